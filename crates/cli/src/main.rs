@@ -1,0 +1,3 @@
+//! Ambit: a governance control plane for software changes.
+
+fn main() {}

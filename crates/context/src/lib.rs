@@ -1,0 +1,1 @@
+//! Ambit's repository model: packages, imports and impact.

@@ -1,0 +1,1 @@
+//! Ambit's vocabulary: authority, plans, changes, findings, receipts and reports.

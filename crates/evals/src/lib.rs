@@ -1,0 +1,1 @@
+//! Adversarial evals for Ambit policy.

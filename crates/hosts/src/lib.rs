@@ -1,0 +1,1 @@
+//! Agent hook dialects and the MCP server for Ambit.

@@ -1,0 +1,1 @@
+//! Resolves Ambit policy files and decides actions under them.

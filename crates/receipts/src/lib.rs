@@ -1,0 +1,1 @@
+//! Ambit's evidence: runner results, the ledger and attestations.

@@ -1,0 +1,1 @@
+//! Reads source files and shell lines by syntax tree for Ambit.
