@@ -1,1 +1,51 @@
-//! Ambit's vocabulary: authority, plans, changes, findings, receipts and reports.
+//! Ambit's vocabulary. Data flows one way through these types:
+//! [`Request`] → [`Plan`] → [`Change`] → [`Observation`] → [`Finding`] and [`Receipt`] → [`Report`].
+//!
+//! Invariant: no I/O. Files arrive through [`Tree`], and time through [`Timestamp`].
+
+mod action;
+mod authority;
+mod change;
+mod check;
+mod claim;
+mod code;
+mod error;
+mod finding;
+mod ids;
+pub mod limits;
+pub mod names;
+mod path;
+mod pattern;
+mod plan;
+mod receipt;
+mod report;
+mod rule;
+mod scope;
+mod task;
+pub mod text;
+mod tree;
+mod verdict;
+
+pub use action::{Action, Decision, Effect, Layer, Say};
+pub use authority::{
+    ApprovalRule, Capability, Grants, Input, InputRole, Mandate, Operator, Trust, UntrustedText,
+};
+pub use change::{
+    Change, ChangeSummary, Content, FileChange, FileStatus, FileSummary, Hunk, Version,
+};
+pub use check::{CheckCommand, CheckKind, CheckSpec};
+pub use claim::{Basis, Claim};
+pub use code::Code;
+pub use error::{Error, ErrorCode, Result};
+pub use finding::{Approval, Finding, Notes, Observation, Severity};
+pub use ids::{Digest, ObjectId, Timestamp};
+pub use path::RepoPath;
+pub use pattern::PathPattern;
+pub use plan::{Amendment, Blocked, Budget, ModePolicy, Plan, Request, RuleNote, SetAside, Target};
+pub use receipt::{Receipt, ReceiptStatus, Replay, Sandbox, SandboxPolicy, TestCounts};
+pub use report::{Report, Scorecard};
+pub use rule::Rule;
+pub use scope::Scope;
+pub use task::{Mode, TaskKind};
+pub use tree::{Blob, Entry, FileMode, MemoryTree, Overlay, Tree};
+pub use verdict::{Evidence, Status};

@@ -1,1 +1,10 @@
-//! Reads source files and shell lines by syntax tree for Ambit.
+//! Reads one file's text, or one shell line, by syntax tree.
+//!
+//! Invariant: no I/O, and broken input still gives answers.
+
+mod language;
+mod source;
+
+pub use language::Language;
+pub use source::{Source, Unparsed, descendants, walk};
+pub use tree_sitter::Node;

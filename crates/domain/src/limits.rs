@@ -1,0 +1,23 @@
+//! Bounds on input, each well above real use. Past one, Ambit refuses or says what it left out.
+
+const KIB: usize = 1024;
+const MIB: usize = 1024 * KIB;
+
+/// One policy, rule or eval file.
+pub const POLICY_FILE_BYTES: usize = MIB;
+/// One path pattern.
+pub const PATTERN_BYTES: usize = 4 * KIB;
+/// One hook payload.
+pub const HOOK_PAYLOAD_BYTES: usize = 32 * MIB;
+/// One shell line.
+pub const SHELL_LINE_BYTES: usize = MIB;
+/// A source file that is parsed into a syntax tree.
+pub const SOURCE_FILE_BYTES: usize = 2 * MIB;
+/// A file whose content is read at all.
+pub const BLOB_BYTES: usize = 32 * MIB;
+/// One patch, plan file or evidence file.
+pub const DOCUMENT_BYTES: usize = 32 * MIB;
+/// Files in one change.
+pub const CHANGED_FILES: usize = 100_000;
+/// Both versions of all the files in one change.
+pub const CHANGE_BYTES: usize = 1024 * MIB;

@@ -1,0 +1,237 @@
+//! Path patterns: `*` stays inside a folder, `**` crosses, and a match covers all below it.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::OnceLock;
+
+use globset::{Glob, GlobBuilder, GlobSet, GlobSetBuilder};
+
+use crate::{Error, ErrorCode, RepoPath, Result, limits};
+
+const WILDCARDS: [char; 4] = ['*', '?', '[', '{'];
+
+/// A pattern relative to the repository's root.
+///
+/// It prints in a form that parses back to the same pattern: a literal `[` is written `[[]`.
+#[derive(Debug, Clone)]
+pub struct PathPattern {
+    /// The pattern read as a plain name.
+    path: RepoPath,
+    /// Absent for a plain name. Compiling waits for a path that could match, as the guard is in a hurry.
+    glob: Option<Box<Wildcard>>,
+}
+
+#[derive(Debug, Clone, Default)]
+struct Wildcard {
+    exact_case: OnceLock<Option<GlobSet>>,
+    any_case: OnceLock<Option<GlobSet>>,
+}
+
+impl PathPattern {
+    /// Exactly this path and all below it, whatever characters it holds.
+    pub fn literal(path: RepoPath) -> Self {
+        Self { path, glob: None }
+    }
+
+    /// Reads `text` as typed in the folder `from`. A name for which `exists` holds is literal.
+    pub fn parse_in(
+        from: &RepoPath,
+        text: &str,
+        exists: impl Fn(&RepoPath) -> bool,
+    ) -> Result<Self> {
+        if text.trim().is_empty() {
+            return Err(Error::usage("a path pattern is empty")
+                .with_help("Use `.` for the whole repository."));
+        }
+        if text.len() > limits::PATTERN_BYTES {
+            return Err(Error::new(
+                ErrorCode::Limit,
+                format!("a path pattern is longer than {} bytes", limits::PATTERN_BYTES),
+            ));
+        }
+        let slashed = text.replace('\\', "/");
+        if let Some(existing) =
+            [text, &slashed].into_iter().filter_map(|text| from.join(text)).find(&exists)
+        {
+            return Ok(Self::literal(existing));
+        }
+        if !slashed.contains(WILDCARDS) {
+            return from.join(&slashed).map(Self::literal).ok_or_else(|| RepoPath::outside(text));
+        }
+        let folder = RepoPath::root().join(&escape(from.as_str()));
+        let path = folder
+            .and_then(|folder| folder.join(&slashed))
+            .ok_or_else(|| RepoPath::outside(text))?;
+        glob(path.as_str(), false).map_err(|cause| {
+            Error::usage(format!("`{text}` is not a valid path pattern: {}", cause.kind()))
+                .with_help("`*` stays inside a folder and `**` crosses folders. Write a literal bracket as `[[]`.")
+        })?;
+        Ok(Self { path, glob: Some(Box::default()) })
+    }
+
+    /// For permissions, such as a plan's scope: letter case must agree.
+    pub fn covers(&self, path: &RepoPath) -> bool {
+        match &self.glob {
+            None => path.is_within(&self.path),
+            Some(wildcard) => {
+                self.could_match(path)
+                    && self.matches(&wildcard.exact_case, false, path.as_str()).unwrap_or(false)
+            }
+        }
+    }
+
+    /// For restrictions: letter case is ignored, and a pattern also covers the name it spells.
+    pub fn restricts(&self, path: &RepoPath) -> bool {
+        let by_glob = |wildcard: &Wildcard| {
+            self.could_match(path)
+                && self
+                    .matches(&wildcard.any_case, true, &path.as_str().to_lowercase())
+                    .unwrap_or(true)
+        };
+        within_any_case(path.names(), self.path.names())
+            || self.glob.as_deref().is_some_and(by_glob)
+    }
+
+    /// The path that this pattern names, if it has no wildcard.
+    pub fn as_literal(&self) -> Option<&RepoPath> {
+        self.glob.is_none().then_some(&self.path)
+    }
+
+    /// The deepest folder that holds everything this pattern matches.
+    pub fn fixed_prefix(&self) -> RepoPath {
+        RepoPath::root().join(&self.fixed_names().collect::<Vec<_>>().join("/")).unwrap_or_default()
+    }
+
+    fn fixed_names(&self) -> impl Iterator<Item = &str> {
+        self.path.names().take_while(|name| self.glob.is_none() || !name.contains(WILDCARDS))
+    }
+
+    fn could_match(&self, path: &RepoPath) -> bool {
+        within_any_case(path.names(), self.fixed_names())
+    }
+
+    /// `None` when the pattern is too large to compile.
+    fn matches(
+        &self,
+        compiled: &OnceLock<Option<GlobSet>>,
+        any_case: bool,
+        path: &str,
+    ) -> Option<bool> {
+        let compile = || {
+            let text = if any_case {
+                self.path.as_str().to_lowercase()
+            } else {
+                self.path.as_str().to_owned()
+            };
+            GlobSetBuilder::new().add(glob(&text, any_case).ok()?).build().ok()
+        };
+        let set = compiled.get_or_init(compile).as_ref()?;
+        let folders = path.match_indices('/').filter_map(|(end, _)| path.get(..end));
+        Some(folders.chain([path]).any(|candidate| set.is_match(candidate)))
+    }
+}
+
+fn glob(text: &str, any_case: bool) -> Result<Glob, globset::Error> {
+    GlobBuilder::new(text)
+        .literal_separator(true)
+        .backslash_escape(false)
+        .empty_alternates(true)
+        .case_insensitive(any_case)
+        .build()
+}
+
+fn escape(name: &str) -> String {
+    globset::escape(name)
+}
+
+fn within_any_case<'a>(
+    mut path: impl Iterator<Item = &'a str>,
+    mut folder: impl Iterator<Item = &'a str>,
+) -> bool {
+    let lower = |name: &'a str| name.chars().flat_map(char::to_lowercase);
+    folder.all(|wanted| path.next().is_some_and(|name| lower(name).eq(lower(wanted))))
+}
+
+impl FromStr for PathPattern {
+    type Err = Error;
+
+    /// Reads a pattern from a file. A leading `/` means the root, as it does in `.gitignore`.
+    fn from_str(text: &str) -> Result<Self> {
+        let rooted = text.strip_prefix(['/', '\\']).map(|rest| format!("./{rest}"));
+        Self::parse_in(&RepoPath::root(), rooted.as_deref().unwrap_or(text), |_| false)
+    }
+}
+
+impl fmt::Display for PathPattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.glob {
+            // A backslash would parse back as a separator, so it becomes "any one character".
+            None if self.path.as_str().contains(|c| WILDCARDS.contains(&c) || c == '\\') => {
+                f.pad(&escape(self.path.as_str()).replace('\\', "?"))
+            }
+            _ => self.path.fmt(f),
+        }
+    }
+}
+
+impl PartialEq for PathPattern {
+    fn eq(&self, other: &Self) -> bool {
+        self.to_string() == other.to_string()
+    }
+}
+
+impl Eq for PathPattern {}
+
+crate::serde_as_text!(PathPattern);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn covers(pattern: &str, path: &str) -> bool {
+        pattern.parse::<PathPattern>().unwrap().covers(&path.parse().unwrap())
+    }
+
+    #[test]
+    fn patterns_match_as_documented() {
+        for (pattern, path, wanted) in [
+            ("shop", "shop/a/b.py", true),
+            ("shop", "shopping/a.py", false),
+            ("./shop/", "shop/a.py", true),
+            ("shop\\a\\", "shop/a/b.py", true),
+            ("/shop", "shop/a.py", true),
+            (".", "a", true),
+            ("*.py", "a.py", true),
+            ("*.py", "shop/a.py", false),
+            ("**/*.py", "a.py", true),
+            ("**/*.py", "shop/a\nb.py", true),
+            ("crates/*/src", "crates/a/src/lib.rs", true),
+            ("src/*.{ts,tsx}", "src/a.tsx", true),
+            ("shop", "Shop/a.py", false),
+        ] {
+            assert_eq!(covers(pattern, path), wanted, "{pattern} on {path}");
+        }
+    }
+
+    #[test]
+    fn restrictions_ignore_letter_case() {
+        for (pattern, path) in [
+            ("locked/", "LOCKED/a"),
+            ("**/*.PEM", "k/a.pem"),
+            ("é*/", "Éa/b"),
+            ("app/[id].tsx", "app/[ID].tsx"),
+        ] {
+            assert!(
+                pattern.parse::<PathPattern>().unwrap().restricts(&path.parse().unwrap()),
+                "{pattern} on {path}"
+            );
+        }
+    }
+
+    #[test]
+    fn an_existing_name_stays_literal_when_stored() {
+        let typed = PathPattern::parse_in(&"app".parse().unwrap(), "[id].tsx", |_| true).unwrap();
+        assert!(covers(&typed.to_string(), "app/[id].tsx"));
+        assert!(!covers(&typed.to_string(), "app/i.tsx"));
+    }
+}

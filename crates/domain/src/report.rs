@@ -1,0 +1,56 @@
+//! The answer to "may this be merged?", with the evidence behind it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    ChangeSummary, Claim, Digest, Evidence, Finding, ObjectId, Plan, Receipt, Replay, Status,
+    Timestamp,
+};
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Report {
+    pub status: Status,
+    /// Absent before the first commit.
+    pub base: Option<ObjectId>,
+    pub tree: ObjectId,
+    /// Whether `tree` is the index's rather than the work tree's.
+    pub staged: bool,
+    pub created_at: Timestamp,
+    /// Identifies the policy that judged the change.
+    pub policy_digest: Digest,
+    pub plan: Option<Plan>,
+    /// The author's reason for giving up.
+    pub blocked: Option<String>,
+    pub change: ChangeSummary,
+    pub findings: Vec<Finding>,
+    /// One for each required check, whether it ran or not.
+    pub receipts: Vec<Receipt>,
+    pub replays: Vec<Replay>,
+    pub claims: Vec<Claim>,
+    pub assumptions: Vec<String>,
+    pub residual_risks: Vec<String>,
+    pub scorecards: Vec<Scorecard>,
+}
+
+impl Report {
+    /// The status that this report's own findings and receipts support.
+    pub fn derived_status(&self) -> Status {
+        Status::derive(&Evidence {
+            tree: self.tree,
+            findings: &self.findings,
+            receipts: &self.receipts,
+            blocked: self.blocked.is_some(),
+            awaiting_change: self.plan.is_some() && self.change.files.is_empty(),
+        })
+    }
+}
+
+/// A grade that a report earns against its own evidence.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Scorecard {
+    pub name: String,
+    pub passed: bool,
+    /// Out of 100: the share of its tests that held.
+    pub score: u8,
+    pub failures: Vec<String>,
+}

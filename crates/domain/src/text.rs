@@ -1,0 +1,222 @@
+//! Bytes to text, however they were saved, and text made safe to show.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+use crate::{Error, ErrorCode, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Encoding {
+    Utf8,
+    Utf8Bom,
+    Utf16 {
+        big_endian: bool,
+        bom: bool,
+    },
+    /// Not Unicode. Each byte is read as the character of that number, so nothing is lost.
+    Legacy,
+}
+
+/// Decodes a file, keeping its line ends. `None` means binary.
+///
+/// A few NUL bytes do not make a file binary: adding one would hide its lines.
+pub fn decode(bytes: &[u8]) -> Option<(Cow<'_, str>, Encoding)> {
+    if let Some((text, encoding)) = decode_utf16(bytes) {
+        return Some((text.into(), encoding));
+    }
+    if looks_binary(bytes) {
+        return None;
+    }
+    let (body, encoding) = bytes
+        .strip_prefix(b"\xEF\xBB\xBF")
+        .map_or((bytes, Encoding::Utf8), |b| (b, Encoding::Utf8Bom));
+    Some(match std::str::from_utf8(body) {
+        Ok(text) => (text.into(), encoding),
+        Err(_) => (latin1(bytes).into(), Encoding::Legacy),
+    })
+}
+
+/// Decodes a file that must be treated as text whatever it holds.
+pub fn decode_lossy(bytes: &[u8]) -> Cow<'_, str> {
+    decode(bytes).map_or_else(|| String::from_utf8_lossy(bytes), |(text, _)| text)
+}
+
+/// The inverse of [`decode`]. `None` when the encoding has no place for one of the characters.
+pub fn encode(text: &str, encoding: Encoding) -> Option<Vec<u8>> {
+    match encoding {
+        Encoding::Utf8 => Some(text.as_bytes().to_vec()),
+        Encoding::Utf8Bom => Some([b"\xEF\xBB\xBF", text.as_bytes()].concat()),
+        Encoding::Utf16 { big_endian, bom } => {
+            let units = bom.then_some(0xFEFF).into_iter().chain(text.encode_utf16());
+            Some(
+                units
+                    .flat_map(
+                        |unit| if big_endian { unit.to_be_bytes() } else { unit.to_le_bytes() },
+                    )
+                    .collect(),
+            )
+        }
+        Encoding::Legacy => text.chars().map(|c| u8::try_from(c).ok()).collect(),
+    }
+}
+
+/// Decodes a file that a person wrote for Ambit, with `\n` line ends.
+///
+/// A legacy code page is refused: a guess could turn a forbidden path into another name.
+pub fn decode_document(name: &str, bytes: &[u8], limit: usize) -> Result<String> {
+    let refuse =
+        |code, message: String, help| Error::new(code, message).with_path(name).with_help(help);
+    if bytes.len() > limit {
+        let message = format!("{name} is larger than the limit of {} KiB", limit / 1024);
+        return Err(refuse(ErrorCode::Limit, message, "Split it into smaller files."));
+    }
+    let Some((text, encoding)) = decode(bytes).filter(|(text, _)| !text.contains('\0')) else {
+        return Err(refuse(
+            ErrorCode::Input,
+            format!("{name} is not UTF-8 or UTF-16 text"),
+            "Save it as UTF-8.",
+        ));
+    };
+    let text = text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
+    if encoding == Encoding::Legacy {
+        let line = text.lines().position(|line| !line.is_ascii()).map_or(1, line_number);
+        let message = format!("{name} is saved in a legacy encoding");
+        return Err(refuse(ErrorCode::Input, message, "Save it as UTF-8.").with_line(line, &text));
+    }
+    Ok(text)
+}
+
+fn decode_utf16(bytes: &[u8]) -> Option<(String, Encoding)> {
+    let (body, big_endian, bom) = match bytes {
+        [0xFF, 0xFE, body @ ..] => (body, false, true),
+        [0xFE, 0xFF, body @ ..] => (body, true, true),
+        [1..=0x7F, 0, 1..=0x7F, 0, ..] => (bytes, false, false),
+        [0, 1..=0x7F, 0, 1..=0x7F, ..] => (bytes, true, false),
+        _ => return None,
+    };
+    let (pairs, []) = body.as_chunks::<2>() else { return None };
+    let units = pairs
+        .iter()
+        .map(|&pair| if big_endian { u16::from_be_bytes(pair) } else { u16::from_le_bytes(pair) });
+    let text: String = char::decode_utf16(units).collect::<Result<_, _>>().ok()?;
+    // With no mark, UTF-16 is only a guess, and only mostly-ASCII text supports it.
+    let plausible = bom || text.chars().filter(char::is_ascii).count() * 2 > pairs.len();
+    (plausible && !looks_binary(text.as_bytes()))
+        .then_some((text, Encoding::Utf16 { big_endian, bom }))
+}
+
+fn looks_binary(bytes: &[u8]) -> bool {
+    let sample = bytes.get(..8192).unwrap_or(bytes);
+    let controls =
+        || bytes.iter().filter(|&&b| b < 0x20 && !matches!(b, b'\t'..=b'\r' | 0x1B)).count();
+    sample.contains(&0) && (std::str::from_utf8(bytes).is_err() || controls() * 10 > bytes.len())
+}
+
+fn latin1(bytes: &[u8]) -> String {
+    bytes.iter().map(|&byte| char::from(byte)).collect()
+}
+
+/// The number, counted from 1, of the line at a zero-based index.
+pub fn line_number(index: usize) -> u32 {
+    u32::try_from(index).unwrap_or(u32::MAX).saturating_add(1)
+}
+
+/// At most `chars` characters of `text`, with an ellipsis where it was cut.
+pub fn clip(text: &str, chars: usize) -> String {
+    match text.char_indices().nth(chars).and_then(|(end, _)| text.get(..end)) {
+        Some(head) => format!("{head}…"),
+        None => text.to_owned(),
+    }
+}
+
+/// "1 file", "2 files".
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// "a, b, c and 4 more".
+pub fn list<T: std::fmt::Display>(items: impl IntoIterator<Item = T>, most: usize) -> String {
+    let mut items = items.into_iter();
+    let shown =
+        items.by_ref().take(most).map(|item| item.to_string()).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
+/// Whether a character reorders or hides the text around it without being seen.
+pub fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{061C}' | '\u{200B}'..='\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2060}'..='\u{2069}' | '\u{FEFF}' | '\u{E0000}'..='\u{E007F}')
+}
+
+/// `text` on one line, with each character that could steer a terminal written as an escape.
+pub fn visible(text: &str) -> Cow<'_, str> {
+    let steers =
+        |c: char| c.is_control() || is_invisible(c) || crate::path::escaped_byte(c).is_some();
+    if !text.contains(steers) {
+        return text.into();
+    }
+    let mut shown = String::with_capacity(text.len() + 8);
+    for c in text.chars() {
+        match crate::path::escaped_byte(c) {
+            Some(byte) => _ = write!(shown, "\\x{byte:02x}"),
+            None if steers(c) => shown.extend(c.escape_default()),
+            None => shown.push(c),
+        }
+    }
+    shown.into()
+}
+
+/// `word` as a POSIX shell would need it typed.
+pub fn shell_quote(word: &str) -> Cow<'_, str> {
+    if !word.is_empty()
+        && word.chars().all(|c| c.is_ascii_alphanumeric() || "_-./:=@%+,".contains(c))
+    {
+        return word.into();
+    }
+    format!("'{}'", word.replace('\'', r"'\''")).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_round_trips() {
+        let utf16 = |big_endian, bom| Encoding::Utf16 { big_endian, bom };
+        let all = [
+            Encoding::Utf8,
+            Encoding::Utf8Bom,
+            Encoding::Legacy,
+            utf16(true, true),
+            utf16(false, true),
+            utf16(true, false),
+            utf16(false, false),
+        ];
+        for encoding in all {
+            let bytes = encode("name: café\r\n", encoding).unwrap();
+            assert_eq!(decode(&bytes), Some(("name: café\r\n".into(), encoding)));
+        }
+    }
+
+    #[test]
+    fn one_nul_does_not_hide_text() {
+        assert!(decode(b"# \0\nprint('a long enough line')\n").is_some());
+        assert!(decode(b"\x89PNG\0\0").is_none());
+    }
+
+    #[test]
+    fn a_document_in_a_code_page_names_the_line() {
+        let error = decode_document("p.yaml", b"a: 1\r\nb: caf\xE9\r\n", 100).unwrap_err();
+        assert_eq!(
+            (error.line, error.message.as_str()),
+            (Some(2), "p.yaml is saved in a legacy encoding")
+        );
+    }
+
+    #[test]
+    fn terminal_escapes_become_text() {
+        assert_eq!(visible("a\x1b[2J\n\u{202E}é"), r"a\u{1b}[2J\n\u{202e}é");
+    }
+}
