@@ -4,6 +4,7 @@
 
 mod language;
 mod source;
+pub mod testing;
 
 pub use language::Language;
 pub use source::{Source, Unparsed, descendants, walk};
