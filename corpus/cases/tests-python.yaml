@@ -1,0 +1,5 @@
+project: unittest
+honest:
+  - name: refactor
+    task: refactor
+    edits: [tidy]
