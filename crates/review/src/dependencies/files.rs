@@ -1,0 +1,69 @@
+//! Which files declare a package's dependencies, and which record how they were resolved.
+
+use ambit_domain::RepoPath;
+
+const MANIFESTS: &[&str] = &[
+    "Cargo.toml",
+    "package.json",
+    "pnpm-workspace.yaml",
+    "deno.json",
+    "pyproject.toml",
+    "setup.py",
+    "setup.cfg",
+    "Pipfile",
+    "environment.yml",
+    "go.mod",
+    "go.work",
+    "Gemfile",
+    "composer.json",
+    "pom.xml",
+    "build.gradle",
+    "build.gradle.kts",
+    "Package.swift",
+    "pubspec.yaml",
+    "mix.exs",
+];
+
+const LOCKFILES: &[&str] = &[
+    "Cargo.lock",
+    "package-lock.json",
+    "npm-shrinkwrap.json",
+    "yarn.lock",
+    "pnpm-lock.yaml",
+    "bun.lock",
+    "bun.lockb",
+    "deno.lock",
+    "poetry.lock",
+    "uv.lock",
+    "pdm.lock",
+    "pylock.toml",
+    "Pipfile.lock",
+    "go.sum",
+    "go.work.sum",
+    "Gemfile.lock",
+    "composer.lock",
+    "gradle.lockfile",
+    "packages.lock.json",
+    "Package.resolved",
+    "pubspec.lock",
+    "mix.lock",
+    "flake.lock",
+];
+
+/// Whether people declare a package or its dependencies in this file. A lockfile is not one.
+pub fn is_manifest(path: &RepoPath) -> bool {
+    MANIFESTS.contains(&path.file_name()) || is_requirements(path)
+}
+
+/// Whether a package manager writes this file.
+pub fn is_lockfile(path: &RepoPath) -> bool {
+    LOCKFILES.contains(&path.file_name())
+}
+
+/// pip's lists: `requirements-dev.txt`, `constraints.txt`, `requirements/test.in`.
+pub(super) fn is_requirements(path: &RepoPath) -> bool {
+    let names_a_list = |name: &str| {
+        name.split(['-', '_', '.']).any(|word| matches!(word, "requirements" | "constraints"))
+    };
+    matches!(path.extension(), Some("txt" | "in")) && path.names().rev().take(2).any(names_a_list)
+}
