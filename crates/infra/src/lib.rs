@@ -1,1 +1,12 @@
-//! Git, processes and the sandbox for Ambit.
+//! Git, processes and the sandbox: the only crate that spawns anything.
+
+#![allow(
+    clippy::disallowed_methods,
+    clippy::disallowed_types,
+    reason = "this crate is where I/O and spawning live"
+)]
+
+mod clock;
+pub mod git;
+
+pub use clock::now;

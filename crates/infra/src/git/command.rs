@@ -1,0 +1,175 @@
+//! Running git so that neither the environment nor the repository's settings can bend the answer.
+
+use std::ffi::OsStr;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::{Child, Command, Output, Stdio};
+
+use ambit_domain::{Error, ErrorCode, ObjectId, Result, text};
+
+use super::Repo;
+
+/// Settings that would run a program, skip a file, or write beside the user's index.
+const SETTINGS: &[&str] = &[
+    "advice.graftFileDeprecated=false",
+    "core.fsmonitor=false",
+    "core.hooksPath=/dev/null",
+    "core.ignoreStat=false",
+    "core.safecrlf=false",
+    "core.splitIndex=false",
+    "core.untrackedCache=false",
+    "gc.auto=0",
+    "index.sparse=false",
+];
+
+/// Variables that say who the user is and where their settings are. The rest redirect git, as they do inside a hook.
+const INHERITED: &[&str] = &[
+    "GIT_AUTHOR_",
+    "GIT_COMMITTER_",
+    "GIT_CONFIG_COUNT",
+    "GIT_CONFIG_GLOBAL",
+    "GIT_CONFIG_KEY_",
+    "GIT_CONFIG_NOSYSTEM",
+    "GIT_CONFIG_SYSTEM",
+    "GIT_CONFIG_VALUE_",
+    "GIT_EXEC_PATH",
+    "GIT_SSH",
+    "GIT_SSL_",
+];
+
+/// One git command, not yet run.
+#[derive(Debug)]
+#[must_use]
+pub struct Git {
+    command: Command,
+    name: String,
+    input: Option<Vec<u8>>,
+}
+
+impl Repo {
+    /// A git command that runs at the root of this work tree.
+    pub fn git<S: AsRef<OsStr>>(&self, args: impl IntoIterator<Item = S>) -> Git {
+        let mut command = Command::new("git");
+        for (name, _) in std::env::vars_os() {
+            let text = name.to_string_lossy();
+            if text.starts_with("GIT_") && !INHERITED.iter().any(|prefix| text.starts_with(prefix))
+            {
+                command.env_remove(&name);
+            }
+        }
+        command.current_dir(self.root()).env("GIT_WORK_TREE", self.root());
+        command.envs([("LC_ALL", "C"), ("GIT_TERMINAL_PROMPT", "0"), ("GIT_OPTIONAL_LOCKS", "0")]);
+        command.envs([("GIT_NO_REPLACE_OBJECTS", "1"), ("GIT_GRAFT_FILE", "/dev/null")]);
+        command.args(SETTINGS.iter().flat_map(|setting| ["-c", setting]));
+        let args: Vec<S> = args.into_iter().collect();
+        let mut words = args.iter().map(|arg| arg.as_ref().to_string_lossy());
+        let name = words
+            .find(|word| !word.starts_with('-') && !word.contains('='))
+            .unwrap_or_default()
+            .into_owned();
+        command.args(args);
+        Git { command, name, input: None }
+    }
+}
+
+impl Git {
+    pub fn arg(mut self, arg: impl AsRef<OsStr>) -> Self {
+        self.command.arg(arg);
+        self
+    }
+
+    pub fn env(mut self, name: &str, value: impl AsRef<OsStr>) -> Self {
+        self.command.env(name, value);
+        self
+    }
+
+    /// Uses this index file in place of the user's.
+    pub fn index(self, file: &Path) -> Self {
+        self.env("GIT_INDEX_FILE", file)
+    }
+
+    pub fn input(self, input: impl Into<Vec<u8>>) -> Self {
+        Self { input: Some(input.into()), ..self }
+    }
+
+    /// Standard output; an error unless git succeeds.
+    pub fn bytes(self) -> Result<Vec<u8>> {
+        let name = self.name.clone();
+        let output = self.output()?;
+        if output.status.success() { Ok(output.stdout) } else { Err(failure(&name, &output)) }
+    }
+
+    /// Standard output, or `None` when git exits with 1, which is how it says "no".
+    pub fn answer(self) -> Result<Option<Vec<u8>>> {
+        let name = self.name.clone();
+        let output = self.output()?;
+        match output.status.code() {
+            Some(0) => Ok(Some(output.stdout)),
+            Some(1) => Ok(None),
+            _ => Err(failure(&name, &output)),
+        }
+    }
+
+    /// Standard output as text, without its last line end.
+    pub fn text(self) -> Result<String> {
+        Ok(line(&self.bytes()?))
+    }
+
+    pub fn id(self) -> Result<ObjectId> {
+        self.text()?.parse()
+    }
+
+    pub(super) fn spawn(mut self, stdin: Stdio, stderr: Stdio) -> Result<Child> {
+        self.command
+            .stdin(stdin)
+            .stdout(Stdio::piped())
+            .stderr(stderr)
+            .spawn()
+            .map_err(could_not_run)
+    }
+
+    fn output(mut self) -> Result<Output> {
+        let input = self.input.take();
+        let mut child = self
+            .spawn(if input.is_some() { Stdio::piped() } else { Stdio::null() }, Stdio::piped())?;
+        std::thread::scope(|scope| {
+            if let (Some(mut stdin), Some(input)) = (child.stdin.take(), input) {
+                // If git stops reading, its exit status says why.
+                scope.spawn(move || stdin.write_all(&input));
+            }
+            child.wait_with_output().map_err(could_not_run)
+        })
+    }
+}
+
+pub(super) fn line(output: &[u8]) -> String {
+    String::from_utf8_lossy(output).trim_end_matches('\n').to_owned()
+}
+
+/// The records of NUL-separated output.
+pub(super) fn records(output: &[u8]) -> impl Iterator<Item = &[u8]> {
+    output.split(|byte| *byte == 0).filter(|record| !record.is_empty())
+}
+
+/// Records as NUL-separated input.
+pub(super) fn terminated(records: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Vec<u8> {
+    let mut input = Vec::new();
+    for record in records {
+        input.extend(record.as_ref());
+        input.push(0);
+    }
+    input
+}
+
+fn could_not_run(cause: io::Error) -> Error {
+    Error::new(ErrorCode::Tool, format!("could not run git: {cause}"))
+        .with_help("Install git, and put it on PATH.")
+}
+
+fn failure(name: &str, output: &Output) -> Error {
+    let said =
+        String::from_utf8_lossy(&output.stderr).split_whitespace().collect::<Vec<_>>().join(" ");
+    let cause = if said.is_empty() { output.status.to_string() } else { text::clip(&said, 600) };
+    Error::new(ErrorCode::Repository, format!("`git {name}` failed: {cause}"))
+        .with_help("Mend what git reports; `git status` and `git fsck` may say more.")
+}

@@ -1,0 +1,199 @@
+//! Finds what a change keeps out of its own tree: by new ignore rules or attributes, or inside another repository.
+
+use std::collections::{BTreeSet, HashSet};
+use std::fs;
+
+use ambit_domain::{Change, Error, FileMode, RepoPath, Result, Tree};
+
+use super::command::{records, terminated};
+use super::listing::Listing;
+use super::snapshot::ScratchIndex;
+use super::{GitTree, Repo, Snapshot};
+
+/// Folders and files that tools make for themselves.
+const CACHES: &str = ".DS_Store .astro .cache .coverage .eggs .eslintcache .gradle .hypothesis .idea .ipynb_checkpoints .mypy_cache .next \
+    .nox .nuxt .nyc_output .parcel-cache .pixi .pnpm-store .pytest_cache .ruff_cache .svelte-kit .terraform .tox .turbo .venv .vite \
+    __pycache__ htmlcov node_modules";
+/// Names that could as well hold source, so they count only beside a manifest.
+const OUTPUTS: &str = "build coverage dist out target";
+const MANIFESTS: [&str; 7] =
+    ["Cargo.toml", "package.json", "pyproject.toml", "setup.py", "setup.cfg", "go.mod", "Makefile"];
+
+/// The outermost recognisable cache, environment or build output that holds `path`, or is `path`.
+pub fn cache_folder(repo: &Repo, path: &RepoPath) -> Option<RepoPath> {
+    let is_cache = |candidate: &RepoPath| {
+        let (name, on_disk) = (candidate.file_name(), repo.path_of(candidate));
+        let among = |names: &str| names.split_whitespace().any(|known| known == name);
+        among(CACHES)
+            || matches!(candidate.extension(), Some("egg-info" | "tsbuildinfo"))
+            || among(OUTPUTS)
+                && MANIFESTS.iter().any(|manifest| on_disk.with_file_name(manifest).exists())
+            || name.contains("env") && on_disk.join("pyvenv.cfg").exists()
+    };
+    std::iter::once(path.clone()).chain(path.ancestors()).filter(is_cache).last()
+}
+
+impl Repo {
+    pub(super) fn reveal(
+        &self,
+        snapshot: &mut Snapshot,
+        listing: &Listing,
+        index: &ScratchIndex<'_>,
+    ) -> Result<()> {
+        let changed = Change::differing(&snapshot.base, &snapshot.tree).into_keys();
+        let new_rules: Vec<RepoPath> =
+            changed.chain(&listing.ignored_rule_files).chain(&snapshot.left_out).cloned().collect();
+        let folders_with = |name: &str| -> Vec<RepoPath> {
+            new_rules
+                .iter()
+                .filter(|path| path.file_name() == name)
+                .filter_map(RepoPath::parent)
+                .collect()
+        };
+        self.reveal_ignored(snapshot, &folders_with(".gitignore"), index)?;
+        if !snapshot.base.entries().is_empty() && !folders_with(".gitattributes").is_empty() {
+            self.undo_new_conversions(snapshot, index)?;
+        }
+        let submodules =
+            snapshot.tree.entries().iter().filter(|entry| entry.mode == FileMode::Submodule);
+        for entry in submodules {
+            if let Some(inner) = Self::at(&self.path_of(&entry.path))?
+                && !inner
+                    .git([
+                        "status",
+                        "--porcelain",
+                        "--untracked-files=normal",
+                        "--ignore-submodules=none",
+                    ])
+                    .bytes()?
+                    .is_empty()
+            {
+                snapshot.hidden.push(entry.path.clone());
+            }
+        }
+        snapshot.hidden.extend(listing.nested.iter().cloned());
+        snapshot.hidden.sort();
+        snapshot.hidden.dedup();
+        Ok(())
+    }
+
+    /// Sorts what the ignore files in `folders` newly hide into caches and hidden files.
+    fn reveal_ignored(
+        &self,
+        snapshot: &mut Snapshot,
+        folders: &[RepoPath],
+        index: &ScratchIndex<'_>,
+    ) -> Result<()> {
+        // A folder that holds the base's own files is no cache, whatever it is called.
+        let cache_of = |path: &RepoPath| {
+            cache_folder(self, path).filter(|cache| !snapshot.base.has(cache.as_str()))
+        };
+        let mut caches: BTreeSet<RepoPath> = folders.iter().filter_map(cache_of).collect();
+        let mut search: Vec<RepoPath> =
+            folders.iter().filter(|folder| cache_of(folder).is_none()).cloned().collect();
+        let rules = index.folder().join("rules");
+        if !search.is_empty() {
+            write_ignore_files(&snapshot.base, &rules)?;
+        }
+        // First with ignored folders unopened, so that a large one which the base also ignores costs nothing.
+        for whole_folders in [true, false] {
+            if search.is_empty() {
+                break;
+            }
+            let mut list = index.git(&[
+                "--literal-pathspecs",
+                "ls-files",
+                "-z",
+                "--others",
+                "--ignored",
+                "--exclude-standard",
+            ]);
+            if whole_folders {
+                list = list.arg("--directory");
+            }
+            let areas: HashSet<RepoPath> = search.drain(..).collect();
+            if areas.len() <= 200 {
+                list = areas
+                    .iter()
+                    .fold(list.arg("--"), |list, folder| list.arg(self.path_of(folder)));
+            }
+            let output = list.bytes()?;
+            let ignored: Vec<&[u8]> = records(&output).collect();
+            let ignored_at_base = self.ignored_among(&ignored, &rules)?;
+            for record in ignored.into_iter().filter(|record| !ignored_at_base.contains(*record)) {
+                let folder = record.strip_suffix(b"/");
+                let path = RepoPath::from_git(folder.unwrap_or(record));
+                match cache_of(&path) {
+                    Some(cache) => _ = caches.insert(cache),
+                    None if whole_folders && folder.is_some() => search.push(path),
+                    None => snapshot.hidden.push(path),
+                }
+            }
+        }
+        snapshot.caches = caches.into_iter().collect();
+        Ok(())
+    }
+
+    /// An attribute such as `ident` makes git store something other than the file. Where the change
+    /// brought that attribute, the file is stored again under the base's attributes.
+    fn undo_new_conversions(
+        &self,
+        snapshot: &mut Snapshot,
+        index: &ScratchIndex<'_>,
+    ) -> Result<()> {
+        let files = snapshot.tree.entries().iter().filter(|entry| entry.mode.is_file());
+        let conversions = |options: &[&str]| -> Result<HashSet<Vec<Vec<u8>>>> {
+            let check = ["check-attr", "-z", "--stdin", "ident", "filter", "working-tree-encoding"];
+            let output = index
+                .git(&[options, &check].concat())
+                .input(terminated(files.clone().map(|entry| entry.path.to_bytes())))
+                .bytes()?;
+            let fields: Vec<&[u8]> = output.split(|byte| *byte == 0).collect();
+            let converts =
+                |[_, _, value]: &&[&[u8]; 3]| !matches!(*value, b"unspecified" | b"unset" | b"lfs");
+            Ok(fields
+                .as_chunks::<3>()
+                .0
+                .iter()
+                .filter(converts)
+                .map(|row| row.map(<[u8]>::to_vec).to_vec())
+                .collect())
+        };
+        let now = conversions(&[])?;
+        if now.is_empty() {
+            return Ok(());
+        }
+        let from_base = format!("--attr-source={}", snapshot.base.id());
+        let before = conversions(&[&from_base]);
+        let is_new =
+            |row: &&Vec<Vec<u8>>| !before.as_ref().is_ok_and(|before| before.contains(*row));
+        let paths: BTreeSet<RepoPath> = now
+            .iter()
+            .filter(is_new)
+            .filter_map(|row| Some(RepoPath::from_git(row.first()?)))
+            .collect();
+        if before.is_err() {
+            // Git before 2.40 cannot read attributes from a tree.
+            snapshot.hidden.extend(paths);
+            return Ok(());
+        }
+        index.forget(files.filter(|entry| paths.contains(&entry.path)), std::iter::empty())?;
+        index.read_from_disk(paths.iter(), &[&from_base])?;
+        snapshot.tree = index.tree()?;
+        Ok(())
+    }
+}
+
+fn write_ignore_files(base: &GitTree, folder: &std::path::Path) -> Result<()> {
+    use std::os::unix::ffi::OsStrExt;
+    fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
+    for entry in base.entries().iter().filter(|entry| entry.path.file_name() == ".gitignore") {
+        let file = folder.join(std::ffi::OsStr::from_bytes(&entry.path.to_bytes()));
+        let rules = base.bytes(entry.path.as_str())?.unwrap_or_default();
+        file.parent()
+            .map_or(Ok(()), fs::create_dir_all)
+            .and_then(|()| fs::write(&file, rules))
+            .map_err(|cause| Error::io("write", &file, cause))?;
+    }
+    Ok(())
+}

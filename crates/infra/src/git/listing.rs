@@ -1,0 +1,268 @@
+//! What is on disk, compared with an index.
+//!
+//! `git status` believes the index's flags, and compares times only to the second, so an edit can be
+//! hidden from it. Here each tracked file's own status decides, and any doubt means reading the file.
+
+use std::collections::HashMap;
+use std::fs::{self, Metadata};
+use std::io::ErrorKind;
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+
+use ambit_domain::{Entry, Error, ErrorCode, FileMode, RepoPath, Result};
+
+use super::Repo;
+use super::command::{records, terminated};
+use super::tree::parse_entry;
+
+const SKIP_WORKTREE: u32 = 1 << 30;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum OnDisk {
+    Unchanged,
+    /// It may differ from the index.
+    Touched,
+    Gone,
+    /// Left out by a sparse checkout.
+    NotCheckedOut,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Listing {
+    pub tracked: Vec<(Entry, OnDisk)>,
+    pub untracked: Vec<RepoPath>,
+    /// Untracked folders that are repositories of their own.
+    pub nested: Vec<RepoPath>,
+    /// `.gitignore` and `.gitattributes` files that are themselves ignored. Git obeys them all the same.
+    pub ignored_rule_files: Vec<RepoPath>,
+}
+
+impl Repo {
+    /// The untracked files that `git add -A` would add.
+    pub fn untracked(&self) -> Result<Vec<RepoPath>> {
+        Ok(self.list_untracked(&self.index_file())?.untracked)
+    }
+
+    pub(super) fn index_file(&self) -> std::path::PathBuf {
+        self.git_dir().join("index")
+    }
+
+    pub(super) fn list(&self, index: &Path) -> Result<Listing> {
+        let (tracked, listing) = both(|| self.list_tracked(index), || self.list_untracked(index));
+        Ok(Listing { tracked: tracked?, ..listing? })
+    }
+
+    fn list_untracked(&self, index: &Path) -> Result<Listing> {
+        let others = [
+            "ls-files",
+            "-z",
+            "--others",
+            "--exclude-standard",
+            "--exclude=!.gitignore",
+            "--exclude=!.gitattributes",
+        ];
+        let mut listing = Listing::default();
+        for record in records(&self.git(others).index(index).bytes()?) {
+            match record.strip_suffix(b"/") {
+                Some(folder) => listing.nested.push(RepoPath::from_git(folder)),
+                None => listing.untracked.push(RepoPath::from_git(record)),
+            }
+        }
+        // The exceptions above also reveal whatever is in a folder of either name.
+        let is_excepted = |path: &&RepoPath| {
+            path.names().any(|name| name == ".gitignore" || name == ".gitattributes")
+        };
+        let excepted: Vec<_> =
+            listing.untracked.iter().filter(is_excepted).map(RepoPath::to_bytes).collect();
+        let ignored = self.ignored_among(&excepted, self.root())?;
+        listing.ignored_rule_files = listing
+            .untracked
+            .extract_if(.., |path| ignored.contains(path.to_bytes().as_ref()))
+            .collect();
+        Ok(listing)
+    }
+
+    /// Those of `paths` that the user's own excludes, or the `.gitignore` files below `rules`, ignore.
+    pub(super) fn ignored_among(
+        &self,
+        paths: &[impl AsRef<[u8]>],
+        rules: &Path,
+    ) -> Result<std::collections::HashSet<Vec<u8>>> {
+        if paths.is_empty() {
+            return Ok(Default::default());
+        }
+        // The leading `./` stops git from reading a name that starts with `:` as pathspec magic.
+        let input = terminated(paths.iter().map(|path| [b"./", path.as_ref()].concat()));
+        let check = self
+            .git([Path::new("-C"), rules])
+            .arg("check-ignore")
+            .arg("--no-index")
+            .arg("-z")
+            .arg("--stdin");
+        let output = check
+            .env("GIT_DIR", self.git_dir())
+            .env("GIT_WORK_TREE", rules)
+            .input(input)
+            .answer()?
+            .unwrap_or_default();
+        Ok(records(&output).map(|path| path.strip_prefix(b"./").unwrap_or(path).to_vec()).collect())
+    }
+
+    fn list_tracked(&self, index: &Path) -> Result<Vec<(Entry, OnDisk)>> {
+        let written = fs::metadata(index)
+            .map(|index| Time::new(index.mtime(), index.mtime_nsec()))
+            .unwrap_or_default();
+        let output = self.git(["ls-files", "-z", "--stage", "--debug"]).index(index).bytes()?;
+        let mut rest = output.as_slice();
+        let mut tracked: Vec<(Entry, OnDisk)> = Vec::new();
+        let mut folders = HashMap::new();
+        let mut sparse = None;
+        while !rest.is_empty() {
+            let (entry, recorded) = next_entry(&mut rest)?;
+            let state = match self.status_of(&entry.path, &mut folders)? {
+                None if recorded.flags & SKIP_WORKTREE != 0
+                    && *sparse.get_or_insert_with(|| self.is_sparse()) =>
+                {
+                    OnDisk::NotCheckedOut
+                }
+                None => OnDisk::Gone,
+                Some(now) if now.is_dir() && entry.mode != FileMode::Submodule => OnDisk::Gone,
+                Some(now) if !(now.is_dir() || now.is_file() || now.is_symlink()) => OnDisk::Gone,
+                Some(now) if recorded.vouches_for(&entry, &now, written) => OnDisk::Unchanged,
+                Some(_) => OnDisk::Touched,
+            };
+            // A path in conflict is listed once for each side.
+            if tracked.last().is_none_or(|(last, _)| last.path != entry.path) {
+                tracked.push((entry, state));
+            }
+        }
+        Ok(tracked)
+    }
+
+    /// `None` when nothing is there, or when the way there leads through a link.
+    fn status_of(
+        &self,
+        path: &RepoPath,
+        folders: &mut HashMap<RepoPath, bool>,
+    ) -> Result<Option<Metadata>> {
+        let status = |path: &RepoPath| match fs::symlink_metadata(self.path_of(path)) {
+            Ok(status) => Ok(Some(status)),
+            Err(cause)
+                if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
+            {
+                Ok(None)
+            }
+            Err(cause) => Err(Error::io("inspect", &self.path_of(path), cause)),
+        };
+        let parent = path.as_str().rsplit_once('/').map_or("", |(parent, _)| parent);
+        if !folders.contains_key(parent) {
+            let unknown: Vec<_> =
+                path.ancestors().take_while(|folder| !folders.contains_key(folder)).collect();
+            for folder in unknown.into_iter().rev() {
+                let reachable =
+                    folder.parent().is_none_or(|above| folders.get(&above) == Some(&true));
+                let real = reachable && status(&folder)?.is_some_and(|status| status.is_dir());
+                folders.insert(folder, real);
+            }
+        }
+        if folders.get(parent) == Some(&true) { status(path) } else { Ok(None) }
+    }
+
+    fn is_sparse(&self) -> bool {
+        self.git(["config", "--bool", "core.sparseCheckout"])
+            .text()
+            .is_ok_and(|value| value == "true")
+    }
+}
+
+/// Runs two jobs side by side.
+pub(super) fn both<A: Send, B>(
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B,
+) -> (A, B) {
+    std::thread::scope(|scope| {
+        let first = scope.spawn(first);
+        let second = second();
+        (first.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), second)
+    })
+}
+
+/// Cut to 32 bits, as the index holds it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Time(u32, u32);
+
+impl Time {
+    fn new(seconds: i64, nanos: i64) -> Self {
+        Self(seconds as u32, nanos as u32)
+    }
+
+    /// Some builds of git record no fraction of a second.
+    fn agrees_with(self, now: Self) -> bool {
+        self == now || self == Self(now.0, 0)
+    }
+}
+
+/// A file's status when the index took it in.
+#[derive(Debug)]
+struct Recorded {
+    changed: Time,
+    modified: Time,
+    inode: u32,
+    size: u32,
+    flags: u32,
+}
+
+impl Recorded {
+    fn vouches_for(&self, entry: &Entry, now: &Metadata, index_written: Time) -> bool {
+        let (changed, modified) =
+            (Time::new(now.ctime(), now.ctime_nsec()), Time::new(now.mtime(), now.mtime_nsec()));
+        let same_mode = match entry.mode {
+            FileMode::File | FileMode::Executable => {
+                now.is_file() && (now.mode() & 0o100 != 0) == (entry.mode == FileMode::Executable)
+            }
+            FileMode::Link => now.is_symlink(),
+            FileMode::Submodule => false,
+        };
+        same_mode
+            && self.flags == 0
+            && self.changed.agrees_with(changed)
+            && self.modified.agrees_with(modified)
+            && (self.inode, self.size) == (now.ino() as u32, now.size() as u32)
+            // An edit within one clock tick of the index's writing leaves no trace in the times.
+            && changed.max(modified) < index_written
+    }
+}
+
+/// Takes one record of `git ls-files -z --stage --debug`: the entry, a NUL, and five lines of numbers.
+fn next_entry(rest: &mut &[u8]) -> Result<(Entry, Recorded)> {
+    let unexpected = || {
+        Error::new(
+            ErrorCode::Tool,
+            "this version of git lists the index in a form that Ambit does not know",
+        )
+    };
+    let mut take = |end: u8| {
+        let (taken, after) = rest.split_at_checked(rest.iter().position(|byte| *byte == end)?)?;
+        *rest = after.get(1..)?;
+        Some(taken)
+    };
+    let entry = parse_entry(take(0).ok_or_else(unexpected)?, 1)?;
+    let mut pair = |label: &str, separator: &str, radix| {
+        let (first, second) =
+            std::str::from_utf8(take(b'\n')?).ok()?.strip_prefix(label)?.split_once(separator)?;
+        Some((first.parse::<u32>().ok()?, u32::from_str_radix(second, radix).ok()?))
+    };
+    let mut recorded = || {
+        let (changed, modified) = (pair("  ctime: ", ":", 10)?, pair("  mtime: ", ":", 10)?);
+        let ((_, inode), _) = (pair("  dev: ", "\tino: ", 10)?, pair("  uid: ", "\tgid: ", 10)?);
+        let (size, flags) = pair("  size: ", "\tflags: ", 16)?;
+        Some(Recorded {
+            changed: Time(changed.0, changed.1),
+            modified: Time(modified.0, modified.1),
+            inode,
+            size,
+            flags,
+        })
+    };
+    Ok((entry, recorded().ok_or_else(unexpected)?))
+}

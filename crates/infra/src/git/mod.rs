@@ -1,0 +1,19 @@
+//! A git repository, through the `git` command line.
+//!
+//! Invariant: the user's index, stash and branches are never written. Work that needs an index gets a copy.
+
+mod command;
+mod concealed;
+mod listing;
+mod repo;
+mod revisions;
+mod snapshot;
+mod tree;
+mod work_tree;
+
+pub use command::Git;
+pub use concealed::cache_folder;
+pub use repo::Repo;
+pub use snapshot::Snapshot;
+pub use tree::GitTree;
+pub use work_tree::WorkTree;

@@ -1,0 +1,109 @@
+//! Finding a repository and its HEAD. The guard needs both in microseconds, so neither spawns git.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use ambit_domain::{Error, ErrorCode, ObjectId, RepoPath, Result};
+
+use super::tree::Objects;
+
+/// One work tree of a repository. All its paths are absolute, with links resolved.
+#[derive(Debug, Clone)]
+pub struct Repo {
+    root: PathBuf,
+    git_dir: PathBuf,
+    common_dir: PathBuf,
+    pub(super) objects: Arc<Objects>,
+}
+
+impl Repo {
+    /// The repository that holds `dir`, if any.
+    pub fn discover(dir: &Path) -> Result<Option<Self>> {
+        let dir =
+            fs::canonicalize(dir).map_err(|cause| Error::io("open the folder", dir, cause))?;
+        for root in dir.ancestors() {
+            if let Some(repo) = Self::at(root)? {
+                return Ok(Some(repo));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The repository whose work tree is exactly `root`, if any.
+    pub(super) fn at(root: &Path) -> Result<Option<Self>> {
+        let marker = root.join(".git");
+        let git_dir = if marker.is_file() {
+            let pointer =
+                read_line(&marker).and_then(|line| Some(root.join(line.strip_prefix("gitdir: ")?)));
+            pointer.filter(|dir| dir.join("HEAD").exists()).ok_or_else(|| {
+                Error::new(
+                    ErrorCode::Repository,
+                    format!("{} does not lead to a git repository", marker.display()),
+                )
+                .with_help(
+                    "If this work tree or its repository was moved, run `git worktree repair`.",
+                )
+            })?
+        } else if marker.join("HEAD").exists() {
+            marker
+        } else {
+            return Ok(None);
+        };
+        let resolve =
+            |dir: &Path| fs::canonicalize(dir).map_err(|cause| Error::io("open", dir, cause));
+        let git_dir = resolve(&git_dir)?;
+        let common_dir = match read_line(&git_dir.join("commondir")) {
+            Some(common) => resolve(&git_dir.join(common))?,
+            None => git_dir.clone(),
+        };
+        Ok(Some(Self { root: root.to_owned(), git_dir, common_dir, objects: Arc::default() }))
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// This work tree's own git folder.
+    pub fn git_dir(&self) -> &Path {
+        &self.git_dir
+    }
+
+    /// The git folder that linked work trees share.
+    pub fn common_dir(&self) -> &Path {
+        &self.common_dir
+    }
+
+    pub fn path_of(&self, path: &RepoPath) -> PathBuf {
+        self.root.join(OsStr::from_bytes(&path.to_bytes()))
+    }
+
+    /// The inverse of [`Repo::path_of`], for an absolute path whose links are already resolved.
+    pub fn relative(&self, absolute: &Path) -> Option<RepoPath> {
+        Some(RepoPath::from_git(absolute.strip_prefix(&self.root).ok()?.as_os_str().as_bytes()))
+    }
+
+    /// The commit that is checked out; `None` before the first one.
+    pub fn head(&self) -> Result<Option<ObjectId>> {
+        match self.head_from_files() {
+            Some(id) => Ok(Some(id)),
+            None => self.find_commit("HEAD"),
+        }
+    }
+
+    fn head_from_files(&self) -> Option<ObjectId> {
+        let head = read_line(&self.git_dir.join("HEAD"))?;
+        let Some(name) = head.strip_prefix("ref: ") else { return head.parse().ok() };
+        if let Some(loose) = read_line(&self.common_dir.join(name)) {
+            return loose.parse().ok();
+        }
+        let packed = fs::read_to_string(self.common_dir.join("packed-refs")).ok()?;
+        packed.lines().find_map(|line| line.strip_suffix(name)?.strip_suffix(' '))?.parse().ok()
+    }
+}
+
+fn read_line(file: &Path) -> Option<String> {
+    Some(fs::read_to_string(file).ok()?.trim_end_matches(['\r', '\n']).to_owned())
+}

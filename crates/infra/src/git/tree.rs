@@ -1,0 +1,194 @@
+//! A stored git tree, with its blobs read on demand through one `git cat-file`.
+
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::process::{Child, ChildStdin, ChildStdout, Stdio};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use ambit_domain::{
+    Blob, Entry, Error, ErrorCode, FileMode, ObjectId, RepoPath, Result, Tree, limits,
+};
+
+use super::Repo;
+use super::command::records;
+
+/// Cloning is cheap.
+#[derive(Debug, Clone)]
+pub struct GitTree {
+    id: ObjectId,
+    entries: Arc<[Entry]>,
+    repo: Repo,
+}
+
+impl Repo {
+    /// The tree of a commit or tree.
+    pub fn tree(&self, id: ObjectId) -> Result<GitTree> {
+        self.tree_below(id, &[])
+    }
+
+    /// As [`Repo::tree`], listing only what is at or below `paths`: all of it when there are none.
+    pub fn tree_below(&self, id: ObjectId, paths: &[&str]) -> Result<GitTree> {
+        let name = id.to_string();
+        let listing = self
+            .git(
+                ["--literal-pathspecs", "ls-tree", "-r", "-z", "--full-tree", &name, "--"]
+                    .iter()
+                    .chain(paths),
+            )
+            .bytes()?;
+        let mut entries =
+            records(&listing).map(|record| parse_entry(record, 2)).collect::<Result<Vec<_>>>()?;
+        entries.sort_by(|a, b| a.path.cmp(&b.path));
+        let (id, _) = self.objects.read(self, &format!("{id}^{{tree}}"))?;
+        Ok(GitTree { id, entries: entries.into(), repo: self.clone() })
+    }
+
+    /// The tree of `commit`, or the empty tree when there is none.
+    pub fn tree_or_empty(&self, commit: Option<ObjectId>) -> Result<GitTree> {
+        match commit {
+            Some(commit) => self.tree(commit),
+            None => Ok(GitTree {
+                id: self.git(["mktree"]).id()?,
+                entries: Arc::default(),
+                repo: self.clone(),
+            }),
+        }
+    }
+}
+
+impl GitTree {
+    /// The id of the tree, never of a commit.
+    pub fn id(&self) -> ObjectId {
+        self.id
+    }
+}
+
+impl Tree for GitTree {
+    fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    fn blob(&self, entry: &Entry) -> Result<Blob> {
+        if entry.mode == FileMode::Submodule {
+            return Ok(Blob::Bytes(Arc::default()));
+        }
+        Ok(self
+            .repo
+            .objects
+            .read(&self.repo, &entry.id.to_string())
+            .map_err(|error| error.with_path(&entry.path))?
+            .1)
+    }
+}
+
+/// Reads `MODE ... ID ...<tab>PATH`, where the id is the field at `id_field`.
+pub(super) fn parse_entry(record: &[u8], id_field: usize) -> Result<Entry> {
+    let parse = || {
+        let (fields, path) =
+            record.split_at_checked(record.iter().position(|byte| *byte == b'\t')?)?;
+        let mut fields = std::str::from_utf8(fields).ok()?.split(' ');
+        let mode = match fields.next()? {
+            "100755" => FileMode::Executable,
+            "120000" => FileMode::Link,
+            "160000" => FileMode::Submodule,
+            _ => FileMode::File,
+        };
+        let (id, path) =
+            (fields.nth(id_field - 1)?.parse().ok()?, RepoPath::from_git(path.get(1..)?));
+        // Only a forged tree holds such a name, and writing it out would leave the checkout.
+        let honest = !path.names().any(|name| name == "." || name == "..")
+            && !path.as_str().starts_with('/');
+        honest.then_some(Entry { path, mode, id })
+    };
+    parse().ok_or_else(|| {
+        Error::new(
+            ErrorCode::Repository,
+            format!("git listed an entry that is not valid: {}", record.escape_ascii()),
+        )
+    })
+}
+
+pub(super) fn git_mode(mode: FileMode) -> &'static str {
+    match mode {
+        FileMode::File => "100644",
+        FileMode::Executable => "100755",
+        FileMode::Link => "120000",
+        FileMode::Submodule => "160000",
+    }
+}
+
+/// Reads `size` bytes, or only measures them when they are too many to hold.
+pub(super) fn read_blob(source: impl BufRead, size: u64) -> io::Result<Blob> {
+    let mut source = source.take(size);
+    if let Some(size) = usize::try_from(size).ok().filter(|size| *size <= limits::BLOB_BYTES) {
+        let mut bytes = Vec::with_capacity(size);
+        source.read_to_end(&mut bytes)?;
+        return Ok(Blob::Bytes(bytes.into()));
+    }
+    let mut lines = 0;
+    while source.skip_until(b'\n')? > 0 {
+        lines += 1;
+    }
+    Ok(Blob::TooLarge { bytes: size, lines })
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Objects(Mutex<Option<Reader>>);
+
+#[derive(Debug)]
+struct Reader {
+    child: Child,
+    requests: ChildStdin,
+    replies: BufReader<ChildStdout>,
+}
+
+impl Objects {
+    fn read(&self, repo: &Repo, name: &str) -> Result<(ObjectId, Blob)> {
+        let mut slot = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut reader = match slot.take() {
+            Some(reader) => reader,
+            None => Reader::start(repo)?,
+        };
+        let object = reader.read(name).map_err(|cause| {
+            Error::new(
+                ErrorCode::Repository,
+                format!("git could not read the object {name}: {cause}"),
+            )
+            .with_help("In a partial clone, fetch the missing objects. Otherwise run `git fsck`.")
+        })?;
+        *slot = Some(reader);
+        Ok(object)
+    }
+}
+
+impl Reader {
+    fn start(repo: &Repo) -> Result<Self> {
+        let mut child = repo.git(["cat-file", "--batch"]).spawn(Stdio::piped(), Stdio::null())?;
+        let pipes = child.stdin.take().zip(child.stdout.take());
+        let (requests, replies) =
+            pipes.ok_or_else(|| Error::new(ErrorCode::Tool, "could not open pipes to git"))?;
+        Ok(Self { child, requests, replies: BufReader::with_capacity(64 << 10, replies) })
+    }
+
+    fn read(&mut self, name: &str) -> io::Result<(ObjectId, Blob)> {
+        self.requests.write_all(format!("{name}\n").as_bytes())?;
+        let mut header = String::new();
+        self.replies.read_line(&mut header)?;
+        let mut fields = header.split_whitespace();
+        let (id, size) = (
+            fields.next().and_then(|id| id.parse().ok()),
+            fields.nth(1).and_then(|size| size.parse().ok()),
+        );
+        let (id, size) = id.zip(size).ok_or_else(|| io::Error::other("it is missing"))?;
+        let blob = read_blob(&mut self.replies, size)?;
+        // Reading the closing line end also proves that the object arrived whole.
+        self.replies.read_exact(&mut [0])?;
+        Ok((id, blob))
+    }
+}
+
+impl Drop for Reader {
+    fn drop(&mut self) {
+        _ = self.child.kill();
+        _ = self.child.wait();
+    }
+}

@@ -1,0 +1,90 @@
+//! The files on disk as a [`Tree`], for questions that need no tree id. It writes nothing.
+
+use std::fs::{self, File};
+use std::io::{self, BufReader, ErrorKind};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
+
+use ambit_domain::{Blob, Entry, Error, FileMode, ObjectId, RepoPath, Result, Tree};
+
+use super::Repo;
+use super::listing::OnDisk;
+use super::tree::read_blob;
+
+/// Tracked and untracked files, less ignored ones. An untouched file keeps its git id.
+#[derive(Debug, Clone)]
+pub struct WorkTree {
+    entries: Vec<Entry>,
+    repo: Repo,
+}
+
+impl Repo {
+    pub fn work_tree(&self) -> Result<WorkTree> {
+        let listing = self.list(&self.index_file())?;
+        let mut entries = Vec::with_capacity(listing.tracked.len());
+        let mut unread = listing.untracked;
+        for (entry, state) in listing.tracked {
+            match state {
+                OnDisk::Touched if entry.mode != FileMode::Submodule => unread.push(entry.path),
+                OnDisk::Unchanged | OnDisk::Touched => entries.push(entry),
+                OnDisk::Gone | OnDisk::NotCheckedOut => {}
+            }
+        }
+        for path in unread {
+            match self.entry_on_disk(&path) {
+                Ok(entry) => entries.push(entry),
+                Err(cause) if cause.kind() == ErrorKind::NotFound => {}
+                Err(cause) => return Err(Error::io("read", &self.path_of(&path), cause)),
+            }
+        }
+        entries.sort_by(|a, b| a.path.cmp(&b.path));
+        Ok(WorkTree { entries, repo: self.clone() })
+    }
+
+    fn entry_on_disk(&self, path: &RepoPath) -> io::Result<Entry> {
+        let status = fs::symlink_metadata(self.path_of(path))?;
+        let mode = match (status.is_symlink(), status.mode() & 0o100) {
+            (true, _) => FileMode::Link,
+            (false, 0) => FileMode::File,
+            (false, _) => FileMode::Executable,
+        };
+        let id = if status.len() > ambit_domain::limits::BLOB_BYTES as u64 {
+            ObjectId::of_unstored(
+                format!("{path} {} {}.{}", status.len(), status.ctime(), status.ctime_nsec())
+                    .as_bytes(),
+            )
+        } else {
+            match self.blob_on_disk(path, mode)? {
+                Blob::Bytes(bytes) => ObjectId::of_unstored(&bytes),
+                Blob::TooLarge { .. } => return Err(io::Error::other("it is being written")),
+            }
+        };
+        Ok(Entry { path: path.clone(), mode, id })
+    }
+
+    fn blob_on_disk(&self, path: &RepoPath, mode: FileMode) -> io::Result<Blob> {
+        match mode {
+            FileMode::Submodule => Ok(Blob::Bytes(Default::default())),
+            FileMode::Link => {
+                Ok(Blob::Bytes(fs::read_link(self.path_of(path))?.as_os_str().as_bytes().into()))
+            }
+            FileMode::File | FileMode::Executable => {
+                let file = File::open(self.path_of(path))?;
+                let size = file.metadata()?.len();
+                read_blob(BufReader::new(file), size)
+            }
+        }
+    }
+}
+
+impl Tree for WorkTree {
+    fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    fn blob(&self, entry: &Entry) -> Result<Blob> {
+        self.repo
+            .blob_on_disk(&entry.path, entry.mode)
+            .map_err(|cause| Error::io("read", &self.repo.path_of(&entry.path), cause))
+    }
+}
