@@ -1,1 +1,10 @@
-//! Ambit's evidence: runner results, the ledger and attestations.
+//! Evidence: what runners reported, the ledger that keeps it, and attestations that carry it.
+//!
+//! [`Store`] owns all of a work tree's state. Each change to it is an [`Event`] in a hash chain.
+//!
+//! Invariant: no process is spawned and no clock is read here.
+#![allow(clippy::disallowed_methods, reason = "this crate keeps Ambit's state on disk")]
+
+mod store;
+
+pub use store::{Event, Store};

@@ -1,0 +1,171 @@
+//! All of one work tree's state, kept in `<git dir>/ambit/`.
+//!
+//! The ledger is the record. The other files are views of it, so that no lookup has to read it.
+//! A write appends its record, updates the one view that it affects, then advances the head.
+//!
+//! Invariant: a write that returned `Ok` survives a kill at any later moment, and one that was cut
+//! short is completed or discarded by whoever comes next.
+//! Invariant: reading creates nothing, and works on a full or read-only disk.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use ambit_domain::{Approval, Blocked, Digest, Plan, Receipt, Report, Result, Timestamp};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+mod event;
+mod files;
+mod ledger;
+mod logs;
+mod record;
+#[cfg(test)]
+pub(crate) mod tests;
+mod views;
+
+pub use event::Event;
+use files::Lock;
+use ledger::Ledger;
+use views::Task;
+
+/// How long a write waits for its turn. The lock is held for milliseconds, so only a suspended
+/// process can use this up.
+const PATIENCE: Duration = Duration::from_secs(30);
+/// The same for the guard, whose host treats a late answer as permission.
+const GUARD_PATIENCE: Duration = Duration::from_secs(2);
+
+#[derive(Debug, Clone)]
+pub struct Store {
+    dir: PathBuf,
+}
+
+impl Store {
+    pub fn at(dir: PathBuf) -> Self {
+        Self { dir }
+    }
+
+    pub fn dir(&self) -> &Path {
+        &self.dir
+    }
+
+    pub fn active_plan(&self) -> Result<Option<Plan>> {
+        Ok(self.task()?.plan)
+    }
+
+    pub fn activate_plan(&self, at: Timestamp, plan: &Plan) -> Result<()> {
+        self.record(at, &Event::Plan { plan: Box::new(plan.clone()) })
+    }
+
+    /// Ends the active plan, if there is one, and returns it.
+    pub fn close_plan(&self, at: Timestamp) -> Result<Option<Plan>> {
+        let mut ledger = Ledger::open(&self.dir, PATIENCE)?;
+        let task = views::task(&self.dir)?;
+        if task != Task::default() {
+            ledger.append(at, &Event::Close { plan: task.plan.as_ref().map(|p| p.id.clone()) })?;
+        }
+        Ok(task.plan)
+    }
+
+    pub fn approve(&self, approval: &Approval) -> Result<()> {
+        self.record(approval.at.clone(), &Event::Approval { approval: approval.clone() })
+    }
+
+    pub fn approvals(&self) -> Result<Vec<Approval>> {
+        self.catch_up();
+        views::approvals(&self.dir)
+    }
+
+    /// Records the verdict, keeps the report as the last one, and prunes old logs.
+    pub fn save_report(&self, report: &Report) -> Result<()> {
+        let mut ledger = Ledger::open(&self.dir, PATIENCE)?;
+        if let Some(pruned) = logs::surplus(&self.dir, report) {
+            ledger.append(report.created_at.clone(), &pruned)?;
+        }
+        let digest = views::stage_report(&self.dir, report)?;
+        ledger.append(report.created_at.clone(), &Event::verdict(report, digest))
+    }
+
+    pub fn last_report(&self) -> Result<Option<Report>> {
+        self.catch_up();
+        files::load(&self.dir.join(views::REPORT))
+    }
+
+    pub fn block(&self, blocked: &Blocked) -> Result<()> {
+        self.record(blocked.at.clone(), &Event::Blocked { blocked: blocked.clone() })
+    }
+
+    /// A new plan, or closing the plan, clears it.
+    pub fn blocked(&self) -> Result<Option<Blocked>> {
+        Ok(self.task()?.blocked)
+    }
+
+    /// Records a run, whatever its outcome. `output_sha256` must be the digest of its log file.
+    pub fn save_receipt(&self, at: Timestamp, key: Digest, receipt: &Receipt) -> Result<()> {
+        self.record(at, &Event::Receipt { key, receipt: Box::new(receipt.clone()) })
+    }
+
+    /// The latest receipt saved under `key`, for as long as its log is kept.
+    pub fn receipt(&self, key: Digest) -> Result<Option<Receipt>> {
+        self.catch_up();
+        let receipt: Option<Receipt> = files::load(&views::receipt_path(&self.dir, key))?;
+        Ok(receipt.filter(|receipt| {
+            logs::name_of(receipt).is_none_or(|name| logs::path(&self.dir, name).is_file())
+        }))
+    }
+
+    /// Creates an empty log for one run of `check`.
+    pub fn new_log(&self, check: &str) -> Result<PathBuf> {
+        logs::create(&self.dir, check)
+    }
+
+    pub fn record(&self, at: Timestamp, event: &Event) -> Result<()> {
+        let patience = if event.is_refusal() { GUARD_PATIENCE } else { PATIENCE };
+        Ledger::open(&self.dir, patience)?.append(at, event)
+    }
+
+    /// Reads a side file: working state that is no part of the ledger. A damaged one is absent.
+    pub fn load<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>> {
+        files::load(&self.side_path(name))
+    }
+
+    pub fn save<T: Serialize>(&self, name: &str, value: &T) -> Result<()> {
+        let _lock = Lock::take(&self.dir, PATIENCE)?;
+        files::save(&self.side_path(name), value)
+    }
+
+    /// Alters a side file under the lock, so that parallel runs lose none of each other's edits.
+    pub fn update<T, R>(&self, name: &str, alter: impl FnOnce(&mut T) -> R) -> Result<R>
+    where
+        T: Serialize + DeserializeOwned + Default,
+    {
+        let _lock = Lock::take(&self.dir, PATIENCE)?;
+        let mut value = self.load(name)?.unwrap_or_default();
+        let result = alter(&mut value);
+        files::save(&self.side_path(name), &value)?;
+        Ok(result)
+    }
+
+    pub fn remove(&self, name: &str) -> Result<()> {
+        files::remove(&self.side_path(name))
+    }
+
+    fn side_path(&self, name: &str) -> PathBuf {
+        let stem = files::plain_name(name);
+        let unique =
+            if stem == name { stem } else { format!("{stem}-{}", Digest::of(name).short()) };
+        self.dir.join("side").join(format!("{unique}.json"))
+    }
+
+    fn task(&self) -> Result<Task> {
+        self.catch_up();
+        views::task(&self.dir)
+    }
+
+    /// Completes a write that was cut short. If that fails, the views still hold every write that
+    /// was acknowledged, so the reader carries on.
+    fn catch_up(&self) {
+        if ledger::is_unsettled(&self.dir) {
+            drop(Ledger::open(&self.dir, GUARD_PATIENCE));
+        }
+    }
+}
