@@ -1,1 +1,36 @@
-//! Shows Ambit's plans and reports as text, Markdown, SARIF, annotations and HTML.
+//! Shows plans, reports and errors to people and to programs.
+//!
+//! [`report`] renders one report in any [`Format`]. Commands with output of their own build it from
+//! [`Style`] and [`document`].
+//!
+//! Invariant: goals, file names, messages and tool output stay text in every format. Each format
+//! has one function through which all such text passes.
+
+use ambit_domain::Report;
+
+#[cfg(test)]
+mod fixtures;
+mod json;
+mod style;
+mod text;
+mod words;
+
+pub use json::{document, error_document};
+pub use style::{Style, Tone};
+pub use text::{error, findings, plan};
+pub use words::duration;
+
+ambit_domain::named_enum! {
+    pub enum Format as "format" {
+        Text = "text",
+        Json = "json",
+    }
+}
+
+/// Like every renderer here, it returns whole lines: the last one has its line end.
+pub fn report(report: &Report, format: Format, style: Style) -> String {
+    match format {
+        Format::Text => text::report(report, style),
+        Format::Json => document("report", report),
+    }
+}

@@ -1,0 +1,61 @@
+//! Output for a terminal: a headline, then only the sections that have something to say.
+
+use ambit_domain::{Error, text};
+
+use crate::{Style, Tone};
+
+mod findings;
+mod plan;
+mod report;
+#[cfg(test)]
+mod tests;
+
+pub use findings::findings;
+pub use plan::plan;
+pub(crate) use report::report;
+
+/// An error with its place, the line at fault and the way out.
+pub fn error(error: &Error, style: Style) -> String {
+    let (first, rest) = error.message.split_once('\n').unwrap_or((&error.message, ""));
+    let mut out =
+        format!("{} {}\n", style.paint(Tone::Bad, "error:"), style.paint(Tone::Strong, first));
+    out += &style.block(Tone::Plain, 2, rest);
+    if let Some(path) = &error.path {
+        let line = error.line.map(|line| format!(":{line}")).unwrap_or_default();
+        out += &format!("  {} {}{line}\n", style.paint(Tone::Dim, "-->"), text::visible(path));
+    }
+    if let (Some(line), Some(snippet)) = (error.line, &error.snippet) {
+        let gutter = style.paint(Tone::Dim, format!("{line:>4} |"));
+        out += &format!("{gutter} {}\n", text::visible(&snippet.replace('\t', "    ")));
+    }
+    if let Some(help) = &error.help {
+        let help = style.block(Tone::Plain, 8, help);
+        out += &format!("  {} {}", style.paint(Tone::Note, "help:"), help.trim_start());
+    }
+    out
+}
+
+/// A headline and its sections, with a blank line before each that is not empty.
+fn page(headline: String, sections: impl IntoIterator<Item = String>) -> String {
+    let sections = sections.into_iter().filter(|section| !section.is_empty());
+    sections.fold(headline + "\n", |page, section| page + "\n" + &section)
+}
+
+/// Rows under one label, which stands beside the first.
+fn labelled(style: Style, label: &str, rows: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    const MOST: usize = 12;
+    let mut rows = rows.into_iter();
+    let mut shown: Vec<_> =
+        rows.by_ref().take(MOST).map(|row| style.paint(Tone::Plain, row.as_ref())).collect();
+    if let more @ 1.. = rows.count() {
+        shown.push(style.paint(Tone::Dim, format!("and {more} more; --json lists them all")));
+    }
+    let labels = std::iter::once(label).chain(std::iter::repeat(""));
+    let line = |(label, row)| format!("  {} {row}\n", style.paint(Tone::Dim, format!("{label:9}")));
+    labels.zip(shown).map(line).collect()
+}
+
+/// The task kind and the goal, short enough for a headline.
+fn task(plan: &ambit_domain::Plan) -> String {
+    format!("{}: \"{}\"", plan.task_kind, text::visible(&text::clip(&plan.goal, 72)))
+}

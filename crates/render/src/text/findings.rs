@@ -1,0 +1,151 @@
+//! Findings as text. A few are shown in full; many of one kind become a list under one heading.
+
+use ambit_domain::{Finding, text};
+
+use crate::{Style, Tone, words};
+
+const INDENT: usize = 8;
+/// More findings of one kind than this become a list.
+const IN_FULL: usize = 4;
+/// The same, for findings that carry output which the reader needs.
+const IN_FULL_WITH_DETAIL: usize = 10;
+const LISTED: usize = 10;
+const DETAIL_LINES: usize = 40;
+
+/// Each finding with its place, its rule and the way out. Empty when there are none.
+pub fn findings(findings: &[Finding], style: Style) -> String {
+    Listing::new(findings, style, true).all(findings)
+}
+
+/// For a refused plan, which leaves nothing that `ambit approve` could name.
+pub(super) fn objections(findings: &[Finding], style: Style) -> String {
+    Listing::new(findings, style, false).all(findings)
+}
+
+struct Listing {
+    style: Style,
+    code_width: usize,
+    approvable: bool,
+}
+
+impl Listing {
+    fn new(findings: &[Finding], style: Style, approvable: bool) -> Self {
+        let code_width = findings.iter().map(|finding| finding.code.name().len()).max();
+        Self { style, code_width: code_width.unwrap_or(0), approvable }
+    }
+
+    fn all(&self, findings: &[Finding]) -> String {
+        let ranked = words::ranked(findings);
+        let group = |group: &[&Finding]| {
+            let detailed = group.iter().any(|finding| finding.detail.is_some());
+            match group {
+                [first, ..]
+                    if group.len() > if detailed { IN_FULL_WITH_DETAIL } else { IN_FULL } =>
+                {
+                    self.many(first, group)
+                }
+                _ => group.iter().map(|finding| self.one(finding)).collect(),
+            }
+        };
+        ranked.chunk_by(|a, b| words::alike(a, b)).map(group).collect()
+    }
+
+    fn one(&self, finding: &Finding) -> String {
+        let mut out = self.heading(finding, &words::place(finding));
+        out += &self.line(Tone::Plain, &finding.message);
+        if words::is_approved(finding) {
+            let by = finding.approval.as_deref().unwrap_or("by the operator");
+            return out + &self.line(Tone::Dim, &format!("Approved: {by}"));
+        }
+        out += &self.detail(finding.detail.as_deref().unwrap_or_default());
+        out + &self.way_out(finding, &finding.id) + &self.rules([finding])
+    }
+
+    fn many(&self, first: &Finding, group: &[&Finding]) -> String {
+        let mut out = self.heading(first, &text::count(group.len(), "finding"));
+        let same_message = group.iter().all(|finding| finding.message == first.message);
+        if same_message {
+            out += &self.line(Tone::Plain, &first.message);
+        }
+        for finding in group.iter().take(LISTED) {
+            let place = words::place(finding);
+            let message = text::clip(&finding.message, 160);
+            let named = finding.path.as_ref().is_some_and(|path| message.contains(path.as_str()));
+            let cells = [
+                self.offers_approval(finding).then(|| finding.id.clone()),
+                Some(place).filter(|_| same_message || !named || finding.line.is_some()),
+                Some(message).filter(|_| !same_message),
+            ];
+            let cells: Vec<_> = cells.into_iter().flatten().filter(|c| !c.is_empty()).collect();
+            out += &self.line(Tone::Plain, &format!("- {}", cells.join("  ")));
+        }
+        if let more @ 1.. = group.len().saturating_sub(LISTED) {
+            out += &self.line(Tone::Dim, &format!("and {more} more; --json lists them all"));
+        }
+        if words::is_approved(first) {
+            return out;
+        }
+        out + &self.way_out(first, "ID") + &self.rules(group.iter().copied())
+    }
+
+    fn heading(&self, finding: &Finding, subject: &str) -> String {
+        let (tone, label) = match words::is_approved(finding) {
+            true => (Tone::Good, "ok"),
+            false => (finding.severity.into(), finding.severity.name()),
+        };
+        let gap = self.code_width.saturating_sub(finding.code.name().len()) + 3;
+        let heading = format!(
+            "  {}  {}{:gap$}{}",
+            self.style.paint(tone, format!("{label:4}")),
+            self.style.paint(Tone::Strong, finding.code),
+            "",
+            text::visible(subject),
+        );
+        format!("{}\n", heading.trim_end())
+    }
+
+    /// Behind a gutter, so that a tool's output cannot pass for Ambit's own.
+    fn detail(&self, detail: &str) -> String {
+        let lines: Vec<_> = detail.trim_matches('\n').lines().collect();
+        let shown = |line: &&str| {
+            let line = text::clip(&line.replace('\t', "    "), 240);
+            self.line(Tone::Dim, format!("| {line}").trim_end())
+        };
+        if lines.len() <= DETAIL_LINES {
+            return lines.iter().map(shown).collect();
+        }
+        let omitted = format!("… {} …", text::count(lines.len() - DETAIL_LINES, "line"));
+        let opening = lines.iter().copied().take(DETAIL_LINES / 4);
+        let closing = lines.iter().copied().skip(lines.len() - DETAIL_LINES / 4 * 3);
+        opening.chain([omitted.as_str()]).chain(closing).map(|line| shown(&line)).collect()
+    }
+
+    fn way_out(&self, finding: &Finding, id: &str) -> String {
+        let mut out = self.line(Tone::Plain, &finding.help);
+        if self.offers_approval(finding) {
+            let command = words::approve_command(id);
+            out += &self.line(Tone::Plain, &format!("If that is intended: {command}"));
+        }
+        out
+    }
+
+    fn rules<'a>(&self, findings: impl IntoIterator<Item = &'a Finding>) -> String {
+        let rules = findings.into_iter().map(|finding| finding.rule.as_str());
+        let rules: std::collections::BTreeSet<_> = rules.filter(|rule| !rule.is_empty()).collect();
+        match rules.is_empty() {
+            true => String::new(),
+            false => self.line(Tone::Dim, &format!("Rule: {}", text::list(rules, 3))),
+        }
+    }
+
+    fn offers_approval(&self, finding: &Finding) -> bool {
+        self.approvable && words::awaits_approval(finding)
+    }
+
+    fn line(&self, tone: Tone, words: &str) -> String {
+        match words {
+            "" => String::new(),
+            _ => format!("{:INDENT$}{}\n", "", self.style.paint(tone, words)),
+        }
+    }
+}
