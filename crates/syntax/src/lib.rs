@@ -2,6 +2,7 @@
 //!
 //! Invariant: no I/O, and broken input still gives answers.
 
+pub mod facts;
 mod language;
 mod source;
 pub mod testing;

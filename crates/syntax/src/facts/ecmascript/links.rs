@@ -1,0 +1,102 @@
+//! The specifiers in JavaScript and TypeScript: imports, re-exports, `require` and `import()`.
+
+use tree_sitter::Node;
+
+use crate::facts::{Import, ImportKind, Links, children};
+use crate::{Language, Source, Unparsed, walk};
+
+/// Calls whose first argument is a specifier.
+const LOADERS: [&str; 9] = [
+    "import",
+    "require",
+    "require.resolve",
+    "import.meta.resolve",
+    "jest.mock",
+    "jest.requireActual",
+    "vi.mock",
+    "vi.importActual",
+    "mock.module",
+];
+
+pub(super) fn read(language: Language, text: &str) -> Result<Links, Unparsed> {
+    let source = Source::parse(language, text)?;
+    let grammar = language.grammar();
+    let id = |kind| grammar.id_for_node_kind(kind, true);
+    let statements = ["import_statement", "export_statement", "import_require_clause"].map(id);
+    let [call, new, comment] = ["call_expression", "new_expression", "comment"].map(id);
+    let mut imports = Vec::new();
+    walk(source.root(), |node| {
+        let found = match node.kind_id() {
+            kind if statements.contains(&kind) => {
+                node.child_by_field_name("source").and_then(|node| specifier(&source, node))
+            }
+            kind if kind == call => loaded(&source, node),
+            kind if kind == new => url(&source, node),
+            kind if kind == comment => reference(source.text_of(node)),
+            _ if node.is_error() => {
+                imports.extend(stranded(&source, node));
+                None
+            }
+            _ => None,
+        };
+        imports.extend(found.map(|(kind, path)| Import::new(kind, path, Source::line_of(node))));
+        true
+    });
+    Ok(Links { imports, partial: source.root().has_error(), ..Links::default() })
+}
+
+/// A string, or a template or sum that starts with a relative path.
+fn specifier(source: &Source, node: Node<'_>) -> Option<(ImportKind, String)> {
+    let mut path = String::new();
+    walk(node, |part| {
+        match part.kind() {
+            "string" | "template_string" | "binary_expression" => return true,
+            "string_fragment" => path.push_str(source.text_of(part)),
+            _ if part.is_named() && !path.ends_with('*') => path.push('*'),
+            _ => {}
+        }
+        false
+    });
+    match path.contains('*') {
+        false if !path.is_empty() => Some((ImportKind::Named, path)),
+        true if path.starts_with('.') => Some((ImportKind::Pattern, path)),
+        _ => None,
+    }
+}
+
+fn arguments(call: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+    let list = call.child_by_field_name("arguments").map(children).unwrap_or_default();
+    list.into_iter().filter(|argument| argument.is_named() && !argument.is_extra())
+}
+
+fn loaded(source: &Source, call: Node<'_>) -> Option<(ImportKind, String)> {
+    source.field_text(call, "function").filter(|function| LOADERS.contains(function))?;
+    specifier(source, arguments(call).next()?)
+}
+
+/// `new URL("./worker.js", import.meta.url)`.
+fn url(source: &Source, new: Node<'_>) -> Option<(ImportKind, String)> {
+    source.field_text(new, "constructor").filter(|constructor| *constructor == "URL")?;
+    arguments(new).nth(1).filter(|base| source.text_of(*base) == "import.meta.url")?;
+    // It may as well name a folder or a file yet to be made, so a miss is no broken import.
+    specifier(source, arguments(new).next()?).map(|(_, path)| (ImportKind::Pattern, path))
+}
+
+/// `/// <reference path="./globals.d.ts" />`.
+fn reference(comment: &str) -> Option<(ImportKind, String)> {
+    let attributes = comment.strip_prefix("///")?.trim_start().strip_prefix("<reference")?;
+    let path = attributes.trim_start().strip_prefix("path")?.split(['"', '\'']).nth(1)?;
+    Some((ImportKind::File, path.to_owned()))
+}
+
+/// `from "x"` in a statement that the grammar could not put together.
+fn stranded(source: &Source, error: Node<'_>) -> Vec<Import> {
+    let parts = children(error);
+    let import = |(before, string): (&Node<'_>, &Node<'_>)| {
+        let follows = matches!(source.text_of(*before), "from" | "import");
+        let (kind, path) =
+            specifier(source, (follows && string.kind() == "string").then_some(*string)?)?;
+        Some(Import::new(kind, path, Source::line_of(*string)))
+    };
+    parts.iter().zip(parts.iter().skip(1)).filter_map(import).collect()
+}

@@ -1,0 +1,101 @@
+//! Rust: items, with those inside macro bodies such as `cfg_rt! { ... }`.
+
+mod links;
+
+use tree_sitter::Node;
+
+use super::outline::{Declaration, Outline, Place};
+use super::{Dialect, SymbolKind, Visibility, child_of_kind};
+use crate::{Language, Source};
+
+pub(super) static DIALECT: Dialect = Dialect {
+    separator: "::",
+    declare,
+    export: |_, _| {},
+    leads: |_, node| node.kind() == "attribute_item" || node.child_by_field_name("outer").is_some(),
+    is_import: |node| matches!(node.kind(), "use_declaration" | "extern_crate_declaration"),
+    links: links::read,
+};
+
+fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
+    use SymbolKind as Kind;
+    let field = |name| node.child_by_field_name(name);
+    let owner = outline.parent_kind(place);
+    let kind = match node.kind() {
+        "function_item" | "function_signature_item" => match owner {
+            Some(Kind::Impl | Kind::Interface) => Kind::Method,
+            _ => Kind::Function,
+        },
+        "struct_item" | "union_item" => Kind::Struct,
+        "enum_item" => Kind::Enum,
+        "trait_item" => Kind::Interface,
+        "type_item" | "associated_type" => Kind::Type,
+        "const_item" => Kind::Constant,
+        "static_item" => Kind::Variable,
+        "field_declaration" => Kind::Field,
+        "enum_variant" => Kind::Variant,
+        "mod_item" => Kind::Module,
+        "macro_definition" => Kind::Macro,
+        "impl_item" => Kind::Impl,
+        "macro_invocation" => return declare_macro_body(outline, node, place),
+        "expression_statement" => return outline.members(node, place, place.parent),
+        "foreign_mod_item" => {
+            return field("body").map_or((), |body| outline.members(body, place, place.parent));
+        }
+        _ => return,
+    };
+    let name = if kind == Kind::Impl { field("type").map(type_name) } else { field("name") };
+    let Some(name) = name else { return };
+    let members = field("body").filter(|body| body.kind() != "ordered_field_declaration_list");
+    let body = match kind {
+        Kind::Macro => name.next_sibling(),
+        Kind::Variant => None,
+        _ => members.or(field("value")),
+    };
+    let as_public_as_its_owner = matches!(owner, Some(Kind::Interface | Kind::Enum))
+        || outline.get(place.parent).is_some_and(|owner| owner.implements.is_some());
+    let visibility = match child_of_kind(node, "visibility_modifier") {
+        Some(modifier) if place.source.text_of(modifier) == "pub" => Visibility::Public,
+        Some(_) => Visibility::Restricted,
+        None if as_public_as_its_owner || kind == Kind::Impl => Visibility::Public,
+        None if kind == Kind::Macro && has_macro_export(place.source, node) => Visibility::Public,
+        None => Visibility::Private,
+    };
+    let index = outline.add(&Declaration { kind, visibility, name, node, body }, place);
+    if let (Some(symbol), Some(name)) = (outline.get(index), place.source.field_text(node, "trait"))
+    {
+        symbol.implements = Some(ambit_domain::text::clip(name, 200));
+    }
+    if let Some(members) = members.filter(|body| body.kind() != "block" && kind != Kind::Variant) {
+        outline.members(members, place, Some(index));
+    }
+}
+
+/// `Cart` for `&'a shop::Cart<T>`.
+fn type_name(node: Node<'_>) -> Node<'_> {
+    let inner = |node: &Node<'_>| {
+        ["type", "name", "trait"]
+            .into_iter()
+            .find(|field| node.child_by_field_name(field).is_some())
+    };
+    std::iter::successors(Some(node), |node| node.child_by_field_name(inner(node)?))
+        .last()
+        .unwrap_or(node)
+}
+
+fn has_macro_export(source: &Source, node: Node<'_>) -> bool {
+    std::iter::successors(node.prev_sibling(), Node::prev_sibling)
+        .take_while(|before| before.kind() == "attribute_item" || before.is_extra())
+        .any(|before| !before.is_extra() && source.text_of(before).contains("macro_export"))
+}
+
+/// The grammar sees only tokens in a macro's body. If they read as items, they are taken as such.
+fn declare_macro_body(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
+    let Some(tokens) = child_of_kind(node, "token_tree") else { return };
+    let inside = place.source.text_of(tokens).strip_prefix('{').and_then(|t| t.strip_suffix('}'));
+    if let Some(Ok(body)) = inside.map(|text| Source::parse(Language::Rust, text))
+        && !body.root().has_error()
+    {
+        outline.members(body.root(), place.inside(tokens, &body), place.parent);
+    }
+}
