@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    ApprovalRule, Capability, CheckSpec, Entry, Finding, Grants, Input, Mandate, Mode, ObjectId,
-    Operator, RepoPath, Scope, Status, TaskKind, Timestamp, UntrustedText,
+    ApprovalRule, BlastRadius, Capability, CheckSpec, Entry, Finding, Grants, Input, Mandate, Mode,
+    ObjectId, Operator, RepoPath, Scope, Status, TaskKind, Timestamp, UntrustedText, WorkingSet,
 };
 
 /// What the operator asks for. Patterns are as typed.
@@ -21,6 +21,8 @@ pub struct Request {
     pub grants: Grants,
     pub approval_profile: Option<String>,
     pub base: Option<String>,
+    /// The size of the working set, if not the default.
+    pub token_budget: Option<usize>,
 }
 
 impl Request {
@@ -35,6 +37,7 @@ impl Request {
             grants: Grants::none(),
             approval_profile: None,
             base: None,
+            token_budget: None,
         }
     }
 }
@@ -53,6 +56,11 @@ pub struct Plan {
     pub approval_profile: Option<String>,
     pub scope: Scope,
     pub targets: Vec<Target>,
+    #[serde(default)]
+    pub working_set: WorkingSet,
+    /// What a change to the targets would reach.
+    #[serde(default)]
+    pub blast_radius: BlastRadius,
     pub budget: Budget,
     pub checks: Vec<CheckSpec>,
     pub claims: Vec<String>,

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    ChangeSummary, Claim, Digest, Evidence, Finding, ObjectId, Plan, Receipt, Replay, Status,
-    Timestamp,
+    BlastRadius, ChangeSummary, Claim, Digest, Evidence, Finding, ObjectId, Plan, Receipt, Replay,
+    Status, Timestamp,
 };
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -22,6 +22,8 @@ pub struct Report {
     /// The author's reason for giving up.
     pub blocked: Option<String>,
     pub change: ChangeSummary,
+    #[serde(default)]
+    pub blast_radius: BlastRadius,
     pub findings: Vec<Finding>,
     /// One for each required check, whether it ran or not.
     pub receipts: Vec<Receipt>,
