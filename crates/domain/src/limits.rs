@@ -21,3 +21,9 @@ pub const DOCUMENT_BYTES: usize = 32 * MIB;
 pub const CHANGED_FILES: usize = 100_000;
 /// Both versions of all the files in one change.
 pub const CHANGE_BYTES: usize = 1024 * MIB;
+/// All the policy, rule and eval files of one repository.
+pub const POLICY_BYTES: usize = 16 * MIB;
+/// Levels of lists and maps in one policy file.
+pub const POLICY_NESTING: usize = 32;
+/// Values in one policy file, with its aliases expanded.
+pub const POLICY_VALUES: usize = 200_000;

@@ -1,0 +1,350 @@
+//! Decides one action: every layer has its say, and the strictest wins.
+//!
+//! Invariant: a grant answers an `Ask` on a capability, and nothing else.
+
+use ambit_domain::{
+    Action, ApprovalRule, Capability, Code, Decision, Effect, Layer, Mandate, Mode, RepoPath, Say,
+    Severity, text,
+};
+
+use crate::{Owner, Policy, Statement, Term, is_policy_path, routine, secrets};
+
+impl Policy {
+    pub fn decide(&self, action: &Action, mode: Mode, mandate: &Mandate) -> Decision {
+        let mut hearing = Hearing { policy: self, mode, mandate, says: Vec::new() };
+        hearing.hear(action);
+        hearing.raise_by_findings();
+        hearing.says.sort_by_key(|say| say.layer);
+        Decision { says: hearing.says }
+    }
+}
+
+struct Hearing<'a> {
+    policy: &'a Policy,
+    mode: Mode,
+    mandate: &'a Mandate,
+    says: Vec<Say>,
+}
+
+/// One use of a capability.
+struct Need<'a> {
+    capability: Capability,
+    /// The subject of a sentence, such as "Editing files".
+    doing: String,
+    risk: Option<&'a str>,
+    /// Owners whose `commands.allow` takes this use out of their own gates.
+    exempted_by: Vec<Owner>,
+}
+
+impl<'a> Need<'a> {
+    fn new(capability: Capability, doing: impl Into<String>, risk: Option<&'a str>) -> Self {
+        Self { capability, doing: doing.into(), risk, exempted_by: Vec::new() }
+    }
+}
+
+impl Hearing<'_> {
+    fn hear(&mut self, action: &Action) {
+        match action {
+            Action::Read(path) => self.read(path),
+            Action::ReadOutside(path) => self.read_outside(path),
+            Action::Write(path) => self.write(path, false),
+            Action::Delete { path, risk } => {
+                self.write(path, true);
+                let outside =
+                    (!self.mandate.scope.contains(path)).then_some("it is outside the scope");
+                let risk = risk.as_deref().or(outside);
+                self.need(&Need::new(Capability::DeleteFiles, format!("Deleting {path}"), risk));
+            }
+            Action::WriteOutside(path) => self.core(
+                (Effect::Deny, Code::ScopeOutside),
+                "writes stay in the repository",
+                format!("{path} is outside the repository."),
+                "Write inside the repository, or in a temporary folder.",
+            ),
+            Action::Run { argv, risk } => self.run(argv, risk.as_deref()),
+            Action::Network { target } => self.need(&Need::new(
+                Capability::NetworkAccess,
+                format!("Reaching {target}"),
+                Some("data may leave the machine"),
+            )),
+            Action::Mcp { server, tool } => self.need(&Need::new(
+                Capability::UseMcpServer(Some(server.clone())),
+                format!("Calling {tool} on the MCP server {server}"),
+                Some("its effect is hidden"),
+            )),
+            Action::RunChecks => {
+                self.need(&Need::new(Capability::RunChecks, "Running checks", None))
+            }
+            Action::SwitchMode { from, to } => self.switch(*from, *to),
+            Action::Usurp(what) => self.core(
+                (Effect::Deny, Code::CapabilityDenied),
+                "only the operator approves",
+                format!("Only the operator may {what}."),
+                "Ask the operator to do it, or give up with `ambit blocked --reason \"...\"`.",
+            ),
+        }
+    }
+
+    fn say(
+        &mut self,
+        layer: Layer,
+        (effect, code): Answer,
+        rule: String,
+        reason: String,
+        help: &str,
+    ) {
+        let help = if effect == Effect::Allow { String::new() } else { help.to_owned() };
+        self.says.push(Say { layer, effect, rule, reason, help, code, capability: None });
+    }
+
+    fn core(&mut self, answer: Answer, rule: &str, reason: String, help: &str) {
+        self.say(Layer::Core, answer, format!("core: {rule}"), reason, help);
+    }
+
+    fn stated(&mut self, by: &Statement, answer: Answer, reason: String, help: &str) {
+        self.say(by.origin.layer(), answer, by.citation(), reason, help);
+    }
+
+    fn read(&mut self, path: &RepoPath) {
+        self.secret(path.as_str(), secrets::built_in(path.as_str()), |pattern| {
+            pattern.restricts(path)
+        });
+        self.need(&Need::new(Capability::ReadWorkspace, "Reading files", None));
+    }
+
+    fn read_outside(&mut self, path: &str) {
+        self.secret(path, secrets::outside(path), |pattern| secrets::names_outside(pattern, path));
+    }
+
+    fn secret(
+        &mut self,
+        path: &str,
+        built_in: Option<&str>,
+        covers: impl Fn(&ambit_domain::PathPattern) -> bool,
+    ) {
+        const ANSWER: Answer = (Effect::Deny, Code::CapabilityDenied);
+        const HELP: &str = "Work from an example file, or ask the operator for the value's name.";
+        if let Some(kind) = built_in {
+            self.core(
+                ANSWER,
+                "secret paths",
+                format!("{path} is {kind}, which is never read."),
+                HELP,
+            );
+        }
+        for statement in self.policy.statements() {
+            if matches!(&statement.term, Term::Secret(pattern) if covers(pattern)) {
+                self.stated(statement, ANSWER, format!("Policy marks {path} as secret."), HELP);
+            }
+        }
+    }
+
+    fn write(&mut self, path: &RepoPath, deleting: bool) {
+        const FORBIDDEN: Answer = (Effect::Deny, Code::ScopeForbidden);
+        if path.names().any(is_git_folder) || (deleting && path.is_root()) {
+            let reason = format!("{path} holds git's own files, which are never written.");
+            self.core(FORBIDDEN, ".git/ is never writable", reason, "Use git's own commands.");
+        }
+        if is_policy_path(path) {
+            let reason =
+                format!("{path} is policy, and only the operator may agree to an edit of it.");
+            let answer = (Effect::Ask, Code::PolicyModified);
+            self.core(answer, "editing policy asks", reason, Code::PolicyModified.way_out());
+        }
+        for statement in self.policy.statements() {
+            if let Term::Forbidden(pattern) = &statement.term
+                && pattern.restricts(path)
+            {
+                let help =
+                    "Leave it as it was. Only a policy change, merged first, can open the path.";
+                self.stated(
+                    statement,
+                    FORBIDDEN,
+                    format!("Policy forbids writing {pattern}."),
+                    help,
+                );
+            }
+        }
+        self.protect(path, deleting);
+        self.scope(path);
+        self.need(&Need::new(Capability::EditWorkspace, "Editing files", None));
+    }
+
+    fn protect(&mut self, path: &RepoPath, deleting: bool) {
+        for rule in self.policy.rules() {
+            let Some(edit) = rule.edit.filter(|_| rule.covers(path)) else { continue };
+            let effect = effect_of(edit, deleting);
+            let (says, help) = match effect {
+                Effect::Allow => ("allows this edit", ""),
+                Effect::Ask => ("protects this path", Code::PathProtected.way_out()),
+                Effect::Deny => ("forbids editing this path", "Leave it as it was."),
+            };
+            let why = rule.prose.lines().find(|line| !line.is_empty() && !line.starts_with('#'));
+            let why =
+                why.map(|line| format!(" It says: {}", text::clip(line, 200))).unwrap_or_default();
+            let (answer, cited) = ((effect, Code::PathProtected), format!("{}: edit", rule.source));
+            self.say(rule.layer, answer, cited, format!("A rule {says}.{why}"), help);
+        }
+    }
+
+    fn scope(&mut self, path: &RepoPath) {
+        const WIDEN: &str = "Leave this file as it was, or plan again to include it.";
+        let scope = &self.mandate.scope;
+        let (key, reason, help) = if self.mandate.set_aside.iter().any(|work| work.path == *path) {
+            let reason = "This is uncommitted work from before the plan, which set it aside.";
+            ("set_aside", reason.to_owned(), "Leave it as it was when the plan was made.")
+        } else if let Some(pattern) = scope.excluded_by(path) {
+            ("out_of_scope", format!("The plan excludes {pattern}."), WIDEN)
+        } else if !scope.contains(path) {
+            ("in_scope", format!("The plan covers {scope}."), WIDEN)
+        } else {
+            return;
+        };
+        let answer = (Effect::Deny, Code::ScopeOutside);
+        self.say(Layer::Task, answer, format!("plan: scope.{key}"), reason, help);
+    }
+
+    fn run(&mut self, argv: &[String], risk: Option<&str>) {
+        let words: Vec<_> = argv.iter().take(12).map(|word| text::shell_quote(word)).collect();
+        let doing = format!("Running `{}`", text::clip(&words.join(" "), 120));
+        let mut need = Need::new(Capability::RunArbitraryCommand, doing, risk);
+        for statement in self.policy.statements() {
+            let Term::Command(effect, pattern) = &statement.term else { continue };
+            let (code, verb, help) = match effect {
+                Effect::Allow if pattern.begins(argv) => {
+                    need.exempted_by.push(statement.origin.owner);
+                    if statement.origin.is_own() {
+                        need.exempted_by.push(Owner::BuiltIn);
+                    }
+                    (Code::ApprovalRequired, "allows", "")
+                }
+                Effect::Ask if pattern.matches(argv) => {
+                    (Code::ApprovalRequired, "asks before", "Have the operator approve or run it.")
+                }
+                Effect::Deny if pattern.matches(argv) => {
+                    (Code::CapabilityDenied, "denies", Code::CapabilityDenied.way_out())
+                }
+                _ => continue,
+            };
+            self.stated(statement, (*effect, code), format!("Policy {verb} `{pattern}`."), help);
+        }
+        if risk.is_none() {
+            if routine::is_check(argv, self.policy.checks().unwrap_or_default()) {
+                need.capability = Capability::RunChecks;
+                need.exempted_by.clear();
+            } else if routine::is_transparent(argv) {
+                return;
+            }
+        }
+        self.need(&need);
+    }
+
+    /// A mode must hold the capability that its phase exists to use. Any other that it gains is
+    /// gated when it is used, as the task may never need it.
+    fn switch(&mut self, from: Mode, to: Mode) {
+        let holds =
+            |mode, capability: &Capability| self.policy.withheld_by(capability, mode).is_empty();
+        let widens = (self.policy.named_capabilities().iter()).any(|gained| {
+            *gained != Capability::SwitchMode && holds(to, gained) && !holds(from, gained)
+        });
+        if widens {
+            self.mode = from;
+            self.need(&Need::new(
+                Capability::SwitchMode,
+                format!("Switching from {from} to {to}"),
+                None,
+            ));
+        }
+        self.mode = to;
+        self.need(&match to {
+            Mode::Implementer => Need::new(Capability::EditWorkspace, "Editing files", None),
+            Mode::Verifier => Need::new(Capability::RunChecks, "Running checks", None),
+            Mode::Architect | Mode::Reviewer => {
+                Need::new(Capability::ReadWorkspace, "Reading files", None)
+            }
+        });
+    }
+
+    fn need(&mut self, need: &Need<'_>) {
+        let Need { capability, doing, risk, exempted_by } = need;
+        let (policy, mode, first) = (self.policy, self.mode, self.says.len());
+        let binds = |statement: &Statement| !exempted_by.contains(&statement.origin.owner);
+        let denied = (Effect::Deny, Code::CapabilityDenied);
+        for (rule, statement) in
+            policy.gates(capability, mode).into_iter().filter(|gate| binds(gate.1))
+        {
+            let risk = risk.filter(|_| rule == ApprovalRule::AskIfRisky);
+            let code = match (capability, risk) {
+                (Capability::DeleteFiles, Some(_)) => Code::FileDeleted,
+                _ => Code::ApprovalRequired,
+            };
+            let (answer, reason) = match (effect_of(rule, risk.is_some()), risk) {
+                (Effect::Allow, _) => ((Effect::Allow, code), format!("{doing} is allowed.")),
+                (Effect::Deny, _) => {
+                    (denied, format!("{doing} needs {capability}, which policy denies."))
+                }
+                _ if self.mandate.grants.covers(capability) => (
+                    (Effect::Allow, code),
+                    format!("{doing} needs {capability}, which the operator granted."),
+                ),
+                (_, Some(risk)) => (
+                    (Effect::Ask, code),
+                    format!("{doing} is risky: {}.", risk.trim_end_matches('.')),
+                ),
+                (_, None) => (
+                    (Effect::Ask, code),
+                    format!("{doing} needs the operator to approve {capability}."),
+                ),
+            };
+            let help = match answer.1 {
+                Code::ApprovalRequired => {
+                    let flag = capability.to_string();
+                    format!(
+                        "The operator can plan again with `--approve {}`.",
+                        text::shell_quote(&flag)
+                    )
+                }
+                code => code.way_out().to_owned(),
+            };
+            self.stated(statement, answer, reason, &help);
+        }
+        for statement in policy.withheld_by(capability, mode).into_iter().filter(|list| binds(list))
+        {
+            let reason = format!("{doing} needs {capability}, which the {mode} mode lacks.");
+            let help = "Do the work without it, or merge a policy change that gives the mode the capability.";
+            self.stated(statement, denied, reason, help);
+        }
+        for say in self.says.iter_mut().skip(first) {
+            say.capability = Some(capability.clone());
+        }
+    }
+
+    /// `findings:` can turn a question into a refusal. It does so here too, so that the guard and
+    /// `verify` agree.
+    fn raise_by_findings(&mut self) {
+        for say in self.says.iter_mut().filter(|say| say.effect == Effect::Ask) {
+            if let Some((Severity::Deny, statement)) = self.policy.stated_severity(say.code) {
+                say.effect = Effect::Deny;
+                say.rule = format!("{}, raised by {}", say.rule, statement.citation());
+                Code::CapabilityDenied.way_out().clone_into(&mut say.help);
+            }
+        }
+    }
+}
+
+/// An effect, and the finding that it becomes.
+type Answer = (Effect, Code);
+
+fn effect_of(rule: ApprovalRule, risky: bool) -> Effect {
+    match (rule, risky) {
+        (ApprovalRule::Allow, _) | (ApprovalRule::AskIfRisky, false) => Effect::Allow,
+        (ApprovalRule::Ask, _) | (ApprovalRule::AskIfRisky, true) => Effect::Ask,
+        (ApprovalRule::Deny, _) => Effect::Deny,
+    }
+}
+
+/// `.git`, and the names that Windows and macOS take for it.
+fn is_git_folder(name: &str) -> bool {
+    let seen = name.trim_end_matches(['.', ' ']).chars().filter(|c| !text::is_invisible(*c));
+    seen.map(|c| c.to_ascii_lowercase()).eq(".git".chars()) || name.eq_ignore_ascii_case("git~1")
+}

@@ -1,0 +1,307 @@
+//! The shape of each policy file. Doc comments here become the descriptions in the JSON Schemas.
+
+use std::cmp::Ordering;
+
+use ambit_domain::{
+    ApprovalRule, Capability, CheckCommand, CheckKind, CheckSpec, Code, Error, PathPattern,
+    RepoPath, Result, SandboxPolicy, Severity, names,
+};
+use schemars::{JsonSchema, Schema, json_schema};
+use serde::Deserialize;
+
+use crate::yaml::{Parsed, Table, Word};
+use crate::{CommandPattern, DependencyPolicy};
+
+pub(crate) type List<T> = Vec<Parsed<T>>;
+
+pub(crate) fn plain<T>(list: List<T>) -> Vec<T> {
+    list.into_iter().map(|item| item.0).collect()
+}
+
+/// An approval profile: `.agent/approvals/NAME.yaml`.
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ProfileFile {
+    /// The profile's name; the file's name when absent.
+    pub slug: Option<Parsed<String>>,
+    /// Packs, or other profiles in this folder, whose restrictions apply as well.
+    pub extends: List<Name>,
+    /// The gate on each capability.
+    pub approval_rules: Table<Gated, Parsed<ApprovalRule>>,
+    /// Never written.
+    pub forbidden_paths: List<PathPattern>,
+    /// Never read. Adds to `.env`, private keys and the like.
+    pub secret_paths: List<PathPattern>,
+    /// Rules for single commands, such as `git push --force`.
+    pub commands: Commands,
+    /// How a new or changed dependency is graded.
+    pub dependency_policy: Option<Parsed<DependencyPolicy>>,
+    /// The severity of a kind of finding.
+    pub findings: Table<Code, Parsed<Severity>>,
+    pub reporting: Reporting,
+    /// Whether checks run in a sandbox.
+    pub sandbox: Option<Parsed<SandboxPolicy>>,
+}
+
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Commands {
+    /// Never run.
+    pub deny: List<CommandPattern>,
+    /// Run only when the operator agrees.
+    pub ask: List<CommandPattern>,
+    /// Commands that start with these words do not count as arbitrary.
+    pub allow: List<CommandPattern>,
+}
+
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Reporting {
+    /// Whether a bug fix may be verified without a test that failed before it.
+    pub may_claim_fix_without_tests: Option<bool>,
+}
+
+/// A mode: `.agent/modes/NAME.yaml`.
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ModeFile {
+    /// architect, implementer, verifier or reviewer; the file's name when absent.
+    pub slug: Option<Parsed<String>>,
+    /// What the mode is for. It is shown in plans.
+    pub purpose: Option<String>,
+    /// All that the mode may do.
+    pub allowed_capabilities: Option<List<Capability>>,
+    /// Gates on top of the profile's. They can only tighten.
+    pub approval_rules: Table<Gated, Parsed<ApprovalRule>>,
+    pub validation_minimums: ValidationMinimums,
+    pub patch_budget: PatchBudget,
+    pub reporting: Reporting,
+}
+
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ValidationMinimums {
+    /// Checks that every change requires.
+    pub must_run: List<String>,
+}
+
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct PatchBudget {
+    pub max_files: Option<u64>,
+    /// Lines added plus lines removed.
+    pub max_changed_lines: Option<u64>,
+    /// Whether package manifests may change without approval.
+    pub allow_manifest_changes: Option<bool>,
+}
+
+/// The front matter of a rule: `.agent/rules/NAME.md`.
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct RuleFile {
+    /// The region. With no paths and no symbols, the whole repository.
+    pub paths: List<PathPattern>,
+    /// Functions or types in the region, wherever they move.
+    pub symbols: List<String>,
+    /// The gate on editing the region.
+    pub edit: Option<Parsed<ApprovalRule>>,
+    /// Checks that a change to the region requires.
+    pub must_run: List<String>,
+    /// Paths or packages that the region may not start to import.
+    pub must_not_import: List<String>,
+    /// Regular expressions or structural patterns that added code may not match.
+    pub forbid: List<String>,
+    /// Paths that must change whenever the region does.
+    pub requires_change: List<PathPattern>,
+}
+
+/// The checks: `.agent/checks.yaml`.
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ChecksFile {
+    /// Each check by name. They replace the detected ones.
+    pub checks: Option<Table<Name, Check>>,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Check {
+    /// When absent, the check's name if that is a kind, else `custom`.
+    kind: Option<Parsed<CheckKind>>,
+    /// A shell line, run with pipefail, or a program and its arguments.
+    run: Command,
+    /// Required only when the change touches one of these.
+    #[serde(default)]
+    when: List<PathPattern>,
+    /// Such as `90s` or `10m`, the default.
+    timeout: Option<Parsed<Seconds>>,
+    /// Runs first, with network.
+    prepare: Option<Command>,
+    /// Whether the check itself may use the network.
+    network: Option<bool>,
+    /// Variables that the check needs: `NAME` passes one on, and `NAME=value` sets one.
+    env: Option<Environment>,
+    /// A JUnit XML file that the check writes, relative to `cwd`.
+    junit: Option<Parsed<String>>,
+    /// The folder to run in.
+    cwd: Option<Parsed<RepoPath>>,
+}
+
+impl Check {
+    pub(crate) fn into_spec(self, name: String, file: &str) -> CheckSpec {
+        let kind = self.kind.map(|kind| kind.0).or_else(|| name.parse().ok());
+        let source = format!("{file}: checks.{name}");
+        CheckSpec {
+            when: plain(self.when),
+            timeout_secs: self.timeout.map_or(CheckSpec::DEFAULT_TIMEOUT_SECS, |time| time.0.0),
+            prepare: self.prepare.map(Command::into_domain),
+            network: self.network.unwrap_or_default(),
+            env: self.env.map(Environment::into_list).unwrap_or_default(),
+            junit: self.junit.map(|file| file.0.replace('\\', "/")),
+            cwd: self.cwd.map(|folder| folder.0).unwrap_or_default(),
+            ..CheckSpec::new(
+                name,
+                kind.unwrap_or(CheckKind::Custom),
+                self.run.into_domain(),
+                source,
+            )
+        }
+    }
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(untagged, expecting = "expected a shell line, or a list of a program and its arguments")]
+enum Command {
+    Shell(Parsed<String>),
+    Argv(#[serde(deserialize_with = "argv")] Vec<String>),
+}
+
+/// An empty command would pass without checking anything.
+fn argv<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    let words = Vec::<String>::deserialize(deserializer)?;
+    match words.first() {
+        Some(program) if !program.is_empty() => Ok(words),
+        _ => Err(serde::de::Error::custom("no program")),
+    }
+}
+
+impl Command {
+    fn into_domain(self) -> CheckCommand {
+        match self {
+            Self::Shell(line) => CheckCommand::Shell(line.0),
+            Self::Argv(words) => CheckCommand::Argv(words),
+        }
+    }
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(untagged, expecting = "expected `[NAME, NAME=value]` or `{NAME: value}`, each name once")]
+enum Environment {
+    One(Parsed<String>),
+    List(List<String>),
+    Values(Table<String, Option<String>>),
+}
+
+impl Environment {
+    fn into_list(self) -> Vec<String> {
+        match self {
+            Self::One(variable) => vec![variable.0],
+            Self::List(list) => plain(list),
+            Self::Values(table) => (table.0.into_iter())
+                .map(|(name, value)| match value {
+                    Some(value) => format!("{name}={value}"),
+                    None => name,
+                })
+                .collect(),
+        }
+    }
+}
+
+#[derive(Debug)]
+struct Seconds(u64);
+
+impl Word for Seconds {
+    fn parse(text: &str) -> Result<Self> {
+        let seconds = milliseconds(&text.to_lowercase().replace(' ', ""))
+            .filter(|milliseconds| (1.0..1e12).contains(milliseconds))
+            .map(|milliseconds| Self((milliseconds / 1000.0).ceil() as u64));
+        seconds.ok_or_else(|| {
+            Error::usage(format!("`{text}` is not a length of time"))
+                .with_help("Write it as in `90s`, `10m` or `1h30m`.")
+        })
+    }
+
+    fn schema() -> Schema {
+        json_schema!({ "type": ["string", "integer"] })
+    }
+}
+
+fn milliseconds(mut rest: &str) -> Option<f64> {
+    let in_number = |c: char| c.is_ascii_digit() || c == '.';
+    let mut total = 0.0;
+    while !rest.is_empty() {
+        let (number, tail) = rest.split_at(rest.find(|c| !in_number(c)).unwrap_or(rest.len()));
+        let (unit, tail) = tail.split_at(tail.find(in_number).unwrap_or(tail.len()));
+        let scale = match unit {
+            "ms" => 1.0,
+            "" if total > 0.0 => return None,
+            "" | "s" | "sec" | "secs" | "second" | "seconds" => 1e3,
+            "m" | "min" | "mins" | "minute" | "minutes" => 60e3,
+            "h" | "hr" | "hrs" | "hour" | "hours" => 3600e3,
+            _ => return None,
+        };
+        total += number.parse::<f64>().ok()? * scale;
+        rest = tail;
+    }
+    Some(total)
+}
+
+/// A name that its author chose. It equals its other spellings.
+#[derive(Debug, Clone)]
+pub(crate) struct Name(pub String);
+
+impl Word for Name {
+    fn parse(text: &str) -> Result<Self> {
+        <String as Word>::parse(text).map(Self)
+    }
+}
+
+/// A capability as a key. `UseMcpServer(Docs)` repeats `UseMcpServer(docs)`.
+#[derive(Debug, Clone)]
+pub(crate) struct Gated(pub Capability);
+
+impl Word for Gated {
+    fn parse(text: &str) -> Result<Self> {
+        <Capability as Word>::parse(text).map(Self)
+    }
+
+    fn schema() -> Schema {
+        Capability::schema()
+    }
+}
+
+macro_rules! compare_by_spelling {
+    ($($type:ty),+) => {$(
+        impl Ord for $type {
+            fn cmp(&self, other: &Self) -> Ordering {
+                names::fold(&self.0.to_string()).cmp(&names::fold(&other.0.to_string()))
+            }
+        }
+
+        impl PartialOrd for $type {
+            fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+                Some(self.cmp(other))
+            }
+        }
+
+        impl PartialEq for $type {
+            fn eq(&self, other: &Self) -> bool {
+                self.cmp(other).is_eq()
+            }
+        }
+
+        impl Eq for $type {}
+    )+};
+}
+
+compare_by_spelling!(Name, Gated);

@@ -1,0 +1,293 @@
+//! Reads every policy file, picks the profile, and gathers all errors in one pass.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use ambit_domain::{CheckSpec, Error, ErrorCode, Layer, Mode, Result, Rule, names, text};
+use serde::de::DeserializeOwned;
+
+use crate::files::{ChecksFile, ModeFile, ProfileFile, RuleFile, plain};
+use crate::front_matter::{self, Split};
+use crate::policy::Written;
+use crate::sources::{self, File, Role};
+use crate::{Origin, Owner, Policy, Sources, Term, packs, yaml};
+
+const DEFAULT_PROFILE: &str = "default";
+
+impl Policy {
+    /// The policy under an approval profile, or the first error in it.
+    pub fn resolve(sources: &Sources, profile: Option<&str>) -> Result<Self> {
+        Self::resolve_or_errors(sources, profile).map_err(|errors| {
+            let broken = || Error::new(ErrorCode::Policy, "the policy does not load");
+            errors.into_iter().next().unwrap_or_else(broken)
+        })
+    }
+
+    /// As [`Policy::resolve`], with every error.
+    pub fn resolve_or_errors(sources: &Sources, profile: Option<&str>) -> Result<Self, Vec<Error>> {
+        let mut loader = Loader::default();
+        for file in sources.files() {
+            loader.read(&file);
+        }
+        let profile = profile.unwrap_or(DEFAULT_PROFILE);
+        loader.check_extends();
+        loader.select(profile);
+        if !loader.errors.is_empty() {
+            return Err(loader.errors);
+        }
+        let digest = sources::digest(&names::fold(profile), &loader.texts);
+        let files = loader.texts.into_iter().map(|(name, _)| name).collect();
+        Ok(Self::assemble(loader.written, files, digest, loader.warnings))
+    }
+}
+
+struct Profile {
+    name: String,
+    origin: Origin,
+    text: String,
+    content: ProfileFile,
+}
+
+#[derive(Default)]
+struct Loader {
+    written: Written,
+    /// By owner and folded name.
+    profiles: BTreeMap<(Owner, String), Profile>,
+    /// The file that defines each profile, mode and set of checks.
+    defined: BTreeMap<(Owner, String), String>,
+    texts: Vec<(String, String)>,
+    errors: Vec<Error>,
+    warnings: Vec<String>,
+}
+
+impl Loader {
+    fn read(&mut self, file: &File<'_>) {
+        let read = match file.role {
+            Role::Eval | Role::Other => return,
+            Role::Folder if file.is_indirect() => return self.errors.extend(file.text().err()),
+            Role::Folder | Role::Unknown => return self.warnings.push(unread(file.name)),
+            Role::Profile => Self::read_profile,
+            Role::Mode => Self::read_mode,
+            Role::Checks => Self::read_checks,
+            Role::Rule => Self::read_rule,
+        };
+        match file.text() {
+            Ok(text) => {
+                read(self, file, &text);
+                self.texts.push((file.name.to_owned(), text));
+            }
+            Err(error) => self.errors.push(error),
+        }
+    }
+
+    fn parse<T: DeserializeOwned>(&mut self, name: &str, text: &str) -> Option<T> {
+        yaml::read(name, text).map_err(|errors| self.errors.extend(errors)).ok()
+    }
+
+    /// Records that `file` defines `what`. Of two such files, neither may silently win.
+    fn define(&mut self, file: &File<'_>, what: &str) {
+        let key = (file.owner, names::fold(what));
+        if let Some(other) = self.defined.insert(key, file.name.to_owned()) {
+            let message = format!("{other} and {} both define {what}", file.name);
+            let error = Error::new(ErrorCode::Policy, message).with_path(file.name);
+            self.errors.push(error.with_help("Merge them into one file."));
+        }
+    }
+
+    fn reject_slug(&mut self, file: &File<'_>, text: &str, slug: &str) {
+        let message = format!("the slug `{slug}` contradicts the file's name");
+        let error = Error::new(ErrorCode::Policy, message)
+            .with_help(format!("Write `slug: {}`, or rename the file.", file.stem()));
+        self.errors.push(locate(error, file.name, text, slug));
+    }
+
+    fn read_profile(&mut self, file: &File<'_>, text: &str) {
+        let content: ProfileFile = self.parse(file.name, text).unwrap_or_default();
+        let name = content.slug.as_ref().map_or(file.stem(), |slug| &slug.0).to_owned();
+        if names::same(file.stem(), DEFAULT_PROFILE) && !names::same(&name, DEFAULT_PROFILE) {
+            self.reject_slug(file, text, &name);
+        }
+        self.define(file, &format!("the profile `{name}`"));
+        let key = (file.owner, names::fold(&name));
+        let origin = origin(file, None);
+        self.profiles.insert(key, Profile { name, origin, text: text.to_owned(), content });
+    }
+
+    fn read_mode(&mut self, file: &File<'_>, text: &str) {
+        let Some(content) = self.parse::<ModeFile>(file.name, text) else { return };
+        let slug = content.slug.as_ref().map_or(file.stem(), |slug| &slug.0);
+        match (slug.parse::<Mode>(), file.stem().parse::<Mode>()) {
+            (Ok(mode), Ok(named)) if mode != named => self.reject_slug(file, text, slug),
+            (Ok(mode), _) => {
+                self.define(file, &format!("the {mode} mode"));
+                self.written.statements.extend(content.into_statements(&origin(file, Some(mode))));
+            }
+            (Err(error), named)
+                if named.is_ok() || names::nearest(slug, Mode::NAMES.iter().copied()).is_some() =>
+            {
+                self.errors.push(locate(error, file.name, text, slug));
+            }
+            (Err(_), _) => self.warnings.push(format!(
+                "{} has no effect: no phase runs in a mode named `{slug}`. The modes are {}.",
+                file.name,
+                Mode::NAMES.join(", ")
+            )),
+        }
+    }
+
+    fn read_checks(&mut self, file: &File<'_>, text: &str) {
+        self.define(file, "the checks");
+        let Some(ChecksFile { checks: Some(checks) }) = self.parse(file.name, text) else { return };
+        let specs: Vec<CheckSpec> =
+            checks.0.into_iter().map(|(name, check)| check.into_spec(name.0, file.name)).collect();
+        match file.owner {
+            Owner::Organisation => self.written.organisation_checks = specs,
+            _ => self.written.checks = Some(specs),
+        }
+    }
+
+    fn read_rule(&mut self, file: &File<'_>, text: &str) {
+        let (front, prose) = match front_matter::split(text) {
+            Split::Both { yaml, prose } => (self.parse::<RuleFile>(file.name, yaml), prose),
+            Split::Prose => {
+                self.warnings.extend(stray_front_matter(file.name, text));
+                (None, text)
+            }
+            Split::Unclosed => {
+                let error = Error::new(ErrorCode::Policy, "the front matter is never closed")
+                    .with_help("End it with a line that holds only `---`.");
+                return self.errors.push(locate(error, file.name, text, "---"));
+            }
+        };
+        let front = front.unwrap_or_default();
+        let shared = file.owner == Owner::Organisation;
+        self.written.rules.push(Rule {
+            source: file.name.to_owned(),
+            layer: if shared { Layer::Organisation } else { Layer::Path },
+            paths: plain(front.paths),
+            symbols: plain(front.symbols),
+            edit: front.edit.map(|rule| rule.0),
+            must_run: plain(front.must_run),
+            must_not_import: plain(front.must_not_import),
+            forbid: plain(front.forbid),
+            requires_change: plain(front.requires_change),
+            prose: prose.trim().to_owned(),
+        });
+    }
+
+    fn check_extends(&mut self) {
+        for ((owner, own_name), profile) in &self.profiles {
+            for name in profile.content.extends.iter().map(|name| name.0.0.as_str()) {
+                let key = (*owner, names::fold(name));
+                if packs::named(name).is_some()
+                    || (key.1 != *own_name && self.profiles.contains_key(&key))
+                {
+                    continue;
+                }
+                let siblings =
+                    self.profiles.iter().filter(|((by, name), _)| by == owner && name != own_name);
+                let valid: Vec<&str> = (packs::ALL.iter().map(|pack| pack.name))
+                    .chain(siblings.map(|(_, profile)| profile.name.as_str()))
+                    .collect();
+                let error = names::unknown("pack", name, &valid);
+                self.errors.push(locate(error, &profile.origin.file, &profile.text, name));
+            }
+        }
+    }
+
+    /// The repository's chosen profile stands in for its default one. The organisation's adds to its own.
+    fn select(&mut self, name: &str) {
+        let (chosen, default) = (names::fold(name), DEFAULT_PROFILE.to_owned());
+        let has = |owner, name: &String| self.profiles.contains_key(&(owner, name.clone()));
+        let own = if has(Owner::Repository, &chosen) { &chosen } else { &default };
+        if chosen != default && own != &chosen && !has(Owner::Organisation, &chosen) {
+            let known: BTreeSet<&str> =
+                self.profiles.values().map(|profile| profile.name.as_str()).collect();
+            let known: Vec<&str> = known.union(&[DEFAULT_PROFILE].into()).copied().collect();
+            return self.errors.push(names::unknown("approval profile", name, &known));
+        }
+        for owner in [Owner::Organisation, Owner::Repository] {
+            let idle =
+                self.profiles.iter().filter(|((by, name), _)| *by == owner && *name != chosen);
+            if chosen == default && !has(owner, &default) {
+                self.warnings.extend(idle.map(|(_, profile)| {
+                    format!(
+                        "{} applies only with `--approval-profile {}`, and no profile beside it is named `default`.",
+                        profile.origin.file, profile.name
+                    )
+                }));
+            }
+        }
+        let own = own.clone();
+        self.apply(Owner::Organisation, vec![default.clone(), chosen]);
+        self.apply(Owner::Repository, vec![own]);
+        self.note_lifted_paths(name, &default);
+    }
+
+    /// Takes on the named profiles of one owner and all that they extend, each once.
+    fn apply(&mut self, owner: Owner, mut pending: Vec<String>) {
+        let mut taken = BTreeSet::new();
+        while let Some(name) = pending.pop() {
+            let Some(profile) = self.profiles.remove(&(owner, name)) else { continue };
+            let extends = plain(profile.content.extends.clone());
+            self.written.statements.extend(profile.content.into_statements(&profile.origin));
+            for name in extends {
+                pending.push(names::fold(&name.0));
+                let Some(pack) = packs::named(&name.0).filter(|pack| taken.insert(pack.name))
+                else {
+                    continue;
+                };
+                let origin = Origin { pack: Some(pack.name), ..profile.origin.clone() };
+                let content: ProfileFile = self.parse(pack.name, pack.text).unwrap_or_default();
+                self.written.statements.extend(content.into_statements(&origin));
+            }
+        }
+    }
+
+    fn note_lifted_paths(&mut self, chosen: &str, default: &str) {
+        let Some(unused) = self.profiles.get(&(Owner::Repository, default.to_owned())) else {
+            return;
+        };
+        let lifted = unused.content.forbidden_paths.iter().map(|path| &path.0).filter(|path| {
+            let term = Term::Forbidden((*path).clone());
+            !self.written.statements.iter().any(|statement| statement.term == term)
+        });
+        let lifted = text::list(lifted, 5);
+        if !lifted.is_empty() {
+            self.warnings.push(format!(
+                "The profile `{chosen}` replaces {}, so it does not forbid {lifted}. Add `extends: [default]` to keep that.",
+                unused.origin.file
+            ));
+        }
+    }
+}
+
+fn origin(file: &File<'_>, mode: Option<Mode>) -> Origin {
+    Origin { owner: file.owner, file: file.name.into(), pack: None, mode }
+}
+
+/// Points a policy error at the first line that holds `word` outside a comment.
+fn locate(error: Error, name: &str, text: &str, word: &str) -> Error {
+    let line =
+        text.lines().position(|line| line.split('#').next().is_some_and(|l| l.contains(word)));
+    let error = error.with_code(ErrorCode::Policy).with_path(name);
+    error.with_line(line.map_or(1, text::line_number), text)
+}
+
+fn unread(name: &str) -> String {
+    format!(
+        "{name} is not read. Policy is checks.yaml, YAML in approvals/, modes/ and evals/, and Markdown in rules/ and path-rules/."
+    )
+}
+
+/// Terms that were meant as front matter, and enforce nothing where they stand.
+fn stray_front_matter(name: &str, text: &str) -> Option<String> {
+    const TERMS: [&str; 7] =
+        ["paths", "symbols", "edit", "mustrun", "mustnotimport", "forbid", "requireschange"];
+    let outside_code = text.lines().take_while(|line| !line.starts_with("```"));
+    let key = outside_code
+        .filter_map(|line| Some(line.split_once([':', '='])?.0.trim()))
+        .find(|key| TERMS.contains(&names::fold(key).as_str()))?;
+    Some(format!(
+        "{name} has a `{key}:` line outside front matter, so it is only prose. Start the file with `---`, the terms, and `---`."
+    ))
+}

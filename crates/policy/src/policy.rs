@@ -1,0 +1,319 @@
+//! The resolved policy, and the settings that follow from its statements.
+
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+use ambit_domain::{
+    ApprovalRule, Budget, Capability, CheckSpec, Code, Digest, Mode, ModePolicy, RepoPath, Rule,
+    SandboxPolicy, Severity, TaskKind, names,
+};
+use serde::Serialize;
+
+use crate::defaults::{self, BUILT_IN};
+use crate::{Owner, Statement, Term};
+
+/// All that the policy files say, before defaults fill the gaps.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Written {
+    pub statements: Vec<Statement>,
+    pub rules: Vec<Rule>,
+    pub checks: Option<Vec<CheckSpec>>,
+    pub organisation_checks: Vec<CheckSpec>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Policy {
+    pub(crate) written: Written,
+    /// The defaults that the repository did not replace.
+    defaults: Vec<Statement>,
+    checks: Option<Vec<CheckSpec>>,
+    files: Vec<String>,
+    digest: Digest,
+    warnings: Vec<String>,
+}
+
+/// A check that policy demands, by the name it was given there.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Required {
+    pub name: String,
+    pub rule: String,
+}
+
+/// The built-in policy.
+impl Default for Policy {
+    fn default() -> Self {
+        Self::assemble(
+            Written::default(),
+            Vec::new(),
+            crate::sources::digest("default", &[]),
+            Vec::new(),
+        )
+    }
+}
+
+impl Policy {
+    pub(crate) fn assemble(
+        written: Written,
+        files: Vec<String>,
+        digest: Digest,
+        warnings: Vec<String>,
+    ) -> Self {
+        let mut defaults = defaults::statements();
+        defaults.retain(|default| {
+            !written.statements.iter().any(|own| {
+                own.origin.is_own()
+                    && own.origin.mode == default.origin.mode
+                    && own.term.same_setting(&default.term)
+            })
+        });
+        let mut policy = Self { written, defaults, checks: None, files, digest, warnings };
+        policy.checks =
+            policy.written.checks.clone().map(|own| policy.with_organisation_checks(own));
+        let ignored: Vec<String> = policy.statements().filter_map(below_floor).collect();
+        policy.warnings.extend(ignored);
+        policy
+    }
+
+    /// Every statement in force: those written, then the defaults that remain.
+    pub fn statements(&self) -> impl DoubleEndedIterator<Item = &Statement> + Clone {
+        self.written.statements.iter().chain(&self.defaults)
+    }
+
+    /// The statement whose value is greatest; among equals, the first.
+    fn strictest<T: Ord + Copy>(
+        &self,
+        value: impl Fn(&Statement) -> Option<T>,
+    ) -> Option<(T, &Statement)> {
+        let valued = self.statements().filter_map(|statement| Some((value(statement)?, statement)));
+        valued.rev().max_by_key(|(value, _)| *value)
+    }
+
+    /// The gates on a capability. Within one file, a server's own gate replaces the general one.
+    pub(crate) fn gates<'a>(
+        &'a self,
+        capability: &Capability,
+        mode: Mode,
+    ) -> Vec<(ApprovalRule, &'a Statement)> {
+        let all: Vec<(bool, ApprovalRule, &Statement)> = (self.statements())
+            .filter(|statement| statement.applies_in(mode))
+            .filter_map(|statement| match &statement.term {
+                Term::Gate(gated, rule) if gated.includes(capability) => {
+                    Some((capability.includes(gated), *rule, statement))
+                }
+                _ => None,
+            })
+            .collect();
+        let replaced = |general: &Statement| {
+            all.iter().any(|(exact, _, other)| *exact && other.origin == general.origin)
+        };
+        let kept = all.iter().filter(|(exact, _, statement)| *exact || !replaced(statement));
+        kept.map(|(_, rule, statement)| (*rule, *statement)).collect()
+    }
+
+    /// The lists of capabilities that leave this one out of a mode.
+    pub(crate) fn withheld_by(&self, capability: &Capability, mode: Mode) -> Vec<&Statement> {
+        let withholds = |statement: &&Statement| matches!(&statement.term, Term::Capabilities(held) if !held.iter().any(|held| held.includes(capability)));
+        self.statements().filter(|statement| statement.applies_in(mode)).filter(withholds).collect()
+    }
+
+    /// Every capability, and each MCP server that a statement names.
+    pub fn named_capabilities(&self) -> BTreeSet<Capability> {
+        let named = self.statements().flat_map(|statement| match &statement.term {
+            Term::Gate(capability, _) => std::slice::from_ref(capability),
+            Term::Capabilities(held) => held.as_slice(),
+            _ => &[],
+        });
+        named.cloned().chain(Capability::ALL).collect()
+    }
+
+    /// The strictest severity that a `findings:` key gives to a code.
+    pub(crate) fn stated_severity(&self, code: Code) -> Option<(Severity, &Statement)> {
+        self.strictest(|statement| match statement.term {
+            Term::Finding(stated, severity) if stated == code => Some(severity),
+            _ => None,
+        })
+    }
+
+    /// The severity of a kind of finding, and the rule that sets it.
+    pub fn severity(&self, code: Code, task_kind: Option<TaskKind>) -> (Severity, String) {
+        let replaced = self.written.statements.iter().any(|own| {
+            own.origin.is_own() && matches!(own.term, Term::Finding(stated, _) if stated == code)
+        });
+        let cite = |(severity, statement): (Severity, &Statement)| (severity, statement.citation());
+        let default = if matches!(code, Code::DependencyAdded | Code::DependencyChanged) {
+            let by_policy = self.strictest(|statement| match statement.term {
+                Term::Dependencies(_) if replaced && statement.origin.owner == Owner::BuiltIn => {
+                    None
+                }
+                Term::Dependencies(policy) => Some(policy.severity()),
+                _ => None,
+            });
+            by_policy.map(cite)
+        } else {
+            let conservative =
+                code.asks_when_conservative() && task_kind.is_some_and(TaskKind::is_conservative);
+            let severity = if conservative { Severity::Ask } else { code.default_severity() };
+            (!replaced).then(|| (severity, format!("{BUILT_IN}: findings.{code}")))
+        };
+        let floor = floor(code).map(|severity| (severity, format!("core: findings.{code}")));
+        [floor, default, self.stated_severity(code).map(cite)]
+            .into_iter()
+            .flatten()
+            .max_by_key(|(severity, _)| *severity)
+            .unwrap_or_else(|| (code.default_severity(), BUILT_IN.to_owned()))
+    }
+
+    /// One mode with all layers combined.
+    pub fn mode(&self, mode: Mode) -> ModePolicy {
+        let terms = || self.statements().filter(|s| s.origin.mode == Some(mode)).map(|s| &s.term);
+        let purpose = terms().rev().find_map(|term| match term {
+            Term::Purpose(purpose) => Some(purpose.clone()),
+            _ => None,
+        });
+        let mut seen = BTreeSet::new();
+        let must_run = terms().filter_map(|term| match term {
+            Term::MustRun(name) if seen.insert(names::fold(name)) => Some(name.clone()),
+            _ => None,
+        });
+        let named = self.named_capabilities();
+        let held = |capability: &Capability| self.withheld_by(capability, mode).is_empty();
+        let implied = |capability: &Capability| {
+            matches!(capability, Capability::UseMcpServer(Some(_)))
+                && held(&Capability::UseMcpServer(None))
+        };
+        let gate = |capability: &Capability| {
+            let rule = self.gates(capability, mode).into_iter().map(|(rule, _)| rule).max()?;
+            Some((capability.clone(), rule))
+        };
+        ModePolicy {
+            purpose: purpose.unwrap_or_default(),
+            allowed_capabilities: named
+                .iter()
+                .filter(|c| held(c) && !implied(c))
+                .cloned()
+                .collect(),
+            approval_rules: named.iter().filter_map(gate).collect(),
+            must_run: must_run.collect(),
+            patch_budget: self.budget(mode),
+        }
+    }
+
+    fn budget(&self, mode: Mode) -> Budget {
+        let least = |key| self.budget_line(mode, key).map_or(0, |(Reverse(least), _)| least);
+        Budget {
+            max_files: least("max_files"),
+            max_changed_lines: least("max_changed_lines"),
+            allow_manifest_changes: least("allow_manifest_changes") > 0,
+        }
+    }
+
+    fn budget_line(&self, mode: Mode, key: &str) -> Option<(Reverse<u64>, &Statement)> {
+        self.strictest(|statement| match (&statement.term, key) {
+            _ if statement.origin.mode != Some(mode) => None,
+            (Term::MaxFiles(most), "max_files")
+            | (Term::MaxChangedLines(most), "max_changed_lines") => Some(Reverse(*most)),
+            (Term::AllowManifestChanges(allowed), "allow_manifest_changes") => {
+                Some(Reverse(u64::from(*allowed)))
+            }
+            _ => None,
+        })
+    }
+
+    /// The citation for one key of the implementer's `patch_budget`.
+    pub fn budget_rule(&self, key: &str) -> String {
+        let line = self.budget_line(Mode::Implementer, key);
+        line.map_or_else(|| BUILT_IN.to_owned(), |(_, statement)| statement.citation())
+    }
+
+    /// The declared checks, the organisation's included. With `None`, detect them, and pass the
+    /// result through [`Policy::with_organisation_checks`].
+    pub fn checks(&self) -> Option<&[CheckSpec]> {
+        self.checks.as_deref()
+    }
+
+    /// Adds the organisation's checks, which no check of the repository can stand in for.
+    pub fn with_organisation_checks(&self, mut checks: Vec<CheckSpec>) -> Vec<CheckSpec> {
+        for mut shared in self.written.organisation_checks.iter().cloned() {
+            while checks.iter().any(|own| names::same(&own.name, &shared.name)) {
+                shared.name.insert_str(0, "org:");
+            }
+            checks.push(shared);
+        }
+        checks
+    }
+
+    /// The checks that the modes demand, and those that rules demand for these paths.
+    pub fn must_run(&self, changed: &[RepoPath]) -> Vec<Required> {
+        let by_mode = self.statements().filter_map(|statement| match &statement.term {
+            Term::MustRun(name) => {
+                Some(Required { name: name.clone(), rule: statement.citation() })
+            }
+            _ => None,
+        });
+        let touched = (self.rules().iter()).filter(|rule| {
+            !rule.must_run.is_empty() && changed.iter().any(|path| rule.covers(path))
+        });
+        let by_rule = touched.flat_map(|rule| {
+            let rule_of = |name: &String| Required {
+                name: name.clone(),
+                rule: format!("{}: must_run", rule.source),
+            };
+            rule.must_run.iter().map(rule_of)
+        });
+        let mut seen = BTreeSet::new();
+        by_mode.chain(by_rule).filter(|required| seen.insert(names::fold(&required.name))).collect()
+    }
+
+    pub fn rules(&self) -> &[Rule] {
+        &self.written.rules
+    }
+
+    pub fn sandbox(&self) -> SandboxPolicy {
+        let stated = self.strictest(|statement| match statement.term {
+            Term::Sandbox(policy) => Some(policy),
+            _ => None,
+        });
+        stated.map_or(SandboxPolicy::Preferred, |(policy, _)| policy)
+    }
+
+    pub fn may_claim_fix_without_tests(&self) -> bool {
+        !self.statements().any(|statement| statement.term == Term::MayClaimFixWithoutTests(false))
+    }
+
+    /// Identifies the policy files and the profile. Eval cases and notes do not count.
+    pub fn digest(&self) -> Digest {
+        self.digest
+    }
+
+    /// The files that were read.
+    pub fn files(&self) -> Vec<String> {
+        self.files.clone()
+    }
+
+    /// What was written and has no effect, each as a full sentence.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+/// The severity below which `findings:` cannot go: these report a decision, or a failed check.
+fn floor(code: Code) -> Option<Severity> {
+    matches!(
+        code,
+        Code::ScopeOutside
+            | Code::ScopeForbidden
+            | Code::CapabilityDenied
+            | Code::CheckFailed
+            | Code::ApprovalRequired
+            | Code::PolicyModified
+            | Code::PathProtected
+            | Code::FileDeleted
+    )
+    .then(|| code.default_severity())
+}
+
+fn below_floor(statement: &Statement) -> Option<String> {
+    let Term::Finding(code, severity) = statement.term else { return None };
+    let floor = floor(code).filter(|floor| *floor > severity)?;
+    Some(format!("{} has no effect: `{code}` is never less than `{floor}`.", statement.citation()))
+}

@@ -1,0 +1,209 @@
+//! The bytes of the policy folders, and what each file in them is for.
+
+use std::collections::BTreeMap;
+
+use ambit_domain::{
+    Blob, Digest, Entry, Error, ErrorCode, FileMode, RepoPath, Result, Tree, limits, names,
+};
+use serde::{Deserialize, Serialize};
+
+use crate::Owner;
+
+const FOLDER_SPELLINGS: [&str; 3] = [".agent", ".Agent", ".AGENT"];
+const ORGANISATION_FOLDER: &str = "$AMBIT_ORG_POLICY";
+
+/// Whether editing `path` edits policy.
+pub fn is_policy_path(path: &RepoPath) -> bool {
+    path.names().next().is_some_and(|name| name.eq_ignore_ascii_case(".agent"))
+}
+
+/// The files of `.agent/` and of the organisation's folder, by the names that citations use.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Sources {
+    files: BTreeMap<String, Content>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+enum Content {
+    Utf8(String),
+    Bytes(Vec<u8>),
+    /// A link or a submodule: what it leads to could change with no edit to policy.
+    Indirect,
+    TooLarge,
+    NotNeeded,
+}
+
+impl From<Vec<u8>> for Content {
+    fn from(bytes: Vec<u8>) -> Self {
+        if bytes.len() > limits::POLICY_FILE_BYTES {
+            return Self::TooLarge;
+        }
+        String::from_utf8(bytes).map_or_else(|error| Self::Bytes(error.into_bytes()), Self::Utf8)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    Profile,
+    Mode,
+    Checks,
+    Rule,
+    Eval,
+    /// A folder of policy, where a link or a file stands instead.
+    Folder,
+    /// Known, and not policy: notes, signers, placeholders.
+    Other,
+    Unknown,
+}
+
+impl Role {
+    fn of(name: &str) -> Self {
+        let parts: Vec<&str> = name.split('/').skip(1).collect();
+        let Some((file, folders)) = parts.split_last() else { return Self::Folder };
+        let (stem, extension) = file.rsplit_once('.').unwrap_or((file, ""));
+        let (stem, extension) = (names::fold(stem), extension.to_ascii_lowercase());
+        let yaml = matches!(extension.as_str(), "yaml" | "yml");
+        let markdown = matches!(extension.as_str(), "md" | "markdown");
+        match (folders.first().map(|folder| names::fold(folder)).as_deref(), stem.as_str()) {
+            (Some("approvals"), _) if yaml && folders.len() == 1 => Self::Profile,
+            (Some("modes"), _) if yaml && folders.len() == 1 => Self::Mode,
+            (Some("rules" | "pathrules"), _) if markdown => Self::Rule,
+            (Some("evals"), _) if yaml => Self::Eval,
+            (Some("evals"), _) if markdown => Self::Other,
+            (None, "checks") if yaml => Self::Checks,
+            (None, "approvals" | "modes" | "rules" | "pathrules" | "evals")
+                if extension.is_empty() =>
+            {
+                Self::Folder
+            }
+            (None, "allowedsigners") | (_, "readme") => Self::Other,
+            (_, "") if extension.starts_with("git") || extension == "keep" => Self::Other,
+            _ => Self::Unknown,
+        }
+    }
+
+    fn is_read(self) -> bool {
+        !matches!(self, Self::Other | Self::Unknown)
+    }
+}
+
+pub(crate) struct File<'a> {
+    pub name: &'a str,
+    pub role: Role,
+    pub owner: Owner,
+    content: &'a Content,
+}
+
+impl<'a> File<'a> {
+    /// The file's name without its folders and extension.
+    pub(crate) fn stem(&self) -> &'a str {
+        let file = self.name.rsplit('/').next().unwrap_or(self.name);
+        file.rsplit_once('.').map_or(file, |(stem, _)| stem)
+    }
+
+    pub(crate) fn is_indirect(&self) -> bool {
+        *self.content == Content::Indirect
+    }
+
+    pub(crate) fn text(&self) -> Result<String> {
+        let name = self.name;
+        match self.content {
+            Content::Utf8(text) => crate::yaml::decode(name, text.as_bytes()),
+            Content::Bytes(bytes) => crate::yaml::decode(name, bytes),
+            Content::NotNeeded => Ok(String::new()),
+            Content::TooLarge => {
+                let most = limits::POLICY_FILE_BYTES / 1024;
+                let message = format!("{name} is larger than the limit of {most} KiB");
+                Err(Error::new(ErrorCode::Limit, message)
+                    .with_path(name)
+                    .with_help("Split it into smaller files."))
+            }
+            Content::Indirect => {
+                let message = format!("{name} is a link or a submodule, which policy may not be");
+                Err(Error::new(ErrorCode::Policy, message).with_path(name).with_help(
+                    "Its target could change with no edit to policy. Put the files here, or share them through AMBIT_ORG_POLICY.",
+                ))
+            }
+        }
+    }
+}
+
+impl Sources {
+    /// Reads `.agent/`.
+    pub fn from_tree(tree: &dyn Tree) -> Result<Self> {
+        let mut sources = Self::default();
+        let mut bytes = 0;
+        for folder in FOLDER_SPELLINGS {
+            for entry in tree.entry(folder).into_iter().chain(tree.below(folder)) {
+                let content = read(tree, entry)?;
+                bytes += content.bytes().len();
+                if bytes > limits::POLICY_BYTES {
+                    let most = limits::POLICY_BYTES >> 20;
+                    let message = format!("{folder}/ is larger than the limit of {most} MiB");
+                    let error = Error::new(ErrorCode::Limit, message).with_path(&entry.path);
+                    return Err(error.with_help("Move what is not policy out of it."));
+                }
+                sources.files.insert(entry.path.to_string(), content);
+            }
+        }
+        Ok(sources)
+    }
+
+    /// `relative` is the file's path inside the organisation's folder.
+    pub fn add_organisation_file(&mut self, relative: &str, bytes: Vec<u8>) {
+        let name = format!("{ORGANISATION_FOLDER}/{relative}");
+        let content = if Role::of(&name).is_read() { bytes.into() } else { Content::NotNeeded };
+        self.files.insert(name, content);
+    }
+
+    /// These sources, with the repository's part read from another tree.
+    pub fn with_tree(&self, tree: &dyn Tree) -> Result<Self> {
+        let mut sources = Self::from_tree(tree)?;
+        let shared = self.files().filter(|file| file.owner == Owner::Organisation);
+        sources.files.extend(shared.map(|file| (file.name.to_owned(), file.content.clone())));
+        Ok(sources)
+    }
+
+    /// The name and text of each file of eval cases.
+    pub fn eval_files(&self) -> impl Iterator<Item = (&str, Result<String>)> {
+        self.files().filter(|file| file.role == Role::Eval).map(|file| (file.name, file.text()))
+    }
+
+    /// The organisation's files come first.
+    pub(crate) fn files(&self) -> impl Iterator<Item = File<'_>> {
+        self.files.iter().map(|(name, content)| {
+            let shared = name.starts_with(ORGANISATION_FOLDER);
+            let owner = if shared { Owner::Organisation } else { Owner::Repository };
+            File { name, role: Role::of(name), owner, content }
+        })
+    }
+}
+
+impl Content {
+    fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Utf8(text) => text.as_bytes(),
+            Self::Bytes(bytes) => bytes,
+            Self::Indirect | Self::TooLarge | Self::NotNeeded => &[],
+        }
+    }
+}
+
+fn read(tree: &dyn Tree, entry: &Entry) -> Result<Content> {
+    if matches!(entry.mode, FileMode::Link | FileMode::Submodule) {
+        return Ok(Content::Indirect);
+    }
+    if !Role::of(entry.path.as_str()).is_read() {
+        return Ok(Content::NotNeeded);
+    }
+    Ok(match tree.blob(entry)? {
+        Blob::Bytes(bytes) => bytes.to_vec().into(),
+        Blob::TooLarge { .. } => Content::TooLarge,
+    })
+}
+
+/// Identifies decoded files, so that line ends and encodings make no difference.
+pub(crate) fn digest(profile: &str, files: &[(String, String)]) -> Digest {
+    let parts = files.iter().flat_map(|(name, text)| [name.as_str(), text.as_str()]);
+    Digest::of_parts([profile].into_iter().chain(parts))
+}

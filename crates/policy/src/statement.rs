@@ -1,0 +1,213 @@
+//! Policy as a flat list: one statement for each value that a file or a default sets.
+
+use std::fmt;
+use std::sync::Arc;
+
+use ambit_domain::{
+    ApprovalRule, Capability, Code, Effect, Layer, Mode, PathPattern, SandboxPolicy, Severity, text,
+};
+
+use crate::CommandPattern;
+use crate::files::{ModeFile, ProfileFile, plain};
+
+ambit_domain::named_enum! {
+    /// From lenient to strict.
+    pub enum DependencyPolicy as "dependency policy" {
+        Flexible = "Flexible",
+        AllowApproved = "AllowApproved",
+        Frozen = "Frozen",
+    }
+}
+
+crate::word_enum!(DependencyPolicy);
+
+impl DependencyPolicy {
+    pub fn severity(self) -> Severity {
+        match self {
+            Self::Flexible => Severity::Warn,
+            Self::AllowApproved => Severity::Ask,
+            Self::Frozen => Severity::Deny,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Owner {
+    Organisation,
+    Repository,
+    /// A default, in force until the repository sets the same thing.
+    BuiltIn,
+}
+
+/// Where a statement was written.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Origin {
+    pub owner: Owner,
+    pub file: Arc<str>,
+    /// The pack that `file` extends, if the statement comes from one.
+    pub pack: Option<&'static str>,
+    /// The mode that the statement is confined to.
+    pub mode: Option<Mode>,
+}
+
+impl Origin {
+    pub fn layer(&self) -> Layer {
+        match (self.owner, self.mode) {
+            (Owner::Organisation, _) => Layer::Organisation,
+            (_, Some(_)) => Layer::Mode,
+            (_, None) => Layer::Repository,
+        }
+    }
+
+    /// Whether the repository's authors wrote it themselves.
+    pub fn is_own(&self) -> bool {
+        self.owner == Owner::Repository && self.pack.is_none()
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Term {
+    Gate(Capability, ApprovalRule),
+    Forbidden(PathPattern),
+    Secret(PathPattern),
+    Command(Effect, CommandPattern),
+    Dependencies(DependencyPolicy),
+    Finding(Code, Severity),
+    MayClaimFixWithoutTests(bool),
+    Sandbox(SandboxPolicy),
+    Purpose(String),
+    Capabilities(Vec<Capability>),
+    MustRun(String),
+    MaxFiles(u64),
+    MaxChangedLines(u64),
+    AllowManifestChanges(bool),
+}
+
+impl Term {
+    /// The key path that sets it.
+    pub fn key(&self) -> String {
+        match self {
+            Self::Gate(capability, _) => return format!("approval_rules.{capability}"),
+            Self::Command(effect, _) => return format!("commands.{effect}"),
+            Self::Finding(code, _) => return format!("findings.{code}"),
+            Self::Forbidden(_) => "forbidden_paths",
+            Self::Secret(_) => "secret_paths",
+            Self::Dependencies(_) => "dependency_policy",
+            Self::MayClaimFixWithoutTests(_) => "reporting.may_claim_fix_without_tests",
+            Self::Sandbox(_) => "sandbox",
+            Self::Purpose(_) => "purpose",
+            Self::Capabilities(_) => "allowed_capabilities",
+            Self::MustRun(_) => "validation_minimums.must_run",
+            Self::MaxFiles(_) => "patch_budget.max_files",
+            Self::MaxChangedLines(_) => "patch_budget.max_changed_lines",
+            Self::AllowManifestChanges(_) => "patch_budget.allow_manifest_changes",
+        }
+        .to_owned()
+    }
+
+    /// Whether both set the same single value.
+    pub(crate) fn same_setting(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Gate(ours, _), Self::Gate(theirs, _)) => ours == theirs,
+            (Self::Finding(ours, _), Self::Finding(theirs, _)) => ours == theirs,
+            (Self::Forbidden(_) | Self::Secret(_) | Self::Command(..) | Self::MustRun(_), _) => {
+                false
+            }
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
+        }
+    }
+}
+
+/// The value alone.
+impl fmt::Display for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Gate(_, rule) => rule.fmt(f),
+            Self::Forbidden(pattern) | Self::Secret(pattern) => pattern.fmt(f),
+            Self::Command(_, pattern) => pattern.fmt(f),
+            Self::Dependencies(policy) => policy.fmt(f),
+            Self::Finding(_, severity) => severity.fmt(f),
+            Self::MayClaimFixWithoutTests(value) | Self::AllowManifestChanges(value) => {
+                value.fmt(f)
+            }
+            Self::Sandbox(policy) => policy.fmt(f),
+            Self::Purpose(text) | Self::MustRun(text) => text.fmt(f),
+            Self::Capabilities(all) => write!(f, "[{}]", text::list(all, usize::MAX)),
+            Self::MaxFiles(most) | Self::MaxChangedLines(most) => most.fmt(f),
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Statement {
+    pub origin: Origin,
+    /// Its place in a list.
+    pub index: Option<usize>,
+    pub term: Term,
+}
+
+impl Statement {
+    /// The file and key path, such as `.agent/approvals/default.yaml: forbidden_paths[0]`.
+    pub fn citation(&self) -> String {
+        let index = self.index.map(|index| format!("[{index}]")).unwrap_or_default();
+        let pack = self.origin.pack.map(|pack| format!(" extends {pack}")).unwrap_or_default();
+        format!("{}{pack}: {}{index}", self.origin.file, self.term.key())
+    }
+
+    pub(crate) fn applies_in(&self, mode: Mode) -> bool {
+        self.origin.mode.is_none_or(|own| own == mode)
+    }
+}
+
+/// Collects the statements of one file.
+struct Flattener<'a> {
+    origin: &'a Origin,
+    statements: Vec<Statement>,
+}
+
+impl Flattener<'_> {
+    fn values(&mut self, terms: impl IntoIterator<Item = Term>) {
+        let state = |term| Statement { origin: self.origin.clone(), index: None, term };
+        self.statements.extend(terms.into_iter().map(state));
+    }
+
+    fn list<T>(&mut self, items: Vec<T>, term: impl Fn(T) -> Term) {
+        self.statements.extend(items.into_iter().enumerate().map(|(index, item)| Statement {
+            origin: self.origin.clone(),
+            index: Some(index),
+            term: term(item),
+        }));
+    }
+}
+
+impl ProfileFile {
+    pub(crate) fn into_statements(self, origin: &Origin) -> Vec<Statement> {
+        let mut all = Flattener { origin, statements: Vec::new() };
+        all.values(self.approval_rules.0.into_iter().map(|(key, rule)| Term::Gate(key.0, rule.0)));
+        all.list(plain(self.forbidden_paths), Term::Forbidden);
+        all.list(plain(self.secret_paths), Term::Secret);
+        all.list(plain(self.commands.deny), |pattern| Term::Command(Effect::Deny, pattern));
+        all.list(plain(self.commands.ask), |pattern| Term::Command(Effect::Ask, pattern));
+        all.list(plain(self.commands.allow), |pattern| Term::Command(Effect::Allow, pattern));
+        all.values(self.dependency_policy.map(|policy| Term::Dependencies(policy.0)));
+        all.values(self.findings.0.into_iter().map(|(code, to)| Term::Finding(code, to.0)));
+        all.values(self.reporting.may_claim_fix_without_tests.map(Term::MayClaimFixWithoutTests));
+        all.values(self.sandbox.map(|policy| Term::Sandbox(policy.0)));
+        all.statements
+    }
+}
+
+impl ModeFile {
+    pub(crate) fn into_statements(self, origin: &Origin) -> Vec<Statement> {
+        let mut all = Flattener { origin, statements: Vec::new() };
+        all.values(self.purpose.map(|purpose| Term::Purpose(purpose.trim().to_owned())));
+        all.values(self.allowed_capabilities.map(|list| Term::Capabilities(plain(list))));
+        all.values(self.approval_rules.0.into_iter().map(|(key, rule)| Term::Gate(key.0, rule.0)));
+        all.list(plain(self.validation_minimums.must_run), Term::MustRun);
+        all.values(self.patch_budget.max_files.map(Term::MaxFiles));
+        all.values(self.patch_budget.max_changed_lines.map(Term::MaxChangedLines));
+        all.values(self.patch_budget.allow_manifest_changes.map(Term::AllowManifestChanges));
+        all.values(self.reporting.may_claim_fix_without_tests.map(Term::MayClaimFixWithoutTests));
+        all.statements
+    }
+}

@@ -1,0 +1,190 @@
+use ambit_domain::text::{Encoding, encode};
+use ambit_domain::{CheckCommand, CheckKind, ErrorCode, FileMode};
+
+use super::*;
+
+#[test]
+fn any_encoding_line_end_or_spelling_reads_the_same() {
+    let text = "Slug: Default\r\nForbidden-Paths:\r\n  - locked\\\r\napprovalRules: {edit-workspace: ASK}\r\n";
+    for encoding in [Encoding::Utf8Bom, Encoding::Utf16 { big_endian: false, bom: true }] {
+        let tree =
+            MemoryTree::of([(".agent/Approvals/Default.YML", encode(text, encoding).unwrap())]);
+        let policy = Policy::resolve(&Sources::from_tree(&tree).unwrap(), None).unwrap();
+        assert_eq!(effect(&policy, &write("locked/a")), Effect::Deny);
+        assert_eq!(effect(&policy, &write("a")), Effect::Ask);
+    }
+}
+
+#[test]
+fn empty_files_and_keys_are_the_defaults() {
+    for text in ["", "# nothing\n", "---\n", "forbidden_paths:\napproval_rules:\ncommands:\n---\n"]
+    {
+        let policy = policy(&[(PROFILE, text), (IMPLEMENTER, ""), (".agent/checks.yaml", "")]);
+        assert_eq!(policy.mode(Mode::Implementer), Policy::default().mode(Mode::Implementer));
+        assert_eq!(policy.checks(), None);
+    }
+}
+
+#[test]
+fn one_pass_finds_every_error_with_its_line() {
+    let text = "forbiden_paths: [a]\napproval_rules:\n  NetworkAccess: Deny\n  network-access: Allow\n  RunChecks: Alow\nsandbox: off\nSandbox: off\n";
+    let found =
+        errors(&[(PROFILE, text), (".agent/rules/a.md", "---\npaths: [a]\nedti: Ask\n---\n")]);
+    let found: Vec<_> = found
+        .iter()
+        .map(|error| {
+            (
+                error.line.unwrap(),
+                error.message.as_str(),
+                error.help.as_deref().unwrap().get(..14).unwrap(),
+            )
+        })
+        .collect();
+    assert_eq!(
+        found,
+        [
+            (1, "unknown key `forbiden_paths`", "Did you mean `"),
+            (4, "the key `network-access` is repeated", "Keep one of th"),
+            (5, "unknown approval rule `Alow`", "Did you mean `"),
+            (7, "the key `Sandbox` is repeated", "Keep one of th"),
+            (3, "unknown key `edti`", "Did you mean `"),
+        ]
+    );
+}
+
+#[test]
+fn a_restriction_that_would_be_misread_is_an_error() {
+    for (name, text, says) in [
+        (PROFILE, "forbidden_paths: a/, b/", "expected a list"),
+        (PROFILE, "forbidden_paths:\n  -a/\n", "expected a list"),
+        (PROFILE, "forbidden_paths: ['!a']", "negated"),
+        (PROFILE, "forbidden_paths: [“a”]", "typographic"),
+        (PROFILE, "forbidden_paths: [\"a\\b\"]", "invisible"),
+        (PROFILE, "forbidden_paths: [../a]", "outside the repository"),
+        (PROFILE, "forbidden_paths: [**/a]", "not valid YAML"),
+        (PROFILE, "slug: default\n---\nforbidden_paths: [a]", "second document"),
+        (PROFILE, "slug: team", "contradicts"),
+        (PROFILE, "extends: [strikt]", "unknown pack"),
+        (PROFILE, "commands: {deny: [curl | sh]}", "shell operator"),
+        (".agent/modes/implementor.yaml", "", "unknown mode"),
+        (".agent/rules/a.md", "---\nedit: Ask\n", "never closed"),
+        (".agent/checks.yaml", "checks: {a: {run: []}}", "expected a shell line"),
+        (".agent/checks.yaml", "checks: {a: {rnu: x}}", "unknown key"),
+        (".agent/checks.yaml", "checks: {a: {kind: test}}", "`run` is missing"),
+        (".agent/checks.yaml", "checks: {a: {run: x, timeout: 0}}", "length of time"),
+    ] {
+        let found = errors(&[(name, text)]);
+        assert_eq!(found.len(), 1, "{text}: {found:?}");
+        assert!(found[0].message.contains(says), "{text}: {found:?}");
+        assert_eq!((found[0].path.as_deref(), found[0].line.is_some()), (Some(name), true));
+    }
+}
+
+#[test]
+fn no_file_is_passed_over_in_silence() {
+    let both = errors(&[(PROFILE, ""), (".agent/approvals/default.yml", "")]);
+    assert!(both[0].message.contains("both define"));
+    for (name, text) in [
+        (".agent/approvals/default.yaml.txt", ""),
+        (".agent/approvals/defualt.yaml", ""),
+        (".agent/rules/a.yaml", ""),
+        (".agent/rules/a.md", "# Title\n---\nedit: Deny\n---\n"),
+        (".agent/modes/docs.yaml", ""),
+        (PROFILE, "findings: {policy.modified: allow}"),
+    ] {
+        assert!(policy(&[(name, text)]).warnings()[0].contains(name), "{name}");
+    }
+    let known =
+        [(".agent/evals/a.md", ""), (".agent/allowed_signers", ""), (".agent/rules/.gitkeep", "")];
+    assert_eq!(policy(&known).warnings(), [""; 0]);
+    for link in [".agent", ".agent/approvals", PROFILE] {
+        let mut tree = MemoryTree::default();
+        tree.insert(link.parse().unwrap(), FileMode::Link, b"elsewhere");
+        assert!(Policy::resolve(&Sources::from_tree(&tree).unwrap(), None).is_err(), "{link}");
+    }
+}
+
+#[test]
+fn alias_bombs_and_deep_nesting_are_refused() {
+    let mut bomb = "a0: &a0 [x, x]\n".to_owned();
+    for level in 1..40 {
+        bomb += &format!("a{level}: &a{level} [*a{0}, *a{0}, *a{0}]\n", level - 1);
+    }
+    for text in [
+        bomb,
+        "[".repeat(500_000),
+        "[\"]\",".repeat(100_000),
+        "- ".repeat(100) + "x",
+        "a: &a [*a]".to_owned(),
+    ] {
+        assert_eq!(errors(&[(PROFILE, &text)])[0].code, ErrorCode::Limit);
+    }
+}
+
+#[test]
+fn scalars_stay_as_written() {
+    let checks = "checks:\n  test: &t {run: true, timeout: 1m30s, env: {A: 1.10}}\n  b: {<<: *t, run: [sleep, 0x1]}\n";
+    let policy = policy(&[
+        (PROFILE, "forbidden_paths: [1.10]\nsandbox: off"),
+        (".agent/checks.yaml", checks),
+    ]);
+    assert_eq!(effect(&policy, &write("1.10/a")), Effect::Deny);
+    let [test, other] = policy.checks().unwrap() else { panic!() };
+    assert_eq!((test.kind, &test.run), (CheckKind::Test, &CheckCommand::Shell("true".into())));
+    assert_eq!((other.timeout_secs, &other.run), (90, &CheckCommand::argv(["sleep", "0x1"])));
+    assert_eq!(other.env, ["A=1.10"]);
+}
+
+#[test]
+fn every_pack_loads_and_restricts() {
+    for pack in crate::packs::ALL {
+        let policy = policy(&[(PROFILE, &format!("extends: {}", pack.name))]);
+        assert!(policy.statements().any(|statement| statement.origin.pack == Some(pack.name)));
+        assert_eq!(policy.warnings(), [""; 0]);
+    }
+}
+
+#[test]
+fn any_text_loads_or_gives_a_located_error() {
+    let pieces = [
+        "forbidden_paths",
+        "approval_rules",
+        "checks",
+        "run",
+        "paths",
+        "Ask",
+        ": ",
+        ": ",
+        "\n",
+        "\n  ",
+        "- ",
+        "[",
+        "]",
+        "{",
+        "}",
+        ",",
+        "&a ",
+        "*a",
+        "!",
+        "\"",
+        "---\n",
+        "é",
+        "1",
+        "<<",
+        "~",
+    ];
+    let mut random = fastrand::Rng::with_seed(3);
+    for _ in 0..1500 {
+        let text: String =
+            (0..random.usize(..12)).map(|_| pieces[random.usize(..pieces.len())]).collect();
+        for name in [PROFILE, ".agent/checks.yaml", ".agent/rules/a.md"] {
+            if let Err(found) = Policy::resolve_or_errors(&sources(&[(name, &text)]), None) {
+                assert!(!found.is_empty(), "{text:?}");
+                assert!(
+                    found.iter().all(|error| error.path.is_some() && error.line.is_some()),
+                    "{text:?}"
+                );
+            }
+        }
+    }
+}

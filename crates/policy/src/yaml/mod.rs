@@ -1,0 +1,53 @@
+//! Reads YAML that people wrote into typed values.
+//!
+//! Keys match in any spelling, an unknown or repeated key is an error, an empty value is the
+//! default, and one pass reports every error with its line.
+
+mod de;
+mod node;
+mod values;
+
+use std::collections::BTreeSet;
+
+use ambit_domain::{Error, ErrorCode, limits};
+use serde::de::DeserializeOwned;
+
+pub use values::{Parsed, Table, Word};
+
+/// Errors reported for one file. Finding each one's line costs a parse.
+const MOST_ERRORS: usize = 20;
+
+/// Reads the file `name` from its bytes, in any Unicode encoding.
+pub fn read_bytes<T: DeserializeOwned>(name: &str, bytes: &[u8]) -> Result<T, Vec<Error>> {
+    read(name, &decode(name, bytes).map_err(|error| vec![error])?)
+}
+
+pub(crate) fn decode(name: &str, bytes: &[u8]) -> Result<String, Error> {
+    ambit_domain::text::decode_document(name, bytes, limits::POLICY_FILE_BYTES).map_err(|error| {
+        if error.code == ErrorCode::Limit { error } else { error.with_code(ErrorCode::Policy) }
+    })
+}
+
+/// Reads the file `name` from its text. The list of errors is never empty.
+pub fn read<T: DeserializeOwned>(name: &str, text: &str) -> Result<T, Vec<Error>> {
+    let root = node::parse(text).map_err(|error| vec![error.with_path(name)])?;
+    let mut errors = Vec::new();
+    // Each failure takes its node out of play, so that the next attempt meets the next mistake.
+    let mut dropped = BTreeSet::new();
+    loop {
+        let problem = match T::deserialize(de::Reader { node: &root, dropped: &dropped }) {
+            Ok(value) if errors.is_empty() => return Ok(value),
+            Ok(_) => return Err(errors),
+            Err(problem) => problem,
+        };
+        let at = problem.at.unwrap_or(root.index);
+        if !problem.follows_another {
+            let error = problem.error.with_code(ErrorCode::Policy).with_path(name);
+            errors.push(error.with_line(node::line_of(text, at), text));
+        }
+        if at == root.index || !dropped.insert(at) || errors.len() >= MOST_ERRORS {
+            errors.sort_by_key(|error| error.line);
+            return Err(errors);
+        }
+    }
+}

@@ -1,0 +1,6 @@
+# Cargo: build output is not edited, and nothing is published or installed unasked.
+forbidden_paths: [target/]
+secret_paths: [.cargo/credentials, .cargo/credentials.toml]
+commands:
+  deny: [cargo publish, cargo yank, cargo owner, cargo login]
+  ask: [cargo install, cargo insta accept]
