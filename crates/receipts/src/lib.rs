@@ -5,6 +5,7 @@
 //! Invariant: no process is spawned and no clock is read here.
 #![allow(clippy::disallowed_methods, reason = "this crate keeps Ambit's state on disk")]
 
+pub mod attestation;
 mod store;
 
-pub use store::{Event, Store};
+pub use store::{Audit, Entry, Event, Fault, Problem, Store};

@@ -14,6 +14,8 @@ use ambit_domain::{Approval, Blocked, Digest, Plan, Receipt, Report, Result, Tim
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+mod audit;
+mod chain;
 mod event;
 mod files;
 mod ledger;
@@ -23,6 +25,7 @@ mod record;
 pub(crate) mod tests;
 mod views;
 
+pub use audit::{Audit, Entry, Fault, Problem};
 pub use event::Event;
 use files::Lock;
 use ledger::Ledger;

@@ -83,6 +83,43 @@ impl Event {
         }
     }
 
+    /// Its kind, and what happened in a few words.
+    pub(super) fn describe(&self) -> (&'static str, String) {
+        match self {
+            Self::Plan { plan } => {
+                let goal = text::clip(&plan.goal, 80);
+                ("plan", format!("{} {}: \"{goal}\" in {}", plan.id, plan.task_kind, plan.scope))
+            }
+            Self::Close { plan } => ("close", plan.clone().unwrap_or_default()),
+            Self::Blocked { blocked } => ("blocked", text::clip(&blocked.reason, 200)),
+            Self::Approval { approval: Approval { finding, code, reason, .. } } => {
+                ("approval", format!("{finding} {code}: {}", text::clip(reason, 200)))
+            }
+            Self::Receipt { receipt, .. } => {
+                let tree = receipt.tree.short();
+                ("receipt", format!("{} {} on tree {tree}", receipt.check, receipt.status))
+            }
+            Self::Verdict { status, tree, open, .. } => {
+                let open = text::count(*open, "open finding");
+                ("verdict", format!("{status} on tree {}, {open}", tree.short()))
+            }
+            Self::Refusal { host, action, effect, rule, .. } => {
+                ("refusal", format!("{effect} to {host}: {} ({rule})", text::clip(action, 120)))
+            }
+            Self::Attempt { number, status, tree } => {
+                ("attempt", format!("number {number} was {status} on tree {}", tree.short()))
+            }
+            Self::Applied { files } => ("applied", text::list(files, 4)),
+            Self::Undone { files } => ("undone", text::list(files, 4)),
+            Self::Attested { tree, signed, .. } => {
+                let how = if *signed { "signed" } else { "unsigned" };
+                ("attested", format!("{how} evidence for tree {}", tree.short()))
+            }
+            Self::Pruned { logs } => ("pruned", text::count(logs.len(), "old log")),
+            Self::HeadRebuilt => ("head_rebuilt", "the ledger's head file was lost".to_owned()),
+        }
+    }
+
     pub(super) fn is_refusal(&self) -> bool {
         matches!(self, Self::Refusal { .. })
     }
