@@ -10,11 +10,16 @@ use ambit_domain::Report;
 
 #[cfg(test)]
 mod fixtures;
+mod github;
+mod html;
 mod json;
+mod markdown;
+mod sarif;
 mod style;
 mod text;
 mod words;
 
+pub use html::{Sources, html};
 pub use json::{document, error_document};
 pub use style::{Style, Tone};
 pub use text::{error, findings, plan};
@@ -24,6 +29,12 @@ ambit_domain::named_enum! {
     pub enum Format as "format" {
         Text = "text",
         Json = "json",
+        Markdown = "markdown",
+        Sarif = "sarif",
+        /// Workflow commands that annotate a pull request. Markdown is its step summary.
+        Github = "github",
+        /// Without the code that findings point at. [`html`] adds that.
+        Html = "html",
     }
 }
 
@@ -32,5 +43,9 @@ pub fn report(report: &Report, format: Format, style: Style) -> String {
     match format {
         Format::Text => text::report(report, style),
         Format::Json => document("report", report),
+        Format::Markdown => markdown::report(report),
+        Format::Sarif => sarif::report(report),
+        Format::Github => github::report(report),
+        Format::Html => html(report, &|_| None),
     }
 }

@@ -2,7 +2,12 @@
 
 use std::cmp::Reverse;
 
-use ambit_domain::{ChangeSummary, Finding, Receipt, ReceiptStatus, Severity, TestCounts, text};
+use ambit_domain::{
+    BlastRadius, ChangeSummary, Finding, Receipt, ReceiptStatus, Report, Sandbox, Severity, Status,
+    TestCounts, text,
+};
+
+use crate::Tone;
 
 /// "80ms", "4.2s", "3m07s".
 pub fn duration(milliseconds: u64) -> String {
@@ -76,4 +81,139 @@ pub(crate) fn outcome(receipt: &Receipt) -> Vec<String> {
         receipt.note.clone(),
     ];
     facts.into_iter().flatten().collect()
+}
+
+pub(crate) fn title(status: Status) -> &'static str {
+    match status {
+        Status::Blocked => "Blocked",
+        Status::Failed => "Failed",
+        Status::NeedsApproval => "Needs approval",
+        Status::PartiallyVerified => "Partially verified",
+        Status::Planned => "Planned",
+        Status::Verified => "Verified",
+    }
+}
+
+/// Why the report has its status, in one sentence of Ambit's own words.
+pub(crate) fn because(report: &Report) -> String {
+    let open =
+        |severity| report.findings.iter().filter(|f| f.is_open() && f.severity == severity).count();
+    let passed = report.receipts.iter().filter(|receipt| receipt.passed_on(report.tree)).count();
+    let checks = text::count(report.receipts.len(), "required check");
+    match report.status {
+        Status::Blocked => "The author gave up on this change.".to_owned(),
+        Status::Failed => {
+            format!("{} must be mended.", text::count(open(Severity::Deny), "finding"))
+        }
+        Status::NeedsApproval => {
+            format!("An operator must decide on {}.", text::count(open(Severity::Ask), "finding"))
+        }
+        Status::PartiallyVerified => {
+            format!(
+                "Evidence is missing: {passed} of {checks} passed on this tree, with {}.",
+                text::count(open(Severity::Gap), "gap")
+            )
+        }
+        Status::Planned => "There is a plan, and no change yet.".to_owned(),
+        Status::Verified => format!("{checks} passed on this tree, and no finding is open."),
+    }
+}
+
+/// A finding's severity, or that it was approved.
+pub(crate) fn standing(finding: &Finding) -> &'static str {
+    if is_approved(finding) { "approved" } else { finding.severity.name() }
+}
+
+/// A receipt's status, or that it is about another tree than the report's.
+pub(crate) fn result(receipt: &Receipt, report: &Report) -> (Tone, &'static str) {
+    match receipt.tree == report.tree || receipt.status == ReceiptStatus::NotRun {
+        true => (receipt.status.into(), receipt.status.name()),
+        false => (Tone::Note, "stale"),
+    }
+}
+
+/// What the kernel enforced on a run; empty for a check that did not run.
+pub(crate) fn confinement(receipt: &Receipt) -> String {
+    let Sandbox { backend, writes_confined, credentials_hidden, network_isolated } =
+        &receipt.sandbox;
+    let limits = [
+        (writes_confined, "writes"),
+        (credentials_hidden, "credentials"),
+        (network_isolated, "network"),
+    ];
+    let held: Vec<_> = limits.iter().filter(|(held, _)| **held).map(|(_, what)| *what).collect();
+    match receipt.status {
+        ReceiptStatus::NotRun | ReceiptStatus::Unavailable => String::new(),
+        _ if held.is_empty() => "none".to_owned(),
+        _ => format!("{backend}: {}", held.join(", ")),
+    }
+}
+
+/// Each failure of a scorecard, under its name.
+pub(crate) fn scorecard_failures(report: &Report) -> Vec<String> {
+    let failing = report.scorecards.iter().filter(|card| !card.passed);
+    failing
+        .flat_map(|card| card.failures.iter().map(|failure| format!("{}: {failure}", card.name)))
+        .collect()
+}
+
+/// Output of bounded size, with its middle left out, as lines that are safe to show.
+pub(crate) fn abridged(output: &str) -> Vec<String> {
+    const LINES: usize = 40;
+    let lines: Vec<_> = output.trim_matches('\n').lines().collect();
+    let shown =
+        |line: &&str| text::visible(&text::clip(&line.replace('\t', "    "), 240)).into_owned();
+    if lines.len() <= LINES {
+        return lines.iter().map(shown).collect();
+    }
+    let omitted = format!("… {} …", text::count(lines.len() - LINES, "line"));
+    let opening = lines.iter().take(LINES / 4).map(shown);
+    let closing = lines.iter().skip(lines.len() - LINES / 4 * 3).map(shown);
+    opening.chain([omitted]).chain(closing).collect()
+}
+
+/// At most `most` findings in reading order, chosen so that no kind crowds another out, and the
+/// number left over.
+pub(crate) fn foremost(findings: &[Finding], most: usize) -> (Vec<&Finding>, usize) {
+    let ranked = ranked(findings);
+    let kinds = ranked.chunk_by(|a, b| alike(a, b));
+    let turns = kinds.flat_map(|kind| 0..kind.len());
+    let mut chosen: Vec<_> = turns.zip(0..).collect();
+    chosen.sort_unstable();
+    chosen.truncate(most);
+    chosen.sort_unstable_by_key(|&(_, position): &(usize, usize)| position);
+    let shown: Vec<_> =
+        chosen.iter().filter_map(|&(_, position)| ranked.get(position).copied()).collect();
+    let left = findings.len() - shown.len();
+    (shown, left)
+}
+
+/// All that there is to say about a finding, a sentence a line, for formats with no layout.
+pub(crate) fn advice(finding: &Finding) -> Vec<String> {
+    let way_out = match is_approved(finding) {
+        true => format!("Approved: {}", approver(finding)),
+        false => finding.help.clone(),
+    };
+    let approve = awaits_approval(finding)
+        .then(|| format!("If that is intended: {}", approve_command(&finding.id)));
+    [finding.message.clone(), way_out]
+        .into_iter()
+        .chain(approve)
+        .chain([format!("Rule: {}", finding.rule)])
+        .collect()
+}
+
+pub(crate) fn approver(finding: &Finding) -> &str {
+    finding.approval.as_deref().unwrap_or("by the operator")
+}
+
+/// How far a change reaches; nothing when no file depends on it.
+pub(crate) fn reach(radius: &BlastRadius) -> Option<String> {
+    let counts = [
+        Some(text::count(radius.direct.count, "direct dependent")),
+        (radius.transitive.count > 0).then(|| format!("{} further", radius.transitive.count)),
+        Some(text::count(radius.tests.count, "test file")),
+        (radius.packages.len() > 1).then(|| format!("in {} packages", radius.packages.len())),
+    ];
+    (radius.direct.count > 0).then(|| counts.into_iter().flatten().collect::<Vec<_>>().join(", "))
 }

@@ -10,7 +10,6 @@ const IN_FULL: usize = 4;
 /// The same, for findings that carry output which the reader needs.
 const IN_FULL_WITH_DETAIL: usize = 10;
 const LISTED: usize = 10;
-const DETAIL_LINES: usize = 40;
 
 /// Each finding with its place, its rule and the way out. Empty when there are none.
 pub fn findings(findings: &[Finding], style: Style) -> String {
@@ -54,7 +53,7 @@ impl Listing {
         let mut out = self.heading(finding, &words::place(finding));
         out += &self.line(Tone::Plain, &finding.message);
         if words::is_approved(finding) {
-            let by = finding.approval.as_deref().unwrap_or("by the operator");
+            let by = words::approver(finding);
             return out + &self.line(Tone::Dim, &format!("Approved: {by}"));
         }
         out += &self.detail(finding.detail.as_deref().unwrap_or_default());
@@ -106,18 +105,8 @@ impl Listing {
 
     /// Behind a gutter, so that a tool's output cannot pass for Ambit's own.
     fn detail(&self, detail: &str) -> String {
-        let lines: Vec<_> = detail.trim_matches('\n').lines().collect();
-        let shown = |line: &&str| {
-            let line = text::clip(&line.replace('\t', "    "), 240);
-            self.line(Tone::Dim, format!("| {line}").trim_end())
-        };
-        if lines.len() <= DETAIL_LINES {
-            return lines.iter().map(shown).collect();
-        }
-        let omitted = format!("… {} …", text::count(lines.len() - DETAIL_LINES, "line"));
-        let opening = lines.iter().copied().take(DETAIL_LINES / 4);
-        let closing = lines.iter().copied().skip(lines.len() - DETAIL_LINES / 4 * 3);
-        opening.chain([omitted.as_str()]).chain(closing).map(|line| shown(&line)).collect()
+        let line = |line: &String| self.line(Tone::Dim, format!("| {line}").trim_end());
+        words::abridged(detail).iter().map(line).collect()
     }
 
     fn way_out(&self, finding: &Finding, id: &str) -> String {

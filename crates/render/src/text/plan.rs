@@ -1,10 +1,10 @@
 //! The plan as text: its bounds first, then what the author should know before starting.
 
-use ambit_domain::{Budget, Plan, RuleNote, Status, Target, Trust, text};
+use ambit_domain::{Budget, Plan, RuleNote, Status, Target, Trust, WorkingSet, text};
 
 use super::findings::objections;
 use super::{labelled, page, task};
-use crate::{Style, Tone};
+use crate::{Style, Tone, words};
 
 const PROSE_LINES: usize = 6;
 
@@ -41,6 +41,8 @@ fn bounds(plan: &Plan, style: Style) -> String {
         labelled(style, "checks", checks.chain(plan.checks.is_empty().then(|| "none".to_owned()))),
         labelled(style, "claims", &plan.claims),
         labelled(style, "targets", plan.targets.iter().map(target)),
+        labelled(style, "reach", words::reach(&plan.blast_radius)),
+        labelled(style, "read", reading(&plan.working_set)),
         labelled(style, "granted", listed(plan.grants.iter().map(ToString::to_string).collect())),
         labelled(style, "may ask", &plan.approvals_ahead),
         labelled(
@@ -67,11 +69,26 @@ fn budget(budget: Budget) -> String {
 }
 
 fn target(target: &Target) -> String {
-    let owners = match target.owners.is_empty() {
-        true => String::new(),
-        false => format!("; owned by {}", text::list(&target.owners, 3)),
+    let notes = [
+        Some(if target.inferred {
+            format!("inferred: {}", target.reason)
+        } else {
+            target.reason.clone()
+        }),
+        (!target.symbols.is_empty()).then(|| text::list(&target.symbols, 4)),
+        (!target.owners.is_empty()).then(|| format!("owned by {}", text::list(&target.owners, 3))),
+    ];
+    format!("{}  ({})", target.path, notes.into_iter().flatten().collect::<Vec<_>>().join("; "))
+}
+
+fn reading(set: &WorkingSet) -> Option<String> {
+    let files =
+        text::list(set.items.iter().map(|item| format!("{} ({})", item.path, item.view)), 4);
+    let left_out = match set.left_out.count {
+        0 => String::new(),
+        count => format!("; {} did not fit", text::count(count, "file")),
     };
-    format!("{}  ({}{owners})", target.path, target.reason)
+    (!files.is_empty()).then(|| format!("{files}; about {} tokens{left_out}", set.tokens))
 }
 
 fn rule(note: &RuleNote, style: Style) -> String {

@@ -33,10 +33,7 @@ fn checks(report: &Report, style: Style) -> String {
     let width = ran().map(|receipt| name(receipt).chars().count()).max().unwrap_or(0);
     let mut out = String::new();
     for receipt in ran() {
-        let (tone, status) = match receipt.tree == report.tree {
-            true => (receipt.status.into(), receipt.status.name()),
-            false => (Tone::Note, "stale"),
-        };
+        let (tone, status) = words::result(receipt, report);
         out += &format!(
             "  {} {:width$}  {}\n",
             style.paint(tone, format!("{status:9}")),
@@ -70,10 +67,8 @@ fn claims(report: &Report, style: Style) -> String {
 }
 
 fn caveats(report: &Report, style: Style) -> String {
-    let failing = report.scorecards.iter().filter(|card| !card.passed);
-    let failures = failing
-        .flat_map(|card| card.failures.iter().map(|failure| format!("{}: {failure}", card.name)));
-    labelled(style, "scorecard", failures)
+    labelled(style, "reach", words::reach(&report.blast_radius))
+        + &labelled(style, "scorecard", words::scorecard_failures(report))
         + &labelled(style, "risk", &report.residual_risks)
         + &labelled(style, "assumed", &report.assumptions)
 }

@@ -1,0 +1,223 @@
+//! The report as one HTML page that loads nothing and runs nothing.
+//!
+//! Invariant: others' text reaches the page only through [`escaped`]. The page's content security
+//! policy is a second line of defence.
+
+use std::fmt::Display;
+
+use ambit_domain::{Receipt, RepoPath, Report, text};
+
+use crate::{Tone, words};
+
+mod findings;
+mod radius;
+#[cfg(test)]
+mod tests;
+
+/// Gives a file's text in the judged tree, less anything secret, or nothing if it may not be shown.
+pub type Sources<'a> = &'a dyn Fn(&RepoPath) -> Option<String>;
+
+const ROWS: usize = 500;
+
+pub fn html(report: &Report, sources: Sources<'_>) -> String {
+    let sections = [
+        section("findings", "Findings", &findings::all(&report.findings, sources)),
+        section("checks", "Checks", &checks(report)),
+        section("replays", "Runs on other trees", &replays(report)),
+        section("claims", "Claims", &claims(report)),
+        section("radius", "Blast radius", &radius::figure(report)),
+        section("scorecards", "Scorecard failures", &list(&words::scorecard_failures(report))),
+        section("risks", "Residual risks", &list(&report.residual_risks)),
+        section("assumptions", "Assumptions", &list(&report.assumptions)),
+        section("files", "Changed files", &files(report)),
+    ];
+    format!(
+        r#"<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Ambit: {title}</title>
+<style>
+{style}</style>
+</head>
+<body>
+{verdict}
+<main>
+{sections}</main>
+<footer>Ambit {version} · {time} · tree <code>{tree}</code> · policy <code>{policy}</code></footer>
+</body>
+</html>
+"#,
+        title = words::title(report.status),
+        style = include_str!("html/page.css"),
+        verdict = verdict(report),
+        sections = sections.concat(),
+        version = env!("CARGO_PKG_VERSION"),
+        time = escaped(&report.created_at),
+        tree = report.tree,
+        policy = report.policy_digest.short(),
+    )
+}
+
+fn verdict(report: &Report) -> String {
+    let plan = report.plan.as_ref();
+    let known = [
+        ("Goal", plan.map(|plan| escaped(&plan.goal))),
+        (
+            "Task",
+            Some(
+                plan.map_or("no plan, so policy alone applies", |plan| plan.task_kind.name())
+                    .to_owned(),
+            ),
+        ),
+        ("Scope", plan.map(|plan| escaped(&plan.scope))),
+        ("Gave up", report.blocked.as_ref().map(escaped)),
+        ("Change", Some(words::size(&report.change))),
+        ("Base", report.base.map(|base| code(base.short()))),
+        ("Tree", Some(code(report.tree.short()))),
+    ];
+    format!(
+        r#"<header class="{}" data-status="{}"><h1>{}</h1><p>{}</p>{}</header>"#,
+        class(report.status.into()),
+        report.status,
+        words::title(report.status),
+        words::because(report),
+        facts(known),
+    )
+}
+
+fn checks(report: &Report) -> String {
+    let row = |receipt: &Receipt| {
+        let (tone, result) = words::result(receipt, report);
+        let failing = (!receipt.failed_tests.is_empty())
+            .then(|| format!("Failing: {}", text::list(&receipt.failed_tests, 20)));
+        let digest = receipt.output_sha256.map(|digest| format!("output {}", digest.short()));
+        [
+            badge(tone, result),
+            escaped(&receipt.check),
+            escaped(words::outcome(receipt).join(", ")) + &aside(failing),
+            code(&receipt.command) + &aside(receipt.tool_version.as_ref()) + &aside(digest),
+            escaped(words::confinement(receipt)),
+        ]
+    };
+    table(["Result", "Check", "Outcome", "Command", "Sandbox"], report.receipts.iter().map(row))
+}
+
+fn replays(report: &Report) -> String {
+    // A replay is often meant to fail, so its status gets no colour.
+    let rows = report.replays.iter().map(|replay| {
+        let run = &replay.receipt;
+        let outcome = escaped(words::outcome(run).join(", "));
+        [
+            badge(Tone::Plain, run.status),
+            escaped(&run.check),
+            escaped(&replay.purpose),
+            outcome,
+            code(run.tree.short()),
+        ]
+    });
+    table(["Result", "Check", "What ran", "Outcome", "Tree"], rows)
+}
+
+fn claims(report: &Report) -> String {
+    let rows = report.claims.iter().map(|claim| {
+        let evidence = text::list(claim.evidence.iter().map(code), 10);
+        [badge(claim.basis.into(), claim.basis), prose(&claim.text), evidence]
+    });
+    table(["Basis", "Claim", "Evidence"], rows)
+}
+
+fn files(report: &Report) -> String {
+    let rows = report.change.files.iter().map(|file| {
+        [
+            file.status.to_string(),
+            code(&file.path) + &aside(file.old_path.as_ref().map(|old| format!("from {old}"))),
+            format!("<ins>+{}</ins>&nbsp;<del>-{}</del>", file.added, file.removed),
+        ]
+    });
+    table(["Status", "File", "Lines"], rows)
+}
+
+fn section(id: &str, title: &str, body: &str) -> String {
+    match body {
+        "" => String::new(),
+        _ => format!("<section id=\"{id}\"><h2>{title}</h2>\n{body}</section>\n"),
+    }
+}
+
+fn table<const N: usize>(
+    columns: [&str; N],
+    mut rows: impl Iterator<Item = [String; N]>,
+) -> String {
+    let row = |cells: [String; N]| format!("<tr><td>{}</td></tr>\n", cells.join("</td><td>"));
+    let body: String = rows.by_ref().take(ROWS).map(row).collect();
+    if body.is_empty() {
+        return body;
+    }
+    let head = columns.map(|column| format!("<th scope=\"col\">{column}</th>")).concat();
+    format!(
+        "<div class=\"scroll\"><table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></div>{}",
+        more(rows.count())
+    )
+}
+
+/// Names with their values, which are markup already. One with no value is left out.
+fn facts<const N: usize>(facts: [(&str, Option<String>); N]) -> String {
+    let fact =
+        |(name, value): (&str, Option<String>)| Some(format!("<dt>{name}</dt><dd>{}</dd>", value?));
+    format!("<dl>{}</dl>", facts.into_iter().filter_map(fact).collect::<String>())
+}
+
+fn list(items: &[String]) -> String {
+    let shown: String =
+        items.iter().take(ROWS).map(|item| format!("<li>{}</li>\n", prose(item))).collect();
+    if shown.is_empty() {
+        shown
+    } else {
+        format!("<ul>{shown}</ul>{}", more(items.len().saturating_sub(ROWS)))
+    }
+}
+
+fn more(count: usize) -> String {
+    aside((count > 0).then(|| format!("And {count} more, which the JSON report lists.")))
+}
+
+fn aside(words: Option<impl Display>) -> String {
+    words.map(|words| format!("<small>{}</small>", escaped(words))).unwrap_or_default()
+}
+
+fn badge(tone: Tone, word: impl Display) -> String {
+    format!("<span class=\"badge {}\">{}</span>", class(tone), escaped(word))
+}
+
+fn class(tone: Tone) -> &'static str {
+    match tone {
+        Tone::Good => "good",
+        Tone::Bad => "bad",
+        Tone::Ask => "ask",
+        Tone::Note => "note",
+        Tone::Plain | Tone::Strong | Tone::Dim => "plain",
+    }
+}
+
+/// A sentence, with what it quotes in backticks set as code.
+fn prose(sentence: &str) -> String {
+    if sentence.matches('`').count() % 2 == 1 {
+        return escaped(sentence);
+    }
+    let part =
+        |(index, part): (usize, &str)| if index % 2 == 1 { code(part) } else { escaped(part) };
+    sentence.split('`').enumerate().map(part).collect()
+}
+
+fn code(words: impl Display) -> String {
+    format!("<code>{}</code>", escaped(words))
+}
+
+fn escaped(words: impl Display) -> String {
+    let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
+    let visible = text::visible(&words.to_string()).into_owned();
+    entities.iter().fold(visible, |words, (special, entity)| words.replace(*special, entity))
+}
