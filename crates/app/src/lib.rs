@@ -1,1 +1,22 @@
-//! Ambit's use cases, shared by the command line, hooks, MCP and evals.
+//! Ambit's use cases, one a module. The command line, hooks, MCP and evals all call these, so they
+//! cannot disagree.
+//!
+//! Data flows one way: request, policy, model, change, findings, receipts, report.
+
+#![allow(clippy::disallowed_methods, reason = "use cases read and write files")]
+
+pub mod approve;
+mod by_products;
+mod checks;
+pub mod explain;
+pub mod judge;
+pub mod plan;
+pub mod policies;
+pub mod report;
+pub mod status;
+mod subject;
+pub mod verify;
+mod workspace;
+
+pub use checks::Progress;
+pub use workspace::Workspace;

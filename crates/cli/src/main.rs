@@ -1,3 +1,92 @@
-//! Ambit: a governance control plane for software changes.
+//! The `ambit` binary: flags in, exit code out.
 
-fn main() {}
+#![allow(
+    clippy::disallowed_methods,
+    reason = "the command line owns the terminal and the environment"
+)]
+
+mod commands;
+mod console;
+mod ferrify;
+mod progress;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use ambit_domain::Error;
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser};
+
+use crate::commands::Command;
+use crate::console::{Console, Exit};
+
+/// Bounds a change under the repository's own policy, judges the real diff, and reports only what the evidence shows.
+#[derive(Debug, Parser)]
+#[command(name = "ambit", version, max_term_width = 110, after_help = EXAMPLES)]
+struct Cli {
+    /// Work in this folder instead of the current one
+    #[arg(long, global = true, value_name = "DIR", help_heading = "Global options")]
+    root: Option<PathBuf>,
+
+    /// Print one JSON document on standard output, errors too
+    #[arg(long, global = true, help_heading = "Global options")]
+    json: bool,
+
+    #[command(subcommand)]
+    command: Option<Command>,
+
+    #[command(flatten)]
+    ferrify: ferrify::Args,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  ambit plan --goal \"round half-cents up\" --task-kind bug-fix --in-scope src --in-scope tests
+  ambit verify
+  ambit verify --base origin/main --format github
+
+Exit codes: 0 verified, 1 failed, 2 bad usage or policy, 3 needs approval, 4 evidence missing.";
+
+fn main() -> ExitCode {
+    let exit = match Cli::try_parse() {
+        Ok(cli) => run(cli),
+        Err(error) => refuse(&error),
+    };
+    ExitCode::from(exit.0)
+}
+
+fn run(cli: Cli) -> Exit {
+    let console =
+        Console::new(cli.root, cli.json || cli.command.as_ref().is_some_and(Command::wants_json));
+    let outcome = match (cli.command, cli.ferrify.is_empty()) {
+        (Some(command), true) => command.run(&console),
+        (Some(_), false) => Err(Error::usage("a plan's flags stand before the command")
+            .with_help("Put them after it: `ambit plan --goal ...`.")),
+        (None, false) => cli.ferrify.run(&console),
+        (None, true) if cli.json => {
+            Err(Error::usage("no command was given").with_help("`ambit --help` lists them."))
+        }
+        (None, true) => {
+            console::to_stderr(&Cli::command().render_help().to_string());
+            Ok(Exit::ERROR)
+        }
+    };
+    console.finish(outcome)
+}
+
+/// Reports bad flags, as JSON if that was asked for. Help and the version arrive here too.
+fn refuse(error: &clap::Error) -> Exit {
+    let informs = matches!(error.kind(), ErrorKind::DisplayHelp | ErrorKind::DisplayVersion);
+    if informs || !std::env::args_os().any(|arg| arg == "--json") {
+        _ = error.print();
+        return if informs { Exit::SUCCESS } else { Exit::ERROR };
+    }
+    let text = error.render().to_string();
+    let mut paragraphs = text
+        .trim_start_matches("error: ")
+        .split("\n\n")
+        .map(|part| part.split_whitespace().collect::<Vec<_>>().join(" "));
+    let error = Error::usage(paragraphs.next().unwrap_or_default())
+        .with_help(paragraphs.collect::<Vec<_>>().join(" "));
+    Console::new(None, true).finish(Err(error))
+}

@@ -47,8 +47,8 @@ pub struct Version {
 }
 
 impl Version {
-    fn load(tree: &dyn Tree, entry: &Entry) -> Result<Self> {
-        let content = match (entry.mode, tree.blob(entry)?) {
+    fn new((entry, blob): (&Entry, Blob)) -> Self {
+        let content = match (entry.mode, blob) {
             (FileMode::Submodule, _) => Content::Submodule,
             (_, Blob::TooLarge { lines, .. }) => Content::TooLarge { lines },
             (FileMode::Link, Blob::Bytes(target)) => {
@@ -63,7 +63,7 @@ impl Version {
                 None => Content::Binary(bytes),
             },
         };
-        Ok(Self { path: entry.path.clone(), mode: entry.mode, id: entry.id, content })
+        Self { path: entry.path.clone(), mode: entry.mode, id: entry.id, content }
     }
 
     pub fn text(&self) -> Option<&str> {
@@ -233,8 +233,17 @@ impl Change {
         let (mut files, mut deleted, mut added, mut bytes) =
             (Vec::new(), Vec::new(), Vec::new(), 0);
         for (old, new) in pairs.into_values() {
-            let old = old.map(|entry| Version::load(base, entry)).transpose()?;
-            let new = new.map(|entry| Version::load(head, entry)).transpose()?;
+            let old = old.map(|entry| base.blob(entry).map(|blob| (entry, blob))).transpose()?;
+            let new = new.map(|entry| head.blob(entry).map(|blob| (entry, blob))).transpose()?;
+            // A tree that git has not stored gives the same bytes another id.
+            if let (Some((was, Blob::Bytes(before))), Some((is, Blob::Bytes(after)))) = (&old, &new)
+                && was.mode == is.mode
+                && is.mode != FileMode::Submodule
+                && before == after
+            {
+                continue;
+            }
+            let (old, new) = (old.map(Version::new), new.map(Version::new));
             bytes += old.iter().chain(&new).map(Version::size).sum::<usize>();
             if bytes > limits::CHANGE_BYTES {
                 return Err(too_large(format!(
@@ -245,10 +254,6 @@ impl Change {
             match (old, new) {
                 (Some(old), None) => deleted.push(old),
                 (None, Some(new)) => added.push(new),
-                (Some(old), Some(new))
-                    if old.mode == new.mode
-                        && old.content == new.content
-                        && old.id.as_bytes().len() != new.id.as_bytes().len() => {}
                 (old, new) => files.extend(FileChange::new(old, new)),
             }
         }

@@ -81,7 +81,9 @@ impl Plan {
     /// The mandate of a plan that the operator made in this work tree.
     pub fn mandate(&self, operator: &Operator) -> Mandate {
         let grants = Grants::from_operator(operator, self.grants.iter().cloned(), false);
-        Mandate { grants, set_aside: self.set_aside.clone(), ..self.narrowing_mandate() }
+        // An amendment that takes a path into the scope frees it for editing.
+        let set_aside = self.set_aside.iter().filter(|kept| !self.scope.contains(&kept.path));
+        Mandate { grants, set_aside: set_aside.cloned().collect(), ..self.narrowing_mandate() }
     }
 
     /// The mandate of a plan that came with the change: it narrows, and grants nothing.

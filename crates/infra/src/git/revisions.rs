@@ -68,13 +68,16 @@ impl Repo {
     /// Whether `commit` is in HEAD's history. One that git has since discarded is not.
     pub fn head_descends_from(&self, commit: ObjectId) -> Result<bool> {
         let Some(head) = self.head()? else { return Ok(false) };
-        let name = commit.to_string();
         Ok(head == commit
-            || self.find_commit(&name)?.is_some()
-                && self
-                    .git(["merge-base", "--is-ancestor", &name, &head.to_string()])
-                    .answer()?
-                    .is_some())
+            || self.find_commit(&commit.to_string())?.is_some()
+                && self.is_ancestor(commit, head)?)
+    }
+
+    pub fn is_ancestor(&self, earlier: ObjectId, later: ObjectId) -> Result<bool> {
+        Ok(self
+            .git(["merge-base", "--is-ancestor", &earlier.to_string(), &later.to_string()])
+            .answer()?
+            .is_some())
     }
 
     /// The branch that is checked out; `None` for a detached HEAD.

@@ -1,0 +1,69 @@
+//! `ambit approve`: the operator accepts one `ask` finding, for that content only.
+
+use ambit_domain::{Approval, Error, ErrorCode, Finding, Operator, Result, Severity, text};
+use ambit_review::redact;
+
+use crate::Workspace;
+
+/// Shorter prefixes of an id are too easy to hit by accident.
+const SHORTEST_ID: usize = 4;
+
+pub fn approve(workspace: &Workspace, _: &Operator, id: &str, reason: &str) -> Result<Approval> {
+    if reason.trim().is_empty() {
+        return Err(Error::usage("the reason is empty")
+            .with_help("Say why this is acceptable; the ledger keeps it."));
+    }
+    let finding = finding(workspace, id)?;
+    if finding.severity != Severity::Ask {
+        return Err(Error::usage(format!(
+            "{} is a `{}` finding, and only `ask` findings can be approved",
+            finding.code, finding.severity
+        ))
+        .with_help(finding.help));
+    }
+    let reason = redact(reason.trim()).into_owned();
+    let approval = Approval {
+        finding: finding.id,
+        code: finding.code,
+        path: finding.path,
+        reason,
+        at: ambit_infra::now(),
+    };
+    workspace.store.approve(&approval)?;
+    Ok(approval)
+}
+
+/// The finding in the last report whose id starts with `id`.
+pub fn finding(workspace: &Workspace, id: &str) -> Result<Finding> {
+    let report = workspace.store.last_report()?;
+    let findings = report
+        .ok_or_else(|| {
+            Error::new(ErrorCode::State, "there is no report yet")
+                .with_help("Run `ambit verify` first.")
+        })?
+        .findings;
+    let prefix = id.trim().to_lowercase();
+    let matching: Vec<_> = findings
+        .iter()
+        .filter(|finding| prefix.len() >= SHORTEST_ID && finding.id.starts_with(&prefix))
+        .collect();
+    match matching.as_slice() {
+        [only] => Ok((*only).clone()),
+        [] => {
+            let waiting = findings
+                .iter()
+                .filter(|finding| finding.severity == Severity::Ask && finding.is_open());
+            let waiting =
+                text::list(waiting.map(|finding| format!("{} ({})", finding.id, finding.code)), 8);
+            let help = if waiting.is_empty() {
+                "Nothing in it awaits approval. `ambit verify` makes a new one.".to_owned()
+            } else {
+                format!("Awaiting approval: {waiting}.")
+            };
+            Err(Error::usage(format!("the last report has no finding `{}`", text::clip(id, 40)))
+                .with_help(help))
+        }
+        _ => Err(Error::usage(format!("more than one finding starts with `{prefix}`"))
+            .with_help("Give the whole id.")),
+    }
+}

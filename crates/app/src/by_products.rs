@@ -1,0 +1,69 @@
+//! Untracked files that checks created. They are no part of the change while nobody else touches them.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::os::unix::fs::MetadataExt;
+
+use ambit_domain::{RepoPath, Result, Tree};
+use ambit_infra::git::{Repo, cache_folder};
+use ambit_receipts::Store;
+use serde::{Deserialize, Serialize};
+
+const STATE: &str = "by-products";
+
+#[derive(Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct ByProducts {
+    /// Each with its [`stamp`] when the check ended.
+    files: BTreeMap<RepoPath, String>,
+    /// Caches and build output that a check began. Other tools keep writing there, so they count whole.
+    folders: BTreeSet<RepoPath>,
+}
+
+impl ByProducts {
+    /// A damaged record only makes more files count as the change, so it need not stop the run.
+    pub(crate) fn load(store: &Store) -> Self {
+        store.load(STATE).ok().flatten().unwrap_or_default()
+    }
+
+    pub(crate) fn covers(&self, repo: &Repo, path: &RepoPath) -> bool {
+        self.files.get(path).is_some_and(|then| Some(then) == stamp(repo, path).as_ref())
+            || self.folder_of(path).is_some()
+    }
+
+    /// The cache that holds `path`, or else `path`: how a person would name this by-product.
+    pub(crate) fn name_of(&self, path: &RepoPath) -> RepoPath {
+        self.folder_of(path).unwrap_or_else(|| path.clone())
+    }
+
+    fn folder_of(&self, path: &RepoPath) -> Option<RepoPath> {
+        if self.folders.is_empty() {
+            None
+        } else {
+            path.ancestors().find(|folder| self.folders.contains(folder))
+        }
+    }
+
+    /// After checks have run on `judged`, records each untracked file that it lacks.
+    pub(crate) fn record(repo: &Repo, store: &Store, judged: &dyn Tree) -> Result<()> {
+        let mut now = Self::default();
+        for path in
+            repo.untracked()?.into_iter().filter(|path| judged.entry(path.as_str()).is_none())
+        {
+            if now.folder_of(&path).is_some() {
+                continue;
+            }
+            match cache_folder(repo, &path)
+                .filter(|cache| *cache != path && !judged.has(cache.as_str()))
+            {
+                Some(cache) => _ = now.folders.insert(cache),
+                None => now.files.extend(stamp(repo, &path).map(|stamp| (path, stamp))),
+            }
+        }
+        if now == Self::load(store) { Ok(()) } else { store.save(STATE, &now) }
+    }
+}
+
+/// Changes whenever the file is written. No program can set a file's change time back.
+pub(crate) fn stamp(repo: &Repo, path: &RepoPath) -> Option<String> {
+    let status = repo.path_of(path).symlink_metadata().ok()?;
+    Some(format!("{} {} {}.{}", status.ino(), status.size(), status.ctime(), status.ctime_nsec()))
+}

@@ -1,0 +1,51 @@
+//! A plan that travels with a change, as `plan --out` wrote it.
+
+use std::path::Path;
+
+use ambit_domain::{Error, ErrorCode, Plan, Result, limits, text};
+use serde::Deserialize;
+
+use crate::policies::read_at_most;
+
+const SCHEMA: &str = "ambit.plan/1";
+
+#[derive(Deserialize)]
+struct Header {
+    schema: Option<String>,
+}
+
+/// Whoever wrote the change could write this file, so all that could widen anything is dropped.
+pub(crate) fn read_plan_file(path: &Path) -> Result<Plan> {
+    let name = path.display().to_string();
+    let text = text::decode_document(
+        &name,
+        &read_at_most(path, limits::DOCUMENT_BYTES)?,
+        limits::DOCUMENT_BYTES,
+    )?;
+    let invalid = |cause: String| {
+        Error::new(ErrorCode::Input, format!("{name} is not a plan: {cause}"))
+            .with_path(&name)
+            .with_help("Write one with `ambit plan --out FILE`.")
+    };
+    let at_line = |cause: serde_json::Error| {
+        invalid(cause.to_string())
+            .with_line(text::line_number(cause.line().saturating_sub(1)), &text)
+    };
+    match serde_json::from_str::<Header>(&text).map_err(at_line)?.schema.as_deref() {
+        Some(SCHEMA) => {}
+        other => {
+            return Err(invalid(format!(
+                "its schema is {}, and this version reads {SCHEMA}",
+                other.unwrap_or("missing")
+            )));
+        }
+    }
+    let plan: Plan = serde_json::from_str(&text).map_err(at_line)?;
+    Ok(Plan {
+        base: None,
+        grants: Vec::new(),
+        set_aside: Vec::new(),
+        approval_profile: None,
+        ..plan
+    })
+}

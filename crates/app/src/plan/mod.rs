@@ -1,0 +1,176 @@
+//! `ambit plan`: checks a request against policy, and bounds the change that it asks for.
+
+mod authority;
+mod file;
+mod inputs;
+mod succession;
+
+use std::path::Path;
+
+use ambit_domain::{
+    Change, Digest, Error, Mandate, Mode, Notes, PathPattern, Plan, RepoPath, Request, Result,
+    Scope, Status, Tree, names,
+};
+use ambit_infra::git::Snapshot;
+use ambit_policy::{prose_for, rule_note};
+use ambit_review::{Grader, redact};
+
+pub(crate) use file::read_plan_file;
+use succession::Footing;
+
+use crate::policies::{note_policy, policy_at_base};
+use crate::{Workspace, checks};
+
+/// Makes a plan and, unless policy refuses it, makes it the active one.
+///
+/// `carried_in` is the file that the caller will write the plan to. Inside the repository it joins the scope.
+pub fn plan(workspace: &Workspace, request: &Request, carried_in: Option<&Path>) -> Result<Plan> {
+    let mut notes = Notes::default();
+    let footing = Footing::find(workspace, request, &mut notes)?;
+    let plan = build(workspace, request, footing, carried_in, notes)?;
+    if plan.status == Status::Planned {
+        workspace.store.activate_plan(plan.created_at.clone(), &plan)?;
+    }
+    Ok(plan)
+}
+
+/// A plan for work that is already done, or done elsewhere: nothing is set aside, and nothing is stored.
+pub fn draft(workspace: &Workspace, request: &Request) -> Result<Plan> {
+    let mut notes = Notes::default();
+    let base = workspace.base_commit(request.base.as_deref(), None, &mut notes)?;
+    build(workspace, request, Footing::passing(base, workspace.snapshot(base, false)?), None, notes)
+}
+
+fn build(
+    workspace: &Workspace,
+    request: &Request,
+    footing: Footing,
+    carried_in: Option<&Path>,
+    mut notes: Notes,
+) -> Result<Plan> {
+    if request.goal.trim().is_empty() {
+        return Err(Error::usage("the goal is empty")
+            .with_help("Say in a sentence what the change is for."));
+    }
+    let Snapshot { base, tree: head, .. } = &footing.snapshot;
+    let policy = policy_at_base(footing.base, base, request.approval_profile.as_deref())?;
+    note_policy(workspace, &policy, base, head, &mut notes);
+    let scope = scope_of(workspace, request, &footing.snapshot, carried_in, &mut notes)?;
+    let reach = reach_of(&scope, head);
+    let mandate = Mandate {
+        task_kind: Some(request.task_kind),
+        scope,
+        grants: request.grants.clone(),
+        set_aside: Vec::new(),
+    };
+    let approvals_ahead = authority::assess(&policy, &mandate, &reach, &mut notes);
+    let defined = checks::defined(&policy, base, head, &workspace.repo, &mut notes)?;
+    // A check that is missing stands in the way of `verified`, not of starting work.
+    let mut later = Notes::default();
+    let checks = checks::required(&policy, &defined, &reach, false, &mut later);
+    later.observations.into_iter().for_each(|gap| notes.assume(gap.message));
+    if checks.is_empty() {
+        notes.assume("No check covers this scope, so the change cannot become verified. Define one in .agent/checks.yaml.");
+    }
+    let applies = |rule: &&ambit_domain::Rule| {
+        !rule.symbols.is_empty() || reach.iter().any(|path| rule.covers(path))
+    };
+    let mut rules: Vec<_> = policy.rules().iter().filter(applies).map(rule_note).collect();
+    rules.extend(prose_for(base, &reach)?);
+
+    let findings =
+        Grader::new(&policy, mandate.task_kind, &Change::default()).grade(&notes.observations);
+    let created_at = ambit_infra::now();
+    let goal = redact(request.goal.trim()).into_owned();
+    let mut plan = Plan {
+        status: Status::of_findings(&findings).unwrap_or(Status::Planned),
+        id: Digest::of_parts([
+            &goal,
+            &created_at.0,
+            &head.id().to_string(),
+            &mandate.scope.to_string(),
+        ])
+        .short(),
+        task_kind: request.task_kind,
+        base: footing.base,
+        branch: workspace.repo.branch()?,
+        approval_profile: request.approval_profile.clone(),
+        targets: inputs::declared_targets(&mandate.scope, head),
+        budget: policy.mode(Mode::Implementer).patch_budget,
+        claims: request.claims.clone(),
+        grants: request.grants.iter().cloned().collect(),
+        set_aside: footing.set_aside(workspace, &mandate.scope)?,
+        amendments: Vec::new(),
+        working_set: Default::default(),
+        blast_radius: Default::default(),
+        inputs: inputs::classify(request, &goal, &policy, &rules),
+        policies: Mode::ALL.iter().map(|mode| (*mode, policy.mode(*mode))).collect(),
+        assumptions: notes.assumptions.into_iter().chain(notes.residual_risks).collect(),
+        scope: mandate.scope,
+        goal,
+        created_at,
+        checks,
+        rules,
+        approvals_ahead,
+        findings,
+    };
+    plan.amendments = footing.amendments(&plan);
+    Ok(plan)
+}
+
+fn scope_of(
+    workspace: &Workspace,
+    request: &Request,
+    snapshot: &Snapshot,
+    carried_in: Option<&Path>,
+    notes: &mut Notes,
+) -> Result<Scope> {
+    let parse = |typed: &[String]| {
+        typed.iter().map(|text| workspace.pattern(text, &snapshot.base)).collect::<Result<Vec<_>>>()
+    };
+    let mut scope =
+        Scope { in_scope: parse(&request.in_scope)?, out_of_scope: parse(&request.out_of_scope)? };
+    let files =
+        || snapshot.tree.entries().iter().chain(snapshot.base.entries()).map(|entry| &entry.path);
+    for pattern in scope
+        .in_scope
+        .iter()
+        .chain(&scope.out_of_scope)
+        .filter(|pattern| !files().any(|path| pattern.covers(path)))
+    {
+        let folder = pattern.fixed_prefix().parent().unwrap_or_default();
+        let siblings = snapshot
+            .tree
+            .below(folder.as_str())
+            .iter()
+            .filter_map(|entry| entry.path.below(&folder)?.split('/').next());
+        let near = pattern
+            .as_literal()
+            .and_then(|path| folder.join(names::nearest(path.file_name(), siblings)?));
+        let hint = near.map(|near| format!(" The nearest name is `{near}`.")).unwrap_or_default();
+        notes.assume(format!("`{pattern}` matches no file yet.{hint}"));
+    }
+    if scope.is_declared() {
+        scope
+            .in_scope
+            .extend(carried_in.and_then(|file| workspace.inside(file)).map(PathPattern::literal));
+    } else {
+        notes.assume(format!("No --in-scope was given, so the scope is {scope}."));
+    }
+    Ok(scope)
+}
+
+/// The paths that the plan may touch: the files in scope, and the places in it that do not exist yet.
+fn reach_of(scope: &Scope, head: &dyn Tree) -> Vec<RepoPath> {
+    let existing =
+        head.entries().iter().map(|entry| entry.path.clone()).filter(|path| scope.contains(path));
+    existing
+        .chain(
+            scope
+                .in_scope
+                .iter()
+                .map(PathPattern::fixed_prefix)
+                .filter(|path| !head.has(path.as_str())),
+        )
+        .collect()
+}

@@ -1,0 +1,156 @@
+//! How a new plan follows the active one: afresh, or as an amendment that cannot launder what was done.
+
+use ambit_domain::{
+    Amendment, Change, Notes, ObjectId, Plan, Request, Result, Scope, SetAside, Status, Tree, text,
+};
+use ambit_infra::git::Snapshot;
+
+use crate::Workspace;
+
+/// Where a plan starts from.
+pub(super) struct Footing {
+    pub base: Option<ObjectId>,
+    pub snapshot: Snapshot,
+    start: Start,
+}
+
+enum Start {
+    Afresh,
+    Amending(Box<Plan>),
+    /// The plan will not outlive the command.
+    Passing,
+}
+
+impl Footing {
+    pub(super) fn passing(base: Option<ObjectId>, snapshot: Snapshot) -> Self {
+        Self { base, snapshot, start: Start::Passing }
+    }
+
+    pub(super) fn find(
+        workspace: &Workspace,
+        request: &Request,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        let asked = workspace.base_commit(request.base.as_deref(), None, notes)?;
+        let afresh = || {
+            Ok(Self {
+                base: asked,
+                snapshot: workspace.snapshot(asked, false)?,
+                start: Start::Afresh,
+            })
+        };
+        let Some(active) = workspace.store.active_plan()? else { return afresh() };
+        let report = workspace
+            .store
+            .last_report()?
+            .filter(|report| report.plan.as_ref().is_some_and(|plan| plan.id == active.id));
+        let verified = report
+            .filter(|report| report.status == Status::Verified && report.base == active.base)
+            .map(|report| report.tree);
+
+        let base = match workspace.base_commit(None, Some(&active), &mut Notes::default()) {
+            Ok(kept) if request.base.is_none() => kept,
+            Ok(kept) if may_move(workspace, kept, asked)? => asked,
+            Ok(kept) => kept,
+            // The finished work was left on its own branch.
+            Err(_) if verified.is_some() && workspace.repo.branch()? != active.branch => {
+                return afresh();
+            }
+            Err(_) if request.base.is_some() => asked,
+            Err(error) => return Err(error),
+        };
+        let snapshot = workspace.snapshot(base, false)?;
+        if verified == Some(snapshot.tree.id()) || is_untouched(&active, &snapshot) {
+            return if base == asked {
+                Ok(Self { base, snapshot, start: Start::Afresh })
+            } else {
+                afresh()
+            };
+        }
+        notes.assume(format!("This amends plan {}, whose change is not verified. To start afresh, run `ambit close` first.", active.id));
+        if request.base.is_some() && base != asked {
+            notes.assume("An amendment keeps its base, so --base was not applied.");
+        }
+        Ok(Self { base, snapshot, start: Start::Amending(Box::new(active)) })
+    }
+
+    pub(super) fn set_aside(&self, workspace: &Workspace, scope: &Scope) -> Result<Vec<SetAside>> {
+        match &self.start {
+            Start::Passing => Ok(Vec::new()),
+            Start::Amending(earlier) => Ok(earlier.set_aside.clone()),
+            Start::Afresh => {
+                // Only uncommitted work: with --base, commits since the base are part of the change.
+                let head = workspace.repo.head()?;
+                let committed = if head == self.base {
+                    self.snapshot.base.clone()
+                } else {
+                    workspace.repo.tree_or_empty(head)?
+                };
+                let is_only_uncommitted =
+                    |path: &str| committed.entry(path) == self.snapshot.base.entry(path);
+                let uncommitted = Change::differing(&committed, &self.snapshot.tree).into_iter();
+                let outside = uncommitted.filter(|(path, _)| {
+                    !scope.contains(path) && is_only_uncommitted(path.as_str())
+                });
+                Ok(outside
+                    .map(|(path, (_, now))| SetAside { path: path.clone(), entry: now.cloned() })
+                    .collect())
+            }
+        }
+    }
+
+    pub(super) fn amendments(&self, plan: &Plan) -> Vec<Amendment> {
+        let Start::Amending(earlier) = &self.start else { return Vec::new() };
+        let differing =
+            terms(earlier).into_iter().zip(terms(plan)).filter(|(before, after)| before != after);
+        let changes = differing
+            .map(|((name, before), (_, after))| format!("{name}: {before} → {after}"))
+            .collect();
+        earlier
+            .amendments
+            .iter()
+            .cloned()
+            .chain([Amendment { at: plan.created_at.clone(), changes }])
+            .collect()
+    }
+}
+
+/// An amendment may take an older base, or follow a rebase. A newer base would drop the author's own commits.
+fn may_move(
+    workspace: &Workspace,
+    kept: Option<ObjectId>,
+    asked: Option<ObjectId>,
+) -> Result<bool> {
+    let (Some(kept), Some(asked)) = (kept, asked) else { return Ok(false) };
+    Ok(workspace.repo.is_ancestor(asked, kept)? || workspace.repo.took_in_history_since(kept)?)
+}
+
+fn is_untouched(plan: &Plan, snapshot: &Snapshot) -> bool {
+    let mut differing = Change::differing(&snapshot.base, &snapshot.tree);
+    let intact = plan.set_aside.iter().all(|kept| {
+        differing.remove(&kept.path);
+        snapshot.tree.entry(kept.path.as_str()) == kept.entry.as_ref()
+    });
+    intact && differing.is_empty()
+}
+
+fn terms(plan: &Plan) -> [(&'static str, String); 7] {
+    let or_none = |text: String| if text.is_empty() { "none".to_owned() } else { text };
+    let scope = format!(
+        "{}{}",
+        text::list(&plan.scope.in_scope, usize::MAX),
+        plan.scope.out_of_scope.iter().map(|out| format!(" except {out}")).collect::<String>()
+    );
+    [
+        ("goal", format!("\"{}\"", plan.goal)),
+        ("task kind", plan.task_kind.to_string()),
+        (
+            "scope",
+            if plan.scope.is_declared() { scope } else { format!("the whole repository{scope}") },
+        ),
+        ("claims", or_none(plan.claims.join(", "))),
+        ("grants", or_none(text::list(&plan.grants, usize::MAX))),
+        ("approval profile", or_none(plan.approval_profile.clone().unwrap_or_default())),
+        ("base", or_none(plan.base.map(|base| base.short()).unwrap_or_default())),
+    ]
+}

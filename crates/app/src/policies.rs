@@ -1,0 +1,121 @@
+//! Gathers policy from a tree and from the organisation's folder.
+
+use std::fs;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use ambit_domain::{Change, Error, ErrorCode, Notes, ObjectId, Result, Tree, limits, text};
+use ambit_policy::{Policy, Sources, is_policy_path};
+
+use crate::Workspace;
+
+const ORGANISATION: &str = "AMBIT_ORG_POLICY";
+/// Deeper than any policy layout, and the end of any loop of links.
+const ORGANISATION_DEPTH: usize = 8;
+
+impl Workspace {
+    /// The policy in the work tree, for the commands that help to write it.
+    pub fn work_tree_policy(&self, profile: Option<&str>) -> Result<Policy> {
+        policy_of(&self.repo.work_tree()?, profile)
+    }
+}
+
+/// The policy that `tree` and the organisation state together.
+pub fn policy_of(tree: &dyn Tree, profile: Option<&str>) -> Result<Policy> {
+    Policy::resolve(&with_organisation(Sources::from_tree(tree)?)?, profile)
+}
+
+/// As [`policy_of`], for a base commit: an error says that editing the file is not enough.
+pub(crate) fn policy_at_base(
+    commit: Option<ObjectId>,
+    base: &dyn Tree,
+    profile: Option<&str>,
+) -> Result<Policy> {
+    policy_of(base, profile).map_err(|error| {
+        match commit.filter(|_| error.path.as_deref().is_some_and(|path| base.has(path))) {
+            Some(commit) => {
+                let help = error.help.as_ref().map(|help| format!("{help} ")).unwrap_or_default();
+                error.with_help(format!(
+                    "{help}Policy is read from the base commit ({}), so commit the repair.",
+                    commit.short()
+                ))
+            }
+            None => error,
+        }
+    })
+}
+
+/// Adds the files of the folder that `AMBIT_ORG_POLICY` names.
+pub fn with_organisation(mut sources: Sources) -> Result<Sources> {
+    if let Some(folder) =
+        std::env::var_os(ORGANISATION).filter(|folder| !folder.is_empty()).map(PathBuf::from)
+    {
+        // Naming the repository that holds the policy is an easy slip, and must not leave the policy unread.
+        let folder = Some(folder.join(".agent")).filter(|inner| inner.is_dir()).unwrap_or(folder);
+        add_folder(&mut sources, &folder, "", 0).map_err(|error| {
+            error.with_code(ErrorCode::Policy).with_help(format!(
+                "Point {ORGANISATION} at a folder laid out like .agent/, or unset it."
+            ))
+        })?;
+    }
+    Ok(sources)
+}
+
+fn add_folder(sources: &mut Sources, folder: &Path, prefix: &str, depth: usize) -> Result<()> {
+    if depth > ORGANISATION_DEPTH {
+        return Err(Error::io("read", folder, "it is nested too deeply"));
+    }
+    for entry in fs::read_dir(folder)
+        .map_err(|cause| Error::io("read the organisation's policy in", folder, cause))?
+    {
+        let path = entry.map_err(|cause| Error::io("read", folder, cause))?.path();
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        if name.starts_with('.') {
+            continue;
+        }
+        if path.is_dir() {
+            add_folder(sources, &path, &format!("{prefix}{name}/"), depth + 1)?;
+        } else {
+            sources.add_organisation_file(
+                &format!("{prefix}{name}"),
+                read_at_most(&path, limits::POLICY_FILE_BYTES)?,
+            );
+        }
+    }
+    Ok(())
+}
+
+/// Reads one byte past `limit` at most, so that the decoder can refuse a huge file without holding it.
+pub(crate) fn read_at_most(path: &Path, limit: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    fs::File::open(path)
+        .and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|cause| Error::io("read", path, cause))?;
+    Ok(bytes)
+}
+
+/// Says which policy applied, when someone looking at the work tree would guess otherwise.
+pub(crate) fn note_policy(
+    workspace: &Workspace,
+    policy: &Policy,
+    base: &dyn Tree,
+    head: &dyn Tree,
+    notes: &mut Notes,
+) {
+    let differing: Vec<_> =
+        Change::differing(base, head).into_keys().filter(|path| is_policy_path(path)).collect();
+    if !differing.is_empty() {
+        notes.assume(format!(
+            "Policy was read from the base commit. The work tree's differs, in {}.",
+            text::list(differing, 4)
+        ));
+    } else if !base.has(".agent")
+        && fs::read_dir(workspace.root().join(".agent"))
+            .is_ok_and(|mut files| files.next().is_some())
+    {
+        notes.risk(
+            "The .agent/ folder is not in the base commit, so none of it applied. Commit it.",
+        );
+    }
+    policy.warnings().iter().for_each(|warning| notes.risk(warning));
+}

@@ -1,0 +1,83 @@
+//! `ambit status`, `close` and `blocked`: where the work stands, and the ways to end it.
+
+use std::collections::BTreeSet;
+
+use ambit_domain::{Blocked, Change, Code, Error, Plan, RepoPath, Report, Result, Tree};
+use ambit_review::redact;
+
+use crate::verify::{Options, Selection, verify};
+use crate::{Workspace, report};
+
+#[derive(Debug, Clone)]
+pub struct Standing {
+    pub plan: Option<Plan>,
+    /// What differs from the base, less the work that was set aside.
+    pub changed: Vec<RepoPath>,
+    /// The last report, if it is for this very tree and plan.
+    pub verdict: Option<Report>,
+    /// The author's reason, if they gave up on this very tree.
+    pub blocked: Option<String>,
+}
+
+pub fn status(workspace: &Workspace) -> Result<Standing> {
+    let plan = workspace.store.active_plan()?;
+    let base = workspace.base_commit(None, plan.as_ref(), &mut Default::default())?;
+    let snapshot = workspace.snapshot(base, false)?;
+    let tree = snapshot.tree.id();
+    let mut changed: BTreeSet<RepoPath> = Change::differing(&snapshot.base, &snapshot.tree)
+        .into_keys()
+        .chain(&snapshot.hidden)
+        .cloned()
+        .collect();
+    for kept in plan.iter().flat_map(|plan| &plan.set_aside) {
+        if snapshot.tree.entry(kept.path.as_str()) == kept.entry.as_ref() {
+            changed.remove(&kept.path);
+        } else {
+            changed.insert(kept.path.clone());
+        }
+    }
+    let plan_id = |plan: &Option<Plan>| plan.as_ref().map(|plan| plan.id.clone());
+    let last = workspace
+        .store
+        .last_report()?
+        .filter(|last| plan.is_none() || plan_id(&last.plan) == plan_id(&plan));
+    let last =
+        last.map(|last| report::refresh(workspace, last, tree, plan.as_ref())).transpose()?;
+    Ok(Standing {
+        changed: changed.into_iter().collect(),
+        verdict: last
+            .filter(|last| last.findings.iter().all(|finding| finding.code != Code::CheckStale)),
+        blocked: workspace
+            .store
+            .blocked()?
+            .filter(|blocked| blocked.tree == tree)
+            .map(|blocked| blocked.reason),
+        plan,
+    })
+}
+
+/// Ends the active plan, and returns it.
+pub fn close(workspace: &Workspace) -> Result<Option<Plan>> {
+    workspace.store.close_plan(ambit_infra::now())
+}
+
+/// Gives up on the work as it stands. The next edit takes it up again.
+pub fn blocked(workspace: &Workspace, reason: &str) -> Result<Report> {
+    if reason.trim().is_empty() {
+        return Err(Error::usage("the reason is empty")
+            .with_help("Say what stands in the way, so that the operator can act on it."));
+    }
+    let tree = workspace.snapshot(workspace.repo.head()?, false)?.tree.id();
+    workspace.store.block(&Blocked {
+        reason: redact(reason.trim()).into_owned(),
+        tree,
+        at: ambit_infra::now(),
+    })?;
+    // A report that is already current holds more, such as the failing checks, than a new reading would.
+    match status(workspace)?.verdict {
+        Some(current) => Ok(current),
+        None => {
+            verify(workspace, &Options { checks: Selection::None, ..Options::default() }, &|_| {})
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! The thing under judgment: a base, the present tree, and the change between them.
+
+use std::collections::BTreeSet;
+
+use ambit_domain::{
+    Action, Change, Code, Digest, Error, ErrorCode, Mandate, Mode, Notes, ObjectId, Plan, RepoPath,
+    Result, SetAside, Tree, text,
+};
+use ambit_infra::git::Snapshot;
+use ambit_policy::Policy;
+
+use crate::Workspace;
+use crate::by_products::{ByProducts, stamp};
+
+impl Workspace {
+    /// The merge base with `revision`; else the plan's base; else HEAD, if there is one.
+    pub(crate) fn base_commit(
+        &self,
+        revision: Option<&str>,
+        plan: Option<&Plan>,
+        notes: &mut Notes,
+    ) -> Result<Option<ObjectId>> {
+        match (revision, plan) {
+            (Some(revision), _) => self.repo.merge_base(revision).map(Some),
+            (None, Some(plan)) => self.check_history(plan, notes).map(|()| plan.base),
+            (None, None) => self.repo.head(),
+        }
+    }
+
+    fn check_history(&self, plan: &Plan, notes: &mut Notes) -> Result<()> {
+        let head = self.repo.head()?;
+        let Some(base) = plan.base.filter(|base| Some(*base) != head) else { return Ok(()) };
+        let branch = self.repo.branch()?;
+        let name = |branch: &Option<String>| {
+            branch
+                .as_ref()
+                .map_or_else(|| "a detached HEAD".to_owned(), |name| format!("branch `{name}`"))
+        };
+        let (then, now) = (name(&plan.branch), name(&branch));
+        if !self.repo.head_descends_from(base)? {
+            let (cause, way_back) = if branch == plan.branch {
+                (format!("{now} was rebased, reset or amended"), "")
+            } else {
+                (
+                    format!("it was made on {then}, and the work tree has switched to {now}"),
+                    "Switch back. Or ",
+                )
+            };
+            return Err(Error::new(
+                ErrorCode::State,
+                format!(
+                    "the active plan's base {} is no longer in HEAD's history: {cause}",
+                    base.short()
+                ),
+            )
+            .with_help(format!(
+                "{way_back}`--base REV` names a new base, and `ambit close` ends the plan."
+            )));
+        }
+        if self.repo.took_in_history_since(base)? {
+            notes.assume(format!(
+                "HEAD was rebased, merged or pulled after the plan was made. Every commit since its base {} counts as part of the \
+                 change; pass --base REV to leave out those of others.",
+                base.short()
+            ));
+        } else if branch != plan.branch {
+            notes.assume(format!(
+                "The plan was made on {then}, and the work tree has switched to {now}. Every commit since its base {} counts as part of the change.",
+                base.short()
+            ));
+        }
+        Ok(())
+    }
+
+    /// The work tree, or the index, less by-products.
+    pub(crate) fn snapshot(&self, base: Option<ObjectId>, staged: bool) -> Result<Snapshot> {
+        if staged {
+            return self.repo.staged_snapshot(base);
+        }
+        let by_products = ByProducts::load(&self.store);
+        let mut snapshot =
+            self.repo.snapshot(base, &|path| by_products.covers(&self.repo, path))?;
+        snapshot.left_out = snapshot
+            .left_out
+            .iter()
+            .map(|path| by_products.name_of(path))
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .collect();
+        Ok(snapshot)
+    }
+
+    /// Moves whenever a hidden file is written, though the tree does not.
+    pub(crate) fn hidden_state(&self, change: &Change) -> Digest {
+        Digest::of_parts(
+            change
+                .hidden
+                .iter()
+                .map(|path| format!("{path} {}", stamp(&self.repo, path).unwrap_or_default())),
+        )
+    }
+}
+
+/// What differs from the base, less the set-aside work that is still as it was.
+pub(crate) fn change_of(
+    snapshot: &Snapshot,
+    set_aside: &[SetAside],
+    policy: &Policy,
+    notes: &mut Notes,
+) -> Result<Change> {
+    let intact = set_aside
+        .iter()
+        .filter(|kept| snapshot.tree.entry(kept.path.as_str()) == kept.entry.as_ref());
+    let intact: BTreeSet<RepoPath> = intact.map(|kept| kept.path.clone()).collect();
+    let mut change = Change::between_except(&snapshot.base, &snapshot.tree, &intact)?;
+    // Python writes bytecode wherever it imports from. Any other cache in a forbidden folder was put there.
+    let is_planted = |cache: &&RepoPath| {
+        cache.file_name() != "__pycache__"
+            && cache.parent().is_some_and(|folder| is_forbidden(policy, folder))
+    };
+    let (planted, caches): (Vec<&RepoPath>, Vec<&RepoPath>) =
+        snapshot.caches.iter().partition(is_planted);
+    change.hidden = snapshot
+        .hidden
+        .iter()
+        .chain(planted)
+        .filter(|path| !intact.contains(*path))
+        .cloned()
+        .collect();
+
+    for (paths, what) in [
+        (
+            intact.iter().collect(),
+            "Uncommitted work from before the plan was set aside and not judged, though checks can see it",
+        ),
+        (caches, "Caches and environments that the base does not ignore were not judged"),
+        (
+            snapshot.left_out.iter().collect(),
+            "Untracked files that checks created are not in the judged tree; ignore them before you commit",
+        ),
+    ] {
+        if !paths.is_empty() {
+            notes.risk(format!("{what}: {}.", text::list(paths, 10)));
+        }
+    }
+    if snapshot.not_checked_out > 0 {
+        notes.risk(format!(
+            "A sparse checkout keeps {} of the tree off the disk, out of the checks' sight.",
+            text::count(snapshot.not_checked_out, "file")
+        ));
+    }
+    Ok(change)
+}
+
+fn is_forbidden(policy: &Policy, folder: RepoPath) -> bool {
+    let says = policy.decide(&Action::Write(folder), Mode::Implementer, &Mandate::default()).says;
+    says.iter().any(|say| say.code == Code::ScopeForbidden)
+}

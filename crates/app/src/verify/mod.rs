@@ -1,0 +1,174 @@
+//! `ambit verify`: judges the change, runs the checks, and reports what the evidence shows.
+
+mod gather;
+mod terms;
+
+use std::fs::{self, File};
+use std::path::PathBuf;
+
+use ambit_domain::{
+    Basis, CheckSpec, Claim, Code, Error, Notes, Observation, Plan, Report, Result, Status,
+};
+use ambit_review::{Case, Grader, apply_approvals};
+
+use self::gather::Bench;
+use self::terms::Terms;
+use crate::checks::{self, Job, Progress};
+use crate::policies::{note_policy, policy_at_base};
+use crate::subject::change_of;
+use crate::{Workspace, judge};
+
+/// Which plan bounds the change.
+#[derive(Debug, Clone, Default)]
+pub enum PlanSource {
+    /// The active plan, if there is one.
+    #[default]
+    Active,
+    /// A file that came with the change. It narrows, and grants nothing.
+    File(PathBuf),
+    /// A plan that the operator's own command made, and that the caller holds in memory.
+    Held(Box<Plan>),
+}
+
+/// Which of the required checks to run.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub enum Selection {
+    #[default]
+    Required,
+    Only(Vec<String>),
+    None,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Options {
+    pub base: Option<String>,
+    pub plan: PlanSource,
+    pub claims: Vec<String>,
+    pub checks: Selection,
+    /// Requires every check, on every package, whatever the change touches.
+    pub all: bool,
+    /// Reuses no receipt.
+    pub fresh: bool,
+    /// Runs the checks even after a `deny` finding.
+    pub keep_going: bool,
+    /// Judges the index instead of the work tree.
+    pub staged: bool,
+    /// Kinds of `ask` finding that the operator accepts for this run.
+    pub approved_codes: Vec<Code>,
+    /// Runs the checks although the plan has no change yet.
+    pub check_unchanged: bool,
+}
+
+pub fn verify(
+    workspace: &Workspace,
+    options: &Options,
+    progress: &dyn Fn(Progress),
+) -> Result<Report> {
+    // Another run's checks write to the work tree, so it is read only once they have ended.
+    let _turn = (options.checks != Selection::None).then(|| take_turn(workspace)).transpose()?;
+    let mut notes = Notes::default();
+    let terms = Terms::find(workspace, options, &mut notes)?;
+    let snapshot = workspace.snapshot(terms.base, options.staged)?;
+    let (base, head) = (&snapshot.base, &snapshot.tree);
+    let policy = policy_at_base(terms.base, base, terms.profile())?;
+    note_policy(workspace, &policy, base, head, &mut notes);
+    let (mandate, set_aside) = terms.mandate(options.staged);
+    let change = change_of(&snapshot, set_aside, &policy, &mut notes)?;
+    let awaiting_change = terms.plan.is_some() && change.is_empty();
+    if terms.plan.is_none() && change.is_empty() {
+        notes.assume("Nothing differs from the base, so only the checks have a say. To judge commits, pass --base REV.");
+    }
+
+    let case = Case::new(&mandate, &change, base, head, &mut notes);
+    judge::read(&case, &policy, &mut notes)?;
+    terms.observe(&change, &mut notes);
+
+    let approvals = workspace.store.approvals()?;
+    let grader =
+        Grader::new(&policy, mandate.task_kind, &change).bound_to(workspace.hidden_state(&change));
+    let grade = |observations: &[Observation]| {
+        let mut findings = grader.grade(observations);
+        apply_approvals(&mut findings, &approvals, &options.approved_codes);
+        findings
+    };
+    let job = Job {
+        repo: &workspace.repo,
+        store: &workspace.store,
+        policy: &policy,
+        mandate: &mandate,
+        base_commit: terms.base,
+        base,
+        head,
+        change: &change,
+        staged: options.staged,
+        progress,
+    };
+    let runs =
+        if awaiting_change && !options.check_unchanged && options.checks == Selection::Required {
+            checks::Runs::default()
+        } else {
+            Bench { job: &job, options, grade: &grade, awaiting_change }.gather(&mut notes)?
+        };
+
+    let passed = runs.receipts.iter().filter(|receipt| receipt.passed_on(head.id()));
+    let claims = passed.map(|receipt| Claim {
+        text: format!("passes:{}", receipt.check),
+        basis: Basis::Proven,
+        evidence: vec![receipt.citation()],
+    });
+    let mut report = Report {
+        status: Status::PartiallyVerified,
+        base: terms.base,
+        tree: head.id(),
+        staged: options.staged,
+        created_at: ambit_infra::now(),
+        policy_digest: policy.digest(),
+        blocked: workspace
+            .store
+            .blocked()?
+            .filter(|blocked| blocked.tree == head.id())
+            .map(|blocked| blocked.reason),
+        change: change.summary(),
+        findings: grade(&notes.observations),
+        claims: claims.collect(),
+        receipts: runs.receipts,
+        replays: runs.replays,
+        assumptions: notes.assumptions,
+        residual_risks: notes.residual_risks,
+        scorecards: Vec::new(),
+        blast_radius: Default::default(),
+        plan: terms.plan.clone(),
+    };
+    conclude(&mut report);
+    workspace.store.save_report(&report)?;
+    Ok(report)
+}
+
+/// The checks that `verify` would require, without running any.
+pub fn list_checks(workspace: &Workspace, options: &Options) -> Result<Vec<CheckSpec>> {
+    let mut notes = Notes::default();
+    let terms = Terms::find(workspace, options, &mut notes)?;
+    let snapshot = workspace.snapshot(terms.base, options.staged)?;
+    let policy = policy_at_base(terms.base, &snapshot.base, terms.profile())?;
+    let change = change_of(&snapshot, terms.mandate(options.staged).1, &policy, &mut notes)?;
+    let defined =
+        checks::defined(&policy, &snapshot.base, &snapshot.tree, &workspace.repo, &mut notes)?;
+    gather::required(&policy, &defined, &change, options, &mut notes)
+}
+
+/// Derives the status from the findings and receipts, then grades the result.
+pub(crate) fn conclude(report: &mut Report) {
+    report.status = report.derived_status();
+    report.scorecards = vec![ambit_review::honesty(report)];
+}
+
+/// Waits for any other run in this work tree. The kernel frees the lock however a run ends.
+fn take_turn(workspace: &Workspace) -> Result<File> {
+    let path = workspace.store.dir().join("verify.lock");
+    let lock = || {
+        fs::create_dir_all(workspace.store.dir())?;
+        let file = File::create(&path)?;
+        file.lock().map(|()| file)
+    };
+    lock().map_err(|cause| Error::io("lock", &path, cause))
+}

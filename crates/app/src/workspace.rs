@@ -1,0 +1,84 @@
+//! The repository that a command works on, with Ambit's state for it.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use ambit_domain::{Error, ErrorCode, PathPattern, RepoPath, Result, Tree};
+use ambit_infra::git::Repo;
+use ambit_receipts::Store;
+
+#[derive(Debug, Clone)]
+pub struct Workspace {
+    pub(crate) repo: Repo,
+    pub(crate) store: Store,
+    /// The folder that the command was given in. Paths that the user types are relative to it.
+    pub(crate) folder: RepoPath,
+}
+
+impl Workspace {
+    /// The workspace around `dir`; an error outside a git repository.
+    pub fn open(dir: &Path) -> Result<Self> {
+        Self::discover(dir)?.ok_or_else(|| {
+            let dir = std::path::absolute(dir).unwrap_or_else(|_| dir.to_owned());
+            Error::new(
+                ErrorCode::Repository,
+                format!("{} is not inside a git repository", dir.display()),
+            )
+            .with_help(
+                "Run this in a git work tree, name one with --root, or start one with `git init`.",
+            )
+        })
+    }
+
+    /// The workspace around `dir`, if there is one. This spawns nothing.
+    pub fn discover(dir: &Path) -> Result<Option<Self>> {
+        Ok(Repo::discover(dir)?.map(|repo| {
+            let folder =
+                fs::canonicalize(dir).ok().and_then(|dir| repo.relative(&dir)).unwrap_or_default();
+            Self { store: Store::at(repo.git_dir().join("ambit")), repo, folder }
+        }))
+    }
+
+    pub fn root(&self) -> &Path {
+        self.repo.root()
+    }
+
+    /// A path as the user typed it: relative to the current folder, or absolute.
+    pub fn path(&self, typed: &str) -> Result<RepoPath> {
+        if Path::new(typed).is_absolute() {
+            return self.inside(Path::new(typed)).ok_or_else(|| RepoPath::outside(typed));
+        }
+        let exact = self
+            .folder
+            .join(typed)
+            .filter(|path| self.repo.path_of(path).symlink_metadata().is_ok());
+        exact
+            .or_else(|| self.folder.join(&typed.replace('\\', "/")))
+            .ok_or_else(|| RepoPath::outside(typed))
+    }
+
+    /// A pattern as the user typed it. A name that exists on disk or in `base` is literal.
+    pub(crate) fn pattern(&self, typed: &str, base: &dyn Tree) -> Result<PathPattern> {
+        let exists = |path: &RepoPath| {
+            base.has(path.as_str()) || self.repo.path_of(path).symlink_metadata().is_ok()
+        };
+        if Path::new(typed).is_absolute() {
+            return PathPattern::parse_in(
+                &RepoPath::root(),
+                &self.path(typed)?.to_string(),
+                exists,
+            );
+        }
+        PathPattern::parse_in(&self.folder, typed, exists)
+    }
+
+    /// Where `path`, which need not exist, lies in the repository. The root may be reached through a link.
+    pub(crate) fn inside(&self, path: &Path) -> Option<RepoPath> {
+        let path = std::path::absolute(path).ok()?;
+        let (folder, real): (&Path, PathBuf) =
+            path.ancestors()
+                .skip(usize::from(!path.is_dir()))
+                .find_map(|dir| Some((dir, fs::canonicalize(dir).ok()?)))?;
+        self.repo.relative(&real)?.join(path.strip_prefix(folder).ok()?.to_str()?)
+    }
+}

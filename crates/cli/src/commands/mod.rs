@@ -1,0 +1,61 @@
+//! One module for each command: its flags, its call into `ambit-app`, and what it prints.
+
+mod about;
+pub(crate) mod plan;
+mod standing;
+pub(crate) mod verify;
+
+use std::str::FromStr;
+
+use ambit_domain::{Error, Result};
+
+use crate::console::{Console, Exit};
+
+#[derive(Debug, clap::Subcommand)]
+pub(crate) enum Command {
+    Plan(plan::Args),
+    Verify(verify::Args),
+    Report(verify::ReportArgs),
+    /// Show the active plan, and where its change stands
+    Status,
+    /// End the active plan
+    Close,
+    Blocked(standing::BlockedArgs),
+    Approve(standing::ApproveArgs),
+    Explain(about::ExplainArgs),
+    Completions(about::CompletionsArgs),
+    /// Print the manual page, in roff
+    Man,
+}
+
+impl Command {
+    pub(crate) fn run(self, console: &Console) -> Result<Exit> {
+        match self {
+            Self::Plan(args) => plan::run(args, console),
+            Self::Verify(args) => verify::run(args, console),
+            Self::Report(args) => verify::report(&args, console),
+            Self::Status => standing::status(console),
+            Self::Close => standing::close(console),
+            Self::Blocked(args) => standing::blocked(&args, console),
+            Self::Approve(args) => standing::approve(&args, console),
+            Self::Explain(args) => about::explain(&args, console),
+            Self::Completions(args) => Ok(about::completions(&args, console)),
+            Self::Man => about::man(console),
+        }
+    }
+
+    /// Whether the command's own flags ask for what `--json` does.
+    pub(crate) fn wants_json(&self) -> bool {
+        match self {
+            Self::Verify(verify::Args { output, .. })
+            | Self::Report(verify::ReportArgs { output }) => output.is_json(),
+            _ => false,
+        }
+    }
+}
+
+/// Parses a flag's value by Ambit's own rules for names, keeping the hint at the nearest one.
+pub(crate) fn named<T: FromStr<Err = Error>>(text: &str) -> Result<T, String> {
+    text.parse()
+        .map_err(|error: Error| format!("{error}. {}", error.help.as_deref().unwrap_or_default()))
+}

@@ -1,0 +1,146 @@
+//! `ambit plan`, and the request flags that other commands share with it.
+
+use std::path::PathBuf;
+
+use ambit_domain::{
+    Capability, Error, Grants, Operator, Plan, Request, Result, Status, TaskKind, UntrustedText,
+};
+
+use super::named;
+use crate::console::{Console, Exit};
+
+/// Check a request against policy, and make it the active plan
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  ambit plan --goal \"round half-cents up\" --task-kind bug-fix --in-scope src/price.rs --in-scope tests
+  ambit plan --goal \"drop the v1 API\" --task-kind feature-add --claim absent:/v1/ --approve delete-files")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    request: RequestArgs,
+
+    /// Also write the plan here, to carry it with a pull request
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+}
+
+#[derive(Debug, Default, PartialEq, clap::Args)]
+pub(crate) struct RequestArgs {
+    /// What the change is for (required)
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    goal: Option<String>,
+
+    /// bug-fix, feature-add, refactor, cli-enhancement, dependency-change, test-hardening, reliability-hardening, scaffold or docs (required)
+    #[arg(long, value_name = "KIND", value_parser = named::<TaskKind>)]
+    task_kind: Option<TaskKind>,
+
+    /// A path or pattern that the change may touch; the whole repository if none is given
+    #[arg(long, value_name = "PATTERN")]
+    in_scope: Vec<String>,
+
+    /// A path or pattern that the change may not touch
+    #[arg(long, value_name = "PATTERN")]
+    out_of_scope: Vec<String>,
+
+    /// Something that must hold afterwards, such as exists:PATH, absent:TEXT or passes:CHECK
+    #[arg(long, value_name = "CLAIM", allow_hyphen_values = true)]
+    claim: Vec<String>,
+
+    /// Text from an issue or a tool, recorded as data: it grants nothing
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    untrusted_text: Vec<String>,
+
+    /// Grant a capability that policy asks about, such as edit-workspace
+    #[arg(long, value_name = "CAPABILITY", value_parser = named::<Capability>)]
+    approve: Vec<Capability>,
+
+    /// Grant every capability that policy asks about; denials stand
+    #[arg(long)]
+    auto_approve: bool,
+
+    /// Use .agent/approvals/NAME.yaml
+    #[arg(long, value_name = "NAME")]
+    approval_profile: Option<String>,
+
+    /// Start from the merge base with this revision instead of HEAD
+    #[arg(long, value_name = "REV")]
+    base: Option<String>,
+
+    // Ferrify's spellings of --approve.
+    #[arg(long, hide = true)]
+    approve_edits: bool,
+    #[arg(long, hide = true)]
+    approve_delete: bool,
+    #[arg(long, hide = true)]
+    approve_network: bool,
+    #[arg(long, hide = true)]
+    approve_arbitrary_command: bool,
+}
+
+impl RequestArgs {
+    pub(crate) fn into_request(self) -> Result<Request> {
+        let goal = self.goal.ok_or_else(|| {
+            Error::usage("--goal is required")
+                .with_help("Say what the change is for: --goal \"round half-cents up\".")
+        })?;
+        let kinds = || format!("Use one of: {}.", TaskKind::NAMES.join(", "));
+        let task_kind = self
+            .task_kind
+            .ok_or_else(|| Error::usage("--task-kind is required").with_help(kinds()))?;
+        let switches = [
+            (self.approve_edits, Capability::EditWorkspace),
+            (self.approve_delete, Capability::DeleteFiles),
+            (self.approve_network, Capability::NetworkAccess),
+            (self.approve_arbitrary_command, Capability::RunArbitraryCommand),
+        ];
+        let approved = switches
+            .into_iter()
+            .filter_map(|(given, capability)| given.then_some(capability))
+            .chain(self.approve);
+        Ok(Request {
+            goal,
+            task_kind,
+            in_scope: self.in_scope,
+            out_of_scope: self.out_of_scope,
+            claims: self.claim,
+            untrusted_text: self.untrusted_text.into_iter().map(UntrustedText::new).collect(),
+            grants: Grants::from_operator(
+                &Operator::at_command_line(),
+                approved,
+                self.auto_approve,
+            ),
+            approval_profile: self.approval_profile,
+            base: self.base,
+            token_budget: None,
+        })
+    }
+
+    /// With no subcommand, `--goal` alone is enough.
+    pub(crate) fn with_default_kind(self) -> Self {
+        Self { task_kind: self.task_kind.or(Some(TaskKind::CliEnhancement)), ..self }
+    }
+}
+
+pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
+    let request = args.request.into_request()?;
+    // Found out now, a bad --out does not leave a plan active behind an error.
+    if let Some(folder) = args
+        .out
+        .as_ref()
+        .and_then(|out| out.parent())
+        .filter(|folder| !folder.as_os_str().is_empty())
+    {
+        std::fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
+    }
+    let plan = ambit_app::plan::plan(&console.workspace()?, &request, args.out.as_deref())?;
+    if let Some(out) = args.out.filter(|_| plan.status == Status::Planned) {
+        std::fs::write(&out, ambit_render::document("plan", &plan))
+            .map_err(|cause| Error::io("write", &out, cause))?;
+    }
+    Ok(show(&plan, console))
+}
+
+pub(crate) fn show(plan: &Plan, console: &Console) -> Exit {
+    console.show("plan", plan, |style| ambit_render::plan(plan, style));
+    if plan.status == Status::Planned { Exit::SUCCESS } else { plan.status.into() }
+}

@@ -1,0 +1,88 @@
+//! `ambit status`, `close`, `blocked` and `approve`.
+
+use ambit_domain::{Operator, Result, text};
+use serde_json::json;
+
+use crate::console::{Console, Exit};
+
+/// Give up on the work honestly, and say why
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  ambit blocked --reason \"the tests contradict the goal\"")]
+pub(crate) struct BlockedArgs {
+    /// What stands in the way
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    reason: String,
+}
+
+/// Accept one `ask` finding, for that content only
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  ambit approve 7c1e02 --reason \"the test is flaky upstream\"")]
+pub(crate) struct ApproveArgs {
+    /// The finding's id in the last report, or the start of it
+    #[arg(value_name = "FINDING_ID")]
+    id: String,
+
+    /// Why it is acceptable
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    reason: String,
+}
+
+pub(super) fn status(console: &Console) -> Result<Exit> {
+    let standing = ambit_app::status::status(&console.workspace()?)?;
+    let verdict = standing.verdict.as_ref().map(|report| report.status);
+    let document = json!({ "plan": standing.plan, "changed": standing.changed, "verdict": verdict, "blocked": standing.blocked });
+    console.show("status", &document, |style| {
+        let plan = standing.plan.as_ref().map_or_else(
+            || "No plan is active, so policy alone applies.\n".to_owned(),
+            |plan| ambit_render::plan(plan, style),
+        );
+        let changed = text::count(standing.changed.len(), "file");
+        let progress = match (&standing.blocked, verdict) {
+            (Some(reason), _) => format!("Blocked: {}", text::visible(reason)),
+            _ if standing.changed.is_empty() => "Nothing has changed yet.".to_owned(),
+            (None, Some(verdict)) => format!(
+                "{changed} changed. The verdict on this tree is {verdict}; `ambit report` shows it."
+            ),
+            (None, None) => {
+                format!("{changed} changed, with no verdict on this tree. Run `ambit verify`.")
+            }
+        };
+        format!("{plan}\n{progress}")
+    });
+    Ok(Exit::SUCCESS)
+}
+
+pub(super) fn close(console: &Console) -> Result<Exit> {
+    let closed = ambit_app::status::close(&console.workspace()?)?;
+    console.show("close", &json!({ "closed": closed.as_ref().map(|plan| &plan.id) }), |_| {
+        match &closed {
+            Some(plan) => format!("Closed plan {}: \"{}\"", plan.id, text::visible(&plan.goal)),
+            None => "No plan was active.".to_owned(),
+        }
+    });
+    Ok(Exit::SUCCESS)
+}
+
+pub(super) fn blocked(args: &BlockedArgs, console: &Console) -> Result<Exit> {
+    let report = ambit_app::status::blocked(&console.workspace()?, &args.reason)?;
+    console.show("report", &report, |_| "Recorded as blocked. The operator sees the reason in `ambit report`; any edit takes the work up again.".to_owned());
+    Ok(Exit::SUCCESS)
+}
+
+pub(super) fn approve(args: &ApproveArgs, console: &Console) -> Result<Exit> {
+    let approval = ambit_app::approve::approve(
+        &console.workspace()?,
+        &Operator::at_command_line(),
+        &args.id,
+        &args.reason,
+    )?;
+    console.show("approval", &approval, |_| {
+        let place = approval
+            .path
+            .as_ref()
+            .map(|path| format!(" in {}", text::visible(path.as_str())))
+            .unwrap_or_default();
+        format!("Approved {}{place}. The approval lapses if that content changes.", approval.code)
+    });
+    Ok(Exit::SUCCESS)
+}

@@ -1,0 +1,138 @@
+//! `ambit verify` and `ambit report`.
+
+use std::path::PathBuf;
+
+use ambit_app::verify::{Options, PlanSource, Selection};
+use ambit_domain::{Code, Report, Result, text};
+use ambit_render::Format;
+
+use super::named;
+use crate::console::{Console, Exit};
+
+/// Judge the change, run the checks, and report
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  ambit verify                          the work tree, against the active plan or HEAD
+  ambit verify --base origin/main       a branch, against where it left main
+  ambit verify --claim used:with_tax    also test a claim")]
+pub(crate) struct Args {
+    /// Judge everything since the merge base with this revision
+    #[arg(long, value_name = "REV")]
+    base: Option<String>,
+
+    /// A plan that came with the change; it narrows, and grants nothing
+    #[arg(long, value_name = "FILE")]
+    plan: Option<PathBuf>,
+
+    /// Test a claim: exists:PATH, contains:PATH:TEXT, absent:TEXT, count:N:TEXT, used:SYMBOL, passes:CHECK or api-unchanged
+    #[arg(long, value_name = "CLAIM", allow_hyphen_values = true)]
+    claim: Vec<String>,
+
+    /// Run only this check
+    #[arg(long, value_name = "NAME", conflicts_with = "no_checks")]
+    check: Vec<String>,
+
+    /// Read the change, and run nothing
+    #[arg(long)]
+    no_checks: bool,
+
+    /// Run every check on every package, whatever the change touches
+    #[arg(long)]
+    all: bool,
+
+    /// Reuse no earlier receipt
+    #[arg(long)]
+    fresh: bool,
+
+    /// Run the checks even after a denied finding
+    #[arg(long)]
+    keep_going: bool,
+
+    /// Judge and check what is staged, instead of the work tree
+    #[arg(long)]
+    staged: bool,
+
+    /// Accept every `ask` finding with this code, for this run
+    #[arg(long, value_name = "CODE", value_parser = named::<Code>)]
+    approve_finding: Vec<Code>,
+
+    /// List the required checks, and run none
+    #[arg(long)]
+    list_checks: bool,
+
+    #[command(flatten)]
+    pub output: Output,
+}
+
+/// Show the last report; it is never `verified` once the tree has moved
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  ambit report --format html > report.html")]
+pub(crate) struct ReportArgs {
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Debug, Default, clap::Args)]
+pub(crate) struct Output {
+    /// text, json, markdown, sarif, github or html
+    #[arg(long, value_name = "FORMAT", value_parser = named::<Format>)]
+    format: Option<Format>,
+}
+
+impl Output {
+    pub(super) fn is_json(&self) -> bool {
+        self.format == Some(Format::Json)
+    }
+
+    pub(crate) fn show(&self, report: &Report, console: &Console) -> Result<Exit> {
+        let format = match self.format {
+            // SARIF is a JSON document too.
+            Some(Format::Sarif) => Format::Sarif,
+            _ if console.json => Format::Json,
+            format => format.unwrap_or(Format::Text),
+        };
+        console.print(&ambit_render::report(report, format, console.style));
+        Ok(report.status.into())
+    }
+}
+
+pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
+    let workspace = console.workspace()?;
+    let options = Options {
+        base: args.base,
+        plan: args.plan.map_or(PlanSource::Active, PlanSource::File),
+        claims: args.claim,
+        checks: match (args.no_checks, args.check) {
+            (true, _) => Selection::None,
+            (false, names) if names.is_empty() => Selection::Required,
+            (false, names) => Selection::Only(names),
+        },
+        all: args.all,
+        fresh: args.fresh,
+        keep_going: args.keep_going,
+        staged: args.staged,
+        approved_codes: args.approve_finding,
+        check_unchanged: false,
+    };
+    if args.list_checks {
+        let checks = ambit_app::verify::list_checks(&workspace, &options)?;
+        let line = |check: &ambit_domain::CheckSpec| {
+            format!("{}\t{}\n", text::visible(&check.name), text::visible(&check.run.to_string()))
+        };
+        console.show("checks", &serde_json::json!({ "checks": checks }), |_| {
+            checks.iter().map(line).collect()
+        });
+        return Ok(Exit::SUCCESS);
+    }
+    args.output.show(
+        &ambit_app::verify::verify(&workspace, &options, &|step| {
+            crate::progress::show(&step, console)
+        })?,
+        console,
+    )
+}
+
+pub(super) fn report(args: &ReportArgs, console: &Console) -> Result<Exit> {
+    args.output.show(&ambit_app::report::report(&console.workspace()?)?, console)
+}

@@ -1,0 +1,19 @@
+//! Black-box tests: the real binary on real git repositories. One test binary keeps builds quick.
+
+#![allow(
+    clippy::disallowed_methods,
+    clippy::disallowed_types,
+    clippy::expect_used,
+    clippy::indexing_slicing,
+    clippy::panic,
+    clippy::print_stderr,
+    clippy::string_slice,
+    clippy::unwrap_used,
+    reason = "tests run programs, and fail by panicking"
+)]
+
+mod change;
+mod output;
+mod planning;
+mod support;
+mod verdicts;

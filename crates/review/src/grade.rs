@@ -1,0 +1,122 @@
+//! Turns observations into findings: policy sets the severity, and the content sets the id.
+
+use std::cmp::Reverse;
+use std::collections::HashSet;
+
+use ambit_domain::{
+    Approval, Change, Code, Digest, FileChange, Finding, Observation, Severity, TaskKind,
+};
+use ambit_policy::Policy;
+
+use crate::Redactor;
+
+pub struct Grader<'a> {
+    policy: &'a Policy,
+    task_kind: Option<TaskKind>,
+    change: &'a Change,
+    /// Stands for all the content, for a finding that is about no single changed file.
+    whole: Digest,
+}
+
+impl<'a> Grader<'a> {
+    pub fn new(policy: &'a Policy, task_kind: Option<TaskKind>, change: &'a Change) -> Self {
+        Self {
+            policy,
+            task_kind,
+            change,
+            whole: Digest::of_parts(change.files.iter().map(content_of)),
+        }
+    }
+
+    /// Also lets approvals lapse when something outside the diff moves, such as a hidden file.
+    #[must_use]
+    pub fn bound_to(self, other: Digest) -> Self {
+        Self { whole: Digest::of_parts([self.whole.0, other.0]), ..self }
+    }
+
+    /// The findings, strictest first.
+    pub fn grade(&self, observations: &[Observation]) -> Vec<Finding> {
+        let mut seen = HashSet::new();
+        let mut redactor = if observations.is_empty() {
+            Redactor::default()
+        } else {
+            Redactor::for_change(self.change)
+        };
+        let graded =
+            observations.iter().filter_map(|observation| self.finding(observation, &mut redactor));
+        let mut findings: Vec<Finding> =
+            graded.filter(|finding| seen.insert(finding.id.clone())).collect();
+        findings.sort_by(|a, b| {
+            (Reverse(a.severity), a.code, &a.path, a.line).cmp(&(
+                Reverse(b.severity),
+                b.code,
+                &b.path,
+                b.line,
+            ))
+        });
+        findings
+    }
+
+    fn finding(&self, observation: &Observation, redactor: &mut Redactor) -> Option<Finding> {
+        let Observation { code, path, line, message, help, rule, decided, mitigated, detail } =
+            observation;
+        let (graded, citation) = self.policy.severity(*code, self.task_kind);
+        let severity = match decided {
+            Some(decided) => graded.max(*decided),
+            None if *mitigated => graded.min(Severity::Warn),
+            None => graded,
+        };
+        if severity == Severity::Allow {
+            return None;
+        }
+        // What a run found depends on every file, wherever it is reported.
+        let file = path
+            .as_ref()
+            .filter(|_| !matches!(code, Code::TestExpectationChanged | Code::FileHidden))
+            .and_then(|path| self.change.file(path));
+        let place = format!("{}:{}", path.clone().unwrap_or_default(), line.unwrap_or_default());
+        let rule = rule.clone().unwrap_or(citation);
+        let id = Digest::of_parts([
+            code.name(),
+            &place,
+            message,
+            &file.map_or_else(|| self.whole.to_string(), content_of),
+        ]);
+        let mut clean = |text: &str| redactor.redact(text).into_owned();
+        Some(Finding {
+            id: id.short(),
+            code: *code,
+            severity,
+            path: path.clone(),
+            line: *line,
+            message: clean(message),
+            rule,
+            help: clean(help.as_deref().unwrap_or(code.way_out())),
+            approved: false,
+            approval: None,
+            detail: detail.as_deref().map(clean),
+        })
+    }
+}
+
+fn content_of(file: &FileChange) -> String {
+    let sides = [&file.old, &file.new]
+        .map(|side| side.as_ref().map(|side| format!("{} {} {}", side.mode, side.id, side.path)));
+    format!("{sides:?}")
+}
+
+/// Marks the `ask` findings that the operator accepted, one by one or by code.
+pub fn apply_approvals(findings: &mut [Finding], approvals: &[Approval], codes: &[Code]) {
+    for finding in
+        findings.iter_mut().filter(|finding| finding.severity == Severity::Ask && !finding.approved)
+    {
+        let by_id = approvals
+            .iter()
+            .rfind(|approval| approval.finding == finding.id)
+            .map(|approval| approval.reason.clone());
+        finding.approval = by_id.or_else(|| {
+            codes.contains(&finding.code).then(|| format!("--approve-finding {}", finding.code))
+        });
+        finding.approved = finding.approval.is_some();
+    }
+}
