@@ -17,6 +17,22 @@ pub const SOURCE_FILE_BYTES: usize = 2 * MIB;
 pub const BLOB_BYTES: usize = 32 * MIB;
 /// One patch, plan file or evidence file.
 pub const DOCUMENT_BYTES: usize = 32 * MIB;
+/// The log of one check. Past it, only the end of the output is added.
+pub const LOG_BYTES: usize = 32 * MIB;
+/// One line of a check's output, as it is redacted and logged. A longer one is broken.
+pub const LOG_LINE_BYTES: usize = 64 * KIB;
+/// One line of a check's output, as it is searched for results.
+pub const RESULT_LINE_CHARS: usize = 2 * KIB;
+/// Tests, or diagnostics, that are kept by name from one run.
+pub const RESULTS: usize = 200_000;
+/// Failing tests whose output is kept from one run.
+pub const EXCERPTS: usize = 1000;
+/// Runs whose results are kept for reuse.
+pub const KEPT_RUNS: usize = 200;
+/// The build cache of scratch checkouts. Past it, the cache is emptied.
+pub const SCRATCH_CACHE_BYTES: u64 = 8 << 30;
+/// An ignored file that is copied into a scratch checkout. A larger one is linked.
+pub const COPIED_FILE_BYTES: usize = MIB;
 /// Files in one change.
 pub const CHANGED_FILES: usize = 100_000;
 /// Both versions of all the files in one change.

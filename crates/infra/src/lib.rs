@@ -8,5 +8,7 @@
 
 mod clock;
 pub mod git;
+pub mod process;
+pub mod sandbox;
 
 pub use clock::now;

@@ -1,0 +1,110 @@
+//! Where a user's machine keeps temp files, tool caches and credentials.
+
+use std::env;
+use std::fs;
+use std::path::PathBuf;
+
+use super::Access;
+
+/// Below the home folder. Folders of installed programs and settings are left out on purpose: what
+/// is written there runs later, outside the sandbox.
+const CACHES: &str = ".bun/install/cache .cache .ccache .gradle/caches .gradle/daemon .gradle/native .gradle/wrapper .ivy2/cache \
+    .local/share/pnpm/store .local/state/pnpm .m2/repository .node-gyp .npm .nuget/packages .pnpm-store .yarn/berry go/pkg";
+/// Variables that move a cache, or name a build folder.
+const CACHE_VARIABLES: &str = "CARGO_BUILD_BUILD_DIR CARGO_BUILD_TARGET_DIR CARGO_TARGET_DIR CCACHE_DIR GOCACHE GOMODCACHE GOTMPDIR \
+    NPM_CONFIG_CACHE PIP_CACHE_DIR PYTHONPYCACHEPREFIX SCCACHE_DIR UV_CACHE_DIR XDG_CACHE_HOME YARN_CACHE_FOLDER npm_config_cache";
+/// Below the home folder.
+const CREDENTIALS: &str = ".aws .azure .bash_history .cache/huggingface/token .claude .claude.json .codex .config/doctl .config/gcloud \
+    .config/gh .config/git/credentials .config/github-copilot .config/glab-cli .config/hub .config/op .config/rclone .config/sops \
+    .docker .gem/credentials .gemini .git-credentials .gnupg .kube .local/share/keyrings .netrc .oci .password-store .pgpass .pypirc .ssh \
+    .terraform.d/credentials.tfrc.json .vault-token .zsh_history";
+/// Settings that tools need, hidden only when they hold one of these words too.
+const MIXED_SETTINGS: [(&str, &str); 4] = [
+    (".npmrc", "_auth"),
+    (".npmrc", "_password"),
+    (".yarnrc.yml", "npmAuth"),
+    (".m2/settings.xml", "<password>"),
+];
+/// Variables that hold the path of a credential, or of an agent that wields one.
+const CREDENTIAL_PATH_VARIABLES: &str = "AWS_SHARED_CREDENTIALS_FILE AWS_WEB_IDENTITY_TOKEN_FILE GNUPGHOME \
+    GOOGLE_APPLICATION_CREDENTIALS KUBECONFIG SSH_AUTH_SOCK";
+
+/// Rules for what exists here; a later one replaces an earlier one for the same path.
+pub(super) fn rules() -> Vec<(PathBuf, Access)> {
+    let home = env::home_dir().filter(|home| home.is_absolute());
+    let in_home = |names: &'static str| {
+        home.iter().flat_map(move |home| names.split_whitespace().map(|name| home.join(name)))
+    };
+    let named_by = |names: &'static str| names.split_whitespace().filter_map(path_in);
+    let cargo = |names: [&'static str; 2]| {
+        cargo_home().into_iter().flat_map(move |home| names.map(|name| home.join(name)))
+    };
+    let go_paths = env::var_os("GOPATH").unwrap_or_default();
+    let temp = ["/tmp", "/var/tmp", "/dev/shm"].map(PathBuf::from).into_iter().chain([env::temp_dir()]);
+    let writable = temp
+        .chain(in_home(CACHES))
+        .chain(named_by(CACHE_VARIABLES))
+        .chain(cargo(["registry", "git"]))
+        .chain(env::split_paths(&go_paths).filter(|path| path.is_absolute()).map(|path| path.join("pkg")));
+    let mixed = MIXED_SETTINGS.iter().filter_map(|(name, word)| {
+        let file = home.as_ref()?.join(name);
+        fs::read_to_string(&file).ok()?.contains(word).then_some(file)
+    });
+    let hidden = in_home(CREDENTIALS)
+        .chain(named_by(CREDENTIAL_PATH_VARIABLES))
+        .chain(cargo(["credentials", "credentials.toml"]))
+        .chain(mixed)
+        .filter(|path| path.as_os_str() != "/dev/null");
+    // A home folder gains nothing from lying inside a temp folder.
+    let home_rule = home.clone().map(|home| (home, Access::Read));
+    home_rule
+        .into_iter()
+        .chain(writable.map(|path| (path, Access::Write)))
+        .chain(hidden.map(|path| (path, Access::Hidden)))
+        .collect()
+}
+
+pub fn cargo_home() -> Option<PathBuf> {
+    path_in("CARGO_HOME").or_else(|| Some(env::home_dir()?.join(".cargo")))
+}
+
+fn path_in(variable: &str) -> Option<PathBuf> {
+    env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute())
+}
+
+/// Whether an environment variable looks as if it holds a credential, by its name or its value.
+pub fn is_credential(name: &str, value: &str) -> bool {
+    const WORDS: &str = "AUTH AUTHORIZATION COOKIE CREDS DSN JWT KEY PASS PAT PW WEBHOOK";
+    const ENDINGS: &str =
+        "ACCESSKEY APIKEY CREDENTIAL CREDENTIALS PASSPHRASE PASSWD PASSWORD PRIVATEKEY SECRET SECRETKEY SECRETS TOKEN TOKENS";
+    let name = name.to_ascii_uppercase();
+    let telling = |word: &str| {
+        WORDS.split(' ').any(|known| word == known)
+            || ENDINGS.split(' ').any(|ending| word.ends_with(ending))
+    };
+    let authority = value.split_once("://").and_then(|(_, rest)| rest.split('/').next());
+    let has_password = authority.and_then(|authority| authority.rsplit_once('@'));
+    name.split(|c: char| !c.is_ascii_alphabetic()).any(telling)
+        || name.ends_with("_PWD")
+        || name.ends_with("CONNECTION_STRING")
+        || has_password.is_some_and(|(user, _)| user.contains(':'))
+        || value.contains("PRIVATE KEY-----")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_credential;
+
+    #[test]
+    fn credentials_are_told_from_settings() {
+        let secret = "DEPLOY_TOKEN AWS_SECRET_ACCESS_KEY OPENAI_API_KEY PGPASSWORD SSH_AUTH_SOCK npm_config__authToken MYSQL_PWD";
+        for name in secret.split(' ') {
+            assert!(is_credential(name, "x"), "{name}");
+        }
+        for name in "PATH PWD OLDPWD TOKENIZERS_PARALLELISM AUTHOR KEYBOARD SSL_CERT_FILE".split(' ') {
+            assert!(!is_credential(name, "x"), "{name}");
+        }
+        assert!(is_credential("DATABASE_URL", &["postgres://me", "x@db/shop"].join(":")));
+        assert!(!is_credential("DATABASE_URL", "postgres://db:5432/a@b"));
+    }
+}

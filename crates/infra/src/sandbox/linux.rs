@@ -1,0 +1,59 @@
+//! Confinement on Linux. Everything is prepared in Ambit, and applied between `fork` and `exec`.
+
+#![allow(unsafe_code, reason = "system calls between fork and exec")]
+
+#[path = "linux/namespaces.rs"]
+mod namespaces;
+#[path = "linux/restrictions.rs"]
+mod restrictions;
+
+use std::io;
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+
+use super::{Backend, Confinement};
+use crate::process::keeper::{self, Side};
+use namespaces::Namespaces;
+use restrictions::Restrictions;
+
+/// Only an error number passes from a failed child to its parent. This bit tells a failure to
+/// confine from a failure to execute.
+const REFUSED: i32 = 1 << 16;
+
+/// Has `command` start below a keeper, and under `confinement`.
+pub(crate) fn attach(command: &mut Command, confinement: Option<&Confinement>) -> io::Result<()> {
+    let dir = command.get_current_dir().map_or_else(std::env::current_dir, std::path::absolute);
+    let namespaces = confinement
+        .filter(|wanted| wanted.backend == Backend::Namespaces)
+        .map(|wanted| Namespaces::prepare(wanted, &dir?))
+        .transpose()?;
+    let restrictions = confinement.map(Restrictions::prepare).transpose()?;
+    let start = move || {
+        let handshake = namespaces.as_ref().map(Namespaces::handshake).transpose()?;
+        if let Side::Keeper(program) = keeper::split()? {
+            if let Some(handshake) = handshake {
+                handshake.map_ids_of(program);
+            }
+            keeper::keep(program);
+        }
+        handshake
+            .map_or(Ok(()), namespaces::Handshake::enter)
+            .and_then(|()| restrictions.as_ref().map_or(Ok(()), Restrictions::apply))
+            .map_err(|cause| {
+                io::Error::from_raw_os_error(REFUSED | cause.raw_os_error().unwrap_or(libc::EPERM))
+            })
+    };
+    // SAFETY: `start` makes system calls on what was prepared above. It neither allocates nor locks.
+    unsafe { command.pre_exec(start) };
+    Ok(())
+}
+
+pub(crate) fn explain_refusal(cause: &io::Error) -> Option<String> {
+    let number = cause.raw_os_error().filter(|number| number & REFUSED != 0)? & !REFUSED;
+    Some(format!("the sandbox could not be set up: {}", io::Error::from_raw_os_error(number)))
+}
+
+/// The outcome of a system call that returns -1 on failure.
+fn checked(returned: impl Into<i64>) -> io::Result<()> {
+    if returned.into() < 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
+}

@@ -1,0 +1,133 @@
+//! What a process gives up for good: capabilities, and whatever Landlock and seccomp deny it.
+//!
+//! Invariant: [`Restrictions::prepare`] does all that allocates. `apply` runs after `fork`.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::io;
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::path::{Path, PathBuf};
+
+use landlock::{
+    ABI, AccessFs, BitFlags, CompatLevel, Compatible, PathBeneath, PathFd, Ruleset, RulesetAttr,
+    RulesetCreatedAttr, RulesetError, Scope,
+};
+use rustix::thread::{CapabilitySet, capabilities, set_capabilities, set_no_new_privs};
+use seccompiler::{
+    BackendError, BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition,
+    SeccompFilter, SeccompRule,
+};
+
+use super::checked;
+use crate::sandbox::{Access, Backend, Confinement};
+
+/// Root stays root over files, as its suites expect, and can neither mount nor reach the kernel.
+const KEPT: CapabilitySet = CapabilitySet::CHOWN
+    .union(CapabilitySet::DAC_OVERRIDE)
+    .union(CapabilitySet::FOWNER)
+    .union(CapabilitySet::FSETID)
+    .union(CapabilitySet::KILL)
+    .union(CapabilitySet::SETGID)
+    .union(CapabilitySet::SETUID)
+    .union(CapabilitySet::SETFCAP)
+    .union(CapabilitySet::NET_BIND_SERVICE);
+const HARMLESS_DEVICES: [&str; 6] =
+    ["/dev/null", "/dev/zero", "/dev/full", "/dev/tty", "/dev/ptmx", "/dev/pts"];
+
+pub(super) struct Restrictions {
+    ruleset: Option<OwnedFd>,
+    filter: Option<BpfProgram>,
+}
+
+impl Restrictions {
+    pub(super) fn prepare(wanted: &Confinement) -> io::Result<Self> {
+        if wanted.backend == Backend::Namespaces {
+            // Where the kernel can, it also keeps the process from signalling others.
+            let scoped = Ruleset::default().scope(Scope::Signal).and_then(Ruleset::create);
+            return Ok(Self { ruleset: scoped.ok().and_then(Into::into), filter: None });
+        }
+        let ruleset = file_rules(&wanted.rules).map_err(io::Error::other)?;
+        let filter = (!wanted.network).then(socket_filter).transpose().map_err(io::Error::other)?;
+        Ok(Self { ruleset: Some(ruleset.ok_or(io::ErrorKind::Unsupported)?), filter })
+    }
+
+    pub(super) fn apply(&self) -> io::Result<()> {
+        // With this set, not even root regains a capability by executing a program.
+        set_no_new_privs(true)?;
+        let mut held = capabilities(None)?;
+        held.effective &= KEPT;
+        held.permitted &= KEPT;
+        held.inheritable &= KEPT;
+        set_capabilities(None, held)?;
+        if let Some(ruleset) = &self.ruleset {
+            // SAFETY: plain values, and the descriptor is open.
+            checked(unsafe { libc::syscall(libc::SYS_landlock_restrict_self, ruleset.as_raw_fd(), 0) })?;
+        }
+        match &self.filter {
+            Some(filter) => seccompiler::apply_filter(filter).map_err(|_| io::Error::last_os_error()),
+            None => Ok(()),
+        }
+    }
+}
+
+fn file_rules(rules: &BTreeMap<PathBuf, Access>) -> Result<Option<OwnedFd>, RulesetError> {
+    // Before the third version, Landlock could not stop a file from being truncated.
+    let write = AccessFs::from_write(ABI::V3);
+    let mut ruleset = Ruleset::default()
+        .set_compatibility(CompatLevel::HardRequirement)
+        .handle_access(write | AccessFs::ReadFile)?
+        .set_compatibility(CompatLevel::BestEffort)
+        .scope(Scope::Signal | Scope::AbstractUnixSocket)?
+        .create()?;
+    let holds_protected = |folder: &Path| {
+        rules.iter().any(|(path, access)| *access != Access::Write && path.starts_with(folder))
+    };
+    let writable = rules.keys().filter(|path| !holds_protected(path));
+    let make = write & !(AccessFs::MakeBlock | AccessFs::MakeChar);
+    let overwrite = AccessFs::WriteFile | AccessFs::Truncate;
+    let grants = writable
+        .map(|path| (path.clone(), if path.is_dir() { make } else { overwrite }))
+        .chain(HARMLESS_DEVICES.map(|device| (device.into(), overwrite)))
+        .chain(readable(rules).into_iter().map(|path| (path, BitFlags::from(AccessFs::ReadFile))));
+    for (path, access) in grants {
+        if let Ok(handle) = PathFd::new(path) {
+            ruleset = ruleset.add_rule(PathBeneath::new(handle, access))?;
+        }
+    }
+    Ok(ruleset.into())
+}
+
+/// Landlock can only allow, so this lists everything that lies beside the way to a hidden path.
+fn readable(rules: &BTreeMap<PathBuf, Access>) -> Vec<PathBuf> {
+    let hidden: Vec<_> = rules.iter().filter(|(_, access)| **access == Access::Hidden).collect();
+    let (mut found, mut pending) = (Vec::new(), vec![PathBuf::from("/")]);
+    while let Some(path) = pending.pop() {
+        if !hidden.iter().any(|(hidden, _)| hidden.starts_with(&path)) {
+            found.push(path);
+        } else if rules.get(&path) != Some(&Access::Hidden) {
+            let entries = fs::read_dir(&path).into_iter().flatten().flatten();
+            // A rule on a link would open its target.
+            let real = entries.filter(|entry| entry.file_type().is_ok_and(|kind| !kind.is_symlink()));
+            pending.extend(real.map(|entry| entry.path()));
+        }
+    }
+    found
+}
+
+/// Refuses every socket that could leave the machine. Seccomp sees no addresses, so loopback goes too.
+fn socket_filter() -> Result<BpfProgram, BackendError> {
+    /// Marks a call made through the x32 interface, which shares its architecture with x86-64.
+    const X32: i64 = 0x4000_0000;
+    let other_than = |family: libc::c_int| {
+        SeccompCondition::new(0, SeccompCmpArgLen::Dword, SeccompCmpOp::Ne, family.unsigned_abs().into())
+    };
+    let remote = SeccompRule::new(vec![other_than(libc::AF_UNIX)?, other_than(libc::AF_NETLINK)?])?;
+    // io_uring opens sockets without the system call.
+    let calls = [(libc::SYS_socket, vec![remote]), (libc::SYS_io_uring_setup, Vec::new())];
+    let calls = calls.into_iter().flat_map(|(call, rules)| {
+        [0, X32].map(|interface| (interface | call, rules.clone()))
+    });
+    let refuse = SeccompAction::Errno(libc::ENETUNREACH.unsigned_abs());
+    let architecture = std::env::consts::ARCH.try_into()?;
+    SeccompFilter::new(calls.collect(), SeccompAction::Allow, refuse, architecture)?.try_into()
+}

@@ -1,0 +1,14 @@
+//! Systems with no sandbox. A confined process does not start, so no backend is found to work.
+
+use std::io;
+use std::process::Command;
+
+use super::Confinement;
+
+pub(crate) fn attach(_: &mut Command, confinement: Option<&Confinement>) -> io::Result<()> {
+    confinement.map_or(Ok(()), |_| Err(io::Error::other("this system has no sandbox")))
+}
+
+pub(crate) fn explain_refusal(_: &io::Error) -> Option<String> {
+    None
+}
