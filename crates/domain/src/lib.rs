@@ -20,6 +20,7 @@ mod plan;
 mod reach;
 mod receipt;
 mod report;
+mod results;
 mod rule;
 mod scope;
 mod task;
@@ -46,6 +47,7 @@ pub use plan::{Amendment, Blocked, Budget, ModePolicy, Plan, Request, RuleNote, 
 pub use reach::{BlastRadius, Hub, Reading, ReadingView, Sample, WorkingSet};
 pub use receipt::{Receipt, ReceiptStatus, Replay, Sandbox, SandboxPolicy, TestCounts};
 pub use report::{Report, Scorecard};
+pub use results::{Diagnostic, Outcome, Results, Runner, TestResult};
 pub use rule::Rule;
 pub use scope::Scope;
 pub use task::{Mode, TaskKind};

@@ -6,6 +6,7 @@
 #![allow(clippy::disallowed_methods, reason = "this crate keeps Ambit's state on disk")]
 
 pub mod attestation;
+pub mod results;
 mod store;
 
 pub use store::{Audit, Entry, Event, Fault, Problem, Store};

@@ -1,0 +1,133 @@
+//! Reads a check's output, a line at a time, into [`Results`].
+//!
+//! Each format has a [`Dialect`], which sees every line. Tests print what they like into the same
+//! stream, so a dialect believes a summary only where its runner would put one; and when the
+//! command is plainly one runner, the other dialects are not consulted.
+//!
+//! Invariant: memory is bounded by `limits`, however long the output.
+
+mod command;
+mod diagnostics;
+mod go;
+mod junit;
+mod libtest;
+mod nextest;
+mod pytest;
+mod spec;
+mod tally;
+mod tap;
+#[cfg(test)]
+mod tests;
+mod unittest;
+
+use std::borrow::Cow;
+use std::collections::VecDeque;
+
+use ambit_domain::{Results, Runner, limits, text};
+
+pub use command::Invocation;
+pub use junit::read_junit;
+use tally::Tally;
+
+const TAIL_LINES: usize = 200;
+
+trait Dialect {
+    fn line(&mut self, line: &str, tally: &mut Tally);
+
+    /// The output has ended.
+    fn finish(&mut self, _tally: &mut Tally) {}
+}
+
+pub struct Reader {
+    dialects: Vec<(Runner, Box<dyn Dialect>, Tally)>,
+    diagnostics: diagnostics::Collector,
+    /// The checkout's folder, cut from paths so that runs in two checkouts can be compared.
+    root: String,
+    tail: VecDeque<String>,
+}
+
+impl Reader {
+    /// `sole` is the runner that the command consists of, if it is that plain.
+    pub fn new(sole: Option<Runner>, root: &str) -> Self {
+        let all: [(Runner, Box<dyn Dialect>); 7] = [
+            (Runner::Libtest, Box::new(libtest::Libtest::default())),
+            (Runner::Nextest, Box::new(nextest::Nextest)),
+            (Runner::Pytest, Box::new(pytest::Pytest::default())),
+            (Runner::Unittest, Box::new(unittest::Unittest::default())),
+            (Runner::Tap, Box::new(tap::Tap::default())),
+            (Runner::Spec, Box::new(spec::Spec::default())),
+            (Runner::Go, Box::new(go::Go::default())),
+        ];
+        // Node and mocha choose between these two formats by version and by flag.
+        let family = |runner| if runner == Runner::Tap { Runner::Spec } else { runner };
+        let wanted = all.into_iter().filter(|(runner, _)| sole.is_none_or(|sole| family(sole) == family(*runner)));
+        Self {
+            dialects: wanted.map(|(runner, dialect)| (runner, dialect, Tally::new(sole.is_some()))).collect(),
+            diagnostics: diagnostics::Collector::default(),
+            root: format!("{}/", root.trim_end_matches('/')),
+            tail: VecDeque::new(),
+        }
+    }
+
+    pub fn line(&mut self, line: &str) {
+        let mut line = without_escapes(line.trim_end_matches(['\r', '\n']));
+        if self.root.len() > 1 && line.contains(&self.root) {
+            line = line.replace(&self.root, "").into();
+        }
+        if line.len() > limits::RESULT_LINE_CHARS {
+            line = text::clip(&line, limits::RESULT_LINE_CHARS).into();
+        }
+        for (_, dialect, tally) in &mut self.dialects {
+            dialect.line(&line, tally);
+        }
+        self.diagnostics.line(&line);
+        if !line.trim().is_empty() {
+            if self.tail.len() == TAIL_LINES {
+                self.tail.pop_front();
+            }
+            self.tail.push_back(line.into_owned());
+        }
+    }
+
+    pub fn finish(self) -> Results {
+        let mut results = Results { tail: self.tail.into(), ..Results::default() };
+        for (runner, mut dialect, mut tally) in self.dialects {
+            dialect.finish(&mut tally);
+            tally.add_to(&mut results, runner);
+        }
+        self.diagnostics.add_to(&mut results);
+        results
+    }
+}
+
+/// Drops colour and cursor sequences, and whatever a carriage return had the terminal overwrite.
+fn without_escapes(line: &str) -> Cow<'_, str> {
+    let line = line.rsplit('\r').next().unwrap_or(line);
+    if !line.contains('\x1b') {
+        return line.into();
+    }
+    let (mut plain, mut chars) = (String::with_capacity(line.len()), line.chars());
+    while let Some(c) = chars.next() {
+        if c != '\x1b' {
+            plain.push(c);
+        } else if matches!(chars.next(), Some('[' | '(')) {
+            chars.find(|c| ('@'..='~').contains(c));
+        }
+    }
+    plain.into()
+}
+
+/// The sum of the numbers that stand before any of `words`, as in "2 passed, 1 failed".
+fn count_of(summary: &str, words: &[&str]) -> u64 {
+    let tokens = || summary.split([' ', ',', ';', '|']).filter(|token| !token.is_empty());
+    let counted = tokens().zip(tokens().skip(1)).filter(|(_, word)| words.contains(word));
+    counted.filter_map(|(number, _)| number.parse().ok()).fold(0, u64::saturating_add)
+}
+
+fn indent_of(line: &str) -> usize {
+    line.len() - line.trim_start().len()
+}
+
+fn is_number(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}

@@ -1,0 +1,86 @@
+//! `go test`: a line for each test under `-v` or `-json`, and a line for each package. No summary.
+
+use ambit_domain::Outcome;
+
+use super::{Dialect, Tally};
+
+#[derive(Default)]
+pub(super) struct Go {
+    /// Tests whose package has not been named yet; its line follows theirs.
+    unplaced: Vec<(String, Outcome)>,
+    verbose: bool,
+    /// A package passed without naming its tests, so how many ran is unknown.
+    uncounted: bool,
+}
+
+impl Dialect for Go {
+    fn line(&mut self, line: &str, tally: &mut Tally) {
+        if line.starts_with("{\"") {
+            let event: serde_json::Value = serde_json::from_str(line).unwrap_or_default();
+            if let Some(output) = event.get("Output").and_then(|output| output.as_str()) {
+                self.text(output.trim_end_matches('\n'), tally);
+            }
+        } else {
+            self.text(line, tally);
+        }
+    }
+
+    fn finish(&mut self, tally: &mut Tally) {
+        self.place("", tally);
+        if tally.recognised && !self.uncounted {
+            tally.count_names();
+        }
+    }
+}
+
+impl Go {
+    fn text(&mut self, line: &str, tally: &mut Tally) {
+        if let Some(event) = line.strip_prefix("=== ") {
+            self.verbose = true;
+            tally.start_quote(event.split_whitespace().nth(1).unwrap_or_default());
+        } else if let Some((test, outcome)) = verdict(line) {
+            if outcome == Outcome::Failed {
+                tally.start_quote(test);
+            } else {
+                tally.forget_quote(test);
+                tally.end_quote();
+            }
+            if self.unplaced.len() < ambit_domain::limits::RESULTS {
+                self.unplaced.push((ambit_domain::text::clip(test, 300), outcome));
+            }
+        } else if let Some((status @ ("ok  " | "FAIL" | "?   "), rest)) = line.split_once('\t') {
+            let package = rest.split([' ', '\t']).next().unwrap_or(rest);
+            tally.recognised = true;
+            self.uncounted |= status != "?   " && !self.verbose && !rest.ends_with(']');
+            if rest.ends_with(" failed]") {
+                tally.record(package, package, Outcome::NotLoaded);
+            }
+            self.place(package, tally);
+        } else if !matches!(line, "PASS" | "FAIL") {
+            tally.quote(line);
+        }
+    }
+
+    fn place(&mut self, package: &str, tally: &mut Tally) {
+        tally.end_quote();
+        for (test, outcome) in self.unplaced.drain(..) {
+            let id = format!("{package} {test}");
+            let id = id.trim_start();
+            tally.rename_quote(&test, id);
+            tally.record(id, test.split('/').next().unwrap_or(&test), outcome);
+        }
+    }
+}
+
+/// Reads `--- FAIL: TestName (0.00s)`.
+fn verdict(line: &str) -> Option<(&str, Outcome)> {
+    // Output with no line end runs straight into the verdict.
+    let (word, rest) = line.rsplit_once("--- ")?.1.split_once(": ")?;
+    let outcome = match word {
+        "PASS" => Outcome::Passed,
+        "FAIL" => Outcome::Failed,
+        "SKIP" => Outcome::Skipped,
+        _ => return None,
+    };
+    Some((rest.strip_suffix("s)")?.split_once(" (")?.0, outcome))
+}

@@ -1,0 +1,190 @@
+//! Lists of ticks and crosses: jest, vitest, mocha, ava and node's `spec` reporter. They mark tests
+//! alike, and differ in their summaries and in how they head a failure.
+
+use ambit_domain::{Outcome, TestCounts};
+
+use super::tap::Totals;
+use super::{Dialect, Tally, count_of, indent_of, is_number};
+
+/// Suites deeper than this share their parent's name.
+const DEPTH: usize = 32;
+
+#[derive(Default)]
+pub(super) struct Spec {
+    /// The file that jest is listing.
+    file: Option<String>,
+    /// The titles around the present line in jest's list, each with its indentation.
+    suites: Vec<(usize, String)>,
+    /// The list is over, and failures are being described.
+    in_reports: bool,
+    node: Totals,
+    /// Vitest's list gives a failure a shorter id than its report does, so only the report counts.
+    is_vitest: bool,
+    /// Mocha has printed `N passing`, so a numbered line heads a failure's report.
+    mocha_done: bool,
+}
+
+impl Dialect for Spec {
+    fn line(&mut self, line: &str, tally: &mut Tally) {
+        let text = line.trim();
+        if let Some(total) = line.strip_prefix("ℹ ") {
+            return self.node.line(total, tally);
+        }
+        self.node.finish(tally);
+        self.is_vitest |= line.starts_with(" RUN  v");
+        if self.summary(line, tally) {
+            tally.end_quote();
+        } else if let Some(file) = ["PASS ", "FAIL "].iter().find_map(|start| line.strip_prefix(start)) {
+            *self = Self { file: Some(without_time(file.trim()).to_owned()), ..Self::default() };
+            tally.end_quote();
+        } else if let Some(heading) = line.strip_prefix("  ● ") {
+            self.jest_failure(heading, tally);
+        } else if let Some(heading) = line.strip_prefix(" FAIL  ") {
+            vitest_failure(heading, tally);
+        } else if text == "✖ failing tests:" || text.starts_with('⎯') {
+            self.in_reports = true;
+            tally.end_quote();
+        } else if let Some((outcome, title)) = marked(text) {
+            self.test(indent_of(line), title, outcome, tally);
+        } else if self.mocha_done && text.ends_with(':') && tally.is_failure(text.trim_end_matches(':')) {
+            tally.start_quote(text.trim_end_matches(':'));
+        } else if self.file.is_some() && !self.in_reports && indent_of(line) > 0 && !text.is_empty() {
+            self.suites.retain(|(indent, _)| *indent < indent_of(line));
+            if self.suites.len() < DEPTH {
+                self.suites.push((indent_of(line), text.to_owned()));
+            }
+        } else {
+            tally.quote(line);
+        }
+    }
+
+    fn finish(&mut self, tally: &mut Tally) {
+        self.node.finish(tally);
+    }
+}
+
+impl Spec {
+    fn summary(&mut self, line: &str, tally: &mut Tally) -> bool {
+        let counts = |list: &str| TestCounts {
+            passed: count_of(list, &["passed", "passing"]),
+            failed: count_of(list, &["failed", "failing"]),
+            skipped: count_of(list, &["skipped", "todo", "pending"]),
+        };
+        // A test's own `console.log` is indented otherwise, or not at all.
+        let jest = line.strip_prefix("Tests:  ").filter(|list| list.ends_with(" total"));
+        if let Some(list) = jest.or_else(|| line.strip_prefix("      Tests  ")) {
+            tally.summary(counts(list));
+            *self = Self::default();
+            return true;
+        }
+        if line.starts_with("No tests found") || line.starts_with("No test files found") {
+            tally.add(TestCounts::default());
+            return true;
+        }
+        let Some(text) = line.strip_prefix("  ") else { return false };
+        match without_time(text).splitn(4, ' ').collect::<Vec<_>>()[..] {
+            [number, "passing"] if is_number(number) => {
+                tally.summary(counts(text));
+                self.mocha_done = true;
+            }
+            [number, "pending" | "failing"] if is_number(number) && self.mocha_done => tally.add(counts(text)),
+            [number, "test" | "tests", kind @ ("passed" | "failed" | "skipped" | "todo")] if is_number(number) => {
+                tally.add(counts(&format!("{number} {kind}")));
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    fn test(&mut self, indent: usize, title: &str, outcome: Outcome, tally: &mut Tally) {
+        tally.end_quote();
+        if self.mocha_done && outcome == Outcome::Failed {
+            // The heading of a report. For a test in no suite, it is the title itself.
+            return tally.start_quote(title.trim_end_matches(':'));
+        }
+        if self.is_vitest && (outcome == Outcome::Failed || is_vitest_file(title)) {
+            return;
+        }
+        let (title, outcome) = match [" # SKIP", " # TODO"].iter().find_map(|mark| title.split_once(mark)) {
+            Some((title, _)) => (without_time(title), Outcome::Skipped),
+            None => (without_time(title), outcome),
+        };
+        self.suites.retain(|(outer, _)| *outer < indent);
+        let titles = self.suites.iter().map(|(_, suite)| suite.as_str());
+        let id = self.file.as_deref().into_iter().chain(titles).chain([title]).collect::<Vec<_>>().join(" > ");
+        let name = if self.file.is_some() { title } else { last_title(title) };
+        if outcome == Outcome::Failed {
+            // Node reports a file that could not be imported as a test of that name.
+            tally.record(&id, name, if is_script(&id) { Outcome::NotLoaded } else { outcome });
+            tally.start_quote(&id);
+        } else if !self.in_reports {
+            tally.record(&id, name, outcome);
+        }
+    }
+
+    fn jest_failure(&mut self, heading: &str, tally: &mut Tally) {
+        self.in_reports = true;
+        let file = self.file.as_deref().unwrap_or_default();
+        match heading {
+            "Console" => tally.end_quote(),
+            "Test suite failed to run" => {
+                tally.record(file, file, Outcome::NotLoaded);
+                tally.start_quote(file);
+            }
+            _ => {
+                let id = format!("{file} > {}", heading.replace(" › ", " > "));
+                tally.record(&id, last_title(heading), Outcome::Failed);
+                tally.start_quote(&id);
+            }
+        }
+    }
+}
+
+fn vitest_failure(heading: &str, tally: &mut Tally) {
+    let (id, outcome) = match heading.split_once(" [ ").filter(|_| heading.ends_with(" ]")) {
+        Some((file, _)) => (file, Outcome::NotLoaded),
+        None => (heading, Outcome::Failed),
+    };
+    tally.record(id, last_title(id), outcome);
+    tally.forget_quote(id);
+    tally.start_quote(id);
+}
+
+/// A line that starts with a test's mark: its outcome, and its title.
+fn marked(text: &str) -> Option<(Outcome, &str)> {
+    let (mark, title) = text.split_once(' ')?;
+    Some(match mark {
+        "✓" | "✔" | "√" => (Outcome::Passed, title),
+        "✕" | "✖" | "×" | "✘" => (Outcome::Failed, title.strip_prefix("[fail]: ").unwrap_or(title)),
+        "﹣" | "↓" => (Outcome::Skipped, title),
+        "○" | "✎" => (Outcome::Skipped, title.split_once(' ').map_or(title, |(_, title)| title)),
+        _ => (Outcome::Failed, mark.strip_suffix(')').filter(|number| is_number(number)).map(|_| title)?),
+    })
+}
+
+/// Vitest's `file (3 tests) 5ms`, which stands for a whole file.
+fn is_vitest_file(title: &str) -> bool {
+    let inside = title.split_once(" (").and_then(|(_, rest)| rest.split_once(' '));
+    inside.is_some_and(|(number, rest)| is_number(number) && rest.starts_with("test"))
+}
+
+fn is_script(title: &str) -> bool {
+    let extension = title.rsplit_once('.').map(|(_, extension)| extension);
+    !title.contains(' ') && matches!(extension, Some("js" | "mjs" | "cjs" | "ts" | "mts" | "cts"))
+}
+
+fn last_title(id: &str) -> &str {
+    let last = id.rsplit(" > ").next().unwrap_or(id);
+    last.rsplit(" › ").next().unwrap_or(last)
+}
+
+/// Cuts a closing `(3 ms)`, `(0.2ms)` or `3ms`.
+fn without_time(title: &str) -> &str {
+    let is_time = |text: &str| {
+        let number = ["ms", "s", "m"].iter().find_map(|unit| text.strip_suffix(unit));
+        number.is_some_and(|number| number.trim_end().parse::<f64>().is_ok())
+    };
+    let bracketed = title.strip_suffix(')').and_then(|rest| rest.rsplit_once(" ("));
+    let bare = || title.rsplit_once(' ').filter(|(_, time)| time.ends_with("ms"));
+    bracketed.or_else(bare).filter(|(_, time)| is_time(time)).map_or(title, |(title, _)| title)
+}

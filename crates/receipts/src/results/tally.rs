@@ -1,0 +1,147 @@
+//! What one dialect has gathered so far.
+
+use std::collections::{HashMap, HashSet, VecDeque};
+
+use ambit_domain::{Outcome, Results, Runner, TestCounts, TestResult, limits, text};
+
+use super::is_number;
+
+/// An excerpt keeps this many lines from its start, and from its end.
+const EXCERPT_HEAD: usize = 5;
+const EXCERPT_TAIL: usize = 12;
+
+#[derive(Default)]
+pub(super) struct Tally {
+    /// The command is a single run of this runner, so only the last summary can be its own.
+    single_run: bool,
+    /// Whether the output is in this dialect at all.
+    pub(super) recognised: bool,
+    pub(super) counts: Option<TestCounts>,
+    pub(super) tests: Vec<TestResult>,
+    /// The ids of the failures in `tests`.
+    failures: HashSet<String>,
+    excerpts: HashMap<String, VecDeque<String>>,
+    quoting: Option<String>,
+    name_bytes: usize,
+    truncated: bool,
+}
+
+impl Tally {
+    pub(super) fn new(single_run: bool) -> Self {
+        Self { single_run, ..Self::default() }
+    }
+
+    /// A failure is listed once, however often the runner repeats it.
+    pub(super) fn record(&mut self, id: &str, name: &str, outcome: Outcome) {
+        if outcome >= Outcome::Failed && self.is_failure(id) {
+            return;
+        }
+        if self.tests.len() >= limits::RESULTS || self.name_bytes > limits::DOCUMENT_BYTES {
+            self.truncated = true;
+            return;
+        }
+        if outcome >= Outcome::Failed {
+            self.failures.insert(id.to_owned());
+        }
+        self.name_bytes += id.len() + name.len();
+        let (id, name) = (id.to_owned(), name.to_owned());
+        self.tests.push(TestResult { id, name, outcome, excerpt: String::new() });
+    }
+
+    pub(super) fn is_failure(&self, id: &str) -> bool {
+        self.failures.contains(id)
+    }
+
+    /// The summary of a whole run.
+    pub(super) fn summary(&mut self, counts: TestCounts) {
+        if self.single_run {
+            self.counts = None;
+        }
+        self.add(counts);
+    }
+
+    /// The summary of one part of a run.
+    pub(super) fn add(&mut self, more: TestCounts) {
+        self.recognised = true;
+        self.counts = Some(sum(self.counts.unwrap_or_default(), more));
+    }
+
+    /// Takes the counts from the names, for a runner that prints no summary.
+    pub(super) fn count_names(&mut self) {
+        let count = |outcome| self.tests.iter().filter(|test| test.outcome == outcome).count() as u64;
+        let (passed, skipped) = (count(Outcome::Passed), count(Outcome::Skipped));
+        self.add(TestCounts { passed, failed: count(Outcome::Failed), skipped });
+    }
+
+    /// The lines that follow are the output of the test whose id or name is `key`.
+    pub(super) fn start_quote(&mut self, key: &str) {
+        self.quoting = Some(key.to_owned());
+    }
+
+    pub(super) fn end_quote(&mut self) {
+        self.quoting = None;
+    }
+
+    /// Drops the output of a test that turned out to pass.
+    pub(super) fn forget_quote(&mut self, key: &str) {
+        self.excerpts.remove(key);
+    }
+
+    pub(super) fn rename_quote(&mut self, key: &str, new_key: &str) {
+        if let Some(lines) = self.excerpts.remove(key) {
+            self.excerpts.insert(new_key.to_owned(), lines);
+        }
+    }
+
+    pub(super) fn quote(&mut self, line: &str) {
+        let Some(key) = self.quoting.as_ref().filter(|_| !is_noise(line)) else { return };
+        if self.excerpts.len() >= limits::EXCERPTS && !self.excerpts.contains_key(key) {
+            return;
+        }
+        let lines = self.excerpts.entry(key.clone()).or_default();
+        if lines.len() == EXCERPT_HEAD + EXCERPT_TAIL {
+            lines.remove(EXCERPT_HEAD);
+        }
+        lines.push_back(text::clip(line.trim_end(), 300));
+    }
+
+    pub(super) fn add_to(mut self, results: &mut Results, runner: Runner) {
+        if !self.recognised {
+            return;
+        }
+        for test in self.tests.iter_mut().filter(|test| test.outcome >= Outcome::Failed) {
+            // Pytest heads a test's output with its id less the file, and dots between the parts.
+            let dotted = test.id.split_once("::").map(|(_, rest)| rest.replace("::", "."));
+            let keys = [test.id.as_str(), dotted.as_deref().unwrap_or_default(), &test.name];
+            if let Some(lines) = keys.into_iter().find_map(|key| self.excerpts.get(key)) {
+                test.excerpt = Vec::from(lines.clone()).join("\n");
+            }
+        }
+        results.runners.push(runner);
+        results.tests.append(&mut self.tests);
+        results.truncated |= self.truncated;
+        if let Some(counts) = self.counts {
+            results.counts = Some(sum(results.counts.unwrap_or_default(), counts));
+        }
+    }
+}
+
+fn sum(a: TestCounts, b: TestCounts) -> TestCounts {
+    TestCounts {
+        passed: a.passed.saturating_add(b.passed),
+        failed: a.failed.saturating_add(b.failed),
+        skipped: a.skipped.saturating_add(b.skipped),
+    }
+}
+
+/// Blank lines, rules, and the stack frames of runtimes, which would crowd out the message.
+fn is_noise(line: &str) -> bool {
+    let line = line.trim();
+    line.chars().all(|c| matches!(c, '-' | '_' | '=' | '⎯' | ' '))
+        || ["at ", "stack backtrace:", "note: run with `RUST_", "note: Some details", "duration_ms:"]
+            .iter()
+            .any(|start| line.starts_with(start))
+        || line.contains("node:internal/")
+        || line.contains("node:async_hooks")
+        || line.split_once(": ").is_some_and(|(frame, _)| is_number(frame))
+}

@@ -1,0 +1,133 @@
+//! The Test Anything Protocol, as node's runner, tape and bats write it.
+
+use ambit_domain::{Outcome, TestCounts};
+
+use super::{Dialect, Tally, indent_of, is_number};
+
+/// Suites deeper than this share their parent's name.
+const DEPTH: usize = 32;
+
+#[derive(Default)]
+pub(super) struct Tap {
+    /// The open subtests, each with its indentation.
+    open: Vec<(usize, String)>,
+    /// The last test point, held back until its YAML block has said whether it is only a suite.
+    point: Option<(String, String, Outcome)>,
+    in_block: bool,
+    totals: Totals,
+    has_plan: bool,
+}
+
+/// The closing lines `tests 3`, `pass 2`, `fail 1`, which node prints in both of its formats.
+#[derive(Default)]
+pub(super) struct Totals(Option<TestCounts>);
+
+impl Totals {
+    pub(super) fn line(&mut self, text: &str, tally: &mut Tally) {
+        let mut words = text.split_whitespace();
+        let (Some(key), Some(Ok(number))) = (words.next(), words.next().map(str::parse::<u64>)) else {
+            return self.finish(tally);
+        };
+        if key == "tests" {
+            self.finish(tally);
+            self.0 = Some(TestCounts::default());
+        }
+        let Some(counts) = &mut self.0 else { return };
+        let slot = match key {
+            "pass" => &mut counts.passed,
+            "fail" | "cancelled" => &mut counts.failed,
+            "skip" | "skipped" | "todo" => &mut counts.skipped,
+            _ => return,
+        };
+        *slot = slot.saturating_add(number);
+    }
+
+    pub(super) fn finish(&mut self, tally: &mut Tally) {
+        if let Some(counts) = self.0.take() {
+            tally.summary(counts);
+        }
+    }
+}
+
+impl Dialect for Tap {
+    fn line(&mut self, line: &str, tally: &mut Tally) {
+        let text = line.trim();
+        if self.in_block {
+            self.in_block = text != "...";
+            return self.block(text, line, tally);
+        }
+        if text == "---" && self.point.is_some() {
+            return self.in_block = true;
+        }
+        self.settle(tally);
+        if let Some(title) = text.strip_prefix("# Subtest: ") {
+            self.open.retain(|(indent, _)| *indent < indent_of(line));
+            if self.open.len() < DEPTH {
+                self.open.push((indent_of(line), unescape(title)));
+            }
+        } else if let Some(comment) = line.strip_prefix("# ").filter(|_| self.has_plan) {
+            self.totals.line(comment, tally);
+        } else if let Some((name, outcome)) = test_point(text) {
+            self.open.retain(|(indent, _)| *indent < indent_of(line));
+            let titles = self.open.iter().map(|(_, title)| title.as_str()).chain([name.as_str()]);
+            let id = titles.collect::<Vec<_>>().join(" > ");
+            if outcome == Outcome::Failed {
+                tally.start_quote(&id);
+            }
+            self.point = Some((id, name, outcome));
+        } else if line.strip_prefix("1..").is_some_and(is_number) {
+            self.has_plan = true;
+        }
+    }
+
+    fn finish(&mut self, tally: &mut Tally) {
+        self.settle(tally);
+        self.totals.finish(tally);
+        if self.has_plan && tally.counts.is_none() {
+            tally.count_names();
+        }
+    }
+}
+
+impl Tap {
+    fn block(&mut self, text: &str, line: &str, tally: &mut Tally) {
+        match (text, &mut self.point) {
+            ("type: 'suite'", Some((_, _, Outcome::Passed))) | ("failureType: 'subtestsFailed'", _) => {
+                self.point = None;
+            }
+            // Only a whole file has an exit code: it crashed, or could not be imported.
+            (_, Some((_, _, outcome))) if text.starts_with("exitCode:") => *outcome = Outcome::NotLoaded,
+            _ if text == "..." || text.starts_with("failureType:") || text.starts_with("stack:") => {}
+            _ => tally.quote(line),
+        }
+    }
+
+    fn settle(&mut self, tally: &mut Tally) {
+        tally.end_quote();
+        if let Some((id, name, outcome)) = self.point.take() {
+            tally.record(&id, &name, outcome);
+        }
+    }
+}
+
+/// Reads `not ok 3 - title # SKIP reason`.
+fn test_point(text: &str) -> Option<(String, Outcome)> {
+    let (passed, rest) = match text.strip_prefix("not ok ") {
+        Some(rest) => (false, rest),
+        None => (true, text.strip_prefix("ok ")?),
+    };
+    let (number, title) = rest.split_once(' ').unwrap_or((rest, ""));
+    let title = title.strip_prefix("- ").unwrap_or(title);
+    let (title, directive) = title.split_once(" # ").unwrap_or((title, ""));
+    let directive = directive.to_ascii_lowercase();
+    let outcome = match passed {
+        _ if directive.starts_with("skip") || directive.starts_with("todo") => Outcome::Skipped,
+        true => Outcome::Passed,
+        false => Outcome::Failed,
+    };
+    is_number(number).then(|| (unescape(title), outcome))
+}
+
+fn unescape(title: &str) -> String {
+    title.replace("\\#", "#").replace("\\\\", "\\")
+}

@@ -1,0 +1,111 @@
+//! Python's unittest: a rule, `Ran N tests`, and a verdict. Passes are named only under `-v`.
+
+use ambit_domain::{Outcome, TestCounts};
+
+use super::{Dialect, Tally};
+
+#[derive(Default)]
+pub(super) struct Unittest {
+    /// The character of the rule on the line before, if it was one.
+    after_rule: Option<char>,
+    ran: Option<u64>,
+    /// A test that has begun. Its docstring or output may come before its outcome.
+    pending: Option<String>,
+    /// The failures reported since the last summary. The summary counts each failing subtest.
+    failed: std::collections::HashSet<ambit_domain::Digest>,
+}
+
+impl Dialect for Unittest {
+    fn line(&mut self, line: &str, tally: &mut Tally) {
+        let rule = ['=', '-'].into_iter().find(|&c| line.len() == 70 && line.chars().all(|other| other == c));
+        let after_rule = std::mem::replace(&mut self.after_rule, rule);
+        if let Some(number) = ran(line).filter(|_| after_rule == Some('-')) {
+            self.ran = Some(number);
+            tally.end_quote();
+        } else if let Some(ran) = self.ran.take_if(|_| !line.is_empty()) {
+            self.verdict(line, ran, tally);
+        } else if let Some(heading) = failure_heading(line).filter(|_| after_rule == Some('=')) {
+            self.failure(heading, tally);
+        } else if self.failed.is_empty() {
+            self.progress(line, tally);
+        } else {
+            tally.quote(line);
+        }
+    }
+}
+
+impl Unittest {
+    fn progress(&mut self, line: &str, tally: &mut Tally) {
+        if let Some(id) = test_id(line) {
+            self.pending = Some(id);
+        }
+        let verdict = line.rsplit_once(" ... ").map_or(line, |(_, verdict)| verdict);
+        let outcome = match verdict {
+            // Output with no line end runs straight into the verdict.
+            _ if verdict.ends_with("ok") && !verdict.ends_with(" ok") => Outcome::Passed,
+            _ if verdict == "expected failure" || verdict.starts_with("skipped ") => Outcome::Skipped,
+            // Failures are recorded from their reports, which every verbosity prints.
+            "FAIL" | "ERROR" | "unexpected success" => return self.pending = None,
+            _ => return,
+        };
+        if let Some(id) = self.pending.take() {
+            tally.record(&id, last_name(&id), outcome);
+        }
+    }
+
+    fn failure(&mut self, heading: &str, tally: &mut Tally) {
+        let id = test_id(heading).unwrap_or_else(|| heading.to_owned());
+        let (id, outcome) = match id.strip_prefix("unittest.loader._FailedTest.") {
+            Some(module) => (module, Outcome::NotLoaded),
+            None => (id.as_str(), Outcome::Failed),
+        };
+        if self.failed.len() < ambit_domain::limits::RESULTS {
+            self.failed.insert(ambit_domain::Digest::of(id));
+        }
+        tally.record(id, last_name(id), outcome);
+        tally.start_quote(id);
+    }
+
+    fn verdict(&mut self, line: &str, ran: u64, tally: &mut Tally) {
+        let (word, details) = line.split_once(" (").unwrap_or((line, ""));
+        if !matches!(word, "OK" | "FAILED" | "NO TESTS RAN") {
+            return;
+        }
+        let total = |keys: &[&str]| {
+            let items = details.trim_end_matches(')').split(", ").filter_map(|item| item.split_once('='));
+            let wanted = items.filter(|(key, _)| keys.contains(key));
+            wanted.filter_map(|(_, number)| number.parse().ok()).fold(0, u64::saturating_add)
+        };
+        let (reported, counted) =
+            (self.failed.len() as u64, total(&["failures", "errors", "unexpected successes"]));
+        let failed = if reported == 0 { counted } else { reported.min(counted) };
+        let skipped = total(&["skipped", "expected failures"]);
+        // A class or module that is skipped whole counts as one skip, and not among those that ran.
+        let passed = ran.saturating_sub(failed).saturating_sub(skipped);
+        tally.summary(TestCounts { passed, failed, skipped });
+        *self = Self::default();
+    }
+}
+
+fn ran(line: &str) -> Option<u64> {
+    let (number, rest) = line.strip_prefix("Ran ")?.split_once(' ')?;
+    number.parse().ok().filter(|_| rest.starts_with("test"))
+}
+
+fn failure_heading(line: &str) -> Option<&str> {
+    ["FAIL: ", "ERROR: ", "UNEXPECTED SUCCESS: "].iter().find_map(|start| line.strip_prefix(start))
+}
+
+/// Reads `name (module.Class.name)`. Before Python 3.11 the brackets stop at the class.
+fn test_id(text: &str) -> Option<String> {
+    let (name, rest) = text.split_once(" (")?;
+    let (place, _) = rest.split_once(')')?;
+    if name.is_empty() || place.is_empty() || name.contains(' ') || place.contains(' ') {
+        return None;
+    }
+    Some(if place.ends_with(&format!(".{name}")) { place.to_owned() } else { format!("{place}.{name}") })
+}
+
+fn last_name(id: &str) -> &str {
+    id.rsplit('.').next().unwrap_or(id)
+}
