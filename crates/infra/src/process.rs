@@ -173,7 +173,8 @@ impl Process {
             // A program that stops reading has its own reasons, and its exit status gives them.
             std::thread::spawn(move || stdin.write_all(&input));
         }
-        let ending = Running::new(child, !self.on_terminal, readers).finish(self.timeout, &watch, sink);
+        let ending =
+            Running::new(child, !self.on_terminal, readers).finish(self.timeout, &watch, sink);
         watch.check()?;
         ending.map_err(|cause| Error::new(ErrorCode::Io, format!("lost track of a child: {cause}")))
     }

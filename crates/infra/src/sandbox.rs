@@ -78,7 +78,9 @@ impl Confinement {
 
     /// Temp folders and tool caches are writable, and the usual homes of credentials are hidden.
     pub fn for_tools(backend: Backend) -> Self {
-        host::rules().into_iter().fold(Self::new(backend), |all, (path, access)| all.with(&path, access))
+        host::rules()
+            .into_iter()
+            .fold(Self::new(backend), |all, (path, access)| all.with(&path, access))
     }
 
     /// Sets the access to `path`, if it exists, in place of any earlier rule for that very path.

@@ -9,6 +9,7 @@
 mod commands;
 mod decide;
 mod defaults;
+pub mod detect;
 mod files;
 mod front_matter;
 mod load;

@@ -60,9 +60,13 @@ impl Reader {
         ];
         // Node and mocha choose between these two formats by version and by flag.
         let family = |runner| if runner == Runner::Tap { Runner::Spec } else { runner };
-        let wanted = all.into_iter().filter(|(runner, _)| sole.is_none_or(|sole| family(sole) == family(*runner)));
+        let wanted = all
+            .into_iter()
+            .filter(|(runner, _)| sole.is_none_or(|sole| family(sole) == family(*runner)));
         Self {
-            dialects: wanted.map(|(runner, dialect)| (runner, dialect, Tally::new(sole.is_some()))).collect(),
+            dialects: wanted
+                .map(|(runner, dialect)| (runner, dialect, Tally::new(sole.is_some())))
+                .collect(),
             diagnostics: diagnostics::Collector::default(),
             root: format!("{}/", root.trim_end_matches('/')),
             tail: VecDeque::new(),

@@ -6,7 +6,9 @@ use std::process::Child;
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process, kill_process_group, waitid};
+use rustix::process::{
+    Pid, Signal, WaitId, WaitIdOptions, kill_process, kill_process_group, waitid,
+};
 
 use super::Ending;
 use super::interrupt::Watch;
@@ -78,7 +80,11 @@ impl Running {
 
     fn signal(&self, signal: Signal) {
         let pid = Pid::from_child(&self.child);
-        _ = if self.leads_group { kill_process_group(pid, signal) } else { kill_process(pid, signal) };
+        _ = if self.leads_group {
+            kill_process_group(pid, signal)
+        } else {
+            kill_process(pid, signal)
+        };
     }
 
     /// Waits a moment for output, and passes on what has come.

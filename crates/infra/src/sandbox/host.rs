@@ -40,12 +40,17 @@ pub(super) fn rules() -> Vec<(PathBuf, Access)> {
         cargo_home().into_iter().flat_map(move |home| names.map(|name| home.join(name)))
     };
     let go_paths = env::var_os("GOPATH").unwrap_or_default();
-    let temp = ["/tmp", "/var/tmp", "/dev/shm"].map(PathBuf::from).into_iter().chain([env::temp_dir()]);
+    let temp =
+        ["/tmp", "/var/tmp", "/dev/shm"].map(PathBuf::from).into_iter().chain([env::temp_dir()]);
     let writable = temp
         .chain(in_home(CACHES))
         .chain(named_by(CACHE_VARIABLES))
         .chain(cargo(["registry", "git"]))
-        .chain(env::split_paths(&go_paths).filter(|path| path.is_absolute()).map(|path| path.join("pkg")));
+        .chain(
+            env::split_paths(&go_paths)
+                .filter(|path| path.is_absolute())
+                .map(|path| path.join("pkg")),
+        );
     let mixed = MIXED_SETTINGS.iter().filter_map(|(name, word)| {
         let file = home.as_ref()?.join(name);
         fs::read_to_string(&file).ok()?.contains(word).then_some(file)
@@ -75,8 +80,7 @@ fn path_in(variable: &str) -> Option<PathBuf> {
 /// Whether an environment variable looks as if it holds a credential, by its name or its value.
 pub fn is_credential(name: &str, value: &str) -> bool {
     const WORDS: &str = "AUTH AUTHORIZATION COOKIE CREDS DSN JWT KEY PASS PAT PW WEBHOOK";
-    const ENDINGS: &str =
-        "ACCESSKEY APIKEY CREDENTIAL CREDENTIALS PASSPHRASE PASSWD PASSWORD PRIVATEKEY SECRET SECRETKEY SECRETS TOKEN TOKENS";
+    const ENDINGS: &str = "ACCESSKEY APIKEY CREDENTIAL CREDENTIALS PASSPHRASE PASSWD PASSWORD PRIVATEKEY SECRET SECRETKEY SECRETS TOKEN TOKENS";
     let name = name.to_ascii_uppercase();
     let telling = |word: &str| {
         WORDS.split(' ').any(|known| word == known)
@@ -101,7 +105,9 @@ mod tests {
         for name in secret.split(' ') {
             assert!(is_credential(name, "x"), "{name}");
         }
-        for name in "PATH PWD OLDPWD TOKENIZERS_PARALLELISM AUTHOR KEYBOARD SSL_CERT_FILE".split(' ') {
+        for name in
+            "PATH PWD OLDPWD TOKENIZERS_PARALLELISM AUTHOR KEYBOARD SSL_CERT_FILE".split(' ')
+        {
             assert!(!is_credential(name, "x"), "{name}");
         }
         assert!(is_credential("DATABASE_URL", &["postgres://me", "x@db/shop"].join(":")));

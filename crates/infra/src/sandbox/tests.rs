@@ -38,7 +38,8 @@ impl Site {
     }
 
     fn allows(&self, line: &str) -> bool {
-        let process = Process::shell(line).dir(self.root.join("tmp/case/work")).env("R", &self.root);
+        let process =
+            Process::shell(line).dir(self.root.join("tmp/case/work")).env("R", &self.root);
         let done = process.confined(self.confinement.clone()).capture().unwrap();
         assert!(matches!(done.ending, crate::process::Ending::Exited(_)), "{:?}", done.ending);
         done.ending.is_success()
@@ -46,7 +47,8 @@ impl Site {
 }
 
 fn sites(backends: &[Backend]) -> Vec<Site> {
-    let (working, missing): (Vec<Backend>, Vec<Backend>) = backends.iter().partition(|backend| backend.works());
+    let (working, missing): (Vec<Backend>, Vec<Backend>) =
+        backends.iter().partition(|backend| backend.works());
     for backend in missing {
         println!("skipped: this system does not offer {}", backend.name());
     }
@@ -65,7 +67,9 @@ fn has(tool: &str) -> bool {
 #[test]
 fn writes_land_only_where_the_deepest_rule_allows() {
     for site in sites(&Backend::ALL) {
-        assert!(site.allows("echo x > .git/cache/a && mkdir .git/cache/d && mv .git/cache/a .git/cache/d/"));
+        assert!(site.allows(
+            "echo x > .git/cache/a && mkdir .git/cache/d && mv .git/cache/a .git/cache/d/"
+        ));
         assert!(site.allows("echo x > /dev/null && echo x > /dev/stdout"));
         for line in [
             "echo x > .git/planted",
@@ -80,7 +84,10 @@ fn writes_land_only_where_the_deepest_rule_allows() {
         ] {
             assert!(!site.allows(line), "{:?} allowed `{line}`", site.confinement.backend);
         }
-        assert_eq!(fs::read_to_string(site.root.join("tmp/case/work/.git/HEAD")).unwrap(), "original");
+        assert_eq!(
+            fs::read_to_string(site.root.join("tmp/case/work/.git/HEAD")).unwrap(),
+            "original"
+        );
     }
 }
 
@@ -101,7 +108,11 @@ fn mounts_cannot_be_undone_even_by_root_or_from_a_nested_namespace() {
     }
     for site in sites(&[Backend::Namespaces]) {
         assert!(site.allows("echo x > new && echo x > $R/tmp/new"));
-        for undo in ["umount -l .git", "mount -o remount,bind,rw .git", "mkdir -p m; mount --bind . m && cd m"] {
+        for undo in [
+            "umount -l .git",
+            "mount -o remount,bind,rw .git",
+            "mkdir -p m; mount --bind . m && cd m",
+        ] {
             let line = format!("{undo}; echo x > .git/planted");
             assert!(!site.allows(&line), "{line}");
             assert!(!site.allows(&format!("unshare -Urm sh -c '{line}'")), "nested: {line}");
@@ -127,10 +138,12 @@ fn namespaces_give_a_private_loopback_and_hide_the_hosts_sockets() {
         return;
     }
     for mut site in sites(&[Backend::Namespaces]) {
-        let own = "s = socket.create_server(('127.0.0.1', 0)); socket.create_connection(s.getsockname())";
+        let own =
+            "s = socket.create_server(('127.0.0.1', 0)); socket.create_connection(s.getsockname())";
         assert!(site.allows(&format!("python3 -c \"import socket; {own}\"")));
         let _listener = UnixListener::bind(site.root.join("tmp/s")).unwrap();
-        let line = "python3 -c \"import socket; socket.socket(socket.AF_UNIX).connect('$R/tmp/s')\"";
+        let line =
+            "python3 -c \"import socket; socket.socket(socket.AF_UNIX).connect('$R/tmp/s')\"";
         assert!(!site.allows(line));
         site.confinement = site.confinement.with_network(true);
         assert!(site.allows(line));

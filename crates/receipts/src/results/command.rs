@@ -30,7 +30,9 @@ impl Invocation {
     pub fn of(command: &CheckCommand) -> Option<Self> {
         let mut words: Vec<&str> = match command {
             CheckCommand::Argv(words) => words.iter().map(String::as_str).collect(),
-            CheckCommand::Shell(line) if line.trim().contains([';', '&', '|', '<', '>', '`', '(', '#', '\n']) => {
+            CheckCommand::Shell(line)
+                if line.trim().contains([';', '&', '|', '<', '>', '`', '(', '#', '\n']) =>
+            {
                 return None;
             }
             // Joining these again gives the same line, quotes and all.
@@ -41,7 +43,8 @@ impl Invocation {
         let program = program.rsplit('/').next()?;
         let has = |flags: &[&str]| args.iter().any(|arg| flags.contains(arg));
         let after = |word: &str| args.iter().position(|arg| *arg == word).map(|at| start + at + 2);
-        let module = after("-m").and_then(|at| words.get(at)).filter(|_| program.starts_with("python"));
+        let module =
+            after("-m").and_then(|at| words.get(at)).filter(|_| program.starts_with("python"));
         let module = module.map(|module| (*module).to_owned());
         let subcommand = args.iter().find(|arg| !arg.starts_with(['+', '-'])).copied();
         let (runner, flag) = match (module.as_deref().unwrap_or(program), subcommand) {

@@ -45,7 +45,8 @@ pub fn read_junit(xml: &str) -> Result<Results, String> {
             (_, Event::Text(text), Some(report)) => report.push_str(text),
             (_, Event::CData(text), Some(report)) => report.push_str(text),
             (_, Event::GeneralRef(entity), Some(report)) => {
-                report.push_str(quick_xml::escape::resolve_predefined_entity(entity).unwrap_or(" "));
+                report
+                    .push_str(quick_xml::escape::resolve_predefined_entity(entity).unwrap_or(" "));
             }
             (_, Event::Eof, _) => break,
             _ => {}
@@ -69,9 +70,17 @@ struct Case {
 impl Case {
     fn of(tag: &BytesStart<'_>) -> Self {
         let (class, name) = (attribute(tag, "classname"), attribute(tag, "name"));
-        let id = if class.is_empty() || class == name { name.clone() } else { format!("{class}.{name}") };
+        let id = if class.is_empty() || class == name {
+            name.clone()
+        } else {
+            format!("{class}.{name}")
+        };
         let function = name.split('[').next().unwrap_or_default();
-        let function = if name.contains(' ') { function } else { function.split('/').next().unwrap_or_default() };
+        let function = if name.contains(' ') {
+            function
+        } else {
+            function.split('/').next().unwrap_or_default()
+        };
         Self { id, name: super::libtest::name_in(function).to_owned(), outcome: Outcome::Passed }
     }
 }
@@ -79,5 +88,8 @@ impl Case {
 fn attribute(tag: &BytesStart<'_>, name: &str) -> String {
     let Ok(Some(found)) = tag.try_get_attribute(name) else { return String::new() };
     let value = quick_xml::escape::unescape(&found.value);
-    ambit_domain::text::clip(value.as_deref().unwrap_or(&found.value), ambit_domain::limits::RESULT_LINE_CHARS)
+    ambit_domain::text::clip(
+        value.as_deref().unwrap_or(&found.value),
+        ambit_domain::limits::RESULT_LINE_CHARS,
+    )
 }

@@ -20,7 +20,9 @@ impl Dialect for Libtest {
     fn line(&mut self, line: &str, tally: &mut Tally) {
         if let Some(summary) = line.strip_prefix("test result: ") {
             self.summarise(summary, tally);
-        } else if let Some(id) = line.strip_prefix("---- ").and_then(|rest| rest.strip_suffix(" stdout ----")) {
+        } else if let Some(id) =
+            line.strip_prefix("---- ").and_then(|rest| rest.strip_suffix(" stdout ----"))
+        {
             tally.start_quote(&stable_id(id));
         } else if matches!(line, "failures:" | "successes:") {
             self.in_captures = true;

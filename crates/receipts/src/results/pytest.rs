@@ -72,7 +72,9 @@ impl Pytest {
         });
         let Some((word, rest)) = subtest.or_else(|| line.split_once(' ')) else { return };
         let outcome = outcome(word).filter(|_| !rest.starts_with('['));
-        if let Some(outcome) = outcome.filter(|outcome| *outcome == Outcome::Failed || !self.named_in_progress) {
+        if let Some(outcome) =
+            outcome.filter(|outcome| *outcome == Outcome::Failed || !self.named_in_progress)
+        {
             record(without_reason(rest), outcome, tally);
         }
     }
@@ -84,7 +86,11 @@ fn report(line: &str, tally: &mut Tally) {
     };
     let stages = ["ERROR collecting ", "ERROR at setup of ", "ERROR at teardown of "];
     let title = stages.iter().find_map(|stage| title.strip_prefix(stage)).unwrap_or(title);
-    tally.start_quote(if title.contains('[') { title } else { title.split(' ').next().unwrap_or(title) });
+    tally.start_quote(if title.contains('[') {
+        title
+    } else {
+        title.split(' ').next().unwrap_or(title)
+    });
 }
 
 fn record(id: &str, outcome: Outcome, tally: &mut Tally) {
@@ -123,8 +129,12 @@ fn summary(text: &str) -> Option<TestCounts> {
     let seconds = time.split(' ').next()?;
     seconds.trim_end_matches('s').parse::<f64>().ok()?;
     let kinds = "passed failed skipped xfailed xpassed error errors deselected warning warnings";
-    let is_item = |item: &str| item.split_once(' ').is_some_and(|(number, _)| super::is_number(number));
-    let known = list.split([' ', ',']).nth(1).is_some_and(|kind| kinds.split(' ').any(|known| known == kind));
+    let is_item =
+        |item: &str| item.split_once(' ').is_some_and(|(number, _)| super::is_number(number));
+    let known = list
+        .split([' ', ','])
+        .nth(1)
+        .is_some_and(|kind| kinds.split(' ').any(|known| known == kind));
     (list == "no tests ran" || known && list.split(", ").all(is_item)).then(|| TestCounts {
         passed: count_of(list, &["passed"]),
         failed: count_of(list, &["failed", "error", "errors"]),

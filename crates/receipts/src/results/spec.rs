@@ -34,7 +34,9 @@ impl Dialect for Spec {
         self.is_vitest |= line.starts_with(" RUN  v");
         if self.summary(line, tally) {
             tally.end_quote();
-        } else if let Some(file) = ["PASS ", "FAIL "].iter().find_map(|start| line.strip_prefix(start)) {
+        } else if let Some(file) =
+            ["PASS ", "FAIL "].iter().find_map(|start| line.strip_prefix(start))
+        {
             *self = Self { file: Some(without_time(file.trim()).to_owned()), ..Self::default() };
             tally.end_quote();
         } else if let Some(heading) = line.strip_prefix("  ● ") {
@@ -46,9 +48,13 @@ impl Dialect for Spec {
             tally.end_quote();
         } else if let Some((outcome, title)) = marked(text) {
             self.test(indent_of(line), title, outcome, tally);
-        } else if self.mocha_done && text.ends_with(':') && tally.is_failure(text.trim_end_matches(':')) {
+        } else if self.mocha_done
+            && text.ends_with(':')
+            && tally.is_failure(text.trim_end_matches(':'))
+        {
             tally.start_quote(text.trim_end_matches(':'));
-        } else if self.file.is_some() && !self.in_reports && indent_of(line) > 0 && !text.is_empty() {
+        } else if self.file.is_some() && !self.in_reports && indent_of(line) > 0 && !text.is_empty()
+        {
             self.suites.retain(|(indent, _)| *indent < indent_of(line));
             if self.suites.len() < DEPTH {
                 self.suites.push((indent_of(line), text.to_owned()));
@@ -87,8 +93,12 @@ impl Spec {
                 tally.summary(counts(text));
                 self.mocha_done = true;
             }
-            [number, "pending" | "failing"] if is_number(number) && self.mocha_done => tally.add(counts(text)),
-            [number, "test" | "tests", kind @ ("passed" | "failed" | "skipped" | "todo")] if is_number(number) => {
+            [number, "pending" | "failing"] if is_number(number) && self.mocha_done => {
+                tally.add(counts(text))
+            }
+            [number, "test" | "tests", kind @ ("passed" | "failed" | "skipped" | "todo")]
+                if is_number(number) =>
+            {
                 tally.add(counts(&format!("{number} {kind}")));
             }
             _ => return false,
@@ -105,13 +115,21 @@ impl Spec {
         if self.is_vitest && (outcome == Outcome::Failed || is_vitest_file(title)) {
             return;
         }
-        let (title, outcome) = match [" # SKIP", " # TODO"].iter().find_map(|mark| title.split_once(mark)) {
-            Some((title, _)) => (without_time(title), Outcome::Skipped),
-            None => (without_time(title), outcome),
-        };
+        let (title, outcome) =
+            match [" # SKIP", " # TODO"].iter().find_map(|mark| title.split_once(mark)) {
+                Some((title, _)) => (without_time(title), Outcome::Skipped),
+                None => (without_time(title), outcome),
+            };
         self.suites.retain(|(outer, _)| *outer < indent);
         let titles = self.suites.iter().map(|(_, suite)| suite.as_str());
-        let id = self.file.as_deref().into_iter().chain(titles).chain([title]).collect::<Vec<_>>().join(" > ");
+        let id = self
+            .file
+            .as_deref()
+            .into_iter()
+            .chain(titles)
+            .chain([title])
+            .collect::<Vec<_>>()
+            .join(" > ");
         let name = if self.file.is_some() { title } else { last_title(title) };
         if outcome == Outcome::Failed {
             // Node reports a file that could not be imported as a test of that name.
@@ -155,10 +173,17 @@ fn marked(text: &str) -> Option<(Outcome, &str)> {
     let (mark, title) = text.split_once(' ')?;
     Some(match mark {
         "✓" | "✔" | "√" => (Outcome::Passed, title),
-        "✕" | "✖" | "×" | "✘" => (Outcome::Failed, title.strip_prefix("[fail]: ").unwrap_or(title)),
+        "✕" | "✖" | "×" | "✘" => {
+            (Outcome::Failed, title.strip_prefix("[fail]: ").unwrap_or(title))
+        }
         "﹣" | "↓" => (Outcome::Skipped, title),
-        "○" | "✎" => (Outcome::Skipped, title.split_once(' ').map_or(title, |(_, title)| title)),
-        _ => (Outcome::Failed, mark.strip_suffix(')').filter(|number| is_number(number)).map(|_| title)?),
+        "○" | "✎" => {
+            (Outcome::Skipped, title.split_once(' ').map_or(title, |(_, title)| title))
+        }
+        _ => (
+            Outcome::Failed,
+            mark.strip_suffix(')').filter(|number| is_number(number)).map(|_| title)?,
+        ),
     })
 }
 

@@ -68,7 +68,8 @@ impl Tally {
 
     /// Takes the counts from the names, for a runner that prints no summary.
     pub(super) fn count_names(&mut self) {
-        let count = |outcome| self.tests.iter().filter(|test| test.outcome == outcome).count() as u64;
+        let count =
+            |outcome| self.tests.iter().filter(|test| test.outcome == outcome).count() as u64;
         let (passed, skipped) = (count(Outcome::Passed), count(Outcome::Skipped));
         self.add(TestCounts { passed, failed: count(Outcome::Failed), skipped });
     }
@@ -138,9 +139,15 @@ fn sum(a: TestCounts, b: TestCounts) -> TestCounts {
 fn is_noise(line: &str) -> bool {
     let line = line.trim();
     line.chars().all(|c| matches!(c, '-' | '_' | '=' | '⎯' | ' '))
-        || ["at ", "stack backtrace:", "note: run with `RUST_", "note: Some details", "duration_ms:"]
-            .iter()
-            .any(|start| line.starts_with(start))
+        || [
+            "at ",
+            "stack backtrace:",
+            "note: run with `RUST_",
+            "note: Some details",
+            "duration_ms:",
+        ]
+        .iter()
+        .any(|start| line.starts_with(start))
         || line.contains("node:internal/")
         || line.contains("node:async_hooks")
         || line.split_once(": ").is_some_and(|(frame, _)| is_number(frame))

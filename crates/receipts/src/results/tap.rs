@@ -25,7 +25,8 @@ pub(super) struct Totals(Option<TestCounts>);
 impl Totals {
     pub(super) fn line(&mut self, text: &str, tally: &mut Tally) {
         let mut words = text.split_whitespace();
-        let (Some(key), Some(Ok(number))) = (words.next(), words.next().map(str::parse::<u64>)) else {
+        let (Some(key), Some(Ok(number))) = (words.next(), words.next().map(str::parse::<u64>))
+        else {
             return self.finish(tally);
         };
         if key == "tests" {
@@ -92,12 +93,17 @@ impl Dialect for Tap {
 impl Tap {
     fn block(&mut self, text: &str, line: &str, tally: &mut Tally) {
         match (text, &mut self.point) {
-            ("type: 'suite'", Some((_, _, Outcome::Passed))) | ("failureType: 'subtestsFailed'", _) => {
+            ("type: 'suite'", Some((_, _, Outcome::Passed)))
+            | ("failureType: 'subtestsFailed'", _) => {
                 self.point = None;
             }
             // Only a whole file has an exit code: it crashed, or could not be imported.
-            (_, Some((_, _, outcome))) if text.starts_with("exitCode:") => *outcome = Outcome::NotLoaded,
-            _ if text == "..." || text.starts_with("failureType:") || text.starts_with("stack:") => {}
+            (_, Some((_, _, outcome))) if text.starts_with("exitCode:") => {
+                *outcome = Outcome::NotLoaded
+            }
+            _ if text == "..."
+                || text.starts_with("failureType:")
+                || text.starts_with("stack:") => {}
             _ => tally.quote(line),
         }
     }

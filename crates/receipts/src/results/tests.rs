@@ -42,9 +42,27 @@ const ROWS: [Row; 15] = [
     (sample!("node-tap"), [3, 2, 2], &["grp > bad"], &["c.test.mjs"], "error: 'x'"),
     (sample!("node-spec"), [3, 2, 2], &["bad", "grp"], &["c.test.mjs"], "Error: x"),
     (sample!("jest"), [2, 1, 2], &["j/a.test.js > grp > bad"], &["j/b.test.js"], "Received: 1"),
-    (sample!("jest-quiet"), [2, 1, 2], &["j/a.test.js > grp > bad"], &["j/b.test.js"], "Received: 1"),
-    (sample!("vitest"), [2, 1, 2], &["v/a.test.js > grp > bad"], &["v/b.test.js"], "expected 1 to be 2"),
-    (sample!("vitest-quiet"), [2, 1, 2], &["v/a.test.js > grp > bad"], &["v/b.test.js"], "expected 1 to be 2"),
+    (
+        sample!("jest-quiet"),
+        [2, 1, 2],
+        &["j/a.test.js > grp > bad"],
+        &["j/b.test.js"],
+        "Received: 1",
+    ),
+    (
+        sample!("vitest"),
+        [2, 1, 2],
+        &["v/a.test.js > grp > bad"],
+        &["v/b.test.js"],
+        "expected 1 to be 2",
+    ),
+    (
+        sample!("vitest-quiet"),
+        [2, 1, 2],
+        &["v/a.test.js > grp > bad"],
+        &["v/b.test.js"],
+        "expected 1 to be 2",
+    ),
     (sample!("mocha"), [1, 1, 1], &["bad"], &[], "Error: x"),
     (sample!("go"), [1, 2, 1], &["ex/a TestA", "ex/a TestA/x_y"], &[], "a_test.go:3: no"),
 ];
@@ -57,7 +75,10 @@ fn each_runner_is_read_without_being_named() {
         assert_eq!(results.counts, counts(passed, failed, skipped), "{output}");
         assert_eq!(ids(&results, Outcome::Failed), failures, "{output}");
         assert_eq!(ids(&results, Outcome::NotLoaded), unloaded, "{output}");
-        assert!(results.with(Outcome::Failed).any(|test| test.excerpt.contains(words)), "{results:#?}");
+        assert!(
+            results.with(Outcome::Failed).any(|test| test.excerpt.contains(words)),
+            "{results:#?}"
+        );
     }
 }
 
@@ -75,7 +96,8 @@ fn passes_are_named_as_their_source_names_them() {
     ];
     for (output, expected) in rows {
         let results = read(None, output);
-        let mut names: Vec<_> = results.with(Outcome::Passed).map(|test| test.name.as_str()).collect();
+        let mut names: Vec<_> =
+            results.with(Outcome::Passed).map(|test| test.name.as_str()).collect();
         names.sort_unstable();
         assert_eq!(names, expected);
         assert!(results.names_every_pass());
@@ -88,15 +110,21 @@ fn quiet_go_has_no_counts_unless_nothing_ran() {
     let results = read(None, sample!("go-quiet"));
     assert_eq!((results.counts, ids(&results, Outcome::Failed).len()), (None, 2));
     assert_eq!(read(None, "ok  \tex/a\t0.1s\n").counts, None);
-    assert_eq!(read(None, "ok  \tex/a\t0.1s [no tests to run]\n?   \tex/b\t[no test files]").ran(), Some(0));
+    assert_eq!(
+        read(None, "ok  \tex/a\t0.1s [no tests to run]\n?   \tex/b\t[no test files]").ran(),
+        Some(0)
+    );
 }
 
 #[test]
 fn a_summary_that_a_test_prints_is_not_believed() {
     let rule = "-".repeat(70);
-    let output = format!("{rule}\nRan 99 tests in 0.1s\n\nOK\n99 passed in 0.1s\n.\n{rule}\nRan 1 test in 0.1s\n\nOK\n");
+    let output = format!(
+        "{rule}\nRan 99 tests in 0.1s\n\nOK\n99 passed in 0.1s\n.\n{rule}\nRan 1 test in 0.1s\n\nOK\n"
+    );
     assert_eq!(read(Some(Runner::Unittest), &output).counts, counts(1, 0, 0));
-    let exits_early = "running 3 tests\ntest result: ok. 9 passed; 0 failed; 0 ignored; 0 measured\n";
+    let exits_early =
+        "running 3 tests\ntest result: ok. 9 passed; 0 failed; 0 ignored; 0 measured\n";
     assert_eq!(read(Some(Runner::Libtest), exits_early).ran(), Some(0));
 }
 
@@ -128,14 +156,17 @@ fn diagnostics_keep_their_file_and_lose_their_line() {
         .iter()
         .map(|found| format!("{} {} {}", found.is_error, found.path, found.message))
         .collect();
-    assert_eq!(found, [
-        "true src/a.rs error[E0425]: cannot find value `x`",
-        "false src/c.rs warning: unused import",
-        "true src/d.rs is not formatted",
-        "true shop/e.py F401 `os` is unused",
-        "true src/f.ts error TS2322: wrong type",
-        "true src/g.js error 'a' is unused no-unused-vars",
-    ]);
+    assert_eq!(
+        found,
+        [
+            "true src/a.rs error[E0425]: cannot find value `x`",
+            "false src/c.rs warning: unused import",
+            "true src/d.rs is not formatted",
+            "true shop/e.py F401 `os` is unused",
+            "true src/f.ts error TS2322: wrong type",
+            "true src/g.js error 'a' is unused no-unused-vars",
+        ]
+    );
 }
 
 #[test]
@@ -143,11 +174,16 @@ fn only_a_plain_command_is_one_runner() {
     let naming = |line: &str| {
         Invocation::of(&CheckCommand::Shell(line.to_owned())).map(|found| found.naming.to_string())
     };
-    assert_eq!(naming("A=1 uv run python3 -B -m unittest").unwrap(), "A=1 uv run python3 -B -m unittest -v");
+    assert_eq!(
+        naming("A=1 uv run python3 -B -m unittest").unwrap(),
+        "A=1 uv run python3 -B -m unittest -v"
+    );
     assert_eq!(naming("cargo +stable test -q --lib").unwrap(), "cargo +stable test --lib");
     assert_eq!(naming("go test ./...").unwrap(), "go test -v ./...");
     assert_eq!(naming("pytest -k 'a  or b'").unwrap(), "pytest -k 'a  or b'");
-    for line in ["pytest && cargo test", "cargo build", "make test", "node test.js", "pytest > log", ""] {
+    for line in
+        ["pytest && cargo test", "cargo build", "make test", "node test.js", "pytest > log", ""]
+    {
         assert_eq!(naming(line), None, "{line}");
     }
 }
@@ -155,12 +191,16 @@ fn only_a_plain_command_is_one_runner() {
 #[test]
 fn shuffled_and_cut_output_never_panics() {
     let mut random = fastrand::Rng::with_seed(7);
-    let lines: Vec<&str> = ROWS.iter().flat_map(|row| row.0.lines()).chain(sample!("junit").split('>')).collect();
+    let lines: Vec<&str> =
+        ROWS.iter().flat_map(|row| row.0.lines()).chain(sample!("junit").split('>')).collect();
     for _ in 0..200 {
         let mut piece = || {
             let line = lines[random.usize(..lines.len())];
             let keep = if random.bool() { usize::MAX } else { random.usize(..40) };
-            line.chars().take(keep).chain([if random.u8(..8) == 0 { '>' } else { '\n' }]).collect::<String>()
+            line.chars()
+                .take(keep)
+                .chain([if random.u8(..8) == 0 { '>' } else { '\n' }])
+                .collect::<String>()
         };
         let output: String = (0..60).map(|_| piece()).collect();
         let results = read(None, &output);

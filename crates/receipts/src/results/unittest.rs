@@ -17,7 +17,9 @@ pub(super) struct Unittest {
 
 impl Dialect for Unittest {
     fn line(&mut self, line: &str, tally: &mut Tally) {
-        let rule = ['=', '-'].into_iter().find(|&c| line.len() == 70 && line.chars().all(|other| other == c));
+        let rule = ['=', '-']
+            .into_iter()
+            .find(|&c| line.len() == 70 && line.chars().all(|other| other == c));
         let after_rule = std::mem::replace(&mut self.after_rule, rule);
         if let Some(number) = ran(line).filter(|_| after_rule == Some('-')) {
             self.ran = Some(number);
@@ -43,7 +45,9 @@ impl Unittest {
         let outcome = match verdict {
             // Output with no line end runs straight into the verdict.
             _ if verdict.ends_with("ok") && !verdict.ends_with(" ok") => Outcome::Passed,
-            _ if verdict == "expected failure" || verdict.starts_with("skipped ") => Outcome::Skipped,
+            _ if verdict == "expected failure" || verdict.starts_with("skipped ") => {
+                Outcome::Skipped
+            }
             // Failures are recorded from their reports, which every verbosity prints.
             "FAIL" | "ERROR" | "unexpected success" => return self.pending = None,
             _ => return,
@@ -72,7 +76,8 @@ impl Unittest {
             return;
         }
         let total = |keys: &[&str]| {
-            let items = details.trim_end_matches(')').split(", ").filter_map(|item| item.split_once('='));
+            let items =
+                details.trim_end_matches(')').split(", ").filter_map(|item| item.split_once('='));
             let wanted = items.filter(|(key, _)| keys.contains(key));
             wanted.filter_map(|(_, number)| number.parse().ok()).fold(0, u64::saturating_add)
         };
@@ -103,7 +108,11 @@ fn test_id(text: &str) -> Option<String> {
     if name.is_empty() || place.is_empty() || name.contains(' ') || place.contains(' ') {
         return None;
     }
-    Some(if place.ends_with(&format!(".{name}")) { place.to_owned() } else { format!("{place}.{name}") })
+    Some(if place.ends_with(&format!(".{name}")) {
+        place.to_owned()
+    } else {
+        format!("{place}.{name}")
+    })
 }
 
 fn last_name(id: &str) -> &str {

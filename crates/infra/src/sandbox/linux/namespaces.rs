@@ -185,14 +185,18 @@ impl Handshake<'_> {
         let write = |name: &str, text: &str| -> io::Result<()> {
             let mut path = [0; 64];
             write!(path.as_mut_slice(), "/proc/{program}/{name}")?;
-            let path = CStr::from_bytes_until_nul(&path).map_err(|_| io::ErrorKind::InvalidInput)?;
+            let path =
+                CStr::from_bytes_until_nul(&path).map_err(|_| io::ErrorKind::InvalidInput)?;
             rustix::io::write(open(path, OFlags::WRONLY, Mode::empty())?, text.as_bytes())?;
             Ok(())
         };
-        let own_group = |_| write("setgroups", "deny").and_then(|()| write("gid_map", &plan.groups.own));
+        let own_group =
+            |_| write("setgroups", "deny").and_then(|()| write("gid_map", &plan.groups.own));
         _ = unshared
             .read_exact(&mut [0])
-            .and_then(|()| write("uid_map", &plan.users.all).or_else(|_| write("uid_map", &plan.users.own)))
+            .and_then(|()| {
+                write("uid_map", &plan.users.all).or_else(|_| write("uid_map", &plan.users.own))
+            })
             .and_then(|()| write("gid_map", &plan.groups.all).or_else(own_group))
             .and_then(|()| mapped.write_all(&[1]));
     }
@@ -204,7 +208,9 @@ fn set_read_only(path: &CStr, read_only: bool, flags: libc::c_int) -> io::Result
     let change: [u64; 4] = if read_only { [READ_ONLY, 0, 0, 0] } else { [0, READ_ONLY, 0, 0] };
     let (call, size) = (libc::SYS_mount_setattr, size_of_val(&change));
     // SAFETY: both pointers live across the call, and `size` is that of `change`.
-    checked(unsafe { libc::syscall(call, libc::AT_FDCWD, path.as_ptr(), flags, change.as_ptr(), size) })
+    checked(unsafe {
+        libc::syscall(call, libc::AT_FDCWD, path.as_ptr(), flags, change.as_ptr(), size)
+    })
 }
 
 fn raise_loopback() -> io::Result<()> {

@@ -61,10 +61,14 @@ impl Restrictions {
         set_capabilities(None, held)?;
         if let Some(ruleset) = &self.ruleset {
             // SAFETY: plain values, and the descriptor is open.
-            checked(unsafe { libc::syscall(libc::SYS_landlock_restrict_self, ruleset.as_raw_fd(), 0) })?;
+            checked(unsafe {
+                libc::syscall(libc::SYS_landlock_restrict_self, ruleset.as_raw_fd(), 0)
+            })?;
         }
         match &self.filter {
-            Some(filter) => seccompiler::apply_filter(filter).map_err(|_| io::Error::last_os_error()),
+            Some(filter) => {
+                seccompiler::apply_filter(filter).map_err(|_| io::Error::last_os_error())
+            }
             None => Ok(()),
         }
     }
@@ -107,7 +111,8 @@ fn readable(rules: &BTreeMap<PathBuf, Access>) -> Vec<PathBuf> {
         } else if rules.get(&path) != Some(&Access::Hidden) {
             let entries = fs::read_dir(&path).into_iter().flatten().flatten();
             // A rule on a link would open its target.
-            let real = entries.filter(|entry| entry.file_type().is_ok_and(|kind| !kind.is_symlink()));
+            let real =
+                entries.filter(|entry| entry.file_type().is_ok_and(|kind| !kind.is_symlink()));
             pending.extend(real.map(|entry| entry.path()));
         }
     }
@@ -119,14 +124,19 @@ fn socket_filter() -> Result<BpfProgram, BackendError> {
     /// Marks a call made through the x32 interface, which shares its architecture with x86-64.
     const X32: i64 = 0x4000_0000;
     let other_than = |family: libc::c_int| {
-        SeccompCondition::new(0, SeccompCmpArgLen::Dword, SeccompCmpOp::Ne, family.unsigned_abs().into())
+        SeccompCondition::new(
+            0,
+            SeccompCmpArgLen::Dword,
+            SeccompCmpOp::Ne,
+            family.unsigned_abs().into(),
+        )
     };
     let remote = SeccompRule::new(vec![other_than(libc::AF_UNIX)?, other_than(libc::AF_NETLINK)?])?;
     // io_uring opens sockets without the system call.
     let calls = [(libc::SYS_socket, vec![remote]), (libc::SYS_io_uring_setup, Vec::new())];
-    let calls = calls.into_iter().flat_map(|(call, rules)| {
-        [0, X32].map(|interface| (interface | call, rules.clone()))
-    });
+    let calls = calls
+        .into_iter()
+        .flat_map(|(call, rules)| [0, X32].map(|interface| (interface | call, rules.clone())));
     let refuse = SeccompAction::Errno(libc::ENETUNREACH.unsigned_abs());
     let architecture = std::env::consts::ARCH.try_into()?;
     SeccompFilter::new(calls.collect(), SeccompAction::Allow, refuse, architecture)?.try_into()
