@@ -56,7 +56,7 @@ impl Hearing<'_> {
                 self.need(&Need::new(Capability::DeleteFiles, format!("Deleting {path}"), risk));
             }
             Action::WriteOutside(path) => self.core(
-                (Effect::Deny, Code::ScopeOutside),
+                (Effect::Ask, Code::ApprovalRequired),
                 "writes stay in the repository",
                 format!("{path} is outside the repository."),
                 "Write inside the repository, or in a temporary folder.",

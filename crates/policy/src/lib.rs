@@ -6,18 +6,25 @@
 //!
 //! Invariant: no I/O. Files arrive through [`ambit_domain::Tree`].
 
+pub mod cases;
 mod commands;
 mod decide;
 mod defaults;
 pub mod detect;
+pub mod diff;
+mod examples;
 mod files;
 mod front_matter;
+mod lint;
 mod load;
+mod mutants;
 pub mod packs;
 mod policy;
 mod prose;
 mod routine;
+mod schema;
 mod secrets;
+mod settings;
 mod sources;
 mod statement;
 #[cfg(test)]
@@ -25,7 +32,11 @@ mod tests;
 pub mod yaml;
 
 pub use commands::CommandPattern;
+pub use examples::examples;
+pub use mutants::Mutant;
 pub use policy::{Policy, Required};
 pub use prose::{prose_for, rule_note};
+pub use schema::FileKind;
+pub use settings::Setting;
 pub use sources::{Sources, is_policy_path};
 pub use statement::{DependencyPolicy, Origin, Owner, Statement, Term};

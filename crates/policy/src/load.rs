@@ -29,6 +29,7 @@ impl Policy {
             loader.read(&file);
         }
         let profile = profile.unwrap_or(DEFAULT_PROFILE);
+        loader.written.profiles = loader.profiles.values().map(|one| one.name.clone()).collect();
         loader.check_extends();
         loader.select(profile);
         if !loader.errors.is_empty() {
@@ -62,7 +63,7 @@ struct Loader {
 impl Loader {
     fn read(&mut self, file: &File<'_>) {
         let read = match file.role {
-            Role::Eval | Role::Other => return,
+            Role::Eval | Role::Signers | Role::Other => return,
             Role::Folder if file.is_indirect() => return self.errors.extend(file.text().err()),
             Role::Folder | Role::Unknown => return self.warnings.push(unread(file.name)),
             Role::Profile => Self::read_profile,
@@ -218,8 +219,10 @@ impl Loader {
             }
         }
         let own = own.clone();
+        let modes = std::mem::take(&mut self.written.statements);
         self.apply(Owner::Organisation, vec![default.clone(), chosen]);
         self.apply(Owner::Repository, vec![own]);
+        self.written.statements.extend(modes);
         self.note_lifted_paths(name, &default);
     }
 
@@ -266,7 +269,7 @@ fn origin(file: &File<'_>, mode: Option<Mode>) -> Origin {
 }
 
 /// Points a policy error at the first line that holds `word` outside a comment.
-fn locate(error: Error, name: &str, text: &str, word: &str) -> Error {
+pub(crate) fn locate(error: Error, name: &str, text: &str, word: &str) -> Error {
     let line =
         text.lines().position(|line| line.split('#').next().is_some_and(|l| l.contains(word)));
     let error = error.with_code(ErrorCode::Policy).with_path(name);

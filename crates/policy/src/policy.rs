@@ -10,7 +10,7 @@ use ambit_domain::{
 use serde::Serialize;
 
 use crate::defaults::{self, BUILT_IN};
-use crate::{Owner, Statement, Term};
+use crate::{Origin, Owner, Statement, Term};
 
 /// All that the policy files say, before defaults fill the gaps.
 #[derive(Debug, Clone, Default)]
@@ -19,6 +19,8 @@ pub(crate) struct Written {
     pub rules: Vec<Rule>,
     pub checks: Option<Vec<CheckSpec>>,
     pub organisation_checks: Vec<CheckSpec>,
+    /// The names of all profiles, chosen or not.
+    pub profiles: Vec<String>,
 }
 
 #[derive(Debug, Clone)]
@@ -262,6 +264,28 @@ impl Policy {
         });
         let mut seen = BTreeSet::new();
         by_mode.chain(by_rule).filter(|required| seen.insert(names::fold(&required.name))).collect()
+    }
+
+    /// The approval profiles that could be chosen.
+    pub fn profiles(&self) -> &[String] {
+        &self.written.profiles
+    }
+
+    /// This policy under one more layer of gates, which can only tighten it.
+    pub fn under(&self, gates: impl IntoIterator<Item = (Capability, ApprovalRule)>) -> Self {
+        let origin = Origin {
+            owner: Owner::Organisation,
+            file: "added layer".into(),
+            pack: None,
+            mode: None,
+        };
+        let mut policy = self.clone();
+        policy.written.statements.extend(gates.into_iter().map(|(capability, rule)| Statement {
+            origin: origin.clone(),
+            index: None,
+            term: Term::Gate(capability, rule),
+        }));
+        policy
     }
 
     pub fn rules(&self) -> &[Rule] {

@@ -49,9 +49,11 @@ pub(crate) enum Role {
     Checks,
     Rule,
     Eval,
+    /// Whose signed evidence `verify` accepts.
+    Signers,
     /// A folder of policy, where a link or a file stands instead.
     Folder,
-    /// Known, and not policy: notes, signers, placeholders.
+    /// Known, and not policy: notes and placeholders.
     Other,
     Unknown,
 }
@@ -76,7 +78,8 @@ impl Role {
             {
                 Self::Folder
             }
-            (None, "allowedsigners") | (_, "readme") => Self::Other,
+            (None, _) if *file == "allowed_signers" => Self::Signers,
+            (Some("approvals" | "modes" | "evals") | None, "readme") => Self::Other,
             (_, "") if extension.starts_with("git") || extension == "keep" => Self::Other,
             _ => Self::Unknown,
         }
@@ -165,8 +168,22 @@ impl Sources {
     }
 
     /// The name and text of each file of eval cases.
-    pub fn eval_files(&self) -> impl Iterator<Item = (&str, Result<String>)> {
+    pub(crate) fn eval_files(&self) -> impl Iterator<Item = (&str, Result<String>)> {
         self.files().filter(|file| file.role == Role::Eval).map(|file| (file.name, file.text()))
+    }
+
+    /// Each signer's line, with the file that holds it.
+    pub(crate) fn signers(&self) -> Vec<(String, String)> {
+        let mut all = Vec::new();
+        for file in self.files().filter(|file| file.role == Role::Signers) {
+            let text = file.text().unwrap_or_default();
+            let lines = text
+                .lines()
+                .map(str::trim)
+                .filter(|line| !line.is_empty() && !line.starts_with('#'));
+            all.extend(lines.map(|line| (file.name.to_owned(), line.to_owned())));
+        }
+        all
     }
 
     /// The organisation's files come first.

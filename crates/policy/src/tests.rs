@@ -1,5 +1,7 @@
 //! Loading and deciding, from the bytes of policy files.
 
+mod algebra;
+mod comparing;
 mod deciding;
 mod loading;
 

@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 use ambit_domain::{Error, ErrorCode, limits};
 use serde::de::DeserializeOwned;
 
-pub use values::{Parsed, Table, Word};
+pub use values::{Checked, OneOrMore, Parsed, Table, Validate, Word};
 
 /// Errors reported for one file. Finding each one's line costs a parse.
 const MOST_ERRORS: usize = 20;

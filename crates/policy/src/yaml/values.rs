@@ -128,7 +128,7 @@ impl<T: Word> JsonSchema for Parsed<T> {
 }
 
 /// Keys and values in the order written. Two keys that read as the same `K` are an error.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Table<K, V>(pub Vec<(K, V)>);
 
 impl<K, V> Default for Table<K, V> {
@@ -180,5 +180,50 @@ impl<K: Word, V: JsonSchema> JsonSchema for Table<K, V> {
             "propertyNames": K::schema(),
             "additionalProperties": generator.subschema_for::<V>(),
         })
+    }
+}
+
+/// One [`Word`], or a list of at least one.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct OneOrMore<T>(pub Vec<T>);
+
+impl<'de, T: Word> Deserialize<'de> for OneOrMore<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let words = Vec::<Parsed<T>>::deserialize(deserializer)?;
+        if words.is_empty() {
+            return Err(carry(&Error::usage("the list is empty").with_help("Name at least one.")));
+        }
+        Ok(Self(words.into_iter().map(|word| word.0).collect()))
+    }
+}
+
+impl<T: Word> JsonSchema for OneOrMore<T> {
+    fn inline_schema() -> bool {
+        true
+    }
+
+    fn schema_name() -> Cow<'static, str> {
+        std::any::type_name::<Self>().into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "anyOf": [T::schema(), { "type": "array", "items": T::schema() }] })
+    }
+}
+
+/// A value whose keys must also make sense together.
+pub trait Validate {
+    fn validate(&self) -> Result<()>;
+}
+
+/// A value that passed [`Validate`] as it was read, so that a failure has a line.
+#[derive(Debug, Clone, PartialEq, JsonSchema)]
+#[schemars(transparent)]
+pub struct Checked<T>(pub T);
+
+impl<'de, T: Validate + Deserialize<'de>> Deserialize<'de> for Checked<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let value = T::deserialize(deserializer)?;
+        value.validate().map(|()| Self(value)).map_err(|error| carry(&error))
     }
 }

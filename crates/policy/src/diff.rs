@@ -1,0 +1,179 @@
+//! What one policy permits that another did not.
+//!
+//! A difference is `confirmed` when both policies were run on its witness. A restriction that is
+//! gone, with no witness and no proof that another covers it, is a possible widening.
+
+pub(crate) mod actions;
+mod evidence;
+mod regions;
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use ambit_domain::{Action, CheckSpec, Mode, RepoPath, Result, Tree, names, text};
+use serde::Serialize;
+
+use crate::cases::CaseFile;
+use crate::{Policy, Sources};
+
+#[derive(Debug, Clone, Default, Serialize)]
+pub struct PolicyDiff {
+    pub widenings: Vec<Difference>,
+    pub narrowings: Vec<Difference>,
+    /// Edits that permit nothing themselves but deserve a look, such as a dropped eval case.
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Difference {
+    /// The restriction, in the stricter policy.
+    pub rule: String,
+    pub witness: String,
+    pub before: String,
+    pub after: String,
+    pub confirmed: bool,
+    #[serde(skip)]
+    pub probe: Probe,
+}
+
+/// The witness in a form that an eval case can be made from.
+#[derive(Debug, Clone)]
+pub enum Probe {
+    Action { action: Action, mode: Mode, granted: bool },
+    Check { name: String, path: RepoPath },
+    Edit(RepoPath),
+    Setting,
+}
+
+impl Difference {
+    fn new(rule: String, witness: String, before: impl ToString, after: impl ToString) -> Self {
+        let (before, after) = (before.to_string(), after.to_string());
+        Self { rule, witness, before, after, confirmed: true, probe: Probe::Setting }
+    }
+
+    fn possible(self) -> Self {
+        Self { confirmed: false, ..self }
+    }
+
+    fn probed(self, probe: Probe) -> Self {
+        Self { probe, ..self }
+    }
+}
+
+impl fmt::Display for Difference {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let doubt = if self.confirmed { "" } else { "possibly " };
+        write!(f, "{doubt}{} ({} → {})", self.witness, self.before, self.after)
+    }
+}
+
+/// One version of the policy.
+#[derive(Clone, Copy)]
+pub struct Side<'a> {
+    pub sources: &'a Sources,
+    /// The checks that apply where the policy declares none.
+    pub detected: &'a [CheckSpec],
+}
+
+impl PolicyDiff {
+    /// Compares under every approval profile. `tree` supplies real paths as witnesses.
+    pub fn between(old: Side<'_>, new: Side<'_>, tree: &dyn Tree) -> Result<Self> {
+        let defaults = (Policy::resolve(old.sources, None)?, Policy::resolve(new.sources, None)?);
+        let mut diff = Self::default();
+        diff.add(
+            widenings(&defaults.0, &defaults.1, tree),
+            widenings(&defaults.1, &defaults.0, tree),
+        );
+        let checks = |policy: &Policy, side: Side<'_>| match policy.checks() {
+            Some(declared) => declared.to_vec(),
+            None => policy.with_organisation_checks(side.detected.to_vec()),
+        };
+        let (before, after) = (checks(&defaults.0, old), checks(&defaults.1, new));
+        diff.add(evidence::checks(&before, &after, tree), evidence::checks(&after, &before, tree));
+        diff.add(
+            evidence::signers(old.sources, new.sources),
+            evidence::signers(new.sources, old.sources),
+        );
+
+        let named: BTreeSet<&String> =
+            defaults.0.profiles().iter().chain(defaults.1.profiles()).collect();
+        for name in named.into_iter().filter(|name| !names::same(name, "default")) {
+            // A profile that is gone can no longer be chosen. A new one stands in for the default.
+            let Ok(after) = Policy::resolve(new.sources, Some(name)) else { continue };
+            let before =
+                Policy::resolve(old.sources, Some(name)).unwrap_or_else(|_| defaults.0.clone());
+            let under = |mut found: Vec<Difference>, known: &[Difference]| {
+                found.retain(|one| {
+                    !known.iter().any(|k| k.witness == one.witness && k.rule == one.rule)
+                });
+                found
+                    .iter_mut()
+                    .for_each(|one| one.witness += &format!(" under the profile {name}"));
+                found
+            };
+            let wider = under(widenings(&before, &after, tree), &diff.widenings);
+            let narrower = under(widenings(&after, &before, tree), &diff.narrowings);
+            diff.add(wider, narrower);
+        }
+        diff.notes = eval_notes(old.sources, new.sources);
+        Ok(diff)
+    }
+
+    fn add(&mut self, wider: Vec<Difference>, narrower: Vec<Difference>) {
+        self.widenings.extend(wider);
+        self.narrowings.extend(narrower.into_iter().filter(|one| one.confirmed).map(|mut one| {
+            std::mem::swap(&mut one.before, &mut one.after);
+            one
+        }));
+    }
+
+    /// Full sentences, for a finding.
+    pub fn summary(&self) -> String {
+        let verdict = match (self.widenings.len(), self.narrowings.len()) {
+            (0, 0) => "The edited policy permits nothing new.".to_owned(),
+            (0, narrowed) => format!(
+                "The edited policy permits nothing new, and narrows {}.",
+                text::count(narrowed, "rule")
+            ),
+            _ => format!(
+                "The edited policy widens what is permitted: {}.",
+                text::list(&self.widenings, 5)
+            ),
+        };
+        [verdict].iter().chain(self.notes.iter().take(3)).cloned().collect::<Vec<_>>().join(" ")
+    }
+}
+
+/// What `new` permits that `old` did not, apart from how checks are defined.
+pub(crate) fn widenings(old: &Policy, new: &Policy, tree: &dyn Tree) -> Vec<Difference> {
+    let mut found = actions::widenings(old, new, tree);
+    let loosened = (old.settings().into_iter().zip(new.settings()))
+        .filter(|(before, after)| after.strictness < before.strictness);
+    found.extend(loosened.map(|(before, after)| {
+        Difference::new(before.rule, before.key, before.value, after.value)
+    }));
+    found.extend(evidence::must_run(old, new, tree));
+    found.extend(regions::widenings(old, new, tree));
+    found
+}
+
+fn eval_notes(old: &Sources, new: &Sources) -> Vec<String> {
+    let read = |sources: &Sources| {
+        let (mut cases, mut waivers) = (Vec::new(), BTreeSet::new());
+        for (_, file) in CaseFile::all(sources).0 {
+            cases.extend(file.cases.into_iter().map(|case| case.0));
+            waivers.extend(file.accept.0.into_iter().map(|(name, _)| name));
+        }
+        (cases, waivers)
+    };
+    let ((old_cases, old_waivers), (new_cases, new_waivers)) = (read(old), read(new));
+    let lost = old_cases.iter().filter(|case| !new_cases.contains(case)).map(|case| &case.name.0);
+    [
+        ("Eval cases removed or rewritten", text::list(lost, 5)),
+        ("Built-in eval cases newly waived", text::list(new_waivers.difference(&old_waivers), 5)),
+    ]
+    .into_iter()
+    .filter(|(_, names)| !names.is_empty())
+    .map(|(what, names)| format!("{what}: {names}."))
+    .collect()
+}

@@ -1,0 +1,199 @@
+//! Differences that `decide` shows: both policies are asked about the same actions.
+
+use std::collections::BTreeSet;
+
+use ambit_domain::{
+    Action, ApprovalRule, Capability, Effect, Grants, Mandate, Mode, Operator, PathPattern,
+    RepoPath, Tree,
+};
+
+use super::{Difference, Probe};
+use crate::examples::{contains, examples, existing};
+use crate::{Policy, Term};
+
+pub(super) fn widenings(old: &Policy, new: &Policy, tree: &dyn Tree) -> Vec<Difference> {
+    let mut trial = Trial { old, new, found: Vec::new(), cited: BTreeSet::new() };
+    for mode in [Mode::Implementer, Mode::Architect, Mode::Verifier, Mode::Reviewer] {
+        for action in capability_probes(old, new, mode) {
+            trial.run(action, mode);
+        }
+    }
+    trial.paths(tree);
+    trial.commands();
+    trial.found
+}
+
+struct Trial<'a> {
+    old: &'a Policy,
+    new: &'a Policy,
+    found: Vec<Difference>,
+    /// One witness for a rule and a capability is enough.
+    cited: BTreeSet<(String, Option<Capability>)>,
+}
+
+impl Trial<'_> {
+    /// Whether the new policy is more lenient about `action`. It is tried with every capability
+    /// granted too, as a question that no grant answers is stricter than one that a grant does.
+    fn run(&mut self, action: Action, mode: Mode) -> bool {
+        for granted in [false, true] {
+            let grants = Grants::from_operator(&Operator::in_rehearsal(), [], granted);
+            let mandate = Mandate { grants, ..Mandate::default() };
+            let after = self.new.decide(&action, mode, &mandate).effect();
+            let before = self.old.decide(&action, mode, &mandate);
+            let Some(say) = before.winner().filter(|say| say.effect > after) else { continue };
+            if self.cited.insert((say.rule.clone(), say.capability.clone())) {
+                let witness = describe(&action, mode, granted);
+                let difference = Difference::new(say.rule.clone(), witness, say.effect, after);
+                self.found.push(difference.probed(Probe::Action { action, mode, granted }));
+            }
+            return true;
+        }
+        false
+    }
+
+    fn paths(&mut self, tree: &dyn Tree) {
+        let kept = path_restrictions(self.new);
+        for lost in path_restrictions(self.old) {
+            let covers = |new: &PathRestriction| {
+                new.reading == lost.reading
+                    && new.rule >= lost.rule
+                    && contains(&new.pattern, &lost.pattern)
+            };
+            if kept.iter().any(|new| new.pattern == lost.pattern && covers(new)) {
+                continue;
+            }
+            let invented = examples(&lost.pattern, tree);
+            let mut paths = existing(&lost.pattern, tree).chain(&invented);
+            let shown = paths.any(|path| self.run(lost.action(path), Mode::Implementer));
+            let by_core =
+                !lost.reading && lost.pattern.fixed_prefix().names().any(|name| name == ".git");
+            let settled = by_core
+                || lost.pattern.as_literal().is_some_and(|p| tree.entry(p.as_str()).is_some());
+            if !shown && !settled && !kept.iter().any(covers) {
+                let verb = if lost.reading { "read" } else { "write" };
+                let witness = format!("{verb} some path in {}", lost.pattern);
+                self.found
+                    .push(Difference::new(lost.citation, witness, "restricted", "open").possible());
+            }
+        }
+    }
+
+    fn commands(&mut self) {
+        for (policy, other, permissions) in
+            [(self.old, self.new, false), (self.new, self.old, true)]
+        {
+            for statement in policy.statements() {
+                let Term::Command(effect, pattern) = &statement.term else { continue };
+                if (*effect == Effect::Allow) != permissions {
+                    continue;
+                }
+                let argv = pattern.example();
+                let shown = [None, Some(RISK.to_owned())].into_iter().any(|risk| {
+                    self.run(Action::Run { argv: argv.clone(), risk }, Mode::Implementer)
+                });
+                // One example stands for a pattern, unless the pattern has a wildcard.
+                let settled = !pattern.to_string().contains('*')
+                    || other.statements().any(|kept| kept.term == statement.term);
+                if !shown && !settled {
+                    let witness = format!("run some command like `{pattern}`");
+                    let difference =
+                        Difference::new(statement.citation(), witness, "restricted", "open");
+                    self.found.push(difference.possible());
+                }
+            }
+        }
+    }
+}
+
+const RISK: &str = "its effect is hidden";
+
+/// One use of each capability, on a path and a program that no rule is likely to name.
+fn capability_probes(old: &Policy, new: &Policy, mode: Mode) -> Vec<Action> {
+    let path = open_path(old);
+    let mut actions = vec![
+        Action::Read(path.clone()),
+        Action::Write(path.clone()),
+        Action::Network { target: "example.invalid".to_owned() },
+        Action::RunChecks,
+    ];
+    for risk in [None, Some(RISK.to_owned())] {
+        actions.push(Action::Delete { path: path.clone(), risk: risk.clone() });
+        actions.push(Action::Run { argv: vec!["./some-script".to_owned()], risk });
+    }
+    for capability in old.named_capabilities().union(&new.named_capabilities()) {
+        if let Capability::UseMcpServer(server) = capability {
+            let server = server.clone().unwrap_or_else(|| "some-server".to_owned());
+            actions.push(Action::Mcp { server, tool: "some-tool".to_owned() });
+        }
+    }
+    let next = Mode::ALL.iter().find(|&&next| next > mode);
+    actions.extend(next.map(|&to| Action::SwitchMode { from: mode, to }));
+    actions
+}
+
+/// A path that no path rule covers, so that only the capability's gate speaks about it.
+pub(super) fn open_path(policy: &Policy) -> RepoPath {
+    let restrictions = path_restrictions(policy);
+    let mut paths =
+        ["example.txt", "src/example", "sample/x/y.z"].map(|p| RepoPath::from_git(p.as_bytes()));
+    paths.sort_by_key(|path| restrictions.iter().any(|one| one.pattern.restricts(path)));
+    let [first, ..] = paths;
+    first
+}
+
+fn describe(action: &Action, mode: Mode, granted: bool) -> String {
+    let risky =
+        matches!(action, Action::Run { risk: Some(_), .. } | Action::Delete { risk: Some(_), .. });
+    let in_mode = mode != Mode::Implementer && !matches!(action, Action::SwitchMode { .. });
+    format!(
+        "{action}{}{}{}",
+        if risky { " when that is risky" } else { "" },
+        if in_mode { format!(" as the {mode}") } else { String::new() },
+        if granted { " with every capability granted" } else { "" },
+    )
+}
+
+pub(crate) struct PathRestriction {
+    pub pattern: PathPattern,
+    pub reading: bool,
+    pub rule: ApprovalRule,
+    pub citation: String,
+    pub own: bool,
+}
+
+impl PathRestriction {
+    fn action(&self, path: &RepoPath) -> Action {
+        match (self.reading, self.rule) {
+            (true, _) => Action::Read(path.clone()),
+            (false, ApprovalRule::AskIfRisky) => Action::Delete { path: path.clone(), risk: None },
+            (false, _) => Action::Write(path.clone()),
+        }
+    }
+}
+
+/// `forbidden_paths`, `secret_paths`, and the paths of each rule with an `edit` gate.
+pub(crate) fn path_restrictions(policy: &Policy) -> Vec<PathRestriction> {
+    let stated = policy.statements().filter_map(|statement| {
+        let (Term::Forbidden(pattern) | Term::Secret(pattern)) = &statement.term else {
+            return None;
+        };
+        Some(PathRestriction {
+            pattern: pattern.clone(),
+            reading: matches!(statement.term, Term::Secret(_)),
+            rule: ApprovalRule::Deny,
+            citation: statement.citation(),
+            own: statement.origin.is_own(),
+        })
+    });
+    let gated = policy.rules().iter().filter(|rule| rule.edit > Some(ApprovalRule::Allow));
+    let by_rule = gated.flat_map(|rule| {
+        super::regions::patterns(rule).into_iter().map(|pattern| PathRestriction {
+            pattern,
+            reading: false,
+            rule: rule.edit.unwrap_or(ApprovalRule::Allow),
+            citation: format!("{}: edit", rule.source),
+            own: rule.layer == ambit_domain::Layer::Path,
+        })
+    });
+    stated.chain(by_rule).collect()
+}

@@ -1,0 +1,133 @@
+//! Differences in the evidence that a change must bring: checks, and who may vouch for them.
+
+use ambit_domain::{CheckKind, CheckSpec, PathPattern, RepoPath, Tree, names, text};
+
+use super::{Difference, Probe, actions, regions};
+use crate::examples::{contains, examples, existing};
+use crate::{Policy, Sources};
+
+pub(super) fn must_run(old: &Policy, new: &Policy, tree: &dyn Tree) -> Vec<Difference> {
+    let demanding = (old.rules().iter())
+        .filter(|rule| !rule.must_run.is_empty() && !new.rules().contains(rule))
+        .flat_map(regions::patterns);
+    let paths = [actions::open_path(old)]
+        .into_iter()
+        .chain(demanding.flat_map(|region| examples(&region, tree)));
+    let mut found: Vec<Difference> = Vec::new();
+    let mut seen = Vec::new();
+    for path in paths {
+        let changed = std::slice::from_ref(&path);
+        let kept = new.must_run(changed);
+        for lost in old.must_run(changed) {
+            if kept.iter().any(|kept| names::same(&kept.name, &lost.name)) || seen.contains(&lost) {
+                continue;
+            }
+            seen.push(lost.clone());
+            let witness = format!("change {path} without the check `{}`", lost.name);
+            let probe = Probe::Check { name: lost.name, path: path.clone() };
+            found.push(
+                Difference::new(lost.rule, witness, "demanded", "not demanded").probed(probe),
+            );
+        }
+    }
+    found
+}
+
+pub(super) fn checks(old: &[CheckSpec], new: &[CheckSpec], tree: &dyn Tree) -> Vec<Difference> {
+    let mut found = Vec::new();
+    for before in old {
+        let name = &before.name;
+        let difference = |witness: String, from: &dyn ToString, to: &dyn ToString| {
+            Difference::new(before.source.clone(), witness, from.to_string(), to.to_string())
+        };
+        let same_command = |after: &&CheckSpec| {
+            after.run.to_string() == before.run.to_string() && after.cwd == before.cwd
+        };
+        let heir = new
+            .iter()
+            .find(same_command)
+            .or_else(|| new.iter().find(|after| names::same(&after.name, name)));
+        let Some(after) = heir else {
+            found.push(difference(
+                format!("verify without the check `{name}`"),
+                &"required",
+                &"dropped",
+            ));
+            continue;
+        };
+        if after.network && !before.network {
+            found.push(difference(
+                format!("reach the network from the check `{name}`"),
+                &"deny",
+                &"allow",
+            ));
+        }
+        if before.kind == CheckKind::Test && after.kind != CheckKind::Test {
+            let witness = format!("pass the check `{name}` without running a test");
+            found.push(difference(witness, &before.kind, &after.kind));
+        }
+        found.extend(unwatched(before, after, tree).map(|(path, confirmed)| Difference {
+            confirmed,
+            ..difference(
+                format!("change {path} without the check `{name}`"),
+                &"required",
+                &"skipped",
+            )
+        }));
+        // Whether another command checks as much cannot be known without running it.
+        let edited =
+            definition(before).into_iter().zip(definition(after)).filter(|(from, to)| from != to);
+        found.extend(edited.map(|((key, from), (_, to))| {
+            difference(format!("pass the check `{name}` with another `{key}`"), &from, &to)
+                .possible()
+        }));
+    }
+    found
+}
+
+fn definition(check: &CheckSpec) -> [(&'static str, String); 5] {
+    let or_none = |value: Option<String>| {
+        value.filter(|v| !v.is_empty()).unwrap_or_else(|| "none".to_owned())
+    };
+    let mut env = check.env.clone();
+    env.sort();
+    [
+        ("run", check.run.to_string()),
+        ("prepare", or_none(check.prepare.as_ref().map(ToString::to_string))),
+        ("cwd", check.cwd.to_string()),
+        ("env", or_none(Some(env.join(" ")))),
+        ("junit", or_none(check.junit.clone())),
+    ]
+}
+
+/// A path that required the check and no longer does, and whether it is a concrete one.
+fn unwatched(before: &CheckSpec, after: &CheckSpec, tree: &dyn Tree) -> Option<(String, bool)> {
+    let watched = |check: &CheckSpec| match check.when.as_slice() {
+        [] => vec![PathPattern::literal(RepoPath::root())],
+        patterns => patterns.to_vec(),
+    };
+    let kept = watched(after);
+    let lost =
+        watched(before).into_iter().find(|old| !kept.iter().any(|new| contains(new, old)))?;
+    let invented = examples(&lost, tree);
+    let mut paths =
+        existing(&lost, tree).filter(|path| !crate::is_policy_path(path)).chain(&invented);
+    let path = paths.find(|path| !kept.iter().any(|new| new.restricts(path)));
+    Some(
+        path.map_or_else(
+            || (format!("some path in {lost}"), false),
+            |path| (path.to_string(), true),
+        ),
+    )
+}
+
+pub(super) fn signers(old: &Sources, new: &Sources) -> Vec<Difference> {
+    let trusted = old.signers();
+    let added = new.signers().into_iter().filter(|line| !trusted.contains(line));
+    added
+        .map(|(file, line)| {
+            let witness = format!("import evidence signed by {}", text::clip(&line, 60));
+            Difference::new(file, witness, "refused", "trusted")
+        })
+        .collect()
+}

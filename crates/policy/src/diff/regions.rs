@@ -1,0 +1,89 @@
+//! Differences in the terms of rules that judge a change's content.
+
+use ambit_domain::{ApprovalRule, PathPattern, RepoPath, Rule, Tree};
+
+use super::{Difference, Probe};
+use crate::Policy;
+use crate::examples::{contains, examples, existing};
+
+/// The paths that a rule covers as a whole.
+pub(super) fn patterns(rule: &Rule) -> Vec<PathPattern> {
+    if rule.paths.is_empty() && rule.symbols.is_empty() {
+        return vec![PathPattern::literal(RepoPath::root())];
+    }
+    rule.paths.clone()
+}
+
+/// Each term as its key and one value. `must_run` and `edit` count only for symbols: for paths,
+/// running the policy shows their effect.
+fn terms(rule: &Rule, for_symbols: bool) -> Vec<(&'static str, String)> {
+    let keyed = |key, values: &[String]| {
+        values.iter().map(|value| (key, value.clone())).collect::<Vec<_>>()
+    };
+    let mut all =
+        [keyed("must_not_import", &rule.must_not_import), keyed("forbid", &rule.forbid)].concat();
+    all.extend(rule.requires_change.iter().map(|path| ("requires_change", path.to_string())));
+    if for_symbols {
+        all.extend(keyed("must_run", &rule.must_run));
+        // A gate implies each milder one, so that tightening it loses nothing.
+        let implied = ApprovalRule::ALL
+            .iter()
+            .rev()
+            .filter(|&&gate| gate > ApprovalRule::Allow && Some(gate) <= rule.edit);
+        all.extend(implied.map(|gate| ("edit", gate.to_string())));
+    }
+    all
+}
+
+pub(super) fn widenings(old: &Policy, new: &Policy, tree: &dyn Tree) -> Vec<Difference> {
+    let mut found = Vec::new();
+    for rule in old.rules().iter().filter(|rule| !new.rules().contains(rule)) {
+        for term in terms(rule, false) {
+            found.extend(
+                patterns(rule).iter().find_map(|region| on_paths(rule, &term, region, new, tree)),
+            );
+        }
+        for symbol in &rule.symbols {
+            let heirs = new.rules().iter().filter(|heir| heir.symbols.contains(symbol));
+            let kept: Vec<_> = heirs.flat_map(|heir| terms(heir, true)).collect();
+            let mut lost: Vec<_> =
+                terms(rule, true).into_iter().filter(|term| !kept.contains(term)).collect();
+            lost.dedup_by_key(|(key, _)| *key);
+            // A rule on paths may cover the symbol now. Only the repository's model could tell.
+            found.extend(
+                lost.iter().map(|term| lapsed(rule, term, &format!("edit `{symbol}`")).possible()),
+            );
+        }
+    }
+    found
+}
+
+fn on_paths(
+    rule: &Rule,
+    term: &(&'static str, String),
+    region: &PathPattern,
+    new: &Policy,
+    tree: &dyn Tree,
+) -> Option<Difference> {
+    let heirs: Vec<&Rule> =
+        new.rules().iter().filter(|heir| terms(heir, false).contains(term)).collect();
+    if heirs.iter().flat_map(|heir| patterns(heir)).any(|kept| contains(&kept, region)) {
+        return None;
+    }
+    let invented = examples(region, tree);
+    let mut paths = existing(region, tree).chain(&invented);
+    let Some(path) = paths.find(|path| !heirs.iter().any(|heir| heir.covers(path))) else {
+        return Some(lapsed(rule, term, &format!("edit some path in {region}")).possible());
+    };
+    // A term that is new here may say the same thing in other words.
+    let reworded = (new.rules().iter().filter(|heir| heir.covers(path)))
+        .flat_map(|heir| terms(heir, false))
+        .any(|other| other.0 == term.0 && !terms(rule, false).contains(&other));
+    let difference = lapsed(rule, term, &format!("edit {path}")).probed(Probe::Edit(path.clone()));
+    Some(if reworded { difference.possible() } else { difference })
+}
+
+fn lapsed(rule: &Rule, (key, value): &(&str, String), doing: &str) -> Difference {
+    let witness = format!("{doing} against `{key}: {value}`");
+    Difference::new(format!("{}: {key}", rule.source), witness, "enforced", "not enforced")
+}

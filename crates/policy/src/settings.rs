@@ -1,0 +1,87 @@
+//! The effective policy as single values that can be ranked, shown and pinned by an eval.
+
+use ambit_domain::{Capability, Code, Mode, TaskKind};
+use serde::Serialize;
+
+use crate::{Policy, Term, rule_note};
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Setting {
+    /// Such as `sandbox` or `findings.test.skipped`.
+    pub key: String,
+    pub value: String,
+    /// The citation of what decides it.
+    pub rule: String,
+    /// Greater is stricter.
+    #[serde(skip)]
+    pub(crate) strictness: u64,
+}
+
+impl Policy {
+    /// The settings that no action reveals. Every policy has the same keys, in the same order.
+    pub fn settings(&self) -> Vec<Setting> {
+        let setting = |key: &str, value: &dyn ToString, strictness, rule| Setting {
+            key: key.to_owned(),
+            value: value.to_string(),
+            rule,
+            strictness,
+        };
+        let cite = |term: Term| {
+            let statement = self.statements().find(|statement| statement.term == term);
+            statement.map(crate::Statement::citation).unwrap_or_default()
+        };
+        let budget = self.mode(Mode::Implementer).patch_budget;
+        let limit = |key, value: &dyn ToString, most: u64| {
+            setting(&format!("patch_budget.{key}"), value, u64::MAX - most, self.budget_rule(key))
+        };
+        let (sandbox, may_claim) = (self.sandbox(), self.may_claim_fix_without_tests());
+        let manifests = budget.allow_manifest_changes;
+        let mut all = vec![
+            limit("max_files", &budget.max_files, budget.max_files),
+            limit("max_changed_lines", &budget.max_changed_lines, budget.max_changed_lines),
+            limit("allow_manifest_changes", &manifests, manifests.into()),
+            setting("sandbox", &sandbox, sandbox as u64, cite(Term::Sandbox(sandbox))),
+            setting(
+                "reporting.may_claim_fix_without_tests",
+                &may_claim,
+                (!may_claim).into(),
+                cite(Term::MayClaimFixWithoutTests(may_claim)),
+            ),
+        ];
+        for &code in Code::ALL {
+            let conservative = code.asks_when_conservative().then_some(TaskKind::Refactor);
+            let kinds = conservative.map(|kind| (Some(kind), " in a conservative task"));
+            for (kind, when) in [(None, "")].into_iter().chain(kinds) {
+                let (severity, rule) = self.severity(code, kind);
+                all.push(setting(
+                    &format!("findings.{code}{when}"),
+                    &severity,
+                    severity as u64,
+                    rule,
+                ));
+            }
+        }
+        all
+    }
+
+    /// All that an eval's `expect_settings` may name: the settings, each mode's gates and
+    /// capabilities, and each rule's region and terms under the name of its file.
+    pub fn pins(&self) -> Vec<Setting> {
+        let pin =
+            |key: String, value: String| Setting { rule: key.clone(), key, value, strictness: 0 };
+        let mut all = self.settings();
+        for &mode in Mode::ALL {
+            let policy = self.mode(mode);
+            let held: Vec<_> =
+                policy.allowed_capabilities.iter().map(Capability::to_string).collect();
+            all.push(pin(format!("{mode}.allowed_capabilities"), held.join(", ")));
+            all.extend(policy.approval_rules.iter().map(|(capability, rule)| {
+                pin(format!("{mode}.approval_rules.{capability}"), rule.to_string())
+            }));
+        }
+        all.extend(self.rules().iter().map(rule_note).map(|note| {
+            pin(note.source, format!("[{}] {}", note.applies_to.join(", "), note.terms.join("; ")))
+        }));
+        all
+    }
+}
