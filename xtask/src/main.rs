@@ -1,3 +1,41 @@
-//! Development tasks.
+//! Development tasks: `cargo xtask TASK`.
 
-fn main() {}
+#![allow(
+    clippy::disallowed_methods,
+    clippy::disallowed_types,
+    clippy::print_stderr,
+    clippy::print_stdout,
+    reason = "these tasks run programs and talk to a developer"
+)]
+
+mod arch;
+mod demo;
+mod support;
+
+use std::process::{Command, ExitCode};
+
+use crate::support::{Result, root, run};
+
+const USAGE: &str = "\
+usage: cargo xtask TASK
+
+  demo    take examples/shop through a plan, a refused change and a verified one
+  arch    check the crates' dependencies, purity and sources of authority
+  ci      run all that CI runs";
+
+fn main() -> ExitCode {
+    let args: Vec<String> = std::env::args().skip(1).collect();
+    let outcome: Result = match args.first().map(String::as_str) {
+        Some("demo") => demo::run(),
+        Some("arch") => arch::run(),
+        Some("ci") => run(Command::new("bash").arg(root().join(".ci/run"))),
+        _ => Err(USAGE.into()),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("{error}");
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,3 @@
+slug: default
+forbidden_paths: [ledgers/]
+dependency_policy: Frozen

@@ -1,0 +1,4 @@
+checks:
+  test:
+    kind: test
+    run: [cargo, test]
