@@ -42,6 +42,12 @@ impl ByProducts {
         }
     }
 
+    /// Counts a file that Ambit itself wrote or was handed, such as evidence, among them.
+    pub(crate) fn adopt(repo: &Repo, store: &Store, path: RepoPath) -> Result<()> {
+        let stamped = stamp(repo, &path).map(|stamp| (path, stamp));
+        store.update(STATE, |known: &mut Self| known.files.extend(stamped))
+    }
+
     /// After checks have run on `judged`, records each untracked file that it lacks.
     pub(crate) fn record(repo: &Repo, store: &Store, judged: &dyn Tree) -> Result<()> {
         let mut now = Self::default();

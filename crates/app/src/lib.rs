@@ -6,8 +6,12 @@
 #![allow(clippy::disallowed_methods, reason = "use cases read and write files")]
 
 pub mod approve;
+pub mod attest;
+pub mod audit;
 mod by_products;
 mod checks;
+mod evidence;
+pub mod excerpts;
 pub mod explain;
 pub mod judge;
 pub mod plan;

@@ -136,7 +136,7 @@ pub(crate) fn change_of(
         (caches, "Caches and environments that the base does not ignore were not judged"),
         (
             snapshot.left_out.iter().collect(),
-            "Untracked files that checks created are not in the judged tree; ignore them before you commit",
+            "Untracked evidence, and files that checks created, are not in the judged tree; ignore them before you commit",
         ),
     ] {
         if !paths.is_empty() {

@@ -14,6 +14,8 @@ pub(crate) struct Exit(pub u8);
 
 impl Exit {
     pub(crate) const SUCCESS: Self = Self(0);
+    /// The answer to a yes-or-no command is no.
+    pub(crate) const NO: Self = Self(1);
     /// Bad usage, bad policy or an unusable repository.
     pub(crate) const ERROR: Self = Self(2);
     const INTERRUPTED: Self = Self(130);

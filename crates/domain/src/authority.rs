@@ -145,6 +145,11 @@ impl Operator {
         Self(())
     }
 
+    /// For a plan in evidence that a key from the base's `allowed_signers` signed.
+    pub fn by_signature() -> Self {
+        Self(())
+    }
+
     /// For an eval that rehearses what the operator would grant. Nothing acts on the result.
     pub fn in_rehearsal() -> Self {
         Self(())

@@ -10,5 +10,6 @@ mod clock;
 pub mod git;
 pub mod process;
 pub mod sandbox;
+pub mod ssh;
 
 pub use clock::now;

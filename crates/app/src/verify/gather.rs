@@ -8,10 +8,12 @@ use ambit_policy::Policy;
 
 use super::{Options, Selection};
 use crate::checks::{self, Job, Runs};
+use crate::evidence::Imported;
 
 pub(super) struct Bench<'a> {
     pub job: &'a Job<'a>,
     pub options: &'a Options,
+    pub imported: &'a Imported,
     pub grade: &'a dyn Fn(&[Observation]) -> Vec<Finding>,
     pub awaiting_change: bool,
 }
@@ -41,8 +43,15 @@ impl Bench<'_> {
                 .help(help),
             );
         }
+        let (mut imported, mut outstanding) = (Vec::new(), Vec::new());
+        for check in &required {
+            match self.imported.receipt(check, notes) {
+                Some(run) => imported.push(run),
+                None => outstanding.push(check.clone()),
+            }
+        }
         let (mut chosen, unchosen): (Vec<_>, Vec<_>) =
-            required.iter().cloned().partition(|check| match &options.checks {
+            outstanding.into_iter().partition(|check| match &options.checks {
                 Selection::Required => true,
                 Selection::Only(names) => names.iter().any(|name| names::same(name, &check.name)),
                 Selection::None => false,
@@ -73,6 +82,10 @@ impl Bench<'_> {
         } else {
             checks::run(job, &chosen, options.fresh, notes)?
         };
+        for (receipt, replays) in imported {
+            runs.receipts.push(receipt);
+            runs.replays.extend(replays);
+        }
         let not_run = |(check, note): (CheckSpec, &str)| Receipt {
             note: Some(note.to_owned()),
             ..Receipt::not_run(&check, job.head.id())

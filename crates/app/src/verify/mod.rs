@@ -14,6 +14,7 @@ use ambit_review::{Case, Grader, apply_approvals};
 use self::gather::Bench;
 use self::terms::Terms;
 use crate::checks::{self, Job, Progress};
+use crate::evidence::{Imported, Occasion, Offered};
 use crate::policies::{note_policy, policy_at_base};
 use crate::subject::change_of;
 use crate::{Workspace, judge};
@@ -55,6 +56,10 @@ pub struct Options {
     pub staged: bool,
     /// Kinds of `ask` finding that the operator accepts for this run.
     pub approved_codes: Vec<Code>,
+    /// Files, or folders of files, with receipts and approvals from elsewhere.
+    pub evidence: Vec<PathBuf>,
+    /// Takes unsigned evidence on trust.
+    pub allow_unsigned: bool,
     /// Runs the checks although the plan has no change yet.
     pub check_unchanged: bool,
 }
@@ -68,11 +73,22 @@ pub fn verify(
     let _turn = (options.checks != Selection::None).then(|| take_turn(workspace)).transpose()?;
     let mut notes = Notes::default();
     let terms = Terms::find(workspace, options, &mut notes)?;
+    let offered = Offered::read_all(workspace, &options.evidence)?;
     let snapshot = workspace.snapshot(terms.base, options.staged)?;
     let (base, head) = (&snapshot.base, &snapshot.tree);
     let policy = policy_at_base(terms.base, base, terms.profile())?;
     note_policy(workspace, &policy, base, head, &mut notes);
-    let (mandate, set_aside) = terms.mandate(options.staged);
+    let (mut mandate, set_aside) = terms.mandate(options.staged);
+    let occasion = Occasion {
+        base_tree: base.id(),
+        tree: head.id(),
+        policy_digest: policy.digest(),
+        task_kind: mandate.task_kind,
+        all: options.all,
+    };
+    let accepted = offered.iter().map(|file| file.accept(base, head.id(), options.allow_unsigned));
+    let imported = Imported::new(accepted.collect::<Result<_>>()?, occasion, &mut notes);
+    imported.extend_grants(&mut mandate, &mut notes);
     let change = change_of(&snapshot, set_aside, &policy, &mut notes)?;
     let awaiting_change = terms.plan.is_some() && change.is_empty();
     if terms.plan.is_none() && change.is_empty() {
@@ -83,11 +99,12 @@ pub fn verify(
     judge::read(&case, &policy, &mut notes)?;
     terms.observe(&change, &mut notes);
 
-    let approvals = workspace.store.approvals()?;
+    let approvals = [imported.approvals(), &workspace.store.approvals()?].concat();
     let grader =
         Grader::new(&policy, mandate.task_kind, &change).bound_to(workspace.hidden_state(&change));
     let grade = |observations: &[Observation]| {
         let mut findings = grader.grade(observations);
+        imported.merge_findings(&mut findings);
         apply_approvals(&mut findings, &approvals, &options.approved_codes);
         findings
     };
@@ -107,7 +124,8 @@ pub fn verify(
         if awaiting_change && !options.check_unchanged && options.checks == Selection::Required {
             checks::Runs::default()
         } else {
-            Bench { job: &job, options, grade: &grade, awaiting_change }.gather(&mut notes)?
+            Bench { job: &job, options, imported: &imported, grade: &grade, awaiting_change }
+                .gather(&mut notes)?
         };
 
     let passed = runs.receipts.iter().filter(|receipt| receipt.passed_on(head.id()));

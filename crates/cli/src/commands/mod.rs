@@ -1,6 +1,8 @@
 //! One module for each command: its flags, its call into `ambit-app`, and what it prints.
 
 mod about;
+mod attest;
+mod audit;
 pub(crate) mod plan;
 mod standing;
 pub(crate) mod verify;
@@ -23,6 +25,8 @@ pub(crate) enum Command {
     Blocked(standing::BlockedArgs),
     Approve(standing::ApproveArgs),
     Explain(about::ExplainArgs),
+    Audit(audit::Args),
+    Attest(attest::Args),
     Completions(about::CompletionsArgs),
     /// Print the manual page, in roff
     Man,
@@ -39,6 +43,8 @@ impl Command {
             Self::Blocked(args) => standing::blocked(&args, console),
             Self::Approve(args) => standing::approve(&args, console),
             Self::Explain(args) => about::explain(&args, console),
+            Self::Audit(args) => audit::run(&args, console),
+            Self::Attest(args) => attest::run(args, console),
             Self::Completions(args) => Ok(about::completions(&args, console)),
             Self::Man => about::man(console),
         }

@@ -1,13 +1,15 @@
 //! `ambit verify` and `ambit report`.
 
+use std::fs::OpenOptions;
+use std::io::Write;
 use std::path::PathBuf;
 
 use ambit_app::verify::{Options, PlanSource, Selection};
-use ambit_domain::{Code, Report, Result, text};
-use ambit_render::Format;
+use ambit_domain::{Code, Error, Report, Result, text};
+use ambit_render::{Format, Style};
 
 use super::named;
-use crate::console::{Console, Exit};
+use crate::console::{Console, Exit, to_stderr};
 
 /// Judge the change, run the checks, and report
 #[derive(Debug, clap::Args)]
@@ -53,6 +55,14 @@ pub(crate) struct Args {
     #[arg(long)]
     staged: bool,
 
+    /// Import receipts and approvals from this evidence file, or from each .json file in this folder
+    #[arg(long, value_name = "FILE")]
+    evidence: Vec<PathBuf>,
+
+    /// Also import unsigned evidence, which is labelled and approves nothing
+    #[arg(long, requires = "evidence")]
+    allow_unsigned: bool,
+
     /// Accept every `ask` finding with this code, for this run
     #[arg(long, value_name = "CODE", value_parser = named::<Code>)]
     approve_finding: Vec<Code>,
@@ -92,8 +102,30 @@ impl Output {
             _ if console.json => Format::Json,
             format => format.unwrap_or(Format::Text),
         };
-        console.print(&ambit_render::report(report, format, console.style));
+        console.print(&match format {
+            Format::Html => ambit_render::html(
+                report,
+                &ambit_app::excerpts::sources(&console.workspace()?, report),
+            ),
+            _ => ambit_render::report(report, format, console.style),
+        });
+        if format == Format::Github {
+            add_step_summary(report, console);
+        }
         Ok(report.status.into())
+    }
+}
+
+/// A summary that cannot be written is worth a word, but must not replace the verdict's exit code.
+fn add_step_summary(report: &Report, console: &Console) {
+    let Some(path) = std::env::var_os("GITHUB_STEP_SUMMARY").filter(|path| !path.is_empty()) else {
+        return;
+    };
+    let summary = ambit_render::report(report, Format::Markdown, Style::PLAIN);
+    let file = OpenOptions::new().append(true).create(true).open(&path);
+    if let Err(cause) = file.and_then(|mut file| writeln!(file, "{summary}")) {
+        let error = Error::io("write the step summary to", path.as_ref(), cause);
+        to_stderr(&ambit_render::error(&error, console.style));
     }
 }
 
@@ -113,6 +145,8 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
         keep_going: args.keep_going,
         staged: args.staged,
         approved_codes: args.approve_finding,
+        evidence: args.evidence,
+        allow_unsigned: args.allow_unsigned,
         check_unchanged: false,
     };
     if args.list_checks {

@@ -1,0 +1,137 @@
+//! `ambit attest`: writes the last report out as evidence, and checks evidence that was written.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use ambit_domain::{
+    Code, Digest, Error, ErrorCode, Notes, ObjectId, Operator, Report, Result, Status,
+};
+use ambit_infra::ssh;
+use ambit_receipts::Event;
+use ambit_receipts::attestation::{Envelope, NAMESPACE, Statement, Testimony};
+use serde::Serialize;
+
+use crate::evidence::{Offered, keep_out_of_tree};
+use crate::policies::policy_at_base;
+use crate::{Workspace, checks};
+
+/// Evidence that was written.
+#[derive(Debug, Clone, Serialize)]
+pub struct Written {
+    pub file: PathBuf,
+    pub signed: bool,
+    pub status: Status,
+    pub tree: ObjectId,
+}
+
+/// The answer to "is this evidence authentic, and about this tree?".
+#[derive(Debug, Clone, Serialize)]
+pub struct Checked {
+    pub valid: bool,
+    pub tree: ObjectId,
+    pub signer: Option<String>,
+    /// What the signer found, which may well be a failure.
+    #[serde(flatten)]
+    pub testimony: Option<Testimony>,
+    pub refusal: Option<Error>,
+}
+
+/// A signature carries approvals to other machines, so only the operator may make one.
+pub fn sign(workspace: &Workspace, _: &Operator, key: &Path, out: &Path) -> Result<Written> {
+    if fs::canonicalize(key).is_ok_and(|key| fs::canonicalize(out).is_ok_and(|out| out == key)) {
+        return Err(Error::usage("--out names the key, and would overwrite it")
+            .with_help("Name another file."));
+    }
+    write(workspace, Some(key), out)
+}
+
+/// Unsigned evidence, for a later job of the same pipeline.
+pub fn export(workspace: &Workspace, out: &Path) -> Result<Written> {
+    write(workspace, None, out)
+}
+
+fn write(workspace: &Workspace, key: Option<&Path>, out: &Path) -> Result<Written> {
+    let report = sound_report(workspace)?;
+    let statement = Statement::of(&report, workspace.repo.tree_or_empty(report.base)?.id());
+    let mut envelope = Envelope { payload: statement.to_payload()?, signatures: Vec::new() };
+    if let Some(key) = key {
+        envelope.signatures.push(ssh::sign(key, NAMESPACE, &envelope.signed_bytes())?);
+    }
+    let (json, signed, tree) = (envelope.to_json(), key.is_some(), report.tree);
+    // Evidence that exists is always in the ledger.
+    workspace.store.record(
+        ambit_infra::now(),
+        &Event::Attested { tree, signed, envelope: Digest::of(&json) },
+    )?;
+    fs::write(out, json).map_err(|cause| Error::io("write", out, cause))?;
+    keep_out_of_tree(workspace, out)?;
+    Ok(Written { file: out.to_owned(), signed, status: report.status, tree })
+}
+
+/// The last report, if it is about the present tree and the ledger bears it out.
+fn sound_report(workspace: &Workspace) -> Result<Report> {
+    let report = crate::report::report(workspace)?;
+    if let Some(stale) = report.findings.iter().find(|finding| finding.code == Code::CheckStale) {
+        let message =
+            format!("the last report is stale, so it cannot be attested. {}", stale.message);
+        return Err(Error::new(ErrorCode::State, message).with_help("Run `ambit verify` again."));
+    }
+    if let Some(problem) = workspace.store.audit(0)?.problems.first() {
+        let message = format!(
+            "Ambit's state fails its audit, so nothing from it can be attested. {}",
+            problem.message
+        );
+        let help = format!(
+            "See `ambit audit`. To start afresh, move {} away and verify again.",
+            workspace.store.dir().display()
+        );
+        return Err(Error::new(ErrorCode::State, message).with_help(help));
+    }
+    Ok(report)
+}
+
+/// Checks `file` against the work tree, with the signers and check definitions of the base.
+pub fn verify(workspace: &Workspace, file: &Path, base: Option<&str>) -> Result<Checked> {
+    let offered = Offered::read(workspace, file)?;
+    let mut notes = Notes::default();
+    let base_commit =
+        workspace.base_commit(base, workspace.store.active_plan()?.as_ref(), &mut notes)?;
+    let snapshot = workspace.snapshot(base_commit, false)?;
+    let tree = snapshot.tree.id();
+    let accepted = offered.accept(&snapshot.base, tree, false).and_then(|accepted| {
+        let testimony = &accepted.statement.testimony;
+        // Without --base, HEAD may be part of the change, and so may its list of signers.
+        let named = testimony.base.filter(|named| base.is_none() && Some(*named) != base_commit);
+        let named = named.and_then(|commit| workspace.repo.tree(commit).ok());
+        named.iter().try_for_each(|earlier| offered.signer(earlier).map(drop))?;
+        let base = named.as_ref().unwrap_or(&snapshot.base);
+        let policy = policy_at_base(base_commit, base, None)?;
+        let defined = checks::defined(&policy, base, &snapshot.tree, &workspace.repo, &mut notes)?;
+        match testimony
+            .receipts
+            .iter()
+            .find(|receipt| defined.iter().all(|check| check.definition() != receipt.definition))
+        {
+            Some(receipt) => Err(offered
+                .refusal(&format!(
+                    "has a receipt for `{}`, which the base does not define that way",
+                    receipt.check
+                ))
+                .with_help("Verify against this base, and sign again.")),
+            None => Ok(accepted),
+        }
+    });
+    match accepted {
+        Ok(accepted) => Ok(Checked {
+            valid: true,
+            tree,
+            signer: accepted.signer,
+            testimony: Some(accepted.statement.testimony),
+            refusal: None,
+        }),
+        Err(error) if error.code == ErrorCode::Input => {
+            Ok(Checked { valid: false, tree, signer: None, testimony: None, refusal: Some(error) })
+        }
+        Err(error) => Err(error),
+    }
+}

@@ -1,0 +1,28 @@
+//! The code that a report may quote. Reports get passed around, so secrets stay out of them.
+
+use ambit_domain::{Action, Effect, Mandate, Mode, RepoPath, Report, Tree};
+use ambit_review::redact;
+
+use crate::Workspace;
+use crate::policies::policy_at_base;
+
+/// Gives a file's text in the report's tree, with credentials redacted. It gives nothing for a path
+/// that policy keeps from being read, or when git no longer has the tree.
+pub fn sources(
+    workspace: &Workspace,
+    report: &Report,
+) -> impl Fn(&RepoPath) -> Option<String> + use<> {
+    let profile = report.plan.as_ref().and_then(|plan| plan.approval_profile.as_deref());
+    let policy = workspace
+        .repo
+        .tree_or_empty(report.base)
+        .and_then(|base| policy_at_base(report.base, &base, profile));
+    let known = policy.ok().zip(workspace.repo.tree(report.tree).ok());
+    move |path| {
+        let (policy, tree) = known.as_ref()?;
+        let leave = policy.decide(&Action::Read(path.clone()), Mode::Reviewer, &Mandate::default());
+        let text =
+            (leave.effect() == Effect::Allow).then(|| tree.text(path.as_str()).ok())???;
+        Some(redact(&text).into_owned())
+    }
+}

@@ -1,0 +1,110 @@
+//! `ambit attest`.
+
+use std::path::PathBuf;
+
+use ambit_app::attest::{self, Checked};
+use ambit_domain::{Operator, Result, text};
+use ambit_render::{Style, Tone};
+
+use crate::console::{Console, Exit};
+
+/// Write the last report out as evidence for another machine, or check such evidence
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  ambit attest sign --key ~/.ssh/id_ed25519 --out /tmp/evidence.json
+  ambit verify --base origin/main --no-checks --evidence /tmp/evidence.json")]
+pub(crate) struct Args {
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(Debug, clap::Subcommand)]
+enum Action {
+    /// Sign the last report, with its receipts and your approvals
+    Sign {
+        /// An SSH private key, or a public key that your SSH agent holds
+        #[arg(long, value_name = "FILE")]
+        key: PathBuf,
+
+        /// Where to write the evidence
+        #[arg(long, value_name = "FILE")]
+        out: PathBuf,
+    },
+    /// Write the last report unsigned, for a later job of the same pipeline
+    Export {
+        /// Where to write the evidence
+        #[arg(long, value_name = "FILE")]
+        out: PathBuf,
+    },
+    /// Check that evidence is from an allowed signer, and about this tree and these checks
+    Verify {
+        /// A file written by `ambit attest sign`
+        file: PathBuf,
+
+        /// Take signers and checks from the merge base with this revision
+        #[arg(long, value_name = "REV")]
+        base: Option<String>,
+    },
+}
+
+pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
+    let workspace = console.workspace()?;
+    let written = match args.action {
+        Action::Sign { key, out } => {
+            attest::sign(&workspace, &Operator::at_command_line(), &key, &out)?
+        }
+        Action::Export { out } => attest::export(&workspace, &out)?,
+        Action::Verify { file, base } => {
+            let checked = attest::verify(&workspace, &file, base.as_deref())?;
+            console.show("attestation", &checked, |style| describe(&checked, style));
+            return Ok(if checked.valid { Exit::SUCCESS } else { Exit::NO });
+        }
+    };
+    console.show("evidence", &written, |style| {
+        format!(
+            "{} that tree {} is {}, in {}\n",
+            if written.signed { "Signed" } else { "Wrote, unsigned," },
+            written.tree.short(),
+            style.paint(written.status, written.status),
+            style.paint(Tone::Plain, written.file.display()),
+        )
+    });
+    Ok(Exit::SUCCESS)
+}
+
+fn describe(checked: &Checked, style: Style) -> String {
+    let mut out = String::new();
+    if let Some(refusal) = &checked.refusal {
+        out += &format!(
+            "{}  {}\n",
+            style.paint(Tone::Bad, "refused"),
+            text::visible(&refusal.message)
+        );
+        out += &style.block(Tone::Plain, 2, refusal.help.as_deref().unwrap_or_default());
+    }
+    if let (Some(signer), Some(testimony)) = (&checked.signer, &checked.testimony) {
+        let base = testimony
+            .base
+            .map(|base| format!(" against base {}", base.short()))
+            .unwrap_or_default();
+        let (valid, status) =
+            (style.paint(Tone::Good, "valid"), style.paint(testimony.status, testimony.status));
+        out += &format!(
+            "{valid}  {} signed that tree {} is {status}{base}\n",
+            text::visible(signer),
+            checked.tree.short()
+        );
+        for receipt in &testimony.receipts {
+            out += &format!(
+                "  {} {}\n",
+                style.paint(receipt.status, format!("{:9}", receipt.status)),
+                text::visible(&receipt.check)
+            );
+        }
+        for approval in &testimony.approvals {
+            out += &format!("  approved  {}: {}\n", approval.code, text::visible(&approval.reason));
+        }
+    }
+    out
+}

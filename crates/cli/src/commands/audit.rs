@@ -1,0 +1,72 @@
+//! `ambit audit`.
+
+use ambit_app::audit::Audit;
+use ambit_domain::{Result, text};
+use ambit_render::{Style, Tone};
+
+use crate::console::{Console, Exit};
+
+/// More problems than this have one cause, which the first few show.
+const PROBLEMS_SHOWN: usize = 20;
+
+/// List the ledger's history, and check its chain, the logs' digests and the active plan
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    /// List this many of the latest records; all are checked
+    #[arg(long, value_name = "N", default_value_t = 20)]
+    last: usize,
+}
+
+pub(super) fn run(args: &Args, console: &Console) -> Result<Exit> {
+    let audit = ambit_app::audit::audit(&console.workspace()?, args.last)?;
+    console.show("audit", &audit, |style| {
+        [headline(&audit, style), problems(&audit, style), history(&audit, style)].concat()
+    });
+    Ok(if audit.intact { Exit::SUCCESS } else { Exit::NO })
+}
+
+fn headline(audit: &Audit, style: Style) -> String {
+    let verdict = if audit.intact {
+        style.paint(Tone::Good, "intact")
+    } else {
+        style.paint(Tone::Bad, "broken")
+    };
+    let facts = [
+        Some(text::count(usize::try_from(audit.records).unwrap_or(usize::MAX), "record")),
+        Some(format!("{} checked", text::count(audit.logs_checked, "log"))),
+        (audit.logs_pruned > 0).then(|| format!("{} pruned", audit.logs_pruned)),
+        audit.active_plan.as_ref().map(|plan| format!("active plan {plan}")),
+    ];
+    let facts =
+        style.paint(Tone::Plain, facts.into_iter().flatten().collect::<Vec<_>>().join(", "));
+    let head = audit.head.map(|head| format!("  head {}", head.short())).unwrap_or_default();
+    format!("{verdict}  {facts}{}\n", style.paint(Tone::Dim, head))
+}
+
+fn problems(audit: &Audit, style: Style) -> String {
+    if audit.intact {
+        return String::new();
+    }
+    let mut out = "\n".to_owned();
+    for problem in audit.problems.iter().take(PROBLEMS_SHOWN) {
+        out += &format!(
+            "  {} {}\n",
+            style.paint(Tone::Bad, format!("{:9}", problem.kind)),
+            text::visible(&problem.message)
+        );
+    }
+    if let more @ 1.. = audit.problems.len().saturating_sub(PROBLEMS_SHOWN) {
+        out += &format!("  and {more} more; --json lists them all\n");
+    }
+    out + "\n  Do not rely on this state. To start afresh, move the `ambit` folder out of the git directory.\n"
+}
+
+fn history(audit: &Audit, style: Style) -> String {
+    let mut out = if audit.history.is_empty() { String::new() } else { "\n".to_owned() };
+    let width = audit.records.to_string().len();
+    for entry in &audit.history {
+        let when = style.paint(Tone::Dim, format!("{:>width$}  {}", entry.record, entry.at));
+        out += &format!("  {when}  {:8}  {}\n", entry.kind, text::visible(&entry.summary));
+    }
+    out
+}
