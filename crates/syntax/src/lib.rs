@@ -5,6 +5,7 @@
 pub mod facts;
 mod language;
 mod source;
+pub mod structural;
 pub mod testing;
 
 pub use language::Language;

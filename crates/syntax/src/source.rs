@@ -61,6 +61,10 @@ impl Source {
         self.tree.root_node()
     }
 
+    pub(crate) fn tree(&self) -> &tree_sitter::Tree {
+        &self.tree
+    }
+
     pub fn text_of(&self, node: Node<'_>) -> &str {
         self.text.get(node.byte_range()).unwrap_or_default()
     }

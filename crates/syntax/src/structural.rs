@@ -1,0 +1,221 @@
+//! Structural patterns in ast-grep's notation: `$X` stands for one node, `$$$XS` for several.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use ambit_domain::text;
+use ast_grep_core::matcher::{PatternBuilder, PatternNode};
+use ast_grep_core::meta_var::MetaVariable;
+use ast_grep_core::tree_sitter::{LanguageExt, StrDoc, TSLanguage};
+use ast_grep_core::{AstGrep, NodeMatch, PatternError};
+
+use crate::facts::Span;
+use crate::{Language, Source};
+
+/// Matching recurses as deep as the pattern is nested, which its length bounds.
+const MAX_PATTERN_BYTES: usize = 2000;
+/// Stands in for `$` while a pattern is parsed, as most grammars allow it in a name.
+const EXPANDO: char = 'µ';
+
+pub struct Pattern {
+    language: Language,
+    compiled: ast_grep_core::Pattern,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Match {
+    pub span: Span,
+    /// The bytes that each variable took, by its name without `$`.
+    pub captures: BTreeMap<String, Range<usize>>,
+}
+
+/// Whether `text` holds a variable, which no regular expression would have a use for.
+pub fn has_variables(text: &str) -> bool {
+    variables(text).next().is_some()
+}
+
+/// The place and name of each `$X`, `$_`, `$$$` and `$$$XS`.
+fn variables(text: &str) -> impl Iterator<Item = (Range<usize>, &str)> {
+    text.match_indices('$').filter_map(|(start, _)| {
+        let (before, rest) = text.split_at_checked(start)?;
+        let after = rest.trim_start_matches('$');
+        let is_name = |c: char| c.is_ascii_uppercase() || c.is_ascii_digit() || c == '_';
+        let name = after.split(|c| !is_name(c)).next()?;
+        let dollars = rest.len() - after.len();
+        let is_named = name.starts_with(|c: char| !c.is_ascii_digit());
+        (!before.ends_with(['$', '\\']) && (dollars == 3 || dollars == 1 && is_named))
+            .then_some((start..start + dollars + name.len(), name))
+    })
+}
+
+impl Pattern {
+    /// `None` unless `text` is one expression, statement or declaration of the language.
+    pub fn new(language: Language, text: &str) -> Option<Self> {
+        let mut code =
+            Some(text.trim().to_owned()).filter(|code| code.len() <= MAX_PATTERN_BYTES)?;
+        for (place, _) in variables(text.trim()).collect::<Vec<_>>().into_iter().rev() {
+            let expanded = code.get(place.clone())?.replace('$', &EXPANDO.to_string());
+            code.replace_range(place, &expanded);
+        }
+        // A fragment only parses as what it is in the right surroundings.
+        let surroundings: &[(&str, &str)] = match language {
+            Language::Rust => &[("fn f() { ", " }"), ("", ""), ("fn f() { ", "; }")],
+            Language::Go => &[("package p\nfunc f() {\n", "\n}\n"), ("package p\n", "\n")],
+            Language::Python => &[("", "\n")],
+            _ => &[("", ""), ("function f() { ", " }"), ("class C { ", " }")],
+        };
+        surroundings.iter().find_map(|(before, after)| {
+            let source = Source::parse(language, [before, code.as_str(), after].concat()).ok()?;
+            let document = (!source.root().has_error()).then(|| document(&source))?;
+            let place = before.len()..before.len() + code.len();
+            let whole = place.start..place.end + usize::from(after.starts_with(';'));
+            let node_at = |place: &Range<usize>| {
+                document
+                    .root()
+                    .dfs()
+                    .filter(|node| node.is_named() && node.range() == *place)
+                    .last()
+            };
+            let node = node_at(&place).or_else(|| node_at(&whole))?;
+            let compiled = ast_grep_core::Pattern::from(node);
+            // A lone `$$$` stands for a list of nodes, and a match is one node.
+            let is_list = matches!(
+                compiled.node,
+                PatternNode::MetaVar {
+                    meta_var: MetaVariable::Multiple | MetaVariable::MultiCapture(_)
+                }
+            );
+            (!is_list).then_some(Self { language, compiled })
+        })
+    }
+
+    /// Every match in source order; one may lie inside another. None in another language's file.
+    pub fn find(&self, source: &Source) -> Vec<Match> {
+        if source.language() != self.language {
+            return Vec::new();
+        }
+        document(source).root().find_all(&self.compiled).map(|found| Match::of(&found)).collect()
+    }
+}
+
+impl Match {
+    fn of(found: &NodeMatch<'_, StrDoc<Grammar>>) -> Self {
+        let bound = found.get_env();
+        let capture = |variable| match variable {
+            MetaVariable::Capture(name, _) => Some((bound.get_match(&name)?.range(), name)),
+            MetaVariable::MultiCapture(name) => {
+                let nodes = bound.get_multiple_matches(&name);
+                let ends = nodes.first().zip(nodes.last());
+                Some((
+                    ends.map_or(0..0, |(first, last)| first.range().start..last.range().end),
+                    name,
+                ))
+            }
+            MetaVariable::Dropped(_) | MetaVariable::Multiple => None,
+        };
+        let captures = bound.get_matched_variables().filter_map(capture);
+        Self {
+            span: Span {
+                bytes: found.range(),
+                first_line: text::line_number(found.start_pos().line()),
+                last_line: text::line_number(found.end_pos().line()),
+            },
+            captures: captures.map(|(bytes, name)| (name, bytes)).collect(),
+        }
+    }
+
+    /// `template` with each variable replaced by what it took from `text`. The error is the name of
+    /// a variable that the pattern lacks.
+    pub fn fill<'t>(&self, template: &'t str, text: &str) -> Result<String, &'t str> {
+        let (mut filled, mut from) = (String::new(), 0);
+        for (place, name) in variables(template) {
+            let taken = text.get(self.captures.get(name).ok_or(name)?.clone());
+            filled.extend([template.get(from..place.start), taken].into_iter().flatten());
+            from = place.end;
+        }
+        Ok(filled + template.get(from..).unwrap_or_default())
+    }
+}
+
+fn document(source: &Source) -> AstGrep<StrDoc<Grammar>> {
+    let (src, tree) = (source.text().to_owned(), source.tree().clone());
+    AstGrep::doc(StrDoc { src, lang: Grammar(source.language()), tree })
+}
+
+#[derive(Clone)]
+struct Grammar(Language);
+
+impl ast_grep_core::Language for Grammar {
+    fn expando_char(&self) -> char {
+        EXPANDO
+    }
+
+    fn kind_to_id(&self, kind: &str) -> u16 {
+        self.0.grammar().id_for_node_kind(kind, true)
+    }
+
+    fn field_to_id(&self, field: &str) -> Option<u16> {
+        self.0.grammar().field_id_for_name(field).map(|id| id.get())
+    }
+
+    fn build_pattern(
+        &self,
+        builder: &PatternBuilder,
+    ) -> Result<ast_grep_core::Pattern, PatternError> {
+        builder.build(|code| StrDoc::try_new(code, self.clone()))
+    }
+}
+
+impl LanguageExt for Grammar {
+    fn get_ts_language(&self) -> TSLanguage {
+        self.0.grammar()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rewritten(language: Language, pattern: &str, template: &str, text: &str) -> Vec<String> {
+        let found =
+            Pattern::new(language, pattern).unwrap().find(&Source::parse(language, text).unwrap());
+        found.iter().map(|found| found.fill(template, text).unwrap()).collect()
+    }
+
+    #[test]
+    fn patterns_match_code_and_not_comments_or_strings() {
+        use Language::{Go, Python, Rust, Tsx};
+        let python = "# sum(a)\nx = sum(\n  b) + len('sum(c)')\n";
+        assert_eq!(rewritten(Python, "sum($X)", "sum($X, 0)", python), ["sum(b, 0)"]);
+        let rust = "fn f() { let a = g().unwrap(); dbg!(a, 1); }";
+        assert_eq!(rewritten(Rust, "$X.unwrap()", "$X?", rust), ["g()?"]);
+        assert_eq!(rewritten(Rust, "dbg!($$$A)", "($$$A)", rust), ["(a, 1)"]);
+        assert_eq!(rewritten(Rust, "let $N = $V", "$N", rust), ["a"]);
+        let go = "package p\nfunc f() { fmt.Println(1) }\n";
+        assert_eq!(rewritten(Go, "fmt.Println($X)", "log($X)", go), ["log(1)"]);
+        let tsx = "console.log(); console.log(a, <b/>); $el.log(1)";
+        assert_eq!(rewritten(Tsx, "console.log($$$A)", "[$$$A]", tsx), ["[]", "[a, <b/>]"]);
+        assert_eq!(rewritten(Tsx, "$el.log($X)", "$el.warn($X)", tsx), ["$el.warn(1)"]);
+    }
+
+    #[test]
+    fn a_regular_expression_has_no_variables() {
+        assert!(["f($X)", "f($$$)", "$_.g()"].into_iter().all(has_variables));
+        assert!(![r"^import \w+$", r"\$HOME", "a$|b$", "$1"].into_iter().any(has_variables));
+    }
+
+    #[test]
+    fn any_text_compiles_or_is_refused() {
+        assert!(Pattern::new(Language::Python, "f($X").is_none());
+        let mut random = fastrand::Rng::with_seed(5);
+        let pieces = ["$", "$$$", "X", "f", "(", ")", ",", " ", "é", ";", "."];
+        for language in Language::ALL.iter().cycle().take(600) {
+            let text: String = (0..random.usize(..6)).map(|_| pieces[random.usize(..11)]).collect();
+            let source = Source::parse(*language, "f(X, é)").unwrap();
+            let found = Pattern::new(*language, &text).map(|pattern| pattern.find(&source));
+            assert!(
+                found.iter().flatten().all(|found| found.span.bytes.end <= source.text().len())
+            );
+        }
+    }
+}
