@@ -1,1 +1,36 @@
-//! Ambit's repository model: packages, imports and impact.
+//! The repository model: which files import which, and what follows from that.
+//!
+//! A [`Model`] is built from any [`ambit_domain::Tree`]. Each source file is read once into links
+//! (`facts`, kept by content id in a [`Cache`]), each ecosystem's resolver turns links into edges
+//! (`resolve`), and the questions are asked of the resulting graph.
+//!
+//! Invariant: every answer reflects the tree that was given. The cache only saves time.
+//! Invariant: no code from the repository runs; manifests are parsed.
+
+#![allow(clippy::disallowed_methods, reason = "the cache lives on disk")]
+
+mod boundaries;
+mod cache;
+mod deletions;
+mod excerpt;
+mod facts;
+mod graph;
+mod impact;
+mod model;
+mod owners;
+mod package;
+mod resolve;
+mod selectors;
+mod targets;
+mod working_set;
+
+pub use boundaries::{Barrier, Crossing};
+pub use cache::Cache;
+pub use deletions::still_imported;
+pub use excerpt::{Part, excerpt};
+pub use impact::blast_radius;
+pub use model::Model;
+pub use owners::Owners;
+pub use package::{Ecosystem, Package};
+pub use selectors::definers;
+pub use working_set::DEFAULT_TOKEN_BUDGET;

@@ -4,6 +4,7 @@
 //! Invariant: no I/O. Files arrive through [`Tree`], and time through [`Timestamp`].
 
 mod action;
+mod answers;
 mod authority;
 mod change;
 mod check;
@@ -29,6 +30,9 @@ mod tree;
 mod verdict;
 
 pub use action::{Action, Decision, Effect, Layer, Say};
+pub use answers::{
+    EdgeBasis, Excerpt, ExcerptView, Impact, ImportEdge, ImportGraph, NotAnalysed, Unresolved,
+};
 pub use authority::{
     ApprovalRule, Capability, Grants, Input, InputRole, Mandate, Operator, Trust, UntrustedText,
 };

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::RepoPath;
+use crate::{ImportEdge, RepoPath};
 
 /// The first few of many paths. Plans and reports are stored and loaded often, so they stay small.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -31,6 +31,9 @@ pub struct BlastRadius {
     pub transitive: Sample,
     /// The tests among the changed files and their dependents.
     pub tests: Sample,
+    /// For each dependent in the samples, the first step of a shortest way to a changed file.
+    #[serde(default)]
+    pub edges: Vec<ImportEdge>,
     pub packages: Vec<String>,
     /// Changed files that a large part of the repository imports.
     pub hubs: Vec<Hub>,

@@ -9,6 +9,7 @@ mod links;
 mod outline;
 mod python;
 mod rust;
+mod selector;
 mod symbol;
 
 use std::collections::HashSet;
@@ -16,6 +17,7 @@ use std::collections::HashSet;
 use tree_sitter::Node;
 
 pub use links::{Import, ImportKind, Links};
+pub use selector::Selector;
 pub use symbol::{Span, Symbol, SymbolKind, Visibility, find};
 
 use crate::{Language, Source, Unparsed, walk};

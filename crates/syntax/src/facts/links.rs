@@ -24,6 +24,8 @@ pub enum ImportKind {
     Pattern,
     /// A string that may name a module.
     Mention,
+    /// A string that is handed to `importlib.import_module` or `__import__`.
+    Loaded,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -55,6 +57,8 @@ pub struct Links {
     pub defines: Vec<String>,
     /// Names that may be another file's `defines`, sorted.
     pub uses: Vec<String>,
+    /// It holds tests whatever its path, as a Rust file may.
+    pub has_tests: bool,
     /// Syntax errors were met, so some imports may be missing.
     pub partial: bool,
 }

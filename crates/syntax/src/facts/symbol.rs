@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::selector::split as parts;
+
 ambit_domain::named_enum! {
     pub enum SymbolKind as "symbol kind" {
         Function = "function",
@@ -89,10 +91,6 @@ impl Symbol {
         parts(selector).next().is_some()
             && parts(selector).rev().all(|part| owners.next() == Some(part))
     }
-}
-
-fn parts(name: &str) -> impl DoubleEndedIterator<Item = &str> {
-    name.split([':', '.']).map(str::trim).filter(|part| !part.is_empty())
 }
 
 /// The symbols that `selector` names: those that it names in full if there are any, else all

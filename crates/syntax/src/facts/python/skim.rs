@@ -37,8 +37,8 @@ pub(super) fn skim(text: &str) -> Skimmed {
             b'"' | b'\'' => match scanner.string(byte) {
                 Some(content) => {
                     let module = named_module(content, text.get(..start).unwrap_or_default());
-                    if let Some(module) = module.filter(|module| mentioned.insert(*module)) {
-                        skimmed.mentions.push(Import::new(ImportKind::Mention, module, line));
+                    if let Some((kind, module)) = module.filter(|found| mentioned.insert(*found)) {
+                        skimmed.mentions.push(Import::new(kind, module, line));
                     }
                 }
                 None => skimmed.well_formed = false,
@@ -76,7 +76,7 @@ fn is_word(byte: u8) -> bool {
 }
 
 /// `a.b` in `"a.b"` or `"a.b:main"`; any name at all when it is handed to an importing function.
-fn named_module<'t>(content: &'t str, before: &str) -> Option<&'t str> {
+fn named_module<'t>(content: &'t str, before: &str) -> Option<(ImportKind, &'t str)> {
     if content.len() > MENTION_BYTES {
         return None;
     }
@@ -84,10 +84,11 @@ fn named_module<'t>(content: &'t str, before: &str) -> Option<&'t str> {
     let (name, rest) = content.split_at_checked(end.unwrap_or(content.len()))?;
     let is_name = !name.ends_with('.') && name.starts_with(|c: char| !c.is_ascii_digit());
     let is_dotted = !name.starts_with('.') && (name.contains('.') || rest.len() > 1);
-    let is_imported = || before.ends_with("import_module(") || before.ends_with("__import__(");
+    let is_loaded = before.ends_with("import_module(") || before.ends_with("__import__(");
     let is_whole = rest.is_empty()
         || rest.strip_prefix(':').is_some_and(|attribute| attribute.bytes().all(is_word));
-    (is_name && is_whole && (is_dotted || is_imported())).then_some(name)
+    let kind = if is_loaded { ImportKind::Loaded } else { ImportKind::Mention };
+    (is_name && is_whole && (is_dotted || is_loaded)).then_some((kind, name))
 }
 
 fn push_on_one_line(statements: &mut String, statement: &str) {

@@ -31,6 +31,10 @@ pub(super) fn read(language: Language, text: &str) -> Result<Links, Unparsed> {
         imports: reader.imports,
         defines: reader.defines.into_iter().collect(),
         package: None,
+        has_tests: tokens.array_windows().any(|[before, name, after]| {
+            name.text == "test"
+                && matches!((before.text, after.text), ("[" | "::", "]") | ("::", "("))
+        }),
         partial: source.root().has_error(),
     })
 }

@@ -1,0 +1,205 @@
+//! Facts about file contents, kept between runs in sled.
+//!
+//! sled opens slowly when it holds many values, so each kind of fact has a database of its own with
+//! a few large shards, and a run loads only the kinds that it needs.
+//!
+//! Invariant: a locked, damaged or read-only cache costs time and nothing else.
+
+use std::collections::{HashMap, HashSet};
+use std::fs;
+use std::panic::{self, AssertUnwindSafe};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use ambit_domain::ObjectId;
+use ambit_syntax::Language;
+use rayon::prelude::*;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::facts::{Analysis, Declared};
+
+/// Raise it whenever the same text would give other facts.
+const FORMAT: u32 = 1;
+const SHARDS: u8 = 16;
+/// Writing waits for the disk, which takes longer than parsing this much source again.
+const WORTH_WRITING_BYTES: usize = 128 << 10;
+/// Facts about other versions of files are kept up to this many a shard, for branch switches.
+const SPARE_ENTRIES: usize = 64;
+
+/// The default keeps facts in memory only.
+#[derive(Default)]
+pub struct Cache {
+    pub(crate) links: Table<Analysis>,
+    pub(crate) declared: Table<Declared>,
+}
+
+impl Cache {
+    /// Nothing is opened until it is needed.
+    pub fn at(folder: &Path) -> Self {
+        Self { links: Table::at(folder.join("links")), declared: Table::at(folder.join("symbols")) }
+    }
+
+    /// Runs `job` while the import facts load, as both spend their time waiting.
+    pub fn preload_during<T>(&self, job: impl FnOnce() -> T) -> T {
+        std::thread::scope(|scope| {
+            scope.spawn(|| drop(self.links.loaded()));
+            job()
+        })
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Key {
+    /// Enough of the content id that no collision can be made.
+    content: [u8; 20],
+    language: u8,
+}
+
+impl Key {
+    pub(crate) fn new(id: ObjectId, language: Language) -> Self {
+        let content = id.as_bytes().first_chunk().copied().unwrap_or_default();
+        Self { content, language: language as u8 }
+    }
+
+    fn shard(self) -> u8 {
+        self.content[0] % SHARDS
+    }
+}
+
+pub(crate) struct Table<T> {
+    folder: Option<PathBuf>,
+    facts: Mutex<Option<Facts<T>>>,
+}
+
+type Facts<T> = HashMap<Key, Arc<T>>;
+
+impl<T> Default for Table<T> {
+    fn default() -> Self {
+        Self { folder: None, facts: Mutex::default() }
+    }
+}
+
+impl<T: Serialize + DeserializeOwned + Send + Sync> Table<T> {
+    fn at(folder: PathBuf) -> Self {
+        Self { folder: Some(folder), ..Self::default() }
+    }
+
+    pub(crate) fn get_all(&self, keys: impl Iterator<Item = Key>) -> Vec<Option<Arc<T>>> {
+        let facts = self.loaded();
+        keys.map(|key| facts.as_ref()?.get(&key).cloned()).collect()
+    }
+
+    /// Keeps `fresh` facts, which took `source_bytes` of parsing. `live` is all the tree's keys.
+    pub(crate) fn add(&self, fresh: Vec<(Key, Arc<T>)>, source_bytes: usize, live: &[Key]) {
+        let mut facts = self.loaded();
+        let facts = facts.get_or_insert_default();
+        let worth_writing = source_bytes >= WORTH_WRITING_BYTES || facts.is_empty();
+        let touched: HashSet<_> = fresh.iter().map(|(key, _)| key.shard()).collect();
+        facts.extend(fresh);
+        if let Some(folder) = self.folder.as_ref().filter(|_| worth_writing && !touched.is_empty())
+        {
+            let live = live.iter().collect();
+            with_database(folder, |database| {
+                for shard in &touched {
+                    database.insert(shard_name(*shard), encode(facts, *shard, &live))?;
+                }
+                database.flush()
+            });
+        }
+    }
+
+    fn loaded(&self) -> MutexGuard<'_, Option<Facts<T>>> {
+        let mut facts = self.facts.lock().unwrap_or_else(PoisonError::into_inner);
+        facts.get_or_insert_with(|| self.load().unwrap_or_default());
+        facts
+    }
+
+    fn load(&self) -> Option<Facts<T>> {
+        let folder = self.folder.as_ref().filter(|folder| folder.exists())?;
+        let shards: Vec<_> = with_database(folder, |database| {
+            (0..SHARDS).filter_map(|shard| database.get(shard_name(shard)).transpose()).collect()
+        })?;
+        let decode = |bytes: &sled::IVec| postcard::from_bytes::<Vec<(Key, Arc<T>)>>(bytes).ok();
+        Some(shards.par_iter().filter_map(decode).flatten_iter().collect())
+    }
+}
+
+fn shard_name(shard: u8) -> String {
+    format!("{}/{FORMAT}/{shard}", env!("CARGO_PKG_VERSION"))
+}
+
+fn encode<T: Serialize>(facts: &Facts<T>, shard: u8, live: &HashSet<&Key>) -> Vec<u8> {
+    let in_shard = facts.iter().filter(|(key, _)| key.shard() == shard);
+    let (mut kept, spare): (Vec<_>, Vec<_>) = in_shard.partition(|(key, _)| live.contains(key));
+    kept.extend(spare.into_iter().take(SPARE_ENTRIES));
+    postcard::to_allocvec(&kept).unwrap_or_default()
+}
+
+/// Holds the database for `job` alone, so that parallel runs seldom meet. A damaged one is removed.
+fn with_database<R>(folder: &Path, job: impl FnOnce(&sled::Db) -> sled::Result<R>) -> Option<R> {
+    let config = sled::Config::new().path(folder).flush_every_ms(None);
+    // sled asserts things about its files that damage can make untrue.
+    match panic::catch_unwind(AssertUnwindSafe(|| job(&config.open()?))) {
+        Ok(Ok(answer)) => return Some(answer),
+        Ok(Err(error)) if error.to_string().contains("could not acquire lock") => {}
+        _ => _ = fs::remove_dir_all(folder).or_else(|_| fs::remove_file(folder)),
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn key() -> Key {
+        Key::new(ObjectId::of_unstored(b"x"), Language::Go)
+    }
+
+    fn store(folder: &Path) {
+        Table::at(folder.into()).add(vec![(key(), Arc::new("fact".to_owned()))], 1, &[key()]);
+    }
+
+    fn fetch(folder: &Path) -> Option<Arc<String>> {
+        Table::at(folder.into()).get_all([key()].into_iter()).remove(0)
+    }
+
+    /// sled's lock can outlive the handle for a moment.
+    fn eventually(mut holds: impl FnMut() -> bool) -> bool {
+        (0..200).any(|_| {
+            std::thread::sleep(std::time::Duration::from_millis(5));
+            holds()
+        })
+    }
+
+    #[test]
+    fn facts_outlive_the_process_that_found_them() {
+        let folder = tempfile::tempdir().unwrap();
+        store(&folder.path().join("db"));
+        assert!(
+            eventually(|| fetch(&folder.path().join("db")).is_some_and(|fact| *fact == "fact"))
+        );
+    }
+
+    #[test]
+    fn a_locked_cache_is_left_alone() {
+        let folder = tempfile::tempdir().unwrap();
+        let holder = sled::open(folder.path()).unwrap();
+        store(folder.path());
+        assert_eq!(fetch(folder.path()), None);
+        assert!(holder.is_empty() && folder.path().join("db").exists());
+    }
+
+    #[test]
+    fn a_damaged_cache_mends_itself() {
+        let folder = tempfile::tempdir().unwrap();
+        for name in ["conf", "db", "snap.0000000000000060"] {
+            fs::write(folder.path().join(name), b"\xFF not a database".repeat(99)).unwrap();
+        }
+        assert_eq!(fetch(folder.path()), None);
+        assert!(eventually(|| {
+            store(folder.path());
+            fetch(folder.path()).is_some()
+        }));
+    }
+}

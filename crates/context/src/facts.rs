@@ -1,0 +1,82 @@
+//! Reads facts from every source file of a tree, in parallel, skipping those the cache knows.
+
+use std::sync::Arc;
+
+use ambit_domain::{Blob, Entry, RepoPath, Tree, limits, text};
+use ambit_syntax::facts::{self, Links, SymbolKind};
+use ambit_syntax::{Language, Source};
+use rayon::prelude::*;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::cache::{Cache, Key, Table};
+
+/// A file's links, or why it has none. The reason completes "was not analysed: ...".
+pub(crate) type Analysis = Result<Links, String>;
+/// The qualified names of a file's symbols, one a line; an error as for [`Analysis`].
+pub(crate) type Declared = Result<String, String>;
+
+/// For each entry of the tree; `None` for a file in no language that Ambit parses.
+pub(crate) type PerFile<T> = Vec<Option<Arc<T>>>;
+
+pub(crate) fn links(tree: &dyn Tree, cache: &Cache) -> PerFile<Analysis> {
+    gather(tree, &cache.links, &|_| true, |language, text| {
+        facts::links(language, text).map_err(|why| why.to_string())
+    })
+}
+
+/// Files for which `wanted` does not hold are left out unless the cache knows them.
+pub(crate) fn declared(
+    tree: &dyn Tree,
+    cache: &Cache,
+    wanted: &dyn Fn(&RepoPath) -> bool,
+) -> PerFile<Declared> {
+    gather(tree, &cache.declared, wanted, |language, text| {
+        let source = Source::parse(language, text).map_err(|why| why.to_string())?;
+        let symbols = facts::symbols(&source);
+        let named = symbols.iter().filter(|symbol| symbol.kind != SymbolKind::Impl);
+        Ok(named.flat_map(|symbol| [&symbol.qualified, "\n"]).collect())
+    })
+}
+
+fn gather<T: Serialize + DeserializeOwned + Send + Sync>(
+    tree: &dyn Tree,
+    table: &Table<Result<T, String>>,
+    wanted: &dyn Fn(&RepoPath) -> bool,
+    read: impl Fn(Language, &str) -> Result<T, String> + Sync,
+) -> PerFile<Result<T, String>> {
+    let language = |entry: &Entry| Language::of(&entry.path).filter(|_| entry.mode.is_file());
+    let sources: Vec<_> = (tree.entries().iter().enumerate())
+        .filter_map(|(index, entry)| Some((index, entry, language(entry)?)))
+        .collect();
+    let keys: Vec<_> = sources.iter().map(|(_, entry, of)| Key::new(entry.id, *of)).collect();
+    let mut found = vec![None; tree.entries().len()];
+    let mut put = |index: usize, fact| found.get_mut(index).map(|slot| *slot = Some(fact));
+    let mut missing = Vec::new();
+    for (source, known) in sources.iter().zip(table.get_all(keys.iter().copied())) {
+        match known {
+            Some(fact) => _ = put(source.0, fact),
+            None => missing.extend(wanted(&source.1.path).then_some(*source)),
+        }
+    }
+    let read_one = |(_, entry, language): &(usize, &Entry, Language)| match tree.blob(entry) {
+        Ok(Blob::Bytes(bytes)) => (read(*language, &text::decode_lossy(&bytes)), Some(bytes.len())),
+        Ok(Blob::TooLarge { .. }) => {
+            (Err(format!("it is larger than {} MiB", limits::BLOB_BYTES >> 20)), None)
+        }
+        Err(error) => (Err(error.to_string()), None),
+    };
+    let read: Vec<_> = missing.par_iter().with_max_len(1).map(read_one).collect();
+    let (mut fresh, mut source_bytes) = (Vec::new(), 0);
+    for ((index, entry, language), (fact, size)) in missing.into_iter().zip(read) {
+        let fact = Arc::new(fact);
+        // A failure to read says nothing about the content, so it is not remembered.
+        if let Some(size) = size {
+            fresh.push((Key::new(entry.id, language), Arc::clone(&fact)));
+            source_bytes += size;
+        }
+        put(index, fact);
+    }
+    table.add(fresh, source_bytes, &keys);
+    found
+}

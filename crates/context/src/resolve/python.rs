@@ -1,0 +1,255 @@
+//! Python: dotted names are looked up in the folders that would be on the importer's `sys.path`.
+
+mod projects;
+
+use std::collections::{HashMap, HashSet};
+
+use ambit_syntax::facts::{Import, ImportKind};
+use ambit_syntax::testing::is_test_path;
+
+use super::{Cause, FileId, Files, Resolved, SourceFile, Tie, joined, parent, upwards};
+use crate::package::Ecosystem;
+use projects::Project;
+
+const STANDARD_LIBRARY: &str = include_str!("python/standard-library.txt");
+/// A string that ends in one of these names a file, not a module's member.
+const FILE_TYPES: [&str; 16] = [
+    "cfg", "css", "csv", "html", "ini", "js", "json", "log", "md", "png", "py", "sql", "toml",
+    "txt", "yaml", "yml",
+];
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Module {
+    /// A folder with `__init__.py`.
+    Package(FileId),
+    File(FileId),
+    /// A stub, or the source of a compiled module.
+    Stub(FileId),
+    /// A folder with no `__init__.py`.
+    Namespace,
+}
+
+impl Module {
+    fn file(self) -> Option<FileId> {
+        match self {
+            Self::Package(id) | Self::File(id) | Self::Stub(id) => Some(id),
+            Self::Namespace => None,
+        }
+    }
+}
+
+/// What a dotted name leads to.
+enum Lookup<'a> {
+    /// The module, by its path without extension.
+    Found(&'a str, Module),
+    /// It starts in this repository and then leads nowhere.
+    Missing,
+    External,
+}
+
+struct Index<'a> {
+    /// By path without extension; a package by its folder.
+    modules: HashMap<&'a str, Module>,
+    projects: &'a [Project],
+    standard: HashSet<&'static str>,
+}
+
+/// Where the files of one folder look for absolute imports, in order.
+struct SearchPath {
+    own: Vec<String>,
+    /// The roots of other projects, which may be installed beside this one.
+    others: Vec<String>,
+}
+
+pub(super) fn resolve(files: Files<'_>) -> Resolved {
+    let mut out = Resolved::default();
+    let projects = projects::read(files, &mut out);
+    let sources = files.sources(Ecosystem::Python);
+    if sources.is_empty() {
+        return out;
+    }
+    let index = Index::of(files, &projects);
+    let mut search_paths = HashMap::new();
+    for file in sources {
+        let folder = file.folder();
+        let search = search_paths.entry(folder).or_insert_with(|| index.search_path(folder));
+        for (position, import) in file.links.imports.iter().enumerate() {
+            index.tie(file, search, import, Cause::import(position), &mut out);
+        }
+        // Importing a module runs the packages above it first.
+        let mut packages = upwards(folder).filter_map(|above| index.package(above));
+        if let Some(package) = packages.find(|package| *package != file.id) {
+            out.tie(file.id, package, Tie::Implicit, None);
+        }
+        let conftests = upwards(folder).filter_map(|above| index.get(above, "conftest")?.1.file());
+        for conftest in conftests.filter(|_| is_test_path(file.path)) {
+            out.tie(file.id, conftest, Tie::Implicit, None);
+        }
+    }
+    out
+}
+
+impl<'a> Index<'a> {
+    fn of(files: Files<'a>, projects: &'a [Project]) -> Self {
+        let mut modules = HashMap::new();
+        for (id, entry) in files.below("") {
+            let (stem, module) = match entry.path.as_str().rsplit_once('.') {
+                Some((stem, "py")) => (stem, Module::File(id)),
+                Some((stem, "pyi" | "pyx")) => (stem, Module::Stub(id)),
+                _ => continue,
+            };
+            let folder = parent(stem).unwrap_or_default();
+            let is_package = stem.rsplit('/').next() == Some("__init__");
+            let (name, module) =
+                if is_package { (folder, Module::Package(id)) } else { (stem, module) };
+            modules.entry(name).and_modify(|other| *other = module.min(*other)).or_insert(module);
+            for above in upwards(name).skip(1) {
+                if modules.contains_key(above) {
+                    break;
+                }
+                modules.insert(above, Module::Namespace);
+            }
+        }
+        Self { modules, projects, standard: STANDARD_LIBRARY.split_whitespace().collect() }
+    }
+
+    fn package(&self, folder: &str) -> Option<FileId> {
+        self.modules.get(folder).filter(|module| matches!(module, Module::Package(_)))?.file()
+    }
+
+    fn get(&self, folder: &str, name: &str) -> Option<(&'a str, Module)> {
+        let (path, module) = self.modules.get_key_value(joined(folder, name).as_str())?;
+        Some((path, *module))
+    }
+
+    fn search_path(&self, folder: &str) -> SearchPath {
+        let is_root = |path: &String| self.modules.get(path.as_str()) == Some(&Module::Namespace);
+        let (mut own, mut within_packages, mut nearest) = (Vec::new(), Vec::new(), None);
+        for above in upwards(folder) {
+            let project = self.projects.iter().find(|project| project.folder.as_str() == above);
+            nearest = nearest.or(project);
+            if project.is_some() || above.is_empty() {
+                own.push(above.to_owned());
+                own.extend(project.iter().flat_map(|project| project.roots.iter().cloned()));
+            } else if self.package(above).is_some() {
+                // What lay below was a namespace inside this package rather than a script's folder.
+                if nearest.is_none() {
+                    within_packages.append(&mut own);
+                }
+                continue;
+            } else {
+                own.push(above.to_owned());
+            }
+            own.extend(["src", "lib"].map(|name| joined(above, name)).into_iter().filter(is_root));
+        }
+        own.extend(within_packages);
+        let mut others: Vec<_> = self.projects.iter().collect();
+        others.sort_by_key(|other| !nearest.is_some_and(|own| own.needs.contains(&other.folder)));
+        let roots = |project: &Project| {
+            let folder = project.folder.as_str();
+            let usual = [joined(folder, "src"), folder.to_owned()];
+            project.roots.clone().into_iter().chain(usual)
+        };
+        let others = others.into_iter().flat_map(roots).filter(|root| !own.contains(root));
+        SearchPath { others: others.collect(), own }
+    }
+
+    /// Follows a dotted name from one folder as far as it leads, and says how many parts are left.
+    fn descend(&self, root: &str, dotted: &str) -> Option<(&'a str, Module, usize)> {
+        let mut parts = dotted.split('.');
+        let (mut path, mut module) = self.get(root, parts.next()?)?;
+        while let Some(part) = parts.next() {
+            match self.get(path, part) {
+                Some(inner) => (path, module) = inner,
+                None => return Some((path, module, 1 + parts.count())),
+            }
+        }
+        Some((path, module, 0))
+    }
+
+    fn lookup(&self, file: SourceFile<'_>, search: &SearchPath, import: &Import) -> Lookup<'a> {
+        let dotted = import.path.trim_start_matches('.');
+        let is_mention = import.kind != ImportKind::Named;
+        // What is left over may be a member, and a plain module may fake submodules.
+        let accept = |(path, module, left): (&'a str, Module, usize)| match module {
+            Module::Namespace if import.names.iter().all(|name| self.get(path, name).is_none()) => {
+                (left == 0 && import.names.is_empty()).then_some(Lookup::Found(path, module))
+            }
+            _ if left == 0 => Some(Lookup::Found(path, module)),
+            Module::Package(_) if is_mention && left < dotted.matches('.').count() => {
+                Some(Lookup::Found(path, module))
+            }
+            Module::File(_) | Module::Stub(_) => Some(Lookup::Found(path, module)),
+            Module::Package(_) | Module::Namespace => None,
+        };
+        if let Some(levels) = (import.path.len() - dotted.len()).checked_sub(1) {
+            let found = upwards(file.folder()).nth(levels).and_then(|base| match dotted {
+                "" => self.modules.get_key_value(base).map(|(path, module)| (*path, *module, 0)),
+                _ => self.descend(base, dotted),
+            });
+            return found.and_then(accept).unwrap_or(Lookup::Missing);
+        }
+        let is_standard = self.standard.contains(dotted.split('.').next().unwrap_or_default());
+        let (mut outcome, mut claimed) = (Lookup::External, false);
+        for root in &search.own {
+            let is_top =
+                || root.is_empty() || self.projects.iter().any(|p| p.folder.as_str() == root);
+            let Some(found) =
+                (!is_standard || is_top()).then(|| self.descend(root, dotted)).flatten()
+            else {
+                continue;
+            };
+            // A plain folder loses to an installed package, and no module means to import itself.
+            if found.1 == Module::File(file.id) || is_standard && found.1 == Module::Namespace {
+                continue;
+            }
+            if let Some(found) = accept(found) {
+                return found;
+            }
+            claimed |= found.1 != Module::Namespace;
+            outcome = Lookup::Missing;
+        }
+        let others = search.others.iter().filter(|_| !claimed && !is_standard);
+        let mut found = others.filter_map(|root| self.descend(root, dotted).and_then(accept));
+        found.next().unwrap_or(outcome)
+    }
+
+    fn tie(
+        &self,
+        file: SourceFile<'_>,
+        search: &SearchPath,
+        import: &Import,
+        cause: Cause,
+        out: &mut Resolved,
+    ) {
+        let tie = match import.kind {
+            ImportKind::Named => Tie::Import,
+            ImportKind::Loaded => Tie::Loaded,
+            _ if import.path.rsplit('.').next().is_some_and(|end| FILE_TYPES.contains(&end)) => {
+                return;
+            }
+            _ => Tie::Inferred,
+        };
+        let (path, module) = match self.lookup(file, search, import) {
+            Lookup::Found(path, module) => (path, module),
+            Lookup::Missing if tie == Tie::Import => return out.unresolved.push((file.id, cause)),
+            Lookup::Missing | Lookup::External => return,
+        };
+        if let (Some(to), true) = (module.file(), import.names.is_empty()) {
+            out.tie(file.id, to, tie, cause);
+        }
+        for (position, name) in (0..).zip(&import.names) {
+            let cause = Cause { name: Some(position), ..cause };
+            let submodule = || self.get(path, name).map(|(_, submodule)| submodule.file());
+            match module {
+                Module::File(to) | Module::Stub(to) => out.tie(file.id, to, tie, cause),
+                _ => match (submodule(), module.file()) {
+                    (Some(Some(to)), _) => out.tie(file.id, to, tie, cause),
+                    (_, Some(package)) => out.tie(file.id, package, Tie::Container, cause),
+                    (Some(None), None) => {}
+                    (None, None) => out.unresolved.push((file.id, cause)),
+                },
+            }
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! Follows a Rust path to its definition. Visibility and `cfg` are ignored: every candidate counts.
+
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+
+use ambit_syntax::facts::{Import, ImportKind};
+
+use super::modules::{ModuleId, ModuleTree};
+use crate::resolve::FileId;
+
+/// Bounds the recursion through re-exports.
+const MAX_DEPTH: usize = 48;
+/// Bounds the modules that are searched for one name behind globs.
+const MAX_GLOBBED: usize = 512;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Definition {
+    Module(ModuleId),
+    /// Defined in this module, or re-exported by it from outside the repository.
+    Item(ModuleId),
+    /// Not seen in this module, but a macro or a foreign glob may put it there.
+    Unseen(ModuleId),
+    Missing(ModuleId),
+}
+
+/// No definitions means that the path leaves the repository.
+#[derive(Default)]
+pub(super) struct Found {
+    pub(super) definitions: Vec<Definition>,
+    /// The files whose `mod` or `use` lines the path depends on.
+    pub(super) through: Vec<FileId>,
+}
+
+pub(super) struct Paths<'a> {
+    tree: &'a ModuleTree<'a>,
+    /// An import that is being followed is held as leading nowhere, which ends cycles.
+    followed: HashMap<(ModuleId, *const Import), Rc<Found>>,
+    depth: usize,
+}
+
+impl<'a> Paths<'a> {
+    pub(super) fn new(tree: &'a ModuleTree<'a>) -> Self {
+        Self { tree, followed: HashMap::new(), depth: 0 }
+    }
+
+    pub(super) fn follow(&mut self, module: ModuleId, import: &'a Import) -> Rc<Found> {
+        let key = (module, std::ptr::from_ref(import));
+        if let Some(found) = self.followed.get(&key) {
+            return Rc::clone(found);
+        }
+        if self.depth >= MAX_DEPTH {
+            return Rc::new(Found {
+                definitions: vec![Definition::Missing(module)],
+                ..Found::default()
+            });
+        }
+        self.followed.insert(key, Rc::default());
+        self.depth += 1;
+        let mut found = self.walk(module, import);
+        self.depth -= 1;
+        found.through.sort_unstable();
+        found.through.dedup();
+        let found = Rc::new(found);
+        self.followed.insert(key, Rc::clone(&found));
+        found
+    }
+
+    fn walk(&mut self, module: ModuleId, import: &'a Import) -> Found {
+        let mut through = Vec::new();
+        let mut segments = import.path.trim_start_matches(':').split("::").peekable();
+        let first = segments.next().unwrap_or_default();
+        let mut definitions = self.start(module, first, import, &mut through);
+        while let Some(segment) = segments.next() {
+            let is_last = segments.peek().is_none() && import.kind != ImportKind::Glob;
+            let mut next = Vec::new();
+            for definition in definitions {
+                match definition {
+                    Definition::Module(holder) => {
+                        through.extend(self.tree.file_of(holder));
+                        next.extend(self.member(holder, segment, is_last, &mut through));
+                    }
+                    // The rest names a variant or an associated item.
+                    other => next.push(other),
+                }
+            }
+            next.sort_unstable();
+            next.dedup();
+            definitions = next;
+        }
+        // Of the modules that `cfg` chooses between, one having the name is enough.
+        let is_seen = |one: &Definition| matches!(one, Definition::Module(_) | Definition::Item(_));
+        if definitions.iter().any(is_seen) {
+            definitions.retain(is_seen);
+        }
+        Found { definitions, through }
+    }
+
+    fn start(
+        &mut self,
+        id: ModuleId,
+        name: &'a str,
+        import: &Import,
+        through: &mut Vec<FileId>,
+    ) -> Vec<Definition> {
+        let Some(module) = self.tree.modules.get(id) else { return Vec::new() };
+        let is_extern = import.kind == ImportKind::Crate || import.path.starts_with("::");
+        let found = match name {
+            "crate" => Some(vec![Definition::Module(module.root)]),
+            "self" if is_extern => Some(vec![Definition::Module(module.root)]),
+            "self" => Some(vec![Definition::Module(id)]),
+            "super" => Some(module.parent.map(Definition::Module).into_iter().collect()),
+            _ if is_extern => None,
+            _ => self.own(id, name, !import.path.contains("::"), through),
+        };
+        // A name that is bound to something foreign may yet be a crate's: `use shop::shop`.
+        let is_local =
+            |found: &Vec<Definition>| found.iter().any(|one| *one != Definition::Item(id));
+        let library =
+            module.package.and_then(|package| self.tree.crate_at(*package.externs.get(name)?));
+        if let Some(library) = library.filter(|_| !found.as_ref().is_some_and(is_local)) {
+            return vec![Definition::Module(library)];
+        }
+        let at_root = self.tree.modules.get(module.root).is_some_and(|root| {
+            let is_crate =
+                |imports: &Vec<&Import>| imports.iter().any(|i| i.kind == ImportKind::Crate);
+            // In the 2015 edition, `use` starts at the crate's root.
+            root.bindings.get(name).is_some_and(is_crate) && import.kind != ImportKind::Crate
+                || root.children.contains_key(name)
+                    && module.package.is_none_or(|package| package.is_2015)
+                    && (import.kind != ImportKind::Path || is_extern)
+        });
+        let mut found = found
+            .or_else(|| (!is_extern).then(|| self.globbed(id, name, false, through)).flatten())
+            .or_else(|| {
+                at_root.then(|| self.own(module.root, name, false, &mut Vec::new())).flatten().map(
+                    |mut found| {
+                        found.retain(|one| matches!(one, Definition::Module(_)));
+                        found
+                    },
+                )
+            })
+            .unwrap_or_default();
+        found.retain(|one| *one != Definition::Item(id) || module.defines(name));
+        found
+    }
+
+    fn member(
+        &mut self,
+        id: ModuleId,
+        name: &'a str,
+        is_last: bool,
+        through: &mut Vec<FileId>,
+    ) -> Vec<Definition> {
+        let Some(module) = self.tree.modules.get(id) else { return Vec::new() };
+        match name {
+            "self" => return vec![Definition::Module(id)],
+            "super" => return module.parent.map(Definition::Module).into_iter().collect(),
+            _ => {}
+        }
+        // `#[macro_export]` puts a macro at the root, wherever it is written.
+        let macros = self.tree.macro_definers(module.root, name).iter();
+        let macros = macros.filter(|definer| is_last && (id == module.root || **definer == id));
+        let mut found: Vec<_> = macros.map(|definer| Definition::Item(*definer)).collect();
+        let named = self.own(id, name, is_last, through);
+        found
+            .extend(named.or_else(|| self.globbed(id, name, is_last, through)).unwrap_or_default());
+        if found.is_empty() {
+            let may_generate = |(_, import): &(usize, &Import)| {
+                matches!(import.kind, ImportKind::Macro | ImportKind::Glob)
+            };
+            let is_open =
+                is_last && (module.imports.iter().any(may_generate) || module.file.links.partial);
+            found.push(if is_open { Definition::Unseen(id) } else { Definition::Missing(id) });
+        }
+        found
+    }
+
+    /// What the module itself declares or imports under this name.
+    fn own(
+        &mut self,
+        id: ModuleId,
+        name: &str,
+        is_last: bool,
+        through: &mut Vec<FileId>,
+    ) -> Option<Vec<Definition>> {
+        let module = self.tree.modules.get(id)?;
+        let children = module.children.get(name).into_iter().flatten();
+        let mut found: Vec<_> = children.map(|child| Definition::Module(*child)).collect();
+        // A function may share a module's name, but only a module has a path going on through it.
+        if found.is_empty() || is_last {
+            found.extend(module.defines(name).then_some(Definition::Item(id)));
+            for import in module.bindings.get(name).into_iter().flatten() {
+                let target = self.follow(id, import);
+                found.extend(target.definitions.is_empty().then_some(Definition::Item(id)));
+                found.extend(&target.definitions);
+                through.extend(target.through.iter().chain([&module.file.id]));
+            }
+        }
+        (!found.is_empty()).then_some(found)
+    }
+
+    /// What the module's globs bring in under this name, through any chain of them.
+    fn globbed(
+        &mut self,
+        id: ModuleId,
+        name: &str,
+        is_last: bool,
+        through: &mut Vec<FileId>,
+    ) -> Option<Vec<Definition>> {
+        let (mut queue, mut seen, mut found) = (vec![id], HashSet::from([id]), Vec::new());
+        while let Some(holder) = queue.pop().filter(|_| seen.len() < MAX_GLOBBED) {
+            let module = self.tree.modules.get(holder)?;
+            for glob in &module.globs {
+                for definition in &self.follow(holder, glob).definitions {
+                    let Definition::Module(source) = *definition else { continue };
+                    if !seen.insert(source) {
+                        continue;
+                    }
+                    match self.own(source, name, is_last, through) {
+                        Some(definitions) => {
+                            found.extend(definitions);
+                            through.push(module.file.id);
+                        }
+                        None => queue.push(source),
+                    }
+                }
+            }
+        }
+        (!found.is_empty()).then_some(found)
+    }
+
+    /// The files that define a bare name which only a glob can have brought in.
+    pub(super) fn globbed_files(&mut self, id: ModuleId, name: &str) -> Vec<FileId> {
+        if self.own(id, name, true, &mut Vec::new()).is_some() {
+            return Vec::new();
+        }
+        let found = self.globbed(id, name, true, &mut Vec::new()).unwrap_or_default();
+        let file = |definition| match definition {
+            Definition::Item(holder) => self.tree.file_of(holder),
+            _ => None,
+        };
+        found.into_iter().filter_map(file).collect()
+    }
+
+    /// The files that define a macro which is called by its bare name and not imported.
+    pub(super) fn macro_named(&self, id: ModuleId, name: &'a str) -> Vec<FileId> {
+        let Some(module) = self.tree.modules.get(id) else { return Vec::new() };
+        if module.bindings.contains_key(name)
+            || module.file.links.defines.contains(&format!("{name}!"))
+        {
+            return Vec::new();
+        }
+        let libraries = module.package.into_iter().flat_map(|package| package.externs.values());
+        let roots =
+            [module.root].into_iter().chain(libraries.filter_map(|root| self.tree.crate_at(*root)));
+        let mut definers = roots.map(|root| self.tree.macro_definers(root, name));
+        let nearest = definers.find(|definers| !definers.is_empty()).unwrap_or_default();
+        nearest.iter().filter_map(|definer| self.tree.file_of(*definer)).collect()
+    }
+}

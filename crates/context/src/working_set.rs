@@ -1,0 +1,131 @@
+//! Chooses what to read before starting a change: structure first, then source, within a budget.
+
+use std::collections::{BTreeSet, HashMap};
+
+use ambit_domain::{Reading, ReadingView, RepoPath, RuleNote, Sample, Target, WorkingSet};
+
+use crate::{Model, excerpt};
+
+pub const DEFAULT_TOKEN_BUDGET: usize = 16_000;
+/// Files past this many are left out unread, so a hub's neighbourhood costs no more than another's.
+const MOST_FILES_READ: usize = 48;
+/// Code runs at about four bytes a token in common tokenisers.
+const BYTES_PER_TOKEN: usize = 4;
+
+impl Model<'_> {
+    /// Only files for which `readable` holds are opened or listed.
+    pub fn working_set(
+        &self,
+        targets: &[Target],
+        rules: &[RuleNote],
+        token_budget: usize,
+        readable: &dyn Fn(&RepoPath) -> bool,
+    ) -> WorkingSet {
+        let mut files = self.relevant(targets);
+        files.retain(|(path, _)| readable(path));
+        let text_of = |path: &RepoPath| self.tree.text(path.as_str()).ok().flatten();
+        let texts: HashMap<_, _> = files
+            .iter()
+            .take(MOST_FILES_READ)
+            .filter_map(|(path, _)| Some((*path, text_of(path)?)))
+            .collect();
+        let mut shelf = Shelf {
+            set: WorkingSet { token_budget, ..WorkingSet::default() },
+            left_out: Vec::new(),
+        };
+
+        let packages = targets.iter().filter_map(|target| self.package_of(&target.path));
+        let manifests: BTreeSet<_> =
+            packages.map(|package| (&package.manifest, &package.name)).collect();
+        for (path, name) in manifests.into_iter().filter(|(path, _)| readable(path)) {
+            let bytes = text_of(path).map_or(0, |text| text.len());
+            shelf.require(
+                path,
+                ReadingView::Manifest,
+                bytes,
+                &format!("declares the package {name}"),
+            );
+        }
+        for rule in rules.iter().filter(|rule| !rule.prose.is_empty()) {
+            let path = RepoPath::from_git(rule.source.as_bytes());
+            shelf.require(&path, ReadingView::Rule, rule.prose.len(), "applies to the scope");
+        }
+        // Neighbours' outlines stop at half the budget, so that the targets' source has room.
+        let is_target = |path: &RepoPath| targets.iter().any(|target| target.path == *path);
+        for (path, reason) in &files {
+            let outline = texts.get(path).and_then(|text| excerpt::outline(path, text));
+            if let Some(outline) =
+                outline.filter(|_| is_target(path) || shelf.set.tokens < token_budget / 2)
+            {
+                shelf.offer(path, ReadingView::Outline, outline.len(), reason);
+            }
+        }
+        for (path, reason) in &files {
+            match texts.get(path) {
+                Some(text) => shelf.require(path, ReadingView::Source, text.len(), reason),
+                None => shelf.left_out.push((*path).clone()),
+            }
+        }
+        shelf.set.items.sort_by_key(|item| item.view);
+        WorkingSet { left_out: Sample::of(&shelf.left_out), ..shelf.set }
+    }
+
+    /// The targets, their tests, what they import and what imports them, each with the reason.
+    fn relevant(&self, targets: &[Target]) -> Vec<(&RepoPath, String)> {
+        let mut found = Vec::new();
+        for (rank, id) in targets.iter().filter_map(|target| self.id(&target.path)).enumerate() {
+            let target = self.path(id);
+            found.push((0, rank, id, "a target".to_owned()));
+            for edge in self.imports_of(id).filter(|edge| edge.tie.is_shown()) {
+                found.push((2, rank, edge.to, format!("imported by {target}")));
+            }
+            for edge in self.importers_of(id).filter(|edge| edge.tie.is_shown()) {
+                let (class, verb) =
+                    if self.holds_tests(edge.from) { (1, "tests") } else { (3, "imports") };
+                found.push((class, rank, edge.from, format!("{verb} {target}")));
+            }
+        }
+        found.sort();
+        let mut seen = BTreeSet::new();
+        found
+            .into_iter()
+            .filter(|(_, _, id, _)| seen.insert(*id))
+            .map(|(_, _, id, reason)| (self.path(id), reason))
+            .collect()
+    }
+}
+
+struct Shelf {
+    set: WorkingSet,
+    left_out: Vec<RepoPath>,
+}
+
+impl Shelf {
+    /// Adds a reading if it fits. A file's source takes the place of its outline.
+    fn offer(&mut self, path: &RepoPath, view: ReadingView, bytes: usize, reason: &str) -> bool {
+        let tokens = bytes.div_ceil(BYTES_PER_TOKEN);
+        let earlier = self.set.items.iter().find(|item| item.path == *path);
+        if earlier.is_some_and(|earlier| earlier.view != ReadingView::Outline) {
+            return true;
+        }
+        let total = self.set.tokens - earlier.map_or(0, |earlier| earlier.tokens) + tokens;
+        let fits = total <= self.set.token_budget;
+        if fits {
+            self.set.items.retain(|item| item.path != *path);
+            self.set.items.push(Reading {
+                path: path.clone(),
+                view,
+                tokens,
+                reason: reason.to_owned(),
+            });
+            self.set.tokens = total;
+        }
+        fits
+    }
+
+    fn require(&mut self, path: &RepoPath, view: ReadingView, bytes: usize, reason: &str) {
+        if !self.offer(path, view, bytes, reason) {
+            self.left_out.push(path.clone());
+        }
+    }
+}
