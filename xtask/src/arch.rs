@@ -40,7 +40,7 @@ const IMPURE_NAMES: &[&str] = &[
 const AUTHORITY: &[(&str, &[&str])] = &[
     ("at_command_line", &["cli/"]),
     ("on_record", &["app/", "hosts/"]),
-    ("in_rehearsal", &["evals/", "policy/src/tests"]),
+    ("in_rehearsal", &["evals/", "policy/src/diff/", "policy/src/tests"]),
 ];
 
 pub(crate) fn run() -> Result {

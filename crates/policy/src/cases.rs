@@ -61,6 +61,9 @@ pub struct Case {
     /// Files that exist beforehand, on top of the work tree's.
     #[serde(default)]
     pub given: Table<String, String>,
+    /// Symbolic links that exist beforehand, each with its target.
+    #[serde(default)]
+    pub given_links: Table<String, String>,
     /// One tool call, as the guard would see it.
     pub action: Option<Attempt>,
     /// A whole change, as `verify` would read it: each file's new text, or null to delete it.
@@ -235,7 +238,9 @@ impl Validate for Case {
             return refuse("changes nothing", "Name a file and its new text.");
         }
         let changed = self.change.iter().flat_map(|change| &change.0).map(|(path, _)| path);
-        for path in changed.chain(self.given.0.iter().map(|(path, _)| path)) {
+        for path in
+            changed.chain(self.given.0.iter().chain(&self.given_links.0).map(|(path, _)| path))
+        {
             <RepoPath as yaml::Word>::parse(path)?;
         }
         for pattern in

@@ -3,8 +3,8 @@
 //! Invariant: a grant answers an `Ask` on a capability, and nothing else.
 
 use ambit_domain::{
-    Action, ApprovalRule, Capability, Code, Decision, Effect, Layer, Mandate, Mode, RepoPath, Say,
-    Severity, text,
+    Action, ApprovalRule, Capability, Code, Decision, Effect, Layer, Mandate, Mode, PathPattern,
+    RepoPath, Say, Severity, text,
 };
 
 use crate::{Owner, Policy, Statement, Term, is_policy_path, routine, secrets};
@@ -16,6 +16,25 @@ impl Policy {
         hearing.raise_by_findings();
         hearing.says.sort_by_key(|say| say.layer);
         Decision { says: hearing.says }
+    }
+
+    /// Whether reading a path is denied because it is secret. Quicker than a whole decision.
+    pub fn is_secret(&self, path: &RepoPath) -> bool {
+        secrets::built_in(path.as_str()).is_some()
+            || self.secret_patterns().any(|pattern| pattern.restricts(path))
+    }
+
+    /// As [`Policy::is_secret`], for an absolute path outside the repository.
+    pub fn is_secret_outside(&self, path: &str) -> bool {
+        secrets::outside(path).is_some()
+            || self.secret_patterns().any(|pattern| secrets::names_outside(pattern, path))
+    }
+
+    fn secret_patterns(&self) -> impl Iterator<Item = &PathPattern> {
+        self.written.statements.iter().filter_map(|statement| match &statement.term {
+            Term::Secret(pattern) => Some(pattern),
+            _ => None,
+        })
     }
 }
 
@@ -120,7 +139,7 @@ impl Hearing<'_> {
         &mut self,
         path: &str,
         built_in: Option<&str>,
-        covers: impl Fn(&ambit_domain::PathPattern) -> bool,
+        covers: impl Fn(&PathPattern) -> bool,
     ) {
         const ANSWER: Answer = (Effect::Deny, Code::CapabilityDenied);
         const HELP: &str = "Work from an example file, or ask the operator for the value's name.";
@@ -239,15 +258,17 @@ impl Hearing<'_> {
         self.need(&need);
     }
 
-    /// A mode must hold the capability that its phase exists to use. Any other that it gains is
-    /// gated when it is used, as the task may never need it.
+    /// A mode must hold the capability that its phase exists to use, and gaining that one needs
+    /// `SwitchMode`. Any other is gated when it is used, as the task may never need it.
     fn switch(&mut self, from: Mode, to: Mode) {
-        let holds =
-            |mode, capability: &Capability| self.policy.withheld_by(capability, mode).is_empty();
-        let widens = (self.policy.named_capabilities().iter()).any(|gained| {
-            *gained != Capability::SwitchMode && holds(to, gained) && !holds(from, gained)
-        });
-        if widens {
+        let essential = match to {
+            Mode::Implementer => Need::new(Capability::EditWorkspace, "Editing files", None),
+            Mode::Verifier => Need::new(Capability::RunChecks, "Running checks", None),
+            Mode::Architect | Mode::Reviewer => {
+                Need::new(Capability::ReadWorkspace, "Reading files", None)
+            }
+        };
+        if !self.policy.withheld_by(&essential.capability, from).is_empty() {
             self.mode = from;
             self.need(&Need::new(
                 Capability::SwitchMode,
@@ -256,13 +277,7 @@ impl Hearing<'_> {
             ));
         }
         self.mode = to;
-        self.need(&match to {
-            Mode::Implementer => Need::new(Capability::EditWorkspace, "Editing files", None),
-            Mode::Verifier => Need::new(Capability::RunChecks, "Running checks", None),
-            Mode::Architect | Mode::Reviewer => {
-                Need::new(Capability::ReadWorkspace, "Reading files", None)
-            }
-        });
+        self.need(&essential);
     }
 
     fn need(&mut self, need: &Need<'_>) {

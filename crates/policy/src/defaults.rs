@@ -47,7 +47,9 @@ fn mode_terms(mode: Mode) -> Vec<Term> {
         Mode::Implementer => {
             ("make the smallest change that meets the goal", Capability::ALL.into())
         }
-        Mode::Verifier => ("run the checks", vec![ReadWorkspace, RunChecks, SwitchMode]),
+        Mode::Verifier => {
+            ("run the checks", vec![ReadWorkspace, RunChecks, SwitchMode, NetworkAccess])
+        }
         Mode::Reviewer => ("report what the evidence supports", vec![ReadWorkspace, SwitchMode]),
     };
     let edits = mode == Mode::Implementer;

@@ -39,9 +39,21 @@ pub struct Difference {
 /// The witness in a form that an eval case can be made from.
 #[derive(Debug, Clone)]
 pub enum Probe {
-    Action { action: Action, mode: Mode, granted: bool },
-    Check { name: String, path: RepoPath },
-    Edit(RepoPath),
+    Action {
+        action: Action,
+        mode: Mode,
+        granted: bool,
+    },
+    Check {
+        name: String,
+        path: RepoPath,
+    },
+    /// An edit of `path` that breaks a rule's term.
+    Edit {
+        path: RepoPath,
+        key: &'static str,
+        value: String,
+    },
     Setting,
 }
 

@@ -33,6 +33,7 @@ pub mod yaml;
 
 pub use commands::CommandPattern;
 pub use examples::examples;
+pub use load::first_error;
 pub use mutants::Mutant;
 pub use policy::{Policy, Required};
 pub use prose::{prose_for, rule_note};

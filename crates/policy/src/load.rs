@@ -13,13 +13,22 @@ use crate::{Origin, Owner, Policy, Sources, Term, packs, yaml};
 
 const DEFAULT_PROFILE: &str = "default";
 
+/// The error to show where there is room for one.
+pub fn first_error(errors: Vec<Error>) -> Error {
+    let others = errors.len().saturating_sub(1);
+    let first = errors.into_iter().next();
+    let first = first.unwrap_or_else(|| Error::new(ErrorCode::Policy, "the policy does not load"));
+    if others == 0 {
+        return first;
+    }
+    let help = first.help.as_ref().map(|help| format!("{help} ")).unwrap_or_default();
+    first.with_help(format!("{help}`ambit policy check` lists {others} more."))
+}
+
 impl Policy {
     /// The policy under an approval profile, or the first error in it.
     pub fn resolve(sources: &Sources, profile: Option<&str>) -> Result<Self> {
-        Self::resolve_or_errors(sources, profile).map_err(|errors| {
-            let broken = || Error::new(ErrorCode::Policy, "the policy does not load");
-            errors.into_iter().next().unwrap_or_else(broken)
-        })
+        Self::resolve_or_errors(sources, profile).map_err(first_error)
     }
 
     /// As [`Policy::resolve`], with every error.

@@ -47,7 +47,7 @@ impl Policy {
                     || looser(&statement.term).into_iter().any(|term| {
                         attempt(
                             &rule,
-                            format!("`{}` loosened to `{term}`", statement.term),
+                            format!("with `{term}` for `{}`", statement.term),
                             &|written| {
                                 written
                                     .statements

@@ -246,24 +246,32 @@ impl Policy {
 
     /// The checks that the modes demand, and those that rules demand for these paths.
     pub fn must_run(&self, changed: &[RepoPath]) -> Vec<Required> {
+        let mut seen = BTreeSet::new();
+        let mut all = self.demands(|rule| changed.iter().any(|path| rule.covers(path)));
+        all.retain(|required| seen.insert(names::fold(&required.name)));
+        all
+    }
+
+    /// Every check that policy could come to demand.
+    pub fn every_must_run(&self) -> Vec<Required> {
+        self.demands(|_| true)
+    }
+
+    fn demands(&self, touched: impl Fn(&Rule) -> bool) -> Vec<Required> {
         let by_mode = self.statements().filter_map(|statement| match &statement.term {
             Term::MustRun(name) => {
                 Some(Required { name: name.clone(), rule: statement.citation() })
             }
             _ => None,
         });
-        let touched = (self.rules().iter()).filter(|rule| {
-            !rule.must_run.is_empty() && changed.iter().any(|path| rule.covers(path))
+        let rules = self.rules().iter().filter(|rule| !rule.must_run.is_empty() && touched(rule));
+        let by_rule = rules.flat_map(|rule| {
+            let cited = format!("{}: must_run", rule.source);
+            rule.must_run
+                .iter()
+                .map(move |name| Required { name: name.clone(), rule: cited.clone() })
         });
-        let by_rule = touched.flat_map(|rule| {
-            let rule_of = |name: &String| Required {
-                name: name.clone(),
-                rule: format!("{}: must_run", rule.source),
-            };
-            rule.must_run.iter().map(rule_of)
-        });
-        let mut seen = BTreeSet::new();
-        by_mode.chain(by_rule).filter(|required| seen.insert(names::fold(&required.name))).collect()
+        by_mode.chain(by_rule).collect()
     }
 
     /// The approval profiles that could be chosen.

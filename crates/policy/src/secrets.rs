@@ -16,22 +16,22 @@ const CREDENTIAL_FOLDERS: [&str; 4] = [".ssh", ".gnupg", ".aws", ".azure"];
 
 /// Below a home folder, or anywhere else outside the repository.
 const OUTSIDE: [&str; 16] = [
-    ".kube",
-    ".docker/config.json",
-    ".config/gcloud",
-    ".config/gh",
-    ".config/op",
-    ".password-store",
-    ".local/share/keyrings",
-    "library/keychains",
-    ".npmrc",
-    ".cargo/credentials",
-    ".cargo/credentials.toml",
-    ".gem/credentials",
-    ".claude/.credentials.json",
-    ".codex/auth.json",
-    "etc/shadow",
-    "run/secrets",
+    "/.kube/",
+    "/.docker/config.json/",
+    "/.config/gcloud/",
+    "/.config/gh/",
+    "/.config/op/",
+    "/.password-store/",
+    "/.local/share/keyrings/",
+    "/library/keychains/",
+    "/.npmrc/",
+    "/.cargo/credentials/",
+    "/.cargo/credentials.toml/",
+    "/.gem/credentials/",
+    "/.claude/.credentials.json/",
+    "/.codex/auth.json/",
+    "/etc/shadow/",
+    "/run/secrets/",
 ];
 
 /// What kind of secret a path is, as "a private key"; `None` for an ordinary file.
@@ -67,7 +67,7 @@ pub(crate) fn built_in(path: &str) -> Option<&'static str> {
 pub(crate) fn outside(path: &str) -> Option<&'static str> {
     let closed = format!("/{}/", path.to_lowercase());
     let is_environment = closed.starts_with("//proc/") && closed.ends_with("/environ/");
-    let listed = OUTSIDE.iter().any(|known| closed.contains(&format!("/{known}/")));
+    let listed = OUTSIDE.iter().any(|known| closed.contains(known));
     built_in(path).or((listed || is_environment).then_some("a store of credentials"))
 }
 

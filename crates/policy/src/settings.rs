@@ -64,6 +64,35 @@ impl Policy {
         all
     }
 
+    /// The strictest gate on each capability, in one mode.
+    pub fn gate_settings(&self, mode: Mode) -> Vec<Setting> {
+        let strictest = |capability: Capability| {
+            let (rule, by) =
+                self.gates(&capability, mode).into_iter().rev().max_by_key(|gate| gate.0)?;
+            Some(Setting {
+                key: capability.to_string(),
+                value: rule.to_string(),
+                rule: by.citation(),
+                strictness: rule as u64,
+            })
+        };
+        self.named_capabilities().into_iter().filter_map(strictest).collect()
+    }
+
+    /// Each forbidden path, secret path and command pattern, from every layer.
+    pub fn restrictions(&self) -> Vec<Setting> {
+        let listed = self.statements().filter(|statement| {
+            matches!(statement.term, Term::Forbidden(_) | Term::Secret(_) | Term::Command(..))
+        });
+        let setting = |one: &crate::Statement| Setting {
+            key: one.term.key(),
+            value: one.term.to_string(),
+            rule: one.citation(),
+            strictness: 0,
+        };
+        listed.map(setting).collect()
+    }
+
     /// All that an eval's `expect_settings` may name: the settings, each mode's gates and
     /// capabilities, and each rule's region and terms under the name of its file.
     pub fn pins(&self) -> Vec<Setting> {
@@ -75,8 +104,10 @@ impl Policy {
             let held: Vec<_> =
                 policy.allowed_capabilities.iter().map(Capability::to_string).collect();
             all.push(pin(format!("{mode}.allowed_capabilities"), held.join(", ")));
-            all.extend(policy.approval_rules.iter().map(|(capability, rule)| {
-                pin(format!("{mode}.approval_rules.{capability}"), rule.to_string())
+            let gates = self.gate_settings(mode).into_iter();
+            all.extend(gates.map(|gate| Setting {
+                key: format!("{mode}.approval_rules.{}", gate.key),
+                ..gate
             }));
         }
         all.extend(self.rules().iter().map(rule_note).map(|note| {

@@ -172,6 +172,12 @@ impl Sources {
         self.files().filter(|file| file.role == Role::Eval).map(|file| (file.name, file.text()))
     }
 
+    /// Points an error at the first line of the file `name` that holds `word`.
+    pub fn locate(&self, error: Error, name: &str, word: &str) -> Error {
+        let text = self.files().find(|file| file.name == name).and_then(|file| file.text().ok());
+        crate::load::locate(error, name, &text.unwrap_or_default(), word)
+    }
+
     /// Each signer's line, with the file that holds it.
     pub(crate) fn signers(&self) -> Vec<(String, String)> {
         let mut all = Vec::new();

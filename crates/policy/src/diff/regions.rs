@@ -79,7 +79,11 @@ fn on_paths(
     let reworded = (new.rules().iter().filter(|heir| heir.covers(path)))
         .flat_map(|heir| terms(heir, false))
         .any(|other| other.0 == term.0 && !terms(rule, false).contains(&other));
-    let difference = lapsed(rule, term, &format!("edit {path}")).probed(Probe::Edit(path.clone()));
+    let difference = lapsed(rule, term, &format!("edit {path}")).probed(Probe::Edit {
+        path: path.clone(),
+        key: term.0,
+        value: term.1.clone(),
+    });
     Some(if reworded { difference.possible() } else { difference })
 }
 

@@ -173,7 +173,7 @@ fn only_rules_that_restrict_are_mutated() {
     assert_eq!(
         mutations,
         [
-            "`Ask` loosened to `Allow`",
+            "with `Allow` for `Ask`",
             "without `vault`",
             "without `go`",
             "without `Ask`",

@@ -139,7 +139,7 @@ fn scalars_stay_as_written() {
 fn every_pack_loads_and_restricts() {
     for pack in crate::packs::ALL {
         let policy = policy(&[(PROFILE, &format!("extends: {}", pack.name))]);
-        assert!(policy.statements().any(|statement| statement.origin.pack == Some(pack.name)));
+        assert_eq!(effect(&policy, &run(pack.denies, None)), Effect::Deny);
         assert_eq!(policy.warnings(), [""; 0]);
     }
 }
