@@ -1,8 +1,16 @@
 //! Judges a change by reading alone. `verify`, `replay`, `eval` and `apply` all come through here.
 
+use std::sync::LazyLock;
+
+use ambit_context::Cache;
 use ambit_domain::{Change, Finding, Mandate, Notes, Result, Tree};
 use ambit_policy::Policy;
 use ambit_review::{Case, Grader};
+
+use crate::model::Survey;
+
+/// Facts go by content, so the many trees that one process judges can share them.
+static FACTS: LazyLock<Cache> = LazyLock::new(Cache::default);
 
 /// The findings that need no check to run. Nothing is executed or written.
 pub fn judge(
@@ -13,11 +21,18 @@ pub fn judge(
     head: &dyn Tree,
 ) -> Result<Vec<Finding>> {
     let mut notes = Notes::default();
-    let case = Case::new(mandate, change, base, head, &mut notes);
-    read(&case, policy, &mut notes)?;
+    let mut case = Case::new(mandate, change, base, head, &mut notes);
+    read(&mut case, policy, &Survey::new(change, base, head, &FACTS), &mut notes)?;
     Ok(Grader::new(policy, mandate.task_kind, change).grade(&notes.observations))
 }
 
-pub(crate) fn read(case: &Case, policy: &Policy, notes: &mut Notes) -> Result<()> {
+pub(crate) fn read(
+    case: &mut Case,
+    policy: &Policy,
+    survey: &Survey,
+    notes: &mut Notes,
+) -> Result<()> {
+    case.risky_deletions = survey.risky_deletions();
+    survey.boundaries(case, policy, notes);
     ambit_review::read_change(case, policy, notes)
 }

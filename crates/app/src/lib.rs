@@ -14,6 +14,7 @@ mod evidence;
 pub mod excerpts;
 pub mod explain;
 pub mod judge;
+pub mod model;
 pub mod plan;
 pub mod policies;
 pub mod report;

@@ -39,13 +39,13 @@ pub fn still_imported(
 fn is_dangling(edge: Edge, base: &Model<'_>, importer: FileId, head: &Model<'_>) -> bool {
     let written = edge.cause.and_then(|cause| base.spelled(edge.from, cause));
     let Some((_, written)) = written.filter(|_| edge.tie != Tie::Inferred) else { return false };
-    // `from package import name` settles for the package, which is right unless `name` was the module.
-    let is_enough = |tie| match tie {
-        Tie::Container => edge.tie == Tie::Container,
+    // `from package import gone` falls back on the package, which is no successor unless it is new.
+    let is_enough = |now: &Edge| match now.tie {
+        Tie::Container => base.id(head.path(now.to)).is_none(),
         tie => matches!(tie, Tie::Import | Tie::Declares | Tie::Loaded),
     };
     let is_same = |cause| head.spelled(importer, cause).is_some_and(|(_, text)| text == written);
-    let mut found = head.imports_of(importer).filter(|edge| is_enough(edge.tie));
+    let mut found = head.imports_of(importer).filter(is_enough);
     let moved_in = head.links(importer).is_some_and(|links| {
         links.defines.iter().any(|name| written.rsplit("::").next() == Some(name))
     });

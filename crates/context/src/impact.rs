@@ -121,6 +121,7 @@ pub fn blast_radius(impacts: &[Impact], changed: &[RepoPath]) -> BlastRadius {
         packages: packages.into_iter().cloned().collect(),
         hubs: hubs.filter(|hub| changed.remove(&hub.path)).cloned().collect(),
         unresolved: impacts.first().map_or(0, |impact| impact.unresolved.len()),
+        not_analysed: Sample::default(),
         direct,
         transitive,
     }

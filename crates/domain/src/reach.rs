@@ -39,6 +39,9 @@ pub struct BlastRadius {
     pub hubs: Vec<Hub>,
     /// Imports in the repository that look local and lead nowhere. Each may hide a dependent.
     pub unresolved: usize,
+    /// Changed files in no language that Ambit parses. Only imports of them are known.
+    #[serde(default)]
+    pub not_analysed: Sample,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

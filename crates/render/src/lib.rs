@@ -14,6 +14,7 @@ mod github;
 mod html;
 mod json;
 mod markdown;
+pub mod model;
 mod sarif;
 mod style;
 mod text;

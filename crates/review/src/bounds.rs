@@ -13,22 +13,17 @@ use crate::Case;
 /// More hidden files than this become one finding, so that one approval can answer them.
 const HIDDEN_SINGLY: usize = 20;
 
-/// `risky` says, for a deleted file, why deleting it is risky.
-pub(crate) fn read(
-    case: &Case,
-    policy: &Policy,
-    risky: &BTreeMap<RepoPath, String>,
-    notes: &mut Notes,
-) {
+pub(crate) fn read(case: &Case, policy: &Policy, notes: &mut Notes) {
     let disturbed = disturbed_work(case, notes);
     let mut by_capability: BTreeMap<(Code, String), (Say, Vec<&RepoPath>)> = BTreeMap::new();
     for file in &case.change.files {
         for path in file.paths() {
-            let action = match file.status() {
-                FileStatus::Deleted => {
-                    Action::Delete { path: path.clone(), risk: risky.get(path).cloned() }
-                }
-                _ => Action::Write(path.clone()),
+            // A rename that leaves importers behind is a deletion to them.
+            let risk = case.risky_deletions.get(path).cloned();
+            let action = if file.status() == FileStatus::Deleted || risk.is_some() {
+                Action::Delete { path: path.clone(), risk }
+            } else {
+                Action::Write(path.clone())
             };
             for say in objections(policy, &action, case.mandate) {
                 match (say.code, &say.capability) {

@@ -1,6 +1,10 @@
 //! A change laid out for its readers, with each source file parsed once.
 
-use ambit_domain::{Change, Content, FileChange, Mandate, Notes, Tree, Version, limits, text};
+use std::collections::BTreeMap;
+
+use ambit_domain::{
+    Change, Content, FileChange, Mandate, Notes, RepoPath, Tree, Version, limits, text,
+};
 use ambit_syntax::{Language, Source};
 
 pub struct Case<'a> {
@@ -10,6 +14,8 @@ pub struct Case<'a> {
     pub head: &'a dyn Tree,
     /// The changed files that are in a language Ambit parses, on either side.
     pub sources: Vec<SourceChange<'a>>,
+    /// Why it is risky to take each of these paths away. The repository model fills it in.
+    pub risky_deletions: BTreeMap<RepoPath, String>,
 }
 
 /// A side is absent when the file does not exist there, or could not be parsed.
@@ -62,6 +68,6 @@ impl<'a> Case<'a> {
                 "Read only in part, as Ambit's parser found syntax errors: {paths}."
             ));
         }
-        Self { mandate, change, base, head, sources }
+        Self { mandate, change, base, head, sources, risky_deletions: BTreeMap::new() }
     }
 }

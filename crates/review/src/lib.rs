@@ -5,8 +5,6 @@
 //!
 //! Invariant: no I/O, and nothing that the change brings can excuse it.
 
-use std::collections::BTreeMap;
-
 use ambit_domain::{Notes, Result};
 use ambit_policy::Policy;
 
@@ -17,6 +15,7 @@ mod dependencies;
 mod generated;
 mod grade;
 mod honesty;
+pub mod regions;
 mod secrets;
 
 pub use case::{Case, SourceChange};
@@ -27,7 +26,8 @@ pub use secrets::{Redactor, redact};
 
 /// Runs every reader over the change.
 pub fn read_change(case: &Case, policy: &Policy, notes: &mut Notes) -> Result<()> {
-    bounds::read(case, policy, &BTreeMap::new(), notes);
+    bounds::read(case, policy, notes);
+    regions::read(case, policy, notes);
     budget::read(case, policy, notes)?;
     secrets::read(case, notes)
 }

@@ -1,6 +1,6 @@
 //! Records what went into a plan, and how far each part was trusted.
 
-use ambit_domain::{Input, InputRole, Request, RuleNote, Scope, Target, Tree, Trust, text};
+use ambit_domain::{Input, InputRole, Request, RuleNote, Trust, text};
 use ambit_policy::Policy;
 use ambit_review::redact;
 
@@ -53,22 +53,4 @@ pub(super) fn classify(
         *kept = text::clip(&redact(kept), KEPT_CHARS);
     }
     inputs
-}
-
-/// The files that the scope names one by one.
-pub(super) fn declared_targets(scope: &Scope, head: &dyn Tree) -> Vec<Target> {
-    let named = scope
-        .in_scope
-        .iter()
-        .filter_map(|pattern| pattern.as_literal())
-        .filter(|path| head.entry(path.as_str()).is_some() && scope.contains(path));
-    named
-        .map(|path| Target {
-            path: path.clone(),
-            reason: "named by --in-scope".to_owned(),
-            inferred: false,
-            symbols: Vec::new(),
-            owners: Vec::new(),
-        })
-        .collect()
 }

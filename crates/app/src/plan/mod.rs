@@ -18,6 +18,7 @@ use ambit_review::{Grader, redact};
 pub(crate) use file::read_plan_file;
 use succession::Footing;
 
+use crate::model::Outlook;
 use crate::policies::{note_policy, policy_at_base};
 use crate::{Workspace, checks};
 
@@ -77,6 +78,15 @@ fn build(
     };
     let mut rules: Vec<_> = policy.rules().iter().filter(applies).map(rule_note).collect();
     rules.extend(prose_for(base, &reach)?);
+    let Outlook { targets, working_set, blast_radius } = Outlook::of(
+        request,
+        &mandate,
+        &policy,
+        &rules,
+        &footing.snapshot,
+        &workspace.cache(),
+        &mut notes,
+    )?;
 
     let findings =
         Grader::new(&policy, mandate.task_kind, &Change::default()).grade(&notes.observations);
@@ -95,14 +105,14 @@ fn build(
         base: footing.base,
         branch: workspace.repo.branch()?,
         approval_profile: request.approval_profile.clone(),
-        targets: inputs::declared_targets(&mandate.scope, head),
+        targets,
         budget: policy.mode(Mode::Implementer).patch_budget,
         claims: request.claims.clone(),
         grants: request.grants.iter().cloned().collect(),
         set_aside: footing.set_aside(workspace, &mandate.scope)?,
         amendments: Vec::new(),
-        working_set: Default::default(),
-        blast_radius: Default::default(),
+        working_set,
+        blast_radius,
         inputs: inputs::classify(request, &goal, &policy, &rules),
         policies: Mode::ALL.iter().map(|mode| (*mode, policy.mode(*mode))).collect(),
         assumptions: notes.assumptions.into_iter().chain(notes.residual_risks).collect(),

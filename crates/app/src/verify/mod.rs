@@ -15,6 +15,7 @@ use self::gather::Bench;
 use self::terms::Terms;
 use crate::checks::{self, Job, Progress};
 use crate::evidence::{Imported, Occasion, Offered};
+use crate::model::Survey;
 use crate::policies::{note_policy, policy_at_base};
 use crate::subject::change_of;
 use crate::{Workspace, judge};
@@ -74,7 +75,8 @@ pub fn verify(
     let mut notes = Notes::default();
     let terms = Terms::find(workspace, options, &mut notes)?;
     let offered = Offered::read_all(workspace, &options.evidence)?;
-    let snapshot = workspace.snapshot(terms.base, options.staged)?;
+    let cache = workspace.cache();
+    let snapshot = cache.preload_during(|| workspace.snapshot(terms.base, options.staged))?;
     let (base, head) = (&snapshot.base, &snapshot.tree);
     let policy = policy_at_base(terms.base, base, terms.profile())?;
     note_policy(workspace, &policy, base, head, &mut notes);
@@ -95,8 +97,10 @@ pub fn verify(
         notes.assume("Nothing differs from the base, so only the checks have a say. To judge commits, pass --base REV.");
     }
 
-    let case = Case::new(&mandate, &change, base, head, &mut notes);
-    judge::read(&case, &policy, &mut notes)?;
+    let survey = Survey::new(&change, base, head, &cache);
+    let mut case = Case::new(&mandate, &change, base, head, &mut notes);
+    judge::read(&mut case, &policy, &survey, &mut notes)?;
+    let blast_radius = survey.blast_radius(&policy, &mut notes);
     terms.observe(&change, &mut notes);
 
     let approvals = [imported.approvals(), &workspace.store.approvals()?].concat();
@@ -154,7 +158,7 @@ pub fn verify(
         assumptions: notes.assumptions,
         residual_risks: notes.residual_risks,
         scorecards: Vec::new(),
-        blast_radius: Default::default(),
+        blast_radius,
         plan: terms.plan.clone(),
     };
     conclude(&mut report);

@@ -3,6 +3,7 @@
 mod about;
 mod attest;
 mod audit;
+mod model;
 pub(crate) mod plan;
 mod standing;
 pub(crate) mod verify;
@@ -25,6 +26,9 @@ pub(crate) enum Command {
     Blocked(standing::BlockedArgs),
     Approve(standing::ApproveArgs),
     Explain(about::ExplainArgs),
+    Impact(model::ImpactArgs),
+    Graph(model::GraphArgs),
+    Read(model::ReadArgs),
     Audit(audit::Args),
     Attest(attest::Args),
     Completions(about::CompletionsArgs),
@@ -43,6 +47,9 @@ impl Command {
             Self::Blocked(args) => standing::blocked(&args, console),
             Self::Approve(args) => standing::approve(&args, console),
             Self::Explain(args) => about::explain(&args, console),
+            Self::Impact(args) => model::impact(&args, console),
+            Self::Graph(args) => model::graph(&args, console),
+            Self::Read(args) => model::read(args, console),
             Self::Audit(args) => audit::run(&args, console),
             Self::Attest(args) => attest::run(args, console),
             Self::Completions(args) => Ok(about::completions(&args, console)),
@@ -55,6 +62,8 @@ impl Command {
         match self {
             Self::Verify(verify::Args { output, .. })
             | Self::Report(verify::ReportArgs { output }) => output.is_json(),
+            Self::Impact(model::ImpactArgs { format, .. })
+            | Self::Graph(model::GraphArgs { format, .. }) => *format == model::Format::Json,
             _ => false,
         }
     }

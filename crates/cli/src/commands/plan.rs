@@ -66,6 +66,10 @@ pub(crate) struct RequestArgs {
     #[arg(long, value_name = "REV")]
     base: Option<String>,
 
+    /// Bound the working set to about this many tokens (default 16000)
+    #[arg(long, value_name = "N")]
+    token_budget: Option<usize>,
+
     // Ferrify's spellings of --approve.
     #[arg(long, hide = true)]
     approve_edits: bool,
@@ -111,7 +115,7 @@ impl RequestArgs {
             ),
             approval_profile: self.approval_profile,
             base: self.base,
-            token_budget: None,
+            token_budget: self.token_budget,
         })
     }
 

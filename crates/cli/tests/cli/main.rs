@@ -13,7 +13,9 @@
 )]
 
 mod change;
+mod model;
 mod output;
 mod planning;
+mod regions;
 mod support;
 mod verdicts;

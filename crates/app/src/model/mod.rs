@@ -1,0 +1,39 @@
+//! The repository model at work: `impact`, `graph` and `read`, and its part in plans and verdicts.
+
+mod ask;
+mod planning;
+mod read;
+mod survey;
+
+use ambit_context::Cache;
+use ambit_domain::Tree;
+use ambit_policy::Policy;
+
+pub use ambit_context::Part;
+pub use ask::{graph, impact};
+pub(crate) use planning::Outlook;
+pub use read::read;
+pub(crate) use survey::Survey;
+
+use crate::Workspace;
+
+impl Workspace {
+    pub(crate) fn cache(&self) -> Cache {
+        Cache::at(&self.store.dir().join("cache"))
+    }
+}
+
+/// A sentence for each symbol that a rule names and `tree` lacks: such a rule protects nothing.
+pub(crate) fn idle_selectors(policy: &Policy, tree: &dyn Tree, cache: &Cache) -> Vec<String> {
+    let named = policy
+        .rules()
+        .iter()
+        .flat_map(|rule| rule.symbols.iter().map(move |name| (rule, name.as_str())));
+    let (rules, selectors): (Vec<_>, Vec<_>) = named.unzip();
+    let definers = ambit_context::definers(tree, cache, &selectors);
+    let idle = rules.iter().zip(&selectors).zip(definers).filter(|(_, files)| files.is_empty());
+    idle.map(|((rule, name), _)| {
+        format!("{}: the selector `{name}` matches no symbol, so it protects nothing.", rule.source)
+    })
+    .collect()
+}

@@ -1,0 +1,94 @@
+//! The model's part of a plan: the likely targets, what to read first, and how far they reach.
+
+use ambit_context::{Cache, DEFAULT_TOKEN_BUDGET, Model, Owners, blast_radius};
+use ambit_domain::{
+    Action, BlastRadius, Code, Effect, Mandate, Mode, Notes, RepoPath, Request, Result, RuleNote,
+    Target, Tree, WorkingSet,
+};
+use ambit_infra::git::Snapshot;
+use ambit_policy::Policy;
+use ambit_review::is_lockfile;
+
+/// A declared scope of no more files than this is a list of targets in itself.
+const SMALL_SCOPE: usize = 8;
+
+pub(crate) struct Outlook {
+    pub targets: Vec<Target>,
+    pub working_set: WorkingSet,
+    pub blast_radius: BlastRadius,
+}
+
+impl Outlook {
+    pub(crate) fn of(
+        request: &Request,
+        mandate: &Mandate,
+        policy: &Policy,
+        rules: &[RuleNote],
+        snapshot: &Snapshot,
+        cache: &Cache,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        let (base, head, scope) = (&snapshot.base, &snapshot.tree, &mandate.scope);
+        let model = Model::of(head, cache);
+        let decide = |action| policy.decide(&action, Mode::Implementer, mandate);
+        let readable = |path: &RepoPath| {
+            !is_lockfile(path) && decide(Action::Read(path.clone())).effect() != Effect::Deny
+        };
+        let is_forbidden = |path: &RepoPath| {
+            decide(Action::Write(path.clone()))
+                .says
+                .iter()
+                .any(|say| say.code == Code::ScopeForbidden)
+        };
+        let allowed =
+            |path: &RepoPath| scope.contains(path) && readable(path) && !is_forbidden(path);
+
+        let literals = scope.in_scope.iter().filter_map(|pattern| pattern.as_literal());
+        let named: Vec<_> = literals
+            .filter(|path| head.entry(path.as_str()).is_some() && scope.contains(path))
+            .cloned()
+            .collect();
+        // Any word of the goal may come back in a reason, so its secrets must not.
+        let goal = ambit_review::redact(&request.goal);
+        let mut targets = model.targets(&goal, request.task_kind, &named, &allowed);
+        let in_scope =
+            head.entries().iter().map(|entry| &entry.path).filter(|path| scope.contains(path));
+        let in_scope: Vec<_> = in_scope.collect();
+        let is_small = scope.is_declared() && in_scope.len() <= SMALL_SCOPE;
+        if is_small {
+            let listed: Vec<_> = targets.iter().map(|target| target.path.clone()).collect();
+            let rest = in_scope.iter().filter(|path| !listed.contains(path) && allowed(path));
+            targets.extend(rest.map(|&path| Target {
+                path: path.clone(),
+                reason: "within --in-scope".to_owned(),
+                inferred: false,
+                symbols: Vec::new(),
+                owners: Vec::new(),
+            }));
+        }
+        if targets.is_empty() {
+            notes.assume(
+                "The goal's words match no path or symbol in the scope, so there are no targets.",
+            );
+        }
+        let owners = Owners::of(base)?;
+        targets.iter_mut().for_each(|target| target.owners = owners.owners_of(&target.path));
+        super::idle_selectors(policy, base, cache).into_iter().for_each(|idle| notes.risk(idle));
+
+        // The lesser guesses are mostly the best one's dependents, and count as such.
+        let is_firm =
+            |(rank, target): &(usize, &Target)| *rank == 0 || !target.inferred || is_small;
+        let firm: Vec<_> = targets
+            .iter()
+            .enumerate()
+            .filter(is_firm)
+            .map(|(_, target)| target.path.clone())
+            .collect();
+        let budget = request.token_budget.unwrap_or(DEFAULT_TOKEN_BUDGET);
+        Ok(Self {
+            working_set: model.working_set(&targets, rules, budget, &readable),
+            blast_radius: blast_radius(&[model.impact(&firm)], &firm),
+            targets,
+        })
+    }
+}

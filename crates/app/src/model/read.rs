@@ -1,0 +1,86 @@
+//! `ambit read`: a file at a useful size, if policy lets it be read.
+
+use std::fs;
+
+use ambit_context::{Part, excerpt};
+use ambit_domain::{
+    Action, Effect, Error, Excerpt, Mandate, Mode, Notes, Operator, PathPattern, RepoPath, Result,
+    limits, text,
+};
+use ambit_policy::Policy;
+use ambit_review::{is_lockfile, redact};
+
+use super::ask::no_such_file;
+use crate::Workspace;
+use crate::policies::{policy_at_base, read_at_most};
+
+/// A refusal is an answer, not an error. Credentials in what is shown are masked.
+pub fn read(workspace: &Workspace, typed: &str, part: &Part) -> Result<Excerpt> {
+    let path = workspace.path(typed)?;
+    let plan = workspace.store.active_plan()?;
+    let base = workspace.base_commit(None, plan.as_ref(), &mut Notes::default())?;
+    let profile = plan.as_ref().and_then(|plan| plan.approval_profile.as_deref());
+    let policy = policy_at_base(base, &workspace.repo.tree_or_empty(base)?, profile)?;
+    let mandate = plan.map(|plan| plan.mandate(&Operator::on_record())).unwrap_or_default();
+    if let Some(reason) = objection(&policy, &mandate, &path) {
+        return Ok(Excerpt::refused(&path, reason));
+    }
+    let file = match fs::canonicalize(workspace.repo.path_of(&path)) {
+        Ok(file) => file,
+        Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => {
+            return Err(no_such_file(
+                workspace,
+                &PathPattern::literal(path),
+                &workspace.repo.work_tree()?,
+            ));
+        }
+        Err(cause) => return Err(Error::io("read", &workspace.repo.path_of(&path), cause)),
+    };
+    // A link is judged by where it leads, too.
+    let Some(real) = workspace.repo.relative(&file) else {
+        return Ok(Excerpt::refused(&path, "It is a link to a place outside the repository."));
+    };
+    if let Some(reason) = objection(&policy, &mandate, &real) {
+        return Ok(Excerpt::refused(&path, reason));
+    }
+    if !file.is_file() {
+        return Err(Error::usage(format!("{path} is not a regular file"))
+            .with_help("Name one file. `ambit graph FOLDER` lists a folder's files."));
+    }
+    let bytes = read_at_most(&file, limits::BLOB_BYTES)?;
+    if bytes.len() > limits::BLOB_BYTES {
+        return Ok(Excerpt::refused(
+            &path,
+            format!("It is larger than {} MiB.", limits::BLOB_BYTES >> 20),
+        ));
+    }
+    let Some((content, _)) = text::decode(&bytes) else {
+        return Ok(Excerpt::refused(
+            &path,
+            format!("It is a binary file of {}.", text::count(bytes.len(), "byte")),
+        ));
+    };
+    // Masked first, as a range of lines can start in the middle of a key.
+    let masked = redact(&content);
+    let mut shown = excerpt(&path, &masked, part)?;
+    if masked != content {
+        shown.reason += " Credentials in the file are masked.";
+    }
+    Ok(shown)
+}
+
+fn objection(policy: &Policy, mandate: &Mandate, path: &RepoPath) -> Option<String> {
+    let decision = policy.decide(&Action::Read(path.clone()), Mode::Implementer, mandate);
+    if let Some(say) = decision.winner().filter(|say| say.effect != Effect::Allow) {
+        Some(format!("{} ({}) {}", say.reason, say.rule, say.help))
+    } else if path.names().any(|name| name.eq_ignore_ascii_case(".git")) {
+        Some(
+            "It is one of git's own files, which can hold credentials. Use git's commands."
+                .to_owned(),
+        )
+    } else {
+        is_lockfile(path).then(|| {
+            "It is a lockfile, which a tool writes. Read the manifest beside it.".to_owned()
+        })
+    }
+}

@@ -1,0 +1,241 @@
+//! Shows the repository model's answers: as text, and as Mermaid or DOT diagrams.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use ambit_domain::{
+    EdgeBasis, Excerpt, ExcerptView, Impact, ImportEdge, ImportGraph, NotAnalysed, RepoPath,
+    Unresolved, text,
+};
+
+use crate::{Style, Tone};
+
+/// A tree for a person shows this many dependents, nearest first.
+const TREE_LINES: usize = 60;
+/// Mermaid refuses to draw more edges than this by default.
+const MERMAID_EDGES: usize = 500;
+const LISTED: usize = 10;
+
+/// Each dependent stands under the file through which it is reached. `all` lifts the cut.
+pub fn impact(impact: &Impact, all: bool, style: Style) -> String {
+    let shown = if all { impact.edges.len() } else { TREE_LINES.min(impact.edges.len()) };
+    let mut below: HashMap<_, Vec<_>> = HashMap::new();
+    impact.edges.iter().take(shown).for_each(|edge| below.entry(&edge.to).or_default().push(edge));
+    let tests: BTreeSet<_> = impact.tests.iter().collect();
+    let hubs: HashMap<_, _> = impact.hubs.iter().map(|hub| (&hub.path, hub.importers)).collect();
+    let line = |lead: &str, path: &RepoPath, basis| {
+        let marks = [
+            hubs.get(path)
+                .map(|importers| style.paint(Tone::Ask, format!("hub: {importers} importers"))),
+            tests.contains(path).then(|| style.paint(Tone::Dim, "tests")),
+            (basis == EdgeBasis::Inferred).then(|| style.paint(Tone::Dim, "inferred")),
+        ];
+        let name = style.paint(if lead.is_empty() { Tone::Strong } else { Tone::Plain }, path);
+        marks
+            .into_iter()
+            .flatten()
+            .fold(format!("{lead}{name}"), |line, mark| format!("{line}  {mark}"))
+            + "\n"
+    };
+    let mut out = String::new();
+    let roots = impact
+        .changed
+        .iter()
+        .filter(|path| all || impact.changed.len() <= LISTED || below.contains_key(path));
+    for root in roots {
+        out += &line("", root, EdgeBasis::Extracted);
+        let children = |path, indent: &str| {
+            let edges = below.get(path).into_iter().flatten().rev().enumerate();
+            edges
+                .map(|(from_end, edge)| (*edge, indent.to_owned(), from_end == 0))
+                .collect::<Vec<_>>()
+        };
+        let mut pending = children(root, "");
+        while let Some((edge, indent, is_last)) = pending.pop() {
+            let (branch, trunk) =
+                if is_last { ("└── ", "    ") } else { ("├── ", "│   ") };
+            out += &line(&format!("{indent}{branch}"), &edge.from, edge.basis);
+            pending.extend(children(&edge.from, &format!("{indent}{trunk}")));
+        }
+    }
+    if shown < impact.edges.len() {
+        let more = format!("and {} more; --all lists them", impact.edges.len() - shown);
+        out += &style.block(Tone::Dim, 0, &more);
+    }
+    let (direct, transitive) = (impact.direct.len(), impact.transitive.len());
+    let packages = match impact.packages.as_slice() {
+        [] => String::new(),
+        names => format!("  packages: {}", text::list(names, LISTED)),
+    };
+    let tests = text::count(impact.tests.len(), "test file");
+    let summary = format!("{direct} direct, {transitive} transitive, {tests}{packages}");
+    format!(
+        "{out}\n{}\n{}",
+        style.paint(Tone::Strong, summary),
+        gaps(&impact.unresolved, &impact.not_analysed, all, style)
+    )
+}
+
+/// Each file with what it imports, then the cycles.
+pub fn graph(graph: &ImportGraph, style: Style) -> String {
+    let mut out = String::new();
+    for edges in graph.edges.chunk_by(|a, b| a.from == b.from) {
+        out.extend(edges.first().map(|edge| style.paint(Tone::Strong, &edge.from) + "\n"));
+        for edge in edges {
+            let mark = if edge.basis == EdgeBasis::Inferred {
+                format!("  {}", style.paint(Tone::Dim, "inferred"))
+            } else {
+                String::new()
+            };
+            out += &format!("  → {}{mark}\n", style.paint(Tone::Plain, &edge.to));
+        }
+    }
+    let summary = format!(
+        "{} ({} in no language that Ambit parses, so not analysed), {}, {}",
+        text::count(graph.files.len(), "file"),
+        graph.plain_files,
+        text::count(graph.edges.len(), "edge"),
+        text::count(graph.cycles.len(), "cycle"),
+    );
+    out += &format!(
+        "{}{}\n",
+        if out.is_empty() { "" } else { "\n" },
+        style.paint(Tone::Strong, summary)
+    );
+    for cycle in &graph.cycles {
+        out += &format!(
+            "  {} {}\n",
+            style.paint(Tone::Note, "cycle"),
+            style.paint(Tone::Plain, text::list(cycle, LISTED))
+        );
+    }
+    out + &gaps(&graph.unresolved, &graph.not_analysed, true, style)
+}
+
+fn gaps(unresolved: &[Unresolved], unread: &[NotAnalysed], all: bool, style: Style) -> String {
+    let section = |title: String, lines: Vec<String>| {
+        let most = if all { lines.len() } else { LISTED };
+        let more = (lines.len() > most).then(|| format!("and {} more", lines.len() - most));
+        let body: String = lines
+            .iter()
+            .take(most)
+            .chain(&more)
+            .map(|line| format!("  {}\n", style.paint(Tone::Plain, line)))
+            .collect();
+        if body.is_empty() { body } else { format!("{}\n{body}", style.paint(Tone::Note, title)) }
+    };
+    let imports = unresolved.iter().map(|one| format!("{}:{}  {}", one.path, one.line, one.import));
+    let files = unread.iter().map(|one| format!("{}: {}", one.path, one.reason));
+    section(text::count(unresolved.len(), "unresolved import"), imports.collect())
+        + &section(
+            format!("{} not analysed in full", text::count(unread.len(), "file")),
+            files.collect(),
+        )
+}
+
+/// A file's own text is shown as it is, but for control characters.
+pub fn excerpt(excerpt: &Excerpt, style: Style) -> String {
+    let heading = format!("{}: {}", excerpt.path, excerpt.reason);
+    if excerpt.view == ExcerptView::Refused {
+        return format!(
+            "{}  {}\n",
+            style.paint(Tone::Bad, "refused"),
+            style.paint(Tone::Plain, heading)
+        );
+    }
+    let line =
+        |line: &str| line.split('\t').map(text::visible).collect::<Vec<_>>().join("\t") + "\n";
+    format!(
+        "{}\n{}",
+        style.paint(Tone::Dim, heading),
+        excerpt.text.lines().map(line).collect::<String>()
+    )
+}
+
+/// What a diagram shows: edges from importer to imported, and files that stand out.
+pub struct Diagram<'a> {
+    edges: &'a [ImportEdge],
+    marked: BTreeSet<&'a RepoPath>,
+    unresolved: usize,
+}
+
+impl<'a> Diagram<'a> {
+    /// Marks the changed files.
+    pub fn of_impact(impact: &'a Impact) -> Self {
+        Self {
+            edges: &impact.edges,
+            marked: impact.changed.iter().collect(),
+            unresolved: impact.unresolved.len(),
+        }
+    }
+
+    /// Marks the files in cycles.
+    pub fn of_graph(graph: &'a ImportGraph) -> Self {
+        Self {
+            edges: &graph.edges,
+            marked: graph.cycles.iter().flatten().collect(),
+            unresolved: graph.unresolved.len(),
+        }
+    }
+
+    fn nodes(&self) -> BTreeMap<&'a RepoPath, usize> {
+        let ends = self.edges.iter().flat_map(|edge| [&edge.from, &edge.to]);
+        ends.chain(self.marked.iter().copied())
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .zip(0..)
+            .collect()
+    }
+
+    pub fn mermaid(&self) -> String {
+        let nodes = self.nodes();
+        let mut out =
+            format!("flowchart LR\n  %% {}\n", text::count(self.unresolved, "unresolved import"));
+        if self.edges.len() > MERMAID_EDGES {
+            out += &format!(
+                "  %% Viewers draw {MERMAID_EDGES} edges unless maxEdges is raised. Name fewer paths, or use DOT.\n"
+            );
+        }
+        for (path, id) in &nodes {
+            let escape = |c: char| {
+                if c.is_alphanumeric() || "/._- ".contains(c) {
+                    c.to_string()
+                } else {
+                    format!("#{};", u32::from(c))
+                }
+            };
+            let label: String = text::visible(path.as_str()).chars().map(escape).collect();
+            out += &format!(
+                "  n{id}[\"{label}\"]{}\n",
+                if self.marked.contains(path) { ":::marked" } else { "" }
+            );
+        }
+        for edge in self.edges {
+            let arrow = if edge.basis == EdgeBasis::Inferred { "-.->" } else { "-->" };
+            out.extend(
+                nodes
+                    .get(&edge.from)
+                    .zip(nodes.get(&edge.to))
+                    .map(|(from, to)| format!("  n{from} {arrow} n{to}\n")),
+            );
+        }
+        out + "  classDef marked stroke:#d33,stroke-width:3px\n"
+    }
+
+    pub fn dot(&self) -> String {
+        let quoted = |path: &RepoPath| {
+            format!(
+                "\"{}\"",
+                text::visible(path.as_str()).replace('\\', "\\\\").replace('"', "\\\"")
+            )
+        };
+        let unresolved = text::count(self.unresolved, "unresolved import");
+        let mut out =
+            format!("digraph imports {{\n  // {unresolved}\n  rankdir=LR;\n  node [shape=box];\n");
+        out.extend(self.marked.iter().map(|path| format!("  {} [color=red];\n", quoted(path))));
+        for edge in self.edges {
+            let dashed = if edge.basis == EdgeBasis::Inferred { " [style=dashed]" } else { "" };
+            out += &format!("  {} -> {}{dashed};\n", quoted(&edge.from), quoted(&edge.to));
+        }
+        out + "}\n"
+    }
+}
