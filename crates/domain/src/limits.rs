@@ -11,6 +11,18 @@ pub const PATTERN_BYTES: usize = 4 * KIB;
 pub const HOOK_PAYLOAD_BYTES: usize = 32 * MIB;
 /// One shell line.
 pub const SHELL_LINE_BYTES: usize = MIB;
+/// Levels of nesting in a shell line: groups, substitutions, functions and nested shells.
+pub const SHELL_DEPTH: usize = 48;
+/// Commands that are followed in one shell line, counting every round of a loop.
+pub const SHELL_STEPS: usize = 20_000;
+/// Different states, such as working folders, that a shell line can be in at one point.
+pub const SHELL_STATES: usize = 8;
+/// Names that one wildcard or listing is expanded to. The rest are judged by their folder.
+pub const SHELL_MATCHES: usize = 256;
+/// Names that the guard lists for one wildcard or one recursive command.
+pub const GUARD_WALKED_NAMES: usize = 1500;
+/// Names that the guard lists for one whole tool call.
+pub const GUARD_LISTED_NAMES: usize = 20_000;
 /// A source file that is parsed into a syntax tree.
 pub const SOURCE_FILE_BYTES: usize = 2 * MIB;
 /// A file whose content is read at all.

@@ -4,6 +4,8 @@
 
 pub mod facts;
 mod language;
+pub mod patch;
+pub mod shell;
 mod source;
 pub mod structural;
 pub mod testing;

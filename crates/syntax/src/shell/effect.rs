@@ -1,0 +1,166 @@
+//! What a shell line can do, and what reading one needs to know about the files around it.
+
+use crate::patch::{Operation, Patch};
+
+/// Paths are absolute and otherwise as typed: `..` and links are left for the caller to resolve.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Effect {
+    Touch(Access, String),
+    /// A path that is only known at run time. `folder` is as much of it as is known.
+    HiddenTarget {
+        access: Access,
+        shown: String,
+        folder: Option<String>,
+    },
+    /// Files of a listing that was not followed to its end: those in `folder` that match `name`.
+    Unlisted {
+        access: Access,
+        folder: String,
+        name: String,
+    },
+    /// Shows or packs the content of some files.
+    Search(Selection),
+    /// Copies a file to `to`, or the files of a folder to the same places below `to`.
+    Copy {
+        from: Selection,
+        to: String,
+    },
+    /// Makes a symbolic link. `target` is its text.
+    Link {
+        path: String,
+        target: String,
+    },
+    /// One program. A `risk` completes "It ...".
+    Run {
+        argv: Vec<String>,
+        risk: Option<String>,
+    },
+    /// A program such as `env` or `sh -c`, which only starts the commands reported beside it.
+    Wrap(Vec<String>),
+    /// Something that runs and cannot be read. `why` completes "It ...".
+    Hidden {
+        shown: String,
+        why: &'static str,
+    },
+    Network(String),
+    /// Completes "Only the operator may ...".
+    Usurp(String),
+    /// Makes a plan that grants nothing.
+    Plan,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Access {
+    Read,
+    /// Given to a program that the table does not describe.
+    Mention,
+    Write,
+    /// Writes a path and every file below it.
+    WriteAll,
+    /// Writes files of unknown names below a folder.
+    Fill,
+    MakeFolder,
+    /// Removes a path and all below it.
+    Delete,
+    /// Removes a path whose content lives on elsewhere.
+    MoveAway,
+    /// Puts back the committed content of a path and all below it.
+    Revert,
+    /// Takes the uncommitted work in and below a path out of the work tree.
+    Shelve,
+}
+
+impl Effect {
+    /// The effects of applying a Codex patch in the absolute folder `cwd`.
+    pub fn of_patch(patch: &Patch, cwd: &str) -> Vec<Self> {
+        let touch = |access, path: &str| Self::Touch(access, super::wildcard::join(cwd, path));
+        let mut effects = Vec::new();
+        for file in &patch.files {
+            match &file.operation {
+                Operation::Delete => effects.push(touch(Access::Delete, &file.path)),
+                Operation::Update { move_to: Some(to), .. } => effects.extend([
+                    touch(Access::Read, &file.path),
+                    touch(Access::MoveAway, &file.path),
+                    touch(Access::Write, to),
+                ]),
+                Operation::Add { .. } | Operation::Update { .. } => {
+                    effects.push(touch(Access::Write, &file.path));
+                }
+            }
+        }
+        effects
+    }
+}
+
+/// A file, or some of the files below a folder.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub struct Selection {
+    pub path: String,
+    /// Wildcards for file names, of which one must match; none means every file.
+    pub only: Vec<String>,
+    /// Wildcards for the names of files and folders that are left out.
+    pub except: Vec<String>,
+    pub skips_dot_files: bool,
+    pub skips_ignored: bool,
+    /// Only files with a line that matches.
+    pub containing: Option<Needle>,
+}
+
+impl Selection {
+    pub fn all(path: impl Into<String>) -> Self {
+        Self { path: path.into(), ..Self::default() }
+    }
+}
+
+/// What a search looks for: any of these patterns.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Needle {
+    pub patterns: Vec<String>,
+    pub dialect: Dialect,
+    pub ignores_case: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Dialect {
+    Fixed,
+    /// POSIX basic expressions, where `\|` and `\(` are the operators.
+    Basic,
+    Extended,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Listing {
+    pub found: Vec<Found>,
+    /// There may be more: the listing stopped at a limit.
+    pub is_partial: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Found {
+    pub path: String,
+    pub is_folder: bool,
+}
+
+/// The files and settings around a shell line. Paths given to it are absolute.
+pub trait Surroundings {
+    /// The repository's root.
+    fn root(&self) -> &str;
+
+    /// An inherited variable that is the same for the agent as for Ambit, such as `HOME`.
+    fn variable(&self, name: &str) -> Option<String>;
+
+    fn exists(&self, path: &str) -> bool;
+
+    fn is_folder(&self, path: &str) -> bool;
+
+    fn text(&self, path: &str) -> Option<String>;
+
+    /// What the shell would put in place of `pattern` in the folder `cwd`.
+    fn glob(&self, cwd: &str, pattern: &str) -> Listing;
+
+    /// The selected files, and the folders on the way, relative to `selection.path`.
+    fn select(&self, selection: &Selection) -> Listing;
+
+    /// The definition of a git alias.
+    fn git_alias(&self, name: &str) -> Option<String>;
+}

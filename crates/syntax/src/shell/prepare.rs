@@ -1,0 +1,314 @@
+//! Respells a shell line in the plainest equivalent syntax.
+//!
+//! The grammar misreads several legal forms: a heredoc followed by `;`, two heredocs on a line,
+//! backticks in a heredoc, a continuation inside a word, `==` as an argument. None survives this pass.
+
+use ambit_domain::limits::SHELL_DEPTH;
+
+/// Opens the target of a `<` whose word is the input itself: a heredoc or here-string.
+pub(super) const TEXT_MARK: char = '\u{F8FF}';
+
+/// `None` when the line nests too deeply.
+pub(super) fn prepare(line: &str) -> Option<String> {
+    Scanner { rest: line, depth: 0 }.commands(false)
+}
+
+struct Scanner<'a> {
+    rest: &'a str,
+    depth: usize,
+}
+
+/// A heredoc whose body starts at the next line end.
+struct Heredoc {
+    /// The text between the previous heredoc's operator and this one's.
+    before: String,
+    delimiter: String,
+    is_literal: bool,
+    strips_tabs: bool,
+}
+
+fn single_quoted(text: &str) -> String {
+    format!("'{}'", text.replace('\'', r#"'"'"'"#))
+}
+
+fn ends_word(c: char) -> bool {
+    c.is_ascii_whitespace() || ";&|()<>".contains(c)
+}
+
+impl<'a> Scanner<'a> {
+    fn next(&mut self) -> Option<char> {
+        let mut chars = self.rest.chars();
+        let c = chars.next()?;
+        self.rest = chars.as_str();
+        Some(c)
+    }
+
+    fn eat(&mut self, prefix: &str) -> bool {
+        self.rest.strip_prefix(prefix).map(|rest| self.rest = rest).is_some()
+    }
+
+    /// Takes `word` if a whole word is next.
+    fn eat_word(&mut self, word: &str) -> bool {
+        let is_whole = |rest: &str| rest.chars().next().is_none_or(ends_word);
+        self.rest.strip_prefix(word).is_some_and(is_whole) && self.eat(word)
+    }
+
+    /// Up to the first `end` that no backslash quotes, which is dropped.
+    fn until_unquoted(&mut self, end: char) -> String {
+        let mut text = String::new();
+        while let Some(c) = self.next().filter(|c| *c != end) {
+            text.push(c);
+            text.extend((c == '\\').then(|| self.next()).flatten());
+        }
+        text
+    }
+
+    fn deeper<'b>(&self, rest: &'b str) -> Option<Scanner<'b>> {
+        (self.depth < SHELL_DEPTH).then_some(Scanner { rest, depth: self.depth + 1 })
+    }
+
+    fn nested(&mut self, scan: impl FnOnce(&mut Self) -> Option<String>) -> Option<String> {
+        let mut inner = self.deeper(self.rest)?;
+        let text = scan(&mut inner);
+        self.rest = inner.rest;
+        text
+    }
+
+    /// Commands, up to the end, or up to and with the `)` that closes a substitution.
+    fn commands(&mut self, in_substitution: bool) -> Option<String> {
+        let (mut done, mut out) = (String::new(), String::new());
+        let mut heredocs: Vec<Heredoc> = Vec::new();
+        let (mut open_parens, mut in_test, mut at_word_start) = (0_usize, false, true);
+        loop {
+            if at_word_start && self.whole_word(&mut out, &mut in_test)? {
+                at_word_start = false;
+                continue;
+            }
+            let Some(c) = self.next() else { break };
+            match c {
+                '\\' if self.eat("\n") => continue,
+                '#' if at_word_start => {
+                    self.rest = self.rest.trim_start_matches(|c| c != '\n');
+                    continue;
+                }
+                '\\' => out += &single_quoted(&self.next().unwrap_or(c).to_string()),
+                '<' if self.eat("<<") => {
+                    self.rest = self.rest.trim_start_matches([' ', '\t']);
+                    out.extend(['<', TEXT_MARK]);
+                }
+                '<' if self.eat("<") => heredocs.push(self.heredoc(std::mem::take(&mut out))),
+                '<' if self.eat(">") => out += ">>",
+                '\n' => {
+                    self.read_bodies(&mut heredocs, &mut done)?;
+                    out.push(c);
+                }
+                '(' => {
+                    open_parens += 1;
+                    out.push(c);
+                }
+                ')' => {
+                    out.push(c);
+                    if in_substitution && open_parens == 0 {
+                        break;
+                    }
+                    open_parens = open_parens.saturating_sub(1);
+                }
+                _ => self.word_character(c, &mut out)?,
+            }
+            at_word_start = ends_word(c);
+        }
+        self.read_bodies(&mut heredocs, &mut done)?;
+        Some(done + &out)
+    }
+
+    /// Takes one of the words that the grammar treats specially, if it is next.
+    fn whole_word(&mut self, out: &mut String, in_test: &mut bool) -> Option<bool> {
+        if let Some(bracket) = ["[[", "]]"].into_iter().find(|word| self.eat_word(word)) {
+            *in_test = bracket == "[[";
+            *out += bracket;
+        } else if *in_test {
+            return Some(false);
+        } else if let Some(word) =
+            ["[", "]", "==", "=~", "{}"].into_iter().find(|w| self.eat_word(w))
+        {
+            *out += &single_quoted(word);
+        } else if self.eat("((") {
+            *out += "((";
+            *out += &self.nested(|inner| inner.balanced('(', ')', 2))?;
+        } else {
+            return Some(false);
+        }
+        Some(true)
+    }
+
+    fn word_character(&mut self, c: char, out: &mut String) -> Option<()> {
+        match c {
+            '\'' => {
+                let end = self.rest.find('\'').map_or(self.rest.len(), |quote| quote + 1);
+                let (quoted, rest) = self.rest.split_at_checked(end)?;
+                self.rest = rest;
+                out.extend(["'", quoted]);
+            }
+            '"' => *out += &self.nested(Self::double_quoted)?,
+            '$' if self.eat("'") => *out += &single_quoted(&unescape(&self.until_unquoted('\''))),
+            '$' if self.rest.starts_with('"') => {}
+            '$' | '`' => *out += &self.expansion(c)?.unwrap_or_else(|| "'$'".to_owned()),
+            _ => out.push(c),
+        }
+        Some(())
+    }
+
+    fn double_quoted(&mut self) -> Option<String> {
+        let mut out = String::from('"');
+        while let Some(c) = self.next() {
+            match c {
+                '\\' if self.eat("\n") => {}
+                '\\' => out.extend([c].into_iter().chain(self.next())),
+                '$' | '`' => out += &self.expansion(c)?.unwrap_or_else(|| r"\$".to_owned()),
+                _ => out.push(c),
+            }
+            if c == '"' {
+                break;
+            }
+        }
+        Some(out)
+    }
+
+    /// The expansion that `opener` starts; the inner `None` is a `$` that starts none.
+    fn expansion(&mut self, opener: char) -> Option<Option<String>> {
+        if opener == '`' {
+            let quoted = self.until_unquoted('`');
+            let inner = quoted.replace(r"\`", "`").replace(r"\$", "$").replace(r"\\", r"\");
+            let commands = self.deeper(&inner)?.commands(false)?;
+            let commands = if commands.trim().is_empty() { "printf ''" } else { &commands };
+            return Some(Some(format!("$( {commands}\n)")));
+        }
+        let is_name = |c: char| c.is_ascii_alphanumeric() || c == '_';
+        Some(Some(if self.eat("((") {
+            format!("$(({}", self.nested(|inner| inner.balanced('(', ')', 2))?)
+        } else if self.eat("(") {
+            format!("$({}", self.nested(|inner| inner.commands(true))?)
+        } else if self.eat("{") {
+            format!("${{{}", self.nested(|inner| inner.balanced('{', '}', 1))?)
+        } else if self.rest.starts_with(|c: char| c.is_ascii_digit() || "*@?!#-$".contains(c)) {
+            format!("${{{}}}", self.next()?)
+        } else if self.rest.starts_with(is_name) {
+            let end = self.rest.find(|c| !is_name(c)).unwrap_or(self.rest.len());
+            let (name, rest) = self.rest.split_at_checked(end)?;
+            self.rest = rest;
+            format!("${{{name}}}")
+        } else {
+            return Some(None);
+        }))
+    }
+
+    /// Up to and with the bracket that closes the last of `open_count` open ones.
+    fn balanced(&mut self, open: char, close: char, mut open_count: usize) -> Option<String> {
+        let mut out = String::new();
+        while open_count > 0 {
+            let Some(c) = self.next() else { break };
+            open_count = open_count + usize::from(c == open) - usize::from(c == close);
+            match c {
+                '\\' => out.extend([c].into_iter().chain(self.next())),
+                _ => self.word_character(c, &mut out)?,
+            }
+        }
+        Some(out)
+    }
+
+    fn heredoc(&mut self, before: String) -> Heredoc {
+        let strips_tabs = self.eat("-");
+        self.rest = self.rest.trim_start_matches([' ', '\t']);
+        let (mut delimiter, mut is_literal) = (String::new(), false);
+        while !self.rest.starts_with(ends_word) {
+            let Some(c) = self.next() else { break };
+            is_literal |= matches!(c, '\'' | '"' | '\\');
+            match c {
+                '\'' | '"' => delimiter += &self.until_unquoted(c),
+                '\\' => delimiter.extend(self.next()),
+                _ => delimiter.push(c),
+            }
+        }
+        Heredoc { before, delimiter, is_literal, strips_tabs }
+    }
+
+    /// Reads the bodies of `heredocs`, and writes each in its operator's place as one word.
+    fn read_bodies(&mut self, heredocs: &mut Vec<Heredoc>, done: &mut String) -> Option<()> {
+        for heredoc in heredocs.drain(..) {
+            let mut body = String::new();
+            while !self.rest.is_empty() {
+                let (line, rest) = self.rest.split_once('\n').unwrap_or((self.rest, ""));
+                let line = if heredoc.strips_tabs { line.trim_start_matches('\t') } else { line };
+                // Bash also ends a heredoc where its delimiter runs into a substitution's `)`.
+                let after = line.strip_prefix(&heredoc.delimiter).unwrap_or("text");
+                if self.depth > 0 && after.starts_with(')') {
+                    self.rest =
+                        self.rest.trim_start_matches('\t').get(heredoc.delimiter.len()..)?;
+                    break;
+                }
+                self.rest = rest;
+                if after.is_empty() || after == "\r" {
+                    break;
+                }
+                body.extend([line, "\n"]);
+            }
+            let word = match heredoc.is_literal {
+                true => single_quoted(&body),
+                false => self.deeper(&body)?.expanding_body()?,
+            };
+            *done += &format!("{}<{TEXT_MARK}{word} ", heredoc.before);
+        }
+        Some(())
+    }
+
+    fn expanding_body(&mut self) -> Option<String> {
+        let (mut word, mut literal) = (String::new(), String::new());
+        while let Some(c) = self.next() {
+            match c {
+                '\\' if self.eat("\n") => {}
+                '\\' if self.rest.starts_with(['$', '`', '\\']) => literal.extend(self.next()),
+                '$' | '`' => match self.expansion(c)? {
+                    Some(expansion) => {
+                        word += &single_quoted(&std::mem::take(&mut literal));
+                        word += &format!("\"{expansion}\"");
+                    }
+                    None => literal.push(c),
+                },
+                _ => literal.push(c),
+            }
+        }
+        Some(word + &single_quoted(&literal))
+    }
+}
+
+/// Resolves C-style escapes, as `$'...'`, `printf` and most languages' strings do.
+pub(super) fn unescape(text: &str) -> String {
+    let mut out = String::with_capacity(text.len());
+    let mut chars = text.chars().peekable();
+    while let Some(c) = chars.next() {
+        if c != '\\' {
+            out.push(c);
+            continue;
+        }
+        let (radix, most) = match chars.next_if(|c| !c.is_digit(8)) {
+            None if chars.peek().is_some() => (8, 3),
+            Some('x') => (16, 2),
+            Some('u') => (16, 4),
+            Some('U') => (16, 8),
+            other => {
+                match other {
+                    Some('n') => out.push('\n'),
+                    Some('t') => out.push('\t'),
+                    Some('r') => out.push('\r'),
+                    Some(quoted @ ('\\' | '\'' | '"')) => out.push(quoted),
+                    _ => out.extend([c].into_iter().chain(other)),
+                }
+                continue;
+            }
+        };
+        let digits: String =
+            (0..most).map_while(|_| chars.next_if(|c| c.is_digit(radix))).collect();
+        out.extend(u32::from_str_radix(&digits, radix).ok().and_then(char::from_u32));
+    }
+    out
+}

@@ -1,0 +1,337 @@
+//! Runs one program on paper: first what the table says, then its handler, if it has one.
+
+mod ambit;
+mod files;
+mod find;
+mod git;
+mod launch;
+mod output;
+mod patches;
+mod search;
+mod text_tools;
+
+pub(super) use git::check_exports;
+
+use ambit_domain::text;
+
+use super::call::Call;
+use super::effect::{Access, Effect, Selection};
+use super::inline::{self, Tongue};
+use super::machine::{ARGUMENTS, Machine, Site};
+use super::table::{Mark, Role};
+use super::value::{Stream, Value};
+
+ambit_domain::named_enum! {
+    /// A program whose effects take more than roles to describe.
+    pub(super) enum Handler as "handler" {
+        Shell = "shell",
+        Xargs = "xargs",
+        Python = "python",
+        JavaScript = "javascript",
+        Perl = "perl",
+        Sed = "sed",
+        Awk = "awk",
+        Echo = "echo",
+        Printf = "printf",
+        Pwd = "pwd",
+        Name = "name",
+        Mktemp = "mktemp",
+        Basename = "basename",
+        Dirname = "dirname",
+        Realpath = "realpath",
+        Which = "which",
+        Cat = "cat",
+        Tee = "tee",
+        Tr = "tr",
+        Ls = "ls",
+        Search = "search",
+        Find = "find",
+        Fd = "fd",
+        Mode = "mode",
+        Copy = "copy",
+        Move = "move",
+        Link = "link",
+        Dd = "dd",
+        Tar = "tar",
+        Unzip = "unzip",
+        Download = "download",
+        Patch = "patch",
+        ApplyPatch = "apply-patch",
+        Git = "git",
+        GitRemote = "git-remote",
+        GitInit = "git-init",
+        GitReset = "git-reset",
+        GitClean = "git-clean",
+        GitCheckout = "git-checkout",
+        GitRestore = "git-restore",
+        GitStash = "git-stash",
+        GitRm = "git-rm",
+        GitConfig = "git-config",
+        GitShow = "git-show",
+        GitLog = "git-log",
+        GitFiles = "git-files",
+        GitRoot = "git-root",
+        Ambit = "ambit",
+        AmbitInit = "ambit-init",
+        AmbitPlan = "ambit-plan",
+        Uninstall = "uninstall",
+    }
+}
+
+/// One program being run on paper.
+pub(super) struct Run<'r, 'a> {
+    pub(super) machine: &'r mut Machine<'a>,
+    pub(super) call: &'r Call,
+    pub(super) site: &'r Site,
+    /// Completes "It ...".
+    risk: Option<String>,
+}
+
+impl Machine<'_> {
+    /// Runs `words` as a program and its arguments. What it prints goes to [`Machine::print`].
+    pub(super) fn program(&mut self, words: &[Value], site: Site) {
+        self.nested(|this| this.start(words, site));
+    }
+
+    fn start(&mut self, mut words: &[Value], mut site: Site) {
+        // Wrappers such as `env` and `sudo` take assignments before the command.
+        while let Some(((name, value), rest)) =
+            words.split_first().and_then(|(word, rest)| Some((word.as_assignment()?, rest)))
+        {
+            site.state.set(name, [value]);
+            words = rest;
+        }
+        let Some((program, arguments)) = words.split_first() else { return };
+        if !self.step(words.iter().map(|word| word.text.len() + 16).sum()) {
+            return;
+        }
+        if program.known().is_none() {
+            self.print(Stream::Unknown);
+            return self.hide(&program.text, "is a command that is only known at run time");
+        }
+        if program.text.contains('/') {
+            self.run_written(program, arguments, &site);
+        }
+        let call = Call::parse(&mut self.table, &program.text, arguments);
+        for folder in call.with_role(Role::Folder) {
+            site.state.cwd = site.state.locate(folder);
+        }
+        let risk = call.note(Mark::Risk).filter(|_| !call.is(Mark::Dry)).map(str::to_owned);
+        let mut run = Run { machine: self, call: &call, site: &site, risk };
+        let asks_for_help = matches!(call.arguments.as_slice(), [only] if only.is("--help") || only.is("--version"));
+        let printed = if asks_for_help { Stream::Unknown } else { run.effects() };
+        let risk = run.risk.filter(|_| !asks_for_help);
+        self.print(printed);
+        let argv = words.iter().map(|word| word.text.clone()).collect();
+        let is_inline_shell = call.handler == Some(Handler::Shell) && call.has("-c");
+        let only_wraps =
+            (is_inline_shell || !call.command.is_empty()) && !program.text.starts_with('.');
+        self.emit(if only_wraps && risk.is_none() {
+            Effect::Wrap(argv)
+        } else {
+            Effect::Run { argv, risk }
+        });
+    }
+
+    /// Follows a program that the line itself has just written.
+    fn run_written(&mut self, program: &Value, arguments: &[Value], site: &Site) {
+        let Some(code) = self.code_in(&self.content(program, site), &program.text) else { return };
+        let mut site = site.clone();
+        site.state.set(ARGUMENTS, arguments);
+        let interpreter = code.text.lines().next().filter(|line| line.starts_with("#!"));
+        match interpreter.and_then(Tongue::of_interpreter) {
+            Some(tongue) => inline::scan(self, tongue, &code, &site),
+            None => _ = self.run_text(&code, &site),
+        }
+    }
+}
+
+impl Run<'_, '_> {
+    /// Records the effects, and returns what the program prints.
+    fn effects(&mut self) -> Stream {
+        let call = self.call;
+        if let Some(what) = call.note(Mark::Usurp) {
+            self.machine.usurp(what);
+        }
+        if call.is(Mark::Network) && !call.is(Mark::Offline) {
+            let url =
+                call.with_role(Role::Url).next().filter(|url| url.text.contains(['.', ':', '$']));
+            self.reach(&url.map_or_else(|| call.path.join(" "), |url| url.text.clone()));
+        }
+        let free =
+            call.operands.iter().take(call.dashes.unwrap_or(usize::MAX)).map(|(_, value)| value);
+        let mut unknown = free.filter(|value| value.is_hidden() && value.prefix().is_empty());
+        if let Some(value) = unknown.next().filter(|_| call.is(Mark::Strict)) {
+            self.machine.hide(&value.text, "could be any option or subcommand");
+        }
+        if call.name() == "git" {
+            git::check_settings(self);
+        }
+        if call.handler != Some(Handler::Search) {
+            call.values().for_each(|(role, value)| self.by_role(role, value));
+        }
+        match call.handler {
+            _ if call.is(Mark::Dry) && call.name() == "command" => output::which(&call.command),
+            _ if call.is(Mark::Dry) => Stream::Unknown,
+            None if call.command.is_empty() => self.filtered(),
+            None => self.launch(&call.command),
+            Some(handler) => self.handle(handler).unwrap_or(Stream::Unknown),
+        }
+    }
+
+    fn by_role(&mut self, role: Role, value: &Value) {
+        let is_recursive = self.call.is(Mark::Recursive);
+        let access = match role {
+            Role::Read if is_recursive => return self.read_all(value),
+            Role::Read | Role::CodeFile => Access::Read,
+            Role::Mention if self.call.handler.is_none() => Access::Mention,
+            Role::Upload => {
+                let at = value.prefix().find(['@', '<']);
+                let is_file = |at: &usize| {
+                    *at == 0 || value.prefix().get(..*at).is_some_and(|name| name.ends_with('='))
+                };
+                return at
+                    .filter(is_file)
+                    .map_or((), |at| self.touch(Access::Read, &value.after(at + 1)));
+            }
+            Role::Url => {
+                let local =
+                    value.prefix().starts_with("file://").then(|| value.after("file://".len()));
+                return local.map_or((), |path| self.touch(Access::Read, &path));
+            }
+            _ if self.call.is(Mark::Dry) => return,
+            Role::Write if is_recursive && self.call.handler == Some(Handler::Mode) => {
+                Access::WriteAll
+            }
+            Role::Write => Access::Write,
+            Role::Delete => Access::Delete,
+            Role::MakeFolder => Access::MakeFolder,
+            Role::Fill => Access::Fill,
+            Role::Script => return self.run_line(value),
+            _ => return,
+        };
+        self.touch(access, value);
+    }
+
+    /// `None` when what the program prints is unknown.
+    fn handle(&mut self, handler: Handler) -> Option<Stream> {
+        use Handler as H;
+        match handler {
+            H::Shell => return Some(launch::shell(self)),
+            H::Xargs => launch::xargs(self),
+            H::Python => launch::interpreter(self, Tongue::Python),
+            H::JavaScript => launch::interpreter(self, Tongue::JavaScript),
+            H::Perl => launch::interpreter(self, Tongue::Perl),
+            H::Sed => text_tools::sed(self),
+            H::Awk => text_tools::awk(self),
+            H::Echo => return Some(output::echo(&self.call.arguments)),
+            H::Printf => return output::printf(&self.call.arguments),
+            H::Pwd => return Some(Stream::line(self.site.state.cwd.clone())),
+            H::Name => return output::some_name(self.call),
+            H::Mktemp => return Some(output::mktemp(self)),
+            H::Basename => return output::basename(self.call),
+            H::Dirname => return output::dirname(self.call),
+            H::Realpath => return output::realpath(self),
+            H::Which => return Some(output::which(&self.call.operand_values())),
+            H::Cat => return output::cat(self),
+            H::Tee => return Some(output::tee(self)),
+            H::Tr => return output::tr(self),
+            H::Ls => return find::ls(self),
+            H::Search => return search::search(self),
+            H::Find => return find::find(self),
+            H::Fd => return find::fd(self),
+            H::Mode => files::mode(self),
+            H::Copy | H::Move | H::Link => files::transfer(self, handler),
+            H::Dd => files::dd(self),
+            H::Tar => files::tar(self),
+            H::Unzip => files::unpack(self),
+            H::Download => files::download(self),
+            H::Patch => patches::unified(self),
+            H::ApplyPatch => patches::envelope(self),
+            H::Git => git::alias(self),
+            H::GitRemote => git::remote(self),
+            H::GitInit => git::init(self),
+            H::GitReset => git::reset(self),
+            H::GitClean => git::clean(self),
+            H::GitCheckout => git::checkout(self),
+            H::GitRestore => git::restore(self),
+            H::GitStash => git::stash(self),
+            H::GitRm => git::remove(self),
+            H::GitConfig => git::config(self),
+            H::GitShow => return git::show(self),
+            H::GitLog => return self.call.has("-p").then(|| git::show(self)).flatten(),
+            H::GitFiles => return Some(git::files(self)),
+            H::GitRoot => return git::root(self),
+            H::Ambit => ambit::check_environment(self),
+            H::AmbitInit => ambit::init(self),
+            H::AmbitPlan => ambit::plan(self),
+            H::Uninstall => ambit::uninstall(self),
+        }
+        None
+    }
+
+    pub(super) fn touch(&mut self, access: Access, path: &Value) {
+        self.machine.touch(access, path, &self.site.state);
+    }
+
+    /// Runs a shell line that the program was given, and whose output it keeps to itself.
+    fn run_line(&mut self, line: &Value) {
+        self.machine.capture(|machine| machine.run_text(line, self.site));
+    }
+
+    fn reach(&mut self, target: &str) {
+        self.machine.emit(Effect::Network(text::clip(target, 200)));
+    }
+
+    fn risky(&mut self, risk: &str) {
+        self.risk.get_or_insert_with(|| risk.to_owned());
+    }
+
+    /// The files at and below `path` that the call's `only` and `except` options leave.
+    fn selection(&self, path: &Value) -> Option<Selection> {
+        let mut selection = Selection::all(self.site.state.locate(path).known()?);
+        for (role, wildcard) in self.call.values() {
+            let Some(text) = wildcard.known() else { continue };
+            let name =
+                super::wildcard::base_name(text.trim_end_matches("/**").trim_end_matches("/*"));
+            match role {
+                Role::Only if text.starts_with('!') => {
+                    selection.except.push(name.trim_start_matches('!').to_owned())
+                }
+                // A wildcard that names a folder or alternatives is taken for every file.
+                Role::Only if text.contains('{') || text.ends_with('*') => {
+                    selection.only.push("*".to_owned())
+                }
+                Role::Only => selection.only.push(name.to_owned()),
+                Role::Except => selection.except.push(name.to_owned()),
+                _ => {}
+            }
+        }
+        Some(selection)
+    }
+
+    fn read_all(&mut self, path: &Value) {
+        match self.selection(path) {
+            Some(selection) => self.machine.emit(Effect::Search(selection)),
+            None => self.touch(Access::Read, path),
+        }
+    }
+
+    /// Starts the command that a wrapper was given.
+    fn launch(&mut self, command: &[Value]) -> Stream {
+        let (_, printed) = self.machine.capture(|machine| match self.call.command_is_line {
+            true => _ = machine.run_text(&Value::joined(command, " "), self.site),
+            false => machine.program(command, self.site.clone()),
+        });
+        printed
+    }
+
+    /// A filter over a list of files still names some of those files.
+    fn filtered(&self) -> Stream {
+        let passes_on = self.call.is(Mark::Filter) && self.call.operands.is_empty();
+        match &self.site.input {
+            listing @ Stream::Paths(_) if passes_on => listing.clone(),
+            _ => Stream::Unknown,
+        }
+    }
+}

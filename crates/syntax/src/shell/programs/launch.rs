@@ -1,0 +1,113 @@
+//! Programs that run other code: shells, interpreters and `xargs`.
+
+use super::Run;
+use crate::shell::effect::Access;
+use crate::shell::inline::{self, Tongue};
+use crate::shell::machine::{ARGUMENTS, Site};
+use crate::shell::table::{Mark, Role};
+use crate::shell::value::{Origin, Stream, Value};
+
+pub(super) fn shell(run: &mut Run<'_, '_>) -> Stream {
+    let mut operands = run.call.operand_values();
+    // `bash +x -c ...`: the options go on after one that starts with `+`.
+    let late_options =
+        operands.iter().take_while(|word| word.prefix().starts_with(['+', '-'])).count();
+    let is_inline = run.call.has("-c")
+        || operands.iter().take(late_options).any(|word| word.text.contains('c'));
+    let operands = operands.split_off(late_options);
+    let mut site = run.site.clone();
+    site.state.exits_on_error = run.call.has("-e");
+    let (_, printed) = run.machine.capture(|machine| match operands.split_first() {
+        Some((script, arguments)) if is_inline => {
+            site.state.set("0", arguments.get(..1).unwrap_or_default());
+            site.state.set(ARGUMENTS, arguments.get(1..).unwrap_or_default());
+            machine.run_text(script, &site);
+        }
+        Some((file, arguments)) if !run.call.has("-s") => {
+            site.state.set(ARGUMENTS, arguments);
+            if machine.run_file(file, &site).is_none() {
+                machine.print(Stream::Unknown);
+            }
+        }
+        _ => {
+            site.state.set(ARGUMENTS, operands.as_slice());
+            if let Some(script) = machine.code_in(&site.input, run.call.name()) {
+                machine.run_text(&script, &Site { input: Stream::Empty, ..site });
+            }
+        }
+    });
+    printed
+}
+
+pub(super) fn interpreter(run: &mut Run<'_, '_>, tongue: Tongue) {
+    if !run.call.command.is_empty() {
+        run.launch(&run.call.command);
+        return;
+    }
+    let mut arguments = run.call.operand_values();
+    let inline: Vec<Value> = run.call.with_role(Role::Code).cloned().collect();
+    let code = if inline.is_empty() {
+        let file = if arguments.is_empty() { Value::typed("-") } else { arguments.remove(0) };
+        run.touch(Access::Mention, &file);
+        let shown = if file.is("-") { run.call.name() } else { &file.text };
+        let is_listed = matches!(file.origin, Origin::Unlisted { .. });
+        let content = if is_listed { Stream::Empty } else { run.machine.content(&file, run.site) };
+        run.machine.code_in(&content, shown)
+    } else {
+        Some(Value::joined(&inline, "\n"))
+    };
+    let access = match () {
+        () if run.call.is(Mark::InPlace) => Access::Write,
+        () if tongue == Tongue::Perl && run.call.has("-n") => Access::Read,
+        () => Access::Mention,
+    };
+    arguments.iter().for_each(|argument| run.touch(access, argument));
+    if let Some(code) = code {
+        let mut site = run.site.clone();
+        site.state.set(ARGUMENTS, arguments);
+        run.machine.capture(|machine| inline::scan(machine, tongue, &code, &site));
+    }
+}
+
+/// Also GNU `parallel`, whose command is a shell line and whose items may follow `:::`.
+pub(super) fn xargs(run: &mut Run<'_, '_>) {
+    let call = run.call;
+    let is_parallel = call.name() == "parallel";
+    let mut halves = call.command.splitn(2, |word| is_parallel && word.is(":::"));
+    let command = halves.next().unwrap_or_default();
+    let input = if call.has("-a") { &Stream::Unknown } else { &run.site.input };
+    let mut lines = match halves.next() {
+        Some(items) => items.to_vec(),
+        None => run.machine.lines_in(input, "its input"),
+    };
+    if lines.is_empty() && matches!(input, Stream::Empty) {
+        lines.push(Value::hidden("its input"));
+    }
+    let given =
+        call.values_of(&["-I", "-J", "-i", "--replace"]).next().map(|mark| mark.text.as_str());
+    let has_braces = is_parallel && command.iter().any(|word| word.text.contains("{}"));
+    let mark = given.or((call.has("-i") || has_braces).then_some("{}"));
+    let site = Site { state: run.site.state.clone(), input: Stream::Empty };
+    let mut start = |words: Vec<Value>| {
+        run.machine.capture(|machine| match is_parallel {
+            true => _ = machine.run_text(&Value::joined(&words, " "), &site),
+            false => machine.program(&words, site.clone()),
+        });
+    };
+    match mark {
+        Some(mark) => {
+            for line in &lines {
+                start(command.iter().map(|word| word.replacing(mark, line)).collect());
+            }
+        }
+        None if command.is_empty() && !is_parallel => {}
+        None => start(command.iter().cloned().chain(lines.iter().flat_map(items)).collect()),
+    }
+}
+
+fn items(line: &Value) -> Vec<Value> {
+    if line.origin != Origin::Typed {
+        return vec![line.clone()];
+    }
+    line.text.split_whitespace().map(|item| Value::typed(item.trim_matches(['"', '\'']))).collect()
+}

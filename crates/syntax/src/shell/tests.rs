@@ -1,0 +1,184 @@
+//! The lines here are only read, never run.
+
+use super::*;
+
+/// A disk that holds the folders `/r`, `/r/a` and `/r/b`, and no file.
+struct Bare;
+
+impl Surroundings for Bare {
+    fn root(&self) -> &str {
+        "/r"
+    }
+
+    fn variable(&self, name: &str) -> Option<String> {
+        (name == "HOME").then(|| "/h".to_owned())
+    }
+
+    fn exists(&self, path: &str) -> bool {
+        self.is_folder(path)
+    }
+
+    fn is_folder(&self, path: &str) -> bool {
+        ["/r", "/r/a", "/r/b"].contains(&wildcard::simplify(path).as_str())
+    }
+
+    fn text(&self, _: &str) -> Option<String> {
+        None
+    }
+
+    fn glob(&self, _: &str, _: &str) -> Listing {
+        Listing::default()
+    }
+
+    fn select(&self, _: &Selection) -> Listing {
+        Listing::default()
+    }
+
+    fn git_alias(&self, _: &str) -> Option<String> {
+        None
+    }
+}
+
+/// The paths that a line writes or deletes, with `?` for anything hidden.
+fn altered(line: &str) -> String {
+    let shown = effects(line, "/r", &Bare).into_iter().filter_map(|effect| match effect {
+        Effect::Touch(Access::Write | Access::Delete, path) | Effect::Copy { to: path, .. } => {
+            Some(wildcard::simplify(&path))
+        }
+        Effect::Hidden { .. } | Effect::HiddenTarget { .. } => Some("?".to_owned()),
+        _ => None,
+    });
+    shown.collect::<Vec<_>>().join(" ")
+}
+
+#[track_caller]
+fn check(rows: &[(&str, &str)]) {
+    let wrong = rows.iter().map(|(line, wanted)| (line, wanted, altered(line)));
+    let wrong: Vec<_> = wrong.filter(|(_, wanted, got)| *wanted != got).collect();
+    assert!(wrong.is_empty(), "line, wanted, got: {wrong:#?}");
+}
+
+#[test]
+fn the_working_folder_follows_success_and_failure() {
+    check(&[
+        ("cd a && touch x", "/r/a/x"),
+        ("cd a; touch x", "/r/a/x"),
+        ("cd missing; touch x", "/r/missing/x /r/x"),
+        ("cd missing && touch x", "/r/missing/x"),
+        ("set -e; cd missing; touch x", "/r/missing/x"),
+        ("cd missing || exit 1; touch x", "/r/missing/x"),
+        ("mkdir -p new/deep; cd new; touch x", "/r/new/x"),
+        ("make && cd a; touch x", "/r/a/x /r/x"),
+        ("(cd a); touch x", "/r/x"),
+        ("cd a | cat; touch x", "/r/x"),
+        ("cd a & touch x", "/r/x"),
+        ("cd a && echo > x", "/r/a/x"),
+        ("pushd a; popd; touch x", "/r/x"),
+        ("cd a; cd -; touch x", "/r/x"),
+        ("cd \"$D\" && touch x", "?"),
+        ("f() { cd a; }; f; touch x", "/r/a/x"),
+    ]);
+}
+
+#[test]
+fn words_expand_as_in_the_shell() {
+    check(&[
+        (r#"touch a"b"'c'\d $'\x65'"#, "/r/abcd /r/e"),
+        ("tou\\\nch x", "/r/x"),
+        ("touch ~/x \"~/y\"", "/h/x /r/~/y"),
+        ("touch {a,b}/x{1..9}", "/r/a/x1 /r/a/x9 /r/b/x1 /r/b/x9"),
+        ("F='x y'; touch $F \"$F\"", "/r/x /r/y /r/x y"),
+        ("A=a B=b; touch \"$A $B\" \"$A/ $B\"", "/r/a b /r/a/ b"),
+        ("F=a/x.py; touch ${F%.py}.c ${F##*/}", "/r/a/x.c /r/x.py"),
+        ("L=(x y); touch \"${L[@]}\"", "/r/x /r/y"),
+        ("F=x true; touch $F", "?"),
+        ("touch \"$(pwd)/x\" `echo y`", "/r/x /r/y"),
+        ("for f in x y; do touch $f; done", "/r/x /r/y"),
+        ("printf '%s\\n' x y | while read -r f; do touch \"$f\"; done", "/r/x /r/y"),
+        ("sh -c 'touch \"$1\"' _ x", "/r/x"),
+    ]);
+}
+
+#[test]
+fn forms_that_the_grammar_misreads_are_understood() {
+    check(&[
+        ("cat <<A; touch x\ntouch no\nA", "/r/x"),
+        ("cat <<A <<'B' > x\nAA\nA\n$(touch no)\nB\ntouch y", "/r/x /r/y"),
+        ("cat <<A\nit's `touch x` and $(touch y)\nA", "/r/x /r/y"),
+        ("cat <<-A | sh\n\ttouch x\n\tA", "/r/x"),
+        ("echo \"$(cat <<'A'\n) touch no \"\nA\n)\"; touch x", "/r/x"),
+        ("sh > y <<< 'touch x'", "/r/y /r/x"),
+        ("touch > x y", "/r/x /r/y"),
+        ("echo a\n\\touch x", "/r/x"),
+        ("echo == a; touch x", "/r/x"),
+        ("[ a > x ]; [[ a > b ]]; echo $((1 << 2))", "/r/x"),
+        ("echo a # it's > no\ntouch x", "/r/x"),
+        ("echo 2>&1 >&2 >& x 3<> y", "/r/x /r/y"),
+        ("if true; then", "?"),
+    ]);
+}
+
+#[test]
+fn explosive_lines_end_as_hidden() {
+    let doubling = format!("a=xx; {} touch $a", "a=$a$a; ".repeat(60));
+    let nested = format!("{}true{}", "$(".repeat(5000), ")".repeat(5000));
+    let grouped = format!("{}true{}", "{ ".repeat(5000), "; }".repeat(5000));
+    let loops = format!("{}true{}", "for i in a b c d e f; do ".repeat(12), "; done".repeat(12));
+    let wrapped = format!("{}true", "env ".repeat(5000));
+    let braces = format!("touch {}", "{a,b}".repeat(40));
+    for line in [&doubling, &nested, &grouped, &loops, &wrapped, &braces, "s='eval $s'; eval $s"] {
+        assert!(altered(line).contains('?'), "{}", ambit_domain::text::clip(line, 40));
+    }
+    assert_eq!(altered(&format!("{}touch x", "true && ".repeat(3000))), "/r/x");
+}
+
+#[test]
+fn a_command_after_any_noise_is_seen_or_the_line_is_hidden() {
+    let pieces = [
+        "a",
+        "é",
+        " ",
+        " ",
+        ";",
+        "&&",
+        "|",
+        "(",
+        ")",
+        "{ ",
+        " }",
+        "$(",
+        "${",
+        "$x",
+        "<",
+        ">",
+        "=",
+        "*",
+        "[ ",
+        " ]",
+        "if ",
+        "; then ",
+        "; fi",
+        "sed ",
+        "find ",
+        "xargs ",
+        "git ",
+        "tar ",
+        "python3 -c ",
+        "awk ",
+        "-e",
+        "--",
+        "'a b'",
+        "\"$y\"",
+        "~",
+        "!",
+        "{a,b}",
+    ];
+    let mut random = fastrand::Rng::with_seed(11);
+    for _ in 0..3000 {
+        let noise: String =
+            (0..random.usize(..9)).map(|_| pieces[random.usize(..pieces.len())]).collect();
+        let line = format!("{noise}\n\ntouch /x");
+        let seen = altered(&line);
+        assert!(seen.contains("/x") || seen.contains('?'), "{line:?}");
+    }
+}
