@@ -13,6 +13,7 @@ mod checks;
 mod evidence;
 pub mod excerpts;
 pub mod explain;
+pub mod guard;
 pub mod judge;
 pub mod model;
 pub mod plan;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{Blocked, Change, Code, Error, Plan, RepoPath, Report, Result, Tree};
+use ambit_domain::{Blocked, Change, Code, Error, ObjectId, Plan, RepoPath, Report, Result, Tree};
 use ambit_review::redact;
 
 use crate::verify::{Options, Selection, verify};
@@ -11,6 +11,8 @@ use crate::{Workspace, report};
 #[derive(Debug, Clone)]
 pub struct Standing {
     pub plan: Option<Plan>,
+    /// The work tree as it is now.
+    pub tree: ObjectId,
     /// What differs from the base, less the work that was set aside.
     pub changed: Vec<RepoPath>,
     /// The last report, if it is for this very tree and plan.
@@ -53,6 +55,7 @@ pub fn status(workspace: &Workspace) -> Result<Standing> {
             .filter(|blocked| blocked.tree == tree)
             .map(|blocked| blocked.reason),
         plan,
+        tree,
     })
 }
 

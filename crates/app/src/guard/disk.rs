@@ -1,0 +1,74 @@
+//! The view of the real file system.
+
+use std::fs;
+use std::path::Path;
+
+use ambit_domain::{ObjectId, RepoPath, limits, text};
+use ambit_infra::git::{Repo, cache_folder};
+
+use super::view::{Kind, View};
+use crate::policies::read_at_most;
+
+pub(super) struct Disk<'a> {
+    pub(super) repo: &'a Repo,
+    pub(super) base: Option<ObjectId>,
+}
+
+fn kind_of(file_type: fs::FileType) -> Kind {
+    match (file_type.is_symlink(), file_type.is_dir()) {
+        (true, _) => Kind::Link,
+        (_, true) => Kind::Folder,
+        _ => Kind::File,
+    }
+}
+
+impl View for Disk<'_> {
+    fn kind(&self, path: &str) -> Option<Kind> {
+        fs::symlink_metadata(path).ok().map(|metadata| kind_of(metadata.file_type()))
+    }
+
+    fn link_target(&self, path: &str) -> Option<String> {
+        Some(fs::read_link(path).ok()?.to_string_lossy().into_owned())
+    }
+
+    fn list(&self, folder: &str, most: usize) -> Vec<(String, Kind)> {
+        let entries = fs::read_dir(folder).into_iter().flatten().flatten().take(most);
+        let named = |entry: fs::DirEntry| {
+            Some((
+                entry.file_name().to_string_lossy().into_owned(),
+                kind_of(entry.file_type().ok()?),
+            ))
+        };
+        let mut names: Vec<_> = entries.filter_map(named).collect();
+        names.sort_by(|a, b| a.0.cmp(&b.0));
+        names
+    }
+
+    /// Only a regular file is opened: a pipe would keep the guard waiting.
+    fn text(&self, path: &str) -> Option<String> {
+        fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
+        let bytes = read_at_most(Path::new(path), limits::SOURCE_FILE_BYTES).ok()?;
+        (bytes.len() <= limits::SOURCE_FILE_BYTES).then(|| text::decode_lossy(&bytes).into_owned())
+    }
+
+    fn is_in_base(&self, path: &RepoPath) -> bool {
+        self.base.is_some_and(|base| {
+            let listing =
+                ["--literal-pathspecs", "ls-tree", &base.to_string(), "--", &path.to_string()];
+            !self.repo.git(listing).bytes().is_ok_and(|entries| entries.is_empty())
+        })
+    }
+
+    fn is_ignored(&self, path: &RepoPath) -> bool {
+        let check = self.repo.git(["check-ignore", "--quiet", "--", &format!("./{path}")]);
+        check.answer().is_ok_and(|answer| answer.is_some())
+    }
+
+    fn is_cache(&self, path: &RepoPath) -> bool {
+        cache_folder(self.repo, path).is_some()
+    }
+
+    fn git_alias(&self, name: &str) -> Option<String> {
+        self.repo.git(["config", "--get", &format!("alias.{name}")]).text().ok()
+    }
+}

@@ -1,0 +1,359 @@
+//! Effects on paths. An effect on a folder is an effect on every file that it holds.
+
+use ambit_domain::{Action, Code, Effect as Answer, PathPattern, RepoPath};
+use ambit_policy::Term;
+use ambit_syntax::shell::wildcard::{below, join};
+use ambit_syntax::shell::{Access, Listing, Selection, Surroundings};
+
+use super::Judge;
+use crate::guard::needle::Finder;
+use crate::guard::places::{self, is_stream};
+use crate::guard::view::Kind;
+
+impl Judge<'_> {
+    pub(super) fn touch(&mut self, access: Access, path: &str) {
+        if is_stream(path) {
+            return;
+        }
+        match access {
+            Access::Read => self.read(path),
+            Access::Mention => self.mention(path),
+            Access::Write => self.write(path),
+            Access::WriteAll => {
+                self.write(path);
+                self.each_file(&Selection::all(path), |this, file| this.write(&join(path, file)));
+            }
+            Access::Fill => self.fill(&self.paths.follow(path)),
+            Access::MakeFolder if self.paths.is_folder(path) => {}
+            Access::MakeFolder => self.write_at(&self.paths.follow(path), true),
+            Access::Delete | Access::MoveAway => self.remove(&self.paths.entry(path), access),
+            Access::Revert => self.revert(&self.paths.entry(path)),
+            Access::Shelve => self.spare_set_aside(&self.paths.entry(path)),
+        }
+    }
+
+    fn inside(&self, resolved: &str) -> Option<RepoPath> {
+        self.paths.places.inside(resolved)
+    }
+
+    /// A link's own name, and where it leads.
+    fn names_of(&self, path: &str) -> Vec<String> {
+        let mut names = vec![self.paths.entry(path), self.paths.follow(path)];
+        names.dedup();
+        names
+    }
+
+    fn reading(&self, resolved: &str) -> Action {
+        self.inside(resolved).map_or_else(|| Action::ReadOutside(resolved.to_owned()), Action::Read)
+    }
+
+    fn read(&mut self, path: &str) {
+        self.names_of(path).iter().for_each(|name| self.decide(self.reading(name)));
+    }
+
+    fn is_secret(&self, resolved: &str) -> bool {
+        let says = self.ask_policy(&self.reading(resolved), self.mandate).says;
+        says.iter().any(|say| say.effect == Answer::Deny && say.capability.is_none())
+    }
+
+    fn mention(&mut self, path: &str) {
+        let is_secret_file =
+            |name: &&String| self.paths.kind(name) == Some(Kind::File) && self.is_secret(name);
+        if let Some(secret) = self.names_of(path).iter().find(is_secret_file) {
+            let shown = self.inside(secret).map_or_else(|| secret.clone(), |path| path.to_string());
+            self.hidden(&shown, "is a secret, handed to a program that Ambit does not know");
+        }
+    }
+
+    /// A secret counts as read if the search would show a line of it.
+    pub(super) fn search(&mut self, selection: &Selection) {
+        let start = self.paths.follow(&selection.path);
+        if self.paths.kind(&start) != Some(Kind::File) || selection.containing.is_none() {
+            self.read(&selection.path);
+        }
+        let mut files = self.files_of(selection).found;
+        // However large the folder, what policy names is looked at.
+        for marked in self.marked_below(&start, Access::Read) {
+            let deeper =
+                self.paths.walk(&Selection { path: join(&start, &marked), ..selection.clone() });
+            files.extend(deeper.found.into_iter().filter(|found| !found.is_folder).map(
+                |mut found| {
+                    found.path = join(&marked, &found.path);
+                    found
+                },
+            ));
+        }
+        let mut secrets = files
+            .iter()
+            .map(|file| join(&start, &file.path))
+            .filter(|file| self.is_secret(file))
+            .peekable();
+        let finder = secrets.peek().and(selection.containing.as_ref()).map(Finder::new);
+        let is_shown = |file: &String| {
+            let is_ignored =
+                || self.inside(file).is_some_and(|path| self.paths.view.is_ignored(&path));
+            finder.as_ref().is_none_or(|finder| finder.finds(self.paths.text(file).as_deref()))
+                && !(selection.skips_ignored && is_ignored())
+        };
+        if let Some(secret) = secrets.find(is_shown) {
+            self.read(&secret);
+            for say in self
+                .rulings
+                .iter_mut()
+                .last()
+                .into_iter()
+                .flat_map(|ruling| &mut ruling.decision.says)
+            {
+                "Name the folders or files that you need, or exclude this one."
+                    .clone_into(&mut say.help);
+            }
+        }
+    }
+
+    fn files_of(&self, selection: &Selection) -> Listing {
+        let mut listing = self.paths.walk(selection);
+        listing.found.retain(|found| !found.is_folder);
+        listing
+    }
+
+    /// Calls `act` with each file's path below the selection's. What the walk cannot reach is hidden.
+    fn each_file(&mut self, selection: &Selection, mut act: impl FnMut(&mut Self, &str)) {
+        let listing = self.files_of(selection);
+        listing.found.iter().for_each(|file| act(self, &file.path));
+        if listing.is_partial {
+            self.hidden(&selection.path, "holds more files than the guard looks through");
+        }
+    }
+
+    /// The existing paths below a folder that policy marks as secret, for a read, or else as forbidden.
+    fn marked_below(&self, folder: &str, access: Access) -> Vec<String> {
+        let marked =
+            self.policy.statements().filter_map(|statement| match (&statement.term, access) {
+                (Term::Secret(pattern), Access::Read) => Some(pattern),
+                (Term::Forbidden(pattern), _) if access != Access::Read => Some(pattern),
+                _ => None,
+            });
+        let absolute =
+            marked.map(PathPattern::fixed_prefix).map(|path| self.paths.places.absolute(&path));
+        let existing = absolute.filter(|path| self.paths.exists(path));
+        existing
+            .filter_map(|path| {
+                below(&path, folder).filter(|rest| !rest.is_empty()).map(str::to_owned)
+            })
+            .collect()
+    }
+
+    fn write(&mut self, path: &str) {
+        let (entry, target) = (self.paths.entry(path), self.paths.follow(path));
+        if entry != target {
+            self.restrictions_at(&entry);
+        }
+        if !is_stream(&target) {
+            self.write_at(&target, self.paths.kind(&target) == Some(Kind::Folder));
+        }
+    }
+
+    fn check_reserved(&mut self, resolved: &str, is_removal: bool) {
+        if let Some(what) = self.paths.places.reserved(resolved, is_removal) {
+            self.decide(Action::Usurp(what.to_owned()));
+        }
+    }
+
+    fn write_at(&mut self, resolved: &str, is_folder: bool) {
+        self.check_reserved(resolved, false);
+        let Some(path) = self.inside(resolved) else {
+            if !self.paths.places.is_scratch(resolved) {
+                self.decide(Action::WriteOutside(resolved.to_owned()));
+            }
+            return;
+        };
+        if places::is_git_hook(&path) {
+            let help = "Leave the hook as it is, and mend what it reports.";
+            self.ask_operator(
+                Action::Write(path.clone()),
+                &format!("{path} is one of git's hooks."),
+                help,
+            );
+        }
+        let is_exempt = self.mandate.scope.contains(&path)
+            || (is_folder && self.could_hold_scope(&path))
+            || self.is_by_product(&path, resolved, is_folder);
+        if is_exempt {
+            self.decide_unscoped(Action::Write(path))
+        } else {
+            self.decide(Action::Write(path))
+        }
+    }
+
+    /// Judges a write by everything but the scope.
+    fn restrictions_at(&mut self, resolved: &str) {
+        self.check_reserved(resolved, false);
+        if let Some(path) = self.inside(resolved).filter(|path| !path.is_root()) {
+            self.decide_unscoped(Action::Write(path));
+        }
+    }
+
+    /// Judges the folder in which a hidden target lies.
+    pub(super) fn restrictions_on(&mut self, access: Access, folder: &str) {
+        match access {
+            Access::Read => self.read(folder),
+            _ => self.restrictions_at(&self.paths.follow(folder)),
+        }
+    }
+
+    fn could_hold_scope(&self, folder: &RepoPath) -> bool {
+        let scope = &self.mandate.scope;
+        let overlaps = |pattern: &PathPattern| {
+            let fixed = pattern.fixed_prefix();
+            fixed.is_within(folder) || folder.is_within(&fixed)
+        };
+        scope.excluded_by(folder).is_none()
+            && (!scope.is_declared() || scope.in_scope.iter().any(overlaps))
+    }
+
+    /// Whether a path can be no part of the change, and is nobody's work: a cache, or new ignored output.
+    fn is_by_product(&self, path: &RepoPath, resolved: &str, is_folder: bool) -> bool {
+        let view = self.paths.view;
+        let exists = self.paths.kind(resolved).is_some();
+        let is_cache = view.is_cache(path)
+            || path.names().any(|name| places::is_bulk(name) && name != "target");
+        let is_new_output = || {
+            let probe = if is_folder { path.join("file") } else { Some(path.clone()) };
+            (!exists || places::is_litter(path.file_name()))
+                && probe.is_some_and(|path| view.is_ignored(&path))
+        };
+        !path.is_root()
+            && !self.is_secret(resolved)
+            && (is_cache || is_new_output())
+            && !(exists && view.is_in_base(path))
+    }
+
+    fn fill(&mut self, resolved: &str) {
+        self.write_at(resolved, true);
+        let Some(folder) = self.inside(resolved) else {
+            if below(&self.paths.places.root, resolved).is_some()
+                && !self.paths.places.is_scratch(resolved)
+            {
+                self.hidden(resolved, "gets files whose names are only known at run time");
+            }
+            return;
+        };
+        let scope = &self.mandate.scope;
+        let holds_excluded =
+            scope.out_of_scope.iter().any(|pattern| pattern.fixed_prefix().is_within(&folder));
+        let is_open = scope.contains(&folder)
+            && !folder.is_root()
+            && !holds_excluded
+            && self.marked_below(resolved, Access::Write).is_empty();
+        if !is_open && !self.is_by_product(&folder, resolved, true) {
+            self.hidden(
+                &folder.to_string(),
+                "is a folder in which files of unknown names are altered",
+            );
+        }
+    }
+
+    pub(super) fn unlisted(&mut self, access: Access, folder: &str, name: &str) {
+        let resolved = self.paths.follow(folder);
+        match access {
+            Access::Delete if places::is_litter(name) => self.restrictions_at(&resolved),
+            Access::Revert | Access::Shelve => self.touch(access, folder),
+            _ => self.fill(&resolved),
+        }
+    }
+
+    pub(super) fn copy(&mut self, from: &Selection, to: &str) {
+        if !self.paths.is_folder(&from.path) {
+            self.touch(Access::Read, &from.path);
+            return self.touch(Access::Write, to);
+        }
+        self.search(from);
+        let target = self.paths.follow(to);
+        self.write_at(&target, true);
+        let root = &self.paths.places.root;
+        if below(&target, root).or(below(root, &target)).is_some() {
+            self.each_file(from, |this, file| this.write(&join(to, file)));
+        }
+    }
+
+    pub(super) fn link(&mut self, path: &str, target: String) {
+        let entry = self.paths.entry(path);
+        self.write_at(&entry, false);
+        self.paths.add_link(entry, target);
+    }
+
+    fn remove(&mut self, resolved: &str, access: Access) {
+        self.check_reserved(resolved, true);
+        if below(&self.paths.places.root, resolved).is_some() {
+            return self.decide(Action::Delete { path: RepoPath::root(), risk: None });
+        }
+        let Some(path) = self.inside(resolved) else { return self.write_at(resolved, false) };
+        let kind = self.paths.kind(resolved);
+        for marked in self.marked_below(resolved, access) {
+            self.restrictions_at(&join(resolved, &marked));
+        }
+        self.spare_set_aside(resolved);
+        let is_litter = path.names().any(places::is_litter) || self.paths.view.is_cache(&path);
+        if is_litter && !(kind.is_some() && self.paths.view.is_in_base(&path)) {
+            return self.decide_unscoped(Action::Delete { path, risk: None });
+        }
+        if kind != Some(Kind::Folder) {
+            return self.remove_file(resolved, access);
+        }
+        let mut count = 0;
+        self.each_file(&Selection::all(resolved), |this, file| {
+            this.remove_file(&join(resolved, file), access);
+            count += 1;
+        });
+        let is_sweeping = count > 1 && access == Access::Delete;
+        let risk = is_sweeping.then(|| {
+            format!("it removes {count} files at once, with any uncommitted work in them")
+        });
+        self.decide_unscoped(Action::Delete { path, risk });
+    }
+
+    fn remove_file(&mut self, resolved: &str, access: Access) {
+        self.check_reserved(resolved, true);
+        let Some(path) = self.inside(resolved) else { return };
+        let exists = self.paths.kind(resolved).is_some();
+        let is_stray = exists
+            && !self.mandate.scope.contains(&path)
+            && !self.has_objected(Code::ScopeOutside)
+            && !self.paths.view.is_in_base(&path);
+        let is_precious = is_stray || (exists && self.is_secret(resolved));
+        let risk = (is_precious && access == Access::Delete)
+            .then(|| "git cannot bring it back".to_owned());
+        // Removing a stray file takes it out of the change, so the scope is no objection.
+        let action = Action::Delete { path, risk };
+        if is_stray { self.decide_unscoped(action) } else { self.decide(action) }
+    }
+
+    fn has_objected(&self, code: Code) -> bool {
+        self.rulings
+            .last()
+            .is_some_and(|ruling| ruling.decision.says.iter().any(|say| say.code == code))
+    }
+
+    fn spare_set_aside(&mut self, resolved: &str) {
+        let Some(folder) = self.inside(resolved) else { return };
+        if let Some(work) = self.mandate.set_aside.iter().find(|work| work.path.is_within(&folder))
+        {
+            self.decide(Action::Write(work.path.clone()));
+        }
+    }
+
+    /// Undoing one file that the plan covers is an edit like any other. More could be someone's work.
+    fn revert(&mut self, resolved: &str) {
+        let Some(path) = self.inside(resolved) else { return self.write_at(resolved, false) };
+        self.spare_set_aside(resolved);
+        self.restrictions_at(resolved);
+        let is_folder = self.paths.kind(resolved) == Some(Kind::Folder);
+        if is_folder || !self.has_plan() || !self.mandate.scope.contains(&path) {
+            let argv = vec!["git".to_owned(), "restore".to_owned(), path.to_string()];
+            self.decide(Action::Run {
+                argv,
+                risk: Some("it discards uncommitted work".to_owned()),
+            });
+        }
+    }
+}

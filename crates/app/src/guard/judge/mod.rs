@@ -1,0 +1,135 @@
+//! Turns effects into actions, and asks policy about each. `files` has the effects on paths.
+
+mod files;
+
+use std::collections::BTreeSet;
+
+use ambit_domain::{
+    Action, Code, Decision, Effect as Answer, Layer, Mandate, Mode, Say, Scope, text,
+};
+use ambit_policy::Policy;
+use ambit_syntax::shell::{Access, Effect};
+
+use super::paths::Paths;
+use super::{Call, Ruling};
+
+pub(super) fn judge(
+    policy: &Policy,
+    mandate: &Mandate,
+    paths: Paths<'_>,
+    cwd: &str,
+    call: &Call,
+) -> Vec<Ruling> {
+    let effects = call.effects(cwd, &paths);
+    let unscoped = Mandate { scope: Scope::default(), ..mandate.clone() };
+    let mut judge =
+        Judge { policy, mandate, unscoped, paths, rulings: Vec::new(), seen: BTreeSet::new() };
+    // Ambit's own server grants nothing, and stays open to an agent that may use no other.
+    if let Call::Mcp { server, tool } = call
+        && server != "ambit"
+    {
+        judge.decide(Action::Mcp { server: server.clone(), tool: tool.clone() });
+    }
+    effects.into_iter().for_each(|effect| judge.effect(effect));
+    judge.rulings
+}
+
+struct Judge<'a> {
+    policy: &'a Policy,
+    mandate: &'a Mandate,
+    /// For paths that can be no part of a change, such as caches and empty folders.
+    unscoped: Mandate,
+    paths: Paths<'a>,
+    rulings: Vec<Ruling>,
+    seen: BTreeSet<(String, Answer)>,
+}
+
+impl Judge<'_> {
+    fn effect(&mut self, effect: Effect) {
+        match effect {
+            Effect::Touch(access, path) => self.touch(access, &path),
+            Effect::HiddenTarget { access, shown, folder } => {
+                if let Some(folder) = folder {
+                    self.restrictions_on(access, &folder);
+                }
+                let verb = if access == Access::Read { "read" } else { "alter" };
+                self.hidden(&shown, &format!("is a path to {verb} that is only known at run time"));
+            }
+            Effect::Unlisted { access, folder, name } => self.unlisted(access, &folder, &name),
+            Effect::Search(selection) => self.search(&selection),
+            Effect::Copy { from, to } => self.copy(&from, &to),
+            Effect::Link { path, target } => self.link(&path, target),
+            Effect::Run { argv, risk } => {
+                self.decide(Action::Run { argv, risk: risk.map(|risk| format!("it {risk}")) });
+            }
+            Effect::Wrap(argv) => {
+                // Only `commands:` has a say on a wrapper. What it starts is judged on its own.
+                let action = Action::Run { argv, risk: None };
+                let mut decision = self.ask_policy(&action, self.mandate);
+                decision.says.retain(|say| say.capability.is_none());
+                self.record(action, decision);
+            }
+            Effect::Hidden { shown, why } => self.hidden(&shown, why),
+            Effect::Network(target) => self.decide(Action::Network { target }),
+            Effect::Usurp(what) => self.decide(Action::Usurp(what)),
+            Effect::Plan if self.has_plan() => self.ask_operator(
+                Action::Run { argv: vec!["ambit".to_owned(), "plan".to_owned()], risk: None },
+                "A plan is active, and planning again could widen it.",
+                "Tell the operator which paths you need and why, so that they can plan again.",
+            ),
+            // With no plan the whole repository is open, so a plan can only narrow.
+            Effect::Plan => {}
+        }
+    }
+
+    fn has_plan(&self) -> bool {
+        self.mandate.task_kind.is_some()
+    }
+
+    fn ask_policy(&self, action: &Action, mandate: &Mandate) -> Decision {
+        self.policy.decide(action, Mode::Implementer, mandate)
+    }
+
+    fn decide(&mut self, action: Action) {
+        let decision = self.ask_policy(&action, self.mandate);
+        self.record(action, decision);
+    }
+
+    fn decide_unscoped(&mut self, action: Action) {
+        let decision = self.ask_policy(&action, &self.unscoped);
+        self.record(action, decision);
+    }
+
+    fn record(&mut self, action: Action, decision: Decision) {
+        if self.seen.insert((action.to_string(), decision.effect())) {
+            self.rulings.push(Ruling { action, decision });
+        }
+    }
+
+    /// Something whose effect cannot be seen is a risky command. `why` completes "It ...".
+    fn hidden(&mut self, shown: &str, why: &str) {
+        let action =
+            Action::Run { argv: vec![text::clip(shown, 200)], risk: Some(format!("it {why}")) };
+        let mut decision = self.ask_policy(&action, self.mandate);
+        for say in decision.says.iter_mut().filter(|say| say.effect == Answer::Ask) {
+            say.reason = format!("`{}` {why}.", text::clip(shown, 120));
+            "Spell out the command and its paths, or use the host's file tools."
+                .clone_into(&mut say.help);
+        }
+        self.record(action, decision);
+    }
+
+    /// A question that no grant answers.
+    fn ask_operator(&mut self, action: Action, reason: &str, help: &str) {
+        let say = Say {
+            layer: Layer::Core,
+            effect: Answer::Ask,
+            rule: "core: only the operator approves".to_owned(),
+            reason: reason.to_owned(),
+            help: help.to_owned(),
+            code: Code::ApprovalRequired,
+            capability: None,
+        };
+        self.record(action, Decision { says: vec![say] });
+    }
+}

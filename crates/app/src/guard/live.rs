@@ -1,0 +1,148 @@
+//! The guard in a real work tree: the active plan, the base commit's policy, and the ledger.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use ambit_domain::{Action, Digest, Error, Mandate, ObjectId, Operator, Plan, Result, Say, Tree};
+use ambit_policy::{Policy, Sources};
+use ambit_receipts::Event;
+use ambit_review::redact;
+use ambit_syntax::shell::{Selection, wildcard};
+use serde::{Deserialize, Serialize};
+
+use super::disk::Disk;
+use super::paths::Paths;
+use super::places::Places;
+use super::{Call, Ruling, judge};
+use crate::Workspace;
+use crate::policies::with_organisation;
+
+const POLICY_CACHE: &str = "guard-policy";
+const POLICY_FOLDERS: [&str; 3] = [".agent", ".Agent", ".AGENT"];
+
+/// One commit's policy files, kept so that a decision need not start git to read them.
+#[derive(Default, Serialize, Deserialize)]
+struct BasePolicy {
+    commit: Option<ObjectId>,
+    sources: Sources,
+    digests: BTreeMap<String, Digest>,
+}
+
+pub struct Guard<'a> {
+    pub(super) workspace: &'a Workspace,
+    pub(super) plan: Option<Plan>,
+    pub(super) policy: Policy,
+    mandate: Mandate,
+    base: Option<ObjectId>,
+    policy_digests: BTreeMap<String, Digest>,
+    places: Places,
+}
+
+impl<'a> Guard<'a> {
+    pub fn open(workspace: &'a Workspace) -> Result<Self> {
+        let plan = workspace.store.active_plan()?;
+        let base = plan.as_ref().map_or_else(|| workspace.repo.head(), |plan| Ok(plan.base))?;
+        let BasePolicy { sources, digests, .. } = base_policy(workspace, base)?;
+        let profile = plan.as_ref().and_then(|plan| plan.approval_profile.as_deref());
+        let policy = Policy::resolve(&with_organisation(sources)?, profile).map_err(|error| {
+            let is_committed = error.path.as_ref().is_some_and(|path| digests.contains_key(path));
+            if is_committed { with_repair(error, plan.is_some()) } else { error }
+        })?;
+        let mandate =
+            plan.as_ref().map(|plan| plan.mandate(&Operator::on_record())).unwrap_or_default();
+        let places = places_of(workspace);
+        Ok(Self { workspace, plan, policy, mandate, base, policy_digests: digests, places })
+    }
+
+    /// The workspace that governs `dir`. A repository nested in a governed one, such as a
+    /// submodule, is governed by the outer one unless it has a policy or a plan of its own.
+    pub fn workspace_for(dir: &Path) -> Result<Option<Workspace>> {
+        let Some(dir) = dir.ancestors().find(|dir| dir.is_dir()) else { return Ok(None) };
+        let Some(nearest) = Workspace::discover(dir)? else { return Ok(None) };
+        let is_governed = |workspace: &Workspace| {
+            workspace.root().join(".agent").is_dir()
+                || workspace.store.dir().join("ledger.jsonl").exists()
+        };
+        let outward =
+            |inner: &Workspace| Workspace::discover(inner.root().parent()?).ok().flatten();
+        if is_governed(&nearest) {
+            return Ok(Some(nearest));
+        }
+        Ok(std::iter::successors(outward(&nearest), outward).find(is_governed).or(Some(nearest)))
+    }
+
+    /// Judges a call that an agent makes in the folder `cwd`.
+    pub fn judge(&self, cwd: &Path, call: &Call) -> Vec<Ruling> {
+        let disk = Disk { repo: &self.workspace.repo, base: self.base };
+        let paths = Paths::new(&disk, &self.places);
+        let cwd = wildcard::join(&self.places.root, &cwd.to_string_lossy());
+        judge::judge(&self.policy, &self.mandate, paths, &cwd, call)
+    }
+
+    /// Puts a refusal in the ledger, less any credential in it.
+    pub fn record(&self, host: &str, action: &Action, say: &Say) -> Result<()> {
+        let (action, reason) = (action.to_string(), &say.reason);
+        let event = Event::refusal(host, &redact(&action), say.effect, &say.rule, &redact(reason));
+        self.workspace.store.record(ambit_infra::now(), &event)
+    }
+
+    /// A sentence for when the policy in the work tree is not the one in force.
+    pub fn policy_notice(&self) -> Option<&'static str> {
+        let disk = Disk { repo: &self.workspace.repo, base: self.base };
+        let folder = self.workspace.root().join(".agent");
+        let listing =
+            Paths::new(&disk, &self.places).walk(&Selection::all(folder.to_string_lossy()));
+        let files = listing.found.iter().filter(|found| !found.is_folder);
+        let digest = |path: &str| {
+            Some((format!(".agent/{path}"), digest_of(&std::fs::read(folder.join(path)).ok()?)))
+        };
+        let on_disk: BTreeMap<_, _> = files.filter_map(|file| digest(&file.path)).collect();
+        (on_disk != self.policy_digests && !listing.is_partial)
+            .then_some("Policy is read from the base commit, and the work tree's differs.")
+    }
+}
+
+/// Line ends do not count, as a checkout may convert them.
+fn digest_of(bytes: &[u8]) -> Digest {
+    Digest::of(bytes.iter().copied().filter(|byte| *byte != b'\r').collect::<Vec<u8>>())
+}
+
+fn base_policy(workspace: &Workspace, base: Option<ObjectId>) -> Result<BasePolicy> {
+    let Some(commit) = base else { return Ok(BasePolicy::default()) };
+    let cached = workspace.store.load::<BasePolicy>(POLICY_CACHE).ok().flatten();
+    if let Some(cached) = cached.filter(|cached| cached.commit == base) {
+        return Ok(cached);
+    }
+    let tree = workspace.repo.tree_below(commit, &POLICY_FOLDERS)?;
+    let mut policy =
+        BasePolicy { commit: base, sources: Sources::from_tree(&tree)?, ..BasePolicy::default() };
+    for entry in tree.below(".agent") {
+        let digest = tree.bytes(entry.path.as_str())?.map(|bytes| digest_of(&bytes));
+        policy.digests.extend(digest.map(|digest| (entry.path.to_string(), digest)));
+    }
+    // On a read-only disk every decision reads the commit again, and is only slower.
+    _ = workspace.store.save(POLICY_CACHE, &policy);
+    Ok(policy)
+}
+
+fn with_repair(error: Error, has_plan: bool) -> Error {
+    let help = error.help.as_ref().map(|help| format!("{help} ")).unwrap_or_default();
+    let then = if has_plan { ", then run `ambit close` and plan again" } else { "" };
+    error.with_help(format!(
+        "{help}Policy is read from the base commit, so commit the repair{then}."
+    ))
+}
+
+fn places_of(workspace: &Workspace) -> Places {
+    let text = |path: &Path| path.to_string_lossy().into_owned();
+    let resolved = |path: PathBuf| text(&path.canonicalize().unwrap_or(path));
+    let named = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let repo = &workspace.repo;
+    Places {
+        root: text(repo.root()),
+        home: named("HOME").map(resolved),
+        temp: resolved(std::env::temp_dir()),
+        git_folders: vec![text(repo.git_dir()), text(repo.common_dir())],
+        organisation_policy: named("AMBIT_ORG_POLICY").map(resolved),
+    }
+}

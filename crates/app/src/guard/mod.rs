@@ -1,0 +1,51 @@
+//! The live guard: judges one tool call, before it runs, by the policy that `verify` enforces.
+//!
+//! A [`Call`] becomes effects (`calls`), their paths are resolved over a view of the files (`paths`),
+//! and each becomes an [`Action`] for policy to decide (`judge`). The view is the disk for
+//! [`Guard`], and a tree in memory for [`judge_in_tree`].
+//!
+//! Invariant: a call that draws no objection costs a bounded number of file reads, and starts no git.
+
+mod calls;
+mod disk;
+mod judge;
+mod live;
+mod needle;
+mod paths;
+mod places;
+pub mod session;
+#[cfg(test)]
+mod tests;
+mod view;
+
+use ambit_domain::{Action, Decision, Effect, Mandate, Say, Tree};
+use ambit_policy::Policy;
+
+pub use calls::{Call, Search};
+pub use live::Guard;
+
+/// One thing that a call would do, and policy's answer.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Ruling {
+    pub action: Action,
+    pub decision: Decision,
+}
+
+/// Judges a call made at the root of `tree`, in memory. The home folder is an empty one.
+pub fn judge_in_tree(
+    policy: &Policy,
+    mandate: &Mandate,
+    tree: &dyn Tree,
+    call: &Call,
+) -> Vec<Ruling> {
+    let places = places::Places::imagined();
+    let view = view::TreeView { tree, root: &places.root };
+    judge::judge(policy, mandate, paths::Paths::new(&view, &places), &places.root, call)
+}
+
+/// The objection that decides a call: the strictest, and among equals the first.
+pub fn strictest(rulings: &[Ruling]) -> Option<(&Action, &Say)> {
+    let winners =
+        rulings.iter().filter_map(|ruling| Some((&ruling.action, ruling.decision.winner()?)));
+    winners.filter(|(_, say)| say.effect != Effect::Allow).rev().max_by_key(|(_, say)| say.effect)
+}

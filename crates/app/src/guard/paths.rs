@@ -1,0 +1,225 @@
+//! Resolves paths as the kernel would, and expands wildcards and folders within a budget.
+
+use std::cell::{Cell, RefCell};
+use std::collections::{BTreeMap, VecDeque};
+
+use ambit_domain::limits::{GUARD_LISTED_NAMES, GUARD_WALKED_NAMES, SHELL_MATCHES};
+use ambit_syntax::shell::wildcard::{self, join};
+use ambit_syntax::shell::{Found, Listing, Selection, Surroundings};
+
+use super::needle::Finder;
+use super::places::{self, Places};
+use super::view::{Kind, View};
+
+/// The kernel gives up after as many.
+const MOST_LINKS: usize = 40;
+/// The kernel refuses a longer path, so nothing below such a folder can exist.
+const LONGEST_PATH: usize = 4096;
+
+pub(super) struct Paths<'a> {
+    pub(super) view: &'a dyn View,
+    pub(super) places: &'a Places,
+    /// What has been looked up, and the links that the call itself makes.
+    kinds: RefCell<BTreeMap<String, Option<Kind>>>,
+    new_links: BTreeMap<String, String>,
+    /// Names that may still be listed for this call.
+    names_left: Cell<usize>,
+}
+
+impl<'a> Paths<'a> {
+    pub(super) fn new(view: &'a dyn View, places: &'a Places) -> Self {
+        let (kinds, new_links) = Default::default();
+        Self { view, places, kinds, new_links, names_left: Cell::new(GUARD_LISTED_NAMES) }
+    }
+
+    pub(super) fn add_link(&mut self, path: String, target: String) {
+        self.kinds.get_mut().insert(path.clone(), Some(Kind::Link));
+        self.new_links.insert(path, target);
+    }
+
+    /// What is at a resolved path.
+    pub(super) fn kind(&self, path: &str) -> Option<Kind> {
+        if path.len() > LONGEST_PATH {
+            return None;
+        }
+        *self.kinds.borrow_mut().entry(path.to_owned()).or_insert_with(|| self.view.kind(path))
+    }
+
+    /// Where opening `path` leads. It need not exist.
+    pub(super) fn follow(&self, path: &str) -> String {
+        self.resolve(path, true)
+    }
+
+    /// The entry that `path` names, which may itself be a link.
+    pub(super) fn entry(&self, path: &str) -> String {
+        self.resolve(path, false)
+    }
+
+    fn resolve(&self, path: &str, follows_last: bool) -> String {
+        let mut pending: Vec<String> = path.rsplit('/').map(str::to_owned).collect();
+        let (mut resolved, mut links) = (String::new(), 0);
+        while let Some(name) = pending.pop() {
+            let parent = resolved.len();
+            match name.as_str() {
+                "" | "." => continue,
+                ".." => {
+                    resolved.truncate(resolved.rfind('/').unwrap_or(0));
+                    continue;
+                }
+                _ => resolved.extend(["/", &name]),
+            }
+            let is_followed = (follows_last || !pending.is_empty()) && links < MOST_LINKS;
+            if !is_followed || self.kind(&resolved) != Some(Kind::Link) {
+                continue;
+            }
+            if let Some(target) =
+                self.new_links.get(&resolved).cloned().or_else(|| self.view.link_target(&resolved))
+            {
+                resolved.truncate(if target.starts_with('/') { 0 } else { parent });
+                pending.extend(target.rsplit('/').map(str::to_owned));
+                links += 1;
+            }
+        }
+        if resolved.is_empty() { "/".to_owned() } else { resolved }
+    }
+
+    /// The names in a folder, charged to `budget`; the flag says that some were left out.
+    fn list(&self, folder: &str, budget: &mut usize) -> (Vec<(String, Kind)>, bool) {
+        let most = self.names_left.get().min(*budget);
+        let mut names = if most == 0 { Vec::new() } else { self.view.list(folder, most + 1) };
+        let is_partial = most == 0 || names.len() > most;
+        names.truncate(most);
+        // Opening a folder costs about as much as reading several names.
+        let cost = names.len() + 4;
+        *budget = budget.saturating_sub(cost);
+        self.names_left.set(self.names_left.get().saturating_sub(cost));
+        (names, is_partial)
+    }
+
+    /// As [`Surroundings::select`], by names alone, nearest first.
+    pub(super) fn walk(&self, selection: &Selection) -> Listing {
+        let start = self.follow(&selection.path);
+        let Some(kind) = self.kind(&start) else { return Listing::default() };
+        let any_matches =
+            |patterns: &[String], name: &str| patterns.iter().any(|p| wildcard::matches(p, name));
+        let itself = Found { path: String::new(), is_folder: kind == Kind::Folder };
+        let mut pending = VecDeque::from_iter(itself.is_folder.then(String::new));
+        let mut listing = Listing { found: vec![itself], is_partial: false };
+        let mut budget = GUARD_WALKED_NAMES;
+        while let Some(folder) = pending.pop_front().filter(|_| !listing.is_partial) {
+            let (names, is_partial) = self.list(&join(&start, &folder), &mut budget);
+            listing.is_partial = is_partial;
+            for (name, kind) in names {
+                let is_folder = kind == Kind::Folder;
+                let is_left_out = any_matches(&selection.except, &name)
+                    || (selection.skips_dot_files && name.starts_with('.'))
+                    || (!is_folder
+                        && !selection.only.is_empty()
+                        && !any_matches(&selection.only, &name));
+                if !is_left_out {
+                    let path = join(&folder, &name);
+                    pending.extend(
+                        (is_folder && name != ".git" && !places::is_bulk(&name))
+                            .then(|| path.clone()),
+                    );
+                    listing.found.push(Found { path, is_folder });
+                }
+            }
+        }
+        listing
+    }
+
+    fn glob_step(&self, cwd: &str, folder: &str, pattern: &str, budget: &mut usize) -> Listing {
+        let absolute = join(cwd, folder);
+        let mut listing = if pattern == "**" {
+            self.walk(&Selection { skips_dot_files: true, ..Selection::all(absolute) })
+        } else {
+            let (names, is_partial) = self.list(&self.follow(&absolute), budget);
+            let matches = |name: &str| {
+                (pattern.starts_with('.') || !name.starts_with('.'))
+                    && wildcard::matches(pattern, name)
+            };
+            let found = names.into_iter().filter(|(name, _)| matches(name));
+            Listing {
+                found: found
+                    .map(|(path, kind)| Found { path, is_folder: kind != Kind::File })
+                    .collect(),
+                is_partial,
+            }
+        };
+        listing.found.iter_mut().for_each(|found| found.path = join(folder, &found.path));
+        listing
+    }
+}
+
+impl Surroundings for Paths<'_> {
+    fn root(&self) -> &str {
+        &self.places.root
+    }
+
+    fn variable(&self, name: &str) -> Option<String> {
+        match name {
+            "HOME" => self.places.home.clone(),
+            "TMPDIR" => Some(self.places.temp.clone()),
+            "CLAUDE_PROJECT_DIR" | "GEMINI_PROJECT_DIR" => Some(self.places.root.clone()),
+            _ => None,
+        }
+    }
+
+    fn exists(&self, path: &str) -> bool {
+        self.kind(&self.entry(path)).is_some()
+    }
+
+    fn is_folder(&self, path: &str) -> bool {
+        self.kind(&self.follow(path)) == Some(Kind::Folder)
+    }
+
+    fn text(&self, path: &str) -> Option<String> {
+        self.view.text(&self.follow(path))
+    }
+
+    fn glob(&self, cwd: &str, pattern: &str) -> Listing {
+        let start = if pattern.starts_with('/') { "/" } else { "" };
+        let mut found = vec![Found { path: start.to_owned(), is_folder: true }];
+        let (mut budget, mut is_partial) = (GUARD_WALKED_NAMES, false);
+        for name in pattern.split('/').filter(|name| !name.is_empty()) {
+            let folders = std::mem::take(&mut found).into_iter().filter(|found| found.is_folder);
+            for folder in folders {
+                if wildcard::is_wild(name) {
+                    let step = self.glob_step(cwd, &folder.path, name, &mut budget);
+                    is_partial |= step.is_partial;
+                    found.extend(step.found);
+                } else {
+                    let path = join(&folder.path, &wildcard::unescape(name));
+                    found.push(Found { path, is_folder: true });
+                }
+            }
+        }
+        // A match that does not exist yet still says where a command is aimed, as in `lock*/new`.
+        let exists = |found: &Found| self.exists(&join(cwd, &found.path));
+        if !wildcard::is_wild(wildcard::base_name(pattern)) && found.iter().any(exists) {
+            found.retain(exists);
+        }
+        found
+            .retain(|found| !found.path.is_empty() && (found.is_folder || !pattern.ends_with('/')));
+        Listing { found, is_partial }
+    }
+
+    fn select(&self, selection: &Selection) -> Listing {
+        let mut listing = self.walk(selection);
+        if let Some(needle) = &selection.containing {
+            listing.found.retain(|found| !found.is_folder);
+            listing.is_partial |= listing.found.len() > SHELL_MATCHES;
+            listing.found.truncate(SHELL_MATCHES);
+            let finder = Finder::new(needle);
+            listing.found.retain(|found| {
+                finder.finds(self.text(&join(&selection.path, &found.path)).as_deref())
+            });
+        }
+        listing
+    }
+
+    fn git_alias(&self, name: &str) -> Option<String> {
+        self.view.git_alias(name)
+    }
+}

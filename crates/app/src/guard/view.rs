@@ -1,0 +1,100 @@
+//! The files that a call is judged against, by absolute paths that hold no link.
+
+use std::collections::BTreeMap;
+
+use ambit_domain::{Blob, FileMode, RepoPath, Tree};
+use ambit_syntax::shell::wildcard;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    File,
+    Folder,
+    Link,
+}
+
+pub(super) trait View {
+    /// What is at `path`, without following a link there.
+    fn kind(&self, path: &str) -> Option<Kind>;
+
+    fn link_target(&self, path: &str) -> Option<String>;
+
+    /// Up to `most` of the names in a folder.
+    fn list(&self, folder: &str, most: usize) -> Vec<(String, Kind)>;
+
+    fn text(&self, path: &str) -> Option<String>;
+
+    /// Whether the base commit has anything at or below `path`. This may start git.
+    fn is_in_base(&self, path: &RepoPath) -> bool;
+
+    /// This may start git.
+    fn is_ignored(&self, _path: &RepoPath) -> bool {
+        false
+    }
+
+    /// Whether `path` is in a cache or build folder that takes more than its name to recognise.
+    fn is_cache(&self, _path: &RepoPath) -> bool {
+        false
+    }
+
+    /// This may start git.
+    fn git_alias(&self, _name: &str) -> Option<String> {
+        None
+    }
+}
+
+/// A tree, as if it were checked out at `root` on an otherwise empty disk.
+pub(super) struct TreeView<'a> {
+    pub(super) tree: &'a dyn Tree,
+    pub(super) root: &'a str,
+}
+
+fn kind_of(mode: FileMode) -> Kind {
+    match mode {
+        FileMode::Link => Kind::Link,
+        FileMode::Submodule => Kind::Folder,
+        FileMode::File | FileMode::Executable => Kind::File,
+    }
+}
+
+impl View for TreeView<'_> {
+    fn kind(&self, path: &str) -> Option<Kind> {
+        let Some(inside) = wildcard::below(path, self.root) else {
+            return (path == "/tmp" || wildcard::below(self.root, path).is_some())
+                .then_some(Kind::Folder);
+        };
+        let is_folder = || ["", ".git"].contains(&inside) || self.tree.has(inside);
+        self.tree
+            .entry(inside)
+            .map(|entry| kind_of(entry.mode))
+            .or_else(|| is_folder().then_some(Kind::Folder))
+    }
+
+    fn link_target(&self, path: &str) -> Option<String> {
+        match self.tree.blob(self.tree.entry(wildcard::below(path, self.root)?)?).ok()? {
+            Blob::Bytes(target) => Some(String::from_utf8_lossy(&target).into_owned()),
+            Blob::TooLarge { .. } => None,
+        }
+    }
+
+    fn list(&self, folder: &str, most: usize) -> Vec<(String, Kind)> {
+        let Some(inside) = wildcard::below(folder, self.root) else { return Vec::new() };
+        let mut names = BTreeMap::new();
+        for entry in self.tree.below(inside) {
+            let rest =
+                entry.path.as_str().get(inside.len()..).unwrap_or_default().trim_start_matches('/');
+            let (name, kind) = rest
+                .split_once('/')
+                .map_or((rest, kind_of(entry.mode)), |(name, _)| (name, Kind::Folder));
+            names.insert(name, kind);
+        }
+        names.into_iter().take(most).map(|(name, kind)| (name.to_owned(), kind)).collect()
+    }
+
+    fn text(&self, path: &str) -> Option<String> {
+        self.tree.text(wildcard::below(path, self.root)?).ok()?
+    }
+
+    fn is_in_base(&self, path: &RepoPath) -> bool {
+        self.tree.has(path.as_str())
+    }
+}
