@@ -9,6 +9,7 @@
 )]
 
 mod arch;
+mod bench;
 mod demo;
 mod support;
 
@@ -21,6 +22,7 @@ usage: cargo xtask TASK
 
   demo    take examples/shop through a plan, a refused change and a verified one
   arch    check the crates' dependencies, purity and sources of authority
+  bench   measure speed and accuracy beside other tools; name sections to run only those
   ci      run all that CI runs";
 
 fn main() -> ExitCode {
@@ -28,6 +30,7 @@ fn main() -> ExitCode {
     let outcome: Result = match args.first().map(String::as_str) {
         Some("demo") => demo::run(),
         Some("arch") => arch::run(),
+        Some("bench") => bench::run(args.get(1..).unwrap_or_default()),
         Some("ci") => run(Command::new("bash").arg(root().join(".ci/run"))),
         _ => Err(USAGE.into()),
     };

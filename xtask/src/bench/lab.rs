@@ -1,0 +1,181 @@
+//! The corpora and peers, each fetched from its package registry into `target/bench` on first use.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use serde_json::Value;
+
+use crate::support::{
+    Result, build_ambit, cargo, commit_all, files_below, isolated, output, root, run,
+};
+
+const PYTHON_PEERS: [&str; 3] = ["ast-grep-cli==0.51.3", "grimp==3.21", "tach==0.35.3"];
+const NODE_PEERS: [&str; 2] = ["dependency-cruiser@17.4.3", "typescript@5.9.3"];
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Corpus {
+    Django,
+    /// Ten copies side by side, each marked so that no two source files are alike.
+    DjangoTenfold,
+    Rxjs,
+    GoTools,
+    Tokio,
+}
+
+pub(super) struct Lab {
+    folder: PathBuf,
+    binary: PathBuf,
+}
+
+impl Lab {
+    pub(super) fn open() -> Result<Self> {
+        let folder = root().join("target/bench");
+        fs::create_dir_all(&folder)?;
+        Ok(Self { folder, binary: build_ambit("release")? })
+    }
+
+    pub(super) fn machine(&self) -> String {
+        let processors = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+        let model =
+            processors.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':'));
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let git = output(Command::new("git").arg("--version")).unwrap_or_default();
+        let load = fs::read_to_string("/proc/loadavg").unwrap_or_default();
+        let load = load.split(' ').next().filter(|load| !load.is_empty()).unwrap_or("unknown");
+        let model = model.map_or(std::env::consts::ARCH, |(_, name)| name.trim());
+        format!(
+            "{cores} cores ({model}), {}, {}, load average {load}.",
+            std::env::consts::OS,
+            git.trim()
+        )
+    }
+
+    /// The release binary, to be run in `repository`.
+    pub(super) fn ambit(&self, repository: &Path, args: &[&str]) -> Command {
+        tool(&self.binary, repository, args)
+    }
+
+    /// A git repository with one commit, a clean work tree, and no state of Ambit's.
+    pub(super) fn corpus(&self, corpus: Corpus) -> Result<PathBuf> {
+        let repository = self.once(&format!("{corpus:?}").to_lowercase(), |into| {
+            self.fetch(corpus, into)?;
+            run(&mut tool("git", into, &["init", "-qb", "main"]))?;
+            // Packing in the background would disturb the measurements.
+            run(&mut tool("git", into, &["config", "gc.auto", "0"]))?;
+            run(&mut tool("git", into, &["add", "-Af"]))?;
+            commit_all(into)
+        })?;
+        run(&mut tool("git", &repository, &["reset", "-q", "--hard"]))?;
+        run(&mut tool("git", &repository, &["clean", "-qfdx"]))?;
+        remove(&repository.join(".git/ambit"))?;
+        Ok(repository)
+    }
+
+    fn fetch(&self, corpus: Corpus, into: &Path) -> Result {
+        let scratch = tempfile::tempdir()?;
+        let scratch = scratch.path();
+        let unpack = |archive: &str, members: &[&str]| {
+            let flags = ["--strip-components=1", "--no-same-owner", "-xzf"];
+            run(tool("tar", into, &flags).arg(scratch.join(archive)).args(members))
+        };
+        match corpus {
+            Corpus::Django => {
+                let download =
+                    ["download", "-q", "--no-binary", ":all:", "--no-deps", "Django==5.2.7"];
+                run(&mut tool(self.python_peer("pip")?, scratch, &download))?;
+                unpack("django-5.2.7.tar.gz", &[])
+            }
+            Corpus::DjangoTenfold => {
+                let django = self.corpus(Corpus::Django)?;
+                (0..10).try_for_each(|n| {
+                    copy(&django, &into.join(format!("copy{n}")), &format!("copy {n}"))
+                })
+            }
+            Corpus::Rxjs => {
+                output(&mut tool("npm", scratch, &["pack", "--silent", "rxjs@7.8.2"]))?;
+                unpack(
+                    "rxjs-7.8.2.tgz",
+                    &["package/src", "package/package.json", "package/tsconfig.json"],
+                )
+            }
+            Corpus::GoTools => {
+                let download = ["mod", "download", "-json", "golang.org/x/tools@v0.5.0"];
+                let module: Value =
+                    serde_json::from_str(&output(&mut tool("go", scratch, &download))?)?;
+                let folder =
+                    module.get("Dir").and_then(Value::as_str).ok_or("go named no folder")?;
+                copy(Path::new(folder), into, "")
+            }
+            Corpus::Tokio => {
+                let manifest =
+                    "package.name = 'fetch'\nlib.path = 'lib.rs'\ndependencies.tokio = '=1.47.1'\n";
+                fs::write(scratch.join("Cargo.toml"), manifest)?;
+                fs::write(scratch.join("lib.rs"), "")?;
+                output(cargo().current_dir(scratch).args([
+                    "vendor",
+                    "--quiet",
+                    "--respect-source-config",
+                ]))?;
+                copy(&scratch.join("vendor/tokio"), into, "")
+            }
+        }
+    }
+
+    /// A program from the virtual environment that holds the Python peers.
+    pub(super) fn python_peer(&self, program: &str) -> Result<PathBuf> {
+        let environment = self.once("python-peers", |into| {
+            run(&mut tool("python3", into, &["-m", "venv", "."]))?;
+            run(tool(into.join("bin/pip"), into, &["install", "-q"]).args(PYTHON_PEERS))
+        })?;
+        Ok(environment.join("bin").join(program))
+    }
+
+    pub(super) fn node_peer(&self, program: &str) -> Result<PathBuf> {
+        let prefix = self.once("node-peers", |into| {
+            let install = ["install", "--silent", "--ignore-scripts", "--prefix", "."];
+            run(tool("npm", into, &install).args(NODE_PEERS))
+        })?;
+        Ok(prefix.join("node_modules/.bin").join(program))
+    }
+
+    /// A folder that `fill` fills, unless an earlier run finished doing so.
+    pub(super) fn once(&self, name: &str, fill: impl FnOnce(&Path) -> Result) -> Result<PathBuf> {
+        let (folder, done) = (self.folder.join(name), self.folder.join(format!("{name}.done")));
+        if !done.exists() {
+            eprintln!("fetching: {name}");
+            remove(&folder)?;
+            fs::create_dir_all(&folder)?;
+            fill(&folder)?;
+            fs::write(done, "")?;
+        }
+        Ok(folder)
+    }
+}
+
+pub(super) fn tool(program: impl AsRef<OsStr>, folder: &Path, args: &[&str]) -> Command {
+    let mut command = isolated(program, folder);
+    command.args(args).env("DO_NOT_TRACK", "1").stdin(Stdio::null());
+    command
+}
+
+pub(super) fn remove(folder: &Path) -> Result {
+    Ok(if folder.exists() { fs::remove_dir_all(folder) } else { Ok(()) }?)
+}
+
+/// Copies all but `.git`, ending each Python and JavaScript file with `mark` as a comment.
+fn copy(from: &Path, to: &Path, mark: &str) -> Result {
+    for file in files_below(from)?.iter().filter(|file| !file.starts_with(from.join(".git"))) {
+        let mut bytes = fs::read(file)?;
+        match file.extension().and_then(OsStr::to_str).filter(|_| !mark.is_empty()) {
+            Some("py") => bytes.extend(format!("\n# {mark}\n").bytes()),
+            Some("js") => bytes.extend(format!("\n// {mark}\n").bytes()),
+            _ => {}
+        }
+        let copy = to.join(file.strip_prefix(from)?);
+        copy.parent().map(fs::create_dir_all).transpose()?;
+        fs::write(copy, bytes)?;
+    }
+    Ok(())
+}
