@@ -6,6 +6,7 @@ pub mod facts;
 mod language;
 pub mod patch;
 pub mod shell;
+pub mod script;
 mod source;
 pub mod structural;
 pub mod testing;
