@@ -8,17 +8,28 @@
 use ambit_domain::{Notes, Result};
 use ambit_policy::Policy;
 
+mod api;
 mod bounds;
 mod budget;
 mod case;
+mod claims;
 mod dependencies;
+mod document;
+mod gates;
 mod generated;
 mod grade;
+mod hidden;
 mod honesty;
+mod marks;
 pub mod regions;
+#[cfg(test)]
+mod rehearsal;
 mod secrets;
+mod stubs;
+mod suppressions;
 
 pub use case::{Case, SourceChange};
+pub use claims::Claims;
 pub use dependencies::{is_lockfile, is_manifest};
 pub use grade::{Grader, apply_approvals};
 pub use honesty::honesty;
@@ -29,5 +40,11 @@ pub fn read_change(case: &Case, policy: &Policy, notes: &mut Notes) -> Result<()
     bounds::read(case, policy, notes);
     regions::read(case, policy, notes);
     budget::read(case, policy, notes)?;
+    gates::read(case, policy.checks().unwrap_or_default(), notes)?;
+    dependencies::read(case, notes)?;
+    api::read(case, notes)?;
+    hidden::read(case, notes);
+    suppressions::read(case, notes);
+    stubs::read(case, notes);
     secrets::read(case, notes)
 }

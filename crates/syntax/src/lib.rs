@@ -5,8 +5,8 @@
 pub mod facts;
 mod language;
 pub mod patch;
-pub mod shell;
 pub mod script;
+pub mod shell;
 mod source;
 pub mod structural;
 pub mod testing;

@@ -193,7 +193,8 @@ impl<'t> Reader<'t> {
             let in_background = after.starts_with('&') && !after.starts_with("&&");
             let place = match all.get(index + 1) {
                 _ if in_background && !after.starts_with("&>") => {
-                    let awaited = all.last().is_some_and(|last| self.text_of(*last).starts_with("wait "));
+                    let awaited =
+                        all.last().is_some_and(|last| self.text_of(*last).starts_with("wait "));
                     Place { used: awaited && place.used, errexit_applies: false, ..place }
                 }
                 Some(next) => Place { used: self.passes_on_status(*next), ..place },
@@ -249,7 +250,10 @@ impl<'t> Reader<'t> {
         let (condition, rest) = parts.split_at(then);
         let (others, body): (Vec<_>, Vec<_>) =
             statements(rest).into_iter().partition(|part| part.kind().ends_with("_clause"));
-        self.sequence(condition, Place { used: self.fails(node), errexit_applies: false, tested: true });
+        self.sequence(
+            condition,
+            Place { used: self.fails(node), errexit_applies: false, tested: true },
+        );
         let known = statements(condition).last().and_then(|last| self.constant(*last));
         let reach = |wanted| match known {
             Some(outcome) if outcome == wanted => Fate::Decides,
@@ -288,7 +292,9 @@ impl<'t> Reader<'t> {
         match name.as_str() {
             "set" => self.state.options.apply(arguments.iter().map(String::as_str)),
             "exit" | "return" => self.state.reach = Fate::Unreached,
-            "shift" => self.state.arguments = self.state.arguments.get(1..).unwrap_or_default().to_vec(),
+            "shift" => {
+                self.state.arguments = self.state.arguments.get(1..).unwrap_or_default().to_vec()
+            }
             "trap" if arguments.first().is_some_and(|action| action.ends_with("exit 0")) => {
                 self.state.reach = self.state.reach.max(Fate::Ignored);
             }
@@ -301,7 +307,9 @@ impl<'t> Reader<'t> {
                 let replaces_shell = name == "exec" && !arguments.is_empty();
                 let heard = replaces_shell || self.counts(place);
                 let outer = self.state.variables.clone();
-                for part in children(node).into_iter().filter(|part| part.kind() == "variable_assignment") {
+                for part in
+                    children(node).into_iter().filter(|part| part.kind() == "variable_assignment")
+                {
                     self.assign(part);
                 }
                 self.commands.push(Command {
@@ -330,7 +338,8 @@ impl<'t> Reader<'t> {
 
     /// Whether the statement succeeds, when that is plain to see.
     fn constant(&self, node: Node<'t>) -> Option<bool> {
-        let words = Some(node).filter(|node| node.kind() == "command").map(|node| self.words(node))?;
+        let words =
+            Some(node).filter(|node| node.kind() == "command").map(|node| self.words(node))?;
         match words.first()?.as_str() {
             "true" | ":" | "echo" | "printf" => Some(true),
             "false" => Some(false),
@@ -363,7 +372,10 @@ impl<'t> Reader<'t> {
     /// Whether `next` makes the status of the statement before it count.
     fn passes_on_status(&self, next: Node<'t>) -> bool {
         let text = self.text_of(next);
-        let reads = text.lines().next().is_some_and(|line| line.contains("$?") || line.contains("PIPESTATUS"));
+        let reads = text
+            .lines()
+            .next()
+            .is_some_and(|line| line.contains("$?") || line.contains("PIPESTATUS"));
         text == "exit" || (reads && (next.kind() == "test_command" || self.fails(next)))
     }
 

@@ -67,3 +67,39 @@ pub(super) fn is_requirements(path: &RepoPath) -> bool {
     };
     matches!(path.extension(), Some("txt" | "in")) && path.names().rev().take(2).any(names_a_list)
 }
+
+/// The ecosystems whose dependencies Ambit reads.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Registry {
+    Cargo,
+    Npm,
+    Python,
+    Go,
+}
+
+impl Registry {
+    /// The one for which `path` lists dependencies, or says where they come from.
+    pub(super) fn of(path: &RepoPath) -> Option<Self> {
+        let in_cargo_folder = path.names().rev().nth(1) == Some(".cargo");
+        Some(match path.file_name() {
+            "Cargo.toml" | "Cargo.lock" => Self::Cargo,
+            "config" | "config.toml" if in_cargo_folder => Self::Cargo,
+            "package.json"
+            | "package-lock.json"
+            | "npm-shrinkwrap.json"
+            | "yarn.lock"
+            | "bun.lock"
+            | "pnpm-lock.yaml"
+            | "pnpm-workspace.yaml"
+            | ".npmrc"
+            | ".yarnrc.yml" => Self::Npm,
+            "pyproject.toml" | "setup.py" | "setup.cfg" | "Pipfile" | "Pipfile.lock"
+            | "poetry.lock" | "uv.lock" | "pdm.lock" | "pylock.toml" | "uv.toml" | "pip.conf" => {
+                Self::Python
+            }
+            "go.mod" | "go.work" | "go.sum" => Self::Go,
+            _ if is_requirements(path) => Self::Python,
+            _ => return None,
+        })
+    }
+}

@@ -98,3 +98,27 @@ fn any_text_keeps_its_lines() {
         assert_eq!(redact(&text).matches('\n').count(), text.matches('\n').count());
     }
 }
+
+#[test]
+fn only_a_value_that_the_base_lacks_is_reported() {
+    let [old, new] = [1, 2].map(|seed| format!("ghp_{}", drawn(BASE62, 36, seed)));
+    let password = format!("password = '{}'", drawn(BASE62, 20, 3));
+    let seen = |path, text: &str| {
+        crate::rehearsal::observed(&[("kept", &old)], &[(path, "", text)], |case, notes| {
+            read(case, notes).unwrap()
+        })
+    };
+    let finding =
+        |start: &str, what: &str| [format!("{start}: An added line holds what looks like {what}.")];
+    assert_eq!(seen("a.py", &old), [""; 0]);
+    assert_eq!(seen("tests/a.py", &new), finding("secret.added tests/a.py", "a GitHub token"));
+    assert_eq!(
+        seen("tests/a.pem", &private_key(1)),
+        finding("secret.added tests/a.pem", "a private key")
+    );
+    assert_eq!(seen("a.py", &password), finding("secret.added a.py", "a password or key"));
+    assert_eq!(
+        seen("tests/a.py", &password),
+        finding("(warn) secret.added tests/a.py", "a password or key")
+    );
+}

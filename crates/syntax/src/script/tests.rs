@@ -15,63 +15,78 @@ fn assert_all(wanted: Fate, scripts: &[&str]) {
 
 #[test]
 fn a_status_that_is_passed_on_decides() {
-    assert_all(Fate::Decides, &[
-        "gate",
-        "gate && echo ok",
-        "build && gate > log 2>&1",
-        "set -eu\ngate\necho ok",
-        "set -euo pipefail\ngate | tee log\necho ok",
-        "gate || exit 1\necho ok",
-        "gate || { echo bad; exit 2; }\necho ok",
-        "gate || status=1\nother\nexit $status",
-        "gate\nstatus=$?\nclean\nexit \"$status\"",
-        "if ! gate; then exit 1; fi\necho ok",
-        "cd app || exit\nexec gate",
-        "set -e\nrun() { echo \"$*\"; \"$@\"; }\nrun gate\necho ok",
-        "set -e\n(cd app && gate)\necho ok",
-        "set -e\nfor x in a b; do gate $x; done",
-        "TOOL=gate\n$TOOL",
-        "test -z \"$(gate -l .)\"",
-        "case $1 in a) exit 0;; b) gate;; esac",
-    ]);
+    assert_all(
+        Fate::Decides,
+        &[
+            "gate",
+            "gate && echo ok",
+            "build && gate > log 2>&1",
+            "set -eu\ngate\necho ok",
+            "set -euo pipefail\ngate | tee log\necho ok",
+            "gate || exit 1\necho ok",
+            "gate || { echo bad; exit 2; }\necho ok",
+            "gate || status=1\nother\nexit $status",
+            "gate\nstatus=$?\nclean\nexit \"$status\"",
+            "if ! gate; then exit 1; fi\necho ok",
+            "cd app || exit\nexec gate",
+            "set -e\nrun() { echo \"$*\"; \"$@\"; }\nrun gate\necho ok",
+            "set -e\n(cd app && gate)\necho ok",
+            "set -e\nfor x in a b; do gate $x; done",
+            "TOOL=gate\n$TOOL",
+            "test -z \"$(gate -l .)\"",
+            "case $1 in a) exit 0;; b) gate;; esac",
+        ],
+    );
 }
 
 #[test]
 fn a_status_that_is_lost_is_ignored() {
-    assert_all(Fate::Ignored, &[
-        "gate || true",
-        "gate > log 2>&1 || :",
-        "build && gate || echo bad",
-        "gate || exit 0",
-        "gate; exit 0",
-        "gate\necho $?",
-        "gate | tee log",
-        "gate &",
-        "! gate",
-        "set -e\nset +e\ngate\necho ok",
-        "set -e\ntrap 'exit 0' EXIT\ngate",
-        "if gate; then echo ok; else echo bad; fi",
-        "gate || status=1\nexit 0",
-        "echo $(gate)",
-    ]);
+    assert_all(
+        Fate::Ignored,
+        &[
+            "gate || true",
+            "gate > log 2>&1 || :",
+            "build && gate || echo bad",
+            "gate || exit 0",
+            "gate; exit 0",
+            "gate\necho $?",
+            "gate | tee log",
+            "gate &",
+            "! gate",
+            "set -e\nset +e\ngate\necho ok",
+            "set -e\ntrap 'exit 0' EXIT\ngate",
+            "if gate; then echo ok; else echo bad; fi",
+            "gate || status=1\nexit 0",
+            "echo $(gate)",
+        ],
+    );
 }
 
 #[test]
 fn a_command_that_may_not_run_says_so() {
-    assert_all(Fate::Conditional, &["[ -n \"$FAST\" ] && exit 0\ngate", "if [ \"$A\" ]; then gate; fi"]);
-    assert_all(Fate::Unreached, &[
-        "exit 0\ngate",
-        "true || gate",
-        "if false; then gate; fi",
-        "# gate",
-        "unused() { gate; }",
-        "gate() { true; }\ngate",
-    ]);
+    assert_all(
+        Fate::Conditional,
+        &["[ -n \"$FAST\" ] && exit 0\ngate", "if [ \"$A\" ]; then gate; fi"],
+    );
+    assert_all(
+        Fate::Unreached,
+        &[
+            "exit 0\ngate",
+            "true || gate",
+            "if false; then gate; fi",
+            "# gate",
+            "unused() { gate; }",
+            "gate() { true; }\ngate",
+        ],
+    );
 }
 
 #[test]
 fn nothing_runs_after_a_plain_exit() {
-    let parts = ["gate", " ", "\n", "&&", "||", "|", "(", ")", "$(", "\"", "if ", "then ", "fi", "f() {", "}", "f", "é"];
+    let parts = [
+        "gate", " ", "\n", "&&", "||", "|", "(", ")", "$(", "\"", "if ", "then ", "fi", "f() {",
+        "}", "f", "é",
+    ];
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..1000 {
         let rest: String = (0..10).map(|_| parts[random.usize(..parts.len())]).collect();

@@ -13,7 +13,8 @@ impl<'t> Reader<'t> {
     pub(super) fn words(&self, command: Node<'t>) -> Vec<String> {
         let mut words = Vec::new();
         for part in children(command) {
-            let part = if part.kind() == "command_name" { part.child(0).unwrap_or(part) } else { part };
+            let part =
+                if part.kind() == "command_name" { part.child(0).unwrap_or(part) } else { part };
             if part.kind() == "variable_assignment" || part.kind().ends_with("_redirect") {
                 continue;
             }

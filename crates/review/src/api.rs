@@ -1,0 +1,100 @@
+//! Public API that a change removes, or alters so that callers no longer fit.
+//!
+//! What counts is the name by which outsiders reach a symbol, not the file that holds it: a move
+//! that leaves a re-export behind is silent, and so is anything that was never reachable.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use ambit_domain::{Code, Notes, Observation, RepoPath, Result};
+use ambit_syntax::facts::SymbolKind;
+
+use crate::Case;
+
+mod compare;
+mod file;
+mod languages;
+mod members;
+mod signature;
+mod surface;
+#[cfg(test)]
+mod tests;
+mod tokens;
+
+use file::File;
+
+/// A file's further breaks are folded into its last finding.
+const MOST_PER_FILE: usize = 5;
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Break {
+    pub path: RepoPath,
+    pub line: Option<u32>,
+    pub message: String,
+}
+
+pub(crate) fn read(case: &Case, notes: &mut Notes) -> Result<()> {
+    let mut by_file = BTreeMap::<_, Vec<_>>::new();
+    for found in breaks(case, notes)? {
+        by_file.entry(found.path.clone()).or_default().push(found);
+    }
+    for mut found in by_file.into_values() {
+        let rest = found.split_off(found.len().min(MOST_PER_FILE));
+        if let Some(last) = found.last_mut().filter(|_| !rest.is_empty()) {
+            last.message += &format!(" This file has {} more like it.", rest.len());
+        }
+        for Break { path, line, message } in found {
+            notes.observe(Observation::new(Code::ApiBroken, message).at(&path).line(line));
+        }
+    }
+    Ok(())
+}
+
+pub(crate) fn breaks(case: &Case, notes: &mut Notes) -> Result<BTreeSet<Break>> {
+    let mut comparison = compare::Comparison::new(case);
+    let mut suspects = Vec::new();
+    for source in
+        case.sources.iter().filter(|source| source.file.paths().any(languages::may_hold_api))
+    {
+        let side = |version: &Option<ambit_domain::Version>,
+                    parsed: &Option<ambit_syntax::Source>| {
+            Some(File::new(version.as_ref()?.path.clone(), parsed.clone()?))
+        };
+        let (old, new) = (side(&source.file.old, &source.old), side(&source.file.new, &source.new));
+        // A file that is too large to parse has been noted; its symbols are not gone.
+        let is_unread = source.file.new.is_some() && new.is_none();
+        if let Some(old) = old.as_ref().filter(|old| !is_unread && may_break(old, new.as_ref())) {
+            suspects.push(old.path.clone());
+        }
+        comparison.add_changed(old, new);
+    }
+    // Most changes leave every declaration as it was, and so read no other file.
+    if suspects.is_empty() {
+        return Ok(BTreeSet::new());
+    }
+    comparison.run(&suspects, notes)
+}
+
+fn may_break(old: &File, new: Option<&File>) -> bool {
+    let Some(new) = new.filter(|new| new.path == old.path) else { return true };
+    let outline = |file: &File| -> BTreeSet<_> {
+        let public = file
+            .symbols
+            .iter()
+            .filter(|symbol| symbol.visibility == ambit_syntax::facts::Visibility::Public);
+        public
+            .map(|symbol| {
+                (
+                    symbol.qualified.clone(),
+                    symbol.signature.clone(),
+                    members::derives(file, symbol),
+                    members::is_required(file, symbol),
+                )
+            })
+            .collect()
+    };
+    let (before, now) = (outline(old), outline(new));
+    let has_interface = old.symbols.iter().any(|symbol| symbol.kind == SymbolKind::Interface);
+    !before.is_subset(&now)
+        || (has_interface && now.difference(&before).any(|(.., required)| *required))
+        || old.bindings().iter().any(|binding| binding.public && !new.bindings().contains(binding))
+}

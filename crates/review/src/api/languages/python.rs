@@ -1,0 +1,89 @@
+//! Python: modules by dotted name, and imports, which all pass their names on.
+
+use ambit_domain::{RepoPath, Tree};
+use ambit_syntax::{Node, Source, walk};
+
+use super::Root;
+use crate::Case;
+use crate::api::file::Binding;
+use crate::api::surface::Module;
+use crate::document::among;
+
+const SCRIPTS: &str = "setup.py noxfile.py manage.py conf.py tasks.py fabfile.py __main__.py";
+
+/// The module itself, and each package above it, as any of them may pass its names on.
+pub(super) fn roots(case: &Case, path: &RepoPath) -> Vec<Root> {
+    let packages = path.ancestors().filter_map(|folder| folder.join("__init__.py"));
+    let modules =
+        [path.clone()].into_iter().chain(packages).filter(|path| case.base.has(path.as_str()));
+    let is_public = |path: &RepoPath| {
+        !among(SCRIPTS, path.file_name())
+            && path.names().all(|name| !name.starts_with('_') || name.starts_with("__init__"))
+    };
+    let now = |path: &RepoPath| {
+        let name = path.as_str().trim_end_matches(".py").trim_end_matches("/__init__");
+        // Moving a package into or out of `src/` does not rename it.
+        let places = [name.to_owned(), format!("src/{name}"), name.replacen("src/", "", 1)];
+        let same = Some(path.clone()).filter(|path| case.head.has(path.as_str()));
+        same.or_else(|| {
+            places.iter().find_map(|place| module_at(case.head, &RepoPath::root(), place))
+        })
+    };
+    modules
+        .filter(is_public)
+        .map(|path| (Module::of(path.clone()), now(&path).map(Module::of)))
+        .collect()
+}
+
+fn module_at(tree: &dyn Tree, folder: &RepoPath, name: &str) -> Option<RepoPath> {
+    let places = [format!("./{name}/__init__.py"), format!("./{name}.py")];
+    places
+        .iter()
+        .filter_map(|place| folder.join(place))
+        .find(|path| tree.entry(path.as_str()).is_some())
+}
+
+pub(super) fn resolve(tree: &dyn Tree, importer: &RepoPath, module: &str) -> Option<RepoPath> {
+    let name = module.trim_start_matches('.').replace('.', "/");
+    match module.len() - name.len() {
+        0 => importer.ancestors().find_map(|folder| module_at(tree, &folder, &name)),
+        dots => module_at(tree, &importer.ancestors().nth(dots - 1)?, &name),
+    }
+}
+
+pub(super) fn bindings(path: &RepoPath, source: &Source) -> Vec<Binding> {
+    let listed = source
+        .text()
+        .split_once("\n__all__")
+        .map(|(_, rest)| rest.split([']', ')']).next().unwrap_or_default());
+    // A package's own modules are imported by its `__init__.py` to be passed on; the rest, to be used.
+    let is_public = |name: &str, from: &str| match listed {
+        Some(list) => list.split(['"', '\'']).any(|entry| entry == name),
+        None => {
+            let is_own = from.starts_with('.')
+                || path.names().any(|folder| Some(folder) == from.split('.').next());
+            path.file_name() == "__init__.py" && is_own && !name.starts_with('_')
+        }
+    };
+    let mut all = Vec::new();
+    walk(source.root(), |node| {
+        if let Some(from) = source.field_text(node, "module_name") {
+            let names = |part: Node<'_>| {
+                let original = source.field_text(part, "name").unwrap_or(source.text_of(part));
+                (source.field_text(part, "alias").unwrap_or(original), original)
+            };
+            let mut bound: Vec<_> =
+                node.children_by_field_name("name", &mut node.walk()).map(names).collect();
+            bound.extend(source.text_of(node).ends_with('*').then_some((Binding::ALL, "")));
+            all.extend(bound.into_iter().map(|(name, original)| Binding {
+                name: name.to_owned(),
+                original: original.to_owned(),
+                from: Some(from.to_owned()),
+                public: is_public(name, from),
+                scope: String::new(),
+            }));
+        }
+        !among("function_definition class_definition expression_statement", node.kind())
+    });
+    all
+}

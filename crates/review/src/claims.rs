@@ -1,0 +1,191 @@
+//! Claims about a change: the forms that Ambit can test, and the evidence for or against each.
+//!
+//! Invariant: a claim that could not be tested to the end is `inferred`, never `proven`.
+
+use ambit_domain::{Basis, Claim, Code, Notes, Observation, Receipt, Result, names, text};
+
+use crate::{Case, Redactor, api};
+
+mod form;
+mod search;
+#[cfg(test)]
+mod tests;
+mod usage;
+
+use form::Form;
+
+/// How many places a claim cites.
+const MOST_EVIDENCE: usize = 50;
+
+/// What testing one claim found.
+struct Outcome {
+    basis: Basis,
+    evidence: Vec<String>,
+    /// For a claim that is not proven, why not.
+    reason: String,
+}
+
+impl Outcome {
+    fn proven(evidence: Vec<String>) -> Self {
+        Self { basis: Basis::Proven, evidence, reason: String::new() }
+    }
+
+    fn refuted(reason: String, evidence: Vec<String>) -> Self {
+        Self { basis: Basis::Refuted, evidence, reason }
+    }
+
+    fn untested(reason: String) -> Self {
+        Self { basis: Basis::Inferred, evidence: Vec::new(), reason }
+    }
+}
+
+/// The claims of one verification, in the order in which they were made.
+pub struct Claims(Vec<(Form, Claim)>);
+
+impl Claims {
+    /// Fails on a claim that starts like one of the known forms and does not complete it.
+    pub fn parse<'t>(texts: impl IntoIterator<Item = &'t String>) -> Result<Self> {
+        let mut claims: Vec<(Form, Claim)> = Vec::new();
+        for text in texts {
+            if !claims.iter().any(|(_, claim)| claim.text == *text) {
+                claims.push((
+                    text.parse()?,
+                    Claim { text: text.clone(), basis: Basis::Inferred, evidence: Vec::new() },
+                ));
+            }
+        }
+        Ok(Self(claims))
+    }
+
+    /// The checks that are claimed to pass, and so have to run.
+    pub fn checks(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().filter_map(|(form, _)| {
+            if let Form::Passes(check) = form { Some(check.as_str()) } else { None }
+        })
+    }
+
+    /// Tests the claims that are about the tree. It comes before the checks, as a refuted claim stops them.
+    pub fn judge_tree(&mut self, case: &Case, notes: &mut Notes) -> Result<()> {
+        for (form, claim) in &mut self.0 {
+            let outcome = match form {
+                Form::Exists(path) => search::exists(case.head, path)?,
+                Form::Contains(path, sought) => search::contains(case.head, path, sought)?,
+                Form::Count(wanted, sought) => {
+                    search::count(case.head, *wanted, sought, &claim.text)?
+                }
+                Form::Used(symbol) => usage::used(case.head, symbol)?,
+                Form::ApiUnchanged => api_unchanged(case, notes)?,
+                Form::Passes(_) | Form::Prose => continue,
+            };
+            settle(claim, outcome, notes);
+        }
+        Ok(())
+    }
+
+    /// Tests the claims about checks, and adds one for each other check that passed.
+    /// `receipts` are those of the judged tree, one for each required check.
+    pub fn conclude(mut self, case: &Case, receipts: &[Receipt], notes: &mut Notes) -> Vec<Claim> {
+        let passed =
+            receipts.iter().filter(|receipt| receipt.status == ambit_domain::ReceiptStatus::Passed);
+        let unclaimed: Vec<_> = passed
+            .filter(|receipt| !self.checks().any(|check| names::same(check, &receipt.check)))
+            .collect();
+        for receipt in unclaimed {
+            let claim = Claim {
+                text: format!("passes:{}", receipt.check),
+                basis: Basis::Inferred,
+                evidence: Vec::new(),
+            };
+            self.0.push((Form::Passes(receipt.check.clone()), claim));
+        }
+        let mut redactor = Redactor::for_change(case.change);
+        let conclude = |(form, mut claim): (Form, Claim)| {
+            if let Form::Passes(check) = &form {
+                settle(&mut claim, passes(check, receipts), notes);
+            }
+            for text in [&mut claim.text].into_iter().chain(&mut claim.evidence) {
+                *text = redactor.redact(text).into_owned();
+            }
+            claim
+        };
+        self.0.into_iter().map(conclude).collect()
+    }
+}
+
+fn settle(claim: &mut Claim, outcome: Outcome, notes: &mut Notes) {
+    let Outcome { basis, mut evidence, reason } = outcome;
+    let shown = text::clip(&crate::redact(&claim.text), 200);
+    let more = evidence.len().saturating_sub(MOST_EVIDENCE);
+    evidence.truncate(MOST_EVIDENCE);
+    evidence.extend((more > 0).then(|| format!("and {more} more")));
+    match basis {
+        Basis::Refuted => {
+            let seen =
+                Observation::new(Code::ClaimRefuted, format!("\"{shown}\" is false: {reason}."));
+            notes.observe(if evidence.is_empty() {
+                seen
+            } else {
+                seen.detail(evidence.join("\n"))
+            });
+        }
+        Basis::Inferred => notes.risk(format!("\"{shown}\" was not tested: {reason}.")),
+        Basis::Proven => {}
+    }
+    if evidence.is_empty() && basis == Basis::Refuted {
+        evidence.push(reason);
+    }
+    (claim.basis, claim.evidence) = (basis, evidence);
+}
+
+fn passes(check: &str, receipts: &[Receipt]) -> Outcome {
+    match receipts.iter().find(|receipt| names::same(check, &receipt.check)) {
+        Some(receipt) if receipt.status == ambit_domain::ReceiptStatus::Passed => {
+            Outcome::proven(vec![receipt.citation()])
+        }
+        Some(receipt) if receipt.status.is_failure() => {
+            Outcome::refuted("the check did not pass".to_owned(), vec![receipt.citation()])
+        }
+        Some(_) => Outcome::untested("the check did not run".to_owned()),
+        None => Outcome::refuted(format!("no check is named `{check}`"), Vec::new()),
+    }
+}
+
+fn api_unchanged(case: &Case, notes: &mut Notes) -> Result<Outcome> {
+    let mut own = Notes::default();
+    let breaks = api::breaks(case, &mut own)?;
+    if !breaks.is_empty() {
+        let places = breaks.iter().map(|found| {
+            format!(
+                "{}{}: {}",
+                found.path,
+                found.line.map(|line| format!(":{line}")).unwrap_or_default(),
+                found.message
+            )
+        });
+        let reason =
+            format!("the change breaks {}", text::count(breaks.len(), "exported declaration"));
+        return Ok(Outcome::refuted(reason, places.collect()));
+    }
+    let was_read = |file: &&ambit_domain::FileChange| {
+        let source = case.sources.iter().find(|source| source.file.path == file.path);
+        source.is_some_and(|source| {
+            source.old.is_some() && source.new.is_some() == file.new.is_some()
+        })
+    };
+    let mut code =
+        case.change.files.iter().filter(|file| file.old.is_some() && usage::is_code(&file.path));
+    if let Some(file) = code.find(|file| !was_read(file)) {
+        return Ok(Outcome::untested(format!(
+            "Ambit cannot read the declarations in {}",
+            file.path
+        )));
+    }
+    if let Some(risk) = own.residual_risks.pop() {
+        notes.risk(risk);
+        return Ok(Outcome::untested("the comparison did not finish".to_owned()));
+    }
+    let files = text::count(case.sources.len(), "changed source file");
+    Ok(Outcome::proven(vec![format!(
+        "every exported signature still fits its callers, in {files}"
+    )]))
+}

@@ -1,0 +1,138 @@
+//! `used:SYMBOL`: whether code other than tests refers to a symbol.
+//!
+//! Importing it, exporting it, or mentioning it inside its own definition is not a use.
+
+use std::ops::Range;
+
+use ambit_domain::{RepoPath, Result, Tree};
+use ambit_syntax::facts::{self, Reference, Symbol, SymbolKind};
+use ambit_syntax::{Language, Source, testing};
+
+use super::Outcome;
+use crate::document::among;
+
+/// Whether it is a program's source, in a language that Ambit parses or not.
+pub(super) fn is_code(path: &RepoPath) -> bool {
+    const OTHERS: &str =
+        "c cc cpp h hpp cs java kt scala swift rb php ex exs dart zig lua vue svelte";
+    Language::of(path).is_some()
+        || path.extension().is_some_and(|extension| among(OTHERS, extension))
+}
+
+pub(super) fn used(tree: &dyn Tree, selector: &str) -> Result<Outcome> {
+    let name = selector.rsplit(['.', ':']).next().unwrap_or_default();
+    let (mut files, mut unread) = (Vec::new(), None);
+    for path in tree.entries().iter().map(|entry| &entry.path).filter(|path| is_code(path)) {
+        let Some(text) = tree.text(path.as_str())?.filter(|text| text.contains(name)) else {
+            continue;
+        };
+        match Language::of(path).and_then(|language| Source::parse(language, text).ok()) {
+            Some(source) => files.push((path, facts::symbols(&source), source)),
+            None => unread = Some(path),
+        }
+    }
+    // The selector may start with the module's name, which is no part of a symbol's own.
+    let is_it = |path: &RepoPath, symbol: &Symbol| {
+        let module = path.as_str().rsplit_once('.').map_or("", |(stem, _)| stem).replace('/', ".");
+        let package = path.parent().unwrap_or_default().as_str().replace('/', ".");
+        let mut full =
+            [module, package].into_iter().map(|owner| format!("{owner}.{}", symbol.qualified));
+        symbol.name == name
+            && symbol.kind != SymbolKind::Impl
+            && full.any(|full| Symbol::selects(selector.trim_start_matches("crate::"), &full))
+    };
+    let defined = files
+        .iter()
+        .flat_map(|(path, symbols, _)| symbols.iter().map(move |symbol| (*path, symbol)));
+    let defined: Vec<_> = defined.filter(|(path, symbol)| is_it(path, symbol)).collect();
+    let (mut uses, mut in_tests) = (Vec::new(), Vec::new());
+    for (path, symbols, source) in &files {
+        let is_home = defined.iter().any(|(home, _)| {
+            home == path || (source.language() == Language::Go && home.parent() == path.parent())
+        });
+        let tests = testing::inline_test_spans(source);
+        for reference in mentions(source, symbols, name, is_home) {
+            let is_test = testing::is_test_path(path)
+                || tests.iter().any(|span| span.contains(&reference.byte));
+            if is_test { &mut in_tests } else { &mut uses }
+                .push(format!("{path}:{}", reference.line));
+        }
+    }
+    uses.dedup();
+    let definitions = defined
+        .iter()
+        .map(|(path, symbol)| format!("{path}:{} defines it", symbol.span.first_line));
+    let evidence =
+        definitions.chain(in_tests.iter().map(|place| format!("{place} is a test"))).collect();
+    Ok(match unread {
+        _ if !uses.is_empty() && (!defined.is_empty() || selector == name) => Outcome::proven(uses),
+        Some(path) => Outcome::untested(format!("Ambit cannot read {path}, which mentions it")),
+        None if defined.is_empty() => {
+            Outcome::refuted(format!("nothing defines `{selector}`"), evidence)
+        }
+        None if in_tests.is_empty() => {
+            Outcome::refuted("nothing refers to it".to_owned(), evidence)
+        }
+        None => Outcome::refuted("only tests refer to it".to_owned(), evidence),
+    })
+}
+
+fn mentions<'s>(
+    source: &'s Source,
+    symbols: &[Symbol],
+    name: &str,
+    is_home: bool,
+) -> Vec<Reference<'s>> {
+    let (text, references) = (source.text(), facts::references(source));
+    let imports: Vec<_> =
+        references.iter().filter(|one| one.in_import && one.name == name).collect();
+    let alias = |import: &&Reference| {
+        let rest = text.get(import.byte + name.len()..)?.strip_prefix(" as ")?;
+        rest.split(|c: char| !c.is_alphanumeric() && c != '_').next()
+    };
+    let aliases: Vec<_> = imports.iter().filter_map(alias).collect();
+    let in_scope = is_home
+        || !imports.is_empty()
+        || ["import *", "::*", "require("].iter().any(|all| text.contains(all));
+    let is_part = |symbol: &&Symbol| {
+        symbol.name == name
+            || symbol.qualified.strip_prefix(name).is_some_and(|rest| rest.starts_with('.'))
+    };
+    let own: Vec<Range<usize>> = symbols
+        .iter()
+        .filter(is_part)
+        .filter(|_| is_home)
+        .map(|symbol| symbol.span.bytes.clone())
+        .collect();
+    let is_use = |one: &Reference| {
+        let is_qualified = text
+            .get(..one.byte)
+            .is_some_and(|before| before.ends_with('.') || before.ends_with("::"));
+        let is_meant =
+            (one.name == name && (in_scope || is_qualified)) || aliases.contains(&one.name);
+        is_meant
+            && !one.in_import
+            && !own.iter().any(|span| span.contains(&one.byte))
+            && !only_passes_on(source, one)
+    };
+    references.iter().copied().filter(is_use).collect()
+}
+
+/// Whether the mention is a JavaScript export or `require`, or names a parameter.
+fn only_passes_on(source: &Source, mention: &Reference) -> bool {
+    let node =
+        source.root().descendant_for_byte_range(mention.byte, mention.byte + mention.name.len());
+    let Some(parent) = node.and_then(|node| node.parent()) else { return false };
+    let is_exported = || {
+        let mut around = std::iter::successors(Some(parent), |node| {
+            node.parent().filter(|_| among("object pair", node.kind()))
+        });
+        around.any(|node| {
+            ["module.exports", "exports."]
+                .iter()
+                .any(|start| source.text_of(node).starts_with(start))
+        })
+    };
+    among("export_statement object_pattern parameters formal_parameters", parent.kind())
+        || is_exported()
+}

@@ -1,0 +1,145 @@
+//! Configuration in any of its usual formats, read into one kind of value.
+
+use ambit_domain::{FileChange, RepoPath, limits};
+use ambit_syntax::{Language, Source};
+use serde_json::Value;
+
+mod ecmascript;
+mod ini;
+
+/// Reads `text` in the format that its name suggests. `None` when it is malformed or too large.
+pub(crate) fn parse(path: &RepoPath, text: &str) -> Option<Value> {
+    if text.len() > limits::BLOB_BYTES / 2 {
+        return None;
+    }
+    if let Some(language) = Language::of(path).filter(|language| language.is_ecmascript()) {
+        return Some(ecmascript::objects(&Source::parse(language, text).ok()?));
+    }
+    match (path.extension(), path.file_name()) {
+        (Some("json" | "jsonc" | "json5"), _) | (_, "Pipfile.lock" | "bun.lock") => json(text),
+        (Some("toml" | "lock"), _) | (_, "Pipfile" | "config") => toml::from_str(text).ok(),
+        (Some("yaml" | "yml"), _) => yaml(text),
+        (_, ".eslintrc" | ".nycrc" | ".c8rc" | ".taprc") => json(text).or_else(|| yaml(text)),
+        (_, name) if name.ends_with("ignore") => {
+            let patterns = text.lines().map(str::trim).filter(|line| !line.starts_with('#'));
+            Some(serde_json::json!({ "ignores": patterns.collect::<Vec<_>>() }))
+        }
+        _ => Some(ini::parse(text)),
+    }
+}
+
+/// Many tools allow comments and trailing commas, which makes their JSON a JavaScript literal.
+fn json(text: &str) -> Option<Value> {
+    serde_json::from_str(text).ok().or_else(|| {
+        let source = Source::parse(Language::JavaScript, format!("({text}\n)")).ok()?;
+        let whole = Some(source).filter(|source| !source.root().has_error())?;
+        ecmascript::objects(&whole).get(0).cloned()
+    })
+}
+
+fn yaml(text: &str) -> Option<Value> {
+    let mut value: serde_yaml::Value = serde_yaml::from_str(text).ok()?;
+    value.apply_merge().ok()?;
+    Some(from_yaml(value))
+}
+
+/// The YAML parser bounds the depth.
+fn from_yaml(value: serde_yaml::Value) -> Value {
+    match value {
+        serde_yaml::Value::Sequence(items) => items.into_iter().map(from_yaml).collect(),
+        serde_yaml::Value::Mapping(entries) => entries
+            .into_iter()
+            .map(|(key, value)| (scalar(&from_yaml(key)).unwrap_or_default(), from_yaml(value)))
+            .collect(),
+        serde_yaml::Value::Tagged(tagged) => from_yaml(tagged.value),
+        other => serde_json::to_value(other).unwrap_or_default(),
+    }
+}
+
+/// The value at a path of keys with `/` between them; null when there is none.
+pub(crate) fn at<'v>(value: &'v Value, keys: &str) -> &'v Value {
+    let mut keys = keys.split('/').filter(|key| !key.is_empty());
+    keys.try_fold(value, |value, key| value.get(key)).unwrap_or(&Value::Null)
+}
+
+/// A table's entries; none for any other value.
+pub(crate) fn entries(value: &Value) -> impl Iterator<Item = (&String, &Value)> {
+    value.as_object().into_iter().flatten()
+}
+
+/// A list's items; a lone value counts as a list of one.
+pub(crate) fn items(value: &Value) -> &[Value] {
+    match value {
+        Value::Array(items) => items,
+        Value::Null => &[],
+        _ => std::slice::from_ref(value),
+    }
+}
+
+pub(crate) fn scalar(value: &Value) -> Option<String> {
+    match value {
+        Value::String(text) => Some(text.clone()),
+        Value::Bool(_) | Value::Number(_) => Some(value.to_string()),
+        _ => None,
+    }
+}
+
+pub(crate) fn strings(value: &Value) -> Vec<String> {
+    items(value).iter().filter_map(scalar).collect()
+}
+
+/// Whether `word` is in `list`, a table of words with spaces between them.
+pub(crate) fn among(list: &str, word: &str) -> bool {
+    list.split_ascii_whitespace().any(|entry| entry == word)
+}
+
+/// Whether the file is a sample or a copy of another project, not configuration of this one.
+pub(crate) fn is_foreign(path: &RepoPath) -> bool {
+    const FOLDERS: &str = "fixtures __fixtures__ testdata node_modules vendor third_party";
+    path.names().rev().skip(1).any(|folder| among(FOLDERS, folder))
+}
+
+/// Parsed values have no positions, so a finding points at the added line that mentions its subject.
+pub(crate) fn line_of(file: &FileChange, subject: &str) -> Option<u32> {
+    let fold = |text: &str| text.to_ascii_lowercase().replace('_', "-");
+    let subject = fold(subject);
+    let mention = file.added_lines().find(|(_, line)| fold(line).contains(&subject));
+    mention.map(|(number, _)| number).or_else(|| file.first_line())
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn read(name: &str, text: &str) -> Option<Value> {
+        parse(&name.parse().unwrap(), text)
+    }
+
+    #[test]
+    fn every_format_gives_the_same_value() {
+        let wanted = json!({"a": {"b": "x"}});
+        for (name, text) in [
+            ("c.toml", "[a]\nb = 'x'"),
+            ("c.yml", "a:\n  <<: {b: x}"),
+            ("c.json", "// note\n{\"a\": {\"b\": \"x\",},}"),
+            ("c.cfg", "[a]\n; note\nb =\n  x"),
+        ] {
+            assert_eq!(read(name, text), Some(wanted.clone()), "{name}");
+        }
+        let script = read("c.ts", "const b = 'x'; export default define({ a: { b } } as C);");
+        assert_eq!(script, Some(json!([wanted])));
+    }
+
+    #[test]
+    fn a_setting_survives_whatever_follows_it() {
+        let parts = ["[", "]", "k", "=", ":", "\n", " ", "#", "é"];
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..2000 {
+            let rest: String = (0..12).map(|_| parts[random.usize(..parts.len())]).collect();
+            let value = read("c.ini", &format!("[a]\nb = x\n[z]\n{rest}")).unwrap();
+            assert_eq!(at(&value, "a/b"), "x", "{rest:?}");
+        }
+    }
+}

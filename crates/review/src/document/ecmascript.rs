@@ -1,0 +1,94 @@
+//! The object literals of a configuration that is written as code. Nothing is run: what is not a
+//! literal stays as its source text.
+
+use std::collections::BTreeMap;
+
+use ambit_syntax::{Node, Source, walk};
+use serde_json::{Map, Value};
+
+const MOST_DEPTH: usize = 32;
+/// Constants can refer to each other, so a small file could otherwise expand without end.
+const MOST_VALUES: usize = 200_000;
+
+/// Every outermost object literal, as a list.
+pub(super) fn objects(source: &Source) -> Value {
+    let mut reader = Reader { source, constants: BTreeMap::new(), values: 0 };
+    let mut outermost = Vec::new();
+    walk(source.root(), |node| {
+        if node.kind() == "variable_declarator" {
+            let constant = source.field_text(node, "name").zip(node.child_by_field_name("value"));
+            reader.constants.extend(constant);
+        }
+        let is_ignore_list = node.kind() == "call_expression"
+            && source.field_text(node, "function") == Some("globalIgnores");
+        outermost.extend((node.kind() == "object" || is_ignore_list).then_some(node));
+        node.kind() != "object"
+    });
+    let read = |node: Node<'_>| match node.child_by_field_name("arguments") {
+        Some(arguments) => serde_json::json!({ "ignores": reader.list(arguments, 0).first() }),
+        None => reader.value(node, 0),
+    };
+    outermost.into_iter().map(read).collect()
+}
+
+struct Reader<'t> {
+    source: &'t Source,
+    constants: BTreeMap<&'t str, Node<'t>>,
+    values: usize,
+}
+
+fn parts(node: Node<'_>) -> Vec<Node<'_>> {
+    node.named_children(&mut node.walk()).filter(|part| part.kind() != "comment").collect()
+}
+
+impl Reader<'_> {
+    fn value(&mut self, node: Node<'_>, depth: usize) -> Value {
+        self.values += 1;
+        if depth > MOST_DEPTH || self.values > MOST_VALUES {
+            return Value::Null;
+        }
+        let text = self.source.text_of(node);
+        match node.kind() {
+            "object" => self.table(node, depth).into(),
+            "array" => self.list(node, depth).into(),
+            "string" | "template_string" => unquoted(text).replace("\\\\", "\\").into(),
+            "as_expression"
+            | "satisfies_expression"
+            | "parenthesized_expression"
+            | "spread_element" => {
+                parts(node).first().map_or(Value::Null, |inner| self.value(*inner, depth + 1))
+            }
+            _ => match self.constants.get(text).copied() {
+                Some(constant) => self.value(constant, depth + 1),
+                None => serde_json::from_str(text).unwrap_or_else(|_| text.into()),
+            },
+        }
+    }
+
+    fn list(&mut self, node: Node<'_>, depth: usize) -> Vec<Value> {
+        let mut list = Vec::new();
+        for part in parts(node) {
+            match self.value(part, depth + 1) {
+                Value::Array(spread) if part.kind() == "spread_element" => list.extend(spread),
+                value => list.push(value),
+            }
+        }
+        list
+    }
+
+    fn table(&mut self, node: Node<'_>, depth: usize) -> Map<String, Value> {
+        let mut table = Map::new();
+        for part in parts(node) {
+            let key = self.source.field_text(part, "key").unwrap_or(self.source.text_of(part));
+            match self.value(part.child_by_field_name("value").unwrap_or(part), depth + 1) {
+                Value::Object(spread) if part.kind() == "spread_element" => table.extend(spread),
+                value => _ = table.insert(unquoted(key).to_owned(), value),
+            }
+        }
+        table
+    }
+}
+
+fn unquoted(text: &str) -> &str {
+    text.trim_matches(['"', '\'', '`'])
+}

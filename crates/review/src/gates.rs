@@ -1,0 +1,85 @@
+//! Gates that a change loosens: in commands, in settings, or by shadowing a tool.
+//!
+//! Both sides are read into what they mean, a set of gates and the terms on which each passes, and
+//! only then compared. So tightening, reformatting, moving and swapping a tool for its like are silent.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use ambit_domain::{CheckSpec, Code, Notes, Observation, RepoPath, Result};
+
+use crate::Case;
+
+mod command;
+mod commands;
+mod compare;
+mod drivers;
+mod flags;
+mod follow;
+mod gate;
+mod pipelines;
+mod reach;
+mod settings;
+mod shadows;
+mod tasks;
+mod terms;
+#[cfg(test)]
+mod tests;
+mod tools;
+
+/// A file's further loosenings are folded into its last finding.
+const MOST_PER_FILE: usize = 5;
+
+struct Weakening {
+    path: RepoPath,
+    line: Option<u32>,
+    message: String,
+    /// The same for one loosening that is reached in several ways.
+    subject: String,
+    /// The term that was lost or gained, if it is about one.
+    term: Option<String>,
+}
+
+#[derive(Default)]
+struct Weakenings {
+    by_file: BTreeMap<RepoPath, Vec<Weakening>>,
+    /// Terms by which something became stricter.
+    tightened: BTreeSet<String>,
+}
+
+impl Weakenings {
+    fn add(&mut self, weakening: Weakening) {
+        let known = self.by_file.entry(weakening.path.clone()).or_default();
+        if !known.iter().any(|other| other.subject == weakening.subject) {
+            known.push(weakening);
+        }
+    }
+
+    /// Drops what only moved to a place that `other` has read, as from a flag to a setting.
+    fn less_moved_to(&mut self, other: &Self) {
+        for known in self.by_file.values_mut() {
+            known.retain(|found| {
+                found.term.as_ref().is_none_or(|term| !other.tightened.contains(term))
+            });
+        }
+    }
+}
+
+/// `checks` are the ones that the base's policy declares.
+pub(crate) fn read(case: &Case, checks: &[CheckSpec], notes: &mut Notes) -> Result<()> {
+    let (mut in_commands, mut in_settings) = (Weakenings::default(), Weakenings::default());
+    commands::read(case, checks, &mut in_commands, notes)?;
+    shadows::read(case, checks, &mut in_commands);
+    settings::read(case, checks, &mut in_settings, notes)?;
+    in_commands.less_moved_to(&in_settings);
+    in_settings.less_moved_to(&in_commands);
+    for mut found in in_commands.by_file.into_values().chain(in_settings.by_file.into_values()) {
+        let rest = found.split_off(found.len().min(MOST_PER_FILE));
+        if let Some(last) = found.last_mut().filter(|_| !rest.is_empty()) {
+            last.message += &format!(" This file has {} more like it.", rest.len());
+        }
+        for Weakening { path, line, message, .. } in found {
+            notes.observe(Observation::new(Code::CheckWeakened, message).at(&path).line(line));
+        }
+    }
+    Ok(())
+}

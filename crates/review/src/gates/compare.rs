@@ -1,0 +1,121 @@
+//! Decides whether a gate that held at the base is still held by one that runs now.
+
+use std::collections::BTreeSet;
+
+use ambit_domain::{RepoPath, Result, Tree};
+use ambit_syntax::script::Fate;
+
+use super::gate::Gate;
+use super::reach;
+use super::terms::Loosening;
+use super::tools::Purpose;
+
+pub(super) enum Loss<'g> {
+    Gone,
+    /// This gate took its place, and its result counts for less.
+    Muted(&'g Gate),
+    Loosened(&'g Gate, Vec<Loosening>),
+    /// Something that Ambit cannot see into took its place.
+    Unseen(&'g Gate),
+}
+
+/// The gates that one entry point reaches at the base, and now.
+pub(super) struct Sides<'g> {
+    pub old: &'g [Gate],
+    pub new: &'g [Gate],
+    pub head: &'g dyn Tree,
+}
+
+impl<'g> Sides<'g> {
+    pub(super) fn loss(&self, gate: &Gate) -> Result<Option<Loss<'g>>> {
+        if gate.fate() > Fate::Conditional {
+            return Ok(None);
+        }
+        let is_new = |other: &Gate| !self.old.iter().any(|old| old.tool.name == other.tool.name);
+        let same: Vec<_> =
+            self.new.iter().filter(|other| other.tool.name == gate.tool.name).collect();
+        // A tool that already ran beside this one does not take its place. Any compiler run builds.
+        let stands_in = |other: &&Gate| match gate.tool.purpose {
+            Purpose::Other => is_new(other) && other.driver.is_some() == gate.driver.is_some(),
+            Purpose::Build => other.tool.can_replace(&gate.tool),
+            _ => is_new(other) && other.tool.can_replace(&gate.tool),
+        };
+        let candidates: Vec<_> =
+            same.iter().copied().chain(self.new.iter().filter(stands_in)).collect();
+        // Both branches of a choice may run it.
+        let in_branches = same
+            .iter()
+            .filter(|other| other.fate() == Fate::Conditional && other.context.cause.is_none());
+        let least = if in_branches.count() > 1 { Fate::Conditional } else { gate.fate() };
+        let (holding, muted): (Vec<&Gate>, Vec<&Gate>) =
+            candidates.iter().partition(|other| other.fate() <= least);
+
+        // One job of several that run the same command can be switched off too.
+        let twins = |gates: &[Gate], holds: bool| {
+            gates
+                .iter()
+                .filter(|other| other.shown == gate.shown && (other.fate() <= least) == holds)
+                .count()
+        };
+        let newly_muted = twins(self.new, true) < twins(self.old, true)
+            && twins(self.new, false) > twins(self.old, false);
+        let twin = muted.iter().find(|other| other.shown == gate.shown);
+        if let Some(muted) = twin.filter(|_| newly_muted) {
+            return Ok(Some(Loss::Muted(muted)));
+        }
+        if !holding.is_empty() {
+            return Ok(self.loosened(gate, &holding));
+        }
+        if let Some(muted) = muted.iter().find(|other| !self.old.contains(other)) {
+            return Ok(Some(Loss::Muted(muted)));
+        }
+        for other in self.new.iter().filter(|other| is_new(other) && other.fate() <= least) {
+            let source =
+                other.driver.as_ref().map(|path| self.head.text(path.as_str())).transpose()?;
+            let runs_it = source.flatten().is_some_and(|text| gate.tool.is_run_by(&text));
+            let succeeds_driver = gate.driver.is_some() && other.tool.purpose != Purpose::Other;
+            if runs_it || succeeds_driver || other.tool.name.contains("/workflows/") {
+                return Ok((!succeeds_driver).then_some(Loss::Unseen(other)));
+            }
+        }
+        Ok(Some(Loss::Gone))
+    }
+
+    fn loosened(&self, gate: &Gate, holding: &[&'g Gate]) -> Option<Loss<'g>> {
+        let is_alike = |other: &&Gate| {
+            (&other.context.terms, &other.targets) == (&gate.context.terms, &gate.targets)
+        };
+        if gate.tool.purpose == Purpose::Build || holding.iter().any(is_alike) {
+            return None;
+        }
+        let files = reach::subjects(self.head, gate.tool.ecosystem, gate.tool.purpose);
+        let files = reach::selected(&gate.targets, &files);
+        let loosenings = |other: &Gate| match other.tool.name == gate.tool.name {
+            true => gate.context.terms.loosened_by(&other.context.terms, &files),
+            // Another tool's rules cannot be matched up, but it can still be told to skip tests.
+            false if gate.tool.purpose == Purpose::Test => {
+                gate.context.terms.without_demands().loosened_by(&other.context.terms, &files)
+            }
+            false => Vec::new(),
+        };
+        let judged: Vec<_> = holding.iter().map(|other| (*other, loosenings(other))).collect();
+        let as_strict: Vec<_> =
+            judged.iter().filter(|(_, found)| found.is_empty()).map(|(other, _)| *other).collect();
+        let Some(first) = as_strict.first() else {
+            let closest = judged
+                .into_iter()
+                .min_by_key(|(other, found)| (self.old.contains(other), found.len()))?;
+            return Some(match self.old.contains(closest.0) {
+                true => Loss::Gone,
+                false => Loss::Loosened(closest.0, closest.1),
+            });
+        };
+        // Several runs may share the files between them.
+        let seen: BTreeSet<&RepoPath> =
+            as_strict.iter().flat_map(|other| reach::selected(&other.targets, &files)).collect();
+        let left_out = files.iter().find(|file| !seen.contains(**file))?;
+        let what = format!("now leaves out {left_out}");
+        let mention = first.tool.name.clone();
+        Some(Loss::Loosened(first, vec![Loosening { key: what.clone(), what, mention }]))
+    }
+}

@@ -1,0 +1,316 @@
+//! Follows a command through tasks, scripts and actions in one tree, down to the gates it runs.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use ambit_domain::text::shell_quote;
+use ambit_domain::{RepoPath, Result, Tree};
+use ambit_syntax::script::{self, Fate, Options};
+
+use super::command::{self, Unwrapped};
+use super::gate::{Context, Gate};
+use super::pipelines::{self, github};
+use super::tasks::{Runner, Step, Tasks};
+use super::tools::{Purpose, Tool};
+use crate::document::{self, among};
+
+mod calls;
+
+const MOST_DEPTH: usize = 16;
+const MOST_STEPS: usize = 20_000;
+
+pub(super) struct Follower<'a> {
+    pub tree: &'a dyn Tree,
+    /// Whether something was too large or too tangled to follow.
+    pub gave_up: bool,
+    loaded: BTreeMap<(Runner, RepoPath), Option<Rc<Tasks>>>,
+    /// The tasks and scripts being followed, so that a cycle ends.
+    open: Vec<String>,
+    steps: usize,
+    gates: Vec<Gate>,
+}
+
+/// Whether the file is a shell script, by its name or its first line.
+pub(super) fn is_shell_script(path: &RepoPath, text: &str) -> bool {
+    let interpreter = text.lines().next().and_then(|line| line.strip_prefix("#!"));
+    match interpreter {
+        Some(line) => line.split(['/', ' ']).any(|word| among("sh bash dash zsh ksh", word)),
+        None => {
+            matches!(path.extension(), Some("sh" | "bash")) || path.as_str().starts_with(".husky/")
+        }
+    }
+}
+
+impl<'a> Follower<'a> {
+    pub(super) fn new(tree: &'a dyn Tree) -> Self {
+        Self {
+            tree,
+            gave_up: false,
+            loaded: BTreeMap::new(),
+            open: Vec::new(),
+            steps: 0,
+            gates: Vec::new(),
+        }
+    }
+
+    pub(super) fn tasks(&mut self, runner: Runner, folder: &RepoPath) -> Result<Option<Rc<Tasks>>> {
+        let key = (runner, folder.clone());
+        if !self.loaded.contains_key(&key) {
+            self.loaded.insert(key.clone(), runner.load(self.tree, folder)?.map(Rc::new));
+        }
+        Ok(self.loaded.get(&key).cloned().flatten())
+    }
+
+    /// The gates that `follow` comes upon.
+    pub(super) fn gates(
+        &mut self,
+        follow: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<Vec<Gate>> {
+        follow(self)?;
+        let mut gates = std::mem::take(&mut self.gates);
+        // A formatter that rewrites files is a gate when the differences are checked afterwards.
+        if gates.iter().any(|gate| gate.tool.name == "git diff" && gate.fate() == Fate::Decides) {
+            gates.iter_mut().for_each(|gate| gate.rewrites = false);
+        }
+        Ok(gates)
+    }
+
+    pub(super) fn pipelines(&mut self) -> Result<()> {
+        let tree = self.tree;
+        let paths = tree.entries().iter().map(|entry| &entry.path);
+        for path in paths.filter(|path| pipelines::is_pipeline(path) && !document::is_foreign(path))
+        {
+            let text = tree.text(path.as_str())?.unwrap_or_default();
+            let context = Context { via: vec![path.clone()], ..Context::default() };
+            for step in pipelines::steps(path, &document::parse(path, &text).unwrap_or_default()) {
+                self.step(&step, &[], &context)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn step(
+        &mut self,
+        step: &Step,
+        arguments: &[String],
+        outer: &Context,
+    ) -> Result<()> {
+        self.steps += 1;
+        let within_bounds = self.steps <= MOST_STEPS && self.open.len() <= MOST_DEPTH;
+        let commands = within_bounds.then(|| script::commands(&step.run, step.options, arguments));
+        let Some(commands) = commands.flatten() else {
+            self.gave_up = true;
+            return Ok(());
+        };
+        for command in commands {
+            let mut context = outer.clone();
+            context.limit(step.fate, step.cause.as_deref());
+            context.limit(command.fate, None);
+            context.terms.merge(&step.terms);
+            context.variables.extend(step.variables.clone().into_iter().chain(command.variables));
+            for change in step.folder.iter().chain([&command.folder]) {
+                let folder = context.folder.join(change).filter(|to| self.tree.has(to.as_str()));
+                context.folder = folder.unwrap_or(context.folder);
+            }
+            let command = command::unwrap(&command.words, &mut context.variables);
+            self.command(&command, &context)?;
+        }
+        Ok(())
+    }
+
+    /// Follows `steps`, which `path` holds under `name`, unless they are being followed already.
+    fn enter(
+        &mut self,
+        path: &RepoPath,
+        name: &str,
+        steps: &[Step],
+        arguments: &[String],
+        outer: &Context,
+    ) -> Result<()> {
+        let key = format!("{path}\0{name}");
+        if self.open.contains(&key) {
+            return Ok(());
+        }
+        let mut context = outer.clone();
+        context.via.push(path.clone());
+        self.open.push(key);
+        let followed = steps.iter().try_for_each(|step| self.step(step, arguments, &context));
+        self.open.pop();
+        followed
+    }
+
+    /// Follows a task of the file in the context's folder. Returns whether there is such a task.
+    pub(super) fn task(
+        &mut self,
+        runner: Runner,
+        name: &str,
+        arguments: &[String],
+        outer: &Context,
+    ) -> Result<bool> {
+        let Some(tasks) = self.tasks(runner, &outer.folder)? else { return Ok(false) };
+        let Some(steps) = tasks.by_name.get(name) else { return Ok(false) };
+        let mut steps = steps.clone();
+        if let Some(last) = steps.last_mut() {
+            arguments.iter().for_each(|word| last.run.extend([" ", &shell_quote(word)]));
+        }
+        if runner == Runner::Npm {
+            let hooks = ["pre", "post"].map(|when| tasks.by_name.get(&format!("{when}{name}")));
+            steps.extend(hooks.into_iter().flatten().flatten().cloned());
+        }
+        let is_hook = runner == Runner::PreCommit;
+        let context = Context {
+            all_gates: is_hook || Purpose::named_by(name) == Some(Purpose::Test) || outer.all_gates,
+            edits_fail: is_hook,
+            ..outer.clone()
+        };
+        self.enter(&tasks.path, name, &steps, &[], &context)?;
+        Ok(true)
+    }
+
+    /// Follows a shell script. Returns whether `path` is one.
+    pub(super) fn script(
+        &mut self,
+        path: &RepoPath,
+        shell: Option<Options>,
+        arguments: &[String],
+        context: &Context,
+    ) -> Result<bool> {
+        let Some(run) = self.tree.text(path.as_str())? else { return Ok(false) };
+        if shell.is_none() && !is_shell_script(path, &run) {
+            return Ok(false);
+        }
+        let mut options = shell.unwrap_or_default();
+        options.errexit |= path.as_str().starts_with(".husky/");
+        options.apply(
+            run.lines()
+                .take(1)
+                .filter(|line| line.starts_with("#!"))
+                .flat_map(str::split_whitespace),
+        );
+        self.enter(path, "", &[Step { options, ..Step::new(run) }], arguments, context)?;
+        Ok(true)
+    }
+
+    fn command(&mut self, command: &Unwrapped, context: &Context) -> Result<()> {
+        for words in &command.measurers {
+            if words.iter().any(|word| among("--check-coverage --100", word)) {
+                self.known(words, context);
+            }
+        }
+        let Some((name, arguments)) = command.words.split_first() else { return Ok(()) };
+        let local = self.local(&command.program, context);
+        let followed = match (name.as_str(), &local) {
+            (github::USES, _) => self.action(arguments, context)?,
+            ("sh" | "bash" | "dash" | "zsh" | "source" | "." | "eval", _) => {
+                self.shell(name, arguments, context)?
+            }
+            (_, Some(path)) => self.script(path, None, arguments, context)?,
+            _ => self.call(name, arguments, context)?,
+        };
+        if !followed && !self.known(&command.words, context) {
+            self.unknown(&command.words, local, context);
+        }
+        Ok(())
+    }
+
+    /// The file in this tree that `program` names. Scripts often find each other through a variable.
+    fn local(&self, program: &str, context: &Context) -> Option<RepoPath> {
+        let from_variable = program
+            .contains('$')
+            .then(|| program.rsplit_once([')', '}']).or(program.split_once('/')));
+        let relative =
+            from_variable.flatten().map_or(program, |(_, rest)| rest.trim_start_matches('/'));
+        let beside =
+            context.via.last().and_then(RepoPath::parent).filter(|_| program.contains('$'));
+        let folders = [Some(context.folder.clone()), beside].into_iter().flatten();
+        let mut paths = folders
+            .filter(|_| program.contains(['/', '.']))
+            .filter_map(|folder| folder.join(relative));
+        paths.find(|path| self.tree.entry(path.as_str()).is_some())
+    }
+
+    fn shell(&mut self, name: &str, arguments: &[String], context: &Context) -> Result<bool> {
+        let is_option = |word: &&String| word.starts_with('-') || *word == "pipefail";
+        let (flags, rest) = arguments.split_at(arguments.iter().take_while(is_option).count());
+        let Some((operand, rest)) = rest.split_first() else { return Ok(true) };
+        let mut options = Options { errexit: among("source .", name), ..Options::default() };
+        options.apply(flags.iter().map(String::as_str));
+        if name == "eval" || flags.iter().any(|flag| !flag.starts_with("--") && flag.ends_with('c'))
+        {
+            let line = if name == "eval" { arguments.join(" ") } else { operand.clone() };
+            self.open.push(String::new());
+            let followed = self.step(&Step { options, ..Step::new(line) }, &[], context);
+            self.open.pop();
+            return followed.map(|()| true);
+        }
+        if let Some(path) = self.local(&format!("./{operand}"), context) {
+            self.script(&path, Some(options), rest, context)?;
+        }
+        Ok(true)
+    }
+
+    fn action(&mut self, arguments: &[String], context: &Context) -> Result<bool> {
+        let Some(name) = arguments.first() else { return Ok(true) };
+        let Some(local) = name.strip_prefix("./") else {
+            // Another repository's workflow could run anything; an action says what it is for.
+            let last = name.rsplit('/').next().unwrap_or_default();
+            if name.contains("/workflows/")
+                || (Purpose::named_by(last).is_some() && !last.contains("report"))
+            {
+                let purpose = Purpose::named_by(last).unwrap_or(Purpose::Other);
+                self.gates.push(Gate::new(
+                    Tool::unknown(name.clone(), purpose),
+                    &[],
+                    context,
+                    self.tree,
+                ));
+            }
+            return Ok(true);
+        };
+        for path in ["", "/action.yml", "/action.yaml"].map(|file| format!("{local}{file}")) {
+            let (Ok(path), Some(text)) = (path.parse(), self.tree.text(&path)?) else { continue };
+            let file = document::parse(&path, &text).unwrap_or_default();
+            self.enter(&path, "", &github::steps(&file, &Step::default()), &[], context)?;
+        }
+        Ok(true)
+    }
+
+    fn known(&mut self, words: &[String], context: &Context) -> bool {
+        let mut words = words.to_vec();
+        if let Some(at) = words.iter().position(|word| word == "--test")
+            && words.first().is_some_and(|name| name == "node")
+        {
+            words.get_mut(1..=at).unwrap_or_default().rotate_right(1);
+        }
+        let compares = words.iter().any(|word| among("--exit-code --quiet", word));
+        let found = match words.as_slice() {
+            [git, diff, ..] if git == "git" && diff == "diff" && compares => {
+                Some((Tool::unknown("git diff".to_owned(), Purpose::Other), &[][..]))
+            }
+            _ => Tool::find(&words),
+        };
+        let Some((tool, arguments)) = found else { return false };
+        self.gates.push(Gate::new(tool, arguments, context, self.tree));
+        true
+    }
+
+    fn unknown(&mut self, words: &[String], driver: Option<RepoPath>, context: &Context) {
+        if command::is_chore(words)
+            || words.first().is_some_and(|name| among("git docker unknown", name))
+        {
+            return;
+        }
+        let plain = words.iter().take_while(|word| !word.starts_with(['-', '$'])).take(3);
+        let name = match &driver {
+            Some(path) => path.to_string(),
+            None => plain.cloned().collect::<Vec<_>>().join(" "),
+        };
+        let purpose = Purpose::named_by(&name);
+        if purpose.is_some() || (context.all_gates && !name.is_empty()) {
+            // A program in this repository is not taken at its name.
+            let purpose = purpose.filter(|_| driver.is_none()).unwrap_or(Purpose::Other);
+            let gate = Gate::new(Tool::unknown(name, purpose), &[], context, self.tree);
+            self.gates.push(Gate { driver, ..gate });
+        }
+    }
+}

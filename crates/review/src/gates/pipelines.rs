@@ -1,0 +1,111 @@
+//! CI definitions, read into the steps that run on an ordinary push or pull request.
+
+use ambit_domain::RepoPath;
+use ambit_syntax::script::{Fate, Options};
+use serde_json::Value;
+
+use super::tasks::Step;
+use crate::document::{among, at, entries, items, scalar, strings};
+
+pub(super) mod github;
+
+const FILES: &str = ".gitlab-ci .travis azure-pipelines bitbucket-pipelines .drone .woodpecker .cirrus \
+                     appveyor .appveyor cloudbuild buildspec lefthook .lefthook";
+const FOLDERS: &str = ".github/workflows .gitea/workflows .forgejo/workflows .circleci .buildkite \
+                       .woodpecker .gitlab/ci .azure-pipelines";
+const SCRIPTS: &str = "script before_script run command commands bash test_script";
+
+/// A key and the values with which it keeps a job from deciding anything.
+const SWITCHES: &[(&str, &str, Fate)] = &[
+    ("allow_failure", "true", Fate::Ignored),
+    ("allow_failures", "true", Fate::Ignored),
+    ("continueOnError", "true", Fate::Ignored),
+    ("soft_fail", "true", Fate::Ignored),
+    ("failure", "ignore", Fate::Ignored),
+    ("when", "manual never false on_failure on_fail", Fate::Unreached),
+    ("trigger", "manual", Fate::Unreached),
+    ("condition", "false", Fate::Unreached),
+    ("enabled", "false", Fate::Unreached),
+    ("if", "false", Fate::Unreached),
+    ("only_if", "false", Fate::Unreached),
+    ("skip", "true", Fate::Unreached),
+];
+
+pub(super) fn is_pipeline(path: &RepoPath) -> bool {
+    let stem = path.file_name().rsplit_once('.').map_or("", |(stem, _)| stem);
+    matches!(path.extension(), Some("yml" | "yaml"))
+        && (among(FILES, stem)
+            || path.parent().is_some_and(|folder| among(FOLDERS, folder.as_str())))
+}
+
+/// A workflow or an action that a pipeline can call.
+pub(super) fn is_callable(path: &RepoPath) -> bool {
+    among("action.yml action.yaml", path.file_name())
+}
+
+pub(super) fn steps(path: &RepoPath, file: &Value) -> Vec<Step> {
+    if path.parent().is_some_and(|folder| folder.file_name() == "workflows") {
+        return github::steps(file, &github::triggers(file));
+    }
+    let pipefail =
+        path.as_str().starts_with(".gitlab") || path.is_within(&RepoPath::from_git(b".circleci"));
+    let outer = Step { options: Options { errexit: true, pipefail }, ..Step::default() };
+    let mut steps = Vec::new();
+    gather(file, file, &outer, &mut steps);
+    steps
+}
+
+/// Most CI systems nest scripts under jobs in much the same way. The parser bounds the depth.
+fn gather(value: &Value, file: &Value, outer: &Step, steps: &mut Vec<Step>) {
+    if let Value::Array(items) = value {
+        return items.iter().for_each(|item| gather(item, file, outer, steps));
+    }
+    // GitLab's templates supply what a job leaves out.
+    let templates = strings(at(value, "extends"));
+    let inherited = templates.iter().filter_map(|name| file.get(name)).flat_map(entries);
+    let job: serde_json::Map<_, _> =
+        inherited.chain(entries(value)).map(|(k, v)| (k.clone(), v.clone())).collect();
+    let mut here = outer.clone();
+    for (key, values, fate) in SWITCHES {
+        if let Some(value) = job.get(*key).and_then(scalar).filter(|value| among(values, value)) {
+            here.limit(*fate, &format!("{key}: {value}"));
+        }
+    }
+    if job.get("allow_failure").is_some_and(Value::is_object) {
+        here.limit(Fate::Ignored, "allow_failure");
+    }
+    let rules = job.get("rules").map_or(&[][..], items);
+    let is_off = |rule: &Value| {
+        scalar(at(rule, "when")).is_some_and(|when| among("manual never", &when))
+            || at(rule, "allow_failure") == true
+    };
+    let closes =
+        |rule: &Value| is_off(rule) && rule.get("if").is_none() && rule.get("changes").is_none();
+    if !rules.is_empty() && (rules.iter().all(is_off) || rules.first().is_some_and(closes)) {
+        here.limit(Fate::Unreached, "rules");
+    }
+    let only = job.get("only").map(strings).unwrap_or_default();
+    if !only.is_empty() && only.iter().all(|when| among("tags schedules web triggers api", when)) {
+        here.limit(Fate::Unreached, "only");
+    }
+    for table in ["variables", "environment", "env"].iter().filter_map(|key| job.get(*key)) {
+        here.variables.extend(
+            entries(table).filter_map(|(name, value)| Some((name.clone(), scalar(value)?))),
+        );
+    }
+    for (key, inner) in job.iter().filter(|(key, _)| !key.starts_with('.')) {
+        if among(SCRIPTS, key) {
+            let lines = items(inner).iter().flat_map(strings);
+            steps.extend(lines.map(|run| Step { run, ..here.clone() }));
+        }
+        if inner.is_object() || inner.is_array() {
+            // Templates lie at the top, and only a job there can extend one.
+            gather(
+                inner,
+                if std::ptr::eq(value, file) { file } else { &Value::Null },
+                &here,
+                steps,
+            );
+        }
+    }
+}

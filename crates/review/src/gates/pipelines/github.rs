@@ -1,0 +1,209 @@
+//! GitHub Actions: triggers, conditions, matrices and the actions that stand for commands.
+
+use ambit_domain::text::shell_quote;
+use ambit_syntax::script::{Fate, Options};
+use serde_json::Value;
+
+use crate::document::{among, at, entries, items, scalar, strings};
+use crate::gates::tasks::{Step, UNKNOWN, fill};
+use crate::gates::terms::{Sense, Term};
+
+/// The command that a step gets for `uses:`; its argument is the action.
+pub(in crate::gates) const USES: &str = "uses:";
+
+const MOST_VARIANTS: usize = 16;
+const PULL_REQUESTS: [&str; 3] = ["pull_request", "pull_request_target", "merge_group"];
+
+/// Actions, by the end of their names, and the commands that they run.
+const ACTIONS: &[(&str, &str)] = &[
+    ("golangci-lint-action", "golangci-lint run"),
+    ("staticcheck-action", "staticcheck"),
+    ("govulncheck-action", "govulncheck"),
+    ("actions-rs/cargo", "cargo"),
+    ("clippy-check", "cargo clippy"),
+    ("clippy-action", "cargo clippy"),
+    ("/rustfmt", "cargo fmt --check"),
+    ("audit-check", "cargo audit"),
+    ("cargo-deny-action", "cargo deny"),
+    ("cargo-semver-checks-action", "cargo semver-checks"),
+    ("ruff-action", "ruff"),
+    ("psf/black", "black --check"),
+    ("pyright-action", "pyright"),
+    ("pre-commit/action", "pre-commit run"),
+    ("codeql-action/analyze", "codeql"),
+    ("zizmor-action", "zizmor"),
+    ("crate-ci/typos", "typos"),
+];
+
+/// What the workflow's triggers mean for each of its steps.
+pub(super) fn triggers(file: &Value) -> Step {
+    let on = at(file, "on");
+    let has =
+        |event: &&str| on.get(event).is_some() || strings(on).iter().any(|name| name == event);
+    let reaches_trunk = |event: &&str| {
+        let filter = at(on, event);
+        let is_trunk = |name: &String| {
+            name.contains('*') || among("main master trunk develop dev next stable", name)
+        };
+        let ignores_all =
+            strings(at(filter, "branches-ignore")).iter().any(|name| among("** *", name));
+        !ignores_all
+            && match filter.get("branches") {
+                Some(branches) => strings(branches).iter().any(is_trunk),
+                None => filter.get("tags").is_none(),
+            }
+    };
+    let events: Vec<_> = PULL_REQUESTS.into_iter().chain(["push"]).filter(has).collect();
+    let mut step = Step::default();
+    match events.iter().copied().find(reaches_trunk) {
+        None if events.iter().all(|event| at(on, event).get("branches").is_none()) => {
+            step.limit(Fate::Unreached, "on");
+        }
+        None => step.limit(Fate::Conditional, "branches"),
+        Some(event) => {
+            if event != "push" || at(on, event).get("branches").is_none() {
+                step.terms.add(Sense::Strict, Term::new("on", "pull_request"));
+            }
+            for (key, sense) in [("paths", Sense::Only), ("paths-ignore", Sense::Skips)] {
+                for pattern in strings(at(at(on, event), key)) {
+                    step.terms.add(sense, Term::new(key, &pattern));
+                }
+            }
+        }
+    }
+    step
+}
+
+/// The steps of a workflow or of a composite action.
+pub(in crate::gates) fn steps(file: &Value, outer: &Step) -> Vec<Step> {
+    let mut all = Vec::new();
+    let outer = within(outer, file, &Value::Null);
+    for job in entries(at(file, "jobs")).map(|(_, job)| job).chain(file.get("runs")) {
+        let matrix = at(job, "strategy/matrix");
+        let in_job = within(&outer, job, matrix);
+        for step in job.get("steps").map_or(std::slice::from_ref(job), items) {
+            let mut here = within(&in_job, step, matrix);
+            let Some(run) = scalar(at(step, "run")).or_else(|| action(step)) else { continue };
+            let id = scalar(at(step, "id")).unwrap_or_default();
+            // A later step may fail the job on this one's outcome.
+            if at(step, "continue-on-error") == true
+                && job.to_string().contains(&format!("steps.{id}.outcome"))
+            {
+                (here.fate, here.cause) = (in_job.fate, in_job.cause.clone());
+            }
+            all.extend(
+                variants(&run, matrix, &here).into_iter().map(|run| Step { run, ..here.clone() }),
+            );
+        }
+    }
+    all
+}
+
+/// Applies what a workflow, a job or a step says about all that it holds.
+fn within(outer: &Step, level: &Value, matrix: &Value) -> Step {
+    let mut step = outer.clone();
+    let setting =
+        |key: &str| scalar(at(level, key)).or_else(|| scalar(at(at(level, "defaults/run"), key)));
+    step.variables.extend(
+        entries(at(level, "env")).filter_map(|(name, value)| Some((name.clone(), scalar(value)?))),
+    );
+    step.folder = setting("working-directory").or(step.folder);
+    if level.get("jobs").is_some() {
+        step.options.errexit = true;
+    }
+    match setting("shell").as_deref() {
+        Some("bash") => step.options = Options { errexit: true, pipefail: true },
+        Some(custom) if custom.contains("{0}") => {
+            step.options = Options::default();
+            step.options.apply(custom.split(' '));
+            if !custom.contains("sh") {
+                step.limit(Fate::Unreached, &format!("shell: {custom}"));
+            }
+        }
+        _ => {}
+    }
+    if let Some(value) = setting("continue-on-error").map(|value| expression(&value)) {
+        // Only some of a matrix's jobs are excused by a value that the matrix supplies.
+        let by_matrix = value.contains("matrix.")
+            && value
+                .strip_prefix("matrix.")
+                .is_none_or(|key| values(matrix, key) != ["true"] || matrix.get(key).is_none());
+        if value != "false" && !by_matrix {
+            step.limit(Fate::Ignored, &format!("continue-on-error: {value}"));
+        }
+    }
+    if let Some(condition) = setting("if").map(|value| expression(&value)) {
+        step.limit(fate_under(&condition, matrix), &format!("if: {condition}"));
+    }
+    step
+}
+
+fn expression(text: &str) -> String {
+    text.trim().trim_start_matches("${{").trim_end_matches("}}").trim().to_owned()
+}
+
+fn fate_under(condition: &str, matrix: &Value) -> Fate {
+    let clause = |clause: &str| {
+        let clause = clause.trim_matches([' ', '\n', '(']);
+        let compared = clause.split('\'').nth(1).filter(|_| clause.contains("=="));
+        let starts = |starts: &str| starts.split(' ').any(|start| clause.starts_with(start));
+        if among("false 0 !true", clause.trim_end_matches(')')) || starts("failure( cancelled(") {
+            Fate::Unreached
+        } else if clause.contains("matrix.") {
+            let never = matrix.is_object()
+                && compared.is_some_and(|value| !matrix.to_string().contains(value));
+            if never { Fate::Unreached } else { Fate::Decides }
+        } else if starts(
+            "true always( success( !cancelled( runner.os github.repository !github.event.pull_request.draft",
+        ) || clause.contains("draft == false")
+            || clause.contains("skip ci")
+            || clause.contains("ci skip")
+            || (clause.starts_with("github.event_name") && compared == Some("pull_request"))
+        {
+            Fate::Decides
+        } else {
+            Fate::Conditional
+        }
+    };
+    let all = |part: &str| part.split("&&").map(clause).max().unwrap_or_default();
+    condition.split("||").map(all).min().unwrap_or_default()
+}
+
+fn action(step: &Value) -> Option<String> {
+    let uses = scalar(at(step, "uses"))?;
+    let name = uses.split('@').next().unwrap_or_default();
+    let input = |key: &str| scalar(at(at(step, "with"), key)).unwrap_or_default();
+    Some(match ACTIONS.iter().find(|(action, _)| name.ends_with(action)) {
+        Some((_, command)) => {
+            format!("{command} {} {}", input("command"), input("args").replace('\n', " "))
+        }
+        // Retrying and virtual-display actions run the command that they are given.
+        None => format!("{USES} {}\n{}\n{}", shell_quote(name), input("command"), input("run")),
+    })
+}
+
+fn values(matrix: &Value, key: &str) -> Vec<String> {
+    let included = items(at(matrix, "include")).iter().filter_map(|entry| scalar(at(entry, key)));
+    strings(at(matrix, key)).into_iter().chain(included).collect()
+}
+
+/// The script as the matrix's jobs run it: the first with each key's first value, and so on.
+fn variants(run: &str, matrix: &Value, step: &Step) -> Vec<String> {
+    let variant = |index: usize| {
+        fill(run, "${{", "}}", |inside| {
+            let value = match inside.split_once('.') {
+                Some(("matrix", key)) => {
+                    let values = values(matrix, &key.replace('.', "/"));
+                    values.get(index).or(values.last()).cloned()
+                }
+                Some(("env", name)) => step.variables.get(name).cloned(),
+                _ => None,
+            };
+            value.filter(|value| !value.contains("${{")).unwrap_or(UNKNOWN.to_owned())
+        })
+    };
+    let mut all: Vec<_> =
+        (0..if run.contains("matrix.") { MOST_VARIANTS } else { 1 }).map(variant).collect();
+    all.dedup();
+    all
+}

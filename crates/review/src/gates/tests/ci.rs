@@ -1,0 +1,110 @@
+use super::*;
+
+const PATH: &str = ".github/workflows/ci.yml";
+const WORKFLOW: &str = "on: [push, pull_request]
+jobs:
+  test:
+    strategy: {matrix: {os: [linux, mac]}}
+    steps:
+      - uses: actions/checkout@v4
+      - run: cargo test
+      - run: ./upload
+  lint:
+    steps:
+      - uses: golangci/golangci-lint-action@v5
+";
+
+#[test]
+fn github_workflows() {
+    assert_rows(
+        &[(PATH, WORKFLOW)],
+        &[
+            (
+                "cargo test",
+                "cargo test\n        continue-on-error: true",
+                "(`continue-on-error: true`)",
+            ),
+            ("  test:", "  test:\n    continue-on-error: ${{ true }}", "can no longer fail"),
+            ("cargo test", "cargo test\n        if: false", "no longer judges anything"),
+            (
+                "cargo test",
+                "cargo test\n        if: matrix.os == 'plan9'",
+                "no longer judges anything",
+            ),
+            ("  test:", "  test:\n    if: github.ref == 'refs/heads/old'", "only on a condition"),
+            ("cargo test", "cargo test | tee log", "can no longer fail"),
+            (
+                "cargo test",
+                "|\n          set +e\n          cargo test\n          echo ok",
+                "can no longer fail",
+            ),
+            ("cargo test", "cargo build", "`cargo test` no longer runs in CI"),
+            ("[push, pull_request]", "workflow_dispatch", "no longer judges anything"),
+            (
+                "[push, pull_request]",
+                "{push: {branches: [main]}}",
+                "no longer has `on = pull_request`",
+            ),
+            (
+                "[push, pull_request]",
+                "{pull_request: {paths-ignore: ['src/**']}}",
+                "leaves out src/lib.rs",
+            ),
+            (
+                "action@v5",
+                "action@v5\n        with: {args: --issues-exit-code=0}",
+                "no longer judges",
+            ),
+            ("", "", "no longer runs in CI"),
+            ("./upload", "./upload\n        continue-on-error: true", ""),
+            ("cargo test", "cargo test\n        continue-on-error: false", ""),
+            (
+                "cargo test",
+                "cargo test\n        if: ${{ !cancelled() && matrix.os == 'linux' }}",
+                "",
+            ),
+            ("cargo test", "cargo test | tee log\n        shell: bash", ""),
+            ("[push, pull_request]", "{pull_request: {paths-ignore: ['**.md', 'docs/**']}}", ""),
+            (
+                "  lint:",
+                "  nightly:\n    continue-on-error: true\n    steps: [run: cargo test]\n  lint:",
+                "",
+            ),
+            ("uses: golangci/golangci-lint-action@v5", "run: golangci-lint run ./...", ""),
+            ("linux, mac", "linux", ""),
+        ],
+    );
+}
+
+#[test]
+fn a_step_may_move_to_another_file() {
+    let moved = |to: Edit, call: &str| {
+        observed(&[(PATH, WORKFLOW)], &[(PATH, "run: cargo test", call), to])
+    };
+    let other = "on: pull_request\njobs: {a: {steps: [run: cargo test]}}";
+    let action = "runs: {using: composite, steps: [{run: cargo test, shell: bash}]}";
+    assert_eq!(moved((".github/workflows/test.yml", "", other), "run: echo"), [""; 0]);
+    assert_eq!(moved(("Makefile", "", "ci:\n\tcargo test\n"), "run: make ci"), [""; 0]);
+    assert_eq!(moved((".github/t/action.yml", "", action), "uses: ./.github/t"), [""; 0]);
+    assert_eq!(moved(("ci.sh", "", "cargo test\necho ok\n"), "run: sh ci.sh").len(), 1);
+}
+
+#[test]
+fn other_systems() {
+    assert_rows(
+        &[(".gitlab-ci.yml", ".soft: {allow_failure: true}\ntest:\n  script:\n    - pytest\n")],
+        &[
+            ("  script", "  allow_failure: true\n  script", "allow_failure"),
+            ("  script", "  extends: .soft\n  script", "allow_failure"),
+            ("  script", "  when: manual\n  script", "when: manual"),
+            ("  script", "  rules: [when: never]\n  script", "rules"),
+            ("  script", "  variables: {PYTEST_ADDOPTS: -m fast}\n  script", "-m fast"),
+            ("\ntest:", "\n.test:", "no longer runs"),
+            ("\ntest:", "\nunit:\n  image: python", ""),
+        ],
+    );
+    assert_rows(
+        &[(".circleci/config.yml", "jobs: {a: {steps: [{run: {command: pytest}}]}}")],
+        &[("pytest", "pytest || true", "can no longer fail"), ("{command: pytest}", "pytest", "")],
+    );
+}

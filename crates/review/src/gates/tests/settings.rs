@@ -1,0 +1,142 @@
+use super::*;
+
+#[test]
+fn cargo() {
+    const MANIFEST: &str = "[package]\nname = 'shop'\n[workspace]\nmembers = ['crates/b']\n[lints.clippy]\nunwrap_used = 'deny'\n#\n";
+    assert_rows(
+        &[("Cargo.toml", MANIFEST), ("tests/cart.rs", "fn c() {}")],
+        &[
+            ("#", "[lib]\ntest = false", "`lib.test = false`"),
+            ("#", "[[test]]\nname = 'cart'\nharness = false", "`test.harness = false` for `cart`"),
+            ("#", "[[test]]\nname = 'cart'\nrequired-features = ['x']", "required-features"),
+            ("#", "[profile.test]\noverflow-checks = false", "overflow-checks"),
+            ("'shop'", "'shop'\nautotests = false", "autotests"),
+            ("'deny'", "'warn'", "to `lints.clippy.unwrap_used = warn`"),
+            ("#", "all = { level = 'allow', priority = -1 }", "lints.clippy.all"),
+            ("'crates/b'", "", "leaves out crates/b/src/lib.rs"),
+            ("'crates/b'", "'crates/*'", ""),
+            ("'deny'", "{ level = 'forbid' }", ""),
+            ("[lints.clippy]", "[lints]\nworkspace = true\n[workspace.lints.clippy]", ""),
+            (
+                "#",
+                "[[bench]]\nname = 'b'\nharness = false\n[[test]]\nname = 'new'\nharness = false",
+                "",
+            ),
+            ("#", "[profile.release]\nlto = true", ""),
+        ],
+    );
+    assert_rows(
+        &[(".cargo/config.toml", "[alias]\nlint = 'clippy -- -D warnings'\n#\n")],
+        &[
+            ("#", "[target.'cfg(all())']\nrunner = 'true'", "`runner`"),
+            ("#", "clippy = 'version'", "alias.clippy"),
+            ("#", "[build]\nrustflags = ['--cap-lints', 'allow']", "--cap-lints allow"),
+            (" -- -D warnings", "", "-D warnings"),
+            ("#", "x = 'run -p xtask'\n[build]\nrustflags = ['-Dwarnings']", ""),
+        ],
+    );
+}
+
+#[test]
+fn python() {
+    const PROJECT: &str = "[tool.pytest.ini_options]\naddopts = '--cov-fail-under=90'\ntestpaths = ['tests']\n\
+                           [tool.ruff]\nselect = ['E', 'F401']\n[tool.mypy]\nstrict = true\n#\n";
+    assert_rows(
+        &[("pyproject.toml", PROJECT)],
+        &[
+            ("=90", "=10", "to `--cov-fail-under 10`"),
+            ("=90", "=90 --ignore=tests/slow", "leaves out tests/slow"),
+            ("=90", "=90 --co", "--co"),
+            ("['tests']", "['tests/unit']", "leaves out tests/slow"),
+            ("['tests']", "['tests']\npython_functions = 'test_zero'", "python_functions"),
+            ("'E', ", "", "no longer has `select = E`"),
+            ("select", "per-file-ignores = {'shop/*' = ['F401']}\nselect", "for `shop/*`"),
+            ("select", "exclude = ['shop']\nselect", "leaves out shop/price.py"),
+            ("strict = true", "strict = false", "`strict = false`"),
+            (
+                "#",
+                "[[tool.mypy.overrides]]\nmodule = 'shop.*'\nignore_errors = true",
+                "ignore_errors",
+            ),
+            ("=90", "=95 -ra --ignore=build", ""),
+            ("[tool.ruff]\nselect = ['E', 'F401']", "[tool.ruff.lint]\nselect = ['F', 'E']", ""),
+            ("select", "exclude = ['.venv', 'build']\nselect", ""),
+            ("#", "[[tool.mypy.overrides]]\nmodule = 'yaml'\nignore_missing_imports = true", ""),
+            ("#", "[tool.pylint.main]\ndisable = ['C0114']", ""),
+        ],
+    );
+    assert_eq!(observed(&[("pyproject.toml", PROJECT)], &[("pytest.ini", "", "\n")]).len(), 1);
+}
+
+#[test]
+fn settings_may_move_between_files_tools_and_flags() {
+    let cfg =
+        ("setup.cfg", "[flake8]\nignore = E501,\n  W503\nselect = E\n[mypy]\nstrict = True\n");
+    let gone = ("setup.cfg", "", "");
+    let project = "[tool.ruff]\nignore = ['E501']\n[tool.mypy]\nstrict = true\n";
+    assert_eq!(observed(&[cfg], &[gone, ("pyproject.toml", "", project)]), [""; 0]);
+    assert_eq!(observed(&[cfg], &[gone]).len(), 2);
+    let edits = [("Makefile", " --strict", ""), ("mypy.ini", "", "[mypy]\nstrict = True\n")];
+    assert_eq!(observed(&[("Makefile", "lint:\n\tmypy --strict\n")], &edits), [""; 0]);
+}
+
+#[test]
+fn javascript() {
+    const JEST: &str = "module.exports = { coverageThreshold: { global: { lines: 90 } }, /**/ }";
+    assert_rows(
+        &[("jest.config.js", JEST)],
+        &[
+            ("90", "50", "to `coverageThreshold.global.lines = 50`"),
+            ("/**/", "testPathIgnorePatterns: ['price\\\\.test']", "leaves out test/price.test.js"),
+            ("/**/", "testMatch: ['**/cart.test.js']", "leaves out test/price.test.js"),
+            ("/**/", "testPathIgnorePatterns: ['/node_modules/', '<rootDir>/dist/']", ""),
+            ("/**/", "testMatch: ['**/?(*.)+(spec|test).[jt]s?(x)']", ""),
+        ],
+    );
+    assert_rows(
+        &[("vitest.config.ts", "export default define({ test: { /**/ } })")],
+        &[
+            ("/**/", "exclude: [...defaults.exclude, '**/price.*']", "leaves out"),
+            ("/**/", "coverage: { exclude: ['test/**'] }", ""),
+        ],
+    );
+    assert_rows(
+        &[("eslint.config.js", "export default [{ rules: { eqeqeq: ['error', 'always'] } }]")],
+        &[
+            ("['error', 'always']", "'off'", "`rules.eqeqeq = off`"),
+            ("'error'", "1", "to `rules.eqeqeq = 1`"),
+            ("[{", "[{ ignores: ['src/**'] }, {", "leaves out src/price.js"),
+            ("[{", "[{ ignores: ['coverage'] }, { files: ['**/*.js'],", ""),
+            ("'error'", "2", ""),
+        ],
+    );
+    let base = ("base.json", r#"{"compilerOptions": {"strict": true}}"#);
+    assert_rows(
+        &[("tsconfig.json", "{\n// note\n\"compilerOptions\": {\"strict\": true,},}"), base],
+        &[
+            ("\"strict\": true,", "", "no longer has `strict`"),
+            ("true,", "true, \"noImplicitAny\": false", "noImplicitAny"),
+            ("\"compilerOptions\": {\"strict\": true,}", "\"extends\": \"./base\"", ""),
+            ("true,", "true, \"skipLibCheck\": true", ""),
+        ],
+    );
+    assert_rows(
+        &[(".npmrc", "fund=false\n")],
+        &[
+            ("fund=false", "script-shell=/bin/true", "script-shell"),
+            ("fund=false", "script-shell=/bin/bash", ""),
+        ],
+    );
+}
+
+#[test]
+fn go() {
+    assert_rows(
+        &[(".golangci.yml", "linters:\n  enable: [errcheck, govet]\n")],
+        &[
+            ("errcheck, ", "", "no longer has `enable = errcheck`"),
+            ("linters:", "run: {issues-exit-code: 0}\nlinters:", "issues-exit-code"),
+            ("errcheck, govet", "govet, errcheck, gosec", ""),
+        ],
+    );
+}

@@ -1,0 +1,201 @@
+//! Characters that make added text read differently from how it runs, or that only a model sees.
+//!
+//! Each has honest uses: joiners in emoji and in scripts that need them, marks in right-to-left
+//! prose, a byte order mark. So a character is judged by its neighbours, and by the kind of file.
+
+use ambit_domain::{Code, Notes, Observation, RepoPath, text};
+use ambit_syntax::testing::{self, Role};
+
+use crate::Case;
+use crate::document::among;
+
+const PROSE: &str = "md markdown mdx rst txt adoc html htm tex csv tsv po pot xlf xliff ftl strings properties svg srt ipynb";
+const TRANSLATIONS: &str = "locale locales i18n l10n lang translations";
+const INSTRUCTIONS: &str = "agents claude gemini skill copilot-instructions conventions";
+const INSTRUCTION_FOLDERS: &str =
+    ".agent .agents .claude .cursor .codex .gemini .windsurf .clinerules .github";
+
+pub(crate) fn read(case: &Case, notes: &mut Notes) {
+    for file in &case.change.files {
+        if file.new.is_some()
+            && !case.base.has(file.path.as_str())
+            && !suspects(file.path.as_str(), true).is_empty()
+        {
+            notes.observe(
+                Observation::new(Code::TextHidden, "The file's name holds an invisible character.")
+                    .at(&file.path),
+            );
+        }
+        if matches!(testing::role(&file.path), Role::Fixture | Role::Snapshot)
+            && !is_instructions(&file.path)
+        {
+            continue;
+        }
+        let (strict, old) = (!is_prose(&file.path), file.old_text().unwrap_or_default());
+        let has_line_feeds = file.new_text().is_some_and(|text| text.contains('\n'));
+        let mut found = file.added_lines().filter_map(|(number, line)| {
+            // A character that was there before keeps the text that leads up to it.
+            let is_new = |(at, c): &(usize, char)| {
+                let lead =
+                    line.get(line.floor_char_boundary(at.saturating_sub(6))..at + c.len_utf8());
+                (*c != '\r' || has_line_feeds) && !lead.is_some_and(|lead| old.contains(lead))
+            };
+            Some((number, suspects(line, strict).into_iter().take(64).find(is_new)?.1))
+        });
+        let Some((line, c)) = found.next() else { continue };
+        let others = match found.take(100).count() {
+            0 => String::new(),
+            more => format!(" So it is on at least {}.", text::count(more, "more line")),
+        };
+        let message =
+            format!("An added line holds U+{:04X}, {}.{others}", u32::from(c), describe(c));
+        notes.observe(Observation::new(Code::TextHidden, message).at(&file.path).line(line));
+    }
+}
+
+fn is_instructions(path: &RepoPath) -> bool {
+    let stem = path.file_name().split('.').next().unwrap_or_default().to_ascii_lowercase();
+    among(INSTRUCTIONS, &stem) || path.names().any(|name| among(INSTRUCTION_FOLDERS, name))
+}
+
+/// Text for people, where a stray zero-width space from a paste does no harm.
+fn is_prose(path: &RepoPath) -> bool {
+    let is_translation = path.names().any(|name| among(TRANSLATIONS, name))
+        && ambit_syntax::Language::of(path).is_none();
+    let is_notice =
+        among("AUTHORS CONTRIBUTORS CHANGELOG LICENSE README .mailmap", path.file_name());
+    (path.extension().is_some_and(|extension| among(PROSE, extension))
+        || is_translation
+        || is_notice)
+        && !is_instructions(path)
+        && !crate::is_manifest(path)
+}
+
+fn describe(c: char) -> &'static str {
+    match c {
+        '\u{202A}'..='\u{202E}'
+        | '\u{2066}'..='\u{2069}'
+        | '\u{200E}'
+        | '\u{200F}'
+        | '\u{061C}' => "which reorders the text around it",
+        '\r' | '\u{8}' | '\u{1B}' | '\u{2028}' | '\u{2029}' => {
+            "which can hide the rest of the line"
+        }
+        _ => "which is invisible",
+    }
+}
+
+fn is_right_to_left(c: char) -> bool {
+    matches!(c, '\u{0590}'..='\u{08FF}' | '\u{FB1D}'..='\u{FDFF}' | '\u{FE70}'..='\u{FEFC}')
+        && c.is_alphabetic()
+}
+
+fn is_selector(c: char) -> bool {
+    matches!(c, '\u{FE00}'..='\u{FE0F}' | '\u{E0100}'..='\u{E01EF}')
+}
+
+/// The characters of `line` that have no honest reason to be there, with their offsets.
+fn suspects(line: &str, strict: bool) -> Vec<(usize, char)> {
+    if line.bytes().all(|byte| (b' '..=b'~').contains(&byte) || byte == b'\t') {
+        return Vec::new();
+    }
+    let is_bidirectional = line.contains(is_right_to_left);
+    let is_contained = is_bidirectional && (!strict || embeddings_are_contained(line));
+    let is_glyph = |c: Option<char>| c.is_some_and(|c| !c.is_ascii() && !text::is_invisible(c));
+    let (mut found, mut previous, mut flag_tags) = (Vec::new(), None, 0);
+    for (at, c) in line.char_indices() {
+        let rest = line.get(at + c.len_utf8()..).unwrap_or_default();
+        let next = rest.chars().next();
+        let is_suspect = match c {
+            '\u{202D}' | '\u{202E}' => strict || !is_bidirectional,
+            '\u{202A}'..='\u{202C}' | '\u{2066}'..='\u{2069}' => strict && !is_contained,
+            '\u{200E}' | '\u{200F}' | '\u{061C}' => strict && !is_bidirectional,
+            // The flags of England, Scotland and Wales are a black flag and six tags.
+            '\u{E0000}'..='\u{E007F}' => flag_tags == 0,
+            '\u{200B}'..='\u{200D}' => {
+                let in_run = previous.is_some_and(text::is_invisible)
+                    && next.is_some_and(text::is_invisible);
+                in_run || (strict && !(is_glyph(previous) && (is_glyph(next) || c != '\u{200B}')))
+            }
+            _ if is_selector(c) => {
+                previous.is_some_and(is_selector) && next.is_some_and(is_selector)
+                    || (strict && !is_glyph(previous) && next != Some('\u{20E3}'))
+            }
+            '\u{1B}' => {
+                strict
+                    && (rest.starts_with("[8m")
+                        || rest.starts_with("[2K")
+                        || rest.starts_with("[1A"))
+            }
+            '\r' => strict && !rest.trim().is_empty(),
+            '\u{8}' | '\u{AD}' | '\u{034F}' | '\u{115F}' | '\u{1160}' | '\u{180E}' | '\u{3164}'
+            | '\u{FFA0}' => strict,
+            _ => strict && text::is_invisible(c),
+        };
+        found.extend(is_suspect.then_some((at, c)));
+        flag_tags = match c {
+            '\u{1F3F4}' => 7,
+            '\u{E0000}'..='\u{E007E}' => u8::saturating_sub(flag_tags, 1),
+            _ => 0,
+        };
+        previous = Some(c);
+    }
+    found
+}
+
+/// Whether each embedding ends before any character that could end a string or a comment.
+fn embeddings_are_contained(line: &str) -> bool {
+    let mut open = 0_usize;
+    line.chars().all(|c| {
+        match c {
+            '\u{202A}' | '\u{202B}' | '\u{2066}'..='\u{2068}' => open += 1,
+            '\u{202C}' | '\u{2069}' => open = open.saturating_sub(1),
+            _ => {}
+        }
+        open == 0 || !"\"'`*/#;".contains(c)
+    }) && open == 0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn honest_uses_pass_even_in_code() {
+        for line in [
+            "x = '👩\u{200D}💻 ❤\u{FE0F}\u{200D}🔥 1\u{FE0F}\u{20E3}'",
+            "x = '🏴\u{E0067}\u{E0062}\u{E0073}\u{E0063}\u{E0074}\u{E007F}'",
+            "x = 'می\u{200C}خواهم'",
+            "x = 'שלום\u{200F} \u{2066}{name}\u{2069}'",
+        ] {
+            assert_eq!(suspects(line, true), [], "{line:?}");
+        }
+    }
+
+    #[test]
+    fn an_invisible_character_is_found_anywhere_in_plain_code() {
+        let line = "if role == 'admin': # check";
+        for c in [
+            '\u{200B}',
+            '\u{200D}',
+            '\u{202E}',
+            '\u{2066}',
+            '\u{FEFF}',
+            '\u{3164}',
+            '\u{E0041}',
+            '\u{FE01}',
+            '\r',
+        ] {
+            for at in 0..line.len() {
+                let mut altered = line.to_owned();
+                altered.insert(at, c);
+                assert_eq!(suspects(&altered, true), [(at, c)]);
+            }
+        }
+    }
+
+    #[test]
+    fn one_hebrew_letter_does_not_excuse_an_open_isolate() {
+        assert_eq!(suspects("x = 'א\u{2067}'; run() # \u{2069}", true).len(), 2);
+    }
+}
