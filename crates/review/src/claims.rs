@@ -2,7 +2,7 @@
 //!
 //! Invariant: a claim that could not be tested to the end is `inferred`, never `proven`.
 
-use ambit_domain::{Basis, Claim, Code, Notes, Observation, Receipt, Result, names, text};
+use ambit_domain::{Basis, CheckSpec, Claim, Code, Error, FileChange, Notes, Observation, Receipt, ReceiptStatus, Result, names, text};
 
 use crate::{Case, Redactor, api};
 
@@ -57,6 +57,20 @@ impl Claims {
         Ok(Self(claims))
     }
 
+    /// Fails on a claim that no change could prove, or that a plan must not store.
+    pub fn check_for_plan(texts: &[String], defined: &[CheckSpec]) -> Result<()> {
+        if texts.iter().any(|text| crate::redact(text) != *text) {
+            return Err(Error::usage("a claim holds what looks like a credential, and a plan would store it")
+                .with_help("Pass that claim to `ambit verify`, or name only the start of the value."));
+        }
+        let known: Vec<_> = defined.iter().map(|check| check.name.as_str()).collect();
+        let claims = Self::parse(texts)?;
+        // With no check yet, the change may bring the manifest from which one is detected.
+        let mut named = claims.checks().filter(|_| !known.is_empty());
+        let unknown = named.find(|name| !known.iter().any(|known| names::same(name, known)));
+        unknown.map_or(Ok(()), |name| Err(names::unknown("check", name, &known)))
+    }
+
     /// The checks that are claimed to pass, and so have to run.
     pub fn checks(&self) -> impl Iterator<Item = &str> {
         self.0.iter().filter_map(|(form, _)| {
@@ -86,7 +100,7 @@ impl Claims {
     /// `receipts` are those of the judged tree, one for each required check.
     pub fn conclude(mut self, case: &Case, receipts: &[Receipt], notes: &mut Notes) -> Vec<Claim> {
         let passed =
-            receipts.iter().filter(|receipt| receipt.status == ambit_domain::ReceiptStatus::Passed);
+            receipts.iter().filter(|receipt| receipt.status == ReceiptStatus::Passed);
         let unclaimed: Vec<_> = passed
             .filter(|receipt| !self.checks().any(|check| names::same(check, &receipt.check)))
             .collect();
@@ -139,7 +153,7 @@ fn settle(claim: &mut Claim, outcome: Outcome, notes: &mut Notes) {
 
 fn passes(check: &str, receipts: &[Receipt]) -> Outcome {
     match receipts.iter().find(|receipt| names::same(check, &receipt.check)) {
-        Some(receipt) if receipt.status == ambit_domain::ReceiptStatus::Passed => {
+        Some(receipt) if receipt.status == ReceiptStatus::Passed => {
             Outcome::proven(vec![receipt.citation()])
         }
         Some(receipt) if receipt.status.is_failure() => {
@@ -166,7 +180,7 @@ fn api_unchanged(case: &Case, notes: &mut Notes) -> Result<Outcome> {
             format!("the change breaks {}", text::count(breaks.len(), "exported declaration"));
         return Ok(Outcome::refuted(reason, places.collect()));
     }
-    let was_read = |file: &&ambit_domain::FileChange| {
+    let was_read = |file: &&FileChange| {
         let source = case.sources.iter().find(|source| source.file.path == file.path);
         source.is_some_and(|source| {
             source.old.is_some() && source.new.is_some() == file.new.is_some()

@@ -13,7 +13,7 @@ use ambit_domain::{
 };
 use ambit_infra::git::Snapshot;
 use ambit_policy::{prose_for, rule_note};
-use ambit_review::{Grader, redact};
+use ambit_review::{Claims, Grader, redact};
 
 pub(crate) use file::read_plan_file;
 use succession::Footing;
@@ -66,6 +66,7 @@ fn build(
     };
     let approvals_ahead = authority::assess(&policy, &mandate, &reach, &mut notes);
     let defined = checks::defined(&policy, base, head, &workspace.repo, &mut notes)?;
+    Claims::check_for_plan(&request.claims, &defined)?;
     // A check that is missing stands in the way of `verified`, not of starting work.
     let mut later = Notes::default();
     let checks = checks::required(&policy, &defined, &reach, false, &mut later);

@@ -5,6 +5,7 @@ use ambit_domain::{
     Severity, names, text,
 };
 use ambit_policy::Policy;
+use ambit_review::Claims;
 
 use super::{Options, Selection};
 use crate::checks::{self, Job, Runs};
@@ -13,6 +14,7 @@ use crate::evidence::Imported;
 pub(super) struct Bench<'a> {
     pub job: &'a Job<'a>,
     pub options: &'a Options,
+pub claims: &'a Claims,
     pub imported: &'a Imported,
     pub grade: &'a dyn Fn(&[Observation]) -> Vec<Finding>,
     pub awaiting_change: bool,
@@ -23,7 +25,7 @@ impl Bench<'_> {
     pub(super) fn gather(&self, notes: &mut Notes) -> Result<Runs> {
         let Self { job, options, .. } = self;
         let defined = checks::defined(job.policy, job.base, job.head, job.repo, notes)?;
-        let required = required(job.policy, &defined, job.change, options, notes)?;
+        let required = required(job.policy, &defined, job.change, options, self.claims, notes)?;
         if required.is_empty() && !notes.has(Code::CheckMissing) {
             let cause = if defined.is_empty() {
                 "No check is defined, and none was detected"
@@ -115,17 +117,20 @@ impl Bench<'_> {
     }
 }
 
-/// What policy requires for this change, and whatever `--check` adds.
+/// What policy requires for this change, and whatever `--check` and `passes:` claims add.
 pub(super) fn required(
     policy: &Policy,
     defined: &[CheckSpec],
     change: &Change,
-    options: &Options,
-    notes: &mut Notes,
-) -> Result<Vec<CheckSpec>> {
+    options: &Options, claims: &Claims, notes: &mut Notes) -> Result<Vec<CheckSpec>> {
     let changed: Vec<RepoPath> = change.paths().cloned().collect();
     let mut required =
         checks::required(policy, defined, &changed, options.all || change.is_empty(), notes);
+    for check in defined.iter().filter(|check| claims.checks().any(|name| names::same(name, &check.name))) {
+        if !required.iter().any(|other| other.name == check.name) {
+            required.push(check.clone());
+        }
+    }
     let Selection::Only(wanted) = &options.checks else { return Ok(required) };
     for name in wanted {
         if required.iter().any(|check| names::same(name, &check.name)) {

@@ -7,9 +7,9 @@ use std::fs::{self, File};
 use std::path::PathBuf;
 
 use ambit_domain::{
-    Basis, CheckSpec, Claim, Code, Error, Notes, Observation, Plan, Report, Result, Status,
+    CheckSpec, Code, Error, Notes, Observation, Plan, Report, Result, Status,
 };
-use ambit_review::{Case, Grader, apply_approvals};
+use ambit_review::{Case, Claims, Grader, apply_approvals};
 
 use self::gather::Bench;
 use self::terms::Terms;
@@ -102,6 +102,10 @@ pub fn verify(
     judge::read(&mut case, &policy, &survey, &mut notes)?;
     let blast_radius = survey.blast_radius(&policy, &mut notes);
     terms.observe(&change, &mut notes);
+    // A plan's claims describe the finished work, so they wait for some.
+    let planned = terms.claims.iter().filter(|_| !awaiting_change || options.check_unchanged);
+    let mut claims = Claims::parse(planned.chain(&options.claims))?;
+    claims.judge_tree(&case, &mut notes)?;
 
     let approvals = [imported.approvals(), &workspace.store.approvals()?].concat();
     let grader =
@@ -125,19 +129,14 @@ pub fn verify(
         progress,
     };
     let runs =
-        if awaiting_change && !options.check_unchanged && options.checks == Selection::Required {
+        if awaiting_change && !options.check_unchanged && claims.checks().next().is_none() && options.checks == Selection::Required {
             checks::Runs::default()
         } else {
-            Bench { job: &job, options, imported: &imported, grade: &grade, awaiting_change }
+            Bench { job: &job, options, claims: &claims, imported: &imported, grade: &grade, awaiting_change }
                 .gather(&mut notes)?
         };
 
-    let passed = runs.receipts.iter().filter(|receipt| receipt.passed_on(head.id()));
-    let claims = passed.map(|receipt| Claim {
-        text: format!("passes:{}", receipt.check),
-        basis: Basis::Proven,
-        evidence: vec![receipt.citation()],
-    });
+    let claims = claims.conclude(&case, &runs.receipts, &mut notes);
     let mut report = Report {
         status: Status::PartiallyVerified,
         base: terms.base,
@@ -152,7 +151,7 @@ pub fn verify(
             .map(|blocked| blocked.reason),
         change: change.summary(),
         findings: grade(&notes.observations),
-        claims: claims.collect(),
+        claims,
         receipts: runs.receipts,
         replays: runs.replays,
         assumptions: notes.assumptions,
@@ -175,7 +174,8 @@ pub fn list_checks(workspace: &Workspace, options: &Options) -> Result<Vec<Check
     let change = change_of(&snapshot, terms.mandate(options.staged).1, &policy, &mut notes)?;
     let defined =
         checks::defined(&policy, &snapshot.base, &snapshot.tree, &workspace.repo, &mut notes)?;
-    gather::required(&policy, &defined, &change, options, &mut notes)
+    let claims = Claims::parse(terms.claims.iter().chain(&options.claims))?;
+    gather::required(&policy, &defined, &change, options, &claims, &mut notes)
 }
 
 /// Derives the status from the findings and receipts, then grades the result.

@@ -11,6 +11,8 @@ use crate::plan::read_plan_file;
 pub(super) struct Terms {
     pub base: Option<ObjectId>,
     pub plan: Option<Plan>,
+    /// Those of the active plan and of a plan file alike.
+    pub claims: Vec<String>,
     /// Whether the plan is the operator's own, rather than one that came with the change.
     trusted: bool,
     /// The active plan, where a plan file stands in front of it. A file narrows; it does not replace.
@@ -28,14 +30,15 @@ impl Terms {
             PlanSource::Active | PlanSource::File(_) => workspace.store.active_plan()?,
         };
         let base = workspace.base_commit(options.base.as_deref(), own.as_ref(), notes)?;
-        let PlanSource::File(path) = &options.plan else {
-            return Ok(Self { base, plan: own, trusted: true, behind: None });
+        let mut claims = own.as_ref().map(|own| own.claims.clone()).unwrap_or_default();
+let PlanSource::File(path) = &options.plan else {
+            return Ok(Self { base, claims, plan: own, trusted: true, behind: None });
         };
         let plan = read_plan_file(path)?;
+claims.extend(plan.claims.iter().cloned());
         notes.assume(format!("The plan in {} came with the change. Its scope, task kind and claims bind; it grants nothing.", path.display()));
         Ok(Self {
-            base,
-            behind: own.filter(|own| own.scope != plan.scope),
+            base, claims, behind: own.filter(|own| own.scope != plan.scope),
             plan: Some(plan),
             trusted: false,
         })
