@@ -18,6 +18,7 @@ pub mod judge;
 pub mod model;
 pub mod plan;
 pub mod policies;
+pub mod replay;
 pub mod report;
 pub mod status;
 mod subject;

@@ -2,7 +2,10 @@
 //!
 //! Invariant: a claim that could not be tested to the end is `inferred`, never `proven`.
 
-use ambit_domain::{Basis, CheckSpec, Claim, Code, Error, FileChange, Notes, Observation, Receipt, ReceiptStatus, Result, names, text};
+use ambit_domain::{
+    Basis, CheckSpec, Claim, Code, Error, FileChange, Notes, Observation, Receipt, ReceiptStatus,
+    Result, names, text,
+};
 
 use crate::{Case, Redactor, api};
 
@@ -60,8 +63,10 @@ impl Claims {
     /// Fails on a claim that no change could prove, or that a plan must not store.
     pub fn check_for_plan(texts: &[String], defined: &[CheckSpec]) -> Result<()> {
         if texts.iter().any(|text| crate::redact(text) != *text) {
-            return Err(Error::usage("a claim holds what looks like a credential, and a plan would store it")
-                .with_help("Pass that claim to `ambit verify`, or name only the start of the value."));
+            return Err(Error::usage(
+                "a claim holds what looks like a credential, and a plan would store it",
+            )
+            .with_help("Pass that claim to `ambit verify`, or name only the start of the value."));
         }
         let known: Vec<_> = defined.iter().map(|check| check.name.as_str()).collect();
         let claims = Self::parse(texts)?;
@@ -99,8 +104,7 @@ impl Claims {
     /// Tests the claims about checks, and adds one for each other check that passed.
     /// `receipts` are those of the judged tree, one for each required check.
     pub fn conclude(mut self, case: &Case, receipts: &[Receipt], notes: &mut Notes) -> Vec<Claim> {
-        let passed =
-            receipts.iter().filter(|receipt| receipt.status == ReceiptStatus::Passed);
+        let passed = receipts.iter().filter(|receipt| receipt.status == ReceiptStatus::Passed);
         let unclaimed: Vec<_> = passed
             .filter(|receipt| !self.checks().any(|check| names::same(check, &receipt.check)))
             .collect();

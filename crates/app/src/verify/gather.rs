@@ -14,7 +14,7 @@ use crate::evidence::Imported;
 pub(super) struct Bench<'a> {
     pub job: &'a Job<'a>,
     pub options: &'a Options,
-pub claims: &'a Claims,
+    pub claims: &'a Claims,
     pub imported: &'a Imported,
     pub grade: &'a dyn Fn(&[Observation]) -> Vec<Finding>,
     pub awaiting_change: bool,
@@ -122,11 +122,16 @@ pub(super) fn required(
     policy: &Policy,
     defined: &[CheckSpec],
     change: &Change,
-    options: &Options, claims: &Claims, notes: &mut Notes) -> Result<Vec<CheckSpec>> {
+    options: &Options,
+    claims: &Claims,
+    notes: &mut Notes,
+) -> Result<Vec<CheckSpec>> {
     let changed: Vec<RepoPath> = change.paths().cloned().collect();
     let mut required =
         checks::required(policy, defined, &changed, options.all || change.is_empty(), notes);
-    for check in defined.iter().filter(|check| claims.checks().any(|name| names::same(name, &check.name))) {
+    for check in
+        defined.iter().filter(|check| claims.checks().any(|name| names::same(name, &check.name)))
+    {
         if !required.iter().any(|other| other.name == check.name) {
             required.push(check.clone());
         }

@@ -6,9 +6,7 @@ mod terms;
 use std::fs::{self, File};
 use std::path::PathBuf;
 
-use ambit_domain::{
-    CheckSpec, Code, Error, Notes, Observation, Plan, Report, Result, Status,
-};
+use ambit_domain::{CheckSpec, Code, Error, Notes, Observation, Plan, Report, Result, Status};
 use ambit_review::{Case, Claims, Grader, apply_approvals};
 
 use self::gather::Bench;
@@ -128,13 +126,23 @@ pub fn verify(
         staged: options.staged,
         progress,
     };
-    let runs =
-        if awaiting_change && !options.check_unchanged && claims.checks().next().is_none() && options.checks == Selection::Required {
-            checks::Runs::default()
-        } else {
-            Bench { job: &job, options, claims: &claims, imported: &imported, grade: &grade, awaiting_change }
-                .gather(&mut notes)?
-        };
+    let runs = if awaiting_change
+        && !options.check_unchanged
+        && claims.checks().next().is_none()
+        && options.checks == Selection::Required
+    {
+        checks::Runs::default()
+    } else {
+        Bench {
+            job: &job,
+            options,
+            claims: &claims,
+            imported: &imported,
+            grade: &grade,
+            awaiting_change,
+        }
+        .gather(&mut notes)?
+    };
 
     let claims = claims.conclude(&case, &runs.receipts, &mut notes);
     let mut report = Report {

@@ -31,14 +31,16 @@ impl Terms {
         };
         let base = workspace.base_commit(options.base.as_deref(), own.as_ref(), notes)?;
         let mut claims = own.as_ref().map(|own| own.claims.clone()).unwrap_or_default();
-let PlanSource::File(path) = &options.plan else {
+        let PlanSource::File(path) = &options.plan else {
             return Ok(Self { base, claims, plan: own, trusted: true, behind: None });
         };
         let plan = read_plan_file(path)?;
-claims.extend(plan.claims.iter().cloned());
+        claims.extend(plan.claims.iter().cloned());
         notes.assume(format!("The plan in {} came with the change. Its scope, task kind and claims bind; it grants nothing.", path.display()));
         Ok(Self {
-            base, claims, behind: own.filter(|own| own.scope != plan.scope),
+            base,
+            claims,
+            behind: own.filter(|own| own.scope != plan.scope),
             plan: Some(plan),
             trusted: false,
         })

@@ -5,6 +5,7 @@ mod attest;
 mod audit;
 mod model;
 pub(crate) mod plan;
+mod replay;
 mod standing;
 pub(crate) mod verify;
 
@@ -26,6 +27,7 @@ pub(crate) enum Command {
     Blocked(standing::BlockedArgs),
     Approve(standing::ApproveArgs),
     Explain(about::ExplainArgs),
+    Replay(replay::Args),
     Impact(model::ImpactArgs),
     Graph(model::GraphArgs),
     Read(model::ReadArgs),
@@ -50,6 +52,7 @@ impl Command {
             Self::Impact(args) => model::impact(&args, console),
             Self::Graph(args) => model::graph(&args, console),
             Self::Read(args) => model::read(args, console),
+            Self::Replay(args) => replay::run(args, console),
             Self::Audit(args) => audit::run(&args, console),
             Self::Attest(args) => attest::run(args, console),
             Self::Completions(args) => Ok(about::completions(&args, console)),

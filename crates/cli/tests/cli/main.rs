@@ -17,5 +17,6 @@ mod model;
 mod output;
 mod planning;
 mod regions;
+mod replay;
 mod support;
 mod verdicts;

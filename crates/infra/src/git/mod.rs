@@ -4,6 +4,7 @@
 
 mod command;
 mod concealed;
+mod history;
 mod listing;
 mod repo;
 mod revisions;
@@ -13,6 +14,7 @@ mod work_tree;
 
 pub use command::Git;
 pub use concealed::cache_folder;
+pub use history::Commit;
 pub use repo::Repo;
 pub use snapshot::Snapshot;
 pub use tree::GitTree;
