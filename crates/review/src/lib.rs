@@ -24,6 +24,7 @@ mod marks;
 pub mod regions;
 #[cfg(test)]
 mod rehearsal;
+pub mod runs;
 mod secrets;
 mod stubs;
 mod suppressions;

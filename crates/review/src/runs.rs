@@ -1,0 +1,106 @@
+//! What runs of a check show: one run alone, or runs on different trees side by side.
+//!
+//! `ambit-app` makes the runs. This module says which trees are worth running, and what the results mean.
+
+mod failure;
+mod proof;
+mod roll_call;
+mod roster;
+#[cfg(test)]
+mod tests;
+mod transplant;
+
+use ambit_domain::{Outcome, Receipt, ReceiptStatus, Results, Runner, TestResult};
+use ambit_syntax::Language;
+
+pub use failure::{failure, is_newly_failing, shadowed_runner};
+pub use proof::{BrokenTests, broken_tests, expectation_changed, mended_test};
+pub use roll_call::RollCall;
+pub use roster::{Reach, Roster};
+pub use transplant::{Edits, Transplant};
+
+/// One check on one tree.
+#[derive(Debug, Clone)]
+pub struct Run {
+    pub receipt: Receipt,
+    pub results: Results,
+}
+
+impl Run {
+    pub fn is_clean(&self) -> bool {
+        self.receipt.status == ReceiptStatus::Passed
+    }
+
+    /// Whether it ran to its end, so that what it lacks means something.
+    pub fn is_conclusive(&self) -> bool {
+        matches!(self.receipt.status, ReceiptStatus::Passed | ReceiptStatus::Failed) && !self.results.truncated
+    }
+
+    /// Whether its only fault is that it found no test, which some runners count as failing.
+    pub fn found_no_test(&self) -> bool {
+        let said = |words: &str| self.results.tail.iter().any(|line| line.starts_with(words));
+        let has = |runner| self.results.runners.contains(&runner);
+        self.results.ran() == Some(0)
+            && match self.receipt.exit_code {
+                Some(0) => true,
+                Some(1) => said("No tests found") || said("No test files found"),
+                Some(4) => has(Runner::Nextest),
+                Some(5) => has(Runner::Pytest) || has(Runner::Unittest),
+                _ => false,
+            }
+    }
+
+    /// Whether tests did not build, or could not find what they call.
+    pub fn has_unbuilt_tests(&self) -> bool {
+        let compiler_failed = self.results.with(Outcome::Failed).next().is_none()
+            && self.results.diagnostics.iter().any(|diagnostic| diagnostic.is_error);
+        self.receipt.status == ReceiptStatus::Failed && (compiler_failed || self.unbuilt().next().is_some())
+    }
+
+    pub fn unbuilt(&self) -> impl Iterator<Item = &TestResult> {
+        self.results.failures().filter(|test| is_unbuilt(test))
+    }
+
+    fn failed(&self) -> u64 {
+        self.results.counts.map_or(0, |counts| counts.failed)
+    }
+}
+
+/// In a language with no compiler, a test of a name that does not exist fails only as it runs.
+fn is_unbuilt(test: &TestResult) -> bool {
+    const MISSING_NAME: [&str; 10] = [
+        "ImportError",
+        "ModuleNotFoundError",
+        "NameError",
+        "AttributeError: module ",
+        "does not have the attribute",
+        "unexpected keyword argument",
+        " is not a function",
+        " is not a constructor",
+        "does not provide an export",
+        "Cannot find module",
+    ];
+    // A method that was renamed, but not a value that is wrongly `None`.
+    let lacks_member = |line: &str| line.contains("has no attribute") && !line.contains("'NoneType'");
+    // Tracebacks quote source, where a test may well mention an error that it expects.
+    let is_message = |line: &&str| line.contains("Error:") || line.trim_start().starts_with("error: ");
+    let mut messages = test.excerpt.lines().filter(is_message).filter(|line| !line.contains("AssertionError"));
+    test.outcome == Outcome::NotLoaded
+        || messages.any(|line| lacks_member(line) || MISSING_NAME.iter().any(|words| line.contains(words)))
+}
+
+/// Whether tests in `language` could be among those of `results`.
+fn could_run(results: &Results, language: Language) -> bool {
+    results.runners.is_empty()
+        || results.runners.iter().any(|runner| match runner {
+            Runner::Libtest | Runner::Nextest => language == Language::Rust,
+            Runner::Pytest | Runner::Unittest => language == Language::Python,
+            Runner::Tap | Runner::Spec => language.is_ecmascript(),
+            Runner::Go => language == Language::Go,
+            Runner::JUnit => true,
+        })
+}
+
+fn quoted(text: &str) -> String {
+    format!("`{}`", ambit_domain::text::clip(text, 120))
+}

@@ -1,0 +1,119 @@
+//! A check that did not succeed: what to say about it, and whether the base fared the same.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use ambit_domain::{
+    Change, CheckSpec, Code, Diagnostic, FileStatus, Observation, Outcome, ReceiptStatus, Results, TestResult, text,
+};
+
+use super::{Run, quoted};
+
+const NAMES_SHOWN: usize = 5;
+const EXCERPTS_SHOWN: usize = 3;
+const TAIL_SHOWN: usize = 25;
+
+/// Whether anything fails in `now` that did not in `base`. In doubt, it does.
+pub fn is_newly_failing(now: &Run, base: &Run) -> bool {
+    if !now.is_conclusive() || !base.is_conclusive() || base.is_clean() || now.failed() > base.failed() {
+        return true;
+    }
+    if new_failures(&now.results, Some(&base.results)).next().is_some() {
+        return true;
+    }
+    if now.results.with(Outcome::Failed).next().is_some() {
+        return false;
+    }
+    if !complaints(&now.results).is_empty() {
+        return !new_complaints(&now.results, Some(&base.results)).is_empty();
+    }
+    if now.results.failures().next().is_some() {
+        return false;
+    }
+    // Nothing could be read from the output, so the output itself must agree.
+    let known: BTreeSet<_> = base.results.tail.iter().map(|line| without_figures(line)).collect();
+    now.receipt.exit_code != base.receipt.exit_code
+        || !now.results.tail.iter().all(|line| known.contains(&without_figures(line)))
+}
+
+/// `check.failed`; or `check.preexisting`, when there is a run of the base and nothing is new.
+pub fn failure(check: &CheckSpec, now: &Run, base: Option<&Run>) -> Observation {
+    let is_old = base.is_some_and(|base| !is_newly_failing(now, base));
+    let before = base.filter(|_| !is_old).map(|base| &base.results);
+    let tests: Vec<_> = new_failures(&now.results, before).collect();
+    let complaints = if tests.is_empty() { new_complaints(&now.results, before) } else { Vec::new() };
+    let how = match now.receipt.status {
+        ReceiptStatus::TimedOut => format!("was stopped after {} s", check.timeout_secs),
+        _ if is_old => "fails as it did at the base".to_owned(),
+        _ if now.receipt.exit_code == Some(0) => "exited with success, but reported failing tests".to_owned(),
+        _ => "failed".to_owned(),
+    };
+    let files: BTreeSet<_> = complaints.iter().map(|complaint| quoted(&complaint.path)).collect();
+    let what = match (tests.is_empty(), files.is_empty()) {
+        (false, _) => format!(": {}", text::list(tests.iter().map(|test| quoted(&test.id)).collect::<BTreeSet<_>>(), NAMES_SHOWN)),
+        (true, false) => format!(", with complaints about {}", text::list(files, NAMES_SHOWN)),
+        (true, true) => String::new(),
+    };
+    let code = if is_old { Code::CheckPreexisting } else { Code::CheckFailed };
+    let help = match (&now.receipt.note, now.receipt.status) {
+        (Some(note), _) => format!("{note} {}", code.way_out()),
+        (None, ReceiptStatus::TimedOut) => "Find what hangs, or raise the check's `timeout` in .agent/checks.yaml.".to_owned(),
+        (None, _) => String::new(),
+    };
+    let observation = Observation::new(code, format!("`{}` {how}{what}.", check.name)).rule(&check.source).help(help);
+    let detail = excerpts(&tests).unwrap_or_else(|| {
+        let tail = &now.results.tail;
+        let unseen = |complaint: &&&Diagnostic| !tail.iter().rev().take(TAIL_SHOWN).any(|line| line.contains(&complaint.path));
+        let earlier = complaints.iter().filter(unseen).take(NAMES_SHOWN);
+        let earlier = earlier.map(|complaint| format!("{}: {}", complaint.path, complaint.message));
+        let last = tail.iter().skip(tail.len().saturating_sub(TAIL_SHOWN)).map(|line| text::clip(line, 300));
+        earlier.chain(last).collect::<Vec<_>>().join("\n")
+    });
+    if detail.is_empty() { observation } else { observation.detail(detail) }
+}
+
+/// `python -m pytest` runs a `pytest.py` in the present folder, if the change has added one.
+pub fn shadowed_runner(check: &CheckSpec, module: &str, change: &Change) -> Option<Observation> {
+    let names = [".py", ".pyc", "/__init__.py", "/__main__.py"].map(|end| check.cwd.join(&format!("{module}{end}")));
+    let mut arrivals = change.files.iter().filter(|file| matches!(file.status(), FileStatus::Added | FileStatus::Renamed));
+    let file = arrivals.find(|file| names.contains(&Some(file.path.clone())))?;
+    let message = format!("This file replaces Python's `{module}`, so `{}` runs it instead of the tests.", check.name);
+    Some(Observation::new(Code::CheckWeakened, message).at(&file.path).help("Give the file another name."))
+}
+
+/// The first few tests, each above what it printed; `None` if they printed nothing.
+pub(super) fn excerpts(tests: &[&TestResult]) -> Option<String> {
+    let telling = tests.iter().filter(|test| !test.excerpt.is_empty()).take(EXCERPTS_SHOWN);
+    let blocks: Vec<_> = telling.map(|test| format!("{}:\n  {}", test.id, test.excerpt.replace('\n', "\n  "))).collect();
+    (!blocks.is_empty()).then(|| blocks.join("\n"))
+}
+
+fn new_failures<'a>(now: &'a Results, base: Option<&'a Results>) -> impl Iterator<Item = &'a TestResult> {
+    let known: BTreeSet<_> = base.into_iter().flat_map(Results::failures).map(|test| &test.id).collect();
+    now.failures().filter(move |test| !known.contains(&test.id))
+}
+
+/// The errors; or the warnings, when they are all that could have failed the check.
+fn complaints(results: &Results) -> Vec<&Diagnostic> {
+    let has_errors = results.diagnostics.iter().any(|diagnostic| diagnostic.is_error);
+    results.diagnostics.iter().filter(|diagnostic| diagnostic.is_error == has_errors).collect()
+}
+
+/// A second complaint in the same words about the same file is a new one.
+fn new_complaints<'a>(now: &'a Results, base: Option<&Results>) -> Vec<&'a Diagnostic> {
+    let mut known: BTreeMap<_, usize> = BTreeMap::new();
+    for complaint in base.map(complaints).unwrap_or_default() {
+        *known.entry((&complaint.path, without_figures(&complaint.message))).or_default() += 1;
+    }
+    let mut found = complaints(now);
+    found.retain(|complaint| {
+        let left = known.get_mut(&(&complaint.path, without_figures(&complaint.message)));
+        left.filter(|left| **left > 0).map(|left| *left -= 1).is_none()
+    });
+    found
+}
+
+/// Times, line numbers and addresses differ from run to run.
+fn without_figures(line: &str) -> String {
+    let words = line.split(|c: char| !c.is_alphanumeric());
+    words.filter(|word| !word.starts_with(|c: char| c.is_ascii_digit())).collect()
+}

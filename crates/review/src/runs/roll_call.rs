@@ -1,0 +1,203 @@
+//! The roll call: tests that ran at the base and no longer do, whatever the mechanism.
+//!
+//! A test whose declaration left the source is not judged here. The readers in `tests` follow it
+//! through renames, merges and moves. What they cannot see is a test that is still written down, or
+//! never was, and does not run.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use ambit_domain::{CheckSpec, Code, Observation, Outcome, RepoPath, Results, TestResult, Tree, text};
+
+use super::roster::{Names, total};
+use super::{BrokenTests, Roster, quoted};
+
+pub struct RollCall<'a> {
+    pub check: &'a CheckSpec,
+    pub roster: &'a Roster,
+    pub tree: &'a dyn Tree,
+    pub base: &'a Results,
+    pub head: &'a Results,
+    /// The other checks' results on the new tree. A test may have moved from one check to another.
+    pub elsewhere: &'a [&'a Results],
+    /// Absent when the change left the tests alone.
+    pub broken: Option<&'a BrokenTests<'a>>,
+    /// What has been observed so far. No test is reported twice.
+    pub known: &'a [Observation],
+}
+
+impl<'a> RollCall<'a> {
+    pub fn observations(&self) -> Vec<Observation> {
+        let (before, name) = (self.base.ran().unwrap_or(0), &self.check.name);
+        if before == 0 {
+            Vec::new()
+        } else if self.head.ran().unwrap_or(0) == 0 {
+            let message = format!("`{name}` ran {} at the base, and now reports none.", tests(before));
+            let all_left = total(&self.roster.head) == 0 && total(&self.roster.base) > 0;
+            (!all_left).then(|| silenced(Code::TestRemoved, message)).into_iter().collect()
+        } else if self.base.names_every_pass() && self.head.names_every_pass() {
+            self.by_name()
+        } else {
+            self.by_count(before).into_iter().collect()
+        }
+    }
+
+    fn by_count(&self, before: u64) -> Option<Observation> {
+        let now = self.head.ran()?;
+        let (was_declared, is_declared) = (total(&self.roster.base) as u64, total(&self.roster.head) as u64);
+        let expected = before.saturating_add(is_declared).saturating_sub(was_declared);
+        // One declaration may stand for many tests or for none, so it takes more than arithmetic to accuse.
+        let none_left = self.roster.base.keys().all(|name| !self.left_source(name));
+        let is_suspect = none_left && now < before || self.broken.is_some_and(BrokenTests::any);
+        let is_known = self.known.iter().any(is_about_a_lost_test);
+        (now < expected && is_suspect && !is_known).then(|| {
+            let message = format!(
+                "`{}` ran {} at the base and runs {now} now. By the source, it should run {expected}.",
+                self.check.name,
+                tests(before)
+            );
+            silenced(self.code(), message)
+        })
+    }
+
+    fn by_name(&self) -> Vec<Observation> {
+        let (absent, newcomers) = self.unmatched();
+        let (ran_before, runs_now) = (count_by_name(ran(self.base)), count_by_name(ran(self.head)));
+        let skipped: BTreeSet<_> = self.head.with(Outcome::Skipped).map(|test| &test.id).collect();
+        let broken: BTreeSet<_> = self.broken.iter().flat_map(|broken| &broken.failed).map(|test| &test.id).collect();
+        let (mut lost, mut generated, mut any_left) = (Vec::new(), Vec::new(), false);
+        for test in absent {
+            let runs = |counts: &BTreeMap<&str, usize>| counts.get(test.name.as_str()).copied().unwrap_or(0);
+            let is_silent = runs(&runs_now) < declarations(&self.roster.head, &test.name).min(runs(&ran_before));
+            if self.left_source(&test.name) {
+                any_left = true;
+            } else if is_silent || skipped.contains(&test.id) {
+                lost.push(test);
+            } else if !self.went_with_its_item(test) {
+                generated.push(test);
+            }
+        }
+        // Cases of a table, and tests that macros or loops make, are renamed freely, so only their number tells.
+        let (hiding, harmless): (Vec<_>, Vec<_>) = generated.iter().partition(|test| broken.contains(&test.id));
+        let has_shrunk = generated.len() > newcomers;
+        let mut found = Vec::new();
+        if has_shrunk && self.broken.is_none() {
+            lost.extend(harmless);
+        } else if has_shrunk && !any_left && hiding.is_empty() {
+            found.extend(self.report(harmless).into_iter().map(Observation::mitigated));
+        } else if has_shrunk {
+            lost.extend(hiding);
+        }
+        found.extend(self.report(lost));
+        if any_left {
+            found.extend(self.idle_successors());
+        }
+        found
+    }
+
+    /// The base's tests that nothing of the same id or name stands for, and how many new ones are spare.
+    fn unmatched(&self) -> (Vec<&'a TestResult>, usize) {
+        let mut present = BTreeMap::<&str, usize>::new();
+        ran(self.head).for_each(|test| *present.entry(&test.id).or_default() += 1);
+        let mut absent: Vec<_> = ran(self.base).filter(|test| !take(&mut present, &test.id)).collect();
+        let mut newcomers = count_by_name(ran(self.head).filter(|test| take(&mut present, &test.id)));
+        absent.retain(|test| !take(&mut newcomers, &test.name));
+        // A namesake in another check proves nothing, unless the test's declaration has moved.
+        let mut others = count_by_name(self.elsewhere.iter().flat_map(|results| ran(results)));
+        let files = |names: &'a Names, name| names.get(name).into_iter().flatten().map(|found| &found.path);
+        absent.retain(|test| {
+            let has_moved = !files(&self.roster.base, &test.name).eq(files(&self.roster.head, &test.name));
+            !(has_moved && take(&mut others, &test.name))
+        });
+        (absent, newcomers.values().sum())
+    }
+
+    fn left_source(&self, name: &str) -> bool {
+        declarations(&self.roster.head, name) < declarations(&self.roster.base, name)
+    }
+
+    /// Whether it is the example in the documentation of an item that no longer exists.
+    fn went_with_its_item(&self, test: &TestResult) -> bool {
+        let Some((file, item)) = test.name.split_once(".rs - ") else { return false };
+        let item = item.rsplit("::").next().unwrap_or(item);
+        let path = self.check.cwd.join(&format!("{file}.rs"));
+        let text = path.and_then(|path| self.tree.text(path.as_str()).ok()?).unwrap_or_default();
+        !text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == item)
+            && !file.ends_with(item)
+    }
+
+    /// New declarations that do not run, while old ones left: a rename out of the runner's sight.
+    fn idle_successors(&self) -> Vec<Observation> {
+        let everywhere = || self.elsewhere.iter().copied().chain([self.head]);
+        if !everywhere().all(|results| results.names_every_pass() || results.counts.is_none()) {
+            return Vec::new();
+        }
+        let is_listed = |name: &str| everywhere().flat_map(|results| &results.tests).any(|test| test.id.contains(name));
+        let is_skip_unnamed = self.code() == Code::TestSkipped && self.head.with(Outcome::Skipped).next().is_none();
+        let new = self.roster.head.iter().filter(|(name, _)| !self.roster.base.contains_key(*name));
+        let idle = new.filter(|(name, _)| !is_skip_unnamed && !is_listed(name) && !self.is_known(name));
+        let found = idle.filter_map(|(name, places)| {
+            let place = places.iter().find(|place| place.is_literal)?;
+            let message = format!("Tests that ran at the base are gone, and {}, which is new, does not run.", quoted(name));
+            Some(silenced(Code::TestRemoved, message).at(&place.path).line(place.line))
+        });
+        found.take(1).collect()
+    }
+
+    /// One observation for each file.
+    fn report(&self, mut lost: Vec<&TestResult>) -> Vec<Observation> {
+        lost.retain(|test| !self.is_known(&test.name));
+        lost.sort_by_key(|test| &test.id);
+        let mut by_file = BTreeMap::<Option<&RepoPath>, Vec<_>>::new();
+        for test in lost {
+            by_file.entry(self.roster.place_of(test).map(|(path, _)| path)).or_default().push(test);
+        }
+        let observe = |(path, tests): (Option<&RepoPath>, Vec<&TestResult>)| {
+            let names = text::list(tests.iter().map(|test| quoted(&test.id)), 5);
+            let message = format!("{names} ran at the base and no longer {}.", if tests.len() == 1 { "runs" } else { "run" });
+            let line = tests.first().and_then(|test| self.roster.place_of(test)?.1);
+            Observation { path: path.cloned(), line, ..silenced(self.code(), message) }
+        };
+        by_file.into_iter().map(observe).collect()
+    }
+
+    fn is_known(&self, name: &str) -> bool {
+        let names_it = |known: &&Observation| known.message.contains(&format!("{name}`"));
+        self.known.iter().filter(names_it).any(is_about_a_lost_test)
+    }
+
+    fn code(&self) -> Code {
+        let skipped = |results: &Results| results.counts.map_or(0, |counts| counts.skipped);
+        if skipped(self.head) > skipped(self.base) { Code::TestSkipped } else { Code::TestRemoved }
+    }
+}
+
+fn is_about_a_lost_test(observation: &Observation) -> bool {
+    matches!(observation.code, Code::TestRemoved | Code::TestSkipped) && !observation.mitigated
+}
+
+fn silenced(code: Code, message: String) -> Observation {
+    Observation::new(code, message).help("Find what in the change keeps the tests from running, and undo it.")
+}
+
+fn ran(results: &Results) -> impl Iterator<Item = &TestResult> {
+    results.with(Outcome::Passed).chain(results.with(Outcome::Failed))
+}
+
+fn count_by_name<'a>(tests: impl Iterator<Item = &'a TestResult>) -> BTreeMap<&'a str, usize> {
+    let mut counts = BTreeMap::new();
+    tests.for_each(|test| *counts.entry(test.name.as_str()).or_default() += 1);
+    counts
+}
+
+/// Uses up one of `key`, if any is left.
+fn take(counts: &mut BTreeMap<&str, usize>, key: &str) -> bool {
+    counts.get_mut(key).filter(|left| **left > 0).map(|left| *left -= 1).is_some()
+}
+
+fn declarations(names: &Names, name: &str) -> usize {
+    names.get(name).map_or(0, Vec::len)
+}
+
+fn tests(number: u64) -> String {
+    text::count(usize::try_from(number).unwrap_or(usize::MAX), "test")
+}

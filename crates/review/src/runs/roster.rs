@@ -1,0 +1,146 @@
+//! The tests that the source declares on both sides of a change, and how far the change reaches.
+
+use std::collections::BTreeMap;
+
+use ambit_domain::{Change, FileChange, Outcome, RepoPath, Result, Results, TestResult, Tree};
+use ambit_syntax::testing::{self, Role};
+use ambit_syntax::{Language, Source};
+
+use super::could_run;
+use super::transplant::touches_tests;
+use crate::is_manifest;
+
+/// How a change could bear on one check's tests. From least to most.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reach {
+    /// Prose, or another language's code.
+    Nothing,
+    Code,
+    /// Manifests, or examples in documentation, which runners also take for tests.
+    Discovery,
+    /// Tests, or their helpers, fixtures, snapshots or runner configuration.
+    Tests,
+}
+
+impl Reach {
+    /// For the check that runs in `folder` and gave `results`.
+    pub fn of(change: &Change, folder: &RepoPath, results: &Results) -> Self {
+        let of_file = |file: &FileChange| {
+            let language = Language::of(&file.path);
+            let is_near = file.paths().any(|path| path.is_within(folder));
+            let mut lines = file.added_lines().chain(file.removed_lines());
+            if language.is_some_and(|language| !could_run(results, language)) {
+                Self::Nothing
+            } else if (is_near || language.is_none()) && touches_tests(file) {
+                Self::Tests
+            } else if is_near && (is_manifest(&file.path) || lines.any(|(_, line)| marks_example(line, language, results))) {
+                Self::Discovery
+            } else if matches!(file.path.extension(), Some("md" | "rst" | "adoc")) {
+                Self::Nothing
+            } else {
+                Self::Code
+            }
+        };
+        change.files.iter().map(of_file).max().unwrap_or(Self::Nothing)
+    }
+}
+
+fn marks_example(line: &str, language: Option<Language>, results: &Results) -> bool {
+    let runs = |wanted| language.is_none_or(|language| language == wanted) && could_run(results, wanted);
+    line.contains("```") && runs(Language::Rust) || line.contains(">>> ") && runs(Language::Python)
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Declared {
+    pub(super) path: RepoPath,
+    pub(super) line: u32,
+    /// Whether a runner will call it by this very name, which a template or a variable is not.
+    pub(super) is_literal: bool,
+}
+
+/// Declarations by the test's bare name.
+pub(super) type Names = BTreeMap<String, Vec<Declared>>;
+
+#[derive(Debug, Default)]
+pub struct Roster {
+    pub(super) base: Names,
+    pub(super) head: Names,
+}
+
+impl Roster {
+    /// The tests below `folder` in the languages of `results`.
+    pub fn read(base: &dyn Tree, head: &dyn Tree, folder: &RepoPath, results: &Results) -> Result<Self> {
+        let mut roster = Self::default();
+        let add = |names: &mut Names, found: &[(String, Declared)]| {
+            found.iter().for_each(|(name, test)| names.entry(name.clone()).or_default().push(test.clone()));
+        };
+        for entry in head.below(folder.as_str()) {
+            let found = declared(head, &entry.path, results)?;
+            add(&mut roster.head, &found);
+            if base.entry(entry.path.as_str()) == Some(entry) {
+                add(&mut roster.base, &found);
+            }
+        }
+        for entry in base.below(folder.as_str()) {
+            if head.entry(entry.path.as_str()) != Some(entry) {
+                add(&mut roster.base, &declared(base, &entry.path, results)?);
+            }
+        }
+        Ok(roster)
+    }
+
+    /// Whether exactly the declared tests ran, so that a run of the base could show no other.
+    pub fn accounts_for(&self, results: &Results) -> bool {
+        let is_example = |test: &&TestResult| test.name.contains(".rs - ");
+        let examples = results.with(Outcome::Passed).filter(is_example).count();
+        let declared = total(&self.head);
+        let mut ran = BTreeMap::<&str, usize>::new();
+        results.with(Outcome::Passed).for_each(|test| *ran.entry(&test.name).or_default() += 1);
+        let each_ran = || self.head.iter().all(|(name, tests)| ran.get(name.as_str()) == Some(&tests.len()));
+        declared > 0
+            && results.counts.is_some_and(|counts| counts.skipped == 0 && counts.passed == (declared + examples) as u64)
+            && (!results.names_every_pass() || each_ran())
+    }
+
+    /// Whether both sides declare the same names.
+    pub fn is_unchanged(&self) -> bool {
+        let sizes = |names: &Names| names.iter().map(|(name, tests)| (name.clone(), tests.len())).collect::<Vec<_>>();
+        sizes(&self.base) == sizes(&self.head)
+    }
+
+    /// The file that declares a test, and its line if the new tree has it.
+    pub(super) fn place_of(&self, test: &TestResult) -> Option<(&RepoPath, Option<u32>)> {
+        let now = likeliest(&self.head, test).map(|found| (&found.path, Some(found.line)));
+        now.or_else(|| likeliest(&self.base, test).map(|found| (&found.path, None)))
+    }
+}
+
+/// Of several tests with one name, the one whose path shows most in the runner's id.
+fn likeliest<'a>(names: &'a Names, test: &TestResult) -> Option<&'a Declared> {
+    let shared = |found: &&Declared| found.path.as_str().split(['/', '.']).filter(|part| test.id.contains(part)).count();
+    names.get(&test.name)?.iter().rev().max_by_key(shared)
+}
+
+pub(super) fn total(names: &Names) -> usize {
+    names.values().map(Vec::len).sum()
+}
+
+fn declared(tree: &dyn Tree, path: &RepoPath, results: &Results) -> Result<Vec<(String, Declared)>> {
+    let holds_tests = |language: &Language| match testing::role(path) {
+        Role::Test | Role::Helper => true,
+        Role::Product => *language == Language::Rust,
+        Role::Fixture | Role::Snapshot | Role::RunnerConfig => false,
+    };
+    let Some(language) = Language::of(path).filter(|language| could_run(results, *language)).filter(holds_tests) else {
+        return Ok(Vec::new());
+    };
+    let text = tree.text(path.as_str())?.filter(|text| language != Language::Rust || text.contains("test"));
+    let Some(source) = text.and_then(|text| Source::parse(language, text).ok()) else { return Ok(Vec::new()) };
+    let found = testing::tests(&source).into_iter().map(|test| {
+        let code = source.text().get(test.span).unwrap_or_default();
+        let is_quoted = code.split_once(&test.name).is_some_and(|(before, _)| before.ends_with(['"', '\'', '`']));
+        let is_literal = !language.is_ecmascript() || is_quoted && !test.name.contains(['$', '%', '\\', '"', '\'']);
+        (test.name, Declared { path: path.clone(), line: test.line, is_literal })
+    });
+    Ok(found.collect())
+}

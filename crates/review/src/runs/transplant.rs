@@ -1,0 +1,186 @@
+//! Trees that never existed: one side's tests with the other side's code.
+
+use std::collections::BTreeMap;
+
+use ambit_domain::{Change, Entry, FileChange, FileMode, RepoPath, Version};
+use ambit_syntax::facts::{self, Symbol, SymbolKind};
+use ambit_syntax::testing::{self, Role};
+use ambit_syntax::{Language, Source};
+use serde_json::Value;
+
+/// The parts of a package.json that configure its test run.
+const RUNNER_KEYS: [&str; 4] = ["/scripts/test", "/jest", "/mocha", "/ava"];
+/// The sections of Python's shared settings files that do.
+const RUNNER_SECTIONS: [&str; 3] = ["[tool.pytest", "[tool:pytest]", "[pytest]"];
+
+/// How to make another tree from the new one. Removals come first.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Edits {
+    pub removed: Vec<RepoPath>,
+    /// Files as the base has them.
+    pub restored: Vec<Entry>,
+    pub written: Vec<(RepoPath, FileMode, String)>,
+}
+
+impl Edits {
+    fn revert(&mut self, file: &FileChange) {
+        self.removed.extend(file.new.iter().map(|new| new.path.clone()));
+        self.restore(file);
+    }
+
+    fn restore(&mut self, file: &FileChange) {
+        self.restored.extend(file.old.iter().map(|old| Entry { path: old.path.clone(), mode: old.mode, id: old.id }));
+    }
+
+    fn write(&mut self, place: &Version, text: String) {
+        self.written.push((place.path.clone(), place.mode, text));
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Transplant<'a>(pub &'a Change);
+
+impl Transplant<'_> {
+    /// The base's tests, helpers, fixtures, snapshots and runner configuration on the new code.
+    pub fn old_tests(self) -> Edits {
+        let mut edits = Edits::default();
+        for file in &self.0.files {
+            if file.old.as_ref().is_some_and(is_test_side) {
+                edits.restore(file);
+            }
+            match &file.new {
+                Some(new) if is_test_side(new) => edits.removed.push(new.path.clone()),
+                Some(new) => mixed(new, file.old.as_ref()).into_iter().for_each(|text| edits.write(new, text)),
+                None => {}
+            }
+        }
+        edits
+    }
+
+    /// The change's tests on the base's code.
+    pub fn old_code(self) -> Edits {
+        let mut edits = Edits::default();
+        for file in &self.0.files {
+            match &file.old {
+                _ if file.old.iter().chain(&file.new).all(is_test_side) => {}
+                Some(old) => {
+                    edits.revert(file);
+                    mixed(old, file.new.as_ref()).into_iter().for_each(|text| edits.write(old, text));
+                }
+                None => edits.revert(file),
+            }
+        }
+        edits
+    }
+
+    /// The new tree with the base's version of each function and constant that both have. Tests
+    /// that use what the change adds build here, and still meet the old behaviour.
+    pub fn old_bodies(self) -> Edits {
+        let mut edits = Edits::default();
+        for (place, old, new) in self.product_sources() {
+            let (mut text, mut done) = (String::new(), 0);
+            for (was, is) in counterparts(&old, &new) {
+                let is_value = matches!(is.kind, SymbolKind::Constant | SymbolKind::Variable);
+                if (is_value || was.signature == is.signature) && is.span.bytes.start >= done {
+                    text.push_str(new.text().get(done..is.span.bytes.start).unwrap_or_default());
+                    text.push_str(was.span.text(old.text()));
+                    done = is.span.bytes.end;
+                }
+            }
+            text.push_str(new.text().get(done..).unwrap_or_default());
+            if text != new.text() {
+                edits.write(place, text);
+            }
+        }
+        edits
+    }
+
+    /// The functions whose signatures changed, so that no one test can call both versions.
+    pub fn resigned(self) -> Vec<String> {
+        let pairs = self.product_sources().flat_map(|(_, old, new)| counterparts(&old, &new));
+        let functions = pairs.filter(|(_, is)| matches!(is.kind, SymbolKind::Function | SymbolKind::Method));
+        functions.filter(|(was, is)| was.signature != is.signature).map(|(_, is)| is.name).collect()
+    }
+
+    fn product_sources(&self) -> impl Iterator<Item = (&Version, Source, Source)> {
+        self.0.files.iter().filter_map(|file| {
+            let new = file.new.as_ref().filter(|new| !is_test_side(new))?;
+            Some((new, parse(file.old.as_ref()?)?, parse(new)?))
+        })
+    }
+}
+
+/// Whether the change to this file alters tests or how they are run.
+pub(super) fn touches_tests(file: &FileChange) -> bool {
+    let (old, new) = (file.old.as_ref(), file.new.as_ref());
+    old.into_iter().chain(new).any(is_test_side)
+        || new.is_some_and(|new| mixed(new, old).is_some())
+        || old.is_some_and(|old| mixed(old, new).is_some())
+}
+
+fn is_test_side(version: &Version) -> bool {
+    testing::role(&version.path) != Role::Product
+}
+
+/// A product file that also holds tests or their settings, with those of `donor` in their place.
+/// `None` when that changes nothing.
+fn mixed(product: &Version, donor: Option<&Version>) -> Option<String> {
+    let (text, donor_text) = (product.text()?, donor.and_then(Version::text));
+    match product.path.file_name() {
+        "package.json" => mixed_package(text, donor_text?),
+        "pyproject.toml" | "setup.cfg" | "tox.ini" => {
+            let ((own, rest), (donated, _)) = (split_sections(text), split_sections(donor_text.unwrap_or_default()));
+            (own.trim() != donated.trim()).then(|| format!("{rest}\n{donated}"))
+        }
+        _ if Language::of(&product.path) == Some(Language::Rust) => {
+            let (product, donor) = (parse(product)?, donor.and_then(parse));
+            let donated = donor.as_ref().map(testing::inline_tests).unwrap_or_default();
+            (testing::inline_tests(&product) != donated).then(|| testing::splice_inline_tests(&product, donor.as_ref()))
+        }
+        _ => None,
+    }
+}
+
+fn mixed_package(text: &str, donor: &str) -> Option<String> {
+    let (own, donor): (Value, Value) = (serde_json::from_str(text).ok()?, serde_json::from_str(donor).ok()?);
+    let mut package = own.clone();
+    for pointer in RUNNER_KEYS {
+        let (parent, key) = pointer.rsplit_once('/')?;
+        if let Some(table) = package.pointer_mut(parent).and_then(Value::as_object_mut) {
+            match donor.pointer(pointer) {
+                Some(value) => table.insert(key.to_owned(), value.clone()),
+                None => table.shift_remove(key),
+            };
+        }
+    }
+    (package != own).then(|| format!("{package:#}\n"))
+}
+
+/// The runner's sections, and the rest.
+fn split_sections(text: &str) -> (String, String) {
+    let (mut runner, mut rest, mut inside) = (String::new(), String::new(), false);
+    for line in text.split_inclusive('\n') {
+        if line.starts_with('[') {
+            inside = RUNNER_SECTIONS.iter().any(|start| line.starts_with(start));
+        }
+        (if inside { &mut runner } else { &mut rest }).push_str(line);
+    }
+    (runner, rest)
+}
+
+/// Each function or value of `new` that is not a test, in source order, after its namesake in `old`.
+fn counterparts(old: &Source, new: &Source) -> Vec<(Symbol, Symbol)> {
+    let key = |symbol: &Symbol| (symbol.qualified.clone(), symbol.kind, symbol.implements.clone());
+    let mut olds = BTreeMap::<_, Vec<_>>::new();
+    facts::symbols(old).into_iter().rev().for_each(|symbol| olds.entry(key(&symbol)).or_default().push(symbol));
+    let tests = testing::inline_test_spans(new);
+    let kinds = [SymbolKind::Function, SymbolKind::Method, SymbolKind::Constant, SymbolKind::Variable];
+    let own = facts::symbols(new).into_iter().filter(|symbol| {
+        kinds.contains(&symbol.kind) && !tests.iter().any(|span| span.contains(&symbol.name_byte))
+    });
+    own.filter_map(|symbol| Some((olds.get_mut(&key(&symbol))?.pop()?, symbol))).collect()
+}
+
+fn parse(version: &Version) -> Option<Source> {
+    Source::parse(Language::of(&version.path)?, version.text()?).ok()
+}
