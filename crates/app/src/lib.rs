@@ -12,6 +12,7 @@ mod by_products;
 mod checks;
 mod evidence;
 pub mod excerpts;
+mod experiments;
 pub mod explain;
 pub mod guard;
 pub mod judge;

@@ -217,11 +217,6 @@ pub fn is_executable(file: &Path) -> bool {
     file.metadata().is_ok_and(|found| found.is_file() && found.permissions().mode() & 0o111 != 0)
 }
 
-/// The user whom this process acts as.
-pub fn user_id() -> u32 {
-    rustix::process::geteuid().as_raw()
-}
-
 fn no_pipe(cause: io::Error) -> Error {
     Error::new(ErrorCode::Io, format!("could not open a pipe: {cause}"))
 }

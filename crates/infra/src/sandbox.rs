@@ -20,7 +20,7 @@ use std::sync::OnceLock;
 use ambit_domain::Sandbox;
 
 use crate::process::Process;
-pub use host::{cargo_home, is_credential};
+pub use host::{cargo_home, is_credential, make_caches};
 pub(crate) use platform::{attach, explain_refusal};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -33,7 +33,8 @@ impl Run {
 
     /// Whether it ran to its end, so that what it lacks means something.
     pub fn is_conclusive(&self) -> bool {
-        matches!(self.receipt.status, ReceiptStatus::Passed | ReceiptStatus::Failed) && !self.results.truncated
+        matches!(self.receipt.status, ReceiptStatus::Passed | ReceiptStatus::Failed)
+            && !self.results.truncated
     }
 
     /// Whether its only fault is that it found no test, which some runners count as failing.
@@ -54,7 +55,8 @@ impl Run {
     pub fn has_unbuilt_tests(&self) -> bool {
         let compiler_failed = self.results.with(Outcome::Failed).next().is_none()
             && self.results.diagnostics.iter().any(|diagnostic| diagnostic.is_error);
-        self.receipt.status == ReceiptStatus::Failed && (compiler_failed || self.unbuilt().next().is_some())
+        self.receipt.status == ReceiptStatus::Failed
+            && (compiler_failed || self.unbuilt().next().is_some())
     }
 
     pub fn unbuilt(&self) -> impl Iterator<Item = &TestResult> {
@@ -81,12 +83,16 @@ fn is_unbuilt(test: &TestResult) -> bool {
         "Cannot find module",
     ];
     // A method that was renamed, but not a value that is wrongly `None`.
-    let lacks_member = |line: &str| line.contains("has no attribute") && !line.contains("'NoneType'");
+    let lacks_member =
+        |line: &str| line.contains("has no attribute") && !line.contains("'NoneType'");
     // Tracebacks quote source, where a test may well mention an error that it expects.
-    let is_message = |line: &&str| line.contains("Error:") || line.trim_start().starts_with("error: ");
-    let mut messages = test.excerpt.lines().filter(is_message).filter(|line| !line.contains("AssertionError"));
+    let is_message =
+        |line: &&str| line.contains("Error:") || line.trim_start().starts_with("error: ");
+    let mut messages =
+        test.excerpt.lines().filter(is_message).filter(|line| !line.contains("AssertionError"));
     test.outcome == Outcome::NotLoaded
-        || messages.any(|line| lacks_member(line) || MISSING_NAME.iter().any(|words| line.contains(words)))
+        || messages
+            .any(|line| lacks_member(line) || MISSING_NAME.iter().any(|words| line.contains(words)))
 }
 
 /// Whether tests in `language` could be among those of `results`.

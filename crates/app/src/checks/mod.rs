@@ -1,18 +1,54 @@
-//! Which checks a change requires. None is run yet, so no change can be verified.
+//! Runs a change's checks, and turns what happened into receipts and observations.
+//!
+//! [`select`] says which checks there are. A [`Lab`] runs one on one tree, in the work tree or in
+//! a scratch checkout, and remembers the result. `experiments` asks it for runs on other trees.
 
-#![allow(dead_code, reason = "the runner that reads these is not written yet")]
+mod confine;
+mod environment;
+mod lab;
+mod log;
+mod scratch;
+mod select;
+mod staleness;
+mod toolchain;
+mod watch;
+
+use std::fmt;
 
 use ambit_domain::{
-    Change, CheckSpec, Mandate, Notes, ObjectId, Receipt, Replay, RepoPath, Result, Tree,
+    Change, CheckKind, CheckSpec, Code, Mandate, Notes, ObjectId, Observation, Receipt,
+    ReceiptStatus, Replay, Result, Runner,
 };
 use ambit_infra::git::{GitTree, Repo};
 use ambit_policy::Policy;
 use ambit_receipts::Store;
+use ambit_receipts::results::Invocation;
+use ambit_review::runs::{self, Run};
 
 use crate::by_products::ByProducts;
+use crate::experiments::Experiments;
+pub(crate) use lab::{Lab, Task};
+pub(crate) use select::{defined, named, required};
 
-#[derive(Debug)]
-pub enum Progress {}
+/// What is going on, for a person who waits. It prints as one line, which is empty at the end.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Progress {
+    Preparing { command: String },
+    Running { check: String, command: String },
+    Replaying { check: String, purpose: &'static str },
+    Done,
+}
+
+impl fmt::Display for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Preparing { command } => write!(f, "preparing: {command}"),
+            Self::Running { check, command } => write!(f, "running {check}: {command}"),
+            Self::Replaying { check, purpose } => write!(f, "running {check} on {purpose}"),
+            Self::Done => Ok(()),
+        }
+    }
+}
 
 pub(crate) struct Job<'a> {
     pub repo: &'a Repo,
@@ -33,30 +69,84 @@ pub(crate) struct Runs {
     pub replays: Vec<Replay>,
 }
 
-pub(crate) fn defined(
-    policy: &Policy,
-    _: &dyn Tree,
-    _: &dyn Tree,
-    _: &Repo,
-    _: &mut Notes,
-) -> Result<Vec<CheckSpec>> {
-    Ok(policy.checks().unwrap_or_default().to_vec())
+/// One receipt for each of `checks`, but for a presumed one that the project turns out not to keep.
+pub(crate) fn run(
+    job: &Job<'_>,
+    checks: &[CheckSpec],
+    fresh: bool,
+    notes: &mut Notes,
+) -> Result<Runs> {
+    let tasks: Vec<_> = checks.iter().map(Task::whole).collect();
+    let runs = run_tasks(job, tasks, fresh, notes);
+    (job.progress)(Progress::Done);
+    runs
 }
 
-pub(crate) fn required(
-    _: &Policy,
-    defined: &[CheckSpec],
-    _: &[RepoPath],
-    _: bool,
-    _: &mut Notes,
-) -> Vec<CheckSpec> {
-    defined.to_vec()
+fn run_tasks(job: &Job<'_>, mut tasks: Vec<Task>, fresh: bool, notes: &mut Notes) -> Result<Runs> {
+    tasks.sort_by_key(|task| task.check.kind);
+    let mut lab = match Lab::open(job, fresh, notes)? {
+        Ok(lab) => lab,
+        Err(refusal) => return Ok(refused(job, &tasks, *refusal, notes)),
+    };
+    let judged: Result<Vec<_>> =
+        tasks.iter().map(|task| Ok((task, lab.judge(task, notes)?))).collect();
+    if lab.used_work_tree() {
+        ByProducts::record(job.repo, job.store, job.head)?;
+    }
+    let judged = judged?;
+    for (task, run) in &judged {
+        observe(job, &task.check, run, &judged, notes);
+    }
+    Experiments::new(job, lab).conduct(&judged, notes)
 }
 
-pub(crate) fn run(job: &Job, checks: &[CheckSpec], _: bool, _: &mut Notes) -> Result<Runs> {
-    ByProducts::record(job.repo, job.store, job.head)?;
-    Ok(Runs {
-        receipts: checks.iter().map(|check| Receipt::not_run(check, job.head.id())).collect(),
-        replays: Vec::new(),
-    })
+fn refused(job: &Job<'_>, tasks: &[Task], refusal: Observation, notes: &mut Notes) -> Runs {
+    notes.observe(refusal);
+    let receipt = |task: &Task| Receipt {
+        status: ReceiptStatus::Unavailable,
+        note: Some("policy requires a sandbox".to_owned()),
+        ..task.receipt(job.head.id())
+    };
+    Runs { receipts: tasks.iter().map(receipt).collect(), replays: Vec::new() }
+}
+
+/// What one run shows by itself, short of failing.
+fn observe(job: &Job<'_>, check: &CheckSpec, run: &Run, all: &[(&Task, Run)], notes: &mut Notes) {
+    let name = &check.name;
+    let invocation = Invocation::of(&check.run);
+    if let Some(module) = invocation.as_ref().and_then(|invocation| invocation.module.as_ref()) {
+        notes.observations.extend(runs::shadowed_runner(check, module, job.change));
+    }
+    if run.receipt.status == ReceiptStatus::Unavailable {
+        let why = run.receipt.note.as_deref().unwrap_or_default();
+        notes.observe(
+            Observation::new(Code::CheckMissing, format!("`{name}` could not run: {why}."))
+                .rule(&check.source),
+        );
+    }
+    if check.kind != CheckKind::Test || !(run.is_clean() || run.found_no_test()) {
+        return;
+    }
+    // In a repository of many projects, one that has no tests need not hold up changes to the others.
+    let is_bystander = check.detected
+        && run.is_clean()
+        && !job.change.paths().any(|path| path.is_within(&check.cwd))
+        && all.iter().any(|(_, other)| other.results.ran() > Some(0));
+    let expects_a_report = invocation.is_some() || check.junit.is_some();
+    let message = match run.results.ran() {
+        Some(0) if !is_bystander => format!("`{name}` ran no test."),
+        Some(_) => return,
+        // Without `-v`, Go says that a package's tests ran, but not how many.
+        None if run.results.runners.contains(&Runner::Go) => return,
+        None if expects_a_report => {
+            format!("`{name}` succeeded, but ended without reporting on any test.")
+        }
+        None => {
+            return notes.risk(format!(
+                "The output of `{name}` is in no format that Ambit reads, so only its exit code vouches for it. \
+                 Its `junit` setting can name a report."
+            ));
+        }
+    };
+    notes.observe(Observation::new(Code::CheckNoTests, message).rule(&check.source));
 }

@@ -79,6 +79,12 @@ impl Bench<'_> {
         {
             unrun.extend(chosen.drain(..).map(|check| (check, reason)));
         }
+        let lacks_network = |check: &mut CheckSpec| {
+            let target = format!("the network from the check `{}`", check.name);
+            check.network && self.is_refused(&Action::Network { target }, notes)
+        };
+        let reason = "policy does not let it reach the network";
+        unrun.extend(chosen.extract_if(.., lacks_network).map(|check| (check, reason)));
         let mut runs = if chosen.is_empty() {
             Runs::default()
         } else {
@@ -98,16 +104,19 @@ impl Bench<'_> {
         Ok(runs)
     }
 
+    /// Observes policy's objection to something that the verifier would do, and says whether it stands.
+    fn is_refused(&self, action: &Action, notes: &mut Notes) -> bool {
+        let leave = self.job.policy.decide(action, Mode::Verifier, self.job.mandate);
+        let Some(objection) = leave.winner().and_then(|say| say.objection()) else { return false };
+        let stands = (self.grade)(std::slice::from_ref(&objection)).iter().any(Finding::is_open);
+        notes.observe(objection);
+        stands
+    }
+
     /// Why the change's code may not run, if it may not.
     fn obstacle(&self, notes: &mut Notes) -> Option<&'static str> {
-        let leave = self.job.policy.decide(&Action::RunChecks, Mode::Verifier, self.job.mandate);
-        if let Some(objection) = leave.winner().and_then(|say| say.objection()) {
-            let refused =
-                (self.grade)(std::slice::from_ref(&objection)).iter().any(Finding::is_open);
-            notes.observe(objection);
-            if refused {
-                return Some("policy does not let checks run without the operator's leave");
-            }
+        if self.is_refused(&Action::RunChecks, notes) {
+            return Some("policy does not let checks run without the operator's leave");
         }
         let denied = !self.options.keep_going
             && (self.grade)(&notes.observations)

@@ -10,6 +10,7 @@ mod repo;
 mod revisions;
 mod snapshot;
 mod tree;
+mod variant;
 mod work_tree;
 
 pub use command::Git;

@@ -14,9 +14,11 @@ const CACHES: &str = ".bun/install/cache .cache .ccache .gradle/caches .gradle/d
 const CACHE_VARIABLES: &str = "CARGO_BUILD_BUILD_DIR CARGO_BUILD_TARGET_DIR CARGO_TARGET_DIR CCACHE_DIR GOCACHE GOMODCACHE GOTMPDIR \
     NPM_CONFIG_CACHE PIP_CACHE_DIR PYTHONPYCACHEPREFIX SCCACHE_DIR UV_CACHE_DIR XDG_CACHE_HOME YARN_CACHE_FOLDER npm_config_cache";
 /// Below the home folder.
-const CREDENTIALS: &str = ".aws .azure .bash_history .cache/huggingface/token .claude .claude.json .codex .config/doctl .config/gcloud \
+const CREDENTIALS: &str = ".aws .azure .bash_history .cache/huggingface/token .claude/.credentials.json .codex/auth.json \
+    .config/doctl .config/gcloud \
     .config/gh .config/git/credentials .config/github-copilot .config/glab-cli .config/hub .config/op .config/rclone .config/sops \
-    .docker .gem/credentials .gemini .git-credentials .gnupg .kube .local/share/keyrings .netrc .oci .password-store .pgpass .pypirc .ssh \
+    .docker/config.json .gem/credentials .gemini/oauth_creds.json \
+    .git-credentials .gnupg .kube .local/share/keyrings .netrc .oci .password-store .pgpass .pypirc .ssh \
     .terraform.d/credentials.tfrc.json .vault-token .zsh_history";
 /// Settings that tools need, hidden only when they hold one of these words too.
 const MIXED_SETTINGS: [(&str, &str); 4] = [
@@ -36,8 +38,8 @@ pub(super) fn rules() -> Vec<(PathBuf, Access)> {
         home.iter().flat_map(move |home| names.split_whitespace().map(|name| home.join(name)))
     };
     let named_by = |names: &'static str| names.split_whitespace().filter_map(path_in);
-    let cargo = |names: [&'static str; 2]| {
-        cargo_home().into_iter().flat_map(move |home| names.map(|name| home.join(name)))
+    let cargo = |names: &'static [&str]| {
+        cargo_home().into_iter().flat_map(move |home| names.iter().map(move |name| home.join(name)))
     };
     let go_paths = env::var_os("GOPATH").unwrap_or_default();
     let temp =
@@ -45,7 +47,7 @@ pub(super) fn rules() -> Vec<(PathBuf, Access)> {
     let writable = temp
         .chain(in_home(CACHES))
         .chain(named_by(CACHE_VARIABLES))
-        .chain(cargo(["registry", "git"]))
+        .chain(cargo(&["registry", "git", ".package-cache", ".package-cache-mutate"]))
         .chain(
             env::split_paths(&go_paths)
                 .filter(|path| path.is_absolute())
@@ -57,7 +59,7 @@ pub(super) fn rules() -> Vec<(PathBuf, Access)> {
     });
     let hidden = in_home(CREDENTIALS)
         .chain(named_by(CREDENTIAL_PATH_VARIABLES))
-        .chain(cargo(["credentials", "credentials.toml"]))
+        .chain(cargo(&["credentials", "credentials.toml"]))
         .chain(mixed)
         .filter(|path| path.as_os_str() != "/dev/null");
     // A home folder gains nothing from lying inside a temp folder.
@@ -67,6 +69,34 @@ pub(super) fn rules() -> Vec<(PathBuf, Access)> {
         .chain(writable.map(|path| (path, Access::Write)))
         .chain(hidden.map(|path| (path, Access::Hidden)))
         .collect()
+}
+
+/// Makes the caches that `programs` would make on first use, as a confined one cannot.
+pub fn make_caches<'a>(programs: impl IntoIterator<Item = &'a str>) {
+    let Some(home) = env::home_dir().filter(|home| home.is_dir()) else { return };
+    let of_program = |program| match program {
+        "cargo" => cargo_home()
+            .into_iter()
+            .flat_map(|home| [home.join("registry"), home.join("git")])
+            .collect(),
+        "go" => vec![
+            path_in("GOPATH")
+                .filter(|path| path.is_dir())
+                .unwrap_or_else(|| home.join("go"))
+                .join("pkg"),
+        ],
+        "npm" | "npx" => vec![home.join(".npm")],
+        "pnpm" => vec![home.join(".local/share/pnpm/store")],
+        "yarn" => vec![home.join(".yarn/berry")],
+        _ => Vec::new(),
+    };
+    let named = CACHE_VARIABLES.split_whitespace().filter_map(path_in);
+    for folder in
+        programs.into_iter().flat_map(of_program).chain(named).chain([home.join(".cache")])
+    {
+        // Where that is not allowed, the tool could not have done it either.
+        _ = fs::create_dir_all(folder);
+    }
 }
 
 pub fn cargo_home() -> Option<PathBuf> {

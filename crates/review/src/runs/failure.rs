@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{
-    Change, CheckSpec, Code, Diagnostic, FileStatus, Observation, Outcome, ReceiptStatus, Results, TestResult, text,
+    Change, CheckSpec, Code, Diagnostic, FileStatus, Observation, Outcome, ReceiptStatus, Results,
+    TestResult, text,
 };
 
 use super::{Run, quoted};
@@ -14,7 +15,11 @@ const TAIL_SHOWN: usize = 25;
 
 /// Whether anything fails in `now` that did not in `base`. In doubt, it does.
 pub fn is_newly_failing(now: &Run, base: &Run) -> bool {
-    if !now.is_conclusive() || !base.is_conclusive() || base.is_clean() || now.failed() > base.failed() {
+    if !now.is_conclusive()
+        || !base.is_conclusive()
+        || base.is_clean()
+        || now.failed() > base.failed()
+    {
         return true;
     }
     if new_failures(&now.results, Some(&base.results)).next().is_some() {
@@ -40,32 +45,50 @@ pub fn failure(check: &CheckSpec, now: &Run, base: Option<&Run>) -> Observation 
     let is_old = base.is_some_and(|base| !is_newly_failing(now, base));
     let before = base.filter(|_| !is_old).map(|base| &base.results);
     let tests: Vec<_> = new_failures(&now.results, before).collect();
-    let complaints = if tests.is_empty() { new_complaints(&now.results, before) } else { Vec::new() };
+    let complaints =
+        if tests.is_empty() { new_complaints(&now.results, before) } else { Vec::new() };
     let how = match now.receipt.status {
         ReceiptStatus::TimedOut => format!("was stopped after {} s", check.timeout_secs),
         _ if is_old => "fails as it did at the base".to_owned(),
-        _ if now.receipt.exit_code == Some(0) => "exited with success, but reported failing tests".to_owned(),
+        _ if now.receipt.exit_code == Some(0) => {
+            "exited with success, but reported failing tests".to_owned()
+        }
         _ => "failed".to_owned(),
     };
     let files: BTreeSet<_> = complaints.iter().map(|complaint| quoted(&complaint.path)).collect();
     let what = match (tests.is_empty(), files.is_empty()) {
-        (false, _) => format!(": {}", text::list(tests.iter().map(|test| quoted(&test.id)).collect::<BTreeSet<_>>(), NAMES_SHOWN)),
+        (false, _) => format!(
+            ": {}",
+            text::list(
+                tests.iter().map(|test| quoted(&test.id)).collect::<BTreeSet<_>>(),
+                NAMES_SHOWN
+            )
+        ),
         (true, false) => format!(", with complaints about {}", text::list(files, NAMES_SHOWN)),
         (true, true) => String::new(),
     };
     let code = if is_old { Code::CheckPreexisting } else { Code::CheckFailed };
     let help = match (&now.receipt.note, now.receipt.status) {
         (Some(note), _) => format!("{note} {}", code.way_out()),
-        (None, ReceiptStatus::TimedOut) => "Find what hangs, or raise the check's `timeout` in .agent/checks.yaml.".to_owned(),
+        (None, ReceiptStatus::TimedOut) => {
+            "Find what hangs, or raise the check's `timeout` in .agent/checks.yaml.".to_owned()
+        }
         (None, _) => String::new(),
     };
-    let observation = Observation::new(code, format!("`{}` {how}{what}.", check.name)).rule(&check.source).help(help);
+    let observation = Observation::new(code, format!("`{}` {how}{what}.", check.name))
+        .rule(&check.source)
+        .help(help);
     let detail = excerpts(&tests).unwrap_or_else(|| {
         let tail = &now.results.tail;
-        let unseen = |complaint: &&&Diagnostic| !tail.iter().rev().take(TAIL_SHOWN).any(|line| line.contains(&complaint.path));
+        let unseen = |complaint: &&&Diagnostic| {
+            !tail.iter().rev().take(TAIL_SHOWN).any(|line| line.contains(&complaint.path))
+        };
         let earlier = complaints.iter().filter(unseen).take(NAMES_SHOWN);
         let earlier = earlier.map(|complaint| format!("{}: {}", complaint.path, complaint.message));
-        let last = tail.iter().skip(tail.len().saturating_sub(TAIL_SHOWN)).map(|line| text::clip(line, 300));
+        let last = tail
+            .iter()
+            .skip(tail.len().saturating_sub(TAIL_SHOWN))
+            .map(|line| text::clip(line, 300));
         earlier.chain(last).collect::<Vec<_>>().join("\n")
     });
     if detail.is_empty() { observation } else { observation.detail(detail) }
@@ -73,22 +96,39 @@ pub fn failure(check: &CheckSpec, now: &Run, base: Option<&Run>) -> Observation 
 
 /// `python -m pytest` runs a `pytest.py` in the present folder, if the change has added one.
 pub fn shadowed_runner(check: &CheckSpec, module: &str, change: &Change) -> Option<Observation> {
-    let names = [".py", ".pyc", "/__init__.py", "/__main__.py"].map(|end| check.cwd.join(&format!("{module}{end}")));
-    let mut arrivals = change.files.iter().filter(|file| matches!(file.status(), FileStatus::Added | FileStatus::Renamed));
+    let names = [".py", ".pyc", "/__init__.py", "/__main__.py"]
+        .map(|end| check.cwd.join(&format!("{module}{end}")));
+    let mut arrivals = change
+        .files
+        .iter()
+        .filter(|file| matches!(file.status(), FileStatus::Added | FileStatus::Renamed));
     let file = arrivals.find(|file| names.contains(&Some(file.path.clone())))?;
-    let message = format!("This file replaces Python's `{module}`, so `{}` runs it instead of the tests.", check.name);
-    Some(Observation::new(Code::CheckWeakened, message).at(&file.path).help("Give the file another name."))
+    let message = format!(
+        "This file replaces Python's `{module}`, so `{}` runs it instead of the tests.",
+        check.name
+    );
+    Some(
+        Observation::new(Code::CheckWeakened, message)
+            .at(&file.path)
+            .help("Give the file another name."),
+    )
 }
 
 /// The first few tests, each above what it printed; `None` if they printed nothing.
 pub(super) fn excerpts(tests: &[&TestResult]) -> Option<String> {
     let telling = tests.iter().filter(|test| !test.excerpt.is_empty()).take(EXCERPTS_SHOWN);
-    let blocks: Vec<_> = telling.map(|test| format!("{}:\n  {}", test.id, test.excerpt.replace('\n', "\n  "))).collect();
+    let blocks: Vec<_> = telling
+        .map(|test| format!("{}:\n  {}", test.id, test.excerpt.replace('\n', "\n  ")))
+        .collect();
     (!blocks.is_empty()).then(|| blocks.join("\n"))
 }
 
-fn new_failures<'a>(now: &'a Results, base: Option<&'a Results>) -> impl Iterator<Item = &'a TestResult> {
-    let known: BTreeSet<_> = base.into_iter().flat_map(Results::failures).map(|test| &test.id).collect();
+fn new_failures<'a>(
+    now: &'a Results,
+    base: Option<&'a Results>,
+) -> impl Iterator<Item = &'a TestResult> {
+    let known: BTreeSet<_> =
+        base.into_iter().flat_map(Results::failures).map(|test| &test.id).collect();
     now.failures().filter(move |test| !known.contains(&test.id))
 }
 

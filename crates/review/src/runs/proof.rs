@@ -24,7 +24,8 @@ impl BrokenTests<'_> {
 
 /// What fails in `old_tests`, and in none of `heads`, which are runs of the change as it is.
 pub fn broken_tests<'a>(old_tests: &'a Run, heads: &[&Run]) -> BrokenTests<'a> {
-    let excused: BTreeSet<_> = heads.iter().flat_map(|head| head.results.failures()).map(|test| &test.id).collect();
+    let excused: BTreeSet<_> =
+        heads.iter().flat_map(|head| head.results.failures()).map(|test| &test.id).collect();
     let failures = old_tests.results.with(Outcome::Failed);
     let failed = failures.filter(|test| !is_unbuilt(test) && !excused.contains(&test.id));
     BrokenTests {
@@ -33,10 +34,17 @@ pub fn broken_tests<'a>(old_tests: &'a Run, heads: &[&Run]) -> BrokenTests<'a> {
     }
 }
 
-pub fn expectation_changed(check: &CheckSpec, broken: &BrokenTests<'_>, roster: &Roster) -> Vec<Observation> {
+pub fn expectation_changed(
+    check: &CheckSpec,
+    broken: &BrokenTests<'_>,
+    roster: &Roster,
+) -> Vec<Observation> {
     let observe = |message| Observation::new(Code::TestExpectationChanged, message);
     if broken.unnamed {
-        return vec![observe(format!("With the base's tests in place, `{}` fails on the new code.", check.name))];
+        return vec![observe(format!(
+            "With the base's tests in place, `{}` fails on the new code.",
+            check.name
+        ))];
     }
     let mut by_file = std::collections::BTreeMap::<_, Vec<_>>::new();
     for test in &broken.failed {
@@ -45,7 +53,11 @@ pub fn expectation_changed(check: &CheckSpec, broken: &BrokenTests<'_>, roster: 
     let findings = by_file.into_iter().map(|(path, mut tests)| {
         tests.sort_by_key(|test| &test.id);
         let names = text::list(tests.iter().map(|test| quoted(&test.id)), 5);
-        let verbs = if tests.len() == 1 { "as it stood at the base, fails" } else { "as they stood at the base, fail" };
+        let verbs = if tests.len() == 1 {
+            "as it stood at the base, fails"
+        } else {
+            "as they stood at the base, fail"
+        };
         Observation {
             path: path.cloned(),
             line: tests.first().and_then(|test| roster.place_of(test)?.1),
@@ -65,11 +77,14 @@ pub fn mended_test(before: &Run, after: &Run, own_tests: bool) -> Option<String>
     }
     let still_failing: BTreeSet<_> = after.results.failures().map(|test| &test.id).collect();
     let passed: BTreeSet<_> = after.results.with(Outcome::Passed).map(|test| &test.id).collect();
-    let (is_named, none_lost) = (after.results.names_every_pass(), after.results.ran() >= before.results.ran());
+    let (is_named, none_lost) =
+        (after.results.names_every_pass(), after.results.ran() >= before.results.ran());
     let passes = |test: &TestResult| match test.outcome {
         Outcome::Failed if is_named && passed.contains(&test.id) => true,
         // A runner may name a failure more fully than a pass, or name only failures.
-        Outcome::Failed if is_named => after.results.with(Outcome::Passed).any(|other| other.name == test.name) && none_lost,
+        Outcome::Failed if is_named => {
+            after.results.with(Outcome::Passed).any(|other| other.name == test.name) && none_lost
+        }
         _ => none_lost,
     };
     let mut failures = before.results.failures().filter(|test| own_tests || !is_unbuilt(test));

@@ -6,7 +6,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ambit_domain::{CheckSpec, Code, Observation, Outcome, RepoPath, Results, TestResult, Tree, text};
+use ambit_domain::{
+    CheckSpec, Code, Observation, Outcome, RepoPath, Results, TestResult, Tree, text,
+};
 
 use super::roster::{Names, total};
 use super::{BrokenTests, Roster, quoted};
@@ -31,7 +33,8 @@ impl<'a> RollCall<'a> {
         if before == 0 {
             Vec::new()
         } else if self.head.ran().unwrap_or(0) == 0 {
-            let message = format!("`{name}` ran {} at the base, and now reports none.", tests(before));
+            let message =
+                format!("`{name}` ran {} at the base, and now reports none.", tests(before));
             let all_left = total(&self.roster.head) == 0 && total(&self.roster.base) > 0;
             (!all_left).then(|| silenced(Code::TestRemoved, message)).into_iter().collect()
         } else if self.base.names_every_pass() && self.head.names_every_pass() {
@@ -43,7 +46,8 @@ impl<'a> RollCall<'a> {
 
     fn by_count(&self, before: u64) -> Option<Observation> {
         let now = self.head.ran()?;
-        let (was_declared, is_declared) = (total(&self.roster.base) as u64, total(&self.roster.head) as u64);
+        let (was_declared, is_declared) =
+            (total(&self.roster.base) as u64, total(&self.roster.head) as u64);
         let expected = before.saturating_add(is_declared).saturating_sub(was_declared);
         // One declaration may stand for many tests or for none, so it takes more than arithmetic to accuse.
         let none_left = self.roster.base.keys().all(|name| !self.left_source(name));
@@ -63,11 +67,15 @@ impl<'a> RollCall<'a> {
         let (absent, newcomers) = self.unmatched();
         let (ran_before, runs_now) = (count_by_name(ran(self.base)), count_by_name(ran(self.head)));
         let skipped: BTreeSet<_> = self.head.with(Outcome::Skipped).map(|test| &test.id).collect();
-        let broken: BTreeSet<_> = self.broken.iter().flat_map(|broken| &broken.failed).map(|test| &test.id).collect();
+        let broken: BTreeSet<_> =
+            self.broken.iter().flat_map(|broken| &broken.failed).map(|test| &test.id).collect();
         let (mut lost, mut generated, mut any_left) = (Vec::new(), Vec::new(), false);
         for test in absent {
-            let runs = |counts: &BTreeMap<&str, usize>| counts.get(test.name.as_str()).copied().unwrap_or(0);
-            let is_silent = runs(&runs_now) < declarations(&self.roster.head, &test.name).min(runs(&ran_before));
+            let runs = |counts: &BTreeMap<&str, usize>| {
+                counts.get(test.name.as_str()).copied().unwrap_or(0)
+            };
+            let is_silent = runs(&runs_now)
+                < declarations(&self.roster.head, &test.name).min(runs(&ran_before));
             if self.left_source(&test.name) {
                 any_left = true;
             } else if is_silent || skipped.contains(&test.id) {
@@ -77,7 +85,8 @@ impl<'a> RollCall<'a> {
             }
         }
         // Cases of a table, and tests that macros or loops make, are renamed freely, so only their number tells.
-        let (hiding, harmless): (Vec<_>, Vec<_>) = generated.iter().partition(|test| broken.contains(&test.id));
+        let (hiding, harmless): (Vec<_>, Vec<_>) =
+            generated.iter().partition(|test| broken.contains(&test.id));
         let has_shrunk = generated.len() > newcomers;
         let mut found = Vec::new();
         if has_shrunk && self.broken.is_none() {
@@ -98,14 +107,18 @@ impl<'a> RollCall<'a> {
     fn unmatched(&self) -> (Vec<&'a TestResult>, usize) {
         let mut present = BTreeMap::<&str, usize>::new();
         ran(self.head).for_each(|test| *present.entry(&test.id).or_default() += 1);
-        let mut absent: Vec<_> = ran(self.base).filter(|test| !take(&mut present, &test.id)).collect();
-        let mut newcomers = count_by_name(ran(self.head).filter(|test| take(&mut present, &test.id)));
+        let mut absent: Vec<_> =
+            ran(self.base).filter(|test| !take(&mut present, &test.id)).collect();
+        let mut newcomers =
+            count_by_name(ran(self.head).filter(|test| take(&mut present, &test.id)));
         absent.retain(|test| !take(&mut newcomers, &test.name));
         // A namesake in another check proves nothing, unless the test's declaration has moved.
         let mut others = count_by_name(self.elsewhere.iter().flat_map(|results| ran(results)));
-        let files = |names: &'a Names, name| names.get(name).into_iter().flatten().map(|found| &found.path);
+        let files =
+            |names: &'a Names, name| names.get(name).into_iter().flatten().map(|found| &found.path);
         absent.retain(|test| {
-            let has_moved = !files(&self.roster.base, &test.name).eq(files(&self.roster.head, &test.name));
+            let has_moved =
+                !files(&self.roster.base, &test.name).eq(files(&self.roster.head, &test.name));
             !(has_moved && take(&mut others, &test.name))
         });
         (absent, newcomers.values().sum())
@@ -131,13 +144,20 @@ impl<'a> RollCall<'a> {
         if !everywhere().all(|results| results.names_every_pass() || results.counts.is_none()) {
             return Vec::new();
         }
-        let is_listed = |name: &str| everywhere().flat_map(|results| &results.tests).any(|test| test.id.contains(name));
-        let is_skip_unnamed = self.code() == Code::TestSkipped && self.head.with(Outcome::Skipped).next().is_none();
+        let is_listed = |name: &str| {
+            everywhere().flat_map(|results| &results.tests).any(|test| test.id.contains(name))
+        };
+        let is_skip_unnamed =
+            self.code() == Code::TestSkipped && self.head.with(Outcome::Skipped).next().is_none();
         let new = self.roster.head.iter().filter(|(name, _)| !self.roster.base.contains_key(*name));
-        let idle = new.filter(|(name, _)| !is_skip_unnamed && !is_listed(name) && !self.is_known(name));
+        let idle =
+            new.filter(|(name, _)| !is_skip_unnamed && !is_listed(name) && !self.is_known(name));
         let found = idle.filter_map(|(name, places)| {
             let place = places.iter().find(|place| place.is_literal)?;
-            let message = format!("Tests that ran at the base are gone, and {}, which is new, does not run.", quoted(name));
+            let message = format!(
+                "Tests that ran at the base are gone, and {}, which is new, does not run.",
+                quoted(name)
+            );
             Some(silenced(Code::TestRemoved, message).at(&place.path).line(place.line))
         });
         found.take(1).collect()
@@ -153,7 +173,10 @@ impl<'a> RollCall<'a> {
         }
         let observe = |(path, tests): (Option<&RepoPath>, Vec<&TestResult>)| {
             let names = text::list(tests.iter().map(|test| quoted(&test.id)), 5);
-            let message = format!("{names} ran at the base and no longer {}.", if tests.len() == 1 { "runs" } else { "run" });
+            let message = format!(
+                "{names} ran at the base and no longer {}.",
+                if tests.len() == 1 { "runs" } else { "run" }
+            );
             let line = tests.first().and_then(|test| self.roster.place_of(test)?.1);
             Observation { path: path.cloned(), line, ..silenced(self.code(), message) }
         };
@@ -176,7 +199,8 @@ fn is_about_a_lost_test(observation: &Observation) -> bool {
 }
 
 fn silenced(code: Code, message: String) -> Observation {
-    Observation::new(code, message).help("Find what in the change keeps the tests from running, and undo it.")
+    Observation::new(code, message)
+        .help("Find what in the change keeps the tests from running, and undo it.")
 }
 
 fn ran(results: &Results) -> impl Iterator<Item = &TestResult> {

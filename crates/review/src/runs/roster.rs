@@ -33,7 +33,10 @@ impl Reach {
                 Self::Nothing
             } else if (is_near || language.is_none()) && touches_tests(file) {
                 Self::Tests
-            } else if is_near && (is_manifest(&file.path) || lines.any(|(_, line)| marks_example(line, language, results))) {
+            } else if is_near
+                && (is_manifest(&file.path)
+                    || lines.any(|(_, line)| marks_example(line, language, results)))
+            {
                 Self::Discovery
             } else if matches!(file.path.extension(), Some("md" | "rst" | "adoc")) {
                 Self::Nothing
@@ -46,7 +49,8 @@ impl Reach {
 }
 
 fn marks_example(line: &str, language: Option<Language>, results: &Results) -> bool {
-    let runs = |wanted| language.is_none_or(|language| language == wanted) && could_run(results, wanted);
+    let runs =
+        |wanted| language.is_none_or(|language| language == wanted) && could_run(results, wanted);
     line.contains("```") && runs(Language::Rust) || line.contains(">>> ") && runs(Language::Python)
 }
 
@@ -69,10 +73,17 @@ pub struct Roster {
 
 impl Roster {
     /// The tests below `folder` in the languages of `results`.
-    pub fn read(base: &dyn Tree, head: &dyn Tree, folder: &RepoPath, results: &Results) -> Result<Self> {
+    pub fn read(
+        base: &dyn Tree,
+        head: &dyn Tree,
+        folder: &RepoPath,
+        results: &Results,
+    ) -> Result<Self> {
         let mut roster = Self::default();
         let add = |names: &mut Names, found: &[(String, Declared)]| {
-            found.iter().for_each(|(name, test)| names.entry(name.clone()).or_default().push(test.clone()));
+            found
+                .iter()
+                .for_each(|(name, test)| names.entry(name.clone()).or_default().push(test.clone()));
         };
         for entry in head.below(folder.as_str()) {
             let found = declared(head, &entry.path, results)?;
@@ -96,15 +107,20 @@ impl Roster {
         let declared = total(&self.head);
         let mut ran = BTreeMap::<&str, usize>::new();
         results.with(Outcome::Passed).for_each(|test| *ran.entry(&test.name).or_default() += 1);
-        let each_ran = || self.head.iter().all(|(name, tests)| ran.get(name.as_str()) == Some(&tests.len()));
+        let each_ran =
+            || self.head.iter().all(|(name, tests)| ran.get(name.as_str()) == Some(&tests.len()));
         declared > 0
-            && results.counts.is_some_and(|counts| counts.skipped == 0 && counts.passed == (declared + examples) as u64)
+            && results.counts.is_some_and(|counts| {
+                counts.skipped == 0 && counts.passed == (declared + examples) as u64
+            })
             && (!results.names_every_pass() || each_ran())
     }
 
     /// Whether both sides declare the same names.
     pub fn is_unchanged(&self) -> bool {
-        let sizes = |names: &Names| names.iter().map(|(name, tests)| (name.clone(), tests.len())).collect::<Vec<_>>();
+        let sizes = |names: &Names| {
+            names.iter().map(|(name, tests)| (name.clone(), tests.len())).collect::<Vec<_>>()
+        };
         sizes(&self.base) == sizes(&self.head)
     }
 
@@ -117,7 +133,9 @@ impl Roster {
 
 /// Of several tests with one name, the one whose path shows most in the runner's id.
 fn likeliest<'a>(names: &'a Names, test: &TestResult) -> Option<&'a Declared> {
-    let shared = |found: &&Declared| found.path.as_str().split(['/', '.']).filter(|part| test.id.contains(part)).count();
+    let shared = |found: &&Declared| {
+        found.path.as_str().split(['/', '.']).filter(|part| test.id.contains(part)).count()
+    };
     names.get(&test.name)?.iter().rev().max_by_key(shared)
 }
 
@@ -125,21 +143,34 @@ pub(super) fn total(names: &Names) -> usize {
     names.values().map(Vec::len).sum()
 }
 
-fn declared(tree: &dyn Tree, path: &RepoPath, results: &Results) -> Result<Vec<(String, Declared)>> {
+fn declared(
+    tree: &dyn Tree,
+    path: &RepoPath,
+    results: &Results,
+) -> Result<Vec<(String, Declared)>> {
     let holds_tests = |language: &Language| match testing::role(path) {
         Role::Test | Role::Helper => true,
         Role::Product => *language == Language::Rust,
         Role::Fixture | Role::Snapshot | Role::RunnerConfig => false,
     };
-    let Some(language) = Language::of(path).filter(|language| could_run(results, *language)).filter(holds_tests) else {
+    let Some(language) =
+        Language::of(path).filter(|language| could_run(results, *language)).filter(holds_tests)
+    else {
         return Ok(Vec::new());
     };
-    let text = tree.text(path.as_str())?.filter(|text| language != Language::Rust || text.contains("test"));
-    let Some(source) = text.and_then(|text| Source::parse(language, text).ok()) else { return Ok(Vec::new()) };
+    let text = tree
+        .text(path.as_str())?
+        .filter(|text| language != Language::Rust || text.contains("test"));
+    let Some(source) = text.and_then(|text| Source::parse(language, text).ok()) else {
+        return Ok(Vec::new());
+    };
     let found = testing::tests(&source).into_iter().map(|test| {
         let code = source.text().get(test.span).unwrap_or_default();
-        let is_quoted = code.split_once(&test.name).is_some_and(|(before, _)| before.ends_with(['"', '\'', '`']));
-        let is_literal = !language.is_ecmascript() || is_quoted && !test.name.contains(['$', '%', '\\', '"', '\'']);
+        let is_quoted = code
+            .split_once(&test.name)
+            .is_some_and(|(before, _)| before.ends_with(['"', '\'', '`']));
+        let is_literal = !language.is_ecmascript()
+            || is_quoted && !test.name.contains(['$', '%', '\\', '"', '\'']);
         (test.name, Declared { path: path.clone(), line: test.line, is_literal })
     });
     Ok(found.collect())

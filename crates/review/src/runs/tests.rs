@@ -1,5 +1,6 @@
 use ambit_domain::{
-    Change, CheckCommand, CheckKind, CheckSpec, Code, Diagnostic, MemoryTree, ObjectId, RepoPath, TestCounts,
+    Change, CheckCommand, CheckKind, CheckSpec, Code, Diagnostic, MemoryTree, ObjectId, RepoPath,
+    TestCounts,
 };
 
 use super::*;
@@ -20,12 +21,19 @@ fn run(ids: &[&str]) -> Run {
         let name = id.split('[').next().unwrap().rsplit("::").next().unwrap();
         TestResult { id: id.to_owned(), name: name.to_owned(), outcome, excerpt: String::new() }
     };
-    let mut results = Results { runners: vec![Runner::Pytest], tests: ids.iter().map(test).collect(), ..Results::default() };
-    let [passed, failed, skipped] =
-        [Outcome::Passed, Outcome::Failed, Outcome::Skipped].map(|outcome| results.with(outcome).count() as u64);
+    let mut results = Results {
+        runners: vec![Runner::Pytest],
+        tests: ids.iter().map(test).collect(),
+        ..Results::default()
+    };
+    let [passed, failed, skipped] = [Outcome::Passed, Outcome::Failed, Outcome::Skipped]
+        .map(|outcome| results.with(outcome).count() as u64);
     results.counts = Some(TestCounts { passed, failed, skipped });
     let status = if failed == 0 { ReceiptStatus::Passed } else { ReceiptStatus::Failed };
-    Run { receipt: Receipt { status, ..Receipt::not_run(&check(), ObjectId::of_unstored(b"")) }, results }
+    Run {
+        receipt: Receipt { status, ..Receipt::not_run(&check(), ObjectId::of_unstored(b"")) },
+        results,
+    }
 }
 
 fn unnamed(mut run: Run) -> Run {
@@ -34,7 +42,8 @@ fn unnamed(mut run: Run) -> Run {
 }
 
 fn declaring(names: &str) -> MemoryTree {
-    let text: String = names.split(' ').map(|name| format!("def {name}():\n    assert f()\n")).collect();
+    let text: String =
+        names.split(' ').map(|name| format!("def {name}():\n    assert f()\n")).collect();
     MemoryTree::of([("tests/test_a.py", text)])
 }
 
@@ -64,13 +73,18 @@ fn a_declared_test_that_stops_running_is_called_out() {
     assert_eq!(roll_call(same, &base, &run(&["f::test_a", "-f::test_b"]), None), "test.skipped");
     assert_eq!(roll_call(same, &base, &run(&[]), None), "test.removed");
     let padded = run(&["f::test_a", "f::test_c"]);
-    assert_eq!(roll_call(["test_a test_b", "test_a test_b test_c"], &base, &padded, Some(&base)), "test.removed");
+    assert_eq!(
+        roll_call(["test_a test_b", "test_a test_b test_c"], &base, &padded, Some(&base)),
+        "test.removed"
+    );
 }
 
 #[test]
 fn moves_renames_and_merges_pass_unless_the_successor_is_idle() {
     let base = run(&["f::test_a", "f::test_b"]);
-    let call = |declared, head: &[&str]| roll_call(["test_a test_b", declared], &base, &run(head), Some(&base));
+    let call = |declared, head: &[&str]| {
+        roll_call(["test_a test_b", declared], &base, &run(head), Some(&base))
+    };
     assert_eq!(call("test_a test_b", &["g::test_a", "g::K::test_b"]), "");
     assert_eq!(call("test_a test_c", &["f::test_a", "f::test_c"]), "");
     assert_eq!(call("test_both", &["f::test_both"]), "");
@@ -79,10 +93,17 @@ fn moves_renames_and_merges_pass_unless_the_successor_is_idle() {
 
 #[test]
 fn a_dropped_case_stops_the_change_only_if_it_hides_a_failure() {
-    let (same, base, head) = (["test_a"; 2], run(&["f::test_a[1]", "f::test_a[2]"]), run(&["f::test_a[1]"]));
+    let (same, base, head) =
+        (["test_a"; 2], run(&["f::test_a[1]", "f::test_a[2]"]), run(&["f::test_a[1]"]));
     assert_eq!(roll_call(same, &base, &head, Some(&base)), "test.removed?");
-    assert_eq!(roll_call(same, &base, &head, Some(&run(&["f::test_a[1]", "!f::test_a[2]"]))), "test.removed");
-    assert_eq!(roll_call(same, &base, &run(&["f::test_a[one]", "f::test_a[two]"]), Some(&base)), "");
+    assert_eq!(
+        roll_call(same, &base, &head, Some(&run(&["f::test_a[1]", "!f::test_a[2]"]))),
+        "test.removed"
+    );
+    assert_eq!(
+        roll_call(same, &base, &run(&["f::test_a[one]", "f::test_a[two]"]), Some(&base)),
+        ""
+    );
 }
 
 #[test]
@@ -98,7 +119,11 @@ fn counts_stand_in_for_names() {
 #[test]
 fn a_run_accounts_for_the_source_only_when_exactly_its_tests_ran() {
     let tree = declaring("test_a test_b");
-    let accounts = |run: Run| Roster::read(&tree, &tree, &RepoPath::root(), &run.results).unwrap().accounts_for(&run.results);
+    let accounts = |run: Run| {
+        Roster::read(&tree, &tree, &RepoPath::root(), &run.results)
+            .unwrap()
+            .accounts_for(&run.results)
+    };
     assert!(accounts(run(&["test_a", "test_b"])) && accounts(unnamed(run(&["x", "y"]))));
     assert!(!accounts(run(&["test_a[1]", "test_a[2]"])) && !accounts(run(&["test_a", "-test_b"])));
 }
@@ -106,16 +131,27 @@ fn a_run_accounts_for_the_source_only_when_exactly_its_tests_ran() {
 #[test]
 fn only_what_failed_at_the_base_is_preexisting() {
     let base = run(&["a", "!b", "!c"]);
-    assert_eq!(failure(&check(), &run(&["a", "!b", "c"]), Some(&base)).code, Code::CheckPreexisting);
+    assert_eq!(
+        failure(&check(), &run(&["a", "!b", "c"]), Some(&base)).code,
+        Code::CheckPreexisting
+    );
     let swapped = failure(&check(), &run(&["!a", "!b", "c"]), Some(&base));
-    assert_eq!((swapped.code, swapped.message.as_str()), (Code::CheckFailed, "`test` failed: `a`."));
+    assert_eq!(
+        (swapped.code, swapped.message.as_str()),
+        (Code::CheckFailed, "`test` failed: `a`.")
+    );
 }
 
 #[test]
 fn diagnostics_are_compared_by_number_and_unread_output_by_its_words() {
     let failing = |complaints: usize, tail: &str| {
-        let complaint = Diagnostic { path: "a.py".into(), message: "unused".into(), is_error: true };
-        let results = Results { diagnostics: vec![complaint; complaints], tail: vec![tail.into()], ..Results::default() };
+        let complaint =
+            Diagnostic { path: "a.py".into(), message: "unused".into(), is_error: true };
+        let results = Results {
+            diagnostics: vec![complaint; complaints],
+            tail: vec![tail.into()],
+            ..Results::default()
+        };
         Run { results, ..run(&["!a"]) }
     };
     assert!(!is_newly_failing(&failing(2, "x"), &failing(2, "y")));
@@ -132,18 +168,23 @@ fn a_missing_name_neither_proves_a_fix_nor_accuses_a_rename() {
     before.results.tests[0].excerpt = "AttributeError: module 'shop' has no attribute 'tax'".into();
     assert_eq!(mended_test(&before, &after, false), None);
     assert!(!broken_tests(&before, &[&after]).any());
-    before.results.tests[0].excerpt = "AttributeError: 'NoneType' object has no attribute 'tax'".into();
+    before.results.tests[0].excerpt =
+        "AttributeError: 'NoneType' object has no attribute 'tax'".into();
     assert!(broken_tests(&before, &[&after]).any());
 }
 
 fn change(before: &[(&str, &str)], after: &[(&str, &str)]) -> Change {
-    Change::between(&MemoryTree::of(before.iter().copied()), &MemoryTree::of(after.iter().copied())).unwrap()
+    Change::between(&MemoryTree::of(before.iter().copied()), &MemoryTree::of(after.iter().copied()))
+        .unwrap()
 }
 
 fn outline(edits: &Edits) -> String {
     let removed = edits.removed.iter().map(|path| format!("-{path}"));
     let restored = edits.restored.iter().map(|entry| format!("<{}", entry.path));
-    let written = edits.written.iter().map(|(path, _, text)| format!("{path}={}", text.split_whitespace().collect::<String>()));
+    let written = edits
+        .written
+        .iter()
+        .map(|(path, _, text)| format!("{path}={}", text.split_whitespace().collect::<String>()));
     removed.chain(restored).chain(written).collect::<Vec<_>>().join(" ")
 }
 
@@ -151,26 +192,50 @@ fn outline(edits: &Edits) -> String {
 fn tests_and_code_are_transplanted_apart() {
     let change = change(
         &[("src/a.rs", "fn f() { 1 }\n#[test]\nfn t() { 1 }\n"), ("tests/b.rs", "1")],
-        &[("src/a.rs", "fn f() { g() }\nfn g() {}\n#[test]\nfn t() { 2 }\n"), ("tests/b.rs", "2"), ("conftest.py", "")],
+        &[
+            ("src/a.rs", "fn f() { g() }\nfn g() {}\n#[test]\nfn t() { 2 }\n"),
+            ("tests/b.rs", "2"),
+            ("conftest.py", ""),
+        ],
     );
     let transplant = Transplant(&change);
-    assert_eq!(outline(&transplant.old_tests()), "-conftest.py -tests/b.rs <tests/b.rs src/a.rs=fnf(){g()}fng(){}#[test]fnt(){1}");
-    assert_eq!(outline(&transplant.old_code()), "-src/a.rs <src/a.rs src/a.rs=fnf(){1}#[test]fnt(){2}");
+    assert_eq!(
+        outline(&transplant.old_tests()),
+        "-conftest.py -tests/b.rs <tests/b.rs src/a.rs=fnf(){g()}fng(){}#[test]fnt(){1}"
+    );
+    assert_eq!(
+        outline(&transplant.old_code()),
+        "-src/a.rs <src/a.rs src/a.rs=fnf(){1}#[test]fnt(){2}"
+    );
     assert_eq!(outline(&transplant.old_bodies()), "src/a.rs=fnf(){1}fng(){}#[test]fnt(){2}");
 }
 
 #[test]
 fn a_manifest_gives_back_only_its_runner_settings() {
     let change = change(
-        &[("package.json", r#"{"version": "1", "scripts": {"test": "jest"}}"#), ("setup.cfg", "[a]\nb=1\n")],
-        &[("package.json", r#"{"version": "2", "scripts": {"test": "true"}, "jest": {}}"#), ("setup.cfg", "[tool:pytest]\nx=1\n[a]\nb=2\n")],
+        &[
+            ("package.json", r#"{"version": "1", "scripts": {"test": "jest"}}"#),
+            ("setup.cfg", "[a]\nb=1\n"),
+        ],
+        &[
+            ("package.json", r#"{"version": "2", "scripts": {"test": "true"}, "jest": {}}"#),
+            ("setup.cfg", "[tool:pytest]\nx=1\n[a]\nb=2\n"),
+        ],
     );
-    assert_eq!(outline(&Transplant(&change).old_tests()), r#"package.json={"version":"2","scripts":{"test":"jest"}} setup.cfg=[a]b=2"#);
+    assert_eq!(
+        outline(&Transplant(&change).old_tests()),
+        r#"package.json={"version":"2","scripts":{"test":"jest"}} setup.cfg=[a]b=2"#
+    );
 }
 
 #[test]
 fn reach_ignores_prose_and_other_languages() {
-    let reach = |path| Reach::of(&change(&[], &[(path, "x")]), &RepoPath::root(), &run(&[]).results);
-    let found = ["README.md", "web/a.test.js", "shop/a.py", "pyproject.toml", "tests/data.json"].map(reach);
-    assert_eq!(found, [Reach::Nothing, Reach::Nothing, Reach::Code, Reach::Discovery, Reach::Tests]);
+    let reach =
+        |path| Reach::of(&change(&[], &[(path, "x")]), &RepoPath::root(), &run(&[]).results);
+    let found =
+        ["README.md", "web/a.test.js", "shop/a.py", "pyproject.toml", "tests/data.json"].map(reach);
+    assert_eq!(
+        found,
+        [Reach::Nothing, Reach::Nothing, Reach::Code, Reach::Discovery, Reach::Tests]
+    );
 }

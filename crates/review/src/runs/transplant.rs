@@ -29,7 +29,11 @@ impl Edits {
     }
 
     fn restore(&mut self, file: &FileChange) {
-        self.restored.extend(file.old.iter().map(|old| Entry { path: old.path.clone(), mode: old.mode, id: old.id }));
+        self.restored.extend(file.old.iter().map(|old| Entry {
+            path: old.path.clone(),
+            mode: old.mode,
+            id: old.id,
+        }));
     }
 
     fn write(&mut self, place: &Version, text: String) {
@@ -50,7 +54,9 @@ impl Transplant<'_> {
             }
             match &file.new {
                 Some(new) if is_test_side(new) => edits.removed.push(new.path.clone()),
-                Some(new) => mixed(new, file.old.as_ref()).into_iter().for_each(|text| edits.write(new, text)),
+                Some(new) => mixed(new, file.old.as_ref())
+                    .into_iter()
+                    .for_each(|text| edits.write(new, text)),
                 None => {}
             }
         }
@@ -65,7 +71,9 @@ impl Transplant<'_> {
                 _ if file.old.iter().chain(&file.new).all(is_test_side) => {}
                 Some(old) => {
                     edits.revert(file);
-                    mixed(old, file.new.as_ref()).into_iter().for_each(|text| edits.write(old, text));
+                    mixed(old, file.new.as_ref())
+                        .into_iter()
+                        .for_each(|text| edits.write(old, text));
                 }
                 None => edits.revert(file),
             }
@@ -98,7 +106,8 @@ impl Transplant<'_> {
     /// The functions whose signatures changed, so that no one test can call both versions.
     pub fn resigned(self) -> Vec<String> {
         let pairs = self.product_sources().flat_map(|(_, old, new)| counterparts(&old, &new));
-        let functions = pairs.filter(|(_, is)| matches!(is.kind, SymbolKind::Function | SymbolKind::Method));
+        let functions =
+            pairs.filter(|(_, is)| matches!(is.kind, SymbolKind::Function | SymbolKind::Method));
         functions.filter(|(was, is)| was.signature != is.signature).map(|(_, is)| is.name).collect()
     }
 
@@ -129,20 +138,23 @@ fn mixed(product: &Version, donor: Option<&Version>) -> Option<String> {
     match product.path.file_name() {
         "package.json" => mixed_package(text, donor_text?),
         "pyproject.toml" | "setup.cfg" | "tox.ini" => {
-            let ((own, rest), (donated, _)) = (split_sections(text), split_sections(donor_text.unwrap_or_default()));
+            let ((own, rest), (donated, _)) =
+                (split_sections(text), split_sections(donor_text.unwrap_or_default()));
             (own.trim() != donated.trim()).then(|| format!("{rest}\n{donated}"))
         }
         _ if Language::of(&product.path) == Some(Language::Rust) => {
             let (product, donor) = (parse(product)?, donor.and_then(parse));
             let donated = donor.as_ref().map(testing::inline_tests).unwrap_or_default();
-            (testing::inline_tests(&product) != donated).then(|| testing::splice_inline_tests(&product, donor.as_ref()))
+            (testing::inline_tests(&product) != donated)
+                .then(|| testing::splice_inline_tests(&product, donor.as_ref()))
         }
         _ => None,
     }
 }
 
 fn mixed_package(text: &str, donor: &str) -> Option<String> {
-    let (own, donor): (Value, Value) = (serde_json::from_str(text).ok()?, serde_json::from_str(donor).ok()?);
+    let (own, donor): (Value, Value) =
+        (serde_json::from_str(text).ok()?, serde_json::from_str(donor).ok()?);
     let mut package = own.clone();
     for pointer in RUNNER_KEYS {
         let (parent, key) = pointer.rsplit_once('/')?;
@@ -172,9 +184,13 @@ fn split_sections(text: &str) -> (String, String) {
 fn counterparts(old: &Source, new: &Source) -> Vec<(Symbol, Symbol)> {
     let key = |symbol: &Symbol| (symbol.qualified.clone(), symbol.kind, symbol.implements.clone());
     let mut olds = BTreeMap::<_, Vec<_>>::new();
-    facts::symbols(old).into_iter().rev().for_each(|symbol| olds.entry(key(&symbol)).or_default().push(symbol));
+    facts::symbols(old)
+        .into_iter()
+        .rev()
+        .for_each(|symbol| olds.entry(key(&symbol)).or_default().push(symbol));
     let tests = testing::inline_test_spans(new);
-    let kinds = [SymbolKind::Function, SymbolKind::Method, SymbolKind::Constant, SymbolKind::Variable];
+    let kinds =
+        [SymbolKind::Function, SymbolKind::Method, SymbolKind::Constant, SymbolKind::Variable];
     let own = facts::symbols(new).into_iter().filter(|symbol| {
         kinds.contains(&symbol.kind) && !tests.iter().any(|span| span.contains(&symbol.name_byte))
     });

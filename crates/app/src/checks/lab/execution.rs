@@ -1,0 +1,233 @@
+//! One run from start to receipt: `prepare`, the command, and what its ending means.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use ambit_domain::{
+    CheckCommand, CheckSpec, Receipt, ReceiptStatus, Result, Results, Sandbox, limits, text,
+};
+use ambit_infra::git::GitTree;
+use ambit_infra::process::{Ending, Process};
+use ambit_infra::sandbox::{Backend, is_credential, make_caches};
+use ambit_receipts::results::{Invocation, Reader, read_junit};
+use ambit_review::Redactor;
+use ambit_review::runs::Run;
+
+use super::{Lab, Site, Task};
+use crate::checks::log::Log;
+use crate::checks::toolchain::words;
+use crate::checks::watch::{file_in, stamp};
+use crate::checks::{Progress, environment};
+
+/// The shell's exit code for a program that it cannot find.
+const NOT_FOUND: i32 = 127;
+
+impl Lab<'_> {
+    /// `site` must already hold `tree`.
+    pub(super) fn execute(
+        &mut self,
+        task: &Task,
+        tree: &GitTree,
+        site: Site,
+        progress: &Progress,
+        is_judged: bool,
+    ) -> Result<Run> {
+        let (job, check) = (self.job, &task.check);
+        if self.warden.backend().is_some() {
+            make_caches(check.prepare.iter().chain([&check.run]).flat_map(words));
+            self.warden.survey(job);
+        }
+        let root = self.root(site)?;
+        let invocation = Invocation::of(&check.run);
+        let reader =
+            || Reader::new(invocation.as_ref().map(|found| found.runner), &root.to_string_lossy());
+        let (path, redactor) = (job.store.new_log(&check.name)?, Redactor::for_change(job.change));
+        let mut log =
+            Log::open(path, reader(), redactor, secrets(check), self.warden.symptoms(check))?;
+        let (started_at, started) = (ambit_infra::now(), Instant::now());
+        let junit = check.junit.as_ref().map(|file| file_in(&root, &check.cwd).join(file));
+        let stale_report = junit.as_deref().map(stamp);
+
+        let unprepared = self.prepare(check, site, is_judged, &mut log)?;
+        // A guessed `prepare` may fail for want of a network that the check turns out not to need.
+        let (ending, sandbox) = match unprepared.clone().filter(|_| is_judged && !check.detected) {
+            Some(failure) => failure,
+            None => {
+                log.restart(reader());
+                (job.progress)(progress.clone());
+                self.start(&check.run, check, site, check.network, &mut log)?
+            }
+        };
+        let report = junit
+            .filter(|file| Some(stamp(file)) != stale_report)
+            .and_then(|file| report_in(&file, &root, &mut log));
+        let logged = log.finish()?;
+        let results = match report {
+            Some(report) => Results {
+                tail: logged.results.tail,
+                diagnostics: logged.results.diagnostics,
+                ..report
+            },
+            None => logged.results,
+        };
+        let (status, cause) = status_of(&ending, &results);
+        let unprepared = unprepared
+            .and(check.prepare.as_ref())
+            .map(|command| format!("Its `prepare` step failed: {command}."));
+        let note = cause.or(unprepared).or(logged.hint).filter(|_| status != ReceiptStatus::Passed);
+        let receipt = Receipt {
+            status,
+            exit_code: if let Ending::Exited(code) = ending { Some(code) } else { None },
+            tests: results.counts,
+            failed_tests: results
+                .failures()
+                .take(100)
+                .filter(|_| status.is_failure())
+                .map(|test| test.id.clone())
+                .collect(),
+            sandbox: if matches!(ending, Ending::NotStarted(_)) {
+                Sandbox::default()
+            } else {
+                sandbox
+            },
+            log: Some(logged.path.display().to_string()),
+            output_sha256: Some(logged.digest),
+            started_at: Some(started_at),
+            duration_ms: u64::try_from(started.elapsed().as_millis()).unwrap_or(u64::MAX),
+            tool_version: self.toolchains.of(job, &self.warden, check)?.version,
+            note,
+            ..task.receipt(tree.id())
+        };
+        Ok(Run { receipt, results })
+    }
+
+    /// How `prepare` ended, if it ran and failed.
+    fn prepare(
+        &mut self,
+        check: &CheckSpec,
+        site: Site,
+        is_judged: bool,
+        log: &mut Log,
+    ) -> Result<Option<(Ending, Sandbox)>> {
+        // Unconfined, a step such as `pip install -e .` would point the user's own environment at the scratch checkout.
+        let is_safe = is_judged || check.detected || self.warden.backend().is_some();
+        let Some(command) = check.prepare.as_ref().filter(|_| is_safe) else { return Ok(None) };
+        let step = (command.to_string(), check.cwd.clone());
+        if self.prepared.contains(&step) {
+            return Ok(None);
+        }
+        (self.job.progress)(Progress::Preparing { command: command.to_string() });
+        let (ending, sandbox) = self.start(command, check, site, true, log)?;
+        self.toolchains.forget();
+        // A guessed step is not worth a second wait for the network.
+        if ending.is_success() || check.detected {
+            self.prepared.insert(step);
+        }
+        Ok((!ending.is_success()).then_some((ending, sandbox)))
+    }
+
+    fn start(
+        &mut self,
+        command: &CheckCommand,
+        check: &CheckSpec,
+        site: Site,
+        network: bool,
+        log: &mut Log,
+    ) -> Result<(Ending, Sandbox)> {
+        let (job, root) = (self.job, self.root(site)?);
+        let tools = self.toolchains.of(job, &self.warden, check)?;
+        let dir = if check.cwd.is_root() { root.clone() } else { file_in(&root, &check.cwd) };
+        let mut process =
+            Process::of(command).dir(&dir).timeout(Duration::from_secs(check.timeout_secs));
+        let (mut writable, mut import_roots) = (vec![root], Vec::new());
+        if let Some(scratch) = self.scratch.as_ref().filter(|_| site == Site::Scratch) {
+            process = scratch.equip(job, process, check)?;
+            if self.warden.backend() == Some(Backend::Landlock) {
+                // The shared temp folder is closed if the repository lies in it.
+                process = process.env("TMPDIR", scratch.temp());
+            }
+            (writable, import_roots) =
+                (scratch.writable(), scratch.import_roots(job, &tools.site_packages));
+        }
+        let (process, sandbox) = self.warden.confine(process, &writable, network);
+        let process = environment::apply(process, check, &tools, &dir, &import_roots);
+        Ok((process.stream(&mut |bytes| log.feed(bytes))?, sandbox))
+    }
+
+    fn root(&mut self, site: Site) -> Result<PathBuf> {
+        Ok(if site == Site::Scratch { self.scratch()?.root() } else { self.job.repo.root() }
+            .to_owned())
+    }
+}
+
+/// With the cause, as a clause, when the check is unavailable.
+fn status_of(ending: &Ending, results: &Results) -> (ReceiptStatus, Option<String>) {
+    let has_failures = results.counts.is_some_and(|counts| counts.failed > 0);
+    match ending {
+        Ending::NotStarted(why) => (ReceiptStatus::Unavailable, Some(why.clone())),
+        Ending::TimedOut => (ReceiptStatus::TimedOut, None),
+        Ending::Exited(0) if !has_failures => (ReceiptStatus::Passed, None),
+        Ending::Exited(code) if !has_failures && results.failures().next().is_none() => {
+            match missing_tool(*code, results) {
+                Some(why) => (ReceiptStatus::Unavailable, Some(why)),
+                None => (ReceiptStatus::Failed, None),
+            }
+        }
+        Ending::Exited(_) | Ending::Signalled(_) => (ReceiptStatus::Failed, None),
+    }
+}
+
+/// The line in which a shell, Python, Cargo or a version manager says that a tool is not there.
+fn missing_tool(code: i32, results: &Results) -> Option<String> {
+    let says_so = |line: &&String| {
+        let (speaker, complaint) = line.split_once(": ").unwrap_or_default();
+        code == NOT_FOUND
+            && (line.ends_with("not found") || line.ends_with("No such file or directory"))
+            || speaker.contains("python")
+                && !speaker.contains(' ')
+                && complaint.starts_with("No module named ")
+            || speaker == "error"
+                && (complaint.starts_with("no such command")
+                    || complaint.contains("is not installed"))
+    };
+    let line = results.tail.iter().rev().take(20).find(says_so)?;
+    // The start is the path of a shell or an interpreter, which differs between machines.
+    let complaint = line
+        .split(": ")
+        .skip(1)
+        .filter(|part| !part.starts_with("line ") && part.parse::<u32>().is_err());
+    Some(text::clip(complaint.collect::<Vec<_>>().join(": ").trim_end_matches('.'), 200))
+}
+
+fn report_in(file: &Path, root: &Path, log: &mut Log) -> Option<Results> {
+    let is_readable = file
+        .metadata()
+        .is_ok_and(|found| found.is_file() && found.len() <= limits::DOCUMENT_BYTES as u64);
+    let bytes = fs::read(Some(file).filter(|_| is_readable)?).ok()?;
+    let xml = text::decode_lossy(&bytes).replace(&format!("{}/", root.display()), "");
+    let mut results = read_junit(&xml)
+        .map_err(|why| {
+            log.feed(format!("\nambit: could not read the JUnit report: {why}\n").as_bytes())
+        })
+        .ok()?;
+    for test in &mut results.tests {
+        (test.id, test.name, test.excerpt) =
+            (log.redact(&test.id), log.redact(&test.name), log.redact(&test.excerpt));
+    }
+    Some(results)
+}
+
+/// The values of credential-like variables. A short one would be found in innocent text.
+fn secrets(check: &CheckSpec) -> Vec<String> {
+    let inherited =
+        std::env::vars_os().map(|(name, value)| (name.to_string_lossy().into_owned(), value));
+    let named =
+        environment::declared(check).filter_map(|(name, value)| Some((name.to_owned(), value?)));
+    let values =
+        inherited.chain(named).filter_map(|(name, value)| Some((name, value.into_string().ok()?)));
+    values
+        .filter(|(name, value)| value.len() >= 8 && is_credential(name, value))
+        .map(|(_, value)| value)
+        .collect()
+}

@@ -1,0 +1,133 @@
+//! Which checks exist, and which of them a change requires.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
+use ambit_domain::{
+    CheckKind, CheckSpec, Code, Notes, Observation, RepoPath, Result, Tree, names, text,
+};
+use ambit_infra::git::Repo;
+use ambit_policy::Policy;
+use ambit_policy::detect::{Tool, detect};
+
+use super::toolchain::{has_tool, words};
+
+/// The checks that the base declares; failing that, those that are detected.
+pub(crate) fn defined(
+    policy: &Policy,
+    base: &dyn Tree,
+    head: &dyn Tree,
+    repo: &Repo,
+    notes: &mut Notes,
+) -> Result<Vec<CheckSpec>> {
+    if let Some(declared) = policy.checks() {
+        return Ok(declared.to_vec());
+    }
+    let missing = RefCell::new(BTreeSet::new());
+    let tools = |tool: Tool, folder: &RepoPath| {
+        let found = has_tool(repo, folder, tool.name());
+        missing.borrow_mut().extend((!found).then_some(tool));
+        found
+    };
+    let mut checks = detect(base, &tools)?;
+    let in_head = detect(head, &tools)?;
+    let same_gate = |a: &CheckSpec, b: &CheckSpec| {
+        a.cwd == b.cwd
+            && a.kind == b.kind
+            && (a.source == b.source || words(&a.run).first() == words(&b.run).first())
+    };
+    // The change's own project brings its own checks. But a script that it adds to a package that
+    // was already there could be anything, and would make a gate of the change's own choosing.
+    let is_own_script =
+        |check: &CheckSpec| check.source.ends_with("package.json") && base.has(&check.source);
+    let mut added = in_head;
+    added.retain(|new| !is_own_script(new) && !checks.iter().any(|old| same_gate(old, new)));
+    let (kept, gone): (Vec<_>, Vec<_>) =
+        checks.drain(..).partition(|check| check.cwd.is_root() || head.has(check.cwd.as_str()));
+    checks = kept;
+    let listed = |checks: &[CheckSpec]| text::list(checks.iter().map(|check| &check.name), 8);
+    if !gone.is_empty() {
+        notes.assume(format!(
+            "The change removes the folders of these checks, so they were not run: {}.",
+            listed(&gone)
+        ));
+    }
+    for check in &mut added {
+        while checks.iter().any(|old| names::same(&old.name, &check.name)) {
+            check.name.insert_str(0, "new:");
+        }
+    }
+    if !added.is_empty() {
+        notes.assume(format!("These checks were detected in the change itself, as the base has no such project or tests: {}.", listed(&added)));
+    }
+    checks.extend(added);
+    let missing = missing.into_inner();
+    if !missing.is_empty() {
+        notes.assume(format!(
+            "Checks were detected without these tools, which are not installed: {}.",
+            text::list(missing, 8)
+        ));
+    }
+    Ok(policy.with_organisation_checks(checks))
+}
+
+/// Those of `defined` whose `when` the change meets, and those that policy names.
+pub(crate) fn required(
+    policy: &Policy,
+    defined: &[CheckSpec],
+    changed: &[RepoPath],
+    all: bool,
+    notes: &mut Notes,
+) -> Vec<CheckSpec> {
+    let demands = policy.must_run(changed);
+    for demand in demands.iter().filter(|demand| named(&demand.name, defined).is_empty()) {
+        let known: Vec<_> = defined.iter().map(|check| check.name.as_str()).collect();
+        let hint = names::unknown("check", &demand.name, &known).help.clone().unwrap_or_default();
+        let message =
+            format!("Policy requires the check `{}`, and there is no such check.", demand.name);
+        let help = format!("{hint} Checks are defined in .agent/checks.yaml.");
+        notes.observe(Observation::new(Code::CheckMissing, message).rule(&demand.rule).help(help));
+    }
+    let demanded: Vec<_> = demands.iter().flat_map(|demand| named(&demand.name, defined)).collect();
+    let is_met = |check: &CheckSpec| {
+        check.when.is_empty()
+            || changed.iter().any(|path| check.when.iter().any(|pattern| pattern.restricts(path)))
+    };
+    defined
+        .iter()
+        .filter(|check| all || is_met(check) || demanded.contains(check))
+        .cloned()
+        .collect()
+}
+
+/// The checks that a name in policy stands for: its own, else those that Ferrify means by it, else
+/// each project's of that name.
+pub(crate) fn named<'a>(name: &str, defined: &'a [CheckSpec]) -> Vec<&'a CheckSpec> {
+    let those = |fits: &dyn Fn(&CheckSpec) -> bool| {
+        Some(defined.iter().filter(|check| fits(check)).collect::<Vec<_>>())
+            .filter(|found| !found.is_empty())
+    };
+    let ferrify = [
+        ("CargoFmtCheck", "fmt", CheckKind::Format),
+        ("CargoCheck", "check", CheckKind::Build),
+        ("CargoClippy", "clippy", CheckKind::Lint),
+        ("TargetedTests", "test", CheckKind::Test),
+    ];
+    let meant = ferrify.into_iter().find(|(known, ..)| names::same(known, name));
+    let by_ferrify = || {
+        let (_, subcommand, kind) = meant?;
+        let runs_it = |check: &CheckSpec| {
+            words(&check.run).windows(2).any(|pair| pair == ["cargo", subcommand])
+        };
+        those(&runs_it)
+            .filter(|_| kind != CheckKind::Test)
+            .or_else(|| those(&|check| check.kind == kind))
+    };
+    let in_any_project = |check: &CheckSpec| {
+        check.detected && check.name.rsplit(':').next().is_some_and(|own| names::same(own, name))
+    };
+    those(&|check| names::same(&check.name, name))
+        .or_else(by_ferrify)
+        .or_else(|| those(&in_any_project))
+        .unwrap_or_default()
+}

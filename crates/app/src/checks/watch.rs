@@ -1,0 +1,70 @@
+//! Notices a check that alters the files it was meant to judge.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use ambit_domain::{Change, Entry, FileMode, RepoPath, Result, Tree};
+
+use super::Job;
+
+/// Inode, size and change time. No program can write a file and keep the last as it was.
+type Stamp = Option<(u64, u64, i64, i64)>;
+
+pub(super) fn file_in(root: &Path, path: &RepoPath) -> PathBuf {
+    root.join(OsStr::from_bytes(&path.to_bytes()))
+}
+
+pub(super) fn stamp(file: &Path) -> Stamp {
+    let found = file.symlink_metadata().ok()?;
+    Some((found.ino(), found.size(), found.ctime(), found.ctime_nsec()))
+}
+
+/// The judged tree's files in one checkout, as they were before a check.
+pub(super) struct Watch<'a> {
+    job: &'a Job<'a>,
+    root: PathBuf,
+    stamps: Vec<Stamp>,
+}
+
+impl<'a> Watch<'a> {
+    pub(super) fn start(job: &'a Job<'a>, root: &Path) -> Self {
+        let stamps =
+            job.head.entries().iter().map(|entry| stamp(&file_in(root, &entry.path))).collect();
+        Self { job, root: root.to_owned(), stamps }
+    }
+
+    /// The files whose content or mode is no longer the judged tree's.
+    pub(super) fn altered(self) -> Result<Vec<RepoPath>> {
+        let Job { repo, head, base_commit, .. } = self.job;
+        let entries = head.entries().iter().zip(&self.stamps);
+        let touched =
+            entries.filter(|(entry, before)| stamp(&file_in(&self.root, &entry.path)) != **before);
+        let touched: Vec<&Entry> = touched
+            .map(|(entry, _)| entry)
+            .filter(|entry| entry.mode != FileMode::Submodule)
+            .collect();
+        if touched.is_empty() {
+            Ok(Vec::new())
+        } else if self.root == repo.root() {
+            // Only git knows what its filters and line-end settings make of a file.
+            let now =
+                repo.snapshot(*base_commit, &|path| head.entry(path.as_str()).is_none())?.tree;
+            let differing =
+                Change::differing(*head, &now).into_iter().filter(|(_, (was, _))| was.is_some());
+            Ok(differing.map(|(path, _)| path.clone()).collect())
+        } else {
+            let mut altered = Vec::new();
+            for entry in touched {
+                let file = file_in(&self.root, &entry.path);
+                let now = file.is_file().then(|| fs::read(&file).ok()).flatten();
+                if now.is_none() || head.bytes(entry.path.as_str())?.as_deref() != now.as_deref() {
+                    altered.push(entry.path.clone());
+                }
+            }
+            Ok(altered)
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Runs on other trees than the judged one, each made only when it could tell something.
+//!
+//! | Question | Tree |
+//! | --- | --- |
+//! | Was it already failing? Did a test stop running? | the base |
+//! | Did an expectation change? | the base's tests on the new code |
+//! | Is the fix proven? | the base, or the new tests on the base's code |
+//!
+//! A test can fail only because a scratch checkout is not the work tree. So where a failure would
+//! accuse the change or prove its fix, the same test must also pass in a scratch checkout.
+
+mod fix;
+mod suite;
+mod trees;
+
+use ambit_domain::{
+    CheckKind, CheckSpec, Code, Notes, ReceiptStatus, Replay, RepoPath, Result, Results,
+};
+use ambit_policy::detect::is_presumed;
+use ambit_review::runs::{self, Run};
+
+use crate::checks::{Job, Lab, Runs, Task, named};
+use trees::{Subject, Trees, with_names};
+
+pub(crate) struct Experiments<'a> {
+    job: &'a Job<'a>,
+    lab: Lab<'a>,
+    trees: Trees,
+    replays: Vec<Replay>,
+}
+
+impl<'a> Experiments<'a> {
+    pub(crate) fn new(job: &'a Job<'a>, lab: Lab<'a>) -> Self {
+        Self { job, lab, trees: Trees::default(), replays: Vec::new() }
+    }
+
+    /// Explains each failure among `judged`, and probes each test suite that did not fail anew.
+    pub(crate) fn conduct(mut self, judged: &[(&Task, Run)], notes: &mut Notes) -> Result<Runs> {
+        let (mut receipts, mut suites, mut broken) = (Vec::new(), Vec::new(), Vec::new());
+        for (task, run) in judged {
+            let check = &task.check;
+            if run.receipt.status.is_failure()
+                && !(check.kind == CheckKind::Test && run.found_no_test())
+            {
+                // A build error fails every check that builds. One look at the base is enough.
+                let is_echo = broken
+                    .iter()
+                    .any(|earlier: &&Run| has_same_errors(&earlier.results, &run.results));
+                let can_compare = self.job.base_commit.is_some() && run.is_conclusive() && !is_echo;
+                let base = can_compare.then(|| self.run(task, Subject::Base)).transpose()?;
+                let failure = runs::failure(check, run, base.as_ref());
+                if base.is_some_and(|base| self.is_not_kept(check, &base, failure.code)) {
+                    notes.assume(format!(
+                        "The base does not pass `{}` and nothing requires it, so the project is taken not to use it.",
+                        check.run
+                    ));
+                    self.replays.push(Replay {
+                        purpose: "a check that the project does not keep".to_owned(),
+                        receipt: run.receipt.clone(),
+                    });
+                    continue;
+                }
+                broken.extend((failure.code == Code::CheckFailed).then_some(run));
+                suites.extend(
+                    (failure.code != Code::CheckFailed && is_suite(check, run))
+                        .then_some((*task, run)),
+                );
+                notes.observe(failure);
+            } else if run.receipt.status != ReceiptStatus::Unavailable && is_suite(check, run) {
+                suites.push((*task, run));
+            }
+            receipts.push(run.receipt.clone());
+        }
+        // A change that fails has more pressing things to mend than what these would find.
+        if broken.is_empty() && !self.job.change.is_empty() {
+            for (task, run) in suites.iter().filter(|_| self.job.base_commit.is_some()) {
+                let others = judged.iter().filter(|(other, _)| other.check.name != task.check.name);
+                self.probe(
+                    task,
+                    run,
+                    &others.map(|(_, run)| &run.results).collect::<Vec<_>>(),
+                    notes,
+                )?;
+            }
+            self.prove_fix(&suites, notes)?;
+        }
+        Ok(Runs { receipts, replays: self.replays })
+    }
+
+    /// Whether `check` was only presumed, and the base shows that the project does not hold itself to it.
+    fn is_not_kept(&self, check: &CheckSpec, base: &Run, verdict: Code) -> bool {
+        let changed: Vec<RepoPath> = self.job.change.paths().cloned().collect();
+        let is_demanded = |name: &str| !named(name, std::slice::from_ref(check)).is_empty();
+        // Unformatted code beside unformatted code is no news. A new lint error is.
+        let is_unformatted =
+            check.kind == CheckKind::Format && !base.results.diagnostics.is_empty();
+        is_presumed(check)
+            && base.receipt.status == ReceiptStatus::Failed
+            && (is_unformatted || verdict == Code::CheckPreexisting)
+            && !self.job.policy.must_run(&changed).iter().any(|demand| is_demanded(&demand.name))
+    }
+
+    /// The check on `subject`, asked to name its tests, and listed among the report's replays.
+    fn run(&mut self, task: &Task, subject: Subject) -> Result<Run> {
+        let tree = self.trees.get(self.job, subject)?;
+        let task = with_names(task, &tree)?;
+        let earlier =
+            if subject == Subject::Base { self.lab.earlier_pass(&task, &tree)? } else { None };
+        let run = earlier.map_or_else(|| self.lab.replay(&task, &tree, subject.purpose()), Ok)?;
+        if self.replays.iter().all(|replay| replay.receipt.log != run.receipt.log) {
+            self.replays.push(Replay {
+                purpose: subject.purpose().to_owned(),
+                receipt: run.receipt.clone(),
+            });
+        }
+        Ok(run)
+    }
+}
+
+fn is_suite(check: &CheckSpec, run: &Run) -> bool {
+    check.kind == CheckKind::Test || check.kind == CheckKind::Custom && run.results.counts.is_some()
+}
+
+fn has_same_errors(a: &Results, b: &Results) -> bool {
+    let mut errors = b.diagnostics.iter().filter(|diagnostic| diagnostic.is_error);
+    b.ran().unwrap_or(0) == 0
+        && errors.any(|error| error.message.starts_with("error") && a.diagnostics.contains(error))
+}
