@@ -2,6 +2,7 @@
 //!
 //! Invariant: no I/O, and broken input still gives answers.
 
+pub mod edit;
 pub mod facts;
 mod language;
 pub mod patch;
@@ -10,6 +11,7 @@ pub mod shell;
 mod source;
 pub mod structural;
 pub mod testing;
+pub mod unified;
 
 pub use language::Language;
 pub use source::{Source, Unparsed, descendants, walk};

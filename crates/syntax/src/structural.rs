@@ -35,7 +35,7 @@ pub fn has_variables(text: &str) -> bool {
 }
 
 /// The place and name of each `$X`, `$_`, `$$$` and `$$$XS`.
-fn variables(text: &str) -> impl Iterator<Item = (Range<usize>, &str)> {
+pub(crate) fn variables(text: &str) -> impl Iterator<Item = (Range<usize>, &str)> {
     text.match_indices('$').filter_map(|(start, _)| {
         let (before, rest) = text.split_at_checked(start)?;
         let after = rest.trim_start_matches('$');
@@ -59,7 +59,9 @@ impl Pattern {
         }
         // A fragment only parses as what it is in the right surroundings.
         let surroundings: &[(&str, &str)] = match language {
-            Language::Rust => &[("fn f() { ", " }"), ("", ""), ("fn f() { ", "; }")],
+            Language::Rust => {
+                &[("fn f() { ", " }"), ("", ""), ("fn f() { ", "; }"), ("type T = ", ";")]
+            }
             Language::Go => &[("package p\nfunc f() {\n", "\n}\n"), ("package p\n", "\n")],
             Language::Python => &[("", "\n")],
             _ => &[("", ""), ("function f() { ", " }"), ("class C { ", " }")],

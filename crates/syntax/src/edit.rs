@@ -1,0 +1,30 @@
+//! Edits to one file's text: by symbol, by pattern, or by the hunks of a patch.
+//!
+//! Invariant: bytes that an edit does not aim at stay as they are, and new lines take the file's
+//! line ends. An edit that does not fit is an error, never a guess.
+
+mod faults;
+mod fragment;
+mod hunks;
+mod layout;
+mod lead;
+mod rewrite;
+mod symbols;
+#[cfg(test)]
+mod tests;
+
+use ambit_domain::{Error, ErrorCode};
+
+pub use faults::{Fault, new_fault};
+pub use hunks::{apply_chunks, apply_hunks};
+pub use rewrite::Rewrite;
+pub use symbols::Declared;
+
+/// `message` is made of full sentences, as it becomes a finding.
+fn misfit(message: impl Into<String>) -> Error {
+    Error::new(ErrorCode::Input, message)
+}
+
+fn slice(text: &str, bytes: impl std::slice::SliceIndex<str, Output = str>) -> &str {
+    text.get(bytes).unwrap_or_default()
+}

@@ -1,0 +1,195 @@
+//! How a file ends and indents its lines, and new code set to match.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::fragment::Fragment;
+use super::slice;
+use crate::{Language, Node};
+
+/// The line end that most of `text` uses.
+pub(super) fn line_end(text: &str) -> &'static str {
+    if text.matches("\r\n").count() * 2 > text.matches('\n').count() { "\r\n" } else { "\n" }
+}
+
+pub(super) fn line_start(text: &str, byte: usize) -> usize {
+    slice(text, ..byte).rfind('\n').map_or(0, |end| end + 1)
+}
+
+/// The indentation of the line that holds `byte`.
+pub(super) fn indent_at(text: &str, byte: usize) -> &str {
+    indent_of(slice(text, line_start(text, byte)..))
+}
+
+pub(super) fn indent_of(line: &str) -> &str {
+    slice(line, ..line.len() - line.trim_start_matches([' ', '\t']).len())
+}
+
+/// One level of indentation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Step {
+    Tab,
+    Spaces(usize),
+}
+
+impl Step {
+    /// The commonest step from one line to the next.
+    fn of<'t>(lines: impl Iterator<Item = &'t str>) -> Option<Self> {
+        let (mut votes, mut previous) = (BTreeMap::<Self, usize>::new(), "");
+        for line in lines.filter(|line| is_structural(line)) {
+            let indent = indent_of(line);
+            match indent.strip_prefix(previous) {
+                None | Some("") => {}
+                Some(step) if step.starts_with('\t') => *votes.entry(Self::Tab).or_default() += 1,
+                Some(step) => *votes.entry(Self::Spaces(step.len())).or_default() += 1,
+            }
+            previous = indent;
+        }
+        votes.into_iter().rev().max_by_key(|(_, votes)| *votes).map(|(step, _)| step)
+    }
+
+    fn text(self) -> String {
+        match self {
+            Self::Tab => "\t".to_owned(),
+            Self::Spaces(width) => " ".repeat(width),
+        }
+    }
+}
+
+/// Blank lines and the ` * ` lines of a block comment say nothing about nesting.
+fn is_structural(line: &str) -> bool {
+    !line.trim().is_empty() && !line.trim_start().starts_with('*')
+}
+
+pub(super) struct Layout {
+    language: Language,
+    step: Option<Step>,
+    pub line_end: &'static str,
+}
+
+impl Layout {
+    pub(super) fn of(language: Language, file: &str) -> Self {
+        Self { language, step: Step::of(file.lines()), line_end: line_end(file) }
+    }
+
+    /// `code` as it should stand at `indent`. Its first line gets no indentation, and its last no end.
+    pub(super) fn fit(&self, code: &str, indent: &str) -> String {
+        let code = code.replace("\r\n", "\n");
+        let code =
+            slice(&code, line_start(&code, code.len() - code.trim_start().len())..).trim_end();
+        let lines = movable_lines(self.language, code.trim_start());
+        let later = || lines.iter().skip(1).filter(|(_, movable)| *movable).map(|(line, _)| *line);
+        let margin = self.margin(code, indent, later());
+        let unindented = |line| unindent(line, margin);
+        let steps = self.conversion(["."].into_iter().chain(later().map(unindented)));
+        let mut fitted = String::new();
+        for (index, (line, movable)) in lines.iter().enumerate() {
+            if index > 0 {
+                fitted.push_str(self.line_end);
+            }
+            if index == 0 || !movable {
+                fitted.push_str(line);
+            } else if !line.trim().is_empty() {
+                fitted.push_str(indent);
+                let mut line = unindented(line);
+                while let Some((rest, to)) =
+                    steps.as_ref().and_then(|(from, to)| Some((line.strip_prefix(from)?, to)))
+                {
+                    fitted.push_str(to);
+                    line = rest;
+                }
+                fitted.push_str(line);
+            }
+        }
+        fitted
+    }
+
+    /// The indentation that all of `code` carries. Code that was copied from its first word on has
+    /// none on its first line, and the file's on the rest.
+    fn margin<'t>(
+        &self,
+        code: &'t str,
+        indent: &'t str,
+        later: impl Iterator<Item = &'t str>,
+    ) -> &'t str {
+        let own = indent_of(code);
+        let least = later
+            .filter(|line| is_structural(line))
+            .map(indent_of)
+            .min_by_key(|indent| indent.len());
+        let Some(least) = least.filter(|least| own.is_empty() && least.starts_with(indent)) else {
+            return own;
+        };
+        // A Python body is deeper than its header. Elsewhere a closing bracket comes back to it.
+        let was_copied = match self.language {
+            Language::Python if code.starts_with(['@', '#']) => least == indent,
+            Language::Python => {
+                self.step.is_some_and(|step| least == [indent, &step.text()].concat())
+            }
+            _ => least == indent && code.ends_with(['}', ';', ',']),
+        };
+        if was_copied { indent } else { own }
+    }
+
+    /// The code's step and the file's, if they differ. Lines aligned to a bracket keep their spaces.
+    fn conversion<'t>(
+        &self,
+        lines: impl Iterator<Item = &'t str> + Clone,
+    ) -> Option<(String, String)> {
+        let (from, to) = (Step::of(lines.clone())?, self.step?);
+        let is_regular = match (from, to) {
+            (Step::Spaces(width), Step::Spaces(_)) => lines
+                .filter(|line| is_structural(line))
+                .all(|line| indent_of(line).len().is_multiple_of(width)),
+            _ => true,
+        };
+        (from != to && is_regular).then(|| (from.text(), to.text()))
+    }
+
+    /// Moves the later lines of code that was taken from this file from one indentation to another.
+    pub(super) fn shift(&self, code: &str, from: &str, to: &str) -> String {
+        if from == to {
+            return code.to_owned();
+        }
+        let lines = movable_lines(self.language, code).into_iter().enumerate();
+        let moved = lines.map(|(index, (line, movable))| {
+            if index > 0 && movable && !line.trim().is_empty() {
+                [to, unindent(line, from)].concat()
+            } else {
+                line.to_owned()
+            }
+        });
+        moved.collect::<Vec<_>>().join("\n")
+    }
+}
+
+fn unindent<'t>(line: &'t str, margin: &str) -> &'t str {
+    line.strip_prefix(margin).unwrap_or_else(|| line.trim_start_matches([' ', '\t']))
+}
+
+/// Each line, and whether it may move. Indenting a line inside a string would change the string.
+fn movable_lines(language: Language, code: &str) -> Vec<(&str, bool)> {
+    let mut strings: Vec<Range<usize>> = Vec::new();
+    if let Some(fragment) = code.contains('\n').then(|| Fragment::parse(language, code)).flatten() {
+        let mut docstring = None;
+        fragment.walk(|node, bytes| {
+            if language == Language::Python && node.kind() == "expression_statement" {
+                docstring = node.child(0).filter(|_| node.child_count() == 1).map(|only| only.id());
+            }
+            strings.extend((is_string(node) && docstring != Some(node.id())).then_some(bytes));
+            !is_string(node)
+        });
+    }
+    let mut start = 0;
+    let line = |line: &'_ str| {
+        let string = strings.get(strings.partition_point(|string| string.end <= start));
+        let movable = string.is_none_or(|string| string.start >= start);
+        start += line.len() + 1;
+        movable
+    };
+    code.split('\n').zip(code.split('\n').map(line)).collect()
+}
+
+fn is_string(node: Node<'_>) -> bool {
+    matches!(node.kind(), "string" | "template_string" | "string_literal" | "raw_string_literal")
+}

@@ -1,0 +1,226 @@
+//! Replaces, deletes or adds to the declarations of a file.
+
+use std::ops::Range;
+
+use ambit_domain::{Result, names, text};
+
+use super::fragment::Fragment;
+use super::layout::{Layout, indent_at, line_start};
+use super::{lead, misfit, slice};
+use crate::facts::{self, Symbol, SymbolKind};
+use crate::{Language, Node, Source};
+
+const CANDIDATES: usize = 30;
+
+/// One declaration, found in its file. Each edit returns the file's new text.
+pub struct Declared<'s> {
+    source: &'s Source,
+    symbol: Symbol,
+    /// With its comments, documentation and attributes.
+    bytes: Range<usize>,
+    /// Another name that the same statement declares.
+    shares_with: Option<String>,
+    layout: Layout,
+}
+
+impl<'s> Declared<'s> {
+    /// `line` chooses between declarations of one name: overloads, accessors, `cfg` variants.
+    pub fn find(source: &'s Source, selector: &str, line: Option<u32>) -> Result<Self> {
+        let symbols = facts::symbols(source);
+        // Go's tools write a method as `(*Cart).Total`.
+        let named = facts::find(&symbols, &selector.replace(['(', ')', '*'], ""));
+        let chosen: Vec<_> = named
+            .iter()
+            .filter(|symbol| line.is_none_or(|line| symbol.full.has_line(line)))
+            .collect();
+        let &[&symbol] = chosen.as_slice() else {
+            return Err(not_one(selector, &named, &symbols, line.filter(|_| chosen.is_empty())));
+        };
+        let shares = |other: &&Symbol| other.span == symbol.span && other.name != symbol.name;
+        let Range { start, end } = symbol.full.bytes;
+        // A Python comment that ends a body takes in the carriage return after it.
+        let end = slice(source.text(), ..end).trim_end().len();
+        Ok(Self {
+            source,
+            bytes: lead::with_comments_above(source, start)..end,
+            shares_with: symbols.iter().find(shares).map(|other| other.name.clone()),
+            layout: Layout::of(source.language(), source.text()),
+            symbol: symbol.clone(),
+        })
+    }
+
+    pub fn replace(&self, code: &str) -> Result<String> {
+        let mut new = self.fit(code)?;
+        if self.separator().is_some_and(|(mark, _)| new.ends_with(mark)) {
+            new.pop();
+        }
+        let old = slice(self.source.text(), self.bytes.clone());
+        let merged = lead::merge(self.source.language(), old, &new, &self.new_line());
+        Ok(self.splice(self.bytes.clone(), &merged))
+    }
+
+    pub fn insert_after(&self, code: &str) -> Result<String> {
+        let mut new = self.fit(code)?;
+        let (text, end) = (self.source.text(), self.end());
+        let is_listed = self.container().is_some_and(|list| is_comma_list(self.source, list));
+        let comma = if is_listed && self.separator().is_none() { "," } else { "" };
+        if is_listed && comma.is_empty() && !new.ends_with(',') {
+            new.push(',');
+        }
+        let blank = self.layout.line_end.repeat(self.blank_lines_between(&new));
+        let rest_of_line = slice(text, self.bytes.end..end);
+        Ok(self.splice(
+            self.bytes.end..end,
+            &[comma, rest_of_line, &blank, &self.new_line(), &new].concat(),
+        ))
+    }
+
+    pub fn delete(&self) -> Result<String> {
+        if let Some(other) = &self.shares_with {
+            let message = format!(
+                "The statement that declares `{}` also declares `{other}`.",
+                self.symbol.name
+            );
+            return Err(misfit(message).with_help("Use `replace_symbol` to write it anew."));
+        }
+        let (text, start, end) = (self.source.text(), self.bytes.start, self.end());
+        if self.is_all_of_a_python_block() {
+            return Ok(self.splice(start..end, "pass"));
+        }
+        let (before, after) = (slice(text, ..line_start(text, start)), slice(text, end..));
+        let (rest_of_line, below) = after.split_once('\n').unwrap_or((after, ""));
+        if !slice(text, before.len()..start).trim().is_empty() || !rest_of_line.trim().is_empty() {
+            return Ok(self.splice(start..text.len() - after.trim_start_matches(' ').len(), ""));
+        }
+        // Of the gaps above and below, one goes with it: the one that a neighbour does not need.
+        let above = before.trim_end();
+        let filled = slice(before, above.len()..).find('\n').filter(|_| !above.is_empty());
+        let (filled, gap_above) = before.split_at(filled.map_or(0, |end| above.len() + end + 1));
+        let (gap_below, rest) =
+            below.split_at(line_start(below, below.len() - below.trim_start().len()));
+        let is_last = rest.trim().is_empty() || rest.trim_start().starts_with(['}', ')']);
+        let is_first = above.is_empty() || above.ends_with(['{', '(', ':']);
+        let keeps_above = !is_last && (is_first || gap_above.len() > gap_below.len());
+        let gap = if keeps_above { gap_above } else { gap_below };
+        Ok([filled, gap, rest].concat())
+    }
+
+    fn fit(&self, code: &str) -> Result<String> {
+        if code.trim().is_empty() {
+            return Err(misfit("The new text is empty.")
+                .with_help("To remove a symbol, use `delete_symbol`."));
+        }
+        // An error that the file already has could swallow a new one, so the text must stand alone.
+        let is_broken = || {
+            Fragment::parse(self.source.language(), code.trim()).is_some_and(|new| !new.is_sound())
+        };
+        if self.source.root().has_error() && is_broken() {
+            return Err(misfit("The new text has a syntax error."));
+        }
+        Ok(self.layout.fit(code, self.indent()))
+    }
+
+    fn indent(&self) -> &str {
+        indent_at(self.source.text(), self.bytes.start)
+    }
+
+    fn new_line(&self) -> String {
+        [self.layout.line_end, self.indent()].concat()
+    }
+
+    /// The `,` or `;` that follows the declaration without being part of it, and where that ends.
+    fn separator(&self) -> Option<(char, usize)> {
+        let text = self.source.text();
+        let after = slice(text, self.bytes.end..).trim_start_matches([' ', '\t']);
+        let mark = after.chars().next().filter(|mark| matches!(mark, ',' | ';'))?;
+        Some((mark, text.len() - after.len() + 1))
+    }
+
+    /// Past the separator, and past a comment on the same line.
+    fn end(&self) -> usize {
+        let end = self.separator().map_or(self.bytes.end, |(_, end)| end);
+        let rest = slice(self.source.text(), end..).lines().next().unwrap_or_default();
+        let mark = if self.source.language() == Language::Python { "#" } else { "//" };
+        if rest.trim_start().starts_with(mark) { end + rest.len() } else { end }
+    }
+
+    /// The node among whose children the declaration stands.
+    fn container(&self) -> Option<Node<'s>> {
+        let Range { start, end } = self.symbol.full.bytes;
+        let innermost = self.source.root().descendant_for_byte_range(start, end);
+        let is_list = |node: &Node<'_>| node.kind() == "block" || node.byte_range() != (start..end);
+        std::iter::successors(innermost, Node::parent).find(is_list)
+    }
+
+    fn is_all_of_a_python_block(&self) -> bool {
+        self.source.language() == Language::Python
+            && self.container().is_some_and(|block| {
+                block.kind() == "block"
+                    && block
+                        .named_children(&mut block.walk())
+                        .filter(|child| !child.is_extra())
+                        .count()
+                        == 1
+            })
+    }
+
+    fn blank_lines_between(&self, new: &str) -> usize {
+        use SymbolKind::{Constant, Field, Variable, Variant};
+        let is_small = matches!(self.symbol.kind, Field | Variant | Constant | Variable);
+        match self.source.language() {
+            _ if matches!(self.symbol.kind, Variant) || is_small && !new.contains('\n') => 0,
+            Language::Rust | Language::Go if self.symbol.kind == Field => 0,
+            Language::Python if self.indent().is_empty() => 2,
+            _ => 1,
+        }
+    }
+
+    fn splice(&self, bytes: Range<usize>, new: &str) -> String {
+        let text = self.source.text();
+        [slice(text, ..bytes.start), new, slice(text, bytes.end..)].concat()
+    }
+}
+
+fn is_comma_list(source: &Source, list: Node<'_>) -> bool {
+    match list.kind() {
+        "field_declaration_list" => source.language() == Language::Rust,
+        kind => matches!(kind, "enum_variant_list" | "enum_body" | "object"),
+    }
+}
+
+/// Why `selector` does not name exactly one symbol, with the candidates.
+fn not_one(
+    selector: &str,
+    named: &[&Symbol],
+    all: &[Symbol],
+    missed: Option<u32>,
+) -> ambit_domain::Error {
+    let selector = text::clip(selector, 200);
+    let describe = |symbol: &&Symbol| {
+        let of = symbol.implements.as_ref().map(|name| format!(", for {name}")).unwrap_or_default();
+        format!("`{}` (line {}{of})", symbol.qualified, symbol.span.first_line)
+    };
+    if !named.is_empty() {
+        let candidates = text::list(named.iter().map(describe), CANDIDATES);
+        let message = match missed {
+            Some(line) => {
+                format!("No `{selector}` is at line {line}. The candidates are {candidates}.")
+            }
+            None => format!("`{selector}` is ambiguous. The candidates are {candidates}."),
+        };
+        return misfit(message).with_help("Give its full name, or add `line` to the edit.");
+    }
+    let all: Vec<_> = all.iter().filter(|symbol| symbol.kind != SymbolKind::Impl).collect();
+    let declared = match all.as_slice() {
+        [] => "nothing".to_owned(),
+        all => text::list(all.iter().map(describe), CANDIDATES),
+    };
+    let error = misfit(format!("No symbol is named `{selector}`. The file declares {declared}."));
+    match names::nearest(
+        &selector,
+        all.iter().flat_map(|symbol| [&*symbol.qualified, &symbol.name]),
+    ) {
+        Some(near) => error.with_help(format!("Did you mean `{near}`?")),
+        None => error,
+    }
+}

@@ -1,0 +1,275 @@
+use ambit_domain::{RepoPath, Result};
+
+use super::*;
+use crate::Language::{self, Go, JavaScript, Python, Rust, TypeScript};
+use crate::Source;
+use crate::patch::{Operation, Patch};
+
+/// Makes the edit on the file as given and with CRLF, and expects the same of both.
+#[track_caller]
+fn check(language: Language, file: &str, wanted: &str, edit: impl Fn(&Source) -> Result<String>) {
+    for end in ["\n", "\r\n"] {
+        let source = Source::parse(language, file.replace('\n', end)).unwrap();
+        assert_eq!(edit(&source).unwrap(), wanted.replace('\n', end));
+    }
+}
+
+#[track_caller]
+fn replaces(language: Language, file: &str, symbol: &str, code: &str, wanted: &str) {
+    check(language, file, wanted, |source| Declared::find(source, symbol, None)?.replace(code));
+}
+
+#[track_caller]
+fn inserts(language: Language, file: &str, symbol: &str, code: &str, wanted: &str) {
+    check(language, file, wanted, |source| {
+        Declared::find(source, symbol, None)?.insert_after(code)
+    });
+}
+
+#[track_caller]
+fn deletes(language: Language, file: &str, symbol: &str, wanted: &str) {
+    check(language, file, wanted, |source| Declared::find(source, symbol, None)?.delete());
+}
+
+#[track_caller]
+fn rewrites(language: Language, file: &str, pattern: &str, replacement: &str, wanted: &str) {
+    check(language, file, wanted, |source| {
+        Ok(Rewrite::new(language, pattern, replacement)?.apply(source)?.unwrap())
+    });
+}
+
+#[test]
+fn a_replacement_keeps_each_kind_of_lead_that_it_does_not_bring() {
+    let file = "use a;\n\n/// Old.\n#[inline]\nfn f() {}\n";
+    for (code, wanted) in [
+        ("fn f() { 1 }\n", "/// Old.\n#[inline]\nfn f() { 1 }"),
+        ("/// New.\nfn f() {}", "/// New.\n#[inline]\nfn f() {}"),
+        ("#[cold]\nfn f() {}", "/// Old.\n#[cold]\nfn f() {}"),
+        ("#[cold]\n/// New.\nfn f() {}", "#[cold]\n/// New.\nfn f() {}"),
+    ] {
+        replaces(Rust, file, "f", code, &format!("use a;\n\n{wanted}\n"));
+    }
+    let file = "x = 1\n# Why.\n@cache\ndef f():\n    pass  # old\n";
+    replaces(
+        Python,
+        file,
+        "f",
+        "def f():\n    return 1",
+        "x = 1\n# Why.\n@cache\ndef f():\n    return 1\n",
+    );
+    replaces(
+        Python,
+        file,
+        "f",
+        "# Why.\n@other\ndef f(): ...",
+        "x = 1\n# Why.\n@other\ndef f(): ...\n",
+    );
+    let file = "class A {\n  /** Old. */\n  @log()\n  f(): void {}\n}\n";
+    replaces(
+        TypeScript,
+        file,
+        "A.f",
+        "/** New. */\nf() {}",
+        "class A {\n  /** New. */\n  @log()\n  f() {}\n}\n",
+    );
+    let file = "package p\n\n// F is old.\nfunc (c *C) F() {}\n";
+    replaces(
+        Go,
+        file,
+        "(*C).F",
+        "// F is new.\nfunc (c C) F() {}",
+        "package p\n\n// F is new.\nfunc (c C) F() {}\n",
+    );
+}
+
+#[test]
+fn a_method_is_indented_to_fit_however_it_was_given() {
+    let file = "class A:\n    def f(self):\n        pass\n";
+    let wanted = "class A:\n    def f(self):\n        if a:\n\n            b()\n";
+    for code in [
+        "def f(self):\n    if a:\n\n        b()\n",
+        "\n    def f(self):\n        if a:\n\n            b()\n\n",
+        "def f(self):\n        if a:\n\n            b()",
+        "def f(self):\r\n\tif a:\r\n\r\n\t\tb()",
+        "def f(self):\n  if a:\n\n    b()",
+    ] {
+        replaces(Python, file, "A.f", code, wanted);
+    }
+    let tabbed = |text: &str| text.replace("    ", "\t");
+    replaces(
+        Python,
+        &tabbed(file),
+        "A.f",
+        "def f(self):\n    if a:\n\n        b()",
+        &tabbed(wanted),
+    );
+    let wanted = "impl A {\n    fn f() {\n        g();\n    }\n}\n";
+    for code in ["fn f() {\n    g();\n}", "fn f() {\n        g();\n    }"] {
+        replaces(Rust, "impl A {\n    fn f() {}\n}\n", "A::f", code, wanted);
+    }
+}
+
+#[test]
+fn indenting_leaves_strings_as_they_are_but_moves_docstrings() {
+    let code = "def f(self):\n    '''One.\n    Two.'''\n    return '''a\nb'''";
+    let wanted =
+        "class A:\n    def f(self):\n        '''One.\n        Two.'''\n        return '''a\nb'''\n";
+    replaces(Python, "class A:\n    def f(self): ...\n", "f", code, wanted);
+    let wanted = "class A {\n  f() {\n    return `a\n b`;\n  }\n}\n";
+    replaces(JavaScript, "class A {\n  f() {}\n}\n", "f", "f() {\n  return `a\n b`;\n}", wanted);
+}
+
+#[test]
+fn an_insertion_is_spaced_and_punctuated_like_its_neighbours() {
+    inserts(
+        Python,
+        "def f():\n    pass\n",
+        "f",
+        "def g():\n    pass\n",
+        "def f():\n    pass\n\n\ndef g():\n    pass\n",
+    );
+    inserts(Python, "A = 1  # one\nC = 3", "A", "B = 2", "A = 1  # one\nB = 2\nC = 3");
+    inserts(
+        Rust,
+        "impl A {\n    fn f() {}\n}\n",
+        "f",
+        "fn g() {}",
+        "impl A {\n    fn f() {}\n\n    fn g() {}\n}\n",
+    );
+    inserts(Rust, "enum E {\n    A,\n    C\n}\n", "A", "B", "enum E {\n    A,\n    B,\n    C\n}\n");
+    inserts(
+        Rust,
+        "struct S {\n    a: u8\n}\n",
+        "a",
+        "b: u8",
+        "struct S {\n    a: u8,\n    b: u8\n}\n",
+    );
+    replaces(
+        Rust,
+        "struct S {\n    a: u8,\n}\n",
+        "S::a",
+        "a: u16,",
+        "struct S {\n    a: u16,\n}\n",
+    );
+}
+
+#[test]
+fn a_deletion_takes_its_lead_and_one_gap() {
+    let file = "fn a() {}\n\n// Why.\n/// B.\n#[test]\nfn b() {} // b\n\nfn c() {}\n";
+    deletes(Rust, file, "b", "fn a() {}\n\nfn c() {}\n");
+    deletes(Rust, "fn a() {}\n\nfn b() {}\n", "a", "fn b() {}\n");
+    deletes(
+        Rust,
+        "impl A {\n    fn a() {}\n\n    fn b() {}\n}\n",
+        "b",
+        "impl A {\n    fn a() {}\n}\n",
+    );
+    deletes(Rust, "enum E { A, B }\n", "A", "enum E { B }\n");
+    deletes(Python, "#!/bin/python\ndef a(): ...\n", "a", "#!/bin/python\n");
+    deletes(
+        Python,
+        "class A:\n    @x\n    def f(self): ...\n\n\nb = 1\n",
+        "f",
+        "class A:\n    pass\n\n\nb = 1\n",
+    );
+    deletes(TypeScript, "class A {\n  a = 1;\n  b = 2;\n}\n", "a", "class A {\n  b = 2;\n}\n");
+    let shared = Source::parse(Python, "a, b = 1, 2\n").unwrap();
+    assert!(
+        Declared::find(&shared, "a", None).unwrap().delete().unwrap_err().message.contains("`b`")
+    );
+}
+
+#[test]
+fn a_name_that_is_not_one_symbol_lists_the_candidates() {
+    let source =
+        Source::parse(Rust, "impl A { fn total() {} }\nimpl B { fn total() {} }\n").unwrap();
+    let error = |name| Declared::find(&source, name, None).err().unwrap();
+    assert_eq!(
+        error("total").message,
+        "`total` is ambiguous. The candidates are `A::total` (line 1), `B::total` (line 2)."
+    );
+    assert!(error("totl").message.contains("declares `A::total` (line 1), `B::total`"));
+    assert_eq!(error("totl").help.as_deref(), Some("Did you mean `total`?"));
+    let chosen = Declared::find(&source, "total", Some(2)).unwrap();
+    assert_eq!(chosen.delete().unwrap(), "impl A { fn total() {} }\nimpl B { }\n");
+}
+
+#[test]
+fn a_rewrite_reaches_inside_its_own_matches_and_keeps_the_layout() {
+    rewrites(Rust, "fn f() { a.unwrap().b.unwrap(); }", "$X.unwrap()", "$X?", "fn f() { a?.b?; }");
+    rewrites(JavaScript, "var a = 1;\n", "var $A = $B", "let $A = $B", "let a = 1;\n");
+    rewrites(JavaScript, "a();\n  log(1, 2);\nb();\n", "log($$$)", "", "a();\nb();\n");
+    rewrites(Python, "f()\nf(1,\n  2)\n", "f($$$A)", "g($$$A)", "g()\ng(1,\n  2)\n");
+    rewrites(
+        Python,
+        "def f():\n\tif a:\n\t\tb()\n\t\tc()\n",
+        "if $C:\n    $$$BODY",
+        "with lock:\n    if $C:\n        $$$BODY\n",
+        "def f():\n\twith lock:\n\t\tif a:\n\t\t\tb()\n\t\t\tc()\n",
+    );
+    assert!(Rewrite::new(Python, "f($A)", "g($B)").err().unwrap().message.contains("`$B`"));
+    let nested = Source::parse(Python, format!("{}1{}", "f(".repeat(60), ")".repeat(60))).unwrap();
+    assert!(Rewrite::new(Python, "f($A)", "g($A, $A)").unwrap().apply(&nested).is_err());
+}
+
+#[test]
+fn only_new_syntax_errors_count() {
+    let line = |name: &str, before, after| {
+        new_fault(&RepoPath::from_git(name.as_bytes()), before, after)
+            .unwrap()
+            .map(|fault| fault.line)
+    };
+    for (name, after) in [
+        ("a.py", "def f(:\n    pass\n"),
+        ("a.py", "def f():\nreturn 1\n"),
+        ("a.py", "def f():\n    a = 1\n      b = 2\n"),
+        ("a.py", "def f():\n    a = 1\n  b = 2\n"),
+        ("a.py", "def f():\n    a = 1\n\tb = 2\n"),
+        ("a.py", "if a:\n    b\n  else:\n    c\n"),
+        ("a.py", "try:\n    a\nb\n"),
+        ("a.py", "print 'a'\n"),
+        ("a.rs", "fn f() { let a = 1 }}\n"),
+        ("a.go", "package p\nfunc f() {\n"),
+        ("a.ts", "const a: = 1;\n"),
+        ("package.json", "{\"a\": 1,}"),
+    ] {
+        assert!(
+            line(name, Some(if name.ends_with("json") { "{}" } else { "" }), after).is_some(),
+            "{after}"
+        );
+    }
+    assert_eq!(
+        line("a.py", None, "if a: b; c\nelse:\n  # d\n    e = (\n1)\nf = 1; \\\n  g = 2\n"),
+        None
+    );
+    let broken = "fn a() { let = ; }\n\nfn b() {}\n";
+    assert_eq!(line("a.rs", Some(broken), "fn z() {}\nfn a() { let = ; }\n\nfn b() { 1 }\n"), None);
+    assert_eq!(line("a.rs", Some(broken), "fn a() { let = ; }\n\nfn b() { 1 + }\n"), Some(3));
+    assert_eq!(line("Cargo.toml", Some("a = 1\n"), "a = 1\nb =\n"), Some(2));
+}
+
+#[test]
+fn codex_chunks_follow_their_anchors_and_keep_the_lines_that_they_only_quote() {
+    let patched = |text: &str, chunks: &str| {
+        let patch =
+            Patch::parse(&format!("*** Begin Patch\n*** Update File: f\n{chunks}*** End Patch"))
+                .unwrap();
+        let Operation::Update { chunks, .. } = &patch.files[0].operation else { panic!() };
+        apply_chunks(text, chunks)
+    };
+    for (text, chunks, wanted) in [
+        (
+            "def a():\n  x\ndef b():\n  x\n",
+            "@@ def b():\n-  x\n+  y\n",
+            "def a():\n  x\ndef b():\n  y\n",
+        ),
+        ("def a():\n  x\n", "@@ def a\n def a():\n-  x\n+  y\n\n", "def a():\n  y\n"),
+        ("“a” \r\nb", " \"a\"\n-b\n+c\n+d\n", "“a” \r\nc\r\nd"),
+        ("x\nx\n", "-x\n+y\n*** End of File\n", "x\ny\n"),
+        ("x\n", "@@\n+y\n", "x\ny\n"),
+    ] {
+        assert_eq!(patched(text, chunks).unwrap(), wanted, "{chunks}");
+    }
+    assert!(patched("x\n", "@@ y\n-x\n").unwrap_err().message.contains("no line reads `y`"));
+    assert!(patched("x\n", "-z\n").unwrap_err().message.contains("expects `z`"));
+}
