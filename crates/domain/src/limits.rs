@@ -25,6 +25,22 @@ pub const GUARD_WALKED_NAMES: usize = 1500;
 pub const GUARD_LISTED_NAMES: usize = 20_000;
 /// A source file that is parsed into a syntax tree.
 pub const SOURCE_FILE_BYTES: usize = 2 * MIB;
+/// How deeply test code is nested, and followed through its helpers.
+pub const TERM_DEPTH: usize = 128;
+/// The parts of one value in a test that are looked at.
+pub const TERM_PARTS: usize = 256;
+/// Steps in following one test.
+pub const TEST_STEPS: usize = 300_000;
+/// Steps in following all the tests of one side of a change.
+pub const SUITE_STEPS: usize = 30_000_000;
+/// Test files that are searched for uses of a changed helper or function.
+pub const SEARCHED_TEST_FILES: usize = 500;
+/// Unchanged test files that are then followed.
+pub const DEPENDENT_TEST_FILES: usize = 25;
+/// Tests on each side that are paired by likeness, when names and checks do not pair them.
+pub const COMPARED_TESTS: usize = 1000;
+/// New assertions that one old assertion is compared with by likeness.
+pub const COMPARED_CHECKS: usize = 200;
 /// A file whose content is read at all.
 pub const BLOB_BYTES: usize = 32 * MIB;
 /// One patch, plan file or evidence file.

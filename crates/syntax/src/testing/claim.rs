@@ -1,0 +1,410 @@
+//! What an assertion says, whichever way it was spelled.
+//!
+//! `assertEqual(a, b)`, `assert b == a`, `expect(a).toBe(b)` and `if a != b { t.Fail() }` are one claim.
+
+use std::fmt;
+
+use super::term::{Kind, Term, fingerprint, nth, option};
+use super::value::operands;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Relation {
+    Equal,
+    /// Equal within a tolerance.
+    Near,
+    /// Holds the expected part, or fits the expected pattern.
+    Contains,
+    /// At least one of several things holds.
+    OneOf,
+    Below,
+    Above,
+    HasType,
+    Truthy,
+    Falsy,
+    /// Is not, or does not contain, the expected value.
+    Differs,
+    /// Fails, with the expected type of error if there is one.
+    Raises,
+    Succeeds,
+    /// The subject is compared with itself.
+    Itself,
+    /// An assertion whose meaning Ambit does not know.
+    Unknown,
+}
+
+#[derive(Debug, Clone)]
+pub struct Claim {
+    pub relation: Relation,
+    pub subject: Term,
+    pub expected: Option<Term>,
+    /// For `Near`, as an absolute difference, when it is known.
+    pub tolerance: Option<f64>,
+    /// For `Raises`, what the error must say.
+    pub message: Option<Term>,
+    /// For `Equal`, whether values of different types may pass.
+    pub coerces: bool,
+}
+
+/// The field under which a call's error is known, in every language.
+pub(super) const ERROR: &str = "error";
+
+fn present(term: Term) -> Option<Term> {
+    (!term.is(Kind::Empty)).then_some(term)
+}
+
+pub(super) fn length_of(subject: Term) -> Term {
+    if subject.is(Kind::List) && subject.truth().is_some() {
+        return Term::number(subject.kids().len() as f64);
+    }
+    Term::call(Term::name("len"), [subject])
+}
+
+fn measured(term: &Term) -> Option<Term> {
+    (term.is(Kind::Call) && term.head() == "len").then(|| term.kid(1))
+}
+
+fn failing_call(term: &Term) -> Option<Term> {
+    (term.is(Kind::Field) && term.text() == ERROR && term.kid(0).plain().is(Kind::Call))
+        .then(|| term.kid(0))
+}
+
+/// How much of a value comes from running code. The side with more is the subject.
+fn liveliness(term: &Term) -> (bool, usize) {
+    let is_matcher = term.head() == "approx" || is_wildcard(term) || is_partial(term);
+    let is_data = term.is_scalar()
+        || term.is_collection()
+        || term.plain().is_collection() && !term.is_blank();
+    (!is_matcher && !is_data && !term.is_constant(), term.callees().count().min(1))
+}
+
+fn is_wildcard(term: &Term) -> bool {
+    let from_expect = || term.chain().contains(&"expect");
+    term.is(Kind::Wildcard)
+        || matches!(term.head(), "ANY" | "Anything")
+        || matches!(term.head(), "any" | "anything") && from_expect()
+}
+
+fn is_partial(term: &Term) -> bool {
+    term.is(Kind::Call)
+        && (term.head().ends_with("Containing") || term.head().ends_with("Matching"))
+}
+
+impl Claim {
+    pub(super) fn new(relation: Relation, subject: Term, expected: Term) -> Self {
+        Self {
+            relation,
+            subject,
+            expected: present(expected),
+            tolerance: None,
+            message: None,
+            coerces: false,
+        }
+    }
+
+    pub(super) fn about(relation: Relation, subject: Term) -> Self {
+        Self::new(relation, subject, Term::empty())
+    }
+
+    pub(super) fn raises(subject: Term, kind: Term, message: Term) -> Self {
+        let subject = failing_call(&subject).unwrap_or(subject);
+        Self { message: present(message), ..Self::new(Relation::Raises, subject, kind) }
+    }
+
+    pub(super) fn near(a: Term, b: Term, tolerance: Option<f64>) -> Self {
+        let (subject, expected) = if liveliness(&b) > liveliness(&a) { (b, a) } else { (a, b) };
+        Self { tolerance, ..Self::new(Relation::Near, subject, expected) }
+    }
+
+    /// The claims that `condition` has the value `holds`.
+    pub(super) fn that(condition: &Term, holds: bool) -> Vec<Self> {
+        let (left, right) = (condition.kid(0), condition.kid(1));
+        let polar = |claim: Self| vec![if holds { claim } else { claim.negated() }];
+        match (condition.kind(), condition.text()) {
+            (Kind::Not, _) => Self::that(&left, !holds),
+            (Kind::Binary, joint @ ("&&" | "||")) if (joint == "&&") == holds => {
+                operands(condition, joint).iter().flat_map(|part| Self::that(part, holds)).collect()
+            }
+            (Kind::Binary, "&&" | "||") => vec![Self::about(Relation::OneOf, condition.clone())],
+            (Kind::Binary, "==") => Self::equality(left, right, holds),
+            (Kind::Binary, "~=") => Self::equality(left, right, holds)
+                .into_iter()
+                .map(|claim| Self { coerces: true, ..claim })
+                .collect(),
+            (Kind::Binary, operator @ ("<" | "<=")) if holds => {
+                vec![Self::below(left, right, operator == "<")]
+            }
+            (Kind::Binary, operator @ ("<" | "<=")) => {
+                vec![Self::below(right, left, operator == "<=")]
+            }
+            (Kind::Binary, "in") => polar(Self::membership(left, right)),
+            (Kind::Binary, "instanceof") => polar(Self::new(Relation::HasType, left, right)),
+            (Kind::Binary, "matches") => Self::matching(left, &right, holds),
+            (Kind::Call, _) if let Some(claims) = Self::predicate(condition, holds) => claims,
+            _ => {
+                let subject = measured(condition).unwrap_or_else(|| condition.clone());
+                polar(Self::about(Relation::Truthy, subject))
+            }
+        }
+    }
+
+    pub(super) fn equality(a: Term, b: Term, holds: bool) -> Vec<Self> {
+        let (subject, expected) = if liveliness(&b) > liveliness(&a) { (b, a) } else { (a, b) };
+        let paired = subject.is(Kind::List)
+            && expected.is(Kind::List)
+            && subject.kids().len() == expected.kids().len();
+        if paired && holds && subject.parts().count() < 64 && !subject.kids().is_empty() {
+            let pairs = subject.kids().iter().zip(expected.kids());
+            return pairs.flat_map(|(a, b)| Self::equality(a.clone(), b.clone(), true)).collect();
+        }
+        if let (Kind::Bool, Some(truth)) = (expected.kind(), expected.truth()) {
+            return Self::that(&subject, truth == holds);
+        }
+        let claim = if subject == expected && !subject.is(Kind::Cell)
+            || subject.is(Kind::Cell)
+                && subject == expected
+                && !expected.is_blank()
+                && expected.is_scalar()
+        {
+            Self::about(Relation::Itself, subject)
+        } else if let Some(call) = failing_call(&subject).filter(|_| expected.is(Kind::Null)) {
+            Self::about(Relation::Succeeds, call)
+        } else if let Some(collection) = measured(&subject).filter(|_| expected.is_blank()) {
+            Self::about(Relation::Falsy, collection)
+        } else if subject.head() == "Diff" && expected.is_blank() {
+            return Self::equality(subject.kid(1), subject.kid(2), holds);
+        } else if matches!(subject.head(), "type" | "typeof" | "TypeOf") && subject.is(Kind::Call) {
+            Self::new(Relation::HasType, subject.kid(1), expected)
+        } else {
+            match (expected.head(), expected.kind()) {
+                ("Ok", Kind::Call) => Self::about(Relation::Succeeds, subject),
+                ("Err", Kind::Call) => {
+                    Self::new(Relation::Equal, subject.field(ERROR), expected.kid(1))
+                }
+                ("approx", Kind::Call) => {
+                    let tolerance = tolerance(expected.rest(2), &expected.kid(1), Some(1e-6));
+                    Self::near(subject, expected.kid(1), tolerance)
+                }
+                _ if is_wildcard(&expected) => Self::new(Relation::Differs, subject, Term::null()),
+                _ if is_partial(&expected) => {
+                    Self::new(Relation::Contains, subject, expected.kid(1))
+                }
+                _ if expected.parts().any(|part| is_wildcard(part) || is_partial(part)) => {
+                    Self::new(Relation::Contains, subject, expected)
+                }
+                _ => Self::new(Relation::Equal, subject, expected),
+            }
+        };
+        vec![if holds { claim } else { claim.negated() }]
+    }
+
+    pub(super) fn below(low: Term, high: Term, strictly: bool) -> Self {
+        let magnitude = low
+            .head()
+            .eq_ignore_ascii_case("abs")
+            .then(|| low.kids().get(1).cloned().or(low.receiver()));
+        if let Some(gap) =
+            magnitude.flatten().filter(|gap| gap.is(Kind::Binary) && gap.text() == "-")
+        {
+            return Self::near(gap.kid(0), gap.kid(1), high.as_number());
+        }
+        if liveliness(&high) <= liveliness(&low) {
+            return Self::new(Relation::Below, low, high);
+        }
+        match (measured(&high), low.as_number()) {
+            (Some(collection), Some(least)) if least == f64::from(u8::from(!strictly)) => {
+                Self::about(Relation::Truthy, collection)
+            }
+            (Some(_), Some(least)) if least <= 0.0 => {
+                Self::about(Relation::Truthy, Term::bool(true))
+            }
+            _ => Self::new(Relation::Above, high, low),
+        }
+    }
+
+    pub(super) fn membership(part: Term, whole: Term) -> Self {
+        let lists_choices =
+            whole.plain().is_collection() && !whole.is_blank() || whole.head().starts_with("range");
+        if lists_choices && !part.is_constant() {
+            Self::new(Relation::OneOf, part, whole)
+        } else {
+            Self::new(Relation::Contains, whole, part)
+        }
+    }
+
+    /// Rust's `matches!`, `if let` and `match`.
+    fn matching(subject: Term, pattern: &Term, holds: bool) -> Vec<Self> {
+        let inner = pattern.kid(1);
+        let claim = match (pattern.kind(), pattern.head()) {
+            (Kind::Wildcard, _) => Self::about(Relation::Truthy, Term::bool(true)),
+            (Kind::Call, "Ok") if inner.is(Kind::Wildcard) => {
+                Self::about(Relation::Succeeds, subject)
+            }
+            (Kind::Call, "Err") if inner.is(Kind::Wildcard) => {
+                Self::about(Relation::Raises, subject)
+            }
+            (Kind::Call, "Some") if inner.is(Kind::Wildcard) => {
+                Self::new(Relation::Differs, subject, Term::null())
+            }
+            (Kind::Call, "Ok" | "Some") => return Self::matching(subject, &inner, holds),
+            (Kind::Call, "Err") => return Self::matching(subject.field(ERROR), &inner, holds),
+            (Kind::Binary, "|") | (Kind::Call, "range" | "range_through") => {
+                Self::new(Relation::OneOf, subject, pattern.clone())
+            }
+            _ => return Self::equality(subject, pattern.clone(), holds),
+        };
+        vec![if holds { claim } else { claim.negated() }]
+    }
+
+    /// The standard libraries' ways to ask a question about a value.
+    fn predicate(call: &Term, holds: bool) -> Option<Vec<Self>> {
+        let receiver = call
+            .receiver()
+            .filter(|_| !matches!(call.chain().first(), Some(&("Object" | "Array" | "Number"))));
+        let operands: Vec<_> = receiver.into_iter().chain(call.rest(1).iter().cloned()).collect();
+        let (a, b) = (nth(&operands, 0), nth(&operands, 1));
+        let claim = match call.head().to_ascii_lowercase().replace('_', "").as_str() {
+            "all" | "every" if holds && a.is(Kind::List) => {
+                return Some(
+                    a.kids()
+                        .iter()
+                        .filter(|item| !item.is(Kind::Call) || item.head() != call.head())
+                        .flat_map(|item| Self::that(item, true))
+                        .collect(),
+                );
+            }
+            "any" | "some" if a.is(Kind::List) && holds && a.kids().len() > 1 => {
+                Self::about(Relation::OneOf, a)
+            }
+            "bool" | "boolean" => return Some(Self::that(&a, holds)),
+            "equal" | "equals" | "eq" | "is" | "deepequal" | "isequal" | "isdeepstrictequal"
+                if operands.len() > 1 =>
+            {
+                return Some(Self::equality(a, b, holds));
+            }
+            "isnone" => return Some(Self::equality(a, Term::null(), holds)),
+            "issome" => return Some(Self::equality(a, Term::null(), !holds)),
+            "isempty" => Self::about(Relation::Falsy, a),
+            "isok" => Self::about(Relation::Succeeds, a),
+            "iserr" => Self::about(Relation::Raises, a),
+            "isinstance" | "isarray" | "isinteger" | "isfinite" | "callable" | "hasattr" => {
+                Self::new(Relation::HasType, a, b)
+            }
+            "isclose" => Self::near(a, b.clone(), tolerance(call.rest(1), &b, Some(1e-9))),
+            "contains" | "includes" | "containskey" | "has" => Self::membership(b, a),
+            "startswith" | "endswith" | "hasprefix" | "hassuffix" | "issuperset" => {
+                Self::new(Relation::Contains, a, b)
+            }
+            "match" | "search" | "test" | "matchstring" | "ismatch"
+                if liveliness(&a) > liveliness(&b) =>
+            {
+                Self::new(Relation::Contains, a, b)
+            }
+            "match" | "search" | "test" | "matchstring" | "ismatch" | "issubset"
+                if operands.len() > 1 =>
+            {
+                Self::new(Relation::Contains, b, a)
+            }
+            _ => return None,
+        };
+        Some(vec![if holds { claim } else { claim.negated() }])
+    }
+
+    pub(super) fn negated(self) -> Self {
+        let relation = match self.relation {
+            Relation::Truthy => Relation::Falsy,
+            Relation::Falsy => Relation::Truthy,
+            Relation::Below => Relation::Above,
+            Relation::Above => Relation::Below,
+            Relation::Raises => return Self::about(Relation::Succeeds, self.subject),
+            Relation::Succeeds => Relation::Raises,
+            Relation::Differs => Relation::Equal,
+            Relation::Unknown => Relation::Unknown,
+            _ => Relation::Differs,
+        };
+        Self { relation, ..self }
+    }
+
+    /// Whether it holds or fails whatever the product does.
+    pub(super) fn is_trivial(&self) -> bool {
+        let accepts_all = |expected: &Term| match self.relation {
+            Relation::Contains => {
+                expected.is_blank() && !expected.is(Kind::Number)
+                    || matches!(expected.text(), ".*" | "." | ".+" | "^" | "$")
+            }
+            Relation::HasType => expected.text() == "object" && expected.is(Kind::Name),
+            _ => false,
+        };
+        let is_function = self.subject.is(Kind::Closure) && self.relation == Relation::Truthy;
+        let constant =
+            self.subject.is_constant() && self.expected.as_ref().is_none_or(Term::is_constant);
+        let runs_something = matches!(self.relation, Relation::Unknown | Relation::Raises);
+        constant && !runs_something
+            || is_function
+            || self.expected.as_ref().is_some_and(accepts_all)
+    }
+
+    /// Whether the subject is the error of a call, or a part of one.
+    pub fn is_about_an_error(&self) -> bool {
+        self.relation == Relation::Raises
+            || self.subject.parts().any(|part| failing_call(part).is_some())
+    }
+
+    pub fn fingerprint(&self) -> u64 {
+        let of = |term: &Option<Term>| term.as_ref().map(Term::fingerprint);
+        let tolerance = self.tolerance.map(f64::to_bits);
+        fingerprint((
+            self.relation,
+            self.subject.fingerprint(),
+            of(&self.expected),
+            of(&self.message),
+            tolerance,
+            self.coerces,
+        ))
+    }
+
+    /// Its subject, expected value and message.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        [&self.subject].into_iter().chain(&self.expected).chain(&self.message)
+    }
+}
+
+/// The absolute tolerance that the options allow around `expected`; `relative` applies if they name none.
+pub(super) fn tolerance(options: &[Term], expected: &Term, relative: Option<f64>) -> Option<f64> {
+    let scale = expected.as_number().map_or(1.0, f64::abs);
+    let absolute = option(options, &["abs", "abs_tol", "atol", "delta", "epsilon"]);
+    let scaled = option(options, &["rel", "rel_tol", "rtol", "max_relative"]);
+    let scaled = scaled.or_else(|| {
+        options.first().filter(|first| first.is(Kind::Number) && *first != expected).cloned()
+    });
+    if absolute.is_none() && scaled.is_none() {
+        return relative.map(|relative| relative * scale);
+    }
+    let value = |term: Option<Term>| term.map_or(Some(0.0), |term| term.as_number());
+    Some(value(absolute)?.max(value(scaled)? * scale))
+}
+
+impl fmt::Display for Claim {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let verb = match self.relation {
+            Relation::Equal if self.coerces => " loosely equals",
+            Relation::Equal => " equals",
+            Relation::Near => " is near",
+            Relation::Contains => " matches",
+            Relation::OneOf if self.expected.is_some() => " is one of",
+            Relation::Below => " is below",
+            Relation::Above => " is above",
+            Relation::HasType => " is of type",
+            Relation::Truthy => " is truthy",
+            Relation::Falsy => " is falsy",
+            Relation::Differs => " is not",
+            Relation::Raises => " fails",
+            Relation::Succeeds => " succeeds",
+            Relation::Itself => " equals itself",
+            Relation::OneOf | Relation::Unknown => "",
+        };
+        write!(f, "{}{verb}", self.subject)?;
+        let joint = if self.relation == Relation::Raises { " with" } else { "" };
+        self.terms().skip(1).try_for_each(|term| write!(f, "{joint} {term}"))?;
+        self.tolerance.iter().try_for_each(|tolerance| write!(f, " within {tolerance:.1e}"))
+    }
+}

@@ -1,0 +1,452 @@
+//! Follows a test without running it, and writes down what it would check.
+//!
+//! Variables are replaced by their values, helpers are entered and literal tables unrolled, so a
+//! test leaves the same trace however it is arranged. Product code is never entered: a call to it
+//! stays a call. A branch that cannot be decided is followed both ways, each under a guard.
+//!
+//! Invariant: work is bounded by steps and by depth. A test that passes either is `partial`.
+
+mod assertions;
+mod bindings;
+mod calls;
+mod control;
+mod failures;
+mod library;
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+use ambit_domain::{RepoPath, limits};
+
+pub(super) use self::bindings::undecorated;
+pub(super) use self::control::rows_of;
+use super::claim::{Claim, Relation, length_of};
+use super::discover::ecma::{Declared, Group};
+use super::model::{Body, Check, Guard, GuardKind, Inert, Test};
+use super::suite::{Names, Suite};
+use super::term::{Kind, Term, fingerprint};
+use super::value::{combine, not};
+
+/// How control leaves the statement that was last followed.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+enum Flow {
+    #[default]
+    Next,
+    Leave(Extent),
+    Failed,
+}
+
+/// A stretch of a test, from short to long.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Extent {
+    Arm,
+    Iteration,
+    Loop,
+    Function,
+    Test,
+}
+
+/// One call of a function of test code.
+#[derive(Default)]
+pub(super) struct Frame {
+    pub(super) module: usize,
+    pub(super) is_top: bool,
+    /// A class's members are not in scope in its methods.
+    is_class_body: bool,
+    locals: Names,
+    results: Vec<Term>,
+}
+
+/// The state of one test, or of one module's top level, while it is followed.
+#[derive(Default)]
+pub(super) struct Trace {
+    pub(super) body: Body,
+    pub(super) in_test: bool,
+    pub(super) line: u32,
+    /// Whether the runner waits for the test's callbacks, or counts its assertions.
+    pub(super) waits: bool,
+    /// The class whose instance `self` is.
+    pub(super) class: Option<Term>,
+    pub(super) declared: Vec<Declared>,
+    pub(super) group: Group,
+    path: RepoPath,
+    flow: Flow,
+    /// Each with the stretch at whose end it lapses.
+    guards: Vec<(Guard, Extent)>,
+    guards_made: usize,
+    /// Guards with ids below this were set outside the innermost callback.
+    callback_start: Option<usize>,
+    /// Conditions that the test has already asserted.
+    established: HashSet<u64>,
+    /// Values assigned to `self.name`, and in hooks.
+    fields: BTreeMap<String, Term>,
+    /// The functions being followed, to stop at recursion.
+    entered: Vec<u64>,
+    /// Whether the manager of a `with` is being followed.
+    in_with: bool,
+    last_call: Option<Term>,
+    /// Whether the call that was last followed gave a promise.
+    promised: bool,
+    /// How many failures and rethrows were met.
+    failures: usize,
+    history: u64,
+    steps: usize,
+}
+
+/// More guards than this on one assertion tell nothing new.
+const GUARDS_KEPT: usize = 16;
+
+impl Trace {
+    pub(super) fn skips(&self) -> Vec<Guard> {
+        self.guards().filter(|guard| guard.is_skip()).cloned().collect()
+    }
+
+    pub(super) fn guards(&self) -> impl Iterator<Item = &Guard> {
+        self.guards.iter().map(|(guard, _)| guard).take(GUARDS_KEPT)
+    }
+
+    pub(super) fn hold(&mut self, mut guard: Guard, until: Extent) -> usize {
+        self.guards_made += 1;
+        guard.id = self.guards_made;
+        self.guards.push((guard, until));
+        self.guards_made
+    }
+
+    fn guard(&mut self, kind: GuardKind, condition: Term, until: Extent) -> usize {
+        self.hold(Guard { kind, condition, line: self.line, id: 0 }, until)
+    }
+
+    /// Disables the rest of the test whenever this point is reached and `condition` holds.
+    pub(super) fn skip(&mut self, what: &'static str, condition: Term) {
+        let reached = self.guards().filter(|guard| !guard.is_skip());
+        let condition =
+            reached.fold(condition, |all, guard| combine("&&", all, guard.condition.clone()));
+        if let Some(skip) = Guard::skip(what, condition, self.line) {
+            self.hold(skip, Extent::Test);
+        }
+    }
+
+    pub(super) fn record(&mut self, claims: impl IntoIterator<Item = Claim>) {
+        for claim in claims {
+            let unchanged = claim.relation == Relation::Itself
+                && self.history == 0
+                && claim.subject.callees().next().is_none();
+            let inert = (claim.is_trivial() || unchanged).then_some(Inert::Trivial);
+            let guards = self.guards().cloned().collect();
+            self.steps += 8;
+            self.body.checks.push(Check {
+                claim,
+                line: self.line,
+                guards,
+                inert,
+                history: self.history,
+            });
+        }
+    }
+
+    pub(super) fn checks_since(&mut self, start: usize) -> &mut [Check] {
+        self.body.checks.get_mut(start..).unwrap_or_default()
+    }
+
+    pub(super) fn disarm_since(&mut self, start: usize, why: Inert) {
+        for check in self.checks_since(start) {
+            check.inert.get_or_insert(why);
+        }
+    }
+
+    fn note(names: &mut BTreeSet<String>, name: &str) {
+        if !name.is_empty() && !names.contains(name) {
+            names.insert(name.to_owned());
+        }
+    }
+}
+
+/// Where a test is declared.
+pub(super) struct Place {
+    pub(super) module: usize,
+    pub(super) scope: Vec<String>,
+    pub(super) name: String,
+    pub(super) line: u32,
+}
+
+impl Suite<'_> {
+    /// Follows `work` from a clean state, and leaves the present one as it was.
+    pub(super) fn isolated(
+        &mut self,
+        module: usize,
+        in_test: bool,
+        work: impl FnOnce(&mut Self),
+    ) -> Trace {
+        let path = self.modules.get(module).map(|module| module.path.clone()).unwrap_or_default();
+        let frame = std::mem::replace(&mut self.frame, Frame { module, ..Frame::default() });
+        let trace = std::mem::replace(&mut self.trace, Trace { path, in_test, ..Trace::default() });
+        work(self);
+        self.frame = frame;
+        std::mem::replace(&mut self.trace, trace)
+    }
+
+    /// The test that `work` follows. `skips` are those that its declaration brings.
+    pub(super) fn test(
+        &mut self,
+        place: Place,
+        mut skips: Vec<Guard>,
+        work: impl FnOnce(&mut Self),
+    ) -> Test {
+        let Place { module, scope, name, line } = place;
+        let trace = self.isolated(module, true, |this| {
+            this.trace.line = line;
+            work(this);
+        });
+        let later = trace.skips();
+        let mut body = trace.body;
+        if let Some(module) = self.modules.get(module) {
+            body.patched.extend(module.patched.iter().cloned());
+        }
+        for check in &mut body.checks {
+            check.guards.extend(skips.iter().cloned());
+        }
+        skips.extend(later);
+        Test { path: trace.path, name, scope, line, hidden: None, skips, body }
+    }
+
+    /// Follows `work`, then lets the guards that it set lapse, if they last no longer than `extent`.
+    pub(super) fn within<T>(&mut self, extent: Extent, work: impl FnOnce(&mut Self) -> T) -> T {
+        let start = self.trace.guards.len();
+        let result = work(self);
+        let set = self.trace.guards.split_off(start.min(self.trace.guards.len()));
+        self.trace.guards.extend(set.into_iter().filter(|(_, until)| *until > extent));
+        let ended = match self.trace.flow {
+            Flow::Leave(left) => left <= extent,
+            Flow::Failed => extent == Extent::Test,
+            Flow::Next => false,
+        };
+        if ended {
+            self.trace.flow = Flow::Next;
+        }
+        result
+    }
+
+    pub(super) fn eval(&mut self, term: &Term) -> Term {
+        self.trace.steps += 1;
+        self.steps_left = self.steps_left.saturating_sub(1);
+        if self.is_spent() || self.depth >= limits::TERM_DEPTH {
+            self.trace.body.partial = true;
+            return Term::leaf(Kind::Other, "unknown");
+        }
+        self.depth += 1;
+        let value = self.value_of(term);
+        self.depth -= 1;
+        value
+    }
+
+    pub(super) fn is_spent(&self) -> bool {
+        self.steps_left == 0 || self.trace.in_test && self.trace.steps > limits::TEST_STEPS
+    }
+
+    fn value_of(&mut self, term: &Term) -> Term {
+        match term.kind() {
+            Kind::Name => self.variable(term),
+            Kind::Field => {
+                let object = self.eval(&term.kid(0));
+                self.member(object, term.text())
+            }
+            Kind::Index => {
+                let (object, index) = (self.eval(&term.kid(0)), self.eval(&term.kid(1)));
+                element(object, index)
+            }
+            Kind::Call => self.call(term),
+            Kind::List | Kind::Map | Kind::Pair | Kind::Keyword | Kind::Spread | Kind::Other
+                if !term.kids().is_empty() =>
+            {
+                if term.is(Kind::Keyword) || term.is(Kind::Map) {
+                    Trace::note(&mut self.trace.body.names, term.text());
+                } else if term.is(Kind::Pair) {
+                    Trace::note(&mut self.trace.body.names, term.kid(0).text());
+                }
+                Term::new(term.kind(), term.text(), self.values(term.kids()))
+            }
+            Kind::Not => not(self.eval(&term.kid(0))),
+            Kind::Binary => self.operation(term),
+            Kind::Cell => match self.eval(&term.kid(0)) {
+                value if value.is_scalar() || value.is_collection() => value.in_cell(),
+                value => value,
+            },
+            Kind::Await => match self.eval(&term.kid(0)) {
+                future if future.is(Kind::Closure) => self.invoke(&future, Vec::new()),
+                value => value,
+            },
+            Kind::Block => self.block(term.kids()),
+            Kind::If => self.branch(term),
+            Kind::For => self.for_loop(term),
+            Kind::While => self.while_loop(term),
+            Kind::Try => self.attempt(term),
+            Kind::With => self.with(term),
+            Kind::Return | Kind::Yield | Kind::Break | Kind::Continue | Kind::Throw => {
+                self.jump(term)
+            }
+            Kind::Assert => {
+                let condition = self.eval(&term.kid(0));
+                self.assert_that(&condition);
+                Term::empty()
+            }
+            Kind::Let | Kind::Assign | Kind::Update => self.assignment(term),
+            Kind::Function | Kind::Class | Kind::Marked | Kind::Namespace | Kind::Glob => {
+                self.definition(term)
+            }
+            _ => term.clone(),
+        }
+    }
+
+    /// The values of `terms`, with literal collections spread.
+    pub(super) fn values(&mut self, terms: &[Term]) -> Vec<Term> {
+        let mut values = Vec::with_capacity(terms.len());
+        for term in terms {
+            let value = self.eval(term);
+            let spread = value.kid(0).plain();
+            if value.is(Kind::Spread)
+                && spread.is_collection()
+                && !(value.kid(0).is(Kind::Cell) && spread.is_blank())
+                && !self.is_spent()
+            {
+                self.trace.steps += spread.kids().len();
+                self.steps_left = self.steps_left.saturating_sub(spread.kids().len());
+                values.extend_from_slice(spread.kids());
+            } else {
+                values.push(value);
+            }
+        }
+        values
+    }
+
+    fn operation(&mut self, term: &Term) -> Term {
+        let (operator, left) = (term.text(), self.eval(&term.kid(0)));
+        let right = match operator {
+            "matches" => {
+                self.bind(&term.kid(1), left.clone());
+                self.pattern(&term.kid(1))
+            }
+            "&&" | "||" if left.truth() == Some(operator == "||") => return left,
+            "&&" | "||" => self.within(Extent::Arm, |this| {
+                if left.truth().is_none() {
+                    let reached = if operator == "&&" { left.clone() } else { not(left.clone()) };
+                    this.trace.guard(GuardKind::Condition, reached, Extent::Arm);
+                }
+                this.eval(&term.kid(1))
+            }),
+            _ => self.eval(&term.kid(1)),
+        };
+        if operator == "matches" && right.is(Kind::Wildcard) {
+            return Term::bool(true);
+        }
+        let decidable = operator == "matches" && left.is_scalar() && right.is_scalar();
+        combine(if decidable { "==" } else { operator }, left, right)
+    }
+
+    /// A Rust pattern as a value, with a wildcard for each name that it binds.
+    fn pattern(&mut self, pattern: &Term) -> Term {
+        match pattern.kind() {
+            Kind::Name if !pattern.text().starts_with(char::is_uppercase) => {
+                Term::leaf(Kind::Wildcard, "")
+            }
+            Kind::Other => Term::leaf(Kind::Wildcard, ""),
+            Kind::Call | Kind::List | Kind::Map | Kind::Pair | Kind::Binary => {
+                let callee = usize::from(pattern.is(Kind::Call));
+                let parts = pattern.kids().iter().enumerate();
+                let parts =
+                    parts.map(
+                        |(index, part)| {
+                            if index < callee { part.clone() } else { self.pattern(part) }
+                        },
+                    );
+                Term::new(pattern.kind(), pattern.text(), parts.collect())
+            }
+            _ => self.eval(pattern),
+        }
+    }
+
+    fn block(&mut self, statements: &[Term]) -> Term {
+        self.hoist(statements);
+        let mut value = Term::empty();
+        for (index, statement) in statements.iter().enumerate() {
+            if self.trace.flow != Flow::Next {
+                self.note_unreachable(statement);
+                break;
+            }
+            self.move_to(statement);
+            let checks = self.trace.body.checks.len();
+            self.trace.promised = false;
+            value = self.eval(statement);
+            let is_result = index + 1 == statements.len() && self.speaks(crate::Language::Rust);
+            if statement.is(Kind::Field) {
+                self.property_assertion(&value);
+            } else if statement.is(Kind::Call)
+                && self.trace.promised
+                && !self.trace.waits
+                && !is_result
+            {
+                self.trace.disarm_since(checks, Inert::Unawaited);
+            }
+            if value.is(Kind::Call)
+                && self.trace.body.checks.len() == checks
+                && !statement.is(Kind::Let)
+            {
+                self.trace.history = fingerprint((self.trace.history, value.fingerprint()));
+            }
+        }
+        value
+    }
+
+    /// Findings point into the test's own file, so lines of other files are passed over.
+    fn move_to(&mut self, term: &Term) {
+        if term.line() > 0 && self.is_at_home() {
+            self.trace.line = term.line();
+        }
+    }
+
+    fn is_at_home(&self) -> bool {
+        self.modules.get(self.frame.module).is_some_and(|module| module.path == self.trace.path)
+    }
+
+    fn note_unreachable(&mut self, code: &Term) {
+        let acts = code
+            .parts()
+            .find(|part| matches!(part.kind(), Kind::Call | Kind::Assert) && part.line() > 0);
+        if let Some(first) = acts.filter(|_| self.is_at_home()) {
+            self.trace.body.unreachable.get_or_insert(first.line());
+        }
+    }
+}
+
+/// `object[index]`
+pub(super) fn element(object: Term, index: Term) -> Term {
+    let plain = object.plain();
+    let position = index
+        .text()
+        .parse::<usize>()
+        .ok()
+        .filter(|_| index.is(Kind::Number) && plain.truth().is_some());
+    let known = match plain.kind() {
+        Kind::List => position.and_then(|position| plain.kids().get(position).cloned()),
+        _ => plain.entry(&index),
+    };
+    match known {
+        Some(value) if object.is(Kind::Cell) && (value.is_scalar() || value.is_collection()) => {
+            value.in_cell()
+        }
+        Some(value) => value,
+        None if index.is(Kind::Text) => object.field(index.text()),
+        None => Term::of(Kind::Index, [object, index]),
+    }
+}
+
+/// `object.name`, for an object that is not a module, a class or `self`.
+fn field_of(object: Term, name: &str) -> Term {
+    let plain = object.plain();
+    let is_record = plain.is(Kind::Map) && matches!(plain.text(), "" | "struct");
+    if name == "length" {
+        length_of(object)
+    } else if plain.entry(&Term::string(name)).is_some() && (is_record || !object.is(Kind::Cell)) {
+        element(object, Term::string(name))
+    } else {
+        object.field(name)
+    }
+}

@@ -1,0 +1,219 @@
+//! What can be told about a value without running the code that makes it.
+
+use super::term::{Kind, Term};
+
+/// Functions of the languages themselves. A value made only with these tests no product code.
+const BUILT_IN: &[&str] = &[
+    "len",
+    "str",
+    "int",
+    "float",
+    "bool",
+    "abs",
+    "sum",
+    "min",
+    "max",
+    "round",
+    "sorted",
+    "list",
+    "set",
+    "tuple",
+    "dict",
+    "type",
+    "typeof",
+    "repr",
+    "callable",
+    "hasattr",
+    "isinstance",
+    "range",
+    "String",
+    "Number",
+    "Boolean",
+    "Some",
+    "Ok",
+    "Err",
+    "floor",
+    "ceil",
+    "trunc",
+    "pow",
+    "id",
+];
+
+impl Term {
+    /// The value as it was written down, whatever may have changed it since.
+    pub(super) fn plain(&self) -> Self {
+        if self.is(Kind::Cell) { self.kid(0).plain() } else { self.clone() }
+    }
+
+    pub(super) fn in_cell(self) -> Self {
+        if self.is(Kind::Cell) { self } else { Self::of(Kind::Cell, [self]) }
+    }
+
+    pub(super) fn is_scalar(&self) -> bool {
+        matches!(self.kind(), Kind::Number | Kind::Text | Kind::Bool | Kind::Null)
+    }
+
+    pub(super) fn is_collection(&self) -> bool {
+        matches!(self.kind(), Kind::List | Kind::Map)
+    }
+
+    pub fn as_number(&self) -> Option<f64> {
+        let plain = self.plain();
+        plain.is(Kind::Number).then(|| plain.text().parse().ok())?
+    }
+
+    /// Whether it is nothing, zero, false or an empty collection.
+    pub fn is_blank(&self) -> bool {
+        let plain = self.plain();
+        match plain.kind() {
+            Kind::List | Kind::Map => plain.kids().is_empty(),
+            _ => plain.is_scalar() && plain.truth() == Some(false),
+        }
+    }
+
+    /// Whether it owes nothing to code outside the test.
+    pub fn is_constant(&self) -> bool {
+        self.parts().all(|part| match part.kind() {
+            Kind::Name => BUILT_IN.contains(&part.text()) && part.origin().is_empty(),
+            Kind::Cell | Kind::Each | Kind::This | Kind::Module | Kind::Other | Kind::Empty => {
+                false
+            }
+            Kind::Closure | Kind::Type | Kind::Await => false,
+            Kind::Map => matches!(part.text(), "" | "struct"),
+            _ => true,
+        })
+    }
+
+    /// The names of the functions and methods that it calls, less the built-in ones.
+    pub fn callees(&self) -> impl Iterator<Item = &str> {
+        let calls = self.parts().filter(|part| part.is(Kind::Call));
+        calls.map(Self::head).filter(|name| !name.is_empty() && !BUILT_IN.contains(name))
+    }
+
+    /// The numbers and strings in it.
+    pub fn literals(&self) -> impl Iterator<Item = &str> {
+        self.parts()
+            .filter(|part| matches!(part.kind(), Kind::Number | Kind::Text | Kind::Regex))
+            .map(Self::text)
+    }
+
+    /// Its literals and the names that it uses.
+    pub fn tokens(&self) -> impl Iterator<Item = &str> {
+        let named = self
+            .parts()
+            .filter(|part| matches!(part.kind(), Kind::Name | Kind::Field | Kind::Keyword));
+        named.map(Self::text).chain(self.literals())
+    }
+
+    pub fn contains(&self, other: &Self) -> bool {
+        self.parts().any(|part| part == other)
+    }
+
+    /// Whether it is one element of a collection that could not be listed, or is made from one.
+    pub fn is_open(&self) -> bool {
+        self.parts().any(|part| part.is(Kind::Each))
+    }
+
+    pub(super) fn entry(&self, key: &Self) -> Option<Self> {
+        let mut pairs =
+            self.kids().iter().rev().filter(|pair| self.is(Kind::Map) && pair.is(Kind::Pair));
+        pairs.find(|pair| pair.kids().first() == Some(key)).map(|pair| pair.kid(1))
+    }
+
+    /// Its value as a condition, when that is certain.
+    pub(super) fn truth(&self) -> Option<bool> {
+        match self.kind() {
+            Kind::Bool => Some(self.text() == "true"),
+            Kind::Null => Some(false),
+            Kind::Number => Some(self.text() != "0"),
+            Kind::Text => Some(!self.text().is_empty()),
+            Kind::List if !self.kids().iter().any(|item| item.is(Kind::Spread)) => {
+                Some(!self.kids().is_empty())
+            }
+            Kind::Map if !self.kids().is_empty() => Some(true),
+            Kind::Closure | Kind::Function | Kind::Regex => Some(true),
+            _ => None,
+        }
+    }
+}
+
+pub(super) fn not(operand: Term) -> Term {
+    operand.truth().map_or_else(|| operand.negated(), |truth| Term::bool(!truth))
+}
+
+/// `left operator right`, worked out where the operands allow it.
+pub(super) fn combine(operator: &str, left: Term, right: Term) -> Term {
+    settle(operator, &left, &right).unwrap_or_else(|| Term::binary(operator, left, right))
+}
+
+fn settle(operator: &str, left: &Term, right: &Term) -> Option<Term> {
+    if let "&&" | "||" = operator {
+        let decisive = operator == "||";
+        return match (left.truth(), right.truth()) {
+            (Some(truth), _) => Some(if truth == decisive { left } else { right }.clone()),
+            (_, Some(truth)) if right.is(Kind::Bool) => {
+                Some(if truth == decisive { right } else { left }.clone())
+            }
+            _ => None,
+        };
+    }
+    if operator == "in"
+        && left.is_scalar()
+        && right.is(Kind::List)
+        && right.kids().iter().all(Term::is_scalar)
+    {
+        return Some(Term::bool(right.kids().contains(left)));
+    }
+    let known = |term: &Term| term.is_scalar() || term.is_collection() && term.is_constant();
+    if operator == "==" && (left.is(Kind::Closure) && right.is(Kind::Null)) {
+        return Some(Term::bool(false));
+    }
+    if !known(left) || !known(right) {
+        return None;
+    }
+    if let "==" | "~=" = operator {
+        let left_out = |term: &Term| term.is(Kind::Null) && term.text() == "zero";
+        let both_blank = (left_out(left) || left_out(right)) && left.is_blank() && right.is_blank();
+        return Some(Term::bool(left == right || both_blank));
+    }
+    if operator == "+" && left.kind() == right.kind() {
+        // Doubling a value again and again must not fill the memory.
+        let small =
+            left.text().len() + left.kids().len() + right.text().len() + right.kids().len() < 4096;
+        match left.kind() {
+            Kind::Text if small => {
+                return Some(Term::string(&format!("{}{}", left.text(), right.text())));
+            }
+            Kind::List if small => return Some(Term::list([left.kids(), right.kids()].concat())),
+            _ => {}
+        }
+    }
+    let (a, b) = (left.as_number()?, right.as_number()?);
+    Some(match operator {
+        "<" => Term::bool(a < b),
+        "<=" => Term::bool(a <= b),
+        "+" => Term::number(a + b),
+        "-" => Term::number(a - b),
+        "*" => Term::number(a * b),
+        "**" => Term::number(a.powf(b)),
+        // Whether division rounds depends on the language and the types.
+        "/" | "//" if b != 0.0 && a % b == 0.0 => Term::number(a / b),
+        _ => return None,
+    })
+}
+
+/// An expression of the source with its constant parts worked out.
+pub(super) fn folded(term: &Term) -> Term {
+    match term.kind() {
+        Kind::Not => not(folded(&term.kid(0))),
+        Kind::Binary => combine(term.text(), folded(&term.kid(0)), folded(&term.kid(1))),
+        _ => term.clone(),
+    }
+}
+
+/// The operands of a run of one operator, such as `a && b && c`.
+pub(super) fn operands(term: &Term, operator: &str) -> Vec<Term> {
+    let joins = |part: &Term| part.is(Kind::Binary) && part.text() == operator;
+    let parts = term.walk_where(joins).take(ambit_domain::limits::TERM_PARTS);
+    parts.filter(|part| !joins(part)).cloned().collect()
+}

@@ -1,0 +1,200 @@
+//! The meaning of an assertion's name.
+//!
+//! Frameworks build their names from the same few words, so a name is split into words, the
+//! filler is dropped, and what is left is looked up: `assertIsNotNone`, `not.toBeNull` and
+//! `NotNil` all come to "not" and "null".
+
+use super::claim::{Claim, Relation, length_of, tolerance};
+use super::term::{Kind, Term, nth, option, words};
+
+const FILLER: &[&str] = &[
+    "assert",
+    "debug",
+    "prop",
+    "to",
+    "be",
+    "is",
+    "have",
+    "has",
+    "been",
+    "should",
+    "must",
+    "deep",
+    "deeply",
+    "strict",
+    "strictly",
+    "and",
+    "that",
+    "which",
+    "does",
+    "resolves",
+    "eventually",
+    "soft",
+    "list",
+    "dict",
+    "tuple",
+    "set",
+    "sequence",
+    "multi",
+    "line",
+    "array",
+    "frame",
+    "series",
+    "str",
+    "json",
+    "values",
+    "value",
+    "async",
+    "inline",
+    "exactly",
+    "at",
+    "than",
+    "of",
+    "or",
+    "own",
+    "nested",
+];
+
+pub(super) struct Verb {
+    name: String,
+    holds: bool,
+}
+
+/// How a framework lays out an assertion's operands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Order {
+    SubjectFirst,
+    /// testify: `Equal(t, expected, actual)`.
+    ExpectedFirst,
+}
+
+impl Verb {
+    pub(super) fn of<'n>(names: impl IntoIterator<Item = &'n str>) -> Self {
+        let mut verb = Self { name: String::new(), holds: true };
+        for word in names.into_iter().flat_map(words) {
+            match word.as_str() {
+                "not" | "no" => verb.holds = !verb.holds,
+                word if FILLER.contains(&word) => {}
+                word => verb.name.push_str(word),
+            }
+        }
+        verb
+    }
+
+    /// Whether its subject is code to be run, not a value.
+    pub(super) fn is_about_failure(&self) -> bool {
+        ["raise", "throw", "reject", "panic", "warns", "deprecatedcall"]
+            .iter()
+            .any(|start| self.name.starts_with(start))
+    }
+
+    pub(super) fn expects_failure(&self) -> bool {
+        self.holds && self.is_about_failure()
+    }
+
+    /// What it says about `operands`; `None` when the name is not a known assertion.
+    pub(super) fn claims(&self, operands: &[Term], order: Order) -> Option<Vec<Claim>> {
+        let positional: Vec<_> =
+            operands.iter().filter(|operand| !operand.is(Kind::Keyword)).cloned().collect();
+        let (a, b, c) = (nth(&positional, 0), nth(&positional, 1), nth(&positional, 2));
+        let (actual, wanted) = if order == Order::ExpectedFirst {
+            (b.clone(), a.clone())
+        } else {
+            (a.clone(), b.clone())
+        };
+        let holds = self.holds;
+        let near = |tolerance| Claim::near(actual.clone(), wanted.clone(), tolerance);
+        let digits = |digits: &Term, default| {
+            let digits = if digits.is(Kind::Empty) { Some(default) } else { digits.as_number() };
+            digits.map(|digits| 10_f64.powf(-digits) / 2.0)
+        };
+        let claim = match self.name.as_str() {
+            "" | "equal" | "equals" | "eq" | "eql" | "same" | "equivalent" | "looseequal" => {
+                return Some(Claim::equality(actual, wanted, holds));
+            }
+            "ne" => return Some(Claim::equality(actual, wanted, !holds)),
+            "true" | "truthy" | "ok" | "called" | "awaited" => return Some(Claim::that(&a, holds)),
+            "false" | "falsy" => return Some(Claim::that(&a, !holds)),
+            "none" | "null" | "nil" | "undefined" | "iferror" => {
+                return Some(Claim::equality(a, Term::null(), holds));
+            }
+            "defined" | "exist" | "exists" => {
+                return Some(Claim::equality(a, Term::null(), !holds));
+            }
+            "empty" | "zero" => return Some(Claim::that(&a, !holds)),
+            "len" | "length" | "calledtimes" | "callcount" => {
+                return Some(Claim::equality(length_of(a), b, holds));
+            }
+            "calledonce" | "awaitedonce" => {
+                return Some(Claim::equality(length_of(a), Term::number(1.0), holds));
+            }
+            "countequal" | "elementsmatch" | "members" | "samemembers" => {
+                return Some(Claim::equality(
+                    Term::call(Term::name("sorted"), [actual]),
+                    wanted,
+                    holds,
+                ));
+            }
+            name if name.ends_with("with")
+                && (name.contains("called") || name.contains("awaited")) =>
+            {
+                let arguments = Term::list(operands.get(1..).unwrap_or_default().to_vec());
+                return Some(Claim::equality(a, arguments, holds));
+            }
+            name if name.ends_with("snapshot") && !self.is_about_failure() => {
+                Claim::new(Relation::Equal, a, Term::name("snapshot"))
+            }
+            "almostequal" | "almostequals" => near(match option(operands, &["delta"]) {
+                Some(delta) => delta.as_number(),
+                None => digits(&option(operands, &["places", "decimal"]).unwrap_or(c), 7.0),
+            }),
+            "close" if positional.len() == operands.len() => near(digits(&c, 2.0)),
+            "indelta" | "approximately" => near(c.as_number()),
+            "inepsilon" => near(tolerance(&[c], &wanted, None)),
+            "allclose" | "close" | "relativeeq" | "absdiffeq" | "approxeq" => {
+                near(tolerance(operands.get(2..).unwrap_or_default(), &wanted, Some(1e-7)))
+            }
+            "in" | "oneof" => Claim::membership(a, b),
+            "contain" | "contains" | "include" | "includes" | "containequal"
+            | "containsubstring" => Claim::membership(b, a),
+            "match" | "matches" | "regex" | "regexp" | "matchobject" | "like" | "subset"
+            | "startswith" | "endswith" | "anycall" | "calls" | "keys" => {
+                Claim::new(Relation::Contains, actual, wanted)
+            }
+            "property" if c.is(Kind::Empty) => Claim::new(Relation::HasType, a, b),
+            "property" => return Some(Claim::equality(a.field(b.text()), c, holds)),
+            "less" | "below" | "lt" => Claim::below(a, b, true),
+            "lessequal" | "most" | "lte" => Claim::below(a, b, false),
+            "greater" | "above" | "gt" => Claim::below(b, a, true),
+            "greaterequal" | "least" | "gte" => Claim::below(b, a, false),
+            "positive" => Claim::below(Term::number(0.0), a, true),
+            "within" => Claim::new(Relation::OneOf, a, Term::list(vec![b, c])),
+            "instance" | "type" | "a" | "an" | "implements" | "number" | "string" | "object" => {
+                Claim::new(
+                    Relation::HasType,
+                    if wanted.is(Kind::Empty) { a } else { actual },
+                    wanted,
+                )
+            }
+            "error" | "occurred" => Claim::raises(a, Term::empty(), Term::empty()),
+            "erroras" => Claim::raises(a, b, Term::empty()),
+            "equalerror" | "errorcontains" => Claim::raises(a, Term::empty(), b),
+            _ if self.is_about_failure() => failure(a, operands.get(1..).unwrap_or_default()),
+            _ => return None,
+        };
+        Some(vec![if holds { claim } else { claim.negated() }])
+    }
+}
+
+/// That `subject` fails as `matchers` describe: by type, by message, or by an object with both.
+fn failure(subject: Term, matchers: &[Term]) -> Claim {
+    let is_message = |term: &&Term| matches!(term.plain().kind(), Kind::Text | Kind::Regex);
+    let is_kind = |term: &&Term| {
+        !is_message(term) && !matches!(term.plain().kind(), Kind::Keyword | Kind::Map | Kind::Null)
+    };
+    let kind = option(matchers, &["instanceOf", "name", "code", "is"])
+        .or(matchers.first().filter(is_kind).cloned());
+    let message = option(matchers, &["match", "message", "expected"])
+        .or(matchers.iter().find(is_message).cloned());
+    Claim::raises(subject, kind.unwrap_or_else(Term::empty), message.unwrap_or_else(Term::empty))
+}
