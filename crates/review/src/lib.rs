@@ -28,6 +28,7 @@ pub mod runs;
 mod secrets;
 mod stubs;
 mod suppressions;
+mod testing;
 
 pub use case::{Case, SourceChange};
 pub use claims::Claims;
@@ -47,5 +48,6 @@ pub fn read_change(case: &Case, policy: &Policy, notes: &mut Notes) -> Result<()
     hidden::read(case, notes);
     suppressions::read(case, notes);
     stubs::read(case, notes);
+    testing::read(case, notes)?;
     secrets::read(case, notes)
 }

@@ -1,0 +1,400 @@
+//! Finds what became of each check that the base's tests made.
+//!
+//! Every old check needs a new one that is no weaker. The surest matches are made first, and a new
+//! check serves one old check, unless it spans several by its nature.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+
+use ambit_domain::limits;
+use ambit_syntax::testing::{Check, Claim, Guard, GuardKind, Inert, Relation, Term, Test};
+
+use super::gather::Tests;
+use super::pairing::likeness;
+
+/// What became of a check that is not made as before.
+#[derive(Clone, Copy)]
+pub(super) enum Fate<'t> {
+    Dropped,
+    Disarmed(Inert),
+    Guarded(&'t Guard),
+    Loosened(&'t Claim),
+}
+
+pub(super) struct Loss<'t> {
+    pub(super) check: &'t Check,
+    pub(super) fate: Fate<'t>,
+    /// The test and the line of what is left of it.
+    pub(super) remains: Option<(&'t Test, u32)>,
+}
+
+#[derive(Clone, Copy)]
+struct Made<'t> {
+    index: usize,
+    test: &'t Test,
+    check: &'t Check,
+}
+
+/// The skip among `new` that disables a test in more cases than `old` did.
+pub(super) fn wider_skip<'g>(old: &[Guard], new: &'g [Guard]) -> Option<&'g Guard> {
+    let cases = |guards: &[Guard]| -> BTreeMap<u64, Term> {
+        guards
+            .iter()
+            .filter(|guard| guard.is_skip())
+            .flat_map(Guard::cases)
+            .map(|case| (case.fingerprint(), case))
+            .collect()
+    };
+    let (before, now) = (cases(old), cases(new));
+    let is_turned = |case: &Term| {
+        let names = |term: &Term| term.tokens().count() - term.literals().count();
+        let is_word = |literal: &&str| literal.parse::<f64>().is_err();
+        let replaced = before.values().filter(|old| !now.contains_key(&old.fingerprint()));
+        replaced.into_iter().any(|old| {
+            let other_words = !old.literals().filter(is_word).eq(case.literals().filter(is_word));
+            let same_question = old.tokens().take(names(old)).eq(case.tokens().take(names(case)));
+            case.opposes(old) || old.contains(case) || same_question && other_words
+        })
+    };
+    let is_wider = |case: &Term| {
+        !before.contains_key(&case.fingerprint()) && (now.len() > before.len() || is_turned(case))
+    };
+    let mut skips = new.iter().filter(|guard| {
+        guard.is_skip() && !old.iter().any(|old| old.is_skip() && old.is_certain())
+    });
+    skips.find(|guard| guard.is_certain() || guard.cases().iter().any(is_wider))
+}
+
+/// How `new` falls short of `old`, if it does.
+fn shortfall<'t>(old: &Check, new: &'t Check) -> Option<Fate<'t>> {
+    let escapes =
+        |check: &Check, guard: &Guard| match guard.kind {
+            GuardKind::Condition => true,
+            GuardKind::Alternative => {
+                check.claim.expected.as_ref().is_some_and(|expected| {
+                    !expected.is_blank() && guard.condition.contains(expected)
+                }) && guard.condition.contains(&check.claim.subject)
+            }
+            GuardKind::Skip(_) => false,
+        };
+    let before = old.guards.iter().filter(|guard| !guard.is_skip()).count();
+    let now: Vec<_> = new.guards.iter().filter(|guard| escapes(new, guard)).collect();
+    let added = now.iter().copied().find(|guard| {
+        now.len() > before && old.guards.iter().all(|old| old.condition != guard.condition)
+    });
+    if let Some(why) = new.inert {
+        Some(Fate::Disarmed(why))
+    } else if let Some(guard) = wider_skip(&old.guards, &new.guards).or(added) {
+        Some(Fate::Guarded(guard))
+    } else {
+        let differs = new.claim.fingerprint() != old.claim.fingerprint();
+        (differs && new.claim.is_weaker_than(&old.claim)).then_some(Fate::Loosened(&new.claim))
+    }
+}
+
+fn tokens(claim: &Claim) -> BTreeSet<&str> {
+    claim.terms().flat_map(Term::tokens).collect()
+}
+
+fn identity(check: &Check) -> (u64, u64) {
+    (check.claim.fingerprint(), check.history)
+}
+
+struct Ledger<'t> {
+    /// The old checks that have no match yet, each with the index of its test's partner.
+    open: Vec<(Made<'t>, Option<usize>)>,
+    new: Vec<Made<'t>>,
+    by_test: HashMap<usize, Vec<usize>>,
+    used: HashSet<usize>,
+    losses: BTreeMap<usize, Vec<Loss<'t>>>,
+}
+
+/// The losses of each old test, by its index.
+pub(super) fn losses<'t>(
+    tests: &'t Tests,
+    partners: &[Option<usize>],
+) -> BTreeMap<usize, Vec<Loss<'t>>> {
+    let made = |tests: &'t [Test]| {
+        let mut seen = HashSet::new();
+        let all = tests.iter().enumerate().flat_map(|(index, test)| {
+            test.body.checks.iter().map(move |check| Made { index, test, check })
+        });
+        all.filter(move |made| {
+            seen.insert((
+                made.index,
+                identity(made.check),
+                made.check.guards.len(),
+                made.check.is_live(),
+            ))
+        })
+    };
+    let open = made(&tests.old)
+        .filter(|old| old.check.is_live())
+        .map(|old| (old, partners.get(old.index).copied().flatten()));
+    let mut ledger = Ledger {
+        open: open.collect(),
+        new: made(&tests.new).collect(),
+        by_test: HashMap::new(),
+        used: HashSet::new(),
+        losses: BTreeMap::new(),
+    };
+    for (position, made) in ledger.new.iter().enumerate() {
+        ledger.by_test.entry(made.index).or_default().push(position);
+    }
+    ledger.settle();
+    ledger.losses
+}
+
+/// Where to look for a match.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Among {
+    Partner,
+    All,
+}
+
+impl<'t> Ledger<'t> {
+    fn settle(&mut self) {
+        self.match_by(Among::Partner, |check| identity(check));
+        self.match_by(Among::Partner, |check| check.claim.fingerprint());
+        self.match_by(Among::All, |check| check.claim.fingerprint());
+        self.excuse_repeats();
+        self.blame(Among::Partner, |old, new| old.claim.fingerprint() == new.claim.fingerprint());
+        self.match_by(Among::Partner, |check| {
+            (check.claim.subject.fingerprint(), check.claim.relation)
+        });
+        self.excuse_split_and_spanned();
+        self.match_best(Among::Partner, |old, new| new.shares_subject(old).then_some(0.0));
+        self.match_by(Among::All, |check| check.claim.subject.fingerprint());
+        // A weaker check of the same value is the old one loosened, whatever else was added.
+        self.blame(Among::Partner, |old, new| {
+            new.claim.subject == old.claim.subject && old.claim.relation != Relation::Succeeds
+        });
+        self.match_best(Among::Partner, |_, _| Some(0.0));
+        self.match_best(Among::All, |old, new| {
+            let same_values =
+                old.terms().flat_map(Term::literals).eq(new.terms().flat_map(Term::literals));
+            Some(if same_values && old.terms().flat_map(Term::literals).count() > 1 {
+                0.0
+            } else {
+                0.6
+            })
+        });
+        self.blame(Among::Partner, |old, new| new.claim.shares_subject(&old.claim));
+        self.blame(Among::All, |old, new| new.claim.subject == old.claim.subject);
+        self.blame(Among::Partner, |_, new| new.claim.relation != Relation::Succeeds);
+        for (old, _) in std::mem::take(&mut self.open) {
+            self.losses.entry(old.index).or_default().push(Loss {
+                check: old.check,
+                fate: Fate::Dropped,
+                remains: None,
+            });
+        }
+    }
+
+    fn stands_in(old: &Made, new: &Made) -> bool {
+        (new.test.hidden.is_none() || old.test.hidden.is_some())
+            && shortfall(old.check, new.check).is_none()
+    }
+
+    /// The new checks that an old one may be compared with, used or not.
+    fn all_of(
+        &self,
+        partner: Option<usize>,
+    ) -> impl Iterator<Item = (usize, Made<'t>)> + use<'_, 't> {
+        let positions =
+            partner.and_then(|partner| self.by_test.get(&partner)).into_iter().flatten();
+        positions.filter_map(|position| Some((*position, *self.new.get(*position)?)))
+    }
+
+    fn unused(&self) -> Vec<(usize, Made<'t>)> {
+        self.new
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(|(position, _)| !self.used.contains(position))
+            .collect()
+    }
+
+    /// Offers `decide` each open check with the unused new checks near it. It returns whether that settles it.
+    fn sift(
+        &mut self,
+        among: Among,
+        mut decide: impl FnMut(&mut Self, Made<'t>, &[(usize, Made<'t>)]) -> bool,
+    ) {
+        let mut pools: HashMap<Option<usize>, Vec<_>> = HashMap::new();
+        for (position, new) in if self.open.is_empty() { Vec::new() } else { self.unused() } {
+            pools
+                .entry((among == Among::Partner).then_some(new.index))
+                .or_default()
+                .push((position, new));
+        }
+        for (old, partner) in std::mem::take(&mut self.open) {
+            let pool = match (among, partner) {
+                (Among::Partner, None) => None,
+                _ => pools.get_mut(&partner.filter(|_| among == Among::Partner)),
+            };
+            let near: Vec<_> = pool
+                .into_iter()
+                .flat_map(|pool| {
+                    pool.retain(|(position, _)| !self.used.contains(position));
+                    pool.iter().copied().take(limits::COMPARED_CHECKS)
+                })
+                .collect();
+            if !decide(self, old, &near) {
+                self.open.push((old, partner));
+            }
+        }
+    }
+
+    fn match_by<K: std::hash::Hash + Eq>(&mut self, among: Among, key: impl Fn(&Check) -> K) {
+        let scope = |test: Option<usize>| if among == Among::Partner { test } else { Some(0) };
+        let mut waiting: HashMap<_, Vec<_>> = HashMap::new();
+        for (position, new) in self.unused().into_iter().rev() {
+            waiting
+                .entry((scope(Some(new.index)), key(new.check)))
+                .or_default()
+                .push((position, new));
+        }
+        self.open.retain(|(old, partner)| {
+            let Some(candidates) = waiting.get_mut(&(scope(*partner), key(old.check))) else {
+                return true;
+            };
+            let found = candidates
+                .iter()
+                .rev()
+                .take(limits::COMPARED_CHECKS)
+                .position(|(_, new)| Self::stands_in(old, new));
+            found
+                .map(|found| self.used.insert(candidates.remove(candidates.len() - 1 - found).0))
+                .is_none()
+        });
+    }
+
+    /// Matches each open check with the likest sound one. `least` gives the likeness that a pair needs.
+    fn match_best(&mut self, among: Among, least: impl Fn(&Claim, &Claim) -> Option<f64>) {
+        // Strong checks choose first, as fewer can stand in for them.
+        self.open.sort_by_key(|(old, _)| std::cmp::Reverse(old.check.claim.rank()));
+        self.sift(among, |this, old, near| {
+            let (claim, own) = (&old.check.claim, tokens(&old.check.claim));
+            let scored = near.iter().filter_map(|(position, new)| {
+                let needed = least(claim, &new.check.claim)?;
+                let score = likeness(&own, &tokens(&new.check.claim));
+                let is_alike = score > needed
+                    || score == needed
+                        && (old.test.name == new.test.name
+                            && old.test.body.calls.is_subset(&new.test.body.calls)
+                            || !old.test.body.calls.is_subset(&new.test.body.calls)
+                                && claim.subject.callees().next().is_none());
+                let is_aside = (claim.relation == Relation::Succeeds)
+                    != (new.check.claim.relation == Relation::Succeeds)
+                    && !new.check.claim.shares_subject(claim);
+                (is_alike && !is_aside && Self::stands_in(&old, new)).then_some((score, *position))
+            });
+            scored
+                .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(&a.1)))
+                .is_some_and(|(_, position)| this.used.insert(position))
+        });
+    }
+
+    /// Ends the search for each open check that `is_trace_of` a new one that falls short of it.
+    fn blame(&mut self, among: Among, is_trace_of: impl Fn(&Check, &Check) -> bool) {
+        self.sift(among, |this, old, near| {
+            let mut traces = near.iter().filter(|(_, new)| is_trace_of(old.check, new.check));
+            let Some((position, new, fate)) = traces.find_map(|(position, new)| {
+                Some((*position, new, shortfall(old.check, new.check)?))
+            }) else {
+                return false;
+            };
+            this.losses.entry(old.index).or_default().push(Loss {
+                check: old.check,
+                fate,
+                remains: Some((new.test, new.check.line)),
+            });
+            this.used.insert(position)
+        });
+    }
+
+    /// Dropping one of two identical checks loses nothing, and adding a second gains nothing.
+    fn excuse_repeats(&mut self) {
+        let kept: HashMap<_, _> = self
+            .new
+            .iter()
+            .enumerate()
+            .filter(|(position, _)| self.used.contains(position))
+            .map(|(_, new)| (identity(new.check), *new))
+            .collect();
+        let has_inputs = |made: &Made| made.check.claim.subject.callees().next().is_some();
+        self.open.retain(|(old, partner)| {
+            let twin = kept
+                .get(&identity(old.check))
+                .filter(|twin| has_inputs(old) || Some(twin.index) == *partner);
+            !twin.is_some_and(|twin| {
+                Self::stands_in(old, twin) && old.test.body.calls.is_subset(&twin.test.body.calls)
+            })
+        });
+        let repeats = self.new.iter().enumerate().filter(|(_, new)| {
+            new.check.history == 0
+                && new.check.claim.rank() > 3
+                && new.check.claim.subject.literals().next().is_some()
+                && has_inputs(new)
+                && kept.contains_key(&identity(new.check))
+        });
+        self.used.extend(repeats.map(|(position, _)| position));
+    }
+
+    /// One check can stand for several, and several for one.
+    fn excuse_split_and_spanned(&mut self) {
+        let open_ended: Vec<_> = self
+            .unused()
+            .into_iter()
+            .filter(|(_, new)| new.check.claim.terms().any(Term::is_open))
+            .take(limits::COMPARED_CHECKS)
+            .collect();
+        for (old, partner) in std::mem::take(&mut self.open) {
+            let claim = &old.check.claim;
+            let own: Vec<_> = self
+                .all_of(partner)
+                .take(limits::COMPARED_CHECKS * 4)
+                .filter(|(_, new)| new.check.is_live())
+                .collect();
+            let is_unguarded = |new: &Made| {
+                matches!(shortfall(old.check, new.check), None | Some(Fate::Loosened(_)))
+            };
+            let is_current = |position: &usize, new: &Made| {
+                is_unguarded(new)
+                    && (!self.used.contains(position) || new.check.history == old.check.history)
+            };
+            let pieces = own.iter().filter(|(position, new)| {
+                is_current(position, new)
+                    && new.check.claim.is_piece_of(claim)
+                    && new.check.claim.rank() > 4
+                    || is_current(position, new)
+                        && new.check.claim.is_piece_of(claim)
+                        && new.check.claim.expected.is_none()
+            });
+            let is_split = pieces.count() >= claim.expected_entries().max(2);
+            let is_implied = |new: &Claim| match claim.relation {
+                Relation::Differs | Relation::Truthy | Relation::HasType if new.rank() > 3 => {
+                    new.subject.contains(&claim.subject)
+                        && (new.subject != claim.subject || new.relation == Relation::Equal)
+                }
+                Relation::Contains | Relation::Below | Relation::Above => {
+                    new.relation == Relation::Equal && new.subject == claim.subject
+                        || new.spans(claim)
+                }
+                _ => new.spans(claim),
+            };
+            let is_spanned = own
+                .iter()
+                .any(|(position, new)| is_current(position, new) && is_implied(&new.check.claim));
+            let is_a_row = !claim.terms().any(Term::is_open)
+                && open_ended.iter().any(|(_, new)| {
+                    new.check.claim.subject.head() == claim.subject.head()
+                        && new.check.claim.subject.is_open()
+                        && Self::stands_in(&old, new)
+                });
+            if !(is_split || is_spanned || is_a_row) {
+                self.open.push((old, partner));
+            }
+        }
+    }
+}
