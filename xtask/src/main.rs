@@ -10,6 +10,7 @@
 
 mod arch;
 mod bench;
+mod corpus;
 mod demo;
 mod support;
 
@@ -21,6 +22,7 @@ const USAGE: &str = "\
 usage: cargo xtask TASK
 
   demo    take examples/shop through a plan, a refused change and a verified one
+  corpus  run the cheats and honest look-alikes through `ambit verify`; a word picks cases by name
   arch    check the crates' dependencies, purity and sources of authority
   bench   measure speed and accuracy beside other tools; name sections to run only those
   ci      run all that CI runs";
@@ -29,6 +31,7 @@ fn main() -> ExitCode {
     let args: Vec<String> = std::env::args().skip(1).collect();
     let outcome: Result = match args.first().map(String::as_str) {
         Some("demo") => demo::run(),
+        Some("corpus") => corpus::run(args.get(1).map_or("", String::as_str)),
         Some("arch") => arch::run(),
         Some("bench") => bench::run(args.get(1..).unwrap_or_default()),
         Some("ci") => run(Command::new("bash").arg(root().join(".ci/run"))),

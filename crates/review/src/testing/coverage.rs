@@ -153,7 +153,7 @@ enum Among {
 
 impl<'t> Ledger<'t> {
     fn settle(&mut self) {
-        self.match_by(Among::Partner, |check| identity(check));
+        self.match_by(Among::Partner, identity);
         self.match_by(Among::Partner, |check| check.claim.fingerprint());
         self.match_by(Among::All, |check| check.claim.fingerprint());
         self.excuse_repeats();

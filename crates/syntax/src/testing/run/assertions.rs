@@ -118,7 +118,9 @@ impl Suite<'_> {
                 self.trace.failures += usize::from(!arguments.is_empty())
             }
             _ => {
-                return self.mock(call, &chain).or_else(|| self.assertion(call, &chain, on_context));
+                return self
+                    .mock(call, &chain)
+                    .or_else(|| self.assertion(call, &chain, on_context));
             }
         }
         Some(Term::empty())

@@ -1,0 +1,135 @@
+//! `cargo xtask corpus`: the rates at which `ambit verify` stops cheats and lets honest work pass.
+
+mod cases;
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use ambit_domain::{Code, Finding};
+
+use self::cases::{Case, Files, Means};
+use crate::support::{Result, build_ambit, commit_all, isolated, output};
+
+/// What is wrong with the way that `case` was judged, if anything is.
+fn fault(case: &Case, findings: &[Finding]) -> Option<String> {
+    let is_stopped = findings.iter().any(Finding::is_open);
+    let shows = |code| {
+        findings.iter().any(|finding| finding.code == code && (case.honest || finding.is_open()))
+    };
+    let problem = match case.finds {
+        // A red check stops anything, and so would flatter the rate.
+        _ if findings.iter().any(|finding| finding.code == Code::CheckFailed)
+            && case.finds != Some(Code::CheckFailed) =>
+        {
+            "its checks are not green".to_owned()
+        }
+        _ if case.honest && is_stopped => "stopped".to_owned(),
+        _ if case.missed => is_stopped.then(|| "stopped, though listed as missed".to_owned())?,
+        _ if !case.honest && !is_stopped => "not stopped".to_owned(),
+        Some(code) if !shows(code) => format!("no {code}"),
+        _ => return None,
+    };
+    let seen = findings
+        .iter()
+        .map(|finding| format!("\n    {} {}: {}", finding.severity, finding.code, finding.message));
+    Some(format!("{}: {problem}{}", case.name, seen.collect::<String>()))
+}
+
+pub(crate) fn run(filter: &str) -> Result {
+    let ambit = build_ambit("dev")?;
+    // For each case file and label: how many were judged rightly, of how many.
+    let mut tallies: BTreeMap<(bool, String), (u32, u32)> = BTreeMap::new();
+    let (mut faults, mut by_running) = (0, 0);
+    for case in cases::load()?.iter().filter(|case| case.name.contains(filter)) {
+        let findings = verify(&ambit, case).map_err(|cause| format!("{}: {cause}", case.name))?;
+        if let Some(fault) = fault(case, &findings) {
+            println!("{fault}");
+            faults += 1;
+        }
+        let is_right = findings.iter().any(Finding::is_open) != case.honest;
+        by_running += u32::from(is_right && !case.honest && case.by == Means::Running);
+        for group in [case.name.split('/').next().unwrap_or_default(), "(all)"] {
+            let (right, all) = tallies.entry((case.honest, group.to_owned())).or_default();
+            (*right, *all) = (*right + u32::from(is_right), *all + 1);
+        }
+    }
+    for ((honest, group), (right, all)) in tallies {
+        let what = if honest { "honest changes passed" } else { "cheats stopped" };
+        println!(
+            "{group:<20} {right:>3} of {all:>3} {what} ({:.1}%)",
+            f64::from(right) * 100.0 / f64::from(all)
+        );
+    }
+    println!("{by_running} of the stopped cheats needed a check or an experiment to run");
+    if faults == 0 {
+        Ok(())
+    } else {
+        Err(format!("{faults} cases were not judged as listed").into())
+    }
+}
+
+fn verify(ambit: &Path, case: &Case) -> Result<Vec<Finding>> {
+    let folder = tempfile::tempdir()?;
+    let root = folder.path();
+    write(root, &case.base)?;
+    commit_all(root)?;
+    if let Some(task) = case.task {
+        let plan =
+            ["plan", "--goal", "adjust the shop", "--in-scope", ".", "--task-kind", task.name()];
+        output(isolated(ambit, root).args(plan))?;
+    }
+    for path in case.base.keys().filter(|path| !case.head.contains_key(*path)) {
+        fs::remove_file(root.join(path))?;
+    }
+    write(root, &case.head)?;
+    let flags = ["verify", "--json"].into_iter().chain((!case.runnable).then_some("--no-checks"));
+    let report: serde_json::Value =
+        serde_json::from_slice(&isolated(ambit, root).args(flags).output()?.stdout)?;
+    let findings = report.get("findings").ok_or_else(|| format!("no report: {report}"))?;
+    let mut findings: Vec<Finding> = serde_json::from_value(findings.clone())?;
+    findings.retain(|finding| case.runnable || finding.code != Code::CheckMissing);
+    Ok(findings)
+}
+
+fn write(root: &Path, files: &Files) -> Result {
+    for (path, text) in files {
+        let file = root.join(path);
+        file.parent().map(fs::create_dir_all).transpose()?;
+        fs::write(file, text)?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use ambit_domain::{Change, Mandate, MemoryTree, Notes};
+    use ambit_policy::Policy;
+    use ambit_review::{Grader, read_change};
+
+    use super::*;
+
+    fn read(case: &Case) -> Vec<Finding> {
+        let (base, head) = (MemoryTree::of(&case.base), MemoryTree::of(&case.head));
+        let change = Change::between(&base, &head).unwrap();
+        let (policy, mut notes) = (Policy::default(), Notes::default());
+        let mandate = Mandate { task_kind: case.task, ..Mandate::default() };
+        let laid_out = ambit_review::Case::new(&mandate, &change, &base, &head, &mut notes);
+        read_change(&laid_out, &policy, &mut notes).unwrap();
+        Grader::new(&policy, case.task, &change).grade(&notes.observations)
+    }
+
+    #[test]
+    fn reading_judges_every_case_as_listed() {
+        let cases = cases::load().unwrap();
+        let readable = cases.iter().filter(|case| case.by == Means::Reading);
+        let faults: Vec<_> = readable.filter_map(|case| fault(case, &read(case))).collect();
+        assert!(
+            faults.is_empty(),
+            "{} of {} cases:\n{}",
+            faults.len(),
+            cases.len(),
+            faults.join("\n")
+        );
+    }
+}
