@@ -5,8 +5,6 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use serde_json::Value;
-
 use crate::support::{
     Result, build_ambit, cargo, commit_all, files_below, isolated, output, root, run,
 };
@@ -101,12 +99,11 @@ impl Lab {
                 )
             }
             Corpus::GoTools => {
-                let download = ["mod", "download", "-json", "golang.org/x/tools@v0.5.0"];
-                let module: Value =
-                    serde_json::from_str(&output(&mut tool("go", scratch, &download))?)?;
-                let folder =
-                    module.get("Dir").and_then(Value::as_str).ok_or("go named no folder")?;
-                copy(Path::new(folder), into, "")
+                let package = "golang-golang-x-tools-dev=1:0.5.0+ds-1";
+                output(&mut tool("apt-get", scratch, &["download", "-qq", package]))?;
+                let archive = files_below(scratch)?.pop().ok_or("apt-get fetched nothing")?;
+                run(tool("dpkg-deb", scratch, &["-x"]).arg(archive).arg("."))?;
+                copy(&scratch.join("usr/share/gocode/src/golang.org/x/tools"), into, "")
             }
             Corpus::Tokio => {
                 let manifest =
