@@ -9,6 +9,7 @@
 
 #![allow(clippy::disallowed_methods, reason = "the cache lives on disk")]
 
+mod affected;
 mod boundaries;
 mod cache;
 mod deletions;
@@ -24,6 +25,7 @@ mod selectors;
 mod targets;
 mod working_set;
 
+pub use affected::Affected;
 pub use boundaries::{Barrier, Crossing};
 pub use cache::Cache;
 pub use deletions::still_imported;

@@ -31,6 +31,8 @@ pub struct Package {
     pub manifest: RepoPath,
     /// The folders of the packages in this repository that it depends on.
     pub needs: Vec<RepoPath>,
+    /// The folder of the Cargo workspace that lists it as a member.
+    pub workspace: Option<RepoPath>,
 }
 
 pub(crate) fn folder_of(path: &RepoPath) -> RepoPath {

@@ -59,7 +59,8 @@ pub(super) fn node(lab: &Lab, table: &mut Table) -> Result {
 /// `go list` knows imports by package, so Ambit's edges are folded to folders.
 pub(super) fn go(lab: &Lab, table: &mut Table) -> Result {
     let tools = lab.corpus(Corpus::GoTools)?;
-    let listing = output(tool("go", &tools, &["list", "-e", "-f", GO_LIST, "./..."]).env("GOPROXY", "off"))?;
+    let listing =
+        output(tool("go", &tools, &["list", "-e", "-f", GO_LIST, "./..."]).env("GOPROXY", "off"))?;
     let folder = |package: &str| Some(package.strip_prefix("golang.org/x/tools/")?.to_owned());
     let words = |list: &str| {
         list.replace(['[', ']'], " ").split_whitespace().map(str::to_owned).collect::<Vec<_>>()
@@ -94,7 +95,8 @@ pub(super) fn rust(lab: &Lab, table: &mut Table) -> Result {
     let direct: BTreeSet<_> =
         items(&impact, "direct").filter_map(|path| Some(tokio.join(path.as_str()?))).collect();
     let is_use = |line: &str| {
-        { let code = line.trim_start().trim_start_matches("pub "); code.starts_with("use ") && code.contains("batch_semaphore") }
+        let code = line.trim_start().trim_start_matches("pub ");
+        code.starts_with("use ") && code.contains("batch_semaphore")
     };
     let mut users = files_below(&tokio.join("src"))?;
     users.retain(|file| fs::read_to_string(file).is_ok_and(|text| text.lines().any(is_use)));

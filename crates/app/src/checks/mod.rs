@@ -7,6 +7,7 @@ mod confine;
 mod environment;
 mod lab;
 mod log;
+mod narrow;
 mod scratch;
 mod select;
 mod staleness;
@@ -28,6 +29,7 @@ use ambit_review::runs::{self, Run};
 use crate::by_products::ByProducts;
 use crate::experiments::Experiments;
 pub(crate) use lab::{Lab, Task};
+pub(crate) use narrow::Narrowing;
 pub(crate) use select::{defined, named, required};
 
 /// What is going on, for a person who waits. It prints as one line, which is empty at the end.
@@ -73,10 +75,11 @@ pub(crate) struct Runs {
 pub(crate) fn run(
     job: &Job<'_>,
     checks: &[CheckSpec],
+    narrowing: &Narrowing,
     fresh: bool,
     notes: &mut Notes,
 ) -> Result<Runs> {
-    let tasks: Vec<_> = checks.iter().map(Task::whole).collect();
+    let tasks: Vec<_> = checks.iter().map(|check| narrowing.task(check)).collect();
     let runs = run_tasks(job, tasks, fresh, notes);
     (job.progress)(Progress::Done);
     runs

@@ -7,8 +7,8 @@ use ambit_domain::{
     CheckKind, CheckSpec, Code, Notes, Observation, RepoPath, Result, Tree, names, text,
 };
 use ambit_infra::git::Repo;
-use ambit_policy::Policy;
 use ambit_policy::detect::{Tool, detect};
+use ambit_policy::{Policy, Required};
 
 use super::toolchain::{has_tool, words};
 
@@ -73,13 +73,12 @@ pub(crate) fn defined(
 
 /// Those of `defined` whose `when` the change meets, and those that policy names.
 pub(crate) fn required(
-    policy: &Policy,
+    demands: &[Required],
     defined: &[CheckSpec],
     changed: &[RepoPath],
     all: bool,
     notes: &mut Notes,
 ) -> Vec<CheckSpec> {
-    let demands = policy.must_run(changed);
     for demand in demands.iter().filter(|demand| named(&demand.name, defined).is_empty()) {
         let known: Vec<_> = defined.iter().map(|check| check.name.as_str()).collect();
         let hint = names::unknown("check", &demand.name, &known).help.clone().unwrap_or_default();

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 
-use ambit_context::{Barrier, Cache, Crossing, Model, blast_radius, still_imported};
+use ambit_context::{Affected, Barrier, Cache, Crossing, Model, blast_radius, still_imported};
 use ambit_domain::{
     BlastRadius, Change, Code, Notes, Observation, RepoPath, Rule, Sample, Tree, text,
 };
@@ -108,6 +108,12 @@ impl<'a> Survey<'a> {
             *target = self.change.file(target).map_or(&*target, |file| &file.path).clone();
         }
         Crossing::newly(now, &before)
+    }
+
+    /// `None` in any doubt, which a deletion is: only the base knows what depended on the file.
+    pub(crate) fn affected(&self) -> Option<Affected> {
+        let changed: Vec<_> = self.change.paths().cloned().collect();
+        (!changed.is_empty()).then(|| self.head().affected(&changed))?
     }
 
     /// Also notes what the model could not see of this change.

@@ -1,19 +1,22 @@
 //! Decides which checks may run, and accounts for every required one that does not.
 
 use ambit_domain::{
-    Action, Change, CheckSpec, Code, Finding, Mode, Notes, Observation, Receipt, RepoPath, Result,
+    Action, CheckSpec, Code, Finding, Mode, Notes, Observation, Receipt, RepoPath, Result,
     Severity, names, text,
 };
-use ambit_policy::Policy;
-use ambit_review::Claims;
+use ambit_policy::{Policy, Required};
+use ambit_review::{Case, Claims, regions};
 
 use super::{Options, Selection};
-use crate::checks::{self, Job, Runs};
+use crate::checks::{self, Job, Narrowing, Runs};
 use crate::evidence::Imported;
+use crate::model::Survey;
 
 pub(super) struct Bench<'a> {
     pub job: &'a Job<'a>,
     pub options: &'a Options,
+    pub case: &'a Case<'a>,
+    pub survey: &'a Survey<'a>,
     pub claims: &'a Claims,
     pub imported: &'a Imported,
     pub grade: &'a dyn Fn(&[Observation]) -> Vec<Finding>,
@@ -25,7 +28,8 @@ impl Bench<'_> {
     pub(super) fn gather(&self, notes: &mut Notes) -> Result<Runs> {
         let Self { job, options, .. } = self;
         let defined = checks::defined(job.policy, job.base, job.head, job.repo, notes)?;
-        let required = required(job.policy, &defined, job.change, options, self.claims, notes)?;
+        let (required, narrowing) =
+            required(job.policy, &defined, self.case, self.survey, options, self.claims, notes)?;
         if required.is_empty() && !notes.has(Code::CheckMissing) {
             let cause = if defined.is_empty() {
                 "No check is defined, and none was detected"
@@ -88,7 +92,7 @@ impl Bench<'_> {
         let mut runs = if chosen.is_empty() {
             Runs::default()
         } else {
-            checks::run(job, &chosen, options.fresh, notes)?
+            checks::run(job, &chosen, &narrowing, options.fresh, notes)?
         };
         for (receipt, replays) in imported {
             runs.receipts.push(receipt);
@@ -126,36 +130,60 @@ impl Bench<'_> {
     }
 }
 
-/// What policy requires for this change, and whatever `--check` and `passes:` claims add.
+/// What policy requires for this change and whatever `--check` and `passes:` claims add, with the
+/// packages that each need run on.
 pub(super) fn required(
     policy: &Policy,
     defined: &[CheckSpec],
-    change: &Change,
+    case: &Case,
+    survey: &Survey,
     options: &Options,
     claims: &Claims,
     notes: &mut Notes,
-) -> Result<Vec<CheckSpec>> {
-    let changed: Vec<RepoPath> = change.paths().cloned().collect();
-    let mut required =
-        checks::required(policy, defined, &changed, options.all || change.is_empty(), notes);
-    for check in
-        defined.iter().filter(|check| claims.checks().any(|name| names::same(name, &check.name)))
-    {
-        if !required.iter().any(|other| other.name == check.name) {
-            required.push(check.clone());
-        }
-    }
-    let Selection::Only(wanted) = &options.checks else { return Ok(required) };
-    for name in wanted {
-        if required.iter().any(|check| names::same(name, &check.name)) {
-            continue;
-        }
+) -> Result<(Vec<CheckSpec>, Narrowing)> {
+    let changed: Vec<RepoPath> = case.change.paths().cloned().collect();
+    let demands = demands(policy, case, &changed);
+    let all = options.all || changed.is_empty();
+    let mut required = checks::required(&demands, defined, &changed, all, notes);
+    let mut named: Vec<_> = defined
+        .iter()
+        .filter(|check| claims.checks().any(|name| names::same(name, &check.name)))
+        .collect();
+    if let Selection::Only(wanted) = &options.checks {
         let known: Vec<&str> = defined.iter().map(|check| check.name.as_str()).collect();
-        let check = defined
-            .iter()
-            .find(|check| names::same(name, &check.name))
-            .ok_or_else(|| names::unknown("check", name, &known))?;
-        required.push(check.clone());
+        for name in wanted {
+            let check = defined.iter().find(|check| names::same(name, &check.name));
+            named.push(check.ok_or_else(|| names::unknown("check", name, &known))?);
+        }
     }
-    Ok(required)
+    named.extend(demands.iter().flat_map(|demand| checks::named(&demand.name, defined)));
+    for check in &named {
+        if !required.contains(check) {
+            required.push((*check).clone());
+        }
+    }
+    let may_narrow = !all && required.iter().any(|check| check.detected);
+    let narrowing = may_narrow.then(|| survey.affected()).flatten().map(|affected| {
+        let is_named = |check: &CheckSpec| named.contains(&check);
+        Narrowing::of(&mut required, &is_named, &affected, [case.base, case.head], notes)
+    });
+    Ok((required, narrowing.unwrap_or_default()))
+}
+
+/// The checks that policy names for these paths, and for the symbols that the change touches.
+fn demands(policy: &Policy, case: &Case, changed: &[RepoPath]) -> Vec<Required> {
+    let mut demands = policy.must_run(changed);
+    if policy.rules().iter().any(|rule| !rule.symbols.is_empty() && !rule.must_run.is_empty()) {
+        for (rule, _) in regions::touched(case, policy) {
+            for name in &rule.must_run {
+                if !demands.iter().any(|known| names::same(&known.name, name)) {
+                    demands.push(Required {
+                        name: name.clone(),
+                        rule: format!("{}: must_run", rule.source),
+                    });
+                }
+            }
+        }
+    }
+    demands
 }

@@ -136,6 +136,8 @@ pub fn verify(
         Bench {
             job: &job,
             options,
+            case: &case,
+            survey: &survey,
             claims: &claims,
             imported: &imported,
             grade: &grade,
@@ -179,11 +181,17 @@ pub fn list_checks(workspace: &Workspace, options: &Options) -> Result<Vec<Check
     let terms = Terms::find(workspace, options, &mut notes)?;
     let snapshot = workspace.snapshot(terms.base, options.staged)?;
     let policy = policy_at_base(terms.base, &snapshot.base, terms.profile())?;
-    let change = change_of(&snapshot, terms.mandate(options.staged).1, &policy, &mut notes)?;
+    let (mandate, set_aside) = terms.mandate(options.staged);
+    let change = change_of(&snapshot, set_aside, &policy, &mut notes)?;
     let defined =
         checks::defined(&policy, &snapshot.base, &snapshot.tree, &workspace.repo, &mut notes)?;
     let claims = Claims::parse(terms.claims.iter().chain(&options.claims))?;
-    gather::required(&policy, &defined, &change, options, &claims, &mut notes)
+    let (base, head, cache) = (&snapshot.base, &snapshot.tree, workspace.cache());
+    let case = Case::new(&mandate, &change, base, head, &mut notes);
+    let survey = Survey::new(&change, base, head, &cache);
+    let (required, narrowing) =
+        gather::required(&policy, &defined, &case, &survey, options, &claims, &mut notes)?;
+    Ok(required.iter().map(|check| narrowing.task(check).check).collect())
 }
 
 /// Derives the status from the findings and receipts, then grades the result.

@@ -14,6 +14,7 @@
 
 mod change;
 mod model;
+mod narrowing;
 mod output;
 mod planning;
 mod regions;

@@ -122,3 +122,14 @@ fn a_companion_must_really_be_updated() {
     repo.write("docs/guide.md", "# Guide\nRates.\n");
     repo.verify(&[]).finds_only(&[]);
 }
+
+#[test]
+fn a_symbol_rule_can_require_a_check() {
+    let checks = "checks:\n  price: {kind: custom, run: 'true'}\n  audit: {kind: custom, run: 'false', when: [never]}\n";
+    let repo =
+        governed("symbols: [discount]\nmust_run: [audit]", &[(".agent/checks.yaml", checks)]);
+    repo.append("shop/price.py", "\n\nRATE = 1\n");
+    repo.verify(&[]).status("verified");
+    repo.edit("shop/price.py", "// 100", "// 10");
+    assert_eq!(repo.verify(&[]).json()["receipts"][1]["check"], "audit");
+}

@@ -32,6 +32,7 @@ pub(super) fn resolve(files: Files<'_>) -> Resolved {
         out.packages.push(Package {
             name: module.path.clone(),
             ecosystem: Ecosystem::Go,
+            workspace: None,
             folder: folder.clone(),
             manifest: folder.join("go.mod").unwrap_or_default(),
             needs: required.map(|(folder, _)| folder).chain(replaced).cloned().collect(),

@@ -62,6 +62,7 @@ impl Workspaces {
                     member.name.clone()
                 },
                 ecosystem: Ecosystem::Node,
+                workspace: None,
                 folder: member.folder.clone(),
                 needs: needs.map(|(needed, _)| needed.folder.clone()).collect(),
                 manifest,

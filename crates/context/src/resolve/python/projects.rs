@@ -69,6 +69,7 @@ pub(super) fn read(files: Files<'_>, out: &mut Resolved) -> Vec<Project> {
         out.packages.push(Package {
             name: declared.name.clone().unwrap_or_else(|| folder.to_string()),
             ecosystem: Ecosystem::Python,
+            workspace: None,
             folder: folder.clone(),
             manifest: (*manifest).clone(),
             needs: needs.clone(),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ambit_domain::RepoPath;
+use ambit_domain::{PathPattern, RepoPath};
 use toml::{Table, Value};
 
 use crate::package::{Ecosystem, Package, folder_of};
@@ -44,6 +44,9 @@ pub(super) fn read(files: Files<'_>, out: &mut Resolved) -> Vec<CargoPackage> {
         out.packages.push(Package {
             name: name.to_owned(),
             ecosystem: Ecosystem::Cargo,
+            workspace: workspace_of(folder, manifest, &manifests)
+                .filter(|(root, top)| lists(root, top, folder))
+                .map(|(root, _)| root.clone()),
             folder: folder.clone(),
             manifest: folder.join("Cargo.toml").unwrap_or_default(),
             needs: local.into_iter().map(|(_, folder)| folder).collect(),
@@ -94,17 +97,38 @@ fn programs(files: Files<'_>, folder: &RepoPath, manifest: &Table) -> Vec<FileId
     roots
 }
 
+fn workspace_of<'t>(
+    folder: &RepoPath,
+    manifest: &Table,
+    manifests: &'t Manifests,
+) -> Option<(&'t RepoPath, &'t Table)> {
+    let declared = text_at(manifest, &["package", "workspace"]).and_then(|path| folder.join(path));
+    upwards(declared.as_ref().unwrap_or(folder).as_str())
+        .filter_map(|above| manifests.get_key_value(above))
+        .find(|(_, manifest)| manifest.contains_key("workspace"))
+}
+
+fn lists(root: &RepoPath, workspace: &Table, folder: &RepoPath) -> bool {
+    let patterns = |key| {
+        let listed =
+            toml_at(workspace, &["workspace", key]).and_then(Value::as_array).into_iter().flatten();
+        listed.filter_map(|text| PathPattern::parse_in(root, text.as_str()?, |_| false).ok())
+    };
+    let is_member = |pattern: PathPattern| {
+        pattern.covers(folder) && !folder.parent().is_some_and(|above| pattern.covers(&above))
+    };
+    folder == root
+        || patterns("members").any(is_member)
+            && !patterns("exclude").any(|pattern| pattern.covers(folder))
+}
+
 /// The folder of each dependency that is in the repository, with its new name if it was renamed.
 fn local_dependencies<'t>(
     folder: &RepoPath,
     manifest: &'t Table,
     manifests: &'t Manifests,
 ) -> Vec<(Option<&'t str>, RepoPath)> {
-    let declared = text_at(manifest, &["package", "workspace"]).and_then(|path| folder.join(path));
-    let workspace = upwards(declared.as_ref().unwrap_or(folder).as_str())
-        .filter_map(|above| manifests.get_key_value(above))
-        .find(|(_, manifest)| manifest.contains_key("workspace"));
-    let (root, top) = workspace.unwrap_or((folder, manifest));
+    let (root, top) = workspace_of(folder, manifest, manifests).unwrap_or((folder, manifest));
     let targets = manifest.get("target").and_then(Value::as_table).into_iter().flatten();
     let sections =
         [manifest].into_iter().chain(targets.filter_map(|(_, target)| target.as_table()));

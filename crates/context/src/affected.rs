@@ -1,0 +1,77 @@
+//! The part of a repository whose checks a change can alter.
+//!
+//! Invariant: where the model cannot be sure of that part, it names none, and everything runs.
+
+use std::collections::BTreeSet;
+
+use ambit_domain::RepoPath;
+use ambit_syntax::Language;
+
+use crate::{Ecosystem, Model, Package};
+
+pub struct Affected {
+    /// The changed files, their dependents, and the files whose imports are not all known.
+    pub files: Vec<RepoPath>,
+    /// The files with tests among them.
+    pub tests: Vec<RepoPath>,
+    /// The packages of those files, and all that depend on these by their manifests.
+    pub packages: Vec<Package>,
+}
+
+impl Model<'_> {
+    /// `None` unless every changed path is a source file that is here, in a package, and read in full.
+    pub fn affected(&self, changed: &[RepoPath]) -> Option<Affected> {
+        let mut starts = BTreeSet::new();
+        for path in changed {
+            starts.insert(
+                self.id(path).filter(|id| self.links(*id).is_some_and(|links| !links.partial))?,
+            );
+            self.package_of(path)?;
+        }
+        for (path, _) in self.gaps() {
+            // A manifest that could not be read may hide a whole package's dependencies.
+            Language::of(path)?;
+            starts.extend(self.id(path));
+        }
+        starts.extend(self.unresolved.iter().map(|(file, _)| *file));
+        let dependents = self.dependents(&starts);
+        let files: Vec<_> =
+            starts.into_iter().chain(dependents.iter().map(|step| step.from)).collect();
+        let key = |package: &Package| (package.ecosystem, package.folder.clone());
+        let mut reached: BTreeSet<_> =
+            files.iter().filter_map(|id| self.package_of(self.path(*id))).map(key).collect();
+        // A script at the top of a workspace may configure the tools of the packages below it.
+        let configuring = changed.iter().filter_map(|path| {
+            self.package_of(path).filter(|package| {
+                matches!(package.ecosystem, Ecosystem::Node | Ecosystem::Python)
+                    && path.parent().as_ref() == Some(&package.folder)
+            })
+        });
+        for above in configuring {
+            reached.extend(
+                self.packages().filter(|package| package.folder.is_within(&above.folder)).map(key),
+            );
+        }
+        let mut rest: Vec<_> = self.packages().collect();
+        let mut packages = Vec::new();
+        loop {
+            let is_reached = |package: &mut &Package| {
+                let mut folders = package.needs.iter().chain([&package.folder]);
+                folders.any(|folder| reached.contains(&(package.ecosystem, folder.clone())))
+            };
+            let found: Vec<_> = rest.extract_if(.., is_reached).cloned().collect();
+            if found.is_empty() {
+                break;
+            }
+            reached.extend(found.iter().map(key));
+            packages.extend(found);
+        }
+        let paths =
+            |ids: &mut dyn Iterator<Item = &usize>| ids.map(|id| self.path(*id).clone()).collect();
+        Some(Affected {
+            tests: paths(&mut files.iter().filter(|id| self.holds_tests(**id))),
+            files: paths(&mut files.iter()),
+            packages,
+        })
+    }
+}
