@@ -1,8 +1,9 @@
 //! The blast radius as rings: changed files in the middle, and their dependents around them.
+//! A line is an import, dashed if it was inferred.
 
-use std::f64::consts::{FRAC_PI_2, TAU};
+use std::f64::consts::{FRAC_PI_4, TAU};
 
-use ambit_domain::{RepoPath, Report, Sample, text};
+use ambit_domain::{ImportEdge, RepoPath, Report, Sample, text};
 
 use super::{aside, code, escaped};
 use crate::words;
@@ -20,6 +21,13 @@ struct Ring<'a> {
     room: usize,
 }
 
+struct Dot<'a> {
+    path: &'a RepoPath,
+    class: &'static str,
+    orbit: f64,
+    angle: f64,
+}
+
 pub(super) fn figure(report: &Report) -> String {
     let radius = &report.blast_radius;
     if report.change.files.is_empty() {
@@ -33,7 +41,7 @@ pub(super) fn figure(report: &Report) -> String {
         ring("direct", "importing a changed file", &radius.direct, 75.0, 100.0, 32),
         ring("further", "reached through others", &radius.transitive, 125.0, 150.0, 40),
     ];
-    let is_test = |path: &RepoPath| radius.tests.paths.contains(path);
+    let dots = seat(&rings, &radius.edges);
     let disc =
         |ring: &Ring<'_>| format!(r#"<circle class="ring {}" r="{}"/>"#, ring.class, ring.edge);
     let summary = words::reach(radius).unwrap_or_else(|| "no dependents were found".to_owned());
@@ -48,32 +56,67 @@ pub(super) fn figure(report: &Report) -> String {
         )
     });
     format!(
-        "<figure><svg viewBox=\"-152 -152 304 304\" role=\"img\" aria-label=\"Blast radius: {summary}\">{}{}</svg>\
-         <figcaption>{}<p><span class=\"key test\"></span><b>{}</b> of these, drawn as squares, can test it</p>{}</figcaption></figure>\n",
+        "<figure><svg viewBox=\"-152 -152 304 304\" role=\"img\" aria-label=\"Blast radius: {summary}\">{}{}{}</svg>\
+         <figcaption>{}<p><span class=\"key test\"></span><b>{}</b> among these test it, drawn as squares</p>{}</figcaption></figure>\n",
         rings.iter().rev().map(disc).collect::<String>(),
-        rings.iter().map(|ring| dots(ring, &is_test)).collect::<String>(),
+        radius.edges.iter().filter_map(|import| line(&dots, import)).collect::<String>(),
+        dots.iter().map(|dot| dot.draw(radius.tests.paths.contains(dot.path))).collect::<String>(),
         rings.iter().map(legend).collect::<String>(),
         radius.tests.count,
         hubs.chain(unresolved).map(|note| aside(Some(note))).collect::<String>(),
     )
 }
 
-fn dots(ring: &Ring<'_>, is_test: &dyn Fn(&RepoPath) -> bool) -> String {
-    let shown = ring.files.paths.len().min(ring.room);
-    let dot = |(index, path): (usize, &RepoPath)| {
-        // Each ring starts at its own angle, so that a few files do not fall into one line.
-        let angle = TAU * index as f64 / shown as f64 - FRAC_PI_2 + ring.orbit / 100.0;
-        let (x, y) = (ring.orbit * angle.cos(), ring.orbit * angle.sin());
-        let shape = match is_test(path) {
+/// Seats each ring's files, from the middle outwards: as near as there is room to the file that
+/// they import, or else evenly.
+fn seat<'a>(rings: &[Ring<'a>], imports: &[ImportEdge]) -> Vec<Dot<'a>> {
+    let mut dots: Vec<Dot<'a>> = Vec::new();
+    for ring in rings {
+        let shown = ring.files.paths.len().min(ring.room);
+        let mut free: Vec<f64> =
+            (0..ring.room).map(|seat| TAU * seat as f64 / ring.room as f64).collect();
+        for (index, path) in ring.files.paths.iter().take(shown).enumerate() {
+            let imported = imports.iter().find(|import| import.from == *path);
+            let inner =
+                imported.and_then(|import| find(&dots, &import.to)).filter(|dot| dot.orbit > 0.0);
+            let wanted = inner.map_or(TAU * index as f64 / shown as f64, |dot| dot.angle);
+            free.sort_by(|a, b| (a - wanted).cos().total_cmp(&(b - wanted).cos()));
+            dots.extend(free.pop().map(|angle| Dot {
+                path,
+                class: ring.class,
+                orbit: ring.orbit,
+                angle,
+            }));
+        }
+    }
+    dots
+}
+
+fn find<'d, 'a>(dots: &'d [Dot<'a>], path: &RepoPath) -> Option<&'d Dot<'a>> {
+    dots.iter().find(|dot| dot.path == path)
+}
+
+impl Dot<'_> {
+    fn point(&self) -> String {
+        let angle = self.angle - FRAC_PI_4;
+        format!("{:.1} {:.1}", self.orbit * angle.cos(), self.orbit * angle.sin())
+    }
+
+    fn draw(&self, is_test: bool) -> String {
+        let shape = match is_test {
             true => r#"<rect x="-5.5" y="-5.5" width="11" height="11"/>"#,
             false => r#"<circle r="6"/>"#,
         };
-        let (class, title) = (ring.class, escaped(path));
+        let (class, point, title) = (self.class, self.point(), escaped(self.path));
         format!(
-            r#"<g class="file {class}" transform="translate({x:.1} {y:.1})"><title>{title}</title>{shape}</g>"#
+            r#"<g class="file {class}" transform="translate({point})"><title>{title}</title>{shape}</g>"#
         )
-    };
-    ring.files.paths.iter().take(shown).enumerate().map(dot).collect()
+    }
+}
+
+fn line(dots: &[Dot<'_>], import: &ImportEdge) -> Option<String> {
+    let (from, to) = (find(dots, &import.from)?.point(), find(dots, &import.to)?.point());
+    Some(format!(r#"<path class="import {}" d="M{from}L{to}"/>"#, import.basis))
 }
 
 fn legend(ring: &Ring<'_>) -> String {

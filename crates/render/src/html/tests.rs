@@ -1,6 +1,6 @@
 //! The page's markup. `cargo xtask e2e` tests it in a browser.
 
-use ambit_domain::{BlastRadius, Code, Sample};
+use ambit_domain::{BlastRadius, Code, EdgeBasis, ImportEdge, Sample};
 
 use super::*;
 use crate::fixtures::{self, finding};
@@ -41,16 +41,22 @@ fn no_line_of_a_file_with_a_secret_is_shown() {
 fn the_picture_has_a_mark_for_each_file_and_counts_those_left_out() {
     let paths: Vec<_> =
         (0..100).map(|n| RepoPath::from_git(format!("{n}.py").as_bytes())).collect();
+    let import = |from: &RepoPath, to: &RepoPath| ImportEdge {
+        from: from.clone(),
+        to: to.clone(),
+        basis: EdgeBasis::Extracted,
+    };
     let mut report = fixtures::report(vec![], vec![]);
     report.blast_radius = BlastRadius {
         direct: Sample::of(&paths[..2]),
         transitive: Sample::of(&paths[2..]),
         tests: Sample::of(&paths[..1]),
+        edges: vec![import(&paths[2], &paths[0]), import(&paths[99], &paths[0])],
         ..BlastRadius::default()
     };
     let page = html(&report, &|_| None);
-    let marks =
-        ["file changed", "file direct", "file further", "<rect"].map(|m| page.matches(m).count());
-    assert_eq!(marks, [1, 2, 40, 1]);
+    let marks = ["file changed", "file direct", "file further", "<rect", "<path"]
+        .map(|m| page.matches(m).count());
+    assert_eq!(marks, [1, 2, 40, 1, 1]);
     assert!(page.contains("<b>98</b> reached through others"));
 }
