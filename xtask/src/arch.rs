@@ -40,6 +40,7 @@ const IMPURE_NAMES: &[&str] = &[
 const AUTHORITY: &[(&str, &[&str])] = &[
     ("at_command_line", &["cli/"]),
     ("on_record", &["app/", "hosts/"]),
+    ("by_signature", &["app/src/evidence/"]),
     ("in_rehearsal", &["evals/", "policy/src/diff/", "policy/src/tests"]),
 ];
 

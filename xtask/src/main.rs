@@ -12,6 +12,7 @@ mod arch;
 mod bench;
 mod corpus;
 mod demo;
+mod e2e;
 mod support;
 
 use std::process::{Command, ExitCode};
@@ -25,6 +26,7 @@ usage: cargo xtask TASK
   corpus  run the cheats and honest look-alikes through `ambit verify`; a word picks cases by name
   arch    check the crates' dependencies, purity and sources of authority
   bench   measure speed and accuracy beside other tools; name sections to run only those
+  e2e     test the HTML report in Chromium
   ci      run all that CI runs";
 
 fn main() -> ExitCode {
@@ -34,6 +36,7 @@ fn main() -> ExitCode {
         Some("corpus") => corpus::run(args.get(1).map_or("", String::as_str)),
         Some("arch") => arch::run(),
         Some("bench") => bench::run(args.get(1..).unwrap_or_default()),
+        Some("e2e") => e2e::run(),
         Some("ci") => run(Command::new("bash").arg(root().join(".ci/run"))),
         _ => Err(USAGE.into()),
     };
