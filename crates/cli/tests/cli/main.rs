@@ -13,9 +13,12 @@
 )]
 
 mod change;
+mod evidence;
+mod ledger;
 mod model;
 mod narrowing;
 mod output;
+mod pipelines;
 mod planning;
 mod regions;
 mod replay;
