@@ -25,7 +25,7 @@ pub enum Call {
     },
 }
 
-/// A host's own `grep`, when it shows the lines that it finds.
+/// A host's own `grep`.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Search {
     pub path: String,
@@ -33,6 +33,8 @@ pub struct Search {
     pub pattern: Option<String>,
     /// A wildcard for the files to search.
     pub files: Option<String>,
+    /// Otherwise it shows only names or counts.
+    pub shows_lines: bool,
 }
 
 impl Call {
@@ -53,7 +55,9 @@ impl Call {
                 let all = |path: String| Effect::Search(Selection::all(locate(&path)));
                 matches.map(all).chain([Effect::Touch(Access::Read, locate(pattern))]).collect()
             }
-            Self::Search(search) if around.is_folder(&locate(&search.path)) => {
+            Self::Search(search)
+                if search.shows_lines && around.is_folder(&locate(&search.path)) =>
+            {
                 vec![Effect::Search(search.selection(locate(&search.path)))]
             }
             Self::Search(search) => vec![Effect::Touch(Access::Read, locate(&search.path))],

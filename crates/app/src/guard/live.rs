@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use ambit_domain::{Action, Digest, Error, Mandate, ObjectId, Operator, Plan, Result, Say, Tree};
+use ambit_domain::{
+    Action, Digest, Error, Mandate, MemoryTree, ObjectId, Operator, Plan, Result, Say, Tree,
+};
 use ambit_policy::{Policy, Sources};
 use ambit_receipts::Event;
 use ambit_review::redact;
@@ -13,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use super::disk::Disk;
 use super::paths::Paths;
 use super::places::Places;
+use super::view::{TreeView, View};
 use super::{Call, Ruling, judge};
 use crate::Workspace;
 use crate::policies::with_organisation;
@@ -71,10 +74,26 @@ impl<'a> Guard<'a> {
         Ok(std::iter::successors(outward(&nearest), outward).find(is_governed).or(Some(nearest)))
     }
 
+    pub fn policy(&self) -> &Policy {
+        &self.policy
+    }
+
     /// Judges a call that an agent makes in the folder `cwd`.
     pub fn judge(&self, cwd: &Path, call: &Call) -> Vec<Ruling> {
-        let disk = Disk { repo: &self.workspace.repo, base: self.base };
-        let paths = Paths::new(&disk, &self.places);
+        self.judge_over(&Disk { repo: &self.workspace.repo, base: self.base }, cwd, call)
+    }
+
+    /// As [`Guard::judge`], for a call whose files are on another machine: none is looked at.
+    pub fn judge_by_names(&self, cwd: &Path, call: &Call) -> Vec<Ruling> {
+        self.judge_over(
+            &TreeView { tree: &MemoryTree::default(), root: &self.places.root },
+            cwd,
+            call,
+        )
+    }
+
+    fn judge_over(&self, view: &dyn View, cwd: &Path, call: &Call) -> Vec<Ruling> {
+        let paths = Paths::new(view, &self.places);
         let cwd = wildcard::join(&self.places.root, &cwd.to_string_lossy());
         judge::judge(&self.policy, &self.mandate, paths, &cwd, call)
     }

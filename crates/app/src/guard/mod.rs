@@ -8,6 +8,7 @@
 
 mod calls;
 mod disk;
+mod installation;
 mod judge;
 mod live;
 mod needle;

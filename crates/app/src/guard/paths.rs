@@ -102,7 +102,7 @@ impl<'a> Paths<'a> {
         let Some(kind) = self.kind(&start) else { return Listing::default() };
         let any_matches =
             |patterns: &[String], name: &str| patterns.iter().any(|p| wildcard::matches(p, name));
-        let itself = Found { path: String::new(), is_folder: kind == Kind::Folder };
+        let itself = Found { is_folder: kind == Kind::Folder, ..Found::default() };
         let mut pending = VecDeque::from_iter(itself.is_folder.then(String::new));
         let mut listing = Listing { found: vec![itself], is_partial: false };
         let mut budget = GUARD_WALKED_NAMES;
@@ -122,7 +122,7 @@ impl<'a> Paths<'a> {
                         (is_folder && name != ".git" && !places::is_bulk(&name))
                             .then(|| path.clone()),
                     );
-                    listing.found.push(Found { path, is_folder });
+                    listing.found.push(Found { path, is_folder, is_link: kind == Kind::Link });
                 }
             }
         }
@@ -142,7 +142,11 @@ impl<'a> Paths<'a> {
             let found = names.into_iter().filter(|(name, _)| matches(name));
             Listing {
                 found: found
-                    .map(|(path, kind)| Found { path, is_folder: kind != Kind::File })
+                    .map(|(path, kind)| Found {
+                        path,
+                        is_folder: kind != Kind::File,
+                        is_link: kind == Kind::Link,
+                    })
                     .collect(),
                 is_partial,
             }
@@ -180,7 +184,7 @@ impl Surroundings for Paths<'_> {
 
     fn glob(&self, cwd: &str, pattern: &str) -> Listing {
         let start = if pattern.starts_with('/') { "/" } else { "" };
-        let mut found = vec![Found { path: start.to_owned(), is_folder: true }];
+        let mut found = vec![Found { path: start.to_owned(), is_folder: true, is_link: false }];
         let (mut budget, mut is_partial) = (GUARD_WALKED_NAMES, false);
         for name in pattern.split('/').filter(|name| !name.is_empty()) {
             let folders = std::mem::take(&mut found).into_iter().filter(|found| found.is_folder);
@@ -191,7 +195,7 @@ impl Surroundings for Paths<'_> {
                     found.extend(step.found);
                 } else {
                     let path = join(&folder.path, &wildcard::unescape(name));
-                    found.push(Found { path, is_folder: true });
+                    found.push(Found { path, is_folder: true, is_link: false });
                 }
             }
         }
@@ -208,7 +212,7 @@ impl Surroundings for Paths<'_> {
     fn select(&self, selection: &Selection) -> Listing {
         let mut listing = self.walk(selection);
         if let Some(needle) = &selection.containing {
-            listing.found.retain(|found| !found.is_folder);
+            listing.found.retain(|found| !found.is_folder && !found.is_link);
             listing.is_partial |= listing.found.len() > SHELL_MATCHES;
             listing.found.truncate(SHELL_MATCHES);
             let finder = Finder::new(needle);

@@ -135,10 +135,12 @@ pub struct Listing {
     pub is_partial: bool,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Found {
     pub path: String,
     pub is_folder: bool,
+    /// Listings do not follow links.
+    pub is_link: bool,
 }
 
 /// The files and settings around a shell line. Paths given to it are absolute.

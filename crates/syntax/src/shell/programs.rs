@@ -116,6 +116,9 @@ impl Machine<'_> {
         for folder in call.with_role(Role::Folder) {
             site.state.cwd = site.state.locate(folder);
         }
+        for name in call.with_role(Role::Unset) {
+            site.state.set(&name.text, [Value::default()]);
+        }
         let risk = call.note(Mark::Risk).filter(|_| !call.is(Mark::Dry)).map(str::to_owned);
         let mut run = Run { machine: self, call: &call, site: &site, risk };
         let asks_for_help = matches!(call.arguments.as_slice(), [only] if only.is("--help") || only.is("--version"));

@@ -47,6 +47,8 @@ ambit_domain::named_enum! {
         Except = "except",
         /// An optional value that must touch its option, as in `-i.bak`.
         Suffix = "suffix",
+        /// A variable that the command does not inherit.
+        Unset = "unset",
         /// Two values, both text.
         Pair = "pair",
     }

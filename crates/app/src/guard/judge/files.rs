@@ -1,6 +1,6 @@
 //! Effects on paths. An effect on a folder is an effect on every file that it holds.
 
-use ambit_domain::{Action, Code, Effect as Answer, PathPattern, RepoPath};
+use ambit_domain::{Action, Code, PathPattern, RepoPath};
 use ambit_policy::Term;
 use ambit_syntax::shell::wildcard::{below, join};
 use ambit_syntax::shell::{Access, Listing, Selection, Surroundings};
@@ -21,7 +21,9 @@ impl Judge<'_> {
             Access::Write => self.write(path),
             Access::WriteAll => {
                 self.write(path);
-                self.each_file(&Selection::all(path), |this, file| this.write(&join(path, file)));
+                self.each_file(&Selection::all(path), |this, file| {
+                    this.write_at(&this.paths.entry(&join(path, file)), false)
+                });
             }
             Access::Fill => self.fill(&self.paths.follow(path)),
             Access::MakeFolder if self.paths.is_folder(path) => {}
@@ -52,8 +54,10 @@ impl Judge<'_> {
     }
 
     fn is_secret(&self, resolved: &str) -> bool {
-        let says = self.ask_policy(&self.reading(resolved), self.mandate).says;
-        says.iter().any(|say| say.effect == Answer::Deny && say.capability.is_none())
+        self.inside(resolved).map_or_else(
+            || self.policy.is_secret_outside(resolved),
+            |path| self.policy.is_secret(&path),
+        )
     }
 
     fn mention(&mut self, path: &str) {

@@ -4,12 +4,15 @@ use super::Run;
 use crate::shell::effect::{Access, Effect};
 use crate::shell::value::Value;
 
-pub(super) const ORGANISATION_POLICY: &str = "AMBIT_ORG_POLICY";
+/// What setting a variable amounts to, if it is one by which the operator configures Ambit.
+pub(super) fn operators_setting(name: &str) -> Option<String> {
+    (name == "AMBIT_ORG_POLICY" || name.starts_with("AMBIT_SANDBOX_"))
+        .then(|| format!("set {name}"))
+}
 
 pub(super) fn check_environment(run: &mut Run<'_, '_>) {
-    if run.site.state.get(ORGANISATION_POLICY).is_some() {
-        run.machine.usurp("choose the organisation's policy");
-    }
+    let set = run.site.state.variables.keys().filter_map(|name| operators_setting(name));
+    set.for_each(|what| run.machine.usurp(&what));
 }
 
 pub(super) fn plan(run: &mut Run<'_, '_>) {

@@ -53,7 +53,7 @@ impl Test {
                 Some(wildcard::matches(pattern, wildcard::base_name(&file.path)))
             }
             Self::Path(pattern) => Some(wildcard::matches(pattern, &file.path)),
-            Self::IsFolder(wanted) => Some(file.is_folder == *wanted),
+            Self::IsFolder(wanted) => Some(file.is_folder == *wanted && !file.is_link),
             Self::Always => Some(true),
             Self::Perhaps => None,
             Self::Prune => {
@@ -253,9 +253,9 @@ impl Query {
     /// A folder is listed before what it holds.
     fn chosen(&self, start: &str, found: Vec<Found>) -> Vec<String> {
         let (mut chosen, mut pruned) = (Vec::new(), Vec::<String>::new());
-        for Found { path, is_folder } in found {
+        for Found { path, is_folder, is_link } in found {
             let depth = path.split('/').filter(|name| !name.is_empty()).count();
-            let file = Found { path: wildcard::join(start, &path), is_folder };
+            let file = Found { path: wildcard::join(start, &path), is_folder, is_link };
             let is_skipped = depth < self.depths.0
                 || self.depths.1.is_some_and(|most| depth > most)
                 || pruned.iter().any(|folder| wildcard::below(&file.path, folder).is_some());

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::Run;
-use super::ambit::ORGANISATION_POLICY;
+use super::ambit::operators_setting;
 use crate::shell::effect::Access;
 use crate::shell::machine::{ARGUMENTS, Machine, State};
 use crate::shell::table::{Mark, Role};
@@ -52,8 +52,8 @@ pub(in crate::shell) fn check_exports(machine: &mut Machine<'_>, before: &State,
         if values.iter().any(|value| skips_hooks(name, value)) {
             machine.usurp(SKIP_HOOKS);
         }
-        if name == ORGANISATION_POLICY {
-            machine.usurp("choose the organisation's policy");
+        if let Some(what) = operators_setting(name) {
+            machine.usurp(&what);
         }
     }
 }
