@@ -28,7 +28,7 @@ impl From<Status> for Exit {
 }
 
 pub(crate) struct Console {
-    dir: PathBuf,
+    pub dir: PathBuf,
     pub json: bool,
     pub style: Style,
     /// Why some output was lost, if it was.

@@ -1,1 +1,13 @@
-//! Agent hook dialects and the MCP server for Ambit.
+//! Ambit inside coding agents: their hook dialects and settings, and the MCP server.
+
+#![allow(clippy::disallowed_methods, reason = "hosts keep their settings in files")]
+
+mod doctor;
+mod hook;
+mod host;
+mod install;
+
+pub use doctor::{Checkup, doctor};
+pub use hook::{Reply, hook};
+pub use host::Host;
+pub use install::{Outcome, Target, install, uninstall};

@@ -3,6 +3,7 @@
 mod about;
 mod attest;
 mod audit;
+mod guard;
 mod model;
 pub(crate) mod plan;
 mod replay;
@@ -31,6 +32,11 @@ pub(crate) enum Command {
     Impact(model::ImpactArgs),
     Graph(model::GraphArgs),
     Read(model::ReadArgs),
+    Hook(guard::HookArgs),
+    Install(guard::InstallArgs),
+    Uninstall(guard::UninstallArgs),
+    /// Prove that each installed hook runs and refuses a planted action
+    Doctor,
     Audit(audit::Args),
     Attest(attest::Args),
     Completions(about::CompletionsArgs),
@@ -53,6 +59,10 @@ impl Command {
             Self::Graph(args) => model::graph(&args, console),
             Self::Read(args) => model::read(args, console),
             Self::Replay(args) => replay::run(args, console),
+            Self::Hook(args) => Ok(guard::hook(&args, console)),
+            Self::Install(args) => guard::install(&args, console),
+            Self::Uninstall(args) => guard::uninstall(&args, console),
+            Self::Doctor => guard::doctor(console),
             Self::Audit(args) => audit::run(&args, console),
             Self::Attest(args) => attest::run(args, console),
             Self::Completions(args) => Ok(about::completions(&args, console)),

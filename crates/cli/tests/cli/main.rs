@@ -14,6 +14,9 @@
 
 mod change;
 mod evidence;
+mod hook_corpus;
+mod hooks;
+mod installing;
 mod ledger;
 mod model;
 mod narrowing;

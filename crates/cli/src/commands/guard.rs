@@ -1,0 +1,93 @@
+//! `ambit hook`, `install`, `uninstall` and `doctor`.
+
+use ambit_domain::{Result, text};
+use ambit_hosts::{Host, Outcome, Target};
+use ambit_render::Tone;
+use serde_json::json;
+
+use super::named;
+use crate::console::{Console, Exit, to_stderr};
+
+/// Judge one event from a coding agent, read on standard input
+#[derive(Debug, clap::Args)]
+#[command(after_help = "The host runs this; `ambit install HOST` sets that up.")]
+pub(crate) struct HookArgs {
+    /// claude, codex, cursor, gemini or copilot
+    #[arg(value_name = "HOST", value_parser = named::<Host>)]
+    host: Host,
+}
+
+/// Add Ambit's hooks to a coding agent's project settings, or to git
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  ambit install claude && ambit install git && ambit doctor")]
+pub(crate) struct InstallArgs {
+    /// claude, codex, cursor, gemini, copilot or git
+    #[arg(value_name = "HOST", value_parser = named::<Target>)]
+    target: Target,
+
+    /// Do not register `ambit mcp` as a server
+    #[arg(long)]
+    no_mcp: bool,
+}
+
+/// Take out what `install` added
+#[derive(Debug, clap::Args)]
+pub(crate) struct UninstallArgs {
+    /// claude, codex, cursor, gemini, copilot or git
+    #[arg(value_name = "HOST", value_parser = named::<Target>)]
+    target: Target,
+}
+
+pub(super) fn hook(args: &HookArgs, console: &Console) -> Exit {
+    let reply = ambit_hosts::hook(args.host, std::io::stdin().lock(), &console.dir);
+    console.print(&reply.stdout);
+    to_stderr(&reply.stderr);
+    Exit(reply.exit_code)
+}
+
+pub(super) fn install(args: &InstallArgs, console: &Console) -> Result<Exit> {
+    let mut outcome = ambit_hosts::install(&console.workspace()?, args.target, !args.no_mcp)?;
+    if outcome.changed.iter().any(|file| !file.starts_with(".git/") && !file.starts_with('/')) {
+        outcome
+            .notes
+            .push("Commit these files before you plan, or they count as a change.".to_owned());
+    }
+    outcome.notes.push("`ambit doctor` shows that the hook works.".to_owned());
+    let unchanged = format!("Ambit is already installed for {}.", args.target);
+    show("install", &outcome, &format!("Installed for {}", args.target), &unchanged, console);
+    Ok(Exit::SUCCESS)
+}
+
+pub(super) fn uninstall(args: &UninstallArgs, console: &Console) -> Result<Exit> {
+    let outcome = ambit_hosts::uninstall(&console.workspace()?, args.target)?;
+    let unchanged = format!("Ambit is not installed for {}.", args.target);
+    show("uninstall", &outcome, &format!("Uninstalled for {}", args.target), &unchanged, console);
+    Ok(Exit::SUCCESS)
+}
+
+fn show(name: &str, outcome: &Outcome, done: &str, unchanged: &str, console: &Console) {
+    console.show(name, outcome, |_| {
+        let headline = match outcome.changed.as_slice() {
+            [] => unchanged.to_owned(),
+            files => format!("{done}: {}", text::visible(&files.join(", "))),
+        };
+        [vec![headline], outcome.notes.clone()].concat().join("\n")
+    });
+}
+
+pub(super) fn doctor(console: &Console) -> Result<Exit> {
+    let checkups = ambit_hosts::doctor(&console.workspace()?);
+    let passed = checkups.iter().all(|checkup| checkup.passed);
+    console.show("doctor", &json!({ "passed": passed, "checks": checkups }), |style| {
+        let lines = checkups.iter().map(|checkup| {
+            let verdict = if checkup.passed {
+                style.paint(Tone::Good, "ok  ")
+            } else {
+                style.paint(Tone::Bad, "FAIL")
+            };
+            format!("{verdict}  {:<8} {}\n", checkup.name, text::visible(&checkup.message))
+        });
+        lines.collect()
+    });
+    Ok(Exit(u8::from(!passed)))
+}

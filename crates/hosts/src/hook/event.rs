@@ -1,0 +1,122 @@
+//! A hook's payload, in whichever dialect it came.
+
+use std::path::{Path, PathBuf};
+
+use ambit_domain::{Error, ErrorCode, Result, names, text};
+use serde_json::{Map, Value};
+
+use crate::Host;
+
+pub(super) type Fields = Map<String, Value>;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Moment {
+    BeforeTool,
+    AfterTool,
+    Start,
+    /// `was_held`: the agent is only still running because a stop hook held it.
+    Stop {
+        was_held: bool,
+    },
+    /// One on which Ambit has no say.
+    Other,
+}
+
+pub(super) struct Event {
+    /// The host that sent it, which need not be the one it was installed for.
+    pub(super) host: Host,
+    /// The host's own name for it; Copilot's native payloads have none.
+    pub(super) name: Option<String>,
+    pub(super) moment: Moment,
+    pub(super) session: String,
+    pub(super) cwd: PathBuf,
+    /// The folders that the host has open.
+    pub(super) roots: Vec<PathBuf>,
+    /// The tool's files are on another machine.
+    pub(super) is_remote: bool,
+    /// Nothing will run, whatever the answer.
+    pub(super) is_rehearsal: bool,
+    pub(super) fields: Fields,
+}
+
+pub(super) fn malformed(problem: impl std::fmt::Display) -> Error {
+    Error::new(ErrorCode::Input, format!("the hook's payload {problem}"))
+        .with_help("Run `ambit doctor`. If the host has changed its format, upgrade Ambit.")
+}
+
+/// The first of `keys` that holds text.
+pub(super) fn text_in<'a>(fields: &'a Fields, keys: &[&str]) -> Option<&'a str> {
+    keys.iter().find_map(|key| fields.get(*key)?.as_str().filter(|text| !text.is_empty()))
+}
+
+impl Event {
+    pub(super) fn read(installed_for: Host, payload: &[u8], dir: &Path) -> Result<Self> {
+        let fields: Fields = serde_json::from_str(&text::decode_lossy(payload))
+            .map_err(|cause| malformed(format_args!("is not a JSON object: {cause}")))?;
+        let name = text_in(&fields, &["hook_event_name"]).map(str::to_owned);
+        let is_set = |key: &str| fields.get(key) == Some(&Value::Bool(true));
+        let roots = fields.get("workspace_roots").and_then(Value::as_array).into_iter().flatten();
+        let roots: Vec<PathBuf> = roots.filter_map(Value::as_str).map(PathBuf::from).collect();
+        let dir = std::path::absolute(dir).map_err(|cause| Error::io("find", dir, cause))?;
+        let root = roots.first().map_or(dir.clone(), |root| dir.join(root));
+        Ok(Self {
+            host: sender(installed_for, &fields),
+            moment: moment(name.as_deref(), &fields)?,
+            name,
+            session: text_in(&fields, &["conversation_id", "session_id", "sessionId"])
+                .map(|id| text::clip(id, 200))
+                .unwrap_or_default(),
+            cwd: text_in(&fields, &["cwd"]).map_or(root.clone(), |cwd| root.join(cwd)),
+            roots,
+            is_remote: is_set("tool_target_is_remote"),
+            is_rehearsal: is_set("review_only"),
+            fields,
+        })
+    }
+}
+
+/// Cursor and Copilot also run the hooks in Claude Code's settings.
+fn sender(installed_for: Host, fields: &Fields) -> Host {
+    let has = |keys: &[&str]| keys.iter().any(|key| fields.contains_key(*key));
+    let is_gemini_event = text_in(fields, &["hook_event_name"])
+        .is_some_and(|name| ["BeforeTool", "AfterTool", "AfterAgent"].contains(&name));
+    match installed_for {
+        _ if has(&["cursor_version", "conversation_id"]) => Host::Cursor,
+        _ if has(&["sessionId", "toolName"]) => Host::Copilot,
+        _ if is_gemini_event => Host::Gemini,
+        Host::Claude if has(&["turn_id"]) => Host::Codex,
+        Host::Claude if has(&["timestamp"]) => Host::Copilot,
+        host => host,
+    }
+}
+
+fn moment(name: Option<&str>, fields: &Fields) -> Result<Moment> {
+    let has = |key: &str| fields.contains_key(key);
+    let name = match name {
+        Some(name) => names::fold(name),
+        None if has("toolResult") => "posttooluse".to_owned(),
+        None if has("toolName") && has("error") => "posttoolusefailure".to_owned(),
+        None if has("toolName") || has("tool_name") => "pretooluse".to_owned(),
+        None if has("stopReason") || has("stop_hook_active") => "stop".to_owned(),
+        None if has("source") => "sessionstart".to_owned(),
+        None => return Err(malformed("names no event and no tool")),
+    };
+    Ok(match name.as_str() {
+        "pretooluse"
+        | "beforetool"
+        | "beforeshellexecution"
+        | "beforereadfile"
+        | "beforemcpexecution" => Moment::BeforeTool,
+        "posttooluse" | "aftertool" => Moment::AfterTool,
+        "sessionstart" => Moment::Start,
+        // A turn that the user cut short is theirs to end.
+        "stop" if text_in(fields, &["status"]).is_some_and(|status| status != "completed") => {
+            Moment::Other
+        }
+        "stop" | "agentstop" | "afteragent" => Moment::Stop {
+            was_held: fields.get("stop_hook_active") == Some(&Value::Bool(true))
+                || fields.get("loop_count").and_then(Value::as_u64).is_some_and(|count| count > 0),
+        },
+        _ => Moment::Other,
+    })
+}

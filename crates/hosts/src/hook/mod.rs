@@ -1,0 +1,169 @@
+//! `ambit hook HOST`: one payload in, one answer out.
+//!
+//! Invariant: the guard never grants. With no objection it leaves the decision to the host.
+//! Invariant: a tool call that could not be judged is refused, whatever went wrong.
+
+mod event;
+mod reply;
+mod tools;
+
+use std::io::Read;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+
+use ambit_app::Workspace;
+use ambit_app::guard::{Guard, Ruling, session, strictest};
+use ambit_domain::{Action, Effect, Error, ErrorCode, Result, Say, limits, text};
+use ambit_review::redact;
+
+use crate::Host;
+use event::{Event, Moment};
+use reply::Answer;
+pub use reply::Reply;
+
+/// Answers the event on `input`. `dir` is where the hook runs, for a payload that does not say.
+pub fn hook(installed_for: Host, input: impl Read, dir: &Path) -> Reply {
+    let event = match without_panic(|| Event::read(installed_for, &read_payload(input)?, dir)) {
+        Ok(event) => event,
+        Err(_) if matches!(Workspace::discover(dir), Ok(None)) => return Reply::default(),
+        Err(error) => return Reply::failure(&cannot_judge(&error)),
+    };
+    let answer = without_panic(|| answer(&event)).unwrap_or_else(|error| match event.moment {
+        // The operator is the one who can repair policy, and may want to let the agent do it.
+        Moment::BeforeTool if error.code == ErrorCode::Policy && event.host.can_ask() => {
+            Answer::Ask(cannot_judge(&error))
+        }
+        Moment::BeforeTool => Answer::Deny(cannot_judge(&error)),
+        Moment::Start => Answer::Context(cannot_judge(&error)),
+        Moment::Stop { was_held: false } => Answer::Hold(format!(
+            "Ambit cannot tell where your change stands: {}. Tell the operator.",
+            explained(&error)
+        )),
+        Moment::AfterTool | Moment::Stop { was_held: true } | Moment::Other => Answer::Silence,
+    });
+    Reply::of(&event, answer)
+}
+
+fn read_payload(input: impl Read) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let read = input.take(limits::HOOK_PAYLOAD_BYTES as u64 + 1).read_to_end(&mut bytes);
+    read.map_err(|cause| Error::io("read", Path::new("standard input"), cause))?;
+    if bytes.len() > limits::HOOK_PAYLOAD_BYTES {
+        let message =
+            format!("the hook's payload is larger than {} MiB", limits::HOOK_PAYLOAD_BYTES >> 20);
+        return Err(
+            Error::new(ErrorCode::Limit, message).with_help("Split the call into smaller ones.")
+        );
+    }
+    Ok(bytes)
+}
+
+/// Three hosts take a crash for permission.
+fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
+        let error = Error::new(ErrorCode::Tool, "it met a fault of its own");
+        Err(error.with_help("Report this call as a bug in Ambit, and try it in a simpler form."))
+    })
+}
+
+fn answer(event: &Event) -> Result<Answer> {
+    let Some(workspace) = workspace_of(event)? else { return Ok(Answer::Silence) };
+    match event.moment {
+        Moment::BeforeTool => before_tool(event, &workspace),
+        Moment::AfterTool => {
+            let guard = Guard::open(&workspace)?;
+            let rules = session::after_edit(&guard, &event.session, &rulings(event, &guard)?)?;
+            Ok(rules.map_or(Answer::Silence, Answer::Context))
+        }
+        Moment::Start => {
+            Ok(Answer::Context(session::start(&Guard::open(&workspace)?, &event.session)))
+        }
+        Moment::Stop { was_held } => Ok(session::stop(&workspace, &event.session, was_held)?
+            .map_or(Answer::Silence, Answer::Hold)),
+        Moment::Other => Ok(Answer::Silence),
+    }
+}
+
+/// An agent whose shell has wandered out of its project is still working on that project.
+fn workspace_of(event: &Event) -> Result<Option<Workspace>> {
+    let named =
+        ["CLAUDE_PROJECT_DIR", "GEMINI_PROJECT_DIR"].into_iter().filter_map(std::env::var_os);
+    let projects = event.roots.iter().cloned().chain(named.map(PathBuf::from));
+    let mut found =
+        [event.cwd.clone()].into_iter().chain(projects).map(|dir| Guard::workspace_for(&dir));
+    found.find_map(Result::transpose).transpose()
+}
+
+fn rulings(event: &Event, guard: &Guard<'_>) -> Result<Vec<Ruling>> {
+    let (cwd, calls) = tools::calls(event)?;
+    let judge = if event.is_remote { Guard::judge_by_names } else { Guard::judge };
+    Ok(calls.iter().flat_map(|call| judge(guard, &cwd, call)).collect())
+}
+
+fn before_tool(event: &Event, workspace: &Workspace) -> Result<Answer> {
+    // A tool that touches nothing, such as a to-do list, works even while policy is broken.
+    if tools::calls(event)?.1.is_empty() {
+        return Ok(Answer::Silence);
+    }
+    let guard = Guard::open(workspace)?;
+    let rulings = rulings(event, &guard)?;
+    let Some((action, say)) = strictest(&rulings) else { return Ok(Answer::Silence) };
+    if !event.is_rehearsal {
+        // The refusal stands even if the ledger cannot be written.
+        _ = guard.record(event.host.name(), action, say);
+    }
+    let message = refusal(event.host, action, say, guard.policy_notice());
+    Ok(if say.effect == Effect::Ask && event.host.can_ask() {
+        Answer::Ask(message)
+    } else {
+        Answer::Deny(message)
+    })
+}
+
+fn refusal(host: Host, action: &Action, say: &Say, notice: Option<&str>) -> String {
+    let verb = if say.effect == Effect::Ask {
+        "needs the operator's approval to"
+    } else {
+        "refused to let you"
+    };
+    let attempt = text::clip(&redact(&action.to_string()), 160);
+    let mut sentences =
+        vec![format!("Ambit {verb} {attempt}."), say.reason.clone(), say.help.clone()];
+    if say.effect == Effect::Ask && !host.can_ask() {
+        sentences.push(match &say.capability {
+            Some(capability) => format!(
+                "This host cannot ask, so the call is denied. The operator approves by running it themselves, or by adding `--approve {}` to `ambit plan`.",
+                text::shell_quote(&capability.to_string())
+            ),
+            None => "This host cannot ask, so the call is denied. The operator approves by doing it themselves.".to_owned(),
+        });
+    }
+    sentences.extend(notice.map(str::to_owned));
+    sentences.push(format!("[{}]", say.rule));
+    text::visible(&redact(&sentences.join(" "))).into_owned()
+}
+
+fn explained(error: &Error) -> String {
+    let place = match (&error.path, error.line) {
+        (Some(path), Some(line)) => format!(" ({path}:{line})"),
+        (Some(path), None) if !error.message.contains(path.as_str()) => format!(" ({path})"),
+        _ => String::new(),
+    };
+    let help = error.help.as_deref().unwrap_or("Run `ambit doctor`.");
+    text::visible(&redact(&format!("{error}{place}. {}", help.trim_end_matches('.')))).into_owned()
+}
+
+fn cannot_judge(error: &Error) -> String {
+    format!("Ambit cannot judge tool calls, so it lets none through: {}.", explained(error))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_becomes_an_error() {
+        let outcome: Result<()> = without_panic(|| panic!("planted"));
+        assert_eq!(outcome.unwrap_err().code, ErrorCode::Tool);
+    }
+}

@@ -1,0 +1,19 @@
+//! The coding agents that Ambit plugs into.
+
+ambit_domain::named_enum! {
+    pub enum Host as "host" {
+        Claude = "claude",
+        Codex = "codex",
+        Cursor = "cursor",
+        Gemini = "gemini",
+        Copilot = "copilot",
+    }
+}
+
+impl Host {
+    /// Whether a hook can have the host put a question to the operator. Codex runs the tool when a
+    /// hook asks; Cursor ignores the question on one event and is not known to enforce it on the others.
+    pub(crate) fn can_ask(self) -> bool {
+        !matches!(self, Self::Codex | Self::Cursor)
+    }
+}

@@ -1,0 +1,92 @@
+//! A JSON settings file, edited with its order of keys, its indentation and its line ends kept.
+
+use std::path::{Path, PathBuf};
+
+use ambit_domain::{Error, ErrorCode, Result};
+use serde::Serialize;
+use serde_json::ser::{PrettyFormatter, Serializer};
+use serde_json::{Map, Value};
+
+use super::{Edit, read};
+
+pub(crate) struct Document {
+    path: PathBuf,
+    text: Option<String>,
+    as_read: Map<String, Value>,
+    pub(crate) root: Map<String, Value>,
+}
+
+impl Document {
+    /// A file that is absent or blank is an empty object.
+    pub(crate) fn open(path: &Path) -> Result<Self> {
+        let text = read(path)?;
+        let body = text.as_deref().unwrap_or_default().trim_start_matches('\u{FEFF}');
+        let root: Map<String, Value> = match body.trim() {
+            "" => Map::new(),
+            _ => serde_json::from_str(body).map_err(|cause| {
+                Error::new(ErrorCode::Input, format!("{} is not a plain JSON object: {cause}", path.display()))
+                    .with_path(path.display())
+                    .with_line(u32::try_from(cause.line()).unwrap_or(1), body)
+                    .with_help("It was left as it is. Mend it, with no comments or trailing commas, and try again.")
+            })?,
+        };
+        Ok(Self { path: path.to_owned(), text, as_read: root.clone(), root })
+    }
+
+    /// The error for a key that holds something other than its host expects there.
+    pub(super) fn misshapen(&self, key: &str) -> Error {
+        Error::new(
+            ErrorCode::Input,
+            format!("`{key}` in {} has an unexpected shape", self.path.display()),
+        )
+        .with_help(
+            "The file was left as it is. Mend it as the host's manual describes, and try again.",
+        )
+    }
+
+    /// Alters the object under `key`, which is dropped if that empties it.
+    pub(super) fn alter<R>(
+        &mut self,
+        key: &str,
+        alter: impl FnOnce(&mut Map<String, Value>) -> R,
+    ) -> Result<R> {
+        let was_kept_empty =
+            self.root.get(key).and_then(Value::as_object).is_some_and(Map::is_empty);
+        let Value::Object(object) = self.root.entry(key).or_insert_with(|| Map::new().into())
+        else {
+            return Err(self.misshapen(key));
+        };
+        let result = alter(object);
+        if object.is_empty() && !was_kept_empty {
+            self.root.shift_remove(key);
+        }
+        Ok(result)
+    }
+
+    pub(super) fn into_edit(self) -> Edit {
+        let Self { path, text, as_read, root } = self;
+        if root == as_read {
+            return Edit { path, text };
+        }
+        if root.keys().all(|key| key == "version") {
+            return Edit { path, text: None };
+        }
+        let old = text.unwrap_or_default();
+        let first_indent =
+            old.lines().nth(1).and_then(|line| line.split_once('"')).map(|(indent, _)| indent);
+        let indent = first_indent
+            .filter(|indent| !indent.is_empty() && indent.trim().is_empty())
+            .unwrap_or("  ");
+        let mut bytes = Vec::new();
+        // Writing a map of values to memory cannot fail.
+        _ = root.serialize(&mut Serializer::with_formatter(
+            &mut bytes,
+            PrettyFormatter::with_indent(indent.as_bytes()),
+        ));
+        let text = format!("{}\n", String::from_utf8_lossy(&bytes));
+        Edit {
+            path,
+            text: Some(if old.contains("\r\n") { text.replace('\n', "\r\n") } else { text }),
+        }
+    }
+}

@@ -1,0 +1,255 @@
+//! `ambit install` and `uninstall`: Ambit's entries in a host's project settings, or in git's hooks.
+//!
+//! Invariant: what the user wrote stays. A file that cannot be understood is left alone, and one
+//! that nobody has edited since `install` goes back to its very bytes.
+
+pub(crate) mod git;
+mod json;
+mod mcp;
+pub(crate) mod settings;
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::fs;
+use std::io::{ErrorKind, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use ambit_app::Workspace;
+use ambit_domain::{Digest, Error, ErrorCode, Result, names, text};
+use ambit_infra::process::find_program;
+use serde::{Deserialize, Serialize};
+
+use crate::Host;
+
+/// Where Ambit can be installed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Target {
+    Host(Host),
+    Git,
+}
+
+impl FromStr for Target {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let unknown = |_| names::unknown("host", text, &[Host::NAMES, &["git"]].concat());
+        if names::same(text, "git") {
+            Ok(Self::Git)
+        } else {
+            text.parse().map(Self::Host).map_err(unknown)
+        }
+    }
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(if let Self::Host(host) = self { host.name() } else { "git" })
+    }
+}
+
+#[derive(Debug, Clone, Default, Serialize)]
+pub struct Outcome {
+    /// The files that were written or removed.
+    pub changed: Vec<String>,
+    /// What the operator still has to do, or should know.
+    pub notes: Vec<String>,
+}
+
+/// A file's new text; `None` removes it.
+struct Edit {
+    path: PathBuf,
+    text: Option<String>,
+}
+
+/// A file as it was before `install`, and as `install` left it.
+#[derive(Serialize, Deserialize)]
+struct Original {
+    text: Option<String>,
+    installed: Digest,
+}
+
+type Originals = BTreeMap<String, Original>;
+
+pub fn install(workspace: &Workspace, target: Target, with_mcp: bool) -> Result<Outcome> {
+    let (program, mut notes) = program()?;
+    let edits = match target {
+        Target::Git => git::install(workspace, &program)?,
+        Target::Host(host) => {
+            notes.push(settings::next_step(host).to_owned());
+            host_edits(workspace, host, Some(&program), with_mcp)?
+        }
+    };
+    let mut originals: Originals = workspace.installed_files()?;
+    let mut changed = Vec::new();
+    for edit in edits {
+        let (name, before) = (shown(workspace, &edit.path), read(&edit.path)?);
+        if before == edit.text {
+            continue;
+        }
+        let is_as_installed =
+            |original: &Original| before.as_ref().map(Digest::of) == Some(original.installed);
+        let earlier = originals.remove(&name);
+        let is_first =
+            earlier.is_none() && !before.as_ref().is_some_and(|text| text.contains("ambit"));
+        let text = earlier
+            .filter(is_as_installed)
+            .map(|original| original.text)
+            .or(is_first.then_some(before));
+        write(&edit, target == Target::Git)?;
+        let installed = Digest::of(edit.text.unwrap_or_default());
+        originals.extend(text.map(|text| (name.clone(), Original { text, installed })));
+        changed.push(name);
+    }
+    workspace.save_installed_files(&originals)?;
+    Ok(Outcome { changed, notes })
+}
+
+pub fn uninstall(workspace: &Workspace, target: Target) -> Result<Outcome> {
+    let edits = match target {
+        Target::Git => git::uninstall(workspace)?,
+        Target::Host(host) => host_edits(workspace, host, None, true)?,
+    };
+    let mut originals: Originals = workspace.installed_files()?;
+    let mut outcome = Outcome::default();
+    for mut edit in edits {
+        let (name, now) = (shown(workspace, &edit.path), read(&edit.path)?);
+        if now == edit.text {
+            continue;
+        }
+        if let Some(original) =
+            originals.remove(&name).filter(|o| now.map(Digest::of) == Some(o.installed))
+        {
+            edit.text = original.text;
+        }
+        write(&edit, false)?;
+        outcome.changed.push(name);
+    }
+    workspace.save_installed_files(&originals)?;
+    Ok(outcome)
+}
+
+/// The host's files with Ambit's entries for `program`, or with none. All are read before any is written.
+fn host_edits(
+    workspace: &Workspace,
+    host: Host,
+    program: Option<&str>,
+    with_mcp: bool,
+) -> Result<Vec<Edit>> {
+    let (hooks_file, mcp_file) = (settings::file(host), mcp::file(host));
+    let mut hooks = json::Document::open(&inside(workspace, hooks_file)?)?;
+    settings::set_hooks(&mut hooks, host, program)?;
+    let server = match host {
+        _ if !with_mcp => None,
+        _ if mcp_file == hooks_file => mcp::set_server(&mut hooks, program).map(|()| None)?,
+        Host::Codex => Some(mcp::with_toml_server(inside(workspace, mcp_file)?, program)?),
+        _ => {
+            let mut servers = json::Document::open(&inside(workspace, mcp_file)?)?;
+            mcp::set_server(&mut servers, program)?;
+            Some(servers.into_edit())
+        }
+    };
+    Ok([hooks.into_edit()].into_iter().chain(server).collect())
+}
+
+/// How a hook should name this program: plainly if the search path has it, so that the settings
+/// can be shared.
+fn program() -> Result<(String, Vec<String>)> {
+    let own =
+        std::env::current_exe().map_err(|cause| Error::io("find", Path::new("ambit"), cause))?;
+    let resolved = |path: PathBuf| path.canonicalize().ok();
+    if find_program("ambit")
+        .and_then(resolved)
+        .is_some_and(|found| Some(found) == resolved(own.clone()))
+    {
+        return Ok(("ambit".to_owned(), Vec::new()));
+    }
+    let note = "This `ambit` is not on PATH, so the hook names it by its full path. Before sharing the settings, put it on PATH and install again.";
+    Ok((own.to_string_lossy().into_owned(), vec![note.to_owned()]))
+}
+
+/// Whether `command` is some copy of Ambit with these arguments.
+pub(crate) fn is_ours(command: &str, arguments: &str) -> bool {
+    let own =
+        std::env::current_exe().map(|own| text::shell_quote(&own.to_string_lossy()).into_owned());
+    let is_ambit = |program: &str| {
+        program.rsplit('/').next().is_some_and(|name| name.contains("ambit"))
+            || own.is_ok_and(|own| own == program)
+    };
+    command.trim().strip_suffix(arguments).is_some_and(|program| is_ambit(program.trim_end()))
+}
+
+/// A settings file, with links resolved. One that leads out of the repository belongs to more than it.
+fn inside(workspace: &Workspace, name: &str) -> Result<PathBuf> {
+    let path = workspace.root().join(name);
+    let resolved = path.ancestors().find_map(|folder| {
+        let rest = path.strip_prefix(folder).ok()?;
+        Some(folder.canonicalize().ok()?.iter().chain(rest).collect::<PathBuf>())
+    });
+    resolved
+        .filter(|resolved| resolved.starts_with(workspace.root()) && !resolved.is_symlink())
+        .ok_or_else(|| {
+            Error::new(
+                ErrorCode::Input,
+                format!("{name} is a link that leads out of the repository"),
+            )
+            .with_help(
+                "Replace the link with a file of the repository's own, or edit its target by hand.",
+            )
+        })
+}
+
+fn shown(workspace: &Workspace, path: &Path) -> String {
+    path.strip_prefix(workspace.root()).unwrap_or(path).to_string_lossy().into_owned()
+}
+
+pub(crate) fn read(path: &Path) -> Result<Option<String>> {
+    match fs::read_to_string(path) {
+        Ok(text) => Ok(Some(text)),
+        Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(None),
+        Err(cause) => Err(Error::io("read", path, cause)
+            .with_help("Ambit edits only UTF-8 files that it can read.")),
+    }
+}
+
+/// Replaces the file in one step, keeping its permissions.
+fn write(edit: &Edit, is_program: bool) -> Result<()> {
+    let Edit { path, text } = edit;
+    let folder = path.parent().unwrap_or(path);
+    let Some(text) = text else {
+        fs::remove_file(path).map_err(|cause| Error::io("remove", path, cause))?;
+        // Fails, rightly, unless the file was all that the folder held.
+        _ = folder
+            .ancestors()
+            .take_while(|folder| !folder.ends_with(".git/hooks"))
+            .try_for_each(fs::remove_dir);
+        return Ok(());
+    };
+    let mode = fs::metadata(path)
+        .map_or(if is_program { 0o755 } else { 0o644 }, |old| old.permissions().mode());
+    let replace = || {
+        fs::create_dir_all(folder)?;
+        let mut file = tempfile::NamedTempFile::new_in(folder)?;
+        file.write_all(text.as_bytes())?;
+        file.as_file().set_permissions(fs::Permissions::from_mode(mode))?;
+        file.persist(path).map(drop).map_err(|failure| failure.error)
+    };
+    replace().map_err(|cause| Error::io("write", path, cause))
+}
+
+const BLOCK_START: &str =
+    "# Added by `ambit install`; `ambit uninstall` removes it, down to the next such line.\n";
+const BLOCK_END: &str = "# End of what `ambit install` added.\n";
+
+/// For files in which `#` starts a comment.
+fn marked_block(lines: &str) -> String {
+    format!("{BLOCK_START}{lines}{BLOCK_END}")
+}
+
+fn without_block(text: &str) -> String {
+    let around = text
+        .split_once(BLOCK_START)
+        .and_then(|(before, rest)| Some((before, rest.split_once(BLOCK_END)?.1)));
+    around.map_or_else(|| text.to_owned(), |(before, after)| format!("{before}{after}"))
+}

@@ -1,0 +1,184 @@
+//! Each host's hook settings: the file, the events, and the shape of an entry.
+
+use std::path::Path;
+
+use ambit_domain::{Result, text};
+use serde_json::{Value, json};
+
+use super::is_ours;
+use super::json::Document;
+use crate::Host;
+
+const TIMEOUT_SECONDS: u32 = 30;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    /// Decides a tool call, so it must fail closed.
+    Gate,
+    /// Runs after the tools that can edit.
+    AfterEdit,
+    Lifecycle,
+}
+
+pub(crate) fn file(host: Host) -> &'static str {
+    match host {
+        Host::Claude => ".claude/settings.json",
+        Host::Codex => ".codex/hooks.json",
+        Host::Cursor => ".cursor/hooks.json",
+        Host::Gemini => ".gemini/settings.json",
+        Host::Copilot => ".github/hooks/ambit.json",
+    }
+}
+
+pub(crate) fn next_step(host: Host) -> &'static str {
+    match host {
+        Host::Codex => {
+            "Trust the project in Codex, and approve the hooks in `/hooks`: it skips them until then."
+        }
+        _ => "The host runs a project's hooks once you trust the folder.",
+    }
+}
+
+/// The first is the main gate.
+fn events(host: Host) -> &'static [(&'static str, Purpose)] {
+    use Purpose::{AfterEdit, Gate, Lifecycle};
+    match host {
+        Host::Claude | Host::Codex => &[
+            ("PreToolUse", Gate),
+            ("PostToolUse", AfterEdit),
+            ("SessionStart", Lifecycle),
+            ("Stop", Lifecycle),
+        ],
+        Host::Cursor => &[
+            ("preToolUse", Gate),
+            ("beforeShellExecution", Gate),
+            ("beforeReadFile", Gate),
+            ("beforeMCPExecution", Gate),
+            ("postToolUse", AfterEdit),
+            ("sessionStart", Lifecycle),
+            ("stop", Lifecycle),
+        ],
+        Host::Gemini => &[
+            ("BeforeTool", Gate),
+            ("AfterTool", AfterEdit),
+            ("SessionStart", Lifecycle),
+            ("AfterAgent", Lifecycle),
+        ],
+        Host::Copilot => &[
+            ("preToolUse", Gate),
+            ("postToolUse", AfterEdit),
+            ("sessionStart", Lifecycle),
+            ("agentStop", Lifecycle),
+        ],
+    }
+}
+
+fn entry(host: Host, purpose: Purpose, command: &str) -> Value {
+    let is_gate = purpose == Purpose::Gate;
+    let handler = match host {
+        Host::Cursor => {
+            return json!({ "command": command, "timeout": TIMEOUT_SECONDS, "failClosed": is_gate });
+        }
+        Host::Copilot => {
+            return json!({ "type": "command", "bash": command, "timeoutSec": TIMEOUT_SECONDS });
+        }
+        Host::Gemini => {
+            json!({ "name": "ambit", "type": "command", "command": command, "timeout": TIMEOUT_SECONDS * 1000 })
+        }
+        // Only on the gate: Codex would apply it to `Stop` too, and a broken hook would never let go.
+        _ if is_gate => {
+            json!({ "type": "command", "command": command, "timeout": TIMEOUT_SECONDS, "onFailure": "block" })
+        }
+        _ => json!({ "type": "command", "command": command, "timeout": TIMEOUT_SECONDS }),
+    };
+    match (purpose, host) {
+        (Purpose::AfterEdit, Host::Gemini) => {
+            json!({ "matcher": "write_file|replace|run_shell_command", "hooks": [handler] })
+        }
+        (Purpose::AfterEdit, _) => {
+            json!({ "matcher": "Write|Edit|MultiEdit|NotebookEdit|Bash", "hooks": [handler] })
+        }
+        _ => json!({ "hooks": [handler] }),
+    }
+}
+
+fn our_command(handler: &Value, host: Host) -> Option<&str> {
+    let command = handler.get("command").or_else(|| handler.get("bash"))?.as_str()?;
+    is_ours(command, &format!("hook {host}")).then_some(command)
+}
+
+/// Leaves exactly one entry for `program` on each event, or with no program none at all.
+pub(super) fn set_hooks(document: &mut Document, host: Host, program: Option<&str>) -> Result<()> {
+    let command = program.map(|program| format!("{} hook {host}", text::shell_quote(program)));
+    if command.is_some() && matches!(host, Host::Cursor | Host::Copilot) {
+        document.root.entry("version").or_insert(json!(1));
+    }
+    let misshapen = document.alter("hooks", |hooks| {
+        let wanted = |event: &str| {
+            let (_, purpose) = events(host).iter().find(|(name, _)| *name == event)?;
+            Some(entry(host, *purpose, command.as_ref()?))
+        };
+        hooks.retain(|event, entries| {
+            let Some(entries) = entries.as_array_mut().filter(|entries| !entries.is_empty()) else {
+                return true;
+            };
+            let wanted = wanted(event);
+            entries
+                .retain_mut(|entry| Some(&*entry) == wanted.as_ref() || keeps_others(entry, host));
+            !entries.is_empty() || wanted.is_some()
+        });
+        for (event, entry) in
+            events(host).iter().filter_map(|(event, _)| Some((*event, wanted(event)?)))
+        {
+            let Some(entries) = hooks.entry(event).or_insert(json!([])).as_array_mut() else {
+                return Some(event);
+            };
+            if !entries.contains(&entry) {
+                entries.push(entry);
+            }
+        }
+        None
+    })?;
+    misshapen.map_or(Ok(()), |event| Err(document.misshapen(event)))
+}
+
+/// Takes Ambit's handlers out of an entry, and says whether anything of it is left.
+fn keeps_others(entry: &mut Value, host: Host) -> bool {
+    match entry.get_mut("hooks").and_then(Value::as_array_mut) {
+        Some(handlers) if !handlers.is_empty() => {
+            handlers.retain(|handler| our_command(handler, host).is_none());
+            !handlers.is_empty()
+        }
+        _ => our_command(entry, host).is_none(),
+    }
+}
+
+/// Ambit's hooks as a host's settings have them.
+pub(crate) struct Installed {
+    /// The command on the main gate, if it sees every tool.
+    pub(crate) gate: Option<String>,
+    pub(crate) missing_events: Vec<&'static str>,
+}
+
+/// `None` when the settings have no entry of Ambit's.
+pub(crate) fn installed(root: &Path, host: Host) -> Result<Option<Installed>> {
+    let document = Document::open(&root.join(file(host)))?;
+    let command_on = |(event, purpose): &(&str, Purpose)| {
+        let entries = document.root.get("hooks")?.get(event)?.as_array()?;
+        let sees_all = |entry: &&Value| {
+            let matcher = entry.get("matcher").and_then(Value::as_str).unwrap_or_default();
+            *purpose != Purpose::Gate || ["", "*", ".*"].contains(&matcher)
+        };
+        let mut handlers = entries.iter().filter(sees_all).flat_map(|entry| {
+            entry
+                .get("hooks")
+                .and_then(Value::as_array)
+                .map_or(std::slice::from_ref(entry), Vec::as_slice)
+        });
+        handlers.find_map(|handler| our_command(handler, host)).map(str::to_owned)
+    };
+    let missing = events(host).iter().filter(|event| command_on(event).is_none());
+    let missing_events: Vec<_> = missing.map(|(event, _)| *event).collect();
+    let gate = events(host).first().and_then(command_on);
+    Ok((missing_events.len() < events(host).len()).then_some(Installed { gate, missing_events }))
+}
