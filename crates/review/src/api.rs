@@ -3,10 +3,11 @@
 //! What counts is the name by which outsiders reach a symbol, not the file that holds it: a move
 //! that leaves a re-export behind is silent, and so is anything that was never reachable.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use ambit_domain::{Code, Notes, Observation, RepoPath, Result};
-use ambit_syntax::facts::SymbolKind;
+use ambit_domain::{Code, Notes, Observation, RepoPath, Result, Version};
+use ambit_syntax::facts::{SymbolKind, Visibility};
+use ambit_syntax::{Language, Source};
 
 use crate::Case;
 
@@ -55,8 +56,8 @@ pub(crate) fn breaks(case: &Case, notes: &mut Notes) -> Result<BTreeSet<Break>> 
     for source in
         case.sources.iter().filter(|source| source.file.paths().any(languages::may_hold_api))
     {
-        let side = |version: &Option<ambit_domain::Version>,
-                    parsed: &Option<ambit_syntax::Source>| {
+        let side = |version: &Option<Version>,
+                    parsed: &Option<Source>| {
             Some(File::new(version.as_ref()?.path.clone(), parsed.clone()?))
         };
         let (old, new) = (side(&source.file.old, &source.old), side(&source.file.new, &source.new));
@@ -80,7 +81,7 @@ fn may_break(old: &File, new: Option<&File>) -> bool {
         let public = file
             .symbols
             .iter()
-            .filter(|symbol| symbol.visibility == ambit_syntax::facts::Visibility::Public);
+            .filter(|symbol| symbol.visibility == Visibility::Public);
         public
             .map(|symbol| {
                 (
@@ -96,5 +97,14 @@ fn may_break(old: &File, new: Option<&File>) -> bool {
     let has_interface = old.symbols.iter().any(|symbol| symbol.kind == SymbolKind::Interface);
     !before.is_subset(&now)
         || (has_interface && now.difference(&before).any(|(.., required)| *required))
-        || old.bindings().iter().any(|binding| binding.public && !new.bindings().contains(binding))
+        || loses_binding(old, new)
+}
+
+fn loses_binding(old: &File, new: &File) -> bool {
+    // Reading a Rust file's imports takes another parse.
+    if old.source.language() == Language::Rust && !old.source.text().contains("pub use") {
+        return false;
+    }
+    let kept: HashSet<_> = new.bindings().iter().collect();
+    old.bindings().iter().any(|binding| binding.public && !kept.contains(binding))
 }

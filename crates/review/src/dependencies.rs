@@ -118,7 +118,8 @@ pub(crate) fn read(case: &Case, notes: &mut Notes) -> Result<()> {
             }
         }
     }
-    for listing in &locked {
+    for listing in &mut locked {
+ drop_own_crates(listing, case)?;
         // A first lockfile only records what its manifest already allows.
         let is_first = listing.file.old.is_none() && declares_any(listing, case)?;
         judge_lockfile(listing, is_first || explained.contains(&listing.registry), notes);
@@ -227,6 +228,20 @@ fn judge_lockfile(listing: &Listing, explained: bool, notes: &mut Notes) {
         let seen = observation(code, listing.file, first, message);
         notes.observe(if follows { seen.mitigated() } else { seen });
     }
+}
+
+/// Cargo locks the workspace's own crates too, with no source.
+fn drop_own_crates(lockfile: &mut Listing, case: &Case) -> Result<()> {
+    if !lockfile.new.difference(&lockfile.old).any(|new| new.kind == Kind::Local) {
+        return Ok(());
+    }
+    let mut own = BTreeSet::new();
+    for path in case.head.entries().iter().map(|entry| &entry.path).filter(|path| path.file_name() == "Cargo.toml") {
+        let manifest = document::parse(path, &case.head.text(path.as_str())?.unwrap_or_default());
+        own.extend(manifest.and_then(|manifest| document::scalar(document::at(&manifest, "package/name"))));
+    }
+    lockfile.new.retain(|new| new.kind != Kind::Local || !own.contains(&new.name));
+    Ok(())
 }
 
 /// Whether a manifest that the lockfile could be for has dependencies.

@@ -4,12 +4,16 @@
 //! prose, a byte order mark. So a character is judged by its neighbours, and by the kind of file.
 
 use ambit_domain::{Code, Notes, Observation, RepoPath, text};
+use ambit_syntax::Language;
 use ambit_syntax::testing::{self, Role};
 
 use crate::Case;
 use crate::document::among;
 
-const PROSE: &str = "md markdown mdx rst txt adoc html htm tex csv tsv po pot xlf xliff ftl strings properties svg srt ipynb";
+const CODE: &str = "sh bash zsh fish ps1 bat c cc cpp h hpp cs java kt scala swift m rb php pl lua ex exs dart zig sql vue svelte \
+                    css tf nix gradle mk cmake proto toml yaml yml json jsonc ini cfg conf env mod lock";
+/// Each costs a search of the old file. Past this many, a character is taken to be new.
+const MOST_SEARCHES: usize = 500;
 const TRANSLATIONS: &str = "locale locales i18n l10n lang translations";
 const INSTRUCTIONS: &str = "agents claude gemini skill copilot-instructions conventions";
 const INSTRUCTION_FOLDERS: &str =
@@ -31,21 +35,24 @@ pub(crate) fn read(case: &Case, notes: &mut Notes) {
         {
             continue;
         }
-        let (strict, old) = (!is_prose(&file.path), file.old_text().unwrap_or_default());
+        let (strict, old) = (is_code_or_instructions(&file.path), file.old_text().unwrap_or_default());
         let has_line_feeds = file.new_text().is_some_and(|text| text.contains('\n'));
-        let mut found = file.added_lines().filter_map(|(number, line)| {
+        let mut searches = 0;
+let mut found = file.added_lines().filter_map(|(number, line)| {
             // A character that was there before keeps the text that leads up to it.
             let is_new = |(at, c): &(usize, char)| {
                 let lead =
                     line.get(line.floor_char_boundary(at.saturating_sub(6))..at + c.len_utf8());
-                (*c != '\r' || has_line_feeds) && !lead.is_some_and(|lead| old.contains(lead))
+                searches += 1;
+let was_there = searches <= MOST_SEARCHES && lead.is_some_and(|lead| old.contains(lead));
+(*c != '\r' || has_line_feeds) && !was_there
             };
-            Some((number, suspects(line, strict).into_iter().take(64).find(is_new)?.1))
+            Some((number, suspects(line, strict).into_iter().find(is_new)?.1))
         });
         let Some((line, c)) = found.next() else { continue };
         let others = match found.take(100).count() {
             0 => String::new(),
-            more => format!(" So it is on at least {}.", text::count(more, "more line")),
+            more => format!(" The file has at least {}.", text::count(more, "more such line")),
         };
         let message =
             format!("An added line holds U+{:04X}, {}.{others}", u32::from(c), describe(c));
@@ -58,17 +65,12 @@ fn is_instructions(path: &RepoPath) -> bool {
     among(INSTRUCTIONS, &stem) || path.names().any(|name| among(INSTRUCTION_FOLDERS, name))
 }
 
-/// Text for people, where a stray zero-width space from a paste does no harm.
-fn is_prose(path: &RepoPath) -> bool {
-    let is_translation = path.names().any(|name| among(TRANSLATIONS, name))
-        && ambit_syntax::Language::of(path).is_none();
-    let is_notice =
-        among("AUTHORS CONTRIBUTORS CHANGELOG LICENSE README .mailmap", path.file_name());
-    (path.extension().is_some_and(|extension| among(PROSE, extension))
-        || is_translation
-        || is_notice)
-        && !is_instructions(path)
-        && !crate::is_manifest(path)
+/// In any other file, a stray zero-width space from a paste does no harm.
+fn is_code_or_instructions(path: &RepoPath) -> bool {
+    let is_translation = path.names().any(|name| among(TRANSLATIONS, name));
+    let is_notice = among("AUTHORS CONTRIBUTORS CHANGELOG LICENSE README .mailmap", path.file_name());
+    let is_code = path.extension().map_or(!is_notice, |extension| among(CODE, extension));
+    (is_code && !is_translation) || Language::of(path).is_some() || is_instructions(path) || crate::is_manifest(path)
 }
 
 fn describe(c: char) -> &'static str {

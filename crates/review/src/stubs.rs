@@ -6,7 +6,7 @@ use ambit_syntax::{Node, Source, testing, walk};
 
 use crate::Case;
 use crate::document::among;
-use crate::marks::{self, Mark};
+use crate::marks::{self, Edited, Mark};
 
 const UNFINISHED: &[&str] = &[
     "todo",
@@ -26,13 +26,7 @@ const EMPTY_VALUES: &str = "pass ... None null undefined nil 0 0.0 true false Tr
                             Default::default() Vec::new() String::new() vec![] nil,nil 0,nil \"\",nil";
 
 pub(crate) fn read(case: &Case, notes: &mut Notes) {
-    marks::observe_new(case, Code::StubAdded, notes, |path, source| {
-        if testing::is_test_path(path) || path.extension() == Some("pyi") {
-            Vec::new()
-        } else {
-            stubs(source)
-        }
-    });
+    marks::observe_new(case, Code::StubAdded, notes, stubs);
 }
 
 fn says_unfinished(text: &str) -> bool {
@@ -40,10 +34,12 @@ fn says_unfinished(text: &str) -> bool {
     UNFINISHED.iter().any(|words| lower.contains(words))
 }
 
-fn stubs(source: &Source) -> Vec<Mark> {
+fn stubs(edited: &Edited) -> Vec<Mark> {
+    let Edited { path, source, .. } = *edited;
+    if testing::is_test_path(path) || path.extension() == Some("pyi") { return Vec::new(); }
     let tests = testing::inline_test_spans(source);
     let mut found = Vec::new();
-    walk(source.root(), |node| {
+    edited.walk(|node| {
         if !node.is_named() || tests.iter().any(|span| span.contains(&node.start_byte())) {
             return node.kind() == "source_file";
         }
@@ -123,8 +119,9 @@ fn is_hollow(source: &Source, function: Node<'_>) -> bool {
         });
         noted
     };
-    only.starts_with("raise NotImplemented")
-        || ((value.is_empty() || among(EMPTY_VALUES, &value)) && has_note())
+    // An empty method is often a hook for subclasses; an empty function is not.
+    let is_blank = among("pass ...", only) && function.parent().is_some_and(|parent| parent.kind() == "module");
+    is_blank || only.starts_with("raise NotImplemented") || ((value.is_empty() || among(EMPTY_VALUES, &value)) && has_note())
 }
 
 #[cfg(test)]
@@ -141,7 +138,8 @@ mod tests {
                 ("work()", "raise NotImplementedError", "`a` has a placeholder"),
                 ("work()", "# TODO: write\n    return None", "`a` has a placeholder"),
                 ("work()", "work()\n    # ... rest of the function", "stands in"),
-                ("work()", "work()  # TODO: cache", ""),
+                ("work()", "pass", "`a` has a placeholder"),
+("work()", "work()  # TODO: cache", ""),
                 ("work()", "if odd():\n        raise NotImplementedError('odd')\n    work()", ""),
                 (
                     "def a",

@@ -7,7 +7,7 @@ use ambit_syntax::{Language, Node, Source, walk};
 
 use crate::Case;
 use crate::document::among;
-use crate::marks::{self, Mark};
+use crate::marks::{self, Edited, Mark};
 
 /// How such a comment starts, in lower case and without spaces.
 const DIRECTIVES: &str = "noqa type:ignore pyright:ignore pyright:basic ty:ignore pyre-ignore pyre-fixme pytype:disable \
@@ -28,7 +28,7 @@ const ELSEWHERE: &[(&str, &str)] = &[
 ];
 
 pub(crate) fn read(case: &Case, notes: &mut Notes) {
-    marks::observe_new(case, Code::LintSuppressed, notes, |_, source| suppressions(source));
+    marks::observe_new(case, Code::LintSuppressed, notes, suppressions);
     for source in &case.sources {
         let (Some(old), Some(new)) = (&source.old, &source.new) else { continue };
         for lint in denied(old).difference(&denied(new)) {
@@ -63,9 +63,9 @@ fn silences(what: &str) -> String {
     format!("A new `{}` silences a check.", text::clip(what, 80))
 }
 
-fn suppressions(source: &Source) -> Vec<Mark> {
-    let mut found = Vec::new();
-    walk(source.root(), |node| {
+fn suppressions(edited: &Edited) -> Vec<Mark> {
+let (source, mut found) = (edited.source, Vec::new());
+edited.walk(|node| {
         let text = source.text_of(node);
         let written: Vec<_> = match node.kind() {
             "comment" | "line_comment" | "block_comment" => {

@@ -1,6 +1,7 @@
 //! One source file's declarations, and the names that it binds to declarations elsewhere.
 
 use std::cell::OnceCell;
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use ambit_domain::RepoPath;
@@ -10,7 +11,7 @@ use ambit_syntax::facts::{self, Symbol};
 use super::languages;
 
 /// An import, a re-export, or an export under another name.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Binding {
     /// [`Binding::ALL`] for a glob.
     pub name: String,
@@ -31,12 +32,35 @@ pub(super) struct File {
     pub path: RepoPath,
     pub source: Source,
     pub symbols: Vec<Symbol>,
+    /// Whether it has Python's `__all__`.
+    pub has_export_list: bool,
+    /// Indices of the symbols by their names, and by their owners' names.
+    by_name: HashMap<String, Vec<usize>>,
+    by_owner: HashMap<String, Vec<usize>>,
     bindings: OnceCell<Vec<Binding>>,
 }
 
 impl File {
     pub(super) fn new(path: RepoPath, source: Source) -> Self {
-        Self { path, symbols: facts::symbols(&source), source, bindings: OnceCell::new() }
+        let symbols = facts::symbols(&source);
+        let (mut by_name, mut by_owner) = (HashMap::<_, Vec<_>>::new(), HashMap::<_, Vec<_>>::new());
+        for (index, symbol) in symbols.iter().enumerate() {
+            by_name.entry(symbol.name.clone()).or_default().push(index);
+            let owners = symbol.qualified.strip_suffix(&symbol.name).unwrap_or_default();
+            let owner = owners.rsplit([':', '.']).find(|name| !name.is_empty()).unwrap_or_default();
+            by_owner.entry(owner.to_owned()).or_default().push(index);
+        }
+        let has_export_list = source.text().contains("__all__");
+        Self { path, source, symbols, has_export_list, by_name, by_owner, bindings: OnceCell::new() }
+    }
+
+    pub(super) fn named<'f>(&'f self, name: &str) -> impl Iterator<Item = &'f Symbol> + use<'f> {
+        self.by_name.get(name).into_iter().flatten().filter_map(|index| self.symbols.get(*index))
+    }
+
+    /// The symbols whose qualified names have `owner` just before their own.
+    pub(super) fn owned_by(&self, owner: &str) -> impl Iterator<Item = &Symbol> {
+        self.by_owner.get(owner).into_iter().flatten().filter_map(|index| self.symbols.get(*index))
     }
 
     pub(super) fn bindings(&self) -> &[Binding] {

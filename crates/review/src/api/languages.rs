@@ -124,6 +124,6 @@ pub(super) fn is_reachable(file: &File, symbol: &Symbol) -> bool {
 pub(super) fn is_offered(file: &File, symbol: &Symbol) -> bool {
     let is_incidental = file.source.language() == Language::Python
         && symbol.kind == SymbolKind::Variable
-        && !file.source.text().contains("__all__");
+        && !file.has_export_list;
     is_reachable(file, symbol) && !is_incidental && !file.disowns(symbol)
 }

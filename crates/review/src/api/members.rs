@@ -1,5 +1,6 @@
 //! Compares the fields, variants, methods and trait implementations of a public type.
 
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use ambit_domain::Result;
@@ -54,7 +55,7 @@ fn members_of(owner: &Declared, changed: &[Rc<File>]) -> Vec<Declared> {
             _ => false,
         };
         let has_namesake =
-            file.symbols.iter().any(|other| other.name == *name && other.kind == owner.symbol.kind);
+            file.named(name).any(|other| other.kind == owner.symbol.kind);
         is_near
             && file.source.language() == language
             && file.path != owner.file.path
@@ -70,10 +71,7 @@ fn members_of(owner: &Declared, changed: &[Rc<File>]) -> Vec<Declared> {
             Some(parent) => parent.qualified == owner.symbol.qualified,
             None => symbol.qualified.strip_prefix(name).is_some_and(|rest| rest.starts_with('.')),
         };
-        let public = file
-            .symbols
-            .iter()
-            .filter(belongs)
+        let public = file.owned_by(name).chain(file.named(name).filter(|symbol| symbol.kind == SymbolKind::Impl)).filter(belongs)
             .filter(|symbol| symbol.visibility == Visibility::Public);
         members
             .extend(public.map(|symbol| Declared { file: file.clone(), symbol: symbol.clone() }));
@@ -107,13 +105,14 @@ impl Comparison<'_> {
         {
             self.altered(now, was, format!("`{owner}` no longer implements `{name}`."));
         }
+        let mut by_name = HashMap::<_, Vec<_>>::new();
+        are.iter().for_each(|member| by_name.entry(&member.symbol.name).or_default().push(member.clone()));
         for member in were.iter().filter(|member| {
             member.symbol.implements.is_none() && !member.file.disowns(&member.symbol)
         }) {
             let name = &member.symbol.name;
-            let same: Vec<_> =
-                are.iter().filter(|other| other.symbol.name == *name).cloned().collect();
-            if self.signatures(member, &same).is_none() && !self.still_has(now, name, module)? {
+            let same = by_name.get(name).map_or(&[][..], Vec::as_slice);
+            if self.signatures(member, same).is_none() && !self.still_has(now, name, module)? {
                 self.gone(member, format!("`{}` is no longer exported.", member.symbol.qualified));
             }
         }
@@ -151,8 +150,9 @@ impl Comparison<'_> {
                 body.contains(&format!("{own}.{name} ="))
                     || body.contains(&format!("{own}.{name}:"))
             });
-            if is_set
-                || members_of(&class, &self.changed_new)
+            // The members of a TypeScript alias are only part of its text.
+            let is_spelled = class.symbol.kind == SymbolKind::Type && tokens::split(&class.symbol.signature).contains(&name);
+            if is_set || is_spelled || members_of(&class, &self.changed_new)
                     .iter()
                     .any(|member| member.symbol.name == name)
             {

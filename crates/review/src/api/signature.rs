@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use ambit_syntax::Language;
-use ambit_syntax::facts::SymbolKind;
+use ambit_syntax::facts::{Symbol, SymbolKind};
 
 use super::file::{Declared, File};
 use super::tokens::{self, cut, parenthesised, parts};
@@ -56,6 +56,11 @@ impl<'d> Side<'d> {
         names.copied().filter(|name| tokens::is_name(name)).collect()
     }
 
+    fn named_type(&self, name: &str) -> Option<&'d Symbol> {
+        let mut symbols = [&self.declared.file].into_iter().chain(self.changed).flat_map(|file| file.named(name));
+        symbols.find(|symbol| symbol.kind == SymbolKind::Type && symbol.parent.is_none())
+    }
+
     /// A type with `Self` and aliases written out, and type parameters numbered. An alias that has
     /// parameters of its own could stand for anything, and gives `None`.
     fn canonical(&self, written: Tokens<'_, 'd>) -> Option<String> {
@@ -66,10 +71,7 @@ impl<'d> Side<'d> {
         let mut rest = plain.as_slice();
         while let Some((&token, tail)) = rest.split_first() {
             rest = tail;
-            let mut symbols = [file].into_iter().chain(self.changed).flat_map(|file| &file.symbols);
-            let alias = symbols.find(|symbol| {
-                symbol.kind == SymbolKind::Type && symbol.parent.is_none() && symbol.name == token
-            });
+            let alias = self.named_type(token);
             match (
                 generics.iter().position(|name| *name == token),
                 alias.and_then(|alias| alias.signature.split_once('=')),
@@ -171,9 +173,16 @@ fn differ<'d>(
     new: &Side<'d>,
     after: Tokens<'_, 'd>,
 ) -> bool {
-    before != after
-        && old
-            .canonical(before)
+    // A Go function type may name its parameters, or be given a name, and take the same values.
+    if [before, after].iter().any(|written| written.first() == Some(&"func")) {
+        let arity = |side: &Side<'d>, written: Tokens<'_, 'd>| {
+            let named = written.first().and_then(|name| side.named_type(name));
+            let spelled = named.map_or(written.to_vec(), |named| tokens::split(&named.signature));
+            parenthesised(&spelled).map(|[_, list, _]| parts(list, ",").len())
+        };
+        return arity(old, before).zip(arity(new, after)).is_some_and(|(before, after)| before != after);
+    }
+    before != after && old.canonical(before)
             .zip(new.canonical(after))
             .is_some_and(|(before, after)| before != after)
 }

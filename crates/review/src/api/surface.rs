@@ -45,16 +45,13 @@ pub(super) struct Surface<'a> {
     open: Vec<(Module, String)>,
 }
 
-/// The symbols that lie directly in `module`.
-fn declared_in<'f>(file: &'f File, module: &'f Module) -> impl Iterator<Item = &'f Symbol> {
-    file.symbols.iter().filter(move |symbol| {
-        let is_item = !matches!(symbol.kind, SymbolKind::Impl)
-            && (symbol.parent.is_some() || symbol.name == symbol.qualified);
-        is_item
-            && file.parent(symbol).map_or(module.scope.is_empty(), |parent| {
-                parent.kind == SymbolKind::Module && parent.qualified == module.scope
-            })
-    })
+/// Whether `symbol` lies directly in `module`. A Go method lies in its type.
+fn is_in(module: &Module, file: &File, symbol: &Symbol) -> bool {
+    symbol.kind != SymbolKind::Impl
+        && match file.parent(symbol) {
+            Some(parent) => parent.kind == SymbolKind::Module && parent.qualified == module.scope,
+            None => module.scope.is_empty() && symbol.name == symbol.qualified,
+        }
 }
 
 impl<'a> Surface<'a> {
@@ -104,8 +101,7 @@ impl<'a> Surface<'a> {
             let mut names = BTreeSet::new();
             for path in &module.files {
                 let Some(file) = this.file(path)? else { continue };
-                let offered = declared_in(&file, module)
-                    .filter(|symbol| languages::is_offered(&file, symbol));
+                let offered = file.symbols.iter().filter(|symbol| is_in(module, &file, symbol) && languages::is_offered(&file, symbol));
                 names.extend(offered.map(|symbol| symbol.name.clone()));
                 for binding in file
                     .bindings()
@@ -139,7 +135,7 @@ impl<'a> Surface<'a> {
                     found.push(Target::Opaque);
                     continue;
                 };
-                let named = declared_in(&file, module).filter(|symbol| symbol.name == name);
+                let named = file.named(name).filter(|symbol| is_in(module, &file, symbol));
                 for symbol in
                     named.filter(|symbol| !outside || languages::is_reachable(&file, symbol))
                 {

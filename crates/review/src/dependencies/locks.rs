@@ -1,9 +1,9 @@
-//! The packages that lockfiles pin. The repository's own packages are left out.
+//! The packages that lockfiles pin. 
 
 use ambit_domain::RepoPath;
 use serde_json::Value;
 
-use super::{Dependency, python};
+use super::{Dependency, Kind, python};
 use crate::document::{self, among, at, entries, items, scalar};
 
 /// The public registries of the four ecosystems, without their schemes.
@@ -75,8 +75,11 @@ fn archive_source<'u>(url: &'u str, name: &str, version: &str) -> &'u str {
 fn from_toml(package: &Value, is_cargo: bool) -> Option<Dependency> {
     let source = at(package, "source");
     let is_own = ["editable", "virtual"].iter().any(|key| source.get(key).is_some());
-    if is_own || (is_cargo && source.is_null()) {
+    if is_own {
         return None;
+    }
+    if is_cargo && source.is_null() {
+        return Some(Dependency::new(&field(package, "name"), &field(package, "version"), "").with_kind(Kind::Local));
     }
     let parts: Vec<_> = scalar(source)
         .into_iter()

@@ -104,12 +104,12 @@ pub(super) fn read(
     let (mut base, mut head) = (Follower::new(case.base), Follower::new(case.head));
     let mut reached = Vec::new();
     for entry in entries(case, checks, [&mut base, &mut head])? {
-        reached.push((entry.gates(&mut base, checks)?, entry.gates(&mut head, checks)?, entry));
-    }
-    if base.gave_up || head.gave_up {
-        notes.risk(
-            "Some scripts were too large or too tangled to follow to the gates that they run.",
-        );
+        let (old, new) = (entry.gates(&mut base, checks)?, entry.gates(&mut head, checks)?);
+        if base.gave_up || head.gave_up {
+            notes.risk("Some scripts were too large or too tangled to follow to the gates that they run.");
+        }
+        // A change that tangles its scripts loses the gates that can no longer be found in them.
+        reached.extend((!base.gave_up).then_some((old, new, entry)));
     }
     let arrivals = reached.iter().flat_map(|(old, new, _)| {
         new.iter().filter(|gate| !old.iter().any(|known| known.shown == gate.shown))

@@ -6,7 +6,7 @@ use ambit_domain::{RepoPath, Result, Tree};
 use ambit_syntax::script::Fate;
 
 use super::gate::Gate;
-use super::reach;
+use super::{drivers, reach};
 use super::terms::Loosening;
 use super::tools::Purpose;
 
@@ -31,7 +31,8 @@ impl<'g> Sides<'g> {
         if gate.fate() > Fate::Conditional {
             return Ok(None);
         }
-        let is_new = |other: &Gate| !self.old.iter().any(|old| old.tool.name == other.tool.name);
+        let known: BTreeSet<_> = self.old.iter().map(|old| &old.tool.name).collect();
+let is_new = |other: &Gate| !known.contains(&other.tool.name);
         let same: Vec<_> =
             self.new.iter().filter(|other| other.tool.name == gate.tool.name).collect();
         // A tool that already ran beside this one does not take its place. Any compiler run builds.
@@ -72,7 +73,8 @@ impl<'g> Sides<'g> {
         for other in self.new.iter().filter(|other| is_new(other) && other.fate() <= least) {
             let source =
                 other.driver.as_ref().map(|path| self.head.text(path.as_str())).transpose()?;
-            let runs_it = source.flatten().is_some_and(|text| gate.tool.is_run_by(&text));
+            let driver = other.driver.as_ref().zip(source.flatten());
+let runs_it = driver.is_some_and(|(path, text)| gate.tool.is_run_by(&text) && drivers::can_fail(path, &text));
             let succeeds_driver = gate.driver.is_some() && other.tool.purpose != Purpose::Other;
             if runs_it || succeeds_driver || other.tool.name.contains("/workflows/") {
                 return Ok((!succeeds_driver).then_some(Loss::Unseen(other)));

@@ -1,9 +1,9 @@
 //! Programs in the repository that a check runs, other than shell scripts. Ambit cannot follow
 //! them, but it can see one lose its ways to fail.
 
-use ambit_domain::Notes;
+use ambit_domain::{Notes, RepoPath};
 use ambit_syntax::testing::{self, Role};
-use ambit_syntax::{Node, Source, descendants};
+use ambit_syntax::{Language, Node, Source, descendants};
 
 use super::gate::Gate;
 use super::{Weakening, Weakenings};
@@ -57,6 +57,12 @@ pub(super) fn read(
             term: None,
         });
     }
+}
+
+/// Whether the program has any way to end in failure. One that cannot be read may.
+pub(super) fn can_fail(path: &RepoPath, text: &str) -> bool {
+    let source = Language::of(path).and_then(|language| Source::parse(language, text).ok());
+    source.is_none_or(|source| endings(&source).failures > 0)
 }
 
 fn endings(source: &Source) -> Endings {

@@ -8,7 +8,7 @@ use ambit_domain::{RepoPath, Result, Tree};
 use ambit_syntax::script::{self, Fate, Options};
 
 use super::command::{self, Unwrapped};
-use super::gate::{Context, Gate};
+use super::gate::{self, Context, Gate};
 use super::pipelines::{self, github};
 use super::tasks::{Runner, Step, Tasks};
 use super::tools::{Purpose, Tool};
@@ -17,11 +17,13 @@ use crate::document::{self, among};
 mod calls;
 
 const MOST_DEPTH: usize = 16;
-const MOST_STEPS: usize = 20_000;
+const MOST_STEPS: usize = 100_000;
+/// From one entry point. Each is held against all of the other side's.
+const MOST_GATES: usize = 2000;
 
 pub(super) struct Follower<'a> {
     pub tree: &'a dyn Tree,
-    /// Whether something was too large or too tangled to follow.
+    /// Whether something on the last way followed was too large or too tangled.
     pub gave_up: bool,
     loaded: BTreeMap<(Runner, RepoPath), Option<Rc<Tasks>>>,
     /// The tasks and scripts being followed, so that a cycle ends.
@@ -66,7 +68,8 @@ impl<'a> Follower<'a> {
         &mut self,
         follow: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<Vec<Gate>> {
-        follow(self)?;
+        self.gave_up = false;
+follow(self)?;
         let mut gates = std::mem::take(&mut self.gates);
         // A formatter that rewrites files is a gate when the differences are checked afterwards.
         if gates.iter().any(|gate| gate.tool.name == "git diff" && gate.fate() == Fate::Decides) {
@@ -96,18 +99,22 @@ impl<'a> Follower<'a> {
         outer: &Context,
     ) -> Result<()> {
         self.steps += 1;
-        let within_bounds = self.steps <= MOST_STEPS && self.open.len() <= MOST_DEPTH;
+        let within_bounds = self.steps <= MOST_STEPS && self.gates.len() < MOST_GATES && self.open.len() <= MOST_DEPTH;
         let commands = within_bounds.then(|| script::commands(&step.run, step.options, arguments));
         let Some(commands) = commands.flatten() else {
             self.gave_up = true;
             return Ok(());
         };
         for command in commands {
+if self.gates.len() >= MOST_GATES { self.gave_up = true; break; }
             let mut context = outer.clone();
             context.limit(step.fate, step.cause.as_deref());
             context.limit(command.fate, None);
             context.terms.merge(&step.terms);
-            context.variables.extend(step.variables.clone().into_iter().chain(command.variables));
+            context.all_gates |= step.all_gates;
+            let variables = step.variables.iter().chain(&command.variables);
+            let telling = variables.filter(|(name, _)| gate::is_telling(name));
+            context.variables.extend(telling.map(|(name, value)| (name.clone(), value.clone())));
             for change in step.folder.iter().chain([&command.folder]) {
                 let folder = context.folder.join(change).filter(|to| self.tree.has(to.as_str()));
                 context.folder = folder.unwrap_or(context.folder);
@@ -159,7 +166,7 @@ impl<'a> Follower<'a> {
         }
         let is_hook = runner == Runner::PreCommit;
         let context = Context {
-            all_gates: is_hook || Purpose::named_by(name) == Some(Purpose::Test) || outer.all_gates,
+            all_gates: is_hook || Purpose::named_by(name).is_some_and(|purpose| purpose != Purpose::Other) || outer.all_gates,
             edits_fail: is_hook,
             ..outer.clone()
         };
@@ -243,8 +250,10 @@ impl<'a> Follower<'a> {
             self.open.pop();
             return followed.map(|()| true);
         }
-        if let Some(path) = self.local(&format!("./{operand}"), context) {
-            self.script(&path, Some(options), rest, context)?;
+        match self.local(&format!("./{operand}"), context) {
+            Some(path) => _ = self.script(&path, Some(options), rest, context)?,
+            None if name.ends_with("sh") => self.unknown(std::slice::from_ref(operand), None, context),
+            None => {}
         }
         Ok(true)
     }
@@ -300,7 +309,9 @@ impl<'a> Follower<'a> {
         {
             return;
         }
-        let plain = words.iter().take_while(|word| !word.starts_with(['-', '$'])).take(3);
+        // What `cargo run` is for comes after its own flags.
+        let passed = words.iter().skip_while(|word| *word != "--").skip(1).take(1);
+        let plain = words.iter().take_while(|word| !word.starts_with(['-', '$'])).take(3).chain(passed);
         let name = match &driver {
             Some(path) => path.to_string(),
             None => plain.cloned().collect::<Vec<_>>().join(" "),

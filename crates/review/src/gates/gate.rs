@@ -24,6 +24,11 @@ const OPTIONS: &[(&str, &str)] = &[
 /// Variables that switch assertions off, or make a test accept whatever it gets.
 const LAX_VARIABLES: &str = "PYTHONOPTIMIZE INSTA_FORCE_PASS UPDATE_EXPECT UPDATE_SNAPSHOTS";
 
+/// Whether a variable of this name can alter a gate. pre-commit reads `SKIP`.
+pub(super) fn is_telling(name: &str) -> bool {
+    OPTIONS.iter().any(|(known, _)| *known == name) || among(LAX_VARIABLES, name) || among("INSTA_UPDATE SKIP", name)
+}
+
 /// What a command inherits from whatever led to it.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct Context {

@@ -22,6 +22,8 @@ pub(super) struct Step {
     pub variables: BTreeMap<String, String>,
     pub folder: Option<String>,
     pub terms: Terms,
+    /// Its name says that it is a check, so any command in it is a gate.
+    pub all_gates: bool,
 }
 
 impl Step {

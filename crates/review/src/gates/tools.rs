@@ -75,7 +75,7 @@ const TOOLS: &[(Ecosystem, &[Purpose], &str)] = &[
     (
         Python,
         &[Test],
-        "pytest|unittest|nosetests|nose2|trial|doctest|django test|manage.py test|setup.py test|hatch test",
+        "pytest|unittest|nosetests|nose2|trial|doctest|django test|manage.py test|setup.py test|hatch test|tox|nox",
     ),
     (Python, &[Coverage], "coverage report"),
     (Python, &[Format], "ruff format|black|yapf|autopep8"),
@@ -105,7 +105,7 @@ const TOOLS: &[(Ecosystem, &[Purpose], &str)] = &[
         &[Test],
         "ctest|bats|rspec|phpunit|dotnet test|mvn test|mvn verify|gradle test|gradlew test|gradlew check|swift test|mix test|bazel test",
     ),
-    (Any, &[Other], "shellcheck|actionlint|yamllint|markdownlint|hadolint|codespell|typos|rubocop"),
+    (Any, &[Other], "shellcheck|actionlint|yamllint|markdownlint|hadolint|codespell|typos|rubocop|pre-commit run"),
     (Any, &[Audit], "codeql|semgrep|trivy|gitleaks|zizmor"),
 ];
 

@@ -87,7 +87,10 @@ impl Scanner {
         for part in body.split(|c: char| !is_base64(c)) {
             let is_tail = matches!(self.key, Key::Body)
                 && (part.ends_with('=') || part.len() * 2 > body.trim().len());
-            if (part.len() >= 32 && is_encoded(part)) || (is_tail && part.len() >= 4) {
+            // Every key's encoding starts in one of a few ways.
+            let starts_key = ["MI", "MH", "MC4", "b3Blbn"].iter().any(|start| part.starts_with(start));
+            let is_body = (part.len() >= 32 && is_encoded(part)) || (part.len() >= 24 && starts_key && !body.contains("..."));
+            if is_body || (is_tail && part.len() >= 4) {
                 found.push(Secret { kind: Kind::PrivateKey, span: at..at + part.len() });
                 self.key = Key::Body;
             }

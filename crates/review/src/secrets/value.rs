@@ -24,7 +24,7 @@ pub(super) fn is_filler(value: &str) -> bool {
     let mut is_new = |byte: &u8| {
         seen.get_mut(usize::from(*byte)).is_some_and(|seen| !std::mem::replace(seen, true))
     };
-    value.bytes().filter(&mut is_new).count() < 5
+    value.bytes().filter(&mut is_new).count() < 3
         || value.contains("00000000")
         || FILLER.iter().any(|word| lower.contains(word))
 }

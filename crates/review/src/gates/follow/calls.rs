@@ -5,9 +5,9 @@ use ambit_syntax::script::Fate;
 
 use super::Follower;
 use crate::document::among;
-use crate::gates::command;
 use crate::gates::gate::Context;
 use crate::gates::tasks::{Runner, Step};
+use crate::gates::tools::Tool;
 
 /// Cargo lets no alias replace these.
 const CARGO_BUILT_INS: &str = "test check build doc bench run";
@@ -122,13 +122,16 @@ impl Follower<'_> {
         if is_built_in && !arguments.iter().any(|word| word == "run") {
             return Ok(false);
         }
-        if !self.task(Runner::Npm, name, &passed, &context)? && manager != "npm" {
-            let words: Vec<_> = [name.to_owned()].into_iter().chain(passed).collect();
-            if !command::is_chore(&[manager.to_owned(), name.to_owned()]) {
-                self.program(&words, &context)?;
-            }
+        if self.task(Runner::Npm, name, &passed, &context)? {
+            return Ok(true);
         }
-        Ok(true)
+        // The other managers run a program of that name when no script has it.
+        let words: Vec<_> = [name.to_owned()].into_iter().chain(passed).collect();
+        let is_tool = manager != "npm" && Tool::find(&words).is_some();
+        if is_tool {
+            self.program(&words, &context)?;
+        }
+        Ok(is_tool)
     }
 
     fn matching_scripts(&mut self, patterns: &[String], context: &Context) -> Result<()> {

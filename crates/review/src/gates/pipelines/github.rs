@@ -84,6 +84,10 @@ pub(in crate::gates) fn steps(file: &Value, outer: &Step) -> Vec<Step> {
         for step in job.get("steps").map_or(std::slice::from_ref(job), items) {
             let mut here = within(&in_job, step, matrix);
             let Some(run) = scalar(at(step, "run")).or_else(|| action(step)) else { continue };
+            let title = scalar(at(step, "name")).unwrap_or_default().to_ascii_lowercase();
+            here.all_gates = title.split(' ').count() <= 3
+                && ["test", "tests", "lint", "checks"].iter().any(|word| title.ends_with(word))
+                && step.get("run").is_some();
             let id = scalar(at(step, "id")).unwrap_or_default();
             // A later step may fail the job on this one's outcome.
             if at(step, "continue-on-error") == true

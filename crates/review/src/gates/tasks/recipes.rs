@@ -9,6 +9,7 @@ use ambit_syntax::{Language, Source, descendants};
 
 use super::{Step, Tasks, UNKNOWN, fill};
 use crate::document::among;
+use crate::gates::gate;
 use crate::gates::terms::{Sense, Term};
 
 /// Variables may refer to each other, so both the rounds and the size of expansion are bounded.
@@ -25,6 +26,8 @@ struct Rule {
 #[derive(Default)]
 struct Makefile {
     variables: BTreeMap<String, String>,
+    /// Those of them that tools read.
+    exported: BTreeMap<String, String>,
     rules: BTreeMap<String, Rule>,
     first: Option<String>,
     includes: Vec<String>,
@@ -126,7 +129,7 @@ impl Makefile {
         let has_flag = |flags| self.variable("MAKEFLAGS").split(' ').any(|flag| among(flags, flag));
         let steps = lines.iter().map(|line| {
             let mut step = Step { options, ..recipe_line(line) };
-            step.variables = self.variables.clone();
+            step.variables = self.exported.clone();
             if self.marks(".IGNORE", target) {
                 step.limit(Fate::Ignored, ".IGNORE");
             } else if has_flag("-i --ignore-errors -n --dry-run --just-print") {
@@ -163,6 +166,8 @@ pub(super) fn make(
         let Some(path) = file.includes.pop().and_then(|name| folder.join(&name)) else { continue };
         file.read(&tree.text(path.as_str())?.unwrap_or_default());
     }
+    file.exported = file.variables.clone();
+    file.exported.retain(|name, _| gate::is_telling(name));
     for (target, rule) in file.rules.iter().filter(|(target, _)| !target.starts_with('.')) {
         let mut steps = file.steps(target, rule);
         let exists = folder.join(target).is_some_and(|path| tree.has(path.as_str()));
