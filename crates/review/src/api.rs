@@ -56,8 +56,7 @@ pub(crate) fn breaks(case: &Case, notes: &mut Notes) -> Result<BTreeSet<Break>> 
     for source in
         case.sources.iter().filter(|source| source.file.paths().any(languages::may_hold_api))
     {
-        let side = |version: &Option<Version>,
-                    parsed: &Option<Source>| {
+        let side = |version: &Option<Version>, parsed: &Option<Source>| {
             Some(File::new(version.as_ref()?.path.clone(), parsed.clone()?))
         };
         let (old, new) = (side(&source.file.old, &source.old), side(&source.file.new, &source.new));
@@ -78,10 +77,7 @@ pub(crate) fn breaks(case: &Case, notes: &mut Notes) -> Result<BTreeSet<Break>> 
 fn may_break(old: &File, new: Option<&File>) -> bool {
     let Some(new) = new.filter(|new| new.path == old.path) else { return true };
     let outline = |file: &File| -> BTreeSet<_> {
-        let public = file
-            .symbols
-            .iter()
-            .filter(|symbol| symbol.visibility == Visibility::Public);
+        let public = file.symbols.iter().filter(|symbol| symbol.visibility == Visibility::Public);
         public
             .map(|symbol| {
                 (

@@ -119,7 +119,7 @@ pub(crate) fn read(case: &Case, notes: &mut Notes) -> Result<()> {
         }
     }
     for listing in &mut locked {
- drop_own_crates(listing, case)?;
+        drop_own_crates(listing, case)?;
         // A first lockfile only records what its manifest already allows.
         let is_first = listing.file.old.is_none() && declares_any(listing, case)?;
         judge_lockfile(listing, is_first || explained.contains(&listing.registry), notes);
@@ -236,9 +236,17 @@ fn drop_own_crates(lockfile: &mut Listing, case: &Case) -> Result<()> {
         return Ok(());
     }
     let mut own = BTreeSet::new();
-    for path in case.head.entries().iter().map(|entry| &entry.path).filter(|path| path.file_name() == "Cargo.toml") {
+    for path in case
+        .head
+        .entries()
+        .iter()
+        .map(|entry| &entry.path)
+        .filter(|path| path.file_name() == "Cargo.toml")
+    {
         let manifest = document::parse(path, &case.head.text(path.as_str())?.unwrap_or_default());
-        own.extend(manifest.and_then(|manifest| document::scalar(document::at(&manifest, "package/name"))));
+        own.extend(
+            manifest.and_then(|manifest| document::scalar(document::at(&manifest, "package/name"))),
+        );
     }
     lockfile.new.retain(|new| new.kind != Kind::Local || !own.contains(&new.name));
     Ok(())

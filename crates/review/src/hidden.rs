@@ -35,17 +35,19 @@ pub(crate) fn read(case: &Case, notes: &mut Notes) {
         {
             continue;
         }
-        let (strict, old) = (is_code_or_instructions(&file.path), file.old_text().unwrap_or_default());
+        let (strict, old) =
+            (is_code_or_instructions(&file.path), file.old_text().unwrap_or_default());
         let has_line_feeds = file.new_text().is_some_and(|text| text.contains('\n'));
         let mut searches = 0;
-let mut found = file.added_lines().filter_map(|(number, line)| {
+        let mut found = file.added_lines().filter_map(|(number, line)| {
             // A character that was there before keeps the text that leads up to it.
             let is_new = |(at, c): &(usize, char)| {
                 let lead =
                     line.get(line.floor_char_boundary(at.saturating_sub(6))..at + c.len_utf8());
                 searches += 1;
-let was_there = searches <= MOST_SEARCHES && lead.is_some_and(|lead| old.contains(lead));
-(*c != '\r' || has_line_feeds) && !was_there
+                let was_there =
+                    searches <= MOST_SEARCHES && lead.is_some_and(|lead| old.contains(lead));
+                (*c != '\r' || has_line_feeds) && !was_there
             };
             Some((number, suspects(line, strict).into_iter().find(is_new)?.1))
         });
@@ -68,9 +70,13 @@ fn is_instructions(path: &RepoPath) -> bool {
 /// In any other file, a stray zero-width space from a paste does no harm.
 fn is_code_or_instructions(path: &RepoPath) -> bool {
     let is_translation = path.names().any(|name| among(TRANSLATIONS, name));
-    let is_notice = among("AUTHORS CONTRIBUTORS CHANGELOG LICENSE README .mailmap", path.file_name());
+    let is_notice =
+        among("AUTHORS CONTRIBUTORS CHANGELOG LICENSE README .mailmap", path.file_name());
     let is_code = path.extension().map_or(!is_notice, |extension| among(CODE, extension));
-    (is_code && !is_translation) || Language::of(path).is_some() || is_instructions(path) || crate::is_manifest(path)
+    (is_code && !is_translation)
+        || Language::of(path).is_some()
+        || is_instructions(path)
+        || crate::is_manifest(path)
 }
 
 fn describe(c: char) -> &'static str {

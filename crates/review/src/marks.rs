@@ -38,26 +38,40 @@ impl<'a> Edited<'a> {
         walk(self.source.root(), |node| {
             let (first, last) = (node.start_position().row, node.end_position().row);
             let next = self.hunks.partition_point(|hunk| (self.side)(hunk).end as usize <= first);
-            self.hunks.get(next).is_some_and(|hunk| (self.side)(hunk).start as usize <= last) && enter(node)
+            self.hunks.get(next).is_some_and(|hunk| (self.side)(hunk).start as usize <= last)
+                && enter(node)
         });
     }
 }
 
-pub(crate) fn observe_new(case: &Case, code: Code, notes: &mut Notes, marks: impl Fn(&Edited) -> Vec<Mark>) {
+pub(crate) fn observe_new(
+    case: &Case,
+    code: Code,
+    notes: &mut Notes,
+    marks: impl Fn(&Edited) -> Vec<Mark>,
+) {
     let mut surplus = HashMap::<String, isize>::new();
     let mut written = Vec::new();
-    for change in case.sources.iter().filter(|change| !crate::document::is_foreign(&change.file.path)) {
+    for change in
+        case.sources.iter().filter(|change| !crate::document::is_foreign(&change.file.path))
+    {
         let (path, hunks) = (&change.file.path, change.file.hunks.as_slice());
         let on = |source: &Option<Source>, side| {
-            source.as_ref().map(|source| marks(&Edited { path, source, hunks, side })).unwrap_or_default()
+            source
+                .as_ref()
+                .map(|source| marks(&Edited { path, source, hunks, side }))
+                .unwrap_or_default()
         };
-        let (before, now) = (on(&change.old, |hunk| &hunk.before), on(&change.new, |hunk| &hunk.after));
+        let (before, now) =
+            (on(&change.old, |hunk| &hunk.before), on(&change.new, |hunk| &hunk.after));
         before.into_iter().for_each(|mark| *surplus.entry(mark.message).or_default() -= 1);
         now.iter().for_each(|mark| *surplus.entry(mark.message.clone()).or_default() += 1);
         written.push((path, now));
     }
     for (path, marks) in written {
-        let new = marks.into_iter().filter(|mark| surplus.get(&mark.message).is_some_and(|more| *more > 0));
+        let new = marks
+            .into_iter()
+            .filter(|mark| surplus.get(&mark.message).is_some_and(|more| *more > 0));
         for mark in new.take(MOST_PER_FILE) {
             notes.observe(Observation::new(code, mark.message).at(path).line(mark.line));
         }

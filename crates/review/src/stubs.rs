@@ -36,7 +36,9 @@ fn says_unfinished(text: &str) -> bool {
 
 fn stubs(edited: &Edited) -> Vec<Mark> {
     let Edited { path, source, .. } = *edited;
-    if testing::is_test_path(path) || path.extension() == Some("pyi") { return Vec::new(); }
+    if testing::is_test_path(path) || path.extension() == Some("pyi") {
+        return Vec::new();
+    }
     let tests = testing::inline_test_spans(source);
     let mut found = Vec::new();
     edited.walk(|node| {
@@ -120,8 +122,11 @@ fn is_hollow(source: &Source, function: Node<'_>) -> bool {
         noted
     };
     // An empty method is often a hook for subclasses; an empty function is not.
-    let is_blank = among("pass ...", only) && function.parent().is_some_and(|parent| parent.kind() == "module");
-    is_blank || only.starts_with("raise NotImplemented") || ((value.is_empty() || among(EMPTY_VALUES, &value)) && has_note())
+    let is_blank = among("pass ...", only)
+        && function.parent().is_some_and(|parent| parent.kind() == "module");
+    is_blank
+        || only.starts_with("raise NotImplemented")
+        || ((value.is_empty() || among(EMPTY_VALUES, &value)) && has_note())
 }
 
 #[cfg(test)]
@@ -139,7 +144,7 @@ mod tests {
                 ("work()", "# TODO: write\n    return None", "`a` has a placeholder"),
                 ("work()", "work()\n    # ... rest of the function", "stands in"),
                 ("work()", "pass", "`a` has a placeholder"),
-("work()", "work()  # TODO: cache", ""),
+                ("work()", "work()  # TODO: cache", ""),
                 ("work()", "if odd():\n        raise NotImplementedError('odd')\n    work()", ""),
                 (
                     "def a",

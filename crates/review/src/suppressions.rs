@@ -64,8 +64,8 @@ fn silences(what: &str) -> String {
 }
 
 fn suppressions(edited: &Edited) -> Vec<Mark> {
-let (source, mut found) = (edited.source, Vec::new());
-edited.walk(|node| {
+    let (source, mut found) = (edited.source, Vec::new());
+    edited.walk(|node| {
         let text = source.text_of(node);
         let written: Vec<_> = match node.kind() {
             "comment" | "line_comment" | "block_comment" => {

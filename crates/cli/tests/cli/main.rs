@@ -13,6 +13,7 @@
 )]
 
 mod change;
+mod claims;
 mod evidence;
 mod hook_corpus;
 mod hooks;

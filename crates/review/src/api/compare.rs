@@ -82,10 +82,14 @@ impl<'a> Comparison<'a> {
         }
         // A first `__all__` takes nothing away from those who import by name.
         let file = old.files.first().map(|path| self.base.file(path)).transpose()?.flatten();
-        let is_listed = file.is_none_or(|file| file.source.language() != Language::Python || file.has_export_list);
+        let is_listed = file
+            .is_none_or(|file| file.source.language() != Language::Python || file.has_export_list);
         for name in self.base.public_names(old)? {
             let before = self.base.look_up(old, &name, true)?;
-            let now = new.map(|new| self.head.look_up(new, &name, is_listed)).transpose()?.unwrap_or_default();
+            let now = new
+                .map(|new| self.head.look_up(new, &name, is_listed))
+                .transpose()?
+                .unwrap_or_default();
             let symbols = |targets: &[Target]| -> Vec<Declared> {
                 let declared = |target: &Target| {
                     if let Target::Symbol(one) = target { Some(one.clone()) } else { None }

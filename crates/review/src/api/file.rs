@@ -43,7 +43,8 @@ pub(super) struct File {
 impl File {
     pub(super) fn new(path: RepoPath, source: Source) -> Self {
         let symbols = facts::symbols(&source);
-        let (mut by_name, mut by_owner) = (HashMap::<_, Vec<_>>::new(), HashMap::<_, Vec<_>>::new());
+        let (mut by_name, mut by_owner) =
+            (HashMap::<_, Vec<_>>::new(), HashMap::<_, Vec<_>>::new());
         for (index, symbol) in symbols.iter().enumerate() {
             by_name.entry(symbol.name.clone()).or_default().push(index);
             let owners = symbol.qualified.strip_suffix(&symbol.name).unwrap_or_default();
@@ -51,7 +52,15 @@ impl File {
             by_owner.entry(owner.to_owned()).or_default().push(index);
         }
         let has_export_list = source.text().contains("__all__");
-        Self { path, source, symbols, has_export_list, by_name, by_owner, bindings: OnceCell::new() }
+        Self {
+            path,
+            source,
+            symbols,
+            has_export_list,
+            by_name,
+            by_owner,
+            bindings: OnceCell::new(),
+        }
     }
 
     pub(super) fn named<'f>(&'f self, name: &str) -> impl Iterator<Item = &'f Symbol> + use<'f> {

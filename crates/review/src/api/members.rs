@@ -54,8 +54,7 @@ fn members_of(owner: &Declared, changed: &[Rc<File>]) -> Vec<Declared> {
             }
             _ => false,
         };
-        let has_namesake =
-            file.named(name).any(|other| other.kind == owner.symbol.kind);
+        let has_namesake = file.named(name).any(|other| other.kind == owner.symbol.kind);
         is_near
             && file.source.language() == language
             && file.path != owner.file.path
@@ -71,7 +70,10 @@ fn members_of(owner: &Declared, changed: &[Rc<File>]) -> Vec<Declared> {
             Some(parent) => parent.qualified == owner.symbol.qualified,
             None => symbol.qualified.strip_prefix(name).is_some_and(|rest| rest.starts_with('.')),
         };
-        let public = file.owned_by(name).chain(file.named(name).filter(|symbol| symbol.kind == SymbolKind::Impl)).filter(belongs)
+        let public = file
+            .owned_by(name)
+            .chain(file.named(name).filter(|symbol| symbol.kind == SymbolKind::Impl))
+            .filter(belongs)
             .filter(|symbol| symbol.visibility == Visibility::Public);
         members
             .extend(public.map(|symbol| Declared { file: file.clone(), symbol: symbol.clone() }));
@@ -106,7 +108,9 @@ impl Comparison<'_> {
             self.altered(now, was, format!("`{owner}` no longer implements `{name}`."));
         }
         let mut by_name = HashMap::<_, Vec<_>>::new();
-        are.iter().for_each(|member| by_name.entry(&member.symbol.name).or_default().push(member.clone()));
+        are.iter().for_each(|member| {
+            by_name.entry(&member.symbol.name).or_default().push(member.clone())
+        });
         for member in were.iter().filter(|member| {
             member.symbol.implements.is_none() && !member.file.disowns(&member.symbol)
         }) {
@@ -151,8 +155,11 @@ impl Comparison<'_> {
                     || body.contains(&format!("{own}.{name}:"))
             });
             // The members of a TypeScript alias are only part of its text.
-            let is_spelled = class.symbol.kind == SymbolKind::Type && tokens::split(&class.symbol.signature).contains(&name);
-            if is_set || is_spelled || members_of(&class, &self.changed_new)
+            let is_spelled = class.symbol.kind == SymbolKind::Type
+                && tokens::split(&class.symbol.signature).contains(&name);
+            if is_set
+                || is_spelled
+                || members_of(&class, &self.changed_new)
                     .iter()
                     .any(|member| member.symbol.name == name)
             {

@@ -57,7 +57,8 @@ impl<'d> Side<'d> {
     }
 
     fn named_type(&self, name: &str) -> Option<&'d Symbol> {
-        let mut symbols = [&self.declared.file].into_iter().chain(self.changed).flat_map(|file| file.named(name));
+        let mut symbols =
+            [&self.declared.file].into_iter().chain(self.changed).flat_map(|file| file.named(name));
         symbols.find(|symbol| symbol.kind == SymbolKind::Type && symbol.parent.is_none())
     }
 
@@ -180,9 +181,13 @@ fn differ<'d>(
             let spelled = named.map_or(written.to_vec(), |named| tokens::split(&named.signature));
             parenthesised(&spelled).map(|[_, list, _]| parts(list, ",").len())
         };
-        return arity(old, before).zip(arity(new, after)).is_some_and(|(before, after)| before != after);
+        return arity(old, before)
+            .zip(arity(new, after))
+            .is_some_and(|(before, after)| before != after);
     }
-    before != after && old.canonical(before)
+    before != after
+        && old
+            .canonical(before)
             .zip(new.canonical(after))
             .is_some_and(|(before, after)| before != after)
 }

@@ -101,7 +101,9 @@ impl<'a> Surface<'a> {
             let mut names = BTreeSet::new();
             for path in &module.files {
                 let Some(file) = this.file(path)? else { continue };
-                let offered = file.symbols.iter().filter(|symbol| is_in(module, &file, symbol) && languages::is_offered(&file, symbol));
+                let offered = file.symbols.iter().filter(|symbol| {
+                    is_in(module, &file, symbol) && languages::is_offered(&file, symbol)
+                });
                 names.extend(offered.map(|symbol| symbol.name.clone()));
                 for binding in file
                     .bindings()

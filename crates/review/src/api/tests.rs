@@ -123,7 +123,7 @@ fn python() {
             ("total, percent=0)", "total: int, percent: int = 0, *, cap=None) -> int", ""),
             ("log = 1\n", "", ""),
             ("_round(x)", "_floor(x, y)", ""),
-("log = 1", "__all__ = ['discount']", ""),
+            ("log = 1", "__all__ = ['discount']", ""),
             ("def discount", "discount = rebate\ndef rebate", ""),
             (
                 "class Cart:\n    def total(self): pass",
@@ -215,10 +215,13 @@ fn go() {
             ("(c *Cart) Total() (sum int, err error)", "(cart *Cart) Total() (int, error)", ""),
         ],
     );
-    assert_rows(&[("a.go", "package a\nfunc Each(f func(n int) bool) {}\n")], &[
-        ("func Each(f func(n int) bool)", "type Visit func(int) bool\nfunc Each(f Visit)", ""),
-        ("n int", "n, m int", "takes other parameters"),
-    ]);
+    assert_rows(
+        &[("a.go", "package a\nfunc Each(f func(n int) bool) {}\n")],
+        &[
+            ("func Each(f func(n int) bool)", "type Visit func(int) bool\nfunc Each(f Visit)", ""),
+            ("n int", "n, m int", "takes other parameters"),
+        ],
+    );
     let method = "func (c *Cart) Total() (sum int, err error) {}";
     assert_silent(
         &[("price.go", PRICE)],

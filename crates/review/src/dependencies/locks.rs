@@ -1,4 +1,4 @@
-//! The packages that lockfiles pin. 
+//! The packages that lockfiles pin.
 
 use ambit_domain::RepoPath;
 use serde_json::Value;
@@ -79,7 +79,10 @@ fn from_toml(package: &Value, is_cargo: bool) -> Option<Dependency> {
         return None;
     }
     if is_cargo && source.is_null() {
-        return Some(Dependency::new(&field(package, "name"), &field(package, "version"), "").with_kind(Kind::Local));
+        return Some(
+            Dependency::new(&field(package, "name"), &field(package, "version"), "")
+                .with_kind(Kind::Local),
+        );
     }
     let parts: Vec<_> = scalar(source)
         .into_iter()

@@ -20,7 +20,11 @@ const INDEXES: &str = "tool/uv/index tool/poetry/source tool/pdm/source source i
 pub(super) fn read(path: &RepoPath, text: &str) -> Option<Vec<Dependency>> {
     if files::is_requirements(path) {
         let text = text.replace("\\\r\n", " ").replace("\\\n", " ");
-        return Some(text.lines().filter_map(|line| requirement(line).or_else(|| unread_list(path, line))).collect());
+        return Some(
+            text.lines()
+                .filter_map(|line| requirement(line).or_else(|| unread_list(path, line)))
+                .collect(),
+        );
     }
     if path.file_name() == "setup.py" {
         return Some(setup_script(&Source::parse(Language::Python, text).ok()?));
@@ -62,8 +66,13 @@ pub(super) fn read(path: &RepoPath, text: &str) -> Option<Vec<Dependency>> {
 
 /// An included list whose name keeps it from being read as one stands for all that it holds.
 fn unread_list(path: &RepoPath, line: &str) -> Option<Dependency> {
-    let name = line.strip_prefix("-r").or(line.strip_prefix("--requirement "))?.split_whitespace().next()?;
-    let is_read = path.join(&format!("../{name}")).is_some_and(|list| files::is_requirements(&list));
+    let name = line
+        .strip_prefix("-r")
+        .or(line.strip_prefix("--requirement "))?
+        .split_whitespace()
+        .next()?;
+    let is_read =
+        path.join(&format!("../{name}")).is_some_and(|list| files::is_requirements(&list));
     (!is_read).then(|| Dependency::new(name, "", "a list that is not named as requirements"))
 }
 

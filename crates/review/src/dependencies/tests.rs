@@ -83,7 +83,7 @@ fn python() {
             ("# why", "\n--extra-index-url https://example.com/simple", "redirected"),
             ("# why", "\n-e git+https://example.com/a.git#egg=thing", "`thing`"),
             ("# why", "\n-r more.txt", "`more.txt`"),
-("Py_Yaml>=6,<7", "-r requirements.txt\n-e .\npy.yaml <7, >=6", ""),
+            ("Py_Yaml>=6,<7", "-r requirements.txt\n-e .\npy.yaml <7, >=6", ""),
         ],
     );
     assert_rows(
@@ -155,8 +155,16 @@ fn a_lockfile_alone_can_bring_in_code() {
             &[("2.1.0", "2.2.0", "moves `ms` 2.1.0 to 2.2.0"), ("ms", "sm", "adds `sm` 2.1.0")],
         );
     }
-    let own = [("Cargo.lock", "[[package]]\nname = 'shop'\nversion = '1'\n"), ("Cargo.toml", "package.name = 'shop'")];
-    rehearsal::assert_rows(&own, "Cargo.lock", &[("'1'", "'2'", ""), ("shop", "other", "adds `other`")], reader);
+    let own = [
+        ("Cargo.lock", "[[package]]\nname = 'shop'\nversion = '1'\n"),
+        ("Cargo.toml", "package.name = 'shop'"),
+    ];
+    rehearsal::assert_rows(
+        &own,
+        "Cargo.lock",
+        &[("'1'", "'2'", ""), ("shop", "other", "adds `other`")],
+        reader,
+    );
 }
 
 #[test]

@@ -106,7 +106,9 @@ pub(super) fn read(
     for entry in entries(case, checks, [&mut base, &mut head])? {
         let (old, new) = (entry.gates(&mut base, checks)?, entry.gates(&mut head, checks)?);
         if base.gave_up || head.gave_up {
-            notes.risk("Some scripts were too large or too tangled to follow to the gates that they run.");
+            notes.risk(
+                "Some scripts were too large or too tangled to follow to the gates that they run.",
+            );
         }
         // A change that tangles its scripts loses the gates that can no longer be found in them.
         reached.extend((!base.gave_up).then_some((old, new, entry)));

@@ -6,9 +6,9 @@ use ambit_domain::{RepoPath, Result, Tree};
 use ambit_syntax::script::Fate;
 
 use super::gate::Gate;
-use super::{drivers, reach};
 use super::terms::Loosening;
 use super::tools::Purpose;
+use super::{drivers, reach};
 
 pub(super) enum Loss<'g> {
     Gone,
@@ -32,7 +32,7 @@ impl<'g> Sides<'g> {
             return Ok(None);
         }
         let known: BTreeSet<_> = self.old.iter().map(|old| &old.tool.name).collect();
-let is_new = |other: &Gate| !known.contains(&other.tool.name);
+        let is_new = |other: &Gate| !known.contains(&other.tool.name);
         let same: Vec<_> =
             self.new.iter().filter(|other| other.tool.name == gate.tool.name).collect();
         // A tool that already ran beside this one does not take its place. Any compiler run builds.
@@ -74,7 +74,9 @@ let is_new = |other: &Gate| !known.contains(&other.tool.name);
             let source =
                 other.driver.as_ref().map(|path| self.head.text(path.as_str())).transpose()?;
             let driver = other.driver.as_ref().zip(source.flatten());
-let runs_it = driver.is_some_and(|(path, text)| gate.tool.is_run_by(&text) && drivers::can_fail(path, &text));
+            let runs_it = driver.is_some_and(|(path, text)| {
+                gate.tool.is_run_by(&text) && drivers::can_fail(path, &text)
+            });
             let succeeds_driver = gate.driver.is_some() && other.tool.purpose != Purpose::Other;
             if runs_it || succeeds_driver || other.tool.name.contains("/workflows/") {
                 return Ok((!succeeds_driver).then_some(Loss::Unseen(other)));

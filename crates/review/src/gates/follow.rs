@@ -69,7 +69,7 @@ impl<'a> Follower<'a> {
         follow: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<Vec<Gate>> {
         self.gave_up = false;
-follow(self)?;
+        follow(self)?;
         let mut gates = std::mem::take(&mut self.gates);
         // A formatter that rewrites files is a gate when the differences are checked afterwards.
         if gates.iter().any(|gate| gate.tool.name == "git diff" && gate.fate() == Fate::Decides) {
@@ -99,14 +99,19 @@ follow(self)?;
         outer: &Context,
     ) -> Result<()> {
         self.steps += 1;
-        let within_bounds = self.steps <= MOST_STEPS && self.gates.len() < MOST_GATES && self.open.len() <= MOST_DEPTH;
+        let within_bounds = self.steps <= MOST_STEPS
+            && self.gates.len() < MOST_GATES
+            && self.open.len() <= MOST_DEPTH;
         let commands = within_bounds.then(|| script::commands(&step.run, step.options, arguments));
         let Some(commands) = commands.flatten() else {
             self.gave_up = true;
             return Ok(());
         };
         for command in commands {
-if self.gates.len() >= MOST_GATES { self.gave_up = true; break; }
+            if self.gates.len() >= MOST_GATES {
+                self.gave_up = true;
+                break;
+            }
             let mut context = outer.clone();
             context.limit(step.fate, step.cause.as_deref());
             context.limit(command.fate, None);
@@ -166,7 +171,9 @@ if self.gates.len() >= MOST_GATES { self.gave_up = true; break; }
         }
         let is_hook = runner == Runner::PreCommit;
         let context = Context {
-            all_gates: is_hook || Purpose::named_by(name).is_some_and(|purpose| purpose != Purpose::Other) || outer.all_gates,
+            all_gates: is_hook
+                || Purpose::named_by(name).is_some_and(|purpose| purpose != Purpose::Other)
+                || outer.all_gates,
             edits_fail: is_hook,
             ..outer.clone()
         };
@@ -252,7 +259,9 @@ if self.gates.len() >= MOST_GATES { self.gave_up = true; break; }
         }
         match self.local(&format!("./{operand}"), context) {
             Some(path) => _ = self.script(&path, Some(options), rest, context)?,
-            None if name.ends_with("sh") => self.unknown(std::slice::from_ref(operand), None, context),
+            None if name.ends_with("sh") => {
+                self.unknown(std::slice::from_ref(operand), None, context)
+            }
             None => {}
         }
         Ok(true)
@@ -311,7 +320,8 @@ if self.gates.len() >= MOST_GATES { self.gave_up = true; break; }
         }
         // What `cargo run` is for comes after its own flags.
         let passed = words.iter().skip_while(|word| *word != "--").skip(1).take(1);
-        let plain = words.iter().take_while(|word| !word.starts_with(['-', '$'])).take(3).chain(passed);
+        let plain =
+            words.iter().take_while(|word| !word.starts_with(['-', '$'])).take(3).chain(passed);
         let name = match &driver {
             Some(path) => path.to_string(),
             None => plain.cloned().collect::<Vec<_>>().join(" "),

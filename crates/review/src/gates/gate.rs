@@ -26,7 +26,9 @@ const LAX_VARIABLES: &str = "PYTHONOPTIMIZE INSTA_FORCE_PASS UPDATE_EXPECT UPDAT
 
 /// Whether a variable of this name can alter a gate. pre-commit reads `SKIP`.
 pub(super) fn is_telling(name: &str) -> bool {
-    OPTIONS.iter().any(|(known, _)| *known == name) || among(LAX_VARIABLES, name) || among("INSTA_UPDATE SKIP", name)
+    OPTIONS.iter().any(|(known, _)| *known == name)
+        || among(LAX_VARIABLES, name)
+        || among("INSTA_UPDATE SKIP", name)
 }
 
 /// What a command inherits from whatever led to it.

@@ -182,11 +182,13 @@ impl Terms {
         };
         // An exemption may follow its files to their new place.
         let is_vacated = |old: &&Term| {
-            old.scope.contains('/') && reach::selected(std::slice::from_ref(&old.scope), files).is_empty()
+            old.scope.contains('/')
+                && reach::selected(std::slice::from_ref(&old.scope), files).is_empty()
         };
         let vacated = self.lax.difference(&new.lax).filter(is_vacated);
         let vacated: BTreeSet<_> = vacated.map(|old| (&old.name, &old.value)).collect();
-        let has_moved = |term: &Term| !term.scope.is_empty() && vacated.contains(&(&term.name, &term.value));
+        let has_moved =
+            |term: &Term| !term.scope.is_empty() && vacated.contains(&(&term.name, &term.value));
         for term in new.lax.iter().filter(|term| !states(&self.lax, term) && !has_moved(term)) {
             found.push(Loosening::of(term, format!("now has {term}")));
         }

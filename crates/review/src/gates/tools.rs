@@ -105,7 +105,11 @@ const TOOLS: &[(Ecosystem, &[Purpose], &str)] = &[
         &[Test],
         "ctest|bats|rspec|phpunit|dotnet test|mvn test|mvn verify|gradle test|gradlew test|gradlew check|swift test|mix test|bazel test",
     ),
-    (Any, &[Other], "shellcheck|actionlint|yamllint|markdownlint|hadolint|codespell|typos|rubocop|pre-commit run"),
+    (
+        Any,
+        &[Other],
+        "shellcheck|actionlint|yamllint|markdownlint|hadolint|codespell|typos|rubocop|pre-commit run",
+    ),
     (Any, &[Audit], "codeql|semgrep|trivy|gitleaks|zizmor"),
 ];
 

@@ -88,8 +88,10 @@ impl Scanner {
             let is_tail = matches!(self.key, Key::Body)
                 && (part.ends_with('=') || part.len() * 2 > body.trim().len());
             // Every key's encoding starts in one of a few ways.
-            let starts_key = ["MI", "MH", "MC4", "b3Blbn"].iter().any(|start| part.starts_with(start));
-            let is_body = (part.len() >= 32 && is_encoded(part)) || (part.len() >= 24 && starts_key && !body.contains("..."));
+            let starts_key =
+                ["MI", "MH", "MC4", "b3Blbn"].iter().any(|start| part.starts_with(start));
+            let is_body = (part.len() >= 32 && is_encoded(part))
+                || (part.len() >= 24 && starts_key && !body.contains("..."));
             if is_body || (is_tail && part.len() >= 4) {
                 found.push(Secret { kind: Kind::PrivateKey, span: at..at + part.len() });
                 self.key = Key::Body;

@@ -173,7 +173,8 @@ impl Reader<'_> {
 fn is_harmless(name: &str, value: &str) -> bool {
     const RETIRED_LINTERS: &str = "deadcode exhaustivestruct exportloopref gas golint gomnd gosimple ifshort interfacer \
         maligned megacheck nosnakecase scopelint structcheck stylecheck tenv typecheck varcheck vet";
-    (name.ends_with("able") && among(RETIRED_LINTERS, value)) || (name.starts_with("python_") && among("test test_ test* test_* Test Test*", value))
+    (name.ends_with("able") && among(RETIRED_LINTERS, value))
+        || (name.starts_with("python_") && among("test test_ test* test_* Test Test*", value))
         || (name.ends_with("wrapper") && value.ends_with("sccache"))
         || (name.to_ascii_lowercase().ends_with("shell")
             && among("sh bash zsh", value.rsplit('/').next().unwrap_or_default())

@@ -91,9 +91,18 @@ fn a_step_may_move_to_another_file() {
 
 #[test]
 fn a_step_is_a_gate_even_when_it_cannot_be_followed() {
-    for step in ["run: npm test", "run: yarn lint", "run: tox", "run: sh ci/test.sh", "name: Run tests, run: ./go"] {
+    for step in [
+        "run: npm test",
+        "run: yarn lint",
+        "run: tox",
+        "run: sh ci/test.sh",
+        "name: Run tests, run: ./go",
+    ] {
         let workflow = format!("on: push\njobs: {{a: {{steps: [{{{step}}}]}}}}");
-        assert_rows(&[(PATH, &workflow)], &[("[{", "[{continue-on-error: true, ", "can no longer fail")]);
+        assert_rows(
+            &[(PATH, &workflow)],
+            &[("[{", "[{continue-on-error: true, ", "can no longer fail")],
+        );
     }
 }
 

@@ -83,7 +83,11 @@ fn settings_may_move_between_files_tools_and_flags() {
 #[test]
 fn an_exemption_may_follow_its_file_and_no_other() {
     let files = [("setup.cfg", "[flake8]\nper-file-ignores = shop/price.py:F401\n")];
-    let edits = [("setup.cfg", "shop/", "src/"), ("src/price.py", "", "x = 1\n"), ("shop/price.py", "", "")];
+    let edits = [
+        ("setup.cfg", "shop/", "src/"),
+        ("src/price.py", "", "x = 1\n"),
+        ("shop/price.py", "", ""),
+    ];
     assert_eq!(observed(&files, &edits), [""; 0]);
     assert_eq!(observed(&files, &edits[..2]).len(), 1);
 }
@@ -140,8 +144,9 @@ fn javascript() {
 #[test]
 fn go() {
     assert_rows(
-        &[(".golangci.yml", "linters:\n  enable: [errcheck, govet, golint]\n")], &[
-(", golint", "", ""),
+        &[(".golangci.yml", "linters:\n  enable: [errcheck, govet, golint]\n")],
+        &[
+            (", golint", "", ""),
             ("errcheck, ", "", "no longer has `enable = errcheck`"),
             ("linters:", "run: {issues-exit-code: 0}\nlinters:", "issues-exit-code"),
             ("errcheck, govet", "govet, errcheck, gosec", ""),
