@@ -5,6 +5,7 @@
 
 mod accuracy;
 mod lab;
+mod ledger;
 mod speed;
 mod timing;
 
@@ -20,6 +21,7 @@ const SECTIONS: &[(&str, Section)] = &[
     ("warm", speed::warm),
     ("verify", speed::verify),
     ("scale", speed::scale),
+    ("ledger", ledger::long),
     ("python", accuracy::python),
     ("node", accuracy::node),
     ("go", accuracy::go),
