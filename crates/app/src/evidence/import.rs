@@ -1,39 +1,30 @@
 //! What accepted evidence adds to a verification.
 //!
-//! Invariant: evidence proves here no more than it proved there. A receipt counts only if it was
-//! made under conditions at least as searching as the present ones, and it brings with it every
-//! finding that was made beside it, since only running the check can reveal some of them.
+//! Invariant: evidence proves here no more than it proved there. Receipts bring with them every
+//! finding that was made beside them, since only running a check can reveal some of them.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use ambit_domain::{
-    Approval, CheckKind, CheckSpec, Code, Digest, Finding, Grants, Mandate, Notes, ObjectId,
-    Operator, Receipt, ReceiptStatus, Replay, RepoPath, Severity, Status, TaskKind, text,
+    Approval, CheckSpec, Code, Finding, Grants, Mandate, Notes, Operator, Receipt, ReceiptStatus,
+    Replay, RepoPath, Severity, TaskKind, text,
 };
+use ambit_policy::detect::is_presumed;
 use ambit_receipts::attestation::Testimony;
 
-use super::Accepted;
+use super::{Accepted, Occasion};
+use crate::checks::Runs;
 
-/// The conditions of the verification that imports.
-pub(crate) struct Occasion {
-    pub base_tree: ObjectId,
-    pub tree: ObjectId,
-    pub policy_digest: Digest,
-    pub task_kind: Option<TaskKind>,
-    /// Every package must be checked.
-    pub all: bool,
-}
-
-pub(crate) struct Imported {
-    occasion: Occasion,
-    /// Evidence that was made against this base and under this policy.
+pub(crate) struct Imported<'a> {
+    occasion: Occasion<'a>,
+    /// Evidence that was made under conditions like the present ones.
     comparable: Vec<Accepted>,
     approvals: Vec<Approval>,
 }
 
-impl Imported {
-    pub(crate) fn new(accepted: Vec<Accepted>, occasion: Occasion, notes: &mut Notes) -> Self {
+impl<'a> Imported<'a> {
+    pub(crate) fn new(accepted: Vec<Accepted>, occasion: Occasion<'a>, notes: &mut Notes) -> Self {
         // An approval names its content, so it holds wherever that very finding comes up.
         let approvals = accepted.iter().flat_map(Accepted::approvals).collect();
         let mut comparable = Vec::new();
@@ -46,6 +37,10 @@ impl Imported {
                 None => comparable.push(evidence),
             }
         }
+        // Where runners differ in their words, one that ran tests has more to say.
+        comparable.sort_by_key(|evidence| {
+            evidence.testimony().receipts.iter().all(|run| run.tests.is_none())
+        });
         let unsigned = comparable.iter().filter(|evidence| evidence.signer.is_none());
         let unsigned = text::list(unsigned.map(|evidence| &evidence.name), 6);
         if !unsigned.is_empty() {
@@ -78,47 +73,52 @@ impl Imported {
         }
     }
 
-    /// The receipt that stands in for running `check`. Of several, a failure counts.
-    pub(crate) fn receipt(
-        &self,
-        check: &CheckSpec,
-        notes: &mut Notes,
-    ) -> Option<(Receipt, Vec<Replay>)> {
+    /// The runs that stand in for running `check`. Of several receipts, a failure counts.
+    pub(crate) fn runs(&self, check: &CheckSpec, notes: &mut Notes) -> Option<Runs> {
         let mut usable = Vec::new();
         for evidence in &self.comparable {
-            for receipt in evidence.runs().filter(|receipt| receipt.check == check.name) {
-                match self.occasion.shortfall(evidence.testimony(), receipt, check) {
-                    Some(shortfall) => notes.risk(format!(
-                        "The receipt for `{}` in {} was not used: {shortfall}.",
-                        check.name, evidence.name
-                    )),
-                    None => usable.push((evidence, receipt)),
+            let Some(receipt) = evidence.run_of(check) else { continue };
+            match self.occasion.shortfall(receipt, check) {
+                Some(shortfall) => notes.risk(format!(
+                    "The receipt for `{}` in {} was not used: {shortfall}.",
+                    check.name, evidence.name
+                )),
+                None => usable.push((evidence, receipt)),
+            }
+        }
+        let (evidence, _) = usable.into_iter().max_by_key(|(evidence, receipt)| {
+            (receipt.status.is_failure(), evidence.signer.is_some())
+        })?;
+        let Testimony { receipts, replays, assumptions, residual_risks, .. } = evidence.testimony();
+        for (theirs, ours) in
+            [(assumptions, &mut notes.assumptions), (residual_risks, &mut notes.residual_risks)]
+        {
+            for note in theirs {
+                let labelled = format!("Imported: {note}");
+                if !ours.contains(note) && !ours.contains(&labelled) {
+                    ours.push(labelled);
                 }
             }
         }
-        let (evidence, receipt) = usable.into_iter().max_by_key(|(evidence, receipt)| {
-            (receipt.status.is_failure(), evidence.signer.is_some())
-        })?;
-        evidence
-            .testimony()
-            .residual_risks
-            .iter()
-            .for_each(|risk| notes.risk(format!("Imported: {risk}")));
-        let replays =
-            evidence.testimony().replays.iter().filter(|replay| replay.receipt.check == check.name);
+        let receipts = receipts.iter().filter(|receipt| receipt.check == check.name);
+        let replays = replays.iter().filter(|replay| replay.receipt.check == check.name);
         let replay = |replay: &Replay| Replay {
             purpose: replay.purpose.clone(),
             receipt: evidence.labelled(&replay.receipt),
         };
-        Some((evidence.labelled(receipt), replays.map(replay).collect()))
+        Some(Runs {
+            receipts: receipts.take(1).map(|receipt| evidence.labelled(receipt)).collect(),
+            replays: replays.map(replay).collect(),
+        })
     }
 
     /// Adds the findings that came with the evidence. One that was also made here keeps the stricter severity.
     pub(crate) fn merge_findings(&self, findings: &mut Vec<Finding>) {
         let mut known: HashMap<_, _> = findings.iter().map(identity).zip(0..).collect();
         for evidence in &self.comparable {
+            // Which checks still lack a receipt is worked out here, from all the evidence together.
             for theirs in
-                evidence.testimony().findings.iter().filter(|finding| self.travels(finding))
+                evidence.testimony().findings.iter().filter(|f| f.code != Code::CheckMissing)
             {
                 let index: usize = *known.entry(identity(theirs)).or_insert_with(|| {
                     findings.push(Finding { approved: false, approval: None, ..theirs.clone() });
@@ -134,77 +134,19 @@ impl Imported {
                 ours.approved = ours.approval.is_some();
             }
         }
+        // One test check that proves the fix is enough, whichever runner it fell to.
+        if self.comparable.iter().any(Accepted::proves_fix) {
+            findings.retain(|finding| finding.code != Code::FixUnproven);
+        }
         findings.sort_by_key(|finding| (Reverse(finding.severity), finding.code));
-    }
-
-    fn travels(&self, finding: &Finding) -> bool {
-        match finding.code {
-            // Which checks still lack a receipt is worked out here, from all the evidence together.
-            Code::CheckMissing => false,
-            // One test check that proves the fix is enough, whichever runner it fell to.
-            Code::FixUnproven => !self.comparable.iter().any(Accepted::proves_fix),
-            _ => true,
-        }
-    }
-}
-
-impl Occasion {
-    /// Why none of the testimony's receipts and findings apply here.
-    fn difference(&self, testimony: &Testimony) -> Option<String> {
-        // With no change, there is no base to compare the tree with.
-        if testimony.base_tree != self.base_tree && self.base_tree != self.tree {
-            let base = testimony.base.map_or_else(|| "no commit".to_owned(), |base| base.short());
-            Some(format!(
-                "they were made against another base ({base}); verify with the same --base, and attest again"
-            ))
-        } else if testimony.policy_digest != self.policy_digest {
-            Some(
-                "they were made under another policy, approval profile or organisation policy"
-                    .to_owned(),
-            )
-        } else {
-            (testimony.status == Status::Blocked)
-                .then(|| "their author gave up on the change".to_owned())
-        }
-    }
-
-    /// Why one receipt does not show what running `check` here would.
-    fn shortfall(
-        &self,
-        testimony: &Testimony,
-        receipt: &Receipt,
-        check: &CheckSpec,
-    ) -> Option<String> {
-        let theirs = testimony.plan.as_ref().map(|plan| plan.task_kind);
-        if receipt.tree != self.tree {
-            Some("it is for another tree".to_owned())
-        } else if receipt.definition != check.definition() {
-            Some("the check was defined differently there".to_owned())
-        } else if receipt.selected.is_some() && (self.all || testimony.base_tree != self.base_tree)
-        {
-            Some("it covers only some packages".to_owned())
-        } else {
-            let ours = self
-                .task_kind
-                .filter(|ours| check.kind == CheckKind::Test && !is_as_searching(theirs, *ours))?;
-            Some(format!(
-                "the tests were not put to the questions of a {ours} plan; verify with that plan, and attest again"
-            ))
-        }
-    }
-}
-
-/// Whether a task of kind `theirs` gets every experiment, graded as strictly, that `ours` does.
-fn is_as_searching(theirs: Option<TaskKind>, ours: TaskKind) -> bool {
-    match ours {
-        TaskKind::BugFix => theirs == Some(ours),
-        _ => !ours.is_conservative() || theirs.is_some_and(TaskKind::is_conservative),
     }
 }
 
 /// What makes two findings on the same tree one. Ids also depend on files outside the tree.
 fn identity(finding: &Finding) -> (Code, Option<RepoPath>, Option<u32>, String) {
-    (finding.code, finding.path.clone(), finding.line, finding.message.clone())
+    // Each runner has its own reason for one unproven fix.
+    let message = if finding.code == Code::FixUnproven { "" } else { &finding.message };
+    (finding.code, finding.path.clone(), finding.line, message.to_owned())
 }
 
 impl Accepted {
@@ -212,12 +154,16 @@ impl Accepted {
         &self.statement.testimony
     }
 
-    /// The receipts of checks that really ran.
-    fn runs(&self) -> impl Iterator<Item = &Receipt> {
-        let ran = |receipt: &&Receipt| {
-            receipt.status == ReceiptStatus::Passed || receipt.status.is_failure()
-        };
-        self.testimony().receipts.iter().filter(ran)
+    /// The run of `check` on the judged tree, if it really ran.
+    fn run_of(&self, check: &CheckSpec) -> Option<&Receipt> {
+        let Testimony { receipts, replays, .. } = self.testimony();
+        // A presumed check that the project does not keep has no receipt, and is listed as a replay.
+        let excused = replays
+            .iter()
+            .map(|replay| &replay.receipt)
+            .filter(|run| is_presumed(check) && run.tree == self.statement.tree);
+        let run = receipts.iter().chain(excused).find(|receipt| receipt.check == check.name)?;
+        (run.status == ReceiptStatus::Passed || run.status.is_failure()).then_some(run)
     }
 
     fn proves_fix(&self) -> bool {

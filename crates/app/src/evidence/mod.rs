@@ -4,6 +4,7 @@
 //! Invariant: nothing in a statement is read before its signature has been checked.
 
 mod import;
+mod occasion;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -12,7 +13,8 @@ use ambit_domain::{Error, ErrorCode, ObjectId, Result, Tree, limits, text};
 use ambit_infra::ssh::{self, Signature};
 use ambit_receipts::attestation::{Envelope, NAMESPACE, Statement};
 
-pub(crate) use self::import::{Imported, Occasion};
+pub(crate) use self::import::Imported;
+pub(crate) use self::occasion::Occasion;
 use crate::Workspace;
 use crate::by_products::ByProducts;
 use crate::policies::read_at_most;

@@ -18,7 +18,7 @@ pub(super) struct Bench<'a> {
     pub case: &'a Case<'a>,
     pub survey: &'a Survey<'a>,
     pub claims: &'a Claims,
-    pub imported: &'a Imported,
+    pub imported: &'a Imported<'a>,
     pub grade: &'a dyn Fn(&[Observation]) -> Vec<Finding>,
     pub awaiting_change: bool,
 }
@@ -51,7 +51,7 @@ impl Bench<'_> {
         }
         let (mut imported, mut outstanding) = (Vec::new(), Vec::new());
         for check in &required {
-            match self.imported.receipt(check, notes) {
+            match self.imported.runs(check, notes) {
                 Some(run) => imported.push(run),
                 None => outstanding.push(check.clone()),
             }
@@ -94,8 +94,8 @@ impl Bench<'_> {
         } else {
             checks::run(job, &chosen, &narrowing, options.fresh, notes)?
         };
-        for (receipt, replays) in imported {
-            runs.receipts.push(receipt);
+        for Runs { receipts, replays } in imported {
+            runs.receipts.extend(receipts);
             runs.replays.extend(replays);
         }
         let not_run = |(check, note): (CheckSpec, &str)| Receipt {

@@ -79,9 +79,11 @@ pub fn verify(
     let policy = policy_at_base(terms.base, base, terms.profile())?;
     note_policy(workspace, &policy, base, head, &mut notes);
     let (mut mandate, set_aside) = terms.mandate(options.staged);
+    let change = change_of(&snapshot, set_aside, &policy, &mut notes)?;
     let occasion = Occasion {
         base_tree: base.id(),
         tree: head.id(),
+        change: &change,
         policy_digest: policy.digest(),
         task_kind: mandate.task_kind,
         all: options.all,
@@ -89,7 +91,6 @@ pub fn verify(
     let accepted = offered.iter().map(|file| file.accept(base, head.id(), options.allow_unsigned));
     let imported = Imported::new(accepted.collect::<Result<_>>()?, occasion, &mut notes);
     imported.extend_grants(&mut mandate, &mut notes);
-    let change = change_of(&snapshot, set_aside, &policy, &mut notes)?;
     let awaiting_change = terms.plan.is_some() && change.is_empty();
     if terms.plan.is_none() && change.is_empty() {
         notes.assume("Nothing differs from the base, so only the checks have a say. To judge commits, pass --base REV.");

@@ -215,14 +215,36 @@ fn tests_run_with_no_plan_do_not_prove_a_fix() {
     repo.ambit(&["close"]).exits(0);
     repo.append("price.py", "# mended\n");
     repo.verify(&[]).status("verified");
-    let imported = travel(&repo, &["--plan", "../plan.json"]).status("partially_verified");
-    let statuses: Vec<_> = imported.json()["receipts"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|r| r["status"].clone())
-        .collect();
-    assert_eq!(statuses, ["passed", "not_run"]);
+    travel(&repo, &["--plan", "../plan.json"])
+        .status("partially_verified")
+        .says("a bug-fix plan asks more");
+}
+
+#[test]
+fn work_that_the_signer_set_aside_was_not_vouched_for() {
+    if !has_tool("ssh-keygen") {
+        return;
+    }
+    let repo = topic(&[]);
+    repo.append("docs/guide.md", "from before the plan\n");
+    repo.plan("refactor", &["--in-scope", "shop"]).exits(0);
+    repo.verify(&[]).status("verified");
+    travel(&repo, &[]).status("partially_verified").says("other work was set aside");
+}
+
+#[test]
+fn a_check_that_the_project_does_not_keep_is_not_missed_in_a_matrix() {
+    let repo = TestRepo::committed(&[&[
+        (".gitignore", "target\nCargo.lock\n"),
+        (
+            "Cargo.toml",
+            "[package]\nname = \"shop\"\nversion = \"0.1.0\"\nedition = \"2021\"\n[lib]\ndoctest = false\n",
+        ),
+        ("src/lib.rs", "pub fn rate()->u8{10}\n#[test] fn is_ten(){assert_eq!(rate(),10);}\n"),
+    ]]);
+    repo.git(&["checkout", "-qb", "topic"]);
+    repo.write("src/lib.rs", format!("// Unformatted.\n{}", repo.read("src/lib.rs")));
+    run_matrix(&repo, &[])().status("verified").says("taken not to use it");
 }
 
 /// Lists the checks, runs each in a clone of its own, and gathers the evidence in `../parts`.

@@ -1,8 +1,8 @@
 //! The in-toto statement: one git tree as its subject, and a verdict on it as its predicate.
 
 use ambit_domain::{
-    Approval, Digest, Error, ErrorCode, Finding, ObjectId, Plan, Receipt, Replay, Report, Result,
-    Status, Timestamp, text,
+    Approval, ChangeSummary, Digest, Error, ErrorCode, Finding, ObjectId, Plan, Receipt, Replay,
+    Report, Result, Status, Timestamp, text,
 };
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
@@ -28,11 +28,13 @@ pub struct Testimony {
     pub base_tree: ObjectId,
     pub policy_digest: Digest,
     pub plan: Option<Plan>,
+    pub change: ChangeSummary,
     pub findings: Vec<Finding>,
     /// One for each approved finding.
     pub approvals: Vec<Approval>,
     pub receipts: Vec<Receipt>,
     pub replays: Vec<Replay>,
+    pub assumptions: Vec<String>,
     pub residual_risks: Vec<String>,
 }
 
@@ -80,10 +82,12 @@ impl Statement {
             base_tree,
             policy_digest: report.policy_digest,
             plan: report.plan.clone(),
+            change: report.change.clone(),
             findings: report.findings.clone(),
             approvals: report.findings.iter().filter(|f| f.approved).map(approval).collect(),
             receipts: report.receipts.iter().map(travelling).collect(),
             replays: report.replays.iter().map(replay).collect(),
+            assumptions: report.assumptions.clone(),
             residual_risks: report.residual_risks.clone(),
         };
         Self { tree: report.tree, testimony }
