@@ -220,15 +220,20 @@ impl Environment {
 #[derive(Debug)]
 struct Seconds(u64);
 
+/// A length of time such as `90s` or `1h30m`, in whole seconds. A bare number is seconds.
+pub fn seconds(text: &str) -> Result<u64> {
+    let seconds = milliseconds(&text.to_lowercase().replace(' ', ""))
+        .filter(|milliseconds| (1.0..1e12).contains(milliseconds))
+        .map(|milliseconds| (milliseconds / 1000.0).ceil() as u64);
+    seconds.ok_or_else(|| {
+        Error::usage(format!("`{text}` is not a length of time"))
+            .with_help("Write it as in `90s`, `10m` or `1h30m`.")
+    })
+}
+
 impl Word for Seconds {
     fn parse(text: &str) -> Result<Self> {
-        let seconds = milliseconds(&text.to_lowercase().replace(' ', ""))
-            .filter(|milliseconds| (1.0..1e12).contains(milliseconds))
-            .map(|milliseconds| Self((milliseconds / 1000.0).ceil() as u64));
-        seconds.ok_or_else(|| {
-            Error::usage(format!("`{text}` is not a length of time"))
-                .with_help("Write it as in `90s`, `10m` or `1h30m`.")
-        })
+        seconds(text).map(Self)
     }
 
     fn schema() -> Schema {

@@ -33,6 +33,7 @@ pub mod yaml;
 
 pub use commands::CommandPattern;
 pub use examples::examples;
+pub use files::seconds;
 pub use load::first_error;
 pub use mutants::Mutant;
 pub use policy::{Policy, Required};

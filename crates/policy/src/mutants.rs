@@ -11,7 +11,7 @@ use crate::{DependencyPolicy, Policy, Term};
 pub struct Mutant {
     /// The citation of the rule.
     pub rule: String,
-    /// What was done to it, such as "without vault".
+    /// What was done to it, such as "without `forbidden_paths: vault`".
     pub mutation: String,
     pub policy: Policy,
     /// What the mutant permits. Never empty.
@@ -41,21 +41,17 @@ impl Policy {
         for (index, statement) in self.written.statements.iter().enumerate() {
             let origin = &statement.origin;
             if origin.is_own() {
-                let rule = statement.citation();
+                let (rule, key) = (statement.citation(), statement.term.key());
                 let removed = |written: &mut Written| _ = written.statements.remove(index);
-                let _ = attempt(&rule, format!("without `{}`", statement.term), &removed)
+                let _ = attempt(&rule, format!("without `{key}: {}`", statement.term), &removed)
                     || looser(&statement.term).into_iter().any(|term| {
-                        attempt(
-                            &rule,
-                            format!("with `{term}` for `{}`", statement.term),
-                            &|written| {
-                                written
-                                    .statements
-                                    .get_mut(index)
-                                    .into_iter()
-                                    .for_each(|own| own.term = term.clone());
-                            },
-                        )
+                        attempt(&rule, format!("with `{key}: {term}`"), &|written| {
+                            written
+                                .statements
+                                .get_mut(index)
+                                .into_iter()
+                                .for_each(|own| own.term = term.clone());
+                        })
                     });
             } else if let Some(pack) = origin.pack
                 && origin.owner == crate::Owner::Repository
@@ -63,7 +59,7 @@ impl Policy {
             {
                 attempt(
                     &format!("{}: extends", origin.file),
-                    format!("without `{pack}`"),
+                    format!("without `extends: {pack}`"),
                     &|written| {
                         written.statements.retain(|other| other.origin != *origin);
                     },
@@ -76,7 +72,7 @@ impl Policy {
             for (key, value, weaker) in weakened(rule) {
                 attempt(
                     &format!("{}: {key}", rule.source),
-                    format!("without `{value}`"),
+                    format!("without `{key}: {value}`"),
                     &|written| {
                         written
                             .rules

@@ -93,12 +93,13 @@ impl Policy {
         listed.map(setting).collect()
     }
 
-    /// All that an eval's `expect_settings` may name: the settings, each mode's gates and
+    /// All that an eval's `expect_settings` may name: the settings, the restrictions, each mode's gates and
     /// capabilities, and each rule's region and terms under the name of its file.
     pub fn pins(&self) -> Vec<Setting> {
         let pin =
             |key: String, value: String| Setting { rule: key.clone(), key, value, strictness: 0 };
         let mut all = self.settings();
+        all.extend(self.restrictions());
         for &mode in Mode::ALL {
             let policy = self.mode(mode);
             let held: Vec<_> =

@@ -173,12 +173,12 @@ fn only_rules_that_restrict_are_mutated() {
     assert_eq!(
         mutations,
         [
-            "with `Allow` for `Ask`",
-            "without `vault`",
-            "without `go`",
-            "without `Ask`",
-            "without `shop`",
-            "without `locked`"
+            "with `approval_rules.NetworkAccess: Allow`",
+            "without `forbidden_paths: vault`",
+            "without `extends: go`",
+            "without `edit: Ask`",
+            "without `paths: shop`",
+            "without `paths: locked`"
         ]
     );
 }

@@ -14,25 +14,19 @@ pub(super) struct Problem {
     pub error: Error,
     /// The node at fault.
     pub at: Option<usize>,
-    /// A key is missing only because its entry was dropped for an earlier error.
+    /// The node may be incomplete only because part of it was dropped for an earlier error.
     pub follows_another: bool,
-    missing_key: bool,
 }
 
 impl Problem {
     fn new(message: String, help: &str) -> Self {
         Error::new(ErrorCode::Policy, message).with_help(help).into()
     }
-
-    fn at(mut self, node: &Node) -> Self {
-        self.at.get_or_insert(node.index);
-        self
-    }
 }
 
 impl From<Error> for Problem {
     fn from(error: Error) -> Self {
-        Self { error, at: None, follows_another: false, missing_key: false }
+        Self { error, at: None, follows_another: false }
     }
 }
 
@@ -54,8 +48,7 @@ impl de::Error for Problem {
     }
 
     fn missing_field(key: &'static str) -> Self {
-        let problem = Self::new(format!("the key `{key}` is missing"), "Add it to this entry.");
-        Self { missing_key: true, ..problem }
+        Self::new(format!("the key `{key}` is missing"), "Add it to this entry.")
     }
 }
 
@@ -67,7 +60,30 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn read<'de, S: DeserializeSeed<'de>>(self, node: &'a Node, seed: S) -> Outcome<S::Value> {
-        seed.deserialize(Self { node, ..self }).map_err(|problem| problem.at(node))
+        seed.deserialize(Self { node, ..self }).map_err(|problem| self.blame(node, problem))
+    }
+
+    /// Lays a problem on `node`, unless something inside it is already at fault.
+    fn blame(self, node: &Node, problem: Problem) -> Problem {
+        match problem.at {
+            Some(_) => problem,
+            None => Problem {
+                at: Some(node.index),
+                follows_another: self.lost_part_of(node),
+                ..problem
+            },
+        }
+    }
+
+    fn lost_part_of(self, node: &Node) -> bool {
+        self.is_dropped(node)
+            || match &node.value {
+                Value::List(items) => items.iter().any(|item| self.lost_part_of(item)),
+                Value::Map(entries) => entries
+                    .iter()
+                    .any(|(key, value)| self.is_dropped(key) || self.lost_part_of(value)),
+                Value::Empty | Value::Text(_) => false,
+            }
     }
 
     fn is_dropped(self, node: &Node) -> bool {
@@ -100,13 +116,9 @@ impl<'a> Reader<'a> {
         };
         let mut access =
             Entries { reader: self, rest: entries.iter(), current: None, fields, seen: Vec::new() };
-        visitor.visit_map(&mut access).map_err(|mut problem| {
-            if problem.missing_key && problem.at.is_none() {
-                problem.follows_another = entries
-                    .iter()
-                    .any(|(key, value)| self.is_dropped(key) || self.is_dropped(value));
-            }
-            problem.at(access.current.map_or(self.node, |(key, _)| key))
+        let outcome = visitor.visit_map(&mut access);
+        outcome.map_err(|problem| {
+            self.blame(access.current.map_or(self.node, |(key, _)| key), problem)
         })
     }
 }
