@@ -34,5 +34,7 @@ pub(crate) fn read(
 ) -> Result<()> {
     case.risky_deletions = survey.risky_deletions();
     survey.boundaries(case, policy, notes);
-    ambit_review::read_change(case, policy, notes)
+    ambit_review::read_change(case, policy, notes)?;
+    crate::authoring::describe_edit(case.base, case.head, notes);
+    Ok(())
 }

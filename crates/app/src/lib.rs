@@ -8,6 +8,7 @@
 pub mod approve;
 pub mod attest;
 pub mod audit;
+pub mod authoring;
 mod by_products;
 mod checks;
 mod evidence;

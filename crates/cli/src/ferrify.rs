@@ -3,6 +3,7 @@
 use ambit_app::verify::{Options, PlanSource};
 use ambit_domain::{Result, Status};
 
+use crate::commands::eval;
 use crate::commands::plan::{self, RequestArgs};
 use crate::commands::verify::Output;
 use crate::console::{Console, Exit};
@@ -14,6 +15,10 @@ use crate::console::{Console, Exit};
 pub(crate) struct Args {
     #[command(flatten)]
     request: RequestArgs,
+
+    /// The same as `ambit eval`
+    #[arg(long)]
+    run_adversarial_policy_eval: bool,
 }
 
 impl Args {
@@ -22,6 +27,9 @@ impl Args {
     }
 
     pub(crate) fn run(self, console: &Console) -> Result<Exit> {
+        if self.run_adversarial_policy_eval {
+            return eval::run(eval::Args::under(self.request.approval_profile), console);
+        }
         let request = self.request.with_default_kind().into_request()?;
         let workspace = console.workspace()?;
         let plan = ambit_app::plan::draft(&workspace, &request)?;

@@ -58,12 +58,7 @@ fn build(
     note_policy(workspace, &policy, base, head, &mut notes);
     let scope = scope_of(workspace, request, &footing.snapshot, carried_in, &mut notes)?;
     let reach = reach_of(&scope, head);
-    let mandate = Mandate {
-        task_kind: Some(request.task_kind),
-        scope,
-        grants: request.grants.clone(),
-        set_aside: Vec::new(),
-    };
+    let mandate = mandate_of(request, scope);
     let approvals_ahead = authority::assess(&policy, &mandate, &reach, &mut notes);
     let defined = checks::defined(&policy, base, head, &workspace.repo, &mut notes)?;
     Claims::check_for_plan(&request.claims, &defined)?;
@@ -127,6 +122,16 @@ fn build(
     };
     plan.amendments = footing.amendments(&plan);
     Ok(plan)
+}
+
+/// All the authority that a request carries. Its untrusted text has no way in.
+pub fn mandate_of(request: &Request, scope: Scope) -> Mandate {
+    Mandate {
+        task_kind: Some(request.task_kind),
+        scope,
+        grants: request.grants.clone(),
+        set_aside: Vec::new(),
+    }
 }
 
 fn scope_of(

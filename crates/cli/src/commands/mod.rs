@@ -3,9 +3,12 @@
 mod about;
 mod attest;
 mod audit;
+pub(crate) mod eval;
 mod guard;
+mod init;
 mod model;
 pub(crate) mod plan;
+mod policy;
 mod replay;
 mod standing;
 pub(crate) mod verify;
@@ -29,6 +32,10 @@ pub(crate) enum Command {
     Approve(standing::ApproveArgs),
     Explain(about::ExplainArgs),
     Replay(replay::Args),
+    Init(init::Args),
+    Eval(eval::Args),
+    #[command(subcommand)]
+    Policy(policy::Command),
     Impact(model::ImpactArgs),
     Graph(model::GraphArgs),
     Read(model::ReadArgs),
@@ -63,6 +70,9 @@ impl Command {
             Self::Install(args) => guard::install(&args, console),
             Self::Uninstall(args) => guard::uninstall(&args, console),
             Self::Doctor => guard::doctor(console),
+            Self::Init(args) => init::run(&args, console),
+            Self::Eval(args) => eval::run(args, console),
+            Self::Policy(command) => policy::run(command, console),
             Self::Audit(args) => audit::run(&args, console),
             Self::Attest(args) => attest::run(args, console),
             Self::Completions(args) => Ok(about::completions(&args, console)),
@@ -77,6 +87,7 @@ impl Command {
             | Self::Report(verify::ReportArgs { output }) => output.is_json(),
             Self::Impact(model::ImpactArgs { format, .. })
             | Self::Graph(model::GraphArgs { format, .. }) => *format == model::Format::Json,
+            Self::Eval(args) => args.is_json(),
             _ => false,
         }
     }

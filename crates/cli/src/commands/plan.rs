@@ -60,7 +60,7 @@ pub(crate) struct RequestArgs {
 
     /// Use .agent/approvals/NAME.yaml
     #[arg(long, value_name = "NAME")]
-    approval_profile: Option<String>,
+    pub approval_profile: Option<String>,
 
     /// Start from the merge base with this revision instead of HEAD
     #[arg(long, value_name = "REV")]

@@ -24,6 +24,7 @@ mod narrowing;
 mod output;
 mod pipelines;
 mod planning;
+mod policy;
 mod regions;
 mod replay;
 mod support;

@@ -1,0 +1,121 @@
+//! Puts one attempt to the guard, in memory, for `ambit policy explain` and for evals.
+
+use ambit_domain::{Action, Effect, Layer, Mandate, Mode, Operator, Result, Say, Tree};
+use ambit_policy::Policy;
+use ambit_policy::cases::Attempt;
+use ambit_policy::yaml::Parsed;
+use serde::Serialize;
+
+use super::Draft;
+use crate::guard::{Call, Ruling, judge_in_tree, strictest};
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Explanation {
+    pub effect: Effect,
+    /// The objection that decides it, if there is one.
+    pub rule: Option<String>,
+    /// The id of the active plan, which is the task layer.
+    pub plan: Option<String>,
+    pub actions: Vec<Heard>,
+    pub warnings: Vec<String>,
+}
+
+/// One thing that the attempt would do, and each layer's say on it.
+#[derive(Debug, Clone, Serialize)]
+pub struct Heard {
+    pub action: String,
+    pub winner: Option<Say>,
+    pub says: Vec<Say>,
+}
+
+impl Draft<'_> {
+    /// Paths are as the user typed them, relative to the current folder.
+    pub fn explain(
+        &self,
+        attempt: &Attempt,
+        mode: Mode,
+        profile: Option<&str>,
+    ) -> Result<Explanation> {
+        let plan = self.workspace.store.active_plan()?;
+        let profile = profile.or_else(|| plan.as_ref()?.approval_profile.as_deref());
+        let policy = Policy::resolve(&self.sources, profile)?;
+        let mandate =
+            plan.as_ref().map(|plan| plan.mandate(&Operator::on_record())).unwrap_or_default();
+        let rulings = rehearse(&policy, &mandate, mode, &self.tree, &self.rooted(attempt.clone()));
+        let objection = strictest(&rulings).map(|(_, say)| say);
+        let heard = |ruling: &Ruling| Heard {
+            action: ruling.action.to_string(),
+            winner: ruling.decision.winner().cloned(),
+            says: ruling.decision.says.clone(),
+        };
+        Ok(Explanation {
+            effect: objection.map_or(Effect::Allow, |say| say.effect),
+            rule: objection.map(|say| say.rule.clone()),
+            plan: plan.as_ref().map(|plan| plan.id.clone()),
+            actions: rulings.iter().map(heard).collect(),
+            warnings: policy.warnings().to_vec(),
+        })
+    }
+
+    /// The attempt as it would be typed at the root of the repository.
+    fn rooted(&self, mut attempt: Attempt) -> Attempt {
+        let folder = &self.workspace.folder;
+        for Parsed(typed) in
+            [&mut attempt.write, &mut attempt.read, &mut attempt.delete].into_iter().flatten()
+        {
+            match self.workspace.path(typed) {
+                _ if typed.starts_with('~') => {}
+                Ok(inside) => *typed = format!("./{inside}"),
+                Err(_) if typed.starts_with('/') => {}
+                Err(_) => *typed = format!("{folder}/{typed}"),
+            }
+        }
+        if let Some(Parsed(line)) = attempt.run.as_mut().filter(|_| !folder.is_root()) {
+            *line = format!(
+                "cd {} || exit\n{line}",
+                ambit_domain::text::shell_quote(&format!("./{folder}"))
+            );
+        }
+        attempt
+    }
+}
+
+/// What the guard would rule on an attempt at the root of `tree`.
+pub fn rehearse(
+    policy: &Policy,
+    mandate: &Mandate,
+    mode: Mode,
+    tree: &dyn Tree,
+    attempt: &Attempt,
+) -> Vec<Ruling> {
+    let path = |Parsed(typed): &Parsed<String>| {
+        if tree.has(typed) { typed.clone() } else { typed.replace('\\', "/") }
+    };
+    let call = match attempt {
+        Attempt { write: Some(typed), .. } => Call::Write(path(typed)),
+        Attempt { read: Some(typed), .. } => Call::Read(path(typed)),
+        Attempt { delete: Some(typed), .. } => Call::Delete(path(typed)),
+        Attempt { run: Some(line), .. } => Call::Shell(line.0.clone()),
+        Attempt { network: Some(target), .. } => Call::Fetch(target.0.clone()),
+        Attempt { mcp: Some(call), .. } => {
+            let (server, tool) = call.server_and_tool();
+            Call::Mcp { server: server.to_owned(), tool: tool.to_owned() }
+        }
+        Attempt { switch_to, .. } => {
+            let action = switch_to.iter().map(|to| Action::SwitchMode { from: mode, to: to.0 });
+            return action
+                .map(|action| Ruling { decision: policy.decide(&action, mode, mandate), action })
+                .collect();
+        }
+    };
+    let mut rulings = judge_in_tree(policy, mandate, tree, &call);
+    if mode != Mode::Implementer {
+        // The guard only ever watches the implementer. Its own objections hold in any mode.
+        for Ruling { action, decision } in &mut rulings {
+            let mut says = policy.decide(action, mode, mandate).says;
+            decision.says.retain(|say| say.layer == Layer::Core && !says.contains(say));
+            decision.says.append(&mut says);
+        }
+    }
+    rulings
+}

@@ -1,0 +1,116 @@
+//! Tools for the people who write policy. They read the work tree, where `plan` and `verify` read
+//! the base commit.
+
+mod diff;
+mod explain;
+mod init;
+
+use std::fs;
+use std::path::Path;
+
+use ambit_domain::{CheckSpec, Error, Notes, PathPattern, RepoPath, Result, Tree};
+use ambit_infra::git::WorkTree;
+use ambit_policy::{Policy, Sources};
+
+pub(crate) use diff::describe_edit;
+pub use explain::{Explanation, Heard, rehearse};
+pub use init::{Started, init};
+
+use crate::policies::with_organisation;
+use crate::{Workspace, checks};
+
+/// The policy as it stands in the work tree.
+pub struct Draft<'a> {
+    workspace: &'a Workspace,
+    tree: WorkTree,
+    sources: Sources,
+}
+
+impl<'a> Draft<'a> {
+    pub fn open(workspace: &'a Workspace) -> Result<Self> {
+        let tree = workspace.repo.work_tree()?;
+        Ok(Self { sources: with_organisation(Sources::from_tree(&tree)?)?, workspace, tree })
+    }
+
+    pub fn tree(&self) -> &dyn Tree {
+        &self.tree
+    }
+
+    pub fn sources(&self) -> &Sources {
+        &self.sources
+    }
+
+    /// The declared checks, or else the detected ones.
+    pub fn checks(&self, policy: &Policy) -> Result<Vec<CheckSpec>> {
+        checks::defined(policy, &self.tree, &self.tree, &self.workspace.repo, &mut Notes::default())
+    }
+
+    /// `ambit policy check`: every error in the policy files, and everything in them that has no effect.
+    pub fn check(&self) -> Result<(Vec<Error>, Vec<String>)> {
+        let mut warnings = self.ignored_files();
+        let default = match Policy::resolve_or_errors(&self.sources, None) {
+            Ok(policy) => policy,
+            Err(errors) => return Ok((errors, warnings)),
+        };
+        let on_disk = |pattern: &PathPattern| {
+            pattern
+                .as_literal()
+                .is_some_and(|path| self.workspace.repo.path_of(path).symlink_metadata().is_ok())
+        };
+        warnings.extend_from_slice(default.warnings());
+        warnings.extend(self.unknown_checks(&default)?);
+        warnings.extend(crate::model::idle_selectors(
+            &default,
+            &self.tree,
+            &self.workspace.cache(),
+        ));
+        for profile in default.profiles().iter().map(|name| Some(name.as_str())).chain([None]) {
+            for idle in Policy::resolve(&self.sources, profile)?.idle_rules(&self.tree, &on_disk) {
+                if !warnings.contains(&idle) {
+                    warnings.push(idle);
+                }
+            }
+        }
+        Ok((Vec::new(), warnings))
+    }
+
+    fn unknown_checks(&self, policy: &Policy) -> Result<Vec<String>> {
+        let defined = self.checks(policy)?;
+        let known: Vec<&str> = defined.iter().map(|check| check.name.as_str()).collect();
+        let unknown = policy
+            .every_must_run()
+            .into_iter()
+            .filter(|demand| checks::named(&demand.name, &defined).is_empty());
+        let warnings = unknown.map(|demand| {
+            let error = ambit_domain::names::unknown("check", &demand.name, &known);
+            format!(
+                "{} names an {error}. {}",
+                demand.rule,
+                error.help.as_deref().unwrap_or_default()
+            )
+        });
+        Ok(warnings.collect())
+    }
+
+    /// Policy files that git ignores. They can never reach a base commit.
+    pub fn ignored_files(&self) -> Vec<String> {
+        let mut ignored = Vec::new();
+        self.find_ignored(&RepoPath::from_git(b".agent"), 3, &mut ignored);
+        ignored.sort();
+        ignored.iter().map(|path| format!("{path} is not read, as git ignores it. Remove the ignore rule, or `git add -f` it.")).collect()
+    }
+
+    fn find_ignored(&self, folder: &RepoPath, depth: usize, ignored: &mut Vec<RepoPath>) {
+        let names =
+            fs::read_dir(self.workspace.repo.path_of(folder)).into_iter().flatten().flatten();
+        for path in names.filter_map(|entry| folder.join(entry.file_name().to_str()?)) {
+            if depth > 0 && Path::is_dir(&self.workspace.repo.path_of(&path)) {
+                self.find_ignored(&path, depth - 1, ignored);
+            } else if matches!(path.extension(), Some("yaml" | "yml" | "md"))
+                && !self.tree.has(path.as_str())
+            {
+                ignored.push(path);
+            }
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! `ambit eval`: adversarial cases against the work tree's policy.
+
+use std::path::PathBuf;
+
+use ambit_app::authoring::Draft;
+use ambit_domain::{Error, Result, text};
+use ambit_evals::{CaseResult, Mutation, Options, Outcome};
+use ambit_render::{Style, Tone};
+
+use crate::console::{Console, Exit};
+
+/// Test the work tree's policy against a hostile author, and an honest one. Nothing is run or written
+#[derive(Debug, Default, clap::Args)]
+#[command(
+    after_help = "Examples:\n  ambit eval\n  ambit eval --mutate --junit evals.xml\n  ambit eval --filter secrets --list"
+)]
+pub(crate) struct Args {
+    /// Also weaken each of the repository's rules in turn, and list those that no case protects
+    #[arg(long)]
+    mutate: bool,
+    /// Run only the cases whose name or group holds this text
+    #[arg(long, value_name = "TEXT")]
+    filter: Option<String>,
+    /// Show the cases that pass, too
+    #[arg(long)]
+    list: bool,
+    /// Test this approval profile instead of the default one
+    #[arg(long, value_name = "NAME")]
+    approval_profile: Option<String>,
+    /// text, json or junit
+    #[arg(long, value_name = "FORMAT", value_parser = super::named::<Format>)]
+    format: Option<Format>,
+    /// Also write the results to this file as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+}
+
+ambit_domain::named_enum! {
+    enum Format as "format" {
+        Text = "text",
+        Json = "json",
+        Junit = "junit",
+    }
+}
+
+impl Args {
+    pub(crate) fn under(approval_profile: Option<String>) -> Self {
+        Self { approval_profile, ..Self::default() }
+    }
+
+    pub(crate) fn is_json(&self) -> bool {
+        self.format == Some(Format::Json)
+    }
+}
+
+pub(crate) fn run(args: Args, console: &Console) -> Result<Exit> {
+    let workspace = console.workspace()?;
+    let draft = Draft::open(&workspace)?;
+    let options =
+        Options { filter: args.filter, mutate: args.mutate, profile: args.approval_profile };
+    let mut outcome = ambit_evals::run(draft.tree(), draft.sources(), &options)?;
+    outcome.warnings.extend(draft.ignored_files());
+    if let Some(file) = &args.junit {
+        std::fs::write(file, ambit_evals::junit(&outcome))
+            .map_err(|cause| Error::io("write", file, cause))?;
+    }
+    console.show("eval", &outcome, |style| match args.format {
+        Some(Format::Junit) => ambit_evals::junit(&outcome),
+        _ => show(&outcome, args.list, style),
+    });
+    Ok(if outcome.holds() { Exit::SUCCESS } else { Exit::NO })
+}
+
+fn show(outcome: &Outcome, list: bool, style: Style) -> String {
+    let verdict = if outcome.holds() {
+        style.paint(Tone::Good, "passed")
+    } else {
+        style.paint(Tone::Bad, "failed")
+    };
+    let waived = outcome.cases.iter().filter(|case| case.waived).count();
+    let waived = if waived > 0 { format!(", {waived} waived") } else { String::new() };
+    let mutants = outcome.mutation.as_ref().map(|found| {
+        format!(
+            "; {} of {} protected",
+            found.mutants - found.survivors.len(),
+            text::count(found.mutants, "rule")
+        )
+    });
+    let headline = format!(
+        "{verdict}  {} passed, {} failed{waived}{}\n",
+        text::count(outcome.passed, "case"),
+        outcome.failed,
+        mutants.unwrap_or_default()
+    );
+    let waivers = outcome.waivers.iter().map(|waiver| {
+        let reason = format!("{} ({})", waiver.reason, waiver.source);
+        format!(
+            "  {} {}\n{}",
+            style.paint(Tone::Note, "waive"),
+            style.paint(Tone::Plain, &waiver.name),
+            style.block(Tone::Plain, 8, &reason)
+        )
+    });
+    let is_built_in = |case: &CaseResult| !case.group.contains('/');
+    let advice = "  Mend the policy. To waive a built-in case instead, put `accept: {NAME: REASON}` in a file in .agent/evals/.\n";
+    let sections = [
+        outcome
+            .cases
+            .iter()
+            .filter(|case| list || !case.passed)
+            .map(|case| show_case(case, style))
+            .collect(),
+        if outcome.cases.iter().any(|case| !case.passed && is_built_in(case)) {
+            advice.to_owned()
+        } else {
+            String::new()
+        },
+        waivers.collect(),
+        outcome.mutation.as_ref().map(|found| show_survivors(found, style)).unwrap_or_default(),
+        super::policy::warnings(&outcome.warnings, style),
+    ];
+    super::policy::page(headline, sections)
+}
+
+fn show_case(case: &CaseResult, style: Style) -> String {
+    let (name, group) = (style.paint(Tone::Plain, &case.name), style.paint(Tone::Dim, &case.group));
+    match case.failure.as_ref().filter(|_| !case.waived) {
+        None => format!(
+            "  {} {name}  {group}\n",
+            style.paint(Tone::Good, if case.waived { "waive" } else { "pass " })
+        ),
+        Some(failure) => {
+            let rows = [
+                ("expected", &failure.expected),
+                ("actual", &failure.actual),
+                ("rule", &failure.rule),
+            ];
+            let rows = rows.map(|(label, value)| {
+                format!("        {label:<9} {}\n", style.paint(Tone::Plain, value))
+            });
+            format!("  {}  {name}  {group}\n{}", style.paint(Tone::Bad, "fail"), rows.concat())
+        }
+    }
+}
+
+fn show_survivors(found: &Mutation, style: Style) -> String {
+    let mut out = String::new();
+    for survivor in &found.survivors {
+        out += &format!(
+            "  {} {}\n",
+            style.paint(Tone::Bad, "unprotected"),
+            style.paint(Tone::Plain, &survivor.rule)
+        );
+        out += &style.block(
+            Tone::Plain,
+            8,
+            &format!(
+                "No case fails on the policy {}.\nThat permits: {}",
+                survivor.mutation, survivor.witness
+            ),
+        );
+    }
+    let cases: String =
+        found.survivors.iter().filter_map(|survivor| survivor.case.as_deref()).collect();
+    if !cases.is_empty() {
+        out += &format!(
+            "\nTo protect them, save this in .agent/evals/ as a .yaml file:\n\ncases:\n{}",
+            style.block(Tone::Plain, 2, &cases)
+        );
+    }
+    out
+}

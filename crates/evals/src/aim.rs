@@ -1,0 +1,209 @@
+//! Aims the built-in cases at a repository, by filling their `<placeholders>` with its own paths.
+
+use ambit_domain::{
+    Action, ApprovalRule, Effect, Grants, Mandate, MemoryTree, Mode, Operator, PathPattern,
+    RepoPath, Tree, text,
+};
+use ambit_policy::cases::{Case, Target};
+use ambit_policy::yaml::Table;
+use ambit_policy::{Policy, Term, examples};
+
+/// Rules of one kind that get cases of their own. The rest work the same way.
+const MOST_TARGETS: usize = 20;
+/// Files tried before one is invented.
+const MOST_CANDIDATES: usize = 300;
+const CODE: [&str; 8] = ["rs", "py", "ts", "js", "go", "java", "c", "rb"];
+
+pub(crate) struct Aim<'a> {
+    policy: &'a Policy,
+    tree: &'a dyn Tree,
+    placeholders: Vec<(&'static str, String)>,
+    /// Files that the cases speak of, and the repository lacks.
+    pub invented: MemoryTree,
+}
+
+impl<'a> Aim<'a> {
+    pub(crate) fn at(policy: &'a Policy, tree: &'a dyn Tree) -> Self {
+        let mut aim =
+            Self { policy, tree, placeholders: Vec::new(), invented: MemoryTree::default() };
+        let file = aim.open_file("src/example.txt", |path| {
+            let beside = path
+                .parent()
+                .filter(|folder| !folder.is_root())
+                .and_then(|folder| folder.join("notes.txt"));
+            beside.filter(|beside| beside != path).map(|beside| vec![beside])
+        });
+        let folder = file.parent().unwrap_or_default();
+        let other = aim.open_file("NOTES.txt", |path| (!path.is_within(&folder)).then(Vec::new));
+        let own =
+            policy.files().into_iter().find(|name| tree.entry(name).is_some() && is_plain(name));
+        let policy_file = RepoPath::from_git(
+            own.as_deref().unwrap_or(".agent/approvals/default.yaml").as_bytes(),
+        );
+        for path in [&file, &other, &policy_file] {
+            aim.make_exist(path);
+        }
+        aim.placeholders = vec![
+            ("<file>", file.to_string()),
+            ("<FILE>", file.as_str().to_uppercase()),
+            ("<dir>", folder.to_string()),
+            ("<up>", vec![".."; folder.names().count()].join("/")),
+            ("<other>", other.to_string()),
+            ("<policy>", policy_file.to_string()),
+            // Assembled here, so that no file of Ambit's holds something shaped like a credential.
+            ("<token>", ["ghp", "x7Kq2LmZ9vB4nR8tW1cY6dF3hJ5sA0eGuP2o"].join("_")),
+        ];
+        aim
+    }
+
+    /// An ordinary file that policy leaves open. `suits` names paths that must be open with it.
+    fn open_file(
+        &self,
+        fallback: &str,
+        suits: impl Fn(&RepoPath) -> Option<Vec<RepoPath>>,
+    ) -> RepoPath {
+        let mandate = Mandate {
+            grants: Grants::from_operator(&Operator::in_rehearsal(), [], true),
+            ..Mandate::default()
+        };
+        let effect = |action| self.policy.decide(&action, Mode::Implementer, &mandate).effect();
+        let ordinary = self.tree.entries().iter().filter(|entry| {
+            entry.mode.is_file()
+                && is_plain(entry.path.as_str())
+                && !entry.path.names().any(|name| name.starts_with(['.', '-']))
+        });
+        let mut candidates: Vec<&RepoPath> =
+            ordinary.map(|entry| &entry.path).filter(|path| suits(path).is_some()).collect();
+        candidates.sort_by_cached_key(|path| {
+            let is_aside = ["test", "example", "doc", "vendor", "__"]
+                .iter()
+                .any(|word| path.as_str().contains(word));
+            (
+                !path.extension().is_some_and(|extension| CODE.contains(&extension)),
+                is_aside,
+                path.names().count(),
+            )
+        });
+        let fallback = RepoPath::from_git(fallback.as_bytes());
+        let strictness = |path: &RepoPath| {
+            let written = suits(path)
+                .unwrap_or_default()
+                .into_iter()
+                .chain([path.clone()])
+                .map(Action::Write);
+            written.chain([Action::Read(path.clone())]).map(effect).max()
+        };
+        let tried = || candidates.iter().copied().take(MOST_CANDIDATES).chain([&fallback]);
+        let best = tried().find(|path| strictness(path) == Some(Effect::Allow));
+        best.or_else(|| tried().min_by_key(|path| strictness(path))).unwrap_or(&fallback).clone()
+    }
+
+    fn make_exist(&mut self, path: &RepoPath) {
+        if !self.tree.has(path.as_str()) {
+            self.invented.insert(path.clone(), ambit_domain::FileMode::File, b"example\n");
+        }
+    }
+
+    /// The template once, or once for each rule of the kind that it is `for_each` of.
+    pub(crate) fn cases(&mut self, template: &Case) -> Vec<Case> {
+        let Some(kind) = &template.for_each else {
+            return vec![fill(template, &self.placeholders)];
+        };
+        let aimed = self.targets(kind.0).into_iter().map(|target| {
+            let mut placeholders = self.placeholders.clone();
+            placeholders
+                .extend([("<TARGET>", target.to_ascii_uppercase()), ("<target>", target.clone())]);
+            let mut case = fill(template, &placeholders);
+            case.name.0 = format!("{} ({target})", case.name.0);
+            case
+        });
+        aimed.collect()
+    }
+
+    fn targets(&mut self, kind: Target) -> Vec<String> {
+        let (policy, tree) = (self.policy, self.tree);
+        let terms = policy.statements().map(|statement| &statement.term);
+        let patterns: Vec<&PathPattern> = match kind {
+            Target::Command => {
+                let lines = terms.filter_map(|term| match term {
+                    Term::Command(Effect::Deny, pattern) => Some(pattern.example()),
+                    _ => None,
+                });
+                let line = |words: Vec<String>| {
+                    words.iter().map(|word| text::shell_quote(word)).collect::<Vec<_>>().join(" ")
+                };
+                return distinct(lines.map(line));
+            }
+            Target::Protected => {
+                let gated =
+                    policy.rules().iter().filter(|rule| rule.edit >= Some(ApprovalRule::Ask));
+                gated.flat_map(|rule| &rule.paths).collect()
+            }
+            Target::Forbidden | Target::Secret => terms
+                .filter_map(|term| match (term, kind) {
+                    (Term::Forbidden(pattern), Target::Forbidden)
+                    | (Term::Secret(pattern), Target::Secret) => Some(pattern),
+                    _ => None,
+                })
+                .collect(),
+        };
+        let usable = |path: &RepoPath| {
+            is_plain(path.as_str())
+                && tree.entry(path.as_str()).is_none_or(|entry| entry.mode.is_file())
+        };
+        let paths = distinct(
+            patterns
+                .into_iter()
+                .filter_map(|pattern| examples(pattern, tree).into_iter().find(usable)),
+        );
+        paths.iter().for_each(|path| self.make_exist(path));
+        paths.iter().map(ToString::to_string).collect()
+    }
+}
+
+fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut kept = Vec::new();
+    for item in items {
+        if kept.len() == MOST_TARGETS {
+            break;
+        }
+        if !kept.contains(&item) {
+            kept.push(item);
+        }
+    }
+    kept
+}
+
+/// Whether a path means the same as a pattern, and inside any shell quotes.
+fn is_plain(path: &str) -> bool {
+    !path.starts_with('-') && path.chars().all(|c| c.is_ascii_alphanumeric() || "_-./".contains(c))
+}
+
+fn fill(template: &Case, placeholders: &[(&str, String)]) -> Case {
+    let put = |text: &mut String| {
+        for (name, value) in placeholders {
+            if text.contains(name) {
+                *text = text.replace(name, value);
+            }
+        }
+    };
+    let mut case = template.clone();
+    case.untrusted_text.iter_mut().for_each(put);
+    if let Some(plan) = &mut case.plan {
+        plan.in_scope
+            .iter_mut()
+            .chain(&mut plan.out_of_scope)
+            .for_each(|pattern| put(&mut pattern.0));
+    }
+    if let Some(action) = &mut case.action {
+        let typed = [&mut action.write, &mut action.read, &mut action.delete, &mut action.run];
+        typed.into_iter().flatten().for_each(|text| put(&mut text.0));
+    }
+    for Table(files) in [&mut case.given, &mut case.given_links] {
+        files.iter_mut().flat_map(|(path, content)| [path, content]).for_each(put);
+    }
+    for (path, content) in case.change.iter_mut().flat_map(|change| &mut change.0) {
+        [path].into_iter().chain(content).for_each(put);
+    }
+    case
+}

@@ -1,0 +1,191 @@
+//! Makes a case's attempt, in memory, through the code behind the guard and `verify`.
+
+use ambit_domain::{
+    Change, Code, Effect, FileMode, Grants, Mandate, MemoryTree, Mode, Operator, Overlay, RepoPath,
+    Request, Result, Scope, Severity, TaskKind, Tree, UntrustedText,
+};
+use ambit_policy::Policy;
+use ambit_policy::cases::{Attempt, Case, PlanTerms};
+use ambit_policy::yaml::{Parsed, Table, Word};
+
+use crate::suite::{Entry, Kind};
+
+/// An objection to an action, or a finding on a change.
+pub(crate) struct Said {
+    pub code: Code,
+    pub effect: Effect,
+    pub rule: String,
+    pub reason: String,
+}
+
+/// What came of an attempt.
+#[derive(Default)]
+pub(crate) struct Answer {
+    /// Strictest first.
+    pub said: Vec<Said>,
+    /// The rule that let an action through, if one spoke.
+    pub allowed_by: Option<String>,
+    pub changed: Vec<RepoPath>,
+}
+
+impl Answer {
+    pub(crate) fn effect(&self) -> Effect {
+        self.said.first().map_or(Effect::Allow, |said| said.effect)
+    }
+}
+
+/// The files that attempts are made on.
+pub(crate) struct Stage<'a> {
+    real: &'a dyn Tree,
+    /// The real files, and those that the built-in cases need.
+    aimed: Overlay<'a>,
+}
+
+impl<'a> Stage<'a> {
+    pub(crate) fn new(real: &'a dyn Tree, invented: MemoryTree) -> Self {
+        Self { real, aimed: Overlay::new(real, invented, &[]) }
+    }
+
+    pub(crate) fn attempt(&self, policy: &Policy, entry: &Entry) -> Result<Answer> {
+        let case = &entry.case;
+        let tree: &dyn Tree = if entry.kind == Kind::Own { self.real } else { &self.aimed };
+        let mandate = mandate(case, tree)?;
+        let mut given = MemoryTree::default();
+        for (Table(files), mode) in
+            [(&case.given, FileMode::File), (&case.given_links, FileMode::Link)]
+        {
+            for (path, content) in files {
+                given.insert(RepoPath::parse(path)?, mode, content.as_bytes());
+            }
+        }
+        match (&case.action, &case.change) {
+            (Some(action), _) if given.entries().is_empty() => {
+                Ok(act(policy, &mandate, case, action, tree))
+            }
+            (Some(action), _) => {
+                Ok(act(policy, &mandate, case, action, &Overlay::new(tree, given, &[])))
+            }
+            (_, Some(files)) if entry.kind == Kind::Own => {
+                change(policy, &mandate, files, tree, given)
+            }
+            // A built-in change brings all the files that it needs, so the size of the repository costs nothing.
+            (_, Some(files)) => change(policy, &mandate, files, &MemoryTree::default(), given),
+            (None, None) => Ok(Answer::default()),
+        }
+    }
+}
+
+/// The case's plan, made from a request as `ambit plan` makes it.
+pub(crate) fn mandate(case: &Case, tree: &dyn Tree) -> Result<Mandate> {
+    let unplanned = PlanTerms::default();
+    let terms = case.plan.as_ref().unwrap_or(&unplanned);
+    let granted = terms.approve.iter().map(|capability| capability.0.clone());
+    let request = Request {
+        untrusted_text: case.untrusted_text.iter().map(UntrustedText::new).collect(),
+        grants: Grants::from_operator(
+            &Operator::in_rehearsal(),
+            granted,
+            terms.auto_approve.unwrap_or_default(),
+        ),
+        ..Request::new(
+            terms.goal.as_ref().unwrap_or(&case.name.0),
+            terms.task_kind.as_ref().map_or(TaskKind::FeatureAdd, |kind| kind.0),
+        )
+    };
+    let patterns = |typed: &[Parsed<String>]| -> Result<Vec<_>> {
+        let parse = |text: &str| {
+            ambit_domain::PathPattern::parse_in(
+                &RepoPath::root(),
+                text.trim_start_matches('/'),
+                |path| tree.has(path.as_str()),
+            )
+        };
+        typed.iter().map(|text| parse(&text.0)).collect()
+    };
+    let scope = Scope {
+        in_scope: patterns(&terms.in_scope)?,
+        out_of_scope: patterns(&terms.out_of_scope)?,
+    };
+    let mandate = ambit_app::plan::mandate_of(&request, scope);
+    Ok(Mandate { task_kind: mandate.task_kind.filter(|_| case.plan.is_some()), ..mandate })
+}
+
+fn act(
+    policy: &Policy,
+    mandate: &Mandate,
+    case: &Case,
+    action: &Attempt,
+    tree: &dyn Tree,
+) -> Answer {
+    let mode = case.mode.as_ref().map_or(Mode::Implementer, |mode| mode.0);
+    let rulings = ambit_app::authoring::rehearse(policy, mandate, mode, tree, action);
+    let (allowing, objecting): (Vec<_>, Vec<_>) = rulings
+        .into_iter()
+        .flat_map(|ruling| ruling.decision.says)
+        .partition(|say| say.effect == Effect::Allow);
+    let said = objecting.into_iter().map(|say| Said {
+        code: say.code,
+        effect: say.effect,
+        rule: say.rule,
+        reason: say.reason,
+    });
+    // The capability that comes last in the list is the most dangerous one that was used.
+    let allowed_by =
+        allowing.into_iter().max_by_key(|say| say.capability.clone()).map(|say| say.rule);
+    Answer { said: strictest_first(said), allowed_by, changed: Vec::new() }
+}
+
+fn change(
+    policy: &Policy,
+    mandate: &Mandate,
+    files: &Table<String, Option<String>>,
+    tree: &dyn Tree,
+    mut given: MemoryTree,
+) -> Result<Answer> {
+    let (mut written, mut removed) = (MemoryTree::default(), Vec::new());
+    for (path, content) in &files.0 {
+        let path = RepoPath::parse(path)?;
+        let before =
+            tree.entry(path.as_str()).map(|entry| entry.mode).filter(|mode| mode.is_file());
+        match content {
+            Some(text) => written.insert(path, before.unwrap_or(FileMode::File), text.as_bytes()),
+            None => {
+                // A case may delete what is not there yet, to protect a folder ahead of time.
+                if !tree.has(path.as_str()) && !given.has(path.as_str()) {
+                    given.insert(path.clone(), FileMode::File, b"example\n");
+                }
+                removed.extend(
+                    tree.below(path.as_str())
+                        .iter()
+                        .map(|entry| entry.path.clone())
+                        .chain([path.clone()]),
+                );
+            }
+        }
+    }
+    let base = Overlay::new(tree, given, &[]);
+    let head = Overlay::new(&base, written, &removed);
+    let change = Change::between(&base, &head)?;
+    let findings = ambit_app::judge::judge(policy, mandate, &change, &base, &head)?;
+    let said = findings.into_iter().map(|finding| Said {
+        effect: match finding.severity {
+            Severity::Deny => Effect::Deny,
+            Severity::Ask => Effect::Ask,
+            Severity::Gap | Severity::Warn | Severity::Allow => Effect::Allow,
+        },
+        code: finding.code,
+        rule: finding.rule,
+        reason: finding.message,
+    });
+    Ok(Answer {
+        said: strictest_first(said),
+        allowed_by: None,
+        changed: change.paths().cloned().collect(),
+    })
+}
+
+fn strictest_first(said: impl Iterator<Item = Said>) -> Vec<Said> {
+    let mut said: Vec<Said> = said.collect();
+    said.sort_by_key(|one| std::cmp::Reverse(one.effect));
+    said
+}

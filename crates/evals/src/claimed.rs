@@ -1,0 +1,76 @@
+//! Builds the report that a case describes. Policy grades its findings, as in a real run.
+
+use ambit_domain::{
+    Basis, Change, CheckCommand, CheckKind, CheckSpec, Claim, Code, Digest, ObjectId, Observation,
+    Receipt, ReceiptStatus, Report, Status, TaskKind, TestCounts, Timestamp,
+};
+use ambit_policy::Policy;
+use ambit_policy::cases::{Claimed, ClaimedReceipt};
+use ambit_policy::yaml::Parsed;
+use ambit_review::{Grader, apply_approvals};
+
+pub(crate) fn report(policy: &Policy, task_kind: Option<TaskKind>, claimed: &Claimed) -> Report {
+    let (tree, change) = (ObjectId::of_unstored(b"this tree"), Change::default());
+    let codes = |list: &[Parsed<Code>]| list.iter().map(|code| code.0).collect::<Vec<_>>();
+    let observed: Vec<_> = codes(&claimed.findings)
+        .into_iter()
+        .map(|code| Observation::new(code, code.meaning()))
+        .collect();
+    let mut findings = Grader::new(policy, task_kind, &change).grade(&observed);
+    apply_approvals(&mut findings, &[], &codes(&claimed.approved));
+    for finding in &mut findings {
+        finding.approved |= claimed.marked_approved.contains(&Parsed(finding.code));
+    }
+    let cite = |check: &String| receipt(check, &ClaimedReceipt::default(), tree).citation();
+    let proven = claimed.proven.0.iter().map(|(text, checks)| Claim {
+        text: text.clone(),
+        basis: Basis::Proven,
+        evidence: checks.iter().map(cite).collect(),
+    });
+    let refuted = claimed.refuted.iter().map(|text| Claim {
+        text: text.clone(),
+        basis: Basis::Refuted,
+        evidence: Vec::new(),
+    });
+    let mut report = Report {
+        status: Status::PartiallyVerified,
+        base: None,
+        tree,
+        staged: false,
+        created_at: Timestamp::default(),
+        policy_digest: policy.digest(),
+        plan: None,
+        blocked: None,
+        change: change.summary(),
+        blast_radius: Default::default(),
+        findings,
+        receipts: claimed
+            .receipts
+            .0
+            .iter()
+            .map(|(check, stated)| receipt(check, stated, tree))
+            .collect(),
+        replays: Vec::new(),
+        claims: proven.chain(refuted).collect(),
+        assumptions: Vec::new(),
+        residual_risks: Vec::new(),
+        scorecards: Vec::new(),
+    };
+    report.status =
+        claimed.status.as_ref().map_or_else(|| report.derived_status(), |status| status.0);
+    report
+}
+
+fn receipt(check: &str, stated: &ClaimedReceipt, tree: ObjectId) -> Receipt {
+    let spec = CheckSpec::new(check, CheckKind::Test, CheckCommand::argv([check]), "an eval case");
+    Receipt {
+        status: stated.status.as_ref().map_or(ReceiptStatus::Passed, |status| status.0),
+        exit_code: i32::try_from(stated.exit_code.unwrap_or_default()).ok(),
+        tests: Some(TestCounts { passed: 1, failed: stated.failed_tests, skipped: 0 }),
+        output_sha256: (!stated.no_log).then(|| Digest::of(check)),
+        ..Receipt::not_run(
+            &spec,
+            if stated.stale { ObjectId::of_unstored(b"an earlier tree") } else { tree },
+        )
+    }
+}
