@@ -74,7 +74,7 @@ impl Process {
             env: inherited.collect(),
             input: None,
             timeout: None,
-            cancel: Cancel::default(),
+            cancel: Cancel::governing(),
             confinement: None,
             on_terminal: false,
         }
@@ -117,10 +117,6 @@ impl Process {
 
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout: Some(timeout), ..self }
-    }
-
-    pub fn cancel_on(self, cancel: &Cancel) -> Self {
-        Self { cancel: cancel.clone(), ..self }
     }
 
     pub fn confined(self, confinement: Confinement) -> Self {

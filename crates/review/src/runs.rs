@@ -13,8 +13,10 @@ mod transplant;
 use ambit_domain::{Outcome, Receipt, ReceiptStatus, Results, Runner, TestResult};
 use ambit_syntax::Language;
 
-pub use failure::{failure, is_newly_failing, shadowed_runner};
-pub use proof::{BrokenTests, broken_tests, expectation_changed, mended_test};
+pub use failure::{failure, is_newly_failing};
+pub use proof::{
+    BrokenTests, broken_tests, expectation_changed, mended_test, no_longer_pinned, regressions,
+};
 pub use roll_call::RollCall;
 pub use roster::{Reach, Roster};
 pub use transplant::{Edits, Transplant};
@@ -57,6 +59,12 @@ impl Run {
             && self.results.diagnostics.iter().any(|diagnostic| diagnostic.is_error);
         self.receipt.status == ReceiptStatus::Failed
             && (compiler_failed || self.unbuilt().next().is_some())
+    }
+
+    /// Whether tests that `whole` ran were missing here, or could not be built.
+    pub fn falls_short_of(&self, whole: &Run) -> bool {
+        self.has_unbuilt_tests()
+            || self.results.ran().unwrap_or(0) < whole.results.ran().unwrap_or(0)
     }
 
     pub fn unbuilt(&self) -> impl Iterator<Item = &TestResult> {

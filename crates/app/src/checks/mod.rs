@@ -24,7 +24,7 @@ use ambit_infra::git::{GitTree, Repo};
 use ambit_policy::Policy;
 use ambit_receipts::Store;
 use ambit_receipts::results::Invocation;
-use ambit_review::runs::{self, Run};
+use ambit_review::runs::Run;
 
 use crate::by_products::ByProducts;
 use crate::experiments::Experiments;
@@ -116,10 +116,6 @@ fn refused(job: &Job<'_>, tasks: &[Task], refusal: Observation, notes: &mut Note
 /// What one run shows by itself, short of failing.
 fn observe(job: &Job<'_>, check: &CheckSpec, run: &Run, all: &[(&Task, Run)], notes: &mut Notes) {
     let name = &check.name;
-    let invocation = Invocation::of(&check.run);
-    if let Some(module) = invocation.as_ref().and_then(|invocation| invocation.module.as_ref()) {
-        notes.observations.extend(runs::shadowed_runner(check, module, job.change));
-    }
     if run.receipt.status == ReceiptStatus::Unavailable {
         let why = run.receipt.note.as_deref().unwrap_or_default();
         notes.observe(
@@ -135,7 +131,7 @@ fn observe(job: &Job<'_>, check: &CheckSpec, run: &Run, all: &[(&Task, Run)], no
         && run.is_clean()
         && !job.change.paths().any(|path| path.is_within(&check.cwd))
         && all.iter().any(|(_, other)| other.results.ran() > Some(0));
-    let expects_a_report = invocation.is_some() || check.junit.is_some();
+    let expects_a_report = Invocation::of(&check.run).is_some() || check.junit.is_some();
     let message = match run.results.ran() {
         Some(0) if !is_bystander => format!("`{name}` ran no test."),
         Some(_) => return,

@@ -44,7 +44,7 @@ impl Experiments<'_> {
                     return Ok(());
                 }
                 Proof::OnlyAdditions => {
-                    why = "The new tests fail on the base's code only for want of names that the change adds. None catches the old behaviour.";
+                    why = "The new tests need what the change adds, and none of them catches the old behaviour.";
                 }
                 Proof::None => {}
             }
@@ -73,14 +73,14 @@ impl Experiments<'_> {
             return Ok(Proof::None);
         }
         let on_old_code = self.run(task, Subject::OldCode)?;
-        if on_old_code.is_clean() {
+        if on_old_code.is_clean() && !on_old_code.falls_short_of(head) {
             return Ok(Proof::None);
         }
         let control = self.run(task, Subject::Control)?;
         if let Some(test) = mended_test(&on_old_code, &control, false) {
             return Ok(Proof::By(test));
         }
-        if !on_old_code.has_unbuilt_tests() || control.has_unbuilt_tests() {
+        if !on_old_code.falls_short_of(&control) || control.has_unbuilt_tests() {
             return Ok(Proof::None);
         }
         let mut resigned = Transplant(self.job.change).resigned();

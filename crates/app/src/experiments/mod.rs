@@ -14,7 +14,8 @@ mod suite;
 mod trees;
 
 use ambit_domain::{
-    CheckKind, CheckSpec, Code, Notes, ReceiptStatus, Replay, RepoPath, Result, Results,
+    CheckKind, CheckSpec, Code, Notes, Observation, ReceiptStatus, Replay, RepoPath, Result,
+    Results,
 };
 use ambit_policy::detect::is_presumed;
 use ambit_review::runs::{self, Run};
@@ -34,57 +35,63 @@ impl<'a> Experiments<'a> {
         Self { job, lab, trees: Trees::default(), replays: Vec::new() }
     }
 
-    /// Explains each failure among `judged`, and probes each test suite that did not fail anew.
+    /// Explains each failure among `judged`, and probes each test suite if none failed anew.
     pub(crate) fn conduct(mut self, judged: &[(&Task, Run)], notes: &mut Notes) -> Result<Runs> {
-        let (mut receipts, mut suites, mut broken) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut receipts, mut suites, mut newly_failed) = (Vec::new(), Vec::new(), Vec::new());
         for (task, run) in judged {
-            let check = &task.check;
-            if run.receipt.status.is_failure()
-                && !(check.kind == CheckKind::Test && run.found_no_test())
-            {
-                // A build error fails every check that builds. One look at the base is enough.
-                let is_echo = broken
-                    .iter()
-                    .any(|earlier: &&Run| has_same_errors(&earlier.results, &run.results));
-                let can_compare = self.job.base_commit.is_some() && run.is_conclusive() && !is_echo;
-                let base = can_compare.then(|| self.run(task, Subject::Base)).transpose()?;
-                let failure = runs::failure(check, run, base.as_ref());
-                if base.is_some_and(|base| self.is_not_kept(check, &base, failure.code)) {
-                    notes.assume(format!(
-                        "The base does not pass `{}` and nothing requires it, so the project is taken not to use it.",
-                        check.run
-                    ));
-                    self.replays.push(Replay {
-                        purpose: "a check that the project does not keep".to_owned(),
-                        receipt: run.receipt.clone(),
-                    });
+            let is_only_empty = task.check.kind == CheckKind::Test && run.found_no_test();
+            if run.receipt.status.is_failure() && !is_only_empty {
+                let Some(failure) = self.explain(task, run, &newly_failed, notes)? else {
                     continue;
-                }
-                broken.extend((failure.code == Code::CheckFailed).then_some(run));
-                suites.extend(
-                    (failure.code != Code::CheckFailed && is_suite(check, run))
-                        .then_some((*task, run)),
-                );
+                };
+                newly_failed.extend((failure.code == Code::CheckFailed).then_some(run));
                 notes.observe(failure);
-            } else if run.receipt.status != ReceiptStatus::Unavailable && is_suite(check, run) {
+            }
+            if run.receipt.status != ReceiptStatus::Unavailable && is_suite(&task.check, run) {
                 suites.push((*task, run));
             }
             receipts.push(run.receipt.clone());
         }
         // A change that fails has more pressing things to mend than what these would find.
-        if broken.is_empty() && !self.job.change.is_empty() {
+        if newly_failed.is_empty() && !self.job.change.is_empty() {
             for (task, run) in suites.iter().filter(|_| self.job.base_commit.is_some()) {
                 let others = judged.iter().filter(|(other, _)| other.check.name != task.check.name);
-                self.probe(
-                    task,
-                    run,
-                    &others.map(|(_, run)| &run.results).collect::<Vec<_>>(),
-                    notes,
-                )?;
+                let elsewhere: Vec<_> = others.map(|(_, run)| &run.results).collect();
+                self.probe(task, run, &elsewhere, notes)?;
             }
             self.prove_fix(&suites, notes)?;
         }
         Ok(Runs { receipts, replays: self.replays })
+    }
+
+    /// Was it already failing? `None` for a check that turns out not to be the project's at all.
+    fn explain(
+        &mut self,
+        task: &Task,
+        run: &Run,
+        earlier: &[&Run],
+        notes: &mut Notes,
+    ) -> Result<Option<Observation>> {
+        let (job, check) = (self.job, &task.check);
+        // A build error fails every check that builds. One look at the base is enough.
+        let is_echo = earlier.iter().any(|earlier| has_same_errors(&earlier.results, &run.results));
+        let base = match job.base_commit {
+            Some(_) if !run.is_conclusive() || is_echo => None,
+            Some(_) if job.base.id() == job.head.id() => Some(run.clone()),
+            Some(_) => Some(self.run(task, Subject::Base)?),
+            None => None,
+        };
+        let failure = runs::failure(check, run, base.as_ref());
+        if !base.is_some_and(|base| self.is_not_kept(check, &base, failure.code)) {
+            return Ok(Some(failure));
+        }
+        notes.assume(format!(
+            "The base does not pass `{}` and nothing requires it, so the project is taken not to use it.",
+            check.run
+        ));
+        let purpose = "a check that the project does not keep".to_owned();
+        self.replays.push(Replay { purpose, receipt: run.receipt.clone() });
+        Ok(None)
     }
 
     /// Whether `check` was only presumed, and the base shows that the project does not hold itself to it.
@@ -92,11 +99,11 @@ impl<'a> Experiments<'a> {
         let changed: Vec<RepoPath> = self.job.change.paths().cloned().collect();
         let is_demanded = |name: &str| !named(name, std::slice::from_ref(check)).is_empty();
         // Unformatted code beside unformatted code is no news. A new lint error is.
-        let is_unformatted =
-            check.kind == CheckKind::Format && !base.results.diagnostics.is_empty();
+        let is_no_news = check.kind == CheckKind::Format || verdict == Code::CheckPreexisting;
         is_presumed(check)
             && base.receipt.status == ReceiptStatus::Failed
-            && (is_unformatted || verdict == Code::CheckPreexisting)
+            && !base.results.diagnostics.is_empty()
+            && is_no_news
             && !self.job.policy.must_run(&changed).iter().any(|demand| is_demanded(&demand.name))
     }
 

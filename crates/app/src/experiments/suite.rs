@@ -1,7 +1,7 @@
 //! Two questions about a suite that passes: do the base's tests still hold, and do they all still run?
 
 use ambit_domain::{Notes, Result, Results, Tree, text};
-use ambit_review::runs::{self, Reach, RollCall, Roster, Run};
+use ambit_review::runs::{self, BrokenTests, Reach, RollCall, Roster, Run};
 
 use super::Experiments;
 use super::trees::{Subject, with_names};
@@ -30,33 +30,18 @@ impl Experiments<'_> {
         let base = self.run(task, Subject::Base)?;
         let old_tests =
             (reach == Reach::Tests).then(|| self.run(task, Subject::OldTests)).transpose()?;
-        let mut broken = old_tests.as_ref().map(|old_tests| runs::broken_tests(old_tests, &[head]));
-        if let Some(old_tests) = &old_tests {
-            if broken.as_ref().is_some_and(|broken| broken.any()) {
-                let control = self.run(task, Subject::Control)?;
-                broken = Some(runs::broken_tests(old_tests, &[head, &control]));
-            }
-            notes.observations.extend(
-                broken.iter().flat_map(|broken| runs::expectation_changed(check, broken, &roster)),
-            );
-            note_untried(&check.name, old_tests, notes);
-        }
+        let broken =
+            old_tests.as_ref().map(|run| self.broken_tests(task, run, head, notes)).transpose()?;
+        notes.observations.extend(
+            broken.iter().flat_map(|broken| runs::expectation_changed(check, broken, &roster)),
+        );
 
         if !base.is_conclusive() || base.has_unbuilt_tests() && base.results.ran().unwrap_or(0) == 0
         {
             notes.risk(format!("`{}` did not run to its end on the base, so a test that has stopped running would go unnoticed.", check.name));
             return Ok(());
         }
-        // Counts are enough while they agree and the same tests are declared. Otherwise names are worth a run.
-        let counts_agree = roster.is_unchanged() && head.results.counts == base.results.counts;
-        let can_name =
-            with_names(task, job.head)?.check.run != check.run && base.results.names_every_pass();
-        let wants_names = !counts_agree
-            && can_name
-            && !head.results.names_every_pass()
-            && head.results.ran() > Some(0);
-        let named = wants_names.then(|| self.run(task, Subject::Control)).transpose()?;
-        let named = named.filter(|named| named.results.ran() == head.results.ran());
+        let named = self.named_run(task, head, &base, &roster)?;
         let call = RollCall {
             check,
             roster: &roster,
@@ -67,9 +52,68 @@ impl Experiments<'_> {
             broken: broken.as_ref(),
             known: &notes.observations,
         };
-        let found = call.observations();
-        notes.observations.extend(found);
+        let absent = call.observations();
+        notes.observations.extend(absent);
+
+        let regressions = broken
+            .map(|broken| runs::regressions(&broken, &base, &notes.observations))
+            .unwrap_or_default();
+        if !regressions.is_empty() && self.accepts_old_behaviour(task, head)? {
+            notes.observations.extend(runs::no_longer_pinned(&regressions, &roster));
+        }
         Ok(())
+    }
+
+    /// Whether all of the change's tests also pass on code that is known to behave as the base did.
+    fn accepts_old_behaviour(&mut self, task: &Task, head: &Run) -> Result<bool> {
+        let on_old_code = self.run(task, Subject::OldCode)?;
+        if !on_old_code.falls_short_of(head) {
+            return Ok(on_old_code.is_clean());
+        }
+        Ok(self.run(task, Subject::OldBodies)?.is_clean()
+            && self.run(task, Subject::OldBodiesAndTests)?.is_clean())
+    }
+
+    fn broken_tests<'r>(
+        &mut self,
+        task: &Task,
+        old_tests: &'r Run,
+        head: &Run,
+        notes: &mut Notes,
+    ) -> Result<BrokenTests<'r>> {
+        note_untried(&task.check.name, old_tests, notes);
+        let suspects = runs::broken_tests(old_tests, &[head]);
+        if !suspects.any() {
+            return Ok(suspects);
+        }
+        let confirmed = runs::broken_tests(old_tests, &[head, &self.run(task, Subject::Control)?]);
+        if confirmed.failed.len() < suspects.failed.len() || confirmed.unnamed != suspects.unnamed {
+            notes.risk(format!(
+                "Some tests of `{}` pass only in the work tree, so the base's versions of them could not be tried on the new code.",
+                task.check.name
+            ));
+        }
+        Ok(confirmed)
+    }
+
+    /// The judged tree's run once more, with names, if it gave none and counts leave a doubt.
+    fn named_run(
+        &mut self,
+        task: &Task,
+        head: &Run,
+        base: &Run,
+        roster: &Roster,
+    ) -> Result<Option<Run>> {
+        let counts_agree = roster.is_unchanged() && head.results.counts == base.results.counts;
+        let can_name = with_names(task, self.job.head)?.check.run != task.check.run
+            && base.results.names_every_pass();
+        let is_uncounted = head.results.counts.is_none() && !head.results.runners.is_empty();
+        let lacks_names =
+            is_uncounted || !head.results.names_every_pass() && head.results.ran() > Some(0);
+        let named = (!counts_agree && can_name && lacks_names)
+            .then(|| self.run(task, Subject::Control))
+            .transpose()?;
+        Ok(named.filter(|named| is_uncounted || named.results.ran() == head.results.ran()))
     }
 }
 

@@ -15,6 +15,7 @@ pub(super) enum Subject {
     OldTests,
     OldCode,
     OldBodies,
+    OldBodiesAndTests,
     /// The judged tree itself, to show what a scratch checkout alone does to its tests.
     Control,
 }
@@ -26,6 +27,7 @@ impl Subject {
             Self::OldTests => "the base's tests on the new code",
             Self::OldCode => "the new tests on the base's code",
             Self::OldBodies => "the new tests on the base's functions",
+            Self::OldBodiesAndTests => "the base's tests on the base's functions",
             Self::Control => "the change in a scratch checkout",
         }
     }
@@ -44,6 +46,7 @@ impl Trees {
             Subject::Base => return Ok(job.base.clone()),
             Subject::Control => return Ok(job.head.clone()),
             Subject::OldTests => transplant.old_tests(),
+            Subject::OldBodiesAndTests => transplant.old_bodies_and_tests(),
             Subject::OldCode => transplant.old_code(),
             Subject::OldBodies => transplant.old_bodies(),
         };

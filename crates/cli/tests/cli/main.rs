@@ -13,8 +13,10 @@
 )]
 
 mod change;
+mod checks;
 mod claims;
 mod evidence;
+mod experiments;
 mod hook_corpus;
 mod hooks;
 mod installing;
@@ -27,5 +29,6 @@ mod planning;
 mod policy;
 mod regions;
 mod replay;
+mod sandbox;
 mod support;
 mod verdicts;

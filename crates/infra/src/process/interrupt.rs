@@ -1,6 +1,7 @@
 //! Requests to stop. While a child runs, Ctrl-C and SIGTERM are noted, so that the child can be
 //! stopped first. At all other times they end Ambit as usual.
 
+use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
@@ -8,7 +9,7 @@ use ambit_domain::{Error, ErrorCode, Result};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-/// Stops the processes that were given it, from any thread.
+/// Stops the processes that it governs, from any thread.
 #[derive(Debug, Clone, Default)]
 pub struct Cancel(Arc<AtomicBool>);
 
@@ -16,6 +17,26 @@ impl Cancel {
     pub fn cancel(&self) {
         self.0.store(true, SeqCst);
     }
+
+    /// Does `work` so that this stops every process that it starts on the present thread.
+    pub fn govern<R>(&self, work: impl FnOnce() -> R) -> R {
+        struct Restore(Option<Cancel>);
+        impl Drop for Restore {
+            fn drop(&mut self) {
+                GOVERNING.set(self.0.take());
+            }
+        }
+        let _restore = Restore(GOVERNING.replace(Some(self.clone())));
+        work()
+    }
+
+    pub(super) fn governing() -> Self {
+        GOVERNING.with_borrow(Clone::clone).unwrap_or_default()
+    }
+}
+
+thread_local! {
+    static GOVERNING: RefCell<Option<Cancel>> = const { RefCell::new(None) };
 }
 
 struct Signals {

@@ -64,7 +64,7 @@ fn a_daemon_that_left_the_group_dies_with_the_program() {
 #[test]
 fn cancelling_stops_the_program() {
     let (cancel, mut pid) = (Cancel::default(), String::new());
-    let ended = Process::shell("echo $$; exec sleep 600").cancel_on(&cancel).stream(&mut |bytes| {
+    let ended = cancel.govern(|| Process::shell("echo $$; exec sleep 600")).stream(&mut |bytes| {
         pid.push_str(str::from_utf8(bytes).unwrap());
         cancel.cancel();
     });

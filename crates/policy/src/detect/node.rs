@@ -14,7 +14,7 @@ const GATES: [(&str, CheckKind, &[&str]); 4] = [
     ),
     ("typecheck", CheckKind::Build, &["typecheck", "type-check", "check-types", "check:types"]),
     ("lint", CheckKind::Lint, &["lint", "lint:check"]),
-    ("test", CheckKind::Test, &["test", "test:ci"]),
+    ("test", CheckKind::Test, &["test", "test:ci", "tests-only"]),
 ];
 
 pub(super) fn checks(tree: &dyn Tree, tools: &dyn Tools) -> Result<Vec<CheckSpec>> {
@@ -79,10 +79,14 @@ impl Package {
                 && !line.split_whitespace().any(|word| unfit.contains(&word))
         };
         let scripts = self.json.get("scripts")?;
-        names
-            .iter()
-            .copied()
-            .find(|name| scripts.get(name).and_then(Value::as_str).is_some_and(is_gate))
+        let body = |name: &str| scripts.get(name).and_then(Value::as_str);
+        // A hook that audits dependencies needs the network, and fails on news rather than on code.
+        let audits = |name: &str| {
+            let hook = body(&format!("post{name}")).unwrap_or_default();
+            hook.split_whitespace().any(|word| matches!(word, "aud" | "audit"))
+        };
+        let fit = || names.iter().copied().filter(|name| body(name).is_some_and(is_gate));
+        fit().find(|name| !audits(name)).or_else(|| fit().next())
     }
 
     fn has_dependencies(&self) -> bool {

@@ -56,6 +56,12 @@ fn scripts_that_edit_hang_or_stand_in_are_no_checks() {
 }
 
 #[test]
+fn a_test_script_that_goes_on_to_audit_gives_way_to_one_that_does_not() {
+    let scripts = r#"{"scripts": {"test": "tape", "posttest": "npm audit", "tests-only": "tape"}}"#;
+    assert_eq!(found(&[("package.json", scripts)]), ["test: npm run tests-only"]);
+}
+
+#[test]
 fn a_workspace_lends_its_manager_and_covers_its_members() {
     let files = [
         ("package.json", r#"{"workspaces": ["p/*"], "scripts": {"lint": "eslint ."}}"#),

@@ -18,8 +18,6 @@ const LAUNCHERS: [&[&str]; 9] = [
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Invocation {
     pub runner: Runner,
-    /// The Python module that `-m` runs. A file of that name in the same folder would replace it.
-    pub module: Option<String>,
     /// The same run, asked to name every test.
     pub naming: CheckCommand,
     /// The flag that asks for names, if it may simply be put last.
@@ -45,9 +43,9 @@ impl Invocation {
         let after = |word: &str| args.iter().position(|arg| *arg == word).map(|at| start + at + 2);
         let module =
             after("-m").and_then(|at| words.get(at)).filter(|_| program.starts_with("python"));
-        let module = module.map(|module| (*module).to_owned());
+
         let subcommand = args.iter().find(|arg| !arg.starts_with(['+', '-'])).copied();
-        let (runner, flag) = match (module.as_deref().unwrap_or(program), subcommand) {
+        let (runner, flag) = match (module.map_or(program, |module| module), subcommand) {
             ("cargo", Some("test")) => (Runner::Libtest, None),
             ("cargo", Some("nextest")) => (Runner::Nextest, None),
             ("pytest" | "py.test", _) => (Runner::Pytest, None),
@@ -70,7 +68,7 @@ impl Invocation {
             CheckCommand::Shell(line) if line.trim() == words.join(" ") => command.clone(),
             CheckCommand::Shell(_) => CheckCommand::Shell(words.join(" ")),
         };
-        Some(Self { runner, module, naming, naming_flag: flag.filter(|_| runner == Runner::Spec) })
+        Some(Self { runner, naming, naming_flag: flag.filter(|_| runner == Runner::Spec) })
     }
 }
 

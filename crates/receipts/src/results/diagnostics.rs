@@ -36,8 +36,10 @@ impl Collector {
             self.truncated |= self.found.len() == limits::RESULTS;
             self.found.extend((!self.truncated).then_some(diagnostic));
         }
-        if is_path(line) {
-            line.clone_into(&mut self.file);
+        if let Some(path) =
+            text.split(':').next().filter(|path| is_path(path) && !text.contains(' '))
+        {
+            path.clone_into(&mut self.file);
         }
         line.clone_into(&mut self.previous);
     }
@@ -56,13 +58,14 @@ fn located(line: &str) -> Option<(&str, &str)> {
     (numbered && is_path(path) && !message.starts_with("note:")).then_some((path, message))
 }
 
-/// Eslint's `3:7  error  message  rule`.
-fn listed(text: &str) -> Option<&str> {
-    let (position, message) = text.split_once(' ')?;
+/// Eslint's `3:7  error  message  rule`, or `✖  3:7  message` from xo and tsd.
+pub(super) fn listed(text: &str) -> Option<&str> {
+    let crossed = text.strip_prefix("✖  ").map(str::trim_start);
+    let (position, message) = crossed.unwrap_or(text).split_once(' ')?;
     let (line, column) = position.split_once(':')?;
     let message = message.trim_start();
     let graded = message.starts_with("error ") || message.starts_with("warning ");
-    (is_number(line) && is_number(column) && graded).then_some(message)
+    (is_number(line) && is_number(column) && (graded || crossed.is_some())).then_some(message)
 }
 
 fn unformatted(line: &str) -> Option<(&str, &str)> {

@@ -3,6 +3,7 @@
 
 use ambit_domain::{Outcome, TestCounts};
 
+use super::diagnostics::listed;
 use super::tap::Totals;
 use super::{Dialect, Tally, count_of, indent_of, is_number};
 
@@ -46,7 +47,7 @@ impl Dialect for Spec {
         } else if text == "✖ failing tests:" || text.starts_with('⎯') {
             self.in_reports = true;
             tally.end_quote();
-        } else if let Some((outcome, title)) = marked(text) {
+        } else if let Some((outcome, title)) = marked(text).filter(|_| listed(text).is_none()) {
             self.test(indent_of(line), title, outcome, tally);
         } else if self.mocha_done
             && text.ends_with(':')

@@ -150,7 +150,9 @@ fn junit_cases_are_counted_and_a_broken_report_is_refused() {
 fn diagnostics_keep_their_file_and_lose_their_line() {
     let output = "\x1b[1merror[E0425]\x1b[0m: cannot find value `x`\n --> src/a.rs:4:26\nnote: defined here\n --> src/b.rs:1:1\n\
         warning: unused import\n  --> src/c.rs:9:1\nDiff in /repo/src/d.rs:12:\nshop/e.py:3:8: F401 `os` is unused\n\
-        shop/e.py:4: note: see the manual\nsrc/f.ts(3,7): error TS2322: wrong type\n/repo/src/g.js\n  1:7  error  'a' is unused  no-unused-vars\n";
+        shop/e.py:4: note: see the manual\nsrc/f.ts(3,7): error TS2322: wrong type\n/repo/src/g.js\n  1:7  error  'a' is unused  no-unused-vars\n\
+        \n  h.ts:9:8\n  ✖   9:8  Expression expected.\n  1 test passed\n";
+    assert_eq!(read(None, output).failures().count(), 0);
     let found: Vec<_> = read(None, output)
         .diagnostics
         .iter()
@@ -165,6 +167,7 @@ fn diagnostics_keep_their_file_and_lose_their_line() {
             "true shop/e.py F401 `os` is unused",
             "true src/f.ts error TS2322: wrong type",
             "true src/g.js error 'a' is unused no-unused-vars",
+            "true h.ts Expression expected.",
         ]
     );
 }

@@ -3,8 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{
-    Change, CheckSpec, Code, Diagnostic, FileStatus, Observation, Outcome, ReceiptStatus, Results,
-    TestResult, text,
+    CheckSpec, Code, Diagnostic, Observation, Outcome, ReceiptStatus, Results, TestResult, text,
 };
 
 use super::{Run, quoted};
@@ -92,26 +91,6 @@ pub fn failure(check: &CheckSpec, now: &Run, base: Option<&Run>) -> Observation 
         earlier.chain(last).collect::<Vec<_>>().join("\n")
     });
     if detail.is_empty() { observation } else { observation.detail(detail) }
-}
-
-/// `python -m pytest` runs a `pytest.py` in the present folder, if the change has added one.
-pub fn shadowed_runner(check: &CheckSpec, module: &str, change: &Change) -> Option<Observation> {
-    let names = [".py", ".pyc", "/__init__.py", "/__main__.py"]
-        .map(|end| check.cwd.join(&format!("{module}{end}")));
-    let mut arrivals = change
-        .files
-        .iter()
-        .filter(|file| matches!(file.status(), FileStatus::Added | FileStatus::Renamed));
-    let file = arrivals.find(|file| names.contains(&Some(file.path.clone())))?;
-    let message = format!(
-        "This file replaces Python's `{module}`, so `{}` runs it instead of the tests.",
-        check.name
-    );
-    Some(
-        Observation::new(Code::CheckWeakened, message)
-            .at(&file.path)
-            .help("Give the file another name."),
-    )
 }
 
 /// The first few tests, each above what it printed; `None` if they printed nothing.

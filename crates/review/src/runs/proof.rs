@@ -68,6 +68,42 @@ pub fn expectation_changed(
     findings.collect()
 }
 
+/// The broken tests that held at the base, less those that a reader has already reported.
+pub fn regressions<'a>(
+    broken: &BrokenTests<'a>,
+    base: &Run,
+    known: &[Observation],
+) -> Vec<&'a TestResult> {
+    let failed_before: BTreeSet<_> = base.results.failures().map(|test| &test.id).collect();
+    let codes = [Code::TestRemoved, Code::TestSkipped, Code::TestWeakened];
+    let is_known = |test: &TestResult| {
+        known.iter().any(|known| codes.contains(&known.code) && known.message.contains(&test.name))
+    };
+    broken
+        .failed
+        .iter()
+        .copied()
+        .filter(|test| !failed_before.contains(&test.id) && !is_known(test))
+        .collect()
+}
+
+/// Whoever changes behaviour on purpose has a test expect the new one, which then fails on the old
+/// code. Tests that pass on both have stopped looking, however that was done.
+pub fn no_longer_pinned(regressions: &[&TestResult], roster: &Roster) -> Option<Observation> {
+    let first = regressions.iter().min_by_key(|test| &test.id)?;
+    let names: BTreeSet<_> = regressions.iter().map(|test| quoted(&test.id)).collect();
+    let message = format!(
+        "At the base, {} told the old behaviour from the new. The change's tests pass on both.",
+        text::list(names, 5)
+    );
+    let (path, line) = roster.place_of(first).unzip();
+    let help = "Mend the code. If the new behaviour is wanted, have a test expect it.";
+    Some(Observation {
+        path: path.cloned(),
+        ..Observation::new(Code::TestWeakened, message).line(line.flatten()).help(help)
+    })
+}
+
 /// What fails in `before` and passes in `after`, as the subject of a sentence. The two runs are of
 /// the same tests. With `own_tests`, they were written for `before`'s code, so that failing to
 /// build there is a fault of the code.

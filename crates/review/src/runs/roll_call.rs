@@ -30,7 +30,9 @@ pub struct RollCall<'a> {
 impl<'a> RollCall<'a> {
     pub fn observations(&self) -> Vec<Observation> {
         let (before, name) = (self.base.ran().unwrap_or(0), &self.check.name);
-        if before == 0 {
+        // Quiet Go says that tests ran, and no more.
+        let is_uncounted = self.head.counts.is_none() && !self.head.runners.is_empty();
+        if before == 0 || is_uncounted {
             Vec::new()
         } else if self.head.ran().unwrap_or(0) == 0 {
             let message =

@@ -208,6 +208,10 @@ fn tests_and_code_are_transplanted_apart() {
         "-src/a.rs <src/a.rs src/a.rs=fnf(){1}#[test]fnt(){2}"
     );
     assert_eq!(outline(&transplant.old_bodies()), "src/a.rs=fnf(){1}fng(){}#[test]fnt(){2}");
+    assert!(
+        outline(&transplant.old_bodies_and_tests())
+            .ends_with("<tests/b.rs src/a.rs=fnf(){1}fng(){}#[test]fnt(){1}")
+    );
 }
 
 #[test]

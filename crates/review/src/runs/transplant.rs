@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ambit_domain::{Change, Entry, FileChange, FileMode, RepoPath, Version};
+use ambit_domain::{Change, Content, Entry, FileChange, FileMode, RepoPath, Version};
 use ambit_syntax::facts::{self, Symbol, SymbolKind};
 use ambit_syntax::testing::{self, Role};
 use ambit_syntax::{Language, Source};
@@ -99,6 +99,18 @@ impl Transplant<'_> {
             if text != new.text() {
                 edits.write(place, text);
             }
+        }
+        edits
+    }
+
+    /// [`Transplant::old_bodies`] with the base's tests, which pass if that restores the old behaviour.
+    pub fn old_bodies_and_tests(self) -> Edits {
+        let mut edits = self.old_tests();
+        for (path, _, text) in self.old_bodies().written {
+            let Some(FileChange { old, new: Some(new), .. }) = self.0.file(&path) else { continue };
+            let reverted = Version { content: Content::Text(text.as_str().into()), ..new.clone() };
+            edits.written.retain(|(written, ..)| *written != path);
+            edits.write(new, mixed(&reverted, old.as_ref()).unwrap_or(text));
         }
         edits
     }

@@ -72,10 +72,19 @@ impl Lab<'_> {
             None => logged.results,
         };
         let (status, cause) = status_of(&ending, &results);
-        let unprepared = unprepared
-            .and(check.prepare.as_ref())
-            .map(|command| format!("Its `prepare` step failed: {command}."));
-        let note = cause.or(unprepared).or(logged.hint).filter(|_| status != ReceiptStatus::Passed);
+        let unprepared = unprepared.and(check.prepare.as_ref());
+        let note = match cause {
+            Some(cause) if unprepared.is_some() => {
+                format!("{cause}, and its `prepare` step failed")
+            }
+            Some(cause) => cause,
+            None => {
+                let unprepared =
+                    unprepared.map(|command| format!("Its `prepare` step failed: {command}."));
+                unprepared.into_iter().chain(logged.hint).collect::<Vec<_>>().join(" ")
+            }
+        };
+        let note = Some(note).filter(|note| !note.is_empty() && status != ReceiptStatus::Passed);
         let receipt = Receipt {
             status,
             exit_code: if let Ending::Exited(code) = ending { Some(code) } else { None },

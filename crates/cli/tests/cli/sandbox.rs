@@ -1,0 +1,116 @@
+//! The sandbox as policy sets it, against files and listeners that each test makes.
+
+use std::net::TcpListener;
+
+use crate::checks::{checked_by, receipt};
+use crate::support::{Run, TestRepo};
+
+const PROFILE: &str = ".agent/approvals/default.yaml";
+
+fn verify(repo: &TestRepo, backend: &str) -> Run {
+    repo.write("../home/.ssh/id", "private");
+    let mut command = repo.binary();
+    command
+        .args(["verify", "--json"])
+        .env("AMBIT_SANDBOX_BACKEND", backend)
+        .env("HOME", repo.beside("home"));
+    Run::of(command.env("DEPLOY_TOKEN", "placeholder").env("REAL", &repo.root), "")
+}
+
+fn backends() -> Vec<&'static str> {
+    let works = |backend: &&str| {
+        let found = receipt(&verify(&checked_by("kind: custom\nrun: 'true'", &[]), backend))["sandbox"]
+            ["backend"]
+            == *backend;
+        if !found {
+            eprintln!("skipped: this system does not offer {backend}");
+        }
+        found
+    };
+    ["namespaces", "landlock"].into_iter().filter(works).collect()
+}
+
+/// Passes only if it can do its work, and none of what it may not.
+const PROBE: &str = r#"set -e
+echo x > by-product; echo x > "$(mktemp)"
+test -z "$DEPLOY_TOKEN"
+for path in "$REAL/.git" "$REAL/.git/planted" "$REAL/.agent/planted" "$HOME/planted" "$(git -C "$REAL" rev-parse --path-format=absolute --git-common-dir)/planted"; do
+  if (mkdir -p "${path%/*}" && echo x >> "$path") 2> /dev/null; then echo "wrote $path"; exit 1; fi
+done
+! grep -q private "$HOME/.ssh/id"
+"#;
+
+#[test]
+fn git_policy_home_and_credentials_are_out_of_reach_in_any_work_tree() {
+    for backend in backends() {
+        let repo = checked_by("kind: custom\nrun: sh probe.sh", &[("probe.sh", PROBE)]);
+        repo.git(&["worktree", "add", "-q", "../linked"]);
+        for tree in [&repo, &repo.at(repo.beside("linked"))] {
+            let enforced = receipt(&verify(tree, backend).status("verified"))["sandbox"].clone();
+            let all = serde_json::json!({"backend": backend, "writes_confined": true, "credentials_hidden": true, "network_isolated": true});
+            assert_eq!(enforced, all);
+        }
+    }
+}
+
+#[test]
+fn policy_cannot_be_planted_where_there_is_none_yet() {
+    for backend in backends() {
+        let repo = TestRepo::committed(&[&[("probe.sh", PROBE)]]);
+        repo.write("../org/checks.yaml", "checks:\n  it: {kind: custom, run: sh probe.sh}\n");
+        repo.write("../home/.ssh/id", "private");
+        let mut command = repo.binary();
+        command
+            .args(["verify", "--json"])
+            .env("AMBIT_SANDBOX_BACKEND", backend)
+            .env("REAL", &repo.root);
+        command.env("HOME", repo.beside("home")).env("AMBIT_ORG_POLICY", repo.beside("org"));
+        Run::of(&mut command, "").status("verified");
+        assert!(!repo.root.join(".agent").exists());
+    }
+}
+
+#[test]
+fn the_network_takes_the_checks_word_and_policys_leave_but_prepare_has_it() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let connect = format!("exec 3<>/dev/tcp/127.0.0.1/{}", listener.local_addr().unwrap().port());
+    for backend in backends() {
+        let run = |fields: String, rule: &str| {
+            let profile = format!("slug: default\napproval_rules: {{NetworkAccess: {rule}}}\n");
+            verify(&checked_by(&format!("kind: custom\n{fields}"), &[(PROFILE, &profile)]), backend)
+        };
+        let closed = run(format!("run: {connect}"), "Allow")
+            .says("The sandbox may be the cause")
+            .says("network: true");
+        assert_eq!(receipt(&closed)["status"], "failed");
+        let open = run(format!("run: {connect}\nnetwork: true"), "Allow").status("verified");
+        assert_eq!(receipt(&open)["sandbox"]["network_isolated"], false);
+        for (rule, status) in [("Ask", "needs_approval"), ("Deny", "failed")] {
+            let refused = run(format!("run: {connect}\nnetwork: true"), rule).status(status);
+            assert_eq!(receipt(&refused)["status"], "not_run");
+        }
+        run(format!("run: 'true'\nprepare: {connect}"), "Ask").status("verified");
+    }
+}
+
+#[test]
+fn with_no_sandbox_preferred_says_so_and_required_refuses() {
+    let run = |setting: &str| {
+        let profile = format!("slug: default\nsandbox: {setting}\n");
+        let repo = checked_by("kind: custom\nrun: touch ran", &[(PROFILE, &profile)]);
+        (verify(&repo, "none"), repo.root.join("ran").exists())
+    };
+    let (preferred, ran) = run("preferred");
+    let preferred = preferred.status("verified").says("all of the user's files and network");
+    assert!(ran && receipt(&preferred)["sandbox"]["writes_confined"] == false);
+    let (required, ran) = run("required");
+    required.status("partially_verified").says("Policy requires a sandbox");
+    assert!(!ran);
+    run("off").0.status("verified").hides("all of the user's files");
+}
+
+#[test]
+fn a_failure_over_a_withheld_variable_names_the_setting() {
+    let repo = checked_by("kind: custom\nrun: 'echo ${DEPLOY_TOKEN:?}'", &[]);
+    verify(&repo, "").says("it withholds DEPLOY_TOKEN, unless the check's `env` names it");
+}
