@@ -33,17 +33,18 @@ enum Step {
 }
 
 impl Step {
-    /// The commonest step from one line to the next.
+    /// The commonest step after a line that opens a block. Other steps are alignment.
     fn of<'t>(lines: impl Iterator<Item = &'t str>) -> Option<Self> {
         let (mut votes, mut previous) = (BTreeMap::<Self, usize>::new(), "");
         for line in lines.filter(|line| is_structural(line)) {
             let indent = indent_of(line);
-            match indent.strip_prefix(previous) {
+            let opens = previous.trim_end().ends_with([':', '{', '[', '(']);
+            match indent.strip_prefix(indent_of(previous)).filter(|_| opens) {
                 None | Some("") => {}
                 Some(step) if step.starts_with('\t') => *votes.entry(Self::Tab).or_default() += 1,
                 Some(step) => *votes.entry(Self::Spaces(step.len())).or_default() += 1,
             }
-            previous = indent;
+            previous = line;
         }
         votes.into_iter().rev().max_by_key(|(_, votes)| *votes).map(|(step, _)| step)
     }
@@ -81,7 +82,7 @@ impl Layout {
         let later = || lines.iter().skip(1).filter(|(_, movable)| *movable).map(|(line, _)| *line);
         let margin = self.margin(code, indent, later());
         let unindented = |line| unindent(line, margin);
-        let steps = self.conversion(["."].into_iter().chain(later().map(unindented)));
+        let steps = self.conversion(code.trim_start().lines().take(1).chain(later().map(unindented)));
         let mut fitted = String::new();
         for (index, (line, movable)) in lines.iter().enumerate() {
             if index > 0 {

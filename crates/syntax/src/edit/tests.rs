@@ -110,6 +110,12 @@ fn a_method_is_indented_to_fit_however_it_was_given() {
 }
 
 #[test]
+fn lines_that_are_aligned_to_a_bracket_stay_aligned() {
+    let (code, rest) = ("A = [1,\n     2]", "\ndef f():\n    pass\n");
+    replaces(Python, &format!("A = 0{rest}"), "A", code, &format!("{code}{rest}"));
+}
+
+#[test]
 fn indenting_leaves_strings_as_they_are_but_moves_docstrings() {
     let code = "def f(self):\n    '''One.\n    Two.'''\n    return '''a\nb'''";
     let wanted =
