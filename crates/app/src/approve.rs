@@ -33,15 +33,17 @@ pub fn approve(workspace: &Workspace, _: &Operator, id: &str, reason: &str) -> R
     Ok(approval)
 }
 
-/// The finding in the last report whose id starts with `id`.
+/// The finding, in the last report or from the last edit, whose id starts with `id`.
 pub fn finding(workspace: &Workspace, id: &str) -> Result<Finding> {
     let report = workspace.store.last_report()?;
-    let findings = report
-        .ok_or_else(|| {
-            Error::new(ErrorCode::State, "there is no report yet")
-                .with_help("Run `ambit verify` first.")
-        })?
-        .findings;
+    let mut findings = crate::apply::last_findings(workspace)?;
+    if report.is_none() && findings.is_empty() {
+        return Err(Error::new(ErrorCode::State, "there is no report yet")
+            .with_help("Run `ambit verify` first."));
+    }
+    findings.splice(..0, report.into_iter().flat_map(|report| report.findings));
+    let mut seen = std::collections::HashSet::new();
+    findings.retain(|finding| seen.insert(finding.id.clone()));
     let prefix = id.trim().to_lowercase();
     let matching: Vec<_> = findings
         .iter()

@@ -5,6 +5,7 @@
 
 #![allow(clippy::disallowed_methods, reason = "use cases read and write files")]
 
+pub mod apply;
 pub mod approve;
 pub mod attest;
 pub mod audit;

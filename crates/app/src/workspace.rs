@@ -16,9 +16,10 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    /// The workspace around `dir`; an error outside a git repository.
+    /// The workspace around `dir`, with any edit that was cut short rolled back; an error outside
+    /// a git repository.
     pub fn open(dir: &Path) -> Result<Self> {
-        Self::discover(dir)?.ok_or_else(|| {
+        let workspace = Self::discover(dir)?.ok_or_else(|| {
             let dir = std::path::absolute(dir).unwrap_or_else(|_| dir.to_owned());
             Error::new(
                 ErrorCode::Repository,
@@ -27,7 +28,8 @@ impl Workspace {
             .with_help(
                 "Run this in a git work tree, name one with --root, or start one with `git init`.",
             )
-        })
+        })?;
+        crate::apply::recover(&workspace).map(|()| workspace)
     }
 
     /// The workspace around `dir`, if there is one. This spawns nothing.

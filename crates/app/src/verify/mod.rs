@@ -107,8 +107,11 @@ pub fn verify(
     claims.judge_tree(&case, &mut notes)?;
 
     let approvals = [imported.approvals(), &workspace.store.approvals()?].concat();
-    let grader =
-        Grader::new(&policy, mandate.task_kind, &change).bound_to(workspace.hidden_state(&change));
+    let mut grader = Grader::new(&policy, mandate.task_kind, &change);
+    // Otherwise a finding has the id that `judge` gives it, so an approval for `apply` holds here.
+    if !change.hidden.is_empty() {
+        grader = grader.bound_to(workspace.hidden_state(&change));
+    }
     let grade = |observations: &[Observation]| {
         let mut findings = grader.grade(observations);
         imported.merge_findings(&mut findings);

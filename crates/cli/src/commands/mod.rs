@@ -1,6 +1,7 @@
 //! One module for each command: its flags, its call into `ambit-app`, and what it prints.
 
 mod about;
+mod apply;
 mod attest;
 mod audit;
 pub(crate) mod eval;
@@ -46,6 +47,9 @@ pub(crate) enum Command {
     Doctor,
     Audit(audit::Args),
     Attest(attest::Args),
+    Apply(apply::Args),
+    /// Restore the files of the last apply, unless they have changed since
+    Undo,
     Completions(about::CompletionsArgs),
     /// Print the manual page, in roff
     Man,
@@ -75,6 +79,8 @@ impl Command {
             Self::Policy(command) => policy::run(command, console),
             Self::Audit(args) => audit::run(&args, console),
             Self::Attest(args) => attest::run(args, console),
+            Self::Apply(args) => apply::run(&args, console),
+            Self::Undo => apply::undo(console),
             Self::Completions(args) => Ok(about::completions(&args, console)),
             Self::Man => about::man(console),
         }

@@ -12,6 +12,7 @@
     reason = "tests run programs, and fail by panicking"
 )]
 
+mod apply;
 mod change;
 mod checks;
 mod claims;

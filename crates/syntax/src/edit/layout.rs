@@ -82,7 +82,8 @@ impl Layout {
         let later = || lines.iter().skip(1).filter(|(_, movable)| *movable).map(|(line, _)| *line);
         let margin = self.margin(code, indent, later());
         let unindented = |line| unindent(line, margin);
-        let steps = self.conversion(code.trim_start().lines().take(1).chain(later().map(unindented)));
+        let steps =
+            self.conversion(code.trim_start().lines().take(1).chain(later().map(unindented)));
         let mut fitted = String::new();
         for (index, (line, movable)) in lines.iter().enumerate() {
             if index > 0 {

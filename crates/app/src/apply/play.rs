@@ -1,0 +1,295 @@
+//! Plays each part of an edit on the draft, in order. A part that is refused does not stop the
+//! rest from being tried, so that one answer lists all that is wrong.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use ambit_domain::text::{self, Encoding};
+use ambit_domain::{FileMode, Notes, RepoPath, Result};
+use ambit_syntax::edit::{Declared, Rewrite, apply_chunks, apply_hunks};
+use ambit_syntax::patch::{FilePatch, Line, Operation};
+use ambit_syntax::unified::{Fate, FileDiff};
+use ambit_syntax::{Language, Source};
+
+use super::disk::File;
+use super::draft::{Draft, Last, Refusal, invalid, misfit};
+use super::script::{Edit, Script, SymbolAction};
+
+type Played<T = ()> = Result<T, Refusal>;
+
+pub(super) fn play(script: &Script, draft: &mut Draft<'_>, notes: &mut Notes) {
+    let played: Vec<Played> = match script {
+        Script::Diff(files) => diff(files, draft),
+        Script::Codex(patch) => patch.files.iter().map(|file| codex(file, draft)).collect(),
+        Script::Edits(edits) => edits.iter().map(|edit| structural(edit, draft, notes)).collect(),
+    };
+    notes.observations.extend(played.into_iter().filter_map(|part| Some(*part.err()?)));
+}
+
+/// A file's text, and how to turn new text back into the same kind of file.
+struct Decoded<'f> {
+    path: &'f RepoPath,
+    file: &'f File,
+    text: String,
+    encoding: Encoding,
+}
+
+impl<'f> Decoded<'f> {
+    fn of(path: &'f RepoPath, file: &'f File) -> Played<Self> {
+        let (text, encoding) =
+            text::decode(&file.bytes).ok_or_else(|| invalid(path, "It is a binary file."))?;
+        Ok(Self { path, file, text: text.into_owned(), encoding })
+    }
+
+    fn parse(&self) -> Played<Source> {
+        let language = Language::of(self.path).ok_or_else(|| {
+            let message = "Edits by syntax need Rust, Python, JavaScript, TypeScript or Go.";
+            Box::new(invalid(self.path, message).help("Use a diff for this file."))
+        })?;
+        Source::parse(language, self.text.as_str())
+            .map_err(|why| invalid(self.path, format!("It was not parsed: {why}.")))
+    }
+
+    fn with(&self, edited: Result<String>) -> Played<File> {
+        let edited = edited.map_err(|error| misfit(self.path, &error))?;
+        let bytes = text::encode(&edited, self.encoding).ok_or_else(|| {
+            let message = "The file is in a legacy encoding, which has no place for a character of the new text.";
+            Box::new(invalid(self.path, message).help("Write the character as an escape, or save the file as UTF-8 first."))
+        })?;
+        Ok(File { bytes: bytes.into(), ..self.file.clone() })
+    }
+}
+
+/// Paths from Windows come with backslashes. A name that exists is taken as written.
+fn locate(draft: &Draft<'_>, from: &RepoPath, written: &str, last: Last) -> Played<RepoPath> {
+    match draft.locate(from, written, last) {
+        Ok(path) if written.contains('\\') && draft.read(&path)?.is_none() => {
+            draft.locate(from, &written.replace('\\', "/"), last)
+        }
+        located => located,
+    }
+}
+
+/// Git states each rename and copy against the files as they were, so that two can swap names.
+fn diff(files: &[FileDiff], draft: &mut Draft<'_>) -> Vec<Played> {
+    let moves = |file: &&FileDiff| matches!(file.fate, Fate::RenamedTo(_) | Fate::CopiedTo(_));
+    let mut played = Vec::new();
+    // A series of commits may edit one file many times, and then rename it.
+    for commit in files.chunk_by(|a, b| a.commit == b.commit) {
+        let moved: Vec<_> =
+            commit.iter().filter(moves).map(|file| (file, patched(file, draft))).collect();
+        for (file, (path, _)) in
+            moved.iter().filter_map(|(file, result)| Some((file, result.as_ref().ok()?)))
+        {
+            played.extend(matches!(file.fate, Fate::RenamedTo(_)).then(|| draft.write(path, None)));
+        }
+        let (deleted, others): (Vec<_>, Vec<_>) =
+            commit.iter().filter(|file| !moves(file)).partition(|file| file.fate == Fate::Deleted);
+        played.extend(
+            deleted
+                .into_iter()
+                .chain(others)
+                .map(|file| patched(file, draft).and_then(|result| place(file, result, draft))),
+        );
+        played.extend(moved.into_iter().map(|(file, result)| place(file, result?, draft)));
+    }
+    played
+}
+
+/// The file that `diff` starts from, with its hunks applied.
+fn patched(diff: &FileDiff, draft: &Draft<'_>) -> Played<(RepoPath, File)> {
+    let is_link = [diff.old_mode, diff.new_mode].contains(&Some(FileMode::Link));
+    let last = if diff.fate == Fate::Changed && !is_link { Last::Followed } else { Last::Kept };
+    let located: Vec<_> =
+        diff.names.iter().map(|name| draft.locate(&RepoPath::root(), name, last)).collect();
+    let exists =
+        |path: &&RepoPath| diff.fate != Fate::Created && matches!(draft.read(path), Ok(Some(_)));
+    let path = match located.iter().flatten().find(exists) {
+        Some(path) => path.clone(),
+        None => located.into_iter().next().unwrap_or_else(|| Ok(RepoPath::root()))?,
+    };
+    if !matches!(diff.fate, Fate::CopiedTo(_)) {
+        draft.check_writable(&path)?;
+    }
+    // Some tools state a new file only by giving it no old lines.
+    let from_nothing = diff.hunks.iter().all(|hunk| {
+        hunk.start == 0 && hunk.lines.iter().all(|line| matches!(line, Line::Added(_)))
+    });
+    let is_new = diff.fate == Fate::Created
+        || diff.fate == Fate::Changed
+            && from_nothing
+            && !diff.hunks.is_empty()
+            && draft.read(&path)?.is_none();
+    let mut file = if is_new {
+        File::new(diff.new_mode.unwrap_or(FileMode::File), [])
+    } else {
+        draft.open(&path)?
+    };
+    if !diff.hunks.is_empty() {
+        let mut decoded = Decoded::of(&path, &file)?;
+        match_bytes(diff, &mut decoded)?;
+        file = decoded.with(apply_hunks(&decoded.text, &diff.hunks))?;
+    }
+    if diff.new_mode.is_some_and(|mode| mode.is_file() != file.mode.is_file()) {
+        return Err(invalid(
+            &path,
+            "A change of mode cannot turn a file into a link, or a link into a file.",
+        ));
+    }
+    let mode = diff.new_mode.unwrap_or(file.mode);
+    Ok((path, file.with_mode(mode)))
+}
+
+/// A diff that quotes a legacy encoding or a byte-order mark speaks of the file's very bytes.
+fn match_bytes(diff: &FileDiff, decoded: &mut Decoded<'_>) -> Played {
+    let mut lines = diff.hunks.iter().take(1).flat_map(|hunk| &hunk.lines);
+    let quotes_mark = lines.any(|line| matches!(line, Line::Context(text) | Line::Removed(text) if text.starts_with('\u{FEFF}')));
+    match decoded.encoding {
+        Encoding::Legacy => {}
+        _ if diff.is_legacy && decoded.file.bytes.is_ascii() => decoded.encoding = Encoding::Legacy,
+        _ if diff.is_legacy => {
+            let found =
+                invalid(decoded.path, "The diff is in a legacy encoding, and the file is not.");
+            return Err(Box::new(found.help("Save the diff as UTF-8.")));
+        }
+        Encoding::Utf8Bom if quotes_mark => {
+            decoded.text.insert(0, '\u{FEFF}');
+            decoded.encoding = Encoding::Utf8;
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
+fn place(diff: &FileDiff, (path, file): (RepoPath, File), draft: &mut Draft<'_>) -> Played {
+    match &diff.fate {
+        Fate::Created => draft.create(&path, file),
+        Fate::Changed => draft.write(&path, Some(file)),
+        // `git diff -D` leaves out the lines of a deleted file.
+        Fate::Deleted if diff.hunks.is_empty() || Decoded::of(&path, &file)?.text.is_empty() => {
+            draft.write(&path, None)
+        }
+        Fate::Deleted => Err(invalid(
+            &path,
+            "The diff deletes this file, which holds lines that the diff does not show.",
+        )),
+        Fate::RenamedTo(name) | Fate::CopiedTo(name) => {
+            draft.create(&draft.locate(&RepoPath::root(), name, Last::Kept)?, file)
+        }
+    }
+}
+
+/// A Codex patch names files from the folder that it is applied in.
+fn codex(patch: &FilePatch, draft: &mut Draft<'_>) -> Played {
+    let from = draft.workspace.folder.clone();
+    let last = match &patch.operation {
+        Operation::Delete | Operation::Update { move_to: Some(_), .. } => Last::Kept,
+        Operation::Add { .. } | Operation::Update { .. } => Last::Followed,
+    };
+    let path = locate(draft, &from, &patch.path, last)?;
+    draft.check_writable(&path)?;
+    match &patch.operation {
+        Operation::Add { content } => {
+            draft.create(&path, File::new(FileMode::File, content.as_bytes()))
+        }
+        Operation::Delete => draft.open(&path).and_then(|_| draft.write(&path, None)),
+        Operation::Update { move_to, chunks } => {
+            let mut file = draft.open(&path)?;
+            if !chunks.is_empty() {
+                let decoded = Decoded::of(&path, &file)?;
+                file = decoded.with(apply_chunks(&decoded.text, chunks))?;
+            }
+            let Some(name) = move_to else { return draft.write(&path, Some(file)) };
+            let target = locate(draft, &from, name, Last::Kept)?;
+            draft.write(&path, None)?;
+            draft.create(&target, file)
+        }
+    }
+}
+
+fn structural(edit: &Edit, draft: &mut Draft<'_>, notes: &mut Notes) -> Played {
+    let root = RepoPath::root();
+    match edit {
+        Edit::Create { path, text } => draft.create(
+            &locate(draft, &root, path, Last::Followed)?,
+            File::new(FileMode::File, text.as_bytes()),
+        ),
+        Edit::Rewrite { paths, pattern, replacement } => {
+            rewrite(paths, pattern, replacement, draft, notes)
+        }
+        Edit::Symbol { path, symbol, line, action } => {
+            let path = locate(draft, &root, path, Last::Followed)?;
+            draft.check_writable(&path)?;
+            let file = draft.open(&path)?;
+            let decoded = Decoded::of(&path, &file)?;
+            let source = decoded.parse()?;
+            let edited = Declared::find(&source, symbol, *line).and_then(|declared| match action {
+                SymbolAction::Replace(code) => declared.replace(code),
+                SymbolAction::InsertAfter(code) => declared.insert_after(code),
+                SymbolAction::Delete => declared.delete(),
+            });
+            draft.write(&path, Some(decoded.with(edited)?))
+        }
+    }
+}
+
+fn rewrite(
+    paths: &[String],
+    pattern: &str,
+    replacement: &str,
+    draft: &mut Draft<'_>,
+    notes: &mut Notes,
+) -> Played {
+    let root = RepoPath::root();
+    let mut files = BTreeSet::new();
+    for written in paths {
+        let sources = draft
+            .matching(written)?
+            .into_iter()
+            .filter_map(|path| Some((Language::of(&path)?, path)));
+        let sources: Vec<_> = sources.collect();
+        if sources.is_empty() {
+            return Err(invalid(
+                &root,
+                format!("`{written}` covers no Rust, Python, JavaScript, TypeScript or Go file."),
+            ));
+        }
+        files.extend(sources);
+    }
+    // A folder may hold several languages, and the pattern need only be code in one.
+    let languages: BTreeSet<_> = files.iter().map(|(language, _)| *language).collect();
+    let compile = |language| (language, Rewrite::new(language, pattern, replacement));
+    let rewrites: BTreeMap<_, _> = languages.into_iter().map(compile).collect();
+    if let Some(Err(error)) =
+        rewrites.values().next().filter(|_| rewrites.values().all(Result::is_err))
+    {
+        return Err(misfit(&root, error));
+    }
+    let mut matched = false;
+    for (language, path) in &files {
+        let (Some(Ok(rewrite)), Some(file)) = (rewrites.get(language), draft.read(path)?) else {
+            continue;
+        };
+        let Ok((source, decoded)) =
+            Decoded::of(path, &file).and_then(|decoded| Ok((decoded.parse()?, decoded)))
+        else {
+            notes.risk(format!("{path} could not be parsed, so it was not rewritten."));
+            continue;
+        };
+        let Some(edited) = rewrite.apply(&source).transpose() else { continue };
+        matched = true;
+        let written = draft.open(path).and_then(|_| draft.write(path, Some(decoded.with(edited)?)));
+        notes.observations.extend(written.err().map(|refusal| *refusal));
+    }
+    if matched {
+        return Ok(());
+    }
+    let message = format!(
+        "`{}` matches nothing in {}.",
+        text::clip(pattern.trim(), 200),
+        text::list(paths, 5)
+    );
+    Err(Box::new(
+        invalid(&root, message)
+            .help("A pattern is code: `$X` stands for one node, and `$$$XS` for several."),
+    ))
+}
