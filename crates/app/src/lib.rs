@@ -23,6 +23,7 @@ pub mod plan;
 pub mod policies;
 pub mod replay;
 pub mod report;
+pub mod run;
 pub mod status;
 mod subject;
 pub mod verify;

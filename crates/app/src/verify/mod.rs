@@ -7,6 +7,7 @@ use std::fs::{self, File};
 use std::path::PathBuf;
 
 use ambit_domain::{CheckSpec, Code, Error, Notes, Observation, Plan, Report, Result, Status};
+use ambit_policy::Policy;
 use ambit_review::{Case, Claims, Grader, apply_approvals};
 
 use self::gather::Bench;
@@ -61,6 +62,10 @@ pub struct Options {
     pub allow_unsigned: bool,
     /// Runs the checks although the plan has no change yet.
     pub check_unchanged: bool,
+    /// A policy that the caller resolved earlier and holds, in place of reading it again.
+    pub policy: Option<Policy>,
+    /// What the caller has itself noticed about the change.
+    pub observed: Vec<Observation>,
 }
 
 pub fn verify(
@@ -76,7 +81,11 @@ pub fn verify(
     let cache = workspace.cache();
     let snapshot = cache.preload_during(|| workspace.snapshot(terms.base, options.staged))?;
     let (base, head) = (&snapshot.base, &snapshot.tree);
-    let policy = policy_at_base(terms.base, base, terms.profile())?;
+    let policy = options
+        .policy
+        .clone()
+        .map_or_else(|| policy_at_base(terms.base, base, terms.profile()), Ok)?;
+    notes.observations.extend_from_slice(&options.observed);
     note_policy(workspace, &policy, base, head, &mut notes);
     let (mut mandate, set_aside) = terms.mandate(options.staged);
     let change = change_of(&snapshot, set_aside, &policy, &mut notes)?;

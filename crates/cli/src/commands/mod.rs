@@ -11,6 +11,7 @@ mod model;
 pub(crate) mod plan;
 mod policy;
 mod replay;
+mod run;
 mod standing;
 pub(crate) mod verify;
 
@@ -50,6 +51,7 @@ pub(crate) enum Command {
     Apply(apply::Args),
     /// Restore the files of the last apply, unless they have changed since
     Undo,
+    Run(run::Args),
     Completions(about::CompletionsArgs),
     /// Print the manual page, in roff
     Man,
@@ -81,6 +83,7 @@ impl Command {
             Self::Attest(args) => attest::run(args, console),
             Self::Apply(args) => apply::run(&args, console),
             Self::Undo => apply::undo(console),
+            Self::Run(args) => run::run(args, console),
             Self::Completions(args) => Ok(about::completions(&args, console)),
             Self::Man => about::man(console),
         }

@@ -147,7 +147,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
         approved_codes: args.approve_finding,
         evidence: args.evidence,
         allow_unsigned: args.allow_unsigned,
-        check_unchanged: false,
+        ..Options::default()
     };
     if args.list_checks {
         let checks = ambit_app::verify::list_checks(&workspace, &options)?;

@@ -30,6 +30,7 @@ mod planning;
 mod policy;
 mod regions;
 mod replay;
+mod run;
 mod sandbox;
 mod support;
 mod verdicts;

@@ -5,6 +5,7 @@
 mod command;
 mod concealed;
 mod history;
+mod linked;
 mod listing;
 mod repo;
 mod revise;
@@ -17,6 +18,7 @@ mod work_tree;
 pub use command::Git;
 pub use concealed::cache_folder;
 pub use history::Commit;
+pub use linked::Linked;
 pub use repo::Repo;
 pub use revise::Revision;
 pub use snapshot::Snapshot;

@@ -1,0 +1,228 @@
+//! `ambit run`: has an agent edit, verifies the result, and feeds back what is wrong.
+//!
+//! Invariant: the plan and the policy are held in memory, and nothing that the agent can write is
+//! believed. Only a verified tree is committed, on a branch that the run made.
+
+mod agent;
+mod brief;
+mod message;
+mod site;
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use ambit_domain::{Error, ErrorCode, ObjectId, Plan, Report, Request, Result, Status};
+use ambit_infra::process::Ending;
+use ambit_policy::Policy;
+use ambit_receipts::Event;
+use serde::Serialize;
+
+use self::site::Site;
+use crate::policies::policy_at_base;
+use crate::verify::{Options, PlanSource, Selection, verify};
+use crate::{Progress, Workspace};
+
+#[derive(Debug, Clone)]
+pub struct Settings {
+    /// A shell line.
+    pub agent: String,
+    pub max_attempts: u32,
+    /// For all the attempts together.
+    pub timeout: Duration,
+    pub commit: bool,
+    /// Where to make the work tree, if not beside the repository.
+    pub worktree: Option<PathBuf>,
+}
+
+ambit_domain::named_enum! {
+    /// Why the loop ended.
+    pub enum Stop as "reason to stop" {
+        Verified = "verified",
+        NeedsApproval = "needs_approval",
+        Blocked = "blocked",
+        Unchanged = "unchanged",
+        AttemptLimit = "attempt_limit",
+        TimeLimit = "time_limit",
+    }
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Finished {
+    /// The verdict on the last attempt.
+    #[serde(flatten)]
+    pub report: Report,
+    pub attempts: u32,
+    pub stopped: Stop,
+    pub branch: String,
+    pub commit: Option<ObjectId>,
+    /// Absent once the work is committed and its work tree removed.
+    pub worktree: Option<String>,
+    /// The folder with each attempt's brief, output and ledger.
+    pub records: String,
+}
+
+#[derive(Debug, Clone)]
+pub enum Outcome {
+    /// Policy refused the plan, so nothing was made or run.
+    Refused(Box<Plan>),
+    Finished(Box<Finished>),
+}
+
+/// What is going on, for a person who waits.
+#[derive(Debug)]
+pub enum Step<'a> {
+    Attempting { number: u32, worktree: &'a std::path::Path, log: &'a std::path::Path },
+    Checking(Progress),
+    Judged { number: u32, report: &'a Report },
+}
+
+pub fn run(
+    workspace: &Workspace,
+    request: &Request,
+    settings: &Settings,
+    tell: &dyn Fn(Step<'_>),
+) -> Result<Outcome> {
+    if settings.agent.trim().is_empty() {
+        return Err(Error::usage("the agent's command is empty")
+            .with_help("Give a shell line that reads its task on standard input."));
+    }
+    let start = workspace.repo.head()?.ok_or_else(|| {
+        Error::new(ErrorCode::Repository, "this branch has no commit for the agent to start from")
+            .with_help("Make a first commit.")
+    })?;
+    if settings.commit {
+        workspace.repo.check_identity()?;
+    }
+    let mut plan = crate::plan::draft(workspace, request)?;
+    if plan.status != Status::Planned {
+        return Ok(Outcome::Refused(Box::new(plan)));
+    }
+    let policy = policy_at_base(
+        plan.base,
+        &workspace.repo.tree_or_empty(plan.base)?,
+        plan.approval_profile.as_deref(),
+    )?;
+    let site = Site::open(workspace, &plan, start, settings.worktree.as_deref())?;
+    plan.branch = Some(site.branch.clone());
+    let run = Run { workspace, settings, tell, plan, policy, site, start };
+    match run
+        .until_stopped()
+        .and_then(|(attempts, stopped, report)| run.finish(attempts, stopped, report))
+    {
+        Ok(finished) => Ok(Outcome::Finished(Box::new(finished))),
+        Err(error) => Err(run.site.explain(error)),
+    }
+}
+
+struct Run<'a> {
+    workspace: &'a Workspace,
+    settings: &'a Settings,
+    tell: &'a dyn Fn(Step<'_>),
+    plan: Plan,
+    policy: Policy,
+    site: Site,
+    start: ObjectId,
+}
+
+impl Run<'_> {
+    fn until_stopped(&self) -> Result<(u32, Stop, Report)> {
+        let began = Instant::now();
+        let time_left = || self.settings.timeout.saturating_sub(began.elapsed());
+        self.site.workspace.store.activate_plan(ambit_infra::now(), &self.plan)?;
+        let (mut tree, mut last) = (self.workspace.repo.tree(self.start)?.id(), None);
+        let mut number = 0;
+        loop {
+            number += 1;
+            let brief = brief::write(
+                &self.plan,
+                &self.policy,
+                (number, self.settings.max_attempts),
+                last.as_ref(),
+            );
+            let log = self.site.records.join(format!("attempt-{number}.log"));
+            (self.tell)(Step::Attempting {
+                number,
+                worktree: self.site.workspace.root(),
+                log: &log,
+            });
+            let turn = agent::Turn { site: &self.site, number, brief: &brief, log: &log };
+            let ended = turn.take(&self.settings.agent, time_left());
+
+            // Work that was cut short may pass the checks and still be half done, so it gets none.
+            let is_whole = ended.as_ref().is_ok_and(|ended| ended.ending != Ending::TimedOut);
+            let judged = self.judge(number, is_whole);
+            let (ended, mut report) = (ended?, judged?);
+            let is_unchanged = report.tree == tree;
+            if number == 1
+                && is_unchanged
+                && let Some(error) = ended.failure_to_start()
+            {
+                self.site.remove()?;
+                return Err(error);
+            }
+            report.residual_risks.extend(ended.risk());
+            (self.tell)(Step::Judged { number, report: &report });
+            let stopped = match report.status {
+                Status::Blocked => Stop::Blocked,
+                _ if !is_whole => Stop::TimeLimit,
+                Status::Verified => Stop::Verified,
+                Status::NeedsApproval => Stop::NeedsApproval,
+                _ if is_unchanged => Stop::Unchanged,
+                _ if number >= self.settings.max_attempts => Stop::AttemptLimit,
+                _ if time_left().is_zero() => Stop::TimeLimit,
+                Status::Failed | Status::PartiallyVerified | Status::Planned => {
+                    (tree, last) = (report.tree, Some(report));
+                    continue;
+                }
+            };
+            return Ok((number, stopped, report));
+        }
+    }
+
+    fn judge(&self, number: u32, with_checks: bool) -> Result<Report> {
+        self.site.reclaim(&self.plan, number)?;
+        let options = Options {
+            plan: PlanSource::Held(Box::new(self.plan.clone())),
+            policy: Some(self.policy.clone()),
+            observed: self.site.tampering()?.into_iter().collect(),
+            checks: if with_checks { Selection::Required } else { Selection::None },
+            fresh: true,
+            ..Options::default()
+        };
+        let report = verify(&self.site.workspace, &options, &|progress| {
+            (self.tell)(Step::Checking(progress))
+        })?;
+        let attempt = Event::Attempt { number, status: report.status, tree: report.tree };
+        for store in [&self.workspace.store, &self.site.workspace.store] {
+            store.record(ambit_infra::now(), &attempt)?;
+        }
+        Ok(report)
+    }
+
+    fn finish(&self, attempts: u32, stopped: Stop, mut report: Report) -> Result<Finished> {
+        let is_new = report.tree != self.workspace.repo.tree(self.start)?.id();
+        let commit = (self.settings.commit && stopped == Stop::Verified && is_new)
+            .then(|| {
+                self.site.linked.commit(report.tree, &message::write(&self.plan, &report, attempts))
+            })
+            .transpose()?;
+        if commit.is_some() {
+            self.site.retire(&mut report)?;
+        }
+        let shown = |path: &std::path::Path| path.display().to_string();
+        Ok(Finished {
+            report,
+            attempts,
+            stopped,
+            branch: self.site.branch.clone(),
+            commit,
+            worktree: commit.is_none().then(|| shown(self.site.workspace.root())),
+            records: shown(&self.site.records),
+        })
+    }
+}
+
+/// Reads a length of time as a check's `timeout` is written.
+pub fn duration(text: &str) -> Result<Duration> {
+    ambit_policy::seconds(text).map(Duration::from_secs)
+}

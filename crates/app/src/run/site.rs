@@ -1,0 +1,182 @@
+//! The work tree that an agent is given, and how it is taken back for judging.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use ambit_domain::{
+    Code, Digest, Error, ObjectId, Observation, Plan, Report, Result, Severity, text,
+};
+use ambit_infra::git::Linked;
+
+use crate::Workspace;
+use crate::by_products::ByProducts;
+
+const SLUG_WORDS: usize = 5;
+/// The parts of a work tree's state that are large, and evidence of nothing.
+const DISPOSABLE: [&str; 3] = ["cache", "edit", "scratch"];
+
+pub(super) struct Site {
+    pub workspace: Workspace,
+    pub linked: Linked,
+    pub branch: String,
+    /// In the state of the user's own work tree, so that it outlives this one.
+    pub records: PathBuf,
+    /// [`Linked::view`] before the agent ran.
+    view: Digest,
+    /// The folder that was made to hold work trees.
+    holder: Option<PathBuf>,
+}
+
+impl Site {
+    pub(super) fn open(
+        user: &Workspace,
+        plan: &Plan,
+        start: ObjectId,
+        chosen: Option<&Path>,
+    ) -> Result<Self> {
+        let name = name_of(plan);
+        let (root, holder) = match chosen {
+            Some(chosen) if user.inside(chosen).is_some() => {
+                return Err(Error::usage(format!("{} is inside this checkout", chosen.display()))
+                    .with_help(
+                        "Name a folder outside it, so that the run cannot touch your files.",
+                    ));
+            }
+            Some(chosen) => (
+                std::path::absolute(chosen).map_err(|cause| Error::io("find", chosen, cause))?,
+                None,
+            ),
+            None => holder(user).map(|holder| (holder.join(&name), Some(holder)))?,
+        };
+        // Git would find this out only after it had made the branch.
+        if root.symlink_metadata().is_ok()
+            && !fs::read_dir(&root).is_ok_and(|mut names| names.next().is_none())
+        {
+            return Err(Error::usage(format!("{} exists already", root.display()))
+                .with_help("Name a new or empty folder."));
+        }
+        let records = user.store.dir().join("runs").join(&name);
+        fs::create_dir_all(&records).map_err(|cause| Error::io("create", &records, cause))?;
+        // A branch named `ambit` leaves no room for any below it.
+        let branch = format!(
+            "ambit{}{name}",
+            if user.repo.commit("refs/heads/ambit").is_ok() { '-' } else { '/' }
+        );
+        let linked = user.repo.link(&root, &branch, start)?;
+        Ok(Self {
+            workspace: Workspace::open(linked.repo().root())?,
+            view: linked.view()?,
+            linked,
+            branch,
+            records,
+            holder,
+        })
+    }
+
+    /// Puts back all but the agent's files. Its state is set aside unread, with any approval, receipt
+    /// or plan in it. Only giving up is taken at its word, as that gains nothing.
+    pub(super) fn reclaim(&self, plan: &Plan, attempt: u32) -> Result<()> {
+        let Workspace { repo, store, .. } = &self.workspace;
+        _ = crate::apply::recover(&self.workspace);
+        self.linked.rewind()?;
+        let blocked = store.blocked().ok().flatten();
+        // What is said to be a by-product is removed, not overlooked: a check can make it again.
+        let by_products = ByProducts::load(store);
+        for path in repo.untracked()?.iter().filter(|path| by_products.covers(repo, path)) {
+            let file = repo.path_of(path);
+            fs::remove_file(&file).map_err(|cause| Error::io("remove", &file, cause))?;
+        }
+        self.shelve_state(&format!("attempt-{attempt}.state"))?;
+        store.activate_plan(ambit_infra::now(), plan)?;
+        blocked.map_or(Ok(()), |blocked| store.block(&blocked))
+    }
+
+    /// A finding if the agent could have hidden files through settings that lie outside its tree.
+    pub(super) fn tampering(&self) -> Result<Option<Observation>> {
+        let found = Observation::new(
+            Code::FileHidden,
+            "Git's exclude files, attributes or filters changed during the run, so files may be hidden from this verdict.",
+        );
+        let found = found
+            .decided(Severity::Ask)
+            .rule("core: nothing that the change controls can hide a file");
+        let help = "Look over .git/info/, your global excludes and `git config --list`, then verify in the work tree.";
+        Ok((self.linked.view()? != self.view).then(|| found.help(help)))
+    }
+
+    /// Removes the work tree once its work is committed, and keeps the evidence that `report` cites.
+    pub(super) fn retire(&self, report: &mut Report) -> Result<()> {
+        let shelf = self.shelve_state("evidence")?;
+        let replays = report.replays.iter_mut().map(|replay| &mut replay.receipt);
+        for log in
+            report.receipts.iter_mut().chain(replays).filter_map(|receipt| receipt.log.as_mut())
+        {
+            if let Ok(rest) = Path::new(log).strip_prefix(self.workspace.store.dir()) {
+                *log = shelf.join(rest).display().to_string();
+            }
+        }
+        self.remove()
+    }
+
+    pub(super) fn remove(&self) -> Result<()> {
+        self.linked.remove()?;
+        // It stays while other runs have work trees in it.
+        _ = self.holder.as_ref().map(fs::remove_dir);
+        Ok(())
+    }
+
+    /// Adds to an error where the work is.
+    pub(super) fn explain(&self, error: Error) -> Error {
+        if !self.workspace.root().exists() {
+            return error;
+        }
+        let (root, help) =
+            (self.workspace.root().to_string_lossy(), error.help.clone().unwrap_or_default());
+        let kept = format!(
+            "{help} The work so far is kept in {}, on branch {}.",
+            text::shell_quote(&root),
+            self.branch
+        );
+        error.with_help(kept.trim_start())
+    }
+
+    fn shelve_state(&self, name: &str) -> Result<PathBuf> {
+        let (state, shelf) = (self.workspace.store.dir(), self.records.join(name));
+        let shelved = match state.symlink_metadata() {
+            Err(_) => Ok(()),
+            Ok(status) if !status.is_dir() => fs::remove_file(state),
+            Ok(_) => {
+                DISPOSABLE.iter().for_each(|part| _ = fs::remove_dir_all(state.join(part)));
+                fs::rename(state, &shelf)
+            }
+        };
+        shelved.map(|()| shelf).map_err(|cause| Error::io("set aside", state, cause))
+    }
+}
+
+/// Beside the repository, where its tools will not find a second copy of the project. If that is
+/// read-only or lies in another checkout, the temporary folder.
+fn holder(user: &Workspace) -> Result<PathBuf> {
+    let is_free = |parent: &&Path| matches!(Workspace::discover(parent), Ok(None));
+    let name = format!("{}-ambit", user.root().file_name().unwrap_or_default().to_string_lossy());
+    let beside = user.root().parent().filter(is_free).map(|parent| parent.join(&name));
+    if let Some(beside) = beside.filter(|beside| fs::create_dir_all(beside).is_ok()) {
+        return Ok(beside);
+    }
+    let made = tempfile::Builder::new().prefix(&format!("{name}-")).tempdir();
+    made.map(tempfile::TempDir::keep)
+        .map_err(|cause| Error::io("make a folder in", &std::env::temp_dir(), cause))
+}
+
+/// The goal's first words and the plan's id, fit for a branch and a folder.
+fn name_of(plan: &Plan) -> String {
+    let goal = plan.goal.to_ascii_lowercase();
+    let words = goal
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| (1..=20).contains(&word.len()));
+    words
+        .take(SLUG_WORDS)
+        .chain([plan.id.get(..6).unwrap_or(&plan.id)])
+        .collect::<Vec<_>>()
+        .join("-")
+}
