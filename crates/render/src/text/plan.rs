@@ -70,12 +70,8 @@ fn budget(budget: Budget) -> String {
 
 fn target(target: &Target) -> String {
     let notes = [
-        Some(if target.inferred {
-            format!("inferred: {}", target.reason)
-        } else {
-            target.reason.clone()
-        }),
-        (!target.symbols.is_empty()).then(|| text::list(&target.symbols, 4)),
+        Some(target.reason.clone()),
+        (!target.symbols.is_empty()).then(|| format!("see {}", text::list(&target.symbols, 4))),
         (!target.owners.is_empty()).then(|| format!("owned by {}", text::list(&target.owners, 3))),
     ];
     format!("{}  ({})", target.path, notes.into_iter().flatten().collect::<Vec<_>>().join("; "))
