@@ -33,7 +33,7 @@ use views::Task;
 
 /// How long a write waits for its turn. The lock is held for milliseconds, so only a suspended
 /// process can use this up.
-const PATIENCE: Duration = Duration::from_secs(30);
+const PATIENCE: Duration = Duration::from_secs(10);
 /// The same for the guard, whose host treats a late answer as permission.
 const GUARD_PATIENCE: Duration = Duration::from_secs(2);
 

@@ -14,11 +14,14 @@ fn plan_flags(goal: &str) -> [&str; 5] {
     ["plan", "--task-kind", "refactor", "--goal", goal]
 }
 
+/// Standard input is `call.json` beside the repository, if that exists.
 fn start(repo: &TestRepo, args: &[&str]) -> Child {
     let mut command = repo.binary();
     // Whatever a killed run leaves in its temp folder goes with the test's own.
     command.args(args).env("TMPDIR", repo.beside("tmp"));
-    command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
+    let stdin =
+        fs::File::open(repo.beside("call.json")).map_or_else(|_| Stdio::null(), Stdio::from);
+    command.stdin(stdin).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
 }
 
 /// The audit's history, which must be intact.
@@ -61,10 +64,19 @@ fn two_hundred_kills_lose_nothing_acknowledged_and_block_nothing() {
     let (mut kills, mut inside_a_write, mut acknowledged) = (0, 0, BTreeSet::new());
     for round in 0.. {
         let mark = format!("round-{round}.");
-        let commands =
-            [&plan_flags(&mark)[..], &["blocked", "--reason", &mark], &["verify", "--fresh"]];
+        let commands = [
+            &plan_flags(&mark)[..],
+            &["blocked", "--reason", &mark],
+            &["hook", "claude"],
+            &["verify", "--fresh"],
+        ];
+        let call = serde_json::json!({
+            "hook_event_name": "PreToolUse", "cwd": repo.root, "tool_name": "Write",
+            "tool_input": {"file_path": format!("locked/{mark}x"), "content": ""},
+        });
+        repo.write("../call.json", call.to_string());
         let before = (length(), head());
-        let mut child = start(&repo, commands[round % 3]);
+        let mut child = start(&repo, commands[round % 4]);
         if random.bool() {
             std::thread::sleep(longest.mul_f64(random.f64()));
         } else {
@@ -77,7 +89,7 @@ fn two_hundred_kills_lose_nothing_acknowledged_and_block_nothing() {
             ended if ended.signal().is_some() => kills += 1,
             ended => {
                 assert!(matches!(ended.code(), Some(0 | 4)), "{mark} {ended}");
-                acknowledged.extend((round % 3 < 2).then(|| mark.clone()));
+                acknowledged.extend((round % 4 < 3).then(|| mark.clone()));
             }
         }
         inside_a_write += usize::from(length() > before.0 && head() == before.1);
