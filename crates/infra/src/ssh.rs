@@ -39,27 +39,33 @@ pub fn verify(
     message: &[u8],
 ) -> Result<Signature> {
     let folder = tempfile::tempdir().map_err(could_not_run)?;
-    let (signers_file, signature_file) =
-        (folder.path().join("signers"), folder.path().join("signature"));
-    fs::write(&signers_file, allowed)
-        .and_then(|()| fs::write(&signature_file, signature))
-        .map_err(could_not_run)?;
+    let [signers_file, signature_file] =
+        ["signers", "signature"].map(|name| folder.path().join(name));
+    fs::write(&signature_file, signature).map_err(could_not_run)?;
     let about_signature = |operation| {
         let mut command = keygen(operation);
         command.arg("-s").arg(&signature_file);
         command
     };
-    // Finding a principal looks only at the key. The message is checked in the next step.
-    let found = run(about_signature("find-principals").arg("-f").arg(&signers_file), &[])?;
-    for principal in String::from_utf8_lossy(&found.stdout).lines() {
-        let mut verify = about_signature("verify");
-        verify.args(["-n", namespace, "-I", principal, "-f"]).arg(&signers_file);
-        if run(&mut verify, message)?.status.success() {
-            return Ok(Signature::By(principal.to_owned()));
+    if !run(about_signature("check-novalidate").args(["-n", namespace]), message)?.status.success()
+    {
+        return Ok(Signature::Invalid);
+    }
+    // One line at a time: ssh-keygen stops at a key's first line, which may be for another namespace.
+    for line in
+        allowed.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'))
+    {
+        fs::write(&signers_file, line).map_err(could_not_run)?;
+        let found = run(about_signature("find-principals").arg("-f").arg(&signers_file), &[])?;
+        for principal in String::from_utf8_lossy(&found.stdout).lines() {
+            let mut verify = about_signature("verify");
+            verify.args(["-n", namespace, "-I", principal, "-f"]).arg(&signers_file);
+            if run(&mut verify, message)?.status.success() {
+                return Ok(Signature::By(principal.to_owned()));
+            }
         }
     }
-    let valid = run(about_signature("check-novalidate").args(["-n", namespace]), message)?;
-    Ok(if valid.status.success() { Signature::Stranger } else { Signature::Invalid })
+    Ok(Signature::Stranger)
 }
 
 fn keygen(operation: &str) -> Command {

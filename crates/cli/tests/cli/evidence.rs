@@ -96,6 +96,26 @@ fn a_change_cannot_name_its_own_signer() {
 }
 
 #[test]
+fn a_key_signs_only_as_its_lines_allow() {
+    if !has_tool("ssh-keygen") {
+        return;
+    }
+    let repo = topic(&[]);
+    let key = repo.read("../trusted.pub").replace('\n', "\r\n");
+    let [git, ambit, expired] =
+        [r#"namespaces="git""#, r#"namespaces="ambit""#, r#"valid-before="20200101""#];
+    for (options, exit) in [(&[git][..], 1), (&[expired], 1), (&[git, ambit], 0)] {
+        let lines =
+            options.iter().zip(0..).map(|(option, n)| format!("{n}@example.com {option} {key}"));
+        repo.write(".agent/allowed_signers", lines.collect::<String>());
+        repo.commit();
+        repo.verify(&[]).status("verified");
+        sign(&repo, "trusted").exits(0);
+        repo.ambit(&["attest", "verify", "../evidence.json"]).exits(exit);
+    }
+}
+
+#[test]
 fn a_signature_covers_one_statement() {
     if !has_tool("ssh-keygen") {
         return;
