@@ -4,6 +4,7 @@
 //! machines. To add a section, write a function that adds rows and list it in [`SECTIONS`].
 
 mod accuracy;
+mod guard;
 mod lab;
 mod ledger;
 mod speed;
@@ -22,6 +23,7 @@ const SECTIONS: &[(&str, Section)] = &[
     ("verify", speed::verify),
     ("scale", speed::scale),
     ("ledger", ledger::long),
+    ("guard", guard::latency),
     ("python", accuracy::python),
     ("node", accuracy::node),
     ("go", accuracy::go),

@@ -10,6 +10,8 @@ use crate::support::Result;
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Cost {
     pub wall_ms: f64,
+    /// The wall time that 99 rounds in 100 stay within.
+    pub p99_ms: f64,
     /// User and system time, children included.
     pub cpu_ms: f64,
     /// The peak of the largest single process.
@@ -53,7 +55,12 @@ impl<'a> Runner<'a> {
         let ms = |time: libc::timeval| time.tv_sec as f64 * 1e3 + time.tv_usec as f64 / 1e3;
         let unit = if cfg!(target_os = "macos") { 1.0 } else { 1024.0 };
         let memory_mb = usage.ru_maxrss as f64 * unit / 1e6;
-        Ok(Cost { wall_ms, cpu_ms: ms(usage.ru_utime) + ms(usage.ru_stime), memory_mb })
+        Ok(Cost {
+            wall_ms,
+            p99_ms: wall_ms,
+            cpu_ms: ms(usage.ru_utime) + ms(usage.ru_stime),
+            memory_mb,
+        })
     }
 }
 
@@ -69,15 +76,16 @@ pub(super) fn race<const N: usize>(
         }
     }
     Ok(costs.map(|costs| {
-        let median = |figure: fn(&Cost) -> f64| {
+        let percentile = |percent: usize, figure: fn(&Cost) -> f64| {
             let mut figures: Vec<_> = costs.iter().map(figure).collect();
             figures.sort_by(f64::total_cmp);
-            figures.get(figures.len() / 2).copied().unwrap_or(f64::NAN)
+            figures.get(figures.len() * percent / 100).copied().unwrap_or(f64::NAN)
         };
         Cost {
-            wall_ms: median(|c| c.wall_ms),
-            cpu_ms: median(|c| c.cpu_ms),
-            memory_mb: median(|c| c.memory_mb),
+            wall_ms: percentile(50, |c| c.wall_ms),
+            p99_ms: percentile(99, |c| c.wall_ms),
+            cpu_ms: percentile(50, |c| c.cpu_ms),
+            memory_mb: percentile(50, |c| c.memory_mb),
         }
     }))
 }
