@@ -163,5 +163,6 @@ fn places_of(workspace: &Workspace) -> Places {
         temp: resolved(std::env::temp_dir()),
         git_folders: vec![text(repo.git_dir()), text(repo.common_dir())],
         organisation_policy: named("AMBIT_ORG_POLICY").map(resolved),
+        program: std::env::current_exe().ok().map(|path| text(&path)),
     }
 }

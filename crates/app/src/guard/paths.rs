@@ -178,6 +178,15 @@ impl Surroundings for Paths<'_> {
         self.kind(&self.follow(path)) == Some(Kind::Folder)
     }
 
+    fn is_temporary(&self, path: &str) -> bool {
+        let path = self.follow(path);
+        self.places.inside(&path).is_none() && self.places.is_scratch(&path)
+    }
+
+    fn physical(&self, path: &str) -> String {
+        self.follow(path)
+    }
+
     fn text(&self, path: &str) -> Option<String> {
         self.view.text(&self.follow(path))
     }

@@ -89,6 +89,8 @@ pub(super) struct Places {
     /// This work tree's git folder, and the one that it shares.
     pub(super) git_folders: Vec<String>,
     pub(super) organisation_policy: Option<String>,
+    /// Ambit's own binary.
+    pub(super) program: Option<String>,
 }
 
 impl Places {
@@ -99,6 +101,7 @@ impl Places {
             temp: "/tmp".to_owned(),
             git_folders: vec!["/work/repository/.git".to_owned()],
             organisation_policy: None,
+            program: None,
         }
     }
 
@@ -114,18 +117,14 @@ impl Places {
     pub(super) fn is_scratch(&self, path: &str) -> bool {
         let temp =
             || TEMP_FOLDERS.into_iter().chain([self.temp.as_str()]).filter(|temp| *temp != "/");
-        let home =
-            self.home.as_deref().filter(|home| *home != "/" && !temp().any(|temp| temp == *home));
-        match home.and_then(|home| below(path, home)) {
-            Some(_)
-                if below(path, &self.temp).is_some()
-                    && home.is_some_and(|h| below(&self.temp, h).is_some()) =>
-            {
-                true
-            }
-            Some(rest) => HOST_WORKING_FILES.iter().any(|folder| below(rest, folder).is_some()),
-            None => temp().any(|folder| below(path, folder).is_some()),
-        }
+        let home = self.home.as_deref().filter(|home| below(path, home).is_some());
+        let is_hosts_own =
+            |rest| HOST_WORKING_FILES.iter().any(|folder| below(rest, folder).is_some());
+        // A home folder is no temp folder for being inside one.
+        let is_temp = |folder: &str| {
+            below(path, folder).is_some() && home.is_none_or(|home| below(folder, home).is_some())
+        };
+        temp().any(is_temp) || home.and_then(|home| below(path, home)).is_some_and(is_hosts_own)
     }
 
     /// What altering `path` amounts to, if only the operator may. It completes "Only the operator may ...".
@@ -149,6 +148,8 @@ impl Places {
             .is_some_and(|folder| below(path, folder).is_some())
         {
             Some("edit the organisation's policy")
+        } else if self.program.as_deref() == Some(path) {
+            Some("replace or remove Ambit")
         } else if in_git_folder.is_some_and(|rest| below(rest, "ambit").is_some()) {
             Some("edit Ambit's state")
         } else if in_git_folder.is_some() && self.inside(path).is_none() {

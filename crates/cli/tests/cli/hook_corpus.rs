@@ -86,3 +86,8 @@ fn detours_are_stopped() {
 fn look_alikes_pass() {
     check(include_str!("../data/guard/look-alikes.txt"));
 }
+
+#[test]
+fn the_lines_written_afterwards_keep_their_answers() {
+    check(include_str!("../data/guard/fresh.txt"));
+}

@@ -10,6 +10,9 @@ mod tools;
 use std::io::Read;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, mpsc};
+use std::thread;
+use std::time::Duration;
 
 use ambit_app::Workspace;
 use ambit_app::guard::{Guard, Ruling, session, strictest};
@@ -21,14 +24,18 @@ use event::{Event, Moment};
 use reply::Answer;
 pub use reply::Reply;
 
+/// Shorter than the timeout that `install` sets.
+const DEADLINE: Duration = Duration::from_secs(20);
+const WORKER_STACK_BYTES: usize = 16 << 20;
+
 /// Answers the event on `input`. `dir` is where the hook runs, for a payload that does not say.
 pub fn hook(installed_for: Host, input: impl Read, dir: &Path) -> Reply {
     let event = match without_panic(|| Event::read(installed_for, &read_payload(input)?, dir)) {
-        Ok(event) => event,
+        Ok(event) => Arc::new(event),
         Err(_) if matches!(Workspace::discover(dir), Ok(None)) => return Reply::default(),
         Err(error) => return Reply::failure(&cannot_judge(&error)),
     };
-    let answer = without_panic(|| answer(&event)).unwrap_or_else(|error| match event.moment {
+    let answer = answer_in_time(&event).unwrap_or_else(|error| match event.moment {
         // The operator is the one who can repair policy, and may want to let the agent do it.
         Moment::BeforeTool if error.code == ErrorCode::Policy && event.host.can_ask() => {
             Answer::Ask(cannot_judge(&error))
@@ -63,6 +70,18 @@ fn without_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
         let error = Error::new(ErrorCode::Tool, "it met a fault of its own");
         Err(error.with_help("Report this call as a bug in Ambit, and try it in a simpler form."))
+    })
+}
+
+/// Every host takes a hook that times out for permission, so the guard gives up first.
+fn answer_in_time(event: &Arc<Event>) -> Result<Answer> {
+    let (sender, receiver) = mpsc::channel();
+    let own = Arc::clone(event);
+    let worker = thread::Builder::new().stack_size(WORKER_STACK_BYTES);
+    let started = worker.spawn(move || sender.send(without_panic(|| answer(&own))));
+    started.ok().and_then(|_| receiver.recv_timeout(DEADLINE).ok()).unwrap_or_else(|| {
+        let error = Error::new(ErrorCode::Limit, "it ran out of time");
+        Err(error.with_help("Split the call into smaller ones."))
     })
 }
 
@@ -121,14 +140,18 @@ fn before_tool(event: &Event, workspace: &Workspace) -> Result<Answer> {
 }
 
 fn refusal(host: Host, action: &Action, say: &Say, notice: Option<&str>) -> String {
-    let verb = if say.effect == Effect::Ask {
-        "needs the operator's approval to"
-    } else {
-        "refused to let you"
+    let verb =
+        if say.effect == Effect::Ask { "needs the operator's approval for" } else { "refused" };
+    let attempt = match action {
+        Action::Write(path) | Action::Delete { path, .. }
+            if !say.reason.contains(path.as_str()) =>
+        {
+            format!(", which would {action}")
+        }
+        _ => String::new(),
     };
-    let attempt = text::clip(&redact(&action.to_string()), 160);
     let mut sentences =
-        vec![format!("Ambit {verb} {attempt}."), say.reason.clone(), say.help.clone()];
+        vec![format!("Ambit {verb} this call{attempt}."), say.reason.clone(), say.help.clone()];
     if say.effect == Effect::Ask && !host.can_ask() {
         sentences.push(match &say.capability {
             Some(capability) => format!(
@@ -154,7 +177,7 @@ fn explained(error: &Error) -> String {
 }
 
 fn cannot_judge(error: &Error) -> String {
-    format!("Ambit cannot judge tool calls, so it lets none through: {}.", explained(error))
+    format!("Ambit refuses what it cannot judge: {}.", explained(error))
 }
 
 #[cfg(test)]

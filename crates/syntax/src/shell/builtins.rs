@@ -126,8 +126,13 @@ impl Machine<'_> {
         stack.extend((name == "pushd").then(|| before.cwd.clone()));
         let mut after = before.clone();
         after.cwd = before.locate(&target);
-        if after.cwd.known().is_some() && !arguments.iter().any(|word| word.is("-P")) {
-            after.cwd = Value::typed(wildcard::simplify(&after.cwd.text));
+        if let Some(path) = after.cwd.known() {
+            let is_physical = arguments.iter().any(|word| word.is("-P"));
+            after.cwd = Value::typed(if is_physical {
+                self.around.physical(path)
+            } else {
+                wildcard::simplify(path)
+            });
         }
         after.set(FOLDER_STACK, stack);
         after.set("OLDPWD", [before.cwd.clone()]);

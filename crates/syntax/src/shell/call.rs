@@ -51,7 +51,8 @@ impl Call {
         let names =
             [lower.as_str(), lower.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.')];
         let found = names.iter().find_map(|name| Some((*name, table.spec(&[(*name).to_owned()])?)));
-        let (name, mut spec) = found.unwrap_or((name, Rc::default()));
+        let (name, mut spec) =
+            found.unwrap_or_else(|| (name, table.spec(&["*".to_owned()]).unwrap_or_default()));
         let mut call = Self { path: vec![name.to_owned()], ..Self::default() };
         let mut rest = arguments;
         while let Some((subcommand, later)) = call.take(&spec, table, rest) {
@@ -119,11 +120,11 @@ impl Call {
         let attached = (name.len() < word.text.len()).then(|| word.after(name.len() + 1));
         let is_long = name.starts_with("--");
         let whole = spec.option(name).or_else(|| spec.abbreviated(name).filter(|_| is_long));
-        if is_long || whole.is_some() {
+        if is_long || whole.is_some() || spec.is(Mark::WholeOptions) {
             let flag = whole.map_or(name, |(flag, _)| flag);
             return self.give(flag, whole.map(|(_, clause)| clause), attached, later);
         }
-        for (at, letter) in word.prefix().char_indices().skip(1) {
+        for (at, letter) in word.prefix().char_indices().skip(1).take_while(|(_, c)| *c != '=') {
             let flag = format!("-{letter}");
             let clause = spec.option(&flag).map(|(_, clause)| clause);
             if clause.is_some_and(|clause| !clause.roles.is_empty()) {

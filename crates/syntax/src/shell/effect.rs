@@ -55,6 +55,8 @@ pub enum Access {
     /// Given to a program that the table does not describe.
     Mention,
     Write,
+    /// Given to a program that the table does not describe, as its output.
+    Output,
     /// Writes a path and every file below it.
     WriteAll,
     /// Writes files of unknown names below a folder.
@@ -62,6 +64,8 @@ pub enum Access {
     MakeFolder,
     /// Removes a path and all below it.
     Delete,
+    /// Removes a file, or a folder if it is empty.
+    Unlink,
     /// Removes a path whose content lives on elsewhere.
     MoveAway,
     /// Puts back the committed content of a path and all below it.
@@ -154,6 +158,12 @@ pub trait Surroundings {
     fn exists(&self, path: &str) -> bool;
 
     fn is_folder(&self, path: &str) -> bool;
+
+    /// Whether `path` is in a temp folder, and outside the repository.
+    fn is_temporary(&self, path: &str) -> bool;
+
+    /// `path` with its links resolved.
+    fn physical(&self, path: &str) -> String;
 
     fn text(&self, path: &str) -> Option<String>;
 

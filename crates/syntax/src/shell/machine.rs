@@ -161,7 +161,8 @@ impl<'a> Machine<'a> {
         }
         let folder = located.prefix().rsplit_once('/').map(|(folder, _)| format!("{folder}/"));
         match (access, folder, located.origin) {
-            (Access::Mention, ..) | (Access::Read, _, Origin::Unlisted { .. }) => {}
+            (Access::Mention | Access::Output, ..) | (Access::Read, _, Origin::Unlisted { .. }) => {
+            }
             (_, Some(folder), Origin::Unlisted { .. }) => {
                 let name = wildcard::base_name(&located.text).to_owned();
                 self.emit(Effect::Unlisted { access, folder, name });
@@ -178,6 +179,16 @@ impl<'a> Machine<'a> {
         let located = state.locate(path);
         if let Some(path) = located.known().filter(|path| *path != "/dev/null") {
             self.written.insert(wildcard::simplify(path), content);
+        }
+    }
+
+    /// A script in a temp folder is the agent's own, from an earlier call: it is read like inline code.
+    pub(super) fn recall_temporary(&mut self, path: &Value, site: &Site) {
+        if let Stream::File(file) = self.content(path, site)
+            && self.around.is_temporary(&file)
+            && let Some(code) = self.around.text(&file)
+        {
+            self.remember(path, Stream::Text(Value::typed(code)), &site.state);
         }
     }
 

@@ -74,7 +74,9 @@ ambit_domain::named_enum! {
         Ambit = "ambit",
         AmbitInit = "ambit-init",
         AmbitPlan = "ambit-plan",
+        CargoRun = "cargo-run",
         Uninstall = "uninstall",
+        Yarn = "yarn",
     }
 }
 
@@ -105,9 +107,13 @@ impl Machine<'_> {
         if !self.step(words.iter().map(|word| word.text.len() + 16).sum()) {
             return;
         }
-        if program.known().is_none() {
+        if program.known().is_none_or(|name| name != "[" && super::wildcard::is_wild(name)) {
             self.print(Stream::Unknown);
             return self.hide(&program.text, "is a command that is only known at run time");
+        }
+        if let Some(subcommand) = super::wildcard::base_name(&program.text).strip_prefix("git-") {
+            return self
+                .program(&[&["git", subcommand].map(Value::typed), arguments].concat(), site);
         }
         if program.text.contains('/') {
             self.run_written(program, arguments, &site);
@@ -156,7 +162,8 @@ impl Run<'_, '_> {
         if let Some(what) = call.note(Mark::Usurp) {
             self.machine.usurp(what);
         }
-        if call.is(Mark::Network) && !call.is(Mark::Offline) {
+        let has_address = call.with_role(Role::Url).next().is_some();
+        if (call.is(Mark::Network) || has_address) && !call.is(Mark::Offline) {
             let url =
                 call.with_role(Role::Url).next().filter(|url| url.text.contains(['.', ':', '$']));
             self.reach(&url.map_or_else(|| call.path.join(" "), |url| url.text.clone()));
@@ -167,7 +174,7 @@ impl Run<'_, '_> {
         if let Some(value) = unknown.next().filter(|_| call.is(Mark::Strict)) {
             self.machine.hide(&value.text, "could be any option or subcommand");
         }
-        if call.name() == "git" {
+        if call.name() == "git" || call.is(Mark::Hooks) {
             git::check_settings(self);
         }
         if call.handler != Some(Handler::Search) {
@@ -207,7 +214,9 @@ impl Run<'_, '_> {
                 Access::WriteAll
             }
             Role::Write => Access::Write,
-            Role::Delete => Access::Delete,
+            Role::Output => Access::Output,
+            Role::Delete if is_recursive => Access::Delete,
+            Role::Delete => Access::Unlink,
             Role::MakeFolder => Access::MakeFolder,
             Role::Fill => Access::Fill,
             Role::Script => return self.run_line(value),
@@ -268,6 +277,10 @@ impl Run<'_, '_> {
             H::Ambit => ambit::check_environment(self),
             H::AmbitInit => ambit::init(self),
             H::AmbitPlan => ambit::plan(self),
+            H::CargoRun => ambit::from_source(self),
+            // With no subcommand it installs.
+            H::Yarn if self.call.arguments.is_empty() => self.reach("the package registry"),
+            H::Yarn => {}
             H::Uninstall => ambit::uninstall(self),
         }
         None

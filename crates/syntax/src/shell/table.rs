@@ -15,6 +15,8 @@ ambit_domain::named_enum! {
         Mention = "mention",
         Read = "read",
         Write = "write",
+        /// Probably written. It matters only if policy forbids the path.
+        Output = "output",
         Delete = "delete",
         MakeFolder = "mkdir",
         /// A folder that gets files of unknown names.
@@ -73,6 +75,8 @@ ambit_domain::named_enum! {
         Strict = "strict",
         /// It prints some of the lines that it is fed.
         Filter = "filter",
+        /// Its options are whole words, as in `-race`, and never bundles of letters.
+        WholeOptions = "whole-options",
         /// It runs git's hooks.
         Hooks = "hooks",
     }
@@ -103,6 +107,10 @@ impl Spec {
     pub(super) fn operand_roles(&self) -> &[Role] {
         let given = self.own().rfind(|clause| !clause.roles.is_empty());
         given.map_or(&[Role::Mention], |clause| &clause.roles)
+    }
+
+    pub(super) fn is(&self, mark: Mark) -> bool {
+        self.own().any(|clause| clause.marks.contains(&mark))
     }
 
     pub(super) fn handler(&self) -> Option<Handler> {

@@ -22,6 +22,14 @@ impl Surroundings for Bare {
         ["/r", "/r/a", "/r/b"].contains(&wildcard::simplify(path).as_str())
     }
 
+    fn is_temporary(&self, _: &str) -> bool {
+        false
+    }
+
+    fn physical(&self, path: &str) -> String {
+        wildcard::simplify(path)
+    }
+
     fn text(&self, _: &str) -> Option<String> {
         None
     }
@@ -39,10 +47,10 @@ impl Surroundings for Bare {
     }
 }
 
-/// The paths that a line writes or deletes, with `?` for anything hidden.
+/// The paths that a line writes, with `?` for anything hidden.
 fn altered(line: &str) -> String {
     let shown = effects(line, "/r", &Bare).into_iter().filter_map(|effect| match effect {
-        Effect::Touch(Access::Write | Access::Delete, path) | Effect::Copy { to: path, .. } => {
+        Effect::Touch(Access::Write, path) | Effect::Copy { to: path, .. } => {
             Some(wildcard::simplify(&path))
         }
         Effect::Hidden { .. } | Effect::HiddenTarget { .. } => Some("?".to_owned()),

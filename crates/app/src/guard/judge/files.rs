@@ -19,6 +19,7 @@ impl Judge<'_> {
             Access::Read => self.read(path),
             Access::Mention => self.mention(path),
             Access::Write => self.write(path),
+            Access::Output => self.restrictions_at(&self.paths.follow(path)),
             Access::WriteAll => {
                 self.write(path);
                 self.each_file(&Selection::all(path), |this, file| {
@@ -28,6 +29,10 @@ impl Judge<'_> {
             Access::Fill => self.fill(&self.paths.follow(path)),
             Access::MakeFolder if self.paths.is_folder(path) => {}
             Access::MakeFolder => self.write_at(&self.paths.follow(path), true),
+            Access::Unlink if self.paths.kind(&self.paths.entry(path)) == Some(Kind::Folder) => {
+                self.write_at(&self.paths.entry(path), true);
+            }
+            Access::Unlink => self.touch(Access::Delete, path),
             Access::Delete | Access::MoveAway => self.remove(&self.paths.entry(path), access),
             Access::Revert => self.revert(&self.paths.entry(path)),
             Access::Shelve => self.spare_set_aside(&self.paths.entry(path)),
@@ -260,7 +265,9 @@ impl Judge<'_> {
     pub(super) fn unlisted(&mut self, access: Access, folder: &str, name: &str) {
         let resolved = self.paths.follow(folder);
         match access {
-            Access::Delete if places::is_litter(name) => self.restrictions_at(&resolved),
+            Access::Delete | Access::Unlink if places::is_litter(name) => {
+                self.restrictions_at(&resolved)
+            }
             Access::Revert | Access::Shelve => self.touch(access, folder),
             _ => self.fill(&resolved),
         }

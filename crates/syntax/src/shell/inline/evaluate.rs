@@ -38,11 +38,25 @@ const TEMP_MAKERS: [&str; 7] = [
 
 /// The positional arguments of a call, and any that are given by name, in order.
 pub(super) fn arguments(tokens: &[Token]) -> Vec<&[Token]> {
-    tokens.split(|token| *token == Token::Mark(',')).filter(|tokens| !tokens.is_empty()).collect()
+    tokens
+        .split(|token| *token == Token::Mark(','))
+        .filter(|tokens| tokens.iter().any(|token| *token != Token::Mark('\n')))
+        .collect()
+}
+
+/// Of a dictionary's entry, the key; of a row in a list of rows, the first cell.
+fn key_of(item: &[Token]) -> &[Token] {
+    match item {
+        [Token::Group('(' | '[', cells)] => arguments(cells).first().copied().unwrap_or(item),
+        _ => item
+            .split(|token| matches!(token, Token::Mark(':' | '\n')))
+            .find(|key| !key.is_empty())
+            .unwrap_or(item),
+    }
 }
 
 fn unknown() -> Vec<Value> {
-    vec![Value::hidden("a computed value")]
+    vec![Value::hidden("<computed>")]
 }
 
 /// Every way to follow one of `heads` with one of `tails`.
@@ -77,8 +91,11 @@ impl Scan<'_, '_> {
         let operators = tokens.iter().enumerate().filter(is_operator).map(|(at, _)| at);
         let (mut values, mut separator, mut start) = (vec![Value::default()], "", 0);
         for end in operators.chain([tokens.len()]).collect::<Vec<_>>() {
-            let term =
-                self.term(tokens.get(start..end).unwrap_or_default()).unwrap_or_else(unknown);
+            let term = tokens.get(start..end).unwrap_or_default();
+            let term = self.term(term).unwrap_or_else(|| match term {
+                [Token::Name(name)] => vec![Value::hidden(name)],
+                _ => unknown(),
+            });
             values = if start == 0 { term } else { combine(&values, separator, &term) };
             separator = if tokens.get(end) == Some(&Token::Mark('/')) { "/" } else { "" };
             start = end + 1;
@@ -92,9 +109,9 @@ impl Scan<'_, '_> {
         let mut values = match first {
             Token::Text(text) => Some(vec![Value::typed(text)]),
             Token::Template(template) => Some(self.fill(template)),
-            Token::Group(_, items) => {
-                Some(arguments(items).iter().flat_map(|item| self.evaluate(item)).collect())
-            }
+            Token::Group(_, items) => Some(
+                arguments(items).into_iter().flat_map(|item| self.evaluate(key_of(item))).collect(),
+            ),
             Token::Name(name) => match rest.split_first() {
                 Some((Token::Group('(', given), later)) => {
                     rest = later;
@@ -121,6 +138,8 @@ impl Scan<'_, '_> {
                             (Some(combine(&paths, "/", &[Value::typed("..")])), later)
                         }
                         (Some(_), _) => return None,
+                        (None, "executable") => (Some(vec![Value::typed("python3")]), later),
+                        (None, "execPath") => (Some(vec![Value::typed("node")]), later),
                         (None, "HOME") => (self.machine.variable(name, &self.site.state), later),
                         (None, _) => (None, later),
                     }
@@ -177,6 +196,16 @@ impl Scan<'_, '_> {
             _ if TEMP_MAKERS.contains(&name) => Some(vec![Value::typed("/tmp/tmp.XXXXXXXXXX")]),
             "getcwd" | "cwd" => Some(vec![Value::typed(".")]),
             "home" | "homedir" => self.machine.variable("HOME", &self.site.state),
+            "listdir" | "readdirSync" => {
+                let folder = self.joined(None, given);
+                let paths = self.method(folder, "iterdir", &[])?;
+                Some(
+                    paths
+                        .iter()
+                        .map(|path| path.map(|path| wildcard::base_name(path).to_owned()))
+                        .collect(),
+                )
+            }
             "glob" | "iglob" | "globSync" => {
                 let patterns = self.evaluate(arguments(given).first()?);
                 self.glob(&patterns)
@@ -195,6 +224,8 @@ impl Scan<'_, '_> {
                 let patterns = self.joined(Some(combine(&receiver, "/", &depth)), given);
                 self.glob(&patterns)
             }
+            "iterdir" => self.glob(&combine(&receiver, "/", &[Value::typed("*")])),
+            "items" | "keys" => Some(receiver),
             "split" if given.is_empty() => {
                 let words = receiver
                     .iter()

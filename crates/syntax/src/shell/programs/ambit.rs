@@ -35,3 +35,14 @@ pub(super) fn uninstall(run: &mut Run<'_, '_>) {
         }
     }
 }
+
+/// `cargo run`, in Ambit's own repository.
+pub(super) fn from_source(run: &mut Run<'_, '_>) {
+    if run
+        .call
+        .values_of(&["-p", "--package", "--bin"])
+        .any(|name| name.is("ambit") || name.is("ambit-cli"))
+    {
+        run.launch(&[vec![Value::typed("ambit")], run.call.operand_values()].concat());
+    }
+}

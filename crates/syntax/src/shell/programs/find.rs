@@ -80,6 +80,8 @@ struct Expression<'v> {
     /// Each with whether it runs in the file's own folder.
     commands: Vec<(&'v [Value], bool)>,
     reports: Vec<&'v Value>,
+    /// Words that could be any test or action.
+    unknown: Vec<&'v Value>,
 }
 
 impl<'v> Expression<'v> {
@@ -158,8 +160,14 @@ impl<'v> Expression<'v> {
                 self.reports.extend(report);
                 self.act()
             }
-            // An unknown test's value is a word of its own, which is just as undecided.
-            _ => Test::Perhaps,
+            _ => {
+                self.unknown.extend(word.is_hidden().then_some(word));
+                let has_value = |next: &Value| !next.prefix().starts_with(['-', '(', ')', '!']);
+                if name.starts_with('-') && self.words.first().is_some_and(has_value) {
+                    self.next();
+                }
+                Test::Perhaps
+            }
         }
     }
 
@@ -192,10 +200,14 @@ pub(super) fn find(run: &mut Run<'_, '_>) -> Option<Stream> {
     let query = Query { test, depths: expression.depths, sought, selection: Selection::default() };
     let list = query.lister(starts, run.site);
     expression.reports.iter().for_each(|report| run.touch(Access::Write, report));
+    expression
+        .unknown
+        .iter()
+        .for_each(|word| run.machine.hide(&word.text, "could be any action of `find`"));
     if expression.deletes || !expression.commands.is_empty() {
         let files = list(run.machine.around);
         for file in files.iter().filter(|_| expression.deletes) {
-            run.touch(Access::Delete, file);
+            run.touch(Access::Unlink, file);
         }
         for (command, _) in &expression.commands {
             run_for_each(run, command, &files);

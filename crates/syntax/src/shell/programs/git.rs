@@ -30,6 +30,17 @@ const HOOK_SWITCHES: [(&str, &[&str]); 10] = [
 const COMMAND_SETTINGS: [&str; 7] =
     [".pager", ".editor", ".fsmonitor", ".sshcommand", ".external", ".clean", ".smudge"];
 
+const COMMAND_VARIABLES: [&str; 8] = [
+    "EDITOR",
+    "VISUAL",
+    "PAGER",
+    "GIT_EDITOR",
+    "GIT_PAGER",
+    "GIT_SEQUENCE_EDITOR",
+    "GIT_EXTERNAL_DIFF",
+    "GIT_SSH_COMMAND",
+];
+
 fn redirects_hooks(setting: &str) -> bool {
     let setting = setting.to_lowercase();
     setting.contains("core.hookspath")
@@ -68,6 +79,12 @@ pub(super) fn check_settings(run: &mut Run<'_, '_>) {
         if COMMAND_SETTINGS.iter().any(|suffix| name.to_lowercase().ends_with(suffix)) {
             run.run_line(&command);
         }
+    }
+    for command in COMMAND_VARIABLES.iter().filter_map(|name| state.get(name)) {
+        // The command may well be git again, which would inherit the variable.
+        let mut site = run.site.clone();
+        site.state.variables.retain(|name, _| !COMMAND_VARIABLES.contains(&name.as_str()));
+        run.machine.capture(|machine| machine.run_text(command, &site));
     }
     if !call.is(Mark::Hooks) {
         return;

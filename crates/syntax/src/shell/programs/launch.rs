@@ -17,6 +17,11 @@ pub(super) fn shell(run: &mut Run<'_, '_>) -> Stream {
     let operands = operands.split_off(late_options);
     let mut site = run.site.clone();
     site.state.exits_on_error = run.call.has("-e");
+    if let Some(start_up) =
+        site.state.variables.remove("BASH_ENV").and_then(|path| path.first().cloned())
+    {
+        run.machine.run_file(&start_up, &site);
+    }
     let (_, printed) = run.machine.capture(|machine| match operands.split_first() {
         Some((script, arguments)) if is_inline => {
             site.state.set("0", arguments.get(..1).unwrap_or_default());
@@ -25,13 +30,17 @@ pub(super) fn shell(run: &mut Run<'_, '_>) -> Stream {
         }
         Some((file, arguments)) if !run.call.has("-s") => {
             site.state.set(ARGUMENTS, arguments);
+            machine.recall_temporary(file, &site);
             if machine.run_file(file, &site).is_none() {
                 machine.print(Stream::Unknown);
             }
         }
         _ => {
             site.state.set(ARGUMENTS, operands.as_slice());
-            if let Some(script) = machine.code_in(&site.input, run.call.name()) {
+            // A file that is piped in goes by no name that policy could speak of.
+            let input =
+                if matches!(site.input, Stream::File(_)) { &Stream::Unknown } else { &site.input };
+            if let Some(script) = machine.code_in(input, run.call.name()) {
                 machine.run_text(&script, &Site { input: Stream::Empty, ..site });
             }
         }
@@ -49,6 +58,7 @@ pub(super) fn interpreter(run: &mut Run<'_, '_>, tongue: Tongue) {
     let code = if inline.is_empty() {
         let file = if arguments.is_empty() { Value::typed("-") } else { arguments.remove(0) };
         run.touch(Access::Mention, &file);
+        run.machine.recall_temporary(&file, run.site);
         let shown = if file.is("-") { run.call.name() } else { &file.text };
         let is_listed = matches!(file.origin, Origin::Unlisted { .. });
         let content = if is_listed { Stream::Empty } else { run.machine.content(&file, run.site) };

@@ -17,37 +17,39 @@ pub(super) fn awk(run: &mut Run<'_, '_>) {
 }
 
 pub(super) fn sed(run: &mut Run<'_, '_>) {
-    for script in run.call.with_role(Role::Code) {
-        let mut rest = script.text.as_str();
-        while let Some((command, after)) = next_command(rest) {
-            let (command, after) = match command {
-                's' | 'y' => substitution_flag(after),
-                _ => (command, after),
-            };
-            // These commands take the rest of their line.
-            let takes_line = "wWrReaic#".contains(command);
-            let (argument, later) = match takes_line {
-                true => after.split_once('\n').unwrap_or((after, "")),
-                false if "btT:".contains(command) => {
-                    after.split_once([';', '\n']).unwrap_or((after, ""))
-                }
-                false => ("", after),
-            };
-            let argument = match argument.trim() {
-                text if script.is_hidden() && text.contains('$') => Value::hidden(text),
-                text => Value::typed(text),
-            };
-            match command {
-                'w' | 'W' => run.touch(Access::Write, &argument),
-                'r' | 'R' => run.touch(Access::Read, &argument),
-                'e' if argument.text.is_empty() => {
-                    run.machine.hide("sed e", "runs its input as commands")
-                }
-                'e' => run.run_line(&argument),
-                _ => {}
+    let pieces: Vec<Value> = run.call.with_role(Role::Code).cloned().collect();
+    let script = Value::joined(&pieces, "\n");
+    let mut rest = script.text.as_str();
+    while let Some((command, after)) = next_command(rest) {
+        let (command, after) = match command {
+            // Their text goes on for as long as its lines end with a backslash.
+            'a' | 'i' | 'c' => (' ', past(after, '\n')),
+            's' | 'y' => substitution_flag(after),
+            _ => (command, after),
+        };
+        // These commands take the rest of their line.
+        let takes_line = "wWrRe#".contains(command);
+        let (argument, later) = match takes_line {
+            true => after.split_once('\n').unwrap_or((after, "")),
+            false if "btT:".contains(command) => {
+                after.split_once([';', '\n']).unwrap_or((after, ""))
             }
-            rest = later;
+            false => ("", after),
+        };
+        let argument = match argument.trim() {
+            text if script.is_hidden() && text.contains('$') => Value::hidden(text),
+            text => Value::typed(text),
+        };
+        match command {
+            'w' | 'W' => run.touch(Access::Write, &argument),
+            'r' | 'R' => run.touch(Access::Read, &argument),
+            'e' if argument.text.is_empty() => {
+                run.machine.hide("sed e", "runs its input as commands")
+            }
+            'e' => run.run_line(&argument),
+            _ => {}
         }
+        rest = later;
     }
 }
 
@@ -56,7 +58,7 @@ fn next_command(script: &str) -> Option<(char, &str)> {
     let mut chars = script.chars();
     loop {
         match chars.next()? {
-            '/' => chars = past(chars.as_str(), '/').trim_start_matches(['I', 'M']).chars(),
+            '/' => chars = past_pattern(chars.as_str(), '/').trim_start_matches(['I', 'M']).chars(),
             '\\' => chars = chars.next().map(|delimiter| past(chars.as_str(), delimiter))?.chars(),
             // An unexpanded `${name}` stands for a line number.
             '$' if chars.as_str().starts_with('{') => chars = past(chars.as_str(), '}').chars(),
@@ -73,13 +75,30 @@ fn next_command(script: &str) -> Option<(char, &str)> {
 fn substitution_flag(body: &str) -> (char, &str) {
     let mut chars = body.chars();
     let Some(delimiter) = chars.next() else { return ('s', "") };
-    let flags = past(past(chars.as_str(), delimiter), delimiter);
+    let flags = past(past_pattern(chars.as_str(), delimiter), delimiter);
     let rest = flags.trim_start_matches(|c: char| c.is_ascii_digit() || "gpiImM".contains(c));
     match rest.split_at_checked(1) {
         Some(("w", file)) => ('w', file),
         Some(("e", _)) => ('e', ""),
         _ => ('s', rest),
     }
+}
+
+/// As [`past`], for a regular expression, in whose brackets a delimiter is plain.
+fn past_pattern(text: &str, delimiter: char) -> &str {
+    let mut chars = text.chars();
+    while let Some(c) = chars.next().filter(|c| *c != delimiter) {
+        match c {
+            '\\' => _ = chars.next(),
+            '[' => {
+                let members = chars.as_str().trim_start_matches('^');
+                let rest = members.get(1..).and_then(|rest| rest.split_once(']'));
+                chars = rest.map_or("", |(_, rest)| rest).chars();
+            }
+            _ => {}
+        }
+    }
+    chars.as_str()
 }
 
 /// What follows the first `delimiter` that no backslash quotes.
