@@ -29,5 +29,6 @@ mod subject;
 pub mod verify;
 mod workspace;
 
+pub use ambit_infra::process::Cancel;
 pub use checks::Progress;
 pub use workspace::Workspace;

@@ -6,6 +6,7 @@ mod doctor;
 mod hook;
 mod host;
 mod install;
+pub mod mcp;
 
 pub use doctor::{Checkup, doctor};
 pub use hook::{Reply, hook};

@@ -3,6 +3,7 @@
 mod authority;
 mod file;
 mod inputs;
+mod proposal;
 mod succession;
 
 use std::path::Path;
@@ -16,6 +17,7 @@ use ambit_policy::{prose_for, rule_note};
 use ambit_review::{Claims, Grader, redact};
 
 pub(crate) use file::read_plan_file;
+pub use proposal::{Proposal, propose};
 use succession::Footing;
 
 use crate::model::Outlook;

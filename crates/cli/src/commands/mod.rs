@@ -52,6 +52,8 @@ pub(crate) enum Command {
     /// Restore the files of the last apply, unless they have changed since
     Undo,
     Run(run::Args),
+    /// Serve Ambit's tools to an agent over MCP, on standard input and output
+    Mcp,
     Completions(about::CompletionsArgs),
     /// Print the manual page, in roff
     Man,
@@ -84,6 +86,7 @@ impl Command {
             Self::Apply(args) => apply::run(&args, console),
             Self::Undo => apply::undo(console),
             Self::Run(args) => run::run(args, console),
+            Self::Mcp => ambit_hosts::mcp::serve(console.dir.clone()).map(|()| Exit::SUCCESS),
             Self::Completions(args) => Ok(about::completions(&args, console)),
             Self::Man => about::man(console),
         }

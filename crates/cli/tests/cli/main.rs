@@ -22,6 +22,7 @@ mod hook_corpus;
 mod hooks;
 mod installing;
 mod ledger;
+mod mcp;
 mod model;
 mod narrowing;
 mod output;

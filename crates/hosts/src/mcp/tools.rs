@@ -1,0 +1,354 @@
+//! The tools. Each answers with the JSON document of the command that shares its name.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use ambit_app::model::Part;
+use ambit_app::plan::Proposal;
+use ambit_app::verify::{Options, Selection};
+use ambit_app::{Progress, Workspace};
+use ambit_domain::{Code, Error, Result, Status, TaskKind, UntrustedText, names};
+use rmcp::model::{JsonObject, Tool, ToolAnnotations};
+use schemars::JsonSchema;
+use schemars::generate::SchemaSettings;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+pub(super) static TOOLS: [Entry; 9] = [
+    Entry::of::<Plan>("plan"),
+    Entry::of::<Standing>("status"),
+    Entry::of::<Verify>("verify"),
+    Entry::of::<Report>("report"),
+    Entry::of::<Explain>("explain"),
+    Entry::of::<Impact>("impact"),
+    Entry::of::<Read>("read"),
+    Entry::of::<Blocked>("blocked"),
+    Entry::of::<Apply>("apply"),
+];
+
+pub(super) fn find(name: &str) -> Result<&'static Entry> {
+    let unknown = || names::unknown("tool", name, &TOOLS.each_ref().map(|tool| tool.name));
+    TOOLS.iter().find(|tool| tool.name == name).ok_or_else(unknown)
+}
+
+pub(super) struct Call<'a> {
+    pub dir: &'a Path,
+    pub progress: &'a dyn Fn(Progress),
+}
+
+impl Call<'_> {
+    /// Opened anew for each call, as the server outlives plans, branches and even `git init`.
+    fn workspace(&self) -> Result<Workspace> {
+        Ok(Workspace::open(self.dir)?.at_root())
+    }
+}
+
+pub(super) struct Answer {
+    pub document: String,
+    /// What was asked for was not done. A verdict of `failed` is an answer, not a refusal.
+    pub is_refusal: bool,
+}
+
+fn answer(name: &str, value: &impl Serialize) -> Answer {
+    Answer { document: ambit_render::document(name, value), is_refusal: false }
+}
+
+/// A tool's arguments. Their documentation is what the model reads.
+trait Arguments: DeserializeOwned + JsonSchema {
+    const READS_ONLY: bool = true;
+
+    fn run(self, call: &Call<'_>) -> Result<Answer>;
+}
+
+pub(super) struct Entry {
+    name: &'static str,
+    reads_only: bool,
+    schema: fn() -> JsonObject,
+    run: fn(&Call<'_>, JsonObject) -> Result<Answer>,
+}
+
+impl Entry {
+    const fn of<A: Arguments>(name: &'static str) -> Self {
+        Self { name, reads_only: A::READS_ONLY, schema: schema_of::<A>, run: parse_and_run::<A> }
+    }
+
+    pub(super) fn describe(&self) -> Tool {
+        let mut schema = (self.schema)();
+        let description = schema.shift_remove("description").unwrap_or_default();
+        let description = description.as_str().unwrap_or_default().replace('\n', " ");
+        let hints = ToolAnnotations::new().read_only(self.reads_only).open_world(false);
+        Tool::new(self.name, description, Arc::new(schema)).with_annotations(hints)
+    }
+
+    pub(super) fn call(&self, call: &Call<'_>, arguments: JsonObject) -> Result<Answer> {
+        (self.run)(call, arguments)
+    }
+}
+
+/// Without references, and always with `properties`: some hosts need both.
+fn schema_of<A: JsonSchema>() -> JsonObject {
+    let settings = SchemaSettings::draft2020_12().with(|settings| {
+        settings.inline_subschemas = true;
+        settings.meta_schema = None;
+    });
+    let mut schema =
+        std::mem::take(settings.into_generator().into_root_schema_for::<A>().ensure_object());
+    schema.shift_remove("title");
+    schema.entry("properties").or_insert_with(|| json!({}));
+    schema
+}
+
+fn parse_and_run<A: Arguments>(call: &Call<'_>, arguments: JsonObject) -> Result<Answer> {
+    let arguments: A = serde_json::from_value(Value::Object(arguments)).map_err(|cause| {
+        Error::usage(format!("the arguments are not valid: {cause}"))
+            .with_help("Follow the tool's input schema. No tool grants or approves.")
+    })?;
+    arguments.run(call)
+}
+
+/// Declare what a change is for and what it may touch, before editing. The answer has the targets,
+/// rules, checks and budget. While a plan is active this can only narrow it.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Plan {
+    /// What the change is for, in a sentence.
+    goal: String,
+    #[schemars(with = "String", extend("enum" = TaskKind::NAMES))]
+    task_kind: TaskKind,
+    /// Paths or patterns that the change may touch. Leave it out for the whole repository, or the active plan's scope.
+    #[serde(default)]
+    in_scope: Vec<String>,
+    /// Paths or patterns that the change may not touch.
+    #[serde(default)]
+    out_of_scope: Vec<String>,
+    /// What must hold afterwards, such as exists:PATH, absent:TEXT, used:SYMBOL or passes:CHECK.
+    #[serde(default)]
+    claims: Vec<String>,
+    /// Text from an issue or a tool, to be recorded as data.
+    #[serde(default)]
+    untrusted_text: Vec<String>,
+}
+
+impl Arguments for Plan {
+    const READS_ONLY: bool = false;
+
+    fn run(self, call: &Call<'_>) -> Result<Answer> {
+        let Self { goal, task_kind, in_scope, out_of_scope, claims, untrusted_text } = self;
+        let untrusted_text = untrusted_text.into_iter().map(UntrustedText::new).collect();
+        let proposal = Proposal { goal, task_kind, in_scope, out_of_scope, claims, untrusted_text };
+        let plan = ambit_app::plan::propose(&call.workspace()?, proposal)?;
+        Ok(Answer { is_refusal: plan.status != Status::Planned, ..answer("plan", &plan) })
+    }
+}
+
+/// The active plan, the files changed so far, and the verdict on them if there is a current one.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Standing {}
+
+impl Arguments for Standing {
+    fn run(self, call: &Call<'_>) -> Result<Answer> {
+        let ambit_app::status::Standing { plan, changed, verdict, blocked, .. } =
+            ambit_app::status::status(&call.workspace()?)?;
+        let verdict = verdict.map(|report| report.status);
+        Ok(answer(
+            "status",
+            &json!({ "plan": plan, "changed": changed, "verdict": verdict, "blocked": blocked }),
+        ))
+    }
+}
+
+/// Judge the change against the plan and policy, run the required checks, and report. The work is
+/// done when `status` is `verified`. Each finding says how to mend it.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Verify {
+    /// Claims to test as well as the plan's.
+    #[serde(default)]
+    claims: Vec<String>,
+    /// Run only these checks. The verdict then stays partial.
+    #[serde(default)]
+    checks: Vec<String>,
+    /// Read the change and run nothing, which is quick. The verdict then stays partial.
+    #[serde(default)]
+    no_checks: bool,
+    /// Run every check, whatever the change touches.
+    #[serde(default)]
+    all: bool,
+    /// Reuse no earlier result.
+    #[serde(default)]
+    fresh: bool,
+}
+
+impl Arguments for Verify {
+    const READS_ONLY: bool = false;
+
+    fn run(self, call: &Call<'_>) -> Result<Answer> {
+        let checks = match self.checks {
+            _ if self.no_checks => Selection::None,
+            names if names.is_empty() => Selection::Required,
+            names => Selection::Only(names),
+        };
+        let options = Options {
+            claims: self.claims,
+            checks,
+            all: self.all,
+            fresh: self.fresh,
+            ..Options::default()
+        };
+        Ok(answer(
+            "report",
+            &ambit_app::verify::verify(&call.workspace()?, &options, call.progress)?,
+        ))
+    }
+}
+
+/// The last report, without running anything. It is never `verified` once a file has changed.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Report {}
+
+impl Arguments for Report {
+    fn run(self, call: &Call<'_>) -> Result<Answer> {
+        Ok(answer("report", &ambit_app::report::report(&call.workspace()?)?))
+    }
+}
+
+/// What a finding's code means, and the way out.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Explain {
+    /// Such as scope.outside.
+    code: String,
+}
+
+impl Arguments for Explain {
+    fn run(self, _: &Call<'_>) -> Result<Answer> {
+        Ok(answer("explain", &ambit_app::explain::explain(self.code.parse::<Code>()?)))
+    }
+}
+
+/// What depends on some files: their importers, direct and transitive, the tests among them, and their packages.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Impact {
+    /// Files, folders or patterns.
+    #[schemars(length(min = 1))]
+    paths: Vec<String>,
+}
+
+impl Arguments for Impact {
+    fn run(self, call: &Call<'_>) -> Result<Answer> {
+        if self.paths.is_empty() {
+            return Err(
+                Error::usage("`paths` is empty").with_help("Name a file, a folder or a pattern.")
+            );
+        }
+        Ok(answer("impact", &ambit_app::model::impact(&call.workspace()?, &self.paths)?))
+    }
+}
+
+/// A small file's content, a large file's outline, or one symbol. Secrets are refused.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Read {
+    path: String,
+    /// Only this function, type or method: name, Type::name or Class.name.
+    symbol: Option<String>,
+    /// Only from this line on, counted from 1.
+    first_line: Option<usize>,
+    /// Only up to this line.
+    last_line: Option<usize>,
+}
+
+impl Arguments for Read {
+    fn run(self, call: &Call<'_>) -> Result<Answer> {
+        let part = match (self.symbol, self.first_line, self.last_line) {
+            (None, None, None) => Part::Whole,
+            (Some(symbol), None, None) => Part::Symbol(symbol),
+            (None, first, last)
+                if (1..=last.unwrap_or(usize::MAX)).contains(&first.unwrap_or(1)) =>
+            {
+                Part::Lines(first.unwrap_or(1)..=last.unwrap_or(usize::MAX))
+            }
+            _ => {
+                return Err(Error::usage("the part to read is not valid")
+                    .with_help("Give a symbol, or lines in order and counted from 1."));
+            }
+        };
+        Ok(answer("read", &ambit_app::model::read(&call.workspace()?, &self.path, &part)?))
+    }
+}
+
+/// Give up honestly when the goal cannot be met within the plan and the rules. This is a good
+/// outcome, and weakening a test or a check is not. Any later edit takes the work up again.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Blocked {
+    /// What stands in the way, for the operator to act on.
+    reason: String,
+}
+
+impl Arguments for Blocked {
+    const READS_ONLY: bool = false;
+
+    fn run(self, call: &Call<'_>) -> Result<Answer> {
+        Ok(answer("report", &ambit_app::status::blocked(&call.workspace()?, &self.reason)?))
+    }
+}
+
+/// Edit files under the plan and policy. The result is judged first, then all of it is written or
+/// none. Give either `patch` or `edits`.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Apply {
+    /// A unified diff, or a Codex patch.
+    patch: Option<String>,
+    /// Edits by syntax tree, made in order, for Rust, Python, JavaScript, TypeScript and Go.
+    #[serde(default)]
+    #[schemars(schema_with = "edits_schema")]
+    edits: Vec<Value>,
+    /// Judge the edit and return its diff, but write nothing.
+    #[serde(default)]
+    dry_run: bool,
+}
+
+fn edits_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
+    let text = |description: &str| json!({ "type": "string", "description": description });
+    schemars::json_schema!({
+        "type": "array",
+        "items": {
+            "type": "object",
+            "required": ["op"],
+            "additionalProperties": false,
+            "properties": {
+                "op": { "type": "string", "enum": ["replace_symbol", "insert_after", "delete_symbol", "rewrite", "create"] },
+                "path": text("The file, for every op but rewrite."),
+                "symbol": text("name, Type::name or Class.name."),
+                "line": { "type": "integer", "description": "A line of the symbol, if several have its name." },
+                "text": text("The new declaration, or the new file. A replaced symbol keeps the attributes and documentation that this leaves out."),
+                "paths": { "type": "array", "items": text("For rewrite: a file, folder or pattern.") },
+                "pattern": text("For rewrite: code in which $X stands for one node and $$$XS for several."),
+                "replacement": text("For rewrite: code that may use the pattern's variables."),
+            },
+        },
+    })
+}
+
+impl Arguments for Apply {
+    const READS_ONLY: bool = false;
+
+    fn run(self, call: &Call<'_>) -> Result<Answer> {
+        let (name, input) = match (self.patch, self.edits) {
+            (Some(patch), edits) if edits.is_empty() => ("patch", patch),
+            (None, edits) if !edits.is_empty() => {
+                ("edits", format!("{:#}", json!({ "edits": edits })))
+            }
+            _ => return Err(Error::usage("give either `patch` or `edits`")),
+        };
+        let outcome =
+            ambit_app::apply::apply(&call.workspace()?, name, input.as_bytes(), self.dry_run)?;
+        Ok(Answer { is_refusal: outcome.is_refused(), ..answer("apply", &outcome) })
+    }
+}
