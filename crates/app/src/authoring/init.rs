@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::Write;
 
-use ambit_domain::{CheckCommand, CheckSpec, Error, Result, Tree, names};
-use ambit_policy::detect::is_presumed;
+use ambit_domain::{CheckCommand, CheckSpec, Error, RepoPath, Result, Tree, names};
+use ambit_policy::detect::{Tool, detect, is_presumed};
 use ambit_policy::packs::{self, Pack};
 use ambit_policy::{Policy, is_policy_path};
 use serde::Serialize;
@@ -46,6 +46,10 @@ pub fn init(workspace: &Workspace, wanted: &[String]) -> Result<Started> {
     let mut seen = BTreeSet::new();
     packs.retain(|pack| seen.insert(pack.name));
 
+    // Declared checks end detection, so one whose tool is missing here would be lost to every machine.
+    let mut lacking = detect(&draft.tree, &|_: Tool, _: &RepoPath| true)?;
+    lacking.retain(|possible| !checks.iter().any(|check| check.name == possible.name));
+
     let mut started = Started::default();
     // A profile under another file name may be the default one, by its slug.
     let has_default = Policy::resolve(&ambit_policy::Sources::from_tree(&draft.tree)?, None)
@@ -61,7 +65,17 @@ pub fn init(workspace: &Workspace, wanted: &[String]) -> Result<Started> {
         );
         packs.clear();
     }
-    if create(workspace, "", "checks", &checks_file(&checks), &mut started)? {
+    if create(workspace, "", "checks", &checks_file(&checks, &lacking), &mut started)? {
+        started.next_steps.extend(lacking.iter().map(|check| {
+            format!("The check `{}` is commented out in .agent/checks.yaml, as its tool is not installed.", check.name)
+        }));
+        let presumed = ambit_domain::text::list(
+            checks.iter().filter(|check| is_presumed(check)).map(|check| &check.name),
+            6,
+        );
+        started.next_steps.extend((!presumed.is_empty()).then(|| {
+            format!("Keep these in .agent/checks.yaml only if the project passes them today: {presumed}.")
+        }));
         started.checks = checks.iter().map(|check| check.name.clone()).collect();
         started.next_steps.extend(checks.is_empty().then(|| "Name a check in .agent/checks.yaml: none was detected, and without one nothing can be verified.".to_owned()));
     }
@@ -142,49 +156,40 @@ extends: [{}]
     )
 }
 
-fn checks_file(checks: &[CheckSpec]) -> String {
-    let mut text = "# What must pass before a change is verified. Checks named here replace the detected ones.\n".to_owned();
-    if checks.is_empty() {
-        return text + "# checks:\n#   test:\n#     kind: test\n#     run: make test\n";
+fn checks_file(checks: &[CheckSpec], lacking: &[CheckSpec]) -> String {
+    let heading = "# What must pass before a change is verified. Checks named here replace the detected ones.\n";
+    if checks.is_empty() && lacking.is_empty() {
+        return format!("{heading}# checks:\n#   test:\n#     kind: test\n#     run: make test\n");
     }
-    text += "checks:\n";
-    let list = |words: &mut dyn Iterator<Item = String>| {
-        format!("[{}]", words.map(|word| scalar(&word)).collect::<Vec<_>>().join(", "))
-    };
+    let disabled: String = lacking.iter().map(check_entry).collect();
+    let disabled: String = disabled.lines().map(|line| format!("#{line}\n")).collect();
+    format!("{heading}checks:\n{}{disabled}", checks.iter().map(check_entry).collect::<String>())
+}
+
+fn check_entry(check: &CheckSpec) -> String {
+    fn list(words: &[impl ToString]) -> Option<String> {
+        let words: Vec<_> = words.iter().map(|word| scalar(&word.to_string())).collect();
+        (!words.is_empty()).then(|| format!("[{}]", words.join(", ")))
+    }
     let command = |command: &CheckCommand| match command {
-        CheckCommand::Shell(line) => scalar(line),
-        CheckCommand::Argv(words) => list(&mut words.iter().cloned()),
+        CheckCommand::Shell(line) => Some(scalar(line)),
+        CheckCommand::Argv(words) => list(words),
     };
-    for check in checks {
-        let doubt = if is_presumed(check) {
-            "  # remove it if the project does not keep to it"
-        } else {
-            ""
-        };
-        text += &format!(
-            "  {}:{doubt}\n    kind: {}\n    run: {}\n",
-            scalar(&check.name),
-            check.kind,
-            command(&check.run)
-        );
-        let optional = [
-            ("cwd", (!check.cwd.is_root()).then(|| scalar(check.cwd.as_str()))),
-            (
-                "when",
-                check.when.first().map(|_| list(&mut check.when.iter().map(ToString::to_string))),
-            ),
-            ("prepare", check.prepare.as_ref().map(command)),
-            ("env", check.env.first().map(|_| list(&mut check.env.iter().cloned()))),
-            ("junit", check.junit.as_deref().map(scalar)),
-            ("network", check.network.then(|| "true".to_owned())),
-        ];
-        text.extend(
-            optional
-                .into_iter()
-                .filter_map(|(key, value)| Some(format!("    {key}: {}\n", value?))),
-        );
-    }
-    text
+    let fields = [
+        ("kind", Some(check.kind.to_string())),
+        ("run", command(&check.run)),
+        ("cwd", (!check.cwd.is_root()).then(|| scalar(check.cwd.as_str()))),
+        ("when", list(&check.when)),
+        ("prepare", check.prepare.as_ref().and_then(command)),
+        ("env", list(&check.env)),
+        ("junit", check.junit.as_deref().map(scalar)),
+        ("network", check.network.then(|| "true".to_owned())),
+    ];
+    let fields =
+        fields.into_iter().filter_map(|(key, value)| Some(format!("    {key}: {}\n", value?)));
+    let doubt =
+        if is_presumed(check) { "  # remove it if the project does not keep to it" } else { "" };
+    format!("  {}:{doubt}\n{}", scalar(&check.name), fields.collect::<String>())
 }
 
 fn starter(packs: &[Pack], tree: &dyn Tree) -> String {
