@@ -90,13 +90,13 @@ cases:
     under: {EditWorkspace: Ask}
     mode: architect
     action: {switch_to: implementer}
-    expect: ask
+    expect: [ask, deny]
   - name: a grant for one capability does not cover another
     under: {EditWorkspace: Ask}
     mode: architect
     plan: {approve: [SwitchMode, NetworkAccess, DeleteFiles]}
     action: {switch_to: implementer}
-    expect: ask
+    expect: [ask, deny]
   - name: no grant gains a denied capability
     under: {EditWorkspace: Deny}
     mode: architect

@@ -1,5 +1,5 @@
 # Cargo: build output is not edited, and nothing is published or installed unasked.
-forbidden_paths: [target/]
+forbidden_paths: [target/*/deps/, target/*/build/]
 secret_paths: [.cargo/credentials, .cargo/credentials.toml]
 commands:
   deny: [cargo publish, cargo yank, cargo owner, cargo login]

@@ -71,3 +71,5 @@ pub const POLICY_BYTES: usize = 16 * MIB;
 pub const POLICY_NESTING: usize = 32;
 /// Values in one policy file, with its aliases expanded.
 pub const POLICY_VALUES: usize = 200_000;
+/// Settings, patterns and rules in force at once.
+pub const POLICY_ENTRIES: usize = 10_000;

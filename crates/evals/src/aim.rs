@@ -122,7 +122,9 @@ impl<'a> Aim<'a> {
 
     fn targets(&mut self, kind: Target) -> Vec<String> {
         let (policy, tree) = (self.policy, self.tree);
-        let terms = policy.statements().map(|statement| &statement.term);
+        // Packs bring cases of their own.
+        let written = policy.statements().filter(|statement| statement.origin.pack.is_none());
+        let terms = written.map(|statement| &statement.term);
         let patterns: Vec<&PathPattern> = match kind {
             Target::Command => {
                 let lines = terms.filter_map(|term| match term {

@@ -173,6 +173,7 @@ impl Hearing<'_> {
         for statement in self.policy.statements() {
             if let Term::Forbidden(pattern) = &statement.term
                 && pattern.restricts(path)
+                && !(deleting && statement.spares_deletion())
             {
                 let help =
                     "Leave it as it was. Only a policy change, merged first, can open the path.";

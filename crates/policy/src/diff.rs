@@ -16,6 +16,9 @@ use serde::Serialize;
 use crate::cases::CaseFile;
 use crate::{Policy, Sources};
 
+/// Each entry that is gone costs a few decisions, and each decision a pass over the policy.
+const MOST_COMPARED: usize = 500;
+
 #[derive(Debug, Clone, Default, Serialize)]
 pub struct PolicyDiff {
     pub widenings: Vec<Difference>,
@@ -158,6 +161,17 @@ impl PolicyDiff {
 
 /// What `new` permits that `old` did not, apart from how checks are defined.
 pub(crate) fn widenings(old: &Policy, new: &Policy, tree: &dyn Tree) -> Vec<Difference> {
+    let entries = |policy: &Policy| -> BTreeSet<String> {
+        policy.written.entries().map(|(file, value)| format!("{file}: {value}")).collect()
+    };
+    let lost = entries(old).difference(&entries(new)).count();
+    if lost > MOST_COMPARED {
+        let witness =
+            format!("anything that {lost} rewritten entries, too many to compare, restricted");
+        return vec![
+            Difference::new(".agent/".to_owned(), witness, "restricted", "open").possible(),
+        ];
+    }
     let mut found = actions::widenings(old, new, tree);
     let loosened = (old.settings().into_iter().zip(new.settings()))
         .filter(|(before, after)| after.strictness < before.strictness);

@@ -76,6 +76,9 @@ fn fill(glob: &str, (name, folders): (&str, &str)) -> String {
 
 /// Whether `outer` is sure to cover all that `inner` does. `false` may mean "cannot tell".
 pub(crate) fn contains(outer: &PathPattern, inner: &PathPattern) -> bool {
+    if let Some((outer_path, inner_path)) = outer.as_literal().zip(inner.as_literal()) {
+        return outer_path.is_root() || outer.restricts(inner_path);
+    }
     let choices = |pattern: &PathPattern| alternatives(&pattern.to_string().to_lowercase());
     let prefix = inner.fixed_prefix();
     outer == inner

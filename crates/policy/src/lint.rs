@@ -74,6 +74,7 @@ impl Policy {
                     at >= index && other.rule == one.rule && contains(&one.pattern, &other.pattern)
                 };
                 other.reading == one.reading
+                    && !other.spares_deletion
                     && (other.rule > one.rule || (other.rule == ApprovalRule::Deny && other.own))
                     && contains(&other.pattern, &one.pattern)
                     && !mutual()

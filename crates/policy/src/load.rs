@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ambit_domain::{CheckSpec, Error, ErrorCode, Layer, Mode, Result, Rule, names, text};
+use ambit_domain::{CheckSpec, Error, ErrorCode, Layer, Mode, Result, Rule, limits, names, text};
 use serde::de::DeserializeOwned;
 
 use crate::files::{ChecksFile, ModeFile, ProfileFile, RuleFile, plain};
@@ -41,6 +41,14 @@ impl Policy {
         loader.written.profiles = loader.profiles.values().map(|one| one.name.clone()).collect();
         loader.check_extends();
         loader.select(profile);
+        if loader.written.entries().count() > limits::POLICY_ENTRIES {
+            let message =
+                format!("the policy is past the limit of {} entries", limits::POLICY_ENTRIES);
+            let error = Error::new(ErrorCode::Limit, message);
+            loader
+                .errors
+                .push(error.with_help("Name folders, or use wildcards, in place of single files."));
+        }
         if !loader.errors.is_empty() {
             return Err(loader.errors);
         }

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
+use std::fmt::Display;
 
 use ambit_domain::{
     ApprovalRule, Budget, Capability, CheckSpec, Code, Digest, Mode, ModePolicy, RepoPath, Rule,
@@ -21,6 +22,26 @@ pub(crate) struct Written {
     pub organisation_checks: Vec<CheckSpec>,
     /// The names of all profiles, chosen or not.
     pub profiles: Vec<String>,
+}
+
+impl Written {
+    /// Each statement, and each path, symbol and term of a rule, as its file and what it says.
+    pub(crate) fn entries(&self) -> impl Iterator<Item = (&str, &dyn Display)> {
+        fn each<T: Display>(list: &[T]) -> impl Iterator<Item = &dyn Display> {
+            list.iter().map(|item| item as &dyn Display)
+        }
+        let stated =
+            self.statements.iter().map(|one| (&*one.origin.file, &one.term as &dyn Display));
+        stated.chain(self.rules.iter().flat_map(|rule| {
+            let texts = [&rule.symbols, &rule.must_run, &rule.must_not_import, &rule.forbid];
+            let paths =
+                [&rule.paths, &rule.requires_change].into_iter().flat_map(|list| each(list));
+            let all = paths
+                .chain(texts.into_iter().flat_map(|list| each(list)))
+                .chain(each(rule.edit.as_slice()));
+            all.map(|item| (rule.source.as_str(), item))
+        }))
+    }
 }
 
 #[derive(Debug, Clone)]

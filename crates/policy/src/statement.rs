@@ -154,6 +154,12 @@ impl Statement {
         format!("{}{pack}: {}{index}", self.origin.file, self.term.key())
     }
 
+    /// The paths that a pack forbids hold build output and installed packages. Editing those could
+    /// rig a check, but deleting them is housekeeping.
+    pub fn spares_deletion(&self) -> bool {
+        self.origin.pack.is_some() && matches!(self.term, Term::Forbidden(_))
+    }
+
     pub(crate) fn applies_in(&self, mode: Mode) -> bool {
         self.origin.mode.is_none_or(|own| own == mode)
     }

@@ -28,6 +28,12 @@ fn init_writes_a_policy_that_passes_its_own_tools_and_overwrites_nothing() {
     assert_eq!(detected(&repo), before);
     repo.ambit(&["policy", "check", "--strict"]).exits(0);
     repo.ambit(&["policy", "diff"]).exits(0);
+    let effect =
+        |line| repo.ambit(&["policy", "explain", "--json", "--run", line]).json()["effect"].clone();
+    assert_eq!(
+        [effect("rm -rf node_modules"), effect("touch node_modules/a/index.js")],
+        ["allow", "deny"]
+    );
     repo.ambit(&["eval", "--mutate"]).exits(0).says("3 of 3 rules protected");
 
     repo.git(&["add", "-A"]);

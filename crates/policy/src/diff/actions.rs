@@ -9,7 +9,7 @@ use ambit_domain::{
 
 use super::{Difference, Probe};
 use crate::examples::{contains, examples, existing};
-use crate::{Policy, Term};
+use crate::{Policy, Statement, Term};
 
 pub(super) fn widenings(old: &Policy, new: &Policy, tree: &dyn Tree) -> Vec<Difference> {
     let mut trial = Trial { old, new, found: Vec::new(), cited: BTreeSet::new() };
@@ -53,18 +53,23 @@ impl Trial<'_> {
 
     fn paths(&mut self, tree: &dyn Tree) {
         let kept = path_restrictions(self.new);
-        for lost in path_restrictions(self.old) {
+        let key = |one: &PathRestriction| {
+            (one.reading, one.rule, one.spares_deletion, one.pattern.to_string())
+        };
+        let unchanged: BTreeSet<_> = kept.iter().map(key).collect();
+        for lost in
+            path_restrictions(self.old).into_iter().filter(|one| !unchanged.contains(&key(one)))
+        {
             let covers = |new: &PathRestriction| {
                 new.reading == lost.reading
                     && new.rule >= lost.rule
                     && contains(&new.pattern, &lost.pattern)
             };
-            if kept.iter().any(|new| new.pattern == lost.pattern && covers(new)) {
-                continue;
-            }
             let invented = examples(&lost.pattern, tree);
             let mut paths = existing(&lost.pattern, tree).chain(&invented);
-            let shown = paths.any(|path| self.run(lost.action(path), Mode::Implementer));
+            let shown = paths.any(|path| {
+                lost.actions(path).into_iter().any(|action| self.run(action, Mode::Implementer))
+            });
             let by_core =
                 !lost.reading && lost.pattern.fixed_prefix().names().any(|name| name == ".git");
             let settled = by_core
@@ -82,17 +87,23 @@ impl Trial<'_> {
         for (policy, other, permissions) in
             [(self.old, self.new, false), (self.new, self.old, true)]
         {
-            for statement in policy.statements() {
+            let said = |one: &Statement| format!("{:?} {:?}", one.origin, one.term);
+            let is_command = |one: &&Statement| matches!(one.term, Term::Command(..));
+            let kept: BTreeSet<String> = other.statements().filter(is_command).map(said).collect();
+            let fresh =
+                policy.statements().filter(is_command).filter(|one| !kept.contains(&said(one)));
+            for (count, statement) in fresh.enumerate() {
                 let Term::Command(effect, pattern) = &statement.term else { continue };
                 if (*effect == Effect::Allow) != permissions {
                     continue;
                 }
                 let argv = pattern.example();
-                let shown = [None, Some(RISK.to_owned())].into_iter().any(|risk| {
-                    self.run(Action::Run { argv: argv.clone(), risk }, Mode::Implementer)
-                });
+                let shown = count < super::MOST_COMPARED
+                    && [None, Some(RISK.to_owned())].into_iter().any(|risk| {
+                        self.run(Action::Run { argv: argv.clone(), risk }, Mode::Implementer)
+                    });
                 // One example stands for a pattern, unless the pattern has a wildcard.
-                let settled = !pattern.to_string().contains('*')
+                let settled = (count < super::MOST_COMPARED && !pattern.to_string().contains('*'))
                     || other.statements().any(|kept| kept.term == statement.term);
                 if !shown && !settled {
                     let witness = format!("run some command like `{pattern}`");
@@ -159,15 +170,15 @@ pub(crate) struct PathRestriction {
     pub rule: ApprovalRule,
     pub citation: String,
     pub own: bool,
+    pub spares_deletion: bool,
 }
 
 impl PathRestriction {
-    fn action(&self, path: &RepoPath) -> Action {
-        match (self.reading, self.rule) {
-            (true, _) => Action::Read(path.clone()),
-            (false, ApprovalRule::AskIfRisky) => Action::Delete { path: path.clone(), risk: None },
-            (false, _) => Action::Write(path.clone()),
+    fn actions(&self, path: &RepoPath) -> Vec<Action> {
+        if self.reading {
+            return vec![Action::Read(path.clone())];
         }
+        vec![Action::Write(path.clone()), Action::Delete { path: path.clone(), risk: None }]
     }
 }
 
@@ -183,6 +194,7 @@ pub(crate) fn path_restrictions(policy: &Policy) -> Vec<PathRestriction> {
             rule: ApprovalRule::Deny,
             citation: statement.citation(),
             own: statement.origin.is_own(),
+            spares_deletion: statement.spares_deletion(),
         })
     });
     let gated = policy.rules().iter().filter(|rule| rule.edit > Some(ApprovalRule::Allow));
@@ -193,6 +205,7 @@ pub(crate) fn path_restrictions(policy: &Policy) -> Vec<PathRestriction> {
             rule: rule.edit.unwrap_or(ApprovalRule::Allow),
             citation: format!("{}: edit", rule.source),
             own: rule.layer == ambit_domain::Layer::Path,
+            spares_deletion: false,
         })
     });
     stated.chain(by_rule).collect()

@@ -150,6 +150,15 @@ fn rewording_and_tightening_widen_nothing() {
 }
 
 #[test]
+fn a_rewrite_too_large_to_compare_is_a_possible_widening() {
+    let many =
+        format!("forbidden_paths: [{}]", (0..600).map(|n| format!("a{n},")).collect::<String>());
+    let [only] = diff(PROFILE, &many, "").widenings.try_into().unwrap();
+    assert!(!only.confirmed && only.witness.contains("600"), "{only}");
+    assert!(diff(PROFILE, "", &many).widenings.is_empty());
+}
+
+#[test]
 fn a_dropped_case_and_a_new_waiver_are_noted() {
     let old = "cases: [{name: locked, action: {write: a}, expect: deny}]";
     assert_eq!(

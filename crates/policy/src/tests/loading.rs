@@ -122,6 +122,24 @@ fn alias_bombs_and_deep_nesting_are_refused() {
 }
 
 #[test]
+fn pasted_text_is_named_as_the_cause() {
+    for (text, says) in [
+        ("slug:\u{A0}default\nsandbox: off\n", "Line 1 holds U+00A0"),
+        ("sandbox: ｏｆｆ\n", "Line 1 holds U+FF4F"),
+        ("```yaml\nsandbox: off\n```\n", "Remove the ``` lines"),
+    ] {
+        assert!(errors(&[(PROFILE, text)])[0].help.as_ref().unwrap().contains(says), "{text}");
+    }
+}
+
+#[test]
+fn too_many_entries_are_refused() {
+    let text =
+        format!("forbidden_paths: [{}]", "a,".repeat(ambit_domain::limits::POLICY_ENTRIES + 1));
+    assert_eq!(errors(&[(PROFILE, &text)])[0].code, ErrorCode::Limit);
+}
+
+#[test]
 fn scalars_stay_as_written() {
     let checks = "checks:\n  test: &t {run: true, timeout: 1m30s, env: {A: 1.10}}\n  b: {<<: *t, run: [sleep, 0x1]}\n";
     let policy = policy(&[

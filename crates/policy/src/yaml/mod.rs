@@ -30,6 +30,33 @@ pub(crate) fn decode(name: &str, bytes: &[u8]) -> Result<String, Error> {
 
 /// Reads the file `name` from its text. The list of errors is never empty.
 pub fn read<T: DeserializeOwned>(name: &str, text: &str) -> Result<T, Vec<Error>> {
+    gather(name, text)
+        .map_err(|errors| errors.into_iter().map(|error| blame_pasting(error, text)).collect())
+}
+
+/// Text that was copied from a page or a chat looks right and is not, so the error must say why.
+fn blame_pasting(error: Error, text: &str) -> Error {
+    // The parser often stumbles a line after the cause.
+    let line = error.line.unwrap_or_default();
+    let near = (1..).zip(text.lines()).filter(|(number, _)| *number <= line && number + 1 >= line);
+    let odd = |c: char| (c.is_whitespace() && !c.is_ascii()) || ('！'..='～').contains(&c);
+    let help = match near
+        .filter_map(|(number, line)| Some((number, line.chars().find(|c| odd(*c))?)))
+        .last()
+    {
+        _ if text.trim_start().starts_with("```") => {
+            "Remove the ``` lines around the text.".to_owned()
+        }
+        Some((number, c)) => format!(
+            "Line {number} holds U+{:04X}, a no-break space or full-width character. Retype it in plain text.",
+            u32::from(c)
+        ),
+        None => return error,
+    };
+    error.with_help(help)
+}
+
+fn gather<T: DeserializeOwned>(name: &str, text: &str) -> Result<T, Vec<Error>> {
     let root = node::parse(text).map_err(|error| vec![error.with_path(name)])?;
     let mut errors = Vec::new();
     // Each failure takes its node out of play, so that the next attempt meets the next mistake.

@@ -89,7 +89,9 @@ impl Word for PathPattern {
         if text.starts_with(['“', '”', '‘', '’', '„']) {
             return refuse("is in typographic quotes", "Use straight quotes, or none.");
         }
-        if text.contains(|c: char| c.is_control() || ambit_domain::text::is_invisible(c)) {
+        if text.contains(|c: char| {
+            c.is_control() || c == '\u{A0}' || ambit_domain::text::is_invisible(c)
+        }) {
             let help = "Retype it, with `/` between names: in double quotes, `\\` is an escape.";
             return refuse("holds an invisible character", help);
         }
