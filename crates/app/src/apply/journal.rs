@@ -106,7 +106,7 @@ impl<'a> Journal<'a> {
             .and_then(|()| self.workspace.store.record(ambit_infra::now(), &event))
             .and_then(|()| self.rename(&self.dir.join(UNFINISHED), APPLIED));
         if let Err(error) = finished {
-            self.roll_back()?;
+            self.restore()?;
             return Err(error.with_help("Every file is as it was."));
         }
         let removed = steps.iter().filter(|step| step.after.is_none());
@@ -120,7 +120,13 @@ impl<'a> Journal<'a> {
     }
 
     fn roll_back(&self) -> Result<()> {
-        let Some((steps, folders)) = self.read(UNFINISHED)? else { return Ok(()) };
+        let Some(files) = self.restore()? else { return Ok(()) };
+        self.workspace.store.record(ambit_infra::now(), &Event::Undone { files })
+    }
+
+    /// Puts back the files of the unfinished edit, if there is one, and returns their paths.
+    fn restore(&self) -> Result<Option<Vec<RepoPath>>> {
+        let Some((steps, folders)) = self.read(UNFINISHED)? else { return Ok(None) };
         let (repo, record) = (&self.workspace.repo, self.dir.join(UNFINISHED));
         for step in steps.iter().filter(|step| !disk::is_behind_link(repo, &step.path)) {
             _ = fs::remove_file(repo.path_of(&step.path).with_file_name(BESIDE));
@@ -143,8 +149,7 @@ impl<'a> Journal<'a> {
                 record.display()
             ))
         })?;
-        let files = steps.iter().map(|step| step.path.clone()).collect();
-        self.workspace.store.record(ambit_infra::now(), &Event::Undone { files })
+        Ok(Some(steps.iter().map(|step| step.path.clone()).collect()))
     }
 
     fn staged(&self, index: usize) -> PathBuf {

@@ -291,6 +291,27 @@ fn bad_input_is_an_error_that_names_the_cause() {
     }
 }
 
+#[test]
+fn two_files_can_swap_names_and_a_series_applies_in_order() {
+    let repo = planned(&[("shop/a", "a\n"), ("shop/b", "b\n")]);
+    let rename = |from: &str, to: &str| {
+        format!("diff --git a/{from} b/{to}\nrename from {from}\nrename to {to}\n")
+    };
+    let swap = rename("shop/a", "shop/b") + &rename("shop/b", "shop/a");
+    patch(&repo, &format!("From 1\n{swap}-- \n\nFrom 2\n{}", rename("shop/a", "shop/c"))).exits(0);
+    assert_eq!([repo.read("shop/b"), repo.read("shop/c")], ["a\n", "b\n"]);
+}
+
+#[test]
+fn an_edit_that_cannot_be_recorded_is_rolled_back_at_once() {
+    let repo = planned(&[]);
+    repo.remove(".git/ambit/lock");
+    fs::create_dir(repo.root.join(".git/ambit/lock")).unwrap();
+    let edits = [total("shop/cart.py", "0"), create("shop/a/b", "")];
+    apply(&repo, &edits).exits(2).says("Every file is as it was");
+    assert!(is_clean(&repo) && !repo.root.join("shop/a").exists());
+}
+
 const MANY: usize = 120;
 
 fn many_files() -> TestRepo {
