@@ -64,9 +64,11 @@ pub(crate) fn isolated(program: impl AsRef<std::ffi::OsStr>, dir: &Path) -> Comm
     {
         command.env_remove(name);
     }
-    command
-        .current_dir(dir)
-        .envs([("GIT_CONFIG_GLOBAL", "/dev/null"), ("GIT_CONFIG_NOSYSTEM", "1")]);
+    command.current_dir(dir).envs([
+        ("GIT_CONFIG_GLOBAL", "/dev/null"),
+        ("GIT_CONFIG_NOSYSTEM", "1"),
+        ("GOPROXY", "off"),
+    ]);
     for role in ["AUTHOR", "COMMITTER"] {
         command
             .env(format!("GIT_{role}_NAME"), "Example")

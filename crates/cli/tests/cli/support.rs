@@ -114,6 +114,7 @@ impl TestRepo {
             ("GIT_CONFIG_GLOBAL", "/dev/null"),
             ("GIT_CONFIG_NOSYSTEM", "1"),
             ("NO_COLOR", "1"),
+            ("GOPROXY", "off"),
         ]);
         for role in ["AUTHOR", "COMMITTER"] {
             command
