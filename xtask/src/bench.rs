@@ -7,6 +7,7 @@ mod accuracy;
 mod guard;
 mod lab;
 mod ledger;
+mod overhead;
 mod speed;
 mod timing;
 
@@ -22,6 +23,8 @@ const SECTIONS: &[(&str, Section)] = &[
     ("warm", speed::warm),
     ("verify", speed::verify),
     ("scale", speed::scale),
+    ("share", overhead::share),
+    ("change", overhead::large_change),
     ("ledger", ledger::long),
     ("guard", guard::latency),
     ("python", accuracy::python),
