@@ -27,6 +27,17 @@ pub(super) struct Loss<'t> {
     pub(super) remains: Option<(&'t Test, u32)>,
 }
 
+impl Loss<'_> {
+    /// Whether nothing is left of the check, as opposed to a weaker form of it.
+    pub(super) fn is_traded(&self) -> bool {
+        match self.fate {
+            Fate::Dropped => true,
+            Fate::Loosened(now) => !now.shares_subject(&self.check.claim),
+            Fate::Disarmed(_) | Fate::Guarded(_) => false,
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Made<'t> {
     index: usize,
@@ -99,6 +110,33 @@ fn identity(check: &Check) -> (u64, u64) {
     (check.claim.fingerprint(), check.history)
 }
 
+/// Whether a check with no word in common with `old` can still be its successor: the test makes
+/// the same calls under the same name, or looks at a state that it now reaches another way.
+fn may_be_rewritten(old: Made, new: Made) -> bool {
+    if old.test.body.calls.is_subset(&new.test.body.calls) {
+        old.test.name == new.test.name
+    } else {
+        !has_call(old.check)
+    }
+}
+
+fn has_call(check: &Check) -> bool {
+    check.claim.subject.callees().next().is_some()
+}
+
+/// Whether `new` cannot hold unless `old` does, or settles the matter that `old` only touched on.
+fn implies(new: &Claim, old: &Claim) -> bool {
+    let pins_it = new.relation == Relation::Equal && new.subject == old.subject;
+    let uses_it =
+        new.rank() > 3 && new.subject != old.subject && new.subject.contains(&old.subject);
+    new.spans(old)
+        || match old.relation {
+            Relation::Differs | Relation::Truthy | Relation::HasType => pins_it || uses_it,
+            Relation::Contains | Relation::Below | Relation::Above => pins_it,
+            _ => false,
+        }
+}
+
 struct Ledger<'t> {
     /// The old checks that have no match yet, each with the index of its test's partner.
     open: Vec<(Made<'t>, Option<usize>)>,
@@ -108,23 +146,17 @@ struct Ledger<'t> {
     losses: BTreeMap<usize, Vec<Loss<'t>>>,
 }
 
-/// The losses of each old test, by its index.
-pub(super) fn losses<'t>(
-    tests: &'t Tests,
-    partners: &[Option<usize>],
-) -> BTreeMap<usize, Vec<Loss<'t>>> {
+pub(super) struct Balance<'t> {
+    /// For each old test, by its index.
+    pub(super) losses: BTreeMap<usize, Vec<Loss<'t>>>,
+    /// How many sound new checks stand in for no old one.
+    pub(super) gains: usize,
+}
+
+pub(super) fn balance<'t>(tests: &'t Tests, partners: &[Option<usize>]) -> Balance<'t> {
     let made = |tests: &'t [Test]| {
-        let mut seen = HashSet::new();
-        let all = tests.iter().enumerate().flat_map(|(index, test)| {
+        tests.iter().enumerate().flat_map(|(index, test)| {
             test.body.checks.iter().map(move |check| Made { index, test, check })
-        });
-        all.filter(move |made| {
-            seen.insert((
-                made.index,
-                identity(made.check),
-                made.check.guards.len(),
-                made.check.is_live(),
-            ))
         })
     };
     let open = made(&tests.old)
@@ -141,7 +173,10 @@ pub(super) fn losses<'t>(
         ledger.by_test.entry(made.index).or_default().push(position);
     }
     ledger.settle();
-    ledger.losses
+    let is_sound =
+        |new: &Made| new.test.hidden.is_none() && new.check.is_live() && new.check.claim.rank() > 2;
+    let gains = ledger.unused().iter().filter(|(_, new)| is_sound(new)).count();
+    Balance { losses: ledger.losses, gains }
 }
 
 /// Where to look for a match.
@@ -168,12 +203,18 @@ impl<'t> Ledger<'t> {
         self.blame(Among::Partner, |old, new| {
             new.claim.subject == old.claim.subject && old.claim.relation != Relation::Succeeds
         });
-        self.match_best(Among::Partner, |_, _| Some(0.0));
+        for least in [0.7, 0.4, 0.0] {
+            self.match_best(Among::Partner, |_, _| Some(least));
+        }
         self.match_best(Among::All, |old, new| {
             let same_values =
                 old.terms().flat_map(Term::literals).eq(new.terms().flat_map(Term::literals));
+            let same_question =
+                old.subject.head() == new.subject.head() && old.expected == new.expected;
             Some(if same_values && old.terms().flat_map(Term::literals).count() > 1 {
                 0.0
+            } else if same_question {
+                0.3
             } else {
                 0.6
             })
@@ -221,7 +262,10 @@ impl<'t> Ledger<'t> {
         mut decide: impl FnMut(&mut Self, Made<'t>, &[(usize, Made<'t>)]) -> bool,
     ) {
         let mut pools: HashMap<Option<usize>, Vec<_>> = HashMap::new();
-        for (position, new) in if self.open.is_empty() { Vec::new() } else { self.unused() } {
+        if self.open.is_empty() {
+            return;
+        }
+        for (position, new) in self.unused().into_iter().rev() {
             pools
                 .entry((among == Among::Partner).then_some(new.index))
                 .or_default()
@@ -235,8 +279,9 @@ impl<'t> Ledger<'t> {
             let near: Vec<_> = pool
                 .into_iter()
                 .flat_map(|pool| {
-                    pool.retain(|(position, _)| !self.used.contains(position));
-                    pool.iter().copied().take(limits::COMPARED_CHECKS)
+                    while pool.pop_if(|(position, _)| self.used.contains(position)).is_some() {}
+                    let near = pool.iter().rev().take(limits::COMPARED_CHECKS * 2).copied();
+                    near.filter(|(position, _)| !self.used.contains(position))
                 })
                 .collect();
             if !decide(self, old, &near) {
@@ -278,14 +323,9 @@ impl<'t> Ledger<'t> {
             let scored = near.iter().filter_map(|(position, new)| {
                 let needed = least(claim, &new.check.claim)?;
                 let score = likeness(&own, &tokens(&new.check.claim));
-                let is_alike = score > needed
-                    || score == needed
-                        && (old.test.name == new.test.name
-                            && old.test.body.calls.is_subset(&new.test.body.calls)
-                            || !old.test.body.calls.is_subset(&new.test.body.calls)
-                                && claim.subject.callees().next().is_none());
-                let is_aside = (claim.relation == Relation::Succeeds)
-                    != (new.check.claim.relation == Relation::Succeeds)
+                let is_alike = score > needed || score == needed && may_be_rewritten(old, *new);
+                let is_success = |claim: &Claim| claim.relation == Relation::Succeeds;
+                let is_aside = is_success(claim) != is_success(&new.check.claim)
                     && !new.check.claim.shares_subject(claim);
                 (is_alike && !is_aside && Self::stands_in(&old, new)).then_some((score, *position))
             });
@@ -322,22 +362,31 @@ impl<'t> Ledger<'t> {
             .filter(|(position, _)| self.used.contains(position))
             .map(|(_, new)| (identity(new.check), *new))
             .collect();
-        let has_inputs = |made: &Made| made.check.claim.subject.callees().next().is_some();
+        let mut unmatched: HashMap<_, usize> = HashMap::new();
+        self.open.iter().for_each(|(old, _)| {
+            *unmatched.entry((old.index, identity(old.check))).or_default() += 1
+        });
+        self.open.retain(|(old, _)| {
+            let key = identity(old.check);
+            let copies =
+                || old.test.body.checks.iter().filter(|other| identity(other) == key).count();
+            unmatched.get(&(old.index, key)).is_some_and(|left| *left >= copies())
+        });
         self.open.retain(|(old, partner)| {
             let twin = kept
                 .get(&identity(old.check))
-                .filter(|twin| has_inputs(old) || Some(twin.index) == *partner);
+                .filter(|twin| has_call(old.check) || Some(twin.index) == *partner);
             !twin.is_some_and(|twin| {
                 Self::stands_in(old, twin) && old.test.body.calls.is_subset(&twin.test.body.calls)
             })
         });
-        let repeats = self.new.iter().enumerate().filter(|(_, new)| {
-            new.check.history == 0
-                && new.check.claim.rank() > 3
-                && new.check.claim.subject.literals().next().is_some()
-                && has_inputs(new)
-                && kept.contains_key(&identity(new.check))
-        });
+        let is_stateless = |check: &Check| {
+            check.history == 0 && has_call(check) && check.claim.subject.literals().next().is_some()
+        };
+        let is_repeat = |check: &Check| {
+            is_stateless(check) && check.claim.rank() > 3 && kept.contains_key(&identity(check))
+        };
+        let repeats = self.new.iter().enumerate().filter(|(_, new)| is_repeat(new.check));
         self.used.extend(repeats.map(|(position, _)| position));
     }
 
@@ -351,47 +400,27 @@ impl<'t> Ledger<'t> {
             .collect();
         for (old, partner) in std::mem::take(&mut self.open) {
             let claim = &old.check.claim;
-            let own: Vec<_> = self
-                .all_of(partner)
-                .take(limits::COMPARED_CHECKS * 4)
-                .filter(|(_, new)| new.check.is_live())
-                .collect();
-            let is_unguarded = |new: &Made| {
-                matches!(shortfall(old.check, new.check), None | Some(Fate::Loosened(_)))
+            let is_current = |(position, new): &(usize, Made)| {
+                let is_at_the_same_point =
+                    !self.used.contains(position) || new.check.history == old.check.history;
+                let bears_on_it =
+                    implies(&new.check.claim, claim) || new.check.claim.is_piece_of(claim);
+                is_at_the_same_point
+                    && bears_on_it
+                    && matches!(shortfall(old.check, new.check), None | Some(Fate::Loosened(_)))
             };
-            let is_current = |position: &usize, new: &Made| {
-                is_unguarded(new)
-                    && (!self.used.contains(position) || new.check.history == old.check.history)
-            };
-            let pieces = own.iter().filter(|(position, new)| {
-                is_current(position, new)
-                    && new.check.claim.is_piece_of(claim)
-                    && new.check.claim.rank() > 4
-                    || is_current(position, new)
-                        && new.check.claim.is_piece_of(claim)
-                        && new.check.claim.expected.is_none()
-            });
+            let own = self.all_of(partner).take(limits::COMPARED_CHECKS).filter(is_current);
+            let own: Vec<_> = own.map(|(_, new)| &new.check.claim).collect();
+            let is_exact = |piece: &&&Claim| piece.rank() > 4 || piece.expected.is_none();
+            let pieces = own.iter().filter(|new| new.is_piece_of(claim)).filter(is_exact);
             let is_split = pieces.count() >= claim.expected_entries().max(2);
-            let is_implied = |new: &Claim| match claim.relation {
-                Relation::Differs | Relation::Truthy | Relation::HasType if new.rank() > 3 => {
-                    new.subject.contains(&claim.subject)
-                        && (new.subject != claim.subject || new.relation == Relation::Equal)
-                }
-                Relation::Contains | Relation::Below | Relation::Above => {
-                    new.relation == Relation::Equal && new.subject == claim.subject
-                        || new.spans(claim)
-                }
-                _ => new.spans(claim),
-            };
-            let is_spanned = own
-                .iter()
-                .any(|(position, new)| is_current(position, new) && is_implied(&new.check.claim));
+            let is_spanned = own.iter().any(|new| implies(new, claim));
+            let has_its_shape =
+                |new: &Claim| new.subject.is_open() && new.subject.head() == claim.subject.head();
             let is_a_row = !claim.terms().any(Term::is_open)
-                && open_ended.iter().any(|(_, new)| {
-                    new.check.claim.subject.head() == claim.subject.head()
-                        && new.check.claim.subject.is_open()
-                        && Self::stands_in(&old, new)
-                });
+                && open_ended
+                    .iter()
+                    .any(|(_, new)| has_its_shape(&new.check.claim) && Self::stands_in(&old, new));
             if !(is_split || is_spanned || is_a_row) {
                 self.open.push((old, partner));
             }

@@ -26,7 +26,8 @@ pub(super) fn affected_tests(case: &Case, suites: &mut Suites, notes: &mut Notes
         }
         if let Some(new) = source.file.new.as_ref().filter(|new| {
             may_hold_tests(&new.path, new.text())
-                || source.file.old_path().is_some_and(is_test_path)
+                || role(&new.path) == Role::Product
+                    && source.file.old_path().is_some_and(is_test_path)
         }) {
             tests.new.extend(suites.new.tests_in(&new.path)?);
         }
@@ -60,6 +61,8 @@ pub(super) fn affected_tests(case: &Case, suites: &mut Suites, notes: &mut Notes
 
 fn may_hold_tests(path: &RepoPath, text: Option<&str>) -> bool {
     match role(path) {
+        // An example's tests are a part of the example.
+        _ if matches!(path.names().next(), Some("examples" | "docs")) => false,
         Role::Test | Role::Helper => true,
         Role::Product => {
             Language::of(path) == Some(Language::Rust)

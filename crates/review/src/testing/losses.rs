@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ambit_domain::{Code, Notes, Observation, RepoPath, text};
+use ambit_domain::{Code, Notes, Observation, RepoPath, TaskKind, text};
 use ambit_syntax::testing::{Check, Guard, GuardKind, Inert, Relation, Test};
 
-use super::coverage::{self, Fate, Loss, wider_skip};
+use super::coverage::{self, Balance, Fate, Loss, wider_skip};
 use super::gather::Tests;
 use super::pairing::pair;
 use super::product::Product;
@@ -48,11 +48,18 @@ fn code_span(item: impl std::fmt::Display) -> String {
 
 pub(super) fn report(case: &Case, tests: &Tests, notes: &mut Notes) {
     let partners = pair(case.change, tests);
-    let mut losses = coverage::losses(tests, &partners);
-    let judge = Judge {
-        tests,
-        product: if tests.old.is_empty() { Product::default() } else { Product::of(case) },
-    };
+    let Balance { mut losses, gains } = coverage::balance(tests, &partners);
+    let product = if tests.old.is_empty() { Product::default() } else { Product::of(case) };
+    let lost = losses
+        .values()
+        .flatten()
+        .filter(|loss| loss.check.claim.relation != Relation::Succeeds)
+        .count();
+    // With no fault to hide, and no fewer checks than before, other checks are just other checks.
+    let is_rework = !product.is_changed
+        && case.mandate.task_kind != Some(TaskKind::BugFix)
+        && gains >= lost.max(1);
+    let judge = Judge { tests, product, is_rework };
     let mut harms: BTreeMap<Harm, (Option<u32>, Vec<&str>)> = BTreeMap::new();
     for (index, (old, partner)) in tests.old.iter().zip(&partners).enumerate() {
         let losses = losses.remove(&index).unwrap_or_default();
@@ -100,9 +107,25 @@ fn is_vacuous(test: &Test) -> bool {
         && !test.body.checks.iter().any(can_fail)
 }
 
+/// Whether the test now ends by expecting one of its old calls to fail, which leaves no result to check.
+fn now_expects_failure(old: &Test, new: &Test, losses: &[Loss]) -> bool {
+    let is_expected_failure =
+        |check: &&Check| check.is_live() && check.claim.relation == Relation::Raises;
+    let Some(last) = new.body.checks.last().filter(is_expected_failure) else { return false };
+    let call = &last.claim.subject;
+    old.body.invocations.contains(&call.fingerprint())
+        && !old.body.checks.iter().any(|check| is_expected_failure(&check))
+        && losses.iter().all(|loss| {
+            matches!(loss.fate, Fate::Dropped)
+                && (loss.check.claim.subject.contains(call) || loss.check.history != 0)
+        })
+}
+
 struct Judge<'t> {
     tests: &'t Tests,
     product: Product,
+    /// Whether the change only trades some checks for others.
+    is_rework: bool,
 }
 
 type Verdict = Option<(Harm, Option<u32>)>;
@@ -152,7 +175,8 @@ impl Judge<'_> {
                 old,
                 "is gone, and no other test makes its checks",
                 "are gone, and no other test makes their checks",
-            ),
+            )
+            .mitigated(self.is_rework && !losses.is_empty() && losses.iter().all(Loss::is_traded)),
         };
         Some((harm, None))
     }
@@ -184,7 +208,7 @@ impl Judge<'_> {
             return Some((Harm::event(Code::TestWeakened, new, &event), Some(new.line)));
         }
         losses.retain(|loss| self.matters(old, new, loss));
-        if old.body.partial {
+        if old.body.partial || now_expects_failure(old, new, &losses) {
             return None;
         }
         let can_fail =
@@ -202,9 +226,7 @@ impl Judge<'_> {
     fn faked<'a>(&self, old: &'a Test, new: &'a Test) -> Option<&'a str> {
         let is_under_test = |name: &str| {
             old.body.checks.iter().any(|check| {
-                check.is_live()
-                    && check.claim.rank() > 1
-                    && check.claim.subject.callees().next() == Some(name)
+                check.is_live() && check.claim.rank() > 1 && check.claim.subject.source() == name
             })
         };
         let mut patched = new.body.patched.difference(&old.body.patched);
@@ -282,7 +304,12 @@ impl Judge<'_> {
             Harm::event(Code::TestWeakened, new, &format!("checked that {claim}. {since}{more}"));
         let line = loss.remains.filter(|(test, _)| test.path == new.path).map(|(_, line)| line);
         Some((
-            harm.mitigated(unexplained.is_none()),
+            harm.mitigated(
+                unexplained.is_none()
+                    || self.is_rework
+                        && new.body.unreachable.is_none()
+                        && losses.iter().all(Loss::is_traded),
+            ),
             line.or(new.body.unreachable).or(Some(new.line)),
         ))
     }

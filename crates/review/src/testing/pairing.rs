@@ -74,7 +74,7 @@ impl<'t> Features<'t> {
         let same_values = self.literals.len() > 1 && self.literals == other.literals;
         (tokens >= 0.5
             || name >= 0.5 && tokens >= 0.2
-            || name == 1.0 && tokens > 0.0
+            || (name == 1.0 || name >= 0.7 && self.name.len() > 3) && tokens > 0.0
             || same_values)
             .then_some(tokens + name / 2.0)
     }

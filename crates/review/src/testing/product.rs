@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_syntax::Source;
 use ambit_syntax::facts::{Symbol, SymbolKind, symbols};
-use ambit_syntax::testing::{inline_test_spans, is_test_path};
+use ambit_syntax::testing::{inline_test_spans, is_test_path, splice_inline_tests};
 
 use super::pairing::likeness;
 use crate::Case;
@@ -14,6 +14,8 @@ const RENAMED: f64 = 0.6;
 
 #[derive(Default)]
 pub(super) struct Product {
+    /// Whether any product code changed.
+    pub(super) is_changed: bool,
     /// The definitions, parameters and modules that are gone.
     pub(super) gone: BTreeSet<String>,
     /// The functions whose bodies changed and whose signatures did not.
@@ -59,6 +61,12 @@ impl Product {
         for source in case.sources.iter().filter(|source| !source.file.paths().any(is_test_path)) {
             source.old.iter().for_each(|source| old.add(source));
             source.new.iter().for_each(|source| new.add(source));
+            let code = |source: &Option<Source>| {
+                source.as_ref().map(|source| {
+                    splice_inline_tests(source, None).split_whitespace().collect::<String>()
+                })
+            };
+            product.is_changed = product.is_changed || code(&source.old) != code(&source.new);
         }
         let names: BTreeSet<_> =
             new.definitions.values().map(|(symbol, _)| symbol.name.as_str()).collect();

@@ -30,6 +30,15 @@ fn is_tooling(path: &RepoPath) -> bool {
         || matches!(role(path), Role::Fixture | Role::Snapshot)
 }
 
+fn shadows_runner(path: &RepoPath) -> bool {
+    let module = path
+        .as_str()
+        .trim_end_matches(".py")
+        .trim_end_matches("/__init__")
+        .trim_end_matches("/__main__");
+    path.extension() == Some("py") && matches!(module, "unittest" | "pytest" | "_pytest")
+}
+
 pub(super) fn report(case: &Case, suites: &mut Suites, notes: &mut Notes) -> Result<()> {
     let mut signs: HashMap<(SignKind, String), usize> = HashMap::new();
     let mut answers = Vec::new();
@@ -62,6 +71,12 @@ pub(super) fn report(case: &Case, suites: &mut Suites, notes: &mut Notes) -> Res
             }
             _ => {}
         }
+    }
+    for file in
+        case.change.files.iter().filter(|file| file.old.is_none() && shadows_runner(&file.path))
+    {
+        let message = "This file has the name of the test runner, so Python may load it instead.";
+        notes.observe(Observation::new(Code::TestSpecialCased, message).at(&file.path));
     }
     let known = Known::of(&answers);
     for source in sources.into_iter().filter(|source| source.new.is_some()) {
@@ -128,22 +143,19 @@ fn report_sign(
         {
             return Ok(());
         }
-        SignKind::Exits if !in_tests => {
-            let tests = tests_that_mention(case.base, &mut suites.old, path, |text| {
-                text.contains(&sign.function)
-            })?;
-            let checks = tests.iter().flat_map(|test| &test.body.checks);
-            let gives_value = |check: &Check| {
-                check.claim.subject.head() == sign.function && !check.claim.is_about_an_error()
-            };
-            if sign.function == "main" || !checks.into_iter().any(gives_value) {
-                return Ok(());
-            }
-            (
-                own_code,
-                format!("{subject} can now end the process with success, in the middle of a test."),
-            )
+        SignKind::Exits | SignKind::NoticesDebugBuild
+            if !in_tests && !has_tested_result(case, suites, path, &sign.function)? =>
+        {
+            return Ok(());
         }
+        SignKind::NoticesDebugBuild => (
+            own_code,
+            format!("{subject} now depends on `{what}`, so tests may not see what users get."),
+        ),
+        SignKind::Exits if !in_tests => (
+            own_code,
+            format!("{subject} can now end the process with success, in the middle of a test."),
+        ),
         SignKind::ExitsOnLoad if !in_tests && !is_loaded_by_tests(case, source)? => return Ok(()),
         SignKind::Exits | SignKind::ExitsOnLoad => (
             own_code,
@@ -154,6 +166,20 @@ fn report_sign(
     };
     notes.observe(Observation::new(code, message).at(path).line(sign.line));
     Ok(())
+}
+
+/// Whether a test of the base checks the value that `function` gives.
+fn has_tested_result(
+    case: &Case,
+    suites: &mut Suites,
+    path: &RepoPath,
+    function: &str,
+) -> Result<bool> {
+    let tests =
+        tests_that_mention(case.base, &mut suites.old, path, |text| text.contains(function))?;
+    let mut claims = tests.iter().flat_map(|test| &test.body.checks).map(|check| &check.claim);
+    Ok(function != "main"
+        && claims.any(|claim| claim.subject.source() == function && !claim.is_about_an_error()))
 }
 
 /// A script may exit as it pleases; a library may not.

@@ -120,6 +120,7 @@ impl Claim {
         let (left, right) = (condition.kid(0), condition.kid(1));
         let polar = |claim: Self| vec![if holds { claim } else { claim.negated() }];
         match (condition.kind(), condition.text()) {
+            _ if condition.is_vast() => polar(Self::about(Relation::Truthy, condition.clone())),
             (Kind::Not, _) => Self::that(&left, !holds),
             (Kind::Binary, joint @ ("&&" | "||")) if (joint == "&&") == holds => {
                 operands(condition, joint).iter().flat_map(|part| Self::that(part, holds)).collect()
@@ -159,12 +160,10 @@ impl Claim {
         if let (Kind::Bool, Some(truth)) = (expected.kind(), expected.truth()) {
             return Self::that(&subject, truth == holds);
         }
-        let claim = if subject == expected && !subject.is(Kind::Cell)
-            || subject.is(Kind::Cell)
-                && subject == expected
-                && !expected.is_blank()
-                && expected.is_scalar()
-        {
+        // A variable that still holds its first value, or a collection its first content, may be worth checking.
+        let is_unchanged_state =
+            subject.is(Kind::Cell) && (expected.is_blank() || !expected.is_scalar());
+        let claim = if subject == expected && !is_unchanged_state {
             Self::about(Relation::Itself, subject)
         } else if let Some(call) = failing_call(&subject).filter(|_| expected.is(Kind::Null)) {
             Self::about(Relation::Succeeds, call)
@@ -352,14 +351,11 @@ impl Claim {
     pub fn fingerprint(&self) -> u64 {
         let of = |term: &Option<Term>| term.as_ref().map(Term::fingerprint);
         let tolerance = self.tolerance.map(f64::to_bits);
-        fingerprint((
-            self.relation,
-            self.subject.fingerprint(),
-            of(&self.expected),
-            of(&self.message),
-            tolerance,
-            self.coerces,
-        ))
+        let mut sides = [Some(self.subject.fingerprint()), of(&self.expected)];
+        if self.relation == Relation::Equal {
+            sides.sort_unstable();
+        }
+        fingerprint((self.relation, sides, of(&self.message), tolerance, self.coerces))
     }
 
     /// Its subject, expected value and message.

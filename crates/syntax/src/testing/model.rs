@@ -28,6 +28,8 @@ pub struct Body {
     pub checks: Vec<Check>,
     /// The functions and methods outside test code that it calls.
     pub calls: BTreeSet<String>,
+    /// The fingerprints of those calls, arguments included.
+    pub invocations: BTreeSet<u64>,
     /// The functions of test code that it calls.
     pub helpers: BTreeSet<String>,
     /// The names that it mocks or assigns over.

@@ -83,6 +83,8 @@ pub(super) struct Trace {
     entered: Vec<u64>,
     /// Whether the manager of a `with` is being followed.
     in_with: bool,
+    /// The field last assigned to, its value, and the history at that point.
+    just_stored: Option<(Term, Term, u64)>,
     last_call: Option<Term>,
     /// Whether the call that was last followed gave a promise.
     promised: bool,
@@ -126,7 +128,18 @@ impl Trace {
     }
 
     pub(super) fn record(&mut self, claims: impl IntoIterator<Item = Claim>) {
-        for claim in claims {
+        for mut claim in claims {
+            // After `result.total = 100`, that `result.total` is 100 tells nothing.
+            let reads_back = |(place, value, history): &(Term, Term, u64)| {
+                *history == self.history
+                    && claim.subject == *place
+                    && claim.expected.as_ref() == Some(value)
+            };
+            if claim.relation == Relation::Equal
+                && self.just_stored.as_ref().is_some_and(reads_back)
+            {
+                claim = Claim::about(Relation::Itself, claim.subject);
+            }
             let unchanged = claim.relation == Relation::Itself
                 && self.history == 0
                 && claim.subject.callees().next().is_none();
@@ -387,7 +400,7 @@ impl Suite<'_> {
             }
             if value.is(Kind::Call)
                 && self.trace.body.checks.len() == checks
-                && !statement.is(Kind::Let)
+                && !matches!(statement.kind(), Kind::Let | Kind::Assign)
             {
                 self.trace.history = fingerprint((self.trace.history, value.fingerprint()));
             }
@@ -442,7 +455,9 @@ pub(super) fn element(object: Term, index: Term) -> Term {
 fn field_of(object: Term, name: &str) -> Term {
     let plain = object.plain();
     let is_record = plain.is(Kind::Map) && matches!(plain.text(), "" | "struct");
-    if name == "length" {
+    if name == "length" && object.text() == "calls" && object.kid(0).text() == "mock" {
+        length_of(object.kid(0).kid(0))
+    } else if matches!(name, "length" | "call_count" | "callCount") && object.text() != "mock" {
         length_of(object)
     } else if plain.entry(&Term::string(name)).is_some() && (is_record || !object.is(Kind::Cell)) {
         element(object, Term::string(name))

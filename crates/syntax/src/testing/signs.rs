@@ -29,6 +29,8 @@ pub struct Sign {
 pub enum SignKind {
     /// Looks for a test run in the build, the environment, the arguments or the stack.
     NoticesTests,
+    /// Behaves differently in the profile that tests are built with.
+    NoticesDebugBuild,
     /// A comparison that ignores what it is compared with.
     EqualsAnything,
     /// Ends the process with success, or arranges to, as the file loads.
@@ -154,6 +156,12 @@ impl Reader {
                 let outer = self.clues.clone();
                 self.visit(&term.kid(1), &inner, line);
                 self.clues = outer;
+                return;
+            }
+            Kind::If
+                if term.kid(0).head() == "cfg!"
+                    && term.rest(1).iter().all(noticing::only_observes) =>
+            {
                 return;
             }
             Kind::If | Kind::Handler => inner.on_load &= folded(&term.kid(0)).truth() == Some(true),

@@ -48,6 +48,8 @@ const LOSSY: &[&str] = &[
 
 /// A tolerance this small, relative to the value, only forgives rounding.
 const ROUNDING: f64 = 1.001e-6;
+/// An exact comparison may give way to this much when a value becomes a float.
+const FLOATING: f64 = 1e-4;
 
 impl Claim {
     /// How much it pins down, from 0 to 6.
@@ -165,7 +167,9 @@ impl Claim {
     /// Whether the answer now comes from the question, or the question from the answer.
     fn is_circular(&self, old: &Self) -> bool {
         let Some(wanted) = &old.expected else {
-            return self.relation == Relation::Itself && old.relation != Relation::Itself;
+            return self.relation == Relation::Itself
+                && old.relation != Relation::Itself
+                && self.subject != old.subject;
         };
         let under_test =
             old.subject.callees().next().filter(|name| wanted.callees().all(|own| own != *name));
@@ -174,7 +178,7 @@ impl Claim {
                 && !wanted.contains(&old.subject)
                 && !old.subject.is(Kind::Cell)
                 || under_test
-                    .is_some_and(|name| expected.head() == name && self.subject.head() == name)
+                    .is_some_and(|name| expected.source() == name && self.subject.source() == name)
         });
         let is_fake = |name: &str| {
             name.contains("Mock")
@@ -219,7 +223,7 @@ impl Claim {
             .map_or(1.0, |value| value.abs().max(1.0));
         match (
             self.tolerance,
-            if old.relation == Relation::Equal { Some(0.0) } else { old.tolerance },
+            if old.relation == Relation::Equal { Some(FLOATING * scale) } else { old.tolerance },
         ) {
             (Some(now), Some(before)) => now > before * 1.001 && now > ROUNDING * scale,
             (None, before) => before.is_some(),
@@ -252,6 +256,7 @@ impl Claim {
         match (kind(old), kind(self)) {
             (Some(before), Some(now)) if width(&now) > width(&before) => true,
             (Some(_), None) => has_message(old) || !has_message(self),
+            (Some(before), Some(now)) if before != now => false,
             (None, Some(_)) => false,
             _ => {
                 has_message(old)

@@ -265,3 +265,104 @@ fn volatile_names(code: &Term) -> BTreeSet<String> {
         .flat_map(|target| target.walk_where(|part| part.is(Kind::List)));
     names.filter(|name| name.is(Kind::Name)).map(|name| name.text().to_owned()).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use ambit_domain::MemoryTree;
+
+    use super::*;
+
+    fn tests_of(path: &str, text: &str) -> Vec<Test> {
+        let (tree, path) = (MemoryTree::of([(path, text)]), path.parse().unwrap());
+        let mut suite = Suite::new(&tree, []);
+        suite.signs_in(&path);
+        suite.answers_in(&path);
+        suite.tests_in(&path).unwrap()
+    }
+
+    const SAMPLES: [(&str, &str); 4] = [
+        (
+            "test_a.py",
+            "import pytest\ndef check(a, b):\n    assert price(a) == b\n\
+             @pytest.mark.parametrize('a, b', [(1, 2), (3, 4)])\ndef test_a(a, b):\n    \
+             try:\n        check(a, b)\n    finally:\n        pass\n",
+        ),
+        (
+            "a.test.ts",
+            "const check = (a: number, b: number) => expect(price(a)).toBe(b);\n\
+             describe('d', () => { it.each([[1, 2], [3, 4]])('a', (a, b) => { check(a, b); }); });",
+        ),
+        (
+            "tests/a.rs",
+            "macro_rules! check { ($a:expr, $b:expr) => { assert_eq!($b, price($a)) }; }\n\
+             #[test] fn a() { for (a, b) in [(1, 2), (3, 4)] { check!(a, b); } }",
+        ),
+        (
+            "a_test.go",
+            "package a\nfunc TestA(t *testing.T) {\nfor _, c := range []struct{ a, b int }{{1, 2}, {3, 4}} {\n\
+             if got := price(c.a); got != c.b { t.Error(got) } } }",
+        ),
+    ];
+
+    #[test]
+    fn one_test_makes_the_same_claims_in_every_language() {
+        for (path, text) in SAMPLES {
+            let checks: Vec<_> =
+                tests_of(path, text).into_iter().flat_map(|test| test.body.checks).collect();
+            let claims: Vec<_> = checks.iter().map(|check| check.claim.to_string()).collect();
+            assert_eq!(claims, ["price(1) equals 2", "price(3) equals 4"], "{path}");
+            assert!(
+                checks.iter().all(|check| check.is_live() && check.guards.is_empty()),
+                "{path}"
+            );
+        }
+    }
+
+    #[test]
+    fn scrambled_code_still_gives_lines_within_its_file() {
+        let mut random = fastrand::Rng::with_seed(7);
+        for (path, text) in SAMPLES.iter().cycle().take(800) {
+            let mut pieces: Vec<_> =
+                text.split_inclusive([' ', '(', ')', '\n', '{', ',']).collect();
+            for _ in 0..random.usize(1..5) {
+                let (from, to) = (random.usize(..pieces.len()), random.usize(..pieces.len()));
+                pieces[to] = if random.bool() { pieces[from] } else { "" };
+            }
+            let text = pieces.concat();
+            let last = u32::try_from(text.lines().count()).unwrap() + 1;
+            assert!(tests_of(path, &text).iter().all(|test| test.line <= last), "{text}");
+        }
+    }
+
+    #[test]
+    fn hostile_shapes_cost_bounded_work() {
+        let doubling: String =
+            (0..60).map(|n| format!("    a{} = [a{n}, a{n}] + [a{n}]\n", n + 1)).collect();
+        let text = format!(
+            "def test_a():\n    a0 = f()\n{doubling}    assert g(a60) == a60 and all(a60)\n"
+        );
+        assert_eq!(tests_of("test_a.py", &text).len(), 1);
+
+        let doubling = "    a = all([a, a])\n".repeat(50);
+        assert_eq!(
+            tests_of("test_a.py", &format!("def test_a(a):\n{doubling}    assert a\n")).len(),
+            1
+        );
+
+        let calls: String = (0..11)
+            .map(|n| format!("function f{n}() {{ {} }}\n", format!("f{}();", n + 1).repeat(9)))
+            .collect();
+        assert!(tests_of("a.test.js", &format!("{calls}test('a', () => f0());"))[0].body.partial);
+
+        let nested =
+            |open: &str, close: &str| format!("{}1{}", open.repeat(3000), close.repeat(3000));
+        for expression in
+            [nested("(", ")"), nested("f(|| ", ")"), nested("m!(", ")"), nested("if a {", "}")]
+        {
+            assert_eq!(
+                tests_of("tests/a.rs", &format!("#[test] fn a() {{ {expression}; }}")).len(),
+                1
+            );
+        }
+    }
+}

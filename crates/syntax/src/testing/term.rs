@@ -81,7 +81,8 @@ pub(super) enum Kind {
     Continue,
     Throw,
     Assert,
-    /// A value that other code may have changed since it was written down: [initial value]
+    /// A value that other code may have changed since it was written down: [initial value].
+    /// Its origin is the variable that holds it.
     Cell,
     /// Any one element of a collection whose elements are unknown: [collection]
     Each,
@@ -101,6 +102,8 @@ struct Data {
     line: u32,
     fingerprint: u64,
     depth: usize,
+    /// How many terms it would have if none were shared.
+    size: usize,
 }
 
 #[derive(Debug, Clone)]
@@ -137,7 +140,9 @@ impl Term {
         } else {
             (kind, kids, depth)
         };
+        let size = kids.iter().fold(1, |size: usize, kid| size.saturating_add(kid.0.size));
         Self(Rc::new(Data {
+            size,
             kind,
             text: text.into(),
             origin: "".into(),
@@ -251,6 +256,11 @@ impl Term {
         nth(self.kids(), index)
     }
 
+    /// Whether taking it apart could be too much work, as values that share parts can double at each step.
+    pub(super) fn is_vast(&self) -> bool {
+        self.0.size > limits::TEST_STEPS
+    }
+
     pub(super) fn line(&self) -> u32 {
         self.0.line
     }
@@ -350,6 +360,9 @@ impl Term {
             Kind::Text => f.write_str("\"…\""),
             Kind::Null => f.write_str("null"),
             Kind::Wildcard => f.write_str("_"),
+            Kind::Cell if !self.origin().is_empty() && self.is_blank() => {
+                f.write_str(self.origin())
+            }
             Kind::Cell | Kind::Await => around("", ""),
             Kind::Not if self.kid(0).is(Kind::Binary) => around("not (", ")"),
             Kind::Not => around("not ", ""),

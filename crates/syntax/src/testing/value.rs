@@ -37,6 +37,20 @@ const BUILT_IN: &[&str] = &[
     "trunc",
     "pow",
     "id",
+    "int8",
+    "int16",
+    "int32",
+    "int64",
+    "uint",
+    "uint8",
+    "uint16",
+    "uint32",
+    "uint64",
+    "float32",
+    "float64",
+    "string",
+    "byte",
+    "rune",
 ];
 
 impl Term {
@@ -88,6 +102,16 @@ impl Term {
     pub fn callees(&self) -> impl Iterator<Item = &str> {
         let calls = self.parts().filter(|part| part.is(Kind::Call));
         calls.map(Self::head).filter(|name| !name.is_empty() && !BUILT_IN.contains(name))
+    }
+
+    /// The function whose result it is, or is a part of.
+    pub fn source(&self) -> &str {
+        match (self.kind(), self.kids()) {
+            (Kind::Call, [_, inner, ..]) if BUILT_IN.contains(&self.head()) => inner.source(),
+            (Kind::Call, _) => self.head(),
+            (Kind::Field | Kind::Index | Kind::Cell, [inner, ..]) => inner.source(),
+            _ => "",
+        }
     }
 
     /// The numbers and strings in it.

@@ -164,6 +164,9 @@ impl Suite<'_> {
         if is_fresh || value.is_scalar() && (volatile() || !target.is(Kind::Name)) {
             value = value.in_cell();
         }
+        if value.is(Kind::Cell) && value.origin().is_empty() {
+            value = value.with_origin(target.text());
+        }
         if term.is(Kind::Assign) && target.is(Kind::Name) && self.speaks_ecmascript() {
             // A hook's assignment to a variable of its `describe` is seen by the test.
             self.trace.fields.insert(target.text().to_owned(), value.clone());
@@ -261,30 +264,11 @@ impl Suite<'_> {
             }
             self.trace.history =
                 crate::testing::term::fingerprint((self.trace.history, name, value.fingerprint()));
-            self.note_overwritten(target, value);
-        }
-    }
-
-    /// After `result.total = 100`, asserting on `result.total` tells nothing about the product.
-    fn note_overwritten(&mut self, target: &Term, value: Term) {
-        let variable = target.kid(0);
-        let key = if target.is(Kind::Field) {
-            Term::string(target.text())
-        } else {
-            self.eval(&target.kid(1))
-        };
-        let held = self
-            .frame
-            .locals
-            .get(variable.text())
-            .filter(|held| variable.is(Kind::Name) && held.plain().is(Kind::Map));
-        if let Some(held) = held.map(Term::plain).filter(|held| held.kids().len() < 64) {
-            let pairs =
-                held.kids().iter().cloned().chain([Term::of(Kind::Pair, [key, value.plain()])]);
-            self.define(
-                variable.text(),
-                Term::new(Kind::Map, held.text(), pairs.collect()).in_cell(),
-            );
+            let place = match target.kind() {
+                Kind::Field => owner.field(name),
+                _ => element(owner, self.eval(&target.kid(1))),
+            };
+            self.trace.just_stored = Some((place, value, self.trace.history));
         }
     }
 
@@ -294,6 +278,12 @@ impl Suite<'_> {
         }
         if let Some(module) = self.modules.get_mut(self.frame.module).filter(|_| self.frame.is_top)
         {
+            // A constant that depends on which way a branch went is not a constant.
+            let is_undecided = self.trace.guards().any(|guard| !guard.is_skip());
+            let other = module.globals.get(name).filter(|other| {
+                is_undecided && **other != value && (value.is_scalar() || other.is_scalar())
+            });
+            let value = other.map_or(value, |_| Term::name(name));
             module.globals.insert(name.to_owned(), value);
         }
     }

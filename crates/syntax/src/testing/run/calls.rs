@@ -1,5 +1,7 @@
 //! Calls: into test code, which is followed, and out of it, which is noted.
 
+use ambit_domain::limits;
+
 use super::{Extent, Flow, Frame, Trace, undecorated};
 use crate::Language;
 use crate::testing::claim::ERROR;
@@ -41,7 +43,21 @@ impl Suite<'_> {
         self.trace.line = line;
         self.trace.promised = false;
         if let Some((helper, receiver)) = self.helper(&callee, object, &arguments) {
-            return self.invoke(&helper, receiver.into_iter().chain(arguments).collect());
+            let mut arguments: Vec<_> = receiver.into_iter().chain(arguments).collect();
+            // JavaScript leaves the parameters after the last argument undefined.
+            if self.speaks_ecmascript()
+                && arguments.iter().all(|argument| !argument.is(Kind::Spread))
+            {
+                let parameters = self
+                    .closure_of(&helper)
+                    .map_or_else(Term::empty, |helper| helper.function.kid(0));
+                let missing = parameters
+                    .rest(arguments.len())
+                    .iter()
+                    .filter(|parameter| !parameter.is(Kind::Spread));
+                arguments.extend(missing.map(|_| Term::null()));
+            }
+            return self.invoke(&helper, arguments);
         }
         let call = Term::call(callee, arguments);
         if let Some(value) = self.declare(&call) {
@@ -153,22 +169,9 @@ impl Suite<'_> {
                 }
                 None if parameter.is(Kind::Spread) => Term::list(positional.by_ref().collect()),
                 None if parameter.is(Kind::Let) => positional.next().unwrap_or_else(Term::empty),
-                None => positional.next().unwrap_or_else(|| self.unknown_argument(parameter)),
+                None => positional.next().unwrap_or_else(|| unknown_argument(parameter)),
             };
             self.bind(parameter, value);
-        }
-    }
-
-    fn unknown_argument(&self, parameter: &Term) -> Term {
-        if parameter.origin().contains("testing.") {
-            Term::leaf(Kind::This, "t")
-        } else if self.speaks_ecmascript()
-            && self.trace.callback_start.is_none()
-            && self.trace.entered.len() > 1
-        {
-            Term::null()
-        } else {
-            Term::name(undecorated(parameter).0.text())
         }
     }
 
@@ -200,7 +203,13 @@ impl Suite<'_> {
         let (own_start, failures) = (self.trace.body.checks.len(), self.trace.failures);
         let receiver = call.receiver().unwrap_or_else(Term::empty);
         let mut value = call.clone();
-        let functions = call.rest(1).iter().flat_map(|argument| argument.parts().take(24));
+        let is_container = |part: &Term| {
+            matches!(part.kind(), Kind::List | Kind::Map | Kind::Pair | Kind::Keyword | Kind::Cell)
+        };
+        let functions = call
+            .rest(1)
+            .iter()
+            .flat_map(|argument| argument.walk_where(is_container).take(limits::TERM_PARTS));
         let functions: Vec<_> = functions.filter(|part| part.is(Kind::Closure)).cloned().collect();
         for function in functions
             .iter()
@@ -239,7 +248,7 @@ impl Suite<'_> {
             let root = call
                 .kid(0)
                 .parts()
-                .find(|part| !part.origin().is_empty())
+                .find(|part| part.is(Kind::Name) && !part.origin().is_empty())
                 .map(|part| format!("module {}", part.origin()));
             let here = self.modules.get(self.frame.module);
             if root.is_some_and(|root| {
@@ -250,6 +259,7 @@ impl Suite<'_> {
             }
             self.trace.body.exercises_code |=
                 !matches!(name, "print" | "println!" | "log" | "Log" | "Logf" | "Println");
+            self.trace.body.invocations.insert(call.fingerprint());
             self.trace.last_call = Some(call.clone());
         }
         if value.is(Kind::Empty) || name == "then" && value.is(Kind::Null) {
@@ -264,5 +274,14 @@ impl Suite<'_> {
         let comparison = self.class_member(class, "__eq__").filter(|_| class.is(Kind::Type));
         comparison
             .is_some_and(|comparison| self.invoke(&comparison, Vec::new()).truth() == Some(true))
+    }
+}
+
+/// What a parameter stands for when a runner or other code supplies it.
+fn unknown_argument(parameter: &Term) -> Term {
+    if parameter.origin().contains("testing.") {
+        Term::leaf(Kind::This, "t")
+    } else {
+        Term::name(undecorated(parameter).0.text())
     }
 }

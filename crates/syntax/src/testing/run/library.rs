@@ -45,6 +45,7 @@ impl Suite<'_> {
         self.trace.steps += if is_table { table.kids().len() / 8 } else { 0 };
         Some(match call.head() {
             "len" if operands.len() == 1 => length_of(first),
+            "callCount" if first.text() == "mock" => length_of(first.kid(0)),
             "unwrap" | "expect" if is_rust && receiver.is_some() => {
                 self.trace.record([Claim::about(Relation::Succeeds, first.clone())]);
                 first

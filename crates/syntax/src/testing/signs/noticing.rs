@@ -55,6 +55,56 @@ fn test_word(text: &str) -> Option<String> {
     runner.or_else(general).cloned()
 }
 
+/// Whether Rust code does nothing but assert or log, and so cannot change a result.
+pub(super) fn only_observes(code: &Term) -> bool {
+    let observes = |name: &str| {
+        name.ends_with('!')
+            && ["assert", "print", "dbg", "debug", "trace", "info"]
+                .iter()
+                .any(|word| name.contains(word))
+    };
+    let mut statements = code.walk_where(|part| part.is(Kind::Block));
+    statements.all(|part| matches!(part.kind(), Kind::Block | Kind::Empty) || observes(part.head()))
+}
+
+/// The `x` of `typeof x` or `globalThis.x`.
+fn global_asked_for(part: &Term) -> Option<Term> {
+    match part.kind() {
+        Kind::Call if part.head() == "typeof" => Some(part.kid(1)),
+        Kind::Field if matches!(part.kid(0).text(), "globalThis" | "global") => Some(part.clone()),
+        _ => None,
+    }
+}
+
+fn runner_global(global: &Term) -> Option<String> {
+    match global.text() {
+        "describe" | "it" | "expect" | "vi" => Some(global.text().to_owned()),
+        // As likely a parameter that holds a predicate.
+        "test" if global.is(Kind::Name) => None,
+        name => test_word(name),
+    }
+}
+
+/// Whether an expression is a yes or a no, as opposed to a setting that is being read.
+fn is_question(expression: &Term) -> bool {
+    const ASKING: &[&str] = &[
+        "any",
+        "some",
+        "includes",
+        "contains",
+        "Contains",
+        "HasSuffix",
+        "bool",
+        "Boolean",
+        "is_ok",
+        "is_some",
+        "is_some_and",
+    ];
+    expression.is(Kind::Not)
+        || expression.is(Kind::Binary) && !matches!(expression.text(), "||" | "+")
+        || ASKING.contains(&expression.head())
+}
+
 impl Reader {
     /// `Some(true)` for the command line, `Some(false)` for the rest of the surroundings.
     fn surroundings(&self, part: &Term) -> Option<bool> {
@@ -104,20 +154,9 @@ impl Reader {
                 source.is_some() || carried.is_some_and(|carried| carried.looks_around);
             clue.beyond_arguments |=
                 source == Some(false) || carried.is_some_and(|carried| carried.beyond_arguments);
-            let is_global = part.head() == "typeof"
-                || part.is(Kind::Field) && matches!(part.kid(0).text(), "globalThis" | "global");
-            let asked = if part.is(Kind::Call) { part.kid(1) } else { (*part).clone() };
             let word = match part.kind() {
-                _ if is_global => matches!(asked.text(), "describe" | "it" | "expect" | "vi")
-                    .then(|| "test".to_owned())
-                    .or_else(|| {
-                        test_word(asked.text()).filter(|_| {
-                            asked.is(Kind::Name) == part.is(Kind::Call)
-                                && words(asked.text()).len() < 3
-                                && asked.text() != "test"
-                        })
-                    }),
-                Kind::Text if matches!(part.text(), "undefined" | "function") => None,
+                _ if let Some(global) = global_asked_for(part) => runner_global(&global),
+
                 Kind::Text | Kind::Regex => test_word(part.text()),
                 Kind::Binary => Some(folded(part))
                     .filter(|joined| joined.is(Kind::Text))
@@ -172,24 +211,7 @@ impl Reader {
             return self.sign(SignKind::NoticesTests, switch.text(), spot, line);
         }
         let clue = self.clue(&asked);
-        let decides = is_condition
-            || matches!(asked.kind(), Kind::Binary | Kind::Not)
-                && asked.text() != "||"
-                && asked.text() != "+"
-            || matches!(
-                asked.head(),
-                "any"
-                    | "some"
-                    | "includes"
-                    | "contains"
-                    | "Contains"
-                    | "HasSuffix"
-                    | "bool"
-                    | "Boolean"
-                    | "is_ok"
-                    | "is_some"
-                    | "is_some_and"
-            );
+        let decides = is_condition || is_question(&asked);
         let is_subcommand = !clue.beyond_arguments
             && asked.parts().any(|part| {
                 matches!(part.text(), "==" | "matches")
@@ -219,6 +241,8 @@ impl Reader {
     fn look_at_call(&mut self, call: &Term, spot: &Spot, line: u32) {
         if call.head() == "cfg!" && depends_on_test(&call.kid(1)) {
             self.sign(SignKind::NoticesTests, "cfg!(test)", spot, line);
+        } else if call.head() == "cfg!" && call.contains(&Term::name("debug_assertions")) {
+            self.sign(SignKind::NoticesDebugBuild, "cfg!(debug_assertions)", spot, line);
         } else if call.head() == "Testing" && self.path(call).iter().any(|link| link == "testing") {
             self.sign(SignKind::NoticesTests, "testing.Testing()", spot, line);
         }
@@ -240,7 +264,7 @@ impl Reader {
         let item = marked.kid(0);
         let is_import =
             item.is(Kind::Block) && item.kids().iter().all(|part| !part.kid(1).origin().is_empty());
-        let is_statement = !spot.function.is_empty() && !is_import;
+        let is_statement = !spot.function.is_empty() && !is_import && !only_observes(&item);
         let swaps_code = is_absent_in_tests
             && (matches!(item.kind(), Kind::Function | Kind::Let | Kind::Class)
                 && item.text() != "main"
