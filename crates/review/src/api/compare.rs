@@ -154,7 +154,15 @@ impl<'a> Comparison<'a> {
         if let Some(fitting) = fitting.clone().find(same_kind).or(fitting.next()) {
             return Some(fitting);
         }
-        let now = are.iter().find(same_kind).or(are.first())?;
+        let shared = |now: &&Declared| {
+            was.symbol
+                .signature
+                .bytes()
+                .zip(now.symbol.signature.bytes())
+                .take_while(|(a, b)| a == b)
+                .count()
+        };
+        let now = are.iter().max_by_key(shared)?;
         let message = format!(
             "`{}` {}: it was `{}`.",
             was.symbol.qualified,

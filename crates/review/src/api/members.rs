@@ -84,7 +84,13 @@ fn members_of(owner: &Declared, changed: &[Rc<File>]) -> Vec<Declared> {
 /// The traits that a type implements by hand or by `derive`.
 fn traits(owner: &Declared, members: &[Declared]) -> Vec<String> {
     let blocks = members.iter().filter(|member| member.symbol.kind == SymbolKind::Impl);
-    let written = blocks.filter_map(|block| block.symbol.implements.as_deref()).map(last_name);
+    let written = blocks.filter_map(|block| {
+        let name = last_name(block.symbol.implements.as_deref()?);
+        let is_renamed = block.file.source.text().contains(&format!(" as {name}"));
+        let import =
+            is_renamed.then(|| block.file.bindings().iter().find(|import| import.name == name));
+        Some(import.flatten().map_or(name, |import| import.original.clone()))
+    });
     let names = written.chain(derives(&owner.file, &owner.symbol));
     names.map(|name| name.split('<').next().unwrap_or_default().to_owned()).collect()
 }

@@ -84,6 +84,9 @@ fn only_what_outsiders_reach_counts() {
         ],
         reader,
     );
+    let renamed =
+        [("src/lib.rs", "use a::Error as E;\npub struct S;\nimpl E for S {}"), ("Cargo.toml", "")];
+    assert_silent(&renamed, &[("src/lib.rs", "impl E", "impl a::Error")]);
     let program = [("src/main.rs", "pub fn a() {}"), ("Cargo.toml", "")];
     assert_silent(&program, &[("src/main.rs", "a()", "b()")]);
 }

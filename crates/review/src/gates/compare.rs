@@ -1,6 +1,6 @@
 //! Decides whether a gate that held at the base is still held by one that runs now.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{RepoPath, Result, Tree};
 use ambit_syntax::script::Fate;
@@ -31,11 +31,14 @@ impl<'g> Sides<'g> {
         if gate.fate() > Fate::Conditional {
             return Ok(None);
         }
-        let known: BTreeSet<_> = self.old.iter().map(|old| &old.tool.name).collect();
-        let is_new = |other: &Gate| !known.contains(&other.tool.name);
+        let mut more_runs = BTreeMap::<_, isize>::new();
+        for (gates, step) in [(self.old, -1), (self.new, 1)] {
+            gates.iter().for_each(|gate| *more_runs.entry(&gate.tool.name).or_default() += step);
+        }
+        let is_new = |other: &Gate| more_runs.get(&other.tool.name).is_some_and(|more| *more > 0);
         let same: Vec<_> =
             self.new.iter().filter(|other| other.tool.name == gate.tool.name).collect();
-        // A tool that already ran beside this one does not take its place. Any compiler run builds.
+        // Only a further run of another tool takes its place. Any compiler run builds.
         let stands_in = |other: &&Gate| match gate.tool.purpose {
             Purpose::Other => is_new(other) && other.driver.is_some() == gate.driver.is_some(),
             Purpose::Build => other.tool.can_replace(&gate.tool),
@@ -97,9 +100,11 @@ impl<'g> Sides<'g> {
         let loosenings = |other: &Gate| match other.tool.name == gate.tool.name {
             true => gate.context.terms.loosened_by(&other.context.terms, &files),
             // Another tool's rules cannot be matched up, but it can still be told to skip tests.
-            false if gate.tool.purpose == Purpose::Test => {
-                gate.context.terms.without_demands().loosened_by(&other.context.terms, &files)
-            }
+            false if gate.tool.purpose == Purpose::Test => gate
+                .context
+                .terms
+                .as_far_as_stated_by(&other.context.terms)
+                .loosened_by(&other.context.terms, &files),
             false => Vec::new(),
         };
         let judged: Vec<_> = holding.iter().map(|other| (*other, loosenings(other))).collect();

@@ -167,6 +167,8 @@ pub(super) fn read(tool: &Tool, arguments: &[String]) -> Reading {
     let is_formatter = tool.purpose == Purpose::Format || tool.name == "isort";
     let checks =
         tool.name.ends_with(" check") || arguments.iter().any(|word| among(CHECKING, word));
+    let checks =
+        checks || (tool.name == "ruff format" && arguments.iter().any(|word| word == "--diff"));
     let mut reading = Reading { rewrites: is_formatter && !checks, ..Reading::default() };
     let mut words = arguments.iter().peekable();
     let mut after_unknown_flag = false;

@@ -5,6 +5,7 @@
 use std::collections::BTreeSet;
 
 use ambit_domain::{CheckSpec, FileChange, Notes, RepoPath, Result, Tree};
+use ambit_syntax::{Language, facts};
 use serde_json::{Value, json};
 
 use super::tasks::Runner;
@@ -67,8 +68,8 @@ fn load(family: &Family, folder: &RepoPath, tree: &dyn Tree, case: &Case) -> Res
         let Some(path) = find(tree, folder, pattern).filter(|_| besides || !chosen) else {
             continue;
         };
-        let Some(file) = document::parse(&path, &tree.text(path.as_str())?.unwrap_or_default())
-        else {
+        let text = tree.text(path.as_str())?.unwrap_or_default();
+        let Some(file) = document::parse(&path, &text) else {
             settings.unread = Some(path);
             continue;
         };
@@ -81,7 +82,11 @@ fn load(family: &Family, folder: &RepoPath, tree: &dyn Tree, case: &Case) -> Res
             "mypy" => add_mypy_sections(&mut value, &file),
             "Cargo" => resolve_manifest(&mut value, folder, tree, case)?,
             "typescript" => resolve_extends(&mut value, &path, tree, &mut settings.presets)?,
-            _ => settings.presets.extend(strings(at(&value, "extends"))),
+            // Each version of the format has its own defaults.
+            "golangci" => settings.presets.extend(strings(at(&value, "version"))),
+            _ => settings.presets.extend(
+                strings(at(&value, "extends")).into_iter().chain(imported_presets(&path, &text)),
+            ),
         }
         reader.walk(&value, &mut Vec::new(), "");
         chosen |= !besides;
@@ -89,6 +94,15 @@ fn load(family: &Family, folder: &RepoPath, tree: &dyn Tree, case: &Case) -> Res
         settings.files.push(path);
     }
     Ok(Settings { terms: reader.terms, ..settings })
+}
+
+/// The shared configurations that a configuration in code imports.
+fn imported_presets(path: &RepoPath, text: &str) -> impl Iterator<Item = String> {
+    let links = Language::of(path).and_then(|language| facts::links(language, text).ok());
+    let modules = links.unwrap_or_default().imports.into_iter().map(|import| import.path);
+    modules.filter(|module| {
+        !module.starts_with('.') && (module.contains("eslint") || module.contains("config"))
+    })
 }
 
 fn find(tree: &dyn Tree, folder: &RepoPath, pattern: &str) -> Option<RepoPath> {
@@ -219,7 +233,11 @@ pub(super) fn read(
             subjects.iter().filter_map(|path| path.below(folder)?.parse().ok()).collect();
         let files: Vec<_> = subjects.iter().collect();
         let gains_preset = !new.presets.is_subset(&old.presets);
-        let before = if gains_preset { old.terms.without_demands() } else { old.terms.clone() };
+        let before = if gains_preset {
+            old.terms.as_far_as_stated_by(&new.terms)
+        } else {
+            old.terms.clone()
+        };
         found
             .tightened
             .extend(new.terms.loosened_by(&old.terms, &files).into_iter().map(|term| term.key));

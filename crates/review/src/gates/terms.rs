@@ -49,7 +49,9 @@ impl Term {
     /// The name that a flag and its setting share.
     fn key(&self) -> String {
         let name = self.name.trim_start_matches('-').replace('_', "-");
-        name.trim_start_matches("extend-").trim_start_matches("cov-").to_owned()
+        let plain =
+            ["extend-", "cov-", "exclude-"].iter().find_map(|prefix| name.strip_prefix(prefix));
+        plain.unwrap_or(&name).to_owned()
     }
 
     /// Whether stating this also states `other`, as `select = E` does `select = E501`.
@@ -169,9 +171,11 @@ impl Terms {
         self.bounds.extend(other.bounds.iter().cloned());
     }
 
-    /// Forgets what only the same tool could be held to.
-    pub(super) fn without_demands(&self) -> Self {
-        Self { strict: BTreeSet::new(), bounds: Vec::new(), ..self.clone() }
+    /// Forgets the demands on which `new` is silent, as another tool or a preset may make them.
+    pub(super) fn as_far_as_stated_by(&self, new: &Self) -> Self {
+        let stated: BTreeSet<_> = new.bounds.iter().map(|(term, ..)| term.key()).collect();
+        let bounds = self.bounds.iter().filter(|(term, ..)| stated.contains(&term.key()));
+        Self { strict: BTreeSet::new(), bounds: bounds.cloned().collect(), ..self.clone() }
     }
 
     /// The ways in which `new` lets through what these terms stopped, among `files`.

@@ -17,7 +17,12 @@ pub(super) fn roots(case: &Case, path: &RepoPath) -> Vec<Root> {
     let modules =
         [path.clone()].into_iter().chain(packages).filter(|path| case.base.has(path.as_str()));
     let is_public = |path: &RepoPath| {
-        !among(SCRIPTS, path.file_name())
+        let in_package =
+            path.join("../__init__.py").is_some_and(|init| case.base.has(init.as_str()));
+        let is_importable =
+            in_package || path.names().count() <= 2 || path.as_str().starts_with("src/");
+        is_importable
+            && !among(SCRIPTS, path.file_name())
             && path.names().all(|name| !name.starts_with('_') || name.starts_with("__init__"))
     };
     let now = |path: &RepoPath| {

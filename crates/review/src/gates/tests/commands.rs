@@ -54,7 +54,7 @@ fn make_files() {
             ("-m pytest $(FLAGS)", "-m pytest tests/unit\n\tpytest -n auto tests/slow", ""),
             ("$(PYTHON) -m pytest", "uv run --with x pytest -x --cov shop", ""),
             ("-D warnings", "-Dwarnings -W clippy::pedantic", ""),
-            ("black --check", "ruff format --check", ""),
+            ("black --check", "ruff format --diff", ""),
             ("\trm -r", "\t-rm -r", ""),
             ("check: lint test\nlint:", "check: style test\nstyle:", ""),
         ],

@@ -120,6 +120,16 @@ fn javascript() {
             ("[{", "[{ ignores: ['src/**'] }, {", "leaves out src/price.js"),
             ("[{", "[{ ignores: ['coverage'] }, { files: ['**/*.js'],", ""),
             ("'error'", "2", ""),
+            (
+                "export default [{ rules: { eqeqeq: ['error', 'always'] } }]",
+                "import js from '@eslint/js'; export default [js.all]",
+                "",
+            ),
+            (
+                "export default [{ rules: { eqeqeq: ['error'",
+                "import 'eslint'; export default [{ rules: { eqeqeq: [1",
+                "eqeqeq",
+            ),
         ],
     );
     let base = ("base.json", r#"{"compilerOptions": {"strict": true}}"#);
