@@ -5,7 +5,6 @@
 //!
 //! Invariant: a locked, damaged or read-only cache costs time and nothing else.
 
-use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
@@ -13,6 +12,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ambit_domain::ObjectId;
 use ambit_syntax::Language;
+use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -20,7 +20,7 @@ use serde::{Deserialize, Serialize};
 use crate::facts::{Analysis, Declared};
 
 /// Raise it whenever the same text would give other facts.
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 const SHARDS: u8 = 16;
 /// Writing waits for the disk, which takes longer than parsing this much source again.
 const WORTH_WRITING_BYTES: usize = 128 << 10;

@@ -1,12 +1,13 @@
 //! What depends on some files: the graph walked backwards.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 
 use ambit_domain::{
     BlastRadius, EdgeBasis, Hub, Impact, ImportEdge, NotAnalysed, RepoPath, Sample, Unresolved,
 };
 use ambit_syntax::Language;
 use ambit_syntax::testing::{Role, role};
+use foldhash::HashSet;
 
 use crate::Model;
 use crate::resolve::{Edge, FileId, Tie};
@@ -114,7 +115,7 @@ pub fn blast_radius(impacts: &[Impact], changed: &[RepoPath]) -> BlastRadius {
     let packages: BTreeSet<_> = impacts.iter().flat_map(|impact| &impact.packages).collect();
     let mut changed: HashSet<_> = changed.iter().collect();
     let hubs = impacts.iter().flat_map(|impact| &impact.hubs);
-    let mut tests = HashSet::new();
+    let mut tests = HashSet::default();
     BlastRadius {
         edges: edges.filter(|edge| sampled.remove(&edge.from)).cloned().collect(),
         tests: Sample::of(all(|impact| &impact.tests).filter(|path| tests.insert(*path))),

@@ -210,7 +210,13 @@ fn symbolic_links(files: Files<'_>) -> Resolved {
 
 /// As [`RepoPath::parent`], without allocating.
 fn parent(path: &str) -> Option<&str> {
-    (!path.is_empty()).then(|| path.rsplit_once('/').map_or("", |(folder, _)| folder))
+    (!path.is_empty()).then(|| split_last(path).0)
+}
+
+/// A path's folder and last name. Names are short, so a plain loop beats `rsplit_once` by far.
+fn split_last(path: &str) -> (&str, &str) {
+    let slash = path.bytes().rposition(|byte| byte == b'/');
+    slash.and_then(|slash| path.get(..slash).zip(path.get(slash + 1..))).unwrap_or(("", path))
 }
 
 /// `folder` and those above it, nearest first.

@@ -32,6 +32,9 @@ pub fn error_document(error: &Error) -> String {
 
 /// Escapes what JSON lets through but a terminal would act on. The values stay the same.
 pub(crate) fn inert(json: &str) -> String {
+    if json.bytes().fold(true, |plain, byte| plain & matches!(byte, b'\n' | b' '..=b'~')) {
+        return json.to_owned();
+    }
     let mut escaped = String::with_capacity(json.len());
     for c in json.chars() {
         if c != '\n' && (c.is_control() || text::is_invisible(c)) {

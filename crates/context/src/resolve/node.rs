@@ -101,6 +101,10 @@ impl Resolvers<'_> {
                     .or_insert_with(|| self.find(file, specifier, config.as_deref())),
             };
             match found {
+                Some(to) if import.kind == ImportKind::Loaded => {
+                    out.tie(file.id, to, Tie::Loaded, cause)
+                }
+                None if import.kind == ImportKind::Loaded => {}
                 Some(to) => out.tie(file.id, to, Tie::Import, cause),
                 None if import.kind == ImportKind::File
                     || self.looks_local(file, specifier, config.as_deref()) =>

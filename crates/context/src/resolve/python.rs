@@ -2,12 +2,12 @@
 
 mod projects;
 
-use std::collections::{HashMap, HashSet};
-
 use ambit_syntax::facts::{Import, ImportKind};
 use ambit_syntax::testing::is_test_path;
+use foldhash::{HashMap, HashSet};
+use rayon::prelude::*;
 
-use super::{Cause, FileId, Files, Resolved, SourceFile, Tie, joined, parent, upwards};
+use super::{Cause, FileId, Files, Resolved, SourceFile, Tie, joined, split_last, upwards};
 use crate::package::Ecosystem;
 use projects::Project;
 
@@ -48,8 +48,8 @@ enum Lookup<'a> {
 }
 
 struct Index<'a> {
-    /// By path without extension; a package by its folder.
-    modules: HashMap<&'a str, Module>,
+    /// By folder and name, each with its path less the extension.
+    modules: HashMap<(&'a str, &'a str), (&'a str, Module)>,
     projects: &'a [Project],
     standard: HashSet<&'static str>,
 }
@@ -69,61 +69,76 @@ pub(super) fn resolve(files: Files<'_>) -> Resolved {
         return out;
     }
     let index = Index::of(files, &projects);
-    let mut search_paths = HashMap::new();
-    for file in sources {
-        let folder = file.folder();
-        let search = search_paths.entry(folder).or_insert_with(|| index.search_path(folder));
-        for (position, import) in file.links.imports.iter().enumerate() {
-            index.tie(file, search, import, Cause::import(position), &mut out);
-        }
-        // Importing a module runs the packages above it first.
-        let mut packages = upwards(folder).filter_map(|above| index.package(above));
-        if let Some(package) = packages.find(|package| *package != file.id) {
-            out.tie(file.id, package, Tie::Implicit, None);
-        }
-        let conftests = upwards(folder).filter_map(|above| index.get(above, "conftest")?.1.file());
-        for conftest in conftests.filter(|_| is_test_path(file.path)) {
-            out.tie(file.id, conftest, Tie::Implicit, None);
-        }
-    }
-    out
+    let folders = sources.par_chunk_by(|a, b| a.folder() == b.folder());
+    let tied = folders.fold(Resolved::default, |mut out, siblings| {
+        index.tie_folder(siblings, &mut out);
+        out
+    });
+    out.merge(tied.reduce(Resolved::default, Resolved::merge))
 }
 
 impl<'a> Index<'a> {
     fn of(files: Files<'a>, projects: &'a [Project]) -> Self {
-        let mut modules = HashMap::new();
+        let mut modules: HashMap<_, (_, Module)> = HashMap::default();
         for (id, entry) in files.below("") {
-            let (stem, module) = match entry.path.as_str().rsplit_once('.') {
-                Some((stem, "py")) => (stem, Module::File(id)),
-                Some((stem, "pyi" | "pyx")) => (stem, Module::Stub(id)),
-                _ => continue,
+            let path = entry.path.as_str();
+            let stub = || path.strip_suffix(".pyi").or(path.strip_suffix(".pyx"));
+            let file = path.strip_suffix(".py").map(|stem| (stem, Module::File(id)));
+            let Some((stem, module)) = file.or_else(|| Some((stub()?, Module::Stub(id)))) else {
+                continue;
             };
-            let folder = parent(stem).unwrap_or_default();
-            let is_package = stem.rsplit('/').next() == Some("__init__");
-            let (name, module) =
-                if is_package { (folder, Module::Package(id)) } else { (stem, module) };
-            modules.entry(name).and_modify(|other| *other = module.min(*other)).or_insert(module);
+            let (name, module) = match split_last(stem) {
+                (folder, "__init__") => (folder, Module::Package(id)),
+                _ => (stem, module),
+            };
+            let (_, known) = modules.entry(split_last(name)).or_insert((name, module));
+            *known = module.min(*known);
             for above in upwards(name).skip(1) {
-                if modules.contains_key(above) {
+                if modules.contains_key(&split_last(above)) {
                     break;
                 }
-                modules.insert(above, Module::Namespace);
+                modules.insert(split_last(above), (above, Module::Namespace));
             }
         }
         Self { modules, projects, standard: STANDARD_LIBRARY.split_whitespace().collect() }
     }
 
-    fn package(&self, folder: &str) -> Option<FileId> {
-        self.modules.get(folder).filter(|module| matches!(module, Module::Package(_)))?.file()
+    fn get(&self, folder: &str, name: &str) -> Option<(&'a str, Module)> {
+        self.modules.get(&(folder, name)).map(|(path, module)| (*path, *module))
     }
 
-    fn get(&self, folder: &str, name: &str) -> Option<(&'a str, Module)> {
-        let (path, module) = self.modules.get_key_value(joined(folder, name).as_str())?;
-        Some((path, *module))
+    fn at(&self, path: &str) -> Option<(&'a str, Module)> {
+        let (folder, name) = split_last(path);
+        self.get(folder, name)
+    }
+
+    fn package(&self, folder: &str) -> Option<FileId> {
+        self.at(folder).filter(|(_, module)| matches!(module, Module::Package(_)))?.1.file()
+    }
+
+    fn tie_folder(&self, siblings: &[SourceFile<'_>], out: &mut Resolved) {
+        let folder = siblings.first().map_or("", |file| file.folder());
+        let search = self.search_path(folder);
+        let packages: Vec<_> =
+            upwards(folder).filter_map(|above| self.package(above)).take(2).collect();
+        let conftests: Vec<_> =
+            upwards(folder).filter_map(|above| self.get(above, "conftest")?.1.file()).collect();
+        for file in siblings {
+            for (position, import) in file.links.imports.iter().enumerate() {
+                self.tie(*file, &search, import, Cause::import(position), out);
+            }
+            // Importing a module runs the packages above it first.
+            let package = packages.iter().find(|package| **package != file.id);
+            for loaded in
+                package.into_iter().chain(conftests.iter().filter(|_| is_test_path(file.path)))
+            {
+                out.tie(file.id, *loaded, Tie::Implicit, None);
+            }
+        }
     }
 
     fn search_path(&self, folder: &str) -> SearchPath {
-        let is_root = |path: &String| self.modules.get(path.as_str()) == Some(&Module::Namespace);
+        let is_root = |path: &String| matches!(self.at(path), Some((_, Module::Namespace)));
         let (mut own, mut within_packages, mut nearest) = (Vec::new(), Vec::new(), None);
         for above in upwards(folder) {
             let project = self.projects.iter().find(|project| project.folder.as_str() == above);
@@ -184,7 +199,7 @@ impl<'a> Index<'a> {
         };
         if let Some(levels) = (import.path.len() - dotted.len()).checked_sub(1) {
             let found = upwards(file.folder()).nth(levels).and_then(|base| match dotted {
-                "" => self.modules.get_key_value(base).map(|(path, module)| (*path, *module, 0)),
+                "" => self.at(base).map(|(path, module)| (path, module, 0)),
                 _ => self.descend(base, dotted),
             });
             return found.and_then(accept).unwrap_or(Lookup::Missing);

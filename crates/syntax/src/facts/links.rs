@@ -24,7 +24,8 @@ pub enum ImportKind {
     Pattern,
     /// A string that may name a module.
     Mention,
-    /// A string that is handed to `importlib.import_module` or `__import__`.
+    /// A string that is handed to a loader which may look elsewhere: `importlib.import_module`,
+    /// or a `require` that is a function's parameter.
     Loaded,
 }
 

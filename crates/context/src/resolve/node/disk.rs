@@ -3,11 +3,11 @@
 //! A `tsconfig.json` often extends or refers to files that are not in the tree, being installed or
 //! generated. Those references are dropped, so that the rest of it still applies.
 
-use std::collections::{HashMap, HashSet};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use ambit_domain::RepoPath;
+use foldhash::{HashMap, HashSet};
 use oxc_resolver::{FileMetadata, FileSystem, ResolveError};
 use serde_json::{Map, Value, json};
 

@@ -1,9 +1,9 @@
 //! Follows a Rust path to its definition. Visibility and `cfg` are ignored: every candidate counts.
 
-use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use ambit_syntax::facts::{Import, ImportKind};
+use foldhash::{HashMap, HashSet};
 
 use super::modules::{ModuleId, ModuleTree};
 use crate::resolve::FileId;
@@ -40,7 +40,7 @@ pub(super) struct Paths<'a> {
 
 impl<'a> Paths<'a> {
     pub(super) fn new(tree: &'a ModuleTree<'a>) -> Self {
-        Self { tree, followed: HashMap::new(), depth: 0 }
+        Self { tree, followed: HashMap::default(), depth: 0 }
     }
 
     pub(super) fn follow(&mut self, module: ModuleId, import: &'a Import) -> Rc<Found> {
@@ -207,7 +207,7 @@ impl<'a> Paths<'a> {
         is_last: bool,
         through: &mut Vec<FileId>,
     ) -> Option<Vec<Definition>> {
-        let (mut queue, mut seen, mut found) = (vec![id], HashSet::from([id]), Vec::new());
+        let (mut queue, mut seen, mut found) = (vec![id], HashSet::from_iter([id]), Vec::new());
         while let Some(holder) = queue.pop().filter(|_| seen.len() < MAX_GLOBBED) {
             let module = self.tree.modules.get(holder)?;
             for glob in &module.globs {

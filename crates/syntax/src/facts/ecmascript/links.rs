@@ -24,13 +24,29 @@ pub(super) fn read(language: Language, text: &str) -> Result<Links, Unparsed> {
     let id = |kind| grammar.id_for_node_kind(kind, true);
     let statements = ["import_statement", "export_statement", "import_require_clause"].map(id);
     let [call, new, comment] = ["call_expression", "new_expression", "comment"].map(id);
-    let mut imports = Vec::new();
+    let parameters = id("formal_parameters");
+    // A bundle hands each of its modules a `require` that looks inside the bundle.
+    let (mut imports, mut own_require_end) = (Vec::new(), 0);
     walk(source.root(), |node| {
         let found = match node.kind_id() {
             kind if statements.contains(&kind) => {
                 node.child_by_field_name("source").and_then(|node| specifier(&source, node))
             }
-            kind if kind == call => loaded(&source, node),
+            kind if kind == parameters => {
+                if source.text_of(node).split(['(', ',', ')', ' ']).any(|name| name == "require") {
+                    own_require_end = node
+                        .next_named_sibling()
+                        .map_or(0, |body| body.end_byte())
+                        .max(own_require_end);
+                }
+                None
+            }
+            kind if kind == call => loaded(&source, node).map(|(kind, path)| match kind {
+                ImportKind::Named if node.start_byte() < own_require_end => {
+                    (ImportKind::Loaded, path)
+                }
+                kind => (kind, path),
+            }),
             kind if kind == new => url(&source, node),
             kind if kind == comment => reference(source.text_of(node)),
             _ if node.is_error() => {
