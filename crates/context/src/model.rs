@@ -124,7 +124,9 @@ impl<'a> Model<'a> {
     /// Why some or all of a source file's imports are unknown.
     pub(crate) fn gap_in(&self, id: FileId) -> Option<&str> {
         match self.facts.get(id)?.as_deref()? {
-            Ok(links) => links.partial.then_some("it has syntax errors, so it was read in part"),
+            Ok(links) => links
+                .partial
+                .then_some("Ambit's parser found syntax errors, so it was read in part"),
             Err(reason) => Some(reason),
         }
     }

@@ -16,6 +16,9 @@ use rayon::prelude::*;
 use crate::facts::{Analysis, PerFile};
 use crate::package::{Ecosystem, Package, folder_of};
 
+/// Ends any loop of links.
+const MAX_LINKS: usize = 8;
+
 /// A file's position among its tree's entries.
 pub(crate) type FileId = usize;
 
@@ -28,7 +31,7 @@ pub(crate) enum Tie {
     Container,
     /// It is a Rust module that the file declares.
     Declares,
-    /// Its name is handed to an importing function.
+    /// An import names it, if the search path at run time is what it seems.
     Loaded,
     /// A string, a pattern or a bare name matches it.
     Inferred,
@@ -117,6 +120,25 @@ impl<'a> Files<'a> {
         self.tree.entries().binary_search_by(|entry| entry.path.as_str().cmp(path)).ok()
     }
 
+    /// As [`Files::id`], where the way may lead through links to folders.
+    fn reached(self, path: &RepoPath) -> Option<FileId> {
+        let redirect = |path: &RepoPath| {
+            let link = upwards(path.as_str()).skip(1).find_map(|above| self.tree.entry(above))?;
+            self.link_target(link)?.join(path.below(&link.path)?)
+        };
+        let mut ways = std::iter::successors(Some(path.clone()), redirect).take(MAX_LINKS);
+        ways.find_map(|path| self.id(path.as_str()))
+    }
+
+    fn link_target(self, link: &Entry) -> Option<RepoPath> {
+        match (link.mode == FileMode::Link).then(|| self.tree.blob(link))? {
+            Ok(Blob::Bytes(target)) => {
+                folder_of(&link.path).join(&String::from_utf8_lossy(&target))
+            }
+            _ => None,
+        }
+    }
+
     pub(crate) fn links(self, id: FileId) -> Option<&'a Links> {
         self.facts.get(id)?.as_deref()?.as_ref().ok()
     }
@@ -197,11 +219,8 @@ pub(crate) fn resolve(files: Files<'_>) -> Resolved {
 /// Whoever imports a link depends on the file that it points to.
 fn symbolic_links(files: Files<'_>) -> Resolved {
     let mut out = Resolved::default();
-    for (id, link) in files.below("").filter(|(_, entry)| entry.mode == FileMode::Link) {
-        if let Ok(Blob::Bytes(target)) = files.tree.blob(link)
-            && let Some(target) = folder_of(&link.path).join(&String::from_utf8_lossy(&target))
-            && let Some(target) = files.id(target.as_str())
-        {
+    for (id, entry) in files.below("") {
+        if let Some(target) = files.link_target(entry).and_then(|target| files.reached(&target)) {
             out.tie(id, target, Tie::Import, None);
         }
     }

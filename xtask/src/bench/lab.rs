@@ -60,10 +60,11 @@ impl Lab {
         let repository = self.once(&format!("{corpus:?}").to_lowercase(), |into| {
             self.fetch(corpus, into)?;
             run(&mut tool("git", into, &["init", "-qb", "main"]))?;
-            // Packing in the background would disturb the measurements.
+            // It is packed as a clone would be, but not in the background of a measurement.
             run(&mut tool("git", into, &["config", "gc.auto", "0"]))?;
             run(&mut tool("git", into, &["add", "-Af"]))?;
-            commit_all(into)
+            commit_all(into)?;
+            run(&mut tool("git", into, &["repack", "-adq"]))
         })?;
         run(&mut tool("git", &repository, &["reset", "-q", "--hard"]))?;
         run(&mut tool("git", &repository, &["clean", "-qfdx"]))?;

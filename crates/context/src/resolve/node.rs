@@ -16,7 +16,7 @@ use rayon::prelude::*;
 
 use super::{Cause, FileId, Files, Resolved, SourceFile, Tie, joined, upwards};
 use crate::package::{Ecosystem, folder_of};
-use disk::{Disk, absolute};
+use disk::{Built, Disk, absolute};
 use workspaces::Workspaces;
 
 const TYPED: [&str; 5] = [".ts", ".tsx", ".d.ts", ".mts", ".cts"];
@@ -28,6 +28,7 @@ const OUTPUT_FOLDERS: [&str; 10] =
 struct Resolvers<'a> {
     files: Files<'a>,
     workspaces: Workspaces,
+    built: Built,
     /// For TypeScript importers, to which `./a.js` means `a.ts` first.
     typed: ResolverGeneric<Disk>,
     plain: ResolverGeneric<Disk>,
@@ -41,15 +42,19 @@ pub(super) fn resolve(files: Files<'_>) -> Resolved {
     if sources.is_empty() {
         return out;
     }
-    let disk = Disk::of(files, &workspaces, &mut out);
+    let (disk, built) = Disk::of(files, &workspaces, &mut out);
     let typed = ResolverGeneric::new_with_file_system(disk, options(&TYPED, &PLAIN));
     let plain = typed.clone_with_options(options(&PLAIN, &TYPED));
-    let resolvers = Resolvers { files, workspaces, typed, plain };
+    let resolvers = Resolvers { files, workspaces, built, typed, plain };
     let tied = sources.par_iter().fold(Resolved::default, |mut out, file| {
         resolvers.tie(*file, &mut out);
         out
     });
     out.merge(tied.reduce(Resolved::default, Resolved::merge))
+}
+
+fn below_output(path: &str) -> Option<&str> {
+    path.split_once('/').filter(|(first, _)| OUTPUT_FOLDERS.contains(first)).map(|(_, rest)| rest)
 }
 
 fn options(first: &[&str], then: &[&str]) -> ResolveOptions {
@@ -121,23 +126,22 @@ impl Resolvers<'_> {
         let nearest = upwards(file.folder())
             .flat_map(|folder| disk::CONFIGS.map(|name| (folder, joined(folder, name))))
             .find_map(|(folder, path)| Some((folder, self.files.tree.entry(&path)?)))?;
-        let config = self.typed.find_tsconfig(absolute(file.path.as_str())).and_then(|owner| {
-            owner.map_or_else(|| self.typed.resolve_tsconfig(absolute(nearest.0)), Ok)
-        });
-        let config = config
-            .map_err(|cause| {
-                out.unread.push((nearest.1.path.clone(), format!("it is not valid: {cause}")))
-            })
-            .ok()?;
-        let has_paths = |config: &&Arc<TsConfig>| config.compiler_options.paths.is_some();
-        Some(
-            [&config]
+        let stand_in = || {
+            let config = self.typed.resolve_tsconfig(absolute(nearest.0))?;
+            // A solution file keeps its aliases in the projects beside it.
+            let mut beside = [&config]
                 .into_iter()
                 .chain(&config.references_resolved)
-                .find(has_paths)
+                .filter(|other| other.directory() == config.directory());
+            Ok(beside
+                .find(|other| other.compiler_options.paths.is_some())
                 .unwrap_or(&config)
-                .clone(),
-        )
+                .clone())
+        };
+        let owner = self.typed.find_tsconfig(absolute(file.path.as_str()));
+        let report =
+            |cause| out.unread.push((nearest.1.path.clone(), format!("it is not valid: {cause}")));
+        owner.and_then(|owner| owner.map_or_else(stand_in, Ok)).map_err(report).ok()
     }
 
     fn find(
@@ -177,23 +181,28 @@ impl Resolvers<'_> {
             .filter_map(|path| path.strip_prefix(&root).ok()?.to_str());
         let mut outputs: Vec<_> = inside.collect();
         outputs.sort_unstable();
-        outputs.into_iter().find_map(|output| {
-            let (first, mut rest) = output.split_once('/')?;
-            if first == "src" || !OUTPUT_FOLDERS.contains(&first) {
-                return None;
-            }
-            loop {
-                let endings = [".d.ts", ".d.mts", ".d.cts"].iter().chain(&PLAIN);
-                let stem = endings.filter_map(|ending| rest.strip_suffix(ending)).next()?;
-                let mut found = ["src", "source"]
+        let endings = || [".d.ts", ".d.mts", ".d.cts"].iter().chain(&PLAIN);
+        let stems = || {
+            outputs
+                .iter()
+                .filter_map(|output| endings().find_map(|ending| output.strip_suffix(ending)))
+        };
+        let by_custom = stems().filter(|stem| !stem.starts_with("src/")).find_map(|stem| {
+            let mut inner = std::iter::successors(below_output(stem), |rest| below_output(rest));
+            inner.find_map(|rest| {
+                ["src", "source"]
                     .iter()
-                    .filter_map(|source| self.follow(package, &format!("./{source}/{stem}")));
-                if let Some(found) = found.next() {
-                    return Some(found);
-                }
-                rest =
-                    rest.split_once('/').filter(|(flavour, _)| OUTPUT_FOLDERS.contains(flavour))?.1;
-            }
+                    .find_map(|source| self.follow(package, &format!("./{source}/{rest}")))
+            })
+        });
+        by_custom.or_else(|| {
+            let (output, source) = self.built.get(package)?;
+            stems().find_map(|stem| {
+                self.follow(
+                    package,
+                    &format!("./{source}/{}", stem.strip_prefix(output)?.strip_prefix('/')?),
+                )
+            })
         })
     }
 

@@ -42,6 +42,8 @@ impl Module {
 enum Lookup<'a> {
     /// The module, by its path without extension.
     Found(&'a str, Module),
+    /// A module of the one package of that name, though nothing puts it on the importer's path.
+    Guessed(&'a str, Module),
     /// It starts in this repository and then leads nowhere.
     Missing,
     External,
@@ -50,6 +52,8 @@ enum Lookup<'a> {
 struct Index<'a> {
     /// By folder and name, each with its path less the extension.
     modules: HashMap<(&'a str, &'a str), (&'a str, Module)>,
+    /// The folders that hold an outermost package of each name, outside tests.
+    homes: HashMap<&'a str, Vec<&'a str>>,
     projects: &'a [Project],
     standard: HashSet<&'static str>,
 }
@@ -100,7 +104,16 @@ impl<'a> Index<'a> {
                 modules.insert(split_last(above), (above, Module::Namespace));
             }
         }
-        Self { modules, projects, standard: STANDARD_LIBRARY.split_whitespace().collect() }
+        let mut homes: HashMap<_, Vec<_>> = HashMap::default();
+        for (&(folder, name), (_, module)) in &modules {
+            if let Module::Package(id) = module
+                && !matches!(modules.get(&split_last(folder)), Some((_, Module::Package(_))))
+                && files.source(*id).is_some_and(|init| !is_test_path(init.path))
+            {
+                homes.entry(name).or_default().push(folder);
+            }
+        }
+        Self { modules, homes, projects, standard: STANDARD_LIBRARY.split_whitespace().collect() }
     }
 
     fn get(&self, folder: &str, name: &str) -> Option<(&'a str, Module)> {
@@ -138,7 +151,11 @@ impl<'a> Index<'a> {
     }
 
     fn search_path(&self, folder: &str) -> SearchPath {
-        let is_root = |path: &String| matches!(self.at(path), Some((_, Module::Namespace)));
+        // `src` is a root even with a stray `__init__.py`; a package called `lib` is just a package.
+        let is_root = |path: &String| match self.at(path) {
+            Some((_, Module::Package(_))) => path.ends_with("src"),
+            found => matches!(found, Some((_, Module::Namespace))),
+        };
         let (mut own, mut within_packages, mut nearest) = (Vec::new(), Vec::new(), None);
         for above in upwards(folder) {
             let project = self.projects.iter().find(|project| project.folder.as_str() == above);
@@ -226,7 +243,19 @@ impl<'a> Index<'a> {
         }
         let others = search.others.iter().filter(|_| !claimed && !is_standard);
         let mut found = others.filter_map(|root| self.descend(root, dotted).and_then(accept));
-        found.next().unwrap_or(outcome)
+        let guess = || (!claimed && !is_standard).then(|| self.guess(import)).flatten();
+        found.next().or_else(guess).unwrap_or(outcome)
+    }
+
+    /// A package's name alone could be an installed one's, so a submodule has to match as well.
+    fn guess(&self, import: &Import) -> Option<Lookup<'a>> {
+        let [home] = self.homes.get(import.path.split('.').next()?)?.as_slice() else {
+            return None;
+        };
+        let (path, module, left) = self.descend(home, &import.path)?;
+        let names_submodule = import.path.contains('.')
+            || import.names.iter().any(|name| self.get(path, name).is_some());
+        (left == 0 && names_submodule).then_some(Lookup::Guessed(path, module))
     }
 
     fn tie(
@@ -245,8 +274,9 @@ impl<'a> Index<'a> {
             }
             _ => Tie::Inferred,
         };
-        let (path, module) = match self.lookup(file, search, import) {
-            Lookup::Found(path, module) => (path, module),
+        let (path, module, tie) = match self.lookup(file, search, import) {
+            Lookup::Found(path, module) => (path, module, tie),
+            Lookup::Guessed(path, module) => (path, module, tie.max(Tie::Loaded)),
             Lookup::Missing if tie == Tie::Import => return out.unresolved.push((file.id, cause)),
             Lookup::Missing | Lookup::External => return,
         };
@@ -260,7 +290,7 @@ impl<'a> Index<'a> {
                 Module::File(to) | Module::Stub(to) => out.tie(file.id, to, tie, cause),
                 _ => match (submodule(), module.file()) {
                     (Some(Some(to)), _) => out.tie(file.id, to, tie, cause),
-                    (_, Some(package)) => out.tie(file.id, package, Tie::Container, cause),
+                    (_, Some(package)) => out.tie(file.id, package, tie.max(Tie::Container), cause),
                     (Some(None), None) => {}
                     (None, None) => out.unresolved.push((file.id, cause)),
                 },

@@ -24,7 +24,7 @@ pub(super) fn resolve(files: Files<'_>) -> Resolved {
             match import.kind {
                 ImportKind::File => {
                     let target = folder_of(module.file.path).join(&import.path);
-                    match target.and_then(|target| files.id(target.as_str())) {
+                    match target.and_then(|target| files.reached(&target)) {
                         Some(to) => out.tie(from, to, Tie::Import, cause),
                         None => out.unresolved.push((from, cause)),
                     }

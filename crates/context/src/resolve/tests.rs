@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{EdgeBasis, MemoryTree};
+use ambit_domain::{EdgeBasis, FileMode, MemoryTree};
 
 use crate::{Cache, Model};
 
@@ -79,4 +79,20 @@ fn mangled_layouts_keep_every_file() {
         let tree = MemoryTree::of(files.clone());
         assert_eq!(Model::of(&tree, &Cache::default()).graph(&|_| true).files.len(), files.len());
     }
+}
+
+#[test]
+fn links_to_files_and_folders_are_followed_and_loops_end() {
+    let code = "const A: &str = include_str!(\"data/a\"); include!(\"round/b\");";
+    let mut tree = MemoryTree::of([("src/lib.rs", code), ("shared/a", ""), ("real.py", "")]);
+    for (link, target) in
+        [("src/data", "../shared"), ("src/round", "round"), ("alias.py", "real.py")]
+    {
+        tree.insert(link.parse().unwrap(), FileMode::Link, target.as_bytes());
+    }
+    let graph = Model::of(&tree, &Cache::default()).graph(&|_| true);
+    let edges: Vec<_> =
+        graph.edges.iter().map(|edge| (edge.from.as_str(), edge.to.as_str())).collect();
+    assert_eq!(edges, [("alias.py", "real.py"), ("src/lib.rs", "shared/a")]);
+    assert_eq!(graph.unresolved[0].import, "round/b");
 }

@@ -20,6 +20,9 @@ const MANIFESTS: [&str; 7] = [
     "manage.py",
 ];
 
+/// A suite shows its style in this many files, and reading all of a large one would slow every run.
+const SAMPLED_TESTS: usize = 40;
+
 /// The test files below one project's folder.
 #[derive(Default)]
 struct Suite {
@@ -94,7 +97,7 @@ fn tests(tree: &dyn Tree, project: &Project, suite: &Suite) -> Result<Option<Che
     let is_collected = |path: &&RepoPath| !matches!(path.file_name(), "tests.py" | "test.py");
     let mut uses_unittest = false;
     let mut uses_pytest = mentions_pytest(tree, folder)?;
-    for path in &suite.own {
+    for path in suite.own.iter().step_by(suite.own.len().div_ceil(SAMPLED_TESTS).max(1)) {
         let text = tree.text(path.as_str())?.unwrap_or_default();
         let starts = |starts: &[&str]| {
             text.lines().any(|line| starts.iter().any(|start| line.starts_with(start)))

@@ -29,6 +29,9 @@ pub(super) fn relative(path: &Path) -> Option<&str> {
     path.strip_prefix(MOUNT).ok()?.to_str()
 }
 
+/// For each folder whose `tsconfig.json` has an `outDir`: that, and its `rootDir`.
+pub(super) type Built = HashMap<String, (String, String)>;
+
 #[derive(Default)]
 pub(super) struct Disk {
     files: HashSet<RepoPath>,
@@ -37,8 +40,12 @@ pub(super) struct Disk {
 }
 
 impl Disk {
-    pub(super) fn of(files: Files<'_>, workspaces: &Workspaces, out: &mut Resolved) -> Self {
-        let mut disk = Self::default();
+    pub(super) fn of(
+        files: Files<'_>,
+        workspaces: &Workspaces,
+        out: &mut Resolved,
+    ) -> (Self, Built) {
+        let (mut disk, mut built) = (Self::default(), Built::default());
         for entry in files.tree.entries() {
             for folder in upwards(entry.path.as_str()).skip(1) {
                 if disk.folders.contains(folder) {
@@ -60,6 +67,16 @@ impl Disk {
             for path in std::mem::take(&mut queue) {
                 if !disk.texts.contains_key(path.as_str()) {
                     let mut config = files.manifest(&path, out, parse).unwrap_or_default();
+                    let setting = |key| {
+                        let folder = config.get("compilerOptions")?.get(key)?.as_str()?;
+                        Some(folder.trim_start_matches("./").trim_end_matches('/').to_owned())
+                    };
+                    if let Some(output) =
+                        setting("outDir").filter(|_| path.file_name() == "tsconfig.json")
+                    {
+                        let source = setting("rootDir").unwrap_or_else(|| "src".to_owned());
+                        built.insert(folder_of(&path).as_str().to_owned(), (output, source));
+                    }
                     queue.extend(settle(&mut config, &path, files, workspaces));
                     disk.texts.insert(path.as_str().to_owned(), Value::Object(config).to_string());
                 }
@@ -69,7 +86,7 @@ impl Disk {
             let stand_in = json!({"extends": absolute(path.as_str())}).to_string();
             disk.texts.entry(joined(folder_of(path).as_str(), "tsconfig.json")).or_insert(stand_in);
         }
-        disk
+        (disk, built)
     }
 }
 

@@ -215,7 +215,7 @@ impl<'a> Module<'a> {
 
     /// The files that `mod name;` may mean, each with the folder of its own children.
     fn files_for(&self, import: &Import, files: Files<'a>) -> Vec<(SourceFile<'a>, RepoPath)> {
-        let source = |path: Option<RepoPath>| files.source(files.id(path?.as_str())?);
+        let source = |path: Option<RepoPath>| files.source(files.reached(&path?)?);
         let locate = |path: &String| {
             if !path.is_empty() {
                 let file = source(self.path_base().join(path))?;
