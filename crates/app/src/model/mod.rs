@@ -6,7 +6,7 @@ mod read;
 mod survey;
 
 use ambit_context::Cache;
-use ambit_domain::Tree;
+use ambit_domain::{RepoPath, Rule, Tree};
 use ambit_policy::Policy;
 
 pub use ambit_context::Part;
@@ -21,6 +21,24 @@ impl Workspace {
     pub(crate) fn cache(&self) -> Cache {
         Cache::at(&self.store.dir().join("cache"))
     }
+}
+
+/// The rules whose region has a path in `reach`, or a symbol in one of those files of `tree`.
+pub(crate) fn rules_in_reach<'p>(
+    policy: &'p Policy,
+    reach: &[RepoPath],
+    tree: &dyn Tree,
+    cache: &Cache,
+) -> Vec<&'p Rule> {
+    let applies = |rule: &&Rule| {
+        let selectors: Vec<_> = rule.symbols.iter().map(String::as_str).collect();
+        reach.iter().any(|path| rule.covers(path))
+            || ambit_context::definers(tree, cache, &selectors)
+                .iter()
+                .flatten()
+                .any(|path| reach.contains(path))
+    };
+    policy.rules().iter().filter(applies).collect()
 }
 
 /// A sentence for each symbol that a rule names and `tree` lacks: such a rule protects nothing.

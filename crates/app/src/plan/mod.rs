@@ -20,7 +20,7 @@ pub(crate) use file::read_plan_file;
 pub use proposal::{Proposal, propose};
 use succession::Footing;
 
-use crate::model::Outlook;
+use crate::model::{Outlook, rules_in_reach};
 use crate::policies::{note_policy, policy_at_base};
 use crate::{Workspace, checks};
 
@@ -71,20 +71,12 @@ fn build(
     if checks.is_empty() {
         notes.assume("No check covers this scope, so the change cannot become verified. Define one in .agent/checks.yaml.");
     }
-    let applies = |rule: &&ambit_domain::Rule| {
-        !rule.symbols.is_empty() || reach.iter().any(|path| rule.covers(path))
-    };
-    let mut rules: Vec<_> = policy.rules().iter().filter(applies).map(rule_note).collect();
+    let cache = workspace.cache();
+    let mut rules: Vec<_> =
+        rules_in_reach(&policy, &reach, head, &cache).into_iter().map(rule_note).collect();
     rules.extend(prose_for(base, &reach)?);
-    let Outlook { targets, working_set, blast_radius } = Outlook::of(
-        request,
-        &mandate,
-        &policy,
-        &rules,
-        &footing.snapshot,
-        &workspace.cache(),
-        &mut notes,
-    )?;
+    let Outlook { targets, working_set, blast_radius } =
+        Outlook::of(request, &mandate, &policy, &rules, &footing.snapshot, &cache, &mut notes)?;
 
     let findings =
         Grader::new(&policy, mandate.task_kind, &Change::default()).grade(&notes.observations);

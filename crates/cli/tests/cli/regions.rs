@@ -133,3 +133,10 @@ fn a_symbol_rule_can_require_a_check() {
     repo.edit("shop/price.py", "// 100", "// 10");
     assert_eq!(repo.verify(&[]).json()["receipts"][1]["check"], "audit");
 }
+
+#[test]
+fn a_symbol_rule_reaches_the_plans_whose_scope_holds_the_symbol() {
+    let repo = governed("symbols: [discount]", &[]);
+    repo.plan("refactor", &["--in-scope", "shop/price.py"]).says("Finance signs off");
+    repo.plan("refactor", &["--in-scope", "web"]).hides("Finance signs off");
+}

@@ -2,6 +2,7 @@
 
 mod projects;
 
+use ambit_domain::RepoPath;
 use ambit_syntax::facts::{Import, ImportKind};
 use ambit_syntax::testing::is_test_path;
 use foldhash::{HashMap, HashSet};
@@ -54,15 +55,18 @@ struct Index<'a> {
     modules: HashMap<(&'a str, &'a str), (&'a str, Module)>,
     /// The folders that hold an outermost package of each name, outside tests.
     homes: HashMap<&'a str, Vec<&'a str>>,
-    projects: &'a [Project],
+    /// By folder.
+    projects: HashMap<&'a str, &'a Project>,
+    /// For each top-level name, the roots at which projects offer it, with those projects' folders.
+    offered: HashMap<&'a str, Vec<(&'a str, &'a RepoPath)>>,
     standard: HashSet<&'static str>,
 }
 
 /// Where the files of one folder look for absolute imports, in order.
-struct SearchPath {
+struct SearchPath<'a> {
     own: Vec<String>,
-    /// The roots of other projects, which may be installed beside this one.
-    others: Vec<String>,
+    /// Any other project may be installed beside this one, but these are sure to be.
+    needs: &'a [RepoPath],
 }
 
 pub(super) fn resolve(files: Files<'_>) -> Resolved {
@@ -104,8 +108,17 @@ impl<'a> Index<'a> {
                 modules.insert(split_last(above), (above, Module::Namespace));
             }
         }
+        let mut roots = HashMap::default();
+        for Project { folder, roots: declared, .. } in projects {
+            let usual = [joined(folder.as_str(), "src"), folder.as_str().to_owned()];
+            roots.extend(declared.iter().cloned().chain(usual).map(|root| (root, folder)));
+        }
         let mut homes: HashMap<_, Vec<_>> = HashMap::default();
+        let mut offered: HashMap<_, Vec<_>> = HashMap::default();
         for (&(folder, name), (_, module)) in &modules {
+            if let Some(project) = roots.get(folder).filter(|_| !name.is_empty()) {
+                offered.entry(name).or_default().push((folder, *project));
+            }
             if let Module::Package(id) = module
                 && !matches!(modules.get(&split_last(folder)), Some((_, Module::Package(_))))
                 && files.source(*id).is_some_and(|init| !is_test_path(init.path))
@@ -113,7 +126,14 @@ impl<'a> Index<'a> {
                 homes.entry(name).or_default().push(folder);
             }
         }
-        Self { modules, homes, projects, standard: STANDARD_LIBRARY.split_whitespace().collect() }
+        let projects = projects.iter().map(|project| (project.folder.as_str(), project)).collect();
+        Self {
+            modules,
+            homes,
+            projects,
+            offered,
+            standard: STANDARD_LIBRARY.split_whitespace().collect(),
+        }
     }
 
     fn get(&self, folder: &str, name: &str) -> Option<(&'a str, Module)> {
@@ -150,7 +170,7 @@ impl<'a> Index<'a> {
         }
     }
 
-    fn search_path(&self, folder: &str) -> SearchPath {
+    fn search_path(&self, folder: &str) -> SearchPath<'a> {
         // `src` is a root even with a stray `__init__.py`; a package called `lib` is just a package.
         let is_root = |path: &String| match self.at(path) {
             Some((_, Module::Package(_))) => path.ends_with("src"),
@@ -158,7 +178,7 @@ impl<'a> Index<'a> {
         };
         let (mut own, mut within_packages, mut nearest) = (Vec::new(), Vec::new(), None);
         for above in upwards(folder) {
-            let project = self.projects.iter().find(|project| project.folder.as_str() == above);
+            let project = self.projects.get(above).copied();
             nearest = nearest.or(project);
             if project.is_some() || above.is_empty() {
                 own.push(above.to_owned());
@@ -175,15 +195,7 @@ impl<'a> Index<'a> {
             own.extend(["src", "lib"].map(|name| joined(above, name)).into_iter().filter(is_root));
         }
         own.extend(within_packages);
-        let mut others: Vec<_> = self.projects.iter().collect();
-        others.sort_by_key(|other| !nearest.is_some_and(|own| own.needs.contains(&other.folder)));
-        let roots = |project: &Project| {
-            let folder = project.folder.as_str();
-            let usual = [joined(folder, "src"), folder.to_owned()];
-            project.roots.clone().into_iter().chain(usual)
-        };
-        let others = others.into_iter().flat_map(roots).filter(|root| !own.contains(root));
-        SearchPath { others: others.collect(), own }
+        SearchPath { own, needs: nearest.map_or(&[], |project| &project.needs) }
     }
 
     /// Follows a dotted name from one folder as far as it leads, and says how many parts are left.
@@ -199,7 +211,7 @@ impl<'a> Index<'a> {
         Some((path, module, 0))
     }
 
-    fn lookup(&self, file: SourceFile<'_>, search: &SearchPath, import: &Import) -> Lookup<'a> {
+    fn lookup(&self, file: SourceFile<'_>, search: &SearchPath<'_>, import: &Import) -> Lookup<'a> {
         let dotted = import.path.trim_start_matches('.');
         let is_mention = import.kind != ImportKind::Named;
         // What is left over may be a member, and a plain module may fake submodules.
@@ -221,11 +233,11 @@ impl<'a> Index<'a> {
             });
             return found.and_then(accept).unwrap_or(Lookup::Missing);
         }
-        let is_standard = self.standard.contains(dotted.split('.').next().unwrap_or_default());
+        let top = dotted.split('.').next().unwrap_or_default();
+        let is_standard = self.standard.contains(top);
         let (mut outcome, mut claimed) = (Lookup::External, false);
         for root in &search.own {
-            let is_top =
-                || root.is_empty() || self.projects.iter().any(|p| p.folder.as_str() == root);
+            let is_top = || root.is_empty() || self.projects.contains_key(root.as_str());
             let Some(found) =
                 (!is_standard || is_top()).then(|| self.descend(root, dotted)).flatten()
             else {
@@ -241,10 +253,14 @@ impl<'a> Index<'a> {
             claimed |= found.1 != Module::Namespace;
             outcome = Lookup::Missing;
         }
-        let others = search.others.iter().filter(|_| !claimed && !is_standard);
-        let mut found = others.filter_map(|root| self.descend(root, dotted).and_then(accept));
-        let guess = || (!claimed && !is_standard).then(|| self.guess(import)).flatten();
-        found.next().or_else(guess).unwrap_or(outcome)
+        if claimed || is_standard {
+            return outcome;
+        }
+        let mut others: Vec<_> = self.offered.get(top).into_iter().flatten().collect();
+        others.sort_by_key(|(root, project)| (!search.needs.contains(project), *root));
+        let mut found =
+            others.iter().filter_map(|(root, _)| self.descend(root, dotted).and_then(accept));
+        found.next().or_else(|| self.guess(import)).unwrap_or(outcome)
     }
 
     /// A package's name alone could be an installed one's, so a submodule has to match as well.
@@ -261,7 +277,7 @@ impl<'a> Index<'a> {
     fn tie(
         &self,
         file: SourceFile<'_>,
-        search: &SearchPath,
+        search: &SearchPath<'_>,
         import: &Import,
         cause: Cause,
         out: &mut Resolved,

@@ -5,6 +5,8 @@ mod cargo;
 mod modules;
 mod paths;
 
+use std::collections::{HashMap, HashSet};
+
 use ambit_syntax::facts::{Import, ImportKind};
 
 use super::{Cause, Files, Resolved, Tie};
@@ -12,11 +14,14 @@ use crate::package::folder_of;
 use modules::{ModuleId, ModuleTree};
 use paths::{Definition, Paths};
 
+/// A file's bare names are looked up behind the globs of this many of its modules at most.
+const MAX_GLOB_SEARCHES: usize = 32;
+
 pub(super) fn resolve(files: Files<'_>) -> Resolved {
     let mut out = Resolved::default();
     let packages = cargo::read(files, &mut out);
     let tree = ModuleTree::build(files, &packages, &mut out);
-    let mut paths = Paths::new(&tree);
+    let (mut paths, mut searches) = (Paths::new(&tree), HashMap::new());
     for (id, module) in tree.modules.iter().enumerate() {
         let from = module.file.id;
         for &(index, import) in &module.imports {
@@ -37,7 +42,9 @@ pub(super) fn resolve(files: Files<'_>) -> Resolved {
                 _ => tie_path(&mut paths, &tree, id, import, cause, &mut out),
             }
         }
-        if !module.globs.is_empty() {
+        let searches = searches.entry(from).or_insert(0);
+        *searches += usize::from(!module.globs.is_empty());
+        if !module.globs.is_empty() && *searches <= MAX_GLOB_SEARCHES {
             for name in &module.file.links.uses {
                 for definer in paths.globbed_files(id, name) {
                     out.tie(from, definer, Tie::Inferred, None);
@@ -49,8 +56,7 @@ pub(super) fn resolve(files: Files<'_>) -> Resolved {
     out.edges.sort_unstable();
     out.edges.dedup();
     let exact = out.edges.iter().filter(|edge| edge.tie == Tie::Import);
-    let resolved: std::collections::HashSet<_> =
-        exact.filter_map(|edge| Some((edge.from, edge.cause?))).collect();
+    let resolved: HashSet<_> = exact.filter_map(|edge| Some((edge.from, edge.cause?))).collect();
     out.unresolved.retain(|miss| !resolved.contains(miss));
     out
 }

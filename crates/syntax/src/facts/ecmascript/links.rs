@@ -33,7 +33,7 @@ pub(super) fn read(language: Language, text: &str) -> Result<Links, Unparsed> {
                 node.child_by_field_name("source").and_then(|node| specifier(&source, node))
             }
             kind if kind == parameters => {
-                if source.text_of(node).split(['(', ',', ')', ' ']).any(|name| name == "require") {
+                if node.children(&mut node.walk()).any(|name| source.text_of(name) == "require") {
                     own_require_end = node
                         .next_named_sibling()
                         .map_or(0, |body| body.end_byte())
