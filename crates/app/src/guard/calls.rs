@@ -78,7 +78,7 @@ impl Call {
 impl Search {
     fn selection(&self, path: String) -> Selection {
         let is_plain =
-            |files: &&String| !files.contains(['{', '!', ',', ' ']) && !files.ends_with('*');
+            |files: &&String| !files.contains(['{', '!', ',', ' ']) && !files.ends_with("**");
         let only =
             self.files.as_ref().filter(is_plain).map(|files| wildcard::base_name(files).to_owned());
         let containing = self.pattern.as_ref().map(|pattern| Needle {

@@ -4,7 +4,8 @@
 //! and each becomes an [`Action`] for policy to decide (`judge`). The view is the disk for
 //! [`Guard`], and a tree in memory for [`judge_in_tree`].
 //!
-//! Invariant: a call that draws no objection costs a bounded number of file reads, and starts no git.
+//! Invariant: a call that draws no objection costs a bounded number of file reads. It starts git only
+//! to excuse a path that would otherwise be refused, or to look up an unknown subcommand of git's.
 
 mod calls;
 mod disk;

@@ -87,6 +87,7 @@ fn an_operation_on_a_folder_is_one_on_what_it_holds() {
             ("grep -r password .", Effect::Deny),
             ("grep -rl password .", Effect::Allow),
             ("grep -r rate .", Effect::Allow),
+            ("grep -r rate --include='.env*' .", Effect::Deny),
             ("rg TOKEN", Effect::Allow),
             ("rg --hidden TOKEN", Effect::Deny),
         ],

@@ -1,7 +1,8 @@
 //! Respells a shell line in the plainest equivalent syntax.
 //!
 //! The grammar misreads several legal forms: a heredoc followed by `;`, two heredocs on a line,
-//! backticks in a heredoc, a continuation inside a word, `==` as an argument. None survives this pass.
+//! backticks in a heredoc, a continuation inside a word, `==` as an argument, a line end after a long
+//! pipeline. None survives this pass.
 
 use ambit_domain::limits::SHELL_DEPTH;
 
@@ -79,9 +80,10 @@ impl<'a> Scanner<'a> {
         let (mut done, mut out) = (String::new(), String::new());
         let mut heredocs: Vec<Heredoc> = Vec::new();
         let (mut open_parens, mut in_test, mut at_word_start) = (0_usize, false, true);
+        let (mut in_array, mut after_word) = (false, false);
         loop {
             if at_word_start && self.whole_word(&mut out, &mut in_test)? {
-                at_word_start = false;
+                (at_word_start, after_word) = (false, true);
                 continue;
             }
             let Some(c) = self.next() else { break };
@@ -96,14 +98,21 @@ impl<'a> Scanner<'a> {
                     self.rest = self.rest.trim_start_matches([' ', '\t']);
                     out.extend(['<', TEXT_MARK]);
                 }
-                '<' if self.eat("<") => heredocs.push(self.heredoc(std::mem::take(&mut out))),
+                '<' if self.eat("<") => {
+                    heredocs.push(self.heredoc(std::mem::take(&mut out)));
+                    after_word = true;
+                    continue;
+                }
                 '<' if self.eat(">") => out += ">>",
                 '\n' => {
                     self.read_bodies(&mut heredocs, &mut done)?;
-                    out.push(c);
+                    let ends_command =
+                        after_word && !in_array && !in_test && !self.goes_on_after(&out);
+                    out += if ends_command { ";\n" } else { "\n" };
                 }
                 '(' => {
                     open_parens += 1;
+                    in_array = out.ends_with('=');
                     out.push(c);
                 }
                 ')' => {
@@ -111,14 +120,22 @@ impl<'a> Scanner<'a> {
                     if in_substitution && open_parens == 0 {
                         break;
                     }
-                    open_parens = open_parens.saturating_sub(1);
+                    (open_parens, in_array) = (open_parens.saturating_sub(1), false);
                 }
                 _ => self.word_character(c, &mut out)?,
             }
             at_word_start = ends_word(c);
+            after_word = !at_word_start || (after_word && matches!(c, ' ' | '\t'));
         }
         self.read_bodies(&mut heredocs, &mut done)?;
         Some(done + &out)
+    }
+
+    /// Whether a line end after `line` is inside a construct, such as `do` or a function's heading.
+    fn goes_on_after(&self, line: &str) -> bool {
+        let last_word = line.trim_end().rsplit(ends_word).next().unwrap_or_default();
+        let openers = ["if", "then", "elif", "else", "while", "until", "do", "in", "{", "!"];
+        openers.contains(&last_word) || self.rest.trim_start().starts_with('{')
     }
 
     /// Takes one of the words that the grammar treats specially, if it is next.

@@ -315,7 +315,9 @@ impl Run<'_, '_> {
                     selection.except.push(name.trim_start_matches('!').to_owned())
                 }
                 // A wildcard that names a folder or alternatives is taken for every file.
-                Role::Only if text.contains('{') || text.ends_with('*') => {
+                Role::Only
+                    if text.contains('{') || text.ends_with("/*") || text.ends_with("**") =>
+                {
                     selection.only.push("*".to_owned())
                 }
                 Role::Only => selection.only.push(name.to_owned()),

@@ -119,6 +119,8 @@ fn forms_that_the_grammar_misreads_are_understood() {
         ("touch > x y", "/r/x /r/y"),
         ("echo a\n\\touch x", "/r/x"),
         ("echo == a; touch x", "/r/x"),
+        ("ls | sort | uniq # why\n\nls > x\nA=1 B=2\ntouch y", "/r/x /r/y"),
+        ("L=(x\ny)\nfunction f\n{\ntouch \"${L[@]}\"\n}\ncase a in\na) f\n;;\nesac", "/r/x /r/y"),
         ("[ a > x ]; [[ a > b ]]; echo $((1 << 2))", "/r/x"),
         ("echo a # it's > no\ntouch x", "/r/x"),
         ("echo 2>&1 >&2 >& x 3<> y", "/r/x /r/y"),

@@ -1,6 +1,6 @@
 //! Effects on paths. An effect on a folder is an effect on every file that it holds.
 
-use ambit_domain::{Action, Code, PathPattern, RepoPath};
+use ambit_domain::{Action, PathPattern, RepoPath};
 use ambit_policy::Term;
 use ambit_syntax::shell::wildcard::{below, join};
 use ambit_syntax::shell::{Access, Listing, Selection, Surroundings};
@@ -97,7 +97,11 @@ impl Judge<'_> {
             .map(|file| join(&start, &file.path))
             .filter(|file| self.is_secret(file))
             .peekable();
-        let finder = secrets.peek().and(selection.containing.as_ref()).map(Finder::new);
+        // A wildcard such as `.env*` aims at secrets as plainly as their names do.
+        let is_aimed =
+            selection.only.iter().any(|name| self.is_secret(&join(&start, &name.replace('*', ""))));
+        let needle = selection.containing.as_ref().filter(|_| !is_aimed);
+        let finder = secrets.peek().and(needle).map(Finder::new);
         let is_shown = |file: &String| {
             let is_ignored =
                 || self.inside(file).is_some_and(|path| self.paths.view.is_ignored(&path));
@@ -105,17 +109,13 @@ impl Judge<'_> {
                 && !(selection.skips_ignored && is_ignored())
         };
         if let Some(secret) = secrets.find(is_shown) {
-            self.read(&secret);
-            for say in self
-                .rulings
-                .iter_mut()
-                .last()
-                .into_iter()
-                .flat_map(|ruling| &mut ruling.decision.says)
-            {
+            let action = self.reading(&secret);
+            let mut decision = self.ask_policy(&action, self.mandate);
+            for say in &mut decision.says {
                 "Name the folders or files that you need, or exclude this one."
                     .clone_into(&mut say.help);
             }
+            self.record(action, decision);
         }
     }
 
@@ -329,7 +329,7 @@ impl Judge<'_> {
         let exists = self.paths.kind(resolved).is_some();
         let is_stray = exists
             && !self.mandate.scope.contains(&path)
-            && !self.has_objected(Code::ScopeOutside)
+            && !self.is_denied
             && !self.paths.view.is_in_base(&path);
         let is_precious = is_stray || (exists && self.is_secret(resolved));
         let risk = (is_precious && access == Access::Delete)
@@ -337,12 +337,6 @@ impl Judge<'_> {
         // Removing a stray file takes it out of the change, so the scope is no objection.
         let action = Action::Delete { path, risk };
         if is_stray { self.decide_unscoped(action) } else { self.decide(action) }
-    }
-
-    fn has_objected(&self, code: Code) -> bool {
-        self.rulings
-            .last()
-            .is_some_and(|ruling| ruling.decision.says.iter().any(|say| say.code == code))
     }
 
     fn spare_set_aside(&mut self, resolved: &str) {

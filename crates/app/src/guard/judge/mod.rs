@@ -22,8 +22,15 @@ pub(super) fn judge(
 ) -> Vec<Ruling> {
     let effects = call.effects(cwd, &paths);
     let unscoped = Mandate { scope: Scope::default(), ..mandate.clone() };
-    let mut judge =
-        Judge { policy, mandate, unscoped, paths, rulings: Vec::new(), seen: BTreeSet::new() };
+    let mut judge = Judge {
+        policy,
+        mandate,
+        unscoped,
+        paths,
+        rulings: Vec::new(),
+        seen: BTreeSet::new(),
+        is_denied: false,
+    };
     // Ambit's own server grants nothing, and stays open to an agent that may use no other.
     if let Call::Mcp { server, tool } = call
         && server != "ambit"
@@ -42,6 +49,8 @@ struct Judge<'a> {
     paths: Paths<'a>,
     rulings: Vec<Ruling>,
     seen: BTreeSet<(String, Answer)>,
+    /// The call is lost already, so nothing is worth a run of git.
+    is_denied: bool,
 }
 
 impl Judge<'_> {
@@ -101,6 +110,7 @@ impl Judge<'_> {
     }
 
     fn record(&mut self, action: Action, decision: Decision) {
+        self.is_denied |= decision.effect() == Answer::Deny;
         if self.seen.insert((action.to_string(), decision.effect())) {
             self.rulings.push(Ruling { action, decision });
         }

@@ -202,7 +202,7 @@ pub(super) fn init(run: &mut Run<'_, '_>) {
 /// The top of the work tree in which the command runs.
 fn top(run: &Run<'_, '_>) -> Value {
     let root = run.machine.around.root();
-    let cwd = run.site.state.cwd.known().map(wildcard::simplify);
+    let cwd = run.site.state.cwd.known().map(|cwd| run.machine.around.physical(cwd));
     let is_elsewhere = cwd.is_none_or(|cwd| wildcard::below(&cwd, root).is_none());
     if is_elsewhere { run.site.state.cwd.clone() } else { Value::typed(root) }
 }
