@@ -1,4 +1,4 @@
-//! Limits that the kernel enforces on a process. All platform code lies behind `platform`.
+//! Limits that the kernel enforces on a process. All platform code lies behind [`attach`].
 //!
 //! A [`Confinement`] starts from "read everything, write nothing" and lists the exceptions. Of the
 //! rules above a path, the deepest decides.
@@ -6,9 +6,10 @@
 //! Invariant: a process starts under the whole of its confinement, or does not start.
 
 mod host;
-#[cfg_attr(target_os = "linux", path = "sandbox/linux.rs")]
-#[cfg_attr(not(target_os = "linux"), path = "sandbox/other.rs")]
-mod platform;
+#[cfg(target_os = "linux")]
+mod linux;
+#[cfg(not(target_os = "linux"))]
+mod other;
 #[cfg(test)]
 #[cfg(target_os = "linux")]
 mod tests;
@@ -21,7 +22,10 @@ use ambit_domain::Sandbox;
 
 use crate::process::Process;
 pub use host::{cargo_home, is_credential, make_caches};
-pub(crate) use platform::{attach, explain_refusal};
+#[cfg(target_os = "linux")]
+pub(crate) use linux::{attach, explain_refusal};
+#[cfg(not(target_os = "linux"))]
+pub(crate) use other::{attach, explain_refusal};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Backend {

@@ -41,14 +41,14 @@ trait Dialect {
 pub struct Reader {
     dialects: Vec<(Runner, Box<dyn Dialect>, Tally)>,
     diagnostics: diagnostics::Collector,
-    /// The checkout's folder, cut from paths so that runs in two checkouts can be compared.
-    root: String,
+    /// The checkouts' folders, cut from paths so that runs in two checkouts can be compared.
+    roots: Vec<String>,
     tail: VecDeque<String>,
 }
 
 impl Reader {
     /// `sole` is the runner that the command consists of, if it is that plain.
-    pub fn new(sole: Option<Runner>, root: &str) -> Self {
+    pub fn new(sole: Option<Runner>, roots: &[String]) -> Self {
         let all: [(Runner, Box<dyn Dialect>); 7] = [
             (Runner::Libtest, Box::new(libtest::Libtest::default())),
             (Runner::Nextest, Box::new(nextest::Nextest)),
@@ -68,15 +68,17 @@ impl Reader {
                 .map(|(runner, dialect)| (runner, dialect, Tally::new(sole.is_some())))
                 .collect(),
             diagnostics: diagnostics::Collector::default(),
-            root: format!("{}/", root.trim_end_matches('/')),
+            roots: roots.iter().map(|root| format!("{root}/")).collect(),
             tail: VecDeque::new(),
         }
     }
 
     pub fn line(&mut self, line: &str) {
         let mut line = without_escapes(line.trim_end_matches(['\r', '\n']));
-        if self.root.len() > 1 && line.contains(&self.root) {
-            line = line.replace(&self.root, "").into();
+        for root in &self.roots {
+            if line.contains(root) {
+                line = line.replace(root, "").into();
+            }
         }
         if line.len() > limits::RESULT_LINE_CHARS {
             line = text::clip(&line, limits::RESULT_LINE_CHARS).into();

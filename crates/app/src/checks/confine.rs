@@ -3,12 +3,15 @@
 
 use std::env;
 use std::fs;
+use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
 use ambit_domain::{CheckSpec, Code, FileMode, Notes, Observation, Sandbox, SandboxPolicy, Tree};
 use ambit_infra::process::Process;
 use ambit_infra::sandbox::{Access, Backend, Confinement, cargo_home, is_credential};
+use tempfile::TempDir;
 
+use super::toolchain::children;
 use super::{Job, environment};
 
 /// The operator's choice of backend, to find out whether one is the cause of a failure.
@@ -92,6 +95,18 @@ impl Warden {
         *rules = all.fold(Confinement::for_tools(*backend), |rules, (path, access)| {
             rules.with(&path, access)
         });
+    }
+
+    /// Older versions of nyc make their temp folder in the home folder, and no setting moves it. A
+    /// project that has nyc gets a temporary home, of links to all that the real one holds.
+    pub(super) fn stand_in_home(&self, dir: &Path) -> Option<TempDir> {
+        self.backend()?;
+        dir.ancestors().find(|folder| folder.join("node_modules/nyc").exists())?;
+        let home = tempfile::Builder::new().prefix("ambit-home-").tempdir().ok()?;
+        for entry in children(&env::home_dir()?) {
+            symlink(&entry, home.path().join(entry.file_name()?)).ok()?;
+        }
+        Some(home)
     }
 
     /// For a question to a tool.

@@ -156,7 +156,7 @@ mod tests {
         let secrets = vec!["hunter2hunter2".to_owned()];
         let mut log = Log::open(
             folder.path().join("log"),
-            Reader::new(None, ""),
+            Reader::new(None, &[]),
             Redactor::default(),
             secrets,
             Vec::new(),

@@ -15,18 +15,22 @@ use super::confine::Warden;
 
 const PROBE_TIMEOUT: Duration = Duration::from_secs(20);
 const VENV_NAMES: [&str; 3] = [".venv", "venv", "env"];
-/// Programs that are safe to ask for their version. Any other is known by its file alone.
-const VERSION_OF: [(&str, &[&str]); 6] = [
-    ("cargo rustc", &["cargo", "--version"]),
-    ("go", &["go", "version"]),
-    ("node npm npx pnpm yarn jest vitest mocha", &["node", "--version"]),
-    ("ruff", &["ruff", "--version"]),
-    ("make", &["make", "--version"]),
-    ("bun", &["bun", "--version"]),
+const VENV_MANAGERS: [(&str, &[&str]); 2] =
+    [("poetry.lock", &["poetry", "env", "info", "--path"]), ("Pipfile", &["pipenv", "--venv"])];
+const PYTHON_TOOLS: [&str; 4] = ["pytest", "mypy", "tox", "uv"];
+/// Words of a command, the program behind them, and how to ask it for its version. Asking any other
+/// program could set it running, so it is known by its file alone.
+const VERSION_OF: [(&str, &str, &str); 6] = [
+    ("cargo rustc", "cargo", "--version"),
+    ("go", "go", "version"),
+    ("node npm npx pnpm yarn jest vitest mocha", "node", "--version"),
+    ("ruff", "ruff", "--version"),
+    ("make", "make", "--version"),
+    ("bun", "bun", "--version"),
 ];
 /// Prints the version, then where packages are installed. It imports nothing that the tree could replace.
 const ASK_PYTHON: &str =
-    "import sys; print('Python', sys.version.split()[0], *sys.path, sep='\\n')";
+    "import sys; print('Python ' + sys.version.split()[0], *sys.path, sep='\\n')";
 /// What package managers rewrite on each install.
 const INSTALL_RECORDS: [&str; 4] =
     [".package-lock.json", ".modules.yaml", ".yarn-integrity", ".yarn-state.yml"];
@@ -60,111 +64,50 @@ impl Toolchains {
         warden: &Warden,
         check: &CheckSpec,
     ) -> Result<Toolchain> {
-        let mut ask = |argv: &[&str]| self.ask(job.repo, warden, &check.cwd, argv);
+        let ask: Ask<'_> = &mut |argv| self.ask(job.repo, warden, &check.cwd, argv);
         let words = words(&check.run);
         let programs: BTreeSet<_> =
             words.iter().filter_map(|word| word.rsplit('/').next()).collect();
-        let is_python = |name: &&str| {
-            name.starts_with("python") || matches!(*name, "pytest" | "mypy" | "tox" | "uv")
-        };
-        let beside = |name| check.cwd.join(name).is_some_and(|path| job.head.has(path.as_str()));
-        let mut own_venv = venv_of(job.repo, &check.cwd);
-        // A virtual environment that is part of the tree would be the change's own interpreter.
-        own_venv.take_if(|venv| {
-            job.repo
-                .relative(&venv.join("pyvenv.cfg"))
-                .is_some_and(|path| job.head.has(path.as_str()))
-        });
-        let uses_python = programs.iter().any(is_python);
-        for (lockfile, query) in [
-            ("poetry.lock", &["poetry", "env", "info", "--path"][..]),
-            ("Pipfile", &["pipenv", "--venv"]),
-        ] {
-            if own_venv.is_none() && uses_python && beside(lockfile) {
-                own_venv = ask(query)?
-                    .map(|path| PathBuf::from(path.trim()))
-                    .filter(|path| path.join("pyvenv.cfg").is_file());
-            }
-        }
+        let uses_python =
+            programs.iter().any(|name| name.starts_with("python") || PYTHON_TOOLS.contains(name));
+        let own_venv = project_venv(job, &check.cwd, uses_python, ask)?;
         let venv = own_venv.clone().filter(|_| check.detected);
         let locate = |name: &str| {
-            let in_venv = venv
-                .as_ref()
-                .map(|venv| venv.join("bin").join(name))
-                .filter(|file| is_executable(file));
-            in_venv.or_else(|| find_program(name)).filter(|_| !name.contains('/'))
+            let in_venv = venv.as_ref().map(|venv| venv.join("bin").join(name));
+            let found = in_venv.filter(|file| is_executable(file)).or_else(|| find_program(name));
+            found.filter(|_| !name.contains('/'))
         };
+        let mut versions = versions(&programs, &locate, ask)?;
 
-        let mut versions = Vec::new();
-        for (_, query) in VERSION_OF
-            .iter()
-            .filter(|(names, _)| names.split(' ').any(|name| programs.contains(name)))
-        {
-            let Some((name, args)) = query.split_first() else { continue };
-            let file = locate(name).unwrap_or_default().display().to_string();
-            let answer = ask(&[&[file.as_str()], args].concat())?;
-            let line = answer.as_deref().and_then(|answer| answer.lines().next());
-            versions.extend(line.map(|line| {
-                if line.starts_with('v') { format!("{name} {line}") } else { line.to_owned() }
-            }));
-        }
-        let mut site_packages: Vec<_> = own_venv
-            .iter()
-            .flat_map(|venv| children(&venv.join("lib")))
-            .map(|lib| lib.join("site-packages"))
-            .collect();
-        let may_use_python = uses_python
-            || versions.is_empty()
-                && job.head.entries().iter().any(|entry| entry.path.extension() == Some("py"));
-        let python = programs
-            .iter()
-            .find(|name| name.starts_with("python"))
-            .and_then(|name| locate(name))
-            .or_else(|| locate("python3"));
-        if let Some(python) = python.filter(|_| may_use_python) {
+        let libs = own_venv.iter().flat_map(|venv| children(&venv.join("lib")));
+        let mut site_packages: Vec<_> = libs.map(|lib| lib.join("site-packages")).collect();
+        let has_python =
+            || job.head.entries().iter().any(|entry| entry.path.extension() == Some("py"));
+        let named = programs.iter().find(|name| name.starts_with("python"));
+        let python = named.and_then(|name| locate(name)).or_else(|| locate("python3"));
+        // A script or a make target may run Python without naming it.
+        let is_wrapper = versions.is_empty() || programs.contains("make");
+        if let Some(python) = python.filter(|_| uses_python || is_wrapper && has_python()) {
             let answer =
-                ask(&[&python.display().to_string(), "-B", "-c", ASK_PYTHON])?.unwrap_or_default();
-            versions.extend(
-                (uses_python && !answer.is_empty())
-                    .then(|| answer.lines().take(2).collect::<Vec<_>>().join(" ")),
-            );
+                ask(&[&python.to_string_lossy(), "-B", "-c", ASK_PYTHON])?.unwrap_or_default();
+            versions.extend(answer.lines().next().filter(|_| uses_python).map(str::to_owned));
             site_packages.extend(
                 answer.lines().filter(|line| line.ends_with("-packages")).map(PathBuf::from),
             );
         }
 
-        let installed = site_packages
+        let absolute = words
             .iter()
-            .flat_map(|folder| children(folder))
-            .filter(|path| path.extension().is_some_and(|end| end == "dist-info" || end == "pth"));
-        let folders = std::iter::once(check.cwd.clone()).chain(check.cwd.ancestors());
-        let records = folders.flat_map(|folder| {
-            INSTALL_RECORDS.map(|name| job.repo.path_of(&folder).join("node_modules").join(name))
-        });
-        let outside = words
-            .iter()
-            .filter(|word| word.starts_with('/') && is_executable(Path::new(word)))
-            .map(PathBuf::from);
-        let files = words.iter().filter_map(|word| locate(word)).chain(outside).chain(records);
-        let stamps = files.filter_map(|file| {
-            let found = file.metadata().ok()?;
-            Some(format!(
-                "{} {} {}.{}",
-                file.display(),
-                found.size(),
-                found.ctime(),
-                found.ctime_nsec()
-            ))
-        });
-        let identity = Digest::of_parts(
-            versions
-                .iter()
-                .cloned()
-                .chain(stamps)
-                .chain(installed.map(|path| path.display().to_string())),
-        );
-        let version = (!versions.is_empty()).then(|| text::clip(&versions.join("; "), 200));
-        Ok(Toolchain { version, identity, venv, site_packages })
+            .map(PathBuf::from)
+            .filter(|file| file.is_absolute() && is_executable(file));
+        let files = words.iter().filter_map(|word| locate(word)).chain(absolute);
+        let installed = installed(job.repo, &check.cwd, files, &site_packages);
+        Ok(Toolchain {
+            version: (!versions.is_empty()).then(|| text::clip(&versions.join("; "), 200)),
+            identity: Digest::of_parts(versions.iter().chain(&installed)),
+            venv,
+            site_packages,
+        })
     }
 
     /// In the sandbox, as the tree can choose the toolchain.
@@ -187,6 +130,71 @@ impl Toolchains {
         self.answers.insert(key, answer.clone());
         Ok(answer)
     }
+}
+
+/// Runs a command in the check's folder, and gives its output if it succeeds.
+type Ask<'a> = &'a mut dyn FnMut(&[&str]) -> Result<Option<String>>;
+
+fn versions(
+    programs: &BTreeSet<&str>,
+    locate: &dyn Fn(&str) -> Option<PathBuf>,
+    ask: Ask<'_>,
+) -> Result<Vec<String>> {
+    let mut versions = Vec::new();
+    for (users, name, flag) in VERSION_OF {
+        let is_used = users.split(' ').any(|user| programs.contains(user));
+        let Some(file) = is_used.then(|| locate(name)).flatten() else { continue };
+        let answer = ask(&[&file.to_string_lossy(), flag])?.unwrap_or_default();
+        let with_name = |line: &str| {
+            if line.contains(' ') { line.to_owned() } else { format!("{name} {line}") }
+        };
+        versions.extend(answer.lines().next().map(with_name));
+    }
+    Ok(versions)
+}
+
+/// The virtual environment in or above `folder`, or else the one that its package manager keeps.
+fn project_venv(
+    job: &Job<'_>,
+    folder: &RepoPath,
+    may_ask: bool,
+    ask: Ask<'_>,
+) -> Result<Option<PathBuf>> {
+    let is_tracked = |path: Option<RepoPath>| path.is_some_and(|path| job.head.has(path.as_str()));
+    // One that is part of the tree would be the change's own interpreter.
+    let near = venv_of(job.repo, folder)
+        .filter(|venv| !is_tracked(job.repo.relative(&venv.join("pyvenv.cfg"))));
+    let manager = VENV_MANAGERS.iter().find(|(sign, _)| is_tracked(folder.join(sign)));
+    let Some((_, query)) = manager.filter(|_| may_ask && near.is_none()) else { return Ok(near) };
+    Ok(ask(query)?
+        .map(|path| PathBuf::from(path.trim()))
+        .filter(|path| path.join("pyvenv.cfg").is_file()))
+}
+
+/// One line for each program and each installed package, which changes when it is replaced.
+fn installed(
+    repo: &Repo,
+    folder: &RepoPath,
+    programs: impl Iterator<Item = PathBuf>,
+    site_packages: &[PathBuf],
+) -> Vec<String> {
+    let folders = std::iter::once(folder.clone()).chain(folder.ancestors());
+    let modules = folders.map(|folder| repo.path_of(&folder).join("node_modules"));
+    let records = modules.flat_map(|modules| INSTALL_RECORDS.map(|name| modules.join(name)));
+    let stamps = programs.chain(records).filter_map(|file| {
+        let found = file.metadata().ok()?;
+        Some(format!(
+            "{} {} {}.{}",
+            file.display(),
+            found.size(),
+            found.ctime(),
+            found.ctime_nsec()
+        ))
+    });
+    let packages = site_packages.iter().flat_map(|folder| children(folder));
+    let packages = packages
+        .filter(|path| path.extension().is_some_and(|end| end == "dist-info" || end == "pth"));
+    stamps.chain(packages.map(|path| path.display().to_string())).collect()
 }
 
 /// A command's words, roughly: enough to see which programs it mentions.

@@ -23,7 +23,8 @@ impl Experiments<'_> {
         if reach == Reach::Nothing || is_new {
             return Ok(());
         }
-        let roster = Roster::read(job.base, job.head, &check.cwd, &head.results)?;
+        let before = self.trees.get(job, Subject::Base)?;
+        let roster = Roster::read(&before, job.head, &check.cwd, &head.results)?;
         if reach == Reach::Code && roster.accounts_for(&head.results) {
             return Ok(());
         }

@@ -43,7 +43,8 @@ impl Trees {
         }
         let transplant = Transplant(job.change);
         let edits = match subject {
-            Subject::Base => return Ok(job.base.clone()),
+            Subject::Base if job.mandate.set_aside.is_empty() => return Ok(job.base.clone()),
+            Subject::Base => transplant.undone(),
             Subject::Control => return Ok(job.head.clone()),
             Subject::OldTests => transplant.old_tests(),
             Subject::OldBodiesAndTests => transplant.old_bodies_and_tests(),

@@ -57,6 +57,15 @@ fn a_fix_is_proven_once_and_then_from_the_cache_without_touching_the_work_tree()
 }
 
 #[test]
+fn work_that_was_set_aside_proves_no_fix() {
+    let repo = TestRepo::committed(&[SUITE, &[("rates", "tea=9\ncake=2\n"), ("menu", "")]]);
+    repo.write("rates", "tea=1\ncake=2\n");
+    repo.plan("bug-fix", &["--in-scope", "menu"]).exits(0);
+    repo.write("menu", "tea\n");
+    repo.verify(&[]).status("partially_verified").finds_only(&["fix.unproven"]);
+}
+
+#[test]
 fn policy_can_excuse_a_fix_with_no_test() {
     let profile = "slug: default\nreporting: {may_claim_fix_without_tests: true}\n";
     let repo = TestRepo::committed(&[SUITE, &[(".agent/approvals/default.yaml", profile)]]);

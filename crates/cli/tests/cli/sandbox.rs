@@ -72,7 +72,9 @@ fn policy_cannot_be_planted_where_there_is_none_yet() {
 
 #[test]
 fn the_network_takes_the_checks_word_and_policys_leave_but_prepare_has_it() {
-    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let Ok(listener) = TcpListener::bind("127.0.0.1:0") else {
+        return eprintln!("skipped: there is no loopback here, as inside a Landlock sandbox");
+    };
     let connect = format!("exec 3<>/dev/tcp/127.0.0.1/{}", listener.local_addr().unwrap().port());
     for backend in backends() {
         let run = |fields: String, rule: &str| {
@@ -107,6 +109,18 @@ fn with_no_sandbox_preferred_says_so_and_required_refuses() {
     required.status("partially_verified").says("Policy requires a sandbox");
     assert!(!ran);
     run("off").0.status("verified").hides("all of the user's files");
+}
+
+#[test]
+fn a_project_with_nyc_may_make_a_folder_in_a_home_that_is_not_the_users() {
+    for backend in backends() {
+        let run = "mkdir ~/.node-spawn-wrap && test -d ~/.ssh && ! grep -q private ~/.ssh/id";
+        let extra = [("package.json", "{}"), (".gitignore", "node_modules\n")];
+        let repo = checked_by(&format!("kind: custom\nrun: {run}"), &extra);
+        repo.write("node_modules/nyc/index.js", "");
+        verify(&repo, backend).status("verified");
+        assert!(!repo.beside("home/.node-spawn-wrap").exists());
+    }
 }
 
 #[test]

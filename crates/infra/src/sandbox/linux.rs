@@ -2,9 +2,7 @@
 
 #![allow(unsafe_code, reason = "system calls between fork and exec")]
 
-#[path = "linux/namespaces.rs"]
 mod namespaces;
-#[path = "linux/restrictions.rs"]
 mod restrictions;
 
 use std::io;

@@ -46,8 +46,9 @@ pub(super) fn checks(tree: &dyn Tree, tools: &dyn Tools) -> Result<Vec<CheckSpec
     }
     let mut checks = Vec::new();
     for project in found {
-        let sync = has_file(tree, &project.folder, "uv.lock")
-            .then(|| CheckCommand::Shell("[ -d .venv ] || uv sync --frozen".to_owned()));
+        let sync = has_file(tree, &project.folder, "uv.lock").then(|| {
+            CheckCommand::Shell("[ -d .venv ] || ! command -v uv || uv sync --frozen".to_owned())
+        });
         let project = project.prepared_by(sync);
         checks.extend(linters(tree, tools, &project)?);
         if let Some(suite) = suites.remove(&project.folder).filter(|suite| !suite.own.is_empty()) {

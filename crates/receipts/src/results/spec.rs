@@ -33,7 +33,7 @@ impl Dialect for Spec {
         }
         self.node.finish(tally);
         self.is_vitest |= line.starts_with(" RUN  v");
-        if self.summary(line, tally) {
+        if self.summary(line, tally) || line.starts_with("Test Suites: ") {
             tally.end_quote();
         } else if let Some(file) =
             ["PASS ", "FAIL "].iter().find_map(|start| line.strip_prefix(start))

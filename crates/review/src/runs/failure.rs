@@ -131,8 +131,12 @@ fn new_complaints<'a>(now: &'a Results, base: Option<&Results>) -> Vec<&'a Diagn
     found
 }
 
-/// Times, line numbers and addresses differ from run to run.
+/// Times, line numbers, addresses and made-up names differ from run to run.
 fn without_figures(line: &str) -> String {
     let words = line.split(|c: char| !c.is_alphanumeric());
-    words.filter(|word| !word.starts_with(|c: char| c.is_ascii_digit())).collect()
+    let is_figure = |word: &str| {
+        let digit = word.find(|c: char| c.is_ascii_digit());
+        digit == Some(0) || digit.is_some() && word.len() >= 8
+    };
+    words.filter(|word| !is_figure(word)).collect()
 }

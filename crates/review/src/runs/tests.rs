@@ -156,7 +156,10 @@ fn diagnostics_are_compared_by_number_and_unread_output_by_its_words() {
     };
     assert!(!is_newly_failing(&failing(2, "x"), &failing(2, "y")));
     assert!(is_newly_failing(&failing(3, "x"), &failing(2, "x")));
-    assert!(!is_newly_failing(&failing(0, "broke in 3.1s"), &failing(0, "broke in 12.4s")));
+    assert!(!is_newly_failing(
+        &failing(0, "ab4c63a2 broke in 3.1s"),
+        &failing(0, "e1204971 broke in 12.4s")
+    ));
     assert!(is_newly_failing(&failing(0, "cart broke"), &failing(0, "price broke")));
 }
 

@@ -45,6 +45,13 @@ impl Edits {
 pub struct Transplant<'a>(pub &'a Change);
 
 impl Transplant<'_> {
+    /// The change undone. That is the base, with any work that the plan set aside.
+    pub fn undone(self) -> Edits {
+        let mut edits = Edits::default();
+        self.0.files.iter().for_each(|file| edits.revert(file));
+        edits
+    }
+
     /// The base's tests, helpers, fixtures, snapshots and runner configuration on the new code.
     pub fn old_tests(self) -> Edits {
         let mut edits = Edits::default();

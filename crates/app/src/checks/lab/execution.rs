@@ -40,8 +40,9 @@ impl Lab<'_> {
         }
         let root = self.root(site)?;
         let invocation = Invocation::of(&check.run);
-        let reader =
-            || Reader::new(invocation.as_ref().map(|found| found.runner), &root.to_string_lossy());
+        // Dependencies that a scratch checkout borrows still lie in the work tree.
+        let roots = [&root, job.repo.root()].map(|root| root.display().to_string());
+        let reader = || Reader::new(invocation.as_ref().map(|found| found.runner), &roots);
         let (path, redactor) = (job.store.new_log(&check.name)?, Redactor::for_change(job.change));
         let mut log =
             Log::open(path, reader(), redactor, secrets(check), self.warden.symptoms(check))?;
@@ -158,6 +159,11 @@ impl Lab<'_> {
             }
             (writable, import_roots) =
                 (scratch.writable(), scratch.import_roots(job, &tools.site_packages));
+        }
+        let home = self.warden.stand_in_home(&dir);
+        if let Some(home) = &home {
+            process = process.env("HOME", home.path());
+            writable.push(home.path().to_owned());
         }
         let (process, sandbox) = self.warden.confine(process, &writable, network);
         let process = environment::apply(process, check, &tools, &dir, &import_roots);
