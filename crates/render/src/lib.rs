@@ -23,7 +23,7 @@ mod words;
 pub use html::{Sources, html};
 pub use json::{document, error_document};
 pub use style::{Style, Tone};
-pub use text::{error, findings, plan};
+pub use text::{error, findings, page, plan};
 pub use words::duration;
 
 ambit_domain::named_enum! {

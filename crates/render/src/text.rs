@@ -36,7 +36,7 @@ pub fn error(error: &Error, style: Style) -> String {
 }
 
 /// A headline and its sections, with a blank line before each that is not empty.
-fn page(headline: String, sections: impl IntoIterator<Item = String>) -> String {
+pub fn page(headline: String, sections: impl IntoIterator<Item = String>) -> String {
     let sections = sections.into_iter().filter(|section| !section.is_empty());
     sections.fold(headline + "\n", |page, section| page + "\n" + &section)
 }

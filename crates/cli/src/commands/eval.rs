@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use ambit_app::authoring::Draft;
 use ambit_domain::{Error, Result, text};
 use ambit_evals::{CaseResult, Mutation, Options, Outcome};
-use ambit_render::{Style, Tone};
+use ambit_render::{Style, Tone, page};
 
 use crate::console::{Console, Exit};
 
@@ -87,7 +87,7 @@ fn show(outcome: &Outcome, list: bool, style: Style) -> String {
         )
     });
     let headline = format!(
-        "{verdict}  {} passed, {} failed{waived}{}\n",
+        "{verdict}  {} passed, {} failed{waived}{}",
         text::count(outcome.passed, "case"),
         outcome.failed,
         mutants.unwrap_or_default()
@@ -119,7 +119,7 @@ fn show(outcome: &Outcome, list: bool, style: Style) -> String {
         outcome.mutation.as_ref().map(|found| show_survivors(found, style)).unwrap_or_default(),
         super::policy::warnings(&outcome.warnings, style),
     ];
-    super::policy::page(headline, sections)
+    page(headline, sections)
 }
 
 fn show_case(case: &CaseResult, style: Style) -> String {

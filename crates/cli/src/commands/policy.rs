@@ -6,7 +6,7 @@ use ambit_policy::cases::{Attempt, McpCall};
 use ambit_policy::diff::{Difference, PolicyDiff};
 use ambit_policy::yaml::Parsed;
 use ambit_policy::{FileKind, Policy, rule_note};
-use ambit_render::{Style, Tone};
+use ambit_render::{Style, Tone, page};
 use serde_json::json;
 
 use crate::console::{Console, Exit};
@@ -129,7 +129,7 @@ fn check(draft: &Draft<'_>, strict: bool, console: &Console) -> Result<Exit> {
             style.paint(Tone::Bad, "invalid")
         };
         let headline = format!(
-            "{verdict}  {}, {}\n",
+            "{verdict}  {}, {}",
             text::count(errors.len(), "error"),
             text::count(idle.len(), "warning")
         );
@@ -212,7 +212,7 @@ fn effective(policy: &Policy, checks: &[CheckSpec], style: Style) -> String {
         table("Rules", rules, style),
         warnings(policy.warnings(), style),
     ];
-    page(format!("policy {}  from {source}\n", policy.digest().short()), sections)
+    page(format!("policy {}  from {source}", policy.digest().short()), sections)
 }
 
 /// Rows of a name, a value and a source, under a title.
@@ -245,7 +245,7 @@ fn explain(explanation: &Explanation, style: Style) -> String {
         style.paint(tone, format!("{effect:<5}"))
     };
     let headline = format!(
-        "{} {}\n",
+        "{} {}",
         paint(explanation.effect),
         style.paint(Tone::Strong, explanation.rule.as_deref().unwrap_or("no rule objects"))
     );
@@ -277,7 +277,7 @@ fn diff(found: &PolicyDiff, style: Style) -> String {
         style.paint(Tone::Bad, "wider")
     };
     let headline = format!(
-        "{verdict}  {}, {}\n",
+        "{verdict}  {}, {}",
         text::count(found.widenings.len(), "widening"),
         text::count(found.narrowings.len(), "narrowing")
     );
@@ -312,12 +312,4 @@ pub(super) fn warnings(all: &[String], style: Style) -> String {
             )
         })
         .collect()
-}
-
-/// A headline and its sections, with a blank line before each that is not empty.
-pub(super) fn page(headline: String, sections: impl IntoIterator<Item = String>) -> String {
-    sections
-        .into_iter()
-        .filter(|section| !section.is_empty())
-        .fold(headline, |page, section| page + "\n" + &section)
 }
