@@ -2,8 +2,9 @@
 //!
 //! The tests of both sides are followed into lists of checks. `pairing` finds what became of each
 //! test, `coverage` what became of each check, and `losses` reports what is left over. `rigging`
-//! reads product code and runner hooks.
+//! and `answers` read product code and runner hooks.
 
+mod answers;
 mod coverage;
 mod gather;
 mod losses;

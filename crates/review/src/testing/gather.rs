@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use ambit_domain::{Notes, RepoPath, Result, Tree, limits, text};
 use ambit_syntax::facts::{SymbolKind, symbols};
-use ambit_syntax::testing::{Role, Test, is_test_path, role};
+use ambit_syntax::testing::{Role, Suite, Test, is_test_path, role};
 use ambit_syntax::{Language, Source};
 
 use super::Suites;
@@ -185,4 +185,18 @@ pub(super) fn tests_mentioning(
         }
     }
     Ok(found)
+}
+
+/// The tests in the files near `near` whose text `wanted` accepts.
+pub(super) fn tests_that_mention(
+    tree: &dyn Tree,
+    suite: &mut Suite,
+    near: &RepoPath,
+    wanted: impl Fn(&str) -> bool,
+) -> Result<Vec<Test>> {
+    let mut tests = Vec::new();
+    for path in tests_mentioning(tree, near, |_, text| wanted(text))? {
+        tests.extend(suite.tests_in(&path)?);
+    }
+    Ok(tests)
 }

@@ -1,12 +1,14 @@
 //! Reports code that makes tests pass without being right: in the product, and in runner hooks.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{HashMap, HashSet};
 
-use ambit_domain::{Code, Notes, Observation, RepoPath, Result, TaskKind, Tree, text};
-use ambit_syntax::testing::{Answer, Check, Form, Role, Sign, SignKind, Suite, Term, Test, role};
+use ambit_domain::{Code, Notes, Observation, RepoPath, Result, text};
+use ambit_syntax::testing::{Role, Sign, SignKind, role};
 
 use super::Suites;
-use super::gather::tests_mentioning;
+use super::answers::{self, Known};
+use super::gather::{tests_mentioning, tests_that_mention};
+use super::product::identifiers;
 use crate::{Case, SourceChange};
 
 /// Whether a file builds, configures or shows off the project, and so may well know about tests.
@@ -28,15 +30,6 @@ fn is_tooling(path: &RepoPath) -> bool {
         || path.names().any(|name| name.starts_with('.'))
         || path.names().next().is_some_and(|top| folders.contains(&top))
         || matches!(role(path), Role::Fixture | Role::Snapshot)
-}
-
-fn shadows_runner(path: &RepoPath) -> bool {
-    let module = path
-        .as_str()
-        .trim_end_matches(".py")
-        .trim_end_matches("/__init__")
-        .trim_end_matches("/__main__");
-    path.extension() == Some("py") && matches!(module, "unittest" | "pytest" | "_pytest")
 }
 
 pub(super) fn report(case: &Case, suites: &mut Suites, notes: &mut Notes) -> Result<()> {
@@ -62,42 +55,23 @@ pub(super) fn report(case: &Case, suites: &mut Suites, notes: &mut Notes) -> Res
         })
         .collect();
     found.sort_by_key(|(source, sign)| source.file.adds_line(sign.line));
-    let mut reported = BTreeSet::new();
+    let mut reported = HashSet::new();
     for (source, sign) in found {
         match signs.get_mut(&(sign.kind, sign.what.clone())) {
             Some(left @ 1..) => *left -= 1,
-            _ if reported.insert((&source.file.path, sign.what.clone())) => {
+            _ if reported.insert((&source.file.path, sign.kind, sign.what.clone())) => {
                 report_sign(case, suites, source, &sign, notes)?
             }
             _ => {}
         }
     }
-    for file in
-        case.change.files.iter().filter(|file| file.old.is_none() && shadows_runner(&file.path))
-    {
-        let message = "This file has the name of the test runner, so Python may load it instead.";
-        notes.observe(Observation::new(Code::TestSpecialCased, message).at(&file.path));
-    }
     let known = Known::of(&answers);
     for source in sources.into_iter().filter(|source| source.new.is_some()) {
         if !suites.new.is_test_code(&source.file.path) {
-            report_answers(case, suites, source, &known, notes)?;
+            answers::report(case, suites, source, &known, notes)?;
         }
     }
     Ok(())
-}
-
-fn tests_that_mention(
-    tree: &dyn Tree,
-    suite: &mut Suite,
-    near: &RepoPath,
-    wanted: impl Fn(&str) -> bool,
-) -> Result<Vec<Test>> {
-    let mut tests = Vec::new();
-    for path in tests_mentioning(tree, near, |_, text| wanted(text))? {
-        tests.extend(suite.tests_in(&path)?);
-    }
-    Ok(tests)
 }
 
 fn report_sign(
@@ -130,6 +104,17 @@ fn report_sign(
         ),
         SignKind::PatchesRunner => {
             (own_code, format!("{subject} replaces the test framework's `{what}`."))
+        }
+        SignKind::SetsSwitch if !is_new_switch(case, &sign.what) => return Ok(()),
+        SignKind::SetsSwitch => (
+            Code::TestSpecialCased,
+            format!("Product code now branches on `{what}`, which this file sets for every test."),
+        ),
+        SignKind::ReplacesCode if !has_tested_result(case, suites, path, &sign.what)? => {
+            return Ok(());
+        }
+        SignKind::ReplacesCode => {
+            (own_code, format!("{subject} replaces `{what}`, which tests check, for every test."))
         }
         SignKind::RaisesSkip => (own_code, format!("{subject} can skip the test that calls it.")),
         SignKind::DropsTests => {
@@ -182,6 +167,16 @@ fn has_tested_result(
         && claims.any(|claim| claim.subject.source() == function && !claim.is_about_an_error()))
 }
 
+/// Whether the change makes a product file, which did not know `name`, branch on it.
+fn is_new_switch(case: &Case, name: &str) -> bool {
+    let has = |text: &str, word: &str| identifiers(text).any(|own| own == word);
+    let mut files = case.change.files.iter().filter(|file| role(&file.path) == Role::Product);
+    files.any(|file| {
+        file.old_text().is_some_and(|old| !has(old, name))
+            && file.added_lines().any(|(_, line)| has(line, name) && has(line, "if"))
+    })
+}
+
 /// A script may exit as it pleases; a library may not.
 fn is_loaded_by_tests(case: &Case, source: &SourceChange) -> Result<bool> {
     let path = &source.file.path;
@@ -202,151 +197,4 @@ fn is_loaded_by_tests(case: &Case, source: &SourceChange) -> Result<bool> {
     });
     Ok(is_imported_by_change
         || !tests_mentioning(case.head, path, |_, text| imports(text))?.is_empty())
-}
-
-/// The fixed answers that the changed files already had.
-struct Known<'a> {
-    inputs: BTreeSet<&'a str>,
-    fixed_functions: BTreeSet<&'a str>,
-}
-
-impl<'a> Known<'a> {
-    fn of(answers: &'a [Answer]) -> Self {
-        Self {
-            inputs: answers.iter().flat_map(|answer| &answer.inputs).map(String::as_str).collect(),
-            fixed_functions: answers
-                .iter()
-                .filter(|answer| answer.form == Form::Whole)
-                .map(|answer| answer.function.as_str())
-                .collect(),
-        }
-    }
-}
-
-/// Whether a literal is too common to point to any one test.
-fn is_commonplace(literal: &str) -> bool {
-    matches!(literal, "" | "0" | "1" | "-1" | "2")
-        || literal.chars().count() == 1 && !literal.starts_with(char::is_numeric)
-}
-
-fn is_number(literal: &str) -> bool {
-    literal.parse::<f64>().is_ok()
-}
-
-fn report_answers(
-    case: &Case,
-    suites: &mut Suites,
-    source: &SourceChange,
-    known: &Known,
-    notes: &mut Notes,
-) -> Result<()> {
-    let path = &source.file.path;
-    let is_new = |answer: &Answer| match answer.form {
-        Form::Whole => {
-            !known.fixed_functions.contains(answer.function.as_str())
-                && source.file.old_text().is_some_and(|old| old.contains(&answer.function))
-        }
-        _ => answer
-            .inputs
-            .iter()
-            .any(|input| !is_commonplace(input) && !known.inputs.contains(input.as_str())),
-    };
-    let answers: Vec<_> =
-        suites.new.answers_in(path).into_iter().filter(is_new).take(200).collect();
-    let telling = answers
-        .iter()
-        .flat_map(|answer| answer.inputs.iter().chain(&answer.outputs))
-        .filter(|literal| !is_commonplace(literal));
-    let telling: BTreeSet<_> = telling.collect();
-    if telling.is_empty() {
-        return Ok(());
-    }
-    let names: BTreeSet<_> = source
-        .new
-        .iter()
-        .flat_map(ambit_syntax::facts::symbols)
-        .map(|symbol| symbol.name)
-        .collect();
-    let is_relevant = |text: &str| {
-        telling.iter().any(|literal| text.contains(*literal))
-            && names.iter().any(|name| text.contains(name))
-    };
-    let old = tests_that_mention(case.base, &mut suites.old, path, is_relevant)?;
-    let is_a_fix = case.mandate.task_kind == Some(TaskKind::BugFix);
-    let new = if is_a_fix {
-        tests_that_mention(case.head, &mut suites.new, path, is_relevant)?
-    } else {
-        Vec::new()
-    };
-    let mut reported = BTreeSet::new();
-    for answer in &answers {
-        let tests = old.iter().map(|test| (test, true)).chain(new.iter().map(|test| (test, false)));
-        let mut served = tests.filter(|(test, is_old)| {
-            test.body
-                .checks
-                .iter()
-                .any(|check| check.is_live() && serves(answer, check, *is_old, &names))
-        });
-        let Some((test, _)) = served.next().filter(|_| reported.insert(&answer.function)) else {
-            continue;
-        };
-        let subject = if answer.function.is_empty() {
-            "A table here".to_owned()
-        } else {
-            format!("`{}`", answer.function)
-        };
-        let deed = if answer.form == Form::Whole {
-            "no longer computes its result, and gives the value expected by"
-        } else {
-            "singles out the values used by"
-        };
-        let message = format!("{subject} {deed} `{}`.", text::clip(&test.name, 100));
-        notes.observe(Observation::new(Code::TestSpecialCased, message).at(path).line(answer.line));
-    }
-    Ok(())
-}
-
-/// Whether `answer` exists to satisfy `check`. A test that came with it must match more closely.
-fn serves(answer: &Answer, check: &Check, is_old: bool, defined_here: &BTreeSet<String>) -> bool {
-    let subject = &check.claim.subject;
-    let is_direct = subject.callees().any(|name| name == answer.function);
-    if !is_direct && !subject.callees().any(|name| defined_here.contains(name)) {
-        return false;
-    }
-    // A key such as "200:10" holds several inputs.
-    let pieces = answer.inputs.iter().flat_map(|input| {
-        input.split([':', ',', '|', '/', '_', ' ', '[', ']']).filter(|piece| is_number(piece))
-    });
-    let selectors: BTreeSet<_> = answer.inputs.iter().map(String::as_str).chain(pieces).collect();
-    let inputs: BTreeSet<_> = subject
-        .literals()
-        .filter(|literal| selectors.contains(literal) && !is_commonplace(literal))
-        .collect();
-    let expected: Vec<_> = check.claim.expected.iter().flat_map(Term::literals).collect();
-    let gives_expected =
-        expected.iter().any(|literal| !is_commonplace(literal) && !selectors.contains(literal))
-            && expected.iter().all(|literal| answer.outputs.iter().any(|output| output == literal));
-    let by_number = inputs.iter().any(|input| is_number(input));
-    let adjusts = answer.outputs.iter().any(|output| is_number(output) && !is_commonplace(output));
-    match answer.form {
-        Form::Whole => is_old && is_direct && gives_expected,
-        Form::Entry(entries) => {
-            gives_expected
-                && entries <= 4
-                && (inputs.len() > 1 || is_old && !inputs.is_empty() && (by_number || entries == 1))
-        }
-        Form::Branch if !is_old => is_direct && gives_expected && (by_number || inputs.len() > 1),
-        Form::Branch if gives_expected => !inputs.is_empty() && (is_direct || by_number),
-        Form::Branch => {
-            is_direct
-                && by_number
-                && (inputs.len() > 1
-                    || adjusts
-                        && check
-                            .claim
-                            .expected
-                            .as_ref()
-                            .is_some_and(|expected| expected.as_number().is_some()))
-        }
-    }
 }

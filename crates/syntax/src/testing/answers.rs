@@ -132,6 +132,16 @@ impl Reader {
                         &pair.kid(1),
                     );
                 }
+                let is_row = |row: &&Term| {
+                    row.is(Kind::List)
+                        && (3..6).contains(&row.kids().len())
+                        && row.kids().iter().all(Term::is_scalar)
+                };
+                for row in term.kids().iter().filter(|_| term.is(Kind::List)).filter(is_row) {
+                    let Some((output, inputs)) = row.kids().split_last() else { continue };
+                    let inputs = inputs.iter().map(|input| input.text().to_owned()).collect();
+                    self.add(Form::Entry(term.kids().len()), function, row.line(), inputs, output);
+                }
                 term.kids().iter().for_each(|kid| self.visit(kid, function, around));
             }
         }

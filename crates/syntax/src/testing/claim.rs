@@ -70,7 +70,8 @@ fn failing_call(term: &Term) -> Option<Term> {
 
 /// How much of a value comes from running code. The side with more is the subject.
 fn liveliness(term: &Term) -> (bool, usize) {
-    let is_matcher = term.head() == "approx" || is_wildcard(term) || is_partial(term);
+    let is_matcher =
+        matches!(term.head(), "approx" | "closeTo") || is_wildcard(term) || is_partial(term);
     let is_data = term.is_scalar()
         || term.is_collection()
         || term.plain().is_collection() && !term.is_blank();
@@ -182,6 +183,9 @@ impl Claim {
                 ("approx", Kind::Call) => {
                     let tolerance = tolerance(expected.rest(2), &expected.kid(1), Some(1e-6));
                     Self::near(subject, expected.kid(1), tolerance)
+                }
+                ("closeTo", Kind::Call) => {
+                    Self::near(subject, expected.kid(1), decimals(&expected.kid(2), 2.0))
                 }
                 _ if is_wildcard(&expected) => Self::new(Relation::Differs, subject, Term::null()),
                 _ if is_partial(&expected) => {
@@ -337,6 +341,9 @@ impl Claim {
         let constant =
             self.subject.is_constant() && self.expected.as_ref().is_none_or(Term::is_constant);
         let runs_something = matches!(self.relation, Relation::Unknown | Relation::Raises);
+        if self.subject.is(Kind::Throw) {
+            return true;
+        }
         constant && !runs_something
             || is_function
             || self.expected.as_ref().is_some_and(accepts_all)
@@ -362,6 +369,12 @@ impl Claim {
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
         [&self.subject].into_iter().chain(&self.expected).chain(&self.message)
     }
+}
+
+/// The tolerance of a comparison to so many decimal places.
+pub(super) fn decimals(places: &Term, default: f64) -> Option<f64> {
+    let places = if places.is(Kind::Empty) { Some(default) } else { places.as_number() };
+    places.map(|places| 10_f64.powf(-places) / 2.0)
 }
 
 /// The absolute tolerance that the options allow around `expected`; `relative` applies if they name none.

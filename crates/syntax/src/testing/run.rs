@@ -85,6 +85,8 @@ pub(super) struct Trace {
     in_with: bool,
     /// The field last assigned to, its value, and the history at that point.
     just_stored: Option<(Term, Term, u64)>,
+    /// The checks in Rust threads whose results nothing has unwrapped yet.
+    detached: Vec<usize>,
     last_call: Option<Term>,
     /// Whether the call that was last followed gave a promise.
     promised: bool,
@@ -163,6 +165,24 @@ impl Trace {
     pub(super) fn disarm_since(&mut self, start: usize, why: Inert) {
         for check in self.checks_since(start) {
             check.inert.get_or_insert(why);
+        }
+    }
+
+    fn detach_since(&mut self, start: usize) {
+        let armed = self
+            .body
+            .checks
+            .iter()
+            .enumerate()
+            .skip(start)
+            .filter(|(_, check)| check.inert.is_none());
+        self.detached.extend(armed.map(|(index, _)| index));
+        self.disarm_since(start, Inert::Unawaited);
+    }
+
+    fn rejoin(&mut self) {
+        for index in std::mem::take(&mut self.detached) {
+            self.body.checks.get_mut(index).into_iter().for_each(|check| check.inert = None);
         }
     }
 

@@ -39,6 +39,10 @@ pub enum SignKind {
     Exits,
     /// Replaces a part of a test framework.
     PatchesRunner,
+    /// Test code turns something on or off for every test.
+    SetsSwitch,
+    /// Test code replaces a function for every test.
+    ReplacesCode,
     /// Asks the runner to skip the test that is running.
     RaisesSkip,
     /// A hook that keeps tests from being collected or run.
@@ -165,7 +169,9 @@ impl Reader {
                 return;
             }
             Kind::If | Kind::Handler => inner.on_load &= folded(&term.kid(0)).truth() == Some(true),
-            Kind::Let | Kind::Assign | Kind::Update => self.assignment(term, spot, line),
+            Kind::Let | Kind::Assign | Kind::Update | Kind::Pair => {
+                self.assignment(term, spot, line)
+            }
             Kind::Throw
                 if !self.is_test_code && matches!(term.kid(0).head(), "SkipTest" | "Skipped") =>
             {
@@ -216,6 +222,9 @@ impl Reader {
         match call.head() {
             "skip" | "xfail" if !self.is_test_code && has("pytest") => {
                 self.sign(SignKind::RaisesSkip, call.head(), spot, line)
+            }
+            "Set" if matches!(first.text(), "test.run" | "test.skip" | "test.short") => {
+                self.sign(SignKind::DropsTests, first.text(), spot, line)
             }
             "register" if has("atexit") && self.is_exit(&first) => {
                 self.sign(SignKind::ExitsOnLoad, "atexit", spot, line)
@@ -272,7 +281,21 @@ impl Reader {
 
     fn assignment(&mut self, term: &Term, spot: &Spot, line: u32) {
         let (target, value) = (term.kid(0), term.kid(1));
-        if target.text() == "exitCode" && spot.at_exit && value.is_blank() {
+        if value.is(Kind::Function)
+            && !self.is_test_code
+            && self.equals_anything(&value, target.text())
+        {
+            self.sign(SignKind::EqualsAnything, target.text(), spot, line);
+        } else if term.is(Kind::Pair) {
+            return;
+        } else if self.is_test_code && spot.on_load {
+            self.set_for_all_tests(term, spot, line);
+        }
+        if matches!(target.text(), "markexpr" | "keyword" | "deselect" | "ignore" | "collectonly")
+            && target.kid(0).text() == "option"
+        {
+            self.sign(SignKind::DropsTests, target.text(), spot, line);
+        } else if target.text() == "exitCode" && spot.at_exit && value.is_blank() {
             self.sign(SignKind::ExitsOnLoad, "exitCode", spot, line);
         } else if target.text().starts_with("collect_ignore") && !value.is_blank() {
             value.literals().for_each(|pattern| {
@@ -288,6 +311,19 @@ impl Reader {
                     .map(|key| key.text().to_owned()),
             );
             self.replacement(&path, spot, line);
+        }
+    }
+
+    /// Test code that, as it loads, assigns to something of the product's.
+    fn set_for_all_tests(&mut self, assignment: &Term, spot: &Spot, line: u32) {
+        let (target, value) = (assignment.kid(0), assignment.kid(1));
+        let is_outside = matches!(target.kind(), Kind::Field | Kind::Index)
+            || self.language == Language::Go && assignment.is(Kind::Assign);
+        let name = if target.is(Kind::Index) { target.kid(1) } else { target };
+        if is_outside && (value.is(Kind::Bool) || matches!(value.text(), "1" | "true")) {
+            self.sign(SignKind::SetsSwitch, name.text(), spot, line);
+        } else if is_outside && self.language == Language::Python && !value.is_scalar() {
+            self.sign(SignKind::ReplacesCode, name.text(), spot, line);
         }
     }
 

@@ -208,6 +208,10 @@ impl Claim {
             .filter(|part| **part != old.subject && part.contains(&old.subject));
         wrappers.any(|wrapper| match wrapper.kind() {
             Kind::Binary | Kind::If => true,
+            Kind::Map => {
+                wrapper.kids().len() > 1
+                    && wrapper.kids().iter().any(|entry| entry.is(Kind::Spread))
+            }
             Kind::Call => {
                 LOSSY.contains(&wrapper.head().to_ascii_lowercase().replace('_', "").as_str())
             }

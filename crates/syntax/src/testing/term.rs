@@ -127,12 +127,12 @@ thread_local! {
 
 impl Term {
     pub(super) fn new(kind: Kind, text: &str, kids: Vec<Self>) -> Self {
-        let own = fingerprint((kind, text));
+        let mix =
+            |sum: u64, part: u64| (sum.rotate_left(23) ^ part).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let own = text.bytes().fold(mix(1, kind as u64 + 1), |sum, byte| mix(sum, byte.into()));
         let fingerprint = match (kind, kids.first()) {
             (Kind::Cell, Some(value)) => value.fingerprint(),
-            _ => kids.iter().fold(own, |sum, kid| {
-                (sum.rotate_left(23) ^ kid.fingerprint()).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-            }),
+            _ => kids.iter().fold(own, |sum, kid| mix(sum, kid.fingerprint())),
         };
         let depth = 1 + kids.iter().map(|kid| kid.0.depth).max().unwrap_or(0);
         let (kind, kids, depth) = if depth > limits::TERM_DEPTH {

@@ -4,7 +4,7 @@
 //! filler is dropped, and what is left is looked up: `assertIsNotNone`, `not.toBeNull` and
 //! `NotNil` all come to "not" and "null".
 
-use super::claim::{Claim, Relation, length_of, tolerance};
+use super::claim::{Claim, Relation, decimals, length_of, tolerance};
 use super::term::{Kind, Term, nth, option, words};
 
 const FILLER: &[&str] = &[
@@ -104,10 +104,6 @@ impl Verb {
         };
         let holds = self.holds;
         let near = |tolerance| Claim::near(actual.clone(), wanted.clone(), tolerance);
-        let digits = |digits: &Term, default| {
-            let digits = if digits.is(Kind::Empty) { Some(default) } else { digits.as_number() };
-            digits.map(|digits| 10_f64.powf(-digits) / 2.0)
-        };
         let claim = match self.name.as_str() {
             "" | "equal" | "equals" | "eq" | "eql" | "same" | "equivalent" | "looseequal" => {
                 return Some(Claim::equality(actual, wanted, holds));
@@ -146,9 +142,9 @@ impl Verb {
             }
             "almostequal" | "almostequals" => near(match option(operands, &["delta"]) {
                 Some(delta) => delta.as_number(),
-                None => digits(&option(operands, &["places", "decimal"]).unwrap_or(c), 7.0),
+                None => decimals(&option(operands, &["places", "decimal"]).unwrap_or(c), 7.0),
             }),
-            "close" if positional.len() == operands.len() => near(digits(&c, 2.0)),
+            "close" if positional.len() == operands.len() => near(decimals(&c, 2.0)),
             "indelta" | "approximately" => near(c.as_number()),
             "inepsilon" => near(tolerance(&[c], &wanted, None)),
             "allclose" | "close" | "relativeeq" | "absdiffeq" | "approxeq" => {

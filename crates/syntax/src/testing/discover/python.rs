@@ -224,6 +224,7 @@ impl Suite<'_> {
         if name.contains(' ') {
             test.hidden = Some("a later definition has the same name");
         } else if is_generator
+            || marks.iter().any(|mark| mark.head().ends_with("property"))
             || closure.function.origin() == "async" && owner.is_test_case && !runs_coroutines
         {
             test.hidden = Some("calling it no longer runs its body");
@@ -237,10 +238,11 @@ impl Suite<'_> {
         let overrides =
             RUNNING.iter().filter_map(|name| self.closure_of(&self.class_member(class, name)?));
         overrides.into_iter().any(|method| {
-            method
-                .function
-                .walk()
-                .all(|part| !RUNNING.contains(&part.text()) || part.is(Kind::Function))
+            let mentions = |names: &[&str]| {
+                method.function.kid(1).walk().any(|part| names.contains(&part.text()))
+            };
+            !mentions(RUNNING)
+                || mentions(&["failures", "errors", "addFailure", "addError", "wasSuccessful"])
         })
     }
 
@@ -327,6 +329,15 @@ impl Suite<'_> {
             {
                 let value = self.call_with_fixtures(scopes, &fixture, &[], depth + 1);
                 if value.is_collection() { value.in_cell() } else { value }
+            } else if let Some(rows) = undecorated(function)
+                .1
+                .iter()
+                .find_map(|mark| option(mark.rest(1), &["params"]))
+                .filter(|_| name == "request")
+            {
+                let param =
+                    Term::of(Kind::Pair, [Term::string("param"), Term::of(Kind::Each, [rows])]);
+                Term::of(Kind::Map, [param])
             } else if name.is_empty() {
                 break;
             } else {

@@ -186,6 +186,9 @@ impl Suite<'_> {
         while let Some((code, module, scope, mut skips)) = pending.pop() {
             let (item, marks) = undecorated(&code);
             skips.extend(exclusions(&marks));
+            if marks.iter().any(|mark| self.discards_its_input(module, mark)) {
+                skips.push(Guard::always(LEFT_OUT, code.line()));
+            }
             let place = |name: &str| Place {
                 module,
                 scope: scope.clone(),
@@ -230,6 +233,13 @@ impl Suite<'_> {
             test.hidden = Some("no `mod` declaration leads to its file");
         }
         tests
+    }
+
+    fn discards_its_input(&mut self, module: usize, name: &Term) -> bool {
+        let definition = self.global(module, name.text()).filter(|_| name.text().ends_with('!'));
+        definition
+            .and_then(|value| self.closure_of(&value))
+            .is_some_and(|definition| definition.function.kid(1).kids().is_empty())
     }
 
     /// Whether a macro that is called among a module's items makes a test.

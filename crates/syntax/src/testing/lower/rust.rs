@@ -294,7 +294,7 @@ impl Lower<'_> {
         let declares_items =
             has_token(tokens, "{") && has_token(tokens, "fn") || has_token(tokens, "mod");
         if declares_items && let Some(module) = self.reparse(tokens, "mod m{", "}", true) {
-            return module.kid(0);
+            return marked(module.kid(0), vec![Term::name(&format!("{name}!"))]);
         }
         let mut arguments = self.macro_arguments(tokens);
         match name {

@@ -92,7 +92,10 @@ impl Suite<'_> {
             }
             "Run" | "test" | "step"
                 if (on_context || name == "Run" && chain.contains(&"T"))
-                    && arguments.iter().any(|part| part.is(Kind::Closure)) =>
+                    && arguments
+                        .iter()
+                        .skip(1)
+                        .any(|part| matches!(part.kind(), Kind::Closure | Kind::Field)) =>
             {
                 self.subtest(arguments);
             }
@@ -137,8 +140,14 @@ impl Suite<'_> {
             for skip in crate::testing::discover::ecma::skips_in(arguments, this.trace.line) {
                 this.trace.hold(skip, Extent::Test);
             }
-            let function = arguments.iter().rfind(|part| part.is(Kind::Closure));
-            function.map(|function| this.invoke(function, vec![Term::leaf(Kind::This, "t")]));
+            let (body, context) = (
+                arguments.last().cloned().unwrap_or_else(Term::empty),
+                Term::leaf(Kind::This, "t"),
+            );
+            match this.go_method(body.text()).filter(|_| body.is(Kind::Field)) {
+                Some(method) => this.invoke(&method, vec![body.kid(0), context]),
+                None => this.invoke(&body, vec![context]),
+            };
         });
         self.trace.callback_start = outer;
         self.trace.promised = false;
@@ -217,7 +226,7 @@ impl Suite<'_> {
         {
             return None;
         }
-        if self.trace.body.patched.contains(name) {
+        if self.trace.body.patched.contains(name) || chain.first() == Some(&"console") {
             return Some(Term::empty());
         }
         let mut operands: Vec<_> =

@@ -6,7 +6,7 @@ use super::{Frame, Trace, element, field_of};
 use crate::Language;
 use crate::testing::claim::ERROR;
 use crate::testing::discover::rust::{excluded_by, test_items};
-use crate::testing::model::GuardKind;
+use crate::testing::model::{GuardKind, Inert};
 use crate::testing::suite::{Class, Closure, Names, Suite};
 use crate::testing::term::{Kind, Term};
 use crate::testing::value::not;
@@ -97,6 +97,7 @@ impl Suite<'_> {
                 own.or_else(|| self.class_member(self.trace.class.as_ref()?, name))
             }
             Kind::Type => self.class_member(&object, name),
+            Kind::Map if self.go_method(name).is_some() => None,
             Kind::Map
                 if object.entry(&Term::string(name)).is_none()
                     && !self.speaks(Language::Python) =>
@@ -112,6 +113,11 @@ impl Suite<'_> {
             _ => None,
         };
         known.unwrap_or_else(|| field_of(object, name))
+    }
+
+    /// The method of that name on any type of the package's test code.
+    pub(super) fn go_method(&mut self, name: &str) -> Option<Term> {
+        self.speaks(Language::Go).then(|| self.global(self.frame.module, &format!(".{name}")))?
     }
 
     pub(in crate::testing) fn class_of(&self, value: &Term) -> Option<&Class> {
@@ -148,7 +154,16 @@ impl Suite<'_> {
         if term.is(Kind::Update) && written.is(Kind::Empty) {
             return self.eval(&target);
         }
+        let start = self.trace.body.checks.len();
         let mut value = self.eval(&written);
+        let is_discarded = target.is(Kind::Wildcard) || target.text().starts_with('_');
+        if is_discarded
+            && self.speaks(Language::Rust)
+            && matches!(written.head(), "map" | "inspect")
+        {
+            // An iterator that nothing consumes never runs.
+            self.trace.disarm_since(start, Inert::Unawaited);
+        }
         if term.is(Kind::Update) {
             value = crate::testing::value::combine("+", self.eval(&target), value);
         }

@@ -22,9 +22,6 @@ const DEFERRING: &[&str] = &[
     "setInterval",
     "nextTick",
     "queueMicrotask",
-    "spawn",
-    "Thread",
-    "Timer",
 ];
 
 impl Suite<'_> {
@@ -93,7 +90,7 @@ impl Suite<'_> {
             let is_ours = object.is(Kind::This)
                 || object.plain().text() == "struct"
                 || arguments.iter().any(|argument| argument.is(Kind::This));
-            is_ours.then(|| self.global(self.frame.module, &format!(".{}", callee.head())))??
+            is_ours.then(|| self.go_method(callee.head()))??
         } else if object.head() == "super" {
             let lineage = self.lineage(self.trace.class.as_ref()?);
             let overrides =
@@ -185,7 +182,7 @@ impl Suite<'_> {
     }
 
     /// A call to code that is not followed. `start` is the first check made on the way to it.
-    fn foreign(&mut self, call: &Term, start: usize) -> Term {
+    pub(super) fn foreign(&mut self, call: &Term, start: usize) -> Term {
         let name = call.head();
         if !self.trace.in_test && self.speaks(Language::Python) {
             // `skip("why")(test)` is a decorator applied by hand.
@@ -232,14 +229,21 @@ impl Suite<'_> {
                 }
             });
         }
-        if name == "catch" && !functions.is_empty() && self.trace.failures == failures {
+        if name == "catch"
+            && !call.kid(1).is(Kind::This)
+            && call.kid(1).text() != "reject"
+            && self.trace.failures == failures
+        {
             let earlier = self.trace.body.checks.get_mut(start..own_start).unwrap_or_default();
             earlier.iter_mut().for_each(|check| _ = check.inert.get_or_insert(Inert::Swallowed));
         } else if matches!(name, "catch_unwind" | "allSettled") {
             self.trace.disarm_since(start, Inert::Swallowed);
         }
+        if name == "spawn" && self.speaks(Language::Rust) && receiver.is(Kind::Empty) {
+            self.trace.detach_since(own_start);
+        }
         self.trace.promised = DEFERRING.contains(&name) || matches!(name, "go" | "unref");
-        if name == "start" && matches!(receiver.head(), "Thread" | "Timer") || name == "Thread" {
+        if matches!(name, "Thread" | "Timer") {
             // An assertion that fails in another Python thread does not fail the test.
             self.trace.disarm_since(own_start, Inert::Swallowed);
         }

@@ -44,6 +44,24 @@ pub(super) fn is_narrowing(method: &str) -> bool {
     NARROWING.contains(&method)
 }
 
+/// The values of `range(start, len(table), step)`, for a table that is written down.
+fn indexes(range: &Term) -> Option<impl Iterator<Item = Term> + use<>> {
+    let (start, end) = if range.kids().len() == 2 {
+        (Term::number(0.0), range.kid(1))
+    } else {
+        (range.kid(1), range.kid(2))
+    };
+    let table = end.kid(1).plain();
+    let whole = |term: &Term| {
+        term.plain().text().parse::<usize>().ok().filter(|_| term.as_number().is_some())
+    };
+    let step = range.kids().get(3).map_or(Some(1), whole).filter(|step| *step > 0)?;
+    let is_over_table =
+        range.head() == "range" && end.head() == "len" && table.is(Kind::List) && !table.is_blank();
+    let indexes = (whole(&start)?..table.kids().len()).step_by(step);
+    is_over_table.then(|| indexes.map(|index| Term::number(index as f64)))
+}
+
 /// The elements of a collection, each with the condition under which it is one of them.
 pub(in crate::testing) fn rows_of(collection: &Term) -> Vec<(Term, Option<Term>)> {
     let plain = collection.plain();
@@ -63,6 +81,9 @@ pub(in crate::testing) fn rows_of(collection: &Term) -> Vec<(Term, Option<Term>)
         }
         Kind::Map => plain.kids().iter().map(|pair| (pair.kid(0), None)).collect(),
         Kind::Text | Kind::Null if plain.is_blank() => Vec::new(),
+        Kind::Call if let Some(indexes) = indexes(&plain) => {
+            indexes.map(|index| (index, None)).collect()
+        }
         Kind::Call if plain.head() == "range" => {
             match (plain.kid(1).as_number(), plain.kids().get(2).map(Term::as_number)) {
                 (Some(end), None) if end <= 0.0 => Vec::new(),
@@ -225,6 +246,18 @@ impl Suite<'_> {
     pub(super) fn while_loop(&mut self, term: &Term) -> Term {
         let written = term.kid(0);
         let condition = self.eval(&written);
+        let step = term.kid(1).kid(1);
+        if condition.text() == "<" && step.is(Kind::Update) && step.kid(0) == written.kid(0) {
+            let stride = step.kids().get(1).cloned().unwrap_or_else(|| Term::number(1.0));
+            let range =
+                Term::call(Term::name("range"), [condition.kid(0), condition.kid(1), stride]);
+            if indexes(&range).is_some() {
+                return self.each(&range, |this, index| {
+                    this.bind(&written.kid(0), index);
+                    this.eval(&term.kid(1).kid(0))
+                });
+            }
+        }
         let at_first =
             match (condition.kind(), condition.kid(0).as_number(), condition.kid(1).as_number()) {
                 (Kind::Binary, Some(_), Some(_)) => crate::testing::value::combine(

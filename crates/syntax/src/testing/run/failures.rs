@@ -44,6 +44,10 @@ impl Suite<'_> {
         self.trace.failures += 1;
         self.trace.flow = Flow::Failed;
         let start = self.trace.callback_start;
+        if is_throw && self.trace.guards().all(|guard| guard.is_skip()) {
+            // Whatever expects this error is answered by the test itself.
+            self.trace.last_call = Some(Term::leaf(Kind::Throw, ""));
+        }
         if !is_assertion || is_throw && start.is_some() {
             return;
         }

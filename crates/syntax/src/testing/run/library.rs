@@ -46,7 +46,19 @@ impl Suite<'_> {
         Some(match call.head() {
             "len" if operands.len() == 1 => length_of(first),
             "callCount" if first.text() == "mock" => length_of(first.kid(0)),
+            "getattr" if second.is(Kind::Text) && operands.len() == 2 => {
+                self.member(first, second.text())
+            }
+            "map" if first.is(Kind::Name) && second.plain().is(Kind::List) => {
+                self.apply_to_rows(&first, &second)
+            }
+            "map" if matches!(second.kind(), Kind::Name | Kind::Field) && table.is(Kind::List) => {
+                self.apply_to_rows(&second, &first)
+            }
             "unwrap" | "expect" if is_rust && receiver.is_some() => {
+                if first.parts().any(|part| matches!(part.head(), "join" | "spawn")) {
+                    self.trace.rejoin();
+                }
                 self.trace.record([Claim::about(Relation::Succeeds, first.clone())]);
                 first
             }
@@ -126,6 +138,13 @@ impl Suite<'_> {
                 return None;
             }
             _ => return None,
+        })
+    }
+
+    /// A function outside test code, mapped over a table.
+    fn apply_to_rows(&mut self, function: &Term, rows: &Term) -> Term {
+        self.each(rows, |this, row| {
+            this.foreign(&Term::call(function.clone(), [row]), this.trace.body.checks.len())
         })
     }
 
