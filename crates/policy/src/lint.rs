@@ -6,6 +6,9 @@ use crate::diff::actions::path_restrictions;
 use crate::examples::{contains, existing};
 use crate::{Policy, Statement, Term};
 
+/// Finding shadows compares each entry with every other.
+const MOST_PAIRED: usize = 1000;
+
 impl Policy {
     /// Each idle rule of the repository's own, as a full sentence. `on_disk` knows of ignored files.
     pub fn idle_rules(
@@ -25,6 +28,12 @@ impl Policy {
                     hint.unwrap_or_default()
                 )
             });
+        if self.written.entries().count() > MOST_PAIRED {
+            let skipped = format!(
+                "Shadowed rules were not looked for: the policy has over {MOST_PAIRED} entries."
+            );
+            return unmatched.chain([skipped]).collect();
+        }
         let own = self.statements().filter(|statement| statement.origin.is_own());
         let shadowed = own.filter_map(|statement| {
             let by = self.statements().find(|other| overrides(other, statement))?;

@@ -64,12 +64,10 @@ impl<'a> Draft<'a> {
             &self.tree,
             &self.workspace.cache(),
         ));
+        let mut seen = std::collections::BTreeSet::new();
         for profile in default.profiles().iter().map(|name| Some(name.as_str())).chain([None]) {
-            for idle in Policy::resolve(&self.sources, profile)?.idle_rules(&self.tree, &on_disk) {
-                if !warnings.contains(&idle) {
-                    warnings.push(idle);
-                }
-            }
+            let idle = Policy::resolve(&self.sources, profile)?.idle_rules(&self.tree, &on_disk);
+            warnings.extend(idle.into_iter().filter(|idle| seen.insert(idle.clone())));
         }
         Ok((Vec::new(), warnings))
     }

@@ -211,3 +211,10 @@ fn idle_rules_are_named() {
         ]
     );
 }
+
+#[test]
+fn a_policy_too_large_to_search_for_shadows_says_so() {
+    let policy = policy(&[(PROFILE, &format!("forbidden_paths: [{}]", "locked,".repeat(1001)))]);
+    let [only] = policy.idle_rules(&tree(), &|_| false).try_into().unwrap();
+    assert!(only.starts_with("Shadowed rules were not looked for"));
+}
