@@ -192,7 +192,11 @@ fn modified(name: &str, values: Option<Vec<Value>>, modifier: &str) -> Option<Ve
     let (operator, operand) =
         operators.iter().find_map(|op| Some((*op, modifier.strip_prefix(op)?)))?;
     let text = value.text.as_str();
-    let cuts = || (0..=text.len().min(4096)).filter_map(|at| text.split_at_checked(at));
+    // Trimming by a wildcard tries every cut, which only a path's length keeps cheap.
+    if operator.starts_with(['#', '%']) && text.len() > 512 {
+        return None;
+    }
+    let cuts = || (0..=text.len()).filter_map(|at| text.split_at_checked(at));
     let head_matches = |(head, _): &(&str, &str)| wildcard::matches(operand, head);
     let tail_matches = |(_, tail): &(&str, &str)| wildcard::matches(operand, tail);
     let changed = match operator {

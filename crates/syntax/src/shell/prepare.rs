@@ -4,19 +4,24 @@
 //! backticks in a heredoc, a continuation inside a word, `==` as an argument, a line end after a long
 //! pipeline. None survives this pass.
 
-use ambit_domain::limits::SHELL_DEPTH;
+use ambit_domain::limits::{SHELL_DEPTH, SHELL_STEPS};
 
 /// Opens the target of a `<` whose word is the input itself: a heredoc or here-string.
 pub(super) const TEXT_MARK: char = '\u{F8FF}';
 
-/// `None` when the line nests too deeply.
+/// Characters outside quotes and heredocs. A tree costs a thousand times their size, and a line with
+/// more has too many commands to follow anyway.
+const MOST_SYNTAX: usize = SHELL_STEPS * 4;
+
+/// `None` when the line nests too deeply, or holds too much syntax.
 pub(super) fn prepare(line: &str) -> Option<String> {
-    Scanner { rest: line, depth: 0 }.commands(false)
+    Scanner { rest: line, depth: 0, syntax_left: MOST_SYNTAX }.commands(false)
 }
 
 struct Scanner<'a> {
     rest: &'a str,
     depth: usize,
+    syntax_left: usize,
 }
 
 /// A heredoc whose body starts at the next line end.
@@ -65,13 +70,17 @@ impl<'a> Scanner<'a> {
     }
 
     fn deeper<'b>(&self, rest: &'b str) -> Option<Scanner<'b>> {
-        (self.depth < SHELL_DEPTH).then_some(Scanner { rest, depth: self.depth + 1 })
+        (self.depth < SHELL_DEPTH).then_some(Scanner {
+            rest,
+            depth: self.depth + 1,
+            syntax_left: self.syntax_left,
+        })
     }
 
     fn nested(&mut self, scan: impl FnOnce(&mut Self) -> Option<String>) -> Option<String> {
         let mut inner = self.deeper(self.rest)?;
         let text = scan(&mut inner);
-        self.rest = inner.rest;
+        (self.rest, self.syntax_left) = (inner.rest, inner.syntax_left);
         text
     }
 
@@ -82,6 +91,7 @@ impl<'a> Scanner<'a> {
         let (mut open_parens, mut in_test, mut at_word_start) = (0_usize, false, true);
         let (mut in_array, mut after_word) = (false, false);
         loop {
+            self.syntax_left = self.syntax_left.checked_sub(1)?;
             if at_word_start && self.whole_word(&mut out, &mut in_test)? {
                 (at_word_start, after_word) = (false, true);
                 continue;

@@ -135,8 +135,11 @@ fn explosive_lines_end_as_hidden() {
     let grouped = format!("{}true{}", "{ ".repeat(5000), "; }".repeat(5000));
     let loops = format!("{}true{}", "for i in a b c d e f; do ".repeat(12), "; done".repeat(12));
     let wrapped = format!("{}true", "env ".repeat(5000));
+    let piped = "a|".repeat(400_000);
     let braces = format!("touch {}", "{a,b}".repeat(40));
-    for line in [&doubling, &nested, &grouped, &loops, &wrapped, &braces, "s='eval $s'; eval $s"] {
+    for line in
+        [&doubling, &nested, &grouped, &loops, &wrapped, &piped, &braces, "s='eval $s'; eval $s"]
+    {
         assert!(altered(line).contains('?'), "{}", ambit_domain::text::clip(line, 40));
     }
     assert_eq!(altered(&format!("{}touch x", "true && ".repeat(3000))), "/r/x");
