@@ -48,6 +48,9 @@ Examples:
 Exit codes: 0 verified, 1 failed, 2 bad usage or policy, 3 needs approval, 4 evidence missing.";
 
 fn main() -> ExitCode {
+    if let Some(exit) = commands::guard::plain_hook() {
+        return ExitCode::from(exit.0);
+    }
     let exit = match Cli::try_parse() {
         Ok(cli) => run(cli),
         Err(error) => refuse(&error),

@@ -38,6 +38,16 @@ pub(crate) struct UninstallArgs {
     target: Target,
 }
 
+/// Runs `ambit hook HOST`, if those are exactly the arguments. It comes before every tool call, and
+/// should not pay for building the parser of every other command.
+pub(crate) fn plain_hook() -> Option<Exit> {
+    let arguments: Vec<_> = std::env::args_os().skip(1).take(3).collect();
+    let [command, host] = arguments.as_slice() else { return None };
+    let host = host.to_str().filter(|_| command == "hook")?.parse().ok()?;
+    let console = Console::new(None, false);
+    Some(console.finish(Ok(hook(&HookArgs { host }, &console))))
+}
+
 pub(super) fn hook(args: &HookArgs, console: &Console) -> Exit {
     let reply = ambit_hosts::hook(args.host, std::io::stdin().lock(), &console.dir);
     console.print(&reply.stdout);

@@ -5,7 +5,7 @@ mod apply;
 mod attest;
 mod audit;
 pub(crate) mod eval;
-mod guard;
+pub(crate) mod guard;
 mod init;
 mod model;
 pub(crate) mod plan;
