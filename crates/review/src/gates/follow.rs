@@ -102,7 +102,8 @@ impl<'a> Follower<'a> {
         let within_bounds = self.steps <= MOST_STEPS
             && self.gates.len() < MOST_GATES
             && self.open.len() <= MOST_DEPTH;
-        let commands = within_bounds.then(|| script::commands(&step.run, step.options, arguments));
+        let commands =
+            within_bounds.then(|| script::commands(&step.script(), step.options, arguments));
         let Some(commands) = commands.flatten() else {
             self.gave_up = true;
             return Ok(());
@@ -326,7 +327,10 @@ impl<'a> Follower<'a> {
             Some(path) => path.to_string(),
             None => plain.cloned().collect::<Vec<_>>().join(" "),
         };
-        let purpose = Purpose::named_by(&name);
+        // A file among the arguments, such as `tests.in`, does not say what the command is for.
+        let telling =
+            name.split(' ').enumerate().filter(|(at, word)| *at == 0 || !word.contains('.'));
+        let purpose = telling.map(|(_, word)| word).find_map(Purpose::named_by);
         if purpose.is_some() || (context.all_gates && !name.is_empty()) {
             // A program in this repository is not taken at its name.
             let purpose = purpose.filter(|_| driver.is_none()).unwrap_or(Purpose::Other);

@@ -96,13 +96,16 @@ fn load(family: &Family, folder: &RepoPath, tree: &dyn Tree, case: &Case) -> Res
     Ok(Settings { terms: reader.terms, ..settings })
 }
 
-/// The shared configurations that a configuration in code imports.
+/// The shared configurations that a configuration in code imports, or takes from a plugin.
 fn imported_presets(path: &RepoPath, text: &str) -> impl Iterator<Item = String> {
     let links = Language::of(path).and_then(|language| facts::links(language, text).ok());
     let modules = links.unwrap_or_default().imports.into_iter().map(|import| import.path);
-    modules.filter(|module| {
+    let is_preset = |module: &String| {
         !module.starts_with('.') && (module.contains("eslint") || module.contains("config"))
-    })
+    };
+    let expressions =
+        text.split([' ', '\t', '\n', ',', '(', ')']).filter(|word| word.contains(".configs"));
+    modules.filter(is_preset).chain(expressions.map(str::to_owned))
 }
 
 fn find(tree: &dyn Tree, folder: &RepoPath, pattern: &str) -> Option<RepoPath> {

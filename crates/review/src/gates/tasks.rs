@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ambit_domain::{RepoPath, Result, Tree};
+use ambit_domain::{RepoPath, Result, Tree, text};
 use ambit_syntax::script::{Fate, Options};
 
 use super::terms::Terms;
@@ -29,6 +29,18 @@ pub(super) struct Step {
 impl Step {
     pub(super) fn new(run: impl Into<String>) -> Self {
         Self { run: run.into(), ..Self::default() }
+    }
+
+    /// The script, after the variables that its surroundings set and that it mentions.
+    pub(super) fn script(&self) -> String {
+        let mentioned = self.variables.iter().filter(|(name, _)| {
+            name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+                && [format!("${name}"), format!("${{{name}")]
+                    .iter()
+                    .any(|use_of| self.run.contains(use_of))
+        });
+        let set = mentioned.map(|(name, value)| format!("{name}={}\n", text::shell_quote(value)));
+        set.chain([self.run.clone()]).collect()
     }
 
     pub(super) fn limit(&mut self, fate: Fate, cause: &str) {

@@ -72,6 +72,7 @@ fn github_workflows() {
             ),
             ("uses: golangci/golangci-lint-action@v5", "run: golangci-lint run ./...", ""),
             ("linux, mac", "linux", ""),
+            ("cargo test", "cargo test $MORE\n        env: {MORE: --lib}", "now has `--lib`"),
         ],
     );
 }

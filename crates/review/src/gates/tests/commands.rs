@@ -94,6 +94,10 @@ fn other_task_runners() {
         ],
     );
     assert_rows(
+        &[("justfile", "pin:\n    pip-compile tests.in\n")],
+        &[("pip-compile tests.in", "echo", "")],
+    );
+    assert_rows(
         &[("noxfile.py", "@nox.session\ndef tests(s):\n    s.run('pytest')\n")],
         &[
             ("'pytest'", "'pytest', '--deselect', 'a'", "--deselect a"),

@@ -120,6 +120,7 @@ fn javascript() {
             ("[{", "[{ ignores: ['src/**'] }, {", "leaves out src/price.js"),
             ("[{", "[{ ignores: ['coverage'] }, { files: ['**/*.js'],", ""),
             ("'error'", "2", ""),
+            ("{ rules: { eqeqeq: ['error', 'always'] } }", "plugin.configs.recommended", ""),
             (
                 "export default [{ rules: { eqeqeq: ['error', 'always'] } }]",
                 "import js from '@eslint/js'; export default [js.all]",
