@@ -187,7 +187,7 @@ impl Terms {
         // An exemption may follow its files to their new place.
         let is_vacated = |old: &&Term| {
             old.scope.contains('/')
-                && reach::selected(std::slice::from_ref(&old.scope), files).is_empty()
+                && reach::selected(&[format!("/{}", old.scope)], files).is_empty()
         };
         let vacated = self.lax.difference(&new.lax).filter(is_vacated);
         let vacated: BTreeSet<_> = vacated.map(|old| (&old.name, &old.value)).collect();
