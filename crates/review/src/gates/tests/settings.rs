@@ -84,7 +84,8 @@ fn settings_may_move_between_files_tools_and_flags() {
 fn an_exemption_may_follow_its_file_and_no_other() {
     let files = [("setup.cfg", "[flake8]\nper-file-ignores = shop/price.py:F401\n")];
     let edits = [
-        ("setup.cfg", "shop/", "src/shop/"), ("src/shop/price.py", "", "x = 1\n"),
+        ("setup.cfg", "shop/", "src/shop/"),
+        ("src/shop/price.py", "", "x = 1\n"),
         ("shop/price.py", "", ""),
     ];
     assert_eq!(observed(&files, &edits), [""; 0]);
