@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_context::{Affected, Barrier, Cache, Crossing, Model, blast_radius, still_imported};
 use ambit_domain::{
-    BlastRadius, Change, Code, Notes, Observation, RepoPath, Rule, Sample, Tree, text,
+    BlastRadius, Change, Code, MemoryTree, Notes, Observation, Overlay, RepoPath, Rule, Sample,
+    Tree, text,
 };
 use ambit_policy::{Policy, is_policy_path};
 use ambit_review::{Case, is_lockfile, is_manifest, regions};
@@ -51,10 +52,26 @@ impl<'a> Survey<'a> {
         if self.gone().is_empty() {
             return BTreeMap::new();
         }
-        let imported = still_imported(self.change, self.base(), self.head()).into_iter();
-        imported
-            .map(|(path, by)| (path, format!("it is still imported by {}", text::list(by, 3))))
-            .collect()
+        let mut imported = still_imported(self.change, self.base(), self.head());
+        // The base knows nothing of an import that the change itself adds.
+        if let Some(restored) = self.head_with_deletions_undone() {
+            let restored = Model::of(&restored, self.cache);
+            for (path, importers) in still_imported(self.change, &restored, self.head()) {
+                imported.entry(path).or_default().extend(importers);
+            }
+        }
+        let risk = |(path, by)| (path, format!("it is still imported by {}", text::list(by, 3)));
+        imported.into_iter().map(risk).collect()
+    }
+
+    /// `None` when the change deletes no text, or writes no line that could be an import.
+    fn head_with_deletions_undone(&self) -> Option<Overlay<'a>> {
+        let deleted = self.change.files.iter().filter(|file| file.new.is_none());
+        let deleted =
+            MemoryTree::of(deleted.filter_map(|file| Some((file.path.as_str(), file.old_text()?))));
+        let adds_lines = self.change.files.iter().any(|file| file.added > 0);
+        (adds_lines && !deleted.entries().is_empty())
+            .then(|| Overlay::new(self.trees[1], deleted, &[]))
     }
 
     /// Observes the imports that the change brings across a rule's `must_not_import`.

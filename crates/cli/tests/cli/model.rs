@@ -189,12 +189,13 @@ fn a_deletion_is_risky_only_while_something_still_imports_the_file() {
         ("p/idle.go", "package p\nfunc Idle() {}\n"),
     ];
     let node: Files = &[("a.ts", "import './u';\n"), ("u.js", "1;\n")];
-    let cases: [(&str, Files, bool); 11] = [
+    let cases: [(&str, Files, bool); 12] = [
         ("shop/price.py", &[], true),
         ("shop/price.py", &[("shop/cart.py", "")], false),
         ("shop/price.py", &[("shop/price/__init__.py", "discount = min\n")], false),
         ("shop/cart.py", &[("tests/test_cart.py", "")], true),
         ("web/views.py", &[], false),
+        ("web/views.py", &[("main.py", "from web import views\n")], true),
         ("src/a.rs", &[("src/lib.rs", "mod b;\n")], true),
         ("src/a.rs", &[("src/lib.rs", "mod a { pub fn f() {} }\nmod b;\n")], false),
         ("p/used.go", &[], true),
