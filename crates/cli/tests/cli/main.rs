@@ -29,6 +29,7 @@ mod output;
 mod pipelines;
 mod planning;
 mod policy;
+mod promises;
 mod regions;
 mod replay;
 mod run;

@@ -1,0 +1,4 @@
+cases:
+  - name: locked stays locked
+    action: {write: locked/a}
+    expect: deny
