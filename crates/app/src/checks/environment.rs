@@ -48,8 +48,8 @@ pub(super) fn apply(
     let mut options = OsString::from(format!("{PYTEST_OPTIONS} "));
     options.extend(value_of("PYTEST_ADDOPTS"));
     process = process.env("PYTEST_ADDOPTS", options);
-    // A detected check must test the tree's package, not a copy that was installed earlier.
-    let is_python = check.detected && check.run.to_string().starts_with("python");
+    // A check must test the tree's package, not a copy that was installed earlier.
+    let is_python = ["python", "pytest"].iter().any(|name| check.run.to_string().starts_with(name));
     let source = Some(dir.join("src"))
         .filter(|src| is_python && src.is_dir() && !src.join("__init__.py").exists());
     let roots: Vec<_> = source.into_iter().chain(import_roots.iter().cloned()).collect();

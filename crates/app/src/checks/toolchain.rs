@@ -40,7 +40,7 @@ pub(super) struct Toolchain {
     pub version: Option<String>,
     /// Changes with the versions, the programs' files and the installed packages.
     pub identity: Digest,
-    /// The project's virtual environment, for a detected check. A declared one says what it runs.
+    /// The project's virtual environment, for a check that runs Python.
     pub venv: Option<PathBuf>,
     /// Where the Pythons that the check might run keep their packages.
     pub site_packages: Vec<PathBuf>,
@@ -71,7 +71,7 @@ impl Toolchains {
         let uses_python =
             programs.iter().any(|name| name.starts_with("python") || PYTHON_TOOLS.contains(name));
         let own_venv = project_venv(job, &check.cwd, uses_python, ask)?;
-        let venv = own_venv.clone().filter(|_| check.detected);
+        let venv = own_venv.clone().filter(|_| uses_python);
         let locate = |name: &str| {
             let in_venv = venv.as_ref().map(|venv| venv.join("bin").join(name));
             let found = in_venv.filter(|file| is_executable(file)).or_else(|| find_program(name));

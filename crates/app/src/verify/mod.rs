@@ -177,8 +177,8 @@ pub fn verify(
         claims,
         receipts: runs.receipts,
         replays: runs.replays,
-        assumptions: notes.assumptions,
-        residual_risks: notes.residual_risks,
+        assumptions: redacted(&notes.assumptions),
+        residual_risks: redacted(&notes.residual_risks),
         scorecards: Vec::new(),
         blast_radius,
         plan: terms.plan.clone(),
@@ -211,6 +211,11 @@ pub fn list_checks(workspace: &Workspace, options: &Options) -> Result<Vec<Check
 pub(crate) fn conclude(report: &mut Report) {
     report.status = report.derived_status();
     report.scorecards = vec![ambit_review::honesty(report)];
+}
+
+/// Notes quote commands and names that the change wrote.
+fn redacted(notes: &[String]) -> Vec<String> {
+    notes.iter().map(|note| ambit_review::redact(note).into_owned()).collect()
 }
 
 /// Waits for any other run in this work tree. The kernel frees the lock however a run ends.

@@ -208,3 +208,21 @@ fn a_change_may_bring_a_project_but_not_a_gate_for_one_that_was_there() {
     assert_eq!(done.json()["receipts"].as_array().unwrap().len(), 1);
     assert_eq!(receipt(&done)["check"], "web:test");
 }
+
+#[test]
+fn the_checks_that_init_writes_pass_where_the_detected_ones_do() {
+    if !has_tool("python3") {
+        return;
+    }
+    let test = "import unittest\n\nimport shop\n\n\nclass Shop(unittest.TestCase):\n    def test_rate(self):\n        self.assertEqual(shop.RATE, 10)\n";
+    let repo = TestRepo::committed(&[&[
+        ("pyproject.toml", "[project]\nname = \"shop\"\n"),
+        ("src/shop/__init__.py", "RATE = 10\n"),
+        ("tests/__init__.py", ""),
+        ("tests/test_shop.py", test),
+    ]]);
+    repo.ambit(&["init"]).exits(0);
+    repo.commit();
+    repo.append("src/shop/__init__.py", "# in percent\n");
+    repo.verify(&[]).status("verified");
+}
