@@ -60,7 +60,11 @@ impl Experiments<'_> {
             .map(|broken| runs::regressions(&broken, &base, &notes.observations))
             .unwrap_or_default();
         if !regressions.is_empty() && self.accepts_old_behaviour(task, head)? {
-            notes.observations.extend(runs::no_longer_pinned(&regressions, &roster));
+            let is_explained = runs::Transplant(job.change).makes_async();
+            let found = runs::no_longer_pinned(&regressions, &roster);
+            notes
+                .observations
+                .extend(found.map(|found| if is_explained { found.mitigated() } else { found }));
         }
         Ok(())
     }

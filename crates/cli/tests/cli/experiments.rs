@@ -135,3 +135,20 @@ fn a_workspace_link_does_not_put_the_new_code_into_the_base() {
     let done = repo.verify(&[]).status("verified");
     assert_eq!(replays(&done), ["the base: failed", "the change in a scratch checkout: passed"]);
 }
+
+#[test]
+fn a_test_that_starts_to_await_is_not_weakened() {
+    if !has_tool("node") {
+        return;
+    }
+    let test = "import assert from 'node:assert';\nimport { test } from 'node:test';\nimport { rate } from './rate.mjs';\n\ntest('rate', () => {\n  assert.strictEqual(rate(), 10);\n});\n";
+    let repo = TestRepo::committed(&[&[
+        (".agent/checks.yaml", "checks:\n  test: {kind: test, run: node --test}\n"),
+        ("rate.mjs", "export function rate() {\n  return 10;\n}\n"),
+        ("rate.test.mjs", test),
+    ]]);
+    repo.edit("rate.mjs", "function", "async function");
+    repo.edit("rate.test.mjs", "() => {", "async () => {");
+    repo.edit("rate.test.mjs", "(rate()", "(await rate()");
+    repo.verify(&[]).status("verified").finds("test.expectation_changed");
+}

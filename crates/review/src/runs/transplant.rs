@@ -130,6 +130,13 @@ impl Transplant<'_> {
         functions.filter(|(was, is)| was.signature != is.signature).map(|(_, is)| is.name).collect()
     }
 
+    /// Whether a function became `async`. Its tests must then await it, which the old one also allows.
+    pub fn makes_async(self) -> bool {
+        let is_async = |signature: &str| signature.split([' ', '(']).any(|word| word == "async");
+        let mut pairs = self.product_sources().flat_map(|(_, old, new)| counterparts(&old, &new));
+        pairs.any(|(was, is)| !is_async(&was.signature) && is_async(&is.signature))
+    }
+
     fn product_sources(&self) -> impl Iterator<Item = (&Version, Source, Source)> {
         self.0.files.iter().filter_map(|file| {
             let new = file.new.as_ref().filter(|new| !is_test_side(new))?;
