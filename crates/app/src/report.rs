@@ -24,11 +24,7 @@ pub(crate) fn refresh(
     active: Option<&Plan>,
 ) -> Result<Report> {
     apply_approvals(&mut report.findings, &workspace.store.approvals()?, &[]);
-    report.blocked = workspace
-        .store
-        .blocked()?
-        .filter(|blocked| blocked.tree == now)
-        .map(|blocked| blocked.reason);
+    report.blocked = workspace.reason_blocked(now)?;
     if now != report.tree {
         report.findings.push(stale(format!(
             "This report is for tree {}, and the tree is now {}.",

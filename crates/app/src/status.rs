@@ -49,14 +49,21 @@ pub fn status(workspace: &Workspace) -> Result<Standing> {
         changed: changed.into_iter().collect(),
         verdict: last
             .filter(|last| last.findings.iter().all(|finding| finding.code != Code::CheckStale)),
-        blocked: workspace
-            .store
-            .blocked()?
-            .filter(|blocked| blocked.tree == tree)
-            .map(|blocked| blocked.reason),
+        blocked: workspace.reason_blocked(tree)?,
         plan,
         tree,
     })
+}
+
+impl Workspace {
+    /// The author's reason, if they gave up on this very tree.
+    pub(crate) fn reason_blocked(&self, tree: ObjectId) -> Result<Option<String>> {
+        Ok(self
+            .store
+            .blocked()?
+            .filter(|blocked| blocked.tree == tree)
+            .map(|blocked| blocked.reason))
+    }
 }
 
 /// Ends the active plan, and returns it.

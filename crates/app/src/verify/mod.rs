@@ -1,16 +1,16 @@
 //! `ambit verify`: judges the change, runs the checks, and reports what the evidence shows.
 
 mod gather;
+mod options;
 mod terms;
 
 use std::fs::{self, File};
-use std::path::PathBuf;
 
-use ambit_domain::{CheckSpec, Code, Error, Notes, Observation, Plan, Report, Result, Status};
-use ambit_policy::Policy;
+use ambit_domain::{CheckSpec, Error, Notes, Observation, Report, Result, Status};
 use ambit_review::{Case, Claims, Grader, apply_approvals};
 
 use self::gather::Bench;
+pub use self::options::{Options, PlanSource, Selection};
 use self::terms::Terms;
 use crate::checks::{self, Job, Progress};
 use crate::evidence::{Imported, Occasion, Offered};
@@ -18,55 +18,6 @@ use crate::model::Survey;
 use crate::policies::{note_policy, policy_at_base};
 use crate::subject::change_of;
 use crate::{Workspace, judge};
-
-/// Which plan bounds the change.
-#[derive(Debug, Clone, Default)]
-pub enum PlanSource {
-    /// The active plan, if there is one.
-    #[default]
-    Active,
-    /// A file that came with the change. It narrows, and grants nothing.
-    File(PathBuf),
-    /// A plan that the operator's own command made, and that the caller holds in memory.
-    Held(Box<Plan>),
-}
-
-/// Which of the required checks to run.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub enum Selection {
-    #[default]
-    Required,
-    Only(Vec<String>),
-    None,
-}
-
-#[derive(Debug, Clone, Default)]
-pub struct Options {
-    pub base: Option<String>,
-    pub plan: PlanSource,
-    pub claims: Vec<String>,
-    pub checks: Selection,
-    /// Requires every check, on every package, whatever the change touches.
-    pub all: bool,
-    /// Reuses no receipt.
-    pub fresh: bool,
-    /// Runs the checks even after a `deny` finding.
-    pub keep_going: bool,
-    /// Judges the index instead of the work tree.
-    pub staged: bool,
-    /// Kinds of `ask` finding that the operator accepts for this run.
-    pub approved_codes: Vec<Code>,
-    /// Files, or folders of files, with receipts and approvals from elsewhere.
-    pub evidence: Vec<PathBuf>,
-    /// Takes unsigned evidence on trust.
-    pub allow_unsigned: bool,
-    /// Runs the checks although the plan has no change yet.
-    pub check_unchanged: bool,
-    /// A policy that the caller resolved earlier and holds, in place of reading it again.
-    pub policy: Option<Policy>,
-    /// What the caller has itself noticed about the change.
-    pub observed: Vec<Observation>,
-}
 
 pub fn verify(
     workspace: &Workspace,
@@ -81,10 +32,10 @@ pub fn verify(
     let cache = workspace.cache();
     let snapshot = cache.preload_during(|| workspace.snapshot(terms.base, options.staged))?;
     let (base, head) = (&snapshot.base, &snapshot.tree);
-    let policy = options
-        .policy
-        .clone()
-        .map_or_else(|| policy_at_base(terms.base, base, terms.profile()), Ok)?;
+    let policy = match &options.policy {
+        Some(held) => held.clone(),
+        None => policy_at_base(terms.base, base, terms.profile())?,
+    };
     notes.observations.extend_from_slice(&options.observed);
     note_policy(workspace, &policy, base, head, &mut notes);
     let (mut mandate, set_aside) = terms.mandate(options.staged);
@@ -139,24 +90,23 @@ pub fn verify(
         staged: options.staged,
         progress,
     };
-    let runs = if awaiting_change
-        && !options.check_unchanged
-        && claims.checks().next().is_none()
-        && options.checks == Selection::Required
-    {
+    let bench = Bench {
+        job: &job,
+        options,
+        case: &case,
+        survey: &survey,
+        claims: &claims,
+        imported: &imported,
+        grade: &grade,
+        awaiting_change,
+    };
+    let is_asked_to_run = options.check_unchanged
+        || options.checks != Selection::Required
+        || claims.checks().next().is_some();
+    let runs = if awaiting_change && !is_asked_to_run {
         checks::Runs::default()
     } else {
-        Bench {
-            job: &job,
-            options,
-            case: &case,
-            survey: &survey,
-            claims: &claims,
-            imported: &imported,
-            grade: &grade,
-            awaiting_change,
-        }
-        .gather(&mut notes)?
+        bench.gather(&mut notes)?
     };
 
     let claims = claims.conclude(&case, &runs.receipts, &mut notes);
@@ -167,11 +117,7 @@ pub fn verify(
         staged: options.staged,
         created_at: ambit_infra::now(),
         policy_digest: policy.digest(),
-        blocked: workspace
-            .store
-            .blocked()?
-            .filter(|blocked| blocked.tree == head.id())
-            .map(|blocked| blocked.reason),
+        blocked: workspace.reason_blocked(head.id())?,
         change: change.summary(),
         findings: grade(&notes.observations),
         claims,
