@@ -96,10 +96,10 @@ pub(super) struct Places {
 impl Places {
     pub(super) fn imagined() -> Self {
         Self {
-            root: "/work/repository".to_owned(),
+            root: "/srv/repository".to_owned(),
             home: Some("/home/user".to_owned()),
             temp: "/tmp".to_owned(),
-            git_folders: vec!["/work/repository/.git".to_owned()],
+            git_folders: vec!["/srv/repository/.git".to_owned()],
             organisation_policy: None,
             program: None,
         }
