@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::Write;
 
-use ambit_domain::{CheckCommand, CheckSpec, Error, PathPattern, RepoPath, Result, Tree, names};
+use ambit_domain::{CheckCommand, CheckSpec, Error, RepoPath, Result, Tree, names};
 use ambit_policy::detect::{Tool, detect, is_presumed};
 use ambit_policy::packs::{self, Pack};
 use ambit_policy::{Policy, is_policy_path};
@@ -161,24 +161,20 @@ fn checks_file(checks: &[CheckSpec], lacking: &[CheckSpec]) -> String {
     if checks.is_empty() && lacking.is_empty() {
         return format!("{heading}# checks:\n#   test:\n#     kind: test\n#     run: make test\n");
     }
-    // Declared checks are not narrowed, so without `when` each change would run every project's.
-    let has_others = |check: &CheckSpec| checks.iter().any(|other| other.cwd != check.cwd);
-    let entry = |check: &CheckSpec| {
-        let own_folder = (!check.cwd.is_root() && has_others(check))
-            .then(|| PathPattern::literal(check.cwd.clone()));
-        check_entry(&CheckSpec {
-            when: check.when.iter().cloned().chain(own_folder).collect(),
-            ..check.clone()
-        })
-    };
-    let advice = if checks.iter().any(has_others) {
-        "# Add to a project's `when` the folders that it depends on.\n"
+    // Only the operator knows what each project depends on, so a guessed `when` could drop a needed check.
+    let has_projects =
+        checks.iter().any(|check| checks.first().is_some_and(|first| first.cwd != check.cwd));
+    let advice = if has_projects {
+        "# Every change runs them all. Give a check `when: [FOLDER/, ...]` to run it only for those.\n"
     } else {
         ""
     };
-    let disabled: String = lacking.iter().map(entry).collect();
+    let disabled: String = lacking.iter().map(check_entry).collect();
     let disabled: String = disabled.lines().map(|line| format!("#{line}\n")).collect();
-    format!("{heading}{advice}checks:\n{}{disabled}", checks.iter().map(entry).collect::<String>())
+    format!(
+        "{heading}{advice}checks:\n{}{disabled}",
+        checks.iter().map(check_entry).collect::<String>()
+    )
 }
 
 fn check_entry(check: &CheckSpec) -> String {

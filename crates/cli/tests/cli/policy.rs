@@ -23,11 +23,10 @@ fn init_writes_a_policy_that_passes_its_own_tools_and_overwrites_nothing() {
         };
         checks.as_array().unwrap().iter().map(fields).collect::<Vec<_>>()
     };
-    let mut expected = detected(&repo);
-    // `when` takes the place of the narrowing that a detected check gets.
-    expected[2][4] = serde_json::json!(["web app"]);
+    let before = detected(&repo);
     assert_transcript!("init", repo.ambit(&["init", "--pack", "strict"]));
-    assert_eq!(detected(&repo), expected);
+    assert_eq!(detected(&repo), before);
+    assert!(repo.read(".agent/checks.yaml").contains("Give a check `when: [FOLDER/, ...]`"));
     repo.ambit(&["policy", "check", "--strict"]).exits(0);
     repo.ambit(&["policy", "diff"]).exits(0);
     let effect =
@@ -140,15 +139,4 @@ fn the_published_schemas_are_the_generated_ones() {
             "run: ambit policy schema {kind} > docs/schemas/{kind}.json"
         );
     }
-}
-
-#[test]
-fn init_ties_each_projects_checks_to_its_folder() {
-    let manifest = "{\"scripts\": {\"test\": \"node --test\"}}\n";
-    let repo =
-        TestRepo::committed(&[&[("api/package.json", manifest), ("web/package.json", manifest)]]);
-    repo.ambit(&["init"]).exits(0);
-    repo.commit();
-    repo.write("web/page.js", "");
-    repo.ambit(&["verify", "--list-checks"]).exits(0).says("web:test").hides("api:test");
 }
