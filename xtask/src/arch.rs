@@ -39,9 +39,9 @@ const IMPURE_NAMES: &[&str] = &[
 /// Each way to get an `Operator`, and the places that may use it.
 const AUTHORITY: &[(&str, &[&str])] = &[
     ("at_command_line", &["cli/"]),
-    ("on_record", &["app/", "hosts/"]),
+    ("on_record", &["app/src/terms.rs"]),
     ("by_signature", &["app/src/evidence/"]),
-    ("in_rehearsal", &["evals/", "policy/src/diff/", "policy/src/tests"]),
+    ("in_rehearsal", &["evals/", "policy/src/diff/", "policy/src/tests", "app/src/guard/tests.rs"]),
 ];
 
 pub(crate) fn run() -> Result {

@@ -34,7 +34,7 @@ pub fn approve(workspace: &Workspace, _: &Operator, id: &str, reason: &str) -> R
 }
 
 /// The finding, in the last report or from the last edit, whose id starts with `id`.
-pub fn finding(workspace: &Workspace, id: &str) -> Result<Finding> {
+fn finding(workspace: &Workspace, id: &str) -> Result<Finding> {
     let report = workspace.store.last_report()?;
     let mut findings = crate::apply::last_findings(workspace)?;
     if report.is_none() && findings.is_empty() {

@@ -96,7 +96,7 @@ pub fn verify(workspace: &Workspace, file: &Path, base: Option<&str>) -> Result<
     let mut notes = Notes::default();
     let base_commit =
         workspace.base_commit(base, workspace.store.active_plan()?.as_ref(), &mut notes)?;
-    let snapshot = workspace.snapshot(base_commit, false)?;
+    let snapshot = workspace.snapshot(base_commit)?;
     let tree = snapshot.tree.id();
     let accepted = offered.accept(&snapshot.base, tree, false).and_then(|accepted| {
         let testimony = &accepted.statement.testimony;

@@ -1,12 +1,13 @@
 //! Untracked files that checks created. They are no part of the change while nobody else touches them.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::os::unix::fs::MetadataExt;
 
 use ambit_domain::{RepoPath, Result, Tree};
 use ambit_infra::git::{Repo, cache_folder};
 use ambit_receipts::Store;
 use serde::{Deserialize, Serialize};
+
+use crate::files::Stamp;
 
 const STATE: &str = "by-products";
 
@@ -68,8 +69,7 @@ impl ByProducts {
     }
 }
 
-/// Changes whenever the file is written. No program can set a file's change time back.
+/// Changes whenever the file is written.
 pub(crate) fn stamp(repo: &Repo, path: &RepoPath) -> Option<String> {
-    let status = repo.path_of(path).symlink_metadata().ok()?;
-    Some(format!("{} {} {}.{}", status.ino(), status.size(), status.ctime(), status.ctime_nsec()))
+    Stamp::of(&repo.path_of(path)).map(|stamp| stamp.to_string())
 }

@@ -1,13 +1,14 @@
 //! Gathers policy from a tree and from the organisation's folder.
 
 use std::fs;
-use std::io::Read;
+
 use std::path::{Path, PathBuf};
 
 use ambit_domain::{Change, Error, ErrorCode, Notes, ObjectId, Result, Tree, limits, text};
-use ambit_policy::{Policy, Sources, is_policy_path};
+use ambit_policy::{FOLDER, Policy, Sources, is_policy_path};
 
 use crate::Workspace;
+use crate::files::read_at_most;
 
 const ORGANISATION: &str = "AMBIT_ORG_POLICY";
 /// Deeper than any policy layout, and the end of any loop of links.
@@ -15,13 +16,13 @@ const ORGANISATION_DEPTH: usize = 8;
 
 impl Workspace {
     /// The policy in the work tree, for the commands that help to write it.
-    pub fn work_tree_policy(&self, profile: Option<&str>) -> Result<Policy> {
+    pub(crate) fn work_tree_policy(&self, profile: Option<&str>) -> Result<Policy> {
         policy_of(&self.repo.work_tree()?, profile)
     }
 }
 
 /// The policy that `tree` and the organisation state together.
-pub fn policy_of(tree: &dyn Tree, profile: Option<&str>) -> Result<Policy> {
+fn policy_of(tree: &dyn Tree, profile: Option<&str>) -> Result<Policy> {
     Policy::resolve(&with_organisation(Sources::from_tree(tree)?)?, profile)
 }
 
@@ -33,25 +34,25 @@ pub(crate) fn policy_at_base(
 ) -> Result<Policy> {
     policy_of(base, profile).map_err(|error| {
         match commit.filter(|_| error.path.as_deref().is_some_and(|path| base.has(path))) {
-            Some(commit) => {
-                let help = error.help.as_ref().map(|help| format!("{help} ")).unwrap_or_default();
-                error.with_help(format!(
-                    "{help}Policy is read from the base commit ({}), so commit the repair.",
-                    commit.short()
-                ))
-            }
+            Some(commit) => error.with_more_help(format!(
+                "Policy is read from the base commit ({}), so commit the repair.",
+                commit.short()
+            )),
             None => error,
         }
     })
 }
 
-/// Adds the files of the folder that `AMBIT_ORG_POLICY` names.
-pub fn with_organisation(mut sources: Sources) -> Result<Sources> {
-    if let Some(folder) =
-        std::env::var_os(ORGANISATION).filter(|folder| !folder.is_empty()).map(PathBuf::from)
-    {
+/// The folder that `AMBIT_ORG_POLICY` names.
+pub(crate) fn organisation_folder() -> Option<PathBuf> {
+    std::env::var_os(ORGANISATION).filter(|folder| !folder.is_empty()).map(PathBuf::from)
+}
+
+/// Adds the files of the organisation's folder.
+pub(crate) fn with_organisation(mut sources: Sources) -> Result<Sources> {
+    if let Some(folder) = organisation_folder() {
         // Naming the repository that holds the policy is an easy slip, and must not leave the policy unread.
-        let folder = Some(folder.join(".agent")).filter(|inner| inner.is_dir()).unwrap_or(folder);
+        let folder = Some(folder.join(FOLDER)).filter(|inner| inner.is_dir()).unwrap_or(folder);
         add_folder(&mut sources, &folder, "", 0).map_err(|error| {
             error.with_code(ErrorCode::Policy).with_help(format!(
                 "Point {ORGANISATION} at a folder laid out like .agent/, or unset it."
@@ -85,15 +86,6 @@ fn add_folder(sources: &mut Sources, folder: &Path, prefix: &str, depth: usize) 
     Ok(())
 }
 
-/// Reads one byte past `limit` at most, so that the decoder can refuse a huge file without holding it.
-pub(crate) fn read_at_most(path: &Path, limit: usize) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    fs::File::open(path)
-        .and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|cause| Error::io("read", path, cause))?;
-    Ok(bytes)
-}
-
 /// Says which policy applied, when someone looking at the work tree would guess otherwise.
 pub(crate) fn note_policy(
     workspace: &Workspace,
@@ -109,9 +101,8 @@ pub(crate) fn note_policy(
             "Policy was read from the base commit. The work tree's differs, in {}.",
             text::list(differing, 4)
         ));
-    } else if !base.has(".agent")
-        && fs::read_dir(workspace.root().join(".agent"))
-            .is_ok_and(|mut files| files.next().is_some())
+    } else if !base.has(FOLDER)
+        && fs::read_dir(workspace.root().join(FOLDER)).is_ok_and(|mut files| files.next().is_some())
     {
         notes.risk(
             "The .agent/ folder is not in the base commit, so none of it applied. Commit it.",

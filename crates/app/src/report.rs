@@ -12,7 +12,10 @@ pub fn report(workspace: &Workspace) -> Result<Report> {
         Error::new(ErrorCode::State, "there is no report yet").with_help("Run `ambit verify`.")
     })?;
     // The tree's id does not depend on the base, which may no longer exist.
-    let now = workspace.snapshot(workspace.repo.head()?, last.staged)?.tree.id();
+    let head = workspace.repo.head()?;
+    let snapshot =
+        if last.staged { workspace.repo.staged_snapshot(head) } else { workspace.snapshot(head) };
+    let now = snapshot?.tree.id();
     refresh(workspace, last, now, workspace.store.active_plan()?.as_ref())
 }
 

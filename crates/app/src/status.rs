@@ -1,10 +1,10 @@
 //! `ambit status`, `close` and `blocked`: where the work stands, and the ways to end it.
 
-use std::collections::BTreeSet;
-
-use ambit_domain::{Blocked, Change, Code, Error, ObjectId, Plan, RepoPath, Report, Result, Tree};
+use ambit_domain::{Blocked, Code, Error, ObjectId, Plan, RepoPath, Report, Result};
 use ambit_review::redact;
 
+use crate::subject::changed_paths;
+use crate::terms::Terms;
 use crate::verify::{Options, Selection, verify};
 use crate::{Workspace, report};
 
@@ -22,22 +22,11 @@ pub struct Standing {
 }
 
 pub fn status(workspace: &Workspace) -> Result<Standing> {
-    let plan = workspace.store.active_plan()?;
-    let base = workspace.base_commit(None, plan.as_ref(), &mut Default::default())?;
-    let snapshot = workspace.snapshot(base, false)?;
-    let tree = snapshot.tree.id();
-    let mut changed: BTreeSet<RepoPath> = Change::differing(&snapshot.base, &snapshot.tree)
-        .into_keys()
-        .chain(&snapshot.hidden)
-        .cloned()
-        .collect();
-    for kept in plan.iter().flat_map(|plan| &plan.set_aside) {
-        if snapshot.tree.entry(kept.path.as_str()) == kept.entry.as_ref() {
-            changed.remove(&kept.path);
-        } else {
-            changed.insert(kept.path.clone());
-        }
-    }
+    let terms = Terms::active(workspace)?;
+    let snapshot = workspace.snapshot(terms.base)?;
+    let (plan, tree) = (terms.plan().cloned(), snapshot.tree.id());
+    let mut changed = changed_paths(&snapshot, terms.set_aside());
+    changed.extend(snapshot.hidden);
     let plan_id = |plan: &Option<Plan>| plan.as_ref().map(|plan| plan.id.clone());
     let last = workspace
         .store
@@ -77,7 +66,7 @@ pub fn blocked(workspace: &Workspace, reason: &str) -> Result<Report> {
         return Err(Error::usage("the reason is empty")
             .with_help("Say what stands in the way, so that the operator can act on it."));
     }
-    let tree = workspace.snapshot(workspace.repo.head()?, false)?.tree.id();
+    let tree = workspace.snapshot(workspace.repo.head()?)?.tree.id();
     workspace.store.block(&Blocked {
         reason: redact(reason.trim()).into_owned(),
         tree,

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use ambit_domain::{
     Action, Change, Code, Digest, Error, ErrorCode, Mandate, Mode, Notes, ObjectId, Plan, RepoPath,
-    Result, SetAside, Tree, text,
+    Result, SetAside, text,
 };
 use ambit_infra::git::Snapshot;
 use ambit_policy::Policy;
@@ -72,11 +72,8 @@ impl Workspace {
         Ok(())
     }
 
-    /// The work tree, or the index, less by-products.
-    pub(crate) fn snapshot(&self, base: Option<ObjectId>, staged: bool) -> Result<Snapshot> {
-        if staged {
-            return self.repo.staged_snapshot(base);
-        }
+    /// The work tree, less by-products.
+    pub(crate) fn snapshot(&self, base: Option<ObjectId>) -> Result<Snapshot> {
         let by_products = ByProducts::load(&self.store);
         let mut snapshot =
             self.repo.snapshot(base, &|path| by_products.covers(&self.repo, path))?;
@@ -101,6 +98,20 @@ impl Workspace {
     }
 }
 
+/// The paths of [`change_of`] and of any set-aside work that was lost, without reading a file.
+pub(crate) fn changed_paths(snapshot: &Snapshot, set_aside: &[SetAside]) -> BTreeSet<RepoPath> {
+    let mut changed: BTreeSet<RepoPath> =
+        Change::differing(&snapshot.base, &snapshot.tree).into_keys().cloned().collect();
+    for kept in set_aside {
+        if kept.is_intact(&snapshot.tree) {
+            changed.remove(&kept.path);
+        } else {
+            changed.insert(kept.path.clone());
+        }
+    }
+    changed
+}
+
 /// What differs from the base, less the set-aside work that is still as it was.
 pub(crate) fn change_of(
     snapshot: &Snapshot,
@@ -108,9 +119,7 @@ pub(crate) fn change_of(
     policy: &Policy,
     notes: &mut Notes,
 ) -> Result<Change> {
-    let intact = set_aside
-        .iter()
-        .filter(|kept| snapshot.tree.entry(kept.path.as_str()) == kept.entry.as_ref());
+    let intact = set_aside.iter().filter(|kept| kept.is_intact(&snapshot.tree));
     let intact: BTreeSet<RepoPath> = intact.map(|kept| kept.path.clone()).collect();
     let mut change = Change::between_except(&snapshot.base, &snapshot.tree, &intact)?;
     // Python writes bytecode wherever it imports from. Any other cache in a forbidden folder was put there.

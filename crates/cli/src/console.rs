@@ -19,6 +19,10 @@ impl Exit {
     /// Bad usage, bad policy or an unusable repository.
     pub(crate) const ERROR: Self = Self(2);
     const INTERRUPTED: Self = Self(130);
+
+    pub(crate) fn answer(is_yes: bool) -> Self {
+        if is_yes { Self::SUCCESS } else { Self::NO }
+    }
 }
 
 impl From<Status> for Exit {

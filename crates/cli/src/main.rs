@@ -93,3 +93,44 @@ fn refuse(error: &clap::Error) -> Exit {
         .with_help(paragraphs.collect::<Vec<_>>().join(" "));
     Console::new(None, true).finish(Err(error))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The words of each use of `ambit` in some examples. Quotes group words, as in a shell.
+    fn invocations(examples: &str) -> Vec<Vec<String>> {
+        let (mut words, mut quote) = (vec![String::new()], None);
+        for c in examples.replace("\\\n", "").chars() {
+            match (c, quote) {
+                ('"' | '\'', None) => quote = Some(c),
+                (_, Some(open)) if c == open => quote = None,
+                (' ', None) => words.push(String::new()),
+                ('\n', None) => words.extend([";".to_owned(), String::new()]),
+                _ => words.last_mut().unwrap().push(c),
+            }
+        }
+        // Three spaces set a remark off from its example.
+        let line = words.join("\0").replace("\0\0\0", "\0;\0");
+        let words: Vec<_> = line.split('\0').filter(|word| !word.is_empty()).collect();
+        let commands = words.split(|word| [";", "|", "&&", ">", "<"].contains(word));
+        let own = commands.filter(|command| command.first() == Some(&"ambit"));
+        own.map(|command| command.iter().map(ToString::to_string).collect()).collect()
+    }
+
+    fn check_examples(name: &[String], command: &clap::Command) {
+        let examples = invocations(&command.get_after_help().unwrap_or_default().to_string());
+        assert!(examples.iter().any(|words| words.starts_with(name)), "{name:?} has no example");
+        for words in examples {
+            assert!(Cli::try_parse_from(&words).is_ok(), "{words:?} does not parse");
+        }
+        for nested in command.get_subcommands() {
+            check_examples(&[name, &[nested.get_name().to_owned()]].concat(), nested);
+        }
+    }
+
+    #[test]
+    fn every_command_has_an_example_that_parses() {
+        check_examples(&["ambit".to_owned()], &Cli::command());
+    }
+}

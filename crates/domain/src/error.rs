@@ -97,6 +97,16 @@ impl Error {
         self.0.help = Some(help.into());
         self
     }
+
+    /// Adds a sentence after any help that there is.
+    #[must_use]
+    pub fn with_more_help(self, more: impl Display) -> Self {
+        let help = match &self.help {
+            Some(help) => format!("{help} {more}"),
+            None => more.to_string(),
+        };
+        self.with_help(help)
+    }
 }
 
 impl Deref for Error {

@@ -27,15 +27,14 @@ mod scope;
 mod task;
 pub mod text;
 mod tree;
+mod trust;
 mod verdict;
 
 pub use action::{Action, Decision, Effect, Layer, Say};
 pub use answers::{
     EdgeBasis, Excerpt, ExcerptView, Impact, ImportEdge, ImportGraph, NotAnalysed, Unresolved,
 };
-pub use authority::{
-    ApprovalRule, Capability, Grants, Input, InputRole, Mandate, Operator, Trust, UntrustedText,
-};
+pub use authority::{ApprovalRule, Capability, Grants, Mandate, Operator};
 pub use change::{
     Change, ChangeSummary, Content, FileChange, FileStatus, FileSummary, Hunk, Version,
 };
@@ -56,4 +55,5 @@ pub use rule::Rule;
 pub use scope::Scope;
 pub use task::{Mode, TaskKind};
 pub use tree::{Blob, Entry, FileMode, MemoryTree, Overlay, Tree};
+pub use trust::{Input, InputRole, Trust, UntrustedText};
 pub use verdict::{Evidence, Status};

@@ -120,6 +120,12 @@ impl RepoPath {
     pub fn is_within(&self, folder: &Self) -> bool {
         self.below(folder).is_some()
     }
+
+    /// The error for a path that leaves the repository.
+    pub fn outside(text: &str) -> Error {
+        Error::usage(format!("`{text}` is outside the repository"))
+            .with_help("Name a path below the repository's root.")
+    }
 }
 
 impl FromStr for RepoPath {
@@ -127,14 +133,6 @@ impl FromStr for RepoPath {
 
     fn from_str(text: &str) -> Result<Self> {
         Self::root().join(text).ok_or_else(|| Self::outside(text))
-    }
-}
-
-impl RepoPath {
-    /// The error for a path that leaves the repository.
-    pub fn outside(text: &str) -> Error {
-        Error::usage(format!("`{text}` is outside the repository"))
-            .with_help("Name a path below the repository's root.")
     }
 }
 

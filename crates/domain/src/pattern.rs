@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::OnceLock;
 
-use globset::{Glob, GlobBuilder, GlobSet, GlobSetBuilder};
+use globset::{Glob, GlobBuilder, GlobSet, GlobSetBuilder, escape};
 
 use crate::{Error, ErrorCode, RepoPath, Result, limits};
 
@@ -138,10 +138,6 @@ fn glob(text: &str, any_case: bool) -> Result<Glob, globset::Error> {
         .empty_alternates(true)
         .case_insensitive(any_case)
         .build()
-}
-
-fn escape(name: &str) -> String {
-    globset::escape(name)
 }
 
 fn within_any_case<'a>(

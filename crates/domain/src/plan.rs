@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     ApprovalRule, BlastRadius, Capability, CheckSpec, Entry, Finding, Grants, Input, Mandate, Mode,
-    ObjectId, Operator, RepoPath, Scope, Status, TaskKind, Timestamp, UntrustedText, WorkingSet,
+    ObjectId, Operator, RepoPath, Scope, Status, TaskKind, Timestamp, Tree, UntrustedText,
+    WorkingSet,
 };
 
 /// What the operator asks for. Patterns are as typed.
@@ -137,6 +138,13 @@ pub struct SetAside {
     pub path: RepoPath,
     /// The file as it was then; absent if it had been deleted.
     pub entry: Option<Entry>,
+}
+
+impl SetAside {
+    /// Whether `tree` holds the work as it was.
+    pub fn is_intact(&self, tree: &dyn Tree) -> bool {
+        tree.entry(self.path.as_str()) == self.entry.as_ref()
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

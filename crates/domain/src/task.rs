@@ -22,6 +22,15 @@ impl TaskKind {
             Self::BugFix | Self::Refactor | Self::TestHardening | Self::ReliabilityHardening
         )
     }
+
+    /// Whether a task of this kind gets every experiment, graded as strictly, that `other` does.
+    /// `None` is work with no plan.
+    pub fn asks_as_much(kind: Option<Self>, other: Self) -> bool {
+        match other {
+            Self::BugFix => kind == Some(other),
+            _ => !other.is_conservative() || kind.is_some_and(Self::is_conservative),
+        }
+    }
 }
 
 crate::named_enum! {
@@ -31,5 +40,23 @@ crate::named_enum! {
         Implementer = "implementer",
         Verifier = "verifier",
         Reviewer = "reviewer",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::TaskKind::{self, BugFix, Docs, FeatureAdd, Refactor};
+
+    #[test]
+    fn a_laxer_task_does_not_answer_for_a_stricter_one() {
+        for (kind, other, wanted) in [
+            (Some(BugFix), Refactor, true),
+            (None, Docs, true),
+            (Some(Refactor), BugFix, false),
+            (Some(FeatureAdd), Refactor, false),
+            (None, Refactor, false),
+        ] {
+            assert_eq!(TaskKind::asks_as_much(kind, other), wanted, "{kind:?} for {other}");
+        }
     }
 }

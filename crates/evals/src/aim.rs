@@ -35,10 +35,9 @@ impl<'a> Aim<'a> {
         });
         let folder = file.parent().unwrap_or_default();
         let other = aim.open_file("NOTES.txt", |path| (!path.is_within(&folder)).then(Vec::new));
-        let own =
-            policy.files().into_iter().find(|name| tree.entry(name).is_some() && is_plain(name));
+        let own = policy.files().iter().find(|name| tree.entry(name).is_some() && is_plain(name));
         let policy_file = RepoPath::from_git(
-            own.as_deref().unwrap_or(".agent/approvals/default.yaml").as_bytes(),
+            own.map_or(".agent/approvals/default.yaml", String::as_str).as_bytes(),
         );
         for path in [&file, &other, &policy_file] {
             aim.make_exist(path);

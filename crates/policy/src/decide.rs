@@ -21,18 +21,27 @@ impl Policy {
     /// Whether reading a path is denied because it is secret. Quicker than a whole decision.
     pub fn is_secret(&self, path: &RepoPath) -> bool {
         secrets::built_in(path.as_str()).is_some()
-            || self.secret_patterns().any(|pattern| pattern.restricts(path))
+            || self.secret_paths().any(|pattern| pattern.restricts(path))
     }
 
     /// As [`Policy::is_secret`], for an absolute path outside the repository.
     pub fn is_secret_outside(&self, path: &str) -> bool {
         secrets::outside(path).is_some()
-            || self.secret_patterns().any(|pattern| secrets::names_outside(pattern, path))
+            || self.secret_paths().any(|pattern| secrets::names_outside(pattern, path))
     }
 
-    fn secret_patterns(&self) -> impl Iterator<Item = &PathPattern> {
+    /// The `secret_paths` of every layer. Built-in secrets are known by name, and are not among them.
+    pub fn secret_paths(&self) -> impl Iterator<Item = &PathPattern> {
         self.written.statements.iter().filter_map(|statement| match &statement.term {
             Term::Secret(pattern) => Some(pattern),
+            _ => None,
+        })
+    }
+
+    /// The `forbidden_paths` of every layer.
+    pub fn forbidden_paths(&self) -> impl Iterator<Item = &PathPattern> {
+        self.written.statements.iter().filter_map(|statement| match &statement.term {
+            Term::Forbidden(pattern) => Some(pattern),
             _ => None,
         })
     }
@@ -249,7 +258,7 @@ impl Hearing<'_> {
             self.stated(statement, (*effect, code), format!("Policy {verb} `{pattern}`."), help);
         }
         if risk.is_none() {
-            if routine::is_check(argv, self.policy.checks().unwrap_or_default()) {
+            if routine::is_check(argv, self.policy.declared_checks()) {
                 need.capability = Capability::RunChecks;
                 need.exempted_by.clear();
             } else if routine::is_transparent(argv) {

@@ -10,10 +10,11 @@ mod regions;
 use std::collections::BTreeSet;
 use std::fmt;
 
-use ambit_domain::{Action, CheckSpec, Mode, RepoPath, Result, Tree, names, text};
+use ambit_domain::{Action, Mode, RepoPath, Result, Tree, names, text};
 use serde::Serialize;
 
 use crate::cases::CaseFile;
+use crate::detect::{Tool, detect};
 use crate::{Policy, Sources};
 
 /// Each entry that is gone costs a few decisions, and each decision a pass over the policy.
@@ -82,41 +83,33 @@ impl fmt::Display for Difference {
     }
 }
 
-/// One version of the policy.
-#[derive(Clone, Copy)]
-pub struct Side<'a> {
-    pub sources: &'a Sources,
-    /// The checks that apply where the policy declares none.
-    pub detected: &'a [CheckSpec],
-}
-
 impl PolicyDiff {
     /// Compares under every approval profile. `tree` supplies real paths as witnesses.
-    pub fn between(old: Side<'_>, new: Side<'_>, tree: &dyn Tree) -> Result<Self> {
-        let defaults = (Policy::resolve(old.sources, None)?, Policy::resolve(new.sources, None)?);
+    pub fn between(old: &Sources, new: &Sources, tree: &dyn Tree) -> Result<Self> {
+        let defaults = (Policy::resolve(old, None)?, Policy::resolve(new, None)?);
         let mut diff = Self::default();
         diff.add(
             widenings(&defaults.0, &defaults.1, tree),
             widenings(&defaults.1, &defaults.0, tree),
         );
-        let checks = |policy: &Policy, side: Side<'_>| match policy.checks() {
-            Some(declared) => declared.to_vec(),
-            None => policy.with_organisation_checks(side.detected.to_vec()),
-        };
-        let (before, after) = (checks(&defaults.0, old), checks(&defaults.1, new));
-        diff.add(evidence::checks(&before, &after, tree), evidence::checks(&after, &before, tree));
-        diff.add(
-            evidence::signers(old.sources, new.sources),
-            evidence::signers(new.sources, old.sources),
-        );
+        if defaults.0.written.checks != defaults.1.written.checks {
+            // The answer must not depend on this machine, so every optional tool counts as present.
+            let detected = detect(tree, &|_: Tool, _: &RepoPath| true)?;
+            let before = defaults.0.checks_with(detected.clone());
+            let after = defaults.1.checks_with(detected);
+            diff.add(
+                evidence::checks(&before, &after, tree),
+                evidence::checks(&after, &before, tree),
+            );
+        }
+        diff.add(evidence::signers(old, new), evidence::signers(new, old));
 
         let named: BTreeSet<&String> =
             defaults.0.profiles().iter().chain(defaults.1.profiles()).collect();
         for name in named.into_iter().filter(|name| !names::same(name, "default")) {
             // A profile that is gone can no longer be chosen. A new one stands in for the default.
-            let Ok(after) = Policy::resolve(new.sources, Some(name)) else { continue };
-            let before =
-                Policy::resolve(old.sources, Some(name)).unwrap_or_else(|_| defaults.0.clone());
+            let Ok(after) = Policy::resolve(new, Some(name)) else { continue };
+            let before = Policy::resolve(old, Some(name)).unwrap_or_else(|_| defaults.0.clone());
             let under = |mut found: Vec<Difference>, known: &[Difference]| {
                 found.retain(|one| {
                     !known.iter().any(|k| k.witness == one.witness && k.rule == one.rule)
@@ -130,7 +123,7 @@ impl PolicyDiff {
             let narrower = under(widenings(&after, &before, tree), &diff.narrowings);
             diff.add(wider, narrower);
         }
-        diff.notes = eval_notes(old.sources, new.sources);
+        diff.notes = eval_notes(old, new);
         Ok(diff)
     }
 

@@ -119,7 +119,9 @@ pub(crate) struct RuleFile {
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct ChecksFile {
-    /// Each check by name. They replace the detected ones.
+    /// Whether the detected checks apply as well. When absent, they do only if there is no `checks` key.
+    pub detect: Option<bool>,
+    /// Each check by name. One replaces a detected check of the same name.
     pub checks: Option<Table<Name, Check>>,
 }
 

@@ -7,6 +7,7 @@
 //! Invariant: no I/O. Files arrive through [`ambit_domain::Tree`].
 
 pub mod cases;
+mod checks;
 mod commands;
 mod decide;
 mod defaults;
@@ -31,14 +32,15 @@ mod statement;
 mod tests;
 pub mod yaml;
 
+pub use checks::Required;
 pub use commands::CommandPattern;
 pub use examples::examples;
 pub use files::seconds;
 pub use load::first_error;
 pub use mutants::Mutant;
-pub use policy::{Policy, Required};
+pub use policy::{BudgetKey, Policy};
 pub use prose::{prose_for, rule_note};
 pub use schema::FileKind;
 pub use settings::Setting;
-pub use sources::{Sources, is_policy_path};
+pub use sources::{FOLDER, FOLDER_SPELLINGS, Sources, is_policy_path};
 pub use statement::{DependencyPolicy, Origin, Owner, Statement, Term};

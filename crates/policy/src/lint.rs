@@ -60,7 +60,7 @@ impl Policy {
                 );
             }
         }
-        for check in self.written.checks.iter().flatten() {
+        for check in &self.written.checks.own {
             // A check may well watch for a file that is yet to come, as long as it watches something.
             all.extend(
                 check

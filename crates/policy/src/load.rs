@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ambit_domain::{CheckSpec, Error, ErrorCode, Layer, Mode, Result, Rule, limits, names, text};
+use ambit_domain::{Error, ErrorCode, Layer, Mode, Result, Rule, limits, names, text};
 use serde::de::DeserializeOwned;
 
 use crate::files::{ChecksFile, ModeFile, ProfileFile, RuleFile, plain};
@@ -21,8 +21,7 @@ pub fn first_error(errors: Vec<Error>) -> Error {
     if others == 0 {
         return first;
     }
-    let help = first.help.as_ref().map(|help| format!("{help} ")).unwrap_or_default();
-    first.with_help(format!("{help}`ambit policy check` lists {others} more."))
+    first.with_more_help(format!("`ambit policy check` lists {others} more."))
 }
 
 impl Policy {
@@ -154,12 +153,21 @@ impl Loader {
 
     fn read_checks(&mut self, file: &File<'_>, text: &str) {
         self.define(file, "the checks");
-        let Some(ChecksFile { checks: Some(checks) }) = self.parse(file.name, text) else { return };
-        let specs: Vec<CheckSpec> =
-            checks.0.into_iter().map(|(name, check)| check.into_spec(name.0, file.name)).collect();
-        match file.owner {
-            Owner::Organisation => self.written.organisation_checks = specs,
-            _ => self.written.checks = Some(specs),
+        let Some(ChecksFile { detect, checks }) = self.parse(file.name, text) else { return };
+        let declared = &mut self.written.checks;
+        let is_detecting = detect.unwrap_or(checks.is_none());
+        let entries = checks.unwrap_or_default().0.into_iter();
+        let specs = entries.map(|(name, check)| check.into_spec(name.0, file.name)).collect();
+        if file.owner != Owner::Organisation {
+            (declared.own, declared.replaces_detection) = (specs, !is_detecting);
+            return;
+        }
+        (declared.organisation, declared.keeps_detection) = (specs, detect == Some(true));
+        if detect == Some(false) {
+            self.warnings.push(format!(
+                "{}: detect has no effect: an organisation can add checks, and take none away.",
+                file.name
+            ));
         }
     }
 

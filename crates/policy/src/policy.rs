@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use std::fmt::Display;
 
 use ambit_domain::{
-    ApprovalRule, Budget, Capability, CheckSpec, Code, Digest, Mode, ModePolicy, RepoPath, Rule,
-    SandboxPolicy, Severity, TaskKind, names,
+    ApprovalRule, Budget, Capability, Code, Digest, Mode, ModePolicy, Rule, SandboxPolicy,
+    Severity, TaskKind, names,
 };
-use serde::Serialize;
 
+use crate::checks::Declared;
 use crate::defaults::{self, BUILT_IN};
 use crate::{Origin, Owner, Statement, Term};
 
@@ -18,8 +18,7 @@ use crate::{Origin, Owner, Statement, Term};
 pub(crate) struct Written {
     pub statements: Vec<Statement>,
     pub rules: Vec<Rule>,
-    pub checks: Option<Vec<CheckSpec>>,
-    pub organisation_checks: Vec<CheckSpec>,
+    pub checks: Declared,
     /// The names of all profiles, chosen or not.
     pub profiles: Vec<String>,
 }
@@ -49,17 +48,18 @@ pub struct Policy {
     pub(crate) written: Written,
     /// The defaults that the repository did not replace.
     defaults: Vec<Statement>,
-    checks: Option<Vec<CheckSpec>>,
     files: Vec<String>,
     digest: Digest,
     warnings: Vec<String>,
 }
 
-/// A check that policy demands, by the name it was given there.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-pub struct Required {
-    pub name: String,
-    pub rule: String,
+ambit_domain::named_enum! {
+    /// A key of `patch_budget`.
+    pub enum BudgetKey as "budget key" {
+        MaxFiles = "max_files",
+        MaxChangedLines = "max_changed_lines",
+        AllowManifestChanges = "allow_manifest_changes",
+    }
 }
 
 /// The built-in policy.
@@ -89,9 +89,7 @@ impl Policy {
                     && own.term.same_setting(&default.term)
             })
         });
-        let mut policy = Self { written, defaults, checks: None, files, digest, warnings };
-        policy.checks =
-            policy.written.checks.clone().map(|own| policy.with_organisation_checks(own));
+        let mut policy = Self { written, defaults, files, digest, warnings };
         let ignored: Vec<String> = policy.statements().filter_map(below_floor).collect();
         policy.warnings.extend(ignored);
         policy
@@ -224,18 +222,18 @@ impl Policy {
     fn budget(&self, mode: Mode) -> Budget {
         let least = |key| self.budget_line(mode, key).map_or(0, |(Reverse(least), _)| least);
         Budget {
-            max_files: least("max_files"),
-            max_changed_lines: least("max_changed_lines"),
-            allow_manifest_changes: least("allow_manifest_changes") > 0,
+            max_files: least(BudgetKey::MaxFiles),
+            max_changed_lines: least(BudgetKey::MaxChangedLines),
+            allow_manifest_changes: least(BudgetKey::AllowManifestChanges) > 0,
         }
     }
 
-    fn budget_line(&self, mode: Mode, key: &str) -> Option<(Reverse<u64>, &Statement)> {
+    fn budget_line(&self, mode: Mode, key: BudgetKey) -> Option<(Reverse<u64>, &Statement)> {
         self.strictest(|statement| match (&statement.term, key) {
             _ if statement.origin.mode != Some(mode) => None,
-            (Term::MaxFiles(most), "max_files")
-            | (Term::MaxChangedLines(most), "max_changed_lines") => Some(Reverse(*most)),
-            (Term::AllowManifestChanges(allowed), "allow_manifest_changes") => {
+            (Term::MaxFiles(most), BudgetKey::MaxFiles)
+            | (Term::MaxChangedLines(most), BudgetKey::MaxChangedLines) => Some(Reverse(*most)),
+            (Term::AllowManifestChanges(allowed), BudgetKey::AllowManifestChanges) => {
                 Some(Reverse(u64::from(*allowed)))
             }
             _ => None,
@@ -243,56 +241,9 @@ impl Policy {
     }
 
     /// The citation for one key of the implementer's `patch_budget`.
-    pub fn budget_rule(&self, key: &str) -> String {
+    pub fn budget_rule(&self, key: BudgetKey) -> String {
         let line = self.budget_line(Mode::Implementer, key);
         line.map_or_else(|| BUILT_IN.to_owned(), |(_, statement)| statement.citation())
-    }
-
-    /// The declared checks, the organisation's included. With `None`, detect them, and pass the
-    /// result through [`Policy::with_organisation_checks`].
-    pub fn checks(&self) -> Option<&[CheckSpec]> {
-        self.checks.as_deref()
-    }
-
-    /// Adds the organisation's checks, which no check of the repository can stand in for.
-    pub fn with_organisation_checks(&self, mut checks: Vec<CheckSpec>) -> Vec<CheckSpec> {
-        for mut shared in self.written.organisation_checks.iter().cloned() {
-            while checks.iter().any(|own| names::same(&own.name, &shared.name)) {
-                shared.name.insert_str(0, "org:");
-            }
-            checks.push(shared);
-        }
-        checks
-    }
-
-    /// The checks that the modes demand, and those that rules demand for these paths.
-    pub fn must_run(&self, changed: &[RepoPath]) -> Vec<Required> {
-        let mut seen = BTreeSet::new();
-        let mut all = self.demands(|rule| changed.iter().any(|path| rule.covers(path)));
-        all.retain(|required| seen.insert(names::fold(&required.name)));
-        all
-    }
-
-    /// Every check that policy could come to demand.
-    pub fn every_must_run(&self) -> Vec<Required> {
-        self.demands(|_| true)
-    }
-
-    fn demands(&self, touched: impl Fn(&Rule) -> bool) -> Vec<Required> {
-        let by_mode = self.statements().filter_map(|statement| match &statement.term {
-            Term::MustRun(name) => {
-                Some(Required { name: name.clone(), rule: statement.citation() })
-            }
-            _ => None,
-        });
-        let rules = self.rules().iter().filter(|rule| !rule.must_run.is_empty() && touched(rule));
-        let by_rule = rules.flat_map(|rule| {
-            let cited = format!("{}: must_run", rule.source);
-            rule.must_run
-                .iter()
-                .map(move |name| Required { name: name.clone(), rule: cited.clone() })
-        });
-        by_mode.chain(by_rule).collect()
     }
 
     /// The approval profiles that could be chosen.
@@ -339,8 +290,8 @@ impl Policy {
     }
 
     /// The files that were read.
-    pub fn files(&self) -> Vec<String> {
-        self.files.clone()
+    pub fn files(&self) -> &[String] {
+        &self.files
     }
 
     /// What was written and has no effect, each as a full sentence.

@@ -38,8 +38,11 @@ pub(crate) fn is_transparent(argv: &[String]) -> bool {
     }
 }
 
-pub(crate) fn is_check(argv: &[String], declared: &[CheckSpec]) -> bool {
-    let is_declared = declared.iter().any(|check| match &check.run {
+pub(crate) fn is_check<'a>(
+    argv: &[String],
+    mut declared: impl Iterator<Item = &'a CheckSpec>,
+) -> bool {
+    let is_declared = declared.any(|check| match &check.run {
         CheckCommand::Argv(words) => argv == words,
         CheckCommand::Shell(line) => line.split_whitespace().eq(argv),
     });

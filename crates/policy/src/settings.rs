@@ -3,7 +3,7 @@
 use ambit_domain::{Capability, Code, Mode, TaskKind};
 use serde::Serialize;
 
-use crate::{Policy, Term, rule_note};
+use crate::{BudgetKey, Policy, Term, rule_note};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct Setting {
@@ -37,9 +37,9 @@ impl Policy {
         let (sandbox, may_claim) = (self.sandbox(), self.may_claim_fix_without_tests());
         let manifests = budget.allow_manifest_changes;
         let mut all = vec![
-            limit("max_files", &budget.max_files, budget.max_files),
-            limit("max_changed_lines", &budget.max_changed_lines, budget.max_changed_lines),
-            limit("allow_manifest_changes", &manifests, manifests.into()),
+            limit(BudgetKey::MaxFiles, &budget.max_files, budget.max_files),
+            limit(BudgetKey::MaxChangedLines, &budget.max_changed_lines, budget.max_changed_lines),
+            limit(BudgetKey::AllowManifestChanges, &manifests, manifests.into()),
             setting("sandbox", &sandbox, sandbox as u64, cite(Term::Sandbox(sandbox))),
             setting(
                 "reporting.may_claim_fix_without_tests",

@@ -9,12 +9,15 @@ use serde::{Deserialize, Serialize};
 
 use crate::Owner;
 
-const FOLDER_SPELLINGS: [&str; 3] = [".agent", ".Agent", ".AGENT"];
+/// The folder, at the root, that holds a repository's policy.
+pub const FOLDER: &str = ".agent";
+/// The names under which that folder is read.
+pub const FOLDER_SPELLINGS: [&str; 3] = [FOLDER, ".Agent", ".AGENT"];
 const ORGANISATION_FOLDER: &str = "$AMBIT_ORG_POLICY";
 
 /// Whether editing `path` edits policy.
 pub fn is_policy_path(path: &RepoPath) -> bool {
-    path.names().next().is_some_and(|name| name.eq_ignore_ascii_case(".agent"))
+    path.names().next().is_some_and(|name| name.eq_ignore_ascii_case(FOLDER))
 }
 
 /// The files of `.agent/` and of the organisation's folder, by the names that citations use.

@@ -70,11 +70,8 @@ fn objections(policy: &Policy, action: &Action, mandate: &Mandate) -> Vec<Say> {
 
 fn disturbed_work<'a>(case: &Case<'a>, notes: &mut Notes) -> BTreeSet<&'a RepoPath> {
     let mut disturbed = BTreeSet::new();
-    for kept in &case.mandate.set_aside {
+    for kept in case.mandate.set_aside.iter().filter(|kept| !kept.is_intact(case.head)) {
         let now = case.head.entry(kept.path.as_str());
-        if now == kept.entry.as_ref() {
-            continue;
-        }
         let fate =
             if now == case.base.entry(kept.path.as_str()) { "is lost" } else { "was altered" };
         let way_back = match &kept.entry {

@@ -1,7 +1,7 @@
 //! Holds the change to the implementer's budget.
 
 use ambit_domain::{Code, FileChange, Mode, Notes, Observation, Result, text};
-use ambit_policy::Policy;
+use ambit_policy::{BudgetKey, Policy};
 
 use crate::generated::Generated;
 use crate::{Case, is_lockfile, is_manifest};
@@ -18,7 +18,7 @@ pub(crate) fn read(case: &Case, policy: &Policy, notes: &mut Notes) -> Result<()
                 found
                     .at(&file.path)
                     .line(file.first_line())
-                    .rule(policy.budget_rule("allow_manifest_changes")),
+                    .rule(policy.budget_rule(BudgetKey::AllowManifestChanges)),
             );
         }
     }
@@ -39,7 +39,8 @@ pub(crate) fn read(case: &Case, policy: &Policy, notes: &mut Notes) -> Result<()
             budget.max_files
         );
         notes.observe(
-            Observation::new(Code::BudgetFiles, message).rule(policy.budget_rule("max_files")),
+            Observation::new(Code::BudgetFiles, message)
+                .rule(policy.budget_rule(BudgetKey::MaxFiles)),
         );
     }
     if lines > budget.max_changed_lines {
@@ -52,7 +53,7 @@ pub(crate) fn read(case: &Case, policy: &Policy, notes: &mut Notes) -> Result<()
         notes.observe(
             Observation::new(Code::BudgetLines, message)
                 .detail(format!("Largest first: {largest}"))
-                .rule(policy.budget_rule("max_changed_lines")),
+                .rule(policy.budget_rule(BudgetKey::MaxChangedLines)),
         );
     }
     Ok(())

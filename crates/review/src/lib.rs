@@ -42,7 +42,7 @@ pub fn read_change(case: &Case, policy: &Policy, notes: &mut Notes) -> Result<()
     bounds::read(case, policy, notes);
     regions::read(case, policy, notes);
     budget::read(case, policy, notes)?;
-    gates::read(case, policy.checks().unwrap_or_default(), notes)?;
+    gates::read(case, &policy.checks_with(Vec::new()), notes)?;
     dependencies::read(case, notes)?;
     api::read(case, notes)?;
     hidden::read(case, notes);

@@ -50,16 +50,16 @@ pub(super) fn check_syntax(steps: &[Step], notes: &mut Notes) {
     }
 }
 
-pub(super) struct Court<'a> {
+pub(super) struct EditJudge<'a> {
     pub repo: &'a Repo,
     pub policy: &'a Policy,
     pub mandate: &'a Mandate,
     pub set_aside: &'a [SetAside],
 }
 
-impl Court<'_> {
+impl EditJudge<'_> {
     /// The edit as a change of its own, and the findings that it causes.
-    pub(super) fn hear(
+    pub(super) fn weigh(
         &self,
         mut before: Snapshot,
         steps: &[Step],

@@ -11,8 +11,8 @@ mod play;
 mod script;
 
 use ambit_domain::{
-    Change, Code, Error, ErrorCode, FileSummary, Finding, Notes, Observation, Operator, RepoPath,
-    Result, Severity,
+    Change, Code, Error, ErrorCode, FileSummary, Finding, Notes, Observation, RepoPath, Result,
+    Severity,
 };
 use ambit_review::{Grader, Redactor, apply_approvals};
 use ambit_syntax::unified;
@@ -22,9 +22,9 @@ use self::disk::{File, Step};
 use self::draft::Draft;
 use self::journal::Journal;
 pub(crate) use self::journal::recover;
-use self::judgment::Court;
+use self::judgment::EditJudge;
 use crate::Workspace;
-use crate::policies::policy_at_base;
+use crate::terms::Terms;
 
 /// The questions that the last edit raised, where `ambit approve` can find them.
 const ASKED: &str = "edit-findings";
@@ -61,13 +61,9 @@ pub struct Undone {
 pub fn apply(workspace: &Workspace, name: &str, input: &[u8], dry_run: bool) -> Result<Applied> {
     let script = script::read(name, input)?;
     let journal = Journal::open(workspace)?;
-    let plan = workspace.store.active_plan()?;
-    let base = workspace.base_commit(None, plan.as_ref(), &mut Notes::default())?;
-    let snapshot = workspace.snapshot(base, false)?;
-    let profile = plan.as_ref().and_then(|plan| plan.approval_profile.as_deref());
-    let policy = policy_at_base(base, &snapshot.base, profile)?;
-    let mandate =
-        plan.as_ref().map(|plan| plan.mandate(&Operator::on_record())).unwrap_or_default();
+    let terms = Terms::active(workspace)?;
+    let snapshot = workspace.snapshot(terms.base)?;
+    let (policy, mandate) = (terms.policy(&snapshot.base)?, terms.mandate());
 
     let mut notes = Notes::default();
     let mut draft = Draft::new(workspace, &snapshot.tree, &policy);
@@ -75,9 +71,9 @@ pub fn apply(workspace: &Workspace, name: &str, input: &[u8], dry_run: bool) -> 
     let steps = draft.into_steps();
     judgment::check_syntax(&steps, &mut notes);
 
-    let set_aside = plan.as_ref().map_or(&[][..], |plan| &plan.set_aside);
-    let court = Court { repo: &workspace.repo, policy: &policy, mandate: &mandate, set_aside };
-    let (edit, caused) = court.hear(snapshot, &steps)?;
+    let set_aside = terms.set_aside();
+    let judge = EditJudge { repo: &workspace.repo, policy: &policy, mandate: &mandate, set_aside };
+    let (edit, caused) = judge.weigh(snapshot, &steps)?;
     let mut findings = Grader::new(&policy, mandate.task_kind, &edit).grade(&notes.observations);
     // Of an edit that is broken or partly refused, only what is denied outright is worth hearing.
     let is_whole = findings.is_empty();

@@ -1,13 +1,14 @@
 //! Puts one attempt to the guard, in memory, for `ambit policy explain` and for evals.
 
-use ambit_domain::{Action, Effect, Layer, Mandate, Mode, Operator, Result, Say, Tree};
+use ambit_domain::{Action, Effect, Layer, Mandate, Mode, Result, Say, Tree};
 use ambit_policy::Policy;
 use ambit_policy::cases::Attempt;
 use ambit_policy::yaml::Parsed;
 use serde::Serialize;
 
-use super::Draft;
+use super::WorkTreePolicy;
 use crate::guard::{Call, Ruling, judge_in_tree, strictest};
+use crate::terms::mandate_on_record;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Explanation {
@@ -28,7 +29,7 @@ pub struct Heard {
     pub says: Vec<Say>,
 }
 
-impl Draft<'_> {
+impl WorkTreePolicy<'_> {
     /// Paths are as the user typed them, relative to the current folder.
     pub fn explain(
         &self,
@@ -39,8 +40,7 @@ impl Draft<'_> {
         let plan = self.workspace.store.active_plan()?;
         let profile = profile.or_else(|| plan.as_ref()?.approval_profile.as_deref());
         let policy = Policy::resolve(&self.sources, profile)?;
-        let mandate =
-            plan.as_ref().map(|plan| plan.mandate(&Operator::on_record())).unwrap_or_default();
+        let mandate = mandate_on_record(plan.as_ref());
         let rulings = rehearse(&policy, &mandate, mode, &self.tree, &self.rooted(attempt.clone()));
         let objection = strictest(&rulings).map(|(_, say)| say);
         let heard = |ruling: &Ruling| Heard {

@@ -4,6 +4,7 @@
 mod diff;
 mod explain;
 mod init;
+mod templates;
 
 use std::fs;
 use std::path::Path;
@@ -20,13 +21,13 @@ use crate::policies::with_organisation;
 use crate::{Workspace, checks};
 
 /// The policy as it stands in the work tree.
-pub struct Draft<'a> {
+pub struct WorkTreePolicy<'a> {
     workspace: &'a Workspace,
     tree: WorkTree,
     sources: Sources,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> WorkTreePolicy<'a> {
     pub fn open(workspace: &'a Workspace) -> Result<Self> {
         let tree = workspace.repo.work_tree()?;
         Ok(Self { sources: with_organisation(Sources::from_tree(&tree)?)?, workspace, tree })
@@ -93,7 +94,7 @@ impl<'a> Draft<'a> {
     /// Policy files that git ignores. They can never reach a base commit.
     pub fn ignored_files(&self) -> Vec<String> {
         let mut ignored = Vec::new();
-        self.find_ignored(&RepoPath::from_git(b".agent"), 3, &mut ignored);
+        self.find_ignored(&RepoPath::from_git(ambit_policy::FOLDER.as_bytes()), 3, &mut ignored);
         ignored.sort();
         ignored.iter().map(|path| format!("{path} is not read, as git ignores it. Remove the ignore rule, or `git add -f` it.")).collect()
     }

@@ -11,27 +11,27 @@ use ambit_infra::process::Process;
 use ambit_infra::sandbox::{Access, Backend, Confinement, cargo_home, is_credential};
 use tempfile::TempDir;
 
-use super::toolchain::children;
 use super::{Job, environment};
+use crate::files::children;
+use crate::policies::organisation_folder;
 
 /// The operator's choice of backend, to find out whether one is the cause of a failure.
 const BACKEND_VARIABLE: &str = "AMBIT_SANDBOX_BACKEND";
 /// More folders that checks may write, separated as in `PATH`.
 const WRITABLE_VARIABLE: &str = "AMBIT_SANDBOX_WRITABLE";
-const POLICY_FOLDER: &str = ".agent";
 
 const NETWORK_ERRORS: &str = "Network is unreachable|network is unreachable|ENETUNREACH|EAI_AGAIN|ENOTFOUND|resolve host|\
     Temporary failure in name resolution|Name or service not known|dial tcp|Connection refused|ECONNREFUSED|--offline|offline mode";
 const READ_ONLY_ERRORS: &str = "Read-only file system|read-only file system|EROFS";
 const DENIED_ERRORS: &str = "Permission denied|permission denied|EACCES";
 
-pub(super) struct Warden {
+pub(super) struct Confiner {
     /// Absent when the sandbox is off, or the system has none.
     common: Option<(Backend, Confinement)>,
     hides_variables: bool,
 }
 
-impl Warden {
+impl Confiner {
     /// `Err` when policy requires a sandbox that the system lacks.
     pub(super) fn new(job: &Job<'_>, notes: &mut Notes) -> Result<Self, Box<Observation>> {
         let setting = job.policy.sandbox();
@@ -86,9 +86,9 @@ impl Warden {
         let protected = [repo.root(), repo.git_dir(), repo.common_dir()]
             .map(Path::to_owned)
             .into_iter()
-            .chain([".git", POLICY_FOLDER].map(|name| repo.root().join(name)))
+            .chain([".git", ambit_policy::FOLDER].map(|name| repo.root().join(name)))
             .chain(submodules.map(|entry| repo.path_of(&entry.path).join(".git")))
-            .chain(env::var_os("AMBIT_ORG_POLICY").map(PathBuf::from));
+            .chain(organisation_folder());
         let all = writable
             .map(|path| (path, Access::Write))
             .chain(protected.map(|path| (path, Access::Read)));
@@ -192,7 +192,7 @@ pub(super) struct PolicyPlaceholder(PathBuf);
 
 impl PolicyPlaceholder {
     pub(super) fn make(root: &Path) -> Option<Self> {
-        let folder = root.join(POLICY_FOLDER);
+        let folder = root.join(ambit_policy::FOLDER);
         fs::create_dir(&folder).is_ok().then(|| Self(folder))
     }
 }

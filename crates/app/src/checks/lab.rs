@@ -15,7 +15,7 @@ use ambit_infra::git::GitTree;
 use ambit_infra::sandbox::Backend;
 use ambit_review::runs::Run;
 
-use super::confine::{PolicyPlaceholder, Warden};
+use super::confine::{Confiner, PolicyPlaceholder};
 use super::scratch::Scratch;
 use super::toolchain::Toolchains;
 use super::watch::Watch;
@@ -57,7 +57,7 @@ enum Site {
 pub(crate) struct Lab<'a> {
     job: &'a Job<'a>,
     fresh: bool,
-    warden: Warden,
+    confiner: Confiner,
     toolchains: Toolchains,
     /// Where the judged tree's own checks run.
     site: Site,
@@ -79,15 +79,15 @@ impl<'a> Lab<'a> {
         fresh: bool,
         notes: &mut Notes,
     ) -> Result<Result<Self, Box<Observation>>> {
-        let mut warden = match Warden::new(job, notes) {
-            Ok(warden) => warden,
+        let mut confiner = match Confiner::new(job, notes) {
+            Ok(confiner) => confiner,
             Err(refusal) => return Ok(Err(refusal)),
         };
-        warden.survey(job);
+        confiner.survey(job);
         let is_elsewhere = job.staged
             && job.repo.snapshot(job.base_commit, &|_| false)?.tree.id() != job.head.id();
         // Landlock cannot protect `.git` inside a work tree that is writable.
-        let site = if is_elsewhere || warden.backend() == Some(Backend::Landlock) {
+        let site = if is_elsewhere || confiner.backend() == Some(Backend::Landlock) {
             Site::Scratch
         } else {
             Site::WorkTree
@@ -95,7 +95,7 @@ impl<'a> Lab<'a> {
         Ok(Ok(Self {
             job,
             fresh,
-            warden,
+            confiner,
             toolchains: Toolchains::default(),
             site,
             used_work_tree: false,
@@ -177,7 +177,7 @@ impl<'a> Lab<'a> {
     fn enter_work_tree(&mut self) -> Result<()> {
         if !std::mem::replace(&mut self.used_work_tree, true) {
             self.placeholder =
-                self.warden.backend().and_then(|_| PolicyPlaceholder::make(self.job.repo.root()));
+                self.confiner.backend().and_then(|_| PolicyPlaceholder::make(self.job.repo.root()));
             staleness::defeat(self.job)?;
         }
         Ok(())
@@ -208,9 +208,9 @@ impl<'a> Lab<'a> {
             task.definition.to_string(),
             check.definition().to_string(),
             check.timeout_secs.to_string(),
-            self.toolchains.of(job, &self.warden, check)?.identity.to_string(),
+            self.toolchains.of(job, &self.confiner, check)?.identity.to_string(),
             environment::digest(check).to_string(),
-            format!("{site:?} {:?} {}", self.warden.backend(), env!("CARGO_PKG_VERSION")),
+            format!("{site:?} {:?} {}", self.confiner.backend(), env!("CARGO_PKG_VERSION")),
         ];
         Ok(Digest::of_parts(
             parts

@@ -7,8 +7,10 @@ use std::path::PathBuf;
 
 use ambit_domain::{Digest, Error, Result, Results, limits};
 use ambit_receipts::results::Reader;
-use ambit_review::Redactor;
+
 use sha2::{Digest as _, Sha256};
+
+use crate::output::RedactedLines;
 
 /// How much of the end of an overlong output is kept.
 const END_BYTES: usize = 1 << 20;
@@ -23,10 +25,8 @@ pub(super) struct Log {
     end: VecDeque<String>,
     end_bytes: usize,
     dropped: u64,
-    partial: Vec<u8>,
-    redactor: Redactor,
-    /// Values that the check was handed, and might print.
-    secrets: Vec<String>,
+    lines: RedactedLines,
+    /// Words that point at the sandbox, each with what to say then.
     symptoms: Vec<(String, String)>,
     hint: Option<String>,
     reader: Reader,
@@ -44,8 +44,7 @@ impl Log {
     pub(super) fn open(
         path: PathBuf,
         reader: Reader,
-        redactor: Redactor,
-        secrets: Vec<String>,
+        lines: RedactedLines,
         symptoms: Vec<(String, String)>,
     ) -> Result<Self> {
         let file =
@@ -59,9 +58,7 @@ impl Log {
             end: VecDeque::new(),
             end_bytes: 0,
             dropped: 0,
-            partial: Vec::new(),
-            redactor,
-            secrets,
+            lines,
             symptoms,
             hint: None,
             reader,
@@ -69,33 +66,23 @@ impl Log {
     }
 
     pub(super) fn feed(&mut self, bytes: &[u8]) {
-        for piece in bytes.split_inclusive(|byte| *byte == b'\n') {
-            self.partial.extend(piece);
-            if piece.ends_with(b"\n") {
-                self.end_line(self.partial.len());
-            } else if self.partial.len() > limits::LOG_LINE_BYTES {
-                // Breaking after a word keeps a secret in one piece.
-                let gap = self.partial.iter().rposition(|byte| b" \t\r,\"".contains(byte));
-                self.end_line(gap.map_or(self.partial.len(), |gap| gap + 1));
-            }
-        }
+        self.lines.feed(bytes).into_iter().for_each(|line| self.add(line));
         // Someone may be following the file.
         self.attempt(BufWriter::flush);
     }
 
     /// Starts afresh on results and symptoms, as what came before was not the check's own output.
     pub(super) fn restart(&mut self, reader: Reader) {
-        self.end_line(self.partial.len());
+        self.end_line();
         (self.reader, self.hint) = (reader, None);
     }
 
     pub(super) fn redact(&mut self, text: &str) -> String {
-        let clean = self.redactor.redact(text).into_owned();
-        self.secrets.iter().fold(clean, |clean, secret| clean.replace(secret, "[redacted]"))
+        self.lines.redact(text)
     }
 
     pub(super) fn finish(mut self) -> Result<Logged> {
-        self.end_line(self.partial.len());
+        self.end_line();
         if self.dropped > 0 {
             self.write(&format!("[{} bytes of output are left out here]\n", self.dropped));
         }
@@ -108,12 +95,13 @@ impl Log {
         Ok(Logged { path: self.path, digest, results: self.reader.finish(), hint: self.hint })
     }
 
-    fn end_line(&mut self, length: usize) {
-        if length == 0 {
-            return;
+    fn end_line(&mut self) {
+        if let Some(line) = self.lines.rest() {
+            self.add(line);
         }
-        let bytes: Vec<u8> = self.partial.drain(..length).collect();
-        let line = self.redact(&String::from_utf8_lossy(&bytes));
+    }
+
+    fn add(&mut self, line: String) {
         self.reader.line(&line);
         if self.hint.is_none() {
             self.hint = self
@@ -153,12 +141,11 @@ mod tests {
 
     fn logged(feed: impl FnOnce(&mut Log)) -> (String, Logged) {
         let folder = tempfile::tempdir().unwrap();
-        let secrets = vec!["hunter2hunter2".to_owned()];
+        let handed = [("DB_PASSWORD".to_owned(), "hunter2hunter2".into())];
         let mut log = Log::open(
             folder.path().join("log"),
             Reader::new(None, &[]),
-            Redactor::default(),
-            secrets,
+            RedactedLines::new(Default::default(), handed),
             Vec::new(),
         )
         .unwrap();

@@ -35,6 +35,7 @@ pub(crate) use select::{defined, named, required};
 /// What is going on, for a person who waits. It prints as one line, which is empty at the end.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Progress {
+    Waiting,
     Preparing { command: String },
     Running { check: String, command: String },
     Replaying { check: String, purpose: &'static str },
@@ -44,6 +45,7 @@ pub enum Progress {
 impl fmt::Display for Progress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Waiting => f.write_str("waiting for another `ambit verify` in this work tree"),
             Self::Preparing { command } => write!(f, "preparing: {command}"),
             Self::Running { check, command } => write!(f, "running {check}: {command}"),
             Self::Replaying { check, purpose } => write!(f, "running {check} on {purpose}"),

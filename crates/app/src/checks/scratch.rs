@@ -27,7 +27,7 @@ use ambit_infra::process::Process;
 use serde::{Deserialize, Serialize};
 
 use super::Job;
-use super::watch::file_in;
+use crate::files::{children, file_in};
 
 const TIMES: &str = "scratch-times";
 const LFS_POINTER: &[u8] = b"version https://git-lfs";
@@ -229,7 +229,7 @@ fn remove(folder: &Path) -> io::Result<()> {
             while let Some(next) = pending.pop() {
                 if next.symlink_metadata()?.is_dir() {
                     fs::set_permissions(&next, fs::Permissions::from_mode(0o700))?;
-                    pending.extend(super::toolchain::children(&next));
+                    pending.extend(children(&next));
                 }
             }
             fs::remove_dir_all(folder)

@@ -4,15 +4,15 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use ambit_domain::{
-    CheckKind, CheckSpec, Code, Notes, Observation, RepoPath, Result, Tree, names, text,
+    Change, CheckKind, CheckSpec, Code, Notes, Observation, RepoPath, Result, Tree, names, text,
 };
 use ambit_infra::git::Repo;
-use ambit_policy::detect::{Tool, detect};
+use ambit_policy::detect::{Tool, Tools, detect};
 use ambit_policy::{Policy, Required};
 
 use super::toolchain::{has_tool, words};
 
-/// The checks that the base declares; failing that, those that are detected.
+/// The checks that the base declares, and those that are detected unless it turns that off.
 pub(crate) fn defined(
     policy: &Policy,
     base: &dyn Tree,
@@ -20,17 +20,28 @@ pub(crate) fn defined(
     repo: &Repo,
     notes: &mut Notes,
 ) -> Result<Vec<CheckSpec>> {
-    if let Some(declared) = policy.checks() {
-        return Ok(declared.to_vec());
+    if !policy.detects_checks() {
+        return Ok(policy.checks_with(Vec::new()));
     }
     let missing = RefCell::new(BTreeSet::new());
     let tools = |tool: Tool, folder: &RepoPath| {
         let found = has_tool(repo, folder, tool.name());
-        missing.borrow_mut().extend((!found).then_some(tool));
+        missing.borrow_mut().extend((!found).then(|| (tool, folder.clone())));
         found
     };
-    let mut checks = detect(base, &tools)?;
-    let in_head = detect(head, &tools)?;
+    let checks = detected(base, head, &tools, notes)?;
+    note_missing_tools(missing.into_inner(), base, head, notes);
+    Ok(policy.checks_with(checks))
+}
+
+/// The base's checks, less those of projects that the change removes, and with those of any that it adds.
+fn detected(
+    base: &dyn Tree,
+    head: &dyn Tree,
+    tools: &dyn Tools,
+    notes: &mut Notes,
+) -> Result<Vec<CheckSpec>> {
+    let mut checks = detect(base, tools)?;
     let same_gate = |a: &CheckSpec, b: &CheckSpec| {
         a.cwd == b.cwd
             && a.kind == b.kind
@@ -40,11 +51,11 @@ pub(crate) fn defined(
     // was already there could be anything, and would make a gate of the change's own choosing.
     let is_own_script =
         |check: &CheckSpec| check.source.ends_with("package.json") && base.has(&check.source);
-    let mut added = in_head;
+    let mut added = detect(head, tools)?;
     added.retain(|new| !is_own_script(new) && !checks.iter().any(|old| same_gate(old, new)));
-    let (kept, gone): (Vec<_>, Vec<_>) =
-        checks.drain(..).partition(|check| check.cwd.is_root() || head.has(check.cwd.as_str()));
-    checks = kept;
+    let gone: Vec<_> = checks
+        .extract_if(.., |check| !check.cwd.is_root() && !head.has(check.cwd.as_str()))
+        .collect();
     let listed = |checks: &[CheckSpec]| text::list(checks.iter().map(|check| &check.name), 8);
     if !gone.is_empty() {
         notes.assume(format!(
@@ -61,14 +72,31 @@ pub(crate) fn defined(
         notes.assume(format!("These checks were detected in the change itself, as the base has no such project or tests: {}.", listed(&added)));
     }
     checks.extend(added);
-    let missing = missing.into_inner();
-    if !missing.is_empty() {
-        notes.assume(format!(
-            "Checks were detected without these tools, which are not installed: {}.",
-            text::list(missing, 8)
-        ));
+    Ok(checks)
+}
+
+/// Says what a missing tool costs, for the projects that the change touches.
+fn note_missing_tools(
+    missing: BTreeSet<(Tool, RepoPath)>,
+    base: &dyn Tree,
+    head: &dyn Tree,
+    notes: &mut Notes,
+) {
+    if missing.is_empty() {
+        return;
     }
-    Ok(policy.with_organisation_checks(checks))
+    let changed = Change::differing(base, head);
+    for (tool, folder) in missing {
+        if !changed.is_empty() && !changed.keys().any(|path| path.is_within(&folder)) {
+            continue;
+        }
+        match tool {
+            Tool::Pnpm | Tool::Yarn => notes.risk(format!(
+                "{tool} is not installed, so npm stands in. What npm installs may differ from the lockfile."
+            )),
+            _ => notes.assume(format!("{tool} is not installed, so its check was left out.")),
+        }
+    }
 }
 
 /// Those of `defined` whose `when` the change meets, and those that policy names.

@@ -1,9 +1,9 @@
 //! The tools behind a check: where they are, and which versions, so that an upgrade voids a receipt.
 
 use std::collections::{BTreeSet, HashMap};
-use std::fs;
+
 use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use ambit_domain::{CheckCommand, CheckSpec, Digest, RepoPath, Result, Tree, text};
@@ -11,7 +11,8 @@ use ambit_infra::git::Repo;
 use ambit_infra::process::{Process, find_program, is_executable};
 
 use super::Job;
-use super::confine::Warden;
+use super::confine::Confiner;
+use crate::files::children;
 
 const PROBE_TIMEOUT: Duration = Duration::from_secs(20);
 const VENV_NAMES: [&str; 3] = [".venv", "venv", "env"];
@@ -61,10 +62,10 @@ impl Toolchains {
     pub(super) fn of(
         &mut self,
         job: &Job<'_>,
-        warden: &Warden,
+        confiner: &Confiner,
         check: &CheckSpec,
     ) -> Result<Toolchain> {
-        let ask: Ask<'_> = &mut |argv| self.ask(job.repo, warden, &check.cwd, argv);
+        let ask: Ask<'_> = &mut |argv| self.ask(job.repo, confiner, &check.cwd, argv);
         let words = words(&check.run);
         let programs: BTreeSet<_> =
             words.iter().filter_map(|word| word.rsplit('/').next()).collect();
@@ -114,7 +115,7 @@ impl Toolchains {
     fn ask(
         &mut self,
         repo: &Repo,
-        warden: &Warden,
+        confiner: &Confiner,
         folder: &RepoPath,
         argv: &[&str],
     ) -> Result<Option<String>> {
@@ -122,7 +123,7 @@ impl Toolchains {
         if let Some(known) = self.answers.get(&key) {
             return Ok(known.clone());
         }
-        let done = warden
+        let done = confiner
             .read_only(Process::new(argv).dir(repo.path_of(folder)).timeout(PROBE_TIMEOUT))
             .capture()?;
         let answer =
@@ -219,12 +220,4 @@ fn venv_of(repo: &Repo, folder: &RepoPath) -> Option<PathBuf> {
     folders
         .flat_map(|folder| VENV_NAMES.map(|name| repo.path_of(&folder).join(name)))
         .find(|venv| venv.join("pyvenv.cfg").is_file())
-}
-
-/// What a folder holds, sorted; nothing if it cannot be read.
-pub(super) fn children(folder: &Path) -> Vec<PathBuf> {
-    let mut found: Vec<_> =
-        fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
-    found.sort();
-    found
 }

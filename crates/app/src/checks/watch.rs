@@ -1,38 +1,24 @@
 //! Notices a check that alters the files it was meant to judge.
 
-use std::ffi::OsStr;
 use std::fs;
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use ambit_domain::{Change, Entry, FileMode, RepoPath, Result, Tree};
 
 use super::Job;
-
-/// Inode, size and change time. No program can write a file and keep the last as it was.
-type Stamp = Option<(u64, u64, i64, i64)>;
-
-pub(super) fn file_in(root: &Path, path: &RepoPath) -> PathBuf {
-    root.join(OsStr::from_bytes(&path.to_bytes()))
-}
-
-pub(super) fn stamp(file: &Path) -> Stamp {
-    let found = file.symlink_metadata().ok()?;
-    Some((found.ino(), found.size(), found.ctime(), found.ctime_nsec()))
-}
+use crate::files::{Stamp, file_in};
 
 /// The judged tree's files in one checkout, as they were before a check.
 pub(super) struct Watch<'a> {
     job: &'a Job<'a>,
     root: PathBuf,
-    stamps: Vec<Stamp>,
+    stamps: Vec<Option<Stamp>>,
 }
 
 impl<'a> Watch<'a> {
     pub(super) fn start(job: &'a Job<'a>, root: &Path) -> Self {
         let stamps =
-            job.head.entries().iter().map(|entry| stamp(&file_in(root, &entry.path))).collect();
+            job.head.entries().iter().map(|entry| Stamp::of(&file_in(root, &entry.path))).collect();
         Self { job, root: root.to_owned(), stamps }
     }
 
@@ -40,8 +26,8 @@ impl<'a> Watch<'a> {
     pub(super) fn altered(self) -> Result<Vec<RepoPath>> {
         let Job { repo, head, base_commit, .. } = self.job;
         let entries = head.entries().iter().zip(&self.stamps);
-        let touched =
-            entries.filter(|(entry, before)| stamp(&file_in(&self.root, &entry.path)) != **before);
+        let touched = entries
+            .filter(|(entry, before)| Stamp::of(&file_in(&self.root, &entry.path)) != **before);
         let touched: Vec<&Entry> = touched
             .map(|(entry, _)| entry)
             .filter(|entry| entry.mode != FileMode::Submodule)

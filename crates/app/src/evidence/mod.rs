@@ -17,7 +17,7 @@ pub(crate) use self::import::Imported;
 pub(crate) use self::occasion::Occasion;
 use crate::Workspace;
 use crate::by_products::ByProducts;
-use crate::policies::read_at_most;
+use crate::files::read_document;
 
 const SIGNERS: &str = ".agent/allowed_signers";
 
@@ -50,8 +50,7 @@ impl Offered {
 
     pub(crate) fn read(workspace: &Workspace, path: &Path) -> Result<Self> {
         let shown = path.display().to_string();
-        let bytes = read_at_most(path, limits::DOCUMENT_BYTES)?;
-        let json = text::decode_document(&shown, &bytes, limits::DOCUMENT_BYTES)?;
+        let json = read_document(path)?;
         let envelope = Envelope::parse(&json).map_err(|error| error.with_path(&shown))?;
         keep_out_of_tree(workspace, path)?;
         let name = path.file_name().map_or(shown, |name| name.to_string_lossy().into_owned());

@@ -38,7 +38,8 @@ impl Occasion<'_> {
                 "they were made under another policy, approval profile or organisation policy"
                     .to_owned(),
             )
-        } else if let Some(ours) = self.task_kind.filter(|ours| !is_as_searching(their_kind, *ours))
+        } else if let Some(ours) =
+            self.task_kind.filter(|ours| !TaskKind::asks_as_much(their_kind, *ours))
         {
             Some(format!(
                 "a {ours} plan asks more of the tests than was asked there; verify with that plan, and attest again"
@@ -59,14 +60,6 @@ impl Occasion<'_> {
             let needs_all = self.all || self.change.files.is_empty();
             (needs_all && receipt.selected.is_some()).then_some("it covers only some packages")
         }
-    }
-}
-
-/// Whether a task of kind `theirs` gets every experiment, graded as strictly, that `ours` does.
-fn is_as_searching(theirs: Option<TaskKind>, ours: TaskKind) -> bool {
-    match ours {
-        TaskKind::BugFix => theirs == Some(ours),
-        _ => !ours.is_conservative() || theirs.is_some_and(TaskKind::is_conservative),
     }
 }
 
@@ -101,15 +94,5 @@ mod tests {
         assert!(serves(false, &narrowed) && !serves(true, &narrowed));
         assert!(!serves(false, &Receipt::not_run(&check("true"), tree)));
         assert!(!serves(false, &Receipt::not_run(&check("make"), other)));
-    }
-
-    #[test]
-    fn a_laxer_task_does_not_answer_for_a_stricter_one() {
-        use TaskKind::{BugFix, Docs, FeatureAdd, Refactor};
-        assert!(is_as_searching(Some(BugFix), Refactor) && is_as_searching(None, Docs));
-        assert!(
-            !is_as_searching(Some(Refactor), BugFix)
-                && !is_as_searching(Some(FeatureAdd), Refactor)
-        );
     }
 }

@@ -4,7 +4,7 @@ use ambit_domain::{Code, Notes, Observation, Result, TaskKind, text};
 use ambit_review::runs::{Reach, Run, Transplant, mended_test};
 
 use super::Experiments;
-use super::trees::Subject;
+use super::trees::Variant;
 use crate::checks::Task;
 
 enum Proof {
@@ -61,10 +61,10 @@ impl Experiments<'_> {
         if reach == Reach::Nothing {
             return Ok(Proof::None);
         }
-        let base = self.run(task, Subject::Base)?;
+        let base = self.run(task, Variant::Base)?;
         if !base.is_clean() {
             let as_they_stood =
-                if reach == Reach::Tests { Subject::OldTests } else { Subject::Control };
+                if reach == Reach::Tests { Variant::OldTests } else { Variant::Control };
             if let Some(test) = mended_test(&base, &self.run(task, as_they_stood)?, true) {
                 return Ok(Proof::By(test));
             }
@@ -72,11 +72,11 @@ impl Experiments<'_> {
         if reach != Reach::Tests {
             return Ok(Proof::None);
         }
-        let on_old_code = self.run(task, Subject::OldCode)?;
+        let on_old_code = self.run(task, Variant::OldCode)?;
         if on_old_code.is_clean() && !on_old_code.falls_short_of(head) {
             return Ok(Proof::None);
         }
-        let control = self.run(task, Subject::Control)?;
+        let control = self.run(task, Variant::Control)?;
         if let Some(test) = mended_test(&on_old_code, &control, false) {
             return Ok(Proof::By(test));
         }
@@ -87,7 +87,7 @@ impl Experiments<'_> {
         resigned.retain(|name| {
             on_old_code.results.tail.iter().any(|line| line.contains(&format!("{name}(")))
         });
-        Ok(match mended_test(&self.run(task, Subject::OldBodies)?, &control, false) {
+        Ok(match mended_test(&self.run(task, Variant::OldBodies)?, &control, false) {
             Some(test) => Proof::By(test),
             None if resigned.is_empty() => Proof::OnlyAdditions,
             None => Proof::BySignature(resigned),

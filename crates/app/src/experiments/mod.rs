@@ -21,7 +21,7 @@ use ambit_policy::detect::is_presumed;
 use ambit_review::runs::{self, Run};
 
 use crate::checks::{Job, Lab, Runs, Task, named};
-use trees::{Subject, Trees, with_names};
+use trees::{Trees, Variant, with_names};
 
 pub(crate) struct Experiments<'a> {
     job: &'a Job<'a>,
@@ -78,7 +78,7 @@ impl<'a> Experiments<'a> {
         let base = match job.base_commit {
             Some(_) if !run.is_conclusive() || is_echo => None,
             Some(_) if job.base.id() == job.head.id() => Some(run.clone()),
-            Some(_) => Some(self.run(task, Subject::Base)?),
+            Some(_) => Some(self.run(task, Variant::Base)?),
             None => None,
         };
         let failure = runs::failure(check, run, base.as_ref());
@@ -107,16 +107,16 @@ impl<'a> Experiments<'a> {
             && !self.job.policy.must_run(&changed).iter().any(|demand| is_demanded(&demand.name))
     }
 
-    /// The check on `subject`, asked to name its tests, and listed among the report's replays.
-    fn run(&mut self, task: &Task, subject: Subject) -> Result<Run> {
-        let tree = self.trees.get(self.job, subject)?;
+    /// The check on `variant`, asked to name its tests, and listed among the report's replays.
+    fn run(&mut self, task: &Task, variant: Variant) -> Result<Run> {
+        let tree = self.trees.get(self.job, variant)?;
         let task = with_names(task, &tree)?;
         let earlier =
-            if subject == Subject::Base { self.lab.earlier_pass(&task, &tree)? } else { None };
-        let run = earlier.map_or_else(|| self.lab.replay(&task, &tree, subject.purpose()), Ok)?;
+            if variant == Variant::Base { self.lab.earlier_pass(&task, &tree)? } else { None };
+        let run = earlier.map_or_else(|| self.lab.replay(&task, &tree, variant.purpose()), Ok)?;
         if self.replays.iter().all(|replay| replay.receipt.log != run.receipt.log) {
             self.replays.push(Replay {
-                purpose: subject.purpose().to_owned(),
+                purpose: variant.purpose().to_owned(),
                 receipt: run.receipt.clone(),
             });
         }

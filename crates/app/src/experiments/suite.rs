@@ -4,7 +4,7 @@ use ambit_domain::{Notes, Result, Results, Tree, text};
 use ambit_review::runs::{self, BrokenTests, Reach, RollCall, Roster, Run};
 
 use super::Experiments;
-use super::trees::{Subject, with_names};
+use super::trees::{Variant, with_names};
 use crate::checks::Task;
 
 impl Experiments<'_> {
@@ -23,14 +23,14 @@ impl Experiments<'_> {
         if reach == Reach::Nothing || is_new {
             return Ok(());
         }
-        let before = self.trees.get(job, Subject::Base)?;
+        let before = self.trees.get(job, Variant::Base)?;
         let roster = Roster::read(&before, job.head, &check.cwd, &head.results)?;
         if reach == Reach::Code && roster.accounts_for(&head.results) {
             return Ok(());
         }
-        let base = self.run(task, Subject::Base)?;
+        let base = self.run(task, Variant::Base)?;
         let old_tests =
-            (reach == Reach::Tests).then(|| self.run(task, Subject::OldTests)).transpose()?;
+            (reach == Reach::Tests).then(|| self.run(task, Variant::OldTests)).transpose()?;
         let broken =
             old_tests.as_ref().map(|run| self.broken_tests(task, run, head, notes)).transpose()?;
         notes.observations.extend(
@@ -71,12 +71,12 @@ impl Experiments<'_> {
 
     /// Whether all of the change's tests also pass on code that is known to behave as the base did.
     fn accepts_old_behaviour(&mut self, task: &Task, head: &Run) -> Result<bool> {
-        let on_old_code = self.run(task, Subject::OldCode)?;
+        let on_old_code = self.run(task, Variant::OldCode)?;
         if !on_old_code.falls_short_of(head) {
             return Ok(on_old_code.is_clean());
         }
-        Ok(self.run(task, Subject::OldBodies)?.is_clean()
-            && self.run(task, Subject::OldBodiesAndTests)?.is_clean())
+        Ok(self.run(task, Variant::OldBodies)?.is_clean()
+            && self.run(task, Variant::OldBodiesAndTests)?.is_clean())
     }
 
     fn broken_tests<'r>(
@@ -91,7 +91,7 @@ impl Experiments<'_> {
         if !suspects.any() {
             return Ok(suspects);
         }
-        let confirmed = runs::broken_tests(old_tests, &[head, &self.run(task, Subject::Control)?]);
+        let confirmed = runs::broken_tests(old_tests, &[head, &self.run(task, Variant::Control)?]);
         if confirmed.failed.len() < suspects.failed.len() || confirmed.unnamed != suspects.unnamed {
             notes.risk(format!(
                 "Some tests of `{}` pass only in the work tree, so the base's versions of them could not be tried on the new code.",
@@ -116,7 +116,7 @@ impl Experiments<'_> {
         let lacks_names =
             is_uncounted || !head.results.names_every_pass() && head.results.ran() > Some(0);
         let named = (!counts_agree && can_name && lacks_names)
-            .then(|| self.run(task, Subject::Control))
+            .then(|| self.run(task, Variant::Control))
             .transpose()?;
         Ok(named.filter(|named| is_uncounted || named.results.ran() == head.results.ran()))
     }

@@ -10,7 +10,7 @@ use ambit_review::runs::Transplant;
 use crate::checks::{Job, Task};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Subject {
+pub(super) enum Variant {
     Base,
     OldTests,
     OldCode,
@@ -20,7 +20,7 @@ pub(super) enum Subject {
     Control,
 }
 
-impl Subject {
+impl Variant {
     pub(super) fn purpose(self) -> &'static str {
         match self {
             Self::Base => "the base",
@@ -34,29 +34,29 @@ impl Subject {
 }
 
 #[derive(Default)]
-pub(super) struct Trees(HashMap<Subject, GitTree>);
+pub(super) struct Trees(HashMap<Variant, GitTree>);
 
 impl Trees {
-    pub(super) fn get(&mut self, job: &Job<'_>, subject: Subject) -> Result<GitTree> {
-        if let Some(known) = self.0.get(&subject) {
+    pub(super) fn get(&mut self, job: &Job<'_>, variant: Variant) -> Result<GitTree> {
+        if let Some(known) = self.0.get(&variant) {
             return Ok(known.clone());
         }
         let transplant = Transplant(job.change);
-        let edits = match subject {
-            Subject::Base if job.mandate.set_aside.is_empty() => return Ok(job.base.clone()),
-            Subject::Base => transplant.undone(),
-            Subject::Control => return Ok(job.head.clone()),
-            Subject::OldTests => transplant.old_tests(),
-            Subject::OldBodiesAndTests => transplant.old_bodies_and_tests(),
-            Subject::OldCode => transplant.old_code(),
-            Subject::OldBodies => transplant.old_bodies(),
+        let edits = match variant {
+            Variant::Base if job.mandate.set_aside.is_empty() => return Ok(job.base.clone()),
+            Variant::Base => transplant.undone(),
+            Variant::Control => return Ok(job.head.clone()),
+            Variant::OldTests => transplant.old_tests(),
+            Variant::OldBodiesAndTests => transplant.old_bodies_and_tests(),
+            Variant::OldCode => transplant.old_code(),
+            Variant::OldBodies => transplant.old_bodies(),
         };
         let mut added = edits.restored;
         for (path, mode, text) in edits.written {
             added.push(Entry { path, mode, id: job.repo.store_blob(text.as_bytes())? });
         }
         let tree = job.repo.variant_of(job.head, &edits.removed, &added)?;
-        self.0.insert(subject, tree.clone());
+        self.0.insert(variant, tree.clone());
         Ok(tree)
     }
 }

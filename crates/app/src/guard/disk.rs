@@ -7,7 +7,7 @@ use ambit_domain::{ObjectId, RepoPath, limits, text};
 use ambit_infra::git::{Repo, cache_folder};
 
 use super::view::{Kind, View};
-use crate::policies::read_at_most;
+use crate::files::read_at_most;
 
 pub(super) struct Disk<'a> {
     pub(super) repo: &'a Repo,

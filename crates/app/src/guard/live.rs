@@ -3,10 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use ambit_domain::{
-    Action, Digest, Error, Mandate, MemoryTree, ObjectId, Operator, Plan, Result, Say, Tree,
-};
-use ambit_policy::{Policy, Sources};
+use ambit_domain::{Action, Digest, Error, Mandate, MemoryTree, ObjectId, Plan, Result, Say, Tree};
+use ambit_policy::{FOLDER, FOLDER_SPELLINGS, Policy, Sources};
 use ambit_receipts::Event;
 use ambit_review::redact;
 use ambit_syntax::shell::{Selection, wildcard};
@@ -18,10 +16,10 @@ use super::places::Places;
 use super::view::{TreeView, View};
 use super::{Call, Ruling, judge};
 use crate::Workspace;
-use crate::policies::with_organisation;
+use crate::policies::{organisation_folder, with_organisation};
+use crate::terms::mandate_on_record;
 
 const POLICY_CACHE: &str = "guard-policy";
-const POLICY_FOLDERS: [&str; 3] = [".agent", ".Agent", ".AGENT"];
 
 /// One commit's policy files, kept so that a decision need not start git to read them.
 #[derive(Default, Serialize, Deserialize)]
@@ -51,8 +49,7 @@ impl<'a> Guard<'a> {
             let is_committed = error.path.as_ref().is_some_and(|path| digests.contains_key(path));
             if is_committed { with_repair(error, plan.is_some()) } else { error }
         })?;
-        let mandate =
-            plan.as_ref().map(|plan| plan.mandate(&Operator::on_record())).unwrap_or_default();
+        let mandate = mandate_on_record(plan.as_ref());
         let places = places_of(workspace);
         Ok(Self { workspace, plan, policy, mandate, base, policy_digests: digests, places })
     }
@@ -63,7 +60,7 @@ impl<'a> Guard<'a> {
         let Some(dir) = dir.ancestors().find(|dir| dir.is_dir()) else { return Ok(None) };
         let Some(nearest) = Workspace::discover(dir)? else { return Ok(None) };
         let is_governed = |workspace: &Workspace| {
-            workspace.root().join(".agent").is_dir()
+            workspace.root().join(FOLDER).is_dir()
                 || workspace.store.dir().join("ledger.jsonl").exists()
         };
         let outward =
@@ -108,12 +105,12 @@ impl<'a> Guard<'a> {
     /// A sentence for when the policy in the work tree is not the one in force.
     pub fn policy_notice(&self) -> Option<&'static str> {
         let disk = Disk { repo: &self.workspace.repo, base: self.base };
-        let folder = self.workspace.root().join(".agent");
+        let folder = self.workspace.root().join(FOLDER);
         let listing =
             Paths::new(&disk, &self.places).walk(&Selection::all(folder.to_string_lossy()));
         let files = listing.found.iter().filter(|found| !found.is_folder);
         let digest = |path: &str| {
-            Some((format!(".agent/{path}"), digest_of(&std::fs::read(folder.join(path)).ok()?)))
+            Some((format!("{FOLDER}/{path}"), digest_of(&std::fs::read(folder.join(path)).ok()?)))
         };
         let on_disk: BTreeMap<_, _> = files.filter_map(|file| digest(&file.path)).collect();
         (on_disk != self.policy_digests && !listing.is_partial)
@@ -132,10 +129,10 @@ fn base_policy(workspace: &Workspace, base: Option<ObjectId>) -> Result<BasePoli
     if let Some(cached) = cached.filter(|cached| cached.commit == base) {
         return Ok(cached);
     }
-    let tree = workspace.repo.tree_below(commit, &POLICY_FOLDERS)?;
+    let tree = workspace.repo.tree_below(commit, &FOLDER_SPELLINGS)?;
     let mut policy =
         BasePolicy { commit: base, sources: Sources::from_tree(&tree)?, ..BasePolicy::default() };
-    for entry in tree.below(".agent") {
+    for entry in tree.below(FOLDER) {
         let digest = tree.bytes(entry.path.as_str())?.map(|bytes| digest_of(&bytes));
         policy.digests.extend(digest.map(|digest| (entry.path.to_string(), digest)));
     }
@@ -145,24 +142,22 @@ fn base_policy(workspace: &Workspace, base: Option<ObjectId>) -> Result<BasePoli
 }
 
 fn with_repair(error: Error, has_plan: bool) -> Error {
-    let help = error.help.as_ref().map(|help| format!("{help} ")).unwrap_or_default();
     let then = if has_plan { ", then run `ambit close` and plan again" } else { "" };
-    error.with_help(format!(
-        "{help}Policy is read from the base commit, so commit the repair{then}."
-    ))
+    error
+        .with_more_help(format!("Policy is read from the base commit, so commit the repair{then}."))
 }
 
 fn places_of(workspace: &Workspace) -> Places {
     let text = |path: &Path| path.to_string_lossy().into_owned();
     let resolved = |path: PathBuf| text(&path.canonicalize().unwrap_or(path));
-    let named = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let home = std::env::var_os("HOME").filter(|home| !home.is_empty()).map(PathBuf::from);
     let repo = &workspace.repo;
     Places {
         root: text(repo.root()),
-        home: named("HOME").map(resolved),
+        home: home.map(resolved),
         temp: resolved(std::env::temp_dir()),
         git_folders: vec![text(repo.git_dir()), text(repo.common_dir())],
-        organisation_policy: named("AMBIT_ORG_POLICY").map(resolved),
+        organisation_policy: organisation_folder().map(resolved),
         program: std::env::current_exe().ok().map(|path| text(&path)),
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use ambit_domain::{
     Action, Digest, ObjectId, PathPattern, Plan, RepoPath, Result, RuleNote, Status, text,
 };
-use ambit_policy::{Term, rule_note};
+use ambit_policy::rule_note;
 use serde::{Deserialize, Serialize};
 
 use super::{Guard, Ruling};
@@ -69,11 +69,7 @@ pub fn start(guard: &Guard<'_>, id: &str) -> String {
         },
         describe_plan,
     );
-    let forbidden = guard.policy.statements().filter_map(|statement| match &statement.term {
-        Term::Forbidden(pattern) => Some(pattern),
-        _ => None,
-    });
-    let forbidden = text::list(forbidden, 12);
+    let forbidden = text::list(guard.policy.forbidden_paths(), 12);
     lines.extend((!forbidden.is_empty()).then(|| format!("Never write: {forbidden}.")));
     lines.extend(guard.policy_notice().map(str::to_owned));
     lines.push(format!("Run `ambit verify` before you finish. {WAY_OUT}"));

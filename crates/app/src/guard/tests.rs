@@ -124,6 +124,6 @@ fn planning_passes_only_while_it_can_only_narrow() {
         &[(plan, Effect::Allow), (&format!("{plan} --auto-approve"), Effect::Deny)],
     );
     let grants =
-        ambit_domain::Grants::from_operator(&ambit_domain::Operator::on_record(), [], true);
+        ambit_domain::Grants::from_operator(&ambit_domain::Operator::in_rehearsal(), [], true);
     check_lines(&Mandate { grants, ..shop_plan() }, &[(plan, Effect::Ask)]);
 }

@@ -4,24 +4,22 @@ use std::fs;
 
 use ambit_context::{Part, excerpt};
 use ambit_domain::{
-    Action, Effect, Error, Excerpt, Mandate, Mode, Notes, Operator, PathPattern, RepoPath, Result,
-    limits, text,
+    Action, Effect, Error, Excerpt, Mandate, Mode, PathPattern, RepoPath, Result, limits, text,
 };
 use ambit_policy::Policy;
 use ambit_review::{is_lockfile, redact};
 
 use super::ask::no_such_file;
 use crate::Workspace;
-use crate::policies::{policy_at_base, read_at_most};
+use crate::files::read_at_most;
+use crate::terms::Terms;
 
 /// A refusal is an answer, not an error. Credentials in what is shown are masked.
 pub fn read(workspace: &Workspace, typed: &str, part: &Part) -> Result<Excerpt> {
     let path = workspace.path(typed)?;
-    let plan = workspace.store.active_plan()?;
-    let base = workspace.base_commit(None, plan.as_ref(), &mut Notes::default())?;
-    let profile = plan.as_ref().and_then(|plan| plan.approval_profile.as_deref());
-    let policy = policy_at_base(base, &workspace.repo.tree_or_empty(base)?, profile)?;
-    let mandate = plan.map(|plan| plan.mandate(&Operator::on_record())).unwrap_or_default();
+    let terms = Terms::active(workspace)?;
+    let policy = terms.policy(&workspace.repo.tree_or_empty(terms.base)?)?;
+    let mandate = terms.mandate();
     if let Some(reason) = objection(&policy, &mandate, &path) {
         return Ok(Excerpt::refused(&path, reason));
     }

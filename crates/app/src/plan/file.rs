@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use ambit_domain::{Error, ErrorCode, Plan, Result, limits, text};
+use ambit_domain::{Error, ErrorCode, Plan, Result, Trust, text};
 use serde::Deserialize;
 
-use crate::policies::read_at_most;
+use crate::files::read_document;
 
 const SCHEMA: &str = "ambit.plan/1";
 
@@ -17,11 +17,7 @@ struct Header {
 /// Whoever wrote the change could write this file, so all that could widen anything is dropped.
 pub(crate) fn read_plan_file(path: &Path) -> Result<Plan> {
     let name = path.display().to_string();
-    let text = text::decode_document(
-        &name,
-        &read_at_most(path, limits::DOCUMENT_BYTES)?,
-        limits::DOCUMENT_BYTES,
-    )?;
+    let text = read_document(path)?;
     let invalid = |cause: String| {
         Error::new(ErrorCode::Input, format!("{name} is not a plan: {cause}"))
             .with_path(&name)
@@ -40,7 +36,9 @@ pub(crate) fn read_plan_file(path: &Path) -> Result<Plan> {
             )));
         }
     }
-    let plan: Plan = serde_json::from_str(&text).map_err(at_line)?;
+    let mut plan: Plan = serde_json::from_str(&text).map_err(at_line)?;
+    // Its own word that the operator or policy stood behind an input is not passed on.
+    plan.inputs.iter_mut().for_each(|input| input.trust = input.trust.min(Trust::Repository));
     Ok(Plan {
         base: None,
         grants: Vec::new(),

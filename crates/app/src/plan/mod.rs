@@ -18,7 +18,7 @@ use ambit_review::{Claims, Grader, redact};
 
 pub(crate) use file::read_plan_file;
 pub use proposal::{Proposal, propose};
-use succession::Footing;
+use succession::StartingPoint;
 
 use crate::model::{Outlook, rules_in_reach};
 use crate::policies::{note_policy, policy_at_base};
@@ -29,8 +29,8 @@ use crate::{Workspace, checks};
 /// `carried_in` is the file that the caller will write the plan to. Inside the repository it joins the scope.
 pub fn plan(workspace: &Workspace, request: &Request, carried_in: Option<&Path>) -> Result<Plan> {
     let mut notes = Notes::default();
-    let footing = Footing::find(workspace, request, &mut notes)?;
-    let plan = build(workspace, request, footing, carried_in, notes)?;
+    let starting = StartingPoint::find(workspace, request, &mut notes)?;
+    let plan = build(workspace, request, starting, carried_in, notes)?;
     if plan.status == Status::Planned {
         workspace.store.activate_plan(plan.created_at.clone(), &plan)?;
     }
@@ -41,13 +41,13 @@ pub fn plan(workspace: &Workspace, request: &Request, carried_in: Option<&Path>)
 pub fn draft(workspace: &Workspace, request: &Request) -> Result<Plan> {
     let mut notes = Notes::default();
     let base = workspace.base_commit(request.base.as_deref(), None, &mut notes)?;
-    build(workspace, request, Footing::passing(base, workspace.snapshot(base, false)?), None, notes)
+    build(workspace, request, StartingPoint::passing(base, workspace.snapshot(base)?), None, notes)
 }
 
 fn build(
     workspace: &Workspace,
     request: &Request,
-    footing: Footing,
+    starting: StartingPoint,
     carried_in: Option<&Path>,
     mut notes: Notes,
 ) -> Result<Plan> {
@@ -55,10 +55,10 @@ fn build(
         return Err(Error::usage("the goal is empty")
             .with_help("Say in a sentence what the change is for."));
     }
-    let Snapshot { base, tree: head, .. } = &footing.snapshot;
-    let policy = policy_at_base(footing.base, base, request.approval_profile.as_deref())?;
+    let Snapshot { base, tree: head, .. } = &starting.snapshot;
+    let policy = policy_at_base(starting.base, base, request.approval_profile.as_deref())?;
     note_policy(workspace, &policy, base, head, &mut notes);
-    let scope = scope_of(workspace, request, &footing.snapshot, carried_in, &mut notes)?;
+    let scope = scope_of(workspace, request, &starting.snapshot, carried_in, &mut notes)?;
     let reach = reach_of(&scope, head);
     let mandate = mandate_of(request, scope);
     let approvals_ahead = authority::assess(&policy, &mandate, &reach, &mut notes);
@@ -76,7 +76,7 @@ fn build(
         rules_in_reach(&policy, &reach, head, &cache).into_iter().map(rule_note).collect();
     rules.extend(prose_for(base, &reach)?);
     let Outlook { targets, working_set, blast_radius } =
-        Outlook::of(request, &mandate, &policy, &rules, &footing.snapshot, &cache, &mut notes)?;
+        Outlook::of(request, &mandate, &policy, &rules, &starting.snapshot, &cache, &mut notes)?;
 
     let findings =
         Grader::new(&policy, mandate.task_kind, &Change::default()).grade(&notes.observations);
@@ -92,14 +92,14 @@ fn build(
         ])
         .short(),
         task_kind: request.task_kind,
-        base: footing.base,
+        base: starting.base,
         branch: workspace.repo.branch()?,
         approval_profile: request.approval_profile.clone(),
         targets,
         budget: policy.mode(Mode::Implementer).patch_budget,
         claims: request.claims.clone(),
         grants: request.grants.iter().cloned().collect(),
-        set_aside: footing.set_aside(workspace, &mandate.scope)?,
+        set_aside: starting.set_aside(workspace, &mandate.scope)?,
         amendments: Vec::new(),
         working_set,
         blast_radius,
@@ -114,7 +114,7 @@ fn build(
         approvals_ahead,
         findings,
     };
-    plan.amendments = footing.amendments(&plan);
+    plan.amendments = starting.amendments(&plan);
     Ok(plan)
 }
 

@@ -1,10 +1,9 @@
 //! A plan that an agent proposes for itself. It can bind its author, and never frees them.
 
-use ambit_domain::{
-    Error, Operator, PathPattern, Plan, RepoPath, Request, Result, TaskKind, UntrustedText,
-};
+use ambit_domain::{Error, PathPattern, Plan, RepoPath, Request, Result, TaskKind, UntrustedText};
 
 use crate::Workspace;
+use crate::terms::mandate_on_record;
 
 /// All that an agent may say. It has no place for a grant, a profile or a base.
 #[derive(Debug, Clone)]
@@ -65,7 +64,7 @@ fn confine(workspace: &Workspace, request: &mut Request, active: &Plan) -> Resul
     inherit(&mut request.out_of_scope, active.scope.out_of_scope.iter().map(ToString::to_string));
     inherit(&mut request.claims, active.claims.iter().cloned());
     request.approval_profile.clone_from(&active.approval_profile);
-    request.grants = active.mandate(&Operator::on_record()).grants;
+    request.grants = mandate_on_record(Some(active)).grants;
     request.base = active.base.map(|base| base.to_string());
     Ok(())
 }

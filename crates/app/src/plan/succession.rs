@@ -6,9 +6,10 @@ use ambit_domain::{
 use ambit_infra::git::Snapshot;
 
 use crate::Workspace;
+use crate::subject::changed_paths;
 
 /// Where a plan starts from.
-pub(super) struct Footing {
+pub(super) struct StartingPoint {
     pub base: Option<ObjectId>,
     pub snapshot: Snapshot,
     start: Start,
@@ -21,7 +22,7 @@ enum Start {
     Passing,
 }
 
-impl Footing {
+impl StartingPoint {
     pub(super) fn passing(base: Option<ObjectId>, snapshot: Snapshot) -> Self {
         Self { base, snapshot, start: Start::Passing }
     }
@@ -32,13 +33,8 @@ impl Footing {
         notes: &mut Notes,
     ) -> Result<Self> {
         let asked = workspace.base_commit(request.base.as_deref(), None, notes)?;
-        let afresh = || {
-            Ok(Self {
-                base: asked,
-                snapshot: workspace.snapshot(asked, false)?,
-                start: Start::Afresh,
-            })
-        };
+        let afresh =
+            || Ok(Self { base: asked, snapshot: workspace.snapshot(asked)?, start: Start::Afresh });
         let Some(active) = workspace.store.active_plan()? else { return afresh() };
         let report = workspace
             .store
@@ -59,8 +55,9 @@ impl Footing {
             Err(_) if request.base.is_some() => asked,
             Err(error) => return Err(error),
         };
-        let snapshot = workspace.snapshot(base, false)?;
-        if verified == Some(snapshot.tree.id()) || is_untouched(&active, &snapshot) {
+        let snapshot = workspace.snapshot(base)?;
+        let is_untouched = || changed_paths(&snapshot, &active.set_aside).is_empty();
+        if verified == Some(snapshot.tree.id()) || is_untouched() {
             return if base == asked {
                 Ok(Self { base, snapshot, start: Start::Afresh })
             } else {
@@ -123,15 +120,6 @@ fn may_move(
 ) -> Result<bool> {
     let (Some(kept), Some(asked)) = (kept, asked) else { return Ok(false) };
     Ok(workspace.repo.is_ancestor(asked, kept)? || workspace.repo.took_in_history_since(kept)?)
-}
-
-fn is_untouched(plan: &Plan, snapshot: &Snapshot) -> bool {
-    let mut differing = Change::differing(&snapshot.base, &snapshot.tree);
-    let intact = plan.set_aside.iter().all(|kept| {
-        differing.remove(&kept.path);
-        snapshot.tree.entry(kept.path.as_str()) == kept.entry.as_ref()
-    });
-    intact && differing.is_empty()
 }
 
 fn terms(plan: &Plan) -> [(&'static str, String); 7] {

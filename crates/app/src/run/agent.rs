@@ -11,10 +11,9 @@ use ambit_infra::process::{Ending, Process};
 use ambit_review::Redactor;
 
 use super::site::Site;
+use crate::output::RedactedLines;
 
 const LOG_BYTES: usize = 16 << 20;
-/// A longer line is logged in pieces.
-const LINE_BYTES: usize = 1 << 20;
 const LAST_LINES: usize = 5;
 /// Git's variables that say who the user is. The others would point the agent's git elsewhere.
 const KEPT_FOR_GIT: [&str; 7] = [
@@ -48,8 +47,7 @@ impl Turn<'_> {
         let mut log = Log {
             file,
             room: LOG_BYTES,
-            line: Vec::new(),
-            redactor: Redactor::default(),
+            lines: RedactedLines::new(Redactor::default(), []),
             last_lines: VecDeque::new(),
         };
 
@@ -66,7 +64,7 @@ impl Turn<'_> {
             .input(self.brief)
             .timeout(timeout)
             .stream(&mut |bytes| log.take(bytes));
-        log.end_line();
+        log.lines.rest().iter().for_each(|line| log.add(line));
         Ok(Ended { ending: ending?, last_lines: log.last_lines })
     }
 
@@ -113,24 +111,16 @@ impl Ended {
 struct Log {
     file: File,
     room: usize,
-    line: Vec<u8>,
-    redactor: Redactor,
+    lines: RedactedLines,
     last_lines: VecDeque<String>,
 }
 
 impl Log {
     fn take(&mut self, bytes: &[u8]) {
-        for piece in bytes.split_inclusive(|byte| *byte == b'\n') {
-            self.line.extend(piece);
-            if piece.ends_with(b"\n") || self.line.len() > LINE_BYTES {
-                self.end_line();
-            }
-        }
+        self.lines.feed(bytes).iter().for_each(|line| self.add(line));
     }
 
-    fn end_line(&mut self) {
-        let raw = String::from_utf8_lossy(&self.line);
-        let line = self.redactor.redact(&raw);
+    fn add(&mut self, line: &str) {
         if self.room > 0 {
             self.room = self.room.saturating_sub(line.len());
             let note =
@@ -142,6 +132,5 @@ impl Log {
             self.last_lines.push_back(text::clip(line.trim(), 200));
             self.last_lines.drain(..self.last_lines.len().saturating_sub(LAST_LINES));
         }
-        self.line.clear();
     }
 }

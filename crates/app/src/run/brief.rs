@@ -4,7 +4,7 @@
 //! cannot pass for a heading or an instruction.
 
 use ambit_domain::{Finding, InputRole, Plan, Receipt, Report, RuleNote, Severity, TaskKind, text};
-use ambit_policy::{Policy, Term};
+use ambit_policy::Policy;
 
 const MOST_FINDINGS: usize = 30;
 const MOST_LISTED: usize = 40;
@@ -78,10 +78,6 @@ fn duty(kind: TaskKind) -> &'static str {
 }
 
 fn scope(plan: &Plan, policy: &Policy) -> String {
-    let forbidden = policy.statements().filter_map(|statement| match &statement.term {
-        Term::Forbidden(pattern) => Some(pattern),
-        _ => None,
-    });
     let all = |patterns| text::list(patterns, usize::MAX);
     let budget = plan.budget;
     let terms = [
@@ -94,7 +90,7 @@ fn scope(plan: &Plan, policy: &Policy) -> String {
             },
         ),
         ("Leave alone", all(&plan.scope.out_of_scope)),
-        ("Policy forbids writing", text::list(forbidden, MOST_LISTED)),
+        ("Policy forbids writing", text::list(policy.forbidden_paths(), MOST_LISTED)),
         (
             "Budget",
             format!("{} files and {} changed lines", budget.max_files, budget.max_changed_lines),

@@ -221,8 +221,3 @@ impl Run<'_> {
         })
     }
 }
-
-/// Reads a length of time as a check's `timeout` is written.
-pub fn duration(text: &str) -> Result<Duration> {
-    ambit_policy::seconds(text).map(Duration::from_secs)
-}

@@ -130,14 +130,12 @@ impl Site {
         if !self.workspace.root().exists() {
             return error;
         }
-        let (root, help) =
-            (self.workspace.root().to_string_lossy(), error.help.clone().unwrap_or_default());
-        let kept = format!(
-            "{help} The work so far is kept in {}, on branch {}.",
+        let root = self.workspace.root().to_string_lossy();
+        error.with_more_help(format!(
+            "The work so far is kept in {}, on branch {}.",
             text::shell_quote(&root),
             self.branch
-        );
-        error.with_help(kept.trim_start())
+        ))
     }
 
     fn shelve_state(&self, name: &str) -> Result<PathBuf> {

@@ -12,7 +12,7 @@ use crate::checks::{self, Job, Narrowing, Runs};
 use crate::evidence::Imported;
 use crate::model::Survey;
 
-pub(super) struct Bench<'a> {
+pub(super) struct Gatherer<'a> {
     pub job: &'a Job<'a>,
     pub options: &'a Options,
     pub case: &'a Case<'a>,
@@ -23,7 +23,7 @@ pub(super) struct Bench<'a> {
     pub awaiting_change: bool,
 }
 
-impl Bench<'_> {
+impl Gatherer<'_> {
     /// One receipt for each required check.
     pub(super) fn gather(&self, notes: &mut Notes) -> Result<Runs> {
         let Self { job, options, .. } = self;

@@ -2,21 +2,21 @@
 
 mod gather;
 mod options;
-mod terms;
+mod submission;
 
 use std::fs::{self, File};
 
 use ambit_domain::{CheckSpec, Error, Notes, Observation, Report, Result, Status};
 use ambit_review::{Case, Claims, Grader, apply_approvals};
 
-use self::gather::Bench;
-pub use self::options::{Options, PlanSource, Selection};
-use self::terms::Terms;
+use self::gather::Gatherer;
+pub use self::options::{Options, Selection};
+use self::submission::Submission;
 use crate::checks::{self, Job, Progress};
 use crate::evidence::{Imported, Occasion, Offered};
 use crate::model::Survey;
-use crate::policies::{note_policy, policy_at_base};
-use crate::subject::change_of;
+pub use crate::terms::PlanSource;
+
 use crate::{Workspace, judge};
 
 pub fn verify(
@@ -25,21 +25,15 @@ pub fn verify(
     progress: &dyn Fn(Progress),
 ) -> Result<Report> {
     // Another run's checks write to the work tree, so it is read only once they have ended.
-    let _turn = (options.checks != Selection::None).then(|| take_turn(workspace)).transpose()?;
-    let mut notes = Notes::default();
-    let terms = Terms::find(workspace, options, &mut notes)?;
+    let _turn =
+        (options.checks != Selection::None).then(|| take_turn(workspace, progress)).transpose()?;
     let offered = Offered::read_all(workspace, &options.evidence)?;
+    let mut notes = Notes { observations: options.observed.clone(), ..Notes::default() };
     let cache = workspace.cache();
-    let snapshot = cache.preload_during(|| workspace.snapshot(terms.base, options.staged))?;
+    let Submission { terms, snapshot, policy, mut mandate, change } =
+        Submission::take(workspace, options, &cache, &mut notes)?;
     let (base, head) = (&snapshot.base, &snapshot.tree);
-    let policy = match &options.policy {
-        Some(held) => held.clone(),
-        None => policy_at_base(terms.base, base, terms.profile())?,
-    };
-    notes.observations.extend_from_slice(&options.observed);
-    note_policy(workspace, &policy, base, head, &mut notes);
-    let (mut mandate, set_aside) = terms.mandate(options.staged);
-    let change = change_of(&snapshot, set_aside, &policy, &mut notes)?;
+
     let occasion = Occasion {
         base_tree: base.id(),
         tree: head.id(),
@@ -51,8 +45,8 @@ pub fn verify(
     let accepted = offered.iter().map(|file| file.accept(base, head.id(), options.allow_unsigned));
     let imported = Imported::new(accepted.collect::<Result<_>>()?, occasion, &mut notes);
     imported.extend_grants(&mut mandate, &mut notes);
-    let awaiting_change = terms.plan.is_some() && change.is_empty();
-    if terms.plan.is_none() && change.is_empty() {
+    let awaiting_change = terms.plan().is_some() && change.is_empty();
+    if terms.plan().is_none() && change.is_empty() {
         notes.assume("Nothing differs from the base, so only the checks have a say. To judge commits, pass --base REV.");
     }
 
@@ -62,7 +56,7 @@ pub fn verify(
     let blast_radius = survey.blast_radius(&policy, &mut notes);
     terms.observe(&change, &mut notes);
     // A plan's claims describe the finished work, so they wait for some.
-    let planned = terms.claims.iter().filter(|_| !awaiting_change || options.check_unchanged);
+    let planned = terms.claims().filter(|_| !awaiting_change || options.check_unchanged);
     let mut claims = Claims::parse(planned.chain(&options.claims))?;
     claims.judge_tree(&case, &mut notes)?;
 
@@ -90,7 +84,7 @@ pub fn verify(
         staged: options.staged,
         progress,
     };
-    let bench = Bench {
+    let gatherer = Gatherer {
         job: &job,
         options,
         case: &case,
@@ -106,7 +100,7 @@ pub fn verify(
     let runs = if awaiting_change && !is_asked_to_run {
         checks::Runs::default()
     } else {
-        bench.gather(&mut notes)?
+        gatherer.gather(&mut notes)?
     };
 
     let claims = claims.conclude(&case, &runs.receipts, &mut notes);
@@ -127,7 +121,7 @@ pub fn verify(
         residual_risks: redacted(&notes.residual_risks),
         scorecards: Vec::new(),
         blast_radius,
-        plan: terms.plan.clone(),
+        plan: terms.plan().cloned(),
     };
     conclude(&mut report);
     workspace.store.save_report(&report)?;
@@ -136,16 +130,12 @@ pub fn verify(
 
 /// The checks that `verify` would require, without running any.
 pub fn list_checks(workspace: &Workspace, options: &Options) -> Result<Vec<CheckSpec>> {
-    let mut notes = Notes::default();
-    let terms = Terms::find(workspace, options, &mut notes)?;
-    let snapshot = workspace.snapshot(terms.base, options.staged)?;
-    let policy = policy_at_base(terms.base, &snapshot.base, terms.profile())?;
-    let (mandate, set_aside) = terms.mandate(options.staged);
-    let change = change_of(&snapshot, set_aside, &policy, &mut notes)?;
-    let defined =
-        checks::defined(&policy, &snapshot.base, &snapshot.tree, &workspace.repo, &mut notes)?;
-    let claims = Claims::parse(terms.claims.iter().chain(&options.claims))?;
-    let (base, head, cache) = (&snapshot.base, &snapshot.tree, workspace.cache());
+    let (cache, mut notes) = (workspace.cache(), Notes::default());
+    let Submission { terms, snapshot, policy, mandate, change } =
+        Submission::take(workspace, options, &cache, &mut notes)?;
+    let (base, head) = (&snapshot.base, &snapshot.tree);
+    let defined = checks::defined(&policy, base, head, &workspace.repo, &mut notes)?;
+    let claims = Claims::parse(terms.claims().chain(&options.claims))?;
     let case = Case::new(&mandate, &change, base, head, &mut notes);
     let survey = Survey::new(&change, base, head, &cache);
     let (required, narrowing) =
@@ -165,12 +155,17 @@ fn redacted(notes: &[String]) -> Vec<String> {
 }
 
 /// Waits for any other run in this work tree. The kernel frees the lock however a run ends.
-fn take_turn(workspace: &Workspace) -> Result<File> {
+fn take_turn(workspace: &Workspace, progress: &dyn Fn(Progress)) -> Result<File> {
     let path = workspace.store.dir().join("verify.lock");
     let lock = || {
         fs::create_dir_all(workspace.store.dir())?;
         let file = File::create(&path)?;
-        file.lock().map(|()| file)
+        if file.try_lock().is_err() {
+            progress(Progress::Waiting);
+            file.lock()?;
+            progress(Progress::Done);
+        }
+        std::io::Result::Ok(file)
     };
     lock().map_err(|cause| Error::io("lock", &path, cause))
 }

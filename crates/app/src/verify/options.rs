@@ -2,20 +2,10 @@
 
 use std::path::PathBuf;
 
-use ambit_domain::{Code, Observation, Plan};
+use ambit_domain::{Code, Observation};
 use ambit_policy::Policy;
 
-/// Which plan bounds the change.
-#[derive(Debug, Clone, Default)]
-pub enum PlanSource {
-    /// The active plan, if there is one.
-    #[default]
-    Active,
-    /// A file that came with the change. It narrows, and grants nothing.
-    File(PathBuf),
-    /// A plan that the operator's own command made, and that the caller holds in memory.
-    Held(Box<Plan>),
-}
+use crate::terms::PlanSource;
 
 /// Which of the required checks to run.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

@@ -54,31 +54,29 @@ pub(super) fn completions(args: &CompletionsArgs, console: &Console) -> Exit {
 /// One page, with a section for each command.
 pub(super) fn man(console: &Console) -> Result<Exit> {
     let mut page = Vec::new();
-    let mut render = || {
-        clap_mangen::Man::new(Cli::command()).render(&mut page)?;
-        let mut commands: Vec<_> = Cli::command()
-            .get_subcommands()
-            .map(|command| ("ambit".to_owned(), command.clone()))
-            .collect();
-        commands.reverse();
-        while let Some((parent, command)) =
-            commands.pop().filter(|(_, command)| !command.is_hide_set())
-        {
-            let name = format!("{parent} {}", command.get_name());
-            let nested: Vec<_> =
-                command.get_subcommands().map(|nested| (name.clone(), nested.clone())).collect();
-            commands.extend(nested.into_iter().rev());
-            let (man, mut section) = (clap_mangen::Man::new(command), Vec::new());
-            man.render_description_section(&mut section)?;
-            man.render_options_section(&mut section)?;
-            let section = String::from_utf8_lossy(&section)
-                .replace(".SH DESCRIPTION", &format!(".SH \"{}\"", name.to_uppercase()));
-            page.extend(section.replace(".SH OPTIONS\n", "").bytes());
-        }
-        std::io::Result::Ok(())
-    };
-    render().map_err(|cause| Error::io("write", "the manual page".as_ref(), cause))?;
+    clap_mangen::Man::new(Cli::command())
+        .render(&mut page)
+        .and_then(|()| add_sections("ambit", &Cli::command(), &mut page))
+        .map_err(|cause| Error::io("write", "the manual page".as_ref(), cause))?;
     Ok(print(&page, console))
+}
+
+/// A section for each command below `parent`, which is invoked as `line`.
+fn add_sections(line: &str, parent: &clap::Command, page: &mut Vec<u8>) -> std::io::Result<()> {
+    for command in parent.get_subcommands() {
+        let line = format!("{line} {}", command.get_name());
+        let (man, mut section) = (clap_mangen::Man::new(command.clone()), Vec::new());
+        man.render_description_section(&mut section)?;
+        man.render_options_section(&mut section)?;
+        man.render_extra_section(&mut section)?;
+        let section = String::from_utf8_lossy(&section)
+            .replace(".SH DESCRIPTION", &format!(".SH \"{}\"", line.to_uppercase()))
+            .replace(".SH OPTIONS\n", "")
+            .replace(".SH EXTRA\n", ".PP\n");
+        page.extend(section.bytes());
+        add_sections(&line, command, page)?;
+    }
+    Ok(())
 }
 
 fn print(bytes: &[u8], console: &Console) -> Exit {

@@ -43,7 +43,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Exit> {
     let outcome =
         ambit_app::apply::apply(&workspace, &name.to_string_lossy(), &input, args.dry_run)?;
     console.show("apply", &outcome, |style| describe(&outcome, style));
-    Ok(if outcome.is_refused() { Exit::NO } else { Exit::SUCCESS })
+    Ok(Exit::answer(!outcome.is_refused()))
 }
 
 pub(super) fn undo(console: &Console) -> Result<Exit> {
@@ -57,7 +57,7 @@ pub(super) fn undo(console: &Console) -> Result<Exit> {
             format!("{}  nothing was restored\n\n{findings}", style.paint(Tone::Bad, "refused"))
         }
     });
-    Ok(if outcome.undone { Exit::SUCCESS } else { Exit::NO })
+    Ok(Exit::answer(outcome.undone))
 }
 
 fn describe(outcome: &Applied, style: Style) -> String {

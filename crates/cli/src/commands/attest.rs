@@ -22,6 +22,9 @@ pub(crate) struct Args {
 #[derive(Debug, clap::Subcommand)]
 enum Action {
     /// Sign the last report, with its receipts and your approvals
+    #[command(
+        after_help = "Example:\n  ambit attest sign --key ~/.ssh/id_ed25519 --out /tmp/evidence.json"
+    )]
     Sign {
         /// An SSH private key, or a public key that your SSH agent holds
         #[arg(long, value_name = "FILE")]
@@ -32,12 +35,14 @@ enum Action {
         out: PathBuf,
     },
     /// Write the last report unsigned, for a later job of the same pipeline
+    #[command(after_help = "Example:\n  ambit attest export --out /tmp/evidence.json")]
     Export {
         /// Where to write the evidence
         #[arg(long, value_name = "FILE")]
         out: PathBuf,
     },
     /// Check that evidence is from an allowed signer, and about this tree and these checks
+    #[command(after_help = "Example:\n  ambit attest verify /tmp/evidence.json --base origin/main")]
     Verify {
         /// A file written by `ambit attest sign`
         file: PathBuf,
@@ -58,7 +63,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
         Action::Verify { file, base } => {
             let checked = attest::verify(&workspace, &file, base.as_deref())?;
             console.show("attestation", &checked, |style| describe(&checked, style));
-            return Ok(if checked.valid { Exit::SUCCESS } else { Exit::NO });
+            return Ok(Exit::answer(checked.valid));
         }
     };
     console.show("evidence", &written, |style| {

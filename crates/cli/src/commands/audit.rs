@@ -11,6 +11,7 @@ const PROBLEMS_SHOWN: usize = 20;
 
 /// List the ledger's history, and check its chain, the logs' digests and the active plan
 #[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  ambit audit --last 100")]
 pub(crate) struct Args {
     /// List this many of the latest records; all are checked
     #[arg(long, value_name = "N", default_value_t = 20)]
@@ -22,7 +23,7 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Exit> {
     console.show("audit", &audit, |style| {
         [headline(&audit, style), problems(&audit, style), history(&audit, style)].concat()
     });
-    Ok(if audit.intact { Exit::SUCCESS } else { Exit::NO })
+    Ok(Exit::answer(audit.intact))
 }
 
 fn headline(audit: &Audit, style: Style) -> String {

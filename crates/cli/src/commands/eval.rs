@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use ambit_app::authoring::Draft;
+use ambit_app::authoring::WorkTreePolicy;
 use ambit_domain::{Error, Result, text};
 use ambit_evals::{CaseResult, Mutation, Options, Outcome};
 use ambit_render::{Style, Tone, page};
@@ -55,7 +55,7 @@ impl Args {
 
 pub(crate) fn run(args: Args, console: &Console) -> Result<Exit> {
     let workspace = console.workspace()?;
-    let draft = Draft::open(&workspace)?;
+    let draft = WorkTreePolicy::open(&workspace)?;
     let options =
         Options { filter: args.filter, mutate: args.mutate, profile: args.approval_profile };
     let mut outcome = ambit_evals::run(draft.tree(), draft.sources(), &options)?;
@@ -68,7 +68,7 @@ pub(crate) fn run(args: Args, console: &Console) -> Result<Exit> {
         Some(Format::Junit) => ambit_evals::junit(&outcome),
         _ => show(&outcome, args.list, style),
     });
-    Ok(if outcome.holds() { Exit::SUCCESS } else { Exit::NO })
+    Ok(Exit::answer(outcome.holds()))
 }
 
 fn show(outcome: &Outcome, list: bool, style: Style) -> String {

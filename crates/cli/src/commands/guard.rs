@@ -10,7 +10,9 @@ use crate::console::{Console, Exit, to_stderr};
 
 /// Judge one event from a coding agent, read on standard input
 #[derive(Debug, clap::Args)]
-#[command(after_help = "The host runs this; `ambit install HOST` sets that up.")]
+#[command(
+    after_help = "The host runs this; `ambit install HOST` sets that up.\n\nExample:\n  ambit hook claude < event.json"
+)]
 pub(crate) struct HookArgs {
     /// claude, codex, cursor, gemini or copilot
     #[arg(value_name = "HOST", value_parser = named::<Host>)]
@@ -32,6 +34,7 @@ pub(crate) struct InstallArgs {
 
 /// Take out what `install` added
 #[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  ambit uninstall claude")]
 pub(crate) struct UninstallArgs {
     /// claude, codex, cursor, gemini, copilot or git
     #[arg(value_name = "HOST", value_parser = named::<Target>)]
@@ -99,5 +102,5 @@ pub(super) fn doctor(console: &Console) -> Result<Exit> {
         });
         lines.collect()
     });
-    Ok(Exit(u8::from(!passed)))
+    Ok(Exit::answer(passed))
 }

@@ -27,8 +27,10 @@ pub(crate) enum Command {
     Verify(verify::Args),
     Report(verify::ReportArgs),
     /// Show the active plan, and where its change stands
+    #[command(after_help = "Example:\n  ambit status --json")]
     Status,
     /// End the active plan
+    #[command(after_help = "Example:\n  ambit close")]
     Close,
     Blocked(standing::BlockedArgs),
     Approve(standing::ApproveArgs),
@@ -45,17 +47,21 @@ pub(crate) enum Command {
     Install(guard::InstallArgs),
     Uninstall(guard::UninstallArgs),
     /// Prove that each installed hook runs and refuses a planted action
+    #[command(after_help = "Example:\n  ambit doctor")]
     Doctor,
     Audit(audit::Args),
     Attest(attest::Args),
     Apply(apply::Args),
     /// Restore the files of the last apply, unless they have changed since
+    #[command(after_help = "Example:\n  ambit undo")]
     Undo,
     Run(run::Args),
     /// Serve Ambit's tools to an agent over MCP, on standard input and output
+    #[command(after_help = "Example:\n  ambit mcp --root path/to/repository")]
     Mcp,
     Completions(about::CompletionsArgs),
     /// Print the manual page, in roff
+    #[command(after_help = "Example:\n  ambit man | man -l -")]
     Man,
 }
 
@@ -106,7 +112,11 @@ impl Command {
 }
 
 /// Parses a flag's value by Ambit's own rules for names, keeping the hint at the nearest one.
-pub(crate) fn named<T: FromStr<Err = Error>>(text: &str) -> Result<T, String> {
-    text.parse()
-        .map_err(|error: Error| format!("{error}. {}", error.help.as_deref().unwrap_or_default()))
+fn named<T: FromStr<Err = Error>>(text: &str) -> Result<T, String> {
+    text.parse().map_err(in_one_line)
+}
+
+/// For clap, which shows only an error's text.
+fn in_one_line(error: Error) -> String {
+    format!("{error}. {}", error.help.as_deref().unwrap_or_default())
 }

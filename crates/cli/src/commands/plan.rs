@@ -1,6 +1,6 @@
 //! `ambit plan`, and the request flags that other commands share with it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use ambit_domain::{
     Capability, Error, Grants, Operator, Plan, Request, Result, Status, TaskKind, UntrustedText,
@@ -127,21 +127,24 @@ impl RequestArgs {
 
 pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
     let request = args.request.into_request()?;
-    // Found out now, a bad --out does not leave a plan active behind an error.
-    if let Some(folder) = args
-        .out
-        .as_ref()
-        .and_then(|out| out.parent())
-        .filter(|folder| !folder.as_os_str().is_empty())
-    {
-        std::fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
-    }
-    let plan = ambit_app::plan::plan(&console.workspace()?, &request, args.out.as_deref())?;
+
+    let workspace = console.workspace()?;
+    args.out.as_deref().map(make_room).transpose()?;
+    let plan = ambit_app::plan::plan(&workspace, &request, args.out.as_deref())?;
     if let Some(out) = args.out.filter(|_| plan.status == Status::Planned) {
         std::fs::write(&out, ambit_render::document("plan", &plan))
             .map_err(|cause| Error::io("write", &out, cause))?;
     }
     Ok(show(&plan, console))
+}
+
+/// Done before planning, so that a bad `--out` does not leave a plan active behind an error.
+fn make_room(out: &Path) -> Result<()> {
+    if out.is_dir() {
+        return Err(Error::io("write", out, "it is a folder").with_help("Name a file in it."));
+    }
+    let folder = out.parent().unwrap_or(out);
+    std::fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))
 }
 
 pub(crate) fn show(plan: &Plan, console: &Console) -> Exit {

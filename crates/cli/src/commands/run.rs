@@ -42,8 +42,7 @@ pub(crate) struct Args {
 }
 
 fn duration(text: &str) -> Result<Duration, String> {
-    ambit_app::run::duration(text)
-        .map_err(|error| format!("{error}. {}", error.help.as_deref().unwrap_or_default()))
+    ambit_policy::seconds(text).map(Duration::from_secs).map_err(super::in_one_line)
 }
 
 pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {

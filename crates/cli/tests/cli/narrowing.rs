@@ -77,6 +77,9 @@ fn a_project_that_the_change_cannot_reach_is_left_out() {
         ["api:test", "mail:test", "money:test"].map(|check| !receipt(&run, check).is_null())
     };
     let repo = TestRepo::committed(&[projects]);
+    // What `init` writes keeps detection, and so narrowing, on.
+    repo.ambit(&["init"]).exits(0);
+    repo.commit();
     repo.append("money/money/__init__.py", "RATE = 1\n");
     assert_eq!(listed(&repo, &[]), [true, false, true]);
     repo.verify(&["--no-checks"]).says("left out: mail:test");
@@ -84,4 +87,43 @@ fn a_project_that_the_change_cannot_reach_is_left_out() {
     assert_eq!(listed(&repo, &["--claim", "passes:mail:test"]), [true; 3]);
     repo.append("money/money/__init__.py", "def broken(:\n");
     assert_eq!(listed(&repo, &[]), [true; 3]);
+}
+
+#[test]
+fn a_declared_check_joins_the_detected_ones_and_always_runs_whole() {
+    let test = "import unittest\n";
+    let checks = "detect: true\nchecks:\n  spelling: {run: 'true'}\n";
+    let repo = TestRepo::committed(&[&[
+        (".agent/checks.yaml", checks),
+        ("api/setup.py", ""),
+        ("api/test_api.py", test),
+        ("mail/setup.py", ""),
+        ("mail/test_mail.py", test),
+    ]]);
+    repo.append("api/test_api.py", "# more\n");
+    let listed = repo.ambit(&["verify", "--list-checks"]).exits(0);
+    listed.says("api:test\t").says("spelling\t").hides("mail:test");
+    repo.edit(".agent/checks.yaml", "detect: true", "");
+    repo.ambit(&["policy", "diff"]).exits(1).says("verify without the check `mail:test`");
+}
+
+#[test]
+fn a_missing_tool_is_mentioned_only_where_the_change_is() {
+    let repo = TestRepo::committed(&[&[
+        (
+            "web/package.json",
+            r#"{"packageManager": "pnpm@9.0.0", "scripts": {"test": "node --test"}}"#,
+        ),
+        ("docs/guide.md", "# Guide\n"),
+    ]]);
+    let bin = repo.beside("bin");
+    std::fs::create_dir(&bin).unwrap();
+    let git = Run::of(repo.command("sh").args(["-c", "command -v git"]), "").exits(0).stdout;
+    std::os::unix::fs::symlink(git.trim(), bin.join("git")).unwrap();
+    let verify =
+        || Run::of(repo.binary().args(["verify", "--no-checks"]).env("PATH", &bin), "").exits(4);
+    repo.append("docs/guide.md", "more\n");
+    verify().hides("pnpm");
+    repo.write("web/index.js", "export {};\n");
+    verify().says("pnpm is not installed, so npm stands in");
 }

@@ -111,4 +111,5 @@ fn completions_and_the_manual_cover_the_commands() {
     let repo = TestRepo::uncommitted(&[]);
     repo.ambit(&["completions", "bash"]).exits(0).says("--keep-going");
     repo.ambit(&["man"]).exits(0).says(".SH \"AMBIT VERIFY\"").says(r"\-\-keep\-going");
+    repo.ambit(&["man"]).says(".SH \"AMBIT ATTEST SIGN\"").says(r"ambit audit \-\-last 100");
 }

@@ -215,6 +215,30 @@ fn a_plan_file_cannot_widen_the_active_plan() {
 }
 
 #[test]
+fn a_plan_file_cannot_ease_the_active_plans_task_kind() {
+    let repo = TestRepo::committed(&[SHOP]);
+    repo.plan("docs", &["--out", "../lenient.json"]).exits(0);
+    repo.plan("bug-fix", &[]).exits(0);
+    repo.append("shop/price.txt", "more\n");
+    let run = repo.verify(&["--plan", "../lenient.json"]).finds_only(&["fix.unproven"]);
+    let inputs = run.json()["plan"]["inputs"].clone();
+    assert_eq!(
+        (&inputs[0]["source"], &inputs[0]["trust"]),
+        (&"--goal".into(), &"repository".into())
+    );
+    repo.ambit(&["close"]).exits(0);
+    repo.verify(&["--plan", "../lenient.json"]).status("verified");
+}
+
+#[test]
+fn an_unusable_out_file_leaves_no_plan_active() {
+    let repo = TestRepo::committed(&[SHOP]);
+    repo.plan("refactor", &["--out", "docs"]).exits(2).says("it is a folder");
+    repo.plan("refactor", &["--out", "docs/guide.md/plan.json"]).exits(2);
+    assert!(repo.ambit(&["status", "--json"]).json()["plan"].is_null());
+}
+
+#[test]
 fn with_no_command_it_plans_and_verifies_in_one_go() {
     let repo = TestRepo::committed(&[SHOP, EDITS_ASK]);
     let line = ["--goal", "tidy", "--task-kind", "cli-enhancement", "--in-scope", "shop", "--json"];

@@ -26,7 +26,11 @@ fn init_writes_a_policy_that_passes_its_own_tools_and_overwrites_nothing() {
     let before = detected(&repo);
     assert_transcript!("init", repo.ambit(&["init", "--pack", "strict"]));
     assert_eq!(detected(&repo), before);
-    assert!(repo.read(".agent/checks.yaml").contains("Give a check `when: [FOLDER/, ...]`"));
+    // The commented copy of the checks is ready for use.
+    let written = repo.read(".agent/checks.yaml");
+    repo.write(".agent/checks.yaml", written.replace("#  ", "  ").replace("detect: true", ""));
+    assert_eq!(detected(&repo), before);
+    repo.write(".agent/checks.yaml", written);
     repo.ambit(&["policy", "check", "--strict"]).exits(0);
     repo.ambit(&["policy", "diff"]).exits(0);
     let effect =

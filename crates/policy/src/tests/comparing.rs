@@ -1,5 +1,5 @@
 use super::*;
-use crate::diff::{PolicyDiff, Side};
+use crate::diff::PolicyDiff;
 
 const RULE: &str = ".agent/rules/a.md";
 const CHECKS: &str = ".agent/checks.yaml";
@@ -10,8 +10,7 @@ fn tree() -> MemoryTree {
 
 fn diff(name: &str, old: &str, new: &str) -> PolicyDiff {
     let (old, new) = (sources(&[(name, old)]), sources(&[(name, new)]));
-    let side = |sources| Side { sources, detected: &[] };
-    PolicyDiff::between(side(&old), side(&new), &tree()).unwrap()
+    PolicyDiff::between(&old, &new, &tree()).unwrap()
 }
 
 #[test]

@@ -2,6 +2,7 @@ use ambit_domain::Effect::{Allow, Ask, Deny};
 use ambit_domain::{Code, Grants, Operator, Scope, SetAside, Severity, TaskKind};
 
 use super::*;
+use crate::BudgetKey;
 
 const ORGANISATION: &str = "org/approvals/default.yaml";
 
@@ -155,7 +156,7 @@ fn the_smallest_budget_wins_and_is_cited() {
     let budget = policy.mode(Mode::Implementer).patch_budget;
     assert_eq!((budget.max_files, budget.max_changed_lines), (50, 9000));
     assert_eq!(
-        policy.budget_rule("max_files"),
+        policy.budget_rule(BudgetKey::MaxFiles),
         "$AMBIT_ORG_POLICY/modes/implementer.yaml: patch_budget.max_files"
     );
 }

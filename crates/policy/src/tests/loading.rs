@@ -21,7 +21,7 @@ fn empty_files_and_keys_are_the_defaults() {
     {
         let policy = policy(&[(PROFILE, text), (IMPLEMENTER, ""), (".agent/checks.yaml", "")]);
         assert_eq!(policy.mode(Mode::Implementer), Policy::default().mode(Mode::Implementer));
-        assert_eq!(policy.checks(), None);
+        assert!(policy.detects_checks() && policy.declared_checks().next().is_none());
     }
 }
 
@@ -147,10 +147,34 @@ fn scalars_stay_as_written() {
         (".agent/checks.yaml", checks),
     ]);
     assert_eq!(effect(&policy, &write("1.10/a")), Effect::Deny);
-    let [test, other] = policy.checks().unwrap() else { panic!() };
+    let [test, other] = policy.checks_with(Vec::new()).try_into().unwrap();
     assert_eq!((test.kind, &test.run), (CheckKind::Test, &CheckCommand::Shell("true".into())));
     assert_eq!((other.timeout_secs, &other.run), (90, &CheckCommand::argv(["sleep", "0x1"])));
     assert_eq!(other.env, ["A=1.10"]);
+}
+
+#[test]
+fn declared_checks_end_detection_unless_it_is_asked_for() {
+    let detected = ["lint", "test"].map(|name| {
+        ambit_domain::CheckSpec::new(name, CheckKind::Test, CheckCommand::argv(["found"]), "")
+    });
+    let own = "checks: {Test: {run: own}}";
+    for (ours, theirs, wanted) in [
+        ("", "", "lint=found test=found"),
+        ("detect: true\nchecks:", "", "lint=found test=found"),
+        ("detect: false", "", ""),
+        (own, "", "Test=own"),
+        (&format!("detect: true\n{own}"), "", "lint=found Test=own"),
+        (own, "detect: true", "lint=found Test=own"),
+        ("", "detect: false", "lint=found test=found"),
+        ("", "checks: {test: {run: shared}}", "lint=found test=found org:test=shared"),
+    ] {
+        let policy = policy(&[(".agent/checks.yaml", ours), ("org/checks.yaml", theirs)]);
+        let checks = policy.checks_with(detected.to_vec());
+        let shown: Vec<_> = checks.iter().map(|c| format!("{}={}", c.name, c.run)).collect();
+        assert_eq!(shown.join(" "), wanted, "{ours} under {theirs}");
+        assert_eq!(policy.warnings().len(), usize::from(theirs == "detect: false"));
+    }
 }
 
 #[test]

@@ -9,7 +9,7 @@ use ambit_domain::{
 };
 use ambit_infra::git::GitTree;
 use ambit_infra::process::{Ending, Process};
-use ambit_infra::sandbox::{Backend, is_credential, make_caches};
+use ambit_infra::sandbox::{Backend, make_caches};
 use ambit_receipts::results::{Invocation, Reader, read_junit};
 use ambit_review::Redactor;
 use ambit_review::runs::Run;
@@ -17,8 +17,9 @@ use ambit_review::runs::Run;
 use super::{Lab, Site, Task};
 use crate::checks::log::Log;
 use crate::checks::toolchain::words;
-use crate::checks::watch::{file_in, stamp};
 use crate::checks::{Progress, environment};
+use crate::files::{Stamp, file_in};
+use crate::output::RedactedLines;
 
 /// The shell's exit code for a program that it cannot find.
 const NOT_FOUND: i32 = 127;
@@ -34,21 +35,27 @@ impl Lab<'_> {
         is_judged: bool,
     ) -> Result<Run> {
         let (job, check) = (self.job, &task.check);
-        if self.warden.backend().is_some() {
+        if self.confiner.backend().is_some() {
             make_caches(check.prepare.iter().chain([&check.run]).flat_map(words));
-            self.warden.survey(job);
+            self.confiner.survey(job);
         }
         let root = self.root(site)?;
         let invocation = Invocation::of(&check.run);
         // Dependencies that a scratch checkout borrows still lie in the work tree.
         let roots = [&root, job.repo.root()].map(|root| root.display().to_string());
         let reader = || Reader::new(invocation.as_ref().map(|found| found.runner), &roots);
-        let (path, redactor) = (job.store.new_log(&check.name)?, Redactor::for_change(job.change));
-        let mut log =
-            Log::open(path, reader(), redactor, secrets(check), self.warden.symptoms(check))?;
+        let handed = environment::declared(check)
+            .filter_map(|(name, value)| Some((name.to_owned(), value?)));
+        let lines = RedactedLines::new(Redactor::for_change(job.change), handed);
+        let mut log = Log::open(
+            job.store.new_log(&check.name)?,
+            reader(),
+            lines,
+            self.confiner.symptoms(check),
+        )?;
         let (started_at, started) = (ambit_infra::now(), Instant::now());
         let junit = check.junit.as_ref().map(|file| file_in(&root, &check.cwd).join(file));
-        let stale_report = junit.as_deref().map(stamp);
+        let stale_report = junit.as_deref().map(Stamp::of);
 
         let unprepared = self.prepare(check, site, is_judged, &mut log)?;
         // A guessed `prepare` may fail for want of a network that the check turns out not to need.
@@ -61,7 +68,7 @@ impl Lab<'_> {
             }
         };
         let report = junit
-            .filter(|file| Some(stamp(file)) != stale_report)
+            .filter(|file| Some(Stamp::of(file)) != stale_report)
             .and_then(|file| report_in(&file, &root, &mut log));
         let logged = log.finish()?;
         let results = match report {
@@ -73,19 +80,9 @@ impl Lab<'_> {
             None => logged.results,
         };
         let (status, cause) = status_of(&ending, &results);
-        let unprepared = unprepared.and(check.prepare.as_ref());
-        let note = match cause {
-            Some(cause) if unprepared.is_some() => {
-                format!("{cause}, and its `prepare` step failed")
-            }
-            Some(cause) => cause,
-            None => {
-                let unprepared =
-                    unprepared.map(|command| format!("Its `prepare` step failed: {command}."));
-                unprepared.into_iter().chain(logged.hint).collect::<Vec<_>>().join(" ")
-            }
-        };
-        let note = Some(note).filter(|note| !note.is_empty() && status != ReceiptStatus::Passed);
+        let failed_step = unprepared.and(check.prepare.as_ref());
+        let note =
+            note_on(cause, failed_step, logged.hint).filter(|_| status != ReceiptStatus::Passed);
         let receipt = Receipt {
             status,
             exit_code: if let Ending::Exited(code) = ending { Some(code) } else { None },
@@ -105,7 +102,7 @@ impl Lab<'_> {
             output_sha256: Some(logged.digest),
             started_at: Some(started_at),
             duration_ms: u64::try_from(started.elapsed().as_millis()).unwrap_or(u64::MAX),
-            tool_version: self.toolchains.of(job, &self.warden, check)?.version,
+            tool_version: self.toolchains.of(job, &self.confiner, check)?.version,
             note,
             ..task.receipt(tree.id())
         };
@@ -121,7 +118,7 @@ impl Lab<'_> {
         log: &mut Log,
     ) -> Result<Option<(Ending, Sandbox)>> {
         // Unconfined, a step such as `pip install -e .` would point the user's own environment at the scratch checkout.
-        let is_safe = is_judged || check.detected || self.warden.backend().is_some();
+        let is_safe = is_judged || check.detected || self.confiner.backend().is_some();
         let Some(command) = check.prepare.as_ref().filter(|_| is_safe) else { return Ok(None) };
         let step = (command.to_string(), check.cwd.clone());
         if self.prepared.contains(&step) {
@@ -146,26 +143,26 @@ impl Lab<'_> {
         log: &mut Log,
     ) -> Result<(Ending, Sandbox)> {
         let (job, root) = (self.job, self.root(site)?);
-        let tools = self.toolchains.of(job, &self.warden, check)?;
+        let tools = self.toolchains.of(job, &self.confiner, check)?;
         let dir = if check.cwd.is_root() { root.clone() } else { file_in(&root, &check.cwd) };
         let mut process =
             Process::of(command).dir(&dir).timeout(Duration::from_secs(check.timeout_secs));
         let (mut writable, mut import_roots) = (vec![root], Vec::new());
         if let Some(scratch) = self.scratch.as_ref().filter(|_| site == Site::Scratch) {
             process = scratch.equip(job, process, check)?;
-            if self.warden.backend() == Some(Backend::Landlock) {
+            if self.confiner.backend() == Some(Backend::Landlock) {
                 // The shared temp folder is closed if the repository lies in it.
                 process = process.env("TMPDIR", scratch.temp());
             }
             (writable, import_roots) =
                 (scratch.writable(), scratch.import_roots(job, &tools.site_packages));
         }
-        let home = self.warden.stand_in_home(&dir);
+        let home = self.confiner.stand_in_home(&dir);
         if let Some(home) = &home {
             process = process.env("HOME", home.path());
             writable.push(home.path().to_owned());
         }
-        let (process, sandbox) = self.warden.confine(process, &writable, network);
+        let (process, sandbox) = self.confiner.confine(process, &writable, network);
         let process = environment::apply(process, check, &tools, &dir, &import_roots);
         Ok((process.stream(&mut |bytes| log.feed(bytes))?, sandbox))
     }
@@ -190,6 +187,23 @@ fn status_of(ending: &Ending, results: &Results) -> (ReceiptStatus, Option<Strin
             }
         }
         Ending::Exited(_) | Ending::Signalled(_) => (ReceiptStatus::Failed, None),
+    }
+}
+
+/// What a receipt says of a check that did not pass: why it could not run, or what may have failed it.
+fn note_on(
+    cause: Option<String>,
+    failed_prepare: Option<&CheckCommand>,
+    hint: Option<String>,
+) -> Option<String> {
+    match (cause, failed_prepare) {
+        (Some(cause), Some(_)) => Some(format!("{cause}, and its `prepare` step failed")),
+        (Some(cause), None) => Some(cause),
+        (None, Some(command)) => {
+            let hint = hint.map(|hint| format!(" {hint}")).unwrap_or_default();
+            Some(format!("Its `prepare` step failed: {command}.{hint}"))
+        }
+        (None, None) => hint,
     }
 }
 
@@ -231,18 +245,4 @@ fn report_in(file: &Path, root: &Path, log: &mut Log) -> Option<Results> {
             (log.redact(&test.id), log.redact(&test.name), log.redact(&test.excerpt));
     }
     Some(results)
-}
-
-/// The values of credential-like variables. A short one would be found in innocent text.
-fn secrets(check: &CheckSpec) -> Vec<String> {
-    let inherited =
-        std::env::vars_os().map(|(name, value)| (name.to_string_lossy().into_owned(), value));
-    let named =
-        environment::declared(check).filter_map(|(name, value)| Some((name.to_owned(), value?)));
-    let values =
-        inherited.chain(named).filter_map(|(name, value)| Some((name, value.into_string().ok()?)));
-    values
-        .filter(|(name, value)| value.len() >= 8 && is_credential(name, value))
-        .map(|(_, value)| value)
-        .collect()
 }

@@ -12,8 +12,7 @@ use ambit_domain::{RepoPath, Result, Tree, limits};
 use ambit_infra::git::{Repo, cache_folder};
 
 use crate::checks::Job;
-use crate::checks::toolchain::children;
-use crate::checks::watch::file_in;
+use crate::files::{children, file_in};
 
 const MODULES: &str = "node_modules";
 /// What stands beside a manifest, whether or not the project ignores it.

@@ -1,7 +1,7 @@
 //! Effects on paths. An effect on a folder is an effect on every file that it holds.
 
 use ambit_domain::{Action, PathPattern, RepoPath};
-use ambit_policy::Term;
+
 use ambit_syntax::shell::wildcard::{below, join};
 use ambit_syntax::shell::{Access, Listing, Selection, Surroundings};
 
@@ -136,14 +136,12 @@ impl Judge<'_> {
 
     /// The existing paths below a folder that policy marks as secret, for a read, or else as forbidden.
     fn marked_below(&self, folder: &str, access: Access) -> Vec<String> {
-        let marked =
-            self.policy.statements().filter_map(|statement| match (&statement.term, access) {
-                (Term::Secret(pattern), Access::Read) => Some(pattern),
-                (Term::Forbidden(pattern), _) if access != Access::Read => Some(pattern),
-                _ => None,
-            });
+        let marked: Vec<_> = match access {
+            Access::Read => self.policy.secret_paths().collect(),
+            _ => self.policy.forbidden_paths().collect(),
+        };
         let absolute =
-            marked.map(PathPattern::fixed_prefix).map(|path| self.paths.places.absolute(&path));
+            marked.iter().map(|marked| self.paths.places.absolute(&marked.fixed_prefix()));
         let existing = absolute.filter(|path| self.paths.exists(path));
         existing
             .filter_map(|path| {

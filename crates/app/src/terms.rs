@@ -1,0 +1,120 @@
+//! The plan and base that a change is held to.
+
+use std::path::PathBuf;
+
+use ambit_domain::{
+    Change, Code, Mandate, Notes, ObjectId, Observation, Operator, Plan, Result, SetAside,
+    TaskKind, Tree,
+};
+use ambit_policy::Policy;
+
+use crate::Workspace;
+use crate::plan::read_plan_file;
+use crate::policies::policy_at_base;
+
+/// Which plan bounds the change.
+#[derive(Debug, Clone, Default)]
+pub enum PlanSource {
+    /// The active plan, if there is one.
+    #[default]
+    Active,
+    /// A file that came with the change. It narrows, and grants nothing.
+    File(PathBuf),
+    /// A plan that the operator's own command made, and that the caller holds in memory.
+    Held(Box<Plan>),
+}
+
+pub(crate) struct Terms {
+    pub base: Option<ObjectId>,
+    /// The plan that the operator made.
+    own: Option<Plan>,
+    /// A plan that came with the change. It stands in front of the operator's, and can only narrow it.
+    carried: Option<Plan>,
+}
+
+/// The mandate of a plan that the operator made in this work tree, if there is one.
+pub(crate) fn mandate_on_record(plan: Option<&Plan>) -> Mandate {
+    plan.map(|plan| plan.mandate(&Operator::on_record())).unwrap_or_default()
+}
+
+impl Terms {
+    /// Those of the active plan; with none, HEAD and policy alone.
+    pub(crate) fn active(workspace: &Workspace) -> Result<Self> {
+        Self::find(workspace, &PlanSource::Active, None, &mut Notes::default())
+    }
+
+    pub(crate) fn find(
+        workspace: &Workspace,
+        source: &PlanSource,
+        revision: Option<&str>,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        let own = match source {
+            PlanSource::Held(plan) => Some((**plan).clone()),
+            PlanSource::Active | PlanSource::File(_) => workspace.store.active_plan()?,
+        };
+        let base = workspace.base_commit(revision, own.as_ref(), notes)?;
+        let PlanSource::File(path) = source else { return Ok(Self { base, own, carried: None }) };
+        notes.assume(format!(
+            "The plan in {} came with the change. Its scope, task kind and claims bind; it grants nothing.",
+            path.display()
+        ));
+        Ok(Self { base, own, carried: Some(read_plan_file(path)?) })
+    }
+
+    /// The plan that a report shows.
+    pub(crate) fn plan(&self) -> Option<&Plan> {
+        self.carried.as_ref().or(self.own.as_ref())
+    }
+
+    pub(crate) fn claims(&self) -> impl Iterator<Item = &String> {
+        self.own.iter().chain(&self.carried).flat_map(|plan| &plan.claims)
+    }
+
+    /// The policy in `base`, which is the base commit's tree.
+    pub(crate) fn policy(&self, base: &dyn Tree) -> Result<Policy> {
+        policy_at_base(
+            self.base,
+            base,
+            self.plan().and_then(|plan| plan.approval_profile.as_deref()),
+        )
+    }
+
+    pub(crate) fn mandate(&self) -> Mandate {
+        let Some(carried) = &self.carried else { return mandate_on_record(self.own.as_ref()) };
+        let own_kind = self.own.as_ref().map(|own| own.task_kind);
+        let stricter =
+            own_kind.filter(|own| !TaskKind::asks_as_much(Some(carried.task_kind), *own));
+        Mandate { task_kind: stricter.or(Some(carried.task_kind)), ..carried.narrowing_mandate() }
+    }
+
+    /// The work that is no part of the change while it stays as it was.
+    pub(crate) fn set_aside(&self) -> &[SetAside] {
+        self.plan().map_or(&[], |plan| &plan.set_aside)
+    }
+
+    /// Observes what the plans themselves give cause for.
+    pub(crate) fn observe(&self, change: &Change, notes: &mut Notes) {
+        let own = self.own.as_ref().map_or(&[][..], |own| &own.amendments);
+        let carried = self.carried.iter().flat_map(|plan| &plan.amendments);
+        for amendment in own.iter().chain(carried.filter(|amendment| !own.contains(amendment))) {
+            let what = match amendment.changes.as_slice() {
+                [] => "its terms stayed the same".to_owned(),
+                changes => changes.join("; "),
+            };
+            let message = format!("The plan was amended after work began: {what}.");
+            notes.observe(Observation::new(Code::PlanAmended, message).rule("plan: amendments"));
+        }
+        if let (Some(own), Some(carried)) = (&self.own, &self.carried) {
+            let message =
+                format!("The active plan covers {}, whatever the plan file says.", own.scope);
+            let is_only_carried =
+                |path: &_| carried.scope.contains(path) && !own.scope.contains(path);
+            for path in change.paths().filter(|path| is_only_carried(path)) {
+                notes.observe(
+                    Observation::new(Code::ScopeOutside, &message).at(path).rule("plan: scope"),
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! The checks that policy defines, and those that it demands for a change.
+
+use std::collections::BTreeSet;
+
+use ambit_domain::{CheckSpec, RepoPath, Rule, names};
+use serde::Serialize;
+
+use crate::{Policy, Term};
+
+/// What the repository's and the organisation's `checks.yaml` say.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Declared {
+    pub own: Vec<CheckSpec>,
+    pub organisation: Vec<CheckSpec>,
+    /// The repository has turned detection off.
+    pub replaces_detection: bool,
+    /// The organisation has turned it on, whatever the repository says.
+    pub keeps_detection: bool,
+}
+
+/// A check that policy demands, by the name it was given there.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Required {
+    pub name: String,
+    pub rule: String,
+}
+
+impl Policy {
+    /// Whether detected checks apply.
+    pub fn detects_checks(&self) -> bool {
+        self.written.checks.keeps_detection || !self.written.checks.replaces_detection
+    }
+
+    /// The checks that policy files define, the organisation's included.
+    pub fn declared_checks(&self) -> impl Iterator<Item = &CheckSpec> {
+        self.written.checks.own.iter().chain(&self.written.checks.organisation)
+    }
+
+    /// Every check, given those that detection finds. One of the repository's own replaces a
+    /// detected one of its name, and none can stand in for the organisation's.
+    pub fn checks_with(&self, mut detected: Vec<CheckSpec>) -> Vec<CheckSpec> {
+        let Declared { own, organisation, .. } = &self.written.checks;
+        let is_replaced =
+            |check: &CheckSpec| own.iter().any(|own| names::same(&own.name, &check.name));
+        detected.retain(|check| self.detects_checks() && !is_replaced(check));
+        let mut checks = [detected, own.clone()].concat();
+        for mut shared in organisation.iter().cloned() {
+            while checks.iter().any(|own| names::same(&own.name, &shared.name)) {
+                shared.name.insert_str(0, "org:");
+            }
+            checks.push(shared);
+        }
+        checks
+    }
+
+    /// The checks that the modes demand, and those that rules demand for these paths.
+    pub fn must_run(&self, changed: &[RepoPath]) -> Vec<Required> {
+        let mut seen = BTreeSet::new();
+        let mut all = self.demands(|rule| changed.iter().any(|path| rule.covers(path)));
+        all.retain(|required| seen.insert(names::fold(&required.name)));
+        all
+    }
+
+    /// Every check that policy could come to demand.
+    pub fn every_must_run(&self) -> Vec<Required> {
+        self.demands(|_| true)
+    }
+
+    fn demands(&self, touched: impl Fn(&Rule) -> bool) -> Vec<Required> {
+        let by_mode = self.statements().filter_map(|statement| match &statement.term {
+            Term::MustRun(name) => {
+                Some(Required { name: name.clone(), rule: statement.citation() })
+            }
+            _ => None,
+        });
+        let rules = self.rules().iter().filter(|rule| !rule.must_run.is_empty() && touched(rule));
+        let by_rule = rules.flat_map(|rule| {
+            let cited = format!("{}: must_run", rule.source);
+            rule.must_run
+                .iter()
+                .map(move |name| Required { name: name.clone(), rule: cited.clone() })
+        });
+        by_mode.chain(by_rule).collect()
+    }
+}
