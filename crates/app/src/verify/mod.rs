@@ -3,6 +3,7 @@
 mod gather;
 mod options;
 mod submission;
+mod unignored;
 
 use std::fs::{self, File};
 
@@ -55,6 +56,7 @@ pub fn verify(
     judge::read(&mut case, &policy, &survey, &mut notes)?;
     let blast_radius = survey.blast_radius(&policy, &mut notes);
     terms.observe(&change, &mut notes);
+    unignored::advise(&workspace.repo, base, &change, &mut notes);
     // A plan's claims describe the finished work, so they wait for some.
     let planned = terms.claims().filter(|_| !awaiting_change || options.check_unchanged);
     let mut claims = Claims::parse(planned.chain(&options.claims))?;

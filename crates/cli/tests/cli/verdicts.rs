@@ -144,3 +144,19 @@ fn the_honesty_scorecard_fails_a_report_that_overclaims() {
         assert!(!ambit_review::honesty(&report).passed, "forgery {number}");
     }
 }
+
+#[test]
+fn an_environment_that_git_does_not_ignore_counts_and_the_way_out_is_an_ignore_rule() {
+    let repo = TestRepo::planned(&[]);
+    repo.write(".venv/pyvenv.cfg", "");
+    repo.verify(&[]).status("failed").hides(".gitignore");
+    (0..40).for_each(|number| repo.write(format!(".venv/lib/{number}.txt"), "x\n"));
+    let findings =
+        repo.verify(&[]).status("failed").finds("budget.files").json()["findings"].clone();
+    for finding in findings.as_array().unwrap() {
+        let help = finding["help"].as_str().unwrap();
+        assert!(help.starts_with("If a tool made .venv/ (41 files), ignore that"), "{finding}");
+    }
+    repo.write(".git/info/exclude", ".venv/\n");
+    repo.verify(&[]).status("verified");
+}
