@@ -1,10 +1,14 @@
 //! Path patterns: `*` stays inside a folder, `**` crosses, and a match covers all below it.
+//!
+//! An accent may be one character with its letter or follow it, as systems differ in that. Both are one name.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
 use std::sync::OnceLock;
 
 use globset::{Glob, GlobBuilder, GlobSet, GlobSetBuilder, escape};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::{Error, ErrorCode, RepoPath, Result, limits};
 
@@ -62,7 +66,7 @@ impl PathPattern {
         let path = folder
             .and_then(|folder| folder.join(&slashed))
             .ok_or_else(|| RepoPath::outside(text))?;
-        glob(path.as_str(), false).map_err(|cause| {
+        glob(path.as_str()).map_err(|cause| {
             Error::usage(format!("`{text}` is not a valid path pattern: {}", cause.kind()))
                 .with_help("`*` stays inside a folder and `**` crosses folders. Write a literal bracket as `[[]`.")
         })?;
@@ -72,24 +76,15 @@ impl PathPattern {
     /// For permissions, such as a plan's scope: letter case must agree.
     pub fn covers(&self, path: &RepoPath) -> bool {
         match &self.glob {
-            None => path.is_within(&self.path),
-            Some(wildcard) => {
-                self.could_match(path)
-                    && self.matches(&wildcard.exact_case, false, path.as_str()).unwrap_or(false)
-            }
+            None => Case::Exact.is_within(path, self.path.names()),
+            Some(wildcard) => self.matches(wildcard, Case::Exact, path).unwrap_or(false),
         }
     }
 
     /// For restrictions: letter case is ignored, and a pattern also covers the name it spells.
     pub fn restricts(&self, path: &RepoPath) -> bool {
-        let by_glob = |wildcard: &Wildcard| {
-            self.could_match(path)
-                && self
-                    .matches(&wildcard.any_case, true, &path.as_str().to_lowercase())
-                    .unwrap_or(true)
-        };
-        within_any_case(path.names(), self.path.names())
-            || self.glob.as_deref().is_some_and(by_glob)
+        let by_glob = |wildcard| self.matches(wildcard, Case::Any, path).unwrap_or(true);
+        Case::Any.is_within(path, self.path.names()) || self.glob.as_deref().is_some_and(by_glob)
     }
 
     /// The path that this pattern names, if it has no wildcard.
@@ -106,46 +101,59 @@ impl PathPattern {
         self.path.names().take_while(|name| self.glob.is_none() || !name.contains(WILDCARDS))
     }
 
-    fn could_match(&self, path: &RepoPath) -> bool {
-        within_any_case(path.names(), self.fixed_names())
-    }
-
     /// `None` when the pattern is too large to compile.
-    fn matches(
-        &self,
-        compiled: &OnceLock<Option<GlobSet>>,
-        any_case: bool,
-        path: &str,
-    ) -> Option<bool> {
-        let compile = || {
-            let text = if any_case {
-                self.path.as_str().to_lowercase()
-            } else {
-                self.path.as_str().to_owned()
-            };
-            GlobSetBuilder::new().add(glob(&text, any_case).ok()?).build().ok()
+    fn matches(&self, wildcard: &Wildcard, case: Case, path: &RepoPath) -> Option<bool> {
+        if !case.is_within(path, self.fixed_names()) {
+            return Some(false);
+        }
+        let compiled = match case {
+            Case::Exact => &wildcard.exact_case,
+            Case::Any => &wildcard.any_case,
         };
+        let compile =
+            || GlobSetBuilder::new().add(glob(&case.fold(self.path.as_str())).ok()?).build().ok();
         let set = compiled.get_or_init(compile).as_ref()?;
+        let path = case.fold(path.as_str());
         let folders = path.match_indices('/').filter_map(|(end, _)| path.get(..end));
-        Some(folders.chain([path]).any(|candidate| set.is_match(candidate)))
+        Some(folders.chain([&*path]).any(|candidate| set.is_match(candidate)))
     }
 }
 
-fn glob(text: &str, any_case: bool) -> Result<Glob, globset::Error> {
+fn glob(text: &str) -> Result<Glob, globset::Error> {
     GlobBuilder::new(text)
         .literal_separator(true)
         .backslash_escape(false)
         .empty_alternates(true)
-        .case_insensitive(any_case)
         .build()
 }
 
-fn within_any_case<'a>(
-    mut path: impl Iterator<Item = &'a str>,
-    mut folder: impl Iterator<Item = &'a str>,
-) -> bool {
-    let lower = |name: &'a str| name.chars().flat_map(char::to_lowercase);
-    folder.all(|wanted| path.next().is_some_and(|name| lower(name).eq(lower(wanted))))
+/// Whether letter case tells two names apart.
+#[derive(Clone, Copy)]
+enum Case {
+    Exact,
+    Any,
+}
+
+impl Case {
+    /// The form in which equal names are the same text.
+    fn fold(self, text: &str) -> Cow<'_, str> {
+        match self {
+            Self::Exact if text.is_ascii() => text.into(),
+            Self::Exact => text.nfc().collect(),
+            Self::Any if text.is_ascii() => text.to_ascii_lowercase().into(),
+            // One character at a time, as a final sigma would otherwise depend on what follows it.
+            Self::Any => text.chars().flat_map(char::to_lowercase).nfc().collect(),
+        }
+    }
+
+    fn is_within<'a>(self, path: &RepoPath, mut folder: impl Iterator<Item = &'a str>) -> bool {
+        let is_same = |ours: &str, theirs: &str| match self {
+            Self::Any if ours.is_ascii() && theirs.is_ascii() => ours.eq_ignore_ascii_case(theirs),
+            _ => self.fold(ours) == self.fold(theirs),
+        };
+        let mut names = path.names();
+        folder.all(|wanted| names.next().is_some_and(|name| is_same(name, wanted)))
+    }
 }
 
 impl FromStr for PathPattern {
@@ -222,6 +230,42 @@ mod tests {
                 "{pattern} on {path}"
             );
         }
+    }
+
+    #[test]
+    fn an_accent_matches_however_it_is_composed() {
+        let (composed, decomposed) = ("caf\u{E9}", "cafe\u{301}");
+        for (written, stored) in [(composed, decomposed), (decomposed, composed)] {
+            for shape in ["_", "_/", "**/_/*.md", "_*"] {
+                let pattern: PathPattern = shape.replace('_', written).parse().unwrap();
+                let path: RepoPath = format!("{stored}/menu.md").parse().unwrap();
+                let shouted: RepoPath = path.as_str().to_uppercase().parse().unwrap();
+                assert!(pattern.covers(&path) && !pattern.covers(&shouted), "{pattern:?}");
+                assert!(pattern.restricts(&path) && pattern.restricts(&shouted), "{pattern:?}");
+            }
+        }
+        assert!(!covers(composed, "cafe/menu.md"));
+    }
+
+    #[test]
+    fn any_pattern_reads_back_as_it_prints_and_restricts_all_that_it_covers() {
+        let pieces =
+            ["a", "B", "é", "/", "/", "*", "**", "?", "[", "]", "{", "}", ",", ".", "\\", "-"];
+        let mut random = fastrand::Rng::with_seed(2);
+        let mut text = |most| -> String {
+            (0..random.usize(1..most)).map(|_| pieces[random.usize(..pieces.len())]).collect()
+        };
+        let mut covered = 0;
+        for _ in 0..3000 {
+            let (Ok(pattern), Ok(path)) = (text(5).parse::<PathPattern>(), text(3).parse()) else {
+                continue;
+            };
+            let stored: PathPattern = pattern.to_string().parse().unwrap();
+            assert_eq!(stored.covers(&path), pattern.covers(&path), "{pattern} on {path}");
+            assert!(!pattern.covers(&path) || pattern.restricts(&path), "{pattern} on {path}");
+            covered += usize::from(pattern.covers(&path));
+        }
+        assert!(covered > 100);
     }
 
     #[test]

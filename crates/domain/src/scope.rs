@@ -8,6 +8,8 @@ use crate::{PathPattern, RepoPath, text};
 
 /// With no `in_scope` pattern, the scope is the whole repository. `out_of_scope` always wins.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+// A key that this version does not know may be a restriction.
+#[serde(deny_unknown_fields)]
 pub struct Scope {
     pub in_scope: Vec<PathPattern>,
     pub out_of_scope: Vec<PathPattern>,

@@ -202,6 +202,12 @@ fn a_plan_file_narrows_and_grants_nothing() {
     repo.ambit(&["close"]).exits(0);
     repo.verify(&["--plan", "plans/this.json"])
         .finds_only(&["scope.outside notes.md", "approval.required"]);
+    repo.edit(
+        "plans/this.json",
+        "\"out_of_scope\"",
+        "\"out-of-scope\": [\"shop\"], \"out_of_scope\"",
+    );
+    repo.verify(&["--plan", "plans/this.json"]).exits(2).says("unknown field `out-of-scope`");
     repo.verify(&["--plan", "notes.md"]).exits(2).says("notes.md is not a plan");
 }
 
