@@ -105,7 +105,7 @@ ambit_domain::named_enum! {
     }
 }
 
-crate::word_enum!(Target, ReceiptStatus);
+crate::yaml::word_enum!(Target, ReceiptStatus);
 
 #[derive(Debug, Clone, Default, PartialEq, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]

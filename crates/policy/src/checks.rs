@@ -32,7 +32,7 @@ impl Policy {
     }
 
     /// The checks that policy files define, the organisation's included.
-    pub fn declared_checks(&self) -> impl Iterator<Item = &CheckSpec> {
+    pub(crate) fn declared_checks(&self) -> impl Iterator<Item = &CheckSpec> {
         self.written.checks.own.iter().chain(&self.written.checks.organisation)
     }
 

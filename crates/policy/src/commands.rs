@@ -30,7 +30,7 @@ pub struct CommandPattern {
 
 impl CommandPattern {
     /// For restrictions: the program by its base name, flags in any order or bundled.
-    pub fn matches(&self, argv: &[String]) -> bool {
+    pub(crate) fn matches(&self, argv: &[String]) -> bool {
         let (Some((wanted, pattern)), Some((program, args))) =
             (self.words.split_first(), argv.split_first())
         else {
@@ -50,7 +50,7 @@ impl CommandPattern {
     }
 
     /// For permissions: the command starts with exactly these words.
-    pub fn begins(&self, argv: &[String]) -> bool {
+    pub(crate) fn begins(&self, argv: &[String]) -> bool {
         argv.len() >= self.words.len()
             && self.words.iter().zip(argv).all(|(wanted, word)| wildcard(wanted, word))
     }

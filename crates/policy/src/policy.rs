@@ -138,7 +138,7 @@ impl Policy {
     }
 
     /// Every capability, and each MCP server that a statement names.
-    pub fn named_capabilities(&self) -> BTreeSet<Capability> {
+    pub(crate) fn named_capabilities(&self) -> BTreeSet<Capability> {
         let named = self.statements().flat_map(|statement| match &statement.term {
             Term::Gate(capability, _) => std::slice::from_ref(capability),
             Term::Capabilities(held) => held.as_slice(),

@@ -19,7 +19,7 @@ ambit_domain::named_enum! {
     }
 }
 
-crate::word_enum!(DependencyPolicy);
+crate::yaml::word_enum!(DependencyPolicy);
 
 impl DependencyPolicy {
     pub fn severity(self) -> Severity {
@@ -156,7 +156,7 @@ impl Statement {
 
     /// The paths that a pack forbids hold build output and installed packages. Editing those could
     /// rig a check, but deleting them is housekeeping.
-    pub fn spares_deletion(&self) -> bool {
+    pub(crate) fn spares_deletion(&self) -> bool {
         self.origin.pack.is_some() && matches!(self.term, Term::Forbidden(_))
     }
 

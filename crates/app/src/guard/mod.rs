@@ -2,7 +2,7 @@
 //!
 //! A [`Call`] becomes effects (`calls`), their paths are resolved over a view of the files (`paths`),
 //! and each becomes an [`Action`] for policy to decide (`judge`). The view is the disk for
-//! [`Guard`], and a tree in memory for [`judge_in_tree`].
+//! [`Guard`], and a tree in memory for `judge_in_tree`.
 //!
 //! Invariant: a call that draws no objection costs a bounded number of file reads. It starts git only
 //! to excuse a path that would otherwise be refused, or to look up an unknown subcommand of git's.
@@ -34,7 +34,7 @@ pub struct Ruling {
 }
 
 /// Judges a call made at the root of `tree`, in memory. The home folder is an empty one.
-pub fn judge_in_tree(
+pub(crate) fn judge_in_tree(
     policy: &Policy,
     mandate: &Mandate,
     tree: &dyn Tree,

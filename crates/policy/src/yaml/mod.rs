@@ -12,15 +12,11 @@ use std::collections::BTreeSet;
 use ambit_domain::{Error, ErrorCode, limits};
 use serde::de::DeserializeOwned;
 
+pub(crate) use values::word_enum;
 pub use values::{Checked, OneOrMore, Parsed, Table, Validate, Word};
 
 /// Errors reported for one file. Finding each one's line costs a parse.
 const MOST_ERRORS: usize = 20;
-
-/// Reads the file `name` from its bytes, in any Unicode encoding.
-pub fn read_bytes<T: DeserializeOwned>(name: &str, bytes: &[u8]) -> Result<T, Vec<Error>> {
-    read(name, &decode(name, bytes).map_err(|error| vec![error])?)
-}
 
 pub(crate) fn decode(name: &str, bytes: &[u8]) -> Result<String, Error> {
     ambit_domain::text::decode_document(name, bytes, limits::POLICY_FILE_BYTES).map_err(|error| {

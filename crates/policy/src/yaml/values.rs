@@ -37,7 +37,6 @@ pub trait Word: Sized {
 }
 
 /// Makes a `named_enum!` a [`Word`].
-#[macro_export]
 macro_rules! word_enum {
     ($($type:ty),+) => {$(
         impl $crate::yaml::Word for $type {
@@ -51,6 +50,8 @@ macro_rules! word_enum {
         }
     )+};
 }
+
+pub(crate) use word_enum;
 
 word_enum!(ApprovalRule, CheckKind, Code, Effect, Mode, SandboxPolicy, Severity, Status, TaskKind);
 
