@@ -69,13 +69,17 @@ fn failing_call(term: &Term) -> Option<Term> {
 }
 
 /// How much of a value comes from running code. The side with more is the subject.
-fn liveliness(term: &Term) -> (bool, usize) {
+fn liveliness(term: &Term) -> (bool, bool, usize) {
     let is_matcher =
         matches!(term.head(), "approx" | "closeTo") || is_wildcard(term) || is_partial(term);
     let is_data = term.is_scalar()
         || term.is_collection()
         || term.plain().is_collection() && !term.is_blank();
-    (!is_matcher && !is_data && !term.is_constant(), term.callees().count().min(1))
+    // A text with values filled in is written by the test, whatever computes those values.
+    let joins =
+        term.is(Kind::Binary) && term.text() == "+" || term.is(Kind::Call) && term.head() == "str";
+    let is_template = joins && term.kids().iter().any(|piece| piece.is(Kind::Text));
+    (!is_matcher && !is_data && !term.is_constant(), !is_template, term.callees().count().min(1))
 }
 
 fn is_wildcard(term: &Term) -> bool {
@@ -170,6 +174,8 @@ impl Claim {
             Self::about(Relation::Succeeds, call)
         } else if let Some(collection) = measured(&subject).filter(|_| expected.is_blank()) {
             Self::about(Relation::Falsy, collection)
+        } else if let Some(claim) = Self::rounded(&subject, &expected) {
+            claim
         } else if subject.head() == "Diff" && expected.is_blank() {
             return Self::equality(subject.kid(1), subject.kid(2), holds);
         } else if matches!(subject.head(), "type" | "typeof" | "TypeOf") && subject.is(Kind::Call) {
@@ -198,6 +204,17 @@ impl Claim {
             }
         };
         vec![if holds { claim } else { claim.negated() }]
+    }
+
+    /// `round(a, 2) == b` and `round(a - b, 2) == 0` compare to so many places.
+    fn rounded(call: &Term, expected: &Term) -> Option<Self> {
+        let [callee, value, places] = call.kids() else { return None };
+        let is_round = call.is(Kind::Call) && callee.is(Kind::Name) && callee.text() == "round";
+        let tolerance = decimals(places, 0.0).filter(|_| is_round)?;
+        let is_gap = value.is(Kind::Binary) && value.text() == "-" && expected.is_blank();
+        let (a, b) =
+            if is_gap { (value.kid(0), value.kid(1)) } else { (value.clone(), expected.clone()) };
+        Some(Self::near(a, b, Some(tolerance)))
     }
 
     pub(super) fn below(low: Term, high: Term, strictly: bool) -> Self {
