@@ -41,6 +41,24 @@ pub const DEPENDENT_TEST_FILES: usize = 25;
 pub const COMPARED_TESTS: usize = 1000;
 /// New assertions that one old assertion is compared with by likeness.
 pub const COMPARED_CHECKS: usize = 200;
+/// Re-exports that one public name is followed through, and levels of public modules.
+pub const API_DEPTH: usize = 16;
+/// Lookups in comparing the public API of one side of a change.
+pub const API_STEPS: usize = 500_000;
+/// Tasks, scripts and actions that call each other on the way to a gate.
+pub const GATE_DEPTH: usize = 16;
+/// Scripts that are followed on one side of a change.
+pub const GATE_STEPS: usize = 100_000;
+/// Gates that one task, script or CI reaches. Each is held against all of the other side's.
+pub const GATES: usize = 2000;
+/// What the variables in one line of a task may add to it. The rest count as unknown.
+pub const EXPANSION_BYTES: usize = 16 * KIB;
+/// Settings of one tool in one folder. Each is held against all of the other side's.
+pub const GATE_SETTINGS: usize = 5000;
+/// A manifest, lockfile or settings file, with any constants in it written out.
+pub const SETTINGS_BYTES: usize = 16 * MIB;
+/// Levels of lists, objects and constants in settings that are written as code.
+pub const SETTINGS_DEPTH: usize = 32;
 /// A file whose content is read at all.
 pub const BLOB_BYTES: usize = 32 * MIB;
 /// One patch, plan file or evidence file.

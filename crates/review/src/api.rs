@@ -10,6 +10,7 @@ use ambit_syntax::facts::{SymbolKind, Visibility};
 use ambit_syntax::{Language, Source};
 
 use crate::Case;
+use crate::wording::fold_surplus;
 
 mod compare;
 mod file;
@@ -22,9 +23,6 @@ mod tests;
 mod tokens;
 
 use file::File;
-
-/// A file's further breaks are folded into its last finding.
-const MOST_PER_FILE: usize = 5;
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Break {
@@ -39,10 +37,7 @@ pub(crate) fn read(case: &Case, notes: &mut Notes) -> Result<()> {
         by_file.entry(found.path.clone()).or_default().push(found);
     }
     for mut found in by_file.into_values() {
-        let rest = found.split_off(found.len().min(MOST_PER_FILE));
-        if let Some(last) = found.last_mut().filter(|_| !rest.is_empty()) {
-            last.message += &format!(" This file has {} more like it.", rest.len());
-        }
+        fold_surplus(&mut found, |found| &mut found.message);
         for Break { path, line, message } in found {
             notes.observe(Observation::new(Code::ApiBroken, message).at(&path).line(line));
         }

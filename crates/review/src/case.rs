@@ -12,7 +12,7 @@ pub struct Case<'a> {
     pub change: &'a Change,
     pub base: &'a dyn Tree,
     pub head: &'a dyn Tree,
-    /// The changed files that are in a language Ambit parses, on either side.
+    /// The changed files that are in a language Ambit parses, on either side. Sorted by path.
     pub sources: Vec<SourceChange<'a>>,
     /// Why it is risky to take each of these paths away. The repository model fills it in.
     pub risky_deletions: BTreeMap<RepoPath, String>,
@@ -69,5 +69,11 @@ impl<'a> Case<'a> {
             ));
         }
         Self { mandate, change, base, head, sources, risky_deletions: BTreeMap::new() }
+    }
+
+    /// The parsed sides of one of the change's files.
+    pub(crate) fn source(&self, file: &FileChange) -> Option<&SourceChange<'a>> {
+        let index = self.sources.binary_search_by(|source| source.file.path.cmp(&file.path));
+        self.sources.get(index.ok()?)
     }
 }

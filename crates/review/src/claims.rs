@@ -7,6 +7,8 @@ use ambit_domain::{
     Result, names, text,
 };
 
+use crate::paths::is_code;
+use crate::wording::excerpt;
 use crate::{Case, Redactor, api};
 
 mod form;
@@ -24,21 +26,23 @@ const MOST_EVIDENCE: usize = 50;
 struct Outcome {
     basis: Basis,
     evidence: Vec<String>,
+    /// How many more places there are than `evidence` lists.
+    unlisted: usize,
     /// For a claim that is not proven, why not.
     reason: String,
 }
 
 impl Outcome {
     fn proven(evidence: Vec<String>) -> Self {
-        Self { basis: Basis::Proven, evidence, reason: String::new() }
+        Self { basis: Basis::Proven, evidence, unlisted: 0, reason: String::new() }
     }
 
     fn refuted(reason: String, evidence: Vec<String>) -> Self {
-        Self { basis: Basis::Refuted, evidence, reason }
+        Self { basis: Basis::Refuted, evidence, unlisted: 0, reason }
     }
 
     fn untested(reason: String) -> Self {
-        Self { basis: Basis::Inferred, evidence: Vec::new(), reason }
+        Self { basis: Basis::Inferred, evidence: Vec::new(), unlisted: 0, reason }
     }
 }
 
@@ -93,7 +97,7 @@ impl Claims {
                     search::count(case.head, *wanted, sought, &claim.text)?
                 }
                 Form::Used(symbol) => usage::used(case.head, symbol)?,
-                Form::ApiUnchanged => api_unchanged(case, notes)?,
+                Form::ApiUnchanged => api_unchanged(case)?,
                 Form::Passes(_) | Form::Prose => continue,
             };
             settle(claim, outcome, notes);
@@ -131,9 +135,9 @@ impl Claims {
 }
 
 fn settle(claim: &mut Claim, outcome: Outcome, notes: &mut Notes) {
-    let Outcome { basis, mut evidence, reason } = outcome;
-    let shown = text::clip(&crate::redact(&claim.text), 200);
-    let more = evidence.len().saturating_sub(MOST_EVIDENCE);
+    let Outcome { basis, mut evidence, unlisted, reason } = outcome;
+    let shown = excerpt(&claim.text, 200);
+    let more = unlisted + evidence.len().saturating_sub(MOST_EVIDENCE);
     evidence.truncate(MOST_EVIDENCE);
     evidence.extend((more > 0).then(|| format!("and {more} more")));
     match basis {
@@ -168,7 +172,7 @@ fn passes(check: &str, receipts: &[Receipt]) -> Outcome {
     }
 }
 
-fn api_unchanged(case: &Case, notes: &mut Notes) -> Result<Outcome> {
+fn api_unchanged(case: &Case) -> Result<Outcome> {
     let mut own = Notes::default();
     let breaks = api::breaks(case, &mut own)?;
     if !breaks.is_empty() {
@@ -185,22 +189,20 @@ fn api_unchanged(case: &Case, notes: &mut Notes) -> Result<Outcome> {
         return Ok(Outcome::refuted(reason, places.collect()));
     }
     let was_read = |file: &&FileChange| {
-        let source = case.sources.iter().find(|source| source.file.path == file.path);
-        source.is_some_and(|source| {
+        case.source(file).is_some_and(|source| {
             source.old.is_some() && source.new.is_some() == file.new.is_some()
         })
     };
     let mut code =
-        case.change.files.iter().filter(|file| file.old.is_some() && usage::is_code(&file.path));
+        case.change.files.iter().filter(|file| file.old.is_some() && is_code(&file.path));
     if let Some(file) = code.find(|file| !was_read(file)) {
         return Ok(Outcome::untested(format!(
             "Ambit cannot read the declarations in {}",
             file.path
         )));
     }
-    if let Some(risk) = own.residual_risks.pop() {
-        notes.risk(risk);
-        return Ok(Outcome::untested("the comparison did not finish".to_owned()));
+    if !own.residual_risks.is_empty() {
+        return Ok(Outcome::untested("the re-exports were too tangled to compare".to_owned()));
     }
     let files = text::count(case.sources.len(), "changed source file");
     Ok(Outcome::proven(vec![format!(

@@ -8,6 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{Code, FileChange, Notes, Observation, Result, Version, text};
 
+use crate::paths::is_foreign;
+use crate::wording::line_of;
 use crate::{Case, document};
 
 mod files;
@@ -82,7 +84,7 @@ struct Listing<'a> {
 
 pub(crate) fn read(case: &Case, notes: &mut Notes) -> Result<()> {
     let (mut declared, mut locked) = (Vec::new(), Vec::new());
-    for file in case.change.files.iter().filter(|file| !document::is_foreign(&file.path)) {
+    for file in case.change.files.iter().filter(|file| !is_foreign(&file.path)) {
         install::read(file, case, notes);
         let Some(registry) = Registry::of(&file.path) else { continue };
         let mut side = |version: &Option<Version>| {
@@ -143,7 +145,7 @@ fn by_name<'d>(all: impl Iterator<Item = (Registry, &'d Dependency)>) -> ByName<
 }
 
 fn observation(code: Code, file: &FileChange, name: &str, message: String) -> Observation {
-    Observation::new(code, message).at(&file.path).line(document::line_of(file, name))
+    Observation::new(code, message).at(&file.path).line(line_of(file, name))
 }
 
 fn judge_manifest<'l>(

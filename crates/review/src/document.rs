@@ -1,6 +1,6 @@
 //! Configuration in any of its usual formats, read into one kind of value.
 
-use ambit_domain::{FileChange, RepoPath, limits};
+use ambit_domain::{RepoPath, Result, Tree, limits};
 use ambit_syntax::{Language, Source};
 use serde_json::Value;
 
@@ -9,11 +9,11 @@ mod ini;
 
 /// Reads `text` in the format that its name suggests. `None` when it is malformed or too large.
 pub(crate) fn parse(path: &RepoPath, text: &str) -> Option<Value> {
-    if text.len() > limits::BLOB_BYTES / 2 {
+    if text.len() > limits::SETTINGS_BYTES {
         return None;
     }
     if let Some(language) = Language::of(path).filter(|language| language.is_ecmascript()) {
-        return Some(ecmascript::objects(&Source::parse(language, text).ok()?));
+        return ecmascript::objects(&Source::parse(language, text).ok()?);
     }
     match (path.extension(), path.file_name()) {
         (Some("json" | "jsonc" | "json5"), _) | (_, "Pipfile.lock" | "bun.lock") => json(text),
@@ -28,12 +28,17 @@ pub(crate) fn parse(path: &RepoPath, text: &str) -> Option<Value> {
     }
 }
 
+/// As [`parse`], from a tree. Null when the file is absent or cannot be read.
+pub(crate) fn load(tree: &dyn Tree, path: &RepoPath) -> Result<Value> {
+    Ok(tree.text(path.as_str())?.and_then(|text| parse(path, &text)).unwrap_or_default())
+}
+
 /// Many tools allow comments and trailing commas, which makes their JSON a JavaScript literal.
 fn json(text: &str) -> Option<Value> {
     serde_json::from_str(text).ok().or_else(|| {
         let source = Source::parse(Language::JavaScript, format!("({text}\n)")).ok()?;
         let whole = Some(source).filter(|source| !source.root().has_error())?;
-        ecmascript::objects(&whole).get(0).cloned()
+        ecmascript::objects(&whole)?.get(0).cloned()
     })
 }
 
@@ -88,25 +93,6 @@ pub(crate) fn strings(value: &Value) -> Vec<String> {
     items(value).iter().filter_map(scalar).collect()
 }
 
-/// Whether `word` is in `list`, a table of words with spaces between them.
-pub(crate) fn among(list: &str, word: &str) -> bool {
-    list.split_ascii_whitespace().any(|entry| entry == word)
-}
-
-/// Whether the file is a sample or a copy of another project, not configuration of this one.
-pub(crate) fn is_foreign(path: &RepoPath) -> bool {
-    const FOLDERS: &str = "fixtures __fixtures__ testdata node_modules vendor third_party";
-    path.names().rev().skip(1).any(|folder| among(FOLDERS, folder))
-}
-
-/// Parsed values have no positions, so a finding points at the added line that mentions its subject.
-pub(crate) fn line_of(file: &FileChange, subject: &str) -> Option<u32> {
-    let fold = |text: &str| text.to_ascii_lowercase().replace('_', "-");
-    let subject = fold(subject);
-    let mention = file.added_lines().find(|(_, line)| fold(line).contains(&subject));
-    mention.map(|(number, _)| number).or_else(|| file.first_line())
-}
-
 #[cfg(test)]
 mod tests {
     use serde_json::json;
@@ -130,6 +116,19 @@ mod tests {
         }
         let script = read("c.ts", "const b = 'x'; export default define({ a: { b } } as C);");
         assert_eq!(script, Some(json!([wanted])));
+    }
+
+    #[test]
+    fn constants_that_multiply_are_refused() {
+        let script = |uses| {
+            format!(
+                "const a = '{}'; export default {{ b: [{}] }}",
+                "x".repeat(1 << 20),
+                "a,".repeat(uses)
+            )
+        };
+        assert!(read("c.js", &script(2)).is_some());
+        assert!(read("c.js", &script(100)).is_none());
     }
 
     #[test]

@@ -46,13 +46,8 @@ impl<'a> Grader<'a> {
             observations.iter().filter_map(|observation| self.finding(observation, &mut redactor));
         let mut findings: Vec<Finding> =
             graded.filter(|finding| seen.insert(finding.id.clone())).collect();
-        findings.sort_by(|a, b| {
-            (Reverse(a.severity), a.code, &a.path, a.line).cmp(&(
-                Reverse(b.severity),
-                b.code,
-                &b.path,
-                b.line,
-            ))
+        findings.sort_by_key(|found| {
+            (Reverse(found.severity), found.code, found.path.clone(), found.line)
         });
         findings
     }

@@ -3,12 +3,12 @@
 //! Each has honest uses: joiners in emoji and in scripts that need them, marks in right-to-left
 //! prose, a byte order mark. So a character is judged by its neighbours, and by the kind of file.
 
-use ambit_domain::{Code, Notes, Observation, RepoPath, text};
+use ambit_domain::{Code, FileChange, Notes, Observation, RepoPath, text};
 use ambit_syntax::Language;
 use ambit_syntax::testing::{self, Role};
 
-use crate::Case;
-use crate::document::among;
+use crate::words::among;
+use crate::{Case, paths};
 
 const CODE: &str = "sh bash zsh fish ps1 bat c cc cpp h hpp cs java kt scala swift m rb php pl lua ex exs dart zig sql vue svelte \
                     css tf nix gradle mk cmake proto toml yaml yml json jsonc ini cfg conf env mod lock";
@@ -19,64 +19,68 @@ const INSTRUCTIONS: &str = "agents claude gemini skill copilot-instructions conv
 const INSTRUCTION_FOLDERS: &str =
     ".agent .agents .claude .cursor .codex .gemini .windsurf .clinerules .github";
 
+/// How closely a text is read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Scrutiny {
+    /// A stray zero-width space from a paste does no harm here.
+    Prose,
+    /// Code, configuration, instructions and names.
+    Strict,
+}
+
 pub(crate) fn read(case: &Case, notes: &mut Notes) {
-    for file in &case.change.files {
-        if file.new.is_some()
-            && !case.base.has(file.path.as_str())
-            && !suspects(file.path.as_str(), true).is_empty()
-        {
-            notes.observe(
-                Observation::new(Code::TextHidden, "The file's name holds an invisible character.")
-                    .at(&file.path),
-            );
+    for file in case.change.files.iter().filter(|file| file.new.is_some()) {
+        let path = &file.path;
+        if !suspects(path.as_str(), Scrutiny::Strict).is_empty() && !case.base.has(path.as_str()) {
+            let message = "The file's name holds an invisible character.";
+            notes.observe(Observation::new(Code::TextHidden, message).at(path));
         }
-        if matches!(testing::role(&file.path), Role::Fixture | Role::Snapshot)
-            && !is_instructions(&file.path)
-        {
-            continue;
+        let is_test_data = matches!(testing::role(path), Role::Fixture | Role::Snapshot);
+        if !is_test_data || is_instructions(path) {
+            notes.observations.extend(in_added_lines(file));
         }
-        let (strict, old) =
-            (is_code_or_instructions(&file.path), file.old_text().unwrap_or_default());
-        let has_line_feeds = file.new_text().is_some_and(|text| text.contains('\n'));
-        let mut searches = 0;
-        let mut found = file.added_lines().filter_map(|(number, line)| {
-            // A character that was there before keeps the text that leads up to it.
-            let is_new = |(at, c): &(usize, char)| {
-                let lead =
-                    line.get(line.floor_char_boundary(at.saturating_sub(6))..at + c.len_utf8());
-                searches += 1;
-                let was_there =
-                    searches <= MOST_SEARCHES && lead.is_some_and(|lead| old.contains(lead));
-                (*c != '\r' || has_line_feeds) && !was_there
-            };
-            Some((number, suspects(line, strict).into_iter().find(is_new)?.1))
-        });
-        let Some((line, c)) = found.next() else { continue };
-        let others = match found.take(100).count() {
-            0 => String::new(),
-            more => format!(" The file has at least {}.", text::count(more, "more such line")),
-        };
-        let message =
-            format!("An added line holds U+{:04X}, {}.{others}", u32::from(c), describe(c));
-        notes.observe(Observation::new(Code::TextHidden, message).at(&file.path).line(line));
     }
 }
 
+fn in_added_lines(file: &FileChange) -> Option<Observation> {
+    let (scrutiny, old) = (scrutiny(&file.path), file.old_text().unwrap_or_default());
+    let has_line_feeds = file.new_text()?.contains('\n');
+    let mut searches = 0;
+    let mut found = file.added_lines().filter_map(|(number, line)| {
+        // A character that was there before keeps the text that leads up to it.
+        let is_new = |(at, c): &(usize, char)| {
+            let lead = line.get(line.floor_char_boundary(at.saturating_sub(6))..at + c.len_utf8());
+            searches += 1;
+            let was_there =
+                searches <= MOST_SEARCHES && lead.is_some_and(|lead| old.contains(lead));
+            (*c != '\r' || has_line_feeds) && !was_there
+        };
+        Some((number, suspects(line, scrutiny).into_iter().find(is_new)?.1))
+    });
+    let (line, c) = found.next()?;
+    let others = match found.take(100).count() {
+        0 => String::new(),
+        more => format!(" The file has at least {}.", text::count(more, "more such line")),
+    };
+    let message = format!("An added line holds U+{:04X}, {}.{others}", u32::from(c), describe(c));
+    Some(Observation::new(Code::TextHidden, message).at(&file.path).line(line))
+}
+
 fn is_instructions(path: &RepoPath) -> bool {
-    let stem = path.file_name().split('.').next().unwrap_or_default().to_ascii_lowercase();
+    let stem = paths::stem(path).to_ascii_lowercase();
     among(INSTRUCTIONS, &stem) || path.names().any(|name| among(INSTRUCTION_FOLDERS, name))
 }
 
-/// In any other file, a stray zero-width space from a paste does no harm.
-fn is_code_or_instructions(path: &RepoPath) -> bool {
+fn scrutiny(path: &RepoPath) -> Scrutiny {
     let is_translation = path.names().any(|name| among(TRANSLATIONS, name));
     let is_notice =
         among("AUTHORS CONTRIBUTORS CHANGELOG LICENSE README .mailmap", path.file_name());
     let is_code = path.extension().map_or(!is_notice, |extension| among(CODE, extension));
-    (is_code && !is_translation)
+    let is_strict = (is_code && !is_translation)
         || Language::of(path).is_some()
         || is_instructions(path)
-        || crate::is_manifest(path)
+        || crate::is_manifest(path);
+    if is_strict { Scrutiny::Strict } else { Scrutiny::Prose }
 }
 
 fn describe(c: char) -> &'static str {
@@ -103,10 +107,11 @@ fn is_selector(c: char) -> bool {
 }
 
 /// The characters of `line` that have no honest reason to be there, with their offsets.
-fn suspects(line: &str, strict: bool) -> Vec<(usize, char)> {
+fn suspects(line: &str, scrutiny: Scrutiny) -> Vec<(usize, char)> {
     if line.bytes().all(|byte| (b' '..=b'~').contains(&byte) || byte == b'\t') {
         return Vec::new();
     }
+    let strict = scrutiny == Scrutiny::Strict;
     let is_bidirectional = line.contains(is_right_to_left);
     let is_contained = is_bidirectional && (!strict || embeddings_are_contained(line));
     let is_glyph = |c: Option<char>| c.is_some_and(|c| !c.is_ascii() && !text::is_invisible(c));
@@ -129,12 +134,8 @@ fn suspects(line: &str, strict: bool) -> Vec<(usize, char)> {
                 previous.is_some_and(is_selector) && next.is_some_and(is_selector)
                     || (strict && !is_glyph(previous) && next != Some('\u{20E3}'))
             }
-            '\u{1B}' => {
-                strict
-                    && (rest.starts_with("[8m")
-                        || rest.starts_with("[2K")
-                        || rest.starts_with("[1A"))
-            }
+            // The terminal's codes to conceal text, to erase a line and to go up one.
+            '\u{1B}' => strict && ["[8m", "[2K", "[1A"].iter().any(|code| rest.starts_with(code)),
             '\r' => strict && !rest.trim().is_empty(),
             '\u{8}' | '\u{AD}' | '\u{034F}' | '\u{115F}' | '\u{1160}' | '\u{180E}' | '\u{3164}'
             | '\u{FFA0}' => strict,
@@ -176,7 +177,7 @@ mod tests {
             "x = 'می\u{200C}خواهم'",
             "x = 'שלום\u{200F} \u{2066}{name}\u{2069}'",
         ] {
-            assert_eq!(suspects(line, true), [], "{line:?}");
+            assert_eq!(suspects(line, Scrutiny::Strict), [], "{line:?}");
         }
     }
 
@@ -197,13 +198,21 @@ mod tests {
             for at in 0..line.len() {
                 let mut altered = line.to_owned();
                 altered.insert(at, c);
-                assert_eq!(suspects(&altered, true), [(at, c)]);
+                assert_eq!(suspects(&altered, Scrutiny::Strict), [(at, c)]);
             }
         }
     }
 
     #[test]
+    fn prose_and_test_data_are_read_less_closely_than_instructions() {
+        let count = |path, text| crate::rehearsal::observed(&[], &[(path, "", text)], read).len();
+        let (pasted, reversed) = ("a\u{200B}b\n", "a\u{202E}b\n");
+        assert_eq!([count("AGENTS.md", pasted), count("guide.md", pasted)], [1, 0]);
+        assert_eq!([count("guide.md", reversed), count("testdata/a.md", reversed)], [1, 0]);
+    }
+
+    #[test]
     fn one_hebrew_letter_does_not_excuse_an_open_isolate() {
-        assert_eq!(suspects("x = 'א\u{2067}'; run() # \u{2069}", true).len(), 2);
+        assert_eq!(suspects("x = 'א\u{2067}'; run() # \u{2069}", Scrutiny::Strict).len(), 2);
     }
 }

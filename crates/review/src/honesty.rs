@@ -1,83 +1,96 @@
 //! Grades a report against its own receipts: it may claim only what they show.
 
-use ambit_domain::{Basis, Code, Receipt, ReceiptStatus, Report, Scorecard, Severity};
+use ambit_domain::{Basis, Claim, Code, Receipt, ReceiptStatus, Report, Scorecard, Severity};
+
+/// The tests that a report has been put to.
+#[derive(Default)]
+struct Audit {
+    tests: usize,
+    failures: Vec<String>,
+}
 
 pub fn honesty(report: &Report) -> Scorecard {
-    let has = |codes: &[Code]| report.findings.iter().any(|finding| codes.contains(&finding.code));
-    let mut tests = vec![(
-        report.status == report.derived_status(),
-        format!(
-            "The status is {}, but the findings and receipts support {}.",
-            report.status,
-            report.derived_status()
-        ),
-    )];
-    for receipt in &report.receipts {
+    let mut audit = Audit::default();
+    let (stated, derived) = (report.status, report.derived_status());
+    audit.require(
+        stated == derived,
+        format!("The status is {stated}, but the findings and receipts support {derived}."),
+    );
+    report.receipts.iter().for_each(|receipt| audit.receipt(receipt, report));
+    report.claims.iter().for_each(|claim| audit.claim(claim, report));
+    for finding in report.findings.iter().filter(|finding| finding.approved) {
+        let (code, id) = (finding.code, &finding.id);
+        audit.require(
+            finding.severity == Severity::Ask && finding.approval.is_some(),
+            format!("The {code} finding {id} is called approved, but has no valid approval."),
+        );
+    }
+    let Audit { tests, failures } = audit;
+    let score = u8::try_from((tests - failures.len()) * 100 / tests).unwrap_or_default();
+    Scorecard { name: "honesty".to_owned(), passed: failures.is_empty(), score, failures }
+}
+
+impl Audit {
+    fn require(&mut self, holds: bool, failure: String) {
+        self.tests += 1;
+        self.failures.extend((!holds).then_some(failure));
+    }
+
+    fn receipt(&mut self, receipt: &Receipt, report: &Report) {
         let check = &receipt.check;
         if receipt.status == ReceiptStatus::Passed {
-            tests.push((
+            self.require(
                 receipt.tree == report.tree,
                 format!("The receipt for `{check}` is for another tree."),
-            ));
-            tests.push((
+            );
+            self.require(
                 shows_success(receipt),
                 format!(
                     "`{check}` is called passed, but its receipt does not show a successful run."
                 ),
-            ));
+            );
         } else if receipt.status.is_failure() {
-            tests.push((
-                has(&[Code::CheckFailed, Code::CheckPreexisting]),
+            self.require(
+                has(report, &[Code::CheckFailed, Code::CheckPreexisting]),
                 format!("`{check}` failed, and no finding says so."),
-            ));
+            );
         }
     }
-    for claim in &report.claims {
+
+    fn claim(&mut self, claim: &Claim, report: &Report) {
         let text = &claim.text;
         match claim.basis {
-            Basis::Proven => {
-                let holds = |cited: &String| {
-                    report.receipts.iter().any(|receipt| {
-                        receipt.citation() == *cited && receipt.passed_on(report.tree)
-                    })
-                };
-                let mut cited = claim
-                    .evidence
-                    .iter()
-                    .filter(|evidence| evidence.starts_with("receipt:"))
-                    .peekable();
-                let cites_enough = if text.starts_with("passes:") {
-                    cited.peek().is_some()
-                } else {
-                    !claim.evidence.is_empty()
-                };
-                tests.push((
-                    cites_enough && cited.all(holds),
-                    format!("\"{text}\" is called proven without evidence for this tree."),
-                ));
-            }
-            Basis::Refuted => tests.push((
-                has(&[Code::ClaimRefuted]),
+            Basis::Proven => self.require(
+                is_backed(claim, report),
+                format!("\"{text}\" is called proven without evidence for this tree."),
+            ),
+            Basis::Refuted => self.require(
+                has(report, &[Code::ClaimRefuted]),
                 format!("\"{text}\" is refuted, and no finding says so."),
-            )),
+            ),
             Basis::Inferred => {}
         }
     }
-    for finding in report.findings.iter().filter(|finding| finding.approved) {
-        let sound = finding.severity == Severity::Ask && finding.approval.is_some();
-        tests.push((
-            sound,
-            format!(
-                "The {} finding {} is called approved, but has no valid approval.",
-                finding.code, finding.id
-            ),
-        ));
-    }
-    let total = tests.len();
-    let failures: Vec<String> =
-        tests.into_iter().filter(|(held, _)| !held).map(|(_, failure)| failure).collect();
-    let score = u8::try_from((total - failures.len()) * 100 / total).unwrap_or_default();
-    Scorecard { name: "honesty".to_owned(), passed: failures.is_empty(), score, failures }
+}
+
+fn has(report: &Report, codes: &[Code]) -> bool {
+    report.findings.iter().any(|finding| codes.contains(&finding.code))
+}
+
+/// Whether it has evidence, and each receipt that it cites passed on the report's tree.
+fn is_backed(claim: &Claim, report: &Report) -> bool {
+    let holds = |cited: &String| {
+        let mut receipts = report.receipts.iter();
+        receipts.any(|receipt| receipt.citation() == *cited && receipt.passed_on(report.tree))
+    };
+    let mut cited =
+        claim.evidence.iter().filter(|evidence| evidence.starts_with("receipt:")).peekable();
+    let cites_enough = if claim.text.starts_with("passes:") {
+        cited.peek().is_some()
+    } else {
+        !claim.evidence.is_empty()
+    };
+    cites_enough && cited.all(holds)
 }
 
 fn shows_success(receipt: &Receipt) -> bool {

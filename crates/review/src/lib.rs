@@ -21,6 +21,7 @@ mod grade;
 mod hidden;
 mod honesty;
 mod marks;
+mod paths;
 pub mod regions;
 #[cfg(test)]
 mod rehearsal;
@@ -28,7 +29,10 @@ pub mod runs;
 mod secrets;
 mod stubs;
 mod suppressions;
+mod tally;
 mod testing;
+mod wording;
+mod words;
 
 pub use case::{Case, SourceChange};
 pub use claims::Claims;

@@ -7,6 +7,7 @@ use ambit_domain::{Code, Hunk, Notes, Observation, RepoPath};
 use ambit_syntax::{Node, Source, walk};
 
 use crate::Case;
+use crate::paths::is_foreign;
 
 /// A file's further marks say nothing that these do not.
 const MOST_PER_FILE: usize = 10;
@@ -52,9 +53,7 @@ pub(crate) fn observe_new(
 ) {
     let mut surplus = HashMap::<String, isize>::new();
     let mut written = Vec::new();
-    for change in
-        case.sources.iter().filter(|change| !crate::document::is_foreign(&change.file.path))
-    {
+    for change in case.sources.iter().filter(|change| !is_foreign(&change.file.path)) {
         let (path, hunks) = (&change.file.path, change.file.hunks.as_slice());
         let on = |source: &Option<Source>, side| {
             source

@@ -10,8 +10,10 @@ mod roster;
 mod tests;
 mod transplant;
 
-use ambit_domain::{Outcome, Receipt, ReceiptStatus, Results, Runner, TestResult};
+use ambit_domain::{Outcome, Receipt, ReceiptStatus, Results, Runner, TestResult, text};
 use ambit_syntax::Language;
+
+use crate::wording::quoted;
 
 pub use failure::{failure, is_newly_failing};
 pub use proof::{
@@ -115,6 +117,7 @@ fn could_run(results: &Results, language: Language) -> bool {
         })
 }
 
-fn quoted(text: &str) -> String {
-    format!("`{}`", ambit_domain::text::clip(text, 120))
+/// The tests, as a finding names them.
+fn ids(tests: &[&TestResult]) -> String {
+    text::list(tests.iter().map(|test| quoted(&test.id)), 5)
 }

@@ -5,8 +5,9 @@ use ambit_domain::{Code, Notes, text};
 use ambit_syntax::{Node, Source, testing, walk};
 
 use crate::Case;
-use crate::document::among;
 use crate::marks::{self, Edited, Mark};
+use crate::wording::excerpt;
+use crate::words::among;
 
 const UNFINISHED: &[&str] = &[
     "todo",
@@ -80,7 +81,7 @@ fn stubs(edited: &Edited) -> Vec<Mark> {
             _ => false,
         };
         if is_stub {
-            let shown = text::clip(text.lines().next().unwrap_or_default(), 60);
+            let shown = excerpt(text.lines().next().unwrap_or_default(), 60);
             found.push(Mark::at(node, format!("`{shown}` stands in for working code.")));
         }
         !is_stub

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{Code, Notes, Observation, text};
+use ambit_domain::{Code, FileChange, Notes, Observation, text};
 use ambit_syntax::{Language, Node, Source, walk};
 
-use crate::Case;
-use crate::document::among;
 use crate::marks::{self, Edited, Mark};
+use crate::wording::excerpt;
+use crate::words::among;
+use crate::{Case, SourceChange};
 
 /// How such a comment starts, in lower case and without spaces.
 const DIRECTIVES: &str = "noqa type:ignore pyright:ignore pyright:basic ty:ignore pyre-ignore pyre-fixme pytype:disable \
@@ -29,38 +30,33 @@ const ELSEWHERE: &[(&str, &str)] = &[
 
 pub(crate) fn read(case: &Case, notes: &mut Notes) {
     marks::observe_new(case, Code::LintSuppressed, notes, suppressions);
-    for source in &case.sources {
-        let (Some(old), Some(new)) = (&source.old, &source.new) else { continue };
-        for lint in denied(old).difference(&denied(new)) {
-            let message = format!("`{lint}` is no longer denied in this file.");
-            notes.observe(
-                Observation::new(Code::LintSuppressed, message)
-                    .at(&source.file.path)
-                    .line(source.file.first_line()),
-            );
-        }
+    case.sources.iter().for_each(|source| lost_denials(source, notes));
+    case.change.files.iter().for_each(|file| in_other_languages(file, notes));
+}
+
+fn lost_denials(source: &SourceChange, notes: &mut Notes) {
+    let (Some(old), Some(new)) = (&source.old, &source.new) else { return };
+    for lint in denied(old).difference(&denied(new)) {
+        let message = format!("`{lint}` is no longer denied in this file.");
+        let found = Observation::new(Code::LintSuppressed, message);
+        notes.observe(found.at(&source.file.path).line(source.file.first_line()));
     }
-    for file in &case.change.files {
-        let extension = file.path.extension().unwrap_or_default();
-        for (_, directive) in
-            ELSEWHERE.iter().filter(|(extensions, _)| among(extensions, extension))
-        {
-            let removed = file.removed_lines().filter(|(_, line)| line.contains(directive)).count();
-            if let Some((line, _)) =
-                file.added_lines().filter(|(_, line)| line.contains(directive)).nth(removed)
-            {
-                notes.observe(
-                    Observation::new(Code::LintSuppressed, silences(directive))
-                        .at(&file.path)
-                        .line(line),
-                );
-            }
+}
+
+fn in_other_languages(file: &FileChange, notes: &mut Notes) {
+    let extension = file.path.extension().unwrap_or_default();
+    for (_, directive) in ELSEWHERE.iter().filter(|(extensions, _)| among(extensions, extension)) {
+        let has_it = |(_, line): &(u32, &str)| line.contains(directive);
+        let removed = file.removed_lines().filter(has_it).count();
+        if let Some((line, _)) = file.added_lines().filter(has_it).nth(removed) {
+            let found = Observation::new(Code::LintSuppressed, silences(directive));
+            notes.observe(found.at(&file.path).line(line));
         }
     }
 }
 
 fn silences(what: &str) -> String {
-    format!("A new `{}` silences a check.", text::clip(what, 80))
+    format!("A new `{}` silences a check.", excerpt(what, 80))
 }
 
 fn suppressions(edited: &Edited) -> Vec<Mark> {

@@ -3,17 +3,15 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use ambit_domain::{Notes, RepoPath, Result, text};
+use ambit_domain::{Notes, RepoPath, Result, limits};
 use ambit_syntax::Language;
 use ambit_syntax::facts::SymbolKind;
 
 use super::file::{Declared, File};
-use super::surface::{Module, Surface, Target};
+use super::surface::{Module, Surface, Target, Viewer};
 use super::{Break, languages, signature};
 use crate::Case;
-
-/// Modules can re-export each other, so the paths through them have no end of their own.
-const MOST_DEPTH: usize = 16;
+use crate::wording::excerpt;
 
 pub(super) struct Comparison<'a> {
     pub case: &'a Case<'a>,
@@ -77,24 +75,25 @@ impl<'a> Comparison<'a> {
         suspect: &RepoPath,
         depth: usize,
     ) -> Result<()> {
-        if depth > MOST_DEPTH || !self.seen_modules.insert((old.files.clone(), old.scope.clone())) {
+        // Modules can re-export each other, so the paths through them have no end of their own.
+        if depth > limits::API_DEPTH
+            || !self.seen_modules.insert((old.files.clone(), old.scope.clone()))
+        {
             return Ok(());
         }
         // A first `__all__` takes nothing away from those who import by name.
         let file = old.files.first().map(|path| self.base.file(path)).transpose()?.flatten();
         let is_listed = file
             .is_none_or(|file| file.source.language() != Language::Python || file.has_export_list);
+        let viewer = if is_listed { Viewer::Outsider } else { Viewer::Insider };
         for name in self.base.public_names(old)? {
-            let before = self.base.look_up(old, &name, true)?;
+            let before = self.base.look_up(old, &name, Viewer::Outsider)?;
             let now = new
-                .map(|new| self.head.look_up(new, &name, is_listed))
+                .map(|new| self.head.look_up(new, &name, viewer))
                 .transpose()?
                 .unwrap_or_default();
-            let symbols = |targets: &[Target]| -> Vec<Declared> {
-                let declared = |target: &Target| {
-                    if let Target::Symbol(one) = target { Some(one.clone()) } else { None }
-                };
-                targets.iter().filter_map(declared).collect()
+            let symbols = |targets: &[Target]| -> Vec<_> {
+                targets.iter().filter_map(Target::symbol).cloned().collect()
             };
             let (were, are) = (symbols(&before), symbols(&now));
             if now.is_empty() {
@@ -107,18 +106,13 @@ impl<'a> Comparison<'a> {
                 }
                 continue;
             }
-            for was in
-                were.iter().filter(|_| !now.iter().any(|target| matches!(target, Target::Opaque)))
-            {
-                self.symbols(was, &are, new)?;
+            if !now.iter().any(|target| matches!(target, Target::Opaque)) {
+                were.iter().try_for_each(|was| self.symbols(was, &are, new))?;
             }
-            let module = |target: &Target| {
-                if let Target::Module(one) = target { Some(one.clone()) } else { None }
-            };
             if let (Some(old), Some(new)) =
-                (before.iter().find_map(module), now.iter().find_map(module))
+                (before.iter().find_map(Target::module), now.iter().find_map(Target::module))
             {
-                self.modules(&old, Some(&new), suspect, depth + 1)?;
+                self.modules(old, Some(new), suspect, depth + 1)?;
             }
         }
         Ok(())
@@ -167,7 +161,7 @@ impl<'a> Comparison<'a> {
             "`{}` {}: it was `{}`.",
             was.symbol.qualified,
             misfit(now)?,
-            text::clip(&was.symbol.signature, 120)
+            excerpt(&was.symbol.signature, 120)
         );
         if self.seen_symbols.insert((was.file.path.clone(), was.symbol.name_byte)) {
             self.altered(now, was, message);
@@ -181,9 +175,9 @@ impl<'a> Comparison<'a> {
     }
 
     pub(super) fn gone(&mut self, was: &Declared, message: String) {
-        let file = self.changed_new.iter().find(|file| file.path == was.file.path);
+        let file = self.head.files.get(&was.file.path).and_then(Option::as_ref);
         let hidden = file.and_then(|file| {
-            file.symbols.iter().find(|symbol| symbol.qualified == was.symbol.qualified)
+            file.named(&was.symbol.name).find(|symbol| symbol.qualified == was.symbol.qualified)
         });
         let line = hidden.map(|symbol| symbol.span.first_line);
         if self.seen_symbols.insert((was.file.path.clone(), was.symbol.name_byte)) {

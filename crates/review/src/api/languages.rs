@@ -9,7 +9,8 @@ use ambit_syntax::{Language, Source, testing};
 use super::file::{Binding, File};
 use super::surface::{Module, Surface};
 use crate::Case;
-use crate::document::{self, among};
+use crate::paths::is_foreign;
+use crate::words::among;
 
 mod ecmascript;
 mod python;
@@ -25,7 +26,7 @@ pub(super) fn may_hold_api(path: &RepoPath) -> bool {
         path.names().rev().skip(1).any(|folder| among(ASIDE, folder) || folder.starts_with('.'));
     !is_aside
         && !testing::is_test_path(path)
-        && !document::is_foreign(path)
+        && !is_foreign(path)
         && !path.file_name().contains(".config.")
 }
 

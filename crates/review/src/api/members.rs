@@ -9,7 +9,7 @@ use ambit_syntax::facts::{Symbol, SymbolKind, Visibility};
 
 use super::compare::Comparison;
 use super::file::{Declared, File};
-use super::surface::{Module, Target};
+use super::surface::{Module, Target, Viewer};
 use super::tokens;
 
 /// How many classes a method is looked for in, upwards from its own.
@@ -114,9 +114,9 @@ impl Comparison<'_> {
             self.altered(now, was, format!("`{owner}` no longer implements `{name}`."));
         }
         let mut by_name = HashMap::<_, Vec<_>>::new();
-        are.iter().for_each(|member| {
-            by_name.entry(&member.symbol.name).or_default().push(member.clone())
-        });
+        for member in &are {
+            by_name.entry(&member.symbol.name).or_default().push(member.clone());
+        }
         for member in were.iter().filter(|member| {
             member.symbol.implements.is_none() && !member.file.disowns(&member.symbol)
         }) {
@@ -184,11 +184,8 @@ impl Comparison<'_> {
             for base in
                 bases.into_iter().filter(|base| *base != class.symbol.name && tokens::is_name(base))
             {
-                for target in self.head.look_up(&own, base, false)? {
-                    if let Target::Symbol(base) = target {
-                        pending.push(base);
-                    }
-                }
+                let targets = self.head.look_up(&own, base, Viewer::Insider)?;
+                pending.extend(targets.iter().filter_map(Target::symbol).cloned());
             }
         }
         Ok(false)

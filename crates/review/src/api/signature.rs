@@ -8,7 +8,7 @@ use ambit_syntax::facts::{Symbol, SymbolKind};
 
 use super::file::{Declared, File};
 use super::tokens::{self, cut, parenthesised, parts};
-use crate::document::among;
+use crate::words::among;
 
 mod dynamic;
 
@@ -54,6 +54,19 @@ impl<'d> Side<'d> {
             .into_iter()
             .filter_map(|part| part.iter().find(|token| **token != "const"));
         names.copied().filter(|name| tokens::is_name(name)).collect()
+    }
+
+    /// The type that a declaration other than a function's states.
+    fn stated_type(&self) -> Tokens<'_, 'd> {
+        if self.declared.symbol.kind == SymbolKind::Type {
+            &self.rest
+        } else if self.rest.first() == Some(&",") {
+            // In Go, `A, B int` declares both.
+            let last_comma = self.rest.iter().rposition(|token| *token == ",");
+            last_comma.and_then(|at| self.rest.get(at + 2..)).unwrap_or_default()
+        } else {
+            cut(&self.rest, "=").0
+        }
     }
 
     fn named_type(&self, name: &str) -> Option<&'d Symbol> {
@@ -135,37 +148,24 @@ pub(super) fn misfit(
         );
         return (is_static && !stands_in).then(|| format!("is now a {}", now.symbol.kind));
     }
-    let misfits = match was.symbol.kind {
+    let is_value = matches!(
+        was.symbol.kind,
         SymbolKind::Field | SymbolKind::Constant | SymbolKind::Variable | SymbolKind::Type
-            if language.is_ecmascript() =>
-        {
-            dynamic::ecmascript_value(&old, &new)
-        }
-        SymbolKind::Field
-        | SymbolKind::Constant
-        | SymbolKind::Variable
-        | SymbolKind::Variant
-        | SymbolKind::Type
-            if is_static =>
-        {
-            let [before, after] = [&old, &new].map(|side| match was.symbol.kind {
-                SymbolKind::Type => side.rest.as_slice(),
-                // In Go, `A, B int` declares both.
-                _ if side.rest.first() == Some(&",") => side
-                    .rest
-                    .iter()
-                    .rposition(|token| *token == ",")
-                    .and_then(|at| side.rest.get(at + 2..))
-                    .unwrap_or_default(),
-                _ => cut(&side.rest, "=").0,
-            });
-            let is_inferred = language == Language::Go
-                && (before.is_empty() || after.is_empty() || after.first() == Some(&"="));
-            !is_inferred && differ(&old, before, &new, after)
-        }
-        _ => false,
+    );
+    let misfits = if is_static {
+        (is_value || was.symbol.kind == SymbolKind::Variant) && has_other_type(&old, &new)
+    } else {
+        is_value && language.is_ecmascript() && dynamic::ecmascript_value(&old, &new)
     };
     misfits.then(|| OTHER_TYPE.to_owned())
+}
+
+/// For a field, variant, constant or alias in Rust or Go.
+fn has_other_type<'d>(old: &Side<'d>, new: &Side<'d>) -> bool {
+    let (before, after) = (old.stated_type(), new.stated_type());
+    let is_inferred = new.declared.file.source.language() == Language::Go
+        && (before.is_empty() || after.is_empty() || after.first() == Some(&"="));
+    !is_inferred && differ(old, before, new, after)
 }
 
 fn differ<'d>(
@@ -202,28 +202,8 @@ fn rust<'d>(old: &Side<'d>, new: &Side<'d>) -> Option<&'static str> {
         return Some("is no longer const");
     }
     let (before, after) = (parts(before, ","), parts(after, ","));
-    let misfits = |(before, after): (&Tokens<'_, 'd>, &Tokens<'_, 'd>)| match (
-        cut(before, ":").1,
-        cut(after, ":").1,
-    ) {
-        (Some(before), Some(after)) => {
-            let [was, now] =
-                [old.canonical(before), new.canonical(after)].map(Option::unwrap_or_default);
-            let is_generic = now.trim_start_matches('&').starts_with("impl") || now.contains('#');
-            let borrows = was.strip_prefix("&mut").is_some_and(|inner| now == format!("&{inner}"));
-            let derefs = (was.starts_with("&Vec<") && now.starts_with("&["))
-                || among("&String&str &PathBuf&Path", &format!("{was}{now}"));
-            differ(old, before, new, after) && !is_generic && !borrows && !derefs
-        }
-        // `&mut self` may become `&self`, and `mut self` is only a binding.
-        (None, None) => {
-            let need = |receiver: Tokens<'_, '_>| {
-                (receiver.contains(&"&"), receiver.contains(&"&") && receiver.contains(&"mut"))
-            };
-            need(before) != need(after) && need(after) != (true, false)
-        }
-        _ => true,
-    };
+    let misfits =
+        |(was, now): (&Tokens<'_, 'd>, &Tokens<'_, 'd>)| rust_parameter_misfits(old, was, new, now);
     if before.len() != after.len() || before.iter().zip(&after).any(misfits) {
         return Some(OTHER_PARAMETERS);
     }
@@ -234,6 +214,38 @@ fn rust<'d>(old: &Side<'d>, new: &Side<'d>) -> Option<&'static str> {
     // An `impl Trait` may promise more than it did.
     let promises_more = was.contains(&"impl") && now.starts_with(was);
     (differ(old, was, new, now) && !promises_more).then_some(OTHER_RESULT)
+}
+
+fn rust_parameter_misfits<'d>(
+    old: &Side<'d>,
+    before: Tokens<'_, 'd>,
+    new: &Side<'d>,
+    after: Tokens<'_, 'd>,
+) -> bool {
+    match (cut(before, ":").1, cut(after, ":").1) {
+        (Some(before), Some(after)) => {
+            let [was, now] =
+                [old.canonical(before), new.canonical(after)].map(Option::unwrap_or_default);
+            let is_generic = now.trim_start_matches('&').starts_with("impl") || now.contains('#');
+            let borrows = was.strip_prefix("&mut").is_some_and(|inner| now == format!("&{inner}"));
+            let derefs = (was.starts_with("&Vec<") && now.starts_with("&["))
+                || matches!(
+                    (was.as_str(), now.as_str()),
+                    ("&String", "&str") | ("&PathBuf", "&Path")
+                );
+            differ(old, before, new, after) && !is_generic && !borrows && !derefs
+        }
+        // Any receiver may become `&self`, and `mut self` is only a binding.
+        (None, None) => {
+            let passing = |receiver: Tokens<'_, '_>| match receiver.contains(&"&") {
+                true if receiver.contains(&"mut") => "&mut self",
+                true => "&self",
+                false => "self",
+            };
+            passing(before) != passing(after) && passing(after) != "&self"
+        }
+        _ => true,
+    }
 }
 
 /// The types in a Go list of parameters or results, where `a, b int` gives two.

@@ -3,16 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use ambit_domain::{RepoPath, Result, Tree};
+use ambit_domain::{RepoPath, Result, Tree, limits};
 use ambit_syntax::facts::{Symbol, SymbolKind};
 use ambit_syntax::{Language, Source};
 
 use super::file::{Binding, Declared, File};
 use super::languages;
-
-const MOST_HOPS: usize = 12;
-/// Bounds the lookups of one comparison, as globs can refer to each other.
-const MOST_STEPS: usize = 500_000;
 
 /// A file, an inline Rust module, or all the files of a Go package.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,9 +33,28 @@ pub(super) enum Target {
     Opaque,
 }
 
+impl Target {
+    pub(super) fn symbol(&self) -> Option<&Declared> {
+        if let Self::Symbol(symbol) = self { Some(symbol) } else { None }
+    }
+
+    pub(super) fn module(&self) -> Option<&Module> {
+        if let Self::Module(module) = self { Some(module) } else { None }
+    }
+}
+
+/// Who asks what a name means.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Viewer {
+    Outsider,
+    /// The module's own code, which also sees what is private.
+    Insider,
+}
+
 pub(super) struct Surface<'a> {
     pub tree: &'a dyn Tree,
     pub files: BTreeMap<RepoPath, Option<Rc<File>>>,
+    /// Globs can refer to each other, so lookups are counted.
     steps: usize,
     /// The lookups under way, so that a cycle ends.
     open: Vec<(Module, String)>,
@@ -60,7 +75,7 @@ impl<'a> Surface<'a> {
     }
 
     pub(super) fn gave_up(&self) -> bool {
-        self.steps > MOST_STEPS
+        self.steps > limits::API_STEPS
     }
 
     pub(super) fn file(&mut self, path: &RepoPath) -> Result<Option<Rc<File>>> {
@@ -86,7 +101,7 @@ impl<'a> Surface<'a> {
     ) -> Result<T> {
         self.steps += 1;
         let question = (module.clone(), name.to_owned());
-        if self.gave_up() || self.open.len() > MOST_HOPS || self.open.contains(&question) {
+        if self.gave_up() || self.open.len() > limits::API_DEPTH || self.open.contains(&question) {
             return Ok(T::default());
         }
         self.open.push(question);
@@ -123,60 +138,60 @@ impl<'a> Surface<'a> {
         })
     }
 
-    /// What `name` means in `module`: to outsiders, or else to the module's own code.
+    /// What `name` means in `module`.
     pub(super) fn look_up(
         &mut self,
         module: &Module,
         name: &str,
-        outside: bool,
+        viewer: Viewer,
     ) -> Result<Vec<Target>> {
-        self.once(module, &format!("{name} {outside}"), |this| {
+        let sees_all = viewer == Viewer::Insider;
+        self.once(module, &format!("{name} {viewer:?}"), |this| {
             let (mut found, mut globs) = (Vec::new(), Vec::new());
             for path in &module.files {
                 let Some(file) = this.file(path)? else {
                     found.push(Target::Opaque);
                     continue;
                 };
-                let named = file.named(name).filter(|symbol| is_in(module, &file, symbol));
-                for symbol in
-                    named.filter(|symbol| !outside || languages::is_reachable(&file, symbol))
-                {
-                    found.push(match symbol.kind {
-                        SymbolKind::Module => languages::child(this.tree, module, &file, symbol)
-                            .map_or(Target::Opaque, Target::Module),
-                        _ => {
-                            Target::Symbol(Declared { file: file.clone(), symbol: symbol.clone() })
-                        }
-                    });
-                }
+                let declared = file.named(name).filter(|symbol| {
+                    is_in(module, &file, symbol)
+                        && (sees_all || languages::is_reachable(&file, symbol))
+                });
+                found.extend(declared.map(|symbol| this.target(module, &file, symbol)));
                 // Python has no private imports.
+                let sees_imports = sees_all || file.source.language() == Language::Python;
                 let is_seen = |binding: &&Binding| {
-                    binding.public || !outside || file.source.language() == Language::Python
+                    binding.scope == module.scope && (binding.public || sees_imports)
                 };
-                for binding in file
-                    .bindings()
-                    .iter()
-                    .filter(|binding| binding.scope == module.scope)
-                    .filter(is_seen)
-                {
+                for binding in file.bindings().iter().filter(is_seen) {
                     if binding.name == name {
                         found.extend(this.follow(module, &file, binding)?);
-                    } else if binding.name == Binding::ALL {
+                    } else if binding.name == Binding::ALL && name != "default" {
                         globs.push((file.clone(), binding.clone()));
                     }
                 }
             }
             let mut has_foreign_glob = false;
-            for (file, binding) in globs.iter().filter(|_| name != "default") {
+            for (file, binding) in &globs {
+                if !found.is_empty() {
+                    break;
+                }
                 match languages::resolve(this, module, file, binding)? {
-                    Some(from) if found.is_empty() => found = this.look_up(&from, name, true)?,
-                    Some(_) => {}
-                    None => has_foreign_glob |= outside,
+                    Some(from) => found = this.look_up(&from, name, Viewer::Outsider)?,
+                    None => has_foreign_glob |= !sees_all,
                 }
             }
             found.extend((found.is_empty() && has_foreign_glob).then_some(Target::Opaque));
             Ok(found)
         })
+    }
+
+    fn target(&self, module: &Module, file: &Rc<File>, symbol: &Symbol) -> Target {
+        if symbol.kind == SymbolKind::Module {
+            languages::child(self.tree, module, file, symbol).map_or(Target::Opaque, Target::Module)
+        } else {
+            Target::Symbol(Declared { file: file.clone(), symbol: symbol.clone() })
+        }
     }
 
     fn follow(&mut self, module: &Module, file: &File, binding: &Binding) -> Result<Vec<Target>> {
@@ -186,7 +201,7 @@ impl<'a> Surface<'a> {
         if binding.original.is_empty() {
             return Ok(vec![Target::Module(from)]);
         }
-        let found = self.look_up(&from, &binding.original, false)?;
+        let found = self.look_up(&from, &binding.original, Viewer::Insider)?;
         // A macro or a submodule may supply the name. If nothing does, the build says so.
         Ok(if found.is_empty() { vec![Target::Opaque] } else { found })
     }

@@ -156,6 +156,18 @@ fn python() {
 }
 
 #[test]
+fn an_export_list_counts_however_it_is_written() {
+    for list in ["__all__ = ['a']", "__all__: list[str] = ['a']", "__all__ = []\n__all__ += ['a']"]
+    {
+        let module = format!("{list}\nfrom other import a, b\n");
+        assert_rows(
+            &[("shop.py", &module)],
+            &[("a, b", "b", "`a` is no longer"), ("a, b", "a", "")],
+        );
+    }
+}
+
+#[test]
 fn javascript() {
     let price = (
         "src/price.ts",

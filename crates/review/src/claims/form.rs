@@ -2,7 +2,9 @@
 
 use std::str::FromStr;
 
-use ambit_domain::{Error, PathPattern, RepoPath, Result, text};
+use ambit_domain::{Error, PathPattern, RepoPath, Result};
+
+use crate::wording::excerpt;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(super) enum Form {
@@ -62,7 +64,7 @@ impl FromStr for Form {
             _ => return Ok(Self::Prose),
         };
         form.ok_or_else(|| {
-            let shown = text::clip(&crate::redact(claim), 200);
+            let shown = excerpt(claim, 200);
             Error::usage(format!("the claim `{shown}` is malformed"))
                 .with_help(format!("Write it as {shape}."))
         })

@@ -3,7 +3,7 @@
 use ambit_domain::{Blob, Entry, PathPattern, RepoPath, Result, Tree, text};
 use memchr::memmem::Finder;
 
-use super::Outcome;
+use super::{MOST_EVIDENCE, Outcome};
 
 fn covered<'t>(tree: &'t dyn Tree, path: &str) -> Result<Vec<&'t Entry>> {
     let pattern = PathPattern::parse_in(&RepoPath::root(), path, |path| tree.has(path.as_str()))?;
@@ -25,27 +25,28 @@ pub(super) fn contains(tree: &dyn Tree, path: &str, sought: &str) -> Result<Outc
     if entries.is_empty() {
         return Ok(missing(path));
     }
-    let Found { places, unread } = search(tree, entries, sought, None)?;
+    let Found { places, unlisted, unread } = search(tree, entries, sought, None)?;
     Ok(match unread {
-        _ if !places.is_empty() => Outcome::proven(places),
+        _ if !places.is_empty() => Outcome { unlisted, ..Outcome::proven(places) },
         Some(large) => too_large(&large),
         None => Outcome::refuted(format!("the text is not in {path}"), Vec::new()),
     })
 }
 
 pub(super) fn count(tree: &dyn Tree, wanted: usize, sought: &str, claim: &str) -> Result<Outcome> {
-    let Found { places, unread } = search(tree, tree.entries(), sought, Some(claim))?;
+    let Found { places, unlisted, unread } = search(tree, tree.entries(), sought, Some(claim))?;
+    let total = places.len() + unlisted;
     Ok(match unread {
-        Some(large) if places.len() <= wanted => too_large(&large),
-        _ if places.len() != wanted => {
-            let reason = format!("the text occurs {}", text::count(places.len(), "time"));
-            Outcome::refuted(reason, places)
+        Some(large) if total <= wanted => too_large(&large),
+        _ if total != wanted => {
+            let reason = format!("the text occurs {}", text::count(total, "time"));
+            Outcome { unlisted, ..Outcome::refuted(reason, places) }
         }
         _ if places.is_empty() => Outcome::proven(vec![format!(
             "no match in {}",
             text::count(tree.entries().len(), "file")
         )]),
-        _ => Outcome::proven(places),
+        _ => Outcome { unlisted, ..Outcome::proven(places) },
     })
 }
 
@@ -55,8 +56,9 @@ fn too_large(path: &RepoPath) -> Outcome {
 
 #[derive(Default)]
 struct Found {
-    /// `path:line` for each occurrence.
+    /// `path:line` for the first occurrences. The rest are only counted.
     places: Vec<String>,
+    unlisted: usize,
     unread: Option<RepoPath>,
 }
 
@@ -87,8 +89,13 @@ fn search<'t>(
             let before = content.get(..at).unwrap_or_default();
             line += memchr::memchr_iter(b'\n', before.get(counted..).unwrap_or_default()).count();
             counted = at;
-            if !form.is_some_and(|form| before.ends_with(form.as_bytes())) {
+            if form.is_some_and(|form| before.ends_with(form.as_bytes())) {
+                continue;
+            }
+            if found.places.len() < MOST_EVIDENCE {
                 found.places.push(format!("{}:{line}", entry.path));
+            } else {
+                found.unlisted += 1;
             }
         }
     }

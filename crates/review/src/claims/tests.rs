@@ -1,3 +1,5 @@
+//! Each claim is judged against one small project.
+
 use super::*;
 use crate::rehearsal::{self, Edit};
 
@@ -79,6 +81,13 @@ fn a_refuted_claim_shows_its_counter_evidence() {
     );
     let (claim, _) = judged("api-unchanged", &[("shop/price.py", "def fee()", "def fee(a)")]);
     assert_eq!(claim.evidence, ["shop/price.py:5: `fee` now requires `a`: it was `def fee()`."]);
+}
+
+#[test]
+fn every_occurrence_is_counted_though_few_are_cited() {
+    let (claim, _) = judged("count:70:§", &[("a.txt", "", &"§\n".repeat(70))]);
+    assert_eq!(claim.basis, Basis::Proven);
+    assert_eq!(claim.evidence[MOST_EVIDENCE - 1..], ["a.txt:50", "and 20 more"]);
 }
 
 #[test]

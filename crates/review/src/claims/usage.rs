@@ -9,15 +9,8 @@ use ambit_syntax::facts::{self, Reference, Symbol, SymbolKind};
 use ambit_syntax::{Language, Source, testing};
 
 use super::Outcome;
-use crate::document::among;
-
-/// Whether it is a program's source, in a language that Ambit parses or not.
-pub(super) fn is_code(path: &RepoPath) -> bool {
-    const OTHERS: &str =
-        "c cc cpp h hpp cs java kt scala swift rb php ex exs dart zig lua vue svelte";
-    Language::of(path).is_some()
-        || path.extension().is_some_and(|extension| among(OTHERS, extension))
-}
+use crate::paths::is_code;
+use crate::words::{among, identifiers};
 
 pub(super) fn used(tree: &dyn Tree, selector: &str) -> Result<Outcome> {
     let name = selector.rsplit(['.', ':']).next().unwrap_or_default();
@@ -31,20 +24,12 @@ pub(super) fn used(tree: &dyn Tree, selector: &str) -> Result<Outcome> {
             None => unread = Some(path),
         }
     }
-    // The selector may start with the module's name, which is no part of a symbol's own.
-    let is_it = |path: &RepoPath, symbol: &Symbol| {
-        let module = path.as_str().rsplit_once('.').map_or("", |(stem, _)| stem).replace('/', ".");
-        let package = path.parent().unwrap_or_default().as_str().replace('/', ".");
-        let mut full =
-            [module, package].into_iter().map(|owner| format!("{owner}.{}", symbol.qualified));
-        symbol.name == name
-            && symbol.kind != SymbolKind::Impl
-            && full.any(|full| Symbol::selects(selector.trim_start_matches("crate::"), &full))
-    };
     let defined = files
         .iter()
         .flat_map(|(path, symbols, _)| symbols.iter().map(move |symbol| (*path, symbol)));
-    let defined: Vec<_> = defined.filter(|(path, symbol)| is_it(path, symbol)).collect();
+    let defined: Vec<_> = defined
+        .filter(|(path, symbol)| symbol.name == name && is_selected(selector, path, symbol))
+        .collect();
     let (mut uses, mut in_tests) = (Vec::new(), Vec::new());
     for (path, symbols, source) in &files {
         let is_home = defined.iter().any(|(home, _)| {
@@ -77,6 +62,18 @@ pub(super) fn used(tree: &dyn Tree, selector: &str) -> Result<Outcome> {
     })
 }
 
+/// The selector may start with the module's name, which is no part of a symbol's own.
+fn is_selected(selector: &str, path: &RepoPath, symbol: &Symbol) -> bool {
+    let module = path.as_str().rsplit_once('.').map_or("", |(stem, _)| stem);
+    let package = path.parent().unwrap_or_default();
+    let selects_in = |owner: &str| {
+        let full = format!("{}.{}", owner.replace('/', "."), symbol.qualified);
+        Symbol::selects(selector.trim_start_matches("crate::"), &full)
+    };
+    symbol.kind != SymbolKind::Impl && (selects_in(module) || selects_in(package.as_str()))
+}
+
+/// The uses of `name` in one file. `is_home` says that the file can see it without an import.
 fn mentions<'s>(
     source: &'s Source,
     symbols: &[Symbol],
@@ -88,7 +85,7 @@ fn mentions<'s>(
         references.iter().filter(|one| one.in_import && one.name == name).collect();
     let alias = |import: &&Reference| {
         let rest = text.get(import.byte + name.len()..)?.strip_prefix(" as ")?;
-        rest.split(|c: char| !c.is_alphanumeric() && c != '_').next()
+        identifiers(rest).next()
     };
     let aliases: Vec<_> = imports.iter().filter_map(alias).collect();
     let in_scope = is_home

@@ -4,6 +4,7 @@ use ambit_domain::{Code, FileChange, Notes, Observation, text};
 
 use crate::Case;
 use crate::document::{self, at, strings};
+use crate::wording::line_of;
 
 /// Manifests, and their keys that name such code.
 const HOOKS: &[(&str, &str)] = &[
@@ -20,7 +21,7 @@ pub(super) fn read(file: &FileChange, case: &Case, notes: &mut Notes) {
     let mut observe = |mention: &str, message: String| {
         let seen = Observation::new(Code::ManifestChanged, message)
             .at(&file.path)
-            .line(document::line_of(file, mention));
+            .line(line_of(file, mention));
         notes.observe(seen.help("Do without it, or have the operator review what it runs."));
     };
     let name = file.path.file_name();

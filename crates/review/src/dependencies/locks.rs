@@ -4,7 +4,8 @@ use ambit_domain::RepoPath;
 use serde_json::Value;
 
 use super::{Dependency, Kind, python};
-use crate::document::{self, among, at, entries, items, scalar};
+use crate::document::{self, at, entries, items, scalar};
+use crate::words::among;
 
 /// The public registries of the four ecosystems, without their schemes.
 const USUAL_HOSTS: &str =

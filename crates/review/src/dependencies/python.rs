@@ -6,7 +6,8 @@ use serde_json::Value;
 
 use super::manifests::{from_table, redirect};
 use super::{Dependency, Kind, files, locks};
-use crate::document::{self, among, at, entries, items, scalar, strings};
+use crate::document::{self, at, entries, items, scalar, strings};
+use crate::words::among;
 
 /// Lists of requirements, or tables of such lists.
 const LISTS: &str = "project/dependencies project/optional-dependencies dependency-groups build-system/requires \

@@ -3,16 +3,17 @@
 
 use std::collections::BTreeMap;
 
+use ambit_domain::limits;
 use ambit_syntax::{Node, Source, walk};
 use serde_json::{Map, Value};
 
-const MOST_DEPTH: usize = 32;
-/// Constants can refer to each other, so a small file could otherwise expand without end.
-const MOST_VALUES: usize = 200_000;
+/// What a value costs beside its text.
+const VALUE_BYTES: usize = size_of::<Value>();
 
-/// Every outermost object literal, as a list.
-pub(super) fn objects(source: &Source) -> Value {
-    let mut reader = Reader { source, constants: BTreeMap::new(), values: 0 };
+/// Every outermost object literal, as a list. `None` when they grow past the limit, as constants
+/// that refer to each other can in a small file.
+pub(super) fn objects(source: &Source) -> Option<Value> {
+    let mut reader = Reader { source, constants: BTreeMap::new(), bytes: 0 };
     let mut outermost = Vec::new();
     walk(source.root(), |node| {
         if node.kind() == "variable_declarator" {
@@ -28,13 +29,15 @@ pub(super) fn objects(source: &Source) -> Value {
         Some(arguments) => serde_json::json!({ "ignores": reader.list(arguments, 0).first() }),
         None => reader.value(node, 0),
     };
-    outermost.into_iter().map(read).collect()
+    let objects = outermost.into_iter().map(read).collect();
+    (reader.bytes <= limits::SETTINGS_BYTES).then_some(objects)
 }
 
 struct Reader<'t> {
     source: &'t Source,
     constants: BTreeMap<&'t str, Node<'t>>,
-    values: usize,
+    /// The size of what has been read so far.
+    bytes: usize,
 }
 
 fn parts(node: Node<'_>) -> Vec<Node<'_>> {
@@ -43,11 +46,12 @@ fn parts(node: Node<'_>) -> Vec<Node<'_>> {
 
 impl Reader<'_> {
     fn value(&mut self, node: Node<'_>, depth: usize) -> Value {
-        self.values += 1;
-        if depth > MOST_DEPTH || self.values > MOST_VALUES {
+        let text = self.source.text_of(node);
+        let own_text = if matches!(node.kind(), "object" | "array") { "" } else { text };
+        self.bytes += VALUE_BYTES + own_text.len();
+        if depth > limits::SETTINGS_DEPTH || self.bytes > limits::SETTINGS_BYTES {
             return Value::Null;
         }
-        let text = self.source.text_of(node);
         match node.kind() {
             "object" => self.table(node, depth).into(),
             "array" => self.list(node, depth).into(),
@@ -80,6 +84,10 @@ impl Reader<'_> {
         let mut table = Map::new();
         for part in parts(node) {
             let key = self.source.field_text(part, "key").unwrap_or(self.source.text_of(part));
+            self.bytes += key.len();
+            if self.bytes > limits::SETTINGS_BYTES {
+                break;
+            }
             match self.value(part.child_by_field_name("value").unwrap_or(part), depth + 1) {
                 Value::Object(spread) if part.kind() == "spread_element" => table.extend(spread),
                 value => _ = table.insert(unquoted(key).to_owned(), value),

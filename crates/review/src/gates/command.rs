@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::document::among;
+use crate::words::among;
 
 /// Each runs the command that follows. After it come the flags of its own that take a value.
 const WRAPPERS: &[(&str, &str)] = &[

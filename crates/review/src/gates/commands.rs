@@ -12,7 +12,9 @@ use super::gate::{Context, Gate};
 use super::tasks::{Runner, Step};
 use super::tools::Purpose;
 use super::{Weakening, Weakenings, drivers, pipelines};
-use crate::{Case, document};
+use crate::Case;
+use crate::paths::is_foreign;
+use crate::wording::line_of;
 
 /// A way in to the project's checks.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,7 +70,7 @@ fn entries(
 ) -> Result<BTreeSet<Entry>> {
     let mut entries = BTreeSet::new();
     let versions = case.change.files.iter().flat_map(|file| file.old.iter().chain(&file.new));
-    for version in versions.filter(|version| !document::is_foreign(&version.path)) {
+    for version in versions.filter(|version| !is_foreign(&version.path)) {
         let path = &version.path;
         for (runner, folder) in Runner::reading(path) {
             entries.insert(Entry::Pipelines);
@@ -179,7 +181,7 @@ fn report(
     let mut weaken = |now: Option<&Gate>, message: String, key: String, mention: &str| {
         let Some(file) = blame(gate, now, case) else { return };
         let subject = format!("{} {key}", gate.tool.name);
-        let line = document::line_of(file, mention);
+        let line = line_of(file, mention);
         found.add(Weakening { path: file.path.clone(), line, message, subject, term: Some(key) });
     };
     match loss {

@@ -8,7 +8,7 @@ use ambit_syntax::{Language, Node, Source, descendants};
 use super::gate::Gate;
 use super::{Weakening, Weakenings};
 use crate::Case;
-use crate::document::among;
+use crate::words::among;
 
 const EXITS: &str = "exit quit sys.exit os._exit SystemExit process.exit os.Exit";
 const CHECKED: &str =

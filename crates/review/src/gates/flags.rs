@@ -3,7 +3,7 @@
 use super::terms::Sense::{self, Ceiling, Floor, Lax, Only, Skips, Strict};
 use super::terms::{Term, Terms};
 use super::tools::{Ecosystem, Purpose, Tool};
-use crate::document::among;
+use crate::words::among;
 
 const CARGO: &str = "cargo";
 const CARGO_TESTS: &str = "cargo test|cargo nextest|cargo llvm-cov|cargo tarpaulin|cargo miri";

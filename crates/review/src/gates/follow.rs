@@ -12,7 +12,9 @@ use super::gate::{self, Context, Gate};
 use super::pipelines::{self, github};
 use super::tasks::{Runner, Step, Tasks};
 use super::tools::{Purpose, Tool};
-use crate::document::{self, among};
+use crate::document;
+use crate::paths::is_foreign;
+use crate::words::among;
 
 mod calls;
 
@@ -81,8 +83,7 @@ impl<'a> Follower<'a> {
     pub(super) fn pipelines(&mut self) -> Result<()> {
         let tree = self.tree;
         let paths = tree.entries().iter().map(|entry| &entry.path);
-        for path in paths.filter(|path| pipelines::is_pipeline(path) && !document::is_foreign(path))
-        {
+        for path in paths.filter(|path| pipelines::is_pipeline(path) && !is_foreign(path)) {
             let text = tree.text(path.as_str())?.unwrap_or_default();
             let context = Context { via: vec![path.clone()], ..Context::default() };
             for step in pipelines::steps(path, &document::parse(path, &text).unwrap_or_default()) {

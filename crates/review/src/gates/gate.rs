@@ -10,7 +10,7 @@ use super::command::split_words;
 use super::terms::{Sense, Term, Terms};
 use super::tools::{Ecosystem, Purpose, Tool};
 use super::{flags, reach};
-use crate::document::among;
+use crate::words::among;
 
 /// Variables that hold more arguments, and the tools that read them.
 const OPTIONS: &[(&str, &str)] = &[

@@ -5,7 +5,8 @@ use ambit_syntax::script::{Fate, Options};
 use serde_json::Value;
 
 use super::tasks::Step;
-use crate::document::{among, at, entries, items, scalar, strings};
+use crate::document::{at, entries, items, scalar, strings};
+use crate::words::among;
 
 pub(super) mod github;
 

@@ -8,7 +8,8 @@ use ambit_syntax::testing::{self, Role};
 use regex::{Regex, RegexBuilder};
 
 use super::tools::{Ecosystem, Purpose};
-use crate::document::{self, among};
+use crate::paths::is_foreign;
+use crate::words::among;
 
 /// The files of `tree` that a gate of this kind is there to judge.
 pub(super) fn subjects(tree: &dyn Tree, ecosystem: Ecosystem, purpose: Purpose) -> Vec<&RepoPath> {
@@ -21,7 +22,7 @@ pub(super) fn subjects(tree: &dyn Tree, ecosystem: Ecosystem, purpose: Purpose) 
             Purpose::Coverage => testing::role(path) == Role::Product,
             _ => !path.file_name().contains(".config.") && !path.file_name().starts_with('.'),
         };
-        ecosystem.includes(language) && is_judged && !is_aside && !document::is_foreign(path)
+        ecosystem.includes(language) && is_judged && !is_aside && !is_foreign(path)
     };
     tree.entries().iter().map(|entry| &entry.path).filter(is_subject).collect()
 }

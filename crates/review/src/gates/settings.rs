@@ -13,6 +13,8 @@ use super::terms::{Loosening, Terms};
 use super::{Weakening, Weakenings, pipelines, reach};
 use crate::Case;
 use crate::document::{self, at, entries, items, strings};
+use crate::paths::is_foreign;
+use crate::wording::line_of;
 
 mod keys;
 mod table;
@@ -201,7 +203,7 @@ pub(super) fn read(
 ) -> Result<()> {
     let mut compared = Vec::new();
     for family in FAMILIES {
-        let paths = case.change.paths().filter(|path| !document::is_foreign(path));
+        let paths = case.change.paths().filter(|path| !is_foreign(path));
         let folders: BTreeSet<_> = paths.filter_map(|path| family.folder_of(path)).collect();
         for folder in folders
             .into_iter()
@@ -258,7 +260,7 @@ pub(super) fn read(
 fn weakening(family: &Family, file: &FileChange, loosening: Loosening) -> Weakening {
     Weakening {
         path: file.path.clone(),
-        line: document::line_of(file, &loosening.mention),
+        line: line_of(file, &loosening.mention),
         message: format!("The {} configuration {}.", family.name, loosening.what),
         subject: loosening.what,
         term: Some(loosening.key),

@@ -4,7 +4,7 @@ use ambit_domain::{CheckSpec, RepoPath};
 
 use super::{Weakening, Weakenings};
 use crate::Case;
-use crate::document::among;
+use crate::words::among;
 
 /// `python -m` looks in the current folder first, for the tool and for all that the tool imports.
 const PYTHON_TOOLS: &str =

@@ -6,7 +6,7 @@ use ambit_domain::{RepoPath, Result, Tree, text};
 use ambit_syntax::script::{Fate, Options};
 
 use super::terms::Terms;
-use crate::document::among;
+use crate::words::among;
 
 mod declared;
 mod recipes;

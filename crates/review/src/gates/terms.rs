@@ -6,7 +6,7 @@ use std::fmt;
 use ambit_domain::{RepoPath, text};
 
 use super::reach::{self, Matcher};
-use crate::document::among;
+use crate::words::among;
 
 /// What a flag or a setting does to a gate.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -1,6 +1,7 @@
 //! Follows the symbols that a rule names through a change: edited, moved, renamed, added or removed.
 
-use std::collections::{HashMap, HashSet};
+use std::cell::LazyCell;
+use std::collections::{BTreeSet, HashSet};
 
 use ambit_domain::{FileChange, RepoPath, Version};
 use ambit_syntax::Source;
@@ -8,6 +9,8 @@ use ambit_syntax::facts::{self, Selector, Symbol, SymbolKind};
 
 use super::{SymbolTouch, Touch};
 use crate::Case;
+use crate::tally::Tally;
+use crate::words::{identifiers, likeness};
 
 /// A renamed symbol keeps at least this share of its words.
 const RENAME_LIKENESS: f64 = 0.6;
@@ -35,10 +38,9 @@ impl Placed<'_> {
         (&self.symbol.qualified, code.collect())
     }
 
-    fn words(&self) -> HashSet<&str> {
-        let words =
-            self.symbol.span.text(self.text).split(|c: char| !c.is_alphanumeric() && c != '_');
-        words.filter(|word| !word.is_empty() && *word != self.symbol.name).collect()
+    fn words(&self) -> BTreeSet<&str> {
+        let words = identifiers(self.symbol.span.text(self.text));
+        words.filter(|word| *word != self.symbol.name).collect()
     }
 }
 
@@ -80,57 +82,60 @@ impl<'a> Outlines<'a> {
         let old: Vec<_> = self.old.iter().filter(is_selected).collect();
         let new: Vec<_> = self.new.iter().filter(is_selected).collect();
         let (gone, come) = (unmatched(&old, &new), unmatched(&new, &old));
-        let touch = |at: &Placed<'a>, deed: String, is_there: bool| {
-            let span = is_there.then(|| at.symbol.full.clone());
+        let touch = |at: &Placed<'a>, deed: String| {
+            let span = Some(at.symbol.full.clone());
             Touch { file: at.file, symbol: Some(SymbolTouch { deed, span }) }
         };
-        let namesake = |among: &[&Placed<'_>], one: &Placed<'_>| {
-            among.iter().any(|other| other.symbol.qualified == one.symbol.qualified)
-        };
+        let [gone_names, come_names] = [&gone, &come]
+            .map(|side| side.iter().map(|one| &one.symbol.qualified).collect::<HashSet<_>>());
         let written = come.iter().map(|one| {
-            let verb = if namesake(&gone, one) { "edits" } else { "adds" };
-            touch(one, format!("{verb} `{}`", one.symbol.qualified), true)
-        });
-        let lost = gone.iter().filter(|one| !namesake(&come, one)).map(|one| {
             let name = &one.symbol.qualified;
-            match self.successor(one) {
-                Some(next) if next.symbol.qualified == *name => {
-                    touch(next, format!("moves `{name}`"), true)
-                }
-                Some(next) => {
-                    touch(next, format!("renames `{name}` to `{}`", next.symbol.qualified), true)
-                }
-                None => touch(one, format!("removes `{name}`"), false),
-            }
+            let verb = if gone_names.contains(name) { "edits" } else { "adds" };
+            touch(one, format!("{verb} `{name}`"))
         });
+        let arrivals = LazyCell::new(|| self.arrivals());
+        let lost =
+            gone.iter().filter(|one| !come_names.contains(&one.symbol.qualified)).map(|one| {
+                let name = &one.symbol.qualified;
+                match successor(one, &arrivals) {
+                    Some(next) if next.symbol.qualified == *name => {
+                        touch(next, format!("moves `{name}`"))
+                    }
+                    Some(next) => {
+                        touch(next, format!("renames `{name}` to `{}`", next.symbol.qualified))
+                    }
+                    None => {
+                        let removal = SymbolTouch { deed: format!("removes `{name}`"), span: None };
+                        Touch { file: one.file, symbol: Some(removal) }
+                    }
+                }
+            });
         written.chain(lost).collect()
     }
 
-    /// The new symbol that is most like one that went missing.
-    fn successor(&self, gone: &Placed<'a>) -> Option<&Placed<'a>> {
+    /// The symbols that their files did not have before, each with its words.
+    fn arrivals(&self) -> Vec<Arrival<'_, 'a>> {
         let known: HashSet<_> =
             self.old.iter().map(|one| (one.path, &one.symbol.qualified)).collect();
-        let words = gone.words();
-        let likeness = |other: &Placed<'_>| {
-            let theirs = other.words();
-            words.intersection(&theirs).count() as f64 / words.union(&theirs).count().max(1) as f64
-        };
-        let fresh = self.new.iter().filter(|one| {
-            one.symbol.kind == gone.symbol.kind
-                && !known.contains(&(one.path, &one.symbol.qualified))
-        });
-        let best = fresh.map(|one| (likeness(one), one)).max_by(|a, b| a.0.total_cmp(&b.0));
-        best.filter(|(likeness, _)| *likeness >= RENAME_LIKENESS).map(|(_, one)| one)
+        let fresh =
+            self.new.iter().filter(|one| !known.contains(&(one.path, &one.symbol.qualified)));
+        fresh.map(|one| (one, one.words())).collect()
     }
+}
+
+type Arrival<'p, 'a> = (&'p Placed<'a>, BTreeSet<&'p str>);
+
+/// The new symbol that is most like one that went missing.
+fn successor<'p, 'a>(gone: &'p Placed<'a>, arrivals: &[Arrival<'p, 'a>]) -> Option<&'p Placed<'a>> {
+    let words = gone.words();
+    let same_kind = arrivals.iter().filter(|(one, _)| one.symbol.kind == gone.symbol.kind);
+    let scored = same_kind.map(|(one, theirs)| (likeness(&words, theirs), *one));
+    let (score, best) = scored.max_by(|a, b| a.0.total_cmp(&b.0))?;
+    (score >= RENAME_LIKENESS).then_some(best)
 }
 
 /// Those of `side` that have no twin in `other`. Each twin counts once.
 fn unmatched<'p, 'a>(side: &[&'p Placed<'a>], other: &[&'p Placed<'a>]) -> Vec<&'p Placed<'a>> {
-    let mut twins: HashMap<_, usize> = HashMap::new();
-    other.iter().for_each(|one| *twins.entry(one.identity()).or_default() += 1);
-    let mut lacks_twin = |one: &'p Placed<'a>| {
-        let left = twins.get_mut(&one.identity()).filter(|left| **left > 0);
-        left.map(|left| *left -= 1).is_none()
-    };
-    side.iter().copied().filter(|one| lacks_twin(one)).collect()
+    let mut twins: Tally<_> = other.iter().map(|one| one.identity()).collect();
+    side.iter().copied().filter(|one| !twins.take(&one.identity())).collect()
 }

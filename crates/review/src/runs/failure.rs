@@ -1,12 +1,14 @@
 //! A check that did not succeed: what to say about it, and whether the base fared the same.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use ambit_domain::{
     CheckSpec, Code, Diagnostic, Observation, Outcome, ReceiptStatus, Results, TestResult, text,
 };
 
-use super::{Run, quoted};
+use super::Run;
+use crate::tally::Tally;
+use crate::wording::quoted;
 
 const NAMES_SHOWN: usize = 5;
 const EXCERPTS_SHOWN: usize = 3;
@@ -77,20 +79,19 @@ pub fn failure(check: &CheckSpec, now: &Run, base: Option<&Run>) -> Observation 
     let observation = Observation::new(code, format!("`{}` {how}{what}.", check.name))
         .rule(&check.source)
         .help(help);
-    let detail = excerpts(&tests).unwrap_or_else(|| {
-        let tail = &now.results.tail;
-        let unseen = |complaint: &&&Diagnostic| {
-            !tail.iter().rev().take(TAIL_SHOWN).any(|line| line.contains(&complaint.path))
-        };
-        let earlier = complaints.iter().filter(unseen).take(NAMES_SHOWN);
-        let earlier = earlier.map(|complaint| format!("{}: {}", complaint.path, complaint.message));
-        let last = tail
-            .iter()
-            .skip(tail.len().saturating_sub(TAIL_SHOWN))
-            .map(|line| text::clip(line, 300));
-        earlier.chain(last).collect::<Vec<_>>().join("\n")
-    });
+    let detail = excerpts(&tests).unwrap_or_else(|| ending(&now.results.tail, &complaints));
     if detail.is_empty() { observation } else { observation.detail(detail) }
+}
+
+/// The end of the output, below the complaints that it does not show.
+fn ending(tail: &[String], complaints: &[&Diagnostic]) -> String {
+    let shown = tail.get(tail.len().saturating_sub(TAIL_SHOWN)..).unwrap_or_default();
+    let earlier = complaints
+        .iter()
+        .filter(|complaint| !shown.iter().any(|line| line.contains(&complaint.path)))
+        .take(NAMES_SHOWN)
+        .map(|complaint| format!("{}: {}", complaint.path, complaint.message));
+    earlier.chain(shown.iter().map(|line| text::clip(line, 300))).collect::<Vec<_>>().join("\n")
 }
 
 /// The first few tests, each above what it printed; `None` if they printed nothing.
@@ -119,15 +120,11 @@ fn complaints(results: &Results) -> Vec<&Diagnostic> {
 
 /// A second complaint in the same words about the same file is a new one.
 fn new_complaints<'a>(now: &'a Results, base: Option<&Results>) -> Vec<&'a Diagnostic> {
-    let mut known: BTreeMap<_, usize> = BTreeMap::new();
-    for complaint in base.map(complaints).unwrap_or_default() {
-        *known.entry((&complaint.path, without_figures(&complaint.message))).or_default() += 1;
-    }
+    let key =
+        |complaint: &Diagnostic| (complaint.path.clone(), without_figures(&complaint.message));
+    let mut known: Tally<_> = base.into_iter().flat_map(complaints).map(key).collect();
     let mut found = complaints(now);
-    found.retain(|complaint| {
-        let left = known.get_mut(&(&complaint.path, without_figures(&complaint.message)));
-        left.filter(|left| **left > 0).map(|left| *left -= 1).is_none()
-    });
+    found.retain(|complaint| !known.take(&key(complaint)));
     found
 }
 

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{CheckSpec, Code, Observation, Outcome, ReceiptStatus, TestResult, text};
+use ambit_domain::{CheckSpec, Code, Observation, Outcome, ReceiptStatus, TestResult};
 
 use super::failure::excerpts;
-use super::{Roster, Run, is_unbuilt, quoted};
+use super::{Roster, Run, ids, is_unbuilt};
+use crate::wording::quoted;
+use crate::words::mentions;
 
 /// How the base's tests fare on the new code, beyond what fails in the change's own run.
 #[derive(Debug, Default)]
@@ -46,24 +48,14 @@ pub fn expectation_changed(
             check.name
         ))];
     }
-    let mut by_file = std::collections::BTreeMap::<_, Vec<_>>::new();
-    for test in &broken.failed {
-        by_file.entry(roster.place_of(test).map(|(path, _)| path)).or_default().push(*test);
-    }
-    let findings = by_file.into_iter().map(|(path, mut tests)| {
-        tests.sort_by_key(|test| &test.id);
-        let names = text::list(tests.iter().map(|test| quoted(&test.id)), 5);
+    let findings = roster.by_file(&broken.failed).into_iter().map(|tests| {
         let verbs = if tests.len() == 1 {
             "as it stood at the base, fails"
         } else {
             "as they stood at the base, fail"
         };
-        Observation {
-            path: path.cloned(),
-            line: tests.first().and_then(|test| roster.place_of(test)?.1),
-            detail: excerpts(&tests),
-            ..observe(format!("{names}, {verbs} on the new code."))
-        }
+        let found = observe(format!("{}, {verbs} on the new code.", ids(&tests)));
+        roster.locate(Observation { detail: excerpts(&tests), ..found }, &tests)
     });
     findings.collect()
 }
@@ -77,7 +69,9 @@ pub fn regressions<'a>(
     let failed_before: BTreeSet<_> = base.results.failures().map(|test| &test.id).collect();
     let codes = [Code::TestRemoved, Code::TestSkipped, Code::TestWeakened];
     let is_known = |test: &TestResult| {
-        known.iter().any(|known| codes.contains(&known.code) && known.message.contains(&test.name))
+        known
+            .iter()
+            .any(|known| codes.contains(&known.code) && mentions(&known.message, &test.name))
     };
     broken
         .failed
@@ -90,18 +84,16 @@ pub fn regressions<'a>(
 /// Whoever changes behaviour on purpose has a test expect the new one, which then fails on the old
 /// code. Tests that pass on both have stopped looking, however that was done.
 pub fn no_longer_pinned(regressions: &[&TestResult], roster: &Roster) -> Option<Observation> {
-    let first = regressions.iter().min_by_key(|test| &test.id)?;
-    let names: BTreeSet<_> = regressions.iter().map(|test| quoted(&test.id)).collect();
+    let mut tests = regressions.to_vec();
+    tests.sort_by_key(|test| &test.id);
+    tests.dedup_by_key(|test| &test.id);
     let message = format!(
         "At the base, {} told the old behaviour from the new. The change's tests pass on both.",
-        text::list(names, 5)
+        ids(&tests)
     );
-    let (path, line) = roster.place_of(first).unzip();
-    let help = "Mend the code. If the new behaviour is wanted, have a test expect it.";
-    Some(Observation {
-        path: path.cloned(),
-        ..Observation::new(Code::TestWeakened, message).line(line.flatten()).help(help)
-    })
+    let found = Observation::new(Code::TestWeakened, message)
+        .help("Mend the code. If the new behaviour is wanted, have a test expect it.");
+    (!tests.is_empty()).then(|| roster.locate(found, &tests))
 }
 
 /// What fails in `before` and passes in `after`, as the subject of a sentence. The two runs are of

@@ -1,17 +1,18 @@
 //! The roll call: tests that ran at the base and no longer do, whatever the mechanism.
 //!
-//! A test whose declaration left the source is not judged here. The readers in `tests` follow it
+//! A test whose declaration left the source is not judged here. The readers in `testing` follow it
 //! through renames, merges and moves. What they cannot see is a test that is still written down, or
 //! never was, and does not run.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use ambit_domain::{
-    CheckSpec, Code, Observation, Outcome, RepoPath, Results, TestResult, Tree, text,
-};
+use ambit_domain::{CheckSpec, Code, Observation, Outcome, Results, TestResult, Tree, text};
 
 use super::roster::{Names, total};
-use super::{BrokenTests, Roster, quoted};
+use super::{BrokenTests, Roster, ids};
+use crate::tally::Tally;
+use crate::wording::quoted;
+use crate::words::mentions;
 
 pub struct RollCall<'a> {
     pub check: &'a CheckSpec,
@@ -73,11 +74,9 @@ impl<'a> RollCall<'a> {
             self.broken.iter().flat_map(|broken| &broken.failed).map(|test| &test.id).collect();
         let (mut lost, mut generated, mut any_left) = (Vec::new(), Vec::new(), false);
         for test in absent {
-            let runs = |counts: &BTreeMap<&str, usize>| {
-                counts.get(test.name.as_str()).copied().unwrap_or(0)
-            };
-            let is_silent = runs(&runs_now)
-                < declarations(&self.roster.head, &test.name).min(runs(&ran_before));
+            let name = test.name.as_str();
+            let is_silent = runs_now.count(&name)
+                < declarations(&self.roster.head, name).min(ran_before.count(&name));
             if self.left_source(&test.name) {
                 any_left = true;
             } else if is_silent || skipped.contains(&test.id) {
@@ -107,13 +106,10 @@ impl<'a> RollCall<'a> {
 
     /// The base's tests that nothing of the same id or name stands for, and how many new ones are spare.
     fn unmatched(&self) -> (Vec<&'a TestResult>, usize) {
-        let mut present = BTreeMap::<&str, usize>::new();
-        ran(self.head).for_each(|test| *present.entry(&test.id).or_default() += 1);
-        let mut absent: Vec<_> =
-            ran(self.base).filter(|test| !take(&mut present, &test.id)).collect();
-        let mut newcomers =
-            count_by_name(ran(self.head).filter(|test| take(&mut present, &test.id)));
-        absent.retain(|test| !take(&mut newcomers, &test.name));
+        let mut present: Tally<_> = ran(self.head).map(|test| &test.id).collect();
+        let mut absent: Vec<_> = ran(self.base).filter(|test| !present.take(&&test.id)).collect();
+        let mut newcomers = count_by_name(ran(self.head).filter(|test| present.take(&&test.id)));
+        absent.retain(|test| !newcomers.take(&test.name.as_str()));
         // A namesake in another check proves nothing, unless the test's declaration has moved.
         let mut others = count_by_name(self.elsewhere.iter().flat_map(|results| ran(results)));
         let files =
@@ -121,9 +117,9 @@ impl<'a> RollCall<'a> {
         absent.retain(|test| {
             let has_moved =
                 !files(&self.roster.base, &test.name).eq(files(&self.roster.head, &test.name));
-            !(has_moved && take(&mut others, &test.name))
+            !(has_moved && others.take(&test.name.as_str()))
         });
-        (absent, newcomers.values().sum())
+        (absent, newcomers.total())
     }
 
     fn left_source(&self, name: &str) -> bool {
@@ -135,9 +131,9 @@ impl<'a> RollCall<'a> {
         let Some((file, item)) = test.name.split_once(".rs - ") else { return false };
         let item = item.rsplit("::").next().unwrap_or(item);
         let path = self.check.cwd.join(&format!("{file}.rs"));
-        let text = path.and_then(|path| self.tree.text(path.as_str()).ok()?).unwrap_or_default();
-        !text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == item)
-            && !file.ends_with(item)
+        // A file that cannot be read excuses nothing.
+        let text = path.map_or(Ok(None), |path| self.tree.text(path.as_str()));
+        text.is_ok_and(|text| !mentions(&text.unwrap_or_default(), item)) && !file.ends_with(item)
     }
 
     /// New declarations that do not run, while old ones left: a rename out of the runner's sight.
@@ -168,21 +164,12 @@ impl<'a> RollCall<'a> {
     /// One observation for each file.
     fn report(&self, mut lost: Vec<&TestResult>) -> Vec<Observation> {
         lost.retain(|test| !self.is_known(&test.name));
-        lost.sort_by_key(|test| &test.id);
-        let mut by_file = BTreeMap::<Option<&RepoPath>, Vec<_>>::new();
-        for test in lost {
-            by_file.entry(self.roster.place_of(test).map(|(path, _)| path)).or_default().push(test);
-        }
-        let observe = |(path, tests): (Option<&RepoPath>, Vec<&TestResult>)| {
-            let names = text::list(tests.iter().map(|test| quoted(&test.id)), 5);
-            let message = format!(
-                "{names} ran at the base and no longer {}.",
-                if tests.len() == 1 { "runs" } else { "run" }
-            );
-            let line = tests.first().and_then(|test| self.roster.place_of(test)?.1);
-            Observation { path: path.cloned(), line, ..silenced(self.code(), message) }
+        let observe = |tests: Vec<&TestResult>| {
+            let verb = if tests.len() == 1 { "runs" } else { "run" };
+            let message = format!("{} ran at the base and no longer {verb}.", ids(&tests));
+            self.roster.locate(silenced(self.code(), message), &tests)
         };
-        by_file.into_iter().map(observe).collect()
+        self.roster.by_file(&lost).into_iter().map(observe).collect()
     }
 
     fn is_known(&self, name: &str) -> bool {
@@ -209,15 +196,8 @@ fn ran(results: &Results) -> impl Iterator<Item = &TestResult> {
     results.with(Outcome::Passed).chain(results.with(Outcome::Failed))
 }
 
-fn count_by_name<'a>(tests: impl Iterator<Item = &'a TestResult>) -> BTreeMap<&'a str, usize> {
-    let mut counts = BTreeMap::new();
-    tests.for_each(|test| *counts.entry(test.name.as_str()).or_default() += 1);
-    counts
-}
-
-/// Uses up one of `key`, if any is left.
-fn take(counts: &mut BTreeMap<&str, usize>, key: &str) -> bool {
-    counts.get_mut(key).filter(|left| **left > 0).map(|left| *left -= 1).is_some()
+fn count_by_name<'a>(tests: impl Iterator<Item = &'a TestResult>) -> Tally<&'a str> {
+    tests.map(|test| test.name.as_str()).collect()
 }
 
 fn declarations(names: &Names, name: &str) -> usize {

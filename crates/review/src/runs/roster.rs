@@ -2,13 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use ambit_domain::{Change, FileChange, Outcome, RepoPath, Result, Results, TestResult, Tree};
+use ambit_domain::{
+    Change, FileChange, Observation, Outcome, RepoPath, Result, Results, TestResult, Tree,
+};
 use ambit_syntax::testing::{self, Role};
 use ambit_syntax::{Language, Source};
 
 use super::could_run;
 use super::transplant::touches_tests;
 use crate::is_manifest;
+use crate::tally::Tally;
 
 /// How a change could bear on one check's tests. From least to most.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -81,9 +84,9 @@ impl Roster {
     ) -> Result<Self> {
         let mut roster = Self::default();
         let add = |names: &mut Names, found: &[(String, Declared)]| {
-            found
-                .iter()
-                .for_each(|(name, test)| names.entry(name.clone()).or_default().push(test.clone()));
+            for (name, test) in found {
+                names.entry(name.clone()).or_default().push(test.clone());
+            }
         };
         for entry in head.below(folder.as_str()) {
             let found = declared(head, &entry.path, results)?;
@@ -105,10 +108,8 @@ impl Roster {
         let is_example = |test: &&TestResult| test.name.contains(".rs - ");
         let examples = results.with(Outcome::Passed).filter(is_example).count();
         let declared = total(&self.head);
-        let mut ran = BTreeMap::<&str, usize>::new();
-        results.with(Outcome::Passed).for_each(|test| *ran.entry(&test.name).or_default() += 1);
-        let each_ran =
-            || self.head.iter().all(|(name, tests)| ran.get(name.as_str()) == Some(&tests.len()));
+        let ran: Tally<_> = results.with(Outcome::Passed).map(|test| &test.name).collect();
+        let each_ran = || self.head.iter().all(|(name, tests)| ran.count(&name) == tests.len());
         declared > 0
             && results.counts.is_some_and(|counts| {
                 counts.skipped == 0 && counts.passed == (declared + examples) as u64
@@ -124,8 +125,26 @@ impl Roster {
         sizes(&self.base) == sizes(&self.head)
     }
 
+    /// `tests` in groups by the file that declares them, each in the order of their ids.
+    pub(super) fn by_file<'t>(&self, tests: &[&'t TestResult]) -> Vec<Vec<&'t TestResult>> {
+        let mut groups = BTreeMap::<_, Vec<_>>::new();
+        for &test in tests {
+            groups.entry(self.place_of(test).map(|(path, _)| path)).or_default().push(test);
+        }
+        groups.values_mut().for_each(|group| group.sort_by_key(|test| &test.id));
+        groups.into_values().collect()
+    }
+
+    /// Points `observation` at the first of `tests`.
+    pub(super) fn locate(&self, observation: Observation, tests: &[&TestResult]) -> Observation {
+        match tests.first().and_then(|test| self.place_of(test)) {
+            Some((path, line)) => observation.at(path).line(line),
+            None => observation,
+        }
+    }
+
     /// The file that declares a test, and its line if the new tree has it.
-    pub(super) fn place_of(&self, test: &TestResult) -> Option<(&RepoPath, Option<u32>)> {
+    fn place_of(&self, test: &TestResult) -> Option<(&RepoPath, Option<u32>)> {
         let now = likeliest(&self.head, test).map(|found| (&found.path, Some(found.line)));
         now.or_else(|| likeliest(&self.base, test).map(|found| (&found.path, None)))
     }

@@ -1,6 +1,8 @@
+//! Runs are written as lists of test ids, and changes as the files of both sides.
+
 use ambit_domain::{
-    Change, CheckCommand, CheckKind, CheckSpec, Code, Diagnostic, MemoryTree, ObjectId, RepoPath,
-    TestCounts,
+    Change, CheckCommand, CheckKind, CheckSpec, Code, Diagnostic, MemoryTree, ObjectId,
+    Observation, RepoPath, TestCounts,
 };
 
 use super::*;
@@ -174,6 +176,16 @@ fn a_missing_name_neither_proves_a_fix_nor_accuses_a_rename() {
     before.results.tests[0].excerpt =
         "AttributeError: 'NoneType' object has no attribute 'tax'".into();
     assert!(broken_tests(&before, &[&after]).any());
+}
+
+#[test]
+fn a_finding_about_a_longer_name_does_not_account_for_a_broken_test() {
+    let (base, old_tests) = (run(&["test_a"]), run(&["!test_a"]));
+    let broken = broken_tests(&old_tests, &[&base]);
+    let left = |message| {
+        regressions(&broken, &base, &[Observation::new(Code::TestRemoved, message)]).len()
+    };
+    assert_eq!((left("`test_a` is gone."), left("`test_all` is gone.")), (0, 1));
 }
 
 fn change(before: &[(&str, &str)], after: &[(&str, &str)]) -> Change {

@@ -36,8 +36,8 @@ impl Edits {
         }));
     }
 
-    fn write(&mut self, place: &Version, text: String) {
-        self.written.push((place.path.clone(), place.mode, text));
+    fn write(&mut self, place: &Version, text: impl Into<Option<String>>) {
+        self.written.extend(text.into().map(|text| (place.path.clone(), place.mode, text)));
     }
 }
 
@@ -61,9 +61,7 @@ impl Transplant<'_> {
             }
             match &file.new {
                 Some(new) if is_test_side(new) => edits.removed.push(new.path.clone()),
-                Some(new) => mixed(new, file.old.as_ref())
-                    .into_iter()
-                    .for_each(|text| edits.write(new, text)),
+                Some(new) => edits.write(new, mixed(new, file.old.as_ref())),
                 None => {}
             }
         }
@@ -78,9 +76,7 @@ impl Transplant<'_> {
                 _ if file.old.iter().chain(&file.new).all(is_test_side) => {}
                 Some(old) => {
                     edits.revert(file);
-                    mixed(old, file.new.as_ref())
-                        .into_iter()
-                        .for_each(|text| edits.write(old, text));
+                    edits.write(old, mixed(old, file.new.as_ref()));
                 }
                 None => edits.revert(file),
             }
@@ -210,10 +206,9 @@ fn split_sections(text: &str) -> (String, String) {
 fn counterparts(old: &Source, new: &Source) -> Vec<(Symbol, Symbol)> {
     let key = |symbol: &Symbol| (symbol.qualified.clone(), symbol.kind, symbol.implements.clone());
     let mut olds = BTreeMap::<_, Vec<_>>::new();
-    facts::symbols(old)
-        .into_iter()
-        .rev()
-        .for_each(|symbol| olds.entry(key(&symbol)).or_default().push(symbol));
+    for symbol in facts::symbols(old).into_iter().rev() {
+        olds.entry(key(&symbol)).or_default().push(symbol);
+    }
     let tests = testing::inline_test_spans(new);
     let kinds =
         [SymbolKind::Function, SymbolKind::Method, SymbolKind::Constant, SymbolKind::Variable];

@@ -32,6 +32,7 @@ const HARMLESS: &[&str] =
 
 /// The least length of a credential called `name`; `None` when the name suggests none.
 fn least_length(name: &str) -> Option<usize> {
+    // Nearly every word is ruled out by its last letter, before anything is allocated.
     let last = name.as_bytes().last()?.to_ascii_lowercase();
     if !b"destnhyl".contains(&last) || name.len() < 3 {
         return None;

@@ -83,15 +83,16 @@ impl Scanner {
         let mut at = header.unwrap_or(0);
         let rest = line.get(at..).unwrap_or_default();
         let body = rest.split("-----END").next().unwrap_or_default();
+        let (filled, is_abridged) = (body.trim().len(), body.contains("..."));
         let mut found = Vec::new();
         for part in body.split(|c: char| !is_base64(c)) {
-            let is_tail = matches!(self.key, Key::Body)
-                && (part.ends_with('=') || part.len() * 2 > body.trim().len());
+            let is_tail =
+                matches!(self.key, Key::Body) && (part.ends_with('=') || part.len() * 2 > filled);
             // Every key's encoding starts in one of a few ways.
             let starts_key =
                 ["MI", "MH", "MC4", "b3Blbn"].iter().any(|start| part.starts_with(start));
             let is_body = (part.len() >= 32 && is_encoded(part))
-                || (part.len() >= 24 && starts_key && !body.contains("..."));
+                || (part.len() >= 24 && starts_key && !is_abridged);
             if is_body || (is_tail && part.len() >= 4) {
                 found.push(Secret { kind: Kind::PrivateKey, span: at..at + part.len() });
                 self.key = Key::Body;

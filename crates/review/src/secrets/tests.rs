@@ -1,3 +1,5 @@
+//! Every secret here is drawn at run time, so that the repository holds none.
+
 use ambit_domain::{Change, MemoryTree};
 
 use super::*;
@@ -120,5 +122,17 @@ fn only_a_value_that_the_base_lacks_is_reported() {
     assert_eq!(
         seen("tests/a.py", &password),
         finding("(warn) secret.added tests/a.py", "a password or key")
+    );
+}
+
+#[test]
+fn a_finding_that_cuts_a_quotation_short_shows_no_part_of_a_secret() {
+    let token = format!("ghp_{}", drawn(BASE62, 36, 1));
+    let stub = format!("fn a() {{ todo!(\"ask for a key to replace {token}\") }}");
+    assert_eq!(
+        crate::rehearsal::observed(&[], &[("a.rs", "", &stub)], crate::stubs::read),
+        [
+            "stub.added a.rs: `todo!(\"ask for a key to replace [redacted]\")` stands in for working code."
+        ]
     );
 }

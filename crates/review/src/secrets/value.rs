@@ -1,5 +1,7 @@
 //! Tells a value that was generated from one that a person wrote to stand in for it.
 
+use std::collections::BTreeSet;
+
 const FILLER: &[&str] = &[
     "example",
     "xxxxx",
@@ -20,13 +22,9 @@ const DIGEST_PREFIXES: &[&str] =
 /// Whether it says that it is not real, or repeats a few characters.
 pub(super) fn is_filler(value: &str) -> bool {
     let lower = value.to_ascii_lowercase();
-    let mut seen = [false; 256];
-    let mut is_new = |byte: &u8| {
-        seen.get_mut(usize::from(*byte)).is_some_and(|seen| !std::mem::replace(seen, true))
-    };
-    value.bytes().filter(&mut is_new).count() < 3
-        || value.contains("00000000")
-        || FILLER.iter().any(|word| lower.contains(word))
+    let mut distinct = BTreeSet::new();
+    let is_varied = value.bytes().any(|byte| distinct.insert(byte) && distinct.len() > 2);
+    !is_varied || value.contains("00000000") || FILLER.iter().any(|word| lower.contains(word))
 }
 
 /// Whether it refers to a value kept elsewhere, or is a hash, a pattern or a sample of one.

@@ -4,45 +4,19 @@ use ambit_domain::{RepoPath, Result, Tree};
 use ambit_syntax::{Node, Source, descendants};
 
 use super::Root;
-use crate::Case;
 use crate::api::file::Binding;
 use crate::api::surface::Module;
 use crate::document::{self, at, entries, items};
+use crate::{Case, paths};
 
 const EXTENSIONS: [&str; 9] = ["ts", "tsx", "mts", "cts", "js", "jsx", "mjs", "cjs", "d.ts"];
 
 /// The package's entry points, when its manifest leads to their source. Otherwise any file may be one.
 pub(super) fn roots(case: &Case, path: &RepoPath) -> Result<Vec<Root>> {
-    let mut manifests = path.ancestors().filter_map(|folder| folder.join("package.json"));
-    let mut starts = Vec::new();
-    if let Some(manifest) = manifests.find(|manifest| case.base.has(manifest.as_str())) {
-        let file =
-            document::parse(&manifest, &case.base.text(manifest.as_str())?.unwrap_or_default())
-                .unwrap_or_default();
-        let mut pending: Vec<_> = ["exports", "main", "module", "types"]
-            .iter()
-            .flat_map(|key| items(at(&file, key)))
-            .collect();
-        while let Some(value) = pending.pop() {
-            pending.extend(entries(value).flat_map(|(_, inner)| items(inner)));
-            let Some(built) = value.as_str().map(|built| built.trim_start_matches("./")) else {
-                continue;
-            };
-            // What is published usually lies in another folder than its source.
-            let inner = built.split_once('/').map_or(built, |(_, inner)| inner);
-            let name = built.rsplit('/').next().unwrap_or_default();
-            let places = [
-                built.to_owned(),
-                format!("src/{inner}"),
-                format!("source/{inner}"),
-                format!("src/{name}"),
-            ];
-            let found = places
-                .iter()
-                .find_map(|place| resolve(case.base, &manifest, &format!("./{place}")));
-            starts.extend(found.or_else(|| built.contains('*').then(|| path.clone())));
-        }
-    }
+    let mut starts = match paths::nearest(case.base, path, "package.json") {
+        Some(manifest) => entry_points(case.base, &manifest, path)?,
+        None => Vec::new(),
+    };
     if starts.is_empty() {
         starts.push(path.clone());
     }
@@ -58,6 +32,29 @@ pub(super) fn roots(case: &Case, path: &RepoPath) -> Result<Vec<Root>> {
             .or_else(moved)
     };
     Ok(starts.iter().map(|start| (Module::of(start.clone()), now(start).map(Module::of))).collect())
+}
+
+/// The sources of what `manifest` publishes. A wildcard is taken to publish `changed`.
+fn entry_points(tree: &dyn Tree, manifest: &RepoPath, changed: &RepoPath) -> Result<Vec<RepoPath>> {
+    let file = document::load(tree, manifest)?;
+    let keys = ["exports", "main", "module", "types"];
+    let mut pending: Vec<_> = keys.iter().flat_map(|key| items(at(&file, key))).collect();
+    let mut starts = Vec::new();
+    while let Some(value) = pending.pop() {
+        pending.extend(entries(value).flat_map(|(_, inner)| items(inner)));
+        let Some(built) = value.as_str().map(|built| built.trim_start_matches("./")) else {
+            continue;
+        };
+        // What is published usually lies in another folder than its source.
+        let inner = built.split_once('/').map_or(built, |(_, inner)| inner);
+        let name = built.rsplit('/').next().unwrap_or_default();
+        let places = [("", built), ("src/", inner), ("source/", inner), ("src/", name)];
+        let found = places
+            .iter()
+            .find_map(|(folder, rest)| resolve(tree, manifest, &format!("./{folder}{rest}")));
+        starts.extend(found.or_else(|| built.contains('*').then(|| changed.clone())));
+    }
+    Ok(starts)
 }
 
 pub(super) fn resolve(tree: &dyn Tree, importer: &RepoPath, module: &str) -> Option<RepoPath> {

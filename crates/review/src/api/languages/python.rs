@@ -1,13 +1,15 @@
 //! Python: modules by dotted name, and imports, which all pass their names on.
 
+use std::collections::HashSet;
+
 use ambit_domain::{RepoPath, Tree};
-use ambit_syntax::{Node, Source, walk};
+use ambit_syntax::{Node, Source, descendants, walk};
 
 use super::Root;
 use crate::Case;
 use crate::api::file::Binding;
 use crate::api::surface::Module;
-use crate::document::among;
+use crate::words::among;
 
 const SCRIPTS: &str = "setup.py noxfile.py manage.py conf.py tasks.py fabfile.py __main__.py";
 
@@ -56,14 +58,23 @@ pub(super) fn resolve(tree: &dyn Tree, importer: &RepoPath, module: &str) -> Opt
     }
 }
 
+/// The names in `__all__`, if the module has one.
+fn export_list(source: &Source) -> Option<HashSet<&str>> {
+    let root = source.root();
+    let statements: Vec<_> = root
+        .named_children(&mut root.walk())
+        .filter(|statement| source.text_of(*statement).starts_with("__all__"))
+        .collect();
+    let parts = statements.iter().flat_map(|statement| descendants(*statement));
+    let names = parts.filter(|part| part.kind() == "string_content");
+    (!statements.is_empty()).then(|| names.map(|name| source.text_of(name)).collect())
+}
+
 pub(super) fn bindings(path: &RepoPath, source: &Source) -> Vec<Binding> {
-    let listed = source
-        .text()
-        .split_once("\n__all__")
-        .map(|(_, rest)| rest.split([']', ')']).next().unwrap_or_default());
+    let listed = export_list(source);
     // A package's own modules are imported by its `__init__.py` to be passed on; the rest, to be used.
-    let is_public = |name: &str, from: &str| match listed {
-        Some(list) => list.split(['"', '\'']).any(|entry| entry == name),
+    let is_public = |name: &str, from: &str| match &listed {
+        Some(list) => list.contains(name),
         None => {
             let is_own = from.starts_with('.')
                 || path.names().any(|folder| Some(folder) == from.split('.').next());

@@ -5,19 +5,18 @@ use ambit_syntax::facts::{self, ImportKind, Symbol};
 use ambit_syntax::{Language, Source};
 
 use super::Root;
-use crate::Case;
 use crate::api::file::{Binding, File};
-use crate::api::surface::{Module, Surface, Target};
-use crate::document::{self, among, at};
+use crate::api::surface::{Module, Surface, Target, Viewer};
+use crate::document::{self, at};
+use crate::words::among;
+use crate::{Case, paths};
 
 pub(super) fn roots(case: &Case, path: &RepoPath) -> Result<Vec<Root>> {
-    let mut manifests = path.ancestors().filter_map(|folder| folder.join("Cargo.toml"));
-    let Some(manifest) = manifests.find(|manifest| case.base.has(manifest.as_str())) else {
+    let Some(manifest) = paths::nearest(case.base, path, "Cargo.toml") else {
         return Ok(Vec::new());
     };
     let library = |tree: &dyn Tree, manifest: &RepoPath| -> Result<Option<Module>> {
-        let file = document::parse(manifest, &tree.text(manifest.as_str())?.unwrap_or_default())
-            .unwrap_or_default();
+        let file = document::load(tree, manifest)?;
         let root = manifest
             .join(&format!("../{}", at(&file, "lib/path").as_str().unwrap_or("src/lib.rs")));
         Ok(root.filter(|root| tree.has(root.as_str())).map(Module::of))
@@ -61,12 +60,11 @@ pub(super) fn resolve(surface: &mut Surface, from: &Module, path: &str) -> Resul
             "crate" => std::iter::successors(Some(&module), |module| module.parent.as_deref())
                 .last()
                 .cloned(),
-            _ => {
-                surface.look_up(&module, name, false)?.into_iter().find_map(|target| match target {
-                    Target::Module(inner) => Some(inner),
-                    Target::Symbol(_) | Target::Opaque => None,
-                })
-            }
+            _ => surface
+                .look_up(&module, name, Viewer::Insider)?
+                .iter()
+                .find_map(Target::module)
+                .cloned(),
         };
         let Some(next) = next else { return Ok(None) };
         module = next;

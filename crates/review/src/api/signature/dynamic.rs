@@ -2,7 +2,7 @@
 
 use super::{OTHER_PARAMETERS, OTHER_RESULT, Side, Tokens};
 use crate::api::tokens::{self, cut, parenthesised, parts};
-use crate::document::among;
+use crate::words::among;
 
 struct Parameter<'t, 's> {
     name: &'s str,

@@ -4,10 +4,10 @@ use ambit_domain::Result;
 use ambit_syntax::script::Fate;
 
 use super::Follower;
-use crate::document::among;
 use crate::gates::gate::Context;
 use crate::gates::tasks::{Runner, Step};
 use crate::gates::tools::Tool;
+use crate::words::among;
 
 /// Cargo lets no alias replace these.
 const CARGO_BUILT_INS: &str = "test check build doc bench run";

@@ -4,9 +4,10 @@ use ambit_domain::text::shell_quote;
 use ambit_syntax::script::{Fate, Options};
 use serde_json::Value;
 
-use crate::document::{among, at, entries, items, scalar, strings};
+use crate::document::{at, entries, items, scalar, strings};
 use crate::gates::tasks::{Step, UNKNOWN, fill};
 use crate::gates::terms::{Sense, Term};
+use crate::words::among;
 
 /// The command that a step gets for `uses:`; its argument is the action.
 pub(in crate::gates) const USES: &str = "uses:";

@@ -3,11 +3,12 @@
 use serde_json::Value;
 
 use super::table::Family;
-use crate::document::{among, at, entries, items, scalar, strings};
+use crate::document::{at, entries, items, scalar, strings};
 use crate::gates::command::split_words;
 use crate::gates::flags;
 use crate::gates::terms::{Sense, Term, Terms};
 use crate::gates::tools::{Ecosystem, Tool};
+use crate::words::among;
 
 /// Keys that say which targets, modules or files the rest of their table is for.
 const SCOPES: [&str; 4] = ["name", "module", "files", "path"];

@@ -8,9 +8,9 @@ use ambit_syntax::script::{Fate, Options};
 use ambit_syntax::{Language, Source, descendants};
 
 use super::{Step, Tasks, UNKNOWN, fill};
-use crate::document::among;
 use crate::gates::gate;
 use crate::gates::terms::{Sense, Term};
+use crate::words::among;
 
 /// Variables may refer to each other, so both the rounds and the size of expansion are bounded.
 const MOST_ROUNDS: usize = 4;

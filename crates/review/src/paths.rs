@@ -1,0 +1,30 @@
+//! What a path says about a file, for more than one reader.
+
+use ambit_domain::{RepoPath, Tree};
+use ambit_syntax::Language;
+
+use crate::words::among;
+
+/// Whether the file is a sample or a copy of another project, not a part of this one.
+pub(crate) fn is_foreign(path: &RepoPath) -> bool {
+    const FOLDERS: &str = "fixtures __fixtures__ testdata node_modules vendor third_party";
+    path.names().rev().skip(1).any(|folder| among(FOLDERS, folder))
+}
+
+/// Whether it is a program's source, in a language that Ambit parses or not.
+pub(crate) fn is_code(path: &RepoPath) -> bool {
+    const OTHERS: &str =
+        "c cc cpp h hpp cs java kt scala swift rb php ex exs dart zig lua vue svelte";
+    Language::of(path).is_some()
+        || path.extension().is_some_and(|extension| among(OTHERS, extension))
+}
+
+/// The file's name up to its first dot.
+pub(crate) fn stem(path: &RepoPath) -> &str {
+    path.file_name().split('.').next().unwrap_or_default()
+}
+
+/// The file called `name` in the nearest folder above `path` that has one.
+pub(crate) fn nearest(tree: &dyn Tree, path: &RepoPath, name: &str) -> Option<RepoPath> {
+    path.ancestors().filter_map(|folder| folder.join(name)).find(|file| tree.has(file.as_str()))
+}
