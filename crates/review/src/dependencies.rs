@@ -8,9 +8,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{Code, FileChange, Notes, Observation, Result, Version, text};
 
+use crate::Case;
+use crate::document::{self, at, scalar};
 use crate::paths::is_foreign;
-use crate::wording::line_of;
-use crate::{Case, document};
+use crate::wording::{excerpt, line_of};
 
 mod files;
 mod install;
@@ -62,15 +63,18 @@ impl Dependency {
     }
 
     fn terms(&self) -> String {
-        text::clip(
-            &match (self.version.as_str(), self.source.as_str()) {
-                ("", "") if self.kind == Kind::Local => "the workspace".to_owned(),
-                ("", "") => "any version".to_owned(),
-                (only, "") | ("", only) => only.to_owned(),
-                (version, source) => format!("{version} at {source}"),
-            },
-            160,
-        )
+        let terms = match (self.version.as_str(), self.source.as_str()) {
+            ("", "") if self.kind == Kind::Local => "the workspace",
+            ("", "") => "any version",
+            (only, "") | ("", only) => only,
+            (version, source) => &format!("{version} at {source}"),
+        };
+        excerpt(terms, 160)
+    }
+
+    /// Whether it takes its version and source from the workspace.
+    fn is_inherited(&self) -> bool {
+        self.kind == Kind::Local && self.source.is_empty()
     }
 }
 
@@ -82,56 +86,57 @@ struct Listing<'a> {
     new: BTreeSet<Dependency>,
 }
 
-pub(crate) fn read(case: &Case, notes: &mut Notes) -> Result<()> {
-    let (mut declared, mut locked) = (Vec::new(), Vec::new());
-    for file in case.change.files.iter().filter(|file| !is_foreign(&file.path)) {
-        install::read(file, case, notes);
-        let Some(registry) = Registry::of(&file.path) else { continue };
-        let mut side = |version: &Option<Version>| {
-            let listed = version.as_ref().map_or(Some(Vec::new()), listed);
-            if listed.is_none() {
-                notes.risk(format!("Ambit could not read the dependencies in {}.", file.path));
-            }
-            listed.into_iter().flatten().collect()
-        };
-        let listing = Listing { file, registry, old: side(&file.old), new: side(&file.new) };
-        if is_lockfile(&file.path) { &mut locked } else { &mut declared }.push(listing);
-    }
-    let mut explained = BTreeSet::new();
-    let before = by_name(
-        declared.iter().flat_map(|listing| listing.old.iter().map(|old| (listing.registry, old))),
-    );
-    let own: Vec<_> = declared
-        .iter()
-        .filter_map(|listing| manifests::package_name(listing.file.old.as_ref()?))
-        .collect();
-    for listing in &declared {
-        let found = judge_manifest(listing, &before, &own, case);
-        explained.extend((!found.is_empty()).then_some(listing.registry));
-        for code in [Code::DependencyAdded, Code::DependencyChanged] {
-            let mut found = found.iter().filter(|(of, ..)| *of == code);
-            for (_, name, message) in found.by_ref().take(MOST_PER_FILE) {
-                notes.observe(observation(code, listing.file, name, message.clone()));
-            }
-            let rest: Vec<_> = found.map(|(_, name, _)| format!("`{name}`")).collect();
-            if !rest.is_empty() {
-                let message = format!("The same goes for {}.", text::list(rest, 20));
-                notes.observe(Observation::new(code, message).at(&listing.file.path));
-            }
+impl<'a> Listing<'a> {
+    fn of(file: &'a FileChange, notes: &mut Notes) -> Option<Self> {
+        let registry = Registry::of(&file.path)?;
+        let [old, new] =
+            [&file.old, &file.new].map(|side| side.as_ref().map_or(Some(Vec::new()), listed));
+        if new.is_none() && old.is_some() && file.old.is_some() {
+            // A package manager may well read what Ambit cannot.
+            let message = "Ambit can no longer read the dependencies here, so it cannot tell that they are the same.";
+            let found = Observation::new(Code::DependencyChanged, message).at(&file.path);
+            notes.observe(found.help("Mend the file's syntax, or have the operator review it."));
+        } else if old.is_none() || new.is_none() {
+            notes.risk(format!("Ambit could not read the dependencies in {}.", file.path));
         }
+        let [old, new] = [old, new].map(|listed| listed.into_iter().flatten().collect());
+        Some(Self { file, registry, old, new })
     }
-    for listing in &mut locked {
-        drop_own_crates(listing, case)?;
-        // A first lockfile only records what its manifest already allows.
-        let is_first = listing.file.old.is_none() && declares_any(listing, case)?;
-        judge_lockfile(listing, is_first || explained.contains(&listing.registry), notes);
-    }
-    Ok(())
 }
 
 fn listed(version: &Version) -> Option<Vec<Dependency>> {
     let read = if is_lockfile(&version.path) { locks::read } else { manifests::read };
     read(&version.path, version.text()?)
+}
+
+pub(crate) fn read(case: &Case, notes: &mut Notes) -> Result<()> {
+    let mut listings = Vec::new();
+    for file in case.change.files.iter().filter(|file| !is_foreign(&file.path)) {
+        install::read(file, case, notes);
+        listings.extend(Listing::of(file, notes));
+    }
+    let (locked, declared): (Vec<_>, Vec<_>) =
+        listings.into_iter().partition(|listing| is_lockfile(&listing.file.path));
+    let before = by_name(
+        declared.iter().flat_map(|listing| listing.old.iter().map(|old| (listing.registry, old))),
+    );
+    let own: BTreeSet<_> = declared
+        .iter()
+        .filter_map(|listing| manifests::package_name(listing.file.old.as_ref()?))
+        .collect();
+    let mut explained = BTreeSet::new();
+    for listing in &declared {
+        let found = judge_manifest(listing, &before, &own, case);
+        explained.extend((!found.is_empty()).then_some(listing.registry));
+        report_manifest(listing.file, &found, notes);
+    }
+    for mut listing in locked {
+        drop_own_crates(&mut listing, case)?;
+        // A first lockfile only records what its manifest already allows.
+        let is_first = listing.file.old.is_none() && declares_any(&listing, case)?;
+        judge_lockfile(&listing, is_first || explained.contains(&listing.registry), notes);
+    }
+    Ok(())
 }
 
 type ByName<'d> = BTreeMap<(Registry, &'d str), Vec<&'d Dependency>>;
@@ -148,12 +153,20 @@ fn observation(code: Code, file: &FileChange, name: &str, message: String) -> Ob
     Observation::new(code, message).at(&file.path).line(line_of(file, name))
 }
 
+/// What a manifest newly asks for.
+struct Demand<'l> {
+    code: Code,
+    name: &'l str,
+    message: String,
+}
+
+/// `before` holds what all the changed manifests declared, and `own` the names of their packages.
 fn judge_manifest<'l>(
     listing: &'l Listing,
     before: &ByName,
-    own: &[String],
+    own: &BTreeSet<String>,
     case: &Case,
-) -> Vec<(Code, &'l str, String)> {
+) -> Vec<Demand<'l>> {
     let folder = listing.file.path.parent().unwrap_or_default();
     let judge = |new: &'l Dependency| {
         let (name, terms) = (new.name.as_str(), new.terms());
@@ -161,33 +174,39 @@ fn judge_manifest<'l>(
         let here = known.iter().find(|old| listing.old.contains(old));
         let is_inside = new.kind == Kind::Local
             && folder.join(&new.source).is_some_and(|path| case.head.has(path.as_str()));
-        let is_own = is_inside || (new.source.is_empty() && own.contains(&new.name));
-        let stays_own =
-            is_own && here.is_none_or(|old| old.kind == Kind::Local || own.contains(&old.name));
-        let is_inherited = new.kind == Kind::Local && new.source.is_empty();
-        if (here.is_none() && known.contains(&new)) || stays_own || is_inherited {
+        let is_own = is_inside || (new.source.is_empty() && own.contains(name));
+        let was_own = here.is_none_or(|old| old.kind == Kind::Local || own.contains(name));
+        let has_moved_here = known.contains(&new) && here.is_none_or(|old| old.is_inherited());
+        if has_moved_here || (is_own && was_own) || new.is_inherited() {
             return None;
         }
-        Some(match here.or(known.first()) {
+        let (code, message) = match here.or(known.first()) {
             _ if new.kind == Kind::Redirect => {
-                (Code::DependencyChanged, name, format!("`{name}` is redirected to {terms}."))
-            }
-            Some(old)
-                if old.kind == Kind::Local && old.source.is_empty() && known.contains(&new) =>
-            {
-                return None;
+                (Code::DependencyChanged, format!("`{name}` is redirected to {terms}."))
             }
             Some(old) => (
                 Code::DependencyChanged,
-                name,
                 format!("`{name}` moves from {} to {terms}.", old.terms()),
             ),
-            None => {
-                (Code::DependencyAdded, name, format!("`{name}` ({terms}) is a new dependency."))
-            }
-        })
+            None => (Code::DependencyAdded, format!("`{name}` ({terms}) is a new dependency.")),
+        };
+        Some(Demand { code, name, message })
     };
     listing.new.difference(&listing.old).filter_map(judge).collect()
+}
+
+fn report_manifest(file: &FileChange, demands: &[Demand], notes: &mut Notes) {
+    for code in [Code::DependencyAdded, Code::DependencyChanged] {
+        let mut demands = demands.iter().filter(|demand| demand.code == code);
+        for demand in demands.by_ref().take(MOST_PER_FILE) {
+            notes.observe(observation(code, file, demand.name, demand.message.clone()));
+        }
+        let rest: Vec<_> = demands.map(|demand| format!("`{}`", demand.name)).collect();
+        if !rest.is_empty() {
+            let message = format!("The same goes for {}.", text::list(rest, 20));
+            notes.observe(Observation::new(code, message).at(&file.path));
+        }
+    }
 }
 
 /// What follows from a manifest's own finding is only a warning. A new source or checksum never does.
@@ -209,10 +228,7 @@ fn judge_lockfile(listing: &Listing, explained: bool, notes: &mut Notes) {
             _ if same.is_some() || listing.registry == Registry::Go => {}
             (_, old) if !sources.contains(new.source.as_str()) && (old.is_some() || !explained) => {
                 let list = if old.is_some() { &mut suspect } else { &mut added };
-                list.push((
-                    name,
-                    format!("`{name}` now comes from {}", text::clip(&new.source, 160)),
-                ));
+                list.push((name, format!("`{name}` now comes from {}", excerpt(&new.source, 160))));
             }
             (_, Some(old)) => {
                 moved.push((name, format!("`{name}` {} to {}", old.terms(), new.terms())))
@@ -238,17 +254,9 @@ fn drop_own_crates(lockfile: &mut Listing, case: &Case) -> Result<()> {
         return Ok(());
     }
     let mut own = BTreeSet::new();
-    for path in case
-        .head
-        .entries()
-        .iter()
-        .map(|entry| &entry.path)
-        .filter(|path| path.file_name() == "Cargo.toml")
-    {
-        let manifest = document::parse(path, &case.head.text(path.as_str())?.unwrap_or_default());
-        own.extend(
-            manifest.and_then(|manifest| document::scalar(document::at(&manifest, "package/name"))),
-        );
+    let paths = case.head.entries().iter().map(|entry| &entry.path);
+    for path in paths.filter(|path| path.file_name() == "Cargo.toml") {
+        own.extend(scalar(at(&document::load(case.head, path)?, "package/name")));
     }
     lockfile.new.retain(|new| new.kind != Kind::Local || !own.contains(&new.name));
     Ok(())

@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use ambit_domain::{CheckSpec, Code, Notes, Observation, RepoPath, Result};
 
 use crate::Case;
+use crate::wording::fold_surplus;
 
 mod command;
 mod commands;
@@ -26,9 +27,6 @@ mod terms;
 mod tests;
 mod tools;
 
-/// A file's further loosenings are folded into its last finding.
-const MOST_PER_FILE: usize = 5;
-
 struct Weakening {
     path: RepoPath,
     line: Option<u32>,
@@ -37,6 +35,13 @@ struct Weakening {
     subject: String,
     /// The term that was lost or gained, if it is about one.
     term: Option<String>,
+}
+
+impl Weakening {
+    /// One that is about no term, so that its message is its subject.
+    fn of_file(path: &RepoPath, line: Option<u32>, message: String) -> Self {
+        Self { path: path.clone(), line, subject: message.clone(), message, term: None }
+    }
 }
 
 #[derive(Default)]
@@ -73,10 +78,7 @@ pub(crate) fn read(case: &Case, checks: &[CheckSpec], notes: &mut Notes) -> Resu
     in_commands.less_moved_to(&in_settings);
     in_settings.less_moved_to(&in_commands);
     for mut found in in_commands.by_file.into_values().chain(in_settings.by_file.into_values()) {
-        let rest = found.split_off(found.len().min(MOST_PER_FILE));
-        if let Some(last) = found.last_mut().filter(|_| !rest.is_empty()) {
-            last.message += &format!(" This file has {} more like it.", rest.len());
-        }
+        fold_surplus(&mut found, |found| &mut found.message);
         for Weakening { path, line, message, .. } in found {
             notes.observe(Observation::new(Code::CheckWeakened, message).at(&path).line(line));
         }

@@ -1,10 +1,10 @@
 //! Code that runs when a package is installed or built, before anyone has called it.
 
-use ambit_domain::{Code, FileChange, Notes, Observation, text};
+use ambit_domain::{Code, FileChange, Notes, Observation};
 
 use crate::Case;
 use crate::document::{self, at, strings};
-use crate::wording::line_of;
+use crate::wording::{excerpt, line_of};
 
 /// Manifests, and their keys that name such code.
 const HOOKS: &[(&str, &str)] = &[
@@ -36,7 +36,7 @@ pub(super) fn read(file: &FileChange, case: &Case, notes: &mut Notes) {
                     hook,
                     format!(
                         "`{hook}` now runs `{}` when the package is installed or built.",
-                        text::clip(&code, 80)
+                        excerpt(&code, 80)
                     ),
                 );
             }

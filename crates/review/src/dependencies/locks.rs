@@ -34,18 +34,30 @@ pub(super) fn read(path: &RepoPath, text: &str) -> Option<Vec<Dependency>> {
                 })
                 .collect()
         }
-        name => {
+        "Cargo.lock" => items(at(&parsed()?, "package")).iter().map(cargo).collect(),
+        _ => {
             let file = parsed()?;
             let packages = items(file.get("package").unwrap_or(at(&file, "packages")));
-            packages.iter().filter_map(|package| from_toml(package, name == "Cargo.lock")).collect()
+            packages.iter().filter_map(python_package).collect()
         }
     })
 }
 
-pub(super) fn is_usual_host(url: &str) -> bool {
-    let host = url.split_once("https://").and_then(|(_, rest)| rest.split('/').next());
-    host.is_some_and(|host| among(USUAL_HOSTS, host))
-        || url == "registry+https://github.com/rust-lang/crates.io-index"
+/// The host of an `https` address, after Cargo's name for a protocol, and the path that follows.
+fn host_and_path(url: &str) -> Option<(&str, &str)> {
+    let rest = url
+        .trim_start_matches("sparse+")
+        .trim_start_matches("registry+")
+        .strip_prefix("https://")?;
+    Some(rest.split_once('/').unwrap_or((rest, "")))
+}
+
+/// Whether `url` is the index of a public registry, and not merely something on its host.
+pub(super) fn is_usual_registry(url: &str) -> bool {
+    host_and_path(url).is_some_and(|(host, path)| match path.trim_end_matches('/') {
+        "" | "simple" => among(USUAL_HOSTS, host),
+        path => (host, path) == ("github.com", "rust-lang/crates.io-index"),
+    })
 }
 
 /// Whether two checksums of one version disagree. Those of different algorithms cannot.
@@ -67,37 +79,35 @@ fn pinned(name: &str, version: &str, source: &str, checksum: &str) -> Dependency
 fn archive_source<'u>(url: &'u str, name: &str, version: &str) -> &'u str {
     let file = format!("/{name}/-/{}-{version}.tgz", name.rsplit('/').next().unwrap_or_default());
     match url.split('#').next().and_then(|url| url.strip_suffix(&file)) {
-        Some(registry) if is_usual_host(registry) => "",
+        Some(registry) if is_usual_registry(registry) => "",
         Some(registry) => registry,
         None => url,
     }
 }
 
-fn from_toml(package: &Value, is_cargo: bool) -> Option<Dependency> {
+fn cargo(package: &Value) -> Dependency {
+    let kind = if at(package, "source").is_null() { Kind::Local } else { Kind::Fetched };
+    let (name, version) = (field(package, "name"), field(package, "version"));
+    pinned(&name, &version, &source_of(package), &field(package, "checksum")).with_kind(kind)
+}
+
+/// A package of uv, Poetry, PDM or `pylock.toml`, unless it is the project's own.
+fn python_package(package: &Value) -> Option<Dependency> {
+    let is_own = ["editable", "virtual"].iter().any(|key| at(package, "source").get(key).is_some());
+    let (name, version) = (python::normal(&field(package, "name")), field(package, "version"));
+    (!is_own).then(|| pinned(&name, &version, &source_of(package), &field(package, "sdist/hash")))
+}
+
+/// All that a TOML lockfile says of where a package comes from; nothing for a public registry.
+fn source_of(package: &Value) -> String {
     let source = at(package, "source");
-    let is_own = ["editable", "virtual"].iter().any(|key| source.get(key).is_some());
-    if is_own {
-        return None;
+    let address = source.get("url").or(source.get("registry")).unwrap_or(source);
+    if address.as_str().is_some_and(is_usual_registry) {
+        return String::new();
     }
-    if is_cargo && source.is_null() {
-        return Some(
-            Dependency::new(&field(package, "name"), &field(package, "version"), "")
-                .with_kind(Kind::Local),
-        );
-    }
-    let parts: Vec<_> = scalar(source)
-        .into_iter()
-        .chain(entries(source).filter_map(|(_, part)| scalar(part)))
-        .collect();
-    let source = Some(parts.join(" ")).filter(|source| !is_usual_host(source)).unwrap_or_default();
-    let name = field(package, "name");
-    let name = if is_cargo { name } else { python::normal(&name) };
-    Some(pinned(
-        &name,
-        &field(package, "version"),
-        &source,
-        &(field(package, "checksum") + &field(package, "sdist/hash")),
-    ))
+    let parts =
+        scalar(source).into_iter().chain(entries(source).filter_map(|(_, part)| scalar(part)));
+    parts.collect::<Vec<_>>().join(" ")
 }
 
 fn npm(file: &Value) -> Vec<Dependency> {
@@ -160,7 +170,7 @@ fn pnpm((key, pin): (&String, &Value)) -> Option<Dependency> {
 fn yarn(text: &str) -> Vec<Dependency> {
     let mut all: Vec<Dependency> = Vec::new();
     for line in text.lines().filter(|line| {
-        !line.starts_with(['#']) && !line.starts_with("   ") && !line.trim().is_empty()
+        !line.starts_with('#') && !line.starts_with("   ") && !line.trim().is_empty()
     }) {
         if !line.starts_with(' ') {
             let name = split_version(line.trim_start_matches('"'))
@@ -176,9 +186,12 @@ fn yarn(text: &str) -> Vec<Dependency> {
                 "resolved" => {
                     last.source = archive_source(value, &last.name, &last.version).to_owned()
                 }
-                "resolution" if !value.contains("@npm:") && !value.contains("@patch:") => {
-                    last.source = value.to_owned()
-                }
+                // An alias is installed under one name and fetched under another.
+                "resolution" => match split_version(value) {
+                    Some((name, rest)) if rest.starts_with("npm:") => last.name = name.to_owned(),
+                    Some((_, rest)) if rest.starts_with("patch:") => {}
+                    _ => last.source = value.to_owned(),
+                },
                 _ => {}
             }
         }

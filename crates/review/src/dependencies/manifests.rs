@@ -111,7 +111,7 @@ fn npm(file: &Value) -> Vec<Dependency> {
             .as_str()
             .map(|url| url.trim_start_matches("registry").trim_start_matches([' ', '=']));
         all.extend(
-            url.filter(|url| url.starts_with("http") && !super::locks::is_usual_host(url))
+            url.filter(|url| url.starts_with("http") && !super::locks::is_usual_registry(url))
                 .map(|url| redirect(key, url)),
         );
     }

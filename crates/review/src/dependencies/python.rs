@@ -78,7 +78,7 @@ fn unread_list(path: &RepoPath, line: &str) -> Option<Dependency> {
 }
 
 fn index(url: &str) -> Option<Dependency> {
-    (!locks::is_usual_host(url)).then(|| redirect("index", url))
+    (!locks::is_usual_registry(url)).then(|| redirect("index", url))
 }
 
 /// Letter case and the choice of `-`, `_` or `.` do not tell packages apart.
@@ -95,7 +95,12 @@ fn requirement(line: &str) -> Option<Dependency> {
             return index(url.trim());
         }
         Some((_, url)) if url.contains("://") => return index(url.trim()),
-        _ => line,
+        // A short option's value may be joined to it.
+        _ => match line.split_at_checked(2) {
+            Some(("-i" | "-f", url)) => return index(url),
+            Some(("-e", rest)) => rest,
+            _ => line,
+        },
     };
     let line = line.split(';').next()?.trim();
     if line.starts_with('.') {

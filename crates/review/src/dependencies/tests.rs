@@ -31,6 +31,7 @@ fn cargo() {
             ("itoa = '1'", "itoa.workspace = true\n[workspace.dependencies]\nitoa = '1'", ""),
             ("[dependencies]", "[dev-dependencies]", ""),
             ("itoa = '1'", "", ""),
+            ("#", "ryu = ", "dependency.changed Cargo.toml: Ambit can no longer read"),
             ("0.1.0", "0.2.0", ""),
         ],
     );
@@ -82,6 +83,9 @@ fn python() {
             ("<7", "<8", "`py-yaml` moves"),
             ("# why", "\n--extra-index-url https://example.com/simple", "redirected"),
             ("# why", "\n-e git+https://example.com/a.git#egg=thing", "`thing`"),
+            ("# why", "\n-ihttps://example.com/simple", "redirected"),
+            ("# why", "\n-i http://example.com/https://pypi.org/simple", "redirected"),
+            ("# why", "\n-i https://pypi.org/simple", ""),
             ("# why", "\n-r more.txt", "`more.txt`"),
             ("Py_Yaml>=6,<7", "-r requirements.txt\n-e .\npy.yaml <7, >=6", ""),
         ],
@@ -183,6 +187,44 @@ fn a_manifest_explains_its_lockfile_but_not_a_new_source() {
             "(warn) dependency.added package-lock.json: The lockfile adds `a` 1.",
             "dependency.changed package-lock.json: In the lockfile, `ms` now comes from https://example.com.",
         ]
+    );
+}
+
+#[test]
+fn an_address_that_only_mentions_the_usual_registry_is_a_new_source() {
+    let usual = "https://registry.npmjs.org";
+    let lock = format!(
+        r#"{{"packages": {{"node_modules/ms": {{"version": "1", "resolved": "{usual}/ms/-/ms-1.tgz"}}}}}}"#
+    );
+    assert_rows(
+        "package-lock.json",
+        &lock,
+        &[
+            (usual, &format!("http://example.com/{usual}"), "now comes from"),
+            (usual, &format!("{usual}/other/-/other-1.tgz?"), "now comes from"),
+            ("npmjs.org", "yarnpkg.com", ""),
+        ],
+    );
+    assert_rows(
+        "poetry.lock",
+        "[[package]]\nname = 'ms'\nversion = '1'\n#",
+        &[
+            (
+                "#",
+                "source = {reference = 'https://pypi.org/', url = 'https://example.com'}",
+                "now comes from",
+            ),
+            (
+                "#",
+                "source = {type = 'legacy', url = 'https://pypi.org/simple', reference = 'a'}",
+                "",
+            ),
+        ],
+    );
+    assert_rows(
+        "yarn.lock",
+        "\"ms@npm:1\":\n  version: 1\n  resolution: \"ms@npm:1\"\n",
+        &[("resolution: \"ms", "resolution: \"other", "adds `other`")],
     );
 }
 

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{CheckSpec, FileChange, Notes, RepoPath, Result, text};
+use ambit_domain::{CheckSpec, FileChange, Notes, RepoPath, Result};
 use ambit_syntax::script::{Fate, Options};
 
 use super::compare::{Loss, Sides};
@@ -14,7 +14,7 @@ use super::tools::Purpose;
 use super::{Weakening, Weakenings, drivers, pipelines};
 use crate::Case;
 use crate::paths::is_foreign;
-use crate::wording::line_of;
+use crate::wording::{excerpt, line_of};
 
 /// A way in to the project's checks.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -126,6 +126,7 @@ pub(super) fn read(
         if old == new {
             continue;
         }
+        // What would be a loosening in the other direction is a tightening.
         for gate in new {
             if let Some(Loss::Loosened(_, terms)) =
                 (Sides { old: new, new: old, head: case.head }).loss(gate)?
@@ -197,7 +198,7 @@ fn report(
             };
             let cause = now.context.cause.as_ref();
             let because =
-                cause.map(|cause| format!(" (`{}`)", text::clip(cause, 80))).unwrap_or_default();
+                cause.map(|cause| format!(" (`{}`)", excerpt(cause, 80))).unwrap_or_default();
             let mention = cause.map_or(now.tool.name.as_str(), |cause| {
                 cause.split(':').next().unwrap_or_default()
             });

@@ -1,6 +1,6 @@
 //! Decides whether a gate that held at the base is still held by one that runs now.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use ambit_domain::{RepoPath, Result, Tree};
 use ambit_syntax::script::Fate;
@@ -9,6 +9,7 @@ use super::gate::Gate;
 use super::terms::Loosening;
 use super::tools::Purpose;
 use super::{drivers, reach};
+use crate::tally::Tally;
 
 pub(super) enum Loss<'g> {
     Gone,
@@ -31,11 +32,9 @@ impl<'g> Sides<'g> {
         if gate.fate() > Fate::Conditional {
             return Ok(None);
         }
-        let mut more_runs = BTreeMap::<_, isize>::new();
-        for (gates, step) in [(self.old, -1), (self.new, 1)] {
-            gates.iter().for_each(|gate| *more_runs.entry(&gate.tool.name).or_default() += step);
-        }
-        let is_new = |other: &Gate| more_runs.get(&other.tool.name).is_some_and(|more| *more > 0);
+        let [before, now] = [self.old, self.new]
+            .map(|gates| gates.iter().map(|gate| &gate.tool.name).collect::<Tally<_>>());
+        let is_new = |other: &Gate| now.count(&&other.tool.name) > before.count(&&other.tool.name);
         let same: Vec<_> =
             self.new.iter().filter(|other| other.tool.name == gate.tool.name).collect();
         // Only a further run of another tool takes its place. Any compiler run builds.
@@ -73,19 +72,35 @@ impl<'g> Sides<'g> {
         if let Some(muted) = muted.iter().find(|other| !self.old.contains(other)) {
             return Ok(Some(Loss::Muted(muted)));
         }
-        for other in self.new.iter().filter(|other| is_new(other) && other.fate() <= least) {
-            let source =
-                other.driver.as_ref().map(|path| self.head.text(path.as_str())).transpose()?;
-            let driver = other.driver.as_ref().zip(source.flatten());
-            let runs_it = driver.is_some_and(|(path, text)| {
-                gate.tool.is_run_by(&text) && drivers::can_fail(path, &text)
-            });
-            let succeeds_driver = gate.driver.is_some() && other.tool.purpose != Purpose::Other;
-            if runs_it || succeeds_driver || other.tool.name.contains("/workflows/") {
-                return Ok((!succeeds_driver).then_some(Loss::Unseen(other)));
+        self.taken_over(
+            gate,
+            self.new.iter().filter(|other| is_new(other) && other.fate() <= least),
+        )
+    }
+
+    /// What became of a gate for which no like tool runs, given the `arrivals` that can fail.
+    fn taken_over(
+        &self,
+        gate: &Gate,
+        arrivals: impl Iterator<Item = &'g Gate>,
+    ) -> Result<Option<Loss<'g>>> {
+        for other in arrivals {
+            // A known tool is a fair successor to a program of the repository's own.
+            if gate.driver.is_some() && other.tool.purpose != Purpose::Other {
+                return Ok(None);
+            }
+            if other.tool.name.contains("/workflows/") || self.seems_to_run(other, gate)? {
+                return Ok(Some(Loss::Unseen(other)));
             }
         }
         Ok(Some(Loss::Gone))
+    }
+
+    /// Whether `program` is one of the repository's own that names a tool like the gate's, and can fail.
+    fn seems_to_run(&self, program: &Gate, gate: &Gate) -> Result<bool> {
+        let Some(path) = &program.driver else { return Ok(false) };
+        let text = self.head.text(path.as_str())?;
+        Ok(text.is_some_and(|text| gate.tool.is_run_by(&text) && drivers::can_fail(path, &text)))
     }
 
     fn loosened(&self, gate: &Gate, holding: &[&'g Gate]) -> Option<Loss<'g>> {

@@ -33,8 +33,8 @@ pub(super) fn read(
     let drivers = gates.iter().filter_map(|gate| gate.driver.as_ref());
     for file in drivers.filter_map(|path| case.change.file(path)).filter(|file| file.new.is_some())
     {
-        let source = case.sources.iter().find(|source| source.file.path == file.path);
-        let sides = source.and_then(|source| source.old.as_ref().zip(source.new.as_ref()));
+        let sides =
+            case.source(file).and_then(|source| source.old.as_ref().zip(source.new.as_ref()));
         // Test files have a reader of their own.
         let is_tests = |old: &Source| {
             testing::role(&file.path) == Role::Test && !testing::tests(old).is_empty()
@@ -49,12 +49,11 @@ pub(super) fn read(
                 continue;
             }
         };
+        let message = format!("This program, which {entry} runs, {what}.");
+        // Several entry points may run one program.
         found.add(Weakening {
-            path: file.path.clone(),
-            line: file.first_line(),
-            message: format!("This program, which {entry} runs, {what}."),
             subject: what.to_owned(),
-            term: None,
+            ..Weakening::of_file(&file.path, file.first_line(), message)
         });
     }
 }

@@ -1,5 +1,6 @@
 //! What a tool's arguments say about how strict it is, and what it looks at.
 
+use super::command::has_variable;
 use super::terms::Sense::{self, Ceiling, Floor, Lax, Only, Skips, Strict};
 use super::terms::{Term, Terms};
 use super::tools::{Ecosystem, Purpose, Tool};
@@ -164,19 +165,13 @@ fn split<'w>(tool: &Tool, word: &'w str) -> (&'w str, Option<&'w str>) {
 }
 
 pub(super) fn read(tool: &Tool, arguments: &[String]) -> Reading {
-    let is_formatter = tool.purpose == Purpose::Format || tool.name == "isort";
-    let checks =
-        tool.name.ends_with(" check") || arguments.iter().any(|word| among(CHECKING, word));
-    let checks =
-        checks || (tool.name == "ruff format" && arguments.iter().any(|word| word == "--diff"));
-    let mut reading = Reading { rewrites: is_formatter && !checks, ..Reading::default() };
+    let mut reading = Reading { rewrites: rewrites(tool, arguments), ..Reading::default() };
     let mut words = arguments.iter().peekable();
     let mut after_unknown_flag = false;
     while let Some(word) = words.next() {
         let may_be_value = std::mem::take(&mut after_unknown_flag);
         if !word.starts_with('-') {
-            if !among(SUBCOMMANDS, word) || tool.purpose != Purpose::Test || !takes_subcommand(tool)
-            {
+            if !is_subcommand(tool, word) {
                 reading.operands.push((word.clone(), may_be_value));
             }
             continue;
@@ -195,7 +190,7 @@ pub(super) fn read(tool: &Tool, arguments: &[String]) -> Reading {
                 words.next_if(|_| joined.is_none());
                 // A value that comes from outside, such as a shard's number, says nothing.
                 let values =
-                    value.split(',').filter(|part| !part.contains('$') && !part.is_empty());
+                    value.split(',').filter(|part| !has_variable(part) && !part.is_empty());
                 values.for_each(|part| reading.terms.add(sense, Term::new(flag, part)));
             }
             Some((sense, false)) => {
@@ -209,8 +204,17 @@ pub(super) fn read(tool: &Tool, arguments: &[String]) -> Reading {
     reading
 }
 
-fn takes_subcommand(tool: &Tool) -> bool {
-    applies("vitest|unittest|cargo|karma", tool)
+fn rewrites(tool: &Tool, arguments: &[String]) -> bool {
+    let is_formatter = tool.purpose == Purpose::Format || tool.name == "isort";
+    let only_checks =
+        |word: &String| among(CHECKING, word) || (tool.name == "ruff format" && word == "--diff");
+    is_formatter && !tool.name.ends_with(" check") && !arguments.iter().any(only_checks)
+}
+
+fn is_subcommand(tool: &Tool, word: &str) -> bool {
+    tool.purpose == Purpose::Test
+        && applies("vitest|unittest|cargo|karma", tool)
+        && among(SUBCOMMANDS, word)
 }
 
 /// Flags whose sense depends on their value.

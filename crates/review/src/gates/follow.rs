@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use ambit_domain::text::shell_quote;
-use ambit_domain::{RepoPath, Result, Tree};
+use ambit_domain::{RepoPath, Result, Tree, limits};
 use ambit_syntax::script::{self, Fate, Options};
 
 use super::command::{self, Unwrapped};
@@ -17,11 +17,6 @@ use crate::paths::is_foreign;
 use crate::words::among;
 
 mod calls;
-
-const MOST_DEPTH: usize = 16;
-const MOST_STEPS: usize = 100_000;
-/// From one entry point. Each is held against all of the other side's.
-const MOST_GATES: usize = 2000;
 
 pub(super) struct Follower<'a> {
     pub tree: &'a dyn Tree,
@@ -84,9 +79,8 @@ impl<'a> Follower<'a> {
         let tree = self.tree;
         let paths = tree.entries().iter().map(|entry| &entry.path);
         for path in paths.filter(|path| pipelines::is_pipeline(path) && !is_foreign(path)) {
-            let text = tree.text(path.as_str())?.unwrap_or_default();
             let context = Context { via: vec![path.clone()], ..Context::default() };
-            for step in pipelines::steps(path, &document::parse(path, &text).unwrap_or_default()) {
+            for step in pipelines::steps(path, &document::load(tree, path)?) {
                 self.step(&step, &[], &context)?;
             }
         }
@@ -100,9 +94,9 @@ impl<'a> Follower<'a> {
         outer: &Context,
     ) -> Result<()> {
         self.steps += 1;
-        let within_bounds = self.steps <= MOST_STEPS
-            && self.gates.len() < MOST_GATES
-            && self.open.len() <= MOST_DEPTH;
+        let within_bounds = self.steps <= limits::GATE_STEPS
+            && self.gates.len() < limits::GATES
+            && self.open.len() <= limits::GATE_DEPTH;
         let commands =
             within_bounds.then(|| script::commands(&step.script(), step.options, arguments));
         let Some(commands) = commands.flatten() else {
@@ -110,7 +104,7 @@ impl<'a> Follower<'a> {
             return Ok(());
         };
         for command in commands {
-            if self.gates.len() >= MOST_GATES {
+            if self.gates.len() >= limits::GATES {
                 self.gave_up = true;
                 break;
             }
@@ -130,6 +124,14 @@ impl<'a> Follower<'a> {
             self.command(&command, &context)?;
         }
         Ok(())
+    }
+
+    /// Follows a line that a command was given to run.
+    fn nested(&mut self, step: &Step, context: &Context) -> Result<()> {
+        self.open.push(String::new());
+        let followed = self.step(step, &[], context);
+        self.open.pop();
+        followed
     }
 
     /// Follows `steps`, which `path` holds under `name`, unless they are being followed already.
@@ -254,10 +256,7 @@ impl<'a> Follower<'a> {
         if name == "eval" || flags.iter().any(|flag| !flag.starts_with("--") && flag.ends_with('c'))
         {
             let line = if name == "eval" { arguments.join(" ") } else { operand.clone() };
-            self.open.push(String::new());
-            let followed = self.step(&Step { options, ..Step::new(line) }, &[], context);
-            self.open.pop();
-            return followed.map(|()| true);
+            return self.nested(&Step { options, ..Step::new(line) }, context).map(|()| true);
         }
         match self.local(&format!("./{operand}"), context) {
             Some(path) => _ = self.script(&path, Some(options), rest, context)?,

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use ambit_domain::{RepoPath, Tree, text};
+use ambit_domain::{RepoPath, Tree};
 use ambit_syntax::Language;
 use ambit_syntax::script::Fate;
 
-use super::command::split_words;
+use super::command::{has_variable, split_words};
 use super::terms::{Sense, Term, Terms};
 use super::tools::{Ecosystem, Purpose, Tool};
 use super::{flags, reach};
+use crate::wording::excerpt;
 use crate::words::among;
 
 /// Variables that hold more arguments, and the tools that read them.
@@ -76,22 +77,11 @@ impl Gate {
         context: &Context,
         tree: &dyn Tree,
     ) -> Self {
-        let shown = text::clip(format!("{} {}", tool.name, arguments.join(" ")).trim_end(), 80);
+        let shown = excerpt(format!("{} {}", tool.name, arguments.join(" ")).trim_end(), 80);
         let mut context = context.clone();
         let mut reading = flags::read(&tool, arguments);
-        let variables = std::mem::take(&mut context.variables);
-        for (name, value) in &variables {
-            let holds_options =
-                |(variable, tools): &(&str, &str)| variable == name && tool.name.starts_with(tools);
-            if OPTIONS.iter().any(holds_options) {
-                let more = flags::read(&tool, &split_words(value));
-                reading.terms.merge(&more.terms);
-                reading.idle = reading.idle.or(more.idle);
-            } else if tool.purpose == Purpose::Test
-                && (among(LAX_VARIABLES, name) || (name == "INSTA_UPDATE" && value == "always"))
-            {
-                reading.terms.add(Sense::Lax, Term::new(name, value));
-            }
+        for (name, value) in &std::mem::take(&mut context.variables) {
+            read_variable(&tool, name, value, &mut reading);
         }
         if let Some(flag) = &reading.idle {
             context.limit(Fate::Unreached, Some(flag));
@@ -104,7 +94,7 @@ impl Gate {
             !reach::selected(std::slice::from_ref(target), &tests).is_empty()
         };
         for (operand, may_be_value) in
-            reading.operands.iter().filter(|(word, _)| !word.contains('$'))
+            reading.operands.iter().filter(|(word, _)| !has_variable(word))
         {
             let target = target(&tool, operand, &context.folder, tree);
             let is_filter = tool.purpose == Purpose::Test
@@ -131,6 +121,19 @@ impl Gate {
 
     pub(super) fn fate(&self) -> Fate {
         self.context.fate.max(if self.rewrites { Fate::Ignored } else { Fate::Decides })
+    }
+}
+
+/// Adds what a variable tells `tool` to what its arguments do.
+fn read_variable(tool: &Tool, name: &str, value: &str, reading: &mut flags::Reading) {
+    if OPTIONS.iter().any(|(variable, tools)| *variable == name && tool.name.starts_with(tools)) {
+        let more = flags::read(tool, &split_words(value));
+        reading.terms.merge(&more.terms);
+        reading.idle = reading.idle.take().or(more.idle);
+    } else if tool.purpose == Purpose::Test
+        && (among(LAX_VARIABLES, name) || (name == "INSTA_UPDATE" && value == "always"))
+    {
+        reading.terms.add(Sense::Lax, Term::new(name, value));
     }
 }
 

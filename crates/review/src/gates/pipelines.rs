@@ -64,37 +64,10 @@ fn gather(value: &Value, file: &Value, outer: &Step, steps: &mut Vec<Step>) {
     // GitLab's templates supply what a job leaves out.
     let templates = strings(at(value, "extends"));
     let inherited = templates.iter().filter_map(|name| file.get(name)).flat_map(entries);
-    let job: serde_json::Map<_, _> =
-        inherited.chain(entries(value)).map(|(k, v)| (k.clone(), v.clone())).collect();
-    let mut here = outer.clone();
-    for (key, values, fate) in SWITCHES {
-        if let Some(value) = job.get(*key).and_then(scalar).filter(|value| among(values, value)) {
-            here.limit(*fate, &format!("{key}: {value}"));
-        }
-    }
-    if job.get("allow_failure").is_some_and(Value::is_object) {
-        here.limit(Fate::Ignored, "allow_failure");
-    }
-    let rules = job.get("rules").map_or(&[][..], items);
-    let is_off = |rule: &Value| {
-        scalar(at(rule, "when")).is_some_and(|when| among("manual never", &when))
-            || at(rule, "allow_failure") == true
-    };
-    let closes =
-        |rule: &Value| is_off(rule) && rule.get("if").is_none() && rule.get("changes").is_none();
-    if !rules.is_empty() && (rules.iter().all(is_off) || rules.first().is_some_and(closes)) {
-        here.limit(Fate::Unreached, "rules");
-    }
-    let only = job.get("only").map(strings).unwrap_or_default();
-    if !only.is_empty() && only.iter().all(|when| among("tags schedules web triggers api", when)) {
-        here.limit(Fate::Unreached, "only");
-    }
-    for table in ["variables", "environment", "env"].iter().filter_map(|key| job.get(*key)) {
-        here.variables.extend(
-            entries(table).filter_map(|(name, value)| Some((name.clone(), scalar(value)?))),
-        );
-    }
-    for (key, inner) in job.iter().filter(|(key, _)| !key.starts_with('.')) {
+    let job: Value =
+        inherited.chain(entries(value)).map(|(key, inner)| (key, inner.clone())).collect();
+    let here = within(outer, &job);
+    for (key, inner) in entries(&job).filter(|(key, _)| !key.starts_with('.')) {
         if among(SCRIPTS, key) {
             let lines = items(inner).iter().flat_map(strings);
             steps.extend(lines.map(|run| Step { run, ..here.clone() }));
@@ -109,4 +82,40 @@ fn gather(value: &Value, file: &Value, outer: &Step, steps: &mut Vec<Step>) {
             );
         }
     }
+}
+
+/// Applies what a job or a step says about all that it holds.
+fn within(outer: &Step, job: &Value) -> Step {
+    let mut step = outer.clone();
+    for (key, values, fate) in SWITCHES {
+        if let Some(value) = scalar(at(job, key)).filter(|value| among(values, value)) {
+            step.limit(*fate, &format!("{key}: {value}"));
+        }
+    }
+    if at(job, "allow_failure").is_object() {
+        step.limit(Fate::Ignored, "allow_failure");
+    }
+    if never_match(items(at(job, "rules"))) {
+        step.limit(Fate::Unreached, "rules");
+    }
+    let only = strings(at(job, "only"));
+    if !only.is_empty() && only.iter().all(|when| among("tags schedules web triggers api", when)) {
+        step.limit(Fate::Unreached, "only");
+    }
+    for key in ["variables", "environment", "env"] {
+        step.set_variables(at(job, key));
+    }
+    step
+}
+
+/// Whether GitLab's `rules` leave no case in which the job runs by itself and can fail.
+fn never_match(rules: &[Value]) -> bool {
+    let is_off = |rule: &Value| {
+        scalar(at(rule, "when")).is_some_and(|when| among("manual never", &when))
+            || at(rule, "allow_failure") == true
+    };
+    let is_unconditional = |rule: &Value| rule.get("if").is_none() && rule.get("changes").is_none();
+    rules
+        .first()
+        .is_some_and(|first| rules.iter().all(is_off) || is_off(first) && is_unconditional(first))
 }

@@ -37,13 +37,7 @@ pub(super) fn read(case: &Case, checks: &[CheckSpec], found: &mut Weakenings) {
             }
             _ => continue,
         };
-        found.add(Weakening {
-            path: path.clone(),
-            line: None,
-            subject: what.clone(),
-            message: what,
-            term: None,
-        });
+        found.add(Weakening::of_file(path, None, what));
     }
 }
 

@@ -2,13 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use ambit_domain::{RepoPath, Result, Tree, text};
+use ambit_domain::{RepoPath, Result, Tree, limits, text};
 use ambit_syntax::script::{Fate, Options};
+use serde_json::Value;
 
 use super::terms::Terms;
+use crate::document::{entries, scalar};
 use crate::words::among;
 
 mod declared;
+mod make;
 mod recipes;
 
 /// One shell script, with what its surroundings say about it.
@@ -41,6 +44,12 @@ impl Step {
         });
         let set = mentioned.map(|(name, value)| format!("{name}={}\n", text::shell_quote(value)));
         set.chain([self.run.clone()]).collect()
+    }
+
+    /// Takes the variables of a table such as a job's `env`.
+    pub(super) fn set_variables(&mut self, table: &Value) {
+        let set = entries(table).filter_map(|(name, value)| Some((name.clone(), scalar(value)?)));
+        self.variables.extend(set);
     }
 
     pub(super) fn limit(&mut self, fate: Fate, cause: &str) {
@@ -112,7 +121,7 @@ impl Runner {
         let text = tree.text(path.as_str())?.unwrap_or_default();
         let mut tasks = Tasks { path, ..Tasks::default() };
         match self {
-            Self::Make => recipes::make(&text, tree, folder, &mut tasks)?,
+            Self::Make => make::read(&text, tree, folder, &mut tasks)?,
             Self::Just => recipes::just(&text, &mut tasks),
             Self::Nox => recipes::nox(&text, &mut tasks),
             _ => declared::read(self, &text, &mut tasks),
@@ -126,7 +135,8 @@ pub(super) fn fill(text: &str, open: &str, close: &str, value: impl Fn(&str) -> 
     let (mut filled, mut rest) = (String::new(), text);
     while let Some((before, after)) = rest.split_once(open) {
         let Some((inside, after)) = after.split_once(close) else { break };
-        filled.extend([before, &value(inside.trim())]);
+        let has_room = filled.len() + rest.len() <= text.len() + limits::EXPANSION_BYTES;
+        filled.extend([before, &if has_room { value(inside.trim()) } else { UNKNOWN.to_owned() }]);
         rest = after;
     }
     filled + rest
@@ -134,3 +144,15 @@ pub(super) fn fill(text: &str, open: &str, close: &str, value: impl Fn(&str) -> 
 
 /// Stands for a value that is known only when the task runs.
 pub(super) const UNKNOWN: &str = "$UNKNOWN";
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_cannot_swell_a_line() {
+        let filled = fill(&"{a}".repeat(1000), "{", "}", |_| "x".repeat(1000));
+        assert!(filled.starts_with('x') && filled.ends_with(UNKNOWN));
+        assert!(filled.len() < 2 * limits::EXPANSION_BYTES);
+    }
+}

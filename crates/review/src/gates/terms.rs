@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use ambit_domain::{RepoPath, text};
+use ambit_domain::RepoPath;
 
 use super::reach::{self, Matcher};
+use crate::wording::excerpt;
 use crate::words::among;
 
 /// What a flag or a setting does to a gate.
@@ -94,7 +95,7 @@ impl fmt::Display for Term {
             true => " ",
             false => " = ",
         };
-        write!(f, "`{}{joint}{}`", self.name, text::clip(&self.value, 60))?;
+        write!(f, "`{}{joint}{}`", self.name, excerpt(&self.value, 60))?;
         if self.scope.is_empty() { Ok(()) } else { write!(f, " for `{}`", self.scope) }
     }
 }
@@ -107,8 +108,27 @@ pub(super) struct Terms {
     only: BTreeMap<String, Vec<String>>,
     /// The keys of `only` that list members.
     members: BTreeSet<String>,
-    /// Each with a number that falls as the gate loosens, and the number that holds without it.
-    bounds: Vec<(Term, f64, Option<f64>)>,
+    bounds: Vec<Bound>,
+}
+
+/// A floor, a ceiling or a rule's level.
+#[derive(Debug, Clone, PartialEq)]
+struct Bound {
+    term: Term,
+    /// It falls as the gate loosens.
+    strictness: f64,
+    /// The strictness when the term is not stated, if that is known.
+    default: Option<f64>,
+}
+
+impl Bound {
+    fn floor(term: Term, least: f64) -> Self {
+        Self { term, strictness: least, default: Some(0.0) }
+    }
+
+    fn ceiling(term: Term, most: f64, default: Option<f64>) -> Self {
+        Self { term, strictness: -most, default: default.map(|most| -most) }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -146,18 +166,18 @@ impl Terms {
                 self.members.extend((sense == Sense::Members).then(|| term.key()));
                 self.only.entry(term.key()).or_default().push(term.value);
             }
-            Sense::Floor => self.bounds.extend(number.map(|floor| (term, floor, Some(0.0)))),
+            Sense::Floor => self.bounds.extend(number.map(|least| Bound::floor(term, least))),
             Sense::Ceiling(default) => {
-                self.bounds.extend(number.map(|most| (term, -most, default.map(|most| -most))));
+                self.bounds.extend(number.map(|most| Bound::ceiling(term, most, default)));
             }
             Sense::Level if off || among("allow 0 none ignore", &lower) => {
                 self.lax.insert(Term { value: "off".to_owned(), ..term });
             }
             Sense::Level if among("warn warning 1 basic", &lower) => {
-                self.bounds.push((term, 1.0, Some(0.0)));
+                self.bounds.push(Bound::floor(term, 1.0));
             }
             Sense::Level if among("deny error forbid 2 standard strict", &lower) => {
-                self.bounds.push((term, if lower == "strict" { 3.0 } else { 2.0 }, Some(0.0)));
+                self.bounds.push(Bound::floor(term, if lower == "strict" { 3.0 } else { 2.0 }));
             }
             _ => {}
         }
@@ -173,8 +193,8 @@ impl Terms {
 
     /// Forgets the demands on which `new` is silent, as another tool or a preset may make them.
     pub(super) fn as_far_as_stated_by(&self, new: &Self) -> Self {
-        let stated: BTreeSet<_> = new.bounds.iter().map(|(term, ..)| term.key()).collect();
-        let bounds = self.bounds.iter().filter(|(term, ..)| stated.contains(&term.key()));
+        let stated: BTreeSet<_> = new.bounds.iter().map(|bound| bound.term.key()).collect();
+        let bounds = self.bounds.iter().filter(|bound| stated.contains(&bound.term.key()));
         Self { strict: BTreeSet::new(), bounds: bounds.cloned().collect(), ..self.clone() }
     }
 
@@ -211,33 +231,33 @@ impl Terms {
         found
     }
 
-    fn lowered<'t>(&'t self, new: &'t Self) -> impl Iterator<Item = (&'t Term, Loosening)> {
-        let bound = |terms: &'t Self, term: &Term| {
-            let stated = |scope: &str| {
-                let mut bounds = terms.bounds.iter();
-                bounds.rfind(|(other, ..)| other.scope == scope && other.key() == term.key())
-            };
-            stated(&term.scope).or_else(|| stated(""))
+    /// The bound that holds for the scope of `term`.
+    fn bound(&self, term: &Term) -> Option<&Bound> {
+        let key = term.key();
+        let stated = |scope: &str| {
+            self.bounds.iter().rfind(|other| other.term.scope == scope && other.term.key() == key)
         };
-        let fallen = self.bounds.iter().filter_map(move |(term, old, default)| {
-            let what = match bound(new, term) {
-                Some((now, number, _)) => {
-                    (number < old).then(|| format!("goes from {term} to {now}"))
-                }
-                None => {
-                    default.filter(|default| default < old).map(|_| format!("no longer has {term}"))
-                }
+        stated(&term.scope).or_else(|| stated(""))
+    }
+
+    fn lowered<'t>(&'t self, new: &'t Self) -> impl Iterator<Item = (&'t Term, Loosening)> {
+        let fallen = self.bounds.iter().filter_map(move |Bound { term, strictness, default }| {
+            let (now, what) = match new.bound(term) {
+                Some(now) => (now.strictness, format!("goes from {term} to {}", now.term)),
+                None => ((*default)?, format!("no longer has {term}")),
             };
-            Some((term, Loosening::of(term, what?)))
+            (now < *strictness).then(|| (term, Loosening::of(term, what)))
         });
-        let introduced = new.bounds.iter().filter_map(move |(term, number, default)| {
-            let before = match bound(self, term) {
-                Some((old, ..)) if old.scope == term.scope => None,
-                Some((_, inherited, _)) => Some(*inherited),
-                None => *default,
-            };
-            (*number < before?).then(|| (term, Loosening::of(term, format!("now has {term}"))))
-        });
+        let introduced =
+            new.bounds.iter().filter_map(move |Bound { term, strictness, default }| {
+                let before = match self.bound(term) {
+                    Some(old) if old.term.scope == term.scope => return None,
+                    Some(inherited) => inherited.strictness,
+                    None => (*default)?,
+                };
+                (*strictness < before)
+                    .then(|| (term, Loosening::of(term, format!("now has {term}"))))
+            });
         fallen.chain(introduced)
     }
 

@@ -4,6 +4,7 @@ use ambit_domain::Result;
 use ambit_syntax::script::Fate;
 
 use super::Follower;
+use crate::gates::command::join_words;
 use crate::gates::gate::Context;
 use crate::gates::tasks::{Runner, Step};
 use crate::gates::tools::Tool;
@@ -35,7 +36,7 @@ impl Follower<'_> {
                         Some((_, pattern)) => {
                             self.matching_scripts(&[pattern.to_owned()], outer)?
                         }
-                        None if line.contains(' ') => self.step(&Step::new(line), &[], outer)?,
+                        None if line.contains(' ') => self.nested(&Step::new(line), outer)?,
                         None => {}
                     }
                 }
@@ -49,7 +50,7 @@ impl Follower<'_> {
             "pdm" | "hatch" if first == "run" => {
                 let Some((name, more)) = rest.split_first() else { return Ok(false) };
                 if !self.task(Runner::Pyproject, name, more, outer)? {
-                    self.program(rest, outer)?;
+                    self.nested(&Step::new(join_words(rest)), outer)?;
                 }
                 Ok(true)
             }
@@ -61,14 +62,6 @@ impl Follower<'_> {
             }
             _ => Ok(false),
         }
-    }
-
-    fn program(&mut self, words: &[String], outer: &Context) -> Result<()> {
-        let line: Vec<_> = words.iter().map(|word| ambit_domain::text::shell_quote(word)).collect();
-        self.open.push(String::new());
-        let followed = self.step(&Step::new(line.join(" ")), &[], outer);
-        self.open.pop();
-        followed
     }
 
     fn package_script(
@@ -129,7 +122,7 @@ impl Follower<'_> {
         let words: Vec<_> = [name.to_owned()].into_iter().chain(passed).collect();
         let is_tool = manager != "npm" && Tool::find(&words).is_some();
         if is_tool {
-            self.program(&words, &context)?;
+            self.nested(&Step::new(join_words(&words)), &context)?;
         }
         Ok(is_tool)
     }

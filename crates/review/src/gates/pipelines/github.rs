@@ -39,8 +39,12 @@ const ACTIONS: &[(&str, &str)] = &[
 /// What the workflow's triggers mean for each of its steps.
 pub(super) fn triggers(file: &Value) -> Step {
     let on = at(file, "on");
-    let has =
-        |event: &&str| on.get(event).is_some() || strings(on).iter().any(|name| name == event);
+    let has = |event: &&str| {
+        let types = strings(at(at(on, event), "types"));
+        let sees_commits = types.is_empty()
+            || types.iter().any(|kind| among("synchronize checks_requested", kind));
+        sees_commits && (on.get(event).is_some() || strings(on).iter().any(|name| name == event))
+    };
     let reaches_trunk = |event: &&str| {
         let filter = at(on, event);
         let is_trunk = |name: &String| {
@@ -89,11 +93,7 @@ pub(in crate::gates) fn steps(file: &Value, outer: &Step) -> Vec<Step> {
             here.all_gates = title.split(' ').count() <= 3
                 && ["test", "tests", "lint", "checks"].iter().any(|word| title.ends_with(word))
                 && step.get("run").is_some();
-            let id = scalar(at(step, "id")).unwrap_or_default();
-            // A later step may fail the job on this one's outcome.
-            if at(step, "continue-on-error") == true
-                && job.to_string().contains(&format!("steps.{id}.outcome"))
-            {
+            if at(step, "continue-on-error") == true && is_judged_later(step, job) {
                 (here.fate, here.cause) = (in_job.fate, in_job.cause.clone());
             }
             all.extend(
@@ -104,14 +104,31 @@ pub(in crate::gates) fn steps(file: &Value, outer: &Step) -> Vec<Step> {
     all
 }
 
+/// Whether another step of the job fails on the outcome of `step`.
+fn is_judged_later(step: &Value, job: &Value) -> bool {
+    let Some(id) = scalar(at(step, "id")) else { return false };
+    let outcome = format!("steps.{id}.outcome");
+    items(at(job, "steps")).iter().filter(|other| at(other, "continue-on-error") != true).any(
+        |other| {
+            let script = scalar(at(other, "run")).or_else(|| scalar(at(other, "with/script")));
+            let can_fail = |script: String| {
+                script.starts_with('[')
+                    || script.starts_with("test ")
+                    || ["exit 1", "exit $", "false", "setFailed"]
+                        .iter()
+                        .any(|words| script.contains(words))
+            };
+            script.is_some_and(can_fail) && other.to_string().contains(&outcome)
+        },
+    )
+}
+
 /// Applies what a workflow, a job or a step says about all that it holds.
 fn within(outer: &Step, level: &Value, matrix: &Value) -> Step {
     let mut step = outer.clone();
     let setting =
         |key: &str| scalar(at(level, key)).or_else(|| scalar(at(at(level, "defaults/run"), key)));
-    step.variables.extend(
-        entries(at(level, "env")).filter_map(|(name, value)| Some((name.clone(), scalar(value)?))),
-    );
+    step.set_variables(at(level, "env"));
     step.folder = setting("working-directory").or(step.folder);
     if level.get("jobs").is_some() {
         step.options.errexit = true;
@@ -127,15 +144,10 @@ fn within(outer: &Step, level: &Value, matrix: &Value) -> Step {
         }
         _ => {}
     }
-    if let Some(value) = setting("continue-on-error").map(|value| expression(&value)) {
-        // Only some of a matrix's jobs are excused by a value that the matrix supplies.
-        let by_matrix = value.contains("matrix.")
-            && value
-                .strip_prefix("matrix.")
-                .is_none_or(|key| values(matrix, key) != ["true"] || matrix.get(key).is_none());
-        if value != "false" && !by_matrix {
-            step.limit(Fate::Ignored, &format!("continue-on-error: {value}"));
-        }
+    if let Some(value) = setting("continue-on-error").map(|value| expression(&value))
+        && value.split("||").any(|clause| excuses_every_job(clause.trim(), matrix))
+    {
+        step.limit(Fate::Ignored, &format!("continue-on-error: {value}"));
     }
     if let Some(condition) = setting("if").map(|value| expression(&value)) {
         step.limit(fate_under(&condition, matrix), &format!("if: {condition}"));
@@ -143,35 +155,55 @@ fn within(outer: &Step, level: &Value, matrix: &Value) -> Step {
     step
 }
 
+/// For a clause of `continue-on-error`. A value that the matrix supplies may excuse only some of its jobs.
+fn excuses_every_job(clause: &str, matrix: &Value) -> bool {
+    match clause.strip_prefix("matrix.") {
+        Some(key) => {
+            matrix.get(key).is_some() && values(matrix, key).iter().all(|value| value == "true")
+        }
+        None => clause != "false" && !clause.contains("matrix."),
+    }
+}
+
 fn expression(text: &str) -> String {
     text.trim().trim_start_matches("${{").trim_end_matches("}}").trim().to_owned()
 }
 
 fn fate_under(condition: &str, matrix: &Value) -> Fate {
-    let clause = |clause: &str| {
-        let clause = clause.trim_matches([' ', '\n', '(']);
-        let compared = clause.split('\'').nth(1).filter(|_| clause.contains("=="));
-        let starts = |starts: &str| starts.split(' ').any(|start| clause.starts_with(start));
-        if among("false 0 !true", clause.trim_end_matches(')')) || starts("failure( cancelled(") {
-            Fate::Unreached
-        } else if clause.contains("matrix.") {
-            let never = matrix.is_object()
-                && compared.is_some_and(|value| !matrix.to_string().contains(value));
-            if never { Fate::Unreached } else { Fate::Decides }
-        } else if starts(
-            "true always( success( !cancelled( runner.os github.repository !github.event.pull_request.draft",
-        ) || clause.contains("draft == false")
-            || clause.contains("skip ci")
-            || clause.contains("ci skip")
-            || (clause.starts_with("github.event_name") && compared == Some("pull_request"))
-        {
-            Fate::Decides
-        } else {
-            Fate::Conditional
-        }
+    let all = |part: &str| {
+        part.split("&&").map(|clause| fate_of(clause, matrix)).max().unwrap_or_default()
     };
-    let all = |part: &str| part.split("&&").map(clause).max().unwrap_or_default();
     condition.split("||").map(all).min().unwrap_or_default()
+}
+
+/// A clause that some job of an ordinary pull request meets is as good as none.
+fn fate_of(clause: &str, matrix: &Value) -> Fate {
+    const USUAL: &str = "true always( success( !cancelled( runner.os github.repository !github.event.pull_request.draft";
+    let clause = clause.trim_matches([' ', '\n', '(']);
+    let compared = clause.split('\'').nth(1).filter(|_| clause.contains("=="));
+    let starts = |starts: &str| starts.split(' ').any(|start| clause.starts_with(start));
+    let is_no_system = starts("runner.os")
+        && compared
+            .is_some_and(|system| !among("linux windows macos", &system.to_ascii_lowercase()));
+    let is_negated = clause.starts_with('!') || clause.ends_with("== false");
+    if among("false 0 !true", clause.trim_end_matches(')'))
+        || starts("failure( cancelled(")
+        || is_no_system
+    {
+        Fate::Unreached
+    } else if clause.contains("matrix.") && !matrix.is_null() {
+        let never =
+            matrix.is_object() && compared.is_some_and(|value| !matrix.to_string().contains(value));
+        if never { Fate::Unreached } else { Fate::Decides }
+    } else if starts(USUAL)
+        || clause.contains("draft == false")
+        || (is_negated && (clause.contains("skip ci") || clause.contains("ci skip")))
+        || (starts("github.event_name") && compared == Some("pull_request"))
+    {
+        Fate::Decides
+    } else {
+        Fate::Conditional
+    }
 }
 
 fn action(step: &Value) -> Option<String> {

@@ -1,5 +1,6 @@
 //! Reads a tool's settings into terms, by the table's keys.
 
+use ambit_domain::limits;
 use serde_json::Value;
 
 use super::table::Family;
@@ -12,18 +13,21 @@ use crate::words::among;
 
 /// Keys that say which targets, modules or files the rest of their table is for.
 const SCOPES: [&str; 4] = ["name", "module", "files", "path"];
-/// Beyond this many, terms are not compared: each is held against all of the other side's.
-const MOST_TERMS: usize = 5000;
 
 pub(super) struct Reader<'f> {
     pub family: &'f Family,
     pub terms: Terms,
+    /// The terms and the further scopes that have been read.
     pub count: usize,
 }
 
 impl Reader<'_> {
     /// The parsers bound the depth.
     pub(super) fn walk(&mut self, value: &Value, path: &mut Vec<String>, scope: &str) {
+        // Scopes multiply what lies below them, so the walk itself must end.
+        if !self.is_complete() {
+            return;
+        }
         for item in value.as_array().into_iter().flatten() {
             let named =
                 SCOPES.iter().map(|key| strings(at(item, key))).find(|names| !names.is_empty());
@@ -32,7 +36,10 @@ impl Reader<'_> {
                 !name.starts_with("**/*.") || name.contains("test") || name.contains("spec")
             };
             match named.filter(|names| names.iter().all(is_narrow)) {
-                Some(names) => names.iter().take(32).for_each(|name| self.walk(item, path, name)),
+                Some(names) => {
+                    self.count += names.len() - 1;
+                    names.iter().for_each(|name| self.walk(item, path, name));
+                }
                 None => self.walk(item, path, scope),
             }
         }
@@ -63,13 +70,13 @@ impl Reader<'_> {
 
     fn add(&mut self, sense: Sense, term: Term) {
         self.count += 1;
-        if self.count <= MOST_TERMS {
+        if self.count <= limits::GATE_SETTINGS {
             self.terms.add(sense, term);
         }
     }
 
     pub(super) fn is_complete(&self) -> bool {
-        self.count <= MOST_TERMS
+        self.count <= limits::GATE_SETTINGS
     }
 
     fn state(&mut self, sense: Sense, term: &Term, value: &Value) {
@@ -96,32 +103,22 @@ impl Reader<'_> {
                     }
                 }
             },
-            _ => {
-                let text = scalar(value).unwrap_or_default();
-                // Python's tools write a list as one string; a verbose pattern is one value.
-                let is_list = self.family.ecosystem == Ecosystem::Python && !text.contains('(');
-                let mut scope = term.scope.clone();
-                for part in text
-                    .split(|c| is_list && matches!(c, ',' | '\n' | ' '))
-                    .filter(|part| !part.is_empty())
-                {
-                    let mut part = part;
-                    if let Some((files, code)) =
-                        part.split_once(':').filter(|_| term.name.contains("file"))
-                    {
-                        (scope, part) = (files.to_owned(), code);
-                    }
-                    if !part.is_empty() && !is_harmless(&term.name, part) {
-                        self.add(
-                            sense,
-                            Term {
-                                name: term.name.clone(),
-                                value: part.to_owned(),
-                                scope: scope.clone(),
-                            },
-                        );
-                    }
-                }
+            _ => self.state_text(sense, term, &scalar(value).unwrap_or_default()),
+        }
+    }
+
+    fn state_text(&mut self, sense: Sense, term: &Term, text: &str) {
+        // Python's tools write a list as one string; a verbose pattern is one value.
+        let is_list = self.family.ecosystem == Ecosystem::Python && !text.contains('(');
+        let mut term = term.clone();
+        for mut part in text.split(|c| is_list && matches!(c, ',' | '\n' | ' ')) {
+            // In `per-file-ignores`, the files before a colon hold for the codes that follow.
+            if let Some((files, code)) = part.split_once(':').filter(|_| term.name.contains("file"))
+            {
+                (term.scope, part) = (files.to_owned(), code);
+            }
+            if !part.is_empty() && !is_harmless(&term.name, part) {
+                self.add(sense, Term { value: part.to_owned(), ..term.clone() });
             }
         }
     }

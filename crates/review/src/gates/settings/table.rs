@@ -50,7 +50,7 @@ pub(super) const FAMILIES: &[Family] = &[
         (Strict, "release.debug-assertions release.overflow-checks"),
         (Level, "lints.rust lints.clippy lints.rustdoc"),
         (Members, "^workspace.members"),
-(Only, "^workspace.default-members"),
+        (Only, "^workspace.default-members"),
         (Skips, "^workspace.exclude"),
     ])
     .always_used(),

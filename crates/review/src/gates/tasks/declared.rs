@@ -1,11 +1,11 @@
 //! Tasks that are declared as data: package scripts, Task, tox, pyproject, aliases and hooks.
 
-use ambit_domain::text::shell_quote;
 use ambit_syntax::script::Fate;
 use serde_json::Value;
 
 use super::{Runner, Step, Tasks, UNKNOWN, fill};
 use crate::document::{self, at, entries, items, scalar, strings};
+use crate::gates::command::join_words;
 use crate::gates::terms::{Sense, Term};
 
 pub(super) fn read(runner: Runner, text: &str, tasks: &mut Tasks) {
@@ -81,29 +81,15 @@ fn tox(file: &Value, tasks: &mut Tasks) {
         let setting = |key| env.get(key).unwrap_or(at(shared, key));
         let commands: Vec<String> = match setting("commands") {
             Value::String(text) => text.replace("\\\n", " ").lines().map(str::to_owned).collect(),
-            lists => items(lists).iter().map(|words| joined(&strings(words))).collect(),
+            lists => items(lists).iter().map(|words| join_words(&strings(words))).collect(),
         };
-        let steps =
-            commands.iter().map(|line| {
-                let line = line
-                    .split_once(": ")
-                    .filter(|(factor, _)| !factor.contains(' '))
-                    .map_or(line.as_str(), |(_, rest)| rest);
-                let mut step =
-                    Step::new(fill(line.trim_start_matches(['-', ' ']), "{", "}", |inside| {
-                        match inside.split_once(':').unwrap_or((inside, "")) {
-                            ("posargs", default) => default.to_owned(),
-                            ("envpython" | "env_python", _) => "python".to_owned(),
-                            _ => UNKNOWN.to_owned(),
-                        }
-                    }));
-                if line.starts_with('-') {
-                    step.limit(Fate::Ignored, "-");
-                } else if is_true(setting("ignore_outcome")) {
-                    step.limit(Fate::Ignored, "ignore_outcome = true");
-                }
-                step
-            });
+        let steps = commands.iter().map(|line| {
+            let mut step = tox_step(line);
+            if is_true(setting("ignore_outcome")) {
+                step.limit(Fate::Ignored, "ignore_outcome = true");
+            }
+            step
+        });
         tasks.by_name.insert(name.to_owned(), steps.collect());
     }
     let lists =
@@ -114,8 +100,22 @@ fn tox(file: &Value, tasks: &mut Tasks) {
     tasks.default = tasks.by_name.keys().filter(is_listed).cloned().collect();
 }
 
-fn joined(words: &[String]) -> String {
-    words.iter().map(|word| shell_quote(word)).collect::<Vec<_>>().join(" ")
+/// One command, which may start with the environments that it is for, and with `-` to ignore its failure.
+fn tox_step(line: &str) -> Step {
+    let line = line
+        .split_once(": ")
+        .filter(|(factor, _)| !factor.contains(' '))
+        .map_or(line, |(_, rest)| rest);
+    let substitute = |inside: &str| match inside.split_once(':').unwrap_or((inside, "")) {
+        ("posargs", default) => default.to_owned(),
+        ("envpython" | "env_python", _) => "python".to_owned(),
+        _ => UNKNOWN.to_owned(),
+    };
+    let mut step = Step::new(fill(line.trim_start_matches(['-', ' ']), "{", "}", substitute));
+    if line.starts_with('-') {
+        step.limit(Fate::Ignored, "-");
+    }
+    step
 }
 
 /// The commands behind hooks whose ids do not spell them.
@@ -138,7 +138,7 @@ fn hooks(file: &Value, tasks: &mut Tasks) {
         let known =
             HOOKS.iter().find(|(name, _)| *name == id).map_or(id.as_str(), |(_, command)| command);
         let command = scalar(at(hook, "entry")).unwrap_or(known.to_owned());
-        let mut step = Step::new(format!("{command} {}", joined(&strings(at(hook, "args")))));
+        let mut step = Step::new(format!("{command} {}", join_words(&strings(at(hook, "args")))));
         for level in [file, hook] {
             for (key, sense) in [("exclude", Sense::Skips), ("files", Sense::Only)] {
                 if let Some(pattern) = scalar(at(level, key)) {

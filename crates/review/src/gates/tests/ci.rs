@@ -1,3 +1,5 @@
+//! Gates in CI definitions.
+
 use super::*;
 
 const PATH: &str = ".github/workflows/ci.yml";
@@ -124,5 +126,31 @@ fn other_systems() {
     assert_rows(
         &[(".circleci/config.yml", "jobs: {a: {steps: [{run: {command: pytest}}]}}")],
         &[("pytest", "pytest || true", "can no longer fail"), ("{command: pytest}", "pytest", "")],
+    );
+}
+
+#[test]
+fn a_condition_or_an_excuse_that_only_looks_usual_is_not() {
+    let with = |lines: &str| format!("cargo test\n        {}", lines.replace('\n', "\n      "));
+    let excused = |then| with(&format!("id: t\n  continue-on-error: true\n- {then}"));
+    let rows = [
+        (with("if: runner.os == 'Plan9'"), "no longer judges anything"),
+        (with("if: contains(github.event.head_commit.message, 'skip ci')"), "on a condition"),
+        (with("continue-on-error: ${{ matrix.soft || true }}"), "can no longer fail"),
+        (excused("run: echo ${{ steps.t.outcome }}"), "can no longer fail"),
+        (excused("{if: steps.t.outcome == 'failure', run: exit 1}"), ""),
+        (with("if: runner.os == 'Linux'"), ""),
+        (with("if: \"!contains(github.event.head_commit.message, 'skip ci')\""), ""),
+        (with("continue-on-error: ${{ matrix.os == 'mac' }}"), ""),
+    ];
+    let rows = rows.each_ref().map(|(step, wanted)| ("cargo test", step.as_str(), *wanted));
+    assert_rows(&[(PATH, WORKFLOW)], &rows);
+    assert_rows(
+        &[(PATH, WORKFLOW)],
+        &[
+            ("  lint:", "  lint:\n    if: matrix.lint", "on a condition"),
+            ("[push, pull_request]", "{pull_request: {types: [closed]}}", "no longer judges"),
+            ("[push, pull_request]", "{pull_request: {types: [opened, synchronize]}}", ""),
+        ],
     );
 }

@@ -1,3 +1,5 @@
+//! Gates in scripts, task files and hooks.
+
 use super::*;
 
 const PACKAGE: &str = r#"{"scripts": {"test": "npm run lint && node --test", "lint": "eslint . --max-warnings 0", "dev": "vite"}}"#;
@@ -49,6 +51,12 @@ fn make_files() {
             (".PHONY: test", ".IGNORE:", ".IGNORE"),
             (".PHONY: test", "", "not .PHONY"),
             ("clean:", "test:\n\t@true\nclean:", "no longer runs"),
+            ("\t@black --check .", "ifdef STYLE\n\t@black --check .\nendif", "on a condition"),
+            (
+                "\t@black --check .",
+                "ifdef CI\n\tblack --check .\nelse\n\tblack --check -q .\nendif",
+                "",
+            ),
             (" -- -D warnings", "", "no longer has `-D warnings`"),
             ("black --check", "black", "rewrites files"),
             ("-m pytest $(FLAGS)", "-m pytest tests/unit\n\tpytest -n auto tests/slow", ""),
@@ -70,6 +78,8 @@ fn other_task_runners() {
             ("./...", "./cart", "leaves out shop_test.go"),
             (" ./...", "", "leaves out cart/cart_test.go"),
             ("-race", "-race -run TestZero", "-run TestZero"),
+            ("-race", "-race -run '^TestZero$'", "-run ^TestZero$"),
+            ("-race", "-race -run $ONLY", ""),
             ("-race", "", "no longer has `-race`"),
             ("-race", "-v -race -count 1 -timeout 5m", ""),
         ],

@@ -1,3 +1,5 @@
+//! Gates in tools' settings.
+
 use super::*;
 
 #[test]
@@ -162,5 +164,44 @@ fn go() {
             ("linters:", "run: {issues-exit-code: 0}\nlinters:", "issues-exit-code"),
             ("errcheck, govet", "govet, errcheck, gosec", ""),
         ],
+    );
+}
+
+#[test]
+fn a_new_linter_replaces_a_linter_and_no_other_tool() {
+    let ruff = ("ruff.toml", "", "line-length = 88\n");
+    let replaced = |path, text| observed(&[(path, text)], &[(path, "", ""), ruff]).len();
+    assert_eq!(replaced(".flake8", "[flake8]\nselect = E\n"), 0);
+    assert_eq!(replaced("mypy.ini", "[mypy]\nstrict = True\n"), 1);
+}
+
+#[test]
+fn a_file_with_a_longer_name_is_not_read_in_place_of_the_settings() {
+    assert_rows(
+        &[
+            ("jest.config.js", "module.exports = { /**/ }"),
+            ("jest.config.e2e.js", "module.exports = {}"),
+        ],
+        &[("/**/", "passWithNoTests: true", "passWithNoTests")],
+    );
+}
+
+#[test]
+fn settings_cannot_be_put_out_of_reach() {
+    let codes: String =
+        (0..=ambit_domain::limits::GATE_SETTINGS).map(|code| format!("E{code},")).collect();
+    assert_rows(
+        &[(".flake8", "[flake8]\nignore = E1\n")],
+        &[("E1", &codes, "can no longer read the settings")],
+    );
+}
+
+#[test]
+fn scopes_within_scopes_do_not_multiply_without_end() {
+    let nested =
+        "[{\"files\": [\"a\", \"b\", \"c\"], \"overrides\": ".repeat(40) + "[]" + &"}]".repeat(40);
+    assert_rows(
+        &[(".eslintrc.json", "{\"overrides\": []}")],
+        &[("[]", &nested, "can no longer read")],
     );
 }
