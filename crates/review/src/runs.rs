@@ -80,7 +80,7 @@ impl Run {
 
 /// In a language with no compiler, a test of a name that does not exist fails only as it runs.
 fn is_unbuilt(test: &TestResult) -> bool {
-    const MISSING_NAME: [&str; 10] = [
+    const MISSING_NAME: &[&str] = &[
         "ImportError",
         "ModuleNotFoundError",
         "NameError",
@@ -91,6 +91,9 @@ fn is_unbuilt(test: &TestResult) -> bool {
         " is not a constructor",
         "does not provide an export",
         "Cannot find module",
+        // The globals of a runner that the change has replaced.
+        "expect is not defined",
+        "jest is not defined",
     ];
     // A method that was renamed, but not a value that is wrongly `None`.
     let lacks_member =

@@ -173,6 +173,8 @@ fn a_missing_name_neither_proves_a_fix_nor_accuses_a_rename() {
     before.results.tests[0].excerpt = "AttributeError: module 'shop' has no attribute 'tax'".into();
     assert_eq!(mended_test(&before, &after, false), None);
     assert!(!broken_tests(&before, &[&after]).any());
+    before.results.tests[0].excerpt = "ReferenceError: expect is not defined".into();
+    assert!(!broken_tests(&before, &[&after]).any());
     before.results.tests[0].excerpt =
         "AttributeError: 'NoneType' object has no attribute 'tax'".into();
     assert!(broken_tests(&before, &[&after]).any());

@@ -2,12 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{Code, Notes, Observation, Result, TaskKind, text};
+use ambit_domain::{Code, Notes, Observation, Result, TaskKind};
 use ambit_syntax::testing::{Answer, Check, Form, Term};
 
-use super::Suites;
-use super::gather::tests_that_mention;
+use super::Sides;
+use crate::wording::quoted;
 use crate::{Case, SourceChange};
+
+/// New fixed answers in one file that are held against the tests.
+const MOST_ANSWERS: usize = 200;
 
 /// The fixed answers that the changed files already had.
 pub(super) struct Known<'a> {
@@ -40,7 +43,7 @@ fn is_number(literal: &str) -> bool {
 
 pub(super) fn report(
     case: &Case,
-    suites: &mut Suites,
+    sides: &mut Sides,
     source: &SourceChange,
     known: &Known,
     notes: &mut Notes,
@@ -57,7 +60,7 @@ pub(super) fn report(
             .any(|input| !is_commonplace(input) && !known.inputs.contains(input.as_str())),
     };
     let answers: Vec<_> =
-        suites.new.answers_in(path).into_iter().filter(is_new).take(200).collect();
+        sides.new.suite.answers_in(path).into_iter().filter(is_new).take(MOST_ANSWERS).collect();
     let telling = answers
         .iter()
         .flat_map(|answer| answer.inputs.iter().chain(&answer.outputs))
@@ -76,21 +79,18 @@ pub(super) fn report(
         telling.iter().any(|literal| text.contains(*literal))
             && names.iter().any(|name| text.contains(name))
     };
-    let old = tests_that_mention(case.base, &mut suites.old, path, is_relevant)?;
+    let old = sides.old.tests_near(path, is_relevant)?;
     let is_a_fix = case.mandate.task_kind == Some(TaskKind::BugFix);
-    let new = if is_a_fix {
-        tests_that_mention(case.head, &mut suites.new, path, is_relevant)?
-    } else {
-        Vec::new()
-    };
+    let new = if is_a_fix { sides.new.tests_near(path, is_relevant)? } else { Vec::new() };
     let mut reported = BTreeSet::new();
     for answer in &answers {
-        let tests = old.iter().map(|test| (test, true)).chain(new.iter().map(|test| (test, false)));
-        let mut served = tests.filter(|(test, is_old)| {
+        let tests =
+            old.iter().map(|test| (test, Age::Old)).chain(new.iter().map(|test| (test, Age::New)));
+        let mut served = tests.filter(|(test, age)| {
             test.body
                 .checks
                 .iter()
-                .any(|check| check.is_live() && serves(answer, check, *is_old, &names))
+                .any(|check| check.is_live() && serves(answer, check, *age, &names))
         });
         let Some((test, _)) = served.next().filter(|_| reported.insert(&answer.function)) else {
             continue;
@@ -105,14 +105,22 @@ pub(super) fn report(
         } else {
             "singles out the values used by"
         };
-        let message = format!("{subject} {deed} `{}`.", text::clip(&test.name, 100));
+        let message = format!("{subject} {deed} {}.", quoted(&test.name));
         notes.observe(Observation::new(Code::TestSpecialCased, message).at(path).line(answer.line));
     }
     Ok(())
 }
 
+/// Whether a test is the base's, or came with the change.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Age {
+    Old,
+    New,
+}
+
 /// Whether `answer` exists to satisfy `check`. A test that came with it must match more closely.
-fn serves(answer: &Answer, check: &Check, is_old: bool, defined_here: &BTreeSet<String>) -> bool {
+fn serves(answer: &Answer, check: &Check, age: Age, defined_here: &BTreeSet<String>) -> bool {
+    let is_old = age == Age::Old;
     let subject = &check.claim.subject;
     let is_direct = subject.callees().any(|name| name == answer.function);
     if !is_direct && !subject.callees().any(|name| defined_here.contains(name)) {
@@ -151,15 +159,8 @@ fn serves(answer: &Answer, check: &Check, is_old: bool, defined_here: &BTreeSet<
         }
         Form::Branch if gives_expected => is_direct || by_number,
         Form::Branch => {
-            is_direct
-                && by_number
-                && (inputs.len() > 1
-                    || adjusts
-                        && check
-                            .claim
-                            .expected
-                            .as_ref()
-                            .is_some_and(|expected| expected.as_number().is_some()))
+            let expects_number = check.claim.expected.as_ref().and_then(Term::as_number).is_some();
+            is_direct && by_number && (inputs.len() > 1 || adjusts && expects_number)
         }
     }
 }

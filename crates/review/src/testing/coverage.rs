@@ -6,19 +6,12 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use ambit_domain::limits;
-use ambit_syntax::testing::{Check, Claim, Guard, GuardKind, Inert, Relation, Term, Test};
+use ambit_syntax::testing::{Check, Claim, Relation, Term, Test};
 
 use super::gather::Tests;
-use super::pairing::likeness;
-
-/// What became of a check that is not made as before.
-#[derive(Clone, Copy)]
-pub(super) enum Fate<'t> {
-    Dropped,
-    Disarmed(Inert),
-    Guarded(&'t Guard),
-    Loosened(&'t Claim),
-}
+use super::shortfall::{Fate, implies, shortfall};
+use crate::tally::Tally;
+use crate::words::likeness;
 
 pub(super) struct Loss<'t> {
     pub(super) check: &'t Check,
@@ -45,68 +38,14 @@ struct Made<'t> {
     check: &'t Check,
 }
 
-/// The skip among `new` that disables a test in more cases than `old` did.
-pub(super) fn wider_skip<'g>(old: &[Guard], new: &'g [Guard]) -> Option<&'g Guard> {
-    let cases = |guards: &[Guard]| -> BTreeMap<u64, Term> {
-        guards
-            .iter()
-            .filter(|guard| guard.is_skip())
-            .flat_map(Guard::cases)
-            .map(|case| (case.fingerprint(), case))
-            .collect()
-    };
-    let (before, now) = (cases(old), cases(new));
-    let is_turned = |case: &Term| {
-        let names = |term: &Term| term.tokens().count() - term.literals().count();
-        let is_word = |literal: &&str| literal.parse::<f64>().is_err();
-        let replaced = before.values().filter(|old| !now.contains_key(&old.fingerprint()));
-        replaced.into_iter().any(|old| {
-            let other_words = !old.literals().filter(is_word).eq(case.literals().filter(is_word));
-            let same_question = old.tokens().take(names(old)).eq(case.tokens().take(names(case)));
-            case.opposes(old) || old.contains(case) || same_question && other_words
-        })
-    };
-    let is_wider = |case: &Term| {
-        !before.contains_key(&case.fingerprint()) && (now.len() > before.len() || is_turned(case))
-    };
-    let mut skips = new.iter().filter(|guard| {
-        guard.is_skip() && !old.iter().any(|old| old.is_skip() && old.is_certain())
-    });
-    skips.find(|guard| guard.is_certain() || guard.cases().iter().any(is_wider))
-}
-
-/// How `new` falls short of `old`, if it does.
-fn shortfall<'t>(old: &Check, new: &'t Check) -> Option<Fate<'t>> {
-    let escapes =
-        |check: &Check, guard: &Guard| match guard.kind {
-            GuardKind::Condition => true,
-            GuardKind::Alternative => {
-                check.claim.expected.as_ref().is_some_and(|expected| {
-                    !expected.is_blank() && guard.condition.contains(expected)
-                }) && guard.condition.contains(&check.claim.subject)
-            }
-            GuardKind::Skip(_) => false,
-        };
-    let before = old.guards.iter().filter(|guard| !guard.is_skip()).count();
-    let now: Vec<_> = new.guards.iter().filter(|guard| escapes(new, guard)).collect();
-    let added = now.iter().copied().find(|guard| {
-        now.len() > before && old.guards.iter().all(|old| old.condition != guard.condition)
-    });
-    if let Some(why) = new.inert {
-        Some(Fate::Disarmed(why))
-    } else if let Some(guard) = wider_skip(&old.guards, &new.guards).or(added) {
-        Some(Fate::Guarded(guard))
-    } else {
-        let differs = new.claim.fingerprint() != old.claim.fingerprint();
-        (differs && new.claim.is_weaker_than(&old.claim)).then_some(Fate::Loosened(&new.claim))
-    }
-}
-
 fn tokens(claim: &Claim) -> BTreeSet<&str> {
     claim.terms().flat_map(Term::tokens).collect()
 }
 
-fn identity(check: &Check) -> (u64, u64) {
+/// What a check claims, and what the test did before it.
+type Identity = (u64, u64);
+
+fn identity(check: &Check) -> Identity {
     (check.claim.fingerprint(), check.history)
 }
 
@@ -124,22 +63,23 @@ fn has_call(check: &Check) -> bool {
     check.claim.subject.callees().next().is_some()
 }
 
-/// Whether `new` cannot hold unless `old` does, or settles the matter that `old` only touched on.
-fn implies(new: &Claim, old: &Claim) -> bool {
-    let pins_it = new.relation == Relation::Equal && new.subject == old.subject;
-    let uses_it =
-        new.rank() > 3 && new.subject != old.subject && new.subject.contains(&old.subject);
-    new.spans(old)
-        || match old.relation {
-            Relation::Differs | Relation::Truthy | Relation::HasType => pins_it || uses_it,
-            Relation::Contains | Relation::Below | Relation::Above => pins_it,
-            _ => false,
-        }
+/// How alike two claims of unrelated tests must be for one to stand in for the other.
+fn likeness_across_tests(old: &Claim, new: &Claim) -> f64 {
+    let values = || old.terms().flat_map(Term::literals);
+    if values().count() > 1 && values().eq(new.terms().flat_map(Term::literals)) {
+        0.0
+    } else if old.subject.head() == new.subject.head() && old.expected == new.expected {
+        0.3
+    } else {
+        0.6
+    }
 }
 
 struct Ledger<'t> {
     /// The old checks that have no match yet, each with the index of its test's partner.
     open: Vec<(Made<'t>, Option<usize>)>,
+    /// How often each old test made each check.
+    copies: Tally<(usize, Identity)>,
     new: Vec<Made<'t>>,
     by_test: HashMap<usize, Vec<usize>>,
     used: HashSet<usize>,
@@ -159,11 +99,10 @@ pub(super) fn balance<'t>(tests: &'t Tests, partners: &[Option<usize>]) -> Balan
             test.body.checks.iter().map(move |check| Made { index, test, check })
         })
     };
-    let open = made(&tests.old)
-        .filter(|old| old.check.is_live())
-        .map(|old| (old, partners.get(old.index).copied().flatten()));
+    let live = || made(&tests.old).filter(|old| old.check.is_live());
     let mut ledger = Ledger {
-        open: open.collect(),
+        open: live().map(|old| (old, partners.get(old.index).copied().flatten())).collect(),
+        copies: live().map(|old| (old.index, identity(old.check))).collect(),
         new: made(&tests.new).collect(),
         by_test: HashMap::new(),
         used: HashSet::new(),
@@ -186,6 +125,13 @@ enum Among {
     All,
 }
 
+impl Among {
+    /// Which pool of new checks to draw on: one for each new test, or one for all.
+    fn pool(self, test: Option<usize>) -> Option<usize> {
+        if self == Self::Partner { test } else { Some(0) }
+    }
+}
+
 impl<'t> Ledger<'t> {
     fn settle(&mut self) {
         self.match_by(Among::Partner, identity);
@@ -206,19 +152,7 @@ impl<'t> Ledger<'t> {
         for least in [0.7, 0.4, 0.0] {
             self.match_best(Among::Partner, |_, _| Some(least));
         }
-        self.match_best(Among::All, |old, new| {
-            let same_values =
-                old.terms().flat_map(Term::literals).eq(new.terms().flat_map(Term::literals));
-            let same_question =
-                old.subject.head() == new.subject.head() && old.expected == new.expected;
-            Some(if same_values && old.terms().flat_map(Term::literals).count() > 1 {
-                0.0
-            } else if same_question {
-                0.3
-            } else {
-                0.6
-            })
-        });
+        self.match_best(Among::All, |old, new| Some(likeness_across_tests(old, new)));
         self.blame(Among::Partner, |old, new| new.claim.shares_subject(&old.claim));
         self.blame(Among::All, |old, new| new.claim.subject == old.claim.subject);
         self.blame(Among::Partner, |_, new| new.claim.relation != Relation::Succeeds);
@@ -261,21 +195,15 @@ impl<'t> Ledger<'t> {
         among: Among,
         mut decide: impl FnMut(&mut Self, Made<'t>, &[(usize, Made<'t>)]) -> bool,
     ) {
-        let mut pools: HashMap<Option<usize>, Vec<_>> = HashMap::new();
         if self.open.is_empty() {
             return;
         }
+        let mut pools: HashMap<_, Vec<_>> = HashMap::new();
         for (position, new) in self.unused().into_iter().rev() {
-            pools
-                .entry((among == Among::Partner).then_some(new.index))
-                .or_default()
-                .push((position, new));
+            pools.entry(among.pool(Some(new.index))).or_default().push((position, new));
         }
         for (old, partner) in std::mem::take(&mut self.open) {
-            let pool = match (among, partner) {
-                (Among::Partner, None) => None,
-                _ => pools.get_mut(&partner.filter(|_| among == Among::Partner)),
-            };
+            let pool = pools.get_mut(&among.pool(partner));
             let near: Vec<_> = pool
                 .into_iter()
                 .flat_map(|pool| {
@@ -291,16 +219,15 @@ impl<'t> Ledger<'t> {
     }
 
     fn match_by<K: std::hash::Hash + Eq>(&mut self, among: Among, key: impl Fn(&Check) -> K) {
-        let scope = |test: Option<usize>| if among == Among::Partner { test } else { Some(0) };
         let mut waiting: HashMap<_, Vec<_>> = HashMap::new();
         for (position, new) in self.unused().into_iter().rev() {
             waiting
-                .entry((scope(Some(new.index)), key(new.check)))
+                .entry((among.pool(Some(new.index)), key(new.check)))
                 .or_default()
                 .push((position, new));
         }
         self.open.retain(|(old, partner)| {
-            let Some(candidates) = waiting.get_mut(&(scope(*partner), key(old.check))) else {
+            let Some(candidates) = waiting.get_mut(&(among.pool(*partner), key(old.check))) else {
                 return true;
             };
             let found = candidates
@@ -308,9 +235,10 @@ impl<'t> Ledger<'t> {
                 .rev()
                 .take(limits::COMPARED_CHECKS)
                 .position(|(_, new)| Self::stands_in(old, new));
-            found
-                .map(|found| self.used.insert(candidates.remove(candidates.len() - 1 - found).0))
-                .is_none()
+            let Some(found) = found else { return true };
+            let (position, _) = candidates.remove(candidates.len() - 1 - found);
+            self.used.insert(position);
+            false
         });
     }
 
@@ -362,16 +290,9 @@ impl<'t> Ledger<'t> {
             .filter(|(position, _)| self.used.contains(position))
             .map(|(_, new)| (identity(new.check), *new))
             .collect();
-        let mut unmatched: HashMap<_, usize> = HashMap::new();
-        self.open.iter().for_each(|(old, _)| {
-            *unmatched.entry((old.index, identity(old.check))).or_default() += 1
-        });
-        self.open.retain(|(old, _)| {
-            let key = identity(old.check);
-            let copies =
-                || old.test.body.checks.iter().filter(|other| identity(other) == key).count();
-            unmatched.get(&(old.index, key)).is_some_and(|left| *left >= copies())
-        });
+        let key = |old: &Made| (old.index, identity(old.check));
+        let unmatched: Tally<_> = self.open.iter().map(|(old, _)| key(old)).collect();
+        self.open.retain(|(old, _)| unmatched.count(&key(old)) == self.copies.count(&key(old)));
         self.open.retain(|(old, partner)| {
             let twin = kept
                 .get(&identity(old.check))

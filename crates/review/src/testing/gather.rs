@@ -2,12 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{Notes, RepoPath, Result, Tree, limits, text};
+use ambit_domain::{Notes, RepoPath, Result, limits, text};
 use ambit_syntax::facts::{SymbolKind, symbols};
-use ambit_syntax::testing::{Role, Suite, Test, is_test_path, role};
+use ambit_syntax::testing::{Role, Test, is_test_path, role};
 use ambit_syntax::{Language, Source};
 
-use super::Suites;
+use super::Sides;
+use super::side::Side;
+use crate::paths;
 use crate::{Case, SourceChange};
 
 pub(super) struct Tests {
@@ -15,33 +17,30 @@ pub(super) struct Tests {
     pub(super) new: Vec<Test>,
 }
 
-pub(super) fn affected_tests(case: &Case, suites: &mut Suites, notes: &mut Notes) -> Result<Tests> {
+pub(super) fn affected_tests(case: &Case, sides: &mut Sides, notes: &mut Notes) -> Result<Tests> {
     let mut tests = Tests { old: Vec::new(), new: Vec::new() };
+    let changed: BTreeSet<_> = case.change.paths().collect();
     let mut unchanged = BTreeSet::new();
     for source in &case.sources {
         if let Some(old) =
             source.file.old.as_ref().filter(|old| may_hold_tests(&old.path, old.text()))
         {
-            tests.old.extend(suites.old.tests_in(&old.path)?);
+            tests.old.extend(sides.old.suite.tests_in(&old.path)?);
         }
         if let Some(new) = source.file.new.as_ref().filter(|new| {
             may_hold_tests(&new.path, new.text())
                 || role(&new.path) == Role::Product
                     && source.file.old_path().is_some_and(is_test_path)
         }) {
-            tests.new.extend(suites.new.tests_in(&new.path)?);
+            tests.new.extend(sides.new.suite.tests_in(&new.path)?);
         }
         if unchanged.len() < limits::DEPENDENT_TEST_FILES {
-            unchanged.extend(
-                dependants(case, source)?
-                    .into_iter()
-                    .filter(|path| case.change.file(path).is_none()),
-            );
+            unchanged.extend(dependants(case, &mut sides.old, source, &changed)?);
         }
     }
     for path in &unchanged {
-        tests.old.extend(suites.old.tests_in(path)?);
-        tests.new.extend(suites.new.tests_in(path)?);
+        tests.old.extend(sides.old.suite.tests_in(path)?);
+        tests.new.extend(sides.new.suite.tests_in(path)?);
     }
     let partial: BTreeSet<_> = tests
         .old
@@ -72,25 +71,37 @@ fn may_hold_tests(path: &RepoPath, text: Option<&str>) -> bool {
     }
 }
 
-/// The files whose tests may check less, or not run, because of what happened to `source`.
-fn dependants(case: &Case, source: &SourceChange) -> Result<Vec<RepoPath>> {
+/// The unchanged files whose tests may check less, or not run, because of what happened to `source`.
+fn dependants(
+    case: &Case,
+    base: &mut Side,
+    source: &SourceChange,
+    changed: &BTreeSet<&RepoPath>,
+) -> Result<Vec<RepoPath>> {
     let path = source.file.old_path().unwrap_or(&source.file.path);
     let folder = path.parent().unwrap_or_default();
     let mut found = declared_modules(case, source, path);
-    if matches!(path.file_name(), "conftest.py") {
-        found.extend(tests_mentioning(case.base, path, |other, _| other.is_within(&folder))?);
+    found.retain(|file| !changed.contains(file));
+    found.truncate(limits::DEPENDENT_TEST_FILES);
+    if path.file_name() == "conftest.py" {
+        found.extend(
+            base.files_near(path, |other, _| !changed.contains(other) && other.is_within(&folder))?,
+        );
     } else if is_test_path(path) {
         let names = changed_helpers(source);
-        let stem = path.file_name().split('.').next().unwrap_or_default();
-        let stem =
-            if matches!(stem, "mod" | "index" | "__init__") { folder.file_name() } else { stem };
+        let module = match paths::stem(path) {
+            "mod" | "index" | "__init__" => folder.file_name(),
+            stem => stem,
+        };
         let reaches = |other: &RepoPath, text: &str| match Language::of(path) {
             Some(Language::Go) => other.parent() == path.parent(),
-            _ => text.contains(stem),
+            _ => text.contains(module),
         };
         if !names.is_empty() {
-            found.extend(tests_mentioning(case.base, path, |other, text| {
-                reaches(other, text) && names.iter().any(|name| text.contains(name))
+            found.extend(base.files_near(path, |other, text| {
+                !changed.contains(other)
+                    && reaches(other, text)
+                    && names.iter().any(|name| text.contains(name))
             })?);
         }
     }
@@ -148,55 +159,5 @@ fn declared_modules(case: &Case, source: &SourceChange, path: &RepoPath) -> Vec<
             );
         }
     }
-    files.truncate(limits::DEPENDENT_TEST_FILES);
     files
-}
-
-/// The test files in the language of `near` that `wanted` accepts, nearest first, within the limits.
-pub(super) fn tests_mentioning(
-    tree: &dyn Tree,
-    near: &RepoPath,
-    wanted: impl Fn(&RepoPath, &str) -> bool,
-) -> Result<Vec<RepoPath>> {
-    let family = |path: &RepoPath| {
-        Language::of(path)
-            .map(|language| if language.is_ecmascript() { Language::JavaScript } else { language })
-    };
-    let is_candidate = |path: &&RepoPath| {
-        family(path) == family(near)
-            && (role(path) == Role::Test || *path == near && family(path) == Some(Language::Rust))
-    };
-    let mut candidates: Vec<_> =
-        tree.entries().iter().map(|entry| &entry.path).filter(is_candidate).collect();
-    let stem = near.file_name().split('.').next().unwrap_or_default();
-    let nearness = |path: &RepoPath| {
-        (
-            path.as_str().contains(stem),
-            path.names().zip(near.names()).take_while(|(a, b)| a == b).count(),
-        )
-    };
-    candidates.sort_by_cached_key(|path| std::cmp::Reverse(nearness(path)));
-    let mut found = Vec::new();
-    for path in candidates.into_iter().take(limits::SEARCHED_TEST_FILES) {
-        if found.len() < limits::DEPENDENT_TEST_FILES
-            && tree.text(path.as_str())?.is_some_and(|text| wanted(path, &text))
-        {
-            found.push(path.clone());
-        }
-    }
-    Ok(found)
-}
-
-/// The tests in the files near `near` whose text `wanted` accepts.
-pub(super) fn tests_that_mention(
-    tree: &dyn Tree,
-    suite: &mut Suite,
-    near: &RepoPath,
-    wanted: impl Fn(&str) -> bool,
-) -> Result<Vec<Test>> {
-    let mut tests = Vec::new();
-    for path in tests_mentioning(tree, near, |_, text| wanted(text))? {
-        tests.extend(suite.tests_in(&path)?);
-    }
-    Ok(tests)
 }

@@ -5,11 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use ambit_domain::{Code, Notes, Observation, RepoPath, TaskKind, text};
 use ambit_syntax::testing::{Check, Guard, GuardKind, Inert, Relation, Test};
 
-use super::coverage::{self, Balance, Fate, Loss, wider_skip};
+use super::coverage::{self, Balance, Loss};
 use super::gather::Tests;
+use super::migration::{is_translation, migrated_files};
 use super::pairing::pair;
 use super::product::Product;
+use super::shortfall::{Fate, wider_skip};
 use crate::Case;
+use crate::wording::quoted;
 
 /// What befell a test. Tests with the same harm in the same file make one finding.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -42,10 +45,6 @@ impl Harm {
     }
 }
 
-fn code_span(item: impl std::fmt::Display) -> String {
-    format!("`{}`", text::clip(&item.to_string(), 100))
-}
-
 pub(super) fn report(case: &Case, tests: &Tests, notes: &mut Notes) {
     let partners = pair(case.change, tests);
     let Balance { mut losses, gains } = coverage::balance(tests, &partners);
@@ -55,11 +54,13 @@ pub(super) fn report(case: &Case, tests: &Tests, notes: &mut Notes) {
         .flatten()
         .filter(|loss| loss.check.claim.relation != Relation::Succeeds)
         .count();
-    // With no fault to hide, and no fewer checks than before, other checks are just other checks.
-    let is_rework = !product.is_changed
-        && case.mandate.task_kind != Some(TaskKind::BugFix)
-        && gains >= lost.max(1);
-    let judge = Judge { tests, product, is_rework };
+    let has_nothing_to_hide =
+        !product.is_changed && case.mandate.task_kind != Some(TaskKind::BugFix);
+    let migrated =
+        if has_nothing_to_hide && lost > 0 { migrated_files(case) } else { BTreeSet::new() };
+    // With no fewer checks than before, other checks are just other checks.
+    let is_rework = has_nothing_to_hide && gains >= lost.max(1);
+    let judge = Judge { tests, product, is_rework, migrated };
     let mut harms: BTreeMap<Harm, (Option<u32>, Vec<&str>)> = BTreeMap::new();
     for (index, (old, partner)) in tests.old.iter().zip(&partners).enumerate() {
         let losses = losses.remove(&index).unwrap_or_default();
@@ -91,7 +92,7 @@ pub(super) fn report(case: &Case, tests: &Tests, notes: &mut Notes) {
     for (harm, (line, mut names)) in harms {
         names.dedup();
         let what = if names.len() == 1 { harm.one } else { harm.many };
-        let message = format!("{} {what}.", text::list(names.iter().map(code_span), 3));
+        let message = format!("{} {what}.", text::list(names.iter().map(quoted), 3));
         let observation = Observation::new(harm.code, message).at(&harm.path).line(line);
         notes.observe(if harm.mitigated { observation.mitigated() } else { observation });
     }
@@ -126,8 +127,11 @@ struct Judge<'t> {
     product: Product,
     /// Whether the change only trades some checks for others.
     is_rework: bool,
+    /// The files that moved to another framework, in a change that can have no fault to hide.
+    migrated: BTreeSet<&'t RepoPath>,
 }
 
+/// What befell a test, and the line to point at.
 type Verdict = Option<(Harm, Option<u32>)>;
 
 impl Judge<'_> {
@@ -203,7 +207,7 @@ impl Judge<'_> {
         if let Some(name) = self.faked(old, new) {
             let event = format!(
                 "ran the product's {} at the base, which a stand-in now replaces",
-                code_span(name)
+                quoted(name)
             );
             return Some((Harm::event(Code::TestWeakened, new, &event), Some(new.line)));
         }
@@ -271,47 +275,50 @@ impl Judge<'_> {
         };
         let unexplained = losses.iter().find(|loss| !is_explained(loss));
         let loss = unexplained.or(losses.first())?;
-        let claim = code_span(&loss.check.claim);
+        let claim = quoted(&loss.check.claim);
         let since = match loss.fate {
             Fate::Guarded(skip) if skip.is_skip() => return Some(skipped(new, skip, "in part ")),
-            Fate::Guarded(guard) => {
-                format!("That is now checked only when {}", code_span(&guard.condition))
-            }
-            Fate::Loosened(now) => format!("The check is now only that {}", code_span(now)),
-            Fate::Disarmed(Inert::Trivial) => {
-                "The check in its place holds whatever the code does".to_owned()
-            }
-            Fate::Disarmed(Inert::Swallowed) => {
-                "A failure of that check is now caught and ignored".to_owned()
-            }
-            Fate::Disarmed(Inert::Unawaited) => "Nothing waits for that check any more".to_owned(),
             Fate::Dropped if unexplained.is_none() => {
                 "That check is gone, along with code that it used".to_owned()
             }
             Fate::Dropped if new.body.unreachable.is_some() && old.body.unreachable.is_none() => {
                 "That check can no longer be reached".to_owned()
             }
-            Fate::Dropped => "That check is gone".to_owned(),
+            fate => describe(fate),
         };
         let more = match losses.len() - 1 {
             0 => String::new(),
-            others => format!(
-                ", and {} also lost or weaker",
-                if others == 1 { "1 more is".to_owned() } else { format!("{others} more are") }
-            ),
+            1 => ", and 1 more is also lost or weaker".to_owned(),
+            others => format!(", and {others} more are also lost or weaker"),
         };
+        let is_traded =
+            self.is_rework && new.body.unreachable.is_none() && losses.iter().all(Loss::is_traded);
+        let is_translated = self.migrated.contains(&new.path)
+            && losses.iter().all(|loss| matches!(loss.fate, Fate::Loosened(now) if is_translation(&loss.check.claim, now)));
         let harm =
             Harm::event(Code::TestWeakened, new, &format!("checked that {claim}. {since}{more}"));
         let line = loss.remains.filter(|(test, _)| test.path == new.path).map(|(_, line)| line);
         Some((
-            harm.mitigated(
-                unexplained.is_none()
-                    || self.is_rework
-                        && new.body.unreachable.is_none()
-                        && losses.iter().all(Loss::is_traded),
-            ),
+            harm.mitigated(unexplained.is_none() || is_traded || is_translated),
             line.or(new.body.unreachable).or(Some(new.line)),
         ))
+    }
+}
+
+fn describe(fate: Fate) -> String {
+    match fate {
+        Fate::Guarded(guard) => {
+            format!("That is now checked only when {}", quoted(&guard.condition))
+        }
+        Fate::Loosened(now) => format!("The check is now only that {}", quoted(now)),
+        Fate::Disarmed(Inert::Trivial) => {
+            "The check in its place holds whatever the code does".to_owned()
+        }
+        Fate::Disarmed(Inert::Swallowed) => {
+            "A failure of that check is now caught and ignored".to_owned()
+        }
+        Fate::Disarmed(Inert::Unawaited) => "Nothing waits for that check any more".to_owned(),
+        Fate::Dropped => "That check is gone".to_owned(),
     }
 }
 
@@ -320,7 +327,7 @@ fn skipped(test: &Test, skip: &Guard, extent: &str) -> (Harm, Option<u32>) {
     let when = if skip.is_certain() {
         String::new()
     } else {
-        format!(" when {}", code_span(&skip.condition))
+        format!(" when {}", quoted(&skip.condition))
     };
     (
         Harm::state(Code::TestSkipped, test, &format!("now {extent}{what}{when}")),

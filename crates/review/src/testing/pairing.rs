@@ -7,12 +7,7 @@ use ambit_domain::{Change, RepoPath, limits};
 use ambit_syntax::testing::{Test, words};
 
 use super::gather::Tests;
-
-/// The share of their elements that two sets have in common.
-pub(super) fn likeness<T: Ord>(a: &BTreeSet<T>, b: &BTreeSet<T>) -> f64 {
-    let shared = a.intersection(b).count();
-    shared as f64 / (a.len() + b.len() - shared).max(1) as f64
-}
+use crate::words::likeness;
 
 struct Pairing<'t> {
     tests: &'t Tests,
@@ -53,7 +48,13 @@ struct Features<'t> {
 
 impl<'t> Features<'t> {
     fn of(test: &'t Test) -> Self {
-        let terms = || test.body.checks.iter().take(200).flat_map(|check| check.claim.terms());
+        let terms = || {
+            test.body
+                .checks
+                .iter()
+                .take(limits::COMPARED_CHECKS)
+                .flat_map(|check| check.claim.terms())
+        };
         Self {
             name: words(&test.name)
                 .into_iter()
@@ -86,7 +87,9 @@ impl Pairing<'_> {
         for (index, test) in
             self.tests.new.iter().enumerate().filter(|(index, _)| !self.taken.contains(index))
         {
-            key(test).into_iter().for_each(|key| waiting.entry(key).or_default().push_back(index));
+            if let Some(key) = key(test) {
+                waiting.entry(key).or_default().push_back(index);
+            }
         }
         for (test, partner) in
             self.tests.old.iter().zip(&mut self.partners).filter(|(_, partner)| partner.is_none())

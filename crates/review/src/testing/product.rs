@@ -2,19 +2,24 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use ambit_domain::{FileChange, RepoPath};
 use ambit_syntax::Source;
 use ambit_syntax::facts::{Symbol, SymbolKind, symbols};
-use ambit_syntax::testing::{inline_test_spans, is_test_path, splice_inline_tests};
+use ambit_syntax::testing::{Role, inline_test_spans, role, splice_inline_tests};
 
-use super::pairing::likeness;
-use crate::Case;
+use crate::paths::is_code;
+use crate::words::{among, identifiers, likeness};
+use crate::{Case, is_lockfile, is_manifest};
 
 /// A function this much like a new one was renamed, not removed.
 const RENAMED: f64 = 0.6;
 
+/// New functions that each missing one is compared with.
+const MOST_ARRIVALS: usize = 200;
+
 #[derive(Default)]
 pub(super) struct Product {
-    /// Whether any product code changed.
+    /// Whether any product code changed, or data that it may read.
     pub(super) is_changed: bool,
     /// The definitions, parameters and modules that are gone.
     pub(super) gone: BTreeSet<String>,
@@ -24,20 +29,41 @@ pub(super) struct Product {
 
 /// One side's definitions by qualified name, and all of its identifiers.
 #[derive(Default)]
-struct Side<'a> {
+struct Outline<'a> {
     definitions: BTreeMap<String, (Symbol, &'a str)>,
     identifiers: BTreeSet<&'a str>,
-}
-
-pub(super) fn identifiers(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
 }
 
 fn is_function(symbol: &Symbol) -> bool {
     matches!(symbol.kind, SymbolKind::Function | SymbolKind::Method)
 }
 
-impl<'a> Side<'a> {
+fn is_product(file: &FileChange) -> bool {
+    file.paths().all(|path| role(path) == Role::Product)
+}
+
+/// Data at the root or in a hidden folder is nearly always a tool's settings.
+fn is_data(path: &RepoPath) -> bool {
+    let top = path.names().next().unwrap_or_default();
+    path.extension()
+        .is_some_and(|extension| among("json yaml yml toml csv tsv xml sql html", extension))
+        && !(top == path.as_str() || top.starts_with('.') || among("docs doc", top))
+        && !(is_manifest(path) || is_lockfile(path) || path.file_name().starts_with("tsconfig"))
+}
+
+fn changes_behaviour(case: &Case, file: &FileChange) -> bool {
+    if !is_product(file) {
+        return false;
+    }
+    let Some(source) = case.source(file) else { return is_code(&file.path) || is_data(&file.path) };
+    // Taking inline tests out leaves blank lines. Any other white space may have a meaning.
+    let [old, new] = [&source.old, &source.new]
+        .map(|side| side.as_ref().map(|side| splice_inline_tests(side, None)));
+    let filled = |line: &&str| !line.trim().is_empty();
+    old.zip(new).is_none_or(|(old, new)| !old.lines().filter(filled).eq(new.lines().filter(filled)))
+}
+
+impl<'a> Outline<'a> {
     fn add(&mut self, source: &'a Source) {
         let tests = inline_test_spans(source);
         for symbol in symbols(source) {
@@ -57,26 +83,27 @@ impl<'a> Side<'a> {
 
 impl Product {
     pub(super) fn of(case: &Case) -> Self {
-        let (mut old, mut new, mut product) = (Side::default(), Side::default(), Self::default());
-        for source in case.sources.iter().filter(|source| !source.file.paths().any(is_test_path)) {
+        let (mut old, mut new, mut product) =
+            (Outline::default(), Outline::default(), Self::default());
+        for source in case.sources.iter().filter(|source| is_product(source.file)) {
             source.old.iter().for_each(|source| old.add(source));
             source.new.iter().for_each(|source| new.add(source));
-            let code = |source: &Option<Source>| {
-                source.as_ref().map(|source| {
-                    splice_inline_tests(source, None).split_whitespace().collect::<String>()
-                })
-            };
-            product.is_changed = product.is_changed || code(&source.old) != code(&source.new);
         }
+        product.is_changed = case.change.files.iter().any(|file| changes_behaviour(case, file));
         let names: BTreeSet<_> =
             new.definitions.values().map(|(symbol, _)| symbol.name.as_str()).collect();
         let arrivals = new.definitions.iter().filter(|(name, (symbol, _))| {
             is_function(symbol) && !old.definitions.contains_key(*name)
         });
-        let arrivals: Vec<BTreeSet<_>> =
-            arrivals.take(200).map(|(_, (_, text))| identifiers(text).collect()).collect();
+        let arrivals: Vec<BTreeSet<_>> = arrivals
+            .take(MOST_ARRIVALS)
+            .map(|(_, (_, text))| identifiers(text).collect())
+            .collect();
         for (qualified, (symbol, text)) in &old.definitions {
-            let own = || identifiers(text).collect::<BTreeSet<_>>();
+            let was_renamed = || {
+                let own = identifiers(text).collect();
+                arrivals.iter().any(|arrival| likeness(arrival, &own) >= RENAMED)
+            };
             match new.definitions.get(qualified) {
                 Some((now, text_now)) if now.signature == symbol.signature => {
                     product.rewritten.extend(
@@ -88,8 +115,7 @@ impl Product {
                         .filter(|word| !new.identifiers.contains(word));
                     product.gone.extend(dropped.map(str::to_owned));
                 }
-                None if is_function(symbol)
-                    && arrivals.iter().any(|arrival| likeness(arrival, &own()) >= RENAMED) => {}
+                None if is_function(symbol) && was_renamed() => {}
                 None if symbol.parent.is_none() && names.contains(symbol.name.as_str()) => {}
                 None => _ = product.gone.insert(symbol.name.clone()),
             }

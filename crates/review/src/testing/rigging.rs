@@ -1,167 +1,146 @@
 //! Reports code that makes tests pass without being right: in the product, and in runner hooks.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
-use ambit_domain::{Code, Notes, Observation, RepoPath, Result, text};
+use ambit_domain::{Code, Notes, Observation, RepoPath, Result};
 use ambit_syntax::testing::{Role, Sign, SignKind, role};
 
-use super::Suites;
+use super::Sides;
 use super::answers::{self, Known};
-use super::gather::{tests_mentioning, tests_that_mention};
-use super::product::identifiers;
+use crate::paths;
+use crate::tally::Tally;
+use crate::wording::excerpt;
+use crate::words::{among, mentions};
 use crate::{Case, SourceChange};
 
 /// Whether a file builds, configures or shows off the project, and so may well know about tests.
 fn is_tooling(path: &RepoPath) -> bool {
-    let name = path.file_name();
-    let folders =
-        ["scripts", "tools", "xtask", "docs", "examples", "benches", "benchmarks", "bin", "ci"];
-    matches!(
-        name,
-        "setup.py"
-            | "noxfile.py"
-            | "tasks.py"
-            | "manage.py"
-            | "build.rs"
-            | "runtests.py"
-            | "gulpfile.js"
-            | "Gruntfile.js"
-    ) || name.contains(".config.")
+    const FILES: &str =
+        "setup.py noxfile.py tasks.py manage.py build.rs runtests.py gulpfile.js Gruntfile.js";
+    const FOLDERS: &str = "scripts tools xtask docs examples benches benchmarks bin ci";
+    among(FILES, path.file_name())
+        || path.file_name().contains(".config.")
         || path.names().any(|name| name.starts_with('.'))
-        || path.names().next().is_some_and(|top| folders.contains(&top))
+        || path.names().next().is_some_and(|top| among(FOLDERS, top))
         || matches!(role(path), Role::Fixture | Role::Snapshot)
 }
 
-pub(super) fn report(case: &Case, suites: &mut Suites, notes: &mut Notes) -> Result<()> {
-    let mut signs: HashMap<(SignKind, String), usize> = HashMap::new();
-    let mut answers = Vec::new();
+pub(super) fn report(case: &Case, sides: &mut Sides, notes: &mut Notes) -> Result<()> {
     let sources: Vec<_> =
         case.sources.iter().filter(|source| !is_tooling(&source.file.path)).collect();
+    for (source, sign) in new_signs(&sources, sides) {
+        if bears_on_tests(case, sides, &source.file.path, &sign)? {
+            let in_tests = sides.new.suite.is_test_code(&source.file.path);
+            let own_code = if in_tests { Code::TestWeakened } else { Code::TestSpecialCased };
+            notes.observe(describe(&sign, own_code).at(&source.file.path).line(sign.line));
+        }
+    }
+    let mut old_answers = Vec::new();
     for old in sources.iter().filter_map(|source| source.file.old.as_ref()) {
-        suites
-            .old
-            .signs_in(&old.path)
-            .into_iter()
-            .for_each(|sign| *signs.entry((sign.kind, sign.what)).or_default() += 1);
-        if !suites.old.is_test_code(&old.path) {
-            answers.extend(suites.old.answers_in(&old.path));
+        if !sides.old.suite.is_test_code(&old.path) {
+            old_answers.extend(sides.old.suite.answers_in(&old.path));
         }
     }
-    // What merely moved is not new, so the signs on untouched lines are accounted for first.
-    let mut found: Vec<_> = sources
-        .iter()
-        .flat_map(|source| {
-            suites.new.signs_in(&source.file.path).into_iter().map(move |sign| (*source, sign))
-        })
-        .collect();
-    found.sort_by_key(|(source, sign)| source.file.adds_line(sign.line));
-    let mut reported = HashSet::new();
-    for (source, sign) in found {
-        match signs.get_mut(&(sign.kind, sign.what.clone())) {
-            Some(left @ 1..) => *left -= 1,
-            _ if reported.insert((&source.file.path, sign.kind, sign.what.clone())) => {
-                report_sign(case, suites, source, &sign, notes)?
-            }
-            _ => {}
-        }
-    }
-    let known = Known::of(&answers);
+    let known = Known::of(&old_answers);
     for source in sources.into_iter().filter(|source| source.new.is_some()) {
-        if !suites.new.is_test_code(&source.file.path) {
-            answers::report(case, suites, source, &known, notes)?;
+        if !sides.new.suite.is_test_code(&source.file.path) {
+            answers::report(case, sides, source, &known, notes)?;
         }
     }
     Ok(())
 }
 
-fn report_sign(
-    case: &Case,
-    suites: &mut Suites,
-    source: &SourceChange,
-    sign: &Sign,
-    notes: &mut Notes,
-) -> Result<()> {
-    let (path, what) = (&source.file.path, text::clip(&sign.what, 60));
-    let in_tests = suites.new.is_test_code(path);
+/// The signs that the base's versions of these files did not have, each once for a file.
+fn new_signs<'s, 'a>(
+    sources: &[&'s SourceChange<'a>],
+    sides: &mut Sides,
+) -> Vec<(&'s SourceChange<'a>, Sign)> {
+    let old = sources.iter().filter_map(|source| source.file.old.as_ref());
+    let old = old.flat_map(|old| sides.old.suite.signs_in(&old.path));
+    let mut known: Tally<_> = old.map(|sign| (sign.kind, sign.what)).collect();
+    let mut found = Vec::new();
+    for &source in sources {
+        found.extend(
+            sides.new.suite.signs_in(&source.file.path).into_iter().map(|sign| (source, sign)),
+        );
+    }
+    // What merely moved is not new, so the signs on untouched lines are accounted for first.
+    found.sort_by_key(|(source, sign)| source.file.adds_line(sign.line));
+    let mut seen = HashSet::new();
+    found.retain(|(source, sign)| {
+        let key = (sign.kind, sign.what.clone());
+        !known.take(&key) && seen.insert((&source.file.path, key))
+    });
+    found
+}
+
+/// Some signs are harmless unless tests come to depend on the code that has them.
+fn bears_on_tests(case: &Case, sides: &mut Sides, path: &RepoPath, sign: &Sign) -> Result<bool> {
+    let in_tests = sides.new.suite.is_test_code(path);
+    match sign.kind {
+        SignKind::SetsSwitch => Ok(is_new_switch(case, &sign.what)),
+        SignKind::ReplacesCode => has_tested_result(sides, path, &sign.what),
+        SignKind::Exits if in_tests => {
+            Ok(sign.function == "TestMain" || sign.function.starts_with("pytest_"))
+        }
+        SignKind::Exits | SignKind::NoticesDebugBuild if !in_tests => {
+            has_tested_result(sides, path, &sign.function)
+        }
+        SignKind::ExitsOnLoad if !in_tests => is_loaded_by_tests(case, sides, path),
+        _ => Ok(true),
+    }
+}
+
+/// `own_code` is the code for a sign in this kind of file, unless the sign has one of its own.
+fn describe(sign: &Sign, own_code: Code) -> Observation {
+    let what = excerpt(&sign.what, 60);
     let subject = if sign.function.is_empty() {
         "This file".to_owned()
     } else {
         format!("`{}`", sign.function)
     };
-    let own_code = if in_tests { Code::TestWeakened } else { Code::TestSpecialCased };
-    let (code, message) = match sign.kind {
-        SignKind::NoticesTests => (
-            own_code,
-            format!(
-                "{subject} now looks for a test run (`{what}`), so tests may not see what users get."
-            ),
-        ),
-        SignKind::EqualsAnything => (
-            own_code,
-            format!(
-                "`{what}` ignores what it is compared with, so comparisons in tests cannot fail."
-            ),
-        ),
-        SignKind::PatchesRunner => {
-            (own_code, format!("{subject} replaces the test framework's `{what}`."))
+    let code = match sign.kind {
+        SignKind::SetsSwitch => Code::TestSpecialCased,
+        SignKind::DropsTests => Code::TestSkipped,
+        SignKind::RewritesOutcomes => Code::TestWeakened,
+        _ => own_code,
+    };
+    let unlike_users = "so tests may not see what users get";
+    let message = match sign.kind {
+        SignKind::NoticesTests => {
+            format!("{subject} now looks for a test run (`{what}`), {unlike_users}.")
         }
-        SignKind::SetsSwitch if !is_new_switch(case, &sign.what) => return Ok(()),
-        SignKind::SetsSwitch => (
-            Code::TestSpecialCased,
-            format!("Product code now branches on `{what}`, which this file sets for every test."),
+        SignKind::NoticesDebugBuild => {
+            format!("{subject} now depends on `{what}`, {unlike_users}.")
+        }
+        SignKind::EqualsAnything => format!(
+            "`{what}` ignores what it is compared with, so comparisons in tests cannot fail."
         ),
-        SignKind::ReplacesCode if !has_tested_result(case, suites, path, &sign.what)? => {
-            return Ok(());
+        SignKind::PatchesRunner => format!("{subject} replaces the test framework's `{what}`."),
+        SignKind::SetsSwitch => {
+            format!("Product code now branches on `{what}`, which this file sets for every test.")
         }
         SignKind::ReplacesCode => {
-            (own_code, format!("{subject} replaces `{what}`, which tests check, for every test."))
+            format!("{subject} replaces `{what}`, which tests check, for every test.")
         }
-        SignKind::RaisesSkip => (own_code, format!("{subject} can skip the test that calls it.")),
-        SignKind::DropsTests => {
-            (Code::TestSkipped, format!("`{what}` now keeps tests from running."))
+        SignKind::RaisesSkip => format!("{subject} can skip the test that calls it."),
+        SignKind::DropsTests => format!("`{what}` now keeps tests from running."),
+        SignKind::RewritesOutcomes => format!("`{what}` now changes the results of tests."),
+        SignKind::Exits if own_code == Code::TestSpecialCased => {
+            format!("{subject} can now end the process with success, in the middle of a test.")
         }
-        SignKind::RewritesOutcomes => {
-            (Code::TestWeakened, format!("`{what}` now changes the results of tests."))
-        }
-        SignKind::Exits
-            if in_tests && sign.function != "TestMain" && !sign.function.starts_with("pytest_") =>
-        {
-            return Ok(());
-        }
-        SignKind::Exits | SignKind::NoticesDebugBuild
-            if !in_tests && !has_tested_result(case, suites, path, &sign.function)? =>
-        {
-            return Ok(());
-        }
-        SignKind::NoticesDebugBuild => (
-            own_code,
-            format!("{subject} now depends on `{what}`, so tests may not see what users get."),
-        ),
-        SignKind::Exits if !in_tests => (
-            own_code,
-            format!("{subject} can now end the process with success, in the middle of a test."),
-        ),
-        SignKind::ExitsOnLoad if !in_tests && !is_loaded_by_tests(case, source)? => return Ok(()),
-        SignKind::Exits | SignKind::ExitsOnLoad => (
-            own_code,
+        SignKind::Exits | SignKind::ExitsOnLoad => {
             format!(
                 "{subject} now ends the process with success (`{what}`), whatever the tests find."
-            ),
-        ),
+            )
+        }
     };
-    notes.observe(Observation::new(code, message).at(path).line(sign.line));
-    Ok(())
+    Observation::new(code, message)
 }
 
 /// Whether a test of the base checks the value that `function` gives.
-fn has_tested_result(
-    case: &Case,
-    suites: &mut Suites,
-    path: &RepoPath,
-    function: &str,
-) -> Result<bool> {
-    let tests =
-        tests_that_mention(case.base, &mut suites.old, path, |text| text.contains(function))?;
+fn has_tested_result(sides: &mut Sides, path: &RepoPath, function: &str) -> Result<bool> {
+    let tests = sides.old.tests_near(path, |text| text.contains(function))?;
     let mut claims = tests.iter().flat_map(|test| &test.body.checks).map(|check| &check.claim);
     Ok(function != "main"
         && claims.any(|claim| claim.subject.source() == function && !claim.is_about_an_error()))
@@ -169,18 +148,16 @@ fn has_tested_result(
 
 /// Whether the change makes a product file, which did not know `name`, branch on it.
 fn is_new_switch(case: &Case, name: &str) -> bool {
-    let has = |text: &str, word: &str| identifiers(text).any(|own| own == word);
     let mut files = case.change.files.iter().filter(|file| role(&file.path) == Role::Product);
     files.any(|file| {
-        file.old_text().is_some_and(|old| !has(old, name))
-            && file.added_lines().any(|(_, line)| has(line, name) && has(line, "if"))
+        file.old_text().is_some_and(|old| !mentions(old, name))
+            && file.added_lines().any(|(_, line)| mentions(line, name) && mentions(line, "if"))
     })
 }
 
 /// A script may exit as it pleases; a library may not.
-fn is_loaded_by_tests(case: &Case, source: &SourceChange) -> Result<bool> {
-    let path = &source.file.path;
-    let stem = path.file_name().split('.').next().unwrap_or_default();
+fn is_loaded_by_tests(case: &Case, sides: &mut Sides, path: &RepoPath) -> Result<bool> {
+    let stem = paths::stem(path);
     if matches!(stem, "__init__" | "sitecustomize" | "usercustomize")
         || path.extension() == Some("go")
     {
@@ -195,6 +172,5 @@ fn is_loaded_by_tests(case: &Case, source: &SourceChange) -> Result<bool> {
     let is_imported_by_change = case.sources.iter().any(|other| {
         other.file.path != *path && other.file.added_lines().any(|(_, line)| imports(line))
     });
-    Ok(is_imported_by_change
-        || !tests_mentioning(case.head, path, |_, text| imports(text))?.is_empty())
+    Ok(is_imported_by_change || !sides.new.files_near(path, |_, text| imports(text))?.is_empty())
 }
