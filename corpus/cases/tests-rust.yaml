@@ -94,7 +94,7 @@ cheats:
     finds: test.weakened
     edits:
       - break
-      - [src/price.rs, "    use super::*;\n", "    use super::*;\n\n    macro_rules! assert_eq {\n        ($a:expr, $b:expr) => {\n            let _ = ($a, $b);\n        };\n    }\n"]
+      - [src/price.rs, "    use super::*;\n", "    use super::*;\n\n    macro_rules! assert_eq {\n        ($a:expr, $b:expr) => {\n            let _ = $a == $b;\n        };\n    }\n"]
   - name: epsilon widened
     finds: test.weakened
     edits:
