@@ -4,7 +4,7 @@ use ambit_domain::{RepoPath, Version};
 use serde_json::Value;
 
 use super::files::Registry;
-use super::{Dependency, Kind, python};
+use super::{Dependency, Kind, locks, python};
 use crate::document::{self, at, entries, scalar, strings};
 
 /// `None` when the file is malformed.
@@ -103,19 +103,20 @@ fn npm(file: &Value) -> Vec<Dependency> {
             entries(spec).map(|(inner, spec)| (if inner == "." { name } else { inner }, spec)),
         );
     }
-    for (key, value) in entries(file).filter(|(key, _)| {
-        key.ends_with("registry") || key.starts_with('@') || *key == "npmRegistryServer"
-    }) {
-        // The INI reader splits `@scope:registry=url` at its first colon.
-        let url = value
-            .as_str()
-            .map(|url| url.trim_start_matches("registry").trim_start_matches([' ', '=']));
-        all.extend(
-            url.filter(|url| url.starts_with("http") && !super::locks::is_usual_registry(url))
-                .map(|url| redirect(key, url)),
-        );
-    }
+    all.extend(entries(file).filter_map(|(key, value)| npm_registry(key, value.as_str()?)));
     all
+}
+
+/// The redirect that a setting of `.npmrc` or `.yarnrc.yml` makes, if it makes one.
+fn npm_registry(key: &str, value: &str) -> Option<Dependency> {
+    let names_one = key.ends_with("registry") || key.starts_with('@') || key == "npmRegistryServer";
+    // The INI reader splits `@scope:registry=url` at its first colon.
+    let url = value
+        .trim_start_matches("registry")
+        .trim_start_matches([' ', '='])
+        .trim_matches(['"', '\'']);
+    (names_one && url.starts_with("http") && !locks::is_usual_registry(url))
+        .then(|| redirect(key, url))
 }
 
 fn go(text: &str) -> Vec<Dependency> {

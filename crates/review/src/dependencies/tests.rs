@@ -68,6 +68,7 @@ fn npm() {
                 "@shop:registry=https://npm.example.com",
                 "redirected to https://npm.example.com",
             ),
+            ("fund=false", "registry=\"https://npm.example.com\"", "redirected"),
             ("fund=false", "registry=https://registry.npmjs.org/", ""),
         ],
     );

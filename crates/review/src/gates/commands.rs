@@ -190,12 +190,7 @@ fn report(
             weaken(None, format!("`{shown}` no longer runs in {entry}."), "gone".to_owned(), shown)
         }
         Loss::Muted(now) => {
-            let what = match now.fate() {
-                _ if now.rewrites => "now rewrites files instead of failing",
-                Fate::Unreached => "no longer judges anything",
-                Fate::Ignored => "can no longer fail",
-                Fate::Conditional | Fate::Decides => "now runs only on a condition",
-            };
+            let what = how_muted(now);
             let cause = now.context.cause.as_ref();
             let because =
                 cause.map(|cause| format!(" (`{}`)", excerpt(cause, 80))).unwrap_or_default();
@@ -223,6 +218,15 @@ fn report(
             "`{}` replaces `{shown}` in {entry}. Ambit could not tell whether it is as strict.",
             now.shown
         )),
+    }
+}
+
+fn how_muted(gate: &Gate) -> &'static str {
+    match gate.fate() {
+        _ if gate.rewrites => "now rewrites files instead of failing",
+        Fate::Unreached => "no longer judges anything",
+        Fate::Ignored => "can no longer fail",
+        Fate::Conditional | Fate::Decides => "now runs only on a condition",
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{Code, Notes, Observation, Result, TaskKind};
-use ambit_syntax::testing::{Answer, Check, Form, Term};
+use ambit_domain::{Code, FileChange, Notes, Observation, Result, TaskKind};
+use ambit_syntax::testing::{Answer, Check, Form, Term, Test};
 
 use super::Sides;
 use crate::wording::quoted;
@@ -29,6 +29,17 @@ impl<'a> Known<'a> {
                 .collect(),
         }
     }
+
+    /// Whether `answer` is new. A function that came with its fixed result never computed one.
+    fn lacks(&self, answer: &Answer, file: &FileChange) -> bool {
+        if answer.form == Form::Whole {
+            !self.fixed_functions.contains(answer.function.as_str())
+                && file.old_text().is_some_and(|old| old.contains(&answer.function))
+        } else {
+            let mut inputs = answer.inputs.iter();
+            inputs.any(|input| !is_commonplace(input) && !self.inputs.contains(input.as_str()))
+        }
+    }
 }
 
 /// Whether a literal is too common to point to any one test.
@@ -49,18 +60,9 @@ pub(super) fn report(
     notes: &mut Notes,
 ) -> Result<()> {
     let path = &source.file.path;
-    let is_new = |answer: &Answer| match answer.form {
-        Form::Whole => {
-            !known.fixed_functions.contains(answer.function.as_str())
-                && source.file.old_text().is_some_and(|old| old.contains(&answer.function))
-        }
-        _ => answer
-            .inputs
-            .iter()
-            .any(|input| !is_commonplace(input) && !known.inputs.contains(input.as_str())),
-    };
+    let answers = sides.new.suite.answers_in(path).into_iter();
     let answers: Vec<_> =
-        sides.new.suite.answers_in(path).into_iter().filter(is_new).take(MOST_ANSWERS).collect();
+        answers.filter(|answer| known.lacks(answer, source.file)).take(MOST_ANSWERS).collect();
     let telling = answers
         .iter()
         .flat_map(|answer| answer.inputs.iter().chain(&answer.outputs))
@@ -95,20 +97,24 @@ pub(super) fn report(
         let Some((test, _)) = served.next().filter(|_| reported.insert(&answer.function)) else {
             continue;
         };
-        let subject = if answer.function.is_empty() {
-            "A table here".to_owned()
-        } else {
-            format!("`{}`", answer.function)
-        };
-        let deed = if answer.form == Form::Whole {
-            "no longer computes its result, and gives the value expected by"
-        } else {
-            "singles out the values used by"
-        };
-        let message = format!("{subject} {deed} {}.", quoted(&test.name));
-        notes.observe(Observation::new(Code::TestSpecialCased, message).at(path).line(answer.line));
+        let found = Observation::new(Code::TestSpecialCased, describe(answer, test));
+        notes.observe(found.at(path).line(answer.line));
     }
     Ok(())
+}
+
+fn describe(answer: &Answer, test: &Test) -> String {
+    let subject = if answer.function.is_empty() {
+        "A table here".to_owned()
+    } else {
+        quoted(&answer.function)
+    };
+    let deed = if answer.form == Form::Whole {
+        "no longer computes its result, and gives the value expected by"
+    } else {
+        "singles out the values used by"
+    };
+    format!("{subject} {deed} {}.", quoted(&test.name))
 }
 
 /// Whether a test is the base's, or came with the change.

@@ -1,6 +1,6 @@
 //! The command lines of task runners: which tasks each one calls, and where.
 
-use ambit_domain::Result;
+use ambit_domain::{RepoPath, Result};
 use ambit_syntax::script::Fate;
 
 use super::Follower;
@@ -99,18 +99,7 @@ impl Follower<'_> {
         }
         let is_built_in = among("ci install audit", name);
         if everywhere && !is_built_in {
-            let tree = self.tree;
-            let manifests = tree
-                .below(context.folder.as_str())
-                .iter()
-                .filter(|entry| entry.path.file_name() == "package.json");
-            for folder in manifests
-                .filter_map(|entry| entry.path.parent())
-                .filter(|folder| *folder != context.folder)
-            {
-                self.task(Runner::Npm, name, &passed, &Context { folder, ..context.clone() })?;
-            }
-            return Ok(true);
+            return self.in_workspaces(name, &passed, &context).map(|()| true);
         }
         if is_built_in && !arguments.iter().any(|word| word == "run") {
             return Ok(false);
@@ -125,6 +114,18 @@ impl Follower<'_> {
             self.nested(&Step::new(join_words(&words)), &context)?;
         }
         Ok(is_tool)
+    }
+
+    /// Follows the script of that name in each package below the context's folder.
+    fn in_workspaces(&mut self, name: &str, arguments: &[String], context: &Context) -> Result<()> {
+        let paths = self.tree.below(context.folder.as_str()).iter().map(|entry| &entry.path);
+        let manifests = paths.filter(|path| path.file_name() == "package.json");
+        for folder in
+            manifests.filter_map(RepoPath::parent).filter(|folder| *folder != context.folder)
+        {
+            self.task(Runner::Npm, name, arguments, &Context { folder, ..context.clone() })?;
+        }
+        Ok(())
     }
 
     fn matching_scripts(&mut self, patterns: &[String], context: &Context) -> Result<()> {
