@@ -17,10 +17,10 @@ use std::io::{self, PipeReader, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 use std::time::Duration;
 
-use ambit_domain::{CheckCommand, Error, ErrorCode, Result, limits};
+use ambit_domain::{CheckCommand, Error, ErrorCode, Result, limits, text};
 
 use crate::sandbox::{self, Confinement};
 pub use interrupt::Cancel;
@@ -38,7 +38,6 @@ pub struct Process {
     timeout: Option<Duration>,
     cancel: Cancel,
     confinement: Option<Confinement>,
-    on_terminal: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -76,7 +75,6 @@ impl Process {
             timeout: None,
             cancel: Cancel::governing(),
             confinement: None,
-            on_terminal: false,
         }
     }
 
@@ -123,12 +121,6 @@ impl Process {
         Self { confinement: Some(confinement), ..self }
     }
 
-    /// Keeps the program in Ambit's own process group, so that it can ask for a passphrase on the
-    /// terminal. Only the program itself is stopped then, and it cannot be confined.
-    pub fn on_terminal(self) -> Self {
-        Self { on_terminal: true, ..self }
-    }
-
     /// Hands `sink` both output streams as they come, merged in the order written.
     ///
     /// Cancellation, Ctrl-C and SIGTERM give an error whose code is [`ErrorCode::Interrupted`].
@@ -169,8 +161,7 @@ impl Process {
             // A program that stops reading has its own reasons, and its exit status gives them.
             std::thread::spawn(move || stdin.write_all(&input));
         }
-        let ending =
-            Running::new(child, !self.on_terminal, readers).finish(self.timeout, &watch, sink);
+        let ending = Running::new(child, readers).finish(self.timeout, &watch, sink);
         watch.check()?;
         ending.map_err(|cause| Error::new(ErrorCode::Io, format!("lost track of a child: {cause}")))
     }
@@ -183,12 +174,8 @@ impl Process {
         if let Some(dir) = &self.dir {
             command.current_dir(dir).env("PWD", dir);
         }
-        if !self.on_terminal {
-            command.process_group(0);
-            sandbox::attach(&mut command, self.confinement.as_ref())?;
-        } else if self.confinement.is_some() {
-            return Err(io::Error::other("a program on the terminal cannot be confined"));
-        }
+        command.process_group(0);
+        sandbox::attach(&mut command, self.confinement.as_ref())?;
         Ok(command)
     }
 
@@ -211,6 +198,15 @@ pub fn find_program(name: &str) -> Option<PathBuf> {
 
 pub fn is_executable(file: &Path) -> bool {
     file.metadata().is_ok_and(|found| found.is_file() && found.permissions().mode() & 0o111 != 0)
+}
+
+/// What a program that failed said, on one line; or else how it ended.
+pub(crate) fn complaint(output: &Output) -> String {
+    let said = String::from_utf8_lossy(&output.stderr);
+    match said.split_whitespace().collect::<Vec<_>>().as_slice() {
+        [] => output.status.to_string(),
+        words => text::clip(&words.join(" "), 600),
+    }
 }
 
 fn no_pipe(cause: io::Error) -> Error {

@@ -20,7 +20,7 @@ use std::sync::OnceLock;
 
 use ambit_domain::Sandbox;
 
-use crate::process::Process;
+use crate::process::{Cancel, Process};
 pub use host::{cargo_home, is_credential, make_caches};
 #[cfg(target_os = "linux")]
 pub(crate) use linux::{attach, explain_refusal};
@@ -48,13 +48,20 @@ impl Backend {
 
     /// Whether a process can really be started under it here. Tried once.
     pub fn works(self) -> bool {
-        static TRIED: [OnceLock<bool>; 2] = [OnceLock::new(), OnceLock::new()];
-        let [namespaces, landlock] = &TRIED;
-        *if self == Self::Namespaces { namespaces } else { landlock }.get_or_init(|| {
-            let trial = Process::new(["/bin/sh", "-c", ":"]).dir("/");
-            let done = trial.confined(Confinement::new(self)).capture();
-            done.is_ok_and(|done| done.ending.is_success())
-        })
+        static NAMESPACES: OnceLock<bool> = OnceLock::new();
+        static LANDLOCK: OnceLock<bool> = OnceLock::new();
+        let tried = match self {
+            Self::Namespaces => &NAMESPACES,
+            Self::Landlock => &LANDLOCK,
+        };
+        *tried.get_or_init(|| self.starts_a_process())
+    }
+
+    /// Out of reach of the caller's [`Cancel`]: a cancelled trial would be remembered as "no sandbox".
+    fn starts_a_process(self) -> bool {
+        let trial = Cancel::default().govern(|| Process::new(["/bin/sh", "-c", ":"]));
+        let done = trial.dir("/").confined(Confinement::new(self)).capture();
+        done.is_ok_and(|done| done.ending.is_success())
     }
 }
 

@@ -5,7 +5,9 @@ use std::io::{self, Seek, Write};
 use std::path::Path;
 use std::process::{Command, Output};
 
-use ambit_domain::{Error, ErrorCode, Result, text};
+use ambit_domain::{Error, ErrorCode, Result};
+
+use crate::process::complaint;
 
 /// An armoured signature. `key` is a private key, or a public one that an SSH agent holds.
 pub fn sign(key: &Path, namespace: &str, message: &[u8]) -> Result<Vec<u8>> {
@@ -13,9 +15,7 @@ pub fn sign(key: &Path, namespace: &str, message: &[u8]) -> Result<Vec<u8>> {
     if output.status.success() {
         return Ok(output.stdout);
     }
-    let said =
-        String::from_utf8_lossy(&output.stderr).split_whitespace().collect::<Vec<_>>().join(" ");
-    let message = format!("could not sign with {}: {}", key.display(), text::clip(&said, 400));
+    let message = format!("could not sign with {}: {}", key.display(), complaint(&output));
     Err(Error::new(ErrorCode::Input, message)
         .with_help("Name an SSH private key, or a public key that your SSH agent holds."))
 }

@@ -5,9 +5,10 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::{Child, Command, Output, Stdio};
 
-use ambit_domain::{Error, ErrorCode, ObjectId, Result, text};
+use ambit_domain::{Error, ErrorCode, ObjectId, Result};
 
 use super::Repo;
+use crate::process::complaint;
 
 /// Settings that would run a program, skip a file, or write beside the user's index.
 const SETTINGS: &[&str] = &[
@@ -73,27 +74,40 @@ impl Repo {
 }
 
 impl Git {
-    pub fn arg(mut self, arg: impl AsRef<OsStr>) -> Self {
+    pub(super) fn arg(mut self, arg: impl AsRef<OsStr>) -> Self {
         self.command.arg(arg);
         self
     }
 
-    pub fn env(mut self, name: &str, value: impl AsRef<OsStr>) -> Self {
-        self.command.env(name, value);
+    /// Uses this index file in place of the user's.
+    pub(super) fn index(mut self, file: &Path) -> Self {
+        self.command.env("GIT_INDEX_FILE", file);
         self
     }
 
-    /// Uses this index file in place of the user's.
-    pub fn index(self, file: &Path) -> Self {
-        self.env("GIT_INDEX_FILE", file)
+    /// Has `folder` stand in for the work tree of `repo`.
+    pub(super) fn work_tree(mut self, repo: &Repo, folder: &Path) -> Self {
+        self.command.current_dir(folder);
+        self.command.env("GIT_DIR", repo.git_dir()).env("GIT_WORK_TREE", folder);
+        self
     }
 
-    pub fn input(self, input: impl Into<Vec<u8>>) -> Self {
+    pub(super) fn input(self, input: impl Into<Vec<u8>>) -> Self {
         Self { input: Some(input.into()), ..self }
     }
 
+    /// An error unless git succeeds.
+    pub(super) fn run(self) -> Result<()> {
+        self.bytes().map(drop)
+    }
+
+    /// Runs a command that works through a list. An empty list starts no process.
+    pub(super) fn run_on(self, list: Vec<u8>) -> Result<()> {
+        if list.is_empty() { Ok(()) } else { self.input(list).run() }
+    }
+
     /// Standard output; an error unless git succeeds.
-    pub fn bytes(self) -> Result<Vec<u8>> {
+    pub(super) fn bytes(self) -> Result<Vec<u8>> {
         let name = self.name.clone();
         let output = self.output()?;
         if output.status.success() { Ok(output.stdout) } else { Err(failure(&name, &output)) }
@@ -115,7 +129,7 @@ impl Git {
         Ok(line(&self.bytes()?))
     }
 
-    pub fn id(self) -> Result<ObjectId> {
+    pub(super) fn id(self) -> Result<ObjectId> {
         self.text()?.parse()
     }
 
@@ -167,9 +181,6 @@ fn could_not_run(cause: io::Error) -> Error {
 }
 
 fn failure(name: &str, output: &Output) -> Error {
-    let said =
-        String::from_utf8_lossy(&output.stderr).split_whitespace().collect::<Vec<_>>().join(" ");
-    let cause = if said.is_empty() { output.status.to_string() } else { text::clip(&said, 600) };
-    Error::new(ErrorCode::Repository, format!("`git {name}` failed: {cause}"))
+    Error::new(ErrorCode::Repository, format!("`git {name}` failed: {}", complaint(output)))
         .with_help("Mend what git reports; `git status` and `git fsck` may say more.")
 }

@@ -2,12 +2,14 @@
 
 use std::collections::{BTreeSet, HashSet};
 use std::fs;
+use std::path::Path;
 
 use ambit_domain::{Change, Error, FileMode, RepoPath, Result, Tree};
 
 use super::command::{records, terminated};
+use super::index::{READ_FROM_DISK, ScratchIndex};
 use super::listing::Listing;
-use super::snapshot::ScratchIndex;
+use super::variant::write_below;
 use super::{GitTree, Repo, Snapshot};
 
 /// Folders and files that tools make for themselves.
@@ -18,6 +20,9 @@ const CACHES: &str = ".DS_Store .astro .cache .coverage .eggs .eslintcache .grad
 const OUTPUTS: &str = "build coverage dist out target";
 const MANIFESTS: [&str; 7] =
     ["Cargo.toml", "package.json", "pyproject.toml", "setup.py", "setup.cfg", "go.mod", "Makefile"];
+
+/// More folders than this could overflow a command line, so the whole work tree is listed instead.
+const MOST_PATHSPECS: usize = 200;
 
 /// The outermost recognisable cache, environment or build output that holds `path`, or is `path`.
 pub fn cache_folder(repo: &Repo, path: &RepoPath) -> Option<RepoPath> {
@@ -57,17 +62,7 @@ impl Repo {
         let submodules =
             snapshot.tree.entries().iter().filter(|entry| entry.mode == FileMode::Submodule);
         for entry in submodules {
-            if let Some(inner) = Self::at(&self.path_of(&entry.path))?
-                && !inner
-                    .git([
-                        "status",
-                        "--porcelain",
-                        "--untracked-files=normal",
-                        "--ignore-submodules=none",
-                    ])
-                    .bytes()?
-                    .is_empty()
-            {
+            if self.has_edits_inside(&entry.path)? {
                 snapshot.hidden.push(entry.path.clone());
             }
         }
@@ -75,6 +70,13 @@ impl Repo {
         snapshot.hidden.sort();
         snapshot.hidden.dedup();
         Ok(())
+    }
+
+    fn has_edits_inside(&self, submodule: &RepoPath) -> Result<bool> {
+        let Some(inner) = Self::at(&self.path_of(submodule))? else { return Ok(false) };
+        let status =
+            ["status", "--porcelain", "--untracked-files=normal", "--ignore-submodules=none"];
+        Ok(!inner.git(status).bytes()?.is_empty())
     }
 
     /// Sorts what the ignore files in `folders` newly hide into caches and hidden files.
@@ -112,7 +114,7 @@ impl Repo {
                 list = list.arg("--directory");
             }
             let areas: HashSet<RepoPath> = search.drain(..).collect();
-            if areas.len() <= 200 {
+            if areas.len() <= MOST_PATHSPECS {
                 list = areas
                     .iter()
                     .fold(list.arg("--"), |list, folder| list.arg(self.path_of(folder)));
@@ -141,59 +143,59 @@ impl Repo {
         snapshot: &mut Snapshot,
         index: &ScratchIndex<'_>,
     ) -> Result<()> {
-        let files = snapshot.tree.entries().iter().filter(|entry| entry.mode.is_file());
-        let conversions = |options: &[&str]| -> Result<HashSet<Vec<Vec<u8>>>> {
-            let check = ["check-attr", "-z", "--stdin", "ident", "filter", "working-tree-encoding"];
-            let output = index
-                .git(&[options, &check].concat())
-                .input(terminated(files.clone().map(|entry| entry.path.to_bytes())))
-                .bytes()?;
-            let fields: Vec<&[u8]> = output.split(|byte| *byte == 0).collect();
-            let converts =
-                |[_, _, value]: &&[&[u8]; 3]| !matches!(*value, b"unspecified" | b"unset" | b"lfs");
-            Ok(fields
-                .as_chunks::<3>()
-                .0
-                .iter()
-                .filter(converts)
-                .map(|row| row.map(<[u8]>::to_vec).to_vec())
-                .collect())
-        };
-        let now = conversions(&[])?;
+        let now = conversions(&snapshot.tree, index, &[])?;
         if now.is_empty() {
             return Ok(());
         }
         let from_base = format!("--attr-source={}", snapshot.base.id());
-        let before = conversions(&[&from_base]);
-        let is_new =
-            |row: &&Vec<Vec<u8>>| !before.as_ref().is_ok_and(|before| before.contains(*row));
-        let paths: BTreeSet<RepoPath> = now
-            .iter()
-            .filter(is_new)
-            .filter_map(|row| Some(RepoPath::from_git(row.first()?)))
-            .collect();
-        if before.is_err() {
+        let Ok(before) = conversions(&snapshot.tree, index, &[&from_base]) else {
             // Git before 2.40 cannot read attributes from a tree.
-            snapshot.hidden.extend(paths);
+            snapshot.hidden.extend(now.into_iter().map(|conversion| conversion.path));
             return Ok(());
-        }
-        index.forget(files.filter(|entry| paths.contains(&entry.path)), std::iter::empty())?;
-        index.read_from_disk(paths.iter(), &[&from_base])?;
+        };
+        let paths: BTreeSet<&RepoPath> = now.difference(&before).map(|new| &new.path).collect();
+        index.alter([], paths.iter().filter_map(|path| snapshot.tree.entry(path.as_str())))?;
+        let store = index.git(&[&[from_base.as_str()][..], &READ_FROM_DISK].concat());
+        store.run_on(terminated(paths.into_iter().map(RepoPath::to_bytes)))?;
         snapshot.tree = index.tree()?;
         Ok(())
     }
 }
 
-fn write_ignore_files(base: &GitTree, folder: &std::path::Path) -> Result<()> {
-    use std::os::unix::ffi::OsStrExt;
+/// An attribute that has git store something other than a file's bytes.
+#[derive(PartialEq, Eq, Hash)]
+struct Conversion {
+    path: RepoPath,
+    setting: Vec<u8>,
+}
+
+/// `options` go to git itself.
+fn conversions(
+    tree: &GitTree,
+    index: &ScratchIndex<'_>,
+    options: &[&str],
+) -> Result<HashSet<Conversion>> {
+    let files = tree.entries().iter().filter(|entry| entry.mode.is_file());
+    let check = ["check-attr", "-z", "--stdin", "ident", "filter", "working-tree-encoding"];
+    let input = terminated(files.map(|entry| entry.path.to_bytes()));
+    let output = index.git(&[options, &check].concat()).input(input).bytes()?;
+    let fields: Vec<&[u8]> = output.split(|byte| *byte == 0).collect();
+    let conversion = |&[path, name, value]: &[&[u8]; 3]| {
+        let converts = !matches!(value, b"unspecified" | b"unset" | b"lfs");
+        converts.then(|| Conversion {
+            path: RepoPath::from_git(path),
+            setting: [name, b"=", value].concat(),
+        })
+    };
+    Ok(fields.as_chunks().0.iter().filter_map(conversion).collect())
+}
+
+fn write_ignore_files(base: &GitTree, folder: &Path) -> Result<()> {
     fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
     for entry in base.entries().iter().filter(|entry| entry.path.file_name() == ".gitignore") {
-        let file = folder.join(std::ffi::OsStr::from_bytes(&entry.path.to_bytes()));
         let rules = base.bytes(entry.path.as_str())?.unwrap_or_default();
-        file.parent()
-            .map_or(Ok(()), fs::create_dir_all)
-            .and_then(|()| fs::write(&file, rules))
-            .map_err(|cause| Error::io("write", &file, cause))?;
+        write_below(folder, &entry.path, FileMode::File, &rules)
+            .map_err(|cause| Error::io("write in", folder, cause))?;
     }
     Ok(())
 }

@@ -1,8 +1,9 @@
-//! The line of commits behind HEAD.
+//! Questions about revisions, branches and the commits behind HEAD.
 
-use ambit_domain::{ObjectId, Result};
+use ambit_domain::{Error, ErrorCode, ObjectId, Result, names, text};
 
 use super::Repo;
+use super::command::line;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Commit {
@@ -13,6 +14,117 @@ pub struct Commit {
 }
 
 impl Repo {
+    pub(super) fn find_commit(&self, revision: &str) -> Result<Option<ObjectId>> {
+        let found = self
+            .git(["rev-parse", "--verify", "--quiet", "--end-of-options"])
+            .arg(format!("{revision}^{{commit}}"))
+            .answer()?;
+        found.map(|id| line(&id).parse()).transpose()
+    }
+
+    /// The commit that `revision` names.
+    pub fn commit(&self, revision: &str) -> Result<ObjectId> {
+        self.find_commit(revision)?.ok_or_else(|| self.unknown(revision))
+    }
+
+    fn unknown(&self, revision: &str) -> Error {
+        let refs = self.git(["for-each-ref", "--format=%(refname:short)"]);
+        let refs = refs.text().unwrap_or_default();
+        let is_remote_copy =
+            |name: &&str| name.split_once('/').is_some_and(|(_, branch)| branch == revision);
+        // A shallow clone more likely lacks the branch than the user misspelt it.
+        let misspelt = || names::nearest(revision, refs.lines()).filter(|_| !self.is_shallow());
+        let (place, help) = match refs.lines().find(is_remote_copy).or_else(misspelt) {
+            Some(near) => ("", format!("Did you mean `{near}`?")),
+            None if self.is_shallow() => (" in this shallow clone", fetch_advice(revision)),
+            None => (
+                "",
+                "Name a branch, tag or commit that this clone has; `git fetch` may bring it."
+                    .to_owned(),
+            ),
+        };
+        Error::new(ErrorCode::Repository, format!("unknown revision `{revision}`{place}"))
+            .with_help(help)
+    }
+
+    /// Where HEAD's history left that of `revision`.
+    pub fn merge_base(&self, revision: &str) -> Result<ObjectId> {
+        let other = self.commit(revision)?;
+        let Some(head) = self.head()? else {
+            return Err(Error::new(
+                ErrorCode::Repository,
+                format!("this branch has no commit yet, so it has no merge base with `{revision}`"),
+            )
+            .with_help("Leave out --base."));
+        };
+        match self.git(["merge-base", &other.to_string(), &head.to_string()]).answer()? {
+            Some(id) => line(&id).parse(),
+            None if self.is_shallow() => {
+                let message = format!(
+                    "this shallow clone lacks the history that HEAD shares with `{revision}`"
+                );
+                Err(Error::new(ErrorCode::Repository, message).with_help(fetch_advice(revision)))
+            }
+            None => Err(Error::new(
+                ErrorCode::Repository,
+                format!("HEAD shares no history with `{revision}`"),
+            )
+            .with_help("Pass the branch that this work started from as --base.")),
+        }
+    }
+
+    /// Whether `commit` is in HEAD's history. One that git has since discarded is not.
+    pub fn head_descends_from(&self, commit: ObjectId) -> Result<bool> {
+        let Some(head) = self.head()? else { return Ok(false) };
+        Ok(head == commit
+            || self.find_commit(&commit.to_string())?.is_some()
+                && self.is_ancestor(commit, head)?)
+    }
+
+    pub fn is_ancestor(&self, earlier: ObjectId, later: ObjectId) -> Result<bool> {
+        Ok(self
+            .git(["merge-base", "--is-ancestor", &earlier.to_string(), &later.to_string()])
+            .answer()?
+            .is_some())
+    }
+
+    /// The branch that is checked out; `None` for a detached HEAD.
+    pub fn branch(&self) -> Result<Option<String>> {
+        Ok(self
+            .git(["symbolic-ref", "--quiet", "--short", "HEAD"])
+            .answer()?
+            .map(|name| line(&name)))
+    }
+
+    /// The names of the local branches.
+    pub fn branches(&self) -> Result<Vec<String>> {
+        let names = self.git(["for-each-ref", "--format=%(refname:lstrip=2)", "refs/heads"]);
+        Ok(names.text()?.lines().map(str::to_owned).collect())
+    }
+
+    /// Whether HEAD was rebased, merged or pulled since it last stood at `commit`.
+    pub fn took_in_history_since(&self, commit: ObjectId) -> Result<bool> {
+        let log = self
+            .git([
+                "log",
+                "--walk-reflogs",
+                "--max-count=500",
+                "--no-show-signature",
+                "--format=%H %gs",
+                "HEAD",
+                "--",
+            ])
+            .text()?;
+        let commit = commit.to_string();
+        let mut moves = log
+            .lines()
+            .filter_map(|entry| entry.split_once(' '))
+            .take_while(|(id, _)| *id != commit);
+        Ok(moves.any(|(_, what)| {
+            ["rebase", "merge", "pull", "commit (merge)"].iter().any(|verb| what.starts_with(verb))
+        }))
+    }
+
     /// At most `most` commits, newest first, following only the first parent of each merge.
     pub fn first_parents(&self, head: ObjectId, most: u32) -> Result<Vec<Commit>> {
         let log = self
@@ -29,4 +141,18 @@ impl Repo {
         };
         log.lines().filter_map(|line| line.split_once('\0')).map(commit).collect()
     }
+
+    pub fn is_shallow(&self) -> bool {
+        self.common_dir().join("shallow").exists()
+    }
+}
+
+fn fetch_advice(revision: &str) -> String {
+    let branch = revision.strip_prefix("origin/").map(|branch| {
+        text::shell_quote(&format!("+{branch}:refs/remotes/{revision}")).into_owned()
+    });
+    let source = branch.map(|refspec| format!(" origin {refspec}")).unwrap_or_default();
+    format!(
+        "Run `git fetch --unshallow{source}`. In GitHub Actions, check out with `fetch-depth: 0`."
+    )
 }

@@ -1,11 +1,12 @@
 //! A linked work tree on a branch of its own. Only that branch and that tree's index are written.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use ambit_domain::{Digest, Error, ErrorCode, ObjectId, Result};
 
 use super::Repo;
+use super::command::line;
 
 /// The settings that decide what a snapshot sees.
 const VIEW_SETTINGS: &str = r"^(core\.(excludesfile|attributesfile|autocrlf|eol|filemode|symlinks|ignorecase|sparsecheckout)|filter\..*)$";
@@ -22,8 +23,7 @@ impl Repo {
     /// Checks `start` out in the new folder `root`, on the new branch `branch`.
     pub fn link(&self, root: &Path, branch: &str, start: ObjectId) -> Result<Linked> {
         let add = self.git(["worktree", "add", "--quiet", "--no-track", "-b", branch, "--"]);
-        let add = add.arg(root).arg(start.to_string());
-        add.bytes()?;
+        add.arg(root).arg(start.to_string()).run()?;
         let repo = Self::discover(root)?.filter(|repo| repo.git_dir() != self.git_dir());
         let repo =
             repo.ok_or_else(|| Error::io("open the new work tree", root, "git did not make it"))?;
@@ -32,7 +32,7 @@ impl Repo {
 
     /// An error unless git knows whose name to put on a commit.
     pub fn check_identity(&self) -> Result<()> {
-        let known = |who| self.git(["var", who]).bytes().is_ok();
+        let known = |who| self.git(["var", who]).run().is_ok();
         if known("GIT_AUTHOR_IDENT") && known("GIT_COMMITTER_IDENT") {
             return Ok(());
         }
@@ -64,7 +64,7 @@ impl Linked {
             _ = fs::remove_file(self.repo.git_dir().join(lock));
         }
         self.point_at(self.start)?;
-        self.repo.git(["symbolic-ref", "HEAD", &self.reference]).bytes().map(drop)
+        self.repo.git(["symbolic-ref", "HEAD", &self.reference]).run()
     }
 
     /// Changes with any setting or exclude file outside the tree that could keep a file out of it.
@@ -72,13 +72,9 @@ impl Linked {
         let config = |args: &[&str]| {
             Ok(self.repo.git(["config"].iter().chain(args)).answer()?.unwrap_or_default())
         };
-        let named = |key| {
-            config(&["--path", key])
-                .map(|path: Vec<u8>| self.repo.root().join(super::command::line(&path)))
-        };
-        let home = |name| {
-            std::env::var_os(name).filter(|dir| !dir.is_empty()).map(std::path::PathBuf::from)
-        };
+        let named =
+            |key| config(&["--path", key]).map(|path: Vec<u8>| self.repo.root().join(line(&path)));
+        let home = |name| std::env::var_os(name).filter(|dir| !dir.is_empty()).map(PathBuf::from);
         let user = home("XDG_CONFIG_HOME")
             .or_else(|| Some(home("HOME")?.join(".config")))
             .unwrap_or_default();
@@ -100,15 +96,15 @@ impl Linked {
             self.main.git(["commit-tree", &tree.to_string(), "-p", &self.start.to_string()]);
         let commit = commit.input(message).id()?;
         self.point_at(commit)?;
-        self.repo.git(["read-tree", &tree.to_string()]).bytes()?;
+        self.repo.git(["read-tree", &tree.to_string()]).run()?;
         Ok(commit)
     }
 
     /// Removes the folder, and the branch too if nothing was committed on it.
     pub fn remove(&self) -> Result<()> {
-        self.main.git(["worktree", "remove", "--force", "--"]).arg(self.repo.root()).bytes()?;
+        self.main.git(["worktree", "remove", "--force", "--"]).arg(self.repo.root()).run()?;
         if self.main.find_commit(&self.reference)? == Some(self.start) {
-            self.main.git(["update-ref", "--no-deref", "-d", &self.reference]).bytes()?;
+            self.main.git(["update-ref", "--no-deref", "-d", &self.reference]).run()?;
         }
         Ok(())
     }
@@ -117,6 +113,6 @@ impl Linked {
     fn point_at(&self, commit: ObjectId) -> Result<()> {
         let update =
             ["update-ref", "--no-deref", "-m", "ambit run", &self.reference, &commit.to_string()];
-        self.main.git(update).bytes().map(drop)
+        self.main.git(update).run()
     }
 }

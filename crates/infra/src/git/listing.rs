@@ -3,11 +3,11 @@
 //! `git status` believes the index's flags, and compares times only to the second, so an edit can be
 //! hidden from it. Here each tracked file's own status decides, and any doubt means reading the file.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::{self, Metadata};
 use std::io::ErrorKind;
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use ambit_domain::{Entry, Error, ErrorCode, FileMode, RepoPath, Result};
 
@@ -37,13 +37,26 @@ pub(super) struct Listing {
     pub ignored_rule_files: Vec<RepoPath>,
 }
 
+impl Listing {
+    pub(super) fn tracked_as(&self, wanted: OnDisk) -> impl Iterator<Item = &Entry> {
+        self.tracked.iter().filter(move |(_, state)| *state == wanted).map(|(entry, _)| entry)
+    }
+}
+
 impl Repo {
     /// The untracked files that `git add -A` would add.
     pub fn untracked(&self) -> Result<Vec<RepoPath>> {
         Ok(self.list_untracked(&self.index_file())?.untracked)
     }
 
-    pub(super) fn index_file(&self) -> std::path::PathBuf {
+    /// The ignored files of the work tree. A folder that is ignored whole stands for its contents.
+    pub fn ignored(&self) -> Result<Vec<RepoPath>> {
+        let list = ["ls-files", "-z", "--others", "--ignored", "--exclude-standard", "--directory"];
+        let path = |record: &[u8]| RepoPath::from_git(record.strip_suffix(b"/").unwrap_or(record));
+        Ok(records(&self.git(list).bytes()?).map(path).collect())
+    }
+
+    pub(super) fn index_file(&self) -> PathBuf {
         self.git_dir().join("index")
     }
 
@@ -87,24 +100,14 @@ impl Repo {
         &self,
         paths: &[impl AsRef<[u8]>],
         rules: &Path,
-    ) -> Result<std::collections::HashSet<Vec<u8>>> {
+    ) -> Result<HashSet<Vec<u8>>> {
         if paths.is_empty() {
-            return Ok(Default::default());
+            return Ok(HashSet::new());
         }
         // The leading `./` stops git from reading a name that starts with `:` as pathspec magic.
         let input = terminated(paths.iter().map(|path| [b"./", path.as_ref()].concat()));
-        let check = self
-            .git([Path::new("-C"), rules])
-            .arg("check-ignore")
-            .arg("--no-index")
-            .arg("-z")
-            .arg("--stdin");
-        let output = check
-            .env("GIT_DIR", self.git_dir())
-            .env("GIT_WORK_TREE", rules)
-            .input(input)
-            .answer()?
-            .unwrap_or_default();
+        let check = self.git(["check-ignore", "--no-index", "-z", "--stdin"]);
+        let output = check.work_tree(self, rules).input(input).answer()?.unwrap_or_default();
         Ok(records(&output).map(|path| path.strip_prefix(b"./").unwrap_or(path).to_vec()).collect())
     }
 

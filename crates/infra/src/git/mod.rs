@@ -5,22 +5,24 @@
 mod command;
 mod concealed;
 mod history;
+mod index;
 mod linked;
 mod listing;
 mod repo;
-mod revise;
-mod revisions;
 mod snapshot;
 mod tree;
 mod variant;
 mod work_tree;
+
+#[cfg(test)]
+mod tests;
 
 pub use command::Git;
 pub use concealed::cache_folder;
 pub use history::Commit;
 pub use linked::Linked;
 pub use repo::Repo;
-pub use revise::Revision;
 pub use snapshot::Snapshot;
 pub use tree::GitTree;
+pub use variant::Revision;
 pub use work_tree::WorkTree;

@@ -5,7 +5,7 @@ use std::io::{self, BufReader, ErrorKind};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 
-use ambit_domain::{Blob, Entry, Error, FileMode, ObjectId, RepoPath, Result, Tree};
+use ambit_domain::{Blob, Entry, Error, FileMode, ObjectId, RepoPath, Result, Tree, limits};
 
 use super::Repo;
 use super::listing::OnDisk;
@@ -48,7 +48,8 @@ impl Repo {
             (false, 0) => FileMode::File,
             (false, _) => FileMode::Executable,
         };
-        let id = if status.len() > ambit_domain::limits::BLOB_BYTES as u64 {
+        let id = if status.len() > limits::BLOB_BYTES as u64 {
+            // Too large to read, so its status stands for its content.
             ObjectId::of_unstored(
                 format!("{path} {} {}.{}", status.len(), status.ctime(), status.ctime_nsec())
                     .as_bytes(),

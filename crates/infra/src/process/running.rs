@@ -6,9 +6,7 @@ use std::process::Child;
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::process::{
-    Pid, Signal, WaitId, WaitIdOptions, kill_process, kill_process_group, waitid,
-};
+use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
 
 use super::Ending;
 use super::interrupt::Watch;
@@ -22,7 +20,6 @@ type Sink<'a> = &'a mut dyn FnMut(usize, &[u8]);
 
 pub(super) struct Running {
     child: Child,
-    leads_group: bool,
     /// The streams that are still open, each with its number.
     open: Vec<(usize, PipeReader)>,
     buffer: Vec<u8>,
@@ -30,9 +27,9 @@ pub(super) struct Running {
 }
 
 impl Running {
-    pub(super) fn new(child: Child, leads_group: bool, readers: Vec<PipeReader>) -> Self {
+    pub(super) fn new(child: Child, readers: Vec<PipeReader>) -> Self {
         let open = readers.into_iter().enumerate().collect();
-        Self { child, leads_group, open, buffer: vec![0; 64 << 10], reaped: false }
+        Self { child, open, buffer: vec![0; 64 << 10], reaped: false }
     }
 
     pub(super) fn finish(
@@ -79,12 +76,7 @@ impl Running {
     }
 
     fn signal(&self, signal: Signal) {
-        let pid = Pid::from_child(&self.child);
-        _ = if self.leads_group {
-            kill_process_group(pid, signal)
-        } else {
-            kill_process(pid, signal)
-        };
+        _ = kill_process_group(Pid::from_child(&self.child), signal);
     }
 
     /// Waits a moment for output, and passes on what has come.

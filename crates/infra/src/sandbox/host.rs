@@ -15,10 +15,9 @@ const CACHE_VARIABLES: &str = "CARGO_BUILD_BUILD_DIR CARGO_BUILD_TARGET_DIR CARG
     NPM_CONFIG_CACHE PIP_CACHE_DIR PYTHONPYCACHEPREFIX SCCACHE_DIR UV_CACHE_DIR XDG_CACHE_HOME YARN_CACHE_FOLDER npm_config_cache";
 /// Below the home folder.
 const CREDENTIALS: &str = ".aws .azure .bash_history .cache/huggingface/token .claude/.credentials.json .codex/auth.json \
-    .config/doctl .config/gcloud \
-    .config/gh .config/git/credentials .config/github-copilot .config/glab-cli .config/hub .config/op .config/rclone .config/sops \
-    .docker/config.json .gem/credentials .gemini/oauth_creds.json \
-    .git-credentials .gnupg .kube .local/share/keyrings .netrc .oci .password-store .pgpass .pypirc .ssh \
+    .config/doctl .config/gcloud .config/gh .config/git/credentials .config/github-copilot .config/glab-cli .config/hub \
+    .config/op .config/rclone .config/sops .docker/config.json .gem/credentials .gemini/oauth_creds.json .git-credentials \
+    .gnupg .kube .local/share/keyrings .netrc .oci .password-store .pgpass .pypirc .ssh \
     .terraform.d/credentials.tfrc.json .vault-token .zsh_history";
 /// Settings that tools need, hidden only when they hold one of these words too.
 const MIXED_SETTINGS: [(&str, &str); 4] = [
@@ -37,22 +36,17 @@ pub(super) fn rules() -> Vec<(PathBuf, Access)> {
     let in_home = |names: &'static str| {
         home.iter().flat_map(move |home| names.split_whitespace().map(|name| home.join(name)))
     };
-    let named_by = |names: &'static str| names.split_whitespace().filter_map(path_in);
+    let named_by = |names: &'static str| names.split_whitespace().flat_map(paths_in);
     let cargo = |names: &'static [&str]| {
         cargo_home().into_iter().flat_map(move |home| names.iter().map(move |name| home.join(name)))
     };
-    let go_paths = env::var_os("GOPATH").unwrap_or_default();
     let temp =
         ["/tmp", "/var/tmp", "/dev/shm"].map(PathBuf::from).into_iter().chain([env::temp_dir()]);
     let writable = temp
         .chain(in_home(CACHES))
         .chain(named_by(CACHE_VARIABLES))
         .chain(cargo(&["registry", "git", ".package-cache", ".package-cache-mutate"]))
-        .chain(
-            env::split_paths(&go_paths)
-                .filter(|path| path.is_absolute())
-                .map(|path| path.join("pkg")),
-        );
+        .chain(paths_in("GOPATH").into_iter().map(|path| path.join("pkg")));
     let mixed = MIXED_SETTINGS.iter().filter_map(|(name, word)| {
         let file = home.as_ref()?.join(name);
         fs::read_to_string(&file).ok()?.contains(word).then_some(file)
@@ -105,6 +99,12 @@ pub fn cargo_home() -> Option<PathBuf> {
 
 fn path_in(variable: &str) -> Option<PathBuf> {
     env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute())
+}
+
+/// Some variables, such as `GOPATH` and `KUBECONFIG`, hold a list.
+fn paths_in(variable: &str) -> Vec<PathBuf> {
+    let value = env::var_os(variable).unwrap_or_default();
+    env::split_paths(&value).filter(|path| path.is_absolute()).collect()
 }
 
 /// Whether an environment variable looks as if it holds a credential, by its name or its value.

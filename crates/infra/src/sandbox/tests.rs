@@ -65,6 +65,15 @@ fn has(tool: &str) -> bool {
 }
 
 #[test]
+fn a_cancelled_call_does_not_make_a_backend_look_absent() {
+    let cancel = Cancel::default();
+    cancel.cancel();
+    for backend in Backend::ALL {
+        assert_eq!(cancel.govern(|| backend.starts_a_process()), backend.works());
+    }
+}
+
+#[test]
 fn writes_land_only_where_the_deepest_rule_allows() {
     for site in sites(&Backend::ALL) {
         assert!(site.allows(

@@ -1,0 +1,85 @@
+//! A private index, in which trees are put together without touching the user's own.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use ambit_domain::{Entry, Error, FileMode, ObjectId, RepoPath, Result};
+use tempfile::TempDir;
+
+use super::command::terminated;
+use super::tree::git_mode;
+use super::{Git, GitTree, Repo};
+
+/// Takes paths on standard input, and makes the index agree with the disk about them.
+pub(super) const READ_FROM_DISK: [&str; 6] =
+    ["update-index", "-z", "--add", "--remove", "--replace", "--stdin"];
+
+pub(super) struct ScratchIndex<'a> {
+    repo: &'a Repo,
+    folder: TempDir,
+}
+
+impl<'a> ScratchIndex<'a> {
+    fn empty(repo: &'a Repo) -> Result<Self> {
+        let folder = tempfile::Builder::new().prefix("ambit-index-").tempdir();
+        let folder =
+            folder.map_err(|cause| Error::io("make a folder in", &std::env::temp_dir(), cause))?;
+        Ok(Self { repo, folder })
+    }
+
+    /// A copy of the index file `source`. A repository in which nothing was ever staged has none.
+    pub(super) fn copy(repo: &'a Repo, source: &Path) -> Result<Self> {
+        let index = Self::empty(repo)?;
+        let copy = || {
+            let (mut from, mut to) = (File::open(source)?, File::create(index.file())?);
+            io::copy(&mut from, &mut to)?;
+            // The index's own time tells which entries are too fresh to trust.
+            to.set_modified(from.metadata()?.modified()?)
+        };
+        match copy() {
+            Err(cause) if cause.kind() == ErrorKind::NotFound => _ = fs::remove_file(index.file()),
+            copied => copied.map_err(|cause| Error::io("copy", source, cause))?,
+        }
+        Ok(index)
+    }
+
+    pub(super) fn holding(repo: &'a Repo, tree: &GitTree) -> Result<Self> {
+        let index = Self::empty(repo)?;
+        index.git(&["read-tree", &tree.id().to_string()]).run().map(|()| index)
+    }
+
+    pub(super) fn file(&self) -> PathBuf {
+        self.folder.path().join("index")
+    }
+
+    /// A scratch folder that lives as long as the index.
+    pub(super) fn folder(&self) -> &Path {
+        self.folder.path()
+    }
+
+    pub(super) fn git(&self, args: &[&str]) -> Git {
+        self.repo.git(["-c", "index.skipHash=true"].iter().chain(args)).index(&self.file())
+    }
+
+    pub(super) fn tree(&self) -> Result<GitTree> {
+        self.repo.tree(self.git(&["write-tree"]).id()?)
+    }
+
+    /// Drops `removed`, then enters `added`, each of which displaces whatever is in its way. They
+    /// get no flags or file status, so git must read their files before it believes them unchanged.
+    pub(super) fn alter<'e>(
+        &self,
+        removed: impl IntoIterator<Item = &'e Entry>,
+        added: impl IntoIterator<Item = &'e Entry>,
+    ) -> Result<()> {
+        let record = |mode: Option<FileMode>, id: ObjectId, path: &RepoPath| {
+            [format!("{} {id}\t", mode.map_or("0", git_mode)).as_bytes(), &path.to_bytes()].concat()
+        };
+        let removals = removed.into_iter().map(|entry| record(None, entry.id, &entry.path));
+        let additions =
+            added.into_iter().map(|entry| record(Some(entry.mode), entry.id, &entry.path));
+        let update = self.git(&["update-index", "-z", "--add", "--replace", "--index-info"]);
+        update.run_on(terminated(removals.chain(additions)))
+    }
+}
