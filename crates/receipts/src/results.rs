@@ -12,6 +12,8 @@ mod go;
 mod junit;
 mod libtest;
 mod nextest;
+#[cfg(test)]
+mod properties;
 mod pytest;
 mod spec;
 mod tally;
@@ -106,7 +108,7 @@ impl Reader {
     }
 }
 
-/// Drops colour and cursor sequences, and whatever a carriage return had the terminal overwrite.
+/// Drops colour, cursor and link sequences, and whatever a carriage return had the terminal overwrite.
 fn without_escapes(line: &str) -> Cow<'_, str> {
     let line = line.rsplit('\r').next().unwrap_or(line);
     if !line.contains('\x1b') {
@@ -116,8 +118,15 @@ fn without_escapes(line: &str) -> Cow<'_, str> {
     while let Some(c) = chars.next() {
         if c != '\x1b' {
             plain.push(c);
-        } else if matches!(chars.next(), Some('[' | '(')) {
-            chars.find(|c| ('@'..='~').contains(c));
+            continue;
+        }
+        match chars.next() {
+            Some('[' | '(') => _ = chars.find(|c| ('@'..='~').contains(c)),
+            // A link or a title. It ends with a bell, or with an escape and a backslash.
+            Some(']') if chars.find(|c| matches!(c, '\x07' | '\x1b')) == Some('\x1b') => {
+                chars.next();
+            }
+            _ => {}
         }
     }
     plain.into()
@@ -128,6 +137,29 @@ fn count_of(summary: &str, words: &[&str]) -> u64 {
     let tokens = || summary.split([' ', ',', ';', '|']).filter(|token| !token.is_empty());
     let counted = tokens().zip(tokens().skip(1)).filter(|(_, word)| words.contains(word));
     counted.filter_map(|(number, _)| number.parse().ok()).fold(0, u64::saturating_add)
+}
+
+/// The titles of the suites around the present line, in a format that nests by indentation.
+#[derive(Default)]
+struct Suites(Vec<(usize, String)>);
+
+impl Suites {
+    /// Suites deeper than this share their parent's name.
+    const DEPTH: usize = 32;
+
+    fn open(&mut self, indent: usize, title: String) {
+        self.0.retain(|(outer, _)| *outer < indent);
+        if self.0.len() < Self::DEPTH {
+            self.0.push((indent, title));
+        }
+    }
+
+    /// The id of a test at this indentation, which closes the suites that do not hold it.
+    fn id_of(&mut self, indent: usize, title: &str) -> String {
+        self.0.retain(|(outer, _)| *outer < indent);
+        let titles = self.0.iter().map(|(_, suite)| suite.as_str());
+        titles.chain([title]).collect::<Vec<_>>().join(" > ")
+    }
 }
 
 fn indent_of(line: &str) -> usize {

@@ -1,6 +1,7 @@
 //! `go test`: a line for each test under `-v` or `-json`, and a line for each package. No summary.
 
-use ambit_domain::Outcome;
+use ambit_domain::{Outcome, limits, text};
+use serde::Deserialize;
 
 use super::{Dialect, Tally};
 
@@ -13,15 +14,24 @@ pub(super) struct Go {
     uncounted: bool,
 }
 
+/// One line under `-json`.
+#[derive(Deserialize)]
+#[serde(rename_all = "PascalCase")]
+struct Event {
+    package: String,
+    output: String,
+}
+
 impl Dialect for Go {
     fn line(&mut self, line: &str, tally: &mut Tally) {
-        if line.starts_with("{\"") {
-            let event: serde_json::Value = serde_json::from_str(line).unwrap_or_default();
-            if let Some(output) = event.get("Output").and_then(|output| output.as_str()) {
-                self.text(output.trim_end_matches('\n'), tally);
-            }
-        } else {
-            self.text(line, tally);
+        if !line.starts_with("{\"") {
+            return self.text(line, tally);
+        }
+        let Ok(Event { package, output }) = serde_json::from_str(line) else { return };
+        self.text(output.trim_end_matches('\n'), tally);
+        // Packages run side by side, so the next package line may be another's.
+        if !self.unplaced.is_empty() {
+            self.place(&package, tally);
         }
     }
 
@@ -45,14 +55,16 @@ impl Go {
                 tally.forget_quote(test);
                 tally.end_quote();
             }
-            if self.unplaced.len() < ambit_domain::limits::RESULTS {
-                self.unplaced.push((ambit_domain::text::clip(test, 300), outcome));
+            if self.unplaced.len() < limits::RESULTS {
+                self.unplaced.push((text::clip(test, 300), outcome));
             }
         } else if let Some((status @ ("ok  " | "FAIL" | "?   "), rest)) = line.split_once('\t') {
             let package = rest.split([' ', '\t']).next().unwrap_or(rest);
             tally.recognised = true;
-            self.uncounted |= status != "?   " && !self.verbose && !rest.ends_with(']');
-            if rest.ends_with(" failed]") {
+            let is_unbuilt = rest.ends_with(" failed]");
+            let ran_none = status == "?   " || is_unbuilt || rest.ends_with("[no tests to run]");
+            self.uncounted |= !self.verbose && !ran_none;
+            if is_unbuilt {
                 tally.record(package, package, Outcome::NotLoaded);
             }
             self.place(package, tally);
@@ -74,8 +86,9 @@ impl Go {
 
 /// Reads `--- FAIL: TestName (0.00s)`.
 fn verdict(line: &str) -> Option<(&str, Outcome)> {
-    // Output with no line end runs straight into the verdict.
-    let (word, rest) = line.rsplit_once("--- ")?.1.split_once(": ")?;
+    // Output with no line end runs straight into the verdict, but `t.Log` always ends its line.
+    let (_, verdict) = line.rsplit_once("--- ").filter(|(before, _)| !before.contains(".go:"))?;
+    let (word, rest) = verdict.split_once(": ")?;
     let outcome = match word {
         "PASS" => Outcome::Passed,
         "FAIL" => Outcome::Failed,

@@ -1,64 +1,86 @@
 //! JUnit XML. Producers disagree about the totals, so the cases are counted here.
 
-use ambit_domain::{Outcome, Results, Runner};
-use quick_xml::events::{BytesStart, Event};
+use ambit_domain::{Outcome, Results, Runner, limits, text};
+use quick_xml::escape::{resolve_predefined_entity, unescape};
+use quick_xml::events::{BytesRef, BytesStart, Event};
 
-use super::Tally;
+use super::{Tally, libtest};
 
 /// `Err` says what is wrong with the document.
 pub fn read_junit(xml: &str) -> Result<Results, String> {
-    let mut reader = quick_xml::Reader::from_str(xml);
-    let (mut tally, mut case) = (Tally::default(), None);
-    // The text of a failure arrives in pieces, between its entities.
-    let mut report: Option<String> = None;
+    let (mut reader, mut report) = (quick_xml::Reader::from_str(xml), Report::default());
+    reader.config_mut().expand_empty_elements = true;
     loop {
-        let event = reader.read_event().map_err(|cause| cause.to_string())?;
-        if let Event::Start(tag) | Event::Empty(tag) = &event {
-            match (tag.local_name().as_ref(), &mut case) {
-                ("testsuites" | "testsuite", _) => tally.recognised = true,
-                ("testcase", _) => case = Some(Case::of(tag)),
-                ("skipped", Some(case)) => case.outcome = case.outcome.max(Outcome::Skipped),
-                ("failure" | "error", Some(case)) => {
-                    let message = attribute(tag, "message");
-                    let unloaded = message == "collection failure";
-                    case.outcome = if unloaded { Outcome::NotLoaded } else { Outcome::Failed };
-                    report = Some(message + "\n");
-                }
-                _ => {}
-            }
-        }
-        let closed = match &event {
-            Event::Empty(tag) => Some(tag.local_name()),
-            Event::End(tag) => Some(tag.local_name()),
-            _ => None,
-        };
-        match (closed.as_ref().map(AsRef::as_ref), &event, &mut report) {
-            (Some("failure" | "error"), ..) => {
-                tally.start_quote(case.as_ref().map_or("", |case: &Case| &case.id));
-                report.take().unwrap_or_default().lines().for_each(|line| tally.quote(line));
-            }
-            (Some("testcase"), ..) => {
-                if let Some(Case { id, name, outcome }) = case.take() {
-                    tally.record(&id, &name, outcome);
-                }
-            }
-            (_, Event::Text(text), Some(report)) => report.push_str(text),
-            (_, Event::CData(text), Some(report)) => report.push_str(text),
-            (_, Event::GeneralRef(entity), Some(report)) => {
-                report
-                    .push_str(quick_xml::escape::resolve_predefined_entity(entity).unwrap_or(" "));
-            }
-            (_, Event::Eof, _) => break,
+        match reader.read_event().map_err(|cause| cause.to_string())? {
+            Event::Start(tag) => report.open(&tag),
+            Event::End(tag) => report.close(tag.local_name().as_ref()),
+            Event::Text(text) => report.text(&text),
+            Event::CData(text) => report.text(&text),
+            Event::GeneralRef(reference) => report.text(&resolved(&reference)),
+            Event::Eof => break,
             _ => {}
         }
     }
-    if !tally.recognised || case.is_some() {
+    let Report { mut tally, depth, .. } = report;
+    // A report that was cut short has lost cases, and perhaps the failing ones.
+    if !tally.recognised || depth > 0 {
         return Err("it is not a whole JUnit report".to_owned());
     }
     tally.count_names();
     let mut results = Results::default();
     tally.add_to(&mut results, Runner::JUnit);
     Ok(results)
+}
+
+#[derive(Default)]
+struct Report {
+    tally: Tally,
+    /// How many elements are open.
+    depth: usize,
+    case: Option<Case>,
+    /// The text of the open failure. It arrives in pieces, between its entities.
+    failure: Option<String>,
+}
+
+impl Report {
+    fn open(&mut self, tag: &BytesStart<'_>) {
+        self.depth += 1;
+        match (tag.local_name().as_ref(), &mut self.case) {
+            ("testsuites" | "testsuite", _) => self.tally.recognised = true,
+            ("testcase", _) => self.case = Some(Case::of(tag)),
+            ("skipped", Some(case)) => case.outcome = case.outcome.max(Outcome::Skipped),
+            ("failure" | "error", Some(case)) => {
+                let message = attribute(tag, "message");
+                let is_unloaded = message == "collection failure";
+                case.outcome = if is_unloaded { Outcome::NotLoaded } else { Outcome::Failed };
+                self.tally.start_quote(&case.id);
+                self.failure = Some(message + "\n");
+            }
+            _ => {}
+        }
+    }
+
+    fn text(&mut self, text: &str) {
+        if let Some(failure) = &mut self.failure {
+            failure.push_str(text);
+        }
+    }
+
+    fn close(&mut self, name: &str) {
+        self.depth = self.depth.saturating_sub(1);
+        match name {
+            "failure" | "error" => {
+                let failure = self.failure.take().unwrap_or_default();
+                failure.lines().for_each(|line| self.tally.quote(line));
+            }
+            "testcase" => {
+                if let Some(Case { id, name, outcome }) = self.case.take() {
+                    self.tally.record(&id, &name, outcome);
+                }
+            }
+            _ => {}
+        }
+    }
 }
 
 struct Case {
@@ -75,21 +97,23 @@ impl Case {
         } else {
             format!("{class}.{name}")
         };
-        let function = name.split('[').next().unwrap_or_default();
-        let function = if name.contains(' ') {
-            function
-        } else {
-            function.split('/').next().unwrap_or_default()
-        };
-        Self { id, name: super::libtest::name_in(function).to_owned(), outcome: Outcome::Passed }
+        // Pytest puts parameters in brackets and Go a subtest after a slash, but a title may hold a slash.
+        let suffixes: &[char] = if name.contains(' ') { &['['] } else { &['[', '/'] };
+        let function = name.split(suffixes).next().unwrap_or_default();
+        Self { id, name: libtest::name_in(function).to_owned(), outcome: Outcome::Passed }
     }
 }
 
 fn attribute(tag: &BytesStart<'_>, name: &str) -> String {
     let Ok(Some(found)) = tag.try_get_attribute(name) else { return String::new() };
-    let value = quick_xml::escape::unescape(&found.value);
-    ambit_domain::text::clip(
-        value.as_deref().unwrap_or(&found.value),
-        ambit_domain::limits::RESULT_LINE_CHARS,
-    )
+    let value = unescape(&found.value);
+    text::clip(value.as_deref().unwrap_or(&found.value), limits::RESULT_LINE_CHARS)
+}
+
+/// What `&lt;` or `&#10;` stands for.
+fn resolved(reference: &BytesRef<'_>) -> String {
+    match reference.resolve_char_ref() {
+        Ok(Some(character)) => character.to_string(),
+        _ => resolve_predefined_entity(reference).unwrap_or(" ").to_owned(),
+    }
 }

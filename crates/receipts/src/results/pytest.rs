@@ -2,7 +2,7 @@
 
 use ambit_domain::{Outcome, TestCounts};
 
-use super::{Dialect, Tally, count_of};
+use super::{Dialect, Tally, count_of, is_number};
 
 #[derive(Default)]
 pub(super) struct Pytest {
@@ -104,8 +104,8 @@ fn record(id: &str, outcome: Outcome, tally: &mut Tally) {
 
 /// Cuts ` - reason`, minding that a parameter may hold the same characters.
 fn without_reason(text: &str) -> &str {
-    let ends = text.match_indices(" - ").filter_map(|(at, _)| text.get(..at));
-    ends.into_iter().find(|id| !id.contains('[') || id.ends_with(']')).unwrap_or(text)
+    let mut ids = text.match_indices(" - ").filter_map(|(at, _)| text.get(..at));
+    ids.find(|id| !id.contains('[') || id.ends_with(']')).unwrap_or(text)
 }
 
 fn outcome(word: &str) -> Option<Outcome> {
@@ -129,8 +129,7 @@ fn summary(text: &str) -> Option<TestCounts> {
     let seconds = time.split(' ').next()?;
     seconds.trim_end_matches('s').parse::<f64>().ok()?;
     let kinds = "passed failed skipped xfailed xpassed error errors deselected warning warnings";
-    let is_item =
-        |item: &str| item.split_once(' ').is_some_and(|(number, _)| super::is_number(number));
+    let is_item = |item: &str| item.split_once(' ').is_some_and(|(number, _)| is_number(number));
     let known = list
         .split([' ', ','])
         .nth(1)

@@ -5,17 +5,13 @@ use ambit_domain::{Outcome, TestCounts};
 
 use super::diagnostics::listed;
 use super::tap::Totals;
-use super::{Dialect, Tally, count_of, indent_of, is_number};
-
-/// Suites deeper than this share their parent's name.
-const DEPTH: usize = 32;
+use super::{Dialect, Suites, Tally, count_of, indent_of, is_number};
 
 #[derive(Default)]
 pub(super) struct Spec {
     /// The file that jest is listing.
     file: Option<String>,
-    /// The titles around the present line in jest's list, each with its indentation.
-    suites: Vec<(usize, String)>,
+    suites: Suites,
     /// The list is over, and failures are being described.
     in_reports: bool,
     node: Totals,
@@ -56,10 +52,7 @@ impl Dialect for Spec {
             tally.start_quote(text.trim_end_matches(':'));
         } else if self.file.is_some() && !self.in_reports && indent_of(line) > 0 && !text.is_empty()
         {
-            self.suites.retain(|(indent, _)| *indent < indent_of(line));
-            if self.suites.len() < DEPTH {
-                self.suites.push((indent_of(line), text.to_owned()));
-            }
+            self.suites.open(indent_of(line), text.to_owned());
         } else {
             tally.quote(line);
         }
@@ -121,17 +114,11 @@ impl Spec {
                 Some((title, _)) => (without_time(title), Outcome::Skipped),
                 None => (without_time(title), outcome),
             };
-        self.suites.retain(|(outer, _)| *outer < indent);
-        let titles = self.suites.iter().map(|(_, suite)| suite.as_str());
-        let id = self
-            .file
-            .as_deref()
-            .into_iter()
-            .chain(titles)
-            .chain([title])
-            .collect::<Vec<_>>()
-            .join(" > ");
-        let name = if self.file.is_some() { title } else { last_title(title) };
+        let id = self.suites.id_of(indent, title);
+        let (id, name) = match &self.file {
+            Some(file) => (format!("{file} > {id}"), title),
+            None => (id, last_title(title)),
+        };
         if outcome == Outcome::Failed {
             // Node reports a file that could not be imported as a test of that name.
             tally.record(&id, name, if is_script(&id) { Outcome::NotLoaded } else { outcome });
@@ -181,10 +168,9 @@ fn marked(text: &str) -> Option<(Outcome, &str)> {
         "○" | "✎" => {
             (Outcome::Skipped, title.split_once(' ').map_or(title, |(_, title)| title))
         }
-        _ => (
-            Outcome::Failed,
-            mark.strip_suffix(')').filter(|number| is_number(number)).map(|_| title)?,
-        ),
+        // Mocha numbers its failures.
+        _ if mark.strip_suffix(')').is_some_and(is_number) => (Outcome::Failed, title),
+        _ => return None,
     })
 }
 

@@ -17,7 +17,7 @@ pub(super) struct Tally {
     /// Whether the output is in this dialect at all.
     pub(super) recognised: bool,
     pub(super) counts: Option<TestCounts>,
-    pub(super) tests: Vec<TestResult>,
+    tests: Vec<TestResult>,
     /// The ids of the failures in `tests`.
     failures: HashSet<String>,
     excerpts: HashMap<String, VecDeque<String>>,
@@ -137,17 +137,11 @@ fn sum(a: TestCounts, b: TestCounts) -> TestCounts {
 
 /// Blank lines, rules, and the stack frames of runtimes, which would crowd out the message.
 fn is_noise(line: &str) -> bool {
+    const ASIDES: [&str; 5] =
+        ["at ", "stack backtrace:", "note: run with `RUST_", "note: Some details", "duration_ms:"];
     let line = line.trim();
     line.chars().all(|c| matches!(c, '-' | '_' | '=' | '⎯' | ' '))
-        || [
-            "at ",
-            "stack backtrace:",
-            "note: run with `RUST_",
-            "note: Some details",
-            "duration_ms:",
-        ]
-        .iter()
-        .any(|start| line.starts_with(start))
+        || ASIDES.iter().any(|start| line.starts_with(start))
         || line.contains("node:internal/")
         || line.contains("node:async_hooks")
         || line.split_once(": ").is_some_and(|(frame, _)| is_number(frame))

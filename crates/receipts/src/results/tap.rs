@@ -2,20 +2,22 @@
 
 use ambit_domain::{Outcome, TestCounts};
 
-use super::{Dialect, Tally, indent_of, is_number};
-
-/// Suites deeper than this share their parent's name.
-const DEPTH: usize = 32;
+use super::{Dialect, Suites, Tally, indent_of, is_number};
 
 #[derive(Default)]
 pub(super) struct Tap {
-    /// The open subtests, each with its indentation.
-    open: Vec<(usize, String)>,
+    subtests: Suites,
     /// The last test point, held back until its YAML block has said whether it is only a suite.
-    point: Option<(String, String, Outcome)>,
+    point: Option<Point>,
     in_block: bool,
     totals: Totals,
     has_plan: bool,
+}
+
+struct Point {
+    id: String,
+    name: String,
+    outcome: Outcome,
 }
 
 /// The closing lines `tests 3`, `pass 2`, `fail 1`, which node prints in both of its formats.
@@ -58,24 +60,20 @@ impl Dialect for Tap {
             return self.block(text, line, tally);
         }
         if text == "---" && self.point.is_some() {
-            return self.in_block = true;
+            self.in_block = true;
+            return;
         }
         self.settle(tally);
         if let Some(title) = text.strip_prefix("# Subtest: ") {
-            self.open.retain(|(indent, _)| *indent < indent_of(line));
-            if self.open.len() < DEPTH {
-                self.open.push((indent_of(line), unescape(title)));
-            }
+            self.subtests.open(indent_of(line), unescape(title));
         } else if let Some(comment) = line.strip_prefix("# ").filter(|_| self.has_plan) {
             self.totals.line(comment, tally);
         } else if let Some((name, outcome)) = test_point(text) {
-            self.open.retain(|(indent, _)| *indent < indent_of(line));
-            let titles = self.open.iter().map(|(_, title)| title.as_str()).chain([name.as_str()]);
-            let id = titles.collect::<Vec<_>>().join(" > ");
+            let id = self.subtests.id_of(indent_of(line), &name);
             if outcome == Outcome::Failed {
                 tally.start_quote(&id);
             }
-            self.point = Some((id, name, outcome));
+            self.point = Some(Point { id, name, outcome });
         } else if line.strip_prefix("1..").is_some_and(is_number) {
             self.has_plan = true;
         }
@@ -93,13 +91,13 @@ impl Dialect for Tap {
 impl Tap {
     fn block(&mut self, text: &str, line: &str, tally: &mut Tally) {
         match (text, &mut self.point) {
-            ("type: 'suite'", Some((_, _, Outcome::Passed)))
+            ("type: 'suite'", Some(Point { outcome: Outcome::Passed, .. }))
             | ("failureType: 'subtestsFailed'", _) => {
                 self.point = None;
             }
             // Only a whole file has an exit code: it crashed, or could not be imported.
-            (_, Some((_, _, outcome))) if text.starts_with("exitCode:") => {
-                *outcome = Outcome::NotLoaded
+            (_, Some(point)) if text.starts_with("exitCode:") => {
+                point.outcome = Outcome::NotLoaded;
             }
             _ if text == "..."
                 || text.starts_with("failureType:")
@@ -110,7 +108,7 @@ impl Tap {
 
     fn settle(&mut self, tally: &mut Tally) {
         tally.end_quote();
-        if let Some((id, name, outcome)) = self.point.take() {
+        if let Some(Point { id, name, outcome }) = self.point.take() {
             tally.record(&id, &name, outcome);
         }
     }

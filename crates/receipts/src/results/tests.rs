@@ -10,7 +10,7 @@ macro_rules! sample {
     };
 }
 
-fn read(sole: Option<Runner>, output: &str) -> Results {
+pub(super) fn read(sole: Option<Runner>, output: &str) -> Results {
     let mut reader = Reader::new(sole, &["/repo".to_owned()]);
     output.lines().for_each(|line| reader.line(line));
     reader.finish()
@@ -110,6 +110,7 @@ fn quiet_go_has_no_counts_unless_nothing_ran() {
     let results = read(None, sample!("go-quiet"));
     assert_eq!((results.counts, ids(&results, Outcome::Failed).len()), (None, 2));
     assert_eq!(read(None, "ok  \tex/a\t0.1s\n").counts, None);
+    assert_eq!(read(None, "ok  \tex/a\t0.1s\tcoverage: [no statements]\n").counts, None);
     assert_eq!(
         read(None, "ok  \tex/a\t0.1s [no tests to run]\n?   \tex/b\t[no test files]").ran(),
         Some(0)
@@ -126,6 +127,8 @@ fn a_summary_that_a_test_prints_is_not_believed() {
     let exits_early =
         "running 3 tests\ntest result: ok. 9 passed; 0 failed; 0 ignored; 0 measured\n";
     assert_eq!(read(Some(Runner::Libtest), exits_early).ran(), Some(0));
+    let logged = "=== RUN   TestA\n    a_test.go:9: --- FAIL: TestB (0.00s)\n--- PASS: TestA (0.00s)\nok  \tex/a\t0.1s\n";
+    assert_eq!(read(Some(Runner::Go), logged).counts, counts(1, 0, 0));
 }
 
 #[test]
@@ -192,7 +195,7 @@ fn only_a_plain_command_is_one_runner() {
 }
 
 #[test]
-fn shuffled_and_cut_output_never_panics() {
+fn shuffled_and_cut_output_names_each_failure_once() {
     let mut random = fastrand::Rng::with_seed(7);
     let lines: Vec<&str> =
         ROWS.iter().flat_map(|row| row.0.lines()).chain(sample!("junit").split('>')).collect();
@@ -206,8 +209,10 @@ fn shuffled_and_cut_output_never_panics() {
                 .collect::<String>()
         };
         let output: String = (0..60).map(|_| piece()).collect();
-        let results = read(None, &output);
-        assert!(results.tail.len() <= output.lines().count());
-        _ = read_junit(&output);
+        let runners = Runner::ALL.iter().map(|runner| read(Some(*runner), &output));
+        for results in runners.chain(read_junit(&output)).filter(|found| found.runners.len() == 1) {
+            let failures = ids(&results, Outcome::Failed);
+            assert!(failures.is_sorted_by(|a, b| a < b), "{failures:?} from {output}");
+        }
     }
 }

@@ -1,6 +1,8 @@
 //! Python's unittest: a rule, `Ran N tests`, and a verdict. Passes are named only under `-v`.
 
-use ambit_domain::{Outcome, TestCounts};
+use std::collections::HashSet;
+
+use ambit_domain::{Digest, Outcome, TestCounts, limits};
 
 use super::{Dialect, Tally};
 
@@ -12,7 +14,7 @@ pub(super) struct Unittest {
     /// A test that has begun. Its docstring or output may come before its outcome.
     pending: Option<String>,
     /// The failures reported since the last summary. The summary counts each failing subtest.
-    failed: std::collections::HashSet<ambit_domain::Digest>,
+    failed: HashSet<Digest>,
 }
 
 impl Dialect for Unittest {
@@ -63,8 +65,8 @@ impl Unittest {
             Some(module) => (module, Outcome::NotLoaded),
             None => (id.as_str(), Outcome::Failed),
         };
-        if self.failed.len() < ambit_domain::limits::RESULTS {
-            self.failed.insert(ambit_domain::Digest::of(id));
+        if self.failed.len() < limits::RESULTS {
+            self.failed.insert(Digest::of(id));
         }
         tally.record(id, last_name(id), outcome);
         tally.start_quote(id);
