@@ -76,15 +76,9 @@ fn sound_report(workspace: &Workspace) -> Result<Report> {
             format!("the last report is stale, so it cannot be attested. {}", stale.message);
         return Err(Error::new(ErrorCode::State, message).with_help("Run `ambit verify` again."));
     }
-    if let Some(problem) = workspace.store.audit(0)?.problems.first() {
-        let message = format!(
-            "Ambit's state fails its audit, so nothing from it can be attested. {}",
-            problem.message
-        );
-        let help = format!(
-            "See `ambit audit`. To start afresh, move {} away and verify again.",
-            workspace.store.dir().display()
-        );
+    let audit = workspace.store.audit(0)?;
+    if let Some((problem, help)) = audit.problems.first().zip(audit.help) {
+        let message = format!("Ambit's state fails its audit. {}", problem.message);
         return Err(Error::new(ErrorCode::State, message).with_help(help));
     }
     Ok(report)

@@ -75,6 +75,8 @@ pub const RESULTS: usize = 200_000;
 pub const EXCERPTS: usize = 1000;
 /// Runs whose results are kept for reuse.
 pub const KEPT_RUNS: usize = 200;
+/// Runs of `ambit run` whose records are kept once their branch is gone.
+pub const KEPT_RUN_RECORDS: usize = 10;
 /// The build cache of scratch checkouts. Past it, the cache is emptied.
 pub const SCRATCH_CACHE_BYTES: u64 = 8 << 30;
 /// An ignored file that is copied into a scratch checkout. A larger one is linked.

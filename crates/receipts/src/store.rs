@@ -21,6 +21,7 @@ mod files;
 mod ledger;
 mod logs;
 mod record;
+mod runs;
 #[cfg(test)]
 pub(crate) mod tests;
 mod views;
@@ -62,7 +63,7 @@ impl Store {
     /// Ends the active plan, if there is one, and returns it.
     pub fn close_plan(&self, at: Timestamp) -> Result<Option<Plan>> {
         let mut ledger = Ledger::open(&self.dir, PATIENCE)?;
-        let task = views::task(&self.dir)?;
+        let task = views::read::<Task>(&self.dir)?;
         if task != Task::default() {
             ledger.append(at, &Event::Close { plan: task.plan.as_ref().map(|p| p.id.clone()) })?;
         }
@@ -75,7 +76,7 @@ impl Store {
 
     pub fn approvals(&self) -> Result<Vec<Approval>> {
         self.catch_up();
-        views::approvals(&self.dir)
+        views::read(&self.dir)
     }
 
     /// Records the verdict, keeps the report as the last one, and prunes old logs.
@@ -121,6 +122,13 @@ impl Store {
         logs::create(&self.dir, check)
     }
 
+    /// Creates the folder for the records of one `ambit run`, and prunes those of old runs, but
+    /// for the ones whose name `is_live` holds for.
+    pub fn new_run(&self, name: &str, is_live: impl Fn(&str) -> bool) -> Result<PathBuf> {
+        runs::prune(&self.dir, is_live);
+        runs::create(&self.dir, name)
+    }
+
     pub fn record(&self, at: Timestamp, event: &Event) -> Result<()> {
         let patience = if event.is_refusal() { GUARD_PATIENCE } else { PATIENCE };
         Ledger::open(&self.dir, patience)?.append(at, event)
@@ -161,7 +169,7 @@ impl Store {
 
     fn task(&self) -> Result<Task> {
         self.catch_up();
-        views::task(&self.dir)
+        views::read(&self.dir)
     }
 
     /// Completes a write that was cut short. If that fails, the views still hold every write that

@@ -55,13 +55,14 @@ impl Site {
             return Err(Error::usage(format!("{} exists already", root.display()))
                 .with_help("Name a new or empty folder."));
         }
-        let records = user.store.dir().join("runs").join(&name);
-        fs::create_dir_all(&records).map_err(|cause| Error::io("create", &records, cause))?;
+        let branches = user.repo.branches()?;
+        let has_branch = |name: &str| branches.iter().any(|branch| branch == name);
         // A branch named `ambit` leaves no room for any below it.
-        let branch = format!(
-            "ambit{}{name}",
-            if user.repo.commit("refs/heads/ambit").is_ok() { '-' } else { '/' }
-        );
+        let branch = format!("ambit{}{name}", if has_branch("ambit") { '-' } else { '/' });
+        // While a run's branch is there, it is still going or its work waits for review.
+        let is_live =
+            |run: &str| ["-", "/"].iter().any(|by| has_branch(&format!("ambit{by}{run}")));
+        let records = user.store.new_run(&name, is_live)?;
         let linked = user.repo.link(&root, &branch, start)?;
         Ok(Self {
             workspace: Workspace::open(linked.repo().root())?,

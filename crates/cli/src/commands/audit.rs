@@ -45,9 +45,7 @@ fn headline(audit: &Audit, style: Style) -> String {
 }
 
 fn problems(audit: &Audit, style: Style) -> String {
-    if audit.intact {
-        return String::new();
-    }
+    let Some(help) = &audit.help else { return String::new() };
     let mut out = "\n".to_owned();
     for problem in audit.problems.iter().take(PROBLEMS_SHOWN) {
         out += &format!(
@@ -59,7 +57,7 @@ fn problems(audit: &Audit, style: Style) -> String {
     if let more @ 1.. = audit.problems.len().saturating_sub(PROBLEMS_SHOWN) {
         out += &format!("  and {more} more; --json lists them all\n");
     }
-    out + "\n  Do not rely on this state. To start afresh, move the `ambit` folder out of the git directory.\n"
+    out + "\n" + &style.block(Tone::Plain, 2, help)
 }
 
 fn history(audit: &Audit, style: Style) -> String {

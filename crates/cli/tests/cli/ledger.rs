@@ -49,6 +49,22 @@ fn audit_lists_history_and_names_a_dropped_record() {
     assert_transcript!("audit_of_a_dropped_record", repo.ambit(&["audit"]).exits(1));
 }
 
+#[test]
+fn the_way_out_of_a_broken_ledger_works_as_printed_and_more_than_once() {
+    let repo = TestRepo::planned(&[]);
+    let export = || repo.ambit(&["attest", "export", "--json", "--out", "../evidence.json"]);
+    for _ in 0..2 {
+        repo.verify(&[]).status("verified");
+        repo.edit(LEDGER, "verified", "failed");
+        let help = export().exits(2).json()["error"]["help"].as_str().unwrap().to_owned();
+        repo.ambit(&["audit"]).exits(1).says(&help);
+        Run::of(repo.command("sh").args(["-c", help.split('`').nth(1).unwrap()]), "").exits(0);
+    }
+    repo.verify(&[]).status("verified");
+    export().exits(0);
+    assert!(repo.root.join(".git/ambit.broken-2/ledger.jsonl").exists());
+}
+
 /// Half the kills come at a random moment. The others wait for the ledger to grow, so that they
 /// land inside a write, between the record and its view or head.
 #[test]

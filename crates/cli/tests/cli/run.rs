@@ -275,3 +275,19 @@ fn ctrl_c_ends_the_agent_with_its_children_and_says_where_the_work_is() {
     assert!(!has_survivors(&repo));
     assert!(repo.read(".git/ambit/ledger.jsonl").contains(r#""kind":"attempt""#));
 }
+
+#[test]
+fn the_records_of_an_old_run_go_only_once_its_branch_has() {
+    let repo = TestRepo::committed(&[SHOP]);
+    let records = |name: &str| repo.root.join(".git/ambit/runs").join(name);
+    for name in ["waiting", "merged"] {
+        fs::create_dir_all(records(name)).unwrap();
+        fs::File::open(records(name)).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+    }
+    for newer in 0..ambit_domain::limits::KEPT_RUN_RECORDS {
+        fs::create_dir(records(&newer.to_string())).unwrap();
+    }
+    repo.git(&["branch", "ambit/waiting"]);
+    run(&repo, HONEST, &[]).status("verified");
+    assert!(records("waiting").exists() && !records("merged").exists());
+}

@@ -7,7 +7,7 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
-use ambit_domain::{Approval, Digest, Error, Result, Timestamp};
+use ambit_domain::{Approval, Digest, Error, Result, Timestamp, text};
 use serde::Serialize;
 use sha2::{Digest as _, Sha256};
 
@@ -27,6 +27,9 @@ pub struct Audit {
     pub logs_pruned: usize,
     pub active_plan: Option<String>,
     pub problems: Vec<Problem>,
+    /// The way out, when there are problems.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub help: Option<String>,
     /// The latest records, oldest first.
     pub history: Vec<Entry>,
 }
@@ -117,12 +120,26 @@ impl Store {
         audit.problems.append(&mut expected.problems);
         Ok(Audit {
             intact: audit.problems.is_empty(),
+            help: (!audit.problems.is_empty()).then(|| self.way_out()),
             logs_checked: expected.logs.len(),
             logs_pruned: expected.logs_pruned,
             active_plan: expected.task.plan.map(|plan| plan.id),
             history: history.into_iter().map(entry).collect(),
             ..audit
         })
+    }
+
+    /// Nothing repairs a ledger, as a repair could as well cover tampering.
+    fn way_out(&self) -> String {
+        let mut names = (1..).map(|number| self.dir.with_extension(format!("broken-{number}")));
+        let aside = names.find(|name| name.symlink_metadata().is_err()).unwrap_or_default();
+        let [from, to] = [&self.dir, &aside].map(|dir| dir.to_string_lossy());
+        format!(
+            "Nothing can be signed or exported from this state. Set it aside with `mv {} {}`. Your files \
+             stay as they are, but the plan and approvals go with it, so plan, verify and approve again.",
+            text::shell_quote(&from),
+            text::shell_quote(&to),
+        )
     }
 
     fn picture(&self) -> Result<Picture> {

@@ -1,5 +1,6 @@
 //! The lock, and versioned files that are replaced whole or not at all.
 
+use std::cmp::Reverse;
 use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
@@ -116,4 +117,18 @@ pub(super) fn write_error(path: &Path, cause: &io::Error) -> Error {
         _ => "Ambit keeps its state in the git directory, and must be able to write there.",
     };
     Error::io("write", path, cause).with_code(ErrorCode::State).with_help(help)
+}
+
+/// The names and sizes of a folder's entries.
+pub(super) fn newest_first(folder: &Path) -> Vec<(String, u64)> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut found: Vec<_> = entries
+        .filter_map(|entry| {
+            let metadata = entry.metadata().ok()?;
+            let name = entry.file_name().into_string().ok()?;
+            Some((Reverse(metadata.modified().ok()?), name, metadata.len()))
+        })
+        .collect();
+    found.sort();
+    found.into_iter().map(|(_, name, size)| (name, size)).collect()
 }

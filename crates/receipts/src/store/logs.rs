@@ -1,6 +1,5 @@
 //! The output of checks, and the bound on how much of it is kept.
 
-use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
@@ -37,7 +36,7 @@ pub(super) fn create(dir: &Path, check: &str) -> Result<PathBuf> {
 /// The event that prunes the logs, once they pass a bound. It goes a quarter below the bound, so
 /// that it is rare, and spares the logs that `report` cites.
 pub(super) fn surplus(dir: &Path, report: &Report) -> Option<Event> {
-    let logs = newest_first(&dir.join(LOGS));
+    let logs = files::newest_first(&dir.join(LOGS));
     let bytes: u64 = logs.iter().map(|(_, size)| size).sum();
     if logs.len() <= LOGS_KEPT && bytes <= LOG_BYTES_KEPT {
         return None;
@@ -61,21 +60,7 @@ pub(super) fn remove(dir: &Path, names: &[String]) {
         drop(fs::remove_file(dir.join(LOGS).join(name)));
     }
     let receipts = dir.join(views::RECEIPTS);
-    for (name, _) in newest_first(&receipts).into_iter().skip(LOGS_KEPT) {
+    for (name, _) in files::newest_first(&receipts).into_iter().skip(LOGS_KEPT) {
         drop(fs::remove_file(receipts.join(name)));
     }
-}
-
-/// The names and sizes of a folder's files.
-fn newest_first(folder: &Path) -> Vec<(String, u64)> {
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut found: Vec<_> = entries
-        .filter_map(|entry| {
-            let metadata = entry.metadata().ok()?;
-            let name = entry.file_name().into_string().ok()?;
-            Some((Reverse(metadata.modified().ok()?), name, metadata.len()))
-        })
-        .collect();
-    found.sort();
-    found.into_iter().map(|(_, name, size)| (name, size)).collect()
 }

@@ -198,3 +198,17 @@ fn old_logs_are_pruned_but_not_those_of_the_report() {
     assert_eq!(store.receipt(Digest::of("cited")).unwrap(), Some(cited));
     assert_eq!(store.receipt(Digest::of("forgotten")).unwrap(), None);
 }
+
+#[test]
+fn old_runs_are_pruned_but_not_live_ones() {
+    let (_folder, store) = store();
+    let kept = ambit_domain::limits::KEPT_RUN_RECORDS;
+    for number in 0..kept as u64 + 4 {
+        let folder = store.new_run(&number.to_string(), |name| name == "0").unwrap();
+        fs::write(folder.join("attempt-1.log"), "output").unwrap();
+        let made = std::time::UNIX_EPOCH + Duration::from_secs(number);
+        fs::File::open(folder).unwrap().set_modified(made).unwrap();
+    }
+    let is_kept = |name| store.dir.join("runs").join(name).exists();
+    assert_eq!(["0", "1", "2", "3"].map(is_kept), [true, false, false, true]);
+}

@@ -61,14 +61,6 @@ impl View for Vec<Approval> {
     }
 }
 
-pub(super) fn task(dir: &Path) -> Result<Task> {
-    read(dir)
-}
-
-pub(super) fn approvals(dir: &Path) -> Result<Vec<Approval>> {
-    read(dir)
-}
-
 pub(super) fn receipt_path(dir: &Path, key: Digest) -> PathBuf {
     dir.join(RECEIPTS).join(format!("{key}.json"))
 }
@@ -87,8 +79,8 @@ pub(super) fn apply(dir: &Path, event: &Event) -> io::Result<()> {
     match event {
         // These two owe nothing to the view before them, so they also replace an unreadable one.
         Event::Plan { .. } | Event::Close { .. } => write(dir, Task::default(), event),
-        Event::Blocked { .. } => write(dir, task(dir).map_err(io::Error::other)?, event),
-        Event::Approval { .. } => write(dir, approvals(dir).map_err(io::Error::other)?, event),
+        Event::Blocked { .. } => update::<Task>(dir, event),
+        Event::Approval { .. } => update::<Vec<Approval>>(dir, event),
         Event::Receipt { key, receipt } => {
             files::replace(&receipt_path(dir, *key), &files::encode(receipt)?)
         }
@@ -112,13 +104,17 @@ pub(super) fn apply(dir: &Path, event: &Event) -> io::Result<()> {
     }
 }
 
+fn update<V: View>(dir: &Path, event: &Event) -> io::Result<()> {
+    write(dir, read::<V>(dir).map_err(io::Error::other)?, event)
+}
+
 fn write<V: View>(dir: &Path, mut view: V, event: &Event) -> io::Result<()> {
     view.take_in(event);
     files::replace(&dir.join(V::FILE), &files::encode(&view)?)
 }
 
 /// A damaged view is not an empty one: that would lift the plan's scope. The ledger stands in.
-fn read<V: View>(dir: &Path) -> Result<V> {
+pub(super) fn read<V: View>(dir: &Path) -> Result<V> {
     let path = dir.join(V::FILE);
     let Some(bytes) = files::read(&path)? else { return Ok(V::default()) };
     if let Some(view) = files::decode(&path, &bytes)? {
