@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use ambit_domain::RepoPath;
 use ambit_syntax::Language;
 
+use crate::resolve::FileId;
 use crate::{Ecosystem, Model, Package};
 
 pub struct Affected {
@@ -37,6 +38,15 @@ impl Model<'_> {
         let dependents = self.dependents(&starts);
         let files: Vec<_> =
             starts.into_iter().chain(dependents.iter().map(|step| step.from)).collect();
+        let path = |id: &FileId| self.path(*id).clone();
+        Some(Affected {
+            tests: files.iter().filter(|id| self.holds_tests(**id)).map(path).collect(),
+            packages: self.affected_packages(changed, &files),
+            files: files.iter().map(path).collect(),
+        })
+    }
+
+    fn affected_packages(&self, changed: &[RepoPath], files: &[FileId]) -> Vec<Package> {
         let key = |package: &Package| (package.ecosystem, package.folder.clone());
         let mut reached: BTreeSet<_> =
             files.iter().filter_map(|id| self.package_of(self.path(*id))).map(key).collect();
@@ -66,12 +76,6 @@ impl Model<'_> {
             reached.extend(found.iter().map(key));
             packages.extend(found);
         }
-        let paths =
-            |ids: &mut dyn Iterator<Item = &usize>| ids.map(|id| self.path(*id).clone()).collect();
-        Some(Affected {
-            tests: paths(&mut files.iter().filter(|id| self.holds_tests(**id))),
-            files: paths(&mut files.iter()),
-            packages,
-        })
+        packages
     }
 }

@@ -1,11 +1,12 @@
 //! Finds the files that a change takes away while others still import them.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use ambit_domain::{Change, RepoPath};
 use ambit_syntax::Language;
 
 use crate::Model;
+use crate::package::folder_of;
 use crate::resolve::{Edge, FileId, Tie};
 
 /// For each file that was deleted or renamed away, the files that still ask for it.
@@ -16,18 +17,26 @@ pub fn still_imported(
 ) -> BTreeMap<RepoPath, BTreeSet<RepoPath>> {
     let renamed: BTreeMap<_, _> =
         change.files.iter().filter_map(|file| Some((file.old_path()?, &file.path))).collect();
+    // Each is worked out once, however many files went from that importer or that folder.
+    let (mut dangling, mut go_packages) = (HashMap::new(), HashMap::new());
     let mut found: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
     for gone in change.paths().filter(|path| head.id(path).is_none()) {
         let Some(id) = base.id(gone) else { continue };
-        let lost = lost_go_names(base, id, head);
-        for edge in base.importers_of(id) {
+        let lost = (Language::of(gone) == Some(Language::Go)).then(|| {
+            let kept = go_packages.entry(folder_of(gone));
+            lost_go_names(base, id, kept.or_insert_with_key(|folder| defined_in(folder, head)))
+        });
+        for edge in base.importers_of(id).filter(|edge| edge.tie != Tie::Implicit) {
             let before = base.path(edge.from);
             let now = renamed.get(before).copied().unwrap_or(before);
             let Some(importer) = head.id(now) else { continue };
             let uses = head.links(importer).map_or(&[][..], |links| &links.uses);
-            let uses_lost =
-                edge.tie != Tie::Implicit && uses.iter().any(|name| lost.contains(name));
-            if uses_lost || is_dangling(edge, base, importer, head) {
+            let uses_lost = lost.iter().any(|lost| uses.iter().any(|name| lost.contains(name)));
+            let dangling =
+                dangling.entry(importer).or_insert_with(|| dangling_imports(base, head, importer));
+            let cause = edge.cause.filter(|_| edge.tie != Tie::Inferred);
+            let written = cause.and_then(|cause| base.spelled(edge.from, cause));
+            if uses_lost || written.is_some_and(|(_, text)| dangling.contains(&text)) {
                 found.entry(gone.clone()).or_default().insert(now.clone());
             }
         }
@@ -35,39 +44,35 @@ pub fn still_imported(
     found
 }
 
-/// Whether the import behind a base edge is still written, and no longer finds what it names.
-fn is_dangling(edge: Edge, base: &Model<'_>, importer: FileId, head: &Model<'_>) -> bool {
-    let written = edge.cause.and_then(|cause| base.spelled(edge.from, cause));
-    let Some((_, written)) = written.filter(|_| edge.tie != Tie::Inferred) else { return false };
+/// The imports of a file of `head`, as written, that find no file to stand in for a deleted one.
+fn dangling_imports(base: &Model<'_>, head: &Model<'_>, importer: FileId) -> HashSet<String> {
     // `from package import gone` falls back on the package, which is no successor unless it is new.
-    let is_enough = |now: &Edge| match now.tie {
-        Tie::Container => base.id(head.path(now.to)).is_none(),
+    let is_enough = |edge: &Edge| match edge.tie {
+        Tie::Container => base.id(head.path(edge.to)).is_none(),
         tie => matches!(tie, Tie::Import | Tie::Declares | Tie::Loaded),
     };
-    let is_same = |cause| head.spelled(importer, cause).is_some_and(|(_, text)| text == written);
-    let mut found = head.imports_of(importer).filter(is_enough);
-    let moved_in = head.links(importer).is_some_and(|links| {
-        links.defines.iter().any(|name| written.rsplit("::").next() == Some(name))
-    });
-    head.causes(importer).any(is_same)
-        && !moved_in
-        && !found.any(|edge| edge.cause.is_some_and(is_same))
+    let text = |cause| Some(head.spelled(importer, cause)?.1);
+    let mut dangling: HashSet<_> = head.causes(importer).filter_map(text).collect();
+    for found in head.imports_of(importer).filter(is_enough).filter_map(|edge| text(edge.cause?)) {
+        dangling.remove(&found);
+    }
+    // What was imported may have moved into the importer itself.
+    let own = head.links(importer).into_iter().flat_map(|links| &links.defines);
+    let own: HashSet<_> = own.map(String::as_str).collect();
+    dangling.retain(|text| !text.rsplit("::").next().is_some_and(|name| own.contains(name)));
+    dangling
+}
+
+fn defined_in<'m>(folder: &RepoPath, model: &'m Model<'_>) -> HashSet<&'m String> {
+    let below = model.files().below(folder.as_str());
+    let inside = below.filter(|(_, entry)| entry.path.parent().as_ref() == Some(folder));
+    inside.filter_map(|(id, _)| model.links(id)).flat_map(|links| &links.defines).collect()
 }
 
 /// What a Go file defined that its package no longer does, as its users spell it. The package's
 /// other files keep the import itself alive.
-fn lost_go_names(base: &Model<'_>, gone: FileId, head: &Model<'_>) -> HashSet<String> {
-    let path = base.path(gone);
-    let Some(links) = base.links(gone).filter(|_| Language::of(path) == Some(Language::Go)) else {
-        return HashSet::new();
-    };
-    let folder = path.parent().unwrap_or_default();
-    let siblings = head
-        .files()
-        .below(folder.as_str())
-        .filter(|(_, entry)| entry.path.parent().as_ref() == Some(&folder));
-    let kept: HashSet<_> =
-        siblings.filter_map(|(id, _)| head.links(id)).flat_map(|links| &links.defines).collect();
-    let lost = links.defines.iter().filter(|name| !kept.contains(name) && !name.starts_with('.'));
+fn lost_go_names(base: &Model<'_>, gone: FileId, kept: &HashSet<&String>) -> HashSet<String> {
+    let defined = base.links(gone).into_iter().flat_map(|links| &links.defines);
+    let lost = defined.filter(|name| !kept.contains(name) && !name.starts_with('.'));
     lost.flat_map(|name| [name.clone(), format!(".{name}")]).collect()
 }

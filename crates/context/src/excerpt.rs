@@ -3,16 +3,16 @@
 use std::ops::RangeInclusive;
 
 use ambit_domain::{Error, Excerpt, ExcerptView, RepoPath, Result, names, text};
-use ambit_syntax::facts::{self, Symbol, SymbolKind};
+use ambit_syntax::facts::{self, Span, Symbol};
 use ambit_syntax::{Language, Source};
+
+use crate::outline::{OUTLINE_LINES, OUTLINE_WIDTH, outline};
 
 /// A file past either of these is shown as an outline.
 const WHOLE_LINES: usize = 400;
 const WHOLE_BYTES: usize = 24 << 10;
 /// A part that was asked for is cut here.
 const PART_BYTES: usize = 128 << 10;
-const OUTLINE_LINES: usize = 500;
-const OUTLINE_WIDTH: usize = 160;
 /// A large file with no structure is shown by its start.
 const OPENING_LINES: usize = 40;
 
@@ -52,25 +52,13 @@ pub fn excerpt(path: &RepoPath, content: &str, part: &Part) -> Result<Excerpt> {
         }
         Part::Symbol(selector) => {
             let found = select(path, content, selector)?;
-            let range =
-                |symbol: &Symbol| symbol.full.first_line as usize..=symbol.full.last_line as usize;
             let place = |symbol: &Symbol| {
-                format!(
-                    "{} (lines {}-{})",
-                    symbol.qualified, symbol.full.first_line, symbol.full.last_line
-                )
+                let Span { first_line, last_line, .. } = symbol.full;
+                format!("{} (lines {first_line}-{last_line})", symbol.qualified)
             };
-            // Whole lines keep the indentation, unless they are a minified file's.
-            let shown = |symbol: &Symbol| match lines_of(content, &range(symbol)) {
-                lines if lines.len() <= symbol.full.bytes.len() + OUTLINE_WIDTH => lines,
-                _ => format!("{}\n", symbol.full.text(content)),
-            };
-            let texts: Vec<_> = found.iter().take(OUTLINE_LINES).map(shown).collect();
-            (
-                ExcerptView::Content,
-                format!("{}.", text::list(found.iter().map(place), 8)),
-                texts.join("\n"),
-            )
+            let reason = format!("{}.", text::list(found.iter().map(place), 8));
+            let texts = found.iter().take(OUTLINE_LINES).map(|symbol| text_of(symbol, content));
+            (ExcerptView::Content, reason, texts.collect::<Vec<_>>().join("\n"))
         }
     };
     if text.len() > PART_BYTES {
@@ -82,6 +70,15 @@ pub fn excerpt(path: &RepoPath, content: &str, part: &Part) -> Result<Excerpt> {
 
 fn lines_of(content: &str, range: &RangeInclusive<usize>) -> String {
     content.split_inclusive('\n').take(*range.end()).skip(range.start().saturating_sub(1)).collect()
+}
+
+/// Whole lines keep the indentation, unless they are a minified file's.
+fn text_of(symbol: &Symbol, content: &str) -> String {
+    let span = &symbol.full;
+    match lines_of(content, &(span.first_line as usize..=span.last_line as usize)) {
+        lines if lines.len() <= span.bytes.len() + OUTLINE_WIDTH => lines,
+        _ => format!("{}\n", span.text(content)),
+    }
 }
 
 fn opening(content: &str) -> String {
@@ -109,71 +106,4 @@ fn select(path: &RepoPath, content: &str, selector: &str) -> Result<Vec<Symbol>>
         return Err(Error::usage(message).with_path(path).with_help(help));
     }
     Ok(found)
-}
-
-struct Heading {
-    first_line: usize,
-    last_line: usize,
-    depth: usize,
-    title: String,
-}
-
-/// One line for each symbol or Markdown heading, with the lines that it spans.
-pub(crate) fn outline(path: &RepoPath, content: &str) -> Option<String> {
-    let mut headings = match Language::of(path) {
-        Some(language) => symbol_headings(&facts::symbols(&Source::parse(language, content).ok()?)),
-        None if matches!(path.extension(), Some("md" | "mdx")) => markdown_headings(content),
-        None => return None,
-    };
-    let all = headings.len();
-    while let Some(deepest @ 1..) = headings
-        .iter()
-        .map(|heading| heading.depth)
-        .max()
-        .filter(|_| headings.len() > OUTLINE_LINES)
-    {
-        headings.retain(|heading| heading.depth < deepest);
-    }
-    headings.truncate(OUTLINE_LINES);
-    let line = |Heading { first_line, last_line, depth, title }: &Heading| {
-        let range = format!("{first_line}-{last_line}");
-        format!("{range:<11} {}{}\n", "  ".repeat(*depth), text::clip(title, OUTLINE_WIDTH))
-    };
-    let rest =
-        (all > headings.len()).then(|| format!("({} more are left out)\n", all - headings.len()));
-    (all > 0).then(|| headings.iter().map(line).chain(rest).collect())
-}
-
-fn symbol_headings(symbols: &[Symbol]) -> Vec<Heading> {
-    let heading = |symbol: &Symbol| Heading {
-        first_line: symbol.full.first_line as usize,
-        last_line: symbol.full.last_line as usize,
-        depth: std::iter::successors(symbol.parent, |parent| symbols.get(*parent)?.parent).count(),
-        title: symbol.signature.clone(),
-    };
-    let is_detail =
-        |symbol: &&Symbol| matches!(symbol.kind, SymbolKind::Field | SymbolKind::Variant);
-    symbols.iter().filter(|symbol| !is_detail(symbol)).map(heading).collect()
-}
-
-fn markdown_headings(content: &str) -> Vec<Heading> {
-    let (mut headings, mut fenced) = (Vec::<Heading>::new(), false);
-    for (number, line) in (1..).zip(content.lines()) {
-        fenced ^= line.starts_with("```");
-        let depth = line.len() - line.trim_start_matches('#').len();
-        if !fenced
-            && (1..=6).contains(&depth)
-            && line.get(depth..).is_some_and(|rest| rest.starts_with(' '))
-        {
-            headings.push(Heading {
-                first_line: number,
-                last_line: number,
-                depth: depth - 1,
-                title: line.to_owned(),
-            });
-        } else if let Some(open) = headings.last_mut() {
-            open.last_line = number;
-        }
-    }
-    headings
 }

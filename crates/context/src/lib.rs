@@ -18,6 +18,7 @@ mod facts;
 mod graph;
 mod impact;
 mod model;
+mod outline;
 mod owners;
 mod package;
 mod resolve;

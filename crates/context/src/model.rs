@@ -1,6 +1,7 @@
 //! One tree's files, packages and import graph.
 
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
 use ambit_domain::{Entry, RepoPath, Tree};
 use ambit_syntax::Language;
@@ -19,7 +20,7 @@ pub struct Model<'a> {
     pub(crate) cache: &'a Cache,
     facts: PerFile<Analysis>,
     /// A node for each entry of the tree, and an edge from importer to imported for each cause.
-    pub(crate) graph: DiGraph<(), (Tie, Option<Cause>)>,
+    graph: DiGraph<(), (Tie, Option<Cause>)>,
     /// By folder.
     packages: BTreeMap<RepoPath, Vec<Package>>,
     pub(crate) unresolved: Vec<(FileId, Cause)>,
@@ -57,7 +58,7 @@ impl<'a> Model<'a> {
     }
 
     pub(crate) fn path(&self, id: FileId) -> &'a RepoPath {
-        static NOWHERE: std::sync::LazyLock<RepoPath> = std::sync::LazyLock::new(RepoPath::root);
+        static NOWHERE: LazyLock<RepoPath> = LazyLock::new(RepoPath::root);
         self.tree.entries().get(id).map_or(&NOWHERE, |entry: &Entry| &entry.path)
     }
 
@@ -108,12 +109,12 @@ impl<'a> Model<'a> {
         Some((import, text))
     }
 
-    pub fn packages(&self) -> impl Iterator<Item = &Package> {
+    pub(crate) fn packages(&self) -> impl Iterator<Item = &Package> {
         self.packages.values().flatten()
     }
 
     /// The nearest package above a path: for a source file, the nearest of its own ecosystem.
-    pub fn package_of(&self, path: &RepoPath) -> Option<&Package> {
+    pub(crate) fn package_of(&self, path: &RepoPath) -> Option<&Package> {
         let ecosystem = Language::of(path).map(Ecosystem::of);
         let above =
             || upwards(path.as_str()).filter_map(|folder| self.packages.get(folder)).flatten();
@@ -122,7 +123,7 @@ impl<'a> Model<'a> {
     }
 
     /// Why some or all of a source file's imports are unknown.
-    pub(crate) fn gap_in(&self, id: FileId) -> Option<&str> {
+    fn gap_in(&self, id: FileId) -> Option<&str> {
         match self.facts.get(id)?.as_deref()? {
             Ok(links) => links
                 .partial

@@ -85,13 +85,23 @@ mod tests {
     }
 
     #[test]
-    fn any_text_gives_only_owners_that_it_names() {
+    fn any_file_gives_the_owner_on_its_last_line_that_matches() {
+        let matching = ["*", "/a/", "b/", "*.py", "a/b/*", "/a/b/c\\ d.py", "**/b", "a/**/*.py"];
+        let others = ["/b/", "a/*", "*.p", "c", "a/b/c\\ d.py/", "# *", "{", "é"];
         let mut random = fastrand::Rng::with_seed(2);
-        let pieces = ["*", "/", "a", " @o ", "[", "{", "\\", "\n", "#", "é"];
-        for _ in 0..300 {
-            let text: String = (0..8).map(|_| pieces[random.usize(..pieces.len())]).collect();
-            let found = Owners::parse(&text).owners_of(&"a/a".parse().unwrap());
-            assert!(found.iter().all(|owner| owner.ends_with("@o")), "{text:?}: {found:?}");
+        for _ in 0..200 {
+            let (mut text, mut wanted) = (String::new(), Vec::new());
+            for number in 0..4 {
+                let (owner, matches) = (format!("@o{number}"), random.bool());
+                let pattern = random.choice(if matches { matching } else { others }).unwrap();
+                let end = random.choice(["\n", "\r\n", " # @not\n\n"]).unwrap();
+                text += &format!("{pattern} \t{owner}{end}");
+                if matches {
+                    wanted = vec![owner];
+                }
+            }
+            let found = Owners::parse(&text).owners_of(&"a/b/c d.py".parse().unwrap());
+            assert_eq!(found, wanted, "{text}");
         }
     }
 }

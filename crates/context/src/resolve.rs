@@ -3,21 +3,18 @@
 //! Each ecosystem is one module with a `resolve` function: it reads its manifests, and reports
 //! packages, edges and the imports that look local but lead nowhere.
 
+mod files;
 mod go;
 mod node;
 mod python;
 mod rust;
 
-use ambit_domain::{Blob, Entry, FileMode, RepoPath, Tree};
-use ambit_syntax::Language;
-use ambit_syntax::facts::Links;
+use ambit_domain::RepoPath;
 use rayon::prelude::*;
 
-use crate::facts::{Analysis, PerFile};
-use crate::package::{Ecosystem, Package, folder_of};
-
-/// Ends any loop of links.
-const MAX_LINKS: usize = 8;
+use crate::package::Package;
+pub(crate) use files::Files;
+use files::SourceFile;
 
 /// A file's position among its tree's entries.
 pub(crate) type FileId = usize;
@@ -85,128 +82,22 @@ impl Resolved {
         }
     }
 
+    fn tie_all(
+        &mut self,
+        from: FileId,
+        targets: impl IntoIterator<Item = FileId>,
+        tie: Tie,
+        cause: impl Into<Option<Cause>> + Copy,
+    ) {
+        targets.into_iter().for_each(|to| self.tie(from, to, tie, cause));
+    }
+
     fn merge(mut self, other: Self) -> Self {
         self.packages.extend(other.packages);
         self.edges.extend(other.edges);
         self.unresolved.extend(other.unresolved);
         self.unread.extend(other.unread);
         self
-    }
-}
-
-/// What the resolvers look at.
-#[derive(Clone, Copy)]
-pub(crate) struct Files<'a> {
-    pub(crate) tree: &'a dyn Tree,
-    pub(crate) facts: &'a PerFile<Analysis>,
-}
-
-/// A source file with its links, which are empty if it could not be analysed.
-#[derive(Clone, Copy)]
-struct SourceFile<'a> {
-    id: FileId,
-    path: &'a RepoPath,
-    links: &'a Links,
-}
-
-impl<'a> SourceFile<'a> {
-    fn folder(self) -> &'a str {
-        parent(self.path.as_str()).unwrap_or_default()
-    }
-}
-
-impl<'a> Files<'a> {
-    pub(crate) fn id(self, path: &str) -> Option<FileId> {
-        self.tree.entries().binary_search_by(|entry| entry.path.as_str().cmp(path)).ok()
-    }
-
-    /// As [`Files::id`], where the way may lead through links to folders.
-    fn reached(self, path: &RepoPath) -> Option<FileId> {
-        let redirect = |path: &RepoPath| {
-            let link = upwards(path.as_str()).skip(1).find_map(|above| self.tree.entry(above))?;
-            self.link_target(link)?.join(path.below(&link.path)?)
-        };
-        let mut ways = std::iter::successors(Some(path.clone()), redirect).take(MAX_LINKS);
-        ways.find_map(|path| self.id(path.as_str()))
-    }
-
-    fn link_target(self, link: &Entry) -> Option<RepoPath> {
-        match (link.mode == FileMode::Link).then(|| self.tree.blob(link))? {
-            Ok(Blob::Bytes(target)) => {
-                folder_of(&link.path).join(&String::from_utf8_lossy(&target))
-            }
-            _ => None,
-        }
-    }
-
-    pub(crate) fn links(self, id: FileId) -> Option<&'a Links> {
-        self.facts.get(id)?.as_deref()?.as_ref().ok()
-    }
-
-    /// The entries below a folder, with their ids.
-    pub(crate) fn below(self, folder: &str) -> impl Iterator<Item = (FileId, &'a Entry)> + use<'a> {
-        let entries = self.tree.below(folder);
-        (entries.first().and_then(|first| self.id(first.path.as_str())).unwrap_or(0)..).zip(entries)
-    }
-
-    fn source(self, id: FileId) -> Option<SourceFile<'a>> {
-        static NONE: std::sync::LazyLock<Links> = std::sync::LazyLock::new(Links::default);
-        let path = &self.tree.entries().get(id)?.path;
-        Some(SourceFile { id, path, links: self.links(id).unwrap_or(&NONE) })
-    }
-
-    fn sources(self, ecosystem: Ecosystem) -> Vec<SourceFile<'a>> {
-        let analysed = self.facts.iter().enumerate().filter(|(_, facts)| facts.is_some());
-        analysed
-            .filter_map(|(id, _)| self.source(id))
-            .filter(|file| Language::of(file.path).map(Ecosystem::of) == Some(ecosystem))
-            .collect()
-    }
-
-    /// The files of this name, leaving out those of installed packages.
-    fn named(self, name: &'a str) -> impl Iterator<Item = &'a RepoPath> {
-        let paths = self.tree.entries().iter().map(|entry| &entry.path);
-        paths.filter(move |path| {
-            path.as_str().ends_with(name)
-                && path.file_name() == name
-                && !path.names().any(|name| matches!(name, "node_modules" | "site-packages"))
-        })
-    }
-
-    /// Parses a manifest. A failure is recorded, as it may cost edges.
-    fn manifest<T, E: std::fmt::Display>(
-        self,
-        path: &RepoPath,
-        out: &mut Resolved,
-        parse: impl FnOnce(String) -> Result<T, E>,
-    ) -> Option<T> {
-        let parsed = match self.tree.text(path.as_str()) {
-            Ok(Some(text)) => parse(text).map_err(|cause| {
-                let cause = cause.to_string();
-                format!("it is not valid: {}", cause.lines().next().unwrap_or_default())
-            }),
-            Ok(None) => Err("it is not a text file".to_owned()),
-            Err(error) => Err(error.to_string()),
-        };
-        parsed.map_err(|reason| out.unread.push((path.clone(), reason))).ok()
-    }
-
-    /// The files that a pattern names, in which `*` stands for anything; a folder names all in it.
-    fn matching(self, from: &RepoPath, pattern: &str) -> Vec<FileId> {
-        let Some(pattern) = folder_of(from).join(pattern) else { return Vec::new() };
-        let Some((head, tail)) = pattern.as_str().split_once('*') else {
-            let inside = self.below(pattern.as_str()).map(|(id, _)| id);
-            return self.id(pattern.as_str()).map_or_else(|| inside.collect(), |id| vec![id]);
-        };
-        let ending = tail.rsplit('*').next().unwrap_or_default();
-        let fits = |path: &str| {
-            let stem = path.rsplit_once('.').map_or(path, |(stem, _)| stem);
-            let compiled = ending.strip_suffix(".js").filter(|_| path.ends_with(".ts"));
-            path.starts_with(head)
-                && (path.ends_with(ending) || stem.ends_with(compiled.unwrap_or(ending)))
-        };
-        let candidates = self.below(parent(head).unwrap_or_default());
-        candidates.filter(|(_, entry)| fits(entry.path.as_str())).map(|(id, _)| id).collect()
     }
 }
 

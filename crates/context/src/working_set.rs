@@ -4,13 +4,23 @@ use std::collections::{BTreeSet, HashMap};
 
 use ambit_domain::{Reading, ReadingView, RepoPath, RuleNote, Sample, Target, WorkingSet};
 
-use crate::{Model, excerpt};
+use crate::Model;
+use crate::outline::outline;
 
 pub const DEFAULT_TOKEN_BUDGET: usize = 16_000;
 /// Files past this many are left out unread, so a hub's neighbourhood costs no more than another's.
 const MOST_FILES_READ: usize = 48;
 /// Code runs at about four bytes a token in common tokenisers.
 const BYTES_PER_TOKEN: usize = 4;
+
+/// Why a file is worth reading, from the best reason to the least.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Relation {
+    Target,
+    Test,
+    Imported,
+    Importer,
+}
 
 impl Model<'_> {
     /// Only files for which `readable` holds are opened or listed.
@@ -53,7 +63,7 @@ impl Model<'_> {
         // Neighbours' outlines stop at half the budget, so that the targets' source has room.
         let is_target = |path: &RepoPath| targets.iter().any(|target| target.path == *path);
         for (path, reason) in &files {
-            let outline = texts.get(path).and_then(|text| excerpt::outline(path, text));
+            let outline = texts.get(path).and_then(|text| outline(path, text));
             if let Some(outline) =
                 outline.filter(|_| is_target(path) || shelf.set.tokens < token_budget / 2)
             {
@@ -74,24 +84,30 @@ impl Model<'_> {
     fn relevant(&self, targets: &[Target]) -> Vec<(&RepoPath, String)> {
         let mut found = Vec::new();
         for (rank, id) in targets.iter().filter_map(|target| self.id(&target.path)).enumerate() {
-            let target = self.path(id);
-            found.push((0, rank, id, "a target".to_owned()));
+            found.push((Relation::Target, rank, id, id));
             for edge in self.imports_of(id).filter(|edge| edge.tie.is_shown()) {
-                found.push((2, rank, edge.to, format!("imported by {target}")));
+                found.push((Relation::Imported, rank, edge.to, id));
             }
             for edge in self.importers_of(id).filter(|edge| edge.tie.is_shown()) {
-                let (class, verb) =
-                    if self.holds_tests(edge.from) { (1, "tests") } else { (3, "imports") };
-                found.push((class, rank, edge.from, format!("{verb} {target}")));
+                let relation =
+                    if self.holds_tests(edge.from) { Relation::Test } else { Relation::Importer };
+                found.push((relation, rank, edge.from, id));
             }
         }
-        found.sort();
+        found.sort_unstable();
         let mut seen = BTreeSet::new();
-        found
-            .into_iter()
-            .filter(|(_, _, id, _)| seen.insert(*id))
-            .map(|(_, _, id, reason)| (self.path(id), reason))
-            .collect()
+        found.retain(|(_, _, id, _)| seen.insert(*id));
+        let explained = |(relation, _, id, target)| {
+            let target = self.path(target);
+            let reason = match relation {
+                Relation::Target => "a target".to_owned(),
+                Relation::Test => format!("tests {target}"),
+                Relation::Imported => format!("imported by {target}"),
+                Relation::Importer => format!("imports {target}"),
+            };
+            (self.path(id), reason)
+        };
+        found.into_iter().map(explained).collect()
     }
 }
 

@@ -49,7 +49,7 @@ pub(super) fn resolve(files: Files<'_>) -> Resolved {
                 let cause = Cause::import(index);
                 if import.kind == ImportKind::Pattern {
                     let embedded = files.matching(file.path, &import.path);
-                    embedded.into_iter().for_each(|to| out.tie(file.id, to, Tie::Import, cause));
+                    out.tie_all(file.id, embedded, Tie::Import, cause);
                     continue;
                 }
                 let (place, is_local) = locate(&import.path, file.path, own, &modules);
@@ -58,7 +58,7 @@ pub(super) fn resolve(files: Files<'_>) -> Resolved {
                 if targets.is_empty() && is_local {
                     out.unresolved.push((file.id, cause));
                 }
-                targets.into_iter().for_each(|to| out.tie(file.id, to, Tie::Import, cause));
+                out.tie_all(file.id, targets, Tie::Import, cause);
             }
         }
         tie_siblings(siblings, &mut out);
@@ -69,6 +69,7 @@ pub(super) fn resolve(files: Files<'_>) -> Resolved {
 impl Module {
     fn parse(text: &str, folder: &RepoPath) -> Self {
         let (mut module, mut block) = (Self::default(), None);
+        let text = text.replace('(', " (");
         for line in text.lines() {
             let code = line.split("//").next().unwrap_or_default();
             let words = code.split_whitespace().map(|word| word.trim_matches(['"', '`']));
@@ -145,9 +146,42 @@ fn tie_siblings(siblings: &[SourceFile<'_>], out: &mut Resolved) {
         let mut used: Vec<_> = visible.map(|definer| definer.id).collect();
         used.sort_unstable();
         used.dedup();
-        used.into_iter().for_each(|to| out.tie(file.id, to, Tie::Inferred, None));
-        for subject in siblings.iter().filter(|subject| is_test(file) && !is_test(subject)) {
-            out.tie(file.id, subject.id, Tie::Implicit, None);
+        out.tie_all(file.id, used, Tie::Inferred, None);
+        if is_test(file) {
+            let subjects = siblings.iter().filter(|subject| !is_test(subject));
+            out.tie_all(file.id, subjects.map(|subject| subject.id), Tie::Implicit, None);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_go_mod_means_the_same_however_it_is_laid_out() {
+        let mut random = fastrand::Rng::with_seed(8);
+        for _ in 0..200 {
+            let mut directives = [
+                ("module", "ex.com/m"),
+                ("require", "\"ex.com/a\" v1.0.0"),
+                ("replace", "ex.com/a v1.0.0 => ../a"),
+                ("replace", "ex.com/b => ex.com/fork v1.0.0"),
+                ("exclude", "ex.com/c v1.0.0"),
+            ];
+            random.shuffle(&mut directives);
+            let forms = ["V\tA\r\n", "V A // require x\n", "V (\n\tA\n\n)\n", "V(\n// )\nA\n)\n"];
+            let mut write = |(verb, arguments)| {
+                random.choice(forms).unwrap().replace('A', arguments).replace('V', verb)
+            };
+            let text = directives.map(&mut write).concat();
+            let module = Module::parse(&text, &"m".parse().unwrap());
+            assert_eq!(
+                (&*module.path, module.requires),
+                ("ex.com/m", vec!["ex.com/a".into()]),
+                "{text}"
+            );
+            assert_eq!(module.replaced, [("ex.com/a".into(), "a".parse().unwrap())], "{text}");
         }
     }
 }

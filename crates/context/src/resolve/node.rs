@@ -1,22 +1,24 @@
 //! JavaScript and TypeScript: oxc_resolver does the work, over the tree rather than the disk.
 //! Workspaces are not installed or built, so their packages are found by name and mapped to source.
 
+mod configs;
 mod disk;
 mod workspaces;
 
-use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use ambit_domain::RepoPath;
 use ambit_syntax::Language;
 use ambit_syntax::facts::ImportKind;
+use foldhash::HashMap;
 use oxc_resolver::{ResolveContext, ResolveOptions, ResolverGeneric, TsConfig, TsconfigDiscovery};
 use rayon::prelude::*;
 
 use super::{Cause, FileId, Files, Resolved, SourceFile, Tie, joined, upwards};
 use crate::package::{Ecosystem, folder_of};
-use disk::{Built, Disk, absolute};
+use configs::{Built, CONFIGS, Configs};
+use disk::{Disk, absolute};
 use workspaces::Workspaces;
 
 const TYPED: [&str; 5] = [".ts", ".tsx", ".d.ts", ".mts", ".cts"];
@@ -28,7 +30,8 @@ const OUTPUT_FOLDERS: [&str; 10] =
 struct Resolvers<'a> {
     files: Files<'a>,
     workspaces: Workspaces,
-    built: Built,
+    /// By folder.
+    built: HashMap<String, Built>,
     /// For TypeScript importers, to which `./a.js` means `a.ts` first.
     typed: ResolverGeneric<Disk>,
     plain: ResolverGeneric<Disk>,
@@ -42,7 +45,8 @@ pub(super) fn resolve(files: Files<'_>) -> Resolved {
     if sources.is_empty() {
         return out;
     }
-    let (disk, built) = Disk::of(files, &workspaces, &mut out);
+    let Configs { texts, built } = Configs::read(files, &workspaces, &mut out);
+    let disk = Disk::of(files, &workspaces, texts);
     let typed = ResolverGeneric::new_with_file_system(disk, options(&TYPED, &PLAIN));
     let plain = typed.clone_with_options(options(&PLAIN, &TYPED));
     let resolvers = Resolvers { files, workspaces, built, typed, plain };
@@ -85,7 +89,7 @@ fn options(first: &[&str], then: &[&str]) -> ResolveOptions {
 impl Resolvers<'_> {
     fn tie(&self, file: SourceFile<'_>, out: &mut Resolved) {
         let config = self.config_of(file, out);
-        let mut known = HashMap::new();
+        let mut known = HashMap::default();
         for (index, import) in file.links.imports.iter().enumerate() {
             let (cause, specifier) = (Cause::import(index), import.path.as_str());
             let found = match import.kind {
@@ -95,8 +99,8 @@ impl Resolvers<'_> {
                     if specifier.contains('*')
                         || folder_of(file.path).join(specifier).is_some_and(is_exact)
                     {
-                        let matches = self.files.matching(file.path, specifier).into_iter();
-                        matches.for_each(|to| out.tie(file.id, to, Tie::Inferred, cause));
+                        let matches = self.files.matching(file.path, specifier);
+                        out.tie_all(file.id, matches, Tie::Inferred, cause);
                     }
                     continue;
                 }
@@ -124,7 +128,7 @@ impl Resolvers<'_> {
     /// The project that includes the file; else the nearest, as test runners and bundlers use that.
     fn config_of(&self, file: SourceFile<'_>, out: &mut Resolved) -> Option<Arc<TsConfig>> {
         let nearest = upwards(file.folder())
-            .flat_map(|folder| disk::CONFIGS.map(|name| (folder, joined(folder, name))))
+            .flat_map(|folder| CONFIGS.map(|name| (folder, joined(folder, name))))
             .find_map(|(folder, path)| Some((folder, self.files.tree.entry(&path)?)))?;
         let stand_in = || {
             let config = self.typed.resolve_tsconfig(absolute(nearest.0))?;
@@ -196,7 +200,7 @@ impl Resolvers<'_> {
             })
         });
         by_custom.or_else(|| {
-            let (output, source) = self.built.get(package)?;
+            let Built { output, source } = self.built.get(package)?;
             stems().find_map(|stem| {
                 self.follow(
                     package,

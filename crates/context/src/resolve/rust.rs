@@ -35,8 +35,7 @@ pub(super) fn resolve(files: Files<'_>) -> Resolved {
                     }
                 }
                 ImportKind::Macro => {
-                    let definers = paths.macro_named(id, &import.path);
-                    definers.into_iter().for_each(|to| out.tie(from, to, Tie::Inferred, cause));
+                    out.tie_all(from, paths.macro_named(id, &import.path), Tie::Inferred, cause);
                 }
                 ImportKind::Module | ImportKind::InlineModule => {}
                 _ => tie_path(&mut paths, &tree, id, import, cause, &mut out),
@@ -46,9 +45,7 @@ pub(super) fn resolve(files: Files<'_>) -> Resolved {
         *searches += usize::from(!module.globs.is_empty());
         if !module.globs.is_empty() && *searches <= MAX_GLOB_SEARCHES {
             for name in &module.file.links.uses {
-                for definer in paths.globbed_files(id, name) {
-                    out.tie(from, definer, Tie::Inferred, None);
-                }
+                out.tie_all(from, paths.globbed_files(id, name), Tie::Inferred, None);
             }
         }
     }
@@ -85,5 +82,5 @@ fn tie_path<'a>(
             out.tie(from, to, tie, cause);
         }
     }
-    found.through.iter().for_each(|file| out.tie(from, *file, Tie::Through, cause));
+    out.tie_all(from, found.through.iter().copied(), Tie::Through, cause);
 }

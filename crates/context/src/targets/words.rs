@@ -137,4 +137,18 @@ mod tests {
         let words: Vec<_> = stems("parseHTTPHeaders max_size2 éÉ").map(|(word, _)| word).collect();
         assert_eq!(words, ["parse", "HTTP", "Headers", "max", "size2", "é", "É"]);
     }
+
+    #[test]
+    fn any_text_splits_into_its_own_letters_and_each_stem_starts_its_word() {
+        let mut random = fastrand::Rng::with_seed(13);
+        let pieces = ["a", "B", "ies", "ing", "ss", "É", "日", "7", "_", " ", "`", "('"];
+        for _ in 0..500 {
+            let text: String = (0..10).map(|_| random.choice(pieces).unwrap()).collect();
+            let words: String = stems(&text).map(|(word, _)| word).collect();
+            assert_eq!(words, text.replace(|c: char| !c.is_alphanumeric(), ""));
+            assert!(stems(&text).all(|(word, stem)| word.to_lowercase().starts_with(&stem)));
+            let goal = Goal::parse(&text);
+            assert!(goal.words.iter().all(|word| goal.may_be_in(&word.written)), "{text}");
+        }
+    }
 }

@@ -7,7 +7,7 @@ use ambit_domain::{RepoPath, names};
 use toml::Value;
 
 use crate::package::{Ecosystem, Package, folder_of};
-use crate::resolve::{Files, Resolved, toml_at};
+use crate::resolve::{Files, Resolved, joined, toml_at};
 
 /// Settings whose strings are import roots, with the key that holds one if they are tables.
 const ROOT_SETTINGS: [(&[&str], &str); 7] = [
@@ -40,11 +40,8 @@ pub(super) fn read(files: Files<'_>, out: &mut Resolved) -> Vec<Project> {
     for name in ["pyproject.toml", "setup.cfg", "setup.py"] {
         for manifest in files.named(name) {
             let folder = folder_of(manifest);
-            let in_package = |folder: &RepoPath| folder.join("__init__.py");
             // A module inside a package may well be called `setup`.
-            if name == "setup.py"
-                && in_package(&folder).is_some_and(|init| files.tree.has(init.as_str()))
-            {
+            if name == "setup.py" && files.tree.has(&joined(folder.as_str(), "__init__.py")) {
                 continue;
             }
             let declared = match name {
@@ -114,9 +111,11 @@ fn pyproject(table: toml::Table) -> Declared {
 /// `setup.py` is a program, so only its plainest settings are read; `setup.cfg` spells them alike.
 fn setup(text: &str) -> Declared {
     let is_word = |c: char| c.is_alphanumeric() || "-_./".contains(c);
+    let code = text.lines().map(|line| line.split('#').next().unwrap_or_default());
+    let code = code.collect::<Vec<_>>().join("\n");
     let value_of = |key: &str| {
-        let mut rests = text.match_indices(key).filter_map(|(start, _)| {
-            let (before, rest) = (text.get(..start)?, text.get(start + key.len()..)?);
+        let mut rests = code.match_indices(key).filter_map(|(start, _)| {
+            let (before, rest) = (code.get(..start)?, code.get(start + key.len()..)?);
             (!before.ends_with(is_word)).then_some(rest.trim_start().strip_prefix('=')?)
         });
         rests.next()?.split(|c| !is_word(c)).find(|word| !word.is_empty()).map(str::to_owned)
@@ -125,5 +124,32 @@ fn setup(text: &str) -> Declared {
         name: value_of("name"),
         roots: ["package_dir", "where"].into_iter().filter_map(value_of).collect(),
         requires: Vec::new(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn setup_settings_are_found_among_look_alikes() {
+        let mut random = fastrand::Rng::with_seed(9);
+        for _ in 0..200 {
+            let mut lines = [
+                random.choice(["name='shop-a',", "name = shop-a", "name\t=\n \"shop-a\""]).unwrap(),
+                random.choice(["package_dir={'': 'py/src'},", "package_dir =\n = py/src"]).unwrap(),
+                "author_name = 'é'",
+                "# name = 'old', where = 'old'",
+                "if __name__ == '__main__':",
+                "description = the name of it",
+            ];
+            random.shuffle(&mut lines);
+            let Declared { name, roots, .. } = setup(&lines.join("\n"));
+            assert_eq!(
+                (name.as_deref(), roots),
+                (Some("shop-a"), vec!["py/src".into()]),
+                "{lines:?}"
+            );
+        }
     }
 }

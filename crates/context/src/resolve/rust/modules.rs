@@ -28,6 +28,8 @@ pub(super) struct Module<'a> {
     pub(super) imports: Vec<(usize, &'a Import)>,
     pub(super) bindings: HashMap<&'a str, Vec<&'a Import>>,
     pub(super) globs: Vec<&'a Import>,
+    /// A macro or a glob in it, or a part that did not parse, may define names that were not seen.
+    pub(super) is_open: bool,
     /// Where the files of its child modules are.
     folder: RepoPath,
 }
@@ -117,6 +119,7 @@ impl<'a> ModuleTree<'a> {
             imports,
             bindings,
             globs,
+            is_open: file.links.partial,
             folder,
         });
         id
@@ -143,6 +146,7 @@ impl<'a> ModuleTree<'a> {
             let holder = scopes.get(&import.scope).copied().unwrap_or(id);
             let Some(module) = self.modules.get_mut(holder) else { continue };
             module.imports.push((index, import));
+            module.is_open |= matches!(import.kind, ImportKind::Macro | ImportKind::Glob);
             match (import.kind, import.names.first()) {
                 (ImportKind::Glob, _) => module.globs.push(import),
                 (ImportKind::Named | ImportKind::Crate, Some(name)) => {
@@ -228,9 +232,14 @@ impl<'a> Module<'a> {
     }
 
     pub(super) fn defines(&self, name: &str) -> bool {
-        let defines = &self.file.links.defines;
-        let has = |name: &str| defines.binary_search_by(|one| one.as_str().cmp(name)).is_ok();
-        if self.scope.is_empty() { has(name) } else { has(&format!("{}::{name}", self.scope)) }
+        match self.scope.as_str() {
+            "" => self.file_defines(name),
+            scope => self.file_defines(&format!("{scope}::{name}")),
+        }
+    }
+
+    pub(super) fn file_defines(&self, qualified: &str) -> bool {
+        self.file.links.defines.binary_search_by(|one| one.as_str().cmp(qualified)).is_ok()
     }
 }
 

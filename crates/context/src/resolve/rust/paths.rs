@@ -5,7 +5,7 @@ use std::rc::Rc;
 use ambit_syntax::facts::{Import, ImportKind};
 use foldhash::{HashMap, HashSet};
 
-use super::modules::{ModuleId, ModuleTree};
+use super::modules::{Module, ModuleId, ModuleTree};
 use crate::resolve::FileId;
 
 /// Bounds the recursion through re-exports.
@@ -120,28 +120,35 @@ impl<'a> Paths<'a> {
         if let Some(library) = library.filter(|_| !found.as_ref().is_some_and(is_local)) {
             return vec![Definition::Module(library)];
         }
-        let at_root = self.tree.modules.get(module.root).is_some_and(|root| {
-            let is_crate =
-                |imports: &Vec<&Import>| imports.iter().any(|i| i.kind == ImportKind::Crate);
-            // In the 2015 edition, `use` starts at the crate's root.
-            root.bindings.get(name).is_some_and(is_crate) && import.kind != ImportKind::Crate
-                || root.children.contains_key(name)
-                    && module.package.is_none_or(|package| package.is_2015)
-                    && (import.kind != ImportKind::Path || is_extern)
-        });
         let mut found = found
             .or_else(|| (!is_extern).then(|| self.globbed(id, name, false, through)).flatten())
-            .or_else(|| {
-                at_root.then(|| self.own(module.root, name, false, &mut Vec::new())).flatten().map(
-                    |mut found| {
-                        found.retain(|one| matches!(one, Definition::Module(_)));
-                        found
-                    },
-                )
-            })
+            .or_else(|| self.at_crate_root(module, name, import))
             .unwrap_or_default();
         found.retain(|one| *one != Definition::Item(id) || module.defines(name));
         found
+    }
+
+    /// The modules that a name at the crate's root leads to, where every module can use that name.
+    fn at_crate_root(
+        &mut self,
+        module: &Module<'a>,
+        name: &str,
+        import: &Import,
+    ) -> Option<Vec<Definition>> {
+        let root = self.tree.modules.get(module.root)?;
+        let mut bindings = root.bindings.get(name).into_iter().flatten();
+        let is_extern_crate = import.kind != ImportKind::Crate
+            && bindings.any(|binding| binding.kind == ImportKind::Crate);
+        // In the 2015 edition, `use` and `::` start at the crate's root.
+        let is_2015_module = root.children.contains_key(name)
+            && module.package.is_none_or(|package| package.is_2015)
+            && (import.kind != ImportKind::Path || import.path.starts_with("::"));
+        if !is_extern_crate && !is_2015_module {
+            return None;
+        }
+        let mut found = self.own(module.root, name, false, &mut Vec::new())?;
+        found.retain(|one| matches!(one, Definition::Module(_)));
+        Some(found)
     }
 
     fn member(
@@ -165,11 +172,7 @@ impl<'a> Paths<'a> {
         found
             .extend(named.or_else(|| self.globbed(id, name, is_last, through)).unwrap_or_default());
         if found.is_empty() {
-            let may_generate = |(_, import): &(usize, &Import)| {
-                matches!(import.kind, ImportKind::Macro | ImportKind::Glob)
-            };
-            let is_open =
-                is_last && (module.imports.iter().any(may_generate) || module.file.links.partial);
+            let is_open = is_last && module.is_open;
             found.push(if is_open { Definition::Unseen(id) } else { Definition::Missing(id) });
         }
         found
@@ -245,9 +248,7 @@ impl<'a> Paths<'a> {
     /// The files that define a macro which is called by its bare name and not imported.
     pub(super) fn macro_named(&self, id: ModuleId, name: &'a str) -> Vec<FileId> {
         let Some(module) = self.tree.modules.get(id) else { return Vec::new() };
-        if module.bindings.contains_key(name)
-            || module.file.links.defines.contains(&format!("{name}!"))
-        {
+        if module.bindings.contains_key(name) || module.file_defines(&format!("{name}!")) {
             return Vec::new();
         }
         let libraries = module.package.into_iter().flat_map(|package| package.externs.values());

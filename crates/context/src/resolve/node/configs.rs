@@ -1,0 +1,143 @@
+//! `tsconfig.json` and its kin, rewritten so that the resolver can load them.
+//!
+//! One often extends or refers to files that are not in the tree, being installed or generated.
+//! Those references are dropped, so that the rest of it still applies.
+
+use std::collections::BTreeMap;
+use std::io;
+
+use ambit_domain::RepoPath;
+use foldhash::{HashMap, HashSet};
+use serde_json::{Map, Value, json};
+
+use super::disk::absolute;
+use super::workspaces::Workspaces;
+use crate::package::folder_of;
+use crate::resolve::{Files, Resolved, joined};
+
+pub(super) const CONFIGS: [&str; 2] = ["tsconfig.json", "jsconfig.json"];
+/// Bounds the resolver's recursion through `extends`.
+const MAX_EXTENDS_DEPTH: usize = 32;
+
+#[derive(Default)]
+pub(super) struct Configs {
+    /// By path.
+    pub(super) texts: HashMap<String, String>,
+    /// By folder.
+    pub(super) built: HashMap<String, Built>,
+}
+
+/// A project's `outDir` and `rootDir`.
+pub(super) struct Built {
+    pub(super) output: String,
+    pub(super) source: String,
+}
+
+struct Config {
+    settings: Map<String, Value>,
+    extends: Vec<RepoPath>,
+    references: Vec<RepoPath>,
+}
+
+impl Configs {
+    pub(super) fn read(files: Files<'_>, workspaces: &Workspaces, out: &mut Resolved) -> Self {
+        let mut found = BTreeMap::new();
+        let mut queue: Vec<_> =
+            CONFIGS.iter().flat_map(|name| files.named(name)).cloned().collect();
+        while let Some(path) = queue.pop() {
+            found.entry(path).or_insert_with_key(|path| {
+                let settings = files.manifest(path, out, parse).unwrap_or_default();
+                let config = Config::of(settings, path, files, workspaces);
+                queue.extend(config.extends.iter().chain(&config.references).cloned());
+                config
+            });
+        }
+        let (grounded, mut configs) = (grounded(&found), Self::default());
+        for (path, mut config) in found {
+            if !grounded.contains(&path) {
+                config.extends.clear();
+                let reason =
+                    format!("its `extends` go in a circle, or over {MAX_EXTENDS_DEPTH} deep");
+                out.unread.push((path.clone(), reason));
+            }
+            if let Some(built) = config.built().filter(|_| path.file_name() == "tsconfig.json") {
+                configs.built.insert(folder_of(&path).as_str().to_owned(), built);
+            }
+            configs.texts.insert(path.as_str().to_owned(), config.into_text());
+        }
+        // The resolver looks only for the one name.
+        for path in files.named("jsconfig.json") {
+            let stand_in = json!({"extends": absolute(path.as_str())}).to_string();
+            configs
+                .texts
+                .entry(joined(folder_of(path).as_str(), "tsconfig.json"))
+                .or_insert(stand_in);
+        }
+        configs
+    }
+}
+
+fn parse(mut text: String) -> io::Result<Map<String, Value>> {
+    json_strip_comments::strip(&mut text)?;
+    Ok(if text.trim().is_empty() { Map::new() } else { serde_json::from_str(&text)? })
+}
+
+/// The files whose every chain of `extends` ends within [`MAX_EXTENDS_DEPTH`].
+fn grounded(configs: &BTreeMap<RepoPath, Config>) -> HashSet<RepoPath> {
+    let (mut grounded, mut rest) = (HashSet::default(), Vec::from_iter(configs));
+    for _ in 0..=MAX_EXTENDS_DEPTH {
+        let is_next = |config: &Config| config.extends.iter().all(|base| grounded.contains(base));
+        let next: Vec<_> = rest.extract_if(.., |(_, config)| is_next(config)).collect();
+        grounded.extend(next.into_iter().map(|(path, _)| path.clone()));
+    }
+    grounded
+}
+
+impl Config {
+    /// Keeps those of `extends` and `references` that name files in the tree.
+    fn of(
+        mut settings: Map<String, Value>,
+        path: &RepoPath,
+        files: Files<'_>,
+        workspaces: &Workspaces,
+    ) -> Self {
+        let existing = |folder: &RepoPath, name: &str| {
+            let mut candidates = ["", ".json", "/tsconfig.json"]
+                .iter()
+                .filter_map(|end| folder.join(&format!("./{name}{end}")));
+            candidates.find(|candidate| candidate != path && files.id(candidate.as_str()).is_some())
+        };
+        let mut listed = |key| match settings.remove(key) {
+            Some(Value::Array(items)) => items,
+            one => one.into_iter().collect(),
+        };
+        let folder = folder_of(path);
+        let extends = (listed("extends").iter().filter_map(Value::as_str))
+            .filter_map(|name| match workspaces.locate(path, name) {
+                Some((package, subpath)) => existing(&package.folder, subpath),
+                None => existing(&folder, name),
+            })
+            .collect();
+        let references = (listed("references").iter())
+            .filter_map(|reference| existing(&folder, reference.get("path")?.as_str()?))
+            .collect();
+        Self { settings, extends, references }
+    }
+
+    fn built(&self) -> Option<Built> {
+        let folder = |key| {
+            let folder = self.settings.get("compilerOptions")?.get(key)?.as_str()?;
+            Some(folder.trim_start_matches("./").trim_end_matches('/').to_owned())
+        };
+        let source = folder("rootDir").unwrap_or_else(|| "src".to_owned());
+        Some(Built { output: folder("outDir")?, source })
+    }
+
+    fn into_text(mut self) -> String {
+        let place = |path: &RepoPath| json!(absolute(path.as_str()));
+        let references = self.references.iter().map(|path| json!({"path": place(path)}));
+        self.settings.insert("extends".into(), self.extends.iter().map(place).collect());
+        self.settings.insert("references".into(), references.collect());
+        Value::Object(self.settings).to_string()
+    }
+}
