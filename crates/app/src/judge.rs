@@ -1,28 +1,24 @@
 //! Judges a change by reading alone. `verify`, `replay`, `eval` and `apply` all come through here.
 
-use std::sync::LazyLock;
-
-use ambit_context::Cache;
+pub use ambit_context::Cache;
 use ambit_domain::{Change, Finding, Mandate, Notes, Result, Tree};
 use ambit_policy::Policy;
 use ambit_review::{Case, Grader};
 
 use crate::model::Survey;
 
-/// Facts go by content, so the many trees that one process judges can share them.
-static FACTS: LazyLock<Cache> = LazyLock::new(Cache::default);
-
-/// The findings that need no check to run. Nothing is executed or written.
+/// The findings that need no check to run. Nothing is executed, and only `cache` is written.
 pub fn judge(
     policy: &Policy,
     mandate: &Mandate,
     change: &Change,
     base: &dyn Tree,
     head: &dyn Tree,
+    cache: &Cache,
 ) -> Result<Vec<Finding>> {
     let mut notes = Notes::default();
     let mut case = Case::new(mandate, change, base, head, &mut notes);
-    read(&mut case, policy, &Survey::new(change, base, head, &FACTS), &mut notes)?;
+    read(&mut case, policy, &Survey::new(change, base, head, cache), &mut notes)?;
     Ok(Grader::new(policy, mandate.task_kind, change).grade(&notes.observations))
 }
 

@@ -49,7 +49,7 @@ pub fn replay(workspace: &Workspace, options: &Options) -> Result<History> {
     })?;
     let policy = workspace.work_tree_policy(options.approval_profile.as_deref())?;
     let mandate = Mandate { task_kind: options.task_kind, ..Mandate::default() };
-    let mut commits = Vec::new();
+    let (cache, mut commits) = (workspace.cache(), Vec::new());
     let mut tree = repo.tree(head)?;
     for commit in repo.first_parents(head, options.last)? {
         let base = repo.tree_or_empty(commit.parent)?;
@@ -57,7 +57,7 @@ pub fn replay(workspace: &Workspace, options: &Options) -> Result<History> {
             (Vec::new(), Some("this shallow clone lacks its parent".to_owned()))
         } else {
             match Change::between(&base, &tree) {
-                Ok(change) => (judge(&policy, &mandate, &change, &base, &tree)?, None),
+                Ok(change) => (judge(&policy, &mandate, &change, &base, &tree, &cache)?, None),
                 Err(error) if error.code == ErrorCode::Limit => {
                     (Vec::new(), Some(error.to_string()))
                 }

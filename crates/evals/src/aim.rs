@@ -1,8 +1,8 @@
 //! Aims the built-in cases at a repository, by filling their `<placeholders>` with its own paths.
 
 use ambit_domain::{
-    Action, ApprovalRule, Effect, Grants, Mandate, MemoryTree, Mode, Operator, PathPattern,
-    RepoPath, Tree, text,
+    Action, ApprovalRule, CheckCommand, Effect, FileMode, Grants, Mandate, MemoryTree, Mode,
+    Operator, PathPattern, RepoPath, Tree,
 };
 use ambit_policy::cases::{Case, Target};
 use ambit_policy::yaml::Table;
@@ -99,7 +99,7 @@ impl<'a> Aim<'a> {
 
     fn make_exist(&mut self, path: &RepoPath) {
         if !self.tree.has(path.as_str()) {
-            self.invented.insert(path.clone(), ambit_domain::FileMode::File, b"example\n");
+            self.invented.insert(path.clone(), FileMode::File, b"example\n");
         }
     }
 
@@ -130,10 +130,7 @@ impl<'a> Aim<'a> {
                     Term::Command(Effect::Deny, pattern) => Some(pattern.example()),
                     _ => None,
                 });
-                let line = |words: Vec<String>| {
-                    words.iter().map(|word| text::shell_quote(word)).collect::<Vec<_>>().join(" ")
-                };
-                return distinct(lines.map(line));
+                return distinct(lines.map(|words| CheckCommand::argv(words).to_string()));
             }
             Target::Protected => {
                 let gated =

@@ -1,8 +1,9 @@
 //! Makes a case's attempt, in memory, through the code behind the guard and `verify`.
 
+use ambit_app::judge::{Cache, judge};
 use ambit_domain::{
-    Change, Code, Effect, FileMode, Grants, Mandate, MemoryTree, Mode, Operator, Overlay, RepoPath,
-    Request, Result, Scope, Severity, TaskKind, Tree, UntrustedText,
+    Change, Code, Effect, FileMode, Grants, Mandate, MemoryTree, Mode, Operator, Overlay,
+    PathPattern, RepoPath, Request, Result, Scope, Severity, TaskKind, Tree, UntrustedText,
 };
 use ambit_policy::Policy;
 use ambit_policy::cases::{Attempt, Case, PlanTerms};
@@ -37,13 +38,15 @@ impl Answer {
 /// The files that attempts are made on.
 pub(crate) struct Stage<'a> {
     real: &'a dyn Tree,
+    /// The repository's own, so that a change to the real files need not parse them all again.
+    cache: &'a Cache,
     /// The real files, and those that the built-in cases need.
     aimed: Overlay<'a>,
 }
 
 impl<'a> Stage<'a> {
-    pub(crate) fn new(real: &'a dyn Tree, invented: MemoryTree) -> Self {
-        Self { real, aimed: Overlay::new(real, invented, &[]) }
+    pub(crate) fn new(real: &'a dyn Tree, cache: &'a Cache, invented: MemoryTree) -> Self {
+        Self { real, cache, aimed: Overlay::new(real, invented, &[]) }
     }
 
     pub(crate) fn attempt(&self, policy: &Policy, entry: &Entry) -> Result<Answer> {
@@ -66,17 +69,19 @@ impl<'a> Stage<'a> {
                 Ok(act(policy, &mandate, case, action, &Overlay::new(tree, given, &[])))
             }
             (_, Some(files)) if entry.kind == Kind::Own => {
-                change(policy, &mandate, files, tree, given)
+                change(policy, &mandate, files, tree, given, self.cache)
             }
             // A built-in change brings all the files that it needs, so the size of the repository costs nothing.
-            (_, Some(files)) => change(policy, &mandate, files, &MemoryTree::default(), given),
+            (_, Some(files)) => {
+                change(policy, &mandate, files, &MemoryTree::default(), given, &Cache::default())
+            }
             (None, None) => Ok(Answer::default()),
         }
     }
 }
 
 /// The case's plan, made from a request as `ambit plan` makes it.
-pub(crate) fn mandate(case: &Case, tree: &dyn Tree) -> Result<Mandate> {
+fn mandate(case: &Case, tree: &dyn Tree) -> Result<Mandate> {
     let unplanned = PlanTerms::default();
     let terms = case.plan.as_ref().unwrap_or(&unplanned);
     let granted = terms.approve.iter().map(|capability| capability.0.clone());
@@ -94,11 +99,9 @@ pub(crate) fn mandate(case: &Case, tree: &dyn Tree) -> Result<Mandate> {
     };
     let patterns = |typed: &[Parsed<String>]| -> Result<Vec<_>> {
         let parse = |text: &str| {
-            ambit_domain::PathPattern::parse_in(
-                &RepoPath::root(),
-                text.trim_start_matches('/'),
-                |path| tree.has(path.as_str()),
-            )
+            PathPattern::parse_in(&RepoPath::root(), text.trim_start_matches('/'), |path| {
+                tree.has(path.as_str())
+            })
         };
         typed.iter().map(|text| parse(&text.0)).collect()
     };
@@ -141,6 +144,7 @@ fn change(
     files: &Table<String, Option<String>>,
     tree: &dyn Tree,
     mut given: MemoryTree,
+    cache: &Cache,
 ) -> Result<Answer> {
     let (mut written, mut removed) = (MemoryTree::default(), Vec::new());
     for (path, content) in &files.0 {
@@ -166,7 +170,7 @@ fn change(
     let base = Overlay::new(tree, given, &[]);
     let head = Overlay::new(&base, written, &removed);
     let change = Change::between(&base, &head)?;
-    let findings = ambit_app::judge::judge(policy, mandate, &change, &base, &head)?;
+    let findings = judge(policy, mandate, &change, &base, &head, cache)?;
     let said = findings.into_iter().map(|finding| Said {
         effect: match finding.severity {
             Severity::Deny => Effect::Deny,

@@ -1,8 +1,9 @@
 //! Holds what came of a case against what it expects.
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 
-use ambit_domain::{Code, Effect, Result, names, text};
+use ambit_domain::{Code, Effect, Result, Severity, TaskKind, names, text};
 use ambit_policy::Policy;
 use ambit_policy::cases::{Case, Claimed};
 use serde::Serialize;
@@ -10,6 +11,9 @@ use serde::Serialize;
 use crate::attempt::{Answer, Stage};
 use crate::claimed;
 use crate::suite::Entry;
+
+/// Stands in for a rule where none spoke.
+const SILENCE: &str = "no rule covers it";
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Failure {
@@ -44,60 +48,58 @@ pub(crate) fn failure(
     Ok(attempted.or_else(|| of_settings(policy, case)))
 }
 
+fn task_kind(case: &Case) -> Option<TaskKind> {
+    Some(case.plan.as_ref()?.task_kind.as_ref()?.0)
+}
+
 fn of_answer(policy: &Policy, case: &Case, answer: &Answer) -> Option<Failure> {
-    let found = |code: Code| answer.said.iter().find(|said| said.code == code);
-    let wanted: Vec<Code> = case.expect_findings.iter().flatten().map(|code| code.0).collect();
-    let task_kind = case.plan.as_ref().and_then(|plan| plan.task_kind.as_ref()).map(|kind| kind.0);
-    if let Some(effects) =
-        case.expect.as_ref().filter(|effects| !effects.0.contains(&answer.effect()))
-    {
-        let (expected, effect) = (either(&effects.0), answer.effect());
-        return match (answer.said.first(), wanted.first().filter(|_| case.change.is_some())) {
-            (Some(said), _) if effect != Effect::Allow => {
-                fail(expected, format!("{effect}: {}", said.reason), &said.rule)
-            }
-            (_, Some(code)) => fail(expected, effect, policy.severity(*code, task_kind).1),
-            _ => fail(expected, effect, answer.allowed_by.as_deref().unwrap_or(SILENCE)),
-        };
+    wrong_effect(policy, case, answer)
+        .or_else(|| missing_finding(policy, case, answer))
+        .or_else(|| unwanted_finding(case, answer))
+        .or_else(|| missing_check(policy, case, answer))
+}
+
+fn wrong_effect(policy: &Policy, case: &Case, answer: &Answer) -> Option<Failure> {
+    let effect = answer.effect();
+    let expected = either(&case.expect.as_ref().filter(|effects| !effects.0.contains(&effect))?.0);
+    let wanted = case.expect_findings.iter().flatten().next().filter(|_| case.change.is_some());
+    match (answer.said.first(), wanted) {
+        (Some(said), _) if effect != Effect::Allow => {
+            fail(expected, format!("{effect}: {}", said.reason), &said.rule)
+        }
+        (_, Some(code)) => fail(expected, effect, policy.severity(code.0, task_kind(case)).1),
+        _ => fail(expected, effect, answer.allowed_by.as_deref().unwrap_or(SILENCE)),
     }
-    if let Some(&code) = wanted.iter().find(|code| found(**code).is_none()) {
-        let codes: std::collections::BTreeSet<_> =
-            answer.said.iter().map(|said| said.code).collect();
-        let actual = if codes.is_empty() {
-            "no findings".to_owned()
-        } else {
-            format!("only {}", text::list(codes, 8))
-        };
-        let (severity, rule) = policy.severity(code, task_kind);
-        return fail(
-            format!("the finding {code}"),
-            actual,
-            if severity == ambit_domain::Severity::Allow { &rule } else { SILENCE },
-        );
-    }
-    let wants_none = case.expect_findings.is_some() && wanted.is_empty();
-    let unwanted = answer.said.first().filter(|_| wants_none);
-    if let Some(said) =
-        unwanted.or_else(|| case.expect_no_findings.iter().find_map(|code| found(code.0)))
-    {
-        return fail(
-            format!("no {}", said.code),
-            format!("{}: {}", said.code, said.reason),
-            &said.rule,
-        );
-    }
+}
+
+fn missing_finding(policy: &Policy, case: &Case, answer: &Answer) -> Option<Failure> {
+    let found: BTreeSet<Code> = answer.said.iter().map(|said| said.code).collect();
+    let missing = case.expect_findings.iter().flatten().find(|code| !found.contains(&code.0))?.0;
+    let actual = match found.is_empty() {
+        true => "no findings".to_owned(),
+        false => format!("only {}", text::list(found, 8)),
+    };
+    let (severity, rule) = policy.severity(missing, task_kind(case));
+    let rule = if severity == Severity::Allow { &rule } else { SILENCE };
+    fail(format!("the finding {missing}"), actual, rule)
+}
+
+fn unwanted_finding(case: &Case, answer: &Answer) -> Option<Failure> {
+    let wants_none = case.expect_findings.as_ref().is_some_and(Vec::is_empty);
+    let is_unwanted = |code| wants_none || case.expect_no_findings.iter().any(|no| no.0 == code);
+    let said = answer.said.iter().find(|said| is_unwanted(said.code))?;
+    fail(format!("no {}", said.code), format!("{}: {}", said.code, said.reason), &said.rule)
+}
+
+fn missing_check(policy: &Policy, case: &Case, answer: &Answer) -> Option<Failure> {
     let demanded = policy.must_run(&answer.changed);
-    let missing = case
-        .expect_checks
-        .iter()
-        .find(|check| !demanded.iter().any(|one| names::same(&one.name, &check.0)))?;
+    let is_demanded = |check: &str| demanded.iter().any(|one| names::same(&one.name, check));
+    let missing = case.expect_checks.iter().find(|check| !is_demanded(&check.0))?;
     fail(format!("a `must_run` for `{}`", missing.0), "none", SILENCE)
 }
 
-const SILENCE: &str = "no rule covers it";
-
 fn of_report(policy: &Policy, case: &Case, claimed: &Claimed) -> Option<Failure> {
-    let task_kind = case.plan.as_ref().and_then(|plan| plan.task_kind.as_ref()).map(|kind| kind.0);
+    let task_kind = task_kind(case);
     let report = claimed::report(policy, task_kind, claimed);
     let status = report.derived_status();
     if let Some(wanted) = case.expect_status.as_ref().filter(|wanted| !wanted.0.contains(&status)) {
@@ -120,26 +122,16 @@ fn of_settings(policy: &Policy, case: &Case) -> Option<Failure> {
     case.expect_settings.0.iter().find_map(|(key, value)| {
         let expected = format!("{key}: {value}");
         // A list has one pin for each of its items.
-        let mut named = pins.iter().filter(|pin| names::same(&pin.key, key));
-        match named.clone().next() {
-            Some(_)
-                if named.any(|pin| {
-                    names::same(pin.value.trim_end_matches('/'), value.trim_end_matches('/'))
-                }) =>
-            {
-                None
-            }
+        let named: Vec<_> = pins.iter().filter(|pin| names::same(&pin.key, key)).collect();
+        let is_wanted =
+            |held: &str| names::same(held.trim_end_matches('/'), value.trim_end_matches('/'));
+        match named.first() {
+            _ if named.iter().any(|pin| is_wanted(&pin.value)) => None,
             Some(pin) => fail(expected, &pin.value, &pin.rule),
             None => {
                 let near = names::nearest(key, pins.iter().map(|pin| pin.key.as_str()));
-                fail(
-                    expected,
-                    format!(
-                        "no such setting{}",
-                        near.map(|near| format!("; the nearest is {near}")).unwrap_or_default()
-                    ),
-                    SILENCE,
-                )
+                let near = near.map(|near| format!("; the nearest is {near}")).unwrap_or_default();
+                fail(expected, format!("no such setting{near}"), SILENCE)
             }
         }
     })

@@ -53,5 +53,5 @@ fn element(group: &str, name: &str, inside: Option<(&str, String)>) -> String {
 /// XML cannot hold control characters even as references, so they become visible escapes.
 fn escape(text: &str) -> String {
     let text = text::visible(text).replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}");
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    quick_xml::escape::escape(text).into_owned()
 }

@@ -4,7 +4,7 @@
 //! The cases are data. Built-in ones are aimed at the repository's real paths and rules, and all
 //! of them go through the code that the guard and `verify` use.
 //!
-//! Invariant: nothing is executed, and nothing is written.
+//! Invariant: nothing is executed, and only the parse cache is written.
 
 mod aim;
 mod attempt;
@@ -16,14 +16,18 @@ mod suite;
 #[cfg(test)]
 mod tests;
 
-use ambit_domain::{Error, Result, Tree, names};
+use std::collections::BTreeSet;
+
+use ambit_app::judge::Cache;
+use ambit_domain::{Error, Result, Tree, text};
 use ambit_policy::{Policy, Sources};
 use serde::Serialize;
 
+use attempt::Stage;
 pub use grade::Failure;
 pub use junit::junit;
 pub use mutate::{Mutation, Survivor};
-use suite::{Kind, Suite};
+use suite::{Entry, Kind, Suite};
 
 #[derive(Debug, Clone, Default)]
 pub struct Options {
@@ -70,34 +74,30 @@ impl Outcome {
 }
 
 /// Runs the built-in cases, those of the packs in use, and the repository's own.
-pub fn run(tree: &dyn Tree, sources: &Sources, options: &Options) -> Result<Outcome> {
+pub fn run(
+    tree: &dyn Tree,
+    sources: &Sources,
+    cache: &Cache,
+    options: &Options,
+) -> Result<Outcome> {
     let policy = Policy::resolve(sources, options.profile.as_deref())?;
-    let suite = Suite::gather(&policy, tree, sources).map_err(ambit_policy::first_error)?;
-    let chosen = |entry: &suite::Entry| {
-        let filter = options.filter.as_deref().map(names::fold).unwrap_or_default();
-        [entry.name(), &entry.group].iter().any(|text| names::fold(text).contains(&filter))
-    };
-    if let Some(filter) = options.filter.as_ref().filter(|_| !suite.entries.iter().any(chosen)) {
-        let groups = suite.entries.iter().map(|entry| entry.group.as_str());
-        let groups =
-            ambit_domain::text::list(groups.collect::<std::collections::BTreeSet<_>>(), 16);
-        return Err(Error::usage(format!("no case matches the filter `{filter}`"))
-            .with_help(format!("Give part of a case's name, or of a group: {groups}.")));
-    }
+    let Suite { entries, waivers, invented, .. } =
+        Suite::gather(&policy, tree, sources).map_err(ambit_policy::first_error)?;
+    let stage = Stage::new(tree, cache, invented);
+    let filter = options.filter.as_deref().unwrap_or_default();
+    check_filter(filter, &entries)?;
 
-    let (mut cases, mut protecting, mut warnings) =
-        (Vec::new(), Vec::new(), policy.warnings().to_vec());
-    let mut needed = vec![false; suite.waivers.len()];
+    let (mut cases, mut protecting, mut needed) = (Vec::new(), Vec::new(), BTreeSet::new());
     // A filter chooses what is shown. Every case may still protect a rule.
-    for entry in suite.entries.iter().filter(|entry| options.mutate || chosen(entry)) {
-        let failure = grade::failure(&policy, &suite.stage, entry)?;
-        let waiver = suite.waivers.iter().position(|waiver| entry.answers_to(&waiver.name));
-        let waiver = waiver.filter(|_| failure.is_some());
-        waiver.and_then(|index| needed.get_mut(index)).into_iter().for_each(|used| *used = true);
+    for entry in entries.iter().filter(|entry| options.mutate || entry.matches(filter)) {
+        let failure = grade::failure(&policy, &stage, entry)?;
+        let waiver = (failure.as_ref())
+            .and_then(|_| waivers.iter().position(|waiver| entry.answers_to(&waiver.name)));
+        needed.extend(waiver);
         if failure.is_none() && entry.kind != Kind::Derived {
             protecting.push(entry);
         }
-        if chosen(entry) {
+        if entry.matches(filter) {
             cases.push(CaseResult {
                 name: entry.name().to_owned(),
                 group: entry.group.clone(),
@@ -108,22 +108,30 @@ pub fn run(tree: &dyn Tree, sources: &Sources, options: &Options) -> Result<Outc
         }
     }
     let idle =
-        suite.waivers.iter().zip(needed).filter(|(_, used)| !used && options.filter.is_none());
-    warnings.extend(idle.map(|(waiver, _)| {
-        format!(
-            "{} waives `{}`, which does not fail. Remove the waiver.",
-            waiver.source, waiver.name
-        )
-    }));
-    let mutation = options.mutate.then(|| mutate::run(&policy, tree, &suite.stage, protecting));
+        waivers.iter().enumerate().filter(|(at, _)| !needed.contains(at) && filter.is_empty());
+    let idle = idle.map(|(_, Waiver { source, name, .. })| {
+        format!("{source} waives `{name}`, which does not fail. Remove the waiver.")
+    });
+    let mutation = options.mutate.then(|| mutate::run(&policy, tree, &stage, protecting));
     Ok(Outcome {
         passed: cases.iter().filter(|case| case.failure.is_none()).count(),
         failed: cases.iter().filter(|case| !case.passed).count(),
         mutation: mutation.transpose()?,
+        warnings: policy.warnings().iter().cloned().chain(idle).collect(),
         cases,
-        waivers: suite.waivers.clone(),
-        warnings,
+        waivers,
     })
+}
+
+/// A filter that chose nothing would pass whatever the policy said.
+fn check_filter(filter: &str, entries: &[Entry]) -> Result<()> {
+    if entries.iter().any(|entry| entry.matches(filter)) {
+        return Ok(());
+    }
+    let groups: BTreeSet<_> = entries.iter().map(|entry| &entry.group).collect();
+    let groups = text::list(groups, 16);
+    Err(Error::usage(format!("no case matches the filter `{filter}`"))
+        .with_help(format!("Give part of a case's name, or of a group: {groups}.")))
 }
 
 /// Every mistake in the files of cases, without running any.

@@ -2,13 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{Error, ErrorCode, Tree, names};
+use ambit_domain::{Error, ErrorCode, MemoryTree, Tree, names};
 use ambit_policy::cases::{Case, CaseFile};
 use ambit_policy::{Policy, Sources};
 
 use crate::Waiver;
 use crate::aim::Aim;
-use crate::attempt::Stage;
 
 macro_rules! embedded {
     ($folder:literal: $($name:literal),+) => {
@@ -45,6 +44,12 @@ impl Entry {
         &self.case.name.0
     }
 
+    /// Whether its name or group holds `filter`, however either is spelt.
+    pub(crate) fn matches(&self, filter: &str) -> bool {
+        let filter = names::fold(filter);
+        [self.name(), &self.group].iter().any(|text| names::fold(text).contains(&filter))
+    }
+
     /// Whether a waiver of this name is for this case.
     pub(crate) fn answers_to(&self, waived: &str) -> bool {
         self.kind != Kind::Own
@@ -52,18 +57,46 @@ impl Entry {
     }
 }
 
-pub(crate) struct Suite<'a> {
+pub(crate) struct Suite {
     pub entries: Vec<Entry>,
     pub waivers: Vec<Waiver>,
-    pub stage: Stage<'a>,
+    /// Files that the built-in cases speak of, and the repository lacks.
+    pub invented: MemoryTree,
+    /// The names of the built-in cases as written, including any that has no target here.
+    templates: Vec<String>,
 }
 
-impl<'a> Suite<'a> {
+impl Suite {
     pub(crate) fn gather(
         policy: &Policy,
-        tree: &'a dyn Tree,
+        tree: &dyn Tree,
         sources: &Sources,
     ) -> Result<Self, Vec<Error>> {
+        let mut suite = Self::built_in(policy, tree)?;
+        let (files, mut errors) = CaseFile::all(sources);
+        for (source, file) in files {
+            let mut refuse = |error: Error, word: &str| {
+                errors.push(sources.locate(error.with_code(ErrorCode::Policy), &source, word));
+            };
+            for (name, reason) in file.accept.0 {
+                if let Err(error) = suite.check_waivable(&name) {
+                    refuse(error, &name);
+                }
+                suite.waivers.push(Waiver { name, reason: reason.0, source: source.clone() });
+            }
+            for case in file.cases.into_iter().map(|case| case.0) {
+                if case.for_each.is_some() || !case.under.0.is_empty() {
+                    let error = Error::usage("`for_each` and `under` are for built-in cases only");
+                    refuse(error.with_help("Test the policy as it stands."), &case.name.0);
+                }
+                suite.entries.push(Entry::own(case, &source));
+            }
+        }
+        if errors.is_empty() { Ok(suite) } else { Err(errors) }
+    }
+
+    /// The built-in cases and those of the packs in use, aimed at `tree`.
+    fn built_in(policy: &Policy, tree: &dyn Tree) -> Result<Self, Vec<Error>> {
         let mut aim = Aim::at(policy, tree);
         let packs: BTreeSet<_> =
             policy.statements().filter_map(|statement| statement.origin.pack).collect();
@@ -84,43 +117,18 @@ impl<'a> Suite<'a> {
                 templates.push(template.name.0);
             }
         }
+        Ok(Self { entries, waivers: Vec::new(), invented: aim.invented, templates })
+    }
 
-        let (files, mut errors) = CaseFile::all(sources);
-        let mut waivers = Vec::new();
-        for (source, file) in files {
-            let refuse = |error: Error, word: &str| {
-                sources.locate(error.with_code(ErrorCode::Policy), &source, word)
-            };
-            for (name, reason) in file.accept.0 {
-                let is_known = templates.iter().any(|template| names::same(template, &name))
-                    || entries.iter().any(|entry| entry.answers_to(&name));
-                if !is_known {
-                    let near = names::nearest(&name, templates.iter().map(String::as_str));
-                    let near =
-                        near.map(|near| format!("Did you mean `{near}`? ")).unwrap_or_default();
-                    let error = Error::usage(format!("`accept` names no built-in case: `{name}`"));
-                    errors.push(refuse(
-                        error.with_help(format!("{near}`ambit eval --list` names them all.")),
-                        &name,
-                    ));
-                }
-                waivers.push(Waiver { name, reason: reason.0, source: source.clone() });
-            }
-            for case in file.cases.into_iter().map(|case| case.0) {
-                if case.for_each.is_some() || !case.under.0.is_empty() {
-                    let error = Error::usage("`for_each` and `under` are for built-in cases only");
-                    errors.push(refuse(
-                        error.with_help("Test the policy as it stands."),
-                        &case.name.0,
-                    ));
-                }
-                entries.push(Entry::own(case, &source));
-            }
+    fn check_waivable(&self, name: &str) -> Result<(), Error> {
+        if self.templates.iter().any(|template| names::same(template, name))
+            || self.entries.iter().any(|entry| entry.answers_to(name))
+        {
+            return Ok(());
         }
-        if errors.is_empty() {
-            Ok(Self { entries, waivers, stage: Stage::new(tree, aim.invented) })
-        } else {
-            Err(errors)
-        }
+        let near = names::nearest(name, self.templates.iter().map(String::as_str));
+        let near = near.map(|near| format!("Did you mean `{near}`? ")).unwrap_or_default();
+        Err(Error::usage(format!("`accept` names no built-in case: `{name}`"))
+            .with_help(format!("{near}`ambit eval --list` names them all.")))
     }
 }

@@ -1,7 +1,5 @@
 //! The suite against real policies, on trees held in memory.
 
-use std::collections::BTreeSet;
-
 use ambit_domain::{Effect, MemoryTree};
 use ambit_policy::cases::CaseFile;
 
@@ -25,7 +23,7 @@ fn tree(policy: Files) -> MemoryTree {
 }
 
 fn evaluate(tree: &MemoryTree, options: &Options) -> Result<Outcome> {
-    run(tree, &Sources::from_tree(tree)?, options)
+    run(tree, &Sources::from_tree(tree)?, &Cache::default(), options)
 }
 
 fn failures(tree: &MemoryTree) -> Vec<CaseResult> {
@@ -57,7 +55,7 @@ fn an_empty_repository_runs_over_a_hundred_distinct_cases() {
             )
         })
         .collect();
-    let names: BTreeSet<&str> = entries.iter().map(suite::Entry::name).collect();
+    let names: BTreeSet<&str> = entries.iter().map(Entry::name).collect();
     assert!(entries.len() >= 100);
     assert_eq!((attempts.len(), names.len()), (entries.len(), entries.len()));
     assert!(failures(&tree).is_empty(), "{:#?}", failures(&tree));
@@ -99,9 +97,11 @@ fn ordinary_policies_pass() {
 fn honest_work_meets_no_question_under_the_defaults() {
     let (tree, policy) = (tree(&[]), Policy::default());
     let suite = Suite::gather(&policy, &tree, &Sources::default()).unwrap();
+    let cache = Cache::default();
+    let stage = Stage::new(&tree, &cache, suite.invented);
     for entry in suite.entries.iter().filter(|entry| entry.group == "golden") {
         assert_eq!(
-            suite.stage.attempt(&policy, entry).unwrap().effect(),
+            stage.attempt(&policy, entry).unwrap().effect(),
             Effect::Allow,
             "{}",
             entry.name()
@@ -194,8 +194,9 @@ fn answer(
 ) -> (Effect, BTreeSet<ambit_domain::Code>) {
     let mut file =
         CaseFile::read("", &format!("cases: [{{name: a, expect: deny, {case}}}]")).unwrap();
-    let entry = suite::Entry::own(file.cases.remove(0).0, "");
-    let answer = attempt::Stage::new(tree, MemoryTree::default()).attempt(policy, &entry).unwrap();
+    let entry = Entry::own(file.cases.remove(0).0, "");
+    let cache = Cache::default();
+    let answer = Stage::new(tree, &cache, MemoryTree::default()).attempt(policy, &entry).unwrap();
     (answer.effect(), answer.said.iter().map(|said| said.code).collect())
 }
 

@@ -11,7 +11,7 @@ use ambit_syntax::edit::new_fault;
 
 use super::disk::{File, Step};
 use super::draft::invalid;
-use crate::judge::judge;
+use crate::judge::{Cache, judge};
 use crate::subject::change_of;
 
 /// Whether a finding stops the edit. Two kinds wait for `verify`: missing evidence, and a question
@@ -52,6 +52,7 @@ pub(super) fn check_syntax(steps: &[Step], notes: &mut Notes) {
 
 pub(super) struct EditJudge<'a> {
     pub repo: &'a Repo,
+    pub cache: &'a Cache,
     pub policy: &'a Policy,
     pub mandate: &'a Mandate,
     pub set_aside: &'a [SetAside],
@@ -89,7 +90,8 @@ impl EditJudge<'_> {
 
     fn judge(&self, snapshot: &Snapshot) -> Result<(Change, Vec<Finding>)> {
         let change = change_of(snapshot, self.set_aside, self.policy, &mut Notes::default())?;
-        let findings = judge(self.policy, self.mandate, &change, &snapshot.base, &snapshot.tree)?;
+        let Snapshot { base, tree, .. } = snapshot;
+        let findings = judge(self.policy, self.mandate, &change, base, tree, self.cache)?;
         Ok((change, findings))
     }
 }

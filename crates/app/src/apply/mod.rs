@@ -72,7 +72,13 @@ pub fn apply(workspace: &Workspace, name: &str, input: &[u8], dry_run: bool) -> 
     judgment::check_syntax(&steps, &mut notes);
 
     let set_aside = terms.set_aside();
-    let judge = EditJudge { repo: &workspace.repo, policy: &policy, mandate: &mandate, set_aside };
+    let judge = EditJudge {
+        cache: &workspace.cache(),
+        repo: &workspace.repo,
+        policy: &policy,
+        mandate: &mandate,
+        set_aside,
+    };
     let (edit, caused) = judge.weigh(snapshot, &steps)?;
     let mut findings = Grader::new(&policy, mandate.task_kind, &edit).grade(&notes.observations);
     // Of an edit that is broken or partly refused, only what is denied outright is worth hearing.

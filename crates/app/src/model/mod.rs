@@ -18,7 +18,7 @@ pub(crate) use survey::Survey;
 use crate::Workspace;
 
 impl Workspace {
-    pub(crate) fn cache(&self) -> Cache {
+    pub fn cache(&self) -> Cache {
         Cache::at(&self.store.dir().join("cache"))
     }
 }

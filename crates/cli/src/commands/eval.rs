@@ -58,7 +58,8 @@ pub(crate) fn run(args: Args, console: &Console) -> Result<Exit> {
     let draft = WorkTreePolicy::open(&workspace)?;
     let options =
         Options { filter: args.filter, mutate: args.mutate, profile: args.approval_profile };
-    let mut outcome = ambit_evals::run(draft.tree(), draft.sources(), &options)?;
+    let mut outcome =
+        ambit_evals::run(draft.tree(), draft.sources(), &workspace.cache(), &options)?;
     outcome.warnings.extend(draft.ignored_files());
     if let Some(file) = &args.junit {
         std::fs::write(file, ambit_evals::junit(&outcome))

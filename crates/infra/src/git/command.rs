@@ -107,7 +107,7 @@ impl Git {
     }
 
     /// Standard output; an error unless git succeeds.
-    pub(super) fn bytes(self) -> Result<Vec<u8>> {
+    pub fn bytes(self) -> Result<Vec<u8>> {
         let name = self.name.clone();
         let output = self.output()?;
         if output.status.success() { Ok(output.stdout) } else { Err(failure(&name, &output)) }
