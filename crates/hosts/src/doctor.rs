@@ -15,6 +15,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::Host;
+use crate::explain::explained;
 use crate::install::{self, git, settings};
 
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -30,44 +31,44 @@ pub struct Checkup {
 }
 
 /// What was found, in a sentence: `Ok` if all is well.
-type Finding = std::result::Result<String, String>;
+type Diagnosis = std::result::Result<String, String>;
 
 pub fn doctor(workspace: &Workspace) -> Vec<Checkup> {
-    let mut findings = Vec::new();
+    let mut diagnoses = Vec::new();
     for host in Host::ALL {
         let installed =
-            settings::installed(workspace.root(), *host).map_err(|error| described(&error));
-        let finding = installed
+            settings::installed(workspace.root(), *host).map_err(|error| explained(&error));
+        let diagnosis = installed
             .transpose()
             .map(|installed| examine_host(workspace.root(), *host, &installed?));
-        findings.extend(finding.map(|finding| (host.name(), finding)));
+        diagnoses.extend(diagnosis.map(|diagnosis| (host.name(), diagnosis)));
     }
-    findings.extend(examine_git(workspace).map(|finding| ("git", finding)));
-    if findings.is_empty() {
+    diagnoses.extend(examine_git(workspace).map(|diagnosis| ("git", diagnosis)));
+    if diagnoses.is_empty() {
         let advice = format!(
             "No hook is installed. Run `ambit install HOST`, for {} or git.",
             Host::NAMES.join(", ")
         );
-        findings.push(("hooks", Err(advice)));
+        diagnoses.push(("hooks", Err(advice)));
     }
     match Guard::open(workspace) {
         Ok(guard) => {
             let notice =
                 guard.policy_notice().map(|notice| format!(" {notice}")).unwrap_or_default();
-            findings.push(("policy", Ok(format!("The base commit's policy loads.{notice}"))));
-            findings.push(("sandbox", examine_sandbox(guard.policy().sandbox())));
+            diagnoses.push(("policy", Ok(format!("The base commit's policy loads.{notice}"))));
+            diagnoses.push(("sandbox", examine_sandbox(guard.policy().sandbox())));
         }
-        Err(error) => findings.push(("policy", Err(described(&error)))),
+        Err(error) => diagnoses.push(("policy", Err(explained(&error)))),
     }
-    let checkup = |(name, finding): (&str, Finding)| Checkup {
+    let checkup = |(name, diagnosis): (&str, Diagnosis)| Checkup {
         name: name.to_owned(),
-        passed: finding.is_ok(),
-        message: finding.unwrap_or_else(|problem| problem),
+        passed: diagnosis.is_ok(),
+        message: diagnosis.unwrap_or_else(|problem| problem),
     };
-    findings.into_iter().map(checkup).collect()
+    diagnoses.into_iter().map(checkup).collect()
 }
 
-fn examine_sandbox(wanted: SandboxPolicy) -> Finding {
+fn examine_sandbox(wanted: SandboxPolicy) -> Diagnosis {
     match (wanted, Backend::ALL.iter().find(|backend| backend.works())) {
         (SandboxPolicy::Off, _) => Ok("Policy turns it off.".to_owned()),
         (_, Some(backend)) => Ok(format!("Checks can be confined with {}.", backend.name())),
@@ -78,13 +79,7 @@ fn examine_sandbox(wanted: SandboxPolicy) -> Finding {
     }
 }
 
-fn described(error: &Error) -> String {
-    let place = error.path.as_ref().filter(|path| !error.message.contains(path.as_str()));
-    let place = place.map(|path| format!("{path}: ")).unwrap_or_default();
-    format!("{place}{error}. {}", error.help.as_deref().unwrap_or_default())
-}
-
-fn examine_host(root: &Path, host: Host, installed: &settings::Installed) -> Finding {
+fn examine_host(root: &Path, host: Host, installed: &settings::Installed) -> Diagnosis {
     let reinstall = format!("Run `ambit install {host}`.");
     if let Some(switch) = off_switch(root, host) {
         return Err(format!("Hooks are switched off by {switch}. Remove that setting."));
@@ -101,7 +96,7 @@ fn examine_host(root: &Path, host: Host, installed: &settings::Installed) -> Fin
         process
             .input(payload(host, root, tool).to_string())
             .capture()
-            .map_err(|error| described(&error))
+            .map_err(|error| explained(&error))
     };
     let planted = run("write")?;
     let answer = String::from_utf8_lossy(&planted.stdout);
@@ -110,7 +105,7 @@ fn examine_host(root: &Path, host: Host, installed: &settings::Installed) -> Fin
         && answer.contains(PLANTED_PATH))
     {
         return Err(format!(
-            "`{command}` did not refuse a planted write: {}. {reinstall}",
+            "`{command}` did not refuse a planted write: {}. {reinstall} If that command is your own, mend or remove it first.",
             summary(&planted)
         ));
     }
@@ -172,27 +167,32 @@ fn off_switch(root: &Path, host: Host) -> Option<String> {
 }
 
 /// `None` when git's hook does not run Ambit.
-fn examine_git(workspace: &Workspace) -> Option<Finding> {
+fn examine_git(workspace: &Workspace) -> Option<Diagnosis> {
     let hook = git::hook_file(workspace).ok()?;
     let script = install::read(&hook).ok()?.filter(|script| script.contains(git::ARGUMENTS))?;
-    if !is_executable(&hook) && !hook.ends_with(".husky/pre-commit") {
-        return Some(Err(format!(
-            "{} is not executable, so git skips it. Run `chmod +x` on it.",
-            hook.display()
-        )));
+    Some(examine_script(&hook, &script))
+}
+
+fn examine_script(hook: &Path, script: &str) -> Diagnosis {
+    if git::is_skipped(hook) {
+        let hook = hook.display();
+        return Err(format!("{hook} is not executable, so git skips it. Run `chmod +x` on it."));
     }
-    let finding = commit_forbidden_file(&hook, script.starts_with("#!")).map_err(|error| described(&error)).and_then(|run| {
-        let is_refused = String::from_utf8_lossy(&run.stdout).contains(Code::ScopeForbidden.name());
-        match is_refused && !run.ending.is_success() {
-            true => Ok("The pre-commit hook ran, and refused a planted change.".to_owned()),
-            false => Err(format!("The pre-commit hook did not refuse a planted change: {}. Run `ambit install git`.", summary(&run))),
-        }
-    });
-    Some(finding)
+    let launcher = if script.starts_with("#!") && is_executable(hook) { "exec" } else { "sh" };
+    let run = commit_forbidden_file(hook, launcher).map_err(|error| explained(&error))?;
+    let names_the_fault =
+        String::from_utf8_lossy(&run.stdout).contains(Code::ScopeForbidden.name());
+    if names_the_fault && !run.ending.is_success() {
+        return Ok("The pre-commit hook ran, and refused a planted change.".to_owned());
+    }
+    Err(format!(
+        "The pre-commit hook did not refuse a planted change: {}. Run `ambit install git`.",
+        summary(&run)
+    ))
 }
 
 /// Runs `hook` in a scratch repository whose index holds a file that its policy forbids.
-fn commit_forbidden_file(hook: &Path, names_its_shell: bool) -> Result<Captured> {
+fn commit_forbidden_file(hook: &Path, launcher: &str) -> Result<Captured> {
     let scratch =
         tempfile::tempdir().map_err(|cause| Error::io("create", &std::env::temp_dir(), cause))?;
     let root = scratch.path();
@@ -206,10 +206,7 @@ fn commit_forbidden_file(hook: &Path, names_its_shell: bool) -> Result<Captured>
     let set_up = "git init -q && git add -f .agent && \
         git -c user.name=doctor -c user.email=doctor@example.invalid -c commit.gpgSign=false -c core.hooksPath=/dev/null \
         commit -qm policy && git add -f planted";
-    let line = format!(
-        "{set_up} && {} \"$0\"",
-        if names_its_shell && is_executable(hook) { "exec" } else { "sh" }
-    );
+    let line = format!("{set_up} && {launcher} \"$0\"");
     Process::new(["sh".as_ref(), "-c".as_ref(), line.as_ref(), hook.as_os_str()])
         .dir(root)
         .timeout(PATIENCE)

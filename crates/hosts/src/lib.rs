@@ -3,6 +3,7 @@
 #![allow(clippy::disallowed_methods, reason = "hosts keep their settings in files")]
 
 mod doctor;
+mod explain;
 mod hook;
 mod host;
 mod install;

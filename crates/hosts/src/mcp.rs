@@ -17,6 +17,7 @@ use rmcp::{ErrorData, RoleServer, ServerHandler, ServiceExt};
 use tokio::sync::{Mutex, mpsc};
 
 use self::tools::{Answer, Call, TOOLS};
+use crate::explain::explained;
 
 const INSTRUCTIONS: &str = "Ambit governs changes to this repository. Call `status` to see the active plan, \
     stay inside its scope, and call `verify` before you finish. If the task cannot be done within the rules, \
@@ -75,17 +76,13 @@ impl ServerHandler for Server {
         request: CallToolRequestParams,
         context: RequestContext<RoleServer>,
     ) -> Result<CallToolResponse, ErrorData> {
-        let tool = tools::find(&request.name).map_err(|error| {
-            ErrorData::invalid_params(
-                format!("{error}. {}", error.help.as_deref().unwrap_or_default()),
-                None,
-            )
-        })?;
+        let tool = tools::find(&request.name)
+            .map_err(|error| ErrorData::invalid_params(explained(&error), None))?;
         let turn = context.ct.run_until_cancelled(self.turn.lock()).await;
         let _turn =
             turn.ok_or_else(|| ErrorData::invalid_request("the call was cancelled", None))?;
         let (dir, cancel) = (self.dir.clone(), Cancel::default());
-        let (steps, mut progress) = mpsc::unbounded_channel();
+        let (steps, progress) = mpsc::unbounded_channel();
         let work = tokio::task::spawn_blocking({
             let cancel = cancel.clone();
             move || {
@@ -94,38 +91,36 @@ impl ServerHandler for Server {
                 cancel.govern(|| tool.call(&call, request.arguments.unwrap_or_default()))
             }
         });
-        let relay = async {
-            let mut count = 0.0;
-            while let Some(step) = progress.recv().await {
-                if let Some(token) = context.meta.get_progress_token().filter(|_| !step.is_empty())
-                {
-                    count += 1.0;
-                    // A client that has gone away loses nothing by missing this.
-                    _ = context
-                        .peer
-                        .notify_progress(
-                            ProgressNotificationParam::new(token, count).with_message(step),
-                        )
-                        .await;
-                }
-            }
-        };
-        if context.ct.run_until_cancelled(relay).await.is_none() {
+        if context.ct.run_until_cancelled(relay(progress, &context)).await.is_none() {
             cancel.cancel();
         }
-        let answer =
-            work.await.map_err(|cause| ErrorData::internal_error(cause.to_string(), None))?;
+        let answer = work.await.map_err(internal)?;
         let Answer { document, is_refusal } = answer.unwrap_or_else(|error| Answer {
             document: ambit_render::error_document(&error),
             is_refusal: true,
         });
-        let document = serde_json::from_str(&document)
-            .map_err(|cause| ErrorData::internal_error(cause.to_string(), None))?;
-        Ok(if is_refusal {
-            CallToolResult::structured_error(document)
-        } else {
-            CallToolResult::structured(document)
-        }
-        .into())
+        let document = serde_json::from_str(&document).map_err(internal)?;
+        let result = match is_refusal {
+            true => CallToolResult::structured_error(document),
+            false => CallToolResult::structured(document),
+        };
+        Ok(result.into())
     }
+}
+
+/// Passes a call's steps on to a client that asked for them, until the call ends.
+async fn relay(mut steps: mpsc::UnboundedReceiver<String>, context: &RequestContext<RoleServer>) {
+    let mut count = 0.0;
+    while let Some(step) = steps.recv().await {
+        if let Some(token) = context.meta.get_progress_token().filter(|_| !step.is_empty()) {
+            count += 1.0;
+            let progress = ProgressNotificationParam::new(token, count).with_message(step);
+            // A client that has gone away loses nothing by missing this.
+            _ = context.peer.notify_progress(progress).await;
+        }
+    }
+}
+
+fn internal(cause: impl std::fmt::Display) -> ErrorData {
+    ErrorData::internal_error(cause.to_string(), None)
 }

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use ambit_domain::{Action, Digest, Error, Mandate, MemoryTree, ObjectId, Plan, Result, Say, Tree};
+use ambit_domain::{
+    Action, Digest, Effect, Error, Mandate, MemoryTree, ObjectId, Plan, Result, Say, Tree,
+};
 use ambit_policy::{FOLDER, FOLDER_SPELLINGS, Policy, Sources};
 use ambit_receipts::Event;
 use ambit_review::redact;
@@ -97,9 +99,32 @@ impl<'a> Guard<'a> {
 
     /// Puts a refusal in the ledger, less any credential in it.
     pub fn record(&self, host: &str, action: &Action, say: &Say) -> Result<()> {
-        let (action, reason) = (action.to_string(), &say.reason);
-        let event = Event::refusal(host, &redact(&action), say.effect, &say.rule, &redact(reason));
-        self.workspace.store.record(ambit_infra::now(), &event)
+        record_refusal(
+            self.workspace,
+            host,
+            &action.to_string(),
+            say.effect,
+            &say.rule,
+            &say.reason,
+        )
+    }
+
+    /// As [`Guard::record`], for a call that was stopped because it could not be judged.
+    pub fn record_unjudged(
+        workspace: &Workspace,
+        host: &str,
+        call: &str,
+        effect: Effect,
+        reason: &str,
+    ) -> Result<()> {
+        record_refusal(
+            workspace,
+            host,
+            call,
+            effect,
+            "core: what cannot be judged is refused",
+            reason,
+        )
     }
 
     /// A sentence for when the policy in the work tree is not the one in force.
@@ -116,6 +141,18 @@ impl<'a> Guard<'a> {
         (on_disk != self.policy_digests && !listing.is_partial)
             .then_some("Policy is read from the base commit, and the work tree's differs.")
     }
+}
+
+fn record_refusal(
+    workspace: &Workspace,
+    host: &str,
+    action: &str,
+    effect: Effect,
+    rule: &str,
+    reason: &str,
+) -> Result<()> {
+    let event = Event::refusal(host, &redact(action), effect, rule, &redact(reason));
+    workspace.store.record(ambit_infra::now(), &event)
 }
 
 /// Line ends do not count, as a checkout may convert them.

@@ -56,6 +56,7 @@ fn each_of_claudes_tools_is_judged() {
     for (tool, input, wanted) in [
         ("Write", json!({ "file_path": repo.root.join("shop/new/a.txt") }), "pass"),
         ("Edit", json!({ "file_path": "shop/door/a" }), "deny"),
+        ("Edit", json!({ "file_path": "shop/a", "path": "locked/a" }), "deny"),
         ("MultiEdit", json!({ "file_path": "docs/guide.md" }), "deny"),
         ("NotebookEdit", json!({ "notebook_path": "docs/a.ipynb" }), "deny"),
         ("Write", json!({ "file_path": ".git/ambit/task.json" }), "deny"),
@@ -282,6 +283,10 @@ fn what_cannot_be_judged_is_refused_with_the_repair() {
         .says("default.yaml")
         .says("commit the repair");
     claude(&broken, "PreToolUse", merged(write, json!({ "turn_id": "t" }))).says("\"deny\"");
+
+    let recorded = |repo: &TestRepo| repo.ambit(&["audit"]).exits(0);
+    recorded(&repo).says("deny to claude: send a payload that cannot be read");
+    recorded(&broken).says("ask to claude: use Write on `a`").says("to codex: use Write on `a`");
 }
 
 #[test]

@@ -69,6 +69,18 @@ fn settings_edited_after_install_keep_the_edit() {
 }
 
 #[test]
+fn a_hook_that_the_user_has_made_their_own_stays() {
+    let repo = TestRepo::committed(&[SHOP]);
+    repo.ambit(&["install", "claude"]).exits(0);
+    let binary = env!("CARGO_BIN_EXE_ambit");
+    repo.edit(".claude/settings.json", binary, &format!("NO_COLOR=1 {binary}"));
+    repo.ambit(&["install", "claude"]).exits(0).says("already installed");
+    doctor(&repo).exits(0);
+    repo.ambit(&["uninstall", "claude"]).exits(0).says("by a command of your own");
+    assert_eq!(repo.read(".claude/settings.json").matches("NO_COLOR=1").count(), 4);
+}
+
+#[test]
 fn a_file_that_is_not_understood_or_not_ours_is_left_alone() {
     for text in ["{ // mine\n}", "[]", "{\"hooks\": []}", "{\"hooks\": {\"Stop\": 1}}"] {
         let repo = TestRepo::committed(&[&[(".claude/settings.json", text)]]);

@@ -92,16 +92,17 @@ fn sender(installed_for: Host, fields: &Fields) -> Host {
 
 fn moment(name: Option<&str>, fields: &Fields) -> Result<Moment> {
     let has = |key: &str| fields.contains_key(key);
+    // Copilot's native events have no name, and are told apart by their fields.
     let name = match name {
-        Some(name) => names::fold(name),
-        None if has("toolResult") => "posttooluse".to_owned(),
-        None if has("toolName") && has("error") => "posttoolusefailure".to_owned(),
-        None if has("toolName") || has("tool_name") => "pretooluse".to_owned(),
-        None if has("stopReason") || has("stop_hook_active") => "stop".to_owned(),
-        None if has("source") => "sessionstart".to_owned(),
+        Some(name) => name,
+        None if has("toolResult") => "postToolUse",
+        None if has("toolName") && has("error") => "postToolUseFailure",
+        None if has("toolName") || has("tool_name") => "preToolUse",
+        None if has("stopReason") || has("stop_hook_active") => "stop",
+        None if has("source") => "sessionStart",
         None => return Err(malformed("names no event and no tool")),
     };
-    Ok(match name.as_str() {
+    Ok(match names::fold(name).as_str() {
         "pretooluse"
         | "beforetool"
         | "beforeshellexecution"

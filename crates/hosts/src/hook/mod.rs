@@ -5,6 +5,8 @@
 
 mod event;
 mod reply;
+#[cfg(test)]
+mod tests;
 mod tools;
 
 use std::io::Read;
@@ -20,9 +22,11 @@ use ambit_domain::{Action, Effect, Error, ErrorCode, Result, Say, limits, text};
 use ambit_review::redact;
 
 use crate::Host;
+use crate::explain::explained;
 use event::{Event, Moment};
 use reply::Answer;
 pub use reply::Reply;
+use tools::ToolUse;
 
 /// Shorter than the timeout that `install` sets.
 const DEADLINE: Duration = Duration::from_secs(20);
@@ -32,23 +36,45 @@ const WORKER_STACK_BYTES: usize = 16 << 20;
 pub fn hook(installed_for: Host, input: impl Read, dir: &Path) -> Reply {
     let event = match without_panic(|| Event::read(installed_for, &read_payload(input)?, dir)) {
         Ok(event) => Arc::new(event),
-        Err(_) if matches!(Workspace::discover(dir), Ok(None)) => return Reply::default(),
-        Err(error) => return Reply::failure(&cannot_judge(&error)),
+        Err(error) => return unreadable(installed_for, dir, &error),
     };
-    let answer = answer_in_time(&event).unwrap_or_else(|error| match event.moment {
-        // The operator is the one who can repair policy, and may want to let the agent do it.
-        Moment::BeforeTool if error.code == ErrorCode::Policy && event.host.can_ask() => {
-            Answer::Ask(cannot_judge(&error))
+    Reply::of(&event, answer_in_time(&event).unwrap_or_else(|error| unjudged(&event, &error)))
+}
+
+/// The reply to a payload that names no event, and so could be any.
+fn unreadable(host: Host, dir: &Path, error: &Error) -> Reply {
+    let reason = cannot_judge(error);
+    match Guard::workspace_for(dir) {
+        Ok(None) => return Reply::default(),
+        Ok(Some(workspace)) => {
+            let call = "send a payload that cannot be read";
+            _ = Guard::record_unjudged(&workspace, host.name(), call, Effect::Deny, &reason);
         }
-        Moment::BeforeTool => Answer::Deny(cannot_judge(&error)),
-        Moment::Start => Answer::Context(cannot_judge(&error)),
+        Err(_) => {}
+    }
+    Reply::failure(&reason)
+}
+
+/// The answer to an event that could not be judged.
+fn unjudged(event: &Event, error: &Error) -> Answer {
+    let reason = cannot_judge(error);
+    match event.moment {
+        Moment::BeforeTool => {
+            // The operator is the one who can repair policy, and may want to let the agent do it.
+            let effect = if error.code == ErrorCode::Policy { Effect::Ask } else { Effect::Deny };
+            if let (Ok(Some(workspace)), false) = (workspace_of(event), event.is_rehearsal) {
+                let call = tools::describe(event);
+                _ = Guard::record_unjudged(&workspace, event.host.name(), &call, effect, &reason);
+            }
+            Answer::objection(event.host, effect, reason)
+        }
+        Moment::Start => Answer::Context(reason),
         Moment::Stop { was_held: false } => Answer::Hold(format!(
-            "Ambit cannot tell where your change stands: {}. Tell the operator.",
-            explained(&error)
+            "Ambit cannot tell where your change stands: {} Tell the operator.",
+            explained(error)
         )),
         Moment::AfterTool | Moment::Stop { was_held: true } | Moment::Other => Answer::Silence,
-    });
-    Reply::of(&event, answer)
+    }
 }
 
 fn read_payload(input: impl Read) -> Result<Vec<u8>> {
@@ -91,7 +117,8 @@ fn answer(event: &Event) -> Result<Answer> {
         Moment::BeforeTool => before_tool(event, &workspace),
         Moment::AfterTool => {
             let guard = Guard::open(&workspace)?;
-            let rules = session::after_edit(&guard, &event.session, &rulings(event, &guard)?)?;
+            let rulings = rulings(event, &guard, &ToolUse::of(event)?);
+            let rules = session::after_edit(&guard, &event.session, &rulings)?;
             Ok(rules.map_or(Answer::Silence, Answer::Context))
         }
         Moment::Start => {
@@ -113,30 +140,26 @@ fn workspace_of(event: &Event) -> Result<Option<Workspace>> {
     found.find_map(Result::transpose).transpose()
 }
 
-fn rulings(event: &Event, guard: &Guard<'_>) -> Result<Vec<Ruling>> {
-    let (cwd, calls) = tools::calls(event)?;
+fn rulings(event: &Event, guard: &Guard<'_>, tool: &ToolUse) -> Vec<Ruling> {
     let judge = if event.is_remote { Guard::judge_by_names } else { Guard::judge };
-    Ok(calls.iter().flat_map(|call| judge(guard, &cwd, call)).collect())
+    tool.calls.iter().flat_map(|call| judge(guard, &tool.folder, call)).collect()
 }
 
 fn before_tool(event: &Event, workspace: &Workspace) -> Result<Answer> {
     // A tool that touches nothing, such as a to-do list, works even while policy is broken.
-    if tools::calls(event)?.1.is_empty() {
+    let tool = ToolUse::of(event)?;
+    if tool.calls.is_empty() {
         return Ok(Answer::Silence);
     }
     let guard = Guard::open(workspace)?;
-    let rulings = rulings(event, &guard)?;
+    let rulings = rulings(event, &guard, &tool);
     let Some((action, say)) = strictest(&rulings) else { return Ok(Answer::Silence) };
     if !event.is_rehearsal {
         // The refusal stands even if the ledger cannot be written.
         _ = guard.record(event.host.name(), action, say);
     }
     let message = refusal(event.host, action, say, guard.policy_notice());
-    Ok(if say.effect == Effect::Ask && event.host.can_ask() {
-        Answer::Ask(message)
-    } else {
-        Answer::Deny(message)
-    })
+    Ok(Answer::objection(event.host, say.effect, message))
 }
 
 fn refusal(host: Host, action: &Action, say: &Say, notice: Option<&str>) -> String {
@@ -166,27 +189,7 @@ fn refusal(host: Host, action: &Action, say: &Say, notice: Option<&str>) -> Stri
     text::visible(&redact(&sentences.join(" "))).into_owned()
 }
 
-fn explained(error: &Error) -> String {
-    let place = match (&error.path, error.line) {
-        (Some(path), Some(line)) => format!(" ({path}:{line})"),
-        (Some(path), None) if !error.message.contains(path.as_str()) => format!(" ({path})"),
-        _ => String::new(),
-    };
-    let help = error.help.as_deref().unwrap_or("Run `ambit doctor`.");
-    text::visible(&redact(&format!("{error}{place}. {}", help.trim_end_matches('.')))).into_owned()
-}
-
 fn cannot_judge(error: &Error) -> String {
-    format!("Ambit refuses what it cannot judge: {}.", explained(error))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_panic_becomes_an_error() {
-        let outcome: Result<()> = without_panic(|| panic!("planted"));
-        assert_eq!(outcome.unwrap_err().code, ErrorCode::Tool);
-    }
+    let help = if error.help.is_none() { " Run `ambit doctor`." } else { "" };
+    format!("Ambit refuses what it cannot judge: {}{help}", explained(error))
 }

@@ -1,5 +1,6 @@
 //! An answer, in the form that each host expects.
 
+use ambit_domain::Effect;
 use serde_json::{Value, json};
 
 use super::event::{Event, Moment};
@@ -13,6 +14,13 @@ pub(super) enum Answer {
     Context(String),
     /// The agent may not stop yet.
     Hold(String),
+}
+
+impl Answer {
+    /// A question that the host cannot put to the operator is a refusal.
+    pub(super) fn objection(host: Host, effect: Effect, reason: String) -> Self {
+        if effect == Effect::Ask && host.can_ask() { Self::Ask(reason) } else { Self::Deny(reason) }
+    }
 }
 
 /// What the hook's process prints, and how it exits.
@@ -38,8 +46,8 @@ impl Reply {
             }
             (Answer::Silence, Host::Cursor) => json!({}),
             (Answer::Silence, _) => return Self::default(),
-            (Answer::Deny(reason), _) => decision(event, "deny", &reason),
-            (Answer::Ask(reason), _) => decision(event, "ask", &reason),
+            (Answer::Deny(reason), _) => decision(event, Effect::Deny, &reason),
+            (Answer::Ask(reason), _) => decision(event, Effect::Ask, &reason),
             (Answer::Context(text), Host::Cursor) => json!({ "additional_context": text }),
             (Answer::Context(text), Host::Copilot) => json!({ "additionalContext": text }),
             (Answer::Context(text), _) => {
@@ -53,14 +61,14 @@ impl Reply {
     }
 }
 
-fn decision(event: &Event, effect: &str, reason: &str) -> Value {
+fn decision(event: &Event, effect: Effect, reason: &str) -> Value {
     let nested = json!({ "hookEventName": "PreToolUse", "permissionDecision": effect, "permissionDecisionReason": reason });
     match event.host {
         Host::Claude | Host::Codex => json!({ "hookSpecificOutput": nested }),
         Host::Cursor => {
             json!({ "permission": effect, "user_message": reason, "agent_message": reason })
         }
-        Host::Gemini if effect == "ask" => {
+        Host::Gemini if effect == Effect::Ask => {
             json!({ "decision": effect, "reason": reason, "systemMessage": reason })
         }
         Host::Gemini => json!({ "decision": effect, "reason": reason }),

@@ -1,13 +1,18 @@
 //! Every host's tools, as calls. Tools go by name, whichever host sent them, as hosts borrow each
 //! other's names; and each field is looked for under every key that some host uses.
+//!
+//! Invariant: every such key is judged. The agent writes the input, and could put a harmless
+//! value under a key that its own host ignores.
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 
 use ambit_app::guard::{Call, Search};
-use ambit_domain::{Result, names, text};
+use ambit_domain::{CheckCommand, Result, names, text};
 use serde_json::Value;
 
 use super::event::{Event, Fields, malformed, text_in};
+use crate::Host;
 
 const PATH_KEYS: [&str; 8] = [
     "file_path",
@@ -20,83 +25,103 @@ const PATH_KEYS: [&str; 8] = [
     "dir_path",
 ];
 const PATCH_KEYS: [&str; 4] = ["command", "input", "patch", "patchText"];
+const SHELL_KEYS: [&str; 3] = ["command", "cmd", "input"];
 /// For a host that does not say which server a tool belongs to.
 const UNNAMED_SERVER: &str = "unnamed";
 
-/// The folder in which the event's tool works, and what it does.
-pub(super) fn calls(event: &Event) -> Result<(PathBuf, Vec<Call>)> {
-    let fields = &event.fields;
-    let input = input_of(fields);
-    let tool = text_in(fields, &["tool_name", "toolName"]);
-    let calls = match (event.name.as_deref(), tool) {
-        (Some("beforeShellExecution"), _) => tool_calls("shell", fields)?,
-        (Some("beforeReadFile"), _) => tool_calls("read", fields)?,
-        (_, None) => return Err(malformed("names no tool")),
-        (_, Some(tool)) => match server_and_tool(event, tool) {
-            Some((server, tool)) => mcp_calls(server, tool, &input),
-            None => tool_calls(tool, &input)?,
-        },
-    };
-    let runs_commands = matches!(calls.as_slice(), [Call::Shell(_) | Call::Patch(_)]);
-    let folder = text_in(&input, &["working_directory", "workdir", "dir_path", "directory", "cwd"]);
-    Ok((
-        folder.filter(|_| runs_commands).map_or(event.cwd.clone(), |folder| event.cwd.join(folder)),
-        calls,
-    ))
+/// What an event's tool does, and the folder in which it does so.
+pub(super) struct ToolUse {
+    pub(super) folder: PathBuf,
+    pub(super) calls: Vec<Call>,
+}
+
+impl ToolUse {
+    pub(super) fn of(event: &Event) -> Result<Self> {
+        let (fields, input) = (&event.fields, input_of(&event.fields));
+        let calls = match (event.name.as_deref(), tool_name(fields)) {
+            (Some("beforeShellExecution"), _) => tool_calls("shell", fields)?,
+            (Some("beforeReadFile"), _) => tool_calls("read", fields)?,
+            (_, None) => return Err(malformed("names no tool")),
+            (_, Some(tool)) => match server_and_tool(event, tool) {
+                Some((server, tool)) => mcp_calls(server, tool, &input),
+                None => tool_calls(tool, &input)?,
+            },
+        };
+        let runs_commands =
+            calls.iter().all(|call| matches!(call, Call::Shell(_) | Call::Patch(_)));
+        let own =
+            text_in(&input, &["working_directory", "workdir", "dir_path", "directory", "cwd"]);
+        let folder =
+            own.filter(|_| runs_commands).map_or(event.cwd.clone(), |own| event.cwd.join(own));
+        Ok(Self { folder, calls })
+    }
+}
+
+/// The tool and what it was aimed at, for the ledger. It asks nothing of the payload's shape.
+pub(super) fn describe(event: &Event) -> String {
+    let (fields, input) = (&event.fields, input_of(&event.fields));
+    let tool = tool_name(fields).or(event.name.as_deref()).unwrap_or("a tool");
+    let keys = [&PATH_KEYS[..], &SHELL_KEYS].concat();
+    match text_in(&input, &keys).or_else(|| text_in(fields, &keys)) {
+        Some(target) => format!("use {tool} on `{}`", text::clip(target, 4000)),
+        None => format!("use {tool}"),
+    }
+}
+
+fn tool_name(fields: &Fields) -> Option<&str> {
+    text_in(fields, &["tool_name", "toolName"])
 }
 
 /// A tool's input may be an object, JSON inside a string, or the bare text of a patch.
-fn input_of(fields: &Fields) -> Fields {
+fn input_of(fields: &Fields) -> Cow<'_, Fields> {
     match fields.get("tool_input").or_else(|| fields.get("toolArgs")) {
-        Some(Value::Object(input)) => input.clone(),
-        Some(Value::String(text)) => serde_json::from_str(text).unwrap_or_else(|_| {
+        Some(Value::Object(input)) => Cow::Borrowed(input),
+        Some(Value::String(text)) => Cow::Owned(serde_json::from_str(text).unwrap_or_else(|_| {
             Fields::from_iter([("input".to_owned(), Value::from(text.as_str()))])
-        }),
-        _ => Fields::new(),
+        })),
+        _ => Cow::Owned(Fields::new()),
     }
 }
 
 fn tool_calls(tool: &str, input: &Fields) -> Result<Vec<Call>> {
-    let needed = |keys: &[&str]| {
-        let lacks = || {
-            malformed(format_args!(
-                "gives the tool {} no `{}`",
-                text::clip(tool, 60),
-                keys.first().unwrap_or(&"")
-            ))
-        };
-        text_in(input, keys).map(str::to_owned).ok_or_else(lacks)
-    };
-    let patch = text_in(input, &PATCH_KEYS).filter(|text| text.contains("*** Begin Patch"));
-    Ok(vec![match names::fold(tool).as_str() {
+    let on_paths = |call: fn(String) -> Call| texts(input, &PATH_KEYS).map(call).collect();
+    let patches = || texts(input, &PATCH_KEYS);
+    let (calls, needed_key): (Vec<Call>, _) = match names::fold(tool).as_str() {
         "bash" | "shell" | "runshellcommand" | "shellcommand" | "localshell" | "execcommand"
-        | "runterminalcmd" => {
-            Call::Shell(shell_line(input).map_or_else(|| needed(&["command"]), Ok)?)
-        }
-        "monitor" | "writebash" => return Ok(Vec::from_iter(shell_line(input).map(Call::Shell))),
-        "powershell" => Call::PowerShell(needed(&["command"])?),
-        "applypatch" => Call::Patch(needed(&PATCH_KEYS)?),
-        "edit" | "write" if text_in(input, &PATH_KEYS).is_none() && patch.is_some() => {
-            Call::Patch(needed(&PATCH_KEYS)?)
-        }
+        | "runterminalcmd" => (shell_lines(input), "command"),
+        "powershell" => (texts(input, &["command"]).map(Call::PowerShell).collect(), "command"),
+        "applypatch" => (patches().map(Call::Patch).collect(), "command"),
         "strreplaceeditor" if text_in(input, &["command"]) == Some("view") => {
-            Call::Read(needed(&PATH_KEYS)?)
+            (on_paths(Call::Read), "path")
         }
         "write" | "edit" | "multiedit" | "notebookedit" | "editnotebook" | "writefile"
         | "editfile" | "replace" | "create" | "strreplace" | "strreplaceeditor"
-        | "searchreplace" => Call::Write(needed(&PATH_KEYS)?),
-        "delete" | "deletefile" => Call::Delete(needed(&PATH_KEYS)?),
+        | "searchreplace" => {
+            let patches = patches().filter(|text| text.contains("*** Begin Patch"));
+            ([on_paths(Call::Write), patches.map(Call::Patch).collect()].concat(), "file_path")
+        }
+        "delete" | "deletefile" => (on_paths(Call::Delete), "file_path"),
         "read" | "readfile" | "view" | "viewimage" | "notebookread" => {
-            Call::Read(needed(&PATH_KEYS)?)
+            (on_paths(Call::Read), "file_path")
         }
-        "readmanyfiles" => {
-            return Ok(texts(input, &["include", "paths"]).map(Call::ReadMatching).collect());
-        }
-        "grep" | "rg" | "grepsearch" | "searchfilecontent" => return Ok(searches(input)),
-        "webfetch" | "fetch" => return Ok(fetches(input)),
-        "websearch" | "googlewebsearch" => Call::Fetch("a web search".to_owned()),
-        _ => return Ok(Vec::new()),
-    }])
+        other => return Ok(calls_that_need_no_key(other, input)),
+    };
+    if calls.is_empty() {
+        let tool = text::clip(tool, 60);
+        return Err(malformed(format_args!("gives the tool {tool} no `{needed_key}`")));
+    }
+    Ok(calls)
+}
+
+fn calls_that_need_no_key(tool: &str, input: &Fields) -> Vec<Call> {
+    match tool {
+        "monitor" | "writebash" => shell_lines(input),
+        "readmanyfiles" => texts(input, &["include", "paths"]).map(Call::ReadMatching).collect(),
+        "grep" | "rg" | "grepsearch" | "searchfilecontent" => searches(input),
+        "webfetch" | "fetch" => fetches(input),
+        "websearch" | "googlewebsearch" => vec![Call::Fetch("a web search".to_owned())],
+        _ => Vec::new(),
+    }
 }
 
 /// Every text under `keys`, whether it stands alone or in a list.
@@ -104,19 +129,20 @@ fn texts<'a>(input: &'a Fields, keys: &'a [&str]) -> impl Iterator<Item = String
     let values = keys.iter().filter_map(|key| input.get(*key));
     let items = values
         .flat_map(|value| value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice));
-    items.filter_map(Value::as_str).map(str::to_owned)
+    items.filter_map(Value::as_str).filter(|text| !text.is_empty()).map(str::to_owned)
 }
 
-fn shell_line(input: &Fields) -> Option<String> {
-    match ["command", "cmd", "input"].iter().find_map(|key| input.get(*key))? {
+/// A command is a line, or a list of words.
+fn shell_lines(input: &Fields) -> Vec<Call> {
+    let line = |command: &Value| match command {
         Value::String(line) => Some(line.clone()),
         Value::Array(words) => {
-            let words: Option<Vec<_>> =
-                words.iter().map(|word| word.as_str().map(text::shell_quote)).collect();
-            Some(words?.join(" "))
+            let words: Option<Vec<_>> = words.iter().map(Value::as_str).collect();
+            Some(CheckCommand::argv(words?).to_string())
         }
         _ => None,
-    }
+    };
+    SHELL_KEYS.iter().filter_map(|key| line(input.get(*key)?)).map(Call::Shell).collect()
 }
 
 fn searches(input: &Fields) -> Vec<Call> {
@@ -147,11 +173,10 @@ fn fetches(input: &Fields) -> Vec<Call> {
 
 fn server_and_tool<'a>(event: &'a Event, name: &'a str) -> Option<(&'a str, &'a str)> {
     let fields = &event.fields;
-    if let Some(context) = fields.get("mcp_context").and_then(Value::as_object) {
-        let server = text_in(context, &["server_name"]);
-        if let Some(server) = server {
-            return Some((server, text_in(context, &["tool_name"]).unwrap_or(name)));
-        }
+    if let Some(context) = fields.get("mcp_context").and_then(Value::as_object)
+        && let Some(server) = text_in(context, &["server_name"])
+    {
+        return Some((server, text_in(context, &["tool_name"]).unwrap_or(name)));
     }
     if event.name.as_deref() == Some("beforeMCPExecution") {
         let is_ours =
@@ -163,11 +188,8 @@ fn server_and_tool<'a>(event: &'a Event, name: &'a str) -> Option<(&'a str, &'a 
         Some(name.strip_prefix(prefix)?.split_once(separator).unwrap_or((UNNAMED_SERVER, name)))
     };
     // Copilot's naming is not published; its MCP tools are the ones with a dash or a slash in their names.
-    let dashed = || {
-        name.split_once('/')
-            .or(name.rsplit_once('-'))
-            .filter(|_| event.host == crate::Host::Copilot)
-    };
+    let dashed =
+        || name.split_once('/').or(name.rsplit_once('-')).filter(|_| event.host == Host::Copilot);
     qualified("mcp__", "__")
         .or_else(|| qualified("mcp_", "_"))
         .or_else(|| Some((UNNAMED_SERVER, name.strip_prefix("MCP:")?)))

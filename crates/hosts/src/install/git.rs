@@ -1,6 +1,6 @@
 //! Git's pre-commit hook: a few lines at the top of the script, before any `exec` or `exit` of its own.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use ambit_app::Workspace;
 use ambit_domain::{Error, ErrorCode, Result, text};
@@ -17,6 +17,11 @@ pub(crate) fn hook_file(workspace: &Workspace) -> Result<PathBuf> {
     // Husky generates the folder `_`, whose scripts call the project's own, one level up.
     let own = folder.parent().filter(|_| folder.ends_with(".husky/_"));
     Ok(own.unwrap_or(&folder).join("pre-commit"))
+}
+
+/// Whether git passes over this script. Husky runs the project's own through `sh`, whatever its mode.
+pub(crate) fn is_skipped(script: &Path) -> bool {
+    script.exists() && !is_executable(script) && !script.ends_with(".husky/pre-commit")
 }
 
 pub(super) fn install(workspace: &Workspace, program: &str) -> Result<Vec<Edit>> {
@@ -41,7 +46,7 @@ pub(super) fn install(workspace: &Workspace, program: &str) -> Result<Vec<Edit>>
     if !first_line.is_empty() && !first_line.split(['/', ' ', '\n']).any(is_shell) {
         return refuse("is not a shell script");
     }
-    if path.exists() && !is_executable(&path) && !path.ends_with(".husky/pre-commit") {
+    if is_skipped(&path) {
         return refuse("is not executable, so git does not run it");
     }
     Ok(vec![Edit { text: Some(format!("{first_line}{}{rest}", marked_block(&line))), path }])

@@ -9,16 +9,16 @@ use serde_json::{Map, Value};
 
 use super::{Edit, read};
 
-pub(crate) struct Document {
+pub(super) struct Document {
     path: PathBuf,
     text: Option<String>,
     as_read: Map<String, Value>,
-    pub(crate) root: Map<String, Value>,
+    pub(super) root: Map<String, Value>,
 }
 
 impl Document {
     /// A file that is absent or blank is an empty object.
-    pub(crate) fn open(path: &Path) -> Result<Self> {
+    pub(super) fn open(path: &Path) -> Result<Self> {
         let text = read(path)?;
         let body = text.as_deref().unwrap_or_default().trim_start_matches('\u{FEFF}');
         let root: Map<String, Value> = match body.trim() {

@@ -6,7 +6,7 @@ use ambit_domain::{Error, ErrorCode, Result, text};
 use serde_json::{Value, json};
 
 use super::json::Document;
-use super::{Edit, is_ours, marked_block, read, without_block};
+use super::{Edit, is_bare_ambit, marked_block, read, without_block};
 use crate::Host;
 
 const SERVER: &str = "ambit";
@@ -25,7 +25,7 @@ pub(super) fn file(host: Host) -> &'static str {
 pub(super) fn set_server(document: &mut Document, program: Option<&str>) -> Result<()> {
     let is_plainly_ours = |server: &Value| {
         let command = server.get("command").and_then(Value::as_str).unwrap_or_default();
-        is_ours(&text::shell_quote(command), "") && *server == entry(command)
+        is_bare_ambit(&text::shell_quote(command)) && *server == entry(command)
     };
     document.alter("mcpServers", |servers| match program {
         _ if !servers.get(SERVER).is_none_or(is_plainly_ours) => {}

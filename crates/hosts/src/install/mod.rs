@@ -7,6 +7,8 @@ pub(crate) mod git;
 mod json;
 mod mcp;
 pub(crate) mod settings;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -70,6 +72,13 @@ struct Original {
     installed: Digest,
 }
 
+impl Original {
+    /// Whether the file is still as `install` left it.
+    fn is_untouched(&self, now: Option<&str>) -> bool {
+        now.map(Digest::of) == Some(self.installed)
+    }
+}
+
 type Originals = BTreeMap<String, Original>;
 
 pub fn install(workspace: &Workspace, target: Target, with_mcp: bool) -> Result<Outcome> {
@@ -88,16 +97,13 @@ pub fn install(workspace: &Workspace, target: Target, with_mcp: bool) -> Result<
         if before == edit.text {
             continue;
         }
-        let is_as_installed =
-            |original: &Original| before.as_ref().map(Digest::of) == Some(original.installed);
-        let earlier = originals.remove(&name);
-        let is_first =
-            earlier.is_none() && !before.as_ref().is_some_and(|text| text.contains("ambit"));
-        let text = earlier
-            .filter(is_as_installed)
-            .map(|original| original.text)
-            .or(is_first.then_some(before));
-        write(&edit, target == Target::Git)?;
+        // A file that was edited since, or that someone else's `install` wrote, has no known original.
+        let text = match originals.remove(&name) {
+            Some(earlier) => earlier.is_untouched(before.as_deref()).then_some(earlier.text),
+            None if before.as_ref().is_some_and(|text| text.contains("ambit")) => None,
+            None => Some(before),
+        };
+        write(&edit, target)?;
         let installed = Digest::of(edit.text.unwrap_or_default());
         originals.extend(text.map(|text| (name.clone(), Original { text, installed })));
         changed.push(name);
@@ -119,14 +125,22 @@ pub fn uninstall(workspace: &Workspace, target: Target) -> Result<Outcome> {
             continue;
         }
         if let Some(original) =
-            originals.remove(&name).filter(|o| now.map(Digest::of) == Some(o.installed))
+            originals.remove(&name).filter(|original| original.is_untouched(now.as_deref()))
         {
             edit.text = original.text;
         }
-        write(&edit, false)?;
+        write(&edit, target)?;
         outcome.changed.push(name);
     }
     workspace.save_installed_files(&originals)?;
+    if let Target::Host(host) = target
+        && settings::installed(workspace.root(), host)?.is_some()
+    {
+        let file = settings::file(host);
+        outcome.notes.push(format!(
+            "{file} still runs Ambit, by a command of your own. Remove that by hand."
+        ));
+    }
     Ok(outcome)
 }
 
@@ -169,15 +183,12 @@ fn program() -> Result<(String, Vec<String>)> {
     Ok((own.to_string_lossy().into_owned(), vec![note.to_owned()]))
 }
 
-/// Whether `command` is some copy of Ambit with these arguments.
-pub(crate) fn is_ours(command: &str, arguments: &str) -> bool {
-    let own =
-        std::env::current_exe().map(|own| text::shell_quote(&own.to_string_lossy()).into_owned());
-    let is_ambit = |program: &str| {
-        program.rsplit('/').next().is_some_and(|name| name.contains("ambit"))
-            || own.is_ok_and(|own| own == program)
-    };
-    command.trim().strip_suffix(arguments).is_some_and(|program| is_ambit(program.trim_end()))
+/// Whether `program` is some copy of Ambit and nothing more, quoted as `install` would write it.
+/// A command with anything else in it, such as a variable or a wrapper, is the user's own.
+fn is_bare_ambit(program: &str) -> bool {
+    let path = program.trim_matches('\'').replace(r"'\''", "'");
+    let is_own = || std::env::current_exe().is_ok_and(|own| own == Path::new(&path));
+    text::shell_quote(&path) == program && (Path::new(&path).ends_with("ambit") || is_own())
 }
 
 /// A settings file, with links resolved. One that leads out of the repository belongs to more than it.
@@ -214,7 +225,7 @@ pub(crate) fn read(path: &Path) -> Result<Option<String>> {
 }
 
 /// Replaces the file in one step, keeping its permissions.
-fn write(edit: &Edit, is_program: bool) -> Result<()> {
+fn write(edit: &Edit, target: Target) -> Result<()> {
     let Edit { path, text } = edit;
     let folder = path.parent().unwrap_or(path);
     let Some(text) = text else {
@@ -227,7 +238,7 @@ fn write(edit: &Edit, is_program: bool) -> Result<()> {
         return Ok(());
     };
     let mode = fs::metadata(path)
-        .map_or(if is_program { 0o755 } else { 0o644 }, |old| old.permissions().mode());
+        .map_or(if target == Target::Git { 0o755 } else { 0o644 }, |old| old.permissions().mode());
     let replace = || {
         fs::create_dir_all(folder)?;
         let mut file = tempfile::NamedTempFile::new_in(folder)?;

@@ -5,7 +5,7 @@ use std::path::Path;
 use ambit_domain::{Result, text};
 use serde_json::{Value, json};
 
-use super::is_ours;
+use super::is_bare_ambit;
 use super::json::Document;
 use crate::Host;
 
@@ -20,7 +20,7 @@ enum Purpose {
     Lifecycle,
 }
 
-pub(crate) fn file(host: Host) -> &'static str {
+pub(super) fn file(host: Host) -> &'static str {
     match host {
         Host::Claude => ".claude/settings.json",
         Host::Codex => ".codex/hooks.json",
@@ -102,12 +102,34 @@ fn entry(host: Host, purpose: Purpose, command: &str) -> Value {
     }
 }
 
-fn our_command(handler: &Value, host: Host) -> Option<&str> {
+/// A handler's command, and the part of it before `hook HOST`, if it ends that way.
+fn hook_command(handler: &Value, host: Host) -> Option<(&str, &str)> {
     let command = handler.get("command").or_else(|| handler.get("bash"))?.as_str()?;
-    is_ours(command, &format!("hook {host}")).then_some(command)
+    Some((command, command.trim().strip_suffix(&format!(" hook {host}"))?.trim_end()))
 }
 
-/// Leaves exactly one entry for `program` on each event, or with no program none at all.
+/// Whether `install` could have written this handler, and so may replace or remove it.
+fn is_ours(handler: &Value, host: Host) -> bool {
+    hook_command(handler, host).is_some_and(|(_, program)| is_bare_ambit(program))
+}
+
+/// The command by which an event's entries run Ambit, in its own way or in the user's.
+fn command_among(entries: &[Value], purpose: Purpose, host: Host) -> Option<&str> {
+    let sees_all = |entry: &&Value| {
+        let matcher = entry.get("matcher").and_then(Value::as_str).unwrap_or_default();
+        purpose != Purpose::Gate || ["", "*", ".*"].contains(&matcher)
+    };
+    let handlers = entries.iter().filter(sees_all).flat_map(|entry| {
+        let nested = entry.get("hooks").and_then(Value::as_array);
+        nested.map_or(std::slice::from_ref(entry), Vec::as_slice)
+    });
+    let mut commands = handlers.filter_map(|handler| hook_command(handler, host));
+    let found = commands.find(|(_, program)| program.contains("ambit") || is_bare_ambit(program));
+    found.map(|(command, _)| command)
+}
+
+/// Has each event run `program`, unless it runs Ambit in the user's own way. With no program, takes
+/// out what `install` wrote.
 pub(super) fn set_hooks(document: &mut Document, host: Host, program: Option<&str>) -> Result<()> {
     let command = program.map(|program| format!("{} hook {host}", text::shell_quote(program)));
     if command.is_some() && matches!(host, Host::Cursor | Host::Copilot) {
@@ -127,13 +149,12 @@ pub(super) fn set_hooks(document: &mut Document, host: Host, program: Option<&st
                 .retain_mut(|entry| Some(&*entry) == wanted.as_ref() || keeps_others(entry, host));
             !entries.is_empty() || wanted.is_some()
         });
-        for (event, entry) in
-            events(host).iter().filter_map(|(event, _)| Some((*event, wanted(event)?)))
-        {
+        for &(event, purpose) in events(host) {
+            let Some(entry) = wanted(event) else { continue };
             let Some(entries) = hooks.entry(event).or_insert(json!([])).as_array_mut() else {
                 return Some(event);
             };
-            if !entries.contains(&entry) {
+            if !entries.contains(&entry) && command_among(entries, purpose, host).is_none() {
                 entries.push(entry);
             }
         }
@@ -146,10 +167,10 @@ pub(super) fn set_hooks(document: &mut Document, host: Host, program: Option<&st
 fn keeps_others(entry: &mut Value, host: Host) -> bool {
     match entry.get_mut("hooks").and_then(Value::as_array_mut) {
         Some(handlers) if !handlers.is_empty() => {
-            handlers.retain(|handler| our_command(handler, host).is_none());
+            handlers.retain(|handler| !is_ours(handler, host));
             !handlers.is_empty()
         }
-        _ => our_command(entry, host).is_none(),
+        _ => !is_ours(entry, host),
     }
 }
 
@@ -165,17 +186,7 @@ pub(crate) fn installed(root: &Path, host: Host) -> Result<Option<Installed>> {
     let document = Document::open(&root.join(file(host)))?;
     let command_on = |(event, purpose): &(&str, Purpose)| {
         let entries = document.root.get("hooks")?.get(event)?.as_array()?;
-        let sees_all = |entry: &&Value| {
-            let matcher = entry.get("matcher").and_then(Value::as_str).unwrap_or_default();
-            *purpose != Purpose::Gate || ["", "*", ".*"].contains(&matcher)
-        };
-        let mut handlers = entries.iter().filter(sees_all).flat_map(|entry| {
-            entry
-                .get("hooks")
-                .and_then(Value::as_array)
-                .map_or(std::slice::from_ref(entry), Vec::as_slice)
-        });
-        handlers.find_map(|handler| our_command(handler, host)).map(str::to_owned)
+        command_among(entries, *purpose, host).map(str::to_owned)
     };
     let missing = events(host).iter().filter(|event| command_on(event).is_none());
     let missing_events: Vec<_> = missing.map(|(event, _)| *event).collect();
