@@ -17,6 +17,8 @@ mod markdown;
 pub mod model;
 mod sarif;
 mod style;
+#[cfg(test)]
+mod tests;
 mod text;
 mod words;
 

@@ -1,18 +1,19 @@
-//! Shows the repository model's answers: as text, and as Mermaid or DOT diagrams.
+//! Shows the repository model's answers as text.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap};
 
 use ambit_domain::{
-    EdgeBasis, Excerpt, ExcerptView, Impact, ImportEdge, ImportGraph, NotAnalysed, RepoPath,
-    Unresolved, text,
+    EdgeBasis, Excerpt, ExcerptView, Impact, ImportGraph, NotAnalysed, RepoPath, Unresolved, text,
 };
 
 use crate::{Style, Tone};
 
+mod diagram;
+
+pub use diagram::Diagram;
+
 /// A tree for a person shows this many dependents, nearest first.
 const TREE_LINES: usize = 60;
-/// Mermaid refuses to draw more edges than this by default.
-const MERMAID_EDGES: usize = 500;
 const LISTED: usize = 10;
 
 /// Each dependent stands under the file through which it is reached. `all` lifts the cut.
@@ -149,93 +150,4 @@ pub fn excerpt(excerpt: &Excerpt, style: Style) -> String {
         style.paint(Tone::Dim, heading),
         excerpt.text.lines().map(line).collect::<String>()
     )
-}
-
-/// What a diagram shows: edges from importer to imported, and files that stand out.
-pub struct Diagram<'a> {
-    edges: &'a [ImportEdge],
-    marked: BTreeSet<&'a RepoPath>,
-    unresolved: usize,
-}
-
-impl<'a> Diagram<'a> {
-    /// Marks the changed files.
-    pub fn of_impact(impact: &'a Impact) -> Self {
-        Self {
-            edges: &impact.edges,
-            marked: impact.changed.iter().collect(),
-            unresolved: impact.unresolved.len(),
-        }
-    }
-
-    /// Marks the files in cycles.
-    pub fn of_graph(graph: &'a ImportGraph) -> Self {
-        Self {
-            edges: &graph.edges,
-            marked: graph.cycles.iter().flatten().collect(),
-            unresolved: graph.unresolved.len(),
-        }
-    }
-
-    fn nodes(&self) -> BTreeMap<&'a RepoPath, usize> {
-        let ends = self.edges.iter().flat_map(|edge| [&edge.from, &edge.to]);
-        ends.chain(self.marked.iter().copied())
-            .collect::<BTreeSet<_>>()
-            .into_iter()
-            .zip(0..)
-            .collect()
-    }
-
-    pub fn mermaid(&self) -> String {
-        let nodes = self.nodes();
-        let mut out =
-            format!("flowchart LR\n  %% {}\n", text::count(self.unresolved, "unresolved import"));
-        if self.edges.len() > MERMAID_EDGES {
-            out += &format!(
-                "  %% Viewers draw {MERMAID_EDGES} edges unless maxEdges is raised. Name fewer paths, or use DOT.\n"
-            );
-        }
-        for (path, id) in &nodes {
-            let escape = |c: char| {
-                if c.is_alphanumeric() || "/._- ".contains(c) {
-                    c.to_string()
-                } else {
-                    format!("#{};", u32::from(c))
-                }
-            };
-            let label: String = text::visible(path.as_str()).chars().map(escape).collect();
-            out += &format!(
-                "  n{id}[\"{label}\"]{}\n",
-                if self.marked.contains(path) { ":::marked" } else { "" }
-            );
-        }
-        for edge in self.edges {
-            let arrow = if edge.basis == EdgeBasis::Inferred { "-.->" } else { "-->" };
-            out.extend(
-                nodes
-                    .get(&edge.from)
-                    .zip(nodes.get(&edge.to))
-                    .map(|(from, to)| format!("  n{from} {arrow} n{to}\n")),
-            );
-        }
-        out + "  classDef marked stroke:#d33,stroke-width:3px\n"
-    }
-
-    pub fn dot(&self) -> String {
-        let quoted = |path: &RepoPath| {
-            format!(
-                "\"{}\"",
-                text::visible(path.as_str()).replace('\\', "\\\\").replace('"', "\\\"")
-            )
-        };
-        let unresolved = text::count(self.unresolved, "unresolved import");
-        let mut out =
-            format!("digraph imports {{\n  // {unresolved}\n  rankdir=LR;\n  node [shape=box];\n");
-        out.extend(self.marked.iter().map(|path| format!("  {} [color=red];\n", quoted(path))));
-        for edge in self.edges {
-            let dashed = if edge.basis == EdgeBasis::Inferred { " [style=dashed]" } else { "" };
-            out += &format!("  {} -> {}{dashed};\n", quoted(&edge.from), quoted(&edge.to));
-        }
-        out + "}\n"
-    }
 }

@@ -1,6 +1,6 @@
 //! Output for a terminal: a headline, then only the sections that have something to say.
 
-use ambit_domain::{Error, text};
+use ambit_domain::{Error, Plan, text};
 
 use crate::{Style, Tone};
 
@@ -13,6 +13,10 @@ mod tests;
 pub use findings::findings;
 pub use plan::plan;
 pub(crate) use report::report;
+
+/// A list for a person stops at this many rows, and a row at this length. JSON has all of it.
+const ROWS: usize = 10;
+const ROW_CHARS: usize = 600;
 
 /// An error with its place, the line at fault and the way out.
 pub fn error(error: &Error, style: Style) -> String {
@@ -43,19 +47,21 @@ pub fn page(headline: String, sections: impl IntoIterator<Item = String>) -> Str
 
 /// Rows under one label, which stands beside the first.
 fn labelled(style: Style, label: &str, rows: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    const MOST: usize = 12;
     let mut rows = rows.into_iter();
-    let mut shown: Vec<_> =
-        rows.by_ref().take(MOST).map(|row| style.paint(Tone::Plain, row.as_ref())).collect();
-    if let more @ 1.. = rows.count() {
-        shown.push(style.paint(Tone::Dim, format!("and {more} more; --json lists them all")));
-    }
+    let row = |row: &str| style.paint(Tone::Plain, text::clip(row, ROW_CHARS));
+    let mut shown: Vec<_> = rows.by_ref().take(ROWS).map(|one| row(one.as_ref())).collect();
+    shown.extend(left_out(rows.count()).map(|more| style.paint(Tone::Dim, more)));
     let labels = std::iter::once(label).chain(std::iter::repeat(""));
     let line = |(label, row)| format!("  {} {row}\n", style.paint(Tone::Dim, format!("{label:9}")));
     labels.zip(shown).map(line).collect()
 }
 
+/// The line that closes a list which was cut short.
+fn left_out(count: usize) -> Option<String> {
+    (count > 0).then(|| format!("and {count} more; --json lists them all"))
+}
+
 /// The task kind and the goal, short enough for a headline.
-fn task(plan: &ambit_domain::Plan) -> String {
+fn task(plan: &Plan) -> String {
     format!("{}: \"{}\"", plan.task_kind, text::visible(&text::clip(&plan.goal, 72)))
 }

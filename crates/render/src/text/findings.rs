@@ -1,7 +1,10 @@
 //! Findings as text. A few are shown in full; many of one kind become a list under one heading.
 
+use std::collections::{BTreeSet, HashSet};
+
 use ambit_domain::{Finding, text};
 
+use super::{ROWS, left_out};
 use crate::{Style, Tone, words};
 
 const INDENT: usize = 8;
@@ -9,7 +12,6 @@ const INDENT: usize = 8;
 const IN_FULL: usize = 4;
 /// The same, for findings that carry output which the reader needs.
 const IN_FULL_WITH_DETAIL: usize = 10;
-const LISTED: usize = 10;
 
 /// Each finding with its place, its rule and the way out. Empty when there are none.
 pub fn findings(findings: &[Finding], style: Style) -> String {
@@ -34,29 +36,32 @@ impl Listing {
     }
 
     fn all(&self, findings: &[Finding]) -> String {
-        let ranked = words::ranked(findings);
-        let group = |group: &[&Finding]| {
-            let detailed = group.iter().any(|finding| finding.detail.is_some());
+        let (mut out, mut details) = (String::new(), HashSet::new());
+        for group in words::ranked(findings).chunk_by(|a, b| words::alike(a, b)) {
+            let has_detail = group.iter().any(|finding| finding.detail.is_some());
+            let most = if has_detail { IN_FULL_WITH_DETAIL } else { IN_FULL };
             match group {
-                [first, ..]
-                    if group.len() > if detailed { IN_FULL_WITH_DETAIL } else { IN_FULL } =>
-                {
-                    self.many(first, group)
-                }
-                _ => group.iter().map(|finding| self.one(finding)).collect(),
+                [first, ..] if group.len() > most => out += &self.many(first, group),
+                _ => out.extend(group.iter().map(|finding| self.one(finding, &mut details))),
             }
-        };
-        ranked.chunk_by(|a, b| words::alike(a, b)).map(group).collect()
+        }
+        out
     }
 
-    fn one(&self, finding: &Finding) -> String {
+    /// `details` holds the output that has been shown, as one fault often fails several checks.
+    fn one<'f>(&self, finding: &'f Finding, details: &mut HashSet<&'f str>) -> String {
         let mut out = self.heading(finding, &words::place(finding));
         out += &self.line(Tone::Plain, &finding.message);
         if words::is_approved(finding) {
             let by = words::approver(finding);
             return out + &self.line(Tone::Dim, &format!("Approved: {by}"));
         }
-        out += &self.detail(finding.detail.as_deref().unwrap_or_default());
+        out += &match finding.detail.as_deref().unwrap_or_default() {
+            detail if detail.contains('\n') && !details.insert(detail) => {
+                self.line(Tone::Dim, "Its output is the same as above.")
+            }
+            detail => self.detail(detail),
+        };
         out + &self.way_out(finding, &finding.id) + &self.rules([finding])
     }
 
@@ -66,7 +71,7 @@ impl Listing {
         if same_message {
             out += &self.line(Tone::Plain, &first.message);
         }
-        for finding in group.iter().take(LISTED) {
+        for finding in group.iter().take(ROWS) {
             let place = words::place(finding);
             let message = text::clip(&finding.message, 160);
             let named = finding.path.as_ref().is_some_and(|path| message.contains(path.as_str()));
@@ -78,9 +83,8 @@ impl Listing {
             let cells: Vec<_> = cells.into_iter().flatten().filter(|c| !c.is_empty()).collect();
             out += &self.line(Tone::Plain, &format!("- {}", cells.join("  ")));
         }
-        if let more @ 1.. = group.len().saturating_sub(LISTED) {
-            out += &self.line(Tone::Dim, &format!("and {more} more; --json lists them all"));
-        }
+        out +=
+            &self.line(Tone::Dim, &left_out(group.len().saturating_sub(ROWS)).unwrap_or_default());
         if words::is_approved(first) {
             return out;
         }
@@ -120,7 +124,7 @@ impl Listing {
 
     fn rules<'a>(&self, findings: impl IntoIterator<Item = &'a Finding>) -> String {
         let rules = findings.into_iter().map(|finding| finding.rule.as_str());
-        let rules: std::collections::BTreeSet<_> = rules.filter(|rule| !rule.is_empty()).collect();
+        let rules: BTreeSet<_> = rules.filter(|rule| !rule.is_empty()).collect();
         match rules.is_empty() {
             true => String::new(),
             false => self.line(Tone::Dim, &format!("Rule: {}", text::list(rules, 3))),

@@ -55,6 +55,24 @@ fn hundreds_of_one_kind_fit_a_screen_and_hide_no_other_kind() {
 }
 
 #[test]
+fn output_that_several_checks_share_is_shown_once() {
+    let failed = |check| Finding {
+        detail: Some("error: no such name\n --> src/a.rs:1".into()),
+        ..finding(Code::CheckFailed, check, None, "It failed.")
+    };
+    let shown = findings(&["build", "lint", "test"].map(failed), Style::PLAIN);
+    assert_eq!(["no such name", "same as above"].map(|part| shown.matches(part).count()), [1, 2]);
+}
+
+#[test]
+fn many_long_risks_fit_a_screen() {
+    let mut risky = fixtures::report(vec![], vec![]);
+    risky.residual_risks = vec!["a/b.py, ".repeat(5000); 300];
+    let shown = report(&risky, Style::PLAIN);
+    assert!(shown.len() < 7000 && shown.contains("and 290 more; --json"), "{shown}");
+}
+
+#[test]
 fn a_plan_shows_its_bounds_and_rules() {
     assert_snapshot!(plan(&fixtures::plan("round up"), Style::PLAIN), @r#"
     planned  bug-fix: "round up"  plan a1b2c3d4e5f6  base 9999999
