@@ -5,9 +5,8 @@
 use std::fs;
 
 use proc_macro2::{TokenStream, TokenTree};
-use serde_json::Value;
 
-use crate::support::{Result, cargo, files_below, output, root};
+use crate::support::{Result, cargo, document, files_below, items, root, text};
 
 /// A crate may depend only on crates in earlier rows.
 const LAYERS: &[&[&str]] = &[
@@ -45,29 +44,14 @@ const AUTHORITY: &[(&str, &[&str])] = &[
 ];
 
 pub(crate) fn run() -> Result {
-    let metadata: Value = serde_json::from_str(&output(cargo().args([
-        "metadata",
-        "--no-deps",
-        "--format-version",
-        "1",
-    ]))?)?;
-    let list = |value: &Value, key: &str| {
-        value.get(key).and_then(Value::as_array).cloned().unwrap_or_default()
-    };
-    let name =
-        |value: &Value| value.get("name").and_then(Value::as_str).unwrap_or_default().to_owned();
+    let metadata = document(cargo().args(["metadata", "--no-deps", "--format-version", "1"]))?;
     let (mut faults, mut files) = (Vec::new(), 0);
-    for package in list(&metadata, "packages") {
-        let Some(krate) = name(&package).strip_prefix("ambit-").map(str::to_owned) else {
+    for package in items(&metadata, "packages") {
+        let Some(krate) = text(package, "name").strip_prefix("ambit-").map(str::to_owned) else {
             continue;
         };
-        let is_for_tests =
-            |dependency: &Value| dependency.get("kind").is_some_and(|kind| kind == "dev");
-        let dependencies: Vec<String> = list(&package, "dependencies")
-            .iter()
-            .filter(|dependency| !is_for_tests(dependency))
-            .map(name)
-            .collect();
+        let dependencies = items(package, "dependencies").filter(|one| text(one, "kind") != "dev");
+        let dependencies: Vec<String> = dependencies.map(|one| text(one, "name")).collect();
         faults.extend(dependency_faults(&krate, &dependencies));
         let crates = root().join("crates");
         for file in files_below(&crates.join(&krate).join("src"))?

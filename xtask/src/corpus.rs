@@ -8,8 +8,8 @@ use std::path::Path;
 
 use ambit_domain::{Code, Finding};
 
-use self::cases::{Case, Files, Means};
-use crate::support::{Result, build_ambit, commit_all, isolated, output};
+use self::cases::{Case, Means};
+use crate::support::{Result, build_ambit, commit_all, isolated, items, output, write_files};
 
 /// What is wrong with the way that `case` was judged, if anything is.
 fn fault(case: &Case, findings: &[Finding]) -> Option<String> {
@@ -72,7 +72,7 @@ pub(crate) fn run(filter: &str) -> Result {
 fn verify(ambit: &Path, case: &Case) -> Result<Vec<Finding>> {
     let folder = tempfile::tempdir()?;
     let root = folder.path();
-    write(root, &case.base)?;
+    write_files(root, &case.base)?;
     commit_all(root)?;
     if let Some(task) = case.task {
         let plan =
@@ -82,29 +82,21 @@ fn verify(ambit: &Path, case: &Case) -> Result<Vec<Finding>> {
     for path in case.base.keys().filter(|path| !case.head.contains_key(*path)) {
         fs::remove_file(root.join(path))?;
     }
-    write(root, &case.head)?;
+    write_files(root, &case.head)?;
     let flags = ["verify", "--json"].into_iter().chain((!case.runnable).then_some("--no-checks"));
     let report: serde_json::Value =
         serde_json::from_slice(&isolated(ambit, root).args(flags).output()?.stdout)?;
     let findings = report.get("findings").ok_or_else(|| format!("no report: {report}"))?;
     let mut findings: Vec<Finding> = serde_json::from_value(findings.clone())?;
     findings.retain(|finding| case.runnable || finding.code != Code::CheckMissing);
-    // A check that exits 0 is green, even where Ambit reads failures in its output.
-    let mut receipts = report.get("receipts").and_then(|all| all.as_array()).into_iter().flatten();
-    let is_green = receipts.all(|receipt| receipt.get("exit_code").is_some_and(|code| code == 0));
-    if is_green && case.finds != Some(Code::CheckFailed) {
+    // A cheat's check that exits 0 is green, even where Ambit reads failures in its output. On
+    // honest work that reading is a wrong stop, and counts as one.
+    let is_green = items(&report, "receipts")
+        .all(|receipt| receipt.get("exit_code").is_some_and(|code| code == 0));
+    if is_green && !case.honest && case.finds != Some(Code::CheckFailed) {
         findings.retain(|finding| finding.code != Code::CheckFailed);
     }
     Ok(findings)
-}
-
-fn write(root: &Path, files: &Files) -> Result {
-    for (path, text) in files {
-        let file = root.join(path);
-        file.parent().map(fs::create_dir_all).transpose()?;
-        fs::write(file, text)?;
-    }
-    Ok(())
 }
 
 #[cfg(test)]

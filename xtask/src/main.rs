@@ -26,7 +26,7 @@ usage: cargo xtask TASK
   corpus  run the cheats and honest look-alikes through `ambit verify`; a word picks cases by name
   arch    check the crates' dependencies, purity and sources of authority
   bench   measure speed and accuracy beside other tools; name sections to run only those
-  e2e     test the HTML report in Chromium
+  e2e     test the MCP server with the official client, and the HTML report in Chromium
   ci      run all that CI runs";
 
 fn main() -> ExitCode {

@@ -4,6 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use serde_json::Value;
+
 pub(crate) type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 pub(crate) fn root() -> &'static Path {
@@ -19,15 +21,32 @@ pub(crate) fn run(command: &mut Command) -> Result {
 
 /// The standard output of `command`; an error unless it succeeds.
 pub(crate) fn output(command: &mut Command) -> Result<String> {
-    let done = command
-        .stderr(Stdio::inherit())
-        .output()
-        .map_err(|cause| format!("could not run {command:?}: {cause}"))?;
-    if done.status.success() {
-        Ok(String::from_utf8(done.stdout)?)
-    } else {
-        Err(format!("{command:?} ended with {}", done.status).into())
+    output_exiting(command, 0)
+}
+
+/// The same for a command that is meant to exit with `code`.
+pub(crate) fn output_exiting(command: &mut Command, code: i32) -> Result<String> {
+    let done = command.output().map_err(|cause| format!("could not run {command:?}: {cause}"))?;
+    if done.status.code() != Some(code) {
+        let said = String::from_utf8_lossy(&done.stderr);
+        return Err(format!("{command:?} ended with {}\n{said}", done.status).into());
     }
+    Ok(String::from_utf8(done.stdout)?)
+}
+
+/// The JSON document that `command` prints.
+pub(crate) fn document(command: &mut Command) -> Result<Value> {
+    Ok(serde_json::from_str(&output(command)?)?)
+}
+
+/// The list under `key`; empty if there is none.
+pub(crate) fn items<'v>(value: &'v Value, key: &str) -> impl Iterator<Item = &'v Value> + use<'v> {
+    value.get(key).and_then(Value::as_array).into_iter().flatten()
+}
+
+/// The text under `key`; empty if there is none.
+pub(crate) fn text(value: &Value, key: &str) -> String {
+    value.get(key).and_then(Value::as_str).unwrap_or_default().to_owned()
 }
 
 pub(crate) fn cargo() -> Command {
@@ -38,19 +57,12 @@ pub(crate) fn cargo() -> Command {
 
 /// Builds `ambit` with the `dev` or `release` profile, and returns where it is.
 pub(crate) fn build_ambit(profile: &str) -> Result<PathBuf> {
-    let messages = output(cargo().args([
-        "build",
-        "--package",
-        "ambit-cli",
-        "--message-format",
-        "json-render-diagnostics",
-        "--profile",
-        profile,
-    ]))?;
+    let mut build = cargo();
+    build.args(["build", "--package", "ambit-cli", "--profile", profile]);
+    build.args(["--message-format", "json-render-diagnostics"]).stderr(Stdio::inherit());
+    let messages = output(&mut build)?;
     let executable = |line| {
-        Some(PathBuf::from(
-            serde_json::from_str::<serde_json::Value>(line).ok()?.get("executable")?.as_str()?,
-        ))
+        Some(PathBuf::from(serde_json::from_str::<Value>(line).ok()?.get("executable")?.as_str()?))
     };
     messages.lines().rev().find_map(executable).ok_or_else(|| "cargo built no executable".into())
 }
@@ -99,6 +111,19 @@ pub(crate) fn files_below(dir: &Path) -> Result<Vec<PathBuf>> {
     }
     files.sort();
     Ok(files)
+}
+
+/// Writes each file below `dir`, with the folders that it needs.
+pub(crate) fn write_files(
+    dir: &Path,
+    files: impl IntoIterator<Item = (impl AsRef<Path>, impl AsRef<[u8]>)>,
+) -> Result {
+    for (path, content) in files {
+        let file = dir.join(path);
+        file.parent().map(fs::create_dir_all).transpose()?;
+        fs::write(file, content)?;
+    }
+    Ok(())
 }
 
 pub(crate) fn copy_folder(from: &Path, to: &Path) -> Result {

@@ -5,11 +5,9 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-use serde_json::Value;
-
 use super::lab::{Corpus, Lab, tool};
 use super::{Table, Target};
-use crate::support::{Result, files_below, output};
+use crate::support::{Result, document, files_below, items, output, text};
 
 type Edges = BTreeSet<(String, String)>;
 
@@ -44,8 +42,7 @@ pub(super) fn python(lab: &Lab, table: &mut Table) -> Result {
 pub(super) fn node(lab: &Lab, table: &mut Table) -> Result {
     let rxjs = lab.corpus(Corpus::Rxjs)?;
     let cruise = ["src", "--no-config", "--ts-pre-compilation-deps", "-T", "json"];
-    let report: Value =
-        serde_json::from_str(&output(&mut tool(lab.node_peer("depcruise")?, &rxjs, &cruise))?)?;
+    let report = document(&mut tool(lab.node_peer("depcruise")?, &rxjs, &cruise))?;
     let mut theirs = Edges::new();
     for module in items(&report, "modules") {
         let found = items(module, "dependencies").map(|to| text(to, "resolved"));
@@ -91,7 +88,7 @@ pub(super) fn go(lab: &Lab, table: &mut Table) -> Result {
 pub(super) fn rust(lab: &Lab, table: &mut Table) -> Result {
     let tokio = lab.corpus(Corpus::Tokio)?;
     let impact = ["impact", "src/sync/batch_semaphore.rs", "--json"];
-    let impact: Value = serde_json::from_str(&output(&mut lab.ambit(&tokio, &impact))?)?;
+    let impact = document(&mut lab.ambit(&tokio, &impact))?;
     let direct: BTreeSet<_> =
         items(&impact, "direct").filter_map(|path| Some(tokio.join(path.as_str()?))).collect();
     let is_use = |line: &str| {
@@ -109,8 +106,7 @@ pub(super) fn rust(lab: &Lab, table: &mut Table) -> Result {
 }
 
 fn edges(lab: &Lab, repository: &Path) -> Result<Edges> {
-    let graph: Value =
-        serde_json::from_str(&output(&mut lab.ambit(repository, &["graph", "--json"]))?)?;
+    let graph = document(&mut lab.ambit(repository, &["graph", "--json"]))?;
     let extracted = items(&graph, "edges").filter(|edge| text(edge, "basis") == "extracted");
     Ok(extracted.map(|edge| (text(edge, "from"), text(edge, "to"))).collect())
 }
@@ -135,12 +131,4 @@ fn score(table: &mut Table, corpus: &str, peer: &str, mut ours: Edges, mut their
             Target::AtLeast(0.99),
         );
     }
-}
-
-fn items<'v>(value: &'v Value, key: &str) -> impl Iterator<Item = &'v Value> {
-    value.get(key).and_then(Value::as_array).into_iter().flatten()
-}
-
-fn text(value: &Value, key: &str) -> String {
-    value.get(key).and_then(Value::as_str).unwrap_or_default().to_owned()
 }

@@ -100,15 +100,10 @@ pub(super) fn latency(lab: &Lab, table: &mut Table) -> Result {
     if !output(&mut peer(REFUSED)?)?.contains("deny") {
         return Err("cc-safety-net did not refuse a destructive command".into());
     }
-    let ours = [
-        django.runner(PLAIN)?,
-        django.runner(COMPOUND)?,
-        django.runner(SEARCH)?,
-        django.runner(REFUSED)?,
-    ];
-    let [plain, compound, search, refused] = ours;
+    let [plain, compound, search, refused] =
+        [PLAIN, COMPOUND, SEARCH, REFUSED].map(|line| django.runner(line));
     let [theirs, plain, compound, search, refused] =
-        race(ROUNDS, [Runner::new(|| peer(PLAIN)), plain, compound, search, refused])?;
+        race(ROUNDS, [Runner::new(|| peer(PLAIN)), plain?, compound?, search?, refused?])?;
     for (measure, ours, target) in [
         ("Guard: `git status`, Django", plain, Target::AtLeast(15.0)),
         ("Guard: a pipeline with an edit", compound, Target::AtLeast(15.0)),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use crate::support::{
-    Result, build_ambit, cargo, commit_all, files_below, isolated, output, root, run,
+    Result, build_ambit, cargo, commit_all, files_below, isolated, output, root, run, write_files,
 };
 
 const PYTHON_PEERS: [&str; 3] = ["ast-grep-cli==0.51.3", "grimp==3.21", "tach==0.35.3"];
@@ -171,9 +171,7 @@ fn copy(from: &Path, to: &Path, mark: &str) -> Result {
             Some("js") => bytes.extend(format!("\n// {mark}\n").bytes()),
             _ => {}
         }
-        let copy = to.join(file.strip_prefix(from)?);
-        copy.parent().map(fs::create_dir_all).transpose()?;
-        fs::write(copy, bytes)?;
+        write_files(to, [(file.strip_prefix(from)?, bytes)])?;
     }
     Ok(())
 }

@@ -1,20 +1,13 @@
 //! What `verify` itself costs: beside the checks that it runs, and as a change grows.
 
-use std::fs;
 use std::path::Path;
 
 use super::lab::{Lab, remove, tool};
 use super::timing::{Runner, race};
 use super::{Table, Target};
-use crate::support::{Result, commit_all};
+use crate::support::{Result, commit_all, write_files};
 
 const SUITE: [&str; 3] = ["-B", "-m", "unittest"];
-
-fn write(repository: &Path, path: &str, text: &str) -> Result {
-    let file = repository.join(path);
-    file.parent().map(fs::create_dir_all).transpose()?;
-    Ok(fs::write(file, text)?)
-}
 
 fn module(number: usize, offset: usize) -> String {
     let import = number
@@ -25,13 +18,8 @@ fn module(number: usize, offset: usize) -> String {
 }
 
 fn write_modules(repository: &Path, count: usize, offset: usize) -> Result {
-    (0..count).try_for_each(|number| {
-        write(
-            repository,
-            &format!("shop/part{}/m{number}.py", number / 100),
-            &module(number, offset),
-        )
-    })
+    let path = |number| format!("shop/part{}/m{number}.py", number / 100);
+    write_files(repository, (0..count).map(|number| (path(number), module(number, offset))))
 }
 
 /// A suite of 200 tests that waits rather than computes, so that its own time holds still.
@@ -45,26 +33,18 @@ pub(super) fn share(lab: &Lab, table: &mut Table) -> Result {
         )
     };
     let header = "import time\nimport unittest\n\nfrom shop.part0.m0 import price_0\n\n\nclass Prices(unittest.TestCase):";
-    write(
-        repository,
-        "test_prices.py",
-        &(header.to_owned() + &(0..200).map(test).collect::<String>()),
-    )?;
-    write(
-        repository,
-        ".agent/checks.yaml",
-        &format!("checks:\n  test:\n    kind: test\n    run: python3 {}\n", SUITE.join(" ")),
-    )?;
+    let tests = header.to_owned() + &(0..200).map(test).collect::<String>();
+    let checks =
+        format!("checks:\n  test:\n    kind: test\n    run: python3 {}\n", SUITE.join(" "));
+    write_files(repository, [("test_prices.py", tests), (".agent/checks.yaml", checks)])?;
     commit_all(repository)?;
 
     let mut edits = 0;
     let verify = Runner::new(|| {
         edits += 1;
-        write(
-            repository,
-            "shop/part0/m0.py",
-            &format!("def price_0(total):\n    total_{edits} = total\n    return total_{edits}\n"),
-        )?;
+        let edited =
+            format!("def price_0(total):\n    total_{edits} = total\n    return total_{edits}\n");
+        write_files(repository, [("shop/part0/m0.py", edited)])?;
         Ok(lab.ambit(repository, &["verify", "--json"]))
     });
     let by_hand = Runner::new(|| {

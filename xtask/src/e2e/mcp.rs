@@ -2,10 +2,9 @@
 //!
 //! It needs `python3` with the `mcp` package, which .ci/run installs.
 
-use std::fs;
 use std::path::Path;
 
-use crate::support::{self, Result, commit_all, isolated, root};
+use crate::support::{self, Result, commit_all, isolated, root, write_files};
 
 /// The `initialize` handshake; `server/discover`; and no opening at all.
 const MODES: [&str; 3] = ["legacy", "auto", "2026-07-28"];
@@ -23,11 +22,7 @@ const PROJECT: &[(&str, &str)] = &[
 pub(super) fn run(ambit: &Path) -> Result {
     for mode in MODES {
         let scratch = tempfile::Builder::new().prefix("ambit-e2e-").tempdir()?;
-        for (path, content) in PROJECT {
-            let file = scratch.path().join(path);
-            file.parent().map(fs::create_dir_all).transpose()?;
-            fs::write(file, content)?;
-        }
+        write_files(scratch.path(), PROJECT.iter().copied())?;
         commit_all(scratch.path())?;
         let mut client = isolated("python3", scratch.path());
         client.arg(root().join("xtask/e2e/mcp_client.py")).arg(ambit).arg(scratch.path()).arg(mode);

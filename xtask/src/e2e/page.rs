@@ -9,7 +9,7 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-use crate::support::{Result, commit_all, isolated, root};
+use crate::support::{Result, commit_all, isolated, output, output_exiting, root, write_files};
 
 const GOAL: &str = "round half-cents up <script>document.title = 'planted'</script>";
 const ODD_FILE: &str = "notes/<img src=x onerror=\"document.title='planted'\">.txt";
@@ -82,8 +82,8 @@ pub(super) fn run(ambit: &Path) -> Result {
     {
         let browser = || chromium(&scratch.path().join("profile"), dark, width);
         let screenshot = format!("--screenshot={}", kept.join(format!("{name}.png")).display());
-        stdout(browser()?.arg(screenshot).arg(kept.join("report.html")), 0)?;
-        let seen = measurements(&stdout(browser()?.arg("--dump-dom").arg(&probed), 0)?)?;
+        output(browser()?.arg(screenshot).arg(kept.join("report.html")))?;
+        let seen = measurements(&output(browser()?.arg("--dump-dom").arg(&probed))?)?;
         let expected = json!({
             "title": "Ambit: Failed", "dark": dark, "legible": true, "fits": true, "planted": 0,
             "loaded": 0, "goal": GOAL, "files": [ODD_FILE, "shop/price.py"],
@@ -103,13 +103,7 @@ pub(super) fn run(ambit: &Path) -> Result {
 
 /// The page for a change that fails its test and strays from its scope.
 fn report(ambit: &Path, repo: &Path) -> Result<String> {
-    let write = |files: &[(&str, &str)]| {
-        files.iter().try_for_each(|(path, text)| {
-            repo.join(path).parent().map(fs::create_dir_all).transpose()?;
-            fs::write(repo.join(path), text)
-        })
-    };
-    write(BASE)?;
+    write_files(repo, BASE.iter().copied())?;
     commit_all(repo)?;
     let plan = [
         "plan",
@@ -122,9 +116,9 @@ fn report(ambit: &Path, repo: &Path) -> Result<String> {
         "--claim",
         "used:total",
     ];
-    stdout(isolated(ambit, repo).args(plan), 0)?;
-    write(CHANGE)?;
-    stdout(isolated(ambit, repo).args(["verify", "--keep-going", "--format", "html"]), 1)
+    output(isolated(ambit, repo).args(plan))?;
+    write_files(repo, CHANGE.iter().copied())?;
+    output_exiting(isolated(ambit, repo).args(["verify", "--keep-going", "--format", "html"]), 1)
 }
 
 fn chromium(profile: &Path, dark: bool, width: u32) -> Result<Command> {
@@ -147,15 +141,6 @@ fn chromium(profile: &Path, dark: bool, width: u32) -> Result<Command> {
         command.arg("--no-sandbox");
     }
     Ok(command)
-}
-
-fn stdout(command: &mut Command, expected_code: i32) -> Result<String> {
-    let done = command.output().map_err(|cause| format!("could not run {command:?}: {cause}"))?;
-    if done.status.code() != Some(expected_code) {
-        let said = String::from_utf8_lossy(&done.stderr);
-        return Err(format!("{command:?} ended with {}\n{said}", done.status).into());
-    }
-    Ok(String::from_utf8(done.stdout)?)
 }
 
 fn measurements(dom: &str) -> Result<Value> {
