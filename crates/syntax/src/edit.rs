@@ -15,6 +15,7 @@ mod tests;
 
 use ambit_domain::{Error, ErrorCode};
 
+use crate::source::slice;
 pub use faults::{Fault, new_fault};
 pub use hunks::{apply_chunks, apply_hunks};
 pub use rewrite::Rewrite;
@@ -23,8 +24,4 @@ pub use symbols::Declared;
 /// `message` is made of full sentences, as it becomes a finding.
 fn misfit(message: impl Into<String>) -> Error {
     Error::new(ErrorCode::Input, message)
-}
-
-fn slice(text: &str, bytes: impl std::slice::SliceIndex<str, Output = str>) -> &str {
-    text.get(bytes).unwrap_or_default()
 }

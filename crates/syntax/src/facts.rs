@@ -20,6 +20,7 @@ pub use links::{Import, ImportKind, Links};
 pub use selector::Selector;
 pub use symbol::{Span, Symbol, SymbolKind, Visibility, find};
 
+use crate::source::{child_of_kind, children};
 use crate::{Language, Source, Unparsed, walk};
 use outline::{Outline, Place};
 
@@ -90,14 +91,6 @@ pub fn references(source: &Source) -> Vec<Reference<'_>> {
 
 fn is_identifier(node: Node<'_>) -> bool {
     node.child_count() == 0 && node.is_named() && node.kind().contains("identifier")
-}
-
-fn children(node: Node<'_>) -> Vec<Node<'_>> {
-    node.children(&mut node.walk()).collect()
-}
-
-fn child_of_kind<'t>(node: Node<'t>, kind: &str) -> Option<Node<'t>> {
-    node.children(&mut node.walk()).find(|child| child.kind() == kind)
 }
 
 #[cfg(test)]

@@ -32,34 +32,17 @@ pub enum Operation {
 pub struct Chunk {
     /// The text of each `@@` line: lines to find, in order, before the chunk's own.
     pub anchors: Vec<String>,
+    /// Without their line ends.
     pub lines: Vec<Line>,
     pub at_end_of_file: bool,
 }
 
-/// One line of a chunk, without its marker and line end.
+/// One line of a chunk or hunk, without its marker.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Line {
     Context(String),
     Removed(String),
     Added(String),
-}
-
-impl Chunk {
-    /// The lines that the file must hold.
-    pub fn old_lines(&self) -> impl Iterator<Item = &str> {
-        self.lines.iter().filter_map(|line| match line {
-            Line::Context(text) | Line::Removed(text) => Some(text.as_str()),
-            Line::Added(_) => None,
-        })
-    }
-
-    /// The lines that replace them.
-    pub fn new_lines(&self) -> impl Iterator<Item = &str> {
-        self.lines.iter().filter_map(|line| match line {
-            Line::Context(text) | Line::Added(text) => Some(text.as_str()),
-            Line::Removed(_) => None,
-        })
-    }
 }
 
 impl Patch {
@@ -191,8 +174,8 @@ mod tests {
         let Operation::Update { move_to, chunks } = &update.operation else { panic!() };
         assert_eq!(move_to.as_deref(), Some("src/new.rs"));
         assert_eq!(chunks[0].anchors, ["impl A", "fn total()"]);
-        assert_eq!(chunks[0].old_lines().collect::<Vec<_>>(), ["let a = 1;", "a"]);
-        assert_eq!(chunks[0].new_lines().collect::<Vec<_>>(), ["let a = 1;", "a + 1"]);
+        let (kept, old, new) = ("let a = 1;".into(), "a".into(), "a + 1".into());
+        assert_eq!(chunks[0].lines, [Line::Context(kept), Line::Removed(old), Line::Added(new)]);
         assert_eq!((chunks[0].at_end_of_file, chunks[1].at_end_of_file), (false, true));
         assert_eq!((delete.path.as_str(), &delete.operation), ("junk.txt", &Operation::Delete));
     }

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use tree_sitter::Node;
 
-use crate::source::parse_with;
+use crate::source::{parse_shell, slice};
 use crate::{descendants, walk};
 
 #[cfg(test)]
@@ -15,6 +15,9 @@ mod words;
 
 const MOST_DEPTH: usize = 100;
 const MOST_STEPS: usize = 100_000;
+/// The text that one step pays for. A function is read at each call, and each command keeps a copy
+/// of the variables, so statements alone would not bound the work.
+const STEP_BYTES: usize = 512;
 
 /// The options that the shell starts with.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -68,7 +71,7 @@ pub fn commands(text: &str, options: Options, arguments: &[String]) -> Option<Ve
     if text.len() > ambit_domain::limits::SHELL_LINE_BYTES {
         return None;
     }
-    let tree = parse_with(&tree_sitter_bash::LANGUAGE.into(), text)?;
+    let tree = parse_shell(text)?;
     let mut reader = Reader {
         text,
         state: State { options, arguments: arguments.to_vec(), ..State::default() },
@@ -105,6 +108,13 @@ struct State {
     reach: Fate,
 }
 
+impl State {
+    fn bytes(&self) -> usize {
+        let variables = self.variables.iter().flat_map(|(name, value)| [name, value]);
+        variables.chain(&self.arguments).chain([&self.folder]).map(String::len).sum()
+    }
+}
+
 struct Reader<'t> {
     text: &'t str,
     state: State,
@@ -127,7 +137,7 @@ fn statements<'t>(nodes: &[Node<'t>]) -> Vec<Node<'t>> {
 
 impl<'t> Reader<'t> {
     fn text_of(&self, node: Node<'_>) -> &'t str {
-        self.text.get(node.byte_range()).unwrap_or_default()
+        slice(self.text, node.byte_range())
     }
 
     fn counts(&self, place: Place) -> bool {
@@ -135,7 +145,8 @@ impl<'t> Reader<'t> {
     }
 
     fn visit(&mut self, node: Node<'t>, place: Place) {
-        self.steps += if self.depth > MOST_DEPTH { MOST_STEPS } else { 1 };
+        let cost = 1 + (node.byte_range().len() + self.state.bytes()) / STEP_BYTES;
+        self.steps += if self.depth > MOST_DEPTH { MOST_STEPS } else { cost };
         if self.steps > MOST_STEPS {
             return;
         }
@@ -201,6 +212,9 @@ impl<'t> Reader<'t> {
                 None => place,
             };
             self.visit(*statement, place);
+            if self.steps > MOST_STEPS {
+                return;
+            }
         }
     }
 
@@ -282,6 +296,7 @@ impl<'t> Reader<'t> {
 
     fn command(&mut self, node: Node<'t>, place: Place) {
         let words = self.words(node);
+        self.steps += words.iter().map(String::len).sum::<usize>() / STEP_BYTES;
         let Some((name, arguments)) = words.split_first() else { return };
         let prints = matches!(name.as_str(), "echo" | "printf" | "true" | ":");
         let unheard = Place { used: false, errexit_applies: false, ..place };

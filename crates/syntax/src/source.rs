@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::ops::ControlFlow;
+use std::slice::SliceIndex;
 use std::sync::Arc;
 
 use ambit_domain::{limits, text};
@@ -66,7 +67,7 @@ impl Source {
     }
 
     pub fn text_of(&self, node: Node<'_>) -> &str {
-        self.text.get(node.byte_range()).unwrap_or_default()
+        slice(&self.text, node.byte_range())
     }
 
     /// The text of the child in `field`, if there is one.
@@ -80,8 +81,12 @@ impl Source {
     }
 }
 
+pub(crate) fn parse_shell(text: &str) -> Option<tree_sitter::Tree> {
+    parse_with(&tree_sitter_bash::LANGUAGE.into(), text)
+}
+
 /// Parses within a budget of steps, not of time, so that the answer is the same on any machine.
-pub(crate) fn parse_with(grammar: &tree_sitter::Language, text: &str) -> Option<tree_sitter::Tree> {
+fn parse_with(grammar: &tree_sitter::Language, text: &str) -> Option<tree_sitter::Tree> {
     // The parser reports progress about every hundred steps; real code takes a step or two a byte.
     let mut reports_left = 1000 + text.len() / 4;
     let mut progress = |_: &ParseState| {
@@ -114,6 +119,20 @@ pub fn walk<'t>(root: Node<'t>, mut enter: impl FnMut(Node<'t>) -> bool) {
             }
         }
     }
+}
+
+/// Punctuation and comments included.
+pub(crate) fn children(node: Node<'_>) -> Vec<Node<'_>> {
+    node.children(&mut node.walk()).collect()
+}
+
+pub(crate) fn child_of_kind<'t>(node: Node<'t>, kind: &str) -> Option<Node<'t>> {
+    node.children(&mut node.walk()).find(|child| child.kind() == kind)
+}
+
+/// Those bytes of `text`; nothing when they are out of range.
+pub(crate) fn slice(text: &str, bytes: impl SliceIndex<str, Output = str>) -> &str {
+    text.get(bytes).unwrap_or_default()
 }
 
 /// `root` and every named node below it, in source order.

@@ -125,18 +125,6 @@ impl Match {
             captures: captures.map(|(bytes, name)| (name, bytes)).collect(),
         }
     }
-
-    /// `template` with each variable replaced by what it took from `text`. The error is the name of
-    /// a variable that the pattern lacks.
-    pub fn fill<'t>(&self, template: &'t str, text: &str) -> Result<String, &'t str> {
-        let (mut filled, mut from) = (String::new(), 0);
-        for (place, name) in variables(template) {
-            let taken = text.get(self.captures.get(name).ok_or(name)?.clone());
-            filled.extend([template.get(from..place.start), taken].into_iter().flatten());
-            from = place.end;
-        }
-        Ok(filled + template.get(from..).unwrap_or_default())
-    }
 }
 
 fn document(source: &Source) -> AstGrep<StrDoc<Grammar>> {
@@ -181,7 +169,12 @@ mod tests {
     fn rewritten(language: Language, pattern: &str, template: &str, text: &str) -> Vec<String> {
         let found =
             Pattern::new(language, pattern).unwrap().find(&Source::parse(language, text).unwrap());
-        found.iter().map(|found| found.fill(template, text).unwrap()).collect()
+        let fill = |found: &Match| {
+            found.captures.iter().fold(template.replace("$$$", "$"), |filled, (name, bytes)| {
+                filled.replace(&format!("${name}"), text.get(bytes.clone()).unwrap())
+            })
+        };
+        found.iter().map(fill).collect()
     }
 
     #[test]
@@ -204,6 +197,24 @@ mod tests {
     fn a_regular_expression_has_no_variables() {
         assert!(["f($X)", "f($$$)", "$_.g()"].into_iter().all(has_variables));
         assert!(![r"^import \w+$", r"\$HOME", "a$|b$", "$1"].into_iter().any(has_variables));
+    }
+
+    #[test]
+    fn a_variable_takes_any_argument_whole() {
+        let arguments = ["a", "b.c", "g(1, 2)", "(1 + 2)", "\"é, )\"", "a[0]"];
+        let mut random = fastrand::Rng::with_seed(6);
+        for language in Language::ALL.iter().cycle().take(120) {
+            let given: Vec<_> =
+                (0..random.usize(2..5)).map(|_| random.choice(arguments).unwrap()).collect();
+            let call = format!("o.f({})", given.join(", "));
+            let text = match language {
+                Language::Rust => format!("fn h() {{ {call}; }}"),
+                Language::Go => format!("package p\nfunc h() {{ {call} }}\n"),
+                _ => call,
+            };
+            let wanted = format!("{}|{}", given[0], given[1..].join(", "));
+            assert_eq!(rewritten(*language, "o.f($A, $$$B)", "$A|$$$B", &text), [wanted], "{text}");
+        }
     }
 
     #[test]

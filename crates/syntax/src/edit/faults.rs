@@ -2,6 +2,7 @@
 //!
 //! An old error may be the grammar's own gap, so it must not block every edit to its file.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use ambit_domain::{Hunk, RepoPath, limits, text};
@@ -43,10 +44,12 @@ pub fn new_fault(
     };
     let edited: Vec<_> = now.iter().filter(|fault| touched(fault, |hunk| &hunk.after)).collect();
     let mended = then.iter().filter(|fault| touched(fault, |hunk| &hunk.before)).count();
-    let is_worse = now.len() > then.len() || edited.len() > mended;
-    let unfamiliar =
-        || now.iter().find(|fault| then.iter().all(|old| old.problem != fault.problem));
-    Ok(edited.first().copied().or_else(unfamiliar).or(now.first()).filter(|_| is_worse).cloned())
+    if now.len() <= then.len() && edited.len() <= mended {
+        return Ok(None);
+    }
+    let familiar: HashSet<_> = then.iter().map(|fault| &fault.problem).collect();
+    let unfamiliar = now.iter().find(|fault| !familiar.contains(&fault.problem));
+    Ok(edited.first().copied().or(unfamiliar).or(now.first()).cloned())
 }
 
 fn data_fault(path: &RepoPath, content: &str) -> Option<Fault> {

@@ -46,7 +46,7 @@ pub fn apply_hunks(text: &str, hunks: &[Hunk]) -> Result<String> {
         // A patch that agrees with the file about its old line ends means what it says of the new.
         let is_exact =
             if old.is_empty() { text.is_empty() } else { file.holds(at, &old, |a, b| a == b) };
-        file.replace(at, &hunk.lines, is_exact);
+        file.replace(at, &hunk.lines, if is_exact { LineEnds::OfPatch } else { LineEnds::OfFile });
         if is_unended(&new) || is_unended(&old) || text.is_empty() {
             file.ends_line = !is_unended(&new);
         }
@@ -88,7 +88,7 @@ pub fn apply_chunks(text: &str, chunks: &[Chunk]) -> Result<String> {
             let (old, new) = sides(trimmed);
             return Err(file.mismatch(number, from, &old, &new));
         };
-        file.replace(at, lines, false);
+        file.replace(at, lines, LineEnds::OfFile);
     }
     Ok(file.finish())
 }
@@ -104,6 +104,13 @@ struct Patching<'t> {
     /// Whether the last line has a line end.
     ends_line: bool,
     comparisons_left: Cell<usize>,
+}
+
+/// Whose line ends the added lines get.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum LineEnds {
+    OfPatch,
+    OfFile,
 }
 
 type Likeness = fn(&str, &str) -> bool;
@@ -148,13 +155,13 @@ impl<'t> Patching<'t> {
             .find_map(|alike| (first..=last).find(|at| self.holds(*at, wanted, alike)))
     }
 
-    fn replace(&mut self, at: usize, lines: &[Line], own_line_ends: bool) {
+    fn replace(&mut self, at: usize, lines: &[Line], ends: LineEnds) {
         self.copy_to(at);
         for line in lines {
             match line {
                 Line::Context(_) => self.copy_to(self.done + 1),
                 Line::Removed(_) => self.done += 1,
-                Line::Added(line) if own_line_ends => self.push(line),
+                Line::Added(line) if ends == LineEnds::OfPatch => self.push(line),
                 Line::Added(line) => self.push(bare(line)),
             }
         }

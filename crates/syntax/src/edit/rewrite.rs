@@ -49,19 +49,16 @@ impl<'t> Rewrite<'t> {
         }
         let layout = Layout::of(source.language(), file);
         // Last first, so that the patches inside a match are on top when its turn comes.
-        let (mut patches, mut written) = (Vec::<Patch>::new(), 0);
+        let (mut patches, mut room) = (Vec::<Patch>::new(), limits::DOCUMENT_BYTES);
         for found in matches.iter().rev() {
             let mut bytes = found.span.bytes.clone();
             let beyond = patches.partition_point(|(later, _)| later.start >= bytes.end);
             let inner: Vec<_> = patches.drain(beyond..).rev().collect();
-            let new = self.fill(file, &layout, found, &inner);
-            written += new.len();
-            if written > limits::DOCUMENT_BYTES {
-                return Err(misfit(format!(
-                    "The rewrite makes more than {} MiB of text.",
-                    limits::DOCUMENT_BYTES >> 20
-                )));
-            }
+            let new = self.fill(file, &layout, found, &inner, room).ok_or_else(|| {
+                let most = limits::DOCUMENT_BYTES >> 20;
+                misfit(format!("The rewrite makes more than {most} MiB of text."))
+            })?;
+            room -= new.len();
             if new.is_empty() {
                 bytes = whole_lines(file, &bytes);
             } else if self.keeps_semicolon
@@ -76,7 +73,15 @@ impl<'t> Rewrite<'t> {
         Ok(Some(patched(file, 0..file.len(), &patches)))
     }
 
-    fn fill(&self, file: &str, layout: &Layout, found: &Match, inner: &[Patch]) -> String {
+    /// The replacement for one match; `None` when it is longer than `room`.
+    fn fill(
+        &self,
+        file: &str,
+        layout: &Layout,
+        found: &Match,
+        inner: &[Patch],
+        room: usize,
+    ) -> Option<String> {
         let is_one_line = !self.replacement.trim().contains('\n');
         let indent = || indent_at(file, found.span.bytes.start);
         let template = if is_one_line {
@@ -86,6 +91,9 @@ impl<'t> Rewrite<'t> {
         };
         let (mut new, mut from) = (String::new(), 0);
         for (place, name) in variables(&template) {
+            if new.len() > room {
+                return None;
+            }
             new += slice(&template, from..place.start);
             from = place.end;
             let bytes = found.captures.get(name).cloned().unwrap_or_default();
@@ -97,7 +105,7 @@ impl<'t> Rewrite<'t> {
                 new += &taken;
             }
         }
-        new + slice(&template, from..)
+        Some(new + slice(&template, from..)).filter(|new| new.len() <= room)
     }
 }
 

@@ -1,3 +1,5 @@
+//! Edits to small files, and the exact text that they must leave.
+
 use ambit_domain::{RepoPath, Result};
 
 use super::*;
@@ -215,6 +217,9 @@ fn a_rewrite_reaches_inside_its_own_matches_and_keeps_the_layout() {
     );
     assert!(Rewrite::new(Python, "f($A)", "g($B)").err().unwrap().message.contains("`$B`"));
     let nested = Source::parse(Python, format!("{}1{}", "f(".repeat(60), ")".repeat(60))).unwrap();
+    let long = Source::parse(Python, format!("f({})", "a".repeat(1 << 20))).unwrap();
+    let repeats = "$A ".repeat(100_000);
+    assert!(Rewrite::new(Python, "f($A)", &repeats).unwrap().apply(&long).is_err());
     assert!(Rewrite::new(Python, "f($A)", "g($A, $A)").unwrap().apply(&nested).is_err());
 }
 
@@ -278,4 +283,53 @@ fn codex_chunks_follow_their_anchors_and_keep_the_lines_that_they_only_quote() {
     }
     assert!(patched("x\n", "@@ y\n-x\n").unwrap_err().message.contains("no line reads `y`"));
     assert!(patched("x\n", "-z\n").unwrap_err().message.contains("expects `z`"));
+}
+
+#[test]
+fn inserting_a_symbol_and_deleting_it_leaves_any_file_as_it_was() {
+    // A header, a declaration of `N`, and the gap that the language leaves between two.
+    let dialects = [
+        (Rust, "use a;\n\n", "/// Doc.\n#[a]\nfn N() {\n    b(\"}\");\n}", "\n\n"),
+        (Python, "import a\n\n\n", "@a\ndef N():\n    return 'é'", "\n\n\n"),
+        (TypeScript, "import 'a';\n\n", "/** Doc. */\nexport function N() {\n  b();\n}", "\n\n"),
+        (Go, "package p\n\n", "// N does.\nfunc N() {\n\tb()\n}", "\n\n"),
+    ];
+    let mut random = fastrand::Rng::with_seed(3);
+    for (language, header, declaration, gap) in dialects.into_iter().cycle().take(60) {
+        let code = |name: &str| declaration.replace('N', name);
+        let file = |names: &[String]| {
+            format!(
+                "{header}{}\n",
+                names.iter().map(|name| code(name)).collect::<Vec<_>>().join(gap)
+            )
+        };
+        let mut names: Vec<_> =
+            (0..random.usize(1..4)).map(|number| format!("f{number}")).collect();
+        let (before, at) = (file(&names), random.usize(..names.len()));
+        names.insert(at + 1, "g".to_owned());
+        inserts(language, &before, &names[at], &code("g"), &file(&names));
+        deletes(language, &file(&names), "g", &before);
+        replaces(language, &before, &names[at], &code(&names[at]), &before);
+    }
+}
+
+#[test]
+fn any_change_written_as_codex_chunks_applies() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for _ in 0..500 {
+        let (mut old, mut new, mut chunks) = (String::new(), String::new(), String::new());
+        for number in 0..random.usize(1..8) {
+            let line =
+                format!("{}é{number}\n", random.choice(["", "  ", "+", "@@ ", "*** "]).unwrap());
+            let mark = if number == 0 { ' ' } else { random.choice([' ', '-', '+']).unwrap() };
+            old += if mark == '+' { "" } else { &line };
+            new += if mark == '-' { "" } else { &line };
+            chunks += if mark != '+' && random.bool() { "@@\n" } else { "" };
+            chunks += &format!("{mark}{line}");
+        }
+        let patch =
+            Patch::parse(&format!("*** Begin Patch\n*** Update File: f\n{chunks}*** End Patch"));
+        let Operation::Update { chunks, .. } = &patch.unwrap().files[0].operation else { panic!() };
+        assert_eq!(apply_chunks(&old, chunks), Ok(new), "{chunks:?}");
+    }
 }

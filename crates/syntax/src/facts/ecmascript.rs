@@ -147,14 +147,17 @@ fn export(source: &Source, symbols: &mut [Symbol]) {
             "export_statement" => !has("source") && !has("declaration"),
             _ => text.starts_with("module.exports") || text.starts_with("exports."),
         };
+        if !is_list {
+            continue;
+        }
         walk(statement, |node| {
-            let key = node.child_by_field_name("key").or(node.child_by_field_name("name"));
-            if is_list && matches!(node.kind(), "identifier" | "shorthand_property_identifier") {
-                listed.insert(source.text_of(node));
-            } else if is_list && matches!(node.kind(), "pair" | "method_definition") {
-                listed.extend(key.map(|key| source.text_of(key)));
-            }
-            is_list && node.child_by_field_name("body").is_none()
+            listed.extend(match node.kind() {
+                "identifier" | "shorthand_property_identifier" => Some(source.text_of(node)),
+                "pair" => source.field_text(node, "key"),
+                "method_definition" => source.field_text(node, "name"),
+                _ => None,
+            });
+            node.child_by_field_name("body").is_none()
         });
     }
     for symbol in symbols.iter_mut().filter(|symbol| symbol.parent.is_none()) {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use tree_sitter::Node;
 
-use super::outline::{Declaration, Outline, Place};
+use super::outline::{Declaration, MOST_NAMES, Outline, Place};
 use super::{Dialect, Import, ImportKind, Links, SymbolKind, Visibility, children};
 use crate::{Language, Source, Unparsed, descendants, walk};
 
@@ -48,7 +48,11 @@ fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
         let name = descendants(receiver).into_iter().find(|n| n.kind() == "type_identifier")?;
         Some(place.source.text_of(name))
     });
-    for name in spec.children_by_field_name("name", &mut spec.walk()).filter(Node::is_named) {
+    for name in spec
+        .children_by_field_name("name", &mut spec.walk())
+        .filter(Node::is_named)
+        .take(MOST_NAMES)
+    {
         let is_public = |name: &str| name.starts_with(char::is_uppercase);
         let visibility =
             match (is_public(place.source.text_of(name)), receiver.is_none_or(is_public)) {

@@ -6,12 +6,15 @@ use ambit_domain::text;
 use tree_sitter::Node;
 
 use super::{Dialect, Span, Symbol, SymbolKind, Visibility, children};
+use crate::source::slice;
 use crate::{Source, walk};
 
 /// Declarations nested deeper than this are left out, which bounds the recursion.
 const MAX_DEPTH: usize = 32;
 const SIGNATURE_CHARS: usize = 2000;
-const NAME_CHARS: usize = 200;
+pub(super) const NAME_CHARS: usize = 200;
+/// Of the names that one statement declares. Each has the whole statement for its signature.
+pub(super) const MOST_NAMES: usize = 256;
 
 pub(super) struct Outline {
     dialect: &'static Dialect,
@@ -164,7 +167,7 @@ fn past_decorators(node: Node<'_>) -> Node<'_> {
 fn signature(source: &Source, node: Node<'_>, range: Range<usize>) -> String {
     let range = range.start..range.end.min(range.start + 4 * SIGNATURE_CHARS);
     let range = range.start..source.text().floor_char_boundary(range.end);
-    let slice = |range| source.text().get(range).unwrap_or_default();
+    let slice = |range: Range<usize>| slice(source.text(), range);
     let (mut code, mut from) = (String::new(), range.start);
     if slice(range.clone()).contains(['/', '#']) {
         walk(node, |inner| {

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 
 use tree_sitter::Node;
 
-use super::outline::{Declaration, Outline, Place};
+use super::outline::{Declaration, MOST_NAMES, Outline, Place};
 use super::{Dialect, Import, ImportKind, Links, Symbol, SymbolKind, Visibility, children};
 use crate::{Language, Source, Unparsed, descendants, walk};
 
@@ -53,7 +53,7 @@ fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
         Some(list) if list.kind().contains("pattern") => children(list),
         name => name.into_iter().collect(),
     };
-    for name in names.into_iter().filter(|name| name.kind() == "identifier") {
+    for name in names.into_iter().filter(|name| name.kind() == "identifier").take(MOST_NAMES) {
         let text = place.source.text_of(name);
         let is_private = text.starts_with('_') && !(text.starts_with("__") && text.ends_with("__"));
         let visibility = if is_private { Visibility::Private } else { Visibility::Public };

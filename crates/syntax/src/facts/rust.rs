@@ -2,9 +2,10 @@
 
 mod links;
 
+use ambit_domain::text;
 use tree_sitter::Node;
 
-use super::outline::{Declaration, Outline, Place};
+use super::outline::{Declaration, NAME_CHARS, Outline, Place};
 use super::{Dialect, SymbolKind, Visibility, child_of_kind};
 use crate::{Language, Source};
 
@@ -64,7 +65,7 @@ fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
     let index = outline.add(&Declaration { kind, visibility, name, node, body }, place);
     if let (Some(symbol), Some(name)) = (outline.get(index), place.source.field_text(node, "trait"))
     {
-        symbol.implements = Some(ambit_domain::text::clip(name, 200));
+        symbol.implements = Some(text::clip(name, NAME_CHARS));
     }
     if let Some(members) = members.filter(|body| body.kind() != "block" && kind != Kind::Variant) {
         outline.members(members, place, Some(index));

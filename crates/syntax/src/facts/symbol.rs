@@ -80,11 +80,6 @@ pub struct Symbol {
 }
 
 impl Symbol {
-    /// Whether `name`, `Type::name` or `Class.name` names this symbol.
-    pub fn is_selected_by(&self, selector: &str) -> bool {
-        self.kind != SymbolKind::Impl && Self::selects(selector, &self.qualified)
-    }
-
     /// Whether `selector` is the end of a qualified name. `::` and `.` are alike.
     pub fn selects(selector: &str, qualified: &str) -> bool {
         let mut owners = parts(qualified).rev();
@@ -96,8 +91,9 @@ impl Symbol {
 /// The symbols that `selector` names: those that it names in full if there are any, else all
 /// whose name ends so. More than one means overloads, `cfg` variants, or an ambiguous selector.
 pub fn find<'s>(symbols: &'s [Symbol], selector: &str) -> Vec<&'s Symbol> {
+    let named = symbols.iter().filter(|symbol| symbol.kind != SymbolKind::Impl);
     let mut found: Vec<_> =
-        symbols.iter().filter(|symbol| symbol.is_selected_by(selector)).collect();
+        named.filter(|symbol| Symbol::selects(selector, &symbol.qualified)).collect();
     let in_full = |symbol: &&Symbol| parts(&symbol.qualified).eq(parts(selector));
     if found.iter().any(in_full) {
         found.retain(in_full);

@@ -181,6 +181,77 @@ fn mangled_files_give_spans_inside_the_text() {
 }
 
 #[test]
+fn any_declarations_and_imports_are_found_among_look_alikes() {
+    // A header, a declaration of `N`, an import of `N`, and text that only resembles them.
+    let dialects = [
+        (
+            Language::Rust,
+            "",
+            "#[a] pub fn N() { fn no() {} }",
+            "use {N as b};",
+            ["// use no;", "/* fn no() {} */", "m!(\"use no;\");"],
+        ),
+        (
+            Language::Python,
+            "",
+            "@a\ndef N():\n    def no(): pass",
+            "from N import b",
+            ["# import no", "\"\"\"\ndef no(): pass\"\"\"", "f('import no')"],
+        ),
+        (
+            Language::TypeScript,
+            "",
+            "export const N = () => { let no; };",
+            "import b from 'N';",
+            ["// import 'no'", "`\nfunction no() {}`;", "a.require('no');"],
+        ),
+        (
+            Language::Go,
+            "package p\n",
+            "func N() { var no int }",
+            "import b \"N\"",
+            ["// import \"no\"", "/*\nfunc no() {} */", ""],
+        ),
+    ];
+    let mut random = fastrand::Rng::with_seed(9);
+    for (language, header, declaration, import, others) in dialects.into_iter().cycle().take(200) {
+        let (mut text, mut declared, mut imported) = (header.to_owned(), Vec::new(), Vec::new());
+        for name in (0..8).map(|number| format!("n{number}")) {
+            let line = u32::try_from(text.lines().count()).unwrap() + 1;
+            let (form, list) = match random.usize(..3) {
+                0 => (declaration, &mut declared),
+                1 => (import, &mut imported),
+                _ => (random.choice(others).unwrap(), &mut Vec::new()),
+            };
+            text += &(form.replace('N', &name) + random.choice(["\n", "\r\n", "\n\n"]).unwrap());
+            list.push((name, line + u32::try_from(form.matches('\n').count()).unwrap()));
+        }
+        let symbols = symbols(&Source::parse(language, &*text).unwrap()).into_iter();
+        assert_eq!(Vec::from_iter(symbols.map(|s| (s.name, s.span.last_line))), declared, "{text}");
+        let imports = links(language, &text).unwrap().imports.into_iter();
+        let named = imports.filter(|import| import.kind == ImportKind::Named);
+        assert_eq!(Vec::from_iter(named.map(|i| (i.path, i.line))), imported, "{text}");
+    }
+}
+
+#[test]
+fn a_selector_is_any_end_of_a_full_name_in_any_spelling() {
+    let mut random = fastrand::Rng::with_seed(10);
+    let (path, names) = ("shop/cart.py".parse().unwrap(), ["shop", "cart", "Cart", "total"]);
+    for _ in 0..500 {
+        let parts: Vec<_> =
+            (0..random.usize(1..4)).map(|_| random.choice(names).unwrap()).collect();
+        let text =
+            parts.join(random.choice([".", "::"]).unwrap()) + random.choice(["", "()"]).unwrap();
+        assert_eq!(
+            Selector::parse(&text).matches(&path, "Cart.total"),
+            names.ends_with(&parts),
+            "{text}"
+        );
+    }
+}
+
+#[test]
 fn extreme_nesting_is_cut_short() {
     let text = format!("{}{}", "mod a { ".repeat(5000), "}".repeat(5000));
     assert_eq!(symbols(&Source::parse(Language::Rust, &*text).unwrap()).len(), 32);

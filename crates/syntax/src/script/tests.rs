@@ -1,3 +1,5 @@
+//! Scripts in which the command `gate` stands for a check.
+
 use super::*;
 
 /// The best fate that the command `gate` has anywhere in the script.
@@ -92,6 +94,20 @@ fn nothing_runs_after_a_plain_exit() {
         let rest: String = (0..10).map(|_| parts[random.usize(..parts.len())]).collect();
         assert_eq!(fate(&format!("exit 0\n{rest}")), Fate::Unreached, "{rest}");
     }
+}
+
+#[test]
+fn a_variable_never_keeps_a_value_that_was_replaced() {
+    assert_eq!(fate(&format!("TOOL=gate\nTOOL={}\n$TOOL", "a".repeat(2000))), Fate::Unreached);
+}
+
+#[test]
+fn values_that_multiply_stay_bounded() {
+    let calls: String =
+        (0..15).map(|n| format!("f{n}() {{ f{} {}; }}\n", n + 1, "$1".repeat(9))).collect();
+    assert_eq!(fate(&format!("{calls}f15() {{ gate; }}\nf0 a")), Fate::Decides);
+    let variables: String = (0..120).map(|n| format!("v{n}={}\n", "a".repeat(1000))).collect();
+    assert_eq!(commands(&(variables + &"a\n".repeat(20_000)), Options::default(), &[]), None);
 }
 
 #[test]

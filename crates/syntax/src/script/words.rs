@@ -18,7 +18,8 @@ impl<'t> Reader<'t> {
             if part.kind() == "variable_assignment" || part.kind().ends_with("_redirect") {
                 continue;
             }
-            if matches!(self.text_of(part).trim_matches('"'), "$@" | "${@}" | "$*") {
+            let is_all = matches!(self.text_of(part).trim_matches('"'), "$@" | "${@}" | "$*");
+            if is_all && words.len() < MOST_ARGUMENTS {
                 words.extend(self.state.arguments.iter().take(MOST_ARGUMENTS).cloned());
             } else if part.kind().ends_with("expansion") {
                 words.extend(self.value(part).split_whitespace().map(str::to_owned));
@@ -33,6 +34,7 @@ impl<'t> Reader<'t> {
         let Some(name) = assignment.child_by_field_name("name") else { return };
         let value = assignment.child_by_field_name("value").map(|value| self.value(value));
         let value = value.unwrap_or_default();
+        self.state.variables.remove(self.text_of(name));
         if value.len() <= LONGEST_VALUE && self.state.variables.len() < MOST_VARIABLES {
             self.state.variables.insert(self.text_of(name).to_owned(), value);
         }
@@ -58,6 +60,7 @@ impl<'t> Reader<'t> {
                 let position = name.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
                 let argument = position.and_then(|index| self.state.arguments.get(index));
                 let known = argument.or_else(|| self.state.variables.get(name));
+                let known = known.filter(|value| value.len() <= LONGEST_VALUE);
                 known.map(String::as_str).or(default).unwrap_or(text).to_owned()
             }
             _ => text.to_owned(),

@@ -1,6 +1,6 @@
 //! Commands that change the shell itself: `cd`, `export`, `eval`, functions and their kin.
 
-use super::effect::Access;
+use super::effect::{Access, Effect};
 use super::flow::Outcome;
 use super::machine::{ARGUMENTS, Machine, Site, State};
 use super::programs;
@@ -12,32 +12,62 @@ const FOLDER_STACK: &str = "DIRSTACK";
 
 impl Machine<'_> {
     /// Runs one simple command. `site` has its leading assignments; `outer` does not.
-    pub(super) fn simple(&mut self, words: &[Value], mut site: Site, mut outer: State) -> Outcome {
+    pub(super) fn simple(&mut self, words: &[Value], site: Site, outer: State) -> Outcome {
         let is_prefix =
             |word: &Value| ["command", "builtin", "time"].iter().any(|name| word.is(name));
         let skipped = words.windows(2).take_while(|pair| {
             matches!(pair, [prefix, next] if is_prefix(prefix) && !next.text.starts_with('-'))
         });
-        let words = words.get(skipped.count()..).unwrap_or_default();
+        let (prefixes, words) = words.split_at(skipped.count());
         let Some((name, arguments)) = words.split_first() else {
             return Outcome::certain(site.state);
         };
-        if let Some(outcome) = self.defined(name, arguments, &site, &outer) {
-            return outcome;
-        }
-        let operands: Vec<&Value> = arguments.iter().filter(|word| !is_option(word)).collect();
-        match name.known().unwrap_or_default() {
-            "cd" | "pushd" | "popd" => return self.change_folder(&name.text, arguments, outer),
-            "export" | "declare" | "typeset" | "local" | "readonly" => {
-                let is_indirect = arguments.iter().any(|word| word.is("-n"));
-                for (name, value) in operands.iter().filter_map(|word| word.as_assignment()) {
-                    site.state.set(name, [value]);
+        let heeds_definitions = prefixes.iter().all(|prefix| prefix.is("time"));
+        let defined = heeds_definitions.then(|| self.defined(name, arguments, &site, &outer));
+        let Some(mut outcome) = defined.flatten() else {
+            return self.builtin(name, arguments, &site, &outer).unwrap_or_else(|| {
+                self.program(words, site);
+                Outcome::either(vec![outer])
+            });
+        };
+        // The definition may have been made in another shell, or on a path that is not taken.
+        outcome.absorb(self.perhaps(|this| {
+            this.builtin(name, arguments, &site, &outer).unwrap_or_else(|| {
+                if this.is_described(&name.text) {
+                    this.program(words, site);
+                } else {
+                    this.emit(Effect::Wrap(words.iter().map(|word| word.text.clone()).collect()));
                 }
-                if is_indirect {
+                Outcome::default()
+            })
+        }));
+        outcome
+    }
+
+    /// `None` when `name` is a program.
+    fn builtin(
+        &mut self,
+        name: &Value,
+        arguments: &[Value],
+        site: &Site,
+        outer: &State,
+    ) -> Option<Outcome> {
+        let mut outer = outer.clone();
+        let operands: Vec<&Value> = arguments.iter().filter(|word| !is_option(word)).collect();
+        match name.known()? {
+            "cd" | "pushd" | "popd" => {
+                return Some(self.change_folder(&name.text, arguments, outer));
+            }
+            "export" | "declare" | "typeset" | "local" | "readonly" => {
+                let mut state = site.state.clone();
+                for (name, value) in operands.iter().filter_map(|word| word.as_assignment()) {
+                    state.set(name, [value]);
+                }
+                if arguments.iter().any(|word| word.is("-n")) {
                     self.hide("declare -n", "names one variable through another");
                 }
-                programs::check_exports(self, &outer, &site.state);
-                return Outcome::certain(site.state);
+                programs::check_exports(self, &outer, &state);
+                return Some(Outcome::certain(state));
             }
             "unset" => operands.iter().for_each(|name| outer.set(&name.text, [Value::default()])),
             "read" | "mapfile" | "readarray" | "getopts" => {
@@ -61,22 +91,21 @@ impl Machine<'_> {
                 for (name, value) in operands.iter().filter_map(|word| word.as_assignment()) {
                     self.aliases.insert(name.to_owned(), value);
                     // The definition can outlive this line, so it is judged as if it were used.
-                    self.defined(&Value::typed(name), &[], &site, &outer);
+                    self.defined(&Value::typed(name), &[], site, &outer);
                 }
             }
-            "eval" => return self.run_text(&Value::joined(arguments, " "), &site),
-            "trap" => _ = operands.first().map(|action| self.run_text(action, &site)),
+            "eval" => return Some(self.run_text(&Value::joined(arguments, " "), site)),
+            "trap" => _ = operands.first().map(|action| self.run_text(action, site)),
             "source" | "." => {
-                if let Some(outcome) = operands.first().and_then(|path| self.run_file(path, &site))
-                {
-                    return outcome;
+                if let Some(outcome) = operands.first().and_then(|path| self.run_file(path, site)) {
+                    return Some(outcome);
                 }
             }
-            "exit" => return Outcome::default(),
+            "exit" => return Some(Outcome::default()),
             ":" | "true" | "false" | "return" | "break" | "continue" | "wait" | "shopt" => {}
-            _ => self.program(words, site),
+            _ => return None,
         }
-        Outcome::either(vec![outer])
+        Some(Outcome::either(vec![outer]))
     }
 
     /// Runs a function or an alias that the line defined.
@@ -88,19 +117,21 @@ impl Machine<'_> {
         outer: &State,
     ) -> Option<Outcome> {
         let name = name.known()?;
+        let (bodies, alias) = (self.functions.get(name).cloned(), self.aliases.remove(name));
+        if bodies.is_none() && alias.is_none() {
+            return None;
+        }
         let mut inner = site.clone();
         inner.state.set(ARGUMENTS, arguments);
-        // While it runs, its name means the program again, as in `git() { command git "$@"; }`.
-        let mut outcome = if let Some(body) = self.functions.remove(name) {
-            let outcome = self.command(&body, inner);
-            self.functions.insert(name.to_owned(), body);
-            outcome
-        } else {
-            let alias = self.aliases.remove(name)?;
-            let outcome = self.run_text(&alias.clone().then(&Value::typed(r#" "$@""#)), &inner);
+        let mut outcome = Outcome::default();
+        // While an alias is expanded, its name means the program again, as in `alias ls='ls -l'`.
+        if let Some(alias) = alias {
+            outcome = self.run_text(&alias.clone().then(&Value::typed(r#" "$@""#)), &inner);
             self.aliases.insert(name.to_owned(), alias);
-            outcome
-        };
+        }
+        for body in bodies.iter().flatten() {
+            outcome.absorb(self.command(body, inner.clone()));
+        }
         for state in outcome.succeeded.iter_mut().chain(&mut outcome.failed) {
             state.variables.remove(ARGUMENTS);
             if let Some(own) = outer.variables.get(ARGUMENTS) {
@@ -151,7 +182,7 @@ impl Machine<'_> {
     /// The code that a stream carries, unless it is a file on disk or cannot be seen.
     pub(super) fn code_in(&mut self, stream: &Stream, shown: &str) -> Option<Value> {
         match stream {
-            Stream::Text(code) => return Some(code.clone()),
+            Stream::Text(code) => return self.carry(stream.bytes()).then(|| Value::clone(code)),
             Stream::Empty | Stream::File(_) => {}
             Stream::Paths(_) | Stream::Unknown => {
                 self.hide(shown, "runs code that is only known at run time");

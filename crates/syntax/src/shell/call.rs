@@ -5,7 +5,6 @@ use std::rc::Rc;
 use super::programs::Handler;
 use super::table::{Clause, Mark, Role, Spec, Table};
 use super::value::Value;
-use super::wildcard;
 
 #[derive(Default)]
 pub(super) struct Call {
@@ -45,15 +44,8 @@ impl Given {
 
 impl Call {
     pub(super) fn parse(table: &mut Table, program: &str, arguments: &[Value]) -> Self {
-        let name = wildcard::base_name(program).trim_end_matches(".exe");
-        // Case-blind file systems find `RM`, and `python3.12` is `python`.
-        let lower = name.to_lowercase();
-        let names =
-            [lower.as_str(), lower.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.')];
-        let found = names.iter().find_map(|name| Some((*name, table.spec(&[(*name).to_owned()])?)));
-        let (name, mut spec) =
-            found.unwrap_or_else(|| (name, table.spec(&["*".to_owned()]).unwrap_or_default()));
-        let mut call = Self { path: vec![name.to_owned()], ..Self::default() };
+        let (name, mut spec) = table.program(program).unwrap_or_else(|| table.unknown(program));
+        let mut call = Self { path: vec![name], ..Self::default() };
         let mut rest = arguments;
         while let Some((subcommand, later)) = call.take(&spec, table, rest) {
             (spec, rest) = (subcommand, later);

@@ -2,7 +2,7 @@
 
 use super::ast::{Expansion, Part, Script, Word};
 use super::effect::Listing;
-use super::machine::{ARGUMENTS, Machine, Site, State};
+use super::machine::{ARGUMENTS, FIELD_BYTES, Machine, Site, State};
 use super::value::{Origin, Stream, Value};
 use super::wildcard;
 
@@ -57,6 +57,7 @@ impl Machine<'_> {
             let mut values = self.values(part, index == 0, site);
             if splits {
                 values = values.iter().flat_map(|value| split(value, &site.state)).collect();
+                self.carry(values.len() * FIELD_BYTES);
             }
             for (index, value) in values.iter().enumerate() {
                 fields.extend((index > 0).then(|| std::mem::take(&mut field)));
@@ -90,6 +91,7 @@ impl Machine<'_> {
 
     fn values(&mut self, part: &Part, is_first: bool, site: &Site) -> Vec<Value> {
         let values = match part {
+            _ if self.is_spent() => Vec::new(),
             Part::Bare(text) if is_first => vec![self.with_home(text, &site.state)],
             Part::Bare(text) | Part::Quoted(text) => vec![Value::typed(text)],
             Part::Expansion { of, shown, .. } => self.expansion(of, shown, site),
@@ -193,7 +195,7 @@ fn modified(name: &str, values: Option<Vec<Value>>, modifier: &str) -> Option<Ve
         operators.iter().find_map(|op| Some((*op, modifier.strip_prefix(op)?)))?;
     let text = value.text.as_str();
     // Trimming by a wildcard tries every cut, which only a path's length keeps cheap.
-    if operator.starts_with(['#', '%']) && text.len() > 512 {
+    if operator.starts_with(['#', '%']) && (text.len() > 512 || operand.len() > 128) {
         return None;
     }
     let cuts = || (0..=text.len()).filter_map(|at| text.split_at_checked(at));

@@ -3,6 +3,8 @@
 //! A command may succeed or fail, so each construct maps a set of states to the states after
 //! success and after failure. That is how `cd a && rm b` and `cd a; rm b` come to differ.
 
+use std::rc::Rc;
+
 use ambit_domain::limits::{SHELL_LINE_BYTES, SHELL_STATES};
 
 use super::ast::{Arm, Assignment, Chain, Command, Direction, Form, Part, Pipeline, Script};
@@ -31,7 +33,7 @@ impl Outcome {
         self.succeeded
     }
 
-    fn absorb(&mut self, other: Self) {
+    pub(super) fn absorb(&mut self, other: Self) {
         merge(&mut self.succeeded, other.succeeded);
         merge(&mut self.failed, other.failed);
     }
@@ -92,6 +94,9 @@ impl Machine<'_> {
         let mut outcome = Outcome { succeeded: states.clone(), failed: Vec::new() };
         let mut is_fatal = false;
         for chain in script {
+            if self.is_spent() {
+                break;
+            }
             outcome.failed.retain(|state| !(is_fatal && state.exits_on_error));
             // What follows an `exit` is judged all the same.
             let live = Some(outcome.all()).filter(|live| !live.is_empty());
@@ -104,6 +109,9 @@ impl Machine<'_> {
     fn chain(&mut self, chain: &Chain, states: Vec<State>, input: &Stream) -> Outcome {
         let mut outcome = Outcome { succeeded: states.clone(), failed: Vec::new() };
         for pipeline in &chain.pipelines {
+            if self.is_spent() {
+                break;
+            }
             let reaching =
                 if pipeline.on_failure { &mut outcome.failed } else { &mut outcome.succeeded };
             let reaching = std::mem::take(reaching);
@@ -120,7 +128,7 @@ impl Machine<'_> {
     }
 
     /// Runs something that may not run at all, so that what it prints is not certain.
-    fn perhaps(&mut self, inner: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+    pub(super) fn perhaps(&mut self, inner: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
         let (outcome, printed) = self.capture(inner);
         if !matches!(printed, Stream::Empty) {
             self.print(Stream::Unknown);
@@ -149,6 +157,7 @@ impl Machine<'_> {
     }
 
     pub(super) fn command(&mut self, command: &Command, site: Site) -> Outcome {
+        self.carry(site.state.weight());
         self.nested(|this| this.redirected(command, site)).unwrap_or_default()
     }
 
@@ -157,7 +166,7 @@ impl Machine<'_> {
         for redirect in &command.redirects {
             if redirect.direction == Direction::Text {
                 let text = self.expand_whole(&redirect.target, &site);
-                site.input = if redirect.is_standard { Stream::Text(text) } else { site.input };
+                site.input = if redirect.is_standard { Stream::text(text) } else { site.input };
                 continue;
             }
             let is_input = redirect.direction == Direction::In;
@@ -202,7 +211,12 @@ impl Machine<'_> {
             }
             Form::While(arm) => return self.repeat(arm, site),
             Form::Subshell(script) => self.run_apart(script, &site),
-            Form::Function { name, body } => _ = self.functions.insert(name.clone(), body.clone()),
+            Form::Function { name, body } => {
+                let bodies = self.functions.entry(name.clone()).or_default();
+                if !bodies.iter().any(|known| Rc::ptr_eq(known, body)) {
+                    bodies.push(body.clone());
+                }
+            }
             Form::Expression(word) => _ = self.expand_whole(word, &site),
         }
         Outcome::either(vec![site.state])
@@ -251,6 +265,9 @@ impl Machine<'_> {
     ) -> Outcome {
         let mut states = vec![site.state.clone()];
         for value in values {
+            if !self.step(names.len() * 32) {
+                break;
+            }
             for state in &mut states {
                 for name in names {
                     let hidden = Value::hidden(format!("${name}"));

@@ -148,6 +148,9 @@ impl Scan<'_, '_> {
     fn block(&mut self, tokens: &[Token]) {
         self.bind_ahead(tokens);
         for at in 0..tokens.len() {
+            if self.machine.is_spent() {
+                return;
+            }
             let (before, from_here) = tokens.split_at(at);
             self.bind(from_here);
             match from_here {
@@ -210,12 +213,12 @@ impl Scan<'_, '_> {
 
 /// The end of `tokens` that forms one value, such as `Path("a").parent`.
 fn chain_ending(tokens: &[Token]) -> &[Token] {
-    let continues = |pair: &&[Token]| {
-        matches!(
-            pair,
-            [Token::Name(_) | Token::Group(..) | Token::Text(_), Token::Mark('.')]
-                | [Token::Mark('.'), Token::Name(_)]
-        ) || matches!(pair, [Token::Name(name), Token::Group('(' | '[', _)] if !["in", "and", "or", "if", "else", "return", "with"].contains(&name.as_str()))
+    const KEYWORDS: [&str; 7] = ["in", "and", "or", "if", "else", "return", "with"];
+    let continues = |pair: &&[Token]| match pair {
+        [Token::Name(_) | Token::Group(..) | Token::Text(_), Token::Mark('.')]
+        | [Token::Mark('.'), Token::Name(_)] => true,
+        [Token::Name(name), Token::Group('(' | '[', _)] => !KEYWORDS.contains(&name.as_str()),
+        _ => false,
     };
     let length = 1 + tokens.windows(2).rev().take(64).take_while(continues).count();
     tokens.get(tokens.len().saturating_sub(length)..).unwrap_or_default()

@@ -14,6 +14,13 @@ use super::wildcard;
 
 /// The variable that holds a script's or function's arguments.
 pub(super) const ARGUMENTS: &str = "@";
+/// No system opens a longer path, and a working folder could otherwise grow at each `cd`.
+const LONGEST_PATH: usize = 4096;
+/// The text that one step pays for: to read it, or only to copy it.
+const READ_BYTES: usize = 512;
+const COPIED_BYTES: usize = 16 * READ_BYTES;
+/// What copying a word or a name costs beyond its text, so that many short ones are paid for.
+pub(super) const FIELD_BYTES: usize = 128;
 
 /// One way that the shell can stand.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -37,8 +44,16 @@ impl State {
         self.variables.get(name)?.first()
     }
 
+    /// What copying it costs, in bytes. The values are shared; the names are not.
+    pub(super) fn weight(&self) -> usize {
+        self.variables.keys().map(|name| name.len() + FIELD_BYTES).sum()
+    }
+
     /// `path` as an absolute path, as far as it is known.
     pub(super) fn locate(&self, path: &Value) -> Value {
+        if self.cwd.text.len() + path.text.len() > LONGEST_PATH {
+            return Value::hidden(text::clip(&path.text, 80));
+        }
         // The guard's own process would resolve this link to another folder.
         let own_folder = "/proc/self/cwd";
         if wildcard::below(path.prefix(), own_folder).is_some() {
@@ -61,7 +76,8 @@ pub(super) struct Site {
 pub(super) struct Machine<'a> {
     pub(super) around: &'a dyn Surroundings,
     pub(super) table: Table,
-    pub(super) functions: BTreeMap<String, Rc<Command>>,
+    /// Every definition that was met, as branches and subshells decide which is in force.
+    pub(super) functions: BTreeMap<String, Vec<Rc<Command>>>,
     pub(super) aliases: BTreeMap<String, Value>,
     /// What the commands of the current pipe or substitution have printed.
     pub(super) printed: Stream,
@@ -111,11 +127,26 @@ impl<'a> Machine<'a> {
 
     /// Pays for one step that handles `bytes` of text; `false` once the budget is spent.
     pub(super) fn step(&mut self, bytes: usize) -> bool {
-        self.steps = self.steps.saturating_add(1 + bytes / 512);
-        if self.steps > SHELL_STEPS {
+        self.spend(1 + bytes / READ_BYTES)
+    }
+
+    /// Pays for copying `bytes` of text; `false` once the budget is spent.
+    pub(super) fn carry(&mut self, bytes: usize) -> bool {
+        self.spend(bytes / COPIED_BYTES)
+    }
+
+    fn spend(&mut self, steps: usize) -> bool {
+        let was_spent = self.is_spent();
+        self.steps = self.steps.saturating_add(steps);
+        if self.is_spent() && !was_spent {
             self.hide("this line", "does too much to follow");
         }
-        self.steps <= SHELL_STEPS
+        !self.is_spent()
+    }
+
+    /// Whether the line has been given up as hidden. A loop over input must stop then.
+    pub(super) fn is_spent(&self) -> bool {
+        self.steps > SHELL_STEPS
     }
 
     /// Runs `inner` one level down, unless that is too deep or the budget is spent.
@@ -140,6 +171,7 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn print(&mut self, stream: Stream) {
+        self.carry(stream.bytes());
         self.printed = std::mem::replace(&mut self.printed, Stream::Empty).followed_by(stream);
     }
 
@@ -177,7 +209,9 @@ impl<'a> Machine<'a> {
     /// Notes what the line puts in a file.
     pub(super) fn remember(&mut self, path: &Value, content: Stream, state: &State) {
         let located = state.locate(path);
-        if let Some(path) = located.known().filter(|path| *path != "/dev/null") {
+        if let Some(path) = located.known().filter(|path| *path != "/dev/null")
+            && self.carry(content.bytes())
+        {
             self.written.insert(wildcard::simplify(path), content);
         }
     }
@@ -188,7 +222,7 @@ impl<'a> Machine<'a> {
             && self.around.is_temporary(&file)
             && let Some(code) = self.around.text(&file)
         {
-            self.remember(path, Stream::Text(Value::typed(code)), &site.state);
+            self.remember(path, Stream::text(Value::typed(code)), &site.state);
         }
     }
 
@@ -222,7 +256,7 @@ impl<'a> Machine<'a> {
     pub(super) fn text_in(&self, stream: &Stream) -> Option<Value> {
         match stream {
             Stream::Empty => Some(Value::default()),
-            Stream::Text(text) => Some(text.clone()),
+            Stream::Text(text) => Some(Value::clone(text)),
             Stream::File(path) => self.around.text(path).map(Value::typed),
             Stream::Paths(_) | Stream::Unknown => None,
         }
@@ -231,8 +265,9 @@ impl<'a> Machine<'a> {
     /// A stream's lines. `shown` stands for those that are unknown.
     ///
     /// A file on disk counts as unknown: it may be a secret, and its lines would end up in a refusal.
-    pub(super) fn lines_in(&self, stream: &Stream, shown: &str) -> Vec<Value> {
+    pub(super) fn lines_in(&mut self, stream: &Stream, shown: &str) -> Vec<Value> {
         match stream {
+            _ if !self.step(stream.bytes()) => Vec::new(),
             Stream::Empty => Vec::new(),
             Stream::Paths(list) => list(self.around),
             Stream::Text(text) if text.known().is_some() => {

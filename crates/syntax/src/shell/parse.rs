@@ -9,6 +9,7 @@ use super::ast::{
     Arm, Assignment, Chain, Command, Direction, Form, Part, Pipeline, Redirect, Script, Word,
 };
 use super::prepare::{TEXT_MARK, prepare};
+use crate::source::{children, parse_shell, slice};
 
 pub(super) struct Parsed {
     pub(super) script: Script,
@@ -18,7 +19,7 @@ pub(super) struct Parsed {
 
 pub(super) fn parse(line: &str) -> Parsed {
     let parsed = prepare(line).and_then(|text| {
-        let tree = crate::source::parse_with(&tree_sitter_bash::LANGUAGE.into(), &text)?;
+        let tree = parse_shell(&text)?;
         let root = tree.root_node();
         let mut parser = Parser { text: &text, depth: 0, has_gaps: root.has_error() };
         let script = parser.script(&children(root));
@@ -33,10 +34,6 @@ pub(super) struct Parser<'a> {
     pub(super) has_gaps: bool,
 }
 
-pub(super) fn children(node: Node<'_>) -> Vec<Node<'_>> {
-    node.children(&mut node.walk()).collect()
-}
-
 fn field<'t>(node: Node<'t>, name: &str) -> Vec<Node<'t>> {
     node.children_by_field_name(name, &mut node.walk()).collect()
 }
@@ -49,7 +46,7 @@ fn split_at_kind<'n, 't>(nodes: &'n [Node<'t>], kind: &str) -> (&'n [Node<'t>], 
 
 impl<'a> Parser<'a> {
     pub(super) fn text_of(&self, node: Node<'_>) -> &'a str {
-        self.text.get(node.byte_range()).unwrap_or_default()
+        slice(self.text, node.byte_range())
     }
 
     pub(super) fn script(&mut self, nodes: &[Node<'_>]) -> Script {
@@ -179,7 +176,11 @@ impl<'a> Parser<'a> {
                 Command::from(Form::Expression(self.expression(&std::mem::take(&mut tested))));
             arms.push(Arm { condition: vec![test.into()], body: self.script(body) });
         }
-        Form::Choice(arms)
+        if arms.is_empty() {
+            Form::Expression(self.expression(&tested))
+        } else {
+            Form::Choice(arms)
+        }
     }
 
     /// `for ((i = 0; ...))` is a loop over one value: some number.

@@ -7,7 +7,8 @@ use ambit_domain::text;
 use tree_sitter::Node;
 
 use super::ast::{Expansion, Part, Script, Word};
-use super::parse::{Parser, children};
+use super::parse::Parser;
+use crate::source::{children, slice};
 
 impl Parser<'_> {
     /// The words that `nodes` spell, after brace expansion. Nodes that touch are one word.
@@ -126,7 +127,7 @@ fn is_expansion(kind: &str) -> bool {
 
 /// `text` without its first `opener` bytes and its last byte.
 fn inside(text: &str, opener: usize) -> &str {
-    text.get(opener..text.len().saturating_sub(1)).unwrap_or_default()
+    slice(text, opener..text.len().saturating_sub(1))
 }
 
 /// `${name}` or `${name<modifier>}`, where the modifier holds no expansion of its own.

@@ -15,13 +15,21 @@ const MOST_SYNTAX: usize = SHELL_STEPS * 4;
 
 /// `None` when the line nests too deeply, or holds too much syntax.
 pub(super) fn prepare(line: &str) -> Option<String> {
-    Scanner { rest: line, depth: 0, syntax_left: MOST_SYNTAX }.commands(false)
+    Scanner { rest: line, depth: 0, syntax_left: MOST_SYNTAX }.commands(Until::End)
 }
 
 struct Scanner<'a> {
     rest: &'a str,
     depth: usize,
     syntax_left: usize,
+}
+
+/// Where a list of commands stops.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Until {
+    End,
+    /// After the `)` that closes a substitution.
+    Bracket,
 }
 
 /// A heredoc whose body starts at the next line end.
@@ -69,6 +77,18 @@ impl<'a> Scanner<'a> {
         text
     }
 
+    /// Scans `text`, which was taken out of the line, out of the line's own budget.
+    fn apart<'b>(
+        &mut self,
+        text: &'b str,
+        scan: impl FnOnce(&mut Scanner<'b>) -> Option<String>,
+    ) -> Option<String> {
+        let mut inner = self.deeper(text)?;
+        let text = scan(&mut inner);
+        self.syntax_left = inner.syntax_left;
+        text
+    }
+
     fn deeper<'b>(&self, rest: &'b str) -> Option<Scanner<'b>> {
         (self.depth < SHELL_DEPTH).then_some(Scanner {
             rest,
@@ -84,8 +104,7 @@ impl<'a> Scanner<'a> {
         text
     }
 
-    /// Commands, up to the end, or up to and with the `)` that closes a substitution.
-    fn commands(&mut self, in_substitution: bool) -> Option<String> {
+    fn commands(&mut self, until: Until) -> Option<String> {
         let (mut done, mut out) = (String::new(), String::new());
         let mut heredocs: Vec<Heredoc> = Vec::new();
         let (mut open_parens, mut in_test, mut at_word_start) = (0_usize, false, true);
@@ -127,7 +146,7 @@ impl<'a> Scanner<'a> {
                 }
                 ')' => {
                     out.push(c);
-                    if in_substitution && open_parens == 0 {
+                    if until == Until::Bracket && open_parens == 0 {
                         break;
                     }
                     (open_parens, in_array) = (open_parens.saturating_sub(1), false);
@@ -203,10 +222,11 @@ impl<'a> Scanner<'a> {
 
     /// The expansion that `opener` starts; the inner `None` is a `$` that starts none.
     fn expansion(&mut self, opener: char) -> Option<Option<String>> {
+        self.syntax_left = self.syntax_left.checked_sub(1)?;
         if opener == '`' {
             let quoted = self.until_unquoted('`');
             let inner = quoted.replace(r"\`", "`").replace(r"\$", "$").replace(r"\\", r"\");
-            let commands = self.deeper(&inner)?.commands(false)?;
+            let commands = self.apart(&inner, |inner| inner.commands(Until::End))?;
             let commands = if commands.trim().is_empty() { "printf ''" } else { &commands };
             return Some(Some(format!("$( {commands}\n)")));
         }
@@ -214,7 +234,7 @@ impl<'a> Scanner<'a> {
         Some(Some(if self.eat("((") {
             format!("$(({}", self.nested(|inner| inner.balanced('(', ')', 2))?)
         } else if self.eat("(") {
-            format!("$({}", self.nested(|inner| inner.commands(true))?)
+            format!("$({}", self.nested(|inner| inner.commands(Until::Bracket))?)
         } else if self.eat("{") {
             format!("${{{}", self.nested(|inner| inner.balanced('{', '}', 1))?)
         } else if self.rest.starts_with(|c: char| c.is_ascii_digit() || "*@?!#-$".contains(c)) {
@@ -281,7 +301,7 @@ impl<'a> Scanner<'a> {
             }
             let word = match heredoc.is_literal {
                 true => single_quoted(&body),
-                false => self.deeper(&body)?.expanding_body()?,
+                false => self.apart(&body, Scanner::expanding_body)?,
             };
             *done += &format!("{}<{TEXT_MARK}{word} ", heredoc.before);
         }

@@ -20,6 +20,7 @@ use super::inline::{self, Tongue};
 use super::machine::{ARGUMENTS, Machine, Site};
 use super::table::{Mark, Role};
 use super::value::{Stream, Value};
+use super::wildcard::{base_name, is_wild};
 
 ambit_domain::named_enum! {
     /// A program whose effects take more than roles to describe.
@@ -95,7 +96,15 @@ impl Machine<'_> {
         self.nested(|this| this.start(words, site));
     }
 
+    /// Whether running `name` is known to do more than an unknown program would.
+    pub(super) fn is_described(&mut self, name: &str) -> bool {
+        name.contains('/') || name.starts_with("git-") || self.table.program(name).is_some()
+    }
+
     fn start(&mut self, mut words: &[Value], mut site: Site) {
+        if !self.step(words.iter().map(|word| word.text.len() + 16).sum()) {
+            return;
+        }
         // Wrappers such as `env` and `sudo` take assignments before the command.
         while let Some(((name, value), rest)) =
             words.split_first().and_then(|(word, rest)| Some((word.as_assignment()?, rest)))
@@ -104,14 +113,11 @@ impl Machine<'_> {
             words = rest;
         }
         let Some((program, arguments)) = words.split_first() else { return };
-        if !self.step(words.iter().map(|word| word.text.len() + 16).sum()) {
-            return;
-        }
-        if program.known().is_none_or(|name| name != "[" && super::wildcard::is_wild(name)) {
+        if program.known().is_none_or(|name| name != "[" && is_wild(name)) {
             self.print(Stream::Unknown);
             return self.hide(&program.text, "is a command that is only known at run time");
         }
-        if let Some(subcommand) = super::wildcard::base_name(&program.text).strip_prefix("git-") {
+        if let Some(subcommand) = base_name(&program.text).strip_prefix("git-") {
             return self
                 .program(&[&["git", subcommand].map(Value::typed), arguments].concat(), site);
         }
@@ -127,7 +133,8 @@ impl Machine<'_> {
         }
         let risk = call.note(Mark::Risk).filter(|_| !call.is(Mark::Dry)).map(str::to_owned);
         let mut run = Run { machine: self, call: &call, site: &site, risk };
-        let asks_for_help = matches!(call.arguments.as_slice(), [only] if only.is("--help") || only.is("--version"));
+        let is_question = |word: &Value| word.is("--help") || word.is("--version");
+        let asks_for_help = matches!(call.arguments.as_slice(), [only] if is_question(only));
         let printed = if asks_for_help { Stream::Unknown } else { run.effects() };
         let risk = run.risk.filter(|_| !asks_for_help);
         self.print(printed);
@@ -308,8 +315,7 @@ impl Run<'_, '_> {
         let mut selection = Selection::all(self.site.state.locate(path).known()?);
         for (role, wildcard) in self.call.values() {
             let Some(text) = wildcard.known() else { continue };
-            let name =
-                super::wildcard::base_name(text.trim_end_matches("/**").trim_end_matches("/*"));
+            let name = base_name(text.trim_end_matches("/**").trim_end_matches("/*"));
             match role {
                 Role::Only if text.starts_with('!') => {
                     selection.except.push(name.trim_start_matches('!').to_owned())

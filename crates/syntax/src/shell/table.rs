@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::programs::Handler;
+use super::wildcard::base_name;
 
 const COMMANDS: &str = include_str!("commands.txt");
 
@@ -142,10 +143,28 @@ pub(super) struct Table {
 }
 
 impl Table {
+    /// The name under which the table has the program at `path`, and its entry.
+    pub(super) fn program(&mut self, path: &str) -> Option<(String, Rc<Spec>)> {
+        // Case-blind file systems find `RM`, and `python3.12` is `python`.
+        let name = bare_name(path).to_lowercase();
+        let unversioned = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.');
+        let entry = |name: &str| Some((name.to_owned(), self.spec(&[name.to_owned()])?));
+        [name.as_str(), unversioned].into_iter().find_map(entry)
+    }
+
+    /// The same for a program that the table lacks.
+    pub(super) fn unknown(&mut self, path: &str) -> (String, Rc<Spec>) {
+        (bare_name(path).to_owned(), self.spec(&["*".to_owned()]).unwrap_or_default())
+    }
+
     /// `path` is a program's name, and then its subcommands.
     pub(super) fn spec(&mut self, path: &[String]) -> Option<Rc<Spec>> {
         self.looked_up.entry(path.to_vec()).or_insert_with(|| look_up(path)).clone()
     }
+}
+
+fn bare_name(path: &str) -> &str {
+    base_name(path).trim_end_matches(".exe")
 }
 
 fn look_up(path: &[String]) -> Option<Rc<Spec>> {

@@ -104,6 +104,7 @@ fn words_expand_as_in_the_shell() {
         ("for f in x y; do touch $f; done", "/r/x /r/y"),
         ("printf '%s\\n' x y | while read -r f; do touch \"$f\"; done", "/r/x /r/y"),
         ("sh -c 'touch \"$1\"' _ x", "/r/x"),
+        ("touch $(printf '%s%%s ' x y)", "/r/x%s /r/y%s"),
     ]);
 }
 
@@ -124,8 +125,153 @@ fn forms_that_the_grammar_misreads_are_understood() {
         ("[ a > x ]; [[ a > b ]]; echo $((1 << 2))", "/r/x"),
         ("echo a # it's > no\ntouch x", "/r/x"),
         ("echo 2>&1 >&2 >& x 3<> y", "/r/x /r/y"),
+        ("case $(touch x) in esac", "/r/x"),
         ("if true; then", "?"),
     ]);
+}
+
+#[test]
+fn a_definition_never_hides_what_else_its_name_could_run() {
+    check(&[
+        ("(touch() { :; }); touch x", "/r/x"),
+        ("touch() { :; }; command touch x", "/r/x"),
+        ("touch() { :; }; sh -c 'touch x'", "/r/x"),
+        ("touch() { :; }; unset -f touch; touch x", "/r/x"),
+        ("alias touch=true; touch x", "/r/x"),
+        ("(cd() { :; }); cd a; touch x", "/r/x /r/a/x"),
+        ("if make; then f() { touch x; }; else f() { touch y; }; fi; f", "/r/x /r/y"),
+        ("f() { f() { touch x; }; }; f; f", "/r/x"),
+        ("touch() { command touch \"$1\"; }; touch x", "/r/x"),
+    ]);
+    assert!(altered("f() { touch \"$1\"; f y; }; f x").starts_with("/r/x /r/y"));
+    let denied = Effect::Wrap(vec!["deploy".to_owned()]);
+    assert!(effects("(deploy() { :; }); deploy", "/r", &Bare).contains(&denied));
+}
+
+#[test]
+fn any_name_in_any_quoting_is_read_back() {
+    let mut random = fastrand::Rng::with_seed(12);
+    for _ in 0..1000 {
+        let (mut name, mut word) = ("/n".to_owned(), "/n".to_owned());
+        for _ in 0..random.usize(..6) {
+            let c = random
+                .choice("aé '\"\\$`;|&()<>{},*?[]#~=!\n".chars().collect::<Vec<_>>())
+                .unwrap();
+            name.push(c);
+            word += &match random.usize(..4) {
+                0 if c != '\n' => format!("\\{c}"),
+                1 if c != '\'' => format!("'{c}'"),
+                2 => format!("\"{}{c}\"", if "$`\"\\".contains(c) { "\\" } else { "" }),
+                _ => format!("$'\\u{:04x}'", u32::from(c)),
+            };
+        }
+        let forms = ["touch W", "echo >W", "F=W; touch \"$F\"", "x=$(touch W)", "env touch -- W"];
+        let line = random.choice(forms).unwrap().replace('W', &word);
+        assert_eq!(altered(&line), name, "{line}");
+    }
+}
+
+#[test]
+fn options_in_any_order_and_spelling_leave_the_operands() {
+    let options = ["-c", "-cd now", "-dnow", "--date now", "--date=now", "--dat now", "-r ref"];
+    let mut random = fastrand::Rng::with_seed(13);
+    for _ in 0..300 {
+        let mut words = random.choose_multiple(options, 3);
+        words.push("x");
+        random.shuffle(&mut words);
+        assert_eq!(altered(&format!("touch {} -- -d", words.join(" "))), "/r/x /r/-d", "{words:?}");
+    }
+}
+
+#[test]
+fn a_write_in_inline_code_is_found_among_any_look_alikes() {
+    let programs: [(&str, &str, &[&str]); 5] = [
+        (
+            "python3 -c",
+            "open(\"x\", \"w\")",
+            &[
+                "# open(\"no\", \"w\")",
+                "s = \"\"\"\nos.remove(\"no\")\"\"\"",
+                "a = (1 /\n2, {\"\\\"\": [\")\"]})",
+                "open(\"no\")",
+            ],
+        ),
+        (
+            "node -e",
+            "fs.writeFileSync(\"x\", a)",
+            &[
+                "// fs.writeFileSync(\"no\")",
+                "/* \" */",
+                "r = /\"\\/(/",
+                "s = `\nwriteFile(\"no\")`",
+                "b = c / 2",
+            ],
+        ),
+        (
+            "perl -e",
+            "open(F, \">x\");",
+            &["# open(F, \">no\");", "$a = \"(\\\"\";", "$b =~ /\"/;", "A::b->c;"],
+        ),
+        (
+            "awk",
+            "{ print > \"x\" }",
+            &["$1 > 2 { print }", "/\"/ { n++ }", "{ print (a > b) }", "# { print > \"no\" }"],
+        ),
+        (
+            "sed",
+            "s/a/b/gw x",
+            &[
+                "s/w no/\\/w no/",
+                "s,[,]w no,w no,",
+                "/w no/d",
+                "y/w/e/",
+                "a w no",
+                "# w no",
+                "1,$ { p; }",
+            ],
+        ),
+    ];
+    let mut random = fastrand::Rng::with_seed(14);
+    for (program, write, others) in programs.iter().cycle().take(300) {
+        let mut lines: Vec<_> = (0..4).map(|_| *random.choice(*others).unwrap()).collect();
+        lines.insert(random.usize(..5), write);
+        let line = format!("{program} '{}'", lines.join("\n"));
+        assert_eq!(altered(&line), "/r/x", "{line}");
+    }
+}
+
+#[test]
+fn a_patch_writes_the_files_that_it_names() {
+    let mut random = fastrand::Rng::with_seed(15);
+    let side = |text: &'static str| Some((ambit_domain::FileMode::File, text.as_bytes()));
+    for _ in 0..100 {
+        let names = random.choose_multiple(["a/b", "b/a", "é", "x y", "c.orig"], 2);
+        let diff = |name: &&str| {
+            let [old, new] = random
+                .choice([[None, side("a\n")], [side("-- b\n"), None], [side("a"), side("b")]])
+                .unwrap();
+            crate::unified::write(&name.parse().unwrap(), old, new)
+        };
+        let line = format!("git apply <<'E'\n{}E", names.iter().map(diff).collect::<String>());
+        assert_eq!(altered(&line), format!("/r/{}", names.join(" /r/")), "{line}");
+    }
+}
+
+#[test]
+fn text_that_grows_faster_than_its_line_ends_as_hidden() {
+    let (long, marks) = ("a".repeat(200_000), "{}".repeat(200_000));
+    let variables: String = (0..9000).map(|number| format!("v{number}=;")).collect();
+    for line in [
+        format!("echo a > f; {} sh f", "cat f f > f2; cat f2 f2 > f; ".repeat(30)),
+        format!("echo {long} | xargs -I{{}} touch '{marks}'"),
+        format!("python3 -c 'a = \"x\"\n{}open(a, \"w\")'", "a = [a, a]\n".repeat(60)),
+        format!("a='{}'; for i in $a; do {} done", "x ".repeat(50_000), ":;".repeat(15_000)),
+        format!("a={long}; cd $a$a; touch {}", "x ".repeat(10_000)),
+        format!("find . {} -delete", "! ".repeat(48)),
+        variables,
+    ] {
+        assert!(altered(&line).contains('?'), "{}", ambit_domain::text::clip(&line, 40));
+    }
 }
 
 #[test]

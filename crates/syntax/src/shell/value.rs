@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
-use ambit_domain::limits::SHELL_MATCHES;
+use ambit_domain::limits::{SHELL_LINE_BYTES, SHELL_MATCHES};
 
 use super::effect::Surroundings;
 use super::wildcard;
+use crate::source::slice;
 
 /// A word after expansion. An unknown part stands in `text` as it was typed.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -28,6 +29,16 @@ pub(super) enum Origin {
     Hidden {
         known: usize,
     },
+}
+
+impl Origin {
+    fn known_to(self, known: usize) -> Self {
+        match self {
+            Self::Unlisted { .. } => Self::Unlisted { known },
+            Self::Hidden { .. } => Self::Hidden { known },
+            Self::Typed | Self::Listed => self,
+        }
+    }
 }
 
 impl Value {
@@ -108,12 +119,7 @@ impl Value {
     /// Without its first `bytes` bytes.
     pub(super) fn after(&self, bytes: usize) -> Self {
         let known = self.prefix().len().saturating_sub(bytes);
-        let origin = match self.origin {
-            Origin::Unlisted { .. } => Origin::Unlisted { known },
-            Origin::Hidden { .. } => Origin::Hidden { known },
-            origin => origin,
-        };
-        Self { text: self.text.get(bytes..).unwrap_or_default().to_owned(), origin }
+        Self { text: slice(&self.text, bytes..).to_owned(), origin: self.origin.known_to(known) }
     }
 
     /// The two sides of `name=value`.
@@ -128,16 +134,21 @@ impl Value {
     pub(super) fn map(&self, change: impl FnOnce(&str) -> String) -> Self {
         let text = change(&self.text);
         let known = if text.starts_with(self.prefix()) { self.prefix().len() } else { 0 };
-        let origin = match self.origin {
-            Origin::Unlisted { .. } => Origin::Unlisted { known },
-            Origin::Hidden { .. } => Origin::Hidden { known },
-            origin => origin,
-        };
-        Self { text, origin }
+        Self { text, origin: self.origin.known_to(known) }
     }
 
-    /// With `by` in place of each `mark`.
-    pub(super) fn replacing(&self, mark: &str, by: &Self) -> Self {
+    /// A command of `xargs` or `find -exec`, with `item` in place of each `mark`.
+    pub(super) fn filled_in(command: &[Self], mark: &str, item: &Self) -> Vec<Self> {
+        let marks: usize = command.iter().map(|word| word.text.matches(mark).count()).sum();
+        let too_long = Self::hidden(mark);
+        let fits = marks.saturating_mul(item.text.len()) <= SHELL_LINE_BYTES;
+        command
+            .iter()
+            .map(|word| word.replacing(mark, if fits { item } else { &too_long }))
+            .collect()
+    }
+
+    fn replacing(&self, mark: &str, by: &Self) -> Self {
         if self.known().is_none() || mark.is_empty() {
             return self.clone();
         }
@@ -154,7 +165,7 @@ pub(super) type Lister = Rc<dyn Fn(&dyn Surroundings) -> Vec<Value>>;
 #[derive(Clone)]
 pub(super) enum Stream {
     Empty,
-    Text(Value),
+    Text(Rc<Value>),
     /// The content of the file at this absolute path.
     File(String),
     Paths(Lister),
@@ -162,8 +173,17 @@ pub(super) enum Stream {
 }
 
 impl Stream {
+    pub(super) fn text(value: Value) -> Self {
+        Self::Text(Rc::new(value))
+    }
+
     pub(super) fn line(value: Value) -> Self {
-        Self::Text(value.then(&Value::typed("\n")))
+        Self::text(value.then(&Value::typed("\n")))
+    }
+
+    /// How much of it is held as text.
+    pub(super) fn bytes(&self) -> usize {
+        if let Self::Text(text) = self { text.text.len() } else { 0 }
     }
 
     /// Some files below `folder`, which Ambit cannot name.
@@ -173,9 +193,13 @@ impl Stream {
     }
 
     pub(super) fn followed_by(self, next: Self) -> Self {
+        // A few commands can double a text again and again.
+        let fits = self.bytes() + next.bytes() <= SHELL_LINE_BYTES;
         match (self, next) {
             (Self::Empty, only) | (only, Self::Empty) => only,
-            (Self::Text(first), Self::Text(second)) => Self::Text(first.then(&second)),
+            (Self::Text(first), Self::Text(second)) if fits => {
+                Self::text(Rc::unwrap_or_clone(first).then(&second))
+            }
             _ => Self::Unknown,
         }
     }

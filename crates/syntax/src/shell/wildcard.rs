@@ -47,7 +47,7 @@ fn take_class(class: &str, c: char) -> Option<(bool, &str)> {
     let (mut rest, negated) = class.strip_prefix(['!', '^']).map_or((class, false), |r| (r, true));
     let (mut is_member, mut is_first) = (false, true);
     loop {
-        if let Some((name, after)) = rest.strip_prefix("[:").and_then(|r| r.split_once(":]")) {
+        if let Some((name, after)) = named_class(rest) {
             is_member |= match name {
                 "digit" => c.is_ascii_digit(),
                 "alpha" | "lower" | "upper" => c.is_alphabetic(),
@@ -67,6 +67,13 @@ fn take_class(class: &str, c: char) -> Option<(bool, &str)> {
     }
 }
 
+/// The name in a leading `[:name:]`, and what follows it.
+fn named_class(text: &str) -> Option<(&str, &str)> {
+    let text = text.strip_prefix("[:")?;
+    let (name, rest) = text.split_at_checked(text.find(|c: char| !c.is_ascii_lowercase())?)?;
+    Some((name, rest.strip_prefix(":]")?))
+}
+
 pub fn is_wild(pattern: &str) -> bool {
     let mut chars = pattern.chars();
     while let Some(c) = chars.next() {
@@ -83,7 +90,7 @@ pub fn is_wild(pattern: &str) -> bool {
 }
 
 /// A pattern that matches only `text`.
-pub fn escape(text: &str) -> String {
+pub(super) fn escape(text: &str) -> String {
     let quote = |c: char| matches!(c, '*' | '?' | '[' | '\\').then_some('\\');
     text.chars().flat_map(|c| quote(c).into_iter().chain([c])).collect()
 }
@@ -107,7 +114,7 @@ pub fn join(folder: &str, path: &str) -> String {
 }
 
 /// An absolute path without `.` and `..`, by names alone, as `cd` reads it.
-pub fn simplify(path: &str) -> String {
+pub(super) fn simplify(path: &str) -> String {
     let mut names = Vec::new();
     for name in path.split('/') {
         match name {

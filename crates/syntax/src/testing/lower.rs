@@ -11,7 +11,11 @@ use ambit_domain::limits;
 use tree_sitter::Node;
 
 use super::term::{Kind, Term};
+use crate::source::child_of_kind;
 use crate::{Language, Source};
+
+/// Far above what code needs, and it keeps a walk over the terms in step with the text.
+const TERMS_PER_BYTE: usize = 16;
 
 pub(super) fn lower(source: &Source) -> Term {
     let structs =
@@ -41,7 +45,7 @@ fn fields<'t>(node: Node<'t>, field: &str) -> Vec<Node<'t>> {
 }
 
 fn has_token(node: Node<'_>, token: &str) -> bool {
-    node.children(&mut node.walk()).any(|child| child.kind() == token)
+    child_of_kind(node, token).is_some()
 }
 
 impl<'s> Lower<'s> {
@@ -62,6 +66,10 @@ impl<'s> Lower<'s> {
         self.depth += 1;
         let term = lower(self);
         self.depth -= 1;
+        // Each arm of a match repeats its subject, so matches within subjects multiply.
+        if term.size() > TERMS_PER_BYTE * (node.byte_range().len() + 1) {
+            return Term::leaf(Kind::Other, self.text(node));
+        }
         term.at(self.first_line + Source::line_of(node))
     }
 

@@ -1,3 +1,5 @@
+//! Diffs as tools and models write them, read and applied.
+
 use ambit_domain::RepoPath;
 
 use super::*;

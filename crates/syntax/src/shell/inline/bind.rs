@@ -3,6 +3,7 @@
 use super::evaluate::arguments;
 use super::tokens::Token::{self, Group, Mark, Name, Text};
 use super::{Scan, loaded_module, module_name, statement};
+use crate::shell::machine::FIELD_BYTES;
 use crate::shell::value::Value;
 
 /// The arguments of each call of `function` in `tokens`; `None` if it is also passed around.
@@ -22,6 +23,11 @@ fn calls_of<'t>(function: &str, tokens: &'t [Token]) -> Option<Vec<&'t [Token]>>
         }
     }
     Some(calls)
+}
+
+/// How many tokens there are, at every depth.
+fn size(tokens: &[Token]) -> usize {
+    tokens.iter().map(|token| if let Group(_, inner) = token { 1 + size(inner) } else { 1 }).sum()
 }
 
 impl Scan<'_, '_> {
@@ -101,22 +107,22 @@ impl Scan<'_, '_> {
 
     /// A parameter stands for whatever any later call gives it.
     fn bind_parameters(&mut self, function: &str, parameters: &[Token], later: &[Token]) {
-        let calls = self.machine.step(later.len() * 8).then(|| calls_of(function, later)).flatten();
+        let calls = self.machine.step(size(later) * 8).then(|| calls_of(function, later)).flatten();
+        let calls: Vec<_> = calls.into_iter().flatten().map(arguments).collect();
         for (position, parameter) in arguments(parameters).into_iter().enumerate() {
             let Some(Name(name)) = parameter.iter().find(|token| matches!(token, Name(_))) else {
                 continue;
             };
             // Names may stand for something else by the time of the call, so only plain text counts.
-            let given = |call: &&[Token]| match arguments(call).get(position) {
+            let given = |call: &Vec<&[Token]>| match call.get(position) {
                 Some([Text(text)]) => Value::typed(text),
                 _ => Value::hidden(name),
             };
-            match calls.as_ref().filter(|calls| !calls.is_empty()) {
-                Some(calls) => {
-                    self.variables.insert(name.clone(), calls.iter().map(given).collect())
-                }
-                None => self.variables.remove(name),
-            };
+            if !calls.is_empty() && self.machine.carry(calls.len() * (name.len() + FIELD_BYTES)) {
+                self.variables.insert(name.clone(), calls.iter().map(given).collect());
+            } else {
+                self.variables.remove(name);
+            }
         }
     }
 

@@ -4,7 +4,7 @@ use ambit_domain::limits::SHELL_MATCHES;
 
 use super::tokens::Token;
 use super::{Scan, Tongue};
-use crate::shell::machine::ARGUMENTS;
+use crate::shell::machine::{ARGUMENTS, FIELD_BYTES};
 use crate::shell::value::Value;
 use crate::shell::wildcard;
 
@@ -96,11 +96,19 @@ impl Scan<'_, '_> {
                 [Token::Name(name)] => vec![Value::hidden(name)],
                 _ => unknown(),
             });
+            if !self.pay_for(&term) {
+                return unknown();
+            }
             values = if start == 0 { term } else { combine(&values, separator, &term) };
             separator = if tokens.get(end) == Some(&Token::Mark('/')) { "/" } else { "" };
             start = end + 1;
         }
         values
+    }
+
+    /// A list can hold the one before it twice, and so double at each statement.
+    fn pay_for(&mut self, values: &[Value]) -> bool {
+        self.machine.carry(values.iter().map(|value| value.text.len() + FIELD_BYTES).sum())
     }
 
     /// A value, and the calls and fields that follow it.
@@ -169,10 +177,13 @@ impl Scan<'_, '_> {
         }
     }
 
-    fn fill(&self, template: &str) -> Vec<Value> {
+    fn fill(&mut self, template: &str) -> Vec<Value> {
         let mut pieces = template.split('{');
         let start = vec![Value::typed(pieces.next().unwrap_or_default())];
         pieces.fold(start, |values, piece| {
+            if !self.pay_for(&values) {
+                return unknown();
+            }
             let (name, literal) = piece.split_once('}').unwrap_or((piece, ""));
             let filled = combine(&values, "", &self.variable(name).unwrap_or_else(unknown));
             combine(&filled, "", &[Value::typed(literal)])

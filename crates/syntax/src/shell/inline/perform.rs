@@ -14,6 +14,11 @@ fn name_of(argument: &[Token]) -> Option<&str> {
     }
 }
 
+/// Whether an argument is neither named nor a collection.
+fn is_plain(argument: &[Token]) -> bool {
+    name_of(argument).is_none() && !matches!(argument, [Token::Group(..)])
+}
+
 /// The position of the argument called `name`.
 fn named(given: &[&[Token]], name: &str) -> Option<usize> {
     given.iter().position(|argument| name_of(argument) == Some(name))
@@ -49,10 +54,7 @@ impl Scan<'_, '_> {
                 return self.touch(Access::Write, &first);
             }
             Kind::Filter => return self.touch(Access::Read, &first),
-            Kind::Replace if !matches!(given, [_, to] if name_of(to).is_none() && !matches!(to, [Token::Group(..)])) =>
-            {
-                return;
-            }
+            Kind::Replace if !matches!(given, [_, to] if is_plain(to)) => return,
             Kind::Unseen => {
                 return self
                     .machine
@@ -72,6 +74,9 @@ impl Scan<'_, '_> {
             Kind::Link => ["ln", "-s"],
         };
         for (from, to) in first.iter().flat_map(|from| second.iter().map(move |to| (from, to))) {
+            if self.machine.is_spent() {
+                break;
+            }
             let words: Vec<Value> =
                 program.map(Value::typed).into_iter().chain([from.clone(), to.clone()]).collect();
             self.machine.program(&words, self.site.clone());
@@ -147,7 +152,8 @@ impl Scan<'_, '_> {
                 _ => self.touch(Access::Write, &paths),
             };
         }
-        if matches!(given.first(), Some([Token::Name(handle)]) if self.tongue == Tongue::Perl && !self.variables.contains_key(handle))
+        if let (Tongue::Perl, Some([Token::Name(handle)])) = (self.tongue, given.first())
+            && !self.variables.contains_key(handle)
         {
             return self.touch(Access::Read, &second);
         }

@@ -110,7 +110,10 @@ fn string<'a>(text: &'a str, quote: char, tongue: Tongue, tokens: &mut Vec<Token
     let length = if tongue == Tongue::Python && text.starts_with(&triple) { 3 } else { 1 };
     let (closer, inside) = text.split_at(length);
     let (body, rest) = quoted(inside, closer);
-    let is_prefix = |token: &mut Token| matches!(token, Token::Name(name) if name.len() <= 2 && name.chars().all(|c| "rbfuRBFU".contains(c)));
+    let is_prefix = |token: &mut Token| match token {
+        Token::Name(name) => name.len() <= 2 && name.chars().all(|c| "rbfuRBFU".contains(c)),
+        _ => false,
+    };
     let prefix = match tokens.pop_if(|token| tongue == Tongue::Python && is_prefix(token)) {
         Some(Token::Name(prefix)) => prefix.to_lowercase(),
         _ => String::new(),

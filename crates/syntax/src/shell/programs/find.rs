@@ -68,11 +68,18 @@ impl Test {
     }
 }
 
+/// How far below its start a listed file may be.
+#[derive(Clone, Copy, Default)]
+struct Depths {
+    least: usize,
+    most: Option<usize>,
+}
+
 /// Reads an expression, and gathers what it does.
 #[derive(Default)]
 struct Expression<'v> {
     words: &'v [Value],
-    depths: (usize, Option<usize>),
+    depths: Depths,
     /// The first name that it looks for.
     sought: Option<String>,
     acts: bool,
@@ -82,6 +89,7 @@ struct Expression<'v> {
     reports: Vec<&'v Value>,
     /// Words that could be any test or action.
     unknown: Vec<&'v Value>,
+    is_too_deep: bool,
 }
 
 impl<'v> Expression<'v> {
@@ -107,7 +115,11 @@ impl<'v> Expression<'v> {
     }
 
     fn primary(&mut self, depth: usize) -> Test {
-        let Some(word) = self.next().filter(|_| depth < SHELL_DEPTH) else { return Test::Perhaps };
+        let Some(word) = self.next() else { return Test::Perhaps };
+        if depth >= SHELL_DEPTH {
+            self.is_too_deep = true;
+            return Test::Perhaps;
+        }
         let name = word.text.as_str();
         match name {
             "(" => self.alternatives(depth + 1),
@@ -135,10 +147,10 @@ impl<'v> Expression<'v> {
             },
             "-maxdepth" | "-mindepth" => {
                 let number = self.next().and_then(|number| number.text.parse().ok());
-                self.depths = match name {
-                    "-maxdepth" => (self.depths.0, number),
-                    _ => (number.unwrap_or(0), self.depths.1),
-                };
+                match name {
+                    "-maxdepth" => self.depths.most = number,
+                    _ => self.depths.least = number.unwrap_or(0),
+                }
                 Test::Always
             }
             "-prune" => Test::Prune,
@@ -178,7 +190,8 @@ impl<'v> Expression<'v> {
 }
 
 fn either_case(pattern: &str) -> String {
-    let class = |c: char| match c.is_ascii_alphabetic() && !pattern.contains('[') {
+    let has_class = pattern.contains('[');
+    let class = |c: char| match c.is_ascii_alphabetic() && !has_class {
         true => format!("[{}{}]", c.to_ascii_lowercase(), c.to_ascii_uppercase()),
         false => c.to_string(),
     };
@@ -204,6 +217,9 @@ pub(super) fn find(run: &mut Run<'_, '_>) -> Option<Stream> {
         .unknown
         .iter()
         .for_each(|word| run.machine.hide(&word.text, "could be any action of `find`"));
+    if expression.is_too_deep {
+        run.machine.hide("find", "nests too deeply to follow");
+    }
     if expression.deletes || !expression.commands.is_empty() {
         let files = list(run.machine.around);
         for file in files.iter().filter(|_| expression.deletes) {
@@ -223,14 +239,17 @@ pub(super) fn find(run: &mut Run<'_, '_>) -> Option<Stream> {
 fn run_for_each(run: &mut Run<'_, '_>, command: &[Value], files: &[Value]) {
     let site = Site { state: run.site.state.clone(), input: Stream::Empty };
     for file in files {
-        let words: Vec<Value> = command.iter().map(|word| word.replacing("{}", file)).collect();
+        if run.machine.is_spent() {
+            break;
+        }
+        let words = Value::filled_in(command, "{}", file);
         run.machine.capture(|machine| machine.program(&words, site.clone()));
     }
 }
 
 struct Query {
     test: Test,
-    depths: (usize, Option<usize>),
+    depths: Depths,
     sought: String,
     selection: Selection,
 }
@@ -268,8 +287,8 @@ impl Query {
         for Found { path, is_folder, is_link } in found {
             let depth = path.split('/').filter(|name| !name.is_empty()).count();
             let file = Found { path: wildcard::join(start, &path), is_folder, is_link };
-            let is_skipped = depth < self.depths.0
-                || self.depths.1.is_some_and(|most| depth > most)
+            let is_skipped = depth < self.depths.least
+                || self.depths.most.is_some_and(|most| depth > most)
                 || pruned.iter().any(|folder| wildcard::below(&file.path, folder).is_some());
             let mut visit = Visit::default();
             if !is_skipped {
@@ -296,7 +315,8 @@ pub(super) fn fd(run: &mut Run<'_, '_>) -> Option<Stream> {
     };
     let test = Test::All(vec![Test::IsFolder(false), Test::Act]);
     let starts = call.operand_values().into_iter().skip(1).collect::<Vec<_>>();
-    let list = Query { test, depths: (1, None), sought, selection }.lister(&starts, run.site);
+    let list = Query { test, depths: Depths { least: 1, most: None }, sought, selection }
+        .lister(&starts, run.site);
     if !call.command.is_empty() {
         let has_place = call.command.iter().any(|word| word.text.contains("{}"));
         let command =
@@ -326,4 +346,36 @@ pub(super) fn ls(run: &Run<'_, '_>) -> Option<Stream> {
         let names = listings.into_iter().flat_map(|listing| listing.found).map(|found| found.path);
         Value::listing(names.collect(), is_partial, Value::unlisted("", "*"))
     })))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// An expression about the file `a`, and whether it holds.
+    fn written(random: &mut fastrand::Rng, depth: usize) -> (String, bool) {
+        if depth == 0 {
+            let tests =
+                [("-name a", true), ("-iname [b]", false), ("-type f", true), ("-type d", false)];
+            return random.choice(tests).map(|(text, holds)| (text.to_owned(), holds)).unwrap();
+        }
+        let [(a, x), (b, y), (c, z)] = [0; 3].map(|_| written(random, depth - 1));
+        match random.usize(..3) {
+            0 => (format!("( {a} -o {b} {c} )"), x || y && z),
+            1 => (format!("( {a} -a {b} -or {c} )"), x && y || z),
+            _ => (format!("( ! {a} {b} )"), !x && y),
+        }
+    }
+
+    #[test]
+    fn any_expression_has_the_precedence_that_find_gives_it() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let file = Found { path: "./a".to_owned(), ..Found::default() };
+        for _ in 0..300 {
+            let (text, holds) = written(&mut random, 3);
+            let words: Vec<_> = text.split(' ').map(Value::typed).collect();
+            let test = Expression { words: &words, ..Expression::default() }.alternatives(0);
+            assert_eq!(test.holds(&file, true, &mut Visit::default()), Some(holds), "{text}");
+        }
+    }
 }

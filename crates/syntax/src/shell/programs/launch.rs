@@ -103,15 +103,19 @@ pub(super) fn xargs(run: &mut Run<'_, '_>) {
             true => _ = machine.run_text(&Value::joined(&words, " "), &site),
             false => machine.program(&words, site.clone()),
         });
+        run.machine.is_spent()
     };
     match mark {
         Some(mark) => {
             for line in &lines {
-                start(command.iter().map(|word| word.replacing(mark, line)).collect());
+                let is_spent = start(Value::filled_in(command, mark, line));
+                if is_spent {
+                    break;
+                }
             }
         }
         None if command.is_empty() && !is_parallel => {}
-        None => start(command.iter().cloned().chain(lines.iter().flat_map(items)).collect()),
+        None => _ = start(command.iter().cloned().chain(lines.iter().flat_map(items)).collect()),
     }
 }
 

@@ -21,19 +21,24 @@ pub(super) fn echo(arguments: &[Value]) -> Stream {
     let has = |letter| options.iter().any(|option| option.text.contains(letter));
     // Some shells' `echo` resolves escapes without being asked.
     let text = Value::joined(words, " ").map(unescape);
-    if has('n') { Stream::Text(text) } else { Stream::line(text) }
+    if has('n') { Stream::text(text) } else { Stream::line(text) }
 }
 
 pub(super) fn printf(arguments: &[Value]) -> Option<Stream> {
     let (format, values) =
         arguments.split_at_checked(usize::from(arguments.first()?.is("--")))?.1.split_first()?;
-    let format = unescape(format.known()?).replace("%%", "\u{FF05}");
+    let format = unescape(format.known()?);
     let mut values = values.iter();
     let mut printed = Value::default();
     loop {
-        let mut pieces = format.split('%');
+        let (mut pieces, left) = (format.split('%'), values.len());
         printed.push(&Value::typed(pieces.next()?));
-        for piece in pieces {
+        while let Some(piece) = pieces.next() {
+            // `%%` leaves an empty piece, and a literal one after it.
+            if piece.is_empty() {
+                printed.push(&Value::typed(format!("%{}", pieces.next()?)));
+                continue;
+            }
             let (conversion, literal) = piece.split_at_checked(1)?;
             let value = values.next().cloned().unwrap_or_default();
             printed.push(&match conversion {
@@ -43,8 +48,8 @@ pub(super) fn printf(arguments: &[Value]) -> Option<Stream> {
             });
             printed.push(&Value::typed(literal));
         }
-        if values.len() == 0 || !format.contains('%') {
-            return Some(Stream::Text(printed));
+        if values.len() == 0 || values.len() == left {
+            return Some(Stream::text(printed));
         }
         if printed.text.len() > SHELL_LINE_BYTES {
             return None;
