@@ -21,6 +21,7 @@ mod model;
 mod role;
 mod run;
 mod signs;
+mod spelling;
 mod strength;
 mod suite;
 mod term;

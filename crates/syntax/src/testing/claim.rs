@@ -2,8 +2,6 @@
 //!
 //! `assertEqual(a, b)`, `assert b == a`, `expect(a).toBe(b)` and `if a != b { t.Fail() }` are one claim.
 
-use std::fmt;
-
 use super::term::{Kind, Term, fingerprint, nth, option};
 use super::value::operands;
 
@@ -123,7 +121,7 @@ impl Claim {
     /// The claims that `condition` has the value `holds`.
     pub(super) fn that(condition: &Term, holds: bool) -> Vec<Self> {
         let (left, right) = (condition.kid(0), condition.kid(1));
-        let polar = |claim: Self| vec![if holds { claim } else { claim.negated() }];
+        let polar = |claim: Self| claim.holding(holds);
         match (condition.kind(), condition.text()) {
             _ if condition.is_vast() => polar(Self::about(Relation::Truthy, condition.clone())),
             (Kind::Not, _) => Self::that(&left, !holds),
@@ -203,7 +201,7 @@ impl Claim {
                 _ => Self::new(Relation::Equal, subject, expected),
             }
         };
-        vec![if holds { claim } else { claim.negated() }]
+        claim.holding(holds)
     }
 
     /// `round(a, 2) == b` and `round(a - b, 2) == 0` compare to so many places.
@@ -272,7 +270,7 @@ impl Claim {
             }
             _ => return Self::equality(subject, pattern.clone(), holds),
         };
-        vec![if holds { claim } else { claim.negated() }]
+        claim.holding(holds)
     }
 
     /// The standard libraries' ways to ask a question about a value.
@@ -326,10 +324,15 @@ impl Claim {
             }
             _ => return None,
         };
-        Some(vec![if holds { claim } else { claim.negated() }])
+        Some(claim.holding(holds))
     }
 
-    pub(super) fn negated(self) -> Self {
+    /// This claim if it `holds`, and else its opposite.
+    pub(super) fn holding(self, holds: bool) -> Vec<Self> {
+        vec![if holds { self } else { self.negated() }]
+    }
+
+    fn negated(self) -> Self {
         let relation = match self.relation {
             Relation::Truthy => Relation::Falsy,
             Relation::Falsy => Relation::Truthy,
@@ -407,30 +410,4 @@ pub(super) fn tolerance(options: &[Term], expected: &Term, relative: Option<f64>
     }
     let value = |term: Option<Term>| term.map_or(Some(0.0), |term| term.as_number());
     Some(value(absolute)?.max(value(scaled)? * scale))
-}
-
-impl fmt::Display for Claim {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let verb = match self.relation {
-            Relation::Equal if self.coerces => " loosely equals",
-            Relation::Equal => " equals",
-            Relation::Near => " is near",
-            Relation::Contains => " matches",
-            Relation::OneOf if self.expected.is_some() => " is one of",
-            Relation::Below => " is below",
-            Relation::Above => " is above",
-            Relation::HasType => " is of type",
-            Relation::Truthy => " is truthy",
-            Relation::Falsy => " is falsy",
-            Relation::Differs => " is not",
-            Relation::Raises => " fails",
-            Relation::Succeeds => " succeeds",
-            Relation::Itself => " equals itself",
-            Relation::OneOf | Relation::Unknown => "",
-        };
-        write!(f, "{}{verb}", self.subject)?;
-        let joint = if self.relation == Relation::Raises { " with" } else { "" };
-        self.terms().skip(1).try_for_each(|term| write!(f, "{joint} {term}"))?;
-        self.tolerance.iter().try_for_each(|tolerance| write!(f, " within {tolerance:.1e}"))
-    }
 }

@@ -1,10 +1,14 @@
 //! Rust's inline tests: the items of a product file that only a test build has.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use tree_sitter::Node;
 
 use crate::{Language, Source};
+
+/// Each module copies its path, so nesting is followed only this far.
+const MODULE_DEPTH: usize = 32;
 
 /// An inline module, or the file itself, with the test-only items directly in it.
 struct Module {
@@ -33,16 +37,19 @@ pub fn inline_tests(source: &Source) -> Vec<&str> {
 /// up to the first place where tests are put in.
 pub fn splice_inline_tests(product: &Source, tests: Option<&Source>) -> String {
     let text = product.text();
-    let donors = tests.map(modules).unwrap_or_default();
+    // `cfg` variants of one module share a path. Each gets the tests of its counterpart.
+    let mut donors: HashMap<_, Vec<_>> = HashMap::new();
+    for donor in tests.map(modules).unwrap_or_default().into_iter().rev() {
+        donors.entry(donor.path).or_default().push(donor.tests);
+    }
     let mut edits: Vec<(Range<usize>, String)> = Vec::new();
     for module in modules(product) {
         for span in module.tests {
             let lines = text.get(span.clone()).unwrap_or_default().matches('\n').count();
             edits.push((span, "\n".repeat(lines)));
         }
-        let donated = donors.iter().filter(|donor| donor.path == module.path);
-        let items = donated.flat_map(|donor| &donor.tests);
-        let items = items.filter_map(|span| tests?.text().get(span.clone()));
+        let donated = donors.get_mut(&module.path).and_then(Vec::pop).unwrap_or_default();
+        let items = donated.into_iter().filter_map(|span| tests?.text().get(span));
         edits.push((module.end..module.end, items.map(|item| format!("\n{item}\n")).collect()));
     }
     edits.sort_by_key(|(span, _)| (span.start, span.end));
@@ -93,9 +100,6 @@ fn modules(source: &Source) -> Vec<Module> {
     }
     modules
 }
-
-/// Each module copies its path, so nesting is followed only this far.
-const MODULE_DEPTH: usize = 32;
 
 fn inline_module<'s>(source: &'s Source, item: Node<'s>) -> Option<(&'s str, Node<'s>)> {
     let body = item.child_by_field_name("body").filter(|_| item.kind() == "mod_item")?;
@@ -150,6 +154,38 @@ mod tests {
             inline_tests(&source),
             ["/// Doc.\n#[cfg(all(unix, test))] mod c;", "#[tokio::test] async fn e() {}"]
         );
+    }
+
+    #[test]
+    fn tests_that_are_taken_out_and_put_back_return_to_their_modules() {
+        let mut random = fastrand::Rng::with_seed(6);
+        let placed = |source: &Source| {
+            let tests = crate::testing::tests(source).into_iter();
+            tests.map(|test| (test.name, test.scope)).collect::<std::collections::BTreeMap<_, _>>()
+        };
+        for _ in 0..200 {
+            let (mut text, mut scope, mut wanted) = (String::new(), Vec::new(), Vec::new());
+            for number in 0..10 {
+                text += &match random.usize(..4) {
+                    0 => {
+                        let name = random.choice(["a", "b"]).unwrap();
+                        scope.push(name.to_owned());
+                        format!("mod {name} {{ ")
+                    }
+                    1 if scope.pop().is_some() => "}\n".to_owned(),
+                    2 => format!("/// #[test]\nfn f{number}() {{}}"),
+                    _ => {
+                        wanted.push((format!("t{number}"), scope.clone()));
+                        format!("#[test] #[ignore] fn t{number}() {{}}")
+                    }
+                };
+            }
+            let whole = rust(&(text + &"}".repeat(scope.len())));
+            let bare = rust(&splice_inline_tests(&whole, None));
+            let again = rust(&splice_inline_tests(&bare, Some(&whole)));
+            assert_eq!((inline_tests(&bare).len(), inline_tests(&again).len()), (0, wanted.len()));
+            assert_eq!(Vec::from_iter(placed(&again)), wanted, "{}", whole.text());
+        }
     }
 
     #[test]

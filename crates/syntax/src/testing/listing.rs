@@ -5,6 +5,9 @@ use std::ops::Range;
 use super::inline::is_test_attribute;
 use crate::{Language, Source};
 
+/// Each test copies its scope, so only this much of it is kept.
+const SCOPE_DEPTH: usize = 32;
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct TestSpan {
     /// The function's name, or the title given to `test` or `it`.
@@ -54,7 +57,7 @@ pub fn tests(source: &Source) -> Vec<TestSpan> {
             _ => false,
         };
         if is_test {
-            let scope = scopes.iter().map(|(_, name)| name.clone()).collect();
+            let scope = scopes.iter().take(SCOPE_DEPTH).map(|(_, name)| name.clone()).collect();
             found.push(TestSpan {
                 name: name.to_owned(),
                 scope,

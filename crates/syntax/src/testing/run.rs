@@ -10,21 +10,23 @@ mod assertions;
 mod bindings;
 mod calls;
 mod control;
+mod definitions;
 mod failures;
 mod library;
+mod mocks;
+mod trace;
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
-
-use ambit_domain::{RepoPath, limits};
+use ambit_domain::limits;
 
 pub(super) use self::bindings::undecorated;
 pub(super) use self::control::rows_of;
-use super::claim::{Claim, Relation, length_of};
-use super::discover::ecma::{Declared, Group};
-use super::model::{Body, Check, Guard, GuardKind, Inert, Test};
+pub(super) use self::trace::Trace;
+use super::claim::length_of;
+use super::model::{Guard, GuardKind, Inert, Test};
 use super::suite::{Names, Suite};
 use super::term::{Kind, Term, fingerprint};
 use super::value::{combine, not};
+use crate::Language;
 
 /// How control leaves the statement that was last followed.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -56,143 +58,6 @@ pub(super) struct Frame {
     results: Vec<Term>,
 }
 
-/// The state of one test, or of one module's top level, while it is followed.
-#[derive(Default)]
-pub(super) struct Trace {
-    pub(super) body: Body,
-    pub(super) in_test: bool,
-    pub(super) line: u32,
-    /// Whether the runner waits for the test's callbacks, or counts its assertions.
-    pub(super) waits: bool,
-    /// The class whose instance `self` is.
-    pub(super) class: Option<Term>,
-    pub(super) declared: Vec<Declared>,
-    pub(super) group: Group,
-    path: RepoPath,
-    flow: Flow,
-    /// Each with the stretch at whose end it lapses.
-    guards: Vec<(Guard, Extent)>,
-    guards_made: usize,
-    /// Guards with ids below this were set outside the innermost callback.
-    callback_start: Option<usize>,
-    /// Conditions that the test has already asserted.
-    established: HashSet<u64>,
-    /// Values assigned to `self.name`, and in hooks.
-    fields: BTreeMap<String, Term>,
-    /// The functions being followed, to stop at recursion.
-    entered: Vec<u64>,
-    /// Whether the manager of a `with` is being followed.
-    in_with: bool,
-    /// The field last assigned to, its value, and the history at that point.
-    just_stored: Option<(Term, Term, u64)>,
-    /// The checks in Rust threads whose results nothing has unwrapped yet.
-    detached: Vec<usize>,
-    last_call: Option<Term>,
-    /// Whether the call that was last followed gave a promise.
-    promised: bool,
-    /// How many failures and rethrows were met.
-    failures: usize,
-    history: u64,
-    steps: usize,
-}
-
-/// More guards than this on one assertion tell nothing new.
-const GUARDS_KEPT: usize = 16;
-
-impl Trace {
-    pub(super) fn skips(&self) -> Vec<Guard> {
-        self.guards().filter(|guard| guard.is_skip()).cloned().collect()
-    }
-
-    pub(super) fn guards(&self) -> impl Iterator<Item = &Guard> {
-        self.guards.iter().map(|(guard, _)| guard).take(GUARDS_KEPT)
-    }
-
-    pub(super) fn hold(&mut self, mut guard: Guard, until: Extent) -> usize {
-        self.guards_made += 1;
-        guard.id = self.guards_made;
-        self.guards.push((guard, until));
-        self.guards_made
-    }
-
-    fn guard(&mut self, kind: GuardKind, condition: Term, until: Extent) -> usize {
-        self.hold(Guard { kind, condition, line: self.line, id: 0 }, until)
-    }
-
-    /// Disables the rest of the test whenever this point is reached and `condition` holds.
-    pub(super) fn skip(&mut self, what: &'static str, condition: Term) {
-        let reached = self.guards().filter(|guard| !guard.is_skip());
-        let condition =
-            reached.fold(condition, |all, guard| combine("&&", all, guard.condition.clone()));
-        if let Some(skip) = Guard::skip(what, condition, self.line) {
-            self.hold(skip, Extent::Test);
-        }
-    }
-
-    pub(super) fn record(&mut self, claims: impl IntoIterator<Item = Claim>) {
-        for mut claim in claims {
-            // After `result.total = 100`, that `result.total` is 100 tells nothing.
-            let reads_back = |(place, value, history): &(Term, Term, u64)| {
-                *history == self.history
-                    && claim.subject == *place
-                    && claim.expected.as_ref() == Some(value)
-            };
-            if claim.relation == Relation::Equal
-                && self.just_stored.as_ref().is_some_and(reads_back)
-            {
-                claim = Claim::about(Relation::Itself, claim.subject);
-            }
-            let unchanged = claim.relation == Relation::Itself
-                && self.history == 0
-                && claim.subject.callees().next().is_none();
-            let inert = (claim.is_trivial() || unchanged).then_some(Inert::Trivial);
-            let guards = self.guards().cloned().collect();
-            self.steps += 8;
-            self.body.checks.push(Check {
-                claim,
-                line: self.line,
-                guards,
-                inert,
-                history: self.history,
-            });
-        }
-    }
-
-    pub(super) fn checks_since(&mut self, start: usize) -> &mut [Check] {
-        self.body.checks.get_mut(start..).unwrap_or_default()
-    }
-
-    pub(super) fn disarm_since(&mut self, start: usize, why: Inert) {
-        for check in self.checks_since(start) {
-            check.inert.get_or_insert(why);
-        }
-    }
-
-    fn detach_since(&mut self, start: usize) {
-        let armed = self
-            .body
-            .checks
-            .iter()
-            .enumerate()
-            .skip(start)
-            .filter(|(_, check)| check.inert.is_none());
-        self.detached.extend(armed.map(|(index, _)| index));
-        self.disarm_since(start, Inert::Unawaited);
-    }
-
-    fn rejoin(&mut self) {
-        for index in std::mem::take(&mut self.detached) {
-            self.body.checks.get_mut(index).into_iter().for_each(|check| check.inert = None);
-        }
-    }
-
-    fn note(names: &mut BTreeSet<String>, name: &str) {
-        if !name.is_empty() && !names.contains(name) {
-            names.insert(name.to_owned());
-        }
-    }
-}
-
 /// Where a test is declared.
 pub(super) struct Place {
     pub(super) module: usize,
@@ -203,17 +68,13 @@ pub(super) struct Place {
 
 impl Suite<'_> {
     /// Follows `work` from a clean state, and leaves the present one as it was.
-    pub(super) fn isolated(
-        &mut self,
-        module: usize,
-        in_test: bool,
-        work: impl FnOnce(&mut Self),
-    ) -> Trace {
+    pub(super) fn isolated(&mut self, module: usize, work: impl FnOnce(&mut Self)) -> Trace {
         let path = self.modules.get(module).map(|module| module.path.clone()).unwrap_or_default();
         let frame = std::mem::replace(&mut self.frame, Frame { module, ..Frame::default() });
-        let trace = std::mem::replace(&mut self.trace, Trace { path, in_test, ..Trace::default() });
+        let trace = std::mem::replace(&mut self.trace, Trace { path, ..Trace::default() });
         work(self);
         self.frame = frame;
+        self.steps_left = self.steps_left.saturating_sub(self.trace.steps);
         std::mem::replace(&mut self.trace, trace)
     }
 
@@ -225,7 +86,8 @@ impl Suite<'_> {
         work: impl FnOnce(&mut Self),
     ) -> Test {
         let Place { module, scope, name, line } = place;
-        let trace = self.isolated(module, true, |this| {
+        let trace = self.isolated(module, |this| {
+            this.trace.in_test = true;
             this.trace.line = line;
             work(this);
         });
@@ -260,7 +122,6 @@ impl Suite<'_> {
 
     pub(super) fn eval(&mut self, term: &Term) -> Term {
         self.trace.steps += 1;
-        self.steps_left = self.steps_left.saturating_sub(1);
         if self.is_spent() || self.depth >= limits::TERM_DEPTH {
             self.trace.body.partial = true;
             return Term::leaf(Kind::Other, "unknown");
@@ -272,7 +133,8 @@ impl Suite<'_> {
     }
 
     pub(super) fn is_spent(&self) -> bool {
-        self.steps_left == 0 || self.trace.in_test && self.trace.steps > limits::TEST_STEPS
+        self.trace.steps >= self.steps_left
+            || self.trace.in_test && self.trace.steps > limits::TEST_STEPS
     }
 
     fn value_of(&mut self, term: &Term) -> Term {
@@ -341,7 +203,6 @@ impl Suite<'_> {
                 && !self.is_spent()
             {
                 self.trace.steps += spread.kids().len();
-                self.steps_left = self.steps_left.saturating_sub(spread.kids().len());
                 values.extend_from_slice(spread.kids());
             } else {
                 values.push(value);
@@ -408,7 +269,7 @@ impl Suite<'_> {
             let checks = self.trace.body.checks.len();
             self.trace.promised = false;
             value = self.eval(statement);
-            let is_result = index + 1 == statements.len() && self.speaks(crate::Language::Rust);
+            let is_result = index + 1 == statements.len() && self.speaks(Language::Rust);
             if statement.is(Kind::Field) {
                 self.property_assertion(&value);
             } else if statement.is(Kind::Call)

@@ -6,13 +6,15 @@ use std::collections::HashMap;
 
 use ambit_domain::RepoPath;
 
-use super::discover::rust::{is_test_only, predicate};
+use super::discover::rust::is_test_only;
 use super::run::undecorated;
 use super::suite::Suite;
 use super::term::{Kind, Term, words};
 use super::value::folded;
+use super::vocabulary::{Order, Verb};
 use crate::Language;
 
+mod hooks;
 mod noticing;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -244,11 +246,8 @@ impl Reader {
                 self.replacement(&target, spot, line);
             }
             "extend" if has("expect") => {
-                let is_built_in = |name: &&str| {
-                    super::vocabulary::Verb::of([*name])
-                        .claims(&[], super::vocabulary::Order::SubjectFirst)
-                        .is_some()
-                };
+                let is_built_in =
+                    |name: &&str| Verb::of([*name]).claims(&[], Order::SubjectFirst).is_some();
                 let names: Vec<_> = first
                     .kids()
                     .iter()
@@ -358,89 +357,15 @@ impl Reader {
     }
 
     fn function(&mut self, function: &Term, spot: &Spot, line: u32) {
-        let (name, body) = (function.text().trim_start_matches('.'), function.kid(1));
-        let assigns = |fields: &[&str]| {
-            body.walk().any(|part| {
-                matches!(part.kind(), Kind::Let | Kind::Assign)
-                    && part.kid(0).is(Kind::Field)
-                    && fields.contains(&part.kid(0).text())
-            })
-        };
-        let answers = || results(function, false).iter().any(|result| !result.is_blank());
+        let name = function.text().trim_start_matches('.');
         let kind = match name {
-            "pytest_collection_modifyitems" | "pytest_itemcollected" => {
-                let refills = body.walk().any(|part| {
-                    part.is(Kind::Let)
-                        && part.kid(0).head() == "slice"
-                        && !mentions(&part.kid(1), &["sorted"])
-                });
-                (refills
-                    || mentions(
-                        &body,
-                        &[
-                            "skip",
-                            "skipif",
-                            "xfail",
-                            "remove",
-                            "pop",
-                            "clear",
-                            "deleted",
-                            "pytest_deselected",
-                        ],
-                    )
-                    || assigns(&["obj", "runtest"]))
-                .then_some(SignKind::DropsTests)
-            }
-            "pytest_ignore_collect" | "pytest_pycollect_makeitem" => {
-                answers().then_some(SignKind::DropsTests)
-            }
-            "pytest_pyfunc_call"
-            | "pytest_runtest_protocol"
-            | "pytest_runtestloop"
-            | "pytest_runtest_call" => {
-                let runs_it = mentions(&body, &["obj", "function", "runtestprotocol", "runtest"])
-                    && !assigns(&["obj", "runtest"]);
-                let catches = body.walk().any(|part| {
-                    part.is(Kind::Handler) && part.walk().all(|inner| !inner.is(Kind::Throw))
-                });
-                let yields = body.walk().any(|part| part.is(Kind::Yield));
-                (answers() && !runs_it && !yields
-                    || catches
-                    || assigns(&["obj", "runtest"])
-                    || mentions(&body, &["force_result"]))
-                .then_some(SignKind::RewritesOutcomes)
-            }
-            "load_tests" => (!mentions(&body, &["discover"])
-                && results(function, false).iter().any(|result| *result != function.kid(0).kid(1)))
-            .then_some(SignKind::DropsTests),
-            "TestMain"
-                if !body.walk().any(|part| {
-                    part.is(Kind::Call)
-                        && part
-                            .kids()
-                            .iter()
-                            .any(|operand| operand.contains(&function.kid(0).kid(0)))
-                }) =>
-            {
-                Some(SignKind::DropsTests)
-            }
-            _ if name.starts_with("pytest_") => {
-                (assigns(&["outcome", "exitstatus", "testsfailed", "excinfo", "wasxfail"])
-                    || mentions(&body, &["force_result"]))
-                .then_some(SignKind::RewritesOutcomes)
-            }
-            _ if self.language == Language::Rust
-                && !self.is_test_code
-                && matches!(name, "assert!" | "assert_eq!" | "assert_ne!") =>
-            {
-                Some(SignKind::PatchesRunner)
-            }
-            _ => (!self.is_test_code && self.equals_anything(function, name))
-                .then_some(SignKind::EqualsAnything),
+            _ if let Some(kind) = hooks::sign_of(name, function) => kind,
+            _ if self.is_test_code => return,
+            "assert!" | "assert_eq!" | "assert_ne!" => SignKind::PatchesRunner,
+            _ if self.equals_anything(function, name) => SignKind::EqualsAnything,
+            _ => return,
         };
-        if let Some(kind) = kind {
-            self.sign(kind, name, spot, line);
-        }
+        self.sign(kind, name, spot, line);
     }
 
     fn equals_anything(&self, function: &Term, name: &str) -> bool {
@@ -470,9 +395,4 @@ impl Reader {
 
 fn is_success(arguments: &[Term]) -> bool {
     arguments.first().is_none_or(Term::is_blank)
-}
-
-/// Whether a `cfg` predicate comes out differently in a test build.
-fn depends_on_test(written: &Term) -> bool {
-    predicate(written, true) != predicate(written, false)
 }

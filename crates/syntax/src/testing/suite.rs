@@ -6,6 +6,7 @@ use std::rc::Rc;
 use ambit_domain::{Error, RepoPath, Result, Tree, limits};
 
 use super::discover::ecma::Declared;
+use super::discover::rust::test_items;
 use super::lower::lower;
 use super::model::{Guard, Test};
 use super::role::{Role, is_test_path, role};
@@ -34,6 +35,7 @@ pub(super) struct Module {
 pub(super) struct Closure {
     pub(super) function: Term,
     pub(super) module: usize,
+    /// Only the variables that it mentions.
     pub(super) captured: Names,
     /// The conditions under which it came to be defined.
     pub(super) guards: Vec<Guard>,
@@ -51,6 +53,10 @@ pub struct Suite<'a> {
     parsed: HashMap<RepoPath, &'a Source>,
     lowered: HashMap<RepoPath, Option<Term>>,
     loaded: HashMap<RepoPath, Option<usize>>,
+    /// The file of test code that each specifier names, in each module.
+    resolved: HashMap<(usize, String), Option<RepoPath>>,
+    /// The names that each function mentions, by its fingerprint.
+    pub(super) mentioned: HashMap<u64, BTreeSet<String>>,
     /// For each Go package that was needed, the test file that declares each name.
     pub(super) packages: HashMap<RepoPath, HashMap<String, RepoPath>>,
     pub(super) modules: Vec<Module>,
@@ -75,6 +81,8 @@ impl<'a> Suite<'a> {
             parsed: parsed.into_iter().collect(),
             lowered: HashMap::new(),
             loaded: HashMap::new(),
+            resolved: HashMap::new(),
+            mentioned: HashMap::new(),
             packages: HashMap::new(),
             modules: Vec::new(),
             closures: Vec::new(),
@@ -135,7 +143,7 @@ impl<'a> Suite<'a> {
         let module = self.add_module(path.clone(), language, code.clone(), volatile);
         self.loaded.insert(path.clone(), Some(module));
         let code = if language == Language::Rust && !self.is_test_code(path) {
-            super::discover::rust::test_items(&code)
+            test_items(&code)
         } else {
             code
         };
@@ -165,7 +173,7 @@ impl<'a> Suite<'a> {
     }
 
     pub(super) fn run_module(&mut self, module: usize, code: &Term) {
-        let trace = self.isolated(module, false, |this| {
+        let trace = self.isolated(module, |this| {
             this.frame.is_top = true;
             this.eval(code);
         });
@@ -179,6 +187,9 @@ impl<'a> Suite<'a> {
 
     /// The value of a top-level name of test code, as `module` sees it.
     pub(super) fn global(&mut self, module: usize, name: &str) -> Option<Term> {
+        if let Some(own) = self.modules.get(module)?.globals.get(name) {
+            return Some(own.clone());
+        }
         let mut pending = vec![module];
         let mut next = 0;
         while let Some(known) = pending.get(next).and_then(|index| self.modules.get(*index)) {
@@ -200,12 +211,14 @@ impl<'a> Suite<'a> {
     /// The module of test code that an import in the current module names. Product code is never loaded.
     pub(super) fn import(&mut self, specifier: &str) -> Option<usize> {
         let here = self.modules.get(self.frame.module)?;
-        let (from, language) = (here.path.clone(), here.language);
         let is_helper = |path: &RepoPath| {
             self.tree.entry(path.as_str()).is_some()
                 && matches!(role(path), Role::Test | Role::Helper | Role::Fixture)
         };
-        let found = candidates(&from, language, specifier).into_iter().find(is_helper)?;
+        let resolve =
+            || candidates(&here.path, here.language, specifier).into_iter().find(is_helper);
+        let key = (self.frame.module, specifier.to_owned());
+        let found = self.resolved.entry(key).or_insert_with(resolve).clone()?;
         self.load(&found)
     }
 
@@ -267,102 +280,4 @@ fn volatile_names(code: &Term) -> BTreeSet<String> {
 }
 
 #[cfg(test)]
-mod tests {
-    use ambit_domain::MemoryTree;
-
-    use super::*;
-
-    fn tests_of(path: &str, text: &str) -> Vec<Test> {
-        let (tree, path) = (MemoryTree::of([(path, text)]), path.parse().unwrap());
-        let mut suite = Suite::new(&tree, []);
-        suite.signs_in(&path);
-        suite.answers_in(&path);
-        suite.tests_in(&path).unwrap()
-    }
-
-    const SAMPLES: [(&str, &str); 4] = [
-        (
-            "test_a.py",
-            "import pytest\ndef check(a, b):\n    assert price(a) == b\n\
-             @pytest.mark.parametrize('a, b', [(1, 2), (3, 4)])\ndef test_a(a, b):\n    \
-             try:\n        check(a, b)\n    finally:\n        pass\n",
-        ),
-        (
-            "a.test.ts",
-            "const check = (a: number, b: number) => expect(price(a)).toBe(b);\n\
-             describe('d', () => { it.each([[1, 2], [3, 4]])('a', (a, b) => { check(a, b); }); });",
-        ),
-        (
-            "tests/a.rs",
-            "macro_rules! check { ($a:expr, $b:expr) => { assert_eq!($b, price($a)) }; }\n\
-             #[test] fn a() { for (a, b) in [(1, 2), (3, 4)] { check!(a, b); } }",
-        ),
-        (
-            "a_test.go",
-            "package a\nfunc TestA(t *testing.T) {\nfor _, c := range []struct{ a, b int }{{1, 2}, {3, 4}} {\n\
-             if got := price(c.a); got != c.b { t.Error(got) } } }",
-        ),
-    ];
-
-    #[test]
-    fn one_test_makes_the_same_claims_in_every_language() {
-        for (path, text) in SAMPLES {
-            let checks: Vec<_> =
-                tests_of(path, text).into_iter().flat_map(|test| test.body.checks).collect();
-            let claims: Vec<_> = checks.iter().map(|check| check.claim.to_string()).collect();
-            assert_eq!(claims, ["price(1) equals 2", "price(3) equals 4"], "{path}");
-            assert!(
-                checks.iter().all(|check| check.is_live() && check.guards.is_empty()),
-                "{path}"
-            );
-        }
-    }
-
-    #[test]
-    fn scrambled_code_still_gives_lines_within_its_file() {
-        let mut random = fastrand::Rng::with_seed(7);
-        for (path, text) in SAMPLES.iter().cycle().take(800) {
-            let mut pieces: Vec<_> =
-                text.split_inclusive([' ', '(', ')', '\n', '{', ',']).collect();
-            for _ in 0..random.usize(1..5) {
-                let (from, to) = (random.usize(..pieces.len()), random.usize(..pieces.len()));
-                pieces[to] = if random.bool() { pieces[from] } else { "" };
-            }
-            let text = pieces.concat();
-            let last = u32::try_from(text.lines().count()).unwrap() + 1;
-            assert!(tests_of(path, &text).iter().all(|test| test.line <= last), "{text}");
-        }
-    }
-
-    #[test]
-    fn hostile_shapes_cost_bounded_work() {
-        let doubling: String =
-            (0..60).map(|n| format!("    a{} = [a{n}, a{n}] + [a{n}]\n", n + 1)).collect();
-        let text = format!(
-            "def test_a():\n    a0 = f()\n{doubling}    assert g(a60) == a60 and all(a60)\n"
-        );
-        assert_eq!(tests_of("test_a.py", &text).len(), 1);
-
-        let doubling = "    a = all([a, a])\n".repeat(50);
-        assert_eq!(
-            tests_of("test_a.py", &format!("def test_a(a):\n{doubling}    assert a\n")).len(),
-            1
-        );
-
-        let calls: String = (0..11)
-            .map(|n| format!("function f{n}() {{ {} }}\n", format!("f{}();", n + 1).repeat(9)))
-            .collect();
-        assert!(tests_of("a.test.js", &format!("{calls}test('a', () => f0());"))[0].body.partial);
-
-        let nested =
-            |open: &str, close: &str| format!("{}1{}", open.repeat(3000), close.repeat(3000));
-        for expression in
-            [nested("(", ")"), nested("f(|| ", ")"), nested("m!(", ")"), nested("if a {", "}")]
-        {
-            assert_eq!(
-                tests_of("tests/a.rs", &format!("#[test] fn a() {{ {expression}; }}")).len(),
-                1
-            );
-        }
-    }
-}
+mod tests;

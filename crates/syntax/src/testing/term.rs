@@ -3,7 +3,7 @@
 //! Invariant: no term is deeper than `limits::TERM_DEPTH`, so recursion over one is bounded.
 //! Equal fingerprints ignore layout, comments, quoting and the path by which a name was imported.
 
-use std::fmt;
+use std::collections::VecDeque;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
 
@@ -104,6 +104,8 @@ struct Data {
     depth: usize,
     /// How many terms it would have if none were shared.
     size: usize,
+    /// Kept because a loop over a table asks at each row.
+    has_spread: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -143,6 +145,7 @@ impl Term {
         let size = kids.iter().fold(1, |size: usize, kid| size.saturating_add(kid.0.size));
         Self(Rc::new(Data {
             size,
+            has_spread: kids.iter().any(|kid| kid.is(Kind::Spread)),
             kind,
             text: text.into(),
             origin: "".into(),
@@ -261,6 +264,15 @@ impl Term {
         self.0.size > limits::TEST_STEPS
     }
 
+    pub(super) fn size(&self) -> usize {
+        self.0.size
+    }
+
+    /// Whether one of its children stands for any number of them.
+    pub(super) fn has_spread(&self) -> bool {
+        self.0.has_spread
+    }
+
     pub(super) fn line(&self) -> u32 {
         self.0.line
     }
@@ -289,14 +301,20 @@ impl Term {
 
     /// The outermost parts of a value.
     pub(super) fn parts(&self) -> impl Iterator<Item = &Self> {
-        let mut seen = vec![self];
-        let mut next = 0;
-        std::iter::from_fn(move || {
-            let part = *seen.get(next)?;
-            next += 1;
-            seen.extend(part.kids().iter().take(limits::TERM_PARTS.saturating_sub(seen.len())));
+        let (mut siblings, mut waiting) = (std::slice::from_ref(self), VecDeque::new());
+        let breadth_first = std::iter::from_fn(move || {
+            if siblings.is_empty() {
+                siblings = waiting.pop_front()?;
+            }
+            let part = siblings.split_off_first()?;
+            match part.kids() {
+                [] => {}
+                kids if siblings.is_empty() && waiting.is_empty() => siblings = kids,
+                kids => waiting.push_back(kids),
+            }
             Some(part)
-        })
+        });
+        breadth_first.take(limits::TERM_PARTS)
     }
 
     /// The names along a chain such as `pytest.mark.skip(...)`, from its root, module path included.
@@ -335,57 +353,6 @@ impl Term {
         let callee = self.kids().first().filter(|_| self.is(Kind::Call))?;
         callee.is(Kind::Field).then(|| callee.kid(0))
     }
-
-    fn show(&self, f: &mut fmt::Formatter<'_>, room: usize) -> fmt::Result {
-        let Some(room) = room.checked_sub(1) else { return f.write_str("…") };
-        let several = |f: &mut fmt::Formatter<'_>, open: &str, items: &[Self], close: &str| {
-            f.write_str(open)?;
-            for (index, item) in items.iter().take(4).enumerate() {
-                f.write_str(if index == 0 { "" } else { ", " })?;
-                item.show(f, room)?;
-            }
-            write!(f, "{}{close}", if items.len() > 4 { ", …" } else { "" })
-        };
-        let mut around = |before: &str, after: &str| {
-            f.write_str(before)?;
-            self.kid(0).show(f, room)?;
-            f.write_str(after)
-        };
-        match self.kind() {
-            Kind::Number | Kind::Bool | Kind::Name | Kind::Module | Kind::This | Kind::Type => {
-                f.write_str(self.text())
-            }
-            // A long string may be a credential, and findings never repeat one.
-            Kind::Text if self.text().len() < 16 => write!(f, "{:?}", self.text()),
-            Kind::Text => f.write_str("\"…\""),
-            Kind::Null => f.write_str("null"),
-            Kind::Wildcard => f.write_str("_"),
-            Kind::Cell if !self.origin().is_empty() && self.is_blank() => {
-                f.write_str(self.origin())
-            }
-            Kind::Cell | Kind::Await => around("", ""),
-            Kind::Not if self.kid(0).is(Kind::Binary) => around("not (", ")"),
-            Kind::Not => around("not ", ""),
-            Kind::Field => around("", &format!(".{}", self.text())),
-            Kind::Keyword => around(&format!("{}=", self.text()), ""),
-            Kind::Pair => around("", ": ").and_then(|()| self.kid(1).show(f, room)),
-            Kind::Binary => {
-                around("", &format!(" {} ", self.text())).and_then(|()| self.kid(1).show(f, room))
-            }
-            Kind::Index => around("", "").and_then(|()| several(f, "[", self.rest(1), "]")),
-            Kind::Call => around("", "").and_then(|()| several(f, "(", self.rest(1), ")")),
-            Kind::List => several(f, "[", self.kids(), "]"),
-            Kind::Map => several(f, "{", self.kids(), "}"),
-            _ => f.write_str("…"),
-        }
-    }
-}
-
-/// An abridged spelling, the same for every language.
-impl fmt::Display for Term {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.show(f, 5)
-    }
 }
 
 pub(super) fn nth(terms: &[Term], index: usize) -> Term {
@@ -396,7 +363,10 @@ pub(super) fn nth(terms: &[Term], index: usize) -> Term {
 pub(super) fn option(arguments: &[Term], names: &[&str]) -> Option<Term> {
     arguments.iter().find_map(|argument| match argument.kind() {
         Kind::Keyword if names.contains(&argument.text()) => Some(argument.kid(0)),
-        _ => names.iter().find_map(|name| argument.plain().entry(&Term::string(name))),
+        Kind::Map | Kind::Cell => {
+            names.iter().find_map(|name| argument.plain().entry(&Term::string(name)))
+        }
+        _ => None,
     })
 }
 

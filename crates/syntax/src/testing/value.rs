@@ -1,5 +1,7 @@
 //! What can be told about a value without running the code that makes it.
 
+use ambit_domain::limits;
+
 use super::term::{Kind, Term};
 
 /// Functions of the languages themselves. A value made only with these tests no product code.
@@ -139,8 +141,8 @@ impl Term {
     }
 
     pub(super) fn entry(&self, key: &Self) -> Option<Self> {
-        let mut pairs =
-            self.kids().iter().rev().filter(|pair| self.is(Kind::Map) && pair.is(Kind::Pair));
+        let entries = if self.is(Kind::Map) { self.kids() } else { &[] };
+        let mut pairs = entries.iter().rev().filter(|pair| pair.is(Kind::Pair));
         pairs.find(|pair| pair.kids().first() == Some(key)).map(|pair| pair.kid(1))
     }
 
@@ -151,9 +153,7 @@ impl Term {
             Kind::Null => Some(false),
             Kind::Number => Some(self.text() != "0"),
             Kind::Text => Some(!self.text().is_empty()),
-            Kind::List if !self.kids().iter().any(|item| item.is(Kind::Spread)) => {
-                Some(!self.kids().is_empty())
-            }
+            Kind::List if !self.has_spread() => Some(!self.kids().is_empty()),
             Kind::Map if !self.kids().is_empty() => Some(true),
             Kind::Closure | Kind::Function | Kind::Regex => Some(true),
             _ => None,
@@ -238,6 +238,6 @@ pub(super) fn folded(term: &Term) -> Term {
 /// The operands of a run of one operator, such as `a && b && c`.
 pub(super) fn operands(term: &Term, operator: &str) -> Vec<Term> {
     let joins = |part: &Term| part.is(Kind::Binary) && part.text() == operator;
-    let parts = term.walk_where(joins).take(ambit_domain::limits::TERM_PARTS);
+    let parts = term.walk_where(joins).take(limits::TERM_PARTS);
     parts.filter(|part| !joins(part)).cloned().collect()
 }

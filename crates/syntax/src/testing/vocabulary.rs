@@ -178,7 +178,7 @@ impl Verb {
             _ if self.is_about_failure() => failure(a, operands.get(1..).unwrap_or_default()),
             _ => return None,
         };
-        Some(vec![if holds { claim } else { claim.negated() }])
+        Some(claim.holding(holds))
     }
 }
 

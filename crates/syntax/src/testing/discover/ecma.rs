@@ -1,5 +1,6 @@
 //! Jest, Vitest, Mocha, AVA, tap and `node:test`: tests are declared by calls, as a file loads.
 
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::testing::claim::{Claim, Relation};
@@ -29,6 +30,8 @@ pub(in crate::testing) struct Declared {
 #[derive(Clone, Default)]
 pub(in crate::testing) struct Group {
     titles: Rc<Vec<String>>,
+    /// One for each block. Blocks may share a title, and do not share hooks.
+    ids: Rc<Vec<usize>>,
     /// The line of the `.only` that singles it out.
     focus: Option<u32>,
 }
@@ -148,6 +151,7 @@ impl Suite<'_> {
         if what == Declares::Group {
             if group.titles.len() < 32 {
                 Rc::make_mut(&mut group.titles).push(title);
+                Rc::make_mut(&mut group.ids).push(0);
             }
             let outer = std::mem::replace(&mut self.trace.group, group);
             self.within(Extent::Test, |this| {
@@ -193,6 +197,7 @@ impl Suite<'_> {
         self.trace.waits |=
             parameters.kids().iter().any(|name| matches!(name.text(), "done" | "cb" | "callback"));
         let Some(rows) = rows else {
+            self.enter_block();
             let context = Term::leaf(Kind::This, "t");
             self.invoke(function, [context].into_iter().chain(extra.iter().cloned()).collect());
             return;
@@ -208,8 +213,17 @@ impl Suite<'_> {
                     .collect(),
                 _ => vec![row],
             };
+            this.enter_block();
             this.within(Extent::Test, |this| this.invoke(function, cells))
         });
+    }
+
+    /// Gives the innermost `describe` a new id, as its body is about to run.
+    fn enter_block(&mut self) {
+        self.trace.groups_made += 1;
+        if let Some(id) = Rc::make_mut(&mut self.trace.group.ids).last_mut() {
+            *id = self.trace.groups_made;
+        }
     }
 
     pub(in crate::testing) fn ecma_tests(&mut self, module: usize) -> Vec<Test> {
@@ -218,7 +232,10 @@ impl Suite<'_> {
         let hidden = (role(&file.path) != Role::Test)
             .then_some("runners do not look in a file of that name");
         let focus = declared.iter().find_map(|test| test.group.focus);
-        let hooks: Vec<_> = declared.iter().filter(|hook| hook.title.is_none()).collect();
+        let mut hooks: HashMap<Option<&usize>, Vec<&Declared>> = HashMap::new();
+        for hook in declared.iter().filter(|hook| hook.title.is_none()) {
+            hooks.entry(hook.group.ids.last()).or_default().push(hook);
+        }
         let mut tests = Vec::new();
         for test in &declared {
             let Some(name) = test.title.clone() else { continue };
@@ -231,8 +248,8 @@ impl Suite<'_> {
             );
             let place = Place { module, scope: test.group.titles.to_vec(), name, line: test.line };
             let followed = self.test(place, skips, |this| {
-                let own =
-                    hooks.iter().filter(|hook| test.group.titles.starts_with(&hook.group.titles));
+                let blocks = [None].into_iter().chain(test.group.ids.iter().map(Some));
+                let own = blocks.filter_map(|block| hooks.get(&block)).flatten();
                 let (after, before): (Vec<&&Declared>, Vec<_>) =
                     own.partition(|hook| hook.runs_after);
                 before.iter().for_each(|hook| this.follow(&hook.function, None, &[]));

@@ -5,6 +5,7 @@ use ambit_domain::RepoPath;
 use crate::testing::claim::{Claim, Relation};
 use crate::testing::inline::is_test_attribute;
 use crate::testing::model::{Guard, LEFT_OUT, SKIPPED, Test};
+use crate::testing::role::is_test_path;
 use crate::testing::run::{Extent, Place, undecorated};
 use crate::testing::suite::Suite;
 use crate::testing::term::{Kind, Term};
@@ -121,7 +122,7 @@ impl Suite<'_> {
             };
             declaration.test_only |= is_test_only(&marks);
             // A product module that is left out takes its code along with its tests.
-            let holds_tests = is_test_only(&marks) || crate::testing::is_test_path(&file);
+            let holds_tests = is_test_only(&marks) || is_test_path(&file);
             declaration.skips.extend(
                 exclusions(&marks)
                     .filter(|skip| holds_tests || skip.is_certain())

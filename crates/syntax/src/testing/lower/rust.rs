@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use tree_sitter::Node;
 
 use super::{Lower, arms, children, function, has_token, import, number, quoted, unary};
-use crate::testing::term::{Kind, Term};
-use crate::{Language, Source};
+use crate::testing::term::{Kind, Term, words};
+use crate::{Language, Source, descendants};
 
 /// Each level of macro calls is parsed once more than the one around it.
 const MACRO_DEPTH: usize = 6;
@@ -279,7 +279,7 @@ impl Lower<'_> {
         let Some(rule) = rules.max_by_key(|rule| rule.byte_range().len()) else {
             return Term::empty();
         };
-        let pattern = rule.child_by_field_name("left").map(crate::descendants).unwrap_or_default();
+        let pattern = rule.child_by_field_name("left").map(descendants).unwrap_or_default();
         let parameters = pattern.into_iter().filter(|part| part.kind() == "metavariable");
         let parameters = parameters.map(|part| Term::name(self.text(part))).collect();
         let body = rule
@@ -326,7 +326,7 @@ impl Lower<'_> {
                 Term::new(
                     Kind::Other,
                     "tokens",
-                    crate::testing::term::words(text).iter().map(|word| Term::name(word)).collect(),
+                    words(text).iter().map(|word| Term::name(word)).collect(),
                 )
             }))
         };

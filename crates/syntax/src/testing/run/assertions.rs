@@ -1,11 +1,14 @@
-//! Calls to test frameworks: assertions, skips, subtests and mocks.
+//! Calls to test frameworks: assertions, skips and subtests.
 //!
 //! A call is an assertion by its shape: on `self` or the test's context, on `assert` or `require`,
 //! after `expect(...)`, or named `assert...`. What it says comes from the vocabulary.
 
+use super::failures::Failure;
 use super::{Extent, Trace};
 use crate::Language;
 use crate::testing::claim::{Claim, ERROR, Relation};
+use crate::testing::discover::ecma::skips_in;
+use crate::testing::discover::python::skip_of;
 use crate::testing::model::{EXPECTED_TO_FAIL, SKIPPED};
 use crate::testing::suite::Suite;
 use crate::testing::term::{Kind, Term, nth, words};
@@ -43,6 +46,11 @@ fn is_expect(call: &Term) -> bool {
         && matches!(call.head(), "expect" | "Expect" | "soft" | "assertThat" | "assert_that")
 }
 
+/// Whether the receiver is a `testing.T`, not a testify suite, whose `Error` expects an error.
+fn is_go_context(call: &Term) -> bool {
+    call.receiver().is_some_and(|owner| owner.text() == "t")
+}
+
 fn is_assertion_library(name: &str) -> bool {
     matches!(name, "assert" | "require" | "Assert" | "Require" | "pytest")
 }
@@ -78,7 +86,7 @@ impl Suite<'_> {
                 return Some(Term::leaf(Kind::Module, first.text()));
             }
             "add_marker" | "applymarker" => {
-                let skip = crate::testing::discover::python::skip_of(&first)?;
+                let skip = skip_of(&first)?;
                 self.trace.skip(SKIPPED, skip.condition);
             }
             "exit" | "_exit" | "Exit" | "Goexit"
@@ -104,18 +112,18 @@ impl Suite<'_> {
             {
                 self.trace.waits = true
             }
-            "panic!" | "unreachable!" | "bail!" | "panic" => self.fail(true, true),
+            "panic!" | "unreachable!" | "bail!" | "panic" => self.fail(Failure::Thrown),
             "Error" | "Errorf" | "Fatal" | "Fatalf" | "Fail" | "FailNow"
-                if on_context && self.is_go_context(call) =>
+                if on_context && is_go_context(call) =>
             {
-                self.fail(true, false)
+                self.fail(Failure::Reported)
             }
             "fail" | "Fail" | "Failf" | "FailNow"
                 if on_context
                     || chain.len() == 1
                     || chain.iter().any(|link| is_assertion_library(link) || *link == "expect") =>
             {
-                self.fail(true, false);
+                self.fail(Failure::Reported);
             }
             _ if call.kid(0).is(Kind::This) || name == "reject" => {
                 self.trace.failures += usize::from(!arguments.is_empty())
@@ -129,15 +137,10 @@ impl Suite<'_> {
         Some(Term::empty())
     }
 
-    /// Whether the receiver is a `testing.T`, not a testify suite, whose `Error` expects an error.
-    fn is_go_context(&self, call: &Term) -> bool {
-        call.receiver().is_some_and(|owner| owner.text() == "t")
-    }
-
     fn subtest(&mut self, arguments: &[Term]) {
         let outer = self.trace.callback_start.take();
         self.within(Extent::Test, |this| {
-            for skip in crate::testing::discover::ecma::skips_in(arguments, this.trace.line) {
+            for skip in skips_in(arguments, this.trace.line) {
                 this.trace.hold(skip, Extent::Test);
             }
             let (body, context) = (
@@ -151,52 +154,6 @@ impl Suite<'_> {
         });
         self.trace.callback_start = outer;
         self.trace.promised = false;
-    }
-
-    /// Notes what a mock replaces. The call itself is then treated like any other.
-    pub(in crate::testing) fn mock(&mut self, call: &Term, chain: &[&str]) -> Option<Term> {
-        let ending = |argument: &Term| {
-            if argument.is(Kind::Binary) { argument.kid(1) } else { argument.clone() }
-        };
-        let named =
-            call.rest(1).iter().take(2).map(ending).find(|argument| argument.is(Kind::Text));
-        let target = match call.head() {
-            "patch" if chain.iter().any(|link| link.starts_with("mock")) => named?,
-            "object" if chain.contains(&"patch") => named?,
-            "setattr" | "stub" | "replace" | "replaceProperty"
-                if call.kids().len() > 2
-                    && (call.head() != "replace" || chain.contains(&"sinon")) =>
-            {
-                named?
-            }
-            "method" if chain.contains(&"mock") && call.kids().len() > 3 => named?,
-            name if name.starts_with("mock")
-                && call.receiver().is_some_and(|spy| spy.head() == "spyOn") =>
-            {
-                call.receiver()?.kid(2)
-            }
-            "mock" | "doMock" | "unstable_mockModule" | "module"
-                if chain.iter().any(|link| matches!(*link, "jest" | "vi" | "mock"))
-                    && chain.len() > 1 =>
-            {
-                let module = named?.text().to_owned();
-                let made = self
-                    .closure_of(&call.kid(2))
-                    .map(|_| self.callback(&call.kid(2), Vec::new()).plain());
-                match made.filter(|made| made.is(Kind::Map)) {
-                    Some(made) => made.kids().iter().for_each(|pair| {
-                        Trace::note(&mut self.trace.body.patched, pair.kid(0).text())
-                    }),
-                    None => Trace::note(&mut self.trace.body.patched, &format!("module {module}")),
-                }
-                return Some(Term::empty());
-            }
-            _ => return None,
-        };
-        let passes_through = crate::testing::term::option(call.rest(1), &["wraps"]).is_some();
-        let name = target.text().rsplit('.').next().filter(|_| !passes_through)?;
-        Trace::note(&mut self.trace.body.patched, name);
-        None
     }
 
     fn assertion(&mut self, call: &Term, chain: &[&str], on_context: bool) -> Option<Term> {
@@ -214,16 +171,17 @@ impl Suite<'_> {
             && (name.contains("ssert") || name == "ensure!");
         let takes_context = self.speaks(Language::Go) && nth(arguments, 0).is(Kind::This);
         let by_context = on_context && !self.speaks(Language::Python);
-        let verb = Verb::of([name
-            .strip_suffix('f')
-            .filter(|_| self.speaks(Language::Go))
-            .unwrap_or(name)]);
-        let is_pytests = chain.contains(&"pytest") && !verb.is_about_failure();
         let sounds_like_one = matches!(first_word.as_str(), "expect" | "verify")
             && !self.speaks(Language::Rust)
             && (name != "verify" || on_context);
-        if !(in_library && !is_pytests || by_name || by_context || takes_context || sounds_like_one)
-        {
+        let has_shape = by_name || by_context || takes_context || sounds_like_one;
+        if !has_shape && !in_library {
+            return None;
+        }
+        // testify has a formatting twin of each assertion, such as `Equalf`.
+        let plain_name = name.strip_suffix('f').filter(|_| self.speaks(Language::Go));
+        let verb = Verb::of([plain_name.unwrap_or(name)]);
+        if !has_shape && chain.contains(&"pytest") && !verb.is_about_failure() {
             return None;
         }
         if self.trace.body.patched.contains(name) || chain.first() == Some(&"console") {
@@ -299,9 +257,9 @@ impl Suite<'_> {
 
     /// The mock in Python's `mock.assert_called_with(...)`.
     fn mock_asserted_on(&self, call: &Term) -> Option<Term> {
-        let is_mocks = ["called", "call", "awaited", "calls"]
-            .iter()
-            .any(|word| words(call.head()).iter().any(|own| own == word));
+        let is_of_calls =
+            |word: &String| matches!(&**word, "called" | "call" | "awaited" | "calls");
+        let is_mocks = words(call.head()).iter().any(is_of_calls);
         is_mocks.then(|| call.receiver().unwrap_or_else(|| Term::name(call.kid(0).origin())))
     }
 
@@ -314,7 +272,7 @@ impl Suite<'_> {
     }
 
     fn expect(&mut self, call: &Term, subject: Term, names: &[String]) -> Term {
-        let awaits = |name: &String| matches!(name.as_str(), "resolves" | "rejects" | "eventually");
+        let awaits = |name: &&str| matches!(*name, "resolves" | "rejects" | "eventually");
         let rejects = names.iter().any(|name| name == "rejects");
         let mut names: Vec<_> =
             names.iter().map(String::as_str).filter(|name| *name != "rejects").collect();
@@ -339,7 +297,7 @@ impl Suite<'_> {
             )]
         };
         self.trace.record(verb.claims(&operands, Order::SubjectFirst).unwrap_or_else(unknown));
-        self.trace.promised = call.kid(0).chain().iter().any(|name| awaits(&(*name).to_owned()));
+        self.trace.promised = call.kid(0).chain().iter().any(awaits);
         call.clone()
     }
 

@@ -3,12 +3,13 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::failures::Failure;
 use super::{Extent, Flow};
 use crate::Language;
 use crate::testing::model::{GuardKind, SKIPPED};
 use crate::testing::suite::{Names, Suite};
 use crate::testing::term::{Kind, Term};
-use crate::testing::value::not;
+use crate::testing::value::{combine, not};
 
 /// One way through a branch that could not be decided.
 struct Arm {
@@ -260,11 +261,9 @@ impl Suite<'_> {
         }
         let at_first =
             match (condition.kind(), condition.kid(0).as_number(), condition.kid(1).as_number()) {
-                (Kind::Binary, Some(_), Some(_)) => crate::testing::value::combine(
-                    condition.text(),
-                    condition.kid(0).plain(),
-                    condition.kid(1).plain(),
-                ),
+                (Kind::Binary, Some(_), Some(_)) => {
+                    combine(condition.text(), condition.kid(0).plain(), condition.kid(1).plain())
+                }
                 _ => condition,
             };
         if at_first.truth() == Some(false) {
@@ -288,13 +287,13 @@ impl Suite<'_> {
             Kind::Throw if matches!(value.head(), "SkipTest" | "Skipped") => {
                 self.trace.skip(SKIPPED, Term::bool(true))
             }
-            Kind::Throw => self.fail(
-                !self.speaks(Language::Python)
+            Kind::Throw => {
+                let asserts = !self.speaks(Language::Python)
                     || value.head().contains("Assertion")
-                    || value.head() == "failureException",
-                true,
-            ),
-            Kind::Return if is_error => self.fail(true, true),
+                    || value.head() == "failureException";
+                self.fail(if asserts { Failure::Thrown } else { Failure::Error });
+            }
+            Kind::Return if is_error => self.fail(Failure::Thrown),
             Kind::Return if self.trace.flow == Flow::Next => {
                 self.frame.results.push(value);
                 self.trace.flow = Flow::Leave(Extent::Function);

@@ -1,11 +1,23 @@
 //! Failing a test, expecting a failure, and catching one.
 
+use super::control::joined;
 use super::{Extent, Flow};
 use crate::testing::claim::{Claim, ERROR, Relation};
 use crate::testing::model::{Guard, GuardKind, Inert};
 use crate::testing::suite::Suite;
 use crate::testing::term::{Kind, Term};
 use crate::testing::vocabulary::{Order, Verb};
+
+/// How a test comes to fail.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Failure {
+    /// It tells its framework so, as with `t.Fail()`.
+    Reported,
+    /// It throws or panics, which is also how it would assert.
+    Thrown,
+    /// It raises an error that no assertion would raise.
+    Error,
+}
 
 /// Whether a handler for `types` would catch a failed assertion.
 fn catches_assertions(types: &Term) -> bool {
@@ -32,23 +44,23 @@ impl Suite<'_> {
             self.trace.established.insert(condition.fingerprint());
         }
         if condition.truth() == Some(false) {
-            self.fail(true, false);
+            self.fail(Failure::Reported);
         } else {
             self.trace.record(Claim::that(condition, true));
         }
     }
 
     /// The test fails if it gets here, which asserts that the nearest condition does not hold.
-    /// A plain throw in a callback is how a mock behaves, not an assertion.
-    pub(super) fn fail(&mut self, is_assertion: bool, is_throw: bool) {
+    pub(super) fn fail(&mut self, how: Failure) {
         self.trace.failures += 1;
         self.trace.flow = Flow::Failed;
         let start = self.trace.callback_start;
-        if is_throw && self.trace.guards().all(|guard| guard.is_skip()) {
+        if how != Failure::Reported && self.trace.guards().all(|guard| guard.is_skip()) {
             // Whatever expects this error is answered by the test itself.
             self.trace.last_call = Some(Term::leaf(Kind::Throw, ""));
         }
-        if !is_assertion || is_throw && start.is_some() {
+        // A throw in a callback is how a mock behaves, not an assertion.
+        if how == Failure::Error || how == Failure::Thrown && start.is_some() {
             return;
         }
         let nearest = self
@@ -123,8 +135,7 @@ impl Suite<'_> {
             if must_raise {
                 flow = self.trace.flow;
             } else if !keeps_error {
-                self.frame.locals =
-                    super::control::joined(&raised, self.frame.locals.clone(), &locals);
+                self.frame.locals = joined(&raised, self.frame.locals.clone(), &locals);
             }
             if self.trace.failures > failures {
                 continue;

@@ -42,6 +42,8 @@ impl Suite<'_> {
                 table.kids().iter().enumerate().map(|(index, item)| pair(index, item)).collect(),
             )
         };
+        // Rust's `map` is also a method of `Option` and `Result`, which are not tables.
+        let may_be_option = is_rust && call.head() == "map" && !table.is(Kind::List);
         self.trace.steps += if is_table { table.kids().len() / 8 } else { 0 };
         Some(match call.head() {
             "len" if operands.len() == 1 => length_of(first),
@@ -108,7 +110,7 @@ impl Suite<'_> {
                 Term::list((0..height).map(row).collect())
             }
             "forEach" | "for_each" | "map" | "every" | "all"
-                if second.is(Kind::Closure) && !is_option(&first, is_rust, call) =>
+                if second.is(Kind::Closure) && !may_be_option =>
             {
                 let mut promised = false;
                 let results = self.each(&first, |this, row| {
@@ -153,9 +155,4 @@ impl Suite<'_> {
             self.define(written.kid(0).text(), value);
         }
     }
-}
-
-/// Rust's `map` is also a method of `Option` and `Result`, which are not tables.
-fn is_option(receiver: &Term, is_rust: bool, call: &Term) -> bool {
-    is_rust && call.head() == "map" && !receiver.plain().is(Kind::List)
 }

@@ -6,9 +6,9 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::{Reader, SignKind, Spot, depends_on_test};
+use super::{Reader, SignKind, Spot};
 use crate::Language;
-use crate::testing::discover::rust::is_test_only;
+use crate::testing::discover::rust::{excluded_by, is_test_only, predicate};
 use crate::testing::term::{Kind, Term, words};
 use crate::testing::value::folded;
 
@@ -31,10 +31,16 @@ const SWITCHES: &[&str] = &[
     "istestrun",
 ];
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Surroundings {
+    Arguments,
+    Other,
+}
+
 #[derive(Clone, Default)]
 struct Clue {
     looks_around: bool,
-    /// Whether all that it looks at is the command line, where "test" may be a subcommand.
+    /// Whether it looks at more than the command line, where "test" may be a subcommand.
     beyond_arguments: bool,
     word: Option<String>,
 }
@@ -65,6 +71,11 @@ pub(super) fn only_observes(code: &Term) -> bool {
     };
     let mut statements = code.walk_where(|part| part.is(Kind::Block));
     statements.all(|part| matches!(part.kind(), Kind::Block | Kind::Empty) || observes(part.head()))
+}
+
+/// Whether a `cfg` predicate comes out differently in a test build.
+fn depends_on_test(written: &Term) -> bool {
+    predicate(written, true) != predicate(written, false)
 }
 
 /// The `x` of `typeof x` or `globalThis.x`.
@@ -106,8 +117,7 @@ fn is_question(expression: &Term) -> bool {
 }
 
 impl Reader {
-    /// `Some(true)` for the command line, `Some(false)` for the rest of the surroundings.
-    fn surroundings(&self, part: &Term) -> Option<bool> {
+    fn surroundings(&self, part: &Term) -> Option<Surroundings> {
         if !matches!(part.kind(), Kind::Name | Kind::Field) {
             return None;
         }
@@ -116,7 +126,7 @@ impl Reader {
         match path.as_slice() {
             [.., "sys" | "process", "argv"]
             | [.., "os", "Args"]
-            | [.., "env", "args" | "args_os"] => Some(true),
+            | [.., "env", "args" | "args_os"] => Some(Surroundings::Arguments),
             [
                 ..,
                 "environ" | "getenv" | "Getenv" | "LookupEnv" | "Environ" | "env!" | "option_env!"
@@ -134,7 +144,7 @@ impl Reader {
             | [.., "thread", "current"]
             | [.., "require", "main" | "cache"]
             | [.., "Backtrace" | "__main__" | "globalThis" | "global" | "typeof" | "mainModule"] => {
-                Some(false)
+                Some(Surroundings::Other)
             }
             _ => None,
         }
@@ -152,11 +162,10 @@ impl Reader {
             let source = self.surroundings(part);
             clue.looks_around |=
                 source.is_some() || carried.is_some_and(|carried| carried.looks_around);
-            clue.beyond_arguments |=
-                source == Some(false) || carried.is_some_and(|carried| carried.beyond_arguments);
+            clue.beyond_arguments |= source == Some(Surroundings::Other)
+                || carried.is_some_and(|carried| carried.beyond_arguments);
             let word = match part.kind() {
                 _ if let Some(global) = global_asked_for(part) => runner_global(&global),
-
                 Kind::Text | Kind::Regex => test_word(part.text()),
                 Kind::Binary => Some(folded(part))
                     .filter(|joined| joined.is(Kind::Text))
@@ -223,7 +232,7 @@ impl Reader {
                     && !is_subcommand
                     && (decides || RUNNERS.contains(&word.as_str()) && !asked.is_collection()) =>
             {
-                self.sign(SignKind::NoticesTests, &word.clone(), spot, line);
+                self.sign(SignKind::NoticesTests, word, spot, line);
             }
             _ if !is_condition
                 && matches!(term.kind(), Kind::Let | Kind::Assign | Kind::For)
@@ -258,9 +267,7 @@ impl Reader {
             return;
         };
         let only_in_tests = is_test_only(std::slice::from_ref(mark));
-        let is_absent_in_tests =
-            crate::testing::discover::rust::excluded_by(std::slice::from_ref(mark)).truth()
-                == Some(true);
+        let is_absent_in_tests = excluded_by(std::slice::from_ref(mark)).truth() == Some(true);
         let item = marked.kid(0);
         let is_import =
             item.is(Kind::Block) && item.kids().iter().all(|part| !part.kid(1).origin().is_empty());
