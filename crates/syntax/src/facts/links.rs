@@ -60,6 +60,6 @@ pub struct Links {
     pub uses: Vec<String>,
     /// It holds tests whatever its path, as a Rust file may.
     pub has_tests: bool,
-    /// Syntax errors were met, so some imports may be missing.
+    /// Syntax errors or a limit were met, so some imports may be missing.
     pub partial: bool,
 }

@@ -257,3 +257,10 @@ fn extreme_nesting_is_cut_short() {
     assert_eq!(symbols(&Source::parse(Language::Rust, &*text).unwrap()).len(), 32);
     assert_eq!(links(Language::Rust, &text).unwrap().imports.len(), 32);
 }
+
+#[test]
+fn a_long_path_is_not_spelled_out_without_end() {
+    let path = format!("{}::", "a".repeat(200)).repeat(60);
+    let links = links(Language::Rust, &format!("use {path}{{{}}};", "b,".repeat(9000))).unwrap();
+    assert!(links.partial && links.imports.len() < 3000);
+}

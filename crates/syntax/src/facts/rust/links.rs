@@ -3,11 +3,15 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use ambit_domain::limits;
+
 use crate::facts::{Import, ImportKind, Links};
 use crate::{Language, Source, Unparsed, walk};
 
 /// Bounds the length of a path, and the nesting of modules and of `use` lists.
 const MAX_SEGMENTS: usize = 32;
+/// Each name repeats the path before it, so a file could spell out thousands of times its size.
+const MAX_SPELLED_BYTES: usize = 16 * limits::SOURCE_FILE_BYTES;
 
 #[derive(Clone, Copy)]
 struct Token<'s> {
@@ -19,7 +23,7 @@ pub(super) fn read(language: Language, text: &str) -> Result<Links, Unparsed> {
     let source = Source::parse(language, text)?;
     let tokens = tokens(&source);
     let mut reader = Reader { tokens: &tokens, ..Reader::default() };
-    while reader.next < tokens.len() {
+    while reader.next < tokens.len() && !reader.is_full() {
         reader.step();
     }
     // Only a glob can bring in a name that no import spells out.
@@ -27,6 +31,7 @@ pub(super) fn read(language: Language, text: &str) -> Result<Links, Unparsed> {
         import.kind == ImportKind::Glob && (import.scope.is_empty() || import.path != "super")
     });
     Ok(Links {
+        partial: source.root().has_error() || reader.is_full(),
         uses: reader.names.iter().filter(|_| has_foreign_glob).map(|&name| name.into()).collect(),
         imports: reader.imports,
         defines: reader.defines.into_iter().collect(),
@@ -35,7 +40,6 @@ pub(super) fn read(language: Language, text: &str) -> Result<Links, Unparsed> {
             name.text == "test"
                 && matches!((before.text, after.text), ("[" | "::", "]") | ("::", "("))
         }),
-        partial: source.root().has_error(),
     })
 }
 
@@ -87,6 +91,7 @@ struct Reader<'s> {
     imports: Vec<Import>,
     defines: BTreeSet<String>,
     names: BTreeSet<&'s str>,
+    spelled_bytes: usize,
 }
 
 impl<'s> Reader<'s> {
@@ -103,11 +108,19 @@ impl<'s> Reader<'s> {
 
     fn push(&mut self, kind: ImportKind, path: String, names: Vec<String>) {
         let line = self.tokens.get(self.next).or(self.tokens.last()).map_or(1, |token| token.line);
-        self.imports.push(Import { kind, path, names, scope: self.modules.join("::"), line });
+        let scope = self.modules.join("::");
+        self.spelled_bytes += path.len() + scope.len();
+        self.imports.push(Import { kind, path, names, scope, line });
     }
 
     fn define(&mut self, name: &str) {
-        self.defines.insert([self.modules.as_slice(), &[name]].concat().join("::"));
+        let full = [self.modules.as_slice(), &[name]].concat().join("::");
+        self.spelled_bytes += full.len();
+        self.defines.insert(full);
+    }
+
+    fn is_full(&self) -> bool {
+        self.spelled_bytes > MAX_SPELLED_BYTES
     }
 
     fn step(&mut self) {
@@ -211,7 +224,7 @@ impl<'s> Reader<'s> {
     fn use_tree(&mut self) {
         let (mut path, mut lists) = (Vec::new(), Vec::new());
         self.next += 1;
-        while path.len() + lists.len() < 2 * MAX_SEGMENTS {
+        while path.len() + lists.len() < 2 * MAX_SEGMENTS && !self.is_full() {
             match (self.peek(0), name(self.peek(0))) {
                 ("::", _) if path.is_empty() => path.push(""),
                 ("::", _) => {}
