@@ -1,6 +1,6 @@
 //! Structural patterns in ast-grep's notation: `$X` stands for one node, `$$$XS` for several.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use ambit_domain::text;
@@ -10,16 +10,19 @@ use ast_grep_core::tree_sitter::{LanguageExt, StrDoc, TSLanguage};
 use ast_grep_core::{AstGrep, NodeMatch, PatternError};
 
 use crate::facts::Span;
-use crate::{Language, Source};
+use crate::{Language, Source, Unparsed, walk};
 
 /// Matching recurses as deep as the pattern is nested, which its length bounds.
 const MAX_PATTERN_BYTES: usize = 2000;
+/// Comparing the two places of a repeated variable recurses as deep as the code is nested.
+const MAX_COMPARED_DEPTH: usize = 500;
 /// Stands in for `$` while a pattern is parsed, as most grammars allow it in a name.
 const EXPANDO: char = 'µ';
 
 pub struct Pattern {
     language: Language,
     compiled: ast_grep_core::Pattern,
+    repeats_a_variable: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -57,6 +60,8 @@ impl Pattern {
             let expanded = code.get(place.clone())?.replace('$', &EXPANDO.to_string());
             code.replace_range(place, &expanded);
         }
+        let mut seen = BTreeSet::new();
+        let repeats_a_variable = variables(text).any(|(_, name)| !seen.insert(name));
         // A fragment only parses as what it is in the right surroundings.
         let surroundings: &[(&str, &str)] = match language {
             Language::Rust => {
@@ -87,16 +92,23 @@ impl Pattern {
                     meta_var: MetaVariable::Multiple | MetaVariable::MultiCapture(_)
                 }
             );
-            (!is_list).then_some(Self { language, compiled })
+            (!is_list).then_some(Self { language, compiled, repeats_a_variable })
         })
     }
 
     /// Every match in source order; one may lie inside another. None in another language's file.
-    pub fn find(&self, source: &Source) -> Vec<Match> {
+    pub fn find(&self, source: &Source) -> Result<Vec<Match>, Unparsed> {
         if source.language() != self.language {
-            return Vec::new();
+            return Ok(Vec::new());
         }
-        document(source).root().find_all(&self.compiled).map(|found| Match::of(&found)).collect()
+        if self.repeats_a_variable && depth(source) > MAX_COMPARED_DEPTH {
+            return Err(Unparsed::TooTangled);
+        }
+        Ok(document(source)
+            .root()
+            .find_all(&self.compiled)
+            .map(|found| Match::of(&found))
+            .collect())
     }
 }
 
@@ -125,6 +137,17 @@ impl Match {
             captures: captures.map(|(bytes, name)| (name, bytes)).collect(),
         }
     }
+}
+
+fn depth(source: &Source) -> usize {
+    let (mut open, mut deepest) = (Vec::new(), 0);
+    walk(source.root(), |node| {
+        while open.pop_if(|end| *end <= node.start_byte()).is_some() {}
+        open.push(node.end_byte());
+        deepest = deepest.max(open.len());
+        true
+    });
+    deepest
 }
 
 fn document(source: &Source) -> AstGrep<StrDoc<Grammar>> {
@@ -174,7 +197,7 @@ mod tests {
                 filled.replace(&format!("${name}"), text.get(bytes.clone()).unwrap())
             })
         };
-        found.iter().map(fill).collect()
+        found.unwrap().iter().map(fill).collect()
     }
 
     #[test]
@@ -191,6 +214,16 @@ mod tests {
         let tsx = "console.log(); console.log(a, <b/>); $el.log(1)";
         assert_eq!(rewritten(Tsx, "console.log($$$A)", "[$$$A]", tsx), ["[]", "[a, <b/>]"]);
         assert_eq!(rewritten(Tsx, "$el.log($X)", "$el.warn($X)", tsx), ["$el.warn(1)"]);
+    }
+
+    #[test]
+    fn code_too_deep_to_compare_is_refused() {
+        let deep = "[".repeat(30_000) + &"]".repeat(30_000);
+        let source = Source::parse(Language::Python, format!("f({deep}, {deep})")).unwrap();
+        let found = |pattern| Pattern::new(Language::Python, pattern).unwrap().find(&source);
+        assert_eq!(found("f($A, $A)"), Err(Unparsed::TooTangled));
+        assert_eq!(found("f($A, $B)").unwrap().len(), 1);
+        assert_eq!(rewritten(Language::Python, "f($A, $A)", "$A", "f([1], [1]); f(1, 2)"), ["[1]"]);
     }
 
     #[test]
@@ -225,7 +258,8 @@ mod tests {
         for language in Language::ALL.iter().cycle().take(600) {
             let text: String = (0..random.usize(..6)).map(|_| pieces[random.usize(..11)]).collect();
             let source = Source::parse(*language, "f(X, é)").unwrap();
-            let found = Pattern::new(*language, &text).map(|pattern| pattern.find(&source));
+            let found =
+                Pattern::new(*language, &text).map(|pattern| pattern.find(&source).unwrap());
             assert!(
                 found.iter().flatten().all(|found| found.span.bytes.end <= source.text().len())
             );

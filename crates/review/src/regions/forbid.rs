@@ -45,7 +45,8 @@ pub(super) fn read(
         } else if let Some(shape) = Language::of(&file.path).and_then(|of| shapes.get(&of)) {
             let parsed = case.source(file);
             let new = parsed.and_then(|source| source.new.as_ref());
-            if new.is_none() && file.new_text().is_some() {
+            let added = shaped(shape, new, |line| file.adds_line(line));
+            if added.is_none() && file.new_text().is_some() {
                 let message = format!(
                     "This file could not be parsed, so it may hold the forbidden `{pattern}`."
                 );
@@ -54,8 +55,8 @@ pub(super) fn read(
             let old = parsed.and_then(|source| source.old.as_ref());
             let removed: HashSet<_> = file.removed_lines().map(|(line, _)| line).collect();
             Hits {
-                added: shaped(shape, new, |line| file.adds_line(line)),
-                removed: shaped(shape, old, |line| removed.contains(&line)),
+                added: added.unwrap_or_default(),
+                removed: shaped(shape, old, |line| removed.contains(&line)).unwrap_or_default(),
             }
         } else {
             continue;
@@ -100,15 +101,16 @@ fn violation(rule: &Rule, file: &FileChange, message: String) -> Observation {
         .rule(format!("{}: forbid", rule.source))
 }
 
+/// `None` when there is no source, or it cannot be searched.
 fn shaped<'s>(
     shape: &Pattern,
     source: Option<&'s Source>,
     is_changed: impl Fn(u32) -> bool,
-) -> Vec<Hit<'s>> {
-    let Some(source) = source else { return Vec::new() };
-    let spans = shape.find(source).into_iter().map(|found| found.span);
+) -> Option<Vec<Hit<'s>>> {
+    let source = source?;
+    let spans = shape.find(source).ok()?.into_iter().map(|found| found.span);
     let changed = spans.filter(|span| (span.first_line..=span.last_line).any(&is_changed));
-    changed.map(|span| (span.first_line, span.text(source.text()))).collect()
+    Some(changed.map(|span| (span.first_line, span.text(source.text()))).collect())
 }
 
 impl Hits<'_> {

@@ -43,7 +43,11 @@ impl<'t> Rewrite<'t> {
 
     /// The file's new text; `None` when nothing matches. What a variable takes is rewritten too.
     pub fn apply(&self, source: &Source) -> Result<Option<String>> {
-        let (matches, file) = (self.pattern.find(source), source.text());
+        let file = source.text();
+        let matches = self.pattern.find(source).map_err(|_| {
+            misfit("The file is nested too deeply for a pattern that repeats a variable.")
+                .with_help("Use a patch or `replace_symbol` for this file.")
+        })?;
         if matches.is_empty() {
             return Ok(None);
         }
