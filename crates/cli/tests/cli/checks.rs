@@ -222,6 +222,8 @@ fn the_checks_that_init_writes_pass_where_the_detected_ones_do() {
         ("tests/test_shop.py", test),
     ]]);
     repo.ambit(&["init"]).exits(0);
+    repo.edit(".agent/checks.yaml", "#  ", "  ");
+    repo.edit(".agent/checks.yaml", "detect: true", "");
     repo.commit();
     repo.append("src/shop/__init__.py", "# in percent\n");
     repo.verify(&[]).status("verified");
