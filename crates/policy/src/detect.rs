@@ -7,6 +7,7 @@
 mod cargo;
 mod node;
 mod python;
+mod python_installs;
 #[cfg(test)]
 mod tests;
 
@@ -30,11 +31,12 @@ ambit_domain::named_enum! {
         Mypy = "mypy",
         Pnpm = "pnpm",
         Yarn = "yarn",
+        Uv = "uv",
     }
 }
 
 pub trait Tools {
-    /// Whether the project in `folder` can run `tool`.
+    /// Whether the project in `folder` can run `tool`. For uv: whether it has yet to make the environment, and can.
     fn has(&self, tool: Tool, folder: &RepoPath) -> bool;
 }
 
@@ -148,6 +150,14 @@ fn text_of(tree: &dyn Tree, folder: &RepoPath, name: &str) -> Result<String> {
 /// `folder`, then each folder above it.
 fn upwards(folder: &RepoPath) -> impl Iterator<Item = RepoPath> + use<> {
     std::iter::once(folder.clone()).chain(folder.ancestors())
+}
+
+/// The start of a shell line that goes from `folder` to one `above` it.
+fn change_folder(folder: &RepoPath, above: &RepoPath) -> String {
+    match folder.names().count().saturating_sub(above.names().count()) {
+        0 => String::new(),
+        levels => format!("cd {}; ", "../".repeat(levels)),
+    }
 }
 
 /// Whether a TOML or INI file has the table `name`, or one below it.

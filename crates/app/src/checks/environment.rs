@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use ambit_domain::{CheckSpec, Digest};
 use ambit_infra::process::Process;
 
-use super::toolchain::Toolchain;
+use super::toolchain::{Toolchain, words};
 
 /// Names each pass, and goes on past a file that cannot be imported. Neither alters an exit code.
 const PYTEST_OPTIONS: &str = "-rfEp --continue-on-collection-errors";
@@ -31,6 +31,14 @@ pub(super) fn apply(
         .env("PYTHONUNBUFFERED", "1")
         .env("NO_UPDATE_NOTIFIER", "1")
         .env("npm_config_update_notifier", "false");
+    if words(&check.run).contains(&"pnpm") {
+        // Each package's output comes in one piece, and with no name before each line.
+        for prefix in ["npm_config", "pnpm_config"] {
+            process = process
+                .env(format!("{prefix}_aggregate_output"), "true")
+                .env(format!("{prefix}_reporter_hide_prefix"), "true");
+        }
+    }
     if let Some(venv) = &tools.venv {
         process = process
             .env("VIRTUAL_ENV", venv)

@@ -25,7 +25,7 @@ pub(crate) fn defined(
     }
     let missing = RefCell::new(BTreeSet::new());
     let tools = |tool: Tool, folder: &RepoPath| {
-        let found = has_tool(repo, folder, tool.name());
+        let found = has_tool(repo, folder, tool);
         missing.borrow_mut().extend((!found).then(|| (tool, folder.clone())));
         found
     };
@@ -91,6 +91,8 @@ fn note_missing_tools(
             continue;
         }
         match tool {
+// It is asked for only on behalf of another tool.
+Tool::Uv => {}
             Tool::Pnpm | Tool::Yarn => notes.risk(format!(
                 "{tool} is not installed, so npm stands in. What npm installs may differ from the lockfile."
             )),

@@ -9,6 +9,7 @@ use std::time::Duration;
 use ambit_domain::{CheckCommand, CheckSpec, Digest, RepoPath, Result, Tree, text};
 use ambit_infra::git::Repo;
 use ambit_infra::process::{Process, find_program, is_executable};
+use ambit_policy::detect::Tool;
 
 use super::Job;
 use super::confine::Confiner;
@@ -18,7 +19,7 @@ const PROBE_TIMEOUT: Duration = Duration::from_secs(20);
 const VENV_NAMES: [&str; 3] = [".venv", "venv", "env"];
 const VENV_MANAGERS: [(&str, &[&str]); 2] =
     [("poetry.lock", &["poetry", "env", "info", "--path"]), ("Pipfile", &["pipenv", "--venv"])];
-const PYTHON_TOOLS: [&str; 4] = ["pytest", "mypy", "tox", "uv"];
+const PYTHON_TOOLS: [&str; 5] = ["pytest", "mypy", "ruff", "tox", "uv"];
 /// Words of a command, the program behind them, and how to ask it for its version. Asking any other
 /// program could set it running, so it is known by its file alone.
 const VERSION_OF: [(&str, &str, &str); 6] = [
@@ -41,7 +42,7 @@ pub(super) struct Toolchain {
     pub version: Option<String>,
     /// Changes with the versions, the programs' files and the installed packages.
     pub identity: Digest,
-    /// The project's virtual environment, for a check that runs Python.
+    /// The project's virtual environment, for a check that runs Python or a program installed there.
     pub venv: Option<PathBuf>,
     /// Where the Pythons that the check might run keep their packages.
     pub site_packages: Vec<PathBuf>,
@@ -72,7 +73,10 @@ impl Toolchains {
         let uses_python =
             programs.iter().any(|name| name.starts_with("python") || PYTHON_TOOLS.contains(name));
         let own_venv = project_venv(job, &check.cwd, uses_python, ask)?;
-        let venv = own_venv.clone().filter(|_| uses_python);
+        let holds_program = |venv: &PathBuf| {
+            programs.iter().any(|name| is_executable(&venv.join("bin").join(name)))
+        };
+        let venv = own_venv.clone().filter(|venv| uses_python || holds_program(venv));
         let locate = |name: &str| {
             let in_venv = venv.as_ref().map(|venv| venv.join("bin").join(name));
             let found = in_venv.filter(|file| is_executable(file)).or_else(|| find_program(name));
@@ -209,10 +213,16 @@ pub(super) fn words(command: &CheckCommand) -> Vec<&str> {
     }
 }
 
-/// Whether the project in `folder` could run the program `name`.
-pub(super) fn has_tool(repo: &Repo, folder: &RepoPath, name: &str) -> bool {
-    venv_of(repo, folder).is_some_and(|venv| is_executable(&venv.join("bin").join(name)))
-        || find_program(name).is_some()
+/// As [`ambit_policy::detect::Tools::has`], on this machine.
+pub(super) fn has_tool(repo: &Repo, folder: &RepoPath, tool: Tool) -> bool {
+    let (venv, is_on_path) = (venv_of(repo, folder), find_program(tool.name()).is_some());
+    match tool {
+        Tool::Uv => is_on_path && venv.is_none(),
+        _ => {
+            is_on_path
+                || venv.is_some_and(|venv| is_executable(&venv.join("bin").join(tool.name())))
+        }
+    }
 }
 
 fn venv_of(repo: &Repo, folder: &RepoPath) -> Option<PathBuf> {

@@ -25,10 +25,15 @@ impl Experiments<'_> {
         {
             return Ok(());
         }
-        let mut why = if suites.is_empty() {
-            "No test check ran, so nothing shows that the bug was there and is gone."
+        let unproven = |why: &str| {
+            Observation::new(Code::FixUnproven, why)
+                .rule("approval profile: reporting.may_claim_fix_without_tests")
+        };
+        let mut found = if suites.iter().all(|(_, run)| run.results.ran() == Some(0)) {
+            unproven("No test ran, so nothing shows that the bug was there and is gone.")
+                .help("Get a `test` check to run, with a test that reproduces the bug.")
         } else {
-            "No test fails on the base's code and passes now."
+            unproven("No test fails on the base's code and passes now.")
         };
         for (task, head) in suites.iter().filter(|_| job.base_commit.is_some()) {
             match self.proof(task, head)? {
@@ -44,15 +49,14 @@ impl Experiments<'_> {
                     return Ok(());
                 }
                 Proof::OnlyAdditions => {
-                    why = "The new tests need what the change adds, and none of them catches the old behaviour.";
+                    found = unproven(
+                        "The new tests need what the change adds, and none of them catches the old behaviour.",
+                    );
                 }
                 Proof::None => {}
             }
         }
-        notes.observe(
-            Observation::new(Code::FixUnproven, why)
-                .rule("approval profile: reporting.may_claim_fix_without_tests"),
-        );
+        notes.observe(found);
         Ok(())
     }
 

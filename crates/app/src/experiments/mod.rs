@@ -81,7 +81,13 @@ impl<'a> Experiments<'a> {
             Some(_) => Some(self.run(task, Variant::Base)?),
             None => None,
         };
-        let failure = runs::failure(check, run, base.as_ref());
+        let mut failure = runs::failure(check, run, base.as_ref());
+        if failure.code == Code::CheckPreexisting && lacks_a_module(&run.results) {
+            failure = failure.help(
+                "If the project's dependencies are not installed, install them, or give the check a \
+                 `prepare` step. Otherwise mend the failure at the base.",
+            );
+        }
         if !base.is_some_and(|base| self.is_not_kept(check, &base, failure.code)) {
             return Ok(Some(failure));
         }
@@ -126,6 +132,18 @@ impl<'a> Experiments<'a> {
 
 fn is_suite(check: &CheckSpec, run: &Run) -> bool {
     check.kind == CheckKind::Test || check.kind == CheckKind::Custom && run.results.counts.is_some()
+}
+
+fn lacks_a_module(results: &Results) -> bool {
+    let said = results.failures().map(|test| &test.excerpt).chain(&results.tail);
+    let signs = [
+        "No module named",
+        "Cannot find module",
+        "Cannot find package",
+        "no required module provides",
+        "module lookup disabled",
+    ];
+    said.into_iter().any(|text| signs.iter().any(|sign| text.contains(sign)))
 }
 
 fn has_same_errors(a: &Results, b: &Results) -> bool {

@@ -31,6 +31,7 @@ impl Experiments<'_> {
         let base = self.run(task, Variant::Base)?;
         let old_tests =
             (reach == Reach::Tests).then(|| self.run(task, Variant::OldTests)).transpose()?;
+        old_tests.iter().for_each(|run| note_untried(&check.name, run, &base, notes));
         let broken =
             old_tests.as_ref().map(|run| self.broken_tests(task, run, head, notes)).transpose()?;
         notes.observations.extend(
@@ -86,7 +87,6 @@ impl Experiments<'_> {
         head: &Run,
         notes: &mut Notes,
     ) -> Result<BrokenTests<'r>> {
-        note_untried(&task.check.name, old_tests, notes);
         let suspects = runs::broken_tests(old_tests, &[head]);
         if !suspects.any() {
             return Ok(suspects);
@@ -123,9 +123,13 @@ impl Experiments<'_> {
 }
 
 /// Old tests that no longer build are no accusation, but they vouch for nothing either.
-fn note_untried(name: &str, old_tests: &Run, notes: &mut Notes) {
+fn note_untried(name: &str, old_tests: &Run, base: &Run, notes: &mut Notes) {
     if old_tests.has_unbuilt_tests() {
-        let unbuilt: Vec<_> = old_tests.unbuilt().map(|test| &test.id).collect();
+        let is_news = |id: &&String| base.unbuilt().all(|test| test.id != **id);
+        let unbuilt: Vec<_> = old_tests.unbuilt().map(|test| &test.id).filter(is_news).collect();
+        if unbuilt.is_empty() && base.has_unbuilt_tests() {
+            return;
+        }
         let which = if unbuilt.is_empty() {
             String::new()
         } else {

@@ -210,6 +210,17 @@ fn a_change_may_bring_a_project_but_not_a_gate_for_one_that_was_there() {
 }
 
 #[test]
+fn a_program_in_the_projects_virtual_environment_is_found() {
+    let repo = checked_by("kind: lint\nrun: [own-linter]", &[(".gitignore", ".venv\n")]);
+    repo.verify(&[]).finds_only(&["check.missing"]);
+    repo.write(".venv/pyvenv.cfg", "");
+    repo.write(".venv/bin/own-linter", "#!/bin/sh\n");
+    fs::set_permissions(repo.root.join(".venv/bin/own-linter"), fs::Permissions::from_mode(0o755))
+        .unwrap();
+    repo.verify(&[]).status("verified");
+}
+
+#[test]
 fn the_checks_that_init_writes_pass_where_the_detected_ones_do() {
     if !has_tool("python3") {
         return;

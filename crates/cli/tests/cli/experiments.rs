@@ -101,6 +101,20 @@ fn nothing_is_replayed_that_could_tell_nothing() {
 }
 
 #[test]
+fn a_dependency_that_is_not_installed_is_named_as_a_likely_cause() {
+    if !has_tool("python3") {
+        return;
+    }
+    let repo = TestRepo::committed(&[&[
+        ("shop.py", "import not_installed\nRATE = 10\n"),
+        ("test_shop.py", PYTHON_TEST),
+    ]]);
+    repo.append("test_shop.py", "        self.assertTrue(RATE)\n");
+    let run = repo.verify(&[]).finds_only(&["check.preexisting"]);
+    run.says("dependencies are not installed, install them").hides("no longer build");
+}
+
+#[test]
 fn an_editable_install_does_not_put_the_new_code_into_the_base() {
     if !has_tool("python3") {
         return;

@@ -1,9 +1,9 @@
 //! Node: the scripts of each package.json, run by the package manager that the project uses.
 
-use ambit_domain::{CheckCommand, CheckKind, CheckSpec, RepoPath, Result, Tree, text};
+use ambit_domain::{CheckCommand, CheckKind, CheckSpec, RepoPath, Result, Tree};
 use serde_json::Value;
 
-use super::{Tool, Tools, has_file, projects, text_of, upwards};
+use super::{Tool, Tools, change_folder, has_file, projects, text_of, upwards};
 
 /// A check's name and kind, and the scripts that may stand for it, best first.
 const GATES: [(&str, CheckKind, &[&str]); 4] = [
@@ -24,8 +24,9 @@ pub(super) fn checks(tree: &dyn Tree, tools: &dyn Tools) -> Result<Vec<CheckSpec
         let workspace = workspace_above(tree, &project.folder)?;
         let root = workspace.as_ref().unwrap_or(&package);
         let manager = root.manager(tree, tools);
-        let install = (workspace.is_some() || package.has_dependencies())
-            .then(|| root.install(tree, manager, &package));
+        let install =
+            (workspace.is_some() || package.is_workspace(tree) || package.has_dependencies())
+                .then(|| root.install(tree, manager, &package));
         let project = project.prepared_by(install);
         for (name, kind, candidates) in GATES {
             // A workspace's own script is how the project runs its members'.
@@ -49,8 +50,7 @@ pub(super) fn checks(tree: &dyn Tree, tools: &dyn Tools) -> Result<Vec<CheckSpec
 fn workspace_above(tree: &dyn Tree, folder: &RepoPath) -> Result<Option<Package>> {
     for above in folder.ancestors() {
         let package = Package::read(tree, &above)?;
-        if package.json.get("workspaces").is_some() || has_file(tree, &above, "pnpm-workspace.yaml")
-        {
+        if package.is_workspace(tree) {
             return Ok(Some(package));
         }
     }
@@ -93,7 +93,10 @@ impl Package {
         let tables = ["dependencies", "devDependencies"]
             .map(|key| self.json.get(key).and_then(Value::as_object));
         tables.into_iter().flatten().any(|table| !table.is_empty())
-            || self.json.get("workspaces").is_some()
+    }
+
+    fn is_workspace(&self, tree: &dyn Tree) -> bool {
+        self.json.get("workspaces").is_some() || has_file(tree, &self.folder, "pnpm-workspace.yaml")
     }
 
     /// Npm can run the scripts of a project whose own manager is not installed.
@@ -120,9 +123,7 @@ impl Package {
             _ if has("package-lock.json") || has("npm-shrinkwrap.json") => "npm ci",
             _ => "npm install --no-package-lock --no-save",
         };
-        let up =
-            "../".repeat(member.folder.names().count().saturating_sub(self.folder.names().count()));
-        let enter = if up.is_empty() { up } else { format!("cd {}; ", text::shell_quote(&up)) };
+        let enter = change_folder(&member.folder, &self.folder);
         CheckCommand::Shell(format!("{enter}[ -d node_modules ] || {install}"))
     }
 }

@@ -4,10 +4,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ambit_domain::{CheckCommand, CheckKind, CheckSpec, RepoPath, Result, Tree};
+use ambit_domain::{CheckKind, CheckSpec, RepoPath, Result, Tree};
 
 use super::{
-    Project, TEST_FOLDERS, Tool, Tools, has_file, has_table, is_foreign, projects, text_of, upwards,
+    Project, TEST_FOLDERS, Tool, Tools, has_file, has_table, is_foreign, projects, python_installs,
+    text_of, upwards,
 };
 
 const MANIFESTS: [&str; 7] = [
@@ -46,10 +47,8 @@ pub(super) fn checks(tree: &dyn Tree, tools: &dyn Tools) -> Result<Vec<CheckSpec
     }
     let mut checks = Vec::new();
     for project in found {
-        let sync = has_file(tree, &project.folder, "uv.lock").then(|| {
-            CheckCommand::Shell("[ -d .venv ] || ! command -v uv || uv sync --frozen".to_owned())
-        });
-        let project = project.prepared_by(sync);
+        let install = python_installs::step(tree, &project.folder)?;
+        let project = project.prepared_by(install);
         checks.extend(linters(tree, tools, &project)?);
         if let Some(suite) = suites.remove(&project.folder).filter(|suite| !suite.own.is_empty()) {
             checks.extend(tests(tree, &project, &suite)?);
@@ -173,9 +172,15 @@ fn linters(tree: &dyn Tree, tools: &dyn Tools, project: &Project) -> Result<Vec<
     let folder = &project.folder;
     let has_any = |names: [&str; 2]| names.iter().any(|name| has_file(tree, folder, name));
     let pyproject = text_of(tree, folder, "pyproject.toml")?;
+    // A fresh clone must get the checks that it will have once its `prepare` has run.
+    let has = |tool| -> Result<bool> {
+        let is_coming =
+            python_installs::uv_brings(tree, folder, tool)? && tools.has(Tool::Uv, folder);
+        Ok(is_coming || tools.has(tool, folder))
+    };
     let mut checks = Vec::new();
     if (has_table(&pyproject, "tool.ruff") || has_any(["ruff.toml", ".ruff.toml"]))
-        && tools.has(Tool::Ruff, folder)
+        && has(Tool::Ruff)?
     {
         // A project may have set `fix = true`.
         checks.push(project.check("ruff", CheckKind::Lint, &["ruff", "check", "--no-fix"]));
@@ -190,7 +195,9 @@ fn linters(tree: &dyn Tree, tools: &dyn Tools, project: &Project) -> Result<Vec<
         let text = text_of(tree, folder, name)?;
         mypy = mypy.or(has_table(&text, table).then_some((text, table)));
     }
-    if let Some((settings, table)) = mypy.filter(|_| tools.has(Tool::Mypy, folder)) {
+    if let Some((settings, table)) = mypy
+        && has(Tool::Mypy)?
+    {
         let targets =
             if names_targets(&settings, table) { Vec::new() } else { packages(tree, folder) };
         let words: Vec<_> =

@@ -117,3 +117,53 @@ fn ruff_and_mypy_run_only_where_configured() {
     );
     assert_eq!(with("[tool.mypy]\nfiles = ['a']\n"), ["mypy: mypy"]);
 }
+
+fn prepared(files: &[(&str, &str)]) -> Vec<String> {
+    let checks = detect(&MemoryTree::of(files.iter().copied()), &|_, _: &RepoPath| true).unwrap();
+    checks.iter().filter_map(|check| Some(check.prepare.as_ref()?.to_string())).collect()
+}
+
+#[test]
+fn a_workspace_is_installed_from_its_root() {
+    let root = ("package.json", r#"{"scripts": {"test": "pnpm -r test"}}"#);
+    assert_eq!(
+        prepared(&[root, ("pnpm-workspace.yaml", ""), ("pnpm-lock.yaml", "")]),
+        ["[ -d node_modules ] || pnpm install --frozen-lockfile"]
+    );
+    let under = |root| {
+        prepared(&[
+            ("pyproject.toml", root),
+            ("uv.lock", ""),
+            ("p/a/setup.py", ""),
+            ("p/a/test_a.py", CASE),
+        ])
+    };
+    assert_eq!(
+        under("[tool.uv.workspace]\n"),
+        ["cd ../../; [ -d .venv ] || ! command -v uv || uv sync --frozen --all-packages"]
+    );
+    assert_eq!(under(""), [""; 0]);
+    let [poetry] = prepared(&[("poetry.lock", ""), ("test_a.py", CASE)]).try_into().unwrap();
+    assert!(poetry.ends_with("poetry install --no-interaction"), "{poetry}");
+}
+
+#[test]
+fn a_linter_that_uv_will_install_counts_as_present() {
+    for (groups, is_installed) in [
+        ("[dependency-groups]\ndev = ['ruff>=0.4']", true),
+        (
+            "[dependency-groups]\ndev = [{include-group = 'a'}]\na = ['ruff', {include-group = 'dev'}]",
+            true,
+        ),
+        ("[dependency-groups]\nlint = ['ruff']\n[tool.uv]\ndefault-groups = 'all'", true),
+        ("[tool.uv]\ndev-dependencies = ['ruff']", true),
+        ("[dependency-groups]\ndev = ['ruff-lsp']\nlint = ['ruff']", false),
+        ("[dependency-groups]\ndev = ['ruff']\n[tool.uv]\ndefault-groups = []", false),
+    ] {
+        let settings = format!("[tool.ruff]\n{groups}\n");
+        let files = [("pyproject.toml", &*settings), ("uv.lock", "")];
+        let with_uv = found_with(&|tool, _: &RepoPath| tool == Tool::Uv, &files);
+        assert_eq!(with_uv.len(), usize::from(is_installed), "{groups}");
+        assert_eq!(found_with(&|_, _: &RepoPath| false, &files), [""; 0]);
+    }
+}
