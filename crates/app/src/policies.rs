@@ -98,7 +98,8 @@ pub(crate) fn note_policy(
         Change::differing(base, head).into_keys().filter(|path| is_policy_path(path)).collect();
     if !differing.is_empty() {
         notes.assume(format!(
-            "Policy was read from the base commit. The work tree's differs, in {}.",
+            "Policy was read from the base commit. The work tree's differs, in {}; that applies once it is \
+             committed and no earlier plan is active.",
             text::list(differing, 4)
         ));
     } else if !base.has(FOLDER)

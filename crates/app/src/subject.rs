@@ -57,7 +57,7 @@ impl Workspace {
                 "{way_back}`--base REV` names a new base, and `ambit close` ends the plan."
             )));
         }
-        if self.repo.took_in_history_since(base)? {
+        if self.repo.took_in_history_since(plan.head.unwrap_or(base))? {
             notes.assume(format!(
                 "HEAD was rebased, merged or pulled after the plan was made. Every commit since its base {} counts as part of the \
                  change; pass --base REV to leave out those of others.",
@@ -140,7 +140,7 @@ pub(crate) fn change_of(
     for (paths, what) in [
         (
             intact.iter().collect(),
-            "Uncommitted work from before the plan was set aside and not judged, though checks can see it",
+            "Work that was uncommitted when the plan was made is set aside and not judged, though checks can see it",
         ),
         (caches, "Caches and environments that the base does not ignore were not judged"),
         (

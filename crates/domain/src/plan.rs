@@ -51,6 +51,9 @@ pub struct Plan {
     pub task_kind: TaskKind,
     /// Absent before the first commit.
     pub base: Option<ObjectId>,
+    /// HEAD when that base was chosen.
+    #[serde(default)]
+    pub head: Option<ObjectId>,
     /// The branch that was checked out; absent for a detached HEAD.
     pub branch: Option<String>,
     pub created_at: Timestamp,

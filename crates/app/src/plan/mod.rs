@@ -93,6 +93,7 @@ fn build(
         .short(),
         task_kind: request.task_kind,
         base: starting.base,
+        head: starting.head(workspace)?,
         branch: workspace.repo.branch()?,
         approval_profile: request.approval_profile.clone(),
         targets,

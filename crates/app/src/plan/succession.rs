@@ -1,12 +1,16 @@
 //! How a new plan follows the active one: afresh, or as an amendment that cannot launder what was done.
 
 use ambit_domain::{
-    Amendment, Change, Notes, ObjectId, Plan, Request, Result, Scope, SetAside, Status, Tree, text,
+    Amendment, Change, Notes, ObjectId, Plan, RepoPath, Request, Result, Scope, SetAside, Status,
+    Tree, text,
 };
 use ambit_infra::git::Snapshot;
 
 use crate::Workspace;
 use crate::subject::changed_paths;
+
+/// How far back the commit of a verified change is looked for.
+const SEARCHED_COMMITS: u32 = 20;
 
 /// Where a plan starts from.
 pub(super) struct StartingPoint {
@@ -64,11 +68,32 @@ impl StartingPoint {
                 afresh()
             };
         }
-        notes.assume(format!("This amends plan {}, whose change is not verified. To start afresh, run `ambit close` first.", active.id));
+        let amends = format!("This amends plan {}", active.id);
+        let start_afresh = "To start afresh, run `ambit close` first.";
+        if request.base.is_none()
+            && let Some(tree) = verified
+            && let Some(commit) = commit_of(workspace, tree, base, &active.set_aside)?
+        {
+            notes.assume(format!(
+                "{amends}, as more has changed since its work was verified. That work is commit {}, the new base. {start_afresh}",
+                commit.short()
+            ));
+            let (base, start) = (Some(commit), Start::Amending(Box::new(active)));
+            return Ok(Self { base, snapshot: workspace.snapshot(base)?, start });
+        }
+        notes.assume(format!("{amends}, whose change is not verified. {start_afresh}"));
         if request.base.is_some() && base != asked {
             notes.assume("An amendment keeps its base, so --base was not applied.");
         }
         Ok(Self { base, snapshot, start: Start::Amending(Box::new(active)) })
+    }
+
+    /// HEAD when the base was chosen, which for an amendment that keeps it was earlier.
+    pub(super) fn head(&self, workspace: &Workspace) -> Result<Option<ObjectId>> {
+        match &self.start {
+            Start::Amending(earlier) if earlier.base == self.base => Ok(earlier.head),
+            _ => workspace.repo.head(),
+        }
     }
 
     pub(super) fn set_aside(&self, workspace: &Workspace, scope: &Scope) -> Result<Vec<SetAside>> {
@@ -120,6 +145,28 @@ fn may_move(
 ) -> Result<bool> {
     let (Some(kept), Some(asked)) = (kept, asked) else { return Ok(false) };
     Ok(workspace.repo.is_ancestor(asked, kept)? || workspace.repo.took_in_history_since(kept)?)
+}
+
+/// The commit since `base` that holds the `verified` tree, with or without the set-aside work.
+fn commit_of(
+    workspace: &Workspace,
+    verified: ObjectId,
+    base: Option<ObjectId>,
+    set_aside: &[SetAside],
+) -> Result<Option<ObjectId>> {
+    let repo = &workspace.repo;
+    // Git may have pruned a tree that was never committed.
+    let (Some(head), Ok(verified)) = (repo.head()?, repo.tree(verified)) else { return Ok(None) };
+    let is_set_aside = |path: &RepoPath| set_aside.iter().any(|kept| kept.path == *path);
+    for commit in repo.first_parents(head, SEARCHED_COMMITS)? {
+        if Some(commit.id) == base {
+            break;
+        }
+        if Change::differing(&verified, &repo.tree(commit.id)?).into_keys().all(is_set_aside) {
+            return Ok(Some(commit.id));
+        }
+    }
+    Ok(None)
 }
 
 fn terms(plan: &Plan) -> [(&'static str, String); 7] {

@@ -63,7 +63,7 @@ impl Gatherer<'_> {
                 Selection::None => false,
             });
         let flag = if options.checks == Selection::None {
-            "--no-checks was given"
+            "the change was only read"
         } else {
             "--check did not name it"
         };

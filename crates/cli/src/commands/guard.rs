@@ -61,9 +61,10 @@ pub(super) fn hook(args: &HookArgs, console: &Console) -> Exit {
 pub(super) fn install(args: &InstallArgs, console: &Console) -> Result<Exit> {
     let mut outcome = ambit_hosts::install(&console.workspace()?, args.target, !args.no_mcp)?;
     if outcome.changed.iter().any(|file| !file.starts_with(".git/") && !file.starts_with('/')) {
-        outcome
-            .notes
-            .push("Commit these files before you plan, or they count as a change.".to_owned());
+        outcome.notes.push(
+            "Commit these files while no plan is active, or they count as part of its change."
+                .to_owned(),
+        );
     }
     outcome.notes.push("`ambit doctor` shows that the hook works.".to_owned());
     let unchanged = format!("Ambit is already installed for {}.", args.target);

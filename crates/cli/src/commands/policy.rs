@@ -123,7 +123,8 @@ pub(super) fn run(command: Command, console: &Console) -> Result<Exit> {
             Ok(Exit::answer(found.widenings.is_empty()))
         }),
         Command::Schema { kind } => {
-            console.print(&format!("{:#}", kind.schema()));
+            let schema = kind.schema();
+            console.show("policy-schema", &schema, |_| format!("{schema:#}"));
             Ok(Exit::SUCCESS)
         }
     }

@@ -349,20 +349,14 @@ fn a_shallow_clone_is_told_what_to_fetch() {
     let repo = TestRepo::committed(&[SHOP]);
     repo.git(&["checkout", "-qb", "topic"]);
     repo.commit();
-    repo.git(&[
-        "clone",
-        "-q",
-        "--depth=1",
-        &format!("file://{}", repo.root.display()),
-        "../shallow",
-    ]);
-    let clone = repo.at("../shallow");
-    let advice = clone.verify(&["--base", "origin/main"]).exits(2).json()["error"]["help"]
-        .as_str()
-        .unwrap()
-        .to_owned();
-    Run::of(clone.command("sh").args(["-c", advice.split('`').nth(1).unwrap()]), "").exits(0);
-    clone.verify(&["--base", "origin/main"]).status("verified");
+    for (folder, base) in [("../remote", "origin/main"), ("../local", "main")] {
+        repo.git(&["clone", "-q", "--depth=1", &format!("file://{}", repo.root.display()), folder]);
+        let clone = repo.at(folder);
+        let error = clone.verify(&["--base", base]).exits(2).json()["error"].clone();
+        let advice = error["help"].as_str().unwrap().split('`').nth(1).unwrap();
+        Run::of(clone.command("sh").args(["-c", advice]), "").exits(0);
+        clone.verify(&["--base", base]).status("verified");
+    }
 }
 
 #[test]

@@ -135,6 +135,27 @@ fn a_plan_over_a_verified_change_starts_afresh() {
 }
 
 #[test]
+fn verified_work_that_was_committed_leaves_the_next_plan_but_later_edits_do_not() {
+    let repo = TestRepo::committed(&[SHOP]);
+    repo.write("notes.md", "mine\n");
+    repo.plan("refactor", &["--in-scope", "shop"]).exits(0);
+    repo.append("shop/price.txt", "more\n");
+    repo.verify(&[]).status("verified");
+    repo.git(&["commit", "-qam", "done"]);
+    repo.write("stray.txt", "committed unverified\n");
+    repo.git(&["add", "stray.txt"]);
+    repo.git(&["commit", "-qm", "stray"]);
+    repo.write("loose.txt", "not committed\n");
+    repo.append("docs/guide.md", "more\n");
+    repo.plan("docs", &["--in-scope", "docs"]).exits(0).says("the new base");
+    repo.verify(&[]).finds_only(&[
+        "scope.outside loose.txt",
+        "scope.outside stray.txt",
+        "plan.amended",
+    ]);
+}
+
+#[test]
 fn earlier_work_is_set_aside_and_must_survive() {
     let repo = TestRepo::committed(&[SHOP]);
     repo.write("notes.md", "mine\n");
@@ -188,7 +209,10 @@ fn commits_that_a_rebase_brings_are_explained() {
     repo.git(&["rebase", "-q", "main", "topic"]);
     repo.verify(&[]).status("failed").says("rebased, merged or pulled");
     repo.plan("refactor", &["--in-scope", "shop", "--base", "main"]).exits(0);
-    repo.verify(&[]).status("verified").changed(&["shop/price.txt"]);
+    repo.verify(&[])
+        .status("verified")
+        .changed(&["shop/price.txt"])
+        .hides("rebased, merged or pulled");
 }
 
 #[test]

@@ -36,7 +36,9 @@ impl Repo {
         let misspelt = || names::nearest(revision, refs.lines()).filter(|_| !self.is_shallow());
         let (place, help) = match refs.lines().find(is_remote_copy).or_else(misspelt) {
             Some(near) => ("", format!("Did you mean `{near}`?")),
-            None if self.is_shallow() => (" in this shallow clone", fetch_advice(revision)),
+            None if self.is_shallow() => {
+                (" in this shallow clone", fetch_advice(refspec_for(revision)))
+            }
             None => (
                 "",
                 "Name a branch, tag or commit that this clone has; `git fetch` may bring it."
@@ -63,7 +65,8 @@ impl Repo {
                 let message = format!(
                     "this shallow clone lacks the history that HEAD shares with `{revision}`"
                 );
-                Err(Error::new(ErrorCode::Repository, message).with_help(fetch_advice(revision)))
+                let refspec = refspec_for(revision).filter(|_| revision.starts_with("origin/"));
+                Err(Error::new(ErrorCode::Repository, message).with_help(fetch_advice(refspec)))
             }
             None => Err(Error::new(
                 ErrorCode::Repository,
@@ -147,11 +150,20 @@ impl Repo {
     }
 }
 
-fn fetch_advice(revision: &str) -> String {
-    let branch = revision.strip_prefix("origin/").map(|branch| {
-        text::shell_quote(&format!("+{branch}:refs/remotes/{revision}")).into_owned()
-    });
-    let source = branch.map(|refspec| format!(" origin {refspec}")).unwrap_or_default();
+/// What brings `revision` under that very name, if it is a branch. A shallow clone follows only one.
+fn refspec_for(revision: &str) -> Option<String> {
+    let is_branch = !revision.contains(['~', '^', '@', ':'])
+        && !revision.chars().all(|c| c.is_ascii_hexdigit());
+    is_branch.then(|| match revision.strip_prefix("origin/") {
+        Some(branch) => format!("+{branch}:refs/remotes/{revision}"),
+        None => format!("refs/heads/{revision}:refs/heads/{revision}"),
+    })
+}
+
+fn fetch_advice(refspec: Option<String>) -> String {
+    let source = refspec
+        .map(|refspec| format!(" origin {}", text::shell_quote(&refspec)))
+        .unwrap_or_default();
     format!(
         "Run `git fetch --unshallow{source}`. In GitHub Actions, check out with `fetch-depth: 0`."
     )

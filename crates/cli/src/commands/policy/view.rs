@@ -87,7 +87,7 @@ pub(super) fn explain(explanation: &Explanation, style: Style) -> String {
     let headline = format!(
         "{} {}",
         paint(explanation.effect),
-        style.paint(Tone::Strong, explanation.rule.as_deref().unwrap_or("no rule objects"))
+        style.paint(Tone::Strong, explanation.rule.as_deref().unwrap_or("(no rule objects)"))
     );
     let rulings =
         explanation.actions.iter().filter(|ruling| !ruling.says.is_empty()).map(|ruling| {
