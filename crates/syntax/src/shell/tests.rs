@@ -191,7 +191,7 @@ fn a_write_in_inline_code_is_found_among_any_look_alikes() {
             "open(\"x\", \"w\")",
             &[
                 "# open(\"no\", \"w\")",
-                "s = \"\"\"\nos.remove(\"no\")\"\"\"",
+                "s = \"\"\" \"\nopen(\"no\", \"w\") \" \"\"\"",
                 "a = (1 /\n2, {\"\\\"\": [\")\"]})",
                 "open(\"no\")",
             ],
