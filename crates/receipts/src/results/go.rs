@@ -47,10 +47,10 @@ impl Go {
     fn text(&mut self, line: &str, tally: &mut Tally) {
         if let Some(event) = line.strip_prefix("=== ") {
             self.verbose = true;
-            tally.start_quote(event.split_whitespace().nth(1).unwrap_or_default());
+            tally.resume_quote(event.split_whitespace().nth(1).unwrap_or_default());
         } else if let Some((test, outcome)) = verdict(line) {
             if outcome == Outcome::Failed {
-                tally.start_quote(test);
+                tally.resume_quote(test);
             } else {
                 tally.forget_quote(test);
                 tally.end_quote();

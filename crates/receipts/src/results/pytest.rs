@@ -17,6 +17,8 @@ enum Section {
     Progress,
     /// Tracebacks and captured output, in which nothing is believed.
     Reports,
+    /// The same for tests that passed, which need no excerpt.
+    Passes,
     ShortSummary,
 }
 
@@ -30,7 +32,8 @@ impl Dialect for Pytest {
         } else if let Some(title) = banner {
             tally.end_quote();
             match title {
-                "FAILURES" | "ERRORS" | "PASSES" => self.section = Section::Reports,
+                "FAILURES" | "ERRORS" => self.section = Section::Reports,
+                "PASSES" => self.section = Section::Passes,
                 "short test summary info" => self.section = Section::ShortSummary,
                 _ => {}
             }
@@ -38,6 +41,7 @@ impl Dialect for Pytest {
             match self.section {
                 Section::Progress => self.progress(line, tally),
                 Section::Reports => report(line, tally),
+                Section::Passes => {}
                 Section::ShortSummary => self.short_summary(line, tally),
             }
         }

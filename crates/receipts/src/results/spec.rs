@@ -152,7 +152,6 @@ fn vitest_failure(heading: &str, tally: &mut Tally) {
         None => (heading, Outcome::Failed),
     };
     tally.record(id, last_title(id), outcome);
-    tally.forget_quote(id);
     tally.start_quote(id);
 }
 

@@ -22,6 +22,8 @@ pub(super) struct Tally {
     failures: HashSet<String>,
     excerpts: HashMap<String, VecDeque<String>>,
     quoting: Option<String>,
+    /// The next line that is quoted is the first of a new report.
+    replaces_quote: bool,
     name_bytes: usize,
     truncated: bool,
 }
@@ -74,9 +76,17 @@ impl Tally {
         self.add(TestCounts { passed, failed: count(Outcome::Failed), skipped });
     }
 
-    /// The lines that follow are the output of the test whose id or name is `key`.
+    /// The lines that follow are the report on the test whose id or name is `key`. They replace an
+    /// earlier one, as runners repeat a failure in their summary, and for each subtest.
     pub(super) fn start_quote(&mut self, key: &str) {
         self.quoting = Some(key.to_owned());
+        self.replaces_quote = true;
+    }
+
+    /// As [`Tally::start_quote`], adding to what the test has printed so far.
+    pub(super) fn resume_quote(&mut self, key: &str) {
+        self.quoting = Some(key.to_owned());
+        self.replaces_quote = false;
     }
 
     pub(super) fn end_quote(&mut self) {
@@ -100,8 +110,12 @@ impl Tally {
             return;
         }
         let lines = self.excerpts.entry(key.clone()).or_default();
-        if lines.len() == EXCERPT_HEAD + EXCERPT_TAIL {
-            lines.remove(EXCERPT_HEAD);
+        if std::mem::take(&mut self.replaces_quote) {
+            lines.clear();
+        }
+        if lines.len() > EXCERPT_HEAD + EXCERPT_TAIL {
+            lines.drain(EXCERPT_HEAD..EXCERPT_HEAD + 2);
+            lines.insert(EXCERPT_HEAD, "…".to_owned());
         }
         lines.push_back(text::clip(line.trim_end(), 300));
     }

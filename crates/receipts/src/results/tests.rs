@@ -83,6 +83,23 @@ fn each_runner_is_read_without_being_named() {
 }
 
 #[test]
+fn an_excerpt_holds_one_report_and_shows_where_it_was_cut() {
+    for (output, words) in [
+        (sample!("unittest"), "Traceback"),
+        (sample!("pytest"), "AssertionError"),
+        (sample!("node-spec"), "Error: x"),
+    ] {
+        for test in read(None, output).failures() {
+            assert!(test.excerpt.matches(words).count() <= 1, "{}", test.excerpt);
+        }
+    }
+    let printed: String = (1..=30).map(|line| format!("l{line}\n")).collect();
+    let results = read(None, &format!("=== RUN   T\n{printed}--- FAIL: T (0s)\nFAIL\ta\t0s\n"));
+    let excerpt = &results.tests[0].excerpt;
+    assert!(excerpt.contains("l5\n…\nl19\n") && excerpt.ends_with("l30"), "{excerpt}");
+}
+
+#[test]
 fn passes_are_named_as_their_source_names_them() {
     let rows: [(_, &[&str]); 8] = [
         (sample!("libtest"), &["good", "panics", "src/lib.rs - one"]),

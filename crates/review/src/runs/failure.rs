@@ -12,6 +12,8 @@ use crate::wording::quoted;
 
 const NAMES_SHOWN: usize = 5;
 const EXCERPTS_SHOWN: usize = 3;
+/// Two excerpts that share this many last lines have one cause.
+const CAUSE_LINES: usize = 4;
 const TAIL_SHOWN: usize = 25;
 
 /// Whether anything fails in `now` that did not in `base`. In doubt, it does.
@@ -94,12 +96,23 @@ fn ending(tail: &[String], complaints: &[&Diagnostic]) -> String {
     earlier.chain(shown.iter().map(|line| text::clip(line, 300))).collect::<Vec<_>>().join("\n")
 }
 
-/// The first few tests, each above what it printed; `None` if they printed nothing.
+/// The first test for each of a few causes, above what it printed; `None` if they printed nothing.
 pub(super) fn excerpts(tests: &[&TestResult]) -> Option<String> {
-    let telling = tests.iter().filter(|test| !test.excerpt.is_empty()).take(EXCERPTS_SHOWN);
-    let blocks: Vec<_> = telling
-        .map(|test| format!("{}:\n  {}", test.id, test.excerpt.replace('\n', "\n  ")))
-        .collect();
+    // One fault fails many tests, by ways that differ only near the start of the traceback.
+    let ends_alike = |a: &TestResult, b: &TestResult| {
+        let [a, b] = [a, b].map(|test| test.excerpt.lines().rev().take(CAUSE_LINES));
+        a.eq(b)
+    };
+    let mut rest: Vec<_> = tests.iter().filter(|test| !test.excerpt.is_empty()).collect();
+    let mut blocks = Vec::new();
+    while let Some(first) = rest.first().copied().filter(|_| blocks.len() < EXCERPTS_SHOWN) {
+        let alike = rest.extract_if(.., |test| ends_alike(first, test)).skip(1);
+        let others = match text::list(alike.map(|test| &test.id), EXCERPTS_SHOWN).as_str() {
+            "" => String::new(),
+            ids => format!("\nEnding the same way: {ids}"),
+        };
+        blocks.push(format!("{}:\n  {}{others}", first.id, first.excerpt.replace('\n', "\n  ")));
+    }
     (!blocks.is_empty()).then(|| blocks.join("\n"))
 }
 

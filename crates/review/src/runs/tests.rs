@@ -145,6 +145,23 @@ fn only_what_failed_at_the_base_is_preexisting() {
 }
 
 #[test]
+fn tests_that_fail_for_one_cause_share_an_excerpt() {
+    let failing = |(id, error): (&str, &str)| TestResult {
+        id: id.into(),
+        name: id.into(),
+        outcome: Outcome::Failed,
+        excerpt: format!("in {id}\nin f\nreturn y\n^\n{error}"),
+    };
+    let tests = [("a", "NameError"), ("b", "NameError"), ("c", "TypeError")].map(failing);
+    let shown = failure::excerpts(&tests.each_ref()).unwrap();
+    assert_eq!(shown.matches("NameError").count(), 1);
+    assert!(
+        shown.contains("Ending the same way: b\nc:\n") && shown.ends_with("TypeError"),
+        "{shown}"
+    );
+}
+
+#[test]
 fn diagnostics_are_compared_by_number_and_unread_output_by_its_words() {
     let failing = |complaints: usize, tail: &str| {
         let complaint =
