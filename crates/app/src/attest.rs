@@ -63,7 +63,9 @@ fn write(workspace: &Workspace, key: Option<&Path>, out: &Path) -> Result<Writte
         ambit_infra::now(),
         &Event::Attested { tree, signed, envelope: Digest::of(&json) },
     )?;
-    fs::write(out, json).map_err(|cause| Error::io("write", out, cause))?;
+    (out.parent().map_or(Ok(()), fs::create_dir_all))
+        .and_then(|()| fs::write(out, json))
+        .map_err(|cause| Error::io("write", out, cause))?;
     keep_out_of_tree(workspace, out)?;
     Ok(Written { file: out.to_owned(), signed, status: report.status, tree })
 }

@@ -35,6 +35,9 @@ pub fn excerpt(path: &RepoPath, content: &str, part: &Part) -> Result<Excerpt> {
         Part::Whole => {
             let size = format!("{size}, {} KiB", content.len() >> 10);
             let (reason, text) = match outline(path, content) {
+                Some(outline) if Language::of(path).is_none() => {
+                    ("Ask for one part with --lines.", outline)
+                }
                 Some(outline) => ("Ask for one part with --symbol or --lines.", outline),
                 None => (
                     "It has no outline, so this is its start. Ask for more with --lines.",

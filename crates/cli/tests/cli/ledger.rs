@@ -52,7 +52,7 @@ fn audit_lists_history_and_names_a_dropped_record() {
 #[test]
 fn the_way_out_of_a_broken_ledger_works_as_printed_and_more_than_once() {
     let repo = TestRepo::planned(&[]);
-    let export = || repo.ambit(&["attest", "export", "--json", "--out", "../evidence.json"]);
+    let export = || repo.ambit(&["attest", "export", "--json", "--out", "../parts/0.json"]);
     for _ in 0..2 {
         repo.verify(&[]).status("verified");
         repo.edit(LEDGER, "verified", "failed");
