@@ -50,7 +50,7 @@ fn no_text_changes_the_structure_of_any_format_or_steers_a_terminal() {
         "\n",
         "\r",
         "`",
-        "```",
+        "\n```\n",
         "|",
         "\\",
         "<b>",

@@ -67,7 +67,7 @@ fn head_is_what_git_says_however_its_branch_is_stored() {
     let tree = repo.tree_or_empty(None).unwrap().id().to_string();
     let author = ["-c", "user.name=a", "-c", "user.email=a@example.com"];
     for round in 0..20 {
-        let name = random.choice(["a", "aa", "b/a", "c/refs/heads/a"]).unwrap();
+        let name = random.choice(["z", "az", "b/z", "c/refs/heads/z"]).unwrap();
         let (branch, message) = (format!("refs/heads/{name}"), round.to_string());
         let commit = ["commit-tree", "--no-gpg-sign", &tree, "-m", &message];
         let commit = repo.git(author.into_iter().chain(commit)).id().unwrap();
