@@ -11,7 +11,7 @@ use ambit_receipts::Event;
 use ambit_receipts::attestation::{Envelope, NAMESPACE, Statement, Testimony};
 use serde::Serialize;
 
-use crate::evidence::{Offered, keep_out_of_tree};
+use crate::evidence::Offered;
 use crate::policies::policy_at_base;
 use crate::{Workspace, checks};
 
@@ -66,7 +66,7 @@ fn write(workspace: &Workspace, key: Option<&Path>, out: &Path) -> Result<Writte
     (out.parent().map_or(Ok(()), fs::create_dir_all))
         .and_then(|()| fs::write(out, json))
         .map_err(|cause| Error::io("write", out, cause))?;
-    keep_out_of_tree(workspace, out)?;
+    workspace.keep_out_of_tree(out)?;
     Ok(Written { file: out.to_owned(), signed, status: report.status, tree })
 }
 

@@ -1,12 +1,14 @@
 //! Untracked files that checks created. They are no part of the change while nobody else touches them.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
 use ambit_domain::{RepoPath, Result, Tree};
 use ambit_infra::git::{Repo, cache_folder};
 use ambit_receipts::Store;
 use serde::{Deserialize, Serialize};
 
+use crate::Workspace;
 use crate::files::Stamp;
 
 const STATE: &str = "by-products";
@@ -26,13 +28,14 @@ impl ByProducts {
     }
 
     pub(crate) fn covers(&self, repo: &Repo, path: &RepoPath) -> bool {
-        self.files.get(path).is_some_and(|then| Some(then) == stamp(repo, path).as_ref())
+        is_dropping(path)
+            || self.files.get(path).is_some_and(|then| Some(then) == stamp(repo, path).as_ref())
             || self.folder_of(path).is_some()
     }
 
     /// The cache that holds `path`, or else `path`: how a person would name this by-product.
     pub(crate) fn name_of(&self, path: &RepoPath) -> RepoPath {
-        self.folder_of(path).unwrap_or_else(|| path.clone())
+        self.folder_of(path).or_else(|| bytecode_folder(path)).unwrap_or_else(|| path.clone())
     }
 
     fn folder_of(&self, path: &RepoPath) -> Option<RepoPath> {
@@ -43,19 +46,13 @@ impl ByProducts {
         }
     }
 
-    /// Counts a file that Ambit itself wrote or was handed, such as evidence, among them.
-    pub(crate) fn adopt(repo: &Repo, store: &Store, path: RepoPath) -> Result<()> {
-        let stamped = stamp(repo, &path).map(|stamp| (path, stamp));
-        store.update(STATE, |known: &mut Self| known.files.extend(stamped))
-    }
-
     /// After checks have run on `judged`, records each untracked file that it lacks.
     pub(crate) fn record(repo: &Repo, store: &Store, judged: &dyn Tree) -> Result<()> {
         let mut now = Self::default();
         for path in
             repo.untracked()?.into_iter().filter(|path| judged.entry(path.as_str()).is_none())
         {
-            if now.folder_of(&path).is_some() {
+            if is_dropping(&path) || now.folder_of(&path).is_some() {
                 continue;
             }
             match cache_folder(repo, &path)
@@ -67,6 +64,26 @@ impl ByProducts {
         }
         if now == Self::load(store) { Ok(()) } else { store.save(STATE, &now) }
     }
+}
+
+impl Workspace {
+    /// Leaves a file that Ambit wrote or was handed out of snapshots, while it is untracked and untouched.
+    pub fn keep_out_of_tree(&self, file: &Path) -> Result<()> {
+        let Some(path) = self.inside(file) else { return Ok(()) };
+        let stamped = stamp(&self.repo, &path).map(|stamp| (path, stamp));
+        self.store.update(STATE, |known: &mut ByProducts| known.files.extend(stamped))
+    }
+}
+
+/// What a test runner leaves whoever starts it. No check depends on one: bytecode is deleted first.
+fn is_dropping(path: &RepoPath) -> bool {
+    path.file_name() == ".coverage" || bytecode_folder(path).is_some()
+}
+
+fn bytecode_folder(path: &RepoPath) -> Option<RepoPath> {
+    (path.extension() == Some("pyc"))
+        .then(|| path.parent())?
+        .filter(|folder| folder.file_name() == "__pycache__")
 }
 
 /// Changes whenever the file is written.

@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use ambit_domain::{Change, Error, ErrorCode, Notes, ObjectId, Result, Tree, limits, text};
+use ambit_infra::git::WorkTree;
 use ambit_policy::{FOLDER, Policy, Sources, is_policy_path};
 
 use crate::Workspace;
@@ -14,11 +15,14 @@ const ORGANISATION: &str = "AMBIT_ORG_POLICY";
 /// Deeper than any policy layout, and the end of any loop of links.
 const ORGANISATION_DEPTH: usize = 8;
 
-impl Workspace {
-    /// The policy in the work tree, for the commands that help to write it.
-    pub(crate) fn work_tree_policy(&self, profile: Option<&str>) -> Result<Policy> {
-        policy_of(&self.repo.work_tree()?, profile)
+/// The policy files on disk and the organisation's, for the commands that help to write policy.
+pub(crate) fn sources_on_disk(tree: &WorkTree) -> Result<Sources> {
+    if tree.not_checked_out().iter().any(is_policy_path) {
+        let message = format!("this sparse checkout keeps {FOLDER}/ off the disk");
+        return Err(Error::new(ErrorCode::Policy, message)
+            .with_help(format!("Run `git sparse-checkout add {FOLDER}`.")));
     }
+    with_organisation(Sources::from_tree(tree)?)
 }
 
 /// The policy that `tree` and the organisation state together.

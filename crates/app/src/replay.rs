@@ -5,10 +5,12 @@
 use ambit_domain::{
     Change, Error, ErrorCode, Finding, Mandate, ObjectId, Result, Status, TaskKind,
 };
+use ambit_policy::Policy;
 use serde::Serialize;
 
 use crate::Workspace;
 use crate::judge::judge;
+use crate::policies::sources_on_disk;
 
 #[derive(Debug, Clone)]
 pub struct Options {
@@ -47,7 +49,10 @@ pub fn replay(workspace: &Workspace, options: &Options) -> Result<History> {
         Error::new(ErrorCode::Repository, "this branch has no commit to replay")
             .with_help("`ambit verify` judges work that is not committed.")
     })?;
-    let policy = workspace.work_tree_policy(options.approval_profile.as_deref())?;
+    let policy = Policy::resolve(
+        &sources_on_disk(&repo.work_tree()?)?,
+        options.approval_profile.as_deref(),
+    )?;
     let mandate = Mandate { task_kind: options.task_kind, ..Mandate::default() };
     let (cache, mut commits) = (workspace.cache(), Vec::new());
     let mut tree = repo.tree(head)?;

@@ -137,6 +137,9 @@ pub(crate) fn change_of(
         .cloned()
         .collect();
 
+    let is_barred = |path: &&RepoPath| {
+        path.file_name() != "__pycache__" && is_forbidden(policy, (*path).clone())
+    };
     for (paths, what) in [
         (
             intact.iter().collect(),
@@ -145,7 +148,11 @@ pub(crate) fn change_of(
         (caches, "Caches and environments that the base does not ignore were not judged"),
         (
             snapshot.left_out.iter().collect(),
-            "Untracked evidence, and files that checks created, are not in the judged tree; ignore them before you commit",
+            "Untracked reports and evidence, and files that checks created, are not in the judged tree; ignore them before you commit",
+        ),
+        (
+            intact.iter().chain(&snapshot.left_out).filter(is_barred).collect(),
+            "Of the files that were not judged, policy forbids writing",
         ),
     ] {
         if !paths.is_empty() {
@@ -161,7 +168,7 @@ pub(crate) fn change_of(
     Ok(change)
 }
 
-fn is_forbidden(policy: &Policy, folder: RepoPath) -> bool {
-    let says = policy.decide(&Action::Write(folder), Mode::Implementer, &Mandate::default()).says;
+pub(crate) fn is_forbidden(policy: &Policy, path: RepoPath) -> bool {
+    let says = policy.decide(&Action::Write(path), Mode::Implementer, &Mandate::default()).says;
     says.iter().any(|say| say.code == Code::ScopeForbidden)
 }

@@ -9,6 +9,7 @@ mod commands;
 mod console;
 mod ferrify;
 mod progress;
+mod redirect;
 
 use std::path::PathBuf;
 use std::process::ExitCode;

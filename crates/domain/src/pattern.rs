@@ -62,9 +62,16 @@ impl PathPattern {
         if !slashed.contains(WILDCARDS) {
             return from.join(&slashed).map(Self::literal).ok_or_else(|| RepoPath::outside(text));
         }
-        let folder = RepoPath::root().join(&escape(from.as_str()));
-        let path = folder
-            .and_then(|folder| folder.join(&slashed))
+        // The folders that exist at its start are names too, as in `app/[id]/**`.
+        let splits = slashed.rmatch_indices('/').filter_map(|(at, _)| slashed.split_at_checked(at));
+        let (folder, rest) = splits
+            .filter(|(start, _)| start.contains(WILDCARDS))
+            .find_map(|(start, rest)| {
+                Some((from.join(start).filter(&exists)?, rest.trim_start_matches('/')))
+            })
+            .unwrap_or((from.clone(), &slashed));
+        let path = (RepoPath::root().join(&escape(folder.as_str())))
+            .and_then(|folder| folder.join(rest))
             .ok_or_else(|| RepoPath::outside(text))?;
         glob(path.as_str()).map_err(|cause| {
             Error::usage(format!("`{text}` is not a valid path pattern: {}", cause.kind()))
@@ -110,8 +117,14 @@ impl PathPattern {
             Case::Exact => &wildcard.exact_case,
             Case::Any => &wildcard.any_case,
         };
-        let compile =
-            || GlobSetBuilder::new().add(glob(&case.fold(self.path.as_str())).ok()?).build().ok();
+        let compile = || {
+            let (text, mut set) = (case.fold(self.path.as_str()), GlobSetBuilder::new());
+            // Web frameworks name folders `[id]`. A restriction covers both readings.
+            if matches!(case, Case::Any) && text.contains('[') {
+                _ = glob(&text.replace('[', "[[]")).map(|literal| set.add(literal));
+            }
+            set.add(glob(&text).ok()?).build().ok()
+        };
         let set = compiled.get_or_init(compile).as_ref()?;
         let path = case.fold(path.as_str());
         let folders = path.match_indices('/').filter_map(|(end, _)| path.get(..end));
@@ -224,6 +237,7 @@ mod tests {
             ("**/*.PEM", "k/a.pem"),
             ("é*/", "Éa/b"),
             ("app/[id].tsx", "app/[ID].tsx"),
+            ("app/[id]/**", "app/[ID]/page.tsx"),
         ] {
             assert!(
                 pattern.parse::<PathPattern>().unwrap().restricts(&path.parse().unwrap()),
@@ -273,5 +287,9 @@ mod tests {
         let typed = PathPattern::parse_in(&"app".parse().unwrap(), "[id].tsx", |_| true).unwrap();
         assert!(covers(&typed.to_string(), "app/[id].tsx"));
         assert!(!covers(&typed.to_string(), "app/i.tsx"));
+        let exists = |path: &RepoPath| path.as_str() == "app/[id]";
+        let typed = PathPattern::parse_in(&RepoPath::root(), "app/[id]/*.tsx", exists).unwrap();
+        assert!(covers(&typed.to_string(), "app/[id]/page.tsx"));
+        assert!(!covers(&typed.to_string(), "app/i/page.tsx"));
     }
 }

@@ -56,6 +56,9 @@ pub struct Results {
     pub counts: Option<TestCounts>,
     /// Many runners name only their failures, unless asked.
     pub tests: Vec<TestResult>,
+    /// Failing subtests after the first of each test, where `counts` and `tests` show only the test.
+    #[serde(default)]
+    pub further_failures: u64,
     pub diagnostics: Vec<Diagnostic>,
     /// The last lines of output.
     pub tail: Vec<String>,

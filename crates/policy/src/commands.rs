@@ -11,6 +11,7 @@ use crate::yaml::Word;
 const GIT_OPTIONS_WITH_VALUE: [&str; 7] =
     ["-C", "-c", "--git-dir", "--work-tree", "--namespace", "--config-env", "--attr-source"];
 
+const INTERPRETERS: [&str; 8] = ["sh", "bash", "dash", "zsh", "python", "node", "ruby", "perl"];
 /// Spellings of one flag, for the program before them.
 const SYNONYMS: [(&str, &[&str]); 7] = [
     ("git", &["-f", "--force"]),
@@ -30,7 +31,13 @@ pub struct CommandPattern {
 
 impl CommandPattern {
     /// For restrictions: the program by its base name, flags in any order or bundled.
+    /// A script or module counts as the program, whichever interpreter is named before it.
     pub(crate) fn matches(&self, argv: &[String]) -> bool {
+        self.matches_program(argv)
+            || interpreted(argv).is_some_and(|argv| self.matches_program(argv))
+    }
+
+    fn matches_program(&self, argv: &[String]) -> bool {
         let (Some((wanted, pattern)), Some((program, args))) =
             (self.words.split_first(), argv.split_first())
         else {
@@ -59,6 +66,15 @@ impl CommandPattern {
     pub fn example(&self) -> Vec<String> {
         self.words.iter().map(|word| word.replace('*', "x")).collect()
     }
+}
+
+/// `deploy.sh prod` in `bash -e deploy.sh prod`.
+fn interpreted(argv: &[String]) -> Option<&[String]> {
+    let (program, args) = argv.split_first()?;
+    let name = base_name(program);
+    let name = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.');
+    let script = args.iter().position(|word| !is_flag(word))?;
+    INTERPRETERS.contains(&name).then(|| args.get(script..))?
 }
 
 /// `/usr/bin/Git.exe` is `git`.
@@ -214,6 +230,10 @@ mod tests {
             ("find -delete", "find . -depth -ls", false),
             ("find -delete", "find . -delete", true),
             ("pip* install", "pip3 install x", true),
+            ("pip install", "python3.12 -m pip install x", true),
+            ("./deploy.sh", "bash -e ./deploy.sh prod", true),
+            ("./deploy.sh", "bash lint.sh ./deploy.sh", false),
+            ("./deploy.sh", "cat ./deploy.sh", false),
             ("curl *.corp.*", "curl -s https://a.corp.example", true),
         ] {
             let parsed: CommandPattern = pattern.parse().unwrap();

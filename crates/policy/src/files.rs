@@ -110,7 +110,7 @@ pub(crate) struct RuleFile {
     /// Paths or packages that the region may not start to import.
     pub must_not_import: List<String>,
     /// Regular expressions or structural patterns that added code may not match.
-    pub forbid: List<String>,
+    pub forbid: List<Forbidden>,
     /// Paths that must change whenever the region does.
     pub requires_change: List<PathPattern>,
 }
@@ -261,6 +261,32 @@ fn milliseconds(mut rest: &str) -> Option<f64> {
         rest = tail;
     }
     Some(total)
+}
+
+/// An entry of `forbid`. Text that is no regular expression matches as it stands, which would
+/// leave one that was meant as such, and is faulty, forbidding nothing.
+#[derive(Debug)]
+pub(crate) struct Forbidden(pub String);
+
+impl Word for Forbidden {
+    fn parse(text: &str) -> Result<Self> {
+        let text = <String as Word>::parse(text)?;
+        let is_structural = text
+            .split('$')
+            .skip(1)
+            .any(|rest| rest.starts_with(|c: char| c.is_ascii_uppercase() || c == '_'));
+        let is_meant_as_regex =
+            !is_structural && ["\\", "(?", ".*", ".+", "[^"].iter().any(|mark| text.contains(mark));
+        let cause = match is_meant_as_regex.then(|| regex_syntax::parse(&text).err()).flatten() {
+            None => return Ok(Self(text)),
+            Some(regex_syntax::Error::Parse(error)) => error.kind().to_string(),
+            Some(regex_syntax::Error::Translate(error)) => error.kind().to_string(),
+            Some(other) => other.to_string(),
+        };
+        Err(Error::usage(format!("`{text}` is not a valid regular expression: {cause}")).with_help(
+            "Escape a literal bracket with `\\`. In place of look-around, use `\\b`, or a structural pattern such as `eval($X)`.",
+        ))
+    }
 }
 
 /// A name that its author chose. It equals its other spellings.

@@ -194,7 +194,7 @@ impl Loader {
             edit: front.edit.map(|rule| rule.0),
             must_run: plain(front.must_run),
             must_not_import: plain(front.must_not_import),
-            forbid: plain(front.forbid),
+            forbid: front.forbid.into_iter().map(|entry| entry.0.0).collect(),
             requires_change: plain(front.requires_change),
             prose: prose.trim().to_owned(),
         });

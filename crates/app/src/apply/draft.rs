@@ -13,6 +13,7 @@ use ambit_policy::Policy;
 
 use super::disk::{self, File, Step};
 use crate::Workspace;
+use crate::guard::usurped_by_writing;
 
 /// As many as the kernel follows.
 const MOST_LINKS: usize = 40;
@@ -173,6 +174,9 @@ impl<'a> Draft<'a> {
     /// Refuses a path that is never written, whatever the edit.
     pub(super) fn check_writable(&self, path: &RepoPath) -> Result<(), Refusal> {
         self.objection(&Action::Write(path.clone()), path, |say| say.code == Code::ScopeForbidden)?;
+        // The guard sees only `ambit apply`, not the files that it would write.
+        usurped_by_writing(path)
+            .map_or(Ok(()), |action| self.objection(&action, path, |_| true))?;
         let repo = &self.workspace.repo;
         if repo.path_of(path).starts_with(repo.common_dir())
             && !repo.root().starts_with(repo.common_dir())

@@ -37,6 +37,9 @@ impl<'f> Decoded<'f> {
     fn of(path: &'f RepoPath, file: &'f File) -> Played<Self> {
         let (text, encoding) =
             text::decode(&file.bytes).ok_or_else(|| invalid(path, "It is a binary file."))?;
+        let is_legacy =
+            encoding == Encoding::Utf8 && text.is_ascii() && declares_code_page(path, &text);
+        let encoding = if is_legacy { Encoding::Legacy } else { encoding };
         Ok(Self { path, file, text: text.into_owned(), encoding })
     }
 
@@ -57,6 +60,15 @@ impl<'f> Decoded<'f> {
         })?;
         Ok(File { bytes: bytes.into(), ..self.file.clone() })
     }
+}
+
+/// Whether a Python file names an encoding other than UTF-8 in its first two lines.
+fn declares_code_page(path: &RepoPath, text: &str) -> bool {
+    let comments = text.lines().take(2).filter(|line| line.starts_with('#'));
+    let mut named =
+        comments.filter_map(|line| line.split_once("coding")?.1.strip_prefix([':', '=']));
+    path.extension() == Some("py")
+        && named.any(|name| !name.trim().to_lowercase().starts_with("utf"))
 }
 
 /// Paths from Windows come with backslashes. A name that exists is taken as written.

@@ -17,7 +17,7 @@ pub(crate) use diff::describe_edit;
 pub use explain::{Explanation, Heard, rehearse};
 pub use init::{Started, init};
 
-use crate::policies::with_organisation;
+use crate::policies::sources_on_disk;
 use crate::{Workspace, checks};
 
 /// The policy as it stands in the work tree.
@@ -30,7 +30,7 @@ pub struct WorkTreePolicy<'a> {
 impl<'a> WorkTreePolicy<'a> {
     pub fn open(workspace: &'a Workspace) -> Result<Self> {
         let tree = workspace.repo.work_tree()?;
-        Ok(Self { sources: with_organisation(Sources::from_tree(&tree)?)?, workspace, tree })
+        Ok(Self { sources: sources_on_disk(&tree)?, workspace, tree })
     }
 
     pub fn tree(&self) -> &dyn Tree {

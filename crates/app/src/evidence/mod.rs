@@ -16,7 +16,7 @@ use ambit_receipts::attestation::{Envelope, NAMESPACE, Statement};
 pub(crate) use self::import::Imported;
 pub(crate) use self::occasion::Occasion;
 use crate::Workspace;
-use crate::by_products::ByProducts;
+
 use crate::files::read_document;
 
 const SIGNERS: &str = ".agent/allowed_signers";
@@ -52,7 +52,7 @@ impl Offered {
         let shown = path.display().to_string();
         let json = read_document(path)?;
         let envelope = Envelope::parse(&json).map_err(|error| error.with_path(&shown))?;
-        keep_out_of_tree(workspace, path)?;
+        workspace.keep_out_of_tree(path)?;
         let name = path.file_name().map_or(shown, |name| name.to_string_lossy().into_owned());
         Ok(Self { name, envelope })
     }
@@ -119,13 +119,6 @@ impl Offered {
     pub(crate) fn refusal(&self, fault: &str) -> Error {
         Error::new(ErrorCode::Input, format!("the evidence in {} {fault}", self.name))
     }
-}
-
-/// Leaves an evidence file out of snapshots, for as long as it is untracked and untouched.
-pub(crate) fn keep_out_of_tree(workspace: &Workspace, file: &Path) -> Result<()> {
-    workspace
-        .inside(file)
-        .map_or(Ok(()), |path| ByProducts::adopt(&workspace.repo, &workspace.store, path))
 }
 
 fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {

@@ -25,6 +25,7 @@ use ambit_policy::Policy;
 
 pub use calls::{Call, Search};
 pub use live::Guard;
+pub(crate) use places::usurped_by_writing;
 
 /// One thing that a call would do, and policy's answer.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! The places that the guard treats specially, whatever the policy.
 
-use ambit_domain::RepoPath;
+use ambit_domain::{Action, RepoPath};
 use ambit_syntax::shell::wildcard::{self, below};
 
 /// Files that switch a host's hooks on and off, below a project or a home folder.
@@ -22,6 +22,7 @@ const HOOK_SETTINGS: [&str; 16] = [
     ".copilot/settings.json",
     ".claude.json",
 ];
+const EDIT_HOOK_SETTINGS: &str = "edit the host's hook settings";
 const HOST_FOLDERS: [&str; 5] = [".claude", ".codex", ".cursor", ".gemini", ".copilot"];
 
 /// Where hosts keep plans, notes and transcripts, below the home folder.
@@ -129,10 +130,7 @@ impl Places {
 
     /// What altering `path` amounts to, if only the operator may. It completes "Only the operator may ...".
     pub(super) fn reserved(&self, path: &str, is_removal: bool) -> Option<&'static str> {
-        let lower = path.to_lowercase();
         let is_home_or_project = self.inside(path).is_some() || !self.is_scratch(path);
-        let names_settings =
-            HOOK_SETTINGS.iter().any(|file| wildcard::matches(&format!("*/{file}"), &lower));
         let holds_settings = is_removal
             && self
                 .home
@@ -140,8 +138,8 @@ impl Places {
                 .and_then(|home| below(path, home))
                 .is_some_and(|name| HOST_FOLDERS.contains(&name));
         let in_git_folder = self.git_folders.iter().find_map(|folder| below(path, folder));
-        if is_home_or_project && (names_settings || holds_settings) {
-            Some("edit the host's hook settings")
+        if is_home_or_project && (is_hook_setting(path) || holds_settings) {
+            Some(EDIT_HOOK_SETTINGS)
         } else if self
             .organisation_policy
             .as_ref()
@@ -160,6 +158,17 @@ impl Places {
             None
         }
     }
+}
+
+/// Whether the absolute `path` switches a host's hooks on and off.
+fn is_hook_setting(path: &str) -> bool {
+    let lower = path.to_lowercase();
+    HOOK_SETTINGS.iter().any(|file| wildcard::matches(&format!("*/{file}"), &lower))
+}
+
+/// What writing `path` amounts to, if only the operator may, by whichever route.
+pub(crate) fn usurped_by_writing(path: &RepoPath) -> Option<Action> {
+    is_hook_setting(&format!("/{path}")).then(|| Action::Usurp(EDIT_HOOK_SETTINGS.to_owned()))
 }
 
 /// Files that are streams, and no place on the disk.

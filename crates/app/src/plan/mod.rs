@@ -30,7 +30,10 @@ use crate::{Workspace, checks};
 pub fn plan(workspace: &Workspace, request: &Request, carried_in: Option<&Path>) -> Result<Plan> {
     let mut notes = Notes::default();
     let starting = StartingPoint::find(workspace, request, &mut notes)?;
-    let plan = build(workspace, request, starting, carried_in, notes)?;
+    activate(workspace, build(workspace, request, starting, carried_in, notes)?)
+}
+
+fn activate(workspace: &Workspace, plan: Plan) -> Result<Plan> {
     if plan.status == Status::Planned {
         workspace.store.activate_plan(plan.created_at.clone(), &plan)?;
     }
@@ -100,7 +103,7 @@ fn build(
         budget: policy.mode(Mode::Implementer).patch_budget,
         claims: request.claims.clone(),
         grants: request.grants.iter().cloned().collect(),
-        set_aside: starting.set_aside(workspace, &mandate.scope)?,
+        set_aside: starting.set_aside(workspace, &mandate.scope, &policy)?,
         amendments: Vec::new(),
         working_set,
         blast_radius,

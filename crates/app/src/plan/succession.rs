@@ -5,9 +5,10 @@ use ambit_domain::{
     Tree, text,
 };
 use ambit_infra::git::Snapshot;
+use ambit_policy::Policy;
 
 use crate::Workspace;
-use crate::subject::changed_paths;
+use crate::subject::{changed_paths, is_forbidden};
 
 /// How far back the commit of a verified change is looked for.
 const SEARCHED_COMMITS: u32 = 20;
@@ -21,6 +22,8 @@ pub(super) struct StartingPoint {
 
 enum Start {
     Afresh,
+    /// As `Afresh`, but the author made the plan, and may have made the earlier work too.
+    AfreshByAgent,
     Amending(Box<Plan>),
     /// The plan will not outlive the command.
     Passing,
@@ -88,6 +91,13 @@ impl StartingPoint {
         Ok(Self { base, snapshot, start: Start::Amending(Box::new(active)) })
     }
 
+    pub(super) fn for_an_agent(self) -> Self {
+        match self.start {
+            Start::Afresh => Self { start: Start::AfreshByAgent, ..self },
+            _ => self,
+        }
+    }
+
     /// HEAD when the base was chosen, which for an amendment that keeps it was earlier.
     pub(super) fn head(&self, workspace: &Workspace) -> Result<Option<ObjectId>> {
         match &self.start {
@@ -96,11 +106,16 @@ impl StartingPoint {
         }
     }
 
-    pub(super) fn set_aside(&self, workspace: &Workspace, scope: &Scope) -> Result<Vec<SetAside>> {
+    pub(super) fn set_aside(
+        &self,
+        workspace: &Workspace,
+        scope: &Scope,
+        policy: &Policy,
+    ) -> Result<Vec<SetAside>> {
         match &self.start {
             Start::Passing => Ok(Vec::new()),
             Start::Amending(earlier) => Ok(earlier.set_aside.clone()),
-            Start::Afresh => {
+            Start::Afresh | Start::AfreshByAgent => {
                 // Only uncommitted work: with --base, commits since the base are part of the change.
                 let head = workspace.repo.head()?;
                 let committed = if head == self.base {
@@ -111,8 +126,11 @@ impl StartingPoint {
                 let is_only_uncommitted =
                     |path: &str| committed.entry(path) == self.snapshot.base.entry(path);
                 let uncommitted = Change::differing(&committed, &self.snapshot.tree).into_iter();
+                let may_excuse = |path: &RepoPath| {
+                    matches!(self.start, Start::Afresh) || !is_forbidden(policy, path.clone())
+                };
                 let outside = uncommitted.filter(|(path, _)| {
-                    !scope.contains(path) && is_only_uncommitted(path.as_str())
+                    !scope.contains(path) && is_only_uncommitted(path.as_str()) && may_excuse(path)
                 });
                 Ok(outside
                     .map(|(path, (_, now))| SetAside { path: path.clone(), entry: now.cloned() })

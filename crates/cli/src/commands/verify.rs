@@ -10,6 +10,7 @@ use ambit_render::{Format, Style};
 
 use super::named;
 use crate::console::{Console, Exit, to_stderr};
+use crate::redirect::excluding_output;
 
 /// Judge the change, run the checks, and report
 #[derive(Debug, clap::Args)]
@@ -159,14 +160,15 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
         });
         return Ok(Exit::SUCCESS);
     }
-    args.output.show(
-        &ambit_app::verify::verify(&workspace, &options, &|step| {
-            crate::progress::show(&step, console)
-        })?,
-        console,
-    )
+    let progress = |step| crate::progress::show(&step, console);
+    excluding_output(&workspace, || {
+        args.output.show(&ambit_app::verify::verify(&workspace, &options, &progress)?, console)
+    })
 }
 
 pub(super) fn report(args: &ReportArgs, console: &Console) -> Result<Exit> {
-    args.output.show(&ambit_app::report::report(&console.workspace()?)?, console)
+    let workspace = console.workspace()?;
+    excluding_output(&workspace, || {
+        args.output.show(&ambit_app::report::report(&workspace)?, console)
+    })
 }

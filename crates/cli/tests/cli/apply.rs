@@ -138,6 +138,9 @@ fn encodings_line_ends_and_permissions_are_kept() {
         assert_eq!(mode(&repo, "shop/cart.py"), 0o750);
     }
     apply(&repo, &[total("shop/cart.py", "'→'")]).exits(1).says("legacy encoding");
+    repo.write("shop/cart.py", format!("# coding: latin-1\n{CART}"));
+    apply(&repo, &[total("shop/cart.py", "'é'")]).exits(0);
+    assert!(fs::read(repo.root.join("shop/cart.py")).unwrap().ends_with(b"'\xe9'\n"));
     repo.write("shop/notes", "é\n");
     repo.write("../legacy.diff", b"--- a/shop/notes\n+++ b/shop/notes\n@@ -1,0 +2 @@\n+\xe9\n");
     repo.ambit(&["apply", "../legacy.diff"]).exits(1).says("Save the diff as UTF-8");
@@ -177,6 +180,10 @@ fn no_path_or_link_leads_anywhere_forbidden_or_outside() {
         (total("shop/out/cart.py", "0"), "scope.outside shop/out/cart.py"),
         (total("../outside/cart.py", "0"), "scope.outside"),
         (total(outside.join("cart.py").to_str().unwrap(), "0"), "scope.outside"),
+        (
+            create("shop/.claude/settings.local.json", "{}"),
+            "capability.denied shop/.claude/settings.local.json",
+        ),
         (create("shop/loop/a", ""), "edit.invalid shop/loop/a"),
         (create("shop/cart.py/a", ""), "edit.invalid shop/cart.py/a"),
         (create("shop/cart.py", ""), "edit.invalid shop/cart.py"),

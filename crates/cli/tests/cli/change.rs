@@ -43,6 +43,41 @@ fn the_index_and_stash_are_left_alone() {
 }
 
 #[test]
+fn an_edit_that_only_the_work_tree_takes_back_is_pointed_out() {
+    const WORDS: &str = "they were not judged: locked/a.";
+    let repo = TestRepo::planned(&[]);
+    repo.write("locked/a", "2\n");
+    repo.git(&["add", "-A"]);
+    repo.write("locked/a", "1\n");
+    repo.verify(&[]).status("verified").says(WORDS);
+    repo.git(&["commit", "-qm", "stray"]);
+    repo.git(&["add", "-A"]);
+    repo.verify(&[]).status("verified").says(WORDS);
+    repo.commit();
+    repo.verify(&[]).status("verified").hides(WORDS);
+}
+
+#[test]
+fn what_a_test_run_by_hand_leaves_behind_is_no_change() {
+    let repo = TestRepo::committed(&[SHOP]);
+    let run_by_hand = |mark| {
+        ["docs/__pycache__/a.cpython-311.pyc", ".coverage"]
+            .iter()
+            .for_each(|path| repo.write(path, mark))
+    };
+    run_by_hand("1");
+    repo.plan("refactor", &["--in-scope", "shop"]).exits(0);
+    repo.append("shop/price.txt", "more\n");
+    run_by_hand("2");
+    repo.verify(&[])
+        .status("verified")
+        .changed(&["shop/price.txt"])
+        .says(".coverage, docs/__pycache__.");
+    repo.write("docs/__pycache__/a.py", "");
+    repo.verify(&[]).finds_only(&["scope.outside docs/__pycache__/a.py"]);
+}
+
+#[test]
 fn a_rename_is_judged_at_both_ends() {
     let repo = TestRepo::planned(&[]);
     repo.git(&["mv", "locked/a", "shop/a"]);

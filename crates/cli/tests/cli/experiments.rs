@@ -38,6 +38,45 @@ fn a_failure_is_old_only_if_the_same_tests_failed_at_the_base() {
 }
 
 #[test]
+fn one_more_line_of_the_same_complaint_is_a_new_failure() {
+    let checks = (".agent/checks.yaml", "checks:\n  lint: {run: '! grep -n BAD notes'}\n");
+    let repo = TestRepo::committed(&[&[checks, ("notes", "BAD\n")]]);
+    repo.write("notes", "moved\nBAD\n");
+    repo.verify(&[]).finds_only(&["check.preexisting"]);
+    repo.append("notes", "BAD\n");
+    repo.verify(&[]).finds_only(&["check.failed"]);
+}
+
+#[test]
+fn one_more_failing_subtest_is_a_new_failure() {
+    if !has_tool("python3") {
+        return;
+    }
+    let cases = "for wanted in (9, 10):\n            with self.subTest(wanted):\n                self.assertEqual(RATE, wanted)";
+    let test = PYTHON_TEST.replace("self.assertEqual(RATE, 10)", cases);
+    let repo = TestRepo::committed(&[&[("shop.py", "RATE = 10\n"), ("test_shop.py", &test)]]);
+    repo.write("shop.py", "RATE = 5 + 5\n");
+    repo.verify(&[]).finds_only(&["check.preexisting"]);
+    repo.write("shop.py", "RATE = 11\n");
+    repo.verify(&[]).finds_only(&["check.failed"]);
+}
+
+#[test]
+fn a_test_that_fails_only_for_want_of_its_new_data_proves_no_fix() {
+    if !has_tool("python3") {
+        return;
+    }
+    let repo = TestRepo::committed(&[&[("shop.py", "RATE = 10\n"), ("test_shop.py", PYTHON_TEST)]]);
+    repo.plan("bug-fix", &[]).exits(0);
+    repo.write("examples/rate.txt", "10");
+    repo.append("test_shop.py", "    def test_file(self):\n        self.assertEqual(RATE % 100, int(open('examples/rate.txt').read()))\n");
+    repo.append("shop.py", "# mended\n");
+    repo.verify(&[]).finds_only(&["fix.unproven"]);
+    repo.write("shop.py", "RATE = 10\n");
+    repo.verify(&[]).status("verified");
+}
+
+#[test]
 fn a_fix_is_proven_once_and_then_from_the_cache_without_touching_the_work_tree() {
     let repo = TestRepo::committed(&[SUITE]);
     repo.plan("bug-fix", &[]).exits(0);

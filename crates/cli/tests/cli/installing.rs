@@ -141,6 +141,21 @@ fn the_git_hook_judges_the_index_before_the_users_own_hook_runs() {
 }
 
 #[test]
+fn the_git_hook_lets_a_rewording_and_a_merge_of_others_work_pass() {
+    let repo = TestRepo::committed(&[SHOP]);
+    repo.git(&["checkout", "-qb", "upstream"]);
+    repo.write("locked/a", "2\n");
+    repo.commit();
+    repo.git(&["checkout", "-q", "main"]);
+    repo.ambit(&["install", "git"]).exits(0);
+    repo.plan("docs", &[]).exits(0);
+    repo.git(&["commit", "-qm", "only words", "--allow-empty"]);
+    repo.git(&["merge", "--no-commit", "upstream"]);
+    repo.git(&["commit", "-qm", "merge"]);
+    repo.verify(&[]).finds("scope.forbidden locked/a");
+}
+
+#[test]
 fn the_git_hook_goes_where_git_looks_and_only_into_a_shell_script() {
     let repo = TestRepo::committed(&[SHOP]);
     repo.git(&["config", "core.hooksPath", "tools/hooks"]);

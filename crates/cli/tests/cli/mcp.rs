@@ -169,6 +169,20 @@ fn a_plan_can_be_narrowed_but_neither_widened_nor_loosened() {
 }
 
 #[test]
+fn an_agents_plan_sets_no_forbidden_edit_aside() {
+    let repo = TestRepo::committed(&[SHOP]);
+    ["locked/a", "docs/guide.md", "shop/price.txt"]
+        .iter()
+        .for_each(|path| repo.append(path, "more\n"));
+    let request = json!({"goal": "mine", "task_kind": "docs", "in_scope": ["shop"]});
+    Session::open(&repo).call("plan", request).unwrap();
+    repo.verify(&[]).finds_only(&["scope.outside locked/a", "scope.forbidden locked/a"]);
+    repo.ambit(&["close"]).exits(0);
+    repo.plan("docs", &["--in-scope", "shop"]).exits(0);
+    repo.verify(&[]).status("verified").says("policy forbids writing: locked/a.");
+}
+
+#[test]
 fn a_plan_that_needs_a_grant_cannot_be_made() {
     let repo = TestRepo::committed(&[
         SHOP,

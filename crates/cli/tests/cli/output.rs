@@ -85,6 +85,27 @@ fn a_closed_pipe_is_quiet_and_keeps_the_verdict() {
     assert_eq!((output.status.code(), output.stderr.as_slice()), (Some(1), &b""[..]));
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_report_that_is_sent_to_a_file_in_the_work_tree_is_no_change() {
+    let repo = TestRepo::planned(&[]);
+    let shell = |line: &str| {
+        Run::of(repo.command("sh").args(["-c", line, env!("CARGO_BIN_EXE_ambit")]), "")
+    };
+    shell("$0 verify --format sarif > ambit.sarif && $0 report --format html > report.html")
+        .exits(0);
+    repo.verify(&[]).status("verified").changed(&["shop/price.txt"]);
+    for line in [
+        "echo mine > notes.md; $0 verify >> notes.md",
+        "$0 verify > a.py",
+        "$0 verify > docs/guide.md",
+    ] {
+        shell(line).exits(1);
+        repo.git(&["checkout", "docs"]);
+        repo.git(&["clean", "-qf"]);
+    }
+}
+
 #[test]
 fn colour_obeys_no_color_and_names_stay_text() {
     let repo = TestRepo::planned(&[]);

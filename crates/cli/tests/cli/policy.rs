@@ -117,6 +117,32 @@ fn explain_and_show_cite_every_layer() {
 }
 
 #[test]
+fn a_denied_script_is_denied_through_its_interpreter_too() {
+    let repo = TestRepo::committed(&[&[
+        (PROFILE, "commands: {deny: [./deploy.sh]}\n"),
+        ("deploy.sh", "true\n"),
+    ]]);
+    for (line, wanted) in
+        [("bash ./deploy.sh", "deny"), (". deploy.sh", "deny"), ("cat deploy.sh", "allow")]
+    {
+        let answer = repo.ambit(&["policy", "explain", "--json", "--run", line]).json();
+        assert_eq!(answer["effect"], wanted, "{line}");
+    }
+}
+
+#[test]
+fn a_sparse_checkout_that_leaves_policy_out_is_refused_rather_than_read_as_empty() {
+    let repo = TestRepo::committed(&[SHOP]);
+    repo.git(&["sparse-checkout", "set", "shop"]);
+    repo.ambit(&["policy", "explain", "--write", "locked/a"])
+        .exits(2)
+        .says("git sparse-checkout add .agent");
+    repo.ambit(&["replay"]).exits(2);
+    repo.git(&["sparse-checkout", "add", ".agent"]);
+    repo.ambit(&["policy", "explain", "--write", "locked/a"]).exits(0).says("Policy forbids");
+}
+
+#[test]
 fn check_reports_everything_in_one_pass() {
     let repo = TestRepo::committed(&[SHOP]);
     repo.write(".agent/rules/api.md", "---\npaths: [shpo/]\nmust_run: [prise]\n---\n");

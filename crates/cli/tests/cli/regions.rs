@@ -104,6 +104,17 @@ fn forbid_looks_at_added_code_only() {
 }
 
 #[test]
+fn a_forbidden_pattern_with_white_space_runs_over_lines() {
+    let swallow = "try:\n    f()\nexcept:\n    pass\n";
+    let repo = governed("forbid: ['except:\\s+pass', '\\S\\s+$']", &[("shop/old.py", swallow)]);
+    repo.append("shop/old.py", "x = 1\n");
+    repo.verify(&[]).finds_only(&[]);
+    repo.append("shop/old.py", swallow);
+    let run = repo.verify(&[]).finds_only(&["rule.violated shop/old.py"]);
+    assert_eq!(run.json()["findings"][0]["line"], 8);
+}
+
+#[test]
 fn forbid_on_a_symbol_stops_at_its_edge() {
     let repo = governed("symbols: [discount]\nforbid: [float]", &[]);
     repo.append("shop/price.py", "\n\nRATE = float(1)\n");

@@ -11,6 +11,11 @@ use super::{Edit, marked_block, read, without_block};
 const NEW_SCRIPT: &str = "#!/bin/sh\n";
 pub(crate) const ARGUMENTS: &str = "verify --staged";
 
+/// A commit that only rewords has no content, and a merge holds other people's work. Git itself
+/// runs this hook only for a merge that had conflicts.
+const NOTHING_TO_JUDGE: &str =
+    "git diff --cached --quiet || git rev-parse -q --verify MERGE_HEAD >/dev/null";
+
 /// The script that git runs before a commit.
 pub(crate) fn hook_file(workspace: &Workspace) -> Result<PathBuf> {
     let folder = workspace.git_hooks_folder()?;
@@ -26,7 +31,8 @@ pub(crate) fn is_skipped(script: &Path) -> bool {
 
 pub(super) fn install(workspace: &Workspace, program: &str) -> Result<Vec<Edit>> {
     let path = hook_file(workspace)?;
-    let line = format!("{} {ARGUMENTS} || exit $?\n", text::shell_quote(program));
+    let line =
+        format!("{NOTHING_TO_JUDGE} ||\n{} {ARGUMENTS} || exit $?\n", text::shell_quote(program));
     let refuse = |problem: &str| {
         Err(Error::new(ErrorCode::Input, format!("{} {problem}", path.display())).with_help(format!(
             "It was left as it is. Have it run `ambit {ARGUMENTS}` and fail when that fails, or use the pre-commit framework's hook."

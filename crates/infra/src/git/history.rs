@@ -1,9 +1,11 @@
 //! Questions about revisions, branches and the commits behind HEAD.
 
-use ambit_domain::{Error, ErrorCode, ObjectId, Result, names, text};
+use std::collections::BTreeSet;
+
+use ambit_domain::{Error, ErrorCode, ObjectId, RepoPath, Result, names, text};
 
 use super::Repo;
-use super::command::line;
+use super::command::{line, records};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Commit {
@@ -143,6 +145,20 @@ impl Repo {
             Ok(Commit { id, parent: ids.next().transpose()?, subject: subject.to_owned() })
         };
         log.lines().filter_map(|line| line.split_once('\0')).map(commit).collect()
+    }
+
+    /// The paths at which the index or HEAD differs from `base`.
+    pub fn staged_or_committed(&self, base: ObjectId) -> Result<BTreeSet<RepoPath>> {
+        let names_from = |command: [&str; 2], revisions: &[ObjectId]| {
+            let flags = ["-z", "--name-only", "--no-renames", "--ignore-submodules=none"];
+            let git = self.git(command.into_iter().chain(flags));
+            revisions.iter().fold(git, |git, id| git.arg(id.to_string())).arg("--").bytes()
+        };
+        let mut names = names_from(["diff-index", "--cached"], &[base])?;
+        if let Some(head) = self.head()?.filter(|head| *head != base) {
+            names.extend(names_from(["diff-tree", "-r"], &[base, head])?);
+        }
+        Ok(records(&names).map(RepoPath::from_git).collect())
     }
 
     pub fn is_shallow(&self) -> bool {

@@ -15,19 +15,28 @@ use super::tree::read_blob;
 #[derive(Debug, Clone)]
 pub struct WorkTree {
     entries: Vec<Entry>,
+    not_checked_out: Vec<RepoPath>,
     repo: Repo,
+}
+
+impl WorkTree {
+    /// Tracked files that a sparse checkout keeps off the disk.
+    pub fn not_checked_out(&self) -> &[RepoPath] {
+        &self.not_checked_out
+    }
 }
 
 impl Repo {
     pub fn work_tree(&self) -> Result<WorkTree> {
         let listing = self.list(&self.index_file())?;
         let mut entries = Vec::with_capacity(listing.tracked.len());
-        let mut unread = listing.untracked;
+        let (mut unread, mut not_checked_out) = (listing.untracked, Vec::new());
         for (entry, state) in listing.tracked {
             match state {
                 OnDisk::Touched if entry.mode != FileMode::Submodule => unread.push(entry.path),
                 OnDisk::Unchanged | OnDisk::Touched => entries.push(entry),
-                OnDisk::Gone | OnDisk::NotCheckedOut => {}
+                OnDisk::NotCheckedOut => not_checked_out.push(entry.path),
+                OnDisk::Gone => {}
             }
         }
         for path in unread {
@@ -38,7 +47,7 @@ impl Repo {
             }
         }
         entries.sort_by(|a, b| a.path.cmp(&b.path));
-        Ok(WorkTree { entries, repo: self.clone() })
+        Ok(WorkTree { entries, not_checked_out, repo: self.clone() })
     }
 
     fn entry_on_disk(&self, path: &RepoPath) -> io::Result<Entry> {

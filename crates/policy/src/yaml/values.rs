@@ -87,6 +87,15 @@ impl Word for PathPattern {
         if text.starts_with('!') {
             return refuse("is negated", "Patterns have no negation. List the paths to cover.");
         }
+        if text.contains("/ ")
+            || text
+                .split('{')
+                .next()
+                .is_some_and(|start| start.contains(", ") || start.contains("/,"))
+        {
+            let help = "Give each its own `- item` line. For a name that holds this, write `?` for the space.";
+            return refuse("looks like several paths", help);
+        }
         if text.starts_with(['“', '”', '‘', '’', '„']) {
             return refuse("is in typographic quotes", "Use straight quotes, or none.");
         }

@@ -26,6 +26,7 @@ pub(super) struct Tally {
     replaces_quote: bool,
     name_bytes: usize,
     truncated: bool,
+    further_failures: u64,
 }
 
 impl Tally {
@@ -48,6 +49,11 @@ impl Tally {
         self.name_bytes += id.len() + name.len();
         let (id, name) = (id.to_owned(), name.to_owned());
         self.tests.push(TestResult { id, name, outcome, excerpt: String::new() });
+    }
+
+    /// A test that has failed already fails once more, in another of its cases.
+    pub(super) fn record_further_failure(&mut self) {
+        self.further_failures += 1;
     }
 
     pub(super) fn is_failure(&self, id: &str) -> bool {
@@ -135,6 +141,7 @@ impl Tally {
         results.runners.push(runner);
         results.tests.append(&mut self.tests);
         results.truncated |= self.truncated;
+        results.further_failures += self.further_failures;
         if let Some(counts) = self.counts {
             results.counts = Some(sum(results.counts.unwrap_or_default(), counts));
         }

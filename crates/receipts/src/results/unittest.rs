@@ -65,8 +65,8 @@ impl Unittest {
             Some(module) => (module, Outcome::NotLoaded),
             None => (id.as_str(), Outcome::Failed),
         };
-        if self.failed.len() < limits::RESULTS {
-            self.failed.insert(Digest::of(id));
+        if self.failed.len() < limits::RESULTS && !self.failed.insert(Digest::of(id)) {
+            tally.record_further_failure();
         }
         tally.record(id, last_name(id), outcome);
         tally.start_quote(id);

@@ -1,7 +1,8 @@
 //! `forbid`: code that a change adds to a region may not match a pattern.
 //!
 //! A pattern with a `$X` variable is structural. Any other is a regular expression, and also
-//! matches itself as plain text, so `eval(` and `a.b()` need no escapes.
+//! matches itself as plain text, so `eval(` and `a.b()` need no escapes. It runs over several
+//! lines only if it speaks of white space or line ends.
 
 use std::collections::{HashMap, HashSet};
 
@@ -36,11 +37,16 @@ pub(super) fn read(
     let matches = |(_, line): &Hit<'_>| {
         line.contains(pattern) || regex.as_ref().is_some_and(|regex| regex.is_match(line))
     };
+    let spanner =
+        regex.as_ref().filter(|_| [r"\s", r"\n", "(?s"].iter().any(|mark| pattern.contains(mark)));
     for Touch { file, symbol } in touches {
+        let removed: HashSet<_> = file.removed_lines().map(|(line, _)| line).collect();
         let hits = if shapes.is_empty() {
+            let added = spanning(spanner, file.new_text(), |line| file.adds_line(line));
+            let removed = spanning(spanner, file.old_text(), |line| removed.contains(&line));
             Hits {
-                added: file.added_lines().filter(matches).collect(),
-                removed: file.removed_lines().filter(matches).collect(),
+                added: file.added_lines().filter(matches).chain(added).collect(),
+                removed: file.removed_lines().filter(matches).chain(removed).collect(),
             }
         } else if let Some(shape) = Language::of(&file.path).and_then(|of| shapes.get(&of)) {
             let parsed = case.source(file);
@@ -53,7 +59,6 @@ pub(super) fn read(
                 notes.observe(violation(rule, file, message));
             }
             let old = parsed.and_then(|source| source.old.as_ref());
-            let removed: HashSet<_> = file.removed_lines().map(|(line, _)| line).collect();
             Hits {
                 added: added.unwrap_or_default(),
                 removed: shaped(shape, old, |line| removed.contains(&line)).unwrap_or_default(),
@@ -77,6 +82,27 @@ pub(super) fn read(
         fold_surplus(&mut found, |found| &mut found.message);
         notes.observations.extend(found);
     }
+}
+
+/// The matches that run over several lines, one of them changed.
+fn spanning<'t>(
+    regex: Option<&Regex>,
+    text: Option<&'t str>,
+    is_changed: impl Fn(u32) -> bool,
+) -> Vec<Hit<'t>> {
+    let (Some(regex), Some(text)) = (regex, text) else { return Vec::new() };
+    let breaks = |part: &str| u32::try_from(part.matches('\n').count()).unwrap_or(u32::MAX);
+    let (mut hits, mut line, mut counted) = (Vec::new(), 1, 0);
+    for found in regex.find_iter(text) {
+        let matched = found.as_str().trim();
+        let start = found.end() - found.as_str().trim_start().len();
+        line += breaks(text.get(counted..start).unwrap_or_default());
+        counted = start;
+        if matched.contains('\n') && (line..=line + breaks(matched)).any(&is_changed) {
+            hits.push((line, matched));
+        }
+    }
+    hits
 }
 
 /// A structural pattern in each language that it is code in. Empty for any other pattern.
@@ -120,6 +146,7 @@ impl Hits<'_> {
         let mut removed: Tally<_> = self.removed.iter().map(squeezed).collect();
         let new = self.added.iter().filter(|hit| !removed.take(&squeezed(hit)));
         let mut lines: Vec<_> = new.map(|(line, _)| *line).collect();
+        lines.sort_unstable();
         lines.dedup();
         lines
     }

@@ -22,6 +22,7 @@ pub fn is_newly_failing(now: &Run, base: &Run) -> bool {
         || !base.is_conclusive()
         || base.is_clean()
         || now.failed() > base.failed()
+        || now.results.further_failures > base.results.further_failures
     {
         return true;
     }
@@ -38,9 +39,9 @@ pub fn is_newly_failing(now: &Run, base: &Run) -> bool {
         return false;
     }
     // Nothing could be read from the output, so the output itself must agree.
-    let known: BTreeSet<_> = base.results.tail.iter().map(|line| without_figures(line)).collect();
+    let mut known: Tally<_> = base.results.tail.iter().map(|line| without_figures(line)).collect();
     now.receipt.exit_code != base.receipt.exit_code
-        || !now.results.tail.iter().all(|line| known.contains(&without_figures(line)))
+        || !now.results.tail.iter().all(|line| known.take(&without_figures(line)))
 }
 
 /// `check.failed`; or `check.preexisting`, when there is a run of the base and nothing is new.

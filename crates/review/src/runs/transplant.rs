@@ -78,10 +78,22 @@ impl Transplant<'_> {
                     edits.revert(file);
                     edits.write(old, mixed(old, file.new.as_ref()));
                 }
+                None if self.is_test_data(&file.path) => {}
                 None => edits.revert(file),
             }
         }
         edits
+    }
+
+    /// Whether an added file is no code, and a new line of a test names it. Where no code changed,
+    /// the file itself is the fix.
+    fn is_test_data(self, path: &RepoPath) -> bool {
+        let sides = || self.0.files.iter().filter_map(|file| Some((file, file.new.as_ref()?)));
+        let names_it =
+            |file: &FileChange| file.added_lines().any(|(_, line)| line.contains(path.file_name()));
+        Language::of(path).is_none()
+            && sides().any(|(file, new)| !is_test_side(new) && Language::of(&file.path).is_some())
+            && sides().any(|(file, new)| is_test_side(new) && names_it(file))
     }
 
     /// The new tree with the base's version of each function and constant that both have. Tests

@@ -97,6 +97,8 @@ impl Machine<'_> {
             "eval" => return Some(self.run_text(&Value::joined(arguments, " "), site)),
             "trap" => _ = operands.first().map(|action| self.run_text(action, site)),
             "source" | "." => {
+                // The script is followed in place, and `commands:` may still name it.
+                self.emit(Effect::Wrap(operands.iter().map(|word| word.text.clone()).collect()));
                 if let Some(outcome) = operands.first().and_then(|path| self.run_file(path, site)) {
                     return Some(outcome);
                 }
