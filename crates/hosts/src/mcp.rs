@@ -5,6 +5,7 @@
 mod tools;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use ambit_app::{Cancel, Progress};
 use ambit_domain::{Error, ErrorCode, Result};
@@ -14,7 +15,7 @@ use rmcp::model::{
 };
 use rmcp::service::{RequestContext, ServerInitializeError};
 use rmcp::{ErrorData, RoleServer, ServerHandler, ServiceExt};
-use tokio::sync::{Mutex, mpsc};
+use tokio::sync::{Mutex, Notify, mpsc};
 
 use self::tools::{Answer, Call, TOOLS};
 use crate::explain::explained;
@@ -33,8 +34,17 @@ pub fn serve(dir: PathBuf) -> Result<()> {
         .build()
         .map_err(|cause| failed(&cause))?;
     let served = runtime.block_on(async {
-        match (Server { dir, turn: Mutex::default() }).serve(rmcp::transport::stdio()).await {
-            Ok(session) => session.waiting().await.map(drop).map_err(|cause| failed(&cause)),
+        let signalled = Arc::new(Notify::new());
+        let server = Server { dir, turn: Mutex::default(), signalled: Arc::clone(&signalled) };
+        match server.serve(rmcp::transport::stdio()).await {
+            Ok(session) => {
+                let end = session.cancellation_token();
+                tokio::spawn(async move {
+                    signalled.notified().await;
+                    end.cancel();
+                });
+                session.waiting().await.map(drop).map_err(|cause| failed(&cause))
+            }
             Err(ServerInitializeError::ConnectionClosed(_)) => Ok(()),
             Err(cause) => Err(failed(&cause).with_help(
                 "An MCP client starts this command; `ambit install HOST` sets that up.",
@@ -50,6 +60,8 @@ struct Server {
     dir: PathBuf,
     /// Calls run one at a time, in order of arrival, so that a `verify` sees the `apply` sent before it.
     turn: Mutex<()>,
+    /// A signal that comes while a check runs only stops that check, so the server must then end itself.
+    signalled: Arc<Notify>,
 }
 
 impl ServerHandler for Server {
@@ -95,6 +107,11 @@ impl ServerHandler for Server {
             cancel.cancel();
         }
         let answer = work.await.map_err(internal)?;
+        if answer.as_ref().is_err_and(|error| error.code == ErrorCode::Interrupted)
+            && !context.ct.is_cancelled()
+        {
+            self.signalled.notify_one();
+        }
         let Answer { document, is_refusal } = answer.unwrap_or_else(|error| Answer {
             document: ambit_render::error_document(&error),
             is_refusal: true,

@@ -220,6 +220,26 @@ fn a_verification_reports_progress_and_can_be_cancelled() {
 }
 
 #[test]
+fn a_signal_during_a_check_ends_the_server() {
+    let repo = TestRepo::planned(&[
+        ("check.sh", "touch started; sleep 600\n"),
+        (".agent/approvals/default.yaml", "sandbox: off\n"),
+    ]);
+    let mut session = Session::open(&repo);
+    session.send(json!({"id": "slow", "method": "tools/call", "params": {"name": "verify"}}));
+    let began = Instant::now();
+    let wait_until = |holds: &mut dyn FnMut() -> bool| {
+        while !holds() {
+            assert!(began.elapsed() < Duration::from_secs(120), "it never came to that");
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    };
+    wait_until(&mut || repo.root.join("started").exists());
+    Run::of(repo.command("sh").args(["-c", &format!("kill {}", session.server.id())]), "").exits(0);
+    wait_until(&mut || session.server.try_wait().unwrap().is_some());
+}
+
+#[test]
 fn calls_that_are_sent_together_run_in_order() {
     let repo = TestRepo::committed(&[SHOP]);
     let mut session = Session::open(&repo);
