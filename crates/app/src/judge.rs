@@ -31,6 +31,7 @@ pub(crate) fn read(
     case.risky_deletions = survey.risky_deletions();
     survey.boundaries(case, policy, notes);
     ambit_review::read_change(case, policy, notes)?;
+    crate::guard::switched_off::observe(case.change, notes);
     crate::authoring::describe_edit(case.base, case.head, notes);
     Ok(())
 }

@@ -16,6 +16,7 @@ mod needle;
 mod paths;
 mod places;
 pub mod session;
+pub(crate) mod switched_off;
 #[cfg(test)]
 mod tests;
 mod view;

@@ -44,6 +44,25 @@ fn every_host_installs_once_works_and_leaves_no_trace() {
 }
 
 #[test]
+fn a_change_that_takes_the_guard_away_waits_for_the_operator() {
+    let repo = TestRepo::committed(&[SHOP]);
+    HOSTS.iter().for_each(|host| _ = repo.ambit(&["install", host]).exits(0));
+    repo.verify(&[]).finds_only(&[]);
+    repo.commit();
+    repo.edit(".claude/settings.json", "\"hooks\": {", "\"model\": \"x\", \"hooks\": {");
+    repo.verify(&[]).finds_only(&[]);
+    repo.edit(".claude/settings.json", "\"model\": \"x\"", "\"disableAllHooks\": true");
+    repo.verify(&[]).finds_only(&["check.weakened .claude/settings.json"]);
+    repo.git(&["checkout", "."]);
+    HOSTS.iter().for_each(|host| _ = repo.ambit(&["uninstall", host]).exits(0));
+    let found = repo.verify(&[]).status("needs_approval").findings();
+    assert_eq!(
+        found.iter().filter(|found| found.starts_with("check.weakened")).count(),
+        HOSTS.len()
+    );
+}
+
+#[test]
 fn untouched_settings_get_their_very_bytes_back() {
     let files = [
         (".claude/settings.json", MINE),
