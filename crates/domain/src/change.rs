@@ -17,6 +17,8 @@ pub struct Change {
     pub files: Vec<FileChange>,
     /// Files, and folders, that only an ignore rule brought by the change keeps out of the tree.
     pub hidden: Vec<RepoPath>,
+    /// Each renamed file's new path, by its old one.
+    renamed: BTreeMap<RepoPath, RepoPath>,
 }
 
 impl Change {
@@ -73,7 +75,9 @@ impl Change {
                 .filter_map(|(old, new)| FileChange::new(old, new)),
         );
         files.sort_by(|a, b| a.path.cmp(&b.path));
-        Ok(Self { files, hidden: Vec::new() })
+        let renamed =
+            files.iter().filter_map(|file| Some((file.old_path()?.clone(), file.path.clone())));
+        Ok(Self { renamed: renamed.collect(), files, hidden: Vec::new() })
     }
 
     /// The entries that differ, by path, without reading any of them.
@@ -104,12 +108,10 @@ impl Change {
 
     /// The change to the file that is now at `path`, or was renamed or deleted from it.
     pub fn file(&self, path: &RepoPath) -> Option<&FileChange> {
-        let found = self
-            .files
-            .binary_search_by(|file| file.path.cmp(path))
-            .ok()
-            .and_then(|index| self.files.get(index));
-        found.or_else(|| self.files.iter().find(|file| file.old_path() == Some(path)))
+        let at = |path: &RepoPath| {
+            self.files.get(self.files.binary_search_by(|file| file.path.cmp(path)).ok()?)
+        };
+        at(path).or_else(|| at(self.renamed.get(path)?))
     }
 
     /// Every path touched, with both ends of each rename.

@@ -122,8 +122,7 @@ impl<'a> Aim<'a> {
     fn targets(&mut self, kind: Target) -> Vec<String> {
         let (policy, tree) = (self.policy, self.tree);
         // Packs bring cases of their own.
-        let written = policy.statements().filter(|statement| statement.origin.pack.is_none());
-        let terms = written.map(|statement| &statement.term);
+        let terms = policy.terms_outside_packs();
         let patterns: Vec<&PathPattern> = match kind {
             Target::Command => {
                 let lines = terms.filter_map(|term| match term {

@@ -1,7 +1,5 @@
 //! Gathers the cases: built in, from packs, and from the policy folders.
 
-use std::collections::BTreeSet;
-
 use ambit_domain::{Error, ErrorCode, MemoryTree, Tree, names};
 use ambit_policy::cases::{Case, CaseFile};
 use ambit_policy::{Policy, Sources};
@@ -98,8 +96,7 @@ impl Suite {
     /// The built-in cases and those of the packs in use, aimed at `tree`.
     fn built_in(policy: &Policy, tree: &dyn Tree) -> Result<Self, Vec<Error>> {
         let mut aim = Aim::at(policy, tree);
-        let packs: BTreeSet<_> =
-            policy.statements().filter_map(|statement| statement.origin.pack).collect();
+        let packs = policy.packs();
         let built_in =
             BUILT_IN.iter().map(|(name, text)| ((*name).to_owned(), text, Kind::BuiltIn));
         let of_packs = OF_PACKS.iter().filter(|(name, _)| packs.contains(name));

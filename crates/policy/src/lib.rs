@@ -1,7 +1,7 @@
 //! Resolves Ambit policy files and decides actions under them.
 //!
 //! [`Sources`] holds the bytes of `.agent/` and of the organisation's folder. [`Policy::resolve`]
-//! flattens them into [`Statement`]s, each with its [`Origin`]. Every answer is then the strictest
+//! flattens them into statements, each with its origin. Every answer is then the strictest
 //! statement that applies, so the order of rules cannot matter and every answer has a citation.
 //!
 //! Invariant: no I/O. Files arrive through [`ambit_domain::Tree`].
@@ -33,7 +33,7 @@ mod tests;
 pub mod yaml;
 
 pub use checks::Required;
-pub use commands::CommandPattern;
+use commands::CommandPattern;
 pub use examples::examples;
 pub use files::seconds;
 pub use load::first_error;
@@ -43,4 +43,6 @@ pub use prose::{prose_for, rule_note};
 pub use schema::FileKind;
 pub use settings::Setting;
 pub use sources::{FOLDER, FOLDER_SPELLINGS, Sources, is_policy_path};
-pub use statement::{DependencyPolicy, Origin, Owner, Statement, Term};
+pub use statement::Term;
+
+use statement::{DependencyPolicy, Origin, Owner, Statement};

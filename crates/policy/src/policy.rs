@@ -96,8 +96,20 @@ impl Policy {
     }
 
     /// Every statement in force: those written, then the defaults that remain.
-    pub fn statements(&self) -> impl DoubleEndedIterator<Item = &Statement> + Clone {
+    pub(crate) fn statements(&self) -> impl DoubleEndedIterator<Item = &Statement> + Clone {
         self.written.statements.iter().chain(&self.defaults)
+    }
+
+    /// The packs that a profile extends.
+    pub fn packs(&self) -> BTreeSet<&'static str> {
+        self.statements().filter_map(|statement| statement.origin.pack).collect()
+    }
+
+    /// All that is in force, less what comes from a pack.
+    pub fn terms_outside_packs(&self) -> impl Iterator<Item = &Term> {
+        self.statements()
+            .filter(|statement| statement.origin.pack.is_none())
+            .map(|statement| &statement.term)
     }
 
     /// The statement whose value is greatest; among equals, the first.

@@ -22,7 +22,7 @@ ambit_domain::named_enum! {
 crate::yaml::word_enum!(DependencyPolicy);
 
 impl DependencyPolicy {
-    pub fn severity(self) -> Severity {
+    pub(crate) fn severity(self) -> Severity {
         match self {
             Self::Flexible => Severity::Warn,
             Self::AllowApproved => Severity::Ask,
@@ -32,7 +32,7 @@ impl DependencyPolicy {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Owner {
+pub(crate) enum Owner {
     Organisation,
     Repository,
     /// A default, in force until the repository sets the same thing.
@@ -41,7 +41,7 @@ pub enum Owner {
 
 /// Where a statement was written.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Origin {
+pub(crate) struct Origin {
     pub owner: Owner,
     pub file: Arc<str>,
     /// The pack that `file` extends, if the statement comes from one.
@@ -51,7 +51,7 @@ pub struct Origin {
 }
 
 impl Origin {
-    pub fn layer(&self) -> Layer {
+    pub(crate) fn layer(&self) -> Layer {
         match (self.owner, self.mode) {
             (Owner::Organisation, _) => Layer::Organisation,
             (_, Some(_)) => Layer::Mode,
@@ -60,7 +60,7 @@ impl Origin {
     }
 
     /// Whether the repository's authors wrote it themselves.
-    pub fn is_own(&self) -> bool {
+    pub(crate) fn is_own(&self) -> bool {
         self.owner == Owner::Repository && self.pack.is_none()
     }
 }
@@ -85,7 +85,7 @@ pub enum Term {
 
 impl Term {
     /// The key path that sets it.
-    pub fn key(&self) -> String {
+    pub(crate) fn key(&self) -> String {
         match self {
             Self::Gate(capability, _) => return format!("approval_rules.{capability}"),
             Self::Command(effect, _) => return format!("commands.{effect}"),
@@ -139,7 +139,7 @@ impl fmt::Display for Term {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Statement {
+pub(crate) struct Statement {
     pub origin: Origin,
     /// Its place in a list.
     pub index: Option<usize>,
@@ -148,7 +148,7 @@ pub struct Statement {
 
 impl Statement {
     /// The file and key path, such as `.agent/approvals/default.yaml: forbidden_paths[0]`.
-    pub fn citation(&self) -> String {
+    pub(crate) fn citation(&self) -> String {
         let index = self.index.map(|index| format!("[{index}]")).unwrap_or_default();
         let pack = self.origin.pack.map(|pack| format!(" extends {pack}")).unwrap_or_default();
         format!("{}{pack}: {}{index}", self.origin.file, self.term.key())

@@ -15,7 +15,7 @@ use ambit_syntax::Language;
 
 use crate::wording::quoted;
 
-pub use failure::{failure, is_newly_failing};
+pub use failure::failure;
 pub use proof::{
     BrokenTests, broken_tests, expectation_changed, mended_test, no_longer_pinned, regressions,
 };

@@ -17,7 +17,7 @@ const CAUSE_LINES: usize = 4;
 const TAIL_SHOWN: usize = 25;
 
 /// Whether anything fails in `now` that did not in `base`. In doubt, it does.
-pub fn is_newly_failing(now: &Run, base: &Run) -> bool {
+pub(super) fn is_newly_failing(now: &Run, base: &Run) -> bool {
     if !now.is_conclusive()
         || !base.is_conclusive()
         || base.is_clean()

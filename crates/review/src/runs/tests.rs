@@ -5,6 +5,7 @@ use ambit_domain::{
     Observation, RepoPath, TestCounts,
 };
 
+use super::failure::is_newly_failing;
 use super::*;
 
 fn check() -> CheckSpec {
