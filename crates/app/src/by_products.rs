@@ -5,11 +5,13 @@ use std::path::Path;
 
 use ambit_domain::{RepoPath, Result, Tree};
 use ambit_infra::git::{Repo, cache_folder};
+use ambit_policy::Policy;
 use ambit_receipts::Store;
 use serde::{Deserialize, Serialize};
 
 use crate::Workspace;
 use crate::files::Stamp;
+use crate::subject::is_forbidden;
 
 const STATE: &str = "by-products";
 
@@ -46,9 +48,15 @@ impl ByProducts {
         }
     }
 
-    /// After checks have run on `judged`, records each untracked file that it lacks.
-    pub(crate) fn record(repo: &Repo, store: &Store, judged: &dyn Tree) -> Result<()> {
-        let mut now = Self::default();
+    /// After checks have run on `judged`, records each untracked file that it lacks. Returns those
+    /// that policy forbids writing, which stay part of the change.
+    pub(crate) fn record(
+        repo: &Repo,
+        store: &Store,
+        policy: &Policy,
+        judged: &dyn Tree,
+    ) -> Result<Vec<RepoPath>> {
+        let (mut now, mut forbidden) = (Self::default(), Vec::new());
         for path in
             repo.untracked()?.into_iter().filter(|path| judged.entry(path.as_str()).is_none())
         {
@@ -59,10 +67,14 @@ impl ByProducts {
                 .filter(|cache| *cache != path && !judged.has(cache.as_str()))
             {
                 Some(cache) => _ = now.folders.insert(cache),
+                None if is_forbidden(policy, path.clone()) => forbidden.push(path),
                 None => now.files.extend(stamp(repo, &path).map(|stamp| (path, stamp))),
             }
         }
-        if now == Self::load(store) { Ok(()) } else { store.save(STATE, &now) }
+        if now != Self::load(store) {
+            store.save(STATE, &now)?;
+        }
+        Ok(forbidden)
     }
 }
 

@@ -137,9 +137,6 @@ pub(crate) fn change_of(
         .cloned()
         .collect();
 
-    let is_barred = |path: &&RepoPath| {
-        path.file_name() != "__pycache__" && is_forbidden(policy, (*path).clone())
-    };
     for (paths, what) in [
         (
             intact.iter().collect(),
@@ -151,8 +148,8 @@ pub(crate) fn change_of(
             "Untracked reports and evidence, and files that checks created, are not in the judged tree; ignore them before you commit",
         ),
         (
-            intact.iter().chain(&snapshot.left_out).filter(is_barred).collect(),
-            "Of the files that were not judged, policy forbids writing",
+            intact.iter().filter(|path| is_forbidden(policy, (*path).clone())).collect(),
+            "Of the work that is set aside, policy forbids writing",
         ),
     ] {
         if !paths.is_empty() {

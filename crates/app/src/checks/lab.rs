@@ -111,6 +111,11 @@ impl<'a> Lab<'a> {
         self.used_work_tree
     }
 
+    /// Keeps the runs made so far from being reused.
+    pub(super) fn forget_runs(&mut self) -> Result<()> {
+        self.made.drain().try_for_each(|key| self.job.store.remove(&results_name(key)))
+    }
+
     /// The check on the judged tree.
     pub(super) fn judge(&mut self, task: &Task, notes: &mut Notes) -> Result<Run> {
         let (job, site, check) = (self.job, self.site, &task.check);

@@ -18,7 +18,7 @@ use std::fmt;
 
 use ambit_domain::{
     Change, CheckKind, CheckSpec, Code, Mandate, Notes, ObjectId, Observation, Receipt,
-    ReceiptStatus, Replay, Result, Runner,
+    ReceiptStatus, Replay, Result, Runner, text,
 };
 use ambit_infra::git::{GitTree, Repo};
 use ambit_policy::Policy;
@@ -96,7 +96,17 @@ fn run_tasks(job: &Job<'_>, mut tasks: Vec<Task>, fresh: bool, notes: &mut Notes
     let judged: Result<Vec<_>> =
         tasks.iter().map(|task| Ok((task, lab.judge(task, notes)?))).collect();
     if lab.used_work_tree() {
-        ByProducts::record(job.repo, job.store, job.head)?;
+        let forbidden = ByProducts::record(job.repo, job.store, job.policy, job.head)?;
+        if let Some(first) = forbidden.first() {
+            lab.forget_runs()?;
+            let message = format!(
+                "A check created {}, which policy forbids writing.",
+                text::list(&forbidden, 5)
+            );
+            let help =
+                "Remove it, and have the check write elsewhere. If it is build output, ignore it.";
+            notes.observe(Observation::new(Code::CheckMutatedTree, message).at(first).help(help));
+        }
     }
     let judged = judged?;
     for (task, run) in &judged {

@@ -84,6 +84,15 @@ fn rewriting_a_file_as_it_was_and_leaving_by_products_is_harmless() {
 }
 
 #[test]
+fn a_file_that_a_check_leaves_in_a_forbidden_path_is_no_by_product() {
+    let repo = checked_by("kind: custom\nrun: touch locked/new", &[]);
+    repo.verify(&[]).status("partially_verified").finds_only(&["check.mutated_tree locked/new"]);
+    repo.verify(&[]).status("failed").finds_only(&["scope.forbidden locked/new"]);
+    repo.remove("locked/new");
+    repo.verify(&[]).finds_only(&["check.mutated_tree locked/new"]);
+}
+
+#[test]
 fn staged_checks_see_the_index_and_not_the_work_tree() {
     let repo = checked_by("kind: custom\nrun: sh check.sh && test ! -e unstaged", &[]);
     repo.git(&["add", "-A"]);
