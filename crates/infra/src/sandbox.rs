@@ -1,4 +1,4 @@
-//! Limits that the kernel enforces on a process. All platform code lies behind [`attach`].
+//! Limits that the kernel enforces on a process. All platform code lies behind `attach`.
 //!
 //! A [`Confinement`] starts from "read everything, write nothing" and lists the exceptions. Of the
 //! rules above a path, the deepest decides.

@@ -1,6 +1,6 @@
 //! Reads a check's output, a line at a time, into [`Results`].
 //!
-//! Each format has a [`Dialect`], which sees every line. Tests print what they like into the same
+//! Each format has a `Dialect`, which sees every line. Tests print what they like into the same
 //! stream, so a dialect believes a summary only where its runner would put one; and when the
 //! command is plainly one runner, the other dialects are not consulted.
 //!

@@ -1,6 +1,6 @@
 //! What one source file declares, imports and refers to.
 //!
-//! To add a language, write one module with a [`Dialect`] and name it in [`dialect`].
+//! To add a language, write one module with a `Dialect` and name it in `dialect`.
 //! Turning an import into a file is the repository model's job: nothing here knows other files.
 
 mod ecmascript;

@@ -1,7 +1,7 @@
 //! `ambit apply` and `ambit undo`: edits that are judged before they are written.
 //!
-//! An edit is read ([`script`]), played on a copy in memory ([`draft`]), judged as part of the whole
-//! change ([`judgment`]), and only then written, all or nothing ([`journal`]).
+//! An edit is read (`script`), played on a copy in memory (`draft`), judged as part of the whole
+//! change (`judgment`), and only then written, all or nothing (`journal`).
 
 mod disk;
 mod draft;

@@ -30,13 +30,13 @@ pub(super) enum Kind {
     Glob,
     /// `self` or `this`.
     This,
-    /// field [object]
+    /// field `[object]`
     Field,
     /// [object, index]
     Index,
     /// [callee, arguments...]
     Call,
-    /// name [value]
+    /// name `[value]`
     Keyword,
     Spread,
     List,
