@@ -3,8 +3,10 @@
 mod cases;
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc;
+use std::{fs, thread};
 
 use ambit_domain::{Code, Finding};
 
@@ -41,8 +43,10 @@ pub(crate) fn run(filter: &str) -> Result {
     // For each case file and label: how many were judged rightly, of how many.
     let mut tallies: BTreeMap<(bool, String), (u32, u32)> = BTreeMap::new();
     let (mut faults, mut by_running) = (0, 0);
-    for case in cases::load()?.iter().filter(|case| case.name.contains(filter)) {
-        let findings = verify(&ambit, case).map_err(|cause| format!("{}: {cause}", case.name))?;
+    let mut cases = cases::load()?;
+    cases.retain(|case| case.name.contains(filter));
+    for (case, findings) in verify_all(&ambit, &cases)? {
+        let findings = findings.map_err(|cause| format!("{}: {cause}", case.name))?;
         if let Some(fault) = fault(case, &findings) {
             println!("{fault}");
             faults += 1;
@@ -67,6 +71,24 @@ pub(crate) fn run(filter: &str) -> Result {
     } else {
         Err(format!("{faults} cases were not judged as listed").into())
     }
+}
+
+/// A case, and its findings or the reason that there are none.
+type Judged<'c> = (&'c Case, std::result::Result<Vec<Finding>, String>);
+
+/// Verifies the cases on every core, and gives them in the order of their names.
+fn verify_all<'c>(ambit: &Path, cases: &'c [Case]) -> Result<Vec<Judged<'c>>> {
+    let (next, (sender, receiver)) = (AtomicUsize::new(0), mpsc::channel());
+    let work = || {
+        while let Some(case) = cases.get(next.fetch_add(1, Ordering::Relaxed)) {
+            _ = sender.send((case, verify(ambit, case).map_err(|cause| cause.to_string())));
+        }
+    };
+    let workers = thread::available_parallelism()?.get();
+    thread::scope(|scope| (0..workers).for_each(|_| drop(scope.spawn(work))));
+    let mut judged: Vec<Judged> = receiver.try_iter().collect();
+    judged.sort_by_key(|(case, _)| &case.name);
+    Ok(judged)
 }
 
 fn verify(ambit: &Path, case: &Case) -> Result<Vec<Finding>> {
