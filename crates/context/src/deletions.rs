@@ -19,6 +19,7 @@ pub fn still_imported(
         change.files.iter().filter_map(|file| Some((file.old_path()?, &file.path))).collect();
     // Each is worked out once, however many files went from that importer or that folder.
     let (mut dangling, mut go_packages) = (HashMap::new(), HashMap::new());
+    let mut resupplied = HashMap::new();
     let mut found: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
     for gone in change.paths().filter(|path| head.id(path).is_none()) {
         let Some(id) = base.id(gone) else { continue };
@@ -31,7 +32,12 @@ pub fn still_imported(
             let now = renamed.get(before).copied().unwrap_or(before);
             let Some(importer) = head.id(now) else { continue };
             let uses = head.links(importer).map_or(&[][..], |links| &links.uses);
-            let uses_lost = lost.iter().any(|lost| uses.iter().any(|name| lost.contains(name)));
+            let uses_lost = lost.as_ref().is_some_and(|lost| {
+                let moved = resupplied
+                    .entry(importer)
+                    .or_insert_with(|| defined_by_changed_imports(change, head, importer));
+                uses.iter().any(|name| lost.contains(name) && !moved.contains(name))
+            });
             let dangling =
                 dangling.entry(importer).or_insert_with(|| dangling_imports(base, head, importer));
             let cause = edge.cause.filter(|_| edge.tie != Tie::Inferred);
@@ -42,6 +48,17 @@ pub fn still_imported(
         }
     }
     found
+}
+
+/// The names that a file gets from files which the change wrote, as when a Go package moves.
+fn defined_by_changed_imports<'m>(
+    change: &Change,
+    head: &'m Model<'_>,
+    importer: FileId,
+) -> HashSet<&'m String> {
+    let imported = head.imports_of(importer).map(|edge| edge.to);
+    let changed = imported.filter(|file| change.file(head.path(*file)).is_some());
+    changed.filter_map(|file| head.links(file)).flat_map(|links| &links.defines).collect()
 }
 
 /// The imports of a file of `head`, as written, that find no file to stand in for a deleted one.
