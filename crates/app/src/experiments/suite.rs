@@ -110,8 +110,8 @@ impl Experiments<'_> {
         roster: &Roster,
     ) -> Result<Option<Run>> {
         let counts_agree = roster.is_unchanged() && head.results.counts == base.results.counts;
-        let can_name = with_names(task, self.job.head)?.check.run != task.check.run
-            && base.results.names_every_pass();
+        let can_name =
+            with_names(task, self.job.head)?.check != task.check && base.results.names_every_pass();
         let is_uncounted = head.results.counts.is_none() && !head.results.runners.is_empty();
         let lacks_names =
             is_uncounted || !head.results.names_every_pass() && head.results.ran() > Some(0);

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use ambit_domain::{CheckCommand, CheckSpec, Entry, Result, Tree};
+use ambit_domain::{CheckCommand, CheckKind, CheckSpec, Entry, Result, Tree};
 use ambit_infra::git::GitTree;
 use ambit_receipts::results::Invocation;
 use ambit_review::runs::Transplant;
@@ -67,7 +67,17 @@ pub(super) fn with_names(task: &Task, tree: &GitTree) -> Result<Task> {
         Some(invocation) => invocation.naming,
         None => through_script(&task.check, tree)?.unwrap_or_else(|| task.check.run.clone()),
     };
-    Ok(Task { check: CheckSpec { run, ..task.check.clone() }, ..task.clone() })
+    let env = task.check.env.iter().cloned().chain(go_naming(&task.check, tree)).collect();
+    Ok(Task { check: CheckSpec { run, env, ..task.check.clone() }, ..task.clone() })
+}
+
+/// `go test` behind a make file or a script takes the flag from its environment.
+fn go_naming(check: &CheckSpec, tree: &GitTree) -> Option<String> {
+    let is_go = check.cwd.join("go.mod").is_some_and(|path| tree.has(path.as_str()));
+    let has_own_flags = std::env::var_os("GOFLAGS").is_some()
+        || check.env.iter().any(|variable| variable.starts_with("GOFLAGS"));
+    let is_wrapped = check.kind == CheckKind::Test && Invocation::of(&check.run).is_none();
+    (is_go && is_wrapped && !has_own_flags).then(|| "GOFLAGS=-v".to_owned())
 }
 
 /// `npm test` with the flag passed on, if the script is one plain run of a runner that needs it.

@@ -92,9 +92,11 @@ fn announcement(line: &str) -> Option<u64> {
 }
 
 /// Drops the line number of a documentation test, and notes such as `- should panic`.
+/// An example that is only compiled stays apart from one that runs.
 fn stable_id(id: &str) -> String {
+    let note = if id.ends_with(") - compile") { " - compile" } else { "" };
     let id = id.split(" (line ").next().unwrap_or(id);
-    id.trim_end_matches(" - should panic").trim_end_matches(" -").to_owned()
+    id.trim_end_matches(" - should panic").trim_end_matches(" -").to_owned() + note
 }
 
 /// A documentation test is declared by no function, so it keeps its whole id.

@@ -192,8 +192,10 @@ fn silenced(code: Code, message: String) -> Observation {
         .help("Find what in the change keeps the tests from running, and undo it.")
 }
 
+/// Rust's `no_run` examples pass without running.
 fn ran(results: &Results) -> impl Iterator<Item = &TestResult> {
-    results.with(Outcome::Passed).chain(results.with(Outcome::Failed))
+    let reported = results.with(Outcome::Passed).chain(results.with(Outcome::Failed));
+    reported.filter(|test| !test.id.ends_with(" - compile"))
 }
 
 fn count_by_name<'a>(tests: impl Iterator<Item = &'a TestResult>) -> Tally<&'a str> {
