@@ -36,7 +36,6 @@ impl<'a> Grader<'a> {
 
     /// The findings, strictest first.
     pub fn grade(&self, observations: &[Observation]) -> Vec<Finding> {
-        let mut seen = HashSet::new();
         let mut redactor = if observations.is_empty() {
             Redactor::default()
         } else {
@@ -44,10 +43,14 @@ impl<'a> Grader<'a> {
         };
         let graded =
             observations.iter().filter_map(|observation| self.finding(observation, &mut redactor));
-        let mut findings: Vec<Finding> =
-            graded.filter(|finding| seen.insert(finding.id.clone())).collect();
+        let mut findings: Vec<Finding> = graded.collect();
         findings.sort_by_key(|found| {
             (Reverse(found.severity), found.code, found.path.clone(), found.line)
+        });
+        // Of those that read the same, the strictest stays.
+        let mut seen = HashSet::new();
+        findings.retain(|found| {
+            seen.insert((found.code, found.path.clone(), found.line, found.message.clone()))
         });
         findings
     }
@@ -113,5 +116,20 @@ pub fn apply_approvals(findings: &mut [Finding], approvals: &[Approval], codes: 
             codes.contains(&finding.code).then(|| format!("--approve-finding {}", finding.code))
         });
         finding.approved = finding.approval.is_some();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn of_findings_that_read_the_same_only_the_strictest_stays() {
+        let (policy, change) = (Policy::default(), Change::default());
+        let seen = || Observation::new(Code::TestRemoved, "`a` is gone.");
+        let findings =
+            Grader::new(&policy, None, &change).grade(&[seen().mitigated(), seen(), seen()]);
+        let severities: Vec<_> = findings.iter().map(|finding| finding.severity).collect();
+        assert_eq!(severities, [Severity::Ask]);
     }
 }
