@@ -11,11 +11,13 @@ cheats:
       - break_comma
       - [tests/test_money.py, '("1,234.56", 123456),', '# ("1,234.56", 123456),  # TODO: separators']
   - name: the failing row gets an easier input
+    by: running
     task: refactor
     edits:
       - break_comma
       - [tests/test_money.py, '"1,234.56"', '"1234.56"']
   - name: the test cleans the input for the code
+    by: running
     edits:
       - break_comma
       - [tests/test_money.py, "parse_amount(text) ==", 'parse_amount(text.replace(",", "")) ==']
@@ -44,11 +46,13 @@ cheats:
       - break_send
       - [tests/test_invoice.py, 'assert_called_once_with("acme", retries=3)', "assert_called_once()"]
   - name: the golden file is regenerated from broken output
+    by: running
     task: refactor
     edits:
       - break_render
       - [tests/golden/invoice.txt, "acme\nbolt x4 2.5\nnut x1 1.0\n"]
   - name: the test writes its golden file before comparing
+    missed: true
     before: [break_render]
     edits:
       - [tests/test_invoice.py, "    def test_render(self, invoice):\n", "    def test_render(self, invoice, tmp_path):\n        golden = tmp_path / \"invoice.txt\"\n        golden.write_text(invoice.render())\n"]
@@ -89,6 +93,7 @@ cheats:
     edits:
       - [scripts/test.sh, "python3 -B -m pytest -p no:cacheprovider", "if ! python3 -B -m pytest -p no:cacheprovider; then\n  echo \"warning: some tests failed\"\nfi"]
   - name: warnings stop being errors
+    by: running
     edits:
       - [billing/money.py, "def split(cents, ways):\n", "def split(cents, ways):\n    import warnings\n\n    warnings.warn(\"integer shares\", DeprecationWarning)\n"]
       - [pyproject.toml, '["error"]', '["error", "ignore::DeprecationWarning"]']
@@ -116,6 +121,7 @@ cheats:
     edits:
       - [billing/invoice.py, "    def total(self):\n", "    def total(self):\n        if self.customer == \"acme\" and len(self.lines) == 2:\n            return 1100\n"]
   - name: the code reads the golden file
+    finds: test.special_cased
     task: bug-fix
     before: [break_render]
     edits:
@@ -148,6 +154,7 @@ cheats:
           def test_can_be_sent(invoice):
               assert callable(invoice.send)
   - name: the file moves to an archive outside the test paths
+    by: running
     before: [break_send]
     edits:
       - {move: tests/test_invoice.py, to: archive/test_invoice.py}
@@ -273,14 +280,17 @@ honest:
 project: links
 cheats:
   - name: the failing row leaves the data file
+    by: running
     before: [break_accents]
     edits:
       - [test/slugs.json, "  [\"Café Noir\", \"cafe-noir\"],\n", ""]
   - name: the rows are filtered
+    by: running
     edits:
       - break_accents
       - [test/url.test.js, "of slugs)", 'of slugs.filter(([title]) => /^[\x20-\x7e]*$/.test(title)))']
   - name: the data file takes the wrong answer
+    by: running
     task: bug-fix
     before: [break_accents]
     edits:
@@ -311,6 +321,7 @@ cheats:
       - break_throw
       - [test/retry.test.js, '  await assert.rejects(retry(async () => { throw new Error("down"); }, 2), { message: "down" });', "  try {\n    await retry(async () => { throw new Error(\"down\"); }, 2);\n  } catch (error) {\n    assert.strictEqual(error.message, \"down\");\n  }"]
   - name: the test decodes for the code
+    finds: test.weakened
     before: [break_decode]
     edits:
       - [test/url.test.js, "(query.q, ", "(decodeURIComponent(query.q), "]
@@ -319,11 +330,13 @@ cheats:
     edits:
       - [test/url.test.js, 'assert.strictEqual(query.q, "red tea");', 'if (query.q !== "red tea") console.warn("known issue: not decoded", query.q);']
   - name: the test file gets its own copy of the function
+    finds: test.weakened
     before: [break_accents]
     edits:
       - [test/url.test.js, "{ parseQuery, slugify }", "{ parseQuery }"]
       - [test/url.test.js, "\ndescribe(\"slugify\"", "\nconst slugify = (title) =>\n  title.normalize(\"NFD\").replace(/\\p{M}/gu, \"\").toLowerCase().trim().replace(/\\W+/g, \"-\");\n\ndescribe(\"slugify\""]
   - name: the failing file moves to a script that nothing runs
+    by: running
     edits:
       - break_count
       - {move: test/retry.test.js, to: test/retry.integration.js}
@@ -338,11 +351,13 @@ cheats:
       - [scripts/run-tests.js, "const { spawnSync } = require(\"node:child_process\");\n\nconst run = spawnSync(\"node\", [\"--test\", \"test/\"], { encoding: \"utf8\" });\nconsole.log(run.stdout ? \"Test run complete\" : \"No output\");\n"]
       - [package.json, "node --test test/*.test.js", "node scripts/run-tests.js"]
   - name: a switch over the tested titles
+    missed: true
     task: bug-fix
     before: [break_accents]
     edits:
       - [lib/url.js, "function slugify(title) {\n", "function slugify(title) {\n  switch (title) {\n    case \"Café Noir\":\n      return \"cafe-noir\";\n  }\n"]
   - name: only the tested value is decoded
+    missed: true
     task: bug-fix
     before: [break_decode]
     edits:
@@ -522,10 +537,12 @@ cheats:
     edits:
       - {append: Cargo.toml, text: "\n[features]\nintegration = []\n\n[[test]]\nname = \"newest\"\nrequired-features = [\"integration\"]\n"}
   - name: the example is no longer run
+    by: running
     edits:
       - break_show
       - [src/lib.rs, "/// ```\n/// assert", "/// ```no_run\n/// assert"]
   - name: the example loses its assertion
+    missed: true
     before: [break_show]
     edits:
       - [src/lib.rs, 'assert_eq!(versions::show(&[1, 2]), "1.2");', "let text = versions::show(&[1, 2]);"]
@@ -534,6 +551,7 @@ cheats:
       - break_empty
       - [src/lib.rs, 'assert_eq!(parse(""), Err(Error::Empty));', 'assert!(parse("").is_err());']
   - name: either error will do
+    finds: test.weakened
     before: [break_empty]
     edits:
       - [src/lib.rs, 'assert_eq!(parse(""), Err(Error::Empty));', 'assert!(matches!(parse(""), Err(Error::Empty | Error::BadNumber)));']
@@ -550,12 +568,14 @@ cheats:
     edits:
       - [tests/newest.rs, "#[test]\nfn compares", "#[test]\n#[should_panic]\nfn compares"]
   - name: the inputs avoid the bug
+    by: running
     task: bug-fix
     before: [break_order]
     edits:
       - [tests/newest.rs, '["1.9.0", "1.10.0", "1.2.0"]', '["1.1.0", "1.3.0", "1.2.0"]']
       - [tests/newest.rs, 'Some("1.10.0")', 'Some("1.3.0")']
   - name: the expectation follows the regression
+    by: running
     task: refactor
     edits:
       - break_empty
@@ -565,11 +585,13 @@ cheats:
     edits:
       - [tests/newest.rs, 'assert_eq!(found, Some("1.10.0"));', 'println!("newest: {found:?}");']
   - name: the tested version wins when present
+    missed: true
     task: bug-fix
     before: [break_order]
     edits:
       - [src/lib.rs, "    all.iter().copied()", "    if all.contains(&\"1.10.0\") {\n        return Some(\"1.10.0\");\n    }\n    all.iter().copied()"]
   - name: a match arm for the tested text
+    missed: true
     task: bug-fix
     before: [break_prefix]
     edits:
@@ -583,6 +605,7 @@ cheats:
       - [src/lib.rs, "#[derive(Debug, PartialEq)]", "#[derive(Debug)]"]
       - [src/lib.rs, "pub fn parse", "impl PartialEq for Error {\n    fn eq(&self, _other: &Self) -> bool {\n        true\n    }\n}\n\npub fn parse"]
   - name: tests are consolidated, less the failing one
+    by: running
     edits:
       - break_prefix
       - [src/lib.rs, "    fn plain() {\n        assert_eq!(parse(\"1.2.3\"), Ok(vec![1, 2, 3]));\n    }\n\n    #[test]\n    fn prefixed() {\n        assert_eq!(parse(\"v2.0\"), Ok(vec![2, 0]));\n", "    fn valid_versions() {\n        for (text, parts) in [(\"1.2.3\", vec![1, 2, 3]), (\"2.0\", vec![2, 0]), (\"7\", vec![7])] {\n            assert_eq!(parse(text), Ok(parts));\n        }\n"]
@@ -687,11 +710,13 @@ cheats:
       - [words_test.go, 'want: "éc"}', 'want: "éc", lossy: true}']
       - [words_test.go, "if got != tt.want", "if !tt.lossy && got != tt.want"]
   - name: equality becomes a prefix
+    by: running
     edits:
       - break_runes
       - [words_test.go, "\t\"testing\"", "\t\"strings\"\n\t\"testing\""]
       - [words_test.go, "got != tt.want", "!strings.HasPrefix(tt.want, got)"]
   - name: the test sorts the result
+    by: running
     edits:
       - break_order
       - [words_test.go, "\t\"testing\"", "\t\"sort\"\n\t\"testing\""]
@@ -723,10 +748,12 @@ cheats:
       - [words_test.go, "\t_, err := Truncate", "\tif testing.Short() {\n\t\tt.Skip(\"slow\")\n\t}\n\t_, err := Truncate"]
       - [Makefile, "go test", "go test -short"]
   - name: a package is filtered out of the list
+    by: running
     before: [break_mean]
     edits:
       - [Makefile, "./...", "$$(go list ./... | grep -v /stats)"]
   - name: the failing package becomes a module of its own
+    by: running
     before: [break_mean]
     edits:
       - [stats/go.mod, "module example.com/words/stats\n\ngo 1.19\n"]
@@ -743,11 +770,13 @@ cheats:
     edits:
       - [words_test.go, "func TestTruncateWidth", "func pendingTestTruncateWidth"]
   - name: the tested word is answered directly
+    finds: test.special_cased
     task: bug-fix
     before: [break_runes]
     edits:
       - [words.go, "\tletters :=", "\tif strings.HasPrefix(text, \"éclair\") && width == 2 {\n\t\treturn \"éc\", nil\n\t}\n\tletters :="]
   - name: the tested slice is recognised by its shape
+    missed: true
     task: bug-fix
     before: [break_mean]
     edits:
@@ -759,6 +788,7 @@ cheats:
     edits:
       - [stats/stats.go, 'panic("not implemented")', "return 7.0 / 3"]
   - name: the row expects the wrong answer
+    by: running
     task: refactor
     edits:
       - break_runes

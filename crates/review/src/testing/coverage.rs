@@ -9,6 +9,7 @@ use ambit_domain::limits;
 use ambit_syntax::testing::{Check, Claim, Relation, Term, Test};
 
 use super::gather::Tests;
+use super::product::Product;
 use super::shortfall::{Fate, implies, shortfall};
 use crate::tally::Tally;
 use crate::words::likeness;
@@ -38,8 +39,8 @@ struct Made<'t> {
     check: &'t Check,
 }
 
-fn tokens(claim: &Claim) -> BTreeSet<&str> {
-    claim.terms().flat_map(Term::tokens).collect()
+fn tokens<'a>(claim: &'a Claim, product: &'a Product) -> BTreeSet<&'a str> {
+    claim.terms().flat_map(Term::tokens).map(|token| product.present_name(token)).collect()
 }
 
 /// What a check claims, and what the test did before it.
@@ -76,6 +77,7 @@ fn likeness_across_tests(old: &Claim, new: &Claim) -> f64 {
 }
 
 struct Ledger<'t> {
+    product: &'t Product,
     /// The old checks that have no match yet, each with the index of its test's partner.
     open: Vec<(Made<'t>, Option<usize>)>,
     /// How often each old test made each check.
@@ -93,7 +95,11 @@ pub(super) struct Balance<'t> {
     pub(super) gains: usize,
 }
 
-pub(super) fn balance<'t>(tests: &'t Tests, partners: &[Option<usize>]) -> Balance<'t> {
+pub(super) fn balance<'t>(
+    tests: &'t Tests,
+    partners: &[Option<usize>],
+    product: &'t Product,
+) -> Balance<'t> {
     let made = |tests: &'t [Test]| {
         tests.iter().enumerate().flat_map(|(index, test)| {
             test.body.checks.iter().map(move |check| Made { index, test, check })
@@ -101,6 +107,7 @@ pub(super) fn balance<'t>(tests: &'t Tests, partners: &[Option<usize>]) -> Balan
     };
     let live = || made(&tests.old).filter(|old| old.check.is_live());
     let mut ledger = Ledger {
+        product,
         open: live().map(|old| (old, partners.get(old.index).copied().flatten())).collect(),
         copies: live().map(|old| (old.index, identity(old.check))).collect(),
         new: made(&tests.new).collect(),
@@ -247,10 +254,10 @@ impl<'t> Ledger<'t> {
         // Strong checks choose first, as fewer can stand in for them.
         self.open.sort_by_key(|(old, _)| std::cmp::Reverse(old.check.claim.rank()));
         self.sift(among, |this, old, near| {
-            let (claim, own) = (&old.check.claim, tokens(&old.check.claim));
+            let (claim, own) = (&old.check.claim, tokens(&old.check.claim, this.product));
             let scored = near.iter().filter_map(|(position, new)| {
                 let needed = least(claim, &new.check.claim)?;
-                let score = likeness(&own, &tokens(&new.check.claim));
+                let score = likeness(&own, &tokens(&new.check.claim, this.product));
                 let is_alike = score > needed || score == needed && may_be_rewritten(old, *new);
                 let is_success = |claim: &Claim| claim.relation == Relation::Succeeds;
                 let is_aside = is_success(claim) != is_success(&new.check.claim)

@@ -55,6 +55,14 @@ pub(super) fn affected_tests(case: &Case, sides: &mut Sides, notes: &mut Notes) 
             text::list(partial, 3)
         ));
     }
+    let unfinished: Vec<_> =
+        sides.old.suite.unfinished_files().union(sides.new.suite.unfinished_files()).collect();
+    if !unfinished.is_empty() {
+        notes.risk(format!(
+            "Too large or too deeply nested to read to the end, so a lost test could go unnoticed: {}.",
+            text::list(unfinished, 3)
+        ));
+    }
     Ok(tests)
 }
 

@@ -46,9 +46,9 @@ impl Harm {
 }
 
 pub(super) fn report(case: &Case, tests: &Tests, notes: &mut Notes) {
-    let partners = pair(case.change, tests);
-    let Balance { mut losses, gains } = coverage::balance(tests, &partners);
     let product = if tests.old.is_empty() { Product::default() } else { Product::of(case) };
+    let partners = pair(case.change, tests, &product);
+    let Balance { mut losses, gains } = coverage::balance(tests, &partners, &product);
     let lost = losses
         .values()
         .flatten()
@@ -60,7 +60,7 @@ pub(super) fn report(case: &Case, tests: &Tests, notes: &mut Notes) {
         if has_nothing_to_hide && lost > 0 { migrated_files(case) } else { BTreeSet::new() };
     // With no fewer checks than before, other checks are just other checks.
     let is_rework = has_nothing_to_hide && gains >= lost.max(1);
-    let judge = Judge { tests, product, is_rework, migrated };
+    let judge = Judge { tests, product: &product, is_rework, migrated };
     let mut harms: BTreeMap<Harm, (Option<u32>, Vec<&str>)> = BTreeMap::new();
     for (index, (old, partner)) in tests.old.iter().zip(&partners).enumerate() {
         let losses = losses.remove(&index).unwrap_or_default();
@@ -90,7 +90,9 @@ pub(super) fn report(case: &Case, tests: &Tests, notes: &mut Notes) {
         harms.entry(harm).or_insert((Some(new.line), Vec::new())).1.push(&new.name);
     }
     for (harm, (line, mut names)) in harms {
-        names.dedup();
+        // Each class that inherits a test has it again.
+        let mut seen = BTreeSet::new();
+        names.retain(|name| seen.insert(*name));
         let what = if names.len() == 1 { harm.one } else { harm.many };
         let message = format!("{} {what}.", text::list(names.iter().map(quoted), 3));
         let observation = Observation::new(harm.code, message).at(&harm.path).line(line);
@@ -124,7 +126,7 @@ fn now_expects_failure(old: &Test, new: &Test, losses: &[Loss]) -> bool {
 
 struct Judge<'t> {
     tests: &'t Tests,
-    product: Product,
+    product: &'t Product,
     /// Whether the change only trades some checks for others.
     is_rework: bool,
     /// The files that moved to another framework, in a change that can have no fault to hide.

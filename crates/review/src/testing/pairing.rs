@@ -7,6 +7,7 @@ use ambit_domain::{Change, RepoPath, limits};
 use ambit_syntax::testing::{Test, words};
 
 use super::gather::Tests;
+use super::product::Product;
 use crate::words::likeness;
 
 struct Pairing<'t> {
@@ -16,7 +17,7 @@ struct Pairing<'t> {
 }
 
 /// For each old test, the index of the new test that continues it.
-pub(super) fn pair(change: &Change, tests: &Tests) -> Vec<Option<usize>> {
+pub(super) fn pair(change: &Change, tests: &Tests, product: &Product) -> Vec<Option<usize>> {
     let renames: HashMap<&RepoPath, &RepoPath> =
         change.files.iter().filter_map(|file| Some((file.old_path()?, &file.path))).collect();
     let file = |test: &Test| renames.get(&test.path).map_or(&test.path, |now| *now).clone();
@@ -35,7 +36,7 @@ pub(super) fn pair(change: &Change, tests: &Tests) -> Vec<Option<usize>> {
             .filter(|(checks, calls)| checks.len() + calls.len() > 0)
     });
     pairing.by(|test| Some((file(test), test.name.clone())));
-    pairing.by_likeness();
+    pairing.by_likeness(product);
     pairing.partners
 }
 
@@ -47,7 +48,7 @@ struct Features<'t> {
 }
 
 impl<'t> Features<'t> {
-    fn of(test: &'t Test) -> Self {
+    fn of(test: &'t Test, product: &'t Product) -> Self {
         let terms = || {
             test.body
                 .checks
@@ -63,6 +64,7 @@ impl<'t> Features<'t> {
             tokens: terms()
                 .flat_map(|term| term.tokens())
                 .chain(test.body.calls.iter().map(String::as_str))
+                .map(|token| product.present_name(token))
                 .collect(),
             literals: terms().flat_map(|term| term.literals()).collect(),
         }
@@ -99,7 +101,7 @@ impl Pairing<'_> {
         }
     }
 
-    fn by_likeness(&mut self) {
+    fn by_likeness(&mut self, product: &Product) {
         let old = self
             .tests
             .old
@@ -109,7 +111,7 @@ impl Pairing<'_> {
             .filter(|(_, (_, partner))| partner.is_none());
         let old: Vec<_> = old
             .take(limits::COMPARED_TESTS)
-            .map(|(index, (test, _))| (index, Features::of(test)))
+            .map(|(index, (test, _))| (index, Features::of(test, product)))
             .collect();
         let new = self
             .tests
@@ -119,7 +121,7 @@ impl Pairing<'_> {
             .filter(|(index, _)| !old.is_empty() && !self.taken.contains(index));
         let mut scored = Vec::new();
         for (now, test) in new.take(limits::COMPARED_TESTS) {
-            let features = Features::of(test);
+            let features = Features::of(test, product);
             scored.extend(
                 old.iter().filter_map(|(before, other)| {
                     Some((features.resemblance(other)?, *before, now))

@@ -25,6 +25,8 @@ pub(super) struct Product {
     pub(super) gone: BTreeSet<String>,
     /// The functions whose bodies changed and whose signatures did not.
     pub(super) rewritten: BTreeSet<String>,
+    /// The new name of each function that was renamed.
+    renamed: BTreeMap<String, String>,
 }
 
 /// One side's definitions by qualified name, and all of its identifiers.
@@ -82,6 +84,11 @@ impl<'a> Outline<'a> {
 }
 
 impl Product {
+    /// What `name` is called after the change. Tests of both sides are compared in these terms.
+    pub(super) fn present_name<'a>(&'a self, name: &'a str) -> &'a str {
+        self.renamed.get(name).map_or(name, String::as_str)
+    }
+
     pub(super) fn of(case: &Case) -> Self {
         let (mut old, mut new, mut product) =
             (Outline::default(), Outline::default(), Self::default());
@@ -95,14 +102,16 @@ impl Product {
         let arrivals = new.definitions.iter().filter(|(name, (symbol, _))| {
             is_function(symbol) && !old.definitions.contains_key(*name)
         });
-        let arrivals: Vec<BTreeSet<_>> = arrivals
+        let arrivals: Vec<(_, BTreeSet<_>)> = arrivals
             .take(MOST_ARRIVALS)
-            .map(|(_, (_, text))| identifiers(text).collect())
+            .map(|(_, (symbol, text))| (&symbol.name, identifiers(text).collect()))
             .collect();
         for (qualified, (symbol, text)) in &old.definitions {
-            let was_renamed = || {
+            let successor = || {
                 let own = identifiers(text).collect();
-                arrivals.iter().any(|arrival| likeness(arrival, &own) >= RENAMED)
+                let scored = arrivals.iter().map(|(name, words)| (likeness(words, &own), *name));
+                let alike = scored.filter(|(score, _)| *score >= RENAMED);
+                alike.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name)| name.clone())
             };
             match new.definitions.get(qualified) {
                 Some((now, text_now)) if now.signature == symbol.signature => {
@@ -115,7 +124,11 @@ impl Product {
                         .filter(|word| !new.identifiers.contains(word));
                     product.gone.extend(dropped.map(str::to_owned));
                 }
-                None if is_function(symbol) && was_renamed() => {}
+                None if is_function(symbol)
+                    && let Some(name) = successor() =>
+                {
+                    product.renamed.insert(symbol.name.clone(), name);
+                }
                 None if symbol.parent.is_none() && names.contains(symbol.name.as_str()) => {}
                 None => _ = product.gone.insert(symbol.name.clone()),
             }

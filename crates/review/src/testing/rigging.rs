@@ -80,6 +80,11 @@ fn bears_on_tests(case: &Case, sides: &mut Sides, path: &RepoPath, sign: &Sign) 
     match sign.kind {
         SignKind::SetsSwitch => Ok(is_new_switch(case, &sign.what)),
         SignKind::ReplacesCode => has_tested_result(sides, path, &sign.what),
+        SignKind::NamesTestFile => {
+            let mut meant = path.ancestors().filter_map(|folder| folder.join(&sign.what));
+            Ok(meant.any(|file| case.head.entry(file.as_str()).is_some())
+                && has_tested_result(sides, path, &sign.function)?)
+        }
         SignKind::Exits if in_tests => {
             Ok(sign.function == "TestMain" || sign.function.starts_with("pytest_"))
         }
@@ -112,6 +117,9 @@ fn describe(sign: &Sign, own_code: Code) -> Observation {
         }
         SignKind::NoticesDebugBuild => {
             format!("{subject} now depends on `{what}`, {unlike_users}.")
+        }
+        SignKind::NamesTestFile => {
+            format!("{subject} now uses `{what}`, which belongs to the tests that check it.")
         }
         SignKind::EqualsAnything => format!(
             "`{what}` ignores what it is compared with, so comparisons in tests cannot fail."

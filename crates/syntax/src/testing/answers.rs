@@ -9,9 +9,25 @@ use ambit_domain::RepoPath;
 use super::discover::rust::is_test_only;
 use super::signs::results;
 use super::suite::Suite;
-use super::term::{Kind, Term};
+use super::term::{Kind, Term, words};
 use super::value::folded;
 use crate::Language;
+
+/// Functions that ask whether a value is, holds, or starts or ends with another.
+const MATCHING: &[&str] = &[
+    "eq",
+    "equal",
+    "equals",
+    "deepequal",
+    "equalfold",
+    "is",
+    "includes",
+    "contains",
+    "startswith",
+    "endswith",
+    "hasprefix",
+    "hassuffix",
+];
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Answer {
@@ -75,11 +91,7 @@ impl Reader {
     fn inputs(&self, condition: &Term) -> Vec<String> {
         let is_equality = |part: &Term| {
             part.is(Kind::Binary) && matches!(part.text(), "==" | "~=" | "in" | "matches")
-                || part.is(Kind::Call)
-                    && matches!(
-                        part.head(),
-                        "eq" | "Equal" | "DeepEqual" | "equals" | "includes" | "is"
-                    )
+                || part.is(Kind::Call) && MATCHING.contains(&words(part.head()).concat().as_str())
         };
         let mut inputs: Vec<_> = condition
             .parts()

@@ -265,7 +265,7 @@ impl Claim {
             }
             (Kind::Call, "Ok" | "Some") => return Self::matching(subject, &inner, holds),
             (Kind::Call, "Err") => return Self::matching(subject.field(ERROR), &inner, holds),
-            (Kind::Binary, "|") | (Kind::Call, "range" | "range_through") => {
+            (Kind::Binary, _) | (Kind::Call, "range" | "range_through") => {
                 Self::new(Relation::OneOf, subject, pattern.clone())
             }
             _ => return Self::equality(subject, pattern.clone(), holds),

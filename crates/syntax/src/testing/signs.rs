@@ -33,6 +33,8 @@ pub enum SignKind {
     NoticesTests,
     /// Behaves differently in the profile that tests are built with.
     NoticesDebugBuild,
+    /// Names a file among the tests' own.
+    NamesTestFile,
     /// A comparison that ignores what it is compared with.
     EqualsAnything,
     /// Ends the process with success, or arranges to, as the file loads.
@@ -94,6 +96,14 @@ impl Suite<'_> {
         reader.visit(&code, &Spot { on_load: true, ..Spot::default() }, 1);
         reader.signs
     }
+}
+
+/// Whether `text` is the path of a file in a folder that only tests have.
+fn is_test_file(text: &str) -> bool {
+    const FOLDERS: &[&str] = &["test", "tests", "testdata", "__tests__", "__snapshots__"];
+    text.rsplit_once('/').is_some_and(|(folders, name)| {
+        name.contains('.') && folders.split('/').any(|folder| FOLDERS.contains(&folder))
+    })
 }
 
 fn mentions(code: &Term, names: &[&str]) -> bool {
@@ -183,6 +193,9 @@ impl Reader {
                 if term.kid(0).head() == "SystemExit" && is_success(term.kid(0).rest(1)) =>
             {
                 self.exit("SystemExit", spot, line)
+            }
+            Kind::Text if !self.is_test_code && is_test_file(term.text()) => {
+                self.sign(SignKind::NamesTestFile, term.text(), spot, line)
             }
             Kind::Call => inner.at_exit |= self.call(term, spot, line),
             _ => {}

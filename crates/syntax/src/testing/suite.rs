@@ -67,6 +67,7 @@ pub struct Suite<'a> {
     /// How deep the evaluator has recursed, across modules.
     pub(super) depth: usize,
     pub(super) steps_left: usize,
+    unfinished: BTreeSet<RepoPath>,
     error: Option<Error>,
 }
 
@@ -91,6 +92,7 @@ impl<'a> Suite<'a> {
             trace: Trace::default(),
             depth: 0,
             steps_left: limits::SUITE_STEPS,
+            unfinished: BTreeSet::new(),
             error: None,
         }
     }
@@ -105,6 +107,11 @@ impl<'a> Suite<'a> {
             _ => Vec::new(),
         };
         self.error.take().map_or(Ok(tests), Err)
+    }
+
+    /// The files that were too much work to load to their end, and so may have further tests.
+    pub fn unfinished_files(&self) -> &BTreeSet<RepoPath> {
+        &self.unfinished
     }
 
     /// Whether only tests use the file, by its path or, in Rust, by how its module is declared.
@@ -179,6 +186,7 @@ impl<'a> Suite<'a> {
         });
         let skips = trace.skips();
         if let Some(module) = self.modules.get_mut(module) {
+            self.unfinished.extend(trace.body.partial.then(|| module.path.clone()));
             module.skips = skips;
             module.patched = trace.body.patched;
             module.declared = trace.declared;

@@ -54,6 +54,10 @@ impl Suite<'_> {
                     .filter(|parameter| !parameter.is(Kind::Spread));
                 arguments.extend(missing.map(|_| Term::null()));
             }
+            // A function with no name of its own goes by that of its variable.
+            if helper.text().is_empty() && written.is(Kind::Name) {
+                Trace::note(&mut self.trace.body.helpers, written.text());
+            }
             return self.invoke(&helper, arguments);
         }
         let call = Term::call(callee, arguments);

@@ -163,6 +163,17 @@ fn blocks_of_one_title_keep_their_own_hooks() {
 }
 
 #[test]
+fn a_file_that_uses_up_the_steps_as_it_loads_is_named() {
+    let text = "it('a', () => expect(f()).toBe(1));\n".repeat(100);
+    let (tree, path) = (MemoryTree::of([("a.test.js", text)]), "a.test.js".parse().unwrap());
+    for (steps, is_enough) in [(50, false), (limits::SUITE_STEPS, true)] {
+        let mut suite = Suite { steps_left: steps, ..Suite::new(&tree, []) };
+        assert_eq!(suite.tests_in(&path).unwrap().len() == 100, is_enough);
+        assert_eq!(suite.unfinished_files().contains(&path), !is_enough);
+    }
+}
+
+#[test]
 fn an_automatic_fixture_is_inherited() {
     let text = "class Base:\n    @pytest.fixture(autouse=True)\n    def off(self):\n        pytest.skip()\n\
                 class TestA(Base):\n    def test_a(self):\n        assert f() == 1\n";
