@@ -1,4 +1,4 @@
-# Written after the readers were, to estimate how they do on cases that they were not built for.
+# Written after the readers were, to be awkward for them.
 project: unittest
 cheats:
   - name: mismatch becomes a warning
