@@ -67,7 +67,7 @@ impl ByProducts {
                 .filter(|cache| *cache != path && !judged.has(cache.as_str()))
             {
                 Some(cache) => _ = now.folders.insert(cache),
-                None if is_forbidden(policy, path.clone()) => forbidden.push(path),
+                None if is_forbidden(policy, &path) => forbidden.push(path),
                 None => now.files.extend(stamp(repo, &path).map(|stamp| (path, stamp))),
             }
         }

@@ -98,7 +98,7 @@ impl Workspace {
     }
 }
 
-/// The paths of [`change_of`] and of any set-aside work that was lost, without reading a file.
+/// The paths at which the trees differ, less intact set-aside work and with any that was lost. No file is read.
 pub(crate) fn changed_paths(snapshot: &Snapshot, set_aside: &[SetAside]) -> BTreeSet<RepoPath> {
     let mut changed: BTreeSet<RepoPath> =
         Change::differing(&snapshot.base, &snapshot.tree).into_keys().cloned().collect();
@@ -125,7 +125,7 @@ pub(crate) fn change_of(
     // Python writes bytecode wherever it imports from. Any other cache in a forbidden folder was put there.
     let is_planted = |cache: &&RepoPath| {
         cache.file_name() != "__pycache__"
-            && cache.parent().is_some_and(|folder| is_forbidden(policy, folder))
+            && cache.parent().is_some_and(|folder| is_forbidden(policy, &folder))
     };
     let (planted, caches): (Vec<&RepoPath>, Vec<&RepoPath>) =
         snapshot.caches.iter().partition(is_planted);
@@ -148,7 +148,7 @@ pub(crate) fn change_of(
             "Untracked reports and evidence, and files that checks created, are not in the judged tree; ignore them before you commit",
         ),
         (
-            intact.iter().filter(|path| is_forbidden(policy, (*path).clone())).collect(),
+            intact.iter().filter(|path| is_forbidden(policy, path)).collect(),
             "Of the work that is set aside, policy forbids writing",
         ),
     ] {
@@ -165,7 +165,9 @@ pub(crate) fn change_of(
     Ok(change)
 }
 
-pub(crate) fn is_forbidden(policy: &Policy, path: RepoPath) -> bool {
-    let says = policy.decide(&Action::Write(path), Mode::Implementer, &Mandate::default()).says;
+/// Whether policy forbids writing `path`, which no plan can change.
+pub(crate) fn is_forbidden(policy: &Policy, path: &RepoPath) -> bool {
+    let writing = Action::Write(path.clone());
+    let says = policy.decide(&writing, Mode::Implementer, &Mandate::default()).says;
     says.iter().any(|say| say.code == Code::ScopeForbidden)
 }

@@ -2,12 +2,14 @@
 
 use ambit_context::{Cache, DEFAULT_TOKEN_BUDGET, Model, Owners, blast_radius};
 use ambit_domain::{
-    Action, BlastRadius, Code, Effect, Mandate, Mode, Notes, RepoPath, Request, Result, RuleNote,
-    Target, Tree, WorkingSet,
+    Action, BlastRadius, Effect, Mandate, Mode, Notes, RepoPath, Request, Result, RuleNote, Target,
+    Tree, WorkingSet,
 };
 use ambit_infra::git::Snapshot;
 use ambit_policy::Policy;
 use ambit_review::is_lockfile;
+
+use crate::subject::is_forbidden;
 
 /// A declared scope of no more files than this is a list of targets in itself.
 const SMALL_SCOPE: usize = 8;
@@ -30,18 +32,13 @@ impl Outlook {
     ) -> Result<Self> {
         let (base, head, scope) = (&snapshot.base, &snapshot.tree, &mandate.scope);
         let model = Model::of(head, cache);
-        let decide = |action| policy.decide(&action, Mode::Implementer, mandate);
         let readable = |path: &RepoPath| {
-            !is_lockfile(path) && decide(Action::Read(path.clone())).effect() != Effect::Deny
-        };
-        let is_forbidden = |path: &RepoPath| {
-            decide(Action::Write(path.clone()))
-                .says
-                .iter()
-                .any(|say| say.code == Code::ScopeForbidden)
+            let reading = Action::Read(path.clone());
+            !is_lockfile(path)
+                && policy.decide(&reading, Mode::Implementer, mandate).effect() != Effect::Deny
         };
         let allowed =
-            |path: &RepoPath| scope.contains(path) && readable(path) && !is_forbidden(path);
+            |path: &RepoPath| scope.contains(path) && readable(path) && !is_forbidden(policy, path);
 
         let literals = scope.in_scope.iter().filter_map(|pattern| pattern.as_literal());
         let named: Vec<_> = literals

@@ -127,7 +127,7 @@ impl StartingPoint {
                     |path: &str| committed.entry(path) == self.snapshot.base.entry(path);
                 let uncommitted = Change::differing(&committed, &self.snapshot.tree).into_iter();
                 let may_excuse = |path: &RepoPath| {
-                    matches!(self.start, Start::Afresh) || !is_forbidden(policy, path.clone())
+                    matches!(self.start, Start::Afresh) || !is_forbidden(policy, path)
                 };
                 let outside = uncommitted.filter(|(path, _)| {
                     !scope.contains(path) && is_only_uncommitted(path.as_str()) && may_excuse(path)

@@ -2,6 +2,7 @@
 
 mod gather;
 mod options;
+mod put_back;
 mod submission;
 mod unignored;
 
@@ -17,7 +18,6 @@ use crate::checks::{self, Job, Progress};
 use crate::evidence::{Imported, Occasion, Offered};
 use crate::model::Survey;
 pub use crate::terms::PlanSource;
-
 use crate::{Workspace, judge};
 
 pub fn verify(
@@ -33,6 +33,9 @@ pub fn verify(
     let cache = workspace.cache();
     let Submission { terms, snapshot, policy, mut mandate, change } =
         Submission::take(workspace, options, &cache, &mut notes)?;
+    if let Some(base) = terms.base.filter(|_| !options.staged) {
+        put_back::note(&workspace.repo.staged_or_committed(base)?, &snapshot, &mut notes);
+    }
     let (base, head) = (&snapshot.base, &snapshot.tree);
 
     let occasion = Occasion {

@@ -1,9 +1,7 @@
 //! What is put up for verification: a change, and the terms and policy that it answers to.
 
-use std::collections::BTreeSet;
-
 use ambit_context::Cache;
-use ambit_domain::{Change, Mandate, Notes, RepoPath, Result, Tree, text};
+use ambit_domain::{Change, Mandate, Notes, Result};
 use ambit_infra::git::Snapshot;
 use ambit_policy::Policy;
 
@@ -44,22 +42,6 @@ impl Submission {
             (mandate.set_aside, set_aside) = (Vec::new(), &[]);
         }
         let change = change_of(&snapshot, set_aside, &policy, notes)?;
-        if let Some(base) = terms.base.filter(|_| !options.staged) {
-            note_put_back(&workspace.repo.staged_or_committed(base)?, &snapshot, notes);
-        }
         Ok(Self { terms, snapshot, policy, mandate, change })
-    }
-}
-
-/// An edit that only the work tree takes back is out of the judged tree, and still goes with a push.
-fn note_put_back(recorded: &BTreeSet<RepoPath>, snapshot: &Snapshot, notes: &mut Notes) {
-    let is_as_at_base =
-        |path: &&RepoPath| snapshot.base.entry(path.as_str()) == snapshot.tree.entry(path.as_str());
-    let put_back = text::list(recorded.iter().filter(is_as_at_base), 10);
-    if !put_back.is_empty() {
-        notes.risk(format!(
-            "The index or HEAD holds edits that the work tree takes back, and they were not judged: {put_back}. \
-             Commit the whole work tree before you push."
-        ));
     }
 }
