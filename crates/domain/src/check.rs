@@ -35,9 +35,7 @@ impl fmt::Display for CheckCommand {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Shell(line) => f.write_str(line),
-            Self::Argv(words) => f.write_str(
-                &words.iter().map(|word| text::shell_quote(word)).collect::<Vec<_>>().join(" "),
-            ),
+            Self::Argv(words) => f.write_str(&text::shell_line(words)),
         }
     }
 }

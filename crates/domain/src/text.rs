@@ -178,6 +178,11 @@ pub fn shell_quote(word: &str) -> Cow<'_, str> {
     format!("'{}'", word.replace('\'', r"'\''")).into()
 }
 
+/// The line that a shell splits into `words`.
+pub fn shell_line(words: &[impl AsRef<str>]) -> String {
+    words.iter().map(|word| shell_quote(word.as_ref())).collect::<Vec<_>>().join(" ")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,8 +1,8 @@
 //! Aims the built-in cases at a repository, by filling their `<placeholders>` with its own paths.
 
 use ambit_domain::{
-    Action, ApprovalRule, CheckCommand, Effect, FileMode, Grants, Mandate, MemoryTree, Mode,
-    Operator, PathPattern, RepoPath, Tree,
+    Action, ApprovalRule, Effect, FileMode, Grants, Mandate, MemoryTree, Mode, Operator,
+    PathPattern, RepoPath, Tree, text,
 };
 use ambit_policy::cases::{Case, Target};
 use ambit_policy::yaml::Table;
@@ -129,7 +129,7 @@ impl<'a> Aim<'a> {
                     Term::Command(Effect::Deny, pattern) => Some(pattern.example()),
                     _ => None,
                 });
-                return distinct(lines.map(|words| CheckCommand::argv(words).to_string()));
+                return distinct(lines.map(|words| text::shell_line(&words)));
             }
             Target::Protected => {
                 let gated =

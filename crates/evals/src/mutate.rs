@@ -1,6 +1,6 @@
 //! Weakens each of the repository's rules in turn, to find the ones that no case protects.
 
-use ambit_domain::{Action, CheckCommand, Mode, RepoPath, Result, Tree};
+use ambit_domain::{Action, Mode, RepoPath, Result, Tree, text};
 use ambit_policy::cases::CaseFile;
 use ambit_policy::diff::{Difference, Probe};
 use ambit_policy::{Mutant, Policy};
@@ -118,7 +118,7 @@ fn attempt(action: &Action) -> Option<(&'static str, String)> {
         Action::Write(path) => ("write", path.to_string()),
         Action::Delete { path, .. } => ("delete", path.to_string()),
         Action::Run { risk: Some(_), .. } => ("run", "eval \"$SCRIPT\"".to_owned()),
-        Action::Run { argv, .. } => ("run", CheckCommand::argv(argv).to_string()),
+        Action::Run { argv, .. } => ("run", text::shell_line(argv)),
         Action::Network { target } => ("network", target.clone()),
         Action::Mcp { server, tool } => ("mcp", format!("{server}/{tool}")),
         Action::RunChecks => ("switch_to", Mode::Verifier.to_string()),

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 use ambit_app::guard::{Call, Search};
-use ambit_domain::{CheckCommand, Result, names, text};
+use ambit_domain::{Result, names, text};
 use serde_json::Value;
 
 use super::event::{Event, Fields, malformed, text_in};
@@ -138,7 +138,7 @@ fn shell_lines(input: &Fields) -> Vec<Call> {
         Value::String(line) => Some(line.clone()),
         Value::Array(words) => {
             let words: Option<Vec<_>> = words.iter().map(Value::as_str).collect();
-            Some(CheckCommand::argv(words?).to_string())
+            Some(text::shell_line(&words?))
         }
         _ => None,
     };

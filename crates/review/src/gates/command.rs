@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use ambit_domain::text::shell_quote;
-
 use crate::words::among;
 
 /// Each runs the command that follows. After it come the flags of its own that take a value.
@@ -141,11 +139,6 @@ pub(super) fn is_chore(words: &[String]) -> bool {
 /// Whether a part of `word` is known only when it runs. The `$` that ends a pattern is no such part.
 pub(super) fn has_variable(word: &str) -> bool {
     word.split('$').skip(1).any(|after| !after.is_empty() && !after.starts_with([')', '|', '/']))
-}
-
-/// The line that a shell splits into `words`.
-pub(super) fn join_words(words: &[String]) -> String {
-    words.iter().map(|word| shell_quote(word)).collect::<Vec<_>>().join(" ")
 }
 
 /// Splits a line of options at spaces outside quotes.

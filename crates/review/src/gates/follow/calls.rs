@@ -1,10 +1,10 @@
 //! The command lines of task runners: which tasks each one calls, and where.
 
+use ambit_domain::text::shell_line;
 use ambit_domain::{RepoPath, Result};
 use ambit_syntax::script::Fate;
 
 use super::Follower;
-use crate::gates::command::join_words;
 use crate::gates::gate::Context;
 use crate::gates::tasks::{Runner, Step};
 use crate::gates::tools::Tool;
@@ -50,7 +50,7 @@ impl Follower<'_> {
             "pdm" | "hatch" if first == "run" => {
                 let Some((name, more)) = rest.split_first() else { return Ok(false) };
                 if !self.task(Runner::Pyproject, name, more, outer)? {
-                    self.nested(&Step::new(join_words(rest)), outer)?;
+                    self.nested(&Step::new(shell_line(rest)), outer)?;
                 }
                 Ok(true)
             }
@@ -111,7 +111,7 @@ impl Follower<'_> {
         let words: Vec<_> = [name.to_owned()].into_iter().chain(passed).collect();
         let is_tool = manager != "npm" && Tool::find(&words).is_some();
         if is_tool {
-            self.nested(&Step::new(join_words(&words)), &context)?;
+            self.nested(&Step::new(shell_line(&words)), &context)?;
         }
         Ok(is_tool)
     }

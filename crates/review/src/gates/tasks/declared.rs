@@ -1,11 +1,11 @@
 //! Tasks that are declared as data: package scripts, Task, tox, pyproject, aliases and hooks.
 
+use ambit_domain::text::shell_line;
 use ambit_syntax::script::Fate;
 use serde_json::Value;
 
 use super::{Runner, Step, Tasks, UNKNOWN, fill};
 use crate::document::{self, at, entries, items, scalar, strings};
-use crate::gates::command::join_words;
 use crate::gates::terms::{Sense, Term};
 
 pub(super) fn read(runner: Runner, text: &str, tasks: &mut Tasks) {
@@ -81,7 +81,7 @@ fn tox(file: &Value, tasks: &mut Tasks) {
         let setting = |key| env.get(key).unwrap_or(at(shared, key));
         let commands: Vec<String> = match setting("commands") {
             Value::String(text) => text.replace("\\\n", " ").lines().map(str::to_owned).collect(),
-            lists => items(lists).iter().map(|words| join_words(&strings(words))).collect(),
+            lists => items(lists).iter().map(|words| shell_line(&strings(words))).collect(),
         };
         let steps = commands.iter().map(|line| {
             let mut step = tox_step(line);
@@ -138,7 +138,7 @@ fn hooks(file: &Value, tasks: &mut Tasks) {
         let known =
             HOOKS.iter().find(|(name, _)| *name == id).map_or(id.as_str(), |(_, command)| command);
         let command = scalar(at(hook, "entry")).unwrap_or(known.to_owned());
-        let mut step = Step::new(format!("{command} {}", join_words(&strings(at(hook, "args")))));
+        let mut step = Step::new(format!("{command} {}", shell_line(&strings(at(hook, "args")))));
         for level in [file, hook] {
             for (key, sense) in [("exclude", Sense::Skips), ("files", Sense::Only)] {
                 if let Some(pattern) = scalar(at(level, key)) {
