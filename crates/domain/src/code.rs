@@ -41,6 +41,9 @@ crate::named_enum! {
         ApiBroken = "api.broken",
         DependencyAdded = "dependency.added",
         DependencyChanged = "dependency.changed",
+        ChangeUnchecked = "change.unchecked",
+        CheckIncomplete = "check.incomplete",
+        CheckFlaky = "check.flaky",
     }
 }
 
@@ -78,11 +81,14 @@ impl Code {
             | Self::CheckNoTests
             | Self::CheckMutatedTree
             | Self::CheckPreexisting
+            | Self::ChangeUnchecked
+            | Self::CheckIncomplete
             | Self::FixUnproven => Severity::Gap,
             Self::LintSuppressed
             | Self::StubAdded
             | Self::TestVacuous
             | Self::PlanAmended
+            | Self::CheckFlaky
             | Self::TestExpectationChanged
             | Self::ApiBroken => Severity::Warn,
         }
@@ -182,6 +188,13 @@ impl Code {
             Self::DependencyChanged => {
                 "A dependency moves to another version or source. `dependency_policy` sets the severity."
             }
+            Self::ChangeUnchecked => "No required check builds or tests some changed product code.",
+            Self::CheckIncomplete => {
+                "Tests that reach the change were skipped because of Ambit's sandbox."
+            }
+            Self::CheckFlaky => {
+                "A test both failed and passed on one tree. That is a gap if the change may have caused it."
+            }
         }
     }
 
@@ -237,6 +250,13 @@ impl Code {
             }
             Self::DependencyAdded => "Do without it, or have the operator review it.",
             Self::DependencyChanged => "Restore it, or have the operator review it.",
+            Self::ChangeUnchecked => {
+                "Declare a check that builds or tests this code in .agent/checks.yaml, and commit it first."
+            }
+            Self::CheckIncomplete => {
+                "Give the check what its tests need, with `env` or `services` in .agent/checks.yaml."
+            }
+            Self::CheckFlaky => "Make the test give the same result on every run.",
         }
     }
 }
