@@ -1,9 +1,11 @@
 //! Runs a change's checks, and turns what happened into receipts and observations.
 //!
-//! [`select`] says which checks there are. A [`Lab`] runs one on one tree, in the work tree or in
+//! [`detected`] says which checks there are, and [`select`] which are required.
+//! A [`Lab`] runs one on one tree, in the work tree or in
 //! a scratch checkout, and remembers the result. `experiments` asks it for runs on other trees.
 
 mod confine;
+mod detected;
 mod environment;
 mod lab;
 mod log;
@@ -28,9 +30,10 @@ use ambit_review::runs::Run;
 
 use crate::by_products::ByProducts;
 use crate::experiments::Experiments;
+pub(crate) use detected::defined;
 pub(crate) use lab::{Lab, Task};
 pub(crate) use narrow::Narrowing;
-pub(crate) use select::{defined, named, required};
+pub(crate) use select::{named, required};
 
 /// What is going on, for a person who waits. It prints as one line, which is empty at the end.
 #[derive(Debug, Clone, PartialEq, Eq)]
