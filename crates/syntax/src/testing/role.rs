@@ -4,6 +4,8 @@ use ambit_domain::RepoPath;
 
 use crate::Language;
 
+mod unparsed;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Role {
     /// A file that runners look for tests in.
@@ -52,7 +54,8 @@ pub fn role(path: &RepoPath) -> Role {
     let language = Language::of(path);
     // Other languages' projects keep specifications, not tests, under `spec/`.
     let among_tests = within(TEST_FOLDERS)
-        || language.is_some_and(Language::is_ecmascript) && within(&["spec", "specs"]);
+        || language.is_some_and(Language::is_ecmascript) && within(&["spec", "specs"])
+        || language.is_none() && unparsed::is_among_tests(path);
 
     if is_runner_config(path) {
         Role::RunnerConfig
@@ -63,11 +66,12 @@ pub fn role(path: &RepoPath) -> Role {
         Role::Snapshot
     } else if within(FIXTURE_FOLDERS) {
         Role::Fixture
-    } else if language.is_some_and(|language| holds_tests(path, language)) {
+    } else if language.is_some_and(|language| holds_tests(path, language))
+        || unparsed::holds_tests(path) && !within(&["fixtures"])
+    {
         Role::Test
     } else if among_tests {
-        let is_code =
-            language.is_some() || matches!(path.extension(), Some("sh" | "bash" | "bats"));
+        let is_code = language.is_some() || unparsed::is_code(path);
         if is_code && !within(&["fixtures"]) { Role::Helper } else { Role::Fixture }
     } else if language.is_some() && is_helper_name(name) {
         Role::Helper
@@ -110,7 +114,12 @@ fn holds_tests(path: &RepoPath, language: Language) -> bool {
                 name != "__tests__" && name.starts_with('_')
                     || words.iter().any(|word| name.trim_end_matches('s') == *word)
             };
+            // `node --test` runs `test-*.js` too. Within product code such a name is no test's.
+            let is_prefixed = stem.starts_with("test-")
+                && !stem.split('-').chain(folders()).any(supports)
+                && !folders().any(|name| matches!(name, "src" | "lib" | "app" | "scripts"));
             stem == "test"
+                || is_prefixed
                 || marked.iter().any(|mark| stem.ends_with(mark))
                 || folders().any(|name| matches!(name, "test" | "tests" | "__tests__"))
                     && !folders().chain([stem]).any(supports)
@@ -169,6 +178,13 @@ mod tests {
         let cases = [
             (Role::Test, "tests/test_a.py shop/a_test.py a_test.go tests/cli.rs src/tests.rs"),
             (Role::Test, "src/a.test.ts test/main.js src/__tests__/a.jsx lib/a.spec.mjs"),
+            (Role::Test, "spec/a_spec.rb test/a_test.rb src/test/java/ATest.java src/a_test.cpp"),
+            (Role::Test, "Shop.Tests/CartTests.cs tests/CartTest.php t/basic.t test-price.js"),
+            (Role::Helper, "spec/spec_helper.rb src/test/java/Builders.java Shop.Tests/Fakes.cs"),
+            (Role::Helper, "t/lib/Shop.pm app/src/androidTest/Robot.kt test-utils.js"),
+            (Role::Fixture, "spec/fixtures/a.yml src/test/resources/a.xml test/fixtures/a_test.rb"),
+            (Role::Product, "src/main/java/ABTest.java src/Contest.cs app/models/ab_test.rb"),
+            (Role::Product, "src/test-runner.ts spec/openapi.yaml lib/Shop.pm t/notes.md"),
             (Role::Helper, "conftest.py tests/__init__.py tests/common/mod.rs test/helpers/a.ts"),
             (Role::Helper, "src/setupTests.ts src/__mocks__/fs.js internal/testutil/a.go"),
             (Role::Fixture, "pkg/testdata/a.go tests/data/a.json tests/fixtures/a.py"),
