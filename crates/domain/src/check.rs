@@ -40,6 +40,25 @@ impl fmt::Display for CheckCommand {
     }
 }
 
+/// A server on the host, which a check reaches only if it declares it.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Service {
+    /// A TCP port on loopback.
+    Port(u16),
+    /// The absolute path of a Unix socket.
+    Socket(String),
+}
+
+impl fmt::Display for Service {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Port(port) => port.fmt(f),
+            Self::Socket(path) => f.write_str(path),
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct CheckSpec {
     pub name: String,
@@ -53,7 +72,10 @@ pub struct CheckSpec {
     pub network: bool,
     /// Variables that the check needs: `NAME` passes Ambit's own value on, and `NAME=value` sets one.
     pub env: Vec<String>,
-    /// A JUnit XML file that the check writes, relative to `cwd`.
+    /// The servers on the host that the check may reach with no network.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub services: Vec<Service>,
+    /// The JUnit XML that the check writes, relative to `cwd`: a file, a folder or a pattern.
     pub junit: Option<String>,
     pub cwd: RepoPath,
     /// The citation of its definition, or the manifest that it was detected from.
@@ -79,6 +101,7 @@ impl CheckSpec {
             prepare: None,
             network: false,
             env: Vec::new(),
+            services: Vec::new(),
             junit: None,
             cwd: RepoPath::root(),
             source: source.into(),
@@ -99,6 +122,9 @@ impl CheckSpec {
             self.junit.as_deref().unwrap_or_default(),
             self.cwd.as_str(),
         ];
-        Digest::of_parts(fixed.into_iter().chain(self.env.iter().map(String::as_str)))
+        // No variable's name holds a NUL, so a service cannot pass for an entry of `env`.
+        let services: Vec<_> = self.services.iter().map(|service| format!("\0{service}")).collect();
+        let listed = self.env.iter().chain(&services).map(String::as_str);
+        Digest::of_parts(fixed.into_iter().chain(listed))
     }
 }

@@ -38,7 +38,7 @@ pub use authority::{ApprovalRule, Capability, Grants, Mandate, Operator};
 pub use change::{
     Change, ChangeSummary, Content, FileChange, FileStatus, FileSummary, Hunk, Version,
 };
-pub use check::{CheckCommand, CheckKind, CheckSpec};
+pub use check::{CheckCommand, CheckKind, CheckSpec, Service};
 pub use claim::{Basis, Claim};
 pub use code::Code;
 pub use error::{Error, ErrorCode, Result};
@@ -50,7 +50,7 @@ pub use plan::{Amendment, Blocked, Budget, ModePolicy, Plan, Request, RuleNote, 
 pub use reach::{BlastRadius, Hub, Reading, ReadingView, Sample, WorkingSet};
 pub use receipt::{Receipt, ReceiptStatus, Replay, Sandbox, SandboxPolicy, TestCounts};
 pub use report::{Report, Scorecard};
-pub use results::{Diagnostic, Outcome, Results, Runner, TestResult};
+pub use results::{Diagnostic, Outcome, Results, Runner, Skip, TestResult};
 pub use rule::Rule;
 pub use scope::Scope;
 pub use task::{Mode, TaskKind};

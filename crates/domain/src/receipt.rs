@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{CheckKind, CheckSpec, Digest, ObjectId, Timestamp};
+use crate::{CheckKind, CheckSpec, Digest, ObjectId, Service, Timestamp};
 
 crate::named_enum! {
     pub enum ReceiptStatus as "receipt status" {
@@ -39,6 +39,9 @@ pub struct Sandbox {
     pub writes_confined: bool,
     pub credentials_hidden: bool,
     pub network_isolated: bool,
+    /// The exceptions to `network_isolated`: the host's servers that were open to the run.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub services: Vec<Service>,
 }
 
 impl Default for Sandbox {
@@ -48,6 +51,7 @@ impl Default for Sandbox {
             writes_confined: false,
             credentials_hidden: false,
             network_isolated: false,
+            services: Vec::new(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::TestCounts;
+use crate::{Service, TestCounts};
 
 crate::named_enum! {
     /// A format of test output.
@@ -41,6 +41,15 @@ pub struct TestResult {
     pub excerpt: String,
 }
 
+/// A runner's account of why it skipped one test, or several for one reason.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Skip {
+    /// The test's id; or `file:line`, where the runner gives no name.
+    pub place: String,
+    pub reason: String,
+    pub count: u64,
+}
+
 /// A complaint from a compiler, linter or formatter. It has no line, so that it survives a move.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Diagnostic {
@@ -64,6 +73,18 @@ pub struct Results {
     pub tail: Vec<String>,
     /// The output was past one of [`crate::limits`], so the lists are not whole.
     pub truncated: bool,
+    /// Many runners give no reasons, so this may be shorter than `counts` says.
+    #[serde(default)]
+    pub skips: Vec<Skip>,
+    /// The ids of tests that failed, and passed when their runner tried them again.
+    #[serde(default)]
+    pub passed_on_retry: Vec<String>,
+    /// Why the check's JUnit report could not be used, as a clause.
+    #[serde(default)]
+    pub report_fault: Option<String>,
+    /// What the run tried to reach on this machine, and did not find inside its sandbox.
+    #[serde(default)]
+    pub unreached: Vec<Service>,
 }
 
 impl Results {

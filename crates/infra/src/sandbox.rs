@@ -113,6 +113,7 @@ impl Confinement {
             writes_confined: true,
             credentials_hidden: true,
             network_isolated: !self.network,
+            services: Vec::new(),
         }
     }
 }

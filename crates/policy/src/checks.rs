@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{CheckSpec, RepoPath, Rule, names};
+use ambit_domain::{CheckSpec, RepoPath, Rule, Service, names};
 use serde::Serialize;
 
 use crate::{Policy, Term};
@@ -11,11 +11,21 @@ use crate::{Policy, Term};
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Declared {
     pub own: Vec<CheckSpec>,
+    pub additions: Vec<Addition>,
     pub organisation: Vec<CheckSpec>,
     /// The repository has turned detection off.
     pub replaces_detection: bool,
     /// The organisation has turned it on, whatever the repository says.
     pub keeps_detection: bool,
+}
+
+/// An entry with no `run`: what the detected check of its name needs from this machine.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Addition {
+    pub name: String,
+    pub env: Vec<String>,
+    pub services: Vec<Service>,
+    pub source: String,
 }
 
 /// A check that policy demands, by the name it was given there.
@@ -39,10 +49,16 @@ impl Policy {
     /// Every check, given those that detection finds. One of the repository's own replaces a
     /// detected one of its name, and none can stand in for the organisation's.
     pub fn checks_with(&self, mut detected: Vec<CheckSpec>) -> Vec<CheckSpec> {
-        let Declared { own, organisation, .. } = &self.written.checks;
+        let Declared { own, additions, organisation, .. } = &self.written.checks;
         let is_replaced =
             |check: &CheckSpec| own.iter().any(|own| names::same(&own.name, &check.name));
         detected.retain(|check| self.detects_checks() && !is_replaced(check));
+        for check in &mut detected {
+            if let Some(added) = additions.iter().find(|one| names::same(&one.name, &check.name)) {
+                check.env.extend(added.env.iter().cloned());
+                check.services.extend(added.services.iter().cloned());
+            }
+        }
         let mut checks = [detected, own.clone()].concat();
         for mut shared in organisation.iter().cloned() {
             while checks.iter().any(|own| names::same(&own.name, &shared.name)) {
@@ -51,6 +67,13 @@ impl Policy {
             checks.push(shared);
         }
         checks
+    }
+
+    /// The entries with no `run` whose name is that of none of `checks`.
+    pub fn idle_additions(&self, checks: &[CheckSpec]) -> Vec<Required> {
+        let is_used = |name| checks.iter().any(|check| names::same(&check.name, name));
+        let idle = self.written.checks.additions.iter().filter(|one| !is_used(&one.name));
+        idle.map(|one| Required { name: one.name.clone(), rule: one.source.clone() }).collect()
     }
 
     /// The checks that the modes demand, and those that rules demand for these paths.

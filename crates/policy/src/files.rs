@@ -4,11 +4,12 @@ use std::cmp::Ordering;
 
 use ambit_domain::{
     ApprovalRule, Capability, CheckCommand, CheckKind, CheckSpec, Code, Error, PathPattern,
-    RepoPath, Result, SandboxPolicy, Severity, names,
+    RepoPath, Result, SandboxPolicy, Service, Severity, names,
 };
 use schemars::{JsonSchema, Schema, json_schema};
 use serde::Deserialize;
 
+use crate::checks::Addition;
 use crate::yaml::{Parsed, Table, Word};
 use crate::{CommandPattern, DependencyPolicy};
 
@@ -119,7 +120,7 @@ pub(crate) struct RuleFile {
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct ChecksFile {
-    /// Whether the detected checks apply as well. When absent, they do only if there is no `checks` key.
+    /// Whether the detected checks apply as well. When absent, they do unless `checks` is empty or has an entry with `run`.
     pub detect: Option<bool>,
     /// Each check by name. One replaces a detected check of the same name.
     pub checks: Option<Table<Name, Check>>,
@@ -130,8 +131,9 @@ pub(crate) struct ChecksFile {
 pub(crate) struct Check {
     /// When absent, the check's name if that is a kind, else `custom`.
     kind: Option<Parsed<CheckKind>>,
-    /// A shell line, run with pipefail, or a program and its arguments.
-    run: Command,
+    /// A shell line, run with pipefail, or a program and its arguments. Without it, the entry
+    /// adds its `env` and `services` to the detected check of its name.
+    pub run: Option<Command>,
     /// Required only when the change touches one of these.
     #[serde(default)]
     when: List<PathPattern>,
@@ -143,37 +145,77 @@ pub(crate) struct Check {
     network: Option<bool>,
     /// Variables that the check needs: `NAME` passes one on, and `NAME=value` sets one.
     env: Option<Environment>,
-    /// A JUnit XML file that the check writes, relative to `cwd`.
+    /// Servers on this machine that the check may reach: loopback ports, or paths of Unix sockets.
+    #[serde(default)]
+    services: List<Service>,
+    /// The JUnit XML that the check writes, relative to `cwd`: a file, a folder or a pattern.
     junit: Option<Parsed<String>>,
     /// The folder to run in.
     cwd: Option<Parsed<RepoPath>>,
 }
 
+/// What one entry of `checks` comes to.
+pub(crate) enum CheckEntry {
+    Whole(Box<CheckSpec>),
+    Addition(Addition),
+}
+
 impl Check {
-    pub(crate) fn into_spec(self, name: String, file: &str) -> CheckSpec {
-        let kind = self.kind.map(|kind| kind.0).or_else(|| name.parse().ok());
+    /// `None` if it has no `run`, and is more or less than an addition to a detected check.
+    pub(crate) fn into_entry(self, name: String, file: &str) -> Option<CheckEntry> {
+        let env = self.env.map(Environment::into_list).unwrap_or_default();
+        let mut services = plain(self.services);
+        services.sort();
+        services.dedup();
         let source = format!("{file}: checks.{name}");
-        CheckSpec {
+        let Some(run) = self.run else {
+            let defines_more = self.kind.is_some()
+                || !self.when.is_empty()
+                || self.timeout.is_some()
+                || self.prepare.is_some()
+                || self.network.is_some()
+                || self.junit.is_some()
+                || self.cwd.is_some();
+            if defines_more || env.is_empty() && services.is_empty() {
+                return None;
+            }
+            return Some(CheckEntry::Addition(Addition { name, env, services, source }));
+        };
+        let kind = self.kind.map(|kind| kind.0).or_else(|| name.parse().ok());
+        Some(CheckEntry::Whole(Box::new(CheckSpec {
             when: plain(self.when),
             timeout_secs: self.timeout.map_or(CheckSpec::DEFAULT_TIMEOUT_SECS, |time| time.0.0),
             prepare: self.prepare.map(Command::into_domain),
             network: self.network.unwrap_or_default(),
-            env: self.env.map(Environment::into_list).unwrap_or_default(),
+            env,
+            services,
             junit: self.junit.map(|file| file.0.replace('\\', "/")),
             cwd: self.cwd.map(|folder| folder.0).unwrap_or_default(),
-            ..CheckSpec::new(
-                name,
-                kind.unwrap_or(CheckKind::Custom),
-                self.run.into_domain(),
-                source,
-            )
+            ..CheckSpec::new(name, kind.unwrap_or(CheckKind::Custom), run.into_domain(), source)
+        })))
+    }
+}
+
+impl Word for Service {
+    fn parse(text: &str) -> Result<Self> {
+        let text = text.trim();
+        match text.parse() {
+            Ok(port @ 1..) => Ok(Self::Port(port)),
+            _ if text.starts_with('/') => Ok(Self::Socket(text.to_owned())),
+            _ => Err(Error::usage(format!("`{text}` is not a service")).with_help(
+                "Write a port on this machine's loopback, as in `5432`, or the absolute path of a Unix socket.",
+            )),
         }
+    }
+
+    fn schema() -> Schema {
+        json_schema!({ "type": ["integer", "string"], "minimum": 1, "maximum": 65535 })
     }
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = "expected a shell line, or a list of a program and its arguments")]
-enum Command {
+pub(crate) enum Command {
     Shell(Parsed<String>),
     Argv(#[serde(deserialize_with = "argv")] Vec<String>),
 }

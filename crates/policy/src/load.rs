@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use ambit_domain::{Error, ErrorCode, Layer, Mode, Result, Rule, limits, names, text};
 use serde::de::DeserializeOwned;
 
-use crate::files::{ChecksFile, ModeFile, ProfileFile, RuleFile, plain};
+use crate::files::{Check, CheckEntry, ChecksFile, ModeFile, ProfileFile, RuleFile, plain};
 use crate::front_matter::{self, Split};
 use crate::policy::Written;
 use crate::sources::{self, File, Role};
@@ -154,12 +154,33 @@ impl Loader {
     fn read_checks(&mut self, file: &File<'_>, text: &str) {
         self.define(file, "the checks");
         let Some(ChecksFile { detect, checks }) = self.parse(file.name, text) else { return };
+        let is_own = file.owner != Owner::Organisation;
+        let entries = checks.as_ref().map(|checks| checks.0.as_slice());
+        let only_adds = |entries: &[(_, Check)]| {
+            !entries.is_empty() && entries.iter().all(|(_, check)| check.run.is_none())
+        };
+        let is_detecting = detect.unwrap_or(entries.is_none_or(only_adds));
+        let (mut specs, mut additions) = (Vec::new(), Vec::new());
+        for (name, check) in checks.unwrap_or_default().0 {
+            match check.into_entry(name.0.clone(), file.name) {
+                Some(CheckEntry::Whole(spec)) => specs.push(*spec),
+                Some(CheckEntry::Addition(addition)) if is_own && is_detecting => {
+                    additions.push(addition);
+                }
+                _ => {
+                    let message = format!("{}: checks.{}: `run` is missing", file.name, name.0);
+                    let help = "Add it. Only under the repository's `detect: true` may an entry go without, \
+                        to add `env` or `services`, and nothing else, to a detected check.";
+                    let error = Error::new(ErrorCode::Policy, message).with_path(file.name);
+                    let line = text::line_number(line_of_key(text, &name.0));
+                    self.errors.push(error.with_line(line, text).with_help(help));
+                }
+            }
+        }
         let declared = &mut self.written.checks;
-        let is_detecting = detect.unwrap_or(checks.is_none());
-        let entries = checks.unwrap_or_default().0.into_iter();
-        let specs = entries.map(|(name, check)| check.into_spec(name.0, file.name)).collect();
-        if file.owner != Owner::Organisation {
+        if is_own {
             (declared.own, declared.replaces_detection) = (specs, !is_detecting);
+            declared.additions = additions;
             return;
         }
         (declared.organisation, declared.keeps_detection) = (specs, detect == Some(true));
@@ -318,4 +339,13 @@ fn stray_front_matter(name: &str, text: &str) -> Option<String> {
     Some(format!(
         "{name} has a `{key}:` line outside front matter, so it is only prose. Start the file with `---`, the terms, and `---`."
     ))
+}
+
+/// The index of the first line that has `key` before a colon.
+fn line_of_key(text: &str, key: &str) -> usize {
+    let is_key = |word: &str| {
+        word.strip_suffix(':').is_some_and(|word| word.trim_matches(['"', '\'']) == key)
+    };
+    let mut code = text.lines().map(|line| line.split('#').next().unwrap_or_default());
+    code.position(|line| line.split([' ', '{', ',']).any(is_key)).unwrap_or_default()
 }

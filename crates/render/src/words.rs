@@ -134,7 +134,7 @@ pub(crate) fn result(receipt: &Receipt, report: &Report) -> (Tone, &'static str)
 
 /// What the kernel enforced on a run; empty for a check that did not run.
 pub(crate) fn confinement(receipt: &Receipt) -> String {
-    let Sandbox { backend, writes_confined, credentials_hidden, network_isolated } =
+    let Sandbox { backend, writes_confined, credentials_hidden, network_isolated, services } =
         &receipt.sandbox;
     let limits = [
         (writes_confined, "writes"),
@@ -145,7 +145,11 @@ pub(crate) fn confinement(receipt: &Receipt) -> String {
     match receipt.status {
         ReceiptStatus::NotRun | ReceiptStatus::Unavailable => String::new(),
         _ if held.is_empty() => "none".to_owned(),
-        _ => format!("{backend}: {}", held.join(", ")),
+        _ if services.is_empty() => format!("{backend}: {}", held.join(", ")),
+        _ => {
+            let open = ambit_domain::text::list(services, 8);
+            format!("{backend}: {} but for {open}", held.join(", "))
+        }
     }
 }
 

@@ -62,6 +62,12 @@ pub(super) fn checks(old: &[CheckSpec], new: &[CheckSpec], tree: &dyn Tree) -> V
                 &"allow",
             ));
         }
+        for service in after.services.iter().filter(|service| !before.services.contains(service)) {
+            if !before.network {
+                let witness = format!("reach the service {service} from the check `{name}`");
+                found.push(difference(witness, &"deny", &"allow"));
+            }
+        }
         if before.kind == CheckKind::Test && after.kind != CheckKind::Test {
             let witness = format!("pass the check `{name}` without running a test");
             found.push(difference(witness, &before.kind, &after.kind));

@@ -112,6 +112,12 @@ fn each_kind_of_widening_has_a_witness() {
             "change locked/a without the check `a` (required → skipped)",
         ),
         (
+            CHECKS,
+            "checks: {a: {run: x}}",
+            "checks: {a: {run: x, services: [5432]}}",
+            "reach the service 5432 from the check `a` (deny → allow)",
+        ),
+        (
             ".agent/allowed_signers",
             "",
             "ci key",

@@ -75,6 +75,9 @@ fn a_restriction_that_would_be_misread_is_an_error() {
         (".agent/checks.yaml", "checks: {a: {run: []}}", "expected a shell line"),
         (".agent/checks.yaml", "checks: {a: {rnu: x}}", "unknown key"),
         (".agent/checks.yaml", "checks: {a: {kind: test}}", "`run` is missing"),
+        (".agent/checks.yaml", "checks: {a: {env: [A]}, b: {run: x}}", "`run` is missing"),
+        (".agent/checks.yaml", "checks: {a: {run: x, services: [0]}}", "not a service"),
+        (".agent/checks.yaml", "checks: {a: {run: x, services: ['db:5432']}}", "not a service"),
         (".agent/checks.yaml", "checks: {a: {run: x, timeout: 0}}", "length of time"),
     ] {
         let found = errors(&[(name, text)]);
@@ -166,6 +169,7 @@ fn declared_checks_end_detection_unless_it_is_asked_for() {
     for (ours, theirs, wanted) in [
         ("", "", "lint=found test=found"),
         ("detect: true\nchecks:", "", "lint=found test=found"),
+        ("checks: {test: {services: [5432]}}", "", "lint=found test=found"),
         ("detect: false", "", ""),
         (own, "", "Test=own"),
         (&format!("detect: true\n{own}"), "", "lint=found Test=own"),
