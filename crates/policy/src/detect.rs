@@ -2,18 +2,26 @@
 //!
 //! Invariant: a check depends on the tree, and on [`Tools`] only for whether an optional one exists.
 //! It names no path outside the tree, so its definition is the same in every clone.
-//! Invariant: no check is stricter than its project: none turns warnings into errors.
+//! Invariant: no check is stricter than its project: none turns warnings into errors, unless the
+//! project's own command does.
 
 mod cargo;
+mod go;
 mod node;
+mod own_commands;
 mod python;
 mod python_installs;
+mod python_linters;
 #[cfg(test)]
 mod tests;
+mod usages;
 
 use std::collections::BTreeSet;
 
 use ambit_domain::{CheckCommand, CheckKind, CheckSpec, RepoPath, Result, Tree};
+
+use own_commands::{Manner, Practice};
+pub use own_commands::{OwnCommand, OwnCommands, Venue};
 
 /// Folders whose projects are not the repository's own work, or are not meant to pass.
 const FOREIGN: &str = "__fixtures__ bench benches benchmark benchmarks bower_components demo demos doc docs example examples external \
@@ -32,6 +40,10 @@ ambit_domain::named_enum! {
         Pnpm = "pnpm",
         Yarn = "yarn",
         Uv = "uv",
+        Black = "black",
+        Isort = "isort",
+        Flake8 = "flake8",
+        Pylint = "pylint",
     }
 }
 
@@ -46,27 +58,57 @@ impl<F: Fn(Tool, &RepoPath) -> bool> Tools for F {
     }
 }
 
+/// A detected check, and how it differs from what the project itself does.
+#[derive(Debug, Clone)]
+pub struct Found {
+    pub check: CheckSpec,
+    /// The project's own gates never run this linter, or never fail on it.
+    pub is_unused: bool,
+    /// Flags of the project's own command that the check lacks, each with the file that gives it.
+    pub omitted: BTreeSet<(RepoPath, String)>,
+}
+
+impl From<CheckSpec> for Found {
+    fn from(check: CheckSpec) -> Self {
+        Self { check, is_unused: false, omitted: BTreeSet::new() }
+    }
+}
+
 /// The checks of every project in `tree`. They are named `test` at the root and `web:test` in the
 /// folder `web`; a second language in one folder has `node:test` or the like.
 pub fn detect(tree: &dyn Tree, tools: &dyn Tools) -> Result<Vec<CheckSpec>> {
+    let found = detect_following(&OwnCommands::default(), tree, tree, tools)?;
+    Ok(found.into_iter().map(|found| found.check).collect())
+}
+
+/// As [`detect`], with the paths and flags of the project's `own` commands. A path is taken only if
+/// `judged`, the tree on which the checks will run, still has it.
+pub fn detect_following(
+    own: &OwnCommands,
+    tree: &dyn Tree,
+    judged: &dyn Tree,
+    tools: &dyn Tools,
+) -> Result<Vec<Found>> {
+    let practice = Practice { own, tree, judged };
     let ecosystems = [
-        ("cargo", cargo::checks(tree, tools)?),
-        ("go", go_checks(tree)),
-        ("python", python::checks(tree, tools)?),
-        ("node", node::checks(tree, tools)?),
+        ("cargo", cargo::checks(&practice, tools)?),
+        ("go", go::checks(&practice)),
+        ("python", python::checks(&practice, tools)?),
+        ("node", node::checks(tree, tools)?.into_iter().map(Found::from).collect()),
     ];
-    let (mut checks, mut taken) = (Vec::new(), BTreeSet::new());
-    for (ecosystem, found) in ecosystems {
-        for mut check in found {
+    let (mut all, mut taken) = (Vec::new(), BTreeSet::new());
+    for (ecosystem, checks) in ecosystems {
+        for mut found in checks {
+            let check = &mut found.check;
             let place = if check.cwd.is_root() { String::new() } else { format!("{}:", check.cwd) };
             let plain = format!("{place}{}", check.name);
             let is_free = taken.insert(plain.clone());
             check.name = if is_free { plain } else { format!("{place}{ecosystem}:{}", check.name) };
-            checks.push(check);
+            all.push(found);
         }
     }
-    checks.sort_by(|a, b| (a.kind, &a.cwd).cmp(&(b.kind, &b.cwd)));
-    Ok(checks)
+    all.sort_by(|a, b| (a.check.kind, &a.check.cwd).cmp(&(b.check.kind, &b.check.cwd)));
+    Ok(all)
 }
 
 /// Whether a check comes with the language, so that nothing shows that the project holds itself to it.
@@ -74,20 +116,6 @@ pub fn is_presumed(check: &CheckSpec) -> bool {
     let CheckCommand::Argv(words) = &check.run else { return false };
     let words: Vec<_> = words.iter().take(2).map(String::as_str).collect();
     check.detected && matches!(words[..], ["cargo", "fmt" | "clippy"] | ["go", "vet"])
-}
-
-fn go_checks(tree: &dyn Tree) -> Vec<CheckSpec> {
-    let modules = projects(tree, &["go.mod"]).into_iter().filter(|project| {
-        tree.below(project.folder.as_str()).iter().any(|entry| entry.path.extension() == Some("go"))
-    });
-    let checks = modules.flat_map(|module| {
-        let module = module.prepared_by(CheckCommand::argv(["go", "mod", "download"]));
-        [
-            module.check("vet", CheckKind::Lint, &["go", "vet", "./..."]),
-            module.check("test", CheckKind::Test, &["go", "test", "-v", "./..."]),
-        ]
-    });
-    checks.collect()
 }
 
 struct Project {
@@ -99,6 +127,20 @@ struct Project {
 impl Project {
     fn prepared_by(self, prepare: impl Into<Option<CheckCommand>>) -> Self {
         Self { prepare: prepare.into(), ..self }
+    }
+
+    /// A check that runs `start` and then `more`, which come from `manner`.
+    fn following(
+        &self,
+        manner: &Manner,
+        name: &str,
+        kind: CheckKind,
+        start: &str,
+        more: Vec<String>,
+    ) -> Found {
+        let words: Vec<_> = start.split(' ').chain(more.iter().map(String::as_str)).collect();
+        let omitted = manner.omitted.iter().map(|flag| (manner.file.clone(), flag.clone()));
+        Found { omitted: omitted.collect(), ..self.check(name, kind, &words).into() }
     }
 
     fn check(&self, name: &str, kind: CheckKind, words: &[&str]) -> CheckSpec {

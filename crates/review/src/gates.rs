@@ -17,6 +17,7 @@ mod drivers;
 mod flags;
 mod follow;
 mod gate;
+mod own_commands;
 mod pipelines;
 mod reach;
 mod settings;
@@ -26,6 +27,8 @@ mod terms;
 #[cfg(test)]
 mod tests;
 mod tools;
+
+pub use own_commands::own_commands;
 
 struct Weakening {
     path: RepoPath,

@@ -3,12 +3,18 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use ambit_domain::{Change, CheckSpec, Notes, RepoPath, Result, Tree, names, text};
+use ambit_domain::{
+    Change, CheckCommand, CheckSpec, Notes, ObjectId, RepoPath, Result, Tree, names, text,
+};
 use ambit_infra::git::Repo;
-use ambit_policy::Policy;
-use ambit_policy::detect::{Tool, Tools, detect};
+use ambit_policy::detect::{Found, Tool, Tools, detect, detect_following};
+use ambit_policy::{Policy, is_policy_path};
 
+use super::named;
 use super::toolchain::{has_tool, words};
+
+/// What Ferrify runs for `CargoClippy`.
+const FERRIFY_CLIPPY: &str = "cargo clippy --workspace --all-targets --all-features -- -D warnings";
 
 /// The checks that the base declares, and those that are detected unless it turns that off.
 pub(crate) fn defined(
@@ -27,9 +33,37 @@ pub(crate) fn defined(
         missing.borrow_mut().extend((!found).then(|| (tool, folder.clone())));
         found
     };
-    let checks = detected(base, head, &tools, notes)?;
-    note_missing_tools(missing.into_inner(), base, head, notes);
-    Ok(policy.checks_with(checks))
+    let mut found = detected(base, head, &tools, notes)?;
+    let changed: Vec<_> = Change::differing(base, head).into_keys().cloned().collect();
+    let is_touched =
+        |folder: &RepoPath| changed.is_empty() || changed.iter().any(|path| path.is_within(folder));
+    heed_policy(policy, &changed, &mut found);
+    let mut checks = policy.checks_with(found.iter().map(|found| found.check.clone()).collect());
+    found.retain(|found| checks.contains(&found.check));
+    checks.retain(|check| !found.iter().any(|found| found.is_unused && found.check == *check));
+    found.retain(|found| is_touched(&found.check.cwd));
+    note_left_out(&found, notes);
+    let missing = missing.into_inner().into_iter().filter(|(_, folder)| is_touched(folder));
+    note_missing_tools(missing.map(|(tool, _)| tool).collect(), notes);
+    Ok(checks)
+}
+
+/// Policy may be stricter than the project: it keeps the checks that it names.
+fn heed_policy(policy: &Policy, changed: &[RepoPath], found: &mut [Found]) {
+    let checks = policy.checks_with(found.iter().map(|found| found.check.clone()).collect());
+    let demands = policy.every_must_run();
+    let kept: Vec<_> = demands.iter().flat_map(|demand| named(&demand.name, &checks)).collect();
+    let by_path = policy.must_run(changed).into_iter().map(|demand| demand.name);
+    let of_symbols = policy.rules().iter().filter(|rule| !rule.symbols.is_empty());
+    let mut asked = by_path.chain(of_symbols.flat_map(|rule| rule.must_run.clone()));
+    let denies_warnings = asked.any(|name| names::same(&name, "CargoClippy"));
+    for found in found {
+        found.is_unused &= !kept.contains(&&found.check);
+        if denies_warnings && words(&found.check.run).starts_with(&["cargo", "clippy"]) {
+            found.check.run = CheckCommand::argv(FERRIFY_CLIPPY.split(' '));
+            found.omitted.clear();
+        }
+    }
 }
 
 /// The base's checks, less those of projects that the change removes, and with those of any that it adds.
@@ -38,8 +72,9 @@ fn detected(
     head: &dyn Tree,
     tools: &dyn Tools,
     notes: &mut Notes,
-) -> Result<Vec<CheckSpec>> {
-    let mut checks = detect(base, tools)?;
+) -> Result<Vec<Found>> {
+    let own = ambit_review::own_commands(base)?;
+    let mut checks = detect_following(&own, base, head, tools)?;
     let same_gate = |a: &CheckSpec, b: &CheckSpec| {
         a.cwd == b.cwd
             && a.kind == b.kind
@@ -49,20 +84,22 @@ fn detected(
     // was already there could be anything, and would make a gate of the change's own choosing.
     let is_own_script =
         |check: &CheckSpec| check.source.ends_with("package.json") && base.has(&check.source);
-    let mut added = detect(head, tools)?;
-    added.retain(|new| !is_own_script(new) && !checks.iter().any(|old| same_gate(old, new)));
+    let mut added = detect_following(&own, head, head, tools)?;
+    added.retain(|new| {
+        !is_own_script(&new.check) && !checks.iter().any(|old| same_gate(&old.check, &new.check))
+    });
     let gone: Vec<_> = checks
-        .extract_if(.., |check| !check.cwd.is_root() && !head.has(check.cwd.as_str()))
+        .extract_if(.., |Found { check, .. }| !check.cwd.is_root() && !head.has(check.cwd.as_str()))
         .collect();
-    let listed = |checks: &[CheckSpec]| text::list(checks.iter().map(|check| &check.name), 8);
+    let listed = |checks: &[Found]| text::list(checks.iter().map(|found| &found.check.name), 8);
     if !gone.is_empty() {
         notes.assume(format!(
             "The change removes the folders of these checks, so they were not run: {}.",
             listed(&gone)
         ));
     }
-    for check in &mut added {
-        while checks.iter().any(|old| names::same(&old.name, &check.name)) {
+    for Found { check, .. } in &mut added {
+        while checks.iter().any(|old| names::same(&old.check.name, &check.name)) {
             check.name.insert_str(0, "new:");
         }
     }
@@ -73,28 +110,67 @@ fn detected(
     Ok(checks)
 }
 
-/// Says what a missing tool costs, for the projects that the change touches.
-fn note_missing_tools(
-    missing: BTreeSet<(Tool, RepoPath)>,
-    base: &dyn Tree,
-    head: &dyn Tree,
-    notes: &mut Notes,
-) {
-    if missing.is_empty() {
-        return;
+fn note_left_out(found: &[Found], notes: &mut Notes) {
+    let (unused, used): (Vec<_>, Vec<_>) = found.iter().partition(|found| found.is_unused);
+    if !unused.is_empty() {
+        notes.assume(format!(
+            "The project's own CI, hooks and tasks do not enforce these checks, so they were left out: {}. \
+             `must_run` in policy keeps one.",
+            text::list(unused.iter().map(|found| &found.check.name), 8)
+        ));
     }
-    let changed = Change::differing(base, head);
-    for (tool, folder) in missing {
-        if !changed.is_empty() && !changed.keys().any(|path| path.is_within(&folder)) {
-            continue;
+    for Found { check, omitted, .. } in used {
+        if let Some((file, _)) = omitted.first() {
+            let flags = text::list(omitted.iter().map(|(_, flag)| format!("`{flag}`")), 6);
+            notes.assume(format!("`{}` follows {file}, but leaves out {flags}.", check.name));
         }
+    }
+}
+
+/// Says what the missing tools cost.
+fn note_missing_tools(missing: BTreeSet<Tool>, notes: &mut Notes) {
+    for tool in missing {
         match tool {
-// It is asked for only on behalf of another tool.
-Tool::Uv => {}
+            // It is asked for only on behalf of another tool.
+            Tool::Uv => {}
             Tool::Pnpm | Tool::Yarn => notes.risk(format!(
                 "{tool} is not installed, so npm stands in. What npm installs may differ from the lockfile."
             )),
             _ => notes.assume(format!("{tool} is not installed, so its check was left out.")),
         }
     }
+}
+
+/// Policy and checks come from where the branch left `revision`. Says what `revision` has gained since.
+pub(crate) fn note_newer_checks(
+    repo: &Repo,
+    revision: &str,
+    (base_commit, base): (ObjectId, &dyn Tree),
+    policy: &Policy,
+    notes: &mut Notes,
+) -> Result<()> {
+    let tip = repo.commit(revision)?;
+    if tip == base_commit {
+        return Ok(());
+    }
+    let tip = repo.tree(tip)?;
+    let changed = Change::differing(base, &tip).into_keys();
+    let mut news: Vec<_> =
+        changed.filter(|path| is_policy_path(path)).map(|path| path.to_string()).collect();
+    if policy.detects_checks() {
+        let tools = |_: Tool, _: &RepoPath| true;
+        let (old, mut new) = (detect(base, &tools)?, detect(&tip, &tools)?);
+        new.retain(|check| {
+            base.has(&check.source) && !old.iter().any(|known| known.name == check.name)
+        });
+        news.extend(new.iter().map(|check| format!("the check `{}`", check.name)));
+    }
+    if !news.is_empty() {
+        notes.risk(format!(
+            "This branch is older than the policy or checks of `{revision}`, so these did not apply as they are there: {}. \
+             Rebase on `{revision}`, or merge it.",
+            text::list(news, 4)
+        ));
+    }
+    Ok(())
 }

@@ -30,7 +30,7 @@ use ambit_review::runs::Run;
 
 use crate::by_products::ByProducts;
 use crate::experiments::Experiments;
-pub(crate) use detected::defined;
+pub(crate) use detected::{defined, note_newer_checks};
 pub(crate) use lab::{Lab, Task};
 pub(crate) use narrow::Narrowing;
 pub(crate) use select::{named, required};

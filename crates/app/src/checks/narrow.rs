@@ -45,6 +45,10 @@ impl Narrowing {
         }
         let narrowed = checks.iter().filter(|check| may_narrow(check)).filter_map(|check| {
             let CheckCommand::Argv(words) = &check.run else { return None };
+            // Cargo refuses these beside packages to which they do not apply.
+            if words.iter().any(|word| matches!(word.as_str(), "--exclude" | "--features" | "-F")) {
+                return None;
+            }
             let (whole, (arguments, selected)) = match words.first()?.as_str() {
                 "cargo" => ("--workspace", cargo_packages(check, affected, head)?),
                 "go" => ("./...", go_packages(check, affected, base, head)?),

@@ -7,6 +7,7 @@ use ambit_policy::Policy;
 
 use super::Options;
 use crate::Workspace;
+use crate::checks::note_newer_checks;
 use crate::policies::note_policy;
 use crate::subject::change_of;
 use crate::terms::Terms;
@@ -34,6 +35,9 @@ impl Submission {
         })?;
         let policy = options.policy.clone().map_or_else(|| terms.policy(&snapshot.base), Ok)?;
         note_policy(workspace, &policy, &snapshot.base, &snapshot.tree, notes);
+        if let Some((revision, commit)) = options.base.as_deref().zip(terms.base) {
+            note_newer_checks(&workspace.repo, revision, (commit, &snapshot.base), &policy, notes)?;
+        }
 
         let (mut mandate, mut set_aside) = (terms.mandate(), terms.set_aside());
         if options.staged {

@@ -16,6 +16,7 @@ mod apply;
 mod change;
 mod checks;
 mod claims;
+mod detection;
 mod evidence;
 mod experiments;
 mod hook_corpus;

@@ -1,14 +1,16 @@
-//! Python: pytest where the project shows signs of it, else unittest; ruff and mypy where configured.
+//! Python: pytest where the project shows signs of it, else unittest.
 //!
 //! The commands say `python3`. The project's virtual environment is put on `PATH` when they run.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ambit_domain::{CheckKind, CheckSpec, RepoPath, Result, Tree};
+use ambit_domain::{CheckKind, RepoPath, Result, Tree};
 
+use super::own_commands::{Manner, Practice};
+use super::usages::PYTEST;
 use super::{
-    Project, TEST_FOLDERS, Tool, Tools, has_file, has_table, is_foreign, projects, python_installs,
-    text_of, upwards,
+    Found, Project, TEST_FOLDERS, Tools, has_file, is_foreign, projects, python_installs,
+    python_linters, text_of, upwards,
 };
 
 const MANIFESTS: [&str; 7] = [
@@ -32,7 +34,8 @@ struct Suite {
     others: BTreeSet<String>,
 }
 
-pub(super) fn checks(tree: &dyn Tree, tools: &dyn Tools) -> Result<Vec<CheckSpec>> {
+pub(super) fn checks(practice: &Practice, tools: &dyn Tools) -> Result<Vec<Found>> {
+    let tree = practice.tree;
     let mut found = projects(tree, &MANIFESTS);
     // A requirements file inside a package that has a manifest above it starts no project.
     let roots: BTreeSet<_> = found.iter().map(|project| project.folder.clone()).collect();
@@ -49,9 +52,9 @@ pub(super) fn checks(tree: &dyn Tree, tools: &dyn Tools) -> Result<Vec<CheckSpec
     for project in found {
         let install = python_installs::step(tree, &project.folder)?;
         let project = project.prepared_by(install);
-        checks.extend(linters(tree, tools, &project)?);
+        checks.extend(python_linters::checks(practice, tools, &project)?);
         if let Some(suite) = suites.remove(&project.folder).filter(|suite| !suite.own.is_empty()) {
-            checks.extend(tests(tree, &project, &suite)?);
+            checks.extend(tests(practice, &project, &suite)?);
         }
     }
     Ok(checks)
@@ -92,9 +95,8 @@ fn is_test_file(path: &RepoPath) -> bool {
         || matches!(name, "tests.py" | "test.py")
 }
 
-fn tests(tree: &dyn Tree, project: &Project, suite: &Suite) -> Result<Option<CheckSpec>> {
-    let folder = &project.folder;
-    let is_collected = |path: &&RepoPath| !matches!(path.file_name(), "tests.py" | "test.py");
+fn tests(practice: &Practice, project: &Project, suite: &Suite) -> Result<Option<Found>> {
+    let (tree, folder) = (practice.tree, &project.folder);
     let mut uses_unittest = false;
     let mut uses_pytest = mentions_pytest(tree, folder)?;
     for path in suite.own.iter().step_by(suite.own.len().div_ceil(SAMPLED_TESTS).max(1)) {
@@ -112,39 +114,39 @@ fn tests(tree: &dyn Tree, project: &Project, suite: &Suite) -> Result<Option<Che
             break;
         }
     }
-    let mut words: Vec<String> = Vec::new();
-    if uses_pytest {
-        words.extend(["python3", "-m", "pytest"].map(String::from));
-        words.extend(
-            suite
-                .others
-                .iter()
-                .filter(|other| !other.starts_with('.'))
-                .map(|other| format!("--ignore={other}")),
-        );
-        // Pytest passes over `test.py` and `tests.py` unless they are named.
-        if !suite.own.iter().any(|path| is_collected(&path)) {
-            words.extend(
-                suite
-                    .own
-                    .iter()
-                    .filter_map(|path| path.below(folder))
-                    .map(|path| format!("./{path}")),
-            );
-        }
+    let usual = Manner::default();
+    let (manner, start, words) = if uses_pytest {
+        let manner = practice.of_tests(&PYTEST, folder);
+        let words = pytest_words(&manner, folder, suite);
+        (manner, "python3 -m pytest", words)
     } else if !uses_unittest {
         return Ok(None);
     } else if has_file(tree, folder, "manage.py") {
-        words.extend(["python3", "manage.py", "test", "--verbosity=2"].map(String::from));
+        (usual, "python3 manage.py test --verbosity=2", Vec::new())
     } else {
-        words.extend(["python3", "-m", "unittest", "discover", "-v"].map(String::from));
-        words.extend(
-            discovery_start(tree, folder, &suite.own)
-                .map(|start| format!("--start-directory={start}")),
-        );
+        let start = discovery_start(tree, folder, &suite.own);
+        let words = start.iter().map(|start| format!("--start-directory={start}")).collect();
+        (usual, "python3 -m unittest discover -v", words)
+    };
+    Ok(Some(project.following(&manner, "test", CheckKind::Test, start, words)))
+}
+
+fn pytest_words(manner: &Manner, folder: &RepoPath, suite: &Suite) -> Vec<String> {
+    let others = suite.others.iter().filter(|other| !other.starts_with('.'));
+    let mut words: Vec<_> = others.map(|other| format!("--ignore={other}")).collect();
+    words.extend(manner.flag_words());
+    let is_other = |path: &String| {
+        suite.others.iter().any(|other| format!("{path}/").starts_with(&format!("{other}/")))
+    };
+    let paths: Vec<_> = manner.paths.iter().filter(|path| !is_other(path)).cloned().collect();
+    // Pytest passes over `test.py` and `tests.py` unless they are named.
+    let is_passed_over = |path: &RepoPath| matches!(path.file_name(), "tests.py" | "test.py");
+    if paths.is_empty() && suite.own.iter().all(is_passed_over) {
+        let files = suite.own.iter().filter_map(|path| path.below(folder));
+        words.extend(files.map(|path| format!("./{path}")));
     }
-    let words: Vec<_> = words.iter().map(String::as_str).collect();
-    Ok(Some(project.check("test", CheckKind::Test, &words)))
+    words.extend(paths);
+    words
 }
 
 /// Discovery enters only packages. `None` when it reaches some test from the project's own folder.
@@ -166,68 +168,4 @@ fn mentions_pytest(tree: &dyn Tree, project: &RepoPath) -> Result<bool> {
     Ok(upwards(project).any(|folder| {
         ["pytest.ini", "pytest.toml"].iter().any(|name| has_file(tree, &folder, name))
     }))
-}
-
-fn linters(tree: &dyn Tree, tools: &dyn Tools, project: &Project) -> Result<Vec<CheckSpec>> {
-    let folder = &project.folder;
-    let has_any = |names: [&str; 2]| names.iter().any(|name| has_file(tree, folder, name));
-    let pyproject = text_of(tree, folder, "pyproject.toml")?;
-    // A fresh clone must get the checks that it will have once its `prepare` has run.
-    let has = |tool| -> Result<bool> {
-        let is_coming =
-            python_installs::uv_brings(tree, folder, tool)? && tools.has(Tool::Uv, folder);
-        Ok(is_coming || tools.has(tool, folder))
-    };
-    let mut checks = Vec::new();
-    if (has_table(&pyproject, "tool.ruff") || has_any(["ruff.toml", ".ruff.toml"]))
-        && has(Tool::Ruff)?
-    {
-        // A project may have set `fix = true`.
-        checks.push(project.check("ruff", CheckKind::Lint, &["ruff", "check", "--no-fix"]));
-    }
-    let mut mypy = None;
-    for (name, table) in [
-        ("mypy.ini", "mypy"),
-        (".mypy.ini", "mypy"),
-        ("pyproject.toml", "tool.mypy"),
-        ("setup.cfg", "mypy"),
-    ] {
-        let text = text_of(tree, folder, name)?;
-        mypy = mypy.or(has_table(&text, table).then_some((text, table)));
-    }
-    if let Some((settings, table)) = mypy
-        && has(Tool::Mypy)?
-    {
-        let targets =
-            if names_targets(&settings, table) { Vec::new() } else { packages(tree, folder) };
-        let words: Vec<_> =
-            ["mypy"].into_iter().chain(targets.iter().map(String::as_str)).collect();
-        checks.push(project.check("mypy", CheckKind::Lint, &words));
-    }
-    Ok(checks)
-}
-
-/// Whether mypy's settings say what it is to check.
-fn names_targets(settings: &str, table: &str) -> bool {
-    let section = settings.lines().skip_while(|line| line.trim() != format!("[{table}]")).skip(1);
-    let mut keys =
-        section.take_while(|line| !line.starts_with('[')).filter_map(|line| line.split_once('='));
-    keys.any(|(key, _)| matches!(key.trim(), "files" | "packages" | "modules"))
-}
-
-/// The project's importable code, without its tests, which few projects type-check.
-fn packages(tree: &dyn Tree, project: &RepoPath) -> Vec<String> {
-    if has_file(tree, project, "src") {
-        return vec!["src".to_owned()];
-    }
-    let files = tree.below(project.as_str()).iter().filter_map(|entry| entry.path.below(project));
-    let tops = files.filter_map(|file| file.strip_suffix("/__init__.py"));
-    let own = |name: &&str| {
-        !name.contains('/')
-            && !name.starts_with('-')
-            && !is_foreign(name)
-            && !TEST_FOLDERS.contains(name)
-    };
-    let found: Vec<_> = tops.filter(own).map(str::to_owned).collect();
-    if found.is_empty() { vec![".".to_owned()] } else { found }
 }

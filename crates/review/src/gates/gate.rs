@@ -62,6 +62,8 @@ pub(super) struct Gate {
     pub tool: Tool,
     /// The command, for messages.
     pub shown: String,
+    /// With those that variables such as `RUSTFLAGS` add.
+    pub arguments: Vec<String>,
     pub context: Context,
     /// Patterns, from the root, of the files that it looks at.
     pub targets: Vec<String>,
@@ -80,7 +82,11 @@ impl Gate {
         let shown = excerpt(format!("{} {}", tool.name, arguments.join(" ")).trim_end(), 80);
         let mut context = context.clone();
         let mut reading = flags::read(&tool, arguments);
+        let mut arguments = arguments.to_vec();
         for (name, value) in &std::mem::take(&mut context.variables) {
+            if holds_options(name, &tool) {
+                arguments.extend(split_words(value));
+            }
             read_variable(&tool, name, value, &mut reading);
         }
         if let Some(flag) = &reading.idle {
@@ -116,7 +122,7 @@ impl Gate {
             targets.push(format!("/{}{}", context.folder, if only_here { "/*.go" } else { "" }));
         }
         let rewrites = reading.rewrites && !context.edits_fail;
-        Self { tool, shown, context, targets, rewrites, driver: None }
+        Self { tool, shown, arguments, context, targets, rewrites, driver: None }
     }
 
     pub(super) fn fate(&self) -> Fate {
@@ -124,9 +130,13 @@ impl Gate {
     }
 }
 
+fn holds_options(name: &str, tool: &Tool) -> bool {
+    OPTIONS.iter().any(|(variable, tools)| *variable == name && tool.name.starts_with(tools))
+}
+
 /// Adds what a variable tells `tool` to what its arguments do.
 fn read_variable(tool: &Tool, name: &str, value: &str, reading: &mut flags::Reading) {
-    if OPTIONS.iter().any(|(variable, tools)| *variable == name && tool.name.starts_with(tools)) {
+    if holds_options(name, tool) {
         let more = flags::read(tool, &split_words(value));
         reading.terms.merge(&more.terms);
         reading.idle = reading.idle.take().or(more.idle);

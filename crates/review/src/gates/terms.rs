@@ -183,6 +183,12 @@ impl Terms {
         }
     }
 
+    /// The patterns of files that the setting `name` gives, whether it selects or skips them.
+    pub(super) fn patterns(&self, name: &str) -> Vec<&str> {
+        let skipped = self.skips.iter().filter(|term| term.name == name).map(|term| &term.value);
+        self.only.get(name).into_iter().flatten().chain(skipped).map(String::as_str).collect()
+    }
+
     pub(super) fn merge(&mut self, other: &Self) {
         self.lax.extend(other.lax.iter().cloned());
         self.strict.extend(other.strict.iter().cloned());

@@ -1,0 +1,130 @@
+//! Python's linters, formatters and type checker: those that the project runs, as it runs them, and
+//! ruff and mypy where they are only configured.
+
+use std::collections::BTreeSet;
+
+use ambit_domain::{CheckKind, RepoPath, Result, Tree};
+
+use super::own_commands::{Manner, Practice};
+use super::usages::{BLACK, FLAKE8, ISORT, MYPY, PYLINT, PYTEST, RUFF, RUFF_FORMAT, Usage};
+use super::{
+    Found, Project, TEST_FOLDERS, Tool, Tools, has_file, has_table, is_foreign, python_installs,
+    text_of,
+};
+
+/// A check's name, kind and tool, and the start of its command, with which the tool edits nothing.
+const LINTERS: [(&str, CheckKind, Tool, &Usage, &str); 7] = [
+    ("ruff-format", CheckKind::Format, Tool::Ruff, &RUFF_FORMAT, "ruff format --check"),
+    ("black", CheckKind::Format, Tool::Black, &BLACK, "black --check"),
+    ("isort", CheckKind::Format, Tool::Isort, &ISORT, "isort --check-only"),
+    // A project may have set `fix = true`.
+    ("ruff", CheckKind::Lint, Tool::Ruff, &RUFF, "ruff check --no-fix"),
+    ("flake8", CheckKind::Lint, Tool::Flake8, &FLAKE8, "flake8"),
+    ("pylint", CheckKind::Lint, Tool::Pylint, &PYLINT, "pylint"),
+    ("mypy", CheckKind::Lint, Tool::Mypy, &MYPY, "mypy"),
+];
+
+pub(super) fn checks(
+    practice: &Practice,
+    tools: &dyn Tools,
+    project: &Project,
+) -> Result<Vec<Found>> {
+    let (tree, folder) = (practice.tree, &project.folder);
+    let has_ruff_settings = has_table(&text_of(tree, folder, "pyproject.toml")?, "tool.ruff")
+        || ["ruff.toml", ".ruff.toml"].iter().any(|name| has_file(tree, folder, name));
+    let mypy_settings = mypy_settings(tree, folder)?;
+    let all: Vec<_> = LINTERS.iter().map(|(.., usage, _)| *usage).chain([&PYTEST]).collect();
+    let mut checks = Vec::new();
+    for (name, kind, tool, usage, start) in LINTERS {
+        let is_configured =
+            name == "ruff" && has_ruff_settings || name == "mypy" && mypy_settings.is_some();
+        // A run from above belongs to the project that it starts in.
+        let manner =
+            practice.of_linter(usage, folder).filter(|manner| is_configured || manner.starts_here);
+        if manner.is_none() && !is_configured {
+            continue;
+        }
+        // A fresh clone must get the checks that it will have once its `prepare` has run.
+        let is_coming =
+            python_installs::uv_brings(tree, folder, tool)? && tools.has(Tool::Uv, folder);
+        if !is_coming && !tools.has(tool, folder) {
+            continue;
+        }
+        let manner = manner.unwrap_or_default();
+        let paths = paths(tool, &manner, mypy_settings.as_deref(), practice, folder);
+        let found =
+            project.following(&manner, name, kind, start, [manner.flag_words(), paths].concat());
+        checks.push(Found { is_unused: practice.does_without(usage, &all, folder), ..found });
+    }
+    Ok(checks)
+}
+
+fn paths(
+    tool: Tool,
+    manner: &Manner,
+    mypy_settings: Option<&str>,
+    practice: &Practice,
+    folder: &RepoPath,
+) -> Vec<String> {
+    let names_modules = ["-p", "--package", "-m", "--module"].iter().any(|flag| manner.has(flag));
+    match tool {
+        Tool::Mypy if names_modules => Vec::new(),
+        Tool::Mypy if mypy_settings.is_some_and(names_targets) => manner.paths.clone(),
+        Tool::Mypy | Tool::Pylint => manner.paths_or(packages(practice.tree, folder)),
+        // It would go through the virtual environment, which CI keeps elsewhere.
+        Tool::Flake8 if manner.paths.is_empty() || manner.paths == ["."] => tops(practice, folder),
+        Tool::Black | Tool::Isort => manner.paths_or(vec![".".to_owned()]),
+        _ => manner.paths.clone(),
+    }
+}
+
+/// The lines of mypy's own section, in the first file that has one.
+fn mypy_settings(tree: &dyn Tree, folder: &RepoPath) -> Result<Option<String>> {
+    for (name, table) in [
+        ("mypy.ini", "mypy"),
+        (".mypy.ini", "mypy"),
+        ("pyproject.toml", "tool.mypy"),
+        ("setup.cfg", "mypy"),
+    ] {
+        let text = text_of(tree, folder, name)?;
+        if has_table(&text, table) {
+            let rest = text.lines().skip_while(|line| line.trim() != format!("[{table}]")).skip(1);
+            let section: Vec<_> = rest.take_while(|line| !line.starts_with('[')).collect();
+            return Ok(Some(section.join("\n")));
+        }
+    }
+    Ok(None)
+}
+
+/// Whether mypy's settings say what it is to check.
+fn names_targets(section: &str) -> bool {
+    let mut keys = section.lines().filter_map(|line| line.split_once('='));
+    keys.any(|(key, _)| matches!(key.trim(), "files" | "packages" | "modules"))
+}
+
+/// The files and folders at the top of the project that hold Python.
+fn tops(practice: &Practice, project: &RepoPath) -> Vec<String> {
+    let paths = practice.tree.below(project.as_str()).iter().map(|entry| &entry.path);
+    let files = paths.filter(|path| path.extension() == Some("py"));
+    let tops: BTreeSet<_> =
+        files.filter_map(|path| path.below(project)?.split('/').next()).collect();
+    let kept = tops.into_iter().filter(|top| has_file(practice.judged, project, top));
+    kept.map(|top| format!("./{top}")).collect()
+}
+
+/// The project's importable code, without its tests, which few projects type-check.
+fn packages(tree: &dyn Tree, project: &RepoPath) -> Vec<String> {
+    if has_file(tree, project, "src") {
+        return vec!["src".to_owned()];
+    }
+    let files = tree.below(project.as_str()).iter().filter_map(|entry| entry.path.below(project));
+    let tops = files.filter_map(|file| file.strip_suffix("/__init__.py"));
+    let own = |name: &&str| {
+        !name.contains('/')
+            && !name.starts_with('-')
+            && !is_foreign(name)
+            && !TEST_FOLDERS.contains(name)
+    };
+    let found: Vec<_> = tops.filter(own).map(str::to_owned).collect();
+    if found.is_empty() { vec![".".to_owned()] } else { found }
+}
