@@ -24,7 +24,7 @@ const WRAPPERS: &[(&str, &str)] = &[
     ("yarn dlx", ""),
     ("yarn exec", ""),
     ("bundle exec", ""),
-    ("uvx", "--from --with"),
+    ("uvx", "--from --with --python -p"),
     ("uv run", "--with --group --only-group --extra --python -p --project --package"),
     ("pipx run", "--spec"),
     ("poetry run", ""),

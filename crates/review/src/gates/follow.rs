@@ -22,6 +22,8 @@ pub(super) struct Follower<'a> {
     pub tree: &'a dyn Tree,
     /// Whether something on the last way followed was too large or too tangled.
     pub gave_up: bool,
+    /// Whether a program that Ambit does not know was told to run a tool, as in `conda run pytest`.
+    pub met_launcher: bool,
     loaded: BTreeMap<(Runner, RepoPath), Option<Rc<Tasks>>>,
     /// The tasks and scripts being followed, so that a cycle ends.
     open: Vec<String>,
@@ -40,11 +42,21 @@ pub(super) fn is_shell_script(path: &RepoPath, text: &str) -> bool {
     }
 }
 
+fn launches_a_tool(words: &[String]) -> bool {
+    let starts_a_tool = |rest: &[String]| {
+        Tool::find(rest).is_some() || rest.first().is_some_and(|word| among("make just", word))
+    };
+    !command::is_chore(words)
+        && !words.iter().any(|word| among("install add", word))
+        && (1..words.len()).filter_map(|at| words.get(at..)).any(starts_a_tool)
+}
+
 impl<'a> Follower<'a> {
     pub(super) fn new(tree: &'a dyn Tree) -> Self {
         Self {
             tree,
             gave_up: false,
+            met_launcher: false,
             loaded: BTreeMap::new(),
             open: Vec::new(),
             steps: 0,
@@ -314,6 +326,7 @@ impl<'a> Follower<'a> {
     }
 
     fn unknown(&mut self, words: &[String], driver: Option<RepoPath>, context: &Context) {
+        self.met_launcher |= launches_a_tool(words);
         if command::is_chore(words)
             || words.first().is_some_and(|name| among("git docker unknown", name))
         {

@@ -19,7 +19,7 @@ pub fn own_commands(tree: &dyn Tree) -> Result<OwnCommands> {
     let mut follower = Follower::new(tree);
     let mut own = OwnCommands::default();
     let in_ci = follower.gates(Follower::pipelines)?;
-    let mut gave_up = follower.gave_up;
+    let mut is_partial = follower.gave_up || follower.met_launcher;
     let (mut in_hooks, mut in_tasks) = (Vec::new(), Vec::new());
     for (runner, folder) in task_files(tree) {
         let context = Context { folder: folder.clone(), ..Context::default() };
@@ -32,11 +32,11 @@ pub fn own_commands(tree: &dyn Tree) -> Result<OwnCommands> {
                 names.try_for_each(|name| follower.task(runner, name, &[], &context).map(drop))
             })?);
         }
-        gave_up |= follower.gave_up;
+        is_partial |= follower.gave_up;
     }
     // CI has the last word on a task whose failure it excuses.
     in_tasks.retain(|task| !in_ci.iter().any(|gate| gate.tool == task.tool && is_excused(gate)));
-    (own.may_hide_tests, own.may_hide_linters) = (gave_up, gave_up);
+    (own.may_hide_tests, own.may_hide_linters) = (is_partial, is_partial);
     for (venue, gates) in [(Venue::Ci, in_ci), (Venue::Hook, in_hooks), (Venue::Task, in_tasks)] {
         for gate in gates.iter().filter(|gate| gate.fate() != Fate::Unreached) {
             if is_opaque(gate) {
