@@ -91,7 +91,12 @@ impl Store {
 
     pub fn last_report(&self) -> Result<Option<Report>> {
         self.catch_up();
-        files::load(&self.dir.join(views::REPORT))
+        let mut report: Option<Report> = files::load(&self.dir.join(views::REPORT))?;
+        if let Some(Report { receipts, replays, .. }) = &mut report {
+            let replayed = replays.iter_mut().map(|replay| &mut replay.receipt);
+            receipts.iter_mut().chain(replayed).for_each(|one| _ = logs::find(&self.dir, one));
+        }
+        Ok(report)
     }
 
     pub fn block(&self, blocked: &Blocked) -> Result<()> {
@@ -112,8 +117,8 @@ impl Store {
     pub fn receipt(&self, key: Digest) -> Result<Option<Receipt>> {
         self.catch_up();
         let receipt: Option<Receipt> = files::load(&views::receipt_path(&self.dir, key))?;
-        Ok(receipt.filter(|receipt| {
-            logs::name_of(receipt).is_none_or(|name| logs::path(&self.dir, name).is_file())
+        Ok(receipt.and_then(|mut receipt| {
+            (receipt.log.is_none() || logs::find(&self.dir, &mut receipt)).then_some(receipt)
         }))
     }
 

@@ -252,7 +252,7 @@ impl Expected {
     }
 }
 
-fn agrees<V: View + PartialEq>(expected: &V, stored: Option<&[u8]>) -> bool {
+fn agrees<V: View>(expected: &V, stored: Option<&[u8]>) -> bool {
     let stored =
         stored.map_or(Ok(Some(V::default())), |bytes| files::decode(Path::new(V::FILE), bytes));
     matches!(stored, Ok(Some(stored)) if stored == *expected)

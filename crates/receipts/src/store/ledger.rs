@@ -16,6 +16,7 @@ use serde::{Deserialize, Serialize};
 
 use super::files::{self, FORMAT, Lock};
 use super::record::{self, Link, Record};
+use super::views::Seals;
 use super::{Event, views};
 
 pub(super) const LEDGER: &str = "ledger.jsonl";
@@ -29,10 +30,13 @@ pub(super) struct Head {
     v: u32,
     pub last: Link,
     pub length: u64,
+    /// Absent in a head that an earlier release wrote.
+    #[serde(default)]
+    pub seals: Option<Seals>,
 }
 
 impl Head {
-    const EMPTY: Self = Self { v: FORMAT, last: Link::START, length: 0 };
+    const EMPTY: Self = Self { v: FORMAT, last: Link::START, length: 0, seals: None };
 
     pub(super) fn read(dir: &Path) -> Option<Self> {
         serde_json::from_slice(&fs::read(dir.join(HEAD)).ok()?).ok()
@@ -68,10 +72,12 @@ impl<'a> Ledger<'a> {
         let failed = |cause| files::write_error(&path, &cause);
         let file = OpenOptions::new().read(true).append(true).create(true).open(&path);
         let head = Head::read(dir);
+        let known = head.unwrap_or(Head::EMPTY);
+        let seals = known.seals.unwrap_or_else(|| Seals::earned(dir));
         let mut ledger = Self {
             dir,
             file: file.map_err(failed)?,
-            head: head.unwrap_or(Head::EMPTY),
+            head: Head { seals: Some(seals), ..known },
             _lock: lock,
         };
         if head.is_some() { ledger.recover() } else { ledger.start() }.map_err(failed)?;
@@ -89,7 +95,7 @@ impl<'a> Ledger<'a> {
             if !event.is_refusal() {
                 self.file.sync_data()?;
             }
-            views::apply(self.dir, event)
+            views::apply(self.dir, event, self.head.seals.get_or_insert_default())
         });
         if written.is_err() {
             // The caller hears of a failure, so the record must not take effect later.
@@ -135,7 +141,8 @@ impl<'a> Ledger<'a> {
             }
             offset += line.len() as u64;
             if let Some(record) = Record::parse(line).filter(|r| r.follows(self.head.last)) {
-                record.event().map_or(Ok(()), |event| views::apply(self.dir, &event))?;
+                let seals = self.head.seals.get_or_insert_default();
+                record.event().map_or(Ok(()), |event| views::apply(self.dir, &event, seals))?;
                 self.head = Head { last: record.link(), length: offset, ..self.head };
             }
             Ok(())

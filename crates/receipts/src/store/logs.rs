@@ -24,6 +24,15 @@ pub(super) fn name_of(receipt: &Receipt) -> Option<&str> {
     Path::new(receipt.log.as_deref()?).file_name()?.to_str()
 }
 
+/// Points a stored receipt at where its log is now. Returns whether the log is still kept.
+pub(super) fn find(dir: &Path, receipt: &mut Receipt) -> bool {
+    let Some(log) = name_of(receipt).map(|name| path(dir, name)).filter(|log| log.is_file()) else {
+        return false;
+    };
+    receipt.log = Some(log.display().to_string());
+    true
+}
+
 pub(super) fn create(dir: &Path, check: &str) -> Result<PathBuf> {
     let unique = RandomState::new().hash_one(check) >> 16;
     let log = path(dir, &format!("{}-{unique:012x}.log", files::plain_name(check)));

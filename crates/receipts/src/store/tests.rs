@@ -159,6 +159,42 @@ fn the_ledger_stands_in_for_a_damaged_plan() {
 }
 
 #[test]
+fn a_view_that_was_edited_deleted_or_planted_counts_for_nothing() {
+    let (_folder, store) = store();
+    store.activate_plan(now(), &plan("one")).unwrap();
+    let [task, approvals] = ["plan.json", "approvals.json"].map(|name| store.dir.join(name));
+    fs::write(&task, fs::read_to_string(&task).unwrap().replace("one", "two")).unwrap();
+    fs::write(&approvals, files::encode(&[approval("forged")]).unwrap()).unwrap();
+    for _ in 0..2 {
+        assert_eq!(active(&store).as_deref(), Some("one"));
+        assert_eq!(store.approvals().unwrap(), []);
+        // A later write must not seal what it finds.
+        store.record(now(), &refusal("rm a")).unwrap();
+    }
+    store.approve(&approval("real")).unwrap();
+    assert_eq!(store.approvals().unwrap(), [approval("real")]);
+    fs::remove_file(&task).unwrap();
+    assert_eq!(active(&store).as_deref(), Some("one"));
+    fs::write(store.dir.join("ledger.jsonl"), "").unwrap();
+    assert!(store.active_plan().unwrap_err().message.contains("were altered"));
+}
+
+#[test]
+fn a_sealed_view_is_read_without_the_ledger() {
+    let (_folder, store) = store();
+    store.activate_plan(now(), &plan("one")).unwrap();
+    // As an earlier release wrote it, so that the next write has to add the seals.
+    let head = store.dir.join("head.json");
+    let mut fields: serde_json::Value = serde_json::from_slice(&fs::read(&head).unwrap()).unwrap();
+    fields.as_object_mut().unwrap().remove("seals").unwrap();
+    fs::write(&head, fields.to_string()).unwrap();
+    assert_eq!(active(&store).as_deref(), Some("one"));
+    store.record(now(), &refusal("rm a")).unwrap();
+    fs::remove_file(store.dir.join("ledger.jsonl")).unwrap();
+    assert_eq!((active(&store).as_deref(), store.approvals().unwrap()), (Some("one"), vec![]));
+}
+
+#[test]
 fn state_from_a_newer_version_is_refused_by_name() {
     let (_folder, store) = store();
     store.activate_plan(now(), &plan("one")).unwrap();
