@@ -1,6 +1,7 @@
 //! The difference between two trees, with the content that is to be judged.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -42,8 +43,17 @@ impl Change {
                 limits::CHANGED_FILES
             )));
         }
-        let (mut files, mut deleted, mut added, mut bytes) =
-            (Vec::new(), Vec::new(), Vec::new(), 0);
+        let olds: Vec<_> = pairs.values().filter_map(|(old, _)| *old).collect();
+        let news: Vec<_> = pairs.values().filter_map(|(_, new)| *new).collect();
+        // A few files cannot pass the limit, so most changes are not measured.
+        let could_pass = olds.len() + news.len() > limits::CHANGE_BYTES / limits::BLOB_BYTES;
+        if could_pass
+            && base.bytes_to_load(&olds)? + head.bytes_to_load(&news)? > limits::CHANGE_BYTES
+        {
+            return Err(too_much("content", limits::CHANGE_BYTES));
+        }
+        let (mut files, mut deleted, mut added) = (Vec::new(), Vec::new(), Vec::new());
+        let mut held = Held::default();
         for (old, new) in pairs.into_values() {
             let old = old.map(|entry| base.blob(entry).map(|blob| (entry, blob))).transpose()?;
             let new = new.map(|entry| head.blob(entry).map(|blob| (entry, blob))).transpose()?;
@@ -55,14 +65,8 @@ impl Change {
             {
                 continue;
             }
-            let (old, new) = (old.map(Version::new), new.map(Version::new));
-            bytes += old.iter().chain(&new).map(Version::size).sum::<usize>();
-            if bytes > limits::CHANGE_BYTES {
-                return Err(too_large(format!(
-                    "more than {} MiB of content",
-                    limits::CHANGE_BYTES >> 20
-                )));
-            }
+            let mut hold = |side: Option<_>| side.map(|side| held.take(Version::new(side)));
+            let (old, new) = (hold(old).transpose()?, hold(new).transpose()?);
             match (old, new) {
                 (Some(old), None) => deleted.push(old),
                 (None, Some(new)) => added.push(new),
@@ -133,6 +137,36 @@ impl Change {
             removed: self.files.iter().map(|file| file.removed).sum(),
         }
     }
+}
+
+/// The bytes that a change keeps in memory.
+#[derive(Default)]
+struct Held {
+    text: usize,
+    binary: usize,
+}
+
+impl Held {
+    fn take(&mut self, mut version: Version) -> Result<Version> {
+        match &mut version.content {
+            Content::Text(text) => self.text += text.len(),
+            Content::Binary(bytes) => {
+                self.binary += bytes.len();
+                if self.binary > limits::CHANGE_BINARY_BYTES {
+                    *bytes = Arc::default();
+                }
+            }
+            Content::TooLarge { .. } | Content::Link(_) | Content::Submodule => {}
+        }
+        if self.text > limits::CHANGE_TEXT_BYTES {
+            return Err(too_much("text", limits::CHANGE_TEXT_BYTES));
+        }
+        Ok(version)
+    }
+}
+
+fn too_much(what: &str, limit: usize) -> Error {
+    too_large(format!("more {what} than the limit of {} MiB", limit >> 20))
 }
 
 fn too_large(size: String) -> Error {

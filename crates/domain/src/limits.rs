@@ -85,6 +85,12 @@ pub const COPIED_FILE_BYTES: usize = MIB;
 pub const CHANGED_FILES: usize = 100_000;
 /// Both versions of all the files in one change.
 pub const CHANGE_BYTES: usize = 1024 * MIB;
+/// The text among them, all of which is held at once.
+pub const CHANGE_TEXT_BYTES: usize = 256 * MIB;
+/// The binary files among them whose bytes are held.
+pub const CHANGE_BINARY_BYTES: usize = 32 * MIB;
+/// Nodes in the syntax trees of one change, all of which are held at once.
+pub const CHANGE_SYNTAX_NODES: usize = 2_000_000;
 /// All the policy, rule and eval files of one repository.
 pub const POLICY_BYTES: usize = 16 * MIB;
 /// Levels of lists and maps in one policy file.

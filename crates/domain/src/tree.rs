@@ -45,6 +45,15 @@ pub trait Tree: Sync {
     /// The content of one of [`Tree::entries`].
     fn blob(&self, entry: &Entry) -> Result<Blob>;
 
+    /// How many bytes [`Tree::blob`] would give for all of `entries`.
+    fn bytes_to_load(&self, entries: &[&Entry]) -> Result<usize> {
+        let size = |entry: &&Entry| match self.blob(entry)? {
+            Blob::Bytes(bytes) => Ok(bytes.len()),
+            Blob::TooLarge { .. } => Ok(0),
+        };
+        entries.iter().map(size).sum()
+    }
+
     fn entry(&self, path: &str) -> Option<&Entry> {
         let entries = self.entries();
         entries.get(entries.binary_search_by(|entry| entry.path.as_str().cmp(path)).ok()?)

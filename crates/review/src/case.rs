@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use ambit_domain::{
     Change, Content, FileChange, Mandate, Notes, RepoPath, Tree, Version, limits, text,
 };
+use ambit_syntax::testing::is_test_path;
 use ambit_syntax::{Language, Source};
 
 pub struct Case<'a> {
@@ -34,30 +35,7 @@ impl<'a> Case<'a> {
         head: &'a dyn Tree,
         notes: &mut Notes,
     ) -> Self {
-        let mut unread = Vec::new();
-        let mut parse = |version: Option<&Version>| {
-            let version = version?;
-            let parsed = match &version.content {
-                Content::Text(text) => Source::parse(Language::of(&version.path)?, text.clone())
-                    .map_err(|why| why.to_string()),
-                Content::TooLarge { .. } => {
-                    Err(format!("it is larger than {} MiB", limits::BLOB_BYTES >> 20))
-                }
-                _ => return None,
-            };
-            parsed.map_err(|why| unread.push(format!("{} ({why})", version.path))).ok()
-        };
-        let parsed = change.files.iter().map(|file| SourceChange {
-            file,
-            old: parse(file.old.as_ref()),
-            new: parse(file.new.as_ref()),
-        });
-        let sources: Vec<_> =
-            parsed.filter(|source| source.old.is_some() || source.new.is_some()).collect();
-        unread.dedup();
-        if !unread.is_empty() {
-            notes.risk(format!("Not analysed: {}.", text::list(&unread, 5)));
-        }
+        let sources = parse_all(change, notes);
         let broken: Vec<_> = sources
             .iter()
             .filter(|source| source.new.as_ref().is_some_and(|new| new.root().has_error()))
@@ -75,5 +53,53 @@ impl<'a> Case<'a> {
     pub(crate) fn source(&self, file: &FileChange) -> Option<&SourceChange<'a>> {
         let index = self.sources.binary_search_by(|source| source.file.path.cmp(&file.path));
         self.sources.get(index.ok()?)
+    }
+}
+
+/// Syntax trees are many times the size of their text, so a change has a budget of them. Tests come
+/// first, then small files, so that what is left out is a bundle and not the code beside it.
+fn parse_all<'a>(change: &'a Change, notes: &mut Notes) -> Vec<SourceChange<'a>> {
+    let bytes = |file: &FileChange| {
+        file.old_text().map_or(0, str::len) + file.new_text().map_or(0, str::len)
+    };
+    let mut files: Vec<_> = change.files.iter().collect();
+    files.sort_by_cached_key(|file| (!file.paths().any(is_test_path), bytes(file)));
+    let (mut sources, mut unread) = (Vec::new(), BTreeMap::new());
+    let (mut nodes_left, mut too_many_bytes) = (limits::CHANGE_SYNTAX_NODES, usize::MAX);
+    for file in files {
+        let is_source = file.paths().any(|path| Language::of(path).is_some());
+        if !is_source || bytes(file) < too_many_bytes {
+            let [old, new] = [&file.old, &file.new].map(|side| {
+                let version = side.as_ref()?;
+                parse(version).map_err(|why| unread.insert(&version.path, why)).ok()?
+            });
+            let nodes = old.iter().chain(&new).map(|side| side.root().descendant_count()).sum();
+            if let Some(left) = nodes_left.checked_sub(nodes) {
+                nodes_left = left;
+                sources.extend((nodes > 0).then_some(SourceChange { file, old, new }));
+                continue;
+            }
+            too_many_bytes = bytes(file);
+        }
+        unread.insert(&file.path, "the change has too much code to parse it all".to_owned());
+    }
+    if !unread.is_empty() {
+        let reasons = unread.iter().map(|(path, why)| format!("{path} ({why})"));
+        notes.risk(format!("Not analysed: {}.", text::list(reasons, 5)));
+    }
+    sources.sort_by(|a, b| a.file.path.cmp(&b.file.path));
+    sources
+}
+
+/// `None` for what is not source. An error completes "was not analysed: ...".
+fn parse(version: &Version) -> Result<Option<Source>, String> {
+    match (&version.content, Language::of(&version.path)) {
+        (Content::Text(text), Some(language)) => {
+            Source::parse(language, text.clone()).map(Some).map_err(|why| why.to_string())
+        }
+        (Content::TooLarge { .. }, _) => {
+            Err(format!("it is larger than {} MiB", limits::BLOB_BYTES >> 20))
+        }
+        _ => Ok(None),
     }
 }

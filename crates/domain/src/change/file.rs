@@ -22,6 +22,7 @@ crate::named_enum! {
 pub enum Content {
     /// Decoded, with its line ends as stored.
     Text(Arc<str>),
+    /// Empty once the change holds [`crate::limits::CHANGE_BINARY_BYTES`].
     Binary(Arc<[u8]>),
     TooLarge {
         lines: u64,
@@ -64,14 +65,6 @@ impl Version {
         match &self.content {
             Content::Text(text) => Some(text),
             _ => None,
-        }
-    }
-
-    pub(super) fn size(&self) -> usize {
-        match &self.content {
-            Content::Text(text) => text.len(),
-            Content::Binary(bytes) => bytes.len(),
-            _ => 0,
         }
     }
 

@@ -78,6 +78,14 @@ impl Tree for GitTree {
             .map_err(|error| error.with_path(&entry.path))?
             .1)
     }
+
+    fn bytes_to_load(&self, entries: &[&Entry]) -> Result<usize> {
+        let blobs = entries.iter().filter(|entry| entry.mode != FileMode::Submodule);
+        let ids: String = blobs.map(|entry| format!("{}\n", entry.id)).collect();
+        let sizes = self.repo.git(["cat-file", "--batch-check=%(objectsize)"]).input(ids).text()?;
+        let sizes = sizes.lines().filter_map(|size| size.parse::<usize>().ok());
+        Ok(sizes.filter(|size| *size <= limits::BLOB_BYTES).sum())
+    }
 }
 
 /// Reads `MODE ... ID ...<tab>PATH`, where the id is the field at `id_field`.
