@@ -20,7 +20,7 @@ const LAYERS: &[&[&str]] = &[
 ];
 const PURE: &[&str] = &["domain", "policy", "syntax", "review", "render"];
 /// Outside crates whose use by a pure crate involves no I/O.
-const PURE_DEPENDENCIES: &str = "ast-grep-core globset imara-diff memchr regex regex-syntax schemars serde serde_json sha2 strsim thiserror toml \
+const PURE_DEPENDENCIES: &str = "ast-grep-core base64 globset imara-diff memchr regex regex-syntax schemars serde serde_json sha2 strsim thiserror toml \
     tree-sitter tree-sitter-bash tree-sitter-go tree-sitter-javascript tree-sitter-python tree-sitter-rust tree-sitter-typescript \
     unicode-normalization yaml_serde";
 const IMPURE_MODULES: &[&str] = &["env", "fs", "net", "os", "process"];

@@ -32,6 +32,8 @@ pub struct Observation {
     pub decided: Option<Severity>,
     /// Circumstances make it no more than a warning.
     pub mitigated: bool,
+    /// Circumstances make it something that the operator may approve, so it is never denied.
+    pub acceptable: bool,
     /// Supporting text, such as the tail of a failing test's output. Not part of the id.
     pub detail: Option<String>,
 }
@@ -47,6 +49,7 @@ impl Observation {
             rule: None,
             decided: None,
             mitigated: false,
+            acceptable: false,
             detail: None,
         }
     }
@@ -79,6 +82,11 @@ impl Observation {
     #[must_use]
     pub fn mitigated(self) -> Self {
         Self { mitigated: true, ..self }
+    }
+
+    #[must_use]
+    pub fn acceptable(self) -> Self {
+        Self { acceptable: true, ..self }
     }
 
     #[must_use]

@@ -56,12 +56,14 @@ impl<'a> Grader<'a> {
     }
 
     fn finding(&self, observation: &Observation, redactor: &mut Redactor) -> Option<Finding> {
-        let Observation { code, path, line, message, help, rule, decided, mitigated, detail } =
-            observation;
+        let Observation {
+            code, path, line, message, help, rule, decided, mitigated, detail, ..
+        } = observation;
         let (graded, citation) = self.policy.severity(*code, self.task_kind);
         let severity = match decided {
             Some(decided) => graded.max(*decided),
             None if *mitigated => graded.min(Severity::Warn),
+            None if observation.acceptable => graded.min(Severity::Ask),
             None => graded,
         };
         if severity == Severity::Allow {

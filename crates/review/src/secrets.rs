@@ -9,6 +9,7 @@ use memchr::memmem;
 use crate::Case;
 
 mod context;
+mod public;
 mod redact;
 mod scan;
 mod shapes;
@@ -28,6 +29,7 @@ struct Found<'a> {
     line: u32,
     kind: Kind,
     value: &'a str,
+    is_public: bool,
 }
 
 pub(crate) fn read(case: &Case, notes: &mut Notes) -> Result<()> {
@@ -40,10 +42,16 @@ pub(crate) fn read(case: &Case, notes: &mut Notes) -> Result<()> {
     for in_file in found.chunk_by(|a, b| a.path == b.path) {
         let mut graded: Vec<_> =
             in_file.iter().map(|found| (is_test_material(found, case.base), found)).collect();
-        graded.sort_by_key(|(for_tests, _)| *for_tests);
+        graded.sort_by_key(|(for_tests, found)| (*for_tests, found.is_public));
         for (for_tests, found) in graded.into_iter().take(MOST_PER_FILE) {
             let message = format!("An added line holds what looks like {}.", found.kind.name());
-            let seen = Observation::new(Code::SecretAdded, message).at(found.path).line(found.line);
+            let mut seen =
+                Observation::new(Code::SecretAdded, message).at(found.path).line(found.line);
+            if found.is_public {
+                seen = seen.acceptable().help(
+                    "Such a key may be public by design. If it is restricted to what any visitor may do, the operator can approve it.",
+                );
+            }
             notes.observe(if for_tests { seen.mitigated() } else { seen });
         }
     }
@@ -61,7 +69,11 @@ fn added(file: &FileChange) -> Vec<Found<'_>> {
             continue;
         }
         found.extend(scanner.line(text).into_iter().filter_map(|secret| {
-            Some(Found { path: &file.path, line, kind: secret.kind, value: text.get(secret.span)? })
+            // The name is near, and a minified line is long.
+            let near = text.floor_char_boundary(secret.span.start.saturating_sub(80));
+            let (before, value) = (text.get(near..secret.span.start)?, text.get(secret.span)?);
+            let is_public = public::is_by_design(secret.kind, value, before);
+            Some(Found { path: &file.path, line, kind: secret.kind, value, is_public })
         }));
     }
     found
