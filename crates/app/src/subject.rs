@@ -148,6 +148,10 @@ pub(crate) fn change_of(
             "Untracked reports and evidence, and files that checks created, are not in the judged tree; ignore them before you commit",
         ),
         (
+            snapshot.unlisted.iter().collect(),
+            "Ambit may not list these folders, so any new file in them was not judged",
+        ),
+        (
             intact.iter().filter(|path| is_forbidden(policy, path)).collect(),
             "Of the work that is set aside, policy forbids writing",
         ),

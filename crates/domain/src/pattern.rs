@@ -43,6 +43,17 @@ impl PathPattern {
         text: &str,
         exists: impl Fn(&RepoPath) -> bool,
     ) -> Result<Self> {
+        let is_negated = ["!", ":!", ":^", ":(exclude"].iter().any(|mark| text.starts_with(mark));
+        let first_name = text.split('/').next().and_then(|name| from.join(name));
+        if is_negated && !first_name.is_some_and(|name| exists(&name)) {
+            return Err(Error::usage(format!("the path pattern `{text}` is negated")).with_help(
+                "Patterns have no negation. A plan leaves a path out with --out-of-scope. Write `./` before a name that starts so.",
+            ));
+        }
+        Self::read(from, text, exists)
+    }
+
+    fn read(from: &RepoPath, text: &str, exists: impl Fn(&RepoPath) -> bool) -> Result<Self> {
         if text.trim().is_empty() {
             return Err(Error::usage("a path pattern is empty")
                 .with_help("Use `.` for the whole repository."));
@@ -175,7 +186,7 @@ impl FromStr for PathPattern {
     /// Reads a pattern from a file. A leading `/` means the root, as it does in `.gitignore`.
     fn from_str(text: &str) -> Result<Self> {
         let rooted = text.strip_prefix(['/', '\\']).map(|rest| format!("./{rest}"));
-        Self::parse_in(&RepoPath::root(), rooted.as_deref().unwrap_or(text), |_| false)
+        Self::read(&RepoPath::root(), rooted.as_deref().unwrap_or(text), |_| false)
     }
 }
 

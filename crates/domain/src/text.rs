@@ -13,7 +13,7 @@ pub enum Encoding {
         big_endian: bool,
         bom: bool,
     },
-    /// Not Unicode. Each byte is read as the character of that number, so nothing is lost.
+    /// Not Unicode. It is read as Windows-1252, in which each byte is a character, so nothing is lost.
     Legacy,
 }
 
@@ -32,7 +32,7 @@ pub fn decode(bytes: &[u8]) -> Option<(Cow<'_, str>, Encoding)> {
         .map_or((bytes, Encoding::Utf8), |b| (b, Encoding::Utf8Bom));
     Some(match std::str::from_utf8(body) {
         Ok(text) => (text.into(), encoding),
-        Err(_) => (latin1(bytes).into(), Encoding::Legacy),
+        Err(_) => (bytes.iter().copied().map(windows_1252).collect(), Encoding::Legacy),
     })
 }
 
@@ -56,7 +56,7 @@ pub fn encode(text: &str, encoding: Encoding) -> Option<Vec<u8>> {
                     .collect(),
             )
         }
-        Encoding::Legacy => text.chars().map(|c| u8::try_from(c).ok()).collect(),
+        Encoding::Legacy => text.chars().map(windows_1252_byte).collect(),
     }
 }
 
@@ -112,8 +112,21 @@ fn looks_binary(bytes: &[u8]) -> bool {
     sample.contains(&0) && (std::str::from_utf8(bytes).is_err() || controls() * 10 > bytes.len())
 }
 
-fn latin1(bytes: &[u8]) -> String {
-    bytes.iter().map(|&byte| char::from(byte)).collect()
+/// The bytes 0x80 to 0x9F, in which Windows-1252 differs from Latin-1. Five have no character.
+const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8D}Ž\u{8F}\u{90}‘’“”•–—˜™š›œ\u{9D}žŸ";
+
+fn windows_1252(byte: u8) -> char {
+    match byte {
+        0x80..=0x9F => WINDOWS_1252.chars().nth(usize::from(byte - 0x80)).unwrap_or_default(),
+        _ => char::from(byte),
+    }
+}
+
+fn windows_1252_byte(c: char) -> Option<u8> {
+    match u8::try_from(c) {
+        Ok(byte) if windows_1252(byte) == c => Some(byte),
+        _ => (0x80..=0x9F).zip(WINDOWS_1252.chars()).find(|(_, own)| *own == c).map(|(at, _)| at),
+    }
 }
 
 /// The number, counted from 1, of the line at a zero-based index.
@@ -186,6 +199,13 @@ pub fn shell_line(words: &[impl AsRef<str>]) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn windows_1252_keeps_its_punctuation_and_every_byte() {
+        assert_eq!(decode_lossy(b"Don\x92t pay \x805 \x96 caf\xE9"), "Don’t pay €5 – café");
+        let bytes: Vec<u8> = (1..=u8::MAX).collect();
+        assert_eq!(encode(&decode_lossy(&bytes), Encoding::Legacy), Some(bytes));
+    }
 
     #[test]
     fn every_encoding_round_trips() {

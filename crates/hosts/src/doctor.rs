@@ -193,8 +193,7 @@ fn examine_script(hook: &Path, script: &str) -> Diagnosis {
 
 /// Runs `hook` in a scratch repository whose index holds a file that its policy forbids.
 fn commit_forbidden_file(hook: &Path, launcher: &str) -> Result<Captured> {
-    let scratch =
-        tempfile::tempdir().map_err(|cause| Error::io("create", &std::env::temp_dir(), cause))?;
+    let scratch = ambit_infra::TempFolder::new("doctor")?;
     let root = scratch.path();
     let policy = root.join(".agent/approvals");
     fs::create_dir_all(&policy)

@@ -11,5 +11,7 @@ pub mod git;
 pub mod process;
 pub mod sandbox;
 pub mod ssh;
+mod temp;
 
 pub use clock::now;
+pub use temp::TempFolder;

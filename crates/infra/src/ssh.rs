@@ -38,7 +38,7 @@ pub fn verify(
     signature: &[u8],
     message: &[u8],
 ) -> Result<Signature> {
-    let folder = tempfile::tempdir().map_err(could_not_run)?;
+    let folder = crate::TempFolder::new("signature")?;
     let [signers_file, signature_file] =
         ["signers", "signature"].map(|name| folder.path().join(name));
     fs::write(&signature_file, signature).map_err(could_not_run)?;

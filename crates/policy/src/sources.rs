@@ -65,6 +65,10 @@ impl Role {
     fn of(name: &str) -> Self {
         let parts: Vec<&str> = name.split('/').skip(1).collect();
         let Some((file, folders)) = parts.split_last() else { return Self::Folder };
+        // What macOS and Windows leave beside any file.
+        if file.starts_with("._") || matches!(*file, ".DS_Store" | "Thumbs.db" | "desktop.ini") {
+            return Self::Other;
+        }
         let (stem, extension) = file.rsplit_once('.').unwrap_or((file, ""));
         let (stem, extension) = (names::fold(stem), extension.to_ascii_lowercase());
         let yaml = matches!(extension.as_str(), "yaml" | "yml");

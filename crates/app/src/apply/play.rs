@@ -54,7 +54,12 @@ impl<'f> Decoded<'f> {
 
     fn with(&self, edited: Result<String>) -> Played<File> {
         let edited = edited.map_err(|error| misfit(self.path, &error))?;
-        let bytes = text::encode(&edited, self.encoding).ok_or_else(|| {
+        // The file may be Latin-1, unless it already has a character that only Windows-1252 has.
+        let is_past_latin1 = |text: &str| text.contains(|c| c > '\u{FF}');
+        let is_a_guess = self.encoding == Encoding::Legacy
+            && is_past_latin1(&edited)
+            && !is_past_latin1(&self.text);
+        let bytes = text::encode(&edited, self.encoding).filter(|_| !is_a_guess).ok_or_else(|| {
             let message = "The file is in a legacy encoding, which has no place for a character of the new text.";
             Box::new(invalid(self.path, message).help("Write the character as an escape, or save the file as UTF-8 first."))
         })?;

@@ -1,13 +1,15 @@
 //! `ambit init`: a short, commented `.agent/`, made from what the repository holds.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
+use std::fs::{self, Permissions};
 use std::io::Write;
+use std::os::unix::fs::PermissionsExt;
 
 use ambit_domain::{CheckSpec, Error, Result, Tree, names};
 use ambit_policy::packs::{self, Pack};
 use ambit_policy::{FOLDER, Policy, Sources};
 use serde::Serialize;
+use tempfile::Builder;
 
 use super::{WorkTreePolicy, templates};
 use crate::Workspace;
@@ -23,10 +25,23 @@ pub struct Started {
 }
 
 pub fn init(workspace: &Workspace, wanted: &[String]) -> Result<Started> {
+    let top = workspace.root().join(FOLDER);
+    let folders = [top.join("approvals"), top.join("evals"), top];
+    let absent: Vec<_> = folders.iter().filter(|folder| !folder.exists()).collect();
+    let mut started = Started::default();
+    // A later run would keep what a failed one left, as if the user had written it.
+    if let Err(error) = start(workspace, wanted, &mut started) {
+        started.written.iter().for_each(|file| _ = fs::remove_file(workspace.root().join(file)));
+        absent.into_iter().for_each(|folder| _ = fs::remove_dir(folder));
+        return Err(error);
+    }
+    Ok(started)
+}
+
+fn start(workspace: &Workspace, wanted: &[String], started: &mut Started) -> Result<()> {
     let draft = WorkTreePolicy::open(workspace)?;
     let checks = draft.checks(&Policy::default())?;
     let mut packs = packs_for(wanted, &draft.tree, &checks)?;
-    let mut started = Started::default();
 
     // A profile under another file name may be the default one, by its slug.
     let has_default = Policy::resolve(&Sources::from_tree(&draft.tree)?, None)
@@ -35,7 +50,7 @@ pub fn init(workspace: &Workspace, wanted: &[String]) -> Result<Started> {
         started.kept.push("the default approval profile".to_owned());
     }
     if has_default
-        || !create(workspace, "approvals", "default", &templates::profile(&packs), &mut started)?
+        || !create(workspace, "approvals", "default", &templates::profile(&packs), started)?
     {
         if !wanted.is_empty() {
             let step = format!("Add `extends: [{}]` to your approval profile.", wanted.join(", "));
@@ -43,7 +58,7 @@ pub fn init(workspace: &Workspace, wanted: &[String]) -> Result<Started> {
         }
         packs.clear();
     }
-    if create(workspace, "", "checks", &templates::checks_file(&checks), &mut started)? {
+    if create(workspace, "", "checks", &templates::checks_file(&checks), started)? {
         started.checks = checks.iter().map(|check| check.name.clone()).collect();
         if checks.is_empty() {
             let step = "Name a check in .agent/checks.yaml: none was detected, and without one nothing can be verified.";
@@ -51,7 +66,7 @@ pub fn init(workspace: &Workspace, wanted: &[String]) -> Result<Started> {
         }
     }
     let evals = templates::starter_evals(&packs, &draft.tree);
-    create(workspace, "evals", "starter", &evals, &mut started)?;
+    create(workspace, "evals", "starter", &evals, started)?;
 
     started.packs = packs.iter().map(|pack| pack.name).collect();
     started.next_steps.extend(WorkTreePolicy::open(workspace)?.ignored_files());
@@ -64,7 +79,7 @@ pub fn init(workspace: &Workspace, wanted: &[String]) -> Result<Started> {
         ]
         .map(str::to_owned),
     );
-    Ok(started)
+    Ok(())
 }
 
 /// The `wanted` packs, then those for the manifests at the root and of each checked project.
@@ -118,9 +133,15 @@ fn create(
     }
     let name = format!("{stem}.yaml");
     let path = dir.join(&name);
-    fs::create_dir_all(&dir)
-        .and_then(|()| File::create_new(&path)?.write_all(text.as_bytes()))
-        .map_err(|cause| Error::io("write", &path, cause))?;
+    // The file appears whole or not at all, even if this process is killed.
+    let write = || {
+        fs::create_dir_all(&dir)?;
+        let mut file =
+            Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(&dir)?;
+        file.write_all(text.as_bytes())?;
+        file.persist_noclobber(&path).map_err(|failure| failure.error)
+    };
+    write().map_err(|cause| Error::io("write", &path, cause))?;
     started.written.push(shown(&name));
     Ok(true)
 }

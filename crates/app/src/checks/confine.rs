@@ -9,7 +9,6 @@ use std::path::{Path, PathBuf};
 use ambit_domain::{CheckSpec, Code, FileMode, Notes, Observation, Sandbox, SandboxPolicy, Tree};
 use ambit_infra::process::Process;
 use ambit_infra::sandbox::{Access, Backend, Confinement, cargo_home, is_credential};
-use tempfile::TempDir;
 
 use super::{Job, environment};
 use crate::files::children;
@@ -99,10 +98,10 @@ impl Confiner {
 
     /// Older versions of nyc make their temp folder in the home folder, and no setting moves it. A
     /// project that has nyc gets a temporary home, of links to all that the real one holds.
-    pub(super) fn stand_in_home(&self, dir: &Path) -> Option<TempDir> {
+    pub(super) fn stand_in_home(&self, dir: &Path) -> Option<ambit_infra::TempFolder> {
         self.backend()?;
         dir.ancestors().find(|folder| folder.join("node_modules/nyc").exists())?;
-        let home = tempfile::Builder::new().prefix("ambit-home-").tempdir().ok()?;
+        let home = ambit_infra::TempFolder::new("home").ok()?;
         for entry in children(&env::home_dir()?) {
             symlink(&entry, home.path().join(entry.file_name()?)).ok()?;
         }

@@ -1,6 +1,6 @@
 //! A change to a host's settings that takes the guard away from whoever works in the repository next.
 
-use ambit_domain::{Change, Code, Notes, Observation};
+use ambit_domain::{Change, Code, Notes, Observation, RepoPath};
 use serde_json::Value;
 
 use super::usurped_by_writing;
@@ -12,19 +12,32 @@ pub(crate) fn observe(change: &Change, notes: &mut Notes) {
         };
         let is_still_read = usurped_by_writing(&file.path).is_some();
         let [old, new]: [Value; 2] = [file.old_text(), file.new_text().filter(|_| is_still_read)]
-            .map(|text| serde_json::from_str(text.unwrap_or_default()).unwrap_or_default());
+            .map(|text| settings(path, text.unwrap_or_default()).unwrap_or_default());
         let disables =
             |settings: &Value| settings.get("disableAllHooks") == Some(&Value::Bool(true));
         let what = if disables(&new) && !disables(&old) {
             "switches all of the host's hooks off"
         } else if guarded_events(&old).any(|event| guarded_events(&new).all(|kept| kept != event)) {
-            "takes Ambit's hook out"
+            if is_still_read && file.new.is_some() && new.is_null() {
+                "leaves the settings in a form that the host cannot read, and so takes Ambit's hook out"
+            } else {
+                "takes Ambit's hook out"
+            }
         } else {
             continue;
         };
         let found = Observation::new(Code::CheckWeakened, format!("The change {what}.")).at(path);
         notes.observe(found.help("Restore the hook, unless the operator has removed it."));
     }
+}
+
+/// The settings as their host reads them. Most hosts take a comment for an error, and run no hook.
+fn settings(path: &RepoPath, text: &str) -> Option<Value> {
+    let mut text = text.to_owned();
+    if path.names().any(|name| matches!(name, ".gemini" | ".vscode")) {
+        json_strip_comments::strip(&mut text).ok()?;
+    }
+    serde_json::from_str(&text).ok()
 }
 
 /// The events on which the settings run `ambit hook`.

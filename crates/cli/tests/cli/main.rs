@@ -26,6 +26,7 @@ mod ledger;
 mod mcp;
 mod model;
 mod narrowing;
+mod ordinary_files;
 mod output;
 mod pipelines;
 mod planning;

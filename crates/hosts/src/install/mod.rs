@@ -91,12 +91,13 @@ pub fn install(workspace: &Workspace, target: Target, with_mcp: bool) -> Result<
         }
     };
     let mut originals: Originals = workspace.installed_files()?;
-    let mut changed = Vec::new();
+    let (mut changed, mut undo) = (Vec::new(), Undo(Vec::new(), target));
     for edit in edits {
         let (name, before) = (shown(workspace, &edit.path), read(&edit.path)?);
         if before == edit.text {
             continue;
         }
+        undo.0.push(Edit { path: edit.path.clone(), text: before.clone() });
         // A file that was edited since, or that someone else's `install` wrote, has no known original.
         let text = match originals.remove(&name) {
             Some(earlier) => earlier.is_untouched(before.as_deref()).then_some(earlier.text),
@@ -109,7 +110,17 @@ pub fn install(workspace: &Workspace, target: Target, with_mcp: bool) -> Result<
         changed.push(name);
     }
     workspace.save_installed_files(&originals)?;
+    undo.0.clear();
     Ok(Outcome { changed, notes })
+}
+
+/// Puts files back as they were, when `install` fails midway.
+struct Undo(Vec<Edit>, Target);
+
+impl Drop for Undo {
+    fn drop(&mut self) {
+        self.0.iter().for_each(|edit| _ = write(edit, self.1));
+    }
 }
 
 pub fn uninstall(workspace: &Workspace, target: Target) -> Result<Outcome> {

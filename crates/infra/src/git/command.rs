@@ -108,9 +108,14 @@ impl Git {
 
     /// Standard output; an error unless git succeeds.
     pub fn bytes(self) -> Result<Vec<u8>> {
+        Ok(self.success()?.stdout)
+    }
+
+    /// All that git wrote, warnings included; an error unless it succeeds.
+    pub(super) fn success(self) -> Result<Output> {
         let name = self.name.clone();
         let output = self.output()?;
-        if output.status.success() { Ok(output.stdout) } else { Err(failure(&name, &output)) }
+        if output.status.success() { Ok(output) } else { Err(failure(&name, &output)) }
     }
 
     /// Standard output, or `None` when git exits with 1, which is how it says "no".

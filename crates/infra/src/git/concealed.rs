@@ -12,6 +12,8 @@ use super::listing::Listing;
 use super::variant::write_below;
 use super::{GitTree, Repo, Snapshot};
 
+mod state;
+
 /// Folders and files that tools make for themselves.
 const CACHES: &str = ".DS_Store .astro .cache .coverage .eggs .eslintcache .gradle .hypothesis .idea .ipynb_checkpoints .mypy_cache .next \
     .nox .nuxt .nyc_output .parcel-cache .pixi .pnpm-store .pytest_cache .ruff_cache .svelte-kit .terraform .tox .turbo .venv .vite \
@@ -30,6 +32,7 @@ pub fn cache_folder(repo: &Repo, path: &RepoPath) -> Option<RepoPath> {
         let (name, on_disk) = (candidate.file_name(), repo.path_of(candidate));
         let among = |names: &str| names.split_whitespace().any(|known| known == name);
         among(CACHES)
+            || state::is_known(candidate)
             || matches!(candidate.extension(), Some("egg-info" | "tsbuildinfo"))
             || among(OUTPUTS)
                 && MANIFESTS.iter().any(|manifest| on_disk.with_file_name(manifest).exists())
@@ -56,6 +59,7 @@ impl Repo {
                 .collect()
         };
         self.reveal_ignored(snapshot, &folders_with(".gitignore"), index)?;
+        set_state_aside(snapshot, listing);
         if !snapshot.base.entries().is_empty() && !folders_with(".gitattributes").is_empty() {
             self.undo_new_conversions(snapshot, index)?;
         }
@@ -159,6 +163,27 @@ impl Repo {
         store.run_on(terminated(paths.into_iter().map(RepoPath::to_bytes)))?;
         snapshot.tree = index.tree()?;
         Ok(())
+    }
+}
+
+/// A tool's state is no part of any change. Beside the project it is not worth a word; deeper in, it
+/// counts as a cache, which policy may still forbid.
+fn set_state_aside(snapshot: &mut Snapshot, listing: &Listing) {
+    let rules = listing.ignored_rule_files.iter().filter(|file| file.file_name() == ".gitignore");
+    for folder in rules.filter_map(RepoPath::parent) {
+        if snapshot.base.has(folder.as_str()) {
+            continue;
+        }
+        let inside: Vec<_> =
+            snapshot.hidden.extract_if(.., |path| path.is_within(&folder)).collect();
+        let is_state = state::is_known(&folder) || state::is_inert(&folder, &inside);
+        if !is_state {
+            snapshot.hidden.extend(inside);
+        } else if folder.as_str().starts_with('.') {
+            snapshot.caches.retain(|cache| *cache != folder || !state::is_known(cache));
+        } else if !inside.is_empty() {
+            snapshot.caches.push(folder);
+        }
     }
 }
 

@@ -5,11 +5,11 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use ambit_domain::{Entry, Error, FileMode, ObjectId, RepoPath, Result};
-use tempfile::TempDir;
 
 use super::command::terminated;
 use super::tree::git_mode;
 use super::{Git, GitTree, Repo};
+use crate::TempFolder;
 
 /// Takes paths on standard input, and makes the index agree with the disk about them.
 pub(super) const READ_FROM_DISK: [&str; 6] =
@@ -17,15 +17,12 @@ pub(super) const READ_FROM_DISK: [&str; 6] =
 
 pub(super) struct ScratchIndex<'a> {
     repo: &'a Repo,
-    folder: TempDir,
+    folder: TempFolder,
 }
 
 impl<'a> ScratchIndex<'a> {
     fn empty(repo: &'a Repo) -> Result<Self> {
-        let folder = tempfile::Builder::new().prefix("ambit-index-").tempdir();
-        let folder =
-            folder.map_err(|cause| Error::io("make a folder in", &std::env::temp_dir(), cause))?;
-        Ok(Self { repo, folder })
+        Ok(Self { repo, folder: TempFolder::new("index")? })
     }
 
     /// A copy of the index file `source`. A repository in which nothing was ever staged has none.

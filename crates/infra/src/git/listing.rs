@@ -35,6 +35,8 @@ pub(super) struct Listing {
     pub nested: Vec<RepoPath>,
     /// `.gitignore` and `.gitattributes` files that are themselves ignored. Git obeys them all the same.
     pub ignored_rule_files: Vec<RepoPath>,
+    /// Folders that git could not open, and so passed over.
+    pub unlisted: Vec<RepoPath>,
 }
 
 impl Listing {
@@ -74,8 +76,9 @@ impl Repo {
             "--exclude=!.gitignore",
             "--exclude=!.gitattributes",
         ];
-        let mut listing = Listing::default();
-        for record in records(&self.git(others).index(index).bytes()?) {
+        let output = self.git(others).index(index).success()?;
+        let mut listing = Listing { unlisted: unopened(&output.stderr), ..Listing::default() };
+        for record in records(&output.stdout) {
             match record.strip_suffix(b"/") {
                 Some(folder) => listing.nested.push(RepoPath::from_git(folder)),
                 None => listing.untracked.push(RepoPath::from_git(record)),
@@ -176,6 +179,16 @@ impl Repo {
             .text()
             .is_ok_and(|value| value == "true")
     }
+}
+
+/// The folders in git's warnings, which are the only sign that it passed over any.
+fn unopened(warnings: &[u8]) -> Vec<RepoPath> {
+    let folder = |line: &str| {
+        let quoted = line.strip_prefix("warning: could not open directory '")?;
+        let (folder, _) = quoted.rsplit_once("': ")?;
+        RepoPath::root().join(folder)
+    };
+    String::from_utf8_lossy(warnings).lines().filter_map(folder).collect()
 }
 
 /// Runs two jobs side by side.

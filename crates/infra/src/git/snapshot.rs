@@ -20,6 +20,8 @@ pub struct Snapshot {
     pub caches: Vec<RepoPath>,
     /// Untracked files that the caller asked to leave out.
     pub left_out: Vec<RepoPath>,
+    /// Folders that could not be listed, so that new files in them are not in the tree.
+    pub unlisted: Vec<RepoPath>,
     /// How many of the tree's files a sparse checkout keeps off the disk.
     pub not_checked_out: usize,
 }
@@ -32,6 +34,7 @@ impl Snapshot {
             hidden: Vec::new(),
             caches: Vec::new(),
             left_out: Vec::new(),
+            unlisted: Vec::new(),
             not_checked_out: 0,
         }
     }
@@ -61,7 +64,9 @@ impl Repo {
             || self.take_in(&listing, &index).and_then(|()| index.tree()),
         );
         let not_checked_out = listing.tracked_as(OnDisk::NotCheckedOut).count();
-        let mut snapshot = Snapshot { left_out, not_checked_out, ..Snapshot::plain(base?, tree?) };
+        let unlisted = std::mem::take(&mut listing.unlisted);
+        let mut snapshot =
+            Snapshot { left_out, unlisted, not_checked_out, ..Snapshot::plain(base?, tree?) };
         self.reveal(&mut snapshot, &listing, &index)?;
         Ok(snapshot)
     }

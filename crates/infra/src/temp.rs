@@ -1,0 +1,86 @@
+//! Folders in the system's temp folder that do not outlast a killed run for long.
+//!
+//! A run holds a lock on each of its folders, which the kernel takes back when the run dies. The
+//! next run that needs a folder removes those that nobody holds.
+
+use std::fs::{self, File};
+use std::io;
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+use std::sync::Once;
+
+use ambit_domain::{Error, Result};
+use tempfile::TempDir;
+
+const PREFIX: &str = "ambit-temp-";
+
+/// Removed when it is dropped.
+#[derive(Debug)]
+pub struct TempFolder {
+    folder: TempDir,
+    _lock: File,
+}
+
+impl TempFolder {
+    /// `purpose` becomes a part of the name.
+    pub fn new(purpose: &str) -> Result<Self> {
+        static SWEEP: Once = Once::new();
+        let temp = std::env::temp_dir();
+        SWEEP.call_once(|| sweep(&temp));
+        loop {
+            match Self::make(&temp, purpose) {
+                Ok(Some(made)) => return Ok(made),
+                Ok(None) => {}
+                Err(cause) => return Err(Error::io("make a folder in", &temp, cause)),
+            }
+        }
+    }
+
+    /// `None` when another run swept the folder away before it was locked.
+    fn make(temp: &Path, purpose: &str) -> io::Result<Option<Self>> {
+        let prefix = format!("{PREFIX}{purpose}-");
+        let folder = tempfile::Builder::new().prefix(&prefix).tempdir_in(temp)?;
+        let lock = match File::open(folder.path()) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(None),
+            opened => opened?,
+        };
+        // Where folders cannot be locked, none is swept either.
+        _ = lock.lock();
+        Ok(folder.path().is_dir().then_some(Self { folder, _lock: lock }))
+    }
+
+    pub fn path(&self) -> &Path {
+        self.folder.path()
+    }
+}
+
+fn sweep(temp: &Path) {
+    let user = rustix::process::geteuid().as_raw();
+    for entry in fs::read_dir(temp).into_iter().flatten().flatten() {
+        let is_ours = entry.file_name().to_string_lossy().starts_with(PREFIX)
+            && entry.metadata().is_ok_and(|found| found.is_dir() && found.uid() == user);
+        if is_ours
+            && let Ok(lock) = File::open(entry.path())
+            && lock.try_lock().is_ok()
+        {
+            _ = fs::remove_dir_all(entry.path());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_folder_that_nobody_holds_is_swept() {
+        let temp = tempfile::tempdir().unwrap();
+        let held = TempFolder::make(temp.path(), "index").unwrap().unwrap();
+        let [left, other] =
+            ["ambit-temp-index-1", "ambit-notes"].map(|name| temp.path().join(name));
+        fs::create_dir_all(left.join("rules")).unwrap();
+        fs::create_dir(&other).unwrap();
+        sweep(temp.path());
+        assert_eq!([held.path(), &left, &other].map(Path::exists), [true, false, true]);
+    }
+}
