@@ -9,7 +9,7 @@ inputs:
     description: The revision to judge against. By default, the base of the pull request, merge group or push.
     required: false
   plan:
-    description: A plan file that came with the change, used if it exists. It narrows, and grants nothing.
+    description: A plan file that came with the change, used if the change adds or edits it. It narrows, and grants nothing.
     required: false
   check:
     description: Run only this check.
@@ -63,18 +63,19 @@ runs:
       id: verify
       shell: bash
       # Every value reaches the script as a variable, so none is ever read as shell.
+      # The prefix keeps them from replacing variables of the job's own.
       env:
-        AMBIT: ${{ inputs.binary || format('{0}/ambit-install/bin/ambit', runner.temp) }}
-        BASE: ${{ inputs.base }}
-        EVENT_BASE: ${{ github.event.pull_request.base.sha || github.event.merge_group.base_sha || github.event.before }}
-        PULL_HEAD: ${{ github.event.pull_request.head.sha }}
-        DEFAULT_BRANCH: ${{ github.event.repository.default_branch }}
-        PLAN: ${{ inputs.plan }}
-        CHECK: ${{ inputs.check }}
-        NO_CHECKS: ${{ inputs.no-checks }}
-        LIST_CHECKS: ${{ inputs.list-checks }}
-        EVIDENCE: ${{ inputs.evidence }}
-        ALLOW_UNSIGNED: ${{ inputs.allow-unsigned }}
-        APPROVE_FINDINGS: ${{ inputs.approve-findings }}
-        EXPORT: ${{ inputs.export }}
+        AMBIT_ACTION_AMBIT: ${{ inputs.binary || format('{0}/ambit-install/bin/ambit', runner.temp) }}
+        AMBIT_ACTION_BASE: ${{ inputs.base }}
+        AMBIT_ACTION_EVENT_BASE: ${{ github.event.pull_request.base.sha || github.event.merge_group.base_sha || github.event.before }}
+        AMBIT_ACTION_PULL_HEAD: ${{ github.event.pull_request.head.sha }}
+        AMBIT_ACTION_DEFAULT_BRANCH: ${{ github.event.repository.default_branch }}
+        AMBIT_ACTION_PLAN: ${{ inputs.plan }}
+        AMBIT_ACTION_CHECK: ${{ inputs.check }}
+        AMBIT_ACTION_NO_CHECKS: ${{ inputs.no-checks }}
+        AMBIT_ACTION_LIST_CHECKS: ${{ inputs.list-checks }}
+        AMBIT_ACTION_EVIDENCE: ${{ inputs.evidence }}
+        AMBIT_ACTION_ALLOW_UNSIGNED: ${{ inputs.allow-unsigned }}
+        AMBIT_ACTION_APPROVE_FINDINGS: ${{ inputs.approve-findings }}
+        AMBIT_ACTION_EXPORT: ${{ inputs.export }}
       run: bash "$GITHUB_ACTION_PATH/action/verify.sh"

@@ -9,7 +9,7 @@ use ambit_domain::{
 use ambit_policy::Policy;
 
 use crate::Workspace;
-use crate::plan::read_plan_file;
+use crate::plan::{is_left_in_base, read_plan_file};
 use crate::policies::policy_at_base;
 
 /// Which plan bounds the change.
@@ -55,6 +55,13 @@ impl Terms {
         };
         let base = workspace.base_commit(revision, own.as_ref(), notes)?;
         let PlanSource::File(path) = source else { return Ok(Self { base, own, carried: None }) };
+        if revision.is_some() && is_left_in_base(workspace, path, base)? {
+            notes.assume(format!(
+                "The plan in {} is as the base has it. It belongs to an earlier change, so it was not applied.",
+                path.display()
+            ));
+            return Ok(Self { base, own, carried: None });
+        }
         notes.assume(format!(
             "The plan in {} came with the change. Its scope, task kind and claims bind; it grants nothing.",
             path.display()

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use ambit_app::Workspace;
 use ambit_domain::{Error, ErrorCode, Result, Status};
-use ambit_render::Style;
+use ambit_render::{Style, without_commands};
 use serde::Serialize;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -60,6 +60,16 @@ impl Console {
         value: &T,
         text: impl FnOnce(Style) -> String,
     ) {
+        self.show_verbatim(name, value, |style| without_commands(&text(style)));
+    }
+
+    /// As [`Console::show`], for a file's content or a diff, which must stay exactly as it is.
+    pub(crate) fn show_verbatim<T: Serialize>(
+        &self,
+        name: &str,
+        value: &T,
+        text: impl FnOnce(Style) -> String,
+    ) {
         self.print(&if self.json { ambit_render::document(name, value) } else { text(self.style) });
     }
 
@@ -90,7 +100,7 @@ impl Console {
 }
 
 pub(crate) fn to_stderr(text: &str) {
-    _ = write_line(io::stderr().lock(), text);
+    _ = write_line(io::stderr().lock(), &without_commands(text));
 }
 
 fn write_line(mut stream: impl Write, text: &str) -> io::Result<()> {

@@ -81,11 +81,16 @@ fn run(cli: Cli) -> Exit {
 /// Reports bad flags, as JSON if that was asked for. Help and the version arrive here too.
 fn refuse(error: &clap::Error) -> Exit {
     let informs = matches!(error.kind(), ErrorKind::DisplayHelp | ErrorKind::DisplayVersion);
+    let text = error.render().to_string();
     if informs || !std::env::args_os().any(|arg| arg == "--json") {
-        _ = error.print();
+        // Clap quotes what was typed, line ends and all. Otherwise it keeps its own colours.
+        if informs || ambit_render::without_commands(&text) == text {
+            _ = error.print();
+        } else {
+            console::to_stderr(&text);
+        }
         return if informs { Exit::SUCCESS } else { Exit::ERROR };
     }
-    let text = error.render().to_string();
     let mut paragraphs = text
         .trim_start_matches("error: ")
         .split("\n\n")

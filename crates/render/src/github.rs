@@ -4,6 +4,7 @@
 
 use ambit_domain::{Finding, Report, Severity, Status, text};
 
+use crate::runner_log::with_brackets_as;
 use crate::words;
 
 /// GitHub keeps ten annotations of each level for a step. The verdict takes one.
@@ -58,7 +59,7 @@ fn command(level: &str, properties: &[(&str, String)], message: &str) -> String 
 
 /// The runner also obeys its old `##[name]` form, anywhere in a line.
 fn data(value: &str) -> String {
-    value.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A").replace("##[", "## [")
+    with_brackets_as(" [", value.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A"))
 }
 
 #[cfg(test)]

@@ -219,5 +219,10 @@ fn code(words: impl Display) -> String {
 fn escaped(words: impl Display) -> String {
     let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
     let visible = text::visible(&words.to_string()).into_owned();
-    entities.iter().fold(visible, |words, (special, entity)| words.replace(*special, entity))
+    let safe =
+        entities.iter().fold(visible, |words, (special, entity)| words.replace(*special, entity));
+    // A page that is printed in CI must give its runner no command.
+    let safe =
+        if safe.trim_start().starts_with("::") { safe.replacen(':', "&#58;", 1) } else { safe };
+    crate::runner_log::with_brackets_as("&#91;", safe)
 }

@@ -5,6 +5,8 @@ use std::fmt::Write;
 use ambit_domain::{Error, ErrorCode, text};
 use serde::Serialize;
 
+use crate::runner_log::with_brackets_as;
+
 #[derive(Serialize)]
 struct Document<'a, T> {
     schema: String,
@@ -30,10 +32,11 @@ pub fn error_document(error: &Error) -> String {
     )
 }
 
-/// Escapes what JSON lets through but a terminal would act on. The values stay the same.
+/// Escapes what JSON lets through but a terminal or a CI runner would act on. The values stay the same.
 pub(crate) fn inert(json: &str) -> String {
+    let json = with_brackets_as("\\u005b", json.to_owned());
     if json.bytes().fold(true, |plain, byte| plain & matches!(byte, b'\n' | b' '..=b'~')) {
-        return json.to_owned();
+        return json;
     }
     let mut escaped = String::with_capacity(json.len());
     for c in json.chars() {

@@ -15,6 +15,7 @@ mod html;
 mod json;
 mod markdown;
 pub mod model;
+mod runner_log;
 mod sarif;
 mod style;
 #[cfg(test)]
@@ -24,6 +25,7 @@ mod words;
 
 pub use html::{Sources, html};
 pub use json::{document, error_document};
+pub use runner_log::without_commands;
 pub use style::{Style, Tone};
 pub use text::{error, findings, page, plan};
 pub use words::duration;
@@ -44,9 +46,9 @@ ambit_domain::named_enum! {
 /// Like every renderer here, it returns whole lines: the last one has its line end.
 pub fn report(report: &Report, format: Format, style: Style) -> String {
     match format {
-        Format::Text => text::report(report, style),
+        Format::Text => without_commands(&text::report(report, style)),
         Format::Json => document("report", report),
-        Format::Markdown => markdown::report(report),
+        Format::Markdown => without_commands(&markdown::report(report)),
         Format::Sarif => sarif::report(report),
         Format::Github => github::report(report),
         Format::Html => html(report, &|_| None),

@@ -76,3 +76,21 @@ fn no_text_changes_the_structure_of_any_format_or_steers_a_terminal() {
         }
     }
 }
+
+#[test]
+fn no_text_becomes_a_workflow_command_in_any_format() {
+    for planted in ["::error::x", " \t\u{a0}::add-mask::x", "##[error]x", "a ##vso[task.x]x"] {
+        for text in [planted.to_owned(), format!("x\n{planted}"), format!("x\r{planted}\ny")] {
+            for format in Format::ALL.iter().copied() {
+                let shown = report(&report_full_of(&text), format, Style::PLAIN);
+                let is_own = |line: &str| format == Format::Github && line.contains("title=");
+                for line in shown.split(['\n', '\r']) {
+                    assert!(!line.trim_start().starts_with("::") || is_own(line), "{shown}");
+                    assert!(!line.contains("##[") && !line.contains("##vso["), "{shown}");
+                }
+            }
+        }
+    }
+    let json = document("plan", &serde_json::json!({ "goal": "##[error]" }));
+    assert_eq!(serde_json::from_str::<Value>(&json).unwrap()["goal"], "##[error]");
+}

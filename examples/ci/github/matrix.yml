@@ -4,6 +4,7 @@ name: Ambit
 
 on:
   pull_request:
+  merge_group:
 
 permissions:
   contents: read
@@ -16,7 +17,7 @@ jobs:
     steps:
       - uses: actions/checkout@v5
         with:
-          fetch-depth: 2
+          fetch-depth: 0
           persist-credentials: false
       - id: ambit
         uses: OWNER/ambit@COMMIT
@@ -34,7 +35,7 @@ jobs:
     steps:
       - uses: actions/checkout@v5
         with:
-          fetch-depth: 2
+          fetch-depth: 0
           persist-credentials: false
 
       # Install your project's toolchain here.
@@ -49,16 +50,17 @@ jobs:
           path: ${{ runner.temp }}/evidence-${{ strategy.job-index }}.json
 
   verdict:
-    needs: check
+    needs: [list, check]
     # A skipped job would count as a pass. Without a runner's evidence, this one fails.
     if: always()
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v5
         with:
-          fetch-depth: 2
+          fetch-depth: 0
           persist-credentials: false
-      - uses: actions/download-artifact@v7
+      - if: needs.list.outputs.checks != '[]'
+        uses: actions/download-artifact@v7
         with:
           pattern: evidence-*
           merge-multiple: true
@@ -66,6 +68,6 @@ jobs:
       - uses: OWNER/ambit@COMMIT
         with:
           no-checks: "true"
-          evidence: ${{ runner.temp }}/evidence
+          evidence: ${{ needs.list.outputs.checks != '[]' && format('{0}/evidence', runner.temp) || '' }}
           # These files come from this run's own jobs.
           allow-unsigned: "true"

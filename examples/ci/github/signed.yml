@@ -4,6 +4,7 @@ name: Ambit
 
 on:
   pull_request:
+  merge_group:
 
 permissions:
   contents: read
@@ -13,9 +14,10 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       # The merge's tree is the signed one as long as the branch is up to date with its base.
+      # Once the base has moved, the action leaves the evidence aside and runs the checks.
       - uses: actions/checkout@v5
         with:
-          fetch-depth: 2
+          fetch-depth: 0
           persist-credentials: false
 
       # Install your project's toolchain here.
@@ -23,9 +25,16 @@ jobs:
       - id: note
         env:
           PULL_HEAD: ${{ github.event.pull_request.head.sha }}
+          QUEUE_BRANCH: ${{ github.event.merge_group.head_ref }}
           GH_TOKEN: ${{ github.token }}
         run: |
-          if git -c credential.helper='!gh auth git-credential' fetch --quiet origin refs/notes/ambit:refs/notes/ambit &&
+          fetch() { git -c credential.helper='!gh auth git-credential' fetch --quiet origin "$1"; }
+          # A merge queue names the pull request only in its branch, as pr-NUMBER-BASE.
+          if [[ $QUEUE_BRANCH =~ /pr-([0-9]+)-[0-9a-f]+$ ]]; then
+            fetch "refs/pull/${BASH_REMATCH[1]}/head"
+            PULL_HEAD=$(git rev-parse FETCH_HEAD)
+          fi
+          if fetch refs/notes/ambit:refs/notes/ambit &&
             git notes --ref=ambit show "$PULL_HEAD" >"$RUNNER_TEMP/evidence.json"; then
             echo "file=$RUNNER_TEMP/evidence.json" >>"$GITHUB_OUTPUT"
           fi

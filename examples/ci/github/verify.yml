@@ -9,6 +9,8 @@ on:
 
 permissions:
   contents: read
+  # The upload to code scanning needs both of these in a private repository.
+  actions: read
   security-events: write
 
 jobs:
@@ -28,8 +30,10 @@ jobs:
         with:
           plan: .ambit-plan.json
           # Only the run that the label itself starts is approved, so a later push needs it again.
+          # A merge queue has no labels, and admits only a pull request that has passed this job.
           approve-findings: >-
-            ${{ github.event.action == 'labeled' && github.event.label.name == 'dependencies reviewed'
+            ${{ (github.event_name == 'merge_group'
+            || github.event.action == 'labeled' && github.event.label.name == 'dependencies reviewed')
             && 'dependency.added dependency.changed' || '' }}
 
       - if: always() && steps.ambit.outputs.reports != ''
@@ -38,8 +42,12 @@ jobs:
           name: ambit-report
           path: ${{ steps.ambit.outputs.reports }}
 
-      # A fork's token cannot upload.
-      - if: always() && steps.ambit.outputs.reports != '' && !github.event.pull_request.head.repo.fork
+      # A fork's token cannot upload, and a merge queue's branch may be gone by now.
+      - if: >-
+          always() && steps.ambit.outputs.reports != ''
+          && github.event_name == 'pull_request' && !github.event.pull_request.head.repo.fork
+        # A private repository may lack code scanning, which must not fail the verdict.
+        continue-on-error: true
         uses: github/codeql-action/upload-sarif@v4
         with:
           sarif_file: ${{ steps.ambit.outputs.reports }}/report.sarif

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use ambit_domain::{Error, ErrorCode, Plan, Result, Trust, text};
+use ambit_domain::{Error, ErrorCode, ObjectId, Plan, Result, Tree, Trust, text};
 use serde::Deserialize;
 
+use crate::Workspace;
 use crate::files::read_document;
 
 const SCHEMA: &str = "ambit.plan/1";
@@ -12,6 +13,19 @@ const SCHEMA: &str = "ambit.plan/1";
 #[derive(Deserialize)]
 struct Header {
     schema: Option<String>,
+}
+
+/// Whether the file says what it says in `base`, so that it came with an earlier change.
+pub(crate) fn is_left_in_base(
+    workspace: &Workspace,
+    file: &Path,
+    base: Option<ObjectId>,
+) -> Result<bool> {
+    let (Some(path), Some(base)) = (workspace.inside(file), base) else { return Ok(false) };
+    let tree = workspace.repo.tree_below(base, &[path.as_str()])?;
+    let Some(earlier) = tree.text(path.as_str())? else { return Ok(false) };
+    // By lines, as a checkout may convert their ends.
+    Ok(earlier.lines().eq(read_document(file)?.lines()))
 }
 
 /// Whoever wrote the change could write this file, so all that could widen anything is dropped.

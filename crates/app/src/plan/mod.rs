@@ -16,7 +16,7 @@ use ambit_infra::git::Snapshot;
 use ambit_policy::{prose_for, rule_note};
 use ambit_review::{Claims, Grader, redact};
 
-pub(crate) use file::read_plan_file;
+pub(crate) use file::{is_left_in_base, read_plan_file};
 pub use proposal::{Proposal, propose};
 use succession::StartingPoint;
 

@@ -42,7 +42,11 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Exit> {
     let input = read().map_err(|cause| Error::io("read", name, cause))?;
     let outcome =
         ambit_app::apply::apply(&workspace, &name.to_string_lossy(), &input, args.dry_run)?;
-    console.show("apply", &outcome, |style| describe(&outcome, style));
+    if outcome.diff.is_some() {
+        console.show_verbatim("apply", &outcome, |style| describe(&outcome, style));
+    } else {
+        console.show("apply", &outcome, |style| describe(&outcome, style));
+    }
     Ok(Exit::answer(!outcome.is_refused()))
 }
 

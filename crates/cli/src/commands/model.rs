@@ -104,6 +104,6 @@ pub(super) fn graph(args: &GraphArgs, console: &Console) -> Result<Exit> {
 pub(super) fn read(args: ReadArgs, console: &Console) -> Result<Exit> {
     let part = args.symbol.map(Part::Symbol).or(args.lines.map(Part::Lines)).unwrap_or_default();
     let excerpt = model::read(&console.workspace()?, &args.path, &part)?;
-    console.show("read", &excerpt, |style| show::excerpt(&excerpt, style));
+    console.show_verbatim("read", &excerpt, |style| show::excerpt(&excerpt, style));
     Ok(Exit::SUCCESS)
 }

@@ -339,3 +339,18 @@ fn evidence_in_the_work_tree_is_no_part_of_the_tree() {
     let flags = ["--no-checks", "--evidence", "downloaded.json", "--allow-unsigned"];
     repo.verify(&flags).status("verified").changed(&["shop/price.txt"]);
 }
+
+#[test]
+fn a_signature_names_its_key() {
+    if !has_tool("ssh-keygen") {
+        return;
+    }
+    let repo = topic(&[]);
+    repo.verify(&[]).status("verified");
+    sign(&repo, "trusted").exits(0);
+    let envelope: Value = serde_json::from_str(&repo.read("../evidence.json")).unwrap();
+    let keyid = envelope["signatures"][0]["keyid"].as_str().unwrap();
+    assert!(keyid.starts_with("SHA256:"), "{keyid}");
+    Run::of(repo.command("ssh-keygen").args(["-lf", "../trusted.pub"]), "")
+        .says(&format!(" {keyid} "));
+}

@@ -44,7 +44,10 @@ struct PullRequest {
 
 impl PullRequest {
     fn new(path: &str) -> Self {
-        let origin = TestRepo::committed(&[SHOP]);
+        Self::onto(TestRepo::committed(&[SHOP]), path)
+    }
+
+    fn onto(origin: TestRepo, path: &str) -> Self {
         origin.git(&["checkout", "-qb", "topic"]);
         origin.append(path, "more\n");
         origin.commit();
@@ -118,4 +121,87 @@ fn the_action_reads_its_inputs_as_data() {
     let pull = PullRequest::new("shop/price.txt");
     let name = "a b; echo $(echo expanded)";
     pull.job("odd", MERGE, &[("CHECK", name)]).0.exits(2).says(&format!("unknown check `{name}`"));
+}
+
+#[test]
+fn checks_get_the_jobs_variables_and_none_of_the_actions() {
+    if !has_tool("jq") {
+        return;
+    }
+    let onto = |check: &str| {
+        let origin = TestRepo::committed(&[SHOP, &[("check.sh", check)]]);
+        PullRequest::onto(origin, "shop/price.txt")
+    };
+    let unset = "! env | grep -E '^(AMBIT|CHECK|PLAN|EVENT_BASE|PULL_HEAD|GITHUB_OUTPUT)='\n";
+    onto(unset).job("bare", MERGE, &[("CHECK", ""), ("PLAN", "none")]).0.exits(0);
+
+    let pull = onto("test \"$CHECK\" = mine && ! env | grep ^AMBIT_ACTION_\n");
+    let inputs = [
+        ("AMBIT_ACTION_AMBIT", env!("CARGO_BIN_EXE_ambit")),
+        ("AMBIT_ACTION_PULL_HEAD", &pull.head),
+        ("AMBIT_ACTION_CHECK", ""),
+        ("CHECK", "mine"),
+    ];
+    pull.job("prefixed", MERGE, &inputs).0.exits(0);
+}
+
+#[test]
+fn the_script_takes_every_variable_that_the_action_sets() {
+    let script = fs::read_to_string(SCRIPT).unwrap();
+    let action = fs::read_to_string(SCRIPT.replace("action/verify.sh", "action.yml")).unwrap();
+    let set = action.lines().filter_map(|line| line.trim().strip_prefix("AMBIT_ACTION_"));
+    let set: Vec<_> = set.map(|rest| rest.split(':').next().unwrap()).collect();
+    let taken = script.lines().filter(|line| line.starts_with("take "));
+    assert_eq!(taken.map(|line| line.rsplit(' ').next().unwrap()).collect::<Vec<_>>(), set);
+}
+
+#[test]
+fn a_plan_file_binds_only_the_change_that_brings_it() {
+    let repo = TestRepo::committed(&[SHOP]);
+    repo.plan("docs", &["--in-scope", "docs", "--out", "plan.json"]).exits(0);
+    repo.ambit(&["close"]).exits(0);
+    repo.commit();
+    repo.git(&["checkout", "-qb", "topic"]);
+    repo.append("shop/price.txt", "more\n");
+    let verify = || repo.verify(&["--base", "main", "--plan", "plan.json"]);
+    verify().status("verified").says("belongs to an earlier change");
+    repo.edit("plan.json", "adjust the shop", "another task");
+    verify().finds("scope.outside shop/price.txt");
+}
+
+#[test]
+fn evidence_for_the_branch_is_left_aside_once_main_has_moved() {
+    if !has_tool("jq") {
+        return;
+    }
+    let pull = PullRequest::new("shop/price.txt");
+    let branch = [("CHECK", "price"), ("EXPORT", "../branch.json")];
+    pull.job("branch", "topic", &branch).0.exits(0);
+    let evidence = ("EVIDENCE", "../branch.json");
+    pull.job("merge", MERGE, &[evidence]).0.exits(0).says("The base has moved");
+    let queued = [evidence, ("PULL_HEAD", ""), ("GITHUB_EVENT_NAME", "merge_group")];
+    pull.job("queue", MERGE, &queued).0.exits(0).says("The base has moved");
+    pull.job("push", MERGE, &queued[..2]).0.exits(2);
+}
+
+#[test]
+fn no_command_prints_a_line_that_a_runner_would_obey() {
+    let check = "echo '  ::error::planted'; echo '##[error]planted'; exit 1\n";
+    let repo = TestRepo::planned(&[("check.sh", check)]);
+    let text = "a\n::error::planted";
+    let runs = [
+        repo.ambit(&["verify"]),
+        repo.ambit(&["blocked", "--reason", text]),
+        repo.ambit(&["report", "--format", "markdown"]),
+        repo.ambit(&["report", "--format", "html"]),
+        repo.ambit(&["status"]),
+        repo.ambit(&["verify", "--check", text]),
+        repo.ambit(&["verify", "--format", text]),
+        repo.ambit(&[text]),
+        repo.ambit(&["plan", "--goal", text, "--task-kind", "refactor"]),
+    ];
+    for shown in runs.iter().map(Run::transcript) {
+        let obeyed = |line: &str| line.trim_start().starts_with("::") || line.contains("##[");
+        assert!(!shown.lines().any(obeyed), "{shown}");
+    }
 }

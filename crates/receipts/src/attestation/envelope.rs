@@ -3,9 +3,10 @@
 use ambit_domain::{Result, text};
 use base64::Engine;
 use base64::alphabet::STANDARD as ALPHABET;
-use base64::engine::general_purpose::STANDARD;
+use base64::engine::general_purpose::{STANDARD, STANDARD_NO_PAD};
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 
 use super::malformed;
 
@@ -31,6 +32,9 @@ struct Wire {
 
 #[derive(Serialize, Deserialize)]
 struct WireSignature {
+    /// A hint that nothing signs, so Ambit never reads it. Some verifiers need it to be there.
+    #[serde(skip_deserializing)]
+    keyid: String,
     sig: String,
 }
 
@@ -53,7 +57,10 @@ impl Envelope {
 
     /// One line, so that envelopes can be gathered into an `.intoto.jsonl` bundle.
     pub fn to_json(&self) -> String {
-        let signature = |sig| WireSignature { sig: STANDARD.encode(sig) };
+        let signature = |sig: &Vec<u8>| WireSignature {
+            keyid: fingerprint(sig).unwrap_or_default(),
+            sig: STANDARD.encode(sig),
+        };
         let wire = Wire {
             payload_type: PAYLOAD_TYPE.to_owned(),
             payload: STANDARD.encode(&self.payload),
@@ -68,6 +75,17 @@ impl Envelope {
             format!("DSSEv1 {} {PAYLOAD_TYPE} {} ", PAYLOAD_TYPE.len(), self.payload.len());
         [opening.as_bytes(), &self.payload].concat()
     }
+}
+
+/// The fingerprint of the key in an armoured SSH signature, as `ssh-keygen -l` prints it.
+fn fingerprint(armoured: &[u8]) -> Option<String> {
+    let lines = std::str::from_utf8(armoured).ok()?.lines();
+    let encoded: String = lines.filter(|line| !line.starts_with("-----")).collect();
+    let blob = STANDARD.decode(encoded).ok()?;
+    let (_version, rest) = blob.strip_prefix(b"SSHSIG")?.split_first_chunk::<4>()?;
+    let (length, rest) = rest.split_first_chunk()?;
+    let key = rest.get(..usize::try_from(u32::from_be_bytes(*length)).ok()?)?;
+    Some(format!("SHA256:{}", STANDARD_NO_PAD.encode(Sha256::digest(key))))
 }
 
 /// DSSE allows either base64 alphabet, padded or not.
