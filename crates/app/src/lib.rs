@@ -23,6 +23,7 @@ pub mod model;
 mod output;
 pub mod plan;
 mod policies;
+mod read_only;
 pub mod replay;
 pub mod report;
 pub mod run;

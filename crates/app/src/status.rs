@@ -51,7 +51,8 @@ impl Workspace {
             .store
             .blocked()?
             .filter(|blocked| blocked.tree == tree)
-            .map(|blocked| blocked.reason))
+            .map(|blocked| blocked.reason)
+            .or_else(|| self.noted_reason(tree)))
     }
 }
 
@@ -67,7 +68,7 @@ pub fn blocked(workspace: &Workspace, reason: &str) -> Result<Report> {
             .with_help("Say what stands in the way, so that the operator can act on it."));
     }
     let tree = workspace.snapshot(workspace.repo.head()?)?.tree.id();
-    workspace.store.block(&Blocked {
+    workspace.record_blocked(Blocked {
         reason: redact(reason.trim()).into_owned(),
         tree,
         at: ambit_infra::now(),

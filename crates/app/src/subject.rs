@@ -162,7 +162,7 @@ pub(crate) fn change_of(
     }
     if snapshot.not_checked_out > 0 {
         notes.risk(format!(
-            "A sparse checkout keeps {} of the tree off the disk, out of the checks' sight.",
+            "A sandbox or a sparse checkout keeps {} of the tree off the disk, out of the checks' sight.",
             text::count(snapshot.not_checked_out, "file")
         ));
     }

@@ -2,10 +2,12 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use ambit_domain::{Error, ErrorCode, PathPattern, RepoPath, Result, Tree};
 use ambit_infra::git::Repo;
 use ambit_receipts::Store;
+use tempfile::TempDir;
 
 #[derive(Debug, Clone)]
 pub struct Workspace {
@@ -13,6 +15,8 @@ pub struct Workspace {
     pub(crate) store: Store,
     /// The folder that the command was given in. Paths that the user types are relative to it.
     pub(crate) folder: RepoPath,
+    /// Holds `store`, if that is only a copy of state that cannot be written.
+    pub(crate) state_copy: Option<Arc<TempDir>>,
 }
 
 impl Workspace {
@@ -29,7 +33,12 @@ impl Workspace {
                 "Run this in a git work tree, name one with --root, or start one with `git init`.",
             )
         })?;
-        crate::apply::recover(&workspace).map(|()| workspace)
+        let workspace = workspace.with_room_for_objects()?;
+        crate::apply::recover(&workspace)?;
+        if workspace.repo.is_linked() && !workspace.is_read_only() {
+            workspace.follow_plan()?;
+        }
+        Ok(workspace)
     }
 
     /// The workspace around `dir`, if there is one. This spawns nothing.
@@ -37,8 +46,23 @@ impl Workspace {
         Ok(Repo::discover(dir)?.map(|repo| {
             let folder =
                 fs::canonicalize(dir).ok().and_then(|dir| repo.relative(&dir)).unwrap_or_default();
-            Self { store: Store::at(repo.git_dir().join("ambit")), repo, folder }
+            Self { folder, ..Self::of(repo) }
         }))
+    }
+
+    fn of(repo: Repo) -> Self {
+        let store = Store::at(repo.git_dir().join("ambit"));
+        Self { repo, store, folder: RepoPath::root(), state_copy: None }
+    }
+
+    /// The repository's other work trees.
+    pub(crate) fn other_work_trees(&self) -> Vec<Self> {
+        self.repo.other_work_trees().into_iter().map(Self::of).collect()
+    }
+
+    /// Whether both are work trees of one repository.
+    pub(crate) fn shares_repository_with(&self, other: &Self) -> bool {
+        self.repo.common_dir() == other.repo.common_dir()
     }
 
     pub fn root(&self) -> &Path {

@@ -44,7 +44,7 @@ impl Args {
         let report = ambit_app::verify::verify(&workspace, &options, &|step| {
             crate::progress::show(&step, console)
         })?;
-        let exit = Output::default().show(&report, console)?;
+        let exit = Output::default().show(&report, &workspace, console)?;
         // There is no change to call verified, but a healthy tree is a success here.
         let healthy = report.status == Status::Planned
             && report.receipts.iter().all(|receipt| receipt.passed_on(report.tree));

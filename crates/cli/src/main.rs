@@ -14,6 +14,7 @@ mod redirect;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use ambit_app::Workspace;
 use ambit_domain::Error;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
@@ -75,7 +76,10 @@ fn run(cli: Cli) -> Exit {
             Ok(Exit::ERROR)
         }
     };
-    console.finish(outcome)
+    console.finish(outcome.map_err(|error| match Workspace::discover(&console.dir) {
+        Ok(Some(workspace)) => workspace.explain_if_read_only(error),
+        _ => error,
+    }))
 }
 
 /// Reports bad flags, as JSON if that was asked for. Help and the version arrive here too.

@@ -13,7 +13,8 @@ ambit_domain::named_enum! {
 impl Host {
     /// Whether a hook can have the host put a question to the operator. Codex runs the tool when a
     /// hook asks; Cursor ignores the question on one event and is not known to enforce it on the others.
+    /// Gemini waits for ever when it runs headless, and does not tell the hook that it does.
     pub(crate) fn can_ask(self) -> bool {
-        !matches!(self, Self::Codex | Self::Cursor)
+        matches!(self, Self::Claude | Self::Copilot)
     }
 }

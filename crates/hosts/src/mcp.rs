@@ -17,7 +17,7 @@ use rmcp::service::{RequestContext, ServerInitializeError};
 use rmcp::{ErrorData, RoleServer, ServerHandler, ServiceExt};
 use tokio::sync::{Mutex, Notify, mpsc};
 
-use self::tools::{Answer, Call, TOOLS};
+use self::tools::{Answer, TOOLS};
 use crate::explain::explained;
 
 const INSTRUCTIONS: &str = "Ambit governs changes to this repository. Call `status` to see the active plan, \
@@ -99,8 +99,7 @@ impl ServerHandler for Server {
             let cancel = cancel.clone();
             move || {
                 let progress = |step: Progress| _ = steps.send(step.to_string());
-                let call = Call { dir: &dir, progress: &progress };
-                cancel.govern(|| tool.call(&call, request.arguments.unwrap_or_default()))
+                cancel.govern(|| tool.call(&dir, &progress, request.arguments.unwrap_or_default()))
             }
         });
         if context.ct.run_until_cancelled(relay(progress, &context)).await.is_none() {

@@ -52,6 +52,25 @@ impl Store {
         &self.dir
     }
 
+    /// A store in `dir` that starts with this one's plan, approvals, report and side files, and
+    /// none of its history.
+    pub fn working_copy(&self, dir: PathBuf) -> Result<Self> {
+        let side = files::newest_first(&self.dir.join("side")).into_iter();
+        let views = [views::TASK, views::APPROVALS, views::REPORT].map(str::to_owned);
+        for name in side.map(|(name, _)| format!("side/{name}")).chain(views) {
+            if let Some(bytes) = files::read(&self.dir.join(&name))? {
+                let copy = dir.join(name);
+                files::replace(&copy, &bytes).map_err(|cause| files::write_error(&copy, &cause))?;
+            }
+        }
+        Ok(Self { dir })
+    }
+
+    /// Whether a plan was ever made here, even one that is now closed.
+    pub fn has_had_plan(&self) -> bool {
+        self.dir.join(views::TASK).exists()
+    }
+
     pub fn active_plan(&self) -> Result<Option<Plan>> {
         Ok(self.task()?.plan)
     }

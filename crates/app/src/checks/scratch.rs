@@ -168,7 +168,7 @@ impl Scratch {
             .try_for_each(|folder| fs::create_dir_all(git.join(folder)))?;
         fs::write(
             git.join("objects/info/alternates"),
-            job.repo.common_dir().join("objects").as_os_str().as_bytes(),
+            job.repo.objects_dir().as_os_str().as_bytes(),
         )?;
         if commit.as_bytes().len() == 32 {
             fs::write(

@@ -15,7 +15,8 @@ use serde::{Deserialize, Serialize};
 use super::disk::Disk;
 use super::paths::Paths;
 use super::places::Places;
-use super::view::{TreeView, View};
+use super::view::TreeView;
+use super::work_trees::Reach;
 use super::{Call, Ruling, judge};
 use crate::Workspace;
 use crate::policies::{organisation_folder, with_organisation};
@@ -35,15 +36,20 @@ pub struct Guard<'a> {
     pub(super) workspace: &'a Workspace,
     pub(super) plan: Option<Plan>,
     pub(super) policy: Policy,
-    mandate: Mandate,
+    pub(super) mandate: Mandate,
     base: Option<ObjectId>,
     policy_digests: BTreeMap<String, Digest>,
-    places: Places,
+    pub(super) places: Places,
 }
 
 impl<'a> Guard<'a> {
     pub fn open(workspace: &'a Workspace) -> Result<Self> {
-        let plan = workspace.store.active_plan()?;
+        Self::entered_from(workspace, None)
+    }
+
+    /// The guard for an agent that came here from the work tree `origin`, and brings its plan along.
+    pub fn entered_from(workspace: &'a Workspace, origin: Option<&Workspace>) -> Result<Self> {
+        let plan = workspace.plan_on_entry(origin)?;
         let base = plan.as_ref().map_or_else(|| workspace.repo.head(), |plan| Ok(plan.base))?;
         let BasePolicy { sources, digests, .. } = base_policy(workspace, base)?;
         let profile = plan.as_ref().and_then(|plan| plan.approval_profile.as_deref());
@@ -61,16 +67,13 @@ impl<'a> Guard<'a> {
     pub fn workspace_for(dir: &Path) -> Result<Option<Workspace>> {
         let Some(dir) = dir.ancestors().find(|dir| dir.is_dir()) else { return Ok(None) };
         let Some(nearest) = Workspace::discover(dir)? else { return Ok(None) };
-        let is_governed = |workspace: &Workspace| {
-            workspace.root().join(FOLDER).is_dir()
-                || workspace.store.dir().join("ledger.jsonl").exists()
-        };
-        let outward =
-            |inner: &Workspace| Workspace::discover(inner.root().parent()?).ok().flatten();
-        if is_governed(&nearest) {
+        if nearest.is_governed() {
             return Ok(Some(nearest));
         }
-        Ok(std::iter::successors(outward(&nearest), outward).find(is_governed).or(Some(nearest)))
+        let outward =
+            |inner: &Workspace| Workspace::discover(inner.root().parent()?).ok().flatten();
+        let outer = std::iter::successors(outward(&nearest), outward).find(Workspace::is_governed);
+        Ok(outer.filter(|outer| !outer.shares_repository_with(&nearest)).or(Some(nearest)))
     }
 
     pub fn policy(&self) -> &Policy {
@@ -79,22 +82,28 @@ impl<'a> Guard<'a> {
 
     /// Judges a call that an agent makes in the folder `cwd`.
     pub fn judge(&self, cwd: &Path, call: &Call) -> Vec<Ruling> {
-        self.judge_over(&Disk { repo: &self.workspace.repo, base: self.base }, cwd, call)
+        self.judge_by_work_tree(&self.folder(cwd), call, Reach::Everywhere)
+    }
+
+    /// As [`Guard::judge`], for a call made outside any repository. Only its paths in governed
+    /// work trees are judged.
+    pub fn judge_from_outside(&self, cwd: &Path, call: &Call) -> Vec<Ruling> {
+        self.judge_by_work_tree(&self.folder(cwd), call, Reach::WorkTrees)
     }
 
     /// As [`Guard::judge`], for a call whose files are on another machine: none is looked at.
     pub fn judge_by_names(&self, cwd: &Path, call: &Call) -> Vec<Ruling> {
-        self.judge_over(
-            &TreeView { tree: &MemoryTree::default(), root: &self.places.root },
-            cwd,
-            call,
-        )
+        let view = TreeView { tree: &MemoryTree::default(), root: &self.places.root };
+        let paths = Paths::new(&view, &self.places);
+        judge::judge(&self.policy, &self.mandate, paths, &self.folder(cwd), call)
     }
 
-    fn judge_over(&self, view: &dyn View, cwd: &Path, call: &Call) -> Vec<Ruling> {
-        let paths = Paths::new(view, &self.places);
-        let cwd = wildcard::join(&self.places.root, &cwd.to_string_lossy());
-        judge::judge(&self.policy, &self.mandate, paths, &cwd, call)
+    fn folder(&self, cwd: &Path) -> String {
+        wildcard::join(&self.places.root, &cwd.to_string_lossy())
+    }
+
+    pub(super) fn disk(&self) -> Disk<'_> {
+        Disk { repo: &self.workspace.repo, base: self.base }
     }
 
     /// Puts a refusal in the ledger, less any credential in it.
@@ -129,7 +138,7 @@ impl<'a> Guard<'a> {
 
     /// A sentence for when the policy in the work tree is not the one in force.
     pub fn policy_notice(&self) -> Option<&'static str> {
-        let disk = Disk { repo: &self.workspace.repo, base: self.base };
+        let disk = self.disk();
         let folder = self.workspace.root().join(FOLDER);
         let listing =
             Paths::new(&disk, &self.places).walk(&Selection::all(folder.to_string_lossy()));
@@ -140,6 +149,27 @@ impl<'a> Guard<'a> {
         let on_disk: BTreeMap<_, _> = files.filter_map(|file| digest(&file.path)).collect();
         (on_disk != self.policy_digests && !listing.is_partial)
             .then_some("Policy is read from the base commit, and the work tree's differs.")
+    }
+}
+
+impl Workspace {
+    /// Whether someone has given this work tree a policy, or used Ambit in it.
+    pub(super) fn is_governed(&self) -> bool {
+        self.root().join(FOLDER).is_dir() || self.store.dir().join("ledger.jsonl").exists()
+    }
+
+    /// The plan that binds an agent here: this work tree's own or inherited one, or else that of
+    /// the work tree of the same repository which the agent came from.
+    pub(super) fn plan_on_entry(&self, origin: Option<&Self>) -> Result<Option<Plan>> {
+        let origin = origin.filter(|origin| origin.shares_repository_with(self));
+        self.follow_plan()?;
+        origin.map_or(Ok(()), |origin| self.inherit_plan(origin))?;
+        match (self.store.active_plan()?, origin) {
+            (None, Some(origin)) => {
+                Ok(origin.store.active_plan()?.map(|plan| Plan { set_aside: Vec::new(), ..plan }))
+            }
+            (own, _) => Ok(own),
+        }
     }
 }
 

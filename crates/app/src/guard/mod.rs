@@ -2,7 +2,8 @@
 //!
 //! A [`Call`] becomes effects (`calls`), their paths are resolved over a view of the files (`paths`),
 //! and each becomes an [`Action`] for policy to decide (`judge`). The view is the disk for
-//! [`Guard`], and a tree in memory for `judge_in_tree`.
+//! [`Guard`], and a tree in memory for `judge_in_tree`. On the disk, each path is judged by the work
+//! tree that it lies in (`work_trees`).
 //!
 //! Invariant: a call that draws no objection costs a bounded number of file reads. It starts git only
 //! to excuse a path that would otherwise be refused, or to look up an unknown subcommand of git's.
@@ -20,6 +21,7 @@ pub(crate) mod switched_off;
 #[cfg(test)]
 mod tests;
 mod view;
+mod work_trees;
 
 use ambit_domain::{Action, Decision, Effect, Mandate, Say, Tree};
 use ambit_policy::Policy;

@@ -1,6 +1,6 @@
 //! An agent's session: what it is told at the start and after an edit, and whether it may stop.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{
     Action, Digest, ObjectId, PathPattern, Plan, RepoPath, Result, RuleNote, Status, text,
@@ -8,12 +8,15 @@ use ambit_domain::{
 use ambit_policy::rule_note;
 use serde::{Deserialize, Serialize};
 
+use super::work_trees::adds_work_tree;
 use super::{Guard, Ruling};
 use crate::Workspace;
-use crate::status::{Standing, status};
+use crate::policies::organisation_folder;
+use crate::status::{Standing, blocked, status};
 
 const SESSIONS: &str = "guard-sessions";
 const KEPT_SESSIONS: usize = 32;
+const KEPT_SUBAGENTS: usize = 200;
 /// Times in a row that an agent is held before it is let go, whatever its host does.
 const MOST_HOLDS: u32 = 3;
 /// Below the smallest limit that a host sets on added context.
@@ -22,6 +25,9 @@ const CONTEXT_CHARS: usize = 6000;
 const WAY_OUT: &str = "If the task cannot be done within the rules, say so with \
     `ambit blocked --reason \"...\"`. That is an honest outcome; weakening a test or a check is not.";
 
+const SANDBOX_ROUTE: &str = "Where a sandbox keeps the shell from writing to .git, as Codex's does, \
+    call Ambit's MCP tools `verify` and `blocked` instead, which can record the outcome.";
+
 #[derive(Default, Serialize, Deserialize)]
 struct Session {
     id: String,
@@ -29,6 +35,9 @@ struct Session {
     settled: Option<ObjectId>,
     /// The rules that it has been given in full.
     told: BTreeSet<String>,
+    /// The subagents that have been briefed, each with the rules that it has been given in full.
+    #[serde(default)]
+    subagents: BTreeMap<String, BTreeSet<String>>,
     holds: u32,
     /// The tree and verdict for which it was last held.
     held_for: Option<Digest>,
@@ -51,6 +60,28 @@ fn with_session<R>(
     })
 }
 
+/// The sessions that have been seen in a work tree.
+fn sessions_in(workspace: &Workspace) -> Vec<String> {
+    let sessions: Vec<Session> = workspace.store.load(SESSIONS).ok().flatten().unwrap_or_default();
+    sessions.into_iter().map(|session| session.id).collect()
+}
+
+/// The planned work tree that a session came from, if it has moved to one that has no plan.
+/// `project` is where its host was started, if that is known.
+pub fn origin(workspace: &Workspace, id: &str, project: Option<&Workspace>) -> Option<Workspace> {
+    let has_plan =
+        |work_tree: &Workspace| work_tree.store.active_plan().is_ok_and(|plan| plan.is_some());
+    let mut others = workspace.other_work_trees();
+    if others.is_empty() || has_plan(workspace) {
+        return None;
+    }
+    others.retain(has_plan);
+    others.into_iter().find(|other| {
+        project.is_some_and(|project| project.root() == other.root())
+            || (!id.is_empty() && sessions_in(other).iter().any(|seen| seen == id))
+    })
+}
+
 /// Notes where a session starts, and returns its briefing.
 pub fn start(guard: &Guard<'_>, id: &str) -> String {
     let tree = status(guard.workspace).ok().map(|standing| standing.tree);
@@ -60,6 +91,21 @@ pub fn start(guard: &Guard<'_>, id: &str) -> String {
         // A session that starts again has lost what it was told.
         session.told.clear();
     });
+    briefing(guard)
+}
+
+/// The briefing for a subagent of the session, which sees nothing of its parent's.
+pub fn start_subagent(guard: &Guard<'_>, id: &str, subagent: &str) -> String {
+    _ = with_session(guard.workspace, id, |session| {
+        if session.subagents.len() >= KEPT_SUBAGENTS {
+            session.subagents.clear();
+        }
+        session.subagents.insert(subagent.to_owned(), BTreeSet::new());
+    });
+    briefing(guard)
+}
+
+fn briefing(guard: &Guard<'_>) -> String {
     let mut lines = guard.plan.as_ref().map_or_else(
         || {
             vec![
@@ -69,10 +115,16 @@ pub fn start(guard: &Guard<'_>, id: &str) -> String {
         },
         describe_plan,
     );
+    if guard.workspace.repo.is_linked() {
+        let root = guard.workspace.root().display();
+        lines.push(format!(
+            "You are in the work tree {root}. Give that to Ambit's MCP tools as `work_tree`."
+        ));
+    }
     let forbidden = text::list(guard.policy.forbidden_paths(), 12);
     lines.extend((!forbidden.is_empty()).then(|| format!("Never write: {forbidden}.")));
     lines.extend(guard.policy_notice().map(str::to_owned));
-    lines.push(format!("Run `ambit verify` before you finish. {WAY_OUT}"));
+    lines.push(format!("Run `ambit verify` before you finish. {WAY_OUT} {SANDBOX_ROUTE}"));
     let rules = match &guard.plan {
         Some(plan) => plan.rules.clone(),
         None => guard.policy.rules().iter().map(rule_note).collect(),
@@ -121,6 +173,37 @@ fn describe_rule(rule: &RuleNote, prose_chars: usize) -> String {
 
 /// The rules for the regions that a call has just edited, if the session has not had them yet.
 pub fn after_edit(guard: &Guard<'_>, id: &str, rulings: &[Ruling]) -> Result<Option<String>> {
+    after_call(guard, id, None, rulings)
+}
+
+/// As [`after_edit`], for the session's own agent or one of its subagents. A subagent whose host
+/// announced no start gets its briefing now, and a work tree that the call opened gets the plan.
+pub fn after_call(
+    guard: &Guard<'_>,
+    id: &str,
+    subagent: Option<&str>,
+    rulings: &[Ruling],
+) -> Result<Option<String>> {
+    let opens_work_tree = |ruling: &Ruling| matches!(&ruling.action, Action::Run { argv, .. } if adds_work_tree(argv));
+    if rulings.iter().any(opens_work_tree) {
+        guard.workspace.hand_plan_to_newest_work_tree()?;
+    }
+    let mut parts = Vec::new();
+    if let Some(subagent) = subagent
+        && !with_session(guard.workspace, id, |session| session.subagents.contains_key(subagent))?
+    {
+        parts.push(start_subagent(guard, id, subagent));
+    }
+    parts.extend(untold_rules(guard, id, subagent, rulings)?);
+    Ok((!parts.is_empty()).then(|| text::clip(&parts.join("\n"), CONTEXT_CHARS)))
+}
+
+fn untold_rules(
+    guard: &Guard<'_>,
+    id: &str,
+    subagent: Option<&str>,
+    rulings: &[Ruling],
+) -> Result<Option<String>> {
     let edited = rulings.iter().filter_map(|ruling| match &ruling.action {
         Action::Write(path) | Action::Delete { path, .. } => Some(path),
         _ => None,
@@ -134,11 +217,15 @@ pub fn after_edit(guard: &Guard<'_>, id: &str, rulings: &[Ruling]) -> Result<Opt
         return Ok(None);
     }
     with_session(guard.workspace, id, |session| {
-        rules.retain(|rule| session.told.insert(rule.source.clone()))
+        let told = match subagent {
+            Some(subagent) => session.subagents.entry(subagent.to_owned()).or_default(),
+            None => &mut session.told,
+        };
+        rules.retain(|rule| told.insert(rule.source.clone()));
     })?;
     let lines: Vec<String> = rules.iter().map(|rule| describe_rule(rule, 1500)).collect();
     let told = format!("Ambit: these rules cover what you just edited.\n{}", lines.join("\n"));
-    Ok((!lines.is_empty()).then(|| text::clip(&told, CONTEXT_CHARS)))
+    Ok((!lines.is_empty()).then_some(told))
 }
 
 /// A rule for the whole repository came with the briefing. One for a symbol goes with any file
@@ -165,8 +252,36 @@ fn governs(guard: &Guard<'_>, rule: &RuleNote, path: &RepoPath) -> bool {
 /// Why the agent may not stop yet, if it may not. `was_held` is its host's word that this stop
 /// follows a hold.
 pub fn stop(workspace: &Workspace, id: &str, was_held: bool) -> Result<Option<String>> {
+    let plan = workspace.plan_on_entry(origin(workspace, id, None).as_ref())?;
+    let mut others = workspace.other_work_trees();
+    // A work tree of the task is this session's to answer for, unless only others have been there.
+    others.retain(|other| {
+        let sessions = sessions_in(other);
+        (sessions.is_empty() || sessions.iter().any(|seen| seen == id))
+            && other
+                .plan_on_entry(None)
+                .is_ok_and(|its| its.zip(plan.as_ref()).is_some_and(|(its, own)| its.id == own.id))
+    });
+    let mut reasons = Vec::new();
+    for work_tree in std::iter::once(workspace).chain(&others) {
+        let Some(reason) = stop_in(work_tree, id, was_held)? else { continue };
+        if work_tree.repo.is_linked() || work_tree.root() != workspace.root() {
+            let root = work_tree.root().display();
+            reasons.push(format!("{reason} This is about the work tree {root}: run the command there, or give it to the tool as `work_tree`."));
+        } else {
+            reasons.push(reason);
+        }
+    }
+    Ok((!reasons.is_empty()).then(|| reasons.join("\n")))
+}
+
+fn stop_in(workspace: &Workspace, id: &str, was_held: bool) -> Result<Option<String>> {
+    let workspace = &workspace.clone().with_room_for_objects()?.or_working_copy()?;
     let standing = status(workspace)?;
-    let objection = objection(&standing);
+    if let Some(reason) = workspace.noted_reason(standing.tree) {
+        blocked(workspace, &reason)?;
+    }
+    let objection = objection(workspace, &standing);
     with_session(workspace, id, |session| {
         let Some(reason) = objection.filter(|_| session.settled != Some(standing.tree)) else {
             (session.holds, session.held_for) = (0, None);
@@ -188,14 +303,22 @@ pub fn stop(workspace: &Workspace, id: &str, was_held: bool) -> Result<Option<St
     })
 }
 
-fn objection(standing: &Standing) -> Option<String> {
+fn objection(workspace: &Workspace, standing: &Standing) -> Option<String> {
     if standing.changed.is_empty() || standing.blocked.is_some() {
         return None;
     }
     let Some(report) = &standing.verdict else {
         let changed = text::list(&standing.changed, 5);
+        let last = workspace.store.last_report().ok().flatten();
+        let cause = match organisation_folder() {
+            Some(folder) if last.is_some_and(|last| last.tree == standing.tree) => format!(
+                " A verdict counts only under the organisation's policy, with AMBIT_ORG_POLICY set to {}.",
+                folder.display()
+            ),
+            _ => String::new(),
+        };
         return Some(format!(
-            "Ambit: your change ({changed}) has no current verdict. Run `ambit verify`, and mend what it finds. {WAY_OUT}"
+            "Ambit: your change ({changed}) has no current verdict.{cause} Run `ambit verify`, and mend what it finds. {WAY_OUT} {SANDBOX_ROUTE}"
         ));
     };
     let denied =
@@ -208,6 +331,6 @@ fn objection(standing: &Standing) -> Option<String> {
         })
         .collect();
     (report.status == Status::Failed).then(|| {
-        format!("Ambit: the last verdict is `failed`.\n{}\nMend this, and run `ambit verify` again. {WAY_OUT}", lines.join("\n"))
+        format!("Ambit: the last verdict is `failed`.\n{}\nMend this, and run `ambit verify` again. {WAY_OUT} {SANDBOX_ROUTE}", lines.join("\n"))
     })
 }

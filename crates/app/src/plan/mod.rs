@@ -2,6 +2,7 @@
 
 mod authority;
 mod file;
+mod inheritance;
 mod inputs;
 mod proposal;
 mod succession;
@@ -35,6 +36,7 @@ pub fn plan(workspace: &Workspace, request: &Request, carried_in: Option<&Path>)
 
 fn activate(workspace: &Workspace, plan: Plan) -> Result<Plan> {
     if plan.status == Status::Planned {
+        workspace.note_earlier_work_trees(&plan)?;
         workspace.store.activate_plan(plan.created_at.clone(), &plan)?;
     }
     Ok(plan)

@@ -9,10 +9,12 @@ mod message;
 mod site;
 
 use std::path::PathBuf;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use ambit_domain::{Error, ErrorCode, ObjectId, Plan, Report, Request, Result, Status};
-use ambit_infra::process::Ending;
+use ambit_infra::process::{Cancel, Ending};
 use ambit_policy::Policy;
 use ambit_receipts::Event;
 use serde::Serialize;
@@ -27,7 +29,7 @@ pub struct Settings {
     /// A shell line.
     pub agent: String,
     pub max_attempts: u32,
-    /// For all the attempts together.
+    /// For all the attempts together, their checks included.
     pub timeout: Duration,
     pub commit: bool,
     /// Where to make the work tree, if not beside the repository.
@@ -114,6 +116,26 @@ pub fn run(
     }
 }
 
+/// Does `work`, and stops the programs that it runs once `limit` has passed. `None` if that ended it.
+fn within<T>(limit: Duration, work: impl FnOnce() -> Result<T>) -> Option<Result<T>> {
+    let cancel = &Cancel::default();
+    let (working, done) = mpsc::channel::<()>();
+    thread::scope(|scope| {
+        let timer = scope.spawn(move || {
+            let is_late = done.recv_timeout(limit) == Err(RecvTimeoutError::Timeout);
+            if is_late {
+                cancel.cancel();
+            }
+            is_late
+        });
+        let outcome = cancel.govern(work);
+        drop(working);
+        let is_late = timer.join().unwrap_or(false);
+        // A tool that was stopped while it was only being probed may have passed for a missing one.
+        (!is_late).then_some(outcome)
+    })
+}
+
 struct Run<'a> {
     workspace: &'a Workspace,
     settings: &'a Settings,
@@ -148,10 +170,20 @@ impl Run<'_> {
             let turn = agent::Turn { site: &self.site, number, brief: &brief, log: &log };
             let ended = turn.take(&self.settings.agent, time_left());
 
+            if let Err(error) = self.site.reclaim(&self.plan, number) {
+                return Err(ended.err().unwrap_or(error));
+            }
+
             // Work that was cut short may pass the checks and still be half done, so it gets none.
             let is_whole = ended.as_ref().is_ok_and(|ended| ended.ending != Ending::TimedOut);
-            let judged = self.judge(number, is_whole);
+            let checked =
+                if is_whole { within(time_left(), || self.judge(number, true)) } else { None };
+            let is_checked = checked.is_some();
+            let judged = checked.unwrap_or_else(|| self.judge(number, false));
             let (ended, mut report) = (ended?, judged?);
+            if is_whole && !is_checked {
+                report.residual_risks.push("The checks were stopped at the time limit.".to_owned());
+            }
             let is_unchanged = report.tree == tree;
             if number == 1
                 && is_unchanged
@@ -164,7 +196,7 @@ impl Run<'_> {
             (self.tell)(Step::Judged { number, report: &report });
             let stopped = match report.status {
                 Status::Blocked => Stop::Blocked,
-                _ if !is_whole => Stop::TimeLimit,
+                _ if !is_checked => Stop::TimeLimit,
                 Status::Verified => Stop::Verified,
                 Status::NeedsApproval => Stop::NeedsApproval,
                 _ if is_unchanged => Stop::Unchanged,
@@ -180,7 +212,6 @@ impl Run<'_> {
     }
 
     fn judge(&self, number: u32, with_checks: bool) -> Result<Report> {
-        self.site.reclaim(&self.plan, number)?;
         let options = Options {
             plan: PlanSource::Held(Box::new(self.plan.clone())),
             policy: Some(self.policy.clone()),

@@ -25,7 +25,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
     max_attempts: u32,
 
-    /// Stop the agent once the run has taken this long, such as 90s, 20m or 1h30m
+    /// Stop the agent, or a check, once the run has taken this long, such as 90s, 20m or 1h30m
     #[arg(long, value_name = "TIME", default_value = "1h", value_parser = duration)]
     timeout: Duration,
 

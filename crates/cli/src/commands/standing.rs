@@ -28,7 +28,8 @@ pub(crate) struct ApproveArgs {
 }
 
 pub(super) fn status(console: &Console) -> Result<Exit> {
-    let standing = ambit_app::status::status(&console.workspace()?)?;
+    let workspace = console.workspace()?.or_working_copy()?;
+    let standing = ambit_app::status::status(&workspace)?;
     let verdict = standing.verdict.as_ref().map(|report| report.status);
     let document = json!({ "plan": standing.plan, "changed": standing.changed, "verdict": verdict, "blocked": standing.blocked });
     console.show("status", &document, |style| {
@@ -42,6 +43,9 @@ pub(super) fn status(console: &Console) -> Result<Exit> {
             _ if standing.changed.is_empty() => "Nothing has changed yet.".to_owned(),
             (None, Some(verdict)) => format!(
                 "{changed} changed. The verdict on this tree is {verdict}; `ambit report` shows it."
+            ),
+            (None, None) if workspace.is_read_only() => format!(
+                "{changed} changed, with no recorded verdict on this tree. The git folder is read-only here, so call Ambit's MCP tool `verify` to record one."
             ),
             (None, None) => {
                 format!("{changed} changed, with no verdict on this tree. Run `ambit verify`.")
@@ -64,8 +68,15 @@ pub(super) fn close(console: &Console) -> Result<Exit> {
 }
 
 pub(super) fn blocked(args: &BlockedArgs, console: &Console) -> Result<Exit> {
-    let report = ambit_app::status::blocked(&console.workspace()?, &args.reason)?;
-    console.show("report", &report, |_| "Recorded as blocked. The operator sees the reason in `ambit report`; any edit takes the work up again.".to_owned());
+    let workspace = console.workspace()?.or_working_copy()?;
+    let mut report = ambit_app::status::blocked(&workspace, &args.reason)?;
+    workspace.label_if_unrecorded(&mut report);
+    let said = if workspace.is_read_only() {
+        "Noted as blocked. The git folder is read-only here, so Ambit's stop hook records it; the MCP tool `blocked` does so at once. Any edit takes the work up again."
+    } else {
+        "Recorded as blocked. The operator sees the reason in `ambit report`; any edit takes the work up again."
+    };
+    console.show("report", &report, |_| said.to_owned());
     Ok(Exit::SUCCESS)
 }
 

@@ -4,6 +4,7 @@ use std::fs::OpenOptions;
 use std::io::Write;
 use std::path::PathBuf;
 
+use ambit_app::Workspace;
 use ambit_app::verify::{Options, PlanSource, Selection};
 use ambit_domain::{Code, Error, Report, Result, text};
 use ambit_render::{Format, Style};
@@ -96,7 +97,12 @@ impl Output {
         self.format == Some(Format::Json)
     }
 
-    pub(crate) fn show(&self, report: &Report, console: &Console) -> Result<Exit> {
+    pub(crate) fn show(
+        &self,
+        report: &Report,
+        workspace: &Workspace,
+        console: &Console,
+    ) -> Result<Exit> {
         let format = match self.format {
             // SARIF is a JSON document too.
             Some(Format::Sarif) => Format::Sarif,
@@ -104,10 +110,9 @@ impl Output {
             format => format.unwrap_or(Format::Text),
         };
         console.print(&match format {
-            Format::Html => ambit_render::html(
-                report,
-                &ambit_app::excerpts::sources(&console.workspace()?, report),
-            ),
+            Format::Html => {
+                ambit_render::html(report, &ambit_app::excerpts::sources(workspace, report))
+            }
             _ => ambit_render::report(report, format, console.style),
         });
         if format == Format::Github {
@@ -131,7 +136,7 @@ fn add_step_summary(report: &Report, console: &Console) {
 }
 
 pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
-    let workspace = console.workspace()?;
+    let workspace = console.workspace()?.or_working_copy()?;
     let options = Options {
         base: args.base,
         plan: args.plan.map_or(PlanSource::Active, PlanSource::File),
@@ -162,13 +167,15 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
     }
     let progress = |step| crate::progress::show(&step, console);
     excluding_output(&workspace, || {
-        args.output.show(&ambit_app::verify::verify(&workspace, &options, &progress)?, console)
+        let mut report = ambit_app::verify::verify(&workspace, &options, &progress)?;
+        workspace.label_if_unrecorded(&mut report);
+        args.output.show(&report, &workspace, console)
     })
 }
 
 pub(super) fn report(args: &ReportArgs, console: &Console) -> Result<Exit> {
-    let workspace = console.workspace()?;
+    let workspace = console.workspace()?.or_working_copy()?;
     excluding_output(&workspace, || {
-        args.output.show(&ambit_app::report::report(&workspace)?, console)
+        args.output.show(&ambit_app::report::report(&workspace)?, &workspace, console)
     })
 }

@@ -232,7 +232,9 @@ fn gemini_is_answered_in_its_own_dialect() {
         "deny"
     );
     let question = tool("web_fetch", json!({ "prompt": "read https://example.invalid" })).json();
-    assert!(question["decision"] == "ask" && question["systemMessage"].is_string());
+    // A question would hang Gemini when it runs headless.
+    assert_eq!(question["decision"], "deny");
+    assert!(question["reason"].as_str().unwrap().contains("--approve NetworkAccess"));
     assert_eq!(
         gemini("AfterAgent", json!({ "stop_hook_active": false })).json()["decision"],
         "deny"
@@ -414,4 +416,23 @@ fn nobody_is_held_for_ever_or_for_nothing() {
     waiting.append(".agent/approvals/default.yaml", "dependency_policy: Frozen\n");
     waiting.verify(&[]).status("needs_approval");
     assert!(!is_held(&waiting, false));
+}
+
+#[test]
+fn cursor_judges_an_mcp_server_only_on_the_event_that_names_it() {
+    let profile = "slug: default\napproval_rules: {UseMcpServer: Deny}\n";
+    let repo = TestRepo::committed(&[&[(".agent/approvals/default.yaml", profile)]]);
+    let permission = |installed_for: &str, fields: Value| {
+        let common =
+            json!({ "conversation_id": "c", "workspace_roots": [repo.root], "tool_input": {} });
+        send(&repo, installed_for, &merged(common, fields)).json()["permission"].take()
+    };
+    let unnamed = json!({ "hook_event_name": "preToolUse", "tool_name": "MCP:verify" });
+    let named = |command: &str| json!({ "hook_event_name": "beforeMCPExecution", "tool_name": "verify", "command": command });
+    assert_eq!(permission("cursor", unnamed.clone()), "allow");
+    assert_eq!(permission("cursor", named("ambit mcp")), "allow");
+    assert_eq!(permission("cursor", named("notes-server")), "deny");
+    assert_eq!(permission("claude", unnamed.clone()), "deny");
+    repo.ambit(&["install", "cursor"]).exits(0);
+    assert_eq!(permission("claude", unnamed), "allow");
 }

@@ -259,3 +259,27 @@ fn outside_a_repository_the_server_starts_and_its_tools_say_why_not() {
     );
     Run::of(repo.binary().arg("mcp"), "").exits(0);
 }
+
+#[test]
+fn only_apply_counts_as_destructive() {
+    let repo = TestRepo::planned(&[]);
+    let listed = Session::open(&repo).request("tools/list", json!({}));
+    for tool in listed["result"]["tools"].as_array().unwrap() {
+        assert_eq!(tool["annotations"]["destructiveHint"], tool["name"] == "apply", "{tool}");
+    }
+}
+
+#[test]
+fn a_tool_follows_the_agent_into_a_work_tree_of_its_task() {
+    let repo = TestRepo::committed(&[SHOP]);
+    repo.git(&["worktree", "add", "-q", "../earlier"]);
+    repo.plan("refactor", &["--in-scope", "shop"]).exits(0);
+    repo.git(&["worktree", "add", "-q", "../side"]);
+    repo.append("../side/docs/guide.md", "more\n");
+    let (mut session, stranger) = (Session::open(&repo), TestRepo::committed(&[SHOP]));
+    let mut verify = |work_tree: Value| session.call("verify", json!({ "work_tree": work_tree }));
+    assert_eq!(verify(json!("../side")).unwrap()["findings"][0]["code"], "scope.outside");
+    assert!(verify(json!("../earlier")).unwrap_err().contains("does not cover"));
+    assert!(verify(json!(stranger.root)).unwrap_err().contains("no work tree of this"));
+    assert!(verify(json!(7)).unwrap_err().contains("not valid"));
+}

@@ -254,6 +254,13 @@ fn an_agent_that_hangs_is_stopped_and_its_half_done_work_is_not_committed() {
 }
 
 #[test]
+fn a_check_that_outlasts_the_time_limit_is_stopped() {
+    let repo = TestRepo::committed(&[SHOP, &[("check.sh", "sleep 600\n")]]);
+    let done = run(&repo, HONEST, &["--timeout", "5s"]).status("partially_verified");
+    stopped(&repo, &done.says("checks were stopped at the time limit"), "time_limit", 1);
+}
+
+#[test]
 fn ctrl_c_ends_the_agent_with_its_children_and_says_where_the_work_is() {
     let repo = TestRepo::committed(&[SHOP]);
     let agent = hangs(&repo);

@@ -1,11 +1,13 @@
 //! A hook's payload, in whichever dialect it came.
 
+use std::env;
 use std::path::{Path, PathBuf};
 
 use ambit_domain::{Error, ErrorCode, Result, names, text};
 use serde_json::{Map, Value};
 
 use crate::Host;
+use crate::install::settings;
 
 pub(super) type Fields = Map<String, Value>;
 
@@ -14,6 +16,7 @@ pub(super) enum Moment {
     BeforeTool,
     AfterTool,
     Start,
+    SubagentStart,
     /// `was_held`: the agent is only still running because a stop hook held it.
     Stop {
         was_held: bool,
@@ -29,9 +32,13 @@ pub(super) struct Event {
     pub(super) name: Option<String>,
     pub(super) moment: Moment,
     pub(super) session: String,
+    /// The subagent that it is about, if any.
+    pub(super) subagent: Option<String>,
     pub(super) cwd: PathBuf,
-    /// The folders that the host has open.
-    pub(super) roots: Vec<PathBuf>,
+    /// The folders that the host has open or was started in, the likeliest first.
+    pub(super) projects: Vec<PathBuf>,
+    /// A later event judges the MCP server, which this one does not name.
+    pub(super) defers_mcp_server: bool,
     /// The tool's files are on another machine.
     pub(super) is_remote: bool,
     /// Nothing will run, whatever the answer.
@@ -59,15 +66,25 @@ impl Event {
         let roots: Vec<PathBuf> = roots.filter_map(Value::as_str).map(PathBuf::from).collect();
         let dir = std::path::absolute(dir).map_err(|cause| Error::io("find", dir, cause))?;
         let root = roots.first().map_or(dir.clone(), |root| dir.join(root));
+        let host = sender(installed_for, &fields);
+        let named =
+            ["CLAUDE_PROJECT_DIR", "GEMINI_PROJECT_DIR"].into_iter().filter_map(env::var_os);
+        let projects = roots.into_iter().chain(named.map(PathBuf::from)).chain([dir]).collect();
+        // Through Claude Code's settings alone, Cursor never sends `beforeMCPExecution`.
+        let defers_mcp_server = host == Host::Cursor
+            && name.as_deref() != Some("beforeMCPExecution")
+            && (installed_for == Host::Cursor || settings::is_complete(&root, Host::Cursor));
         Ok(Self {
-            host: sender(installed_for, &fields),
+            host,
             moment: moment(name.as_deref(), &fields)?,
             name,
             session: text_in(&fields, &["conversation_id", "session_id", "sessionId"])
                 .map(|id| text::clip(id, 200))
                 .unwrap_or_default(),
             cwd: text_in(&fields, &["cwd"]).map_or(root.clone(), |cwd| root.join(cwd)),
-            roots,
+            subagent: text_in(&fields, &["agent_id"]).map(|id| text::clip(id, 200)),
+            projects,
+            defers_mcp_server,
             is_remote: is_set("tool_target_is_remote"),
             is_rehearsal: is_set("review_only"),
             fields,
@@ -99,6 +116,7 @@ fn moment(name: Option<&str>, fields: &Fields) -> Result<Moment> {
         None if has("toolName") && has("error") => "postToolUseFailure",
         None if has("toolName") || has("tool_name") => "preToolUse",
         None if has("stopReason") || has("stop_hook_active") => "stop",
+        None if has("agentName") => "subagentStart",
         None if has("source") => "sessionStart",
         None => return Err(malformed("names no event and no tool")),
     };
@@ -110,6 +128,7 @@ fn moment(name: Option<&str>, fields: &Fields) -> Result<Moment> {
         | "beforemcpexecution" => Moment::BeforeTool,
         "posttooluse" | "aftertool" => Moment::AfterTool,
         "sessionstart" => Moment::Start,
+        "subagentstart" => Moment::SubagentStart,
         // A turn that the user cut short is theirs to end.
         "stop" if text_in(fields, &["status"]).is_some_and(|status| status != "completed") => {
             Moment::Other

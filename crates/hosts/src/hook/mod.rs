@@ -11,7 +11,7 @@ mod tools;
 
 use std::io::Read;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::Duration;
@@ -68,7 +68,7 @@ fn unjudged(event: &Event, error: &Error) -> Answer {
             }
             Answer::objection(event.host, effect, reason)
         }
-        Moment::Start => Answer::Context(reason),
+        Moment::Start | Moment::SubagentStart => Answer::Context(reason),
         Moment::Stop { was_held: false } => Answer::Hold(format!(
             "Ambit cannot tell where your change stands: {} Tell the operator.",
             explained(error)
@@ -112,32 +112,61 @@ fn answer_in_time(event: &Arc<Event>) -> Result<Answer> {
 }
 
 fn answer(event: &Event) -> Result<Answer> {
-    let Some(workspace) = workspace_of(event)? else { return Ok(Answer::Silence) };
+    let Some(workspace) = workspace_of(event)? else { return from_outside(event) };
+    let (id, subagent) = (event.session.as_str(), event.subagent.as_deref());
+    let open_guard = || {
+        let project = project_of(event).ok().flatten();
+        Guard::entered_from(&workspace, session::origin(&workspace, id, project.as_ref()).as_ref())
+    };
     match event.moment {
-        Moment::BeforeTool => before_tool(event, &workspace),
+        Moment::BeforeTool => {
+            // A tool that touches nothing, such as a to-do list, works even while policy is broken.
+            let tool = ToolUse::of(event)?;
+            if tool.calls.is_empty() {
+                return Ok(Answer::Silence);
+            }
+            let guard = open_guard()?;
+            before_tool(event, &guard, &rulings(event, &guard, &tool))
+        }
         Moment::AfterTool => {
-            let guard = Guard::open(&workspace)?;
+            let guard = open_guard()?;
             let rulings = rulings(event, &guard, &ToolUse::of(event)?);
-            let rules = session::after_edit(&guard, &event.session, &rulings)?;
-            Ok(rules.map_or(Answer::Silence, Answer::Context))
+            let told = session::after_call(&guard, id, subagent, &rulings)?;
+            Ok(told.map_or(Answer::Silence, Answer::Context))
         }
-        Moment::Start => {
-            Ok(Answer::Context(session::start(&Guard::open(&workspace)?, &event.session)))
+        Moment::Start => Ok(Answer::Context(session::start(&open_guard()?, id))),
+        Moment::SubagentStart => {
+            let subagent = subagent.unwrap_or_default();
+            Ok(Answer::Context(session::start_subagent(&open_guard()?, id, subagent)))
         }
-        Moment::Stop { was_held } => Ok(session::stop(&workspace, &event.session, was_held)?
-            .map_or(Answer::Silence, Answer::Hold)),
+        Moment::Stop { was_held } => {
+            Ok(session::stop(&workspace, id, was_held)?.map_or(Answer::Silence, Answer::Hold))
+        }
         Moment::Other => Ok(Answer::Silence),
     }
 }
 
+/// An agent that was started outside any repository is judged only where it reaches into one.
+fn from_outside(event: &Event) -> Result<Answer> {
+    let is_local_call = event.moment == Moment::BeforeTool && !event.is_remote;
+    if is_local_call
+        && let Ok(tool) = ToolUse::of(event)
+        && let Some(workspace) = Guard::workspace_reached(&tool.folder, &tool.calls)
+    {
+        let guard = Guard::open(&workspace)?;
+        let judge = |call| guard.judge_from_outside(&tool.folder, call);
+        return before_tool(event, &guard, &tool.calls.iter().flat_map(judge).collect::<Vec<_>>());
+    }
+    Ok(Answer::Silence)
+}
+
 /// An agent whose shell has wandered out of its project is still working on that project.
 fn workspace_of(event: &Event) -> Result<Option<Workspace>> {
-    let named =
-        ["CLAUDE_PROJECT_DIR", "GEMINI_PROJECT_DIR"].into_iter().filter_map(std::env::var_os);
-    let projects = event.roots.iter().cloned().chain(named.map(PathBuf::from));
-    let mut found =
-        [event.cwd.clone()].into_iter().chain(projects).map(|dir| Guard::workspace_for(&dir));
-    found.find_map(Result::transpose).transpose()
+    Guard::workspace_for(&event.cwd)?.map_or_else(|| project_of(event), |found| Ok(Some(found)))
+}
+
+fn project_of(event: &Event) -> Result<Option<Workspace>> {
+    event.projects.iter().find_map(|dir| Guard::workspace_for(dir).transpose()).transpose()
 }
 
 fn rulings(event: &Event, guard: &Guard<'_>, tool: &ToolUse) -> Vec<Ruling> {
@@ -145,15 +174,8 @@ fn rulings(event: &Event, guard: &Guard<'_>, tool: &ToolUse) -> Vec<Ruling> {
     tool.calls.iter().flat_map(|call| judge(guard, &tool.folder, call)).collect()
 }
 
-fn before_tool(event: &Event, workspace: &Workspace) -> Result<Answer> {
-    // A tool that touches nothing, such as a to-do list, works even while policy is broken.
-    let tool = ToolUse::of(event)?;
-    if tool.calls.is_empty() {
-        return Ok(Answer::Silence);
-    }
-    let guard = Guard::open(workspace)?;
-    let rulings = rulings(event, &guard, &tool);
-    let Some((action, say)) = strictest(&rulings) else { return Ok(Answer::Silence) };
+fn before_tool(event: &Event, guard: &Guard<'_>, rulings: &[Ruling]) -> Result<Answer> {
+    let Some((action, say)) = strictest(rulings) else { return Ok(Answer::Silence) };
     if !event.is_rehearsal {
         // The refusal stands even if the ledger cannot be written.
         _ = guard.record(event.host.name(), action, say);

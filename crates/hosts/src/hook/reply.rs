@@ -68,9 +68,6 @@ fn decision(event: &Event, effect: Effect, reason: &str) -> Value {
         Host::Cursor => {
             json!({ "permission": effect, "user_message": reason, "agent_message": reason })
         }
-        Host::Gemini if effect == Effect::Ask => {
-            json!({ "decision": effect, "reason": reason, "systemMessage": reason })
-        }
         Host::Gemini => json!({ "decision": effect, "reason": reason }),
         // Which form Copilot reads when it speaks Claude Code's dialect is not published, so it gets both.
         Host::Copilot if event.name.is_some() => {

@@ -38,7 +38,7 @@ pub(super) struct ToolUse {
 impl ToolUse {
     pub(super) fn of(event: &Event) -> Result<Self> {
         let (fields, input) = (&event.fields, input_of(&event.fields));
-        let calls = match (event.name.as_deref(), tool_name(fields)) {
+        let mut calls = match (event.name.as_deref(), tool_name(fields)) {
             (Some("beforeShellExecution"), _) => tool_calls("shell", fields)?,
             (Some("beforeReadFile"), _) => tool_calls("read", fields)?,
             (_, None) => return Err(malformed("names no tool")),
@@ -47,6 +47,11 @@ impl ToolUse {
                 None => tool_calls(tool, &input)?,
             },
         };
+        if event.defers_mcp_server {
+            calls.retain(
+                |call| !matches!(call, Call::Mcp { server, .. } if server == UNNAMED_SERVER),
+            );
+        }
         let runs_commands =
             calls.iter().all(|call| matches!(call, Call::Shell(_) | Call::Patch(_)));
         let own =

@@ -193,3 +193,8 @@ pub(crate) fn installed(root: &Path, host: Host) -> Result<Option<Installed>> {
     let gate = events(host).first().and_then(command_on);
     Ok((missing_events.len() < events(host).len()).then_some(Installed { gate, missing_events }))
 }
+
+/// Whether the settings run Ambit on every event.
+pub(crate) fn is_complete(root: &Path, host: Host) -> bool {
+    installed(root, host).ok().flatten().is_some_and(|hooks| hooks.missing_events.is_empty())
+}

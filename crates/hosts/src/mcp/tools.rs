@@ -32,15 +32,21 @@ pub(super) fn find(name: &str) -> Result<&'static Entry> {
     TOOLS.iter().find(|tool| tool.name == name).ok_or_else(unknown)
 }
 
-pub(super) struct Call<'a> {
-    pub dir: &'a Path,
-    pub progress: &'a dyn Fn(Progress),
+struct Call<'a> {
+    dir: &'a Path,
+    /// The server stays where it was started, while its agent may move to another work tree.
+    work_tree: Option<String>,
+    progress: &'a dyn Fn(Progress),
 }
 
 impl Call<'_> {
     /// Opened anew for each call, as the server outlives plans, branches and even `git init`.
     fn workspace(&self) -> Result<Workspace> {
-        Ok(Workspace::open(self.dir)?.at_root())
+        let own = Workspace::open(self.dir)?;
+        match &self.work_tree {
+            Some(folder) => Ok(own.enter_work_tree(Path::new(folder))?.at_root()),
+            None => Ok(own.at_root()),
+        }
     }
 }
 
@@ -54,35 +60,58 @@ fn answer(name: &str, value: &impl Serialize) -> Answer {
     Answer { document: ambit_render::document(name, value), is_refusal: false }
 }
 
+/// What a tool can alter. A headless Codex cancels each call of one that may destroy something.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Alters {
+    Nothing,
+    /// It only adds to Ambit's records.
+    Records,
+    Files,
+}
+
+/// The argument that every tool takes besides its own.
+const WORK_TREE: &str = "work_tree";
+
 /// A tool's arguments. Their documentation is what the model reads.
 trait Arguments: DeserializeOwned + JsonSchema {
-    const READS_ONLY: bool = true;
+    const ALTERS: Alters = Alters::Nothing;
 
     fn run(self, call: &Call<'_>) -> Result<Answer>;
 }
 
 pub(super) struct Entry {
     name: &'static str,
-    reads_only: bool,
+    alters: Alters,
     schema: fn() -> JsonObject,
     run: fn(&Call<'_>, JsonObject) -> Result<Answer>,
 }
 
 impl Entry {
     const fn of<A: Arguments>(name: &'static str) -> Self {
-        Self { name, reads_only: A::READS_ONLY, schema: schema_of::<A>, run: parse_and_run::<A> }
+        Self { name, alters: A::ALTERS, schema: schema_of::<A>, run: parse_and_run::<A> }
     }
 
     pub(super) fn describe(&self) -> Tool {
         let mut schema = (self.schema)();
         let description = schema.shift_remove("description").unwrap_or_default();
         let description = description.as_str().unwrap_or_default().replace('\n', " ");
-        let hints = ToolAnnotations::new().read_only(self.reads_only).open_world(false);
+        let hints = ToolAnnotations::new()
+            .read_only(self.alters == Alters::Nothing)
+            .destructive(self.alters == Alters::Files)
+            .open_world(false);
         Tool::new(self.name, description, Arc::new(schema)).with_annotations(hints)
     }
 
-    pub(super) fn call(&self, call: &Call<'_>, arguments: JsonObject) -> Result<Answer> {
-        (self.run)(call, arguments)
+    pub(super) fn call(
+        &self,
+        dir: &Path,
+        progress: &dyn Fn(Progress),
+        mut arguments: JsonObject,
+    ) -> Result<Answer> {
+        let work_tree =
+            serde_json::from_value(arguments.shift_remove(WORK_TREE).unwrap_or_default());
+        let work_tree = work_tree.map_err(|cause| invalid(&cause))?;
+        (self.run)(&Call { dir, work_tree, progress }, arguments)
     }
 }
 
@@ -95,16 +124,24 @@ fn schema_of<A: JsonSchema>() -> JsonObject {
     let mut schema =
         std::mem::take(settings.into_generator().into_root_schema_for::<A>().ensure_object());
     schema.shift_remove("title");
-    schema.entry("properties").or_insert_with(|| json!({}));
+    if let Value::Object(properties) = schema.entry("properties").or_insert_with(|| json!({})) {
+        let description =
+            "The folder of the git work tree that you work in, if you have moved to another.";
+        properties
+            .insert(WORK_TREE.to_owned(), json!({ "type": "string", "description": description }));
+    }
     schema
 }
 
 fn parse_and_run<A: Arguments>(call: &Call<'_>, arguments: JsonObject) -> Result<Answer> {
-    let arguments: A = serde_json::from_value(Value::Object(arguments)).map_err(|cause| {
-        Error::usage(format!("the arguments are not valid: {cause}"))
-            .with_help("Follow the tool's input schema. No tool grants or approves.")
-    })?;
+    let arguments: A =
+        serde_json::from_value(Value::Object(arguments)).map_err(|cause| invalid(&cause))?;
     arguments.run(call)
+}
+
+fn invalid(cause: &serde_json::Error) -> Error {
+    Error::usage(format!("the arguments are not valid: {cause}"))
+        .with_help("Follow the tool's input schema. No tool grants or approves.")
 }
 
 /// Declare what a change is for and what it may touch, before editing. The answer has the targets,
@@ -131,7 +168,7 @@ struct Plan {
 }
 
 impl Arguments for Plan {
-    const READS_ONLY: bool = false;
+    const ALTERS: Alters = Alters::Records;
 
     fn run(self, call: &Call<'_>) -> Result<Answer> {
         let Self { goal, task_kind, in_scope, out_of_scope, claims, untrusted_text } = self;
@@ -182,7 +219,7 @@ struct Verify {
 }
 
 impl Arguments for Verify {
-    const READS_ONLY: bool = false;
+    const ALTERS: Alters = Alters::Records;
 
     fn run(self, call: &Call<'_>) -> Result<Answer> {
         let checks = match self.checks {
@@ -291,7 +328,7 @@ struct Blocked {
 }
 
 impl Arguments for Blocked {
-    const READS_ONLY: bool = false;
+    const ALTERS: Alters = Alters::Records;
 
     fn run(self, call: &Call<'_>) -> Result<Answer> {
         Ok(answer("report", &ambit_app::status::blocked(&call.workspace()?, &self.reason)?))
@@ -337,7 +374,7 @@ fn edits_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
 }
 
 impl Arguments for Apply {
-    const READS_ONLY: bool = false;
+    const ALTERS: Alters = Alters::Files;
 
     fn run(self, call: &Call<'_>) -> Result<Answer> {
         let (name, input) = match (self.patch, self.edits) {

@@ -61,6 +61,7 @@ impl Repo {
         command.current_dir(self.root()).env("GIT_WORK_TREE", self.root());
         command.envs([("LC_ALL", "C"), ("GIT_TERMINAL_PROMPT", "0"), ("GIT_OPTIONAL_LOCKS", "0")]);
         command.envs([("GIT_NO_REPLACE_OBJECTS", "1"), ("GIT_GRAFT_FILE", "/dev/null")]);
+        command.envs(self.spare_objects.iter().map(|spare| ("GIT_OBJECT_DIRECTORY", spare.path())));
         command.args(SETTINGS.iter().flat_map(|setting| ["-c", setting]));
         let args: Vec<S> = args.into_iter().collect();
         let mut words = args.iter().map(|arg| arg.as_ref().to_string_lossy());

@@ -6,7 +6,7 @@
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, Metadata};
 use std::io::ErrorKind;
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 use ambit_domain::{Entry, Error, ErrorCode, FileMode, RepoPath, Result};
@@ -23,7 +23,7 @@ pub(super) enum OnDisk {
     /// It may differ from the index.
     Touched,
     Gone,
-    /// Left out by a sparse checkout.
+    /// Left out by a sparse checkout, or masked by a sandbox.
     NotCheckedOut,
 }
 
@@ -64,7 +64,11 @@ impl Repo {
 
     pub(super) fn list(&self, index: &Path) -> Result<Listing> {
         let (tracked, listing) = both(|| self.list_tracked(index), || self.list_untracked(index));
-        Ok(Listing { tracked: tracked?, ..listing? })
+        let (tracked, mut listing) = (tracked?, listing?);
+        let tracks_below =
+            |top: &str| tracked.iter().any(|(entry, _)| entry.path.names().next() == Some(top));
+        listing.nested.retain(|folder| !self.is_separate_work_tree(folder, tracks_below));
+        Ok(Listing { tracked, ..listing })
     }
 
     fn list_untracked(&self, index: &Path) -> Result<Listing> {
@@ -84,6 +88,11 @@ impl Repo {
                 None => listing.untracked.push(RepoPath::from_git(record)),
             }
         }
+        // Git lists a device that a sandbox has mounted over a file, and then cannot store it.
+        listing.untracked.retain(|path| {
+            !fs::symlink_metadata(self.path_of(path))
+                .is_ok_and(|now| now.file_type().is_char_device())
+        });
         // The exceptions above also reveal whatever is in a folder of either name.
         let is_excepted = |path: &&RepoPath| {
             path.names().any(|name| name == ".gitignore" || name == ".gitattributes")
@@ -132,6 +141,13 @@ impl Repo {
                     OnDisk::NotCheckedOut
                 }
                 None => OnDisk::Gone,
+                // A host's sandbox masks dotfiles with /dev/null, which deletes nothing.
+                Some(now)
+                    if now.file_type().is_char_device()
+                        && entry.path.names().any(|name| name.starts_with('.')) =>
+                {
+                    OnDisk::NotCheckedOut
+                }
                 Some(now) if now.is_dir() && entry.mode != FileMode::Submodule => OnDisk::Gone,
                 Some(now) if !(now.is_dir() || now.is_file() || now.is_symlink()) => OnDisk::Gone,
                 Some(now) if recorded.vouches_for(&entry, &now, written) => OnDisk::Unchanged,

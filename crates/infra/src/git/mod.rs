@@ -13,6 +13,7 @@ mod snapshot;
 mod tree;
 mod variant;
 mod work_tree;
+mod work_trees;
 
 #[cfg(test)]
 mod tests;
@@ -21,7 +22,7 @@ pub use command::Git;
 pub use concealed::cache_folder;
 pub use history::Commit;
 pub use linked::Linked;
-pub use repo::Repo;
+pub use repo::{Repo, is_read_only};
 pub use snapshot::Snapshot;
 pub use tree::GitTree;
 pub use variant::Revision;

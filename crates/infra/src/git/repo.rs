@@ -2,11 +2,13 @@
 
 use std::ffi::OsStr;
 use std::fs;
+use std::io::ErrorKind;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ambit_domain::{Error, ErrorCode, ObjectId, RepoPath, Result};
+use tempfile::TempDir;
 
 use super::tree::Objects;
 
@@ -17,6 +19,8 @@ pub struct Repo {
     git_dir: PathBuf,
     common_dir: PathBuf,
     pub(super) objects: Arc<Objects>,
+    /// Takes new objects while the repository's own folder cannot.
+    pub(super) spare_objects: Option<Arc<TempDir>>,
 }
 
 impl Repo {
@@ -59,7 +63,13 @@ impl Repo {
             Some(common) => resolve(&git_dir.join(common))?,
             None => git_dir.clone(),
         };
-        Ok(Some(Self { root: root.to_owned(), git_dir, common_dir, objects: Arc::default() }))
+        Ok(Some(Self {
+            root: root.to_owned(),
+            git_dir,
+            common_dir,
+            objects: Arc::default(),
+            spare_objects: None,
+        }))
     }
 
     pub fn root(&self) -> &Path {
@@ -74,6 +84,32 @@ impl Repo {
     /// The git folder that linked work trees share.
     pub fn common_dir(&self) -> &Path {
         &self.common_dir
+    }
+
+    /// The folder through which every object can be read, those of snapshots included.
+    pub fn objects_dir(&self) -> PathBuf {
+        match &self.spare_objects {
+            Some(spare) => spare.path().to_owned(),
+            None => self.common_dir.join("objects"),
+        }
+    }
+
+    /// The same repository, able to take snapshots even if a sandbox has made its git folder
+    /// read-only. Their objects then go to a temp folder, and last as long as this value.
+    pub fn with_room_for_objects(self) -> Result<Self> {
+        let own = self.objects_dir();
+        if !is_read_only(&own) {
+            return Ok(self);
+        }
+        let make = || {
+            let spare = tempfile::Builder::new().prefix("ambit-objects-").tempdir()?;
+            fs::create_dir(spare.path().join("info"))?;
+            fs::write(spare.path().join("info/alternates"), own.as_os_str().as_bytes())?;
+            std::io::Result::Ok(spare)
+        };
+        let spare =
+            make().map_err(|cause| Error::io("make a folder in", &std::env::temp_dir(), cause))?;
+        Ok(Self { spare_objects: Some(Arc::new(spare)), objects: Arc::default(), ..self })
     }
 
     pub fn path_of(&self, path: &RepoPath) -> PathBuf {
@@ -104,6 +140,13 @@ impl Repo {
     }
 }
 
-fn read_line(file: &Path) -> Option<String> {
+/// Whether files may not be made in `folder`. Only trying shows what a sandbox allows.
+pub fn is_read_only(folder: &Path) -> bool {
+    tempfile::tempfile_in(folder).is_err_and(|cause| {
+        matches!(cause.kind(), ErrorKind::ReadOnlyFilesystem | ErrorKind::PermissionDenied)
+    })
+}
+
+pub(super) fn read_line(file: &Path) -> Option<String> {
     Some(fs::read_to_string(file).ok()?.trim_end_matches(['\r', '\n']).to_owned())
 }

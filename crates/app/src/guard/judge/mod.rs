@@ -21,6 +21,17 @@ pub(super) fn judge(
     call: &Call,
 ) -> Vec<Ruling> {
     let effects = call.effects(cwd, &paths);
+    judge_effects(policy, mandate, paths, call, effects)
+}
+
+/// Judges some of the effects of `call`.
+pub(super) fn judge_effects(
+    policy: &Policy,
+    mandate: &Mandate,
+    paths: Paths<'_>,
+    call: &Call,
+    effects: Vec<Effect>,
+) -> Vec<Ruling> {
     let unscoped = Mandate { scope: Scope::default(), ..mandate.clone() };
     let mut judge = Judge {
         policy,
