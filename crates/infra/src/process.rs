@@ -22,7 +22,7 @@ use std::time::Duration;
 
 use ambit_domain::{CheckCommand, Error, ErrorCode, Result, limits, text};
 
-use crate::sandbox::{self, Confinement};
+use crate::sandbox::{self, Attendant, Confinement};
 pub use interrupt::Cancel;
 use running::Running;
 
@@ -149,12 +149,12 @@ impl Process {
         sink: &mut dyn FnMut(usize, &[u8]),
     ) -> Result<Ending> {
         let watch = interrupt::Watch::start(&self.cancel)?;
-        let started = self.command().and_then(|mut command| {
+        let started = self.command().and_then(|(mut command, attendant)| {
             let stdin = if self.input.is_some() { Stdio::piped() } else { Stdio::null() };
-            command.stdin(stdin).stdout(stdout).stderr(stderr).spawn()
+            Ok((command.stdin(stdin).stdout(stdout).stderr(stderr).spawn()?, attendant))
         });
-        let mut child = match started {
-            Ok(child) => child,
+        let (mut child, _attendant) = match started {
+            Ok(started) => started,
             Err(cause) => return Ok(Ending::NotStarted(self.why_not_started(&cause))),
         };
         if let Some((mut stdin, input)) = child.stdin.take().zip(self.input.take()) {
@@ -166,7 +166,7 @@ impl Process {
         ending.map_err(|cause| Error::new(ErrorCode::Io, format!("lost track of a child: {cause}")))
     }
 
-    fn command(&self) -> io::Result<Command> {
+    fn command(&self) -> io::Result<(Command, Option<Attendant>)> {
         let (program, args) =
             self.argv.split_first().ok_or_else(|| io::Error::other("the command is empty"))?;
         let mut command = Command::new(program);
@@ -175,8 +175,8 @@ impl Process {
             command.current_dir(dir).env("PWD", dir);
         }
         command.process_group(0);
-        sandbox::attach(&mut command, self.confinement.as_ref())?;
-        Ok(command)
+        let attendant = sandbox::attach(&mut command, self.confinement.as_ref())?;
+        Ok((command, attendant))
     }
 
     fn why_not_started(&self, cause: &io::Error) -> String {

@@ -10,29 +10,31 @@ mod host;
 mod linux;
 #[cfg(not(target_os = "linux"))]
 mod other;
+mod servers;
 #[cfg(test)]
 #[cfg(target_os = "linux")]
 mod tests;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use ambit_domain::Sandbox;
+use ambit_domain::{Sandbox, Service};
 
 use crate::process::{Cancel, Process};
 pub use host::{cargo_home, is_credential, make_caches};
 #[cfg(target_os = "linux")]
-pub(crate) use linux::{attach, explain_refusal};
+pub(crate) use linux::{Attendant, attach, explain_refusal};
 #[cfg(not(target_os = "linux"))]
-pub(crate) use other::{attach, explain_refusal};
+pub(crate) use other::{Attendant, attach, explain_refusal};
+pub use servers::listening;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Backend {
     /// User, mount and network namespaces.
     Namespaces,
-    /// Landlock, with seccomp for the network. It can give no loopback of its own, and cannot
-    /// protect a path inside a writable folder, so such a folder is not writable at all.
+    /// Landlock, with seccomp for the network. It cannot protect a path inside a writable
+    /// folder, so such a folder is not writable at all.
     Landlock,
 }
 
@@ -57,11 +59,15 @@ impl Backend {
         *tried.get_or_init(|| self.starts_a_process())
     }
 
-    /// Out of reach of the caller's [`Cancel`]: a cancelled trial would be remembered as "no sandbox".
+    /// Whether a process with no network can use loopback, for its own servers and for services.
+    pub fn has_loopback(self) -> bool {
+        static BROKER: OnceLock<bool> = OnceLock::new();
+        self == Self::Namespaces
+            || *BROKER.get_or_init(|| Confinement::bare(self, true).starts_a_process())
+    }
+
     fn starts_a_process(self) -> bool {
-        let trial = Cancel::default().govern(|| Process::new(["/bin/sh", "-c", ":"]));
-        let done = trial.dir("/").confined(Confinement::new(self)).capture();
-        done.is_ok_and(|done| done.ending.is_success())
+        Confinement::bare(self, false).starts_a_process()
     }
 }
 
@@ -73,6 +79,21 @@ pub enum Access {
     Hidden,
 }
 
+/// Gathers the ports on loopback and the Unix sockets that a confined process tried in vain.
+#[derive(Debug, Clone, Default)]
+pub struct Unreached(Arc<Mutex<BTreeSet<Service>>>);
+
+impl Unreached {
+    /// Complete once the process has ended.
+    pub fn services(&self) -> Vec<Service> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
+    }
+
+    fn extend(&self, services: impl Iterator<Item = Service>) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).extend(services);
+    }
+}
+
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Confinement {
@@ -80,11 +101,26 @@ pub struct Confinement {
     /// Real paths, so that a folder sorts before all that is in it.
     rules: BTreeMap<PathBuf, Access>,
     network: bool,
+    has_loopback: bool,
+    /// Those that are declared, and there.
+    services: Vec<Service>,
+    unreached: Option<Unreached>,
 }
 
 impl Confinement {
     pub fn new(backend: Backend) -> Self {
-        Self { backend, rules: BTreeMap::new(), network: false }
+        Self::bare(backend, backend.has_loopback())
+    }
+
+    fn bare(backend: Backend, has_loopback: bool) -> Self {
+        let (rules, services) = (BTreeMap::new(), Vec::new());
+        Self { backend, rules, network: false, has_loopback, services, unreached: None }
+    }
+
+    /// Out of reach of the caller's [`Cancel`]: a cancelled trial would be remembered as "no sandbox".
+    fn starts_a_process(self) -> bool {
+        let trial = Cancel::default().govern(|| Process::new(["/bin/sh", "-c", ":"]));
+        trial.dir("/").confined(self).capture().is_ok_and(|done| done.ending.is_success())
     }
 
     /// Temp folders and tool caches are writable, and the usual homes of credentials are hidden.
@@ -106,6 +142,22 @@ impl Confinement {
         Self { network, ..self }
     }
 
+    /// Opens those of `services` that are there now. The process may take an idle one's port itself.
+    pub fn with_services(self, services: &[Service]) -> Self {
+        let mut services = listening(services);
+        services.retain(|service| match service {
+            Service::Port(_) => self.has_loopback,
+            Service::Socket(path) => {
+                Path::new(path).canonicalize().is_ok_and(|real| !self.hides(&real))
+            }
+        });
+        Self { services, ..self }
+    }
+
+    pub fn noting(self, unreached: &Unreached) -> Self {
+        Self { unreached: Some(unreached.clone()), ..self }
+    }
+
     /// What holds for a process that started under this confinement.
     pub fn enforced(&self) -> Sandbox {
         Sandbox {
@@ -113,7 +165,37 @@ impl Confinement {
             writes_confined: true,
             credentials_hidden: true,
             network_isolated: !self.network,
-            services: Vec::new(),
+            services: if self.network { Vec::new() } else { self.services.clone() },
         }
+    }
+
+    fn hides(&self, path: &Path) -> bool {
+        path.ancestors().find_map(|above| self.rules.get(above)) == Some(&Access::Hidden)
+    }
+
+    fn open_ports(&self) -> Vec<u16> {
+        let port = |service: &Service| match service {
+            Service::Port(port) => Some(*port),
+            Service::Socket(_) => None,
+        };
+        self.services.iter().filter_map(port).collect()
+    }
+
+    fn open_sockets(&self) -> Vec<PathBuf> {
+        let socket = |service: &Service| match service {
+            Service::Port(_) => None,
+            Service::Socket(path) => Path::new(path).canonicalize().ok(),
+        };
+        self.services.iter().filter_map(socket).collect()
+    }
+
+    /// Whether Ambit makes the process's TCP connections for it.
+    fn is_brokered(&self) -> bool {
+        self.backend == Backend::Landlock && self.has_loopback && !self.network
+    }
+
+    fn needs_attendant(&self) -> bool {
+        let is_asked = self.unreached.is_some() || !self.services.is_empty();
+        self.is_brokered() || self.backend == Backend::Namespaces && !self.network && is_asked
     }
 }

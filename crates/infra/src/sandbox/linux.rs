@@ -2,7 +2,13 @@
 
 #![allow(unsafe_code, reason = "system calls between fork and exec")]
 
+mod attendant;
+mod broker;
+mod decoys;
+mod filter;
 mod namespaces;
+mod refusals;
+mod relay;
 mod restrictions;
 
 use std::io;
@@ -11,6 +17,8 @@ use std::process::Command;
 
 use super::{Backend, Confinement};
 use crate::process::keeper::{self, Side};
+pub(crate) use attendant::Attendant;
+use decoys::Traces;
 use namespaces::Namespaces;
 use restrictions::Restrictions;
 
@@ -18,14 +26,22 @@ use restrictions::Restrictions;
 /// confine from a failure to execute.
 const REFUSED: i32 = 1 << 16;
 
-/// Has `command` start below a keeper, and under `confinement`.
-pub(crate) fn attach(command: &mut Command, confinement: Option<&Confinement>) -> io::Result<()> {
+/// Has `command` start below a keeper, and under `confinement`. The attendant must outlive the process.
+pub(crate) fn attach(
+    command: &mut Command,
+    confinement: Option<&Confinement>,
+) -> io::Result<Option<Attendant>> {
     let dir = command.get_current_dir().map_or_else(std::env::current_dir, std::path::absolute);
     let namespaces = confinement
         .filter(|wanted| wanted.backend == Backend::Namespaces)
         .map(|wanted| Namespaces::prepare(wanted, &dir?))
         .transpose()?;
+    let (namespaces, traces): (_, Option<Traces>) = namespaces.unzip();
     let restrictions = confinement.map(Restrictions::prepare).transpose()?;
+    let attendant = confinement.filter(|wanted| wanted.needs_attendant()).map(|wanted| {
+        Attendant::start(wanted.open_ports(), traces.unwrap_or_default(), wanted.unreached.clone())
+    });
+    let (attendant, handover) = attendant.transpose()?.unzip();
     let start = move || {
         let handshake = namespaces.as_ref().map(Namespaces::handshake).transpose()?;
         if let Side::Keeper(program) = keeper::split()? {
@@ -34,16 +50,17 @@ pub(crate) fn attach(command: &mut Command, confinement: Option<&Confinement>) -
             }
             keeper::keep(program);
         }
+        let handover = handover.as_ref();
         handshake
-            .map_or(Ok(()), namespaces::Handshake::enter)
-            .and_then(|()| restrictions.as_ref().map_or(Ok(()), Restrictions::apply))
+            .map_or(Ok(()), |handshake| handshake.enter(handover))
+            .and_then(|()| restrictions.as_ref().map_or(Ok(()), |all| all.apply(handover)))
             .map_err(|cause| {
                 io::Error::from_raw_os_error(REFUSED | cause.raw_os_error().unwrap_or(libc::EPERM))
             })
     };
     // SAFETY: `start` makes system calls on what was prepared above. It neither allocates nor locks.
     unsafe { command.pre_exec(start) };
-    Ok(())
+    Ok(attendant)
 }
 
 pub(crate) fn explain_refusal(cause: &io::Error) -> Option<String> {

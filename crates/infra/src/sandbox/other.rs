@@ -5,8 +5,13 @@ use std::process::Command;
 
 use super::Confinement;
 
-pub(crate) fn attach(_: &mut Command, confinement: Option<&Confinement>) -> io::Result<()> {
-    confinement.map_or(Ok(()), |_| Err(io::Error::other("this system has no sandbox")))
+pub(crate) enum Attendant {}
+
+pub(crate) fn attach(
+    _: &mut Command,
+    confinement: Option<&Confinement>,
+) -> io::Result<Option<Attendant>> {
+    confinement.map_or(Ok(None), |_| Err(io::Error::other("this system has no sandbox")))
 }
 
 pub(crate) fn explain_refusal(_: &io::Error) -> Option<String> {

@@ -50,6 +50,7 @@ fn sites(backends: &[Backend]) -> Vec<Site> {
     let (working, missing): (Vec<Backend>, Vec<Backend>) =
         backends.iter().partition(|backend| backend.works());
     for backend in missing {
+        assert!(std::env::var_os("CI").is_none(), "CI must offer {}", backend.name());
         println!("skipped: this system does not offer {}", backend.name());
     }
     working.into_iter().map(Site::new).collect()
@@ -134,7 +135,8 @@ fn mounts_cannot_be_undone_even_by_root_or_from_a_nested_namespace() {
 fn a_listener_outside_is_reached_only_with_network() {
     for mut site in sites(&Backend::ALL) {
         let Ok(listener) = TcpListener::bind("127.0.0.1:0") else {
-            return println!("skipped: there is no loopback here, as inside a Landlock sandbox");
+            assert!(std::env::var_os("CI").is_none(), "CI must offer a loopback");
+            return println!("skipped: there is no loopback here");
         };
         let line = format!("exec 3<>/dev/tcp/127.0.0.1/{}", listener.local_addr().unwrap().port());
         assert!(!site.allows(&line));

@@ -3,7 +3,7 @@
 //!
 //! Invariant: [`Namespaces::prepare`] does all that allocates. The rest runs after `fork`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::{CStr, CString};
 use std::fs;
 use std::io::{self, PipeReader, PipeWriter, Read, Write};
@@ -16,7 +16,10 @@ use rustix::fs::{Mode, OFlags, open};
 use rustix::mount::{self, MountFlags, MountPropagationFlags};
 use rustix::net::{AddressFamily, SocketType, socket};
 
-use super::checked;
+use super::attendant::Handover;
+use super::decoys::{self, Decoys, Traces};
+use super::{checked, refusals, relay};
+use crate::sandbox::servers::is_socket;
 use crate::sandbox::{Access, Confinement};
 
 /// Root owns these, so it needs no capability to steer the kernel through them.
@@ -31,6 +34,8 @@ enum Mount {
     ReadOnly,
     EmptyFolder,
     EmptyFile,
+    /// With the path of the link.
+    Decoy(CString),
 }
 
 pub(super) struct Namespaces {
@@ -38,6 +43,9 @@ pub(super) struct Namespaces {
     mounts: Vec<(CString, Mount)>,
     dir: CString,
     network: bool,
+    /// The host's ports that are relayed.
+    ports: Vec<u16>,
+    _decoys: Decoys,
     users: IdMap,
     groups: IdMap,
 }
@@ -61,25 +69,32 @@ impl IdMap {
 }
 
 impl Namespaces {
-    pub(super) fn prepare(wanted: &Confinement, dir: &Path) -> io::Result<Self> {
+    pub(super) fn prepare(wanted: &Confinement, dir: &Path) -> io::Result<(Self, Traces)> {
         let c_path = |path: &Path| CString::new(path.as_os_str().as_bytes());
         let mut mounts = Vec::new();
-        for (path, access) in complete_rules(wanted) {
+        let sockets = hidden_sockets(wanted);
+        let watched = if wanted.unreached.is_some() { sockets.as_slice() } else { &[] };
+        // With no decoy, a socket is hidden all the same.
+        let (decoys, traces) = Decoys::make(watched).unwrap_or_default();
+        for (path, access) in complete_rules(wanted, sockets) {
             let mount = match access {
                 Access::Write => Mount::Writable,
                 Access::Read => Mount::ReadOnly,
                 Access::Hidden if path.is_dir() => Mount::EmptyFolder,
-                Access::Hidden => Mount::EmptyFile,
+                Access::Hidden => decoys.link_for(&path).map_or(Mount::EmptyFile, Mount::Decoy),
             };
             mounts.push((c_path(&path)?, mount));
         }
-        Ok(Self {
+        let namespaces = Self {
             mounts,
             dir: c_path(dir)?,
             network: wanted.network,
+            ports: wanted.open_ports(),
+            _decoys: decoys,
             users: IdMap::read("/proc/self/uid_map", rustix::process::geteuid().as_raw()),
             groups: IdMap::read("/proc/self/gid_map", rustix::process::getegid().as_raw()),
-        })
+        };
+        Ok((namespaces, traces))
     }
 
     pub(super) fn handshake(&self) -> io::Result<Handshake<'_>> {
@@ -93,6 +108,9 @@ impl Namespaces {
             let mounted = match kind {
                 Mount::Writable | Mount::ReadOnly => mount::mount_bind_recursive(path, path),
                 Mount::EmptyFile => mount::mount_bind(c"/dev/null", path),
+                Mount::Decoy(link) => {
+                    decoys::mount(link, path).or_else(|_| mount::mount_bind(c"/dev/null", path))
+                }
                 Mount::EmptyFolder => {
                     mount::mount(c"tmpfs", path, c"tmpfs", MountFlags::RDONLY, c"mode=755")
                 }
@@ -107,6 +125,10 @@ impl Namespaces {
                     _ = set_read_only(path, false, libc::AT_RECURSIVE)
                         .or_else(|_| set_read_only(path, false, 0));
                 }
+                // A read-only mount keeps no times of access.
+                (Ok(()), Mount::Decoy(_)) => {
+                    _ = set_read_only(path, false, libc::AT_SYMLINK_NOFOLLOW);
+                }
                 (Ok(()), Mount::EmptyFile | Mount::EmptyFolder) => {}
             }
         }
@@ -116,7 +138,7 @@ impl Namespaces {
 }
 
 /// The caller's rules, and those without which they could be got around.
-fn complete_rules(wanted: &Confinement) -> BTreeMap<PathBuf, Access> {
+fn complete_rules(wanted: &Confinement, sockets: Vec<PathBuf>) -> BTreeMap<PathBuf, Access> {
     let mut rules = wanted.rules.clone();
     // A process writes its own files there, as a sandbox nested in this one must.
     rules.insert("/proc".into(), Access::Write);
@@ -133,7 +155,6 @@ fn complete_rules(wanted: &Confinement) -> BTreeMap<PathBuf, Access> {
         .collect();
     rules.extend(pins);
     // A read-only mount stops neither a write to a device nor a connection to a socket.
-    let sockets = if wanted.network { Vec::new() } else { listening_sockets() };
     rules.extend(raw_devices().into_iter().chain(sockets).map(|path| (path, Access::Hidden)));
     rules
 }
@@ -147,13 +168,20 @@ fn raw_devices() -> Vec<PathBuf> {
     raw.map(|device| device.path()).collect()
 }
 
-fn listening_sockets() -> Vec<PathBuf> {
+/// The host's Unix sockets, less the declared services and those that a rule hides anyway.
+fn hidden_sockets(wanted: &Confinement) -> Vec<PathBuf> {
+    if wanted.network {
+        return Vec::new();
+    }
+    let open = wanted.open_sockets();
     let table = fs::read("/proc/net/unix").unwrap_or_default();
     let table = String::from_utf8_lossy(&table);
     let listed = table.lines().filter_map(|row| row.get(row.find(" /")? + 1..));
-    let paths: std::collections::BTreeSet<&str> = listed.chain(FOREIGN_SOCKETS).collect();
+    let paths: BTreeSet<&str> = listed.chain(FOREIGN_SOCKETS).collect();
     let real = paths.into_iter().filter_map(|path| fs::canonicalize(path).ok());
-    real.filter(|path| path.metadata().is_ok_and(|found| found.file_type().is_socket())).collect()
+    let real: BTreeSet<_> = real.collect();
+    let is_to_hide = |path: &PathBuf| !open.contains(path) && !wanted.hides(path);
+    real.into_iter().filter(|path| is_socket(path) && is_to_hide(path)).collect()
 }
 
 /// The program makes the namespaces, and the keeper, which stays outside, maps ids into them.
@@ -165,7 +193,7 @@ pub(super) struct Handshake<'a> {
 
 impl Handshake<'_> {
     /// The program's half.
-    pub(super) fn enter(self) -> io::Result<()> {
+    pub(super) fn enter(self, handover: Option<&Handover>) -> io::Result<()> {
         let Self { plan, unshared: (_, mut unshared), mapped: (mut mapped, keepers_end) } = self;
         drop(keepers_end);
         let network = if plan.network { 0 } else { libc::CLONE_NEWNET };
@@ -175,7 +203,13 @@ impl Handshake<'_> {
         unshared.write_all(&[1])?;
         mapped.read_exact(&mut [0])?;
         plan.arrange_mounts()?;
-        if plan.network { Ok(()) } else { raise_loopback() }
+        if plan.network {
+            return Ok(());
+        }
+        raise_loopback()?;
+        let Some(handover) = handover else { return Ok(()) };
+        refusals::watch(handover);
+        plan.ports.iter().try_for_each(|port| relay::stand_in(*port, handover))
     }
 
     /// The keeper's half. On failure it stays silent, and the program gives up.

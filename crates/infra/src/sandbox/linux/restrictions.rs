@@ -9,16 +9,14 @@ use std::os::fd::{AsRawFd, OwnedFd};
 use std::path::{Path, PathBuf};
 
 use landlock::{
-    ABI, AccessFs, BitFlags, CompatLevel, Compatible, PathBeneath, PathFd, Ruleset, RulesetAttr,
-    RulesetCreatedAttr, RulesetError, Scope,
+    ABI, AccessFs, AccessNet, BitFlags, CompatLevel, Compatible, PathBeneath, PathFd, Ruleset,
+    RulesetAttr, RulesetCreatedAttr, RulesetError, Scope,
 };
 use rustix::thread::{CapabilitySet, capabilities, set_capabilities, set_no_new_privs};
-use seccompiler::{
-    BackendError, BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition,
-    SeccompFilter, SeccompRule,
-};
+use seccompiler::BpfProgram;
 
-use super::checked;
+use super::attendant::Handover;
+use super::{broker, checked, filter};
 use crate::sandbox::{Access, Backend, Confinement};
 
 /// Root stays root over files, as its suites expect, and can neither mount nor reach the kernel.
@@ -37,6 +35,7 @@ const HARMLESS_DEVICES: [&str; 6] =
 pub(super) struct Restrictions {
     ruleset: Option<OwnedFd>,
     filter: Option<BpfProgram>,
+    brokered_calls: Option<BpfProgram>,
 }
 
 impl Restrictions {
@@ -44,14 +43,26 @@ impl Restrictions {
         if wanted.backend == Backend::Namespaces {
             // Where the kernel can, it also keeps the process from signalling others.
             let scoped = Ruleset::default().scope(Scope::Signal).and_then(Ruleset::create);
-            return Ok(Self { ruleset: scoped.ok().and_then(Into::into), filter: None });
+            let ruleset = scoped.ok().and_then(Into::into);
+            return Ok(Self { ruleset, filter: None, brokered_calls: None });
         }
-        let ruleset = file_rules(&wanted.rules).map_err(io::Error::other)?;
-        let filter = (!wanted.network).then(socket_filter).transpose().map_err(io::Error::other)?;
-        Ok(Self { ruleset: Some(ruleset.ok_or(io::ErrorKind::Unsupported)?), filter })
+        let is_brokered = wanted.is_brokered();
+        if is_brokered && !broker::is_permitted() {
+            return Err(io::ErrorKind::Unsupported.into());
+        }
+        let ruleset = landlock_rules(&wanted.rules, is_brokered).map_err(io::Error::other)?;
+        let filter = (!wanted.network).then(|| filter::sockets(is_brokered));
+        Ok(Self {
+            ruleset: Some(ruleset.ok_or(io::ErrorKind::Unsupported)?),
+            filter: filter.transpose().map_err(io::Error::other)?,
+            brokered_calls: is_brokered
+                .then(broker::filter)
+                .transpose()
+                .map_err(io::Error::other)?,
+        })
     }
 
-    pub(super) fn apply(&self) -> io::Result<()> {
+    pub(super) fn apply(&self, handover: Option<&Handover>) -> io::Result<()> {
         // With this set, not even root regains a capability by executing a program.
         set_no_new_privs(true)?;
         let mut held = capabilities(None)?;
@@ -65,21 +76,29 @@ impl Restrictions {
                 libc::syscall(libc::SYS_landlock_restrict_self, ruleset.as_raw_fd(), 0)
             })?;
         }
-        match &self.filter {
-            Some(filter) => {
-                seccompiler::apply_filter(filter).map_err(|_| io::Error::last_os_error())
-            }
+        if let Some(filter) = &self.filter {
+            seccompiler::apply_filter(filter).map_err(|_| io::Error::last_os_error())?;
+        }
+        match &self.brokered_calls {
+            Some(calls) => broker::submit_to(calls, handover.ok_or(io::ErrorKind::Unsupported)?),
             None => Ok(()),
         }
     }
 }
 
-fn file_rules(rules: &BTreeMap<PathBuf, Access>) -> Result<Option<OwnedFd>, RulesetError> {
+fn landlock_rules(
+    rules: &BTreeMap<PathBuf, Access>,
+    is_brokered: bool,
+) -> Result<Option<OwnedFd>, RulesetError> {
     // Before the third version, Landlock could not stop a file from being truncated.
     let write = AccessFs::from_write(ABI::V3);
-    let mut ruleset = Ruleset::default()
+    let mut handled = Ruleset::default()
         .set_compatibility(CompatLevel::HardRequirement)
-        .handle_access(write | AccessFs::ReadFile)?
+        .handle_access(write | AccessFs::ReadFile)?;
+    if is_brokered {
+        handled = handled.handle_access(AccessNet::ConnectTcp)?;
+    }
+    let mut ruleset = handled
         .set_compatibility(CompatLevel::BestEffort)
         .scope(Scope::Signal | Scope::AbstractUnixSocket)?
         .create()?;
@@ -117,27 +136,4 @@ fn readable(rules: &BTreeMap<PathBuf, Access>) -> Vec<PathBuf> {
         }
     }
     found
-}
-
-/// Refuses every socket that could leave the machine. Seccomp sees no addresses, so loopback goes too.
-fn socket_filter() -> Result<BpfProgram, BackendError> {
-    /// Marks a call made through the x32 interface, which shares its architecture with x86-64.
-    const X32: i64 = 0x4000_0000;
-    let other_than = |family: libc::c_int| {
-        SeccompCondition::new(
-            0,
-            SeccompCmpArgLen::Dword,
-            SeccompCmpOp::Ne,
-            family.unsigned_abs().into(),
-        )
-    };
-    let remote = SeccompRule::new(vec![other_than(libc::AF_UNIX)?, other_than(libc::AF_NETLINK)?])?;
-    // io_uring opens sockets without the system call.
-    let calls = [(libc::SYS_socket, vec![remote]), (libc::SYS_io_uring_setup, Vec::new())];
-    let calls = calls
-        .into_iter()
-        .flat_map(|(call, rules)| [0, X32].map(|interface| (interface | call, rules.clone())));
-    let refuse = SeccompAction::Errno(libc::ENETUNREACH.unsigned_abs());
-    let architecture = std::env::consts::ARCH.try_into()?;
-    SeccompFilter::new(calls.collect(), SeccompAction::Allow, refuse, architecture)?.try_into()
 }
