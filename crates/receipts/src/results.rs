@@ -28,7 +28,7 @@ use std::collections::VecDeque;
 use ambit_domain::{Results, Runner, limits, text};
 
 pub use command::Invocation;
-pub use junit::read_junit;
+pub use junit::{JunitReports, read_junit};
 use tally::Tally;
 
 const TAIL_LINES: usize = 200;

@@ -70,6 +70,9 @@ impl Pytest {
     }
 
     fn short_summary(&self, line: &str, tally: &mut Tally) {
+        if let Some((count, place, reason)) = folded_skips(line) {
+            return tally.explain_skip(place, reason, count);
+        }
         let subtest = line.strip_prefix("SUBFAILED").and_then(|rest| {
             let path_end = rest.find("::")?;
             Some(("FAILED", rest.get(rest.get(..path_end)?.rfind(' ')? + 1..)?))
@@ -104,6 +107,13 @@ fn record(id: &str, outcome: Outcome, tally: &mut Tally) {
         None if outcome == Outcome::Failed => tally.record(id, id, Outcome::NotLoaded),
         None => tally.record(id, id, outcome),
     }
+}
+
+/// Reads `SKIPPED [2] tests/test_a.py:7: reason`.
+fn folded_skips(line: &str) -> Option<(u64, &str, &str)> {
+    let (count, rest) = line.strip_prefix("SKIPPED [")?.split_once("] ")?;
+    let (place, reason) = rest.split_once(": ")?;
+    Some((count.parse().ok()?, place, reason))
 }
 
 /// Cuts ` - reason`, minding that a parameter may hold the same characters.

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use ambit_domain::{Outcome, Results, Runner, TestCounts, TestResult, limits, text};
+use ambit_domain::{Outcome, Results, Runner, Skip, TestCounts, TestResult, limits, text};
 
 use super::is_number;
 
@@ -18,6 +18,7 @@ pub(super) struct Tally {
     pub(super) recognised: bool,
     pub(super) counts: Option<TestCounts>,
     tests: Vec<TestResult>,
+    skips: Vec<Skip>,
     /// The ids of the failures in `tests`.
     failures: HashSet<String>,
     excerpts: HashMap<String, VecDeque<String>>,
@@ -49,6 +50,13 @@ impl Tally {
         self.name_bytes += id.len() + name.len();
         let (id, name) = (id.to_owned(), name.to_owned());
         self.tests.push(TestResult { id, name, outcome, excerpt: String::new() });
+    }
+
+    pub(super) fn explain_skip(&mut self, place: &str, reason: &str, count: u64) {
+        if self.skips.len() < limits::EXCERPTS {
+            let (place, reason) = (place.to_owned(), text::clip(reason.trim(), 300));
+            self.skips.push(Skip { place, reason, count });
+        }
     }
 
     /// A test that has failed already fails once more, in another of its cases.
@@ -140,6 +148,7 @@ impl Tally {
         }
         results.runners.push(runner);
         results.tests.append(&mut self.tests);
+        results.skips.append(&mut self.skips);
         results.truncated |= self.truncated;
         results.further_failures += self.further_failures;
         if let Some(counts) = self.counts {

@@ -167,6 +167,31 @@ fn junit_cases_are_counted_and_a_broken_report_is_refused() {
 }
 
 #[test]
+fn junit_is_read_in_each_producers_dialect() {
+    let read = |body: &str| read_junit(&format!("<testsuite name='s'>{body}</testsuite>")).unwrap();
+    for (body, passed, failed, skipped) in [
+        ("<testcase name='a' status='notrun'/><testcase name='b' status='disabled'/>", 0, 0, 2),
+        ("<testcase name='a' status='run' result='suppressed'/>", 0, 0, 1),
+        ("<testcase name='a' status='fail'/><testcase name='b' status='run'/>", 1, 1, 0),
+        ("<testcase name='a'><flakyFailure><stackTrace/></flakyFailure></testcase>", 1, 0, 0),
+        ("<testcase name='a'><failure/><rerunFailure/><rerunError/></testcase>", 0, 1, 0),
+        ("<testcase name='a'><skipped type='todo'/><failure/></testcase>", 0, 0, 1),
+        ("<testcase name='a'/><error message='teardown'/>", 1, 1, 0),
+        ("<testsuite name='t' errors='1'/><testcase name='a'/>", 1, 1, 0),
+        ("<testsuite failures='1'><testcase name='a'><error/></testcase></testsuite>", 0, 1, 0),
+        ("<j:testcase xmlns:j='u' j:name='a'><j:failure>a & b</j:failure></j:testcase>", 0, 1, 0),
+    ] {
+        assert_eq!(read(body).counts, counts(passed, failed, skipped), "{body}");
+    }
+    assert_eq!(read("<testcase name='a'><flakyError/></testcase>").passed_on_retry, ["a"]);
+    let failing = |suite| {
+        format!("<testsuite name='{suite}'><testcase name='x'><failure/></testcase></testsuite>")
+    };
+    let namesakes = read(&(failing("a") + &failing("b")));
+    assert_eq!(ids(&namesakes, Outcome::Failed), ["s > a > x", "s > b > x"]);
+}
+
+#[test]
 fn diagnostics_keep_their_file_and_lose_their_line() {
     let output = "\x1b[1merror[E0425]\x1b[0m: cannot find value `x`\n --> src/a.rs:4:26\nnote: defined here\n --> src/b.rs:1:1\n\
         warning: unused import\n  --> src/c.rs:9:1\nDiff in /repo/src/d.rs:12:\nshop/e.py:3:8: F401 `os` is unused\n\

@@ -55,6 +55,9 @@ impl Unittest {
             _ => return,
         };
         if let Some(id) = self.pending.take() {
+            if let Some(reason) = verdict.strip_prefix("skipped ") {
+                tally.explain_skip(&id, reason, 1);
+            }
             tally.record(&id, last_name(&id), outcome);
         }
     }
