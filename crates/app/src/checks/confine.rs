@@ -6,11 +6,13 @@ use std::fs;
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
-use ambit_domain::{CheckSpec, Code, FileMode, Notes, Observation, Sandbox, SandboxPolicy, Tree};
+use ambit_domain::{
+    CheckSpec, Code, FileMode, Notes, Observation, Sandbox, SandboxPolicy, Service, Tree,
+};
 use ambit_infra::process::Process;
-use ambit_infra::sandbox::{Access, Backend, Confinement, cargo_home, is_credential};
+use ambit_infra::sandbox::{Access, Backend, Confinement, Unreached, cargo_home, is_credential};
 
-use super::{Job, environment};
+use super::Job;
 use crate::files::children;
 use crate::policies::organisation_folder;
 
@@ -23,6 +25,15 @@ const NETWORK_ERRORS: &str = "Network is unreachable|network is unreachable|ENET
     Temporary failure in name resolution|Name or service not known|dial tcp|Connection refused|ECONNREFUSED|--offline|offline mode";
 const READ_ONLY_ERRORS: &str = "Read-only file system|read-only file system|EROFS";
 const DENIED_ERRORS: &str = "Permission denied|permission denied|EACCES";
+
+/// What a confined process may connect to, beyond its own servers.
+#[derive(Clone, Copy)]
+pub(super) enum Reach<'a> {
+    Nothing,
+    /// These, with a record of the others that it tries.
+    Services(&'a [Service], &'a Unreached),
+    Network,
+}
 
 pub(super) struct Confiner {
     /// Absent when the sandbox is off, or the system has none.
@@ -79,7 +90,8 @@ impl Confiner {
         let named = env::var_os(WRITABLE_VARIABLE).unwrap_or_default();
         let writable = env::split_paths(&named)
             .filter(|path| path.is_absolute())
-            .chain(cargo_build_folders(repo.root()));
+            .chain(cargo_build_folders(repo.root()))
+            .chain([repo.git_dir(), repo.common_dir()].into_iter().flat_map(filter_spools));
         let submodules =
             job.head.entries().iter().filter(|entry| entry.mode == FileMode::Submodule);
         let protected = [repo.root(), repo.git_dir(), repo.common_dir()]
@@ -110,7 +122,7 @@ impl Confiner {
 
     /// For a question to a tool.
     pub(super) fn read_only(&self, process: Process) -> Process {
-        self.confine(process, &[], false).0
+        self.confine(process, &[], Reach::Nothing).0
     }
 
     /// Also returns what the kernel will enforce. Call it before the check's own variables are set.
@@ -118,8 +130,9 @@ impl Confiner {
         &self,
         mut process: Process,
         writable: &[PathBuf],
-        network: bool,
+        reach: Reach<'_>,
     ) -> (Process, Sandbox) {
+        let network = matches!(reach, Reach::Network);
         let is_proxy = |name: &str| name.to_ascii_uppercase().ends_with("_PROXY");
         if self.hides_variables {
             process = process
@@ -140,6 +153,10 @@ impl Confiner {
             .iter()
             .fold(rules.clone(), |rules, path| rules.with(path, Access::Write))
             .with_network(network);
+        let rules = match reach {
+            Reach::Services(services, unreached) => rules.with_services(services).noting(unreached),
+            Reach::Nothing | Reach::Network => rules,
+        };
         let enforced = rules.enforced();
         (process.confined(rules), enforced)
     }
@@ -153,21 +170,15 @@ impl Confiner {
                     (word.to_owned(), format!("The sandbox may be the cause: {hint}"))
                 }));
             };
-        let is_withheld = |(name, value): &(String, String)| {
-            self.hides_variables
-                && is_credential(name, value)
-                && environment::declared(check).all(|(own, _)| own != name)
-        };
-        let variables = env::vars_os().filter_map(|(name, value)| {
-            Some((name.into_string().ok()?, value.into_string().ok()?))
-        });
-        for (name, _) in variables.filter(is_withheld) {
-            add(&name, &format!("it withholds {name}, unless the check's `env` names it."));
-        }
         let Some(backend) = self.backend() else { return symptoms };
-        let (reach, write_errors) = match backend {
-            Backend::Namespaces => ("no network but its own loopback", READ_ONLY_ERRORS),
-            Backend::Landlock => ("no network on this system, not even a loopback", DENIED_ERRORS),
+        let write_errors = match backend {
+            Backend::Namespaces => READ_ONLY_ERRORS,
+            Backend::Landlock => DENIED_ERRORS,
+        };
+        let reach = match backend {
+            Backend::Namespaces => "no network but its own loopback",
+            Backend::Landlock if backend.has_loopback() => "no network but TCP to its own servers",
+            Backend::Landlock => "no network on this system, not even a loopback",
         };
         add(
             write_errors,
@@ -201,6 +212,35 @@ impl Drop for PolicyPlaceholder {
         // It stays if the user has put something in it meanwhile.
         _ = fs::remove_dir(&self.0);
     }
+}
+
+/// Where filters such as LFS spool a file, as they do even for `git status`. Git reads nothing there.
+fn filter_spools(git_dir: &Path) -> Vec<PathBuf> {
+    const NOT_A_FILTER: [&str; 9] =
+        ["ambit", "hooks", "info", "logs", "modules", "objects", "refs", "reftable", "worktrees"];
+    let is_folder = |path: &PathBuf| path.is_dir() && !path.is_symlink();
+    let mut spools = Vec::new();
+    for folder in children(git_dir).into_iter().filter(is_folder) {
+        if folder.ends_with("lfs") {
+            _ = fs::create_dir(folder.join("tmp"));
+        }
+        if !NOT_A_FILTER.iter().any(|name| folder.ends_with(name)) {
+            spools.extend(Some(folder.join("tmp")).filter(is_folder));
+        }
+    }
+    // A submodule's name may have folders in it.
+    let mut modules = children(&git_dir.join("modules"));
+    while let Some(module) = modules.pop() {
+        if !is_folder(&module) {
+            continue;
+        }
+        if module.join("HEAD").is_file() {
+            spools.extend(filter_spools(&module));
+        } else {
+            modules.extend(children(&module));
+        }
+    }
+    spools
 }
 
 /// Where the user's Cargo settings put builds. Settings inside the tree are the change's, and open nothing.

@@ -4,7 +4,8 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use ambit_domain::{
-    Change, CheckCommand, CheckSpec, Notes, ObjectId, RepoPath, Result, Tree, names, text,
+    Change, CheckCommand, CheckSpec, Code, Notes, ObjectId, Observation, RepoPath, Result, Tree,
+    names, text,
 };
 use ambit_infra::git::Repo;
 use ambit_policy::detect::{Found, Tool, Tools, detect, detect_following};
@@ -39,8 +40,19 @@ pub(crate) fn defined(
         |folder: &RepoPath| changed.is_empty() || changed.iter().any(|path| path.is_within(folder));
     heed_policy(policy, &changed, &mut found);
     let mut checks = policy.checks_with(found.iter().map(|found| found.check.clone()).collect());
-    found.retain(|found| checks.contains(&found.check));
-    checks.retain(|check| !found.iter().any(|found| found.is_unused && found.check == *check));
+    for idle in policy.idle_additions(&checks) {
+        let message = format!(
+            "The entry `{}` has no `run`, and no check of that name is detected.",
+            idle.name
+        );
+        let help = "Give it a `run`, or a name that `ambit verify --list-checks` shows.";
+        notes.observe(Observation::new(Code::CheckMissing, message).rule(idle.rule).help(help));
+    }
+    // Policy may have added to a detected check, so it is known by its name.
+    let is_from =
+        |check: &CheckSpec, found: &Found| check.detected && check.name == found.check.name;
+    found.retain(|found| checks.iter().any(|check| is_from(check, found)));
+    checks.retain(|check| !found.iter().any(|found| found.is_unused && is_from(check, found)));
     found.retain(|found| is_touched(&found.check.cwd));
     note_left_out(&found, notes);
     let missing = missing.into_inner().into_iter().filter(|(_, folder)| is_touched(folder));

@@ -3,14 +3,16 @@
 use std::env;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::time::UNIX_EPOCH;
 
-use ambit_domain::{CheckSpec, Digest};
+use ambit_domain::{CheckKind, CheckSpec, Digest};
 use ambit_infra::process::Process;
+use ambit_infra::sandbox::listening;
 
 use super::toolchain::{Toolchain, words};
 
-/// Names each pass, and goes on past a file that cannot be imported. Neither alters an exit code.
-const PYTEST_OPTIONS: &str = "-rfEp --continue-on-collection-errors";
+/// Names each pass and skip, and goes on past a file that cannot be imported. Neither alters an exit code.
+const PYTEST_OPTIONS: &str = "-rfEps --continue-on-collection-errors";
 /// Inherited variables that decide what a runner builds or runs, by the start of their names.
 const INFLUENTIAL: &str = "CARGO_BUILD_ CARGO_ENCODED_ CARGO_PROFILE_ CARGO_TARGET_ CGO_ GOARCH GOFLAGS GOOS INSTA_ MAKEFLAGS NEXTEST_ \
     NODE_ENV NODE_OPTIONS NODE_PATH PYTEST_ PYTHONOPTIMIZE PYTHONPATH PYTHONWARNINGS RUSTC RUSTDOCFLAGS RUSTFLAGS RUSTUP_TOOLCHAIN \
@@ -56,6 +58,15 @@ pub(super) fn apply(
     let mut options = OsString::from(format!("{PYTEST_OPTIONS} "));
     options.extend(value_of("PYTEST_ADDOPTS"));
     process = process.env("PYTEST_ADDOPTS", options);
+    let is_go = words(&check.run).contains(&"go") || dir.join("go.mod").is_file();
+    if is_go && check.kind == CheckKind::Test {
+        // Go would replay a cached result, such as a skip for a server that has since come into reach.
+        // This variable is part of the cache's key, and Go ignores a setting that it does not know.
+        let now = UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
+        let mut settings = OsString::from(format!("ambitrun={now},"));
+        settings.extend(value_of("GODEBUG"));
+        process = process.env("GODEBUG", settings);
+    }
     // A check must test the tree's package, not a copy that was installed earlier.
     let is_python = ["python", "pytest"].iter().any(|name| check.run.to_string().starts_with(name));
     let source = Some(dir.join("src"))
@@ -76,10 +87,13 @@ pub(super) fn digest(check: &CheckSpec) -> Digest {
         env::vars_os().filter(|(name, _)| is_influential(&name.to_string_lossy())).collect();
     inherited.sort();
     let named = declared(check).filter_map(|(name, value)| Some((name.into(), value?)));
+    // A run in which a service was down does not stand for one in which it is up.
+    let served = listening(&check.services).into_iter();
     Digest::of_parts(
         inherited
             .into_iter()
             .chain(named)
+            .chain(served.map(|service| (service.to_string().into(), OsString::new())))
             .flat_map(|(name, value)| [name, value])
             .map(OsString::into_encoded_bytes),
     )

@@ -1,6 +1,6 @@
 //! A check's output on its way to disk: redacted, bounded, digested, and read for results.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
@@ -10,6 +10,7 @@ use ambit_receipts::results::Reader;
 
 use sha2::{Digest as _, Sha256};
 
+use super::needs::mentions;
 use crate::output::RedactedLines;
 
 /// How much of the end of an overlong output is kept.
@@ -29,6 +30,9 @@ pub(super) struct Log {
     /// Words that point at the sandbox, each with what to say then.
     symptoms: Vec<(String, String)>,
     hint: Option<String>,
+    /// The names of withheld variables, and those of them that the output has mentioned.
+    withheld: Vec<String>,
+    named: BTreeSet<String>,
     reader: Reader,
 }
 
@@ -38,6 +42,8 @@ pub(super) struct Logged {
     pub results: Results,
     /// For the first symptom that the output showed.
     pub hint: Option<String>,
+    /// The withheld variables that it mentioned.
+    pub named: BTreeSet<String>,
 }
 
 impl Log {
@@ -46,6 +52,7 @@ impl Log {
         reader: Reader,
         lines: RedactedLines,
         symptoms: Vec<(String, String)>,
+        withheld: Vec<String>,
     ) -> Result<Self> {
         let file =
             BufWriter::new(File::create(&path).map_err(|cause| Error::io("write", &path, cause))?);
@@ -61,6 +68,8 @@ impl Log {
             lines,
             symptoms,
             hint: None,
+            withheld,
+            named: BTreeSet::new(),
             reader,
         })
     }
@@ -75,6 +84,7 @@ impl Log {
     pub(super) fn restart(&mut self, reader: Reader) {
         self.end_line();
         (self.reader, self.hint) = (reader, None);
+        self.withheld.extend(std::mem::take(&mut self.named));
     }
 
     pub(super) fn redact(&mut self, text: &str) -> String {
@@ -92,7 +102,13 @@ impl Log {
             return Err(Error::io("write", &self.path, cause));
         }
         let digest = Digest(self.digest.finalize().into());
-        Ok(Logged { path: self.path, digest, results: self.reader.finish(), hint: self.hint })
+        Ok(Logged {
+            path: self.path,
+            digest,
+            results: self.reader.finish(),
+            hint: self.hint,
+            named: self.named,
+        })
     }
 
     fn end_line(&mut self) {
@@ -110,6 +126,7 @@ impl Log {
                 .find(|(words, _)| line.contains(words))
                 .map(|(_, hint)| hint.clone());
         }
+        self.named.extend(self.withheld.extract_if(.., |name| mentions(&line, name)));
         if self.written < limits::LOG_BYTES {
             return self.write(&line);
         }
@@ -146,6 +163,7 @@ mod tests {
             folder.path().join("log"),
             Reader::new(None, &[]),
             RedactedLines::new(Default::default(), handed),
+            Vec::new(),
             Vec::new(),
         )
         .unwrap();

@@ -10,8 +10,11 @@ mod environment;
 mod lab;
 mod log;
 mod narrow;
+mod needs;
+mod report_faults;
 mod scratch;
 mod select;
+mod skips;
 mod staleness;
 mod toolchain;
 mod watch;
@@ -30,6 +33,7 @@ use ambit_review::runs::Run;
 
 use crate::by_products::ByProducts;
 use crate::experiments::Experiments;
+use crate::model::Survey;
 pub(crate) use detected::{defined, note_newer_checks};
 pub(crate) use lab::{Lab, Task};
 pub(crate) use narrow::Narrowing;
@@ -79,18 +83,25 @@ pub(crate) struct Runs {
 /// One receipt for each of `checks`, but for a presumed one that the project turns out not to keep.
 pub(crate) fn run(
     job: &Job<'_>,
+    survey: &Survey<'_>,
     checks: &[CheckSpec],
     narrowing: &Narrowing,
     fresh: bool,
     notes: &mut Notes,
 ) -> Result<Runs> {
     let tasks: Vec<_> = checks.iter().map(|check| narrowing.task(check)).collect();
-    let runs = run_tasks(job, tasks, fresh, notes);
+    let runs = run_tasks(job, survey, tasks, fresh, notes);
     (job.progress)(Progress::Done);
     runs
 }
 
-fn run_tasks(job: &Job<'_>, mut tasks: Vec<Task>, fresh: bool, notes: &mut Notes) -> Result<Runs> {
+fn run_tasks(
+    job: &Job<'_>,
+    survey: &Survey<'_>,
+    mut tasks: Vec<Task>,
+    fresh: bool,
+    notes: &mut Notes,
+) -> Result<Runs> {
     tasks.sort_by_key(|task| task.check.kind);
     let mut lab = match Lab::open(job, fresh, notes)? {
         Ok(lab) => lab,
@@ -115,6 +126,8 @@ fn run_tasks(job: &Job<'_>, mut tasks: Vec<Task>, fresh: bool, notes: &mut Notes
     for (task, run) in &judged {
         observe(job, &task.check, run, &judged, notes);
     }
+    let runs: Vec<_> = judged.iter().map(|(task, run)| (&task.check, run)).collect();
+    skips::observe_skips(job, survey, &runs, notes);
     Experiments::new(job, lab).conduct(&judged, notes)
 }
 
@@ -138,6 +151,7 @@ fn observe(job: &Job<'_>, check: &CheckSpec, run: &Run, all: &[(&Task, Run)], no
                 .rule(&check.source),
         );
     }
+    report_faults::observe_report(check, run, notes);
     if check.kind != CheckKind::Test || !(run.is_clean() || run.found_no_test()) {
         return;
     }
@@ -146,10 +160,11 @@ fn observe(job: &Job<'_>, check: &CheckSpec, run: &Run, all: &[(&Task, Run)], no
         && run.is_clean()
         && !job.change.paths().any(|path| path.is_within(&check.cwd))
         && all.iter().any(|(_, other)| other.results.ran() > Some(0));
-    let expects_a_report = Invocation::of(&check.run).is_some() || check.junit.is_some();
+    let expects_a_report = Invocation::of(&check.run).is_some();
     let message = match run.results.ran() {
         Some(0) if !is_bystander => format!("`{name}` ran no test."),
         Some(_) => return,
+        None if run.results.report_fault.is_some() => return,
         // Without `-v`, Go says that a package's tests ran, but not how many.
         None if run.results.runners.contains(&Runner::Go) => return,
         None if expects_a_report => {

@@ -34,7 +34,7 @@ impl<'a> Survey<'a> {
         self.models[0].get_or_init(|| Model::of(self.trees[0], self.cache))
     }
 
-    fn head(&self) -> &Model<'a> {
+    pub(crate) fn head(&self) -> &Model<'a> {
         self.models[1].get_or_init(|| Model::of(self.trees[1], self.cache))
     }
 

@@ -92,7 +92,7 @@ impl Gatherer<'_> {
         let mut runs = if chosen.is_empty() {
             Runs::default()
         } else {
-            checks::run(job, &chosen, &narrowing, options.fresh, notes)?
+            checks::run(job, self.survey, &chosen, &narrowing, options.fresh, notes)?
         };
         for Runs { receipts, replays } in imported {
             runs.receipts.extend(receipts);

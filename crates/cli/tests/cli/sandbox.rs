@@ -3,7 +3,7 @@
 use std::net::TcpListener;
 
 use crate::checks::{checked_by, receipt};
-use crate::support::{Run, TestRepo};
+use crate::support::{Run, TestRepo, has_tool};
 
 const PROFILE: &str = ".agent/approvals/default.yaml";
 
@@ -17,11 +17,13 @@ fn verify(repo: &TestRepo, backend: &str) -> Run {
     Run::of(command.env("DEPLOY_TOKEN", "placeholder").env("REAL", &repo.root), "")
 }
 
-fn backends() -> Vec<&'static str> {
+/// The backends that work here. In CI they all must.
+pub(crate) fn backends() -> Vec<&'static str> {
     let works = |backend: &&str| {
         let found = receipt(&verify(&checked_by("kind: custom\nrun: 'true'", &[]), backend))["sandbox"]
             ["backend"]
             == *backend;
+        assert!(found || std::env::var_os("CI").is_none(), "CI must offer {backend}");
         if !found {
             eprintln!("skipped: this system does not offer {backend}");
         }
@@ -73,7 +75,8 @@ fn policy_cannot_be_planted_where_there_is_none_yet() {
 #[test]
 fn the_network_takes_the_checks_word_and_policys_leave_but_prepare_has_it() {
     let Ok(listener) = TcpListener::bind("127.0.0.1:0") else {
-        return eprintln!("skipped: there is no loopback here, as inside a Landlock sandbox");
+        assert!(std::env::var_os("CI").is_none(), "CI must offer a loopback");
+        return eprintln!("skipped: there is no loopback here");
     };
     let connect = format!("exec 3<>/dev/tcp/127.0.0.1/{}", listener.local_addr().unwrap().port());
     for backend in backends() {
@@ -127,4 +130,78 @@ fn a_project_with_nyc_may_make_a_folder_in_a_home_that_is_not_the_users() {
 fn a_failure_over_a_withheld_variable_names_the_setting() {
     let repo = checked_by("kind: custom\nrun: 'echo ${DEPLOY_TOKEN:?}'", &[]);
     verify(&repo, "").says("it withholds DEPLOY_TOKEN, unless the check's `env` names it");
+}
+
+#[test]
+fn git_can_run_its_filters_while_the_rest_of_its_folder_stays_protected() {
+    if !has_tool("git-lfs") {
+        return;
+    }
+    for backend in backends() {
+        let run =
+            "git describe --always --dirty && git status -s && ! touch $REAL/.git/lfs/planted";
+        let repo = checked_by(&format!("kind: custom\nrun: {run}"), &[]);
+        repo.git(&["lfs", "install", "--local", "--skip-repo"]);
+        repo.write(".gitattributes", "*.bin filter=lfs -text\n");
+        repo.write("rates.bin", "ten\n");
+        repo.commit();
+        repo.write("rates.bin", "eleven\n");
+        verify(&repo, backend).status("verified");
+    }
+}
+
+/// Listens in each way that suites do, and finds the host's listener closed.
+const OWN_SERVERS: &str = r#"import socket, sys, tempfile, threading
+def tries():
+    for bound, asked in [("127.0.0.1", "127.0.0.1"), ("", "localhost")]:
+        with socket.create_server((bound, 0)) as server:
+            client = socket.create_connection((asked, server.getsockname()[1]), 5)
+            client.sendall(b"x")
+            assert server.accept()[0].recv(1) == b"x"
+    done.append(True)
+done = []
+thread = threading.Thread(target=tries)
+thread.start()
+thread.join()
+assert done
+with tempfile.TemporaryDirectory(dir=".") as folder:
+    server = socket.socket(socket.AF_UNIX)
+    server.bind(folder + "/s")
+    server.listen()
+    socket.socket(socket.AF_UNIX).connect(folder + "/s")
+assert socket.socket().connect_ex(("127.0.0.1", int(sys.argv[1]))) != 0
+socket.create_server(("127.0.0.2", int(sys.argv[1])))
+assert socket.socket().connect_ex(("127.0.0.1", int(sys.argv[1]))) != 0
+"#;
+
+#[test]
+fn a_check_reaches_its_own_servers_and_not_the_hosts_under_each_backend() {
+    if !has_tool("python3") {
+        return;
+    }
+    for backend in backends() {
+        let host = TcpListener::bind("127.0.0.1:0").unwrap();
+        let fields =
+            format!("kind: custom\nrun: python3 own.py {}", host.local_addr().unwrap().port());
+        let done =
+            verify(&checked_by(&fields, &[("own.py", OWN_SERVERS)]), backend).status("verified");
+        assert_eq!(receipt(&done)["sandbox"]["network_isolated"], true);
+    }
+}
+
+#[test]
+fn checks_give_a_verdict_inside_a_sandbox_that_allows_no_more_namespaces() {
+    if backends().len() < 2 || !has_tool("unshare") {
+        return;
+    }
+    let repo = checked_by("kind: custom\nrun: sh check.sh", &[]);
+    // The limit is that of the new user namespace, and ends with it.
+    let line = "echo 0 > /proc/sys/user/max_user_namespaces || exit 77; exec \"$0\" verify --json";
+    let mut command = repo.command("unshare");
+    command.args(["--map-root-user", "--net", "sh", "-c", line, env!("CARGO_BIN_EXE_ambit")]);
+    let done = Run::of(&mut command, "");
+    if done.code == 77 {
+        return eprintln!("skipped: the limit on namespaces cannot be set here");
+    }
+    assert_eq!(receipt(&done.status("verified"))["sandbox"]["backend"], "landlock");
 }

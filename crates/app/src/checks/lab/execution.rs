@@ -1,25 +1,29 @@
 //! One run from start to receipt: `prepare`, the command, and what its ending means.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+mod reports;
+
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use ambit_domain::{
-    CheckCommand, CheckSpec, Receipt, ReceiptStatus, Result, Results, Sandbox, limits, text,
+    CheckCommand, CheckSpec, Receipt, ReceiptStatus, Result, Results, Sandbox, text,
 };
 use ambit_infra::git::GitTree;
 use ambit_infra::process::{Ending, Process};
-use ambit_infra::sandbox::{Backend, make_caches};
-use ambit_receipts::results::{Invocation, Reader, read_junit};
+use ambit_infra::sandbox::{Backend, Unreached, make_caches};
+use ambit_receipts::results::{Invocation, Reader};
 use ambit_review::Redactor;
 use ambit_review::runs::Run;
 
 use super::{Lab, Site, Task};
+use crate::checks::confine::Reach;
 use crate::checks::log::Log;
+use crate::checks::needs::{Withheld, explain_failure};
 use crate::checks::toolchain::words;
 use crate::checks::{Progress, environment};
-use crate::files::{Stamp, file_in};
+use crate::files::file_in;
 use crate::output::RedactedLines;
+use reports::Reports;
 
 /// The shell's exit code for a program that it cannot find.
 const NOT_FOUND: i32 = 127;
@@ -47,15 +51,21 @@ impl Lab<'_> {
         let handed = environment::declared(check)
             .filter_map(|(name, value)| Some((name.to_owned(), value?)));
         let lines = RedactedLines::new(Redactor::for_change(job.change), handed);
+        let withheld = Withheld::from(check, job.policy);
         let mut log = Log::open(
             job.store.new_log(&check.name)?,
             reader(),
             lines,
             self.confiner.symptoms(check),
+            withheld.names().map(str::to_owned).collect(),
         )?;
         let (started_at, started) = (ambit_infra::now(), Instant::now());
-        let junit = check.junit.as_ref().map(|file| file_in(&root, &check.cwd).join(file));
-        let stale_report = junit.as_deref().map(Stamp::of);
+        let (unreached, mut reports) = (Unreached::default(), None);
+        let reach = if check.network {
+            Reach::Network
+        } else {
+            Reach::Services(&check.services, &unreached)
+        };
 
         let unprepared = self.prepare(check, site, is_judged, &mut log)?;
         // A guessed `prepare` may fail for want of a network that the check turns out not to need.
@@ -64,25 +74,25 @@ impl Lab<'_> {
             None => {
                 log.restart(reader());
                 (job.progress)(progress.clone());
-                self.start(&check.run, check, site, check.network, &mut log)?
+                let dir = file_in(&root, &check.cwd);
+                reports = check.junit.as_deref().map(|setting| Reports::before_run(setting, dir));
+                self.start(&check.run, check, site, reach, &mut log)?
             }
         };
-        let report = junit
-            .filter(|file| Some(Stamp::of(file)) != stale_report)
-            .and_then(|file| report_in(&file, &root, &mut log));
+        let report = reports.map(|reports| Ok(redacted(reports.read(&root)?, &mut log)));
         let logged = log.finish()?;
-        let results = match report {
-            Some(report) => Results {
+        let mut results = match report {
+            Some(Ok(report)) => Results {
                 tail: logged.results.tail,
                 diagnostics: logged.results.diagnostics,
                 ..report
             },
+            Some(Err(fault)) => Results { report_fault: Some(fault), ..logged.results },
             None => logged.results,
         };
+        results.unreached = unreached.services();
         let (status, cause) = status_of(&ending, &results);
         let failed_step = unprepared.and(check.prepare.as_ref());
-        let note =
-            note_on(cause, failed_step, logged.hint).filter(|_| status != ReceiptStatus::Passed);
         let receipt = Receipt {
             status,
             exit_code: if let Ending::Exited(code) = ending { Some(code) } else { None },
@@ -103,10 +113,20 @@ impl Lab<'_> {
             started_at: Some(started_at),
             duration_ms: u64::try_from(started.elapsed().as_millis()).unwrap_or(u64::MAX),
             tool_version: self.toolchains.of(job, &self.confiner, check)?.version,
-            note,
             ..task.receipt(tree.id())
         };
-        Ok(Run { receipt, results })
+        let mut run = Run { receipt, results };
+        if status != ReceiptStatus::Passed {
+            let lack = is_judged
+                .then(|| explain_failure(check, &run, &withheld, logged.named, tree, job.policy));
+            let fault =
+                run.results.report_fault.as_ref().filter(|_| status == ReceiptStatus::Failed);
+            let fault = fault.map(|fault| format!("Its tests may go unnamed: {fault}."));
+            let hints: Vec<_> = lack.flatten().or(logged.hint).into_iter().chain(fault).collect();
+            let hint = (!hints.is_empty()).then(|| hints.join(" "));
+            run.receipt.note = note_on(cause, failed_step, hint);
+        }
+        Ok(run)
     }
 
     /// How `prepare` ended, if it ran and failed.
@@ -125,7 +145,7 @@ impl Lab<'_> {
             return Ok(None);
         }
         (self.job.progress)(Progress::Preparing { command: command.to_string() });
-        let (ending, sandbox) = self.start(command, check, site, true, log)?;
+        let (ending, sandbox) = self.start(command, check, site, Reach::Network, log)?;
         self.toolchains.forget();
         // A guessed step is not worth a second wait for the network.
         if ending.is_success() || check.detected {
@@ -139,7 +159,7 @@ impl Lab<'_> {
         command: &CheckCommand,
         check: &CheckSpec,
         site: Site,
-        network: bool,
+        reach: Reach<'_>,
         log: &mut Log,
     ) -> Result<(Ending, Sandbox)> {
         let (job, root) = (self.job, self.root(site)?);
@@ -162,7 +182,7 @@ impl Lab<'_> {
             process = process.env("HOME", home.path());
             writable.push(home.path().to_owned());
         }
-        let (process, sandbox) = self.confiner.confine(process, &writable, network);
+        let (process, sandbox) = self.confiner.confine(process, &writable, reach);
         let process = environment::apply(process, check, &tools, &dir, &import_roots);
         Ok((process.stream(&mut |bytes| log.feed(bytes))?, sandbox))
     }
@@ -229,20 +249,13 @@ fn missing_tool(code: i32, results: &Results) -> Option<String> {
     Some(text::clip(complaint.collect::<Vec<_>>().join(": ").trim_end_matches('.'), 200))
 }
 
-fn report_in(file: &Path, root: &Path, log: &mut Log) -> Option<Results> {
-    let is_readable = file
-        .metadata()
-        .is_ok_and(|found| found.is_file() && found.len() <= limits::DOCUMENT_BYTES as u64);
-    let bytes = fs::read(Some(file).filter(|_| is_readable)?).ok()?;
-    let xml = text::decode_lossy(&bytes).replace(&format!("{}/", root.display()), "");
-    let mut results = read_junit(&xml)
-        .map_err(|why| {
-            log.feed(format!("\nambit: could not read the JUnit report: {why}\n").as_bytes())
-        })
-        .ok()?;
-    for test in &mut results.tests {
-        (test.id, test.name, test.excerpt) =
-            (log.redact(&test.id), log.redact(&test.name), log.redact(&test.excerpt));
+/// A report is as free to hold a credential as the output is.
+fn redacted(mut report: Results, log: &mut Log) -> Results {
+    let tests =
+        report.tests.iter_mut().flat_map(|test| [&mut test.id, &mut test.name, &mut test.excerpt]);
+    let skips = report.skips.iter_mut().flat_map(|skip| [&mut skip.place, &mut skip.reason]);
+    for text in tests.chain(skips).chain(&mut report.passed_on_retry) {
+        *text = log.redact(text);
     }
-    Some(results)
+    report
 }
