@@ -24,8 +24,17 @@ pub enum Action {
         argv: Vec<String>,
         risk: Option<String>,
     },
+    /// Open use of the network, which is always risky.
     Network {
         target: String,
+    },
+    /// One use of the network whose purpose is known.
+    Contact {
+        target: String,
+        risk: Option<String>,
+        /// The program that makes it, for `commands.allow`. Empty if it is no program's own doing.
+        argv: Vec<String>,
+        is_destructive: bool,
     },
     Mcp {
         server: String,
@@ -50,7 +59,7 @@ impl fmt::Display for Action {
             Self::ReadOutside(path) => write!(f, "read {path}"),
             Self::WriteOutside(path) => write!(f, "write {path}"),
             Self::Run { argv, .. } => write!(f, "run {}", argv.join(" ")),
-            Self::Network { target } => write!(f, "reach {target}"),
+            Self::Network { target } | Self::Contact { target, .. } => write!(f, "reach {target}"),
             Self::Mcp { server, tool } => write!(f, "call {tool} on the MCP server {server}"),
             Self::RunChecks => f.write_str("run checks"),
             Self::SwitchMode { from, to } => write!(f, "switch from {from} to {to}"),

@@ -13,5 +13,5 @@ pub mod sandbox;
 pub mod ssh;
 mod temp;
 
-pub use clock::now;
+pub use clock::{made_at, now};
 pub use temp::TempFolder;

@@ -12,6 +12,9 @@ const GIT_OPTIONS_WITH_VALUE: [&str; 7] =
     ["-C", "-c", "--git-dir", "--work-tree", "--namespace", "--config-env", "--attr-source"];
 
 const INTERPRETERS: [&str; 8] = ["sh", "bash", "dash", "zsh", "python", "node", "ruby", "perl"];
+/// Programs that take any unambiguous start of a long option.
+const ABBREVIATING: &str = "git chgrp chmod chown cp curl grep install ln mv npm pip pip3 psql rm rmdir \
+    sed shred sort sudo tar touch truncate wget xargs";
 /// Spellings of one flag, for the program before them.
 const SYNONYMS: [(&str, &[&str]); 7] = [
     ("git", &["-f", "--force"]),
@@ -62,6 +65,11 @@ impl CommandPattern {
             && self.words.iter().zip(argv).all(|(wanted, word)| wildcard(wanted, word))
     }
 
+    /// As [`CommandPattern::begins`], with no word to spare.
+    pub(crate) fn spells_out(&self, argv: &[String]) -> bool {
+        argv.len() == self.words.len() && self.begins(argv)
+    }
+
     /// A command that the pattern matches.
     pub fn example(&self) -> Vec<String> {
         self.words.iter().map(|word| word.replace('*', "x")).collect()
@@ -102,8 +110,8 @@ fn has_flag(program: &str, flag: &str, args: &[String]) -> bool {
     let spelt = |flag: &str| match flag.strip_prefix("--") {
         Some(_) => given().any(|word| {
             let name = word.split('=').next().unwrap_or(word);
-            // Git takes any unambiguous start of a long option.
-            let shortened = program == "git" && name.len() > 3 && flag.starts_with(name);
+            let abbreviates = ABBREVIATING.split(' ').any(|known| known == program);
+            let shortened = abbreviates && name.len() > 2 && flag.starts_with(name);
             shortened || wildcard(flag, word) || wildcard(flag, name)
         }),
         None => bundles().any(|bundle| flag.chars().all(|letter| bundle.contains(letter))),
@@ -216,6 +224,9 @@ mod tests {
             ("git clean -fd", "git clean -d -x --force", true),
             ("git clean -fd", "git clean -n -d", false),
             ("git reset --hard", "git reset HEAD~1 --har", true),
+            ("git reset --hard", "git reset --h", true),
+            ("git reset --hard", "git reset --help", false),
+            ("rm -rf", "rm --r --f build", true),
             ("git reset --hard", "git reset -- --hard", false),
             ("git push --force", "git push origin -uf", true),
             ("git push --force", "git push --force-with-lease", false),

@@ -7,6 +7,7 @@ use ambit_domain::{
     RepoPath, Say, Severity, text,
 };
 
+use crate::commands::CommandPattern;
 use crate::{Owner, Policy, Statement, Term, is_policy_path, routine, secrets};
 
 impl Policy {
@@ -62,11 +63,19 @@ struct Need<'a> {
     risk: Option<&'a str>,
     /// Owners whose `commands.allow` takes this use out of their own gates.
     exempted_by: Vec<Owner>,
+    /// Whether that lifts a denial too, and not only a question.
+    lifts_denials: bool,
 }
 
 impl<'a> Need<'a> {
     fn new(capability: Capability, doing: impl Into<String>, risk: Option<&'a str>) -> Self {
-        Self { capability, doing: doing.into(), risk, exempted_by: Vec::new() }
+        Self {
+            capability,
+            doing: doing.into(),
+            risk,
+            exempted_by: Vec::new(),
+            lifts_denials: false,
+        }
     }
 }
 
@@ -95,6 +104,15 @@ impl Hearing<'_> {
                 format!("Reaching {target}"),
                 Some("data may leave the machine"),
             )),
+            Action::Contact { target, risk, argv, is_destructive } => {
+                let doing = format!("Reaching {target}");
+                let mut need = Need::new(Capability::NetworkAccess, doing, risk.as_deref());
+                // `allow: [git push]` was not written with `git push --force` in mind.
+                need.exempted_by = self.allowed_by(|pattern| {
+                    if *is_destructive { pattern.spells_out(argv) } else { pattern.begins(argv) }
+                });
+                self.need(&need);
+            }
             Action::Mcp { server, tool } => self.need(&Need::new(
                 Capability::UseMcpServer(Some(server.clone())),
                 format!("Calling {tool} on the MCP server {server}"),
@@ -237,16 +255,12 @@ impl Hearing<'_> {
         let words: Vec<_> = argv.iter().take(12).map(|word| text::shell_quote(word)).collect();
         let doing = format!("Running `{}`", text::clip(&words.join(" "), 120));
         let mut need = Need::new(Capability::RunArbitraryCommand, doing, risk);
+        need.exempted_by = self.allowed_by(|pattern| pattern.begins(argv));
+        need.lifts_denials = true;
         for statement in self.policy.statements() {
             let Term::Command(effect, pattern) = &statement.term else { continue };
             let (code, verb, help) = match effect {
-                Effect::Allow if pattern.begins(argv) => {
-                    need.exempted_by.push(statement.origin.owner);
-                    if statement.origin.is_own() {
-                        need.exempted_by.push(Owner::BuiltIn);
-                    }
-                    (Code::ApprovalRequired, "allows", "")
-                }
+                Effect::Allow if pattern.begins(argv) => (Code::ApprovalRequired, "allows", ""),
                 Effect::Ask if pattern.matches(argv) => {
                     (Code::ApprovalRequired, "asks before", "Have the operator approve or run it.")
                 }
@@ -266,6 +280,18 @@ impl Hearing<'_> {
             }
         }
         self.need(&need);
+    }
+
+    /// The owners whose gates are lifted by an entry of `commands.allow` that `covers` accepts.
+    fn allowed_by(&self, covers: impl Fn(&CommandPattern) -> bool) -> Vec<Owner> {
+        let mut owners = Vec::new();
+        for statement in self.policy.statements() {
+            if matches!(&statement.term, Term::Command(Effect::Allow, pattern) if covers(pattern)) {
+                owners.push(statement.origin.owner);
+                owners.extend(statement.origin.is_own().then_some(Owner::BuiltIn));
+            }
+        }
+        owners
     }
 
     /// A mode must hold the capability that its phase exists to use, and gaining that one needs
@@ -291,12 +317,15 @@ impl Hearing<'_> {
     }
 
     fn need(&mut self, need: &Need<'_>) {
-        let Need { capability, doing, risk, exempted_by } = need;
+        let Need { capability, doing, risk, exempted_by, lifts_denials } = need;
         let (policy, mode, first) = (self.policy, self.mode, self.says.len());
-        let binds = |statement: &Statement| !exempted_by.contains(&statement.origin.owner);
+        let binds = |rule, statement: &Statement| {
+            let is_exempt = exempted_by.contains(&statement.origin.owner);
+            !is_exempt || (rule == ApprovalRule::Deny && !lifts_denials)
+        };
         let denied = (Effect::Deny, Code::CapabilityDenied);
         for (rule, statement) in
-            policy.gates(capability, mode).into_iter().filter(|gate| binds(gate.1))
+            policy.gates(capability, mode).into_iter().filter(|gate| binds(gate.0, gate.1))
         {
             let risk = risk.filter(|_| rule == ApprovalRule::AskIfRisky);
             let code = match (capability, risk) {
@@ -333,8 +362,8 @@ impl Hearing<'_> {
             };
             self.stated(statement, answer, reason, &help);
         }
-        for statement in policy.withheld_by(capability, mode).into_iter().filter(|list| binds(list))
-        {
+        let lists = policy.withheld_by(capability, mode);
+        for statement in lists.into_iter().filter(|list| binds(ApprovalRule::Deny, list)) {
             let reason = format!("{doing} needs {capability}, which the {mode} mode lacks.");
             let help = "Do the work without it, or merge a policy change that gives the mode the capability.";
             self.stated(statement, denied, reason, help);

@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ambit_domain::{Code, FileChange, Notes, Observation, Result, Version, text};
+use ambit_domain::{Code, FileChange, Notes, Observation, RepoPath, Result, Version, text};
 
 use crate::Case;
 use crate::document::{self, at, scalar};
@@ -107,6 +107,13 @@ impl<'a> Listing<'a> {
 fn listed(version: &Version) -> Option<Vec<Dependency>> {
     let read = if is_lockfile(&version.path) { locks::read } else { manifests::read };
     read(&version.path, version.text()?)
+}
+
+/// The name and source of each package that a manifest has an install fetch, and of each redirect.
+/// `None` when the file cannot be read.
+pub fn fetched_dependencies(path: &RepoPath, text: &str) -> Option<Vec<(String, String)>> {
+    let fetched = manifests::read(path, text)?.into_iter().filter(|one| one.kind != Kind::Local);
+    Some(fetched.map(|one| (one.name, one.source)).collect())
 }
 
 pub(crate) fn read(case: &Case, notes: &mut Notes) -> Result<()> {

@@ -36,7 +36,7 @@ mod words;
 
 pub use case::{Case, SourceChange};
 pub use claims::Claims;
-pub use dependencies::{is_lockfile, is_manifest};
+pub use dependencies::{fetched_dependencies, is_lockfile, is_manifest};
 pub use gates::own_commands;
 pub use grade::{Grader, apply_approvals};
 pub use honesty::honesty;

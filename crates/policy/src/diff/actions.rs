@@ -125,6 +125,12 @@ fn capability_probes(old: &Policy, new: &Policy, mode: Mode) -> Vec<Action> {
         Action::Read(path.clone()),
         Action::Write(path.clone()),
         Action::Network { target: "example.invalid".to_owned() },
+        Action::Contact {
+            target: "the project's own remote".to_owned(),
+            risk: None,
+            argv: vec!["git".to_owned(), "fetch".to_owned()],
+            is_destructive: false,
+        },
         Action::RunChecks,
     ];
     for risk in [None, Some(RISK.to_owned())] {
