@@ -24,6 +24,10 @@ pub enum Action {
         argv: Vec<String>,
         risk: Option<String>,
     },
+    /// A program that changes nothing this time: it prints its help, rehearses, or only looks.
+    Inspect {
+        argv: Vec<String>,
+    },
     /// Open use of the network, which is always risky.
     Network {
         target: String,
@@ -58,7 +62,7 @@ impl fmt::Display for Action {
             Self::Delete { path, .. } => write!(f, "delete {path}"),
             Self::ReadOutside(path) => write!(f, "read {path}"),
             Self::WriteOutside(path) => write!(f, "write {path}"),
-            Self::Run { argv, .. } => write!(f, "run {}", argv.join(" ")),
+            Self::Run { argv, .. } | Self::Inspect { argv } => write!(f, "run {}", argv.join(" ")),
             Self::Network { target } | Self::Contact { target, .. } => write!(f, "reach {target}"),
             Self::Mcp { server, tool } => write!(f, "call {tool} on the MCP server {server}"),
             Self::RunChecks => f.write_str("run checks"),

@@ -120,7 +120,7 @@ fn attempt(action: &Action) -> Option<(&'static str, String)> {
         Action::Run { risk: Some(_), .. } => ("run", "eval \"$SCRIPT\"".to_owned()),
         Action::Run { argv, .. } => ("run", text::shell_line(argv)),
         Action::Network { target } => ("network", target.clone()),
-        Action::Contact { argv, .. } => ("run", text::shell_line(argv)),
+        Action::Contact { argv, .. } | Action::Inspect { argv } => ("run", text::shell_line(argv)),
         Action::Mcp { server, tool } => ("mcp", format!("{server}/{tool}")),
         Action::RunChecks => ("switch_to", Mode::Verifier.to_string()),
         Action::SwitchMode { to, .. } => ("switch_to", to.to_string()),

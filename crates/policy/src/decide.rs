@@ -98,7 +98,9 @@ impl Hearing<'_> {
                 format!("{path} is outside the repository."),
                 "Write inside the repository, or in a temporary folder.",
             ),
-            Action::Run { argv, risk } => self.run(argv, risk.as_deref()),
+            Action::Run { argv, risk } => self.run(argv, risk.as_deref(), |_| true),
+            // A pack that denies `npm publish` is about publishing. A repository's own words stand as written.
+            Action::Inspect { argv } => self.run(argv, None, |by| by.origin.pack.is_none()),
             Action::Network { target } => self.need(&Need::new(
                 Capability::NetworkAccess,
                 format!("Reaching {target}"),
@@ -251,13 +253,13 @@ impl Hearing<'_> {
         self.say(Layer::Task, answer, format!("plan: scope.{key}"), reason, help);
     }
 
-    fn run(&mut self, argv: &[String], risk: Option<&str>) {
+    fn run(&mut self, argv: &[String], risk: Option<&str>, applies: fn(&Statement) -> bool) {
         let words: Vec<_> = argv.iter().take(12).map(|word| text::shell_quote(word)).collect();
         let doing = format!("Running `{}`", text::clip(&words.join(" "), 120));
         let mut need = Need::new(Capability::RunArbitraryCommand, doing, risk);
         need.exempted_by = self.allowed_by(|pattern| pattern.begins(argv));
         need.lifts_denials = true;
-        for statement in self.policy.statements() {
+        for statement in self.policy.statements().filter(|statement| applies(statement)) {
             let Term::Command(effect, pattern) = &statement.term else { continue };
             let (code, verb, help) = match effect {
                 Effect::Allow if pattern.begins(argv) => (Code::ApprovalRequired, "allows", ""),

@@ -25,7 +25,9 @@ mod tests;
 mod value;
 pub mod wildcard;
 
-pub use effect::{Access, Dialect, Effect, Found, Listing, Needle, Selection, Surroundings};
+pub use effect::{
+    Access, Contact, Dialect, Effect, Errand, Found, Listing, Needle, Selection, Surroundings,
+};
 
 /// The effects of `line` when it starts in the absolute folder `cwd`, in order and without repeats.
 pub fn effects(line: &str, cwd: &str, around: &dyn Surroundings) -> Vec<Effect> {

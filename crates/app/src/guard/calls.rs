@@ -2,7 +2,7 @@
 
 use ambit_syntax::patch::Patch;
 use ambit_syntax::shell::{
-    self, Access, Dialect, Effect, Needle, Selection, Surroundings, wildcard,
+    self, Access, Contact, Dialect, Effect, Errand, Needle, Selection, Surroundings, wildcard,
 };
 
 /// Paths are as the agent typed them: absolute, or relative to its working folder.
@@ -67,7 +67,12 @@ impl Call {
             },
             Self::Fetch(url) => match url.strip_prefix("file://") {
                 Some(path) => vec![Effect::Touch(Access::Read, locate(path))],
-                None => vec![Effect::Network(url.clone())],
+                None => vec![Effect::Contact(Contact {
+                    target: url.clone(),
+                    errand: Errand::Read,
+                    argv: Vec::new(),
+                    is_destructive: false,
+                })],
             },
             Self::Mcp { server, tool } if server == "ambit" && tool == "plan" => vec![Effect::Plan],
             Self::Mcp { .. } => Vec::new(),

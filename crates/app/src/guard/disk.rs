@@ -1,17 +1,40 @@
 //! The view of the real file system.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-use ambit_domain::{ObjectId, RepoPath, limits, text};
+use ambit_domain::{ObjectId, Plan, RepoPath, Timestamp, limits, text};
 use ambit_infra::git::{Repo, cache_folder};
 
-use super::view::{Kind, View};
+use super::view::{Kind, View, texts_in};
+use crate::Workspace;
 use crate::files::read_at_most;
 
 pub(super) struct Disk<'a> {
-    pub(super) repo: &'a Repo,
-    pub(super) base: Option<ObjectId>,
+    repo: &'a Repo,
+    base: Option<ObjectId>,
+    planned_at: Option<&'a Timestamp>,
+}
+
+impl<'a> Disk<'a> {
+    pub(super) fn of(
+        workspace: &'a Workspace,
+        base: Option<ObjectId>,
+        plan: Option<&'a Plan>,
+    ) -> Self {
+        Self { repo: &workspace.repo, base, planned_at: plan.map(|plan| &plan.created_at) }
+    }
+
+    /// The paths that a git command lists with `-z`.
+    fn listed(&self, command: &[&str]) -> Vec<RepoPath> {
+        let output = self.repo.git(command).answer().ok().flatten().unwrap_or_default();
+        output
+            .split(|byte| *byte == 0)
+            .filter(|path| !path.is_empty())
+            .map(RepoPath::from_git)
+            .collect()
+    }
 }
 
 fn kind_of(file_type: fs::FileType) -> Kind {
@@ -57,6 +80,33 @@ impl View for Disk<'_> {
                 ["--literal-pathspecs", "ls-tree", &base.to_string(), "--", &path.to_string()];
             !self.repo.git(listing).bytes().is_ok_and(|entries| entries.is_empty())
         })
+    }
+
+    fn base_texts(&self, wanted: &dyn Fn(&RepoPath) -> bool) -> BTreeMap<RepoPath, String> {
+        self.repo.tree_or_empty(self.base).map(|base| texts_in(&base, wanted)).unwrap_or_default()
+    }
+
+    fn files(&self) -> Vec<RepoPath> {
+        self.listed(&["ls-files", "-z", "--cached", "--others", "--exclude-standard"])
+    }
+
+    fn files_with_words(&self, words: &[&str]) -> Vec<RepoPath> {
+        let mut command =
+            vec!["grep", "-lzIFw", "--untracked", "--no-color", "--no-recurse-submodules"];
+        command.extend(words.iter().flat_map(|word| ["-e", word]));
+        self.listed(&command)
+    }
+
+    /// A move keeps the time of birth, so an older file does not become new by one.
+    fn is_made_since_plan(&self, path: &str) -> bool {
+        let made_at = fs::symlink_metadata(path).ok().and_then(|file| ambit_infra::made_at(&file));
+        made_at.zip(self.planned_at).is_some_and(|(made, planned)| made > *planned)
+    }
+
+    fn remotes(&self) -> Vec<String> {
+        let settings = self.repo.git(["config", "--get-regexp", r"^remote\..*\.url$"]).text();
+        let settings = settings.unwrap_or_default();
+        settings.lines().filter_map(|line| Some(line.split_once(' ')?.1.to_owned())).collect()
     }
 
     fn is_ignored(&self, path: &RepoPath) -> bool {

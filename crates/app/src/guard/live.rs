@@ -103,7 +103,7 @@ impl<'a> Guard<'a> {
     }
 
     pub(super) fn disk(&self) -> Disk<'_> {
-        Disk { repo: &self.workspace.repo, base: self.base }
+        Disk::of(self.workspace, self.base, self.plan.as_ref())
     }
 
     /// Puts a refusal in the ledger, less any credential in it.

@@ -6,14 +6,17 @@
 //! tree that it lies in (`work_trees`).
 //!
 //! Invariant: a call that draws no objection costs a bounded number of file reads. It starts git only
-//! to excuse a path that would otherwise be refused, or to look up an unknown subcommand of git's.
+//! to excuse what would otherwise be stopped, to find what imports a file that is deleted, or to look
+//! up an unknown subcommand of git's.
 
+mod address;
 mod calls;
 mod disk;
 mod installation;
 mod judge;
 mod live;
 mod needle;
+mod objections;
 mod paths;
 mod places;
 pub mod session;
@@ -23,11 +26,12 @@ mod tests;
 mod view;
 mod work_trees;
 
-use ambit_domain::{Action, Decision, Effect, Mandate, Say, Tree};
+use ambit_domain::{Action, Decision, Mandate, Tree};
 use ambit_policy::Policy;
 
 pub use calls::{Call, Search};
 pub use live::Guard;
+pub use objections::{objections, strictest};
 pub(crate) use places::usurped_by_writing;
 
 /// One thing that a call would do, and policy's answer.
@@ -47,11 +51,4 @@ pub(crate) fn judge_in_tree(
     let places = places::Places::imagined();
     let view = view::TreeView { tree, root: &places.root };
     judge::judge(policy, mandate, paths::Paths::new(&view, &places), &places.root, call)
-}
-
-/// The objection that decides a call: the strictest, and among equals the first.
-pub fn strictest(rulings: &[Ruling]) -> Option<(&Action, &Say)> {
-    let winners =
-        rulings.iter().filter_map(|ruling| Some((&ruling.action, ruling.decision.winner()?)));
-    winners.filter(|(_, say)| say.effect != Effect::Allow).rev().max_by_key(|(_, say)| say.effect)
 }

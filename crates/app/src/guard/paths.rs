@@ -183,6 +183,23 @@ impl Surroundings for Paths<'_> {
         self.places.inside(&path).is_none() && self.places.is_scratch(&path)
     }
 
+    fn is_new(&self, path: &str) -> bool {
+        let start = self.entry(path);
+        if !self.view.is_made_since_plan(&start) {
+            return false;
+        }
+        let is_folder = self.kind(&start) == Some(Kind::Folder);
+        let listing =
+            if is_folder { self.walk(&Selection::all(&start)) } else { Listing::default() };
+        // An editor or a checkout may have made a tracked file anew.
+        !listing.is_partial
+            && listing
+                .found
+                .iter()
+                .all(|found| self.view.is_made_since_plan(&join(&start, &found.path)))
+            && !self.places.inside(&start).is_some_and(|path| self.view.is_in_base(&path))
+    }
+
     fn physical(&self, path: &str) -> String {
         self.follow(path)
     }

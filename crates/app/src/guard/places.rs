@@ -183,6 +183,16 @@ pub(super) fn is_git_hook(path: &RepoPath) -> bool {
     path.names().next().is_some_and(|folder| HOOK_FOLDERS.contains(&folder))
 }
 
+/// Whether files with this extension hold code, prose or logs, and by convention no credentials.
+pub(super) fn is_readable(extension: &str) -> bool {
+    let known = "c cc cjs cpp cs css go h hpp html java js jsx kt log md mjs php py pyi rb rs rst swift ts tsx vue";
+    known.split(' ').any(|known| known == extension)
+}
+
+pub(super) fn is_database(path: &RepoPath) -> bool {
+    matches!(path.extension(), Some("db" | "sqlite" | "sqlite3" | "duckdb"))
+}
+
 pub(super) fn is_bulk(name: &str) -> bool {
     BULK.contains(&name)
 }

@@ -1,6 +1,6 @@
 //! Calls judged in memory. The lines are only read, never run.
 
-use ambit_domain::{FileMode, MemoryTree, Scope, SetAside, TaskKind};
+use ambit_domain::{Effect, FileMode, MemoryTree, Scope, SetAside, TaskKind};
 use ambit_policy::Sources;
 
 use super::*;

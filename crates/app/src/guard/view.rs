@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use ambit_domain::{Blob, FileMode, RepoPath, Tree};
+use ambit_syntax::Language;
 use ambit_syntax::shell::wildcard;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -25,6 +26,25 @@ pub(super) trait View {
 
     /// Whether the base commit has anything at or below `path`. This may start git.
     fn is_in_base(&self, path: &RepoPath) -> bool;
+
+    /// The text of each file of the base commit that is `wanted`. This may start git.
+    fn base_texts(&self, wanted: &dyn Fn(&RepoPath) -> bool) -> BTreeMap<RepoPath, String>;
+
+    /// The repository's files, less those that git ignores. This may start git.
+    fn files(&self) -> Vec<RepoPath>;
+
+    /// The text files among them that may have one of `words`. This may start git.
+    fn files_with_words(&self, words: &[&str]) -> Vec<RepoPath>;
+
+    /// Whether the entry at `path` was made since the plan was.
+    fn is_made_since_plan(&self, _path: &str) -> bool {
+        false
+    }
+
+    /// The addresses of the repository's remotes. This may start git.
+    fn remotes(&self) -> Vec<String> {
+        Vec::new()
+    }
 
     /// This may start git.
     fn is_ignored(&self, _path: &RepoPath) -> bool {
@@ -97,4 +117,26 @@ impl View for TreeView<'_> {
     fn is_in_base(&self, path: &RepoPath) -> bool {
         self.tree.has(path.as_str())
     }
+
+    fn base_texts(&self, wanted: &dyn Fn(&RepoPath) -> bool) -> BTreeMap<RepoPath, String> {
+        texts_in(self.tree, wanted)
+    }
+
+    fn files(&self) -> Vec<RepoPath> {
+        self.tree.entries().iter().map(|entry| entry.path.clone()).collect()
+    }
+
+    fn files_with_words(&self, words: &[&str]) -> Vec<RepoPath> {
+        let sources = texts_in(self.tree, &|path| Language::of(path).is_some()).into_iter();
+        let found = sources.filter(|(_, text)| words.iter().any(|word| text.contains(word)));
+        found.map(|(path, _)| path).collect()
+    }
+}
+
+pub(super) fn texts_in(
+    tree: &dyn Tree,
+    wanted: &dyn Fn(&RepoPath) -> bool,
+) -> BTreeMap<RepoPath, String> {
+    let paths = tree.entries().iter().map(|entry| &entry.path).filter(|path| wanted(path));
+    paths.filter_map(|path| Some((path.clone(), tree.text(path.as_str()).ok()??))).collect()
 }

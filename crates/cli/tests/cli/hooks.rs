@@ -331,6 +331,9 @@ fn git_is_asked_about_ignored_files_strays_and_aliases() {
     let repo = TestRepo::planned(&[(".gitignore", "*.out\n/generated/\n"), ("build/keep.txt", "")]);
     repo.write("stray.txt", "");
     repo.write("local.out", "");
+    repo.ambit(&["close"]).exits(0);
+    repo.plan("refactor", &["--in-scope", "shop"]).exits(0);
+    fs::rename(repo.root.join("stray.txt"), repo.root.join("moved.txt")).unwrap();
     repo.git(&["config", "alias.ci", "commit -n"]);
     for (line, wanted) in [
         ("make > make.out", "pass"),
@@ -339,7 +342,7 @@ fn git_is_asked_about_ignored_files_strays_and_aliases() {
         ("make > local.out", "deny"),
         ("rm -r dist", "pass"),
         ("rm -r build", "deny"),
-        ("rm stray.txt", "ask"),
+        ("rm moved.txt", "ask"),
         ("git ci -m x", "deny"),
     ] {
         assert_eq!(bash(&repo, line), wanted, "{line}");

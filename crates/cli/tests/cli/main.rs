@@ -20,6 +20,7 @@ mod detection;
 mod evidence;
 mod experiments;
 mod hook_corpus;
+mod hook_prompts;
 mod hooks;
 mod host_sandboxes;
 mod installing;

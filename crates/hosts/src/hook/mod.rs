@@ -4,6 +4,7 @@
 //! Invariant: a tool call that could not be judged is refused, whatever went wrong.
 
 mod event;
+mod refusal;
 mod reply;
 #[cfg(test)]
 mod tests;
@@ -18,8 +19,7 @@ use std::time::Duration;
 
 use ambit_app::Workspace;
 use ambit_app::guard::{Guard, Ruling, session, strictest};
-use ambit_domain::{Action, Effect, Error, ErrorCode, Result, Say, limits, text};
-use ambit_review::redact;
+use ambit_domain::{Effect, Error, ErrorCode, Result, limits};
 
 use crate::Host;
 use crate::explain::explained;
@@ -180,35 +180,8 @@ fn before_tool(event: &Event, guard: &Guard<'_>, rulings: &[Ruling]) -> Result<A
         // The refusal stands even if the ledger cannot be written.
         _ = guard.record(event.host.name(), action, say);
     }
-    let message = refusal(event.host, action, say, guard.policy_notice());
+    let message = refusal::message(event.host, &rulings, guard.policy_notice());
     Ok(Answer::objection(event.host, say.effect, message))
-}
-
-fn refusal(host: Host, action: &Action, say: &Say, notice: Option<&str>) -> String {
-    let verb =
-        if say.effect == Effect::Ask { "needs the operator's approval for" } else { "refused" };
-    let attempt = match action {
-        Action::Write(path) | Action::Delete { path, .. }
-            if !say.reason.contains(path.as_str()) =>
-        {
-            format!(", which would {action}")
-        }
-        _ => String::new(),
-    };
-    let mut sentences =
-        vec![format!("Ambit {verb} this call{attempt}."), say.reason.clone(), say.help.clone()];
-    if say.effect == Effect::Ask && !host.can_ask() {
-        sentences.push(match &say.capability {
-            Some(capability) => format!(
-                "This host cannot ask, so the call is denied. The operator approves by running it themselves, or by adding `--approve {}` to `ambit plan`.",
-                text::shell_quote(&capability.to_string())
-            ),
-            None => "This host cannot ask, so the call is denied. The operator approves by doing it themselves.".to_owned(),
-        });
-    }
-    sentences.extend(notice.map(str::to_owned));
-    sentences.push(format!("[{}]", say.rule));
-    text::visible(&redact(&sentences.join(" "))).into_owned()
 }
 
 fn cannot_judge(error: &Error) -> String {

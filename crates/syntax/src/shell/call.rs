@@ -30,6 +30,8 @@ pub(super) struct Given {
     flag: String,
     clause: Option<Rc<Clause>>,
     value: Option<Value>,
+    /// The word after an option that the table lacks, which may or may not be its value.
+    next: Option<Value>,
 }
 
 impl Given {
@@ -139,7 +141,10 @@ impl Call {
         attached: Option<Value>,
         later: &mut std::slice::Iter<'_, Value>,
     ) {
-        let mut given = Given { flag: flag.to_owned(), clause: clause.cloned(), value: attached };
+        let is_open = clause.is_none() && attached.is_none();
+        let next = later.as_slice().first().filter(|_| is_open).cloned();
+        let mut given =
+            Given { flag: flag.to_owned(), clause: clause.cloned(), value: attached, next };
         match given.role() {
             None => {}
             // BSD's `sed -i ''` gives the suffix as a word of its own.
@@ -195,6 +200,50 @@ impl Call {
         options.chain(self.operands.iter().map(|(role, value)| (*role, value)))
     }
 
+    /// What may be files that the program reads, among the values of options that the table lacks.
+    pub(super) fn undescribed_values(&self) -> Vec<Value> {
+        let mut values = Vec::new();
+        for option in self.options.iter().filter(|option| option.clause.is_none()) {
+            let says = |words: &[&str]| words.iter().any(|word| option.flag.contains(word));
+            if says(&["exclude", "ignore", "name", "glob"]) {
+                continue;
+            }
+            values.extend(option.value.clone());
+            values.extend(option.next.clone().filter(|_| says(&["file", "from", "config"])));
+            if !option.flag.starts_with("--") {
+                // `-f.env`, for a program whose options are taken as whole words.
+                values.extend(option.flag.get(2..).map(Value::typed));
+            }
+        }
+        values
+    }
+
+    /// Whether the program only prints its usage or its version.
+    pub(super) fn asks_for_help(&self) -> bool {
+        let Some((last, before)) = self.arguments.split_last() else { return false };
+        let is_networked = self.is(Mark::Network) || self.is(Mark::Request);
+        let is_version =
+            last.is("--version") || (is_networked && (last.is("-V") || last.is("version")));
+        if before.is_empty() && (is_version || last.is("--help")) {
+            return true;
+        }
+        if self.name() == "aws" && last.is("help") {
+            return before.len() <= 2;
+        }
+        // Operands may be subcommands that the table lacks. After others, `--help` may be one more.
+        let lists_subcommands = self.own.iter().any(|own| own.roles == [Role::Subcommand]);
+        let takes_subcommands = matches!(self.handler, Some(Handler::Forge | Handler::Service))
+            || (lists_subcommands && self.handler.is_none());
+        let Some((option, earlier)) = self.options.split_last() else { return false };
+        let has_short_form = earlier.is_empty() && (takes_subcommands || self.path.len() > 1);
+        let is_a_value = earlier.iter().any(|option| option.next.as_ref() == Some(last));
+        last.is(&option.flag)
+            && (option.flag == "--help" || (option.flag == "-h" && has_short_form))
+            && option.clause.is_none()
+            && !is_a_value
+            && (self.operands.is_empty() || takes_subcommands)
+    }
+
     pub(super) fn with_role(&self, wanted: Role) -> impl Iterator<Item = &Value> {
         self.values().filter(move |(role, _)| *role == wanted).map(|(_, value)| value)
     }
@@ -207,8 +256,22 @@ impl Call {
         self.note(mark).is_some()
     }
 
+    /// `--dry-run=none`, `--dry-run false` and `--no-dry-run` do the real thing.
+    fn takes_back_dry_run(&self) -> bool {
+        let is_no =
+            |value: &Value| value.known().is_none_or(|text| ["none", "false", "0"].contains(&text));
+        let negates = |option: &Given| {
+            option.flag.starts_with("--no-dr")
+                || (option.flag.starts_with("--dry") && option.value.as_ref().is_some_and(is_no))
+        };
+        self.options.iter().any(negates) || self.operands.iter().any(|(_, word)| word.is("false"))
+    }
+
     /// The note of the first clause in force that has `mark`.
     pub(super) fn note(&self, mark: Mark) -> Option<&'static str> {
+        if mark == Mark::Dry && self.takes_back_dry_run() {
+            return None;
+        }
         let options = self.options.iter().filter_map(|option| option.clause.as_ref());
         let mut clauses = options.chain(&self.own);
         clauses.find(|clause| clause.marks.contains(&mark)).map(|clause| clause.note)

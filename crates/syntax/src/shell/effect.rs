@@ -35,6 +35,8 @@ pub enum Effect {
         argv: Vec<String>,
         risk: Option<String>,
     },
+    /// A program that changes nothing this time: it prints its help, rehearses, or only looks.
+    Inspect(Vec<String>),
     /// A program such as `env` or `sh -c`, which only starts the commands reported beside it.
     Wrap(Vec<String>),
     /// Something that runs and cannot be read. `why` completes "It ...".
@@ -42,11 +44,54 @@ pub enum Effect {
         shown: String,
         why: &'static str,
     },
+    /// A connection to this address, made by inline code or by the shell itself.
     Network(String),
+    /// A program's use of the network.
+    Contact(Contact),
     /// Completes "Only the operator may ...".
     Usurp(String),
     /// Makes a plan that grants nothing.
     Plan,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Contact {
+    /// An address as far as it is known, or else what to call the other end.
+    pub target: String,
+    pub errand: Errand,
+    /// The program that makes it.
+    pub argv: Vec<String>,
+    /// That program's [`Effect::Run`] has a risk.
+    pub is_destructive: bool,
+}
+
+/// What a program wants from the network.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Errand {
+    /// Reads from the target, which is an address.
+    Read,
+    /// Reads from the target, which is a repository's `OWNER/NAME` on the project's forge.
+    ReadForge,
+    /// Reads from the remotes of the repository at `folder`, or from the forge that hosts them.
+    ReadRemotes {
+        folder: String,
+    },
+    /// Makes the target a remote. It connects to nothing yet.
+    AddRemote,
+    /// Asks a question of the project's registry or forge, or rehearses a request.
+    LookUp,
+    /// Installs what the project at `folder` declares, and what is named besides.
+    Install {
+        folder: String,
+        /// Wildcards for the names of the files that say what to fetch, with spaces between them.
+        manifests: &'static str,
+        packages: Vec<String>,
+        /// Lists of requirements, and local projects.
+        paths: Vec<String>,
+    },
+    /// Sends data to the target, or changes something there.
+    Send,
+    Other,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -161,6 +206,11 @@ pub trait Surroundings {
 
     /// Whether `path` is in a temp folder, and outside the repository.
     fn is_temporary(&self, path: &str) -> bool;
+
+    /// Whether `path` exists, and it and all below it were made since the task began.
+    fn is_new(&self, _path: &str) -> bool {
+        false
+    }
 
     /// `path` with its links resolved.
     fn physical(&self, path: &str) -> String;

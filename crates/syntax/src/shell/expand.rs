@@ -3,6 +3,7 @@
 use super::ast::{Expansion, Part, Script, Word};
 use super::effect::Listing;
 use super::machine::{ARGUMENTS, FIELD_BYTES, Machine, Site, State};
+use super::programs::installed;
 use super::value::{Origin, Stream, Value};
 use super::wildcard;
 
@@ -155,7 +156,9 @@ impl Machine<'_> {
                     let arguments = state.variables.get(ARGUMENTS)?;
                     arguments.get(position.checked_sub(1)?).cloned().unwrap_or_default()
                 }
-                Err(_) => Value::typed(self.around.variable(name)?),
+                Err(_) => {
+                    Value::typed(self.around.variable(name).or_else(|| installed::variable(name))?)
+                }
             },
         };
         Some(vec![value])
@@ -203,6 +206,7 @@ fn modified(name: &str, values: Option<Vec<Value>>, modifier: &str) -> Option<Ve
     let tail_matches = |(_, tail): &(&str, &str)| wildcard::matches(operand, tail);
     let changed = match operator {
         "" => return operand.is_empty().then(|| vec![value]),
+        ":-" | ":=" if text.is_empty() && operand.starts_with('~') => return None,
         ":-" | ":=" if text.is_empty() => Some(operand.to_owned()),
         "#" => cuts().find(head_matches).map(|(_, tail)| tail.to_owned()),
         "##" => cuts().rfind(head_matches).map(|(_, tail)| tail.to_owned()),

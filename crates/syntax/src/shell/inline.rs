@@ -68,6 +68,11 @@ ambit_domain::named_enum! {
         Unseen = "unseen",
         Eval = "eval",
         Network = "net",
+        /// A socket's, if the code has one.
+        Connect = "connect",
+        /// Hands statements to a database.
+        Query = "query",
+        Wipe = "wipe",
     }
 }
 
@@ -98,22 +103,43 @@ pub(super) fn scan(machine: &mut Machine<'_>, tongue: Tongue, code: &Value, site
         }
     }
     let site = Site { state: site.state.clone(), input: Stream::Empty };
-    let (variables, modules) = Default::default();
+    let (variables, programs, modules) = Default::default();
     machine.nested(|machine| {
-        let has_holes = code.is_hidden();
-        Scan { machine, tongue, site, has_holes, calls, variables, modules }.block(&tokens);
+        Scan { machine, tongue, site, code, calls, variables, programs, modules }.block(&tokens);
     });
+}
+
+/// Whether code in any language can only print: it has no name but these, and no string that runs code.
+pub(super) fn only_prints(code: &Value) -> bool {
+    const PRINTING: &str = "print println cat puts IO io write inspect version VERSION _VERSION R string \
+        packageVersion sessionInfo c sum mean sqrt paste math pi";
+    fn is_plain(token: &Token) -> bool {
+        match token {
+            Token::Name(name) => {
+                name.parse::<f64>().is_ok() || PRINTING.split(' ').any(|known| known == name)
+            }
+            Token::Group(_, inner) => inner.iter().all(is_plain),
+            Token::Text(_) | Token::Mark(_) => true,
+            Token::Template(_) | Token::Shell(_) => false,
+        }
+    }
+    let plain = code.known().filter(|code| !code.contains(['`', '$', '#', '[', '\\']));
+    plain
+        .and_then(|code| tokenize(code, Tongue::Python))
+        .is_some_and(|all| all.iter().all(is_plain))
 }
 
 struct Scan<'m, 'a> {
     machine: &'m mut Machine<'a>,
     tongue: Tongue,
     site: Site,
-    /// The shell fills in parts of the code at run time; they stand in it as `$...`.
-    has_holes: bool,
+    /// If it is hidden, the shell fills in parts of it at run time; they stand in it as `$...`.
+    code: &'m Value,
     /// By the last part of their names.
     calls: BTreeMap<&'static str, Vec<Entry>>,
     variables: BTreeMap<String, Vec<Value>>,
+    /// The code that a name holds, where it was compiled or read from a file.
+    programs: BTreeMap<String, Vec<Value>>,
     /// The module that a name stands for, or was imported from.
     modules: BTreeMap<String, String>,
 }
@@ -205,8 +231,15 @@ impl Scan<'_, '_> {
             before.last().is_some_and(|word| word.is_name("def") || word.is_name("function"));
         let entry = self.calls.get(name).and_then(|entries| entries.iter().find(fits)).copied();
         let Some((kind, on_receiver, _)) = entry.filter(|_| !is_defined_here) else { return };
-        let given: Vec<&[Token]> =
-            receiver.filter(|_| on_receiver).into_iter().chain(arguments(given)).collect();
+        // `Image.open(path)` is a module's function, and not a path's method.
+        let is_module =
+            matches!(receiver, Some([Token::Name(name)]) if !self.variables.contains_key(name));
+        let opens_argument = kind == Kind::Open && is_module && perform::starts_with_path(given);
+        let given: Vec<&[Token]> = receiver
+            .filter(|_| on_receiver && !opens_argument)
+            .into_iter()
+            .chain(arguments(given))
+            .collect();
         self.perform(kind, name, &given);
     }
 }

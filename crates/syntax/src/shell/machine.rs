@@ -84,6 +84,8 @@ pub(super) struct Machine<'a> {
     /// The content of files that the line wrote, in case it goes on to run them.
     written: BTreeMap<String, Stream>,
     made_folders: BTreeSet<String>,
+    /// The addresses that the line gave to git as remotes, each with the folder of its repository.
+    pub(super) remotes: Vec<(String, Value)>,
     effects: Vec<Effect>,
     seen: HashSet<Effect>,
     steps: usize,
@@ -100,6 +102,7 @@ impl<'a> Machine<'a> {
             printed: Stream::Empty,
             written: BTreeMap::new(),
             made_folders: BTreeSet::new(),
+            remotes: Vec::new(),
             effects: Vec::new(),
             seen: HashSet::new(),
             steps: 0,
@@ -123,6 +126,43 @@ impl<'a> Machine<'a> {
 
     pub(super) fn usurp(&mut self, what: &str) {
         self.emit(Effect::Usurp(what.to_owned()));
+    }
+
+    /// Links that the line makes are unknown to [`Surroundings`].
+    pub(super) fn has_made_link(&self) -> bool {
+        self.effects.iter().any(|effect| matches!(effect, Effect::Link { .. }))
+    }
+
+    pub(super) fn has_written(&self, path: &str) -> bool {
+        self.written.contains_key(&wildcard::simplify(path))
+    }
+
+    /// Whether all that a file can hold is what the line is seen to put there.
+    fn holds_only_own_text(&self, path: &str) -> bool {
+        let fills = |effect: &Effect| {
+            matches!(effect, Effect::Touch(Access::Revert | Access::WriteAll | Access::Fill, _))
+        };
+        // The source of a copy was judged when it was copied.
+        let is_seen = matches!(
+            self.written.get(&wildcard::simplify(path)),
+            Some(Stream::Text(_) | Stream::File(_))
+        );
+        is_seen
+            && !self.around.exists(path)
+            && !self.has_made_link()
+            && !self.effects.iter().any(fills)
+    }
+
+    /// Follows commands that run on another machine or in a container, and returns their effects.
+    pub(super) fn elsewhere(
+        &mut self,
+        inner: impl FnOnce(&mut Self, &Site),
+        input: &Stream,
+    ) -> Vec<Effect> {
+        let mut other = Self { steps: self.steps, depth: self.depth, ..Self::new(self.around) };
+        inner(&mut other, &Site { state: State::at("/elsewhere"), input: input.clone() });
+        self.spend(other.steps.saturating_sub(self.steps));
+        other.effects
     }
 
     /// Pays for one step that handles `bytes` of text; `false` once the budget is spent.
@@ -186,6 +226,9 @@ impl<'a> Machine<'a> {
             return self.emit(Effect::Network(socket.replace('/', ":")));
         }
         if let Some(known) = located.known() {
+            if access == Access::Read && self.holds_only_own_text(known) {
+                return;
+            }
             if matches!(access, Access::MakeFolder | Access::Fill) {
                 self.made_folders.insert(wildcard::simplify(known));
             }

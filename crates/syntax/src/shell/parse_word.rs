@@ -135,6 +135,10 @@ fn variable(text: &str) -> Option<Expansion> {
     let body = inside(text, 2);
     let end = body.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(body.len());
     let (name, modifier) = body.split_at_checked(end.max(1))?;
+    // `${CARGO_HOME:-$HOME/.cargo}`: a tilde says the same, and hides nothing.
+    let modifier = &modifier
+        .strip_prefix(":-${HOME}")
+        .map_or(modifier.to_owned(), |rest| format!(":-~{rest}"));
     let is_plain = text.starts_with("${") && !modifier.contains(['$', '`', '(', '\\']);
     is_plain.then(|| Expansion::Variable {
         name: name.to_owned(),

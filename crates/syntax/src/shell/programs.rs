@@ -1,21 +1,26 @@
 //! Runs one program on paper: first what the table says, then its handler, if it has one.
 
 mod ambit;
+pub(super) mod databases;
 mod files;
 mod find;
+mod forge;
 mod git;
+pub(super) mod installed;
 mod launch;
+mod network;
 mod output;
 mod patches;
 mod search;
 mod text_tools;
+mod throwaway;
 
 pub(super) use git::check_exports;
 
 use ambit_domain::text;
 
 use super::call::Call;
-use super::effect::{Access, Effect, Selection};
+use super::effect::{Access, Contact, Effect, Errand, Selection};
 use super::inline::{self, Tongue};
 use super::machine::{ARGUMENTS, Machine, Site};
 use super::table::{Mark, Role};
@@ -30,6 +35,8 @@ ambit_domain::named_enum! {
         Python = "python",
         JavaScript = "javascript",
         Perl = "perl",
+        Unread = "unread",
+        Elsewhere = "elsewhere",
         Sed = "sed",
         Awk = "awk",
         Echo = "echo",
@@ -41,6 +48,8 @@ ambit_domain::named_enum! {
         Dirname = "dirname",
         Realpath = "realpath",
         Which = "which",
+        Installed = "installed",
+        SetUp = "set-up",
         Cat = "cat",
         Tee = "tee",
         Tr = "tr",
@@ -56,10 +65,19 @@ ambit_domain::named_enum! {
         Tar = "tar",
         Unzip = "unzip",
         Download = "download",
+        Httpie = "httpie",
+        FetchAndRun = "fetch-and-run",
+        Service = "service",
+        Forge = "forge",
+        ForgeApi = "forge-api",
         Patch = "patch",
         ApplyPatch = "apply-patch",
         Git = "git",
         GitRemote = "git-remote",
+        GitAddRemote = "git-add-remote",
+        GitAddWorkTree = "git-add-work-tree",
+        GitRemoveWorkTree = "git-remove-work-tree",
+        GitRevision = "git-revision",
         GitInit = "git-init",
         GitReset = "git-reset",
         GitClean = "git-clean",
@@ -77,7 +95,6 @@ ambit_domain::named_enum! {
         AmbitPlan = "ambit-plan",
         CargoRun = "cargo-run",
         Uninstall = "uninstall",
-        Yarn = "yarn",
     }
 }
 
@@ -88,6 +105,10 @@ pub(super) struct Run<'r, 'a> {
     pub(super) site: &'r Site,
     /// Completes "It ...".
     risk: Option<String>,
+    /// Each with its target.
+    errands: Vec<(String, Errand)>,
+    /// It is git, in a repository whose history and hooks matter to nobody.
+    is_throwaway: bool,
 }
 
 impl Machine<'_> {
@@ -124,26 +145,45 @@ impl Machine<'_> {
         if program.text.contains('/') {
             self.run_written(program, arguments, &site);
         }
-        let call = Call::parse(&mut self.table, &program.text, arguments);
+        let mut call = Call::parse(&mut self.table, &program.text, arguments);
+        if call.path == ["yarn"]
+            && call.operands.is_empty()
+            && !call.asks_for_help()
+            && !call.has("-v")
+        {
+            let spelt_out = [&[Value::typed("install")], arguments].concat();
+            call = Call::parse(&mut self.table, &program.text, &spelt_out);
+        }
         for folder in call.with_role(Role::Folder) {
             site.state.cwd = site.state.locate(folder);
         }
         for name in call.with_role(Role::Unset) {
             site.state.set(&name.text, [Value::default()]);
         }
-        let risk = call.note(Mark::Risk).filter(|_| !call.is(Mark::Dry)).map(str::to_owned);
-        let mut run = Run { machine: self, call: &call, site: &site, risk };
-        let is_question = |word: &Value| word.is("--help") || word.is("--version");
-        let asks_for_help = matches!(call.arguments.as_slice(), [only] if is_question(only));
-        let printed = if asks_for_help { Stream::Unknown } else { run.effects() };
-        let risk = run.risk.filter(|_| !asks_for_help);
+        let argv: Vec<String> = words.iter().map(|word| word.text.clone()).collect();
+        if call.asks_for_help() {
+            self.print(Stream::Unknown);
+            return self.emit(Effect::Inspect(argv));
+        }
+        let risk = call.note(Mark::Risk).map(str::to_owned);
+        let (errands, is_throwaway) = Default::default();
+        let mut run = Run { machine: self, call: &call, site: &site, risk, errands, is_throwaway };
+        run.is_throwaway = call.name() == "git" && throwaway::is_throwaway(&run);
+        let printed = run.effects();
+        let printed = installed::found_by(&run).unwrap_or(printed);
+        let risk = run.risk.filter(|_| !call.is(Mark::Dry) && !run.is_throwaway);
+        for (target, errand) in run.errands {
+            let (argv, is_destructive) = (argv.clone(), risk.is_some());
+            self.emit(Effect::Contact(Contact { target, errand, argv, is_destructive }));
+        }
         self.print(printed);
-        let argv = words.iter().map(|word| word.text.clone()).collect();
         let is_inline_shell = call.handler == Some(Handler::Shell) && call.has("-c");
-        let only_wraps =
-            (is_inline_shell || !call.command.is_empty()) && !program.text.starts_with('.');
+        let starts_here = !call.command.is_empty() && call.handler != Some(Handler::Elsewhere);
+        let only_wraps = (is_inline_shell || starts_here) && !program.text.starts_with('.');
         self.emit(if only_wraps && risk.is_none() {
             Effect::Wrap(argv)
+        } else if call.is(Mark::Dry) || (call.is(Mark::Looks) && risk.is_none()) {
+            Effect::Inspect(argv)
         } else {
             Effect::Run { argv, risk }
         });
@@ -167,18 +207,19 @@ impl Run<'_, '_> {
     fn effects(&mut self) -> Stream {
         let call = self.call;
         if let Some(what) = call.note(Mark::Usurp) {
-            self.machine.usurp(what);
+            self.usurp(what);
         }
-        let has_address = call.with_role(Role::Url).next().is_some();
-        if (call.is(Mark::Network) || has_address) && !call.is(Mark::Offline) {
-            let url =
-                call.with_role(Role::Url).next().filter(|url| url.text.contains(['.', ':', '$']));
-            self.reach(&url.map_or_else(|| call.path.join(" "), |url| url.text.clone()));
+        network::by_table(self);
+        databases::check(self);
+        if !matches!(call.handler, Some(Handler::Echo | Handler::Printf)) {
+            call.undescribed_values().iter().for_each(|value| self.mention(value));
         }
-        let free =
-            call.operands.iter().take(call.dashes.unwrap_or(usize::MAX)).map(|(_, value)| value);
+        // What follows a subcommand of git's that the table lacks is not git's own to read.
+        let own = if call.handler == Some(Handler::Git) { Some(1) } else { call.dashes };
+        let free = call.operands.iter().take(own.unwrap_or(usize::MAX)).map(|(_, value)| value);
         let mut unknown = free.filter(|value| value.is_hidden() && value.prefix().is_empty());
-        if let Some(value) = unknown.next().filter(|_| call.is(Mark::Strict)) {
+        if let Some(value) = unknown.next().filter(|_| call.is(Mark::Strict) && !self.is_throwaway)
+        {
             self.machine.hide(&value.text, "could be any option or subcommand");
         }
         if call.name() == "git" || call.is(Mark::Hooks) {
@@ -200,8 +241,8 @@ impl Run<'_, '_> {
         let is_recursive = self.call.is(Mark::Recursive);
         let access = match role {
             Role::Read if is_recursive => return self.read_all(value),
-            Role::Read | Role::CodeFile => Access::Read,
-            Role::Mention if self.call.handler.is_none() => Access::Mention,
+            Role::Read | Role::CodeFile | Role::Requirements => Access::Read,
+            Role::Mention if self.call.handler.is_none() => return self.mention(value),
             Role::Upload => {
                 let at = value.prefix().find(['@', '<']);
                 let is_file = |at: &usize| {
@@ -241,6 +282,8 @@ impl Run<'_, '_> {
             H::Python => launch::interpreter(self, Tongue::Python),
             H::JavaScript => launch::interpreter(self, Tongue::JavaScript),
             H::Perl => launch::interpreter(self, Tongue::Perl),
+            H::Unread => launch::unread(self),
+            H::Elsewhere => launch::elsewhere(self),
             H::Sed => text_tools::sed(self),
             H::Awk => text_tools::awk(self),
             H::Echo => return Some(output::echo(&self.call.arguments)),
@@ -252,6 +295,8 @@ impl Run<'_, '_> {
             H::Dirname => return output::dirname(self.call),
             H::Realpath => return output::realpath(self),
             H::Which => return Some(output::which(&self.call.operand_values())),
+            H::Installed => return installed::locate(self),
+            H::SetUp => return Some(Stream::line(Value::typed(":"))),
             H::Cat => return output::cat(self),
             H::Tee => return Some(output::tee(self)),
             H::Tr => return output::tr(self),
@@ -265,10 +310,19 @@ impl Run<'_, '_> {
             H::Tar => files::tar(self),
             H::Unzip => files::unpack(self),
             H::Download => files::download(self),
+            H::Httpie => network::httpie(self),
+            H::FetchAndRun => return network::fetch_and_run(self),
+            H::Service => network::service(self),
+            H::Forge => return forge::command(self),
+            H::ForgeApi => forge::api(self),
             H::Patch => patches::unified(self),
             H::ApplyPatch => patches::envelope(self),
             H::Git => git::alias(self),
             H::GitRemote => git::remote(self),
+            H::GitAddRemote => git::add_remote(self),
+            H::GitAddWorkTree => throwaway::add_work_tree(self),
+            H::GitRemoveWorkTree => throwaway::remove_work_tree(self),
+            H::GitRevision => return git::revision(self.call),
             H::GitInit => git::init(self),
             H::GitReset => git::reset(self),
             H::GitClean => git::clean(self),
@@ -285,9 +339,6 @@ impl Run<'_, '_> {
             H::AmbitInit => ambit::init(self),
             H::AmbitPlan => ambit::plan(self),
             H::CargoRun => ambit::from_source(self),
-            // With no subcommand it installs.
-            H::Yarn if self.call.arguments.is_empty() => self.reach("the package registry"),
-            H::Yarn => {}
             H::Uninstall => ambit::uninstall(self),
         }
         None
@@ -302,8 +353,34 @@ impl Run<'_, '_> {
         self.machine.capture(|machine| machine.run_text(line, self.site));
     }
 
-    fn reach(&mut self, target: &str) {
-        self.machine.emit(Effect::Network(text::clip(target, 200)));
+    /// A word that may name a file: `.env`, `@.env`, `file://.env` or `key=.env`.
+    fn mention(&mut self, word: &Value) {
+        self.touch(Access::Mention, word);
+        let after = |mark: &str| Some(word.prefix().rfind(mark)? + mark.len());
+        if let Some(start) = ["file://", "fileb://", "@", "="].into_iter().filter_map(after).max() {
+            self.touch(Access::Mention, &word.after(start));
+        }
+    }
+
+    fn reach(&mut self, target: &str, errand: Errand) {
+        let is_diverted = errand != Errand::AddRemote && network::is_diverted(self);
+        self.errands
+            .push((text::clip(target, 200), if is_diverted { Errand::Other } else { errand }));
+    }
+
+    /// What is only known at run time cannot vouch for an address, so it is left out.
+    fn reach_address(&mut self, address: &Value, errand: Errand) {
+        match address.known() {
+            Some(known) => self.reach(known, errand),
+            None if address.prefix().is_empty() => self.reach(&address.text, Errand::Other),
+            None => self.reach(&format!("{}…", address.prefix()), errand),
+        }
+    }
+
+    fn usurp(&mut self, what: &str) {
+        if !self.is_throwaway {
+            self.machine.usurp(what);
+        }
     }
 
     fn risky(&mut self, risk: &str) {

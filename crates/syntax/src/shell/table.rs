@@ -27,6 +27,12 @@ ambit_domain::named_enum! {
         /// The folder in which the program works.
         Folder = "cd",
         Url = "url",
+        /// The method of an HTTP request.
+        Method = "method",
+        /// A package to install, or the path of a local one.
+        Package = "package",
+        /// A file that lists packages to install.
+        Requirements = "requirements",
         /// A git remote, which may be a local path.
         Remote = "remote",
         /// Text, or a file to send if it holds `@`.
@@ -60,12 +66,30 @@ ambit_domain::named_enum! {
 ambit_domain::named_enum! {
     /// What a program, or one of its options, means for the whole call.
     pub(super) enum Mark as "mark" {
+        /// It uses the network, for none of the purposes below.
         Network = "net",
+        /// It makes a request of each address, which only reads unless something `Sends`.
+        Request = "request",
+        Sends = "sends",
+        /// It reads from the repository's own remotes.
+        Remotes = "remotes",
+        /// It asks the package registry a question.
+        LookUp = "look-up",
+        /// It installs packages. The note has wildcards for the files that declare them.
+        Install = "install",
+        /// It goes beyond the project's own servers or packages.
+        Diverts = "diverts",
         Offline = "offline",
+        /// Its operands name a task, which may be one that wipes a database.
+        Tasks = "tasks",
+        /// Its arguments and its input are statements for a database.
+        Queries = "queries",
         Risk = "risk",
         Usurp = "usurp",
         /// It changes nothing and starts nothing.
         Dry = "dry",
+        /// It changes nothing, whatever its options.
+        Looks = "looks",
         /// It takes in everything below a folder.
         Recursive = "recursive",
         /// It writes the operands that it would otherwise read.
@@ -125,7 +149,7 @@ impl Spec {
 
     /// A long option by its first letters, as git and GNU programs accept.
     pub(super) fn abbreviated(&self, flag: &str) -> Option<(&'static str, &Rc<Clause>)> {
-        let found = self.find(|spelling| flag.len() > 3 && spelling.starts_with(flag))?;
+        let found = self.find(|spelling| flag.len() > 2 && spelling.starts_with(flag))?;
         let rival =
             self.find(|spelling| spelling.starts_with(flag) && !found.1.flags.contains(&spelling));
         rival.is_none().then_some(found)
@@ -217,7 +241,9 @@ mod tests {
             let body = if line.starts_with(' ') { line } else { line.split_once(':').unwrap().1 };
             for text in body.split(';') {
                 let clause = clause(text).unwrap_or_else(|| panic!("unknown word in: {line}"));
-                let needs_note = clause.marks.iter().any(|m| matches!(m, Mark::Risk | Mark::Usurp));
+                let has_note =
+                    |mark: &Mark| matches!(mark, Mark::Risk | Mark::Usurp | Mark::Install);
+                let needs_note = clause.marks.iter().any(has_note);
                 assert_eq!(needs_note, !clause.note.is_empty(), "{line}");
                 assert!(clause.flags.is_empty() || clause.roles.len() <= 1, "{line}");
             }

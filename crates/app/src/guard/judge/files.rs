@@ -65,6 +65,28 @@ impl Judge<'_> {
         )
     }
 
+    /// Whether a path that is only known at run time ends like code, prose or a log, and like no secret.
+    pub(super) fn is_plainly_readable(&self, shown: &str) -> bool {
+        let Some((_, extension)) =
+            shown.rsplit_once('.').filter(|(_, end)| places::is_readable(end))
+        else {
+            return false;
+        };
+        let could_cover = |pattern: &PathPattern| {
+            let fixed = pattern.fixed_prefix();
+            let start = self.paths.places.absolute(&fixed);
+            let only = vec![format!("*.{extension}")];
+            let listing = self.files_of(&Selection { only, ..Selection::all(&start) });
+            let files = listing.found.iter().map(|found| join(&start, &found.path));
+            let mut files = files.filter(|file| file.ends_with(extension));
+            fixed.names().next() == Some("~")
+                || listing.is_partial
+                || files.any(|file| self.is_secret(&file))
+        };
+        !self.is_secret(&join(&self.paths.places.root, shown))
+            && !self.policy.secret_paths().any(could_cover)
+    }
+
     fn mention(&mut self, path: &str) {
         let is_secret_file =
             |name: &&String| self.paths.kind(name) == Some(Kind::File) && self.is_secret(name);
@@ -156,6 +178,7 @@ impl Judge<'_> {
             self.restrictions_at(&entry);
         }
         if !is_stream(&target) {
+            self.written.insert(target.clone());
             self.write_at(&target, self.paths.kind(&target) == Some(Kind::Folder));
         }
     }
@@ -307,31 +330,41 @@ impl Judge<'_> {
             return self.decide_unscoped(Action::Delete { path, risk: None });
         }
         if kind != Some(Kind::Folder) {
-            return self.remove_file(resolved, access);
+            return self.remove_file(resolved, access, false);
         }
+        let is_new = self.paths.is_new(resolved);
         let mut count = 0;
         self.each_file(&Selection::all(resolved), |this, file| {
-            this.remove_file(&join(resolved, file), access);
+            this.remove_file(&join(resolved, file), access, is_new);
             count += 1;
         });
-        let is_sweeping = count > 1 && access == Access::Delete;
+        let is_sweeping = count > 1 && access == Access::Delete && !is_new;
         let risk = is_sweeping.then(|| {
             format!("it removes {count} files at once, with any uncommitted work in them")
         });
         self.decide_unscoped(Action::Delete { path, risk });
     }
 
-    fn remove_file(&mut self, resolved: &str, access: Access) {
+    fn remove_file(&mut self, resolved: &str, access: Access, is_in_new_folder: bool) {
         self.check_reserved(resolved, true);
         let Some(path) = self.inside(resolved) else { return };
         let exists = self.paths.kind(resolved).is_some();
         let is_stray = exists
             && !self.mandate.scope.contains(&path)
             && !self.is_denied
-            && !self.paths.view.is_in_base(&path);
-        let is_precious = is_stray || (exists && self.is_secret(resolved));
-        let risk = (is_precious && access == Access::Delete)
-            .then(|| "git cannot bring it back".to_owned());
+            && (is_in_new_folder || !self.paths.view.is_in_base(&path));
+        let is_old = || !is_in_new_folder && !self.paths.is_new(resolved);
+        let risk = if !exists || access != Access::Delete {
+            None
+        } else if places::is_database(&path) && is_old() {
+            Some("it wipes a database".to_owned())
+        } else {
+            let is_precious = self.is_secret(resolved) || (is_stray && is_old());
+            is_precious.then(|| "git cannot bring it back".to_owned())
+        };
+        if exists && access == Access::Delete {
+            self.deleted.insert(path.clone());
+        }
         // Removing a stray file takes it out of the change, so the scope is no objection.
         let action = Action::Delete { path, risk };
         if is_stray { self.decide_unscoped(action) } else { self.decide(action) }

@@ -1,14 +1,16 @@
 //! Turns effects into actions, and asks policy about each. `files` has the effects on paths.
 
 mod files;
+mod importers;
+mod network;
 
 use std::collections::BTreeSet;
 
 use ambit_domain::{
-    Action, Code, Decision, Effect as Answer, Layer, Mandate, Mode, Say, Scope, text,
+    Action, Code, Decision, Effect as Answer, Layer, Mandate, Mode, RepoPath, Say, Scope, text,
 };
 use ambit_policy::Policy;
-use ambit_syntax::shell::{Access, Effect};
+use ambit_syntax::shell::{Access, Contact, Effect, Errand};
 
 use super::paths::Paths;
 use super::{Call, Ruling};
@@ -39,7 +41,10 @@ pub(super) fn judge_effects(
         unscoped,
         paths,
         rulings: Vec::new(),
+        doubts: Vec::new(),
         seen: BTreeSet::new(),
+        written: BTreeSet::new(),
+        deleted: BTreeSet::new(),
         is_denied: false,
     };
     // Ambit's own server grants nothing, and stays open to an agent that may use no other.
@@ -49,6 +54,9 @@ pub(super) fn judge_effects(
         judge.decide(Action::Mcp { server: server.clone(), tool: tool.clone() });
     }
     effects.into_iter().for_each(|effect| judge.effect(effect));
+    judge.spare_imported();
+    // A loss that is in sight is graver than one that cannot be ruled out.
+    judge.rulings.extend(judge.doubts);
     judge.rulings
 }
 
@@ -59,7 +67,14 @@ struct Judge<'a> {
     unscoped: Mandate,
     paths: Paths<'a>,
     rulings: Vec<Ruling>,
-    seen: BTreeSet<(String, Answer)>,
+    /// Rulings on what cannot be seen.
+    doubts: Vec<Ruling>,
+    /// Each action that has been ruled on, with the reasons against it.
+    seen: BTreeSet<(String, Vec<String>)>,
+    /// The resolved paths that the call has written so far.
+    written: BTreeSet<String>,
+    /// The existing files that the call deletes.
+    deleted: BTreeSet<RepoPath>,
     /// The call is lost already, so nothing is worth a run of git.
     is_denied: bool,
 }
@@ -72,6 +87,9 @@ impl Judge<'_> {
                 if let Some(folder) = folder {
                     self.restrictions_on(access, &folder);
                 }
+                if access == Access::Read && self.is_plainly_readable(&shown) {
+                    return;
+                }
                 let verb = if access == Access::Read { "read" } else { "alter" };
                 self.hidden(&shown, &format!("is a path to {verb} that is only known at run time"));
             }
@@ -82,6 +100,7 @@ impl Judge<'_> {
             Effect::Run { argv, risk } => {
                 self.decide(Action::Run { argv, risk: risk.map(|risk| format!("it {risk}")) });
             }
+            Effect::Inspect(argv) => self.decide(Action::Inspect { argv }),
             Effect::Wrap(argv) => {
                 // Only `commands:` has a say on a wrapper. What it starts is judged on its own.
                 let action = Action::Run { argv, risk: None };
@@ -90,7 +109,15 @@ impl Judge<'_> {
                 self.record(action, decision);
             }
             Effect::Hidden { shown, why } => self.hidden(&shown, why),
-            Effect::Network(target) => self.decide(Action::Network { target }),
+            Effect::Network(target) => {
+                self.contact(Contact {
+                    target,
+                    errand: Errand::Send,
+                    argv: Vec::new(),
+                    is_destructive: false,
+                });
+            }
+            Effect::Contact(contact) => self.contact(contact),
             Effect::Usurp(what) => self.decide(Action::Usurp(what)),
             Effect::Plan if self.has_plan() => self.ask_operator(
                 Action::Run { argv: vec!["ambit".to_owned(), "plan".to_owned()], risk: None },
@@ -121,10 +148,15 @@ impl Judge<'_> {
     }
 
     fn record(&mut self, action: Action, decision: Decision) {
+        let ruling = self.unless_seen(action, decision);
+        self.rulings.extend(ruling);
+    }
+
+    fn unless_seen(&mut self, action: Action, decision: Decision) -> Option<Ruling> {
         self.is_denied |= decision.effect() == Answer::Deny;
-        if self.seen.insert((action.to_string(), decision.effect())) {
-            self.rulings.push(Ruling { action, decision });
-        }
+        let against = decision.says.iter().filter(|say| say.effect != Answer::Allow);
+        let reasons = against.map(|say| say.reason.clone()).collect();
+        self.seen.insert((action.to_string(), reasons)).then_some(Ruling { action, decision })
     }
 
     /// Something whose effect cannot be seen is a risky command. `why` completes "It ...".
@@ -137,7 +169,8 @@ impl Judge<'_> {
             "Spell out the command and its paths, or use the host's file tools."
                 .clone_into(&mut say.help);
         }
-        self.record(action, decision);
+        let ruling = self.unless_seen(action, decision);
+        self.doubts.extend(ruling);
     }
 
     /// A question that no grant answers.

@@ -48,12 +48,12 @@ impl Scan<'_, '_> {
                 let value = statement(value);
                 if let Some(module) = loaded_module(value) {
                     self.modules.insert(name.clone(), module.to_owned());
-                    self.variables.remove(name);
+                    self.forget(name);
                 } else {
                     self.assign(name, arguments(value).first().copied().unwrap_or_default());
                 }
             }
-            [Name(name), Mark('+' | '/' | '.'), Mark('='), ..] => _ = self.variables.remove(name),
+            [Name(name), Mark('+' | '/' | '.'), Mark('='), ..] => self.forget(name),
             [Name(word), Name(name), rest @ ..]
                 if ["for", "const", "let"].contains(&word.as_str()) =>
             {
@@ -86,8 +86,15 @@ impl Scan<'_, '_> {
     }
 
     fn assign(&mut self, name: &str, value: &[Token]) {
-        let values = self.evaluate(value);
+        let (values, program) = (self.evaluate(value), self.program_in(value));
+        self.forget(name);
         self.variables.insert(name.to_owned(), values);
+        self.programs.extend(program.map(|program| (name.to_owned(), program)));
+    }
+
+    fn forget(&mut self, name: &str) {
+        self.variables.remove(name);
+        self.programs.remove(name);
     }
 
     /// Of `for path, text in pairs`, only the first name is followed.
@@ -100,7 +107,7 @@ impl Scan<'_, '_> {
         self.assign(name, items);
         for other in others {
             if let Name(other) = other {
-                self.variables.remove(other);
+                self.forget(other);
             }
         }
     }
@@ -118,10 +125,9 @@ impl Scan<'_, '_> {
                 Some([Text(text)]) => Value::typed(text),
                 _ => Value::hidden(name),
             };
+            self.forget(name);
             if !calls.is_empty() && self.machine.carry(calls.len() * (name.len() + FIELD_BYTES)) {
                 self.variables.insert(name.clone(), calls.iter().map(given).collect());
-            } else {
-                self.variables.remove(name);
             }
         }
     }

@@ -5,7 +5,7 @@ use ambit_domain::limits::SHELL_MATCHES;
 use super::tokens::Token;
 use super::{Scan, Tongue};
 use crate::shell::machine::{ARGUMENTS, FIELD_BYTES};
-use crate::shell::value::Value;
+use crate::shell::value::{Stream, Value};
 use crate::shell::wildcard;
 
 /// Functions that join their arguments into a path, or pass one on as it is.
@@ -26,7 +26,9 @@ const PATH_MAKERS: [&str; 15] = [
     "list",
     "expand_path",
 ];
-const TEMP_MAKERS: [&str; 7] = [
+const SOME_TEMP_FILE: &str = "/tmp/tmp.XXXXXXXXXX";
+const TEMP_MAKERS: [&str; 8] = [
+    "mkstemp",
     "mkdtemp",
     "mktemp",
     "gettempdir",
@@ -106,6 +108,39 @@ impl Scan<'_, '_> {
         values
     }
 
+    /// The code that an expression compiles, or reads from a file; `None` if it does neither.
+    pub(super) fn program_in(&mut self, tokens: &[Token]) -> Option<Vec<Value>> {
+        use Token::{Group, Mark, Name};
+        let file = match tokens {
+            [Name(name)] => return self.programs.get(name).cloned(),
+            [Name(compile), Group('(', given)] if compile == "compile" => {
+                let source = *arguments(given).first()?;
+                return Some(self.program_in(source).unwrap_or_else(|| self.evaluate(source)));
+            }
+            [Name(open), Group('(', given), Mark('.'), Name(read), Group(..)]
+                if open == "open" && read == "read" =>
+            {
+                *arguments(given).first()?
+            }
+            [path @ .., Mark('.'), Name(read), Group(..)] if read == "read_text" => path,
+            [.., Name(read), Group('(', given)] if read == "readFileSync" => {
+                *arguments(given).first()?
+            }
+            _ => return None,
+        };
+        // Running a file this way is no more hidden than handing it to the interpreter.
+        let paths = self.evaluate(file);
+        let code_at = |path: &Value| {
+            self.machine.recall_temporary(path, &self.site);
+            match self.machine.content(path, &self.site) {
+                Stream::Text(code) => Value::clone(&code),
+                Stream::File(_) if !path.text.contains('$') => Value::default(),
+                _ => Value::hidden(&path.text),
+            }
+        };
+        Some(paths.iter().map(code_at).collect())
+    }
+
     /// A list can hold the one before it twice, and so double at each statement.
     fn pay_for(&mut self, values: &[Value]) -> bool {
         self.machine.carry(values.iter().map(|value| value.text.len() + FIELD_BYTES).sum())
@@ -145,7 +180,13 @@ impl Scan<'_, '_> {
                         (Some(paths), "parent") => {
                             (Some(combine(&paths, "/", &[Value::typed("..")])), later)
                         }
+                        (Some(file), "name") if file.iter().all(|f| f.is(SOME_TEMP_FILE)) => {
+                            (Some(file), later)
+                        }
                         (Some(_), _) => return None,
+                        (None, "stdout" | "stderr") => {
+                            (Some(vec![Value::typed("/dev/null")]), later)
+                        }
                         (None, "executable") => (Some(vec![Value::typed("python3")]), later),
                         (None, "execPath") => (Some(vec![Value::typed("node")]), later),
                         (None, "HOME") => (self.machine.variable(name, &self.site.state), later),
@@ -204,7 +245,10 @@ impl Scan<'_, '_> {
     fn function(&mut self, name: &str, given: &[Token]) -> Option<Vec<Value>> {
         match name {
             _ if PATH_MAKERS.contains(&name) => Some(self.joined(None, given)),
-            _ if TEMP_MAKERS.contains(&name) => Some(vec![Value::typed("/tmp/tmp.XXXXXXXXXX")]),
+            _ if TEMP_MAKERS.contains(&name) => Some(vec![Value::typed(SOME_TEMP_FILE)]),
+            "StringIO" | "BytesIO" => Some(vec![Value::typed("/dev/null")]),
+            "dedent" | "Request" => Some(self.evaluate(arguments(given).first()?)),
+            "dirname" => Some(combine(&self.evaluate(given), "/", &[Value::typed("..")])),
             "getcwd" | "cwd" => Some(vec![Value::typed(".")]),
             "home" | "homedir" => self.machine.variable("HOME", &self.site.state),
             "listdir" | "readdirSync" => {

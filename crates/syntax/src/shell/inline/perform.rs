@@ -4,6 +4,7 @@ use super::tokens::Token;
 use super::{Kind, Scan, Tongue, scan, statement};
 use crate::shell::effect::{Access, Effect};
 use crate::shell::machine::Site;
+use crate::shell::programs::databases::{WIPES, wipes};
 use crate::shell::value::{Stream, Value};
 
 /// The name by which an argument is given, if it has one.
@@ -19,6 +20,16 @@ fn is_plain(argument: &[Token]) -> bool {
     name_of(argument).is_none() && !matches!(argument, [Token::Group(..)])
 }
 
+/// Whether the first of `open`'s arguments is a path, and not a mode such as `"wb"`.
+pub(super) fn starts_with_path(given: &[Token]) -> bool {
+    match given {
+        [] | [Token::Name(_), Token::Mark('='), ..] => false,
+        [Token::Text(text), ..] => !text.chars().all(|c| "rwxabt+".contains(c)),
+        [Token::Name(name), ..] => !name.contains("mode"),
+        _ => true,
+    }
+}
+
 /// The position of the argument called `name`.
 fn named(given: &[&[Token]], name: &str) -> Option<usize> {
     given.iter().position(|argument| name_of(argument) == Some(name))
@@ -27,7 +38,8 @@ fn named(given: &[&[Token]], name: &str) -> Option<usize> {
 impl Scan<'_, '_> {
     fn values(&mut self, given: &[&[Token]], position: usize) -> Vec<Value> {
         let values = given.get(position).map(|tokens| self.evaluate(tokens)).unwrap_or_default();
-        let with_holes = |value: Value| match value.text.find('$').filter(|_| self.has_holes) {
+        let with_holes = |value: Value| match value.text.find('$').filter(|_| self.code.is_hidden())
+        {
             Some(at) => Value::typed(value.text.get(..at).unwrap_or_default())
                 .then(&Value::hidden(value.after(at).text)),
             None => value,
@@ -40,6 +52,16 @@ impl Scan<'_, '_> {
         let program = match kind {
             Kind::Open => return self.open(given),
             Kind::Read => return self.touch(Access::Read, &first),
+            // `to_csv(index=False)` returns its text.
+            Kind::Write
+                if name.starts_with("to_")
+                    && given
+                        .first()
+                        .and_then(|first| name_of(first))
+                        .is_some_and(|name| !name.contains("path")) =>
+            {
+                return;
+            }
             Kind::Write => return self.touch(Access::Write, &first),
             Kind::MakeFolder => return self.touch(Access::MakeFolder, &first),
             Kind::Delete => return self.touch(Access::Delete, &first),
@@ -61,14 +83,20 @@ impl Scan<'_, '_> {
                     .hide(name, "starts a program in a way that Ambit does not follow");
             }
             Kind::Eval => {
-                return first
+                let program = given.first().and_then(|code| self.program_in(code));
+                return program
+                    .unwrap_or(first)
                     .iter()
                     .for_each(|code| scan(self.machine, self.tongue, code, &self.site));
             }
-            Kind::Network => {
-                let url = first.first().and_then(Value::known).unwrap_or(name);
-                return self.machine.emit(Effect::Network(url.to_owned()));
+            Kind::Network => return self.connect(name, &first),
+            Kind::Connect if !self.code.text.contains("socket") => return,
+            Kind::Connect => {
+                let address = self.values(given, given.len().saturating_sub(1));
+                return self.connect(name, address.get(..1).unwrap_or_default());
             }
+            Kind::Query if !first.iter().any(|statements| wipes(&statements.text)) => return,
+            Kind::Query | Kind::Wipe => return self.wipe(name),
             Kind::Copy => ["cp", "--"],
             Kind::Move | Kind::Replace => ["mv", "--"],
             Kind::Link => ["ln", "-s"],
@@ -80,6 +108,27 @@ impl Scan<'_, '_> {
             let words: Vec<Value> =
                 program.map(Value::typed).into_iter().chain([from.clone(), to.clone()]).collect();
             self.machine.program(&words, self.site.clone());
+        }
+    }
+
+    fn connect(&mut self, name: &str, addresses: &[Value]) {
+        if addresses.is_empty() {
+            self.machine.emit(Effect::Network(name.to_owned()));
+        }
+        for address in addresses {
+            self.machine.emit(Effect::Network(match address.known() {
+                Some(known) => known.to_owned(),
+                None if address.prefix().is_empty() => name.to_owned(),
+                None => format!("{}…", address.prefix()),
+            }));
+        }
+    }
+
+    fn wipe(&mut self, name: &str) {
+        let scratch = [":memory:", "'sqlite://'", "\"sqlite://\"", "tempfile", "/tmp/"];
+        if !scratch.iter().any(|sign| self.code.text.contains(sign)) {
+            let argv = vec![format!("{name}()")];
+            self.machine.emit(Effect::Run { argv, risk: Some(WIPES.to_owned()) });
         }
     }
 
@@ -98,6 +147,9 @@ impl Scan<'_, '_> {
         let reads = ["read", "load", "open", "parse"].iter().any(|verb| name.contains(verb));
         match given {
             [Token::Text(path), ..] if reads => self.touch(Access::Mention, &[Value::typed(path)]),
+            [_, Token::Mark(','), Token::Text(field)]
+            | [_, Token::Mark(','), Token::Text(field), Token::Mark(','), ..]
+                if !self.calls.contains_key(field.as_str()) => {}
             [Token::Name(module), ..]
                 if name == "getattr"
                     && ["os", "shutil", "subprocess"].contains(&module.as_str()) =>

@@ -1,8 +1,9 @@
 //! Programs that copy, move, link, pack and unpack files.
 
+use super::network::REMOVES_REMOTELY;
 use super::{Handler, Run};
 use crate::shell::call::Call;
-use crate::shell::effect::{Access, Effect};
+use crate::shell::effect::{Access, Effect, Errand};
 use crate::shell::table::Role;
 use crate::shell::value::{Stream, Value};
 use crate::shell::wildcard;
@@ -23,7 +24,12 @@ pub(super) fn transfer(run: &mut Run<'_, '_>, handler: Handler) {
         return sources.iter().filter(|s| s.is_hidden()).for_each(|s| run.touch(Access::Write, s));
     };
     if let Some(remote) = sources.iter().chain([&destination]).find(|path| is_remote(call, path)) {
-        run.reach(&remote.text);
+        let is_upload = is_remote(call, &destination);
+        run.reach(&remote.text, if is_upload { Errand::Send } else { Errand::Other });
+        if (is_upload && call.has("--delete")) || (!is_upload && call.has("--remove-source-files"))
+        {
+            run.risky(REMOVES_REMOTELY);
+        }
     }
     let replaces = call.has("-T") || (handler == Handler::Link && call.has("-n"));
     let goes_inside = is_folder_given

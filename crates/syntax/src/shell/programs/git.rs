@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
-use super::Run;
 use super::ambit::operators_setting;
-use crate::shell::effect::Access;
+use super::{Run, network, throwaway};
+use crate::shell::call::Call;
+use crate::shell::effect::{Access, Effect, Errand};
 use crate::shell::machine::{ARGUMENTS, Machine, State};
 use crate::shell::table::{Mark, Role};
 use crate::shell::value::{Stream, Value};
@@ -46,6 +47,13 @@ fn redirects_hooks(setting: &str) -> bool {
     setting.contains("core.hookspath")
         || setting.starts_with("include")
         || setting.starts_with("hook.")
+}
+
+fn redirects_remotes(setting: &str) -> bool {
+    let setting = setting.to_lowercase();
+    let key = setting.split('=').next().unwrap_or_default();
+    key.starts_with("url.")
+        || ["url", "proxy", ".remote", ".sshcommand"].iter().any(|end| key.ends_with(end))
 }
 
 fn skips_hooks(name: &str, value: &Value) -> bool {
@@ -94,7 +102,7 @@ pub(super) fn check_settings(run: &mut Run<'_, '_>) {
     if state.variables.iter().any(is_switched)
         || settings().any(|setting| redirects_hooks(&setting.text))
     {
-        run.machine.usurp(SKIP_HOOKS);
+        run.usurp(SKIP_HOOKS);
     }
     let other_settings = ["GIT_CONFIG_GLOBAL", "GIT_CONFIG_SYSTEM", "GIT_COMMON_DIR", "GIT_DIR"];
     if other_settings.iter().any(|name| state.get(name).is_some())
@@ -157,7 +165,7 @@ pub(super) fn config(run: &mut Run<'_, '_>) {
         return;
     }
     if redirects_hooks(&name.text) || name.is("core") {
-        run.machine.usurp("change where git finds its hooks");
+        run.usurp("change where git finds its hooks");
     } else if name.is_hidden() || call.has("--global") {
         run.risky("changes git's settings beyond what Ambit can judge");
     } else if let Some(value) = values.first() {
@@ -166,6 +174,8 @@ pub(super) fn config(run: &mut Run<'_, '_>) {
             run_alias(run, value, &[], &[]);
         } else if COMMAND_SETTINGS.iter().any(|suffix| lower.ends_with(suffix)) {
             run.run_line(value);
+        } else if redirects_remotes(&lower) {
+            note_remote(run, if lower.starts_with("url.") { name } else { value });
         } else if matches!(lower.as_str(), "core.excludesfile" | "core.worktree") {
             run.risky("changes which files git sees");
         }
@@ -174,21 +184,65 @@ pub(super) fn config(run: &mut Run<'_, '_>) {
 
 pub(super) fn remote(run: &mut Run<'_, '_>) {
     let call = run.call;
-    let remote = call.with_role(Role::Remote).next();
-    let is_local = remote
-        .is_some_and(|r| r.prefix().starts_with(['/', '.']) || r.prefix().starts_with("file://"));
-    if !is_local {
-        run.reach(remote.map_or("a git remote", |remote| &remote.text));
-    }
     let is = |subcommand: &str| call.path.last().is_some_and(|name| name == subcommand);
-    if is("push")
-        && call.operands.iter().skip(1).any(|(_, spec)| spec.prefix().starts_with(['+', ':']))
-    {
-        run.risky("overwrites or deletes remote history");
+    let sends = is("push") || is("send-email");
+    let given = call.with_role(Role::Remote).next();
+    let is_name =
+        |word: &&Value| !is("clone") && word.known().is_some_and(|w| !w.contains(['/', ':', '.']));
+    let addresses = match given.filter(|word| !is_name(word)) {
+        Some(address) => vec![throwaway::located(run, address)],
+        None if run.is_throwaway => throwaway::remotes(run),
+        None => Vec::new(),
+    };
+    let is_diverted = call
+        .values_of(&["-c", "--config", "--config-env"])
+        .any(|set| set.is_hidden() || redirects_remotes(&set.text));
+    if addresses.is_empty() {
+        let errand = match () {
+            () if sends => Errand::Send,
+            () if is_diverted || call.has("--git-dir") => Errand::Other,
+            () => network::own_remotes(run),
+        };
+        run.reach(given.map_or("a git remote", |remote| &remote.text), errand);
     }
-    if let Some(remote) = remote.filter(|_| is("clone") && call.operands.len() == 1) {
-        let name = remote.map(|url| wildcard::base_name(url).trim_end_matches(".git").to_owned());
-        run.touch(Access::Fill, &name);
+    for address in addresses.iter().filter(|address| !address.prefix().starts_with('/')) {
+        // A remote on this machine may be a tunnel, so a push there asks like any other.
+        run.reach_address(address, if sends || is_diverted { Errand::Other } else { Errand::Read });
+    }
+    if is("push") {
+        let is_scratch = |to: &Value| {
+            to.known().is_some_and(|to| to.starts_with('/') && run.machine.around.is_temporary(to))
+        };
+        run.is_throwaway &= !addresses.is_empty() && addresses.iter().all(is_scratch);
+        if call.operands.iter().skip(1).any(|(_, spec)| spec.prefix().starts_with(['+', ':'])) {
+            run.risky("overwrites or deletes remote history");
+        }
+    }
+    if let Some(source) = given.filter(|_| is("clone")) {
+        let named = source.map(|url| wildcard::base_name(url).trim_end_matches(".git").to_owned());
+        let folder = call.with_role(Role::Fill).next().unwrap_or(&named);
+        run.touch(Access::Fill, folder);
+        let folder = wildcard::simplify(&run.site.state.locate(folder).text);
+        run.machine.remotes.extend(addresses.into_iter().map(|address| (folder.clone(), address)));
+    }
+}
+
+/// `git remote add NAME ADDRESS`, and `set-url`.
+pub(super) fn add_remote(run: &mut Run<'_, '_>) {
+    if let Some((_, address)) = run.call.operands.get(1) {
+        note_remote(run, address);
+        if run.call.has("-f") {
+            run.reach_address(address, Errand::Read);
+        }
+    }
+}
+
+fn note_remote(run: &mut Run<'_, '_>, address: &Value) {
+    let address = throwaway::located(run, address);
+    if run.is_throwaway {
+        run.machine.remotes.push((wildcard::simplify(&run.site.state.cwd.text), address));
+    } else if !address.prefix().starts_with('/') {
+        run.reach(&address.text, Errand::AddRemote);
     }
 }
 
@@ -239,8 +293,13 @@ fn discard_everything(run: &mut Run<'_, '_>) {
 }
 
 pub(super) fn clean(run: &mut Run<'_, '_>) {
-    run.risky("deletes files that git cannot bring back");
     let pathspecs = run.call.operand_values();
+    let is_new = |path: &Value| {
+        run.site.state.locate(path).known().is_some_and(|path| run.machine.around.is_new(path))
+    };
+    if pathspecs.is_empty() || !pathspecs.iter().all(is_new) {
+        run.risky("deletes files that git cannot bring back");
+    }
     touch_all(
         run,
         Access::Shelve,
@@ -313,16 +372,28 @@ pub(super) fn show(run: &mut Run<'_, '_>) -> Option<Stream> {
         match word.text.rsplit_once(':').map(|(_, path)| path) {
             Some(path) if path.contains('$') => {}
             Some(path) if path.starts_with("./") || path.starts_with("../") => {
-                run.touch(Access::Read, &Value::typed(path));
+                read_history(run, &Value::typed(path));
             }
-            Some(path) => {
-                run.touch(Access::Read, &top(run).then(&Value::typed(format!("/{path}"))))
-            }
-            None if word.known().is_some() => run.touch(Access::Read, word),
+            Some(path) => read_history(run, &top(run).then(&Value::typed(format!("/{path}")))),
+            None if word.known().is_some() => read_history(run, word),
             None => {}
         }
     }
     None
+}
+
+/// What the line has written at a path says nothing about what a commit holds there.
+fn read_history(run: &mut Run<'_, '_>, path: &Value) {
+    match run.site.state.locate(path).known() {
+        Some(known) => run.machine.emit(Effect::Touch(Access::Read, known.to_owned())),
+        None => run.touch(Access::Read, path),
+    }
+}
+
+/// A commit's id or a branch's name, which cannot be an option.
+pub(super) fn revision(call: &Call) -> Option<Stream> {
+    let is_listing = call.path.last()? == "branch" && !call.has("--show-current");
+    (!is_listing).then(|| Stream::line(Value::typed("HEAD~0")))
 }
 
 /// Which files git would list is not worked out, as that costs a run of git.

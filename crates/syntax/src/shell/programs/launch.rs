@@ -1,9 +1,11 @@
 //! Programs that run other code: shells, interpreters and `xargs`.
 
 use super::Run;
-use crate::shell::effect::Access;
+use super::databases::WIPES;
+use super::network::REMOVES_REMOTELY;
+use crate::shell::effect::{Access, Effect};
 use crate::shell::inline::{self, Tongue};
-use crate::shell::machine::{ARGUMENTS, Site};
+use crate::shell::machine::{ARGUMENTS, Machine, Site};
 use crate::shell::table::{Mark, Role};
 use crate::shell::value::{Origin, Stream, Value};
 
@@ -64,6 +66,8 @@ pub(super) fn interpreter(run: &mut Run<'_, '_>, tongue: Tongue) {
         let content = if is_listed { Stream::Empty } else { run.machine.content(&file, run.site) };
         run.machine.code_in(&content, shown)
     } else {
+        // A script loads its settings that way every day, but inline code can print them.
+        run.call.values_of(&["--env-file"]).for_each(|file| run.mention(file));
         Some(Value::joined(&inline, "\n"))
     };
     let access = match () {
@@ -76,6 +80,46 @@ pub(super) fn interpreter(run: &mut Run<'_, '_>, tongue: Tongue) {
         let mut site = run.site.clone();
         site.state.set(ARGUMENTS, arguments);
         run.machine.capture(|machine| inline::scan(machine, tongue, &code, &site));
+    }
+}
+
+/// Inline code in a language that Ambit does not read passes only if it just prints.
+pub(super) fn unread(run: &mut Run<'_, '_>) {
+    let call = run.call;
+    call.operands.iter().for_each(|(_, operand)| run.mention(operand));
+    if !call.values_of(&["-e", "-c", "--eval"]).all(inline::only_prints) {
+        run.risky("runs inline code in a language that Ambit does not read");
+    }
+}
+
+/// A command for a container or another machine. Its files are not ours, so only what it destroys counts.
+pub(super) fn elsewhere(run: &mut Run<'_, '_>) {
+    let call = run.call;
+    call.values_of(&["--env-file"]).for_each(|file| run.mention(file));
+    let is_ssh = call.name() == "ssh";
+    let follow = |machine: &mut Machine<'_>, site: &Site| match call.command.as_slice() {
+        [] if is_ssh => machine.program(&[Value::typed("sh")], site.clone()),
+        words if is_ssh => _ = machine.run_text(&Value::joined(words, " "), site),
+        words => machine.program(words, site.clone()),
+    };
+    let is_remote = call.is(Mark::Network);
+    for effect in run.machine.elsewhere(follow, &run.site.input) {
+        match effect {
+            Effect::Run { risk: Some(risk), .. } if risk == WIPES => run.risky(&risk),
+            // On a server, `sudo` is how anything is done.
+            Effect::Run { risk: Some(risk), argv }
+                if is_remote && argv.first().is_some_and(|name| name != "sudo") =>
+            {
+                run.risky(&risk);
+            }
+            Effect::Touch(Access::Delete, path) if is_remote && !path.starts_with("/tmp/") => {
+                run.risky(REMOVES_REMOTELY);
+            }
+            Effect::HiddenTarget { access: Access::Delete, .. } if is_remote => {
+                run.risky(REMOVES_REMOTELY);
+            }
+            _ => {}
+        }
     }
 }
 

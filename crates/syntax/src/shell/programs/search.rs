@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::Run;
 use crate::shell::call::Call;
 use crate::shell::effect::{Access, Dialect, Effect, Needle, Selection};
+use crate::shell::expand::SOME_NUMBER;
 use crate::shell::table::{Mark, Role};
 use crate::shell::value::{Origin, Stream, Value};
 use crate::shell::wildcard;
@@ -39,6 +40,9 @@ pub(super) fn search(run: &mut Run<'_, '_>) -> Option<Stream> {
             _ => {}
         }
         searched.push((selection(run, &path), path));
+    }
+    if call.has("-c") && !lists_files && !call.is(Mark::Recursive) && searched.len() == 1 {
+        return Some(Stream::line(Value::typed(SOME_NUMBER)));
     }
     lists_files.then(|| listing(searched))
 }

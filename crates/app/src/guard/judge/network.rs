@@ -1,0 +1,140 @@
+//! Which uses of the network are routine: reading from the project's own remotes, installing what it
+//! declares, and talking to this machine.
+
+use std::collections::BTreeSet;
+
+use ambit_domain::{Action, RepoPath, text};
+use ambit_review::fetched_dependencies;
+use ambit_syntax::shell::wildcard::{self, join};
+use ambit_syntax::shell::{Contact, Errand, Surroundings};
+
+use super::Judge;
+use crate::guard::address::Address;
+
+const UNKNOWN: &str = "data may leave the machine";
+
+impl Judge<'_> {
+    pub(super) fn contact(&mut self, contact: Contact) {
+        let Contact { target, errand, argv, is_destructive } = contact;
+        let action = |risk| Action::Contact {
+            target: target.clone(),
+            risk,
+            argv: argv.clone(),
+            is_destructive,
+        };
+        let [if_routine, if_risky] = [None, Some(UNKNOWN.to_owned())]
+            .map(|risk| self.ask_policy(&action(risk), self.mandate).effect());
+        // Only `AskIfRisky` tells the two apart, and finding out can cost a run of git.
+        if if_routine != if_risky {
+            let risk = self.risk_of(&target, &errand);
+            self.decide(action(risk));
+        } else if errand != Errand::AddRemote {
+            self.decide(action(Some(UNKNOWN.to_owned())));
+        }
+    }
+
+    fn risk_of(&self, target: &str, errand: &Errand) -> Option<String> {
+        let address = Address::parse(target);
+        let is_loopback = address.as_ref().is_some_and(Address::is_loopback);
+        let remotes =
+            || self.paths.view.remotes().into_iter().filter_map(|url| Address::parse(&url));
+        let is_own =
+            || address.as_ref().is_some_and(|at| remotes().any(|remote| at.is_within(&remote)));
+        let risk = match errand {
+            Errand::LookUp => return None,
+            Errand::Read | Errand::Send if is_loopback => return None,
+            Errand::Read | Errand::AddRemote if is_own() => return None,
+            Errand::ReadForge if remotes().any(|remote| remote.holds(target)) => return None,
+            Errand::ReadRemotes { folder } if self.is_in_project(folder) => return None,
+            Errand::Install { folder, manifests, packages, paths } => {
+                return self.risk_of_installing(folder, manifests, packages, paths);
+            }
+            Errand::Read | Errand::ReadForge => "it is not one of the project's own remotes",
+            Errand::ReadRemotes { .. } => "it reads from another repository's remotes",
+            Errand::AddRemote => "it becomes one of the project's remotes, which are read unasked",
+            Errand::Send => "it can send data, or change something there",
+            Errand::Other => UNKNOWN,
+        };
+        Some(risk.to_owned())
+    }
+
+    /// Whether a folder is in this work tree, or in another of the same repository.
+    fn is_in_project(&self, folder: &str) -> bool {
+        let (folder, places) = (self.paths.follow(folder), self.paths.places);
+        let upwards =
+            std::iter::successors(Some(folder.as_str()), |at| Some(at.rsplit_once('/')?.0));
+        let mut markers =
+            upwards.map(|at| format!("{at}/.git")).filter(|git| self.paths.exists(git));
+        let is_ours = |git: String| {
+            let link = self.paths.text(&git).unwrap_or_default();
+            let git = link.strip_prefix("gitdir: ").map_or(git.as_str(), str::trim);
+            places.git_folders.iter().any(|ours| wildcard::below(git, ours).is_some())
+        };
+        places.inside(&folder).is_some() || markers.next().is_some_and(is_ours)
+    }
+
+    /// A package is declared if a manifest of the base commit has it. The agent can edit any other.
+    fn risk_of_installing(
+        &self,
+        folder: &str,
+        manifests: &str,
+        packages: &[String],
+        paths: &[String],
+    ) -> Option<String> {
+        let inside = |path: &str| self.paths.places.inside(&self.paths.follow(path));
+        let named: Option<Vec<RepoPath>> = paths.iter().map(|path| inside(path)).collect();
+        let (Some(named), Some(_)) = (named, inside(folder)) else {
+            return Some("it installs what is declared outside the repository".to_owned());
+        };
+        let is_manifest = |path: &RepoPath| {
+            let is_named = |name| manifests.split(' ').any(|one| wildcard::matches(one, name));
+            let is_list = path.extension() == Some("txt") && path.names().any(is_named);
+            named.contains(path) || is_list || is_named(path.file_name())
+        };
+        let mut edited = self.written.iter().filter_map(|path| self.paths.places.inside(path));
+        if let Some(path) = edited.find(is_manifest) {
+            return Some(format!("it installs from {path}, which this call edits"));
+        }
+        let before = self.paths.view.base_texts(&is_manifest);
+        let read = |path: &RepoPath, text: &str| fetched_dependencies(path, text);
+        let declared: BTreeSet<_> =
+            before.iter().filter_map(|(path, text)| read(path, text)).flatten().collect();
+        let is_declared =
+            |name: &str| declared.iter().any(|(known, _)| is_same_package(known, name));
+        let mut new: BTreeSet<String> =
+            packages.iter().filter(|name| !is_declared(name)).cloned().collect();
+        let listed = self.paths.view.files().into_iter().filter(is_manifest);
+        for path in listed.chain(named.iter().cloned()) {
+            let absolute = self.paths.places.absolute(&path);
+            let Some(text) = self.paths.text(&absolute) else { continue };
+            if before.get(&path).is_some_and(|old| old.lines().eq(text.lines())) {
+                continue;
+            }
+            let Some(wanted) = read(&path, &text) else {
+                return Some(format!("{path} has changed, and may name new packages"));
+            };
+            // One that is already installed was asked about when it came.
+            let is_installed = |name: &str| {
+                let beside = [format!("{absolute}/.."), self.paths.places.root.clone()];
+                beside.iter().any(|at| {
+                    self.paths.exists(&join(at, &format!("node_modules/{name}/package.json")))
+                })
+            };
+            let is_new = |one: &(String, String)| {
+                !(declared.contains(one) || (one.1.is_empty() && is_installed(&one.0)))
+            };
+            new.extend(wanted.into_iter().filter(is_new).map(|(name, _)| name));
+        }
+        let new = text::list(new, 4);
+        (!new.is_empty()).then(|| format!("it installs {new}, which the project does not declare"))
+    }
+}
+
+/// Python's registry takes `Foo_Bar` for `foo-bar`, and `foo[extra]` is `foo`.
+fn is_same_package(declared: &str, named: &str) -> bool {
+    let bare = named
+        .strip_suffix(']')
+        .and_then(|name| name.split_once('['))
+        .map_or(named, |(name, _)| name);
+    declared == named || declared == bare.to_lowercase().replace(['_', '.'], "-")
+}
