@@ -67,7 +67,7 @@ impl Backend {
     }
 
     fn starts_a_process(self) -> bool {
-        Confinement::bare(self, false).starts_a_process()
+        Confinement::bare(self, false).noting(&Unreached::default()).starts_a_process()
     }
 }
 

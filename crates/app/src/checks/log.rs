@@ -10,7 +10,7 @@ use ambit_receipts::results::Reader;
 
 use sha2::{Digest as _, Sha256};
 
-use super::needs::mentions;
+use super::needs::source::mentions;
 use crate::output::RedactedLines;
 
 /// How much of the end of an overlong output is kept.

@@ -1,15 +1,19 @@
 //! What a check needs and the sandbox keeps from it, and the line of policy that would provide it.
 
+mod advice;
+pub(super) mod source;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::env;
 
-use ambit_domain::{CheckSpec, RepoPath, SandboxPolicy, Service, Tree, limits, text};
+use ambit_domain::{CheckKind, CheckSpec, RepoPath, SandboxPolicy, Service, Tree, limits, text};
 use ambit_infra::sandbox::{is_credential, listening};
 use ambit_policy::Policy;
 use ambit_review::runs::Run;
 use ambit_syntax::testing::{Role, role};
 
-use super::environment;
+use super::{Job, environment};
+use source::{is_comment, is_name_part, is_settings, mentions, reads};
 
 /// Servers whose clients assume a port, and read variables that start in a known way: the start of
 /// the URL's scheme, the port, and the start of the variables' names.
@@ -21,8 +25,6 @@ const WELL_KNOWN: [(&str, u16, &str); 5] = [
     ("amqp", 5672, "RABBITMQ"),
 ];
 const LOCALHOST: [&str; 4] = ["localhost", "127.0.0.1", "[::1]", "0.0.0.0"];
-/// Their containers listen on ports that no one can declare beforehand.
-const CONTAINER_ENGINES: [&str; 3] = ["docker", "podman", "containerd"];
 
 /// The variables that the sandbox withholds from a check, by name. The values are never shown.
 pub(super) struct Withheld(BTreeMap<String, String>);
@@ -117,77 +119,6 @@ impl Needs {
             }
         }
     }
-
-    /// What the sandbox does, as a clause whose subject is "it".
-    pub(super) fn cause(&self) -> String {
-        let mut clauses = Vec::new();
-        if !self.variables.is_empty() {
-            let them = if self.variables.len() == 1 { "it" } else { "them" };
-            let names = text::list(&self.variables, 8);
-            clauses.push(format!("it withholds {names}, unless the check's `env` names {them}"));
-        }
-        if !self.services.is_empty() {
-            let places = self.services.iter().map(|service| match service {
-                Service::Port(port) => format!("port {port}"),
-                Service::Socket(path) => path.clone(),
-            });
-            clauses.push(format!(
-                "it hides what listens on this machine at {}, unless the check has `services` or `network: true`",
-                text::list(places, 8)
-            ));
-        }
-        clauses.join(", and ")
-    }
-
-    /// The exact edit of policy, in whole sentences.
-    pub(super) fn way_out(&self, check: &CheckSpec, policy: &Policy) -> String {
-        let check = &as_written(check, policy);
-        let mut keys = Vec::new();
-        if !self.variables.is_empty() {
-            keys.push(format!("env: [{}]", flow_list(check.env.iter().chain(&self.variables))));
-        }
-        // One that is declared and still hidden is more than this system's sandbox can open.
-        let takes_network = |service: &Service| {
-            let place = service.to_string();
-            check.services.contains(service)
-                || CONTAINER_ENGINES.iter().any(|name| place.contains(name))
-        };
-        if self.services.iter().any(takes_network) {
-            keys.push("network: true".to_owned());
-        } else if !self.services.is_empty() {
-            let all: BTreeSet<_> = check.services.iter().chain(&self.services).collect();
-            keys.push(format!("services: [{}]", flow_list(all)));
-        }
-        let edit = if !check.detected {
-            let lines: Vec<_> = keys.iter().map(|key| format!("`{key}`")).collect();
-            let file = check.source.split(": ").next().unwrap_or_default();
-            format!("In {file}, give the check `{}` {}.", check.name, lines.join(" and "))
-        } else if self.services.iter().any(takes_network) {
-            let (name, keys) = (&check.name, keys.join(", "));
-            format!("In .agent/checks.yaml, declare `{name}` with its `run`, and with `{keys}`.")
-        } else {
-            // The line replaces any earlier one, so it repeats what that added.
-            if self.variables.is_empty() && !check.env.is_empty() {
-                keys.insert(0, format!("env: [{}]", flow_list(&check.env)));
-            }
-            if self.services.is_empty() && !check.services.is_empty() {
-                keys.push(format!("services: [{}]", flow_list(&check.services)));
-            }
-            let line = format!("{}: {{{}}}", scalar(&check.name), keys.join(", "));
-            format!("In .agent/checks.yaml, under `checks:`, put the line `{line}`.")
-        };
-        format!("{edit} Commit that file alone, as checks are read from the base commit.")
-    }
-}
-
-/// `check` with only the variables that policy gives it, less any that came with its detection.
-fn as_written(check: &CheckSpec, policy: &Policy) -> CheckSpec {
-    if !check.detected {
-        return check.clone();
-    }
-    let bare = CheckSpec { env: Vec::new(), services: Vec::new(), ..check.clone() };
-    let added_to = policy.checks_with(vec![bare.clone()]).into_iter().find(|one| one.detected);
-    added_to.unwrap_or(bare)
 }
 
 /// What to say of a failed run that may have lacked something. `named` are the withheld variables
@@ -197,9 +128,9 @@ pub(super) fn explain_failure(
     run: &Run,
     withheld: &Withheld,
     named: BTreeSet<String>,
-    tree: &dyn Tree,
-    policy: &Policy,
+    job: &Job<'_>,
 ) -> Option<String> {
+    let tree = job.head;
     let mut needs =
         Needs { variables: named, services: hidden_services(check, run).into_iter().collect() };
     let failing: Vec<_> = run.results.failures().take(100).collect();
@@ -208,7 +139,7 @@ pub(super) fn explain_failure(
         matches!(role(path), Role::Test | Role::Helper | Role::RunnerConfig) || is_settings(path)
     };
     let paths = tree.below(check.cwd.as_str()).iter().map(|entry| &entry.path).filter(is_test_code);
-    let is_suite = check.kind == ambit_domain::CheckKind::Test || !failing.is_empty();
+    let is_suite = check.kind == CheckKind::Test || !failing.is_empty();
     let most = if may_lack && is_suite { limits::SEARCHED_TEST_FILES } else { 0 };
     let sources: Vec<_> =
         paths.take(most).filter_map(|path| tree.text(path.as_str()).ok()?).collect();
@@ -223,63 +154,7 @@ pub(super) fn explain_failure(
         return idle_services(check);
     }
     needs.complete(check, run, withheld, &sources.iter().map(String::as_str).collect::<Vec<_>>());
-    Some(format!(
-        "The sandbox may be the cause: {}. {}",
-        needs.cause(),
-        needs.way_out(check, policy)
-    ))
-}
-
-/// Whether it is product code of the kind that turns variables into settings.
-pub(super) fn is_settings(path: &RepoPath) -> bool {
-    let is_telling = |name: &str| {
-        let mut words = name.split(['.', '_', '-']);
-        words.any(|word| matches!(word, "settings" | "config" | "conf" | "env"))
-    };
-    ambit_syntax::Language::of(path).is_some() && path.names().rev().take(2).any(is_telling)
-}
-
-/// Whether `text` holds `name`, other than as a part of a longer name.
-pub(super) fn mentions(text: &str, name: &str) -> bool {
-    text.match_indices(name).any(|(start, _)| {
-        let (before, after) = (text.get(..start), text.get(start + name.len()..));
-        !before.unwrap_or_default().ends_with(is_name_part)
-            && !after.unwrap_or_default().starts_with(is_name_part)
-    })
-}
-
-pub(super) fn is_name_part(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
-}
-
-pub(super) fn is_comment(line: &str) -> bool {
-    let line = line.trim_start();
-    ["//", "/*", "* "].iter().any(|mark| line.starts_with(mark))
-        || line.starts_with('#') && !line.starts_with("#[")
-}
-
-/// Whether `source` mentions the variable, other than to set or clear it.
-pub(super) fn reads(source: &str, variable: &str) -> bool {
-    const WRITERS: [&str; 9] = [
-        "setenv(",
-        "delenv(",
-        "set_var(",
-        "remove_var(",
-        "stubenv(",
-        ".pop(",
-        "patch.dict(",
-        "del ",
-        "delete ",
-    ];
-    let is_read = |line: &str| {
-        let (before, after) = line.rsplit_once(variable).unwrap_or_default();
-        let after = after.trim_start_matches(['"', '\'', ']', ' ']);
-        let is_assigned = after.starts_with("= ") && before.to_lowercase().contains("env");
-        let before = before.to_lowercase();
-        !is_comment(line) && !is_assigned && !WRITERS.iter().any(|writer| before.contains(writer))
-    };
-    source.contains(variable)
-        && source.lines().any(|line| mentions(line, variable) && is_read(line))
+    Some(format!("The sandbox may be the cause: {}. {}", needs.cause(), needs.way_out(check, job)))
 }
 
 fn variables() -> impl Iterator<Item = (String, String)> {
@@ -315,14 +190,4 @@ fn spelled_ports(source: &str) -> impl Iterator<Item = u16> {
         source.lines().filter(is_about_a_port).flat_map(|line| line.split(|c| !is_name_part(c)));
     // A lower number is more often a timeout, or a part of an address.
     words.filter_map(|word| word.parse().ok()).filter(|port| *port >= 1024)
-}
-
-fn flow_list<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
-    items.into_iter().map(|item| scalar(&item.to_string())).collect::<Vec<_>>().join(", ")
-}
-
-/// `text` as YAML reads it back inside brackets.
-fn scalar(text: &str) -> String {
-    let is_bare = text.chars().all(|c| c.is_ascii_alphanumeric() || "_-./=".contains(c));
-    if is_bare { text.to_owned() } else { serde_json::Value::from(text).to_string() }
 }

@@ -7,22 +7,25 @@ mod guards;
 mod placing;
 mod reach;
 mod statements;
+mod suite;
 
 use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
 use ambit_domain::{
-    CheckKind, CheckSpec, Code, Notes, Observation, Outcome, RepoPath, Runner, text,
+    CheckKind, CheckSpec, Code, Notes, Observation, Outcome, RepoPath, Runner, Service, text,
 };
 use ambit_review::runs::Run;
 use ambit_syntax::Language;
 
 use super::Job;
-use super::needs::{Needs, Withheld, hidden_services, idle_services, mentions};
+use super::needs::source::mentions;
+use super::needs::{Needs, Withheld, hidden_services, idle_services};
 use crate::model::Survey;
-use guards::{Kind, Suite};
+use guards::Kind;
 use placing::Skips;
 use reach::Reach;
+use suite::Suite;
 
 /// Observes `check.incomplete`, and notes other skipped tests that reach the change as a risk.
 /// `runs` are those of all checks on the judged tree.
@@ -44,45 +47,19 @@ pub(crate) fn observe_skips(
         if skipped == 0 && hidden.is_empty() && withheld.names().next().is_none() {
             continue;
         }
-        let skips = Skips::of(&run.results, job.head);
+        let inquiry = Inquiry { run, skips: Skips::of(&run.results, job.head), withheld, hidden };
         let (mut needs, mut waiting, mut sources) = (Needs::default(), Vec::new(), Vec::new());
         let mut otherwise_skipped = BTreeSet::new();
         for (path, suite) in reach.suites().filter(|(path, _)| could_run(check, run, path)) {
-            let named = skips.within(path, &suite.tests.text);
-            let mut kinds = Vec::new();
-            kinds.extend((!named.is_empty() || skips.are_some_unplaced).then_some(Kind::Skip));
-            kinds.extend(may_have_passed(run, &suite).then_some(Kind::Silent));
-            let has_skip_guard = kinds.contains(&Kind::Skip) && suite.has_guard(Kind::Skip);
-            let loose = skips.loose_reasons().filter(|_| has_skip_guard);
-            let reasons: Vec<_> = named.iter().map(|one| one.reason).chain(loose).collect();
-            let is_given = |name: &str| reasons.iter().any(|reason| mentions(reason, name));
-            // A plug-in skipped them, and what it asked cannot be seen.
-            let is_unexplained = !named.is_empty() && !has_skip_guard;
-
-            let variables = withheld.names().filter(|name| {
-                is_given(name) || kinds.iter().any(|kind| suite.waits_for_variable(*kind, name))
-            });
-            let services = hidden.iter().filter(|service| {
-                let place = service.to_string();
-                is_unexplained
-                    || is_given(&place)
-                    || kinds.iter().any(|kind| suite.waits_for_server(*kind, &place))
-            });
-            let lacked = Needs {
-                variables: variables.map(str::to_owned).collect(),
-                services: services.cloned().collect(),
-            };
+            let lacked = inquiry.lacked_by(path, &suite);
             let is_served = |(other, its_run): &(&CheckSpec, &Run)| {
                 other.name != check.name
                     && provides(other, &lacked)
                     && could_run(other, its_run, path)
-                    && has_passed(its_run, &suite)
+                    && may_have_passed(its_run, &suite)
             };
             if lacked.is_empty() {
-                otherwise_skipped.extend(named.iter().map(|one| format!("`{}`", one.place)));
-                if named.is_empty() && has_skip_guard && skipped > 0 {
-                    otherwise_skipped.insert(format!("perhaps some in {path}"));
-                }
+                otherwise_skipped.extend(inquiry.skipped_in(path, &suite));
             } else if !runs.iter().any(is_served) {
                 needs.variables.extend(lacked.variables);
                 needs.services.extend(lacked.services);
@@ -93,19 +70,71 @@ pub(crate) fn observe_skips(
             }
         }
         if !needs.is_empty() {
-            needs.complete(check, run, &withheld, &sources);
-            notes.observe(
-                incomplete(check, &waiting, &needs).help(needs.way_out(check, job.policy)),
-            );
+            needs.complete(check, run, &inquiry.withheld, &sources);
+            notes.observe(incomplete(check, &waiting, &needs).help(needs.way_out(check, job)));
         }
         if !otherwise_skipped.is_empty() {
             let idle = idle_services(check).map(|idle| format!(" {idle}")).unwrap_or_default();
-            let tests = text::list(otherwise_skipped, 5);
-            notes.risk(format!(
-                "`{}` skipped tests that reach the change: {tests}.{idle}",
-                check.name
-            ));
+            let (name, tests) = (&check.name, text::list(otherwise_skipped, 5));
+            notes.risk(format!("`{name}` skipped tests that reach the change: {tests}.{idle}"));
         }
+    }
+}
+
+/// One run, with what it skipped and what the sandbox kept from it.
+struct Inquiry<'a> {
+    run: &'a Run,
+    skips: Skips<'a>,
+    withheld: Withheld,
+    hidden: Vec<Service>,
+}
+
+impl Inquiry<'_> {
+    /// What the tests at `path` stood down for, of all that the sandbox kept.
+    fn lacked_by(&self, path: &RepoPath, suite: &Suite<'_>) -> Needs {
+        let named = self.skips.within(path, &suite.tests.text);
+        let has_acted = |kind| match kind {
+            Kind::Skip => !named.is_empty() || self.skips.are_some_unplaced,
+            Kind::EmptyPass => may_have_passed(self.run, suite),
+            Kind::Undeclared => true,
+            Kind::Unloaded => {
+                !self.run.results.names_every_pass() || !may_have_passed(self.run, suite)
+            }
+        };
+        let waits = |depends: &dyn Fn(Kind) -> bool| {
+            Kind::ALL.into_iter().any(|kind| depends(kind) && has_acted(kind))
+        };
+        let is_given = |name: &str| {
+            named.iter().any(|one| mentions(one.reason, name))
+                || self.skips.loose_reasons().any(|reason| mentions(reason, name))
+                    && suite.has_guard(Kind::Skip)
+        };
+        let variables = self
+            .withheld
+            .names()
+            .filter(|name| is_given(name) || waits(&|kind| suite.waits_for_variable(kind, name)));
+        let services = self.hidden.iter().filter(|service| {
+            let place = service.to_string();
+            // A plug-in skipped them, and what it asked cannot be seen.
+            let is_unexplained = !named.is_empty() && !suite.has_guard(Kind::Skip);
+            is_unexplained
+                || is_given(&place)
+                || waits(&|kind| suite.waits_for_server(kind, &place))
+        });
+        Needs {
+            variables: variables.map(str::to_owned).collect(),
+            services: services.cloned().collect(),
+        }
+    }
+
+    /// The skipped tests at `path`, as far as the runner's output tells.
+    fn skipped_in(&self, path: &RepoPath, suite: &Suite<'_>) -> Vec<String> {
+        let named = self.skips.within(path, &suite.tests.text);
+        let has_others = self.skips.are_some_unplaced && self.run.results.counts.is_some();
+        if named.is_empty() && has_others && suite.has_guard(Kind::Skip) {
+            return vec![format!("perhaps some in {path}")];
+        }
+        named.iter().map(|one| format!("`{}`", one.place)).collect()
     }
 }
 
@@ -135,18 +164,8 @@ fn could_run(check: &CheckSpec, run: &Run, path: &RepoPath) -> bool {
     path.is_within(&check.cwd) && (runners.is_empty() || runners.iter().any(speaks))
 }
 
-/// A test that returns early is named among the passes, where the runner names them.
+/// Whether any of the file's tests passed, or the runner does not say which did.
 fn may_have_passed(run: &Run, suite: &Suite<'_>) -> bool {
-    // These runners also pass a file whose tests were never declared, or that left at its start.
-    let loads_files = run
-        .results
-        .runners
-        .iter()
-        .any(|runner| matches!(runner, Runner::Tap | Runner::Spec | Runner::Go));
-    loads_files || has_passed(run, suite)
-}
-
-fn has_passed(run: &Run, suite: &Suite<'_>) -> bool {
     let mut passes = run.results.with(Outcome::Passed);
     !run.results.names_every_pass() || passes.any(|test| mentions(&suite.tests.text, &test.name))
 }

@@ -56,6 +56,23 @@ fn a_skip_for_a_withheld_variable_is_incomplete_even_on_a_reused_receipt() {
 }
 
 #[test]
+fn under_a_plan_the_way_out_leads_to_a_new_base() {
+    if !has_tool("python3") {
+        return;
+    }
+    let test = "import os, unittest\nfrom shop import total\n\ndef setUpModule():\n    if not os.getenv('STORE_TOKEN'):\n        \
+        raise unittest.SkipTest('no store')\n\nclass Store(unittest.TestCase):\n    def test_two(self):\n        self.assertEqual(total([1, 2]), 3)\n";
+    let repo = TestRepo::committed(&[PYTHON, &[("test_store.py", test)]]);
+    repo.plan("refactor", &["--in-scope", "shop.py"]).exits(0);
+    repo.edit("shop.py", "sum(items)", "sum(list(items))");
+    let done = verify(&repo, "", TOKEN).finds_only(&["check.incomplete test_store.py"]);
+    follow_advice(&repo, &done.says("`ambit close` and plan again"));
+    repo.ambit(&["close"]).exits(0);
+    repo.plan("refactor", &["--in-scope", "shop.py"]).exits(0);
+    verify(&repo, "", TOKEN).status("verified").changed(&["shop.py"]);
+}
+
+#[test]
 fn a_variable_is_followed_through_fixtures_hooks_and_settings() {
     if !has_tool("pytest") {
         return;
@@ -67,7 +84,13 @@ fn a_variable_is_followed_through_fixtures_hooks_and_settings() {
     let settings = "import os\nKEY = os.environ.get(\n    'STORE_TOKEN',\n)\n";
     let whole_module = "import settings\nif not settings.KEY:\n    pytest.skip('no store', allow_module_level=True)";
     let early = "    if 'STORE_TOKEN' not in os.environ:\n        return\n";
+    let unloaded =
+        "import os\nif not os.getenv('STORE_TOKEN'):\n    collect_ignore = ['test_store.py']\n";
+    let undeclared = "import os\nfrom shop import total\nif os.getenv('STORE_TOKEN'):\n    class TestStore:\n        \
+        def test_two(self):\n            assert total([1, 2]) == 3\n";
     for (test, support) in [
+        (pytest_file("", "", ""), ("conftest.py", unloaded)),
+        (undeclared.to_owned(), ("conftest.py", "")),
         (pytest_file("", "store", ""), ("conftest.py", fixture)),
         (pytest_file("", "", ""), ("conftest.py", hook)),
         (pytest_file(whole_module, "", ""), ("settings.py", settings)),

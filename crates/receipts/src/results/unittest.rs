@@ -15,6 +15,8 @@ pub(super) struct Unittest {
     pending: Option<String>,
     /// The failures reported since the last summary. The summary counts each failing subtest.
     failed: HashSet<Digest>,
+    /// Classes and modules that were skipped whole, as far as they were named.
+    skipped_whole: u64,
 }
 
 impl Dialect for Unittest {
@@ -57,6 +59,8 @@ impl Unittest {
         if let Some(id) = self.pending.take() {
             if let Some(reason) = verdict.strip_prefix("skipped ") {
                 tally.explain_skip(&id, reason, 1);
+                self.skipped_whole +=
+                    u64::from(matches!(last_name(&id), "setUpClass" | "setUpModule"));
             }
             tally.record(&id, last_name(&id), outcome);
         }
@@ -91,7 +95,8 @@ impl Unittest {
         let failed = if reported == 0 { counted } else { reported.min(counted) };
         let skipped = total(&["skipped", "expected failures"]);
         // A class or module that is skipped whole counts as one skip, and not among those that ran.
-        let passed = ran.saturating_sub(failed).saturating_sub(skipped);
+        let passed =
+            ran.saturating_sub(failed).saturating_sub(skipped.saturating_sub(self.skipped_whole));
         tally.summary(TestCounts { passed, failed, skipped });
         *self = Self::default();
     }

@@ -117,8 +117,8 @@ impl Lab<'_> {
         };
         let mut run = Run { receipt, results };
         if status != ReceiptStatus::Passed {
-            let lack = is_judged
-                .then(|| explain_failure(check, &run, &withheld, logged.named, tree, job.policy));
+            let lack =
+                is_judged.then(|| explain_failure(check, &run, &withheld, logged.named, job));
             let fault =
                 run.results.report_fault.as_ref().filter(|_| status == ReceiptStatus::Failed);
             let fault = fault.map(|fault| format!("Its tests may go unnamed: {fault}."));

@@ -1,24 +1,20 @@
-//! The places where tests stand down, and what each depends on.
+//! The places in one file where tests stand down.
 //!
-//! A guard skips a test, or ends it before it has checked anything. Its condition depends on a
-//! variable if it mentions that, or a name whose value comes from that, through any helper.
+//! A guard skips a test, or ends it before it has checked anything.
 
 use std::collections::BTreeSet;
 
-use super::statements::{Statement, statements};
-use crate::checks::needs::{is_name_part, mentions, reads};
+use super::statements::{BRANCHING, Statement, statements};
+use crate::checks::needs::source::{is_name_part, mentions};
 
-/// How many names a value is followed through.
-const HOPS: usize = 4;
 /// How far back a guard's condition may start, in statements.
 const LOOK_BACK: usize = 30;
 
 /// In lower case, as parts of a statement.
-const SKIPPING: [&str; 10] = [
+const SKIPPING: [&str; 9] = [
     "skip",
     "runif",
     "#[ignore",
-    "collect_ignore",
     "pending(",
     "assume",
     "enabledif",
@@ -26,135 +22,56 @@ const SKIPPING: [&str; 10] = [
     "xit(",
     "xdescribe(",
 ];
-const BRANCHING: [&str; 9] =
-    ["if", "elif", "else", "unless", "match", "except", "catch", "rescue", "Err"];
 const FAILING: [&str; 9] =
     ["assert", "expect(", ".error", ".fatal", "fail", "panic", "raise ", "throw ", "reject("];
-const CONNECTING: [&str; 8] =
-    ["connect", "dial", "socket", ".ping", "urlopen", "fetch(", "localhost", "127.0.0.1"];
-/// What a skip that has nothing to do with a server asks about.
-const LOCAL_MATTERS: [&str; 12] = [
-    "platform", "version", "import", "os.name", "goos", "goarch", "short()", "which(", "lookpath",
-    "windows", "env", "option",
-];
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     /// The runner counts the test as skipped.
     Skip,
-    /// The runner sees a pass, or no test at all.
-    Silent,
+    /// The test passes, having checked nothing.
+    EmptyPass,
+    /// The test is not declared.
+    Undeclared,
+    /// None of the file's tests starts.
+    Unloaded,
 }
 
-struct Guard {
-    kind: Kind,
+impl Kind {
+    pub(super) const ALL: [Self; 4] =
+        [Self::Skip, Self::EmptyPass, Self::Undeclared, Self::Unloaded];
+}
+
+pub(super) struct Guard {
+    pub kind: Kind,
     /// The statements that decide it, itself among them.
-    condition: String,
+    pub condition: String,
     /// What other code calls it by. None, if the runner applies it unasked.
-    names: Vec<String>,
+    pub names: Vec<String>,
 }
 
-/// One file of test code, or one that it draws on.
-pub(super) struct Code {
-    pub text: String,
+impl Guard {
+    pub(super) fn is_conditional(&self) -> bool {
+        let marks = ["skipif", "skipunless", "runif", "assume", "skip:", " ? "];
+        BRANCHING.iter().any(|word| mentions(&self.condition, word))
+            || has_any(&self.condition, &marks)
+    }
+}
+
+/// A file's statements, and the guards among them.
+pub(super) struct Outline {
     statements: Vec<Statement>,
-    guards: Vec<Guard>,
+    pub guards: Vec<Guard>,
 }
 
-/// A file of tests, with all that it draws on.
-pub(super) struct Suite<'a> {
-    pub tests: &'a Code,
-    /// Helpers and settings.
-    pub support: Vec<&'a Code>,
-    /// Product code that either imports.
-    pub product: Vec<&'a Code>,
-}
-
-impl Suite<'_> {
-    pub(super) fn has_guard(&self, kind: Kind) -> bool {
-        self.is_guarded(kind, &|_, _| true)
-    }
-
-    pub(super) fn waits_for_variable(&self, kind: Kind, variable: &str) -> bool {
-        self.depends_on(kind, &|text| reads(text, variable))
-    }
-
-    /// Whether a guard may be what tried the server at `place`, a port or a path.
-    pub(super) fn waits_for_server(&self, kind: Kind, place: &str) -> bool {
-        // Client libraries know their own ports, so any skip that is about nothing else is suspect.
-        let is_open_ended = |_: &Code, guard: &Guard| {
-            let is_conditional = BRANCHING.iter().any(|word| mentions(&guard.condition, word))
-                || has_any(
-                    &guard.condition,
-                    &["skipif", "skipunless", "runif", "assume", "skip:", " ? "],
-                );
-            is_conditional && !has_any(&guard.condition, &LOCAL_MATTERS)
-        };
-        self.depends_on(kind, &|text| mentions(text, place) || has_any(text, &CONNECTING))
-            || kind == Kind::Skip && self.is_guarded(kind, &is_open_ended)
-    }
-
-    fn depends_on(&self, kind: Kind, is_origin: &dyn Fn(&str) -> bool) -> bool {
-        // A test may well return early on what the product did, and mean no skip by it.
-        let product = self.product.iter().filter(|_| kind == Kind::Skip);
-        let files: Vec<_> =
-            self.support.iter().chain(product).copied().chain([self.tests]).collect();
-        if !files.iter().any(|code| is_origin(&code.text)) {
-            return false;
-        }
-        let shared = spread(&files, BTreeSet::new(), is_origin);
-        self.is_guarded(kind, &|code, guard| {
-            let names = code.derived(shared.clone(), is_origin).0;
-            is_origin(&guard.condition) || uses(&guard.condition, &names)
-        })
-    }
-
-    /// Whether the tests have a guard that `fits`, or call on one among their helpers.
-    fn is_guarded(&self, kind: Kind, fits: &dyn Fn(&Code, &Guard) -> bool) -> bool {
-        let fits = |code: &Code, guard: &Guard| guard.kind == kind && fits(code, guard);
-        if self.tests.guards.iter().any(|guard| fits(self.tests, guard)) {
-            return true;
-        }
-        let mut names = BTreeSet::new();
-        for code in &self.support {
-            for guard in code.guards.iter().filter(|guard| fits(code, guard)) {
-                if guard.names.is_empty() {
-                    return true;
-                }
-                names.extend(guard.names.iter().cloned());
-            }
-        }
-        !names.is_empty() && uses(&self.tests.text, &spread(&self.support, names, &|_| false))
-    }
-}
-
-/// `names`, with the names that `files` export whose values come from them or from an origin.
-fn spread(
-    files: &[&Code],
-    mut names: BTreeSet<String>,
-    is_origin: &dyn Fn(&str) -> bool,
-) -> BTreeSet<String> {
-    for _ in 0..HOPS {
-        let known = names.len();
-        for code in files {
-            names.extend(code.derived(names.clone(), is_origin).1);
-        }
-        if names.len() == known {
-            break;
-        }
-    }
-    names
-}
-
-impl Code {
-    pub(super) fn read(text: String) -> Self {
-        let mut code = Self { statements: statements(&text), text, guards: Vec::new() };
+impl Outline {
+    pub(super) fn of(text: &str) -> Self {
+        let mut code = Self { statements: statements(text), guards: Vec::new() };
         code.guards = (0..code.statements.len()).filter_map(|index| code.guard_at(index)).collect();
         code
     }
 
     /// `names` with all that is derived from them here, and those of the latter that other files see.
-    fn derived(
+    pub(super) fn derived(
         &self,
         mut names: BTreeSet<String>,
         is_origin: &dyn Fn(&str) -> bool,
@@ -216,46 +133,48 @@ impl Code {
     }
 
     fn kind_at(&self, index: usize, statement: &Statement) -> Option<Kind> {
-        let text = statement.text.as_str();
+        if self.is_test_at(index) && self.around(statement).any(Statement::is_branch) {
+            return Some(Kind::Undeclared);
+        }
         if matches!(statement.keyword(), "import" | "from" | "use") || statement.defines().is_some()
         {
             return None;
         }
-        if has_any(&without_strings(text), &SKIPPING)
-            && !text.contains("exit(")
-            && !text.contains("Exit(")
-        {
+        let code = without_strings(&statement.text);
+        if has_any(&code, &["collect_ignore", "exit(0)"]) {
+            return Some(Kind::Unloaded);
+        }
+        if skips(&code) {
             return Some(Kind::Skip);
         }
-        let branches = |one: &Statement| BRANCHING.iter().any(|word| mentions(&one.text, word));
-        let parent = self.around(statement).last();
-        let is_in_branch = parent.is_some_and(|parent| BRANCHING.contains(&parent.keyword()));
-        let is_conditional = branches(statement)
-            || parent.is_some_and(|parent| branches(parent) && !starts_a_test(parent));
         let is_in_test = statement.parents.iter().any(|outer| self.is_test_at(*outer));
-        let leaves = has_any(text, &["exit(0)"]) || is_in_test && returns_nothing(text);
+        let checks_nothing =
+            self.returns_early(index, statement) || self.is_all_that_is_checked(statement);
+        (is_in_test && checks_nothing).then_some(Kind::EmptyPass)
+    }
+
+    fn returns_early(&self, index: usize, statement: &Statement) -> bool {
+        let branches = |one: &Statement| BRANCHING.iter().any(|word| mentions(&one.text, word));
+        let parent = self.around(statement).last().filter(|parent| !starts_a_test(parent));
+        let before = self.statements.get(index.wrapping_sub(1));
         // Leaving after a failure hides nothing.
-        let before = self
-            .statements
-            .get(index.wrapping_sub(1))
-            .filter(|one| one.parents == statement.parents);
-        let has_failed = before
-            .is_some_and(|one| is_in_branch && has_any(&without_strings(&one.text), &FAILING));
-        let is_optional_test = is_in_branch && self.is_test_at(index);
-        let is_optional_check =
-            is_in_branch && is_in_test && self.is_all_that_is_checked(index, statement);
-        (leaves && is_conditional && !has_failed || is_optional_test || is_optional_check)
-            .then_some(Kind::Silent)
+        let has_failed = parent.is_some_and(Statement::is_branch)
+            && before.is_some_and(|one| {
+                one.parents == statement.parents && has_any(&without_strings(&one.text), &FAILING)
+            });
+        returns_nothing(&statement.text)
+            && (branches(statement) || parent.is_some_and(branches))
+            && !has_failed
     }
 
     /// Whether it is an assertion in a branch that has no alternative, in a test that asserts nowhere else.
-    fn is_all_that_is_checked(&self, index: usize, statement: &Statement) -> bool {
+    fn is_all_that_is_checked(&self, statement: &Statement) -> bool {
         let asserts = |one: &Statement| has_any(&one.text, &["assert", "expect("]);
         let [.., test, branch] = statement.parents[..] else { return false };
         let body =
             self.statements.iter().skip(test + 1).take_while(|one| one.parents.contains(&test));
         self.is_test_at(test)
-            && index > branch
+            && self.statements.get(branch).is_some_and(Statement::is_branch)
             && asserts(statement)
             && body.filter(|one| asserts(one)).all(|one| one.parents.contains(&branch))
     }
@@ -308,8 +227,12 @@ impl Code {
                 || statement.keyword() == "macro_rules"
                 || statement.keyword() != "class"
                     && statement.defines().is_some()
-                    && self.is_decorated(index, "test]")
+                    && self.is_marked_a_test(index)
         })
+    }
+
+    fn is_marked_a_test(&self, index: usize) -> bool {
+        ["test]", "::test("].iter().any(|mark| self.is_decorated(index, mark))
     }
 
     fn is_decorated(&self, index: usize, with: &str) -> bool {
@@ -347,16 +270,24 @@ fn returns_nothing(text: &str) -> bool {
     })
 }
 
-fn has_any(text: &str, parts: &[&str]) -> bool {
+pub(super) fn has_any(text: &str, parts: &[&str]) -> bool {
     let text = text.to_lowercase();
     parts.iter().any(|part| text.contains(part))
 }
 
-fn uses(text: &str, names: &BTreeSet<String>) -> bool {
+pub(super) fn uses(text: &str, names: &BTreeSet<String>) -> bool {
     !names.is_empty() && text.split(|c| !is_name_part(c)).any(|word| names.contains(word))
 }
 
 /// `println!("skipping")` skips nothing.
 fn without_strings(text: &str) -> String {
     text.split(['"', '\'', '`']).step_by(2).collect()
+}
+
+/// Iterators and queries skip too, by a count.
+fn skips(code: &str) -> bool {
+    let is_counted = |(_, rest): (&str, &str)| rest.starts_with(|c: char| c.is_ascii_digit());
+    has_any(code, &SKIPPING)
+        && !has_any(code, &["skip=", "skip_while"])
+        && !code.split_once("skip(").is_some_and(is_counted)
 }

@@ -4,7 +4,7 @@ use ambit_domain::{Outcome, RepoPath, Results, Runner, Tree, limits};
 use ambit_syntax::Language;
 use ambit_syntax::testing::{Role, role};
 
-use crate::checks::needs::{is_name_part, mentions};
+use crate::checks::needs::source::{is_name_part, mentions};
 
 /// One skipped test, or several that the runner reported together.
 pub(super) struct Skipped<'a> {
@@ -57,6 +57,11 @@ impl<'a> Skips<'a> {
             .iter()
             .any(|runner| matches!(runner, Runner::Tap | Runner::Spec | Runner::JUnit));
         let are_titles_loose = has_titles && all.iter().any(|one| one.files.is_empty());
+        // Pytest lists all its skips or none, and counts the tests that are expected to fail with them.
+        let is_list_whole = results.runners == [Runner::Pytest] && !results.skips.is_empty();
+        if is_list_whole && all.iter().all(|one| !one.files.is_empty()) {
+            placed = u64::MAX;
+        }
         let are_some_unplaced =
             are_titles_loose || results.counts.is_none_or(|counts| counts.skipped > placed);
         Self { all, are_some_unplaced }

@@ -7,8 +7,8 @@ use ambit_domain::{Change, RepoPath, Tree, limits};
 use ambit_syntax::Language;
 use ambit_syntax::testing::{Role, role};
 
-use super::guards::{Code, Suite};
-use crate::checks::needs::{is_settings, mentions};
+use super::suite::{Code, Suite};
+use crate::checks::needs::source::{is_settings, mentions};
 
 /// A test with one of these may run the product, and import none of it.
 const SPAWNING: [&str; 7] =

@@ -6,11 +6,14 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use crate::checks::needs::{is_comment, is_name_part};
+use crate::checks::needs::source::{is_comment, is_name_part};
 
 /// A statement is cut after this many bytes, and a block is followed this deep.
 const STATEMENT_BYTES: usize = 4 << 10;
 const DEPTH: usize = 32;
+
+pub(super) const BRANCHING: [&str; 9] =
+    ["if", "elif", "else", "unless", "match", "except", "catch", "rescue", "Err"];
 
 static DEFINITION: LazyLock<Option<Regex>> = LazyLock::new(|| {
     let modifiers = r"(?:(?:export|default|async|pub(?:\([a-z]+\))?) +)*";
@@ -86,6 +89,10 @@ impl Statement {
     pub(super) fn keyword(&self) -> &str {
         let text = self.text.trim_start_matches(['}', ' ']);
         text.split(|c| !is_name_part(c)).next().unwrap_or_default()
+    }
+
+    pub(super) fn is_branch(&self) -> bool {
+        BRANCHING.contains(&self.keyword())
     }
 
     pub(super) fn is_decorator(&self) -> bool {
