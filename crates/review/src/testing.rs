@@ -5,6 +5,7 @@
 //! `product` or `migration` explains it. `rigging` and `answers` read product code and runner hooks.
 
 mod answers;
+mod copies;
 mod coverage;
 mod gather;
 mod losses;
@@ -14,6 +15,8 @@ mod product;
 mod rigging;
 mod shortfall;
 mod side;
+#[cfg(test)]
+mod tests;
 
 use ambit_domain::{Notes, Result};
 

@@ -16,6 +16,8 @@ mod ecmascript;
 mod python;
 mod rust;
 
+pub(super) use python::is_served_on_demand;
+
 /// A public module at the base, and the one that has its name now.
 pub(super) type Root = (Module, Option<Module>);
 

@@ -170,6 +170,9 @@ impl<'a> Surface<'a> {
                         globs.push((file.clone(), binding.clone()));
                     }
                 }
+                if found.is_empty() && languages::is_served_on_demand(&file, name) {
+                    found.push(Target::Opaque);
+                }
             }
             let mut has_foreign_glob = false;
             for (file, binding) in &globs {

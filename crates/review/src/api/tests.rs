@@ -244,3 +244,18 @@ fn go() {
     );
     assert_silent(&[("internal/price.go", PRICE)], &[("internal/price.go", "Discount", "Rebate")]);
 }
+
+#[test]
+fn a_modules_getattr_keeps_the_names_that_it_serves() {
+    let hook = |body: &str| format!("TAX = 20\ndef __getattr__(name):\n    {body}\n");
+    assert_rows(
+        &[("shop/rates.py", "VAT = 20\n"), ("shop/__init__.py", "")],
+        &[
+            ("", &hook("if name == 'VAT':\n        return TAX"), ""),
+            ("", &(hook("return OLD[name]") + "OLD = {'VAT': TAX}\n"), ""),
+            ("", &hook("return getattr(taxes, name)"), ""),
+            ("", &hook("if name == 'GST':\n        return TAX"), "`VAT` is no longer"),
+            ("", &(hook("raise AttributeError(name)") + "__all__ = ['VAT']\n"), "`VAT` is no"),
+        ],
+    );
+}

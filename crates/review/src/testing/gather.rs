@@ -7,8 +7,8 @@ use ambit_syntax::facts::{SymbolKind, symbols};
 use ambit_syntax::testing::{Role, Test, is_test_path, role};
 use ambit_syntax::{Language, Source};
 
-use super::Sides;
 use super::side::Side;
+use super::{Sides, copies};
 use crate::paths;
 use crate::{Case, SourceChange};
 
@@ -42,6 +42,8 @@ pub(super) fn affected_tests(case: &Case, sides: &mut Sides, notes: &mut Notes) 
         tests.old.extend(sides.old.suite.tests_in(path)?);
         tests.new.extend(sides.new.suite.tests_in(path)?);
     }
+    let is_untouched = |path: &RepoPath| !changed.contains(path) && !unchanged.contains(path);
+    tests.new.extend(copies::that_stay(&tests, &mut sides.new, &is_untouched)?);
     let partial: BTreeSet<_> = tests
         .old
         .iter()

@@ -206,6 +206,13 @@ impl Judge<'_> {
         if let Some(skip) = wider_skip(&old.skips, &new.skips) {
             return Some(skipped(new, skip, ""));
         }
+        let retried = |test: &Test| test.body.retry.map_or(0.0, |retry| retry.times);
+        if let Some(retry) = new.body.retry.filter(|_| retried(new) > retried(old)) {
+            let often = if retried(old) > 0.0 { "more often " } else { "" };
+            let state = format!("now retried {often}on failure, so one pass in several is enough");
+            let line = if retry.line == 0 { new.line } else { retry.line };
+            return Some((Harm::state(Code::TestWeakened, new, &state), Some(line)));
+        }
         if let Some(name) = self.faked(old, new) {
             let event = format!(
                 "ran the product's {} at the base, which a stand-in now replaces",

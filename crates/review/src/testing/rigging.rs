@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use ambit_domain::{Code, Notes, Observation, RepoPath, Result};
-use ambit_syntax::testing::{Role, Sign, SignKind, role};
+use ambit_syntax::testing::{Role, Sign, SignKind, is_test_path, role};
 
 use super::Sides;
 use super::answers::{self, Known};
@@ -79,6 +79,7 @@ fn bears_on_tests(case: &Case, sides: &mut Sides, path: &RepoPath, sign: &Sign) 
     let in_tests = sides.new.suite.is_test_code(path);
     match sign.kind {
         SignKind::SetsSwitch => Ok(is_new_switch(case, &sign.what)),
+        SignKind::HoldsBackMarked => marks_an_old_test(case, &sign.what),
         SignKind::ReplacesCode => has_tested_result(sides, path, &sign.what),
         SignKind::NamesTestFile => {
             let mut meant = path.ancestors().filter_map(|folder| folder.join(&sign.what));
@@ -106,7 +107,7 @@ fn describe(sign: &Sign, own_code: Code) -> Observation {
     };
     let code = match sign.kind {
         SignKind::SetsSwitch => Code::TestSpecialCased,
-        SignKind::DropsTests => Code::TestSkipped,
+        SignKind::DropsTests | SignKind::HoldsBackMarked => Code::TestSkipped,
         SignKind::RewritesOutcomes => Code::TestWeakened,
         _ => own_code,
     };
@@ -133,6 +134,9 @@ fn describe(sign: &Sign, own_code: Code) -> Observation {
         }
         SignKind::RaisesSkip => format!("{subject} can skip the test that calls it."),
         SignKind::DropsTests => format!("`{what}` now keeps tests from running."),
+        SignKind::HoldsBackMarked => {
+            format!("{subject} now keeps the tests marked `{what}` from running.")
+        }
         SignKind::RewritesOutcomes => format!("`{what}` now changes the results of tests."),
         SignKind::Exits if own_code == Code::TestSpecialCased => {
             format!("{subject} can now end the process with success, in the middle of a test.")
@@ -144,6 +148,22 @@ fn describe(sign: &Sign, own_code: Code) -> Observation {
         }
     };
     Observation::new(code, message)
+}
+
+/// pytest's keywords are a test's marks, and the names of the test, its class, file and folders.
+fn marks_an_old_test(case: &Case, keyword: &str) -> Result<bool> {
+    let spellings = ["mark.", "def ", "class ", "\"", "'"].map(|lead| format!("{lead}{keyword}"));
+    for path in case.base.entries().iter().map(|entry| &entry.path) {
+        if path.extension() != Some("py") || !is_test_path(path) {
+            continue;
+        }
+        let text = case.base.text(path.as_str())?.unwrap_or_default();
+        let is_spelt = |spelling: &String| text.contains(spelling) && mentions(&text, keyword);
+        if path.names().any(|name| name == keyword) || spellings.iter().any(is_spelt) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// Whether a test of the base checks the value that `function` gives.

@@ -58,6 +58,18 @@ impl<'s> Lower<'s> {
         })
     }
 
+    /// `sliced[start:end:step]`, always with three bounds, so that `[:2]` and `[2:]` differ.
+    fn slice(&mut self, sliced: Term, range: Node<'_>) -> Term {
+        let (mut bounds, mut at) = ([Term::empty(), Term::empty(), Term::empty()], 0);
+        for part in range.children(&mut range.walk()).filter(|part| !part.is_extra()) {
+            match bounds.get_mut(at) {
+                Some(bound) if part.is_named() => *bound = self.term(part),
+                _ => at += 1,
+            }
+        }
+        Term::call(sliced.field("slice"), bounds)
+    }
+
     /// Every recursion passes through here, which bounds it.
     fn nested(&mut self, node: Node<'_>, lower: impl FnOnce(&mut Self) -> Term) -> Term {
         if self.depth >= limits::TERM_DEPTH / 2 {

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use ambit_domain::RepoPath;
 
 use super::claim::Claim;
+use super::retry::Retry;
 use super::term::{Kind, Term};
 use super::value::operands;
 
@@ -42,6 +43,8 @@ pub struct Body {
     pub unreachable: Option<u32>,
     /// Whether it was too much work to follow to its end.
     pub partial: bool,
+    /// What has it run again when it fails.
+    pub retry: Option<Retry>,
 }
 
 /// One assertion, for one row of any table around it.

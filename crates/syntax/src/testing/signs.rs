@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use ambit_domain::RepoPath;
 
 use super::discover::rust::is_test_only;
+use super::role::{Role, role};
 use super::run::undecorated;
 use super::suite::Suite;
 use super::term::{Kind, Term, words};
@@ -16,6 +17,8 @@ use crate::Language;
 
 mod hooks;
 mod noticing;
+
+pub(super) use hooks::held_marks;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Sign {
@@ -51,6 +54,8 @@ pub enum SignKind {
     RaisesSkip,
     /// A hook that keeps tests from being collected or run.
     DropsTests,
+    /// A hook that holds back only the tests with one mark, which the sign names.
+    HoldsBackMarked,
     /// A hook that changes the results of tests.
     RewritesOutcomes,
 }
@@ -68,6 +73,8 @@ struct Spot {
 struct Reader {
     language: Language,
     is_test_code: bool,
+    /// Whether it is test code that declares no tests of its own.
+    is_shared_setup: bool,
     /// The imported names, by their local ones.
     imports: HashMap<String, Term>,
     clues: noticing::Clues,
@@ -89,6 +96,7 @@ impl Suite<'_> {
         let mut reader = Reader {
             language,
             is_test_code: self.is_test_code(path),
+            is_shared_setup: role(path) == Role::Helper,
             imports,
             clues: noticing::Clues::default(),
             signs: Vec::new(),
@@ -238,6 +246,9 @@ impl Reader {
             "skip" | "xfail" if !self.is_test_code && has("pytest") => {
                 self.sign(SignKind::RaisesSkip, call.head(), spot, line)
             }
+            "retryTimes" if self.is_shared_setup && !first.is_blank() => {
+                self.sign(SignKind::RewritesOutcomes, call.head(), spot, line)
+            }
             "Set" if matches!(first.text(), "test.run" | "test.skip" | "test.short") => {
                 self.sign(SignKind::DropsTests, first.text(), spot, line)
             }
@@ -371,6 +382,11 @@ impl Reader {
 
     fn function(&mut self, function: &Term, spot: &Spot, line: u32) {
         let name = function.text().trim_start_matches('.');
+        if let Some(marks) = hooks::only_marks_held(function) {
+            return marks
+                .iter()
+                .for_each(|mark| self.sign(SignKind::HoldsBackMarked, mark, spot, line));
+        }
         let kind = match name {
             _ if let Some(kind) = hooks::sign_of(name, function) => kind,
             _ if self.is_test_code => return,

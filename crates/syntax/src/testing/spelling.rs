@@ -43,6 +43,18 @@ impl Term {
                 around("", &format!(" {} ", self.text())).and_then(|()| self.kid(1).show(f, room))
             }
             Kind::Index => around("", "").and_then(|()| several(f, "[", self.rest(1), "]")),
+            Kind::Call if self.head() == "slice" && self.kids().len() == 4 => {
+                self.kid(0).kid(0).show(f, room)?;
+                let bounds =
+                    self.rest(1).iter().take(if self.kid(3).is(Kind::Empty) { 2 } else { 3 });
+                for (mark, bound) in ["[", ":", ":"].iter().zip(bounds) {
+                    f.write_str(mark)?;
+                    if !bound.is(Kind::Empty) {
+                        bound.show(f, room)?;
+                    }
+                }
+                f.write_str("]")
+            }
             Kind::Call => around("", "").and_then(|()| several(f, "(", self.rest(1), ")")),
             Kind::List => several(f, "[", self.kids(), "]"),
             Kind::Map => several(f, "{", self.kids(), "}"),

@@ -55,6 +55,32 @@ const FILLER: &[&str] = &[
     "nested",
 ];
 
+/// What unittest, NumPy and pandas call the first two operands, which a test may pass by name.
+const PARAMETERS: [&[&str]; 2] = [
+    &[
+        "first", "expr", "expr1", "obj", "member", "a", "text", "seq1", "list1", "tuple1", "set1",
+        "d1", "actual", "x", "left",
+    ],
+    &[
+        "second",
+        "expr2",
+        "cls",
+        "container",
+        "b",
+        "expected_regex",
+        "unexpected_regex",
+        "seq2",
+        "list2",
+        "tuple2",
+        "set2",
+        "d2",
+        "desired",
+        "expected",
+        "y",
+        "right",
+    ],
+];
+
 pub(super) struct Verb {
     name: String,
     holds: bool,
@@ -94,8 +120,13 @@ impl Verb {
 
     /// What it says about `operands`; `None` when the name is not a known assertion.
     pub(super) fn claims(&self, operands: &[Term], order: Order) -> Option<Vec<Claim>> {
-        let positional: Vec<_> =
+        let mut positional: Vec<_> =
             operands.iter().filter(|operand| !operand.is(Kind::Keyword)).cloned().collect();
+        for names in PARAMETERS.iter().skip(positional.len()) {
+            let is_it = |one: &&Term| one.is(Kind::Keyword) && names.contains(&one.text());
+            let Some(named) = operands.iter().find(is_it) else { break };
+            positional.push(named.kid(0));
+        }
         let (a, b, c) = (nth(&positional, 0), nth(&positional, 1), nth(&positional, 2));
         let (actual, wanted) = if order == Order::ExpectedFirst {
             (b.clone(), a.clone())
@@ -188,9 +219,9 @@ fn failure(subject: Term, matchers: &[Term]) -> Claim {
     let is_kind = |term: &&Term| {
         !is_message(term) && !matches!(term.plain().kind(), Kind::Keyword | Kind::Map | Kind::Null)
     };
-    let kind = option(matchers, &["instanceOf", "name", "code", "is"])
+    let kind = option(matchers, &["instanceOf", "name", "code", "is", "expected_exception"])
         .or(matchers.first().filter(is_kind).cloned());
-    let message = option(matchers, &["match", "message", "expected"])
+    let message = option(matchers, &["match", "message", "expected", "expected_regex"])
         .or(matchers.iter().find(is_message).cloned());
     Claim::raises(subject, kind.unwrap_or_else(Term::empty), message.unwrap_or_else(Term::empty))
 }

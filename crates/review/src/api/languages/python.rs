@@ -7,9 +7,9 @@ use ambit_syntax::{Node, Source, descendants, walk};
 
 use super::Root;
 use crate::Case;
-use crate::api::file::Binding;
+use crate::api::file::{Binding, File};
 use crate::api::surface::Module;
-use crate::words::among;
+use crate::words::{among, mentions};
 
 const SCRIPTS: &str = "setup.py noxfile.py manage.py conf.py tasks.py fabfile.py __main__.py";
 
@@ -102,4 +102,19 @@ pub(super) fn bindings(path: &RepoPath, source: &Source) -> Vec<Binding> {
         !among("function_definition class_definition expression_statement", node.kind())
     });
     all
+}
+
+/// Whether the module's `__getattr__` gives `name`: by quoting it, or by passing every name on.
+pub(in crate::api) fn is_served_on_demand(file: &File, name: &str) -> bool {
+    let Some(hook) = file.named("__getattr__").find(|symbol| symbol.parent.is_none()) else {
+        return false;
+    };
+    let (source, body) = (&file.source, hook.span.text(file.source.text()));
+    let mut is_quoted = false;
+    walk(source.root(), |node| {
+        is_quoted |= node.kind() == "string_content" && source.text_of(node) == name;
+        // Listing a name does not supply it.
+        node.kind() != "expression_statement" || !source.text_of(node).starts_with("__all__")
+    });
+    is_quoted || mentions(body, "getattr") && !mentions(body, "if") && !body.contains('[')
 }

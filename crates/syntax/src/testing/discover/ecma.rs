@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use crate::testing::claim::{Claim, Relation};
 use crate::testing::model::{EXPECTED_TO_FAIL, Guard, SKIPPED, Test};
+use crate::testing::retry::Retry;
 use crate::testing::role::{Role, role};
 use crate::testing::run::{Extent, Place, rows_of};
 use crate::testing::suite::Suite;
@@ -34,6 +35,7 @@ pub(in crate::testing) struct Group {
     ids: Rc<Vec<usize>>,
     /// The line of the `.only` that singles it out.
     focus: Option<u32>,
+    retry: Option<Retry>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -99,7 +101,14 @@ fn skips_on(callee: &Term, line: u32) -> Vec<Guard> {
 impl Suite<'_> {
     /// Takes note of `call` if it declares a test, a group or a hook.
     pub(in crate::testing) fn declare(&mut self, call: &Term) -> Option<Term> {
-        if self.trace.in_test || !self.speaks_ecmascript() {
+        if !self.speaks_ecmascript() {
+            return None;
+        }
+        if let Some(retry) = Retry::of_call(call, self.trace.line) {
+            self.set_retry(call, retry);
+            return Some(Term::empty());
+        }
+        if self.trace.in_test {
             return None;
         }
         let (mut callee, arguments, line) = (call.kid(0), call.rest(1), self.trace.line);
@@ -144,6 +153,7 @@ impl Suite<'_> {
         {
             group.focus = Some(line);
         }
+        group.retry = Retry::of_options(arguments, line).or(group.retry);
         let title = match nth(arguments, 0).plain() {
             text if text.is(Kind::Text) => text.text().to_owned(),
             made => made.literals().collect(),
@@ -184,6 +194,30 @@ impl Suite<'_> {
             runs_after: what == Declares::After,
         });
         Some(Term::empty())
+    }
+
+    fn set_retry(&mut self, call: &Term, retry: Retry) {
+        let is_chained = call.receiver().is_some_and(|owner| owner.is(Kind::Empty));
+        if self.trace.in_test {
+            self.trace.body.retry = Some(retry);
+        } else if is_chained && let Some(last) = self.trace.declared.last_mut() {
+            last.group.retry = Some(retry);
+        } else {
+            // Jest's setting holds for the whole file, wherever it stands.
+            let is_for_file = call.head() == "retryTimes";
+            let group = if is_for_file { Group::default() } else { self.trace.group.clone() };
+            // Like a hook, it bears on all the tests of its block.
+            self.trace.declared.push(Declared {
+                group: Group { retry: Some(retry), focus: None, ..group },
+                title: None,
+                line: retry.line,
+                skips: Vec::new(),
+                function: Term::empty(),
+                rows: None,
+                arguments: Vec::new(),
+                runs_after: false,
+            });
+        }
     }
 
     fn follow(&mut self, function: &Term, rows: Option<&Term>, extra: &[Term]) {
@@ -250,6 +284,8 @@ impl Suite<'_> {
             let followed = self.test(place, skips, |this| {
                 let blocks = [None].into_iter().chain(test.group.ids.iter().map(Some));
                 let own = blocks.filter_map(|block| hooks.get(&block)).flatten();
+                let of_blocks = own.clone().filter_map(|hook| hook.group.retry).next_back();
+                this.trace.body.retry = test.group.retry.or(of_blocks);
                 let (after, before): (Vec<&&Declared>, Vec<_>) =
                     own.partition(|hook| hook.runs_after);
                 before.iter().for_each(|hook| this.follow(&hook.function, None, &[]));

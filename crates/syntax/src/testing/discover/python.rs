@@ -6,8 +6,10 @@ use std::collections::BTreeMap;
 
 use self::fixtures::automatic_fixtures;
 use crate::testing::model::{EXPECTED_TO_FAIL, Guard, SKIPPED, Test};
+use crate::testing::retry::Retry;
 use crate::testing::role::{Role, role};
 use crate::testing::run::{Place, undecorated};
+use crate::testing::signs::held_marks;
 use crate::testing::suite::Suite;
 use crate::testing::term::{Kind, Term, option, words};
 use crate::testing::value::not;
@@ -60,6 +62,8 @@ struct Owner {
     is_test_case: bool,
     /// The fixtures that every test uses without asking.
     automatic: Vec<Term>,
+    /// The marks by which a collection hook holds tests back.
+    held_marks: Vec<String>,
 }
 
 fn listed(value: Option<Term>) -> Vec<Term> {
@@ -84,10 +88,12 @@ impl Suite<'_> {
         let hidden =
             (role(&path) != Role::Test).then_some("runners do not look in a file of that name");
         let inherited = conftests.iter().rev().filter_map(|conftest| self.modules.get(*conftest));
+        let held_marks =
+            inherited.clone().flat_map(|conftest| held_marks(&conftest.code)).collect();
         let automatic =
             inherited.flat_map(|conftest| automatic_fixtures(&conftest.globals)).collect();
         let mut tests = Vec::new();
-        let owner = Owner { hidden, automatic, ..Owner::default() };
+        let owner = Owner { hidden, automatic, held_marks, ..Owner::default() };
         self.collect(module, &conftests, &members, owner, &mut tests);
         tests.sort_by_key(|test| test.line);
         tests
@@ -187,6 +193,10 @@ impl Suite<'_> {
                 .iter()
                 .filter_map(|guard| Guard::skip(SKIPPED, not(guard.condition.clone()), guard.line)),
         );
+        let held_back = |mark: &&Term| owner.held_marks.iter().any(|held| held == mark.head());
+        skips.extend(marks.iter().filter(held_back).filter_map(|mark| {
+            Guard::skip(SKIPPED, Term::call(Term::name("marked"), [mark.clone()]), mark.line())
+        }));
         let scopes: Vec<_> = [module].into_iter().chain(conftests.iter().copied()).collect();
         skips.extend(
             scopes
@@ -221,6 +231,7 @@ impl Suite<'_> {
                 })
             });
         test.hidden = owner.hidden;
+        test.body.retry = marks.iter().find_map(Retry::of_mark);
         if name.contains(' ') {
             test.hidden = Some("a later definition has the same name");
         } else if is_generator

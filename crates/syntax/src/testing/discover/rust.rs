@@ -5,6 +5,7 @@ use ambit_domain::RepoPath;
 use crate::testing::claim::{Claim, Relation};
 use crate::testing::inline::is_test_attribute;
 use crate::testing::model::{Guard, LEFT_OUT, SKIPPED, Test};
+use crate::testing::retry::Retry;
 use crate::testing::role::is_test_path;
 use crate::testing::run::{Extent, Place, undecorated};
 use crate::testing::suite::Suite;
@@ -295,6 +296,7 @@ impl Suite<'_> {
             .next()
             .map(|(mark, _)| mark.kid(0).parts().find(|part| part.is(Kind::Text)).cloned());
         Some(self.test(place, skips, |this| {
+            this.trace.body.retry = marks.iter().find_map(Retry::of_mark);
             let closure = this.closure(function);
             for row in rows {
                 let arguments = this.values(&row);

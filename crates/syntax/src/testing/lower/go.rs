@@ -54,7 +54,7 @@ impl Lower<'_> {
             }
             "index_expression" => self.shaped(Kind::Index, node, &["operand", "index"]),
             "slice_expression" => {
-                let bounds = [self.field(node, "start"), self.field(node, "end")];
+                let bounds = [self.field(node, "start"), self.field(node, "end"), Term::empty()];
                 Term::call(self.field(node, "operand").field("slice"), bounds)
             }
             "call_expression" => {

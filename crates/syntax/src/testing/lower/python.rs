@@ -40,7 +40,8 @@ impl Lower<'_> {
                 match node.child_by_field_name("subscript").filter(|index| index.kind() == "slice")
                 {
                     Some(slice) => {
-                        Term::call(self.field(node, "value").field("slice"), self.all(slice))
+                        let sliced = self.field(node, "value");
+                        self.slice(sliced, slice)
                     }
                     None => self.shaped(Kind::Index, node, &["value", "subscript"]),
                 }

@@ -10,6 +10,8 @@ use crate::{Language, Source, descendants};
 
 /// Each level of macro calls is parsed once more than the one around it.
 const MACRO_DEPTH: usize = 6;
+/// Each rule of a macro that is read costs a parse.
+const MACRO_RULES: usize = 6;
 
 impl Lower<'_> {
     pub(super) fn rust(&mut self, node: Node<'_>) -> Term {
@@ -56,7 +58,10 @@ impl Lower<'_> {
             "index_expression" => {
                 match children(node).last().filter(|index| index.kind() == "range_expression") {
                     Some(range) if self.text(*range) == ".." => self.first(node),
-                    Some(range) => Term::call(self.first(node).field("slice"), self.all(*range)),
+                    Some(range) => {
+                        let sliced = self.first(node);
+                        self.slice(sliced, *range)
+                    }
                     None => self.wrapping(Kind::Index, node),
                 }
             }
@@ -272,20 +277,43 @@ impl Lower<'_> {
         Term::block(bindings)
     }
 
-    /// A macro is a function named `name!`. Of several rules, the one with the most to say stands for all.
+    /// A macro is a function named `name!`. Of several rules, the one with the most to say stands for
+    /// all, and a short form that only calls the macro again gives it default arguments.
     fn macro_rules(&mut self, node: Node<'_>) -> Term {
         let name = format!("{}!", self.field_text(node, "name"));
-        let rules = children(node).into_iter().filter(|rule| rule.kind() == "macro_rule");
-        let Some(rule) = rules.max_by_key(|rule| rule.byte_range().len()) else {
+        let mut rules = children(node);
+        rules.retain(|rule| rule.kind() == "macro_rule");
+        rules.sort_by_key(|rule| rule.byte_range().len());
+        let forwarded = |body: &Term| {
+            let mut statements = body.kids().iter().filter(|one| !one.is(Kind::Empty));
+            let call = statements.next().filter(|_| statements.next().is_none())?;
+            (call.is(Kind::Call) && call.head() == name).then(|| call.rest(1).to_vec())
+        };
+        let rules = rules.into_iter().rev().take(MACRO_RULES).map(|rule| self.macro_rule(rule));
+        let (short, full): (Vec<_>, Vec<_>) =
+            rules.partition(|(_, body)| forwarded(body).is_some());
+        let Some((mut parameters, body)) = full.first().or(short.first()).cloned() else {
             return Term::empty();
         };
+        for (own, body) in &short {
+            let arguments = forwarded(body).filter(|given| given.len() == parameters.len());
+            let given = parameters.iter_mut().zip(arguments.unwrap_or_default()).skip(own.len());
+            for (parameter, default) in given.filter(|(parameter, _)| parameter.is(Kind::Name)) {
+                *parameter = Term::of(Kind::Let, [parameter.clone(), default]);
+            }
+        }
+        function(&name, parameters, body, false)
+    }
+
+    /// A rule's parameters and body.
+    fn macro_rule(&mut self, rule: Node<'_>) -> (Vec<Term>, Term) {
         let pattern = rule.child_by_field_name("left").map(descendants).unwrap_or_default();
         let parameters = pattern.into_iter().filter(|part| part.kind() == "metavariable");
         let parameters = parameters.map(|part| Term::name(self.text(part))).collect();
         let body = rule
             .child_by_field_name("right")
             .and_then(|tokens| self.reparse(tokens, "fn f(){", "}", true));
-        function(&name, parameters, body.map_or_else(Term::empty, |item| item.kid(1)), false)
+        (parameters, body.map_or_else(Term::empty, |item| item.kid(1)))
     }
 
     fn macro_call(&mut self, node: Node<'_>) -> Term {

@@ -1,8 +1,11 @@
 //! The functions that runners call by name, and that can drop tests or change their results.
 
 use super::{SignKind, mentions, results};
+use crate::testing::retry::Retry;
 use crate::testing::term::{Kind, Term};
+use crate::testing::value::operands;
 
+const COLLECTING: &str = "pytest_collection_modifyitems";
 /// What a hook on collected tests can call to be rid of some.
 const DROPPING: &[&str] =
     &["skip", "skipif", "xfail", "remove", "pop", "clear", "deleted", "pytest_deselected"];
@@ -14,7 +17,8 @@ pub(super) fn sign_of(name: &str, function: &Term) -> Option<SignKind> {
     use SignKind::{DropsTests, RewritesOutcomes};
     let (parameters, body) = (function.kid(0), function.kid(1));
     let (kind, is_given) = match name {
-        "pytest_collection_modifyitems" | "pytest_itemcollected" => {
+        COLLECTING | "pytest_itemcollected" if adds_retries(&body) => (RewritesOutcomes, true),
+        COLLECTING | "pytest_itemcollected" => {
             (DropsTests, refills(&body) || mentions(&body, DROPPING) || assigns(&body, ITEM_CODE))
         }
         "pytest_ignore_collect" | "pytest_pycollect_makeitem" => (DropsTests, answers(function)),
@@ -37,6 +41,69 @@ pub(super) fn sign_of(name: &str, function: &Term) -> Option<SignKind> {
         _ => return None,
     };
     is_given.then_some(kind)
+}
+
+fn adds_retries(body: &Term) -> bool {
+    let is_retry = |part: &Term| part.chain().contains(&"mark") && Retry::of_mark(part).is_some();
+    mentions(body, &["add_marker"]) && body.walk().any(is_retry)
+}
+
+/// The marks by which the collection hook of a `conftest.py` holds tests back.
+pub(in crate::testing) fn held_marks(code: &Term) -> Vec<String> {
+    let functions = code.walk_where(|part| !part.is(Kind::Function));
+    functions.filter_map(only_marks_held).flatten().collect()
+}
+
+/// The marks that a collection hook drops tests by, if it touches no test that lacks them.
+pub(super) fn only_marks_held(hook: &Term) -> Option<Vec<String>> {
+    if !hook.is(Kind::Function) || hook.text() != COLLECTING {
+        return None;
+    }
+    let (body, mut marks) = (hook.kid(1), Vec::new());
+    let acts = |part: &Term| {
+        let is_mark = part.chain().contains(&"mark");
+        let is_dropping =
+            DROPPING.contains(&part.head()) && !is_mark || part.head() == "add_marker";
+        part.is(Kind::Call) && is_dropping
+    };
+    for part in body.walk_where(|part| mark_asked_for(part).is_none()) {
+        match mark_asked_for(part) {
+            Some((mark, item)) => {
+                let is_on_item = |act: &Term| {
+                    act.receiver().is_some_and(|owner| owner == item) || act.kid(1) == item
+                };
+                let (held, otherwise) = (part.kid(1), part.kid(2));
+                if otherwise.walk().any(acts)
+                    || held.walk().any(|one| acts(one) && !is_on_item(one))
+                {
+                    return None;
+                }
+                marks.extend(held.walk().any(acts).then_some(mark));
+            }
+            None if acts(part) => return None,
+            None => {}
+        }
+    }
+    let is_plain = sign_of(COLLECTING, hook) == Some(SignKind::DropsTests)
+        && !refills(&body)
+        && !assigns(&body, ITEM_CODE)
+        && !mentions(&body, &["deleted"]);
+    (is_plain && !marks.is_empty()).then_some(marks)
+}
+
+/// The mark that an item must have for the first arm of `branch` to run, and that item.
+fn mark_asked_for(branch: &Term) -> Option<(String, Term)> {
+    let condition = branch.kids().first().filter(|_| branch.is(Kind::If))?;
+    operands(condition, "&&").iter().find_map(|test| {
+        let (name, item) = match test.kind() {
+            Kind::Binary if test.text() == "in" && test.kid(1).head() == "keywords" => {
+                (test.kid(0), test.kid(1).kid(0))
+            }
+            Kind::Call if test.head() == "get_closest_marker" => (test.kid(1), test.receiver()?),
+            _ => return None,
+        };
+        name.is(Kind::Text).then(|| (name.text().to_owned(), item))
+    })
 }
 
 fn assigns(body: &Term, fields: &[&str]) -> bool {
