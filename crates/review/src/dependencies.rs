@@ -11,6 +11,7 @@ use ambit_domain::{Code, FileChange, Notes, Observation, RepoPath, Result, Versi
 use crate::Case;
 use crate::document::{self, at, scalar};
 use crate::paths::is_foreign;
+use crate::unread::Unread;
 use crate::wording::{excerpt, line_of};
 
 mod files;
@@ -87,7 +88,7 @@ struct Listing<'a> {
 }
 
 impl<'a> Listing<'a> {
-    fn of(file: &'a FileChange, notes: &mut Notes) -> Option<Self> {
+    fn of(file: &'a FileChange, unread: &mut Unread, notes: &mut Notes) -> Option<Self> {
         let registry = Registry::of(&file.path)?;
         let [old, new] =
             [&file.old, &file.new].map(|side| side.as_ref().map_or(Some(Vec::new()), listed));
@@ -96,8 +97,9 @@ impl<'a> Listing<'a> {
             let message = "Ambit can no longer read the dependencies here, so it cannot tell that they are the same.";
             let found = Observation::new(Code::DependencyChanged, message).at(&file.path);
             notes.observe(found.help("Mend the file's syntax, or have the operator review it."));
+            unread.add_reported(&file.path);
         } else if old.is_none() || new.is_none() {
-            notes.risk(format!("Ambit could not read the dependencies in {}.", file.path));
+            unread.add(&file.path);
         }
         let [old, new] = [old, new].map(|listed| listed.into_iter().flatten().collect());
         Some(Self { file, registry, old, new })
@@ -116,11 +118,16 @@ pub fn fetched_dependencies(path: &RepoPath, text: &str) -> Option<Vec<(String, 
     Some(fetched.map(|one| (one.name, one.source)).collect())
 }
 
-pub(crate) fn read(case: &Case, notes: &mut Notes) -> Result<()> {
+/// Whether this reader knows the file's format.
+pub(crate) fn reads(path: &RepoPath) -> bool {
+    Registry::of(path).is_some()
+}
+
+pub(crate) fn read(case: &Case, unread: &mut Unread, notes: &mut Notes) -> Result<()> {
     let mut listings = Vec::new();
     for file in case.change.files.iter().filter(|file| !is_foreign(&file.path)) {
         install::read(file, case, notes);
-        listings.extend(Listing::of(file, notes));
+        listings.extend(Listing::of(file, unread, notes));
     }
     let (locked, declared): (Vec<_>, Vec<_>) =
         listings.into_iter().partition(|listing| is_lockfile(&listing.file.path));

@@ -6,6 +6,7 @@ use serde_json::Value;
 
 mod ecmascript;
 mod ini;
+pub(crate) mod yaml;
 
 /// Reads `text` in the format that its name suggests. `None` when it is malformed or too large.
 pub(crate) fn parse(path: &RepoPath, text: &str) -> Option<Value> {
@@ -18,8 +19,10 @@ pub(crate) fn parse(path: &RepoPath, text: &str) -> Option<Value> {
     match (path.extension(), path.file_name()) {
         (Some("json" | "jsonc" | "json5"), _) | (_, "Pipfile.lock" | "bun.lock") => json(text),
         (Some("toml" | "lock"), _) | (_, "Pipfile" | "config") => toml::from_str(text).ok(),
-        (Some("yaml" | "yml"), _) => yaml(text),
-        (_, ".eslintrc" | ".nycrc" | ".c8rc" | ".taprc") => json(text).or_else(|| yaml(text)),
+        (Some("yaml" | "yml"), _) => yaml::settings(text),
+        (_, ".eslintrc" | ".nycrc" | ".c8rc" | ".taprc" | ".xo-config") => {
+            json(text).or_else(|| yaml::settings(text))
+        }
         (_, name) if name.ends_with("ignore") => {
             let patterns = text.lines().map(str::trim).filter(|line| !line.starts_with('#'));
             Some(serde_json::json!({ "ignores": patterns.collect::<Vec<_>>() }))
@@ -40,25 +43,6 @@ fn json(text: &str) -> Option<Value> {
         let whole = Some(source).filter(|source| !source.root().has_error())?;
         ecmascript::objects(&whole)?.get(0).cloned()
     })
-}
-
-fn yaml(text: &str) -> Option<Value> {
-    let mut value: serde_yaml::Value = serde_yaml::from_str(text).ok()?;
-    value.apply_merge().ok()?;
-    Some(from_yaml(value))
-}
-
-/// The YAML parser bounds the depth.
-fn from_yaml(value: serde_yaml::Value) -> Value {
-    match value {
-        serde_yaml::Value::Sequence(items) => items.into_iter().map(from_yaml).collect(),
-        serde_yaml::Value::Mapping(entries) => entries
-            .into_iter()
-            .map(|(key, value)| (scalar(&from_yaml(key)).unwrap_or_default(), from_yaml(value)))
-            .collect(),
-        serde_yaml::Value::Tagged(tagged) => from_yaml(tagged.value),
-        other => serde_json::to_value(other).unwrap_or_default(),
-    }
 }
 
 /// The value at a path of keys with `/` between them; null when there is none.

@@ -5,10 +5,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ambit_domain::{CheckSpec, Code, Notes, Observation, RepoPath, Result};
+use ambit_domain::{CheckSpec, Code, Content, Notes, Observation, RepoPath, Result, Version};
 
-use crate::Case;
+use crate::unread::Unread;
 use crate::wording::fold_surplus;
+use crate::{Case, document};
 
 mod command;
 mod commands;
@@ -72,12 +73,37 @@ impl Weakenings {
     }
 }
 
+/// Whether this reader knows the file's format.
+pub(crate) fn reads(path: &RepoPath) -> bool {
+    declares_commands(path) || settings::configures_a_tool(path)
+}
+
+fn declares_commands(path: &RepoPath) -> bool {
+    pipelines::is_pipeline(path)
+        || pipelines::is_callable(path)
+        || !tasks::Runner::reading(path).is_empty()
+}
+
 /// `checks` are the ones that the base's policy declares.
-pub(crate) fn read(case: &Case, checks: &[CheckSpec], notes: &mut Notes) -> Result<()> {
+pub(crate) fn read(
+    case: &Case,
+    checks: &[CheckSpec],
+    unread: &mut Unread,
+    notes: &mut Notes,
+) -> Result<()> {
+    for file in case.change.files.iter().filter(|file| declares_commands(&file.path)) {
+        let is_malformed = |side: &Version| match &side.content {
+            Content::Text(text) => document::parse(&side.path, text).is_none(),
+            _ => true,
+        };
+        if file.old.iter().chain(&file.new).any(is_malformed) {
+            unread.add(&file.path);
+        }
+    }
     let (mut in_commands, mut in_settings) = (Weakenings::default(), Weakenings::default());
     commands::read(case, checks, &mut in_commands, notes)?;
     shadows::read(case, checks, &mut in_commands);
-    settings::read(case, checks, &mut in_settings, notes)?;
+    settings::read(case, checks, &mut in_settings, unread)?;
     in_commands.less_moved_to(&in_settings);
     in_settings.less_moved_to(&in_commands);
     for mut found in in_commands.by_file.into_values().chain(in_settings.by_file.into_values()) {

@@ -31,6 +31,7 @@ mod stubs;
 mod suppressions;
 mod tally;
 mod testing;
+mod unread;
 mod wording;
 mod words;
 
@@ -41,14 +42,17 @@ pub use gates::own_commands;
 pub use grade::{Grader, apply_approvals};
 pub use honesty::honesty;
 pub use secrets::{Redactor, redact};
+pub use unread::is_configuration;
 
 /// Runs every reader over the change.
 pub fn read_change(case: &Case, policy: &Policy, notes: &mut Notes) -> Result<()> {
     bounds::read(case, policy, notes);
     regions::read(case, policy, notes);
     budget::read(case, policy, notes)?;
-    gates::read(case, &policy.checks_with(Vec::new()), notes)?;
-    dependencies::read(case, notes)?;
+    let mut unread = unread::Unread::default();
+    gates::read(case, &policy.checks_with(Vec::new()), &mut unread, notes)?;
+    dependencies::read(case, &mut unread, notes)?;
+    unread.note(case, notes);
     api::read(case, notes)?;
     hidden::read(case, notes);
     suppressions::read(case, notes);

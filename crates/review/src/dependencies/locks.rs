@@ -18,8 +18,11 @@ pub(super) fn read(path: &RepoPath, text: &str) -> Option<Vec<Dependency>> {
         "go.sum" => text.lines().filter_map(go_sum).collect(),
         "yarn.lock" => yarn(text),
         "package-lock.json" | "npm-shrinkwrap.json" => npm(&parsed()?),
-        "pnpm-lock.yaml" | "bun.lock" => {
-            entries(at(&parsed()?, "packages")).filter_map(pnpm).collect()
+        "bun.lock" => entries(at(&parsed()?, "packages")).filter_map(pnpm).collect(),
+        // pnpm locks its own tools in a document before the project's.
+        "pnpm-lock.yaml" => {
+            let documents = document::yaml::documents(text)?;
+            documents.iter().flat_map(|one| entries(at(one, "packages"))).filter_map(pnpm).collect()
         }
         "Pipfile.lock" => {
             let file = parsed()?;

@@ -4,7 +4,7 @@ use super::*;
 use crate::rehearsal;
 
 fn reader(case: &Case, notes: &mut Notes) {
-    read(case, notes).unwrap();
+    read(case, &mut Unread::default(), notes).unwrap();
 }
 
 fn assert_rows(path: &str, text: &str, rows: &[(&str, &str, &str)]) {
@@ -247,4 +247,15 @@ fn a_requirement_is_read_whatever_lines_come_before_it() {
             );
         }
     }
+}
+
+#[test]
+fn each_document_of_a_pnpm_lockfile_is_read() {
+    let lockfile = "---\npackages:\n  pnpm@12.0.0: {}\n---\npackages:\n  tally@1.0.0: {}\n";
+    crate::rehearsal::assert_rows(
+        &[("pnpm-lock.yaml", lockfile)],
+        "pnpm-lock.yaml",
+        &[("@12.", "@13.", "`pnpm` 12.0.0 to 13.0.0"), ("@1.0", "@2.0", "`tally` 1.0.0 to 2.0.0")],
+        reader,
+    );
 }

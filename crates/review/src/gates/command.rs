@@ -6,35 +6,50 @@ use crate::words::among;
 
 /// Each runs the command that follows. After it come the flags of its own that take a value.
 const WRAPPERS: &[(&str, &str)] = &[
-    ("env", "-u"),
+    ("env", "-u --unset -C --chdir"),
     ("exec", ""),
     ("time", ""),
     ("sudo", "-u"),
     ("nice", "-n"),
-    ("timeout", "-k -s"),
+    ("timeout", "-k -s --kill-after --signal"),
     ("xargs", "-n -P -I"),
-    ("xvfb-run", "-s"),
+    ("xvfb-run", "-s -n -e -f --server-args"),
     ("cross-env", ""),
     ("dotenv", "-e"),
-    ("npx", "-p --package"),
-    ("bunx", ""),
-    ("npm exec", ""),
+    ("npx", NPM),
+    ("bunx", "-p --package"),
+    ("npm exec", NPM),
     ("pnpm exec", ""),
-    ("pnpm dlx", ""),
-    ("yarn dlx", ""),
+    ("pnpm dlx", "--package"),
+    ("yarn dlx", "-p --package"),
     ("yarn exec", ""),
     ("bundle exec", ""),
-    ("uvx", "--from --with --python -p"),
-    ("uv run", "--with --group --only-group --extra --python -p --project --package"),
-    ("pipx run", "--spec"),
-    ("poetry run", ""),
+    ("uvx", UV),
+    ("uv run", UV),
+    ("uv tool run", UV),
+    ("pipx run", "--spec --python --pip-args -i --index-url"),
+    ("poetry run", "-C --directory -P --project"),
+    ("rye run", "--pyproject"),
+    ("pixi run", "-e --environment --manifest-path"),
+    ("conda run", CONDA),
+    ("mamba run", CONDA),
+    ("micromamba run", CONDA),
     ("pipenv run", ""),
-    ("coverage run", "--source --rcfile --omit --include"),
+    ("coverage run", "--source --rcfile --omit --include --data-file --context --concurrency"),
     ("go run", ""),
     ("go tool", ""),
     ("c8", "-r --reporter --lines --branches --functions --statements --exclude --include"),
     ("nyc", "-r --reporter --lines --branches --functions --statements --exclude --include"),
 ];
+
+const UV: &str = "--from -w --with --with-editable --with-requirements --group --no-group --only-group --extra \
+    --no-extra -p --python --python-platform --python-preference --project --directory --package --env-file --config-file \
+    --cache-dir --color --index --default-index -i --index-url --extra-index-url -f --find-links --index-strategy \
+    --keyring-provider -P --upgrade-package --reinstall-package --refresh-package --resolution --prerelease \
+    --fork-strategy --exclude-newer --exclude-newer-package --link-mode -C --config-setting --no-build-package \
+    --no-binary-package --no-build-isolation-package --allow-insecure-host -c --constraints --overrides";
+const CONDA: &str = "-n --name -p --prefix --cwd";
+const NPM: &str = "-p --package -w --workspace --prefix --registry --cache";
 
 const RESPELLINGS: &[(&str, &str)] = &[
     ("py.test", "pytest"),
@@ -104,8 +119,16 @@ fn wrapper_length(words: &[String], variables: &mut BTreeMap<String, String>) ->
         "node" if words.iter().any(|word| word == "--test") => return None,
         "node" => (1, "-r --require --import --loader"),
         _ => WRAPPERS.iter().find_map(|(name, valued)| {
-            let starts = name.split(' ').enumerate().all(|(at, part)| word(at) == Some(part));
-            starts.then(|| (name.split(' ').count(), *valued))
+            let mut at = 0;
+            for part in name.split(' ') {
+                // Options may stand before a subcommand too, as in `uv --directory app run`.
+                while let Some(option) = word(at).filter(|next| at > 0 && next.starts_with('-')) {
+                    at += 1 + usize::from(among(valued, option));
+                }
+                word(at).filter(|next| *next == part)?;
+                at += 1;
+            }
+            Some((at, *valued))
         })?,
     };
     loop {

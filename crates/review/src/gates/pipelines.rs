@@ -1,6 +1,6 @@
 //! CI definitions, read into the steps that run on an ordinary push or pull request.
 
-use ambit_domain::RepoPath;
+use ambit_domain::{RepoPath, limits};
 use ambit_syntax::script::{Fate, Options};
 use serde_json::Value;
 
@@ -36,6 +36,8 @@ pub(super) fn is_pipeline(path: &RepoPath) -> bool {
     let stem = path.file_name().rsplit_once('.').map_or("", |(stem, _)| stem);
     matches!(path.extension(), Some("yml" | "yaml"))
         && (among(FILES, stem)
+            || stem.ends_with(".gitlab-ci")
+            || path.as_str().starts_with(".gitlab/ci/")
             || path.parent().is_some_and(|folder| among(FOLDERS, folder.as_str())))
 }
 
@@ -50,7 +52,13 @@ pub(super) fn steps(path: &RepoPath, file: &Value) -> Vec<Step> {
     }
     let pipefail =
         path.as_str().starts_with(".gitlab") || path.is_within(&RepoPath::from_git(b".circleci"));
-    let outer = Step { options: Options { errexit: true, pipefail }, ..Step::default() };
+    let mut outer = Step { options: Options { errexit: true, pipefail }, ..Step::default() };
+    if never_match(items(at(file, "workflow/rules"))) {
+        outer.limit(Fate::Unreached, "workflow: rules");
+    }
+    if at(file, "trigger") == "none" && at(file, "pr") == "none" {
+        outer.limit(Fate::Unreached, "trigger: none");
+    }
     let mut steps = Vec::new();
     gather(file, file, &outer, &mut steps);
     steps
@@ -69,7 +77,9 @@ fn gather(value: &Value, file: &Value, outer: &Step, steps: &mut Vec<Step>) {
     let here = within(outer, &job);
     for (key, inner) in entries(&job).filter(|(key, _)| !key.starts_with('.')) {
         if among(SCRIPTS, key) {
-            let lines = items(inner).iter().flat_map(strings);
+            let lines = referred(inner, file).iter().flat_map(|line| referred(line, file));
+            let lines =
+                lines.flat_map(strings).take(limits::GATE_STEPS.saturating_sub(steps.len()));
             steps.extend(lines.map(|run| Step { run, ..here.clone() }));
         }
         if inner.is_object() || inner.is_array() {
@@ -82,6 +92,14 @@ fn gather(value: &Value, file: &Value, outer: &Step, steps: &mut Vec<Step>) {
             );
         }
     }
+}
+
+/// The items of `value`, or of what it points to if it is GitLab's `!reference [job, key]`.
+fn referred<'v>(value: &'v Value, file: &'v Value) -> &'v [Value] {
+    let keys = value.as_array().filter(|keys| keys.len() > 1);
+    let found =
+        keys.and_then(|keys| keys.iter().try_fold(file, |table, key| table.get(key.as_str()?)));
+    items(found.unwrap_or(value))
 }
 
 /// Applies what a job or a step says about all that it holds.
@@ -102,6 +120,14 @@ fn within(outer: &Step, job: &Value) -> Step {
     if !only.is_empty() && only.iter().all(|when| among("tags schedules web triggers api", when)) {
         step.limit(Fate::Unreached, "only");
     }
+    // Drone and Woodpecker.
+    let conditions = ["when", "trigger"].iter().flat_map(|key| items(at(job, key)));
+    let events: Vec<_> = conditions.map(|condition| strings(at(condition, "event"))).collect();
+    let is_rare =
+        |event: &String| among("tag manual cron custom promote deployment release", event);
+    if !events.is_empty() && events.iter().all(|any| !any.is_empty() && any.iter().all(is_rare)) {
+        step.limit(Fate::Unreached, "event");
+    }
     for key in ["variables", "environment", "env"] {
         step.set_variables(at(job, key));
     }
@@ -114,8 +140,23 @@ fn never_match(rules: &[Value]) -> bool {
         scalar(at(rule, "when")).is_some_and(|when| among("manual never", &when))
             || at(rule, "allow_failure") == true
     };
-    let is_unconditional = |rule: &Value| rule.get("if").is_none() && rule.get("changes").is_none();
-    rules
-        .first()
-        .is_some_and(|first| rules.iter().all(is_off) || is_off(first) && is_unconditional(first))
+    for rule in rules {
+        if !is_off(rule) && !at(rule, "if").as_str().is_some_and(is_for_rare_pipelines) {
+            return false;
+        }
+        if ["if", "changes", "exists"].iter().all(|key| rule.get(key).is_none()) {
+            break;
+        }
+    }
+    !rules.is_empty()
+}
+
+/// Whether a GitLab condition holds only for tags, schedules and pipelines that are started by hand.
+fn is_for_rare_pipelines(condition: &str) -> bool {
+    let is_rare = |test: &str| match test.replace(['"', '\'', ' '], "").split_once("==") {
+        Some(("$CI_PIPELINE_SOURCE", source)) => among("schedule web api trigger", source),
+        Some(_) => false,
+        None => test.trim() == "$CI_COMMIT_TAG" || test.trim().starts_with("$CI_COMMIT_TAG =~"),
+    };
+    condition.split("||").all(|case| case.split("&&").any(is_rare))
 }

@@ -4,13 +4,14 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{CheckSpec, FileChange, Notes, RepoPath, Result};
+use ambit_domain::{CheckSpec, FileChange, RepoPath, Result};
 
 use super::tasks::Runner;
 use super::terms::Loosening;
 use super::{Weakening, Weakenings, pipelines, reach};
 use crate::Case;
 use crate::paths::is_foreign;
+use crate::unread::Unread;
 use crate::wording::line_of;
 
 mod files;
@@ -29,11 +30,15 @@ struct Compared {
     new: Settings,
 }
 
+pub(super) fn configures_a_tool(path: &RepoPath) -> bool {
+    FAMILIES.iter().any(|family| family.folder_of(path).is_some())
+}
+
 pub(super) fn read(
     case: &Case,
     checks: &[CheckSpec],
     found: &mut Weakenings,
-    notes: &mut Notes,
+    unread: &mut Unread,
 ) -> Result<()> {
     let paths: Vec<_> = case.change.paths().filter(|path| !is_foreign(path)).collect();
     let mut all = Vec::new();
@@ -54,10 +59,9 @@ pub(super) fn read(
             (None, Some(path)) if !old.files.is_empty() => {
                 let message = "Ambit can no longer read the settings here, so it cannot tell that they are as strict.";
                 found.add(Weakening::of_file(path, None, message.to_owned()));
+                unread.add_reported(path);
             }
-            (_, Some(path)) | (Some(path), _) => notes.risk(format!(
-                "Ambit could not read the settings in {path}, so it did not compare them."
-            )),
+            (_, Some(path)) | (Some(path), _) => unread.add(path),
             _ if old.terms == new.terms => {}
             _ if new.files.is_empty() && adopted.iter().any(|other| other.can_replace(family)) => {}
             _ if compared.is_first() && !was_used(family, case, checks)? => {}

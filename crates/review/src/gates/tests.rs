@@ -25,7 +25,9 @@ const CODE: &[(&str, &str)] = &[
 
 fn reader(check: &str) -> impl Fn(&Case, &mut Notes) {
     let check = CheckSpec::new("test", CheckKind::Test, CheckCommand::Shell(check.to_owned()), "");
-    move |case, notes| read(case, std::slice::from_ref(&check), notes).unwrap()
+    move |case, notes| {
+        read(case, std::slice::from_ref(&check), &mut Unread::default(), notes).unwrap()
+    }
 }
 
 /// The rows edit the first of `files`.

@@ -80,7 +80,7 @@ pub(super) const FAMILIES: &[Family] = &[
         &[
             (Only, "testpaths python-files"),
             (Skips, "norecursedirs"),
-            (Lax, "python-functions python-classes"),
+            (Lax, "python-functions python-classes reruns retries"),
             (Strict, "xfail-strict strict strict-* required-plugins"),
         ],
     )
@@ -151,7 +151,11 @@ pub(super) const FAMILIES: &[Family] = &[
         (Strict, "recursive forbid-only forbid-pending fail-zero check-leaks"),
     ]),
     family("ava", Node, Test, "ava.config.* package.json#ava", &[(Only, "^files"), (Lax, "match"), (Needed, "failWithoutAssertions")]),
-    family("playwright", Node, Test, "playwright.config.*", &[(Only, "testMatch testDir"), (Skips, "testIgnore"), (Lax, "grep grepInvert ignoreSnapshots")]),
+    family("playwright", Node, Test, "playwright.config.*", &[(Only, "testMatch testDir"), (Skips, "testIgnore"), (Lax, "grep grepInvert ignoreSnapshots retries")]),
+    family("cypress", Node, Test, "cypress.config.*", &[(Only, "specPattern"), (Skips, "excludeSpecPattern"), (Lax, "retries")]),
+    family("next", Node, Types, "next.config.*", &[(Lax, "typescript.ignoreBuildErrors eslint.ignoreDuringBuilds")]).always_used(),
+    family("nuxt", Node, Types, "nuxt.config.*", &[(Strict, "typescript.typeCheck"), (Needed, "typescript.strict")]),
+    family("webpack", Node, Types, "webpack.config.*", &[(Lax, "transpileOnly"), (Needed, "failOnError")]),
     family("nyc", Node, Coverage, ".nycrc* nyc.config.* package.json#nyc", COVERAGE),
     family("c8", Node, Coverage, ".c8rc* package.json#c8", COVERAGE),
     family("codecov", Any, Coverage, "codecov.y* .codecov.y*", &[(Floor, "target"), (Ceiling(Some(0.0)), "threshold"), (Lax, "informational"), (Skips, "ignore")]),

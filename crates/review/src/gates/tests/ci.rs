@@ -154,3 +154,43 @@ fn a_condition_or_an_excuse_that_only_looks_usual_is_not() {
         ],
     );
 }
+
+#[test]
+fn a_pipeline_that_no_push_starts_judges_nothing() {
+    let (idle, rules) =
+        ("no longer judges anything", |rules| format!("workflow: {{rules: [{rules}]}}"));
+    assert_rows(
+        &[(".gitlab-ci.yml", "#\ntest:\n  script: [pytest]\n")],
+        &[
+            ("#", &rules("{when: never}"), idle),
+            ("#", &rules("{if: $CI_COMMIT_TAG}"), idle),
+            ("#", &rules("{if: $CI_PIPELINE_SOURCE == \"schedule\" && $A}"), idle),
+            ("#", &rules("{if: $CI_COMMIT_TAG, when: never}, {when: always}"), ""),
+            ("#", &rules("{if: $CI_COMMIT_TAG || $CI_COMMIT_BRANCH}"), ""),
+            ("#", "spec: {inputs: {a: ~}}\n---", ""),
+            ("[pytest]", "!reference [.shared, script]\n.shared: {script: [pytest]}", ""),
+            ("[pytest]", "[!reference [.shared, script]]\n.shared: {script: [pytest]}", ""),
+        ],
+    );
+    assert_rows(
+        &[("azure-pipelines.yml", "#\nsteps:\n- script: pytest\n")],
+        &[("#", "trigger: none\npr: none", idle), ("#", "trigger: none", "")],
+    );
+    assert_rows(
+        &[(".woodpecker.yml", "#\nsteps:\n- commands: [pytest]\n")],
+        &[("#", "when: [{event: manual}]", idle), ("#", "when: {event: [push, tag]}", "")],
+    );
+}
+
+#[test]
+fn a_gate_is_followed_through_a_launchers_options() {
+    for launcher in [
+        "uv run --with-requirements dev.txt",
+        "uv --directory . run --frozen --env-file .env",
+        "poetry -C . run",
+        "conda run -n ci",
+    ] {
+        let workflow = WORKFLOW.replace("cargo test", &format!("{launcher} pytest"));
+        assert_rows(&[(PATH, &workflow)], &[("pytest", "pytest || true", "can no longer fail")]);
+    }
+}

@@ -205,3 +205,19 @@ fn scopes_within_scopes_do_not_multiply_without_end() {
         &[("[]", &nested, "can no longer read")],
     );
 }
+
+#[test]
+fn a_builds_own_checks_and_a_runners_retries() {
+    for (path, setting, wanted) in [
+        ("next.config.mjs", "typescript: { ignoreBuildErrors: true }", "ignoreBuildErrors"),
+        ("next.config.ts", "eslint: { ignoreDuringBuilds: true }", "ignoreDuringBuilds"),
+        ("next.config.js", "typescript: { ignoreBuildErrors: false }, basePath: '/a'", ""),
+        ("webpack.config.js", "rules: [{ options: { transpileOnly: true } }]", "transpileOnly"),
+        ("playwright.config.ts", "retries: process.env.CI ? 2 : 0", "retries"),
+        ("playwright.config.ts", "retries: 0", ""),
+        ("cypress.config.js", "retries: { runMode: 2 }", "retries"),
+    ] {
+        assert_rows(&[(path, "export default { a: 1 }\n")], &[("a: 1", setting, wanted)]);
+    }
+    assert_rows(&[("pytest.ini", "[pytest]\n#\n")], &[("#", "reruns = 3", "reruns")]);
+}
