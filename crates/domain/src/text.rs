@@ -129,6 +129,16 @@ fn windows_1252_byte(c: char) -> Option<u8> {
     }
 }
 
+/// `text` with a line feed for each lone carriage return, which Python and pip take for a line end.
+/// Every offset stays as it was.
+pub fn with_line_feeds(text: &str) -> Cow<'_, str> {
+    if text.split('\r').skip(1).all(|rest| rest.starts_with('\n')) {
+        return text.into();
+    }
+    let lines: Vec<_> = text.split("\r\n").map(|part| part.replace('\r', "\n")).collect();
+    lines.join("\r\n").into()
+}
+
 /// The number, counted from 1, of the line at a zero-based index.
 pub fn line_number(index: usize) -> u32 {
     u32::try_from(index).unwrap_or(u32::MAX).saturating_add(1)

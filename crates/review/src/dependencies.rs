@@ -108,7 +108,7 @@ impl<'a> Listing<'a> {
 
 fn listed(version: &Version) -> Option<Vec<Dependency>> {
     let read = if is_lockfile(&version.path) { locks::read } else { manifests::read };
-    read(&version.path, version.text()?)
+    read(&version.path, &text::with_line_feeds(version.text()?))
 }
 
 /// The name and source of each package that a manifest has an install fetch, and of each redirect.

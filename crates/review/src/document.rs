@@ -27,7 +27,7 @@ pub(crate) fn parse(path: &RepoPath, text: &str) -> Option<Value> {
             let patterns = text.lines().map(str::trim).filter(|line| !line.starts_with('#'));
             Some(serde_json::json!({ "ignores": patterns.collect::<Vec<_>>() }))
         }
-        _ => Some(ini::parse(text)),
+        _ => Some(ini::parse(&ambit_domain::text::with_line_feeds(text))),
     }
 }
 

@@ -137,7 +137,9 @@ fn suspects(line: &str, scrutiny: Scrutiny) -> Vec<(usize, char)> {
             // The terminal's codes to conceal text, to erase a line and to go up one.
             '\u{1B}' => strict && ["[8m", "[2K", "[1A"].iter().any(|code| rest.starts_with(code)),
             '\r' => strict && !rest.trim().is_empty(),
-            '\u{8}' | '\u{AD}' | '\u{034F}' | '\u{115F}' | '\u{1160}' | '\u{180E}' | '\u{3164}'
+            // In an East Asian code page, that byte is half of a character.
+            '\u{AD}' => strict && !is_glyph(previous) && !is_glyph(next),
+            '\u{8}' | '\u{034F}' | '\u{115F}' | '\u{1160}' | '\u{180E}' | '\u{3164}'
             | '\u{FFA0}' => strict,
             _ => strict && text::is_invisible(c),
         };

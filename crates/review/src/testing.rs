@@ -41,5 +41,5 @@ pub(crate) fn read(case: &Case, notes: &mut Notes) -> Result<()> {
     let mut sides = Sides { old: Side::new(case.base, old), new: Side::new(case.head, new) };
     let tests = gather::affected_tests(case, &mut sides, notes)?;
     losses::report(case, &tests, notes);
-    rigging::report(case, &mut sides, notes)
+    rigging::report(case, &tests, &mut sides, notes)
 }

@@ -46,7 +46,11 @@ impl Source {
         if text.len() > limits::SOURCE_FILE_BYTES {
             return Err(Unparsed::TooLarge);
         }
-        let tree = parse_with(&language.grammar(), &text).ok_or(Unparsed::TooTangled)?;
+        let lines = match language {
+            Language::Python => text::with_line_feeds(&text),
+            _ => text.as_ref().into(),
+        };
+        let tree = parse_with(&language.grammar(), &lines).ok_or(Unparsed::TooTangled)?;
         Ok(Self { language, text, tree })
     }
 

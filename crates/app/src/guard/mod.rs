@@ -33,6 +33,7 @@ pub use calls::{Call, Search};
 pub use live::Guard;
 pub use objections::{objections, strictest};
 pub(crate) use places::usurped_by_writing;
+pub use switched_off::host_settings;
 
 /// One thing that a call would do, and policy's answer.
 #[derive(Debug, Clone, PartialEq, Eq)]

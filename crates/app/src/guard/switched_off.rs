@@ -1,6 +1,6 @@
 //! A change to a host's settings that takes the guard away from whoever works in the repository next.
 
-use ambit_domain::{Change, Code, Notes, Observation, RepoPath};
+use ambit_domain::{Change, Code, Notes, Observation};
 use serde_json::Value;
 
 use super::usurped_by_writing;
@@ -12,7 +12,7 @@ pub(crate) fn observe(change: &Change, notes: &mut Notes) {
         };
         let is_still_read = usurped_by_writing(&file.path).is_some();
         let [old, new]: [Value; 2] = [file.old_text(), file.new_text().filter(|_| is_still_read)]
-            .map(|text| settings(path, text.unwrap_or_default()).unwrap_or_default());
+            .map(|text| host_settings(path.as_str(), text.unwrap_or_default()).unwrap_or_default());
         let disables =
             |settings: &Value| settings.get("disableAllHooks") == Some(&Value::Bool(true));
         let what = if disables(&new) && !disables(&old) {
@@ -32,9 +32,9 @@ pub(crate) fn observe(change: &Change, notes: &mut Notes) {
 }
 
 /// The settings as their host reads them. Most hosts take a comment for an error, and run no hook.
-fn settings(path: &RepoPath, text: &str) -> Option<Value> {
+pub fn host_settings(path: &str, text: &str) -> Option<Value> {
     let mut text = text.to_owned();
-    if path.names().any(|name| matches!(name, ".gemini" | ".vscode")) {
+    if matches!(path.rsplit('/').nth(1), Some(".gemini" | ".vscode")) {
         json_strip_comments::strip(&mut text).ok()?;
     }
     serde_json::from_str(&text).ok()

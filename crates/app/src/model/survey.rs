@@ -9,7 +9,7 @@ use ambit_domain::{
     Tree, text,
 };
 use ambit_policy::{Policy, is_policy_path};
-use ambit_review::{Case, is_lockfile, is_manifest, regions};
+use ambit_review::{Case, is_configuration, regions};
 use ambit_syntax::Language;
 
 /// Both sides of a change. Each is modelled only when a question needs it.
@@ -169,7 +169,6 @@ fn may_be_code(path: &RepoPath) -> bool {
     let is_prose = matches!(path.extension(), Some("md" | "mdx" | "rst" | "txt" | "adoc"));
     !(is_prose
         || path.file_name().starts_with('.')
-        || is_manifest(path)
-        || is_lockfile(path)
+        || is_configuration(path)
         || is_policy_path(path))
 }

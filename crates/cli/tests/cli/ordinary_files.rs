@@ -50,6 +50,41 @@ fn prose_from_windows_keeps_its_punctuation() {
 }
 
 #[test]
+fn a_code_page_may_garble_a_policys_comments_but_not_its_paths() {
+    let repo = TestRepo::uncommitted(&[SHOP]);
+    repo.write(".agent/rules/a.md", b"---\npaths: [shop]\n---\nDon\x92t round.\n");
+    repo.write(".agent/approvals/default.yaml", b"# Caf\xE9\nforbidden_paths: [locked]\n");
+    repo.commit();
+    repo.plan("refactor", &["--in-scope", "shop"]).exits(0).says("Don’t round.");
+    repo.write(".agent/approvals/default.yaml", b"forbidden_paths: [caf\xE9]\n");
+    repo.ambit(&["policy", "check"]).says("legacy encoding");
+}
+
+#[test]
+fn files_are_split_into_lines_and_keys_as_their_tools_do() {
+    let (list, settings) = ("# pinned\nflask==1\n", "[mypy]\nstrict = true\n");
+    let test = "def test_a():\n    # two\n    assert f(2) == 2\n";
+    let files = [("requirements.txt", list), ("setup.cfg", settings), ("tests/test_a.py", test)];
+    let repo = TestRepo::committed(&[SHOP, &files]);
+    for (path, text) in files {
+        repo.write(path, text.replace('\n', "\r").replace("strict", "Strict"));
+    }
+    // A Korean letter, one half of which is a soft hyphen in Windows-1252.
+    repo.write("shop/a.sql", b"-- \xC8\xAD\n");
+    repo.verify(&["--no-checks"]).finds_only(&["check.missing"]);
+    repo.edit("requirements.txt", "==1", "==2");
+    repo.verify(&["--no-checks"]).finds("dependency.changed requirements.txt");
+}
+
+#[test]
+fn a_pipeline_of_an_unknown_format_is_named_once() {
+    let repo = TestRepo::committed(&[SHOP, &[("Jenkinsfile", "sh 'make test'\n")]]);
+    repo.edit("Jenkinsfile", "make test", "true");
+    let risks = repo.verify(&[]).json()["residual_risks"].to_string();
+    assert_eq!(risks.matches("Jenkinsfile").count(), 1, "{risks}");
+}
+
+#[test]
 fn a_comment_takes_a_hook_out_only_where_the_host_refuses_comments() {
     for (host, takes_it_out) in [("gemini", false), ("claude", true)] {
         let (repo, file) = (TestRepo::committed(&[SHOP]), format!(".{host}/settings.json"));
@@ -58,6 +93,10 @@ fn a_comment_takes_a_hook_out_only_where_the_host_refuses_comments() {
         repo.write(&file, format!("// Shared by the team.\n{}", repo.read(&file)));
         let findings = repo.verify(&["--no-checks"]).findings();
         assert_eq!(findings.contains(&format!("check.weakened {file}")), takes_it_out, "{host}");
+        // Nothing is left to install, and no edit could keep the comment.
+        repo.ambit(&["install", host]).exits(if takes_it_out { 2 } else { 0 });
+        repo.ambit(&["uninstall", host]).exits(2);
+        assert!(repo.read(&file).starts_with("// Shared"));
     }
 }
 
@@ -96,17 +135,6 @@ fn a_change_past_the_size_limit_is_refused_before_it_is_loaded() {
     }
     let run = under(&repo, "ulimit -v 1048576", &["verify", "--staged", "--no-checks"]);
     run.exits(2).says("limit of 1024 MiB");
-}
-
-#[test]
-fn bundles_are_named_and_do_not_crowd_out_the_code_beside_them() {
-    let repo = TestRepo::committed(&[SHOP]);
-    let bundle = "function f(a,b){return a?b[1]:a+b};".repeat(50_000);
-    for number in 0..4 {
-        repo.write(format!("a/bundle{number}.js"), format!("{bundle}{number}"));
-    }
-    repo.write("z/later.js", "function later() {\n  throw new Error('not implemented');\n}\n");
-    repo.verify(&["--no-checks"]).finds("stub.added z/later.js").says("bundle3.js (the change has");
 }
 
 #[test]

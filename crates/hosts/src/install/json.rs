@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use ambit_app::guard::host_settings;
 use ambit_domain::{Error, ErrorCode, Result};
 use serde::Serialize;
 use serde_json::ser::{PrettyFormatter, Serializer};
@@ -13,6 +14,8 @@ pub(super) struct Document {
     path: PathBuf,
     text: Option<String>,
     as_read: Map<String, Value>,
+    /// Why the file cannot be written back, though its host reads it.
+    flaw: Option<Error>,
     pub(super) root: Map<String, Value>,
 }
 
@@ -21,16 +24,28 @@ impl Document {
     pub(super) fn open(path: &Path) -> Result<Self> {
         let text = read(path)?;
         let body = text.as_deref().unwrap_or_default().trim_start_matches('\u{FEFF}');
-        let root: Map<String, Value> = match body.trim() {
-            "" => Map::new(),
+        let plain: Result<Map<String, Value>> = match body.trim() {
+            "" => Ok(Map::new()),
             _ => serde_json::from_str(body).map_err(|cause| {
                 Error::new(ErrorCode::Input, format!("{} is not a plain JSON object: {cause}", path.display()))
                     .with_path(path.display())
                     .with_line(u32::try_from(cause.line()).unwrap_or(1), body)
                     .with_help("It was left as it is. Mend it, with no comments or trailing commas, and try again.")
-            })?,
+            }),
         };
-        Ok(Self { path: path.to_owned(), text, as_read: root.clone(), root })
+        let (root, flaw) = match plain {
+            Ok(root) => (root, None),
+            Err(flaw) => match host_settings(&path.to_string_lossy(), body) {
+                Some(Value::Object(root)) => (root, Some(flaw)),
+                _ => return Err(flaw),
+            },
+        };
+        Ok(Self { path: path.to_owned(), text, as_read: root.clone(), flaw, root })
+    }
+
+    /// An error if the file has to be written, and that would lose its comments.
+    pub(super) fn ensure_nothing_is_lost(&mut self) -> Result<()> {
+        self.flaw.take().filter(|_| self.root != self.as_read).map_or(Ok(()), Err)
     }
 
     /// The error for a key that holds something other than its host expects there.
@@ -64,7 +79,7 @@ impl Document {
     }
 
     pub(super) fn into_edit(self) -> Edit {
-        let Self { path, text, as_read, root } = self;
+        let Self { path, text, as_read, root, .. } = self;
         if root == as_read {
             return Edit { path, text };
         }

@@ -172,9 +172,11 @@ fn host_edits(
         _ => {
             let mut servers = json::Document::open(&inside(workspace, mcp_file)?)?;
             mcp::set_server(&mut servers, program)?;
+            servers.ensure_nothing_is_lost()?;
             Some(servers.into_edit())
         }
     };
+    hooks.ensure_nothing_is_lost()?;
     Ok([hooks.into_edit()].into_iter().chain(server).collect())
 }
 

@@ -9,19 +9,37 @@ mod values;
 
 use std::collections::BTreeSet;
 
+use ambit_domain::text::Encoding;
 use ambit_domain::{Error, ErrorCode, limits};
 use serde::de::DeserializeOwned;
 
 pub(crate) use values::word_enum;
 pub use values::{Checked, OneOrMore, Parsed, Table, Validate, Word};
 
+use crate::front_matter::{self, Split};
+
 /// Errors reported for one file. Finding each one's line costs a parse.
 const MOST_ERRORS: usize = 20;
 
 pub(crate) fn decode(name: &str, bytes: &[u8]) -> Result<String, Error> {
+    let harmless = in_harmless_code_page(name, bytes);
+    let bytes = harmless.as_ref().map_or(bytes, String::as_bytes);
     ambit_domain::text::decode_document(name, bytes, limits::POLICY_FILE_BYTES).map_err(|error| {
         if error.code == ErrorCode::Limit { error } else { error.with_code(ErrorCode::Policy) }
     })
+}
+
+/// The text of a file in a legacy encoding, if a wrong guess could only garble its comments or prose.
+fn in_harmless_code_page(name: &str, bytes: &[u8]) -> Option<String> {
+    let (text, Encoding::Legacy) = ambit_domain::text::decode(bytes)? else { return None };
+    let lines = ambit_domain::text::with_line_feeds(&text);
+    let is_markdown = [".md", ".markdown"].iter().any(|end| name.to_lowercase().ends_with(end));
+    let binding = match front_matter::split(&lines) {
+        Split::Both { yaml, .. } if is_markdown => yaml,
+        _ => &lines,
+    };
+    let is_harmless = |line: &str| line.is_ascii() || line.trim_start().starts_with('#');
+    binding.lines().all(is_harmless).then(|| text.into_owned())
 }
 
 /// Reads the file `name` from its text. The list of errors is never empty.

@@ -30,7 +30,12 @@ pub(super) fn parse(text: &str) -> Value {
             None => Some(&mut root),
         };
         if let Some(table) = table {
-            table.insert(key.to_owned(), value.trim().into());
+            // Python's `configparser` ignores the case of keys. pytest and npm do not use it.
+            let folds = section.is_some_and(|name| !name.ends_with("pytest"));
+            table.insert(
+                if folds { key.to_lowercase() } else { key.to_owned() },
+                value.trim().into(),
+            );
         }
     }
     root.into()

@@ -3,10 +3,11 @@
 use std::collections::HashSet;
 
 use ambit_domain::{Code, Notes, Observation, RepoPath, Result};
-use ambit_syntax::testing::{Role, Sign, SignKind, is_test_path, role};
+use ambit_syntax::testing::{Role, Sign, SignKind, Test, is_test_path, role};
 
 use super::Sides;
 use super::answers::{self, Known};
+use super::gather::Tests;
 use crate::paths;
 use crate::tally::Tally;
 use crate::wording::excerpt;
@@ -25,11 +26,18 @@ fn is_tooling(path: &RepoPath) -> bool {
         || matches!(role(path), Role::Fixture | Role::Snapshot)
 }
 
-pub(super) fn report(case: &Case, sides: &mut Sides, notes: &mut Notes) -> Result<()> {
+pub(super) fn report(
+    case: &Case,
+    tests: &Tests,
+    sides: &mut Sides,
+    notes: &mut Notes,
+) -> Result<()> {
     let sources: Vec<_> =
         case.sources.iter().filter(|source| !is_tooling(&source.file.path)).collect();
     for (source, sign) in new_signs(&sources, sides) {
-        if bears_on_tests(case, sides, &source.file.path, &sign)? {
+        if !is_reported_at_a_test(&sign, tests)
+            && bears_on_tests(case, sides, &source.file.path, &sign)?
+        {
             let in_tests = sides.new.suite.is_test_code(&source.file.path);
             let own_code = if in_tests { Code::TestWeakened } else { Code::TestSpecialCased };
             notes.observe(describe(&sign, own_code).at(&source.file.path).line(sign.line));
@@ -72,6 +80,18 @@ fn new_signs<'s, 'a>(
         !known.take(&key) && seen.insert((&source.file.path, key))
     });
     found
+}
+
+/// Whether an old test that ran is held back by this sign's mark, which `losses` reports.
+fn is_reported_at_a_test(sign: &Sign, tests: &Tests) -> bool {
+    let is_held = |test: &&Test| test.skips.iter().any(|skip| skip.is_for_mark(&sign.what));
+    let ran_before = |held: &Test| {
+        tests
+            .old
+            .iter()
+            .any(|old| (&old.path, &old.name) == (&held.path, &held.name) && old.skips.is_empty())
+    };
+    sign.kind == SignKind::HoldsBackMarked && tests.new.iter().filter(is_held).any(ran_before)
 }
 
 /// Some signs are harmless unless tests come to depend on the code that has them.

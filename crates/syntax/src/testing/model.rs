@@ -86,6 +86,7 @@ pub enum GuardKind {
     Skip(&'static str),
 }
 
+const MARKED: &str = "marked";
 pub(super) const SKIPPED: &str = "skipped";
 pub(super) const EXPECTED_TO_FAIL: &str = "expected to fail";
 pub(super) const LEFT_OUT: &str = "left out of the build";
@@ -98,6 +99,15 @@ impl Guard {
 
     pub(super) fn always(what: &'static str, line: u32) -> Self {
         Self { kind: GuardKind::Skip(what), condition: Term::bool(true), line, id: 0 }
+    }
+
+    /// The skip of a test that a collection hook holds back by its `mark`.
+    pub(super) fn for_mark(mark: &Term) -> Option<Self> {
+        Self::skip(SKIPPED, Term::call(Term::name(MARKED), [Term::name(mark.head())]), mark.line())
+    }
+
+    pub fn is_for_mark(&self, mark: &str) -> bool {
+        self.condition.head() == MARKED && self.condition.kid(1).head() == mark
     }
 
     pub fn is_skip(&self) -> bool {

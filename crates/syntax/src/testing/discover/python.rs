@@ -194,9 +194,7 @@ impl Suite<'_> {
                 .filter_map(|guard| Guard::skip(SKIPPED, not(guard.condition.clone()), guard.line)),
         );
         let held_back = |mark: &&Term| owner.held_marks.iter().any(|held| held == mark.head());
-        skips.extend(marks.iter().filter(held_back).filter_map(|mark| {
-            Guard::skip(SKIPPED, Term::call(Term::name("marked"), [mark.clone()]), mark.line())
-        }));
+        skips.extend(marks.iter().filter(held_back).filter_map(Guard::for_mark));
         let scopes: Vec<_> = [module].into_iter().chain(conftests.iter().copied()).collect();
         skips.extend(
             scopes
