@@ -1,6 +1,6 @@
 //! Reads facts from every source file of a tree, in parallel, skipping those the cache knows.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use ambit_domain::{Blob, Entry, RepoPath, Tree, limits, text};
 use ambit_syntax::facts::{self, Links, SymbolKind};
@@ -59,8 +59,13 @@ fn gather<T: Serialize + DeserializeOwned + Send + Sync>(
             None => missing.extend(wanted(&source.1.path).then_some(*source)),
         }
     }
+    // A bundle's syntax tree is so large that one for each core could fill the memory.
+    let large_files = Mutex::new(());
     let read_one = |(_, entry, language): &(usize, &Entry, Language)| match tree.blob(entry) {
-        Ok(Blob::Bytes(bytes)) => (read(*language, &text::decode_lossy(&bytes)), Some(bytes.len())),
+        Ok(Blob::Bytes(bytes)) => {
+            let _turn = (bytes.len() > limits::LARGE_SOURCE_BYTES).then(|| large_files.lock());
+            (read(*language, &text::decode_lossy(&bytes)), Some(bytes.len()))
+        }
         Ok(Blob::TooLarge { .. }) => {
             (Err(format!("it is larger than {} MiB", limits::BLOB_BYTES >> 20)), None)
         }

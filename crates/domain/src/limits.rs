@@ -25,6 +25,13 @@ pub const GUARD_WALKED_NAMES: usize = 1500;
 pub const GUARD_LISTED_NAMES: usize = 20_000;
 /// A source file that is parsed into a syntax tree.
 pub const SOURCE_FILE_BYTES: usize = 2 * MIB;
+/// Steps in parsing one file, which bounds the size of its tree.
+pub const PARSE_STEPS: usize = 4_000_000;
+/// A source file that is parsed while no other of its size is.
+pub const LARGE_SOURCE_BYTES: usize = 512 * KIB;
+/// Lines in both versions of a file that are paired up. Past it, all between the first and the
+/// last difference counts as changed.
+pub const DIFFED_LINES: usize = 2_000_000;
 /// How deeply test code is nested, and followed through its helpers.
 pub const TERM_DEPTH: usize = 128;
 /// The parts of one value in a test that are looked at.
@@ -57,6 +64,8 @@ pub const EXPANSION_BYTES: usize = 16 * KIB;
 pub const GATE_SETTINGS: usize = 5000;
 /// A manifest, lockfile or settings file, with any constants in it written out.
 pub const SETTINGS_BYTES: usize = 16 * MIB;
+/// Values in such a file, counted by its commas and lines.
+pub const SETTINGS_VALUES: usize = 1_500_000;
 /// Levels of lists, objects and constants in settings that are written as code.
 pub const SETTINGS_DEPTH: usize = 32;
 /// A file whose content is read at all.

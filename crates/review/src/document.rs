@@ -10,7 +10,7 @@ pub(crate) mod yaml;
 
 /// Reads `text` in the format that its name suggests. `None` when it is malformed or too large.
 pub(crate) fn parse(path: &RepoPath, text: &str) -> Option<Value> {
-    if text.len() > limits::SETTINGS_BYTES {
+    if is_too_large(text) {
         return None;
     }
     if let Some(language) = Language::of(path).filter(|language| language.is_ecmascript()) {
@@ -29,6 +29,11 @@ pub(crate) fn parse(path: &RepoPath, text: &str) -> Option<Value> {
         }
         _ => Some(ini::parse(&ambit_domain::text::with_line_feeds(text))),
     }
+}
+
+fn is_too_large(text: &str) -> bool {
+    text.len() > limits::SETTINGS_BYTES
+        || memchr::memchr2_iter(b',', b'\n', text.as_bytes()).count() > limits::SETTINGS_VALUES
 }
 
 /// As [`parse`], from a tree. Null when the file is absent or cannot be read.

@@ -92,7 +92,7 @@ pub(crate) fn parse_shell(text: &str) -> Option<tree_sitter::Tree> {
 /// Parses within a budget of steps, not of time, so that the answer is the same on any machine.
 fn parse_with(grammar: &tree_sitter::Language, text: &str) -> Option<tree_sitter::Tree> {
     // The parser reports progress about every hundred steps; real code takes a step or two a byte.
-    let mut reports_left = 1000 + text.len() / 4;
+    let mut reports_left = (1000 + text.len() / 4).min(limits::PARSE_STEPS / 100);
     let mut progress = |_: &ParseState| {
         reports_left = reports_left.saturating_sub(1);
         if reports_left == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use imara_diff::{Algorithm, Diff, InternedInput};
 
-use crate::{Blob, Entry, FileMode, ObjectId, RepoPath, text};
+use crate::{Blob, Entry, FileMode, ObjectId, RepoPath, limits, text};
 
 crate::named_enum! {
     pub enum FileStatus as "file status" {
@@ -181,9 +181,39 @@ fn numbered(text: Option<&str>) -> impl Iterator<Item = (u32, &str)> {
 
 impl Hunk {
     pub fn between(before: &str, after: &str) -> Vec<Self> {
+        let lines = |text: &str| text.bytes().filter(|byte| *byte == b'\n').count();
+        if before.len() + after.len() > limits::DIFFED_LINES
+            && lines(before) + lines(after) > limits::DIFFED_LINES
+        {
+            return Self::around_all_differences(before, after).into_iter().collect();
+        }
         let input = InternedInput::new(before, after);
         let mut diff = Diff::compute(Algorithm::Myers, &input);
         diff.postprocess_lines(&input);
         diff.hunks().map(|hunk| Self { before: hunk.before, after: hunk.after }).collect()
+    }
+
+    /// It takes no memory for each line, as a diff does.
+    fn around_all_differences(before: &str, after: &str) -> Option<Self> {
+        let [old, new] = [before, after].map(|text| text.split_inclusive('\n'));
+        let (old_lines, new_lines) = (old.clone().count(), new.clone().count());
+        let start = old.clone().zip(new.clone()).take_while(|(old, new)| old == new).count();
+        let ends = old.rev().zip(new.rev()).take(old_lines.min(new_lines) - start);
+        let end = ends.take_while(|(old, new)| old == new).count();
+        let range = |lines: usize| text::line_number(start) - 1..text::line_number(lines - end) - 1;
+        (before != after).then(|| Self { before: range(old_lines), after: range(new_lines) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_hunk_can_stand_for_all_the_differences() {
+        let hunk = |before, after| Some(Hunk { before, after });
+        assert_eq!(Hunk::around_all_differences("a\nb\nc\nd\ne", "a\nB\nc\ne"), hunk(1..4, 1..3));
+        assert_eq!(Hunk::around_all_differences("a\na\n", "a\na\na\n"), hunk(2..2, 2..3));
+        assert_eq!(Hunk::around_all_differences("a\n", "a\n"), None);
     }
 }

@@ -6,11 +6,11 @@ use ambit_domain::limits;
 use serde::de::{self, DeserializeSeed, VariantAccess};
 use serde_json::{Map, Value};
 
-use super::{items, scalar};
+use super::{is_too_large, items, scalar};
 
 /// The documents that are not empty. `None` when one is malformed, or aliases expand past the limit.
 pub(crate) fn documents(text: &str) -> Option<Vec<Value>> {
-    if text.len() > limits::SETTINGS_BYTES {
+    if is_too_large(text) {
         return None;
     }
     let mut reader = Reader { bytes_left: 4 * limits::SETTINGS_BYTES };
