@@ -73,15 +73,15 @@ fn write(workspace: &Workspace, key: Option<&Path>, out: &Path) -> Result<Writte
 /// The last report, if it is about the present tree and the ledger bears it out.
 fn sound_report(workspace: &Workspace) -> Result<Report> {
     let report = crate::report::report(workspace)?;
-    if let Some(stale) = report.findings.iter().find(|finding| finding.code == Code::CheckStale) {
-        let message =
-            format!("the last report is stale, so it cannot be attested. {}", stale.message);
-        return Err(Error::new(ErrorCode::State, message).with_help("Run `ambit verify` again."));
-    }
     let audit = workspace.store.audit(0)?;
     if let Some((problem, help)) = audit.problems.first().zip(audit.help) {
         let message = format!("Ambit's state fails its audit. {}", problem.message);
         return Err(Error::new(ErrorCode::State, message).with_help(help));
+    }
+    if let Some(stale) = report.findings.iter().find(|finding| finding.code == Code::CheckStale) {
+        let message =
+            format!("the last report is stale, so it cannot be attested. {}", stale.message);
+        return Err(Error::new(ErrorCode::State, message).with_help("Run `ambit verify` again."));
     }
     Ok(report)
 }

@@ -30,14 +30,12 @@ impl ByProducts {
     }
 
     pub(crate) fn covers(&self, repo: &Repo, path: &RepoPath) -> bool {
-        is_dropping(path)
+        self.is_in_cache(path)
             || self.files.get(path).is_some_and(|then| Some(then) == stamp(repo, path).as_ref())
-            || self.folder_of(path).is_some()
     }
 
-    /// The cache that holds `path`, or else `path`: how a person would name this by-product.
-    pub(crate) fn name_of(&self, path: &RepoPath) -> RepoPath {
-        self.folder_of(path).or_else(|| bytecode_folder(path)).unwrap_or_else(|| path.clone())
+    pub(crate) fn is_in_cache(&self, path: &RepoPath) -> bool {
+        is_dropping(path) || self.folder_of(path).is_some()
     }
 
     fn folder_of(&self, path: &RepoPath) -> Option<RepoPath> {

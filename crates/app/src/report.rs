@@ -1,46 +1,103 @@
 //! `ambit report`: the last report, read against the tree as it is now.
 
-use ambit_domain::{Code, Digest, Error, ErrorCode, Finding, ObjectId, Plan, Report, Result};
+use ambit_domain::{
+    Code, Digest, Error, ErrorCode, Finding, ObjectId, Plan, Report, Result, Status,
+};
+use ambit_infra::git::Snapshot;
 use ambit_review::apply_approvals;
 
 use crate::Workspace;
+use crate::policies::{organisation_folder, policy_at_base};
 use crate::verify::conclude;
 
-/// The last report with any later approvals. Once the tree or the plan has moved, it has a `check.stale` finding.
+const ALTERED: &str = "This is not the report that the ledger recorded.";
+
+/// The last report with any later approvals. Once anything that it rests on has moved, it has a
+/// `check.stale` finding.
 pub fn report(workspace: &Workspace) -> Result<Report> {
     let last = workspace.store.last_report()?.ok_or_else(|| {
         Error::new(ErrorCode::State, "there is no report yet").with_help("Run `ambit verify`.")
     })?;
-    // The tree's id does not depend on the base, which may no longer exist.
-    let head = workspace.repo.head()?;
-    let snapshot =
-        if last.staged { workspace.repo.staged_snapshot(head) } else { workspace.snapshot(head) };
-    let now = snapshot?.tree.id();
-    refresh(workspace, last, now, workspace.store.active_plan()?.as_ref())
+    let base = base_of(workspace, &last)?;
+    let now = snapshot_like(workspace, &last, base)?;
+    refresh(workspace, last, (base, &now), workspace.store.active_plan()?.as_ref())
 }
 
-/// Reads `report` against the tree `now` and the `active` plan.
+/// Reads `report` against the `active` plan, and against a snapshot that was taken from `base`.
 pub(crate) fn refresh(
     workspace: &Workspace,
     mut report: Report,
-    now: ObjectId,
+    (base, now): (Option<ObjectId>, &Snapshot),
     active: Option<&Plan>,
 ) -> Result<Report> {
+    let is_recorded = workspace.store.last_report_is_recorded()?;
+    let reason = match is_recorded {
+        true => why_stale(workspace, &report, (base, now), active)?,
+        false => Some(ALTERED.to_owned()),
+    };
     apply_approvals(&mut report.findings, &workspace.store.approvals()?, &[]);
-    report.blocked = workspace.reason_blocked(now)?;
-    if now != report.tree {
-        report.findings.push(stale(format!(
-            "This report is for tree {}, and the tree is now {}.",
-            report.tree.short(),
-            now.short()
-        )));
-    } else if let Some(plan) = active.filter(|plan| plan.created_at > report.created_at) {
-        report
-            .findings
-            .push(stale(format!("This report is older than the active plan, {}.", plan.id)));
-    }
+    report.blocked = workspace.reason_blocked(now.tree.id())?;
+    report.findings.extend(reason.map(stale));
     conclude(&mut report);
+    if !is_recorded {
+        for scorecard in &mut report.scorecards {
+            scorecard.failures.push(ALTERED.to_owned());
+            (scorecard.passed, scorecard.score) = (false, 0);
+        }
+    }
     Ok(report)
+}
+
+fn why_stale(
+    workspace: &Workspace,
+    report: &Report,
+    (base, now): (Option<ObjectId>, &Snapshot),
+    active: Option<&Plan>,
+) -> Result<Option<String>> {
+    if now.tree.id() != report.tree {
+        let (then, now) = (report.tree.short(), now.tree.id().short());
+        return Ok(Some(format!("This report is for tree {then}, and the tree is now {now}.")));
+    }
+    if let Some(plan) = active.filter(|plan| plan.created_at > report.created_at) {
+        return Ok(Some(format!("This report is older than the active plan, {}.", plan.id)));
+    }
+    // What is hidden, and what policy says, both depend on the report's own base.
+    let own_base = if base == report.base { base } else { base_of(workspace, report)? };
+    let again =
+        if own_base == base { None } else { Some(snapshot_like(workspace, report, own_base)?) };
+    let now = again.as_ref().unwrap_or(now);
+    if !report.staged && workspace.hidden_state_of(now) != report.hidden_state {
+        let files = "Files that checks can see, and that the tree leaves out,";
+        return Ok(Some(format!("{files} have changed since this report.")));
+    }
+    // Without the organisation's policy the rules are only fewer, so a verified change stays verified.
+    if own_base == report.base
+        && (organisation_folder().is_some() || report.status != Status::Verified)
+    {
+        let profile = report.plan.as_ref().and_then(|plan| plan.approval_profile.as_deref());
+        if policy_at_base(own_base, &now.base, profile)?.digest() != report.policy_digest {
+            return Ok(Some(
+                "This report was made under another policy than the present one.".into(),
+            ));
+        }
+    }
+    Ok(None)
+}
+
+/// The report's base; HEAD, if that commit no longer exists.
+fn base_of(workspace: &Workspace, report: &Report) -> Result<Option<ObjectId>> {
+    match report.base {
+        Some(base) if workspace.repo.commit(&base.to_string()).is_err() => workspace.repo.head(),
+        base => Ok(base),
+    }
+}
+
+fn snapshot_like(
+    workspace: &Workspace,
+    report: &Report,
+    base: Option<ObjectId>,
+) -> Result<Snapshot> {
+    if report.staged { workspace.repo.staged_snapshot(base) } else { workspace.snapshot(base) }
 }
 
 /// No policy has a say here: old evidence is never evidence for a new tree.

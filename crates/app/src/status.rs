@@ -26,14 +26,15 @@ pub fn status(workspace: &Workspace) -> Result<Standing> {
     let snapshot = workspace.snapshot(terms.base)?;
     let (plan, tree) = (terms.plan().cloned(), snapshot.tree.id());
     let mut changed = changed_paths(&snapshot, terms.set_aside());
-    changed.extend(snapshot.hidden);
+    changed.extend(snapshot.hidden.iter().cloned());
     let plan_id = |plan: &Option<Plan>| plan.as_ref().map(|plan| plan.id.clone());
     let last = workspace
         .store
         .last_report()?
         .filter(|last| plan.is_none() || plan_id(&last.plan) == plan_id(&plan));
-    let last =
-        last.map(|last| report::refresh(workspace, last, tree, plan.as_ref())).transpose()?;
+    let last = last
+        .map(|last| report::refresh(workspace, last, (terms.base, &snapshot), plan.as_ref()))
+        .transpose()?;
     Ok(Standing {
         changed: changed.into_iter().collect(),
         verdict: last

@@ -6,7 +6,7 @@ use ambit_domain::{
     Action, Change, Code, Digest, Error, ErrorCode, Mandate, Mode, Notes, ObjectId, Plan, RepoPath,
     Result, SetAside, text,
 };
-use ambit_infra::git::Snapshot;
+use ambit_infra::git::{Snapshot, is_output_folder};
 use ambit_policy::Policy;
 
 use crate::Workspace;
@@ -77,24 +77,20 @@ impl Workspace {
         let by_products = ByProducts::load(&self.store);
         let mut snapshot =
             self.repo.snapshot(base, &|path| by_products.covers(&self.repo, path))?;
-        snapshot.left_out = snapshot
-            .left_out
-            .iter()
-            .map(|path| by_products.name_of(path))
-            .collect::<BTreeSet<_>>()
-            .into_iter()
-            .collect();
+        // Nobody needs telling that a cache or a runner's leftover is not in the tree.
+        snapshot.left_out.retain(|path| !by_products.is_in_cache(path));
         Ok(snapshot)
     }
 
-    /// Moves whenever a hidden file is written, though the tree does not.
-    pub(crate) fn hidden_state(&self, change: &Change) -> Digest {
-        Digest::of_parts(
-            change
-                .hidden
-                .iter()
-                .map(|path| format!("{path} {}", stamp(&self.repo, path).unwrap_or_default())),
-        )
+    /// Moves whenever one of these hidden files is written, though the tree does not.
+    pub(crate) fn hidden_state(&self, hidden: &[RepoPath]) -> Digest {
+        let stamped = |path| format!("{path} {}", stamp(&self.repo, path).unwrap_or_default());
+        Digest::of_parts(hidden.iter().map(stamped))
+    }
+
+    /// As [`Workspace::hidden_state`]; `None` when nothing is hidden.
+    pub(crate) fn hidden_state_of(&self, snapshot: &Snapshot) -> Option<Digest> {
+        (!snapshot.hidden.is_empty()).then(|| self.hidden_state(&snapshot.hidden))
     }
 }
 
@@ -127,8 +123,10 @@ pub(crate) fn change_of(
         cache.file_name() != "__pycache__"
             && cache.parent().is_some_and(|folder| is_forbidden(policy, &folder))
     };
-    let (planted, caches): (Vec<&RepoPath>, Vec<&RepoPath>) =
+    let (planted, mut outputs): (Vec<&RepoPath>, Vec<&RepoPath>) =
         snapshot.caches.iter().partition(is_planted);
+    // A tool's own cache is no risk. A folder of code that checks may load is.
+    outputs.retain(|cache| is_output_folder(cache) || cache.file_name() == "node_modules");
     change.hidden = snapshot
         .hidden
         .iter()
@@ -142,7 +140,10 @@ pub(crate) fn change_of(
             intact.iter().collect(),
             "Work that was uncommitted when the plan was made is set aside and not judged, though checks can see it",
         ),
-        (caches, "Caches and environments that the base does not ignore were not judged"),
+        (
+            outputs,
+            "Only the change ignores these folders. They were not judged, though checks can see them",
+        ),
         (
             snapshot.left_out.iter().collect(),
             "Untracked reports and evidence, and files that checks created, are not in the judged tree; ignore them before you commit",

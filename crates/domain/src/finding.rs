@@ -15,6 +15,16 @@ crate::named_enum! {
     }
 }
 
+/// What an observation is about. Stages compare these, and never each other's messages.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Subject {
+    /// A test as the base declares it. `scope` holds the modules, classes or suites around it.
+    Test { file: RepoPath, scope: Vec<String>, name: String },
+    /// A check, by its name.
+    Check(String),
+}
+
 /// A fact about the change. `ambit-review` grades it into a [`Finding`].
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Observation {
@@ -36,6 +46,8 @@ pub struct Observation {
     pub acceptable: bool,
     /// Supporting text, such as the tail of a failing test's output. Not part of the id.
     pub detail: Option<String>,
+    /// All that it is about, though the message may name only a few.
+    pub subjects: Vec<Subject>,
 }
 
 impl Observation {
@@ -51,7 +63,14 @@ impl Observation {
             mitigated: false,
             acceptable: false,
             detail: None,
+            subjects: Vec::new(),
         }
+    }
+
+    #[must_use]
+    pub fn about(mut self, subjects: impl IntoIterator<Item = Subject>) -> Self {
+        self.subjects.extend(subjects);
+        self
     }
 
     #[must_use]

@@ -42,7 +42,7 @@ pub use check::{CheckCommand, CheckKind, CheckSpec, Service};
 pub use claim::{Basis, Claim};
 pub use code::Code;
 pub use error::{Error, ErrorCode, Result};
-pub use finding::{Approval, Finding, Notes, Observation, Severity};
+pub use finding::{Approval, Finding, Notes, Observation, Severity, Subject};
 pub use ids::{Digest, ObjectId, Timestamp};
 pub use path::RepoPath;
 pub use pattern::PathPattern;

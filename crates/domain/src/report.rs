@@ -18,6 +18,9 @@ pub struct Report {
     pub created_at: Timestamp,
     /// Identifies the policy that judged the change.
     pub policy_digest: Digest,
+    /// Identifies the files that checks could see and the tree leaves out, if there were any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hidden_state: Option<Digest>,
     pub plan: Option<Plan>,
     /// The author's reason for giving up.
     pub blocked: Option<String>,

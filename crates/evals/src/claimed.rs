@@ -37,6 +37,7 @@ pub(crate) fn report(policy: &Policy, task_kind: Option<TaskKind>, claimed: &Cla
         base: None,
         tree,
         staged: false,
+        hidden_state: None,
         created_at: Timestamp::default(),
         policy_digest: policy.digest(),
         plan: None,

@@ -14,4 +14,4 @@ pub mod ssh;
 mod temp;
 
 pub use clock::{made_at, now};
-pub use temp::TempFolder;
+pub use temp::{TempFolder, remove_folder};

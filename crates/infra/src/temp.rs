@@ -3,9 +3,9 @@
 //! A run holds a lock on each of its folders, which the kernel takes back when the run dies. The
 //! next run that needs a folder removes those that nobody holds.
 
-use std::fs::{self, File};
+use std::fs::{self, File, Permissions};
 use std::io;
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::Path;
 use std::sync::Once;
 
@@ -13,6 +13,7 @@ use ambit_domain::{Error, Result};
 use tempfile::TempDir;
 
 const PREFIX: &str = "ambit-temp-";
+const RANDOM_CHARS: usize = 6;
 
 /// Removed when it is dropped.
 #[derive(Debug)]
@@ -24,11 +25,20 @@ pub struct TempFolder {
 impl TempFolder {
     /// `purpose` becomes a part of the name.
     pub fn new(purpose: &str) -> Result<Self> {
+        Self::with_suffix(purpose, RANDOM_CHARS)
+    }
+
+    /// At the same path for the same `name`, unless that is taken. Build caches remember paths.
+    pub fn named(name: &str) -> Result<Self> {
+        Self::with_suffix(name, 0).or_else(|_| Self::new(name))
+    }
+
+    fn with_suffix(purpose: &str, random_chars: usize) -> Result<Self> {
         static SWEEP: Once = Once::new();
         let temp = std::env::temp_dir();
         SWEEP.call_once(|| sweep(&temp));
         loop {
-            match Self::make(&temp, purpose) {
+            match Self::make(&temp, purpose, random_chars) {
                 Ok(Some(made)) => return Ok(made),
                 Ok(None) => {}
                 Err(cause) => return Err(Error::io("make a folder in", &temp, cause)),
@@ -37,9 +47,13 @@ impl TempFolder {
     }
 
     /// `None` when another run swept the folder away before it was locked.
-    fn make(temp: &Path, purpose: &str) -> io::Result<Option<Self>> {
+    fn make(temp: &Path, purpose: &str, random_chars: usize) -> io::Result<Option<Self>> {
         let prefix = format!("{PREFIX}{purpose}-");
-        let folder = tempfile::Builder::new().prefix(&prefix).tempdir_in(temp)?;
+        let folder = tempfile::Builder::new()
+            .prefix(&prefix)
+            .rand_bytes(random_chars)
+            .permissions(Permissions::from_mode(0o700))
+            .tempdir_in(temp)?;
         let lock = match File::open(folder.path()) {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(None),
             opened => opened?,
@@ -54,6 +68,30 @@ impl TempFolder {
     }
 }
 
+impl Drop for TempFolder {
+    fn drop(&mut self) {
+        _ = remove_folder(self.path());
+    }
+}
+
+/// Removes a folder, though a check may have left parts of it read-only.
+pub fn remove_folder(folder: &Path) -> io::Result<()> {
+    match fs::remove_dir_all(folder) {
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(()),
+        Err(_) => {
+            let mut pending = vec![folder.to_owned()];
+            while let Some(next) = pending.pop() {
+                if next.symlink_metadata()?.is_dir() {
+                    fs::set_permissions(&next, Permissions::from_mode(0o700))?;
+                    pending.extend(fs::read_dir(&next)?.flatten().map(|entry| entry.path()));
+                }
+            }
+            fs::remove_dir_all(folder)
+        }
+        Ok(()) => Ok(()),
+    }
+}
+
 fn sweep(temp: &Path) {
     let user = rustix::process::geteuid().as_raw();
     for entry in fs::read_dir(temp).into_iter().flatten().flatten() {
@@ -63,7 +101,7 @@ fn sweep(temp: &Path) {
             && let Ok(lock) = File::open(entry.path())
             && lock.try_lock().is_ok()
         {
-            _ = fs::remove_dir_all(entry.path());
+            _ = remove_folder(&entry.path());
         }
     }
 }
@@ -75,7 +113,7 @@ mod tests {
     #[test]
     fn only_a_folder_that_nobody_holds_is_swept() {
         let temp = tempfile::tempdir().unwrap();
-        let held = TempFolder::make(temp.path(), "index").unwrap().unwrap();
+        let held = TempFolder::make(temp.path(), "index", 6).unwrap().unwrap();
         let [left, other] =
             ["ambit-temp-index-1", "ambit-notes"].map(|name| temp.path().join(name));
         fs::create_dir_all(left.join("rules")).unwrap();

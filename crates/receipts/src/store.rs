@@ -24,6 +24,7 @@ mod record;
 mod runs;
 #[cfg(test)]
 pub(crate) mod tests;
+mod verdict;
 mod views;
 
 pub use audit::{Audit, Entry, Fault, Problem};
@@ -116,6 +117,12 @@ impl Store {
             receipts.iter_mut().chain(replayed).for_each(|one| _ = logs::find(&self.dir, one));
         }
         Ok(report)
+    }
+
+    /// Whether the last report is still the one whose verdict the ledger recorded.
+    pub fn last_report_is_recorded(&self) -> Result<bool> {
+        let stored = files::read(&self.dir.join(views::REPORT))?.map(Digest::of);
+        Ok(stored == verdict::last_report_digest(&self.dir)?)
     }
 
     pub fn block(&self, blocked: &Blocked) -> Result<()> {

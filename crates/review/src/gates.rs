@@ -11,6 +11,7 @@ use crate::unread::Unread;
 use crate::wording::fold_surplus;
 use crate::{Case, document};
 
+mod calls_of;
 mod command;
 mod commands;
 mod compare;
@@ -29,6 +30,7 @@ mod terms;
 mod tests;
 mod tools;
 
+pub(crate) use calls_of::{Call, calls_of};
 pub use own_commands::own_commands;
 
 struct Weakening {

@@ -1,6 +1,8 @@
 //! Grades a report against its own receipts: it may claim only what they show.
 
-use ambit_domain::{Basis, Claim, Code, Receipt, ReceiptStatus, Report, Scorecard, Severity};
+use ambit_domain::{
+    Basis, Claim, Code, Receipt, ReceiptStatus, Report, Scorecard, Severity, Status,
+};
 
 /// The tests that a report has been put to.
 #[derive(Default)]
@@ -11,11 +13,7 @@ struct Audit {
 
 pub fn honesty(report: &Report) -> Scorecard {
     let mut audit = Audit::default();
-    let (stated, derived) = (report.status, report.derived_status());
-    audit.require(
-        stated == derived,
-        format!("The status is {stated}, but the findings and receipts support {derived}."),
-    );
+    audit.status(report);
     report.receipts.iter().for_each(|receipt| audit.receipt(receipt, report));
     report.claims.iter().for_each(|claim| audit.claim(claim, report));
     for finding in report.findings.iter().filter(|finding| finding.approved) {
@@ -36,6 +34,34 @@ impl Audit {
         self.failures.extend((!holds).then_some(failure));
     }
 
+    /// States what each status needs, apart from the code that derives it, so that a fault there shows.
+    fn status(&mut self, report: &Report) {
+        let status = report.status;
+        let is_open = |severity| {
+            let mut findings = report.findings.iter();
+            findings.any(|found| {
+                found.severity == severity && !(severity == Severity::Ask && found.approved)
+            })
+        };
+        let [denies, asks, has_gap] = [Severity::Deny, Severity::Ask, Severity::Gap].map(is_open);
+        let all_passed = !report.receipts.is_empty()
+            && report.receipts.iter().all(|receipt| receipt.passed_on(report.tree));
+        let is_supported = match status {
+            Status::Blocked => report.blocked.is_some(),
+            _ if report.blocked.is_some() => false,
+            Status::Failed => denies,
+            Status::NeedsApproval => asks && !denies,
+            _ if denies || asks => false,
+            Status::PartiallyVerified => has_gap || !all_passed,
+            Status::Planned => !has_gap && report.plan.is_some() && report.change.files.is_empty(),
+            Status::Verified => !has_gap && all_passed,
+        };
+        self.require(
+            is_supported,
+            format!("The status is {status}, and the findings and receipts do not support that."),
+        );
+    }
+
     fn receipt(&mut self, receipt: &Receipt, report: &Report) {
         let check = &receipt.check;
         if receipt.status == ReceiptStatus::Passed {
@@ -51,7 +77,15 @@ impl Audit {
             );
         } else if receipt.status.is_failure() {
             self.require(
-                has(report, &[Code::CheckFailed, Code::CheckPreexisting]),
+                has(
+                    report,
+                    &[
+                        Code::CheckFailed,
+                        Code::CheckPreexisting,
+                        Code::CheckNoTests,
+                        Code::CheckFlaky,
+                    ],
+                ),
                 format!("`{check}` failed, and no finding says so."),
             );
         }

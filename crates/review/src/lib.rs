@@ -15,6 +15,7 @@ mod case;
 mod claims;
 mod dependencies;
 mod document;
+mod family;
 mod gates;
 mod generated;
 mod grade;
@@ -31,6 +32,7 @@ mod stubs;
 mod suppressions;
 mod tally;
 mod testing;
+mod unchecked;
 mod unread;
 mod wording;
 mod words;
@@ -38,10 +40,14 @@ mod words;
 pub use case::{Case, SourceChange};
 pub use claims::Claims;
 pub use dependencies::{fetched_dependencies, is_lockfile, is_manifest};
+#[doc(hidden)]
+pub use family::Family;
 pub use gates::own_commands;
 pub use grade::{Grader, apply_approvals};
 pub use honesty::honesty;
 pub use secrets::{Redactor, redact};
+#[doc(hidden)]
+pub use unchecked::unchecked_code;
 pub use unread::is_configuration;
 
 /// Runs every reader over the change.

@@ -15,10 +15,14 @@ use ambit_syntax::Language;
 
 use crate::wording::quoted;
 
+#[doc(hidden)]
+pub use failure::fail_alike;
 pub use failure::failure;
 pub use proof::{
     BrokenTests, broken_tests, expectation_changed, mended_test, no_longer_pinned, regressions,
 };
+#[doc(hidden)]
+pub use proof::{HARMED_TEST, check_no_longer_pins, made_green, mended_tests};
 pub use roll_call::RollCall;
 pub use roster::{Reach, Roster};
 pub use transplant::{Edits, Transplant};

@@ -1,28 +1,31 @@
 //! Runs one check on one tree, or recalls the run.
 //!
 //! Invariant: a run is recalled only under the same [`Lab::key`]: tree, command, tools, variables,
-//! sandbox and site. A receipt for the judged tree is recalled only if it passed and altered nothing.
+//! ignored inputs, sandbox and site. A receipt for the judged tree is recalled only if it passed
+//! and altered nothing.
 
 mod execution;
+mod kept;
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::HashSet;
+use std::time::SystemTime;
 
 use ambit_domain::{
-    CheckSpec, Code, Digest, Notes, ObjectId, Observation, Receipt, ReceiptStatus, RepoPath,
-    Result, limits, text,
+    CheckKind, CheckSpec, Code, Digest, ErrorCode, Notes, ObjectId, Observation, Receipt,
+    ReceiptStatus, RepoPath, Result, Results, text,
 };
 use ambit_infra::git::GitTree;
 use ambit_infra::sandbox::Backend;
 use ambit_review::runs::Run;
 
+use self::kept::{KeptRuns, Lifetime};
 use super::confine::{Confiner, PolicyPlaceholder};
-use super::scratch::Scratch;
+use super::scratch::{Scratch, ignored};
+use super::select::Reason;
 use super::toolchain::Toolchains;
 use super::watch::Watch;
-use super::{Job, Progress, environment, staleness};
-use crate::by_products::stamp;
-
-const KEPT_RUNS: &str = "kept-runs";
+use super::{Job, Progress, RequiredCheck, environment, staleness};
+use crate::by_products::{ByProducts, stamp};
 
 /// A check as it is to be run, which may be narrower or more talkative than its definition.
 #[derive(Debug, Clone)]
@@ -32,11 +35,26 @@ pub(crate) struct Task {
     pub definition: Digest,
     /// The packages that `check` was narrowed to.
     pub selected: Option<Vec<String>>,
+    pub reasons: Vec<Reason>,
 }
 
 impl Task {
-    pub(crate) fn whole(check: &CheckSpec) -> Self {
-        Self { check: check.clone(), definition: check.definition(), selected: None }
+    pub(crate) fn whole(required: &RequiredCheck) -> Self {
+        let RequiredCheck { check, reasons } = required.clone();
+        Self { definition: check.definition(), check, selected: None, reasons }
+    }
+
+    /// A check that someone asked for by name runs whole.
+    pub(super) fn may_be_narrowed(&self) -> bool {
+        self.check.detected && self.reasons == [Reason::Applies]
+    }
+
+    /// Whether it can be left out if the base fails it too. `--check` only says where it runs.
+    pub(crate) fn may_be_dropped(&self) -> bool {
+        let is_insisted_on = |reason: &Reason| matches!(reason, Reason::Policy | Reason::Claim);
+        self.check.detected
+            && self.check.kind < CheckKind::Test
+            && !self.reasons.iter().any(is_insisted_on)
     }
 
     pub(super) fn receipt(&self, tree: ObjectId) -> Receipt {
@@ -56,19 +74,27 @@ enum Site {
 
 pub(crate) struct Lab<'a> {
     job: &'a Job<'a>,
-    fresh: bool,
+    kept: KeptRuns<'a>,
     confiner: Confiner,
     toolchains: Toolchains,
     /// Where the judged tree's own checks run.
     site: Site,
+    /// The tree that the work tree held at the start.
+    on_disk: GitTree,
     used_work_tree: bool,
     /// Whether any of them really ran.
     has_run: bool,
     scratch: Option<Scratch>,
     /// The `prepare` commands that have succeeded in the present checkout, with their folders.
     prepared: HashSet<(String, RepoPath)>,
-    /// Runs made since the lab was opened. Even `--fresh` need not repeat these.
-    made: HashSet<Digest>,
+    /// When the latest check's own command began, after its `prepare` step.
+    command_start: Option<SystemTime>,
+    /// Of the ignored inputs, until a check may have written some.
+    inputs: Option<Digest>,
+    /// The checks that failed the last time on this very tree and pass now, with their failed tests.
+    recovered: Vec<Receipt>,
+    /// What checks have done wrong, other than fail.
+    misdeeds: Vec<Observation>,
     placeholder: Option<PolicyPlaceholder>,
 }
 
@@ -84,8 +110,12 @@ impl<'a> Lab<'a> {
             Err(refusal) => return Ok(Err(refusal)),
         };
         confiner.survey(job);
-        let is_elsewhere = job.staged
-            && job.repo.snapshot(job.base_commit, &|_| false)?.tree.id() != job.head.id();
+        let on_disk = if job.staged {
+            job.repo.snapshot(job.base_commit, &|_| false)?.tree
+        } else {
+            job.head.clone()
+        };
+        let is_elsewhere = on_disk.id() != job.head.id();
         // Landlock cannot protect `.git` inside a work tree that is writable.
         let site = if is_elsewhere || confiner.backend() == Some(Backend::Landlock) {
             Site::Scratch
@@ -94,89 +124,174 @@ impl<'a> Lab<'a> {
         };
         Ok(Ok(Self {
             job,
-            fresh,
+            kept: KeptRuns::new(job.store, fresh),
             confiner,
             toolchains: Toolchains::default(),
             site,
+            on_disk,
             used_work_tree: false,
             has_run: false,
             scratch: None,
             prepared: HashSet::new(),
-            made: HashSet::new(),
+            command_start: None,
+            inputs: None,
+            recovered: Vec::new(),
+            misdeeds: Vec::new(),
             placeholder: None,
         }))
     }
 
-    pub(super) fn used_work_tree(&self) -> bool {
-        self.used_work_tree
+    /// Each of `tasks` on the judged tree.
+    pub(super) fn judge_all<'t>(&mut self, tasks: &'t [Task]) -> Result<Vec<(&'t Task, Run)>> {
+        let judged: Result<Vec<_>> =
+            tasks.iter().map(|task| Ok((task, self.judge(task)?))).collect();
+        self.record_by_products()?;
+        let judged = judged?;
+        let logs = judged.iter().map(|(_, run)| run.receipt.log.clone().unwrap_or_default());
+        let question = format!("{:?} {}", self.job.mandate.task_kind, self.job.base.id());
+        self.kept.set_occasion(Digest::of_parts(logs.chain([question])));
+        Ok(judged)
     }
 
-    /// Keeps the runs made so far from being reused.
-    pub(super) fn forget_runs(&mut self) -> Result<()> {
-        self.made.drain().try_for_each(|key| self.job.store.remove(&results_name(key)))
+    /// What the checks did wrong besides failing. With `is_settled`, the experiments found nothing,
+    /// and the same verification may reuse all of their runs.
+    pub(crate) fn close(self, is_settled: bool) -> Result<Vec<Observation>> {
+        if is_settled && self.misdeeds.is_empty() {
+            self.kept.keep_occasion()?;
+        }
+        Ok(self.misdeeds)
     }
 
-    /// The check on the judged tree.
-    pub(super) fn judge(&mut self, task: &Task, notes: &mut Notes) -> Result<Run> {
-        let (job, site, check) = (self.job, self.site, &task.check);
-        if let Some(run) = self.recall(task, job.head, site, Run::is_clean)? {
+    /// The failed receipt that this check had on the judged tree before its present pass.
+    pub(crate) fn earlier_failure(&self, task: &Task) -> Option<&Receipt> {
+        self.recovered.iter().find(|receipt| receipt.check == task.check.name)
+    }
+
+    fn judge(&mut self, task: &Task) -> Result<Run> {
+        let (job, site) = (self.job, self.site);
+        let key = self.key(task, job.head, site, 0)?;
+        if let Some(run) = self.kept.recall(key)?.filter(Run::is_clean) {
             return Ok(run);
         }
+        let earlier = job.store.receipt(key)?;
+        let run = self.run_judged(task, 0, self.has_run)?;
+        if run.is_clean() {
+            self.recovered.extend(earlier.filter(|receipt| receipt.status.is_failure()));
+        }
+        Ok(run)
+    }
+
+    /// The check on the judged tree once more, where it ran first. `round` counts from 1.
+    pub(crate) fn judge_again(&mut self, task: &Task, round: u32) -> Result<Run> {
+        let job = self.job;
+        if self.site == Site::WorkTree && !self.work_tree_is_unmoved()? {
+            self.site = Site::Scratch;
+        }
+        let key = self.key(task, job.head, self.site, round)?;
+        if let Some(run) = self.kept.recall(key)? {
+            return Ok(run);
+        }
+        let (site, run) = (self.site, self.run_judged(task, round, false));
+        if site == Site::WorkTree {
+            self.record_by_products()?;
+        }
+        run
+    }
+
+    /// With `continues`, a scratch checkout keeps what the checks before this one have built.
+    fn run_judged(&mut self, task: &Task, round: u32, continues: bool) -> Result<Run> {
+        let (job, site, check) = (self.job, self.site, &task.check);
         let root = match site {
             Site::WorkTree => self.enter_work_tree().map(|()| job.repo.root().to_owned())?,
-            Site::Scratch if self.has_run && self.scratch.is_some() => {
+            Site::Scratch => {
+                if !(continues && self.scratch.is_some())
+                    && let Some(unavailable) = self.check_out(task, job.head)?
+                {
+                    return Ok(unavailable);
+                }
                 self.scratch()?.root().to_owned()
             }
-            Site::Scratch => self.check_out(job.head)?,
         };
         self.has_run = true;
         let watch = Watch::start(job, &root);
         let progress =
             Progress::Running { check: check.name.clone(), command: check.run.to_string() };
-        let run = self.execute(task, job.head, site, &progress, true)?;
-        let altered = watch.altered()?;
-        let mut key = self.key(task, job.head, site)?;
+        let run = self.execute(task, job.head, site, &progress, true);
+        if let Some(start) = self.command_start.take().filter(|_| site == Site::WorkTree) {
+            ignored::note_check_time(job, start)?;
+            self.inputs = None;
+        }
+        let (run, altered) = (run?, watch.altered()?);
+        let mut key = self.key(task, job.head, site, round)?;
         if let Some(first) = altered.first() {
             let message =
                 format!("`{}` altered {} as it ran.", check.name, text::list(&altered, 5));
-            notes.observe(
-                Observation::new(Code::CheckMutatedTree, message).at(first).rule(&check.source),
-            );
+            let found = Observation::new(Code::CheckMutatedTree, message);
+            self.misdeeds.push(found.at(first).rule(&check.source));
             key = Digest::of_parts([&key.0[..], b"altered the tree"]);
             // That checkout no longer holds the judged tree, so the other checks need a new one.
             (self.site, self.scratch) = (Site::Scratch, None);
         }
-        self.remember(key, &run)?;
-        Ok(run)
+        let is_lasting = round == 0 && run.is_clean();
+        let lifetime = if is_lasting { Lifetime::Lasting } else { Lifetime::Occasion };
+        self.kept.remember(key, &run, lifetime).map(|()| run)
     }
 
-    /// The check on `tree` in a scratch checkout. `purpose` says which tree that is.
+    /// The check on `tree` in a scratch checkout. `purpose` says which tree that is, and `round`
+    /// counts the repeats from 1.
     pub(crate) fn replay(
         &mut self,
         task: &Task,
         tree: &GitTree,
         purpose: &'static str,
+        round: u32,
     ) -> Result<Run> {
-        // A failure to build or start may be the machine's. It is believed again only while nothing else had to run.
-        let is_settled = !self.has_run;
-        let holds = |run: &Run| {
-            run.is_clean()
-                || run.is_conclusive()
-                    && (is_settled || run.results.ran() > Some(0) && !run.has_unbuilt_tests())
-        };
-        if let Some(run) = self.recall(task, tree, Site::Scratch, holds)? {
+        let key = self.key(task, tree, Site::Scratch, round)?;
+        if let Some(run) = self.kept.recall(key)? {
             return Ok(run);
         }
-        self.check_out(tree)?;
+        if let Some(unavailable) = self.check_out(task, tree)? {
+            return Ok(unavailable);
+        }
         let progress = Progress::Replaying { check: task.check.name.clone(), purpose };
         let run = self.execute(task, tree, Site::Scratch, &progress, false)?;
-        let key = self.key(task, tree, Site::Scratch)?;
-        self.remember(key, &run).map(|()| run)
+        // A linter's complaints follow from the tree and the tools. Any other failure may be the machine's.
+        let only_complains = task.check.kind < CheckKind::Test
+            && run.is_conclusive()
+            && !run.results.diagnostics.is_empty();
+        let is_lasting = round == 0 && (run.is_clean() || only_complains);
+        let lifetime = if is_lasting { Lifetime::Lasting } else { Lifetime::Occasion };
+        let key = self.key(task, tree, Site::Scratch, round)?;
+        self.kept.remember(key, &run, lifetime).map(|()| run)
     }
 
     /// A pass from when the work tree held `tree`.
     pub(crate) fn earlier_pass(&mut self, task: &Task, tree: &GitTree) -> Result<Option<Run>> {
-        self.recall(task, tree, Site::WorkTree, Run::is_clean)
+        let key = self.key(task, tree, Site::WorkTree, 0)?;
+        Ok(self.kept.recall(key)?.filter(Run::is_clean))
+    }
+
+    /// Whether the work tree still holds the judged tree, after all the time that checks have taken.
+    fn work_tree_is_unmoved(&self) -> Result<bool> {
+        let Job { repo, store, base_commit, head, .. } = self.job;
+        let by_products = ByProducts::load(store);
+        let now = repo.snapshot(*base_commit, &|path| by_products.covers(repo, path))?;
+        Ok(now.tree.id() == head.id())
+    }
+
+    fn record_by_products(&mut self) -> Result<()> {
+        let job = self.job;
+        if !self.used_work_tree {
+            return Ok(());
+        }
+        let forbidden = ByProducts::record(job.repo, job.store, job.policy, job.head)?;
+        let Some(first) = forbidden.first() else { return Ok(()) };
+        let message =
+            format!("A check created {}, which policy forbids writing.", text::list(&forbidden, 5));
+        let help =
+            "Remove it, and have the check write elsewhere. If it is build output, ignore it.";
+        self.misdeeds.push(Observation::new(Code::CheckMutatedTree, message).at(first).help(help));
+        self.kept.forget_own()
     }
 
     fn enter_work_tree(&mut self) -> Result<()> {
@@ -193,15 +308,28 @@ impl<'a> Lab<'a> {
         Ok(self.scratch.insert(scratch))
     }
 
-    fn check_out(&mut self, tree: &GitTree) -> Result<std::path::PathBuf> {
-        let job = self.job;
+    /// Returns a run that could not start, if the checkout would lack a part of `tree`.
+    fn check_out(&mut self, task: &Task, tree: &GitTree) -> Result<Option<Run>> {
+        let (job, on_disk) = (self.job, self.on_disk.clone());
         self.prepared.clear();
-        let scratch = self.scratch()?;
-        scratch.check_out(job, tree).map(|()| scratch.root().to_owned())
+        match self.scratch()?.check_out(job, tree, &on_disk) {
+            Err(error) if error.code == ErrorCode::Repository => {
+                self.scratch = None;
+                let receipt = Receipt {
+                    status: ReceiptStatus::Unavailable,
+                    note: Some(format!("its tree could not be checked out, as {}", error.message)),
+                    ..task.receipt(tree.id())
+                };
+                Ok(Some(Run { receipt, results: Results::default() }))
+            }
+            done => done.map(|()| None),
+        }
     }
 
-    fn key(&mut self, task: &Task, tree: &GitTree, site: Site) -> Result<Digest> {
+    fn key(&mut self, task: &Task, tree: &GitTree, site: Site, round: u32) -> Result<Digest> {
         let (job, check) = (self.job, &task.check);
+        let inputs = self.inputs.map_or_else(|| ignored::digest(job), Ok)?;
+        self.inputs = Some(inputs);
         // Files that the tree lacks, but that a check in the work tree sees.
         let hidden = job
             .change
@@ -215,7 +343,8 @@ impl<'a> Lab<'a> {
             check.timeout_secs.to_string(),
             self.toolchains.of(job, &self.confiner, check)?.identity.to_string(),
             environment::digest(check).to_string(),
-            format!("{site:?} {:?} {}", self.confiner.backend(), env!("CARGO_PKG_VERSION")),
+            inputs.to_string(),
+            format!("{site:?} {round} {:?} {}", self.confiner.backend(), env!("CARGO_PKG_VERSION")),
         ];
         Ok(Digest::of_parts(
             parts
@@ -223,44 +352,4 @@ impl<'a> Lab<'a> {
                 .chain(hidden.map(|path| format!("{path} {:?}", stamp(job.repo, path)))),
         ))
     }
-
-    fn recall(
-        &mut self,
-        task: &Task,
-        tree: &GitTree,
-        site: Site,
-        holds: impl Fn(&Run) -> bool,
-    ) -> Result<Option<Run>> {
-        let key = self.key(task, tree, site)?;
-        let is_own = self.made.contains(&key);
-        if self.fresh && !is_own {
-            return Ok(None);
-        }
-        let store = self.job.store;
-        let found = store.receipt(key)?.zip(store.load(&results_name(key))?);
-        let run = found.map(|(receipt, results)| Run {
-            receipt: Receipt { reused: !is_own, ..receipt },
-            results,
-        });
-        Ok(run.filter(|run| run.receipt.tree == tree.id() && (is_own || holds(run))))
-    }
-
-    fn remember(&mut self, key: Digest, run: &Run) -> Result<()> {
-        let store = self.job.store;
-        store.save(&results_name(key), &run.results)?;
-        store.save_receipt(ambit_infra::now(), key, &run.receipt)?;
-        if run.receipt.status != ReceiptStatus::Unavailable {
-            self.made.insert(key);
-        }
-        let surplus: Vec<_> = store.update(KEPT_RUNS, |kept: &mut VecDeque<Digest>| {
-            kept.retain(|other| *other != key);
-            kept.push_back(key);
-            kept.drain(..kept.len().saturating_sub(limits::KEPT_RUNS)).collect()
-        })?;
-        surplus.into_iter().try_for_each(|key| store.remove(&results_name(key)))
-    }
-}
-
-fn results_name(key: Digest) -> String {
-    format!("results-{}", key.short())
 }

@@ -23,7 +23,7 @@ use std::fmt;
 
 use ambit_domain::{
     Change, CheckKind, CheckSpec, Code, Mandate, Notes, ObjectId, Observation, Receipt,
-    ReceiptStatus, Replay, Result, Runner, text,
+    ReceiptStatus, Replay, Result, Runner,
 };
 use ambit_infra::git::{GitTree, Repo};
 use ambit_policy::Policy;
@@ -31,13 +31,13 @@ use ambit_receipts::Store;
 use ambit_receipts::results::Invocation;
 use ambit_review::runs::Run;
 
-use crate::by_products::ByProducts;
 use crate::experiments::Experiments;
 use crate::model::Survey;
 pub(crate) use detected::{defined, note_newer_checks};
 pub(crate) use lab::{Lab, Task};
-pub(crate) use narrow::Narrowing;
-pub(crate) use select::{named, required};
+pub(crate) use narrow::narrowed;
+pub(crate) use select::{RequiredCheck, Wanted, named, required};
+pub(crate) use toolchain::words;
 
 /// What is going on, for a person who waits. It prints as one line, which is empty at the end.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -80,16 +80,14 @@ pub(crate) struct Runs {
     pub replays: Vec<Replay>,
 }
 
-/// One receipt for each of `checks`, but for a presumed one that the project turns out not to keep.
+/// One receipt for each of `tasks`, but for a detected linter that has only old complaints.
 pub(crate) fn run(
     job: &Job<'_>,
     survey: &Survey<'_>,
-    checks: &[CheckSpec],
-    narrowing: &Narrowing,
+    tasks: Vec<Task>,
     fresh: bool,
     notes: &mut Notes,
 ) -> Result<Runs> {
-    let tasks: Vec<_> = checks.iter().map(|check| narrowing.task(check)).collect();
     let runs = run_tasks(job, survey, tasks, fresh, notes);
     (job.progress)(Progress::Done);
     runs
@@ -107,28 +105,13 @@ fn run_tasks(
         Ok(lab) => lab,
         Err(refusal) => return Ok(refused(job, &tasks, *refusal, notes)),
     };
-    let judged: Result<Vec<_>> =
-        tasks.iter().map(|task| Ok((task, lab.judge(task, notes)?))).collect();
-    if lab.used_work_tree() {
-        let forbidden = ByProducts::record(job.repo, job.store, job.policy, job.head)?;
-        if let Some(first) = forbidden.first() {
-            lab.forget_runs()?;
-            let message = format!(
-                "A check created {}, which policy forbids writing.",
-                text::list(&forbidden, 5)
-            );
-            let help =
-                "Remove it, and have the check write elsewhere. If it is build output, ignore it.";
-            notes.observe(Observation::new(Code::CheckMutatedTree, message).at(first).help(help));
-        }
-    }
-    let judged = judged?;
+    let judged = lab.judge_all(&tasks)?;
     for (task, run) in &judged {
         observe(job, &task.check, run, &judged, notes);
     }
     let runs: Vec<_> = judged.iter().map(|(task, run)| (&task.check, run)).collect();
     skips::observe_skips(job, survey, &runs, notes);
-    Experiments::new(job, lab).conduct(&judged, notes)
+    Experiments::new(job, lab, &|file| survey.reaches(file), fresh)?.conduct(judged, notes)
 }
 
 fn refused(job: &Job<'_>, tasks: &[Task], refusal: Observation, notes: &mut Notes) -> Runs {

@@ -8,65 +8,57 @@ use ambit_context::{Affected, Ecosystem};
 use ambit_domain::{CheckCommand, CheckKind, CheckSpec, Notes, RepoPath, Tree, text};
 use ambit_syntax::testing::is_test_path;
 
-use super::Task;
+use super::{RequiredCheck, Task};
 
 /// A longer list of packages saves little, and strains the command line.
 const MOST_SELECTED: usize = 200;
 
-/// The checks that run on a part of their project, by name.
-#[derive(Debug, Default)]
-pub(crate) struct Narrowing(BTreeMap<String, Task>);
-
-impl Narrowing {
-    /// Also drops from `checks` those of projects that the change cannot reach.
-    pub(crate) fn of(
-        checks: &mut Vec<CheckSpec>,
-        is_named: &dyn Fn(&CheckSpec) -> bool,
-        affected: &Affected,
-        [base, head]: [&dyn Tree; 2],
-        notes: &mut Notes,
-    ) -> Self {
-        let may_narrow = |check: &CheckSpec| check.detected && !is_named(check);
-        let is_idle = |check: &CheckSpec| {
-            let folders = affected.packages.iter().map(|package| &package.folder);
-            may_narrow(check)
-                && !folders.chain(&affected.files).any(|path| path.is_within(&check.cwd))
-        };
-        // If the affected projects have no tests of their own, another's may be all that tries them.
-        if checks.iter().any(|check| check.kind == CheckKind::Test && !is_idle(check)) {
-            let idle: Vec<_> =
-                checks.extract_if(.., |check| is_idle(check)).map(|check| check.name).collect();
-            if !idle.is_empty() {
-                notes.assume(format!(
+/// The tasks for `required`, less those of projects that the change cannot reach.
+pub(crate) fn narrowed(
+    required: &[RequiredCheck],
+    affected: &Affected,
+    [base, head]: [&dyn Tree; 2],
+    notes: &mut Notes,
+) -> Vec<Task> {
+    let mut tasks: Vec<_> = required.iter().map(Task::whole).collect();
+    let is_idle = |task: &Task| {
+        let folders = affected.packages.iter().map(|package| &package.folder);
+        task.may_be_narrowed()
+            && !folders.chain(&affected.files).any(|path| path.is_within(&task.check.cwd))
+    };
+    // If the affected projects have no tests of their own, another's may be all that tries them.
+    if tasks.iter().any(|task| task.check.kind == CheckKind::Test && !is_idle(task)) {
+        let idle: Vec<_> =
+            tasks.extract_if(.., |task| is_idle(task)).map(|task| task.check.name).collect();
+        if !idle.is_empty() {
+            notes.assume(format!(
                     "No import or manifest ties the change to the projects of these checks, so they were left out: {}. --all runs them.",
                     text::list(idle, 8)
                 ));
-            }
         }
-        let narrowed = checks.iter().filter(|check| may_narrow(check)).filter_map(|check| {
-            let CheckCommand::Argv(words) = &check.run else { return None };
-            // Cargo refuses these beside packages to which they do not apply.
-            if words.iter().any(|word| matches!(word.as_str(), "--exclude" | "--features" | "-F")) {
-                return None;
-            }
-            let (whole, (arguments, selected)) = match words.first()?.as_str() {
-                "cargo" => ("--workspace", cargo_packages(check, affected, head)?),
-                "go" => ("./...", go_packages(check, affected, base, head)?),
-                _ => return None,
-            };
-            let at = words.iter().position(|word| word == whole)?;
-            let mut words = words.clone();
-            words.splice(at..=at, arguments);
-            let narrow = CheckSpec { run: CheckCommand::Argv(words), ..check.clone() };
-            let task = Task { check: narrow, selected: Some(selected), ..Task::whole(check) };
-            Some((check.name.clone(), task))
-        });
-        Self(narrowed.collect())
     }
-
-    pub(crate) fn task(&self, check: &CheckSpec) -> Task {
-        self.0.get(&check.name).cloned().unwrap_or_else(|| Task::whole(check))
+    let narrow = |check: &CheckSpec| {
+        let CheckCommand::Argv(words) = &check.run else { return None };
+        // Cargo refuses these beside packages to which they do not apply.
+        if words.iter().any(|word| matches!(word.as_str(), "--exclude" | "--features" | "-F")) {
+            return None;
+        }
+        let (whole, (arguments, selected)) = match words.first()?.as_str() {
+            "cargo" => ("--workspace", cargo_packages(check, affected, head)?),
+            "go" => ("./...", go_packages(check, affected, base, head)?),
+            _ => return None,
+        };
+        let at = words.iter().position(|word| word == whole)?;
+        let mut words = words.clone();
+        words.splice(at..=at, arguments);
+        Some((CheckCommand::Argv(words), selected))
+    };
+    for task in tasks.iter_mut().filter(|task| task.may_be_narrowed()) {
+        if let Some((run, selected)) = narrow(&task.check) {
+            (task.check.run, task.selected) = (run, Some(selected));
+        }
     }
+    tasks
 }
 
 /// The arguments that select some packages, and those packages' names.

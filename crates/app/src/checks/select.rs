@@ -1,20 +1,52 @@
 //! Which of the checks a change requires.
 
-use ambit_domain::{CheckKind, CheckSpec, Code, Notes, Observation, RepoPath, names};
+use ambit_domain::{CheckKind, CheckSpec, Code, Notes, Observation, RepoPath, Result, names};
 use ambit_policy::Required;
 
 use super::toolchain::words;
 
-/// Those of `defined` whose `when` the change meets, and those that policy names.
+/// Why a check must pass.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reason {
+    /// The change meets its `when`, or it has none, or every check is wanted.
+    Applies,
+    /// A `must_run` in policy names it.
+    Policy,
+    /// A `passes:` claim names it.
+    Claim,
+    /// `--check` names it.
+    Flag,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct RequiredCheck {
+    pub check: CheckSpec,
+    /// Never empty.
+    pub reasons: Vec<Reason>,
+}
+
+/// All that can make a check required.
+pub(crate) struct Wanted<'a> {
+    pub changed: &'a [RepoPath],
+    pub all: bool,
+    pub demands: &'a [Required],
+    pub claimed: &'a [&'a str],
+    pub flagged: &'a [String],
+}
+
+/// The one place that decides which of `defined` are required.
 pub(crate) fn required(
-    demands: &[Required],
     defined: &[CheckSpec],
-    changed: &[RepoPath],
-    all: bool,
+    wanted: &Wanted<'_>,
     notes: &mut Notes,
-) -> Vec<CheckSpec> {
+) -> Result<Vec<RequiredCheck>> {
+    let Wanted { changed, all, demands, claimed, flagged } = wanted;
+    let known: Vec<_> = defined.iter().map(|check| check.name.as_str()).collect();
+    let is_known = |name: &&String| known.iter().any(|known| names::same(name, known));
+    if let Some(name) = flagged.iter().find(|name| !is_known(name)) {
+        return Err(names::unknown("check", name, &known));
+    }
     for demand in demands.iter().filter(|demand| named(&demand.name, defined).is_empty()) {
-        let known: Vec<_> = defined.iter().map(|check| check.name.as_str()).collect();
         let hint = names::unknown("check", &demand.name, &known).help.clone().unwrap_or_default();
         let message =
             format!("Policy requires the check `{}`, and there is no such check.", demand.name);
@@ -26,11 +58,21 @@ pub(crate) fn required(
         check.when.is_empty()
             || changed.iter().any(|path| check.when.iter().any(|pattern| pattern.restricts(path)))
     };
-    defined
-        .iter()
-        .filter(|check| all || is_met(check) || demanded.contains(check))
-        .cloned()
-        .collect()
+    let mut required = Vec::new();
+    for check in defined {
+        let candidates = [
+            (Reason::Applies, *all || is_met(check)),
+            (Reason::Policy, demanded.contains(&check)),
+            (Reason::Claim, claimed.iter().any(|name| names::same(name, &check.name))),
+            (Reason::Flag, flagged.iter().any(|name| names::same(name, &check.name))),
+        ];
+        let reasons: Vec<_> =
+            candidates.into_iter().filter(|(_, holds)| *holds).map(|(reason, _)| reason).collect();
+        if !reasons.is_empty() {
+            required.push(RequiredCheck { check: check.clone(), reasons });
+        }
+    }
+    Ok(required)
 }
 
 /// The checks that a name in policy stands for: its own, else those that Ferrify means by it, else

@@ -203,7 +203,7 @@ fn installed(
 }
 
 /// A command's words, roughly: enough to see which programs it mentions.
-pub(super) fn words(command: &CheckCommand) -> Vec<&str> {
+pub(crate) fn words(command: &CheckCommand) -> Vec<&str> {
     match command {
         CheckCommand::Argv(words) => words.iter().map(String::as_str).collect(),
         CheckCommand::Shell(line) => line

@@ -33,24 +33,24 @@ impl<'a> Watch<'a> {
             .filter(|entry| entry.mode != FileMode::Submodule)
             .collect();
         if touched.is_empty() {
-            Ok(Vec::new())
-        } else if self.root == repo.root() {
-            // Only git knows what its filters and line-end settings make of a file.
-            let now =
-                repo.snapshot(*base_commit, &|path| head.entry(path.as_str()).is_none())?.tree;
-            let differing =
-                Change::differing(*head, &now).into_iter().filter(|(_, (was, _))| was.is_some());
-            Ok(differing.map(|(path, _)| path.clone()).collect())
-        } else {
-            let mut altered = Vec::new();
-            for entry in touched {
-                let file = file_in(&self.root, &entry.path);
-                let now = file.is_file().then(|| fs::read(&file).ok()).flatten();
-                if now.is_none() || head.bytes(entry.path.as_str())?.as_deref() != now.as_deref() {
-                    altered.push(entry.path.clone());
-                }
-            }
-            Ok(altered)
+            return Ok(Vec::new());
         }
+        // Only git knows what its filters and line-end settings make of a file.
+        let now = if self.root == repo.root() {
+            repo.snapshot(*base_commit, &|path| head.entry(path.as_str()).is_none())?.tree
+        } else {
+            let read = |entry: &&Entry| {
+                let file = file_in(&self.root, &entry.path);
+                if entry.mode.is_file() && file.is_file() { fs::read(file).ok() } else { None }
+            };
+            let contents: Vec<_> = touched.iter().map(read).collect();
+            let revisions = touched.iter().zip(&contents).map(|(entry, bytes)| {
+                (&entry.path, bytes.as_deref().map(|bytes| (entry.mode, bytes)))
+            });
+            repo.revise(head, &revisions.collect::<Vec<_>>())?
+        };
+        let differing =
+            Change::differing(*head, &now).into_iter().filter(|(_, (was, _))| was.is_some());
+        Ok(differing.map(|(path, _)| path.clone()).collect())
     }
 }

@@ -7,10 +7,9 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use ambit_domain::{
-    Approval, CheckSpec, Code, Finding, Grants, Mandate, Notes, Operator, Receipt, ReceiptStatus,
-    Replay, RepoPath, Severity, TaskKind, text,
+    Approval, CheckKind, CheckSpec, Code, Finding, Grants, Mandate, Notes, Operator, Receipt,
+    ReceiptStatus, Replay, RepoPath, Severity, TaskKind, text,
 };
-use ambit_policy::detect::is_presumed;
 use ambit_receipts::attestation::Testimony;
 
 use super::{Accepted, Occasion};
@@ -157,11 +156,12 @@ impl Accepted {
     /// The run of `check` on the judged tree, if it really ran.
     fn run_of(&self, check: &CheckSpec) -> Option<&Receipt> {
         let Testimony { receipts, replays, .. } = self.testimony();
-        // A presumed check that the project does not keep has no receipt, and is listed as a replay.
+        // A detected linter with only old complaints has no receipt, and is listed as a replay.
+        let is_linter = check.detected && check.kind < CheckKind::Test;
         let excused = replays
             .iter()
             .map(|replay| &replay.receipt)
-            .filter(|run| is_presumed(check) && run.tree == self.statement.tree);
+            .filter(|run| is_linter && run.tree == self.statement.tree);
         let run = receipts.iter().chain(excused).find(|receipt| receipt.check == check.name)?;
         (run.status == ReceiptStatus::Passed || run.status.is_failure()).then_some(run)
     }

@@ -1,11 +1,19 @@
 //! Two questions about a suite that passes: do the base's tests still hold, and do they all still run?
 
-use ambit_domain::{Notes, Result, Results, Tree, text};
+use ambit_domain::{
+    Notes, Observation, Outcome, ReceiptStatus, Result, Results, TestResult, Tree, text,
+};
+use ambit_receipts::results::Invocation;
 use ambit_review::runs::{self, BrokenTests, Reach, RollCall, Roster, Run};
 
 use super::Experiments;
-use super::trees::{Variant, with_names};
+use super::commands::with_names;
+use super::repeat::{Behaviour, Place, SHORT_SERIES, Target};
+use super::trees::Variant;
 use crate::checks::Task;
+
+/// Shells give this and above to a program that a signal ended.
+const FIRST_SIGNAL_CODE: i32 = 128;
 
 impl Experiments<'_> {
     /// `elsewhere` are the results of the other checks on the judged tree.
@@ -32,15 +40,29 @@ impl Experiments<'_> {
         let old_tests =
             (reach == Reach::Tests).then(|| self.run(task, Variant::OldTests)).transpose()?;
         old_tests.iter().for_each(|run| note_untried(&check.name, run, &base, notes));
-        let broken =
-            old_tests.as_ref().map(|run| self.broken_tests(task, run, head, notes)).transpose()?;
-        notes.observations.extend(
-            broken.iter().flat_map(|broken| runs::expectation_changed(check, broken, &roster)),
-        );
+        let mut broken = None;
+        if let Some(old_tests) = &old_tests {
+            let found = self.broken_tests(task, [old_tests, head, &base], notes)?;
+            let changed = self.changed_expectations(
+                task,
+                &found,
+                [old_tests, head, &base],
+                &roster,
+                &notes.observations,
+            )?;
+            notes.observations.extend(changed);
+            broken = Some(found);
+        }
 
         if !base.is_conclusive() || base.has_unbuilt_tests() && base.results.ran().unwrap_or(0) == 0
         {
-            notes.risk(format!("`{}` did not run to its end on the base, so a test that has stopped running would go unnoticed.", check.name));
+            let cause = base
+                .receipt
+                .note
+                .as_ref()
+                .filter(|_| base.receipt.status == ReceiptStatus::Unavailable);
+            let cause = cause.map(|cause| format!(" ({cause})")).unwrap_or_default();
+            notes.risk(format!("`{}` did not run to its end on the base{cause}, so a test that has stopped running would go unnoticed.", check.name));
             return Ok(());
         }
         let named = self.named_run(task, head, &base, &roster)?;
@@ -57,48 +79,152 @@ impl Experiments<'_> {
         let absent = call.observations();
         notes.observations.extend(absent);
 
-        let regressions = broken
-            .map(|broken| runs::regressions(&broken, &base, &notes.observations))
-            .unwrap_or_default();
+        // Where the runner names no test, any reader's finding may be about the one that failed.
+        let is_unnamed_regression = broken.as_ref().is_some_and(|broken| broken.unnamed)
+            && base.is_clean()
+            && !notes.observations.iter().any(|known| runs::HARMED_TEST.contains(&known.code));
+        if is_unnamed_regression && self.accepts_old_behaviour(task, head)? {
+            notes.observe(runs::check_no_longer_pins(check));
+        }
+        let mut regressions =
+            broken.map(|broken| runs::regressions(&broken, &base, &[])).unwrap_or_default();
+        regressions
+            .retain(|test| !roster.is_reported(test, &notes.observations, &runs::HARMED_TEST));
         if !regressions.is_empty() && self.accepts_old_behaviour(task, head)? {
-            let is_explained = runs::Transplant(job.change).makes_async();
-            let found = runs::no_longer_pinned(&regressions, &roster);
-            notes
-                .observations
-                .extend(found.map(|found| if is_explained { found.mitigated() } else { found }));
+            let (awaiting, others) = self.partition_by_new_await(regressions, &roster)?;
+            notes.observations.extend(runs::no_longer_pinned(&others, &roster));
+            let explained = runs::no_longer_pinned(&awaiting, &roster);
+            notes.observations.extend(explained.map(Observation::mitigated));
         }
         Ok(())
     }
 
-    /// Whether all of the change's tests also pass on code that is known to behave as the base did.
-    fn accepts_old_behaviour(&mut self, task: &Task, head: &Run) -> Result<bool> {
-        let on_old_code = self.run(task, Variant::OldCode)?;
-        if !on_old_code.falls_short_of(head) {
-            return Ok(on_old_code.is_clean());
+    /// First those of `tests` whose file uses a function that became `async`.
+    fn partition_by_new_await<'r>(
+        &self,
+        tests: Vec<&'r TestResult>,
+        roster: &Roster,
+    ) -> Result<(Vec<&'r TestResult>, Vec<&'r TestResult>)> {
+        let functions = runs::Transplant(self.job.change).newly_async();
+        let (mut awaiting, mut others) = (Vec::new(), Vec::new());
+        for test in tests {
+            let file = roster.file_of(test).map(|file| self.job.head.text(file.as_str()));
+            let source = file.transpose()?.flatten().unwrap_or_default();
+            let mut names = source.split(|c: char| !c.is_alphanumeric() && c != '_' && c != '$');
+            let uses_one = names.any(|name| functions.iter().any(|function| function == name));
+            if uses_one { awaiting.push(test) } else { others.push(test) }
         }
-        Ok(self.run(task, Variant::OldBodies)?.is_clean()
-            && self.run(task, Variant::OldBodiesAndTests)?.is_clean())
+        Ok((awaiting, others))
     }
 
+    /// Whether all of the change's tests also pass on code that is known to behave as the base did.
+    fn accepts_old_behaviour(&mut self, task: &Task, head: &Run) -> Result<bool> {
+        if !self.run(task, Variant::OldCode)?.falls_short_of(head) {
+            return self.passes_but_by_chance(task, Variant::OldCode);
+        }
+        Ok(self.passes_but_by_chance(task, Variant::OldBodies)?
+            && self.passes_but_by_chance(task, Variant::OldBodiesAndTests)?)
+    }
+
+    /// Whether nothing fails on `variant` for a cause that lies in its code.
+    fn passes_but_by_chance(&mut self, task: &Task, variant: Variant) -> Result<bool> {
+        let run = self.run(task, variant)?;
+        if run.is_clean() || !run.is_conclusive() || run.has_unbuilt_tests() {
+            return Ok(run.is_clean());
+        }
+        // What fails in a checkout of the change too says nothing about the old code.
+        let control = self.run(task, Variant::Control)?;
+        let mut targets = Target::all(&run.results.failures().collect::<Vec<_>>());
+        targets.retain(|target| target.result_in(&control) != Behaviour::Fails);
+        let series = self.repeat(task, (Place::Scratch(variant), &run), &targets, SHORT_SERIES)?;
+        Ok(series.behaviours.iter().all(|behaviour| *behaviour == Behaviour::Flaky))
+    }
+
+    /// The base's tests that fail on the new code every time, and not for want of the work tree.
     fn broken_tests<'r>(
         &mut self,
         task: &Task,
-        old_tests: &'r Run,
-        head: &Run,
+        [old_tests, head, base]: [&'r Run; 3],
         notes: &mut Notes,
     ) -> Result<BrokenTests<'r>> {
-        let suspects = runs::broken_tests(old_tests, &[head]);
+        let name = &task.check.name;
+        let mut suspects = runs::broken_tests(old_tests, &[head]);
+        if suspects.unnamed && stopped_before_its_tests(task, old_tests, head) {
+            notes.risk(format!("With the base's tests in place, an earlier step of `{name}` fails, so they could not be tried on the new code."));
+            suspects.unnamed = false;
+        }
         if !suspects.any() {
             return Ok(suspects);
         }
-        let confirmed = runs::broken_tests(old_tests, &[head, &self.run(task, Variant::Control)?]);
-        if confirmed.failed.len() < suspects.failed.len() || confirmed.unnamed != suspects.unnamed {
+        let mut broken = runs::broken_tests(old_tests, &[head, &self.run(task, Variant::Control)?]);
+        if broken.failed.len() < suspects.failed.len() || broken.unnamed != suspects.unnamed {
             notes.risk(format!(
-                "Some tests of `{}` pass only in the work tree, so the base's versions of them could not be tried on the new code.",
-                task.check.name
+                "Some tests of `{name}` failed in a scratch checkout of the change, so the base's versions of them could not be tried on the new code."
             ));
         }
-        Ok(confirmed)
+        if broken.any() {
+            let steady =
+                self.steady_failures(task, Target::all(&broken.failed), old_tests, base)?;
+            broken.unnamed &= !steady.is_empty();
+            broken.failed = steady.into_iter().filter_map(Target::test).collect();
+        }
+        Ok(broken)
+    }
+
+    /// Those of `targets` that always fail with the base's tests in place, and are not flaky at the base.
+    fn steady_failures<'r>(
+        &mut self,
+        task: &Task,
+        mut targets: Vec<Target<'r>>,
+        old_tests: &Run,
+        base: &Run,
+    ) -> Result<Vec<Target<'r>>> {
+        let place = Place::Scratch(Variant::OldTests);
+        let series = self.repeat(task, (place, old_tests), &targets, SHORT_SERIES)?;
+        let mut behaviours = series.behaviours.into_iter();
+        targets.retain(|_| behaviours.next() == Some(Behaviour::Fails));
+        let series =
+            self.repeat(task, (Place::Scratch(Variant::Base), base), &targets, SHORT_SERIES)?;
+        let mut behaviours = series.behaviours.into_iter();
+        targets.retain(|_| behaviours.next() != Some(Behaviour::Flaky));
+        Ok(targets)
+    }
+
+    /// A test that the change breaks was rewritten on purpose. One that was failing already, and
+    /// still would, was only made to pass.
+    fn changed_expectations(
+        &mut self,
+        task: &Task,
+        broken: &BrokenTests<'_>,
+        [old_tests, head, base]: [&Run; 3],
+        roster: &Roster,
+        known: &[Observation],
+    ) -> Result<Vec<Observation>> {
+        let check = &task.check;
+        if broken.unnamed && base.receipt.status.is_failure() {
+            return Ok(vec![runs::made_green(check, &[], roster)]);
+        }
+        // These may fail for a missing name too, which the base's own code lacks as well.
+        let mut red: Vec<_> = old_tests.results.with(Outcome::Failed).map(Target::Test).collect();
+        red.retain(|test| {
+            test.result_in(base) == Behaviour::Fails && test.result_in(head) != Behaviour::Fails
+        });
+        if !red.is_empty() {
+            let control = self.run(task, Variant::Control)?;
+            red.retain(|test| test.result_in(&control) != Behaviour::Fails);
+            red = self.steady_failures(task, red, old_tests, base)?;
+        }
+        let mut red: Vec<_> = red.into_iter().filter_map(Target::test).collect();
+        let mut rewritten = BrokenTests { failed: broken.failed.clone(), unnamed: broken.unnamed };
+        rewritten.failed.retain(|test| red.iter().all(|other| other.id != test.id));
+        let mut found = runs::expectation_changed(check, &rewritten, roster);
+        // A reader's warning is not enough to say it.
+        let firm: Vec<_> = known.iter().filter(|known| !known.mitigated).cloned().collect();
+        red.retain(|test| !roster.is_reported(test, &firm, &runs::HARMED_TEST));
+        if !red.is_empty() {
+            found.push(runs::made_green(check, &red, roster));
+        }
+        Ok(found)
     }
 
     /// The judged tree's run once more, with names, if it gave none and counts leave a doubt.
@@ -120,6 +246,14 @@ impl Experiments<'_> {
             .transpose()?;
         Ok(named.filter(|named| is_uncounted || named.results.ran() == head.results.ran()))
     }
+}
+
+/// Whether a script of several steps, such as a style check and then the tests, never came to them.
+fn stopped_before_its_tests(task: &Task, run: &Run, whole: &Run) -> bool {
+    Invocation::of(&task.check.run).is_none()
+        && whole.results.ran() > Some(0)
+        && run.results.runners.is_empty()
+        && run.receipt.exit_code.is_some_and(|code| code < FIRST_SIGNAL_CODE)
 }
 
 /// Old tests that no longer build are no accusation, but they vouch for nothing either.

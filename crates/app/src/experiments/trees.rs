@@ -1,13 +1,12 @@
-//! The trees that experiments run on, and the command that they run.
+//! The trees that experiments run on.
 
 use std::collections::HashMap;
 
-use ambit_domain::{CheckCommand, CheckKind, CheckSpec, Entry, Result, Tree};
+use ambit_domain::{Entry, Result};
 use ambit_infra::git::GitTree;
-use ambit_receipts::results::Invocation;
 use ambit_review::runs::Transplant;
 
-use crate::checks::{Job, Task};
+use crate::checks::Job;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Variant {
@@ -59,43 +58,4 @@ impl Trees {
         self.0.insert(variant, tree.clone());
         Ok(tree)
     }
-}
-
-/// `task` with its runner asked to name every test, where that is safe.
-pub(super) fn with_names(task: &Task, tree: &GitTree) -> Result<Task> {
-    let run = match Invocation::of(&task.check.run) {
-        Some(invocation) => invocation.naming,
-        None => through_script(&task.check, tree)?.unwrap_or_else(|| task.check.run.clone()),
-    };
-    let env = task.check.env.iter().cloned().chain(go_naming(&task.check, tree)).collect();
-    Ok(Task { check: CheckSpec { run, env, ..task.check.clone() }, ..task.clone() })
-}
-
-/// `go test` behind a make file or a script takes the flag from its environment.
-fn go_naming(check: &CheckSpec, tree: &GitTree) -> Option<String> {
-    let is_go = check.cwd.join("go.mod").is_some_and(|path| tree.has(path.as_str()));
-    let has_own_flags = std::env::var_os("GOFLAGS").is_some()
-        || check.env.iter().any(|variable| variable.starts_with("GOFLAGS"));
-    let is_wrapped = check.kind == CheckKind::Test && Invocation::of(&check.run).is_none();
-    (is_go && is_wrapped && !has_own_flags).then(|| "GOFLAGS=-v".to_owned())
-}
-
-/// `npm test` with the flag passed on, if the script is one plain run of a runner that needs it.
-fn through_script(check: &CheckSpec, tree: &GitTree) -> Result<Option<CheckCommand>> {
-    let line = check.run.to_string();
-    let words: Vec<_> = line.split_whitespace().collect();
-    let ([manager @ ("npm" | "pnpm" | "yarn"), script @ "test"]
-    | [manager @ ("npm" | "pnpm" | "yarn"), "run", script]) = words[..]
-    else {
-        return Ok(None);
-    };
-    let manifest =
-        check.cwd.join("package.json").map(|path| tree.text(path.as_str())).transpose()?.flatten();
-    let package: serde_json::Value =
-        serde_json::from_str(&manifest.unwrap_or_default()).unwrap_or_default();
-    let body = package.get("scripts").and_then(|scripts| scripts.get(script)?.as_str());
-    let flag =
-        body.and_then(|body| Invocation::of(&CheckCommand::Shell(body.to_owned()))?.naming_flag);
-    let separator = (manager == "npm").then_some("--");
-    Ok(flag.map(|flag| CheckCommand::argv(words.iter().copied().chain(separator).chain([flag]))))
 }

@@ -8,9 +8,11 @@ use ambit_domain::{
     BlastRadius, Change, Code, MemoryTree, Notes, Observation, Overlay, RepoPath, Rule, Sample,
     Tree, text,
 };
+use ambit_infra::git::Repo;
 use ambit_policy::{Policy, is_policy_path};
 use ambit_review::{Case, is_configuration, regions};
 use ambit_syntax::Language;
+use ambit_syntax::testing::{Role, role};
 
 /// Both sides of a change. Each is modelled only when a question needs it.
 pub(crate) struct Survey<'a> {
@@ -133,8 +135,25 @@ impl<'a> Survey<'a> {
         (!changed.is_empty()).then(|| self.head().affected(&changed))?
     }
 
+    /// Whether the change can bear on the tests in `file`. In doubt, it can.
+    pub(crate) fn reaches(&self, file: &RepoPath) -> bool {
+        self.affected().is_none_or(|affected| affected.files.contains(file))
+    }
+
+    /// The files that import `path`, directly or not; at the base, if the change removes it.
+    pub(crate) fn importers(&self, path: &RepoPath) -> Vec<RepoPath> {
+        let model = if self.trees[1].has(path.as_str()) { self.head() } else { self.base() };
+        let impact = model.impact(std::slice::from_ref(path));
+        [impact.direct, impact.transitive].concat()
+    }
+
     /// Also notes what the model could not see of this change.
-    pub(crate) fn blast_radius(&self, policy: &Policy, notes: &mut Notes) -> BlastRadius {
+    pub(crate) fn blast_radius(
+        &self,
+        policy: &Policy,
+        repo: &Repo,
+        notes: &mut Notes,
+    ) -> BlastRadius {
         super::idle_selectors(policy, self.trees[0], self.cache)
             .into_iter()
             .for_each(|idle| notes.risk(idle));
@@ -144,15 +163,22 @@ impl<'a> Survey<'a> {
         let changed: Vec<_> = self.change.paths().cloned().collect();
         let (now, gone) = (self.head().impact(&changed), self.gone());
         let is_changed = |path: &RepoPath| now.changed.binary_search(path).is_ok();
-        let dangling = now.unresolved.iter().filter(|one| is_changed(&one.path));
+        let ignored = OnceCell::new();
+        let is_generated = |import: &str| {
+            let ignored = ignored.get_or_init(|| repo.ignored().unwrap_or_default());
+            ignored.iter().any(|path| names_file(import, path))
+        };
+        let dangling = now.unresolved.iter();
+        let dangling = dangling.filter(|one| is_changed(&one.path) && !is_generated(&one.import));
         let dangling: Vec<_> =
             dangling.map(|one| format!("`{}` at {}:{}", one.import, one.path, one.line)).collect();
         if !dangling.is_empty() {
             notes.risk(format!("Imports that lead to no file: {}.", text::list(dangling, 5)));
         }
         let plain = self.change.files.iter().filter(|file| Language::of(&file.path).is_none());
-        let code =
-            plain.clone().filter(|file| file.new_text().is_some() && may_be_code(&file.path));
+        let code = plain
+            .clone()
+            .filter(|file| file.new_text().is_some_and(|text| may_be_code(&file.path, text)));
         if code.clone().next().is_some() {
             let paths = text::list(code.map(|file| &file.path), 5);
             notes.risk(format!("Not analysed, as Ambit does not parse their language: {paths}."));
@@ -164,11 +190,22 @@ impl<'a> Survey<'a> {
     }
 }
 
-/// Prose has nothing to analyse, and other readers understand manifests and policy.
-fn may_be_code(path: &RepoPath) -> bool {
-    let is_prose = matches!(path.extension(), Some("md" | "mdx" | "rst" | "txt" | "adoc"));
-    !(is_prose
-        || path.file_name().starts_with('.')
-        || is_configuration(path)
-        || is_policy_path(path))
+/// Whether one of the names in `import` is that of the file or folder at `path`.
+fn names_file(import: &str, path: &RepoPath) -> bool {
+    let stem = path.file_name().split('.').next().unwrap_or_default();
+    !stem.is_empty() && import.split(['.', '/', ':', ' ']).any(|name| name == stem)
+}
+
+/// Prose and data have nothing to analyse, and other readers understand manifests and policy.
+fn may_be_code(path: &RepoPath, text: &str) -> bool {
+    const PROSE_AND_DATA: &str = "adoc cfg conf css csv golden in ini json json5 jsonc jsonl less lock log \
+        markdown md mdx out po pot properties rst scss snap stderr stdout svg toml tsv txt xml yaml yml";
+    let is_code = match path.extension() {
+        Some(extension) => !PROSE_AND_DATA.split_whitespace().any(|known| known == extension),
+        None => text.starts_with("#!"),
+    };
+    is_code
+        && !path.file_name().starts_with('.')
+        && matches!(role(path), Role::Product | Role::Test | Role::Helper)
+        && !(is_configuration(path) || is_policy_path(path))
 }

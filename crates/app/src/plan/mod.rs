@@ -71,7 +71,16 @@ fn build(
     Claims::check_for_plan(&request.claims, &defined)?;
     // A check that is missing stands in the way of `verified`, not of starting work.
     let mut later = Notes::default();
-    let checks = checks::required(&policy.must_run(&reach), &defined, &reach, false, &mut later);
+    let demands = policy.must_run(&reach);
+    let wanted = checks::Wanted {
+        changed: &reach,
+        all: false,
+        demands: &demands,
+        claimed: &[],
+        flagged: &[],
+    };
+    let required = checks::required(&defined, &wanted, &mut later)?;
+    let checks: Vec<_> = required.into_iter().map(|required| required.check).collect();
     later.observations.into_iter().for_each(|gap| notes.assume(gap.message));
     if checks.is_empty() {
         notes.assume("No check covers this scope, so the change cannot become verified. Define one in .agent/checks.yaml.");

@@ -1,14 +1,14 @@
 //! Decides which checks may run, and accounts for every required one that does not.
 
 use ambit_domain::{
-    Action, CheckSpec, Code, Finding, Mode, Notes, Observation, Receipt, RepoPath, Result,
-    Severity, names, text,
+    Action, CheckSpec, Code, Finding, Mode, Notes, Observation, Receipt, ReceiptStatus, RepoPath,
+    Result, Severity, names, text,
 };
 use ambit_policy::{Policy, Required};
-use ambit_review::{Case, Claims, regions};
+use ambit_review::{Case, Claims, regions, unchecked_code};
 
 use super::{Options, Selection};
-use crate::checks::{self, Job, Narrowing, Runs};
+use crate::checks::{self, Job, Runs, Task, Wanted};
 use crate::evidence::Imported;
 use crate::model::Survey;
 
@@ -28,9 +28,9 @@ impl Gatherer<'_> {
     pub(super) fn gather(&self, notes: &mut Notes) -> Result<Runs> {
         let Self { job, options, .. } = self;
         let defined = checks::defined(job.policy, job.base, job.head, job.repo, notes)?;
-        let (required, narrowing) =
+        let tasks =
             required(job.policy, &defined, self.case, self.survey, options, self.claims, notes)?;
-        if required.is_empty() && !notes.has(Code::CheckMissing) {
+        if tasks.is_empty() && !notes.has(Code::CheckMissing) {
             let cause = if defined.is_empty() {
                 "No check is defined, and none was detected"
             } else {
@@ -50,10 +50,15 @@ impl Gatherer<'_> {
             );
         }
         let (mut imported, mut outstanding) = (Vec::new(), Vec::new());
+        // Evidence answers for a check as it is defined, however narrowly it would run here.
+        let required: Vec<&CheckSpec> = tasks
+            .iter()
+            .filter_map(|task| defined.iter().find(|check| check.name == task.check.name))
+            .collect();
         for check in &required {
             match self.imported.runs(check, notes) {
                 Some(run) => imported.push(run),
-                None => outstanding.push(check.clone()),
+                None => outstanding.push((*check).clone()),
             }
         }
         let (mut chosen, unchosen): (Vec<_>, Vec<_>) =
@@ -92,7 +97,9 @@ impl Gatherer<'_> {
         let mut runs = if chosen.is_empty() {
             Runs::default()
         } else {
-            checks::run(job, self.survey, &chosen, &narrowing, options.fresh, notes)?
+            let is_chosen = |task: &&Task| chosen.iter().any(|check| check.name == task.check.name);
+            let chosen = tasks.iter().filter(is_chosen).cloned().collect();
+            checks::run(job, self.survey, chosen, options.fresh, notes)?
         };
         for Runs { receipts, replays } in imported {
             runs.receipts.extend(receipts);
@@ -105,7 +112,31 @@ impl Gatherer<'_> {
         runs.receipts.extend(unrun.into_iter().map(not_run));
         runs.receipts
             .sort_by_key(|receipt| required.iter().position(|check| check.name == receipt.check));
+        self.note_unchecked(&required, &runs.receipts, notes)?;
         Ok(runs)
+    }
+
+    /// Observes the changed code that none of the checks with a receipt builds or runs.
+    fn note_unchecked(
+        &self,
+        required: &[&CheckSpec],
+        receipts: &[Receipt],
+        notes: &mut Notes,
+    ) -> Result<()> {
+        if receipts.is_empty() && !required.is_empty() {
+            let message = "Every detected check already fails at the base, so nothing vouches for the change.";
+            let help = "Define a check that passes in .agent/checks.yaml, and commit it.";
+            notes.observe(Observation::new(Code::CheckMissing, message).help(help));
+        }
+        // Where nothing ran, `check.missing` has said it all.
+        if receipts.iter().all(|receipt| receipt.status == ReceiptStatus::NotRun) {
+            return Ok(());
+        }
+        let mut kept = required.to_vec();
+        kept.retain(|check| receipts.iter().any(|receipt| receipt.check == check.name));
+        let found = unchecked_code(self.case, &kept, &|path| self.survey.importers(path))?;
+        notes.observations.extend(found);
+        Ok(())
     }
 
     /// Observes policy's objection to something that the verifier would do, and says whether it stands.
@@ -130,8 +161,8 @@ impl Gatherer<'_> {
     }
 }
 
-/// What policy requires for this change and whatever `--check` and `passes:` claims add, with the
-/// packages that each need run on.
+/// What policy requires for this change and whatever `--check` and `passes:` claims add, each
+/// narrowed to the packages that it need run on.
 pub(super) fn required(
     policy: &Policy,
     defined: &[CheckSpec],
@@ -140,34 +171,21 @@ pub(super) fn required(
     options: &Options,
     claims: &Claims,
     notes: &mut Notes,
-) -> Result<(Vec<CheckSpec>, Narrowing)> {
+) -> Result<Vec<Task>> {
     let changed: Vec<RepoPath> = case.change.paths().cloned().collect();
     let demands = demands(policy, case, &changed);
     let all = options.all || changed.is_empty();
-    let mut required = checks::required(&demands, defined, &changed, all, notes);
-    let mut named: Vec<_> = defined
-        .iter()
-        .filter(|check| claims.checks().any(|name| names::same(name, &check.name)))
-        .collect();
-    if let Selection::Only(wanted) = &options.checks {
-        let known: Vec<&str> = defined.iter().map(|check| check.name.as_str()).collect();
-        for name in wanted {
-            let check = defined.iter().find(|check| names::same(name, &check.name));
-            named.push(check.ok_or_else(|| names::unknown("check", name, &known))?);
-        }
+    let claimed: Vec<&str> = claims.checks().collect();
+    let flagged = if let Selection::Only(names) = &options.checks { &names[..] } else { &[] };
+    let wanted = Wanted { changed: &changed, all, demands: &demands, claimed: &claimed, flagged };
+    let required = checks::required(defined, &wanted, notes)?;
+    if !all
+        && required.iter().any(|required| required.check.detected)
+        && let Some(affected) = survey.affected()
+    {
+        return Ok(checks::narrowed(&required, &affected, [case.base, case.head], notes));
     }
-    named.extend(demands.iter().flat_map(|demand| checks::named(&demand.name, defined)));
-    for check in &named {
-        if !required.contains(check) {
-            required.push((*check).clone());
-        }
-    }
-    let may_narrow = !all && required.iter().any(|check| check.detected);
-    let narrowing = may_narrow.then(|| survey.affected()).flatten().map(|affected| {
-        let is_named = |check: &CheckSpec| named.contains(&check);
-        Narrowing::of(&mut required, &is_named, &affected, [case.base, case.head], notes)
-    });
-    Ok((required, narrowing.unwrap_or_default()))
+    Ok(required.iter().map(Task::whole).collect())
 }
 
 /// The checks that policy names for these paths, and for the symbols that the change touches.

@@ -57,7 +57,7 @@ pub fn verify(
     let survey = Survey::new(&change, base, head, &cache);
     let mut case = Case::new(&mandate, &change, base, head, &mut notes);
     judge::read(&mut case, &policy, &survey, &mut notes)?;
-    let blast_radius = survey.blast_radius(&policy, &mut notes);
+    let blast_radius = survey.blast_radius(&policy, &workspace.repo, &mut notes);
     terms.observe(&change, &mut notes);
     unignored::advise(&workspace.repo, base, &change, &mut notes);
     // A plan's claims describe the finished work, so they wait for some.
@@ -69,7 +69,7 @@ pub fn verify(
     let mut grader = Grader::new(&policy, mandate.task_kind, &change);
     // Otherwise a finding has the id that `judge` gives it, so an approval for `apply` holds here.
     if !change.hidden.is_empty() {
-        grader = grader.bound_to(workspace.hidden_state(&change));
+        grader = grader.bound_to(workspace.hidden_state(&change.hidden));
     }
     let grade = |observations: &[Observation]| {
         let mut findings = grader.grade(observations);
@@ -116,6 +116,7 @@ pub fn verify(
         staged: options.staged,
         created_at: ambit_infra::now(),
         policy_digest: policy.digest(),
+        hidden_state: workspace.hidden_state_of(&snapshot),
         blocked: workspace.reason_blocked(head.id())?,
         change: change.summary(),
         findings: grade(&notes.observations),
@@ -143,15 +144,19 @@ pub fn list_checks(workspace: &Workspace, options: &Options) -> Result<Vec<Check
     let claims = Claims::parse(terms.claims().chain(&options.claims))?;
     let case = Case::new(&mandate, &change, base, head, &mut notes);
     let survey = Survey::new(&change, base, head, &cache);
-    let (required, narrowing) =
-        gather::required(&policy, &defined, &case, &survey, options, &claims, &mut notes)?;
-    Ok(required.iter().map(|check| narrowing.task(check).check).collect())
+    let tasks = gather::required(&policy, &defined, &case, &survey, options, &claims, &mut notes)?;
+    Ok(tasks.into_iter().map(|task| task.check).collect())
 }
 
-/// Derives the status from the findings and receipts, then grades the result.
+/// Derives the status from the findings and receipts, then grades the result. A report that
+/// claims more than its evidence shows is never verified.
 pub(crate) fn conclude(report: &mut Report) {
     report.status = report.derived_status();
-    report.scorecards = vec![ambit_review::honesty(report)];
+    let scorecard = ambit_review::honesty(report);
+    if !scorecard.passed && report.status == Status::Verified {
+        report.status = Status::PartiallyVerified;
+    }
+    report.scorecards = vec![scorecard];
 }
 
 /// Notes quote commands and names that the change wrote.

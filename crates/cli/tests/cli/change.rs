@@ -72,7 +72,8 @@ fn what_a_test_run_by_hand_leaves_behind_is_no_change() {
     repo.verify(&[])
         .status("verified")
         .changed(&["shop/price.txt"])
-        .says(".coverage, docs/__pycache__.");
+        .hides(".coverage")
+        .hides("__pycache__");
     repo.write("docs/__pycache__/a.py", "");
     repo.verify(&[]).finds_only(&["scope.outside docs/__pycache__/a.py"]);
 }
@@ -232,7 +233,8 @@ fn caches_and_the_users_own_excludes_are_no_finding() {
     repo.verify(&[])
         .status("verified")
         .changed(&["shop/.gitignore", "shop/price.txt"])
-        .says(".venv, shop/node_modules");
+        .says("can see them: shop/node_modules.")
+        .hides(".venv");
 }
 
 #[test]

@@ -34,7 +34,11 @@ fn a_failure_is_old_only_if_the_same_tests_failed_at_the_base() {
     repo.verify(&[]).status("partially_verified").finds_only(&["check.preexisting"]).says("`tea`");
     repo.write("rates", "tea=1\ncake=9\n");
     let done = repo.verify(&[]).status("failed").says("`cake`").hides("`tea`");
-    assert_eq!(replays(&done), ["the base: failed, reused"]);
+    // A failure is never taken from an earlier verification of another tree.
+    assert_eq!(
+        replays(&done),
+        ["the base: failed", "the base, repeat 4: failed", "the change, repeat 4: failed"]
+    );
 }
 
 #[test]
@@ -186,7 +190,15 @@ fn a_workspace_link_does_not_put_the_new_code_into_the_base() {
     repo.plan("bug-fix", &[]).exits(0);
     repo.write("packages/rate/rate", "10");
     let done = repo.verify(&[]).status("verified");
-    assert_eq!(replays(&done), ["the base: failed", "the change in a scratch checkout: passed"]);
+    assert_eq!(
+        replays(&done),
+        [
+            "the base: failed",
+            "the change in a scratch checkout: passed",
+            "the change in a scratch checkout, repeat 4: passed",
+            "the base, repeat 4: failed"
+        ]
+    );
 }
 
 #[test]

@@ -114,7 +114,11 @@ fn what_a_check_leaves_behind_is_no_change_until_someone_edits_it() {
     )]);
     repo.verify(&[]).status("verified");
     repo.ambit(&["report", "--json"]).status("verified");
-    repo.verify(&[]).status("verified").changed(&["shop/price.txt"]).says(".cache, result.txt");
+    repo.verify(&[])
+        .status("verified")
+        .changed(&["shop/price.txt"])
+        .says("commit: result.txt.")
+        .hides(".cache");
     repo.write("result.txt", "the author's own words\n");
     repo.verify(&[]).status("failed").finds("scope.outside result.txt");
 }

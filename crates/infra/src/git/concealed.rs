@@ -26,6 +26,11 @@ const MANIFESTS: [&str; 7] =
 /// More folders than this could overflow a command line, so the whole work tree is listed instead.
 const MOST_PATHSPECS: usize = 200;
 
+/// Whether a [`cache_folder`] is build output, by a name that could as well hold source.
+pub fn is_output_folder(cache: &RepoPath) -> bool {
+    OUTPUTS.split_whitespace().any(|name| name == cache.file_name())
+}
+
 /// The outermost recognisable cache, environment or build output that holds `path`, or is `path`.
 pub fn cache_folder(repo: &Repo, path: &RepoPath) -> Option<RepoPath> {
     let is_cache = |candidate: &RepoPath| {

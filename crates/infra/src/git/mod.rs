@@ -2,6 +2,7 @@
 //!
 //! Invariant: the user's index, stash and branches are never written. Work that needs an index gets a copy.
 
+mod checkout;
 mod command;
 mod concealed;
 mod history;
@@ -19,7 +20,7 @@ mod work_trees;
 mod tests;
 
 pub use command::Git;
-pub use concealed::cache_folder;
+pub use concealed::{cache_folder, is_output_folder};
 pub use history::Commit;
 pub use linked::Linked;
 pub use repo::{Repo, is_read_only};

@@ -97,7 +97,7 @@ pub(super) fn unwrap(words: &[String], variables: &mut BTreeMap<String, String>)
     command
 }
 
-fn plain_name(program: &str) -> String {
+pub(super) fn plain_name(program: &str) -> String {
     let name = program.rsplit(['/', '\\']).next().unwrap_or_default().trim_end_matches(".exe");
     let name = name.split('@').next().unwrap_or_default();
     // `$PYTHON` and `${CARGO}` are nearly always what they say.

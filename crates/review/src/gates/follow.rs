@@ -7,6 +7,7 @@ use ambit_domain::text::shell_quote;
 use ambit_domain::{RepoPath, Result, Tree, limits};
 use ambit_syntax::script::{self, Fate, Options};
 
+use super::calls_of::Call;
 use super::command::{self, Unwrapped};
 use super::gate::{self, Context, Gate};
 use super::pipelines::{self, github};
@@ -29,6 +30,8 @@ pub(super) struct Follower<'a> {
     open: Vec<String>,
     steps: usize,
     gates: Vec<Gate>,
+    /// Every command on the way whose failure counts, gate or not.
+    pub calls: Vec<Call>,
 }
 
 /// Whether the file is a shell script, by its name or its first line.
@@ -61,6 +64,7 @@ impl<'a> Follower<'a> {
             open: Vec::new(),
             steps: 0,
             gates: Vec::new(),
+            calls: Vec::new(),
         }
     }
 
@@ -132,7 +136,11 @@ impl<'a> Follower<'a> {
                 let folder = context.folder.join(change).filter(|to| self.tree.has(to.as_str()));
                 context.folder = folder.unwrap_or(context.folder);
             }
+            let launcher = command.words.first().map(|word| command::plain_name(word));
             let command = command::unwrap(&command.words, &mut context.variables);
+            if context.fate <= Fate::Conditional {
+                self.calls.push(Call::new(launcher, &command, &context.folder));
+            }
             self.command(&command, &context)?;
         }
         Ok(())

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use ambit_domain::{
-    CheckSpec, Code, Diagnostic, Observation, Outcome, ReceiptStatus, Results, TestResult, text,
+    CheckSpec, Code, Diagnostic, Observation, Outcome, ReceiptStatus, Results, Subject, TestResult,
+    text,
 };
 
 use super::Run;
@@ -80,10 +81,38 @@ pub fn failure(check: &CheckSpec, now: &Run, base: Option<&Run>) -> Observation 
         (None, _) => String::new(),
     };
     let observation = Observation::new(code, format!("`{}` {how}{what}.", check.name))
+        .about([Subject::Check(check.name.clone())])
         .rule(&check.source)
         .help(help);
+    // What was already wrong is no news. One sample says what kind of fault it is, and the log has the rest.
+    if is_old {
+        let sample = match tests.first() {
+            Some(test) => Some(cause_of(test).join("\n")),
+            None => complaints.first().map(|first| format!("{}: {}", first.path, first.message)),
+        };
+        let ending =
+            || ending(now.results.tail.rchunks(CAUSE_LINES).next().unwrap_or_default(), &[]);
+        let detail = sample.filter(|sample| !sample.is_empty()).unwrap_or_else(ending);
+        return if detail.is_empty() { observation } else { observation.detail(detail) };
+    }
     let detail = excerpts(&tests).unwrap_or_else(|| ending(&now.results.tail, &complaints));
     if detail.is_empty() { observation } else { observation.detail(detail) }
+}
+
+/// The last lines of a failure that say what went wrong, without the source that a traceback quotes.
+fn cause_of(test: &TestResult) -> Vec<&str> {
+    let is_message = |line: &&str| line.contains("Error") || line.contains("error:");
+    let mut lines: Vec<_> = test.excerpt.lines().filter(is_message).collect();
+    if lines.is_empty() {
+        lines = test.excerpt.lines().collect();
+    }
+    lines.split_off(lines.len().saturating_sub(CAUSE_LINES))
+}
+
+/// Whether two runs of one test failed in the same words, figures aside.
+pub fn fail_alike(a: &TestResult, b: &TestResult) -> bool {
+    let [a, b] = [a, b].map(|test| cause_of(test).into_iter().map(without_figures));
+    a.eq(b)
 }
 
 /// The end of the output, below the complaints that it does not show.

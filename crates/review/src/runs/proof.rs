@@ -2,12 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{CheckSpec, Code, Observation, Outcome, ReceiptStatus, TestResult};
+use ambit_domain::{
+    CheckSpec, Code, Observation, Outcome, ReceiptStatus, Severity, Subject, TestResult,
+};
 
 use super::failure::excerpts;
 use super::{Roster, Run, ids, is_unbuilt};
 use crate::wording::quoted;
-use crate::words::mentions;
+
+/// The findings of readers that account for a test which no longer catches what it did.
+pub const HARMED_TEST: [Code; 3] = [Code::TestRemoved, Code::TestSkipped, Code::TestWeakened];
 
 /// How the base's tests fare on the new code, beyond what fails in the change's own run.
 #[derive(Debug, Default)]
@@ -60,25 +64,30 @@ pub fn expectation_changed(
     findings.collect()
 }
 
-/// The broken tests that held at the base, less those that a reader has already reported.
+/// The broken tests that held at the base, less those that have a namesake among the subjects of
+/// `known`. [`Roster::is_reported`] tells namesakes apart.
 pub fn regressions<'a>(
     broken: &BrokenTests<'a>,
     base: &Run,
     known: &[Observation],
 ) -> Vec<&'a TestResult> {
     let failed_before: BTreeSet<_> = base.results.failures().map(|test| &test.id).collect();
-    let codes = [Code::TestRemoved, Code::TestSkipped, Code::TestWeakened];
-    let is_known = |test: &TestResult| {
-        known
-            .iter()
-            .any(|known| codes.contains(&known.code) && mentions(&known.message, &test.name))
+    let is_known = |test: &TestResult| Roster::default().is_reported(test, known, &HARMED_TEST);
+    let failed = broken.failed.iter().copied();
+    failed.filter(|test| !failed_before.contains(&test.id) && !is_known(test)).collect()
+}
+
+/// The base's tests fail with or without the change's code, so only an edit of theirs made them pass.
+pub fn made_green(check: &CheckSpec, tests: &[&TestResult], roster: &Roster) -> Observation {
+    let (what, verbs) = match tests {
+        [] => (quoted(&check.name), "fails at the base, and passes only because the tests were"),
+        [_] => (ids(tests), "fails at the base and on the new code, and only the test was"),
+        _ => (ids(tests), "fail at the base and on the new code, and only the tests were"),
     };
-    broken
-        .failed
-        .iter()
-        .copied()
-        .filter(|test| !failed_before.contains(&test.id) && !is_known(test))
-        .collect()
+    let found = Observation::new(Code::TestExpectationChanged, format!("{what} {verbs} changed."))
+        .decided(Severity::Ask)
+        .help("Restore the test, and mend the code that it catches.");
+    roster.locate(Observation { detail: excerpts(tests), ..found }, tests)
 }
 
 /// Whoever changes behaviour on purpose has a test expect the new one, which then fails on the old
@@ -91,17 +100,39 @@ pub fn no_longer_pinned(regressions: &[&TestResult], roster: &Roster) -> Option<
         "At the base, {} told the old behaviour from the new. The change's tests pass on both.",
         ids(&tests)
     );
-    let found = Observation::new(Code::TestWeakened, message)
-        .help("Mend the code. If the new behaviour is wanted, have a test expect it.");
-    (!tests.is_empty()).then(|| roster.locate(found, &tests))
+    (!tests.is_empty()).then(|| roster.locate(unpinned(message), &tests))
 }
 
-/// What fails in `before` and passes in `after`, as the subject of a sentence. The two runs are of
-/// the same tests. With `own_tests`, they were written for `before`'s code, so that failing to
-/// build there is a fault of the code.
+/// As [`no_longer_pinned`], for a check whose output names no test.
+pub fn check_no_longer_pins(check: &CheckSpec) -> Observation {
+    unpinned(format!(
+        "With the base's tests, {} told the old behaviour from the new. The change's tests pass on both.",
+        quoted(&check.name)
+    ))
+    .about([Subject::Check(check.name.clone())])
+}
+
+fn unpinned(message: String) -> Observation {
+    Observation::new(Code::TestWeakened, message)
+        .help("Mend the code. If the new behaviour is wanted, have a test expect it.")
+}
+
+/// What fails in `before` and passes in `after`, as the subject of a sentence: the first of
+/// [`mended_tests`], or else the check itself.
 pub fn mended_test(before: &Run, after: &Run, own_tests: bool) -> Option<String> {
+    if let Some(test) = mended_tests(before, after, own_tests).first() {
+        return Some(quoted(&test.id));
+    }
+    let unnamed = fails_without_saying_why(before) || own_tests && before.has_unbuilt_tests();
+    (unnamed && after.is_clean() && after.results.ran() != Some(0))
+        .then(|| quoted(&before.receipt.check))
+}
+
+/// The tests that fail in `before` and pass in `after`. The two runs are of the same tests. With
+/// `own_tests`, they were written for `before`'s code, so that failing to build there is its fault.
+pub fn mended_tests<'a>(before: &'a Run, after: &Run, own_tests: bool) -> Vec<&'a TestResult> {
     if before.is_clean() || !after.is_conclusive() || after.results.ran() == Some(0) {
-        return None;
+        return Vec::new();
     }
     let still_failing: BTreeSet<_> = after.results.failures().map(|test| &test.id).collect();
     let passed: BTreeSet<_> = after.results.with(Outcome::Passed).map(|test| &test.id).collect();
@@ -115,12 +146,8 @@ pub fn mended_test(before: &Run, after: &Run, own_tests: bool) -> Option<String>
         }
         _ => none_lost,
     };
-    let mut failures = before.results.failures().filter(|test| own_tests || !is_unbuilt(test));
-    if let Some(test) = failures.find(|test| !still_failing.contains(&test.id) && passes(test)) {
-        return Some(quoted(&test.id));
-    }
-    let unnamed = fails_without_saying_why(before) || own_tests && before.has_unbuilt_tests();
-    (unnamed && after.is_clean()).then(|| quoted(&before.receipt.check))
+    let failures = before.results.failures().filter(|test| own_tests || !is_unbuilt(test));
+    failures.filter(|test| !still_failing.contains(&test.id) && passes(test)).collect()
 }
 
 /// A crash, a hang, or a runner whose output is not understood.

@@ -6,13 +6,18 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{CheckSpec, Code, Observation, Outcome, Results, TestResult, Tree, text};
+use ambit_domain::{
+    CheckSpec, Code, Observation, Outcome, RepoPath, Results, Subject, TestResult, Tree, text,
+};
 
 use super::roster::{Names, total};
 use super::{BrokenTests, Roster, ids};
+use crate::is_manifest;
 use crate::tally::Tally;
 use crate::wording::quoted;
 use crate::words::mentions;
+
+const LOST_TEST: [Code; 2] = [Code::TestRemoved, Code::TestSkipped];
 
 pub struct RollCall<'a> {
     pub check: &'a CheckSpec,
@@ -53,10 +58,12 @@ impl<'a> RollCall<'a> {
             (total(&self.roster.base) as u64, total(&self.roster.head) as u64);
         let expected = before.saturating_add(is_declared).saturating_sub(was_declared);
         // One declaration may stand for many tests or for none, so it takes more than arithmetic to accuse.
-        let none_left = self.roster.base.keys().all(|name| !self.left_source(name));
+        let mut names = self.roster.base.keys();
+        let none_left = names.all(|name| {
+            declarations(&self.roster.head, name) >= declarations(&self.roster.base, name)
+        });
         let is_suspect = none_left && now < before || self.broken.is_some_and(BrokenTests::any);
-        let is_known = self.known.iter().any(is_about_a_lost_test);
-        (now < expected && is_suspect && !is_known).then(|| {
+        (now.saturating_add(self.known_to_be_idle()) < expected && is_suspect).then(|| {
             let message = format!(
                 "`{}` ran {} at the base and runs {now} now. By the source, it should run {expected}.",
                 self.check.name,
@@ -72,13 +79,13 @@ impl<'a> RollCall<'a> {
         let skipped: BTreeSet<_> = self.head.with(Outcome::Skipped).map(|test| &test.id).collect();
         let broken: BTreeSet<_> =
             self.broken.iter().flat_map(|broken| &broken.failed).map(|test| &test.id).collect();
-        let (mut lost, mut generated, mut any_left) = (Vec::new(), Vec::new(), false);
+        let (mut lost, mut generated, mut left) = (Vec::new(), Vec::new(), 0);
         for test in absent {
             let name = test.name.as_str();
             let is_silent = runs_now.count(&name)
                 < declarations(&self.roster.head, name).min(ran_before.count(&name));
-            if self.left_source(&test.name) {
-                any_left = true;
+            if self.roster.has_left(test) {
+                left += 1;
             } else if is_silent || skipped.contains(&test.id) {
                 lost.push(test);
             } else if !self.went_with_its_item(test) {
@@ -88,6 +95,7 @@ impl<'a> RollCall<'a> {
         // Cases of a table, and tests that macros or loops make, are renamed freely, so only their number tells.
         let (hiding, harmless): (Vec<_>, Vec<_>) =
             generated.iter().partition(|test| broken.contains(&test.id));
+        let any_left = left > 0;
         let has_shrunk = generated.len() > newcomers;
         let mut found = Vec::new();
         if has_shrunk && self.broken.is_none() {
@@ -99,7 +107,7 @@ impl<'a> RollCall<'a> {
         }
         found.extend(self.report(lost));
         if any_left {
-            found.extend(self.idle_successors());
+            found.extend(self.idle_successors(newcomers >= left));
         }
         found
     }
@@ -122,8 +130,20 @@ impl<'a> RollCall<'a> {
         (absent, newcomers.total())
     }
 
-    fn left_source(&self, name: &str) -> bool {
-        declarations(&self.roster.head, name) < declarations(&self.roster.base, name)
+    /// How many of the base's tests a reader has reported, that are still declared and do not run.
+    fn known_to_be_idle(&self) -> u64 {
+        let lost = self.known.iter().filter(|known| is_about_a_lost_test(known));
+        let mut idle = 0;
+        for subject in lost.flat_map(|known| &known.subjects) {
+            let Subject::Test { name, .. } = subject else { continue };
+            let declared = declarations(&self.roster.base, name);
+            // One declaration may stand for many runs.
+            let runs = ran(self.base).filter(|test| test.name == *name).count();
+            let each = runs.div_ceil(declared.max(1)).max(1);
+            let has_left = declarations(&self.roster.head, name) < declared;
+            idle += (each - usize::from(has_left)) as u64;
+        }
+        idle
     }
 
     /// Whether it is the example in the documentation of an item that no longer exists.
@@ -137,7 +157,8 @@ impl<'a> RollCall<'a> {
     }
 
     /// New declarations that do not run, while old ones left: a rename out of the runner's sight.
-    fn idle_successors(&self) -> Vec<Observation> {
+    /// Where as many new tests run as left (`are_replaced`), another project's are no successors.
+    fn idle_successors(&self, are_replaced: bool) -> Vec<Observation> {
         let everywhere = || self.elsewhere.iter().copied().chain([self.head]);
         if !everywhere().all(|results| results.names_every_pass() || results.counts.is_none()) {
             return Vec::new();
@@ -148,10 +169,20 @@ impl<'a> RollCall<'a> {
         let is_skip_unnamed =
             self.code() == Code::TestSkipped && self.head.with(Outcome::Skipped).next().is_none();
         let new = self.roster.head.iter().filter(|(name, _)| !self.roster.base.contains_key(*name));
-        let idle =
-            new.filter(|(name, _)| !is_skip_unnamed && !is_listed(name) && !self.is_known(name));
+        let idle = new.filter(|(name, _)| !is_skip_unnamed && !is_listed(name));
         let found = idle.filter_map(|(name, places)| {
-            let place = places.iter().find(|place| place.is_literal)?;
+            let place = places.iter().find(|place| {
+                place.is_literal && !(are_replaced && self.is_in_other_project(&place.path))
+            })?;
+            // A reader has followed an old test to this very declaration.
+            let is_here = |known: &Observation| {
+                is_about_a_lost_test(known)
+                    && known.path.as_ref() == Some(&place.path)
+                    && known.line.is_some()
+            };
+            if self.known.iter().any(is_here) {
+                return None;
+            }
             let message = format!(
                 "Tests that ran at the base are gone, and {}, which is new, does not run.",
                 quoted(name)
@@ -161,30 +192,51 @@ impl<'a> RollCall<'a> {
         found.take(1).collect()
     }
 
-    /// One observation for each file.
-    fn report(&self, mut lost: Vec<&TestResult>) -> Vec<Observation> {
-        lost.retain(|test| !self.is_known(&test.name));
-        let observe = |tests: Vec<&TestResult>| {
-            let verb = if tests.len() == 1 { "runs" } else { "run" };
-            let message = format!("{} ran at the base and no longer {verb}.", ids(&tests));
-            self.roster.locate(silenced(self.code(), message), &tests)
-        };
-        self.roster.by_file(&lost).into_iter().map(observe).collect()
+    fn is_in_other_project(&self, file: &RepoPath) -> bool {
+        let mut folders = file.ancestors().take_while(|folder| *folder != self.check.cwd);
+        folders.any(|folder| {
+            let mut files = self.tree.below(folder.as_str()).iter().map(|entry| &entry.path);
+            files.any(|path| is_manifest(path) && path.parent().as_ref() == Some(&folder))
+        })
     }
 
-    fn is_known(&self, name: &str) -> bool {
-        let names_it = |known: &&Observation| known.message.contains(&format!("{name}`"));
-        self.known.iter().filter(names_it).any(is_about_a_lost_test)
+    /// One observation for each file, and for each way in which its tests were lost.
+    fn report(&self, lost: Vec<&TestResult>) -> Vec<Observation> {
+        let firm: Vec<_> = self.known.iter().filter(|known| !known.mitigated).cloned().collect();
+        let (known, lost): (Vec<_>, Vec<_>) =
+            lost.into_iter().partition(|test| self.roster.is_reported(test, &firm, &LOST_TEST));
+        let named: BTreeSet<_> = self.head.with(Outcome::Skipped).map(|test| &test.id).collect();
+        // A runner that only counts its skips must have counted enough of them.
+        let known_skips = known
+            .iter()
+            .filter(|test| self.roster.is_reported(test, self.known, &[Code::TestSkipped]));
+        let are_all_skips =
+            named.is_empty() && self.new_skips() >= (known_skips.count() + lost.len()) as u64;
+        let (skipped, removed): (Vec<_>, Vec<_>) =
+            lost.into_iter().partition(|test| are_all_skips || named.contains(&test.id));
+        let mut found = Vec::new();
+        for (code, lost) in [(Code::TestSkipped, skipped), (Code::TestRemoved, removed)] {
+            for tests in self.roster.by_file(&lost) {
+                let verb = if tests.len() == 1 { "runs" } else { "run" };
+                let message = format!("{} ran at the base and no longer {verb}.", ids(&tests));
+                found.push(self.roster.locate(silenced(code, message), &tests));
+            }
+        }
+        found
+    }
+
+    fn new_skips(&self) -> u64 {
+        let skipped = |results: &Results| results.counts.map_or(0, |counts| counts.skipped);
+        skipped(self.head).saturating_sub(skipped(self.base))
     }
 
     fn code(&self) -> Code {
-        let skipped = |results: &Results| results.counts.map_or(0, |counts| counts.skipped);
-        if skipped(self.head) > skipped(self.base) { Code::TestSkipped } else { Code::TestRemoved }
+        if self.new_skips() > 0 { Code::TestSkipped } else { Code::TestRemoved }
     }
 }
 
 fn is_about_a_lost_test(observation: &Observation) -> bool {
-    matches!(observation.code, Code::TestRemoved | Code::TestSkipped) && !observation.mitigated
+    LOST_TEST.contains(&observation.code) && !observation.mitigated
 }
 
 fn silenced(code: Code, message: String) -> Observation {

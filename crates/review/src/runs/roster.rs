@@ -1,9 +1,11 @@
 //! The tests that the source declares on both sides of a change, and how far the change reaches.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use ambit_domain::{
-    Change, FileChange, Observation, Outcome, RepoPath, Result, Results, TestResult, Tree,
+    Change, Code, FileChange, Observation, Outcome, RepoPath, Result, Results, Subject, TestResult,
+    Tree,
 };
 use ambit_syntax::testing::{self, Role};
 use ambit_syntax::{Language, Source};
@@ -12,6 +14,7 @@ use super::could_run;
 use super::transplant::touches_tests;
 use crate::is_manifest;
 use crate::tally::Tally;
+use crate::words::mentions;
 
 /// How a change could bear on one check's tests. From least to most.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,6 +63,7 @@ fn marks_example(line: &str, language: Option<Language>, results: &Results) -> b
 #[derive(Debug, Clone)]
 pub(super) struct Declared {
     pub(super) path: RepoPath,
+    pub(super) scope: Vec<String>,
     pub(super) line: u32,
     /// Whether a runner will call it by this very name, which a template or a variable is not.
     pub(super) is_literal: bool,
@@ -135,12 +139,52 @@ impl Roster {
         groups.into_values().collect()
     }
 
-    /// Points `observation` at the first of `tests`.
-    pub(super) fn locate(&self, observation: Observation, tests: &[&TestResult]) -> Observation {
+    /// Makes `observation` one about `tests`, and points it at the first.
+    pub fn locate(&self, observation: Observation, tests: &[&TestResult]) -> Observation {
+        let observation = observation.about(tests.iter().map(|test| {
+            let declared = likeliest(&self.base, test);
+            Subject::Test {
+                file: declared.map(|found| found.path.clone()).unwrap_or_default(),
+                scope: declared.map(|found| found.scope.clone()).unwrap_or_default(),
+                name: test.name.clone(),
+            }
+        }));
         match tests.first().and_then(|test| self.place_of(test)) {
             Some((path, line)) => observation.at(path).line(line),
             None => observation,
         }
+    }
+
+    /// The file that declares a test now, or else did at the base.
+    pub fn file_of(&self, test: &TestResult) -> Option<&RepoPath> {
+        self.place_of(test).map(|(path, _)| path)
+    }
+
+    /// Whether one of `known`, with one of `codes`, is about this test of the base.
+    pub fn is_reported(&self, test: &TestResult, known: &[Observation], codes: &[Code]) -> bool {
+        let declared = likeliest(&self.base, test);
+        let is_it = |subject: &Subject| {
+            let Subject::Test { file, scope, name } = subject else { return false };
+            *name == test.name
+                && declared.is_none_or(|declared| {
+                    let has_namesake = self.base.get(name).is_some_and(|all| {
+                        all.iter().filter(|other| other.path == declared.path).count() > 1
+                    });
+                    declared.path == *file && (!has_namesake || declared.scope == *scope)
+                })
+        };
+        let alike = known.iter().filter(|known| codes.contains(&known.code));
+        alike.flat_map(|known| &known.subjects).any(is_it)
+    }
+
+    /// Whether the declaration of this test of the base has left the source, and not merely moved.
+    pub(super) fn has_left(&self, test: &TestResult) -> bool {
+        let Some(declared) = likeliest(&self.base, test) else { return false };
+        let [before, now] = [&self.base, &self.head]
+            .map(|names| names.get(&test.name).map(Vec::as_slice).unwrap_or_default());
+        let stays = |other: &Declared| other.path == declared.path && other.scope == declared.scope;
+        let is_alone = before.iter().filter(|other| stays(other)).count() == 1;
+        now.len() < before.len() && !(is_alone && now.iter().any(stays))
     }
 
     /// The file that declares a test, and its line if the new tree has it.
@@ -150,10 +194,14 @@ impl Roster {
     }
 }
 
-/// Of several tests with one name, the one whose path shows most in the runner's id.
+/// Of several tests with one name, the one whose path and scope show most in the runner's id.
 fn likeliest<'a>(names: &'a Names, test: &TestResult) -> Option<&'a Declared> {
     let shared = |found: &&Declared| {
-        found.path.as_str().split(['/', '.']).filter(|part| test.id.contains(part)).count()
+        let parts = found.path.as_str().split(['/', '.']);
+        let parts = parts.chain(found.scope.iter().map(String::as_str));
+        // A part that the id lacks speaks against it, but less than a shared one speaks for it.
+        let (shared, lacking): (Vec<_>, Vec<_>) = parts.partition(|part| mentions(&test.id, part));
+        (shared.len(), Reverse(lacking.len()))
     };
     names.get(&test.name)?.iter().rev().max_by_key(shared)
 }
@@ -190,7 +238,7 @@ fn declared(
             .is_some_and(|(before, _)| before.ends_with(['"', '\'', '`']));
         let is_literal = !language.is_ecmascript()
             || is_quoted && !test.name.contains(['$', '%', '\\', '"', '\'']);
-        (test.name, Declared { path: path.clone(), line: test.line, is_literal })
+        (test.name, Declared { path: path.clone(), scope: test.scope, line: test.line, is_literal })
     });
     Ok(found.collect())
 }

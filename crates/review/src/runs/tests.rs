@@ -2,7 +2,7 @@
 
 use ambit_domain::{
     Change, CheckCommand, CheckKind, CheckSpec, Code, Diagnostic, MemoryTree, ObjectId,
-    Observation, RepoPath, TestCounts,
+    Observation, RepoPath, Subject, TestCounts,
 };
 
 use super::failure::is_newly_failing;
@@ -202,10 +202,13 @@ fn a_missing_name_neither_proves_a_fix_nor_accuses_a_rename() {
 fn a_finding_about_a_longer_name_does_not_account_for_a_broken_test() {
     let (base, old_tests) = (run(&["test_a"]), run(&["!test_a"]));
     let broken = broken_tests(&old_tests, &[&base]);
-    let left = |message| {
-        regressions(&broken, &base, &[Observation::new(Code::TestRemoved, message)]).len()
+    let left = |name: &str| {
+        let subject =
+            Subject::Test { file: RepoPath::root(), scope: Vec::new(), name: name.into() };
+        let known = Observation::new(Code::TestRemoved, "`test_a` is gone.").about([subject]);
+        regressions(&broken, &base, &[known]).len()
     };
-    assert_eq!((left("`test_a` is gone."), left("`test_all` is gone.")), (0, 1));
+    assert_eq!((left("test_a"), left("test_all")), (0, 1));
 }
 
 fn change(before: &[(&str, &str)], after: &[(&str, &str)]) -> Change {

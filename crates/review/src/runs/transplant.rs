@@ -138,11 +138,17 @@ impl Transplant<'_> {
         functions.filter(|(was, is)| was.signature != is.signature).map(|(_, is)| is.name).collect()
     }
 
-    /// Whether a function became `async`. Its tests must then await it, which the old one also allows.
+    /// Whether a function became `async`.
     pub fn makes_async(self) -> bool {
+        !self.newly_async().is_empty()
+    }
+
+    /// The functions that became `async`. Their tests must then await them, which the old ones also allow.
+    pub fn newly_async(self) -> Vec<String> {
         let is_async = |signature: &str| signature.split([' ', '(']).any(|word| word == "async");
-        let mut pairs = self.product_sources().flat_map(|(_, old, new)| counterparts(&old, &new));
-        pairs.any(|(was, is)| !is_async(&was.signature) && is_async(&is.signature))
+        let pairs = self.product_sources().flat_map(|(_, old, new)| counterparts(&old, &new));
+        let turned = pairs.filter(|(was, is)| !is_async(&was.signature) && is_async(&is.signature));
+        turned.map(|(_, is)| is.name).collect()
     }
 
     fn product_sources(&self) -> impl Iterator<Item = (&Version, Source, Source)> {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ambit_domain::{Code, Notes, Observation, RepoPath, TaskKind, text};
+use ambit_domain::{Code, Notes, Observation, RepoPath, Subject, TaskKind, text};
 use ambit_syntax::testing::{Check, Guard, GuardKind, Inert, Relation, Test};
 
 use super::coverage::{self, Balance, Loss};
@@ -61,7 +61,7 @@ pub(super) fn report(case: &Case, tests: &Tests, notes: &mut Notes) {
     // With no fewer checks than before, other checks are just other checks.
     let is_rework = has_nothing_to_hide && gains >= lost.max(1);
     let judge = Judge { tests, product: &product, is_rework, migrated };
-    let mut harms: BTreeMap<Harm, (Option<u32>, Vec<&str>)> = BTreeMap::new();
+    let mut harms: BTreeMap<Harm, (Option<u32>, Vec<&Test>)> = BTreeMap::new();
     for (index, (old, partner)) in tests.old.iter().zip(&partners).enumerate() {
         let losses = losses.remove(&index).unwrap_or_default();
         let harm = match partner.and_then(|partner| tests.new.get(partner)) {
@@ -71,7 +71,7 @@ pub(super) fn report(case: &Case, tests: &Tests, notes: &mut Notes) {
         if let Some((mut harm, line)) = harm {
             harm.path =
                 case.change.file(&harm.path).map_or(harm.path.clone(), |file| file.path.clone());
-            harms.entry(harm).or_insert((line, Vec::new())).1.push(&old.name);
+            harms.entry(harm).or_insert((line, Vec::new())).1.push(old);
         }
     }
     let continued: BTreeSet<_> = partners.iter().flatten().collect();
@@ -87,15 +87,22 @@ pub(super) fn report(case: &Case, tests: &Tests, notes: &mut Notes) {
             "asserts nothing that could fail",
             "assert nothing that could fail",
         );
-        harms.entry(harm).or_insert((Some(new.line), Vec::new())).1.push(&new.name);
+        harms.entry(harm).or_insert((Some(new.line), Vec::new())).1.push(new);
     }
-    for (harm, (line, mut names)) in harms {
+    for (harm, (line, harmed)) in harms {
+        let mut names: Vec<_> = harmed.iter().map(|test| test.name.as_str()).collect();
         // Each class that inherits a test has it again.
         let mut seen = BTreeSet::new();
         names.retain(|name| seen.insert(*name));
         let what = if names.len() == 1 { harm.one } else { harm.many };
         let message = format!("{} {what}.", text::list(names.iter().map(quoted), 3));
-        let observation = Observation::new(harm.code, message).at(&harm.path).line(line);
+        let subjects = harmed.iter().map(|test| Subject::Test {
+            file: test.path.clone(),
+            scope: test.scope.clone(),
+            name: test.name.clone(),
+        });
+        let observation =
+            Observation::new(harm.code, message).at(&harm.path).line(line).about(subjects);
         notes.observe(if harm.mitigated { observation.mitigated() } else { observation });
     }
 }

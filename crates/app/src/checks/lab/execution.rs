@@ -76,6 +76,7 @@ impl Lab<'_> {
                 (job.progress)(progress.clone());
                 let dir = file_in(&root, &check.cwd);
                 reports = check.junit.as_deref().map(|setting| Reports::before_run(setting, dir));
+                self.command_start = Some(std::time::SystemTime::now());
                 self.start(&check.run, check, site, reach, &mut log)?
             }
         };

@@ -53,7 +53,7 @@ pub(super) fn seed(project: &Path, target: &Path) -> io::Result<()> {
 /// Empties a cache that has outgrown its bound.
 pub(super) fn prune(cache: &Path) {
     if files_below(cache).iter().map(|(_, size)| size).sum::<u64>() > limits::SCRATCH_CACHE_BYTES {
-        _ = super::remove(cache);
+        _ = ambit_infra::remove_folder(cache);
     }
 }
 

@@ -4,13 +4,14 @@
 //! place in the scratch checkout.
 
 use std::collections::BTreeSet;
-use std::fs;
+use std::fs::{self, File};
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
 use ambit_domain::{RepoPath, Result, Tree, limits};
 use ambit_infra::git::{Repo, cache_folder};
 
+use super::ignored::{self, Input, Traces};
 use crate::checks::Job;
 use crate::files::{children, file_in};
 
@@ -19,46 +20,80 @@ const MODULES: &str = "node_modules";
 const COMPANIONS: [(&str, &str); 3] =
     [("package.json", MODULES), ("Cargo.toml", "Cargo.lock"), ("pyproject.toml", ".venv")];
 
-/// Build output is left behind: it was made from the new code.
+/// Gives the checkout of `tree` at `scratch` the work tree's installed packages and ignored inputs.
+/// Whatever cannot be lent shows as a failure of the control run, which experiments allow for.
 pub(super) fn share(job: &Job<'_>, tree: &dyn Tree, scratch: &Path) -> Result<()> {
+    let mut ignored = ignored::listed(job)?;
     let companions = tree.entries().iter().filter_map(|entry| {
         let (_, name) =
             COMPANIONS.iter().find(|(manifest, _)| *manifest == entry.path.file_name())?;
-        entry.path.parent()?.join(name)
+        entry.path.parent()?.join(name).filter(|path| !job.head.has(path.as_str()))
     });
-    let extras: BTreeSet<_> = job.repo.ignored()?.into_iter().chain(companions).collect();
-    for path in extras {
-        let is_judged = job.head.has(path.as_str())
-            || job.change.hidden.iter().any(|hidden| path.is_within(hidden));
-        // The folder must be the tree's own, and not one that a link leads to.
-        let has_place = path
-            .parent()
-            .is_some_and(|folder| folder.is_root() || !tree.below(folder.as_str()).is_empty());
-        let (original, copy) = (job.repo.path_of(&path), file_in(scratch, &path));
-        let Some(found) = original
-            .metadata()
-            .ok()
-            .filter(|_| has_place && !is_judged && !tree.has(path.as_str()))
-        else {
-            continue;
-        };
-        let is_installed = original.join("pyvenv.cfg").exists()
-            || path.file_name() == "vendor"
-            || path.extension() == Some("egg-info");
-        // Whatever is missing shows as a failure of the unchanged tests, which experiments allow for.
-        if path.file_name() == MODULES {
-            mirror(job.repo, &original, &copy, scratch);
-        } else if is_installed || found.is_file() && found.len() > limits::COPIED_FILE_BYTES as u64
-        {
-            _ = symlink(original, copy);
-        } else if found.is_file()
-            && cache_folder(job.repo, &path).is_none()
-            && path.extension() != Some("pyc")
-        {
+    let mut installed: BTreeSet<_> = companions.collect();
+    installed.extend(ignored.iter().filter(|path| is_installed(job.repo, path)).cloned());
+    ignored.retain(|path| !installed.contains(path));
+
+    // The folder must be the checkout's own, and not one that a link leads to.
+    let has_place = |path: &RepoPath| {
+        let place = file_in(scratch, path);
+        place.symlink_metadata().is_err()
+            && place.parent().is_some_and(|up| up.canonicalize().is_ok_and(|real| real == up))
+    };
+    for path in installed.iter().filter(|path| has_place(path)) {
+        let (original, copy) = (job.repo.path_of(path), file_in(scratch, path));
+        if original.is_file() {
             _ = fs::copy(original, copy);
+        } else if original.is_dir() && path.file_name() == MODULES {
+            mirror(job.repo, &original, &copy, scratch);
+        } else if original.is_dir() {
+            _ = symlink(original, copy);
+        }
+    }
+    let traces = Traces::of(job);
+    for input in ignored::inputs(job, &ignored)? {
+        if has_place(&input.path) && !traces.show_in(&input) {
+            lend(job.repo, &input, scratch);
         }
     }
     Ok(())
+}
+
+fn is_installed(repo: &Repo, path: &RepoPath) -> bool {
+    matches!(path.file_name(), MODULES | "vendor")
+        || path.extension() == Some("egg-info")
+        || repo.path_of(path).join("pyvenv.cfg").exists()
+}
+
+/// Small files are copied, so that a test may write them. The rest are linked.
+fn lend(repo: &Repo, input: &Input, scratch: &Path) {
+    if input.is_large {
+        _ = symlink(repo.path_of(&input.path), file_in(scratch, &input.path));
+        return;
+    }
+    for (path, found) in &input.files {
+        let (original, copy) = (repo.path_of(path), file_in(scratch, path));
+        _ = copy.parent().map(fs::create_dir_all);
+        _ = if found.is_symlink() {
+            symlink(link_target(repo, &original, scratch), copy)
+        } else if found.len() > limits::COPIED_FILE_BYTES as u64 {
+            symlink(original, copy)
+        } else {
+            // With a new time, `make` would take an old build for one of this checkout.
+            fs::copy(original, &copy)
+                .and_then(|_| File::open(&copy)?.set_modified(found.modified()?))
+        };
+    }
+}
+
+/// What a link to `original` should lead to: the checkout's own copy, if that is the project's code.
+fn link_target(repo: &Repo, original: &Path, scratch: &Path) -> PathBuf {
+    if original.is_symlink()
+        && let Some(own) = original.canonicalize().ok().and_then(|real| repo.relative(&real))
+        && own.names().all(|name| name != MODULES)
+    {
+        return file_in(scratch, &own);
+    }
+    original.to_owned()
 }
 
 /// A folder of links to the packages in `modules`. Tools keep their caches in the new folder.
@@ -72,15 +107,7 @@ fn mirror(repo: &Repo, modules: &Path, copy: &Path, scratch: &Path) {
             if from == modules && (text.starts_with('@') || text == ".bin") {
                 pending.push((package.clone(), link));
             } else if !matches!(&*text, ".cache" | ".tmp" | ".vite" | ".vite-temp" | ".vitest") {
-                let own = package
-                    .is_symlink()
-                    .then(|| repo.relative(&package.canonicalize().ok()?))
-                    .flatten();
-                let own = own.filter(|path| path.names().all(|name| name != MODULES));
-                _ = symlink(
-                    own.map_or_else(|| package.clone(), |path| file_in(scratch, &path)),
-                    link,
-                );
+                _ = symlink(link_target(repo, &package, scratch), link);
             }
         }
     }

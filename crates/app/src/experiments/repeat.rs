@@ -1,0 +1,250 @@
+//! Repeats a few tests on one tree, to learn whether their results are worth anything.
+//!
+//! The tests run alone, which is quick. A test may depend on those before it, so a result alone is
+//! never held against a result in the whole suite: where the two differ, the suite runs again.
+
+use std::time::Duration;
+
+use ambit_domain::{Outcome, ReceiptStatus, Result, TestResult};
+use ambit_infra::git::GitTree;
+use ambit_review::runs::Run;
+
+use super::Experiments;
+use super::commands::{only, uncached, with_names};
+use super::trees::Variant;
+use crate::checks::Task;
+
+/// Where a conclusion needs a result on each of two trees. With the first runs, a coin gives both
+/// by chance once in 1,024 times.
+pub(super) const SHORT_SERIES: u32 = 4;
+/// Where one tree's result decides alone, or the test is already under suspicion. Once in 512.
+pub(super) const LONG_SERIES: u32 = 8;
+/// A series ends early once its runs have taken this long.
+pub(super) const SERIES_TIME: Duration = Duration::from_secs(20);
+
+/// What has a result: one test, or a check whose output names none.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Target<'r> {
+    Test(&'r TestResult),
+    Check,
+}
+
+impl<'r> Target<'r> {
+    pub(super) fn test(self) -> Option<&'r TestResult> {
+        match self {
+            Self::Test(test) => Some(test),
+            Self::Check => None,
+        }
+    }
+
+    /// Each of `tests`; the check itself if there is none.
+    pub(super) fn all(tests: &[&'r TestResult]) -> Vec<Self> {
+        if tests.is_empty() {
+            return vec![Self::Check];
+        }
+        tests.iter().copied().map(Self::Test).collect()
+    }
+
+    pub(super) fn result_in(self, run: &Run) -> Behaviour {
+        let results = &run.results;
+        let Self::Test(test) = self else {
+            return match run.receipt.status {
+                ReceiptStatus::Passed => Behaviour::Passes,
+                ReceiptStatus::Failed | ReceiptStatus::TimedOut => Behaviour::Fails,
+                ReceiptStatus::Unavailable | ReceiptStatus::NotRun => Behaviour::Unknown,
+            };
+        };
+        if results.passed_on_retry.contains(&test.id) {
+            return Behaviour::Flaky;
+        }
+        if results.failures().any(|failed| failed.id == test.id) {
+            return Behaviour::Fails;
+        }
+        let passes = if test.outcome == Outcome::NotLoaded {
+            run.is_conclusive()
+        } else if results.names_every_pass() {
+            // A runner may name a failure more fully than a pass.
+            results.with(Outcome::Passed).any(|other| other.name == test.name)
+        } else {
+            run.is_clean() || run.is_conclusive() && results.ran() > Some(0)
+        };
+        if passes { Behaviour::Passes } else { Behaviour::Unknown }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Behaviour {
+    /// It did not run.
+    Unknown,
+    Passes,
+    Fails,
+    Flaky,
+}
+
+impl Behaviour {
+    fn and(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Unknown, known) | (known, Self::Unknown) => known,
+            _ if self == other => self,
+            _ => Self::Flaky,
+        }
+    }
+}
+
+/// Where a series runs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Place {
+    /// The judged tree, where its own checks ran.
+    Judged,
+    Scratch(Variant),
+}
+
+pub(super) struct Series {
+    /// One for each target.
+    pub behaviours: Vec<Behaviour>,
+    /// Whether time ran out first.
+    pub is_short: bool,
+    /// A new run of the whole check, if `first` was reused and no longer holds.
+    pub replacement: Option<Run>,
+}
+
+impl Experiments<'_> {
+    /// What `targets` do in up to `rounds` more runs than `first`.
+    pub(super) fn repeat(
+        &mut self,
+        task: &Task,
+        (place, first): (Place, &Run),
+        targets: &[Target<'_>],
+        rounds: u32,
+    ) -> Result<Series> {
+        let tree = match place {
+            Place::Judged => self.job.head.clone(),
+            Place::Scratch(variant) => self.trees.get(self.job, variant)?,
+        };
+        let name = &task.check.name;
+        let expected = |target: &Target| match self.flaky.is_flaky_on(tree.id(), name, *target) {
+            true => Behaviour::Flaky,
+            false => target.result_in(first),
+        };
+        let mut behaviours: Vec<_> = targets.iter().map(expected).collect();
+        let is_open =
+            |behaviour: &Behaviour| matches!(behaviour, Behaviour::Passes | Behaviour::Fails);
+        let open: Vec<_> = (targets.iter().copied().zip(behaviours.iter().copied()))
+            .filter(|(_, behaviour)| is_open(behaviour))
+            .collect();
+        let is_doubted = open.iter().any(|(target, _)| self.flaky.has_record(name, *target));
+        let rounds = if is_doubted { rounds.max(LONG_SERIES) } else { rounds };
+
+        let mut series = self.repeat_open(task, (place, &tree, first), &open, rounds)?;
+        let slots = behaviours.iter_mut().filter(|behaviour| is_open(behaviour));
+        slots.zip(series.behaviours).for_each(|(slot, found)| *slot = found);
+        for (target, behaviour) in targets.iter().zip(&behaviours) {
+            if *behaviour == Behaviour::Flaky {
+                self.flaky.saw(tree.id(), name, *target);
+            }
+        }
+        series.behaviours = behaviours;
+        Ok(series)
+    }
+
+    /// `open` holds each target with its result in `first`.
+    fn repeat_open(
+        &mut self,
+        task: &Task,
+        (place, tree, first): (Place, &GitTree, &Run),
+        open: &[(Target<'_>, Behaviour)],
+        rounds: u32,
+    ) -> Result<Series> {
+        let mut series = Series { behaviours: Vec::new(), is_short: false, replacement: None };
+        if open.is_empty() {
+            return Ok(series);
+        }
+        let targets: Vec<_> = open.iter().map(|(target, _)| *target).collect();
+        let tests: Vec<_> = targets.iter().filter_map(|target| target.test()).collect();
+        let runners = &first.results.runners;
+        let whole = uncached(&with_names(task, tree)?, runners);
+
+        let mut alone = vec![Behaviour::Unknown; open.len()];
+        if let Some(selected) = only(&whole, tree, runners, &tests)? {
+            let mut spent = Duration::ZERO;
+            for round in 1..=rounds {
+                let run = self.run_again(&selected, (place, tree), round)?;
+                add_results(&mut alone, &targets, &run);
+                // The first run may have had to build.
+                spent += if round == 1 { Duration::ZERO } else { duration_of(&run) };
+                let is_decided =
+                    |found: &Behaviour| matches!(found, Behaviour::Flaky | Behaviour::Unknown);
+                series.is_short = round < rounds && spent > SERIES_TIME;
+                if round == rounds || series.is_short || alone.iter().all(is_decided) {
+                    self.list_repeat(place, round, &run);
+                    break;
+                }
+            }
+        }
+
+        // A reused run may be from when the machine was otherwise, so it cannot make a test flaky.
+        let seed = |(_, expected): &(Target, Behaviour)| match first.receipt.reused {
+            true => Behaviour::Unknown,
+            false => *expected,
+        };
+        let mut in_suite: Vec<_> = open.iter().map(seed).collect();
+        let is_contrary = |(found, (_, expected)): (&Behaviour, &(Target, Behaviour))| {
+            *found != Behaviour::Flaky && found != expected
+        };
+        let whole_rounds = if alone.contains(&Behaviour::Unknown) {
+            rounds
+        } else {
+            u32::from(alone.iter().zip(open).any(is_contrary))
+        };
+        let mut spent = Duration::ZERO;
+        for round in 1..=whole_rounds {
+            let run = self.run_again(&whole, (place, tree), round)?;
+            add_results(&mut in_suite, &targets, &run);
+            spent += duration_of(&run);
+            series.is_short |= round < whole_rounds && spent > SERIES_TIME;
+            let is_decided = in_suite.iter().all(|found| *found == Behaviour::Flaky);
+            if round == whole_rounds || series.is_short || is_decided {
+                self.list_repeat(place, round, &run);
+                series.replacement = Some(run).filter(|_| first.receipt.reused);
+                break;
+            }
+        }
+        let settle = |(alone, in_suite)| match (alone, in_suite) {
+            (Behaviour::Flaky, _) | (_, Behaviour::Unknown) => alone,
+            _ => in_suite,
+        };
+        series.behaviours = alone.into_iter().zip(in_suite).map(settle).collect();
+        Ok(series)
+    }
+
+    fn run_again(
+        &mut self,
+        task: &Task,
+        (place, tree): (Place, &GitTree),
+        round: u32,
+    ) -> Result<Run> {
+        match place {
+            Place::Judged => self.lab.judge_again(task, round),
+            Place::Scratch(variant) => self.lab.replay(task, tree, variant.purpose(), round),
+        }
+    }
+
+    /// A series is listed by its last run.
+    pub(super) fn list_repeat(&mut self, place: Place, round: u32, run: &Run) {
+        let tree = match place {
+            Place::Judged => "the change",
+            Place::Scratch(variant) => variant.purpose(),
+        };
+        self.list(&format!("{tree}, repeat {round}"), run);
+    }
+}
+
+fn add_results(so_far: &mut [Behaviour], targets: &[Target<'_>], run: &Run) {
+    for (behaviour, target) in so_far.iter_mut().zip(targets) {
+        *behaviour = behaviour.and(target.result_in(run));
+    }
+}
+
+pub(super) fn duration_of(run: &Run) -> Duration {
+    Duration::from_millis(run.receipt.duration_ms)
+}

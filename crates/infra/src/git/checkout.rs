@@ -1,0 +1,133 @@
+//! Writes any tree into a folder as a real checkout would have it, without touching the work tree.
+
+use std::collections::HashSet;
+use std::ffi::{OsStr, OsString};
+use std::fs;
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use ambit_domain::{Entry, Error, ErrorCode, FileMode, ObjectId, RepoPath, Result, Tree};
+
+use super::command::terminated;
+use super::index::ScratchIndex;
+use super::{GitTree, Repo};
+
+const SHA256_BYTES: usize = 32;
+
+impl Repo {
+    /// Writes `tree` into the folder `root`, with its line ends, filters and submodules. `on_disk`
+    /// is the tree that the work tree holds, and `commit` becomes the checkout's HEAD.
+    ///
+    /// An [`ErrorCode::Repository`] error means that some content could not be had.
+    pub fn check_out(
+        &self,
+        tree: &GitTree,
+        on_disk: &GitTree,
+        commit: Option<ObjectId>,
+        root: &Path,
+    ) -> Result<()> {
+        let index = ScratchIndex::holding(self, tree)?;
+        let attributes = format!("attr.tree={}", tree.id());
+        let place_of = |path: &RepoPath| root.join(OsStr::from_bytes(&path.to_bytes()));
+
+        // A filter may be slow or need the network, and the work tree has its result already.
+        let filtered = filtered_paths(tree, &index, &attributes)?;
+        let (copied, written): (Vec<&Entry>, Vec<&Entry>) =
+            tree.entries().iter().partition(|entry| {
+                filtered.contains(&entry.path)
+                    && on_disk.entry(entry.path.as_str()) == Some(entry)
+                    && self.path_of(&entry.path).is_file()
+            });
+        let mut prefix = OsString::from("--prefix=");
+        prefix.extend([root.as_os_str(), OsStr::new("/")]);
+        let write = index.git(&["-c", &attributes, "checkout-index", "-z", "--stdin"]).arg(prefix);
+        write.run_on(terminated(written.iter().map(|entry| entry.path.to_bytes())))?;
+        for entry in copied {
+            let file = place_of(&entry.path);
+            file.parent()
+                .map_or(Ok(()), fs::create_dir_all)
+                .and_then(|()| fs::copy(self.path_of(&entry.path), &file))
+                .map_err(|cause| Error::io("write", &file, cause))?;
+        }
+
+        for entry in tree.entries().iter().filter(|entry| entry.mode == FileMode::Submodule) {
+            self.check_out_submodule(entry, on_disk, &place_of(&entry.path))?;
+        }
+        let Some(commit) = commit else { return Ok(()) };
+        let tags = ["for-each-ref", "--format=%(objectname) %(refname)", "refs/tags"];
+        let git_dir = root.join(".git");
+        self.lend_history(commit, &self.git(tags).bytes()?, &index.file(), &git_dir)
+            .map_err(|cause| Error::io("write", &git_dir, cause))
+    }
+
+    /// The submodule at `path`, if the work tree has it checked out.
+    pub fn submodule(&self, path: &RepoPath) -> Result<Option<Self>> {
+        Self::at(&self.path_of(path))
+    }
+
+    fn check_out_submodule(&self, entry: &Entry, on_disk: &GitTree, root: &Path) -> Result<()> {
+        let absent = || {
+            let message = format!(
+                "the submodule {} lacks its commit {} in this work tree",
+                entry.path,
+                entry.id.short()
+            );
+            Error::new(ErrorCode::Repository, message)
+        };
+        match self.submodule(&entry.path)? {
+            Some(inner) => {
+                let tree = inner.tree(entry.id).map_err(|_| absent())?;
+                inner.check_out(&tree, &inner.tree_or_empty(inner.head()?)?, Some(entry.id), root)
+            }
+            // The user has not initialised it, so it is an empty folder for them too.
+            None if on_disk.entry(entry.path.as_str()).is_some() => Ok(()),
+            None => Err(absent()),
+        }
+    }
+
+    /// A repository of its own that borrows the user's objects, for builds and tests that ask git
+    /// for a version or a list of files.
+    fn lend_history(
+        &self,
+        commit: ObjectId,
+        tags: &[u8],
+        index: &Path,
+        git_dir: &Path,
+    ) -> io::Result<()> {
+        fs::create_dir(git_dir)?;
+        fs::create_dir_all(git_dir.join("objects/info"))?;
+        fs::create_dir(git_dir.join("refs"))?;
+        let objects = self.objects_dir();
+        fs::write(git_dir.join("objects/info/alternates"), objects.as_os_str().as_bytes())?;
+        if commit.as_bytes().len() == SHA256_BYTES {
+            fs::write(
+                git_dir.join("config"),
+                "[core]\nrepositoryformatversion = 1\n[extensions]\nobjectformat = sha256\n",
+            )?;
+        }
+        _ = fs::copy(self.common_dir().join("shallow"), git_dir.join("shallow"));
+        fs::copy(index, git_dir.join("index"))?;
+        fs::write(git_dir.join("packed-refs"), tags)?;
+        fs::write(git_dir.join("HEAD"), format!("{commit}\n"))
+    }
+}
+
+/// The files of `tree` that pass through a filter, such as LFS.
+fn filtered_paths(
+    tree: &GitTree,
+    index: &ScratchIndex<'_>,
+    attributes: &str,
+) -> Result<HashSet<RepoPath>> {
+    let files = tree.entries().iter().filter(|entry| entry.mode.is_file());
+    let ask = index.git(&["-c", attributes, "check-attr", "-z", "--stdin", "filter"]);
+    let output = ask.input(terminated(files.map(|entry| entry.path.to_bytes()))).bytes()?;
+    let fields: Vec<&[u8]> = output.split(|byte| *byte == 0).collect();
+    let mut paths = HashSet::new();
+    for &[path, _, value] in fields.as_chunks().0 {
+        if !matches!(value, b"unspecified" | b"unset") {
+            paths.insert(RepoPath::from_git(path));
+        }
+    }
+    Ok(paths)
+}

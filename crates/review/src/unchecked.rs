@@ -1,0 +1,307 @@
+//! A check vouches only for what it builds or runs. This finds changed product code that none does.
+//!
+//! It reads commands and not results, so that every runner of a CI matrix gives the same answer.
+//! Invariant: a command that Ambit cannot see into is taken to cover its whole folder.
+
+use std::collections::BTreeMap;
+
+use ambit_domain::{
+    CheckKind, CheckSpec, Code, FileChange, Observation, RepoPath, Result, Tree, limits, text,
+};
+use ambit_syntax::testing::{Role, is_test_path, role};
+
+use crate::gates::{Call, calls_of};
+use crate::words::{among, mentions};
+use crate::{Case, Family};
+
+#[cfg(test)]
+mod tests;
+
+/// What lies in these serves the project's own developers, or is somebody else's.
+const TOOLING_FOLDERS: &str = "bench benches benchmark benchmarks ci contrib demo demos dev doc docs \
+    example examples fixtures fuzz hack misc node_modules perf playground sample samples script \
+    scripts third_party tools vendor website";
+/// Below one of these, a folder's name is only a package's, as in `src/com/example`.
+const SOURCE_FOLDERS: &str = "src lib app";
+const TOOLING_FILES: &str =
+    "setup.py noxfile.py tasks.py fabfile.py conf.py gulpfile.js Gruntfile.js dangerfile.js";
+/// Words with which a test starts another program.
+const SPAWNS: &str = "subprocess Popen spawn spawnSync exec execa execSync execFile execFileSync \
+    Command system popen source";
+
+/// The files that import a file, directly or not.
+type Importers<'a> = &'a dyn Fn(&RepoPath) -> Vec<RepoPath>;
+
+/// One observation for each family of languages with changed code that none of `checks` covers.
+pub fn unchecked_code(
+    case: &Case,
+    checks: &[&CheckSpec],
+    importers: Importers<'_>,
+) -> Result<Vec<Observation>> {
+    let changed: Vec<_> = case.change.files.iter().filter_map(product_code).collect();
+    if changed.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut scopes = Vec::new();
+    for check in checks.iter().filter(|check| check.kind != CheckKind::Format) {
+        scopes.push(CheckScope::of(check, case, importers)?);
+    }
+    let mut unchecked: BTreeMap<Family, Vec<&RepoPath>> = BTreeMap::new();
+    'files: for (file, family) in changed {
+        for scope in &scopes {
+            if scope.covers(file, family)? {
+                continue 'files;
+            }
+        }
+        unchecked.entry(family).or_default().push(&file.path);
+    }
+    let observe = |(family, paths): (Family, Vec<&RepoPath>)| {
+        let message = format!(
+            "No required check builds or tests this {family} code: {}.",
+            text::list(&paths, 5)
+        );
+        Some(Observation::new(Code::ChangeUnchecked, message).at(paths.first()?))
+    };
+    Ok(unchecked.into_iter().filter_map(observe).collect())
+}
+
+fn product_code(file: &FileChange) -> Option<(&FileChange, Family)> {
+    let (path, name) = (&file.path, file.path.file_name());
+    let family = Family::of(path).or_else(|| family_by_first_line(file))?;
+    let folder = path.parent()?;
+    let mut outer = folder.names().take_while(|name| !among(SOURCE_FOLDERS, name));
+    let is_tooling = path.names().any(|name| name.starts_with('.'))
+        || outer.any(|name| among(TOOLING_FOLDERS, name))
+        || among(TOOLING_FILES, name)
+        || name.contains(".config.")
+        || folder.is_root() && matches!(family, Family::Shell | Family::PowerShell);
+    let has_edit = file.added + file.removed > 0 || file.old_path().is_some();
+    (has_edit && role(path) == Role::Product && !is_tooling).then_some((file, family))
+}
+
+fn family_by_first_line(file: &FileChange) -> Option<Family> {
+    let line = file.new_text()?.strip_prefix("#!")?.lines().next()?;
+    let mut words = line.split(['/', ' ']).map(|word| word.trim_end_matches(['2', '3']));
+    words.find_map(|word| match word {
+        "sh" | "bash" | "dash" | "zsh" => Some(Family::Shell),
+        _ => Family::served_by(word).next(),
+    })
+}
+
+/// What one check builds or runs.
+struct CheckScope<'a> {
+    check: &'a CheckSpec,
+    case: &'a Case<'a>,
+    importers: Importers<'a>,
+    calls: Vec<Call>,
+}
+
+impl<'a> CheckScope<'a> {
+    fn of(check: &'a CheckSpec, case: &'a Case<'a>, importers: Importers<'a>) -> Result<Self> {
+        let mut calls = calls_of(case.head, &check.run, &check.cwd)?;
+        if let Some(prepare) = check.prepare.as_ref().filter(|_| !check.detected) {
+            let steps = calls_of(case.head, prepare, &check.cwd)?;
+            calls.extend(steps.into_iter().filter(builds_extensions));
+        }
+        Ok(Self { check, case, importers, calls })
+    }
+
+    fn covers(&self, file: &FileChange, family: Family) -> Result<bool> {
+        let (check, path) = (self.check, &file.path);
+        // The operator has said what the check is for.
+        if check.when.iter().any(|pattern| pattern.restricts(path)) && check.kind != CheckKind::Lint
+        {
+            return Ok(true);
+        }
+        if check.kind == CheckKind::Lint && !family.is_compiled() {
+            return Ok(false);
+        }
+        if self.is_opaque() {
+            return Ok(check.kind != CheckKind::Lint
+                && check.when.is_empty()
+                && (path.is_within(&check.cwd) || self.has_test_importer(path, &check.cwd)));
+        }
+        for call in &self.calls {
+            let is_named = std::iter::once(&call.program)
+                .chain(&call.words)
+                .any(|word| call.folder.join(word).as_ref() == Some(path));
+            if is_named && !call.only_reads()
+                || self.serves(call, family)? && self.reaches(call, file, family)?
+            {
+                return Ok(true);
+            }
+        }
+        Ok(!family.is_compiled() && self.a_test_starts(path)?)
+    }
+
+    /// Whether nothing shows which languages the check is about.
+    fn is_opaque(&self) -> bool {
+        let mut working = self.calls.iter().filter(|call| !call.is_chore()).peekable();
+        let only_reads = working.peek().is_some() && working.all(Call::only_reads);
+        !only_reads && self.calls.iter().all(|call| families(call).is_empty())
+    }
+
+    fn serves(&self, call: &Call, family: Family) -> Result<bool> {
+        // `make` compiles C by rules that no file spells out.
+        if family == Family::Native && call.name() == "make" {
+            let rules = self.text_in(&call.folder, "Makefile")?;
+            return Ok([".o", ".c", "CC", "CXX"].iter().any(|sign| rules.contains(sign)));
+        }
+        Ok(families(call).contains(&family) && (family.is_compiled() || !call.only_reads()))
+    }
+
+    /// Whether `call`, which serves the file's family, comes to that file.
+    fn reaches(&self, call: &Call, file: &FileChange, family: Family) -> Result<bool> {
+        let (path, tree) = (&file.path, self.case.head);
+        let project = project_of(tree, path, family);
+        let mut roots = named_paths(tree, call);
+        if roots.is_empty() || family.is_compiled() {
+            roots.push(call.folder.clone());
+        }
+        let is_at_home = |path: &RepoPath| {
+            let project = project_of(tree, path, family);
+            let is_near = |root| path.is_within(&call.folder) || path.is_within(root);
+            roots.iter().any(|root| is_near(root) && project_of(tree, root, family) == project)
+        };
+        let is_below = roots.iter().any(|root| path.is_within(root));
+        if family.is_compiled() {
+            return Ok(is_at_home(path)
+                || family == Family::Rust && self.builds_member(call, &project)?
+                || (self.importers)(path).iter().any(is_at_home));
+        }
+        if call.name().ends_with("tsc") {
+            return Ok(is_below || is_at_home(path));
+        }
+        let has_tests = || {
+            let mut files = tree.below(project.as_str()).iter();
+            files.any(|entry| role(&entry.path) == Role::Test)
+        };
+        // Nothing but an import would stumble over a syntax error.
+        let is_plain = is_at_home(path) || is_below && has_tests();
+        Ok(is_plain && !self.has_new_syntax_error(file)
+            || roots.iter().any(|root| self.has_test_importer(path, root)))
+    }
+
+    /// Whether a call of Cargo in a workspace builds the member in `project`.
+    fn builds_member(&self, call: &Call, project: &RepoPath) -> Result<bool> {
+        let manifest: toml::Table =
+            self.text_in(&call.folder, "Cargo.toml")?.parse().unwrap_or_default();
+        let Some(workspace) = manifest.get("workspace") else { return Ok(false) };
+        let excluded = workspace.get("exclude").and_then(toml::Value::as_array);
+        let mut excluded =
+            excluded.into_iter().flatten().filter_map(|folder| call.folder.join(folder.as_str()?));
+        if !project.is_within(&call.folder) || excluded.any(|folder| project.is_within(&folder)) {
+            return Ok(false);
+        }
+        let own: toml::Table = self.text_in(project, "Cargo.toml")?.parse().unwrap_or_default();
+        let name = own.get("package").and_then(|package| package.get("name")?.as_str());
+        let has = |flags| call.words.iter().any(|word| among(flags, word));
+        let follows = |flags| {
+            let mut pairs = call.words.iter().zip(call.words.iter().skip(1));
+            pairs.any(|(flag, value)| among(flags, flag) && Some(value.as_str()) == name)
+        };
+        Ok(if has("--workspace --all") {
+            !follows("--exclude")
+        } else if has("-p --package") {
+            follows("-p --package") || self.is_needed_by_another(project, name)?
+        } else {
+            !manifest.contains_key("package")
+        })
+    }
+
+    /// A selected package builds the ones that it depends on.
+    fn is_needed_by_another(&self, project: &RepoPath, name: Option<&str>) -> Result<bool> {
+        for entry in self.case.head.entries() {
+            if entry.path.file_name() == "Cargo.toml"
+                && let Some(folder) = entry.path.parent().filter(|folder| folder != project)
+            {
+                let manifest: toml::Table =
+                    self.text_in(&folder, "Cargo.toml")?.parse().unwrap_or_default();
+                if manifest.get("dependencies").and_then(|table| table.get(name?)).is_some() {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    fn has_test_importer(&self, path: &RepoPath, root: &RepoPath) -> bool {
+        (self.importers)(path).iter().any(|file| file.is_within(root) && is_test_path(file))
+    }
+
+    fn has_new_syntax_error(&self, file: &FileChange) -> bool {
+        let has_error = |source: &ambit_syntax::Source| source.root().has_error();
+        self.case.source(file).is_some_and(|source| {
+            source.new.as_ref().is_some_and(has_error)
+                && !source.old.as_ref().is_some_and(has_error)
+        })
+    }
+
+    /// Whether a test names the script at `path`, and starts programs.
+    fn a_test_starts(&self, path: &RepoPath) -> Result<bool> {
+        let files = self.case.head.below(self.check.cwd.as_str()).iter().map(|entry| &entry.path);
+        let tests = files.filter(|file| matches!(role(file), Role::Test | Role::Helper));
+        for test in tests.take(limits::SEARCHED_TEST_FILES) {
+            let text = self.case.head.text(test.as_str())?.unwrap_or_default();
+            let spawns = Family::of(test) == Some(Family::Shell)
+                || SPAWNS.split_whitespace().any(|word| mentions(&text, word));
+            if spawns && mentions(&text, path.file_name()) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn text_in(&self, folder: &RepoPath, name: &str) -> Result<String> {
+        let Some(path) = folder.join(name) else { return Ok(String::new()) };
+        Ok(self.case.head.text(path.as_str())?.unwrap_or_default())
+    }
+}
+
+/// The languages that a call builds or runs, by its program, its interpreter or its script's name.
+fn families(call: &Call) -> Vec<Family> {
+    let subcommand = call.words.get(1).map_or("", String::as_str);
+    if among("pip pip3 uv poetry", call.name()) {
+        let builds = subcommand == "sync" || call.words.iter().any(|word| word.starts_with('.'));
+        return if builds { vec![Family::Native, Family::Rust] } else { Vec::new() };
+    }
+    if among("npm pnpm yarn composer go cargo", call.name())
+        && among("install ci mod fetch", subcommand)
+    {
+        return Vec::new();
+    }
+    let script = call.folder.join(&call.program).and_then(|path| Family::of(&path));
+    // A shell script is followed, and says nothing by itself.
+    let script = script.filter(|family| *family != Family::Shell);
+    Family::served_by(call.name()).chain(Family::served_by(&call.launcher)).chain(script).collect()
+}
+
+fn builds_extensions(call: &Call) -> bool {
+    call.name() == "make" || families(call).iter().any(|family| family.is_compiled())
+}
+
+/// The files and folders of the tree among a call's arguments.
+fn named_paths(tree: &dyn Tree, call: &Call) -> Vec<RepoPath> {
+    // A subcommand or a script's name may also be a folder's.
+    let is_launcher = among("npm pnpm yarn bun deno tox nox hatch", call.name());
+    let words = call.words.iter().skip(1).filter(|word| !is_launcher && !word.starts_with('-'));
+    let paths = words.filter_map(|word| call.folder.join(word));
+    paths.filter(|path| tree.has(path.as_str())).collect()
+}
+
+/// The nearest folder at or above `path` with a manifest of `family`; else the root.
+fn project_of(tree: &dyn Tree, path: &RepoPath, family: Family) -> RepoPath {
+    let manifests = match family {
+        Family::Rust => "Cargo.toml",
+        Family::Python => "pyproject.toml setup.py",
+        Family::Web => "package.json",
+        Family::Go => "go.mod",
+        // Their tools build a tree of modules from the top.
+        _ => "",
+    };
+    let is_project = |folder: &RepoPath| {
+        let mut files = manifests.split_whitespace().filter_map(|name| folder.join(name));
+        files.any(|file| tree.entry(file.as_str()).is_some())
+    };
+    std::iter::once(path.clone()).chain(path.ancestors()).find(is_project).unwrap_or_default()
+}

@@ -1,0 +1,79 @@
+use ambit_domain::{Change, CheckCommand, Mandate, MemoryTree, Notes};
+
+use super::*;
+
+/// Whether the test check `run` covers an edit to `path`, in a tree that also holds `files`.
+fn covers(run: &str, files: &[(&str, &str)], path: &str) -> bool {
+    covers_edit(run, files, (path, "x = 2\n"))
+}
+
+fn covers_edit(run: &str, files: &[(&str, &str)], (path, text): (&str, &str)) -> bool {
+    let tree = |text| MemoryTree::of(files.iter().copied().chain([(path, text)]));
+    let (base, head, mandate) = (tree("x = 1\n"), tree(text), Mandate::default());
+    let change = Change::between(&base, &head).unwrap();
+    let case = Case::new(&mandate, &change, &base, &head, &mut Notes::default());
+    let check = CheckSpec::new("test", CheckKind::Test, CheckCommand::Shell(run.into()), "");
+    unchecked_code(&case, &[&check], &|_| Vec::new()).unwrap().is_empty()
+}
+
+#[test]
+fn a_runner_covers_only_its_own_languages() {
+    for (run, own, other) in [
+        ("npm test", "src/Tag.vue", "src/main/java/com/example/Price.java"),
+        ("python3 -m pytest", "shop/price.py", "shop/_speedups.c"),
+        ("cargo test", "src/native.c", "web/app.ts"),
+        ("./mvnw clean verify", "src/Price.kt", "lib/price.rb"),
+        ("bundle exec rspec", "lib/price.rb", "lib/price.sh"),
+        ("python3 run_tests.py", "price.py", "main.go"),
+    ] {
+        assert!(covers(run, &[], own) && !covers(run, &[], other), "{run}");
+    }
+}
+
+#[test]
+fn documentation_data_tests_and_tooling_need_no_check() {
+    let paths = "README.md data/rates.json db/schema.sql site.css tests/test_a.py scripts/release.py \
+                 examples/app/src/Main.java docs/conf.py install.sh .github/label.rb setup.py";
+    paths.split_whitespace().for_each(|path| assert!(covers("go test ./...", &[], path), "{path}"));
+}
+
+#[test]
+fn tasks_are_followed_and_an_unknown_program_is_trusted() {
+    let make =
+        [("Makefile", "test:\n\tcd web && npm test\nall: test\n\tmvn verify\n"), ("web/a", "")];
+    assert!(!covers("make test", &make, "api/Price.java"));
+    assert!(covers("make all", &make, "api/Price.java"));
+    assert!(covers("make test", &make, "web/a.js") && !covers("make test", &make, "admin/a.js"));
+    assert!(covers("bazel test //...", &[], "api/Price.java"));
+    assert!(!covers("ruff check", &[], "price.py"));
+    assert!(!covers("pytest; mvn test || true", &[], "api/Price.java"));
+}
+
+#[test]
+fn another_project_of_the_same_language_is_not_covered() {
+    let python = [("api/pyproject.toml", ""), ("api/test_a.py", ""), ("jobs/pyproject.toml", "")];
+    assert!(covers("pytest", &python, "api/a.py") && !covers("pytest", &python, "jobs/a.py"));
+    assert!(!covers("go test ./...", &[("go.mod", ""), ("cli/go.mod", "")], "cli/main.go"));
+    let cargo = [
+        ("Cargo.toml", "[workspace]\nmembers = ['a', 'b']\nexclude = ['c']\n"),
+        ("a/Cargo.toml", "[package]\nname = 'a'\n"),
+        ("b/Cargo.toml", "[package]\nname = 'b'\n"),
+        ("c/Cargo.toml", "[package]\nname = 'c'\n"),
+    ];
+    let built =
+        |run| ["a", "b", "c"].map(|name| covers(run, &cargo, &format!("{name}/src/lib.rs")));
+    assert_eq!(built("cargo test --workspace"), [true, true, false]);
+    assert_eq!(built("cargo test -p a"), [true, false, false]);
+}
+
+#[test]
+fn a_script_that_a_test_starts_is_covered() {
+    let test = |text| [("tests/test_a.py", text)];
+    assert!(covers("pytest", &test("subprocess.run(['lib/a.sh'])"), "lib/a.sh"));
+    assert!(!covers("pytest", &test("# see lib/a.sh"), "lib/a.sh"));
+}
+
+#[test]
+fn a_syntax_error_that_no_test_imports_is_not_covered() {
+    assert!(!covers_edit("pytest", &[], ("shop/cli.py", "def main(:\n")));
+}
