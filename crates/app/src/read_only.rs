@@ -12,6 +12,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use ambit_domain::{Blocked, Digest, Error, ErrorCode, ObjectId, Report, Result};
+use ambit_infra::TempFolder;
 use ambit_infra::git::is_read_only;
 use ambit_review::redact;
 use serde::{Deserialize, Serialize};
@@ -47,9 +48,7 @@ impl Workspace {
         if self.state_copy.is_some() || !self.is_read_only() {
             return Ok(self);
         }
-        let holder = tempfile::Builder::new().prefix("ambit-state-").tempdir();
-        let holder =
-            holder.map_err(|cause| Error::io("make a folder in", &std::env::temp_dir(), cause))?;
+        let holder = TempFolder::new("state")?;
         let store = self.store.working_copy(holder.path().to_owned())?;
         let copy = Self { store, state_copy: Some(Arc::new(holder)), ..self };
         copy.follow_plan()?;

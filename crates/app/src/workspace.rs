@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ambit_domain::{Error, ErrorCode, PathPattern, RepoPath, Result, Tree};
+use ambit_infra::TempFolder;
 use ambit_infra::git::Repo;
 use ambit_receipts::Store;
-use tempfile::TempDir;
 
 #[derive(Debug, Clone)]
 pub struct Workspace {
@@ -16,7 +16,7 @@ pub struct Workspace {
     /// The folder that the command was given in. Paths that the user types are relative to it.
     pub(crate) folder: RepoPath,
     /// Holds `store`, if that is only a copy of state that cannot be written.
-    pub(crate) state_copy: Option<Arc<TempDir>>,
+    pub(crate) state_copy: Option<Arc<TempFolder>>,
 }
 
 impl Workspace {

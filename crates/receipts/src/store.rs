@@ -53,12 +53,13 @@ impl Store {
         &self.dir
     }
 
-    /// A store in `dir` that starts with this one's plan, approvals, report and side files, and
-    /// none of its history.
+    /// A store in `dir` that starts with this one's ledger, views and side files. It has no
+    /// receipt to reuse.
     pub fn working_copy(&self, dir: PathBuf) -> Result<Self> {
         let side = files::newest_first(&self.dir.join("side")).into_iter();
-        let views = [views::TASK, views::APPROVALS, views::REPORT].map(str::to_owned);
-        for name in side.map(|(name, _)| format!("side/{name}")).chain(views) {
+        // The ledger comes last, so that it holds all that the others tell of.
+        let own = [ledger::HEAD, views::TASK, views::APPROVALS, views::REPORT, ledger::LEDGER];
+        for name in side.map(|(name, _)| format!("side/{name}")).chain(own.map(str::to_owned)) {
             if let Some(bytes) = files::read(&self.dir.join(&name))? {
                 let copy = dir.join(name);
                 files::replace(&copy, &bytes).map_err(|cause| files::write_error(&copy, &cause))?;

@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ambit_domain::{Error, ErrorCode, ObjectId, RepoPath, Result};
-use tempfile::TempDir;
 
 use super::tree::Objects;
+use crate::TempFolder;
 
 /// One work tree of a repository. All its paths are absolute, with links resolved.
 #[derive(Debug, Clone)]
@@ -20,7 +20,7 @@ pub struct Repo {
     common_dir: PathBuf,
     pub(super) objects: Arc<Objects>,
     /// Takes new objects while the repository's own folder cannot.
-    pub(super) spare_objects: Option<Arc<TempDir>>,
+    pub(super) spare_objects: Option<Arc<TempFolder>>,
 }
 
 impl Repo {
@@ -101,14 +101,11 @@ impl Repo {
         if !is_read_only(&own) {
             return Ok(self);
         }
-        let make = || {
-            let spare = tempfile::Builder::new().prefix("ambit-objects-").tempdir()?;
-            fs::create_dir(spare.path().join("info"))?;
-            fs::write(spare.path().join("info/alternates"), own.as_os_str().as_bytes())?;
-            std::io::Result::Ok(spare)
-        };
-        let spare =
-            make().map_err(|cause| Error::io("make a folder in", &std::env::temp_dir(), cause))?;
+        let spare = TempFolder::new("objects")?;
+        let info = spare.path().join("info");
+        fs::create_dir(&info)
+            .and_then(|()| fs::write(info.join("alternates"), own.as_os_str().as_bytes()))
+            .map_err(|cause| Error::io("write in", &info, cause))?;
         Ok(Self { spare_objects: Some(Arc::new(spare)), objects: Arc::default(), ..self })
     }
 

@@ -20,7 +20,7 @@ use super::views::Seals;
 use super::{Event, views};
 
 pub(super) const LEDGER: &str = "ledger.jsonl";
-const HEAD: &str = "head.json";
+pub(super) const HEAD: &str = "head.json";
 /// The head is padded to this size and overwritten in place: one write within one sector, which a
 /// kill cannot tear and a full disk does not refuse.
 const HEAD_BYTES: usize = 256;
