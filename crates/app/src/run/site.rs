@@ -21,8 +21,9 @@ pub(super) struct Site {
     pub branch: String,
     /// In the state of the user's own work tree, so that it outlives this one.
     pub records: PathBuf,
-    /// [`Linked::view`] before the agent ran.
+    /// [`Linked::view`] and [`Linked::excludes`] before the agent ran.
     view: Digest,
+    excludes: Vec<u8>,
     /// The folder that was made to hold work trees.
     holder: Option<PathBuf>,
 }
@@ -67,6 +68,7 @@ impl Site {
         Ok(Self {
             workspace: Workspace::open(linked.repo().root())?,
             view: linked.view()?,
+            excludes: linked.excludes()?,
             linked,
             branch,
             records,
@@ -102,7 +104,9 @@ impl Site {
             .decided(Severity::Ask)
             .rule("core: nothing that the change controls can hide a file");
         let help = "Look over .git/info/, your global excludes and `git config --list`, then verify in the work tree.";
-        Ok((self.linked.view()? != self.view).then(|| found.help(help)))
+        let is_altered =
+            self.linked.view()? != self.view || self.linked.hides_more_than(&self.excludes)?;
+        Ok(is_altered.then(|| found.help(help)))
     }
 
     /// Removes the work tree once its work is committed, and keeps the evidence that `report` cites.

@@ -188,6 +188,16 @@ fn an_agent_can_hide_no_file_as_excluded_or_as_a_by_product() {
 }
 
 #[test]
+fn a_new_ignore_rule_that_hides_nothing_is_no_finding() {
+    let repo = TestRepo::committed(&[SHOP]);
+    repo.write(".git/info/exclude", "*.log\n");
+    let agent = format!(
+        "{HONEST}; touch agent.log; mkdir -p \"$XDG_CONFIG_HOME/git\"; echo .host-cache/ > \"$XDG_CONFIG_HOME/git/ignore\""
+    );
+    run(&repo, &agent, &[]).status("verified");
+}
+
+#[test]
 fn what_checks_leave_behind_is_not_committed() {
     let repo = TestRepo::committed(&[SHOP]);
     repo.write("check.sh", "date > report.txt\n".to_owned() + &repo.read("check.sh"));

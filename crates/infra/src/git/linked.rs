@@ -1,15 +1,17 @@
 //! A linked work tree on a branch of its own. Only that branch and that tree's index are written.
 
+use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use ambit_domain::{Digest, Error, ErrorCode, ObjectId, Result};
 
 use super::Repo;
-use super::command::line;
+use super::command::{line, records};
+use crate::TempFolder;
 
 /// The settings that decide what a snapshot sees.
-const VIEW_SETTINGS: &str = r"^(core\.(excludesfile|attributesfile|autocrlf|eol|filemode|symlinks|ignorecase|sparsecheckout)|filter\..*)$";
+const VIEW_SETTINGS: &str = r"^(core\.(attributesfile|autocrlf|eol|filemode|symlinks|ignorecase|sparsecheckout)|filter\..*)$";
 
 #[derive(Debug)]
 pub struct Linked {
@@ -67,27 +69,49 @@ impl Linked {
         self.repo.git(["symbolic-ref", "HEAD", &self.reference]).run()
     }
 
-    /// Changes with any setting or exclude file outside the tree that could keep a file out of it.
+    /// Changes with any setting or attribute file outside the tree that alters how a file is stored.
     pub fn view(&self) -> Result<Digest> {
-        let config = |args: &[&str]| {
-            Ok(self.repo.git(["config"].iter().chain(args)).answer()?.unwrap_or_default())
+        let settings = self.repo.git(["config", "--get-regexp", VIEW_SETTINGS]).answer()?;
+        let attributes = self.rules_outside("core.attributesFile", "attributes", "attributes")?;
+        Ok(Digest::of_parts([attributes, settings.unwrap_or_default()]))
+    }
+
+    /// The ignore rules that lie outside the tree.
+    pub fn excludes(&self) -> Result<Vec<u8>> {
+        self.rules_outside("core.excludesFile", "ignore", "exclude")
+    }
+
+    /// Whether git now ignores a file that it would not under the `earlier` [`Linked::excludes`].
+    /// A new rule alone is no sign of that: hosts add rules for files of their own.
+    pub fn hides_more_than(&self, earlier: &[u8]) -> Result<bool> {
+        if self.excludes()? == earlier {
+            return Ok(false);
+        }
+        let folder = TempFolder::new("excludes")?;
+        let file = folder.path().join("earlier");
+        fs::write(&file, earlier).map_err(|cause| Error::io("write", &file, cause))?;
+        let untracked = || self.repo.git(["ls-files", "-z", "--others"]);
+        let then =
+            untracked().arg("--exclude-per-directory=.gitignore").arg("--exclude-from").arg(file);
+        let (then, now) = (then.bytes()?, untracked().arg("--exclude-standard").bytes()?);
+        let seen: HashSet<&[u8]> = records(&now).collect();
+        Ok(records(&then).any(|path| !seen.contains(path)))
+    }
+
+    /// The user's rules and then the repository's, which is the order in which git weighs them.
+    /// `setting` may name another file for the user's.
+    fn rules_outside(&self, setting: &str, for_user: &str, in_info: &str) -> Result<Vec<u8>> {
+        let folder = |name| std::env::var_os(name).filter(|dir| !dir.is_empty()).map(PathBuf::from);
+        let user = match self.repo.git(["config", "--path", setting]).answer()? {
+            Some(named) => self.repo.root().join(line(&named)),
+            None => folder("XDG_CONFIG_HOME")
+                .or_else(|| Some(folder("HOME")?.join(".config")))
+                .unwrap_or_default()
+                .join("git")
+                .join(for_user),
         };
-        let named =
-            |key| config(&["--path", key]).map(|path: Vec<u8>| self.repo.root().join(line(&path)));
-        let home = |name| std::env::var_os(name).filter(|dir| !dir.is_empty()).map(PathBuf::from);
-        let user = home("XDG_CONFIG_HOME")
-            .or_else(|| Some(home("HOME")?.join(".config")))
-            .unwrap_or_default();
-        let files = [
-            self.repo.common_dir().join("info/exclude"),
-            self.repo.common_dir().join("info/attributes"),
-            user.join("git/ignore"),
-            user.join("git/attributes"),
-            named("core.excludesFile")?,
-            named("core.attributesFile")?,
-        ];
-        let contents = files.iter().map(|file| fs::read(file).unwrap_or_default());
-        Ok(Digest::of_parts(contents.chain([config(&["--get-regexp", VIEW_SETTINGS])?])))
+        let files = [user, self.repo.common_dir().join("info").join(in_info)];
+        Ok(files.map(|file| fs::read(file).unwrap_or_default()).join(&b'\n'))
     }
 
     /// Commits exactly `tree` on the branch. No hook runs, as a hook could alter it.
