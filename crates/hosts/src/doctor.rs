@@ -17,6 +17,7 @@ use serde_json::{Value, json};
 use crate::Host;
 use crate::explain::explained;
 use crate::install::{self, git, settings};
+use crate::loading::{self, Obstacles};
 
 const PATIENCE: Duration = Duration::from_secs(30);
 /// Forbidden under every policy.
@@ -28,23 +29,18 @@ pub struct Checkup {
     pub name: String,
     pub passed: bool,
     pub message: String,
+    /// What may still keep it from working.
+    pub warnings: Vec<String>,
 }
 
 /// What was found, in a sentence: `Ok` if all is well.
 type Diagnosis = std::result::Result<String, String>;
 
 pub fn doctor(workspace: &Workspace) -> Vec<Checkup> {
-    let mut diagnoses = Vec::new();
-    for host in Host::ALL {
-        let installed =
-            settings::installed(workspace.root(), *host).map_err(|error| explained(&error));
-        let diagnosis = installed
-            .transpose()
-            .map(|installed| examine_host(workspace.root(), *host, &installed?));
-        diagnoses.extend(diagnosis.map(|diagnosis| (host.name(), diagnosis)));
-    }
-    diagnoses.extend(examine_git(workspace).map(|diagnosis| ("git", diagnosis)));
-    if diagnoses.is_empty() {
+    let mut checkups: Vec<_> =
+        Host::ALL.iter().filter_map(|host| check_host(workspace, *host)).collect();
+    let mut diagnoses = Vec::from_iter(examine_git(workspace).map(|diagnosis| ("git", diagnosis)));
+    if checkups.is_empty() && diagnoses.is_empty() {
         let advice = format!(
             "No hook is installed. Run `ambit install HOST`, for {} or git.",
             Host::NAMES.join(", ")
@@ -60,12 +56,38 @@ pub fn doctor(workspace: &Workspace) -> Vec<Checkup> {
         }
         Err(error) => diagnoses.push(("policy", Err(explained(&error)))),
     }
-    let checkup = |(name, diagnosis): (&str, Diagnosis)| Checkup {
-        name: name.to_owned(),
-        passed: diagnosis.is_ok(),
-        message: diagnosis.unwrap_or_else(|problem| problem),
+    checkups.extend(diagnoses.into_iter().map(|(name, diagnosis)| Checkup::of(name, diagnosis)));
+    checkups
+}
+
+impl Checkup {
+    fn of(name: &str, diagnosis: Diagnosis) -> Self {
+        Self {
+            name: name.to_owned(),
+            passed: diagnosis.is_ok(),
+            message: diagnosis.unwrap_or_else(|problem| problem),
+            warnings: Vec::new(),
+        }
+    }
+}
+
+/// `None` when Ambit is not installed for the host.
+fn check_host(workspace: &Workspace, host: Host) -> Option<Checkup> {
+    let installed = match settings::installed(workspace.root(), host) {
+        Ok(installed) => installed?,
+        Err(error) => return Some(Checkup::of(host.name(), Err(explained(&error)))),
     };
-    diagnoses.into_iter().map(checkup).collect()
+    let Obstacles { off_switch, mut warnings } = loading::obstacles(workspace, host);
+    let diagnosis =
+        off_switch.map_or_else(|| examine_host(workspace.root(), host, &installed), Err);
+    if diagnosis.is_ok()
+        && installed.gate.is_some_and(|gate| install::is_outdated(workspace, host, &gate))
+    {
+        warnings.push(format!(
+            "The settings are not as this version of Ambit writes them. Run `ambit install {host}`."
+        ));
+    }
+    Some(Checkup { warnings, ..Checkup::of(host.name(), diagnosis) })
 }
 
 fn examine_sandbox(wanted: SandboxPolicy) -> Diagnosis {
@@ -81,9 +103,6 @@ fn examine_sandbox(wanted: SandboxPolicy) -> Diagnosis {
 
 fn examine_host(root: &Path, host: Host, installed: &settings::Installed) -> Diagnosis {
     let reinstall = format!("Run `ambit install {host}`.");
-    if let Some(switch) = off_switch(root, host) {
-        return Err(format!("Hooks are switched off by {switch}. Remove that setting."));
-    }
     let Some(command) = installed.gate.as_ref().filter(|_| installed.missing_events.is_empty())
     else {
         let events = installed.missing_events.join(", ");
@@ -117,7 +136,7 @@ fn examine_host(root: &Path, host: Host, installed: &settings::Installed) -> Dia
     }
     Ok(format!(
         "The hook ran, refused a planted write and passed a harmless call. {}",
-        settings::next_step(host)
+        loading::conditions(host)
     ))
 }
 
@@ -126,44 +145,13 @@ fn payload(host: Host, root: &Path, tool: &str) -> Value {
     let input = json!({ "file_path": root.join(PLANTED_PATH) });
     let named = |event: &str| json!({ "hook_event_name": event, "session_id": "doctor", "cwd": root, "tool_name": tool, "tool_input": input });
     match host {
-        Host::Claude | Host::Codex => named("PreToolUse"),
+        Host::Claude | Host::Codex | Host::OpenCode => named("PreToolUse"),
         Host::Cursor => named("preToolUse"),
         Host::Gemini => named("BeforeTool"),
         Host::Copilot => {
             json!({ "sessionId": "doctor", "cwd": root, "toolName": tool, "toolArgs": input })
         }
     }
-}
-
-/// The setting that turns a host's hooks off, if the project or the user has one.
-fn off_switch(root: &Path, host: Host) -> Option<String> {
-    let files: &[&str] = match host {
-        Host::Claude => &[".claude/settings.json", ".claude/settings.local.json"],
-        Host::Copilot => &[
-            ".github/hooks/ambit.json",
-            ".github/copilot/settings.json",
-            ".github/copilot/settings.local.json",
-        ],
-        Host::Codex => &[".codex/config.toml"],
-        Host::Cursor | Host::Gemini => &[],
-    };
-    let folders = [Some(root.to_owned()), std::env::home_dir()];
-    let mut paths =
-        folders.iter().flatten().flat_map(|folder| files.iter().map(|file| folder.join(file)));
-    paths.find_map(|path| {
-        let text = install::read(&path).ok()??;
-        let (setting, is_off) = match host {
-            Host::Codex => (
-                "`hooks = false`",
-                !text.parse::<toml::Table>().ok()?.get("features")?.get("hooks")?.as_bool()?,
-            ),
-            _ => (
-                "`disableAllHooks`",
-                serde_json::from_str::<Value>(&text).ok()?.get("disableAllHooks")?.as_bool()?,
-            ),
-        };
-        is_off.then(|| format!("{setting} in {}", path.display()))
-    })
 }
 
 /// `None` when git's hook does not run Ambit.

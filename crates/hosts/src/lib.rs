@@ -7,6 +7,7 @@ mod explain;
 mod hook;
 mod host;
 mod install;
+mod loading;
 pub mod mcp;
 
 pub use doctor::{Checkup, doctor};

@@ -1,11 +1,13 @@
 //! What installing a hook needs to know about a workspace.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use ambit_domain::Result;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::Guard;
 use crate::Workspace;
 
 const INSTALLED_FILES: &str = "installed-files";
@@ -28,6 +30,25 @@ impl Workspace {
         resolved.is_some_and(|path| {
             path.starts_with(self.root()) || path.starts_with(self.repo.common_dir())
         })
+    }
+
+    /// Whether the command was given at the root, and not in a subfolder.
+    pub fn is_at_root(&self) -> bool {
+        self.folder.is_root()
+    }
+
+    /// Whether git ignores the untracked `path`.
+    pub fn ignores(&self, path: &str) -> bool {
+        let check = self.repo.git(["check-ignore", "--quiet", "--", path]);
+        check.answer().is_ok_and(|answer| answer.is_some())
+    }
+
+    /// The variables that policy's checks take from the environment; none if it does not load.
+    pub fn variables_for_checks(&self) -> Vec<String> {
+        let Ok(guard) = Guard::open(self) else { return Vec::new() };
+        let entries = guard.policy.checks_with(Vec::new()).into_iter().flat_map(|check| check.env);
+        let names: BTreeSet<String> = entries.filter(|entry| !entry.contains('=')).collect();
+        names.into_iter().collect()
     }
 
     /// The record that `install` keeps of the files that it changed.

@@ -4,7 +4,7 @@ use ambit_domain::{Action, RepoPath};
 use ambit_syntax::shell::wildcard::{self, below};
 
 /// Files that switch a host's hooks on and off, below a project or a home folder.
-const HOOK_SETTINGS: [&str; 16] = [
+const HOOK_SETTINGS: [&str; 17] = [
     ".claude/settings.json",
     ".claude/settings.local.json",
     "claude-code/managed-settings.json",
@@ -21,6 +21,7 @@ const HOOK_SETTINGS: [&str; 16] = [
     ".copilot/config.json",
     ".copilot/settings.json",
     ".claude.json",
+    ".opencode/plugins/ambit.js",
 ];
 const EDIT_HOOK_SETTINGS: &str = "edit the host's hook settings";
 const HOST_FOLDERS: [&str; 5] = [".claude", ".codex", ".cursor", ".gemini", ".copilot"];

@@ -23,6 +23,8 @@ pub(crate) fn observe(change: &Change, notes: &mut Notes) {
             } else {
                 "takes Ambit's hook out"
             }
+        } else if path.extension() == Some("js") && file.old_text().is_some() {
+            "alters or removes Ambit's plugin"
         } else {
             continue;
         };

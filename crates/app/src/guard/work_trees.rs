@@ -66,11 +66,13 @@ impl Guard<'_> {
             };
             let mut is_own = reach == Reach::Everywhere || self.places.inside(&path).is_some();
             if let Some(other) = self.other_work_tree(&path, &paths, &mut others) {
-                other.effects.push(aimed_at(&path, effect.clone()));
                 // Removing a work tree, or a folder around this one, is more than an edit there.
                 let is_whole = Path::new(&path) == other.workspace.root() && removes(&effect);
-                is_own &=
-                    !other.judges_alone || is_whole || below(&self.places.root, &path).is_some();
+                let holds_own = below(&self.places.root, &path).is_some();
+                is_own &= !other.judges_alone || is_whole || holds_own;
+                if !(is_whole && self.may_be_throwaway(&other.workspace)) {
+                    other.effects.push(aimed_at(&path, effect.clone()));
+                }
             }
             match &effect {
                 Effect::Link { target, .. } => paths.add_link(path, target.clone()),
@@ -110,6 +112,14 @@ impl Guard<'_> {
                 _ => {}
             }
         }
+    }
+
+    /// A linked work tree, or a clone in which no task is under way, has no say on its own removal.
+    fn may_be_throwaway(&self, other: &Workspace) -> bool {
+        if other.shares_repository_with(self.workspace) {
+            return other.repo.is_linked();
+        }
+        other.store.active_plan().is_ok_and(|plan| plan.is_none())
     }
 
     fn judge_effects(&self, call: &Call, effects: Vec<Effect>) -> Vec<Ruling> {

@@ -14,7 +14,7 @@ use crate::console::{Console, Exit, to_stderr};
     after_help = "The host runs this; `ambit install HOST` sets that up.\n\nExample:\n  ambit hook claude < event.json"
 )]
 pub(crate) struct HookArgs {
-    /// claude, codex, cursor, gemini or copilot
+    /// claude, codex, cursor, gemini, copilot or opencode
     #[arg(value_name = "HOST", value_parser = named::<Host>)]
     host: Host,
 }
@@ -23,7 +23,7 @@ pub(crate) struct HookArgs {
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  ambit install claude && ambit install git && ambit doctor")]
 pub(crate) struct InstallArgs {
-    /// claude, codex, cursor, gemini, copilot or git
+    /// claude, codex, cursor, gemini, copilot, opencode or git
     #[arg(value_name = "HOST", value_parser = named::<Target>)]
     target: Target,
 
@@ -36,7 +36,7 @@ pub(crate) struct InstallArgs {
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  ambit uninstall claude")]
 pub(crate) struct UninstallArgs {
-    /// claude, codex, cursor, gemini, copilot or git
+    /// claude, codex, cursor, gemini, copilot, opencode or git
     #[arg(value_name = "HOST", value_parser = named::<Target>)]
     target: Target,
 }
@@ -99,7 +99,12 @@ pub(super) fn doctor(console: &Console) -> Result<Exit> {
             } else {
                 style.paint(Tone::Bad, "FAIL")
             };
-            format!("{verdict}  {:<8} {}\n", checkup.name, text::visible(&checkup.message))
+            let line = |label: &str, words: &str| {
+                format!("{label}  {:<8} {}\n", checkup.name, text::visible(words))
+            };
+            let warn = style.paint(Tone::Ask, "warn");
+            let warnings = checkup.warnings.iter().map(|warning| line(&warn, warning));
+            line(&verdict, &checkup.message) + &warnings.collect::<String>()
         });
         lines.collect()
     });

@@ -232,6 +232,9 @@ fn gemini_is_answered_in_its_own_dialect() {
         "deny"
     );
     let question = tool("web_fetch", json!({ "prompt": "read https://example.invalid" })).json();
+    let delegated = tool("invoke_agent", json!({ "prompt": "Look." })).json();
+    let task = delegated["hookSpecificOutput"]["tool_input"]["prompt"].as_str().unwrap();
+    assert!(task.starts_with("Look.") && task.contains("adjust the shop"), "{task}");
     // A question would hang Gemini when it runs headless.
     assert_eq!(question["decision"], "deny");
     assert!(question["reason"].as_str().unwrap().contains("--approve NetworkAccess"));

@@ -7,11 +7,20 @@ use serde_json::Value;
 
 use crate::support::{Run, SHOP, TestRepo};
 
-const HOSTS: [&str; 5] = ["claude", "codex", "cursor", "gemini", "copilot"];
+const HOSTS: [&str; 6] = ["claude", "codex", "cursor", "gemini", "copilot", "opencode"];
 const MINE: &str = "{\n\t\"model\": \"x\",\n\t\"hooks\": {\"Stop\": [{\"hooks\": [{\"type\": \"command\", \"command\": \"mine\"}]}]}\n}";
 
 fn doctor(repo: &TestRepo) -> Run {
-    Run::of(repo.binary().arg("doctor").env("HOME", repo.beside("home")), "")
+    at_home(repo, &["doctor"])
+}
+
+/// Runs Ambit with the hosts' user settings in a folder beside the repository.
+fn at_home(repo: &TestRepo, args: &[&str]) -> Run {
+    let mut command = repo.binary();
+    for name in ["CLAUDE_CONFIG_DIR", "CODEX_HOME", "COPILOT_HOME", "GEMINI_CLI_HOME"] {
+        command.env_remove(name);
+    }
+    Run::of(command.args(args).env("HOME", repo.beside("home")), "")
 }
 
 fn write_hook(repo: &TestRepo, path: &str, script: &str) {
@@ -96,7 +105,7 @@ fn a_hook_that_the_user_has_made_their_own_stays() {
     repo.ambit(&["install", "claude"]).exits(0).says("already installed");
     doctor(&repo).exits(0);
     repo.ambit(&["uninstall", "claude"]).exits(0).says("by a command of your own");
-    assert_eq!(repo.read(".claude/settings.json").matches("NO_COLOR=1").count(), 4);
+    assert_eq!(repo.read(".claude/settings.json").matches("NO_COLOR=1").count(), 5);
 }
 
 #[test]
@@ -183,4 +192,105 @@ fn the_git_hook_goes_where_git_looks_and_only_into_a_shell_script() {
     assert!(!repo.root.join("tools").exists());
     write_hook(&repo, "tools/hooks/pre-commit", "#!/usr/bin/env python3\n");
     repo.ambit(&["install", "git"]).exits(2).says("not a shell script");
+}
+
+#[test]
+fn install_and_doctor_say_when_the_hooks_will_not_load() {
+    for (host, file, setting) in [
+        ("claude", "../home/.claude/settings.json", r#"{"disableAllHooks": true}"#),
+        ("codex", "../home/.codex/config.toml", "[projects.'ROOT']\ntrust_level = 'untrusted'"),
+        ("codex", "../home/.codex/config.toml", "features.hooks = false"),
+        ("gemini", "../home/.gemini/trustedFolders.json", r#"{"ROOT": "DO_NOT_TRUST"}"#),
+        ("gemini", "../home/.gemini/settings.json", r#"{"hooksConfig": {"enabled": false}}"#),
+        ("gemini", "../home/.gemini/settings.json", r#"{"hooksConfig": {"disabled": ["ambit"]}}"#),
+        ("copilot", ".github/copilot/settings.json", r#"{"disableAllHooks": true}"#),
+    ] {
+        let repo = TestRepo::committed(&[SHOP]);
+        repo.write(file, setting.replace("ROOT", repo.root.to_str().unwrap()));
+        at_home(&repo, &["install", host]).exits(0).says("switched off");
+        doctor(&repo).exits(1).says("switched off");
+    }
+}
+
+#[test]
+fn install_and_doctor_warn_of_what_the_operator_has_yet_to_do() {
+    let repo = TestRepo::committed(&[SHOP, &[(".gitignore", ".claude/\n")]]);
+    at_home(&repo.at("shop"), &["install", "claude"])
+        .says("This is a subfolder")
+        .says("Git ignores");
+    at_home(&repo, &["install", "codex"]).says("as trusted").says("hooks are approved");
+    doctor(&repo).exits(0).says("warn  codex").says("warn  claude").hides("This is a subfolder");
+    let root = repo.root.display();
+    repo.write(
+        "../home/.codex/config.toml",
+        format!("projects.'{root}'.trust_level = 'trusted'\nhooks.state.'{root}/.codex/hooks.json:stop:0:0'.trusted_hash = 'x'\n"),
+    );
+    doctor(&repo).exits(0).hides("warn  codex");
+}
+
+#[test]
+fn settings_of_an_earlier_release_still_pass_and_are_renewed() {
+    let repo = TestRepo::committed(&[SHOP]);
+    let stale = "not as this version of Ambit writes them";
+    for (host, file, new, old) in [
+        ("claude", ".claude/settings.json", "SubagentStart", "Unknown"),
+        ("gemini", ".gemini/settings.json", " || exit 1", ""),
+        ("copilot", ".github/mcp.json", ",\n      \"timeout\": 1800000", ""),
+        ("codex", ".codex/config.toml", "env_vars", "unknown"),
+        ("opencode", ".opencode/plugins/ambit.js", "30_000", "1"),
+    ] {
+        repo.ambit(&["install", host]).exits(0);
+        let fresh = repo.read(file);
+        repo.edit(file, new, old);
+        doctor(&repo).exits(0).says(stale);
+        repo.ambit(&["install", host]).exits(0);
+        assert_eq!(repo.read(file).len(), fresh.len(), "{host}");
+        doctor(&repo).exits(0).hides(stale);
+    }
+}
+
+#[test]
+fn each_hosts_server_gets_the_time_and_the_variables_that_checks_need() {
+    let checks =
+        "checks:\n  db:\n    kind: custom\n    run: 'true'\n    env: [DATABASE_URL, MODE=test]\n";
+    let repo = TestRepo::committed(&[&[(".agent/checks.yaml", checks)]]);
+    HOSTS.iter().for_each(|host| _ = repo.ambit(&["install", host]).exits(0));
+    let codex = repo.read(".codex/config.toml");
+    assert!(
+        codex.contains("\"AMBIT_ORG_POLICY\"") && codex.contains("\"DATABASE_URL\""),
+        "{codex}"
+    );
+    assert!(!codex.contains("MODE"), "{codex}");
+    for file in [".github/mcp.json", ".gemini/settings.json", ".opencode/plugins/ambit.js"] {
+        assert!(repo.read(file).contains("1800000"), "{file}");
+    }
+}
+
+#[test]
+fn without_ambit_gemini_stops_each_call_but_holds_no_stop() {
+    let repo = TestRepo::committed(&[SHOP]);
+    repo.ambit(&["install", "gemini"]).exits(0);
+    repo.edit(".gemini/settings.json", env!("CARGO_BIN_EXE_ambit"), "/missing/ambit");
+    let settings: Value = serde_json::from_str(&repo.read(".gemini/settings.json")).unwrap();
+    for (event, code) in [("BeforeTool", 127), ("AfterTool", 1), ("AfterAgent", 1)] {
+        let command = settings["hooks"][event][0]["hooks"][0]["command"].as_str().unwrap();
+        Run::of(repo.command("sh").args(["-c", command]), "").exits(code);
+    }
+}
+
+#[test]
+fn opencodes_own_files_stay_out_of_the_change_and_a_strangers_plugin_stays() {
+    let repo = TestRepo::committed(&[SHOP]);
+    repo.write(".opencode/.gitignore", "package.json\n.gitignore");
+    repo.write(".opencode/package.json", "{}");
+    repo.ambit(&["install", "opencode", "--no-mcp"]).exits(0);
+    assert!(repo.read(".opencode/plugins/ambit.js").contains("\"mcpTimeout\":null"));
+    repo.commit();
+    repo.verify(&[]).finds_only(&[]).changed(&[]);
+    let write = serde_json::json!({ "filePath": ".opencode/plugins/ambit.js" });
+    assert_eq!(crate::hooks::answer(&repo, "write", write), "deny");
+
+    repo.write(".opencode/plugins/ambit.js", "export const Mine = 1;\n");
+    repo.verify(&[]).finds("check.weakened .opencode/plugins/ambit.js");
+    repo.ambit(&["install", "opencode"]).exits(2).says("left as it is");
 }

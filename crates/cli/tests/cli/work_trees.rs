@@ -43,7 +43,7 @@ fn a_path_in_a_nested_work_tree_is_judged_there_from_anywhere() {
         ("ln -s ../SIDE/locked shop/door && touch shop/door/b", "deny"),
         ("echo 'gitdir: x' > SIDE/.git", "deny"),
         ("touch SIDE/.claude/settings.json", "deny"),
-        ("rm -rf SIDE", "deny"),
+        ("rm -rf SIDE/locked", "deny"),
     ] {
         assert_eq!(bash(&repo, &line.replace("SIDE", NESTED)), wanted, "{line}");
     }
@@ -154,6 +154,15 @@ fn another_repository_judges_its_own_paths_wherever_the_call_is_made() {
             assert_eq!(bash(caller, &line), wanted, "{line} from {}", caller.root.display());
         }
     }
+}
+
+#[test]
+fn a_throwaway_copy_may_be_removed_but_not_the_repository() {
+    let repo = TestRepo::planned(&[]);
+    let side = open(&repo, "../side");
+    repo.git(&["clone", "-q", ".", "../clone"]);
+    assert_eq!(bash(&repo, "rm -rf ../side ../clone"), "pass");
+    assert_eq!(bash(&side, "rm -rf ../repo"), "deny");
 }
 
 #[test]

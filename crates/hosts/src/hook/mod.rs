@@ -120,6 +120,10 @@ fn answer(event: &Event) -> Result<Answer> {
     };
     match event.moment {
         Moment::BeforeTool => {
+            if let Some(task) = tools::delegated_task(event) {
+                let briefing = session::start_subagent(&open_guard()?, id, "");
+                return Ok(Answer::Delegate(format!("{task}\n\n{briefing}")));
+            }
             // A tool that touches nothing, such as a to-do list, works even while policy is broken.
             let tool = ToolUse::of(event)?;
             if tool.calls.is_empty() {
@@ -180,7 +184,7 @@ fn before_tool(event: &Event, guard: &Guard<'_>, rulings: &[Ruling]) -> Result<A
         // The refusal stands even if the ledger cannot be written.
         _ = guard.record(event.host.name(), action, say);
     }
-    let message = refusal::message(event.host, &rulings, guard.policy_notice());
+    let message = refusal::message(event.host, rulings, guard.policy_notice());
     Ok(Answer::objection(event.host, say.effect, message))
 }
 

@@ -12,6 +12,8 @@ pub(super) enum Answer {
     Ask(String),
     /// Text for the agent to read.
     Context(String),
+    /// The call goes ahead, with this as its subagent's task.
+    Delegate(String),
     /// The agent may not stop yet.
     Hold(String),
 }
@@ -53,6 +55,9 @@ impl Reply {
             (Answer::Context(text), _) => {
                 json!({ "hookSpecificOutput": { "hookEventName": event.name, "additionalContext": text } })
             }
+            (Answer::Delegate(task), _) => {
+                json!({ "hookSpecificOutput": { "hookEventName": event.name, "tool_input": { "prompt": task } } })
+            }
             (Answer::Hold(reason), Host::Cursor) => json!({ "followup_message": reason }),
             (Answer::Hold(reason), Host::Gemini) => json!({ "decision": "deny", "reason": reason }),
             (Answer::Hold(reason), _) => json!({ "decision": "block", "reason": reason }),
@@ -64,7 +69,7 @@ impl Reply {
 fn decision(event: &Event, effect: Effect, reason: &str) -> Value {
     let nested = json!({ "hookEventName": "PreToolUse", "permissionDecision": effect, "permissionDecisionReason": reason });
     match event.host {
-        Host::Claude | Host::Codex => json!({ "hookSpecificOutput": nested }),
+        Host::Claude | Host::Codex | Host::OpenCode => json!({ "hookSpecificOutput": nested }),
         Host::Cursor => {
             json!({ "permission": effect, "user_message": reason, "agent_message": reason })
         }

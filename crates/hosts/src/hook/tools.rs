@@ -73,6 +73,14 @@ pub(super) fn describe(event: &Event) -> String {
     }
 }
 
+/// The task that Gemini is about to give a subagent, for which it sends no start event.
+pub(super) fn delegated_task(event: &Event) -> Option<String> {
+    if event.host != Host::Gemini || tool_name(&event.fields) != Some("invoke_agent") {
+        return None;
+    }
+    text_in(&input_of(&event.fields), &["prompt"]).map(str::to_owned)
+}
+
 fn tool_name(fields: &Fields) -> Option<&str> {
     text_in(fields, &["tool_name", "toolName"])
 }
@@ -95,7 +103,7 @@ fn tool_calls(tool: &str, input: &Fields) -> Result<Vec<Call>> {
         "bash" | "shell" | "runshellcommand" | "shellcommand" | "localshell" | "execcommand"
         | "runterminalcmd" => (shell_lines(input), "command"),
         "powershell" => (texts(input, &["command"]).map(Call::PowerShell).collect(), "command"),
-        "applypatch" => (patches().map(Call::Patch).collect(), "command"),
+        "applypatch" | "patch" => (patches().map(Call::Patch).collect(), "command"),
         "strreplaceeditor" if text_in(input, &["command"]) == Some("view") => {
             (on_paths(Call::Read), "path")
         }
@@ -124,7 +132,9 @@ fn calls_that_need_no_key(tool: &str, input: &Fields) -> Vec<Call> {
         "readmanyfiles" => texts(input, &["include", "paths"]).map(Call::ReadMatching).collect(),
         "grep" | "rg" | "grepsearch" | "searchfilecontent" => searches(input),
         "webfetch" | "fetch" => fetches(input),
-        "websearch" | "googlewebsearch" => vec![Call::Fetch("a web search".to_owned())],
+        "websearch" | "googlewebsearch" | "codesearch" => {
+            vec![Call::Fetch("a web search".to_owned())]
+        }
         _ => Vec::new(),
     }
 }

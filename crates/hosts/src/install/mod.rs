@@ -6,6 +6,7 @@
 pub(crate) mod git;
 mod json;
 mod mcp;
+mod opencode;
 pub(crate) mod settings;
 #[cfg(test)]
 mod tests;
@@ -24,6 +25,7 @@ use ambit_infra::process::find_program;
 use serde::{Deserialize, Serialize};
 
 use crate::Host;
+use crate::loading::{self, Obstacles};
 
 /// Where Ambit can be installed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -86,7 +88,9 @@ pub fn install(workspace: &Workspace, target: Target, with_mcp: bool) -> Result<
     let edits = match target {
         Target::Git => git::install(workspace, &program)?,
         Target::Host(host) => {
-            notes.push(settings::next_step(host).to_owned());
+            let Obstacles { off_switch, warnings } = loading::obstacles(workspace, host);
+            notes.extend(off_switch.into_iter().chain(warnings));
+            notes.push(loading::conditions(host).to_owned());
             host_edits(workspace, host, Some(&program), with_mcp)?
         }
     };
@@ -162,22 +166,36 @@ fn host_edits(
     program: Option<&str>,
     with_mcp: bool,
 ) -> Result<Vec<Edit>> {
+    if host == Host::OpenCode {
+        return opencode::edits(workspace, program, with_mcp);
+    }
     let (hooks_file, mcp_file) = (settings::file(host), mcp::file(host));
     let mut hooks = json::Document::open(&inside(workspace, hooks_file)?)?;
     settings::set_hooks(&mut hooks, host, program)?;
     let server = match host {
         _ if !with_mcp => None,
-        _ if mcp_file == hooks_file => mcp::set_server(&mut hooks, program).map(|()| None)?,
-        Host::Codex => Some(mcp::with_toml_server(inside(workspace, mcp_file)?, program)?),
+        _ if mcp_file == hooks_file => mcp::set_server(&mut hooks, host, program).map(|()| None)?,
+        Host::Codex => {
+            let file = inside(workspace, mcp_file)?;
+            Some(mcp::with_toml_server(file, program, &workspace.variables_for_checks())?)
+        }
         _ => {
             let mut servers = json::Document::open(&inside(workspace, mcp_file)?)?;
-            mcp::set_server(&mut servers, program)?;
+            mcp::set_server(&mut servers, host, program)?;
             servers.ensure_nothing_is_lost()?;
             Some(servers.into_edit())
         }
     };
     hooks.ensure_nothing_is_lost()?;
     Ok([hooks.into_edit()].into_iter().chain(server).collect())
+}
+
+/// Whether `install` would now write something other than it did for `gate`, the hook's command.
+pub(crate) fn is_outdated(workspace: &Workspace, host: Host, gate: &str) -> bool {
+    let Some(program) = settings::program_of(gate, host) else { return false };
+    let with_mcp = mcp::is_registered(workspace.root(), host);
+    let edits = host_edits(workspace, host, Some(&program), with_mcp).unwrap_or_default();
+    edits.iter().any(|edit| read(&edit.path).is_ok_and(|now| now != edit.text))
 }
 
 /// How a hook should name this program: plainly if the search path has it, so that the settings
@@ -199,9 +217,14 @@ fn program() -> Result<(String, Vec<String>)> {
 /// Whether `program` is some copy of Ambit and nothing more, quoted as `install` would write it.
 /// A command with anything else in it, such as a variable or a wrapper, is the user's own.
 fn is_bare_ambit(program: &str) -> bool {
-    let path = program.trim_matches('\'').replace(r"'\''", "'");
+    let path = unquoted(program);
     let is_own = || std::env::current_exe().is_ok_and(|own| own == Path::new(&path));
     text::shell_quote(&path) == program && (Path::new(&path).ends_with("ambit") || is_own())
+}
+
+/// The inverse of [`text::shell_quote`].
+fn unquoted(word: &str) -> String {
+    word.trim_matches('\'').replace(r"'\''", "'")
 }
 
 /// A settings file, with links resolved. One that leads out of the repository belongs to more than it.

@@ -5,11 +5,14 @@ use std::path::Path;
 use ambit_domain::{Result, text};
 use serde_json::{Value, json};
 
-use super::is_bare_ambit;
 use super::json::Document;
+use super::{is_bare_ambit, opencode, unquoted};
 use crate::Host;
 
 const TIMEOUT_SECONDS: u32 = 30;
+/// Gemini takes any exit code above 1 for an objection, so it would hold a stop for ever once
+/// Ambit is missing.
+const ONLY_WARN: &str = " || exit 1";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Purpose {
@@ -18,35 +21,30 @@ enum Purpose {
     /// Runs after the tools that can edit.
     AfterEdit,
     Lifecycle,
+    /// Briefs a subagent. Settings that lack it still guard.
+    Subagent,
 }
 
-pub(super) fn file(host: Host) -> &'static str {
+pub(crate) fn file(host: Host) -> &'static str {
     match host {
         Host::Claude => ".claude/settings.json",
         Host::Codex => ".codex/hooks.json",
         Host::Cursor => ".cursor/hooks.json",
         Host::Gemini => ".gemini/settings.json",
         Host::Copilot => ".github/hooks/ambit.json",
-    }
-}
-
-pub(crate) fn next_step(host: Host) -> &'static str {
-    match host {
-        Host::Codex => {
-            "Trust the project in Codex, and approve the hooks in `/hooks`: it skips them until then."
-        }
-        _ => "The host runs a project's hooks once you trust the folder.",
+        Host::OpenCode => opencode::PLUGIN,
     }
 }
 
 /// The first is the main gate.
 fn events(host: Host) -> &'static [(&'static str, Purpose)] {
-    use Purpose::{AfterEdit, Gate, Lifecycle};
+    use Purpose::{AfterEdit, Gate, Lifecycle, Subagent};
     match host {
         Host::Claude | Host::Codex => &[
             ("PreToolUse", Gate),
             ("PostToolUse", AfterEdit),
             ("SessionStart", Lifecycle),
+            ("SubagentStart", Subagent),
             ("Stop", Lifecycle),
         ],
         Host::Cursor => &[
@@ -68,9 +66,23 @@ fn events(host: Host) -> &'static [(&'static str, Purpose)] {
             ("preToolUse", Gate),
             ("postToolUse", AfterEdit),
             ("sessionStart", Lifecycle),
+            ("subagentStart", Subagent),
             ("agentStop", Lifecycle),
         ],
+        // Its plugin hears every event.
+        Host::OpenCode => &[],
     }
+}
+
+fn command(program: &str, host: Host) -> String {
+    format!("{} hook {host}", text::shell_quote(program))
+}
+
+/// The program that a gate's command runs, if the command is as `install` writes it.
+pub(super) fn program_of(gate: &str, host: Host) -> Option<String> {
+    let quoted =
+        gate.strip_suffix(&format!(" hook {host}")).filter(|quoted| is_bare_ambit(quoted))?;
+    Some(unquoted(quoted))
 }
 
 fn entry(host: Host, purpose: Purpose, command: &str) -> Value {
@@ -83,6 +95,7 @@ fn entry(host: Host, purpose: Purpose, command: &str) -> Value {
             return json!({ "type": "command", "bash": command, "timeoutSec": TIMEOUT_SECONDS });
         }
         Host::Gemini => {
+            let command = format!("{command}{}", if is_gate { "" } else { ONLY_WARN });
             json!({ "name": "ambit", "type": "command", "command": command, "timeout": TIMEOUT_SECONDS * 1000 })
         }
         // Only on the gate: Codex would apply it to `Stop` too, and a broken hook would never let go.
@@ -105,7 +118,8 @@ fn entry(host: Host, purpose: Purpose, command: &str) -> Value {
 /// A handler's command, and the part of it before `hook HOST`, if it ends that way.
 fn hook_command(handler: &Value, host: Host) -> Option<(&str, &str)> {
     let command = handler.get("command").or_else(|| handler.get("bash"))?.as_str()?;
-    Some((command, command.trim().strip_suffix(&format!(" hook {host}"))?.trim_end()))
+    let bare = command.trim().strip_suffix(ONLY_WARN).unwrap_or(command.trim());
+    Some((command, bare.strip_suffix(&format!(" hook {host}"))?.trim_end()))
 }
 
 /// Whether `install` could have written this handler, and so may replace or remove it.
@@ -131,7 +145,7 @@ fn command_among(entries: &[Value], purpose: Purpose, host: Host) -> Option<&str
 /// Has each event run `program`, unless it runs Ambit in the user's own way. With no program, takes
 /// out what `install` wrote.
 pub(super) fn set_hooks(document: &mut Document, host: Host, program: Option<&str>) -> Result<()> {
-    let command = program.map(|program| format!("{} hook {host}", text::shell_quote(program)));
+    let command = program.map(|program| command(program, host));
     if command.is_some() && matches!(host, Host::Cursor | Host::Copilot) {
         document.root.entry("version").or_insert(json!(1));
     }
@@ -183,15 +197,23 @@ pub(crate) struct Installed {
 
 /// `None` when the settings have no entry of Ambit's.
 pub(crate) fn installed(root: &Path, host: Host) -> Result<Option<Installed>> {
+    if host == Host::OpenCode {
+        let gate = opencode::program(root)?.map(|program| command(&program, host));
+        return Ok(gate.map(|gate| Installed { gate: Some(gate), missing_events: Vec::new() }));
+    }
     let document = Document::open(&root.join(file(host)))?;
     let command_on = |(event, purpose): &(&str, Purpose)| {
         let entries = document.root.get("hooks")?.get(event)?.as_array()?;
         command_among(entries, *purpose, host).map(str::to_owned)
     };
-    let missing = events(host).iter().filter(|event| command_on(event).is_none());
+    if events(host).iter().all(|event| command_on(event).is_none()) {
+        return Ok(None);
+    }
+    let needed = events(host).iter().filter(|(_, purpose)| *purpose != Purpose::Subagent);
+    let missing = needed.filter(|event| command_on(event).is_none());
     let missing_events: Vec<_> = missing.map(|(event, _)| *event).collect();
     let gate = events(host).first().and_then(command_on);
-    Ok((missing_events.len() < events(host).len()).then_some(Installed { gate, missing_events }))
+    Ok(Some(Installed { gate, missing_events }))
 }
 
 /// Whether the settings run Ambit on every event.

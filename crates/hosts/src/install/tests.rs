@@ -9,8 +9,10 @@ use super::*;
 fn installing_twice_is_installing_once_and_uninstalling_leaves_all_that_was_the_users() {
     let folder = tempfile::tempdir().unwrap();
     let mut random = fastrand::Rng::with_seed(15);
+    let with_settings: Vec<_> =
+        Host::ALL.iter().copied().filter(|host| *host != Host::OpenCode).collect();
     for _ in 0..200 {
-        let host = *random.choice(Host::ALL).unwrap();
+        let host = random.choice(with_settings.iter().copied()).unwrap();
         let mut mine = json!({"version": 1, "model": "é", "hooks": {}});
         for event in ["PreToolUse", "preToolUse", "BeforeTool", "Stop", "stop", "Unknown"] {
             let commands = [
@@ -29,7 +31,7 @@ fn installing_twice_is_installing_once_and_uninstalling_leaves_all_that_was_the_
         let set = |program| {
             let mut document = Document::open(&path).unwrap();
             settings::set_hooks(&mut document, host, program).unwrap();
-            mcp::set_server(&mut document, program).unwrap();
+            mcp::set_server(&mut document, host, program).unwrap();
             let text = document.into_edit().text.unwrap();
             fs::write(&path, &text).unwrap();
             serde_json::from_str::<Value>(&text).unwrap()
