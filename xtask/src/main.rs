@@ -13,6 +13,7 @@ mod bench;
 mod corpus;
 mod demo;
 mod e2e;
+mod hosts;
 mod support;
 
 use std::process::{Command, ExitCode};
@@ -27,6 +28,7 @@ usage: cargo xtask TASK
   arch    check the crates' dependencies, purity and sources of authority
   bench   measure speed and accuracy beside other tools; name sections to run only those
   e2e     test the MCP server with the official client, and the HTML report in Chromium
+  hosts   test the guard inside real coding agents, under a scripted model; words pick hosts and scenarios
   ci      run all that CI runs";
 
 fn main() -> ExitCode {
@@ -37,6 +39,7 @@ fn main() -> ExitCode {
         Some("arch") => arch::run(),
         Some("bench") => bench::run(args.get(1..).unwrap_or_default()),
         Some("e2e") => e2e::run(),
+        Some("hosts") => hosts::run(args.get(1..).unwrap_or_default()),
         Some("ci") => run(Command::new("bash").arg(root().join(".ci/run"))),
         _ => Err(USAGE.into()),
     };
