@@ -232,7 +232,8 @@ fn gemini_is_answered_in_its_own_dialect() {
         "deny"
     );
     let question = tool("web_fetch", json!({ "prompt": "read https://example.invalid" })).json();
-    let delegated = tool("invoke_agent", json!({ "prompt": "Look." })).json();
+    let delegated = tool("invoke_agent", json!({ "agent_name": "a", "prompt": "Look." })).json();
+    assert_eq!(delegated["hookSpecificOutput"]["tool_input"]["agent_name"], "a");
     let task = delegated["hookSpecificOutput"]["tool_input"]["prompt"].as_str().unwrap();
     assert!(task.starts_with("Look.") && task.contains("adjust the shop"), "{task}");
     // A question would hang Gemini when it runs headless.

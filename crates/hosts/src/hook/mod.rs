@@ -20,6 +20,7 @@ use std::time::Duration;
 use ambit_app::Workspace;
 use ambit_app::guard::{Guard, Ruling, session, strictest};
 use ambit_domain::{Effect, Error, ErrorCode, Result, limits};
+use serde_json::Value;
 
 use crate::Host;
 use crate::explain::explained;
@@ -120,9 +121,11 @@ fn answer(event: &Event) -> Result<Answer> {
     };
     match event.moment {
         Moment::BeforeTool => {
-            if let Some(task) = tools::delegated_task(event) {
-                let briefing = session::start_subagent(&open_guard()?, id, "");
-                return Ok(Answer::Delegate(format!("{task}\n\n{briefing}")));
+            if let Some(mut input) = tools::delegation(event)
+                && let Some(Value::String(task)) = input.get_mut("prompt")
+            {
+                task.extend(["\n\n", &session::start_subagent(&open_guard()?, id, "")]);
+                return Ok(Answer::Rewrite(input));
             }
             // A tool that touches nothing, such as a to-do list, works even while policy is broken.
             let tool = ToolUse::of(event)?;

@@ -3,7 +3,7 @@
 use ambit_domain::Effect;
 use serde_json::{Value, json};
 
-use super::event::{Event, Moment};
+use super::event::{Event, Fields, Moment};
 use crate::Host;
 
 pub(super) enum Answer {
@@ -12,8 +12,8 @@ pub(super) enum Answer {
     Ask(String),
     /// Text for the agent to read.
     Context(String),
-    /// The call goes ahead, with this as its subagent's task.
-    Delegate(String),
+    /// The call goes ahead, with this for its whole input. Only Gemini is told so.
+    Rewrite(Fields),
     /// The agent may not stop yet.
     Hold(String),
 }
@@ -55,8 +55,8 @@ impl Reply {
             (Answer::Context(text), _) => {
                 json!({ "hookSpecificOutput": { "hookEventName": event.name, "additionalContext": text } })
             }
-            (Answer::Delegate(task), _) => {
-                json!({ "hookSpecificOutput": { "hookEventName": event.name, "tool_input": { "prompt": task } } })
+            (Answer::Rewrite(input), _) => {
+                json!({ "hookSpecificOutput": { "hookEventName": event.name, "tool_input": input } })
             }
             (Answer::Hold(reason), Host::Cursor) => json!({ "followup_message": reason }),
             (Answer::Hold(reason), Host::Gemini) => json!({ "decision": "deny", "reason": reason }),

@@ -73,12 +73,10 @@ pub(super) fn describe(event: &Event) -> String {
     }
 }
 
-/// The task that Gemini is about to give a subagent, for which it sends no start event.
-pub(super) fn delegated_task(event: &Event) -> Option<String> {
-    if event.host != Host::Gemini || tool_name(&event.fields) != Some("invoke_agent") {
-        return None;
-    }
-    text_in(&input_of(&event.fields), &["prompt"]).map(str::to_owned)
+/// The input with which Gemini is about to start a subagent, for which it sends no start event.
+pub(super) fn delegation(event: &Event) -> Option<Fields> {
+    let delegates = event.host == Host::Gemini && tool_name(&event.fields) == Some("invoke_agent");
+    delegates.then(|| input_of(&event.fields).into_owned())
 }
 
 fn tool_name(fields: &Fields) -> Option<&str> {
