@@ -110,12 +110,17 @@ mod tests {
 
     #[test]
     fn bundles_are_named_and_do_not_crowd_out_the_code_beside_them() {
-        let bundle = "function f(a,b){return a?b[1]:a+b};".repeat(50_000);
-        let edits = [("a.js", "", &*bundle), ("b.js", "", &*bundle), ("z.js", "", "f()")];
+        let bundle = "function f(a,b){return a?b[1]:a+b};".repeat(30_000);
+        let edits = [
+            ("a.js", "", &*bundle),
+            ("b.js", "", &*bundle),
+            ("c.js", "", &*bundle),
+            ("z.js", "", "f()"),
+        ];
         let (parsed, notes) = with_case(&[], &edits, |case, _| {
             case.sources.iter().map(|source| source.file.path.to_string()).collect::<Vec<_>>()
         });
-        assert_eq!(parsed, ["a.js", "z.js"]);
-        assert!(notes.residual_risks.concat().contains("b.js (the change has too much code"));
+        assert_eq!(parsed, ["a.js", "b.js", "z.js"]);
+        assert!(notes.residual_risks.concat().contains("c.js (the change has too much code"));
     }
 }
