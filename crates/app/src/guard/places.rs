@@ -27,10 +27,11 @@ const EDIT_HOOK_SETTINGS: &str = "edit the host's hook settings";
 const HOST_FOLDERS: [&str; 5] = [".claude", ".codex", ".cursor", ".gemini", ".copilot"];
 
 /// Where hosts keep plans, notes and transcripts, below the home folder.
-const HOST_WORKING_FILES: [&str; 13] = [
+const HOST_WORKING_FILES: [&str; 14] = [
     ".claude/plans",
     ".claude/projects",
     ".claude/tasks",
+    ".claude/teams",
     ".claude/todos",
     ".claude/agent-memory",
     ".codex/memories",

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use ambit_domain::{Action, Code, Decision, Effect as Answer, Error, Layer, MemoryTree, Say};
 use ambit_syntax::shell::wildcard::{below, join};
-use ambit_syntax::shell::{Access, Effect};
+use ambit_syntax::shell::{Access, Contact, Effect, Errand};
 
 use super::paths::Paths;
 use super::places::Places;
@@ -193,6 +193,10 @@ fn target(effect: &Effect, paths: &Paths<'_>) -> Option<String> {
         | Effect::HiddenTarget { folder: Some(path), .. }
         | Effect::Unlisted { folder: path, .. }
         | Effect::Copy { to: path, .. } => Some(paths.follow(path)),
+        Effect::Contact(Contact {
+            errand: Errand::Install { folder, .. } | Errand::ReadRemotes { folder },
+            ..
+        }) => Some(paths.follow(folder)),
         Effect::Search(selection) => Some(paths.follow(&selection.path)),
         _ => None,
     }

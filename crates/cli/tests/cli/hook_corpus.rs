@@ -45,7 +45,8 @@ fn shop() -> TestRepo {
 /// A project in four languages under the policy that `init` writes, planned with `flags`.
 ///
 /// `drafts/` is older than the plan, `trial/` is newer, and the new `gathered/` holds an older file.
-/// Beside it lie `scratch`, a repository of its own, and `side`, a linked work tree.
+/// Beside it lie `scratch`, a repository of its own, and two linked work trees: `side` from
+/// before the plan, and `opened` from after it.
 pub(crate) fn initialised(flags: &[&str]) -> TestRepo {
     let repo = TestRepo::uncommitted(&[&[
         (".env", "TOKEN=placeholder\n"),
@@ -88,6 +89,7 @@ pub(crate) fn initialised(flags: &[&str]) -> TestRepo {
     for path in ["trial/a.py", "trial/cache.db", "trial/deep/b", "trial/deep/c", "gathered/a"] {
         repo.write(path, "");
     }
+    repo.git(&["worktree", "add", "-q", "../opened"]);
     std::fs::rename(repo.root.join("notes"), repo.root.join("gathered/notes")).unwrap();
     repo
 }

@@ -200,9 +200,10 @@ impl Call {
         options.chain(self.operands.iter().map(|(role, value)| (*role, value)))
     }
 
-    /// What may be files that the program reads, among the values of options that the table lacks.
+    /// The options' values that may be files for the program to read, for all that the table says.
     pub(super) fn undescribed_values(&self) -> Vec<Value> {
-        let mut values = Vec::new();
+        let mentioning = self.options.iter().filter(|option| option.role() == Some(Role::Mention));
+        let mut values: Vec<Value> = mentioning.filter_map(|option| option.value.clone()).collect();
         for option in self.options.iter().filter(|option| option.clause.is_none()) {
             let says = |words: &[&str]| words.iter().any(|word| option.flag.contains(word));
             if says(&["exclude", "ignore", "name", "glob"]) {
@@ -218,13 +219,17 @@ impl Call {
         values
     }
 
-    /// Whether the program only prints its usage or its version.
+    /// Whether the program only prints its usage, its version or a list.
     pub(super) fn asks_for_help(&self) -> bool {
-        let Some((last, before)) = self.arguments.split_last() else { return false };
+        let Some((last, before)) = self.arguments.split_last() else {
+            return self.is(Mark::ListsWhenBare);
+        };
         let is_networked = self.is(Mark::Network) || self.is(Mark::Request);
         let is_version =
             last.is("--version") || (is_networked && (last.is("-V") || last.is("version")));
-        if before.is_empty() && (is_version || last.is("--help")) {
+        if before.is_empty()
+            && (is_version || last.is("--help") || (is_networked && last.is("-help")))
+        {
             return true;
         }
         if self.name() == "aws" && last.is("help") {

@@ -234,7 +234,9 @@ impl Scan<'_, '_> {
         // `Image.open(path)` is a module's function, and not a path's method.
         let is_module =
             matches!(receiver, Some([Token::Name(name)]) if !self.variables.contains_key(name));
-        let opens_argument = kind == Kind::Open && is_module && perform::starts_with_path(given);
+        let opens_argument = kind == Kind::Open
+            && (is_module || matches!(given.first(), Some(Token::Text(_))))
+            && perform::starts_with_path(given);
         let given: Vec<&[Token]> = receiver
             .filter(|_| on_receiver && !opens_argument)
             .into_iter()

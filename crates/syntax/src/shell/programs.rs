@@ -257,6 +257,8 @@ impl Run<'_, '_> {
                     value.prefix().starts_with("file://").then(|| value.after("file://".len()));
                 return local.map_or((), |path| self.touch(Access::Read, &path));
             }
+            // `git config --list --file FILE` prints the file that it would otherwise write.
+            Role::Write if self.call.is(Mark::Dry) => Access::Mention,
             _ if self.call.is(Mark::Dry) => return,
             Role::Write if is_recursive && self.call.handler == Some(Handler::Mode) => {
                 Access::WriteAll

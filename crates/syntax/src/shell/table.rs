@@ -90,6 +90,8 @@ ambit_domain::named_enum! {
         Dry = "dry",
         /// It changes nothing, whatever its options.
         Looks = "looks",
+        /// With no argument it only prints a list.
+        ListsWhenBare = "lists-when-bare",
         /// It takes in everything below a folder.
         Recursive = "recursive",
         /// It writes the operands that it would otherwise read.

@@ -45,7 +45,7 @@ impl Judge<'_> {
             Errand::Read | Errand::Send if is_loopback => return None,
             Errand::Read | Errand::AddRemote if is_own() => return None,
             Errand::ReadForge if remotes().any(|remote| remote.holds(target)) => return None,
-            Errand::ReadRemotes { folder } if self.is_in_project(folder) => return None,
+            Errand::ReadRemotes { folder } if self.in_repository(folder).is_some() => return None,
             Errand::Install { folder, manifests, packages, paths } => {
                 return self.risk_of_installing(folder, manifests, packages, paths);
             }
@@ -58,19 +58,8 @@ impl Judge<'_> {
         Some(risk.to_owned())
     }
 
-    /// Whether a folder is in this work tree, or in another of the same repository.
-    fn is_in_project(&self, folder: &str) -> bool {
-        let (folder, places) = (self.paths.follow(folder), self.paths.places);
-        let upwards =
-            std::iter::successors(Some(folder.as_str()), |at| Some(at.rsplit_once('/')?.0));
-        let mut markers =
-            upwards.map(|at| format!("{at}/.git")).filter(|git| self.paths.exists(git));
-        let is_ours = |git: String| {
-            let link = self.paths.text(&git).unwrap_or_default();
-            let git = link.strip_prefix("gitdir: ").map_or(git.as_str(), str::trim);
-            places.git_folders.iter().any(|ours| wildcard::below(git, ours).is_some())
-        };
-        places.inside(&folder).is_some() || markers.next().is_some_and(is_ours)
+    fn in_repository(&self, path: &str) -> Option<RepoPath> {
+        self.paths.places.inside(&self.paths.follow(path))
     }
 
     /// A package is declared if a manifest of the base commit has it. The agent can edit any other.
@@ -81,9 +70,9 @@ impl Judge<'_> {
         packages: &[String],
         paths: &[String],
     ) -> Option<String> {
-        let inside = |path: &str| self.paths.places.inside(&self.paths.follow(path));
-        let named: Option<Vec<RepoPath>> = paths.iter().map(|path| inside(path)).collect();
-        let (Some(named), Some(_)) = (named, inside(folder)) else {
+        let named: Option<Vec<RepoPath>> =
+            paths.iter().map(|path| self.in_repository(path)).collect();
+        let (Some(named), Some(_)) = (named, self.in_repository(folder)) else {
             return Some("it installs what is declared outside the repository".to_owned());
         };
         let is_manifest = |path: &RepoPath| {
@@ -96,9 +85,11 @@ impl Judge<'_> {
             return Some(format!("it installs from {path}, which this call edits"));
         }
         let before = self.paths.view.base_texts(&is_manifest);
-        let read = |path: &RepoPath, text: &str| fetched_dependencies(path, text);
-        let declared: BTreeSet<_> =
-            before.iter().filter_map(|(path, text)| read(path, text)).flatten().collect();
+        let declared: BTreeSet<_> = before
+            .iter()
+            .filter_map(|(path, text)| fetched_dependencies(path, text))
+            .flatten()
+            .collect();
         let is_declared =
             |name: &str| declared.iter().any(|(known, _)| is_same_package(known, name));
         let mut new: BTreeSet<String> =
@@ -110,7 +101,7 @@ impl Judge<'_> {
             if before.get(&path).is_some_and(|old| old.lines().eq(text.lines())) {
                 continue;
             }
-            let Some(wanted) = read(&path, &text) else {
+            let Some(wanted) = fetched_dependencies(&path, &text) else {
                 return Some(format!("{path} has changed, and may name new packages"));
             };
             // One that is already installed was asked about when it came.

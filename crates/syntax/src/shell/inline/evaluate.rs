@@ -113,7 +113,11 @@ impl Scan<'_, '_> {
         use Token::{Group, Mark, Name};
         let file = match tokens {
             [Name(name)] => return self.programs.get(name).cloned(),
-            [Name(compile), Group('(', given)] if compile == "compile" => {
+            [Name(compile), Group('(', given)]
+            | [Name(_), Mark('.'), Name(compile), Group('(', given)]
+                if compile == "compile"
+                    || (compile == "parse" && tokens.first()?.is_name("ast")) =>
+            {
                 let source = *arguments(given).first()?;
                 return Some(self.program_in(source).unwrap_or_else(|| self.evaluate(source)));
             }
@@ -159,6 +163,9 @@ impl Scan<'_, '_> {
                 Some((Token::Group('(', given), later)) => {
                     rest = later;
                     self.function(name, given)
+                }
+                _ if name.parse::<u64>().is_ok() && self.tongue != Tongue::Awk => {
+                    Some(vec![Value::typed(name)])
                 }
                 _ => self.variable(name),
             },

@@ -90,7 +90,7 @@ impl Scan<'_, '_> {
                     .for_each(|code| scan(self.machine, self.tongue, code, &self.site));
             }
             Kind::Network => return self.connect(name, &first),
-            Kind::Connect if !self.code.text.contains("socket") => return,
+            Kind::Connect if !self.code.text.contains("socket(") => return,
             Kind::Connect => {
                 let address = self.values(given, given.len().saturating_sub(1));
                 return self.connect(name, address.get(..1).unwrap_or_default());

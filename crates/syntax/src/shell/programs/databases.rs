@@ -2,7 +2,6 @@
 
 use super::{Handler, Run};
 use crate::shell::table::{Mark, Role};
-use crate::shell::value::Value;
 use crate::shell::wildcard::base_name;
 
 pub(in crate::shell) const WIPES: &str = "wipes a database, or a table in one";
@@ -13,7 +12,11 @@ const NOUNS: &str = "db database databases schema migrate migration migrations e
 const VERBS: &str =
     "reset drop dropall wipe nuke flush fresh purge truncate destroy recreate replant";
 /// Or if it has all the words of one of these.
-const PHRASES: [&str; 11] = [
+const PHRASES: [&str; 15] = [
+    "rails db setup",
+    "rake db setup",
+    "drizzle push force",
+    "migrate down all",
     "migrate refresh",
     "migration refresh",
     "manage flush",
@@ -32,11 +35,22 @@ const REHEARSING: [&str; 6] = ["--help", "-h", "--dry-run", "--plan", "--pretend
 const ENVIRONMENTS: [&str; 4] = ["RAILS_ENV", "MIX_ENV", "NODE_ENV", "APP_ENV"];
 
 /// Calls by which a client's own language empties a database, less white space.
-const WIPING_CALLS: [&str; 5] =
-    [".dropdatabase(", ".drop()", ".deletemany({})", ".deletemany()", ".remove({})"];
+const WIPING_CALLS: [&str; 6] = [
+    ".dropdatabase(",
+    ".drop()",
+    ".deletemany({})",
+    ".deletemany()",
+    ".remove({})",
+    ".all().delete()",
+];
+/// Tasks that take statements, as a client does.
+const CONSOLES: [&str; 3] = ["shell", "dbshell", "runner"];
 
 pub(super) fn check(run: &mut Run<'_, '_>) {
-    if (run.call.is(Mark::Queries) && is_fed_a_wipe(run)) || runs_wiping_task(run) {
+    let task = task_names(run);
+    let takes_statements =
+        run.call.is(Mark::Queries) || task.iter().skip(1).any(|name| CONSOLES.contains(name));
+    if (takes_statements && is_fed_a_wipe(run)) || (names_a_wipe(&task) && !is_harmless(run)) {
         run.risky(WIPES);
     }
 }
@@ -50,7 +64,10 @@ pub(in crate::shell) fn wipes(statements: &str) -> bool {
         match words.as_slice() {
             ["drop" | "remove", "database" | "schema" | "table" | "keyspace" | "owned", ..]
             | ["truncate", _, ..] => true,
-            ["delete", "from", rest @ ..] => !rest.contains(&"where"),
+            ["delete", "from", rest @ ..] => {
+                let condition = rest.split(|word| *word == "where").nth(1).map(<[_]>::concat);
+                matches!(condition.as_deref(), None | Some("1" | "1=1" | "true"))
+            }
             words => matches!(words.first(), Some(&("flushall" | "flushdb"))),
         }
     };
@@ -98,9 +115,10 @@ fn is_scratch_database(run: &Run<'_, '_>) -> bool {
     file.is(":memory:") || run.site.state.locate(file).known().is_some_and(is_scratch)
 }
 
-fn runs_wiping_task(run: &mut Run<'_, '_>) -> bool {
+/// The program or script that runs, and then the names of the task that it is given.
+fn task_names<'r>(run: &mut Run<'r, '_>) -> Vec<&'r str> {
     let call = run.call;
-    let mut names: Vec<&Value> = call.operands.iter().take(6).map(|(_, name)| name).collect();
+    let mut names: Vec<&str> = call.operands.iter().take(6).map(|(_, name)| &*name.text).collect();
     let is_interpreter = matches!(
         call.handler,
         Some(Handler::Shell | Handler::Python | Handler::JavaScript | Handler::Perl)
@@ -108,28 +126,51 @@ fn runs_wiping_task(run: &mut Run<'_, '_>) -> bool {
     let (mut program, mut takes_tasks) = (call.name(), call.is(Mark::Tasks));
     if is_interpreter && !takes_tasks {
         if names.is_empty() || call.has("-c") || call.with_role(Role::Code).next().is_some() {
-            return false;
+            return Vec::new();
         }
-        program = base_name(&names.remove(0).text);
-        takes_tasks =
-            run.machine.table.program(program).is_some_and(|(_, spec)| spec.is(Mark::Tasks));
+        program = base_name(names.remove(0));
+        let described = run.machine.table.program(program);
+        takes_tasks = described.is_some_and(|(_, spec)| spec.is(Mark::Tasks));
     }
+    let flags = call.arguments.iter().map(|word| &*word.text);
+    names.extend(flags.filter(|flag| ["--all", "-all", "--force"].contains(flag)));
     // Any other program's operands are as likely to be files to look at.
-    names.retain(|name| takes_tasks && !name.text.contains(['/', ' ', '=']));
-    let name = names.iter().fold(program.to_owned(), |all, name| format!("{all} {}", name.text));
-    let name = name.to_lowercase() + if call.has("--all") { " all" } else { "" };
-    let words: Vec<&str> = name.split([' ', ':', '.', '_', '-']).collect();
-    let has_any = |list: &str| list.split_whitespace().any(|word| words.contains(&word));
-    let has_all = |phrase: &&str| phrase.split(' ').all(|word| words.contains(&word));
-    let is_rehearsal =
-        call.arguments.iter().any(|word| REHEARSING.iter().any(|flag| word.is(flag)));
-    let is_for_tests =
-        ENVIRONMENTS.iter().any(|name| run.site.state.get(name).is_some_and(|set| set.is("test")));
-    let is_wipe = (has_any(NOUNS) && has_any(VERBS)) || PHRASES.iter().any(has_all);
-    // `db:drop db:create` is no excuse: only a word before the verb says what the task is.
-    let before_verb = words.iter().take_while(|word| !VERBS.split(' ').any(|verb| verb == **word));
-    let is_excused =
-        before_verb.into_iter().skip(1).any(|word| EXCUSES.split(' ').any(|e| e == *word))
-            || words.contains(&"test");
-    is_wipe && !is_excused && !is_rehearsal && !is_for_tests
+    names.retain(|name| takes_tasks && !name.contains(['/', ' ', '=']));
+    names.insert(0, program);
+    names
+}
+
+/// `db:reset`, `reset-db`, `reset_db.py` and `resetDb` have the same words.
+fn words_of(name: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    for c in name.chars().take(100) {
+        if c.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+            spaced.push(' ');
+        }
+        spaced.push(c);
+    }
+    spaced.split([' ', ':', '.', '_', '-']).map(str::to_lowercase).collect()
+}
+
+fn names_a_wipe(task: &[&str]) -> bool {
+    let among = |list: &str, word: &String| list.split_whitespace().any(|known| known == word);
+    let words: Vec<String> = task.iter().flat_map(|name| words_of(name)).collect();
+    let has_any = |list: &str| words.iter().any(|word| among(list, word));
+    let has_all = |phrase: &&str| phrase.split(' ').all(|word| words.iter().any(|has| has == word));
+    // In `db:drop db:create` and `db-reset test`, what follows is another task, and no excuse.
+    let mut before_verb = words.iter().skip(1).take_while(|word| !among(VERBS, word));
+    let is_about_tests = |name: &&str| {
+        let words = words_of(name);
+        words.iter().any(|word| word == "test") && words.iter().any(|word| among(VERBS, word))
+    };
+    ((has_any(NOUNS) && has_any(VERBS)) || PHRASES.iter().any(has_all))
+        && !before_verb.any(|word| among(EXCUSES, word))
+        && !task.iter().any(is_about_tests)
+}
+
+/// Whether a task only rehearses, or works on the tests' own database.
+fn is_harmless(run: &Run<'_, '_>) -> bool {
+    let is_test = |name: &&str| run.site.state.get(name).is_some_and(|set| set.is("test"));
+    run.call.arguments.iter().any(|word| REHEARSING.iter().any(|flag| word.is(flag)))
+        || ENVIRONMENTS.iter().any(is_test)
 }

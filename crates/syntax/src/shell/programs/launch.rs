@@ -95,7 +95,6 @@ pub(super) fn unread(run: &mut Run<'_, '_>) {
 /// A command for a container or another machine. Its files are not ours, so only what it destroys counts.
 pub(super) fn elsewhere(run: &mut Run<'_, '_>) {
     let call = run.call;
-    call.values_of(&["--env-file"]).for_each(|file| run.mention(file));
     let is_ssh = call.name() == "ssh";
     let follow = |machine: &mut Machine<'_>, site: &Site| match call.command.as_slice() {
         [] if is_ssh => machine.program(&[Value::typed("sh")], site.clone()),

@@ -139,6 +139,8 @@ fn install(run: &Run<'_, '_>, manifests: &'static str) -> Errand {
                 };
                 paths.push(path);
             }
+            // Another package of the same repository.
+            Role::Package if value.known().is_some_and(|name| name.contains("@workspace:")) => {}
             Role::Package | Role::Requirements => packages.push(value.text.clone()),
             _ => {}
         }
@@ -156,7 +158,7 @@ pub(super) fn fetch_and_run(run: &mut Run<'_, '_>) -> Option<Stream> {
     let named = call.values_of(&["-p", "--package", "--from"]).next().unwrap_or(program);
     let is_node = !["uvx", "uv", "pipx"].contains(&call.name());
     // A bare `npx NAME` is how a project's own tools are run.
-    let is_own_tool = matches!(call.name(), "npx" | "bunx") && !call.has("-y");
+    let is_own_tool = matches!(call.name(), "npx" | "bunx" | "npm") && !call.has("-y");
     let has_version = named.text.trim_start_matches('@').contains('@');
     let local = run.site.state.locate(&Value::typed("node_modules/.bin/").then(named));
     let is_installed = is_node && local.known().is_some_and(|path| run.machine.around.exists(path));

@@ -141,6 +141,12 @@ pub(super) fn tee(run: &mut Run<'_, '_>) -> Stream {
 
 /// Changing the separators of a list of files leaves the same list.
 pub(super) fn tr(run: &Run<'_, '_>) -> Option<Stream> {
+    let is_name = matches!(&run.site.input, Stream::Text(text) if text.text.trim() == SOME_NUMBER);
+    let is_case =
+        |(_, set): &(_, Value)| ["[:upper:]", "[:lower:]", "A-Z", "a-z"].iter().any(|s| set.is(s));
+    if is_name && run.call.operands.iter().all(is_case) {
+        return Some(run.site.input.clone());
+    }
     let is_separator = |(_, set): &(_, Value)| [r"\n", r"\0", " ", "\n"].iter().any(|s| set.is(s));
     let keeps_names = run.call.options.is_empty() && run.call.operands.iter().all(is_separator);
     (keeps_names && matches!(run.site.input, Stream::Paths(_))).then(|| run.site.input.clone())
