@@ -92,6 +92,7 @@ fn the_test_check_covers_every_test_that_the_project_runs() {
         (&["pytest tests/unit", "./run-tests"], ""),
         (&["pytest tests/unit", "uvx --python 3.12 pytest tests/slow"], " tests/unit tests/slow"),
         (&["pytest tests/unit", "conda run -n shop tox"], ""),
+        (&["pytest tests/unit", "docker compose run app pytest"], ""),
         (&["uv pip install pytest", "pytest tests/unit"], " tests/unit"),
         (&["pytest tests/unit tests/$SUITE"], ""),
         (&["pytest --cov tests/unit"], ""),

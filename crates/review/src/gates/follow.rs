@@ -23,7 +23,7 @@ pub(super) struct Follower<'a> {
     pub tree: &'a dyn Tree,
     /// Whether something on the last way followed was too large or too tangled.
     pub gave_up: bool,
-    /// Whether a program that Ambit does not know was told to run a tool, as in `conda run pytest`.
+    /// Whether something launches tools out of sight, as `docker compose run app pytest` does.
     pub met_launcher: bool,
     loaded: BTreeMap<(Runner, RepoPath), Option<Rc<Tasks>>>,
     /// The tasks and scripts being followed, so that a cycle ends.

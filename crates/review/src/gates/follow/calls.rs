@@ -177,6 +177,8 @@ impl Follower<'_> {
         context: &Context,
     ) -> Result<bool> {
         let Some(tasks) = self.tasks(runner, &context.folder)? else { return Ok(false) };
+        // Its settings are in a place or a form that is not read.
+        self.met_launcher |= tasks.by_name.values().all(Vec::is_empty);
         let after = arguments.iter().skip_while(|word| !among(flags, word)).skip(1);
         let mut names = Vec::new();
         for name in after.take_while(|word| !word.starts_with('-')).flat_map(|word| word.split(','))
