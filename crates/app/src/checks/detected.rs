@@ -10,6 +10,7 @@ use ambit_domain::{
 use ambit_infra::git::Repo;
 use ambit_policy::detect::{Found, Tool, Tools, detect, detect_following};
 use ambit_policy::{Policy, is_policy_path};
+use serde_json::Value;
 
 use super::named;
 use super::toolchain::{has_tool, words};
@@ -119,7 +120,36 @@ fn detected(
         notes.assume(format!("These checks were detected in the change itself, as the base has no such project or tests: {}.", listed(&added)));
     }
     checks.extend(added);
+    drop_removed_scripts(&mut checks, head, notes)?;
     Ok(checks)
+}
+
+/// A script that is gone could only fail, which nobody can approve. Its removal is what needs approval.
+fn drop_removed_scripts(checks: &mut Vec<Found>, head: &dyn Tree, notes: &mut Notes) -> Result<()> {
+    for found in std::mem::take(checks) {
+        let check = &found.check;
+        let script = words(&check.run).pop().unwrap_or_default();
+        let manifest = check.source.ends_with("package.json").then(|| head.text(&check.source));
+        let text = manifest.transpose()?.flatten().unwrap_or_default();
+        let is_removed = serde_json::from_str::<Value>(&text)
+            .is_ok_and(|json| json.get("scripts").and_then(|all| all.get(script)).is_none());
+        if !is_removed {
+            checks.push(found);
+            continue;
+        }
+        let path = check.cwd.join("package.json").unwrap_or_default();
+        let message =
+            format!("The change removes the `{script}` script, so `{}` was not run.", check.name);
+        let is_reported = |known: &Observation| {
+            known.code == Code::CheckWeakened && known.path.as_ref() == Some(&path)
+        };
+        if notes.observations.iter().any(is_reported) {
+            notes.assume(message);
+        } else {
+            notes.observe(Observation::new(Code::CheckWeakened, message).at(&path));
+        }
+    }
+    Ok(())
 }
 
 fn note_left_out(found: &[Found], notes: &mut Notes) {

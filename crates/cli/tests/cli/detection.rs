@@ -193,3 +193,23 @@ fn a_branch_that_is_older_than_the_checks_is_told_so() {
         .says("the check `test`. Rebase on `main`");
     told(".agent/checks.yaml", "checks: {}\n").says("there: .agent/checks.yaml");
 }
+
+#[test]
+fn a_script_that_the_change_removes_asks_once_and_does_not_fail() {
+    if !has_tool("npm") {
+        return;
+    }
+    let package = r#"{"scripts": {"lint": "eslint .", "test": "true"}}"#;
+    let repo = TestRepo::committed(&[&[("package.json", package)]]);
+    for new in ["", r#""style": "eslint .", "#] {
+        repo.write("package.json", package.replace(r#""lint": "eslint .", "#, new));
+        repo.verify(&[]).status("needs_approval").finds_only(&["check.weakened package.json"]);
+    }
+}
+
+#[test]
+fn compiler_flags_are_not_missed_by_tools_that_have_no_use_for_them() {
+    let ci =
+        workflow(&["RUSTFLAGS=-Dwarnings cargo fmt --check", "RUSTFLAGS=-Dwarnings cargo test"]);
+    read_only(&TestRepo::committed(&[RUST, &[(WORKFLOW, &ci)]])).hides("leaves out");
+}

@@ -87,8 +87,12 @@ const OTHER_LINTER: Usage = Usage { is_python: false, ..PYTHON_LINTER };
 const CARGO_IMMATERIAL: &str = "--locked --frozen --offline --release --no-fail-fast --nocapture \
     --message-format= -j= --jobs= --workspace --all --all-targets -D= --deny= -W= -p= --package=";
 
-pub(super) const CARGO_FMT: Usage =
-    Usage { tools: "cargo fmt|rustfmt", copied: "--all -p= --package=", ..OTHER_LINTER };
+pub(super) const CARGO_FMT: Usage = Usage {
+    tools: "cargo fmt|rustfmt",
+    copied: "--all -p= --package=",
+    immaterial: CARGO_IMMATERIAL,
+    ..OTHER_LINTER
+};
 pub(super) const CLIPPY: Usage = Usage {
     tools: "cargo clippy",
     copied: "--workspace --all -p= --package= --exclude= --all-features --no-default-features -F= \
