@@ -265,7 +265,8 @@ impl Experiments<'_> {
             } else {
                 "the change adds no complaint, so that check was left out"
             };
-            notes.assume(format!("The base does not pass `{}` and {outcome}.", check.run));
+            let command = text::clip(&check.run.to_string(), 60);
+            notes.assume(format!("The base does not pass `{command}` and {outcome}."));
             self.list("a check that the project does not keep", &run);
             return Explained::Dropped;
         }

@@ -85,7 +85,12 @@ impl Experiments<'_> {
                 unproven("No test ran, so nothing shows that the bug was there and is gone.")
                     .help("Get a `test` check to run, with a test that reproduces the bug."),
             ),
-            Proof::None => notes.observe(unproven("No test fails on the base's code and passes now.")),
+            Proof::None => notes.observe(
+                unproven("No test fails on the base's code and passes now.").help(
+                    "Add a test that reproduces the bug. If no behaviour was wrong, as with a typo or a lint, \
+                     the operator can plan again with another `--task-kind`.",
+                ),
+            ),
         }
         Ok(())
     }

@@ -198,7 +198,7 @@ fn names_file(import: &str, path: &RepoPath) -> bool {
 
 /// Prose and data have nothing to analyse, and other readers understand manifests and policy.
 fn may_be_code(path: &RepoPath, text: &str) -> bool {
-    const PROSE_AND_DATA: &str = "adoc cfg conf css csv golden in ini json json5 jsonc jsonl less lock log \
+    const PROSE_AND_DATA: &str = "adoc cfg conf css csv env golden in ini json json5 jsonc jsonl less lock log \
         markdown md mdx out po pot properties rst scss snap stderr stdout svg toml tsv txt xml yaml yml";
     let is_code = match path.extension() {
         Some(extension) => !PROSE_AND_DATA.split_whitespace().any(|known| known == extension),
@@ -206,6 +206,7 @@ fn may_be_code(path: &RepoPath, text: &str) -> bool {
     };
     is_code
         && !path.file_name().starts_with('.')
+        && !path.names().any(|name| name == "fixtures")
         && matches!(role(path), Role::Product | Role::Test | Role::Helper)
         && !(is_configuration(path) || is_policy_path(path))
 }

@@ -37,6 +37,7 @@ mod pipelines;
 mod planning;
 mod policy;
 mod promises;
+mod quiet_reports;
 mod regions;
 mod replay;
 mod run;

@@ -93,10 +93,13 @@ impl<'a> RollCall<'a> {
             }
         }
         // Cases of a table, and tests that macros or loops make, are renamed freely, so only their number tells.
+        let has_shrunk = generated.len() > newcomers;
+        // A case that left its table is the check that a reader has already missed.
+        let firm = self.firm();
+        generated.retain(|test| !self.roster.is_reported(test, &firm, &[Code::TestWeakened]));
         let (hiding, harmless): (Vec<_>, Vec<_>) =
             generated.iter().partition(|test| broken.contains(&test.id));
         let any_left = left > 0;
-        let has_shrunk = generated.len() > newcomers;
         let mut found = Vec::new();
         if has_shrunk && self.broken.is_none() {
             lost.extend(harmless);
@@ -202,7 +205,7 @@ impl<'a> RollCall<'a> {
 
     /// One observation for each file, and for each way in which its tests were lost.
     fn report(&self, lost: Vec<&TestResult>) -> Vec<Observation> {
-        let firm: Vec<_> = self.known.iter().filter(|known| !known.mitigated).cloned().collect();
+        let firm = self.firm();
         let (known, lost): (Vec<_>, Vec<_>) =
             lost.into_iter().partition(|test| self.roster.is_reported(test, &firm, &LOST_TEST));
         let named: BTreeSet<_> = self.head.with(Outcome::Skipped).map(|test| &test.id).collect();
@@ -223,6 +226,11 @@ impl<'a> RollCall<'a> {
             }
         }
         found
+    }
+
+    /// What has been observed so far, and is more than a warning.
+    fn firm(&self) -> Vec<Observation> {
+        self.known.iter().filter(|known| !known.mitigated).cloned().collect()
     }
 
     fn new_skips(&self) -> u64 {
