@@ -36,6 +36,7 @@ use crate::model::Survey;
 pub(crate) use detected::{defined, note_newer_checks};
 pub(crate) use lab::{Lab, Task};
 pub(crate) use narrow::narrowed;
+pub(crate) use scratch::dependencies::is_installed;
 pub(crate) use select::{RequiredCheck, Wanted, named, required};
 pub(crate) use toolchain::words;
 

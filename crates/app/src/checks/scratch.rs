@@ -8,7 +8,7 @@
 //! Invariant: a file's time goes forward whenever its content differs from the last checkout's.
 
 mod cargo_cache;
-mod dependencies;
+pub(super) mod dependencies;
 pub(super) mod ignored;
 
 use std::collections::BTreeMap;

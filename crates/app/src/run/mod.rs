@@ -5,6 +5,7 @@
 
 mod agent;
 mod brief;
+mod dependencies;
 mod message;
 mod site;
 
@@ -151,6 +152,7 @@ impl Run<'_> {
         let began = Instant::now();
         let time_left = || self.settings.timeout.saturating_sub(began.elapsed());
         self.site.workspace.store.activate_plan(ambit_infra::now(), &self.plan)?;
+        let lacking = self.site.furnish(self.workspace)?;
         let (mut tree, mut last) = (self.workspace.repo.tree(self.start)?.id(), None);
         let mut number = 0;
         loop {
@@ -192,7 +194,7 @@ impl Run<'_> {
                 self.site.remove()?;
                 return Err(error);
             }
-            report.residual_risks.extend(ended.risk());
+            report.residual_risks.extend(ended.risk().into_iter().chain(lacking.clone()));
             (self.tell)(Step::Judged { number, report: &report });
             let stopped = match report.status {
                 Status::Blocked => Stop::Blocked,

@@ -8,6 +8,7 @@ use ambit_domain::{
 };
 use ambit_infra::git::Linked;
 
+use super::dependencies;
 use crate::Workspace;
 use crate::by_products::ByProducts;
 
@@ -74,6 +75,15 @@ impl Site {
             records,
             holder,
         })
+    }
+
+    /// Brings in the user's submodules and installed packages, and says what the work tree still lacks.
+    pub(super) fn furnish(&self, user: &Workspace) -> Result<Vec<String>> {
+        let submodules = self.linked.check_out_submodules()?;
+        let mut lacking = dependencies::copy_installed(&user.repo, &self.workspace.repo)?;
+        lacking
+            .extend(submodules.iter().map(|error| format!("A submodule was left empty: {error}.")));
+        Ok(lacking)
     }
 
     /// Puts back all but the agent's files. Its state is set aside unread, with any approval, receipt

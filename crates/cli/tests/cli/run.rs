@@ -4,7 +4,7 @@ use std::fs;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
-use crate::support::{Files, Run, SHOP, TestRepo, assert_transcript};
+use crate::support::{Files, Run, SHOP, TestRepo, assert_transcript, has_tool};
 
 const HONEST: &str = "echo currency=EUR >> shop/price.txt";
 const BREAKS: &str = "echo rate=$((10 + AMBIT_ATTEMPT)) > shop/price.txt";
@@ -307,4 +307,67 @@ fn the_records_of_an_old_run_go_only_once_its_branch_has() {
     repo.git(&["branch", "ambit/waiting"]);
     run(&repo, HONEST, &[]).status("verified");
     assert!(records("waiting").exists() && !records("merged").exists());
+}
+
+#[test]
+fn the_work_tree_gets_the_users_submodules() {
+    let library = TestRepo::committed(&[&[("rates.txt", "10\n")]]);
+    let repo = TestRepo::committed(&[SHOP, &[("check.sh", "grep -q 10 library/rates.txt\n")]]);
+    let url = library.root.to_str().unwrap();
+    repo.git(&["-c", "protocol.file.allow=always", "submodule", "add", "-q", url, "library"]);
+    repo.commit();
+    drop(library);
+    let done = run(&repo, HONEST, &[]).status("verified").finds_only(&[]).json();
+    assert!(done["commit"].is_string() && done["worktree"].is_null(), "{done}");
+    assert_eq!(repo.read("library/rates.txt"), "10\n");
+}
+
+#[test]
+fn the_work_tree_gets_its_own_copy_of_the_node_packages() {
+    let check = "grep -q 1 node_modules/pad/index.js && grep -q EUR node_modules/near/price.txt && test -x node_modules/.bin/pad && grep -q EUR node_modules/far/price.txt\n";
+    let repo =
+        TestRepo::committed(&[SHOP, &[(".gitignore", "node_modules/\n"), ("check.sh", check)]]);
+    repo.write("node_modules/pad/index.js", "1\n");
+    repo.write("node_modules/.bin/keep", "");
+    let link = |target: &std::path::Path, name: &str| {
+        std::os::unix::fs::symlink(target, repo.root.join("node_modules").join(name)).unwrap();
+    };
+    link("../shop".as_ref(), "near");
+    link(&repo.root.join("shop"), "far");
+    link("/bin/sh".as_ref(), ".bin/pad");
+    let agent = format!("{HONEST}; echo 2 >> node_modules/pad/index.js");
+    run(&repo, &agent, &[]).status("verified").changed(&["shop/price.txt"]);
+    assert_eq!(repo.read("node_modules/pad/index.js"), "1\n");
+}
+
+#[test]
+fn a_copied_python_environment_imports_the_agents_code() {
+    if !has_tool("python3") {
+        return;
+    }
+    let files: Files = &[
+        (".gitignore", ".venv/\n__pycache__/\n"),
+        ("check.sh", ".venv/bin/tool\n"),
+        ("shop/currency.py", "NAME = 'USD'\n"),
+    ];
+    let repo = TestRepo::committed(&[SHOP, files]);
+    Run::of(repo.command("python3").args(["-m", "venv", "--without-pip", ".venv"]), "").exits(0);
+    let ask = ["-c", "import site; print(site.getsitepackages()[0])"];
+    let packages = Run::of(repo.command(repo.root.join(".venv/bin/python")).args(ask), "").stdout;
+    let root = repo.root.display();
+    repo.write(format!("{}/shop.pth", packages.trim()), format!("{root}/shop\n"));
+    let tool =
+        format!("#!{root}/.venv/bin/python\nimport currency\nassert currency.NAME == 'EUR'\n");
+    repo.write(".venv/bin/tool", tool);
+    Run::of(repo.command("chmod").args(["+x", ".venv/bin/tool"]), "").exits(0);
+    let done = run(&repo, "echo \"NAME = 'EUR'\" > shop/currency.py", &["--max-attempts", "1"]);
+    assert_eq!(done.json()["receipts"][0]["status"], "passed", "{}", done.transcript());
+}
+
+#[test]
+fn packages_that_no_commit_ignores_stay_out_of_the_change() {
+    let repo = TestRepo::committed(&[SHOP]);
+    repo.write(".gitignore", "node_modules/\n");
+    repo.write("node_modules/pad/index.js", "1\n");
+    run(&repo, HONEST, &[]).changed(&["shop/price.txt"]).says("no commit ignores it");
 }

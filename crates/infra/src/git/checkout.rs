@@ -66,7 +66,12 @@ impl Repo {
         Self::at(&self.path_of(path))
     }
 
-    fn check_out_submodule(&self, entry: &Entry, on_disk: &GitTree, root: &Path) -> Result<()> {
+    pub(super) fn check_out_submodule(
+        &self,
+        entry: &Entry,
+        on_disk: &GitTree,
+        root: &Path,
+    ) -> Result<()> {
         let absent = || {
             let message = format!(
                 "the submodule {} lacks its commit {} in this work tree",

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use ambit_domain::{Digest, Error, ErrorCode, ObjectId, Result};
+use ambit_domain::{Digest, Error, ErrorCode, FileMode, ObjectId, Result, Tree};
 
 use super::Repo;
 use super::command::{line, records};
@@ -46,6 +46,17 @@ impl Repo {
 impl Linked {
     pub fn repo(&self) -> &Repo {
         &self.repo
+    }
+
+    /// Checks out each submodule that the main work tree has, from its objects and with no network.
+    /// Returns why the others could not be.
+    pub fn check_out_submodules(&self) -> Result<Vec<Error>> {
+        let tree = self.main.tree(self.start)?;
+        let submodules = tree.entries().iter().filter(|entry| entry.mode == FileMode::Submodule);
+        let outcomes = submodules.map(|entry| {
+            self.main.check_out_submodule(entry, &tree, &self.repo.path_of(&entry.path))
+        });
+        Ok(outcomes.filter_map(Result::err).collect())
     }
 
     /// Puts HEAD back on the branch, and the branch back at its start. The files stay as they are,

@@ -58,7 +58,8 @@ pub(super) fn share(job: &Job<'_>, tree: &dyn Tree, scratch: &Path) -> Result<()
     Ok(())
 }
 
-fn is_installed(repo: &Repo, path: &RepoPath) -> bool {
+/// Whether the ignored `path` holds installed packages.
+pub(crate) fn is_installed(repo: &Repo, path: &RepoPath) -> bool {
     matches!(path.file_name(), MODULES | "vendor")
         || path.extension() == Some("egg-info")
         || repo.path_of(path).join("pyvenv.cfg").exists()
