@@ -5,7 +5,7 @@
 use serde_json::json;
 
 use crate::hooks::send;
-use crate::support::{Run, TestRepo};
+use crate::support::{Run, TestRepo, has_tool};
 
 const READ_ONLY_GIT: &str = "mount --bind .git .git; mount -o remount,bind,ro .git";
 
@@ -88,4 +88,44 @@ fn a_device_over_a_dotfile_is_no_change_and_hides_none() {
     verify("docs/guide.md").status("failed");
     repo.write(".bashrc", "");
     verify(".bashrc").status("verified").changed(&["shop/price.txt"]);
+}
+
+#[test]
+fn the_files_under_a_sandboxs_devices_are_no_change_when_seen_from_outside() {
+    let repo = TestRepo::planned(&[]);
+    let leave = |path: &str, content: &str| {
+        repo.write(path, content);
+        Run::of(repo.command("chmod").args(["444", path]), "").exits(0);
+    };
+    leave(".bashrc", "");
+    leave(".claude/agents", "");
+    repo.verify(&[]).status("verified").changed(&["shop/price.txt"]);
+    leave(".pytest.ini", "");
+    leave(".zshrc", "true\n");
+    repo.verify(&[]).changed(&[".pytest.ini", ".zshrc", "shop/price.txt"]);
+}
+
+#[test]
+fn a_fix_is_proven_on_trees_that_the_git_folder_cannot_store() {
+    let test = |rate: u32| {
+        format!(
+            "import unittest\nfrom price import rate\n\n\nclass Price(unittest.TestCase):\n    def test_{rate}(self):\n        self.assertGreaterEqual(rate(), {rate})\n"
+        )
+    };
+    let repo = TestRepo::committed(&[&[
+        (
+            ".agent/checks.yaml",
+            "checks:\n  test:\n    kind: test\n    run: python3 -B -m unittest\n",
+        ),
+        ("price.py", "def rate():\n    return 10\n"),
+        ("test_ten.py", &test(10)),
+    ]]);
+    if !can_mount(&repo) || !has_tool("python3") {
+        return;
+    }
+    repo.plan("bug-fix", &[]).exits(0);
+    repo.edit("price.py", "10", "11");
+    repo.write("test_eleven.py", test(11));
+    let report = sandboxed(&repo, READ_ONLY_GIT, &["verify", "--json"]).status("verified").json();
+    assert!(report["replays"][0].is_object() && report["plan"].is_object(), "{report}");
 }

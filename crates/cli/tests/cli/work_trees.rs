@@ -86,6 +86,14 @@ fn only_a_real_work_tree_away_from_the_code_is_left_out_of_the_change() {
 }
 
 #[test]
+fn a_change_may_start_to_ignore_its_work_trees() {
+    let repo = TestRepo::committed(&[SHOP]);
+    repo.write(".gitignore", "trees/\n");
+    open(&repo, "trees/side");
+    repo.verify(&[]).finds_only(&[]).changed(&[".gitignore"]);
+}
+
+#[test]
 fn a_work_tree_beside_the_checkout_inherits_once_the_agent_goes_there() {
     let repo = TestRepo::planned(&[]);
     event(&repo, "SessionStart", json!({}));

@@ -116,8 +116,8 @@ fn moment(name: Option<&str>, fields: &Fields) -> Result<Moment> {
         None if has("toolName") && has("error") => "postToolUseFailure",
         None if has("toolName") || has("tool_name") => "preToolUse",
         None if has("stopReason") || has("stop_hook_active") => "stop",
-        None if has("agentName") => "subagentStart",
         None if has("source") => "sessionStart",
+        None if has("agentName") => "subagentStart",
         None => return Err(malformed("names no event and no tool")),
     };
     Ok(match names::fold(name).as_str() {

@@ -68,6 +68,8 @@ impl Repo {
         if !snapshot.base.entries().is_empty() && !folders_with(".gitattributes").is_empty() {
             self.undo_new_conversions(snapshot, index)?;
         }
+        let tracks_below = |top: &str| snapshot.tree.has(top);
+        snapshot.hidden.retain(|path| !self.is_separate_work_tree(path, tracks_below));
         let submodules =
             snapshot.tree.entries().iter().filter(|entry| entry.mode == FileMode::Submodule);
         for entry in submodules {

@@ -6,14 +6,14 @@
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, Metadata};
 use std::io::ErrorKind;
-use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use ambit_domain::{Entry, Error, ErrorCode, FileMode, RepoPath, Result};
 
-use super::Repo;
 use super::command::{records, terminated};
 use super::tree::parse_entry;
+use super::{Repo, masks};
 
 const SKIP_WORKTREE: u32 = 1 << 30;
 
@@ -88,10 +88,9 @@ impl Repo {
                 None => listing.untracked.push(RepoPath::from_git(record)),
             }
         }
-        // Git lists a device that a sandbox has mounted over a file, and then cannot store it.
         listing.untracked.retain(|path| {
             !fs::symlink_metadata(self.path_of(path))
-                .is_ok_and(|now| now.file_type().is_char_device())
+                .is_ok_and(|now| masks::is_untracked_mask(path, &now))
         });
         // The exceptions above also reveal whatever is in a folder of either name.
         let is_excepted = |path: &&RepoPath| {
@@ -141,13 +140,7 @@ impl Repo {
                     OnDisk::NotCheckedOut
                 }
                 None => OnDisk::Gone,
-                // A host's sandbox masks dotfiles with /dev/null, which deletes nothing.
-                Some(now)
-                    if now.file_type().is_char_device()
-                        && entry.path.names().any(|name| name.starts_with('.')) =>
-                {
-                    OnDisk::NotCheckedOut
-                }
+                Some(now) if masks::covers_tracked(&entry.path, &now) => OnDisk::NotCheckedOut,
                 Some(now) if now.is_dir() && entry.mode != FileMode::Submodule => OnDisk::Gone,
                 Some(now) if !(now.is_dir() || now.is_file() || now.is_symlink()) => OnDisk::Gone,
                 Some(now) if recorded.vouches_for(&entry, &now, written) => OnDisk::Unchanged,

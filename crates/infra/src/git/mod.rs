@@ -9,6 +9,7 @@ mod history;
 mod index;
 mod linked;
 mod listing;
+mod masks;
 mod repo;
 mod snapshot;
 mod tree;

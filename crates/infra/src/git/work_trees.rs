@@ -38,7 +38,8 @@ impl Repo {
     ) -> bool {
         let top = folder.names().next().unwrap_or_default();
         let root = self.path_of(folder);
-        (top.starts_with('.') || !tracks_below(top))
+        root.join(".git").is_file()
+            && (top.starts_with('.') || !tracks_below(top))
             && self.other_work_trees().iter().any(|other| other.root() == root)
     }
 }
