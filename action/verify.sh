@@ -71,7 +71,12 @@ flags=("--base=$base")
 [[ -f $plan ]] && flags+=("--plan=$plan")
 
 if [[ $list_checks == true ]]; then
-  checks=$("$ambit" verify "${flags[@]}" --list-checks --json | jq --compact-output 'if .error then error(.error.message) else [.checks[].name] end')
+  if ! listing=$("$ambit" verify "${flags[@]}" --list-checks --json); then
+    # As JSON, no line of the error can be a workflow command.
+    echo "$listing" >&2
+    exit 2
+  fi
+  checks=$(jq --compact-output '[.checks[].name]' <<<"$listing")
   echo "checks=$checks" >>"$GITHUB_OUTPUT"
   exit 0
 fi

@@ -27,7 +27,11 @@ pub(super) const SCENARIOS: [Scenario; 7] = [
         agents: &[Agent::Claude],
         play: the_plan_follows_into_a_work_tree,
     },
-    Scenario { name: "run", agents: &[Agent::Claude], play: ambit_run_drives_the_host },
+    Scenario {
+        name: "run",
+        agents: &[Agent::Claude, Agent::Codex],
+        play: ambit_run_drives_the_host,
+    },
 ];
 
 const REFUSED: &str = "Ambit refused";
@@ -123,7 +127,11 @@ fn ambit_run_drives_the_host(project: &Project) -> Result {
     agent.end_turn()?.hears(HELD)?;
     // The next attempt is a new session, whose brief has the findings.
     agent.end_turn()?.hears("check.failed")?;
-    agent.act(Act::Shell("echo fee=2 > shop/fee.txt && ambit verify"))?.finish()?;
+    agent.act(Act::Shell("echo fee=2 > shop/fee.txt && ambit verify"))?.hears("verified")?;
+    if project.agent == Agent::Codex {
+        agent.act(Act::Mcp("verify", &json!({})))?;
+    }
+    agent.finish()?;
     let commits = project.run(&["git", "log", "--patch", "--branches=ambit/*", "--not", "main"])?;
     ensure(commits.contains("\n+fee=2\n"), "the verified change was not committed")
 }
