@@ -1,4 +1,4 @@
-//! Lists of ticks and crosses: jest, vitest, mocha, ava and node's `spec` reporter. They mark tests
+//! Lists of ticks and crosses: jest, vitest, mocha, ava, uvu and node's `spec` reporter. They mark tests
 //! alike, and differ in their summaries and in how they head a failure.
 
 use ambit_domain::{Outcome, TestCounts};
@@ -19,6 +19,8 @@ pub(super) struct Spec {
     is_vitest: bool,
     /// Mocha has printed `N passing`, so a numbered line heads a failure's report.
     mocha_done: bool,
+    /// The numbers so far in uvu's summary: its total, then its passes.
+    uvu: Vec<u64>,
 }
 
 impl Dialect for Spec {
@@ -40,6 +42,8 @@ impl Dialect for Spec {
             self.jest_failure(heading, tally);
         } else if let Some(heading) = line.strip_prefix(" FAIL  ") {
             vitest_failure(heading, tally);
+        } else if let Some(heading) = line.strip_prefix("   FAIL  ") {
+            uvu_failure(heading, tally);
         } else if text == "✖ failing tests:" || text.starts_with('⎯') {
             self.in_reports = true;
             tally.end_quote();
@@ -82,6 +86,9 @@ impl Spec {
             return true;
         }
         let Some(text) = line.strip_prefix("  ") else { return false };
+        if self.uvu_summary(text, tally) {
+            return true;
+        }
         match without_time(text).splitn(4, ' ').collect::<Vec<_>>()[..] {
             [number, "passing"] if is_number(number) => {
                 tally.summary(counts(text));
@@ -96,6 +103,22 @@ impl Spec {
                 tally.add(counts(&format!("{number} {kind}")));
             }
             _ => return false,
+        }
+        true
+    }
+
+    /// Three lines in a row. The total leaves the skips out.
+    fn uvu_summary(&mut self, text: &str, tally: &mut Tally) -> bool {
+        let label = ["Total: ", "Passed: ", "Skipped: "].get(self.uvu.len());
+        let number = label.and_then(|label| text.strip_prefix(label)?.trim().parse().ok());
+        let Some(number) = number else {
+            self.uvu.clear();
+            return false;
+        };
+        self.uvu.push(number);
+        if let [total, passed, skipped] = self.uvu[..] {
+            tally.summary(TestCounts { passed, failed: total.saturating_sub(passed), skipped });
+            self.uvu.clear();
         }
         true
     }
@@ -153,6 +176,18 @@ fn vitest_failure(heading: &str, tally: &mut Tally) {
     };
     tally.record(id, last_title(id), outcome);
     tally.start_quote(id);
+}
+
+/// `suite  "title"`, or the title alone.
+fn uvu_failure(heading: &str, tally: &mut Tally) {
+    let Some((suite, title)) = heading.strip_suffix('"').and_then(|rest| rest.split_once('"'))
+    else {
+        return;
+    };
+    let suite = suite.trim();
+    let id = if suite.is_empty() { title.to_owned() } else { format!("{suite} > {title}") };
+    tally.record(&id, title, Outcome::Failed);
+    tally.start_quote(&id);
 }
 
 /// A line that starts with a test's mark: its outcome, and its title.

@@ -31,7 +31,8 @@ type Row = (&'static str, [u64; 3], &'static [&'static str], &'static [&'static 
 
 const UNITTEST_FAILURES: &[&str] = &["test_a.T.test_bad", "test_a.T.test_sub"];
 const PYTEST_FAILURES: &[&str] = &["test_a.py::T::test_bad", "test_a.py::T::test_sub"];
-const ROWS: [Row; 15] = [
+const ROWS: [Row; 16] = [
+    (sample!("uvu"), [2, 2, 1], &["named > x", "two words"], &[], "strictly equal"),
     (sample!("libtest"), [3, 1, 1], &["tests::bad"], &[], "left: 1"),
     (sample!("libtest-quiet"), [2, 1, 1], &["tests::bad"], &[], "left: 1"),
     (sample!("nextest"), [2, 1, 1], &["r tests::bad"], &[], "left: 1"),
