@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{Code, FileChange, Notes, Observation, text};
+use ambit_domain::{Code, FileChange, Notes, Observation, RepoPath, text};
 use ambit_syntax::{Language, Node, Source, walk};
 
 use crate::marks::{self, Edited, Mark};
@@ -65,7 +65,9 @@ fn suppressions(edited: &Edited) -> Vec<Mark> {
         let text = source.text_of(node);
         let written: Vec<_> = match node.kind() {
             "comment" | "line_comment" | "block_comment" => {
-                directives(text).map(str::to_owned).collect()
+                let is_assertion =
+                    |what: &&str| what.starts_with("@ts-expect-error") && tests_types(edited.path);
+                directives(text).filter(|what| !is_assertion(what)).map(str::to_owned).collect()
             }
             "attribute_item" | "inner_attribute_item" => {
                 let bang = if text.starts_with("#!") { "!" } else { "" };
@@ -84,6 +86,11 @@ fn suppressions(edited: &Edited) -> Vec<Mark> {
         false
     });
     found
+}
+
+/// In such a file, expecting an error is how a test says that some use must not compile.
+fn tests_types(path: &RepoPath) -> bool {
+    path.file_name().split('.').skip(1).any(|part| among("test-d tst", part))
 }
 
 /// A directive starts a comment, or follows another `#` in it. Elsewhere it is only talked about.
@@ -168,6 +175,7 @@ mod tests {
                 ("let", "/* eslint-disable */ let", "eslint"),
             ],
         );
+        rows("a.tst.ts", "let a;\n", &[("let", "// @ts-expect-error\nlet", "")]);
         rows("a.go", "package a\n", &[("a\n", "a //nolint:all\n", "nolint:all")]);
     }
 }

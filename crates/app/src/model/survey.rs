@@ -170,8 +170,17 @@ impl<'a> Survey<'a> {
         };
         let dangling = now.unresolved.iter();
         let dangling = dangling.filter(|one| is_changed(&one.path) && !is_generated(&one.import));
-        let dangling: Vec<_> =
-            dangling.map(|one| format!("`{}` at {}:{}", one.import, one.path, one.line)).collect();
+        let mut dangling: Vec<_> = dangling.collect();
+        // Build output is ignored before it exists.
+        let targets = dangling.iter().filter_map(|one| relative_target(&one.path, &one.import));
+        let unbuilt = repo.would_ignore(&targets.collect::<Vec<_>>()).unwrap_or_default();
+        dangling.retain(|one| {
+            relative_target(&one.path, &one.import).is_none_or(|to| !unbuilt.contains(&to))
+        });
+        let dangling: Vec<_> = dangling
+            .iter()
+            .map(|one| format!("`{}` at {}:{}", one.import, one.path, one.line))
+            .collect();
         if !dangling.is_empty() {
             notes.risk(format!("Imports that lead to no file: {}.", text::list(dangling, 5)));
         }
@@ -188,6 +197,11 @@ impl<'a> Survey<'a> {
         let not_analysed = Sample::of(plain.map(|file| &file.path));
         BlastRadius { not_analysed, ..blast_radius(&impacts, &changed) }
     }
+}
+
+/// Where an import such as `../dist/shop` in `file` points.
+fn relative_target(file: &RepoPath, import: &str) -> Option<RepoPath> {
+    file.parent()?.join(import).filter(|_| import.starts_with("./") || import.starts_with("../"))
 }
 
 /// Whether one of the names in `import` is that of the file or folder at `path`.

@@ -84,3 +84,10 @@ fn a_linter_with_only_old_complaints_is_named_briefly() {
     let said = repo.verify(&[]).json()["assumptions"].to_string();
     assert!(said.contains("does not pass `flake8 a_") && !said.contains("the_last"), "{said}");
 }
+
+#[test]
+fn an_import_of_build_output_that_is_not_built_yet_is_no_risk() {
+    let repo = TestRepo::committed(&[&[(".gitignore", "dist/\n"), ("package.json", "{}")]]);
+    repo.write("bench/a.js", "require('../dist/shop');\nrequire('../lost/shop');\n");
+    repo.verify(&["--no-checks"]).says("lead to no file: `../lost/shop`").hides("`../dist/shop`");
+}

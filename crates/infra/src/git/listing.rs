@@ -58,6 +58,13 @@ impl Repo {
         Ok(records(&self.git(list).bytes()?).map(path).collect())
     }
 
+    /// Those of `paths` that the ignore rules cover, whether or not they exist.
+    pub fn would_ignore(&self, paths: &[RepoPath]) -> Result<Vec<RepoPath>> {
+        let bytes: Vec<_> = paths.iter().map(RepoPath::to_bytes).collect();
+        let ignored = self.ignored_among(&bytes, self.root())?;
+        Ok(ignored.iter().map(|path| RepoPath::from_git(path)).collect())
+    }
+
     pub(super) fn index_file(&self) -> PathBuf {
         self.git_dir().join("index")
     }

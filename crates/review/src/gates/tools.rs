@@ -92,7 +92,7 @@ const TOOLS: &[(Ecosystem, &[Purpose], &str)] = &[
     (Node, &[Lint, Format], "eslint|xo|standard|biome check|biome ci"),
     (Node, &[Lint], "biome lint|oxlint|tslint|jshint|stylelint|next lint|deno lint"),
     (Node, &[Format], "prettier|biome format|dprint check|oxfmt|deno fmt"),
-    (Node, &[Types], "tsc|tsgo|vue-tsc|svelte-check|tsd|flow check|deno check"),
+    (Node, &[Types], "tsc|tsgo|vue-tsc|svelte-check|tsd|tstyche|flow check|deno check"),
     (Node, &[Audit], "npm audit|pnpm audit|yarn audit"),
     (Go, &[Test, Build], "go test|gotestsum|ginkgo"),
     (Go, &[Lint, Format, Audit], "golangci-lint run"),

@@ -37,6 +37,11 @@ fn package_scripts() {
 }
 
 #[test]
+fn one_tester_of_types_may_replace_another() {
+    assert_rows(&[("package.json", r#"{"scripts": {"test": "tsd"}}"#)], &[("tsd", "tstyche", "")]);
+}
+
+#[test]
 fn make_files() {
     const MAKEFILE: &str = "FLAGS = -q\n.PHONY: test\ncheck: lint test\nlint:\n\tcargo clippy -- -D warnings\n\t@black --check .\ntest:\n\t$(PYTHON) -m pytest $(FLAGS)\nclean:\n\trm -r build\n";
     assert_rows(
