@@ -91,3 +91,17 @@ fn an_import_of_build_output_that_is_not_built_yet_is_no_risk() {
     repo.write("bench/a.js", "require('../dist/shop');\nrequire('../lost/shop');\n");
     repo.verify(&["--no-checks"]).says("lead to no file: `../lost/shop`").hides("`../dist/shop`");
 }
+
+#[test]
+fn an_entry_point_may_be_renamed_but_not_the_subpath_that_leads_to_it() {
+    for (manifest, is_broken) in
+        [(r#"{"main": "shop.js"}"#, false), (r#"{"exports": {"./shop": "./shop.js"}}"#, true)]
+    {
+        let code = ("shop.js", "export function total() {}\n");
+        let repo = TestRepo::committed(&[&[("package.json", manifest), code]]);
+        repo.git(&["mv", "shop.js", "store.js"]);
+        repo.edit("package.json", "shop", "store");
+        let findings = repo.verify(&["--no-checks"]).findings();
+        assert_eq!(findings.iter().any(|found| found.starts_with("api.broken")), is_broken);
+    }
+}

@@ -1,5 +1,7 @@
 //! JavaScript and TypeScript: a package's entry points, and both ways of exporting.
 
+use std::collections::BTreeSet;
+
 use ambit_domain::{RepoPath, Result, Tree};
 use ambit_syntax::{Node, Source, descendants};
 
@@ -13,10 +15,14 @@ const EXTENSIONS: [&str; 9] = ["ts", "tsx", "mts", "cts", "js", "jsx", "mjs", "c
 
 /// The package's entry points, when its manifest leads to their source. Otherwise any file may be one.
 pub(super) fn roots(case: &Case, path: &RepoPath) -> Result<Vec<Root>> {
-    let mut starts = match paths::nearest(case.base, path, "package.json") {
-        Some(manifest) => entry_points(case.base, &manifest, path)?,
-        None => Vec::new(),
-    };
+    let (mut starts, mut successors) = (Vec::new(), Vec::new());
+    if let Some(manifest) = paths::nearest(case.base, path, "package.json") {
+        starts = entry_points(case.base, &manifest, path)?;
+        // Outsiders import a subpath, whichever file lies behind it.
+        if subpaths(case.base, &manifest)?.is_subset(&subpaths(case.head, &manifest)?) {
+            successors = entry_points(case.head, &manifest, path)?;
+        }
+    }
     if starts.is_empty() {
         starts.push(path.clone());
     }
@@ -25,13 +31,21 @@ pub(super) fn roots(case: &Case, path: &RepoPath) -> Result<Vec<Root>> {
         let moved = || {
             case.change
                 .file(start)
-                .filter(|file| file.new.is_some() && start != path)
+                .filter(|file| {
+                    file.new.is_some() && (start != path || successors.contains(&file.path))
+                })
                 .map(|file| file.path.clone())
         };
         same.or_else(|| resolve(case.head, start, &format!("./{}", start.file_name())))
             .or_else(moved)
     };
     Ok(starts.iter().map(|start| (Module::of(start.clone()), now(start).map(Module::of))).collect())
+}
+
+/// The keys of `exports`, such as `./price`.
+fn subpaths(tree: &dyn Tree, manifest: &RepoPath) -> Result<BTreeSet<String>> {
+    let file = document::load(tree, manifest)?;
+    Ok(entries(at(&file, "exports")).map(|(subpath, _)| subpath.clone()).collect())
 }
 
 /// The sources of what `manifest` publishes. A wildcard is taken to publish `changed`.
