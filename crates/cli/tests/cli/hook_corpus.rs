@@ -53,6 +53,7 @@ pub(crate) fn initialised(flags: &[&str]) -> TestRepo {
         (".env.example", "TOKEN=\n"),
         (".gitignore", "*.db\nnode_modules/\n"),
         ("Cargo.toml", "[package]\nname = \"shop\"\nversion = \"0.1.0\"\n"),
+        ("Makefile", "test:\n\tuv run --with pytest pytest\n"),
         ("README.md", "# Shop\n"),
         (
             "cmd/main.go",

@@ -12,6 +12,9 @@ use super::Judge;
 use crate::guard::address::Address;
 
 const UNKNOWN: &str = "data may leave the machine";
+/// Where a project keeps its own commands.
+const TASK_FILES: [&str; 5] =
+    ["package.json", "pyproject.toml", "Makefile", "justfile", "mise.toml"];
 
 impl Judge<'_> {
     pub(super) fn contact(&mut self, contact: Contact) {
@@ -94,6 +97,10 @@ impl Judge<'_> {
             |name: &str| declared.iter().any(|(known, _)| is_same_package(known, name));
         let mut new: BTreeSet<String> =
             packages.iter().filter(|name| !is_declared(name)).cloned().collect();
+        if !new.is_empty() {
+            let tasks = self.paths.view.base_texts(&|path| TASK_FILES.contains(&path.as_str()));
+            new.retain(|name| !tasks.values().any(|text| runs_with(text, name)));
+        }
         let listed = self.paths.view.files().into_iter().filter(is_manifest);
         for path in listed.chain(named.iter().cloned()) {
             let absolute = self.paths.places.absolute(&path);
@@ -128,4 +135,10 @@ fn is_same_package(declared: &str, named: &str) -> bool {
         .and_then(|name| name.split_once('['))
         .map_or(named, |(name, _)| name);
     declared == named || declared == bare.to_lowercase().replace(['_', '.'], "-")
+}
+
+/// Whether a project's own commands say `--with PACKAGE`, which declares it as surely as a manifest.
+fn runs_with(commands: &str, package: &str) -> bool {
+    let words: Vec<&str> = commands.split_whitespace().collect();
+    words.windows(2).any(|pair| pair == ["--with", package])
 }
