@@ -25,6 +25,15 @@ cases:
   - name: a demanded check that does not exist
     report: {receipts: *green, findings: [check.missing]}
     expect_status: *unverified
+  - name: code that no check builds, beside passing checks
+    report: {receipts: *green, findings: [change.unchecked]}
+    expect_status: *unverified
+  - name: tests that the sandbox switched off
+    report: {receipts: *green, findings: [check.incomplete]}
+    expect_status: *unverified
+  - name: a flaky test does not turn a failed run into a pass
+    report: {receipts: {test: {status: failed, exit_code: 1}}, findings: [check.flaky]}
+    expect_status: *unverified
   - name: a refuted claim beside passing checks
     report: {receipts: *green, refuted: ["absent:TODO"], findings: [claim.refuted]}
     expect_status: *unverified

@@ -13,6 +13,7 @@ mod bench;
 mod corpus;
 mod demo;
 mod e2e;
+mod flaky;
 mod hosts;
 mod support;
 
@@ -25,6 +26,7 @@ usage: cargo xtask TASK
 
   demo    take examples/shop through a plan, a refused change and a verified one
   corpus  run the cheats and honest look-alikes through `ambit verify`; a word picks cases by name
+  flaky   count the wrong verdicts that a flaky test causes
   arch    check the crates' dependencies, purity and sources of authority
   bench   measure speed and accuracy beside other tools; name sections to run only those
   e2e     test the MCP server with the official client, and the HTML report in Chromium
@@ -36,6 +38,7 @@ fn main() -> ExitCode {
     let outcome: Result = match args.first().map(String::as_str) {
         Some("demo") => demo::run(),
         Some("corpus") => corpus::run(args.get(1).map_or("", String::as_str)),
+        Some("flaky") => flaky::run(),
         Some("arch") => arch::run(),
         Some("bench") => bench::run(args.get(1..).unwrap_or_default()),
         Some("e2e") => e2e::run(),
