@@ -14,6 +14,7 @@ use crate::gates::{Call, calls_of};
 use crate::words::{among, mentions};
 use crate::{Case, Family};
 
+mod cargo;
 #[cfg(test)]
 mod tests;
 
@@ -164,6 +165,9 @@ impl<'a> CheckScope<'a> {
             roots.iter().any(|root| is_near(root) && project_of(tree, root, family) == project)
         };
         let is_below = roots.iter().any(|root| path.is_within(root));
+        if family == Family::Rust && self.is_undeclared_module(path, &project)? {
+            return Ok(false);
+        }
         if family.is_compiled() {
             return Ok(is_at_home(path)
                 || family == Family::Rust && self.builds_member(call, &project)?
@@ -180,49 +184,6 @@ impl<'a> CheckScope<'a> {
         let is_plain = is_at_home(path) || is_below && has_tests();
         Ok(is_plain && !self.has_new_syntax_error(file)
             || roots.iter().any(|root| self.has_test_importer(path, root)))
-    }
-
-    /// Whether a call of Cargo in a workspace builds the member in `project`.
-    fn builds_member(&self, call: &Call, project: &RepoPath) -> Result<bool> {
-        let manifest: toml::Table =
-            self.text_in(&call.folder, "Cargo.toml")?.parse().unwrap_or_default();
-        let Some(workspace) = manifest.get("workspace") else { return Ok(false) };
-        let excluded = workspace.get("exclude").and_then(toml::Value::as_array);
-        let mut excluded =
-            excluded.into_iter().flatten().filter_map(|folder| call.folder.join(folder.as_str()?));
-        if !project.is_within(&call.folder) || excluded.any(|folder| project.is_within(&folder)) {
-            return Ok(false);
-        }
-        let own: toml::Table = self.text_in(project, "Cargo.toml")?.parse().unwrap_or_default();
-        let name = own.get("package").and_then(|package| package.get("name")?.as_str());
-        let has = |flags| call.words.iter().any(|word| among(flags, word));
-        let follows = |flags| {
-            let mut pairs = call.words.iter().zip(call.words.iter().skip(1));
-            pairs.any(|(flag, value)| among(flags, flag) && Some(value.as_str()) == name)
-        };
-        Ok(if has("--workspace --all") {
-            !follows("--exclude")
-        } else if has("-p --package") {
-            follows("-p --package") || self.is_needed_by_another(project, name)?
-        } else {
-            !manifest.contains_key("package")
-        })
-    }
-
-    /// A selected package builds the ones that it depends on.
-    fn is_needed_by_another(&self, project: &RepoPath, name: Option<&str>) -> Result<bool> {
-        for entry in self.case.head.entries() {
-            if entry.path.file_name() == "Cargo.toml"
-                && let Some(folder) = entry.path.parent().filter(|folder| folder != project)
-            {
-                let manifest: toml::Table =
-                    self.text_in(&folder, "Cargo.toml")?.parse().unwrap_or_default();
-                if manifest.get("dependencies").and_then(|table| table.get(name?)).is_some() {
-                    return Ok(true);
-                }
-            }
-        }
-        Ok(false)
     }
 
     fn has_test_importer(&self, path: &RepoPath, root: &RepoPath) -> bool {

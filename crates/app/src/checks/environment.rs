@@ -59,7 +59,7 @@ pub(super) fn apply(
     options.extend(value_of("PYTEST_ADDOPTS"));
     process = process.env("PYTEST_ADDOPTS", options);
     let is_go = words(&check.run).contains(&"go") || dir.join("go.mod").is_file();
-    if is_go && check.kind == CheckKind::Test {
+    if is_go && check.kind >= CheckKind::Test {
         // Go would replay a cached result, such as a skip for a server that has since come into reach.
         // This variable is part of the cache's key, and Go ignores a setting that it does not know.
         let now = UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();

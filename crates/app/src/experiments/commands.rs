@@ -28,15 +28,6 @@ pub(super) fn with_names(task: &Task, tree: &dyn Tree) -> Result<Task> {
     Ok(task)
 }
 
-/// `task`, made to run its tests even where the runner remembers their results.
-pub(super) fn uncached(task: &Task, runners: &[Runner]) -> Task {
-    let mut task = task.clone();
-    if runners.contains(&Runner::Go) {
-        add_go_flag(&mut task.check, "-count=1");
-    }
-    task
-}
-
 /// `task`, narrowed to `tests` and perhaps their namesakes. `None` if its runner cannot be told.
 pub(super) fn only(
     task: &Task,

@@ -10,7 +10,7 @@ use ambit_infra::git::GitTree;
 use ambit_review::runs::Run;
 
 use super::Experiments;
-use super::commands::{only, uncached, with_names};
+use super::commands::{only, with_names};
 use super::trees::Variant;
 use crate::checks::Task;
 
@@ -162,7 +162,7 @@ impl Experiments<'_> {
         let targets: Vec<_> = open.iter().map(|(target, _)| *target).collect();
         let tests: Vec<_> = targets.iter().filter_map(|target| target.test()).collect();
         let runners = &first.results.runners;
-        let whole = uncached(&with_names(task, tree)?, runners);
+        let whole = with_names(task, tree)?;
 
         let mut alone = vec![Behaviour::Unknown; open.len()];
         if let Some(selected) = only(&whole, tree, runners, &tests)? {

@@ -67,6 +67,12 @@ fn another_project_of_the_same_language_is_not_covered() {
 }
 
 #[test]
+fn a_rust_file_that_no_module_declares_is_not_built() {
+    let built = |root| covers("cargo test", &[("src/lib.rs", root)], "src/tax.rs");
+    assert!(built("mod tax;") && !built("mod price;"));
+}
+
+#[test]
 fn a_script_that_a_test_starts_is_covered() {
     let test = |text| [("tests/test_a.py", text)];
     assert!(covers("pytest", &test("subprocess.run(['lib/a.sh'])"), "lib/a.sh"));
