@@ -35,7 +35,7 @@ pub(super) enum Explained {
 /// What is left of a failed run once its flaky tests are set aside.
 enum Remainder {
     /// With the base's run, less its own unreliable failures.
-    Steady { now: Run, base: Option<Run> },
+    Steady { now: Box<Run>, base: Option<Box<Run>> },
     /// With whether the change may have caused any of it.
     OnlyFlaky { is_doubtful: bool },
 }
@@ -61,7 +61,7 @@ impl Experiments<'_> {
             let base = self.base_run(task, &run, earlier)?;
             match self.set_flaky_aside(task, &run, base, notes)? {
                 Remainder::Steady { now, base } => {
-                    return Ok(self.conclude_failure(task, run, &now, base.as_ref(), notes));
+                    return Ok(self.conclude_failure(task, run, &now, base.as_deref(), notes));
                 }
                 Remainder::OnlyFlaky { is_doubtful: true } => break,
                 Remainder::OnlyFlaky { is_doubtful: false } => {}
@@ -129,7 +129,7 @@ impl Experiments<'_> {
         notes: &mut Notes,
     ) -> Result<Remainder> {
         if !may_be_chance(task, run) {
-            return Ok(Remainder::Steady { now: run.clone(), base });
+            return Ok(Remainder::Steady { now: run.clone().into(), base: base.map(Box::new) });
         }
         let failed: Vec<_> = run.results.with(Outcome::Failed).collect();
         let targets = Target::all(&failed);
@@ -170,7 +170,7 @@ impl Experiments<'_> {
         let base = base.map(|base| without(&base, &flaky));
         let base =
             base.map(|base| self.less_checkout_faults(task, &now, base, notes)).transpose()?;
-        Ok(Remainder::Steady { now, base })
+        Ok(Remainder::Steady { now: now.into(), base: base.map(Box::new) })
     }
 
     /// What each target does on the judged tree, and at the base.
