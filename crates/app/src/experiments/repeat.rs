@@ -15,10 +15,12 @@ use super::trees::Variant;
 use crate::checks::Task;
 
 /// Where a conclusion needs a result on each of two trees. With the first runs, a coin gives both
-/// by chance once in 1,024 times.
+/// by chance about once in 800 times.
 pub(super) const SHORT_SERIES: u32 = 4;
-/// Where one tree's result decides alone, or the test is already under suspicion. Once in 512.
-pub(super) const LONG_SERIES: u32 = 8;
+/// Where one tree's result decides alone, or the test is already under suspicion. About once in 1,000.
+pub(super) const LONG_SERIES: u32 = 10;
+/// Runs of the whole suite, for a test that always does otherwise alone.
+const DECIDING_SERIES: u32 = 3;
 /// A series ends early once its runs have taken this long.
 pub(super) const SERIES_TIME: Duration = Duration::from_secs(20);
 
@@ -193,8 +195,10 @@ impl Experiments<'_> {
         };
         let whole_rounds = if alone.contains(&Behaviour::Unknown) {
             rounds
+        } else if alone.iter().zip(open).any(is_contrary) {
+            DECIDING_SERIES
         } else {
-            u32::from(alone.iter().zip(open).any(is_contrary))
+            0
         };
         let mut spent = Duration::ZERO;
         for round in 1..=whole_rounds {
