@@ -63,7 +63,7 @@ impl Console {
         self.show_verbatim(name, value, |style| without_commands(&text(style)));
     }
 
-    /// As [`Console::show`], for a file's content or a diff, which must stay exactly as it is.
+    /// As [`Console::show`], for a file's content, a diff or a script, which must stay exactly as it is.
     pub(crate) fn show_verbatim<T: Serialize>(
         &self,
         name: &str,

@@ -81,6 +81,6 @@ fn add_sections(line: &str, parent: &clap::Command, page: &mut Vec<u8>) -> std::
 
 fn print(bytes: &[u8], console: &Console) -> Exit {
     let text = String::from_utf8_lossy(bytes);
-    console.show("text", &json!({ "text": text }), |_| text.to_string());
+    console.show_verbatim("text", &json!({ "text": text }), |_| text.to_string());
     Exit::SUCCESS
 }

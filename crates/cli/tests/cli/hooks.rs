@@ -443,3 +443,14 @@ fn cursor_judges_an_mcp_server_only_on_the_event_that_names_it() {
     repo.ambit(&["install", "cursor"]).exits(0);
     assert_eq!(permission("claude", unnamed), "allow");
 }
+
+#[test]
+fn a_verdict_without_the_organisations_policy_is_held_with_that_cause() {
+    let repo = TestRepo::planned(&[]);
+    repo.write("../org/checks.yaml", "checks:\n  style:\n    kind: lint\n    run: 'true'\n");
+    repo.verify(&[]).status("verified");
+    let stop = json!({ "session_id": "s1", "cwd": repo.root, "hook_event_name": "Stop" });
+    let mut hook = repo.binary();
+    hook.args(["hook", "claude"]).env("AMBIT_ORG_POLICY", repo.beside("org"));
+    Run::of(&mut hook, &stop.to_string()).says("no current verdict").says("AMBIT_ORG_POLICY");
+}
