@@ -102,7 +102,9 @@ pub fn verify(workspace: &Workspace, file: &Path, base: Option<&str>) -> Result<
         named.iter().try_for_each(|earlier| offered.signer(earlier).map(drop))?;
         let base = named.as_ref().unwrap_or(&snapshot.base);
         let policy = policy_at_base(base_commit, base, None)?;
-        let defined = checks::defined(&policy, base, &snapshot.tree, &workspace.repo, &mut notes)?;
+        let ran: Vec<_> = testimony.receipts.iter().map(|receipt| receipt.check.as_str()).collect();
+        let defined =
+            checks::defined(&policy, [base, &snapshot.tree], &ran, &workspace.repo, &mut notes)?;
         match testimony
             .receipts
             .iter()

@@ -43,7 +43,13 @@ impl<'a> WorkTreePolicy<'a> {
 
     /// The declared checks, or else the detected ones.
     pub fn checks(&self, policy: &Policy) -> Result<Vec<CheckSpec>> {
-        checks::defined(policy, &self.tree, &self.tree, &self.workspace.repo, &mut Notes::default())
+        checks::defined(
+            policy,
+            [&self.tree, &self.tree],
+            &[],
+            &self.workspace.repo,
+            &mut Notes::default(),
+        )
     }
 
     /// `ambit policy check`: every error in the policy files, and everything in them that has no effect.

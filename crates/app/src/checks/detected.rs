@@ -19,10 +19,11 @@ use super::toolchain::{has_tool, words};
 const FERRIFY_CLIPPY: &str = "cargo clippy --workspace --all-targets --all-features -- -D warnings";
 
 /// The checks that the base declares, and those that are detected unless it turns that off.
+/// A linter that the project does not enforce is among them only if policy or `asked` names it.
 pub(crate) fn defined(
     policy: &Policy,
-    base: &dyn Tree,
-    head: &dyn Tree,
+    [base, head]: [&dyn Tree; 2],
+    asked: &[&str],
     repo: &Repo,
     notes: &mut Notes,
 ) -> Result<Vec<CheckSpec>> {
@@ -40,6 +41,9 @@ pub(crate) fn defined(
     let is_touched =
         |folder: &RepoPath| changed.is_empty() || changed.iter().any(|path| path.is_within(folder));
     heed_policy(policy, &changed, &mut found);
+    for found in &mut found {
+        found.is_unused &= !asked.iter().any(|name| names::same(name, &found.check.name));
+    }
     let mut checks = policy.checks_with(found.iter().map(|found| found.check.clone()).collect());
     for idle in policy.idle_additions(&checks) {
         let message = format!(

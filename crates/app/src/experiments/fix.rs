@@ -1,8 +1,8 @@
 //! Fail before, pass after: a bug fix needs a test, or another check, that fails on the base's code.
 
 use ambit_domain::{CheckKind, Code, Notes, Observation, RepoPath, Result, TaskKind, text};
+use ambit_review::Family;
 use ambit_review::runs::{Reach, Run, Transplant, mended_test, mended_tests};
-use ambit_review::{Family, is_lockfile, is_manifest};
 use ambit_syntax::testing::is_test_path;
 
 use super::repeat::{Behaviour, Place, SHORT_SERIES, Target};
@@ -106,7 +106,7 @@ impl Experiments<'_> {
             return Ok(Proof::Untried(why));
         }
         let mut best = Proof::None;
-        if !base.is_clean() && !self.lacks_old_dependency(&base) {
+        if !base.is_clean() && !(self.changes_packages() && lacks_a_module(&base.results)) {
             let as_they_stood =
                 if reach == Reach::Tests { Variant::OldTests } else { Variant::Control };
             best = self.mended(task, Variant::Base, as_they_stood, true)?;
@@ -191,12 +191,6 @@ impl Experiments<'_> {
         let test = targets.first().and_then(|target| target.test());
         let witness = format!("`{}`", test.map_or(&task.check.name, |test| &test.id));
         Ok(Proof::By { witness, is_short })
-    }
-
-    /// Both trees run with the packages that are installed for the change, which may lack the base's.
-    fn lacks_old_dependency(&self, base: &Run) -> bool {
-        lacks_a_module(&base.results)
-            && self.job.change.paths().any(|path| is_manifest(path) || is_lockfile(path))
     }
 
     /// Whether the product code that changed is all type declarations, which no test can run.

@@ -20,6 +20,7 @@ mod trees;
 
 use ambit_domain::{CheckKind, CheckSpec, Notes, ReceiptStatus, Replay, RepoPath, Result, Results};
 use ambit_review::runs::Run;
+use ambit_review::{is_lockfile, is_manifest};
 
 use crate::checks::{Job, Lab, Runs, Task};
 use commands::with_names;
@@ -95,6 +96,11 @@ impl<'a> Experiments<'a> {
         };
         self.list(variant.purpose(), &run);
         Ok(run)
+    }
+
+    /// Every tree runs with the packages that are installed for the change, which may then lack the base's.
+    fn changes_packages(&self) -> bool {
+        self.job.change.paths().any(|path| is_manifest(path) || is_lockfile(path))
     }
 
     fn list(&mut self, purpose: &str, run: &Run) {

@@ -201,11 +201,20 @@ impl Experiments<'_> {
         known: &[Observation],
     ) -> Result<Vec<Observation>> {
         let check = &task.check;
-        if broken.unnamed && base.receipt.status.is_failure() {
+        let may_lack_packages = self.changes_packages();
+        if broken.unnamed && base.receipt.status.is_failure() && !may_lack_packages {
             return Ok(vec![runs::made_green(check, &[], roster)]);
         }
-        // These may fail for a missing name too, which the base's own code lacks as well.
-        let mut red: Vec<_> = old_tests.results.with(Outcome::Failed).map(Target::Test).collect();
+        // These may fail for a missing name, or not build at all, as with the base's own code.
+        let mut red = Target::all(&old_tests.results.failures().collect::<Vec<_>>());
+        red.retain(|target| match target {
+            Target::Test(test) => test.outcome == Outcome::Failed || !may_lack_packages,
+            Target::Check => {
+                old_tests.has_unbuilt_tests()
+                    && !may_lack_packages
+                    && !stopped_before_its_tests(task, old_tests, head)
+            }
+        });
         red.retain(|test| {
             test.result_in(base) == Behaviour::Fails && test.result_in(head) != Behaviour::Fails
         });
@@ -213,6 +222,9 @@ impl Experiments<'_> {
             let control = self.run(task, Variant::Control)?;
             red.retain(|test| test.result_in(&control) != Behaviour::Fails);
             red = self.steady_failures(task, red, old_tests, base)?;
+        }
+        if let [Target::Check] = red[..] {
+            return Ok(vec![runs::made_green(check, &[], roster)]);
         }
         let mut red: Vec<_> = red.into_iter().filter_map(Target::test).collect();
         let mut rewritten = BrokenTests { failed: broken.failed.clone(), unnamed: broken.unnamed };

@@ -67,7 +67,7 @@ fn build(
     let reach = reach_of(&scope, head);
     let mandate = mandate_of(request, scope);
     let approvals_ahead = authority::assess(&policy, &mandate, &reach, &mut notes);
-    let defined = checks::defined(&policy, base, head, &workspace.repo, &mut notes)?;
+    let defined = checks::defined(&policy, [base, head], &[], &workspace.repo, &mut notes)?;
     Claims::check_for_plan(&request.claims, &defined)?;
     // A check that is missing stands in the way of `verified`, not of starting work.
     let mut later = Notes::default();

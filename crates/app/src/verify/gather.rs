@@ -27,7 +27,8 @@ impl Gatherer<'_> {
     /// One receipt for each required check.
     pub(super) fn gather(&self, notes: &mut Notes) -> Result<Runs> {
         let Self { job, options, .. } = self;
-        let defined = checks::defined(job.policy, job.base, job.head, job.repo, notes)?;
+        let asked = asked_for(options, self.claims);
+        let defined = checks::defined(job.policy, [job.base, job.head], &asked, job.repo, notes)?;
         let tasks =
             required(job.policy, &defined, self.case, self.survey, options, self.claims, notes)?;
         if tasks.is_empty() && !notes.has(Code::CheckMissing) {
@@ -176,7 +177,7 @@ pub(super) fn required(
     let demands = demands(policy, case, &changed);
     let all = options.all || changed.is_empty();
     let claimed: Vec<&str> = claims.checks().collect();
-    let flagged = if let Selection::Only(names) = &options.checks { &names[..] } else { &[] };
+    let flagged = flagged(options);
     let wanted = Wanted { changed: &changed, all, demands: &demands, claimed: &claimed, flagged };
     let required = checks::required(defined, &wanted, notes)?;
     if !all
@@ -186,6 +187,15 @@ pub(super) fn required(
         return Ok(checks::narrowed(&required, &affected, [case.base, case.head], notes));
     }
     Ok(required.iter().map(Task::whole).collect())
+}
+
+/// The checks that `--check` and `passes:` claims name.
+pub(super) fn asked_for<'a>(options: &'a Options, claims: &'a Claims) -> Vec<&'a str> {
+    flagged(options).iter().map(String::as_str).chain(claims.checks()).collect()
+}
+
+fn flagged(options: &Options) -> &[String] {
+    if let Selection::Only(names) = &options.checks { names } else { &[] }
 }
 
 /// The checks that policy names for these paths, and for the symbols that the change touches.

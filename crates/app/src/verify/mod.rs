@@ -140,8 +140,9 @@ pub fn list_checks(workspace: &Workspace, options: &Options) -> Result<Vec<Check
     let Submission { terms, snapshot, policy, mandate, change } =
         Submission::take(workspace, options, &cache, &mut notes)?;
     let (base, head) = (&snapshot.base, &snapshot.tree);
-    let defined = checks::defined(&policy, base, head, &workspace.repo, &mut notes)?;
     let claims = Claims::parse(terms.claims().chain(&options.claims))?;
+    let asked = gather::asked_for(options, &claims);
+    let defined = checks::defined(&policy, [base, head], &asked, &workspace.repo, &mut notes)?;
     let case = Case::new(&mandate, &change, base, head, &mut notes);
     let survey = Survey::new(&change, base, head, &cache);
     let tasks = gather::required(&policy, &defined, &case, &survey, options, &claims, &mut notes)?;

@@ -133,6 +133,7 @@ fn a_linter_that_the_project_does_not_enforce_is_left_out_unless_policy_names_it
         let repo = with_linters(&[PYTHON, &[(WORKFLOW, &workflow(lines))]]);
         assert_eq!(commands(&repo), ["python3 -m pytest"]);
         read_only(&repo).says("they were left out: ruff.").says("leaves out `--runslow`");
+        repo.verify(&["--list-checks", "--claim", "passes:ruff"]).exits(0).says("--no-fix");
         repo.write(
             ".agent/modes/verifier.yaml",
             "slug: verifier\nvalidation_minimums: {must_run: [ruff]}\n",

@@ -116,6 +116,17 @@ fn a_failing_test_made_green_by_editing_only_tests_asks() {
 }
 
 #[test]
+fn a_test_that_did_not_load_and_is_edited_until_it_does_asks() {
+    let broken = PYTHON[3].1.replace("import rate", "import rate, fee");
+    let Some(repo) = python(&[("tests/test_shop.py", &broken)]) else { return };
+    repo.edit("tests/test_shop.py", ", fee", "");
+    repo.verify(&[]).status("needs_approval").finds("test.expectation_changed");
+    repo.git(&["checkout", "."]);
+    repo.append("shop.py", "fee = 1\n");
+    repo.verify(&[]).status("verified");
+}
+
+#[test]
 fn a_skipped_test_does_not_hide_the_loss_of_its_namesake() {
     let namesake = [("tests/slow/__init__.py", ""), ("tests/slow/test_bulk.py", PYTHON[3].1)];
     let Some(repo) = python(&namesake) else { return };
