@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{ApprovalRule, Layer, Rule, SandboxPolicy, Severity, Tree};
+use ambit_domain::{Action, ApprovalRule, Layer, Rule, SandboxPolicy, Severity, Tree};
 
-use crate::diff::{self, Difference};
+use crate::diff::{self, Difference, Probe};
 use crate::policy::Written;
 use crate::{DependencyPolicy, Policy, Term};
 
@@ -28,7 +28,7 @@ impl Policy {
             edit(&mut written);
             let policy = Self::assemble(written, Vec::new(), self.digest(), Vec::new());
             let widenings = diff::widenings(self, &policy, tree);
-            let widens = !widenings.is_empty();
+            let widens = !widenings.iter().all(is_routine_contact);
             all.extend(widens.then(|| Mutant {
                 rule: rule.to_owned(),
                 mutation,
@@ -85,6 +85,12 @@ impl Policy {
         }
         all
     }
+}
+
+/// `init`'s policy lets routine uses of the network pass, so no built-in case can object to them.
+/// A mutant that permits no more than that is passed over for a looser one.
+fn is_routine_contact(widening: &Difference) -> bool {
+    matches!(widening.probe, Probe::Action { action: Action::Contact { risk: None, .. }, .. })
 }
 
 /// The values more lenient than a term's, nearest first.

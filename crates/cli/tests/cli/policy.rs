@@ -77,6 +77,25 @@ fn mutation_prints_cases_that_can_be_saved_as_they_are() {
 }
 
 #[test]
+fn the_built_in_cases_protect_a_rule_that_asks_about_the_network() {
+    let ask = "approval_rules: {NetworkAccess: Ask}\n";
+    let repo = TestRepo::committed(&[SHOP]);
+    for profile in [
+        ask,
+        "approval_rules: {NetworkAccess: AskIfRisky}\n",
+        "approval_rules: {NetworkAccess: Ask}\ncommands: {allow: [git fetch]}\n",
+    ] {
+        repo.write(PROFILE, profile);
+        repo.ambit(&["eval", "--mutate"]).exits(0).says("1 of 1 rule");
+    }
+    // The step that is no mutant is still a widening.
+    repo.write(PROFILE, ask);
+    repo.commit();
+    repo.write(PROFILE, "approval_rules: {NetworkAccess: AskIfRisky}\n");
+    repo.verify(&[]).status("needs_approval").says("(ask → allow)");
+}
+
+#[test]
 fn a_widening_reaches_the_diff_and_the_reviewer() {
     let repo = TestRepo::committed(&[SHOP]);
     repo.git(&["checkout", "-qb", "topic"]);

@@ -187,7 +187,7 @@ fn only_rules_that_restrict_are_mutated() {
     assert_eq!(
         mutations,
         [
-            "with `approval_rules.NetworkAccess: AskIfRisky`",
+            "with `approval_rules.NetworkAccess: Allow`",
             "without `forbidden_paths: vault`",
             "without `extends: go`",
             "without `edit: Ask`",
