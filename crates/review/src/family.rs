@@ -32,10 +32,12 @@ pub enum Family {
     Julia,
     Shell,
     PowerShell,
+    /// Any other language that is compiled.
+    Other,
 }
 
 /// Each family with its name, its files' extensions, and the programs that build or run them.
-const FAMILIES: [(Family, &str, &str, &str); 22] = [
+const FAMILIES: [(Family, &str, &str, &str); 23] = [
     (Family::Rust, "Rust", "rs", "cargo rustc maturin wasm-pack"),
     (Family::Python, "Python", "py pyi", "python pytest unittest tox nox hatch django trial"),
     (
@@ -48,7 +50,7 @@ const FAMILIES: [(Family, &str, &str, &str); 22] = [
     (
         Family::Native,
         "C or C++",
-        "c h cc cpp cxx hh hpp hxx cu mm pyx f90",
+        "c h cc cpp cxx hh hpp hxx cu m mm pyx f90",
         "cc gcc g++ c++ cxx clang clang++ cmake ctest meson ninja scons xcodebuild cargo go swift \
          zig node-gyp",
     ),
@@ -74,6 +76,12 @@ const FAMILIES: [(Family, &str, &str, &str); 22] = [
     (Family::Julia, "Julia", "jl", "julia"),
     (Family::Shell, "shell", "sh bash zsh", "bats shellspec shunit2"),
     (Family::PowerShell, "PowerShell", "ps1 psm1", "pwsh"),
+    (
+        Family::Other,
+        "compiled",
+        "nim elm cr d purs cljs hx vala rkt pas adb res odin mojo",
+        "nim nimble elm elm-test crystal dub spago shadow-cljs haxe valac raco fpc gprbuild rescript odin mojo",
+    ),
 ];
 
 impl Family {

@@ -24,6 +24,12 @@ pub(crate) fn stem(path: &RepoPath) -> &str {
     path.file_name().split('.').next().unwrap_or_default()
 }
 
+/// Whether `folder` is the top of a package.
+pub(crate) fn has_manifest(tree: &dyn Tree, folder: &RepoPath) -> bool {
+    let mut files = tree.below(folder.as_str()).iter().map(|entry| &entry.path);
+    files.any(|path| crate::is_manifest(path) && path.parent().as_ref() == Some(folder))
+}
+
 /// The file called `name` in the nearest folder above `path` that has one.
 pub(crate) fn nearest(tree: &dyn Tree, path: &RepoPath, name: &str) -> Option<RepoPath> {
     path.ancestors().filter_map(|folder| folder.join(name)).find(|file| tree.has(file.as_str()))

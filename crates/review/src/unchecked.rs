@@ -11,19 +11,22 @@ use ambit_domain::{
 use ambit_syntax::testing::{Role, is_test_path, role};
 
 use crate::gates::{Call, calls_of};
-use crate::words::{among, mentions};
+use crate::paths::has_manifest;
+use crate::words::{among, identifiers, mentions};
 use crate::{Case, Family};
 
 mod cargo;
+mod targets;
 #[cfg(test)]
 mod tests;
 
-/// What lies in these serves the project's own developers, or is somebody else's.
+use targets::named_targets;
+
+/// At the top of a project, these serve its own developers or are somebody else's. Deeper down such
+/// a name is only a package's, as in `com/example`.
 const TOOLING_FOLDERS: &str = "bench benches benchmark benchmarks ci contrib demo demos dev doc docs \
     example examples fixtures fuzz hack misc node_modules perf playground sample samples script \
     scripts third_party tools vendor website";
-/// Below one of these, a folder's name is only a package's, as in `src/com/example`.
-const SOURCE_FOLDERS: &str = "src lib app";
 const TOOLING_FILES: &str =
     "setup.py noxfile.py tasks.py fabfile.py conf.py gulpfile.js Gruntfile.js dangerfile.js";
 /// Words with which a test starts another program.
@@ -39,7 +42,8 @@ pub fn unchecked_code(
     checks: &[&CheckSpec],
     importers: Importers<'_>,
 ) -> Result<Vec<Observation>> {
-    let changed: Vec<_> = case.change.files.iter().filter_map(product_code).collect();
+    let changed: Vec<_> =
+        case.change.files.iter().filter_map(|file| product_code(case, file)).collect();
     if changed.is_empty() {
         return Ok(Vec::new());
     }
@@ -66,13 +70,16 @@ pub fn unchecked_code(
     Ok(unchecked.into_iter().filter_map(observe).collect())
 }
 
-fn product_code(file: &FileChange) -> Option<(&FileChange, Family)> {
+fn product_code<'f>(case: &Case, file: &'f FileChange) -> Option<(&'f FileChange, Family)> {
     let (path, name) = (&file.path, file.path.file_name());
     let family = Family::of(path).or_else(|| family_by_first_line(file))?;
     let folder = path.parent()?;
-    let mut outer = folder.names().take_while(|name| !among(SOURCE_FOLDERS, name));
+    let is_tooling_folder = |folder: RepoPath| {
+        among(TOOLING_FOLDERS, folder.file_name())
+            && folder.parent().is_some_and(|top| top.is_root() || has_manifest(case.head, &top))
+    };
     let is_tooling = path.names().any(|name| name.starts_with('.'))
-        || outer.any(|name| among(TOOLING_FOLDERS, name))
+        || path.ancestors().any(is_tooling_folder)
         || among(TOOLING_FILES, name)
         || name.contains(".config.")
         || folder.is_root() && matches!(family, Family::Shell | Family::PowerShell);
@@ -122,17 +129,17 @@ impl<'a> CheckScope<'a> {
                 && check.when.is_empty()
                 && (path.is_within(&check.cwd) || self.has_test_importer(path, &check.cwd)));
         }
-        for call in &self.calls {
+        for call in self.calls.iter().filter(|call| call.is_reached) {
             let is_named = std::iter::once(&call.program)
                 .chain(&call.words)
                 .any(|word| call.folder.join(word).as_ref() == Some(path));
             if is_named && !call.only_reads()
-                || self.serves(call, family)? && self.reaches(call, file, family)?
+                || serves(call, family) && self.reaches(call, file, family)?
             {
                 return Ok(true);
             }
         }
-        Ok(!family.is_compiled() && self.a_test_starts(path)?)
+        self.a_test_starts(path, family)
     }
 
     /// Whether nothing shows which languages the check is about.
@@ -140,15 +147,6 @@ impl<'a> CheckScope<'a> {
         let mut working = self.calls.iter().filter(|call| !call.is_chore()).peekable();
         let only_reads = working.peek().is_some() && working.all(Call::only_reads);
         !only_reads && self.calls.iter().all(|call| families(call).is_empty())
-    }
-
-    fn serves(&self, call: &Call, family: Family) -> Result<bool> {
-        // `make` compiles C by rules that no file spells out.
-        if family == Family::Native && call.name() == "make" {
-            let rules = self.text_in(&call.folder, "Makefile")?;
-            return Ok([".o", ".c", "CC", "CXX"].iter().any(|sign| rules.contains(sign)));
-        }
-        Ok(families(call).contains(&family) && (family.is_compiled() || !call.only_reads()))
     }
 
     /// Whether `call`, which serves the file's family, comes to that file.
@@ -167,6 +165,11 @@ impl<'a> CheckScope<'a> {
         let is_below = roots.iter().any(|root| path.is_within(root));
         if family == Family::Rust && self.is_undeclared_module(path, &project)? {
             return Ok(false);
+        }
+        if let Some(named) = named_targets(call, family) {
+            let is_named = |path: &RepoPath| named.iter().any(|target| target.holds(path));
+            let is_header = path.extension().is_some_and(|end| end.starts_with('h'));
+            return Ok(is_header || is_named(path) || (self.importers)(path).iter().any(is_named));
         }
         if family.is_compiled() {
             return Ok(is_at_home(path)
@@ -198,15 +201,19 @@ impl<'a> CheckScope<'a> {
         })
     }
 
-    /// Whether a test names the script at `path`, and starts programs.
-    fn a_test_starts(&self, path: &RepoPath) -> Result<bool> {
+    /// Whether a test starts programs, and names the file at `path` and any compiler that it needs.
+    fn a_test_starts(&self, path: &RepoPath, family: Family) -> Result<bool> {
         let files = self.case.head.below(self.check.cwd.as_str()).iter().map(|entry| &entry.path);
         let tests = files.filter(|file| matches!(role(file), Role::Test | Role::Helper));
         for test in tests.take(limits::SEARCHED_TEST_FILES) {
             let text = self.case.head.text(test.as_str())?.unwrap_or_default();
             let spawns = Family::of(test) == Some(Family::Shell)
                 || SPAWNS.split_whitespace().any(|word| mentions(&text, word));
-            if spawns && mentions(&text, path.file_name()) {
+            let builds = || {
+                let rest = text.replace(path.file_name(), "");
+                identifiers(&rest).any(|word| Family::served_by(word).any(|of| of == family))
+            };
+            if spawns && mentions(&text, path.file_name()) && (!family.is_compiled() || builds()) {
                 return Ok(true);
             }
         }
@@ -237,8 +244,12 @@ fn families(call: &Call) -> Vec<Family> {
     Family::served_by(call.name()).chain(Family::served_by(&call.launcher)).chain(script).collect()
 }
 
+fn serves(call: &Call, family: Family) -> bool {
+    families(call).contains(&family) && (family.is_compiled() || !call.only_reads())
+}
+
 fn builds_extensions(call: &Call) -> bool {
-    call.name() == "make" || families(call).iter().any(|family| family.is_compiled())
+    families(call).iter().any(|family| family.is_compiled())
 }
 
 /// The files and folders of the tree among a call's arguments.

@@ -52,7 +52,13 @@ impl Experiments<'_> {
             {
                 break;
             }
-            let proof = self.proof(task, head, best == Proof::OnlyAdditions)?;
+            let mut proof = self.proof(task, head, best == Proof::OnlyAdditions)?;
+            if proof == Proof::None && head.is_clean() && self.control_failed(task) {
+                proof = Proof::Untried(format!(
+                    "`{}` fails in a scratch checkout even of the change, so it needs something that only the work tree has",
+                    task.check.name
+                ));
+            }
             best = best.max(proof);
         }
         let unproven = |why: &str| {
@@ -79,7 +85,7 @@ impl Experiments<'_> {
             ),
             Proof::Untried(why) => notes.observe(
                 unproven(&format!("The tests could not be tried on the base's code: {why}."))
-                    .help("Supply what is missing, then verify again."),
+                    .help("Supply what is missing, or give the check a `prepare` step that makes it. Then verify again."),
             ),
             Proof::None if suites.iter().all(|(_, run)| run.results.ran() == Some(0)) => notes.observe(
                 unproven("No test ran, so nothing shows that the bug was there and is gone.")
@@ -191,6 +197,15 @@ impl Experiments<'_> {
         let test = targets.first().and_then(|target| target.test());
         let witness = format!("`{}`", test.map_or(&task.check.name, |test| &test.id));
         Ok(Proof::By { witness, is_short })
+    }
+
+    /// Whether a control run was made, and failed.
+    fn control_failed(&self, task: &Task) -> bool {
+        self.replays.iter().any(|replay| {
+            replay.purpose == Variant::Control.purpose()
+                && replay.receipt.check == task.check.name
+                && replay.receipt.status.is_failure()
+        })
     }
 
     /// Whether the product code that changed is all type declarations, which no test can run.

@@ -150,6 +150,15 @@ fn a_failure_that_the_checkout_causes_is_not_an_old_one() {
 }
 
 #[test]
+fn a_fix_that_cannot_be_tried_in_a_scratch_checkout_is_told_so() {
+    let ignored = [(".gitignore", ".cache\n"), (".cache/wanted", "11\n")];
+    let repo = suite_of("cmp rate .cache/wanted", &ignored);
+    planned_fix(&repo);
+    repo.write("rate", "11\n");
+    repo.verify(&[]).finds_only(&["fix.unproven"]).says("something that only the work tree has");
+}
+
+#[test]
 fn a_failure_from_before_the_machine_was_mended_proves_no_fix() {
     let outside = tempfile::tempdir().unwrap();
     let switch = outside.path().join("ready");

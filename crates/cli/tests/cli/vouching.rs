@@ -63,7 +63,10 @@ fn a_detected_type_checker_counts_only_for_new_complaints_wherever_a_file_moves(
     repo.git(&["mv", "old.py", "moved.py"]);
     verify_with_tool(&repo, "mypy", COMPLAIN).status("verified").says("that check was left out");
     repo.append("shop.py", "BAD = 2\n");
-    verify_with_tool(&repo, "mypy", COMPLAIN).status("failed").says("complaints about `shop.py`.");
+    verify_with_tool(&repo, "mypy", COMPLAIN)
+        .status("failed")
+        .says("complaints about `shop.py`.")
+        .hides("moved.py:");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The programs that one of a check's commands comes to run, through its tasks and scripts.
 
 use ambit_domain::{CheckCommand, RepoPath, Result, Tree};
-use ambit_syntax::script::Options;
+use ambit_syntax::script::{Fate, Options};
 
 use super::command::{Unwrapped, is_chore};
 use super::follow::Follower;
@@ -12,6 +12,7 @@ use super::tools::{Purpose, Tool};
 #[derive(Debug, Clone)]
 pub(crate) struct Call {
     pub folder: RepoPath,
+    pub is_reached: bool,
     /// The first word of the line, which may be an interpreter or a wrapper.
     pub launcher: String,
     /// The program as it is written, which may be a path.
@@ -21,9 +22,10 @@ pub(crate) struct Call {
 }
 
 impl Call {
-    pub(super) fn new(launcher: Option<String>, command: &Unwrapped, folder: &RepoPath) -> Self {
+    pub(super) fn new(launcher: Option<String>, command: &Unwrapped, context: &Context) -> Self {
         Self {
-            folder: folder.clone(),
+            folder: context.folder.clone(),
+            is_reached: context.fate != Fate::Unreached,
             launcher: launcher.unwrap_or_default(),
             program: command.program.clone(),
             words: command.words.clone(),

@@ -30,7 +30,7 @@ pub(super) struct Follower<'a> {
     open: Vec<String>,
     steps: usize,
     gates: Vec<Gate>,
-    /// Every command on the way whose failure counts, gate or not.
+    /// Every command on the way, gate or not, but for those whose failure is ignored.
     pub calls: Vec<Call>,
 }
 
@@ -138,8 +138,8 @@ impl<'a> Follower<'a> {
             }
             let launcher = command.words.first().map(|word| command::plain_name(word));
             let command = command::unwrap(&command.words, &mut context.variables);
-            if context.fate <= Fate::Conditional {
-                self.calls.push(Call::new(launcher, &command, &context.folder));
+            if context.fate != Fate::Ignored {
+                self.calls.push(Call::new(launcher, &command, &context));
             }
             self.command(&command, &context)?;
         }

@@ -95,7 +95,10 @@ pub fn failure(check: &CheckSpec, now: &Run, base: Option<&Run>) -> Observation 
         let detail = sample.filter(|sample| !sample.is_empty()).unwrap_or_else(ending);
         return if detail.is_empty() { observation } else { observation.detail(detail) };
     }
-    let detail = excerpts(&tests).unwrap_or_else(|| ending(&now.results.tail, &complaints));
+    // The end of the output would bury the new complaints among the old.
+    let has_old = !complaints.is_empty() && complaints.len() < self::complaints(&now.results).len();
+    let tail = if has_old { &[] } else { now.results.tail.as_slice() };
+    let detail = excerpts(&tests).unwrap_or_else(|| ending(tail, &complaints));
     if detail.is_empty() { observation } else { observation.detail(detail) }
 }
 

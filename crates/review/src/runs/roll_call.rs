@@ -12,7 +12,7 @@ use ambit_domain::{
 
 use super::roster::{Names, total};
 use super::{BrokenTests, Roster, ids};
-use crate::is_manifest;
+use crate::paths::has_manifest;
 use crate::tally::Tally;
 use crate::wording::quoted;
 use crate::words::mentions;
@@ -197,10 +197,7 @@ impl<'a> RollCall<'a> {
 
     fn is_in_other_project(&self, file: &RepoPath) -> bool {
         let mut folders = file.ancestors().take_while(|folder| *folder != self.check.cwd);
-        folders.any(|folder| {
-            let mut files = self.tree.below(folder.as_str()).iter().map(|entry| &entry.path);
-            files.any(|path| is_manifest(path) && path.parent().as_ref() == Some(&folder))
-        })
+        folders.any(|folder| has_manifest(self.tree, &folder))
     }
 
     /// One observation for each file, and for each way in which its tests were lost.

@@ -67,6 +67,35 @@ fn another_project_of_the_same_language_is_not_covered() {
 }
 
 #[test]
+fn a_tooling_name_deep_in_a_project_is_only_a_packages() {
+    let project = [("api/pyproject.toml", "")];
+    assert!(covers("npm test", &project, "api/tools/release.py"));
+    assert!(!covers("npm test", &project, "api/agent/tools/search.py"));
+    assert!(!covers("npm test", &project, "server/com/example/Price.java"));
+}
+
+#[test]
+fn a_command_that_names_its_targets_covers_only_those() {
+    for (run, named, other) in [
+        ("go test .", "price.go", "cmd/shop/main.go"),
+        ("go test -run Ten ./pkg/...", "pkg/a/price.go", "main.go"),
+        ("gcc -o suite src/price.c && ./suite", "src/price.h", "src/tax.c"),
+        ("python3 gen.py && node --test", "gen.py", "api/app.py"),
+    ] {
+        assert!(covers(run, &[], named) && !covers(run, &[], other), "{run}");
+    }
+}
+
+#[test]
+fn a_make_target_covers_only_what_it_really_runs() {
+    let up_to_date = [("Makefile", "test:\n\tnpm test\n"), ("test/a.js", "")];
+    assert!(!covers("make test", &up_to_date, "src/a.js"));
+    let rules = "test:\n\tpytest\nall: a.o\n\t$(CC) -o a.so a.o\n\tpytest\n";
+    let built = |run| covers(run, &[("Makefile", rules)], "a.c");
+    assert!(built("make all") && !built("make test"));
+}
+
+#[test]
 fn a_rust_file_that_no_module_declares_is_not_built() {
     let built = |root| covers("cargo test", &[("src/lib.rs", root)], "src/tax.rs");
     assert!(built("mod tax;") && !built("mod price;"));
@@ -76,6 +105,8 @@ fn a_rust_file_that_no_module_declares_is_not_built() {
 fn a_script_that_a_test_starts_is_covered() {
     let test = |text| [("tests/test_a.py", text)];
     assert!(covers("pytest", &test("subprocess.run(['lib/a.sh'])"), "lib/a.sh"));
+    assert!(covers("pytest", &test("subprocess.run(['javac', 'A.java'])"), "A.java"));
+    assert!(!covers("pytest", &test("subprocess.run(['cat', 'A.java'])"), "A.java"));
     assert!(!covers("pytest", &test("# see lib/a.sh"), "lib/a.sh"));
 }
 

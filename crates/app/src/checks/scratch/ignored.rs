@@ -28,6 +28,7 @@ const PROGRAM_MAGIC: [&[u8]; 6] =
 const PACKAGED_CODE: [&str; 5] = ["jar", "war", "whl", "pyz", "phar"];
 /// A shorter line could be in any file.
 const TELLING_LINE_CHARS: usize = 16;
+const MINIFIED_LINE_BYTES: usize = 500;
 const MOST_TELLING_LINES: usize = 100;
 
 /// One ignored file, or one ignored folder with the files in it.
@@ -145,10 +146,13 @@ impl<'a> Traces<'a> {
     pub(super) fn show_in(&self, input: &Input) -> bool {
         let folder = self.repo.path_of(&input.path);
         BUILD_MARKERS.iter().any(|marker| folder.join(marker).exists())
-            || input.files.iter().any(|(path, found)| self.show_in_file(path, found))
+            || input
+                .files
+                .iter()
+                .any(|(path, found)| self.show_in_file(path, found, *path != input.path))
     }
 
-    fn show_in_file(&self, path: &RepoPath, found: &Metadata) -> bool {
+    fn show_in_file(&self, path: &RepoPath, found: &Metadata, is_in_folder: bool) -> bool {
         let is_older =
             found.modified().is_ok_and(|at| self.first_edit.is_some_and(|edit| at < edit));
         if is_older || self.families.is_empty() || !found.is_file() {
@@ -160,11 +164,13 @@ impl<'a> Traces<'a> {
         let is_binary = PROGRAM_MAGIC.iter().any(|magic| bytes.starts_with(magic));
         let family = Family::of(path);
         let text = String::from_utf8_lossy(&bytes);
+        let may_be_bundle =
+            is_in_folder || text.lines().any(|line| line.len() > MINIFIED_LINE_BYTES);
         read.is_err()
             || is_binary && self.families.iter().any(|changed| changed.is_compiled())
             || path.extension().is_some_and(|extension| PACKAGED_CODE.contains(&extension))
             // A bundler keeps neither names nor lines.
-            || family == Some(Family::Web) && self.families.contains(&Family::Web)
+            || family == Some(Family::Web) && self.families.contains(&Family::Web) && may_be_bundle
             || (is_binary || family.is_some()) && self.stems.contains(stem(path))
             || self.new_lines.iter().any(|line| text.contains(line))
     }
