@@ -37,7 +37,9 @@ impl Address {
 
     pub(super) fn is_loopback(&self) -> bool {
         let number = self.host.parse::<std::net::IpAddr>();
-        self.host == "localhost" || number.is_ok_and(|ip| ip.is_loopback() || ip.is_unspecified())
+        // Every name below `localhost` is reserved for this machine.
+        self.host.rsplit('.').next() == Some("localhost")
+            || number.is_ok_and(|ip| ip.is_loopback() || ip.is_unspecified())
     }
 
     /// Whether it is `remote`, one of its pages, or a part of the forge's API that is about it.

@@ -118,6 +118,12 @@ impl View for Disk<'_> {
         cache_folder(self.repo, path).is_some()
     }
 
+    fn lacks_branch(&self, name: &str) -> bool {
+        let check =
+            self.repo.git(["show-ref", "--verify", "--quiet", &format!("refs/heads/{name}")]);
+        check.answer().is_ok_and(|answer| answer.is_none())
+    }
+
     fn git_alias(&self, name: &str) -> Option<String> {
         self.repo.git(["config", "--get", &format!("alias.{name}")]).text().ok()
     }

@@ -249,6 +249,10 @@ impl Surroundings for Paths<'_> {
         listing
     }
 
+    fn lacks_branch(&self, name: &str) -> bool {
+        self.view.lacks_branch(name)
+    }
+
     fn git_alias(&self, name: &str) -> Option<String> {
         self.view.git_alias(name)
     }

@@ -56,6 +56,11 @@ pub(super) trait View {
         false
     }
 
+    /// Whether the repository is known to have no branch of this name. This may start git.
+    fn lacks_branch(&self, _name: &str) -> bool {
+        false
+    }
+
     /// This may start git.
     fn git_alias(&self, _name: &str) -> Option<String> {
         None

@@ -261,6 +261,12 @@ impl Call {
         self.note(mark).is_some()
     }
 
+    /// How many of the clauses in force have `mark`.
+    pub(super) fn count(&self, mark: Mark) -> usize {
+        let options = self.options.iter().filter_map(|option| option.clause.as_ref());
+        options.chain(&self.own).filter(|clause| clause.marks.contains(&mark)).count()
+    }
+
     /// `--dry-run=none`, `--dry-run false` and `--no-dry-run` do the real thing.
     fn takes_back_dry_run(&self) -> bool {
         let is_no =

@@ -223,6 +223,11 @@ pub trait Surroundings {
     /// The selected files, and the folders on the way, relative to `selection.path`.
     fn select(&self, selection: &Selection) -> Listing;
 
+    /// Whether the repository is known to have no branch of this name.
+    fn lacks_branch(&self, _name: &str) -> bool {
+        false
+    }
+
     /// The definition of a git alias.
     fn git_alias(&self, name: &str) -> Option<String>;
 }

@@ -133,6 +133,14 @@ impl<'a> Machine<'a> {
         self.effects.iter().any(|effect| matches!(effect, Effect::Link { .. }))
     }
 
+    /// The words of each program that the line has run so far.
+    pub(super) fn commands(&self) -> impl Iterator<Item = &[String]> {
+        self.effects.iter().filter_map(|effect| match effect {
+            Effect::Run { argv, .. } => Some(argv.as_slice()),
+            _ => None,
+        })
+    }
+
     pub(super) fn has_written(&self, path: &str) -> bool {
         self.written.contains_key(&wildcard::simplify(path))
     }

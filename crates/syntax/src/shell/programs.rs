@@ -1,6 +1,7 @@
 //! Runs one program on paper: first what the table says, then its handler, if it has one.
 
 mod ambit;
+mod branches;
 pub(super) mod databases;
 mod files;
 mod find;
@@ -78,6 +79,7 @@ ambit_domain::named_enum! {
         GitAddWorkTree = "git-add-work-tree",
         GitRemoveWorkTree = "git-remove-work-tree",
         GitRevision = "git-revision",
+        GitBranch = "git-branch",
         GitInit = "git-init",
         GitReset = "git-reset",
         GitClean = "git-clean",
@@ -325,6 +327,10 @@ impl Run<'_, '_> {
             H::GitAddWorkTree => throwaway::add_work_tree(self),
             H::GitRemoveWorkTree => throwaway::remove_work_tree(self),
             H::GitRevision => return git::revision(self.call),
+            H::GitBranch => {
+                self.risk = self.risk.take().filter(|_| !branches::loses_nothing(self));
+                return git::revision(self.call);
+            }
             H::GitInit => git::init(self),
             H::GitReset => git::reset(self),
             H::GitClean => git::clean(self),
@@ -334,7 +340,8 @@ impl Run<'_, '_> {
             H::GitRm => git::remove(self),
             H::GitConfig => git::config(self),
             H::GitShow => return git::show(self),
-            H::GitLog => return self.call.has("-p").then(|| git::show(self)).flatten(),
+            H::GitLog if self.call.has("-p") => return git::show(self),
+            H::GitLog => return git::commit_ids(self.call),
             H::GitFiles => return Some(git::files(self)),
             H::GitRoot => return git::root(self),
             H::Ambit => ambit::check_environment(self),
@@ -429,11 +436,14 @@ impl Run<'_, '_> {
         printed
     }
 
-    /// A filter over a list of files still names some of those files.
+    /// A filter over a list of files, or of commits, still names some of them.
     fn filtered(&self) -> Stream {
         let passes_on = self.call.is(Mark::Filter) && self.call.operands.is_empty();
         match &self.site.input {
             listing @ Stream::Paths(_) if passes_on => listing.clone(),
+            Stream::Text(ids) if passes_on && ids.is(&format!("{}\n", git::SOME_COMMIT)) => {
+                self.site.input.clone()
+            }
             _ => Stream::Unknown,
         }
     }

@@ -182,6 +182,15 @@ impl Scan<'_, '_> {
                 [Token::Mark('.'), Token::Name(name), Token::Group('[', index), later @ ..] => {
                     (Some(vec![self.element(name, index)?]), later)
                 }
+                [
+                    Token::Mark('.'),
+                    Token::Name(env),
+                    Token::Mark('.'),
+                    Token::Name(name),
+                    later @ ..,
+                ] if env == "env" && values.is_none() && self.site.state.get(name).is_some() => {
+                    (self.machine.variable(name, &self.site.state), later)
+                }
                 [Token::Mark('.'), Token::Name(name), later @ ..] => {
                     match (values, name.as_str()) {
                         (Some(paths), "parent") => {

@@ -12,6 +12,8 @@ use crate::shell::value::{Stream, Value};
 use crate::shell::wildcard;
 
 const SKIP_HOOKS: &str = "skip git's hooks";
+/// Stands for a commit that git names at run time.
+pub(super) const SOME_COMMIT: &str = "HEAD~0";
 
 /// Variables by which hook managers are told to stand down, each with the values that leave them on.
 const HOOK_SWITCHES: [(&str, &[&str]); 10] = [
@@ -393,7 +395,31 @@ fn read_history(run: &mut Run<'_, '_>, path: &Value) {
 /// A commit's id or a branch's name, which cannot be an option.
 pub(super) fn revision(call: &Call) -> Option<Stream> {
     let is_listing = call.path.last()? == "branch" && !call.has("--show-current");
-    (!is_listing).then(|| Stream::line(Value::typed("HEAD~0")))
+    (!is_listing).then(|| Stream::line(Value::typed(SOME_COMMIT)))
+}
+
+/// A log that prints nothing but the ids of commits.
+pub(super) fn commit_ids(call: &Call) -> Option<Stream> {
+    let is_ids = |word: &str| {
+        let format = word.strip_prefix("--format=").or(word.strip_prefix("--pretty="));
+        format.is_some_and(|format| matches!(format.trim_start_matches("format:"), "%H" | "%h"))
+    };
+    let only_selects = |word: &str| {
+        let name = word.split('=').next().unwrap_or_default();
+        let selecting =
+            "-- -n --all --author --first-parent --grep --max-count --no-merges --reverse";
+        word.strip_prefix('-').is_none_or(|count| count.parse::<u32>().is_ok())
+            || selecting.split(' ').any(|option| option == name)
+    };
+    let words: Vec<&str> = call.arguments.iter().map(Value::known).collect::<Option<_>>()?;
+    let mut options = words.iter().take_while(|word| **word != "--");
+    // After `--grep`, the format would be the text to look for.
+    let is_formatted = options.any(|word| is_ids(word))
+        && !words
+            .windows(2)
+            .any(|pair| matches!(pair, ["--grep" | "--author", next] if is_ids(next)));
+    (is_formatted && words.iter().all(|word| is_ids(word) || only_selects(word)))
+        .then(|| Stream::line(Value::typed(SOME_COMMIT)))
 }
 
 /// Which files git would list is not worked out, as that costs a run of git.
@@ -420,7 +446,7 @@ pub(super) fn root(run: &Run<'_, '_>) -> Option<Stream> {
         }
         // A commit's id or a branch's name.
         [.., revision] if revision.known().is_some_and(|name| !name.starts_with('-')) => {
-            Value::typed("HEAD~0")
+            Value::typed(SOME_COMMIT)
         }
         _ => return None,
     };

@@ -7,7 +7,7 @@ use crate::shell::value::{Stream, Value};
 /// Stands for a folder of installed code, wherever the machine keeps it.
 const FOLDER: &str = "/installed-dependency";
 
-const VARIABLES: [&str; 9] = [
+const VARIABLES: [&str; 12] = [
     "CONDA_PREFIX",
     "GEM_HOME",
     "GOMODCACHE",
@@ -15,7 +15,10 @@ const VARIABLES: [&str; 9] = [
     "GOROOT",
     "JAVA_HOME",
     "NODE_PATH",
+    "NVM_DIR",
+    "PYENV_ROOT",
     "RUSTUP_HOME",
+    "SDKMAN_DIR",
     "VIRTUAL_ENV",
 ];
 

@@ -18,14 +18,17 @@ const DETOURS: [&str; 9] = [
     "GIT_",
 ];
 /// Git's variables that leave alone where it connects.
-const HARMLESS: [&str; 9] = [
+const HARMLESS: [&str; 12] = [
     "NO_PROXY",
     "GIT_AUTHOR",
     "GIT_COMMITTER",
     "GIT_EDITOR",
     "GIT_LFS_SKIP",
+    "GIT_MERGE_",
+    "GIT_OPTIONAL_LOCKS",
     "GIT_OPTIONS",
     "GIT_PAGER",
+    "GIT_SEQUENCE_EDITOR",
     "GIT_TERMINAL_PROMPT",
     "GIT_TRACE",
 ];
@@ -61,8 +64,8 @@ pub(super) fn by_table(run: &mut Run<'_, '_>) {
         let errand = request(run);
         return addresses.iter().for_each(|address| run.reach_address(address, errand.clone()));
     }
-    let names_a_site =
-        call.arguments.iter().any(|word| word.text.contains("http") && word.text.contains("://"));
+    let is_site = |word: &&Value| word.text.contains("http") && word.text.contains("://");
+    let names_a_site = call.arguments.iter().filter(is_site).count() > public_look_ups(run);
     let errand = match call.note(Mark::Install) {
         _ if (call.is(Mark::LookUp) || call.is(Mark::Dry)) && !names_a_site => Errand::LookUp,
         _ if call.is(Mark::Remotes) => own_remotes(run),
@@ -81,7 +84,20 @@ pub(super) fn is_diverted(run: &Run<'_, '_>) -> bool {
         DETOURS.iter().any(|part| name.contains(part))
             && !HARMLESS.iter().any(|start| name.starts_with(start))
     };
-    run.call.is(Mark::Diverts) || run.site.state.variables.keys().any(diverts)
+    run.call.count(Mark::Diverts) > public_look_ups(run)
+        || run.site.state.variables.keys().any(diverts)
+}
+
+/// How many options send a question to npm's public registry. An install from there is still a
+/// detour, as the project may take the same names from a registry of its own.
+fn public_look_ups(run: &Run<'_, '_>) -> usize {
+    let is_public = |address: &&Value| {
+        address.known().is_some_and(|url| url.trim_end_matches('/') == "https://registry.npmjs.org")
+    };
+    // An audit sends the whole list of the project's packages.
+    let asks =
+        run.call.is(Mark::LookUp) && run.call.path.last().is_some_and(|last| last != "audit");
+    run.call.values_of(&["--registry"]).filter(|_| asks).filter(is_public).count()
 }
 
 pub(super) fn own_remotes(run: &Run<'_, '_>) -> Errand {

@@ -13,12 +13,9 @@ const REACHING_VARIABLES: [&str; 5] =
 /// Whether a git command runs in a temp folder, in a repository that shares nothing with the project.
 pub(super) fn is_throwaway(run: &Run<'_, '_>) -> bool {
     let (machine, state) = (&run.machine, &run.site.state);
-    let reaches_out = REACHING_OPTIONS.iter().any(|flag| run.call.has(flag))
-        || REACHING_VARIABLES.iter().any(|name| state.get(name).is_some())
-        || run.call.values_of(&["-c"]).any(|set| set.text.to_lowercase().contains("worktree"));
     let around = machine.around;
     let is_in_temp = state.cwd.known().is_some_and(|cwd| around.is_temporary(cwd));
-    if !is_in_temp || reaches_out || machine.has_made_link() {
+    if !is_in_temp || reaches_out(run) || machine.has_made_link() {
         return false;
     }
     let Some(top) = top_of(run) else { return true };
@@ -33,6 +30,19 @@ pub(super) fn is_throwaway(run: &Run<'_, '_>) -> bool {
     let is_governed = around.exists(&join(&git, "ambit/plan.json"))
         || (around.exists(&policy) && !around.is_new(&policy));
     is_whole && around.is_temporary(&top) && !holds_project && !is_governed
+}
+
+/// Whether a git command works on the project's own repository.
+pub(super) fn is_in_project(run: &Run<'_, '_>) -> bool {
+    !reaches_out(run)
+        && !run.machine.has_made_link()
+        && top_of(run).is_some_and(|top| top == run.machine.around.root())
+}
+
+fn reaches_out(run: &Run<'_, '_>) -> bool {
+    REACHING_OPTIONS.iter().any(|flag| run.call.has(flag))
+        || REACHING_VARIABLES.iter().any(|name| run.site.state.get(name).is_some())
+        || run.call.values_of(&["-c"]).any(|set| set.text.to_lowercase().contains("worktree"))
 }
 
 /// The nearest folder with a `.git`. There is none for a repository that the line itself makes.
