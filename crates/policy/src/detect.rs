@@ -15,13 +15,15 @@ mod python_linters;
 #[cfg(test)]
 mod tests;
 mod usages;
+mod variables;
 
 use std::collections::BTreeSet;
 
 use ambit_domain::{CheckCommand, CheckKind, CheckSpec, RepoPath, Result, Tree};
 
 use own_commands::{Manner, Practice};
-pub use own_commands::{OwnCommand, OwnCommands, Venue};
+pub use own_commands::{OwnCommand, OwnCommands, PACKAGE_SCRIPT, Venue};
+pub use variables::Variables;
 
 /// Folders whose projects are not the repository's own work, or are not meant to pass.
 const FOREIGN: &str = "__fixtures__ bench benches benchmark benchmarks bower_components demo demos doc docs example examples external \
@@ -66,11 +68,22 @@ pub struct Found {
     pub is_unused: bool,
     /// Flags of the project's own command that the check lacks, each with the file that gives it.
     pub omitted: BTreeSet<(RepoPath, String)>,
+    /// The variables that the project sets for that command, and the check does not.
+    pub unset: BTreeSet<String>,
+}
+
+impl Found {
+    fn setting(mut self, variables: &Variables) -> Self {
+        let (mut taken, unset) = variables.sorted_out();
+        taken.retain(|entry| !self.check.env.contains(entry));
+        self.check.env.extend(taken);
+        Self { unset, ..self }
+    }
 }
 
 impl From<CheckSpec> for Found {
     fn from(check: CheckSpec) -> Self {
-        Self { check, is_unused: false, omitted: BTreeSet::new() }
+        Self { check, is_unused: false, omitted: BTreeSet::new(), unset: BTreeSet::new() }
     }
 }
 
@@ -94,7 +107,7 @@ pub fn detect_following(
         ("cargo", cargo::checks(&practice, tools)?),
         ("go", go::checks(&practice)),
         ("python", python::checks(&practice, tools)?),
-        ("node", node::checks(tree, tools)?.into_iter().map(Found::from).collect()),
+        ("node", node::checks(&practice, tools)?),
     ];
     let (mut all, mut taken) = (Vec::new(), BTreeSet::new());
     for (ecosystem, checks) in ecosystems {
@@ -141,6 +154,7 @@ impl Project {
         let words: Vec<_> = start.split(' ').chain(more.iter().map(String::as_str)).collect();
         let omitted = manner.omitted.iter().map(|flag| (manner.file.clone(), flag.clone()));
         Found { omitted: omitted.collect(), ..self.check(name, kind, &words).into() }
+            .setting(&manner.variables)
     }
 
     fn check(&self, name: &str, kind: CheckKind, words: &[&str]) -> CheckSpec {

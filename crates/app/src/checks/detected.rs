@@ -1,13 +1,14 @@
 //! Which checks exist: those that the base declares, and those that are detected.
 
 use std::cell::RefCell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{
     Change, CheckCommand, CheckSpec, Code, Notes, ObjectId, Observation, RepoPath, Result, Tree,
     names, text,
 };
 use ambit_infra::git::Repo;
+use ambit_infra::sandbox::is_credential;
 use ambit_policy::detect::{Found, Tool, Tools, detect, detect_following};
 use ambit_policy::{Policy, is_policy_path};
 use serde_json::Value;
@@ -60,6 +61,7 @@ pub(crate) fn defined(
     checks.retain(|check| !found.iter().any(|found| found.is_unused && is_from(check, found)));
     found.retain(|found| is_touched(&found.check.cwd));
     note_left_out(&found, notes);
+    note_unset(&found, &checks, notes);
     let missing = missing.into_inner().into_iter().filter(|(_, folder)| is_touched(folder));
     note_missing_tools(missing.map(|(tool, _)| tool).collect(), notes);
     Ok(checks)
@@ -90,7 +92,7 @@ fn detected(
     tools: &dyn Tools,
     notes: &mut Notes,
 ) -> Result<Vec<Found>> {
-    let own = ambit_review::own_commands(base)?;
+    let own = ambit_review::own_commands(base, head)?;
     let mut checks = detect_following(&own, base, head, tools)?;
     let same_gate = |a: &CheckSpec, b: &CheckSpec| {
         a.cwd == b.cwd
@@ -124,8 +126,19 @@ fn detected(
         notes.assume(format!("These checks were detected in the change itself, as the base has no such project or tests: {}.", listed(&added)));
     }
     checks.extend(added);
+    checks.iter_mut().for_each(drop_credentials);
     drop_removed_scripts(&mut checks, head, notes)?;
     Ok(checks)
+}
+
+/// A check's definition is shown and stored, and only policy may hand it a credential.
+fn drop_credentials(Found { check, unset, .. }: &mut Found) {
+    check.env.retain(|entry| {
+        let (name, value) = entry.split_once('=').unwrap_or((entry, ""));
+        let is_secret = is_credential(name, value) || ambit_review::redact(entry) != entry.as_str();
+        unset.extend(is_secret.then(|| name.to_owned()));
+        !is_secret
+    });
 }
 
 /// A script that is gone could only fail, which nobody can approve. Its removal is what needs approval.
@@ -170,6 +183,26 @@ fn note_left_out(found: &[Found], notes: &mut Notes) {
             let flags = text::list(omitted.iter().map(|(_, flag)| format!("`{flag}`")), 6);
             notes.assume(format!("`{}` follows {file}, but leaves out {flags}.", check.name));
         }
+    }
+}
+
+/// Names the project's variables that a check lacks, unless policy has added them.
+fn note_unset(found: &[Found], checks: &[CheckSpec], notes: &mut Notes) {
+    let mut lacking: BTreeMap<Vec<_>, Vec<_>> = BTreeMap::new();
+    for Found { check, unset, .. } in found {
+        let Some(check) = checks.iter().find(|kept| kept.name == check.name) else { continue };
+        let is_set = |name: &str| check.env.iter().any(|set| set.split('=').next() == Some(name));
+        let names: Vec<_> = unset.iter().filter(|name| !is_set(name)).collect();
+        if !names.is_empty() {
+            lacking.entry(names).or_default().push(&check.name);
+        }
+    }
+    for (names, checks) in lacking {
+        notes.assume(format!(
+            "The project sets variables for {} that were left out: {}. `env` in .agent/checks.yaml sets one.",
+            text::list(checks.iter().map(|name| format!("`{name}`")), 8),
+            text::list(names.iter().map(|name| format!("`{name}`")), 8)
+        ));
     }
 }
 

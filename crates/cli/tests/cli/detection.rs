@@ -214,3 +214,115 @@ fn compiler_flags_are_not_missed_by_tools_that_have_no_use_for_them() {
         workflow(&["RUSTFLAGS=-Dwarnings cargo fmt --check", "RUSTFLAGS=-Dwarnings cargo test"]);
     read_only(&TestRepo::committed(&[RUST, &[(WORKFLOW, &ci)]])).hides("leaves out");
 }
+
+const UNITTEST: Files = &[
+    (".gitignore", "__pycache__/\n"),
+    ("tests/__init__.py", ""),
+    ("tests/live/__init__.py", ""),
+    ("tests/live/test_b.py", "import unittest\nclass B(unittest.TestCase): pass\n"),
+    ("tests/test_a.py", "import unittest\nclass A(unittest.TestCase): pass\n"),
+];
+
+fn with_hook(pattern: &str) -> TestRepo {
+    let hooks = format!("repos:\n- hooks:\n  - {{id: ruff, {pattern}}}\n");
+    with_linters(&[PYTHON, &[(".pre-commit-config.yaml", &hooks)]])
+}
+
+fn variables(repo: &TestRepo) -> serde_json::Value {
+    let listed = repo.verify(&["--list-checks", "--all"]).exits(0).json();
+    listed["checks"].as_array().unwrap().last().unwrap()["env"].clone()
+}
+
+#[test]
+fn a_hooks_patterns_leave_out_new_files_too() {
+    for pattern in ["exclude: ^bench/", "files: '^(scripts|shop|tests)/'"] {
+        let repo = with_hook(pattern);
+        repo.write("bench/a.py", "");
+        assert_eq!(commands(&repo)[0], "ruff check --no-fix --force-exclude scripts shop tests");
+    }
+    assert_eq!(commands(&with_hook("files: ^nothing/")), ["python3 -m pytest"]);
+}
+
+#[test]
+fn a_new_file_that_a_hook_selects_is_linted_and_the_base_still_runs() {
+    let repo = with_hook("exclude: ^scripts/");
+    let linter = "#!/bin/sh\n[ $1 = check ] || exit 0\nshift 3\nls \"$@\" >/dev/null || exit 2\n! grep -rHn bad \"$@\"\n";
+    repo.write(".venv/bin/ruff", linter);
+    repo.write("shop/old.py", " bad = 1\n");
+    repo.commit();
+    repo.write("new tool.py", "good = 1\n");
+    repo.verify(&[]).says("the change adds no complaint");
+    repo.write("cli.py", " bad = 2\n");
+    repo.verify(&[]).status("failed").says("cli.py:1");
+}
+
+#[test]
+fn unittest_and_django_follow_the_projects_own_command() {
+    for (arguments, wanted) in [
+        (&["-b tests.test_a.A"][..], "-v tests.test_a.A"),
+        (&["tests.test_a", "tests/live/test_b.py"], "-v tests.test_a tests/live/test_b.py"),
+        (&["tests.test_a", ""], "discover -v"),
+        (&["tests.test_a tests.gone"], "discover -v"),
+        (&["-k a -k b", "-k a"], "discover -v"),
+        (&["discover -s gone"], "discover -v"),
+        (&["discover -s tests/live"], "discover -v --start-directory tests/live"),
+        (&["discover tests 'test_a*'"], "discover -v --start-directory tests --pattern test_a*"),
+    ] {
+        let lines: Vec<_> =
+            arguments.iter().map(|own| format!("python -m unittest {own}")).collect();
+        let lines: Vec<_> = lines.iter().map(String::as_str).collect();
+        assert_eq!(under_ci(UNITTEST, &lines), [format!("python3 -m unittest {wanted}")]);
+    }
+    let ci = workflow(&["python manage.py test -v 3 --noinput --exclude-tag=slow tests.live"]);
+    assert_eq!(
+        commands(&TestRepo::committed(&[UNITTEST, &[("manage.py", ""), (WORKFLOW, &ci)]])),
+        ["python3 manage.py test --verbosity=2 --exclude-tag slow tests.live"]
+    );
+}
+
+#[test]
+fn a_check_sets_the_projects_safe_variables_and_names_the_rest() {
+    let refused = [
+        ("API_TOKEN", "abc"),
+        ("BUILD", "${{ github.sha }}"),
+        ("CACHE", "/home/runner/cache"),
+        ("DATABASE_URL", "postgres://db/shop"),
+        ("PYTHONOPTIMIZE", "1"),
+        ("RUN_SLOW", "0"),
+        ("SKIP_SLOW", "1"),
+    ];
+    let env: String = refused.iter().map(|(name, value)| format!("  {name}: {value}\n")).collect();
+    let ci = format!("env:\n  TZ: UTC\n  MODE: ci\n{env}{}", workflow(&["make test"]));
+    let make = "test:\n\tMODE=test python3 -m unittest\nlive:\n\tMODE=live python3 -m unittest\n";
+    let repo = TestRepo::committed(&[UNITTEST, &[(WORKFLOW, &ci), ("Makefile", make)]]);
+    assert_eq!(variables(&repo), serde_json::json!(["MODE=test", "TZ=UTC"]));
+    let names = refused.map(|(name, _)| format!("`{name}`"));
+    names.iter().fold(read_only(&repo), |run, name| run.says(name));
+
+    let ci = workflow(&["A=1 B=1 pytest tests/unit", "A=1 B=2 pytest tests/slow"]);
+    let repo = TestRepo::committed(&[PYTHON, &[(WORKFLOW, &ci)]]);
+    assert_eq!(variables(&repo), serde_json::json!(["A=1"]));
+    read_only(&repo).says("left out: `B`");
+
+    let package = r#"{"scripts": {"test": "INNER=1 jest"}}"#;
+    let ci = workflow(&["TZ=UTC npm test"]);
+    let repo = TestRepo::committed(&[&[("package.json", package), (WORKFLOW, &ci)]]);
+    assert_eq!(variables(&repo), serde_json::json!(["CI=true", "TZ=UTC"]));
+}
+
+#[test]
+fn the_actions_of_ruff_and_black_give_their_sources() {
+    for (action, inputs, wanted) in [
+        ("astral-sh/ruff-action@v3", "src: ./shop", "ruff check --no-fix shop"),
+        (
+            "astral-sh/ruff-action@v3",
+            "args: format --check, src: '${{ github.workspace }}/shop tests'",
+            "ruff format --check shop tests",
+        ),
+        ("psf/black@stable", "src: shop", "black --check shop"),
+        ("psf/black@stable", "options: --check -l 99, src: shop", "black --check -l 99 shop"),
+    ] {
+        let ci = format!("{}      - uses: {action}\n        with: {{{inputs}}}\n", workflow(&[]));
+        assert_eq!(commands(&with_linters(&[PYTHON, &[(WORKFLOW, &ci)]]))[0], wanted);
+    }
+}

@@ -3,7 +3,8 @@
 use ambit_domain::{CheckCommand, CheckKind, CheckSpec, RepoPath, Result, Tree};
 use serde_json::Value;
 
-use super::{Tool, Tools, change_folder, has_file, projects, text_of, upwards};
+use super::own_commands::Practice;
+use super::{Found, Tool, Tools, change_folder, has_file, projects, text_of, upwards};
 
 /// A check's name and kind, and the scripts that may stand for it, best first.
 const GATES: [(&str, CheckKind, &[&str]); 4] = [
@@ -17,7 +18,8 @@ const GATES: [(&str, CheckKind, &[&str]); 4] = [
     ("test", CheckKind::Test, &["test", "test:ci", "tests-only"]),
 ];
 
-pub(super) fn checks(tree: &dyn Tree, tools: &dyn Tools) -> Result<Vec<CheckSpec>> {
+pub(super) fn checks(practice: &Practice, tools: &dyn Tools) -> Result<Vec<Found>> {
+    let tree = practice.tree;
     let mut checks = Vec::new();
     for project in projects(tree, &["package.json"]) {
         let package = Package::read(tree, &project.folder)?;
@@ -37,10 +39,11 @@ pub(super) fn checks(tree: &dyn Tree, tools: &dyn Tools) -> Result<Vec<CheckSpec
                     if script == "test" { &[manager, script] } else { &[manager, "run", script] };
                 // Test runners take this to mean: run once, and write no snapshots.
                 let env = (kind == CheckKind::Test).then(|| "CI=true".to_owned());
-                checks.push(CheckSpec {
+                let found = Found::from(CheckSpec {
                     env: env.into_iter().collect(),
                     ..project.check(name, kind, words)
                 });
+                checks.push(found.setting(&practice.of_script(script, &project.folder)));
             }
         }
     }

@@ -6,6 +6,10 @@
 use ambit_domain::{RepoPath, Tree};
 
 use super::usages::Usage;
+use super::variables::Variables;
+
+/// The tool of a command that runs a package's script, which is its one argument.
+pub const PACKAGE_SCRIPT: &str = "npm run";
 
 /// Where a project runs a command. An earlier venue speaks for the project before a later one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,6 +25,9 @@ pub struct OwnCommand {
     /// Such as `ruff check` or `cargo test`.
     pub tool: String,
     pub arguments: Vec<String>,
+    /// The paths that a hook hands to it. Each is in the base or the judged tree, perhaps not in both.
+    pub selected: Vec<RepoPath>,
+    pub variables: Variables,
     pub folder: RepoPath,
     /// The file that holds it.
     pub file: RepoPath,
@@ -47,6 +54,7 @@ pub(super) struct Manner {
     pub paths: Vec<String>,
     /// Flags that may matter, and could not be copied.
     pub omitted: Vec<String>,
+    pub variables: Variables,
     pub file: RepoPath,
     /// It is run in the project's own folder, or names a path there.
     pub starts_here: bool,
@@ -120,16 +128,52 @@ impl Practice<'_> {
 
     /// Every test that the project runs: the paths of all its runs, and the flags that they share.
     pub(super) fn of_tests(&self, usage: &Usage, project: &RepoPath) -> Manner {
-        let mut runs = self.runs(usage, project).into_iter();
+        let runs = self.runs(usage, project);
+        let variables = Variables::shared(runs.iter().map(|run| &run.variables));
+        let mut runs = runs.into_iter();
         let Some(mut all) = runs.next().filter(|_| !self.own.may_hide_tests) else {
-            return Manner::default();
+            return Manner { variables, ..Manner::default() };
         };
         for run in runs {
-            all.flags.retain(|flag| run.flags.contains(flag));
+            // Each of these adds tests, so the ones that two runs share would select too few.
+            let adds = |flag: &Flag| usage.takes_labels() && matches!(&*flag.0, "-k" | "--tag");
+            let selects_alike =
+                all.flags.iter().filter(|f| adds(f)).eq(run.flags.iter().filter(|f| adds(f)));
+            all.flags.retain(|flag| run.flags.contains(flag) && (selects_alike || !adds(flag)));
             all.omitted.retain(|flag| run.omitted.contains(flag));
             all.widen(&run);
         }
-        all
+        Manner { variables, ..all }
+    }
+
+    /// What the project sets for a script of the package in `project`.
+    pub(super) fn of_script(&self, script: &str, project: &RepoPath) -> Variables {
+        let runs = self.own.commands.iter().filter(|run| {
+            run.can_fail
+                && run.tool == PACKAGE_SCRIPT
+                && run.arguments == [script]
+                && run.folder == *project
+        });
+        let first = runs.clone().map(|run| run.venue).min();
+        Variables::shared(runs.filter(|run| Some(run.venue) == first).map(|run| &run.variables))
+    }
+
+    pub(super) fn is_in_both(&self, path: &RepoPath) -> bool {
+        path.is_root() || self.tree.has(path.as_str()) && self.judged.has(path.as_str())
+    }
+
+    /// Whether `label` names tests below `folder` in both trees, by a path or by a module.
+    fn has_label(&self, folder: &RepoPath, label: &str) -> bool {
+        let find = |path: &str| folder.join(path).filter(|path| self.is_in_both(path));
+        let names: Vec<_> = label.split('.').collect();
+        let is_in_module = |at: usize| {
+            let (module, inner) = names.split_at_checked(at)?;
+            let file = find(&format!("{}.py", module.join("/")))?;
+            let text = self.judged.text(file.as_str()).ok()??;
+            inner.iter().all(|name| text.contains(name)).then_some(())
+        };
+        find(label).or_else(|| find(&names.join("/"))).is_some()
+            || (1..=names.len()).any(|at| is_in_module(at).is_some())
     }
 
     /// The runs that can fail and that reach `project`, in the first venue that has any.
@@ -145,10 +189,21 @@ impl Practice<'_> {
 
     /// `None` for a command that looks at nothing in `project`.
     fn read(&self, usage: &Usage, command: &OwnCommand, project: &RepoPath) -> Option<Manner> {
-        let words = usage.read(command);
-        let exists = |path: &RepoPath| {
-            path.is_root() || self.tree.has(path.as_str()) && self.judged.has(path.as_str())
-        };
+        let mut words = usage.read(command);
+        // Django finds modules beside `manage.py`, wherever it is started.
+        let finds_modules =
+            command.folder == *project || usage.is_django() && project.is_within(&command.folder);
+        let mut labels = Vec::new();
+        if usage.takes_labels() && finds_modules {
+            let is_known = |label: &String| self.has_label(project, label);
+            labels = std::mem::take(&mut words.operands);
+            if !labels.iter().all(is_known) {
+                labels.clear();
+            } else if !labels.is_empty() {
+                labels.extend(words.doubtful.drain(..).filter(is_known));
+            }
+        }
+        let exists = |path: &RepoPath| self.is_in_both(path);
         let locate = |word: &String| command.folder.join(fixed_part(word)).filter(exists);
         // One path that is unknown, or that the change moves, and the rest would say too little.
         let mut named: Vec<_> =
@@ -156,6 +211,7 @@ impl Practice<'_> {
         if !usage.runs_tests || !named.is_empty() {
             named.extend(words.doubtful.iter().filter_map(locate));
         }
+        named.extend(command.selected.iter().cloned());
         let reaches = |path: &RepoPath| path.is_within(project) || project.is_within(path);
         if !named.iter().any(reaches) && (!named.is_empty() || !reaches(&command.folder)) {
             return None;
@@ -163,7 +219,10 @@ impl Practice<'_> {
         let is_here = command.folder == *project;
         let mut manner =
             Manner { omitted: words.omitted, file: command.file.clone(), ..Manner::default() };
-        if is_here || !named.iter().any(|path| project.is_within(path)) {
+        manner.variables = command.variables.clone();
+        if usage.takes_labels() {
+            manner.paths = labels;
+        } else if is_here || !named.iter().any(|path| project.is_within(path)) {
             let relative = |path: &RepoPath| {
                 usage.spell(
                     path.below(project).unwrap_or_default(),

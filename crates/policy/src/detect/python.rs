@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use ambit_domain::{CheckKind, RepoPath, Result, Tree};
 
 use super::own_commands::{Manner, Practice};
-use super::usages::PYTEST;
+use super::usages::{DJANGO, PYTEST, UNITTEST};
 use super::{
     Found, Project, TEST_FOLDERS, Tools, has_file, is_foreign, projects, python_installs,
     python_linters, text_of, upwards,
@@ -114,7 +114,6 @@ fn tests(practice: &Practice, project: &Project, suite: &Suite) -> Result<Option
             break;
         }
     }
-    let usual = Manner::default();
     let (manner, start, words) = if uses_pytest {
         let manner = practice.of_tests(&PYTEST, folder);
         let words = pytest_words(&manner, folder, suite);
@@ -122,13 +121,29 @@ fn tests(practice: &Practice, project: &Project, suite: &Suite) -> Result<Option
     } else if !uses_unittest {
         return Ok(None);
     } else if has_file(tree, folder, "manage.py") {
-        (usual, "python3 manage.py test --verbosity=2", Vec::new())
+        let manner = practice.of_tests(&DJANGO, folder);
+        let words = [manner.flag_words(), manner.paths.clone()].concat();
+        (manner, "python3 manage.py test --verbosity=2", words)
     } else {
-        let start = discovery_start(tree, folder, &suite.own);
-        let words = start.iter().map(|start| format!("--start-directory={start}")).collect();
-        (usual, "python3 -m unittest discover -v", words)
+        let manner = practice.of_tests(&UNITTEST, folder);
+        let words = unittest_words(&manner, discovery_start(tree, folder, &suite.own));
+        (manner, "python3 -m unittest", words)
     };
     Ok(Some(project.following(&manner, "test", CheckKind::Test, start, words)))
+}
+
+fn unittest_words(manner: &Manner, usual_start: Option<String>) -> Vec<String> {
+    let mut manner = manner.clone();
+    if !manner.paths.is_empty() {
+        return [vec!["-v".to_owned()], manner.flag_words(), manner.paths].concat();
+    }
+    let mut words = vec!["discover".to_owned(), "-v".to_owned()];
+    if !manner.has("--start-directory") {
+        // The project's top level need not lie above the usual start.
+        manner.flags.retain(|(flag, _)| flag != "--top-level-directory");
+        words.extend(usual_start.map(|start| format!("--start-directory={start}")));
+    }
+    [words, manner.flag_words()].concat()
 }
 
 fn pytest_words(manner: &Manner, folder: &RepoPath, suite: &Suite) -> Vec<String> {

@@ -3,7 +3,8 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{CheckKind, RepoPath, Result, Tree};
+use ambit_domain::text::{shell_line, shell_quote};
+use ambit_domain::{CheckCommand, CheckKind, RepoPath, Result, Tree};
 
 use super::own_commands::{Manner, Practice};
 use super::usages::{BLACK, FLAKE8, ISORT, MYPY, PYLINT, PYTEST, RUFF, RUFF_FORMAT, Usage};
@@ -52,11 +53,40 @@ pub(super) fn checks(
         }
         let manner = manner.unwrap_or_default();
         let paths = paths(tool, &manner, mypy_settings.as_deref(), practice, folder);
-        let found =
-            project.following(&manner, name, kind, start, [manner.flag_words(), paths].concat());
+        // Only these lists cover both trees. Any other path that is gone must fail the check.
+        let covers_both = !manner.paths.is_empty() || tool == Tool::Flake8;
+        let (steady, passing): (Vec<_>, Vec<_>) = paths.into_iter().partition(|path| {
+            !covers_both || folder.join(path).is_none_or(|path| practice.is_in_both(&path))
+        });
+        let may_have_none = steady.is_empty();
+        let mut found =
+            project.following(&manner, name, kind, start, [manner.flag_words(), steady].concat());
+        if let CheckCommand::Argv(words) = &found.check.run
+            && !passing.is_empty()
+        {
+            found.check.run = where_present(words, &passing, may_have_none);
+        }
         checks.push(Found { is_unused: practice.does_without(usage, &all, folder), ..found });
     }
     Ok(checks)
+}
+
+/// `words`, then those of `paths` that the tree has. The same command runs on the base, and a linter
+/// stops at a path that is missing.
+fn where_present(words: &[String], paths: &[String], may_have_none: bool) -> CheckCommand {
+    let mut line = shell_line(words);
+    let paths = paths.iter().map(|path| format!("./{}", path.trim_start_matches("./")));
+    for path in paths.clone() {
+        // The shell splits and expands what is echoed.
+        let pattern = path.replace([' ', '\t', '\n', '*', '[', '\\'], "?");
+        line += &format!(" $(test -e {} && echo {})", shell_quote(&path), shell_quote(&pattern));
+    }
+    if may_have_none {
+        // Given no path, a linter judges files that are not its business.
+        let absent: Vec<_> = paths.map(|path| format!("! -e {}", shell_quote(&path))).collect();
+        line += &format!(" || test {}", absent.join(" -a "));
+    }
+    CheckCommand::Shell(line)
 }
 
 fn paths(
@@ -102,14 +132,14 @@ fn names_targets(section: &str) -> bool {
     keys.any(|(key, _)| matches!(key.trim(), "files" | "packages" | "modules"))
 }
 
-/// The files and folders at the top of the project that hold Python.
+/// The files and folders at the top of the project that hold Python, in either tree.
 fn tops(practice: &Practice, project: &RepoPath) -> Vec<String> {
-    let paths = practice.tree.below(project.as_str()).iter().map(|entry| &entry.path);
+    let entries = [practice.tree, practice.judged].map(|tree| tree.below(project.as_str()));
+    let paths = entries.into_iter().flatten().map(|entry| &entry.path);
     let files = paths.filter(|path| path.extension() == Some("py"));
     let tops: BTreeSet<_> =
         files.filter_map(|path| path.below(project)?.split('/').next()).collect();
-    let kept = tops.into_iter().filter(|top| has_file(practice.judged, project, top));
-    kept.map(|top| format!("./{top}")).collect()
+    tops.into_iter().map(|top| format!("./{top}")).collect()
 }
 
 /// The project's importable code, without its tests, which few projects type-check.

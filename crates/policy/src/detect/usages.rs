@@ -18,7 +18,8 @@ pub(super) struct Usage {
 const COMMON: &str =
     "-- -q -qq -v -vv -vvv --quiet --verbose --color= --check --diff --no-cache --cache-dir=";
 /// Their value is a file, without which the tool would not start.
-const FILE_FLAGS: &str = "-c --config --config-file --rcfile --settings-path --settings-file";
+const FILE_FLAGS: &str = "-c --config --config-file --rcfile --settings-path --settings-file \
+    --start-directory --top-level-directory";
 
 const PYTHON_LINTER: Usage =
     Usage { tools: "", copied: "", immaterial: "", runs_tests: false, is_python: true };
@@ -82,6 +83,22 @@ pub(super) const PYTEST: Usage = Usage {
     runs_tests: true,
     is_python: true,
 };
+pub(super) const UNITTEST: Usage = Usage {
+    tools: "unittest|pytest|django test|manage.py test|nose2|nosetests",
+    copied: "-s= --start-directory= -p= --pattern= -t= --top-level-directory= -k=",
+    immaterial: "-b --buffer -c --catch -f --failfast --locals --durations=",
+    ..PYTEST
+};
+pub(super) const DJANGO: Usage = Usage {
+    tools: "manage.py test|django test|pytest|unittest",
+    copied: "--settings= -p= --pattern= -t= --top-level-directory= -k= --tag= --exclude-tag=",
+    immaterial: "-v= --verbosity= --noinput --no-input --parallel= --keepdb --failfast -b --buffer \
+        --timing --durations= --force-color --no-color",
+    ..PYTEST
+};
+/// Short and long, in the order in which `unittest discover` also takes them as operands.
+const DISCOVERY: [(&str, &str); 3] =
+    [("-s", "--start-directory"), ("-p", "--pattern"), ("-t", "--top-level-directory")];
 
 const OTHER_LINTER: Usage = Usage { is_python: false, ..PYTHON_LINTER };
 const CARGO_IMMATERIAL: &str = "--locked --frozen --offline --release --no-fail-fast --nocapture \
@@ -130,6 +147,24 @@ pub(super) struct Words {
     pub omitted: Vec<String>,
 }
 
+impl Words {
+    fn spell_out_discovery(&mut self) {
+        for (flag, _) in &mut self.flags {
+            if let Some((_, long)) = DISCOVERY.iter().find(|(short, _)| short == flag) {
+                *flag = (*long).to_owned();
+            }
+        }
+        if self.operands.first().is_some_and(|word| word == "discover") {
+            for ((_, flag), value) in DISCOVERY.iter().zip(self.operands.drain(..).skip(1)) {
+                match has_variable(&value) {
+                    true => self.omitted.push((*flag).to_owned()),
+                    false => self.flags.push(((*flag).to_owned(), Some(value))),
+                }
+            }
+        }
+    }
+}
+
 impl Usage {
     pub(super) fn name(&self) -> &'static str {
         self.tools.split('|').next().unwrap_or_default()
@@ -137,6 +172,15 @@ impl Usage {
 
     pub(super) fn is_run_by(&self, command: &OwnCommand) -> bool {
         self.tools.split('|').any(|tool| tool == command.tool)
+    }
+
+    pub(super) fn is_django(&self) -> bool {
+        self.name() == DJANGO.name()
+    }
+
+    /// Whether it names tests by their modules, as in `tests.test_cart.CartTest`.
+    pub(super) fn takes_labels(&self) -> bool {
+        self.is_django() || self.name() == UNITTEST.name()
     }
 
     pub(super) fn names_a_file(&self, flag: &str) -> bool {
@@ -156,7 +200,7 @@ impl Usage {
 
     pub(super) fn read(&self, command: &OwnCommand) -> Words {
         let mut found = Words::default();
-        if command.tool != self.name() {
+        if command.tool != self.name() && !(self.is_django() && command.tool == "django test") {
             return found;
         }
         let mut words = command.arguments.iter().peekable();
@@ -186,6 +230,9 @@ impl Usage {
             } else if is_copied {
                 found.omitted.push(flag.to_owned());
             }
+        }
+        if self.takes_labels() {
+            found.spell_out_discovery();
         }
         found
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use ambit_domain::{RepoPath, Result, Tree};
-use ambit_policy::detect::{OwnCommand, OwnCommands, Venue};
+use ambit_policy::detect::{OwnCommand, OwnCommands, PACKAGE_SCRIPT, Variables, Venue};
 use ambit_syntax::script::Fate;
 use regex::RegexBuilder;
 
@@ -14,11 +14,15 @@ use super::tools::{Ecosystem, Purpose, Tool};
 use crate::paths::is_foreign;
 use crate::words::among;
 
-/// What the pipelines, hooks and tasks of `tree` run, in that order.
-pub fn own_commands(tree: &dyn Tree) -> Result<OwnCommands> {
+mod variables;
+
+/// What the pipelines, hooks and tasks of `tree` run, in that order. Its hooks also choose among the
+/// files of `judged`.
+pub fn own_commands(tree: &dyn Tree, judged: &dyn Tree) -> Result<OwnCommands> {
     let mut follower = Follower::new(tree);
     let mut own = OwnCommands::default();
     let in_ci = follower.gates(Follower::pipelines)?;
+    let mut reader = variables::Reader::new(tree, std::mem::take(&mut follower.calls));
     let mut is_partial = follower.gave_up || follower.met_launcher;
     let (mut in_hooks, mut in_tasks) = (Vec::new(), Vec::new());
     for (runner, folder) in task_files(tree) {
@@ -39,13 +43,24 @@ pub fn own_commands(tree: &dyn Tree) -> Result<OwnCommands> {
     (own.may_hide_tests, own.may_hide_linters) = (is_partial, is_partial);
     for (venue, gates) in [(Venue::Ci, in_ci), (Venue::Hook, in_hooks), (Venue::Task, in_tasks)] {
         for gate in gates.iter().filter(|gate| gate.fate() != Fate::Unreached) {
+            let setting = reader.setting(gate)?;
+            let command = command(gate, venue, setting.variables, [tree, judged]);
+            if let Some((manifest, script, variables)) = setting.script {
+                own.commands.push(OwnCommand {
+                    tool: PACKAGE_SCRIPT.to_owned(),
+                    arguments: vec![script],
+                    folder: manifest.parent().unwrap_or_default(),
+                    variables,
+                    ..command.clone()
+                });
+            }
             if is_opaque(gate) {
                 let runs_anything = gate.driver.is_some() || gate.tool.name.contains("/workflows/");
                 own.may_hide_linters = true;
                 own.may_hide_tests |=
                     venue == Venue::Ci && (runs_anything || gate.tool.purpose == Purpose::Test);
             } else {
-                own.commands.push(command(gate, venue, tree));
+                own.commands.push(command);
             }
         }
     }
@@ -77,7 +92,8 @@ fn is_opaque(gate: &Gate) -> bool {
     is_unknown && !is_plain_hook || among("tox nox", name) || name == "hatch test"
 }
 
-fn command(gate: &Gate, venue: Venue, tree: &dyn Tree) -> OwnCommand {
+fn command(gate: &Gate, venue: Venue, variables: Variables, trees: [&dyn Tree; 2]) -> OwnCommand {
+    let mut selected = None;
     let mut arguments = gate.arguments.clone();
     if gate.context.edits_fail && gate.tool.ecosystem == Ecosystem::Python {
         // The defaults of the published hooks.
@@ -86,7 +102,9 @@ fn command(gate: &Gate, venue: Venue, tree: &dyn Tree) -> OwnCommand {
             "ruff check" | "ruff format" => arguments.push("--force-exclude".to_owned()),
             _ => {}
         }
-        arguments.extend(hook_paths(gate, tree).iter().map(|path| format!("./{path}")));
+        if gate.tool.purpose != Purpose::Test {
+            selected = hook_paths(gate, trees);
+        }
     }
     OwnCommand {
         tool: gate.tool.name.clone(),
@@ -94,13 +112,18 @@ fn command(gate: &Gate, venue: Venue, tree: &dyn Tree) -> OwnCommand {
         folder: gate.context.folder.clone(),
         file: gate.context.via.last().cloned().unwrap_or_default(),
         venue,
-        can_fail: !gate.rewrites && !is_excused(gate),
+        // A hook that is given no file does not run.
+        can_fail: !gate.rewrites
+            && !is_excused(gate)
+            && !selected.as_ref().is_some_and(BTreeSet::is_empty),
+        selected: selected.into_iter().flatten().collect(),
+        variables,
     }
 }
 
-/// The fewest paths that hold the Python files which a hook's `files` and `exclude` select. None
-/// when it is given them all.
-fn hook_paths(gate: &Gate, tree: &dyn Tree) -> BTreeSet<String> {
+/// The fewest paths that hold the Python files which a hook's `files` and `exclude` select, in
+/// either tree. `None` when it is given them all.
+fn hook_paths(gate: &Gate, trees: [&dyn Tree; 2]) -> Option<BTreeSet<RepoPath>> {
     let compile = |patterns: Vec<&str>| -> Vec<_> {
         let build = |pattern| RegexBuilder::new(pattern).size_limit(1 << 20).build().ok();
         patterns.into_iter().filter_map(build).collect()
@@ -108,19 +131,20 @@ fn hook_paths(gate: &Gate, tree: &dyn Tree) -> BTreeSet<String> {
     let terms = &gate.context.terms;
     let (only, skips) = (compile(terms.patterns("files")), compile(terms.patterns("exclude")));
     let folder = &gate.context.folder;
-    let paths = tree.below(folder.as_str()).iter().map(|entry| &entry.path);
+    let paths =
+        trees.into_iter().flat_map(|tree| tree.below(folder.as_str())).map(|entry| &entry.path);
     let (given, withheld): (Vec<_>, Vec<_>) =
         paths.filter(|path| path.extension() == Some("py")).partition(|path| {
             only.iter().all(|regex| regex.is_match(path.as_str()))
                 && !skips.iter().any(|regex| regex.is_match(path.as_str()))
         });
     if withheld.is_empty() {
-        return BTreeSet::new();
+        return None;
     }
     let mixed: BTreeSet<_> = withheld.iter().flat_map(|path| path.ancestors()).collect();
     let widest = |path: &RepoPath| {
         let whole = path.ancestors().take_while(|above| !mixed.contains(above)).last();
-        whole.as_ref().unwrap_or(path).below(folder).map(str::to_owned)
+        whole.unwrap_or_else(|| path.clone())
     };
-    given.into_iter().filter_map(widest).collect()
+    Some(given.into_iter().map(widest).collect())
 }

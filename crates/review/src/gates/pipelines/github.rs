@@ -28,13 +28,17 @@ const ACTIONS: &[(&str, &str)] = &[
     ("cargo-deny-action", "cargo deny"),
     ("cargo-semver-checks-action", "cargo semver-checks"),
     ("ruff-action", "ruff"),
-    ("psf/black", "black --check"),
+    ("psf/black", "black"),
     ("pyright-action", "pyright"),
     ("pre-commit/action", "pre-commit run"),
     ("codeql-action/analyze", "codeql"),
     ("zizmor-action", "zizmor"),
     ("crate-ci/typos", "typos"),
 ];
+
+/// The commands whose actions take paths in `src`: the input that holds their flags, and its default.
+const WITH_SOURCES: &[(&str, &str, &str)] =
+    &[("ruff", "args", "check"), ("black", "options", "--check --diff")];
 
 /// What the workflow's triggers mean for each of its steps.
 pub(super) fn triggers(file: &Value) -> Step {
@@ -89,6 +93,10 @@ pub(in crate::gates) fn steps(file: &Value, outer: &Step) -> Vec<Step> {
         for step in job.get("steps").map_or(std::slice::from_ref(job), items) {
             let mut here = within(&in_job, step, matrix);
             let Some(run) = scalar(at(step, "run")).or_else(|| action(step)) else { continue };
+            if !at(step, "with/src").is_null() {
+                // An action starts at the root, whatever the default for `run` is.
+                here.folder = None;
+            }
             let title = scalar(at(step, "name")).unwrap_or_default().to_ascii_lowercase();
             here.all_gates = title.split(' ').count() <= 3
                 && ["test", "tests", "lint", "checks"].iter().any(|word| title.ends_with(word))
@@ -212,7 +220,18 @@ fn action(step: &Value) -> Option<String> {
     let input = |key: &str| scalar(at(at(step, "with"), key)).unwrap_or_default();
     Some(match ACTIONS.iter().find(|(action, _)| name.ends_with(action)) {
         Some((_, command)) => {
-            format!("{command} {} {}", input("command"), input("args").replace('\n', " "))
+            let words = match WITH_SOURCES.iter().find(|(known, ..)| known == command) {
+                Some((_, key, usual)) => {
+                    let flags = Some(input(key)).filter(|flags| !flags.trim().is_empty());
+                    let paths = fill(&input("src"), "${{", "}}", |inside| match inside {
+                        "github.workspace" => ".".to_owned(),
+                        _ => ["${{", inside, "}}"].join(" "),
+                    });
+                    format!("{} {paths}", flags.as_deref().unwrap_or(usual))
+                }
+                None => format!("{} {}", input("command"), input("args")),
+            };
+            format!("{command} {}", words.replace('\n', " "))
         }
         // Retrying and virtual-display actions run the command that they are given.
         None => format!("{USES} {}\n{}\n{}", shell_quote(name), input("command"), input("run")),
