@@ -112,7 +112,8 @@ impl Experiments<'_> {
             return Ok(Proof::Untried(why));
         }
         let mut best = Proof::None;
-        if !base.is_clean() && !(self.changes_packages() && lacks_a_module(&base.results)) {
+        let lacks_old_package = self.changes_packages() && lacks_a_module(&base.results);
+        if !base.is_clean() && !lacks_old_package {
             let as_they_stood =
                 if reach == Reach::Tests { Variant::OldTests } else { Variant::Control };
             best = self.mended(task, Variant::Base, as_they_stood, true)?;
@@ -122,13 +123,13 @@ impl Experiments<'_> {
         }
         let by_new_tests = if is_suite(&task.check, head) {
             self.proof_by_new_tests(task, head)?
-        } else if needs_additions
-            || !self.only_declares_types() && task.check.kind != CheckKind::Custom
+        } else if !needs_additions
+            && (self.only_declares_types() || task.check.kind == CheckKind::Custom)
         {
+            self.mended(task, Variant::OldCode, Variant::Control, true)?
+        } else {
             // A compiler would fail the new tests on the old code whatever they check.
             Proof::None
-        } else {
-            self.mended(task, Variant::OldCode, Variant::Control, true)?
         };
         Ok(best.max(by_new_tests))
     }

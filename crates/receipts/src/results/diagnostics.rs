@@ -91,6 +91,23 @@ impl Collector {
 /// `path:3:7: message`, `path:3: message`, `path(3,7): message`, `path:3:7 - error message`, or
 /// mypy's `path: error: message`.
 fn located(line: &str) -> Option<(&str, &str)> {
+    at_plain_path(line).or_else(|| at_any_path(line))
+}
+
+/// A name with spaces or with no extension could be prose, so it needs a column or a grade after it.
+fn at_any_path(line: &str) -> Option<(&str, &str)> {
+    let (place, message) = line.split_once(": ")?;
+    let (path, position) = place.split_once(':')?;
+    let is_complaint = position.split(':').all(is_number)
+        && (position.contains(':') || is_graded(message))
+        && !message.starts_with("note:");
+    // A time has the same shape, and follows a date or a word.
+    let name = path.rsplit(' ').next()?;
+    let is_name = is_path(name) || !path.contains(' ') && path.contains('/');
+    (is_complaint && is_name).then_some((path, message))
+}
+
+fn at_plain_path(line: &str) -> Option<(&str, &str)> {
     let (place, rest) = line.split_once(' ')?;
     let (place, message) = match rest.strip_prefix("- ") {
         Some(message) if is_graded(message) => (place, message),
@@ -214,6 +231,8 @@ mod tests {
                 "a.py:9: error: `f` is defined on line 3  [no-redef]",
                 "a.py error: `f` is defined on line N [no-redef]",
             ),
+            ("new tool.py:1:8: F401 unused", "new tool.py F401 unused"),
+            ("bin/tool:3: error: bad", "bin/tool error: bad"),
             ("a.py: error: Duplicate module", "a.py error: Duplicate module"),
             ("ERROR: a.py Imports are incorrectly sorted.", "a.py is not formatted"),
             ("b.js (0ms)", "b.js is not formatted"),
