@@ -79,7 +79,7 @@ fn needs_the_runner(name: &str, value: &str) -> bool {
     let has_port = value.rsplit_once(':').is_some_and(|(_, port)| port.parse::<u16>().is_ok());
     parts.any(|part| part.starts_with(['/', '~']) || part.split('/').any(|step| step == ".."))
         || has_port
-        || value.parse::<std::net::IpAddr>().is_ok()
+        || value.parse::<core::net::IpAddr>().is_ok()
         || has_word(ADDRESSES, name)
         || has_word(SERVERS, name)
         || has_word(SERVERS, value)
