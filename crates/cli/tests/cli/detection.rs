@@ -253,7 +253,7 @@ fn a_new_file_that_a_hook_selects_is_linted_and_the_base_still_runs() {
     repo.write("new tool.py", "good = 1\n");
     repo.verify(&[]).says("the change adds no complaint");
     repo.write("cli.py", " bad = 2\n");
-    repo.verify(&[]).status("failed").says("cli.py:1");
+    repo.verify(&[]).status("failed").says("cli.py:1").hides("old.py:1");
 }
 
 #[test]

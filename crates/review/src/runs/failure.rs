@@ -97,9 +97,18 @@ pub fn failure(check: &CheckSpec, now: &Run, base: Option<&Run>) -> Observation 
     }
     // The end of the output would bury the new complaints among the old.
     let has_old = !complaints.is_empty() && complaints.len() < self::complaints(&now.results).len();
-    let tail = if has_old { &[] } else { now.results.tail.as_slice() };
-    let detail = excerpts(&tests).unwrap_or_else(|| ending(tail, &complaints));
+    let mut tail = now.results.tail.clone();
+    if has_old {
+        tail.retain(|line| complaints.iter().take(TAIL_SHOWN).any(|new| states(line, new)));
+    }
+    let detail = excerpts(&tests).unwrap_or_else(|| ending(&tail, &complaints));
     if detail.is_empty() { observation } else { observation.detail(detail) }
+}
+
+/// Whether `line` of the output is `complaint`, which there has its line number.
+fn states(line: &str, complaint: &Diagnostic) -> bool {
+    line.contains(&complaint.path)
+        && without_figures(line).contains(&without_figures(&complaint.message))
 }
 
 /// The last lines of a failure that say what went wrong, without the source that a traceback quotes.
