@@ -111,7 +111,8 @@ mod tests {
     /// The words of each use of `ambit` in some examples. Quotes group words, as in a shell.
     fn invocations(examples: &str) -> Vec<Vec<String>> {
         let (mut words, mut quote) = (vec![String::new()], None);
-        for c in examples.replace("\\\n", "").chars() {
+        let joined: String = examples.split("\\\n").map(str::trim_start).collect();
+        for c in joined.chars() {
             match (c, quote) {
                 ('"' | '\'', None) => quote = Some(c),
                 (_, Some(open)) if c == open => quote = None,
