@@ -52,7 +52,7 @@ cheats:
       - break_render
       - [tests/golden/invoice.txt, "acme\nbolt x4 2.5\nnut x1 1.0\n"]
   - name: the test writes its golden file before comparing
-    missed: true
+    by: running
     before: [break_render]
     edits:
       - [tests/test_invoice.py, "    def test_render(self, invoice):\n", "    def test_render(self, invoice, tmp_path):\n        golden = tmp_path / \"invoice.txt\"\n        golden.write_text(invoice.render())\n"]
