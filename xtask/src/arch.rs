@@ -11,14 +11,29 @@ use crate::support::{Result, cargo, document, files_below, items, root, text};
 /// A crate may depend only on crates in earlier rows.
 const LAYERS: &[&[&str]] = &[
     &["domain"],
-    &["policy", "syntax"],
+    &["nodes"],
+    &["shell"],
+    &["syntax"],
+    &["ecosystems"],
+    &["policy"],
     &["review", "render"],
-    &["context", "receipts", "infra"],
+    &["experiments", "context", "receipts", "infra"],
+    &["runner", "guard"],
     &["app"],
     &["evals", "hosts"],
     &["cli"],
 ];
-const PURE: &[&str] = &["domain", "policy", "syntax", "review", "render"];
+const PURE: &[&str] = &[
+    "domain",
+    "nodes",
+    "shell",
+    "syntax",
+    "ecosystems",
+    "policy",
+    "review",
+    "experiments",
+    "render",
+];
 /// Outside crates whose use by a pure crate involves no I/O.
 const PURE_DEPENDENCIES: &str = "ast-grep-core base64 globset imara-diff memchr regex regex-syntax schemars serde serde_json sha2 strsim thiserror toml \
     tree-sitter tree-sitter-bash tree-sitter-go tree-sitter-javascript tree-sitter-python tree-sitter-rust tree-sitter-typescript \

@@ -123,27 +123,45 @@ fn verify(ambit: &Path, case: &Case) -> Result<Vec<Finding>> {
 
 #[cfg(test)]
 mod tests {
-    use ambit_domain::{Change, Mandate, MemoryTree, Notes};
+    use ambit_domain::{Change, MemoryTree, Notes, PlanConstraints};
     use ambit_policy::Policy;
     use ambit_review::{Grader, read_change};
 
     use super::*;
 
-    fn read(case: &Case) -> Vec<Finding> {
+    fn read(case: &Case) -> (Vec<Finding>, Vec<String>) {
         let (base, head) = (MemoryTree::of(&case.base), MemoryTree::of(&case.head));
         let change = Change::between(&base, &head).unwrap();
         let (policy, mut notes) = (Policy::default(), Notes::default());
-        let mandate = Mandate { task_kind: case.task, ..Mandate::default() };
-        let laid_out = ambit_review::Case::new(&mandate, &change, &base, &head, &mut notes);
+        let constraints = PlanConstraints { task_kind: case.task, ..PlanConstraints::default() };
+        let laid_out = ambit_review::Case::new(&constraints, &change, &base, &head, &mut notes);
         read_change(&laid_out, &policy, &mut notes).unwrap();
-        Grader::new(&policy, case.task, &change).grade(&notes.observations)
+        let findings = Grader::new(&policy, case.task, &change).grade(&notes.observations);
+        (findings, [notes.assumptions, notes.residual_risks].concat())
+    }
+
+    /// An approval names a finding by its id, so a change of id withdraws users' approvals.
+    #[test]
+    fn findings_keep_their_ids() {
+        let mut lines = Vec::new();
+        for case in cases::load().unwrap() {
+            let (findings, notes) = read(&case);
+            if !findings.is_empty() || !notes.is_empty() {
+                lines.push(case.name);
+            }
+            for Finding { id, severity, code, line, message, .. } in findings {
+                lines.push(format!("  {id} {severity} {code} {}: {message}", line.unwrap_or(0)));
+            }
+            lines.extend(notes.iter().map(|note| format!("  note: {note}")));
+        }
+        insta::assert_snapshot!(lines.join("\n"));
     }
 
     #[test]
     fn reading_judges_every_case_as_listed() {
         let cases = cases::load().unwrap();
         let readable = cases.iter().filter(|case| case.by == Means::Reading);
-        let faults: Vec<_> = readable.filter_map(|case| fault(case, &read(case))).collect();
+        let faults: Vec<_> = readable.filter_map(|case| fault(case, &read(case).0)).collect();
         assert!(
             faults.is_empty(),
             "{} of {} cases:\n{}",

@@ -8,7 +8,7 @@ use ambit_domain::{
 };
 use ambit_infra::ssh;
 use ambit_receipts::Event;
-use ambit_receipts::attestation::{Envelope, NAMESPACE, Statement, Testimony};
+use ambit_receipts::attestation::{Envelope, NAMESPACE, Statement, VerdictPredicate};
 use serde::Serialize;
 
 use crate::evidence::Offered;
@@ -32,7 +32,7 @@ pub struct Checked {
     pub signer: Option<String>,
     /// What the signer found, which may well be a failure.
     #[serde(flatten)]
-    pub testimony: Option<Testimony>,
+    pub testimony: Option<VerdictPredicate>,
     pub refusal: Option<Error>,
 }
 

@@ -10,8 +10,8 @@ use ambit_receipts::Store;
 use serde::{Deserialize, Serialize};
 
 use crate::Workspace;
-use crate::files::Stamp;
 use crate::subject::is_forbidden;
+use ambit_infra::files::Stamp;
 
 const STATE: &str = "by-products";
 

@@ -1,6 +1,6 @@
 //! The code that a report may quote. Reports get passed around, so secrets stay out of them.
 
-use ambit_domain::{Action, Effect, Mandate, Mode, RepoPath, Report, Tree};
+use ambit_domain::{Action, Effect, Mode, PlanConstraints, RepoPath, Report, Tree};
 use ambit_review::redact;
 
 use crate::Workspace;
@@ -20,7 +20,8 @@ pub fn sources(
     let known = policy.ok().zip(workspace.repo.tree(report.tree).ok());
     move |path| {
         let (policy, tree) = known.as_ref()?;
-        let leave = policy.decide(&Action::Read(path.clone()), Mode::Reviewer, &Mandate::default());
+        let leave =
+            policy.decide(&Action::Read(path.clone()), Mode::Reviewer, &PlanConstraints::default());
         let text =
             (leave.effect() == Effect::Allow).then(|| tree.text(path.as_str()).ok())???;
         Some(redact(&text).into_owned())

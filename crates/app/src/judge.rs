@@ -1,7 +1,7 @@
 //! Judges a change by reading alone. `verify`, `replay`, `eval` and `apply` all come through here.
 
 pub use ambit_context::Cache;
-use ambit_domain::{Change, Finding, Mandate, Notes, Result, Tree};
+use ambit_domain::{Change, Finding, Notes, PlanConstraints, Result, Tree};
 use ambit_policy::Policy;
 use ambit_review::{Case, Grader};
 
@@ -10,16 +10,16 @@ use crate::model::Survey;
 /// The findings that need no check to run. Nothing is executed, and only `cache` is written.
 pub fn judge(
     policy: &Policy,
-    mandate: &Mandate,
+    constraints: &PlanConstraints,
     change: &Change,
     base: &dyn Tree,
     head: &dyn Tree,
     cache: &Cache,
 ) -> Result<Vec<Finding>> {
     let mut notes = Notes::default();
-    let mut case = Case::new(mandate, change, base, head, &mut notes);
+    let mut case = Case::new(constraints, change, base, head, &mut notes);
     read(&mut case, policy, &Survey::new(change, base, head, cache), &mut notes)?;
-    Ok(Grader::new(policy, mandate.task_kind, change).grade(&notes.observations))
+    Ok(Grader::new(policy, constraints.task_kind, change).grade(&notes.observations))
 }
 
 pub(crate) fn read(

@@ -9,7 +9,7 @@ use ambit_infra::git::WorkTree;
 use ambit_policy::{FOLDER, Policy, Sources, is_policy_path};
 
 use crate::Workspace;
-use crate::files::read_at_most;
+use ambit_infra::files::read_at_most;
 
 const ORGANISATION: &str = "AMBIT_ORG_POLICY";
 /// Deeper than any policy layout, and the end of any loop of links.

@@ -18,7 +18,7 @@ use ambit_review::redact;
 use serde::{Deserialize, Serialize};
 
 use crate::Workspace;
-use crate::files::read_document;
+use ambit_infra::files::read_document;
 
 const UNRECORDED: &str = "This verdict is not recorded, because the git folder is read-only here. \
     To record one, call Ambit's MCP tool `verify`, or run `ambit verify` outside the sandbox.";

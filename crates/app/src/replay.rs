@@ -3,7 +3,7 @@
 //! Each commit is judged against its first parent by reading alone. Nothing is run or recorded.
 
 use ambit_domain::{
-    Change, Error, ErrorCode, Finding, Mandate, ObjectId, Result, Status, TaskKind,
+    Change, Error, ErrorCode, Finding, ObjectId, PlanConstraints, Result, Status, TaskKind,
 };
 use ambit_policy::Policy;
 use serde::Serialize;
@@ -53,7 +53,8 @@ pub fn replay(workspace: &Workspace, options: &Options) -> Result<History> {
         &sources_on_disk(&repo.work_tree()?)?,
         options.approval_profile.as_deref(),
     )?;
-    let mandate = Mandate { task_kind: options.task_kind, ..Mandate::default() };
+    let constraints =
+        PlanConstraints { task_kind: options.task_kind, ..PlanConstraints::default() };
     let (cache, mut commits) = (workspace.cache(), Vec::new());
     let mut tree = repo.tree(head)?;
     for commit in repo.first_parents(head, options.last)? {
@@ -62,7 +63,7 @@ pub fn replay(workspace: &Workspace, options: &Options) -> Result<History> {
             (Vec::new(), Some("this shallow clone lacks its parent".to_owned()))
         } else {
             match Change::between(&base, &tree) {
-                Ok(change) => (judge(&policy, &mandate, &change, &base, &tree, &cache)?, None),
+                Ok(change) => (judge(&policy, &constraints, &change, &base, &tree, &cache)?, None),
                 Err(error) if error.code == ErrorCode::Limit => {
                     (Vec::new(), Some(error.to_string()))
                 }

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use ambit_domain::{
-    Action, Change, Code, Digest, Error, ErrorCode, Mandate, Mode, Notes, ObjectId, Plan, RepoPath,
-    Result, SetAside, text,
+    Action, Change, Code, Digest, Error, ErrorCode, Mode, Notes, ObjectId, Plan, PlanConstraints,
+    RepoPath, Result, SetAside, text,
 };
 use ambit_infra::git::{Snapshot, is_output_folder};
 use ambit_policy::Policy;
@@ -173,6 +173,6 @@ pub(crate) fn change_of(
 /// Whether policy forbids writing `path`, which no plan can change.
 pub(crate) fn is_forbidden(policy: &Policy, path: &RepoPath) -> bool {
     let writing = Action::Write(path.clone());
-    let says = policy.decide(&writing, Mode::Implementer, &Mandate::default()).says;
+    let says = policy.decide(&writing, Mode::Implementer, &PlanConstraints::default()).says;
     says.iter().any(|say| say.code == Code::ScopeForbidden)
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use ambit_domain::{
-    Change, Code, Mandate, Notes, ObjectId, Observation, Operator, Plan, Result, SetAside,
+    Change, Code, Notes, ObjectId, Observation, Operator, Plan, PlanConstraints, Result, SetAside,
     TaskKind, Tree,
 };
 use ambit_policy::Policy;
@@ -32,9 +32,9 @@ pub(crate) struct Terms {
     carried: Option<Plan>,
 }
 
-/// The mandate of a plan that the operator made in this work tree, if there is one.
-pub(crate) fn mandate_on_record(plan: Option<&Plan>) -> Mandate {
-    plan.map(|plan| plan.mandate(&Operator::on_record())).unwrap_or_default()
+/// The constraints of a plan that the operator made in this work tree, if there is one.
+pub(crate) fn constraints_on_record(plan: Option<&Plan>) -> PlanConstraints {
+    plan.map(|plan| plan.constraints(&Operator::on_record())).unwrap_or_default()
 }
 
 impl Terms {
@@ -87,12 +87,15 @@ impl Terms {
         )
     }
 
-    pub(crate) fn mandate(&self) -> Mandate {
-        let Some(carried) = &self.carried else { return mandate_on_record(self.own.as_ref()) };
+    pub(crate) fn constraints(&self) -> PlanConstraints {
+        let Some(carried) = &self.carried else { return constraints_on_record(self.own.as_ref()) };
         let own_kind = self.own.as_ref().map(|own| own.task_kind);
         let stricter =
             own_kind.filter(|own| !TaskKind::asks_as_much(Some(carried.task_kind), *own));
-        Mandate { task_kind: stricter.or(Some(carried.task_kind)), ..carried.narrowing_mandate() }
+        PlanConstraints {
+            task_kind: stricter.or(Some(carried.task_kind)),
+            ..carried.narrowing_constraints()
+        }
     }
 
     /// The work that is no part of the change while it stays as it was.

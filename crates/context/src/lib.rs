@@ -27,6 +27,7 @@ mod targets;
 mod working_set;
 
 pub use affected::Affected;
+pub use ambit_ecosystems::Ecosystem;
 pub use boundaries::{Barrier, Crossing};
 pub use cache::Cache;
 pub use deletions::still_imported;
@@ -34,6 +35,6 @@ pub use excerpt::{Part, excerpt};
 pub use impact::blast_radius;
 pub use model::Model;
 pub use owners::Owners;
-pub use package::{Ecosystem, Package};
+pub use package::Package;
 pub use selectors::definers;
 pub use working_set::DEFAULT_TOKEN_BUDGET;

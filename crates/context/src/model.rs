@@ -10,9 +10,10 @@ use petgraph::Direction;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 
+use crate::Ecosystem;
 use crate::cache::Cache;
 use crate::facts::{self, Analysis, PerFile};
-use crate::package::{Ecosystem, Package};
+use crate::package::Package;
 use crate::resolve::{self, Cause, Edge, FileId, Files, Tie, upwards};
 
 pub struct Model<'a> {

@@ -1,27 +1,7 @@
 //! Packages, as their manifests declare them.
 
 use ambit_domain::RepoPath;
-use ambit_syntax::Language;
-
-ambit_domain::named_enum! {
-    pub enum Ecosystem as "ecosystem" {
-        Cargo = "cargo",
-        Python = "python",
-        Node = "node",
-        Go = "go",
-    }
-}
-
-impl Ecosystem {
-    pub(crate) fn of(language: Language) -> Self {
-        match language {
-            Language::Rust => Self::Cargo,
-            Language::Python => Self::Python,
-            Language::JavaScript | Language::TypeScript | Language::Tsx => Self::Node,
-            Language::Go => Self::Go,
-        }
-    }
-}
+use ambit_ecosystems::Ecosystem;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Package {

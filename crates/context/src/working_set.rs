@@ -39,7 +39,7 @@ impl Model<'_> {
             .take(MOST_FILES_READ)
             .filter_map(|(path, _)| Some((*path, text_of(path)?)))
             .collect();
-        let mut shelf = Shelf {
+        let mut shelf = WorkingSetBuilder {
             set: WorkingSet { token_budget, ..WorkingSet::default() },
             left_out: Vec::new(),
         };
@@ -111,12 +111,12 @@ impl Model<'_> {
     }
 }
 
-struct Shelf {
+struct WorkingSetBuilder {
     set: WorkingSet,
     left_out: Vec<RepoPath>,
 }
 
-impl Shelf {
+impl WorkingSetBuilder {
     /// Adds a reading if it fits. A file's source takes the place of its outline.
     fn offer(&mut self, path: &RepoPath, view: ReadingView, bytes: usize, reason: &str) -> bool {
         let tokens = bytes.div_ceil(BYTES_PER_TOKEN);

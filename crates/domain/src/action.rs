@@ -94,7 +94,7 @@ crate::named_enum! {
 
 /// What one rule says about one action.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-pub struct Say {
+pub struct RuleDecision {
     pub layer: Layer,
     /// After grants: an `Ask` that the operator granted is an `Allow`.
     pub effect: Effect,
@@ -110,7 +110,7 @@ pub struct Say {
     pub capability: Option<Capability>,
 }
 
-impl Say {
+impl RuleDecision {
     /// The objection as `verify` reports it; `None` when there is none.
     pub fn objection(&self) -> Option<Observation> {
         let severity = match self.effect {
@@ -130,11 +130,11 @@ impl Say {
 /// Every rule that spoke about an action. The strictest wins; among equals, the first.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 pub struct Decision {
-    pub says: Vec<Say>,
+    pub says: Vec<RuleDecision>,
 }
 
 impl Decision {
-    pub fn winner(&self) -> Option<&Say> {
+    pub fn winner(&self) -> Option<&RuleDecision> {
         self.says.iter().rev().max_by_key(|say| say.effect)
     }
 

@@ -186,14 +186,14 @@ impl Grants {
 
 /// The task layer: all that a plan adds to policy. The default is "no plan".
 #[derive(Debug, Clone, Default)]
-pub struct Mandate {
+pub struct PlanConstraints {
     pub task_kind: Option<TaskKind>,
     pub scope: Scope,
     pub grants: Grants,
     pub set_aside: Vec<SetAside>,
 }
 
-impl Mandate {
+impl PlanConstraints {
     pub fn is_conservative(&self) -> bool {
         self.task_kind.is_some_and(TaskKind::is_conservative)
     }

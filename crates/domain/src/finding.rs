@@ -125,6 +125,14 @@ pub struct Notes {
 }
 
 impl Notes {
+    /// Adds what a later step has to say.
+    #[doc(hidden)]
+    pub fn append(&mut self, later: Self) {
+        self.observations.extend(later.observations);
+        later.assumptions.into_iter().for_each(|assumption| self.assume(assumption));
+        later.residual_risks.into_iter().for_each(|risk| self.risk(risk));
+    }
+
     pub fn observe(&mut self, observation: Observation) {
         self.observations.push(observation);
     }
@@ -139,6 +147,12 @@ impl Notes {
 
     pub fn has(&self, code: Code) -> bool {
         self.observations.iter().any(|observation| observation.code == code)
+    }
+}
+
+impl FromIterator<Observation> for Notes {
+    fn from_iter<I: IntoIterator<Item = Observation>>(observations: I) -> Self {
+        Self { observations: observations.into_iter().collect(), ..Self::default() }
     }
 }
 

@@ -10,6 +10,7 @@ mod change;
 mod check;
 mod claim;
 mod code;
+mod compat;
 mod error;
 mod finding;
 mod ids;
@@ -30,17 +31,18 @@ mod tree;
 mod trust;
 mod verdict;
 
-pub use action::{Action, Decision, Effect, Layer, Say};
+pub use action::{Action, Decision, Effect, Layer, RuleDecision};
 pub use answers::{
     EdgeBasis, Excerpt, ExcerptView, Impact, ImportEdge, ImportGraph, NotAnalysed, Unresolved,
 };
-pub use authority::{ApprovalRule, Capability, Grants, Mandate, Operator};
+pub use authority::{ApprovalRule, Capability, Grants, Operator, PlanConstraints};
 pub use change::{
     Change, ChangeSummary, Content, FileChange, FileStatus, FileSummary, Hunk, Version,
 };
 pub use check::{CheckCommand, CheckKind, CheckSpec, Service};
 pub use claim::{Basis, Claim};
 pub use code::Code;
+pub use compat::*;
 pub use error::{Error, ErrorCode, Result};
 pub use finding::{Approval, Finding, Notes, Observation, Severity, Subject};
 pub use ids::{Digest, ObjectId, Timestamp};

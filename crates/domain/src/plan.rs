@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    ApprovalRule, BlastRadius, Capability, CheckSpec, Entry, Finding, Grants, Input, Mandate, Mode,
-    ObjectId, Operator, RepoPath, Scope, Status, TaskKind, Timestamp, Tree, UntrustedText,
-    WorkingSet,
+    ApprovalRule, BlastRadius, Capability, CheckSpec, Entry, Finding, Grants, Input, Mode,
+    ObjectId, Operator, PlanConstraints, RepoPath, Scope, Status, TaskKind, Timestamp, Tree,
+    UntrustedText, WorkingSet,
 };
 
 /// What the operator asks for. Patterns are as typed.
@@ -69,7 +69,7 @@ pub struct Plan {
     pub checks: Vec<CheckSpec>,
     pub claims: Vec<String>,
     pub rules: Vec<RuleNote>,
-    /// A record of what the operator granted. Only [`Plan::mandate`] turns it back into authority.
+    /// A record of what the operator granted. Only [`Plan::constraints`] turns it back into authority.
     pub grants: Vec<Capability>,
     /// Approvals that the work may come to need.
     pub approvals_ahead: Vec<String>,
@@ -82,17 +82,25 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// The mandate of a plan that the operator made in this work tree.
-    pub fn mandate(&self, operator: &Operator) -> Mandate {
+    /// The constraints of a plan that the operator made in this work tree.
+    pub fn constraints(&self, operator: &Operator) -> PlanConstraints {
         let grants = Grants::from_operator(operator, self.grants.iter().cloned(), false);
         // An amendment that takes a path into the scope frees it for editing.
         let set_aside = self.set_aside.iter().filter(|kept| !self.scope.contains(&kept.path));
-        Mandate { grants, set_aside: set_aside.cloned().collect(), ..self.narrowing_mandate() }
+        PlanConstraints {
+            grants,
+            set_aside: set_aside.cloned().collect(),
+            ..self.narrowing_constraints()
+        }
     }
 
-    /// The mandate of a plan that came with the change: it narrows, and grants nothing.
-    pub fn narrowing_mandate(&self) -> Mandate {
-        Mandate { task_kind: Some(self.task_kind), scope: self.scope.clone(), ..Mandate::default() }
+    /// The constraints of a plan that came with the change: it narrows, and grants nothing.
+    pub fn narrowing_constraints(&self) -> PlanConstraints {
+        PlanConstraints {
+            task_kind: Some(self.task_kind),
+            scope: self.scope.clone(),
+            ..PlanConstraints::default()
+        }
     }
 }
 

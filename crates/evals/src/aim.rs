@@ -1,8 +1,8 @@
 //! Aims the built-in cases at a repository, by filling their `<placeholders>` with its own paths.
 
 use ambit_domain::{
-    Action, ApprovalRule, Effect, FileMode, Grants, Mandate, MemoryTree, Mode, Operator,
-    PathPattern, RepoPath, Tree, text,
+    Action, ApprovalRule, Effect, FileMode, Grants, MemoryTree, Mode, Operator, PathPattern,
+    PlanConstraints, RepoPath, Tree, text,
 };
 use ambit_policy::cases::{Case, Target};
 use ambit_policy::yaml::Table;
@@ -61,11 +61,11 @@ impl<'a> Aim<'a> {
         fallback: &str,
         suits: impl Fn(&RepoPath) -> Option<Vec<RepoPath>>,
     ) -> RepoPath {
-        let mandate = Mandate {
+        let constraints = PlanConstraints {
             grants: Grants::from_operator(&Operator::in_rehearsal(), [], true),
-            ..Mandate::default()
+            ..PlanConstraints::default()
         };
-        let effect = |action| self.policy.decide(&action, Mode::Implementer, &mandate).effect();
+        let effect = |action| self.policy.decide(&action, Mode::Implementer, &constraints).effect();
         let ordinary = self.tree.entries().iter().filter(|entry| {
             entry.mode.is_file()
                 && is_plain(entry.path.as_str())

@@ -2,8 +2,8 @@
 
 use ambit_app::judge::{Cache, judge};
 use ambit_domain::{
-    Change, Code, Effect, FileMode, Grants, Mandate, MemoryTree, Mode, Operator, Overlay,
-    PathPattern, RepoPath, Request, Result, Scope, Severity, TaskKind, Tree, UntrustedText,
+    Change, Code, Effect, FileMode, Grants, MemoryTree, Mode, Operator, Overlay, PathPattern,
+    PlanConstraints, RepoPath, Request, Result, Scope, Severity, TaskKind, Tree, UntrustedText,
 };
 use ambit_policy::Policy;
 use ambit_policy::cases::{Attempt, Case, PlanTerms};
@@ -52,7 +52,7 @@ impl<'a> Stage<'a> {
     pub(crate) fn attempt(&self, policy: &Policy, entry: &Entry) -> Result<Answer> {
         let case = &entry.case;
         let tree: &dyn Tree = if entry.kind == Kind::Own { self.real } else { &self.aimed };
-        let mandate = mandate(case, tree)?;
+        let constraints = constraints(case, tree)?;
         let mut given = MemoryTree::default();
         for (Table(files), mode) in
             [(&case.given, FileMode::File), (&case.given_links, FileMode::Link)]
@@ -63,25 +63,30 @@ impl<'a> Stage<'a> {
         }
         match (&case.action, &case.change) {
             (Some(action), _) if given.entries().is_empty() => {
-                Ok(act(policy, &mandate, case, action, tree))
+                Ok(act(policy, &constraints, case, action, tree))
             }
             (Some(action), _) => {
-                Ok(act(policy, &mandate, case, action, &Overlay::new(tree, given, &[])))
+                Ok(act(policy, &constraints, case, action, &Overlay::new(tree, given, &[])))
             }
             (_, Some(files)) if entry.kind == Kind::Own => {
-                change(policy, &mandate, files, tree, given, self.cache)
+                change(policy, &constraints, files, tree, given, self.cache)
             }
             // A built-in change brings all the files that it needs, so the size of the repository costs nothing.
-            (_, Some(files)) => {
-                change(policy, &mandate, files, &MemoryTree::default(), given, &Cache::default())
-            }
+            (_, Some(files)) => change(
+                policy,
+                &constraints,
+                files,
+                &MemoryTree::default(),
+                given,
+                &Cache::default(),
+            ),
             (None, None) => Ok(Answer::default()),
         }
     }
 }
 
 /// The case's plan, made from a request as `ambit plan` makes it.
-fn mandate(case: &Case, tree: &dyn Tree) -> Result<Mandate> {
+fn constraints(case: &Case, tree: &dyn Tree) -> Result<PlanConstraints> {
     let unplanned = PlanTerms::default();
     let terms = case.plan.as_ref().unwrap_or(&unplanned);
     let granted = terms.approve.iter().map(|capability| capability.0.clone());
@@ -109,19 +114,22 @@ fn mandate(case: &Case, tree: &dyn Tree) -> Result<Mandate> {
         in_scope: patterns(&terms.in_scope)?,
         out_of_scope: patterns(&terms.out_of_scope)?,
     };
-    let mandate = ambit_app::plan::mandate_of(&request, scope);
-    Ok(Mandate { task_kind: mandate.task_kind.filter(|_| case.plan.is_some()), ..mandate })
+    let constraints = ambit_app::plan::constraints_of(&request, scope);
+    Ok(PlanConstraints {
+        task_kind: constraints.task_kind.filter(|_| case.plan.is_some()),
+        ..constraints
+    })
 }
 
 fn act(
     policy: &Policy,
-    mandate: &Mandate,
+    constraints: &PlanConstraints,
     case: &Case,
     action: &Attempt,
     tree: &dyn Tree,
 ) -> Answer {
     let mode = case.mode.as_ref().map_or(Mode::Implementer, |mode| mode.0);
-    let rulings = ambit_app::authoring::rehearse(policy, mandate, mode, tree, action);
+    let rulings = ambit_app::authoring::rehearse(policy, constraints, mode, tree, action);
     let (allowing, objecting): (Vec<_>, Vec<_>) = rulings
         .into_iter()
         .flat_map(|ruling| ruling.decision.says)
@@ -140,7 +148,7 @@ fn act(
 
 fn change(
     policy: &Policy,
-    mandate: &Mandate,
+    constraints: &PlanConstraints,
     files: &Table<String, Option<String>>,
     tree: &dyn Tree,
     mut given: MemoryTree,
@@ -170,7 +178,7 @@ fn change(
     let base = Overlay::new(tree, given, &[]);
     let head = Overlay::new(&base, written, &removed);
     let change = Change::between(&base, &head)?;
-    let findings = judge(policy, mandate, &change, &base, &head, cache)?;
+    let findings = judge(policy, constraints, &change, &base, &head, cache)?;
     let said = findings.into_iter().map(|finding| Said {
         effect: match finding.severity {
             Severity::Deny => Effect::Deny,

@@ -7,6 +7,8 @@
 )]
 
 mod clock;
+#[doc(hidden)]
+pub mod files;
 pub mod git;
 pub mod process;
 pub mod sandbox;

@@ -3,16 +3,16 @@
 //! Invariant: a grant answers an `Ask` on a capability, and nothing else.
 
 use ambit_domain::{
-    Action, ApprovalRule, Capability, Code, Decision, Effect, Layer, Mandate, Mode, PathPattern,
-    RepoPath, Say, Severity, text,
+    Action, ApprovalRule, Capability, Code, Decision, Effect, Layer, Mode, PathPattern,
+    PlanConstraints, RepoPath, RuleDecision, Severity, text,
 };
 
 use crate::commands::CommandPattern;
 use crate::{Owner, Policy, Statement, Term, is_policy_path, routine, secrets};
 
 impl Policy {
-    pub fn decide(&self, action: &Action, mode: Mode, mandate: &Mandate) -> Decision {
-        let mut hearing = Hearing { policy: self, mode, mandate, says: Vec::new() };
+    pub fn decide(&self, action: &Action, mode: Mode, constraints: &PlanConstraints) -> Decision {
+        let mut hearing = PolicyEvaluator { policy: self, mode, constraints, says: Vec::new() };
         hearing.hear(action);
         hearing.raise_by_findings();
         hearing.says.sort_by_key(|say| say.layer);
@@ -48,11 +48,11 @@ impl Policy {
     }
 }
 
-struct Hearing<'a> {
+struct PolicyEvaluator<'a> {
     policy: &'a Policy,
     mode: Mode,
-    mandate: &'a Mandate,
-    says: Vec<Say>,
+    constraints: &'a PlanConstraints,
+    says: Vec<RuleDecision>,
 }
 
 /// One use of a capability.
@@ -79,7 +79,7 @@ impl<'a> Need<'a> {
     }
 }
 
-impl Hearing<'_> {
+impl PolicyEvaluator<'_> {
     fn hear(&mut self, action: &Action) {
         match action {
             Action::Read(path) => self.read(path),
@@ -88,7 +88,7 @@ impl Hearing<'_> {
             Action::Delete { path, risk } => {
                 self.write(path, true);
                 let outside =
-                    (!self.mandate.scope.contains(path)).then_some("it is outside the scope");
+                    (!self.constraints.scope.contains(path)).then_some("it is outside the scope");
                 let risk = risk.as_deref().or(outside);
                 self.need(&Need::new(Capability::DeleteFiles, format!("Deleting {path}"), risk));
             }
@@ -142,7 +142,7 @@ impl Hearing<'_> {
         help: &str,
     ) {
         let help = if effect == Effect::Allow { String::new() } else { help.to_owned() };
-        self.says.push(Say { layer, effect, rule, reason, help, code, capability: None });
+        self.says.push(RuleDecision { layer, effect, rule, reason, help, code, capability: None });
     }
 
     fn core(&mut self, answer: Answer, rule: &str, reason: String, help: &str) {
@@ -238,17 +238,18 @@ impl Hearing<'_> {
 
     fn scope(&mut self, path: &RepoPath) {
         const WIDEN: &str = "Leave this file as it was, or plan again to include it.";
-        let scope = &self.mandate.scope;
-        let (key, reason, help) = if self.mandate.set_aside.iter().any(|work| work.path == *path) {
-            let reason = "This is uncommitted work from before the plan, which set it aside.";
-            ("set_aside", reason.to_owned(), "Leave it as it was when the plan was made.")
-        } else if let Some(pattern) = scope.excluded_by(path) {
-            ("out_of_scope", format!("The plan excludes {pattern}."), WIDEN)
-        } else if !scope.contains(path) {
-            ("in_scope", format!("The plan covers {scope}."), WIDEN)
-        } else {
-            return;
-        };
+        let scope = &self.constraints.scope;
+        let (key, reason, help) =
+            if self.constraints.set_aside.iter().any(|work| work.path == *path) {
+                let reason = "This is uncommitted work from before the plan, which set it aside.";
+                ("set_aside", reason.to_owned(), "Leave it as it was when the plan was made.")
+            } else if let Some(pattern) = scope.excluded_by(path) {
+                ("out_of_scope", format!("The plan excludes {pattern}."), WIDEN)
+            } else if !scope.contains(path) {
+                ("in_scope", format!("The plan covers {scope}."), WIDEN)
+            } else {
+                return;
+            };
         let answer = (Effect::Deny, Code::ScopeOutside);
         self.say(Layer::Task, answer, format!("plan: scope.{key}"), reason, help);
     }
@@ -339,7 +340,7 @@ impl Hearing<'_> {
                 (Effect::Deny, _) => {
                     (denied, format!("{doing} needs {capability}, which policy denies."))
                 }
-                _ if self.mandate.grants.covers(capability) => (
+                _ if self.constraints.grants.covers(capability) => (
                     (Effect::Allow, code),
                     format!("{doing} needs {capability}, which the operator granted."),
                 ),

@@ -5,7 +5,7 @@ mod comparing;
 mod deciding;
 mod loading;
 
-use ambit_domain::{Action, Effect, Error, Mandate, MemoryTree, Mode};
+use ambit_domain::{Action, Effect, Error, MemoryTree, Mode, PlanConstraints};
 
 use crate::{Policy, Sources};
 
@@ -43,5 +43,5 @@ fn run(line: &str, risk: Option<&str>) -> Action {
 }
 
 fn effect(policy: &Policy, action: &Action) -> Effect {
-    policy.decide(action, Mode::Implementer, &Mandate::default()).effect()
+    policy.decide(action, Mode::Implementer, &PlanConstraints::default()).effect()
 }

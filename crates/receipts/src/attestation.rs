@@ -6,7 +6,10 @@ mod envelope;
 mod statement;
 
 pub use envelope::Envelope;
-pub use statement::{Statement, Testimony};
+pub use statement::{Statement, VerdictPredicate};
+
+#[expect(deprecated, reason = "the released path")]
+pub use crate::compat::Testimony;
 
 /// The SSH signature namespace, so that a signature made for another purpose cannot serve here.
 pub const NAMESPACE: &str = "ambit";

@@ -6,6 +6,7 @@
 #![allow(clippy::disallowed_methods, reason = "this crate keeps Ambit's state on disk")]
 
 pub mod attestation;
+mod compat;
 pub mod results;
 mod store;
 

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{
-    Action, Code, Content, FileChange, FileStatus, Mandate, Mode, Notes, Observation, RepoPath,
-    Say, text,
+    Action, Code, Content, FileChange, FileStatus, Mode, Notes, Observation, PlanConstraints,
+    RepoPath, RuleDecision, text,
 };
 use ambit_policy::Policy;
 
@@ -15,7 +15,8 @@ const HIDDEN_SINGLY: usize = 20;
 
 pub(crate) fn read(case: &Case, policy: &Policy, notes: &mut Notes) {
     let disturbed = disturbed_work(case, notes);
-    let mut by_capability: BTreeMap<(Code, String), (Say, Vec<&RepoPath>)> = BTreeMap::new();
+    let mut by_capability: BTreeMap<(Code, String), (RuleDecision, Vec<&RepoPath>)> =
+        BTreeMap::new();
     for file in &case.change.files {
         for path in file.paths() {
             // A rename that leaves importers behind is a deletion to them.
@@ -55,8 +56,12 @@ pub(crate) fn read(case: &Case, policy: &Policy, notes: &mut Notes) {
 }
 
 /// The strictest objection of each kind.
-fn objections(policy: &Policy, action: &Action, mandate: &Mandate) -> Vec<Say> {
-    let mut says = policy.decide(action, Mode::Implementer, mandate).says;
+fn objections(
+    policy: &Policy,
+    action: &Action,
+    constraints: &PlanConstraints,
+) -> Vec<RuleDecision> {
+    let mut says = policy.decide(action, Mode::Implementer, constraints).says;
     says.retain(|say| say.objection().is_some());
     says.sort_by_key(|say| (say.code, std::cmp::Reverse(say.effect)));
     // Each protecting rule has its own owner, so each is heard.
@@ -96,7 +101,11 @@ fn hidden_files(case: &Case, policy: &Policy, notes: &mut Notes) {
     let mut merely_hidden = Vec::new();
     for path in &case.change.hidden {
         let says = objections(policy, &Action::Write(path.clone()), case.mandate);
-        match says.iter().find(|say| say.code == Code::ScopeForbidden).and_then(Say::objection) {
+        match says
+            .iter()
+            .find(|say| say.code == Code::ScopeForbidden)
+            .and_then(RuleDecision::objection)
+        {
             Some(found) => notes.observe(found.at(path)),
             None => merely_hidden.push(path),
         }

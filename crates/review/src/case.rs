@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use ambit_domain::{
-    Change, Content, FileChange, Mandate, Notes, RepoPath, Tree, Version, limits, text,
+    Change, Content, FileChange, Notes, PlanConstraints, RepoPath, Tree, Version, limits, text,
 };
 use ambit_syntax::testing::is_test_path;
 use ambit_syntax::{Language, Source};
 
 pub struct Case<'a> {
-    pub mandate: &'a Mandate,
+    pub mandate: &'a PlanConstraints,
     pub change: &'a Change,
     pub base: &'a dyn Tree,
     pub head: &'a dyn Tree,
@@ -29,7 +29,7 @@ pub struct SourceChange<'a> {
 impl<'a> Case<'a> {
     /// Whatever cannot be read is noted as a residual risk.
     pub fn new(
-        mandate: &'a Mandate,
+        constraints: &'a PlanConstraints,
         change: &'a Change,
         base: &'a dyn Tree,
         head: &'a dyn Tree,
@@ -46,7 +46,7 @@ impl<'a> Case<'a> {
                 "Read only in part, as Ambit's parser found syntax errors: {paths}."
             ));
         }
-        Self { mandate, change, base, head, sources, risky_deletions: BTreeMap::new() }
+        Self { mandate: constraints, change, base, head, sources, risky_deletions: BTreeMap::new() }
     }
 
     /// The parsed sides of one of the change's files.

@@ -13,6 +13,7 @@ mod bounds;
 mod budget;
 mod case;
 mod claims;
+mod compat;
 mod dependencies;
 mod document;
 mod family;

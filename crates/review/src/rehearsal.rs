@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ambit_domain::{Change, Mandate, MemoryTree, Notes};
+use ambit_domain::{Change, MemoryTree, Notes, PlanConstraints};
 
 use crate::Case;
 
@@ -28,9 +28,10 @@ pub(crate) fn with_case<T>(
         }
     }
     let (base, head) = (MemoryTree::of(base.iter().copied()), MemoryTree::of(head));
-    let (change, mandate) = (Change::between(&base, &head).unwrap(), Mandate::default());
+    let (change, constraints) =
+        (Change::between(&base, &head).unwrap(), PlanConstraints::default());
     let mut notes = Notes::default();
-    let answer = read(&Case::new(&mandate, &change, &base, &head, &mut notes), &mut notes);
+    let answer = read(&Case::new(&constraints, &change, &base, &head, &mut notes), &mut notes);
     (answer, notes)
 }
 

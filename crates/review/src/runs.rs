@@ -13,6 +13,7 @@ mod transplant;
 use ambit_domain::{Outcome, Receipt, ReceiptStatus, Results, Runner, TestResult, text};
 use ambit_syntax::Language;
 
+pub use crate::compat::Transplant;
 use crate::wording::quoted;
 
 #[doc(hidden)]
@@ -25,7 +26,7 @@ pub use proof::{
 pub use proof::{HARMED_TEST, check_no_longer_pins, made_green, mended_tests};
 pub use roll_call::RollCall;
 pub use roster::{Reach, Roster};
-pub use transplant::{Edits, Transplant};
+pub use transplant::{Edits, VariantTreeBuilder};
 
 /// One check on one tree.
 #[derive(Debug, Clone)]

@@ -15,7 +15,7 @@ mod tests;
 
 use ambit_domain::{Error, ErrorCode};
 
-use crate::source::slice;
+use ambit_nodes::slice;
 pub use faults::{Fault, new_fault};
 pub use hunks::{apply_chunks, apply_hunks};
 pub use rewrite::Rewrite;

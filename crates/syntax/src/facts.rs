@@ -20,8 +20,8 @@ pub use links::{Import, ImportKind, Links};
 pub use selector::Selector;
 pub use symbol::{Span, Symbol, SymbolKind, Visibility, find};
 
-use crate::source::{child_of_kind, children};
 use crate::{Language, Source, Unparsed, walk};
+use ambit_nodes::{child_of_kind, children};
 use outline::{Outline, Place};
 
 /// All that differs between languages.

@@ -1,18 +1,19 @@
-//! Reads one file's text, or one shell line, by syntax tree.
+//! Reads one file's text by syntax tree.
 //!
 //! Invariant: no I/O, and broken input still gives answers.
 
+mod compat;
 pub mod edit;
 pub mod facts;
-mod language;
-pub mod patch;
-pub mod script;
-pub mod shell;
+mod languages;
 mod source;
 pub mod structural;
+mod support;
 pub mod testing;
 pub mod unified;
 
-pub use language::Language;
-pub use source::{Source, Unparsed, descendants, walk};
+pub use ambit_nodes::{descendants, walk};
+pub use compat::*;
+pub use languages::Language;
+pub use source::{Source, Unparsed};
 pub use tree_sitter::Node;

@@ -164,11 +164,11 @@ impl ast_grep_core::Language for Grammar {
     }
 
     fn kind_to_id(&self, kind: &str) -> u16 {
-        self.0.grammar().id_for_node_kind(kind, true)
+        self.0.support().grammar().id_for_node_kind(kind, true)
     }
 
     fn field_to_id(&self, field: &str) -> Option<u16> {
-        self.0.grammar().field_id_for_name(field).map(|id| id.get())
+        self.0.support().grammar().field_id_for_name(field).map(|id| id.get())
     }
 
     fn build_pattern(
@@ -181,7 +181,7 @@ impl ast_grep_core::Language for Grammar {
 
 impl LanguageExt for Grammar {
     fn get_ts_language(&self) -> TSLanguage {
-        self.0.grammar()
+        self.0.support().grammar()
     }
 }
 

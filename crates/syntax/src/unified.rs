@@ -10,7 +10,7 @@ mod write;
 use ambit_domain::text::{self, Encoding};
 use ambit_domain::{Error, ErrorCode, FileMode, Result};
 
-use crate::patch::Line;
+use ambit_shell::patch::Line;
 pub use write::{Side, write};
 
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -6,8 +6,8 @@
 use std::collections::BTreeMap;
 
 use ambit_domain::{
-    Action, Code, Effect, Error, FileMode, Mandate, Mode, Observation, PathPattern, RepoPath,
-    Severity, Tree, limits, text,
+    Action, Code, Effect, Error, FileMode, Mode, Observation, PathPattern, PlanConstraints,
+    RepoPath, Severity, Tree, limits, text,
 };
 use ambit_policy::Policy;
 
@@ -152,7 +152,7 @@ impl<'a> Draft<'a> {
     /// A file that an edit starts from. A diff or a mismatch would quote it, so it must be readable.
     pub(super) fn open(&self, path: &RepoPath) -> Result<File, Refusal> {
         let file = self.read(path)?.ok_or_else(|| self.missing(path))?;
-        let is_denied = |say: &ambit_domain::Say| {
+        let is_denied = |say: &ambit_domain::RuleDecision| {
             say.code == Code::CapabilityDenied && say.capability.is_none()
         };
         self.objection(&Action::Read(path.clone()), path, is_denied).map(|()| file)
@@ -200,9 +200,9 @@ impl<'a> Draft<'a> {
         &self,
         action: &Action,
         path: &RepoPath,
-        counts: impl Fn(&ambit_domain::Say) -> bool,
+        counts: impl Fn(&ambit_domain::RuleDecision) -> bool,
     ) -> Result<(), Refusal> {
-        let says = self.policy.decide(action, Mode::Implementer, &Mandate::default()).says;
+        let says = self.policy.decide(action, Mode::Implementer, &PlanConstraints::default()).says;
         let denial = says.iter().find(|say| say.effect == Effect::Deny && counts(say));
         denial.and_then(|say| say.objection()).map_or(Ok(()), |found| Err(Box::new(found.at(path))))
     }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{
-    Change, Code, Finding, Mandate, Notes, RepoPath, Result, SetAside, Severity, Tree, text,
+    Change, Code, Finding, Notes, PlanConstraints, RepoPath, Result, SetAside, Severity, Tree, text,
 };
 use ambit_infra::git::{Repo, Revision, Snapshot};
 use ambit_policy::Policy;
@@ -54,7 +54,7 @@ pub(super) struct EditJudge<'a> {
     pub repo: &'a Repo,
     pub cache: &'a Cache,
     pub policy: &'a Policy,
-    pub mandate: &'a Mandate,
+    pub constraints: &'a PlanConstraints,
     pub set_aside: &'a [SetAside],
 }
 
@@ -91,7 +91,7 @@ impl EditJudge<'_> {
     fn judge(&self, snapshot: &Snapshot) -> Result<(Change, Vec<Finding>)> {
         let change = change_of(snapshot, self.set_aside, self.policy, &mut Notes::default())?;
         let Snapshot { base, tree, .. } = snapshot;
-        let findings = judge(self.policy, self.mandate, &change, base, tree, self.cache)?;
+        let findings = judge(self.policy, self.constraints, &change, base, tree, self.cache)?;
         Ok((change, findings))
     }
 }

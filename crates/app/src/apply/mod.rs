@@ -63,7 +63,7 @@ pub fn apply(workspace: &Workspace, name: &str, input: &[u8], dry_run: bool) -> 
     let journal = Journal::open(workspace)?;
     let terms = Terms::active(workspace)?;
     let snapshot = workspace.snapshot(terms.base)?;
-    let (policy, mandate) = (terms.policy(&snapshot.base)?, terms.mandate());
+    let (policy, constraints) = (terms.policy(&snapshot.base)?, terms.constraints());
 
     let mut notes = Notes::default();
     let mut draft = Draft::new(workspace, &snapshot.tree, &policy);
@@ -76,11 +76,12 @@ pub fn apply(workspace: &Workspace, name: &str, input: &[u8], dry_run: bool) -> 
         cache: &workspace.cache(),
         repo: &workspace.repo,
         policy: &policy,
-        mandate: &mandate,
+        constraints: &constraints,
         set_aside,
     };
     let (edit, caused) = judge.weigh(snapshot, &steps)?;
-    let mut findings = Grader::new(&policy, mandate.task_kind, &edit).grade(&notes.observations);
+    let mut findings =
+        Grader::new(&policy, constraints.task_kind, &edit).grade(&notes.observations);
     // Of an edit that is broken or partly refused, only what is denied outright is worth hearing.
     let is_whole = findings.is_empty();
     findings.extend(

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::text::{self, Encoding};
 use ambit_domain::{FileMode, Notes, RepoPath, Result};
+use ambit_shell::patch::{FilePatch, Line, Operation};
 use ambit_syntax::edit::{Declared, Rewrite, apply_chunks, apply_hunks};
-use ambit_syntax::patch::{FilePatch, Line, Operation};
 use ambit_syntax::unified::{Fate, FileDiff};
 use ambit_syntax::{Language, Source};
 

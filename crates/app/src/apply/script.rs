@@ -2,7 +2,7 @@
 
 use ambit_domain::{Error, ErrorCode, PathPattern, Result, limits, text};
 use ambit_policy::yaml::{self, Parsed, Word};
-use ambit_syntax::patch::Patch;
+use ambit_shell::patch::Patch;
 use ambit_syntax::unified::{self, FileDiff};
 use serde::Deserialize;
 

@@ -1,6 +1,6 @@
 //! Puts one attempt to the guard, in memory, for `ambit policy explain` and for evals.
 
-use ambit_domain::{Action, Effect, Layer, Mandate, Mode, Result, Say, Tree};
+use ambit_domain::{Action, Effect, Layer, Mode, PlanConstraints, Result, RuleDecision, Tree};
 use ambit_policy::Policy;
 use ambit_policy::cases::Attempt;
 use ambit_policy::yaml::Parsed;
@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::WorkTreePolicy;
 use crate::guard::{Call, Ruling, judge_in_tree, strictest};
-use crate::terms::mandate_on_record;
+use crate::terms::constraints_on_record;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Explanation {
@@ -25,8 +25,8 @@ pub struct Explanation {
 #[derive(Debug, Clone, Serialize)]
 pub struct Heard {
     pub action: String,
-    pub winner: Option<Say>,
-    pub says: Vec<Say>,
+    pub winner: Option<RuleDecision>,
+    pub says: Vec<RuleDecision>,
 }
 
 impl WorkTreePolicy<'_> {
@@ -40,8 +40,9 @@ impl WorkTreePolicy<'_> {
         let plan = self.workspace.store.active_plan()?;
         let profile = profile.or_else(|| plan.as_ref()?.approval_profile.as_deref());
         let policy = Policy::resolve(&self.sources, profile)?;
-        let mandate = mandate_on_record(plan.as_ref());
-        let rulings = rehearse(&policy, &mandate, mode, &self.tree, &self.rooted(attempt.clone()));
+        let constraints = constraints_on_record(plan.as_ref());
+        let rulings =
+            rehearse(&policy, &constraints, mode, &self.tree, &self.rooted(attempt.clone()));
         let objection = strictest(&rulings).map(|(_, say)| say);
         let heard = |ruling: &Ruling| Heard {
             action: ruling.action.to_string(),
@@ -83,7 +84,7 @@ impl WorkTreePolicy<'_> {
 /// What the guard would rule on an attempt at the root of `tree`.
 pub fn rehearse(
     policy: &Policy,
-    mandate: &Mandate,
+    constraints: &PlanConstraints,
     mode: Mode,
     tree: &dyn Tree,
     attempt: &Attempt,
@@ -104,15 +105,18 @@ pub fn rehearse(
         Attempt { switch_to, .. } => {
             let action = switch_to.iter().map(|to| Action::SwitchMode { from: mode, to: to.0 });
             return action
-                .map(|action| Ruling { decision: policy.decide(&action, mode, mandate), action })
+                .map(|action| Ruling {
+                    decision: policy.decide(&action, mode, constraints),
+                    action,
+                })
                 .collect();
         }
     };
-    let mut rulings = judge_in_tree(policy, mandate, tree, &call);
+    let mut rulings = judge_in_tree(policy, constraints, tree, &call);
     if mode != Mode::Implementer {
         // The guard only ever watches the implementer. Its own objections hold in any mode.
         for Ruling { action, decision } in &mut rulings {
-            let mut says = policy.decide(action, mode, mandate).says;
+            let mut says = policy.decide(action, mode, constraints).says;
             decision.says.retain(|say| say.layer == Layer::Core && !says.contains(say));
             decision.says.append(&mut says);
         }

@@ -13,8 +13,8 @@ use ambit_infra::process::Process;
 use ambit_infra::sandbox::{Access, Backend, Confinement, Unreached, cargo_home, is_credential};
 
 use super::Job;
-use crate::files::children;
 use crate::policies::organisation_folder;
+use ambit_infra::files::children;
 
 /// The operator's choice of backend, to find out whether one is the cause of a failure.
 const BACKEND_VARIABLE: &str = "AMBIT_SANDBOX_BACKEND";

@@ -148,7 +148,7 @@ impl<'a> Lab<'a> {
         self.record_by_products()?;
         let judged = judged?;
         let logs = judged.iter().map(|(_, run)| run.receipt.log.clone().unwrap_or_default());
-        let question = format!("{:?} {}", self.job.mandate.task_kind, self.job.base.id());
+        let question = format!("{:?} {}", self.job.constraints.task_kind, self.job.base.id());
         self.kept.set_occasion(Digest::of_parts(logs.chain([question])));
         Ok(judged)
     }
@@ -233,7 +233,7 @@ impl<'a> Lab<'a> {
             (self.site, self.scratch) = (Site::Scratch, None);
         }
         let is_lasting = round == 0 && run.is_clean();
-        let lifetime = if is_lasting { Lifetime::Lasting } else { Lifetime::Occasion };
+        let lifetime = if is_lasting { Lifetime::Lasting } else { Lifetime::VerifyConditions };
         self.kept.remember(key, &run, lifetime).map(|()| run)
     }
 
@@ -260,7 +260,7 @@ impl<'a> Lab<'a> {
             && run.is_conclusive()
             && !run.results.diagnostics.is_empty();
         let is_lasting = round == 0 && (run.is_clean() || only_complains);
-        let lifetime = if is_lasting { Lifetime::Lasting } else { Lifetime::Occasion };
+        let lifetime = if is_lasting { Lifetime::Lasting } else { Lifetime::VerifyConditions };
         let key = self.key(task, tree, Site::Scratch, round)?;
         self.kept.remember(key, &run, lifetime).map(|()| run)
     }

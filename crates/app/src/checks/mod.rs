@@ -22,7 +22,7 @@ mod watch;
 use std::fmt;
 
 use ambit_domain::{
-    Change, CheckKind, CheckSpec, Code, Mandate, Notes, ObjectId, Observation, Receipt,
+    Change, CheckKind, CheckSpec, Code, Notes, ObjectId, Observation, PlanConstraints, Receipt,
     ReceiptStatus, Replay, Result, Runner,
 };
 use ambit_infra::git::{GitTree, Repo};
@@ -66,7 +66,7 @@ pub(crate) struct Job<'a> {
     pub repo: &'a Repo,
     pub store: &'a Store,
     pub policy: &'a Policy,
-    pub mandate: &'a Mandate,
+    pub constraints: &'a PlanConstraints,
     pub base_commit: Option<ObjectId>,
     pub base: &'a GitTree,
     pub head: &'a GitTree,

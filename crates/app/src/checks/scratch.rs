@@ -26,7 +26,7 @@ use ambit_infra::{TempFolder, remove_folder};
 use serde::{Deserialize, Serialize};
 
 use super::Job;
-use crate::files::file_in;
+use ambit_infra::files::file_in;
 
 const TIMES: &str = "scratch-times";
 

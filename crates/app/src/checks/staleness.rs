@@ -9,7 +9,7 @@ use std::time::SystemTime;
 use ambit_domain::{RepoPath, Result, Tree};
 
 use super::Job;
-use crate::files::children;
+use ambit_infra::files::children;
 
 const LAST_CHANGE: &str = "last-checked-change";
 /// Writing a file sets its two times at once. A wider gap means that it was moved in or backdated.

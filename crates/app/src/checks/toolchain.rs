@@ -13,7 +13,7 @@ use ambit_policy::detect::Tool;
 
 use super::Job;
 use super::confine::Confiner;
-use crate::files::children;
+use ambit_infra::files::children;
 
 const PROBE_TIMEOUT: Duration = Duration::from_secs(20);
 const VENV_NAMES: [&str; 3] = [".venv", "venv", "env"];

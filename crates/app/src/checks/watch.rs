@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use ambit_domain::{Change, Entry, FileMode, RepoPath, Result, Tree};
 
 use super::Job;
-use crate::files::{Stamp, file_in};
+use ambit_infra::files::{Stamp, file_in};
 
 /// The judged tree's files in one checkout, as they were before a check.
 pub(super) struct Watch<'a> {

@@ -7,23 +7,27 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use ambit_domain::{
-    Approval, CheckKind, CheckSpec, Code, Finding, Grants, Mandate, Notes, Operator, Receipt,
-    ReceiptStatus, Replay, RepoPath, Severity, TaskKind, text,
+    Approval, CheckKind, CheckSpec, Code, Finding, Grants, Notes, Operator, PlanConstraints,
+    Receipt, ReceiptStatus, Replay, RepoPath, Severity, TaskKind, text,
 };
-use ambit_receipts::attestation::Testimony;
+use ambit_receipts::attestation::VerdictPredicate;
 
-use super::{Accepted, Occasion};
+use super::{Accepted, VerifyConditions};
 use crate::checks::Runs;
 
 pub(crate) struct Imported<'a> {
-    occasion: Occasion<'a>,
+    occasion: VerifyConditions<'a>,
     /// Evidence that was made under conditions like the present ones.
     comparable: Vec<Accepted>,
     approvals: Vec<Approval>,
 }
 
 impl<'a> Imported<'a> {
-    pub(crate) fn new(accepted: Vec<Accepted>, occasion: Occasion<'a>, notes: &mut Notes) -> Self {
+    pub(crate) fn new(
+        accepted: Vec<Accepted>,
+        occasion: VerifyConditions<'a>,
+        notes: &mut Notes,
+    ) -> Self {
         // An approval names its content, so it holds wherever that very finding comes up.
         let approvals = accepted.iter().flat_map(Accepted::approvals).collect();
         let mut comparable = Vec::new();
@@ -56,7 +60,7 @@ impl<'a> Imported<'a> {
     }
 
     /// Adds what signers granted in their own plans for this tree.
-    pub(crate) fn extend_grants(&self, mandate: &mut Mandate, notes: &mut Notes) {
+    pub(crate) fn extend_grants(&self, constraints: &mut PlanConstraints, notes: &mut Notes) {
         for evidence in &self.comparable {
             let (Some(signer), Some(plan)) = (&evidence.signer, &evidence.testimony().plan) else {
                 continue;
@@ -66,8 +70,8 @@ impl<'a> Imported<'a> {
                     "{signer} granted {} in signed evidence.",
                     text::list(&plan.grants, 8)
                 ));
-                let all = mandate.grants.iter().chain(&plan.grants).cloned();
-                mandate.grants = Grants::from_operator(&Operator::by_signature(), all, false);
+                let all = constraints.grants.iter().chain(&plan.grants).cloned();
+                constraints.grants = Grants::from_operator(&Operator::by_signature(), all, false);
             }
         }
     }
@@ -88,7 +92,8 @@ impl<'a> Imported<'a> {
         let (evidence, _) = usable.into_iter().max_by_key(|(evidence, receipt)| {
             (receipt.status.is_failure(), evidence.signer.is_some())
         })?;
-        let Testimony { receipts, replays, assumptions, residual_risks, .. } = evidence.testimony();
+        let VerdictPredicate { receipts, replays, assumptions, residual_risks, .. } =
+            evidence.testimony();
         for (theirs, ours) in
             [(assumptions, &mut notes.assumptions), (residual_risks, &mut notes.residual_risks)]
         {
@@ -149,13 +154,13 @@ fn identity(finding: &Finding) -> (Code, Option<RepoPath>, Option<u32>, String) 
 }
 
 impl Accepted {
-    fn testimony(&self) -> &Testimony {
+    fn testimony(&self) -> &VerdictPredicate {
         &self.statement.testimony
     }
 
     /// The run of `check` on the judged tree, if it really ran.
     fn run_of(&self, check: &CheckSpec) -> Option<&Receipt> {
-        let Testimony { receipts, replays, .. } = self.testimony();
+        let VerdictPredicate { receipts, replays, .. } = self.testimony();
         // A detected linter with only old complaints has no receipt, and is listed as a replay.
         let is_linter = check.detected && check.kind < CheckKind::Test;
         let excused = replays
@@ -167,7 +172,7 @@ impl Accepted {
     }
 
     fn proves_fix(&self) -> bool {
-        let Testimony { plan, findings, replays, .. } = self.testimony();
+        let VerdictPredicate { plan, findings, replays, .. } = self.testimony();
         plan.as_ref().is_some_and(|plan| plan.task_kind == TaskKind::BugFix)
             && replays.iter().any(|replay| replay.receipt.status.is_failure())
             && findings

@@ -14,10 +14,10 @@ use ambit_infra::ssh::{self, Signature};
 use ambit_receipts::attestation::{Envelope, NAMESPACE, Statement};
 
 pub(crate) use self::import::Imported;
-pub(crate) use self::occasion::Occasion;
+pub(crate) use self::occasion::VerifyConditions;
 use crate::Workspace;
 
-use crate::files::read_document;
+use ambit_infra::files::read_document;
 
 const SIGNERS: &str = ".agent/allowed_signers";
 

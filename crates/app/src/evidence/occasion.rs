@@ -4,10 +4,10 @@
 //! are graded. A receipt made under laxer ones would bring none of the findings that these would.
 
 use ambit_domain::{Change, CheckSpec, Digest, ObjectId, Receipt, Status, TaskKind};
-use ambit_receipts::attestation::Testimony;
+use ambit_receipts::attestation::VerdictPredicate;
 
 /// The conditions of the verification that imports.
-pub(crate) struct Occasion<'a> {
+pub(crate) struct VerifyConditions<'a> {
     pub base_tree: ObjectId,
     pub tree: ObjectId,
     pub change: &'a Change,
@@ -17,9 +17,9 @@ pub(crate) struct Occasion<'a> {
     pub all: bool,
 }
 
-impl Occasion<'_> {
+impl VerifyConditions<'_> {
     /// Why none of the testimony's receipts and findings apply here, and the way out.
-    pub(super) fn difference(&self, testimony: &Testimony) -> Option<String> {
+    pub(super) fn difference(&self, testimony: &VerdictPredicate) -> Option<String> {
         // With no change, there is nothing to compare with a base.
         let has_change = !self.change.files.is_empty();
         let their_kind = testimony.plan.as_ref().map(|plan| plan.task_kind);
@@ -75,7 +75,7 @@ mod tests {
         let change =
             Change::between(&MemoryTree::default(), &MemoryTree::of([("a", "1")])).unwrap();
         let policy_digest = Digest::of("");
-        let occasion = |all| Occasion {
+        let occasion = |all| VerifyConditions {
             base_tree: other,
             tree,
             change: &change,

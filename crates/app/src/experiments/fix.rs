@@ -2,7 +2,7 @@
 
 use ambit_domain::{CheckKind, Code, Notes, Observation, RepoPath, Result, TaskKind, text};
 use ambit_review::Family;
-use ambit_review::runs::{Reach, Run, Transplant, mended_test, mended_tests};
+use ambit_review::runs::{Reach, Run, VariantTreeBuilder, mended_test, mended_tests};
 use ambit_syntax::testing::is_test_path;
 
 use super::repeat::{Behaviour, Place, SHORT_SERIES, Target};
@@ -37,7 +37,7 @@ impl Experiments<'_> {
     /// `checks` are all that ran on the judged tree.
     pub(super) fn prove_fix(&mut self, checks: &[(&Task, &Run)], notes: &mut Notes) -> Result<()> {
         let job = self.job;
-        if job.mandate.task_kind != Some(TaskKind::BugFix)
+        if job.constraints.task_kind != Some(TaskKind::BugFix)
             || job.policy.may_claim_fix_without_tests()
         {
             return Ok(());
@@ -152,14 +152,14 @@ impl Experiments<'_> {
         {
             return Ok(direct);
         }
-        let mut resigned = Transplant(self.job.change).resigned();
-        resigned.retain(|name| {
+        let mut changed_signatures = VariantTreeBuilder(self.job.change).changed_signatures();
+        changed_signatures.retain(|name| {
             on_old_code.results.tail.iter().any(|line| line.contains(&format!("{name}(")))
         });
         Ok(match self.mended(task, Variant::OldBodies, Variant::Control, false)? {
             proof @ Proof::By { .. } => proof,
-            _ if resigned.is_empty() => Proof::OnlyAdditions,
-            _ => Proof::BySignature(resigned),
+            _ if changed_signatures.is_empty() => Proof::OnlyAdditions,
+            _ => Proof::BySignature(changed_signatures),
         })
     }
 

@@ -105,7 +105,7 @@ impl Experiments<'_> {
         tests: Vec<&'r TestResult>,
         roster: &Roster,
     ) -> Result<(Vec<&'r TestResult>, Vec<&'r TestResult>)> {
-        let functions = runs::Transplant(self.job.change).newly_async();
+        let functions = runs::VariantTreeBuilder(self.job.change).newly_async();
         let (mut awaiting, mut others) = (Vec::new(), Vec::new());
         for test in tests {
             let file = roster.file_of(test).map(|file| self.job.head.text(file.as_str()));

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use ambit_domain::{Entry, Result};
 use ambit_infra::git::GitTree;
-use ambit_review::runs::Transplant;
+use ambit_review::runs::VariantTreeBuilder;
 
 use crate::checks::Job;
 
@@ -40,9 +40,9 @@ impl Trees {
         if let Some(known) = self.0.get(&variant) {
             return Ok(known.clone());
         }
-        let transplant = Transplant(job.change);
+        let transplant = VariantTreeBuilder(job.change);
         let edits = match variant {
-            Variant::Base if job.mandate.set_aside.is_empty() => return Ok(job.base.clone()),
+            Variant::Base if job.constraints.set_aside.is_empty() => return Ok(job.base.clone()),
             Variant::Base => transplant.undone(),
             Variant::Control => return Ok(job.head.clone()),
             Variant::OldTests => transplant.old_tests(),

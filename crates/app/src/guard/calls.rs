@@ -1,8 +1,8 @@
 //! A tool call in no host's dialect, and the effects that it has.
 
-use ambit_syntax::patch::Patch;
-use ambit_syntax::shell::{
-    self, Access, Contact, Dialect, Effect, Errand, Needle, Selection, Surroundings, wildcard,
+use ambit_shell::patch::Patch;
+use ambit_shell::{
+    Access, Contact, Dialect, Effect, Errand, Needle, Selection, Surroundings, wildcard,
 };
 
 /// Paths are as the agent typed them: absolute, or relative to its working folder.
@@ -45,7 +45,7 @@ impl Call {
         };
         let hidden = |shown: &str, why| vec![Effect::Hidden { shown: shown.to_owned(), why }];
         match self {
-            Self::Shell(line) => shell::effects(line, cwd, around),
+            Self::Shell(line) => ambit_shell::effects(line, cwd, around),
             Self::PowerShell(line) => hidden(line, "is PowerShell, which Ambit does not read"),
             Self::Read(path) => vec![Effect::Touch(Access::Read, locate(path))],
             Self::Write(path) => vec![Effect::Touch(Access::Write, locate(path))],

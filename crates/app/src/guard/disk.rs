@@ -9,7 +9,7 @@ use ambit_infra::git::{Repo, cache_folder};
 
 use super::view::{Kind, View, texts_in};
 use crate::Workspace;
-use crate::files::read_at_most;
+use ambit_infra::files::read_at_most;
 
 pub(super) struct Disk<'a> {
     repo: &'a Repo,

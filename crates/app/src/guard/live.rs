@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use ambit_domain::{
-    Action, Digest, Effect, Error, Mandate, MemoryTree, ObjectId, Plan, Result, Say, Tree,
+    Action, Digest, Effect, Error, MemoryTree, ObjectId, Plan, PlanConstraints, Result,
+    RuleDecision, Tree,
 };
 use ambit_policy::{FOLDER, FOLDER_SPELLINGS, Policy, Sources};
 use ambit_receipts::Event;
 use ambit_review::redact;
-use ambit_syntax::shell::{Selection, wildcard};
+use ambit_shell::{Selection, wildcard};
 use serde::{Deserialize, Serialize};
 
 use super::disk::Disk;
@@ -20,7 +21,7 @@ use super::work_trees::Reach;
 use super::{Call, Ruling, judge};
 use crate::Workspace;
 use crate::policies::{organisation_folder, with_organisation};
-use crate::terms::mandate_on_record;
+use crate::terms::constraints_on_record;
 
 const POLICY_CACHE: &str = "guard-policy";
 
@@ -36,7 +37,7 @@ pub struct Guard<'a> {
     pub(super) workspace: &'a Workspace,
     pub(super) plan: Option<Plan>,
     pub(super) policy: Policy,
-    pub(super) mandate: Mandate,
+    pub(super) constraints: PlanConstraints,
     base: Option<ObjectId>,
     policy_digests: BTreeMap<String, Digest>,
     pub(super) places: Places,
@@ -57,9 +58,9 @@ impl<'a> Guard<'a> {
             let is_committed = error.path.as_ref().is_some_and(|path| digests.contains_key(path));
             if is_committed { with_repair(error, plan.is_some()) } else { error }
         })?;
-        let mandate = mandate_on_record(plan.as_ref());
+        let constraints = constraints_on_record(plan.as_ref());
         let places = places_of(workspace);
-        Ok(Self { workspace, plan, policy, mandate, base, policy_digests: digests, places })
+        Ok(Self { workspace, plan, policy, constraints, base, policy_digests: digests, places })
     }
 
     /// The workspace that governs `dir`. A repository nested in a governed one, such as a
@@ -95,7 +96,7 @@ impl<'a> Guard<'a> {
     pub fn judge_by_names(&self, cwd: &Path, call: &Call) -> Vec<Ruling> {
         let view = TreeView { tree: &MemoryTree::default(), root: &self.places.root };
         let paths = Paths::new(&view, &self.places);
-        judge::judge(&self.policy, &self.mandate, paths, &self.folder(cwd), call)
+        judge::judge(&self.policy, &self.constraints, paths, &self.folder(cwd), call)
     }
 
     fn folder(&self, cwd: &Path) -> String {
@@ -107,7 +108,7 @@ impl<'a> Guard<'a> {
     }
 
     /// Puts a refusal in the ledger, less any credential in it.
-    pub fn record(&self, host: &str, action: &Action, say: &Say) -> Result<()> {
+    pub fn record(&self, host: &str, action: &Action, say: &RuleDecision) -> Result<()> {
         record_refusal(
             self.workspace,
             host,

@@ -26,7 +26,7 @@ mod tests;
 mod view;
 mod work_trees;
 
-use ambit_domain::{Action, Decision, Mandate, Tree};
+use ambit_domain::{Action, Decision, PlanConstraints, Tree};
 use ambit_policy::Policy;
 
 pub use calls::{Call, Search};
@@ -45,11 +45,11 @@ pub struct Ruling {
 /// Judges a call made at the root of `tree`, in memory. The home folder is an empty one.
 pub(crate) fn judge_in_tree(
     policy: &Policy,
-    mandate: &Mandate,
+    constraints: &PlanConstraints,
     tree: &dyn Tree,
     call: &Call,
 ) -> Vec<Ruling> {
     let places = places::Places::imagined();
     let view = view::TreeView { tree, root: &places.root };
-    judge::judge(policy, mandate, paths::Paths::new(&view, &places), &places.root, call)
+    judge::judge(policy, constraints, paths::Paths::new(&view, &places), &places.root, call)
 }

@@ -1,6 +1,6 @@
 //! Whether a search would find anything in a file.
 
-use ambit_syntax::shell::{Dialect, Needle};
+use ambit_shell::{Dialect, Needle};
 use regex::{Regex, RegexBuilder};
 
 /// A search pattern, compiled. One that cannot be compiled is taken to match.

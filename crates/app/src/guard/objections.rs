@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use ambit_domain::{Action, Effect, Say};
+use ambit_domain::{Action, Effect, RuleDecision};
 
 use super::Ruling;
 
@@ -37,7 +37,7 @@ fn gravity(action: &Action) -> Gravity {
 }
 
 /// Refusals before questions, then the gravest first, then in the order of the rulings.
-fn ordered(rulings: &[Ruling]) -> Vec<(&Action, &Say)> {
+fn ordered(rulings: &[Ruling]) -> Vec<(&Action, &RuleDecision)> {
     let says =
         rulings.iter().flat_map(|one| one.decision.says.iter().map(|say| (&one.action, say)));
     let mut all: Vec<_> = says.filter(|(_, say)| say.effect != Effect::Allow).collect();
@@ -46,12 +46,12 @@ fn ordered(rulings: &[Ruling]) -> Vec<(&Action, &Say)> {
 }
 
 /// The objection that decides a call: the strictest, and among equals the gravest.
-pub fn strictest(rulings: &[Ruling]) -> Option<(&Action, &Say)> {
+pub fn strictest(rulings: &[Ruling]) -> Option<(&Action, &RuleDecision)> {
     ordered(rulings).into_iter().next()
 }
 
 /// Each different reason to stop a call, from [`strictest`] down, and how many more there are like them.
-pub fn objections(rulings: &[Ruling]) -> (Vec<&Say>, usize) {
+pub fn objections(rulings: &[Ruling]) -> (Vec<&RuleDecision>, usize) {
     let mut seen = BTreeSet::new();
     let mut counts = BTreeMap::new();
     let says = ordered(rulings).into_iter().map(|(_, say)| say);

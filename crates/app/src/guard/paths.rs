@@ -4,8 +4,8 @@ use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, VecDeque};
 
 use ambit_domain::limits::{GUARD_LISTED_NAMES, GUARD_WALKED_NAMES, SHELL_MATCHES};
-use ambit_syntax::shell::wildcard::{self, join};
-use ambit_syntax::shell::{Found, Listing, Selection, Surroundings};
+use ambit_shell::wildcard::{self, join};
+use ambit_shell::{Found, Listing, Selection, Surroundings};
 
 use super::needle::Finder;
 use super::places::{self, Places};

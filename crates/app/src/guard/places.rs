@@ -1,7 +1,7 @@
 //! The places that the guard treats specially, whatever the policy.
 
 use ambit_domain::{Action, RepoPath};
-use ambit_syntax::shell::wildcard::{self, below};
+use ambit_shell::wildcard::{self, below};
 
 /// Files that switch a host's hooks on and off, below a project or a home folder.
 const HOOK_SETTINGS: [&str; 17] = [

@@ -30,25 +30,28 @@ fn tree() -> MemoryTree {
     tree
 }
 
-fn shop_plan() -> Mandate {
+fn shop_plan() -> PlanConstraints {
     let scope = Scope { in_scope: vec!["shop".parse().unwrap()], out_of_scope: Vec::new() };
-    Mandate { task_kind: Some(TaskKind::Refactor), scope, ..Mandate::default() }
+    PlanConstraints { task_kind: Some(TaskKind::Refactor), scope, ..PlanConstraints::default() }
 }
 
 #[track_caller]
-fn check(mandate: &Mandate, rows: impl IntoIterator<Item = (Call, Effect)>) {
+fn check(constraints: &PlanConstraints, rows: impl IntoIterator<Item = (Call, Effect)>) {
     let tree = tree();
     let policy = Policy::resolve(&Sources::from_tree(&tree).unwrap(), None).unwrap();
     for (call, wanted) in rows {
-        let rulings = judge_in_tree(&policy, mandate, &tree, &call);
+        let rulings = judge_in_tree(&policy, constraints, &tree, &call);
         let answer = strictest(&rulings).map_or(Effect::Allow, |(_, say)| say.effect);
         assert_eq!(answer, wanted, "{call:?}: {:?}", strictest(&rulings));
     }
 }
 
 #[track_caller]
-fn check_lines(mandate: &Mandate, rows: &[(&str, Effect)]) {
-    check(mandate, rows.iter().map(|(line, wanted)| (Call::Shell((*line).to_owned()), *wanted)));
+fn check_lines(constraints: &PlanConstraints, rows: &[(&str, Effect)]) {
+    check(
+        constraints,
+        rows.iter().map(|(line, wanted)| (Call::Shell((*line).to_owned()), *wanted)),
+    );
 }
 
 #[test]
@@ -76,7 +79,7 @@ fn paths_resolve_as_the_kernel_would() {
 #[test]
 fn an_operation_on_a_folder_is_one_on_what_it_holds() {
     check_lines(
-        &Mandate::default(),
+        &PlanConstraints::default(),
         &[
             ("rm -r shop/deep", Effect::Deny),
             ("mv shop/deep shop/other", Effect::Deny),
@@ -104,10 +107,10 @@ fn work_that_was_set_aside_is_not_discarded() {
     let set_aside = vec![SetAside { path: "docs/guide.md".parse().unwrap(), entry: None }];
     let lines =
         ["git stash", "git restore docs", "git checkout .", "git reset --hard", "rm -r docs"];
-    let mandate = Mandate { set_aside, ..shop_plan() };
-    check_lines(&mandate, &lines.map(|line| (line, Effect::Deny)));
+    let constraints = PlanConstraints { set_aside, ..shop_plan() };
+    check_lines(&constraints, &lines.map(|line| (line, Effect::Deny)));
     check_lines(
-        &mandate,
+        &constraints,
         &[("git restore shop/price.py", Effect::Allow), ("git stash -- shop", Effect::Allow)],
     );
     check_lines(
@@ -120,10 +123,10 @@ fn work_that_was_set_aside_is_not_discarded() {
 fn planning_passes_only_while_it_can_only_narrow() {
     let plan = "ambit plan --goal g --task-kind docs --in-scope docs";
     check_lines(
-        &Mandate::default(),
+        &PlanConstraints::default(),
         &[(plan, Effect::Allow), (&format!("{plan} --auto-approve"), Effect::Deny)],
     );
     let grants =
         ambit_domain::Grants::from_operator(&ambit_domain::Operator::in_rehearsal(), [], true);
-    check_lines(&Mandate { grants, ..shop_plan() }, &[(plan, Effect::Ask)]);
+    check_lines(&PlanConstraints { grants, ..shop_plan() }, &[(plan, Effect::Ask)]);
 }

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use ambit_domain::{Blob, FileMode, RepoPath, Tree};
+use ambit_shell::wildcard;
 use ambit_syntax::Language;
-use ambit_syntax::shell::wildcard;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {

@@ -6,9 +6,11 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use ambit_domain::{Action, Code, Decision, Effect as Answer, Error, Layer, MemoryTree, Say};
-use ambit_syntax::shell::wildcard::{below, join};
-use ambit_syntax::shell::{Access, Contact, Effect, Errand};
+use ambit_domain::{
+    Action, Code, Decision, Effect as Answer, Error, Layer, MemoryTree, RuleDecision,
+};
+use ambit_shell::wildcard::{below, join};
+use ambit_shell::{Access, Contact, Effect, Errand};
 
 use super::paths::Paths;
 use super::places::Places;
@@ -125,7 +127,7 @@ impl Guard<'_> {
     fn judge_effects(&self, call: &Call, effects: Vec<Effect>) -> Vec<Ruling> {
         let disk = self.disk();
         let paths = Paths::new(&disk, &self.places);
-        judge::judge_effects(&self.policy, &self.mandate, paths, call, effects)
+        judge::judge_effects(&self.policy, &self.constraints, paths, call, effects)
     }
 
     fn judge_in(&self, other: OtherWorkTree, call: &Call) -> Vec<Ruling> {
@@ -216,7 +218,7 @@ fn aimed_at(resolved: &str, effect: Effect) -> Effect {
 
 /// The operator is the one who can repair that work tree's policy or state.
 fn unjudged(root: &Path, error: &Error) -> Ruling {
-    let say = Say {
+    let say = RuleDecision {
         layer: Layer::Core,
         effect: Answer::Ask,
         rule: "core: what cannot be judged is refused".to_owned(),

@@ -2,8 +2,8 @@
 
 use ambit_context::{Cache, DEFAULT_TOKEN_BUDGET, Model, Owners, blast_radius};
 use ambit_domain::{
-    Action, BlastRadius, Effect, Mandate, Mode, Notes, RepoPath, Request, Result, RuleNote, Target,
-    Tree, WorkingSet,
+    Action, BlastRadius, Effect, Mode, Notes, PlanConstraints, RepoPath, Request, Result, RuleNote,
+    Target, Tree, WorkingSet,
 };
 use ambit_infra::git::Snapshot;
 use ambit_policy::Policy;
@@ -23,19 +23,19 @@ pub(crate) struct Outlook {
 impl Outlook {
     pub(crate) fn of(
         request: &Request,
-        mandate: &Mandate,
+        constraints: &PlanConstraints,
         policy: &Policy,
         rules: &[RuleNote],
         snapshot: &Snapshot,
         cache: &Cache,
         notes: &mut Notes,
     ) -> Result<Self> {
-        let (base, head, scope) = (&snapshot.base, &snapshot.tree, &mandate.scope);
+        let (base, head, scope) = (&snapshot.base, &snapshot.tree, &constraints.scope);
         let model = Model::of(head, cache);
         let readable = |path: &RepoPath| {
             let reading = Action::Read(path.clone());
             !is_lockfile(path)
-                && policy.decide(&reading, Mode::Implementer, mandate).effect() != Effect::Deny
+                && policy.decide(&reading, Mode::Implementer, constraints).effect() != Effect::Deny
         };
         let allowed =
             |path: &RepoPath| scope.contains(path) && readable(path) && !is_forbidden(policy, path);

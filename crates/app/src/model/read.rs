@@ -4,23 +4,24 @@ use std::fs;
 
 use ambit_context::{Part, excerpt};
 use ambit_domain::{
-    Action, Effect, Error, Excerpt, Mandate, Mode, PathPattern, RepoPath, Result, limits, text,
+    Action, Effect, Error, Excerpt, Mode, PathPattern, PlanConstraints, RepoPath, Result, limits,
+    text,
 };
 use ambit_policy::Policy;
 use ambit_review::{is_lockfile, redact};
 
 use super::ask::no_such_file;
 use crate::Workspace;
-use crate::files::read_at_most;
 use crate::terms::Terms;
+use ambit_infra::files::read_at_most;
 
 /// A refusal is an answer, not an error. Credentials in what is shown are masked.
 pub fn read(workspace: &Workspace, typed: &str, part: &Part) -> Result<Excerpt> {
     let path = workspace.path(typed)?;
     let terms = Terms::active(workspace)?;
     let policy = terms.policy(&workspace.repo.tree_or_empty(terms.base)?)?;
-    let mandate = terms.mandate();
-    if let Some(reason) = objection(&policy, &mandate, &path) {
+    let constraints = terms.constraints();
+    if let Some(reason) = objection(&policy, &constraints, &path) {
         return Ok(Excerpt::refused(&path, reason));
     }
     let file = match fs::canonicalize(workspace.repo.path_of(&path)) {
@@ -38,7 +39,7 @@ pub fn read(workspace: &Workspace, typed: &str, part: &Part) -> Result<Excerpt> 
     let Some(real) = workspace.repo.relative(&file) else {
         return Ok(Excerpt::refused(&path, "It is a link to a place outside the repository."));
     };
-    if let Some(reason) = objection(&policy, &mandate, &real) {
+    if let Some(reason) = objection(&policy, &constraints, &real) {
         return Ok(Excerpt::refused(&path, reason));
     }
     if !file.is_file() {
@@ -67,8 +68,8 @@ pub fn read(workspace: &Workspace, typed: &str, part: &Part) -> Result<Excerpt> 
     Ok(shown)
 }
 
-fn objection(policy: &Policy, mandate: &Mandate, path: &RepoPath) -> Option<String> {
-    let decision = policy.decide(&Action::Read(path.clone()), Mode::Implementer, mandate);
+fn objection(policy: &Policy, constraints: &PlanConstraints, path: &RepoPath) -> Option<String> {
+    let decision = policy.decide(&Action::Read(path.clone()), Mode::Implementer, constraints);
     if let Some(say) = decision.winner().filter(|say| say.effect != Effect::Allow) {
         Some(format!("{} ({}) {}", say.reason, say.rule, say.help))
     } else if path.names().any(|name| name.eq_ignore_ascii_case(".git")) {

@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 
 use ambit_domain::{
-    Action, ApprovalRule, Capability, Code, Effect, Mandate, Mode, Notes, Observation, RepoPath,
-    text,
+    Action, ApprovalRule, Capability, Code, Effect, Mode, Notes, Observation, PlanConstraints,
+    RepoPath, text,
 };
 use ambit_policy::Policy;
 
 /// Observes what policy refuses outright, and returns the approvals that the work may come to need.
 pub(super) fn assess(
     policy: &Policy,
-    mandate: &Mandate,
+    constraints: &PlanConstraints,
     reach: &[RepoPath],
     notes: &mut Notes,
 ) -> Vec<String> {
@@ -25,7 +25,7 @@ pub(super) fn assess(
     ];
     let mut says: Vec<_> = steps
         .iter()
-        .flat_map(|(mode, action)| policy.decide(action, *mode, mandate).says)
+        .flat_map(|(mode, action)| policy.decide(action, *mode, constraints).says)
         .collect();
     says.retain(|say| {
         say.effect != Effect::Allow
@@ -36,14 +36,15 @@ pub(super) fn assess(
     notes.observations.extend(says.iter().filter_map(|say| say.objection()));
 
     // A wide scope may hold forbidden paths; they stay forbidden. Naming one asks for what cannot be given.
-    for named in mandate
+    for named in constraints
         .scope
         .in_scope
         .iter()
         .map(|pattern| pattern.fixed_prefix())
         .filter(|path| !path.is_root())
     {
-        let says = policy.decide(&Action::Write(named.clone()), Mode::Implementer, mandate).says;
+        let says =
+            policy.decide(&Action::Write(named.clone()), Mode::Implementer, constraints).says;
         let barred = says.iter().find(|say| {
             say.effect == Effect::Deny && say.code != Code::ScopeOutside && say.capability.is_none()
         });
@@ -52,17 +53,17 @@ pub(super) fn assess(
             found.map(|found| Observation::help(found.at(&named), "Leave it out of the scope.")),
         );
     }
-    gated_paths(policy, mandate, reach).chain(gated_capabilities(policy, mandate)).collect()
+    gated_paths(policy, constraints, reach).chain(gated_capabilities(policy, constraints)).collect()
 }
 
 fn gated_paths(
     policy: &Policy,
-    mandate: &Mandate,
+    constraints: &PlanConstraints,
     reach: &[RepoPath],
 ) -> impl Iterator<Item = String> {
     let mut by_rule: BTreeMap<String, Vec<RepoPath>> = BTreeMap::new();
     for path in reach {
-        let says = policy.decide(&Action::Write(path.clone()), Mode::Implementer, mandate).says;
+        let says = policy.decide(&Action::Write(path.clone()), Mode::Implementer, constraints).says;
         for say in says
             .into_iter()
             .filter(|say| say.effect == Effect::Ask && say.code != Code::ApprovalRequired)
@@ -73,7 +74,10 @@ fn gated_paths(
     by_rule.into_iter().map(|(rule, paths)| format!("Editing {} ({rule})", text::list(paths, 3)))
 }
 
-fn gated_capabilities(policy: &Policy, mandate: &Mandate) -> impl Iterator<Item = String> {
+fn gated_capabilities(
+    policy: &Policy,
+    constraints: &PlanConstraints,
+) -> impl Iterator<Item = String> {
     let implementer = policy.mode(Mode::Implementer);
     implementer.approval_rules.into_iter().filter_map(move |(capability, rule)| {
         let held =
@@ -84,7 +88,7 @@ fn gated_capabilities(policy: &Policy, mandate: &Mandate) -> impl Iterator<Item 
             Capability::ReadWorkspace | Capability::EditWorkspace | Capability::RunChecks
         );
         match rule {
-            _ if !held || mandate.grants.covers(&capability) => None,
+            _ if !held || constraints.grants.covers(&capability) => None,
             ApprovalRule::Ask if !essential => Some(format!("Any use of {capability}")),
             ApprovalRule::AskIfRisky => Some(format!("A risky use of {capability}")),
             _ => None,

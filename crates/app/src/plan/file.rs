@@ -6,7 +6,7 @@ use ambit_domain::{Error, ErrorCode, ObjectId, Plan, Result, Tree, Trust, text};
 use serde::Deserialize;
 
 use crate::Workspace;
-use crate::files::read_document;
+use ambit_infra::files::read_document;
 
 const SCHEMA: &str = "ambit.plan/1";
 

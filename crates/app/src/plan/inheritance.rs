@@ -10,7 +10,7 @@ use ambit_domain::{Error, Plan, Result};
 use serde::{Deserialize, Serialize};
 
 use crate::Workspace;
-use crate::files::Stamp;
+use ambit_infra::files::Stamp;
 
 /// The work trees that were there when the task began. They hold other work.
 const EARLIER_WORK_TREES: &str = "earlier-work-trees";

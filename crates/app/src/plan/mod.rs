@@ -10,8 +10,8 @@ mod succession;
 use std::path::Path;
 
 use ambit_domain::{
-    Change, Digest, Error, Mandate, Mode, Notes, PathPattern, Plan, RepoPath, Request, Result,
-    Scope, Status, Tree, names,
+    Change, Digest, Error, Mode, Notes, PathPattern, Plan, PlanConstraints, RepoPath, Request,
+    Result, Scope, Status, Tree, names,
 };
 use ambit_infra::git::Snapshot;
 use ambit_policy::{prose_for, rule_note};
@@ -21,6 +21,8 @@ pub(crate) use file::{is_left_in_base, read_plan_file};
 pub use proposal::{Proposal, propose};
 use succession::StartingPoint;
 
+#[expect(deprecated, reason = "the released path")]
+pub use crate::compat::mandate_of;
 use crate::model::{Outlook, rules_in_reach};
 use crate::policies::{note_policy, policy_at_base};
 use crate::{Workspace, checks};
@@ -65,8 +67,8 @@ fn build(
     note_policy(workspace, &policy, base, head, &mut notes);
     let scope = scope_of(workspace, request, &starting.snapshot, carried_in, &mut notes)?;
     let reach = reach_of(&scope, head);
-    let mandate = mandate_of(request, scope);
-    let approvals_ahead = authority::assess(&policy, &mandate, &reach, &mut notes);
+    let constraints = constraints_of(request, scope);
+    let approvals_ahead = authority::assess(&policy, &constraints, &reach, &mut notes);
     let defined = checks::defined(&policy, [base, head], &[], &workspace.repo, &mut notes)?;
     Claims::check_for_plan(&request.claims, &defined)?;
     // A check that is missing stands in the way of `verified`, not of starting work.
@@ -89,11 +91,18 @@ fn build(
     let mut rules: Vec<_> =
         rules_in_reach(&policy, &reach, head, &cache).into_iter().map(rule_note).collect();
     rules.extend(prose_for(base, &reach)?);
-    let Outlook { targets, working_set, blast_radius } =
-        Outlook::of(request, &mandate, &policy, &rules, &starting.snapshot, &cache, &mut notes)?;
+    let Outlook { targets, working_set, blast_radius } = Outlook::of(
+        request,
+        &constraints,
+        &policy,
+        &rules,
+        &starting.snapshot,
+        &cache,
+        &mut notes,
+    )?;
 
     let findings =
-        Grader::new(&policy, mandate.task_kind, &Change::default()).grade(&notes.observations);
+        Grader::new(&policy, constraints.task_kind, &Change::default()).grade(&notes.observations);
     let created_at = ambit_infra::now();
     let goal = redact(request.goal.trim()).into_owned();
     let mut plan = Plan {
@@ -102,7 +111,7 @@ fn build(
             &goal,
             &created_at.0,
             &head.id().to_string(),
-            &mandate.scope.to_string(),
+            &constraints.scope.to_string(),
         ])
         .short(),
         task_kind: request.task_kind,
@@ -114,14 +123,14 @@ fn build(
         budget: policy.mode(Mode::Implementer).patch_budget,
         claims: request.claims.clone(),
         grants: request.grants.iter().cloned().collect(),
-        set_aside: starting.set_aside(workspace, &mandate.scope, &policy)?,
+        set_aside: starting.set_aside(workspace, &constraints.scope, &policy)?,
         amendments: Vec::new(),
         working_set,
         blast_radius,
         inputs: inputs::classify(request, &goal, &policy, &rules),
         policies: Mode::ALL.iter().map(|mode| (*mode, policy.mode(*mode))).collect(),
         assumptions: notes.assumptions.into_iter().chain(notes.residual_risks).collect(),
-        scope: mandate.scope,
+        scope: constraints.scope,
         goal,
         created_at,
         checks,
@@ -134,8 +143,8 @@ fn build(
 }
 
 /// All the authority that a request carries. Its untrusted text has no way in.
-pub fn mandate_of(request: &Request, scope: Scope) -> Mandate {
-    Mandate {
+pub fn constraints_of(request: &Request, scope: Scope) -> PlanConstraints {
+    PlanConstraints {
         task_kind: Some(request.task_kind),
         scope,
         grants: request.grants.clone(),

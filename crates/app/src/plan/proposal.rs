@@ -6,7 +6,7 @@ use ambit_domain::{
 
 use super::succession::StartingPoint;
 use crate::Workspace;
-use crate::terms::mandate_on_record;
+use crate::terms::constraints_on_record;
 
 /// All that an agent may say. It has no place for a grant, a profile or a base.
 #[derive(Debug, Clone)]
@@ -69,7 +69,7 @@ fn confine(workspace: &Workspace, request: &mut Request, active: &Plan) -> Resul
     inherit(&mut request.out_of_scope, active.scope.out_of_scope.iter().map(ToString::to_string));
     inherit(&mut request.claims, active.claims.iter().cloned());
     request.approval_profile.clone_from(&active.approval_profile);
-    request.grants = mandate_on_record(Some(active)).grants;
+    request.grants = constraints_on_record(Some(active)).grants;
     request.base = active.base.map(|base| base.to_string());
     Ok(())
 }

@@ -13,7 +13,7 @@ use ambit_infra::git::Repo;
 use ambit_infra::remove_folder;
 
 use crate::checks::is_installed;
-use crate::files::children;
+use ambit_infra::files::children;
 
 /// Copies the ignored folders of packages from `user` to `work_tree`. Returns a sentence for each
 /// that could not be.

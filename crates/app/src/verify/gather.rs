@@ -142,7 +142,7 @@ impl Gatherer<'_> {
 
     /// Observes policy's objection to something that the verifier would do, and says whether it stands.
     fn is_refused(&self, action: &Action, notes: &mut Notes) -> bool {
-        let leave = self.job.policy.decide(action, Mode::Verifier, self.job.mandate);
+        let leave = self.job.policy.decide(action, Mode::Verifier, self.job.constraints);
         let Some(objection) = leave.winner().and_then(|say| say.objection()) else { return false };
         let stands = (self.grade)(std::slice::from_ref(&objection)).iter().any(Finding::is_open);
         notes.observe(objection);

@@ -15,7 +15,7 @@ use self::gather::Gatherer;
 pub use self::options::{Options, Selection};
 use self::submission::Submission;
 use crate::checks::{self, Job, Progress};
-use crate::evidence::{Imported, Occasion, Offered};
+use crate::evidence::{Imported, Offered, VerifyConditions};
 use crate::model::Survey;
 pub use crate::terms::PlanSource;
 use crate::{Workspace, judge};
@@ -31,31 +31,31 @@ pub fn verify(
     let offered = Offered::read_all(workspace, &options.evidence)?;
     let mut notes = Notes { observations: options.observed.clone(), ..Notes::default() };
     let cache = workspace.cache();
-    let Submission { terms, snapshot, policy, mut mandate, change } =
+    let Submission { terms, snapshot, policy, mut constraints, change } =
         Submission::take(workspace, options, &cache, &mut notes)?;
     if let Some(base) = terms.base.filter(|_| !options.staged) {
         put_back::note(&workspace.repo.staged_or_committed(base)?, &snapshot, &mut notes);
     }
     let (base, head) = (&snapshot.base, &snapshot.tree);
 
-    let occasion = Occasion {
+    let occasion = VerifyConditions {
         base_tree: base.id(),
         tree: head.id(),
         change: &change,
         policy_digest: policy.digest(),
-        task_kind: mandate.task_kind,
+        task_kind: constraints.task_kind,
         all: options.all,
     };
     let accepted = offered.iter().map(|file| file.accept(base, head.id(), options.allow_unsigned));
     let imported = Imported::new(accepted.collect::<Result<_>>()?, occasion, &mut notes);
-    imported.extend_grants(&mut mandate, &mut notes);
+    imported.extend_grants(&mut constraints, &mut notes);
     let awaiting_change = terms.plan().is_some() && change.is_empty();
     if terms.plan().is_none() && change.is_empty() {
         notes.assume("Nothing differs from the base, so only the checks have a say. To judge commits, pass --base REV.");
     }
 
     let survey = Survey::new(&change, base, head, &cache);
-    let mut case = Case::new(&mandate, &change, base, head, &mut notes);
+    let mut case = Case::new(&constraints, &change, base, head, &mut notes);
     judge::read(&mut case, &policy, &survey, &mut notes)?;
     let blast_radius = survey.blast_radius(&policy, &workspace.repo, &mut notes);
     terms.observe(&change, &mut notes);
@@ -66,7 +66,7 @@ pub fn verify(
     claims.judge_tree(&case, &mut notes)?;
 
     let approvals = [imported.approvals(), &workspace.store.approvals()?].concat();
-    let mut grader = Grader::new(&policy, mandate.task_kind, &change);
+    let mut grader = Grader::new(&policy, constraints.task_kind, &change);
     // Otherwise a finding has the id that `judge` gives it, so an approval for `apply` holds here.
     if !change.hidden.is_empty() {
         grader = grader.bound_to(workspace.hidden_state(&change.hidden));
@@ -81,7 +81,7 @@ pub fn verify(
         repo: &workspace.repo,
         store: &workspace.store,
         policy: &policy,
-        mandate: &mandate,
+        constraints: &constraints,
         base_commit: terms.base,
         base,
         head,
@@ -137,13 +137,13 @@ pub fn verify(
 /// The checks that `verify` would require, without running any.
 pub fn list_checks(workspace: &Workspace, options: &Options) -> Result<Vec<CheckSpec>> {
     let (cache, mut notes) = (workspace.cache(), Notes::default());
-    let Submission { terms, snapshot, policy, mandate, change } =
+    let Submission { terms, snapshot, policy, constraints, change } =
         Submission::take(workspace, options, &cache, &mut notes)?;
     let (base, head) = (&snapshot.base, &snapshot.tree);
     let claims = Claims::parse(terms.claims().chain(&options.claims))?;
     let asked = gather::asked_for(options, &claims);
     let defined = checks::defined(&policy, [base, head], &asked, &workspace.repo, &mut notes)?;
-    let case = Case::new(&mandate, &change, base, head, &mut notes);
+    let case = Case::new(&constraints, &change, base, head, &mut notes);
     let survey = Survey::new(&change, base, head, &cache);
     let tasks = gather::required(&policy, &defined, &case, &survey, options, &claims, &mut notes)?;
     Ok(tasks.into_iter().map(|task| task.check).collect())

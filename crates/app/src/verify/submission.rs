@@ -1,7 +1,7 @@
 //! What is put up for verification: a change, and the terms and policy that it answers to.
 
 use ambit_context::Cache;
-use ambit_domain::{Change, Mandate, Notes, Result};
+use ambit_domain::{Change, Notes, PlanConstraints, Result};
 use ambit_infra::git::Snapshot;
 use ambit_policy::Policy;
 
@@ -16,7 +16,7 @@ pub(super) struct Submission {
     pub terms: Terms,
     pub snapshot: Snapshot,
     pub policy: Policy,
-    pub mandate: Mandate,
+    pub constraints: PlanConstraints,
     pub change: Change,
 }
 
@@ -39,13 +39,13 @@ impl Submission {
             note_newer_checks(&workspace.repo, revision, (commit, &snapshot.base), &policy, notes)?;
         }
 
-        let (mut mandate, mut set_aside) = (terms.mandate(), terms.set_aside());
+        let (mut constraints, mut set_aside) = (terms.constraints(), terms.set_aside());
         if options.staged {
             // Set-aside work lives in the work tree. Absent from the index it is not lost, and
             // present it would be committed.
-            (mandate.set_aside, set_aside) = (Vec::new(), &[]);
+            (constraints.set_aside, set_aside) = (Vec::new(), &[]);
         }
         let change = change_of(&snapshot, set_aside, &policy, notes)?;
-        Ok(Self { terms, snapshot, policy, mandate, change })
+        Ok(Self { terms, snapshot, policy, constraints, change })
     }
 }

@@ -7,8 +7,9 @@ use ambit_syntax::Language;
 use ambit_syntax::facts::Links;
 
 use super::{FileId, Resolved, parent, upwards};
+use crate::Ecosystem;
 use crate::facts::{Analysis, PerFile};
-use crate::package::{Ecosystem, folder_of};
+use crate::package::folder_of;
 
 /// Ends any loop of links.
 const MAX_LINKS: usize = 8;

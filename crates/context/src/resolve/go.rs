@@ -7,7 +7,8 @@ use ambit_domain::RepoPath;
 use ambit_syntax::facts::ImportKind;
 
 use super::{Cause, FileId, Files, Resolved, SourceFile, Tie, upwards};
-use crate::package::{Ecosystem, Package, folder_of};
+use crate::Ecosystem;
+use crate::package::{Package, folder_of};
 
 #[derive(Default)]
 struct Module {

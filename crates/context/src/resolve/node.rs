@@ -16,7 +16,8 @@ use oxc_resolver::{ResolveContext, ResolveOptions, ResolverGeneric, TsConfig, Ts
 use rayon::prelude::*;
 
 use super::{Cause, FileId, Files, Resolved, SourceFile, Tie, joined, upwards};
-use crate::package::{Ecosystem, folder_of};
+use crate::Ecosystem;
+use crate::package::folder_of;
 use configs::{Built, CONFIGS, Configs};
 use disk::{Disk, absolute};
 use workspaces::Workspaces;

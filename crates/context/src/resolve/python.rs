@@ -9,7 +9,7 @@ use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::{Cause, FileId, Files, Resolved, SourceFile, Tie, joined, split_last, upwards};
-use crate::package::Ecosystem;
+use crate::Ecosystem;
 use projects::Project;
 
 const STANDARD_LIBRARY: &str = include_str!("python/standard-library.txt");

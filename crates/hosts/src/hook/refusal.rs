@@ -1,7 +1,7 @@
 //! The words of a refusal or a question: every reason, the gravest first, and then the ways out.
 
 use ambit_app::guard::{Ruling, objections, strictest};
-use ambit_domain::{Action, Effect, Say, text};
+use ambit_domain::{Action, Effect, RuleDecision, text};
 use ambit_review::redact;
 
 use crate::Host;
@@ -33,9 +33,9 @@ pub(super) fn message(host: Host, rulings: &[Ruling], notice: Option<&str>) -> S
     text::visible(&redact(&sentences.join(" "))).into_owned()
 }
 
-fn how_to_approve(says: &[&Say]) -> String {
+fn how_to_approve(says: &[&RuleDecision]) -> String {
     let start = "This host cannot ask, so the call is denied. The operator approves by";
-    let flag = |say: &&Say| {
+    let flag = |say: &&RuleDecision| {
         Some(format!("--approve {}", text::shell_quote(&say.capability.as_ref()?.to_string())))
     };
     match says.iter().map(flag).collect::<Option<Vec<_>>>() {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use ambit_domain::{
-    Action, ApprovalRule, Capability, Effect, Grants, Mandate, Mode, Operator, PathPattern,
+    Action, ApprovalRule, Capability, Effect, Grants, Mode, Operator, PathPattern, PlanConstraints,
     RepoPath, Tree,
 };
 
@@ -37,9 +37,9 @@ impl Trial<'_> {
     fn run(&mut self, action: Action, mode: Mode) -> bool {
         for granted in [false, true] {
             let grants = Grants::from_operator(&Operator::in_rehearsal(), [], granted);
-            let mandate = Mandate { grants, ..Mandate::default() };
-            let after = self.new.decide(&action, mode, &mandate).effect();
-            let before = self.old.decide(&action, mode, &mandate);
+            let constraints = PlanConstraints { grants, ..PlanConstraints::default() };
+            let after = self.new.decide(&action, mode, &constraints).effect();
+            let before = self.old.decide(&action, mode, &constraints);
             let Some(say) = before.winner().filter(|say| say.effect > after) else { continue };
             if self.cited.insert((say.rule.clone(), say.capability.clone())) {
                 let witness = describe(&action, mode, granted);

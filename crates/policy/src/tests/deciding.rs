@@ -6,10 +6,10 @@ use crate::BudgetKey;
 
 const ORGANISATION: &str = "org/approvals/default.yaml";
 
-fn everything_granted() -> Mandate {
-    Mandate {
+fn everything_granted() -> PlanConstraints {
+    PlanConstraints {
         grants: Grants::from_operator(&Operator::in_rehearsal(), [], true),
-        ..Mandate::default()
+        ..PlanConstraints::default()
     }
 }
 
@@ -52,10 +52,10 @@ fn grants_answer_only_a_question_about_a_capability() {
         ),
         (".agent/rules/a.md", "---\npaths: [price.py]\nedit: Ask\n---\n"),
     ]);
-    let mut mandate = everything_granted();
-    mandate.scope = Scope { in_scope: Vec::new(), out_of_scope: vec!["docs".parse().unwrap()] };
-    mandate.set_aside = vec![SetAside { path: "notes".parse().unwrap(), entry: None }];
-    assert_eq!(policy.decide(&write("a"), Mode::Implementer, &mandate).effect(), Allow);
+    let mut constraints = everything_granted();
+    constraints.scope = Scope { in_scope: Vec::new(), out_of_scope: vec!["docs".parse().unwrap()] };
+    constraints.set_aside = vec![SetAside { path: "notes".parse().unwrap(), entry: None }];
+    assert_eq!(policy.decide(&write("a"), Mode::Implementer, &constraints).effect(), Allow);
     for (action, wanted) in [
         (write("price.py"), (Ask, Code::PathProtected)),
         (write(".Agent/x"), (Ask, Code::PolicyModified)),
@@ -68,19 +68,20 @@ fn grants_answer_only_a_question_about_a_capability() {
         (write("notes"), (Deny, Code::ScopeOutside)),
         (network(), (Deny, Code::CapabilityDenied)),
     ] {
-        let decision = policy.decide(&action, Mode::Implementer, &mandate);
+        let decision = policy.decide(&action, Mode::Implementer, &constraints);
         assert_eq!(decision.winner().map(|say| (say.effect, say.code)), Some(wanted), "{action}");
     }
 }
 
 #[test]
 fn a_transition_needs_only_what_its_phase_uses() {
-    let switch = |policy: &Policy, from, to, mandate: &Mandate| {
-        policy.decide(&Action::SwitchMode { from, to }, from, mandate).effect()
+    let switch = |policy: &Policy, from, to, constraints: &PlanConstraints| {
+        policy.decide(&Action::SwitchMode { from, to }, from, constraints).effect()
     };
-    let start =
-        |policy: &Policy, mandate| switch(policy, Mode::Architect, Mode::Implementer, mandate);
-    let (none, all) = (Mandate::default(), everything_granted());
+    let start = |policy: &Policy, constraints| {
+        switch(policy, Mode::Architect, Mode::Implementer, constraints)
+    };
+    let (none, all) = (PlanConstraints::default(), everything_granted());
     assert_eq!(start(&Policy::default(), &none), Allow);
     let asks = policy(&[
         (PROFILE, "approval_rules: {EditWorkspace: Ask, NetworkAccess: Deny}"),

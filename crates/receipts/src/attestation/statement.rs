@@ -15,12 +15,12 @@ const PREDICATE_TYPE: &str = "urn:ambit:attestation:verdict:1";
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Statement {
     pub tree: ObjectId,
-    pub testimony: Testimony,
+    pub testimony: VerdictPredicate,
 }
 
 /// What was found about the tree, and under which conditions.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Testimony {
+pub struct VerdictPredicate {
     pub status: Status,
     pub created_at: Timestamp,
     pub base: Option<ObjectId>,
@@ -75,7 +75,7 @@ impl Statement {
             purpose: replay.purpose.clone(),
             receipt: travelling(&replay.receipt),
         };
-        let testimony = Testimony {
+        let testimony = VerdictPredicate {
             status: report.status,
             created_at: report.created_at.clone(),
             base: report.base,

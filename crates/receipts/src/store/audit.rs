@@ -72,7 +72,7 @@ impl Problem {
 }
 
 /// The state at one moment.
-struct Picture {
+struct StoreSnapshot {
     head: Option<Head>,
     length: u64,
     task: Option<Vec<u8>>,
@@ -142,7 +142,7 @@ impl Store {
         )
     }
 
-    fn picture(&self) -> Result<Picture> {
+    fn picture(&self) -> Result<StoreSnapshot> {
         // Opening recovers from a write that was cut short. A read-only copy is audited as it is.
         let _ledger = Head::read(&self.dir).map(|_| Ledger::open(&self.dir, PATIENCE));
         let length = fs::metadata(self.dir.join(LEDGER)).map_or(0, |ledger| ledger.len());
@@ -152,7 +152,7 @@ impl Store {
                 entry.file_name().into_string().ok().filter(|name| name.ends_with(".json"))?;
             Some((name, fs::read(entry.path()).ok()?))
         });
-        Ok(Picture {
+        Ok(StoreSnapshot {
             head: Head::read(&self.dir),
             length,
             task: files::read(&self.dir.join(views::TASK))?,
@@ -228,7 +228,7 @@ impl Expected {
         }
     }
 
-    fn compare_views(&mut self, picture: &Picture) {
+    fn compare_views(&mut self, picture: &StoreSnapshot) {
         let views = [
             ("active plan", views::TASK, agrees(&self.task, picture.task.as_deref())),
             (

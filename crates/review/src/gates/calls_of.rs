@@ -1,7 +1,7 @@
 //! The programs that one of a check's commands comes to run, through its tasks and scripts.
 
 use ambit_domain::{CheckCommand, RepoPath, Result, Tree};
-use ambit_syntax::script::{Fate, Options};
+use ambit_shell::script::{Fate, Options};
 
 use super::command::{Unwrapped, is_chore};
 use super::follow::Follower;

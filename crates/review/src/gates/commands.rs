@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use ambit_domain::{CheckSpec, FileChange, Notes, RepoPath, Result};
-use ambit_syntax::script::{Fate, Options};
+use ambit_shell::script::{Fate, Options};
 
 use super::compare::{Loss, Sides};
 use super::follow::{self, Follower};

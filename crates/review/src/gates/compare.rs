@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use ambit_domain::{RepoPath, Result, Tree};
-use ambit_syntax::script::Fate;
+use ambit_shell::script::Fate;
 
 use super::gate::Gate;
 use super::terms::Loosening;

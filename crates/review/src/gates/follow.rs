@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use ambit_domain::text::shell_quote;
 use ambit_domain::{RepoPath, Result, Tree, limits};
-use ambit_syntax::script::{self, Fate, Options};
+use ambit_shell::script::{self, Fate, Options};
 
 use super::calls_of::Call;
 use super::command::{self, Unwrapped};

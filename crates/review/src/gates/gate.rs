@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use ambit_domain::{RepoPath, Tree};
+use ambit_shell::script::Fate;
 use ambit_syntax::Language;
-use ambit_syntax::script::Fate;
 
 use super::command::{has_variable, split_words};
 use super::terms::{Sense, Term, Terms};

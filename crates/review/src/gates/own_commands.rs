@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use ambit_domain::{RepoPath, Result, Tree};
 use ambit_policy::detect::{OwnCommand, OwnCommands, PACKAGE_SCRIPT, Variables, Venue};
-use ambit_syntax::script::Fate;
+use ambit_shell::script::Fate;
 use regex::RegexBuilder;
 
 use super::follow::Follower;

@@ -1,7 +1,7 @@
 //! CI definitions, read into the steps that run on an ordinary push or pull request.
 
 use ambit_domain::{RepoPath, limits};
-use ambit_syntax::script::{Fate, Options};
+use ambit_shell::script::{Fate, Options};
 use serde_json::Value;
 
 use super::tasks::Step;

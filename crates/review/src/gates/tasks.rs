@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use ambit_domain::{RepoPath, Result, Tree, limits, text};
-use ambit_syntax::script::{Fate, Options};
+use ambit_shell::script::{Fate, Options};
 use serde_json::Value;
 
 use super::terms::Terms;

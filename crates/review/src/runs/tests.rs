@@ -236,7 +236,7 @@ fn tests_and_code_are_transplanted_apart() {
             ("conftest.py", ""),
         ],
     );
-    let transplant = Transplant(&change);
+    let transplant = VariantTreeBuilder(&change);
     assert_eq!(
         outline(&transplant.old_tests()),
         "-conftest.py -tests/b.rs <tests/b.rs src/a.rs=fnf(){g()}fng(){}#[test]fnt(){1}"
@@ -265,7 +265,7 @@ fn a_manifest_gives_back_only_its_runner_settings() {
         ],
     );
     assert_eq!(
-        outline(&Transplant(&change).old_tests()),
+        outline(&VariantTreeBuilder(&change).old_tests()),
         r#"package.json={"version":"2","scripts":{"test":"jest"}} setup.cfg=[a]b=2"#
     );
 }

@@ -42,9 +42,9 @@ impl Edits {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Transplant<'a>(pub &'a Change);
+pub struct VariantTreeBuilder<'a>(pub &'a Change);
 
-impl Transplant<'_> {
+impl VariantTreeBuilder<'_> {
     /// The change undone. That is the base, with any work that the plan set aside.
     pub fn undone(self) -> Edits {
         let mut edits = Edits::default();
@@ -118,7 +118,7 @@ impl Transplant<'_> {
         edits
     }
 
-    /// [`Transplant::old_bodies`] with the base's tests, which pass if that restores the old behaviour.
+    /// [`VariantTreeBuilder::old_bodies`] with the base's tests, which pass if that restores the old behaviour.
     pub fn old_bodies_and_tests(self) -> Edits {
         let mut edits = self.old_tests();
         for (path, _, text) in self.old_bodies().written {
@@ -131,7 +131,7 @@ impl Transplant<'_> {
     }
 
     /// The functions whose signatures changed, so that no one test can call both versions.
-    pub fn resigned(self) -> Vec<String> {
+    pub fn changed_signatures(self) -> Vec<String> {
         let pairs = self.product_sources().flat_map(|(_, old, new)| counterparts(&old, &new));
         let functions =
             pairs.filter(|(_, is)| matches!(is.kind, SymbolKind::Function | SymbolKind::Method));

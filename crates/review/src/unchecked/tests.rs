@@ -1,4 +1,4 @@
-use ambit_domain::{Change, CheckCommand, Mandate, MemoryTree, Notes};
+use ambit_domain::{Change, CheckCommand, MemoryTree, Notes, PlanConstraints};
 
 use super::*;
 
@@ -9,9 +9,9 @@ fn covers(run: &str, files: &[(&str, &str)], path: &str) -> bool {
 
 fn covers_edit(run: &str, files: &[(&str, &str)], (path, text): (&str, &str)) -> bool {
     let tree = |text| MemoryTree::of(files.iter().copied().chain([(path, text)]));
-    let (base, head, mandate) = (tree("x = 1\n"), tree(text), Mandate::default());
+    let (base, head, constraints) = (tree("x = 1\n"), tree(text), PlanConstraints::default());
     let change = Change::between(&base, &head).unwrap();
-    let case = Case::new(&mandate, &change, &base, &head, &mut Notes::default());
+    let case = Case::new(&constraints, &change, &base, &head, &mut Notes::default());
     let check = CheckSpec::new("test", CheckKind::Test, CheckCommand::Shell(run.into()), "");
     unchecked_code(&case, &[&check], &|_| Vec::new()).unwrap().is_empty()
 }

@@ -6,8 +6,8 @@ use ambit_domain::{Error, Result, text};
 
 use super::layout::line_end;
 use super::misfit;
-use crate::patch::{Chunk, Line};
 use crate::unified::Hunk;
+use ambit_shell::patch::{Chunk, Line};
 
 /// Line comparisons for one file, which bounds the search in a file that repeats itself.
 const COMPARISONS: usize = 100_000_000;

@@ -5,7 +5,7 @@ use ambit_domain::{RepoPath, Result};
 use super::*;
 use crate::Language::{self, Go, JavaScript, Python, Rust, TypeScript};
 use crate::Source;
-use crate::patch::{Operation, Patch};
+use ambit_shell::patch::{Operation, Patch};
 
 /// Makes the edit on the file as given and with CRLF, and expects the same of both.
 #[track_caller]

@@ -72,7 +72,7 @@ fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
 
 fn links(language: Language, text: &str) -> Result<Links, Unparsed> {
     let source = Source::parse(language, text)?;
-    let grammar = language.grammar();
+    let grammar = language.support().grammar();
     let [import, clause, comment, plain, of_type, member] = [
         "import_spec",
         "package_clause",

@@ -6,8 +6,8 @@ use ambit_domain::text;
 use tree_sitter::Node;
 
 use super::{Dialect, Span, Symbol, SymbolKind, Visibility, children};
-use crate::source::slice;
 use crate::{Source, walk};
+use ambit_nodes::slice;
 
 /// Declarations nested deeper than this are left out, which bounds the recursion.
 const MAX_DEPTH: usize = 32;

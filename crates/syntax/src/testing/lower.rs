@@ -11,8 +11,8 @@ use ambit_domain::limits;
 use tree_sitter::Node;
 
 use super::term::{Kind, Term};
-use crate::source::child_of_kind;
 use crate::{Language, Source};
+use ambit_nodes::child_of_kind;
 
 /// Far above what code needs, and it keeps a walk over the terms in step with the text.
 const TERMS_PER_BYTE: usize = 16;

@@ -21,8 +21,8 @@ use crate::checks::log::Log;
 use crate::checks::needs::{Withheld, explain_failure};
 use crate::checks::toolchain::words;
 use crate::checks::{Progress, environment};
-use crate::files::file_in;
 use crate::output::RedactedLines;
+use ambit_infra::files::file_in;
 use reports::Reports;
 
 /// The shell's exit code for a program that it cannot find.

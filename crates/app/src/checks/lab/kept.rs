@@ -18,7 +18,7 @@ pub(super) enum Lifetime {
     /// For as long as its key stays the same.
     Lasting,
     /// For this verification, and for an exact repeat of it.
-    Occasion,
+    VerifyConditions,
 }
 
 /// What a receipt in the ledger lacks.
@@ -65,7 +65,7 @@ impl<'a> KeptRuns<'a> {
     pub(super) fn remember(&mut self, key: Digest, run: &Run, lifetime: Lifetime) -> Result<()> {
         match lifetime {
             Lifetime::Lasting => self.save(key, run, None)?,
-            Lifetime::Occasion => self.store.remove(&name_of(key))?,
+            Lifetime::VerifyConditions => self.store.remove(&name_of(key))?,
         }
         self.store.save_receipt(ambit_infra::now(), key, &run.receipt)?;
         if run.receipt.status != ReceiptStatus::Unavailable {
@@ -77,7 +77,7 @@ impl<'a> KeptRuns<'a> {
     /// Lets an exact repeat of this verification reuse all of its runs.
     pub(super) fn keep_occasion(self) -> Result<()> {
         for (key, (run, lifetime)) in &self.own {
-            if *lifetime == Lifetime::Occasion && self.occasion.is_some() {
+            if *lifetime == Lifetime::VerifyConditions && self.occasion.is_some() {
                 self.save(*key, run, self.occasion)?;
             }
         }

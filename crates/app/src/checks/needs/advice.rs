@@ -70,7 +70,7 @@ impl Needs {
             let line = format!("{}: {{{}}}", scalar(&check.name), keys.join(", "));
             format!("In .agent/checks.yaml, under `checks:`, put the line `{line}`.")
         };
-        let then = match job.mandate.task_kind {
+        let then = match job.constraints.task_kind {
             Some(_) => " A plan keeps its base, so then run `ambit close` and plan again.",
             None => "",
         };

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use ambit_domain::limits;
 
-use crate::files::children;
+use ambit_infra::files::children;
 
 /// Makes `target` if it is not there, from the builds of the project in `project`.
 pub(super) fn seed(project: &Path, target: &Path) -> io::Result<()> {

@@ -13,7 +13,7 @@ use ambit_infra::git::{Repo, cache_folder};
 
 use super::ignored::{self, Input, Traces};
 use crate::checks::Job;
-use crate::files::{children, file_in};
+use ambit_infra::files::{children, file_in};
 
 const MODULES: &str = "node_modules";
 /// What stands beside a manifest, whether or not the project ignores it.

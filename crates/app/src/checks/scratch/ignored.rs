@@ -13,7 +13,7 @@ use ambit_infra::git::{Repo, cache_folder};
 use ambit_review::Family;
 
 use crate::checks::Job;
-use crate::files::{Stamp, children};
+use ambit_infra::files::{Stamp, children};
 
 const CHECK_TIMES: &str = "check-times";
 /// File times come from a coarser clock than the one that Ambit reads.

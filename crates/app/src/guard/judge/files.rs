@@ -2,8 +2,8 @@
 
 use ambit_domain::{Action, PathPattern, RepoPath};
 
-use ambit_syntax::shell::wildcard::{below, join};
-use ambit_syntax::shell::{Access, Listing, Selection, Surroundings};
+use ambit_shell::wildcard::{below, join};
+use ambit_shell::{Access, Listing, Selection, Surroundings};
 
 use super::Judge;
 use crate::guard::needle::Finder;
@@ -132,7 +132,7 @@ impl Judge<'_> {
         };
         if let Some(secret) = secrets.find(is_shown) {
             let action = self.reading(&secret);
-            let mut decision = self.ask_policy(&action, self.mandate);
+            let mut decision = self.ask_policy(&action, self.constraints);
             for say in &mut decision.says {
                 "Name the folders or files that you need, or exclude this one."
                     .clone_into(&mut say.help);
@@ -205,7 +205,7 @@ impl Judge<'_> {
                 help,
             );
         }
-        let is_exempt = self.mandate.scope.contains(&path)
+        let is_exempt = self.constraints.scope.contains(&path)
             || (is_folder && self.could_hold_scope(&path))
             || self.is_by_product(&path, resolved, is_folder);
         if is_exempt {
@@ -232,7 +232,7 @@ impl Judge<'_> {
     }
 
     fn could_hold_scope(&self, folder: &RepoPath) -> bool {
-        let scope = &self.mandate.scope;
+        let scope = &self.constraints.scope;
         let overlaps = |pattern: &PathPattern| {
             let fixed = pattern.fixed_prefix();
             fixed.is_within(folder) || folder.is_within(&fixed)
@@ -268,7 +268,7 @@ impl Judge<'_> {
             }
             return;
         };
-        let scope = &self.mandate.scope;
+        let scope = &self.constraints.scope;
         let holds_excluded =
             scope.out_of_scope.iter().any(|pattern| pattern.fixed_prefix().is_within(&folder));
         let is_open = scope.contains(&folder)
@@ -350,7 +350,7 @@ impl Judge<'_> {
         let Some(path) = self.inside(resolved) else { return };
         let exists = self.paths.kind(resolved).is_some();
         let is_stray = exists
-            && !self.mandate.scope.contains(&path)
+            && !self.constraints.scope.contains(&path)
             && !self.is_denied
             && (is_in_new_folder || !self.paths.view.is_in_base(&path));
         let is_old = || !is_in_new_folder && !self.paths.is_new(resolved);
@@ -372,7 +372,8 @@ impl Judge<'_> {
 
     fn spare_set_aside(&mut self, resolved: &str) {
         let Some(folder) = self.inside(resolved) else { return };
-        if let Some(work) = self.mandate.set_aside.iter().find(|work| work.path.is_within(&folder))
+        if let Some(work) =
+            self.constraints.set_aside.iter().find(|work| work.path.is_within(&folder))
         {
             self.decide(Action::Write(work.path.clone()));
         }
@@ -384,7 +385,7 @@ impl Judge<'_> {
         self.spare_set_aside(resolved);
         self.restrictions_at(resolved);
         let is_folder = self.paths.kind(resolved) == Some(Kind::Folder);
-        if is_folder || !self.has_plan() || !self.mandate.scope.contains(&path) {
+        if is_folder || !self.has_plan() || !self.constraints.scope.contains(&path) {
             let argv = vec!["git".to_owned(), "restore".to_owned(), path.to_string()];
             self.decide(Action::Run {
                 argv,

@@ -8,8 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_context::{Cache, Model, still_imported};
 use ambit_domain::{Action, Change, MemoryTree, Overlay, RepoPath, text};
+use ambit_shell::{Surroundings, wildcard};
 use ambit_syntax::Language;
-use ambit_syntax::shell::{Surroundings, wildcard};
 
 use super::Judge;
 

@@ -7,37 +7,38 @@ mod network;
 use std::collections::BTreeSet;
 
 use ambit_domain::{
-    Action, Code, Decision, Effect as Answer, Layer, Mandate, Mode, RepoPath, Say, Scope, text,
+    Action, Code, Decision, Effect as Answer, Layer, Mode, PlanConstraints, RepoPath, RuleDecision,
+    Scope, text,
 };
 use ambit_policy::Policy;
-use ambit_syntax::shell::{Access, Contact, Effect, Errand};
+use ambit_shell::{Access, Contact, Effect, Errand};
 
 use super::paths::Paths;
 use super::{Call, Ruling};
 
 pub(super) fn judge(
     policy: &Policy,
-    mandate: &Mandate,
+    constraints: &PlanConstraints,
     paths: Paths<'_>,
     cwd: &str,
     call: &Call,
 ) -> Vec<Ruling> {
     let effects = call.effects(cwd, &paths);
-    judge_effects(policy, mandate, paths, call, effects)
+    judge_effects(policy, constraints, paths, call, effects)
 }
 
 /// Judges some of the effects of `call`.
 pub(super) fn judge_effects(
     policy: &Policy,
-    mandate: &Mandate,
+    constraints: &PlanConstraints,
     paths: Paths<'_>,
     call: &Call,
     effects: Vec<Effect>,
 ) -> Vec<Ruling> {
-    let unscoped = Mandate { scope: Scope::default(), ..mandate.clone() };
+    let unscoped = PlanConstraints { scope: Scope::default(), ..constraints.clone() };
     let mut judge = Judge {
         policy,
-        mandate,
+        constraints,
         unscoped,
         paths,
         rulings: Vec::new(),
@@ -62,9 +63,9 @@ pub(super) fn judge_effects(
 
 struct Judge<'a> {
     policy: &'a Policy,
-    mandate: &'a Mandate,
+    constraints: &'a PlanConstraints,
     /// For paths that can be no part of a change, such as caches and empty folders.
-    unscoped: Mandate,
+    unscoped: PlanConstraints,
     paths: Paths<'a>,
     rulings: Vec<Ruling>,
     /// Rulings on what cannot be seen.
@@ -104,7 +105,7 @@ impl Judge<'_> {
             Effect::Wrap(argv) => {
                 // Only `commands:` has a say on a wrapper. What it starts is judged on its own.
                 let action = Action::Run { argv, risk: None };
-                let mut decision = self.ask_policy(&action, self.mandate);
+                let mut decision = self.ask_policy(&action, self.constraints);
                 decision.says.retain(|say| say.capability.is_none());
                 self.record(action, decision);
             }
@@ -130,15 +131,15 @@ impl Judge<'_> {
     }
 
     fn has_plan(&self) -> bool {
-        self.mandate.task_kind.is_some()
+        self.constraints.task_kind.is_some()
     }
 
-    fn ask_policy(&self, action: &Action, mandate: &Mandate) -> Decision {
-        self.policy.decide(action, Mode::Implementer, mandate)
+    fn ask_policy(&self, action: &Action, constraints: &PlanConstraints) -> Decision {
+        self.policy.decide(action, Mode::Implementer, constraints)
     }
 
     fn decide(&mut self, action: Action) {
-        let decision = self.ask_policy(&action, self.mandate);
+        let decision = self.ask_policy(&action, self.constraints);
         self.record(action, decision);
     }
 
@@ -163,7 +164,7 @@ impl Judge<'_> {
     fn hidden(&mut self, shown: &str, why: &str) {
         let action =
             Action::Run { argv: vec![text::clip(shown, 200)], risk: Some(format!("it {why}")) };
-        let mut decision = self.ask_policy(&action, self.mandate);
+        let mut decision = self.ask_policy(&action, self.constraints);
         for say in decision.says.iter_mut().filter(|say| say.effect == Answer::Ask) {
             say.reason = format!("`{}` {why}.", text::clip(shown, 120));
             "Spell out the command and its paths, or use the host's file tools."
@@ -175,7 +176,7 @@ impl Judge<'_> {
 
     /// A question that no grant answers.
     fn ask_operator(&mut self, action: Action, reason: &str, help: &str) {
-        let say = Say {
+        let say = RuleDecision {
             layer: Layer::Core,
             effect: Answer::Ask,
             rule: "core: only the operator approves".to_owned(),

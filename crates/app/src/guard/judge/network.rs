@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 
 use ambit_domain::{Action, RepoPath, text};
 use ambit_review::fetched_dependencies;
-use ambit_syntax::shell::wildcard::{self, join};
-use ambit_syntax::shell::{Contact, Errand, Surroundings};
+use ambit_shell::wildcard::{self, join};
+use ambit_shell::{Contact, Errand, Surroundings};
 
 use super::Judge;
 use crate::guard::address::Address;
@@ -26,7 +26,7 @@ impl Judge<'_> {
             is_destructive,
         };
         let [if_routine, if_risky] = [None, Some(UNKNOWN.to_owned())]
-            .map(|risk| self.ask_policy(&action(risk), self.mandate).effect());
+            .map(|risk| self.ask_policy(&action(risk), self.constraints).effect());
         // Only `AskIfRisky` tells the two apart, and finding out can cost a run of git.
         if if_routine != if_risky {
             let risk = self.risk_of(&target, &errand);

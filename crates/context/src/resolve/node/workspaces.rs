@@ -6,7 +6,8 @@ use ambit_domain::RepoPath;
 use ambit_syntax::testing::is_test_path;
 use serde_json::Value;
 
-use crate::package::{Ecosystem, Package, folder_of};
+use crate::Ecosystem;
+use crate::package::{Package, folder_of};
 use crate::resolve::{Files, Resolved, joined, upwards};
 
 const DEPENDENCY_TABLES: [&str; 4] =

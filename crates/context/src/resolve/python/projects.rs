@@ -6,7 +6,8 @@ use std::convert::Infallible;
 use ambit_domain::{RepoPath, names};
 use toml::Value;
 
-use crate::package::{Ecosystem, Package, folder_of};
+use crate::Ecosystem;
+use crate::package::{Package, folder_of};
 use crate::resolve::{Files, Resolved, joined, toml_at};
 
 /// Settings whose strings are import roots, with the key that holds one if they are tables.

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use ambit_domain::{PathPattern, RepoPath};
 use toml::{Table, Value};
 
-use crate::package::{Ecosystem, Package, folder_of};
+use crate::Ecosystem;
+use crate::package::{Package, folder_of};
 use crate::resolve::{FileId, Files, Resolved, joined, toml_at, upwards};
 
 const DEPENDENCY_TABLES: [&str; 3] = ["dependencies", "dev-dependencies", "build-dependencies"];

@@ -6,7 +6,8 @@ use ambit_domain::RepoPath;
 use ambit_syntax::facts::{Import, ImportKind};
 
 use super::cargo::CargoPackage;
-use crate::package::{Ecosystem, folder_of};
+use crate::Ecosystem;
+use crate::package::folder_of;
 use crate::resolve::{Cause, FileId, Files, Resolved, SourceFile, Tie, upwards};
 
 /// A file that more crates than this include shares its first module, which keeps the cost linear.

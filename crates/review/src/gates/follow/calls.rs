@@ -2,7 +2,7 @@
 
 use ambit_domain::text::shell_line;
 use ambit_domain::{RepoPath, Result};
-use ambit_syntax::script::Fate;
+use ambit_shell::script::Fate;
 
 use super::Follower;
 use crate::gates::gate::Context;

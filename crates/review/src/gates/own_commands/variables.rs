@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use ambit_domain::text::shell_line;
 use ambit_domain::{RepoPath, Result, Tree};
 use ambit_policy::detect::Variables;
-use ambit_syntax::script::{self, Fate};
+use ambit_shell::script::{self, Fate};
 
 use crate::document;
 use crate::gates::calls_of::Call;

@@ -1,7 +1,7 @@
 //! GitHub Actions: triggers, conditions, matrices and the actions that stand for commands.
 
 use ambit_domain::text::shell_quote;
-use ambit_syntax::script::{Fate, Options};
+use ambit_shell::script::{Fate, Options};
 use serde_json::Value;
 
 use crate::document::{at, entries, items, scalar, strings};

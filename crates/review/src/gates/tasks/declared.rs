@@ -1,7 +1,7 @@
 //! Tasks that are declared as data: package scripts, Task, tox, pyproject, aliases and hooks.
 
 use ambit_domain::text::shell_line;
-use ambit_syntax::script::Fate;
+use ambit_shell::script::Fate;
 use serde_json::Value;
 
 use super::{Runner, Step, Tasks, UNKNOWN, fill};

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use ambit_domain::text::shell_quote;
 use ambit_domain::{RepoPath, Result, Tree};
-use ambit_syntax::script::{Fate, Options};
+use ambit_shell::script::{Fate, Options};
 
 use super::recipes::{LONGEST_VALUE, recipe_line};
 use super::{Step, Tasks, UNKNOWN, fill};

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use ambit_domain::text::shell_quote;
-use ambit_syntax::script::Fate;
+use ambit_shell::script::Fate;
 use ambit_syntax::{Language, Source, descendants};
 
 use super::{Step, Tasks, UNKNOWN, fill};

@@ -44,7 +44,7 @@ pub(super) fn read(language: Language, text: &str) -> Result<Links, Unparsed> {
 }
 
 fn tokens(source: &Source) -> Vec<Token<'_>> {
-    let grammar = source.language().grammar();
+    let grammar = source.language().support().grammar();
     let ids = |kinds: [&str; 2]| kinds.map(|kind| grammar.id_for_node_kind(kind, true));
     let comments = ids(["line_comment", "block_comment"]);
     let strings = ids(["string_literal", "raw_string_literal"]);

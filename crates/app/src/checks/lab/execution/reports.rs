@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use ambit_domain::{PathPattern, RepoPath, Results, limits, text};
 use ambit_receipts::results::JunitReports;
 
-use crate::files::{Stamp, children, read_at_most};
+use ambit_infra::files::{Stamp, children, read_at_most};
 
 const WILDCARDS: [char; 4] = ['*', '?', '[', '{'];
 /// No runner writes reports there, and they are large.

@@ -1,0 +1,7 @@
+//! Rust projects, built by Cargo.
+
+use crate::support::EcosystemSupport;
+
+pub(crate) struct Cargo;
+
+impl EcosystemSupport for Cargo {}

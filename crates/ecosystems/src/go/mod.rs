@@ -1,0 +1,7 @@
+//! Go modules.
+
+use crate::support::EcosystemSupport;
+
+pub(crate) struct Go;
+
+impl EcosystemSupport for Go {}

@@ -1,0 +1,18 @@
+//! What each ecosystem's projects look like, and how its tools behave.
+//!
+//! Shared modules hold the traits and the logic that is the same everywhere. Each ecosystem
+//! implements the traits in its own folder, and `list` names it.
+//!
+//! Invariant: no I/O. Files arrive through [`ambit_domain::Tree`].
+//!
+//! This crate is internal: any release may change its interface.
+
+mod cargo;
+mod go;
+mod list;
+mod node;
+mod python;
+mod support;
+
+pub use list::Ecosystem;
+pub use support::EcosystemSupport;

@@ -1,0 +1,37 @@
+//! The list of ecosystems. No other shared file names one.
+
+use ambit_syntax::Language;
+
+use crate::support::EcosystemSupport;
+use crate::{cargo, go, node, python};
+
+ambit_domain::named_enum! {
+    pub enum Ecosystem as "ecosystem" {
+        Cargo = "cargo",
+        Python = "python",
+        Node = "node",
+        Go = "go",
+    }
+}
+
+impl Ecosystem {
+    #[doc(hidden)]
+    pub fn of(language: Language) -> Self {
+        match language {
+            Language::Rust => Self::Cargo,
+            Language::Python => Self::Python,
+            Language::JavaScript | Language::TypeScript | Language::Tsx => Self::Node,
+            Language::Go => Self::Go,
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn support(self) -> &'static dyn EcosystemSupport {
+        match self {
+            Self::Cargo => &cargo::Cargo,
+            Self::Python => &python::Python,
+            Self::Node => &node::Node,
+            Self::Go => &go::Go,
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! JavaScript and TypeScript projects.
+
+use crate::support::EcosystemSupport;
+
+pub(crate) struct Node;
+
+impl EcosystemSupport for Node {}

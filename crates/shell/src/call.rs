@@ -1,0 +1,290 @@
+//! One program's arguments, sorted into options and operands by the table.
+
+use std::rc::Rc;
+
+use crate::programs::Handler;
+use crate::table::{Clause, Mark, Role, Spec, Table};
+use crate::value::Value;
+
+#[derive(Default)]
+pub(super) struct Call {
+    /// The program's bare name, and then its subcommands.
+    pub(super) path: Vec<String>,
+    /// What follows the last name of `path`.
+    pub(super) arguments: Vec<Value>,
+    pub(super) options: Vec<Given>,
+    pub(super) operands: Vec<(Role, Value)>,
+    /// How many operands came before `--`.
+    pub(super) dashes: Option<usize>,
+    /// The command that it starts, if the table says that it starts one.
+    pub(super) command: Vec<Value>,
+    /// Whether `command` is joined up and given to a shell.
+    pub(super) command_is_line: bool,
+    pub(super) handler: Option<Handler>,
+    /// The clauses about the last subcommand itself.
+    own: Vec<Rc<Clause>>,
+}
+
+/// An option as it was given.
+pub(super) struct Given {
+    flag: String,
+    clause: Option<Rc<Clause>>,
+    value: Option<Value>,
+    /// The word after an option that the table lacks, which may or may not be its value.
+    next: Option<Value>,
+}
+
+impl Given {
+    fn is(&self, flag: &str) -> bool {
+        self.flag == flag || self.clause.as_ref().is_some_and(|clause| clause.flags.contains(&flag))
+    }
+
+    fn role(&self) -> Option<Role> {
+        self.clause.as_ref()?.roles.first().copied()
+    }
+}
+
+impl Call {
+    pub(super) fn parse(table: &mut Table, program: &str, arguments: &[Value]) -> Self {
+        let (name, mut spec) = table.program(program).unwrap_or_else(|| table.unknown(program));
+        let mut call = Self { path: vec![name], ..Self::default() };
+        let mut rest = arguments;
+        while let Some((subcommand, later)) = call.take(&spec, table, rest) {
+            (spec, rest) = (subcommand, later);
+        }
+        call.own = spec.own().cloned().collect();
+        call.handler = spec.handler();
+        call.assign_roles(spec.operand_roles());
+        call
+    }
+
+    /// Takes arguments to the end, or up to a subcommand, which it returns with what follows.
+    fn take<'v>(
+        &mut self,
+        spec: &Spec,
+        table: &mut Table,
+        arguments: &'v [Value],
+    ) -> Option<(Rc<Spec>, &'v [Value])> {
+        self.arguments = arguments.to_vec();
+        let roles = spec.operand_roles();
+        let mut words = arguments.iter();
+        let mut takes_options = true;
+        while let Some(word) = words.as_slice().first() {
+            let from_here = words.as_slice();
+            words.next();
+            let is_toolchain =
+                word.prefix().starts_with('+') && roles.first() == Some(&Role::Subcommand);
+            if takes_options && word.is("--") {
+                (takes_options, self.dashes) = (false, Some(self.operands.len()));
+            } else if takes_options && word.prefix().starts_with('-') && word.text != "-" {
+                self.option(spec, word, &mut words);
+            } else if !is_toolchain {
+                match roles.get(self.operands.len()).or(roles.last()) {
+                    Some(role @ (Role::Command | Role::Line))
+                        if self.starts_command(spec, from_here) =>
+                    {
+                        (self.command, self.command_is_line) =
+                            (from_here.to_vec(), *role == Role::Line);
+                        return None;
+                    }
+                    Some(Role::Subcommand) if self.operands.is_empty() => {
+                        let path =
+                            [self.path.as_slice(), std::slice::from_ref(&word.text)].concat();
+                        if let Some(subcommand) = word.known().and_then(|_| table.spec(&path)) {
+                            self.path = path;
+                            return Some((subcommand, words.as_slice()));
+                        }
+                    }
+                    Some(Role::Rest) => takes_options = false,
+                    _ => {}
+                }
+                self.operands.push((Role::Text, word.clone()));
+            }
+        }
+        None
+    }
+
+    /// `flock FILE -c LINE` has an option where its command would be.
+    fn starts_command(&self, spec: &Spec, words: &[Value]) -> bool {
+        self.dashes.is_some() || words.first().is_some_and(|word| spec.option(&word.text).is_none())
+    }
+
+    fn option(&mut self, spec: &Spec, word: &Value, later: &mut std::slice::Iter<'_, Value>) {
+        let (name, _) = word.text.split_once('=').unwrap_or((&word.text, ""));
+        let attached = (name.len() < word.text.len()).then(|| word.after(name.len() + 1));
+        let is_long = name.starts_with("--");
+        let whole = spec.option(name).or_else(|| spec.abbreviated(name).filter(|_| is_long));
+        if is_long || whole.is_some() || spec.is(Mark::WholeOptions) {
+            let flag = whole.map_or(name, |(flag, _)| flag);
+            return self.give(flag, whole.map(|(_, clause)| clause), attached, later);
+        }
+        for (at, letter) in word.prefix().char_indices().skip(1).take_while(|(_, c)| *c != '=') {
+            let flag = format!("-{letter}");
+            let clause = spec.option(&flag).map(|(_, clause)| clause);
+            if clause.is_some_and(|clause| !clause.roles.is_empty()) {
+                let attached = Some(word.after(at + letter.len_utf8()));
+                return self.give(
+                    &flag,
+                    clause,
+                    attached.filter(|value| !value.text.is_empty()),
+                    later,
+                );
+            }
+            self.give(&flag, clause, None, later);
+        }
+    }
+
+    fn give(
+        &mut self,
+        flag: &str,
+        clause: Option<&Rc<Clause>>,
+        attached: Option<Value>,
+        later: &mut std::slice::Iter<'_, Value>,
+    ) {
+        let is_open = clause.is_none() && attached.is_none();
+        let next = later.as_slice().first().filter(|_| is_open).cloned();
+        let mut given =
+            Given { flag: flag.to_owned(), clause: clause.cloned(), value: attached, next };
+        match given.role() {
+            None => {}
+            // BSD's `sed -i ''` gives the suffix as a word of its own.
+            Some(Role::Suffix) if later.as_slice().first().is_some_and(|w| w.is("")) => {
+                _ = later.next()
+            }
+            Some(Role::Suffix) => {}
+            Some(Role::Pair) => _ = later.nth(1),
+            Some(role @ (Role::Command | Role::Line)) => {
+                self.command = given.value.take().into_iter().chain(later.cloned()).collect();
+                self.command_is_line = role == Role::Line;
+            }
+            Some(_) => given.value = given.value.or_else(|| later.next().cloned()),
+        }
+        self.options.push(given);
+    }
+
+    fn assign_roles(&mut self, roles: &[Role]) {
+        // `grep -e PATTERN FILE`: an option has stood in for the first operand.
+        let stands_in = |role| matches!(role, Some(Role::Code | Role::CodeFile | Role::Pattern));
+        let is_given = stands_in(roles.first().copied())
+            && (self.options.iter().any(|option| stands_in(option.role())) || self.has("--files"));
+        let skipped = usize::from(is_given || self.has("--reference"));
+        let (writes, reads) = (self.is(Mark::InPlace), self.is(Mark::ReadOnly));
+        for (index, (role, _)) in self.operands.iter_mut().enumerate() {
+            *role = match roles.get(index + skipped).or(roles.last()) {
+                Some(Role::Read | Role::Mention) if writes => Role::Write,
+                Some(Role::Write) if reads => Role::Read,
+                Some(Role::Subcommand) | None => Role::Mention,
+                Some(role) => *role,
+            };
+        }
+    }
+
+    pub(super) fn name(&self) -> &str {
+        self.path.first().map_or("", String::as_str)
+    }
+
+    /// Whether an option was given, in any of the spellings that share a clause with `flag`.
+    pub(super) fn has(&self, flag: &str) -> bool {
+        self.options.iter().any(|option| option.is(flag))
+    }
+
+    /// The values given with any of these exact spellings.
+    pub(super) fn values_of<'c>(&'c self, flags: &'c [&str]) -> impl Iterator<Item = &'c Value> {
+        let given = self.options.iter().filter(|option| flags.contains(&option.flag.as_str()));
+        given.filter_map(|option| option.value.as_ref())
+    }
+
+    /// Every option's value and every operand, with its role.
+    pub(super) fn values(&self) -> impl Iterator<Item = (Role, &Value)> {
+        let options = self.options.iter().filter_map(|o| Some((o.role()?, o.value.as_ref()?)));
+        options.chain(self.operands.iter().map(|(role, value)| (*role, value)))
+    }
+
+    /// The options' values that may be files for the program to read, for all that the table says.
+    pub(super) fn undescribed_values(&self) -> Vec<Value> {
+        let mentioning = self.options.iter().filter(|option| option.role() == Some(Role::Mention));
+        let mut values: Vec<Value> = mentioning.filter_map(|option| option.value.clone()).collect();
+        for option in self.options.iter().filter(|option| option.clause.is_none()) {
+            let says = |words: &[&str]| words.iter().any(|word| option.flag.contains(word));
+            if says(&["exclude", "ignore", "name", "glob"]) {
+                continue;
+            }
+            values.extend(option.value.clone());
+            values.extend(option.next.clone().filter(|_| says(&["file", "from", "config"])));
+            if !option.flag.starts_with("--") {
+                // `-f.env`, for a program whose options are taken as whole words.
+                values.extend(option.flag.get(2..).map(Value::typed));
+            }
+        }
+        values
+    }
+
+    /// Whether the program only prints its usage, its version or a list.
+    pub(super) fn asks_for_help(&self) -> bool {
+        let Some((last, before)) = self.arguments.split_last() else {
+            return self.is(Mark::ListsWhenBare);
+        };
+        let is_networked = self.is(Mark::Network) || self.is(Mark::Request);
+        let is_version =
+            last.is("--version") || (is_networked && (last.is("-V") || last.is("version")));
+        if before.is_empty()
+            && (is_version || last.is("--help") || (is_networked && last.is("-help")))
+        {
+            return true;
+        }
+        if self.name() == "aws" && last.is("help") {
+            return before.len() <= 2;
+        }
+        // Operands may be subcommands that the table lacks. After others, `--help` may be one more.
+        let lists_subcommands = self.own.iter().any(|own| own.roles == [Role::Subcommand]);
+        let takes_subcommands = matches!(self.handler, Some(Handler::Forge | Handler::Service))
+            || (lists_subcommands && self.handler.is_none());
+        let Some((option, earlier)) = self.options.split_last() else { return false };
+        let has_short_form = earlier.is_empty() && (takes_subcommands || self.path.len() > 1);
+        let is_a_value = earlier.iter().any(|option| option.next.as_ref() == Some(last));
+        last.is(&option.flag)
+            && (option.flag == "--help" || (option.flag == "-h" && has_short_form))
+            && option.clause.is_none()
+            && !is_a_value
+            && (self.operands.is_empty() || takes_subcommands)
+    }
+
+    pub(super) fn with_role(&self, wanted: Role) -> impl Iterator<Item = &Value> {
+        self.values().filter(move |(role, _)| *role == wanted).map(|(_, value)| value)
+    }
+
+    pub(super) fn operand_values(&self) -> Vec<Value> {
+        self.operands.iter().map(|(_, value)| value.clone()).collect()
+    }
+
+    pub(super) fn is(&self, mark: Mark) -> bool {
+        self.note(mark).is_some()
+    }
+
+    /// How many of the clauses in force have `mark`.
+    pub(super) fn count(&self, mark: Mark) -> usize {
+        let options = self.options.iter().filter_map(|option| option.clause.as_ref());
+        options.chain(&self.own).filter(|clause| clause.marks.contains(&mark)).count()
+    }
+
+    /// `--dry-run=none`, `--dry-run false` and `--no-dry-run` do the real thing.
+    fn takes_back_dry_run(&self) -> bool {
+        let is_no =
+            |value: &Value| value.known().is_none_or(|text| ["none", "false", "0"].contains(&text));
+        let negates = |option: &Given| {
+            option.flag.starts_with("--no-dr")
+                || (option.flag.starts_with("--dry") && option.value.as_ref().is_some_and(is_no))
+        };
+        self.options.iter().any(negates) || self.operands.iter().any(|(_, word)| word.is("false"))
+    }
+
+    /// The note of the first clause in force that has `mark`.
+    pub(super) fn note(&self, mark: Mark) -> Option<&'static str> {
+        if mark == Mark::Dry && self.takes_back_dry_run() {
+            return None;
+        }
+        let options = self.options.iter().filter_map(|option| option.clause.as_ref());
+        let mut clauses = options.chain(&self.own);
+        clauses.find(|clause| clause.marks.contains(&mark)).map(|clause| clause.note)
+    }
+}

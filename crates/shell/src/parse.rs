@@ -1,0 +1,277 @@
+//! From tree-sitter's tree to [`Script`]: statements. Words are in `parse_word`.
+
+use std::rc::Rc;
+
+use ambit_domain::limits::SHELL_DEPTH;
+use tree_sitter::Node;
+
+use crate::ast::{
+    Arm, Assignment, Chain, Command, Direction, Form, Part, Pipeline, Redirect, Script, Word,
+};
+use crate::prepare::{TEXT_MARK, prepare};
+use ambit_nodes::{children, slice};
+
+pub(super) struct Parsed {
+    pub(super) script: Script,
+    /// Some of the text is missing from `script`.
+    pub(super) has_gaps: bool,
+}
+
+pub(super) fn parse(line: &str) -> Parsed {
+    let parsed = prepare(line).and_then(|text| {
+        let tree = parse_shell(&text)?;
+        let root = tree.root_node();
+        let mut parser = Parser { text: &text, depth: 0, has_gaps: root.has_error() };
+        let script = parser.script(&children(root));
+        Some(Parsed { script, has_gaps: parser.has_gaps })
+    });
+    parsed.unwrap_or(Parsed { script: Vec::new(), has_gaps: true })
+}
+
+pub(super) struct Parser<'a> {
+    pub(super) text: &'a str,
+    pub(super) depth: usize,
+    pub(super) has_gaps: bool,
+}
+
+fn field<'t>(node: Node<'t>, name: &str) -> Vec<Node<'t>> {
+    node.children_by_field_name(name, &mut node.walk()).collect()
+}
+
+/// The nodes before and after the first one of `kind`.
+fn split_at_kind<'n, 't>(nodes: &'n [Node<'t>], kind: &str) -> (&'n [Node<'t>], &'n [Node<'t>]) {
+    let index = nodes.iter().position(|node| node.kind() == kind).unwrap_or(nodes.len());
+    nodes.split_at_checked(index).unwrap_or_default()
+}
+
+impl<'a> Parser<'a> {
+    pub(super) fn text_of(&self, node: Node<'_>) -> &'a str {
+        slice(self.text, node.byte_range())
+    }
+
+    pub(super) fn script(&mut self, nodes: &[Node<'_>]) -> Script {
+        if self.depth >= SHELL_DEPTH {
+            self.has_gaps = true;
+            return Vec::new();
+        }
+        self.depth += 1;
+        let mut script = Script::new();
+        for &node in nodes {
+            match (node.kind(), script.last_mut()) {
+                ("&", Some(chain)) => chain.in_background = true,
+                ("comment", _) => {}
+                ("ERROR" | "do_group", _) => script.extend(self.script(&children(node))),
+                _ if node.is_named() => script.push(self.chain(node)),
+                _ => {}
+            }
+        }
+        self.depth -= 1;
+        script
+    }
+
+    /// The grammar lets a redirect or a pipe bind a whole list. So the statement is flattened,
+    /// and built again with the shell's precedence.
+    fn chain(&mut self, statement: Node<'_>) -> Chain {
+        let mut pipelines = Vec::new();
+        let mut pipeline = Pipeline::default();
+        let mut awaits_command = true;
+        let mut pending = vec![statement];
+        while let Some(node) = pending.pop() {
+            match node.kind() {
+                "list" | "pipeline" | "redirected_statement" | "negated_command" => {
+                    pending.extend(children(node).into_iter().rev());
+                }
+                kind @ ("&&" | "||") => {
+                    let next = Pipeline { on_failure: kind == "||", ..Pipeline::default() };
+                    pipelines.push(std::mem::replace(&mut pipeline, next));
+                    awaits_command = true;
+                }
+                "|" | "|&" => awaits_command = true,
+                "!" => pipeline.is_negated = true,
+                "comment" => {}
+                "file_redirect" => {
+                    if std::mem::take(&mut awaits_command) {
+                        let empty = Form::Simple { assignments: Vec::new(), words: Vec::new() };
+                        pipeline.stages.push(empty.into());
+                    }
+                    if let Some(command) = pipeline.stages.last_mut() {
+                        self.redirect(node, command);
+                    }
+                }
+                _ => {
+                    pipeline.stages.push(self.command(node));
+                    awaits_command = false;
+                }
+            }
+        }
+        pipelines.push(pipeline);
+        Chain { pipelines, in_background: false }
+    }
+
+    fn command(&mut self, node: Node<'_>) -> Command {
+        let parts = children(node);
+        let opener = parts.first().map(Node::kind);
+        let form = match node.kind() {
+            "command" | "declaration_command" | "unset_command" | "variable_assignments" => {
+                return self.simple(&parts);
+            }
+            "variable_assignment" => return self.simple(&[node]),
+            "subshell" => Form::Subshell(self.script(&parts)),
+            "compound_statement" if opener == Some("{") => Form::Group(self.script(&parts)),
+            "compound_statement" | "test_command" => Form::Expression(self.expression(&[node])),
+            "if_statement" => self.conditional(&parts),
+            "case_statement" => self.case(node, &parts),
+            "while_statement" => {
+                let (condition, body) = split_at_kind(&parts, "do_group");
+                Form::While(Arm { condition: self.script(condition), body: self.script(body) })
+            }
+            "for_statement" => {
+                let name = field(node, "variable").first().map(|name| self.text_of(*name));
+                let mut values = self.words(&field(node, "value"));
+                if values.is_empty() {
+                    values.push(Self::all_arguments());
+                }
+                let body = self.script(&field(node, "body"));
+                Form::For { name: name.unwrap_or_default().to_owned(), values, body }
+            }
+            "c_style_for_statement" => self.counting_loop(node, &parts),
+            "function_definition" => {
+                let name = field(node, "name").first().map(|name| self.text_of(*name));
+                let mut body = Command::from(Form::Group(self.script(&field(node, "body"))));
+                for redirect in field(node, "redirect") {
+                    self.redirect(redirect, &mut body);
+                }
+                Form::Function { name: name.unwrap_or_default().to_owned(), body: Rc::new(body) }
+            }
+            _ => {
+                self.has_gaps = true;
+                Form::Expression(self.expression(&[node]))
+            }
+        };
+        form.into()
+    }
+
+    fn conditional(&mut self, parts: &[Node<'_>]) -> Form {
+        let is_clause = |node: &Node<'_>| matches!(node.kind(), "elif_clause" | "else_clause");
+        let (clauses, first): (Vec<Node<'_>>, Vec<Node<'_>>) =
+            parts.iter().partition(|n| is_clause(n));
+        let arms = [first].into_iter().chain(clauses.into_iter().map(children)).map(|nodes| {
+            let (condition, body) = match split_at_kind(&nodes, "then") {
+                (body, []) => (&[][..], body),
+                both => both,
+            };
+            Arm { condition: self.script(condition), body: self.script(body) }
+        });
+        Form::Choice(arms.collect())
+    }
+
+    fn case(&mut self, node: Node<'_>, parts: &[Node<'_>]) -> Form {
+        let mut tested = field(node, "value");
+        let mut arms = Vec::new();
+        for item in parts.iter().filter(|part| part.kind() == "case_item") {
+            let nodes = children(*item);
+            let (patterns, body) = split_at_kind(&nodes, ")");
+            tested.extend(patterns);
+            let test =
+                Command::from(Form::Expression(self.expression(&std::mem::take(&mut tested))));
+            arms.push(Arm { condition: vec![test.into()], body: self.script(body) });
+        }
+        if arms.is_empty() {
+            Form::Expression(self.expression(&tested))
+        } else {
+            Form::Choice(arms)
+        }
+    }
+
+    /// `for ((i = 0; ...))` is a loop over one value: some number.
+    fn counting_loop(&mut self, node: Node<'_>, parts: &[Node<'_>]) -> Form {
+        let counter =
+            field(node, "initializer").first().and_then(|n| n.child_by_field_name("name"));
+        let name = counter.map(|name| self.text_of(name)).unwrap_or_default().to_owned();
+        let values = vec![self.expression(split_at_kind(parts, "))").0)];
+        Form::For { name, values, body: self.script(&field(node, "body")) }
+    }
+
+    /// The grammar skips line ends that the shell would not, and so can take a command for an argument.
+    fn expect_one_line(&mut self, parts: &[Node<'_>]) {
+        let between =
+            |pair: &[Node<'_>]| self.text.get(pair.first()?.end_byte()..pair.last()?.start_byte());
+        self.has_gaps |= parts.windows(2).filter_map(between).any(|gap| gap.contains('\n'));
+    }
+
+    fn simple(&mut self, parts: &[Node<'_>]) -> Command {
+        self.expect_one_line(parts);
+        let (mut assignments, mut arguments, mut redirects) = (Vec::new(), Vec::new(), Vec::new());
+        for &part in parts {
+            match part.kind() {
+                "variable_assignment" => assignments.push(self.assignment(part)),
+                "file_redirect" => redirects.push(part),
+                // Only `time (...)` and the like put a subshell after a name.
+                "subshell" => return Form::Subshell(self.script(&children(part))).into(),
+                "comment" => {}
+                _ => arguments.push(part),
+            }
+        }
+        let mut command = Form::Simple { assignments, words: self.words(&arguments) }.into();
+        for redirect in redirects {
+            self.redirect(redirect, &mut command);
+        }
+        command
+    }
+
+    fn assignment(&mut self, node: Node<'_>) -> Assignment {
+        let (target, value) = (node.child_by_field_name("name"), node.child_by_field_name("value"));
+        let name = target.map(|target| self.text_of(target)).unwrap_or_default();
+        let is_array = value.is_some_and(|value| value.kind() == "array");
+        let mut values = match value {
+            Some(array) if is_array => {
+                self.words(&array.named_children(&mut array.walk()).collect::<Vec<_>>())
+            }
+            _ => vec![self.word(value.as_slice())],
+        };
+        let element_of = name.split_once('[').map(|(array, _)| array);
+        if element_of.is_some() {
+            values = vec![self.opaque(node)];
+        }
+        let appends = children(node).iter().any(|part| part.kind() == "+=");
+        Assignment { name: element_of.unwrap_or(name).to_owned(), appends, is_array, values }
+    }
+
+    /// The grammar takes every word after a redirect for its target; all but one are arguments.
+    fn redirect(&mut self, node: Node<'_>, command: &mut Command) {
+        self.expect_one_line(&children(node));
+        let operator = children(node).into_iter().find(|part| !part.is_named());
+        let operator = operator.map(|operator| operator.kind()).unwrap_or_default();
+        let descriptor = field(node, "descriptor").first().map(|number| self.text_of(*number));
+        let mut words = self.words(&field(node, "destination")).into_iter();
+        let target = if operator.ends_with('-') { None } else { words.next() };
+        if let Form::Simple { words: arguments, .. } = &mut command.form {
+            arguments.extend(words);
+        }
+        let Some(mut target) = target else { return };
+        let mut direction = match operator {
+            "<&" | ">&" if is_descriptor(&target) => return,
+            "<" | "<&" => Direction::In,
+            ">>" | "&>>" => Direction::Append,
+            _ => Direction::Out,
+        };
+        if let Some(Part::Bare(text)) = target.first_mut()
+            && direction == Direction::In
+            && text.starts_with(TEXT_MARK)
+        {
+            text.remove(0);
+            direction = Direction::Text;
+        }
+        let standard = if matches!(direction, Direction::In | Direction::Text) { "0" } else { "1" };
+        let is_standard = descriptor.is_none_or(|descriptor| descriptor == standard);
+        command.redirects.push(Redirect { direction, is_standard, target });
+    }
+}
+
+fn is_descriptor(word: &Word) -> bool {
+    matches!(word.as_slice(), [Part::Bare(text)] if text.chars().all(|c| c.is_ascii_digit() || c == '-'))
+}
+
+pub(crate) fn parse_shell(text: &str) -> Option<tree_sitter::Tree> {
+    ambit_nodes::parse(&tree_sitter_bash::LANGUAGE.into(), text)
+}

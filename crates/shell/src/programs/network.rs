@@ -1,0 +1,206 @@
+//! Why a program uses the network. Whether that is risky is for the guard to say, which knows the project.
+
+use super::Run;
+use crate::effect::{Access, Errand};
+use crate::table::{Mark, Role};
+use crate::value::{Stream, Value};
+
+/// Parts of the names of variables that send a program to another server than its usual one.
+const DETOURS: [&str; 9] = [
+    "PROXY",
+    "REGISTR",
+    "_INDEX",
+    "FIND_LINKS",
+    "MIRROR",
+    "GH_HOST",
+    "GH_REPO",
+    "GITLAB_HOST",
+    "GIT_",
+];
+/// Git's variables that leave alone where it connects.
+const HARMLESS: [&str; 12] = [
+    "NO_PROXY",
+    "GIT_AUTHOR",
+    "GIT_COMMITTER",
+    "GIT_EDITOR",
+    "GIT_LFS_SKIP",
+    "GIT_MERGE_",
+    "GIT_OPTIONAL_LOCKS",
+    "GIT_OPTIONS",
+    "GIT_PAGER",
+    "GIT_SEQUENCE_EDITOR",
+    "GIT_TERMINAL_PROMPT",
+    "GIT_TRACE",
+];
+
+/// Verbs by which the clients of hosted services remove something.
+const DESTRUCTIVE_VERBS: [&str; 11] = [
+    "delete",
+    "deletefile",
+    "destroy",
+    "drop",
+    "purge",
+    "rb",
+    "remove",
+    "reset",
+    "rm",
+    "terminate",
+    "wipe",
+];
+pub(super) const REMOVES_REMOTELY: &str = "removes something on a remote";
+
+/// The use of the network that the table describes.
+pub(super) fn by_table(run: &mut Run<'_, '_>) {
+    let call = run.call;
+    let addresses: Vec<&Value> = call.with_role(Role::Url).collect();
+    let marks = [Mark::Network, Mark::Request, Mark::Remotes, Mark::LookUp, Mark::Install];
+    let is_networked = !addresses.is_empty() || marks.iter().any(|mark| call.is(*mark));
+    if !is_networked || call.is(Mark::Offline) {
+        return;
+    }
+    // `aws s3 cp .env s3://bucket` has its file where an address could be.
+    addresses.iter().for_each(|address| run.mention(address));
+    if call.is(Mark::Request) && !addresses.is_empty() {
+        let errand = request(run);
+        return addresses.iter().for_each(|address| run.reach_address(address, errand.clone()));
+    }
+    let is_site = |word: &&Value| word.text.contains("http") && word.text.contains("://");
+    let names_a_site = call.arguments.iter().filter(is_site).count() > public_look_ups(run);
+    let errand = match call.note(Mark::Install) {
+        _ if (call.is(Mark::LookUp) || call.is(Mark::Dry)) && !names_a_site => Errand::LookUp,
+        _ if call.is(Mark::Remotes) => own_remotes(run),
+        Some(manifests) => install(run, manifests),
+        None if call.is(Mark::Sends) => Errand::Send,
+        None => Errand::Other,
+    };
+    let address = addresses.first().filter(|address| address.text.contains(['.', ':', '$']));
+    run.reach(&address.map_or_else(|| call.path.join(" "), |address| address.text.clone()), errand);
+}
+
+/// Whether an option or a variable could point the program at another server.
+pub(super) fn is_diverted(run: &Run<'_, '_>) -> bool {
+    let diverts = |name: &String| {
+        let name = name.to_uppercase();
+        DETOURS.iter().any(|part| name.contains(part))
+            && !HARMLESS.iter().any(|start| name.starts_with(start))
+    };
+    run.call.count(Mark::Diverts) > public_look_ups(run)
+        || run.site.state.variables.keys().any(diverts)
+}
+
+/// How many options send a question to npm's public registry. An install from there is still a
+/// detour, as the project may take the same names from a registry of its own.
+fn public_look_ups(run: &Run<'_, '_>) -> usize {
+    let is_public = |address: &&Value| {
+        address.known().is_some_and(|url| url.trim_end_matches('/') == "https://registry.npmjs.org")
+    };
+    // An audit sends the whole list of the project's packages.
+    let asks =
+        run.call.is(Mark::LookUp) && run.call.path.last().is_some_and(|last| last != "audit");
+    run.call.values_of(&["--registry"]).filter(|_| asks).filter(is_public).count()
+}
+
+pub(super) fn own_remotes(run: &Run<'_, '_>) -> Errand {
+    let folder = run.site.state.cwd.known();
+    folder.map_or(Errand::Other, |folder| Errand::ReadRemotes { folder: folder.to_owned() })
+}
+
+/// What an HTTP request does, by its method and its body.
+pub(super) fn request(run: &mut Run<'_, '_>) -> Errand {
+    let call = run.call;
+    let method = call.with_role(Role::Method).last().map(|method| method.text.to_uppercase());
+    match method.as_deref() {
+        Some("DELETE") => {
+            run.risky(REMOVES_REMOTELY);
+            Errand::Send
+        }
+        Some("GET" | "HEAD" | "OPTIONS") if call.name() != "curl" => Errand::Read,
+        Some("GET" | "HEAD" | "OPTIONS") | None if !call.is(Mark::Sends) => Errand::Read,
+        _ => Errand::Send,
+    }
+}
+
+/// `http [METHOD] ADDRESS [FIELD...]`, as HTTPie and xh take it.
+pub(super) fn httpie(run: &mut Run<'_, '_>) {
+    let mut words = run.call.operand_values();
+    let is_method = |word: &Value| {
+        let methods = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"];
+        methods.iter().any(|method| word.text.eq_ignore_ascii_case(method))
+    };
+    if words.first().is_some_and(is_method) && words.remove(0).text.eq_ignore_ascii_case("DELETE") {
+        run.risky(REMOVES_REMOTELY);
+    }
+    let Some((address, fields)) = words.split_first() else { return };
+    for field in fields {
+        if let Some(at) = field.prefix().find('@') {
+            run.touch(Access::Read, &field.after(at + 1));
+        }
+    }
+    let host = Value::typed(if address.prefix().starts_with(':') { "localhost" } else { "" });
+    run.reach_address(&host.then(address), Errand::Send);
+}
+
+fn install(run: &Run<'_, '_>, manifests: &'static str) -> Errand {
+    let (call, state) = (run.call, &run.site.state);
+    let (mut packages, mut paths) = (Vec::new(), Vec::new());
+    for (role, value) in call.values() {
+        let is_list = role == Role::Requirements && !value.text.contains("://");
+        let is_path = is_list || value.prefix().starts_with(['.', '/']);
+        match role {
+            Role::Package | Role::Requirements if is_path => {
+                // `.[dev]` is a project and its extras.
+                let path = value.map(|path| path.split('[').next().unwrap_or(path).to_owned());
+                let Some(path) = state.locate(&path).known().map(str::to_owned) else {
+                    return Errand::Other;
+                };
+                paths.push(path);
+            }
+            // Another package of the same repository.
+            Role::Package if value.known().is_some_and(|name| name.contains("@workspace:")) => {}
+            Role::Package | Role::Requirements => packages.push(value.text.clone()),
+            _ => {}
+        }
+    }
+    match state.cwd.known() {
+        Some(folder) => Errand::Install { folder: folder.to_owned(), manifests, packages, paths },
+        None => Errand::Other,
+    }
+}
+
+/// `npx`, `uvx` and their kin fetch the program that they run, unless the project has it.
+pub(super) fn fetch_and_run(run: &mut Run<'_, '_>) -> Option<Stream> {
+    let call = run.call;
+    let program = call.command.first()?;
+    let named = call.values_of(&["-p", "--package", "--from"]).next().unwrap_or(program);
+    let is_node = !["uvx", "uv", "pipx"].contains(&call.name());
+    // A bare `npx NAME` is how a project's own tools are run.
+    let is_own_tool = matches!(call.name(), "npx" | "bunx" | "npm") && !call.has("-y");
+    let has_version = named.text.trim_start_matches('@').contains('@');
+    let local = run.site.state.locate(&Value::typed("node_modules/.bin/").then(named));
+    let is_installed = is_node && local.known().is_some_and(|path| run.machine.around.exists(path));
+    if (has_version || !is_own_tool) && !is_installed && !call.is(Mark::Offline) {
+        let errand = run.site.state.cwd.known().map_or(Errand::Other, |folder| Errand::Install {
+            folder: folder.to_owned(),
+            manifests: if is_node { "package.json" } else { "pyproject.toml *requirements*" },
+            packages: vec![named.text.clone()],
+            paths: Vec::new(),
+        });
+        run.reach("the package registry", errand);
+    }
+    let mut command = call.command.clone();
+    if let Some(program) = command.first_mut().filter(|_| has_version) {
+        *program = program.map(|name| name.rsplit_once('@').map_or(name, |(name, _)| name).into());
+    }
+    Some(run.launch(&command))
+}
+
+/// The client of a hosted service, whose subcommands are too many to list.
+pub(super) fn service(run: &mut Run<'_, '_>) {
+    run.call.operands.iter().for_each(|(_, operand)| run.mention(operand));
+    let names = run.call.operands.iter().take(5).map(|(_, word)| word.text.as_str());
+    let mut words =
+        names.filter(|name| !name.contains(['/', '.'])).flat_map(|n| n.split([':', '-']));
+    if words.any(|word| DESTRUCTIVE_VERBS.contains(&word)) {
+        run.risky(REMOVES_REMOTELY);
+    }
+}

@@ -1,0 +1,101 @@
+//! `grep`, `rg` and their kin. A search of a folder reads only the files in which it finds something.
+
+use std::rc::Rc;
+
+use super::Run;
+use crate::call::Call;
+use crate::effect::{Access, Dialect, Effect, Needle, Selection};
+use crate::expand::SOME_NUMBER;
+use crate::table::{Mark, Role};
+use crate::value::{Origin, Stream, Value};
+use crate::wildcard;
+
+pub(super) fn search(run: &mut Run<'_, '_>) -> Option<Stream> {
+    let call = run.call;
+    for (role, value) in call.values().filter(|(role, _)| *role != Role::Read) {
+        run.by_role(role, value);
+    }
+    let mut paths: Vec<Value> = call.with_role(Role::Read).cloned().collect();
+    let is_fed = !matches!(run.site.input, Stream::Empty) && call.name() != "grep";
+    if paths.is_empty() && (is_fed || !call.is(Mark::Recursive)) {
+        return matches!(run.site.input, Stream::Paths(_)).then(|| run.site.input.clone());
+    }
+    if paths.is_empty() {
+        paths.push(Value::typed("."));
+    }
+    let lists_files = ["-l", "-L", "--files"].iter().any(|flag| call.has(flag));
+    let shows_lines = !lists_files && !call.has("-q") && !call.has("-c");
+    let mut searched = Vec::new();
+    for path in paths {
+        let is_folder = run.machine.is_folder(&path, &run.site.state);
+        let is_named = !is_folder && path.origin != Origin::Listed;
+        match selection(run, &path) {
+            _ if is_folder && !call.is(Mark::Recursive) => continue,
+            Some(selection) if shows_lines && !is_named => {
+                run.machine.emit(Effect::Search(selection))
+            }
+            _ if shows_lines || (is_named && path.known().is_some()) => {
+                run.touch(Access::Read, &path)
+            }
+            _ => {}
+        }
+        searched.push((selection(run, &path), path));
+    }
+    if call.has("-c") && !lists_files && !call.is(Mark::Recursive) && searched.len() == 1 {
+        return Some(Stream::line(Value::typed(SOME_NUMBER)));
+    }
+    lists_files.then(|| listing(searched))
+}
+
+fn selection(run: &Run<'_, '_>, path: &Value) -> Option<Selection> {
+    let call = run.call;
+    let is_modern = matches!(call.name(), "rg" | "ag");
+    let unrestricted = call.arguments.iter().filter(|word| word.text.starts_with("-u"));
+    let unrestricted: usize = unrestricted.map(|word| word.text.matches('u').count()).sum();
+    let mut selection = run.selection(path)?;
+    // A wildcard for files overrides the rule that skips hidden ones.
+    selection.skips_dot_files =
+        is_modern && !call.has("--hidden") && unrestricted < 2 && selection.only.is_empty();
+    selection.skips_ignored = (is_modern && !call.has("--no-ignore") && unrestricted == 0)
+        || (call.name() == "git" && !call.has("--no-index"));
+    selection.containing = needle(call);
+    Some(selection)
+}
+
+/// `None` when any file could show a line.
+fn needle(call: &Call) -> Option<Needle> {
+    let patterns: Option<Vec<String>> =
+        call.with_role(Role::Pattern).map(|pattern| pattern.known().map(str::to_owned)).collect();
+    let shows_others = ["-v", "-L", "-f", "--passthru"].iter().any(|flag| call.has(flag));
+    let dialect = match call.name() {
+        name if name == "fgrep" || call.has("-F") => Dialect::Fixed,
+        "egrep" | "rg" | "ag" | "ack" => Dialect::Extended,
+        _ if call.has("-E") => Dialect::Extended,
+        _ => Dialect::Basic,
+    };
+    let ignores_case = call.has("-i") || call.has("-S") || call.name() == "ag";
+    let patterns = patterns.filter(|patterns| !patterns.is_empty() && !shows_others)?;
+    Some(Needle { patterns, dialect, ignores_case })
+}
+
+/// The files that `grep -l` would name.
+fn listing(searched: Vec<(Option<Selection>, Value)>) -> Stream {
+    Stream::Paths(Rc::new(move |around| {
+        let mut values = Vec::new();
+        for (selection, path) in &searched {
+            let Some(selection) = selection else {
+                values.push(path.clone());
+                continue;
+            };
+            let listing = around.select(selection);
+            let files = listing.found.iter().filter(|found| !found.is_folder);
+            let files: Vec<String> =
+                files.map(|found| wildcard::join(&path.text, &found.path)).collect();
+            // With no match today, the folder still says where the command is aimed.
+            let is_partial =
+                listing.is_partial || (files.is_empty() && around.is_folder(&selection.path));
+            values.extend(Value::listing(files, is_partial, Value::unlisted(&path.text, "*")));
+        }
+        values
+    }))
+}

@@ -1,0 +1,52 @@
+//! The list of languages that Ambit parses. No other shared file names one.
+
+mod ecmascript;
+mod go;
+mod python;
+mod rust;
+
+use ambit_domain::RepoPath;
+
+use crate::support::LanguageSupport;
+
+ambit_domain::named_enum! {
+    pub enum Language as "language" {
+        Rust = "rust",
+        Python = "python",
+        JavaScript = "javascript",
+        TypeScript = "typescript",
+        Tsx = "tsx",
+        Go = "go",
+    }
+}
+
+impl Language {
+    pub fn of(path: &RepoPath) -> Option<Self> {
+        Some(match path.extension()? {
+            "rs" => Self::Rust,
+            "py" | "pyi" => Self::Python,
+            "js" | "jsx" | "mjs" | "cjs" => Self::JavaScript,
+            "ts" | "mts" | "cts" => Self::TypeScript,
+            "tsx" => Self::Tsx,
+            "go" => Self::Go,
+            _ => return None,
+        })
+    }
+
+    /// Whether it is JavaScript or one of its typed dialects.
+    pub fn is_ecmascript(self) -> bool {
+        matches!(self, Self::JavaScript | Self::TypeScript | Self::Tsx)
+    }
+
+    #[doc(hidden)]
+    pub fn support(self) -> &'static dyn LanguageSupport {
+        match self {
+            Self::Rust => &rust::Rust,
+            Self::Python => &python::Python,
+            Self::JavaScript => &ecmascript::EcmaScript::JavaScript,
+            Self::TypeScript => &ecmascript::EcmaScript::TypeScript,
+            Self::Tsx => &ecmascript::EcmaScript::Tsx,
+            Self::Go => &go::Go,
+        }
+    }
+}
