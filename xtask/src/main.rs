@@ -16,6 +16,7 @@ mod e2e;
 mod flaky;
 mod hosts;
 mod support;
+mod surface;
 
 use std::process::{Command, ExitCode};
 
@@ -28,6 +29,7 @@ usage: cargo xtask TASK
   corpus  run the cheats and honest look-alikes through `ambit verify`; a word picks cases by name
   flaky   count the wrong verdicts that a flaky test causes
   arch    check the crates' dependencies, purity and sources of authority
+  surface write the test that pins the libraries' public items as they were at a revision
   bench   measure speed and accuracy beside other tools; name sections to run only those
   e2e     test the MCP server with the official client, and the HTML report in Chromium
   hosts   test the guard inside real coding agents, under a scripted model; words pick hosts and scenarios
@@ -40,6 +42,7 @@ fn main() -> ExitCode {
         Some("corpus") => corpus::run(args.get(1).map_or("", String::as_str)),
         Some("flaky") => flaky::run(),
         Some("arch") => arch::run(),
+        Some("surface") => args.get(1).map_or(Err(USAGE.into()), |revision| surface::run(revision)),
         Some("bench") => bench::run(args.get(1..).unwrap_or_default()),
         Some("e2e") => e2e::run(),
         Some("hosts") => hosts::run(args.get(1..).unwrap_or_default()),
