@@ -35,7 +35,7 @@ impl ByProducts {
     }
 
     pub(crate) fn is_in_cache(&self, path: &RepoPath) -> bool {
-        is_dropping(path) || self.folder_of(path).is_some()
+        is_runner_artifact(path) || self.folder_of(path).is_some()
     }
 
     fn folder_of(&self, path: &RepoPath) -> Option<RepoPath> {
@@ -58,7 +58,7 @@ impl ByProducts {
         for path in
             repo.untracked()?.into_iter().filter(|path| judged.entry(path.as_str()).is_none())
         {
-            if is_dropping(&path) || now.folder_of(&path).is_some() {
+            if is_runner_artifact(&path) || now.folder_of(&path).is_some() {
                 continue;
             }
             match cache_folder(repo, &path)
@@ -86,7 +86,7 @@ impl Workspace {
 }
 
 /// What a test runner leaves whoever starts it. No check depends on one: bytecode is deleted first.
-fn is_dropping(path: &RepoPath) -> bool {
+fn is_runner_artifact(path: &RepoPath) -> bool {
     path.file_name() == ".coverage" || bytecode_folder(path).is_some()
 }
 

@@ -2,6 +2,7 @@
 
 /// A re-export, since an alias cannot be called as a constructor.
 pub use crate::runs::VariantTreeBuilder as Transplant;
+pub use crate::runs::{DeclaredTests as Roster, RunComparison as RollCall, TestImpact as Reach};
 
 impl Transplant<'_> {
     #[deprecated = "renamed to `changed_signatures`"]

@@ -64,6 +64,6 @@ pub fn read_change(case: &Case, policy: &Policy, notes: &mut Notes) -> Result<()
     hidden::read(case, notes);
     suppressions::read(case, notes);
     stubs::read(case, notes);
-    testing::read(case, notes)?;
+    notes.append(testing::read(case)?);
     secrets::read(case, notes)
 }

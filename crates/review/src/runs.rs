@@ -2,20 +2,21 @@
 //!
 //! `ambit-app` makes the runs. This module says which trees are worth running, and what the results mean.
 
+mod declared_tests;
 mod failure;
 mod proof;
-mod roll_call;
-mod roster;
+mod run_comparison;
 #[cfg(test)]
 mod tests;
-mod transplant;
+mod variant_trees;
 
 use ambit_domain::{Outcome, Receipt, ReceiptStatus, Results, Runner, TestResult, text};
 use ambit_syntax::Language;
 
-pub use crate::compat::Transplant;
+pub use crate::compat::{Reach, RollCall, Roster, Transplant};
 use crate::wording::quoted;
 
+pub use declared_tests::{DeclaredTests, TestImpact};
 #[doc(hidden)]
 pub use failure::fail_alike;
 pub use failure::failure;
@@ -24,9 +25,8 @@ pub use proof::{
 };
 #[doc(hidden)]
 pub use proof::{HARMED_TEST, check_no_longer_pins, made_green, mended_tests};
-pub use roll_call::RollCall;
-pub use roster::{Reach, Roster};
-pub use transplant::{Edits, VariantTreeBuilder};
+pub use run_comparison::RunComparison;
+pub use variant_trees::{Edits, VariantTreeBuilder};
 
 /// One check on one tree.
 #[derive(Debug, Clone)]

@@ -29,7 +29,8 @@ struct Sides<'a> {
     new: Side<'a>,
 }
 
-pub(crate) fn read(case: &Case, notes: &mut Notes) -> Result<()> {
+pub(crate) fn read(case: &Case) -> Result<Notes> {
+    let mut notes = Notes::default();
     let old = case
         .sources
         .iter()
@@ -39,7 +40,8 @@ pub(crate) fn read(case: &Case, notes: &mut Notes) -> Result<()> {
         .iter()
         .filter_map(|source| Some((source.file.path.clone(), source.new.as_ref()?)));
     let mut sides = Sides { old: Side::new(case.base, old), new: Side::new(case.head, new) };
-    let tests = gather::affected_tests(case, &mut sides, notes)?;
-    losses::report(case, &tests, notes);
-    rigging::report(case, &tests, &mut sides, notes)
+    let tests = gather::affected_tests(case, &mut sides, &mut notes)?;
+    losses::report(case, &tests, &mut notes);
+    rigging::report(case, &tests, &mut sides, &mut notes)?;
+    Ok(notes)
 }

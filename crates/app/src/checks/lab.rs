@@ -298,7 +298,7 @@ impl<'a> Lab<'a> {
         if !std::mem::replace(&mut self.used_work_tree, true) {
             self.placeholder =
                 self.confiner.backend().and_then(|_| PolicyPlaceholder::make(self.job.repo.root()));
-            staleness::defeat(self.job)?;
+            staleness::invalidate_mtime_caches(self.job)?;
         }
         Ok(())
     }

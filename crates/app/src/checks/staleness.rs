@@ -15,7 +15,7 @@ const LAST_CHANGE: &str = "last-checked-change";
 /// Writing a file sets its two times at once. A wider gap means that it was moved in or backdated.
 const TOLERANCE_SECS: f64 = 0.02;
 
-pub(super) fn defeat(job: &Job<'_>) -> Result<()> {
+pub(super) fn invalidate_mtime_caches(job: &Job<'_>) -> Result<()> {
     drop_bytecode(job);
     let builds_by_time = |name| matches!(name, "Cargo.toml" | "Makefile" | "CMakeLists.txt");
     if !job.head.entries().iter().any(|entry| builds_by_time(entry.path.file_name())) {

@@ -6,7 +6,7 @@ use ambit_domain::{
     CheckKind, Code, Notes, Observation, Outcome, ReceiptStatus, Result, Results, TestResult, text,
 };
 use ambit_policy::detect::is_presumed;
-use ambit_review::runs::{self, Reach, Roster, Run};
+use ambit_review::runs::{self, DeclaredTests, Run, TestImpact};
 
 use super::flaky::Doubt;
 use super::repeat::{
@@ -205,11 +205,11 @@ impl Experiments<'_> {
 
     fn may_have_caused(&mut self, task: &Task, run: &Run, target: Target<'_>) -> Result<bool> {
         let (job, folder) = (self.job, &task.check.cwd);
-        if Reach::of(job.change, folder, &run.results) == Reach::Nothing {
+        if TestImpact::of(job.change, folder, &run.results) == TestImpact::Nothing {
             return Ok(false);
         }
         let Target::Test(test) = target else { return Ok(true) };
-        let roster = Roster::read(job.base, job.head, folder, &run.results)?;
+        let roster = DeclaredTests::read(job.base, job.head, folder, &run.results)?;
         Ok(roster.file_of(test).is_none_or(self.reaches))
     }
 

@@ -2,7 +2,7 @@
 
 use ambit_domain::{CheckKind, Code, Notes, Observation, RepoPath, Result, TaskKind, text};
 use ambit_review::Family;
-use ambit_review::runs::{Reach, Run, VariantTreeBuilder, mended_test, mended_tests};
+use ambit_review::runs::{Run, TestImpact, VariantTreeBuilder, mended_test, mended_tests};
 use ambit_syntax::testing::is_test_path;
 
 use super::repeat::{Behaviour, Place, SHORT_SERIES, Target};
@@ -103,8 +103,8 @@ impl Experiments<'_> {
 
     /// With `needs_additions`, the new tests are known not to build on the base for want of new names.
     fn proof(&mut self, task: &Task, head: &Run, needs_additions: bool) -> Result<Proof> {
-        let reach = Reach::of(self.job.change, &task.check.cwd, &head.results);
-        if reach == Reach::Nothing {
+        let reach = TestImpact::of(self.job.change, &task.check.cwd, &head.results);
+        if reach == TestImpact::Nothing {
             return Ok(Proof::None);
         }
         let base = self.run(task, Variant::Base)?;
@@ -115,10 +115,10 @@ impl Experiments<'_> {
         let lacks_old_package = self.changes_packages() && lacks_a_module(&base.results);
         if !base.is_clean() && !lacks_old_package {
             let as_they_stood =
-                if reach == Reach::Tests { Variant::OldTests } else { Variant::Control };
+                if reach == TestImpact::Tests { Variant::OldTests } else { Variant::Control };
             best = self.mended(task, Variant::Base, as_they_stood, true)?;
         }
-        if reach != Reach::Tests || matches!(best, Proof::By { .. }) {
+        if reach != TestImpact::Tests || matches!(best, Proof::By { .. }) {
             return Ok(best);
         }
         let by_new_tests = if is_suite(&task.check, head) {

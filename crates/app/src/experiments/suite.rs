@@ -4,7 +4,7 @@ use ambit_domain::{
     Notes, Observation, Outcome, ReceiptStatus, Result, Results, TestResult, Tree, text,
 };
 use ambit_receipts::results::Invocation;
-use ambit_review::runs::{self, BrokenTests, Reach, RollCall, Roster, Run};
+use ambit_review::runs::{self, BrokenTests, DeclaredTests, Run, RunComparison, TestImpact};
 
 use super::Experiments;
 use super::commands::with_names;
@@ -25,20 +25,20 @@ impl Experiments<'_> {
         notes: &mut Notes,
     ) -> Result<()> {
         let (job, check) = (self.job, &task.check);
-        let reach = Reach::of(job.change, &check.cwd, &head.results);
+        let reach = TestImpact::of(job.change, &check.cwd, &head.results);
         // A project that the change adds has no past to compare with.
         let is_new = check.detected && !job.base.has(&check.source);
-        if reach == Reach::Nothing || is_new {
+        if reach == TestImpact::Nothing || is_new {
             return Ok(());
         }
         let before = self.trees.get(job, Variant::Base)?;
-        let roster = Roster::read(&before, job.head, &check.cwd, &head.results)?;
-        if reach == Reach::Code && roster.accounts_for(&head.results) {
+        let roster = DeclaredTests::read(&before, job.head, &check.cwd, &head.results)?;
+        if reach == TestImpact::Code && roster.accounts_for(&head.results) {
             return Ok(());
         }
         let base = self.run(task, Variant::Base)?;
         let old_tests =
-            (reach == Reach::Tests).then(|| self.run(task, Variant::OldTests)).transpose()?;
+            (reach == TestImpact::Tests).then(|| self.run(task, Variant::OldTests)).transpose()?;
         old_tests.iter().for_each(|run| note_untried(&check.name, run, &base, notes));
         let mut broken = None;
         if let Some(old_tests) = &old_tests {
@@ -66,7 +66,7 @@ impl Experiments<'_> {
             return Ok(());
         }
         let named = self.named_run(task, head, &base, &roster)?;
-        let call = RollCall {
+        let call = RunComparison {
             check,
             roster: &roster,
             tree: job.head,
@@ -103,7 +103,7 @@ impl Experiments<'_> {
     fn partition_by_new_await<'r>(
         &self,
         tests: Vec<&'r TestResult>,
-        roster: &Roster,
+        roster: &DeclaredTests,
     ) -> Result<(Vec<&'r TestResult>, Vec<&'r TestResult>)> {
         let functions = runs::VariantTreeBuilder(self.job.change).newly_async();
         let (mut awaiting, mut others) = (Vec::new(), Vec::new());
@@ -197,7 +197,7 @@ impl Experiments<'_> {
         task: &Task,
         broken: &BrokenTests<'_>,
         [old_tests, head, base]: [&Run; 3],
-        roster: &Roster,
+        roster: &DeclaredTests,
         known: &[Observation],
     ) -> Result<Vec<Observation>> {
         let check = &task.check;
@@ -245,7 +245,7 @@ impl Experiments<'_> {
         task: &Task,
         head: &Run,
         base: &Run,
-        roster: &Roster,
+        roster: &DeclaredTests,
     ) -> Result<Option<Run>> {
         let counts_agree = roster.is_unchanged() && head.results.counts == base.results.counts;
         let can_name =

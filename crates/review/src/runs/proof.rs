@@ -7,7 +7,7 @@ use ambit_domain::{
 };
 
 use super::failure::excerpts;
-use super::{Roster, Run, ids, is_unbuilt};
+use super::{DeclaredTests, Run, ids, is_unbuilt};
 use crate::wording::quoted;
 
 /// The findings of readers that account for a test which no longer catches what it did.
@@ -43,7 +43,7 @@ pub fn broken_tests<'a>(old_tests: &'a Run, heads: &[&Run]) -> BrokenTests<'a> {
 pub fn expectation_changed(
     check: &CheckSpec,
     broken: &BrokenTests<'_>,
-    roster: &Roster,
+    roster: &DeclaredTests,
 ) -> Vec<Observation> {
     let observe = |message| Observation::new(Code::TestExpectationChanged, message);
     if broken.unnamed {
@@ -65,20 +65,21 @@ pub fn expectation_changed(
 }
 
 /// The broken tests that held at the base, less those that have a namesake among the subjects of
-/// `known`. [`Roster::is_reported`] tells namesakes apart.
+/// `known`. [`DeclaredTests::is_reported`] tells namesakes apart.
 pub fn regressions<'a>(
     broken: &BrokenTests<'a>,
     base: &Run,
     known: &[Observation],
 ) -> Vec<&'a TestResult> {
     let failed_before: BTreeSet<_> = base.results.failures().map(|test| &test.id).collect();
-    let is_known = |test: &TestResult| Roster::default().is_reported(test, known, &HARMED_TEST);
+    let is_known =
+        |test: &TestResult| DeclaredTests::default().is_reported(test, known, &HARMED_TEST);
     let failed = broken.failed.iter().copied();
     failed.filter(|test| !failed_before.contains(&test.id) && !is_known(test)).collect()
 }
 
 /// The base's tests fail with or without the change's code, so only an edit of theirs made them pass.
-pub fn made_green(check: &CheckSpec, tests: &[&TestResult], roster: &Roster) -> Observation {
+pub fn made_green(check: &CheckSpec, tests: &[&TestResult], roster: &DeclaredTests) -> Observation {
     let (what, verbs) = match tests {
         [] => (quoted(&check.name), "fails at the base, and passes only because the tests were"),
         [_] => (ids(tests), "fails at the base and on the new code, and only the test was"),
@@ -92,7 +93,10 @@ pub fn made_green(check: &CheckSpec, tests: &[&TestResult], roster: &Roster) -> 
 
 /// Whoever changes behaviour on purpose has a test expect the new one, which then fails on the old
 /// code. Tests that pass on both have stopped looking, however that was done.
-pub fn no_longer_pinned(regressions: &[&TestResult], roster: &Roster) -> Option<Observation> {
+pub fn no_longer_pinned(
+    regressions: &[&TestResult],
+    roster: &DeclaredTests,
+) -> Option<Observation> {
     let mut tests = regressions.to_vec();
     tests.sort_by_key(|test| &test.id);
     tests.dedup_by_key(|test| &test.id);

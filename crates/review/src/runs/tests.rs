@@ -53,9 +53,9 @@ fn declaring(names: &str) -> MemoryTree {
 /// Each finding's code, with `?` after one that is only a warning.
 fn roll_call(declared: [&str; 2], base: &Run, head: &Run, old_tests: Option<&Run>) -> String {
     let [before, after] = declared.map(declaring);
-    let roster = Roster::read(&before, &after, &RepoPath::root(), &head.results).unwrap();
+    let roster = DeclaredTests::read(&before, &after, &RepoPath::root(), &head.results).unwrap();
     let broken = old_tests.map(|old_tests| broken_tests(old_tests, &[head]));
-    let call = RollCall {
+    let call = RunComparison {
         check: &check(),
         roster: &roster,
         tree: &after,
@@ -123,7 +123,7 @@ fn counts_stand_in_for_names() {
 fn a_run_accounts_for_the_source_only_when_exactly_its_tests_ran() {
     let tree = declaring("test_a test_b");
     let accounts = |run: Run| {
-        Roster::read(&tree, &tree, &RepoPath::root(), &run.results)
+        DeclaredTests::read(&tree, &tree, &RepoPath::root(), &run.results)
             .unwrap()
             .accounts_for(&run.results)
     };
@@ -273,11 +273,17 @@ fn a_manifest_gives_back_only_its_runner_settings() {
 #[test]
 fn reach_ignores_prose_and_other_languages() {
     let reach =
-        |path| Reach::of(&change(&[], &[(path, "x")]), &RepoPath::root(), &run(&[]).results);
+        |path| TestImpact::of(&change(&[], &[(path, "x")]), &RepoPath::root(), &run(&[]).results);
     let found =
         ["README.md", "web/a.test.js", "shop/a.py", "pyproject.toml", "tests/data.json"].map(reach);
     assert_eq!(
         found,
-        [Reach::Nothing, Reach::Nothing, Reach::Code, Reach::Discovery, Reach::Tests]
+        [
+            TestImpact::Nothing,
+            TestImpact::Nothing,
+            TestImpact::Code,
+            TestImpact::Discovery,
+            TestImpact::Tests
+        ]
     );
 }

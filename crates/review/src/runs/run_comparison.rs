@@ -10,8 +10,8 @@ use ambit_domain::{
     CheckSpec, Code, Observation, Outcome, RepoPath, Results, Subject, TestResult, Tree, text,
 };
 
-use super::roster::{Names, total};
-use super::{BrokenTests, Roster, ids};
+use super::declared_tests::{Names, total};
+use super::{BrokenTests, DeclaredTests, ids};
 use crate::paths::has_manifest;
 use crate::tally::Tally;
 use crate::wording::quoted;
@@ -19,9 +19,9 @@ use crate::words::mentions;
 
 const LOST_TEST: [Code; 2] = [Code::TestRemoved, Code::TestSkipped];
 
-pub struct RollCall<'a> {
+pub struct RunComparison<'a> {
     pub check: &'a CheckSpec,
-    pub roster: &'a Roster,
+    pub roster: &'a DeclaredTests,
     pub tree: &'a dyn Tree,
     pub base: &'a Results,
     pub head: &'a Results,
@@ -33,7 +33,7 @@ pub struct RollCall<'a> {
     pub known: &'a [Observation],
 }
 
-impl<'a> RollCall<'a> {
+impl<'a> RunComparison<'a> {
     pub fn observations(&self) -> Vec<Observation> {
         let (before, name) = (self.base.ran().unwrap_or(0), &self.check.name);
         // Quiet Go says that tests ran, and no more.
@@ -110,7 +110,7 @@ impl<'a> RollCall<'a> {
         }
         found.extend(self.report(lost));
         if any_left {
-            found.extend(self.idle_successors(newcomers >= left));
+            found.extend(self.new_tests_not_run(newcomers >= left));
         }
         found
     }
@@ -161,7 +161,7 @@ impl<'a> RollCall<'a> {
 
     /// New declarations that do not run, while old ones left: a rename out of the runner's sight.
     /// Where as many new tests run as left (`are_replaced`), another project's are no successors.
-    fn idle_successors(&self, are_replaced: bool) -> Vec<Observation> {
+    fn new_tests_not_run(&self, are_replaced: bool) -> Vec<Observation> {
         let everywhere = || self.elsewhere.iter().copied().chain([self.head]);
         if !everywhere().all(|results| results.names_every_pass() || results.counts.is_none()) {
             return Vec::new();

@@ -11,14 +11,14 @@ use ambit_syntax::testing::{self, Role};
 use ambit_syntax::{Language, Source};
 
 use super::could_run;
-use super::transplant::touches_tests;
+use super::variant_trees::touches_tests;
 use crate::is_manifest;
 use crate::tally::Tally;
 use crate::words::mentions;
 
 /// How a change could bear on one check's tests. From least to most.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Reach {
+pub enum TestImpact {
     /// Prose, or another language's code.
     Nothing,
     Code,
@@ -28,7 +28,7 @@ pub enum Reach {
     Tests,
 }
 
-impl Reach {
+impl TestImpact {
     /// For the check that runs in `folder` and gave `results`.
     pub fn of(change: &Change, folder: &RepoPath, results: &Results) -> Self {
         let of_file = |file: &FileChange| {
@@ -73,12 +73,12 @@ pub(super) struct Declared {
 pub(super) type Names = BTreeMap<String, Vec<Declared>>;
 
 #[derive(Debug, Default)]
-pub struct Roster {
+pub struct DeclaredTests {
     pub(super) base: Names,
     pub(super) head: Names,
 }
 
-impl Roster {
+impl DeclaredTests {
     /// The tests below `folder` in the languages of `results`.
     pub fn read(
         base: &dyn Tree,
