@@ -9,14 +9,20 @@ use std::slice::SliceIndex;
 use ambit_domain::limits;
 use tree_sitter::{Node, ParseOptions, ParseState, Parser};
 
+/// The parser reports its progress about this often.
+const STEPS_PER_REPORT: usize = 100;
+/// Real code takes a step or two a byte, far less than these allow.
+const BYTES_PER_REPORT: usize = 4;
+const REPORTS_FOR_ANY_TEXT: usize = 1000;
+
 thread_local! {
     static PARSER: RefCell<Parser> = RefCell::new(Parser::new());
 }
 
 /// Parses within a budget of steps, not of time, so that the answer is the same on any machine.
 pub fn parse(grammar: &tree_sitter::Language, text: &str) -> Option<tree_sitter::Tree> {
-    // The parser reports progress about every hundred steps; real code takes a step or two a byte.
-    let mut reports_left = (1000 + text.len() / 4).min(limits::PARSE_STEPS / 100);
+    let mut reports_left = (REPORTS_FOR_ANY_TEXT + text.len() / BYTES_PER_REPORT)
+        .min(limits::PARSE_STEPS / STEPS_PER_REPORT);
     let mut progress = |_: &ParseState| {
         reports_left = reports_left.saturating_sub(1);
         if reports_left == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
@@ -54,6 +60,20 @@ pub fn children(node: Node<'_>) -> Vec<Node<'_>> {
     node.children(&mut node.walk()).collect()
 }
 
+/// The children without punctuation, keywords and comments.
+pub fn code_children(node: Node<'_>) -> Vec<Node<'_>> {
+    node.named_children(&mut node.walk()).filter(|child| !child.is_extra()).collect()
+}
+
+pub fn field_children<'t>(node: Node<'t>, field: &str) -> Vec<Node<'t>> {
+    node.children_by_field_name(field, &mut node.walk()).collect()
+}
+
+/// Every grammar names its comments so.
+pub fn is_comment(node: Node<'_>) -> bool {
+    node.kind().ends_with("comment")
+}
+
 pub fn child_of_kind<'t>(node: Node<'t>, kind: &str) -> Option<Node<'t>> {
     node.children(&mut node.walk()).find(|child| child.kind() == kind)
 }
@@ -67,7 +87,9 @@ pub fn slice(text: &str, bytes: impl SliceIndex<str, Output = str>) -> &str {
 pub fn descendants(root: Node<'_>) -> Vec<Node<'_>> {
     let mut nodes = Vec::new();
     walk(root, |node| {
-        nodes.extend(node.is_named().then_some(node));
+        if node.is_named() {
+            nodes.push(node);
+        }
         true
     });
     nodes

@@ -1,10 +1,9 @@
 //! Configuration in any of its usual formats, read into one kind of value.
 
 use ambit_domain::{RepoPath, Result, Tree, limits};
-use ambit_syntax::{Language, Source};
+use ambit_syntax::{Language, Source, json_with_comments};
 use serde_json::Value;
 
-mod ecmascript;
 mod ini;
 pub(crate) mod yaml;
 
@@ -13,15 +12,19 @@ pub(crate) fn parse(path: &RepoPath, text: &str) -> Option<Value> {
     if is_too_large(text) {
         return None;
     }
-    if let Some(language) = Language::of(path).filter(|language| language.is_ecmascript()) {
-        return ecmascript::objects(&Source::parse(language, text).ok()?);
+    if let Some(language) = Language::of(path)
+        && let Some(read_settings) = language.support().settings_reader()
+    {
+        return read_settings(&Source::parse(language, text).ok()?);
     }
     match (path.extension(), path.file_name()) {
-        (Some("json" | "jsonc" | "json5"), _) | (_, "Pipfile.lock" | "bun.lock") => json(text),
+        (Some("json" | "jsonc" | "json5"), _) | (_, "Pipfile.lock" | "bun.lock") => {
+            json_with_comments(text)
+        }
         (Some("toml" | "lock"), _) | (_, "Pipfile" | "config") => toml::from_str(text).ok(),
         (Some("yaml" | "yml"), _) => yaml::settings(text),
         (_, ".eslintrc" | ".nycrc" | ".c8rc" | ".taprc" | ".xo-config") => {
-            json(text).or_else(|| yaml::settings(text))
+            json_with_comments(text).or_else(|| yaml::settings(text))
         }
         (_, name) if name.ends_with("ignore") => {
             let patterns = text.lines().map(str::trim).filter(|line| !line.starts_with('#'));
@@ -39,15 +42,6 @@ fn is_too_large(text: &str) -> bool {
 /// As [`parse`], from a tree. Null when the file is absent or cannot be read.
 pub(crate) fn load(tree: &dyn Tree, path: &RepoPath) -> Result<Value> {
     Ok(tree.text(path.as_str())?.and_then(|text| parse(path, &text)).unwrap_or_default())
-}
-
-/// Many tools allow comments and trailing commas, which makes their JSON a JavaScript literal.
-fn json(text: &str) -> Option<Value> {
-    serde_json::from_str(text).ok().or_else(|| {
-        let source = Source::parse(Language::JavaScript, format!("({text}\n)")).ok()?;
-        let whole = Some(source).filter(|source| !source.root().has_error())?;
-        ecmascript::objects(&whole)?.get(0).cloned()
-    })
 }
 
 /// The value at a path of keys with `/` between them; null when there is none.

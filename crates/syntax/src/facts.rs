@@ -1,14 +1,10 @@
 //! What one source file declares, imports and refers to.
 //!
-//! To add a language, write one module with a `Dialect` and name it in `dialect`.
 //! Turning an import into a file is the repository model's job: nothing here knows other files.
 
-mod ecmascript;
-mod go;
 mod links;
-mod outline;
-mod python;
-mod rust;
+pub(crate) mod outline;
+mod rules;
 mod selector;
 mod symbol;
 
@@ -17,47 +13,22 @@ use std::collections::HashSet;
 use tree_sitter::Node;
 
 pub use links::{Import, ImportKind, Links};
+pub(crate) use rules::FactRules;
 pub use selector::Selector;
 pub use symbol::{Span, Symbol, SymbolKind, Visibility, find};
 
 use crate::{Language, Source, Unparsed, walk};
-use ambit_nodes::{child_of_kind, children};
-use outline::{Outline, Place};
-
-/// All that differs between languages.
-struct Dialect {
-    /// Joins the parts of a qualified name.
-    separator: &'static str,
-    /// Adds the symbols that one child of a file, class or module body declares.
-    declare: fn(&mut Outline, Node<'_>, Place<'_>),
-    /// Adjusts visibility where the file lists its exports apart from their declarations.
-    export: fn(&Source, &mut [Symbol]),
-    /// Whether a node belongs to the declaration after it: an attribute, or documentation.
-    leads: fn(&Source, Node<'_>) -> bool,
-    /// Whether a node only brings names in or passes them on.
-    is_import: fn(Node<'_>) -> bool,
-    links: fn(Language, &str) -> Result<Links, Unparsed>,
-}
-
-fn dialect(language: Language) -> &'static Dialect {
-    match language {
-        Language::Rust => &rust::DIALECT,
-        Language::Python => &python::DIALECT,
-        Language::JavaScript | Language::TypeScript | Language::Tsx => &ecmascript::DIALECT,
-        Language::Go => &go::DIALECT,
-    }
-}
 
 /// The file's declarations in source order, each before its members. What a function declares
 /// inside its own body is left out.
 pub fn symbols(source: &Source) -> Vec<Symbol> {
-    Outline::of(source, dialect(source.language()))
+    outline::Outline::of(source)
 }
 
-/// How a file's text ties it to other files. It takes text rather than a [`Source`], as a language
+/// How a file's text refers to other files. It takes text rather than a [`Source`], as a language
 /// may have a quicker way than parsing all of it.
 pub fn links(language: Language, text: &str) -> Result<Links, Unparsed> {
-    (dialect(language).links)(language, text)
+    (language.support().facts().links)(language, text)
 }
 
 /// A name that code mentions. Comments and strings mention nothing.
@@ -73,12 +44,12 @@ pub struct Reference<'s> {
 
 /// Every mention of a name in source order, except where a [`Symbol`] is given its name.
 pub fn references(source: &Source) -> Vec<Reference<'_>> {
-    let dialect = dialect(source.language());
+    let rules = source.language().support().facts();
     let declared: HashSet<_> = symbols(source).iter().map(|symbol| symbol.name_byte).collect();
     let (mut references, mut import_end) = (Vec::new(), 0);
     walk(source.root(), |node| {
         let byte = node.start_byte();
-        if (dialect.is_import)(node) {
+        if (rules.is_import)(node) {
             import_end = node.end_byte().max(import_end);
         } else if is_identifier(node) && !declared.contains(&byte) {
             let (name, line) = (source.text_of(node), Source::line_of(node));

@@ -8,6 +8,7 @@ mod rust;
 use ambit_domain::RepoPath;
 
 use crate::support::LanguageSupport;
+pub use ecmascript::settings::json_with_comments;
 
 ambit_domain::named_enum! {
     pub enum Language as "language" {
@@ -22,15 +23,8 @@ ambit_domain::named_enum! {
 
 impl Language {
     pub fn of(path: &RepoPath) -> Option<Self> {
-        Some(match path.extension()? {
-            "rs" => Self::Rust,
-            "py" | "pyi" => Self::Python,
-            "js" | "jsx" | "mjs" | "cjs" => Self::JavaScript,
-            "ts" | "mts" | "cts" => Self::TypeScript,
-            "tsx" => Self::Tsx,
-            "go" => Self::Go,
-            _ => return None,
-        })
+        let extension = path.extension()?;
+        Self::ALL.iter().copied().find(|one| one.support().extensions().contains(&extension))
     }
 
     /// Whether it is JavaScript or one of its typed dialects.

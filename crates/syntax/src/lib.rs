@@ -15,5 +15,7 @@ pub mod unified;
 pub use ambit_nodes::{descendants, walk};
 pub use compat::*;
 pub use languages::Language;
+#[doc(hidden)]
+pub use languages::json_with_comments;
 pub use source::{Source, Unparsed};
 pub use tree_sitter::Node;

@@ -40,11 +40,8 @@ impl Source {
         if text.len() > limits::SOURCE_FILE_BYTES {
             return Err(Unparsed::TooLarge);
         }
-        let lines = match language {
-            Language::Python => text::with_line_feeds(&text),
-            _ => text.as_ref().into(),
-        };
-        let tree = ambit_nodes::parse(&language.support().grammar(), &lines)
+        let support = language.support();
+        let tree = ambit_nodes::parse(&support.grammar(), &support.text_for_parser(&text))
             .ok_or(Unparsed::TooTangled)?;
         Ok(Self { language, text, tree })
     }

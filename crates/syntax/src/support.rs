@@ -1,6 +1,24 @@
 //! What shared code may ask about a language.
 
+use std::borrow::Cow;
+
+use crate::Source;
+use crate::facts::FactRules;
+
 /// Each language implements this in its folder below `languages`.
 pub trait LanguageSupport: Sync {
+    /// Of its files, without the dot.
+    fn extensions(&self) -> &'static [&'static str];
     fn grammar(&self) -> tree_sitter::Language;
+    fn facts(&self) -> &'static FactRules;
+
+    /// Mends what the grammar would misread. Every byte must keep its offset.
+    fn text_for_parser<'t>(&self, text: &'t str) -> Cow<'t, str> {
+        text.into()
+    }
+
+    /// How to read a tool's settings from a file in this language, if they are written as literals.
+    fn settings_reader(&self) -> Option<fn(&Source) -> Option<serde_json::Value>> {
+        None
+    }
 }

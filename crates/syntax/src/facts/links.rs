@@ -1,4 +1,4 @@
-//! How a file ties itself to others, as written and not yet resolved.
+//! How a file refers to others, as written and not yet resolved.
 
 use serde::{Deserialize, Serialize};
 
@@ -43,7 +43,7 @@ pub struct Import {
 }
 
 impl Import {
-    pub(super) fn new(kind: ImportKind, path: impl Into<String>, line: u32) -> Self {
+    pub(crate) fn new(kind: ImportKind, path: impl Into<String>, line: u32) -> Self {
         Self { kind, path: path.into(), names: Vec::new(), scope: String::new(), line }
     }
 }

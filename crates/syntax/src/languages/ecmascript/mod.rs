@@ -1,5 +1,11 @@
 //! JavaScript and its typed dialects.
 
+mod facts;
+mod links;
+pub(super) mod settings;
+
+use crate::Source;
+use crate::facts::FactRules;
 use crate::support::LanguageSupport;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -10,6 +16,22 @@ pub(super) enum EcmaScript {
 }
 
 impl LanguageSupport for EcmaScript {
+    fn extensions(&self) -> &'static [&'static str] {
+        match self {
+            Self::JavaScript => &["js", "jsx", "mjs", "cjs"],
+            Self::TypeScript => &["ts", "mts", "cts"],
+            Self::Tsx => &["tsx"],
+        }
+    }
+
+    fn facts(&self) -> &'static FactRules {
+        &facts::RULES
+    }
+
+    fn settings_reader(&self) -> Option<fn(&Source) -> Option<serde_json::Value>> {
+        Some(settings::object_literals)
+    }
+
     fn grammar(&self) -> tree_sitter::Language {
         match self {
             Self::JavaScript => tree_sitter_javascript::LANGUAGE.into(),

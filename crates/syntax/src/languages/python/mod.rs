@@ -1,10 +1,29 @@
 //! Python.
 
+mod facts;
+mod skim;
+
+use std::borrow::Cow;
+
+use crate::facts::FactRules;
 use crate::support::LanguageSupport;
 
 pub(super) struct Python;
 
 impl LanguageSupport for Python {
+    fn extensions(&self) -> &'static [&'static str] {
+        &["py", "pyi"]
+    }
+
+    fn facts(&self) -> &'static FactRules {
+        &facts::RULES
+    }
+
+    /// The interpreter ends a line at a lone carriage return, and the grammar does not.
+    fn text_for_parser<'t>(&self, text: &'t str) -> Cow<'t, str> {
+        ambit_domain::text::with_line_feeds(text)
+    }
+
     fn grammar(&self) -> tree_sitter::Language {
         tree_sitter_python::LANGUAGE.into()
     }

@@ -10,6 +10,7 @@ use crate::{Language, Source, Unparsed, walk};
 
 /// Bounds the length of a path, and the nesting of modules and of `use` lists.
 const MAX_SEGMENTS: usize = 32;
+const MAX_NAME_BYTES: usize = 200;
 /// Each name repeats the path before it, so a file could spell out thousands of times its size.
 const MAX_SPELLED_BYTES: usize = 16 * limits::SOURCE_FILE_BYTES;
 
@@ -19,22 +20,25 @@ struct Token<'s> {
     line: u32,
 }
 
-pub(super) fn read(language: Language, text: &str) -> Result<Links, Unparsed> {
+pub(super) fn read_links(language: Language, text: &str) -> Result<Links, Unparsed> {
     let source = Source::parse(language, text)?;
     let tokens = tokens(&source);
-    let mut reader = Reader { tokens: &tokens, ..Reader::default() };
-    while reader.next < tokens.len() && !reader.is_full() {
-        reader.step();
+    let mut scanner = LinkScanner { tokens: &tokens, ..LinkScanner::default() };
+    while scanner.next < tokens.len() && !scanner.is_full() {
+        scanner.step();
     }
     // Only a glob can bring in a name that no import spells out.
-    let has_foreign_glob = reader.imports.iter().any(|import| {
+    let has_foreign_glob = scanner.imports.iter().any(|import| {
         import.kind == ImportKind::Glob && (import.scope.is_empty() || import.path != "super")
     });
+    if !has_foreign_glob {
+        scanner.names.clear();
+    }
     Ok(Links {
-        partial: source.root().has_error() || reader.is_full(),
-        uses: reader.names.iter().filter(|_| has_foreign_glob).map(|&name| name.into()).collect(),
-        imports: reader.imports,
-        defines: reader.defines.into_iter().collect(),
+        partial: source.root().has_error() || scanner.is_full(),
+        uses: scanner.names.into_iter().map(str::to_owned).collect(),
+        imports: scanner.imports,
+        defines: scanner.defines.into_iter().collect(),
         package: None,
         has_tests: tokens.array_windows().any(|[before, name, after]| {
             name.text == "test"
@@ -76,13 +80,11 @@ enum Block {
 }
 
 #[derive(Default)]
-struct Reader<'s> {
+struct LinkScanner<'s> {
     tokens: &'s [Token<'s>],
     next: usize,
-    blocks: Vec<Block>,
-    /// How many open blocks are [`Block::Other`], for each open inline module and the file.
-    code_depth: usize,
-    outer_code_depths: Vec<usize>,
+    /// The open blocks, each with whether it holds code rather than a module's items.
+    blocks: Vec<(Block, bool)>,
     modules: Vec<&'s str>,
     /// From the `#[path]` attributes since the last item.
     path_attributes: Vec<String>,
@@ -94,16 +96,14 @@ struct Reader<'s> {
     spelled_bytes: usize,
 }
 
-impl<'s> Reader<'s> {
+impl<'s> LinkScanner<'s> {
     fn peek(&self, ahead: usize) -> &'s str {
         self.tokens.get(self.next + ahead).map_or("", |token| token.text)
     }
 
     fn before(&self, back: usize) -> &'s str {
-        self.next
-            .checked_sub(back)
-            .and_then(|at| self.tokens.get(at))
-            .map_or("", |token| token.text)
+        let token = self.next.checked_sub(back).and_then(|at| self.tokens.get(at));
+        token.map_or("", |token| token.text)
     }
 
     fn push(&mut self, kind: ImportKind, path: String, names: Vec<String>) {
@@ -142,7 +142,7 @@ impl<'s> Reader<'s> {
                 Some(name),
             ) => {
                 let name = if matches!(name, "mut" | "ref") { self.peek(2) } else { name };
-                if self.code_depth == 0 && !matches!(self.before(1), "'" | "*" | "<") {
+                if !self.is_in_code() && !matches!(self.before(1), "'" | "*" | "<") {
                     self.define(name);
                 }
             }
@@ -154,7 +154,7 @@ impl<'s> Reader<'s> {
 
     fn block_kind(&self) -> Block {
         // `cfg_if!` has `if #[cfg(...)] { ... } else { ... }` among its items.
-        let in_macro = self.blocks.last() == Some(&Block::Transparent);
+        let in_macro = matches!(self.blocks.last(), Some((Block::Transparent, _)));
         match (self.before(2), self.before(1)) {
             (_, "!" | "extern") | ("extern", _) => Block::Transparent,
             (")", "]") | (_, "else" | "=>") if in_macro => Block::Transparent,
@@ -162,24 +162,19 @@ impl<'s> Reader<'s> {
         }
     }
 
+    fn is_in_code(&self) -> bool {
+        matches!(self.blocks.last(), Some((_, true)))
+    }
+
     fn open(&mut self, block: Block) {
         self.forget_attributes();
-        self.blocks.push(block);
-        match block {
-            Block::Module => self.outer_code_depths.push(std::mem::take(&mut self.code_depth)),
-            Block::Other => self.code_depth += 1,
-            Block::Transparent => {}
-        }
+        let holds_code = block == Block::Other || block == Block::Transparent && self.is_in_code();
+        self.blocks.push((block, holds_code));
     }
 
     fn close(&mut self) {
-        match self.blocks.pop() {
-            Some(Block::Module) => {
-                self.modules.pop();
-                self.code_depth = self.outer_code_depths.pop().unwrap_or_default();
-            }
-            Some(Block::Other) => self.code_depth = self.code_depth.saturating_sub(1),
-            Some(Block::Transparent) | None => {}
+        if let Some((Block::Module, _)) = self.blocks.pop() {
+            self.modules.pop();
         }
     }
 
@@ -198,7 +193,9 @@ impl<'s> Reader<'s> {
 
     fn module(&mut self, name: &'s str) {
         let mut paths = std::mem::take(&mut self.path_attributes);
-        paths.extend((!self.has_plain_path_attribute).then(String::new));
+        if !self.has_plain_path_attribute {
+            paths.push(String::new());
+        }
         self.forget_attributes();
         if self.peek(2) == ";" {
             self.push(ImportKind::Module, name.to_owned(), paths);
@@ -235,7 +232,9 @@ impl<'s> Reader<'s> {
                 (_, Some(segment)) if self.peek(1) == "::" => path.push(segment),
                 (_, Some(leaf)) if matches!(self.peek(1), "as" | "," | "}" | ";") => {
                     let mut full = path.clone();
-                    full.extend((leaf != "self" || path.is_empty()).then_some(leaf));
+                    if leaf != "self" || path.is_empty() {
+                        full.push(leaf);
+                    }
                     let renamed = self.peek(1) == "as";
                     let bound = if renamed { name(self.peek(2)) } else { full.last().copied() };
                     let names = bound.map(str::to_owned).into_iter().collect();
@@ -255,9 +254,10 @@ impl<'s> Reader<'s> {
             && (self.before(2) == ">" || self.before(2).starts_with('$') || self.before(3) == "$");
         let mut segments: Vec<_> = name(self.peek(0)).into_iter().collect();
         while let ("::", Some(segment)) = (self.peek(1), name(self.peek(2))) {
-            segments.extend((segments.len() < MAX_SEGMENTS).then_some(segment));
+            segments.push(segment);
             self.next += 2;
         }
+        segments.truncate(MAX_SEGMENTS);
         let is_call = self.peek(1) == "!" && matches!(self.peek(2), "(" | "[" | "{");
         match (segments.as_slice(), string(self.peek(3))) {
             _ if is_tail => {}
@@ -282,7 +282,7 @@ impl<'s> Reader<'s> {
 /// An identifier or keyword, without `r#`.
 fn name(token: &str) -> Option<&str> {
     let name = token.strip_prefix("r#").unwrap_or(token);
-    let is_name = name.len() <= 200
+    let is_name = name.len() <= MAX_NAME_BYTES
         && name.starts_with(|c: char| c.is_alphabetic() || c == '_')
         && name.chars().all(|c| c.is_alphanumeric() || c == '_');
     is_name.then_some(name)

@@ -1,27 +1,34 @@
 //! Rust: items, with those inside macro bodies such as `cfg_rt! { ... }`.
 
-mod links;
-
 use ambit_domain::text;
-use tree_sitter::Node;
+use ambit_nodes::child_of_kind;
 
-use super::outline::{Declaration, NAME_CHARS, Outline, Place};
-use super::{Dialect, SymbolKind, Visibility, child_of_kind};
-use crate::{Language, Source};
+use crate::facts::outline::{Declaration, NAME_CHARS, Outline, Place};
+use crate::facts::{FactRules, SymbolKind, Visibility};
+use crate::{Language, Node, Source};
 
-pub(super) static DIALECT: Dialect = Dialect {
+pub(super) static RULES: FactRules = FactRules {
     separator: "::",
     declare,
-    export: |_, _| {},
-    leads: |_, node| node.kind() == "attribute_item" || node.child_by_field_name("outer").is_some(),
+    apply_export_lists: |_, _| {},
+    // A `///` comment is an attribute in another spelling.
+    is_attribute: |node| {
+        node.kind() == "attribute_item" || node.child_by_field_name("outer").is_some()
+    },
+    is_documentation: |_| false,
     is_import: |node| matches!(node.kind(), "use_declaration" | "extern_crate_declaration"),
-    links: links::read,
+    links: super::links::read_links,
+    folder_module_stems: &["mod", "lib"],
+    glob_import_marks: &["::*"],
+    only_binds_names: |_, node| node.kind() == "parameters",
+    folder_is_one_scope: false,
+    methods_stand_apart: true,
 };
 
 fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
     use SymbolKind as Kind;
     let field = |name| node.child_by_field_name(name);
-    let owner = outline.parent_kind(place);
+    let owner = outline.parent(place).map(|parent| parent.kind);
     let kind = match node.kind() {
         "function_item" | "function_signature_item" => match owner {
             Some(Kind::Impl | Kind::Interface) => Kind::Method,
@@ -54,7 +61,7 @@ fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
         _ => members.or(field("value")),
     };
     let as_public_as_its_owner = matches!(owner, Some(Kind::Interface | Kind::Enum))
-        || outline.get(place.parent).is_some_and(|owner| owner.implements.is_some());
+        || outline.parent(place).is_some_and(|owner| owner.implements.is_some());
     let visibility = match child_of_kind(node, "visibility_modifier") {
         Some(modifier) if place.source.text_of(modifier) == "pub" => Visibility::Public,
         Some(_) => Visibility::Restricted,
@@ -63,9 +70,8 @@ fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
         None => Visibility::Private,
     };
     let index = outline.add(&Declaration { kind, visibility, name, node, body }, place);
-    if let (Some(symbol), Some(name)) = (outline.get(index), place.source.field_text(node, "trait"))
-    {
-        symbol.implements = Some(text::clip(name, NAME_CHARS));
+    if let Some((symbol, name)) = outline.get_mut(index).zip(field("trait")) {
+        symbol.implements = Some(text::clip(place.source.text_of(name), NAME_CHARS));
     }
     if let Some(members) = members.filter(|body| body.kind() != "block" && kind != Kind::Variant) {
         outline.members(members, place, Some(index));
@@ -74,14 +80,10 @@ fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
 
 /// `Cart` for `&'a shop::Cart<T>`.
 fn type_name(node: Node<'_>) -> Node<'_> {
-    let inner = |node: &Node<'_>| {
-        ["type", "name", "trait"]
-            .into_iter()
-            .find(|field| node.child_by_field_name(field).is_some())
-    };
-    std::iter::successors(Some(node), |node| node.child_by_field_name(inner(node)?))
-        .last()
-        .unwrap_or(node)
+    let inner = std::iter::successors(Some(node), |node| {
+        ["type", "name", "trait"].into_iter().find_map(|field| node.child_by_field_name(field))
+    });
+    inner.last().unwrap_or(node)
 }
 
 fn has_macro_export(source: &Source, node: Node<'_>) -> bool {

@@ -1,9 +1,9 @@
 //! The specifiers in JavaScript and TypeScript: imports, re-exports, `require` and `import()`.
 
-use tree_sitter::Node;
+use ambit_nodes::{children, code_children, walk};
 
-use crate::facts::{Import, ImportKind, Links, children};
-use crate::{Language, Source, Unparsed, walk};
+use crate::facts::{Import, ImportKind, Links};
+use crate::{Language, Node, Source, Unparsed};
 
 /// Calls whose first argument is a specifier.
 const LOADERS: [&str; 9] = [
@@ -18,7 +18,7 @@ const LOADERS: [&str; 9] = [
     "mock.module",
 ];
 
-pub(super) fn read(language: Language, text: &str) -> Result<Links, Unparsed> {
+pub(super) fn read_links(language: Language, text: &str) -> Result<Links, Unparsed> {
     let source = Source::parse(language, text)?;
     let grammar = language.support().grammar();
     let id = |kind| grammar.id_for_node_kind(kind, true);
@@ -34,23 +34,16 @@ pub(super) fn read(language: Language, text: &str) -> Result<Links, Unparsed> {
             }
             kind if kind == parameters => {
                 if node.children(&mut node.walk()).any(|name| source.text_of(name) == "require") {
-                    own_require_end = node
-                        .next_named_sibling()
-                        .map_or(0, |body| body.end_byte())
-                        .max(own_require_end);
+                    let body_end = node.next_named_sibling().map_or(0, |body| body.end_byte());
+                    own_require_end = own_require_end.max(body_end);
                 }
                 None
             }
-            kind if kind == call => loaded(&source, node).map(|(kind, path)| match kind {
-                ImportKind::Named if node.start_byte() < own_require_end => {
-                    (ImportKind::Loaded, path)
-                }
-                kind => (kind, path),
-            }),
+            kind if kind == call => loaded(&source, node, node.start_byte() < own_require_end),
             kind if kind == new => url(&source, node),
             kind if kind == comment => reference(source.text_of(node)),
             _ if node.is_error() => {
-                imports.extend(stranded(&source, node));
+                imports.extend(imports_in_error(&source, node));
                 None
             }
             _ => None,
@@ -80,22 +73,27 @@ fn specifier(source: &Source, node: Node<'_>) -> Option<(ImportKind, String)> {
     }
 }
 
-fn arguments(call: Node<'_>) -> impl Iterator<Item = Node<'_>> {
-    let list = call.child_by_field_name("arguments").map(children).unwrap_or_default();
-    list.into_iter().filter(|argument| argument.is_named() && !argument.is_extra())
-}
-
-fn loaded(source: &Source, call: Node<'_>) -> Option<(ImportKind, String)> {
-    source.field_text(call, "function").filter(|function| LOADERS.contains(function))?;
-    specifier(source, arguments(call).next()?)
+fn loaded(source: &Source, call: Node<'_>, has_own_require: bool) -> Option<(ImportKind, String)> {
+    if !LOADERS.contains(&source.field_text(call, "function")?) {
+        return None;
+    }
+    match specifier(source, *code_children(call.child_by_field_name("arguments")?).first()?)? {
+        (ImportKind::Named, path) if has_own_require => Some((ImportKind::Loaded, path)),
+        found => Some(found),
+    }
 }
 
 /// `new URL("./worker.js", import.meta.url)`.
 fn url(source: &Source, new: Node<'_>) -> Option<(ImportKind, String)> {
-    source.field_text(new, "constructor").filter(|constructor| *constructor == "URL")?;
-    arguments(new).nth(1).filter(|base| source.text_of(*base) == "import.meta.url")?;
+    let [path, base, ..] = *code_children(new.child_by_field_name("arguments")?) else {
+        return None;
+    };
+    if source.field_text(new, "constructor")? != "URL" || source.text_of(base) != "import.meta.url"
+    {
+        return None;
+    }
     // It may as well name a folder or a file yet to be made, so a miss is no broken import.
-    specifier(source, arguments(new).next()?).map(|(_, path)| (ImportKind::Pattern, path))
+    specifier(source, path).map(|(_, path)| (ImportKind::Pattern, path))
 }
 
 /// `/// <reference path="./globals.d.ts" />`.
@@ -106,13 +104,13 @@ fn reference(comment: &str) -> Option<(ImportKind, String)> {
 }
 
 /// `from "x"` in a statement that the grammar could not put together.
-fn stranded(source: &Source, error: Node<'_>) -> Vec<Import> {
-    let parts = children(error);
-    let import = |(before, string): (&Node<'_>, &Node<'_>)| {
-        let follows = matches!(source.text_of(*before), "from" | "import");
-        let (kind, path) =
-            specifier(source, (follows && string.kind() == "string").then_some(*string)?)?;
-        Some(Import::new(kind, path, Source::line_of(*string)))
+fn imports_in_error(source: &Source, error: Node<'_>) -> Vec<Import> {
+    let import = |&[before, string]: &[Node<'_>; 2]| {
+        if !matches!(source.text_of(before), "from" | "import") || string.kind() != "string" {
+            return None;
+        }
+        specifier(source, string)
+            .map(|(kind, path)| Import::new(kind, path, Source::line_of(string)))
     };
-    parts.iter().zip(parts.iter().skip(1)).filter_map(import).collect()
+    children(error).array_windows().filter_map(import).collect()
 }

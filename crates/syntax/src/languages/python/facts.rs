@@ -1,22 +1,27 @@
 //! Python: functions, classes and assignments, and imports at any depth.
 
-mod skim;
-
 use std::collections::HashSet;
 
-use tree_sitter::Node;
+use ambit_nodes::{children, descendants, field_children, walk};
 
-use super::outline::{Declaration, MOST_NAMES, Outline, Place};
-use super::{Dialect, Import, ImportKind, Links, Symbol, SymbolKind, Visibility, children};
-use crate::{Language, Source, Unparsed, descendants, walk};
+use super::skim;
+use crate::facts::outline::{Declaration, MOST_NAMES, Outline, Place};
+use crate::facts::{FactRules, Import, ImportKind, Links, Symbol, SymbolKind, Visibility};
+use crate::{Language, Node, Source, Unparsed};
 
-pub(super) static DIALECT: Dialect = Dialect {
+pub(super) static RULES: FactRules = FactRules {
     separator: ".",
     declare,
-    export,
-    leads: |_, _| false,
+    apply_export_lists,
+    is_attribute: |node| node.kind() == "decorator",
+    is_documentation: |_| false,
     is_import: |node| matches!(node.kind(), "import_statement" | "import_from_statement"),
     links,
+    folder_module_stems: &["__init__"],
+    glob_import_marks: &["import *"],
+    only_binds_names: |_, node| node.kind() == "parameters",
+    folder_is_one_scope: false,
+    methods_stand_apart: false,
 };
 
 fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
@@ -35,10 +40,8 @@ fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
         "assignment" if in_class => (SymbolKind::Field, field("left"), field("right")),
         "assignment" => (SymbolKind::Variable, field("left"), field("right")),
         "type_alias_statement" => {
-            let name = field("left").and_then(|left| {
-                descendants(left).into_iter().find(|node| node.kind() == "identifier")
-            });
-            (SymbolKind::Type, name, None)
+            let left = field("left").map(descendants).unwrap_or_default();
+            (SymbolKind::Type, left.into_iter().find(|node| node.kind() == "identifier"), None)
         }
         "if_statement" | "elif_clause" | "else_clause" | "try_statement" | "except_clause"
         | "finally_clause" | "with_statement" | "block" => {
@@ -70,19 +73,22 @@ fn is_main_guard(source: &Source, node: Node<'_>) -> bool {
     source.field_text(node, "condition").is_some_and(|test| test.starts_with("__name__ =="))
 }
 
+/// The names in `__all__`, if the module has one.
+pub(super) fn export_list(source: &Source) -> Option<HashSet<&str>> {
+    let mut lists = children(source.root());
+    lists.retain(|statement| source.text_of(*statement).starts_with("__all__"));
+    if lists.is_empty() {
+        return None;
+    }
+    let names =
+        lists.into_iter().flat_map(descendants).filter(|node| node.kind() == "string_content");
+    Some(names.map(|name| source.text_of(name)).collect())
+}
+
 /// With `__all__`, the names that it leaves out are the package's own business.
-fn export(source: &Source, symbols: &mut [Symbol]) {
-    let lists: Vec<_> = children(source.root())
-        .into_iter()
-        .filter(|statement| source.text_of(*statement).starts_with("__all__"))
-        .collect();
-    let listed: HashSet<_> = lists
-        .iter()
-        .flat_map(|list| descendants(*list))
-        .filter(|node| node.kind() == "string_content")
-        .map(|node| source.text_of(node))
-        .collect();
-    for symbol in symbols.iter_mut().filter(|symbol| !lists.is_empty() && symbol.parent.is_none()) {
+fn apply_export_lists(source: &Source, symbols: &mut [Symbol]) {
+    let Some(listed) = export_list(source) else { return };
+    for symbol in symbols.iter_mut().filter(|symbol| symbol.parent.is_none()) {
         symbol.visibility = if listed.contains(symbol.name.as_str()) {
             Visibility::Public
         } else {
@@ -94,9 +100,11 @@ fn export(source: &Source, symbols: &mut [Symbol]) {
 /// Imports are a few hundredths of a Python file, so only they are parsed, unless the skim is in doubt.
 fn links(language: Language, text: &str) -> Result<Links, Unparsed> {
     let skimmed = skim::skim(text);
-    let whole = (!skimmed.well_formed).then(|| Source::parse(language, text).ok()).flatten();
     let mut links = Links::default();
-    if let Some(whole) = whole.filter(|whole| !whole.root().has_error()) {
+    if !skimmed.well_formed
+        && let Ok(whole) = Source::parse(language, text)
+        && !whole.root().has_error()
+    {
         links.imports = imports(&whole);
     } else if skimmed.lines.is_empty() {
         links.partial = !skimmed.well_formed;
@@ -119,12 +127,11 @@ fn imports(source: &Source) -> Vec<Import> {
     };
     let mut imports = Vec::new();
     walk(source.root(), |node| {
-        if !(DIALECT.is_import)(node) {
+        if !(RULES.is_import)(node) {
             return true;
         }
         let import = |path| Import::new(ImportKind::Named, path, Source::line_of(node));
-        let names: Vec<_> =
-            node.children_by_field_name("name", &mut node.walk()).map(dotted).collect();
+        let names: Vec<_> = field_children(node, "name").into_iter().map(dotted).collect();
         match node.child_by_field_name("module_name") {
             Some(module) => imports.push(Import { names, ..import(dotted(module)) }),
             None => imports.extend(names.into_iter().map(import)),

@@ -2,27 +2,37 @@
 
 use std::collections::BTreeSet;
 
-use tree_sitter::Node;
+use ambit_nodes::{child_of_kind, children, code_children, descendants, field_children, walk};
 
-use super::outline::{Declaration, MOST_NAMES, Outline, Place};
-use super::{Dialect, Import, ImportKind, Links, SymbolKind, Visibility, children};
-use crate::{Language, Source, Unparsed, descendants, walk};
+use crate::facts::outline::{Declaration, MOST_NAMES, Outline, Place};
+use crate::facts::{self, FactRules, Import, ImportKind, Links, SymbolKind, Visibility};
+use crate::{Language, Node, Source, Unparsed};
 
-pub(super) static DIALECT: Dialect = Dialect {
+pub(super) static RULES: FactRules = FactRules {
     separator: ".",
     declare,
-    export: |_, _| {},
-    leads: |_, node| node.kind() == "comment",
+    apply_export_lists: |_, _| {},
+    is_attribute: |_| false,
+    is_documentation: |_| true,
     is_import: |node| node.kind() == "import_declaration",
     links,
+    folder_module_stems: &[],
+    glob_import_marks: &[],
+    only_binds_names: |_, _| false,
+    folder_is_one_scope: true,
+    methods_stand_apart: true,
 };
 
 fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
     let spec = match node.kind() {
         "type_declaration" | "const_declaration" | "var_declaration" | "var_spec_list" => {
             // Only a declaration without brackets is one symbol, keyword and all.
-            match node.child(1).filter(|spec| spec.is_named() && spec.kind() != "var_spec_list") {
-                Some(spec) if node.kind() != "var_spec_list" => spec,
+            match code_children(node).first() {
+                Some(&spec)
+                    if spec.kind() != "var_spec_list" && child_of_kind(node, "(").is_none() =>
+                {
+                    spec
+                }
                 _ => return outline.members(node, place, place.parent),
             }
         }
@@ -33,10 +43,11 @@ fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
         ("function_declaration", _) => (SymbolKind::Function, field("body"), None),
         ("method_declaration" | "method_elem", _) => (SymbolKind::Method, field("body"), None),
         ("type_spec", Some(of)) if of.kind() == "struct_type" => {
-            (SymbolKind::Struct, of.child(1), of.child(1))
+            let fields = child_of_kind(of, "field_declaration_list");
+            (SymbolKind::Struct, fields, fields)
         }
         ("type_spec", Some(of)) if of.kind() == "interface_type" => {
-            (SymbolKind::Interface, of.child(1), Some(of))
+            (SymbolKind::Interface, child_of_kind(of, "{"), Some(of))
         }
         ("type_spec" | "type_alias", _) => (SymbolKind::Type, None, None),
         ("const_spec", _) => (SymbolKind::Constant, field("value"), None),
@@ -48,20 +59,15 @@ fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
         let name = descendants(receiver).into_iter().find(|n| n.kind() == "type_identifier")?;
         Some(place.source.text_of(name))
     });
-    for name in spec
-        .children_by_field_name("name", &mut spec.walk())
-        .filter(Node::is_named)
-        .take(MOST_NAMES)
-    {
-        let is_public = |name: &str| name.starts_with(char::is_uppercase);
-        let visibility =
-            match (is_public(place.source.text_of(name)), receiver.is_none_or(is_public)) {
-                (true, true) => Visibility::Public,
-                (true, false) => Visibility::Restricted,
-                (false, _) => Visibility::Private,
-            };
+    let is_public = |name: &str| name.starts_with(char::is_uppercase);
+    for name in field_children(spec, "name").into_iter().filter(Node::is_named).take(MOST_NAMES) {
+        let visibility = match receiver {
+            _ if !is_public(place.source.text_of(name)) => Visibility::Private,
+            Some(receiver) if !is_public(receiver) => Visibility::Restricted,
+            _ => Visibility::Public,
+        };
         let index = outline.add(&Declaration { kind, visibility, name, node, body }, place);
-        if let (Some(symbol), Some(receiver)) = (outline.get(index), receiver) {
+        if let (Some(symbol), Some(receiver)) = (outline.get_mut(index), receiver) {
             symbol.qualified = format!("{receiver}.{}", symbol.name);
         }
         if let Some(members) = members {
@@ -73,15 +79,9 @@ fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
 fn links(language: Language, text: &str) -> Result<Links, Unparsed> {
     let source = Source::parse(language, text)?;
     let grammar = language.support().grammar();
-    let [import, clause, comment, plain, of_type, member] = [
-        "import_spec",
-        "package_clause",
-        "comment",
-        "identifier",
-        "type_identifier",
-        "field_identifier",
-    ]
-    .map(|kind| grammar.id_for_node_kind(kind, true));
+    let id = |kind| grammar.id_for_node_kind(kind, true);
+    let [import, clause, comment] = ["import_spec", "package_clause", "comment"].map(id);
+    let [plain, of_type, member] = ["identifier", "type_identifier", "field_identifier"].map(id);
     let mut links = Links { partial: source.root().has_error(), ..Links::default() };
     let mut mentioned = BTreeSet::new();
     walk(source.root(), |node| {
@@ -102,7 +102,7 @@ fn links(language: Language, text: &str) -> Result<Links, Unparsed> {
         }
         true
     });
-    let symbols = super::symbols(&source);
+    let symbols = facts::symbols(&source);
     let defined: BTreeSet<_> = symbols
         .iter()
         .filter(|symbol| symbol.parent.is_none() && !matches!(&*symbol.name, "_" | "init" | "main"))

@@ -1,46 +1,47 @@
 //! JavaScript, TypeScript and TSX: declarations, and both ways of exporting them.
 
-mod links;
-
 use std::collections::HashSet;
 
-use tree_sitter::Node;
+use ambit_nodes::{child_of_kind, children, walk};
 
-use super::outline::{Declaration, Outline, Place};
-use super::{Dialect, Symbol, SymbolKind, Visibility, child_of_kind, children};
-use crate::{Source, walk};
+use crate::facts::outline::{Declaration, Outline, Place};
+use crate::facts::{FactRules, Symbol, SymbolKind, Visibility};
+use crate::{Node, Source};
 
-pub(super) static DIALECT: Dialect = Dialect {
+pub(super) static RULES: FactRules = FactRules {
     separator: ".",
     declare,
-    export,
-    leads: |source, node| match node.kind() {
-        "comment" => source.text_of(node).starts_with("/**"),
-        kind => kind == "decorator",
-    },
+    apply_export_lists,
+    is_attribute: |node| node.kind() == "decorator",
+    is_documentation: |comment| comment.starts_with("/**"),
     is_import: |node| matches!(node.kind(), "import_statement" | "export_clause"),
-    links: links::read,
+    links: super::links::read_links,
+    folder_module_stems: &["index"],
+    glob_import_marks: &["import *", "require("],
+    only_binds_names,
+    folder_is_one_scope: false,
+    methods_stand_apart: false,
 };
 
 fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
     let source = place.source;
-    let inner = unwrap(node);
+    let inner = inner_declaration(node);
     let field = |name| inner.child_by_field_name(name);
-    let is_member = !matches!(outline.parent_kind(place), None | Some(SymbolKind::Module));
-    let visibility = match child_of_kind(inner, "accessibility_modifier").map(|m| source.text_of(m))
-    {
+    let is_member = outline.parent(place).is_some_and(|parent| parent.kind != SymbolKind::Module);
+    let modifier = child_of_kind(inner, "accessibility_modifier").map(|word| source.text_of(word));
+    let has_private_name = field("name").is_some_and(|name| source.text_of(name).starts_with('#'));
+    let visibility = match modifier {
         Some("private") => Visibility::Private,
         Some("protected") => Visibility::Restricted,
-        _ if field("name").is_some_and(|name| source.text_of(name).starts_with('#')) => {
-            Visibility::Private
+        _ if !has_private_name && (is_member || node.kind() == "export_statement") => {
+            Visibility::Public
         }
-        _ if is_member || node.kind() == "export_statement" => Visibility::Public,
         _ => Visibility::Private,
     };
     let mut add =
         |kind, visibility, name: Option<Node<'_>>, node: Node<'_>, value: Option<Node<'_>>| {
             let Some(name) = name.filter(|name| !name.kind().ends_with("_pattern")) else { return };
-            let (kind, body, members) = shape(kind, value, is_member);
+            let (kind, body, members) = classify(kind, value, is_member);
             let index = outline.add(&Declaration { kind, visibility, name, node, body }, place);
             if let Some(members) = members {
                 outline.members(members, place, Some(index));
@@ -102,7 +103,7 @@ fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
 }
 
 /// The declaration inside `export`, `declare` or a statement.
-fn unwrap(node: Node<'_>) -> Node<'_> {
+fn inner_declaration(node: Node<'_>) -> Node<'_> {
     std::iter::successors(Some(node), |node| match node.kind() {
         "export_statement" => {
             node.child_by_field_name("declaration").or(node.child_by_field_name("value"))
@@ -115,7 +116,7 @@ fn unwrap(node: Node<'_>) -> Node<'_> {
 }
 
 /// What a declaration is, given its body or value: its kind, where its signature ends, its members.
-fn shape(
+fn classify(
     kind: SymbolKind,
     value: Option<Node<'_>>,
     is_member: bool,
@@ -137,15 +138,28 @@ fn is_exports(text: &str) -> bool {
     matches!(text, "exports" | "module.exports")
 }
 
+fn assigns_exports(source: &Source, node: Node<'_>) -> bool {
+    ["module.exports", "exports."].iter().any(|start| source.text_of(node).starts_with(start))
+}
+
+/// An export, the names taken from a `require`, or parameters.
+fn only_binds_names(source: &Source, node: Node<'_>) -> bool {
+    let mut outside = node;
+    while let ("object" | "pair", Some(parent)) = (outside.kind(), outside.parent()) {
+        outside = parent;
+    }
+    matches!(node.kind(), "export_statement" | "object_pattern" | "formal_parameters")
+        || assigns_exports(source, outside)
+}
+
 /// `export { a }`, `export default a` and `module.exports = { a }` make `a` public.
-fn export(source: &Source, symbols: &mut [Symbol]) {
+fn apply_export_lists(source: &Source, symbols: &mut [Symbol]) {
     let mut listed = HashSet::new();
     for statement in children(source.root()) {
-        let text = source.text_of(statement);
         let has = |field| statement.child_by_field_name(field).is_some();
         let is_list = match statement.kind() {
             "export_statement" => !has("source") && !has("declaration"),
-            _ => text.starts_with("module.exports") || text.starts_with("exports."),
+            _ => assigns_exports(source, statement),
         };
         if !is_list {
             continue;

@@ -4,36 +4,47 @@
 use std::collections::BTreeMap;
 
 use ambit_domain::limits;
-use ambit_syntax::{Node, Source, walk};
 use serde_json::{Map, Value};
+
+use crate::{Language, Node, Source, walk};
 
 /// What a value costs beside its text.
 const VALUE_BYTES: usize = size_of::<Value>();
 
+/// Many tools allow comments and trailing commas, which makes their JSON a JavaScript literal.
+pub fn json_with_comments(text: &str) -> Option<Value> {
+    serde_json::from_str(text).ok().or_else(|| {
+        let source = Source::parse(Language::JavaScript, format!("({text}\n)")).ok()?;
+        if source.root().has_error() { None } else { object_literals(&source)?.get(0).cloned() }
+    })
+}
+
 /// Every outermost object literal, as a list. `None` when they grow past the limit, as constants
 /// that refer to each other can in a small file.
-pub(super) fn objects(source: &Source) -> Option<Value> {
-    let mut reader = Reader { source, constants: BTreeMap::new(), bytes: 0 };
+pub(super) fn object_literals(source: &Source) -> Option<Value> {
+    let mut evaluator = LiteralEvaluator { source, constants: BTreeMap::new(), bytes: 0 };
     let mut outermost = Vec::new();
     walk(source.root(), |node| {
         if node.kind() == "variable_declarator" {
             let constant = source.field_text(node, "name").zip(node.child_by_field_name("value"));
-            reader.constants.extend(constant);
+            evaluator.constants.extend(constant);
         }
         let is_ignore_list = node.kind() == "call_expression"
             && source.field_text(node, "function") == Some("globalIgnores");
-        outermost.extend((node.kind() == "object" || is_ignore_list).then_some(node));
+        if node.kind() == "object" || is_ignore_list {
+            outermost.push(node);
+        }
         node.kind() != "object"
     });
-    let read = |node: Node<'_>| match node.child_by_field_name("arguments") {
-        Some(arguments) => serde_json::json!({ "ignores": reader.list(arguments, 0).first() }),
-        None => reader.value(node, 0),
+    let evaluate = |node: Node<'_>| match node.child_by_field_name("arguments") {
+        Some(arguments) => serde_json::json!({ "ignores": evaluator.list(arguments, 0).first() }),
+        None => evaluator.value(node, 0),
     };
-    let objects = outermost.into_iter().map(read).collect();
-    (reader.bytes <= limits::SETTINGS_BYTES).then_some(objects)
+    let objects = outermost.into_iter().map(evaluate).collect();
+    if evaluator.bytes > limits::SETTINGS_BYTES { None } else { Some(objects) }
 }
 
-struct Reader<'t> {
+struct LiteralEvaluator<'t> {
     source: &'t Source,
     constants: BTreeMap<&'t str, Node<'t>>,
     /// The size of what has been read so far.
@@ -44,7 +55,7 @@ fn parts(node: Node<'_>) -> Vec<Node<'_>> {
     node.named_children(&mut node.walk()).filter(|part| part.kind() != "comment").collect()
 }
 
-impl Reader<'_> {
+impl LiteralEvaluator<'_> {
     fn value(&mut self, node: Node<'_>, depth: usize) -> Value {
         let text = self.source.text_of(node);
         let own_text = if matches!(node.kind(), "object" | "array") { "" } else { text };
