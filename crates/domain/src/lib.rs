@@ -30,6 +30,8 @@ pub mod text;
 mod tree;
 mod trust;
 mod verdict;
+#[doc(hidden)]
+pub mod wildcard;
 
 pub use action::{Action, Decision, Effect, Layer, RuleDecision};
 pub use answers::{

@@ -3,7 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
+use ambit_domain::wildcard::matches_stars;
 use ambit_domain::{Error, Result, text};
+use ambit_shell::program_names::without_version;
+use ambit_shell::words::SplitLine;
 
 use crate::yaml::Word;
 
@@ -15,6 +18,8 @@ const INTERPRETERS: [&str; 8] = ["sh", "bash", "dash", "zsh", "python", "node", 
 /// Programs that take any unambiguous start of a long option.
 const ABBREVIATING: &str = "git chgrp chmod chown cp curl grep install ln mv npm pip pip3 psql rm rmdir \
     sed shred sort sudo tar touch truncate wget xargs";
+/// The characters in the longest usual bundle of flags, such as `-fdx`.
+const LONGEST_BUNDLE: usize = 4;
 /// Spellings of one flag, for the program before them.
 const SYNONYMS: [(&str, &[&str]); 7] = [
     ("git", &["-f", "--force"]),
@@ -50,7 +55,7 @@ impl CommandPattern {
             return true;
         }
         let program = base_name(program);
-        if !wildcard(&base_name(wanted), &program) {
+        if !matches_stars(&base_name(wanted), &program) {
             return false;
         }
         let mut flags = pattern.iter().filter(|word| is_flag(word));
@@ -62,7 +67,7 @@ impl CommandPattern {
     /// For permissions: the command starts with exactly these words.
     pub(crate) fn begins(&self, argv: &[String]) -> bool {
         argv.len() >= self.words.len()
-            && self.words.iter().zip(argv).all(|(wanted, word)| wildcard(wanted, word))
+            && self.words.iter().zip(argv).all(|(wanted, word)| matches_stars(wanted, word))
     }
 
     /// As [`CommandPattern::begins`], with no word to spare.
@@ -80,9 +85,10 @@ impl CommandPattern {
 fn interpreted(argv: &[String]) -> Option<&[String]> {
     let (program, args) = argv.split_first()?;
     let name = base_name(program);
-    let name = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.');
-    let script = args.iter().position(|word| !is_flag(word))?;
-    INTERPRETERS.contains(&name).then(|| args.get(script..))?
+    if !INTERPRETERS.contains(&without_version(&name)) {
+        return None;
+    }
+    args.get(args.iter().position(|word| !is_flag(word))?..)
 }
 
 /// `/usr/bin/Git.exe` is `git`.
@@ -112,7 +118,7 @@ fn has_flag(program: &str, flag: &str, args: &[String]) -> bool {
             let name = word.split('=').next().unwrap_or(word);
             let abbreviates = ABBREVIATING.split(' ').any(|known| known == program);
             let shortened = abbreviates && name.len() > 2 && flag.starts_with(name);
-            shortened || wildcard(flag, word) || wildcard(flag, name)
+            shortened || matches_stars(flag, word) || matches_stars(flag, name)
         }),
         None => bundles().any(|bundle| flag.chars().all(|letter| bundle.contains(letter))),
     };
@@ -122,9 +128,9 @@ fn has_flag(program: &str, flag: &str, args: &[String]) -> bool {
     };
     match flag.chars().count() {
         _ if flag.starts_with("--") => present(flag),
-        ..=4 => flag.chars().skip(1).all(|letter| present(&format!("-{letter}"))),
+        ..=LONGEST_BUNDLE => flag.chars().skip(1).all(|letter| present(&format!("-{letter}"))),
         // Longer than a usual bundle, so perhaps one word, as in `find -delete`.
-        _ => spelt(flag) || given().any(|word| wildcard(flag, word)),
+        _ => spelt(flag) || given().any(|word| matches_stars(flag, word)),
     }
 }
 
@@ -137,7 +143,7 @@ fn has_operands(program: &str, wanted: &[&str], args: &[String]) -> bool {
     let mut rest = args.iter();
     loop {
         let Some(word) = rest.next() else { return false };
-        if wildcard(first, word) {
+        if matches_stars(first, word) {
             break;
         }
         let is_option = word.starts_with(['-', '+']);
@@ -146,15 +152,7 @@ fn has_operands(program: &str, wanted: &[&str], args: &[String]) -> bool {
         }
         may_be_a_value = word.starts_with('-') && !word.contains('=');
     }
-    wanted.iter().skip(1).all(|wanted| rest.any(|word| wildcard(wanted, word)))
-}
-
-fn wildcard(pattern: &str, word: &str) -> bool {
-    let Some((head, tail)) = pattern.split_once('*') else { return pattern == word };
-    let (middle, end) = tail.rsplit_once('*').unwrap_or(("", tail));
-    let inner = word.strip_prefix(head).and_then(|rest| rest.strip_suffix(end));
-    let after = |rest, piece| Some(str::split_once(rest, piece)?.1);
-    inner.and_then(|inner| middle.split('*').try_fold(inner, after)).is_some()
+    wanted.iter().skip(1).all(|wanted| rest.any(|word| matches_stars(wanted, word)))
 }
 
 impl FromStr for CommandPattern {
@@ -164,30 +162,25 @@ impl FromStr for CommandPattern {
         let refuse = |why: &str, help: &str| {
             Err(Error::usage(format!("the command pattern `{text}` {why}")).with_help(help))
         };
-        let (mut words, mut word, mut quote) = (Vec::new(), String::new(), None);
-        for c in text.trim().trim_end_matches(":*").chars().chain([' ']) {
-            match (c, quote) {
-                ('"' | '\'', None) => quote = Some(c),
-                (_, Some(open)) if c == open => quote = None,
-                ('|' | ';' | '&' | '<' | '>', None) => {
-                    let help = "A pattern names one program. Give each its own entry.";
-                    return refuse("holds a shell operator", help);
-                }
-                ('“' | '”' | '‘' | '’' | '–' | '—', None) => {
-                    return refuse("holds a typographic quote or dash", "Retype it in plain text.");
-                }
-                (_, None) if c.is_whitespace() => words.push(std::mem::take(&mut word)),
-                _ => word.push(c),
+        let SplitLine { mut words, unquoted, has_unclosed_quote } =
+            SplitLine::of(text.trim().trim_end_matches(":*"));
+        for c in unquoted.chars() {
+            if "|;&<>".contains(c) {
+                let help = "A pattern names one program. Give each its own entry.";
+                return refuse("holds a shell operator", help);
+            } else if "“”‘’–—".contains(c) {
+                return refuse("holds a typographic quote or dash", "Retype it in plain text.");
             }
         }
-        words.retain(|word| !word.is_empty());
+        if has_unclosed_quote {
+            return refuse("has an unclosed quote", "Close it.");
+        }
+        if words.is_empty() {
+            return refuse("is empty", "Name a program, as in `git clean`.");
+        }
         // More arguments may always follow.
         words.truncate(words.iter().rposition(|word| word != "*").map_or(1, |last| last + 1));
-        match (words.is_empty(), quote) {
-            (_, Some(_)) => refuse("has an unclosed quote", "Close it."),
-            (true, _) => refuse("is empty", "Name a program, as in `git clean`."),
-            _ => Ok(Self { words }),
-        }
+        Ok(Self { words })
     }
 }
 

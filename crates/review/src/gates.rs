@@ -12,7 +12,6 @@ use crate::wording::fold_surplus;
 use crate::{Case, document};
 
 mod calls_of;
-mod command;
 mod commands;
 mod compare;
 mod drivers;

@@ -3,9 +3,9 @@
 use crate::effect::{Access, Effect};
 use crate::flow::Outcome;
 use crate::machine::{ARGUMENTS, Machine, Site, State};
+use crate::path_text;
 use crate::programs;
 use crate::value::{Stream, Value};
-use crate::wildcard;
 
 /// The variable in which `pushd` keeps its folders, as in bash.
 const FOLDER_STACK: &str = "DIRSTACK";
@@ -164,7 +164,7 @@ impl Machine<'_> {
             after.cwd = Value::typed(if is_physical {
                 self.around.physical(path)
             } else {
-                wildcard::simplify(path)
+                path_text::simplify(path)
             });
         }
         after.set(FOLDER_STACK, stack);

@@ -47,7 +47,7 @@ pub enum Effect {
     /// A connection to this address, made by inline code or by the shell itself.
     Network(String),
     /// A program's use of the network.
-    Contact(Contact),
+    NetworkUse(NetworkUse),
     /// Completes "Only the operator may ...".
     Usurp(String),
     /// Makes a plan that grants nothing.
@@ -55,10 +55,10 @@ pub enum Effect {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub struct Contact {
+pub struct NetworkUse {
     /// An address as far as it is known, or else what to call the other end.
     pub target: String,
-    pub errand: Errand,
+    pub purpose: NetworkPurpose,
     /// The program that makes it.
     pub argv: Vec<String>,
     /// That program's [`Effect::Run`] has a risk.
@@ -67,7 +67,7 @@ pub struct Contact {
 
 /// What a program wants from the network.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub enum Errand {
+pub enum NetworkPurpose {
     /// Reads from the target, which is an address.
     Read,
     /// Reads from the target, which is a repository's `OWNER/NAME` on the project's forge.
@@ -122,7 +122,7 @@ pub enum Access {
 impl Effect {
     /// The effects of applying a Codex patch in the absolute folder `cwd`.
     pub fn of_patch(patch: &Patch, cwd: &str) -> Vec<Self> {
-        let touch = |access, path: &str| Self::Touch(access, super::wildcard::join(cwd, path));
+        let touch = |access, path: &str| Self::Touch(access, crate::path_text::join(cwd, path));
         let mut effects = Vec::new();
         for file in &patch.files {
             match &file.operation {
@@ -152,7 +152,7 @@ pub struct Selection {
     pub skips_dot_files: bool,
     pub skips_ignored: bool,
     /// Only files with a line that matches.
-    pub containing: Option<Needle>,
+    pub containing: Option<SearchPatterns>,
 }
 
 impl Selection {
@@ -163,7 +163,7 @@ impl Selection {
 
 /// What a search looks for: any of these patterns.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub struct Needle {
+pub struct SearchPatterns {
     pub patterns: Vec<String>,
     pub dialect: Dialect,
     pub ignores_case: bool,
@@ -179,13 +179,13 @@ pub enum Dialect {
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Listing {
-    pub found: Vec<Found>,
+    pub found: Vec<ListedPath>,
     /// There may be more: the listing stopped at a limit.
     pub is_partial: bool,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Found {
+pub struct ListedPath {
     pub path: String,
     pub is_folder: bool,
     /// Listings do not follow links.

@@ -1,11 +1,13 @@
 //! Expands words as the shell does: `~`, variables, substitutions, splitting and wildcards.
 
+use ambit_domain::wildcard;
+
 use crate::ast::{Expansion, Part, Script, Word};
 use crate::effect::Listing;
 use crate::machine::{ARGUMENTS, FIELD_BYTES, Machine, Site, State};
+use crate::path_text;
 use crate::programs::installed;
 use crate::value::{Origin, Stream, Value};
-use crate::wildcard;
 
 /// Stands for any number: a process id, a sum, a date. It can name no other folder.
 pub(super) const SOME_NUMBER: &str = "0";
@@ -81,7 +83,7 @@ impl Machine<'_> {
         }
         let fixed = field.value.text.split(['*', '?', '[']).next().unwrap_or_default();
         let folder = fixed.rsplit_once('/').map_or(".", |(folder, _)| folder);
-        let rest = Value::unlisted(folder, wildcard::base_name(&field.value.text));
+        let rest = Value::unlisted(folder, path_text::base_name(&field.value.text));
         let mut values =
             Value::listing(found.into_iter().map(|f| f.path).collect(), is_partial, rest);
         for value in values.iter_mut().filter(|value| value.origin == Origin::Listed) {

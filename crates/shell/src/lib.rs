@@ -20,17 +20,21 @@ mod machine;
 mod parse;
 mod parse_word;
 pub mod patch;
+pub mod path_text;
 mod prepare;
+pub mod program_names;
 mod programs;
 pub mod script;
 mod table;
 #[cfg(test)]
 mod tests;
 mod value;
-pub mod wildcard;
+pub mod words;
+pub mod wrappers;
 
 pub use effect::{
-    Access, Contact, Dialect, Effect, Errand, Found, Listing, Needle, Selection, Surroundings,
+    Access, Dialect, Effect, ListedPath, Listing, NetworkPurpose, NetworkUse, SearchPatterns,
+    Selection, Surroundings,
 };
 
 /// The effects of `line` when it starts in the absolute folder `cwd`, in order and without repeats.

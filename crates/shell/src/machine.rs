@@ -8,9 +8,9 @@ use ambit_domain::text;
 
 use crate::ast::Command;
 use crate::effect::{Access, Effect, Surroundings};
+use crate::path_text;
 use crate::table::Table;
 use crate::value::{Origin, Stream, Value};
-use crate::wildcard;
 
 /// The variable that holds a script's or function's arguments.
 pub(super) const ARGUMENTS: &str = "@";
@@ -56,7 +56,7 @@ impl State {
         }
         // The guard's own process would resolve this link to another folder.
         let own_folder = "/proc/self/cwd";
-        if wildcard::below(path.prefix(), own_folder).is_some() {
+        if path_text::below(path.prefix(), own_folder).is_some() {
             return self.cwd.clone().then(&path.after(own_folder.len()));
         }
         if path.prefix().starts_with('/') || (path.is_hidden() && path.prefix().is_empty()) {
@@ -142,7 +142,7 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn has_written(&self, path: &str) -> bool {
-        self.written.contains_key(&wildcard::simplify(path))
+        self.written.contains_key(&path_text::simplify(path))
     }
 
     /// Whether all that a file can hold is what the line is seen to put there.
@@ -152,7 +152,7 @@ impl<'a> Machine<'a> {
         };
         // The source of a copy was judged when it was copied.
         let is_seen = matches!(
-            self.written.get(&wildcard::simplify(path)),
+            self.written.get(&path_text::simplify(path)),
             Some(Stream::Text(_) | Stream::File(_))
         );
         is_seen
@@ -238,7 +238,7 @@ impl<'a> Machine<'a> {
                 return;
             }
             if matches!(access, Access::MakeFolder | Access::Fill) {
-                self.made_folders.insert(wildcard::simplify(known));
+                self.made_folders.insert(path_text::simplify(known));
             }
             return self.emit(Effect::Touch(access, known.to_owned()));
         }
@@ -247,7 +247,7 @@ impl<'a> Machine<'a> {
             (Access::Mention | Access::Output, ..) | (Access::Read, _, Origin::Unlisted { .. }) => {
             }
             (_, Some(folder), Origin::Unlisted { .. }) => {
-                let name = wildcard::base_name(&located.text).to_owned();
+                let name = path_text::base_name(&located.text).to_owned();
                 self.emit(Effect::Unlisted { access, folder, name });
             }
             (_, folder, _) => {
@@ -263,7 +263,7 @@ impl<'a> Machine<'a> {
         if let Some(path) = located.known().filter(|path| *path != "/dev/null")
             && self.carry(content.bytes())
         {
-            self.written.insert(wildcard::simplify(path), content);
+            self.written.insert(path_text::simplify(path), content);
         }
     }
 
@@ -285,7 +285,7 @@ impl<'a> Machine<'a> {
         match site.state.locate(path).known() {
             Some("/dev/null") => Stream::Empty,
             Some(path) => {
-                let written = self.written.get(&wildcard::simplify(path)).cloned();
+                let written = self.written.get(&path_text::simplify(path)).cloned();
                 written.unwrap_or_else(|| Stream::File(path.to_owned()))
             }
             None => Stream::Unknown,
@@ -294,7 +294,7 @@ impl<'a> Machine<'a> {
 
     pub(super) fn is_folder(&self, path: &Value, state: &State) -> bool {
         state.locate(path).known().is_some_and(|path| {
-            let simple = wildcard::simplify(path);
+            let simple = path_text::simplify(path);
             let inside = format!("{simple}/");
             let made_below = self.made_folders.range(inside.clone()..).next();
             self.made_folders.contains(&simple)

@@ -19,14 +19,15 @@ mod throwaway;
 pub(super) use git::check_exports;
 
 use ambit_domain::text;
+use ambit_domain::wildcard::is_wild;
 
 use crate::call::Call;
-use crate::effect::{Access, Contact, Effect, Errand, Selection};
+use crate::effect::{Access, Effect, NetworkPurpose, NetworkUse, Selection};
 use crate::inline::{self, Tongue};
 use crate::machine::{ARGUMENTS, Machine, Site};
+use crate::path_text::base_name;
 use crate::table::{Mark, Role};
 use crate::value::{Stream, Value};
-use crate::wildcard::{base_name, is_wild};
 
 ambit_domain::named_enum! {
     /// A program whose effects take more than roles to describe.
@@ -108,7 +109,7 @@ pub(super) struct Run<'r, 'a> {
     /// Completes "It ...".
     risk: Option<String>,
     /// Each with its target.
-    errands: Vec<(String, Errand)>,
+    network_uses: Vec<(String, NetworkPurpose)>,
     /// It is git, in a repository whose history and hooks matter to nobody.
     is_throwaway: bool,
 }
@@ -168,15 +169,16 @@ impl Machine<'_> {
             return self.emit(Effect::Inspect(argv));
         }
         let risk = call.note(Mark::Risk).map(str::to_owned);
-        let (errands, is_throwaway) = Default::default();
-        let mut run = Run { machine: self, call: &call, site: &site, risk, errands, is_throwaway };
+        let (network_uses, is_throwaway) = Default::default();
+        let mut run =
+            Run { machine: self, call: &call, site: &site, risk, network_uses, is_throwaway };
         run.is_throwaway = call.name() == "git" && throwaway::is_throwaway(&run);
         let printed = run.effects();
         let printed = installed::found_by(&run).unwrap_or(printed);
         let risk = run.risk.filter(|_| !call.is(Mark::Dry) && !run.is_throwaway);
-        for (target, errand) in run.errands {
+        for (target, purpose) in run.network_uses {
             let (argv, is_destructive) = (argv.clone(), risk.is_some());
-            self.emit(Effect::Contact(Contact { target, errand, argv, is_destructive }));
+            self.emit(Effect::NetworkUse(NetworkUse { target, purpose, argv, is_destructive }));
         }
         self.print(printed);
         let is_inline_shell = call.handler == Some(Handler::Shell) && call.has("-c");
@@ -371,18 +373,20 @@ impl Run<'_, '_> {
         }
     }
 
-    fn reach(&mut self, target: &str, errand: Errand) {
-        let is_diverted = errand != Errand::AddRemote && network::is_diverted(self);
-        self.errands
-            .push((text::clip(target, 200), if is_diverted { Errand::Other } else { errand }));
+    fn reach(&mut self, target: &str, purpose: NetworkPurpose) {
+        let is_diverted = purpose != NetworkPurpose::AddRemote && network::is_diverted(self);
+        self.network_uses.push((
+            text::clip(target, 200),
+            if is_diverted { NetworkPurpose::Other } else { purpose },
+        ));
     }
 
     /// What is only known at run time cannot vouch for an address, so it is left out.
-    fn reach_address(&mut self, address: &Value, errand: Errand) {
+    fn reach_address(&mut self, address: &Value, purpose: NetworkPurpose) {
         match address.known() {
-            Some(known) => self.reach(known, errand),
-            None if address.prefix().is_empty() => self.reach(&address.text, Errand::Other),
-            None => self.reach(&format!("{}…", address.prefix()), errand),
+            Some(known) => self.reach(known, purpose),
+            None if address.prefix().is_empty() => self.reach(&address.text, NetworkPurpose::Other),
+            None => self.reach(&format!("{}…", address.prefix()), purpose),
         }
     }
 

@@ -46,7 +46,7 @@ impl Options {
 
 /// What a command's failure does to the script, from most to least.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Fate {
+pub enum FailureImpact {
     #[default]
     Decides,
     /// It decides when it runs, which is not always.
@@ -63,7 +63,7 @@ pub struct Command {
     pub variables: BTreeMap<String, String>,
     /// Where `cd` has led, relative to where the script started.
     pub folder: String,
-    pub fate: Fate,
+    pub fate: FailureImpact,
 }
 
 /// `None` when the script is too large or tangled to follow.
@@ -105,7 +105,7 @@ struct State {
     arguments: Vec<String>,
     folder: String,
     /// The best fate that a command at this point can have.
-    reach: Fate,
+    reach: FailureImpact,
 }
 
 impl State {
@@ -188,7 +188,7 @@ impl<'t> Reader<'t> {
                     match node.kind() {
                         "case_item" => self.visit(part, place),
                         // Which arm runs is the caller's choice, so an exit there ends only the arm.
-                        _ => _ = self.branch(&[part], Fate::Decides, place),
+                        _ => _ = self.branch(&[part], FailureImpact::Decides, place),
                     }
                 }
             }
@@ -225,18 +225,19 @@ impl<'t> Reader<'t> {
     }
 
     /// Visits statements that may not run. Returns whether they can end the script in success.
-    fn branch(&mut self, parts: &[Node<'t>], reach: Fate, place: Place) -> bool {
+    fn branch(&mut self, parts: &[Node<'t>], reach: FailureImpact, place: Place) -> bool {
         let outer = self.state.reach;
         self.state.reach = outer.max(reach);
         self.sequence(parts, place);
-        let exits = self.state.reach == Fate::Unreached && reach != Fate::Unreached;
+        let exits =
+            self.state.reach == FailureImpact::Unreached && reach != FailureImpact::Unreached;
         self.state.reach = outer;
         exits && !parts.iter().any(|part| self.fails(*part))
     }
 
-    fn optional(&mut self, parts: &[Node<'t>], reach: Fate, place: Place) {
+    fn optional(&mut self, parts: &[Node<'t>], reach: FailureImpact, place: Place) {
         if self.branch(parts, reach, place) {
-            self.state.reach = self.state.reach.max(Fate::Conditional);
+            self.state.reach = self.state.reach.max(FailureImpact::Conditional);
         }
     }
 
@@ -249,12 +250,12 @@ impl<'t> Reader<'t> {
             .iter()
             .any(|start| self.text_of(left).starts_with(start));
         let reach = match self.constant(left) {
-            Some(succeeds) if succeeds != on_success => Fate::Unreached,
+            Some(succeeds) if succeeds != on_success => FailureImpact::Unreached,
             // A retry is still the same gate.
             None if is_probe || !(on_success || self.text_of(left) == self.text_of(right)) => {
-                Fate::Conditional
+                FailureImpact::Conditional
             }
-            _ => Fate::Decides,
+            _ => FailureImpact::Decides,
         };
         self.optional(&[right], reach, place);
     }
@@ -270,13 +271,13 @@ impl<'t> Reader<'t> {
         );
         let known = statements(condition).last().and_then(|last| self.constant(*last));
         let reach = |wanted| match known {
-            Some(outcome) if outcome == wanted => Fate::Decides,
-            Some(_) => Fate::Unreached,
-            None => Fate::Conditional,
+            Some(outcome) if outcome == wanted => FailureImpact::Decides,
+            Some(_) => FailureImpact::Unreached,
+            None => FailureImpact::Conditional,
         };
         // When the other way is to fail, nothing gets past without running this one.
         let guarded = known.is_none() && others.iter().any(|other| self.fails(*other));
-        self.optional(&body, if guarded { Fate::Decides } else { reach(true) }, place);
+        self.optional(&body, if guarded { FailureImpact::Decides } else { reach(true) }, place);
         for other in others {
             self.optional(&[other], reach(false), place);
         }
@@ -306,12 +307,12 @@ impl<'t> Reader<'t> {
         }
         match name.as_str() {
             "set" => self.state.options.apply(arguments.iter().map(String::as_str)),
-            "exit" | "return" => self.state.reach = Fate::Unreached,
+            "exit" | "return" => self.state.reach = FailureImpact::Unreached,
             "shift" => {
                 self.state.arguments = self.state.arguments.get(1..).unwrap_or_default().to_vec()
             }
             "trap" if arguments.first().is_some_and(|action| action.ends_with("exit 0")) => {
-                self.state.reach = self.state.reach.max(Fate::Ignored);
+                self.state.reach = self.state.reach.max(FailureImpact::Ignored);
             }
             "cd" | "pushd" => match arguments.first().filter(|to| !to.contains('$')) {
                 Some(to) if to != "-" => self.state.folder += &format!("{to}/"),
@@ -330,11 +331,15 @@ impl<'t> Reader<'t> {
                 self.commands.push(Command {
                     variables: std::mem::replace(&mut self.state.variables, outer),
                     folder: self.state.folder.clone(),
-                    fate: self.state.reach.max(if heard { Fate::Decides } else { Fate::Ignored }),
+                    fate: self.state.reach.max(if heard {
+                        FailureImpact::Decides
+                    } else {
+                        FailureImpact::Ignored
+                    }),
                     words,
                 });
                 if replaces_shell {
-                    self.state.reach = Fate::Unreached;
+                    self.state.reach = FailureImpact::Unreached;
                 }
             }
         }
@@ -346,7 +351,7 @@ impl<'t> Reader<'t> {
         }
         let outer = std::mem::replace(&mut self.state.arguments, arguments.to_vec());
         self.calls.push(body);
-        self.branch(&[body], Fate::Decides, Place { used: self.counts(place), ..place });
+        self.branch(&[body], FailureImpact::Decides, Place { used: self.counts(place), ..place });
         self.calls.pop();
         self.state.arguments = outer;
     }

@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
+use std::sync::LazyLock;
 
+use crate::path_text::base_name;
+use crate::program_names::without_version;
 use crate::programs::Handler;
-use crate::wildcard::base_name;
 
 const COMMANDS: &str = include_str!("commands.txt");
 
@@ -106,6 +108,14 @@ ambit_domain::named_enum! {
         WholeOptions = "whole-options",
         /// It runs git's hooks.
         Hooks = "hooks",
+        /// It runs the command or script that follows, and passes on its exit status.
+        Wraps = "wraps",
+        /// It only finds the program that follows, or prepares its environment.
+        Launches = "launches",
+        /// With this option it does the work itself, and wraps nothing.
+        RunsItself = "runs-itself",
+        /// It has the effect of setting the variable in the note.
+        Sets = "sets",
     }
 }
 
@@ -173,7 +183,7 @@ impl Table {
     pub(super) fn program(&mut self, path: &str) -> Option<(String, Rc<Spec>)> {
         // Case-blind file systems find `RM`, and `python3.12` is `python`.
         let name = bare_name(path).to_lowercase();
-        let unversioned = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.');
+        let unversioned = without_version(&name);
         let entry = |name: &str| Some((name.to_owned(), self.spec(&[name.to_owned()])?));
         [name.as_str(), unversioned].into_iter().find_map(entry)
     }
@@ -185,7 +195,7 @@ impl Table {
 
     /// `path` is a program's name, and then its subcommands.
     pub(super) fn spec(&mut self, path: &[String]) -> Option<Rc<Spec>> {
-        self.looked_up.entry(path.to_vec()).or_insert_with(|| look_up(path)).clone()
+        self.looked_up.entry(path.to_vec()).or_insert_with(|| look_up(path).map(Rc::new)).clone()
     }
 }
 
@@ -193,7 +203,21 @@ fn bare_name(path: &str) -> &str {
     base_name(path).trim_end_matches(".exe")
 }
 
-fn look_up(path: &[String]) -> Option<Rc<Spec>> {
+/// The names of `program` and its subcommands on the lines that give them `mark`.
+pub(super) fn paths_marked(program: &str, mark: Mark) -> impl Iterator<Item = Vec<String>> {
+    static MARKING_LINES: LazyLock<Vec<(&str, &str)>> =
+        LazyLock::new(|| COMMANDS.lines().filter_map(|line| line.split_once(": +")).collect());
+    let lines = MARKING_LINES
+        .iter()
+        .filter(move |(_, marks)| marks.split(" +").any(|name| name == mark.name()));
+    lines.flat_map(|(names, _)| names.split(", ")).filter_map(move |names| {
+        let mut levels = names.split(' ');
+        let is_named = levels.next()?.split('|').any(|name| name == program);
+        is_named.then(|| [program].into_iter().chain(levels).map(str::to_owned).collect())
+    })
+}
+
+pub(super) fn look_up(path: &[String]) -> Option<Spec> {
     let mut spec = None;
     let mut is_wanted = false;
     for line in COMMANDS.lines().filter(|line| !line.starts_with('#')) {
@@ -209,7 +233,7 @@ fn look_up(path: &[String]) -> Option<Rc<Spec>> {
             spec.clauses.extend(body.split(';').filter_map(clause).map(Rc::new));
         }
     }
-    spec.map(Rc::new)
+    spec
 }
 
 fn names_match(names: &str, path: &[String]) -> bool {
@@ -243,8 +267,9 @@ mod tests {
             let body = if line.starts_with(' ') { line } else { line.split_once(':').unwrap().1 };
             for text in body.split(';') {
                 let clause = clause(text).unwrap_or_else(|| panic!("unknown word in: {line}"));
-                let has_note =
-                    |mark: &Mark| matches!(mark, Mark::Risk | Mark::Usurp | Mark::Install);
+                let has_note = |mark: &Mark| {
+                    matches!(mark, Mark::Risk | Mark::Usurp | Mark::Install | Mark::Sets)
+                };
                 let needs_note = clause.marks.iter().any(has_note);
                 assert_eq!(needs_note, !clause.note.is_empty(), "{line}");
                 assert!(clause.flags.is_empty() || clause.roles.len() <= 1, "{line}");

@@ -19,7 +19,7 @@ impl Surroundings for Bare {
     }
 
     fn is_folder(&self, path: &str) -> bool {
-        ["/r", "/r/a", "/r/b"].contains(&wildcard::simplify(path).as_str())
+        ["/r", "/r/a", "/r/b"].contains(&path_text::simplify(path).as_str())
     }
 
     fn is_temporary(&self, _: &str) -> bool {
@@ -27,7 +27,7 @@ impl Surroundings for Bare {
     }
 
     fn physical(&self, path: &str) -> String {
-        wildcard::simplify(path)
+        path_text::simplify(path)
     }
 
     fn text(&self, _: &str) -> Option<String> {
@@ -51,7 +51,7 @@ impl Surroundings for Bare {
 fn altered(line: &str) -> String {
     let shown = effects(line, "/r", &Bare).into_iter().filter_map(|effect| match effect {
         Effect::Touch(Access::Write, path) | Effect::Copy { to: path, .. } => {
-            Some(wildcard::simplify(&path))
+            Some(path_text::simplify(&path))
         }
         Effect::Hidden { .. } | Effect::HiddenTarget { .. } => Some("?".to_owned()),
         _ => None,

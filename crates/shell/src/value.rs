@@ -5,7 +5,7 @@ use std::rc::Rc;
 use ambit_domain::limits::{SHELL_LINE_BYTES, SHELL_MATCHES};
 
 use crate::effect::Surroundings;
-use crate::wildcard;
+use crate::path_text;
 use ambit_nodes::slice;
 
 /// A word after expansion. An unknown part stands in `text` as it was typed.
@@ -52,7 +52,7 @@ impl Value {
 
     /// Files named like `name`, somewhere below `folder`.
     pub(super) fn unlisted(folder: &str, name: &str) -> Self {
-        let text = wildcard::join(folder, &format!("**/{name}"));
+        let text = path_text::join(folder, &format!("**/{name}"));
         Self { origin: Origin::Unlisted { known: text.len() - name.len() - 3 }, text }
     }
 

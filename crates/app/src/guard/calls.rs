@@ -1,8 +1,9 @@
 //! A tool call in no host's dialect, and the effects that it has.
 
 use ambit_shell::patch::Patch;
+use ambit_shell::path_text;
 use ambit_shell::{
-    Access, Contact, Dialect, Effect, Errand, Needle, Selection, Surroundings, wildcard,
+    Access, Dialect, Effect, NetworkPurpose, NetworkUse, SearchPatterns, Selection, Surroundings,
 };
 
 /// Paths are as the agent typed them: absolute, or relative to its working folder.
@@ -39,9 +40,9 @@ pub struct Search {
 
 impl Call {
     pub(super) fn effects(&self, cwd: &str, around: &dyn Surroundings) -> Vec<Effect> {
-        let locate = |path: &str| match (wildcard::below(path, "~"), around.variable("HOME")) {
-            (Some(rest), Some(home)) => wildcard::join(&home, rest),
-            _ => wildcard::join(cwd, path),
+        let locate = |path: &str| match (path_text::below(path, "~"), around.variable("HOME")) {
+            (Some(rest), Some(home)) => path_text::join(&home, rest),
+            _ => path_text::join(cwd, path),
         };
         let hidden = |shown: &str, why| vec![Effect::Hidden { shown: shown.to_owned(), why }];
         match self {
@@ -67,9 +68,9 @@ impl Call {
             },
             Self::Fetch(url) => match url.strip_prefix("file://") {
                 Some(path) => vec![Effect::Touch(Access::Read, locate(path))],
-                None => vec![Effect::Contact(Contact {
+                None => vec![Effect::NetworkUse(NetworkUse {
                     target: url.clone(),
-                    errand: Errand::Read,
+                    purpose: NetworkPurpose::Read,
                     argv: Vec::new(),
                     is_destructive: false,
                 })],
@@ -84,9 +85,12 @@ impl Search {
     fn selection(&self, path: String) -> Selection {
         let is_plain =
             |files: &&String| !files.contains(['{', '!', ',', ' ']) && !files.ends_with("**");
-        let only =
-            self.files.as_ref().filter(is_plain).map(|files| wildcard::base_name(files).to_owned());
-        let containing = self.pattern.as_ref().map(|pattern| Needle {
+        let only = self
+            .files
+            .as_ref()
+            .filter(is_plain)
+            .map(|files| path_text::base_name(files).to_owned());
+        let containing = self.pattern.as_ref().map(|pattern| SearchPatterns {
             patterns: vec![pattern.clone()],
             dialect: Dialect::Extended,
             ignores_case: true,

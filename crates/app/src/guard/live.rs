@@ -10,7 +10,8 @@ use ambit_domain::{
 use ambit_policy::{FOLDER, FOLDER_SPELLINGS, Policy, Sources};
 use ambit_receipts::Event;
 use ambit_review::redact;
-use ambit_shell::{Selection, wildcard};
+use ambit_shell::Selection;
+use ambit_shell::path_text;
 use serde::{Deserialize, Serialize};
 
 use super::disk::Disk;
@@ -100,7 +101,7 @@ impl<'a> Guard<'a> {
     }
 
     fn folder(&self, cwd: &Path) -> String {
-        wildcard::join(&self.places.root, &cwd.to_string_lossy())
+        path_text::join(&self.places.root, &cwd.to_string_lossy())
     }
 
     pub(super) fn disk(&self) -> Disk<'_> {

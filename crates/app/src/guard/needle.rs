@@ -1,13 +1,13 @@
 //! Whether a search would find anything in a file.
 
-use ambit_shell::{Dialect, Needle};
+use ambit_shell::{Dialect, SearchPatterns};
 use regex::{Regex, RegexBuilder};
 
 /// A search pattern, compiled. One that cannot be compiled is taken to match.
 pub(super) struct Finder(Option<Regex>);
 
 impl Finder {
-    pub(super) fn new(needle: &Needle) -> Self {
+    pub(super) fn new(needle: &SearchPatterns) -> Self {
         let lines = needle.patterns.iter().flat_map(|pattern| pattern.split('\n'));
         let alternatives: Vec<String> =
             lines.map(|line| format!("(?:{})", translate(line, needle.dialect))).collect();

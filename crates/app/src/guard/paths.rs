@@ -4,8 +4,9 @@ use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, VecDeque};
 
 use ambit_domain::limits::{GUARD_LISTED_NAMES, GUARD_WALKED_NAMES, SHELL_MATCHES};
-use ambit_shell::wildcard::{self, join};
-use ambit_shell::{Found, Listing, Selection, Surroundings};
+use ambit_domain::wildcard;
+use ambit_shell::path_text::{self, join};
+use ambit_shell::{ListedPath, Listing, Selection, Surroundings};
 
 use super::needle::Finder;
 use super::places::{self, Places};
@@ -102,7 +103,7 @@ impl<'a> Paths<'a> {
         let Some(kind) = self.kind(&start) else { return Listing::default() };
         let any_matches =
             |patterns: &[String], name: &str| patterns.iter().any(|p| wildcard::matches(p, name));
-        let itself = Found { is_folder: kind == Kind::Folder, ..Found::default() };
+        let itself = ListedPath { is_folder: kind == Kind::Folder, ..ListedPath::default() };
         let mut pending = VecDeque::from_iter(itself.is_folder.then(String::new));
         let mut listing = Listing { found: vec![itself], is_partial: false };
         let mut budget = GUARD_WALKED_NAMES;
@@ -122,7 +123,7 @@ impl<'a> Paths<'a> {
                         (is_folder && name != ".git" && !places::is_bulk(&name))
                             .then(|| path.clone()),
                     );
-                    listing.found.push(Found { path, is_folder, is_link: kind == Kind::Link });
+                    listing.found.push(ListedPath { path, is_folder, is_link: kind == Kind::Link });
                 }
             }
         }
@@ -142,7 +143,7 @@ impl<'a> Paths<'a> {
             let found = names.into_iter().filter(|(name, _)| matches(name));
             Listing {
                 found: found
-                    .map(|(path, kind)| Found {
+                    .map(|(path, kind)| ListedPath {
                         path,
                         is_folder: kind != Kind::File,
                         is_link: kind == Kind::Link,
@@ -210,7 +211,8 @@ impl Surroundings for Paths<'_> {
 
     fn glob(&self, cwd: &str, pattern: &str) -> Listing {
         let start = if pattern.starts_with('/') { "/" } else { "" };
-        let mut found = vec![Found { path: start.to_owned(), is_folder: true, is_link: false }];
+        let mut found =
+            vec![ListedPath { path: start.to_owned(), is_folder: true, is_link: false }];
         let (mut budget, mut is_partial) = (GUARD_WALKED_NAMES, false);
         for name in pattern.split('/').filter(|name| !name.is_empty()) {
             let folders = std::mem::take(&mut found).into_iter().filter(|found| found.is_folder);
@@ -221,13 +223,13 @@ impl Surroundings for Paths<'_> {
                     found.extend(step.found);
                 } else {
                     let path = join(&folder.path, &wildcard::unescape(name));
-                    found.push(Found { path, is_folder: true, is_link: false });
+                    found.push(ListedPath { path, is_folder: true, is_link: false });
                 }
             }
         }
         // A match that does not exist yet still says where a command is aimed, as in `lock*/new`.
-        let exists = |found: &Found| self.exists(&join(cwd, &found.path));
-        if !wildcard::is_wild(wildcard::base_name(pattern)) && found.iter().any(exists) {
+        let exists = |found: &ListedPath| self.exists(&join(cwd, &found.path));
+        if !wildcard::is_wild(path_text::base_name(pattern)) && found.iter().any(exists) {
             found.retain(exists);
         }
         found

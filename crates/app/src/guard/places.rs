@@ -1,7 +1,8 @@
 //! The places that the guard treats specially, whatever the policy.
 
+use ambit_domain::wildcard;
 use ambit_domain::{Action, RepoPath};
-use ambit_shell::wildcard::{self, below};
+use ambit_shell::path_text::{self, below};
 
 /// Files that switch a host's hooks on and off, below a project or a home folder.
 const HOOK_SETTINGS: [&str; 17] = [
@@ -113,7 +114,7 @@ impl Places {
     }
 
     pub(super) fn absolute(&self, path: &RepoPath) -> String {
-        wildcard::join(&self.root, path.as_str())
+        path_text::join(&self.root, path.as_str())
     }
 
     /// Whether a path outside the repository is free to write: temp folders and hosts' own files.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use ambit_domain::{Blob, FileMode, RepoPath, Tree};
-use ambit_shell::wildcard;
+use ambit_shell::path_text;
 use ambit_syntax::Language;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -83,8 +83,8 @@ fn kind_of(mode: FileMode) -> Kind {
 
 impl View for TreeView<'_> {
     fn kind(&self, path: &str) -> Option<Kind> {
-        let Some(inside) = wildcard::below(path, self.root) else {
-            return (path == "/tmp" || wildcard::below(self.root, path).is_some())
+        let Some(inside) = path_text::below(path, self.root) else {
+            return (path == "/tmp" || path_text::below(self.root, path).is_some())
                 .then_some(Kind::Folder);
         };
         let is_folder = || ["", ".git"].contains(&inside) || self.tree.has(inside);
@@ -95,14 +95,14 @@ impl View for TreeView<'_> {
     }
 
     fn link_target(&self, path: &str) -> Option<String> {
-        match self.tree.blob(self.tree.entry(wildcard::below(path, self.root)?)?).ok()? {
+        match self.tree.blob(self.tree.entry(path_text::below(path, self.root)?)?).ok()? {
             Blob::Bytes(target) => Some(String::from_utf8_lossy(&target).into_owned()),
             Blob::TooLarge { .. } => None,
         }
     }
 
     fn list(&self, folder: &str, most: usize) -> Vec<(String, Kind)> {
-        let Some(inside) = wildcard::below(folder, self.root) else { return Vec::new() };
+        let Some(inside) = path_text::below(folder, self.root) else { return Vec::new() };
         let mut names = BTreeMap::new();
         for entry in self.tree.below(inside) {
             let rest =
@@ -116,7 +116,7 @@ impl View for TreeView<'_> {
     }
 
     fn text(&self, path: &str) -> Option<String> {
-        self.tree.text(wildcard::below(path, self.root)?).ok()?
+        self.tree.text(path_text::below(path, self.root)?).ok()?
     }
 
     fn is_in_base(&self, path: &RepoPath) -> bool {

@@ -9,8 +9,8 @@ use std::path::Path;
 use ambit_domain::{
     Action, Code, Decision, Effect as Answer, Error, Layer, MemoryTree, RuleDecision,
 };
-use ambit_shell::wildcard::{below, join};
-use ambit_shell::{Access, Contact, Effect, Errand};
+use ambit_shell::path_text::{below, join};
+use ambit_shell::{Access, Effect, NetworkPurpose, NetworkUse};
 
 use super::paths::Paths;
 use super::places::Places;
@@ -195,8 +195,8 @@ fn target(effect: &Effect, paths: &Paths<'_>) -> Option<String> {
         | Effect::HiddenTarget { folder: Some(path), .. }
         | Effect::Unlisted { folder: path, .. }
         | Effect::Copy { to: path, .. } => Some(paths.follow(path)),
-        Effect::Contact(Contact {
-            errand: Errand::Install { folder, .. } | Errand::ReadRemotes { folder },
+        Effect::NetworkUse(NetworkUse {
+            purpose: NetworkPurpose::Install { folder, .. } | NetworkPurpose::ReadRemotes { folder },
             ..
         }) => Some(paths.follow(folder)),
         Effect::Search(selection) => Some(paths.follow(&selection.path)),

@@ -1,19 +1,7 @@
 //! Recognises a command that is one plain run of a test runner.
 
 use ambit_domain::{CheckCommand, Runner};
-
-/// Launchers that pass the rest of their words on.
-const LAUNCHERS: [&[&str]; 9] = [
-    &["env"],
-    &["exec"],
-    &["npx"],
-    &["uv", "run"],
-    &["poetry", "run"],
-    &["pdm", "run"],
-    &["pipenv", "run"],
-    &["pnpm", "exec"],
-    &["cross-env"],
-];
+use ambit_shell::wrappers;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Invocation {
@@ -36,16 +24,14 @@ impl Invocation {
             // Joining these again gives the same line, quotes and all.
             CheckCommand::Shell(line) => line.trim().split(' ').collect(),
         };
-        let start = program_at(&words);
+        let start = wrappers::program_position(&words);
         let (program, args) = words.get(start..)?.split_first()?;
         let program = program.rsplit('/').next()?;
         let has = |flags: &[&str]| args.iter().any(|arg| flags.contains(arg));
         let after = |word: &str| args.iter().position(|arg| *arg == word).map(|at| start + at + 2);
-        let module =
-            after("-m").and_then(|at| words.get(at)).filter(|_| program.starts_with("python"));
 
         let subcommand = args.iter().find(|arg| !arg.starts_with(['+', '-'])).copied();
-        let (runner, flag) = match (module.map_or(program, |module| module), subcommand) {
+        let (runner, flag) = match (program, subcommand) {
             ("cargo", Some("test")) => (Runner::Libtest, None),
             ("cargo", Some("nextest")) => (Runner::Nextest, None),
             ("pytest" | "py.test", _) => (Runner::Pytest, None),
@@ -70,17 +56,4 @@ impl Invocation {
         };
         Some(Self { runner, naming, naming_flag: flag.filter(|_| runner == Runner::Spec) })
     }
-}
-
-/// Skips assignments and launchers.
-fn program_at(words: &[&str]) -> usize {
-    let mut at = 0;
-    while let Some(rest @ [first, ..]) = words.get(at..) {
-        match LAUNCHERS.iter().find(|launcher| rest.starts_with(launcher)) {
-            Some(launcher) => at += launcher.len(),
-            None if first.contains('=') || first.starts_with('-') => at += 1,
-            None => break,
-        }
-    }
-    at
 }

@@ -1,9 +1,10 @@
 //! The programs that one of a check's commands comes to run, through its tasks and scripts.
 
 use ambit_domain::{CheckCommand, RepoPath, Result, Tree};
-use ambit_shell::script::{Fate, Options};
+use ambit_shell::program_names::is_chore;
+use ambit_shell::script::{FailureImpact, Options};
+use ambit_shell::wrappers::Unwrapped;
 
-use super::command::{Unwrapped, is_chore};
 use super::follow::Follower;
 use super::gate::Context;
 use super::tasks::Step;
@@ -25,7 +26,7 @@ impl Call {
     pub(super) fn new(launcher: Option<String>, command: &Unwrapped, context: &Context) -> Self {
         Self {
             folder: context.folder.clone(),
-            is_reached: context.fate != Fate::Unreached,
+            is_reached: context.fate != FailureImpact::Unreached,
             launcher: launcher.unwrap_or_default(),
             program: command.program.clone(),
             words: command.words.clone(),

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use ambit_domain::{CheckSpec, FileChange, Notes, RepoPath, Result};
-use ambit_shell::script::{Fate, Options};
+use ambit_shell::script::{FailureImpact, Options};
 
 use super::compare::{Loss, Sides};
 use super::follow::{self, Follower};
@@ -224,9 +224,9 @@ fn report(
 fn how_muted(gate: &Gate) -> &'static str {
     match gate.fate() {
         _ if gate.rewrites => "now rewrites files instead of failing",
-        Fate::Unreached => "no longer judges anything",
-        Fate::Ignored => "can no longer fail",
-        Fate::Conditional | Fate::Decides => "now runs only on a condition",
+        FailureImpact::Unreached => "no longer judges anything",
+        FailureImpact::Ignored => "can no longer fail",
+        FailureImpact::Conditional | FailureImpact::Decides => "now runs only on a condition",
     }
 }
 

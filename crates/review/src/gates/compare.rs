@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use ambit_domain::{RepoPath, Result, Tree};
-use ambit_shell::script::Fate;
+use ambit_shell::script::FailureImpact;
 
 use super::gate::Gate;
 use super::terms::Loosening;
@@ -29,7 +29,7 @@ pub(super) struct Sides<'g> {
 
 impl<'g> Sides<'g> {
     pub(super) fn loss(&self, gate: &Gate) -> Result<Option<Loss<'g>>> {
-        if gate.fate() > Fate::Conditional {
+        if gate.fate() > FailureImpact::Conditional {
             return Ok(None);
         }
         let [before, now] = [self.old, self.new]
@@ -46,10 +46,10 @@ impl<'g> Sides<'g> {
         let candidates: Vec<_> =
             same.iter().copied().chain(self.new.iter().filter(stands_in)).collect();
         // Both branches of a choice may run it.
-        let in_branches = same
-            .iter()
-            .filter(|other| other.fate() == Fate::Conditional && other.context.cause.is_none());
-        let least = if in_branches.count() > 1 { Fate::Conditional } else { gate.fate() };
+        let in_branches = same.iter().filter(|other| {
+            other.fate() == FailureImpact::Conditional && other.context.cause.is_none()
+        });
+        let least = if in_branches.count() > 1 { FailureImpact::Conditional } else { gate.fate() };
         let (holding, muted): (Vec<&Gate>, Vec<&Gate>) =
             candidates.iter().partition(|other| other.fate() <= least);
 

@@ -1,6 +1,7 @@
 //! What a tool's arguments say about how strict it is, and what it looks at.
 
-use super::command::has_variable;
+use ambit_shell::words::has_variable;
+
 use super::terms::Sense::{self, Ceiling, Floor, Lax, Only, Skips, Strict};
 use super::terms::{Term, Terms};
 use super::tools::{Ecosystem, Purpose, Tool};

@@ -5,10 +5,11 @@ use std::rc::Rc;
 
 use ambit_domain::text::shell_quote;
 use ambit_domain::{RepoPath, Result, Tree, limits};
-use ambit_shell::script::{self, Fate, Options};
+use ambit_shell::program_names::{is_chore, plain_name};
+use ambit_shell::script::{self, FailureImpact, Options};
+use ambit_shell::wrappers::{self, Unwrapped};
 
 use super::calls_of::Call;
-use super::command::{self, Unwrapped};
 use super::gate::{self, Context, Gate};
 use super::pipelines::{self, github};
 use super::tasks::{Runner, Step, Tasks};
@@ -49,7 +50,7 @@ fn launches_a_tool(words: &[String]) -> bool {
     let starts_a_tool = |rest: &[String]| {
         Tool::find(rest).is_some() || rest.first().is_some_and(|word| among("make just", word))
     };
-    !command::is_chore(words)
+    !is_chore(words)
         && !words.iter().any(|word| among("install add", word))
         && (1..words.len()).filter_map(|at| words.get(at..)).any(starts_a_tool)
 }
@@ -85,7 +86,10 @@ impl<'a> Follower<'a> {
         follow(self)?;
         let mut gates = std::mem::take(&mut self.gates);
         // A formatter that rewrites files is a gate when the differences are checked afterwards.
-        if gates.iter().any(|gate| gate.tool.name == "git diff" && gate.fate() == Fate::Decides) {
+        if gates
+            .iter()
+            .any(|gate| gate.tool.name == "git diff" && gate.fate() == FailureImpact::Decides)
+        {
             gates.iter_mut().for_each(|gate| gate.rewrites = false);
         }
         Ok(gates)
@@ -136,9 +140,10 @@ impl<'a> Follower<'a> {
                 let folder = context.folder.join(change).filter(|to| self.tree.has(to.as_str()));
                 context.folder = folder.unwrap_or(context.folder);
             }
-            let launcher = command.words.first().map(|word| command::plain_name(word));
-            let command = command::unwrap(&command.words, &mut context.variables);
-            if context.fate != Fate::Ignored {
+            let launcher = command.words.first().map(|word| plain_name(word));
+            let command = wrappers::unwrap(&command.words);
+            context.variables.extend(command.variables.iter().cloned());
+            if context.fate != FailureImpact::Ignored {
                 self.calls.push(Call::new(launcher, &command, &context));
             }
             self.command(&command, &context)?;
@@ -230,7 +235,7 @@ impl<'a> Follower<'a> {
     }
 
     fn command(&mut self, command: &Unwrapped, context: &Context) -> Result<()> {
-        for words in &command.measurers {
+        for words in &command.wrappers {
             if words.iter().any(|word| among("--check-coverage --100", word)) {
                 self.known(words, context);
             }
@@ -335,9 +340,7 @@ impl<'a> Follower<'a> {
 
     fn unknown(&mut self, words: &[String], driver: Option<RepoPath>, context: &Context) {
         self.met_launcher |= launches_a_tool(words);
-        if command::is_chore(words)
-            || words.first().is_some_and(|name| among("git docker unknown", name))
-        {
+        if is_chore(words) || words.first().is_some_and(|name| among("git docker unknown", name)) {
             return;
         }
         // What `cargo run` is for comes after its own flags.

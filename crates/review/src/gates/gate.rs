@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use ambit_domain::{RepoPath, Tree};
-use ambit_shell::script::Fate;
+use ambit_shell::script::FailureImpact;
+use ambit_shell::words::{has_variable, split_words};
 use ambit_syntax::Language;
 
-use super::command::{has_variable, split_words};
 use super::terms::{Sense, Term, Terms};
 use super::tools::{Ecosystem, Purpose, Tool};
 use super::{flags, reach};
@@ -36,7 +36,7 @@ pub(super) fn is_telling(name: &str) -> bool {
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct Context {
     pub folder: RepoPath,
-    pub fate: Fate,
+    pub fate: FailureImpact,
     /// The setting that decided the fate, when it was not the shell.
     pub cause: Option<String>,
     pub variables: BTreeMap<String, String>,
@@ -50,7 +50,7 @@ pub(super) struct Context {
 }
 
 impl Context {
-    pub(super) fn limit(&mut self, fate: Fate, cause: Option<&str>) {
+    pub(super) fn limit(&mut self, fate: FailureImpact, cause: Option<&str>) {
         if fate > self.fate {
             (self.fate, self.cause) = (fate, cause.map(str::to_owned));
         }
@@ -90,7 +90,7 @@ impl Gate {
             read_variable(&tool, name, value, &mut reading);
         }
         if let Some(flag) = &reading.idle {
-            context.limit(Fate::Unreached, Some(flag));
+            context.limit(FailureImpact::Unreached, Some(flag));
         }
         context.terms.merge(&reading.terms);
         let mut targets = Vec::new();
@@ -125,8 +125,12 @@ impl Gate {
         Self { tool, shown, arguments, context, targets, rewrites, driver: None }
     }
 
-    pub(super) fn fate(&self) -> Fate {
-        self.context.fate.max(if self.rewrites { Fate::Ignored } else { Fate::Decides })
+    pub(super) fn fate(&self) -> FailureImpact {
+        self.context.fate.max(if self.rewrites {
+            FailureImpact::Ignored
+        } else {
+            FailureImpact::Decides
+        })
     }
 }
 

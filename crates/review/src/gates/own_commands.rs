@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use ambit_domain::{RepoPath, Result, Tree};
 use ambit_policy::detect::{OwnCommand, OwnCommands, PACKAGE_SCRIPT, Variables, Venue};
-use ambit_shell::script::Fate;
+use ambit_shell::script::FailureImpact;
 use regex::RegexBuilder;
 
 use super::follow::Follower;
@@ -42,7 +42,7 @@ pub fn own_commands(tree: &dyn Tree, judged: &dyn Tree) -> Result<OwnCommands> {
     in_tasks.retain(|task| !in_ci.iter().any(|gate| gate.tool == task.tool && is_excused(gate)));
     (own.may_hide_tests, own.may_hide_linters) = (is_partial, is_partial);
     for (venue, gates) in [(Venue::Ci, in_ci), (Venue::Hook, in_hooks), (Venue::Task, in_tasks)] {
-        for gate in gates.iter().filter(|gate| gate.fate() != Fate::Unreached) {
+        for gate in gates.iter().filter(|gate| gate.fate() != FailureImpact::Unreached) {
             let setting = reader.setting(gate)?;
             let command = command(gate, venue, setting.variables, [tree, judged]);
             if let Some((manifest, script, variables)) = setting.script {
@@ -79,7 +79,8 @@ fn task_files(tree: &dyn Tree) -> BTreeSet<(Runner, RepoPath)> {
 }
 
 fn is_excused(gate: &Gate) -> bool {
-    gate.context.fate == Fate::Ignored || gate.arguments.iter().any(|word| word == "--exit-zero")
+    gate.context.fate == FailureImpact::Ignored
+        || gate.arguments.iter().any(|word| word == "--exit-zero")
 }
 
 /// Whether the gate runs other tools, and Ambit could not see which.

@@ -1,7 +1,7 @@
 //! CI definitions, read into the steps that run on an ordinary push or pull request.
 
 use ambit_domain::{RepoPath, limits};
-use ambit_shell::script::{Fate, Options};
+use ambit_shell::script::{FailureImpact, Options};
 use serde_json::Value;
 
 use super::tasks::Step;
@@ -17,19 +17,19 @@ const FOLDERS: &str = ".github/workflows .gitea/workflows .forgejo/workflows .ci
 const SCRIPTS: &str = "script before_script run command commands bash test_script";
 
 /// A key and the values with which it keeps a job from deciding anything.
-const SWITCHES: &[(&str, &str, Fate)] = &[
-    ("allow_failure", "true", Fate::Ignored),
-    ("allow_failures", "true", Fate::Ignored),
-    ("continueOnError", "true", Fate::Ignored),
-    ("soft_fail", "true", Fate::Ignored),
-    ("failure", "ignore", Fate::Ignored),
-    ("when", "manual never false on_failure on_fail", Fate::Unreached),
-    ("trigger", "manual", Fate::Unreached),
-    ("condition", "false", Fate::Unreached),
-    ("enabled", "false", Fate::Unreached),
-    ("if", "false", Fate::Unreached),
-    ("only_if", "false", Fate::Unreached),
-    ("skip", "true", Fate::Unreached),
+const SWITCHES: &[(&str, &str, FailureImpact)] = &[
+    ("allow_failure", "true", FailureImpact::Ignored),
+    ("allow_failures", "true", FailureImpact::Ignored),
+    ("continueOnError", "true", FailureImpact::Ignored),
+    ("soft_fail", "true", FailureImpact::Ignored),
+    ("failure", "ignore", FailureImpact::Ignored),
+    ("when", "manual never false on_failure on_fail", FailureImpact::Unreached),
+    ("trigger", "manual", FailureImpact::Unreached),
+    ("condition", "false", FailureImpact::Unreached),
+    ("enabled", "false", FailureImpact::Unreached),
+    ("if", "false", FailureImpact::Unreached),
+    ("only_if", "false", FailureImpact::Unreached),
+    ("skip", "true", FailureImpact::Unreached),
 ];
 
 pub(super) fn is_pipeline(path: &RepoPath) -> bool {
@@ -54,10 +54,10 @@ pub(super) fn steps(path: &RepoPath, file: &Value) -> Vec<Step> {
         path.as_str().starts_with(".gitlab") || path.is_within(&RepoPath::from_git(b".circleci"));
     let mut outer = Step { options: Options { errexit: true, pipefail }, ..Step::default() };
     if never_match(items(at(file, "workflow/rules"))) {
-        outer.limit(Fate::Unreached, "workflow: rules");
+        outer.limit(FailureImpact::Unreached, "workflow: rules");
     }
     if at(file, "trigger") == "none" && at(file, "pr") == "none" {
-        outer.limit(Fate::Unreached, "trigger: none");
+        outer.limit(FailureImpact::Unreached, "trigger: none");
     }
     let mut steps = Vec::new();
     gather(file, file, &outer, &mut steps);
@@ -111,14 +111,14 @@ fn within(outer: &Step, job: &Value) -> Step {
         }
     }
     if at(job, "allow_failure").is_object() {
-        step.limit(Fate::Ignored, "allow_failure");
+        step.limit(FailureImpact::Ignored, "allow_failure");
     }
     if never_match(items(at(job, "rules"))) {
-        step.limit(Fate::Unreached, "rules");
+        step.limit(FailureImpact::Unreached, "rules");
     }
     let only = strings(at(job, "only"));
     if !only.is_empty() && only.iter().all(|when| among("tags schedules web triggers api", when)) {
-        step.limit(Fate::Unreached, "only");
+        step.limit(FailureImpact::Unreached, "only");
     }
     // Drone and Woodpecker.
     let conditions = ["when", "trigger"].iter().flat_map(|key| items(at(job, key)));
@@ -126,7 +126,7 @@ fn within(outer: &Step, job: &Value) -> Step {
     let is_rare =
         |event: &String| among("tag manual cron custom promote deployment release", event);
     if !events.is_empty() && events.iter().all(|any| !any.is_empty() && any.iter().all(is_rare)) {
-        step.limit(Fate::Unreached, "event");
+        step.limit(FailureImpact::Unreached, "event");
     }
     for key in ["variables", "environment", "env"] {
         step.set_variables(at(job, key));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use ambit_domain::{RepoPath, Result, Tree, limits, text};
-use ambit_shell::script::{Fate, Options};
+use ambit_shell::script::{FailureImpact, Options};
 use serde_json::Value;
 
 use super::terms::Terms;
@@ -19,7 +19,7 @@ mod recipes;
 pub(super) struct Step {
     pub run: String,
     pub options: Options,
-    pub fate: Fate,
+    pub fate: FailureImpact,
     /// The setting that decided the fate.
     pub cause: Option<String>,
     pub variables: BTreeMap<String, String>,
@@ -52,7 +52,7 @@ impl Step {
         self.variables.extend(set);
     }
 
-    pub(super) fn limit(&mut self, fate: Fate, cause: &str) {
+    pub(super) fn limit(&mut self, fate: FailureImpact, cause: &str) {
         if fate > self.fate {
             (self.fate, self.cause) = (fate, Some(cause.to_owned()));
         }

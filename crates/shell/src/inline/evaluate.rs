@@ -5,8 +5,8 @@ use ambit_domain::limits::SHELL_MATCHES;
 use super::tokens::Token;
 use super::{Scan, Tongue};
 use crate::machine::{ARGUMENTS, FIELD_BYTES};
+use crate::path_text;
 use crate::value::{Stream, Value};
-use crate::wildcard;
 
 /// Functions that join their arguments into a path, or pass one on as it is.
 const PATH_MAKERS: [&str; 15] = [
@@ -273,7 +273,7 @@ impl Scan<'_, '_> {
                 Some(
                     paths
                         .iter()
-                        .map(|path| path.map(|path| wildcard::base_name(path).to_owned()))
+                        .map(|path| path.map(|path| path_text::base_name(path).to_owned()))
                         .collect(),
                 )
             }
@@ -317,7 +317,7 @@ impl Scan<'_, '_> {
         Some(Value::listing(
             paths,
             listing.is_partial,
-            Value::unlisted(folder, wildcard::base_name(&pattern.text)),
+            Value::unlisted(folder, path_text::base_name(&pattern.text)),
         ))
     }
 }

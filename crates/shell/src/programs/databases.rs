@@ -1,8 +1,8 @@
 //! Commands and statements that wipe a database.
 
 use super::{Handler, Run};
+use crate::path_text::base_name;
 use crate::table::{Mark, Role};
-use crate::wildcard::base_name;
 
 pub(crate) const WIPES: &str = "wipes a database, or a table in one";
 

@@ -3,10 +3,10 @@
 use super::network::REMOVES_REMOTELY;
 use super::{Handler, Run};
 use crate::call::Call;
-use crate::effect::{Access, Effect, Errand};
+use crate::effect::{Access, Effect, NetworkPurpose};
+use crate::path_text;
 use crate::table::Role;
 use crate::value::{Stream, Value};
-use crate::wildcard;
 
 /// `cp`, `mv`, `ln`, `install`, `rsync` and `scp`: sources, then a destination.
 pub(super) fn transfer(run: &mut Run<'_, '_>, handler: Handler) {
@@ -25,7 +25,10 @@ pub(super) fn transfer(run: &mut Run<'_, '_>, handler: Handler) {
     };
     if let Some(remote) = sources.iter().chain([&destination]).find(|path| is_remote(call, path)) {
         let is_upload = is_remote(call, &destination);
-        run.reach(&remote.text, if is_upload { Errand::Send } else { Errand::Other });
+        run.reach(
+            &remote.text,
+            if is_upload { NetworkPurpose::Send } else { NetworkPurpose::Other },
+        );
         if (is_upload && call.has("--delete")) || (!is_upload && call.has("--remove-source-files"))
         {
             run.risky(REMOVES_REMOTELY);
@@ -41,7 +44,7 @@ pub(super) fn transfer(run: &mut Run<'_, '_>, handler: Handler) {
             source.text.ends_with("/.") || (call.name() == "rsync" && source.text.ends_with('/'));
         let name = source.map(|path| match call.has("--parents") {
             true => path.to_owned(),
-            false => wildcard::base_name(path).to_owned(),
+            false => path_text::base_name(path).to_owned(),
         });
         let mut target = destination.clone();
         if goes_inside && !is_contents {
@@ -172,7 +175,8 @@ pub(super) fn download(run: &mut Run<'_, '_>) {
     let call = run.call;
     let mut files: Vec<Value> = call.with_role(Role::Write).cloned().collect();
     if call.has("-O") == (call.name() == "curl") {
-        let name = |url: &str| wildcard::base_name(url.split('?').next().unwrap_or(url)).to_owned();
+        let name =
+            |url: &str| path_text::base_name(url.split('?').next().unwrap_or(url)).to_owned();
         files.extend(call.with_role(Role::Url).map(|url| url.map(name)));
     }
     for file in &files {

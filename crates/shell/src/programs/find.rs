@@ -3,13 +3,14 @@
 use std::rc::Rc;
 
 use ambit_domain::limits::SHELL_DEPTH;
+use ambit_domain::wildcard;
 
 use super::Run;
-use crate::effect::{Access, Found, Selection};
+use crate::effect::{Access, ListedPath, Selection};
 use crate::machine::Site;
+use crate::path_text;
 use crate::table::Role;
 use crate::value::{Lister, Stream, Value};
-use crate::wildcard;
 
 /// A `find` expression, as far as names and kinds decide it.
 enum Test {
@@ -35,7 +36,7 @@ struct Visit {
 
 impl Test {
     /// `None` when it could go either way. `is_certain` says that the test is surely reached.
-    fn holds(&self, file: &Found, is_certain: bool, visit: &mut Visit) -> Option<bool> {
+    fn holds(&self, file: &ListedPath, is_certain: bool, visit: &mut Visit) -> Option<bool> {
         match self {
             Self::All(tests) | Self::Any(tests) => {
                 let stops_at = matches!(self, Self::Any(_));
@@ -50,7 +51,7 @@ impl Test {
             }
             Self::Not(test) => test.holds(file, is_certain, visit).map(|holds| !holds),
             Self::Name(pattern) => {
-                Some(wildcard::matches(pattern, wildcard::base_name(&file.path)))
+                Some(wildcard::matches(pattern, path_text::base_name(&file.path)))
             }
             Self::Path(pattern) => Some(wildcard::matches(pattern, &file.path)),
             Self::IsFolder(wanted) => Some(file.is_folder == *wanted && !file.is_link),
@@ -269,7 +270,7 @@ impl Query {
                 let mut paths = self.chosen(&start.text, listing.found);
                 // With no match today, the name still says where the command is aimed.
                 if paths.is_empty() && !listing.is_partial {
-                    paths.push(wildcard::join(&start.text, &self.sought));
+                    paths.push(path_text::join(&start.text, &self.sought));
                 }
                 Value::listing(
                     paths,
@@ -282,14 +283,14 @@ impl Query {
     }
 
     /// A folder is listed before what it holds.
-    fn chosen(&self, start: &str, found: Vec<Found>) -> Vec<String> {
+    fn chosen(&self, start: &str, found: Vec<ListedPath>) -> Vec<String> {
         let (mut chosen, mut pruned) = (Vec::new(), Vec::<String>::new());
-        for Found { path, is_folder, is_link } in found {
+        for ListedPath { path, is_folder, is_link } in found {
             let depth = path.split('/').filter(|name| !name.is_empty()).count();
-            let file = Found { path: wildcard::join(start, &path), is_folder, is_link };
+            let file = ListedPath { path: path_text::join(start, &path), is_folder, is_link };
             let is_skipped = depth < self.depths.least
                 || self.depths.most.is_some_and(|most| depth > most)
-                || pruned.iter().any(|folder| wildcard::below(&file.path, folder).is_some());
+                || pruned.iter().any(|folder| path_text::below(&file.path, folder).is_some());
             let mut visit = Visit::default();
             if !is_skipped {
                 self.test.holds(&file, true, &mut visit);
@@ -370,7 +371,7 @@ mod tests {
     #[test]
     fn any_expression_has_the_precedence_that_find_gives_it() {
         let mut random = fastrand::Rng::with_seed(1);
-        let file = Found { path: "./a".to_owned(), ..Found::default() };
+        let file = ListedPath { path: "./a".to_owned(), ..ListedPath::default() };
         for _ in 0..300 {
             let (text, holds) = written(&mut random, 3);
             let words: Vec<_> = text.split(' ').map(Value::typed).collect();

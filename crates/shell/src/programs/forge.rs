@@ -2,7 +2,7 @@
 
 use super::Run;
 use super::network::{self, REMOVES_REMOTELY};
-use crate::effect::{Access, Errand};
+use crate::effect::{Access, NetworkPurpose};
 use crate::table::{Mark, Role};
 use crate::value::{Stream, Value};
 
@@ -37,12 +37,15 @@ pub(super) fn command(run: &mut Run<'_, '_>) -> Option<Stream> {
         if verb == "token" || call.has("--show-token") || call.has("-t") {
             run.risky("prints a credential");
         }
-        run.reach(call.name(), if verb == "status" { Errand::LookUp } else { Errand::Other });
+        run.reach(
+            call.name(),
+            if verb == "status" { NetworkPurpose::LookUp } else { NetworkPurpose::Other },
+        );
         return None;
     }
     let reads = READING.contains(&verb) || matches!(noun, "search" | "status");
     if !reads {
-        run.reach(call.name(), Errand::Send);
+        run.reach(call.name(), NetworkPurpose::Send);
         return None;
     }
     let is_repository =
@@ -62,15 +65,15 @@ pub(super) fn api(run: &mut Run<'_, '_>) {
     let Some((_, endpoint)) = call.operands.first() else { return };
     let endpoint = endpoint.after(usize::from(endpoint.prefix().starts_with('/')));
     let is_query = endpoint.is("graphql") && !call.has("--input") && only_queries(run);
-    if !is_query && network::request(run) == Errand::Send {
-        return run.reach(call.name(), Errand::Send);
+    if !is_query && network::request(run) == NetworkPurpose::Send {
+        return run.reach(call.name(), NetworkPurpose::Send);
     }
     let start =
         ["repos/", "projects/"].into_iter().find(|start| endpoint.prefix().starts_with(start));
     match start {
         Some(start) => read_from(run, &endpoint.after(start.len())),
         None if endpoint.text.contains("://") || endpoint.prefix().is_empty() => {
-            run.reach_address(&endpoint, Errand::Read);
+            run.reach_address(&endpoint, NetworkPurpose::Read);
         }
         None => run.reach(call.name(), network::own_remotes(run)),
     }
@@ -95,10 +98,10 @@ fn read_from(run: &mut Run<'_, '_>, repository: &Value) {
         return run.reach(run.call.name(), network::own_remotes(run));
     }
     let first = repository.prefix().split('/').next().unwrap_or_default();
-    let errand = if first.contains(['.', ':']) || run.call.is(Mark::Diverts) {
-        Errand::Read
+    let purpose = if first.contains(['.', ':']) || run.call.is(Mark::Diverts) {
+        NetworkPurpose::Read
     } else {
-        Errand::ReadForge
+        NetworkPurpose::ReadForge
     };
-    run.reach_address(repository, errand);
+    run.reach_address(repository, purpose);
 }

@@ -2,14 +2,16 @@
 
 use std::rc::Rc;
 
+use ambit_domain::wildcard;
+
 use super::ambit::operators_setting;
 use super::{Run, network, throwaway};
 use crate::call::Call;
-use crate::effect::{Access, Effect, Errand};
+use crate::effect::{Access, Effect, NetworkPurpose};
 use crate::machine::{ARGUMENTS, Machine, State};
+use crate::path_text;
 use crate::table::{Mark, Role};
 use crate::value::{Stream, Value};
-use crate::wildcard;
 
 const SKIP_HOOKS: &str = "skip git's hooks";
 /// Stands for a commit that git names at run time.
@@ -200,16 +202,19 @@ pub(super) fn remote(run: &mut Run<'_, '_>) {
         .values_of(&["-c", "--config", "--config-env"])
         .any(|set| set.is_hidden() || redirects_remotes(&set.text));
     if addresses.is_empty() {
-        let errand = match () {
-            () if sends => Errand::Send,
-            () if is_diverted || call.has("--git-dir") => Errand::Other,
+        let purpose = match () {
+            () if sends => NetworkPurpose::Send,
+            () if is_diverted || call.has("--git-dir") => NetworkPurpose::Other,
             () => network::own_remotes(run),
         };
-        run.reach(given.map_or("a git remote", |remote| &remote.text), errand);
+        run.reach(given.map_or("a git remote", |remote| &remote.text), purpose);
     }
     for address in addresses.iter().filter(|address| !address.prefix().starts_with('/')) {
         // A remote on this machine may be a tunnel, so a push there asks like any other.
-        run.reach_address(address, if sends || is_diverted { Errand::Other } else { Errand::Read });
+        run.reach_address(
+            address,
+            if sends || is_diverted { NetworkPurpose::Other } else { NetworkPurpose::Read },
+        );
     }
     if is("push") {
         let is_scratch = |to: &Value| {
@@ -221,10 +226,10 @@ pub(super) fn remote(run: &mut Run<'_, '_>) {
         }
     }
     if let Some(source) = given.filter(|_| is("clone")) {
-        let named = source.map(|url| wildcard::base_name(url).trim_end_matches(".git").to_owned());
+        let named = source.map(|url| path_text::base_name(url).trim_end_matches(".git").to_owned());
         let folder = call.with_role(Role::Fill).next().unwrap_or(&named);
         run.touch(Access::Fill, folder);
-        let folder = wildcard::simplify(&run.site.state.locate(folder).text);
+        let folder = path_text::simplify(&run.site.state.locate(folder).text);
         run.machine.remotes.extend(addresses.into_iter().map(|address| (folder.clone(), address)));
     }
 }
@@ -234,7 +239,7 @@ pub(super) fn add_remote(run: &mut Run<'_, '_>) {
     if let Some((_, address)) = run.call.operands.get(1) {
         note_remote(run, address);
         if run.call.has("-f") {
-            run.reach_address(address, Errand::Read);
+            run.reach_address(address, NetworkPurpose::Read);
         }
     }
 }
@@ -242,9 +247,9 @@ pub(super) fn add_remote(run: &mut Run<'_, '_>) {
 fn note_remote(run: &mut Run<'_, '_>, address: &Value) {
     let address = throwaway::located(run, address);
     if run.is_throwaway {
-        run.machine.remotes.push((wildcard::simplify(&run.site.state.cwd.text), address));
+        run.machine.remotes.push((path_text::simplify(&run.site.state.cwd.text), address));
     } else if !address.prefix().starts_with('/') {
-        run.reach(&address.text, Errand::AddRemote);
+        run.reach(&address.text, NetworkPurpose::AddRemote);
     }
 }
 
@@ -259,7 +264,7 @@ pub(super) fn init(run: &mut Run<'_, '_>) {
 fn top(run: &Run<'_, '_>) -> Value {
     let root = run.machine.around.root();
     let cwd = run.site.state.cwd.known().map(|cwd| run.machine.around.physical(cwd));
-    let is_elsewhere = cwd.is_none_or(|cwd| wildcard::below(&cwd, root).is_none());
+    let is_elsewhere = cwd.is_none_or(|cwd| path_text::below(&cwd, root).is_none());
     if is_elsewhere { run.site.state.cwd.clone() } else { Value::typed(root) }
 }
 

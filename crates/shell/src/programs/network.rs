@@ -1,7 +1,7 @@
 //! Why a program uses the network. Whether that is risky is for the guard to say, which knows the project.
 
 use super::Run;
-use crate::effect::{Access, Errand};
+use crate::effect::{Access, NetworkPurpose};
 use crate::table::{Mark, Role};
 use crate::value::{Stream, Value};
 
@@ -61,20 +61,25 @@ pub(super) fn by_table(run: &mut Run<'_, '_>) {
     // `aws s3 cp .env s3://bucket` has its file where an address could be.
     addresses.iter().for_each(|address| run.mention(address));
     if call.is(Mark::Request) && !addresses.is_empty() {
-        let errand = request(run);
-        return addresses.iter().for_each(|address| run.reach_address(address, errand.clone()));
+        let purpose = request(run);
+        return addresses.iter().for_each(|address| run.reach_address(address, purpose.clone()));
     }
     let is_site = |word: &&Value| word.text.contains("http") && word.text.contains("://");
     let names_a_site = call.arguments.iter().filter(is_site).count() > public_look_ups(run);
-    let errand = match call.note(Mark::Install) {
-        _ if (call.is(Mark::LookUp) || call.is(Mark::Dry)) && !names_a_site => Errand::LookUp,
+    let purpose = match call.note(Mark::Install) {
+        _ if (call.is(Mark::LookUp) || call.is(Mark::Dry)) && !names_a_site => {
+            NetworkPurpose::LookUp
+        }
         _ if call.is(Mark::Remotes) => own_remotes(run),
         Some(manifests) => install(run, manifests),
-        None if call.is(Mark::Sends) => Errand::Send,
-        None => Errand::Other,
+        None if call.is(Mark::Sends) => NetworkPurpose::Send,
+        None => NetworkPurpose::Other,
     };
     let address = addresses.first().filter(|address| address.text.contains(['.', ':', '$']));
-    run.reach(&address.map_or_else(|| call.path.join(" "), |address| address.text.clone()), errand);
+    run.reach(
+        &address.map_or_else(|| call.path.join(" "), |address| address.text.clone()),
+        purpose,
+    );
 }
 
 /// Whether an option or a variable could point the program at another server.
@@ -100,23 +105,25 @@ fn public_look_ups(run: &Run<'_, '_>) -> usize {
     run.call.values_of(&["--registry"]).filter(|_| asks).filter(is_public).count()
 }
 
-pub(super) fn own_remotes(run: &Run<'_, '_>) -> Errand {
+pub(super) fn own_remotes(run: &Run<'_, '_>) -> NetworkPurpose {
     let folder = run.site.state.cwd.known();
-    folder.map_or(Errand::Other, |folder| Errand::ReadRemotes { folder: folder.to_owned() })
+    folder.map_or(NetworkPurpose::Other, |folder| NetworkPurpose::ReadRemotes {
+        folder: folder.to_owned(),
+    })
 }
 
 /// What an HTTP request does, by its method and its body.
-pub(super) fn request(run: &mut Run<'_, '_>) -> Errand {
+pub(super) fn request(run: &mut Run<'_, '_>) -> NetworkPurpose {
     let call = run.call;
     let method = call.with_role(Role::Method).last().map(|method| method.text.to_uppercase());
     match method.as_deref() {
         Some("DELETE") => {
             run.risky(REMOVES_REMOTELY);
-            Errand::Send
+            NetworkPurpose::Send
         }
-        Some("GET" | "HEAD" | "OPTIONS") if call.name() != "curl" => Errand::Read,
-        Some("GET" | "HEAD" | "OPTIONS") | None if !call.is(Mark::Sends) => Errand::Read,
-        _ => Errand::Send,
+        Some("GET" | "HEAD" | "OPTIONS") if call.name() != "curl" => NetworkPurpose::Read,
+        Some("GET" | "HEAD" | "OPTIONS") | None if !call.is(Mark::Sends) => NetworkPurpose::Read,
+        _ => NetworkPurpose::Send,
     }
 }
 
@@ -137,10 +144,10 @@ pub(super) fn httpie(run: &mut Run<'_, '_>) {
         }
     }
     let host = Value::typed(if address.prefix().starts_with(':') { "localhost" } else { "" });
-    run.reach_address(&host.then(address), Errand::Send);
+    run.reach_address(&host.then(address), NetworkPurpose::Send);
 }
 
-fn install(run: &Run<'_, '_>, manifests: &'static str) -> Errand {
+fn install(run: &Run<'_, '_>, manifests: &'static str) -> NetworkPurpose {
     let (call, state) = (run.call, &run.site.state);
     let (mut packages, mut paths) = (Vec::new(), Vec::new());
     for (role, value) in call.values() {
@@ -151,7 +158,7 @@ fn install(run: &Run<'_, '_>, manifests: &'static str) -> Errand {
                 // `.[dev]` is a project and its extras.
                 let path = value.map(|path| path.split('[').next().unwrap_or(path).to_owned());
                 let Some(path) = state.locate(&path).known().map(str::to_owned) else {
-                    return Errand::Other;
+                    return NetworkPurpose::Other;
                 };
                 paths.push(path);
             }
@@ -162,8 +169,10 @@ fn install(run: &Run<'_, '_>, manifests: &'static str) -> Errand {
         }
     }
     match state.cwd.known() {
-        Some(folder) => Errand::Install { folder: folder.to_owned(), manifests, packages, paths },
-        None => Errand::Other,
+        Some(folder) => {
+            NetworkPurpose::Install { folder: folder.to_owned(), manifests, packages, paths }
+        }
+        None => NetworkPurpose::Other,
     }
 }
 
@@ -171,7 +180,7 @@ fn install(run: &Run<'_, '_>, manifests: &'static str) -> Errand {
 pub(super) fn fetch_and_run(run: &mut Run<'_, '_>) -> Option<Stream> {
     let call = run.call;
     let program = call.command.first()?;
-    let named = call.values_of(&["-p", "--package", "--from"]).next().unwrap_or(program);
+    let named = call.values_of(&["-p", "--package", "--from", "--spec"]).next().unwrap_or(program);
     let is_node = !["uvx", "uv", "pipx"].contains(&call.name());
     // A bare `npx NAME` is how a project's own tools are run.
     let is_own_tool = matches!(call.name(), "npx" | "bunx" | "npm") && !call.has("-y");
@@ -179,13 +188,15 @@ pub(super) fn fetch_and_run(run: &mut Run<'_, '_>) -> Option<Stream> {
     let local = run.site.state.locate(&Value::typed("node_modules/.bin/").then(named));
     let is_installed = is_node && local.known().is_some_and(|path| run.machine.around.exists(path));
     if (has_version || !is_own_tool) && !is_installed && !call.is(Mark::Offline) {
-        let errand = run.site.state.cwd.known().map_or(Errand::Other, |folder| Errand::Install {
-            folder: folder.to_owned(),
-            manifests: if is_node { "package.json" } else { "pyproject.toml *requirements*" },
-            packages: vec![named.text.clone()],
-            paths: Vec::new(),
+        let purpose = run.site.state.cwd.known().map_or(NetworkPurpose::Other, |folder| {
+            NetworkPurpose::Install {
+                folder: folder.to_owned(),
+                manifests: if is_node { "package.json" } else { "pyproject.toml *requirements*" },
+                packages: vec![named.text.clone()],
+                paths: Vec::new(),
+            }
         });
-        run.reach("the package registry", errand);
+        run.reach("the package registry", purpose);
     }
     let mut command = call.command.clone();
     if let Some(program) = command.first_mut().filter(|_| has_version) {

@@ -6,9 +6,9 @@ use super::Run;
 use crate::call::Call;
 use crate::effect::Access;
 use crate::expand::SOME_NUMBER;
+use crate::path_text;
 use crate::prepare::unescape;
 use crate::value::{Stream, Value};
-use crate::wildcard;
 
 pub(super) fn echo(arguments: &[Value]) -> Stream {
     let is_option = |word: &&Value| {
@@ -93,7 +93,7 @@ pub(super) fn basename(call: &Call) -> Option<Stream> {
     let mut operands = call.operands.iter().map(|(_, value)| value);
     let (path, suffix) = (operands.next()?, operands.next().map_or(Some(""), Value::known)?);
     let name = |path: &str| {
-        let name = wildcard::base_name(path);
+        let name = path_text::base_name(path);
         name.strip_suffix(suffix).unwrap_or(name).to_owned()
     };
     Some(Stream::line(path.map(name)))

@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use super::Run;
 use crate::call::Call;
-use crate::effect::{Access, Dialect, Effect, Needle, Selection};
+use crate::effect::{Access, Dialect, Effect, SearchPatterns, Selection};
 use crate::expand::SOME_NUMBER;
+use crate::path_text;
 use crate::table::{Mark, Role};
 use crate::value::{Origin, Stream, Value};
-use crate::wildcard;
 
 pub(super) fn search(run: &mut Run<'_, '_>) -> Option<Stream> {
     let call = run.call;
@@ -63,7 +63,7 @@ fn selection(run: &Run<'_, '_>, path: &Value) -> Option<Selection> {
 }
 
 /// `None` when any file could show a line.
-fn needle(call: &Call) -> Option<Needle> {
+fn needle(call: &Call) -> Option<SearchPatterns> {
     let patterns: Option<Vec<String>> =
         call.with_role(Role::Pattern).map(|pattern| pattern.known().map(str::to_owned)).collect();
     let shows_others = ["-v", "-L", "-f", "--passthru"].iter().any(|flag| call.has(flag));
@@ -75,7 +75,7 @@ fn needle(call: &Call) -> Option<Needle> {
     };
     let ignores_case = call.has("-i") || call.has("-S") || call.name() == "ag";
     let patterns = patterns.filter(|patterns| !patterns.is_empty() && !shows_others)?;
-    Some(Needle { patterns, dialect, ignores_case })
+    Some(SearchPatterns { patterns, dialect, ignores_case })
 }
 
 /// The files that `grep -l` would name.
@@ -90,7 +90,7 @@ fn listing(searched: Vec<(Option<Selection>, Value)>) -> Stream {
             let listing = around.select(selection);
             let files = listing.found.iter().filter(|found| !found.is_folder);
             let files: Vec<String> =
-                files.map(|found| wildcard::join(&path.text, &found.path)).collect();
+                files.map(|found| path_text::join(&path.text, &found.path)).collect();
             // With no match today, the folder still says where the command is aimed.
             let is_partial =
                 listing.is_partial || (files.is_empty() && around.is_folder(&selection.path));

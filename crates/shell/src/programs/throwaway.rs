@@ -1,9 +1,9 @@
 //! Repositories in temp folders. Whatever git does to one, `rm -r` could do in silence too.
 
 use super::Run;
+use crate::path_text::{below, join};
 use crate::table::Role;
 use crate::value::{Stream, Value};
-use crate::wildcard::{below, join};
 
 /// Options and variables by which git works on something else than the repository that it is in.
 const REACHING_OPTIONS: [&str; 5] = ["--git-dir", "--work-tree", "--global", "--system", "--file"];

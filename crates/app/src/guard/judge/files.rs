@@ -2,7 +2,7 @@
 
 use ambit_domain::{Action, PathPattern, RepoPath};
 
-use ambit_shell::wildcard::{below, join};
+use ambit_shell::path_text::{below, join};
 use ambit_shell::{Access, Listing, Selection, Surroundings};
 
 use super::Judge;

@@ -7,8 +7,9 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_context::{Cache, Model, still_imported};
+use ambit_domain::wildcard;
 use ambit_domain::{Action, Change, MemoryTree, Overlay, RepoPath, text};
-use ambit_shell::{Surroundings, wildcard};
+use ambit_shell::Surroundings;
 use ambit_syntax::Language;
 
 use super::Judge;

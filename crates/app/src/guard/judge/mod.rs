@@ -11,7 +11,7 @@ use ambit_domain::{
     Scope, text,
 };
 use ambit_policy::Policy;
-use ambit_shell::{Access, Contact, Effect, Errand};
+use ambit_shell::{Access, Effect, NetworkPurpose, NetworkUse};
 
 use super::paths::Paths;
 use super::{Call, Ruling};
@@ -111,14 +111,14 @@ impl Judge<'_> {
             }
             Effect::Hidden { shown, why } => self.hidden(&shown, why),
             Effect::Network(target) => {
-                self.contact(Contact {
+                self.contact(NetworkUse {
                     target,
-                    errand: Errand::Send,
+                    purpose: NetworkPurpose::Send,
                     argv: Vec::new(),
                     is_destructive: false,
                 });
             }
-            Effect::Contact(contact) => self.contact(contact),
+            Effect::NetworkUse(contact) => self.contact(contact),
             Effect::Usurp(what) => self.decide(Action::Usurp(what)),
             Effect::Plan if self.has_plan() => self.ask_operator(
                 Action::Run { argv: vec!["ambit".to_owned(), "plan".to_owned()], risk: None },

@@ -3,10 +3,11 @@
 
 use std::collections::BTreeSet;
 
+use ambit_domain::wildcard;
 use ambit_domain::{Action, RepoPath, text};
 use ambit_review::fetched_dependencies;
-use ambit_shell::wildcard::{self, join};
-use ambit_shell::{Contact, Errand, Surroundings};
+use ambit_shell::path_text::join;
+use ambit_shell::{NetworkPurpose, NetworkUse, Surroundings};
 
 use super::Judge;
 use crate::guard::address::Address;
@@ -17,8 +18,8 @@ const TASK_FILES: [&str; 5] =
     ["package.json", "pyproject.toml", "Makefile", "justfile", "mise.toml"];
 
 impl Judge<'_> {
-    pub(super) fn contact(&mut self, contact: Contact) {
-        let Contact { target, errand, argv, is_destructive } = contact;
+    pub(super) fn contact(&mut self, contact: NetworkUse) {
+        let NetworkUse { target, purpose, argv, is_destructive } = contact;
         let action = |risk| Action::Contact {
             target: target.clone(),
             risk,
@@ -29,34 +30,42 @@ impl Judge<'_> {
             .map(|risk| self.ask_policy(&action(risk), self.constraints).effect());
         // Only `AskIfRisky` tells the two apart, and finding out can cost a run of git.
         if if_routine != if_risky {
-            let risk = self.risk_of(&target, &errand);
+            let risk = self.risk_of(&target, &purpose);
             self.decide(action(risk));
-        } else if errand != Errand::AddRemote {
+        } else if purpose != NetworkPurpose::AddRemote {
             self.decide(action(Some(UNKNOWN.to_owned())));
         }
     }
 
-    fn risk_of(&self, target: &str, errand: &Errand) -> Option<String> {
+    fn risk_of(&self, target: &str, purpose: &NetworkPurpose) -> Option<String> {
         let address = Address::parse(target);
         let is_loopback = address.as_ref().is_some_and(Address::is_loopback);
         let remotes =
             || self.paths.view.remotes().into_iter().filter_map(|url| Address::parse(&url));
         let is_own =
             || address.as_ref().is_some_and(|at| remotes().any(|remote| at.is_within(&remote)));
-        let risk = match errand {
-            Errand::LookUp => return None,
-            Errand::Read | Errand::Send if is_loopback => return None,
-            Errand::Read | Errand::AddRemote if is_own() => return None,
-            Errand::ReadForge if remotes().any(|remote| remote.holds(target)) => return None,
-            Errand::ReadRemotes { folder } if self.in_repository(folder).is_some() => return None,
-            Errand::Install { folder, manifests, packages, paths } => {
+        let risk = match purpose {
+            NetworkPurpose::LookUp => return None,
+            NetworkPurpose::Read | NetworkPurpose::Send if is_loopback => return None,
+            NetworkPurpose::Read | NetworkPurpose::AddRemote if is_own() => return None,
+            NetworkPurpose::ReadForge if remotes().any(|remote| remote.holds(target)) => {
+                return None;
+            }
+            NetworkPurpose::ReadRemotes { folder } if self.in_repository(folder).is_some() => {
+                return None;
+            }
+            NetworkPurpose::Install { folder, manifests, packages, paths } => {
                 return self.risk_of_installing(folder, manifests, packages, paths);
             }
-            Errand::Read | Errand::ReadForge => "it is not one of the project's own remotes",
-            Errand::ReadRemotes { .. } => "it reads from another repository's remotes",
-            Errand::AddRemote => "it becomes one of the project's remotes, which are read unasked",
-            Errand::Send => "it can send data, or change something there",
-            Errand::Other => UNKNOWN,
+            NetworkPurpose::Read | NetworkPurpose::ReadForge => {
+                "it is not one of the project's own remotes"
+            }
+            NetworkPurpose::ReadRemotes { .. } => "it reads from another repository's remotes",
+            NetworkPurpose::AddRemote => {
+                "it becomes one of the project's remotes, which are read unasked"
+            }
+            NetworkPurpose::Send => "it can send data, or change something there",
+            NetworkPurpose::Other => UNKNOWN,
         };
         Some(risk.to_owned())
     }

@@ -2,7 +2,7 @@
 
 use ambit_domain::text::shell_line;
 use ambit_domain::{RepoPath, Result};
-use ambit_shell::script::Fate;
+use ambit_shell::script::FailureImpact;
 
 use super::Follower;
 use crate::gates::gate::Context;
@@ -155,9 +155,9 @@ impl Follower<'_> {
                 "--hook-stage" | "--color" | "--from-ref" | "--to-ref" | "-c" | "--config" => {
                     _ = words.next()
                 }
-                "-i" | "--ignore-errors" => context.limit(Fate::Ignored, Some(word)),
+                "-i" | "--ignore-errors" => context.limit(FailureImpact::Ignored, Some(word)),
                 "-n" | "--dry-run" | "--just-print" | "--dry" | "--list" => {
-                    context.limit(Fate::Unreached, Some(word))
+                    context.limit(FailureImpact::Unreached, Some(word))
                 }
                 _ if word.starts_with(['-', '$'])
                     || word.contains('=')

@@ -7,11 +7,11 @@ use std::collections::BTreeMap;
 use ambit_domain::text::shell_line;
 use ambit_domain::{RepoPath, Result, Tree};
 use ambit_policy::detect::Variables;
-use ambit_shell::script::{self, Fate};
+use ambit_shell::script::{self, FailureImpact};
+use ambit_shell::wrappers;
 
 use crate::document;
 use crate::gates::calls_of::Call;
-use crate::gates::command;
 use crate::gates::follow::Follower;
 use crate::gates::gate::{Context, Gate};
 use crate::gates::pipelines::{self, github};
@@ -121,7 +121,7 @@ impl<'a> Reader<'a> {
             variables.extend(command.variables.into_iter().filter(|(name, _)| {
                 step.variables.contains_key(name) || is_handed_on(name, program, &text)
             }));
-            command::unwrap(&command.words, &mut variables);
+            variables.extend(wrappers::unwrap(&command.words).variables);
             let alone = Step {
                 fate: step.fate,
                 variables: variables.clone(),
@@ -132,7 +132,7 @@ impl<'a> Reader<'a> {
             let inner = step.folder.as_ref().and_then(|to| folder.join(to));
             let context = Context { folder: inner.unwrap_or(folder.clone()), ..Context::default() };
             let gates = self.follower.gates(|follower| follower.step(&alone, &[], &context))?;
-            if !gates.is_empty() && command.fate != Fate::Unreached {
+            if !gates.is_empty() && command.fate != FailureImpact::Unreached {
                 let variables = variables.into_iter().collect();
                 sites.push(Site { task: task.to_owned(), variables, gates });
             }

@@ -1,7 +1,7 @@
 //! GitHub Actions: triggers, conditions, matrices and the actions that stand for commands.
 
 use ambit_domain::text::shell_quote;
-use ambit_shell::script::{Fate, Options};
+use ambit_shell::script::{FailureImpact, Options};
 use serde_json::Value;
 
 use crate::document::{at, entries, items, scalar, strings};
@@ -66,9 +66,9 @@ pub(super) fn triggers(file: &Value) -> Step {
     let mut step = Step::default();
     match events.iter().copied().find(reaches_trunk) {
         None if events.iter().all(|event| at(on, event).get("branches").is_none()) => {
-            step.limit(Fate::Unreached, "on");
+            step.limit(FailureImpact::Unreached, "on");
         }
-        None => step.limit(Fate::Conditional, "branches"),
+        None => step.limit(FailureImpact::Conditional, "branches"),
         Some(event) => {
             if event != "push" || at(on, event).get("branches").is_none() {
                 step.terms.add(Sense::Strict, Term::new("on", "pull_request"));
@@ -147,7 +147,7 @@ fn within(outer: &Step, level: &Value, matrix: &Value) -> Step {
             step.options = Options::default();
             step.options.apply(custom.split(' '));
             if !custom.contains("sh") {
-                step.limit(Fate::Unreached, &format!("shell: {custom}"));
+                step.limit(FailureImpact::Unreached, &format!("shell: {custom}"));
             }
         }
         _ => {}
@@ -155,7 +155,7 @@ fn within(outer: &Step, level: &Value, matrix: &Value) -> Step {
     if let Some(value) = setting("continue-on-error").map(|value| expression(&value))
         && value.split("||").any(|clause| excuses_every_job(clause.trim(), matrix))
     {
-        step.limit(Fate::Ignored, &format!("continue-on-error: {value}"));
+        step.limit(FailureImpact::Ignored, &format!("continue-on-error: {value}"));
     }
     if let Some(condition) = setting("if").map(|value| expression(&value)) {
         step.limit(fate_under(&condition, matrix), &format!("if: {condition}"));
@@ -177,7 +177,7 @@ fn expression(text: &str) -> String {
     text.trim().trim_start_matches("${{").trim_end_matches("}}").trim().to_owned()
 }
 
-fn fate_under(condition: &str, matrix: &Value) -> Fate {
+fn fate_under(condition: &str, matrix: &Value) -> FailureImpact {
     let all = |part: &str| {
         part.split("&&").map(|clause| fate_of(clause, matrix)).max().unwrap_or_default()
     };
@@ -185,7 +185,7 @@ fn fate_under(condition: &str, matrix: &Value) -> Fate {
 }
 
 /// A clause that some job of an ordinary pull request meets is as good as none.
-fn fate_of(clause: &str, matrix: &Value) -> Fate {
+fn fate_of(clause: &str, matrix: &Value) -> FailureImpact {
     const USUAL: &str = "true always( success( !cancelled( runner.os github.repository !github.event.pull_request.draft";
     let clause = clause.trim_matches([' ', '\n', '(']);
     let compared = clause.split('\'').nth(1).filter(|_| clause.contains("=="));
@@ -198,19 +198,19 @@ fn fate_of(clause: &str, matrix: &Value) -> Fate {
         || starts("failure( cancelled(")
         || is_no_system
     {
-        Fate::Unreached
+        FailureImpact::Unreached
     } else if clause.contains("matrix.") && !matrix.is_null() {
         let never =
             matrix.is_object() && compared.is_some_and(|value| !matrix.to_string().contains(value));
-        if never { Fate::Unreached } else { Fate::Decides }
+        if never { FailureImpact::Unreached } else { FailureImpact::Decides }
     } else if starts(USUAL)
         || clause.contains("draft == false")
         || (is_negated && (clause.contains("skip ci") || clause.contains("ci skip")))
         || (starts("github.event_name") && compared == Some("pull_request"))
     {
-        Fate::Decides
+        FailureImpact::Decides
     } else {
-        Fate::Conditional
+        FailureImpact::Conditional
     }
 }
 

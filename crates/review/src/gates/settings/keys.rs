@@ -1,11 +1,11 @@
 //! Reads a tool's settings into terms, by the table's keys.
 
 use ambit_domain::limits;
+use ambit_shell::words::split_words;
 use serde_json::Value;
 
 use super::table::Family;
 use crate::document::{at, entries, items, scalar, strings};
-use crate::gates::command::split_words;
 use crate::gates::flags;
 use crate::gates::terms::{Sense, Term, Terms};
 use crate::gates::tools::{Ecosystem, Tool};

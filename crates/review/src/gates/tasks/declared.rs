@@ -1,7 +1,7 @@
 //! Tasks that are declared as data: package scripts, Task, tox, pyproject, aliases and hooks.
 
 use ambit_domain::text::shell_line;
-use ambit_shell::script::Fate;
+use ambit_shell::script::FailureImpact;
 use serde_json::Value;
 
 use super::{Runner, Step, Tasks, UNKNOWN, fill};
@@ -64,7 +64,7 @@ fn taskfile_steps(task: &Value, file: &Value) -> Vec<Step> {
         step.options.errexit = true;
         step.folder = scalar(at(task, "dir"));
         if ignored || is_true(at(task, "ignore_error")) {
-            step.limit(Fate::Ignored, "ignore_error: true");
+            step.limit(FailureImpact::Ignored, "ignore_error: true");
         }
         Some(step)
     })
@@ -86,7 +86,7 @@ fn tox(file: &Value, tasks: &mut Tasks) {
         let steps = commands.iter().map(|line| {
             let mut step = tox_step(line);
             if is_true(setting("ignore_outcome")) {
-                step.limit(Fate::Ignored, "ignore_outcome = true");
+                step.limit(FailureImpact::Ignored, "ignore_outcome = true");
             }
             step
         });
@@ -113,7 +113,7 @@ fn tox_step(line: &str) -> Step {
     };
     let mut step = Step::new(fill(line.trim_start_matches(['-', ' ']), "{", "}", substitute));
     if line.starts_with('-') {
-        step.limit(Fate::Ignored, "-");
+        step.limit(FailureImpact::Ignored, "-");
     }
     step
 }
@@ -148,7 +148,7 @@ fn hooks(file: &Value, tasks: &mut Tasks) {
         }
         let stages = strings(hook.get("stages").unwrap_or(at(file, "default_stages")));
         if stages == ["manual"] {
-            step.limit(Fate::Unreached, "stages: [manual]");
+            step.limit(FailureImpact::Unreached, "stages: [manual]");
         }
         tasks.default.push(id.clone());
         tasks.by_name.entry(id).or_default().push(step);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use ambit_domain::text::shell_quote;
 use ambit_domain::{RepoPath, Result, Tree};
-use ambit_shell::script::{Fate, Options};
+use ambit_shell::script::{FailureImpact, Options};
 
 use super::recipes::{LONGEST_VALUE, recipe_line};
 use super::{Step, Tasks, UNKNOWN, fill};
@@ -19,7 +19,7 @@ const MOST_INCLUDES: usize = 32;
 struct Rule {
     needs: Vec<String>,
     /// Each is conditional inside an `ifeq` or the like that opens within the recipe.
-    lines: Vec<(String, Fate)>,
+    lines: Vec<(String, FailureImpact)>,
 }
 
 /// Where in the file the reader is.
@@ -88,7 +88,11 @@ impl Makefile {
     }
 
     fn add_line(&mut self, line: &str, position: &mut Position) {
-        let fate = if position.conditionals > 0 { Fate::Conditional } else { Fate::Decides };
+        let fate = if position.conditionals > 0 {
+            FailureImpact::Conditional
+        } else {
+            FailureImpact::Decides
+        };
         for target in &position.targets {
             let lines = &mut self.rules.entry(target.clone()).or_default().lines;
             if position.is_fresh {
@@ -147,7 +151,7 @@ impl Makefile {
             rule.lines.iter().map(|(line, fate)| (self.expand(line), *fate)).collect();
         if self.rules.contains_key(".ONESHELL") {
             let script: Vec<_> = lines.into_iter().map(|(line, _)| line).collect();
-            lines = vec![(script.join("\n").replace("\n@", "\n"), Fate::Decides)];
+            lines = vec![(script.join("\n").replace("\n@", "\n"), FailureImpact::Decides)];
         }
         let has_flag = |flags| self.variable("MAKEFLAGS").split(' ').any(|flag| among(flags, flag));
         let steps = lines.iter().map(|(line, fate)| {
@@ -155,11 +159,11 @@ impl Makefile {
             step.variables = self.exported.clone();
             step.fate = step.fate.max(*fate);
             if self.marks(".IGNORE", target) {
-                step.limit(Fate::Ignored, ".IGNORE");
+                step.limit(FailureImpact::Ignored, ".IGNORE");
             } else if has_flag("-i --ignore-errors -n --dry-run --just-print") {
-                step.limit(Fate::Ignored, "MAKEFLAGS");
+                step.limit(FailureImpact::Ignored, "MAKEFLAGS");
             } else if among("true echo :", shell.rsplit('/').next().unwrap_or_default()) {
-                step.limit(Fate::Unreached, "SHELL");
+                step.limit(FailureImpact::Unreached, "SHELL");
             }
             step
         });
@@ -187,7 +191,7 @@ pub(super) fn read(
         let exists = folder.join(target).is_some_and(|path| tree.has(path.as_str()));
         if exists && rule.needs.is_empty() && !file.marks(".PHONY", target) {
             let cause = format!("{target} exists, and is not .PHONY");
-            steps.iter_mut().for_each(|step| step.limit(Fate::Unreached, &cause));
+            steps.iter_mut().for_each(|step| step.limit(FailureImpact::Unreached, &cause));
         }
         tasks.by_name.insert(target.clone(), steps);
     }

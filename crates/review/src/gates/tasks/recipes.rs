@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use ambit_domain::text::shell_quote;
-use ambit_shell::script::Fate;
+use ambit_shell::script::FailureImpact;
 use ambit_syntax::{Language, Source, descendants};
 
 use super::{Step, Tasks, UNKNOWN, fill};
@@ -23,7 +23,7 @@ pub(super) fn recipe_line(line: &str) -> Step {
     let command = line.trim_start_matches(['@', '-', '+', ' ', '\t']);
     let mut step = Step::new(command);
     if line.strip_suffix(command).is_some_and(|marks| marks.contains('-')) {
-        step.limit(Fate::Ignored, "-");
+        step.limit(FailureImpact::Ignored, "-");
     }
     step
 }

@@ -1,8 +1,26 @@
-//! Shell wildcards, and paths as plain text.
+//! Wildcards in a word or a file's name, as a shell matches them.
+//!
+//! [`crate::PathPattern`] has the patterns that know about folders. These are matched as they stand,
+//! since most are used once, and compiling one would cost more than all its matches.
+
+/// How far to look for the `]` that closes a class, so that a run of `[` costs linear time.
+const LONGEST_CLASS: usize = 256;
 
 /// Whether all of `text` matches `pattern`: `*`, `?`, `[...]`, and `\` to quote. `*` also matches `/`.
 pub fn matches(pattern: &str, text: &str) -> bool {
-    let (mut pattern, mut text) = (pattern, text);
+    matches_with(pattern, text, take_one)
+}
+
+/// As [`matches`], for a pattern in which only `*` is special.
+pub fn matches_stars(pattern: &str, text: &str) -> bool {
+    matches_with(pattern, text, |pattern, c| pattern.strip_prefix(c))
+}
+
+fn matches_with(
+    mut pattern: &str,
+    mut text: &str,
+    take_one: impl Fn(&str, char) -> Option<&str>,
+) -> bool {
     // Where to resume when the last `*` must take one more character.
     let mut retry: Option<(&str, &str)> = None;
     loop {
@@ -80,7 +98,7 @@ pub fn is_wild(pattern: &str) -> bool {
         match c {
             '\\' => _ = chars.next(),
             '*' | '?' => return true,
-            '[' if chars.as_str().get(..256).unwrap_or(chars.as_str()).contains(']') => {
+            '[' if chars.as_str().get(..LONGEST_CLASS).unwrap_or(chars.as_str()).contains(']') => {
                 return true;
             }
             _ => {}
@@ -90,9 +108,15 @@ pub fn is_wild(pattern: &str) -> bool {
 }
 
 /// A pattern that matches only `text`.
-pub(super) fn escape(text: &str) -> String {
-    let quote = |c: char| matches!(c, '*' | '?' | '[' | '\\').then_some('\\');
-    text.chars().flat_map(|c| quote(c).into_iter().chain([c])).collect()
+pub fn escape(text: &str) -> String {
+    let mut pattern = String::with_capacity(text.len());
+    for c in text.chars() {
+        if matches!(c, '*' | '?' | '[' | '\\') {
+            pattern.push('\\');
+        }
+        pattern.push(c);
+    }
+    pattern
 }
 
 /// The name that a pattern without wildcards spells.
@@ -102,38 +126,6 @@ pub fn unescape(pattern: &str) -> String {
         chars.next().map(|c| if c == '\\' { chars.next().unwrap_or(c) } else { c })
     })
     .collect()
-}
-
-/// `path` as seen from `folder`. Nothing is simplified.
-pub fn join(folder: &str, path: &str) -> String {
-    match path {
-        _ if path.starts_with('/') || folder.is_empty() => path.to_owned(),
-        "" => folder.to_owned(),
-        _ => format!("{}/{path}", folder.trim_end_matches('/')),
-    }
-}
-
-/// An absolute path without `.` and `..`, by names alone, as `cd` reads it.
-pub(super) fn simplify(path: &str) -> String {
-    let mut names = Vec::new();
-    for name in path.split('/') {
-        match name {
-            "" | "." => {}
-            ".." => _ = names.pop(),
-            _ => names.push(name),
-        }
-    }
-    format!("/{}", names.join("/"))
-}
-
-pub fn base_name(path: &str) -> &str {
-    path.trim_end_matches('/').rsplit('/').next().unwrap_or_default()
-}
-
-/// The rest of `path` below `folder`: empty for the folder itself, `None` for a path elsewhere.
-pub fn below<'a>(path: &'a str, folder: &str) -> Option<&'a str> {
-    let rest = path.strip_prefix(folder.trim_end_matches('/'))?;
-    if rest.is_empty() { Some(rest) } else { rest.strip_prefix('/') }
 }
 
 #[cfg(test)]
