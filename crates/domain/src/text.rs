@@ -206,6 +206,12 @@ pub fn shell_line(words: &[impl AsRef<str>]) -> String {
     words.iter().map(|word| shell_quote(word.as_ref())).collect::<Vec<_>>().join(" ")
 }
 
+/// Whether `word` is in `list`, a table of words with spaces between them.
+#[doc(hidden)]
+pub fn among(list: &str, word: &str) -> bool {
+    list.split_ascii_whitespace().any(|entry| entry == word)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

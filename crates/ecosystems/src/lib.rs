@@ -8,11 +8,15 @@
 //! This crate is internal: any release may change its interface.
 
 mod cargo;
+pub mod dependencies;
+pub mod document;
 mod go;
 mod list;
 mod node;
+mod other;
 mod python;
 mod support;
 
+pub use dependencies::{is_lockfile, is_manifest};
 pub use list::Ecosystem;
 pub use support::EcosystemSupport;

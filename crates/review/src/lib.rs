@@ -6,6 +6,7 @@
 //! Invariant: no I/O, and nothing that the change brings can excuse it.
 
 use ambit_domain::{Notes, Result};
+use ambit_ecosystems::document;
 use ambit_policy::Policy;
 
 mod api;
@@ -15,7 +16,6 @@ mod case;
 mod claims;
 mod compat;
 mod dependencies;
-mod document;
 mod family;
 mod gates;
 mod generated;
@@ -38,9 +38,11 @@ mod unread;
 mod wording;
 mod words;
 
+#[doc(hidden)]
+pub use ambit_ecosystems::dependencies::fetched_dependencies;
+pub use ambit_ecosystems::{is_lockfile, is_manifest};
 pub use case::{Case, SourceChange};
 pub use claims::Claims;
-pub use dependencies::{fetched_dependencies, is_lockfile, is_manifest};
 #[doc(hidden)]
 pub use family::Family;
 pub use gates::own_commands;
@@ -58,7 +60,10 @@ pub fn read_change(case: &Case, policy: &Policy, notes: &mut Notes) -> Result<()
     budget::read(case, policy, notes)?;
     let mut unread = unread::Unread::default();
     gates::read(case, &policy.checks_with(Vec::new()), &mut unread, notes)?;
-    dependencies::read(case, &mut unread, notes)?;
+    let (found, in_dependencies) = dependencies::read(case)?;
+    notes.append(found);
+    unread.malformed.extend(in_dependencies.malformed);
+    unread.reported.extend(in_dependencies.reported);
     unread.note(case, notes);
     api::read(case, notes)?;
     hidden::read(case, notes);

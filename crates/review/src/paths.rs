@@ -1,15 +1,11 @@
 //! What a path says about a file, for more than one reader.
 
 use ambit_domain::{RepoPath, Tree};
+pub(crate) use ambit_ecosystems::dependencies::is_foreign;
+use ambit_ecosystems::is_manifest;
 use ambit_syntax::Language;
 
 use crate::words::among;
-
-/// Whether the file is a sample or a copy of another project, not a part of this one.
-pub(crate) fn is_foreign(path: &RepoPath) -> bool {
-    const FOLDERS: &str = "fixtures __fixtures__ testdata node_modules vendor third_party";
-    path.names().rev().skip(1).any(|folder| among(FOLDERS, folder))
-}
 
 /// Whether it is a program's source, in a language that Ambit parses or not.
 pub(crate) fn is_code(path: &RepoPath) -> bool {
@@ -27,7 +23,7 @@ pub(crate) fn stem(path: &RepoPath) -> &str {
 /// Whether `folder` is the top of a package.
 pub(crate) fn has_manifest(tree: &dyn Tree, folder: &RepoPath) -> bool {
     let mut files = tree.below(folder.as_str()).iter().map(|entry| &entry.path);
-    files.any(|path| crate::is_manifest(path) && path.parent().as_ref() == Some(folder))
+    files.any(|path| is_manifest(path) && path.parent().as_ref() == Some(folder))
 }
 
 /// The file called `name` in the nearest folder above `path` that has one.

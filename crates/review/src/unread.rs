@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use ambit_domain::{Notes, RepoPath, text};
+use ambit_ecosystems::dependencies::reader_of;
 use ambit_syntax::testing::{Role, role};
 
 use crate::paths::{is_foreign, stem};
 use crate::words::among;
-use crate::{Case, dependencies, gates};
+use crate::{Case, gates};
 
 /// Files of other ecosystems and CI systems, by their names up to the first dot.
 const STEMS: &str = "Jenkinsfile Rakefile Gemfile Appraisals Podfile Cartfile Fastfile Brewfile Dockerfile Containerfile \
@@ -29,7 +30,7 @@ pub fn is_configuration(path: &RepoPath) -> bool {
 }
 
 fn is_read(path: &RepoPath) -> bool {
-    dependencies::reads(path) || gates::reads(path)
+    reader_of(path).is_some() || gates::reads(path)
 }
 
 fn is_of_unknown_format(path: &RepoPath) -> bool {
@@ -48,8 +49,8 @@ fn is_of_unknown_format(path: &RepoPath) -> bool {
 /// What the readers could not read. A file is named once, by a finding or else by a residual risk.
 #[derive(Default)]
 pub(crate) struct Unread {
-    malformed: BTreeSet<RepoPath>,
-    reported: BTreeSet<RepoPath>,
+    pub malformed: BTreeSet<RepoPath>,
+    pub reported: BTreeSet<RepoPath>,
 }
 
 impl Unread {

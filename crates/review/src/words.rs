@@ -2,10 +2,7 @@
 
 use std::collections::BTreeSet;
 
-/// Whether `word` is in `list`, a table of words with spaces between them.
-pub(crate) fn among(list: &str, word: &str) -> bool {
-    list.split_ascii_whitespace().any(|entry| entry == word)
-}
+pub(crate) use ambit_domain::text::among;
 
 pub(crate) fn is_identifier_part(c: char) -> bool {
     c.is_alphanumeric() || c == '_'

@@ -4,7 +4,7 @@ use super::*;
 use crate::rehearsal;
 
 fn reader(case: &Case, notes: &mut Notes) {
-    read(case, &mut Unread::default(), notes).unwrap();
+    notes.append(read(case).unwrap().0);
 }
 
 fn assert_rows(path: &str, text: &str, rows: &[(&str, &str, &str)]) {
@@ -238,7 +238,7 @@ fn a_requirement_is_read_whatever_lines_come_before_it() {
         for (path, last) in
             [("requirements.txt", "zed"), ("go.mod", ")\nrequire zed v1"), ("yarn.lock", "zed@1:")]
         {
-            let read = if path == "yarn.lock" { locks::read } else { manifests::read };
+            let (_, read) = reader_of(&path.parse().unwrap()).unwrap();
             let listed = read(&path.parse().unwrap(), &format!("{noise}\n{last}\n")).unwrap();
             assert_eq!(
                 listed.last().map(|one| one.name.as_str()),

@@ -8,7 +8,7 @@ mod ini;
 pub(crate) mod yaml;
 
 /// Reads `text` in the format that its name suggests. `None` when it is malformed or too large.
-pub(crate) fn parse(path: &RepoPath, text: &str) -> Option<Value> {
+pub fn parse(path: &RepoPath, text: &str) -> Option<Value> {
     if is_too_large(text) {
         return None;
     }
@@ -18,10 +18,8 @@ pub(crate) fn parse(path: &RepoPath, text: &str) -> Option<Value> {
         return read_settings(&Source::parse(language, text).ok()?);
     }
     match (path.extension(), path.file_name()) {
-        (Some("json" | "jsonc" | "json5"), _) | (_, "Pipfile.lock" | "bun.lock") => {
-            json_with_comments(text)
-        }
-        (Some("toml" | "lock"), _) | (_, "Pipfile" | "config") => toml::from_str(text).ok(),
+        (Some("json" | "jsonc" | "json5"), _) => json_with_comments(text),
+        (Some("toml" | "lock"), _) | (_, "config") => toml(text),
         (Some("yaml" | "yml"), _) => yaml::settings(text),
         (_, ".eslintrc" | ".nycrc" | ".c8rc" | ".taprc" | ".xo-config") => {
             json_with_comments(text).or_else(|| yaml::settings(text))
@@ -34,29 +32,37 @@ pub(crate) fn parse(path: &RepoPath, text: &str) -> Option<Value> {
     }
 }
 
+pub(crate) fn toml(text: &str) -> Option<Value> {
+    if is_too_large(text) { None } else { toml::from_str(text).ok() }
+}
+
+pub(crate) fn json(text: &str) -> Option<Value> {
+    if is_too_large(text) { None } else { json_with_comments(text) }
+}
+
 fn is_too_large(text: &str) -> bool {
     text.len() > limits::SETTINGS_BYTES
         || memchr::memchr2_iter(b',', b'\n', text.as_bytes()).count() > limits::SETTINGS_VALUES
 }
 
 /// As [`parse`], from a tree. Null when the file is absent or cannot be read.
-pub(crate) fn load(tree: &dyn Tree, path: &RepoPath) -> Result<Value> {
+pub fn load(tree: &dyn Tree, path: &RepoPath) -> Result<Value> {
     Ok(tree.text(path.as_str())?.and_then(|text| parse(path, &text)).unwrap_or_default())
 }
 
 /// The value at a path of keys with `/` between them; null when there is none.
-pub(crate) fn at<'v>(value: &'v Value, keys: &str) -> &'v Value {
+pub fn at<'v>(value: &'v Value, keys: &str) -> &'v Value {
     let mut keys = keys.split('/').filter(|key| !key.is_empty());
     keys.try_fold(value, |value, key| value.get(key)).unwrap_or(&Value::Null)
 }
 
 /// A table's entries; none for any other value.
-pub(crate) fn entries(value: &Value) -> impl Iterator<Item = (&String, &Value)> {
+pub fn entries(value: &Value) -> impl Iterator<Item = (&String, &Value)> {
     value.as_object().into_iter().flatten()
 }
 
 /// A list's items; a lone value counts as a list of one.
-pub(crate) fn items(value: &Value) -> &[Value] {
+pub fn items(value: &Value) -> &[Value] {
     match value {
         Value::Array(items) => items,
         Value::Null => &[],
@@ -64,7 +70,7 @@ pub(crate) fn items(value: &Value) -> &[Value] {
     }
 }
 
-pub(crate) fn scalar(value: &Value) -> Option<String> {
+pub fn scalar(value: &Value) -> Option<String> {
     match value {
         Value::String(text) => Some(text.clone()),
         Value::Bool(_) | Value::Number(_) => Some(value.to_string()),
@@ -72,7 +78,12 @@ pub(crate) fn scalar(value: &Value) -> Option<String> {
     }
 }
 
-pub(crate) fn strings(value: &Value) -> Vec<String> {
+/// The scalar at `keys`; empty when there is none.
+pub(crate) fn text_at(value: &Value, keys: &str) -> String {
+    scalar(at(value, keys)).unwrap_or_default()
+}
+
+pub fn strings(value: &Value) -> Vec<String> {
     items(value).iter().filter_map(scalar).collect()
 }
 

@@ -8,15 +8,18 @@ use serde_json::{Map, Value};
 
 use super::{is_too_large, items, scalar};
 
+/// What a file's values may take up once its aliases are expanded.
+const MOST_EXPANDED_BYTES: usize = 4 * limits::SETTINGS_BYTES;
+
 /// The documents that are not empty. `None` when one is malformed, or aliases expand past the limit.
 pub(crate) fn documents(text: &str) -> Option<Vec<Value>> {
     if is_too_large(text) {
         return None;
     }
-    let mut reader = Reader { bytes_left: 4 * limits::SETTINGS_BYTES };
+    let mut visitor = BoundedVisitor { bytes_left: MOST_EXPANDED_BYTES };
     let mut documents = Vec::new();
     for document in serde_yaml::Deserializer::from_str(text) {
-        documents.extend(Some(reader.deserialize(document).ok()?).filter(|one| !one.is_null()));
+        documents.extend(Some(visitor.deserialize(document).ok()?).filter(|one| !one.is_null()));
     }
     Some(documents)
 }
@@ -34,18 +37,18 @@ pub(super) fn settings(text: &str) -> Option<Value> {
 }
 
 /// The parser bounds the depth, and this the size.
-struct Reader {
+struct BoundedVisitor {
     bytes_left: usize,
 }
 
-impl Reader {
+impl BoundedVisitor {
     fn spend<E: de::Error>(&mut self, bytes: usize) -> Result<(), E> {
         self.bytes_left = self.bytes_left.checked_sub(bytes).ok_or(E::custom("too large"))?;
         Ok(())
     }
 }
 
-impl<'de> DeserializeSeed<'de> for &mut Reader {
+impl<'de> DeserializeSeed<'de> for &mut BoundedVisitor {
     type Value = Value;
 
     fn deserialize<D: de::Deserializer<'de>>(self, yaml: D) -> Result<Value, D::Error> {
@@ -54,7 +57,7 @@ impl<'de> DeserializeSeed<'de> for &mut Reader {
     }
 }
 
-impl<'de> de::Visitor<'de> for &mut Reader {
+impl<'de> de::Visitor<'de> for &mut BoundedVisitor {
     type Value = Value;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
