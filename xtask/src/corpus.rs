@@ -123,19 +123,19 @@ fn verify(ambit: &Path, case: &Case) -> Result<Vec<Finding>> {
 
 #[cfg(test)]
 mod tests {
-    use ambit_domain::{Change, MemoryTree, Notes, PlanConstraints};
+    use ambit_domain::{Change, MemoryTree, PlanConstraints};
     use ambit_policy::Policy;
-    use ambit_review::{Grader, read_change};
+    use ambit_review::{Grader, observe_change};
 
     use super::*;
 
     fn read(case: &Case) -> (Vec<Finding>, Vec<String>) {
         let (base, head) = (MemoryTree::of(&case.base), MemoryTree::of(&case.head));
         let change = Change::between(&base, &head).unwrap();
-        let (policy, mut notes) = (Policy::default(), Notes::default());
+        let policy = Policy::default();
         let constraints = PlanConstraints { task_kind: case.task, ..PlanConstraints::default() };
-        let laid_out = ambit_review::Case::new(&constraints, &change, &base, &head, &mut notes);
-        read_change(&laid_out, &policy, &mut notes).unwrap();
+        let (parsed, mut notes) = ambit_review::Case::parse(&constraints, &change, &base, &head);
+        notes.append(observe_change(&parsed, &policy).unwrap());
         let findings = Grader::new(&policy, case.task, &change).grade(&notes.observations);
         (findings, [notes.assumptions, notes.residual_risks].concat())
     }

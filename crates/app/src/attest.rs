@@ -3,17 +3,15 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use ambit_domain::{
-    Code, Digest, Error, ErrorCode, Notes, ObjectId, Operator, Report, Result, Status,
-};
+use ambit_domain::{Code, Digest, Error, ErrorCode, ObjectId, Operator, Report, Result, Status};
 use ambit_infra::ssh;
 use ambit_receipts::Event;
 use ambit_receipts::attestation::{Envelope, NAMESPACE, Statement, VerdictPredicate};
 use serde::Serialize;
 
+use crate::Workspace;
 use crate::evidence::Offered;
 use crate::policies::policy_at_base;
-use crate::{Workspace, checks};
 
 /// Evidence that was written.
 #[derive(Debug, Clone, Serialize)]
@@ -89,9 +87,7 @@ fn sound_report(workspace: &Workspace) -> Result<Report> {
 /// Checks `file` against the work tree, with the signers and check definitions of the base.
 pub fn verify(workspace: &Workspace, file: &Path, base: Option<&str>) -> Result<Checked> {
     let offered = Offered::read(workspace, file)?;
-    let mut notes = Notes::default();
-    let base_commit =
-        workspace.base_commit(base, workspace.store.active_plan()?.as_ref(), &mut notes)?;
+    let (base_commit, _) = workspace.base_commit(base, workspace.store.active_plan()?.as_ref())?;
     let snapshot = workspace.snapshot(base_commit)?;
     let tree = snapshot.tree.id();
     let accepted = offered.accept(&snapshot.base, tree, false).and_then(|accepted| {
@@ -103,8 +99,8 @@ pub fn verify(workspace: &Workspace, file: &Path, base: Option<&str>) -> Result<
         let base = named.as_ref().unwrap_or(&snapshot.base);
         let policy = policy_at_base(base_commit, base, None)?;
         let ran: Vec<_> = testimony.receipts.iter().map(|receipt| receipt.check.as_str()).collect();
-        let defined =
-            checks::defined(&policy, [base, &snapshot.tree], &ran, &workspace.repo, &mut notes)?;
+        let (defined, _) =
+            ambit_runner::defined(&policy, [base, &snapshot.tree], &ran, &workspace.repo)?;
         match testimony
             .receipts
             .iter()

@@ -1,11 +1,12 @@
 //! Judges a change by reading alone. `verify`, `replay`, `eval` and `apply` all come through here.
 
 pub use ambit_context::Cache;
+use ambit_context::ChangeModel;
 use ambit_domain::{Change, Finding, Notes, PlanConstraints, Result, Tree};
 use ambit_policy::Policy;
 use ambit_review::{Case, Grader};
 
-use crate::model::Survey;
+use crate::model::crossed_boundaries;
 
 /// The findings that need no check to run. Nothing is executed, and only `cache` is written.
 pub fn judge(
@@ -16,22 +17,24 @@ pub fn judge(
     head: &dyn Tree,
     cache: &Cache,
 ) -> Result<Vec<Finding>> {
-    let mut notes = Notes::default();
-    let mut case = Case::new(constraints, change, base, head, &mut notes);
-    read(&mut case, policy, &Survey::new(change, base, head, cache), &mut notes)?;
+    let model = ChangeModel::new(change, base, head, cache);
+    let (_, notes) = read_change(policy, constraints, change, [base, head], &model)?;
     Ok(Grader::new(policy, constraints.task_kind, change).grade(&notes.observations))
 }
 
-pub(crate) fn read(
-    case: &mut Case,
+/// The change with its sources parsed, and all that they show.
+pub(crate) fn read_change<'a>(
     policy: &Policy,
-    survey: &Survey,
-    notes: &mut Notes,
-) -> Result<()> {
-    case.risky_deletions = survey.risky_deletions();
-    survey.boundaries(case, policy, notes);
-    ambit_review::read_change(case, policy, notes)?;
-    crate::guard::switched_off::observe(case.change, notes);
-    crate::authoring::describe_edit(case.base, case.head, notes);
-    Ok(())
+    constraints: &'a PlanConstraints,
+    change: &'a Change,
+    [base, head]: [&'a dyn Tree; 2],
+    model: &ChangeModel,
+) -> Result<(Case<'a>, Notes)> {
+    let (mut case, mut notes) = Case::parse(constraints, change, base, head);
+    case.risky_deletions = model.risky_deletions();
+    notes.append(crossed_boundaries(model, &case, policy));
+    notes.append(ambit_review::observe_change(&case, policy)?);
+    crate::guard::switched_off::observe(change, &mut notes);
+    crate::authoring::describe_edit(base, head, &mut notes);
+    Ok((case, notes))
 }

@@ -1,15 +1,14 @@
 //! Gathers policy from a tree and from the organisation's folder.
 
 use std::fs;
-
 use std::path::{Path, PathBuf};
 
 use ambit_domain::{Change, Error, ErrorCode, Notes, ObjectId, Result, Tree, limits, text};
+use ambit_infra::files::read_at_most;
 use ambit_infra::git::WorkTree;
 use ambit_policy::{FOLDER, Policy, Sources, is_policy_path};
 
 use crate::Workspace;
-use ambit_infra::files::read_at_most;
 
 const ORGANISATION: &str = "AMBIT_ORG_POLICY";
 /// Deeper than any policy layout, and the end of any loop of links.
@@ -91,13 +90,13 @@ fn add_folder(sources: &mut Sources, folder: &Path, prefix: &str, depth: usize) 
 }
 
 /// Says which policy applied, when someone looking at the work tree would guess otherwise.
-pub(crate) fn note_policy(
+pub(crate) fn policy_notes(
     workspace: &Workspace,
     policy: &Policy,
     base: &dyn Tree,
     head: &dyn Tree,
-    notes: &mut Notes,
-) {
+) -> Notes {
+    let mut notes = Notes::default();
     let differing: Vec<_> =
         Change::differing(base, head).into_keys().filter(|path| is_policy_path(path)).collect();
     if !differing.is_empty() {
@@ -114,4 +113,5 @@ pub(crate) fn note_policy(
         );
     }
     policy.warnings().iter().for_each(|warning| notes.risk(warning));
+    notes
 }

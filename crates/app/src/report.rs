@@ -66,7 +66,7 @@ fn why_stale(
     let again =
         if own_base == base { None } else { Some(snapshot_like(workspace, report, own_base)?) };
     let now = again.as_ref().unwrap_or(now);
-    if !report.staged && workspace.hidden_state_of(now) != report.hidden_state {
+    if !report.staged && workspace.hidden_state(&now.hidden) != report.hidden_state {
         let files = "Files that checks can see, and that the tree leaves out,";
         return Ok(Some(format!("{files} have changed since this report.")));
     }

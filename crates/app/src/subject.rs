@@ -1,96 +1,85 @@
 //! The thing under judgment: a base, the present tree, and the change between them.
 
 use std::collections::BTreeSet;
+use std::path::Path;
 
 use ambit_domain::{
-    Action, Change, Code, Digest, Error, ErrorCode, Mode, Notes, ObjectId, Plan, PlanConstraints,
-    RepoPath, Result, SetAside, text,
+    Change, Digest, Error, ErrorCode, Notes, ObjectId, Plan, RepoPath, Result, SetAside, text,
 };
 use ambit_infra::git::{Snapshot, is_output_folder};
 use ambit_policy::Policy;
 
 use crate::Workspace;
-use crate::by_products::{ByProducts, stamp};
+use ambit_runner::by_products::{self, ByProducts, stamp};
 
 impl Workspace {
-    /// The merge base with `revision`; else the plan's base; else HEAD, if there is one.
+    /// The merge base with `revision`; else the plan's base; else HEAD, if there is one. With it
+    /// comes what is assumed about the commits since.
     pub(crate) fn base_commit(
         &self,
         revision: Option<&str>,
         plan: Option<&Plan>,
-        notes: &mut Notes,
-    ) -> Result<Option<ObjectId>> {
+    ) -> Result<(Option<ObjectId>, Option<String>)> {
         match (revision, plan) {
-            (Some(revision), _) => self.repo.merge_base(revision).map(Some),
-            (None, Some(plan)) => self.check_history(plan, notes).map(|()| plan.base),
-            (None, None) => self.repo.head(),
+            (Some(revision), _) => Ok((Some(self.repo.merge_base(revision)?), None)),
+            (None, Some(plan)) => Ok((plan.base, self.assumption_about_history(plan)?)),
+            (None, None) => Ok((self.repo.head()?, None)),
         }
     }
 
-    fn check_history(&self, plan: &Plan, notes: &mut Notes) -> Result<()> {
+    /// Fails if the plan's base is no longer in HEAD's history.
+    fn assumption_about_history(&self, plan: &Plan) -> Result<Option<String>> {
         let head = self.repo.head()?;
-        let Some(base) = plan.base.filter(|base| Some(*base) != head) else { return Ok(()) };
+        let Some(base) = plan.base.filter(|base| Some(*base) != head) else { return Ok(None) };
         let branch = self.repo.branch()?;
-        let name = |branch: &Option<String>| {
-            branch
-                .as_ref()
-                .map_or_else(|| "a detached HEAD".to_owned(), |name| format!("branch `{name}`"))
+        let describe = |branch: &Option<String>| match branch {
+            Some(name) => format!("branch `{name}`"),
+            None => "a detached HEAD".to_owned(),
         };
-        let (then, now) = (name(&plan.branch), name(&branch));
+        let (then, now, short) = (describe(&plan.branch), describe(&branch), base.short());
+        let switch = format!("was made on {then}, and the work tree has switched to {now}");
         if !self.repo.head_descends_from(base)? {
             let (cause, way_back) = if branch == plan.branch {
                 (format!("{now} was rebased, reset or amended"), "")
             } else {
-                (
-                    format!("it was made on {then}, and the work tree has switched to {now}"),
-                    "Switch back. Or ",
-                )
+                (format!("it {switch}"), "Switch back. Or ")
             };
-            return Err(Error::new(
-                ErrorCode::State,
-                format!(
-                    "the active plan's base {} is no longer in HEAD's history: {cause}",
-                    base.short()
-                ),
-            )
-            .with_help(format!(
+            let message =
+                format!("the active plan's base {short} is no longer in HEAD's history: {cause}");
+            return Err(Error::new(ErrorCode::State, message).with_help(format!(
                 "{way_back}`--base REV` names a new base, and `ambit close` ends the plan."
             )));
         }
-        if self.repo.took_in_history_since(plan.head.unwrap_or(base))? {
-            notes.assume(format!(
-                "HEAD was rebased, merged or pulled after the plan was made. Every commit since its base {} counts as part of the \
-                 change; pass --base REV to leave out those of others.",
-                base.short()
-            ));
+        let counted = format!("Every commit since its base {short} counts as part of the change");
+        Ok(if self.repo.took_in_history_since(plan.head.unwrap_or(base))? {
+            Some(format!(
+                "HEAD was rebased, merged or pulled after the plan was made. {counted}; pass --base REV to leave out those of others."
+            ))
         } else if branch != plan.branch {
-            notes.assume(format!(
-                "The plan was made on {then}, and the work tree has switched to {now}. Every commit since its base {} counts as part of the change.",
-                base.short()
-            ));
-        }
-        Ok(())
+            Some(format!("The plan {switch}. {counted}."))
+        } else {
+            None
+        })
     }
 
     /// The work tree, less by-products.
     pub(crate) fn snapshot(&self, base: Option<ObjectId>) -> Result<Snapshot> {
-        let by_products = ByProducts::load(&self.store);
-        let mut snapshot =
-            self.repo.snapshot(base, &|path| by_products.covers(&self.repo, path))?;
-        // Nobody needs telling that a cache or a runner's leftover is not in the tree.
-        snapshot.left_out.retain(|path| !by_products.is_in_cache(path));
-        Ok(snapshot)
+        by_products::snapshot(&self.repo, &self.store, base)
     }
 
-    /// Moves whenever one of these hidden files is written, though the tree does not.
-    pub(crate) fn hidden_state(&self, hidden: &[RepoPath]) -> Digest {
+    /// Leaves a file that Ambit wrote or was handed out of snapshots, while it is untracked and untouched.
+    pub fn keep_out_of_tree(&self, file: &Path) -> Result<()> {
+        match self.inside(file) {
+            Some(path) => ByProducts::add(&self.repo, &self.store, path),
+            None => Ok(()),
+        }
+    }
+
+    /// Moves whenever one of these hidden files is written, though the tree does not. `None` when
+    /// nothing is hidden.
+    pub(crate) fn hidden_state(&self, hidden: &[RepoPath]) -> Option<Digest> {
         let stamped = |path| format!("{path} {}", stamp(&self.repo, path).unwrap_or_default());
-        Digest::of_parts(hidden.iter().map(stamped))
-    }
-
-    /// As [`Workspace::hidden_state`]; `None` when nothing is hidden.
-    pub(crate) fn hidden_state_of(&self, snapshot: &Snapshot) -> Option<Digest> {
-        (!snapshot.hidden.is_empty()).then(|| self.hidden_state(&snapshot.hidden))
+        if hidden.is_empty() { None } else { Some(Digest::of_parts(hidden.iter().map(stamped))) }
     }
 }
 
@@ -113,15 +102,14 @@ pub(crate) fn change_of(
     snapshot: &Snapshot,
     set_aside: &[SetAside],
     policy: &Policy,
-    notes: &mut Notes,
-) -> Result<Change> {
+) -> Result<(Change, Notes)> {
     let intact = set_aside.iter().filter(|kept| kept.is_intact(&snapshot.tree));
     let intact: BTreeSet<RepoPath> = intact.map(|kept| kept.path.clone()).collect();
     let mut change = Change::between_except(&snapshot.base, &snapshot.tree, &intact)?;
     // Python writes bytecode wherever it imports from. Any other cache in a forbidden folder was put there.
     let is_planted = |cache: &&RepoPath| {
         cache.file_name() != "__pycache__"
-            && cache.parent().is_some_and(|folder| is_forbidden(policy, &folder))
+            && cache.parent().is_some_and(|folder| policy.forbids_writing(&folder))
     };
     let (planted, mut outputs): (Vec<&RepoPath>, Vec<&RepoPath>) =
         snapshot.caches.iter().partition(is_planted);
@@ -135,6 +123,7 @@ pub(crate) fn change_of(
         .cloned()
         .collect();
 
+    let mut notes = Notes::default();
     for (paths, what) in [
         (
             intact.iter().collect(),
@@ -153,7 +142,7 @@ pub(crate) fn change_of(
             "Ambit may not list these folders, so any new file in them was not judged",
         ),
         (
-            intact.iter().filter(|path| is_forbidden(policy, path)).collect(),
+            intact.iter().filter(|path| policy.forbids_writing(path)).collect(),
             "Of the work that is set aside, policy forbids writing",
         ),
     ] {
@@ -167,12 +156,5 @@ pub(crate) fn change_of(
             text::count(snapshot.not_checked_out, "file")
         ));
     }
-    Ok(change)
-}
-
-/// Whether policy forbids writing `path`, which no plan can change.
-pub(crate) fn is_forbidden(policy: &Policy, path: &RepoPath) -> bool {
-    let writing = Action::Write(path.clone());
-    let says = policy.decide(&writing, Mode::Implementer, &PlanConstraints::default()).says;
-    says.iter().any(|say| say.code == Code::ScopeForbidden)
+    Ok((change, notes))
 }

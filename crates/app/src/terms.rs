@@ -40,33 +40,35 @@ pub(crate) fn constraints_on_record(plan: Option<&Plan>) -> PlanConstraints {
 impl Terms {
     /// Those of the active plan; with none, HEAD and policy alone.
     pub(crate) fn active(workspace: &Workspace) -> Result<Self> {
-        Self::find(workspace, &PlanSource::Active, None, &mut Notes::default())
+        Ok(Self::find(workspace, &PlanSource::Active, None)?.0)
     }
 
     pub(crate) fn find(
         workspace: &Workspace,
         source: &PlanSource,
         revision: Option<&str>,
-        notes: &mut Notes,
-    ) -> Result<Self> {
+    ) -> Result<(Self, Notes)> {
         let own = match source {
             PlanSource::Held(plan) => Some((**plan).clone()),
             PlanSource::Active | PlanSource::File(_) => workspace.store.active_plan()?,
         };
-        let base = workspace.base_commit(revision, own.as_ref(), notes)?;
-        let PlanSource::File(path) = source else { return Ok(Self { base, own, carried: None }) };
+        let (base, history) = workspace.base_commit(revision, own.as_ref())?;
+        let mut notes = Notes { assumptions: Vec::from_iter(history), ..Notes::default() };
+        let PlanSource::File(path) = source else {
+            return Ok((Self { base, own, carried: None }, notes));
+        };
         if revision.is_some() && is_left_in_base(workspace, path, base)? {
             notes.assume(format!(
                 "The plan in {} is as the base has it. It belongs to an earlier change, so it was not applied.",
                 path.display()
             ));
-            return Ok(Self { base, own, carried: None });
+            return Ok((Self { base, own, carried: None }, notes));
         }
         notes.assume(format!(
             "The plan in {} came with the change. Its scope, task kind and claims bind; it grants nothing.",
             path.display()
         ));
-        Ok(Self { base, own, carried: Some(read_plan_file(path)?) })
+        Ok((Self { base, own, carried: Some(read_plan_file(path)?) }, notes))
     }
 
     /// The plan that a report shows.
@@ -104,7 +106,8 @@ impl Terms {
     }
 
     /// Observes what the plans themselves give cause for.
-    pub(crate) fn observe(&self, change: &Change, notes: &mut Notes) {
+    pub(crate) fn observe(&self, change: &Change) -> Notes {
+        let mut notes = Notes::default();
         let own = self.own.as_ref().map_or(&[][..], |own| &own.amendments);
         let carried = self.carried.iter().flat_map(|plan| &plan.amendments);
         for amendment in own.iter().chain(carried.filter(|amendment| !own.contains(amendment))) {
@@ -126,5 +129,6 @@ impl Terms {
                 );
             }
         }
+        notes
     }
 }

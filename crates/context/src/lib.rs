@@ -12,6 +12,7 @@
 mod affected;
 mod boundaries;
 mod cache;
+mod change_model;
 mod deletions;
 mod excerpt;
 mod facts;
@@ -30,6 +31,8 @@ pub use affected::Affected;
 pub use ambit_ecosystems::Ecosystem;
 pub use boundaries::{Barrier, Crossing};
 pub use cache::Cache;
+#[doc(hidden)]
+pub use change_model::ChangeModel;
 pub use deletions::still_imported;
 pub use excerpt::{Part, excerpt};
 pub use impact::blast_radius;

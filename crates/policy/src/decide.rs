@@ -11,6 +11,14 @@ use crate::commands::CommandPattern;
 use crate::{Owner, Policy, Statement, Term, is_policy_path, routine, secrets};
 
 impl Policy {
+    /// Whether writing `path` is forbidden, which no plan can change.
+    #[doc(hidden)]
+    pub fn forbids_writing(&self, path: &RepoPath) -> bool {
+        let writing = Action::Write(path.clone());
+        let decision = self.decide(&writing, Mode::Implementer, &PlanConstraints::default());
+        decision.says.iter().any(|rule| rule.code == Code::ScopeForbidden)
+    }
+
     pub fn decide(&self, action: &Action, mode: Mode, constraints: &PlanConstraints) -> Decision {
         let mut hearing = PolicyEvaluator { policy: self, mode, constraints, says: Vec::new() };
         hearing.hear(action);

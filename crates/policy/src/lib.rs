@@ -7,6 +7,7 @@
 //! Invariant: no I/O. Files arrive through [`ambit_domain::Tree`].
 
 pub mod cases;
+mod check_task;
 mod checks;
 mod commands;
 mod decide;
@@ -32,6 +33,8 @@ mod statement;
 mod tests;
 pub mod yaml;
 
+#[doc(hidden)]
+pub use check_task::{CheckReason, CheckTask};
 pub use checks::Required;
 use commands::CommandPattern;
 pub use examples::examples;

@@ -28,14 +28,14 @@ pub struct SourceChange<'a> {
 
 impl<'a> Case<'a> {
     /// Whatever cannot be read is noted as a residual risk.
-    pub fn new(
+    #[doc(hidden)]
+    pub fn parse(
         constraints: &'a PlanConstraints,
         change: &'a Change,
         base: &'a dyn Tree,
         head: &'a dyn Tree,
-        notes: &mut Notes,
-    ) -> Self {
-        let sources = parse_all(change, notes);
+    ) -> (Self, Notes) {
+        let (sources, mut notes) = parse_all(change);
         let broken: Vec<_> = sources
             .iter()
             .filter(|source| source.new.as_ref().is_some_and(|new| new.root().has_error()))
@@ -46,7 +46,8 @@ impl<'a> Case<'a> {
                 "Read only in part, as Ambit's parser found syntax errors: {paths}."
             ));
         }
-        Self { mandate: constraints, change, base, head, sources, risky_deletions: BTreeMap::new() }
+        let risky_deletions = BTreeMap::new();
+        (Self { mandate: constraints, change, base, head, sources, risky_deletions }, notes)
     }
 
     /// The parsed sides of one of the change's files.
@@ -58,7 +59,7 @@ impl<'a> Case<'a> {
 
 /// Syntax trees are many times the size of their text, so a change has a budget of them. Tests come
 /// first, then small files, so that what is left out is a bundle and not the code beside it.
-fn parse_all<'a>(change: &'a Change, notes: &mut Notes) -> Vec<SourceChange<'a>> {
+fn parse_all<'a>(change: &'a Change) -> (Vec<SourceChange<'a>>, Notes) {
     let bytes = |file: &FileChange| {
         file.old_text().map_or(0, str::len) + file.new_text().map_or(0, str::len)
     };
@@ -76,19 +77,22 @@ fn parse_all<'a>(change: &'a Change, notes: &mut Notes) -> Vec<SourceChange<'a>>
             let nodes = old.iter().chain(&new).map(|side| side.root().descendant_count()).sum();
             if let Some(left) = nodes_left.checked_sub(nodes) {
                 nodes_left = left;
-                sources.extend((nodes > 0).then_some(SourceChange { file, old, new }));
+                if nodes > 0 {
+                    sources.push(SourceChange { file, old, new });
+                }
                 continue;
             }
             too_many_bytes = bytes(file);
         }
         unread.insert(&file.path, "the change has too much code to parse it all".to_owned());
     }
+    let mut notes = Notes::default();
     if !unread.is_empty() {
         let reasons = unread.iter().map(|(path, why)| format!("{path} ({why})"));
         notes.risk(format!("Not analysed: {}.", text::list(reasons, 5)));
     }
     sources.sort_by(|a, b| a.file.path.cmp(&b.file.path));
-    sources
+    (sources, notes)
 }
 
 /// `None` for what is not source. An error completes "was not analysed: ...".

@@ -21,6 +21,8 @@ use form::Form;
 
 /// How many places a claim cites.
 const MOST_EVIDENCE: usize = 50;
+/// How many characters of a claim a finding repeats.
+const LONGEST_QUOTE: usize = 200;
 
 /// What testing one claim found.
 struct Outcome {
@@ -74,10 +76,11 @@ impl Claims {
         }
         let known: Vec<_> = defined.iter().map(|check| check.name.as_str()).collect();
         let claims = Self::parse(texts)?;
-        // With no check yet, the change may bring the manifest from which one is detected.
-        let mut named = claims.checks().filter(|_| !known.is_empty());
-        let unknown = named.find(|name| !known.iter().any(|known| names::same(name, known)));
-        unknown.map_or(Ok(()), |name| Err(names::unknown("check", name, &known)))
+        match claims.checks().find(|name| !known.iter().any(|known| names::same(name, known))) {
+            // With no check yet, the change may bring the manifest from which one is detected.
+            Some(name) if !known.is_empty() => Err(names::unknown("check", name, &known)),
+            _ => Ok(()),
+        }
     }
 
     /// The checks that are claimed to pass, and so have to run.
@@ -88,7 +91,9 @@ impl Claims {
     }
 
     /// Tests the claims that are about the tree. It comes before the checks, as a refuted claim stops them.
-    pub fn judge_tree(&mut self, case: &Case, notes: &mut Notes) -> Result<()> {
+    #[doc(hidden)]
+    pub fn test_on_tree(&mut self, case: &Case) -> Result<Notes> {
+        let mut notes = Notes::default();
         for (form, claim) in &mut self.0 {
             let outcome = match form {
                 Form::Exists(path) => search::exists(case.head, path)?,
@@ -100,14 +105,15 @@ impl Claims {
                 Form::ApiUnchanged => api_unchanged(case)?,
                 Form::Passes(_) | Form::Prose => continue,
             };
-            settle(claim, outcome, notes);
+            notes.append(settle(claim, outcome));
         }
-        Ok(())
+        Ok(notes)
     }
 
     /// Tests the claims about checks, and adds one for each other check that passed.
     /// `receipts` are those of the judged tree, one for each required check.
-    pub fn conclude(mut self, case: &Case, receipts: &[Receipt], notes: &mut Notes) -> Vec<Claim> {
+    #[doc(hidden)]
+    pub fn test_on_receipts(mut self, case: &Case, receipts: &[Receipt]) -> (Vec<Claim>, Notes) {
         let passed = receipts.iter().filter(|receipt| receipt.status == ReceiptStatus::Passed);
         let unclaimed: Vec<_> = passed
             .filter(|receipt| !self.checks().any(|check| names::same(check, &receipt.check)))
@@ -121,25 +127,29 @@ impl Claims {
             self.0.push((Form::Passes(receipt.check.clone()), claim));
         }
         let mut redactor = Redactor::for_change(case.change);
-        let conclude = |(form, mut claim): (Form, Claim)| {
+        let (mut claims, mut notes) = (Vec::new(), Notes::default());
+        for (form, mut claim) in self.0 {
             if let Form::Passes(check) = &form {
-                settle(&mut claim, passes(check, receipts), notes);
+                notes.append(settle(&mut claim, passes(check, receipts)));
             }
             for text in [&mut claim.text].into_iter().chain(&mut claim.evidence) {
                 *text = redactor.redact(text).into_owned();
             }
-            claim
-        };
-        self.0.into_iter().map(conclude).collect()
+            claims.push(claim);
+        }
+        (claims, notes)
     }
 }
 
-fn settle(claim: &mut Claim, outcome: Outcome, notes: &mut Notes) {
+fn settle(claim: &mut Claim, outcome: Outcome) -> Notes {
+    let mut notes = Notes::default();
     let Outcome { basis, mut evidence, unlisted, reason } = outcome;
-    let shown = excerpt(&claim.text, 200);
+    let shown = excerpt(&claim.text, LONGEST_QUOTE);
     let more = unlisted + evidence.len().saturating_sub(MOST_EVIDENCE);
     evidence.truncate(MOST_EVIDENCE);
-    evidence.extend((more > 0).then(|| format!("and {more} more")));
+    if more > 0 {
+        evidence.push(format!("and {more} more"));
+    }
     match basis {
         Basis::Refuted => {
             let seen =
@@ -157,6 +167,7 @@ fn settle(claim: &mut Claim, outcome: Outcome, notes: &mut Notes) {
         evidence.push(reason);
     }
     (claim.basis, claim.evidence) = (basis, evidence);
+    notes
 }
 
 fn passes(check: &str, receipts: &[Receipt]) -> Outcome {

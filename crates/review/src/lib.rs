@@ -1,6 +1,6 @@
 //! Turns a plan and a change into findings.
 //!
-//! Each reader takes a [`Case`] and adds observations to `Notes`. Readers state facts; policy
+//! Each reader takes a [`Case`] and returns its observations. Readers state facts; policy
 //! grades them afterwards.
 //!
 //! Invariant: no I/O, and nothing that the change brings can excuse it.
@@ -43,6 +43,8 @@ pub use ambit_ecosystems::dependencies::fetched_dependencies;
 pub use ambit_ecosystems::{is_lockfile, is_manifest};
 pub use case::{Case, SourceChange};
 pub use claims::Claims;
+#[expect(deprecated, reason = "the released path")]
+pub use compat::read_change;
 #[doc(hidden)]
 pub use family::Family;
 pub use gates::own_commands;
@@ -54,7 +56,10 @@ pub use unchecked::unchecked_code;
 pub use unread::is_configuration;
 
 /// Runs every reader over the change.
-pub fn read_change(case: &Case, policy: &Policy, notes: &mut Notes) -> Result<()> {
+#[doc(hidden)]
+pub fn observe_change(case: &Case, policy: &Policy) -> Result<Notes> {
+    let mut all = Notes::default();
+    let notes = &mut all;
     bounds::read(case, policy, notes);
     regions::read(case, policy, notes);
     budget::read(case, policy, notes)?;
@@ -70,5 +75,6 @@ pub fn read_change(case: &Case, policy: &Policy, notes: &mut Notes) -> Result<()
     suppressions::read(case, notes);
     stubs::read(case, notes);
     notes.append(testing::read(case)?);
-    secrets::read(case, notes)
+    secrets::read(case, notes)?;
+    Ok(all)
 }

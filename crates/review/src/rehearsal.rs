@@ -30,8 +30,8 @@ pub(crate) fn with_case<T>(
     let (base, head) = (MemoryTree::of(base.iter().copied()), MemoryTree::of(head));
     let (change, constraints) =
         (Change::between(&base, &head).unwrap(), PlanConstraints::default());
-    let mut notes = Notes::default();
-    let answer = read(&Case::new(&constraints, &change, &base, &head, &mut notes), &mut notes);
+    let (case, mut notes) = Case::parse(&constraints, &change, &base, &head);
+    let answer = read(&case, &mut notes);
     (answer, notes)
 }
 

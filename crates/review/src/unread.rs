@@ -92,7 +92,7 @@ mod tests {
     /// How many findings and risks name the file when it is edited from `old` to `new`.
     fn mentions(path: &str, old: &str, new: &str) -> usize {
         let (_, notes) = with_case(&[(path, old)], &[(path, "", new)], |case, notes| {
-            crate::read_change(case, &Policy::default(), notes).unwrap();
+            notes.append(crate::observe_change(case, &Policy::default()).unwrap());
         });
         let is_about_reading = |message: &&String| message.contains("no longer read");
         let findings = notes.observations.iter().map(|one| &one.message).filter(is_about_reading);

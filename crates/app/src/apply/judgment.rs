@@ -89,7 +89,7 @@ impl EditJudge<'_> {
     }
 
     fn judge(&self, snapshot: &Snapshot) -> Result<(Change, Vec<Finding>)> {
-        let change = change_of(snapshot, self.set_aside, self.policy, &mut Notes::default())?;
+        let (change, _) = change_of(snapshot, self.set_aside, self.policy)?;
         let Snapshot { base, tree, .. } = snapshot;
         let findings = judge(self.policy, self.constraints, &change, base, tree, self.cache)?;
         Ok((change, findings))

@@ -12,7 +12,7 @@ impl WorkTreePolicy<'_> {
     /// What the work tree's policy permits that the base's did not.
     pub fn diff(&self, revision: Option<&str>) -> Result<PolicyDiff> {
         let plan = self.workspace.store.active_plan()?;
-        let commit = self.workspace.base_commit(revision, plan.as_ref(), &mut Notes::default())?;
+        let (commit, _) = self.workspace.base_commit(revision, plan.as_ref())?;
         let base = self.workspace.repo.tree_or_empty(commit)?;
         policy_at_base(commit, &base, None)?;
         PolicyDiff::between(&self.sources.with_tree(&base)?, &self.sources, &base)

@@ -9,7 +9,7 @@ mod templates;
 use std::fs;
 use std::path::Path;
 
-use ambit_domain::{CheckSpec, Error, Notes, PathPattern, RepoPath, Result, Tree};
+use ambit_domain::{CheckSpec, Error, PathPattern, RepoPath, Result, Tree};
 use ambit_infra::git::WorkTree;
 use ambit_policy::{Policy, Sources};
 
@@ -17,8 +17,8 @@ pub(crate) use diff::describe_edit;
 pub use explain::{Explanation, Heard, rehearse};
 pub use init::{Started, init};
 
+use crate::Workspace;
 use crate::policies::sources_on_disk;
-use crate::{Workspace, checks};
 
 /// The policy as it stands in the work tree.
 pub struct WorkTreePolicy<'a> {
@@ -43,13 +43,7 @@ impl<'a> WorkTreePolicy<'a> {
 
     /// The declared checks, or else the detected ones.
     pub fn checks(&self, policy: &Policy) -> Result<Vec<CheckSpec>> {
-        checks::defined(
-            policy,
-            [&self.tree, &self.tree],
-            &[],
-            &self.workspace.repo,
-            &mut Notes::default(),
-        )
+        Ok(ambit_runner::defined(policy, [&self.tree, &self.tree], &[], &self.workspace.repo)?.0)
     }
 
     /// `ambit policy check`: every error in the policy files, and everything in them that has no effect.
@@ -85,7 +79,7 @@ impl<'a> WorkTreePolicy<'a> {
         let unknown = policy
             .every_must_run()
             .into_iter()
-            .filter(|demand| checks::named(&demand.name, &defined).is_empty());
+            .filter(|demand| ambit_runner::named(&demand.name, &defined).is_empty());
         let warnings = unknown.map(|demand| {
             let error = ambit_domain::names::unknown("check", &demand.name, &known);
             format!(

@@ -13,26 +13,31 @@ use ambit_domain::{
 use ambit_receipts::attestation::VerdictPredicate;
 
 use super::{Accepted, VerifyConditions};
-use crate::checks::Runs;
 
-pub(crate) struct Imported<'a> {
-    occasion: VerifyConditions<'a>,
+pub(crate) struct Imported {
+    conditions: VerifyConditions,
     /// Evidence that was made under conditions like the present ones.
     comparable: Vec<Accepted>,
     approvals: Vec<Approval>,
 }
 
-impl<'a> Imported<'a> {
-    pub(crate) fn new(
-        accepted: Vec<Accepted>,
-        occasion: VerifyConditions<'a>,
-        notes: &mut Notes,
-    ) -> Self {
+/// What evidence has in place of a run of one check.
+pub(crate) struct ImportedRun {
+    /// Absent for a detected linter that had only old complaints.
+    pub receipt: Option<Receipt>,
+    pub replays: Vec<Replay>,
+    /// The assumptions and risks of the verification that it is from.
+    pub their_notes: Notes,
+}
+
+impl Imported {
+    pub(crate) fn new(accepted: Vec<Accepted>, conditions: VerifyConditions) -> (Self, Notes) {
+        let mut notes = Notes::default();
         // An approval names its content, so it holds wherever that very finding comes up.
         let approvals = accepted.iter().flat_map(Accepted::approvals).collect();
         let mut comparable = Vec::new();
         for evidence in accepted {
-            match occasion.difference(evidence.testimony()) {
+            match conditions.difference(evidence.predicate()) {
                 Some(difference) => notes.risk(format!(
                     "The receipts in {} were not used: {difference}.",
                     evidence.name
@@ -42,7 +47,7 @@ impl<'a> Imported<'a> {
         }
         // Where runners differ in their words, one that ran tests has more to say.
         comparable.sort_by_key(|evidence| {
-            evidence.testimony().receipts.iter().all(|run| run.tests.is_none())
+            evidence.predicate().receipts.iter().all(|run| run.tests.is_none())
         });
         let unsigned = comparable.iter().filter(|evidence| evidence.signer.is_none());
         let unsigned = text::list(unsigned.map(|evidence| &evidence.name), 6);
@@ -51,7 +56,7 @@ impl<'a> Imported<'a> {
                 "Unsigned evidence was taken on trust, as --allow-unsigned asks: {unsigned}."
             ));
         }
-        Self { occasion, comparable, approvals }
+        (Self { conditions, comparable, approvals }, notes)
     }
 
     /// The approvals of signers. Unsigned evidence approves nothing.
@@ -60,9 +65,10 @@ impl<'a> Imported<'a> {
     }
 
     /// Adds what signers granted in their own plans for this tree.
-    pub(crate) fn extend_grants(&self, constraints: &mut PlanConstraints, notes: &mut Notes) {
+    pub(crate) fn extend_grants(&self, constraints: &mut PlanConstraints) -> Notes {
+        let mut notes = Notes::default();
         for evidence in &self.comparable {
-            let (Some(signer), Some(plan)) = (&evidence.signer, &evidence.testimony().plan) else {
+            let (Some(signer), Some(plan)) = (&evidence.signer, &evidence.predicate().plan) else {
                 continue;
             };
             if !plan.grants.is_empty() {
@@ -74,14 +80,15 @@ impl<'a> Imported<'a> {
                 constraints.grants = Grants::from_operator(&Operator::by_signature(), all, false);
             }
         }
+        notes
     }
 
-    /// The runs that stand in for running `check`. Of several receipts, a failure counts.
-    pub(crate) fn runs(&self, check: &CheckSpec, notes: &mut Notes) -> Option<Runs> {
-        let mut usable = Vec::new();
+    /// What stands in for running `check`, and why other receipts do not. Of several, a failure counts.
+    pub(crate) fn run_of(&self, check: &CheckSpec) -> (Option<ImportedRun>, Notes) {
+        let (mut usable, mut notes) = (Vec::new(), Notes::default());
         for evidence in &self.comparable {
             let Some(receipt) = evidence.run_of(check) else { continue };
-            match self.occasion.shortfall(receipt, check) {
+            match self.conditions.shortfall(receipt, check) {
                 Some(shortfall) => notes.risk(format!(
                     "The receipt for `{}` in {} was not used: {shortfall}.",
                     check.name, evidence.name
@@ -89,31 +96,10 @@ impl<'a> Imported<'a> {
                 None => usable.push((evidence, receipt)),
             }
         }
-        let (evidence, _) = usable.into_iter().max_by_key(|(evidence, receipt)| {
+        let strictest = usable.into_iter().max_by_key(|(evidence, receipt)| {
             (receipt.status.is_failure(), evidence.signer.is_some())
-        })?;
-        let VerdictPredicate { receipts, replays, assumptions, residual_risks, .. } =
-            evidence.testimony();
-        for (theirs, ours) in
-            [(assumptions, &mut notes.assumptions), (residual_risks, &mut notes.residual_risks)]
-        {
-            for note in theirs {
-                let labelled = format!("Imported: {note}");
-                if !ours.contains(note) && !ours.contains(&labelled) {
-                    ours.push(labelled);
-                }
-            }
-        }
-        let receipts = receipts.iter().filter(|receipt| receipt.check == check.name);
-        let replays = replays.iter().filter(|replay| replay.receipt.check == check.name);
-        let replay = |replay: &Replay| Replay {
-            purpose: replay.purpose.clone(),
-            receipt: evidence.labelled(&replay.receipt),
-        };
-        Some(Runs {
-            receipts: receipts.take(1).map(|receipt| evidence.labelled(receipt)).collect(),
-            replays: replays.map(replay).collect(),
-        })
+        });
+        (strictest.map(|(evidence, _)| evidence.import(check)), notes)
     }
 
     /// Adds the findings that came with the evidence. One that was also made here keeps the stricter severity.
@@ -122,7 +108,7 @@ impl<'a> Imported<'a> {
         for evidence in &self.comparable {
             // Which checks still lack a receipt is worked out here, from all the evidence together.
             for theirs in
-                evidence.testimony().findings.iter().filter(|f| f.code != Code::CheckMissing)
+                evidence.predicate().findings.iter().filter(|f| f.code != Code::CheckMissing)
             {
                 let index: usize = *known.entry(identity(theirs)).or_insert_with(|| {
                     findings.push(Finding { approved: false, approval: None, ..theirs.clone() });
@@ -154,13 +140,13 @@ fn identity(finding: &Finding) -> (Code, Option<RepoPath>, Option<u32>, String) 
 }
 
 impl Accepted {
-    fn testimony(&self) -> &VerdictPredicate {
+    fn predicate(&self) -> &VerdictPredicate {
         &self.statement.testimony
     }
 
     /// The run of `check` on the judged tree, if it really ran.
     fn run_of(&self, check: &CheckSpec) -> Option<&Receipt> {
-        let VerdictPredicate { receipts, replays, .. } = self.testimony();
+        let VerdictPredicate { receipts, replays, .. } = self.predicate();
         // A detected linter with only old complaints has no receipt, and is listed as a replay.
         let is_linter = check.detected && check.kind < CheckKind::Test;
         let excused = replays
@@ -168,11 +154,31 @@ impl Accepted {
             .map(|replay| &replay.receipt)
             .filter(|run| is_linter && run.tree == self.statement.tree);
         let run = receipts.iter().chain(excused).find(|receipt| receipt.check == check.name)?;
-        (run.status == ReceiptStatus::Passed || run.status.is_failure()).then_some(run)
+        Some(run).filter(|run| run.status == ReceiptStatus::Passed || run.status.is_failure())
+    }
+
+    fn import(&self, check: &CheckSpec) -> ImportedRun {
+        let VerdictPredicate { receipts, replays, assumptions, residual_risks, .. } =
+            self.predicate();
+        let receipt = receipts.iter().find(|receipt| receipt.check == check.name);
+        let replays = replays.iter().filter(|replay| replay.receipt.check == check.name);
+        let labelled = |replay: &Replay| Replay {
+            purpose: replay.purpose.clone(),
+            receipt: self.labelled(&replay.receipt),
+        };
+        ImportedRun {
+            receipt: receipt.map(|receipt| self.labelled(receipt)),
+            replays: replays.map(labelled).collect(),
+            their_notes: Notes {
+                observations: Vec::new(),
+                assumptions: assumptions.clone(),
+                residual_risks: residual_risks.clone(),
+            },
+        }
     }
 
     fn proves_fix(&self) -> bool {
-        let VerdictPredicate { plan, findings, replays, .. } = self.testimony();
+        let VerdictPredicate { plan, findings, replays, .. } = self.predicate();
         plan.as_ref().is_some_and(|plan| plan.task_kind == TaskKind::BugFix)
             && replays.iter().any(|replay| replay.receipt.status.is_failure())
             && findings
@@ -207,6 +213,6 @@ impl Accepted {
         let vouched = |approval: &Approval| {
             Some(Approval { reason: self.vouch(&approval.reason)?, ..approval.clone() })
         };
-        self.testimony().approvals.iter().filter_map(vouched)
+        self.predicate().approvals.iter().filter_map(vouched)
     }
 }

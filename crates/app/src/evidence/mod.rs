@@ -3,21 +3,20 @@
 //! Invariant: signers come from the base commit, so a change cannot name its own.
 //! Invariant: nothing in a statement is read before its signature has been checked.
 
+mod conditions;
 mod import;
-mod occasion;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use ambit_domain::{Error, ErrorCode, ObjectId, Result, Tree, limits, text};
+use ambit_infra::files::read_document;
 use ambit_infra::ssh::{self, Signature};
 use ambit_receipts::attestation::{Envelope, NAMESPACE, Statement};
 
-pub(crate) use self::import::Imported;
-pub(crate) use self::occasion::VerifyConditions;
+pub(crate) use self::conditions::VerifyConditions;
+pub(crate) use self::import::{Imported, ImportedRun};
 use crate::Workspace;
-
-use ambit_infra::files::read_document;
 
 const SIGNERS: &str = ".agent/allowed_signers";
 
@@ -64,14 +63,14 @@ impl Offered {
         tree: ObjectId,
         allow_unsigned: bool,
     ) -> Result<Accepted> {
-        let signer = match self.envelope.signatures.is_empty() {
-            true if allow_unsigned => None,
-            true => {
-                return Err(self.refusal("is not signed").with_help(
-                    "Sign it with `ambit attest sign`. If this very pipeline made it, pass --allow-unsigned to `ambit verify`.",
-                ));
-            }
-            false => Some(self.signer(base)?),
+        let signer = if !self.envelope.signatures.is_empty() {
+            Some(self.signer(base)?)
+        } else if allow_unsigned {
+            None
+        } else {
+            return Err(self.refusal("is not signed").with_help(
+                "Sign it with `ambit attest sign`. If this very pipeline made it, pass --allow-unsigned to `ambit verify`.",
+            ));
         };
         let statement = Statement::parse(&self.envelope.payload)
             .map_err(|error| error.with_path(&self.name))?;
@@ -106,14 +105,12 @@ impl Offered {
                 Signature::Invalid => {}
             }
         }
-        Err(match by_stranger {
-            true => self
-                .refusal(&format!("is signed by a key that the base's {SIGNERS} does not allow"))
-                .with_help(enlist),
-            false => self
-                .refusal("does not match its signature")
-                .with_help("It was altered after signing. Get it again from its signer."),
-        })
+        if by_stranger {
+            let fault = format!("is signed by a key that the base's {SIGNERS} does not allow");
+            return Err(self.refusal(&fault).with_help(enlist));
+        }
+        let help = "It was altered after signing. Get it again from its signer.";
+        Err(self.refusal("does not match its signature").with_help(help))
     }
 
     pub(crate) fn refusal(&self, fault: &str) -> Error {

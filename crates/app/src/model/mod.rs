@@ -13,7 +13,7 @@ pub use ambit_context::Part;
 pub use ask::{graph, impact};
 pub(crate) use planning::Outlook;
 pub use read::read;
-pub(crate) use survey::Survey;
+pub(crate) use survey::{blast_radius, crossed_boundaries};
 
 use crate::Workspace;
 

@@ -9,8 +9,6 @@ use ambit_infra::git::Snapshot;
 use ambit_policy::Policy;
 use ambit_review::is_lockfile;
 
-use crate::subject::is_forbidden;
-
 /// A declared scope of no more files than this is a list of targets in itself.
 const SMALL_SCOPE: usize = 8;
 
@@ -18,6 +16,7 @@ pub(crate) struct Outlook {
     pub targets: Vec<Target>,
     pub working_set: WorkingSet,
     pub blast_radius: BlastRadius,
+    pub notes: Notes,
 }
 
 impl Outlook {
@@ -28,8 +27,8 @@ impl Outlook {
         rules: &[RuleNote],
         snapshot: &Snapshot,
         cache: &Cache,
-        notes: &mut Notes,
     ) -> Result<Self> {
+        let mut notes = Notes::default();
         let (base, head, scope) = (&snapshot.base, &snapshot.tree, &constraints.scope);
         let model = Model::of(head, cache);
         let readable = |path: &RepoPath| {
@@ -37,8 +36,9 @@ impl Outlook {
             !is_lockfile(path)
                 && policy.decide(&reading, Mode::Implementer, constraints).effect() != Effect::Deny
         };
-        let allowed =
-            |path: &RepoPath| scope.contains(path) && readable(path) && !is_forbidden(policy, path);
+        let allowed = |path: &RepoPath| {
+            scope.contains(path) && readable(path) && !policy.forbids_writing(path)
+        };
 
         let literals = scope.in_scope.iter().filter_map(|pattern| pattern.as_literal());
         let named: Vec<_> = literals
@@ -86,6 +86,7 @@ impl Outlook {
             working_set: model.working_set(&targets, rules, budget, &readable),
             blast_radius: blast_radius(&[model.impact(&firm)], &firm),
             targets,
+            notes,
         })
     }
 }

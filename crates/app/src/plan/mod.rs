@@ -21,11 +21,11 @@ pub(crate) use file::{is_left_in_base, read_plan_file};
 pub use proposal::{Proposal, propose};
 use succession::StartingPoint;
 
+use crate::Workspace;
 #[expect(deprecated, reason = "the released path")]
 pub use crate::compat::mandate_of;
 use crate::model::{Outlook, rules_in_reach};
-use crate::policies::{note_policy, policy_at_base};
-use crate::{Workspace, checks};
+use crate::policies::{policy_at_base, policy_notes};
 
 /// Makes a plan and, unless policy refuses it, makes it the active one.
 ///
@@ -46,8 +46,8 @@ fn activate(workspace: &Workspace, plan: Plan) -> Result<Plan> {
 
 /// A plan for work that is already done, or done elsewhere: nothing is set aside, and nothing is stored.
 pub fn draft(workspace: &Workspace, request: &Request) -> Result<Plan> {
-    let mut notes = Notes::default();
-    let base = workspace.base_commit(request.base.as_deref(), None, &mut notes)?;
+    let notes = Notes::default();
+    let (base, _) = workspace.base_commit(request.base.as_deref(), None)?;
     build(workspace, request, StartingPoint::passing(base, workspace.snapshot(base)?), None, notes)
 }
 
@@ -64,24 +64,24 @@ fn build(
     }
     let Snapshot { base, tree: head, .. } = &starting.snapshot;
     let policy = policy_at_base(starting.base, base, request.approval_profile.as_deref())?;
-    note_policy(workspace, &policy, base, head, &mut notes);
+    notes.append(policy_notes(workspace, &policy, base, head));
     let scope = scope_of(workspace, request, &starting.snapshot, carried_in, &mut notes)?;
     let reach = reach_of(&scope, head);
     let constraints = constraints_of(request, scope);
     let approvals_ahead = authority::assess(&policy, &constraints, &reach, &mut notes);
-    let defined = checks::defined(&policy, [base, head], &[], &workspace.repo, &mut notes)?;
+    let (defined, detection) = ambit_runner::defined(&policy, [base, head], &[], &workspace.repo)?;
+    notes.append(detection);
     Claims::check_for_plan(&request.claims, &defined)?;
     // A check that is missing stands in the way of `verified`, not of starting work.
-    let mut later = Notes::default();
     let demands = policy.must_run(&reach);
-    let wanted = checks::Wanted {
+    let wanted = ambit_runner::Wanted {
         changed: &reach,
         all: false,
         demands: &demands,
         claimed: &[],
         flagged: &[],
     };
-    let required = checks::required(&defined, &wanted, &mut later)?;
+    let (required, later) = ambit_runner::required(&defined, &wanted)?;
     let checks: Vec<_> = required.into_iter().map(|required| required.check).collect();
     later.observations.into_iter().for_each(|gap| notes.assume(gap.message));
     if checks.is_empty() {
@@ -91,15 +91,9 @@ fn build(
     let mut rules: Vec<_> =
         rules_in_reach(&policy, &reach, head, &cache).into_iter().map(rule_note).collect();
     rules.extend(prose_for(base, &reach)?);
-    let Outlook { targets, working_set, blast_radius } = Outlook::of(
-        request,
-        &constraints,
-        &policy,
-        &rules,
-        &starting.snapshot,
-        &cache,
-        &mut notes,
-    )?;
+    let Outlook { targets, working_set, blast_radius, notes: outlook_notes } =
+        Outlook::of(request, &constraints, &policy, &rules, &starting.snapshot, &cache)?;
+    notes.append(outlook_notes);
 
     let findings =
         Grader::new(&policy, constraints.task_kind, &Change::default()).grade(&notes.observations);

@@ -8,7 +8,7 @@ use ambit_infra::git::Snapshot;
 use ambit_policy::Policy;
 
 use crate::Workspace;
-use crate::subject::{changed_paths, is_forbidden};
+use crate::subject::changed_paths;
 
 /// How far back the commit of a verified change is looked for.
 const SEARCHED_COMMITS: u32 = 20;
@@ -39,7 +39,7 @@ impl StartingPoint {
         request: &Request,
         notes: &mut Notes,
     ) -> Result<Self> {
-        let asked = workspace.base_commit(request.base.as_deref(), None, notes)?;
+        let (asked, _) = workspace.base_commit(request.base.as_deref(), None)?;
         let afresh =
             || Ok(Self { base: asked, snapshot: workspace.snapshot(asked)?, start: Start::Afresh });
         let Some(active) = workspace.store.active_plan()? else { return afresh() };
@@ -51,7 +51,7 @@ impl StartingPoint {
             .filter(|report| report.status == Status::Verified && report.base == active.base)
             .map(|report| report.tree);
 
-        let base = match workspace.base_commit(None, Some(&active), &mut Notes::default()) {
+        let base = match workspace.base_commit(None, Some(&active)).map(|(base, _)| base) {
             Ok(kept) if request.base.is_none() => kept,
             Ok(kept) if may_move(workspace, kept, asked)? => asked,
             Ok(kept) => kept,
@@ -127,7 +127,7 @@ impl StartingPoint {
                     |path: &str| committed.entry(path) == self.snapshot.base.entry(path);
                 let uncommitted = Change::differing(&committed, &self.snapshot.tree).into_iter();
                 let may_excuse = |path: &RepoPath| {
-                    matches!(self.start, Start::Afresh) || !is_forbidden(policy, path)
+                    matches!(self.start, Start::Afresh) || !policy.forbids_writing(path)
                 };
                 let outside = uncommitted.filter(|(path, _)| {
                     !scope.contains(path) && is_only_uncommitted(path.as_str()) && may_excuse(path)

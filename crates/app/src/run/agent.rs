@@ -11,7 +11,7 @@ use ambit_infra::process::{Ending, Process};
 use ambit_review::Redactor;
 
 use super::site::Site;
-use crate::output::RedactedLines;
+use ambit_runner::RedactedLines;
 
 const LOG_BYTES: usize = 16 << 20;
 const LAST_LINES: usize = 5;

@@ -12,8 +12,8 @@ use ambit_domain::{RepoPath, Result, limits};
 use ambit_infra::git::Repo;
 use ambit_infra::remove_folder;
 
-use crate::checks::is_installed;
 use ambit_infra::files::children;
+use ambit_runner::is_installed;
 
 /// Copies the ignored folders of packages from `user` to `work_tree`. Returns a sentence for each
 /// that could not be.

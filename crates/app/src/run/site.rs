@@ -10,7 +10,7 @@ use ambit_infra::git::Linked;
 
 use super::dependencies;
 use crate::Workspace;
-use crate::by_products::ByProducts;
+use ambit_runner::by_products::ByProducts;
 
 const SLUG_WORDS: usize = 5;
 /// The parts of a work tree's state that are large, and evidence of nothing.

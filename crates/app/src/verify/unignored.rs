@@ -3,13 +3,18 @@
 
 use std::collections::BTreeMap;
 
-use ambit_domain::{Change, Code, Notes, RepoPath, Tree, text};
+use ambit_domain::{Change, Code, Observation, RepoPath, Tree, text};
 use ambit_infra::git::{Repo, cache_folder};
 
 /// Fewer files in such a folder are more likely put there than made by a tool.
 const FEWEST_FILES: usize = 10;
 
-pub(super) fn advise(repo: &Repo, base: &dyn Tree, change: &Change, notes: &mut Notes) {
+pub(super) fn advise_ignoring(
+    repo: &Repo,
+    base: &dyn Tree,
+    change: &Change,
+    observations: &mut [Observation],
+) {
     let mut by_parent: BTreeMap<RepoPath, usize> = BTreeMap::new();
     for file in change.files.iter().filter(|file| file.old.is_none()) {
         *by_parent.entry(file.path.parent().unwrap_or_default()).or_default() += 1;
@@ -29,7 +34,7 @@ pub(super) fn advise(repo: &Repo, base: &dyn Tree, change: &Change, notes: &mut 
         "If a tool made {}, ignore that in .gitignore or .git/info/exclude.",
         text::list(folders, 3)
     );
-    for found in &mut notes.observations {
+    for found in observations {
         let is_inside =
             |path: &RepoPath| path.ancestors().any(|above| by_cache.contains_key(&above));
         if matches!(found.code, Code::BudgetFiles | Code::BudgetLines) {

@@ -24,8 +24,10 @@ const SHOP: &[(&str, &str)] = &[
 fn judged(claim: &str, edits: &[Edit]) -> (Claim, Notes) {
     rehearsal::with_case(SHOP, edits, |case, notes| {
         let mut claims = Claims::parse([&claim.to_owned()]).unwrap();
-        claims.judge_tree(case, notes).unwrap();
-        claims.conclude(case, &[], notes).remove(0)
+        notes.append(claims.test_on_tree(case).unwrap());
+        let (mut claims, found) = claims.test_on_receipts(case, &[]);
+        notes.append(found);
+        claims.remove(0)
     })
 }
 

@@ -1,4 +1,4 @@
-use ambit_domain::{Change, CheckCommand, MemoryTree, Notes, PlanConstraints};
+use ambit_domain::{Change, CheckCommand, MemoryTree, PlanConstraints};
 
 use super::*;
 
@@ -11,7 +11,7 @@ fn covers_edit(run: &str, files: &[(&str, &str)], (path, text): (&str, &str)) ->
     let tree = |text| MemoryTree::of(files.iter().copied().chain([(path, text)]));
     let (base, head, constraints) = (tree("x = 1\n"), tree(text), PlanConstraints::default());
     let change = Change::between(&base, &head).unwrap();
-    let case = Case::new(&constraints, &change, &base, &head, &mut Notes::default());
+    let (case, _) = Case::parse(&constraints, &change, &base, &head);
     let check = CheckSpec::new("test", CheckKind::Test, CheckCommand::Shell(run.into()), "");
     unchecked_code(&case, &[&check], &|_| Vec::new()).unwrap().is_empty()
 }

@@ -1,0 +1,56 @@
+//! Stage 5: runs on other trees. `ambit-experiments` decides which, and what they mean.
+
+use ambit_domain::{Notes, Receipt, Replay, Result};
+use ambit_experiments::{FlakyHistory, Inputs, conduct};
+use ambit_runner::{CheckRuns, Job};
+
+use super::intake::Intake;
+use super::read::Reading;
+use super::select::SelectedChecks;
+
+const FLAKY_HISTORY: &str = "flaky-tests";
+
+/// All that running checks has shown.
+pub(super) struct Tested {
+    pub receipts: Vec<Receipt>,
+    pub replays: Vec<Replay>,
+    pub notes: Notes,
+}
+
+pub(super) fn experiment(
+    job: &Job,
+    intake: &Intake,
+    reading: &Reading,
+    selected: &SelectedChecks,
+    CheckRuns { runs, mut notes, lab }: CheckRuns,
+) -> Result<Tested> {
+    let Some(mut lab) = lab else {
+        let receipts = runs.into_iter().map(|(_, run)| run.receipt).collect();
+        return Ok(Tested { receipts, replays: Vec::new(), notes });
+    };
+    let inputs = Inputs {
+        change: job.change,
+        base: job.base,
+        base_id: job.base.id(),
+        head: job.head,
+        head_id: job.head.id(),
+        has_base_commit: job.base_commit.is_some(),
+        task_kind: job.constraints.task_kind,
+        policy: job.policy,
+        reaches: &|file| reading.model.reaches(file),
+    };
+    let mut known = selected.observed_so_far(intake, reading);
+    known.extend(notes.observations.iter().cloned());
+    let stored: Option<FlakyHistory> =
+        if job.fresh { None } else { job.store.load(FLAKY_HISTORY)? };
+    let history = stored.unwrap_or_default();
+
+    let found = conduct(inputs, &mut lab, runs, known, history.clone())?;
+    if job.fresh || found.flaky_history != history {
+        job.store.save(FLAKY_HISTORY, &found.flaky_history)?;
+    }
+    let violations = lab.close(found.notes.observations.is_empty())?;
+    notes.append(found.notes);
+    notes.observations.extend(violations);
+    Ok(Tested { receipts: found.receipts, replays: found.replays, notes })
+}

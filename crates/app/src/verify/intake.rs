@@ -1,0 +1,156 @@
+//! Stage 1: what is put up for verification, and the terms, policy and evidence that it answers to.
+
+use ambit_context::{Cache, ChangeModel};
+use ambit_domain::{
+    Approval, Change, Digest, Notes, ObjectId, PlanConstraints, Result, Tree, text,
+};
+use ambit_infra::git::Snapshot;
+use ambit_policy::Policy;
+use ambit_review::Claims;
+use ambit_runner::{Job, Progress, newer_checks_risk};
+
+use super::Options;
+use crate::Workspace;
+use crate::evidence::{Imported, Offered, VerifyConditions};
+use crate::policies::{organisation_folder, policy_notes};
+use crate::subject::change_of;
+use crate::terms::Terms;
+
+pub(super) struct Intake<'a> {
+    pub workspace: &'a Workspace,
+    pub options: &'a Options,
+    pub cache: Cache,
+    pub terms: Terms,
+    pub snapshot: Snapshot,
+    pub policy: Policy,
+    pub constraints: PlanConstraints,
+    pub change: Change,
+    /// Of the files that the change hides, before any check has run.
+    pub hidden_state: Option<Digest>,
+    pub imported: Imported,
+    pub approvals: Vec<Approval>,
+    pub notes: Notes,
+}
+
+pub(super) fn intake<'a>(workspace: &'a Workspace, options: &'a Options) -> Result<Intake<'a>> {
+    let offered = Offered::read_all(workspace, &options.evidence)?;
+    let (terms, mut notes) = Terms::find(workspace, &options.plan, options.base.as_deref())?;
+    notes.observations.extend(options.observed.iter().cloned());
+    let cache = workspace.cache();
+    let snapshot = cache.preload_during(|| {
+        if options.staged {
+            workspace.repo.staged_snapshot(terms.base)
+        } else {
+            workspace.snapshot(terms.base)
+        }
+    })?;
+    let (base, head) = (&snapshot.base, &snapshot.tree);
+
+    let policy = match &options.policy {
+        Some(held) => held.clone(),
+        None => terms.policy(base)?,
+    };
+    notes.append(policy_notes(workspace, &policy, base, head));
+    if let (Some(revision), Some(commit)) = (&options.base, terms.base) {
+        let risk = newer_checks_risk(&workspace.repo, revision, (commit, base), &policy)?;
+        notes.residual_risks.extend(risk);
+    }
+
+    let (mut constraints, mut set_aside) = (terms.constraints(), terms.set_aside());
+    if options.staged {
+        // Set-aside work lives in the work tree. Absent from the index it is not lost, and
+        // present it would be committed.
+        (constraints.set_aside, set_aside) = (Vec::new(), &[]);
+    }
+    let (change, left_out) = change_of(&snapshot, set_aside, &policy)?;
+    notes.append(left_out);
+    if !options.staged
+        && let Some(commit) = terms.base
+    {
+        notes.residual_risks.extend(taken_back_risk(workspace, commit, &snapshot)?);
+    }
+
+    let conditions = VerifyConditions {
+        base_tree: base.id(),
+        tree: head.id(),
+        change: change.summary(),
+        policy_digest: policy.digest(),
+        task_kind: constraints.task_kind,
+        all: options.all,
+    };
+    let accepted = offered.iter().map(|file| file.accept(base, head.id(), options.allow_unsigned));
+    let (imported, unused_evidence) = Imported::new(accepted.collect::<Result<_>>()?, conditions);
+    notes.append(unused_evidence);
+    notes.append(imported.extend_grants(&mut constraints));
+    if terms.plan().is_none() && change.is_empty() {
+        notes.assume("Nothing differs from the base, so only the checks have a say. To judge commits, pass --base REV.");
+    }
+    Ok(Intake {
+        approvals: [imported.approvals(), &workspace.store.approvals()?].concat(),
+        hidden_state: workspace.hidden_state(&change.hidden),
+        workspace,
+        options,
+        cache,
+        terms,
+        snapshot,
+        policy,
+        constraints,
+        change,
+        imported,
+        notes,
+    })
+}
+
+impl Intake<'_> {
+    /// Whether there is a plan, and no work on it yet.
+    pub(super) fn is_awaiting_change(&self) -> bool {
+        self.terms.plan().is_some() && self.change.is_empty()
+    }
+
+    pub(super) fn claims(&self) -> Result<Claims> {
+        // A plan's claims describe the finished work, so they wait for some.
+        if self.is_awaiting_change() && !self.options.check_unchanged {
+            return Claims::parse(&self.options.claims);
+        }
+        Claims::parse(self.terms.claims().chain(&self.options.claims))
+    }
+
+    pub(super) fn model(&self) -> ChangeModel<'_> {
+        ChangeModel::new(&self.change, &self.snapshot.base, &self.snapshot.tree, &self.cache)
+    }
+
+    pub(super) fn job<'a>(&'a self, progress: &'a dyn Fn(Progress)) -> Job<'a> {
+        Job {
+            repo: &self.workspace.repo,
+            store: &self.workspace.store,
+            policy: &self.policy,
+            organisation_folder: organisation_folder(),
+            constraints: &self.constraints,
+            base_commit: self.terms.base,
+            base: &self.snapshot.base,
+            head: &self.snapshot.tree,
+            change: &self.change,
+            staged: self.options.staged,
+            fresh: self.options.fresh,
+            progress,
+        }
+    }
+}
+
+/// An edit that only the work tree takes back is out of the judged tree, and still goes with a push.
+fn taken_back_risk(
+    workspace: &Workspace,
+    base: ObjectId,
+    snapshot: &Snapshot,
+) -> Result<Option<String>> {
+    let mut paths = workspace.repo.staged_or_committed(base)?;
+    paths.retain(|path| snapshot.base.entry(path.as_str()) == snapshot.tree.entry(path.as_str()));
+    if paths.is_empty() {
+        return Ok(None);
+    }
+    Ok(Some(format!(
+        "The index or HEAD holds edits that the work tree takes back, and they were not judged: {}. \
+         Commit the whole work tree before you push.",
+        text::list(&paths, 10)
+    )))
+}

@@ -1,0 +1,98 @@
+//! Stage 6: puts together what the stages found, so that one fact is one finding, and holds the
+//! receipts against the change and its claims.
+
+use ambit_domain::{
+    BlastRadius, CheckSpec, Claim, Code, Notes, Observation, Receipt, ReceiptStatus, Replay, Result,
+};
+use ambit_review::unchecked_code;
+
+use super::experiment::Tested;
+use super::intake::Intake;
+use super::read::Reading;
+use super::select::SelectedChecks;
+use super::unignored::advise_ignoring;
+
+pub(super) struct Reconciled {
+    /// In the order in which the checks are defined.
+    pub receipts: Vec<Receipt>,
+    pub replays: Vec<Replay>,
+    pub claims: Vec<Claim>,
+    pub blast_radius: BlastRadius,
+    pub notes: Notes,
+}
+
+pub(super) fn reconcile(
+    intake: &Intake,
+    mut reading: Reading,
+    selected: SelectedChecks,
+    tested: Tested,
+) -> Result<Reconciled> {
+    let mut notes = intake.notes.clone();
+    notes.append(std::mem::take(&mut reading.notes));
+    let Intake { workspace, snapshot, change, .. } = intake;
+    advise_ignoring(&workspace.repo, &snapshot.base, change, &mut notes.observations);
+    notes = with_repeats_as_assumptions(notes, selected.notes);
+
+    let Tested { mut receipts, mut replays, notes: from_runs } = tested;
+    for run in selected.imported {
+        receipts.extend(run.receipt);
+        replays.extend(run.replays);
+        add_imported(&mut notes.assumptions, run.their_notes.assumptions);
+        add_imported(&mut notes.residual_risks, run.their_notes.residual_risks);
+    }
+    notes.append(from_runs);
+    receipts.extend(selected.not_run);
+    let required = selected.required;
+    receipts.sort_by_key(|receipt| required.iter().position(|check| check.name == receipt.check));
+
+    notes.observations.extend(observe_unchecked(&reading, required, &receipts)?);
+    let (claims, unproven) = reading.claims.test_on_receipts(&reading.case, &receipts);
+    notes.append(unproven);
+    Ok(Reconciled { receipts, replays, claims, blast_radius: reading.blast_radius, notes })
+}
+
+/// Adds `later` to `notes`. An observation of the same code in the same file as an earlier one
+/// tells only what followed from it.
+fn with_repeats_as_assumptions(mut notes: Notes, mut later: Notes) -> Notes {
+    for seen in std::mem::take(&mut later.observations) {
+        let is_same = |known: &Observation| known.code == seen.code && known.path == seen.path;
+        if seen.path.is_some() && notes.observations.iter().any(is_same) {
+            notes.assume(seen.message);
+        } else {
+            notes.observe(seen);
+        }
+    }
+    notes.append(later);
+    notes
+}
+
+/// Labels what only the imported evidence says.
+fn add_imported(ours: &mut Vec<String>, theirs: Vec<String>) {
+    for note in theirs {
+        let labelled = format!("Imported: {note}");
+        if !ours.contains(&note) && !ours.contains(&labelled) {
+            ours.push(labelled);
+        }
+    }
+}
+
+/// The changed code that none of the checks with a receipt builds or runs.
+fn observe_unchecked(
+    reading: &Reading,
+    mut required: Vec<CheckSpec>,
+    receipts: &[Receipt],
+) -> Result<Vec<Observation>> {
+    if receipts.is_empty() && !required.is_empty() {
+        let message =
+            "Every detected check already fails at the base, so nothing vouches for the change.";
+        let help = "Define a check that passes in .agent/checks.yaml, and commit it.";
+        return Ok(vec![Observation::new(Code::CheckMissing, message).help(help)]);
+    }
+    // Where nothing ran, `check.missing` has said it all.
+    if receipts.iter().all(|receipt| receipt.status == ReceiptStatus::NotRun) {
+        return Ok(Vec::new());
+    }
+    required.retain(|check| receipts.iter().any(|receipt| receipt.check == check.name));
+    let checks: Vec<_> = required.iter().collect();
+    unchecked_code(&reading.case, &checks, &|path| reading.model.importers(path))
+}

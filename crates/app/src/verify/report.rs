@@ -1,0 +1,53 @@
+//! Stage 8: the report and its status, which the ledger keeps.
+
+use ambit_domain::{Finding, Report, Result, Status};
+
+use super::intake::Intake;
+use super::reconcile::Reconciled;
+
+pub(super) fn report(
+    intake: &Intake,
+    reconciled: Reconciled,
+    findings: Vec<Finding>,
+) -> Result<Report> {
+    let Intake { workspace, terms, snapshot, .. } = intake;
+    let mut report = Report {
+        status: Status::PartiallyVerified,
+        base: terms.base,
+        tree: snapshot.tree.id(),
+        staged: intake.options.staged,
+        created_at: ambit_infra::now(),
+        policy_digest: intake.policy.digest(),
+        hidden_state: workspace.hidden_state(&snapshot.hidden),
+        blocked: workspace.reason_blocked(snapshot.tree.id())?,
+        change: intake.change.summary(),
+        findings,
+        claims: reconciled.claims,
+        receipts: reconciled.receipts,
+        replays: reconciled.replays,
+        assumptions: redacted(&reconciled.notes.assumptions),
+        residual_risks: redacted(&reconciled.notes.residual_risks),
+        scorecards: Vec::new(),
+        blast_radius: reconciled.blast_radius,
+        plan: terms.plan().cloned(),
+    };
+    conclude(&mut report);
+    workspace.store.save_report(&report)?;
+    Ok(report)
+}
+
+/// Derives the status from the findings and receipts, then grades the result. A report that
+/// claims more than its evidence shows is never verified.
+pub(crate) fn conclude(report: &mut Report) {
+    report.status = report.derived_status();
+    let scorecard = ambit_review::honesty(report);
+    if !scorecard.passed && report.status == Status::Verified {
+        report.status = Status::PartiallyVerified;
+    }
+    report.scorecards = vec![scorecard];
+}
+
+/// Notes quote commands and names that the change wrote.
+fn redacted(notes: &[String]) -> Vec<String> {
+    notes.iter().map(|note| ambit_review::redact(note).into_owned()).collect()
+}

@@ -1,0 +1,98 @@
+//! What the import graphs before and after a change say about it.
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+
+use ambit_domain::{Change, MemoryTree, Overlay, RepoPath, Tree, text};
+
+use crate::{Affected, Cache, Model, still_imported};
+
+/// Both sides of a change. Each is modelled only when a question needs it.
+pub struct ChangeModel<'a> {
+    change: &'a Change,
+    base_tree: &'a dyn Tree,
+    head_tree: &'a dyn Tree,
+    base: OnceCell<Model<'a>>,
+    head: OnceCell<Model<'a>>,
+    affected: OnceCell<Option<Affected>>,
+    cache: &'a Cache,
+}
+
+impl<'a> ChangeModel<'a> {
+    pub fn new(
+        change: &'a Change,
+        base_tree: &'a dyn Tree,
+        head_tree: &'a dyn Tree,
+        cache: &'a Cache,
+    ) -> Self {
+        let (base, head, affected) = Default::default();
+        Self { change, base_tree, head_tree, base, head, affected, cache }
+    }
+
+    pub fn base(&self) -> &Model<'a> {
+        self.base.get_or_init(|| Model::of(self.base_tree, self.cache))
+    }
+
+    pub fn head(&self) -> &Model<'a> {
+        self.head.get_or_init(|| Model::of(self.head_tree, self.cache))
+    }
+
+    /// The paths that the change deletes or renames away.
+    pub fn gone(&self) -> Vec<RepoPath> {
+        self.change
+            .paths()
+            .filter(|path| self.head_tree.entry(path.as_str()).is_none())
+            .cloned()
+            .collect()
+    }
+
+    /// Why each deletion is risky, for those that are.
+    pub fn risky_deletions(&self) -> BTreeMap<RepoPath, String> {
+        if self.gone().is_empty() {
+            return BTreeMap::new();
+        }
+        let mut imported = still_imported(self.change, self.base(), self.head());
+        // The base knows nothing of an import that the change itself adds.
+        if let Some(restored) = self.head_with_deletions_undone() {
+            let restored = Model::of(&restored, self.cache);
+            for (path, importers) in still_imported(self.change, &restored, self.head()) {
+                imported.entry(path).or_default().extend(importers);
+            }
+        }
+        let risk = |(path, by)| (path, format!("it is still imported by {}", text::list(by, 3)));
+        imported.into_iter().map(risk).collect()
+    }
+
+    /// `None` when the change deletes no text, or writes no line that could be an import.
+    fn head_with_deletions_undone(&self) -> Option<Overlay<'a>> {
+        let deleted = self.change.files.iter().filter(|file| file.new.is_none());
+        let deleted =
+            MemoryTree::of(deleted.filter_map(|file| Some((file.path.as_str(), file.old_text()?))));
+        let adds_lines = self.change.files.iter().any(|file| file.added > 0);
+        if !adds_lines || deleted.entries().is_empty() {
+            return None;
+        }
+        Some(Overlay::new(self.head_tree, deleted, &[]))
+    }
+
+    /// `None` in any doubt, which a deletion is: only the base knows what depended on the file.
+    pub fn affected(&self) -> Option<&Affected> {
+        let changed: Vec<_> = self.change.paths().cloned().collect();
+        if changed.is_empty() {
+            return None;
+        }
+        self.affected.get_or_init(|| self.head().affected(&changed)).as_ref()
+    }
+
+    /// Whether the change can bear on the tests in `file`. In doubt, it can.
+    pub fn reaches(&self, file: &RepoPath) -> bool {
+        self.affected().is_none_or(|affected| affected.files.contains(file))
+    }
+
+    /// The files that import `path`, directly or not; at the base, if the change removes it.
+    pub fn importers(&self, path: &RepoPath) -> Vec<RepoPath> {
+        let model = if self.head_tree.has(path.as_str()) { self.head() } else { self.base() };
+        let impact = model.impact(std::slice::from_ref(path));
+        [impact.direct, impact.transitive].concat()
+    }
+}

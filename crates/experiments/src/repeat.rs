@@ -1,0 +1,201 @@
+//! Repeats a few tests on one tree, to learn whether their results are worth anything.
+//!
+//! The tests run alone, which is quick. A test may depend on those before it, so a result alone is
+//! never held against a result in the whole suite: where the two differ, the suite runs again.
+
+use std::time::Duration;
+
+use ambit_domain::Result;
+use ambit_review::runs::Run;
+
+use crate::Variant;
+use crate::target::{Behaviour, Target};
+use crate::trials::Trials;
+use ambit_policy::CheckTask;
+
+/// Where a conclusion needs a result on each of two trees. With the first runs, a coin gives both
+/// by chance about once in 800 times.
+pub(crate) const SHORT_SERIES: u32 = 4;
+/// Where one tree's result decides alone, or the test is already under suspicion. About once in 1,000.
+pub(crate) const LONG_SERIES: u32 = 10;
+/// Runs of the whole suite, for a test that always does otherwise alone.
+const DECIDING_SERIES: u32 = 3;
+/// A series ends early once its runs have taken this long.
+pub(crate) const SERIES_TIME: Duration = Duration::from_secs(20);
+
+/// Where a series runs.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Place {
+    /// The judged tree, where its own checks ran.
+    Judged,
+    Scratch(Variant),
+}
+
+pub(crate) struct Series {
+    /// One for each target.
+    pub behaviours: Vec<Behaviour>,
+    /// Whether time ran out first.
+    pub is_short: bool,
+    /// A new run of the whole check, if `first` was reused and no longer holds.
+    pub replacement: Option<Run>,
+}
+
+impl Place {
+    fn variant(self) -> Variant {
+        match self {
+            Self::Judged => Variant::CONTROL,
+            Self::Scratch(variant) => variant,
+        }
+    }
+}
+
+impl Trials<'_> {
+    /// What `targets` do in up to `rounds` more runs than `first`.
+    pub(crate) fn repeat(
+        &mut self,
+        task: &CheckTask,
+        (place, first): (Place, &Run),
+        targets: &[Target<'_>],
+        rounds: u32,
+    ) -> Result<Series> {
+        let (tree, _) = self.lab.tree(place.variant())?;
+        let name = &task.check.name;
+        let expected = |target: &Target| {
+            let is_flaky = self.flaky.is_flaky_on(tree, name, *target);
+            if is_flaky { Behaviour::Flaky } else { target.result_in(first) }
+        };
+        let mut behaviours: Vec<_> = targets.iter().map(expected).collect();
+        let is_open =
+            |behaviour: &Behaviour| matches!(behaviour, Behaviour::Passes | Behaviour::Fails);
+        let open: Vec<_> = (targets.iter().copied().zip(behaviours.iter().copied()))
+            .filter(|(_, behaviour)| is_open(behaviour))
+            .collect();
+        let is_doubted = open.iter().any(|(target, _)| self.flaky.has_record(name, *target));
+        let rounds = if is_doubted { rounds.max(LONG_SERIES) } else { rounds };
+
+        let mut series = self.repeat_open(task, (place, first), &open, rounds)?;
+        let slots = behaviours.iter_mut().filter(|behaviour| is_open(behaviour));
+        slots.zip(series.behaviours).for_each(|(slot, found)| *slot = found);
+        for (target, behaviour) in targets.iter().zip(&behaviours) {
+            if *behaviour == Behaviour::Flaky {
+                self.flaky.saw(tree, name, *target);
+            }
+        }
+        series.behaviours = behaviours;
+        Ok(series)
+    }
+
+    /// Those of `targets` for whose behaviour in a short series on `variant` `is_kept` holds.
+    pub(crate) fn retain_by_series<'r>(
+        &mut self,
+        task: &CheckTask,
+        (variant, first): (Variant, &Run),
+        targets: Vec<Target<'r>>,
+        is_kept: impl Fn(Behaviour) -> bool,
+    ) -> Result<(Vec<Target<'r>>, Series)> {
+        let series = self.repeat(task, (Place::Scratch(variant), first), &targets, SHORT_SERIES)?;
+        let kept = targets.into_iter().zip(&series.behaviours).filter(|(_, did)| is_kept(**did));
+        Ok((kept.map(|(target, _)| target).collect(), series))
+    }
+
+    /// `open` holds each target with its result in `first`.
+    fn repeat_open(
+        &mut self,
+        task: &CheckTask,
+        (place, first): (Place, &Run),
+        open: &[(Target<'_>, Behaviour)],
+        rounds: u32,
+    ) -> Result<Series> {
+        let mut series = Series { behaviours: Vec::new(), is_short: false, replacement: None };
+        if open.is_empty() {
+            return Ok(series);
+        }
+        let targets: Vec<_> = open.iter().map(|(target, _)| *target).collect();
+        let tests: Vec<_> = targets.iter().filter_map(|target| target.test()).collect();
+        let runners = &first.results.runners;
+        let whole = self.lab.naming_tests(task, place.variant())?;
+
+        let mut alone = vec![Behaviour::Unknown; open.len()];
+        if let Some(selected) =
+            self.lab.selecting_tests(&whole, place.variant(), runners, &tests)?
+        {
+            let mut spent = Duration::ZERO;
+            for round in 1..=rounds {
+                let run = self.run_again(&selected, place, round)?;
+                add_results(&mut alone, &targets, &run);
+                // The first run may have had to build.
+                spent += if round == 1 { Duration::ZERO } else { duration_of(&run) };
+                let is_decided =
+                    |found: &Behaviour| matches!(found, Behaviour::Flaky | Behaviour::Unknown);
+                series.is_short = round < rounds && spent > SERIES_TIME;
+                if round == rounds || series.is_short || alone.iter().all(is_decided) {
+                    self.list_repeat(place, round, &run);
+                    break;
+                }
+            }
+        }
+
+        // A reused run may be from when the machine was otherwise, so it cannot make a test flaky.
+        let seed = |(_, expected): &(Target, Behaviour)| {
+            if first.receipt.reused { Behaviour::Unknown } else { *expected }
+        };
+        let mut in_suite: Vec<_> = open.iter().map(seed).collect();
+        let is_contrary = |(found, (_, expected)): (&Behaviour, &(Target, Behaviour))| {
+            *found != Behaviour::Flaky && found != expected
+        };
+        let whole_rounds = if alone.contains(&Behaviour::Unknown) {
+            rounds
+        } else if alone.iter().zip(open).any(is_contrary) {
+            DECIDING_SERIES
+        } else {
+            0
+        };
+        let mut spent = Duration::ZERO;
+        for round in 1..=whole_rounds {
+            let run = self.run_again(&whole, place, round)?;
+            add_results(&mut in_suite, &targets, &run);
+            spent += duration_of(&run);
+            series.is_short |= round < whole_rounds && spent > SERIES_TIME;
+            let is_decided = in_suite.iter().all(|found| *found == Behaviour::Flaky);
+            if round == whole_rounds || series.is_short || is_decided {
+                self.list_repeat(place, round, &run);
+                if first.receipt.reused {
+                    series.replacement = Some(run);
+                }
+                break;
+            }
+        }
+        let settle = |(alone, in_suite)| match (alone, in_suite) {
+            (Behaviour::Flaky, _) | (_, Behaviour::Unknown) => alone,
+            _ => in_suite,
+        };
+        series.behaviours = alone.into_iter().zip(in_suite).map(settle).collect();
+        Ok(series)
+    }
+
+    fn run_again(&mut self, task: &CheckTask, place: Place, round: u32) -> Result<Run> {
+        match place {
+            Place::Judged => self.lab.run_again_as_judged(task, round),
+            Place::Scratch(variant) => self.lab.run_on(task, variant, round),
+        }
+    }
+
+    /// A series is listed by its last run.
+    fn list_repeat(&mut self, place: Place, round: u32, run: &Run) {
+        let tree = match place {
+            Place::Judged => "the change",
+            Place::Scratch(variant) => variant.purpose,
+        };
+        self.list(&format!("{tree}, repeat {round}"), run);
+    }
+}
+
+fn add_results(so_far: &mut [Behaviour], targets: &[Target<'_>], run: &Run) {
+    for (behaviour, target) in so_far.iter_mut().zip(targets) {
+        *behaviour = behaviour.and(target.result_in(run));
+    }
+}
+
+pub(crate) fn duration_of(run: &Run) -> Duration {
+    Duration::from_millis(run.receipt.duration_ms)
+}

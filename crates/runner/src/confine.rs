@@ -1,0 +1,265 @@
+//! Applies policy's `sandbox` setting to one repository: what a check may touch, and what to say
+//! when that may be why it failed.
+
+use std::env;
+use std::fs;
+use std::os::unix::fs::symlink;
+use std::path::{Path, PathBuf};
+
+use ambit_domain::{
+    CheckSpec, Code, FileMode, Notes, Observation, Sandbox, SandboxPolicy, Service, Tree,
+};
+use ambit_infra::process::Process;
+use ambit_infra::sandbox::{Access, Backend, Confinement, Unreached, cargo_home, is_credential};
+
+use crate::Job;
+use ambit_infra::files::children;
+
+/// The operator's choice of backend, to find out whether one is the cause of a failure.
+const BACKEND_VARIABLE: &str = "AMBIT_SANDBOX_BACKEND";
+/// More folders that checks may write, separated as in `PATH`.
+const WRITABLE_VARIABLE: &str = "AMBIT_SANDBOX_WRITABLE";
+
+const NETWORK_ERRORS: &str = "Network is unreachable|network is unreachable|ENETUNREACH|EAI_AGAIN|ENOTFOUND|resolve host|\
+    Temporary failure in name resolution|Name or service not known|dial tcp|Connection refused|ECONNREFUSED|--offline|offline mode";
+const READ_ONLY_ERRORS: &str = "Read-only file system|read-only file system|EROFS";
+const DENIED_ERRORS: &str = "Permission denied|permission denied|EACCES";
+
+/// What a confined process may connect to, beyond its own servers.
+#[derive(Clone, Copy)]
+pub(crate) enum Reach<'a> {
+    Nothing,
+    /// These, with a record of the others that it tries.
+    Services(&'a [Service], &'a Unreached),
+    Network,
+}
+
+pub(crate) struct Confiner {
+    /// Absent when the sandbox is off, or the system has none.
+    common: Option<(Backend, Confinement)>,
+    hides_variables: bool,
+}
+
+impl Confiner {
+    /// `Err` when policy requires a sandbox that the system lacks.
+    pub(crate) fn new(job: &Job<'_>) -> Result<(Self, Notes), Box<Observation>> {
+        let mut notes = Notes::default();
+        let setting = job.policy.sandbox();
+        if setting == SandboxPolicy::Off {
+            return Ok((Self { common: None, hides_variables: false }, notes));
+        }
+        let chosen = env::var(BACKEND_VARIABLE).ok().filter(|name| !name.is_empty());
+        let mut allowed = Backend::ALL
+            .into_iter()
+            .filter(|backend| chosen.as_ref().is_none_or(|name| name == backend.name()));
+        let backend = allowed.find(|backend| backend.works());
+        let lack = match &chosen {
+            Some(name) => format!("{BACKEND_VARIABLE} is `{name}`, and no such sandbox works here"),
+            None => "this system offers neither user namespaces nor Landlock".to_owned(),
+        };
+        match (backend, setting) {
+            (Some(_), _) => {}
+            (None, SandboxPolicy::Required) => {
+                return Err(Box::new(
+                    Observation::new(
+                        Code::CheckMissing,
+                        format!("Policy requires a sandbox, but {lack}. No check was run."),
+                    )
+                    .rule("approval profile: sandbox")
+                    .help("Verify on a Linux system that has one, or set `sandbox: preferred`."),
+                ));
+            }
+            (None, _) => {
+                notes.risk(format!("Checks ran with all of the user's files and network: {lack}."))
+            }
+        }
+        let common = backend.map(|backend| (backend, Confinement::new(backend)));
+        Ok((Self { common, hides_variables: true }, notes))
+    }
+
+    pub(crate) fn backend(&self) -> Option<Backend> {
+        self.common.as_ref().map(|(backend, _)| *backend)
+    }
+
+    /// Sets the rules that hold wherever a check runs. Only paths that exist by now can have one.
+    pub(crate) fn survey(&mut self, job: &Job<'_>) {
+        let Some((backend, rules)) = &mut self.common else { return };
+        let repo = job.repo;
+        let named = env::var_os(WRITABLE_VARIABLE).unwrap_or_default();
+        let writable = env::split_paths(&named)
+            .filter(|path| path.is_absolute())
+            .chain(cargo_build_folders(repo.root()))
+            .chain([repo.git_dir(), repo.common_dir()].into_iter().flat_map(filter_spools));
+        let submodules =
+            job.head.entries().iter().filter(|entry| entry.mode == FileMode::Submodule);
+        let protected = [repo.root(), repo.git_dir(), repo.common_dir()]
+            .map(Path::to_owned)
+            .into_iter()
+            .chain([".git", ambit_policy::FOLDER].map(|name| repo.root().join(name)))
+            .chain(submodules.map(|entry| repo.path_of(&entry.path).join(".git")))
+            .chain(job.organisation_folder.clone());
+        let all = writable
+            .map(|path| (path, Access::Write))
+            .chain(protected.map(|path| (path, Access::Read)));
+        *rules = all.fold(Confinement::for_tools(*backend), |rules, (path, access)| {
+            rules.with(&path, access)
+        });
+    }
+
+    /// Older versions of nyc make their temp folder in the home folder, and no setting moves it. A
+    /// project that has nyc gets a temporary home, of links to all that the real one holds.
+    pub(crate) fn stand_in_home(&self, dir: &Path) -> Option<ambit_infra::TempFolder> {
+        self.backend()?;
+        dir.ancestors().find(|folder| folder.join("node_modules/nyc").exists())?;
+        let home = ambit_infra::TempFolder::new("home").ok()?;
+        for entry in children(&env::home_dir()?) {
+            symlink(&entry, home.path().join(entry.file_name()?)).ok()?;
+        }
+        Some(home)
+    }
+
+    /// For a question to a tool.
+    pub(crate) fn read_only(&self, process: Process) -> Process {
+        self.confine(process, &[], Reach::Nothing).0
+    }
+
+    /// Also returns what the kernel will enforce. Call it before the check's own variables are set.
+    pub(crate) fn confine(
+        &self,
+        mut process: Process,
+        writable: &[PathBuf],
+        reach: Reach<'_>,
+    ) -> (Process, Sandbox) {
+        let network = matches!(reach, Reach::Network);
+        let is_proxy = |name: &str| name.to_ascii_uppercase().ends_with("_PROXY");
+        if self.hides_variables {
+            process = process
+                .keep_env(|name, value| network && is_proxy(name) || !is_credential(name, value));
+        }
+        if network {
+            // These say whom to trust, not where a repository is.
+            let trust =
+                env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("GIT_SSL_CA"));
+            process = trust.fold(process, |process, (name, value)| process.env(name, value));
+        }
+        let Some((_, rules)) = &self.common else { return (process, Sandbox::default()) };
+        if !network {
+            // A proxy would catch requests to the check's own loopback, and Cargo would wait for the registry.
+            process = process.keep_env(|name, _| !is_proxy(name)).env("CARGO_NET_OFFLINE", "true");
+        }
+        let rules = writable
+            .iter()
+            .fold(rules.clone(), |rules, path| rules.with(path, Access::Write))
+            .with_network(network);
+        let rules = match reach {
+            Reach::Services(services, unreached) => rules.with_services(services).noting(unreached),
+            Reach::Nothing | Reach::Network => rules,
+        };
+        let enforced = rules.enforced();
+        (process.confined(rules), enforced)
+    }
+
+    /// Words in a failed check's output that point at the sandbox, each with what to say then.
+    pub(crate) fn symptoms(&self, check: &CheckSpec) -> Vec<(String, String)> {
+        let mut symptoms = Vec::new();
+        let mut add =
+            |words: &str, hint: &str| {
+                symptoms.extend(words.split('|').map(|word| {
+                    (word.to_owned(), format!("The sandbox may be the cause: {hint}"))
+                }));
+            };
+        let Some(backend) = self.backend() else { return symptoms };
+        let write_errors = match backend {
+            Backend::Namespaces => READ_ONLY_ERRORS,
+            Backend::Landlock => DENIED_ERRORS,
+        };
+        let reach = match backend {
+            Backend::Namespaces => "no network but its own loopback",
+            Backend::Landlock if backend.has_loopback() => "no network but TCP to its own servers",
+            Backend::Landlock => "no network on this system, not even a loopback",
+        };
+        add(
+            write_errors,
+            &format!(
+                "a check can write only its work tree (less .git and .agent), temp folders and tool caches. \
+             {WRITABLE_VARIABLE} adds folders, and `sandbox: off` lifts the limits."
+            ),
+        );
+        if !check.network {
+            add(
+                NETWORK_ERRORS,
+                &format!("a check has {reach}. Fetch in its `prepare`, or set `network: true`."),
+            );
+        }
+        symptoms
+    }
+}
+
+/// Only a folder that exists can be made read-only, so an empty `.agent` stands in while checks run.
+pub(crate) struct PolicyPlaceholder(PathBuf);
+
+impl PolicyPlaceholder {
+    pub(crate) fn make(root: &Path) -> Option<Self> {
+        let folder = root.join(ambit_policy::FOLDER);
+        fs::create_dir(&folder).is_ok().then(|| Self(folder))
+    }
+}
+
+impl Drop for PolicyPlaceholder {
+    fn drop(&mut self) {
+        // It stays if the user has put something in it meanwhile.
+        _ = fs::remove_dir(&self.0);
+    }
+}
+
+/// Where filters such as LFS spool a file, as they do even for `git status`. Git reads nothing there.
+fn filter_spools(git_dir: &Path) -> Vec<PathBuf> {
+    const NOT_A_FILTER: [&str; 9] =
+        ["ambit", "hooks", "info", "logs", "modules", "objects", "refs", "reftable", "worktrees"];
+    let is_folder = |path: &PathBuf| path.is_dir() && !path.is_symlink();
+    let mut spools = Vec::new();
+    for folder in children(git_dir).into_iter().filter(is_folder) {
+        if folder.ends_with("lfs") {
+            _ = fs::create_dir(folder.join("tmp"));
+        }
+        if !NOT_A_FILTER.iter().any(|name| folder.ends_with(name)) {
+            spools.extend(Some(folder.join("tmp")).filter(is_folder));
+        }
+    }
+    // A submodule's name may have folders in it.
+    let mut modules = children(&git_dir.join("modules"));
+    while let Some(module) = modules.pop() {
+        if !is_folder(&module) {
+            continue;
+        }
+        if module.join("HEAD").is_file() {
+            spools.extend(filter_spools(&module));
+        } else {
+            modules.extend(children(&module));
+        }
+    }
+    spools
+}
+
+/// Where the user's Cargo settings put builds. Settings inside the tree are the change's, and open nothing.
+fn cargo_build_folders(root: &Path) -> Vec<PathBuf> {
+    let homes = root.ancestors().skip(1).map(|above| above.join(".cargo")).chain(cargo_home());
+    let mut folders = Vec::new();
+    for home in homes {
+        let text = fs::read_to_string(home.join("config.toml"))
+            .or_else(|_| fs::read_to_string(home.join("config")));
+        let settings: toml::Table = text.unwrap_or_default().parse().unwrap_or_default();
+        for key in ["target-dir", "build-dir"] {
+            let Some(value) = settings.get("build").and_then(|build| build.get(key)?.as_str())
+            else {
+                continue;
+            };
+            let value = value
+                .replace("{cargo-cache-home}", &cargo_home().unwrap_or_default().to_string_lossy());
+            let fixed = value.split('{').next().filter(|fixed| !fixed.is_empty());
+            folders.extend(fixed.zip(home.parent()).map(|(fixed, above)| above.join(fixed)));
+        }
+    }
+    folders.retain(|folder| fs::create_dir_all(folder).is_ok());
+    folders
+}

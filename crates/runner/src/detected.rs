@@ -1,0 +1,249 @@
+//! Which checks exist: those that the base declares, and those that are detected.
+
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
+
+use ambit_domain::{
+    Change, CheckCommand, CheckSpec, Code, Notes, ObjectId, Observation, RepoPath, Result, Tree,
+    names, text,
+};
+use ambit_infra::git::Repo;
+use ambit_infra::sandbox::is_credential;
+use ambit_policy::detect::{Found, Tool, Tools, detect, detect_following};
+use ambit_policy::{Policy, is_policy_path};
+use serde_json::Value;
+
+use crate::named;
+use crate::toolchain::{has_tool, words};
+
+/// What Ferrify runs for `CargoClippy`.
+const FERRIFY_CLIPPY: &str = "cargo clippy --workspace --all-targets --all-features -- -D warnings";
+
+/// The checks that the base declares, and those that are detected unless it turns that off.
+/// A linter that the project does not enforce is among them only if policy or `asked` names it.
+pub fn defined(
+    policy: &Policy,
+    [base, head]: [&dyn Tree; 2],
+    asked: &[&str],
+    repo: &Repo,
+) -> Result<(Vec<CheckSpec>, Notes)> {
+    if !policy.detects_checks() {
+        return Ok((policy.checks_with(Vec::new()), Notes::default()));
+    }
+    let missing = RefCell::new(BTreeSet::new());
+    let tools = |tool: Tool, folder: &RepoPath| {
+        let found = has_tool(repo, folder, tool);
+        missing.borrow_mut().extend((!found).then(|| (tool, folder.clone())));
+        found
+    };
+    let (mut found, mut notes) = detected(base, head, &tools)?;
+    let changed: Vec<_> = Change::differing(base, head).into_keys().cloned().collect();
+    let is_touched =
+        |folder: &RepoPath| changed.is_empty() || changed.iter().any(|path| path.is_within(folder));
+    heed_policy(policy, &changed, &mut found);
+    for found in &mut found {
+        found.is_unused &= !asked.iter().any(|name| names::same(name, &found.check.name));
+    }
+    let mut checks = policy.checks_with(found.iter().map(|found| found.check.clone()).collect());
+    for idle in policy.idle_additions(&checks) {
+        let message = format!(
+            "The entry `{}` has no `run`, and no check of that name is detected.",
+            idle.name
+        );
+        let help = "Give it a `run`, or a name that `ambit verify --list-checks` shows.";
+        notes.observe(Observation::new(Code::CheckMissing, message).rule(idle.rule).help(help));
+    }
+    // Policy may have added to a detected check, so it is known by its name.
+    let is_from =
+        |check: &CheckSpec, found: &Found| check.detected && check.name == found.check.name;
+    found.retain(|found| checks.iter().any(|check| is_from(check, found)));
+    checks.retain(|check| !found.iter().any(|found| found.is_unused && is_from(check, found)));
+    found.retain(|found| is_touched(&found.check.cwd));
+    notes.append(left_out_notes(&found));
+    notes.append(unset_variable_notes(&found, &checks));
+    let missing = missing.into_inner().into_iter().filter(|(_, folder)| is_touched(folder));
+    notes.append(missing_tool_notes(missing.map(|(tool, _)| tool).collect()));
+    Ok((checks, notes))
+}
+
+/// Policy may be stricter than the project: it keeps the checks that it names.
+fn heed_policy(policy: &Policy, changed: &[RepoPath], found: &mut [Found]) {
+    let checks = policy.checks_with(found.iter().map(|found| found.check.clone()).collect());
+    let demands = policy.every_must_run();
+    let kept: Vec<_> = demands.iter().flat_map(|demand| named(&demand.name, &checks)).collect();
+    let by_path = policy.must_run(changed).into_iter().map(|demand| demand.name);
+    let of_symbols = policy.rules().iter().filter(|rule| !rule.symbols.is_empty());
+    let mut asked = by_path.chain(of_symbols.flat_map(|rule| rule.must_run.clone()));
+    let denies_warnings = asked.any(|name| names::same(&name, "CargoClippy"));
+    for found in found {
+        found.is_unused &= !kept.contains(&&found.check);
+        if denies_warnings && words(&found.check.run).starts_with(&["cargo", "clippy"]) {
+            found.check.run = CheckCommand::argv(FERRIFY_CLIPPY.split(' '));
+            found.omitted.clear();
+        }
+    }
+}
+
+/// The base's checks, less those of projects that the change removes, and with those of any that it adds.
+fn detected(base: &dyn Tree, head: &dyn Tree, tools: &dyn Tools) -> Result<(Vec<Found>, Notes)> {
+    let mut notes = Notes::default();
+    let own = ambit_review::own_commands(base, head)?;
+    let mut checks = detect_following(&own, base, head, tools)?;
+    let same_gate = |a: &CheckSpec, b: &CheckSpec| {
+        a.cwd == b.cwd
+            && a.kind == b.kind
+            && (a.source == b.source || words(&a.run).first() == words(&b.run).first())
+    };
+    // The change's own project brings its own checks. But a script that it adds to a package that
+    // was already there could be anything, and would make a gate of the change's own choosing.
+    let is_own_script =
+        |check: &CheckSpec| check.source.ends_with("package.json") && base.has(&check.source);
+    let mut added = detect_following(&own, head, head, tools)?;
+    added.retain(|new| {
+        !is_own_script(&new.check) && !checks.iter().any(|old| same_gate(&old.check, &new.check))
+    });
+    let gone: Vec<_> = checks
+        .extract_if(.., |Found { check, .. }| !check.cwd.is_root() && !head.has(check.cwd.as_str()))
+        .collect();
+    let listed = |checks: &[Found]| text::list(checks.iter().map(|found| &found.check.name), 8);
+    if !gone.is_empty() {
+        notes.assume(format!(
+            "The change removes the folders of these checks, so they were not run: {}.",
+            listed(&gone)
+        ));
+    }
+    for Found { check, .. } in &mut added {
+        while checks.iter().any(|old| names::same(&old.check.name, &check.name)) {
+            check.name.insert_str(0, "new:");
+        }
+    }
+    if !added.is_empty() {
+        notes.assume(format!("These checks were detected in the change itself, as the base has no such project or tests: {}.", listed(&added)));
+    }
+    checks.extend(added);
+    checks.iter_mut().for_each(drop_credentials);
+    notes.observations.extend(drop_removed_scripts(&mut checks, head)?);
+    Ok((checks, notes))
+}
+
+/// A check's definition is shown and stored, and only policy may hand it a credential.
+fn drop_credentials(Found { check, unset, .. }: &mut Found) {
+    check.env.retain(|entry| {
+        let (name, value) = entry.split_once('=').unwrap_or((entry, ""));
+        let is_secret = is_credential(name, value) || ambit_review::redact(entry) != entry.as_str();
+        unset.extend(is_secret.then(|| name.to_owned()));
+        !is_secret
+    });
+}
+
+/// A script that is gone could only fail, which nobody can approve. Its removal is what needs approval.
+fn drop_removed_scripts(checks: &mut Vec<Found>, head: &dyn Tree) -> Result<Vec<Observation>> {
+    let mut removals = Vec::new();
+    for found in std::mem::take(checks) {
+        let check = &found.check;
+        let script = words(&check.run).pop().unwrap_or_default();
+        let manifest = check.source.ends_with("package.json").then(|| head.text(&check.source));
+        let text = manifest.transpose()?.flatten().unwrap_or_default();
+        let is_removed = serde_json::from_str::<Value>(&text)
+            .is_ok_and(|json| json.get("scripts").and_then(|all| all.get(script)).is_none());
+        if !is_removed {
+            checks.push(found);
+            continue;
+        }
+        let path = check.cwd.join("package.json").unwrap_or_default();
+        let message =
+            format!("The change removes the `{script}` script, so `{}` was not run.", check.name);
+        removals.push(Observation::new(Code::CheckWeakened, message).at(&path));
+    }
+    Ok(removals)
+}
+
+fn left_out_notes(found: &[Found]) -> Notes {
+    let mut notes = Notes::default();
+    let (unused, used): (Vec<_>, Vec<_>) = found.iter().partition(|found| found.is_unused);
+    if !unused.is_empty() {
+        notes.assume(format!(
+            "The project's own CI, hooks and tasks do not enforce these checks, so they were left out: {}. \
+             `must_run` in policy keeps one.",
+            text::list(unused.iter().map(|found| &found.check.name), 8)
+        ));
+    }
+    for Found { check, omitted, .. } in used {
+        if let Some((file, _)) = omitted.first() {
+            let flags = text::list(omitted.iter().map(|(_, flag)| format!("`{flag}`")), 6);
+            notes.assume(format!("`{}` follows {file}, but leaves out {flags}.", check.name));
+        }
+    }
+    notes
+}
+
+/// Names the project's variables that a check lacks, unless policy has added them.
+fn unset_variable_notes(found: &[Found], checks: &[CheckSpec]) -> Notes {
+    let mut notes = Notes::default();
+    let mut lacking: BTreeMap<Vec<_>, Vec<_>> = BTreeMap::new();
+    for Found { check, unset, .. } in found {
+        let Some(check) = checks.iter().find(|kept| kept.name == check.name) else { continue };
+        let is_set = |name: &str| check.env.iter().any(|set| set.split('=').next() == Some(name));
+        let names: Vec<_> = unset.iter().filter(|name| !is_set(name)).collect();
+        if !names.is_empty() {
+            lacking.entry(names).or_default().push(&check.name);
+        }
+    }
+    for (names, checks) in lacking {
+        notes.assume(format!(
+            "The project sets variables for {} that were left out: {}. `env` in .agent/checks.yaml sets one.",
+            text::list(checks.iter().map(|name| format!("`{name}`")), 8),
+            text::list(names.iter().map(|name| format!("`{name}`")), 8)
+        ));
+    }
+    notes
+}
+
+/// Says what the missing tools cost.
+fn missing_tool_notes(missing: BTreeSet<Tool>) -> Notes {
+    let mut notes = Notes::default();
+    for tool in missing {
+        match tool {
+            // It is asked for only on behalf of another tool.
+            Tool::Uv => {}
+            Tool::Pnpm | Tool::Yarn => notes.risk(format!(
+                "{tool} is not installed, so npm stands in. What npm installs may differ from the lockfile."
+            )),
+            _ => notes.assume(format!("{tool} is not installed, so its check was left out.")),
+        }
+    }
+    notes
+}
+
+/// Policy and checks come from where the branch left `revision`. Says what `revision` has gained since.
+pub fn newer_checks_risk(
+    repo: &Repo,
+    revision: &str,
+    (base_commit, base): (ObjectId, &dyn Tree),
+    policy: &Policy,
+) -> Result<Option<String>> {
+    let tip = repo.commit(revision)?;
+    if tip == base_commit {
+        return Ok(None);
+    }
+    let tip = repo.tree(tip)?;
+    let changed = Change::differing(base, &tip).into_keys();
+    let mut news: Vec<_> =
+        changed.filter(|path| is_policy_path(path)).map(|path| path.to_string()).collect();
+    if policy.detects_checks() {
+        let tools = |_: Tool, _: &RepoPath| true;
+        let (old, mut new) = (detect(base, &tools)?, detect(&tip, &tools)?);
+        new.retain(|check| {
+            base.has(&check.source) && !old.iter().any(|known| known.name == check.name)
+        });
+        news.extend(new.iter().map(|check| format!("the check `{}`", check.name)));
+    }
+    if news.is_empty() {
+        return Ok(None);
+    }
+    Ok(Some(format!(
+        "This branch is older than the policy or checks of `{revision}`, so these did not apply as they are there: {}. \
+             Rebase on `{revision}`, or merge it.",
+        text::list(news, 4)
+    )))
+}

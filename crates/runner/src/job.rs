@@ -1,0 +1,48 @@
+//! What the runner is given, and what it says while it works.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use ambit_domain::{Change, ObjectId, PlanConstraints};
+use ambit_infra::git::{GitTree, Repo};
+use ambit_policy::Policy;
+use ambit_receipts::Store;
+
+pub struct Job<'a> {
+    pub repo: &'a Repo,
+    pub store: &'a Store,
+    pub policy: &'a Policy,
+    /// Where the organisation's policy lies, which no check may write.
+    pub organisation_folder: Option<PathBuf>,
+    pub constraints: &'a PlanConstraints,
+    pub base_commit: Option<ObjectId>,
+    pub base: &'a GitTree,
+    pub head: &'a GitTree,
+    pub change: &'a Change,
+    pub staged: bool,
+    /// Reuses no run of an earlier verification.
+    pub fresh: bool,
+    pub progress: &'a dyn Fn(Progress),
+}
+
+/// What is going on, for a person who waits. It prints as one line, which is empty at the end.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Progress {
+    Waiting,
+    Preparing { command: String },
+    Running { check: String, command: String },
+    Replaying { check: String, purpose: &'static str },
+    Done,
+}
+
+impl fmt::Display for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Waiting => f.write_str("waiting for another `ambit verify` in this work tree"),
+            Self::Preparing { command } => write!(f, "preparing: {command}"),
+            Self::Running { check, command } => write!(f, "running {check}: {command}"),
+            Self::Replaying { check, purpose } => write!(f, "running {check} on {purpose}"),
+            Self::Done => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,354 @@
+//! Runs one check on one tree, or recalls the run.
+//!
+//! Invariant: a run is recalled only under the same [`LocalLab::key`]: tree, command, tools, variables,
+//! ignored inputs, sandbox and site. A receipt for the judged tree is recalled only if it passed
+//! and altered nothing.
+
+mod execution;
+mod kept;
+
+use std::collections::{HashMap, HashSet};
+use std::time::SystemTime;
+
+use ambit_domain::{
+    CheckKind, Code, Digest, Entry, ErrorCode, ObjectId, Observation, Receipt, ReceiptStatus,
+    RepoPath, Result, Results, Runner, TestResult, Tree, text,
+};
+use ambit_experiments::{Lab, Variant};
+use ambit_infra::git::GitTree;
+use ambit_infra::sandbox::Backend;
+use ambit_policy::CheckTask;
+use ambit_review::runs::{Edits, Run, VariantTreeBuilder};
+
+use self::kept::{KeptRuns, Lifetime};
+use crate::by_products::{self, ByProducts, stamp};
+use crate::confine::{Confiner, PolicyPlaceholder};
+use crate::scratch::{Scratch, ignored};
+use crate::toolchain::Toolchains;
+use crate::watch::Watch;
+use crate::{Job, Progress, commands, environment, staleness};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Site {
+    WorkTree,
+    Scratch,
+}
+
+pub struct LocalLab<'a> {
+    job: &'a Job<'a>,
+    kept: KeptRuns<'a>,
+    confiner: Confiner,
+    toolchains: Toolchains,
+    /// The trees that experiments have asked for, by purpose.
+    variants: HashMap<&'static str, GitTree>,
+    /// Where the judged tree's own checks run.
+    site: Site,
+    /// The tree that the work tree held at the start.
+    on_disk: GitTree,
+    used_work_tree: bool,
+    /// Whether any of them really ran.
+    has_run: bool,
+    scratch: Option<Scratch>,
+    /// The `prepare` commands that have succeeded in the present checkout, with their folders.
+    prepared: HashSet<(String, RepoPath)>,
+    /// When the latest check's own command began, after its `prepare` step.
+    command_start: Option<SystemTime>,
+    /// Of the ignored inputs, until a check may have written some.
+    inputs: Option<Digest>,
+    /// The checks that failed the last time on this very tree and pass now, with their failed tests.
+    recovered: Vec<Receipt>,
+    /// What checks have done wrong, other than fail.
+    violations: Vec<Observation>,
+    placeholder: Option<PolicyPlaceholder>,
+    _progress_line: ProgressLine<'a>,
+}
+
+/// Ends the line of progress, however the runs end.
+struct ProgressLine<'a>(&'a dyn Fn(Progress));
+
+impl Drop for ProgressLine<'_> {
+    fn drop(&mut self) {
+        (self.0)(Progress::Done);
+    }
+}
+
+impl<'a> LocalLab<'a> {
+    pub(crate) fn open(job: &'a Job<'a>, mut confiner: Confiner) -> Result<Self> {
+        confiner.survey(job);
+        let on_disk = if job.staged {
+            job.repo.snapshot(job.base_commit, &|_| false)?.tree
+        } else {
+            job.head.clone()
+        };
+        let is_elsewhere = on_disk.id() != job.head.id();
+        // Landlock cannot protect `.git` inside a work tree that is writable.
+        let site = if is_elsewhere || confiner.backend() == Some(Backend::Landlock) {
+            Site::Scratch
+        } else {
+            Site::WorkTree
+        };
+        Ok(Self {
+            job,
+            kept: KeptRuns::new(job.store, job.fresh),
+            confiner,
+            toolchains: Toolchains::default(),
+            variants: HashMap::new(),
+            site,
+            on_disk,
+            used_work_tree: false,
+            has_run: false,
+            scratch: None,
+            prepared: HashSet::new(),
+            command_start: None,
+            inputs: None,
+            recovered: Vec::new(),
+            violations: Vec::new(),
+            placeholder: None,
+            _progress_line: ProgressLine(job.progress),
+        })
+    }
+
+    /// Each of `tasks` on the judged tree.
+    pub(crate) fn judge_all(&mut self, tasks: &[CheckTask]) -> Result<Vec<(CheckTask, Run)>> {
+        let judged: Result<Vec<_>> =
+            tasks.iter().map(|task| Ok((task.clone(), self.judge(task)?))).collect();
+        self.record_by_products()?;
+        let judged = judged?;
+        let logs = judged.iter().map(|(_, run)| run.receipt.log.clone().unwrap_or_default());
+        let question = format!("{:?} {}", self.job.constraints.task_kind, self.job.base.id());
+        self.kept.set_verification_key(Digest::of_parts(logs.chain([question])));
+        Ok(judged)
+    }
+
+    /// What the checks did wrong besides failing. With `is_settled`, the experiments found nothing,
+    /// and the same verification may reuse all of their runs.
+    pub fn close(self, is_settled: bool) -> Result<Vec<Observation>> {
+        if is_settled && self.violations.is_empty() {
+            self.kept.keep_for_exact_repeat()?;
+        }
+        Ok(self.violations)
+    }
+
+    fn judge(&mut self, task: &CheckTask) -> Result<Run> {
+        let (job, site) = (self.job, self.site);
+        let key = self.key(task, job.head, site, 0)?;
+        if let Some(run) = self.kept.recall(key)?.filter(Run::is_clean) {
+            return Ok(run);
+        }
+        let earlier = job.store.receipt(key)?;
+        let run = self.run_judged(task, 0, self.has_run)?;
+        if run.is_clean() {
+            self.recovered.extend(earlier.filter(|receipt| receipt.status.is_failure()));
+        }
+        Ok(run)
+    }
+
+    /// With `continues`, a scratch checkout keeps what the checks before this one have built.
+    fn run_judged(&mut self, task: &CheckTask, round: u32, continues: bool) -> Result<Run> {
+        let (job, site, check) = (self.job, self.site, &task.check);
+        let root = match site {
+            Site::WorkTree => self.enter_work_tree().map(|()| job.repo.root().to_owned())?,
+            Site::Scratch => {
+                if !(continues && self.scratch.is_some())
+                    && let Some(unavailable) = self.check_out(task, job.head)?
+                {
+                    return Ok(unavailable);
+                }
+                self.scratch()?.root().to_owned()
+            }
+        };
+        self.has_run = true;
+        let watch = Watch::start(job, &root);
+        let progress =
+            Progress::Running { check: check.name.clone(), command: check.run.to_string() };
+        let run = self.execute(task, job.head, site, &progress, true);
+        if let Some(start) = self.command_start.take().filter(|_| site == Site::WorkTree) {
+            ignored::note_check_time(job, start)?;
+            self.inputs = None;
+        }
+        let (run, altered) = (run?, watch.altered()?);
+        let mut key = self.key(task, job.head, site, round)?;
+        if let Some(first) = altered.first() {
+            let message =
+                format!("`{}` altered {} as it ran.", check.name, text::list(&altered, 5));
+            let found = Observation::new(Code::CheckMutatedTree, message);
+            self.violations.push(found.at(first).rule(&check.source));
+            key = Digest::of_parts([&key.0[..], b"altered the tree"]);
+            // That checkout no longer holds the judged tree, so the other checks need a new one.
+            (self.site, self.scratch) = (Site::Scratch, None);
+        }
+        let is_lasting = round == 0 && run.is_clean();
+        let lifetime = if is_lasting { Lifetime::Lasting } else { Lifetime::ThisVerification };
+        self.kept.remember(key, &run, lifetime).map(|()| run)
+    }
+
+    /// Whether the work tree still holds the judged tree, after all the time that checks have taken.
+    fn work_tree_is_unmoved(&self) -> Result<bool> {
+        let Job { repo, store, base_commit, head, .. } = self.job;
+        Ok(by_products::snapshot(repo, store, *base_commit)?.tree.id() == head.id())
+    }
+
+    fn variant_tree(&mut self, variant: Variant) -> Result<GitTree> {
+        let Job { repo, base, head, change, constraints, .. } = *self.job;
+        if variant == Variant::BASE && constraints.set_aside.is_empty() {
+            return Ok(base.clone());
+        }
+        if let Some(known) = self.variants.get(variant.purpose) {
+            return Ok(known.clone());
+        }
+        let edits = (variant.edits)(VariantTreeBuilder(change));
+        if edits == Edits::default() {
+            return Ok(head.clone());
+        }
+        let mut added = edits.restored;
+        for (path, mode, text) in edits.written {
+            added.push(Entry { path, mode, id: repo.store_blob(text.as_bytes())? });
+        }
+        let tree = repo.variant_of(head, &edits.removed, &added)?;
+        self.variants.insert(variant.purpose, tree.clone());
+        Ok(tree)
+    }
+
+    fn record_by_products(&mut self) -> Result<()> {
+        let job = self.job;
+        if !self.used_work_tree {
+            return Ok(());
+        }
+        let forbidden = ByProducts::record(job.repo, job.store, job.policy, job.head)?;
+        let Some(first) = forbidden.first() else { return Ok(()) };
+        let message =
+            format!("A check created {}, which policy forbids writing.", text::list(&forbidden, 5));
+        let help =
+            "Remove it, and have the check write elsewhere. If it is build output, ignore it.";
+        self.violations
+            .push(Observation::new(Code::CheckMutatedTree, message).at(first).help(help));
+        self.kept.forget_own()
+    }
+
+    fn enter_work_tree(&mut self) -> Result<()> {
+        if !std::mem::replace(&mut self.used_work_tree, true) {
+            self.placeholder =
+                self.confiner.backend().and_then(|_| PolicyPlaceholder::make(self.job.repo.root()));
+            staleness::invalidate_mtime_caches(self.job)?;
+        }
+        Ok(())
+    }
+
+    fn scratch(&mut self) -> Result<&mut Scratch> {
+        let scratch = self.scratch.take().map_or_else(|| Scratch::open(self.job), Ok)?;
+        Ok(self.scratch.insert(scratch))
+    }
+
+    /// Returns a run that could not start, if the checkout would lack a part of `tree`.
+    fn check_out(&mut self, task: &CheckTask, tree: &GitTree) -> Result<Option<Run>> {
+        let (job, on_disk) = (self.job, self.on_disk.clone());
+        self.prepared.clear();
+        match self.scratch()?.check_out(job, tree, &on_disk) {
+            Err(error) if error.code == ErrorCode::Repository => {
+                self.scratch = None;
+                let receipt = Receipt {
+                    status: ReceiptStatus::Unavailable,
+                    note: Some(format!("its tree could not be checked out, as {}", error.message)),
+                    ..task.receipt(tree.id())
+                };
+                Ok(Some(Run { receipt, results: Results::default() }))
+            }
+            done => done.map(|()| None),
+        }
+    }
+
+    fn key(&mut self, task: &CheckTask, tree: &GitTree, site: Site, round: u32) -> Result<Digest> {
+        let (job, check) = (self.job, &task.check);
+        let inputs = self.inputs.map_or_else(|| ignored::digest(job), Ok)?;
+        self.inputs = Some(inputs);
+        // Files that the tree lacks, but that a check in the work tree sees.
+        let hidden = job
+            .change
+            .hidden
+            .iter()
+            .filter(|_| site == Site::WorkTree && tree.id() == job.head.id());
+        let parts = [
+            tree.id().to_string(),
+            task.definition.to_string(),
+            check.definition().to_string(),
+            check.timeout_secs.to_string(),
+            self.toolchains.of(job, &self.confiner, check)?.identity.to_string(),
+            environment::digest(check).to_string(),
+            inputs.to_string(),
+            format!("{site:?} {round} {:?} {}", self.confiner.backend(), env!("CARGO_PKG_VERSION")),
+        ];
+        Ok(Digest::of_parts(
+            parts
+                .into_iter()
+                .chain(hidden.map(|path| format!("{path} {:?}", stamp(job.repo, path)))),
+        ))
+    }
+}
+
+impl Lab for LocalLab<'_> {
+    fn tree(&mut self, variant: Variant) -> Result<(ObjectId, Box<dyn Tree>)> {
+        let tree = self.variant_tree(variant)?;
+        Ok((tree.id(), Box::new(tree)))
+    }
+
+    fn run_on(&mut self, task: &CheckTask, variant: Variant, round: u32) -> Result<Run> {
+        let (tree, purpose) = (&self.variant_tree(variant)?, variant.purpose);
+        let key = self.key(task, tree, Site::Scratch, round)?;
+        if let Some(run) = self.kept.recall(key)? {
+            return Ok(run);
+        }
+        if let Some(unavailable) = self.check_out(task, tree)? {
+            return Ok(unavailable);
+        }
+        let progress = Progress::Replaying { check: task.check.name.clone(), purpose };
+        let run = self.execute(task, tree, Site::Scratch, &progress, false)?;
+        // A linter's complaints follow from the tree and the tools. Any other failure may be the machine's.
+        let only_complains = task.check.kind < CheckKind::Test
+            && run.is_conclusive()
+            && !run.results.diagnostics.is_empty();
+        let is_lasting = round == 0 && (run.is_clean() || only_complains);
+        let lifetime = if is_lasting { Lifetime::Lasting } else { Lifetime::ThisVerification };
+        let key = self.key(task, tree, Site::Scratch, round)?;
+        self.kept.remember(key, &run, lifetime).map(|()| run)
+    }
+
+    fn run_again_as_judged(&mut self, task: &CheckTask, round: u32) -> Result<Run> {
+        let job = self.job;
+        if self.site == Site::WorkTree && !self.work_tree_is_unmoved()? {
+            self.site = Site::Scratch;
+        }
+        let key = self.key(task, job.head, self.site, round)?;
+        if let Some(run) = self.kept.recall(key)? {
+            return Ok(run);
+        }
+        let (site, run) = (self.site, self.run_judged(task, round, false));
+        if site == Site::WorkTree {
+            self.record_by_products()?;
+        }
+        run
+    }
+
+    fn earlier_pass(&mut self, task: &CheckTask, variant: Variant) -> Result<Option<Run>> {
+        let tree = &self.variant_tree(variant)?;
+        let key = self.key(task, tree, Site::WorkTree, 0)?;
+        Ok(self.kept.recall(key)?.filter(Run::is_clean))
+    }
+
+    fn earlier_failure(&self, task: &CheckTask) -> Option<&Receipt> {
+        self.recovered.iter().find(|receipt| receipt.check == task.check.name)
+    }
+
+    fn naming_tests(&mut self, task: &CheckTask, variant: Variant) -> Result<CheckTask> {
+        commands::with_names(task, &self.variant_tree(variant)?)
+    }
+
+    fn selecting_tests(
+        &mut self,
+        task: &CheckTask,
+        variant: Variant,
+        runners: &[Runner],
+        tests: &[&TestResult],
+    ) -> Result<Option<CheckTask>> {
+        commands::only(task, &self.variant_tree(variant)?, runners, tests)
+    }
+}

@@ -1,0 +1,109 @@
+//! The runs that need not be made again.
+//!
+//! A failure may have a cause outside its tree, such as a server that was down, and nothing says
+//! when that cause has gone. So failures and repeats are reused only all together, by a
+//! verification that asks the same question of the same passing receipts.
+
+use std::collections::{HashMap, VecDeque};
+
+use ambit_domain::{Digest, Receipt, ReceiptStatus, Result, Results, limits};
+use ambit_receipts::Store;
+use ambit_review::runs::Run;
+use serde::{Deserialize, Serialize};
+
+const KEPT_RUNS: &str = "kept-runs";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Lifetime {
+    /// For as long as its key stays the same.
+    Lasting,
+    /// For this verification, and for an exact repeat of it.
+    ThisVerification,
+}
+
+/// What a receipt in the ledger lacks.
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    results: Results,
+    /// Ties it to one receipt.
+    output: Option<Digest>,
+    #[serde(rename = "occasion")]
+    verification_key: Option<Digest>,
+}
+
+pub(super) struct KeptRuns<'a> {
+    store: &'a Store,
+    /// Reuses only this verification's own runs.
+    fresh: bool,
+    /// Of the question and the receipts that an exact repeat would share.
+    verification_key: Option<Digest>,
+    own: HashMap<Digest, (Run, Lifetime)>,
+}
+
+impl<'a> KeptRuns<'a> {
+    pub(super) fn new(store: &'a Store, fresh: bool) -> Self {
+        Self { store, fresh, verification_key: None, own: HashMap::new() }
+    }
+
+    pub(super) fn set_verification_key(&mut self, verification_key: Digest) {
+        self.verification_key = Some(verification_key);
+    }
+
+    pub(super) fn recall(&self, key: Digest) -> Result<Option<Run>> {
+        if let Some((run, _)) = self.own.get(&key) {
+            return Ok(Some(run.clone()));
+        }
+        if self.fresh {
+            return Ok(None);
+        }
+        let stored = self.store.load::<Stored>(&name_of(key))?;
+        let Some((receipt, stored)) = self.store.receipt(key)?.zip(stored) else { return Ok(None) };
+        let holds = receipt.output_sha256 == stored.output
+            && (stored.verification_key.is_none()
+                || stored.verification_key == self.verification_key);
+        let run = Run { receipt: Receipt { reused: true, ..receipt }, results: stored.results };
+        Ok(holds.then_some(run))
+    }
+
+    pub(super) fn remember(&mut self, key: Digest, run: &Run, lifetime: Lifetime) -> Result<()> {
+        match lifetime {
+            Lifetime::Lasting => self.save(key, run, None)?,
+            Lifetime::ThisVerification => self.store.remove(&name_of(key))?,
+        }
+        self.store.save_receipt(ambit_infra::now(), key, &run.receipt)?;
+        if run.receipt.status != ReceiptStatus::Unavailable {
+            self.own.insert(key, (run.clone(), lifetime));
+        }
+        Ok(())
+    }
+
+    /// Lets an exact repeat of this verification reuse all of its runs.
+    pub(super) fn keep_for_exact_repeat(self) -> Result<()> {
+        for (key, (run, lifetime)) in &self.own {
+            if *lifetime == Lifetime::ThisVerification && self.verification_key.is_some() {
+                self.save(*key, run, self.verification_key)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps the runs made so far from being reused.
+    pub(super) fn forget_own(&mut self) -> Result<()> {
+        self.own.drain().try_for_each(|(key, _)| self.store.remove(&name_of(key)))
+    }
+
+    fn save(&self, key: Digest, run: &Run, verification_key: Option<Digest>) -> Result<()> {
+        let (results, output) = (run.results.clone(), run.receipt.output_sha256);
+        self.store.save(&name_of(key), &Stored { results, output, verification_key })?;
+        let surplus: Vec<_> = self.store.update(KEPT_RUNS, |kept: &mut VecDeque<Digest>| {
+            kept.retain(|other| *other != key);
+            kept.push_back(key);
+            kept.drain(..kept.len().saturating_sub(limits::KEPT_RUNS)).collect()
+        })?;
+        surplus.into_iter().try_for_each(|key| self.store.remove(&name_of(key)))
+    }
+}
+
+fn name_of(key: Digest) -> String {
+    format!("results-{}", key.short())
+}

@@ -1,0 +1,198 @@
+//! A check's output on its way to disk: redacted, bounded, digested, and read for results.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+
+use ambit_domain::{Digest, Error, Result, Results, limits};
+use ambit_receipts::results::Reader;
+
+use sha2::{Digest as _, Sha256};
+
+use crate::needs::source::mentions;
+use crate::output::RedactedLines;
+
+/// How much of the end of an overlong output is kept.
+const END_BYTES: usize = 1 << 20;
+
+pub(crate) struct Log {
+    path: PathBuf,
+    file: BufWriter<File>,
+    failure: Option<io::Error>,
+    digest: Sha256,
+    written: usize,
+    /// The latest lines past the limit, their size, and the size of those dropped before them.
+    end: VecDeque<String>,
+    end_bytes: usize,
+    dropped: u64,
+    lines: RedactedLines,
+    /// Words that point at the sandbox, each with what to say then.
+    symptoms: Vec<(String, String)>,
+    hint: Option<String>,
+    /// The names of withheld variables, and those of them that the output has mentioned.
+    withheld: Vec<String>,
+    named: BTreeSet<String>,
+    reader: Reader,
+}
+
+pub(crate) struct Logged {
+    pub path: PathBuf,
+    pub digest: Digest,
+    pub results: Results,
+    /// For the first symptom that the output showed.
+    pub hint: Option<String>,
+    /// The withheld variables that it mentioned.
+    pub named: BTreeSet<String>,
+}
+
+impl Log {
+    pub(crate) fn open(
+        path: PathBuf,
+        reader: Reader,
+        lines: RedactedLines,
+        symptoms: Vec<(String, String)>,
+        withheld: Vec<String>,
+    ) -> Result<Self> {
+        let file =
+            BufWriter::new(File::create(&path).map_err(|cause| Error::io("write", &path, cause))?);
+        Ok(Self {
+            path,
+            file,
+            failure: None,
+            digest: Sha256::new(),
+            written: 0,
+            end: VecDeque::new(),
+            end_bytes: 0,
+            dropped: 0,
+            lines,
+            symptoms,
+            hint: None,
+            withheld,
+            named: BTreeSet::new(),
+            reader,
+        })
+    }
+
+    pub(crate) fn feed(&mut self, bytes: &[u8]) {
+        self.lines.feed(bytes).into_iter().for_each(|line| self.add(line));
+        // Someone may be following the file.
+        self.attempt(BufWriter::flush);
+    }
+
+    /// Starts afresh on results and symptoms, as what came before was not the check's own output.
+    pub(crate) fn restart(&mut self, reader: Reader) {
+        self.end_line();
+        (self.reader, self.hint) = (reader, None);
+        self.withheld.extend(std::mem::take(&mut self.named));
+    }
+
+    pub(crate) fn redact(&mut self, text: &str) -> String {
+        self.lines.redact(text)
+    }
+
+    pub(crate) fn finish(mut self) -> Result<Logged> {
+        self.end_line();
+        if self.dropped > 0 {
+            self.write(&format!("[{} bytes of output are left out here]\n", self.dropped));
+        }
+        std::mem::take(&mut self.end).iter().for_each(|line| self.write(line));
+        self.attempt(BufWriter::flush);
+        if let Some(cause) = self.failure {
+            return Err(Error::io("write", &self.path, cause));
+        }
+        let digest = Digest(self.digest.finalize().into());
+        Ok(Logged {
+            path: self.path,
+            digest,
+            results: self.reader.finish(),
+            hint: self.hint,
+            named: self.named,
+        })
+    }
+
+    fn end_line(&mut self) {
+        if let Some(line) = self.lines.rest() {
+            self.add(line);
+        }
+    }
+
+    fn add(&mut self, line: String) {
+        self.reader.line(&line);
+        if self.hint.is_none() {
+            self.hint = self
+                .symptoms
+                .iter()
+                .find(|(words, _)| line.contains(words))
+                .map(|(_, hint)| hint.clone());
+        }
+        self.named.extend(self.withheld.extract_if(.., |name| mentions(&line, name)));
+        if self.written < limits::LOG_BYTES {
+            return self.write(&line);
+        }
+        self.end_bytes += line.len();
+        self.end.push_back(line);
+        while let Some(oldest) = self.end.pop_front_if(|_| self.end_bytes > END_BYTES) {
+            self.end_bytes -= oldest.len();
+            self.dropped += oldest.len() as u64;
+        }
+    }
+
+    fn write(&mut self, text: &str) {
+        self.digest.update(text);
+        self.written += text.len();
+        self.attempt(|file| file.write_all(text.as_bytes()));
+    }
+
+    /// The first failure is kept for the end, so that the check is not left blocked on its pipe.
+    fn attempt(&mut self, act: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) {
+        if self.failure.is_none() {
+            self.failure = act(&mut self.file).err();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn logged(feed: impl FnOnce(&mut Log)) -> (String, Logged) {
+        let folder = tempfile::tempdir().unwrap();
+        let handed = [("DB_PASSWORD".to_owned(), "hunter2hunter2".into())];
+        let mut log = Log::open(
+            folder.path().join("log"),
+            Reader::new(None, &[]),
+            RedactedLines::new(Default::default(), handed),
+            Vec::new(),
+            Vec::new(),
+        )
+        .unwrap();
+        feed(&mut log);
+        let done = log.finish().unwrap();
+        let text = std::fs::read_to_string(&done.path).unwrap();
+        assert_eq!(done.digest, Digest::of(&text));
+        (text, done)
+    }
+
+    #[test]
+    fn a_secret_that_arrives_in_pieces_is_still_redacted() {
+        let (text, done) = logged(|log| {
+            b"saw hunter2hunter2\nno line end".chunks(3).for_each(|piece| log.feed(piece))
+        });
+        assert_eq!(text, "saw [redacted]\nno line end");
+        assert_eq!(done.results.tail, ["saw [redacted]", "no line end"]);
+    }
+
+    #[test]
+    fn an_overlong_output_keeps_its_start_and_its_end() {
+        let (text, done) = logged(|log| {
+            log.feed(b"first\n");
+            log.written = limits::LOG_BYTES;
+            (0..3 * END_BYTES / 4096).for_each(|_| log.feed(&[b'.'; 4096]));
+            log.feed(b"\n1 passed in 0.1s\n");
+        });
+        assert!(text.starts_with("first\n[") && text.ends_with("1 passed in 0.1s\n"));
+        assert!(text.len() < END_BYTES + 100);
+        assert_eq!(done.results.ran(), Some(1));
+    }
+}
