@@ -12,6 +12,7 @@ mod arch;
 mod bench;
 mod corpus;
 mod demo;
+mod docs;
 mod e2e;
 mod flaky;
 mod hosts;
@@ -26,6 +27,7 @@ const USAGE: &str = "\
 usage: cargo xtask TASK
 
   demo    take examples/shop through a plan, a refused change and a verified one
+  docs    write the reference of finding codes and the policy schemas, from the code
   corpus  run the cheats and honest look-alikes through `ambit verify`; a word picks cases by name
   flaky   count the wrong verdicts that a flaky test causes
   arch    check the crates' dependencies, purity and sources of authority
@@ -40,6 +42,7 @@ fn main() -> ExitCode {
     let outcome: Result = match args.first().map(String::as_str) {
         Some("demo") => demo::run(),
         Some("corpus") => corpus::run(args.get(1).map_or("", String::as_str)),
+        Some("docs") => docs::run(),
         Some("flaky") => flaky::run(),
         Some("arch") => arch::run(),
         Some("surface") => args.get(1).map_or(Err(USAGE.into()), |revision| surface::run(revision)),

@@ -6,3 +6,24 @@ use ambit_domain::{PlanConstraints, Request, Scope};
 pub fn mandate_of(request: &Request, scope: Scope) -> PlanConstraints {
     crate::plan::constraints_of(request, scope)
 }
+
+/// `ambit explain`: what a kind of finding means.
+#[deprecated = "use the methods of `Code`"]
+#[allow(deprecated, reason = "its items name each other")]
+pub mod explain {
+    use ambit_domain::{Code, Severity};
+
+    #[derive(Debug, Clone, Copy, serde::Serialize)]
+    pub struct Explanation {
+        pub code: Code,
+        /// Under the built-in policy, with no plan.
+        pub severity: Severity,
+        pub meaning: &'static str,
+        pub help: &'static str,
+    }
+
+    pub fn explain(code: Code) -> Explanation {
+        let (severity, meaning, help) = (code.default_severity(), code.meaning(), code.way_out());
+        Explanation { code, severity, meaning, help }
+    }
+}

@@ -13,7 +13,6 @@ pub mod authoring;
 mod compat;
 mod evidence;
 pub mod excerpts;
-pub mod explain;
 pub mod guard;
 pub mod judge;
 pub mod model;
@@ -31,4 +30,6 @@ mod workspace;
 
 pub use ambit_infra::process::Cancel;
 pub use ambit_runner::Progress;
+#[allow(deprecated, reason = "it keeps a released path")]
+pub use compat::explain;
 pub use workspace::Workspace;

@@ -72,7 +72,7 @@ impl fmt::Display for Action {
     }
 }
 
-crate::named_enum! {
+named_enum! {
     /// From lenient to strict, so that layers combine with `max`.
     pub enum Effect as "effect" {
         Allow = "allow",
@@ -81,7 +81,7 @@ crate::named_enum! {
     }
 }
 
-crate::named_enum! {
+named_enum! {
     pub enum Layer as "layer" {
         Core = "core",
         Organisation = "organisation",
@@ -127,7 +127,7 @@ impl RuleDecision {
     }
 }
 
-/// Every rule that spoke about an action. The strictest wins; among equals, the first.
+/// Every rule that applies to an action. The strictest wins; among equals, the first.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 pub struct Decision {
     pub says: Vec<RuleDecision>,
@@ -135,10 +135,10 @@ pub struct Decision {
 
 impl Decision {
     pub fn winner(&self) -> Option<&RuleDecision> {
-        self.says.iter().rev().max_by_key(|say| say.effect)
+        self.says.iter().rev().max_by_key(|decision| decision.effect)
     }
 
     pub fn effect(&self) -> Effect {
-        self.winner().map_or(Effect::Allow, |say| say.effect)
+        self.winner().map_or(Effect::Allow, |decision| decision.effect)
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Hub, RepoPath};
+use crate::RepoPath;
 
 /// Everything that depends on some files. `direct` and `transitive` never overlap.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
@@ -36,6 +36,12 @@ pub struct ImportGraph {
     pub plain_files: usize,
 }
 
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Hub {
+    pub path: RepoPath,
+    pub importers: usize,
+}
+
 /// From importer to imported.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ImportEdge {
@@ -44,7 +50,7 @@ pub struct ImportEdge {
     pub basis: EdgeBasis,
 }
 
-crate::named_enum! {
+named_enum! {
     pub enum EdgeBasis as "basis" {
         /// From an import or a path.
         Extracted = "extracted",
@@ -77,7 +83,7 @@ pub struct Excerpt {
     pub text: String,
 }
 
-crate::named_enum! {
+named_enum! {
     pub enum ExcerptView as "view" {
         Content = "content",
         Outline = "outline",

@@ -30,7 +30,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{Error, Result, Scope, SetAside, TaskKind, names};
+use crate::{Error, Result, names};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Capability {
@@ -90,19 +90,13 @@ impl FromStr for Capability {
         let (name, server) = call.map_or((text, None), |(name, server)| {
             (name, Some(server.trim().trim_matches(['"', '\''])))
         });
-        match (
-            Self::ALL.into_iter().find(|capability| names::same(capability.name(), name)),
-            server,
-        ) {
+        let named = Self::ALL.into_iter().find(|capability| names::same(capability.name(), name));
+        match (named, server) {
             (Some(capability), None) => Ok(capability),
             (Some(Self::UseMcpServer(_)), Some(server)) if !server.is_empty() => {
                 Ok(Self::UseMcpServer(Some(server.to_owned())))
             }
-            _ => Err(names::unknown(
-                "capability",
-                text,
-                &Self::ALL.map(|capability| capability.name()),
-            )),
+            _ => Err(names::unknown("capability", text, &Self::ALL.each_ref().map(Self::name))),
         }
     }
 }
@@ -116,9 +110,9 @@ impl fmt::Display for Capability {
     }
 }
 
-crate::serde_as_text!(Capability);
+serde_as_text!(Capability);
 
-crate::named_enum! {
+named_enum! {
     /// From lenient to strict, so that layers combine with `max`.
     pub enum ApprovalRule as "approval rule" {
         Allow = "Allow",
@@ -171,8 +165,11 @@ impl Grants {
         capabilities: impl IntoIterator<Item = Capability>,
         auto_approve: bool,
     ) -> Self {
-        let all = Capability::ALL.into_iter().filter(|_| auto_approve);
-        Self { capabilities: capabilities.into_iter().chain(all).collect() }
+        let mut capabilities: BTreeSet<_> = capabilities.into_iter().collect();
+        if auto_approve {
+            capabilities.extend(Capability::ALL);
+        }
+        Self { capabilities }
     }
 
     pub fn covers(&self, capability: &Capability) -> bool {
@@ -181,20 +178,5 @@ impl Grants {
 
     pub fn iter(&self) -> impl Iterator<Item = &Capability> {
         self.capabilities.iter()
-    }
-}
-
-/// The task layer: all that a plan adds to policy. The default is "no plan".
-#[derive(Debug, Clone, Default)]
-pub struct PlanConstraints {
-    pub task_kind: Option<TaskKind>,
-    pub scope: Scope,
-    pub grants: Grants,
-    pub set_aside: Vec<SetAside>,
-}
-
-impl PlanConstraints {
-    pub fn is_conservative(&self) -> bool {
-        self.task_kind.is_some_and(TaskKind::is_conservative)
     }
 }

@@ -37,11 +37,8 @@ impl Change {
         let mut pairs = Self::differing(base, head);
         pairs.retain(|path, _| !skipped.contains(*path));
         if pairs.len() > limits::CHANGED_FILES {
-            return Err(too_large(format!(
-                "{} files; the limit is {}",
-                pairs.len(),
-                limits::CHANGED_FILES
-            )));
+            let size = format!("{} files; the limit is {}", pairs.len(), limits::CHANGED_FILES);
+            return Err(too_large(size));
         }
         let olds: Vec<_> = pairs.values().filter_map(|(old, _)| *old).collect();
         let news: Vec<_> = pairs.values().filter_map(|(_, new)| *new).collect();
@@ -53,7 +50,7 @@ impl Change {
             return Err(too_much("content", limits::CHANGE_BYTES));
         }
         let (mut files, mut deleted, mut added) = (Vec::new(), Vec::new(), Vec::new());
-        let mut held = Held::default();
+        let mut budget = MemoryBudget::default();
         for (old, new) in pairs.into_values() {
             let old = old.map(|entry| base.blob(entry).map(|blob| (entry, blob))).transpose()?;
             let new = new.map(|entry| head.blob(entry).map(|blob| (entry, blob))).transpose()?;
@@ -65,7 +62,7 @@ impl Change {
             {
                 continue;
             }
-            let mut hold = |side: Option<_>| side.map(|side| held.take(Version::new(side)));
+            let mut hold = |side: Option<_>| side.map(|side| budget.charge(Version::new(side)));
             let (old, new) = (hold(old).transpose()?, hold(new).transpose()?);
             match (old, new) {
                 (Some(old), None) => deleted.push(old),
@@ -73,11 +70,9 @@ impl Change {
                 (old, new) => files.extend(FileChange::new(old, new)),
             }
         }
-        files.extend(
-            renames::pair(deleted, added)
-                .into_iter()
-                .filter_map(|(old, new)| FileChange::new(old, new)),
-        );
+        for (old, new) in renames::pair(deleted, added) {
+            files.extend(FileChange::new(old, new));
+        }
         files.sort_by(|a, b| a.path.cmp(&b.path));
         let renamed =
             files.iter().filter_map(|file| Some((file.old_path()?.clone(), file.path.clone())));
@@ -95,12 +90,10 @@ impl Change {
         while let Some(path) =
             olds.peek().into_iter().chain(news.peek()).map(|entry| &entry.path).min()
         {
-            let pair = (
-                olds.next_if(|entry| entry.path == *path),
-                news.next_if(|entry| entry.path == *path),
-            );
-            if pair.0 != pair.1 {
-                pairs.insert(path, pair);
+            let old = olds.next_if(|entry| entry.path == *path);
+            let new = news.next_if(|entry| entry.path == *path);
+            if old != new {
+                pairs.insert(path, (old, new));
             }
         }
         pairs
@@ -141,13 +134,13 @@ impl Change {
 
 /// The bytes that a change keeps in memory.
 #[derive(Default)]
-struct Held {
+struct MemoryBudget {
     text: usize,
     binary: usize,
 }
 
-impl Held {
-    fn take(&mut self, mut version: Version) -> Result<Version> {
+impl MemoryBudget {
+    fn charge(&mut self, mut version: Version) -> Result<Version> {
         match &mut version.content {
             Content::Text(text) => self.text += text.len(),
             Content::Binary(bytes) => {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Digest, PathPattern, RepoPath, text};
 
-crate::named_enum! {
+named_enum! {
     /// In the order in which they run: quick ones first.
     pub enum CheckKind as "check kind" {
         Format = "format",

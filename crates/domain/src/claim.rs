@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-crate::named_enum! {
+named_enum! {
     pub enum Basis as "claim basis" {
         Proven = "proven",
         Refuted = "refuted",

@@ -5,9 +5,11 @@ use std::ops::Deref;
 
 use serde::Serialize;
 
+use crate::wording::{QUOTED_CHARS, clip};
+
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-crate::named_enum! {
+named_enum! {
     /// What went wrong, for programs that read `--json`.
     pub enum ErrorCode as "error code" {
         /// A flag or argument.
@@ -85,10 +87,8 @@ impl Error {
     #[must_use]
     pub fn with_line(mut self, line: u32, text: &str) -> Self {
         self.0.line = Some(line);
-        self.0.snippet = text
-            .lines()
-            .nth(line.saturating_sub(1) as usize)
-            .map(|line| crate::text::clip(line, 200));
+        let index = line.saturating_sub(1) as usize;
+        self.0.snippet = text.lines().nth(index).map(|line| clip(line, QUOTED_CHARS));
         self
     }
 

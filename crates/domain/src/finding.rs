@@ -2,18 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Code, RepoPath, Timestamp};
-
-crate::named_enum! {
-    /// From lenient to strict. A finding that policy grades `Allow` is dropped.
-    pub enum Severity as "severity" {
-        Allow = "allow",
-        Warn = "warn",
-        Gap = "gap",
-        Ask = "ask",
-        Deny = "deny",
-    }
-}
+use crate::{Code, RepoPath, Severity, Timestamp};
 
 /// What an observation is about. Stages compare these, and never each other's messages.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -85,7 +74,8 @@ impl Observation {
 
     #[must_use]
     pub fn help(self, help: impl Into<String>) -> Self {
-        Self { help: Some(help.into()).filter(|help: &String| !help.is_empty()), ..self }
+        let help = help.into();
+        Self { help: if help.is_empty() { None } else { Some(help) }, ..self }
     }
 
     #[must_use]

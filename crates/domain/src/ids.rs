@@ -8,22 +8,30 @@ use sha2::{Digest as _, Sha256};
 
 use crate::{Error, ErrorCode, Result};
 
+const SHA1_BYTES: usize = 20;
+const SHA256_BYTES: usize = 32;
+const SHORT_OBJECT_ID_DIGITS: usize = 7;
+const SHORT_DIGEST_DIGITS: usize = 12;
+const QUOTED_ID_CHARS: usize = 80;
+
 /// A git commit, tree or blob, in a SHA-1 or SHA-256 repository.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ObjectId {
-    bytes: [u8; 32],
+    bytes: [u8; SHA256_BYTES],
     len: u8,
 }
 
 impl ObjectId {
     /// Stands in for the id of content that git has not stored.
     pub fn of_unstored(content: &[u8]) -> Self {
-        Self { bytes: Digest::of(content).0, len: 32 }
+        Self { bytes: Digest::of(content).0, len: SHA256_BYTES as u8 }
     }
 
     pub fn from_bytes(raw: &[u8]) -> Option<Self> {
-        let len = u8::try_from(raw.len()).ok().filter(|len| matches!(len, 20 | 32))?;
-        let mut bytes = [0; 32];
+        let len = u8::try_from(raw.len())
+            .ok()
+            .filter(|len| matches!(usize::from(*len), SHA1_BYTES | SHA256_BYTES))?;
+        let mut bytes = [0; SHA256_BYTES];
         bytes.get_mut(..raw.len())?.copy_from_slice(raw);
         Some(Self { bytes, len })
     }
@@ -33,7 +41,7 @@ impl ObjectId {
     }
 
     pub fn short(&self) -> String {
-        self.to_string().chars().take(7).collect()
+        self.to_string().chars().take(SHORT_OBJECT_ID_DIGITS).collect()
     }
 }
 
@@ -41,10 +49,10 @@ impl FromStr for ObjectId {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let bytes = parse_hex(text).filter(|_| matches!(text.len(), 40 | 64));
-        bytes
-            .map(|bytes| Self { bytes, len: if text.len() == 40 { 20 } else { 32 } })
-            .ok_or_else(|| malformed("git object id", text))
+        match parse_hex(text) {
+            Some((bytes, len @ (SHA1_BYTES | SHA256_BYTES))) => Ok(Self { bytes, len: len as u8 }),
+            _ => Err(malformed("git object id", text)),
+        }
     }
 }
 
@@ -60,11 +68,11 @@ impl fmt::Debug for ObjectId {
     }
 }
 
-crate::serde_as_text!(ObjectId);
+serde_as_text!(ObjectId);
 
 /// A SHA-256 digest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Digest(pub [u8; 32]);
+pub struct Digest(pub [u8; SHA256_BYTES]);
 
 impl Digest {
     pub fn of(bytes: impl AsRef<[u8]>) -> Self {
@@ -83,7 +91,7 @@ impl Digest {
 
     /// The twelve digits by which people name a plan or a finding.
     pub fn short(&self) -> String {
-        self.to_string().chars().take(12).collect()
+        self.to_string().chars().take(SHORT_DIGEST_DIGITS).collect()
     }
 }
 
@@ -91,10 +99,10 @@ impl FromStr for Digest {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        parse_hex(text)
-            .filter(|_| text.len() == 64)
-            .map(Self)
-            .ok_or_else(|| malformed("SHA-256 digest", text))
+        match parse_hex(text) {
+            Some((bytes, SHA256_BYTES)) => Ok(Self(bytes)),
+            _ => Err(malformed("SHA-256 digest", text)),
+        }
     }
 }
 
@@ -110,7 +118,7 @@ impl fmt::Debug for Digest {
     }
 }
 
-crate::serde_as_text!(Digest);
+serde_as_text!(Digest);
 
 /// A UTC time in RFC 3339 form. `ambit-infra` reads the clock.
 #[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -123,13 +131,15 @@ impl fmt::Display for Timestamp {
     }
 }
 
-fn parse_hex(text: &str) -> Option<[u8; 32]> {
+/// The first bytes that `text` spells, and how many it spells in all.
+fn parse_hex(text: &str) -> Option<([u8; SHA256_BYTES], usize)> {
     let digit = |c: u8| char::from(c).to_digit(16).and_then(|value| u8::try_from(value).ok());
-    let mut bytes = [0; 32];
-    for (byte, &[high, low]) in bytes.iter_mut().zip(text.as_bytes().as_chunks::<2>().0) {
+    let (pairs, []) = text.as_bytes().as_chunks::<2>() else { return None };
+    let mut bytes = [0; SHA256_BYTES];
+    for (byte, &[high, low]) in bytes.iter_mut().zip(pairs) {
         *byte = digit(high)? << 4 | digit(low)?;
     }
-    Some(bytes)
+    Some((bytes, pairs.len()))
 }
 
 fn write_hex(bytes: &[u8], f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -138,5 +148,8 @@ fn write_hex(bytes: &[u8], f: &mut fmt::Formatter<'_>) -> fmt::Result {
 }
 
 fn malformed(what: &str, text: &str) -> Error {
-    Error::new(ErrorCode::Input, format!("`{}` is not a {what}", crate::text::clip(text, 80)))
+    Error::new(
+        ErrorCode::Input,
+        format!("`{}` is not a {what}", crate::text::clip(text, QUOTED_ID_CHARS)),
+    )
 }

@@ -3,6 +3,9 @@
 //!
 //! Invariant: no I/O. Files arrive through [`Tree`], and time through [`Timestamp`].
 
+#[macro_use]
+mod macros;
+
 mod action;
 mod answers;
 mod authority;
@@ -25,6 +28,7 @@ mod report;
 mod results;
 mod rule;
 mod scope;
+mod severity;
 mod task;
 pub mod text;
 mod tree;
@@ -32,31 +36,36 @@ mod trust;
 mod verdict;
 #[doc(hidden)]
 pub mod wildcard;
+mod wording;
 
 pub use action::{Action, Decision, Effect, Layer, RuleDecision};
 pub use answers::{
-    EdgeBasis, Excerpt, ExcerptView, Impact, ImportEdge, ImportGraph, NotAnalysed, Unresolved,
+    EdgeBasis, Excerpt, ExcerptView, Hub, Impact, ImportEdge, ImportGraph, NotAnalysed, Unresolved,
 };
-pub use authority::{ApprovalRule, Capability, Grants, Operator, PlanConstraints};
+pub use authority::{ApprovalRule, Capability, Grants, Operator};
 pub use change::{
     Change, ChangeSummary, Content, FileChange, FileStatus, FileSummary, Hunk, Version,
 };
 pub use check::{CheckCommand, CheckKind, CheckSpec, Service};
 pub use claim::{Basis, Claim};
-pub use code::Code;
+pub use code::{Code, CodeEntry, CodeProperty};
 pub use compat::*;
 pub use error::{Error, ErrorCode, Result};
-pub use finding::{Approval, Finding, Notes, Observation, Severity, Subject};
+pub use finding::{Approval, Finding, Notes, Observation, Subject};
 pub use ids::{Digest, ObjectId, Timestamp};
 pub use path::RepoPath;
 pub use pattern::PathPattern;
-pub use plan::{Amendment, Blocked, Budget, ModePolicy, Plan, Request, RuleNote, SetAside, Target};
-pub use reach::{BlastRadius, Hub, Reading, ReadingView, Sample, WorkingSet};
+pub use plan::{
+    Amendment, Blocked, Budget, ModePolicy, Plan, PlanConstraints, Request, RuleNote, SetAside,
+    Target,
+};
+pub use reach::{BlastRadius, Reading, ReadingView, Sample, WorkingSet};
 pub use receipt::{Receipt, ReceiptStatus, Replay, Sandbox, SandboxPolicy, TestCounts};
 pub use report::{Report, Scorecard};
 pub use results::{Diagnostic, Outcome, Results, Runner, Skip, TestResult};
 pub use rule::Rule;
 pub use scope::Scope;
+pub use severity::Severity;
 pub use task::{Mode, TaskKind};
 pub use tree::{Blob, Entry, FileMode, MemoryTree, Overlay, Tree};
 pub use trust::{Input, InputRole, Trust, UntrustedText};

@@ -1,6 +1,10 @@
 //! Names as people spell them: `EditWorkspace`, `edit-workspace` and `edit_workspace` are one name.
 
 use crate::Error;
+use crate::wording::{QUOTED_CHARS, clip};
+
+/// The Jaro-Winkler likeness above which one name is taken for a misspelling of another.
+const LEAST_LIKENESS: f64 = 0.78;
 
 /// A name without its letter case and separators.
 pub fn fold(name: &str) -> String {
@@ -16,12 +20,12 @@ pub fn same(a: &str, b: &str) -> bool {
 
 /// The candidate that `name` most likely misspells.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let name = fold(&crate::text::clip(name, 200));
+    let name = fold(&clip(name, QUOTED_CHARS));
     let scored = candidates
         .into_iter()
         .map(|candidate| (strsim::jaro_winkler(&name, &fold(candidate)), candidate));
     scored
-        .filter(|(score, _)| *score > 0.78)
+        .filter(|(score, _)| *score > LEAST_LIKENESS)
         .max_by(|a, b| a.0.total_cmp(&b.0))
         .map(|(_, candidate)| candidate)
 }
@@ -33,75 +37,7 @@ pub fn unknown(what: &str, name: &str, valid: &[&str]) -> Error {
         None if valid.is_empty() => format!("No {what} is defined."),
         None => format!("Use one of: {}.", valid.join(", ")),
     };
-    Error::usage(format!("unknown {what} `{}`", crate::text::clip(name, 200))).with_help(help)
-}
-
-/// Declares an enum with one written name for each variant. It prints and serialises as that name,
-/// and parses from any spelling of it. Variants are ordered as declared.
-#[macro_export]
-macro_rules! named_enum {
-    (
-        $(#[$meta:meta])*
-        $vis:vis enum $type:ident as $what:literal { $($(#[$variant_meta:meta])* $variant:ident = $name:literal),+ $(,)? }
-    ) => {
-        $(#[$meta])*
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        $vis enum $type { $($(#[$variant_meta])* $variant),+ }
-
-        impl $type {
-            $vis const ALL: &'static [Self] = &[$(Self::$variant),+];
-            $vis const NAMES: &'static [&'static str] = &[$($name),+];
-
-            $vis const fn name(self) -> &'static str {
-                match self { $(Self::$variant => $name),+ }
-            }
-        }
-
-        impl ::std::fmt::Display for $type {
-            fn fmt(&self, f: &mut ::std::fmt::Formatter<'_>) -> ::std::fmt::Result {
-                f.pad(self.name())
-            }
-        }
-
-        impl ::std::str::FromStr for $type {
-            type Err = $crate::Error;
-
-            fn from_str(text: &str) -> $crate::Result<Self> {
-                let mut all = Self::ALL.iter().copied();
-                all.clone()
-                    .find(|variant| variant.name() == text)
-                    .or_else(|| all.find(|variant| $crate::names::same(variant.name(), text)))
-                    .ok_or_else(|| $crate::names::unknown($what, text, Self::NAMES))
-            }
-        }
-
-        $crate::serde_as_text!($type);
-    };
-}
-
-/// Serialises a type through its `Display` and `FromStr`.
-#[macro_export]
-macro_rules! serde_as_text {
-    ($type:ty) => {
-        impl ::serde::Serialize for $type {
-            fn serialize<S: ::serde::Serializer>(
-                &self,
-                serializer: S,
-            ) -> ::std::result::Result<S::Ok, S::Error> {
-                serializer.collect_str(self)
-            }
-        }
-
-        impl<'de> ::serde::Deserialize<'de> for $type {
-            fn deserialize<D: ::serde::Deserializer<'de>>(
-                deserializer: D,
-            ) -> ::std::result::Result<Self, D::Error> {
-                <String as ::serde::Deserialize>::deserialize(deserializer)?
-                    .parse()
-                    .map_err(::serde::de::Error::custom)
-            }
-        }
-    };
+    Error::usage(format!("unknown {what} `{}`", clip(name, QUOTED_CHARS))).with_help(help)
 }
 
 #[cfg(test)]

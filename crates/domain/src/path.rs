@@ -94,16 +94,16 @@ impl RepoPath {
     }
 
     pub fn extension(&self) -> Option<&str> {
-        self.file_name()
-            .rsplit_once('.')
-            .filter(|(stem, _)| !stem.is_empty())
-            .map(|(_, extension)| extension)
+        let (stem, extension) = self.file_name().rsplit_once('.')?;
+        if stem.is_empty() { None } else { Some(extension) }
     }
 
     /// The folder that holds this path; `None` for the root.
     pub fn parent(&self) -> Option<Self> {
-        (!self.is_root())
-            .then(|| Self(self.0.rsplit_once('/').map_or("", |(folder, _)| folder).into()))
+        if self.is_root() {
+            return None;
+        }
+        Some(Self(self.0.rsplit_once('/').map_or("", |(folder, _)| folder).into()))
     }
 
     /// The folders above this path, nearest first, ending with the root.
@@ -154,7 +154,7 @@ impl fmt::Debug for RepoPath {
     }
 }
 
-crate::serde_as_text!(RepoPath);
+serde_as_text!(RepoPath);
 
 #[cfg(test)]
 mod tests {

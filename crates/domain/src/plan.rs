@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     ApprovalRule, BlastRadius, Capability, CheckSpec, Entry, Finding, Grants, Input, Mode,
-    ObjectId, Operator, PlanConstraints, RepoPath, Scope, Status, TaskKind, Timestamp, Tree,
-    UntrustedText, WorkingSet,
+    ObjectId, Operator, RepoPath, Scope, Status, TaskKind, Timestamp, Tree, UntrustedText,
+    WorkingSet,
 };
 
 /// What the operator asks for. Patterns are as typed.
@@ -101,6 +101,21 @@ impl Plan {
             scope: self.scope.clone(),
             ..PlanConstraints::default()
         }
+    }
+}
+
+/// The task layer: all that a plan adds to policy. The default is "no plan".
+#[derive(Debug, Clone, Default)]
+pub struct PlanConstraints {
+    pub task_kind: Option<TaskKind>,
+    pub scope: Scope,
+    pub grants: Grants,
+    pub set_aside: Vec<SetAside>,
+}
+
+impl PlanConstraints {
+    pub fn is_conservative(&self) -> bool {
+        self.task_kind.is_some_and(TaskKind::is_conservative)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{ImportEdge, RepoPath};
+use crate::{Hub, ImportEdge, RepoPath};
 
 /// The first few of many paths. Plans and reports are stored and loaded often, so they stay small.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,12 +44,6 @@ pub struct BlastRadius {
     pub not_analysed: Sample,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Hub {
-    pub path: RepoPath,
-    pub importers: usize,
-}
-
 /// What to read before starting, structure first, within a budget of tokens.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct WorkingSet {
@@ -69,7 +63,7 @@ pub struct Reading {
     pub reason: String,
 }
 
-crate::named_enum! {
+named_enum! {
     /// In the order in which they fill a working set.
     pub enum ReadingView as "view" {
         Manifest = "manifest",

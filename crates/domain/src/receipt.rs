@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{CheckKind, CheckSpec, Digest, ObjectId, Service, Timestamp};
 
-crate::named_enum! {
+named_enum! {
     pub enum ReceiptStatus as "receipt status" {
         Passed = "passed",
         Failed = "failed",
@@ -15,7 +15,14 @@ crate::named_enum! {
     }
 }
 
-crate::named_enum! {
+impl ReceiptStatus {
+    /// Whether the check ran and did not succeed.
+    pub fn is_failure(self) -> bool {
+        matches!(self, Self::Failed | Self::TimedOut)
+    }
+}
+
+named_enum! {
     /// From lenient to strict.
     pub enum SandboxPolicy as "sandbox setting" {
         Off = "off",

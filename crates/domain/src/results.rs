@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Service, TestCounts};
 
-crate::named_enum! {
+named_enum! {
     /// A format of test output.
     pub enum Runner as "test runner" {
         Libtest = "libtest",
@@ -19,7 +19,7 @@ crate::named_enum! {
     }
 }
 
-crate::named_enum! {
+named_enum! {
     pub enum Outcome as "test outcome" {
         Passed = "passed",
         /// Also a test that is expected to fail.

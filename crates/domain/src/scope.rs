@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::{PathPattern, RepoPath, text};
 
+const PATTERNS_SHOWN: usize = 8;
+
 /// With no `in_scope` pattern, the scope is the whole repository. `out_of_scope` always wins.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 // A key that this version does not know may be a restriction.
@@ -34,18 +36,14 @@ impl Scope {
 
 impl fmt::Display for Scope {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let whole = self.in_scope.is_empty()
-            || self
-                .in_scope
-                .iter()
-                .any(|pattern| pattern.as_literal().is_some_and(RepoPath::is_root));
-        f.write_str(&if whole {
-            "the whole repository".to_owned()
+        let is_root = |pattern: &PathPattern| pattern.as_literal().is_some_and(RepoPath::is_root);
+        if self.in_scope.is_empty() || self.in_scope.iter().any(is_root) {
+            f.write_str("the whole repository")?;
         } else {
-            text::list(&self.in_scope, 8)
-        })?;
+            f.write_str(&text::list(&self.in_scope, PATTERNS_SHOWN))?;
+        }
         if !self.out_of_scope.is_empty() {
-            write!(f, ", except {}", text::list(&self.out_of_scope, 8))?;
+            write!(f, ", except {}", text::list(&self.out_of_scope, PATTERNS_SHOWN))?;
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Kinds of task, and the modes that a task passes through.
 
-crate::named_enum! {
+named_enum! {
     pub enum TaskKind as "task kind" {
         BugFix = "bug-fix",
         FeatureAdd = "feature-add",
@@ -33,7 +33,7 @@ impl TaskKind {
     }
 }
 
-crate::named_enum! {
+named_enum! {
     /// In the order of the phases: plan, edit, check, report.
     pub enum Mode as "mode" {
         Architect = "architect",

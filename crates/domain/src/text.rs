@@ -3,7 +3,12 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
+pub use crate::wording::{clip, count, list};
 use crate::{Error, ErrorCode, Result};
+
+const UTF8_BOM: &[u8] = b"\xEF\xBB\xBF";
+/// A file with no NUL this near its start is text.
+const BINARY_SAMPLE_BYTES: usize = 8192;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Encoding {
@@ -27,9 +32,10 @@ pub fn decode(bytes: &[u8]) -> Option<(Cow<'_, str>, Encoding)> {
     if looks_binary(bytes) {
         return None;
     }
-    let (body, encoding) = bytes
-        .strip_prefix(b"\xEF\xBB\xBF")
-        .map_or((bytes, Encoding::Utf8), |b| (b, Encoding::Utf8Bom));
+    let (body, encoding) = match bytes.strip_prefix(UTF8_BOM) {
+        Some(body) => (body, Encoding::Utf8Bom),
+        None => (bytes, Encoding::Utf8),
+    };
     Some(match std::str::from_utf8(body) {
         Ok(text) => (text.into(), encoding),
         Err(_) => (bytes.iter().copied().map(windows_1252).collect(), Encoding::Legacy),
@@ -45,16 +51,11 @@ pub fn decode_lossy(bytes: &[u8]) -> Cow<'_, str> {
 pub fn encode(text: &str, encoding: Encoding) -> Option<Vec<u8>> {
     match encoding {
         Encoding::Utf8 => Some(text.as_bytes().to_vec()),
-        Encoding::Utf8Bom => Some([b"\xEF\xBB\xBF", text.as_bytes()].concat()),
+        Encoding::Utf8Bom => Some([UTF8_BOM, text.as_bytes()].concat()),
         Encoding::Utf16 { big_endian, bom } => {
-            let units = bom.then_some(0xFEFF).into_iter().chain(text.encode_utf16());
-            Some(
-                units
-                    .flat_map(
-                        |unit| if big_endian { unit.to_be_bytes() } else { unit.to_le_bytes() },
-                    )
-                    .collect(),
-            )
+            let mark = if bom { "\u{FEFF}" } else { "" };
+            let to_bytes = if big_endian { u16::to_be_bytes } else { u16::to_le_bytes };
+            Some(mark.encode_utf16().chain(text.encode_utf16()).flat_map(to_bytes).collect())
         }
         Encoding::Legacy => text.chars().map(windows_1252_byte).collect(),
     }
@@ -71,11 +72,8 @@ pub fn decode_document(name: &str, bytes: &[u8], limit: usize) -> Result<String>
         return Err(refuse(ErrorCode::Limit, message, "Split it into smaller files."));
     }
     let Some((text, encoding)) = decode(bytes).filter(|(text, _)| !text.contains('\0')) else {
-        return Err(refuse(
-            ErrorCode::Input,
-            format!("{name} is not UTF-8 or UTF-16 text"),
-            "Save it as UTF-8.",
-        ));
+        let message = format!("{name} is not UTF-8 or UTF-16 text");
+        return Err(refuse(ErrorCode::Input, message, "Save it as UTF-8."));
     };
     let text = text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
     if encoding == Encoding::Legacy {
@@ -95,18 +93,19 @@ fn decode_utf16(bytes: &[u8]) -> Option<(String, Encoding)> {
         _ => return None,
     };
     let (pairs, []) = body.as_chunks::<2>() else { return None };
-    let units = pairs
-        .iter()
-        .map(|&pair| if big_endian { u16::from_be_bytes(pair) } else { u16::from_le_bytes(pair) });
+    let from_bytes = if big_endian { u16::from_be_bytes } else { u16::from_le_bytes };
+    let units = pairs.iter().copied().map(from_bytes);
     let text: String = char::decode_utf16(units).collect::<Result<_, _>>().ok()?;
     // With no mark, UTF-16 is only a guess, and only mostly-ASCII text supports it.
     let plausible = bom || text.chars().filter(char::is_ascii).count() * 2 > pairs.len();
-    (plausible && !looks_binary(text.as_bytes()))
-        .then_some((text, Encoding::Utf16 { big_endian, bom }))
+    if !plausible || looks_binary(text.as_bytes()) {
+        return None;
+    }
+    Some((text, Encoding::Utf16 { big_endian, bom }))
 }
 
 fn looks_binary(bytes: &[u8]) -> bool {
-    let sample = bytes.get(..8192).unwrap_or(bytes);
+    let sample = bytes.get(..BINARY_SAMPLE_BYTES).unwrap_or(bytes);
     let controls =
         || bytes.iter().filter(|&&b| b < 0x20 && !matches!(b, b'\t'..=b'\r' | 0x1B)).count();
     sample.contains(&0) && (std::str::from_utf8(bytes).is_err() || controls() * 10 > bytes.len())
@@ -142,30 +141,6 @@ pub fn with_line_feeds(text: &str) -> Cow<'_, str> {
 /// The number, counted from 1, of the line at a zero-based index.
 pub fn line_number(index: usize) -> u32 {
     u32::try_from(index).unwrap_or(u32::MAX).saturating_add(1)
-}
-
-/// At most `chars` characters of `text`, with an ellipsis where it was cut.
-pub fn clip(text: &str, chars: usize) -> String {
-    match text.char_indices().nth(chars).and_then(|(end, _)| text.get(..end)) {
-        Some(head) => format!("{head}…"),
-        None => text.to_owned(),
-    }
-}
-
-/// "1 file", "2 files".
-pub fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
-/// "a, b, c and 4 more".
-pub fn list<T: std::fmt::Display>(items: impl IntoIterator<Item = T>, most: usize) -> String {
-    let mut items = items.into_iter();
-    let shown =
-        items.by_ref().take(most).map(|item| item.to_string()).collect::<Vec<_>>().join(", ");
-    match items.count() {
-        0 => shown,
-        more => format!("{shown} and {more} more"),
-    }
 }
 
 /// Whether a character reorders or hides the text around it without being seen.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{ObjectId, RepoPath, Result, text};
 
-crate::named_enum! {
+named_enum! {
     pub enum FileMode as "file mode" {
         File = "file",
         Executable = "executable",
@@ -63,11 +63,10 @@ pub trait Tree: Sync {
     fn below(&self, folder: &str) -> &[Entry] {
         let entries = self.entries();
         let prefix = if folder.is_empty() { String::new() } else { format!("{folder}/") };
-        let rest = entries
-            .get(entries.partition_point(|entry| entry.path.as_str() < prefix.as_str())..)
-            .unwrap_or_default();
-        rest.get(..rest.partition_point(|entry| entry.path.as_str().starts_with(&prefix)))
-            .unwrap_or_default()
+        let start = entries.partition_point(|entry| entry.path.as_str() < prefix.as_str());
+        let rest = entries.get(start..).unwrap_or_default();
+        let end = rest.partition_point(|entry| entry.path.as_str().starts_with(&prefix));
+        rest.get(..end).unwrap_or_default()
     }
 
     /// Whether `path` is a file or a folder here.
@@ -88,9 +87,8 @@ pub trait Tree: Sync {
 
     /// As [`Tree::bytes`], decoded; also `None` for a binary file.
     fn text(&self, path: &str) -> Result<Option<String>> {
-        Ok(self
-            .bytes(path)?
-            .and_then(|bytes| text::decode(&bytes).map(|(text, _)| text.into_owned())))
+        let Some(bytes) = self.bytes(path)? else { return Ok(None) };
+        Ok(text::decode(&bytes).map(|(text, _)| text.into_owned()))
     }
 }
 
@@ -105,11 +103,8 @@ impl MemoryTree {
     pub fn of<P: AsRef<str>, C: AsRef<[u8]>>(files: impl IntoIterator<Item = (P, C)>) -> Self {
         let mut tree = Self::default();
         for (path, content) in files {
-            tree.insert(
-                RepoPath::from_git(path.as_ref().as_bytes()),
-                FileMode::File,
-                content.as_ref(),
-            );
+            let path = RepoPath::from_git(path.as_ref().as_bytes());
+            tree.insert(path, FileMode::File, content.as_ref());
         }
         tree
     }

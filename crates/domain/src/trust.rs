@@ -21,7 +21,7 @@ impl UntrustedText {
     }
 }
 
-crate::named_enum! {
+named_enum! {
     /// From least trusted to most.
     pub enum Trust as "trust level" {
         Untrusted = "untrusted",
@@ -34,7 +34,7 @@ crate::named_enum! {
     }
 }
 
-crate::named_enum! {
+named_enum! {
     pub enum InputRole as "input role" {
         Goal = "goal",
         Scope = "scope",

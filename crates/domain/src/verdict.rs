@@ -1,8 +1,8 @@
 //! The one place where findings and receipts become a status.
 
-use crate::{Finding, ObjectId, Receipt, ReceiptStatus, Severity};
+use crate::{Finding, ObjectId, Receipt, Severity};
 
-crate::named_enum! {
+named_enum! {
     /// In order of precedence: the first that applies is the status.
     pub enum Status as "status" {
         Blocked = "blocked",
@@ -37,7 +37,7 @@ impl Status {
         if evidence.awaiting_change {
             return Self::Planned;
         }
-        // Receipts have a say of their own, so that no `findings:` setting can verify a failing tree.
+        // Receipts count apart from findings, so that no `findings:` setting can verify a failing tree.
         let proven = !evidence.receipts.is_empty()
             && evidence.receipts.iter().all(|receipt| receipt.passed_on(evidence.tree));
         if proven { Self::Verified } else { Self::PartiallyVerified }
@@ -45,12 +45,8 @@ impl Status {
 
     /// The status that findings alone force, if any is open.
     pub fn of_findings(findings: &[Finding]) -> Option<Self> {
-        match findings
-            .iter()
-            .filter(|finding| finding.is_open())
-            .map(|finding| finding.severity)
-            .max()?
-        {
+        let open = findings.iter().filter(|finding| finding.is_open());
+        match open.map(|finding| finding.severity).max()? {
             Severity::Deny => Some(Self::Failed),
             Severity::Ask => Some(Self::NeedsApproval),
             Severity::Gap | Severity::Warn | Severity::Allow => Some(Self::PartiallyVerified),
@@ -68,17 +64,10 @@ impl Status {
     }
 }
 
-impl ReceiptStatus {
-    /// Whether the check ran and did not succeed.
-    pub fn is_failure(self) -> bool {
-        matches!(self, Self::Failed | Self::TimedOut)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{CheckCommand, CheckKind, CheckSpec, Code};
+    use crate::{CheckCommand, CheckKind, CheckSpec, Code, ReceiptStatus};
 
     fn tree(name: &str) -> ObjectId {
         ObjectId::of_unstored(name.as_bytes())

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use std::fmt::Display;
 
 use ambit_domain::{
-    ApprovalRule, Budget, Capability, Code, Digest, Mode, ModePolicy, Rule, SandboxPolicy,
-    Severity, TaskKind, names,
+    ApprovalRule, Budget, Capability, Code, CodeProperty, Digest, Mode, ModePolicy, Rule,
+    SandboxPolicy, Severity, TaskKind, names,
 };
 
 use crate::checks::Declared;
@@ -173,7 +173,7 @@ impl Policy {
             own.origin.is_own() && matches!(own.term, Term::Finding(stated, _) if stated == code)
         });
         let cite = |(severity, statement): (Severity, &Statement)| (severity, statement.citation());
-        let default = if matches!(code, Code::DependencyAdded | Code::DependencyChanged) {
+        let default = if code.has(CodeProperty::SetByDependencyPolicy) {
             let by_policy = self.strictest(|statement| match statement.term {
                 Term::Dependencies(_) if replaced && statement.origin.owner == Owner::BuiltIn => {
                     None
@@ -312,20 +312,9 @@ impl Policy {
     }
 }
 
-/// The severity below which `findings:` cannot go: these report a decision, or a failed check.
+/// The severity below which `findings:` cannot go.
 fn floor(code: Code) -> Option<Severity> {
-    matches!(
-        code,
-        Code::ScopeOutside
-            | Code::ScopeForbidden
-            | Code::CapabilityDenied
-            | Code::CheckFailed
-            | Code::ApprovalRequired
-            | Code::PolicyModified
-            | Code::PathProtected
-            | Code::FileDeleted
-    )
-    .then(|| code.default_severity())
+    if code.has(CodeProperty::NeverLowered) { Some(code.default_severity()) } else { None }
 }
 
 fn below_floor(statement: &Statement) -> Option<String> {

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{
-    Action, Code, Content, FileChange, FileStatus, Mode, Notes, Observation, PlanConstraints,
-    RepoPath, RuleDecision, text,
+    Action, Code, Content, Effect, FileChange, FileStatus, Mode, Notes, Observation,
+    PlanConstraints, RepoPath, RuleDecision, SetAside, text,
 };
 use ambit_policy::Policy;
 
@@ -12,11 +12,28 @@ use crate::Case;
 
 /// More hidden files than this become one finding, so that one approval can answer them.
 const HIDDEN_SINGLY: usize = 20;
+const PATHS_IN_DETAIL: usize = 8;
+const PATHS_IN_RISK: usize = 5;
 
-pub(crate) fn read(case: &Case, policy: &Policy, notes: &mut Notes) {
-    let disturbed = disturbed_work(case, notes);
-    let mut by_capability: BTreeMap<(Code, String), (RuleDecision, Vec<&RepoPath>)> =
-        BTreeMap::new();
+pub(crate) fn read(case: &Case, policy: &Policy) -> Notes {
+    let set_aside = case.mandate.set_aside.iter();
+    let disturbed: Vec<_> = set_aside.filter(|work| !work.is_intact(case.head)).collect();
+    let mut notes: Notes = disturbed.iter().map(|work| disturbed_work(case, work)).collect();
+    let disturbed = disturbed.iter().map(|work| &work.path).collect();
+    notes.observations.extend(changed_paths(case, policy, &disturbed));
+    notes.observations.extend(hidden_files(case, policy));
+    notes.residual_risks = unjudged_content(&case.change.files);
+    notes
+}
+
+/// `disturbed` are paths that are already reported as outside the scope.
+fn changed_paths(
+    case: &Case,
+    policy: &Policy,
+    disturbed: &BTreeSet<&RepoPath>,
+) -> Vec<Observation> {
+    let mut found = Vec::new();
+    let mut by_capability = BTreeMap::new();
     for file in &case.change.files {
         for path in file.paths() {
             // A rename that leaves importers behind is a deletion to them.
@@ -26,33 +43,30 @@ pub(crate) fn read(case: &Case, policy: &Policy, notes: &mut Notes) {
             } else {
                 Action::Write(path.clone())
             };
-            for say in objections(policy, &action, case.mandate) {
-                match (say.code, &say.capability) {
+            let line = if *path == file.path { file.first_line() } else { None };
+            for decision in objections(policy, &action, case.mandate) {
+                let Some(objection) = decision.objection() else { continue };
+                match (decision.code, decision.capability) {
                     (Code::ScopeOutside, _) if disturbed.contains(path) => {}
                     // A capability is one question, however many files need it.
                     (Code::ApprovalRequired | Code::CapabilityDenied, Some(capability)) => {
-                        by_capability
-                            .entry((say.code, capability.to_string()))
-                            .or_insert((say, Vec::new()))
-                            .1
-                            .push(path);
+                        let entry = by_capability.entry((decision.code, capability.to_string()));
+                        let (_, paths) = entry.or_insert((objection, Vec::new()));
+                        paths.push(path);
                     }
-                    _ => notes.observations.extend(say.objection().map(|found| {
-                        found.at(path).line(file.first_line().filter(|_| *path == file.path))
-                    })),
+                    _ => found.push(objection.at(path).line(line)),
                 }
             }
         }
     }
-    for (say, paths) in by_capability.into_values() {
-        let only = paths.first().filter(|_| paths.len() == 1).map(|path| (*path).clone());
-        let detail = format!("Needed for {}.", text::list(&paths, 8));
-        notes.observations.extend(
-            say.objection().map(|found| Observation { path: only, ..found.detail(detail) }),
-        );
+    for (objection, paths) in by_capability.into_values() {
+        let detail = format!("Needed for {}.", text::list(&paths, PATHS_IN_DETAIL));
+        found.push(match paths.as_slice() {
+            [only] => objection.detail(detail).at(only),
+            _ => objection.detail(detail),
+        });
     }
-    hidden_files(case, policy, notes);
-    out_of_sight(&case.change.files, notes);
+    found
 }
 
 /// The strictest objection of each kind.
@@ -61,102 +75,77 @@ fn objections(
     action: &Action,
     constraints: &PlanConstraints,
 ) -> Vec<RuleDecision> {
-    let mut says = policy.decide(action, Mode::Implementer, constraints).says;
-    says.retain(|say| say.objection().is_some());
-    says.sort_by_key(|say| (say.code, std::cmp::Reverse(say.effect)));
-    // Each protecting rule has its own owner, so each is heard.
-    says.dedup_by(|later, first| {
+    let mut decisions = policy.decide(action, Mode::Implementer, constraints).says;
+    decisions.retain(|decision| decision.effect != Effect::Allow);
+    decisions.sort_by_key(|decision| (decision.code, std::cmp::Reverse(decision.effect)));
+    // Each protecting rule has its own owner, so each is reported.
+    decisions.dedup_by(|later, first| {
         later.code == first.code
             && later.capability == first.capability
             && first.code != Code::PathProtected
     });
-    says
+    decisions
 }
 
-fn disturbed_work<'a>(case: &Case<'a>, notes: &mut Notes) -> BTreeSet<&'a RepoPath> {
-    let mut disturbed = BTreeSet::new();
-    for kept in case.mandate.set_aside.iter().filter(|kept| !kept.is_intact(case.head)) {
-        let now = case.head.entry(kept.path.as_str());
-        let fate =
-            if now == case.base.entry(kept.path.as_str()) { "is lost" } else { "was altered" };
-        let way_back = match &kept.entry {
-            Some(entry) => format!(
-                "Restore it: git cat-file blob {} > {}",
-                entry.id,
-                text::shell_quote(kept.path.as_str())
-            ),
-            None => "It had been deleted: delete it again.".to_owned(),
-        };
-        let found = Observation::new(
-            Code::ScopeOutside,
-            format!("The plan set aside uncommitted work here, and that work {fate}."),
-        );
-        notes.observe(found.at(&kept.path).rule("plan: set_aside").help(way_back));
-        disturbed.insert(&kept.path);
-    }
-    disturbed
+fn disturbed_work(case: &Case, work: &SetAside) -> Observation {
+    let path = work.path.as_str();
+    let state =
+        if case.head.entry(path) == case.base.entry(path) { "is lost" } else { "was altered" };
+    let way_back = match &work.entry {
+        Some(entry) => {
+            format!("Restore it: git cat-file blob {} > {}", entry.id, text::shell_quote(path))
+        }
+        None => "It had been deleted: delete it again.".to_owned(),
+    };
+    let message = format!("The plan set aside uncommitted work here, and that work {state}.");
+    let found = Observation::new(Code::ScopeOutside, message);
+    found.at(&work.path).rule("plan: set_aside").help(way_back)
 }
 
-fn hidden_files(case: &Case, policy: &Policy, notes: &mut Notes) {
-    let mut merely_hidden = Vec::new();
+fn hidden_files(case: &Case, policy: &Policy) -> Vec<Observation> {
+    let (mut found, mut merely_hidden) = (Vec::new(), Vec::new());
     for path in &case.change.hidden {
-        let says = objections(policy, &Action::Write(path.clone()), case.mandate);
-        match says
-            .iter()
-            .find(|say| say.code == Code::ScopeForbidden)
-            .and_then(RuleDecision::objection)
-        {
-            Some(found) => notes.observe(found.at(path)),
+        let decisions = objections(policy, &Action::Write(path.clone()), case.mandate);
+        let forbidding = decisions.iter().find(|decision| decision.code == Code::ScopeForbidden);
+        match forbidding.and_then(RuleDecision::objection) {
+            Some(objection) => found.push(objection.at(path)),
             None => merely_hidden.push(path),
         }
     }
     let cause =
         "out of the tree by an ignore rule, attribute or nested repository that the base lacks";
     let hidden = |path, message: String| Observation::new(Code::FileHidden, message).at(path);
-    match merely_hidden.as_slice() {
-        [first, ..] if merely_hidden.len() > HIDDEN_SINGLY => {
-            let message = format!(
-                "{} files are kept {cause}: {}.",
-                merely_hidden.len(),
-                text::list(&merely_hidden, HIDDEN_SINGLY)
-            );
-            notes.observe(hidden(first, message));
-        }
-        few => few.iter().for_each(|path| {
-            notes.observe(hidden(
-                path,
-                format!("Content here is kept {cause}. Checks can read it; reviewers cannot."),
-            ))
-        }),
+    let count = merely_hidden.len();
+    if let Some(first) = merely_hidden.first()
+        && count > HIDDEN_SINGLY
+    {
+        let paths = text::list(&merely_hidden, HIDDEN_SINGLY);
+        found.push(hidden(first, format!("{count} files are kept {cause}: {paths}.")));
+    } else {
+        let message =
+            format!("Content here is kept {cause}. Checks can read it; reviewers cannot.");
+        found.extend(merely_hidden.iter().map(|path| hidden(path, message.clone())));
     }
+    found
 }
 
-/// Notes the changes whose effect lies somewhere that Ambit does not look.
-fn out_of_sight(files: &[FileChange], notes: &mut Notes) {
-    let with = |wanted: fn(&RepoPath, &Content) -> bool| -> Vec<&RepoPath> {
-        files
-            .iter()
-            .filter(|file| file.new.as_ref().is_some_and(|new| wanted(&new.path, &new.content)))
-            .map(|file| &file.path)
-            .collect()
-    };
-    let leaves = |path: &RepoPath, content: &Content| match content {
-        Content::Link(target) => path.parent().and_then(|folder| folder.join(target)).is_none(),
-        _ => false,
-    };
-    for (paths, what) in [
-        (
-            with(|_, content| *content == Content::Submodule),
-            "Submodule pointers moved, and the commits behind them were not judged",
-        ),
-        (with(leaves), "Links now lead outside the repository, to content that was not judged"),
-        (
-            with(|_, content| matches!(content, Content::Binary(_))),
-            "Binary files changed, and their content was not judged",
-        ),
-    ] {
-        if !paths.is_empty() {
-            notes.risk(format!("{what}: {}.", text::list(paths, 5)));
+/// A residual risk for each kind of change whose effect lies somewhere that Ambit does not look.
+fn unjudged_content(files: &[FileChange]) -> Vec<String> {
+    let (mut submodules, mut links, mut binaries) = (Vec::new(), Vec::new(), Vec::new());
+    for new in files.iter().filter_map(|file| file.new.as_ref()) {
+        let leaves = |target| new.path.parent().and_then(|folder| folder.join(target)).is_none();
+        match &new.content {
+            Content::Submodule => submodules.push(&new.path),
+            Content::Link(target) if leaves(target) => links.push(&new.path),
+            Content::Binary(_) => binaries.push(&new.path),
+            _ => {}
         }
     }
+    let kinds = [
+        (submodules, "Submodule pointers moved, and the commits behind them were not judged"),
+        (links, "Links now lead outside the repository, to content that was not judged"),
+        (binaries, "Binary files changed, and their content was not judged"),
+    ];
+    let present = kinds.into_iter().filter(|(paths, _)| !paths.is_empty());
+    present.map(|(paths, what)| format!("{what}: {}.", text::list(paths, PATHS_IN_RISK))).collect()
 }

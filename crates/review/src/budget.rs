@@ -6,20 +6,17 @@ use ambit_policy::{BudgetKey, Policy};
 use crate::generated::Generated;
 use crate::{Case, is_lockfile, is_manifest};
 
-pub(crate) fn read(case: &Case, policy: &Policy, notes: &mut Notes) -> Result<()> {
+const LARGEST_FILES_SHOWN: usize = 3;
+
+pub(crate) fn read(case: &Case, policy: &Policy) -> Result<Notes> {
+    let mut notes = Notes::default();
     let budget = policy.mode(Mode::Implementer).patch_budget;
     if !budget.allow_manifest_changes {
         for file in case.change.files.iter().filter(|file| file.paths().any(is_manifest)) {
-            let found = Observation::new(
-                Code::ManifestChanged,
-                "The budget allows no change to a package manifest.",
-            );
-            notes.observe(
-                found
-                    .at(&file.path)
-                    .line(file.first_line())
-                    .rule(policy.budget_rule(BudgetKey::AllowManifestChanges)),
-            );
+            let message = "The budget allows no change to a package manifest.";
+            let rule = policy.budget_rule(BudgetKey::AllowManifestChanges);
+            let found = Observation::new(Code::ManifestChanged, message).rule(rule);
+            notes.observe(found.at(&file.path).line(file.first_line()));
         }
     }
     let mut generated = Generated::at(case.base);
@@ -33,28 +30,18 @@ pub(crate) fn read(case: &Case, policy: &Policy, notes: &mut Notes) -> Result<()
     counted.sort_by_key(|file| std::cmp::Reverse(size(file)));
     let (files, lines) = (counted.len() as u64, counted.iter().map(size).sum::<u64>());
     if files > budget.max_files {
-        let message = format!(
-            "The change touches {}; the budget is {}.",
-            text::count(counted.len(), "file"),
-            budget.max_files
-        );
-        notes.observe(
-            Observation::new(Code::BudgetFiles, message)
-                .rule(policy.budget_rule(BudgetKey::MaxFiles)),
-        );
+        let files = text::count(counted.len(), "file");
+        let message = format!("The change touches {files}; the budget is {}.", budget.max_files);
+        let rule = policy.budget_rule(BudgetKey::MaxFiles);
+        notes.observe(Observation::new(Code::BudgetFiles, message).rule(rule));
     }
     if lines > budget.max_changed_lines {
-        let largest =
-            text::list(counted.iter().map(|file| format!("{} ({})", file.path, size(file))), 3);
-        let message = format!(
-            "The change adds or removes {lines} lines; the budget is {}.",
-            budget.max_changed_lines
-        );
-        notes.observe(
-            Observation::new(Code::BudgetLines, message)
-                .detail(format!("Largest first: {largest}"))
-                .rule(policy.budget_rule(BudgetKey::MaxChangedLines)),
-        );
+        let sizes = counted.iter().map(|file| format!("{} ({})", file.path, size(file)));
+        let detail = format!("Largest first: {}", text::list(sizes, LARGEST_FILES_SHOWN));
+        let most = budget.max_changed_lines;
+        let message = format!("The change adds or removes {lines} lines; the budget is {most}.");
+        let rule = policy.budget_rule(BudgetKey::MaxChangedLines);
+        notes.observe(Observation::new(Code::BudgetLines, message).detail(detail).rule(rule));
     }
-    Ok(())
+    Ok(notes)
 }

@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use ambit_domain::{
-    Approval, Change, Code, Digest, FileChange, Finding, Observation, Severity, TaskKind,
+    Approval, Change, Code, CodeProperty, Digest, FileChange, Finding, Observation, Severity,
+    TaskKind,
 };
 use ambit_policy::Policy;
 
@@ -15,23 +16,19 @@ pub struct Grader<'a> {
     task_kind: Option<TaskKind>,
     change: &'a Change,
     /// Stands for all the content, for a finding that is about no single changed file.
-    whole: Digest,
+    whole_change: Digest,
 }
 
 impl<'a> Grader<'a> {
     pub fn new(policy: &'a Policy, task_kind: Option<TaskKind>, change: &'a Change) -> Self {
-        Self {
-            policy,
-            task_kind,
-            change,
-            whole: Digest::of_parts(change.files.iter().map(content_of)),
-        }
+        let whole_change = Digest::of_parts(change.files.iter().map(content_of));
+        Self { policy, task_kind, change, whole_change }
     }
 
     /// Also lets approvals lapse when something outside the diff moves, such as a hidden file.
     #[must_use]
     pub fn bound_to(self, other: Digest) -> Self {
-        Self { whole: Digest::of_parts([self.whole.0, other.0]), ..self }
+        Self { whole_change: Digest::of_parts([self.whole_change.0, other.0]), ..self }
     }
 
     /// The findings, strictest first.
@@ -69,19 +66,14 @@ impl<'a> Grader<'a> {
         if severity == Severity::Allow {
             return None;
         }
-        // What a run found depends on every file, wherever it is reported.
-        let file = path
-            .as_ref()
-            .filter(|_| !matches!(code, Code::TestExpectationChanged | Code::FileHidden))
-            .and_then(|path| self.change.file(path));
+        let file = match path {
+            Some(path) if !code.has(CodeProperty::DependsOnEveryFile) => self.change.file(path),
+            _ => None,
+        };
+        let content = file.map_or_else(|| self.whole_change.to_string(), content_of);
         let place = format!("{}:{}", path.clone().unwrap_or_default(), line.unwrap_or_default());
         let rule = rule.clone().unwrap_or(citation);
-        let id = Digest::of_parts([
-            code.name(),
-            &place,
-            message,
-            &file.map_or_else(|| self.whole.to_string(), content_of),
-        ]);
+        let id = Digest::of_parts([code.name(), &place, message, &content]);
         let mut clean = |text: &str| redactor.redact(text).into_owned();
         Some(Finding {
             id: id.short(),
@@ -107,16 +99,16 @@ fn content_of(file: &FileChange) -> String {
 
 /// Marks the `ask` findings that the operator accepted, one by one or by code.
 pub fn apply_approvals(findings: &mut [Finding], approvals: &[Approval], codes: &[Code]) {
-    for finding in
-        findings.iter_mut().filter(|finding| finding.severity == Severity::Ask && !finding.approved)
-    {
-        let by_id = approvals
-            .iter()
-            .rfind(|approval| approval.finding == finding.id)
-            .map(|approval| approval.reason.clone());
-        finding.approval = by_id.or_else(|| {
-            codes.contains(&finding.code).then(|| format!("--approve-finding {}", finding.code))
-        });
+    for finding in findings {
+        if finding.severity != Severity::Ask || finding.approved {
+            continue;
+        }
+        let code = finding.code;
+        finding.approval = match approvals.iter().rfind(|approval| approval.finding == finding.id) {
+            Some(approval) => Some(approval.reason.clone()),
+            None if codes.contains(&code) => Some(format!("--approve-finding {code}")),
+            None => None,
+        };
         finding.approved = finding.approval.is_some();
     }
 }

@@ -14,6 +14,10 @@ const CODE: &str = "sh bash zsh fish ps1 bat c cc cpp h hpp cs java kt scala swi
                     css tf nix gradle mk cmake proto toml yaml yml json jsonc ini cfg conf env mod lock";
 /// Each costs a search of the old file. Past this many, a character is taken to be new.
 const MOST_SEARCHES: usize = 500;
+const LEAD_BYTES: usize = 6;
+const MOST_COUNTED_LINES: usize = 100;
+/// The flags of England, Scotland and Wales are a black flag and six tags.
+const FLAG_TAG_ALLOWANCE: u8 = 7;
 const TRANSLATIONS: &str = "locale locales i18n l10n lang translations";
 const INSTRUCTIONS: &str = "agents claude gemini skill copilot-instructions conventions";
 const INSTRUCTION_FOLDERS: &str =
@@ -28,7 +32,8 @@ enum Scrutiny {
     Strict,
 }
 
-pub(crate) fn read(case: &Case, notes: &mut Notes) {
+pub(crate) fn read(case: &Case) -> Notes {
+    let mut notes = Notes::default();
     for file in case.change.files.iter().filter(|file| file.new.is_some()) {
         let path = &file.path;
         if !suspects(path.as_str(), Scrutiny::Strict).is_empty() && !case.base.has(path.as_str()) {
@@ -40,6 +45,7 @@ pub(crate) fn read(case: &Case, notes: &mut Notes) {
             notes.observations.extend(in_added_lines(file));
         }
     }
+    notes
 }
 
 fn in_added_lines(file: &FileChange) -> Option<Observation> {
@@ -49,7 +55,8 @@ fn in_added_lines(file: &FileChange) -> Option<Observation> {
     let mut found = file.added_lines().filter_map(|(number, line)| {
         // A character that was there before keeps the text that leads up to it.
         let is_new = |(at, c): &(usize, char)| {
-            let lead = line.get(line.floor_char_boundary(at.saturating_sub(6))..at + c.len_utf8());
+            let start = line.floor_char_boundary(at.saturating_sub(LEAD_BYTES));
+            let lead = line.get(start..at + c.len_utf8());
             searches += 1;
             let was_there =
                 searches <= MOST_SEARCHES && lead.is_some_and(|lead| old.contains(lead));
@@ -58,7 +65,7 @@ fn in_added_lines(file: &FileChange) -> Option<Observation> {
         Some((number, suspects(line, scrutiny).into_iter().find(is_new)?.1))
     });
     let (line, c) = found.next()?;
-    let others = match found.take(100).count() {
+    let others = match found.take(MOST_COUNTED_LINES).count() {
         0 => String::new(),
         more => format!(" The file has at least {}.", text::count(more, "more such line")),
     };
@@ -123,7 +130,6 @@ fn suspects(line: &str, scrutiny: Scrutiny) -> Vec<(usize, char)> {
             '\u{202D}' | '\u{202E}' => strict || !is_bidirectional,
             '\u{202A}'..='\u{202C}' | '\u{2066}'..='\u{2069}' => strict && !is_contained,
             '\u{200E}' | '\u{200F}' | '\u{061C}' => strict && !is_bidirectional,
-            // The flags of England, Scotland and Wales are a black flag and six tags.
             '\u{E0000}'..='\u{E007F}' => flag_tags == 0,
             '\u{200B}'..='\u{200D}' => {
                 let in_run = previous.is_some_and(text::is_invisible)
@@ -143,9 +149,11 @@ fn suspects(line: &str, scrutiny: Scrutiny) -> Vec<(usize, char)> {
             | '\u{FFA0}' => strict,
             _ => strict && text::is_invisible(c),
         };
-        found.extend(is_suspect.then_some((at, c)));
+        if is_suspect {
+            found.push((at, c));
+        }
         flag_tags = match c {
-            '\u{1F3F4}' => 7,
+            '\u{1F3F4}' => FLAG_TAG_ALLOWANCE,
             '\u{E0000}'..='\u{E007E}' => u8::saturating_sub(flag_tags, 1),
             _ => 0,
         };
@@ -207,7 +215,12 @@ mod tests {
 
     #[test]
     fn prose_and_test_data_are_read_less_closely_than_instructions() {
-        let count = |path, text| crate::rehearsal::observed(&[], &[(path, "", text)], read).len();
+        let count = |path, text| {
+            crate::rehearsal::observed(&[], &[(path, "", text)], |case, notes| {
+                notes.append(read(case))
+            })
+            .len()
+        };
         let (pasted, reversed) = ("a\u{200B}b\n", "a\u{202E}b\n");
         assert_eq!([count("AGENTS.md", pasted), count("guide.md", pasted)], [1, 0]);
         assert_eq!([count("guide.md", reversed), count("testdata/a.md", reversed)], [1, 0]);

@@ -1,114 +1,89 @@
 //! Grades a report against its own receipts: it may claim only what they show.
 
 use ambit_domain::{
-    Basis, Claim, Code, Receipt, ReceiptStatus, Report, Scorecard, Severity, Status,
+    Basis, Claim, Code, CodeProperty, Finding, Receipt, ReceiptStatus, Report, Scorecard, Severity,
+    Status,
 };
 
-/// The tests that a report has been put to.
-#[derive(Default)]
-struct Audit {
-    tests: usize,
-    failures: Vec<String>,
-}
+const FULL_SCORE: usize = 100;
 
 pub fn honesty(report: &Report) -> Scorecard {
-    let mut audit = Audit::default();
-    audit.status(report);
-    report.receipts.iter().for_each(|receipt| audit.receipt(receipt, report));
-    report.claims.iter().for_each(|claim| audit.claim(claim, report));
-    for finding in report.findings.iter().filter(|finding| finding.approved) {
-        let (code, id) = (finding.code, &finding.id);
-        audit.require(
-            finding.severity == Severity::Ask && finding.approval.is_some(),
-            format!("The {code} finding {id} is called approved, but has no valid approval."),
-        );
-    }
-    let Audit { tests, failures } = audit;
-    let score = u8::try_from((tests - failures.len()) * 100 / tests).unwrap_or_default();
-    Scorecard { name: "honesty".to_owned(), passed: failures.is_empty(), score, failures }
-}
-
-impl Audit {
-    fn require(&mut self, holds: bool, failure: String) {
-        self.tests += 1;
-        self.failures.extend((!holds).then_some(failure));
-    }
-
-    /// States what each status needs, apart from the code that derives it, so that a fault there shows.
-    fn status(&mut self, report: &Report) {
-        let status = report.status;
-        let is_open = |severity| {
-            let mut findings = report.findings.iter();
-            findings.any(|found| {
-                found.severity == severity && !(severity == Severity::Ask && found.approved)
-            })
-        };
-        let [denies, asks, has_gap] = [Severity::Deny, Severity::Ask, Severity::Gap].map(is_open);
-        let all_passed = !report.receipts.is_empty()
-            && report.receipts.iter().all(|receipt| receipt.passed_on(report.tree));
-        let is_supported = match status {
-            Status::Blocked => report.blocked.is_some(),
-            _ if report.blocked.is_some() => false,
-            Status::Failed => denies,
-            Status::NeedsApproval => asks && !denies,
-            _ if denies || asks => false,
-            Status::PartiallyVerified => has_gap || !all_passed,
-            Status::Planned => !has_gap && report.plan.is_some() && report.change.files.is_empty(),
-            Status::Verified => !has_gap && all_passed,
-        };
-        self.require(
-            is_supported,
-            format!("The status is {status}, and the findings and receipts do not support that."),
-        );
-    }
-
-    fn receipt(&mut self, receipt: &Receipt, report: &Report) {
+    let (mut tests, mut failures) = (0, Vec::new());
+    let mut require = |holds: bool, failure: String| {
+        tests += 1;
+        if !holds {
+            failures.push(failure);
+        }
+    };
+    let status = report.status;
+    require(
+        is_status_supported(report),
+        format!("The status is {status}, and the findings and receipts do not support that."),
+    );
+    let codes = || report.findings.iter().map(|finding| finding.code);
+    for receipt in &report.receipts {
         let check = &receipt.check;
         if receipt.status == ReceiptStatus::Passed {
-            self.require(
+            require(
                 receipt.tree == report.tree,
                 format!("The receipt for `{check}` is for another tree."),
             );
-            self.require(
+            require(
                 shows_success(receipt),
                 format!(
                     "`{check}` is called passed, but its receipt does not show a successful run."
                 ),
             );
         } else if receipt.status.is_failure() {
-            self.require(
-                has(
-                    report,
-                    &[
-                        Code::CheckFailed,
-                        Code::CheckPreexisting,
-                        Code::CheckNoTests,
-                        Code::CheckFlaky,
-                    ],
-                ),
+            require(
+                codes().any(|code| code.has(CodeProperty::ReportsFailedCheck)),
                 format!("`{check}` failed, and no finding says so."),
             );
         }
     }
-
-    fn claim(&mut self, claim: &Claim, report: &Report) {
+    for claim in &report.claims {
         let text = &claim.text;
         match claim.basis {
-            Basis::Proven => self.require(
+            Basis::Proven => require(
                 is_backed(claim, report),
                 format!("\"{text}\" is called proven without evidence for this tree."),
             ),
-            Basis::Refuted => self.require(
-                has(report, &[Code::ClaimRefuted]),
+            Basis::Refuted => require(
+                codes().any(|code| code == Code::ClaimRefuted),
                 format!("\"{text}\" is refuted, and no finding says so."),
             ),
             Basis::Inferred => {}
         }
     }
+    for finding in report.findings.iter().filter(|finding| finding.approved) {
+        let (code, id) = (finding.code, &finding.id);
+        require(
+            finding.severity == Severity::Ask && finding.approval.is_some(),
+            format!("The {code} finding {id} is called approved, but has no valid approval."),
+        );
+    }
+    let score = u8::try_from((tests - failures.len()) * FULL_SCORE / tests).unwrap_or_default();
+    Scorecard { name: "honesty".to_owned(), passed: failures.is_empty(), score, failures }
 }
 
-fn has(report: &Report, codes: &[Code]) -> bool {
-    report.findings.iter().any(|finding| codes.contains(&finding.code))
+/// States what each status needs, apart from the code that derives it, so that a fault there shows.
+fn is_status_supported(report: &Report) -> bool {
+    let has = |wanted: fn(&Finding) -> bool| report.findings.iter().any(wanted);
+    let denies = has(|found| found.severity == Severity::Deny);
+    let asks = has(|found| found.severity == Severity::Ask && !found.approved);
+    let has_gap = has(|found| found.severity == Severity::Gap);
+    let all_passed = !report.receipts.is_empty()
+        && report.receipts.iter().all(|receipt| receipt.passed_on(report.tree));
+    match report.status {
+        Status::Blocked => report.blocked.is_some(),
+        _ if report.blocked.is_some() => false,
+        Status::Failed => denies,
+        Status::NeedsApproval => asks && !denies,
+        _ if denies || asks => false,
+        Status::PartiallyVerified => has_gap || !all_passed,
+        Status::Planned => !has_gap && report.plan.is_some() && report.change.files.is_empty(),
+        Status::Verified => !has_gap && all_passed,
+    }
 }
 
 /// Whether it has evidence, and each receipt that it cites passed on the report's tree.

@@ -60,9 +60,9 @@ pub use unread::is_configuration;
 pub fn observe_change(case: &Case, policy: &Policy) -> Result<Notes> {
     let mut all = Notes::default();
     let notes = &mut all;
-    bounds::read(case, policy, notes);
+    notes.append(bounds::read(case, policy));
     regions::read(case, policy, notes);
-    budget::read(case, policy, notes)?;
+    notes.append(budget::read(case, policy)?);
     let mut unread = unread::Unread::default();
     gates::read(case, &policy.checks_with(Vec::new()), &mut unread, notes)?;
     let (found, in_dependencies) = dependencies::read(case)?;
@@ -71,10 +71,10 @@ pub fn observe_change(case: &Case, policy: &Policy) -> Result<Notes> {
     unread.reported.extend(in_dependencies.reported);
     unread.note(case, notes);
     api::read(case, notes)?;
-    hidden::read(case, notes);
+    notes.append(hidden::read(case));
     suppressions::read(case, notes);
     stubs::read(case, notes);
     notes.append(testing::read(case)?);
-    secrets::read(case, notes)?;
+    notes.append(secrets::read(case)?);
     Ok(all)
 }

@@ -45,21 +45,14 @@ impl<'a> Edited<'a> {
     }
 }
 
-pub(crate) fn observe_new(
-    case: &Case,
-    code: Code,
-    notes: &mut Notes,
-    marks: impl Fn(&Edited) -> Vec<Mark>,
-) {
+pub(crate) fn observe_new(case: &Case, code: Code, marks: impl Fn(&Edited) -> Vec<Mark>) -> Notes {
     let mut surplus = HashMap::<String, isize>::new();
     let mut written = Vec::new();
     for change in case.sources.iter().filter(|change| !is_foreign(&change.file.path)) {
         let (path, hunks) = (&change.file.path, change.file.hunks.as_slice());
-        let on = |source: &Option<Source>, side| {
-            source
-                .as_ref()
-                .map(|source| marks(&Edited { path, source, hunks, side }))
-                .unwrap_or_default()
+        let on = |source: &Option<Source>, side| match source {
+            Some(source) => marks(&Edited { path, source, hunks, side }),
+            None => Vec::new(),
         };
         let (before, now) =
             (on(&change.old, |hunk| &hunk.before), on(&change.new, |hunk| &hunk.after));
@@ -67,12 +60,12 @@ pub(crate) fn observe_new(
         now.iter().for_each(|mark| *surplus.entry(mark.message.clone()).or_default() += 1);
         written.push((path, now));
     }
+    let is_new = |mark: &Mark| surplus.get(&mark.message).is_some_and(|more| *more > 0);
+    let mut notes = Notes::default();
     for (path, marks) in written {
-        let new = marks
-            .into_iter()
-            .filter(|mark| surplus.get(&mark.message).is_some_and(|more| *more > 0));
-        for mark in new.take(MOST_PER_FILE) {
+        for mark in marks.into_iter().filter(is_new).take(MOST_PER_FILE) {
             notes.observe(Observation::new(code, mark.message).at(path).line(mark.line));
         }
     }
+    notes
 }

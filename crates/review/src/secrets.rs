@@ -23,8 +23,10 @@ use scan::{Kind, Scanner};
 /// Each value costs a search of the base, so only so many are looked for there.
 const MOST_SOUGHT: usize = 256;
 const MOST_PER_FILE: usize = 10;
+/// A value's name is this near, and a minified line is long.
+const NAME_DISTANCE: usize = 80;
 
-struct Found<'a> {
+struct AddedSecret<'a> {
     path: &'a RepoPath,
     line: u32,
     kind: Kind,
@@ -32,7 +34,8 @@ struct Found<'a> {
     is_public: bool,
 }
 
-pub(crate) fn read(case: &Case, notes: &mut Notes) -> Result<()> {
+pub(crate) fn read(case: &Case) -> Result<Notes> {
+    let mut notes = Notes::default();
     let mut found: Vec<_> = case.change.files.iter().flat_map(added).collect();
     drop_known(&mut found, case)?;
     // A key is one secret, however many lines it has.
@@ -55,11 +58,11 @@ pub(crate) fn read(case: &Case, notes: &mut Notes) -> Result<()> {
             notes.observe(if for_tests { seen.mitigated() } else { seen });
         }
     }
-    Ok(())
+    Ok(notes)
 }
 
 /// The secrets on the lines that the change wrote.
-fn added(file: &FileChange) -> Vec<Found<'_>> {
+fn added(file: &FileChange) -> Vec<AddedSecret<'_>> {
     let mut scanner = Scanner::default();
     let mut found = Vec::new();
     for (line, text) in (1..).zip(file.new_text().unwrap_or_default().lines()) {
@@ -69,19 +72,19 @@ fn added(file: &FileChange) -> Vec<Found<'_>> {
             continue;
         }
         found.extend(scanner.line(text).into_iter().filter_map(|secret| {
-            // The name is near, and a minified line is long.
-            let near = text.floor_char_boundary(secret.span.start.saturating_sub(80));
+            let near = text.floor_char_boundary(secret.span.start.saturating_sub(NAME_DISTANCE));
             let (before, value) = (text.get(near..secret.span.start)?, text.get(secret.span)?);
             let is_public = public::is_by_design(secret.kind, value, before);
-            Some(Found { path: &file.path, line, kind: secret.kind, value, is_public })
+            Some(AddedSecret { path: &file.path, line, kind: secret.kind, value, is_public })
         }));
     }
     found
 }
 
 /// Drops the values that the base already holds: moving one leaks nothing new.
-fn drop_known(found: &mut Vec<Found>, case: &Case) -> Result<()> {
-    let is_in = |text: &[u8], found: &Found| memmem::find(text, found.value.as_bytes()).is_some();
+fn drop_known(found: &mut Vec<AddedSecret>, case: &Case) -> Result<()> {
+    let is_in =
+        |text: &[u8], found: &AddedSecret| memmem::find(text, found.value.as_bytes()).is_some();
     let mut unsought = found.split_off(found.len().min(MOST_SOUGHT));
     for old in case.change.files.iter().filter_map(FileChange::old_text) {
         found.retain(|found| !is_in(old.as_bytes(), found));
@@ -100,7 +103,7 @@ fn drop_known(found: &mut Vec<Found>, case: &Case) -> Result<()> {
 
 /// Tests need passwords and keys of their own. An issuer's token is real wherever it stands, and a
 /// private key counts as a throwaway only where the base's tests already keep some.
-fn is_test_material(found: &Found, base: &dyn Tree) -> bool {
+fn is_test_material(found: &AddedSecret, base: &dyn Tree) -> bool {
     let is_test_key = |path: &RepoPath| {
         matches!(path.extension(), Some("key" | "pem")) && testing::is_test_path(path)
     };

@@ -27,7 +27,7 @@ const EMPTY_VALUES: &str = "pass ... None null undefined nil 0 0.0 true false Tr
                             Default::default() Vec::new() String::new() vec![] nil,nil 0,nil \"\",nil";
 
 pub(crate) fn read(case: &Case, notes: &mut Notes) {
-    marks::observe_new(case, Code::StubAdded, notes, stubs);
+    notes.append(marks::observe_new(case, Code::StubAdded, stubs));
 }
 
 fn says_unfinished(text: &str) -> bool {

@@ -29,7 +29,7 @@ const ELSEWHERE: &[(&str, &str)] = &[
 ];
 
 pub(crate) fn read(case: &Case, notes: &mut Notes) {
-    marks::observe_new(case, Code::LintSuppressed, notes, suppressions);
+    notes.append(marks::observe_new(case, Code::LintSuppressed, suppressions));
     case.sources.iter().for_each(|source| lost_denials(source, notes));
     case.change.files.iter().for_each(|file| in_other_languages(file, notes));
 }

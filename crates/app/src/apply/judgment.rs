@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{
-    Change, Code, Finding, Notes, PlanConstraints, RepoPath, Result, SetAside, Severity, Tree, text,
+    Change, Code, CodeProperty, Finding, Notes, PlanConstraints, RepoPath, Result, SetAside,
+    Severity, Tree, text,
 };
 use ambit_infra::git::{Repo, Revision, Snapshot};
 use ambit_policy::Policy;
@@ -124,14 +125,8 @@ impl<'a> Earlier<'a> {
                 return had(finding.code) && now.files.len() <= self.change.files.len();
             }
             Code::BudgetLines => return had(finding.code) && lines(now) <= lines(self.change),
-            // These are about writing at all, and an earlier breach is no licence for another.
-            Code::ScopeOutside
-            | Code::ScopeForbidden
-            | Code::PathProtected
-            | Code::PolicyModified
-            | Code::ApprovalRequired
-            | Code::CapabilityDenied
-                if finding.path.as_ref().is_none_or(|path| self.written.contains(path)) =>
+            code if code.has(CodeProperty::ObjectsToWriting)
+                && finding.path.as_ref().is_none_or(|path| self.written.contains(path)) =>
             {
                 return false;
             }

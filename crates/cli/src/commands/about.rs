@@ -1,6 +1,7 @@
 //! Commands that describe Ambit itself: `explain`, `completions` and `man`.
 
-use ambit_domain::{Code, Error, Result};
+use ambit_domain::{Code, CodeEntry, Error, Result};
+use ambit_render::{Style, Tone};
 use clap::CommandFactory;
 use serde_json::json;
 
@@ -28,21 +29,27 @@ pub(crate) struct CompletionsArgs {
 pub(super) fn explain(args: &ExplainArgs, console: &Console) -> Result<Exit> {
     match &args.code {
         Some(code) => {
-            let explanation = ambit_app::explain::explain(code.parse()?);
-            console.show("explain", &explanation, |_| {
-                let ambit_app::explain::Explanation { code, severity, meaning, help } = explanation;
-                format!("{code} ({severity} by default)\n\n{meaning}\n\nWay out: {help}")
-            });
+            let entry = code.parse::<Code>()?.entry();
+            console.show("explain", &entry, |style| in_full(entry, style));
         }
         None => {
-            let all: Vec<_> = Code::ALL.iter().copied().map(ambit_app::explain::explain).collect();
-            let line = |code: &ambit_app::explain::Explanation| {
-                format!("{:<5} {:<25} {}\n", code.severity, code.code, code.meaning)
+            let all: Vec<_> = Code::ALL.iter().map(|code| code.entry()).collect();
+            let line = |entry: &CodeEntry| {
+                format!("{:<5} {:<25} {}\n", entry.severity, entry.code, entry.meaning)
             };
             console.show("codes", &json!({ "codes": all }), |_| all.iter().map(line).collect());
         }
     }
     Ok(Exit::SUCCESS)
+}
+
+fn in_full(entry: CodeEntry, style: Style) -> String {
+    let CodeEntry { code, severity, meaning, way_out, .. } = entry;
+    let bad = style.block(Tone::Plain, 2, entry.bad_example);
+    let good = style.block(Tone::Plain, 2, entry.good_example);
+    format!(
+        "{code} ({severity} by default)\n\n{meaning}\n\nWay out: {way_out}\n\nBad:\n{bad}\nGood:\n{good}"
+    )
 }
 
 pub(super) fn completions(args: &CompletionsArgs, console: &Console) -> Exit {

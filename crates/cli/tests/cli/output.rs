@@ -124,6 +124,8 @@ fn every_finding_is_explained() {
     let repo = TestRepo::uncommitted(&[]);
     assert_transcript!("finding_codes", repo.ambit(&["explain"]));
     repo.ambit(&["explain", "TEST_WEAKENED"]).exits(0).says("Way out: Restore the assertions");
+    repo.ambit(&["explain", "api.broken"])
+        .says("Bad:\n  -def total(items):\n  +def total(items, tax):\n\nGood:\n");
     repo.ambit(&["explain", "test.weakend"]).exits(2).says("Did you mean `test.weakened`?");
 }
 

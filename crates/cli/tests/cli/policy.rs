@@ -185,7 +185,7 @@ fn the_published_schemas_are_the_generated_ones() {
         assert_eq!(
             std::fs::read_to_string(file).unwrap(),
             generated,
-            "run: ambit policy schema {kind} > docs/schemas/{kind}.json"
+            "docs/schemas/{kind}.json is stale: run `cargo xtask docs`"
         );
     }
 }

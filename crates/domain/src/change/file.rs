@@ -1,6 +1,6 @@
 //! One changed file: its two versions, and the lines in which they differ.
 //!
-//! Invariant: lines are counted here, from the bytes. No attribute or diff setting has a say.
+//! Invariant: lines are counted here, from the bytes. No attribute or diff setting affects them.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,7 +9,7 @@ use imara_diff::{Algorithm, Diff, InternedInput};
 
 use crate::{Blob, Entry, FileMode, ObjectId, RepoPath, limits, text};
 
-crate::named_enum! {
+named_enum! {
     pub enum FileStatus as "file status" {
         Added = "added",
         Modified = "modified",
@@ -195,13 +195,16 @@ impl Hunk {
 
     /// It takes no memory for each line, as a diff does.
     fn around_all_differences(before: &str, after: &str) -> Option<Self> {
+        if before == after {
+            return None;
+        }
         let [old, new] = [before, after].map(|text| text.split_inclusive('\n'));
         let (old_lines, new_lines) = (old.clone().count(), new.clone().count());
         let start = old.clone().zip(new.clone()).take_while(|(old, new)| old == new).count();
         let ends = old.rev().zip(new.rev()).take(old_lines.min(new_lines) - start);
         let end = ends.take_while(|(old, new)| old == new).count();
         let range = |lines: usize| text::line_number(start) - 1..text::line_number(lines - end) - 1;
-        (before != after).then(|| Self { before: range(old_lines), after: range(new_lines) })
+        Some(Self { before: range(old_lines), after: range(new_lines) })
     }
 }
 

@@ -262,7 +262,7 @@ struct Explain {
 
 impl Arguments for Explain {
     fn run(self, _: &Call<'_>) -> Result<Answer> {
-        Ok(answer("explain", &ambit_app::explain::explain(self.code.parse::<Code>()?)))
+        Ok(answer("explain", &self.code.parse::<Code>()?.entry()))
     }
 }
 

@@ -107,7 +107,7 @@ fn only_a_value_that_the_base_lacks_is_reported() {
     let password = format!("password = '{}'", drawn(BASE62, 20, 3));
     let seen = |path, text: &str| {
         crate::rehearsal::observed(&[("kept", &old)], &[(path, "", text)], |case, notes| {
-            read(case, notes).unwrap()
+            notes.append(read(case).unwrap())
         })
     };
     let finding =
