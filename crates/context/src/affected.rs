@@ -8,16 +8,7 @@ use ambit_domain::RepoPath;
 use ambit_syntax::Language;
 
 use crate::resolve::FileId;
-use crate::{Ecosystem, Model, Package};
-
-pub struct Affected {
-    /// The changed files, their dependents, and the files whose imports are not all known.
-    pub files: Vec<RepoPath>,
-    /// The files with tests among them.
-    pub tests: Vec<RepoPath>,
-    /// The packages of those files, and all that depend on these by their manifests.
-    pub packages: Vec<Package>,
-}
+use crate::{Affected, Ecosystem, Model, Package};
 
 impl Model<'_> {
     /// `None` unless every changed path is a source file that is here, in a package, and read in full.

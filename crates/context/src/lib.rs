@@ -27,8 +27,7 @@ mod selectors;
 mod targets;
 mod working_set;
 
-pub use affected::Affected;
-pub use ambit_ecosystems::Ecosystem;
+pub use ambit_ecosystems::{Affected, Ecosystem};
 pub use boundaries::{Barrier, Crossing};
 pub use cache::Cache;
 #[doc(hidden)]

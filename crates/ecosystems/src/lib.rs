@@ -8,15 +8,21 @@
 //! This crate is internal: any release may change its interface.
 
 mod cargo;
+pub mod command;
 pub mod dependencies;
 pub mod document;
+mod files;
 mod go;
 mod list;
 mod node;
 mod other;
+mod package;
 mod python;
+pub mod results;
+pub mod selection;
 mod support;
 
 pub use dependencies::{is_lockfile, is_manifest};
 pub use list::Ecosystem;
+pub use package::{Affected, Package};
 pub use support::EcosystemSupport;

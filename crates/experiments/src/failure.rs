@@ -5,6 +5,7 @@ use std::time::Duration;
 use ambit_domain::{
     CheckKind, Code, Notes, Observation, Outcome, ReceiptStatus, Result, Results, TestResult, text,
 };
+use ambit_ecosystems::results::lacks_a_module;
 use ambit_policy::detect::is_presumed;
 use ambit_review::runs::{self, DeclaredTests, Run, TestImpact};
 
@@ -320,16 +321,4 @@ fn has_same_errors(a: &Results, b: &Results) -> bool {
     let mut errors = b.diagnostics.iter().filter(|diagnostic| diagnostic.is_error);
     b.ran().unwrap_or(0) == 0
         && errors.any(|error| error.message.starts_with("error") && a.diagnostics.contains(error))
-}
-
-pub(crate) fn lacks_a_module(results: &Results) -> bool {
-    let said = results.failures().map(|test| &test.excerpt).chain(&results.tail);
-    let signs = [
-        "No module named",
-        "Cannot find module",
-        "Cannot find package",
-        "no required module provides",
-        "module lookup disabled",
-    ];
-    said.into_iter().any(|text| signs.iter().any(|sign| text.contains(sign)))
 }

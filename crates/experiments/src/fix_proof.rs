@@ -1,12 +1,12 @@
 //! Fail before, pass after: a bug fix needs a test, or another check, that fails on the base's code.
 
 use ambit_domain::{Change, CheckKind, Code, Notes, Observation, RepoPath, Result, TaskKind, text};
+use ambit_ecosystems::results::lacks_a_module;
 use ambit_review::Family;
 use ambit_review::runs::{Run, TestImpact, VariantTreeBuilder, mended_test, mended_tests};
 use ambit_syntax::testing::is_test_path;
 
 use crate::experiment::{Experiment, JudgedCheck};
-use crate::failure::lacks_a_module;
 use crate::target::{Behaviour, Target};
 use crate::trials::Trials;
 use crate::{Inputs, Variant};

@@ -1,8 +1,8 @@
 //! What the experiments that compare a suite with the base's have in common.
 
 use ambit_domain::{Notes, Result};
+use ambit_ecosystems::results::Invocation;
 use ambit_policy::CheckTask;
-use ambit_receipts::results::Invocation;
 use ambit_review::runs::{self, BrokenTests, DeclaredTests, Run, TestImpact};
 
 use crate::Variant;

@@ -1,4 +1,4 @@
-//! Evidence: what runners reported, the ledger that keeps it, and attestations that carry it.
+//! Evidence: the ledger that keeps it, and attestations that carry it.
 //!
 //! [`Store`] owns all of a work tree's state. Each change to it is an [`Event`] in a hash chain.
 //!
@@ -7,7 +7,7 @@
 
 pub mod attestation;
 mod compat;
-pub mod results;
 mod store;
 
+pub use compat::results;
 pub use store::{Audit, Entry, Event, Fault, Problem, Store};

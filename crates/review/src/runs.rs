@@ -10,8 +10,8 @@ mod run_comparison;
 mod tests;
 mod variant_trees;
 
-use ambit_domain::{Outcome, Receipt, ReceiptStatus, Results, Runner, TestResult, text};
-use ambit_syntax::Language;
+use ambit_domain::{Outcome, Receipt, ReceiptStatus, Results, TestResult, text};
+use ambit_ecosystems::results::{could_run, failed_for_lack_of_tests, says_name_is_missing};
 
 pub use crate::compat::{Reach, RollCall, Roster, Transplant};
 use crate::wording::quoted;
@@ -48,16 +48,8 @@ impl Run {
 
     /// Whether its only fault is that it found no test, which some runners count as failing.
     pub fn found_no_test(&self) -> bool {
-        let said = |words: &str| self.results.tail.iter().any(|line| line.starts_with(words));
-        let has = |runner| self.results.runners.contains(&runner);
-        self.results.ran() == Some(0)
-            && match self.receipt.exit_code {
-                Some(0) => true,
-                Some(1) => said("No tests found") || said("No test files found"),
-                Some(4) => has(Runner::Nextest),
-                Some(5) => has(Runner::Pytest) || has(Runner::Unittest),
-                _ => false,
-            }
+        let is_excused = |code| code == 0 || failed_for_lack_of_tests(code, &self.results);
+        self.results.ran() == Some(0) && self.receipt.exit_code.is_some_and(is_excused)
     }
 
     /// Whether tests did not build, or could not find what they call.
@@ -85,44 +77,12 @@ impl Run {
 
 /// In a language with no compiler, a test of a name that does not exist fails only as it runs.
 fn is_unbuilt(test: &TestResult) -> bool {
-    const MISSING_NAME: &[&str] = &[
-        "ImportError",
-        "ModuleNotFoundError",
-        "NameError",
-        "AttributeError: module ",
-        "does not have the attribute",
-        "unexpected keyword argument",
-        " is not a function",
-        " is not a constructor",
-        "does not provide an export",
-        "Cannot find module",
-        // The globals of a runner that the change has replaced.
-        "expect is not defined",
-        "jest is not defined",
-    ];
-    // A method that was renamed, but not a value that is wrongly `None`.
-    let lacks_member =
-        |line: &str| line.contains("has no attribute") && !line.contains("'NoneType'");
     // Tracebacks quote source, where a test may well mention an error that it expects.
     let is_message =
         |line: &&str| line.contains("Error:") || line.trim_start().starts_with("error: ");
     let mut messages =
         test.excerpt.lines().filter(is_message).filter(|line| !line.contains("AssertionError"));
-    test.outcome == Outcome::NotLoaded
-        || messages
-            .any(|line| lacks_member(line) || MISSING_NAME.iter().any(|words| line.contains(words)))
-}
-
-/// Whether tests in `language` could be among those of `results`.
-fn could_run(results: &Results, language: Language) -> bool {
-    results.runners.is_empty()
-        || results.runners.iter().any(|runner| match runner {
-            Runner::Libtest | Runner::Nextest => language == Language::Rust,
-            Runner::Pytest | Runner::Unittest => language == Language::Python,
-            Runner::Tap | Runner::Spec => language.is_ecmascript(),
-            Runner::Go => language == Language::Go,
-            Runner::JUnit => true,
-        })
+    test.outcome == Outcome::NotLoaded || messages.any(says_name_is_missing)
 }
 
 /// The tests, as a finding names them.

@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
 use ambit_domain::{Digest, Error, Result, Results, limits};
-use ambit_receipts::results::Reader;
+use ambit_ecosystems::results::OutputReader;
 
 use sha2::{Digest as _, Sha256};
 
@@ -33,7 +33,7 @@ pub(crate) struct Log {
     /// The names of withheld variables, and those of them that the output has mentioned.
     withheld: Vec<String>,
     named: BTreeSet<String>,
-    reader: Reader,
+    reader: OutputReader,
 }
 
 pub(crate) struct Logged {
@@ -49,7 +49,7 @@ pub(crate) struct Logged {
 impl Log {
     pub(crate) fn open(
         path: PathBuf,
-        reader: Reader,
+        reader: OutputReader,
         lines: RedactedLines,
         symptoms: Vec<(String, String)>,
         withheld: Vec<String>,
@@ -81,7 +81,7 @@ impl Log {
     }
 
     /// Starts afresh on results and symptoms, as what came before was not the check's own output.
-    pub(crate) fn restart(&mut self, reader: Reader) {
+    pub(crate) fn restart(&mut self, reader: OutputReader) {
         self.end_line();
         (self.reader, self.hint) = (reader, None);
         self.withheld.extend(std::mem::take(&mut self.named));
@@ -161,7 +161,7 @@ mod tests {
         let handed = [("DB_PASSWORD".to_owned(), "hunter2hunter2".into())];
         let mut log = Log::open(
             folder.path().join("log"),
-            Reader::new(None, &[]),
+            OutputReader::new(None, &[]),
             RedactedLines::new(Default::default(), handed),
             Vec::new(),
             Vec::new(),

@@ -2,11 +2,10 @@
 
 use ambit_context::ChangeModel;
 use ambit_domain::{
-    CheckKind, CheckSpec, Code, Notes, Observation, Receipt, ReceiptStatus, Result, Results,
-    Runner, text,
+    CheckKind, CheckSpec, Code, Notes, Observation, Receipt, ReceiptStatus, Result, Results, text,
 };
+use ambit_ecosystems::results::{Invocation, may_omit_counts};
 use ambit_policy::CheckTask;
-use ambit_receipts::results::Invocation;
 use ambit_review::runs::Run;
 
 use crate::confine::Confiner;
@@ -99,7 +98,7 @@ fn observe_lack_of_tests(check: &CheckSpec, run: &Run, is_bystander: bool) -> No
         Some(_) => {}
         None if run.results.report_fault.is_some() => {}
         // Without `-v`, Go says that a package's tests ran, but not how many.
-        None if run.results.runners.contains(&Runner::Go) => {}
+        None if may_omit_counts(&run.results) => {}
         None if Invocation::of(&check.run).is_some() => notes.observe(no_tests(format!(
             "`{name}` succeeded, but ended without reporting on any test."
         ))),

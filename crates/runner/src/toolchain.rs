@@ -6,7 +6,8 @@ use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use ambit_domain::{CheckCommand, CheckSpec, Digest, RepoPath, Result, Tree, text};
+use ambit_domain::{CheckSpec, Digest, RepoPath, Result, Tree, text};
+pub(crate) use ambit_ecosystems::command::words;
 use ambit_infra::git::Repo;
 use ambit_infra::process::{Process, find_program, is_executable};
 use ambit_policy::detect::Tool;
@@ -200,17 +201,6 @@ fn installed(
     let packages = packages
         .filter(|path| path.extension().is_some_and(|end| end == "dist-info" || end == "pth"));
     stamps.chain(packages.map(|path| path.display().to_string())).collect()
-}
-
-/// A command's words, roughly: enough to see which programs it mentions.
-pub(crate) fn words(command: &CheckCommand) -> Vec<&str> {
-    match command {
-        CheckCommand::Argv(words) => words.iter().map(String::as_str).collect(),
-        CheckCommand::Shell(line) => line
-            .split(|c: char| c.is_whitespace() || ";&|()'\"".contains(c))
-            .filter(|word| !word.is_empty())
-            .collect(),
-    }
 }
 
 /// As [`ambit_policy::detect::Tools::has`], on this machine.

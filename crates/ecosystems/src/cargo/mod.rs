@@ -1,8 +1,11 @@
 //! Rust projects, built by Cargo.
 
 mod dependencies;
+mod runners;
+mod selection;
 
 use crate::dependencies::Packaging;
+use crate::results::Runners;
 use crate::support::EcosystemSupport;
 
 pub(crate) struct Cargo;
@@ -10,5 +13,9 @@ pub(crate) struct Cargo;
 impl EcosystemSupport for Cargo {
     fn packaging(&self) -> &'static Packaging {
         &dependencies::PACKAGING
+    }
+
+    fn runners(&self) -> &'static Runners {
+        &runners::RUNNERS
     }
 }

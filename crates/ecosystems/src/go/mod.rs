@@ -1,8 +1,11 @@
 //! Go modules.
 
 mod dependencies;
+mod runners;
+mod selection;
 
 use crate::dependencies::Packaging;
+use crate::results::Runners;
 use crate::support::EcosystemSupport;
 
 pub(crate) struct Go;
@@ -10,5 +13,9 @@ pub(crate) struct Go;
 impl EcosystemSupport for Go {
     fn packaging(&self) -> &'static Packaging {
         &dependencies::PACKAGING
+    }
+
+    fn runners(&self) -> &'static Runners {
+        &runners::RUNNERS
     }
 }

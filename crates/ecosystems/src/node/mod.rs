@@ -2,8 +2,11 @@
 
 mod dependencies;
 mod lockfiles;
+mod runners;
+mod selection;
 
 use crate::dependencies::Packaging;
+use crate::results::Runners;
 use crate::support::EcosystemSupport;
 
 pub(crate) struct Node;
@@ -11,5 +14,9 @@ pub(crate) struct Node;
 impl EcosystemSupport for Node {
     fn packaging(&self) -> &'static Packaging {
         &dependencies::PACKAGING
+    }
+
+    fn runners(&self) -> &'static Runners {
+        &runners::RUNNERS
     }
 }

@@ -16,6 +16,9 @@ const EXCERPTS_SHOWN: usize = 3;
 /// Two excerpts that share this many last lines have one cause.
 const CAUSE_LINES: usize = 4;
 const TAIL_SHOWN: usize = 25;
+const LINE_CHARS_SHOWN: usize = 300;
+/// A word this long with a digit in it is taken for a hash or a made-up name.
+const MADE_UP_WORD_BYTES: usize = 8;
 
 /// Whether anything fails in `now` that did not in `base`. In doubt, it does.
 pub(super) fn is_newly_failing(now: &Run, base: &Run) -> bool {
@@ -48,7 +51,7 @@ pub(super) fn is_newly_failing(now: &Run, base: &Run) -> bool {
 /// `check.failed`; or `check.preexisting`, when there is a run of the base and nothing is new.
 pub fn failure(check: &CheckSpec, now: &Run, base: Option<&Run>) -> Observation {
     let is_old = base.is_some_and(|base| !is_newly_failing(now, base));
-    let before = base.filter(|_| !is_old).map(|base| &base.results);
+    let before = if is_old { None } else { base.map(|base| &base.results) };
     let tests: Vec<_> = new_failures(&now.results, before).collect();
     let complaints =
         if tests.is_empty() { new_complaints(&now.results, before) } else { Vec::new() };
@@ -135,7 +138,10 @@ fn ending(tail: &[String], complaints: &[&Diagnostic]) -> String {
         .filter(|complaint| !shown.iter().any(|line| line.contains(&complaint.path)))
         .take(NAMES_SHOWN)
         .map(|complaint| format!("{}: {}", complaint.path, complaint.message));
-    earlier.chain(shown.iter().map(|line| text::clip(line, 300))).collect::<Vec<_>>().join("\n")
+    earlier
+        .chain(shown.iter().map(|line| text::clip(line, LINE_CHARS_SHOWN)))
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 /// The first test for each of a few causes, above what it printed; `None` if they printed nothing.
@@ -147,7 +153,9 @@ pub(super) fn excerpts(tests: &[&TestResult]) -> Option<String> {
     };
     let mut rest: Vec<_> = tests.iter().filter(|test| !test.excerpt.is_empty()).collect();
     let mut blocks = Vec::new();
-    while let Some(first) = rest.first().copied().filter(|_| blocks.len() < EXCERPTS_SHOWN) {
+    while blocks.len() < EXCERPTS_SHOWN
+        && let Some(&first) = rest.first()
+    {
         let alike = rest.extract_if(.., |test| ends_alike(first, test)).skip(1);
         let others = match text::list(alike.map(|test| &test.id), EXCERPTS_SHOWN).as_str() {
             "" => String::new(),
@@ -155,7 +163,7 @@ pub(super) fn excerpts(tests: &[&TestResult]) -> Option<String> {
         };
         blocks.push(format!("{}:\n  {}{others}", first.id, first.excerpt.replace('\n', "\n  ")));
     }
-    (!blocks.is_empty()).then(|| blocks.join("\n"))
+    if blocks.is_empty() { None } else { Some(blocks.join("\n")) }
 }
 
 fn new_failures<'a>(
@@ -188,7 +196,7 @@ fn without_figures(line: &str) -> String {
     let words = line.split(|c: char| !c.is_alphanumeric());
     let is_figure = |word: &str| {
         let digit = word.find(|c: char| c.is_ascii_digit());
-        digit == Some(0) || digit.is_some() && word.len() >= 8
+        digit == Some(0) || digit.is_some() && word.len() >= MADE_UP_WORD_BYTES
     };
     words.filter(|word| !is_figure(word)).collect()
 }

@@ -104,7 +104,7 @@ pub fn no_longer_pinned(
         "At the base, {} told the old behaviour from the new. The change's tests pass on both.",
         ids(&tests)
     );
-    (!tests.is_empty()).then(|| roster.locate(unpinned(message), &tests))
+    if tests.is_empty() { None } else { Some(roster.locate(unpinned(message), &tests)) }
 }
 
 /// As [`no_longer_pinned`], for a check whose output names no test.
@@ -128,8 +128,8 @@ pub fn mended_test(before: &Run, after: &Run, own_tests: bool) -> Option<String>
         return Some(quoted(&test.id));
     }
     let unnamed = fails_without_saying_why(before) || own_tests && before.has_unbuilt_tests();
-    (unnamed && after.is_clean() && after.results.ran() != Some(0))
-        .then(|| quoted(&before.receipt.check))
+    let passes = after.is_clean() && after.results.ran() != Some(0);
+    if unnamed && passes { Some(quoted(&before.receipt.check)) } else { None }
 }
 
 /// The tests that fail in `before` and pass in `after`. The two runs are of the same tests. With

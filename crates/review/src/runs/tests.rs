@@ -2,7 +2,7 @@
 
 use ambit_domain::{
     Change, CheckCommand, CheckKind, CheckSpec, Code, Diagnostic, MemoryTree, ObjectId,
-    Observation, RepoPath, Subject, TestCounts,
+    Observation, RepoPath, Runner, Subject, TestCounts,
 };
 
 use super::failure::is_newly_failing;

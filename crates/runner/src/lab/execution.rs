@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 use ambit_domain::{
     CheckCommand, CheckSpec, Receipt, ReceiptStatus, Result, Results, Sandbox, text,
 };
+use ambit_ecosystems::results::{Invocation, OutputReader};
 use ambit_infra::git::GitTree;
 use ambit_infra::process::{Ending, Process};
 use ambit_infra::sandbox::{Backend, Unreached, make_caches};
-use ambit_receipts::results::{Invocation, Reader};
 use ambit_review::Redactor;
 use ambit_review::runs::Run;
 
@@ -47,7 +47,7 @@ impl LocalLab<'_> {
         let invocation = Invocation::of(&check.run);
         // Dependencies that a scratch checkout borrows still lie in the work tree.
         let roots = [&root, job.repo.root()].map(|root| root.display().to_string());
-        let reader = || Reader::new(invocation.as_ref().map(|found| found.runner), &roots);
+        let reader = || OutputReader::new(invocation.as_ref().map(|found| found.runner), &roots);
         let handed = environment::declared(check)
             .filter_map(|(name, value)| Some((name.to_owned(), value?)));
         let lines = RedactedLines::new(Redactor::for_change(job.change), handed);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use ambit_domain::{PathPattern, RepoPath, Results, limits, text};
-use ambit_receipts::results::JunitReports;
+use ambit_ecosystems::results::JunitReports;
 
 use ambit_infra::files::{Stamp, children, read_at_most};
 

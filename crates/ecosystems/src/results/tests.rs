@@ -11,7 +11,7 @@ macro_rules! sample {
 }
 
 pub(super) fn read(sole: Option<Runner>, output: &str) -> Results {
-    let mut reader = Reader::new(sole, &["/repo".to_owned()]);
+    let mut reader = OutputReader::new(sole, &["/repo".to_owned()]);
     output.lines().for_each(|line| reader.line(line));
     reader.finish()
 }

@@ -2,7 +2,7 @@
 
 use ambit_domain::{Outcome, TestCounts};
 
-use super::{Dialect, Tally, count_of, is_number};
+use crate::results::{OutputParser, Tally, count_of, is_number};
 
 #[derive(Default)]
 pub(super) struct Pytest {
@@ -22,7 +22,7 @@ enum Section {
     ShortSummary,
 }
 
-impl Dialect for Pytest {
+impl OutputParser for Pytest {
     fn line(&mut self, line: &str, tally: &mut Tally) {
         let banner = between(line, '=');
         if let Some(counts) = summary(banner.unwrap_or(line)) {
@@ -78,9 +78,9 @@ impl Pytest {
             Some(("FAILED", rest.get(rest.get(..path_end)?.rfind(' ')? + 1..)?))
         });
         let Some((word, rest)) = subtest.or_else(|| line.split_once(' ')) else { return };
-        let outcome = outcome(word).filter(|_| !rest.starts_with('['));
-        if let Some(outcome) =
-            outcome.filter(|outcome| *outcome == Outcome::Failed || !self.named_in_progress)
+        if let Some(outcome) = outcome(word)
+            && !rest.starts_with('[')
+            && (outcome == Outcome::Failed || !self.named_in_progress)
         {
             record(without_reason(rest), outcome, tally);
         }
@@ -148,7 +148,10 @@ fn summary(text: &str) -> Option<TestCounts> {
         .split([' ', ','])
         .nth(1)
         .is_some_and(|kind| kinds.split(' ').any(|known| known == kind));
-    (list == "no tests ran" || known && list.split(", ").all(is_item)).then(|| TestCounts {
+    if list != "no tests ran" && !(known && list.split(", ").all(is_item)) {
+        return None;
+    }
+    Some(TestCounts {
         passed: count_of(list, &["passed"]),
         failed: count_of(list, &["failed", "error", "errors"]),
         skipped: count_of(list, &["skipped", "xfailed", "xpassed"]),

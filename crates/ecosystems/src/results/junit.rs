@@ -6,7 +6,7 @@ use ambit_domain::{Outcome, Results, Runner, limits, text};
 use quick_xml::escape::{resolve_predefined_entity, unescape};
 use quick_xml::events::{BytesRef, BytesStart, Event};
 
-use super::{Suites, Tally, libtest};
+use super::{Suites, Tally, name_in};
 
 /// How much is kept of what one case says of its failure.
 const MESSAGE_BYTES: usize = 64 << 10;
@@ -138,14 +138,16 @@ impl Document {
             }
             "testcase" => self.case = Some(Case::of(tag, self.suite_path())),
             element => {
-                self.is_in_message |= self.subject().is_some_and(|case| case.learn(element, tag));
+                self.is_in_message |=
+                    self.innermost_case().is_some_and(|case| case.read_child(element, tag));
             }
         }
     }
 
     fn text(&mut self, text: &str) {
-        let is_wanted = self.is_in_message;
-        if let Some(case) = self.subject().filter(|_| is_wanted) {
+        if self.is_in_message
+            && let Some(case) = self.innermost_case()
+        {
             let room = MESSAGE_BYTES.saturating_sub(case.message.len());
             case.message.push_str(text.get(..text.floor_char_boundary(room)).unwrap_or_default());
         }
@@ -156,16 +158,16 @@ impl Document {
             "testcase" => self.case.take(),
             "testsuites" | "testsuite" => {
                 reports.has_suite = true;
-                self.suites.pop().and_then(|Suite { own, has_unexplained_failure }| {
-                    let has_failed = own.said >= Outcome::Failed || has_unexplained_failure;
-                    has_failed.then_some(Case { said: Outcome::Failed, ..own })
-                })
+                let failed = self.suites.pop().filter(|suite| {
+                    suite.own.stated >= Outcome::Failed || suite.has_unexplained_failure
+                });
+                failed.map(|suite| Case { stated: Outcome::Failed, ..suite.own })
             }
             "failure" | "error" | "skipped" => return self.is_in_message = false,
             _ => None,
         };
         let Some(case) = closed else { return };
-        if case.said != Outcome::Passed || case.was_retried {
+        if case.stated != Outcome::Passed || case.was_retried {
             let around = self.suites.iter_mut().rev();
             around.take(Suites::DEPTH).for_each(|suite| suite.has_unexplained_failure = false);
         }
@@ -173,7 +175,7 @@ impl Document {
     }
 
     /// What a failure that opens here is about.
-    fn subject(&mut self) -> Option<&mut Case> {
+    fn innermost_case(&mut self) -> Option<&mut Case> {
         self.case.as_mut().or(self.suites.last_mut().map(|suite| &mut suite.own))
     }
 
@@ -189,7 +191,7 @@ struct Case {
     name: String,
     suite: String,
     /// The gravest of all that its attributes and elements say.
-    said: Outcome,
+    stated: Outcome,
     is_to_do: bool,
     was_retried: bool,
     /// Of its last failure, or of its skip.
@@ -198,8 +200,8 @@ struct Case {
 
 impl Case {
     fn new(id: String, name: String, suite: String) -> Self {
-        let (said, message) = (Outcome::Passed, String::new());
-        Self { id, name, suite, said, is_to_do: false, was_retried: false, message }
+        let (stated, message) = (Outcome::Passed, String::new());
+        Self { id, name, suite, stated, is_to_do: false, was_retried: false, message }
     }
 
     fn of(tag: &BytesStart<'_>, suite: String) -> Self {
@@ -212,15 +214,12 @@ impl Case {
         // Pytest puts parameters in brackets and Go a subtest after a slash, but a title may hold a slash.
         let suffixes: &[char] = if name.contains(' ') { &['['] } else { &['[', '/'] };
         let function = name.split(suffixes).next().unwrap_or_default();
-        let [status, result] = ["status", "result"].map(|key| stated(&attribute(tag, key)));
-        Self {
-            said: status.max(result),
-            ..Self::new(id, libtest::name_in(function).to_owned(), suite)
-        }
+        let [status, result] = ["status", "result"].map(|key| outcome_named(&attribute(tag, key)));
+        Self { stated: status.max(result), ..Self::new(id, name_in(function).to_owned(), suite) }
     }
 
     /// Takes in a child element, and says whether its text is the case's message.
-    fn learn(&mut self, element: &str, tag: &BytesStart<'_>) -> bool {
+    fn read_child(&mut self, element: &str, tag: &BytesStart<'_>) -> bool {
         let message = attribute(tag, "message");
         let outcome = match element {
             "skipped" => Outcome::Skipped,
@@ -228,7 +227,7 @@ impl Case {
             "failure" | "error" => Outcome::Failed,
             // Surefire and nextest write these for the further tries of a test that never passed.
             "rerunFailure" | "rerunError" => {
-                self.said = self.said.max(Outcome::Failed);
+                self.stated = self.stated.max(Outcome::Failed);
                 return false;
             }
             "flakyFailure" | "flakyError" => {
@@ -238,21 +237,21 @@ impl Case {
             _ => return false,
         };
         self.is_to_do |= outcome == Outcome::Skipped && attribute(tag, "type") == "todo";
-        if outcome < self.said {
+        if outcome < self.stated {
             return false;
         }
-        (self.said, self.message) = (outcome, message + "\n");
+        (self.stated, self.message) = (outcome, message + "\n");
         true
     }
 
     /// Node reports the failure of a test that is still to do, and does not count it.
     fn outcome(&self) -> Outcome {
-        if self.is_to_do { Outcome::Skipped } else { self.said }
+        if self.is_to_do { Outcome::Skipped } else { self.stated }
     }
 }
 
 /// GoogleTest, CTest, Bazel and others give the outcome in an attribute, with no element.
-fn stated(word: &str) -> Outcome {
+fn outcome_named(word: &str) -> Outcome {
     match word.to_ascii_lowercase().replace([' ', '_', '-'], "").as_str() {
         "notrun" | "notexecuted" | "disabled" | "skip" | "skipped" | "suppressed" | "filtered"
         | "ignored" | "pending" | "untested" | "undefined" | "inconclusive" => Outcome::Skipped,

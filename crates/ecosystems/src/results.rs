@@ -1,75 +1,65 @@
 //! Reads a check's output, a line at a time, into [`Results`].
 //!
-//! Each format has a `Dialect`, which sees every line. Tests print what they like into the same
-//! stream, so a dialect believes a summary only where its runner would put one; and when the
-//! command is plainly one runner, the other dialects are not consulted.
+//! Each format has an [`OutputParser`], which sees every line. Tests print what they like into the
+//! same stream, so a parser believes a summary only where its runner would put one; and when the
+//! command is plainly one runner, the other parsers are not consulted.
 //!
 //! Invariant: memory is bounded by `limits`, however long the output.
 
 mod command;
-mod diagnostics;
-mod go;
+pub(crate) mod diagnostics;
 mod junit;
-mod libtest;
-mod nextest;
 #[cfg(test)]
 mod properties;
-mod pytest;
-mod spec;
+mod runners;
 mod tally;
-mod tap;
+pub(crate) mod tap;
 #[cfg(test)]
 mod tests;
-mod unittest;
 
 use std::borrow::Cow;
 use std::collections::VecDeque;
 
 use ambit_domain::{Results, Runner, limits, text};
 
-pub use command::Invocation;
+pub use command::{Invocation, ProgramCall};
 pub use junit::{JunitReports, read_junit};
-use tally::Tally;
+pub use runners::{
+    OutputFormat, Runners, could_run, failed_for_lack_of_tests, lacks_a_module, may_omit_counts,
+    says_name_is_missing,
+};
+pub use tally::Tally;
 
 const TAIL_LINES: usize = 200;
+/// How much is kept of one name, reason, message or quoted line.
+pub(crate) const TEXT_CHARS: usize = 300;
 
-trait Dialect {
+pub trait OutputParser {
     fn line(&mut self, line: &str, tally: &mut Tally);
 
     /// The output has ended.
     fn finish(&mut self, _tally: &mut Tally) {}
 }
 
-pub struct Reader {
-    dialects: Vec<(Runner, Box<dyn Dialect>, Tally)>,
-    diagnostics: diagnostics::Collector,
+pub struct OutputReader {
+    parsers: Vec<(Runner, Box<dyn OutputParser>, Tally)>,
+    diagnostics: diagnostics::DiagnosticReader,
     /// The checkouts' folders, cut from paths so that runs in two checkouts can be compared.
     roots: Vec<String>,
     tail: VecDeque<String>,
 }
 
-impl Reader {
+impl OutputReader {
     /// `sole` is the runner that the command consists of, if it is that plain.
     pub fn new(sole: Option<Runner>, roots: &[String]) -> Self {
-        let all: [(Runner, Box<dyn Dialect>); 7] = [
-            (Runner::Libtest, Box::new(libtest::Libtest::default())),
-            (Runner::Nextest, Box::new(nextest::Nextest)),
-            (Runner::Pytest, Box::new(pytest::Pytest::default())),
-            (Runner::Unittest, Box::new(unittest::Unittest::default())),
-            (Runner::Tap, Box::new(tap::Tap::default())),
-            (Runner::Spec, Box::new(spec::Spec::default())),
-            (Runner::Go, Box::new(go::Go::default())),
-        ];
-        // Node and mocha choose between these two formats by version and by flag.
-        let family = |runner| if runner == Runner::Tap { Runner::Spec } else { runner };
-        let wanted = all
-            .into_iter()
-            .filter(|(runner, _)| sole.is_none_or(|sole| family(sole) == family(*runner)));
+        let wanted = runners::formats().filter(|format| {
+            sole.is_none_or(|sole| sole == format.runner || Some(sole) == format.alternative)
+        });
         Self {
-            dialects: wanted
-                .map(|(runner, dialect)| (runner, dialect, Tally::new(sole.is_some())))
+            parsers: wanted
+                .map(|format| (format.runner, (format.parser)(), Tally::new(sole.is_some())))
                 .collect(),
-            diagnostics: diagnostics::Collector::default(),
+            diagnostics: diagnostics::DiagnosticReader::default(),
             roots: roots.iter().map(|root| format!("{root}/")).collect(),
             tail: VecDeque::new(),
         }
@@ -85,8 +75,8 @@ impl Reader {
         if line.len() > limits::RESULT_LINE_CHARS {
             line = text::clip(&line, limits::RESULT_LINE_CHARS).into();
         }
-        for (_, dialect, tally) in &mut self.dialects {
-            dialect.line(&line, tally);
+        for (_, parser, tally) in &mut self.parsers {
+            parser.line(&line, tally);
         }
         self.diagnostics.line(&line);
         if !line.trim().is_empty() {
@@ -99,8 +89,8 @@ impl Reader {
 
     pub fn finish(self) -> Results {
         let mut results = Results { tail: self.tail.into(), ..Results::default() };
-        for (runner, mut dialect, mut tally) in self.dialects {
-            dialect.finish(&mut tally);
+        for (runner, mut parser, mut tally) in self.parsers {
+            parser.finish(&mut tally);
             tally.add_to(&mut results, runner);
         }
         self.diagnostics.add_to(&mut results);
@@ -133,7 +123,7 @@ fn without_escapes(line: &str) -> Cow<'_, str> {
 }
 
 /// The sum of the numbers that stand before any of `words`, as in "2 passed, 1 failed".
-fn count_of(summary: &str, words: &[&str]) -> u64 {
+pub(crate) fn count_of(summary: &str, words: &[&str]) -> u64 {
     let tokens = || summary.split([' ', ',', ';', '|']).filter(|token| !token.is_empty());
     let counted = tokens().zip(tokens().skip(1)).filter(|(_, word)| words.contains(word));
     counted.filter_map(|(number, _)| number.parse().ok()).fold(0, u64::saturating_add)
@@ -141,13 +131,13 @@ fn count_of(summary: &str, words: &[&str]) -> u64 {
 
 /// The titles of the suites around the present line, in a format that nests by indentation.
 #[derive(Default)]
-struct Suites(Vec<(usize, String)>);
+pub(crate) struct Suites(Vec<(usize, String)>);
 
 impl Suites {
     /// Suites deeper than this share their parent's name.
     const DEPTH: usize = 32;
 
-    fn open(&mut self, indent: usize, title: String) {
+    pub(crate) fn open(&mut self, indent: usize, title: String) {
         self.0.retain(|(outer, _)| *outer < indent);
         if self.0.len() < Self::DEPTH {
             self.0.push((indent, title));
@@ -155,17 +145,22 @@ impl Suites {
     }
 
     /// The id of a test at this indentation, which closes the suites that do not hold it.
-    fn id_of(&mut self, indent: usize, title: &str) -> String {
+    pub(crate) fn id_of(&mut self, indent: usize, title: &str) -> String {
         self.0.retain(|(outer, _)| *outer < indent);
         let titles = self.0.iter().map(|(_, suite)| suite.as_str());
         titles.chain([title]).collect::<Vec<_>>().join(" > ")
     }
 }
 
-fn indent_of(line: &str) -> usize {
+pub(crate) fn indent_of(line: &str) -> usize {
     line.len() - line.trim_start().len()
 }
 
-fn is_number(text: &str) -> bool {
+pub(crate) fn is_number(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// `c` in `a::b::c`. An id with a space, such as a documentation test's, is no path, and stays whole.
+pub(crate) fn name_in(id: &str) -> &str {
+    if id.contains(' ') { id } else { id.rsplit("::").next().unwrap_or(id) }
 }

@@ -2,10 +2,10 @@
 
 use ambit_domain::{Outcome, TestCounts};
 
-use super::{Dialect, Suites, Tally, indent_of, is_number};
+use super::{OutputParser, Suites, Tally, indent_of, is_number};
 
 #[derive(Default)]
-pub(super) struct Tap {
+pub(crate) struct Tap {
     subtests: Suites,
     /// The last test point, held back until its YAML block has said whether it is only a suite.
     point: Option<Point>,
@@ -22,10 +22,10 @@ struct Point {
 
 /// The closing lines `tests 3`, `pass 2`, `fail 1`, which node prints in both of its formats.
 #[derive(Default)]
-pub(super) struct Totals(Option<TestCounts>);
+pub(crate) struct Totals(Option<TestCounts>);
 
 impl Totals {
-    pub(super) fn line(&mut self, text: &str, tally: &mut Tally) {
+    pub(crate) fn line(&mut self, text: &str, tally: &mut Tally) {
         let mut words = text.split_whitespace();
         let (Some(key), Some(Ok(number))) = (words.next(), words.next().map(str::parse::<u64>))
         else {
@@ -45,14 +45,14 @@ impl Totals {
         *slot = slot.saturating_add(number);
     }
 
-    pub(super) fn finish(&mut self, tally: &mut Tally) {
+    pub(crate) fn finish(&mut self, tally: &mut Tally) {
         if let Some(counts) = self.0.take() {
             tally.summary(counts);
         }
     }
 }
 
-impl Dialect for Tap {
+impl OutputParser for Tap {
     fn line(&mut self, line: &str, tally: &mut Tally) {
         let text = line.trim();
         if self.in_block {
@@ -63,10 +63,12 @@ impl Dialect for Tap {
             self.in_block = true;
             return;
         }
-        self.settle(tally);
+        self.record_point(tally);
         if let Some(title) = text.strip_prefix("# Subtest: ") {
             self.subtests.open(indent_of(line), unescape(title));
-        } else if let Some(comment) = line.strip_prefix("# ").filter(|_| self.has_plan) {
+        } else if self.has_plan
+            && let Some(comment) = line.strip_prefix("# ")
+        {
             self.totals.line(comment, tally);
         } else if let Some((name, outcome)) = test_point(text) {
             let id = self.subtests.id_of(indent_of(line), &name);
@@ -80,7 +82,7 @@ impl Dialect for Tap {
     }
 
     fn finish(&mut self, tally: &mut Tally) {
-        self.settle(tally);
+        self.record_point(tally);
         self.totals.finish(tally);
         if self.has_plan && tally.counts.is_none() {
             tally.count_names();
@@ -106,7 +108,7 @@ impl Tap {
         }
     }
 
-    fn settle(&mut self, tally: &mut Tally) {
+    fn record_point(&mut self, tally: &mut Tally) {
         tally.end_quote();
         if let Some(Point { id, name, outcome }) = self.point.take() {
             tally.record(&id, &name, outcome);
@@ -116,20 +118,18 @@ impl Tap {
 
 /// Reads `not ok 3 - title # SKIP reason`.
 fn test_point(text: &str) -> Option<(String, Outcome)> {
-    let (passed, rest) = match text.strip_prefix("not ok ") {
-        Some(rest) => (false, rest),
-        None => (true, text.strip_prefix("ok ")?),
+    let (mut outcome, rest) = match text.strip_prefix("not ok ") {
+        Some(rest) => (Outcome::Failed, rest),
+        None => (Outcome::Passed, text.strip_prefix("ok ")?),
     };
     let (number, title) = rest.split_once(' ').unwrap_or((rest, ""));
     let title = title.strip_prefix("- ").unwrap_or(title);
     let (title, directive) = title.split_once(" # ").unwrap_or((title, ""));
     let directive = directive.to_ascii_lowercase();
-    let outcome = match passed {
-        _ if directive.starts_with("skip") || directive.starts_with("todo") => Outcome::Skipped,
-        true => Outcome::Passed,
-        false => Outcome::Failed,
-    };
-    is_number(number).then(|| (unescape(title), outcome))
+    if directive.starts_with("skip") || directive.starts_with("todo") {
+        outcome = Outcome::Skipped;
+    }
+    if is_number(number) { Some((unescape(title), outcome)) } else { None }
 }
 
 fn unescape(title: &str) -> String {

@@ -2,16 +2,16 @@
 
 use ambit_domain::{Outcome, TestCounts};
 
-use super::{Dialect, Tally, count_of, libtest};
+use crate::results::{OutputParser, Tally, count_of, name_in};
 
 pub(super) struct Nextest;
 
-impl Dialect for Nextest {
+impl OutputParser for Nextest {
     fn line(&mut self, line: &str, tally: &mut Tally) {
         let Some((status, rest)) = status_line(line) else {
             let captured = line.trim_start();
-            let is_framing = ["running 1 test", "test ", "failures:", "stdout ─", "stderr ─"];
-            if !is_framing.iter().any(|start| captured.starts_with(start)) {
+            let framing = ["running 1 test", "test ", "failures:", "stdout ─", "stderr ─"];
+            if !framing.iter().any(|start| captured.starts_with(start)) {
                 tally.quote(line);
             }
             return;
@@ -36,7 +36,7 @@ impl Dialect for Nextest {
         };
         let progress = rest.strip_prefix('(').and_then(|rest| rest.split_once(") "));
         let id = progress.map_or(rest, |(_, id)| id);
-        tally.record(id, libtest::name_in(id.rsplit(' ').next().unwrap_or(id)), outcome);
+        tally.record(id, name_in(id.rsplit(' ').next().unwrap_or(id)), outcome);
         if outcome == Outcome::Failed && tally.counts.is_none() {
             tally.start_quote(id);
         }

@@ -4,7 +4,10 @@ use std::collections::HashSet;
 
 use ambit_domain::{Digest, Outcome, TestCounts, limits};
 
-use super::{Dialect, Tally};
+use crate::results::{OutputParser, Tally};
+
+/// The width of the lines of `=` and `-` that it draws.
+const RULE_WIDTH: usize = 70;
 
 #[derive(Default)]
 pub(super) struct Unittest {
@@ -19,18 +22,24 @@ pub(super) struct Unittest {
     skipped_whole: u64,
 }
 
-impl Dialect for Unittest {
+impl OutputParser for Unittest {
     fn line(&mut self, line: &str, tally: &mut Tally) {
         let rule = ['=', '-']
             .into_iter()
-            .find(|&c| line.len() == 70 && line.chars().all(|other| other == c));
+            .find(|&c| line.len() == RULE_WIDTH && line.chars().all(|other| other == c));
         let after_rule = std::mem::replace(&mut self.after_rule, rule);
-        if let Some(number) = ran(line).filter(|_| after_rule == Some('-')) {
+        if after_rule == Some('-')
+            && let Some(number) = ran(line)
+        {
             self.ran = Some(number);
             tally.end_quote();
-        } else if let Some(ran) = self.ran.take_if(|_| !line.is_empty()) {
+        } else if !line.is_empty()
+            && let Some(ran) = self.ran.take()
+        {
             self.verdict(line, ran, tally);
-        } else if let Some(heading) = failure_heading(line).filter(|_| after_rule == Some('=')) {
+        } else if after_rule == Some('=')
+            && let Some(heading) = failure_heading(line)
+        {
             self.failure(heading, tally);
         } else if self.failed.is_empty() {
             self.progress(line, tally);
@@ -75,8 +84,7 @@ impl Unittest {
         if self.failed.len() < limits::RESULTS && !self.failed.insert(Digest::of(id)) {
             tally.record_further_failure();
         }
-        tally.record(id, last_name(id), outcome);
-        tally.start_quote(id);
+        tally.record_with_report(id, last_name(id), outcome);
     }
 
     fn verdict(&mut self, line: &str, ran: u64, tally: &mut Tally) {
@@ -104,7 +112,7 @@ impl Unittest {
 
 fn ran(line: &str) -> Option<u64> {
     let (number, rest) = line.strip_prefix("Ran ")?.split_once(' ')?;
-    number.parse().ok().filter(|_| rest.starts_with("test"))
+    if rest.starts_with("test") { number.parse().ok() } else { None }
 }
 
 fn failure_heading(line: &str) -> Option<&str> {

@@ -2,7 +2,7 @@
 
 use ambit_domain::{Outcome, TestCounts};
 
-use super::{Dialect, Tally, count_of};
+use crate::results::{OutputParser, Tally, count_of, name_in};
 
 #[derive(Default)]
 pub(super) struct Libtest {
@@ -16,7 +16,7 @@ pub(super) struct Libtest {
     summary: Option<TestCounts>,
 }
 
-impl Dialect for Libtest {
+impl OutputParser for Libtest {
     fn line(&mut self, line: &str, tally: &mut Tally) {
         if let Some(summary) = line.strip_prefix("test result: ") {
             self.summarise(summary, tally);
@@ -87,8 +87,8 @@ impl Libtest {
 }
 
 fn announcement(line: &str) -> Option<u64> {
-    let (number, noun) = line.strip_prefix("running ")?.split_once(' ')?;
-    number.parse().ok().filter(|_| matches!(noun, "test" | "tests"))
+    let rest = line.strip_prefix("running ")?;
+    rest.strip_suffix(" tests").or_else(|| rest.strip_suffix(" test"))?.parse().ok()
 }
 
 /// Drops the line number of a documentation test, and notes such as `- should panic`.
@@ -97,9 +97,4 @@ fn stable_id(id: &str) -> String {
     let note = if id.ends_with(") - compile") { " - compile" } else { "" };
     let id = id.split(" (line ").next().unwrap_or(id);
     id.trim_end_matches(" - should panic").trim_end_matches(" -").to_owned() + note
-}
-
-/// A documentation test is declared by no function, so it keeps its whole id.
-pub(super) fn name_in(id: &str) -> &str {
-    if id.contains(' ') { id } else { id.rsplit("::").next().unwrap_or(id) }
 }

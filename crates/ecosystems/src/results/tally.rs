@@ -1,22 +1,22 @@
-//! What one dialect has gathered so far.
+//! What one parser has gathered so far.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
 use ambit_domain::{Outcome, Results, Runner, Skip, TestCounts, TestResult, limits, text};
 
-use super::is_number;
+use super::{Runners, TEXT_CHARS, is_number};
 
 /// An excerpt keeps this many lines from its start, and from its end.
 const EXCERPT_HEAD: usize = 5;
 const EXCERPT_TAIL: usize = 12;
 
 #[derive(Default)]
-pub(super) struct Tally {
+pub struct Tally {
     /// The command is a single run of this runner, so only the last summary can be its own.
     single_run: bool,
-    /// Whether the output is in this dialect at all.
-    pub(super) recognised: bool,
-    pub(super) counts: Option<TestCounts>,
+    /// Whether the output is in this format at all.
+    pub(crate) recognised: bool,
+    pub(crate) counts: Option<TestCounts>,
     tests: Vec<TestResult>,
     skips: Vec<Skip>,
     /// The ids of the failures in `tests`.
@@ -31,12 +31,12 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    pub(super) fn new(single_run: bool) -> Self {
+    pub(crate) fn new(single_run: bool) -> Self {
         Self { single_run, ..Self::default() }
     }
 
     /// A failure is listed once, however often the runner repeats it.
-    pub(super) fn record(&mut self, id: &str, name: &str, outcome: Outcome) {
+    pub(crate) fn record(&mut self, id: &str, name: &str, outcome: Outcome) {
         if outcome >= Outcome::Failed && self.is_failure(id) {
             return;
         }
@@ -52,24 +52,30 @@ impl Tally {
         self.tests.push(TestResult { id, name, outcome, excerpt: String::new() });
     }
 
-    pub(super) fn explain_skip(&mut self, place: &str, reason: &str, count: u64) {
+    /// The lines that follow are the report on this failure.
+    pub(crate) fn record_with_report(&mut self, id: &str, name: &str, outcome: Outcome) {
+        self.record(id, name, outcome);
+        self.start_quote(id);
+    }
+
+    pub(crate) fn explain_skip(&mut self, place: &str, reason: &str, count: u64) {
         if self.skips.len() < limits::EXCERPTS {
-            let (place, reason) = (place.to_owned(), text::clip(reason.trim(), 300));
+            let (place, reason) = (place.to_owned(), text::clip(reason.trim(), TEXT_CHARS));
             self.skips.push(Skip { place, reason, count });
         }
     }
 
     /// A test that has failed already fails once more, in another of its cases.
-    pub(super) fn record_further_failure(&mut self) {
+    pub(crate) fn record_further_failure(&mut self) {
         self.further_failures += 1;
     }
 
-    pub(super) fn is_failure(&self, id: &str) -> bool {
+    pub(crate) fn is_failure(&self, id: &str) -> bool {
         self.failures.contains(id)
     }
 
     /// The summary of a whole run.
-    pub(super) fn summary(&mut self, counts: TestCounts) {
+    pub(crate) fn summary(&mut self, counts: TestCounts) {
         if self.single_run {
             self.counts = None;
         }
@@ -77,13 +83,13 @@ impl Tally {
     }
 
     /// The summary of one part of a run.
-    pub(super) fn add(&mut self, more: TestCounts) {
+    pub(crate) fn add(&mut self, more: TestCounts) {
         self.recognised = true;
         self.counts = Some(sum(self.counts.unwrap_or_default(), more));
     }
 
     /// Takes the counts from the names, for a runner that prints no summary.
-    pub(super) fn count_names(&mut self) {
+    pub(crate) fn count_names(&mut self) {
         let count =
             |outcome| self.tests.iter().filter(|test| test.outcome == outcome).count() as u64;
         let (passed, skipped) = (count(Outcome::Passed), count(Outcome::Skipped));
@@ -92,35 +98,36 @@ impl Tally {
 
     /// The lines that follow are the report on the test whose id or name is `key`. They replace an
     /// earlier one, as runners repeat a failure in their summary, and for each subtest.
-    pub(super) fn start_quote(&mut self, key: &str) {
+    pub(crate) fn start_quote(&mut self, key: &str) {
         self.quoting = Some(key.to_owned());
         self.replaces_quote = true;
     }
 
     /// As [`Tally::start_quote`], adding to what the test has printed so far.
-    pub(super) fn resume_quote(&mut self, key: &str) {
+    pub(crate) fn resume_quote(&mut self, key: &str) {
         self.quoting = Some(key.to_owned());
         self.replaces_quote = false;
     }
 
-    pub(super) fn end_quote(&mut self) {
+    pub(crate) fn end_quote(&mut self) {
         self.quoting = None;
     }
 
     /// Drops the output of a test that turned out to pass.
-    pub(super) fn forget_quote(&mut self, key: &str) {
+    pub(crate) fn forget_quote(&mut self, key: &str) {
         self.excerpts.remove(key);
     }
 
-    pub(super) fn rename_quote(&mut self, key: &str, new_key: &str) {
+    pub(crate) fn rename_quote(&mut self, key: &str, new_key: &str) {
         if let Some(lines) = self.excerpts.remove(key) {
             self.excerpts.insert(new_key.to_owned(), lines);
         }
     }
 
-    pub(super) fn quote(&mut self, line: &str) {
-        let Some(key) = self.quoting.as_ref().filter(|_| !is_noise(line)) else { return };
-        if self.excerpts.len() >= limits::EXCERPTS && !self.excerpts.contains_key(key) {
+    pub(crate) fn quote(&mut self, line: &str) {
+        let Some(key) = &self.quoting else { return };
+        let is_full = self.excerpts.len() >= limits::EXCERPTS && !self.excerpts.contains_key(key);
+        if is_full || is_noise(line) {
             return;
         }
         let lines = self.excerpts.entry(key.clone()).or_default();
@@ -131,10 +138,10 @@ impl Tally {
             lines.drain(EXCERPT_HEAD..EXCERPT_HEAD + 2);
             lines.insert(EXCERPT_HEAD, "…".to_owned());
         }
-        lines.push_back(text::clip(line.trim_end(), 300));
+        lines.push_back(text::clip(line.trim_end(), TEXT_CHARS));
     }
 
-    pub(super) fn add_to(mut self, results: &mut Results, runner: Runner) {
+    pub(crate) fn add_to(mut self, results: &mut Results, runner: Runner) {
         if !self.recognised {
             return;
         }
@@ -167,12 +174,9 @@ fn sum(a: TestCounts, b: TestCounts) -> TestCounts {
 
 /// Blank lines, rules, and the stack frames of runtimes, which would crowd out the message.
 fn is_noise(line: &str) -> bool {
-    const ASIDES: [&str; 5] =
-        ["at ", "stack backtrace:", "note: run with `RUST_", "note: Some details", "duration_ms:"];
     let line = line.trim();
     line.chars().all(|c| matches!(c, '-' | '_' | '=' | '⎯' | ' '))
-        || ASIDES.iter().any(|start| line.starts_with(start))
-        || line.contains("node:internal/")
-        || line.contains("node:async_hooks")
+        || line.starts_with("at ")
         || line.split_once(": ").is_some_and(|(frame, _)| is_number(frame))
+        || Runners::all().any(|runners| (runners.is_noise)(line))
 }

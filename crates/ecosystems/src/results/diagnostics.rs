@@ -4,82 +4,79 @@
 
 use ambit_domain::{Diagnostic, Results, limits, text};
 
-use super::is_number;
+use super::{Runners, TEXT_CHARS, is_number};
 
-/// Biome and oxlint start a message with one of these, in Unicode or in ASCII.
-const ERROR_MARKS: [&str; 3] = ["× ", "✖ ", "x "];
-const WARNING_MARKS: [&str; 4] = ["⚠ ", "! ", "ℹ ", "i "];
+/// A path and a message.
+pub(crate) type Complaint = (String, String);
 
 #[derive(Default)]
-pub(super) struct Collector {
+pub(super) struct DiagnosticReader {
     found: Vec<Diagnostic>,
     truncated: bool,
-    /// The line before. Rustc, ruff and oxlint put the place under the message.
-    previous: String,
-    /// The last line that was a path alone. Eslint lists a file's complaints under one.
-    file: String,
-    /// The path and the rule of a heading of Biome's, until its message comes.
-    heading: Option<(String, String)>,
+    previous: PreviousLines,
 }
 
-impl Collector {
+/// What a complaint of several lines may have begun with.
+#[derive(Default)]
+pub struct PreviousLines {
+    pub last: String,
+    pub last_not_blank: String,
+    /// The last line that was a path alone. Eslint lists a file's complaints under one.
+    pub file: String,
+}
+
+impl DiagnosticReader {
     pub(super) fn line(&mut self, line: &str) {
         let text = line.trim();
         if let Some((path, message)) = self.complaint(line) {
             let diagnostic = Diagnostic {
-                path: text::clip(path.trim_start_matches("./"), 300),
-                message: text::clip(&without_line_numbers(&message), 300),
+                path: text::clip(path.trim_start_matches("./"), TEXT_CHARS),
+                message: text::clip(&without_line_numbers(&message), TEXT_CHARS),
                 is_error: !message.starts_with("warning"),
             };
-            let is_full = self.found.len() == limits::RESULTS;
-            self.truncated |= is_full;
-            self.found.extend((!is_full).then_some(diagnostic));
+            if self.found.len() < limits::RESULTS {
+                self.found.push(diagnostic);
+            } else {
+                self.truncated = true;
+            }
         }
         // Biome stops printing at twenty.
         self.truncated |= text.starts_with("Diagnostics not shown:");
         if let Some(path) =
             text.split(':').next().filter(|path| is_path(path) && !text.contains(' '))
         {
-            path.clone_into(&mut self.file);
+            path.clone_into(&mut self.previous.file);
         }
         if !text.is_empty() {
-            self.heading = heading(text);
+            text.clone_into(&mut self.previous.last_not_blank);
         }
-        line.clone_into(&mut self.previous);
+        line.clone_into(&mut self.previous.last);
     }
 
-    /// The path and the message of the complaint that `line` completes.
-    fn complaint(&self, line: &str) -> Option<(String, String)> {
-        let text = line.trim();
-        let before_colon = |place: &str| place.split(':').next().unwrap_or_default().to_owned();
+    /// The complaint that `line` completes.
+    fn complaint(&self, line: &str) -> Option<Complaint> {
+        let (text, previous) = (line.trim(), &self.previous);
+        // Rustc and ruff put the place under the message.
         if let Some(place) = text.strip_prefix("--> ") {
-            let is_aside = self.previous.starts_with("note") || self.previous.starts_with("help");
-            return (!is_aside).then(|| (before_colon(place), self.previous.clone()));
+            if previous.last.starts_with("note") || previous.last.starts_with("help") {
+                return None;
+            }
+            return Some((place.split(':').next()?.to_owned(), previous.last.clone()));
         }
-        if let Some(place) = text.strip_prefix(",-[").or_else(|| text.strip_prefix("╭─[")) {
-            return Some((before_colon(place), marked(self.previous.trim())?));
+        let in_own_layout = Runners::all().find_map(|runners| (runners.complaint)(line, previous));
+        if let Some(complaint) = in_own_layout.or_else(|| annotated(text)) {
+            return Some(complaint);
         }
-        if let Some((path, rule)) = &self.heading
-            && let Some(message) = marked(text)
-        {
-            return Some((path.clone(), format!("{message} {rule}")));
-        }
-        if let Some(annotation) = annotated(text) {
-            return Some(annotation);
-        }
-        if let Some(message) =
-            text.strip_prefix("⚠  ").and_then(|rest| positioned(rest.trim_start()))
-        {
-            return Some((self.file.clone(), format!("warning {message}")));
-        }
-        let (path, message) = if line.starts_with(' ') {
-            // Without a column it is more often a line of a test's log.
-            let with_column = || located(text).filter(|_| has_column(text));
-            listed(text).map(|message| (self.file.as_str(), message)).or_else(with_column)?
+        if !line.starts_with(' ') {
+            located(line)
+        } else if let Some(message) = listed(text) {
+            Some((previous.file.clone(), message.to_owned()))
+        } else if has_column(text) {
+            located(text)
         } else {
-            unformatted(line).or_else(|| located(line.strip_prefix("vet: ").unwrap_or(line)))?
-        };
-        Some((path.to_owned(), message.to_owned()))
+            // Without a column it is more often a line of a test's log.
+            None
+        }
     }
 
     pub(super) fn add_to(self, results: &mut Results) {
@@ -90,8 +87,9 @@ impl Collector {
 
 /// `path:3:7: message`, `path:3: message`, `path(3,7): message`, `path:3:7 - error message`, or
 /// mypy's `path: error: message`.
-fn located(line: &str) -> Option<(&str, &str)> {
-    at_plain_path(line).or_else(|| at_any_path(line))
+pub(crate) fn located(line: &str) -> Option<Complaint> {
+    let (path, message) = at_plain_path(line).or_else(|| at_any_path(line))?;
+    Some((path.to_owned(), message.to_owned()))
 }
 
 /// A name with spaces or with no extension could be prose, so it needs a column or a grade after it.
@@ -104,7 +102,7 @@ fn at_any_path(line: &str) -> Option<(&str, &str)> {
     // A time has the same shape, and follows a date or a word.
     let name = path.rsplit(' ').next()?;
     let is_name = is_path(name) || !path.contains(' ') && path.contains('/');
-    (is_complaint && is_name).then_some((path, message))
+    if is_complaint && is_name { Some((path, message)) } else { None }
 }
 
 fn at_plain_path(line: &str) -> Option<(&str, &str)> {
@@ -121,7 +119,8 @@ fn at_plain_path(line: &str) -> Option<(&str, &str)> {
         Some((path, position)) => (path, position.split([':', ',']).all(is_number)),
         None => (place, message.starts_with("error: ")),
     };
-    (is_placed && is_path(path) && !message.starts_with("note:")).then_some((path, message))
+    let is_complaint = is_placed && is_path(path) && !message.starts_with("note:");
+    if is_complaint { Some((path, message)) } else { None }
 }
 
 fn has_column(text: &str) -> bool {
@@ -134,57 +133,40 @@ fn is_graded(message: &str) -> bool {
 }
 
 /// The message in `3:7  message`.
-fn positioned(text: &str) -> Option<&str> {
+pub(crate) fn positioned(text: &str) -> Option<&str> {
     let (position, message) = text.split_once(' ')?;
     let (line, column) = position.split_once(':')?;
-    (is_number(line) && is_number(column)).then(|| message.trim_start())
+    if is_number(line) && is_number(column) { Some(message.trim_start()) } else { None }
 }
 
 /// Eslint's `3:7  error  message  rule`, ruff's `3:7  F401 message`, or `✖  3:7  message` from xo and tsd.
-pub(super) fn listed(text: &str) -> Option<&str> {
+pub(crate) fn listed(text: &str) -> Option<&str> {
     let crossed = text.strip_prefix("✖  ").map(str::trim_start);
     let message = positioned(crossed.unwrap_or(text))?;
     let code = message.split(' ').next()?;
     let digits = code.trim_start_matches(|c: char| c.is_ascii_uppercase());
     let is_coded = digits.len() < code.len() && is_number(digits);
-    (is_graded(message) || is_coded || crossed.is_some()).then_some(message)
-}
-
-/// Biome's `path:3:7 rule ━━━`, or `path format ━━━`.
-fn heading(text: &str) -> Option<(String, String)> {
-    let mut words = text.strip_suffix("━━━")?.split(' ');
-    let path = words.next()?.split(':').next().filter(|path| is_path(path))?;
-    Some((path.to_owned(), words.next()?.to_owned()))
-}
-
-/// A message after a mark, with the word that the mark stands for.
-fn marked(text: &str) -> Option<String> {
-    let after = |marks: &[&str]| marks.iter().find_map(|mark| text.strip_prefix(mark));
-    let error = after(&ERROR_MARKS).map(|message| format!("error {message}"));
-    error.or_else(|| after(&WARNING_MARKS).map(|message| format!("warning {message}")))
+    if is_graded(message) || is_coded || crossed.is_some() { Some(message) } else { None }
 }
 
 /// `::error file=path,line=3::message`, which some tools print when they run in GitHub Actions.
-fn annotated(text: &str) -> Option<(String, String)> {
+fn annotated(text: &str) -> Option<Complaint> {
     let (command, message) = text.strip_prefix("::")?.split_once("::")?;
-    let (grade, properties) = command.split_once(' ').filter(|_| is_graded(command))?;
+    let (grade @ ("error" | "error:" | "warning" | "warning:"), properties) =
+        command.split_once(' ')?
+    else {
+        return None;
+    };
     let path = properties.split(',').find_map(|property| property.strip_prefix("file="))?;
     let message = message.split("%0A").next()?;
-    let message = located(message).map_or(message, |(_, message)| message);
+    let message = located(message).map_or(message.to_owned(), |(_, message)| message);
     Some((path.to_owned(), format!("{grade} {message}")))
 }
 
-/// A file that rustfmt, ruff, black, prettier, isort or oxfmt would rewrite.
-fn unformatted(line: &str) -> Option<(&str, &str)> {
-    let starts = ["Diff in ", "Would reformat: ", "would reformat ", "[warn] "];
-    let by_isort = || line.strip_prefix("ERROR: ").filter(|_| line.contains(" Imports are "));
-    let by_oxfmt = || {
-        let (path, time) = line.strip_suffix("ms)")?.split_once(" (")?;
-        is_number(time).then_some(path)
-    };
-    let rest = starts.iter().find_map(|start| line.strip_prefix(start));
-    let path = rest.or_else(by_isort).or_else(by_oxfmt)?.split([':', ' ']).next()?;
-    is_path(path).then_some((path, "is not formatted"))
+/// A formatter would rewrite the file whose path `text` starts with.
+pub(crate) fn unformatted(text: &str) -> Option<Complaint> {
+    let path = text.split([':', ' ']).next().filter(|path| is_path(path))?;
+    Some((path.to_owned(), "is not formatted".to_owned()))
 }
 
 /// Joins the words with single spaces, less the number in the likes of "already defined on line 3".
@@ -200,7 +182,7 @@ fn without_line_numbers(message: &str) -> String {
     words.join(" ")
 }
 
-fn is_path(text: &str) -> bool {
+pub(crate) fn is_path(text: &str) -> bool {
     let extension = text.rsplit_once('.').map(|(_, extension)| extension);
     !text.contains(' ')
         && extension.is_some_and(|extension| {
@@ -213,9 +195,9 @@ mod tests {
     use super::*;
 
     fn read(output: &str) -> Vec<String> {
-        let mut collector = Collector::default();
-        output.lines().for_each(|line| collector.line(line));
-        collector.found.iter().map(|found| format!("{} {}", found.path, found.message)).collect()
+        let mut reader = DiagnosticReader::default();
+        output.lines().for_each(|line| reader.line(line));
+        reader.found.iter().map(|found| format!("{} {}", found.path, found.message)).collect()
     }
 
     #[test]

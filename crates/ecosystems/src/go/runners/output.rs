@@ -3,10 +3,10 @@
 use ambit_domain::{Outcome, limits, text};
 use serde::Deserialize;
 
-use super::{Dialect, Tally};
+use crate::results::{OutputParser, TEXT_CHARS, Tally};
 
 #[derive(Default)]
-pub(super) struct Go {
+pub(super) struct GoTest {
     /// Tests whose package has not been named yet; its line follows theirs.
     unplaced: Vec<(String, Outcome)>,
     verbose: bool,
@@ -22,7 +22,7 @@ struct Event {
     output: String,
 }
 
-impl Dialect for Go {
+impl OutputParser for GoTest {
     fn line(&mut self, line: &str, tally: &mut Tally) {
         if !line.starts_with("{\"") {
             return self.text(line, tally);
@@ -43,7 +43,7 @@ impl Dialect for Go {
     }
 }
 
-impl Go {
+impl GoTest {
     fn text(&mut self, line: &str, tally: &mut Tally) {
         if let Some(event) = line.strip_prefix("=== ") {
             self.verbose = true;
@@ -56,7 +56,7 @@ impl Go {
                 tally.end_quote();
             }
             if self.unplaced.len() < limits::RESULTS {
-                self.unplaced.push((text::clip(test, 300), outcome));
+                self.unplaced.push((text::clip(test, TEXT_CHARS), outcome));
             }
         } else if let Some((status @ ("ok  " | "FAIL" | "?   "), rest)) = line.split_once('\t') {
             let package = rest.split([' ', '\t']).next().unwrap_or(rest);

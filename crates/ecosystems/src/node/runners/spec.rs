@@ -3,9 +3,10 @@
 
 use ambit_domain::{Outcome, TestCounts};
 
-use super::diagnostics::listed;
-use super::tap::Totals;
-use super::{Dialect, Suites, Tally, count_of, indent_of, is_number};
+use super::says_no_test;
+use crate::results::diagnostics::listed;
+use crate::results::tap::Totals;
+use crate::results::{OutputParser, Suites, Tally, count_of, indent_of, is_number};
 
 #[derive(Default)]
 pub(super) struct Spec {
@@ -23,7 +24,7 @@ pub(super) struct Spec {
     uvu: Vec<u64>,
 }
 
-impl Dialect for Spec {
+impl OutputParser for Spec {
     fn line(&mut self, line: &str, tally: &mut Tally) {
         let text = line.trim();
         if let Some(total) = line.strip_prefix("ℹ ") {
@@ -47,7 +48,9 @@ impl Dialect for Spec {
         } else if text == "✖ failing tests:" || text.starts_with('⎯') {
             self.in_reports = true;
             tally.end_quote();
-        } else if let Some((outcome, title)) = marked(text).filter(|_| listed(text).is_none()) {
+        } else if let Some((outcome, title)) = marked(text)
+            && listed(text).is_none()
+        {
             self.test(indent_of(line), title, outcome, tally);
         } else if self.mocha_done
             && text.ends_with(':')
@@ -81,7 +84,7 @@ impl Spec {
             *self = Self::default();
             return true;
         }
-        if line.starts_with("No tests found") || line.starts_with("No test files found") {
+        if says_no_test(line) {
             tally.add(TestCounts::default());
             return true;
         }
@@ -144,8 +147,11 @@ impl Spec {
         };
         if outcome == Outcome::Failed {
             // Node reports a file that could not be imported as a test of that name.
-            tally.record(&id, name, if is_script(&id) { Outcome::NotLoaded } else { outcome });
-            tally.start_quote(&id);
+            tally.record_with_report(
+                &id,
+                name,
+                if is_script(&id) { Outcome::NotLoaded } else { outcome },
+            );
         } else if !self.in_reports {
             tally.record(&id, name, outcome);
         }
@@ -157,25 +163,22 @@ impl Spec {
         match heading {
             "Console" => tally.end_quote(),
             "Test suite failed to run" => {
-                tally.record(file, file, Outcome::NotLoaded);
-                tally.start_quote(file);
+                tally.record_with_report(file, file, Outcome::NotLoaded);
             }
             _ => {
                 let id = format!("{file} > {}", heading.replace(" › ", " > "));
-                tally.record(&id, last_title(heading), Outcome::Failed);
-                tally.start_quote(&id);
+                tally.record_with_report(&id, last_title(heading), Outcome::Failed);
             }
         }
     }
 }
 
 fn vitest_failure(heading: &str, tally: &mut Tally) {
-    let (id, outcome) = match heading.split_once(" [ ").filter(|_| heading.ends_with(" ]")) {
-        Some((file, _)) => (file, Outcome::NotLoaded),
-        None => (heading, Outcome::Failed),
+    let (id, outcome) = match heading.split_once(" [ ") {
+        Some((file, _)) if heading.ends_with(" ]") => (file, Outcome::NotLoaded),
+        _ => (heading, Outcome::Failed),
     };
-    tally.record(id, last_title(id), outcome);
-    tally.start_quote(id);
+    tally.record_with_report(id, last_title(id), outcome);
 }
 
 /// `suite  "title"`, or the title alone.
@@ -186,8 +189,7 @@ fn uvu_failure(heading: &str, tally: &mut Tally) {
     };
     let suite = suite.trim();
     let id = if suite.is_empty() { title.to_owned() } else { format!("{suite} > {title}") };
-    tally.record(&id, title, Outcome::Failed);
-    tally.start_quote(&id);
+    tally.record_with_report(&id, title, Outcome::Failed);
 }
 
 /// A line that starts with a test's mark: its outcome, and its title.

@@ -1,0 +1,38 @@
+//! `cargo test` and `cargo nextest`, and what rustfmt prints.
+
+mod libtest;
+mod nextest;
+
+use ambit_domain::Runner;
+
+use crate::command::without;
+use crate::results::diagnostics::unformatted;
+use crate::results::{Invocation, OutputFormat, ProgramCall, Runners};
+
+const NEXTEST_FOUND_NO_TEST: i32 = 4;
+const BACKTRACE_NOTES: [&str; 3] =
+    ["stack backtrace:", "note: run with `RUST_", "note: Some details"];
+
+pub(super) const RUNNERS: Runners = Runners {
+    formats: &[
+        OutputFormat::new(Runner::Libtest, || Box::new(libtest::Libtest::default())),
+        OutputFormat::new(Runner::Nextest, || Box::new(nextest::Nextest)),
+    ],
+    invocation,
+    found_no_test: |code, results| {
+        code == NEXTEST_FOUND_NO_TEST && results.runners.contains(&Runner::Nextest)
+    },
+    is_noise: |line| BACKTRACE_NOTES.iter().any(|start| line.starts_with(start)),
+    complaint: |line, _| unformatted(line.strip_prefix("Diff in ")?),
+    ..Runners::NONE
+};
+
+fn invocation(call: &ProgramCall<'_>) -> Option<Invocation> {
+    Some(match (call.program, call.subcommand()?) {
+        ("cargo", "test") => {
+            Invocation::new(Runner::Libtest, without(call.command, &["-q", "--quiet"]))
+        }
+        ("cargo", "nextest") => Invocation::new(Runner::Nextest, call.command.clone()),
+        _ => return None,
+    })
+}

@@ -1,0 +1,77 @@
+//! `-v`, `-run`, and a folder for each package. Behind a make file or a script, `go test` takes its
+//! flags from `GOFLAGS`.
+
+use std::collections::BTreeMap;
+
+use ambit_domain::{CheckKind, CheckSpec, RepoPath, Result, Runner, Tree};
+
+use crate::Affected;
+use crate::command::{inserted, spaced_words};
+use crate::files::has_file;
+use crate::selection::{PackageSelection, PlannedRun, TestSelection, WantedTests};
+
+impl TestSelection for super::Go {
+    fn naming_behind_script(&self, run: &PlannedRun<'_>) -> Result<Option<CheckSpec>> {
+        let tests_a_module =
+            run.check.kind == CheckKind::Test && has_file(run.tree, &run.check.cwd, "go.mod");
+        if !tests_a_module || !run.variable("GOFLAGS").is_empty() {
+            return Ok(None);
+        }
+        Ok(Some(run.with_variable("GOFLAGS", "-v")))
+    }
+
+    fn only(&self, run: &PlannedRun<'_>, wanted: &WantedTests<'_>) -> Result<Option<CheckSpec>> {
+        if !wanted.are_run_by(Runner::Go) || !wanted.have_plain_names() {
+            return Ok(None);
+        }
+        let flag = format!("-run=^({})$", wanted.names.join("|"));
+        Ok(Some(match wanted.direct {
+            Some(_) => run.with_command(inserted(&run.check.run, Some("test"), &[flag])),
+            None => run.with_variable("GOFLAGS", &format!("{} {flag}", run.variable("GOFLAGS"))),
+        }))
+    }
+
+    fn affected_packages(
+        &self,
+        check: &CheckSpec,
+        affected: &Affected,
+        [base, head]: [&dyn Tree; 2],
+    ) -> Option<PackageSelection> {
+        if spaced_words(&check.run).first() != Some(&"go") {
+            return None;
+        }
+        let is_in_module = |file: &&RepoPath| {
+            let has_manifest = |folder: &RepoPath| has_file(head, folder, "go.mod");
+            let is_skipped =
+                |name: &str| name.starts_with(['.', '_']) || matches!(name, "testdata" | "vendor");
+            file.extension() == Some("go")
+                && file.ancestors().find(has_manifest).as_ref() == Some(&check.cwd)
+                && !file.below(&check.cwd).unwrap_or_default().split('/').any(is_skipped)
+        };
+        let mut folders: BTreeMap<RepoPath, Vec<&RepoPath>> = BTreeMap::new();
+        for file in affected.files.iter().filter(is_in_module) {
+            folders.entry(file.parent()?).or_default().push(file);
+        }
+        // Naming a folder with nothing to build is an error, and the experiments also run on the base.
+        let always_builds = |file: &&RepoPath| {
+            let text = base.text(file.as_str()).ok().flatten();
+            text.is_some_and(|text| !text.contains("go:build") && !text.contains("+build"))
+        };
+        let is_tested = affected.tests.iter().any(|test| is_in_module(&test));
+        let mut all =
+            head.below(check.cwd.as_str()).iter().map(|entry| &entry.path).filter(is_in_module);
+        let leaves_some =
+            all.any(|file| file.parent().is_some_and(|folder| !folders.contains_key(&folder)));
+        if !is_tested
+            || !leaves_some
+            || !folders.values().all(|files| files.iter().any(always_builds))
+        {
+            return None;
+        }
+        let relative = |folder: &RepoPath| {
+            Some(format!("./{}", folder.below(&check.cwd)?).trim_end_matches('/').to_owned())
+        };
+        let names = folders.keys().map(relative).collect::<Option<Vec<_>>>()?;
+        Some(PackageSelection { names: names.clone(), whole: "./...", arguments: names })
+    }
+}

@@ -1,0 +1,60 @@
+//! jest, vitest, mocha, ava and `node --test`, and what the linters print.
+
+mod complaints;
+mod spec;
+
+use ambit_domain::Runner;
+
+use crate::command::appended;
+use crate::results::tap::Tap;
+use crate::results::{Invocation, OutputFormat, ProgramCall, Runners};
+
+const MISSING_NAME: [&str; 6] = [
+    " is not a function",
+    " is not a constructor",
+    "does not provide an export",
+    "Cannot find module",
+    // The globals of a runner that the change has replaced.
+    "expect is not defined",
+    "jest is not defined",
+];
+
+pub(super) const RUNNERS: Runners = Runners {
+    // Node and mocha choose between these two formats by version and by flag.
+    formats: &[
+        OutputFormat {
+            alternative: Some(Runner::Spec),
+            ..OutputFormat::new(Runner::Tap, || Box::new(Tap::default()))
+        },
+        OutputFormat {
+            alternative: Some(Runner::Tap),
+            ..OutputFormat::new(Runner::Spec, || Box::new(spec::Spec::default()))
+        },
+    ],
+    invocation,
+    found_no_test: |code, results| code == 1 && results.tail.iter().any(|line| says_no_test(line)),
+    says_name_is_missing: |message| MISSING_NAME.iter().any(|words| message.contains(words)),
+    missing_module_signs: &["Cannot find module", "Cannot find package"],
+    is_noise: |line| {
+        line.starts_with("duration_ms:")
+            || line.contains("node:internal/")
+            || line.contains("node:async_hooks")
+    },
+    complaint: complaints::complaint,
+};
+
+fn invocation(call: &ProgramCall<'_>) -> Option<Invocation> {
+    let (runner, naming_flag) = match call.program {
+        "jest" if !call.has("--verbose") => (Runner::Spec, Some("--verbose")),
+        "vitest" => (Runner::Spec, Some("--reporter=verbose")),
+        "jest" | "mocha" | "ava" => (Runner::Spec, None),
+        "node" if call.has("--test") => (Runner::Tap, None),
+        _ => return None,
+    };
+    let naming = naming_flag.map_or(call.command.clone(), |flag| appended(call.command, &[flag]));
+    Some(Invocation { runner, naming, naming_flag })
+}
+
+fn says_no_test(line: &str) -> bool {
+    line.starts_with("No tests found") || line.starts_with("No test files found")
+}

@@ -1,0 +1,60 @@
+//! pytest and unittest, and what Python's formatters print.
+
+mod pytest;
+mod unittest;
+
+use ambit_domain::Runner;
+
+use crate::command::appended;
+use crate::results::diagnostics::{Complaint, PreviousLines, unformatted};
+use crate::results::{Invocation, OutputFormat, ProgramCall, Runners};
+
+/// The exit code of both runners.
+const FOUND_NO_TEST: i32 = 5;
+const MISSING_NAME: [&str; 6] = [
+    "ImportError",
+    "ModuleNotFoundError",
+    "NameError",
+    "AttributeError: module ",
+    "does not have the attribute",
+    "unexpected keyword argument",
+];
+
+pub(super) const RUNNERS: Runners = Runners {
+    formats: &[
+        OutputFormat::new(Runner::Pytest, || Box::new(pytest::Pytest::default())),
+        OutputFormat::new(Runner::Unittest, || Box::new(unittest::Unittest::default())),
+    ],
+    invocation,
+    found_no_test: |code, results| {
+        let is_own = |runner: &Runner| matches!(runner, Runner::Pytest | Runner::Unittest);
+        code == FOUND_NO_TEST && results.runners.iter().any(is_own)
+    },
+    says_name_is_missing: |message| {
+        // A method that was renamed, but not a value that is wrongly `None`.
+        message.contains("has no attribute") && !message.contains("'NoneType'")
+            || MISSING_NAME.iter().any(|words| message.contains(words))
+    },
+    missing_module_signs: &["No module named"],
+    complaint,
+    ..Runners::NONE
+};
+
+fn invocation(call: &ProgramCall<'_>) -> Option<Invocation> {
+    let (runner, naming) = match call.program {
+        "pytest" | "py.test" => (Runner::Pytest, call.command.clone()),
+        "unittest" if call.has("-v") || call.has("--verbose") => {
+            (Runner::Unittest, call.command.clone())
+        }
+        "unittest" => (Runner::Unittest, appended(call.command, &["-v"])),
+        _ => return None,
+    };
+    Some(Invocation::new(runner, naming))
+}
+
+/// A file that ruff, black or isort would rewrite.
+fn complaint(line: &str, _: &PreviousLines) -> Option<Complaint> {
+    let by_isort = || line.strip_prefix("ERROR: ").filter(|rest| rest.contains(" Imports are "));
+    let starts = ["Would reformat: ", "would reformat "];
+    unformatted(starts.iter().find_map(|start| line.strip_prefix(start)).or_else(by_isort)?)
+}
