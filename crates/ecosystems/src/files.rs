@@ -11,3 +11,8 @@ pub(crate) fn text_of(tree: &dyn Tree, folder: &RepoPath, name: &str) -> Result<
     let Some(path) = folder.join(name) else { return Ok(String::new()) };
     Ok(tree.text(path.as_str())?.unwrap_or_default())
 }
+
+/// `folder`, then each folder above it.
+pub(crate) fn upwards(folder: &RepoPath) -> impl Iterator<Item = RepoPath> + use<> {
+    std::iter::once(folder.clone()).chain(folder.ancestors())
+}

@@ -10,6 +10,7 @@
 mod cargo;
 pub mod command;
 pub mod dependencies;
+pub mod detect;
 pub mod document;
 mod files;
 mod go;

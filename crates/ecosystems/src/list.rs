@@ -15,6 +15,10 @@ ambit_domain::named_enum! {
 }
 
 impl Ecosystem {
+    /// Where two share a folder, the checks of the earlier have the plain names. Add new ones last.
+    pub(crate) const DETECTION_ORDER: [Self; Self::ALL.len()] =
+        [Self::Cargo, Self::Go, Self::Python, Self::Node];
+
     #[doc(hidden)]
     pub fn of(language: Language) -> Self {
         match language {

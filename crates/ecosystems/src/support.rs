@@ -1,11 +1,13 @@
 //! What shared code may ask about an ecosystem.
 
 use crate::dependencies::Packaging;
+use crate::detect::Detection;
 use crate::results::Runners;
 use crate::selection::TestSelection;
 
 /// Each ecosystem implements this in its folder.
 pub trait EcosystemSupport: Sync + TestSelection {
     fn packaging(&self) -> &'static Packaging;
+    fn detection(&self) -> &'static Detection;
     fn runners(&self) -> &'static Runners;
 }

@@ -5,8 +5,8 @@ use std::time::Duration;
 use ambit_domain::{
     CheckKind, Code, Notes, Observation, Outcome, ReceiptStatus, Result, Results, TestResult, text,
 };
+use ambit_ecosystems::detect::is_presumed;
 use ambit_ecosystems::results::lacks_a_module;
-use ambit_policy::detect::is_presumed;
 use ambit_review::runs::{self, DeclaredTests, Run, TestImpact};
 
 use crate::Variant;

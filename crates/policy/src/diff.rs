@@ -11,10 +11,10 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use ambit_domain::{Action, Mode, RepoPath, Result, Tree, names, text};
+use ambit_ecosystems::detect::detect;
 use serde::Serialize;
 
 use crate::cases::CaseFile;
-use crate::detect::{Tool, detect};
 use crate::{Policy, Sources};
 
 /// Each entry that is gone costs a few decisions, and each decision a pass over the policy.
@@ -94,7 +94,7 @@ impl PolicyDiff {
         );
         if defaults.0.written.checks != defaults.1.written.checks {
             // The answer must not depend on this machine, so every optional tool counts as present.
-            let detected = detect(tree, &|_: Tool, _: &RepoPath| true)?;
+            let detected = detect(tree, &|_, _| true)?;
             let before = defaults.0.checks_with(detected.clone());
             let after = defaults.1.checks_with(detected);
             diff.add(

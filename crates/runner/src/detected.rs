@@ -7,17 +7,19 @@ use ambit_domain::{
     Change, CheckCommand, CheckSpec, Code, Notes, ObjectId, Observation, RepoPath, Result, Tree,
     names, text,
 };
+use ambit_ecosystems::detect::{
+    DetectedCheck, Detection, HasTool, ScriptManifest, detect, detect_following,
+};
 use ambit_infra::git::Repo;
 use ambit_infra::sandbox::is_credential;
-use ambit_policy::detect::{Found, Tool, Tools, detect, detect_following};
 use ambit_policy::{Policy, is_policy_path};
-use serde_json::Value;
 
 use crate::named;
 use crate::toolchain::{has_tool, words};
 
-/// What Ferrify runs for `CargoClippy`.
-const FERRIFY_CLIPPY: &str = "cargo clippy --workspace --all-targets --all-features -- -D warnings";
+const NAMES_SHOWN: usize = 8;
+const FLAGS_SHOWN: usize = 6;
+const NEWER_CHECKS_SHOWN: usize = 4;
 
 /// The checks that the base declares, and those that are detected unless it turns that off.
 /// A linter that the project does not enforce is among them only if policy or `asked` names it.
@@ -31,9 +33,11 @@ pub fn defined(
         return Ok((policy.checks_with(Vec::new()), Notes::default()));
     }
     let missing = RefCell::new(BTreeSet::new());
-    let tools = |tool: Tool, folder: &RepoPath| {
+    let tools = |tool: &str, folder: &RepoPath| {
         let found = has_tool(repo, folder, tool);
-        missing.borrow_mut().extend((!found).then(|| (tool, folder.clone())));
+        if !found {
+            missing.borrow_mut().insert((tool.to_owned(), folder.clone()));
+        }
         found
     };
     let (mut found, mut notes) = detected(base, head, &tools)?;
@@ -55,7 +59,7 @@ pub fn defined(
     }
     // Policy may have added to a detected check, so it is known by its name.
     let is_from =
-        |check: &CheckSpec, found: &Found| check.detected && check.name == found.check.name;
+        |check: &CheckSpec, found: &DetectedCheck| check.detected && check.name == found.check.name;
     found.retain(|found| checks.iter().any(|check| is_from(check, found)));
     checks.retain(|check| !found.iter().any(|found| found.is_unused && is_from(check, found)));
     found.retain(|found| is_touched(&found.check.cwd));
@@ -67,25 +71,33 @@ pub fn defined(
 }
 
 /// Policy may be stricter than the project: it keeps the checks that it names.
-fn heed_policy(policy: &Policy, changed: &[RepoPath], found: &mut [Found]) {
+fn heed_policy(policy: &Policy, changed: &[RepoPath], found: &mut [DetectedCheck]) {
     let checks = policy.checks_with(found.iter().map(|found| found.check.clone()).collect());
     let demands = policy.every_must_run();
     let kept: Vec<_> = demands.iter().flat_map(|demand| named(&demand.name, &checks)).collect();
     let by_path = policy.must_run(changed).into_iter().map(|demand| demand.name);
     let of_symbols = policy.rules().iter().filter(|rule| !rule.symbols.is_empty());
-    let mut asked = by_path.chain(of_symbols.flat_map(|rule| rule.must_run.clone()));
-    let denies_warnings = asked.any(|name| names::same(&name, "CargoClippy"));
+    let asked: Vec<_> = by_path.chain(of_symbols.flat_map(|rule| rule.must_run.clone())).collect();
     for found in found {
         found.is_unused &= !kept.contains(&&found.check);
-        if denies_warnings && words(&found.check.run).starts_with(&["cargo", "clippy"]) {
-            found.check.run = CheckCommand::argv(FERRIFY_CLIPPY.split(' '));
-            found.omitted.clear();
+        for alias in Detection::all().flat_map(|detection| detection.aliases) {
+            if let (Some(start), Some(strict)) = (alias.command, alias.strict_command)
+                && words(&found.check.run).starts_with(&start)
+                && asked.iter().any(|name| names::same(name, alias.name))
+            {
+                found.check.run = CheckCommand::argv(strict.split(' '));
+                found.omitted.clear();
+            }
         }
     }
 }
 
 /// The base's checks, less those of projects that the change removes, and with those of any that it adds.
-fn detected(base: &dyn Tree, head: &dyn Tree, tools: &dyn Tools) -> Result<(Vec<Found>, Notes)> {
+fn detected(
+    base: &dyn Tree,
+    head: &dyn Tree,
+    tools: HasTool<'_>,
+) -> Result<(Vec<DetectedCheck>, Notes)> {
     let mut notes = Notes::default();
     let own = ambit_review::own_commands(base, head)?;
     let mut checks = detect_following(&own, base, head, tools)?;
@@ -97,22 +109,26 @@ fn detected(base: &dyn Tree, head: &dyn Tree, tools: &dyn Tools) -> Result<(Vec<
     // The change's own project brings its own checks. But a script that it adds to a package that
     // was already there could be anything, and would make a gate of the change's own choosing.
     let is_own_script =
-        |check: &CheckSpec| check.source.ends_with("package.json") && base.has(&check.source);
+        |check: &CheckSpec| ScriptManifest::of(check).is_some() && base.has(&check.source);
     let mut added = detect_following(&own, head, head, tools)?;
     added.retain(|new| {
         !is_own_script(&new.check) && !checks.iter().any(|old| same_gate(&old.check, &new.check))
     });
     let gone: Vec<_> = checks
-        .extract_if(.., |Found { check, .. }| !check.cwd.is_root() && !head.has(check.cwd.as_str()))
+        .extract_if(.., |DetectedCheck { check, .. }| {
+            !check.cwd.is_root() && !head.has(check.cwd.as_str())
+        })
         .collect();
-    let listed = |checks: &[Found]| text::list(checks.iter().map(|found| &found.check.name), 8);
+    let listed = |checks: &[DetectedCheck]| {
+        text::list(checks.iter().map(|found| &found.check.name), NAMES_SHOWN)
+    };
     if !gone.is_empty() {
         notes.assume(format!(
             "The change removes the folders of these checks, so they were not run: {}.",
             listed(&gone)
         ));
     }
-    for Found { check, .. } in &mut added {
+    for DetectedCheck { check, .. } in &mut added {
         while checks.iter().any(|old| names::same(&old.check.name, &check.name)) {
             check.name.insert_str(0, "new:");
         }
@@ -127,30 +143,35 @@ fn detected(base: &dyn Tree, head: &dyn Tree, tools: &dyn Tools) -> Result<(Vec<
 }
 
 /// A check's definition is shown and stored, and only policy may hand it a credential.
-fn drop_credentials(Found { check, unset, .. }: &mut Found) {
+fn drop_credentials(DetectedCheck { check, unset, .. }: &mut DetectedCheck) {
     check.env.retain(|entry| {
         let (name, value) = entry.split_once('=').unwrap_or((entry, ""));
         let is_secret = is_credential(name, value) || ambit_review::redact(entry) != entry.as_str();
-        unset.extend(is_secret.then(|| name.to_owned()));
+        if is_secret {
+            unset.insert(name.to_owned());
+        }
         !is_secret
     });
 }
 
 /// A script that is gone could only fail, which nobody can approve. Its removal is what needs approval.
-fn drop_removed_scripts(checks: &mut Vec<Found>, head: &dyn Tree) -> Result<Vec<Observation>> {
+fn drop_removed_scripts(
+    checks: &mut Vec<DetectedCheck>,
+    head: &dyn Tree,
+) -> Result<Vec<Observation>> {
     let mut removals = Vec::new();
     for found in std::mem::take(checks) {
         let check = &found.check;
         let script = words(&check.run).pop().unwrap_or_default();
-        let manifest = check.source.ends_with("package.json").then(|| head.text(&check.source));
-        let text = manifest.transpose()?.flatten().unwrap_or_default();
-        let is_removed = serde_json::from_str::<Value>(&text)
-            .is_ok_and(|json| json.get("scripts").and_then(|all| all.get(script)).is_none());
-        if !is_removed {
+        let Some(manifest) = ScriptManifest::of(check) else {
+            checks.push(found);
+            continue;
+        };
+        if !(manifest.lacks_script)(&head.text(&check.source)?.unwrap_or_default(), script) {
             checks.push(found);
             continue;
         }
-        let path = check.cwd.join("package.json").unwrap_or_default();
+        let path = check.cwd.join(manifest.file_name).unwrap_or_default();
         let message =
             format!("The change removes the `{script}` script, so `{}` was not run.", check.name);
         removals.push(Observation::new(Code::CheckWeakened, message).at(&path));
@@ -158,19 +179,20 @@ fn drop_removed_scripts(checks: &mut Vec<Found>, head: &dyn Tree) -> Result<Vec<
     Ok(removals)
 }
 
-fn left_out_notes(found: &[Found]) -> Notes {
+fn left_out_notes(found: &[DetectedCheck]) -> Notes {
     let mut notes = Notes::default();
     let (unused, used): (Vec<_>, Vec<_>) = found.iter().partition(|found| found.is_unused);
     if !unused.is_empty() {
         notes.assume(format!(
             "The project's own CI, hooks and tasks do not enforce these checks, so they were left out: {}. \
              `must_run` in policy keeps one.",
-            text::list(unused.iter().map(|found| &found.check.name), 8)
+            text::list(unused.iter().map(|found| &found.check.name), NAMES_SHOWN)
         ));
     }
-    for Found { check, omitted, .. } in used {
+    for DetectedCheck { check, omitted, .. } in used {
         if let Some((file, _)) = omitted.first() {
-            let flags = text::list(omitted.iter().map(|(_, flag)| format!("`{flag}`")), 6);
+            let flags =
+                text::list(omitted.iter().map(|(_, flag)| format!("`{flag}`")), FLAGS_SHOWN);
             notes.assume(format!("`{}` follows {file}, but leaves out {flags}.", check.name));
         }
     }
@@ -178,10 +200,10 @@ fn left_out_notes(found: &[Found]) -> Notes {
 }
 
 /// Names the project's variables that a check lacks, unless policy has added them.
-fn unset_variable_notes(found: &[Found], checks: &[CheckSpec]) -> Notes {
+fn unset_variable_notes(found: &[DetectedCheck], checks: &[CheckSpec]) -> Notes {
     let mut notes = Notes::default();
     let mut lacking: BTreeMap<Vec<_>, Vec<_>> = BTreeMap::new();
-    for Found { check, unset, .. } in found {
+    for DetectedCheck { check, unset, .. } in found {
         let Some(check) = checks.iter().find(|kept| kept.name == check.name) else { continue };
         let is_set = |name: &str| check.env.iter().any(|set| set.split('=').next() == Some(name));
         let names: Vec<_> = unset.iter().filter(|name| !is_set(name)).collect();
@@ -192,24 +214,26 @@ fn unset_variable_notes(found: &[Found], checks: &[CheckSpec]) -> Notes {
     for (names, checks) in lacking {
         notes.assume(format!(
             "The project sets variables for {} that were left out: {}. `env` in .agent/checks.yaml sets one.",
-            text::list(checks.iter().map(|name| format!("`{name}`")), 8),
-            text::list(names.iter().map(|name| format!("`{name}`")), 8)
+            text::list(checks.iter().map(|name| format!("`{name}`")), NAMES_SHOWN),
+            text::list(names.iter().map(|name| format!("`{name}`")), NAMES_SHOWN)
         ));
     }
     notes
 }
 
 /// Says what the missing tools cost.
-fn missing_tool_notes(missing: BTreeSet<Tool>) -> Notes {
+fn missing_tool_notes(missing: BTreeSet<String>) -> Notes {
     let mut notes = Notes::default();
-    for tool in missing {
-        match tool {
-            // It is asked for only on behalf of another tool.
-            Tool::Uv => {}
-            Tool::Pnpm | Tool::Yarn => notes.risk(format!(
-                "{tool} is not installed, so npm stands in. What npm installs may differ from the lockfile."
-            )),
-            _ => notes.assume(format!("{tool} is not installed, so its check was left out.")),
+    for detection in Detection::all() {
+        for tool in detection.optional_tools.iter().filter(|tool| missing.contains(**tool)) {
+            notes.assume(format!("{tool} is not installed, so its check was left out."));
+        }
+        for (tool, other) in
+            detection.replaceable_tools.iter().filter(|(tool, _)| missing.contains(*tool))
+        {
+            notes.risk(format!(
+                "{tool} is not installed, so {other} stands in. What {other} installs may differ from the lockfile."
+            ));
         }
     }
     notes
@@ -231,7 +255,7 @@ pub fn newer_checks_risk(
     let mut news: Vec<_> =
         changed.filter(|path| is_policy_path(path)).map(|path| path.to_string()).collect();
     if policy.detects_checks() {
-        let tools = |_: Tool, _: &RepoPath| true;
+        let tools = |_: &str, _: &RepoPath| true;
         let (old, mut new) = (detect(base, &tools)?, detect(&tip, &tools)?);
         new.retain(|check| {
             base.has(&check.source) && !old.iter().any(|known| known.name == check.name)
@@ -244,6 +268,6 @@ pub fn newer_checks_risk(
     Ok(Some(format!(
         "This branch is older than the policy or checks of `{revision}`, so these did not apply as they are there: {}. \
              Rebase on `{revision}`, or merge it.",
-        text::list(news, 4)
+        text::list(news, NEWER_CHECKS_SHOWN)
     )))
 }

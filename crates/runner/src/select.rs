@@ -1,6 +1,7 @@
 //! Which of the checks a change requires.
 
-use ambit_domain::{CheckKind, CheckSpec, Code, Notes, Observation, RepoPath, Result, names};
+use ambit_domain::{CheckSpec, Code, Notes, Observation, RepoPath, Result, names};
+use ambit_ecosystems::detect::Detection;
 use ambit_policy::{CheckReason, CheckTask, Required};
 
 use crate::toolchain::words;
@@ -52,34 +53,26 @@ pub fn required(defined: &[CheckSpec], wanted: &Wanted<'_>) -> Result<(Vec<Check
     Ok((required, notes))
 }
 
-/// The checks that a name in policy stands for: its own, else those that Ferrify means by it, else
+/// The checks that a name in policy stands for: its own, else those of which it is an alias, else
 /// each project's of that name.
 pub fn named<'a>(name: &str, defined: &'a [CheckSpec]) -> Vec<&'a CheckSpec> {
     let those = |fits: &dyn Fn(&CheckSpec) -> bool| {
         Some(defined.iter().filter(|check| fits(check)).collect::<Vec<_>>())
             .filter(|found| !found.is_empty())
     };
-    let ferrify = [
-        ("CargoFmtCheck", "fmt", CheckKind::Format),
-        ("CargoCheck", "check", CheckKind::Build),
-        ("CargoClippy", "clippy", CheckKind::Lint),
-        ("TargetedTests", "test", CheckKind::Test),
-    ];
-    let meant = ferrify.into_iter().find(|(known, ..)| names::same(known, name));
-    let by_ferrify = || {
-        let (_, subcommand, kind) = meant?;
-        let runs_it = |check: &CheckSpec| {
-            words(&check.run).windows(2).any(|pair| pair == ["cargo", subcommand])
+    let by_alias = || {
+        let mut aliases = Detection::all().flat_map(|detection| detection.aliases);
+        let alias = aliases.find(|alias| names::same(alias.name, name))?;
+        let running = |command: [&str; 2]| {
+            those(&|check| words(&check.run).windows(command.len()).any(|run| run == command))
         };
-        those(&runs_it)
-            .filter(|_| kind != CheckKind::Test)
-            .or_else(|| those(&|check| check.kind == kind))
+        alias.command.and_then(running).or_else(|| those(&|check| check.kind == alias.kind))
     };
     let in_any_project = |check: &CheckSpec| {
         check.detected && check.name.rsplit(':').next().is_some_and(|own| names::same(own, name))
     };
     those(&|check| names::same(&check.name, name))
-        .or_else(by_ferrify)
+        .or_else(by_alias)
         .or_else(|| those(&in_any_project))
         .unwrap_or_default()
 }

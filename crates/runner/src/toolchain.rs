@@ -10,7 +10,6 @@ use ambit_domain::{CheckSpec, Digest, RepoPath, Result, Tree, text};
 pub(crate) use ambit_ecosystems::command::words;
 use ambit_infra::git::Repo;
 use ambit_infra::process::{Process, find_program, is_executable};
-use ambit_policy::detect::Tool;
 
 use crate::Job;
 use crate::confine::Confiner;
@@ -203,15 +202,12 @@ fn installed(
     stamps.chain(packages.map(|path| path.display().to_string())).collect()
 }
 
-/// As [`ambit_policy::detect::Tools::has`], on this machine.
-pub(crate) fn has_tool(repo: &Repo, folder: &RepoPath, tool: Tool) -> bool {
-    let (venv, is_on_path) = (venv_of(repo, folder), find_program(tool.name()).is_some());
+/// Whether the project in `folder` can run `tool`.
+pub(crate) fn has_tool(repo: &Repo, folder: &RepoPath, tool: &str) -> bool {
+    let (venv, is_on_path) = (venv_of(repo, folder), find_program(tool).is_some());
     match tool {
-        Tool::Uv => is_on_path && venv.is_none(),
-        _ => {
-            is_on_path
-                || venv.is_some_and(|venv| is_executable(&venv.join("bin").join(tool.name())))
-        }
+        "uv" => is_on_path && venv.is_none(),
+        _ => is_on_path || venv.is_some_and(|venv| is_executable(&venv.join("bin").join(tool))),
     }
 }
 

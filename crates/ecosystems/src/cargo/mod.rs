@@ -1,10 +1,12 @@
 //! Rust projects, built by Cargo.
 
 mod dependencies;
+mod detect;
 mod runners;
 mod selection;
 
 use crate::dependencies::Packaging;
+use crate::detect::Detection;
 use crate::results::Runners;
 use crate::support::EcosystemSupport;
 
@@ -13,6 +15,10 @@ pub(crate) struct Cargo;
 impl EcosystemSupport for Cargo {
     fn packaging(&self) -> &'static Packaging {
         &dependencies::PACKAGING
+    }
+
+    fn detection(&self) -> &'static Detection {
+        &detect::DETECTION
     }
 
     fn runners(&self) -> &'static Runners {

@@ -1,11 +1,13 @@
 //! JavaScript and TypeScript projects.
 
 mod dependencies;
+mod detect;
 mod lockfiles;
 mod runners;
 mod selection;
 
 use crate::dependencies::Packaging;
+use crate::detect::Detection;
 use crate::results::Runners;
 use crate::support::EcosystemSupport;
 
@@ -14,6 +16,10 @@ pub(crate) struct Node;
 impl EcosystemSupport for Node {
     fn packaging(&self) -> &'static Packaging {
         &dependencies::PACKAGING
+    }
+
+    fn detection(&self) -> &'static Detection {
+        &detect::DETECTION
     }
 
     fn runners(&self) -> &'static Runners {

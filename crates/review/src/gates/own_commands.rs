@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use ambit_domain::{RepoPath, Result, Tree};
-use ambit_policy::detect::{OwnCommand, OwnCommands, PACKAGE_SCRIPT, Variables, Venue};
+use ambit_ecosystems::detect::{CommandSource, OwnCommand, OwnCommands, PACKAGE_SCRIPT, Variables};
 use ambit_shell::script::FailureImpact;
 use regex::RegexBuilder;
 
@@ -41,10 +41,14 @@ pub fn own_commands(tree: &dyn Tree, judged: &dyn Tree) -> Result<OwnCommands> {
     // CI has the last word on a task whose failure it excuses.
     in_tasks.retain(|task| !in_ci.iter().any(|gate| gate.tool == task.tool && is_excused(gate)));
     (own.may_hide_tests, own.may_hide_linters) = (is_partial, is_partial);
-    for (venue, gates) in [(Venue::Ci, in_ci), (Venue::Hook, in_hooks), (Venue::Task, in_tasks)] {
+    for (source, gates) in [
+        (CommandSource::Ci, in_ci),
+        (CommandSource::Hook, in_hooks),
+        (CommandSource::Task, in_tasks),
+    ] {
         for gate in gates.iter().filter(|gate| gate.fate() != FailureImpact::Unreached) {
             let setting = reader.setting(gate)?;
-            let command = command(gate, venue, setting.variables, [tree, judged]);
+            let command = command(gate, source, setting.variables, [tree, judged]);
             if let Some((manifest, script, variables)) = setting.script {
                 own.commands.push(OwnCommand {
                     tool: PACKAGE_SCRIPT.to_owned(),
@@ -57,8 +61,8 @@ pub fn own_commands(tree: &dyn Tree, judged: &dyn Tree) -> Result<OwnCommands> {
             if is_opaque(gate) {
                 let runs_anything = gate.driver.is_some() || gate.tool.name.contains("/workflows/");
                 own.may_hide_linters = true;
-                own.may_hide_tests |=
-                    venue == Venue::Ci && (runs_anything || gate.tool.purpose == Purpose::Test);
+                own.may_hide_tests |= source == CommandSource::Ci
+                    && (runs_anything || gate.tool.purpose == Purpose::Test);
             } else {
                 own.commands.push(command);
             }
@@ -93,7 +97,12 @@ fn is_opaque(gate: &Gate) -> bool {
     is_unknown && !is_plain_hook || among("tox nox", name) || name == "hatch test"
 }
 
-fn command(gate: &Gate, venue: Venue, variables: Variables, trees: [&dyn Tree; 2]) -> OwnCommand {
+fn command(
+    gate: &Gate,
+    source: CommandSource,
+    variables: Variables,
+    trees: [&dyn Tree; 2],
+) -> OwnCommand {
     let mut selected = None;
     let mut arguments = gate.arguments.clone();
     if gate.context.edits_fail && gate.tool.ecosystem == Ecosystem::Python {
@@ -112,7 +121,7 @@ fn command(gate: &Gate, venue: Venue, variables: Variables, trees: [&dyn Tree; 2
         arguments,
         folder: gate.context.folder.clone(),
         file: gate.context.via.last().cloned().unwrap_or_default(),
-        venue,
+        source,
         // A hook that is given no file does not run.
         can_fail: !gate.rewrites
             && !is_excused(gate)

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use ambit_domain::text::shell_line;
 use ambit_domain::{RepoPath, Result, Tree};
-use ambit_policy::detect::Variables;
+use ambit_ecosystems::detect::Variables;
 use ambit_shell::script::{self, FailureImpact};
 use ambit_shell::wrappers;
 

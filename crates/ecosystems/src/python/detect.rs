@@ -2,15 +2,28 @@
 //!
 //! The commands say `python3`. The project's virtual environment is put on `PATH` when they run.
 
+mod installs;
+mod linters;
+mod tools;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{CheckKind, RepoPath, Result, Tree};
 
-use super::own_commands::{Manner, Practice};
-use super::usages::{DJANGO, PYTEST, UNITTEST};
-use super::{
-    Found, Project, TEST_FOLDERS, Tools, has_file, is_foreign, projects, python_installs,
-    python_linters, text_of, upwards,
+use crate::detect::{
+    CopiedRun, DetectedCheck, Detection, Detector, Project, TEST_FOLDERS, is_foreign, projects,
+};
+use crate::files::{has_file, text_of, upwards};
+use tools::{DJANGO, PYTEST, UNITTEST};
+
+pub(super) const DETECTION: Detection = Detection {
+    checks,
+    optional_tools: &["ruff", "mypy", "black", "isort", "flake8", "pylint"],
+    foreign_folders: &["site-packages", "venv"],
+    immaterial_variables: "PIP_* POETRY_* PYTEST_ADDOPTS PYTHONDONTWRITEBYTECODE PYTHONUNBUFFERED PY_COLORS \
+        RUFF_OUTPUT_FORMAT UV_*",
+    reserved_variables: "PYTEST_* PYTHONHOME PYTHONOPTIMIZE VIRTUAL_ENV",
+    ..Detection::NONE
 };
 
 const MANIFESTS: [&str; 7] = [
@@ -34,8 +47,8 @@ struct Suite {
     others: BTreeSet<String>,
 }
 
-pub(super) fn checks(practice: &Practice, tools: &dyn Tools) -> Result<Vec<Found>> {
-    let tree = practice.tree;
+fn checks(detector: &Detector) -> Result<Vec<DetectedCheck>> {
+    let tree = detector.tree;
     let mut found = projects(tree, &MANIFESTS);
     // A requirements file inside a package that has a manifest above it starts no project.
     let roots: BTreeSet<_> = found.iter().map(|project| project.folder.clone()).collect();
@@ -45,16 +58,17 @@ pub(super) fn checks(practice: &Practice, tools: &dyn Tools) -> Result<Vec<Found
     });
     let mut suites = suites(tree, &found);
     let loose = suites.get(&RepoPath::root()).and_then(|suite| suite.own.first());
-    if let Some(first) = loose.filter(|_| !roots.contains(&RepoPath::root())) {
+    if !roots.contains(&RepoPath::root())
+        && let Some(first) = loose
+    {
         found.push(Project { folder: RepoPath::root(), manifest: first.clone(), prepare: None });
     }
     let mut checks = Vec::new();
-    for project in found {
-        let install = python_installs::step(tree, &project.folder)?;
-        let project = project.prepared_by(install);
-        checks.extend(python_linters::checks(practice, tools, &project)?);
+    for mut project in found {
+        project.prepare = installs::step(tree, &project.folder)?;
+        checks.extend(linters::checks(detector, &project)?);
         if let Some(suite) = suites.remove(&project.folder).filter(|suite| !suite.own.is_empty()) {
-            checks.extend(tests(practice, &project, &suite)?);
+            checks.extend(tests(detector, &project, &suite)?);
         }
     }
     Ok(checks)
@@ -95,8 +109,8 @@ fn is_test_file(path: &RepoPath) -> bool {
         || matches!(name, "tests.py" | "test.py")
 }
 
-fn tests(practice: &Practice, project: &Project, suite: &Suite) -> Result<Option<Found>> {
-    let (tree, folder) = (practice.tree, &project.folder);
+fn tests(detector: &Detector, project: &Project, suite: &Suite) -> Result<Option<DetectedCheck>> {
+    let (tree, folder) = (detector.tree, &project.folder);
     let mut uses_unittest = false;
     let mut uses_pytest = mentions_pytest(tree, folder)?;
     for path in suite.own.iter().step_by(suite.own.len().div_ceil(SAMPLED_TESTS).max(1)) {
@@ -114,46 +128,46 @@ fn tests(practice: &Practice, project: &Project, suite: &Suite) -> Result<Option
             break;
         }
     }
-    let (manner, start, words) = if uses_pytest {
-        let manner = practice.of_tests(&PYTEST, folder);
-        let words = pytest_words(&manner, folder, suite);
-        (manner, "python3 -m pytest", words)
+    let (copied, start, words) = if uses_pytest {
+        let copied = detector.test_run(&PYTEST, folder);
+        let words = pytest_words(&copied, folder, suite);
+        (copied, "python3 -m pytest", words)
     } else if !uses_unittest {
         return Ok(None);
     } else if has_file(tree, folder, "manage.py") {
-        let manner = practice.of_tests(&DJANGO, folder);
-        let words = [manner.flag_words(), manner.paths.clone()].concat();
-        (manner, "python3 manage.py test --verbosity=2", words)
+        let copied = detector.test_run(&DJANGO, folder);
+        let words = [copied.flag_words(), copied.paths.clone()].concat();
+        (copied, "python3 manage.py test --verbosity=2", words)
     } else {
-        let manner = practice.of_tests(&UNITTEST, folder);
-        let words = unittest_words(&manner, discovery_start(tree, folder, &suite.own));
-        (manner, "python3 -m unittest", words)
+        let copied = detector.test_run(&UNITTEST, folder);
+        let words = unittest_words(&copied, discovery_start(tree, folder, &suite.own));
+        (copied, "python3 -m unittest", words)
     };
-    Ok(Some(project.following(&manner, "test", CheckKind::Test, start, words)))
+    Ok(Some(project.check(&copied, "test", CheckKind::Test, start, words)))
 }
 
-fn unittest_words(manner: &Manner, usual_start: Option<String>) -> Vec<String> {
-    let mut manner = manner.clone();
-    if !manner.paths.is_empty() {
-        return [vec!["-v".to_owned()], manner.flag_words(), manner.paths].concat();
+fn unittest_words(copied: &CopiedRun, usual_start: Option<String>) -> Vec<String> {
+    let mut copied = copied.clone();
+    if !copied.paths.is_empty() {
+        return [vec!["-v".to_owned()], copied.flag_words(), copied.paths].concat();
     }
     let mut words = vec!["discover".to_owned(), "-v".to_owned()];
-    if !manner.has("--start-directory") {
+    if !copied.has("--start-directory") {
         // The project's top level need not lie above the usual start.
-        manner.flags.retain(|(flag, _)| flag != "--top-level-directory");
+        copied.flags.retain(|(flag, _)| flag != "--top-level-directory");
         words.extend(usual_start.map(|start| format!("--start-directory={start}")));
     }
-    [words, manner.flag_words()].concat()
+    [words, copied.flag_words()].concat()
 }
 
-fn pytest_words(manner: &Manner, folder: &RepoPath, suite: &Suite) -> Vec<String> {
+fn pytest_words(copied: &CopiedRun, folder: &RepoPath, suite: &Suite) -> Vec<String> {
     let others = suite.others.iter().filter(|other| !other.starts_with('.'));
     let mut words: Vec<_> = others.map(|other| format!("--ignore={other}")).collect();
-    words.extend(manner.flag_words());
+    words.extend(copied.flag_words());
     let is_other = |path: &String| {
         suite.others.iter().any(|other| format!("{path}/").starts_with(&format!("{other}/")))
     };
-    let paths: Vec<_> = manner.paths.iter().filter(|path| !is_other(path)).cloned().collect();
+    let paths: Vec<_> = copied.paths.iter().filter(|path| !is_other(path)).cloned().collect();
     // Pytest passes over `test.py` and `tests.py` unless they are named.
     let is_passed_over = |path: &RepoPath| matches!(path.file_name(), "tests.py" | "test.py");
     if paths.is_empty() && suite.own.iter().all(is_passed_over) {

@@ -4,7 +4,7 @@ use super::*;
 
 const CASE: &str = "import unittest\nclass T(unittest.TestCase): pass\n";
 
-fn found_with(tools: &dyn Tools, files: &[(&str, &str)]) -> Vec<String> {
+fn found_with(tools: HasTool<'_>, files: &[(&str, &str)]) -> Vec<String> {
     let checks = detect(&MemoryTree::of(files.iter().copied()), tools).unwrap();
     checks.iter().map(|check| format!("{}: {}", check.name, check.run)).collect()
 }
@@ -162,7 +162,7 @@ fn a_linter_that_uv_will_install_counts_as_present() {
     ] {
         let settings = format!("[tool.ruff]\n{groups}\n");
         let files = [("pyproject.toml", &*settings), ("uv.lock", "")];
-        let with_uv = found_with(&|tool, _: &RepoPath| tool == Tool::Uv, &files);
+        let with_uv = found_with(&|tool, _: &RepoPath| tool == "uv", &files);
         assert_eq!(with_uv.len(), usize::from(is_installed), "{groups}");
         assert_eq!(found_with(&|_, _: &RepoPath| false, &files), [""; 0]);
     }

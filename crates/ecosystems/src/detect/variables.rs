@@ -2,15 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::Detection;
+
 /// They only affect output, speed or installing, or have been read as flags. Leaving them out is no news.
-const IMMATERIAL: &str = "CARGO_INCREMENTAL CARGO_NET_* CARGO_TERM_* CLICOLOR* COLUMNS COVERAGE_* FORCE_COLOR GOFLAGS \
-    NO_COLOR PIP_* POETRY_* PYTEST_ADDOPTS PYTHONDONTWRITEBYTECODE PYTHONUNBUFFERED PY_COLORS RUFF_OUTPUT_FORMAT \
-    RUSTDOCFLAGS RUSTFLAGS RUST_BACKTRACE TERM UV_*";
+const IMMATERIAL: &str = "CLICOLOR* COLUMNS COVERAGE_* FORCE_COLOR NO_COLOR TERM";
 /// They describe the runner, or choose which programs run and how much those check.
-const RESERVED: &str = "ACTIONS_* AMBIT_* AR BASH* CARGO* CC CXX DISPLAY DOCKER_* DYLD_* ENV GITHUB_* GITLAB_* GIT_* GOARCH \
-    GOCACHE GOMODCACHE GOOS GOPATH GOPROXY GOROOT GOTOOLCHAIN HOME INSTA_* LD_* MAKEFLAGS NODE_OPTIONS NODE_TLS_* \
-    NPM_CONFIG_* PATH PNPM_* PYTEST_* PYTHONHOME PYTHONOPTIMIZE RUNNER_* RUSTC* RUSTUP_* SHELL* TEMP TMP TMPDIR \
-    TRYBUILD VIRTUAL_ENV XDG_* YARN_*";
+const RESERVED: &str = "ACTIONS_* AMBIT_* AR BASH* CC CXX DISPLAY DOCKER_* DYLD_* ENV GITHUB_* GITLAB_* GIT_* \
+    HOME LD_* MAKEFLAGS PATH RUNNER_* SHELL* TEMP TMP TMPDIR XDG_*";
 /// As a word of a name, each switches checking off, or lets a test accept what it gets.
 const LAX: &str = "ACCEPT BLESS BYPASS DISABLE* DRY EXCLUDE* GOLDEN IGNORE* NO ONLY OVERWRITE RECORD REGEN* SKIP* \
     SNAPSHOT* UPDATE*";
@@ -36,7 +34,7 @@ impl Variables {
         let all: BTreeMap<_, _> = runs.clone().flat_map(|run| &run.0).collect();
         let agreed = all.into_iter().map(|(name, value)| {
             let is_shared = runs.clone().all(|run| run.0.get(name) == Some(value));
-            (name.clone(), value.clone().filter(|_| is_shared))
+            (name.clone(), if is_shared { value.clone() } else { None })
         });
         Self(agreed.collect())
     }
@@ -47,9 +45,9 @@ impl Variables {
     }
 
     /// The entries for a check's `env`, and the names that may matter and are left out.
-    pub(super) fn sorted_out(&self) -> (Vec<String>, BTreeSet<String>) {
+    pub(super) fn partition_by_safety(&self) -> (Vec<String>, BTreeSet<String>) {
         let (mut taken, mut left_out) = (Vec::new(), BTreeSet::new());
-        for (name, value) in self.0.iter().filter(|(name, _)| !listed(IMMATERIAL, name)) {
+        for (name, value) in self.0.iter().filter(|(name, _)| !is_immaterial(name)) {
             match value.as_ref().filter(|value| is_safe(name, value)) {
                 Some(value) => taken.push(format!("{name}={value}")),
                 None => _ = left_out.insert(name.clone()),
@@ -59,15 +57,21 @@ impl Variables {
     }
 }
 
+fn is_immaterial(name: &str) -> bool {
+    listed(IMMATERIAL, name) || Detection::all().any(|own| listed(own.immaterial_variables, name))
+}
+
 fn is_safe(name: &str, value: &str) -> bool {
     let is_name = name.starts_with(|c: char| !c.is_ascii_digit())
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
     let is_literal = !value.contains(['$', '`', '%', '\\'])
         && !value.contains(char::is_control)
         && !["{{", "<<"].iter().any(|open| value.contains(open));
+    let is_reserved =
+        listed(RESERVED, name) || Detection::all().any(|own| listed(own.reserved_variables, name));
     let says_no = value.is_empty() || listed("0 FALSE NO NONE OFF", value);
     let is_lax = has_word(LAX, name) || says_no && has_word(STRICT, name);
-    is_name && is_literal && !listed(RESERVED, name) && !is_lax && !needs_the_runner(name, value)
+    is_name && is_literal && !is_reserved && !is_lax && !needs_the_runner(name, value)
 }
 
 /// Whether it names a server, or a path outside the tree.

@@ -6,67 +6,68 @@ use std::collections::BTreeSet;
 use ambit_domain::text::{shell_line, shell_quote};
 use ambit_domain::{CheckCommand, CheckKind, RepoPath, Result, Tree};
 
-use super::own_commands::{Manner, Practice};
-use super::usages::{BLACK, FLAKE8, ISORT, MYPY, PYLINT, PYTEST, RUFF, RUFF_FORMAT, Usage};
-use super::{
-    Found, Project, TEST_FOLDERS, Tool, Tools, has_file, has_table, is_foreign, python_installs,
-    text_of,
+use super::installs;
+use super::tools::{BLACK, FLAKE8, ISORT, MYPY, PYLINT, PYTEST, RUFF, RUFF_FORMAT};
+use crate::detect::{
+    CopiedRun, DetectedCheck, Detector, Project, TEST_FOLDERS, ToolSyntax, has_table, is_foreign,
 };
+use crate::files::{has_file, text_of};
 
 /// A check's name, kind and tool, and the start of its command, with which the tool edits nothing.
-const LINTERS: [(&str, CheckKind, Tool, &Usage, &str); 7] = [
-    ("ruff-format", CheckKind::Format, Tool::Ruff, &RUFF_FORMAT, "ruff format --check"),
-    ("black", CheckKind::Format, Tool::Black, &BLACK, "black --check"),
-    ("isort", CheckKind::Format, Tool::Isort, &ISORT, "isort --check-only"),
+const LINTERS: [(&str, CheckKind, &ToolSyntax, &str); 7] = [
+    ("ruff-format", CheckKind::Format, &RUFF_FORMAT, "ruff format --check"),
+    ("black", CheckKind::Format, &BLACK, "black --check"),
+    ("isort", CheckKind::Format, &ISORT, "isort --check-only"),
     // A project may have set `fix = true`.
-    ("ruff", CheckKind::Lint, Tool::Ruff, &RUFF, "ruff check --no-fix"),
-    ("flake8", CheckKind::Lint, Tool::Flake8, &FLAKE8, "flake8"),
-    ("pylint", CheckKind::Lint, Tool::Pylint, &PYLINT, "pylint"),
-    ("mypy", CheckKind::Lint, Tool::Mypy, &MYPY, "mypy"),
+    ("ruff", CheckKind::Lint, &RUFF, "ruff check --no-fix"),
+    ("flake8", CheckKind::Lint, &FLAKE8, "flake8"),
+    ("pylint", CheckKind::Lint, &PYLINT, "pylint"),
+    ("mypy", CheckKind::Lint, &MYPY, "mypy"),
 ];
 
-pub(super) fn checks(
-    practice: &Practice,
-    tools: &dyn Tools,
-    project: &Project,
-) -> Result<Vec<Found>> {
-    let (tree, folder) = (practice.tree, &project.folder);
+pub(super) fn checks(detector: &Detector, project: &Project) -> Result<Vec<DetectedCheck>> {
+    let (tree, folder) = (detector.tree, &project.folder);
     let has_ruff_settings = has_table(&text_of(tree, folder, "pyproject.toml")?, "tool.ruff")
         || ["ruff.toml", ".ruff.toml"].iter().any(|name| has_file(tree, folder, name));
     let mypy_settings = mypy_settings(tree, folder)?;
-    let all: Vec<_> = LINTERS.iter().map(|(.., usage, _)| *usage).chain([&PYTEST]).collect();
+    let all: Vec<_> = LINTERS.iter().map(|(.., syntax, _)| *syntax).chain([&PYTEST]).collect();
     let mut checks = Vec::new();
-    for (name, kind, tool, usage, start) in LINTERS {
+    for (name, kind, syntax, start) in LINTERS {
+        let tool = start.split(' ').next().unwrap_or(start);
         let is_configured =
             name == "ruff" && has_ruff_settings || name == "mypy" && mypy_settings.is_some();
         // A run from above belongs to the project that it starts in.
-        let manner =
-            practice.of_linter(usage, folder).filter(|manner| is_configured || manner.starts_here);
-        if manner.is_none() && !is_configured {
+        let copied = detector
+            .linter_run(syntax, folder)
+            .filter(|copied| is_configured || copied.starts_here);
+        if copied.is_none() && !is_configured {
             continue;
         }
         // A fresh clone must get the checks that it will have once its `prepare` has run.
         let is_coming =
-            python_installs::uv_brings(tree, folder, tool)? && tools.has(Tool::Uv, folder);
-        if !is_coming && !tools.has(tool, folder) {
+            installs::uv_brings(tree, folder, tool)? && (detector.has_tool)("uv", folder);
+        if !is_coming && !(detector.has_tool)(tool, folder) {
             continue;
         }
-        let manner = manner.unwrap_or_default();
-        let paths = paths(tool, &manner, mypy_settings.as_deref(), practice, folder);
+        let copied = copied.unwrap_or_default();
+        let paths = paths(tool, &copied, mypy_settings.as_deref(), detector, folder);
         // Only these lists cover both trees. Any other path that is gone must fail the check.
-        let covers_both = !manner.paths.is_empty() || tool == Tool::Flake8;
+        let covers_both = !copied.paths.is_empty() || tool == "flake8";
         let (steady, passing): (Vec<_>, Vec<_>) = paths.into_iter().partition(|path| {
-            !covers_both || folder.join(path).is_none_or(|path| practice.is_in_both(&path))
+            !covers_both || folder.join(path).is_none_or(|path| detector.is_in_both(&path))
         });
         let may_have_none = steady.is_empty();
         let mut found =
-            project.following(&manner, name, kind, start, [manner.flag_words(), steady].concat());
+            project.check(&copied, name, kind, start, [copied.flag_words(), steady].concat());
         if let CheckCommand::Argv(words) = &found.check.run
             && !passing.is_empty()
         {
             found.check.run = where_present(words, &passing, may_have_none);
         }
-        checks.push(Found { is_unused: practice.does_without(usage, &all, folder), ..found });
+        checks.push(DetectedCheck {
+            is_unused: detector.does_without(syntax, &all, folder),
+            ..found
+        });
     }
     Ok(checks)
 }
@@ -90,21 +91,21 @@ fn where_present(words: &[String], paths: &[String], may_have_none: bool) -> Che
 }
 
 fn paths(
-    tool: Tool,
-    manner: &Manner,
+    tool: &str,
+    copied: &CopiedRun,
     mypy_settings: Option<&str>,
-    practice: &Practice,
+    detector: &Detector,
     folder: &RepoPath,
 ) -> Vec<String> {
-    let names_modules = ["-p", "--package", "-m", "--module"].iter().any(|flag| manner.has(flag));
+    let names_modules = ["-p", "--package", "-m", "--module"].iter().any(|flag| copied.has(flag));
     match tool {
-        Tool::Mypy if names_modules => Vec::new(),
-        Tool::Mypy if mypy_settings.is_some_and(names_targets) => manner.paths.clone(),
-        Tool::Mypy | Tool::Pylint => manner.paths_or(packages(practice.tree, folder)),
+        "mypy" if names_modules => Vec::new(),
+        "mypy" if mypy_settings.is_some_and(names_targets) => copied.paths.clone(),
+        "mypy" | "pylint" => copied.paths_or(packages(detector.tree, folder)),
         // It would go through the virtual environment, which CI keeps elsewhere.
-        Tool::Flake8 if manner.paths.is_empty() || manner.paths == ["."] => tops(practice, folder),
-        Tool::Black | Tool::Isort => manner.paths_or(vec![".".to_owned()]),
-        _ => manner.paths.clone(),
+        "flake8" if copied.paths.is_empty() || copied.paths == ["."] => tops(detector, folder),
+        "black" | "isort" => copied.paths_or(vec![".".to_owned()]),
+        _ => copied.paths.clone(),
     }
 }
 
@@ -133,8 +134,8 @@ fn names_targets(section: &str) -> bool {
 }
 
 /// The files and folders at the top of the project that hold Python, in either tree.
-fn tops(practice: &Practice, project: &RepoPath) -> Vec<String> {
-    let entries = [practice.tree, practice.judged].map(|tree| tree.below(project.as_str()));
+fn tops(detector: &Detector, project: &RepoPath) -> Vec<String> {
+    let entries = [detector.tree, detector.judged].map(|tree| tree.below(project.as_str()));
     let paths = entries.into_iter().flatten().map(|entry| &entry.path);
     let files = paths.filter(|path| path.extension() == Some("py"));
     let tops: BTreeSet<_> =

@@ -1,10 +1,21 @@
 //! Node: the scripts of each package.json, run by the package manager that the project uses.
 
-use ambit_domain::{CheckCommand, CheckKind, CheckSpec, RepoPath, Result, Tree};
+use ambit_domain::{CheckCommand, CheckKind, RepoPath, Result, Tree};
 use serde_json::Value;
 
-use super::own_commands::Practice;
-use super::{Found, Tool, Tools, change_folder, has_file, projects, text_of, upwards};
+use crate::detect::{
+    CopiedRun, DetectedCheck, Detection, Detector, ScriptManifest, change_folder, projects,
+};
+use crate::files::{has_file, text_of, upwards};
+
+pub(super) const DETECTION: Detection = Detection {
+    checks,
+    replaceable_tools: &[("pnpm", "npm"), ("yarn", "npm")],
+    scripts: Some(ScriptManifest { file_name: "package.json", lacks_script }),
+    foreign_folders: &["bower_components", "node_modules"],
+    reserved_variables: "NODE_OPTIONS NODE_TLS_* NPM_CONFIG_* PNPM_* YARN_*",
+    ..Detection::NONE
+};
 
 /// A check's name and kind, and the scripts that may stand for it, best first.
 const GATES: [(&str, CheckKind, &[&str]); 4] = [
@@ -18,36 +29,41 @@ const GATES: [(&str, CheckKind, &[&str]); 4] = [
     ("test", CheckKind::Test, &["test", "test:ci", "tests-only"]),
 ];
 
-pub(super) fn checks(practice: &Practice, tools: &dyn Tools) -> Result<Vec<Found>> {
-    let tree = practice.tree;
+fn checks(detector: &Detector) -> Result<Vec<DetectedCheck>> {
+    let tree = detector.tree;
     let mut checks = Vec::new();
-    for project in projects(tree, &["package.json"]) {
+    for mut project in projects(tree, &["package.json"]) {
         let package = Package::read(tree, &project.folder)?;
         let workspace = workspace_above(tree, &project.folder)?;
         let root = workspace.as_ref().unwrap_or(&package);
-        let manager = root.manager(tree, tools);
-        let install =
-            (workspace.is_some() || package.is_workspace(tree) || package.has_dependencies())
-                .then(|| root.install(tree, manager, &package));
-        let project = project.prepared_by(install);
+        let manager = root.manager(detector);
+        if workspace.is_some() || package.is_workspace(tree) || package.has_dependencies() {
+            project.prepare = Some(root.install(tree, manager, &package));
+        }
         for (name, kind, candidates) in GATES {
             // A workspace's own script is how the project runs its members'.
-            let is_covered =
-                workspace.as_ref().is_some_and(|root| root.script(candidates).is_some());
-            if let Some(script) = package.script(candidates).filter(|_| !is_covered) {
-                let words: &[&str] =
-                    if script == "test" { &[manager, script] } else { &[manager, "run", script] };
-                // Test runners take this to mean: run once, and write no snapshots.
-                let env = (kind == CheckKind::Test).then(|| "CI=true".to_owned());
-                let found = Found::from(CheckSpec {
-                    env: env.into_iter().collect(),
-                    ..project.check(name, kind, words)
-                });
-                checks.push(found.setting(&practice.of_script(script, &project.folder)));
+            if workspace.as_ref().is_some_and(|root| root.script(candidates).is_some()) {
+                continue;
             }
+            let Some(script) = package.script(candidates) else { continue };
+            let variables = detector.script_variables(script, &project.folder);
+            let copied = CopiedRun { variables, ..CopiedRun::default() };
+            let start = if script == "test" { manager } else { &format!("{manager} run") };
+            let mut found = project.check(&copied, name, kind, start, vec![script.to_owned()]);
+            if kind == CheckKind::Test {
+                // Test runners take this to mean: run once, and write no snapshots.
+                found.check.env.retain(|entry| entry != "CI=true");
+                found.check.env.insert(0, "CI=true".to_owned());
+            }
+            checks.push(found);
         }
     }
     Ok(checks)
+}
+
+fn lacks_script(manifest: &str, script: &str) -> bool {
+    serde_json::from_str::<Value>(manifest)
+        .is_ok_and(|json| json.get("scripts").and_then(|all| all.get(script)).is_none())
 }
 
 fn workspace_above(tree: &dyn Tree, folder: &RepoPath) -> Result<Option<Package>> {
@@ -103,16 +119,15 @@ impl Package {
     }
 
     /// Npm can run the scripts of a project whose own manager is not installed.
-    fn manager(&self, tree: &dyn Tree, tools: &dyn Tools) -> &'static str {
+    fn manager(&self, detector: &Detector<'_>) -> &'static str {
         let declared = self.json.get("packageManager").and_then(Value::as_str);
-        let uses = |(tool, lockfile): &(Tool, &str)| match declared {
-            Some(declared) => declared.starts_with(tool.name()),
-            None => upwards(&self.folder).any(|folder| has_file(tree, &folder, lockfile)),
+        let uses = |(tool, lockfile): &(&str, &str)| match declared {
+            Some(declared) => declared.starts_with(tool),
+            None => upwards(&self.folder).any(|folder| has_file(detector.tree, &folder, lockfile)),
         };
-        let own =
-            [(Tool::Pnpm, "pnpm-lock.yaml"), (Tool::Yarn, "yarn.lock")].into_iter().find(uses);
-        own.filter(|(tool, _)| tools.has(*tool, &self.folder))
-            .map_or("npm", |(tool, _)| tool.name())
+        let own = [("pnpm", "pnpm-lock.yaml"), ("yarn", "yarn.lock")].into_iter().find(uses);
+        own.filter(|(tool, _)| (detector.has_tool)(tool, &self.folder))
+            .map_or("npm", |(tool, _)| tool)
     }
 
     /// Installs this package's dependencies from the folder of `member`, unless the user already has.

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use ambit_domain::{CheckCommand, RepoPath, Result, Tree};
 
-use super::{Tool, change_folder, has_file, has_table, text_of};
+use crate::detect::{change_folder, has_table};
+use crate::files::{has_file, text_of, upwards};
 
 /// Ambit sets `VIRTUAL_ENV` when it has found the project's environment. A new one goes inside the
 /// project, where scratch checkouts can share it.
@@ -26,12 +27,11 @@ pub(super) fn step(tree: &dyn Tree, folder: &RepoPath) -> Result<Option<CheckCom
 }
 
 /// Whether `uv sync` brings `tool` to the project in `folder`.
-pub(super) fn uv_brings(tree: &dyn Tree, folder: &RepoPath, tool: Tool) -> Result<bool> {
+pub(super) fn uv_brings(tree: &dyn Tree, folder: &RepoPath, tool: &str) -> Result<bool> {
     let Some((root, _)) = uv_root(tree, folder)? else { return Ok(false) };
     for folder in [folder, &root] {
         let settings = text_of(tree, folder, "pyproject.toml")?.parse().unwrap_or_default();
-        if synced_requirements(&settings).any(|requirement| package_of(requirement) == tool.name())
-        {
+        if synced_requirements(&settings).any(|requirement| package_of(requirement) == tool) {
             return Ok(true);
         }
     }
@@ -40,11 +40,11 @@ pub(super) fn uv_brings(tree: &dyn Tree, folder: &RepoPath, tool: Tool) -> Resul
 
 /// The folder of the `uv.lock` that covers `folder`, and whether that is a workspace's.
 fn uv_root(tree: &dyn Tree, folder: &RepoPath) -> Result<Option<(RepoPath, bool)>> {
-    let Some(root) = super::upwards(folder).find(|above| has_file(tree, above, "uv.lock")) else {
+    let Some(root) = upwards(folder).find(|above| has_file(tree, above, "uv.lock")) else {
         return Ok(None);
     };
     let is_workspace = has_table(&text_of(tree, &root, "pyproject.toml")?, "tool.uv.workspace");
-    Ok((is_workspace || root == *folder).then_some((root, is_workspace)))
+    Ok(if is_workspace || root == *folder { Some((root, is_workspace)) } else { None })
 }
 
 /// The entries of the dependency groups that uv installs unasked.
