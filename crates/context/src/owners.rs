@@ -59,9 +59,15 @@ fn globs_for(pattern: &str) -> Vec<String> {
         None if name.contains('/') => name.to_owned(),
         None => format!("**/{name}"),
     };
-    let itself = (!pattern.ends_with('/')).then(|| glob.clone());
+    let mut globs = Vec::new();
     // Unlike in an ignore file, `docs/*` does not reach into folders.
-    itself.into_iter().chain((!name.ends_with("/*")).then(|| format!("{glob}/**"))).collect()
+    if !name.ends_with("/*") {
+        globs.push(format!("{glob}/**"));
+    }
+    if !pattern.ends_with('/') {
+        globs.push(glob);
+    }
+    globs
 }
 
 #[cfg(test)]

@@ -50,10 +50,14 @@ impl PathPattern {
                 "Patterns have no negation. A plan leaves a path out with --out-of-scope. Write `./` before a name that starts so.",
             ));
         }
-        Self::read(from, text, exists)
+        Self::parse_unnegated(from, text, exists)
     }
 
-    fn read(from: &RepoPath, text: &str, exists: impl Fn(&RepoPath) -> bool) -> Result<Self> {
+    fn parse_unnegated(
+        from: &RepoPath,
+        text: &str,
+        exists: impl Fn(&RepoPath) -> bool,
+    ) -> Result<Self> {
         if text.trim().is_empty() {
             return Err(Error::usage("a path pattern is empty")
                 .with_help("Use `.` for the whole repository."));
@@ -107,7 +111,7 @@ impl PathPattern {
 
     /// The path that this pattern names, if it has no wildcard.
     pub fn as_literal(&self) -> Option<&RepoPath> {
-        self.glob.is_none().then_some(&self.path)
+        if self.glob.is_none() { Some(&self.path) } else { None }
     }
 
     /// The deepest folder that holds everything this pattern matches.
@@ -186,7 +190,7 @@ impl FromStr for PathPattern {
     /// Reads a pattern from a file. A leading `/` means the root, as it does in `.gitignore`.
     fn from_str(text: &str) -> Result<Self> {
         let rooted = text.strip_prefix(['/', '\\']).map(|rest| format!("./{rest}"));
-        Self::read(&RepoPath::root(), rooted.as_deref().unwrap_or(text), |_| false)
+        Self::parse_unnegated(&RepoPath::root(), rooted.as_deref().unwrap_or(text), |_| false)
     }
 }
 

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use ambit_domain::wildcard::matches_stars;
 use ambit_domain::{Error, Result, text};
-use ambit_shell::program_names::without_version;
+use ambit_shell::program_names::{is_interpreter, spellings_of_flag, takes_abbreviations};
 use ambit_shell::words::SplitLine;
 
 use crate::yaml::Word;
@@ -14,22 +14,8 @@ use crate::yaml::Word;
 const GIT_OPTIONS_WITH_VALUE: [&str; 7] =
     ["-C", "-c", "--git-dir", "--work-tree", "--namespace", "--config-env", "--attr-source"];
 
-const INTERPRETERS: [&str; 8] = ["sh", "bash", "dash", "zsh", "python", "node", "ruby", "perl"];
-/// Programs that take any unambiguous start of a long option.
-const ABBREVIATING: &str = "git chgrp chmod chown cp curl grep install ln mv npm pip pip3 psql rm rmdir \
-    sed shred sort sudo tar touch truncate wget xargs";
 /// The characters in the longest usual bundle of flags, such as `-fdx`.
 const LONGEST_BUNDLE: usize = 4;
-/// Spellings of one flag, for the program before them.
-const SYNONYMS: [(&str, &[&str]); 7] = [
-    ("git", &["-f", "--force"]),
-    ("git", &["-d", "--delete"]),
-    ("rm", &["-f", "--force"]),
-    ("rm", &["-r", "-R", "--recursive"]),
-    ("chmod", &["-R", "--recursive"]),
-    ("chown", &["-R", "--recursive"]),
-    ("npm", &["-g", "--global"]),
-];
 
 /// A program, then the subcommands, operands and flags that must be present. `*` matches any text.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -84,8 +70,7 @@ impl CommandPattern {
 /// `deploy.sh prod` in `bash -e deploy.sh prod`.
 fn interpreted(argv: &[String]) -> Option<&[String]> {
     let (program, args) = argv.split_first()?;
-    let name = base_name(program);
-    if !INTERPRETERS.contains(&without_version(&name)) {
+    if !is_interpreter(&base_name(program)) {
         return None;
     }
     args.get(args.iter().position(|word| !is_flag(word))?..)
@@ -116,16 +101,13 @@ fn has_flag(program: &str, flag: &str, args: &[String]) -> bool {
     let spelt = |flag: &str| match flag.strip_prefix("--") {
         Some(_) => given().any(|word| {
             let name = word.split('=').next().unwrap_or(word);
-            let abbreviates = ABBREVIATING.split(' ').any(|known| known == program);
-            let shortened = abbreviates && name.len() > 2 && flag.starts_with(name);
+            let shortened =
+                name.len() > "--".len() && flag.starts_with(name) && takes_abbreviations(program);
             shortened || matches_stars(flag, word) || matches_stars(flag, name)
         }),
         None => bundles().any(|bundle| flag.chars().all(|letter| bundle.contains(letter))),
     };
-    let present = |flag: &str| {
-        let known = SYNONYMS.iter().find(|(of, all)| *of == program && all.contains(&flag));
-        known.map_or_else(|| spelt(flag), |(_, all)| all.iter().any(|flag| spelt(flag)))
-    };
+    let present = |flag: &str| spellings_of_flag(program, flag).into_iter().any(spelt);
     match flag.chars().count() {
         _ if flag.starts_with("--") => present(flag),
         ..=LONGEST_BUNDLE => flag.chars().skip(1).all(|letter| present(&format!("-{letter}"))),

@@ -1,6 +1,21 @@
-//! A shell script, reduced to what decides its effects.
+//! A shell script, reduced to what decides its effects and its exit status.
 
+use std::ops::Range;
 use std::rc::Rc;
+
+/// The part of a script's text that something was read from.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Excerpt {
+    pub(super) script: Rc<str>,
+    pub(super) bytes: Range<usize>,
+}
+
+impl Excerpt {
+    pub(super) fn text(&self) -> &str {
+        // The grammar counts the blanks before a quoted expansion as part of it.
+        ambit_nodes::slice(&self.script, self.bytes.clone()).trim_start()
+    }
+}
 
 pub(super) type Script = Vec<Chain>;
 
@@ -9,6 +24,7 @@ pub(super) type Script = Vec<Chain>;
 pub(super) struct Chain {
     pub(super) pipelines: Vec<Pipeline>,
     pub(super) in_background: bool,
+    pub(super) source: Excerpt,
 }
 
 #[derive(Debug, Default)]
@@ -23,6 +39,7 @@ pub(super) struct Pipeline {
 pub(super) struct Command {
     pub(super) form: Form,
     pub(super) redirects: Vec<Redirect>,
+    pub(super) source: Excerpt,
 }
 
 #[derive(Debug)]
@@ -33,8 +50,8 @@ pub(super) enum Form {
     },
     Group(Script),
     Subshell(Script),
-    /// `if` and `case`: the first arm whose condition holds.
-    Choice(Vec<Arm>),
+    If(Vec<Arm>),
+    Case(Vec<Arm>),
     For {
         name: String,
         values: Vec<Word>,
@@ -90,7 +107,7 @@ pub(super) enum Part {
     Quoted(String),
     Expansion {
         of: Rc<Expansion>,
-        shown: Rc<str>,
+        source: Excerpt,
         is_quoted: bool,
     },
 }
@@ -113,13 +130,68 @@ pub(super) enum Expansion {
 
 impl From<Form> for Command {
     fn from(form: Form) -> Self {
-        Self { form, redirects: Vec::new() }
+        Self { form, redirects: Vec::new(), source: Excerpt::default() }
     }
 }
 
 impl From<Command> for Chain {
     fn from(command: Command) -> Self {
         let pipeline = Pipeline { stages: vec![command], ..Pipeline::default() };
-        Self { pipelines: vec![pipeline], in_background: false }
+        Self { pipelines: vec![pipeline], ..Self::default() }
+    }
+}
+
+/// The text of a word that has no quotes and no expansion.
+pub(super) fn bare_text(word: &[Part]) -> Option<&str> {
+    if let [Part::Bare(text)] = word { Some(text) } else { None }
+}
+
+pub(super) fn commands_of(script: &[Chain]) -> impl Iterator<Item = &Command> {
+    script.iter().flat_map(|chain| &chain.pipelines).flat_map(|pipeline| &pipeline.stages)
+}
+
+/// `commands` and all the commands inside them, in no particular order.
+pub(super) fn descendants<'s>(commands: impl IntoIterator<Item = &'s Command>) -> Vec<&'s Command> {
+    let (mut pending, mut all) = (Vec::from_iter(commands), Vec::new());
+    while let Some(command) = pending.pop() {
+        let mut scripts = command.substitutions();
+        match &command.form {
+            Form::Group(body) | Form::Subshell(body) | Form::For { body, .. } => scripts.push(body),
+            Form::If(arms) | Form::Case(arms) => {
+                scripts.extend(arms.iter().flat_map(|arm| [&arm.condition, &arm.body]));
+            }
+            Form::While(arm) => scripts.extend([&arm.condition, &arm.body]),
+            Form::Function { body, .. } => pending.push(body),
+            Form::Simple { .. } | Form::Expression(_) => {}
+        }
+        pending.extend(scripts.into_iter().flat_map(|script| commands_of(script)));
+        all.push(command);
+    }
+    all
+}
+
+impl Command {
+    /// The scripts that run to give the command its words and its input.
+    pub(super) fn substitutions(&self) -> Vec<&Script> {
+        let mut words: Vec<&Word> = match &self.form {
+            Form::Simple { assignments, words } => {
+                assignments.iter().flat_map(|assignment| &assignment.values).chain(words).collect()
+            }
+            Form::For { values, .. } => values.iter().collect(),
+            Form::Expression(word) => vec![word],
+            _ => Vec::new(),
+        };
+        let inputs = self.redirects.iter().filter(|redirect| redirect.direction == Direction::Text);
+        words.extend(inputs.map(|redirect| &redirect.target));
+        let mut scripts = Vec::new();
+        for part in words.into_iter().flatten() {
+            let Part::Expansion { of, .. } = part else { continue };
+            match of.as_ref() {
+                Expansion::Output(script) | Expansion::Pipe(script) => scripts.push(script),
+                Expansion::Number(inner) | Expansion::Opaque(inner) => scripts.extend(inner),
+                Expansion::Variable { .. } => {}
+            }
+        }
+        scripts
     }
 }

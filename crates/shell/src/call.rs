@@ -2,8 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::programs::Handler;
-use crate::table::{Clause, Mark, Role, Spec, Table};
+use crate::table::{Clause, Mark, ProgramEntry, Role, Table};
 use crate::value::Value;
 
 #[derive(Default)]
@@ -12,21 +11,24 @@ pub(super) struct Call {
     pub(super) path: Vec<String>,
     /// What follows the last name of `path`.
     pub(super) arguments: Vec<Value>,
-    pub(super) options: Vec<Given>,
-    pub(super) operands: Vec<(Role, Value)>,
+    pub(super) options: Vec<GivenOption>,
+    pub(super) operands: Vec<Value>,
+    /// One for each operand.
+    operand_roles: Vec<Role>,
     /// How many operands came before `--`.
     pub(super) dashes: Option<usize>,
     /// The command that it starts, if the table says that it starts one.
     pub(super) command: Vec<Value>,
     /// Whether `command` is joined up and given to a shell.
     pub(super) command_is_line: bool,
-    pub(super) handler: Option<Handler>,
+    /// Empty if it has none.
+    pub(super) handler: &'static str,
     /// The clauses about the last subcommand itself.
     own: Vec<Rc<Clause>>,
 }
 
 /// An option as it was given.
-pub(super) struct Given {
+pub(super) struct GivenOption {
     flag: String,
     clause: Option<Rc<Clause>>,
     value: Option<Value>,
@@ -34,7 +36,7 @@ pub(super) struct Given {
     next: Option<Value>,
 }
 
-impl Given {
+impl GivenOption {
     fn is(&self, flag: &str) -> bool {
         self.flag == flag || self.clause.as_ref().is_some_and(|clause| clause.flags.contains(&flag))
     }
@@ -46,27 +48,27 @@ impl Given {
 
 impl Call {
     pub(super) fn parse(table: &mut Table, program: &str, arguments: &[Value]) -> Self {
-        let (name, mut spec) = table.program(program).unwrap_or_else(|| table.unknown(program));
+        let (name, mut entry) = table.program(program).unwrap_or_else(|| table.unknown(program));
         let mut call = Self { path: vec![name], ..Self::default() };
         let mut rest = arguments;
-        while let Some((subcommand, later)) = call.take(&spec, table, rest) {
-            (spec, rest) = (subcommand, later);
+        while let Some((subcommand, later)) = call.take(&entry, table, rest) {
+            (entry, rest) = (subcommand, later);
         }
-        call.own = spec.own().cloned().collect();
-        call.handler = spec.handler();
-        call.assign_roles(spec.operand_roles());
+        call.own = entry.own().cloned().collect();
+        call.handler = entry.handler().unwrap_or_default();
+        call.assign_roles(entry.operand_roles());
         call
     }
 
     /// Takes arguments to the end, or up to a subcommand, which it returns with what follows.
     fn take<'v>(
         &mut self,
-        spec: &Spec,
+        entry: &ProgramEntry,
         table: &mut Table,
         arguments: &'v [Value],
-    ) -> Option<(Rc<Spec>, &'v [Value])> {
+    ) -> Option<(Rc<ProgramEntry>, &'v [Value])> {
         self.arguments = arguments.to_vec();
-        let roles = spec.operand_roles();
+        let roles = entry.operand_roles();
         let mut words = arguments.iter();
         let mut takes_options = true;
         while let Some(word) = words.as_slice().first() {
@@ -77,11 +79,11 @@ impl Call {
             if takes_options && word.is("--") {
                 (takes_options, self.dashes) = (false, Some(self.operands.len()));
             } else if takes_options && word.prefix().starts_with('-') && word.text != "-" {
-                self.option(spec, word, &mut words);
+                self.option(entry, word, &mut words);
             } else if !is_toolchain {
                 match roles.get(self.operands.len()).or(roles.last()) {
                     Some(role @ (Role::Command | Role::Line))
-                        if self.starts_command(spec, from_here) =>
+                        if self.starts_command(entry, from_here) =>
                     {
                         (self.command, self.command_is_line) =
                             (from_here.to_vec(), *role == Role::Line);
@@ -90,7 +92,9 @@ impl Call {
                     Some(Role::Subcommand) if self.operands.is_empty() => {
                         let path =
                             [self.path.as_slice(), std::slice::from_ref(&word.text)].concat();
-                        if let Some(subcommand) = word.known().and_then(|_| table.spec(&path)) {
+                        if word.known().is_some()
+                            && let Some(subcommand) = table.entry(&path)
+                        {
                             self.path = path;
                             return Some((subcommand, words.as_slice()));
                         }
@@ -98,37 +102,38 @@ impl Call {
                     Some(Role::Rest) => takes_options = false,
                     _ => {}
                 }
-                self.operands.push((Role::Text, word.clone()));
+                self.operands.push(word.clone());
             }
         }
         None
     }
 
     /// `flock FILE -c LINE` has an option where its command would be.
-    fn starts_command(&self, spec: &Spec, words: &[Value]) -> bool {
-        self.dashes.is_some() || words.first().is_some_and(|word| spec.option(&word.text).is_none())
+    fn starts_command(&self, entry: &ProgramEntry, words: &[Value]) -> bool {
+        self.dashes.is_some()
+            || words.first().is_some_and(|word| entry.option(&word.text).is_none())
     }
 
-    fn option(&mut self, spec: &Spec, word: &Value, later: &mut std::slice::Iter<'_, Value>) {
+    fn option(
+        &mut self,
+        entry: &ProgramEntry,
+        word: &Value,
+        later: &mut std::slice::Iter<'_, Value>,
+    ) {
         let (name, _) = word.text.split_once('=').unwrap_or((&word.text, ""));
         let attached = (name.len() < word.text.len()).then(|| word.after(name.len() + 1));
-        let is_long = name.starts_with("--");
-        let whole = spec.option(name).or_else(|| spec.abbreviated(name).filter(|_| is_long));
-        if is_long || whole.is_some() || spec.is(Mark::WholeOptions) {
+        let whole = entry.option(name).or_else(|| entry.abbreviated(name));
+        if name.starts_with("--") || whole.is_some() || entry.is(Mark::WholeOptions) {
             let flag = whole.map_or(name, |(flag, _)| flag);
             return self.give(flag, whole.map(|(_, clause)| clause), attached, later);
         }
         for (at, letter) in word.prefix().char_indices().skip(1).take_while(|(_, c)| *c != '=') {
             let flag = format!("-{letter}");
-            let clause = spec.option(&flag).map(|(_, clause)| clause);
+            let clause = entry.option(&flag).map(|(_, clause)| clause);
             if clause.is_some_and(|clause| !clause.roles.is_empty()) {
-                let attached = Some(word.after(at + letter.len_utf8()));
-                return self.give(
-                    &flag,
-                    clause,
-                    attached.filter(|value| !value.text.is_empty()),
-                    later,
-                );
+                let attached =
+                    Some(word.after(at + letter.len_utf8())).filter(|value| !value.text.is_empty());
+                return self.give(&flag, clause, attached, later);
             }
             self.give(&flag, clause, None, later);
         }
@@ -142,9 +147,9 @@ impl Call {
         later: &mut std::slice::Iter<'_, Value>,
     ) {
         let is_open = clause.is_none() && attached.is_none();
-        let next = later.as_slice().first().filter(|_| is_open).cloned();
+        let next = if is_open { later.as_slice().first().cloned() } else { None };
         let mut given =
-            Given { flag: flag.to_owned(), clause: clause.cloned(), value: attached, next };
+            GivenOption { flag: flag.to_owned(), clause: clause.cloned(), value: attached, next };
         match given.role() {
             None => {}
             // BSD's `sed -i ''` gives the suffix as a word of its own.
@@ -169,18 +174,23 @@ impl Call {
             && (self.options.iter().any(|option| stands_in(option.role())) || self.has("--files"));
         let skipped = usize::from(is_given || self.has("--reference"));
         let (writes, reads) = (self.is(Mark::InPlace), self.is(Mark::ReadOnly));
-        for (index, (role, _)) in self.operands.iter_mut().enumerate() {
-            *role = match roles.get(index + skipped).or(roles.last()) {
+        for index in 0..self.operands.len() {
+            self.operand_roles.push(match roles.get(index + skipped).or(roles.last()) {
                 Some(Role::Read | Role::Mention) if writes => Role::Write,
                 Some(Role::Write) if reads => Role::Read,
                 Some(Role::Subcommand) | None => Role::Mention,
                 Some(role) => *role,
-            };
+            });
         }
     }
 
     pub(super) fn name(&self) -> &str {
         self.path.first().map_or("", String::as_str)
+    }
+
+    /// The last of its names.
+    pub(super) fn subcommand(&self) -> &str {
+        self.path.last().map_or("", String::as_str)
     }
 
     /// Whether an option was given, in any of the spellings that share a clause with `flag`.
@@ -197,7 +207,7 @@ impl Call {
     /// Every option's value and every operand, with its role.
     pub(super) fn values(&self) -> impl Iterator<Item = (Role, &Value)> {
         let options = self.options.iter().filter_map(|o| Some((o.role()?, o.value.as_ref()?)));
-        options.chain(self.operands.iter().map(|(role, value)| (*role, value)))
+        options.chain(self.operand_roles.iter().copied().zip(&self.operands))
     }
 
     /// The options' values that may be files for the program to read, for all that the table says.
@@ -210,10 +220,12 @@ impl Call {
                 continue;
             }
             values.extend(option.value.clone());
-            values.extend(option.next.clone().filter(|_| says(&["file", "from", "config"])));
+            if says(&["file", "from", "config"]) {
+                values.extend(option.next.clone());
+            }
             if !option.flag.starts_with("--") {
                 // `-f.env`, for a program whose options are taken as whole words.
-                values.extend(option.flag.get(2..).map(Value::typed));
+                values.extend(option.flag.get("-f".len()..).map(Value::typed));
             }
         }
         values
@@ -233,12 +245,12 @@ impl Call {
             return true;
         }
         if self.name() == "aws" && last.is("help") {
-            return before.len() <= 2;
+            return before.len() <= ["SERVICE", "OPERATION"].len();
         }
         // Operands may be subcommands that the table lacks. After others, `--help` may be one more.
         let lists_subcommands = self.own.iter().any(|own| own.roles == [Role::Subcommand]);
-        let takes_subcommands = matches!(self.handler, Some(Handler::Forge | Handler::Service))
-            || (lists_subcommands && self.handler.is_none());
+        let takes_subcommands = matches!(self.handler, "forge" | "service")
+            || (lists_subcommands && self.handler.is_empty());
         let Some((option, earlier)) = self.options.split_last() else { return false };
         let has_short_form = earlier.is_empty() && (takes_subcommands || self.path.len() > 1);
         let is_a_value = earlier.iter().any(|option| option.next.as_ref() == Some(last));
@@ -253,29 +265,25 @@ impl Call {
         self.values().filter(move |(role, _)| *role == wanted).map(|(_, value)| value)
     }
 
-    pub(super) fn operand_values(&self) -> Vec<Value> {
-        self.operands.iter().map(|(_, value)| value.clone()).collect()
+    /// The clauses in force that have `mark`.
+    pub(super) fn clauses_marked(&self, mark: Mark) -> impl Iterator<Item = &Rc<Clause>> {
+        let options = self.options.iter().filter_map(|option| option.clause.as_ref());
+        options.chain(&self.own).filter(move |clause| clause.marks.contains(&mark))
     }
 
     pub(super) fn is(&self, mark: Mark) -> bool {
         self.note(mark).is_some()
     }
 
-    /// How many of the clauses in force have `mark`.
-    pub(super) fn count(&self, mark: Mark) -> usize {
-        let options = self.options.iter().filter_map(|option| option.clause.as_ref());
-        options.chain(&self.own).filter(|clause| clause.marks.contains(&mark)).count()
-    }
-
     /// `--dry-run=none`, `--dry-run false` and `--no-dry-run` do the real thing.
     fn takes_back_dry_run(&self) -> bool {
         let is_no =
             |value: &Value| value.known().is_none_or(|text| ["none", "false", "0"].contains(&text));
-        let negates = |option: &Given| {
+        let negates = |option: &GivenOption| {
             option.flag.starts_with("--no-dr")
                 || (option.flag.starts_with("--dry") && option.value.as_ref().is_some_and(is_no))
         };
-        self.options.iter().any(negates) || self.operands.iter().any(|(_, word)| word.is("false"))
+        self.options.iter().any(negates) || self.operands.iter().any(|word| word.is("false"))
     }
 
     /// The note of the first clause in force that has `mark`.
@@ -283,8 +291,6 @@ impl Call {
         if mark == Mark::Dry && self.takes_back_dry_run() {
             return None;
         }
-        let options = self.options.iter().filter_map(|option| option.clause.as_ref());
-        let mut clauses = options.chain(&self.own);
-        clauses.find(|clause| clause.marks.contains(&mark)).map(|clause| clause.note)
+        self.clauses_marked(mark).next().map(|clause| clause.note)
     }
 }

@@ -1,6 +1,7 @@
 //! What a shell line can do, and what reading one needs to know about the files around it.
 
 use crate::patch::{Operation, Patch};
+use crate::path_text;
 
 /// Paths are absolute and otherwise as typed: `..` and links are left for the caller to resolve.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -122,7 +123,7 @@ pub enum Access {
 impl Effect {
     /// The effects of applying a Codex patch in the absolute folder `cwd`.
     pub fn of_patch(patch: &Patch, cwd: &str) -> Vec<Self> {
-        let touch = |access, path: &str| Self::Touch(access, crate::path_text::join(cwd, path));
+        let touch = |access, path: &str| Self::Touch(access, path_text::join(cwd, path));
         let mut effects = Vec::new();
         for file in &patch.files {
             match &file.operation {
@@ -190,6 +191,12 @@ pub struct ListedPath {
     pub is_folder: bool,
     /// Listings do not follow links.
     pub is_link: bool,
+}
+
+impl ListedPath {
+    pub(crate) fn file(path: String) -> Self {
+        Self { path, ..Self::default() }
+    }
 }
 
 /// The files and settings around a shell line. Paths given to it are absolute.

@@ -1,37 +1,51 @@
-//! From tree-sitter's tree to [`Script`]: statements. Words are in `parse_word`.
+//! From text, by way of tree-sitter's tree, to a [`Script`].
+
+mod braces;
+mod respell;
+mod words;
 
 use std::rc::Rc;
 
 use ambit_domain::limits::SHELL_DEPTH;
+use ambit_nodes::children;
 use tree_sitter::Node;
 
 use crate::ast::{
-    Arm, Assignment, Chain, Command, Direction, Form, Part, Pipeline, Redirect, Script, Word,
+    Arm, Assignment, Chain, Command, Direction, Excerpt, Form, Part, Pipeline, Redirect, Script,
+    Word, bare_text,
 };
-use crate::prepare::{TEXT_MARK, prepare};
-use ambit_nodes::{children, slice};
+use respell::{TEXT_MARK, respell};
 
-pub(super) struct Parsed {
-    pub(super) script: Script,
-    /// Some of the text is missing from `script`.
-    pub(super) has_gaps: bool,
+/// The script as the shell would take it, however it is spelt, and whether that is all of `line`.
+pub(super) fn parse_normalised(line: &str) -> (Script, bool) {
+    match respell(line).and_then(|text| parse(&text, true)) {
+        Some((script, parser)) => (script, !parser.has_gaps && !parser.is_too_deep),
+        None => (Vec::new(), false),
+    }
 }
 
-pub(super) fn parse(line: &str) -> Parsed {
-    let parsed = prepare(line).and_then(|text| {
-        let tree = parse_shell(&text)?;
-        let root = tree.root_node();
-        let mut parser = Parser { text: &text, depth: 0, has_gaps: root.has_error() };
-        let script = parser.script(&children(root));
-        Some(Parsed { script, has_gaps: parser.has_gaps })
-    });
-    parsed.unwrap_or(Parsed { script: Vec::new(), has_gaps: true })
+/// The script with its words as they are written, braces included, to be quoted and compared.
+/// What the grammar cannot read is left out. `None` when it is too large or nests too deeply.
+pub(super) fn parse_as_written(text: &str) -> Option<Script> {
+    let (script, parser) = parse(text, false)?;
+    if parser.is_too_deep { None } else { Some(script) }
 }
 
-pub(super) struct Parser<'a> {
-    pub(super) text: &'a str,
-    pub(super) depth: usize,
-    pub(super) has_gaps: bool,
+fn parse(text: &str, expands_braces: bool) -> Option<(Script, Parser)> {
+    let tree = ambit_nodes::parse(&tree_sitter_bash::LANGUAGE.into(), text)?;
+    let has_gaps = tree.root_node().has_error();
+    let mut parser = Parser { text: text.into(), expands_braces, has_gaps, ..Parser::default() };
+    Some((parser.script(&children(tree.root_node())), parser))
+}
+
+#[derive(Default)]
+struct Parser {
+    text: Rc<str>,
+    expands_braces: bool,
+    depth: usize,
+    /// Some of the text is missing from the script.
+    has_gaps: bool,
+    is_too_deep: bool,
 }
 
 fn field<'t>(node: Node<'t>, name: &str) -> Vec<Node<'t>> {
@@ -44,14 +58,23 @@ fn split_at_kind<'n, 't>(nodes: &'n [Node<'t>], kind: &str) -> (&'n [Node<'t>], 
     nodes.split_at_checked(index).unwrap_or_default()
 }
 
-impl<'a> Parser<'a> {
-    pub(super) fn text_of(&self, node: Node<'_>) -> &'a str {
-        slice(self.text, node.byte_range())
+impl Parser {
+    fn text_of(&self, node: Node<'_>) -> &str {
+        ambit_nodes::slice(&self.text, node.byte_range())
     }
 
-    pub(super) fn script(&mut self, nodes: &[Node<'_>]) -> Script {
+    fn excerpt(&self, node: Node<'_>) -> Excerpt {
+        Excerpt { script: self.text.clone(), bytes: node.byte_range() }
+    }
+
+    /// The text of a field; empty when the node lacks it.
+    fn field_text(&self, node: Node<'_>, name: &str) -> String {
+        node.child_by_field_name(name).map_or("", |child| self.text_of(child)).to_owned()
+    }
+
+    fn script(&mut self, nodes: &[Node<'_>]) -> Script {
         if self.depth >= SHELL_DEPTH {
-            self.has_gaps = true;
+            self.is_too_deep = true;
             return Vec::new();
         }
         self.depth += 1;
@@ -89,7 +112,8 @@ impl<'a> Parser<'a> {
                 "|" | "|&" => awaits_command = true,
                 "!" => pipeline.is_negated = true,
                 "comment" => {}
-                "file_redirect" => {
+                "heredoc_redirect" => self.has_gaps = true,
+                "file_redirect" | "herestring_redirect" => {
                     if std::mem::take(&mut awaits_command) {
                         let empty = Form::Simple { assignments: Vec::new(), words: Vec::new() };
                         pipeline.stages.push(empty.into());
@@ -99,13 +123,15 @@ impl<'a> Parser<'a> {
                     }
                 }
                 _ => {
-                    pipeline.stages.push(self.command(node));
+                    pipeline
+                        .stages
+                        .push(Command { source: self.excerpt(node), ..self.command(node) });
                     awaits_command = false;
                 }
             }
         }
         pipelines.push(pipeline);
-        Chain { pipelines, in_background: false }
+        Chain { pipelines, in_background: false, source: self.excerpt(statement) }
     }
 
     fn command(&mut self, node: Node<'_>) -> Command {
@@ -126,22 +152,21 @@ impl<'a> Parser<'a> {
                 Form::While(Arm { condition: self.script(condition), body: self.script(body) })
             }
             "for_statement" => {
-                let name = field(node, "variable").first().map(|name| self.text_of(*name));
                 let mut values = self.words(&field(node, "value"));
                 if values.is_empty() {
                     values.push(Self::all_arguments());
                 }
                 let body = self.script(&field(node, "body"));
-                Form::For { name: name.unwrap_or_default().to_owned(), values, body }
+                Form::For { name: self.field_text(node, "variable"), values, body }
             }
             "c_style_for_statement" => self.counting_loop(node, &parts),
             "function_definition" => {
-                let name = field(node, "name").first().map(|name| self.text_of(*name));
                 let mut body = Command::from(Form::Group(self.script(&field(node, "body"))));
+                body.source = self.excerpt(node);
                 for redirect in field(node, "redirect") {
                     self.redirect(redirect, &mut body);
                 }
-                Form::Function { name: name.unwrap_or_default().to_owned(), body: Rc::new(body) }
+                Form::Function { name: self.field_text(node, "name"), body: Rc::new(body) }
             }
             _ => {
                 self.has_gaps = true;
@@ -162,7 +187,7 @@ impl<'a> Parser<'a> {
             };
             Arm { condition: self.script(condition), body: self.script(body) }
         });
-        Form::Choice(arms.collect())
+        Form::If(arms.collect())
     }
 
     fn case(&mut self, node: Node<'_>, parts: &[Node<'_>]) -> Form {
@@ -176,18 +201,13 @@ impl<'a> Parser<'a> {
                 Command::from(Form::Expression(self.expression(&std::mem::take(&mut tested))));
             arms.push(Arm { condition: vec![test.into()], body: self.script(body) });
         }
-        if arms.is_empty() {
-            Form::Expression(self.expression(&tested))
-        } else {
-            Form::Choice(arms)
-        }
+        if arms.is_empty() { Form::Expression(self.expression(&tested)) } else { Form::Case(arms) }
     }
 
     /// `for ((i = 0; ...))` is a loop over one value: some number.
     fn counting_loop(&mut self, node: Node<'_>, parts: &[Node<'_>]) -> Form {
-        let counter =
-            field(node, "initializer").first().and_then(|n| n.child_by_field_name("name"));
-        let name = counter.map(|name| self.text_of(name)).unwrap_or_default().to_owned();
+        let initializer = node.child_by_field_name("initializer");
+        let name = initializer.map(|first| self.field_text(first, "name")).unwrap_or_default();
         let values = vec![self.expression(split_at_kind(parts, "))").0)];
         Form::For { name, values, body: self.script(&field(node, "body")) }
     }
@@ -205,7 +225,7 @@ impl<'a> Parser<'a> {
         for &part in parts {
             match part.kind() {
                 "variable_assignment" => assignments.push(self.assignment(part)),
-                "file_redirect" => redirects.push(part),
+                "file_redirect" | "herestring_redirect" => redirects.push(part),
                 // Only `time (...)` and the like put a subshell after a name.
                 "subshell" => return Form::Subshell(self.script(&children(part))).into(),
                 "comment" => {}
@@ -220,8 +240,7 @@ impl<'a> Parser<'a> {
     }
 
     fn assignment(&mut self, node: Node<'_>) -> Assignment {
-        let (target, value) = (node.child_by_field_name("name"), node.child_by_field_name("value"));
-        let name = target.map(|target| self.text_of(target)).unwrap_or_default();
+        let (name, value) = (self.field_text(node, "name"), node.child_by_field_name("value"));
         let is_array = value.is_some_and(|value| value.kind() == "array");
         let mut values = match value {
             Some(array) if is_array => {
@@ -234,7 +253,7 @@ impl<'a> Parser<'a> {
             values = vec![self.opaque(node)];
         }
         let appends = children(node).iter().any(|part| part.kind() == "+=");
-        Assignment { name: element_of.unwrap_or(name).to_owned(), appends, is_array, values }
+        Assignment { name: element_of.unwrap_or(&name).to_owned(), appends, is_array, values }
     }
 
     /// The grammar takes every word after a redirect for its target; all but one are arguments.
@@ -242,7 +261,17 @@ impl<'a> Parser<'a> {
         self.expect_one_line(&children(node));
         let operator = children(node).into_iter().find(|part| !part.is_named());
         let operator = operator.map(|operator| operator.kind()).unwrap_or_default();
-        let descriptor = field(node, "descriptor").first().map(|number| self.text_of(*number));
+        let descriptor = self.field_text(node, "descriptor");
+        if operator == "<<<" {
+            // A respelled line has none, unless the grammar has misread it.
+            self.has_gaps = true;
+            let target = self.expression(&[node]);
+            return command.redirects.push(Redirect {
+                direction: Direction::Text,
+                is_standard: false,
+                target,
+            });
+        }
         let mut words = self.words(&field(node, "destination")).into_iter();
         let target = if operator.ends_with('-') { None } else { words.next() };
         if let Form::Simple { words: arguments, .. } = &mut command.form {
@@ -263,15 +292,11 @@ impl<'a> Parser<'a> {
             direction = Direction::Text;
         }
         let standard = if matches!(direction, Direction::In | Direction::Text) { "0" } else { "1" };
-        let is_standard = descriptor.is_none_or(|descriptor| descriptor == standard);
+        let is_standard = descriptor.is_empty() || descriptor == standard;
         command.redirects.push(Redirect { direction, is_standard, target });
     }
 }
 
 fn is_descriptor(word: &Word) -> bool {
-    matches!(word.as_slice(), [Part::Bare(text)] if text.chars().all(|c| c.is_ascii_digit() || c == '-'))
-}
-
-pub(crate) fn parse_shell(text: &str) -> Option<tree_sitter::Tree> {
-    ambit_nodes::parse(&tree_sitter_bash::LANGUAGE.into(), text)
+    bare_text(word).is_some_and(|text| text.chars().all(|c| c.is_ascii_digit() || c == '-'))
 }

@@ -88,7 +88,7 @@ impl Patch {
     fn take(&mut self, line: &str) -> Result<(), &'static str> {
         let marker = line.trim();
         let is_added_text = line.starts_with('+');
-        if let Some((path, operation)) = header(marker).filter(|_| !is_added_text) {
+        if !is_added_text && let Some((path, operation)) = header(marker) {
             if path.is_empty() {
                 return Err("a file header names no file");
             }
@@ -100,10 +100,14 @@ impl Patch {
                 content.extend([line.get(1..).unwrap_or_default(), "\n"]);
             }
             Some(Operation::Update { move_to, chunks }) => {
-                match marker.strip_prefix("*** Move to:").filter(|_| chunks.is_empty()) {
-                    Some(path) if move_to.is_none() => *move_to = Some(path.trim().to_owned()),
-                    Some(_) => return Err("a file is moved twice"),
-                    None => extend_chunks(chunks, line)?,
+                if chunks.is_empty()
+                    && let Some(path) = marker.strip_prefix("*** Move to:")
+                {
+                    if move_to.replace(path.trim().to_owned()).is_some() {
+                        return Err("a file is moved twice");
+                    }
+                } else {
+                    extend_chunks(chunks, line)?;
                 }
             }
             _ if marker.is_empty() => {}
@@ -139,7 +143,8 @@ fn extend_chunks(chunks: &mut Vec<Chunk>, line: &str) -> Result<(), &'static str
     let Some(chunk) = chunks.last_mut() else { return Ok(()) };
     let body = line.get(1..).unwrap_or_default().to_owned();
     match (anchor, line.chars().next()) {
-        (Some(anchor), _) => chunk.anchors.extend((!anchor.is_empty()).then(|| anchor.to_owned())),
+        (Some(""), _) => {}
+        (Some(anchor), _) => chunk.anchors.push(anchor.to_owned()),
         _ if line.trim() == END_OF_FILE => chunk.at_end_of_file = true,
         (_, None | Some(' ')) => chunk.lines.push(Line::Context(body)),
         (_, Some('-')) => chunk.lines.push(Line::Removed(body)),

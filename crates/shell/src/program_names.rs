@@ -16,6 +16,10 @@ fn subject_listing(kind: &str, word: &str) -> Option<&'static str> {
     lines(kind).find(|(_, words)| among(words, word)).map(|(subject, _)| subject)
 }
 
+fn is_listed(kind: &str, subject: &str, word: &str) -> bool {
+    subject_listing(kind, word) == Some(subject)
+}
+
 /// A program's usual name, whatever its folder, version or spelling.
 pub fn plain_name(program: &str) -> String {
     let name = program.rsplit(['/', '\\']).next().unwrap_or_default().trim_end_matches(".exe");
@@ -29,15 +33,30 @@ pub fn plain_name(program: &str) -> String {
 }
 
 /// `python` for `python3.12`.
-pub fn without_version(name: &str) -> &str {
+pub(crate) fn without_version(name: &str) -> &str {
     name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.')
 }
 
 /// Whether the command prepares or reports, and so is no gate even inside a check.
 pub fn is_chore(words: &[String]) -> bool {
-    let is_listed = |word: &String, place| subject_listing("chores", word) == Some(place);
-    words.first().is_none_or(|name| is_listed(name, "program"))
-        || words.get(1).is_some_and(|word| is_listed(word, "subcommand"))
+    words.first().is_none_or(|name| is_listed("chores", "program", name))
+        || words.get(1).is_some_and(|word| is_listed("chores", "subcommand", word))
+}
+
+/// Whether the program runs the script or module that is its first operand.
+pub fn is_interpreter(name: &str) -> bool {
+    is_listed("interpreters", "program", without_version(name))
+}
+
+/// Whether the program takes any unambiguous start of a long option.
+pub fn takes_abbreviations(name: &str) -> bool {
+    is_listed("abbreviating", "program", name)
+}
+
+/// `flag`, and its other spellings for this program.
+pub fn spellings_of_flag<'f>(program: &str, flag: &'f str) -> Vec<&'f str> {
+    let known = lines("synonyms").find(|(name, flags)| *name == program && among(flags, flag));
+    known.map_or(vec![flag], |(_, flags)| flags.split(' ').collect())
 }
 
 /// Makes `cargo test` of `cargo +nightly --locked test`.

@@ -6,9 +6,8 @@ use std::sync::LazyLock;
 
 use crate::path_text::base_name;
 use crate::program_names::without_version;
-use crate::programs::Handler;
 
-const COMMANDS: &str = include_str!("commands.txt");
+pub(super) const COMMANDS: &str = include_str!("commands.txt");
 
 ambit_domain::named_enum! {
     /// What a program does with an operand, or with an option's value.
@@ -125,17 +124,18 @@ pub(super) struct Clause {
     pub(super) flags: Vec<&'static str>,
     pub(super) roles: Vec<Role>,
     pub(super) marks: Vec<Mark>,
-    pub(super) handler: Option<Handler>,
+    /// The name of the code for what roles and marks cannot describe.
+    pub(super) handler: Option<&'static str>,
     pub(super) note: &'static str,
 }
 
 /// All the clauses about one program or subcommand, in the table's order.
 #[derive(Debug, Default)]
-pub(super) struct Spec {
+pub(super) struct ProgramEntry {
     pub(super) clauses: Vec<Rc<Clause>>,
 }
 
-impl Spec {
+impl ProgramEntry {
     /// The clauses about the program itself.
     pub(super) fn own(&self) -> impl DoubleEndedIterator<Item = &Rc<Clause>> {
         self.clauses.iter().filter(|clause| clause.flags.is_empty())
@@ -150,7 +150,7 @@ impl Spec {
         self.own().any(|clause| clause.marks.contains(&mark))
     }
 
-    pub(super) fn handler(&self) -> Option<Handler> {
+    pub(super) fn handler(&self) -> Option<&'static str> {
         self.own().rev().find_map(|clause| clause.handler)
     }
 
@@ -161,7 +161,10 @@ impl Spec {
 
     /// A long option by its first letters, as git and GNU programs accept.
     pub(super) fn abbreviated(&self, flag: &str) -> Option<(&'static str, &Rc<Clause>)> {
-        let found = self.find(|spelling| flag.len() > 2 && spelling.starts_with(flag))?;
+        if !flag.starts_with("--") {
+            return None;
+        }
+        let found = self.find(|spelling| flag != "--" && spelling.starts_with(flag))?;
         let rival =
             self.find(|spelling| spelling.starts_with(flag) && !found.1.flags.contains(&spelling));
         rival.is_none().then_some(found)
@@ -175,26 +178,26 @@ impl Spec {
 
 #[derive(Default)]
 pub(super) struct Table {
-    looked_up: BTreeMap<Vec<String>, Option<Rc<Spec>>>,
+    looked_up: BTreeMap<Vec<String>, Option<Rc<ProgramEntry>>>,
 }
 
 impl Table {
     /// The name under which the table has the program at `path`, and its entry.
-    pub(super) fn program(&mut self, path: &str) -> Option<(String, Rc<Spec>)> {
+    pub(super) fn program(&mut self, path: &str) -> Option<(String, Rc<ProgramEntry>)> {
         // Case-blind file systems find `RM`, and `python3.12` is `python`.
         let name = bare_name(path).to_lowercase();
         let unversioned = without_version(&name);
-        let entry = |name: &str| Some((name.to_owned(), self.spec(&[name.to_owned()])?));
-        [name.as_str(), unversioned].into_iter().find_map(entry)
+        let named = |name: &str| Some((name.to_owned(), self.entry(&[name.to_owned()])?));
+        [name.as_str(), unversioned].into_iter().find_map(named)
     }
 
     /// The same for a program that the table lacks.
-    pub(super) fn unknown(&mut self, path: &str) -> (String, Rc<Spec>) {
-        (bare_name(path).to_owned(), self.spec(&["*".to_owned()]).unwrap_or_default())
+    pub(super) fn unknown(&mut self, path: &str) -> (String, Rc<ProgramEntry>) {
+        (bare_name(path).to_owned(), self.entry(&["*".to_owned()]).unwrap_or_default())
     }
 
     /// `path` is a program's name, and then its subcommands.
-    pub(super) fn spec(&mut self, path: &[String]) -> Option<Rc<Spec>> {
+    pub(super) fn entry(&mut self, path: &[String]) -> Option<Rc<ProgramEntry>> {
         self.looked_up.entry(path.to_vec()).or_insert_with(|| look_up(path).map(Rc::new)).clone()
     }
 }
@@ -217,23 +220,23 @@ pub(super) fn paths_marked(program: &str, mark: Mark) -> impl Iterator<Item = Ve
     })
 }
 
-pub(super) fn look_up(path: &[String]) -> Option<Spec> {
-    let mut spec = None;
+pub(super) fn look_up(path: &[String]) -> Option<ProgramEntry> {
+    let mut entry = None;
     let mut is_wanted = false;
     for line in COMMANDS.lines().filter(|line| !line.starts_with('#')) {
-        let body = match line.split_once(':').filter(|_| !line.starts_with(' ')) {
-            Some((names, body)) => {
+        let body = match line.split_once(':') {
+            Some((names, body)) if !line.starts_with(' ') => {
                 is_wanted = names.split(", ").any(|names| names_match(names, path));
                 body
             }
-            None => line,
+            _ => line,
         };
         if is_wanted {
-            let spec: &mut Spec = spec.get_or_insert_default();
-            spec.clauses.extend(body.split(';').filter_map(clause).map(Rc::new));
+            let entry: &mut ProgramEntry = entry.get_or_insert_default();
+            entry.clauses.extend(body.split(';').filter_map(clause).map(Rc::new));
         }
     }
-    spec
+    entry
 }
 
 fn names_match(names: &str, path: &[String]) -> bool {
@@ -250,7 +253,7 @@ fn clause(text: &'static str) -> Option<Clause> {
         match word.split_at_checked(1)? {
             ("-", _) => clause.flags.push(word),
             ("+", mark) => clause.marks.push(mark.parse().ok()?),
-            ("@", handler) => clause.handler = Some(handler.parse().ok()?),
+            ("@", handler) => clause.handler = Some(handler),
             _ => clause.roles.push(word.parse().ok()?),
         }
     }
@@ -274,16 +277,6 @@ mod tests {
                 assert_eq!(needs_note, !clause.note.is_empty(), "{line}");
                 assert!(clause.flags.is_empty() || clause.roles.len() <= 1, "{line}");
             }
-        }
-    }
-
-    #[test]
-    fn every_handler_is_used() {
-        for name in Handler::NAMES {
-            assert!(
-                COMMANDS.split([' ', ';', '\n']).any(|word| word == format!("@{name}")),
-                "{name}"
-            );
         }
     }
 }

@@ -3,10 +3,13 @@
 use std::rc::Rc;
 
 use ambit_domain::limits::{SHELL_LINE_BYTES, SHELL_MATCHES};
-
-use crate::effect::Surroundings;
-use crate::path_text;
 use ambit_nodes::slice;
+
+use crate::effect::{Listing, Surroundings};
+use crate::path_text;
+
+/// Stands for any number: a process id, a sum, a date. It can name no other folder.
+pub(super) const SOME_NUMBER: &str = "0";
 
 /// A word after expansion. An unknown part stands in `text` as it was typed.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -50,17 +53,27 @@ impl Value {
         Self { text: shown.into(), origin: Origin::Hidden { known: 0 } }
     }
 
-    /// Files named like `name`, somewhere below `folder`.
-    pub(super) fn unlisted(folder: &str, name: &str) -> Self {
-        let text = path_text::join(folder, &format!("**/{name}"));
-        Self { origin: Origin::Unlisted { known: text.len() - name.len() - 3 }, text }
+    pub(super) fn unknown_variable(name: &str) -> Self {
+        Self::hidden(format!("${name}"))
     }
 
-    /// The files of a listing, and `rest` in place of those that it lacks or that are too many.
-    pub(super) fn listing(mut paths: Vec<String>, is_partial: bool, rest: Self) -> Vec<Self> {
-        let rest = (is_partial || paths.len() > SHELL_MATCHES).then_some(rest);
-        paths.truncate(SHELL_MATCHES);
-        paths.into_iter().map(|text| Self { text, origin: Origin::Listed }).chain(rest).collect()
+    /// Files named like `name`, somewhere below `folder`.
+    pub(super) fn unlisted(folder: &str, name: &str) -> Self {
+        let below = format!("**/{name}");
+        let text = path_text::join(folder, &below);
+        Self { origin: Origin::Unlisted { known: text.len() - below.len() }, text }
+    }
+
+    /// The files of a listing. Any `name` below `folder` stands for those that it lacks or that are too many.
+    pub(super) fn listing(listing: Listing, folder: &str, name: &str) -> Vec<Self> {
+        let is_cut = listing.is_partial || listing.found.len() > SHELL_MATCHES;
+        let files = listing.found.into_iter().take(SHELL_MATCHES);
+        let mut values: Vec<_> =
+            files.map(|file| Self { text: file.path, origin: Origin::Listed }).collect();
+        if is_cut {
+            values.push(Self::unlisted(folder, name));
+        }
+        values
     }
 
     pub(super) fn known(&self) -> Option<&str> {
@@ -107,6 +120,19 @@ impl Value {
         self
     }
 
+    pub(super) fn then_text(self, text: &str) -> Self {
+        self.then(&Self::typed(text))
+    }
+
+    /// The path of `name` in this folder.
+    pub(super) fn child(&self, name: &Self) -> Self {
+        self.clone().then_text("/").then(name)
+    }
+
+    pub(super) fn base_name(&self) -> Self {
+        self.map(|path| path_text::base_name(path).to_owned())
+    }
+
     pub(super) fn joined(values: &[Self], separator: &str) -> Self {
         let mut all = Self::default();
         for (index, value) in values.iter().enumerate() {
@@ -122,12 +148,22 @@ impl Value {
         Self { text: slice(&self.text, bytes..).to_owned(), origin: self.origin.known_to(known) }
     }
 
+    pub(super) fn strip_prefix(&self, start: &str) -> Option<Self> {
+        self.prefix().starts_with(start).then(|| self.after(start.len()))
+    }
+
+    /// The two sides of the first `mark` that is certain.
+    pub(super) fn split_once(&self, mark: char) -> Option<(&str, Self)> {
+        let (before, _) = self.prefix().split_once(mark)?;
+        Some((before, self.after(before.len() + mark.len_utf8())))
+    }
+
     /// The two sides of `name=value`.
     pub(super) fn as_assignment(&self) -> Option<(&str, Self)> {
-        let (name, _) = self.prefix().split_once('=')?;
-        let is_name =
-            !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        is_name.then(|| (name, self.after(name.len() + 1)))
+        let is_name = |name: &str| {
+            !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        };
+        self.split_once('=').filter(|(name, _)| is_name(name))
     }
 
     /// Another text made from this one, and no better known.
@@ -186,10 +222,8 @@ impl Stream {
         if let Self::Text(text) = self { text.text.len() } else { 0 }
     }
 
-    /// Some files below `folder`, which Ambit cannot name.
-    pub(super) fn unlisted(folder: &str) -> Self {
-        let rest = Value::unlisted(folder, "*");
-        Self::Paths(Rc::new(move |_| vec![rest.clone()]))
+    pub(super) fn paths(paths: Vec<Value>) -> Self {
+        Self::Paths(Rc::new(move |_| paths.clone()))
     }
 
     pub(super) fn followed_by(self, next: Self) -> Self {

@@ -3,7 +3,7 @@
 //! `commands.txt` says which programs are wrappers, and which of their options take a value.
 
 use crate::program_names::{drop_options_before_subcommand, plain_name};
-use crate::table::{self, Mark, Role, Spec};
+use crate::table::{self, Mark, ProgramEntry, Role};
 
 const MOST_WRAPPERS: usize = 8;
 
@@ -39,8 +39,8 @@ fn unwrap_marked(words: &[String], mark: Mark) -> Unwrapped {
     for _ in 0..MOST_WRAPPERS {
         let Some(first) = command.words.first_mut() else { break };
         command.program = std::mem::replace(first, plain_name(first));
-        let Some((spec, arguments)) = leading_wrapper(&command.words, mark) else { break };
-        let Some(inner) = wrapped_command(&spec, arguments, &mut command.variables) else { break };
+        let Some((entry, arguments)) = leading_wrapper(&command.words, mark) else { break };
+        let Some(inner) = wrapped_command(&entry, arguments, &mut command.variables) else { break };
         let inner = command.words.split_off(command.words.len() - inner.len());
         command.wrappers.push(std::mem::replace(&mut command.words, inner));
     }
@@ -48,39 +48,39 @@ fn unwrap_marked(words: &[String], mark: Mark) -> Unwrapped {
 }
 
 /// The entry of the wrapper that `words` start with, and the words after its name.
-fn leading_wrapper(words: &[String], mark: Mark) -> Option<(Spec, &[String])> {
+fn leading_wrapper(words: &[String], mark: Mark) -> Option<(ProgramEntry, &[String])> {
     let (program, arguments) = words.split_first()?;
     table::paths_marked(program, mark).find_map(|path| {
-        let spec = table::look_up(&path)?;
+        let entry = table::look_up(&path)?;
         let mut rest = arguments.iter();
         for subcommand in path.iter().skip(1) {
             // Options may stand before a subcommand too, as in `uv --directory app run`.
             let mut word = rest.next()?;
             while word.starts_with('-') {
-                word = rest.nth(usize::from(takes_value(&spec, word)))?;
+                word = rest.nth(usize::from(takes_value(&entry, word)))?;
             }
             if word != subcommand {
                 return None;
             }
         }
-        Some((spec, rest.as_slice()))
+        Some((entry, rest.as_slice()))
     })
 }
 
 /// What is left of `arguments` after the wrapper's own; `None` if it runs no command.
 fn wrapped_command<'w>(
-    spec: &Spec,
+    entry: &ProgramEntry,
     mut arguments: &'w [String],
     variables: &mut Vec<(String, String)>,
 ) -> Option<&'w [String]> {
-    let clause_of = |word: &str| spec.option(word).map(|(_, clause)| clause);
+    let clause_of = |word: &str| entry.option(word).map(|(_, clause)| clause);
     let mut clauses = arguments.iter().filter_map(|word| clause_of(word));
     if clauses.any(|clause| clause.marks.contains(&Mark::RunsItself)) {
         return None;
     }
     // `timeout` has an operand before its command.
     let mut own_operands =
-        spec.operand_roles().iter().position(|role| *role == Role::Command).unwrap_or(0);
+        entry.operand_roles().iter().position(|role| *role == Role::Command).unwrap_or(0);
     loop {
         let (word, mut later) = arguments.split_first()?;
         if word.starts_with('-') || word.is_empty() {
@@ -89,7 +89,7 @@ fn wrapped_command<'w>(
                 Some(clause) if clause.marks.contains(&Mark::Sets) => {
                     variables.push((clause.note.to_owned(), "1".to_owned()));
                 }
-                _ => later = later.get(usize::from(takes_value(spec, word))..)?,
+                _ => later = later.get(usize::from(takes_value(entry, word))..)?,
             }
         } else if let Some((name, value)) = word.split_once('=') {
             variables.push((name.to_owned(), value.to_owned()));
@@ -103,8 +103,8 @@ fn wrapped_command<'w>(
 }
 
 /// Whether the word after `option` is its value, and not the start of the command.
-fn takes_value(spec: &Spec, option: &str) -> bool {
-    let role = spec.option(option).and_then(|(_, clause)| clause.roles.first());
+fn takes_value(entry: &ProgramEntry, option: &str) -> bool {
+    let role = entry.option(option).and_then(|(_, clause)| clause.roles.first());
     !matches!(role, None | Some(Role::Command | Role::Line | Role::Script | Role::Suffix))
 }
 

@@ -17,3 +17,7 @@ pub mod shell {
         pub use ambit_shell::path_text::{base_name, below, join};
     }
 }
+
+pub(crate) mod unified {
+    pub use crate::unified::FileOperation as Fate;
+}

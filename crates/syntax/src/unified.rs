@@ -9,15 +9,20 @@ mod write;
 
 use ambit_domain::text::{self, Encoding};
 use ambit_domain::{Error, ErrorCode, FileMode, Result};
-
 use ambit_shell::patch::Line;
+
 pub use write::{Side, write};
+
+pub use crate::compat::unified::Fate;
+
+/// The unchanged lines on each side of a change, as git and `diff -u` write them.
+const CONTEXT_LINES: usize = 3;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct FileDiff {
     /// What the file may be called, likeliest first. Plain `diff` leaves that open; git does not.
     pub names: Vec<String>,
-    pub fate: Fate,
+    pub fate: FileOperation,
     /// Tells the commits of a `git format-patch` series apart.
     pub commit: usize,
     /// The mode that the diff states for the file as it was.
@@ -30,7 +35,7 @@ pub struct FileDiff {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Fate {
+pub enum FileOperation {
     Created,
     Changed,
     Deleted,
@@ -61,18 +66,19 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<FileDiff>> {
     let bytes = utf16.as_ref().map_or(bytes, |(text, _)| text.as_bytes());
     let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
     let text: String = bytes.iter().copied().map(char::from).collect();
-    let mut reader = Reader { text: &text, lines: text.split_inclusive('\n').collect(), next: 0 };
+    let mut parser =
+        DiffParser { text: &text, lines: text.split_inclusive('\n').collect(), next: 0 };
     let (mut files, mut commit) = (Vec::new(), 0);
-    while let Some(line) = reader.peek() {
-        if line.starts_with("diff --git ") || reader.is_at_names() {
-            files.push(reader.file(commit)?);
+    while let Some(line) = parser.peek() {
+        if line.starts_with("diff --git ") || parser.is_at_names() {
+            files.push(parser.file(commit)?);
         } else {
             commit += usize::from(line.starts_with("From "));
-            reader.skip_prose(line)?;
+            parser.skip_prose(line)?;
         }
     }
     if files.is_empty() {
-        return Err(reader.fault_at(
+        return Err(parser.fault_at(
             0,
             "it names no file",
             "Open each file with `--- a/PATH` and `+++ b/PATH`.",
@@ -81,7 +87,7 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<FileDiff>> {
     Ok(files)
 }
 
-struct Reader<'t> {
+struct DiffParser<'t> {
     text: &'t str,
     lines: Vec<&'t str>,
     next: usize,
@@ -89,7 +95,7 @@ struct Reader<'t> {
 
 const REMAKE: &str = "Make it again with `git diff`. A Codex patch needs no line counts.";
 
-impl<'t> Reader<'t> {
+impl<'t> DiffParser<'t> {
     /// The next line, without its end.
     fn peek(&self) -> Option<&'t str> {
         self.lines.get(self.next).map(|line| line.trim_end_matches(['\r', '\n']))
@@ -134,7 +140,7 @@ impl<'t> Reader<'t> {
         let git = self.take("diff --git ");
         let mut file = FileDiff {
             names: Vec::new(),
-            fate: Fate::Changed,
+            fate: FileOperation::Changed,
             commit,
             old_mode: None,
             new_mode: None,
@@ -142,7 +148,8 @@ impl<'t> Reader<'t> {
             is_legacy: false,
         };
         while git.is_some() && self.header(&mut file)? {}
-        let labels = self.is_at_names().then(|| self.take("--- ").zip(self.take("+++ "))).flatten();
+        let labels =
+            if self.is_at_names() { self.take("--- ").zip(self.take("+++ ")) } else { None };
         if file.names.is_empty() {
             let (names, fate) = names::choose(git, labels)
                 .ok_or_else(|| self.fault_at(opening, "a file's name cannot be read", REMAKE))?;
@@ -152,8 +159,8 @@ impl<'t> Reader<'t> {
         while labels.is_some() && self.peek().is_some_and(|line| line.starts_with("@@")) {
             file.hunks.push(self.hunk()?);
         }
-        let is_idle = file.fate == Fate::Changed && file.new_mode.is_none();
-        if file.hunks.is_empty() && (is_idle || labels.is_some()) {
+        let changes_nothing = file.fate == FileOperation::Changed && file.new_mode.is_none();
+        if file.hunks.is_empty() && (changes_nothing || labels.is_some()) {
             self.peek().map(|line| self.skip_prose(line)).transpose()?;
             return Err(self.fault_at(opening, "a file has no hunk", REMAKE));
         }
@@ -164,9 +171,9 @@ impl<'t> Reader<'t> {
     /// Takes one of git's extended header lines, if one is next.
     fn header(&mut self, file: &mut FileDiff) -> Result<bool> {
         if let Some(mode) = self.take("new file mode ") {
-            (file.fate, file.new_mode) = (Fate::Created, Some(self.mode(mode)?));
+            (file.fate, file.new_mode) = (FileOperation::Created, Some(self.mode(mode)?));
         } else if let Some(mode) = self.take("deleted file mode ") {
-            (file.fate, file.old_mode) = (Fate::Deleted, Some(self.mode(mode)?));
+            (file.fate, file.old_mode) = (FileOperation::Deleted, Some(self.mode(mode)?));
         } else if let Some(mode) = self.take("old mode ") {
             file.old_mode = Some(self.mode(mode)?);
         } else if let Some(mode) = self.take("new mode ") {
@@ -176,11 +183,11 @@ impl<'t> Reader<'t> {
                 file.old_mode = Some(self.mode(mode)?);
             }
         } else if let Some(name) = self.take("rename from ").or_else(|| self.take("copy from ")) {
-            file.names = vec![names::read(name)];
+            file.names = vec![names::parse_name(name)];
         } else if let Some(name) = self.take("rename to ") {
-            file.fate = Fate::RenamedTo(names::read(name));
+            file.fate = FileOperation::RenamedTo(names::parse_name(name));
         } else if let Some(name) = self.take("copy to ") {
-            file.fate = Fate::CopiedTo(names::read(name));
+            file.fate = FileOperation::CopiedTo(names::parse_name(name));
         } else {
             return Ok(self
                 .take("similarity index ")
@@ -219,13 +226,13 @@ impl<'t> Reader<'t> {
         };
         while old > 0 || new > 0 {
             // Trimming a diff loses the blank lines that end it. They still have to match the file.
-            let was_trimmed = old == new && old <= 3;
-            let raw =
-                self.lines.get(self.next).copied().or(was_trimmed.then_some("")).unwrap_or("?");
+            let past_the_end = if old == new && old <= CONTEXT_LINES { "" } else { "?" };
+            let raw = self.lines.get(self.next).copied().unwrap_or(past_the_end);
             let raw = raw.strip_suffix('\n').unwrap_or(raw);
-            let raw = raw.strip_suffix('\r').filter(|_| is_crlf).unwrap_or(raw);
+            let raw = if is_crlf { raw.strip_suffix('\r').unwrap_or(raw) } else { raw };
             self.next += 1;
-            let (mark, body) = raw.split_at_checked(1).filter(|_| raw != "\r").unwrap_or(("", raw));
+            let (mark, body) =
+                if raw == "\r" { ("", raw) } else { raw.split_at_checked(1).unwrap_or(("", raw)) };
             let body = [body, if self.take("\\ ").is_some() { "" } else { "\n" }].concat();
             let (line, from_old, from_new) = match mark {
                 "-" => (Line::Removed(body), 1, 0),
@@ -233,13 +240,11 @@ impl<'t> Reader<'t> {
                 _ => (Line::Context(body), 1, 1),
             };
             let is_line = matches!(mark, " " | "-" | "+") || raw.trim_end_matches('\r').is_empty();
-            (old, new) = old
-                .checked_sub(from_old)
-                .zip(new.checked_sub(from_new))
-                .filter(|_| is_line)
-                .ok_or_else(|| {
-                    self.fault_at(opening, "a hunk's lines do not add up to its counts", REMAKE)
-                })?;
+            if !is_line || old < from_old || new < from_new {
+                let problem = "a hunk's lines do not add up to its counts";
+                return Err(self.fault_at(opening, problem, REMAKE));
+            }
+            (old, new) = (old - from_old, new - from_new);
             hunk.lines.push(line);
         }
         self.refuse_overrun(opening)?;

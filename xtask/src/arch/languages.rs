@@ -15,7 +15,7 @@ const HOMES: &[&str] = &["syntax/src/languages/", "ecosystems/src/", "context/sr
 /// The names of those folders. Add one with each language.
 const FOLDERS: &[&str] = &["cargo", "ecmascript", "go", "node", "other", "python", "rust"];
 /// The entries of the shell's table of programs that need code.
-const PROGRAM_TABLE: &str = "shell/src/programs";
+const PROGRAM_TABLE: &str = "shell/src/simulation/programs";
 /// An enum whose names are a stored format, and the crate that declares it.
 const STORED_NAMES: (&str, &str) = ("domain", "Runner");
 

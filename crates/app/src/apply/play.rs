@@ -7,7 +7,7 @@ use ambit_domain::text::{self, Encoding};
 use ambit_domain::{FileMode, Notes, RepoPath, Result};
 use ambit_shell::patch::{FilePatch, Line, Operation};
 use ambit_syntax::edit::{Declared, Rewrite, apply_chunks, apply_hunks};
-use ambit_syntax::unified::{Fate, FileDiff};
+use ambit_syntax::unified::{FileDiff, FileOperation};
 use ambit_syntax::{Language, Source};
 
 use super::disk::File;
@@ -88,7 +88,9 @@ fn locate(draft: &Draft<'_>, from: &RepoPath, written: &str, last: Last) -> Play
 
 /// Git states each rename and copy against the files as they were, so that two can swap names.
 fn diff(files: &[FileDiff], draft: &mut Draft<'_>) -> Vec<Played> {
-    let moves = |file: &&FileDiff| matches!(file.fate, Fate::RenamedTo(_) | Fate::CopiedTo(_));
+    let moves = |file: &&FileDiff| {
+        matches!(file.fate, FileOperation::RenamedTo(_) | FileOperation::CopiedTo(_))
+    };
     let mut played = Vec::new();
     // A series of commits may edit one file many times, and then rename it.
     for commit in files.chunk_by(|a, b| a.commit == b.commit) {
@@ -97,10 +99,14 @@ fn diff(files: &[FileDiff], draft: &mut Draft<'_>) -> Vec<Played> {
         for (file, (path, _)) in
             moved.iter().filter_map(|(file, result)| Some((file, result.as_ref().ok()?)))
         {
-            played.extend(matches!(file.fate, Fate::RenamedTo(_)).then(|| draft.write(path, None)));
+            played.extend(
+                matches!(file.fate, FileOperation::RenamedTo(_)).then(|| draft.write(path, None)),
+            );
         }
-        let (deleted, others): (Vec<_>, Vec<_>) =
-            commit.iter().filter(|file| !moves(file)).partition(|file| file.fate == Fate::Deleted);
+        let (deleted, others): (Vec<_>, Vec<_>) = commit
+            .iter()
+            .filter(|file| !moves(file))
+            .partition(|file| file.fate == FileOperation::Deleted);
         played.extend(
             deleted
                 .into_iter()
@@ -115,24 +121,26 @@ fn diff(files: &[FileDiff], draft: &mut Draft<'_>) -> Vec<Played> {
 /// The file that `diff` starts from, with its hunks applied.
 fn patched(diff: &FileDiff, draft: &Draft<'_>) -> Played<(RepoPath, File)> {
     let is_link = [diff.old_mode, diff.new_mode].contains(&Some(FileMode::Link));
-    let last = if diff.fate == Fate::Changed && !is_link { Last::Followed } else { Last::Kept };
+    let last =
+        if diff.fate == FileOperation::Changed && !is_link { Last::Followed } else { Last::Kept };
     let located: Vec<_> =
         diff.names.iter().map(|name| draft.locate(&RepoPath::root(), name, last)).collect();
-    let exists =
-        |path: &&RepoPath| diff.fate != Fate::Created && matches!(draft.read(path), Ok(Some(_)));
+    let exists = |path: &&RepoPath| {
+        diff.fate != FileOperation::Created && matches!(draft.read(path), Ok(Some(_)))
+    };
     let path = match located.iter().flatten().find(exists) {
         Some(path) => path.clone(),
         None => located.into_iter().next().unwrap_or_else(|| Ok(RepoPath::root()))?,
     };
-    if !matches!(diff.fate, Fate::CopiedTo(_)) {
+    if !matches!(diff.fate, FileOperation::CopiedTo(_)) {
         draft.check_writable(&path)?;
     }
     // Some tools state a new file only by giving it no old lines.
     let from_nothing = diff.hunks.iter().all(|hunk| {
         hunk.start == 0 && hunk.lines.iter().all(|line| matches!(line, Line::Added(_)))
     });
-    let is_new = diff.fate == Fate::Created
-        || diff.fate == Fate::Changed
+    let is_new = diff.fate == FileOperation::Created
+        || diff.fate == FileOperation::Changed
             && from_nothing
             && !diff.hunks.is_empty()
             && draft.read(&path)?.is_none();
@@ -179,17 +187,19 @@ fn match_bytes(diff: &FileDiff, decoded: &mut Decoded<'_>) -> Played {
 
 fn place(diff: &FileDiff, (path, file): (RepoPath, File), draft: &mut Draft<'_>) -> Played {
     match &diff.fate {
-        Fate::Created => draft.create(&path, file),
-        Fate::Changed => draft.write(&path, Some(file)),
+        FileOperation::Created => draft.create(&path, file),
+        FileOperation::Changed => draft.write(&path, Some(file)),
         // `git diff -D` leaves out the lines of a deleted file.
-        Fate::Deleted if diff.hunks.is_empty() || Decoded::of(&path, &file)?.text.is_empty() => {
+        FileOperation::Deleted
+            if diff.hunks.is_empty() || Decoded::of(&path, &file)?.text.is_empty() =>
+        {
             draft.write(&path, None)
         }
-        Fate::Deleted => Err(invalid(
+        FileOperation::Deleted => Err(invalid(
             &path,
             "The diff deletes this file, which holds lines that the diff does not show.",
         )),
-        Fate::RenamedTo(name) | Fate::CopiedTo(name) => {
+        FileOperation::RenamedTo(name) | FileOperation::CopiedTo(name) => {
             draft.create(&draft.locate(&RepoPath::root(), name, Last::Kept)?, file)
         }
     }

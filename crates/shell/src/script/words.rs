@@ -1,69 +1,78 @@
 //! A command's words, unquoted and with the script's own variables filled in.
 
-use tree_sitter::Node;
+use std::collections::BTreeMap;
 
-use super::{Reader, children};
+use crate::ast::{Assignment, Expansion, Part, Word};
 
 /// A longer value is data, not part of a command; and values could otherwise double at each line.
 const LONGEST_VALUE: usize = 1024;
 const MOST_VARIABLES: usize = 128;
 const MOST_ARGUMENTS: usize = 256;
 
-impl<'t> Reader<'t> {
-    pub(super) fn words(&self, command: Node<'t>) -> Vec<String> {
+#[derive(Clone, Default)]
+pub(super) struct Variables {
+    pub(super) named: BTreeMap<String, String>,
+    pub(super) arguments: Vec<String>,
+}
+
+impl Variables {
+    pub(super) fn bytes(&self) -> usize {
+        let named = self.named.iter().flat_map(|(name, value)| [name, value]);
+        named.chain(&self.arguments).map(String::len).sum()
+    }
+
+    pub(super) fn expand(&self, written: &[Word]) -> Vec<String> {
         let mut words = Vec::new();
-        for part in children(command) {
-            let part =
-                if part.kind() == "command_name" { part.child(0).unwrap_or(part) } else { part };
-            if part.kind() == "variable_assignment" || part.kind().ends_with("_redirect") {
-                continue;
-            }
-            let is_all = matches!(self.text_of(part).trim_matches('"'), "$@" | "${@}" | "$*");
-            if is_all && words.len() < MOST_ARGUMENTS {
-                words.extend(self.state.arguments.iter().take(MOST_ARGUMENTS).cloned());
-            } else if part.kind().ends_with("expansion") {
-                words.extend(self.value(part).split_whitespace().map(str::to_owned));
-            } else {
-                words.push(self.value(part));
+        for word in written {
+            match word.as_slice() {
+                [Part::Expansion { source, .. }]
+                    if matches!(source.text(), "$@" | "${@}" | "$*")
+                        && words.len() < MOST_ARGUMENTS =>
+                {
+                    words.extend(self.arguments.iter().take(MOST_ARGUMENTS).cloned());
+                }
+                [Part::Expansion { of, is_quoted: false, .. }]
+                    if !matches!(**of, Expansion::Output(_) | Expansion::Pipe(_)) =>
+                {
+                    words.extend(self.value(word).split_whitespace().map(str::to_owned));
+                }
+                _ => words.push(self.value(word)),
             }
         }
         words
     }
 
-    pub(super) fn assign(&mut self, assignment: Node<'t>) {
-        let Some(name) = assignment.child_by_field_name("name") else { return };
-        let value = assignment.child_by_field_name("value").map(|value| self.value(value));
-        let value = value.unwrap_or_default();
-        self.state.variables.remove(self.text_of(name));
-        if value.len() <= LONGEST_VALUE && self.state.variables.len() < MOST_VARIABLES {
-            self.state.variables.insert(self.text_of(name).to_owned(), value);
+    pub(super) fn assign(&mut self, assignments: &[Assignment]) {
+        for Assignment { name, is_array, values, .. } in assignments {
+            let value = values.iter().map(|word| self.value(word)).collect::<Vec<_>>().join(" ");
+            self.named.remove(name);
+            if value.len() <= LONGEST_VALUE && self.named.len() < MOST_VARIABLES {
+                self.named
+                    .insert(name.clone(), if *is_array { format!("({value})") } else { value });
+            }
         }
     }
 
-    /// Recurses twice at most: into a concatenation's parts, then into a string's.
-    fn value(&self, node: Node<'t>) -> String {
-        let text = self.text_of(node);
-        match node.kind() {
-            "concatenation" | "string" => children(node)
-                .into_iter()
-                .filter(|part| part.kind() != "\"")
-                .map(|part| self.value(part))
-                .collect(),
-            "raw_string" => text.trim_matches('\'').to_owned(),
-            "string_content" => text.replace("\\\"", "\""),
-            "simple_expansion" | "expansion" => {
-                let inside = text.trim_start_matches(['$', '{']).trim_end_matches('}');
-                let (name, default) = match inside.split_once(":-") {
-                    Some((name, default)) => (name, Some(default.trim_matches('"'))),
-                    None => (inside, None),
-                };
-                let position = name.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
-                let argument = position.and_then(|index| self.state.arguments.get(index));
-                let known = argument.or_else(|| self.state.variables.get(name));
-                let known = known.filter(|value| value.len() <= LONGEST_VALUE);
-                known.map(String::as_str).or(default).unwrap_or(text).to_owned()
-            }
-            _ => text.to_owned(),
+    fn value(&self, word: &Word) -> String {
+        let parts = word.iter().map(|part| match part {
+            Part::Bare(text) | Part::Quoted(text) => text,
+            Part::Expansion { source, .. } => self.variable(source.text()).unwrap_or(source.text()),
+        });
+        parts.collect()
+    }
+
+    /// The value of `$name`, `${name}` or `${name:-default}`.
+    fn variable<'a>(&'a self, expansion: &'a str) -> Option<&'a str> {
+        if !expansion.starts_with('$') || expansion.starts_with("$(") {
+            return None;
         }
+        let inside = expansion.trim_start_matches(['$', '{']).trim_end_matches('}');
+        let (name, default) = match inside.split_once(":-") {
+            Some((name, default)) => (name, Some(default.trim_matches('"'))),
+            None => (inside, None),
+        };
+        let position = name.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+        let known = position.and_then(|index| self.arguments.get(index)).or(self.named.get(name));
+        known.filter(|value| value.len() <= LONGEST_VALUE).map(String::as_str).or(default)
     }
 }

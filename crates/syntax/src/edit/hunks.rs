@@ -3,14 +3,16 @@
 use std::cell::Cell;
 
 use ambit_domain::{Error, Result, text};
+use ambit_shell::patch::{Chunk, Line};
 
 use super::layout::line_end;
 use super::misfit;
 use crate::unified::Hunk;
-use ambit_shell::patch::{Chunk, Line};
 
 /// Line comparisons for one file, which bounds the search in a file that repeats itself.
 const COMPARISONS: usize = 100_000_000;
+/// How much of a line an error quotes.
+const SHOWN_CHARS: usize = 120;
 
 /// Applies the hunks of a unified diff. A hunk may have moved, but its lines must match exactly.
 pub fn apply_hunks(text: &str, hunks: &[Hunk]) -> Result<String> {
@@ -30,7 +32,7 @@ pub fn apply_hunks(text: &str, hunks: &[Hunk]) -> Result<String> {
             } else {
                 (file.done, last)
             };
-            outward(expected, first, last).find(|at| file.holds(*at, &old, same))
+            nearest_first(expected, first, last).find(|at| file.holds(*at, &old, same))
         });
         let Some(at) = at else { return Err(file.mismatch(number, expected, &old, &new)) };
         // Lines added at a hunk's edge leave its old side intact, so it would apply twice.
@@ -67,7 +69,7 @@ pub fn apply_chunks(text: &str, chunks: &[Chunk]) -> Result<String> {
             from = 1 + found.ok_or_else(|| {
                 misfit(format!(
                     "Hunk {number} does not apply: no line reads `{}`.",
-                    text::clip(anchor, 120)
+                    text::clip(anchor, SHOWN_CHARS)
                 ))
             })?;
         }
@@ -113,7 +115,7 @@ enum LineEnds {
     OfFile,
 }
 
-type Likeness = fn(&str, &str) -> bool;
+type LineComparison = fn(&str, &str) -> bool;
 
 impl<'t> Patching<'t> {
     fn of(text: &'t str) -> Self {
@@ -129,28 +131,28 @@ impl<'t> Patching<'t> {
     }
 
     /// How many of `wanted` stand in the file from `at` on.
-    fn agreement(&self, at: usize, wanted: &[&str], alike: Likeness) -> usize {
+    fn agreement(&self, at: usize, wanted: &[&str], alike: LineComparison) -> usize {
         let pairs = self.lines.iter().skip(at).zip(wanted).take(self.comparisons_left.get());
         let agreed = pairs.take_while(|(line, wanted)| alike(line, wanted)).count();
         self.comparisons_left.update(|left| left.saturating_sub(agreed + 1));
         agreed
     }
 
-    fn holds(&self, at: usize, wanted: &[&str], alike: Likeness) -> bool {
+    fn holds(&self, at: usize, wanted: &[&str], alike: LineComparison) -> bool {
         self.agreement(at, wanted, alike) == wanted.len()
     }
 
     /// As loose as Codex, and only as loose as it has to be.
     fn seek(&self, from: usize, wanted: &[&str], at_end: bool) -> Option<usize> {
         let last = self.lines.len().checked_sub(wanted.len())?;
-        let likenesses: [Likeness; 4] = [
+        let comparisons: [LineComparison; 4] = [
             same,
             |a, b| a.trim_end() == b.trim_end(),
             |a, b| a.trim() == b.trim(),
-            |a, b| a.trim().chars().map(plain).eq(b.trim().chars().map(plain)),
+            |a, b| a.trim().chars().map(ascii_form).eq(b.trim().chars().map(ascii_form)),
         ];
         let first = if at_end { last.max(from) } else { from };
-        likenesses
+        comparisons
             .into_iter()
             .find_map(|alike| (first..=last).find(|at| self.holds(*at, wanted, alike)))
     }
@@ -162,13 +164,15 @@ impl<'t> Patching<'t> {
                 Line::Context(_) => self.copy_to(self.done + 1),
                 Line::Removed(_) => self.done += 1,
                 Line::Added(line) if ends == LineEnds::OfPatch => self.push(line),
-                Line::Added(line) => self.push(bare(line)),
+                Line::Added(line) => self.push(without_end(line)),
             }
         }
     }
 
     fn copy_to(&mut self, end: usize) {
-        while let Some(line) = self.lines.get(self.done).filter(|_| self.done < end) {
+        while self.done < end
+            && let Some(line) = self.lines.get(self.done)
+        {
             self.push(line);
             self.done += 1;
         }
@@ -181,14 +185,14 @@ impl<'t> Patching<'t> {
     fn finish(mut self) -> String {
         self.copy_to(self.lines.len());
         if !self.ends_line {
-            self.out.truncate(bare(&self.out).len());
+            self.out.truncate(without_end(&self.out).len());
         }
         self.out
     }
 
     /// Points at the first line that differs, in the place where most agree.
     fn mismatch(&self, number: usize, expected: usize, old: &[&str], new: &[&str]) -> Error {
-        let places = || outward(expected, 0, self.lines.len());
+        let places = || nearest_first(expected, 0, self.lines.len());
         if !new.is_empty() && !old.starts_with(new) && places().any(|at| self.holds(at, new, same))
         {
             return already_applied(number);
@@ -196,7 +200,7 @@ impl<'t> Patching<'t> {
         let agreements = places().map(|at| (self.agreement(at, old, same), at));
         let (agreed, at) =
             agreements.min_by_key(|(agreed, _)| usize::MAX - agreed).unwrap_or_default();
-        let quote = |line: &str| format!("`{}`", text::clip(bare(line), 120));
+        let quote = |line: &str| format!("`{}`", text::clip(without_end(line), SHOWN_CHARS));
         let cause = match (old.get(agreed), self.lines.get(at + agreed)) {
             _ if self.comparisons_left.get() == 0 => {
                 "the file repeats itself too much to search".to_owned()
@@ -232,24 +236,24 @@ fn sides(lines: &[Line]) -> (Vec<&str>, Vec<&str>) {
 }
 
 /// All of `first..=last`, nearest to `centre` first.
-fn outward(centre: usize, first: usize, last: usize) -> impl Iterator<Item = usize> {
+fn nearest_first(centre: usize, first: usize, last: usize) -> impl Iterator<Item = usize> {
     let centre = centre.min(last).max(first);
-    (0..=(centre - first).max(last.saturating_sub(centre)))
-        .flat_map(move |step| [Some(centre + step), centre.checked_sub(step).filter(|_| step > 0)])
-        .flatten()
-        .filter(move |at| (first..=last).contains(at))
+    let farthest = (centre - first).max(last.saturating_sub(centre));
+    let others =
+        (1..=farthest).flat_map(move |step| [Some(centre + step), centre.checked_sub(step)]);
+    [centre].into_iter().chain(others.flatten()).filter(move |at| (first..=last).contains(at))
 }
 
-fn bare(line: &str) -> &str {
+fn without_end(line: &str) -> &str {
     line.strip_suffix("\r\n").or_else(|| line.strip_suffix('\n')).unwrap_or(line)
 }
 
 fn same(a: &str, b: &str) -> bool {
-    bare(a) == bare(b)
+    without_end(a) == without_end(b)
 }
 
 /// Typographic punctuation as a model would type it.
-fn plain(c: char) -> char {
+fn ascii_form(c: char) -> char {
     match c {
         '\u{2010}'..='\u{2015}' | '\u{2212}' => '-',
         '\u{2018}'..='\u{201B}' => '\'',

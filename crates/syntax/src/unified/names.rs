@@ -2,9 +2,12 @@
 
 use ambit_domain::RepoPath;
 
-use super::Fate;
+use super::FileOperation;
 
-const NOWHERE: &str = "/dev/null";
+const NO_FILE: &str = "/dev/null";
+/// How much the lengths of two prefixes, such as `a/` and `b/`, may shift the middle of a header.
+const LONGEST_PREFIX: usize = 32;
+const MINUTES_A_DAY: i32 = 24 * 60;
 
 fn bytes_of(text: &str) -> Vec<u8> {
     text.chars().filter_map(|c| u8::try_from(c).ok()).collect()
@@ -15,7 +18,7 @@ pub(super) fn as_utf8(text: &str) -> Option<String> {
 }
 
 /// One name, plain or in C quotes, up to any tab.
-pub(super) fn read(field: &str) -> String {
+pub(super) fn parse_name(field: &str) -> String {
     let plain = || bytes_of(field.split('\t').next().unwrap_or_default().trim_end_matches(' '));
     RepoPath::from_git(&unquote(field).unwrap_or_else(plain)).as_str().to_owned()
 }
@@ -30,12 +33,12 @@ fn unquote(field: &str) -> Option<Vec<u8>> {
                     u8::from_str_radix(str::from_utf8(&[high, rest.next()?, rest.next()?]).ok()?, 8)
                         .ok()?
                 }
-                b'a' => 7,
-                b'b' => 8,
+                b'a' => b'\x07',
+                b'b' => b'\x08',
                 b't' => b'\t',
                 b'n' => b'\n',
-                b'v' => 11,
-                b'f' => 12,
+                b'v' => b'\x0B',
+                b'f' => b'\x0C',
                 b'r' => b'\r',
                 other => other,
             },
@@ -58,26 +61,35 @@ pub(super) fn quote(prefix: &str, path: &RepoPath) -> String {
     format!("\"{prefix}{}\"", bytes.iter().map(escape).collect::<String>())
 }
 
-/// The names to try, and the fate that they imply, from the `diff --git` line and the `---` and `+++` lines.
+/// The names to try, and the operation that they imply, from the `diff --git` line and the `---` and `+++` lines.
 pub(super) fn choose(
     git: Option<&str>,
     labels: Option<(&str, &str)>,
-) -> Option<(Vec<String>, Option<Fate>)> {
-    let fate = labels.and_then(|(old, new)| match (is_absent(old), is_absent(new)) {
-        (true, false) => Some(Fate::Created),
-        (false, true) => Some(Fate::Deleted),
+) -> Option<(Vec<String>, Option<FileOperation>)> {
+    let operation = labels.and_then(|(old, new)| match (is_absent(old), is_absent(new)) {
+        (true, false) => Some(FileOperation::Created),
+        (false, true) => Some(FileOperation::Deleted),
         _ => None,
     });
     if let Some(name) = git.and_then(git_name) {
-        return Some((vec![name], fate));
+        return Some((vec![name], operation));
     }
-    let (old, new) = labels.map(|(old, new)| (read(old), read(new)))?;
+    let (old, new) = labels.map(|(old, new)| (parse_name(old), parse_name(new)))?;
     let mut names = Vec::new();
-    names.extend(shared_rest(&old, &new).filter(|_| old != new));
-    names.extend(new.strip_prefix("b/").filter(|_| old == NOWHERE || old.starts_with("a/")));
-    names.extend(old.strip_prefix("a/").filter(|_| new == NOWHERE));
-    names.extend([&*new, &old].into_iter().filter(|name| *name != NOWHERE));
-    (!names.is_empty()).then(|| (names.into_iter().map(str::to_owned).collect(), fate))
+    if old != new {
+        names.extend(shared_rest(&old, &new));
+    }
+    if new == NO_FILE {
+        names.extend(old.strip_prefix("a/"));
+    } else if old == NO_FILE || old.starts_with("a/") {
+        names.extend(new.strip_prefix("b/"));
+    }
+    names.extend([&*new, &old].into_iter().filter(|name| *name != NO_FILE));
+    if names.is_empty() {
+        None
+    } else {
+        Some((names.into_iter().map(str::to_owned).collect(), operation))
+    }
 }
 
 /// `diff -N` dates a file that is not there to the epoch, in local time.
@@ -89,18 +101,21 @@ fn is_absent(label: &str) -> bool {
         let mut parts = clock.split(['.', ':']).map(|part| part.parse::<i16>().ok().map(i32::from));
         let minutes =
             parts.next()?? * 60 + parts.next()?? - i32::from(zone / 100 * 60 + zone % 100);
-        Some(matches!((day, minutes), ("1970-01-01", 0) | ("1969-12-31", 1440)))
+        Some(matches!((day, minutes), ("1970-01-01", 0) | ("1969-12-31", MINUTES_A_DAY)))
     };
-    read(label) == NOWHERE || is_epoch() == Some(true)
+    parse_name(label) == NO_FILE || is_epoch() == Some(true)
 }
 
 /// The one name that `a/NAME b/NAME` gives twice. It may hold spaces, and the prefixes may be any or none.
 fn git_name(both: &str) -> Option<String> {
     let both = both.trim_end_matches(' ');
     let middle = both.len() / 2;
-    let spaces = both.match_indices(' ').map(|(at, _)| at).filter(|at| at.abs_diff(middle) <= 32);
+    let spaces = both
+        .match_indices(' ')
+        .map(|(at, _)| at)
+        .filter(|at| at.abs_diff(middle) <= LONGEST_PREFIX);
     spaces.filter_map(|at| both.split_at_checked(at)).find_map(|(old, new)| {
-        let (old, new) = (read(old), read(new.get(1..)?));
+        let (old, new) = (parse_name(old), parse_name(new.get(1..)?));
         if old == new { Some(new) } else { shared_rest(&old, &new).map(str::to_owned) }
     })
 }

@@ -19,33 +19,45 @@ fn patched(text: &str, hunks: &str) -> Result<String> {
 #[test]
 fn the_name_and_fate_are_read_from_every_kind_of_header() {
     for (header, name, fate) in [
-        ("diff --git a/x y/z b/x y/z\n--- a/x y/z\t\n+++ b/x y/z\t\n", "x y/z", Fate::Changed),
-        ("diff --git a/x a/x\n--- a/x\n+++ a/x\n", "a/x", Fate::Changed),
-        ("diff --git i/x w/x\n--- i/x\n+++ w/x\n", "x", Fate::Changed),
+        (
+            "diff --git a/x y/z b/x y/z\n--- a/x y/z\t\n+++ b/x y/z\t\n",
+            "x y/z",
+            FileOperation::Changed,
+        ),
+        ("diff --git a/x a/x\n--- a/x\n+++ a/x\n", "a/x", FileOperation::Changed),
+        ("diff --git i/x w/x\n--- i/x\n+++ w/x\n", "x", FileOperation::Changed),
         (
             "diff --git \"a/\\303\\251\\t\" \"b/\\303\\251\\t\"\n--- a\n+++ b\n",
             "é\t",
-            Fate::Changed,
+            FileOperation::Changed,
         ),
         (
             "diff --git a/x b/y\nsimilarity index 9%\nrename from x\nrename to y\n--- a/x\n+++ b/y\n",
             "x",
-            Fate::RenamedTo("y".into()),
+            FileOperation::RenamedTo("y".into()),
         ),
-        ("--- /dev/null\n+++ b/é\n", "é", Fate::Created),
-        ("--- a/x\n+++ /dev/null\n", "x", Fate::Deleted),
+        ("--- /dev/null\n+++ b/é\n", "é", FileOperation::Created),
+        ("--- a/x\n+++ /dev/null\n", "x", FileOperation::Deleted),
         (
             "--- s/x.orig\t2026-01-01 10:00:00 +0000\n+++ s/x\t2026-01-01 10:00:00 +0000\n",
             "s/x",
-            Fate::Changed,
+            FileOperation::Changed,
         ),
         (
             "--- old/x\t1969-12-31 19:00:00.000000000 -0500\n+++ new/x\t2026-01-01\n",
             "x",
-            Fate::Created,
+            FileOperation::Created,
         ),
-        ("--- old/x\t1970-01-01 00:00:01 +0100\n+++ new/x\t2026-01-01\n", "x", Fate::Changed),
-        ("Subject: x\n\n---\n x | 2 +-\n\n```diff\n--- a/x\n+++ b/x\n", "x", Fate::Changed),
+        (
+            "--- old/x\t1970-01-01 00:00:01 +0100\n+++ new/x\t2026-01-01\n",
+            "x",
+            FileOperation::Changed,
+        ),
+        (
+            "Subject: x\n\n---\n x | 2 +-\n\n```diff\n--- a/x\n+++ b/x\n",
+            "x",
+            FileOperation::Changed,
+        ),
     ] {
         let file = only(&format!("{header}{BODY}-- \n2.43.0\n"));
         assert_eq!((file.names[0].as_str(), file.fate), (name, fate), "{header}");

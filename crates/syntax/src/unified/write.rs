@@ -2,9 +2,8 @@
 
 use ambit_domain::{FileMode, Hunk, RepoPath, text};
 
+use super::CONTEXT_LINES;
 use super::names::quote;
-
-const CONTEXT: usize = 3;
 
 /// A file's mode and bytes; `None` where there is no file.
 pub type Side<'t> = Option<(FileMode, &'t [u8])>;
@@ -47,10 +46,12 @@ fn hunks(old: &str, new: &str) -> String {
     let changes = Hunk::between(old, new);
     let [old, new] = [old, new].map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
     let mut out = String::new();
-    for group in changes.chunk_by(|a, b| (b.before.start - a.before.end) as usize <= 2 * CONTEXT) {
+    for group in
+        changes.chunk_by(|a, b| (b.before.start - a.before.end) as usize <= 2 * CONTEXT_LINES)
+    {
         let (Some(first), Some(last)) = (group.first(), group.last()) else { continue };
-        let lead = CONTEXT.min(first.before.start as usize);
-        let trail = CONTEXT.min(old.len().saturating_sub(last.before.end as usize));
+        let lead = CONTEXT_LINES.min(first.before.start as usize);
+        let trail = CONTEXT_LINES.min(old.len().saturating_sub(last.before.end as usize));
         let range = |start: u32, end: u32| match (end - start) as usize + lead + trail {
             0 => format!("{start},0"),
             count => format!("{},{count}", start as usize - lead + 1),
@@ -62,11 +63,9 @@ fn hunks(old: &str, new: &str) -> String {
         );
         let mut show = |mark: &str, lines: &[&str], from: usize, to: usize| {
             for line in lines.get(from..to).unwrap_or_default() {
-                out.extend([
-                    mark,
-                    line,
-                    if line.ends_with('\n') { "" } else { "\n\\ No newline at end of file\n" },
-                ]);
+                let end =
+                    if line.ends_with('\n') { "" } else { "\n\\ No newline at end of file\n" };
+                out.extend([mark, line, end]);
             }
         };
         let mut done = first.before.start as usize - lead;

@@ -1,0 +1,163 @@
+//! `find`, `fd` and `ls`: which files they name, and what they do to them.
+
+mod expression;
+
+use std::rc::Rc;
+
+use super::ProgramRun;
+use super::launch::run_for_each;
+use crate::effect::{Access, ListedPath, Selection};
+use crate::path_text;
+use crate::simulation::State;
+use crate::table::Role;
+use crate::value::{Lister, Stream, Value};
+use expression::{DepthRange, Expression, FindTest, Visit};
+
+pub(super) fn find(run: &mut ProgramRun<'_, '_>) -> Option<Stream> {
+    let words = run.call.arguments.as_slice();
+    let words =
+        words.get(words.iter().take_while(|w| w.is("-H") || w.is("-L") || w.is("-P")).count()..)?;
+    let is_start = |word: &&Value| !word.prefix().starts_with(['-', '(', '!']);
+    let (starts, words) = words.split_at(words.iter().take_while(is_start).count());
+    let mut expression = Expression { words, ..Expression::default() };
+    let mut test = expression.alternatives(0);
+    if !expression.acts {
+        test = FindTest::All(vec![test, FindTest::Act]);
+    }
+    let sought = expression.sought.take().unwrap_or_else(|| "*".to_owned());
+    let query = Query { test, depths: expression.depths, sought, selection: Selection::default() };
+    let list = query.lister(starts, run.state);
+    run.touch_all(Access::Write, expression.reports);
+    for word in expression.unknown {
+        run.simulator.emit_hidden(&word.text, "could be any action of `find`");
+    }
+    if expression.is_too_deep {
+        run.simulator.emit_hidden("find", "nests too deeply to follow");
+    }
+    if expression.deletes || !expression.commands.is_empty() {
+        let files = list(run.surroundings);
+        if expression.deletes {
+            run.touch_all(Access::Unlink, &files);
+        }
+        for (command, _) in &expression.commands {
+            run_for_each(run, command, "{}", &files, false);
+        }
+        if expression
+            .commands
+            .iter()
+            .any(|(command, moves)| *moves && command.len() > ["PROGRAM", "{}"].len())
+        {
+            run.simulator.emit_hidden(
+                "-execdir",
+                "runs a command in folders that are only known at run time",
+            );
+        }
+    }
+    Some(Stream::Paths(list))
+}
+
+struct Query {
+    test: FindTest,
+    depths: DepthRange,
+    sought: String,
+    selection: Selection,
+}
+
+impl Query {
+    fn lister(self, starts: &[Value], state: &State) -> Lister {
+        let starts = if starts.is_empty() { vec![Value::typed(".")] } else { starts.to_vec() };
+        let starts: Vec<_> =
+            starts.into_iter().map(|start| (state.locate(&start), start)).collect();
+        Rc::new(move |surroundings| {
+            let below = |(located, start): &(Value, Value)| {
+                let Some(path) = located.known() else {
+                    return vec![start.child(&Value::typed(&self.sought))];
+                };
+                let mut listing = surroundings
+                    .select(&Selection { path: path.to_owned(), ..self.selection.clone() });
+                listing.found = self.chosen(&start.text, listing.found);
+                // With no match today, the name still says where the command is aimed.
+                if listing.found.is_empty() && !listing.is_partial {
+                    listing
+                        .found
+                        .push(ListedPath::file(path_text::join(&start.text, &self.sought)));
+                }
+                Value::listing(listing, &start.text, &self.sought)
+            };
+            starts.iter().flat_map(below).collect()
+        })
+    }
+
+    /// A folder is listed before what it holds.
+    fn chosen(&self, start: &str, found: Vec<ListedPath>) -> Vec<ListedPath> {
+        let (mut chosen, mut pruned) = (Vec::new(), Vec::<String>::new());
+        for ListedPath { path, is_folder, is_link } in found {
+            let depth = path.split('/').filter(|name| !name.is_empty()).count();
+            let file = ListedPath { path: path_text::join(start, &path), is_folder, is_link };
+            let is_skipped = depth < self.depths.least
+                || self.depths.most.is_some_and(|most| depth > most)
+                || pruned.iter().any(|folder| path_text::below(&file.path, folder).is_some());
+            if is_skipped {
+                continue;
+            }
+            let mut visit = Visit::default();
+            self.test.holds(&file, true, &mut visit);
+            if visit.is_pruned && is_folder {
+                pruned.push(file.path.clone());
+            }
+            if visit.may_act {
+                chosen.push(file);
+            }
+        }
+        chosen
+    }
+}
+
+/// The pattern is a regular expression, which is not applied: the listing may name too much.
+pub(super) fn fd(run: &mut ProgramRun<'_, '_>) -> Option<Stream> {
+    let call = run.call;
+    let extensions: Vec<String> =
+        call.values_of(&["-e", "--extension"]).map(|e| format!("*.{}", e.text)).collect();
+    let sought = extensions.first().cloned().unwrap_or_else(|| "*".to_owned());
+    let selection = Selection {
+        only: extensions,
+        except: call.with_role(Role::Except).map(|name| name.text.clone()).collect(),
+        skips_dot_files: !call.has("-H"),
+        ..Selection::default()
+    };
+    let test = FindTest::All(vec![FindTest::IsFolder(false), FindTest::Act]);
+    let starts = call.operands.split_first().map_or(&[][..], |(_pattern, starts)| starts);
+    let list = Query { test, depths: DepthRange { least: 1, most: None }, sought, selection }
+        .lister(starts, run.state);
+    if !call.command.is_empty() {
+        let mut command = call.command.clone();
+        if !command.iter().any(|word| word.text.contains("{}")) {
+            command.push(Value::typed("{}"));
+        }
+        run_for_each(run, &command, "{}", &list(run.surroundings), false);
+    }
+    Some(Stream::Paths(list))
+}
+
+pub(super) fn ls(run: &ProgramRun<'_, '_>) -> Option<Stream> {
+    let call = run.call;
+    if call.has("-l") || call.has("-R") {
+        return None;
+    }
+    let folder = match call.operands.as_slice() {
+        [] => Value::typed("."),
+        [only] if !call.has("-d") && run.simulator.is_folder(only, run.state) => only.clone(),
+        _ => return Some(Stream::paths(call.operands.clone())),
+    };
+    let folder = run.state.absolute(&folder)?;
+    let lists_dot_files = call.has("-a") || call.has("-A");
+    Some(Stream::Paths(Rc::new(move |surroundings| {
+        let mut listing = surroundings.glob(&folder, "*");
+        if lists_dot_files {
+            let dot_files = surroundings.glob(&folder, ".*");
+            listing.found.extend(dot_files.found);
+            listing.is_partial |= dot_files.is_partial;
+        }
+        Value::listing(listing, "", "*")
+    })))
+}
