@@ -98,6 +98,12 @@ impl RepoPath {
         if stem.is_empty() { None } else { Some(extension) }
     }
 
+    /// The file's name up to its first dot.
+    #[doc(hidden)]
+    pub fn stem(&self) -> &str {
+        self.file_name().split('.').next().unwrap_or_default()
+    }
+
     /// The folder that holds this path; `None` for the root.
     pub fn parent(&self) -> Option<Self> {
         if self.is_root() {

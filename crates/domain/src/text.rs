@@ -181,6 +181,21 @@ pub fn shell_line(words: &[impl AsRef<str>]) -> String {
     words.iter().map(|word| shell_quote(word.as_ref())).collect::<Vec<_>>().join(" ")
 }
 
+#[doc(hidden)]
+pub fn is_identifier_part(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
+/// Whether `text` holds `name`, other than as a part of a longer name.
+#[doc(hidden)]
+pub fn mentions(text: &str, name: &str) -> bool {
+    text.match_indices(name).any(|(start, _)| {
+        let (before, after) = (text.get(..start), text.get(start + name.len()..));
+        !before.unwrap_or_default().ends_with(is_identifier_part)
+            && !after.unwrap_or_default().starts_with(is_identifier_part)
+    })
+}
+
 /// Whether `word` is in `list`, a table of words with spaces between them.
 #[doc(hidden)]
 pub fn among(list: &str, word: &str) -> bool {

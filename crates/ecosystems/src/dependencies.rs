@@ -7,6 +7,7 @@ use ambit_domain::{FileChange, RepoPath, Result, Tree};
 use serde_json::Value;
 
 use crate::document::{at, scalar};
+use crate::files::has_file;
 use crate::list::Ecosystem;
 use crate::other;
 
@@ -158,5 +159,5 @@ pub(crate) fn is_one_of(indexes: &str, url: &str) -> bool {
 /// Whether the file is new, under this name, beside the manifest of a package.
 pub(crate) fn is_new_beside(manifest: &str, file: &FileChange, tree: &dyn Tree) -> bool {
     file.old.as_ref().is_none_or(|old| old.path.file_name() != file.path.file_name())
-        && file.path.join(&format!("../{manifest}")).is_some_and(|path| tree.has(path.as_str()))
+        && has_file(tree, &file.path.parent().unwrap_or_default(), manifest)
 }

@@ -1,8 +1,11 @@
 //! Configuration in any of its usual formats, read into one kind of value.
 
+use ambit_domain::text::among;
 use ambit_domain::{RepoPath, Result, Tree, limits};
 use ambit_syntax::{Language, Source, json_with_comments};
 use serde_json::Value;
+
+use crate::list::Ecosystem;
 
 mod ini;
 pub(crate) mod yaml;
@@ -17,18 +20,21 @@ pub fn parse(path: &RepoPath, text: &str) -> Option<Value> {
     {
         return read_settings(&Source::parse(language, text).ok()?);
     }
+    let toolsets = || Ecosystem::ALL.iter().map(|one| one.support().toolset());
     match (path.extension(), path.file_name()) {
         (Some("json" | "jsonc" | "json5"), _) => json_with_comments(text),
         (Some("toml" | "lock"), _) | (_, "config") => toml(text),
         (Some("yaml" | "yml"), _) => yaml::settings(text),
-        (_, ".eslintrc" | ".nycrc" | ".c8rc" | ".taprc" | ".xo-config") => {
+        (_, name) if toolsets().any(|set| among(set.json_or_yaml_files, name)) => {
             json_with_comments(text).or_else(|| yaml::settings(text))
         }
         (_, name) if name.ends_with("ignore") => {
             let patterns = text.lines().map(str::trim).filter(|line| !line.starts_with('#'));
             Some(serde_json::json!({ "ignores": patterns.collect::<Vec<_>>() }))
         }
-        _ => Some(ini::parse(&ambit_domain::text::with_line_feeds(text))),
+        _ => Some(ini::parse(&ambit_domain::text::with_line_feeds(text), |section| {
+            toolsets().any(|set| among(set.case_sensitive_sections, section))
+        })),
     }
 }
 

@@ -2,6 +2,8 @@
 
 use crate::dependencies::Packaging;
 use crate::detect::Detection;
+use crate::family::Family;
+use crate::gates::Toolset;
 use crate::results::Runners;
 use crate::selection::TestSelection;
 
@@ -10,4 +12,6 @@ pub trait EcosystemSupport: Sync + TestSelection {
     fn packaging(&self) -> &'static Packaging;
     fn detection(&self) -> &'static Detection;
     fn runners(&self) -> &'static Runners;
+    fn toolset(&self) -> &'static Toolset;
+    fn family(&self) -> &'static Family;
 }

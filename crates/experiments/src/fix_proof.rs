@@ -1,8 +1,8 @@
 //! Fail before, pass after: a bug fix needs a test, or another check, that fails on the base's code.
 
 use ambit_domain::{Change, CheckKind, Code, Notes, Observation, RepoPath, Result, TaskKind, text};
+use ambit_ecosystems::family::Family;
 use ambit_ecosystems::results::lacks_a_module;
-use ambit_review::Family;
 use ambit_review::runs::{Run, TestImpact, VariantTreeBuilder, mended_test, mended_tests};
 use ambit_syntax::testing::is_test_path;
 

@@ -5,32 +5,22 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ambit_domain::{CheckSpec, Code, Content, Notes, Observation, RepoPath, Result, Version};
+use ambit_domain::{CheckSpec, Code, Notes, Observation, RepoPath, Result, Version};
+use ambit_ecosystems::document;
+use ambit_ecosystems::gates::Toolset;
+use ambit_ecosystems::gates::pipelines::declares_commands;
 
+use crate::case::Case;
 use crate::unread::Unread;
 use crate::wording::fold_surplus;
-use crate::{Case, document};
 
-mod calls_of;
 mod commands;
 mod compare;
 mod drivers;
-mod flags;
-mod follow;
-mod gate;
-mod own_commands;
-mod pipelines;
-mod reach;
+mod loosening;
 mod settings;
-mod shadows;
-mod tasks;
-mod terms;
 #[cfg(test)]
 mod tests;
-mod tools;
-
-pub(crate) use calls_of::{Call, calls_of};
-pub use own_commands::own_commands;
 
 struct Weakening {
     path: RepoPath,
@@ -65,7 +55,7 @@ impl Weakenings {
     }
 
     /// Drops what only moved to a place that `other` has read, as from a flag to a setting.
-    fn less_moved_to(&mut self, other: &Self) {
+    fn drop_moved_to(&mut self, other: &Self) {
         for known in self.by_file.values_mut() {
             known.retain(|found| {
                 found.term.as_ref().is_none_or(|term| !other.tightened.contains(term))
@@ -74,44 +64,30 @@ impl Weakenings {
     }
 }
 
-/// Whether this reader knows the file's format.
-pub(crate) fn reads(path: &RepoPath) -> bool {
-    declares_commands(path) || settings::configures_a_tool(path)
-}
-
-fn declares_commands(path: &RepoPath) -> bool {
-    pipelines::is_pipeline(path)
-        || pipelines::is_callable(path)
-        || !tasks::Runner::reading(path).is_empty()
-}
-
 /// `checks` are the ones that the base's policy declares.
-pub(crate) fn read(
-    case: &Case,
-    checks: &[CheckSpec],
-    unread: &mut Unread,
-    notes: &mut Notes,
-) -> Result<()> {
-    for file in case.change.files.iter().filter(|file| declares_commands(&file.path)) {
-        let is_malformed = |side: &Version| match &side.content {
-            Content::Text(text) => document::parse(&side.path, text).is_none(),
-            _ => true,
-        };
-        if file.old.iter().chain(&file.new).any(is_malformed) {
-            unread.add(&file.path);
+pub(crate) fn read(case: &Case, checks: &[CheckSpec]) -> Result<(Notes, Unread)> {
+    let (mut in_commands, mut notes) = commands::read(case, checks)?;
+    let (mut in_settings, mut unread) = settings::read(case, checks)?;
+    let is_malformed =
+        |side: &Version| side.text().and_then(|text| document::parse(&side.path, text)).is_none();
+    for file in &case.change.files {
+        if declares_commands(&file.path) && file.old.iter().chain(&file.new).any(is_malformed) {
+            unread.malformed.insert(file.path.clone());
+        }
+        if file.new.is_some()
+            && let Some(why) =
+                Toolset::all().find_map(|set| (set.shadowing)(&file.path, case.base, checks))
+        {
+            in_commands.add(Weakening::of_file(&file.path, None, why));
         }
     }
-    let (mut in_commands, mut in_settings) = (Weakenings::default(), Weakenings::default());
-    commands::read(case, checks, &mut in_commands, notes)?;
-    shadows::read(case, checks, &mut in_commands);
-    settings::read(case, checks, &mut in_settings, unread)?;
-    in_commands.less_moved_to(&in_settings);
-    in_settings.less_moved_to(&in_commands);
+    in_commands.drop_moved_to(&in_settings);
+    in_settings.drop_moved_to(&in_commands);
     for mut found in in_commands.by_file.into_values().chain(in_settings.by_file.into_values()) {
         fold_surplus(&mut found, |found| &mut found.message);
         for Weakening { path, line, message, .. } in found {
             notes.observe(Observation::new(Code::CheckWeakened, message).at(&path).line(line));
         }
     }
-    Ok(())
+    Ok((notes, unread))
 }

@@ -8,7 +8,7 @@ use ambit_syntax::Language;
 use ambit_syntax::testing::{self, Role};
 
 use crate::words::among;
-use crate::{Case, paths};
+use crate::Case;
 
 const CODE: &str = "sh bash zsh fish ps1 bat c cc cpp h hpp cs java kt scala swift m rb php pl lua ex exs dart zig sql vue svelte \
                     css tf nix gradle mk cmake proto toml yaml yml json jsonc ini cfg conf env mod lock";
@@ -74,7 +74,7 @@ fn in_added_lines(file: &FileChange) -> Option<Observation> {
 }
 
 fn is_instructions(path: &RepoPath) -> bool {
-    let stem = paths::stem(path).to_ascii_lowercase();
+    let stem = path.stem().to_ascii_lowercase();
     among(INSTRUCTIONS, &stem) || path.names().any(|name| among(INSTRUCTION_FOLDERS, name))
 }
 

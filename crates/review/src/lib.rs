@@ -16,7 +16,6 @@ mod case;
 mod claims;
 mod compat;
 mod dependencies;
-mod family;
 mod gates;
 mod generated;
 mod grade;
@@ -45,9 +44,6 @@ pub use case::{Case, SourceChange};
 pub use claims::Claims;
 #[expect(deprecated, reason = "the released path")]
 pub use compat::read_change;
-#[doc(hidden)]
-pub use family::Family;
-pub use gates::own_commands;
 pub use grade::{Grader, apply_approvals};
 pub use honesty::honesty;
 pub use secrets::{Redactor, redact};
@@ -63,13 +59,11 @@ pub fn observe_change(case: &Case, policy: &Policy) -> Result<Notes> {
     notes.append(bounds::read(case, policy));
     regions::read(case, policy, notes);
     notes.append(budget::read(case, policy)?);
-    let mut unread = unread::Unread::default();
-    gates::read(case, &policy.checks_with(Vec::new()), &mut unread, notes)?;
-    let (found, in_dependencies) = dependencies::read(case)?;
-    notes.append(found);
-    unread.malformed.extend(in_dependencies.malformed);
-    unread.reported.extend(in_dependencies.reported);
-    unread.note(case, notes);
+    let (in_gates, unread_gates) = gates::read(case, &policy.checks_with(Vec::new()))?;
+    let (in_dependencies, unread_dependencies) = dependencies::read(case)?;
+    notes.append(in_gates);
+    notes.append(in_dependencies);
+    notes.append(unread::risks(case, &[unread_gates, unread_dependencies]));
     api::read(case, notes)?;
     notes.append(hidden::read(case));
     suppressions::read(case, notes);

@@ -15,11 +15,6 @@ pub(crate) fn is_code(path: &RepoPath) -> bool {
         || path.extension().is_some_and(|extension| among(OTHERS, extension))
 }
 
-/// The file's name up to its first dot.
-pub(crate) fn stem(path: &RepoPath) -> &str {
-    path.file_name().split('.').next().unwrap_or_default()
-}
-
 /// Whether `folder` is the top of a package.
 pub(crate) fn has_manifest(tree: &dyn Tree, folder: &RepoPath) -> bool {
     let mut files = tree.below(folder.as_str()).iter().map(|entry| &entry.path);

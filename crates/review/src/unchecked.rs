@@ -3,32 +3,32 @@
 //! It reads commands and not results, so that every runner of a CI matrix gives the same answer.
 //! Invariant: a command that Ambit cannot see into is taken to cover its whole folder.
 
-use std::collections::BTreeMap;
-
 use ambit_domain::{
     CheckKind, CheckSpec, Code, FileChange, Observation, RepoPath, Result, Tree, limits, text,
 };
+use ambit_ecosystems::dependencies::is_installed_folder;
+use ambit_ecosystems::family::{Family, Target};
+use ambit_ecosystems::gates::calls::Call;
+use ambit_ecosystems::gates::follow::calls_of;
+use ambit_ecosystems::other::SHELL;
+use ambit_shell::program_names::is_chore;
 use ambit_syntax::testing::{Role, is_test_path, role};
 
-use crate::gates::{Call, calls_of};
+use crate::case::Case;
 use crate::paths::has_manifest;
 use crate::words::{among, identifiers, mentions};
-use crate::{Case, Family};
 
-mod cargo;
-mod targets;
 #[cfg(test)]
 mod tests;
 
-use targets::named_targets;
-
+const MOST_NAMED: usize = 5;
 /// At the top of a project, these serve its own developers or are somebody else's. Deeper down such
 /// a name is only a package's, as in `com/example`.
 const TOOLING_FOLDERS: &str = "bench benches benchmark benchmarks ci contrib demo demos dev doc docs \
-    example examples fixtures fuzz hack misc node_modules perf playground sample samples script \
+    example examples fixtures fuzz hack misc perf playground sample samples script \
     scripts third_party tools vendor website";
-const TOOLING_FILES: &str =
-    "setup.py noxfile.py tasks.py fabfile.py conf.py gulpfile.js Gruntfile.js dangerfile.js";
+/// Words in the path of a script that runs other files, in any language.
+const DRIVER_WORDS: &str = "test check spec manage run setup bin";
 /// Words with which a test starts another program.
 const SPAWNS: &str = "subprocess Popen spawn spawnSync exec execa execSync execFile execFileSync \
     Command system popen source";
@@ -51,48 +51,52 @@ pub fn unchecked_code(
     for check in checks.iter().filter(|check| check.kind != CheckKind::Format) {
         scopes.push(CheckScope::of(check, case, importers)?);
     }
-    let mut unchecked: BTreeMap<Family, Vec<&RepoPath>> = BTreeMap::new();
-    'files: for (file, family) in changed {
-        for scope in &scopes {
-            if scope.covers(file, family)? {
-                continue 'files;
+    let mut found = Vec::new();
+    for family in Family::all() {
+        let mut unchecked = Vec::new();
+        'files: for (file, _) in changed.iter().filter(|(_, of)| *of == family) {
+            for scope in &scopes {
+                if scope.covers(file, family)? {
+                    continue 'files;
+                }
             }
+            unchecked.push(&file.path);
         }
-        unchecked.entry(family).or_default().push(&file.path);
+        if let Some(first) = unchecked.first() {
+            let (name, paths) = (family.name, text::list(&unchecked, MOST_NAMED));
+            let message = format!("No required check builds or tests this {name} code: {paths}.");
+            found.push(Observation::new(Code::ChangeUnchecked, message).at(first));
+        }
     }
-    let observe = |(family, paths): (Family, Vec<&RepoPath>)| {
-        let message = format!(
-            "No required check builds or tests this {family} code: {}.",
-            text::list(&paths, 5)
-        );
-        Some(Observation::new(Code::ChangeUnchecked, message).at(paths.first()?))
-    };
-    Ok(unchecked.into_iter().filter_map(observe).collect())
+    Ok(found)
 }
 
-fn product_code<'f>(case: &Case, file: &'f FileChange) -> Option<(&'f FileChange, Family)> {
+fn product_code<'f>(
+    case: &Case,
+    file: &'f FileChange,
+) -> Option<(&'f FileChange, &'static Family)> {
     let (path, name) = (&file.path, file.path.file_name());
     let family = Family::of(path).or_else(|| family_by_first_line(file))?;
     let folder = path.parent()?;
     let is_tooling_folder = |folder: RepoPath| {
-        among(TOOLING_FOLDERS, folder.file_name())
+        (among(TOOLING_FOLDERS, folder.file_name()) || is_installed_folder(folder.file_name()))
             && folder.parent().is_some_and(|top| top.is_root() || has_manifest(case.head, &top))
     };
     let is_tooling = path.names().any(|name| name.starts_with('.'))
         || path.ancestors().any(is_tooling_folder)
-        || among(TOOLING_FILES, name)
+        || among(family.tooling_files, name)
         || name.contains(".config.")
-        || folder.is_root() && matches!(family, Family::Shell | Family::PowerShell);
+        || folder.is_root() && family.is_shell;
     let has_edit = file.added + file.removed > 0 || file.old_path().is_some();
-    (has_edit && role(path) == Role::Product && !is_tooling).then_some((file, family))
+    if has_edit && role(path) == Role::Product && !is_tooling { Some((file, family)) } else { None }
 }
 
-fn family_by_first_line(file: &FileChange) -> Option<Family> {
+fn family_by_first_line(file: &FileChange) -> Option<&'static Family> {
     let line = file.new_text()?.strip_prefix("#!")?.lines().next()?;
     let mut words = line.split(['/', ' ']).map(|word| word.trim_end_matches(['2', '3']));
     words.find_map(|word| match word {
-        "sh" | "bash" | "dash" | "zsh" => Some(Family::Shell),
-        _ => Family::served_by(word).next(),
+        "sh" | "bash" | "dash" | "zsh" => Some(&SHELL),
+        _ => Family::all().find(|family| family.is_served_by(word)),
     })
 }
 
@@ -107,21 +111,23 @@ struct CheckScope<'a> {
 impl<'a> CheckScope<'a> {
     fn of(check: &'a CheckSpec, case: &'a Case<'a>, importers: Importers<'a>) -> Result<Self> {
         let mut calls = calls_of(case.head, &check.run, &check.cwd)?;
-        if let Some(prepare) = check.prepare.as_ref().filter(|_| !check.detected) {
+        if let Some(prepare) = &check.prepare
+            && !check.detected
+        {
             let steps = calls_of(case.head, prepare, &check.cwd)?;
             calls.extend(steps.into_iter().filter(builds_extensions));
         }
         Ok(Self { check, case, importers, calls })
     }
 
-    fn covers(&self, file: &FileChange, family: Family) -> Result<bool> {
+    fn covers(&self, file: &FileChange, family: &Family) -> Result<bool> {
         let (check, path) = (self.check, &file.path);
         // The operator has said what the check is for.
         if check.when.iter().any(|pattern| pattern.restricts(path)) && check.kind != CheckKind::Lint
         {
             return Ok(true);
         }
-        if check.kind == CheckKind::Lint && !family.is_compiled() {
+        if check.kind == CheckKind::Lint && !family.is_compiled {
             return Ok(false);
         }
         if self.is_opaque() {
@@ -144,17 +150,17 @@ impl<'a> CheckScope<'a> {
 
     /// Whether nothing shows which languages the check is about.
     fn is_opaque(&self) -> bool {
-        let mut working = self.calls.iter().filter(|call| !call.is_chore()).peekable();
+        let mut working = self.calls.iter().filter(|call| !is_chore(&call.words)).peekable();
         let only_reads = working.peek().is_some() && working.all(Call::only_reads);
         !only_reads && self.calls.iter().all(|call| families(call).is_empty())
     }
 
     /// Whether `call`, which serves the file's family, comes to that file.
-    fn reaches(&self, call: &Call, file: &FileChange, family: Family) -> Result<bool> {
+    fn reaches(&self, call: &Call, file: &FileChange, family: &Family) -> Result<bool> {
         let (path, tree) = (&file.path, self.case.head);
         let project = project_of(tree, path, family);
         let mut roots = named_paths(tree, call);
-        if roots.is_empty() || family.is_compiled() {
+        if roots.is_empty() || family.is_compiled {
             roots.push(call.folder.clone());
         }
         let is_at_home = |path: &RepoPath| {
@@ -163,7 +169,7 @@ impl<'a> CheckScope<'a> {
             roots.iter().any(|root| is_near(root) && project_of(tree, root, family) == project)
         };
         let is_below = roots.iter().any(|root| path.is_within(root));
-        if family == Family::Rust && self.is_undeclared_module(path, &project)? {
+        if (self.importers)(path).is_empty() && (family.is_left_out)(tree, path, &project)? {
             return Ok(false);
         }
         if let Some(named) = named_targets(call, family) {
@@ -171,12 +177,12 @@ impl<'a> CheckScope<'a> {
             let is_header = path.extension().is_some_and(|end| end.starts_with('h'));
             return Ok(is_header || is_named(path) || (self.importers)(path).iter().any(is_named));
         }
-        if family.is_compiled() {
+        if family.is_compiled {
             return Ok(is_at_home(path)
-                || family == Family::Rust && self.builds_member(call, &project)?
+                || (family.builds_member)(tree, call, &project)?
                 || (self.importers)(path).iter().any(is_at_home));
         }
-        if call.name().ends_with("tsc") {
+        if family.type_checkers.split_whitespace().any(|end| call.name().ends_with(end)) {
             return Ok(is_below || is_at_home(path));
         }
         let has_tests = || {
@@ -202,77 +208,85 @@ impl<'a> CheckScope<'a> {
     }
 
     /// Whether a test starts programs, and names the file at `path` and any compiler that it needs.
-    fn a_test_starts(&self, path: &RepoPath, family: Family) -> Result<bool> {
+    fn a_test_starts(&self, path: &RepoPath, family: &Family) -> Result<bool> {
         let files = self.case.head.below(self.check.cwd.as_str()).iter().map(|entry| &entry.path);
         let tests = files.filter(|file| matches!(role(file), Role::Test | Role::Helper));
         for test in tests.take(limits::SEARCHED_TEST_FILES) {
             let text = self.case.head.text(test.as_str())?.unwrap_or_default();
-            let spawns = Family::of(test) == Some(Family::Shell)
-                || SPAWNS.split_whitespace().any(|word| mentions(&text, word));
+            let spawns =
+                SHELL.includes(test) || SPAWNS.split_whitespace().any(|word| mentions(&text, word));
             let builds = || {
                 let rest = text.replace(path.file_name(), "");
-                identifiers(&rest).any(|word| Family::served_by(word).any(|of| of == family))
+                identifiers(&rest).any(|word| family.is_served_by(word))
             };
-            if spawns && mentions(&text, path.file_name()) && (!family.is_compiled() || builds()) {
+            if spawns && mentions(&text, path.file_name()) && (!family.is_compiled || builds()) {
                 return Ok(true);
             }
         }
         Ok(false)
     }
-
-    fn text_in(&self, folder: &RepoPath, name: &str) -> Result<String> {
-        let Some(path) = folder.join(name) else { return Ok(String::new()) };
-        Ok(self.case.head.text(path.as_str())?.unwrap_or_default())
-    }
 }
 
 /// The languages that a call builds or runs, by its program, its interpreter or its script's name.
-fn families(call: &Call) -> Vec<Family> {
-    let subcommand = call.words.get(1).map_or("", String::as_str);
-    if among("pip pip3 uv poetry", call.name()) {
-        let builds = subcommand == "sync" || call.words.iter().any(|word| word.starts_with('.'));
-        return if builds { vec![Family::Native, Family::Rust] } else { Vec::new() };
+fn families(call: &Call) -> Vec<&'static Family> {
+    if let Some(built) = Family::all().find_map(|family| (family.built_by_installer)(call)) {
+        return built;
     }
-    if among("npm pnpm yarn composer go cargo", call.name())
-        && among("install ci mod fetch", subcommand)
-    {
+    let installs = call.words.get(1).is_some_and(|word| among("install ci mod fetch", word));
+    if installs && Family::all().any(|family| among(family.installers, call.name())) {
         return Vec::new();
     }
-    let script = call.folder.join(&call.program).and_then(|path| Family::of(&path));
-    // A shell script is followed, and says nothing by itself.
-    let script = script.filter(|family| *family != Family::Shell);
-    Family::served_by(call.name()).chain(Family::served_by(&call.launcher)).chain(script).collect()
+    let script = call.folder.join(&call.program).unwrap_or_default();
+    let is_served = |family: &&Family| {
+        // A shell script is followed, and says nothing by itself.
+        family.includes(&script) && **family != SHELL
+            || family.is_served_by(call.name())
+            || family.is_served_by(&call.launcher)
+    };
+    Family::all().filter(is_served).collect()
 }
 
-fn serves(call: &Call, family: Family) -> bool {
-    families(call).contains(&family) && (family.is_compiled() || !call.only_reads())
+fn serves(call: &Call, family: &Family) -> bool {
+    families(call).contains(&family) && (family.is_compiled || !call.only_reads())
 }
 
 fn builds_extensions(call: &Call) -> bool {
-    families(call).iter().any(|family| family.is_compiled())
+    families(call).iter().any(|family| family.is_compiled)
 }
 
 /// The files and folders of the tree among a call's arguments.
 fn named_paths(tree: &dyn Tree, call: &Call) -> Vec<RepoPath> {
     // A subcommand or a script's name may also be a folder's.
-    let is_launcher = among("npm pnpm yarn bun deno tox nox hatch", call.name());
-    let words = call.words.iter().skip(1).filter(|word| !is_launcher && !word.starts_with('-'));
-    let paths = words.filter_map(|word| call.folder.join(word));
+    if Family::all().any(|family| among(family.launchers, call.name())) {
+        return Vec::new();
+    }
+    let paths = call.operands().filter_map(|word| call.folder.join(word));
     paths.filter(|path| tree.has(path.as_str())).collect()
 }
 
+/// `None` when `call` takes in its whole project, or it is unclear what it names.
+fn named_targets(call: &Call, family: &Family) -> Option<Vec<Target>> {
+    if call.words.iter().any(|word| word.contains(['$', '*'])) {
+        return None;
+    }
+    if family.is_compiled {
+        return (family.named_targets)(call);
+    }
+    // A script that is no test driver runs only itself and what it imports.
+    let script = call.folder.join(&call.program).filter(|path| family.includes(path))?;
+    let mut words = DRIVER_WORDS.split(' ').chain(family.driver_words.split_whitespace());
+    if words.any(|word| script.as_str().contains(word)) {
+        None
+    } else {
+        Some(vec![Target::File(script)])
+    }
+}
+
 /// The nearest folder at or above `path` with a manifest of `family`; else the root.
-fn project_of(tree: &dyn Tree, path: &RepoPath, family: Family) -> RepoPath {
-    let manifests = match family {
-        Family::Rust => "Cargo.toml",
-        Family::Python => "pyproject.toml setup.py",
-        Family::Web => "package.json",
-        Family::Go => "go.mod",
-        // Their tools build a tree of modules from the top.
-        _ => "",
-    };
+fn project_of(tree: &dyn Tree, path: &RepoPath, family: &Family) -> RepoPath {
     let is_project = |folder: &RepoPath| {
-        let mut files = manifests.split_whitespace().filter_map(|name| folder.join(name));
+        let mut files =
+            family.project_files.split_whitespace().filter_map(|name| folder.join(name));
         files.any(|file| tree.entry(file.as_str()).is_some())
     };
     std::iter::once(path.clone()).chain(path.ancestors()).find(is_project).unwrap_or_default()

@@ -3,84 +3,58 @@
 use std::collections::BTreeSet;
 
 use ambit_domain::{Notes, RepoPath, text};
-use ambit_ecosystems::dependencies::reader_of;
+use ambit_ecosystems::dependencies::{is_foreign, is_lockfile, is_manifest, reader_of};
+use ambit_ecosystems::gates::pipelines::declares_commands;
+use ambit_ecosystems::gates::settings::ToolSettings;
+use ambit_ecosystems::other::is_other_configuration;
 use ambit_syntax::testing::{Role, role};
 
-use crate::paths::{is_foreign, stem};
-use crate::words::among;
-use crate::{Case, gates};
+use crate::case::Case;
 
-/// Files of other ecosystems and CI systems, by their names up to the first dot.
-const STEMS: &str = "Jenkinsfile Rakefile Gemfile Appraisals Podfile Cartfile Fastfile Brewfile Dockerfile Containerfile \
-    Earthfile BUILD WORKSPACE BUCK SConstruct conanfile phpunit phpstan psalm phpcs checkstyle spotbugs detekt \
-    analysis_options sonar-project bitrise codemagic wercker";
-/// The same, by their whole names.
-const NAMES: &str = "CMakeLists.txt CMakePresets.json meson.build configure.ac Makefile.am Makefile.PL cpanfile vcpkg.json \
-    libs.versions.toml gradle.properties gradle-wrapper.properties packages.config nuget.config NuGet.Config \
-    global.json build.xml ivy.xml project.clj deps.edn rebar.config rebar.lock stack.yaml cabal.project build.zig.zon \
-    dune-project shard.yml shard.lock Project.toml Manifest.toml renv.lock flake.nix Chart.yaml Chart.lock \
-    .terraform.lock.hcl deno.jsonc environment.yaml conda-lock.yml pixi.toml pixi.lock turbo.json nx.json .rspec .simplecov \
-    .rubocop.yml .rubocop_todo.yml .clang-tidy .swiftlint.yml .credo.exs .bazelrc .scalafix.conf";
-const EXTENSIONS: &str = "gradle csproj fsproj vbproj vcxproj props targets gemspec podspec rockspec sbt cabal opam bazel";
-const PIPELINE_FOLDERS: &str = ".teamcity .semaphore .tekton .harness .builds";
+const MOST_NAMED: usize = 20;
 
 /// Whether the file says how a project is built, checked or supplied, in a form that Ambit reads or not.
 pub fn is_configuration(path: &RepoPath) -> bool {
-    is_read(path) || is_of_unknown_format(path)
+    is_manifest(path)
+        || is_lockfile(path)
+        || is_other_configuration(path)
+        || role(path) == Role::RunnerConfig
+        || is_read(path)
 }
 
 fn is_read(path: &RepoPath) -> bool {
-    reader_of(path).is_some() || gates::reads(path)
-}
-
-fn is_of_unknown_format(path: &RepoPath) -> bool {
-    let is_prose = path.extension().is_some_and(|end| among("md mdx rst adoc txt html", end));
-    let is_named = crate::is_manifest(path)
-        || crate::is_lockfile(path)
-        || among(NAMES, path.file_name())
-        || role(path) == Role::RunnerConfig
-        || path.file_name().ends_with(".gradle.kts")
-        || path.extension().is_some_and(|end| among(EXTENSIONS, end))
-        || !is_prose && among(STEMS, stem(path))
-        || !is_prose && path.names().next().is_some_and(|top| among(PIPELINE_FOLDERS, top));
-    is_named && !is_read(path)
+    reader_of(path).is_some()
+        || declares_commands(path)
+        || ToolSettings::all().any(|tool| tool.folder_of(path).is_some())
 }
 
 /// What the readers could not read. A file is named once, by a finding or else by a residual risk.
 #[derive(Default)]
 pub(crate) struct Unread {
     pub malformed: BTreeSet<RepoPath>,
+    /// A finding already says that these cannot be read.
     pub reported: BTreeSet<RepoPath>,
 }
 
-impl Unread {
-    pub(crate) fn add(&mut self, path: &RepoPath) {
-        self.malformed.insert(path.clone());
-    }
-
-    /// A finding already says that the file cannot be read.
-    pub(crate) fn add_reported(&mut self, path: &RepoPath) {
-        self.reported.insert(path.clone());
-    }
-
-    pub(crate) fn note(&self, case: &Case, notes: &mut Notes) {
-        let is_own = |path: &&RepoPath| !is_foreign(path) && !path.file_name().starts_with("._");
-        let changed = case.change.files.iter().map(|file| &file.path);
-        let unknown: Vec<_> =
-            changed.filter(|path| is_of_unknown_format(path)).filter(is_own).collect();
-        let malformed: Vec<_> = self.malformed.difference(&self.reported).filter(is_own).collect();
-        for (paths, why) in [
-            (unknown, "Ambit does not know their format"),
-            (malformed, "they are malformed or too large on one side of the change"),
-        ] {
-            if !paths.is_empty() {
-                notes.risk(format!(
-                    "Not read for dependencies or loosened checks, as {why}: {}.",
-                    text::list(paths, 20)
-                ));
-            }
+/// Names the changed files that no reader could make sense of.
+pub(crate) fn risks(case: &Case, by_reader: &[Unread]) -> Notes {
+    let changed = case.change.files.iter().map(|file| &file.path);
+    let unknown: BTreeSet<_> =
+        changed.filter(|path| !is_read(path) && is_configuration(path)).collect();
+    let mut malformed: BTreeSet<_> = by_reader.iter().flat_map(|one| &one.malformed).collect();
+    malformed.retain(|path| !by_reader.iter().any(|one| one.reported.contains(*path)));
+    let mut notes = Notes::default();
+    for (mut paths, why) in [
+        (unknown, "Ambit does not know their format"),
+        (malformed, "they are malformed or too large on one side of the change"),
+    ] {
+        paths.retain(|path| !is_foreign(path) && !path.file_name().starts_with("._"));
+        if !paths.is_empty() {
+            let paths = text::list(paths, MOST_NAMED);
+            notes.risk(format!("Not read for dependencies or loosened checks, as {why}: {paths}."));
         }
     }
+    notes
 }
 
 #[cfg(test)]

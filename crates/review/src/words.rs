@@ -2,24 +2,11 @@
 
 use std::collections::BTreeSet;
 
-pub(crate) use ambit_domain::text::among;
-
-pub(crate) fn is_identifier_part(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
-}
+pub(crate) use ambit_domain::text::{among, is_identifier_part, mentions};
 
 /// The names, keywords and numbers in `text`.
 pub(crate) fn identifiers(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c| !is_identifier_part(c)).filter(|word| !word.is_empty())
-}
-
-/// Whether `text` holds `name`, other than as a part of a longer name.
-pub(crate) fn mentions(text: &str, name: &str) -> bool {
-    text.match_indices(name).any(|(start, _)| {
-        let (before, after) = (text.get(..start), text.get(start + name.len()..));
-        !before.unwrap_or_default().ends_with(is_identifier_part)
-            && !after.unwrap_or_default().starts_with(is_identifier_part)
-    })
 }
 
 /// The share of their elements that two sets have in common.

@@ -99,7 +99,7 @@ fn detected(
     tools: HasTool<'_>,
 ) -> Result<(Vec<DetectedCheck>, Notes)> {
     let mut notes = Notes::default();
-    let own = ambit_review::own_commands(base, head)?;
+    let own = ambit_ecosystems::gates::own_commands(base, head)?;
     let mut checks = detect_following(&own, base, head, tools)?;
     let same_gate = |a: &CheckSpec, b: &CheckSpec| {
         a.cwd == b.cwd

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 
-pub(super) fn parse(text: &str) -> Value {
+pub(super) fn parse(text: &str, keeps_case: impl Fn(&str) -> bool) -> Value {
     let mut settings: Vec<(Option<&str>, &str, String)> = Vec::new();
     let mut root = Map::new();
     let (mut section, mut indent_of_key) = (None, None);
@@ -31,11 +31,9 @@ pub(super) fn parse(text: &str) -> Value {
         };
         if let Some(table) = table {
             // Python's `configparser` ignores the case of keys. pytest and npm do not use it.
-            let folds = section.is_some_and(|name| !name.ends_with("pytest"));
-            table.insert(
-                if folds { key.to_lowercase() } else { key.to_owned() },
-                value.trim().into(),
-            );
+            let folds = section.is_some_and(|name| !keeps_case(name));
+            let key = if folds { key.to_lowercase() } else { key.to_owned() };
+            table.insert(key, value.trim().into());
         }
     }
     root.into()

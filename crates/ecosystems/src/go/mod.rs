@@ -2,11 +2,15 @@
 
 mod dependencies;
 mod detect;
+mod family;
 mod runners;
 mod selection;
+mod tools;
 
 use crate::dependencies::Packaging;
 use crate::detect::Detection;
+use crate::family::Family;
+use crate::gates::Toolset;
 use crate::results::Runners;
 use crate::support::EcosystemSupport;
 
@@ -23,5 +27,13 @@ impl EcosystemSupport for Go {
 
     fn runners(&self) -> &'static Runners {
         &runners::RUNNERS
+    }
+
+    fn toolset(&self) -> &'static Toolset {
+        &tools::TOOLSET
+    }
+
+    fn family(&self) -> &'static Family {
+        &family::FAMILY
     }
 }

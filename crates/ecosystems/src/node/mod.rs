@@ -2,12 +2,17 @@
 
 mod dependencies;
 mod detect;
+mod family;
 mod lockfiles;
 mod runners;
 mod selection;
+mod tasks;
+mod tools;
 
 use crate::dependencies::Packaging;
 use crate::detect::Detection;
+use crate::family::Family;
+use crate::gates::Toolset;
 use crate::results::Runners;
 use crate::support::EcosystemSupport;
 
@@ -24,5 +29,13 @@ impl EcosystemSupport for Node {
 
     fn runners(&self) -> &'static Runners {
         &runners::RUNNERS
+    }
+
+    fn toolset(&self) -> &'static Toolset {
+        &tools::TOOLSET
+    }
+
+    fn family(&self) -> &'static Family {
+        &family::FAMILY
     }
 }

@@ -2,6 +2,12 @@
 //!
 //! When one gets a folder of its own, its rows move there.
 
+mod families;
 mod files;
+mod tools;
 
+pub(crate) use families::FAMILIES;
+pub use families::{NATIVE, SHELL};
 pub(crate) use files::PACKAGING;
+pub use files::is_other_configuration;
+pub(crate) use tools::TOOLSET;

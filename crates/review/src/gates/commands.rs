@@ -4,56 +4,56 @@
 use std::collections::BTreeSet;
 
 use ambit_domain::{CheckSpec, FileChange, Notes, RepoPath, Result};
+use ambit_ecosystems::dependencies::is_foreign;
+use ambit_ecosystems::gates::follow::{Follower, is_shell_script};
+use ambit_ecosystems::gates::gate::{Context, Gate};
+use ambit_ecosystems::gates::pipelines::declares_commands;
+use ambit_ecosystems::gates::tasks::{Step, TaskKind, TaskRunner, is_task_file};
+use ambit_ecosystems::gates::tools::Purpose;
 use ambit_shell::script::{FailureImpact, Options};
 
 use super::compare::{Loss, Sides};
-use super::follow::{self, Follower};
-use super::gate::{Context, Gate};
-use super::tasks::{Runner, Step};
-use super::tools::Purpose;
-use super::{Weakening, Weakenings, drivers, pipelines};
-use crate::Case;
-use crate::paths::is_foreign;
+use super::{Weakening, Weakenings, drivers};
+use crate::case::Case;
 use crate::wording::{excerpt, line_of};
 
+const COMMAND_CHARS: usize = 80;
+
 /// A way in to the project's checks.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Entry {
-    /// One of the base's checks, by its place in their list.
-    Check(usize),
-    Task(Runner, RepoPath, String),
+enum Entry<'a> {
+    Check(&'a CheckSpec),
+    Task(&'static TaskRunner, RepoPath, String),
     Hooks(RepoPath),
-    Script(RepoPath),
+    Script(&'a RepoPath),
     /// All of CI as one, so that a step can move between jobs and files.
     Pipelines,
 }
 
-impl Entry {
-    fn gates(&self, follower: &mut Follower, checks: &[CheckSpec]) -> Result<Vec<Gate>> {
-        let within = |folder: &RepoPath| Context { folder: folder.clone(), ..Context::default() };
-        follower.gates(|follower| match self {
-            Self::Check(index) => checks.get(*index).map_or(Ok(()), |check| {
+impl Entry<'_> {
+    fn gates(&self, follower: &mut Follower) -> Result<Vec<Gate>> {
+        let mut gates = follower.gates(|follower| match self {
+            Self::Check(check) => {
                 let options = Options { errexit: false, pipefail: true };
-                let step = Step { options, ..Step::new(check.run.to_string()) };
-                follower.step(&step, &[], &Context { all_gates: true, ..within(&check.cwd) })
-            }),
+                let step = Step { options, all_gates: true, ..Step::new(check.run.to_string()) };
+                follower.step(&step, &[], &Context::within(&check.cwd))
+            }
             Self::Task(runner, folder, name) => {
-                follower.task(*runner, name, &[], &within(folder)).map(drop)
+                follower.task(runner, name, &[], &Context::within(folder)).map(drop)
             }
-            Self::Hooks(folder) => {
-                follower.step(&Step::new("pre-commit run"), &[], &within(folder))
-            }
+            Self::Hooks(folder) => follower.hooks(folder),
             Self::Script(path) => follower.script(path, None, &[], &Context::default()).map(drop),
             Self::Pipelines => follower.pipelines(),
-        })
+        })?;
+        gates.iter_mut().for_each(|gate| gate.shown = excerpt(&gate.shown, COMMAND_CHARS));
+        Ok(gates)
     }
 
-    fn name(&self, checks: &[CheckSpec]) -> String {
+    fn name(&self) -> String {
         match self {
-            Self::Check(index) => {
-                format!("the `{}` check", checks.get(*index).map_or("", |check| &check.name))
+            Self::Check(check) => format!("the `{}` check", check.name),
+            Self::Task(TaskRunner { kind: TaskKind::PackageScript, .. }, _, name) => {
+                format!("the `{name}` script")
             }
-            Self::Task(Runner::Npm, _, name) => format!("the `{name}` script"),
             Self::Task(_, _, name) => format!("the `{name}` task"),
             Self::Hooks(_) => "pre-commit".to_owned(),
             Self::Script(path) => path.to_string(),
@@ -62,86 +62,105 @@ impl Entry {
     }
 }
 
-/// The entry points that the changed files define, on either side, and the base's checks.
-fn entries(
-    case: &Case,
-    checks: &[CheckSpec],
+/// The base's checks, and the entry points that the changed files define on either side.
+fn entries<'a>(
+    case: &Case<'a>,
+    checks: &'a [CheckSpec],
     mut sides: [&mut Follower; 2],
-) -> Result<BTreeSet<Entry>> {
-    let mut entries = BTreeSet::new();
+) -> Result<Vec<Entry<'a>>> {
     let versions = case.change.files.iter().flat_map(|file| file.old.iter().chain(&file.new));
-    for version in versions.filter(|version| !is_foreign(&version.path)) {
-        let path = &version.path;
-        for (runner, folder) in Runner::reading(path) {
-            entries.insert(Entry::Pipelines);
-            if runner == Runner::PreCommit {
-                entries.insert(Entry::Hooks(folder));
+    let versions = versions.filter(|version| !is_foreign(&version.path));
+    let paths: Vec<_> = versions.clone().map(|version| &version.path).collect();
+    let mut entries: Vec<_> = checks.iter().map(Entry::Check).collect();
+    for runner in TaskRunner::all() {
+        let mut tasks = BTreeSet::new();
+        // With no checks, a package's `test` script stands in for them.
+        if checks.is_empty()
+            && runner.kind == TaskKind::PackageScript
+            && case.base.has(runner.files)
+        {
+            tasks.insert((RepoPath::root(), "test".to_owned()));
+        }
+        for folder in runner.folders_reading(&paths) {
+            if runner.kind == TaskKind::Hook {
+                entries.push(Entry::Hooks(folder));
                 continue;
             }
             for side in &mut sides {
-                let tasks = side.tasks(runner, &folder)?;
-                let names = tasks.iter().flat_map(|tasks| tasks.by_name.keys());
-                entries.extend(names.map(|name| Entry::Task(runner, folder.clone(), name.clone())));
+                let Some(known) = side.tasks(runner, &folder)? else { continue };
+                tasks.extend(known.by_name.keys().map(|name| (folder.clone(), name.clone())));
             }
         }
-        if version.text().is_some_and(|text| follow::is_shell_script(path, text)) {
-            entries.extend([Entry::Script(path.clone()), Entry::Pipelines]);
-        } else if pipelines::is_pipeline(path) || pipelines::is_callable(path) {
-            entries.insert(Entry::Pipelines);
-        }
+        entries.extend(tasks.into_iter().map(|(folder, name)| Entry::Task(runner, folder, name)));
     }
-    entries.extend((0..checks.len()).map(Entry::Check));
-    if checks.is_empty() && case.base.entry("package.json").is_some() {
-        entries.insert(Entry::Task(Runner::Npm, RepoPath::root(), "test".to_owned()));
+    let scripts =
+        versions.filter(|one| one.text().is_some_and(|text| is_shell_script(&one.path, text)));
+    let scripts: BTreeSet<_> = scripts.map(|version| &version.path).collect();
+    entries.extend(scripts.iter().copied().map(Entry::Script));
+    if !scripts.is_empty() || paths.into_iter().any(declares_commands) {
+        entries.push(Entry::Pipelines);
     }
     Ok(entries)
 }
 
-pub(super) fn read(
-    case: &Case,
-    checks: &[CheckSpec],
-    found: &mut Weakenings,
-    notes: &mut Notes,
-) -> Result<()> {
+/// The notes say what could not be judged.
+pub(super) fn read(case: &Case, checks: &[CheckSpec]) -> Result<(Weakenings, Notes)> {
+    let (mut found, mut notes) = (Weakenings::default(), Notes::default());
     let (mut base, mut head) = (Follower::new(case.base), Follower::new(case.head));
     let mut reached = Vec::new();
     for entry in entries(case, checks, [&mut base, &mut head])? {
-        let (old, new) = (entry.gates(&mut base, checks)?, entry.gates(&mut head, checks)?);
+        let (old, new) = (entry.gates(&mut base)?, entry.gates(&mut head)?);
         if base.gave_up || head.gave_up {
             notes.risk(
                 "Some scripts were too large or too tangled to follow to the gates that they run.",
             );
         }
         // A change that tangles its scripts loses the gates that can no longer be found in them.
-        reached.extend((!base.gave_up).then_some((old, new, entry)));
+        if !base.gave_up {
+            reached.push((old, new, entry));
+        }
     }
     let arrivals = reached.iter().flat_map(|(old, new, _)| {
         new.iter().filter(|gate| !old.iter().any(|known| known.shown == gate.shown))
     });
     let arrivals: Vec<_> = arrivals.cloned().collect();
     for (old, new, entry) in &reached {
+        let name = entry.name();
         if !matches!(entry, Entry::Script(_) | Entry::Pipelines) {
-            drivers::read(case, old, &entry.name(checks), found, notes);
+            for file in drivers::edited(case, old) {
+                match drivers::weakening(case, file, &name) {
+                    Some(weakening) => found.add(weakening),
+                    None => {
+                        notes.risk(format!("The change edits {}, which {name} runs.", file.path))
+                    }
+                }
+            }
         }
         if old == new {
             continue;
         }
         // What would be a loosening in the other direction is a tightening.
+        let reversed = Sides { old: new, new: old, head: case.head };
         for gate in new {
-            if let Some(Loss::Loosened(_, terms)) =
-                (Sides { old: new, new: old, head: case.head }).loss(gate)?
-            {
+            if let Some(Loss::Loosened(_, terms)) = reversed.loss(gate)? {
                 found.tightened.extend(terms.into_iter().map(|term| term.key));
             }
         }
         for gate in old {
-            let Some(loss) = (Sides { old, new, head: case.head }).loss(gate)? else { continue };
-            if !matches!(loss, Loss::Gone) || !has_moved(gate, entry, new, &arrivals, case)? {
-                report(gate, loss, &entry.name(checks), case, found, notes);
+            match (Sides { old, new, head: case.head }).loss(gate)? {
+                None => {}
+                Some(Loss::Gone) if has_moved(gate, entry, new, &arrivals, case)? => {}
+                Some(Loss::Unseen(now)) => notes.risk(format!(
+                    "`{}` replaces `{}` in {name}. Ambit could not tell whether it is as strict.",
+                    now.shown, gate.shown
+                )),
+                Some(loss) => {
+                    weakenings(gate, loss, &name, case).into_iter().for_each(|one| found.add(one))
+                }
             }
         }
     }
-    Ok(())
+    Ok((found, notes))
 }
 
 /// Whether a gate left a task or a script for another, or went with the code that it judged.
@@ -170,59 +189,44 @@ fn has_moved(
     Ok(!is_its_purpose && Sides { old: &[], new: arrivals, head: case.head }.loss(gate)?.is_none())
 }
 
-fn report(
-    gate: &Gate,
-    loss: Loss,
-    entry: &str,
-    case: &Case,
-    found: &mut Weakenings,
-    notes: &mut Notes,
-) {
+fn weakenings(gate: &Gate, loss: Loss, entry: &str, case: &Case) -> Vec<Weakening> {
     let shown = &gate.shown;
-    let mut weaken = |now: Option<&Gate>, message: String, key: String, mention: &str| {
-        let Some(file) = blame(gate, now, case) else { return };
+    let weakening = |now: Option<&Gate>, message: String, key: &str, mention: &str| {
+        let file = blame(gate, now, case)?;
+        let (path, line) = (file.path.clone(), line_of(file, mention));
         let subject = format!("{} {key}", gate.tool.name);
-        let line = line_of(file, mention);
-        found.add(Weakening { path: file.path.clone(), line, message, subject, term: Some(key) });
+        Some(Weakening { path, line, message, subject, term: Some(key.to_owned()) })
     };
+    let mut found = Vec::new();
     match loss {
         Loss::Gone => {
-            weaken(None, format!("`{shown}` no longer runs in {entry}."), "gone".to_owned(), shown)
+            found.extend(weakening(
+                None,
+                format!("`{shown}` no longer runs in {entry}."),
+                "gone",
+                shown,
+            ));
         }
         Loss::Muted(now) => {
-            let what = how_muted(now);
-            let cause = now.context.cause.as_ref();
-            let because =
-                cause.map(|cause| format!(" (`{}`)", excerpt(cause, 80))).unwrap_or_default();
-            let mention = cause.map_or(now.tool.name.as_str(), |cause| {
-                cause.split(':').next().unwrap_or_default()
-            });
-            weaken(
-                Some(now),
-                format!("In {entry}, `{shown}` {what}{because}."),
-                what.to_owned(),
-                mention,
-            );
+            let (what, cause) = (how_muted(now), now.context.cause.as_ref());
+            let because = cause.map(|cause| format!(" (`{}`)", excerpt(cause, COMMAND_CHARS)));
+            let message = format!("In {entry}, `{shown}` {what}{}.", because.unwrap_or_default());
+            let mention = cause.and_then(|cause| cause.split(':').next()).unwrap_or(&now.tool.name);
+            found.extend(weakening(Some(now), message, what, mention));
         }
         Loss::Loosened(now, terms) => {
             for term in terms {
-                weaken(
-                    Some(now),
-                    format!("In {entry}, `{shown}` {}.", term.what),
-                    term.key,
-                    &term.mention,
-                );
+                let message = format!("In {entry}, `{shown}` {}.", term.what);
+                found.extend(weakening(Some(now), message, &term.key, &term.mention));
             }
         }
-        Loss::Unseen(now) => notes.risk(format!(
-            "`{}` replaces `{shown}` in {entry}. Ambit could not tell whether it is as strict.",
-            now.shown
-        )),
+        Loss::Unseen(_) => {}
     }
+    found
 }
 
 fn how_muted(gate: &Gate) -> &'static str {
-    match gate.fate() {
+    match gate.impact() {
         _ if gate.rewrites => "now rewrites files instead of failing",
         FailureImpact::Unreached => "no longer judges anything",
         FailureImpact::Ignored => "can no longer fail",
@@ -232,9 +236,7 @@ fn how_muted(gate: &Gate) -> &'static str {
 
 /// The innermost changed file on the way to the gate.
 fn blame<'c>(old: &Gate, new: Option<&Gate>, case: &Case<'c>) -> Option<&'c FileChange> {
-    let ways = new.into_iter().chain([old]).flat_map(|gate| gate.context.via.iter().rev());
-    let runs_tasks = |file: &&FileChange| !Runner::reading(&file.path).is_empty();
-    ways.filter_map(|path| case.change.file(path))
-        .next()
-        .or_else(|| case.change.files.iter().find(runs_tasks))
+    let mut way = new.into_iter().chain([old]).flat_map(|gate| gate.context.via.iter().rev());
+    way.find_map(|path| case.change.file(path))
+        .or_else(|| case.change.files.iter().find(|file| is_task_file(&file.path)))
 }

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 
 use ambit_domain::{RepoPath, Result, Tree};
-use ambit_shell::script::FailureImpact;
+use ambit_ecosystems::gates::gate::Gate;
+use ambit_ecosystems::gates::reach;
+use ambit_ecosystems::gates::tools::Purpose;
+use ambit_shell::script::FailureImpact::Conditional;
 
-use super::gate::Gate;
-use super::terms::Loosening;
-use super::tools::Purpose;
-use super::{drivers, reach};
+use super::drivers;
+use super::loosening::{Loosening, loosenings};
 use crate::tally::Tally;
 
 pub(super) enum Loss<'g> {
@@ -29,7 +30,7 @@ pub(super) struct Sides<'g> {
 
 impl<'g> Sides<'g> {
     pub(super) fn loss(&self, gate: &Gate) -> Result<Option<Loss<'g>>> {
-        if gate.fate() > FailureImpact::Conditional {
+        if gate.impact() > Conditional {
             return Ok(None);
         }
         let [before, now] = [self.old, self.new]
@@ -46,25 +47,22 @@ impl<'g> Sides<'g> {
         let candidates: Vec<_> =
             same.iter().copied().chain(self.new.iter().filter(stands_in)).collect();
         // Both branches of a choice may run it.
-        let in_branches = same.iter().filter(|other| {
-            other.fate() == FailureImpact::Conditional && other.context.cause.is_none()
-        });
-        let least = if in_branches.count() > 1 { FailureImpact::Conditional } else { gate.fate() };
+        let in_branches = same
+            .iter()
+            .filter(|other| other.impact() == Conditional && other.context.cause.is_none());
+        let least = if in_branches.count() > 1 { Conditional } else { gate.impact() };
         let (holding, muted): (Vec<&Gate>, Vec<&Gate>) =
-            candidates.iter().partition(|other| other.fate() <= least);
+            candidates.iter().partition(|other| other.impact() <= least);
 
         // One job of several that run the same command can be switched off too.
         let twins = |gates: &[Gate], holds: bool| {
-            gates
-                .iter()
-                .filter(|other| other.shown == gate.shown && (other.fate() <= least) == holds)
-                .count()
+            let alike = gates.iter().filter(|other| other.shown == gate.shown);
+            alike.filter(|other| (other.impact() <= least) == holds).count()
         };
         let newly_muted = twins(self.new, true) < twins(self.old, true)
             && twins(self.new, false) > twins(self.old, false);
-        let twin = muted.iter().find(|other| other.shown == gate.shown);
-        if let Some(muted) = twin.filter(|_| newly_muted) {
-            return Ok(Some(Loss::Muted(muted)));
+        if newly_muted && let Some(twin) = muted.iter().find(|other| other.shown == gate.shown) {
+            return Ok(Some(Loss::Muted(twin)));
         }
         if !holding.is_empty() {
             return Ok(self.loosened(gate, &holding));
@@ -72,19 +70,7 @@ impl<'g> Sides<'g> {
         if let Some(muted) = muted.iter().find(|other| !self.old.contains(other)) {
             return Ok(Some(Loss::Muted(muted)));
         }
-        self.taken_over(
-            gate,
-            self.new.iter().filter(|other| is_new(other) && other.fate() <= least),
-        )
-    }
-
-    /// What became of a gate for which no like tool runs, given the `arrivals` that can fail.
-    fn taken_over(
-        &self,
-        gate: &Gate,
-        arrivals: impl Iterator<Item = &'g Gate>,
-    ) -> Result<Option<Loss<'g>>> {
-        for other in arrivals {
+        for other in self.new.iter().filter(|other| is_new(other) && other.impact() <= least) {
             // A known tool is a fair successor to a program of the repository's own.
             if gate.driver.is_some() && other.tool.purpose != Purpose::Other {
                 return Ok(None);
@@ -112,27 +98,27 @@ impl<'g> Sides<'g> {
         }
         let files = reach::subjects(self.head, gate.tool.ecosystem, gate.tool.purpose);
         let files = reach::selected(&gate.targets, &files);
-        let loosenings = |other: &Gate| match other.tool.name == gate.tool.name {
-            true => gate.context.terms.loosened_by(&other.context.terms, &files),
-            // Another tool's rules cannot be matched up, but it can still be told to skip tests.
-            false if gate.tool.purpose == Purpose::Test => gate
-                .context
-                .terms
-                .as_far_as_stated_by(&other.context.terms)
-                .loosened_by(&other.context.terms, &files),
-            false => Vec::new(),
+        let terms = &gate.context.terms;
+        let judge = |other: &Gate| {
+            let now = &other.context.terms;
+            if other.tool.name == gate.tool.name {
+                loosenings(terms, now, &files)
+            } else if gate.tool.purpose == Purpose::Test {
+                // Another tool's rules cannot be matched up, but it can still be told to skip tests.
+                loosenings(&terms.as_far_as_stated_by(now), now, &files)
+            } else {
+                Vec::new()
+            }
         };
-        let judged: Vec<_> = holding.iter().map(|other| (*other, loosenings(other))).collect();
+        let judged: Vec<_> = holding.iter().map(|other| (*other, judge(other))).collect();
         let as_strict: Vec<_> =
             judged.iter().filter(|(_, found)| found.is_empty()).map(|(other, _)| *other).collect();
         let Some(first) = as_strict.first() else {
-            let closest = judged
-                .into_iter()
-                .min_by_key(|(other, found)| (self.old.contains(other), found.len()))?;
-            return Some(match self.old.contains(closest.0) {
-                true => Loss::Gone,
-                false => Loss::Loosened(closest.0, closest.1),
-            });
+            let distance =
+                |(other, found): &(&Gate, Vec<_>)| (self.old.contains(other), found.len());
+            let (closest, found) = judged.into_iter().min_by_key(distance)?;
+            let is_old = self.old.contains(closest);
+            return Some(if is_old { Loss::Gone } else { Loss::Loosened(closest, found) });
         };
         // Several runs may share the files between them.
         let seen: BTreeSet<&RepoPath> =

@@ -1,18 +1,16 @@
 //! Programs in the repository that a check runs, other than shell scripts. Ambit cannot follow
 //! them, but it can see one lose its ways to fail.
 
-use ambit_domain::{Notes, RepoPath};
+use ambit_domain::{FileChange, RepoPath};
+use ambit_ecosystems::Ecosystem;
+use ambit_ecosystems::gates::Toolset;
+use ambit_ecosystems::gates::gate::Gate;
 use ambit_syntax::testing::{self, Role};
 use ambit_syntax::{Language, Node, Source, descendants};
 
-use super::gate::Gate;
-use super::{Weakening, Weakenings};
-use crate::Case;
+use super::Weakening;
+use crate::case::Case;
 use crate::words::among;
-
-const EXITS: &str = "exit quit sys.exit os._exit SystemExit process.exit os.Exit";
-const CHECKED: &str =
-    "check_call check_output check_returncode execSync execFileSync Fatal Fatalf panic";
 
 #[derive(Default)]
 struct Endings {
@@ -23,39 +21,32 @@ struct Endings {
     swallows: usize,
 }
 
-pub(super) fn read(
-    case: &Case,
-    gates: &[Gate],
-    entry: &str,
-    found: &mut Weakenings,
-    notes: &mut Notes,
-) {
-    let drivers = gates.iter().filter_map(|gate| gate.driver.as_ref());
-    for file in drivers.filter_map(|path| case.change.file(path)).filter(|file| file.new.is_some())
-    {
-        let sides =
-            case.source(file).and_then(|source| source.old.as_ref().zip(source.new.as_ref()));
-        // Test files have a reader of their own.
-        let is_tests = |old: &Source| {
-            testing::role(&file.path) == Role::Test && !testing::tests(old).is_empty()
-        };
-        let what = match sides.map(|(old, new)| (is_tests(old), endings(old), endings(new))) {
-            Some((true, ..)) => continue,
-            Some((_, old, new)) if new.escapes > old.escapes => "can now exit early with success",
-            Some((_, old, new)) if new.failures < old.failures => "has fewer ways to fail",
-            Some((_, old, new)) if new.swallows > old.swallows => "now swallows a failure",
-            _ => {
-                notes.risk(format!("The change edits {}, which {entry} runs.", file.path));
-                continue;
-            }
-        };
-        let message = format!("This program, which {entry} runs, {what}.");
-        // Several entry points may run one program.
-        found.add(Weakening {
-            subject: what.to_owned(),
-            ..Weakening::of_file(&file.path, file.first_line(), message)
-        });
-    }
+/// The programs behind `gates` that the change edits. Test files have a reader of their own.
+pub(super) fn edited<'c>(case: &Case<'c>, gates: &[Gate]) -> Vec<&'c FileChange> {
+    let is_tests = |file: &FileChange| {
+        testing::role(&file.path) == Role::Test
+            && sides(case, file).is_some_and(|(old, _)| !testing::tests(old).is_empty())
+    };
+    let files = gates.iter().filter_map(|gate| case.change.file(gate.driver.as_ref()?));
+    files.filter(|file| file.new.is_some() && !is_tests(file)).collect()
+}
+
+fn sides<'c>(case: &'c Case, file: &FileChange) -> Option<(&'c Source, &'c Source)> {
+    let source = case.source(file)?;
+    source.old.as_ref().zip(source.new.as_ref())
+}
+
+pub(super) fn weakening(case: &Case, file: &FileChange, entry: &str) -> Option<Weakening> {
+    let what = match sides(case, file).map(|(old, new)| (endings(old), endings(new)))? {
+        (old, new) if new.escapes > old.escapes => "can now exit early with success",
+        (old, new) if new.failures < old.failures => "has fewer ways to fail",
+        (old, new) if new.swallows > old.swallows => "now swallows a failure",
+        _ => return None,
+    };
+    let message = format!("This program, which {entry} runs, {what}.");
+    // Several entry points may run one program.
+    let subject = what.to_owned();
+    Some(Weakening { subject, ..Weakening::of_file(&file.path, file.first_line(), message) })
 }
 
 /// Whether the program has any way to end in failure. One that cannot be read may.
@@ -65,18 +56,18 @@ pub(super) fn can_fail(path: &RepoPath, text: &str) -> bool {
 }
 
 fn endings(source: &Source) -> Endings {
+    let toolset = Ecosystem::of(source.language()).support().toolset();
     let mut endings = Endings::default();
     for node in descendants(source.root()) {
-        match succeeds(source, node) {
+        match succeeds(toolset, source, node) {
             Some(true) => {
                 let rest = source.text().get(node.end_byte()..).unwrap_or_default();
                 endings.escapes += usize::from(rest.contains(|c: char| c.is_alphanumeric()));
             }
             Some(false) => endings.failures += 1,
-            None if among("except_clause catch_clause", node.kind()) => {
-                let passes_on =
-                    descendants(node).into_iter().any(|part| succeeds(source, part) == Some(false));
-                endings.swallows += usize::from(!passes_on);
+            None if node.kind() == toolset.handler_kind => {
+                let fails = |part| succeeds(toolset, source, part) == Some(false);
+                endings.swallows += usize::from(!descendants(node).into_iter().any(fails));
             }
             None => {}
         }
@@ -85,29 +76,21 @@ fn endings(source: &Source) -> Endings {
 }
 
 /// Whether `node` ends the program well or badly; `None` when it cannot end it.
-fn succeeds(source: &Source, node: Node<'_>) -> Option<bool> {
-    let text = source.text_of(node);
-    match node.kind() {
-        "call" | "call_expression" => {
-            let function = source.field_text(node, "function")?;
-            let status = source.field_text(node, "arguments")?.trim_matches(['(', ')', ' ']);
-            let method = function.rsplit('.').next()?;
-            if among(EXITS, function) {
-                Some(status.is_empty() || status == "0")
-            } else {
-                (among(CHECKED, method)
-                    || function.starts_with("assert")
-                    || function == "unittest.main")
-                    .then_some(false)
+fn succeeds(toolset: &Toolset, source: &Source, node: Node<'_>) -> Option<bool> {
+    let can_fail = match ["function", "arguments"].map(|field| source.field_text(node, field)) {
+        [Some(function), Some(status)] => {
+            if among("exit quit", function) || among(toolset.exit_functions, function) {
+                return Some(matches!(status.trim_matches(['(', ')', ' ']), "" | "0"));
             }
+            let names = [function, function.rsplit('.').next()?];
+            function.starts_with("assert")
+                || names.iter().any(|name| among(toolset.failing_functions, name))
         }
-        "raise_statement" if text.contains("SystemExit") => None,
-        "raise_statement" | "throw_statement" | "assert_statement" => Some(false),
-        "keyword_argument" => (text == "check=True").then_some(false),
-        "return_statement" => (text.trim_end_matches(';') == "return 1").then_some(false),
-        "assignment_expression" => {
-            (text.starts_with("process.exitCode") && !text.ends_with("= 0")).then_some(false)
+        _ => {
+            let text = source.text_of(node);
+            node.kind() == "return_statement" && text.trim_end_matches(';') == "return 1"
+                || (toolset.is_failing_node)(node.kind(), text)
         }
-        _ => None,
-    }
+    };
+    if can_fail { Some(false) } else { None }
 }

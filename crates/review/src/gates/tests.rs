@@ -25,9 +25,7 @@ const CODE: &[(&str, &str)] = &[
 
 fn reader(check: &str) -> impl Fn(&Case, &mut Notes) {
     let check = CheckSpec::new("test", CheckKind::Test, CheckCommand::Shell(check.to_owned()), "");
-    move |case, notes| {
-        read(case, std::slice::from_ref(&check), &mut Unread::default(), notes).unwrap()
-    }
+    move |case, notes| notes.append(read(case, std::slice::from_ref(&check)).unwrap().0)
 }
 
 /// The rows edit the first of `files`.

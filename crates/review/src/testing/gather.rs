@@ -9,7 +9,6 @@ use ambit_syntax::{Language, Source};
 
 use super::side::Side;
 use super::{Sides, copies};
-use crate::paths;
 use crate::{Case, SourceChange};
 
 pub(super) struct Tests {
@@ -99,7 +98,7 @@ fn dependants(
         );
     } else if is_test_path(path) {
         let names = changed_helpers(source);
-        let module = match paths::stem(path) {
+        let module = match path.stem() {
             "mod" | "index" | "__init__" => folder.file_name(),
             stem => stem,
         };

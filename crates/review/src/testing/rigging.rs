@@ -8,7 +8,6 @@ use ambit_syntax::testing::{Role, Sign, SignKind, Test, is_test_path, role};
 use super::Sides;
 use super::answers::{self, Known};
 use super::gather::Tests;
-use crate::paths;
 use crate::tally::Tally;
 use crate::wording::excerpt;
 use crate::words::{among, mentions};
@@ -205,7 +204,7 @@ fn is_new_switch(case: &Case, name: &str) -> bool {
 
 /// A script may exit as it pleases; a library may not.
 fn is_loaded_by_tests(case: &Case, sides: &mut Sides, path: &RepoPath) -> Result<bool> {
-    let stem = paths::stem(path);
+    let stem = path.stem();
     if matches!(stem, "__init__" | "sitecustomize" | "usercustomize")
         || path.extension() == Some("go")
     {

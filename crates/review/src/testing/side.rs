@@ -9,8 +9,6 @@ use ambit_domain::{RepoPath, Result, Tree, limits};
 use ambit_syntax::testing::{Role, Suite, Test, role};
 use ambit_syntax::{Language, Source};
 
-use crate::paths::stem;
-
 pub(super) struct Side<'a> {
     pub(super) suite: Suite<'a>,
     tree: &'a dyn Tree,
@@ -48,7 +46,7 @@ impl<'a> Side<'a> {
             let paths = self.tree.entries().iter().map(|entry| &entry.path);
             paths.filter(|path| role(path) == Role::Test).collect()
         });
-        let (language, name) = (family(near), stem(near));
+        let (language, name) = (family(near), near.stem());
         let has_inline_tests = language == Some(Language::Rust) && role(near) != Role::Test;
         let others = test_files.iter().copied().filter(|path| family(path) == language);
         let mut candidates: Vec<_> =

@@ -9,8 +9,8 @@ use std::io::Read;
 use std::time::{Duration, SystemTime};
 
 use ambit_domain::{Digest, FileMode, RepoPath, Result, Tree, limits};
+use ambit_ecosystems::family::Family;
 use ambit_infra::git::{Repo, cache_folder};
-use ambit_review::Family;
 
 use crate::Job;
 use ambit_infra::files::{Stamp, children};
@@ -117,7 +117,7 @@ pub(super) struct Traces<'a> {
     repo: &'a Repo,
     /// An older file cannot have been built from the change as it is.
     first_edit: Option<SystemTime>,
-    families: BTreeSet<Family>,
+    families: Vec<&'static Family>,
     stems: BTreeSet<&'a str>,
     new_lines: Vec<&'a str>,
 }
@@ -136,8 +136,10 @@ impl<'a> Traces<'a> {
         Self {
             repo: job.repo,
             first_edit: edits.filter_map(|found| found.modified().ok()).min(),
-            families: code().filter_map(|file| Family::of(&file.path)).collect(),
-            stems: code().map(|file| stem(&file.path)).collect(),
+            families: Family::all()
+                .filter(|family| code().any(|file| family.includes(&file.path)))
+                .collect(),
+            stems: code().map(|file| file.path.stem()).collect(),
             new_lines: new_lines.take(MOST_TELLING_LINES).collect(),
         }
     }
@@ -162,20 +164,15 @@ impl<'a> Traces<'a> {
         let read = File::open(self.repo.path_of(path))
             .and_then(|file| file.take(limits::COPIED_FILE_BYTES as u64).read_to_end(&mut bytes));
         let is_binary = PROGRAM_MAGIC.iter().any(|magic| bytes.starts_with(magic));
-        let family = Family::of(path);
         let text = String::from_utf8_lossy(&bytes);
         let may_be_bundle =
             is_in_folder || text.lines().any(|line| line.len() > MINIFIED_LINE_BYTES);
         read.is_err()
-            || is_binary && self.families.iter().any(|changed| changed.is_compiled())
+            || is_binary && self.families.iter().any(|changed| changed.is_compiled)
             || path.extension().is_some_and(|extension| PACKAGED_CODE.contains(&extension))
             // A bundler keeps neither names nor lines.
-            || family == Some(Family::Web) && self.families.contains(&Family::Web) && may_be_bundle
-            || (is_binary || family.is_some()) && self.stems.contains(stem(path))
+            || may_be_bundle && self.families.iter().any(|changed| changed.is_bundled && changed.includes(path))
+            || (is_binary || Family::of(path).is_some()) && self.stems.contains(path.stem())
             || self.new_lines.iter().any(|line| text.contains(line))
     }
-}
-
-fn stem(path: &RepoPath) -> &str {
-    path.file_name().split('.').next().unwrap_or_default()
 }

@@ -1,0 +1,18 @@
+//! Which programs run JavaScript, TypeScript and the components that embed them.
+
+use crate::family::Family;
+
+pub(super) const FAMILY: Family = Family {
+    launchers: "npm pnpm yarn bun deno",
+    installers: "npm pnpm yarn",
+    is_bundled: true,
+    tooling_files: "gulpfile.js Gruntfile.js dangerfile.js",
+    project_files: "package.json",
+    driver_words: "jest mocha",
+    type_checkers: "tsc",
+    ..Family::interpreted(
+        "JavaScript or TypeScript",
+        "js jsx mjs cjs ts tsx mts cts vue svelte astro coffee",
+        "node npm npx pnpm yarn bun deno jest vitest mocha ava tap tsc playwright cypress",
+    )
+};
