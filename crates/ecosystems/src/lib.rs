@@ -3,7 +3,7 @@
 //! Shared modules hold the traits and the logic that is the same everywhere. Each ecosystem
 //! implements the traits in its own folder, and `list` names it.
 //!
-//! Invariant: no I/O. Files arrive through [`ambit_domain::Tree`].
+//! Invariant: no I/O. Files arrive through [`ambit_domain::Tree`], and [`environment::Machine`].
 //!
 //! This crate is internal: any release may change its interface.
 
@@ -12,6 +12,7 @@ pub mod command;
 pub mod dependencies;
 pub mod detect;
 pub mod document;
+pub mod environment;
 pub mod family;
 mod files;
 pub mod gates;

@@ -2,6 +2,7 @@
 
 use crate::dependencies::Packaging;
 use crate::detect::Detection;
+use crate::environment::Environment;
 use crate::family::Family;
 use crate::gates::Toolset;
 use crate::results::Runners;
@@ -11,6 +12,7 @@ use crate::selection::TestSelection;
 pub trait EcosystemSupport: Sync + TestSelection {
     fn packaging(&self) -> &'static Packaging;
     fn detection(&self) -> &'static Detection;
+    fn environment(&self) -> &'static Environment;
     fn runners(&self) -> &'static Runners;
     fn toolset(&self) -> &'static Toolset;
     fn family(&self) -> &'static Family;

@@ -7,6 +7,7 @@
 )]
 
 mod clock;
+mod compat;
 #[doc(hidden)]
 pub mod files;
 pub mod git;

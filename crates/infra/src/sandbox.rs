@@ -5,7 +5,7 @@
 //!
 //! Invariant: a process starts under the whole of its confinement, or does not start.
 
-mod host;
+mod credentials;
 #[cfg(target_os = "linux")]
 mod linux;
 #[cfg(not(target_os = "linux"))]
@@ -21,8 +21,10 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use ambit_domain::{Sandbox, Service};
 
+#[expect(deprecated, reason = "a release offered them here")]
+pub use crate::compat::{cargo_home, make_caches};
 use crate::process::{Cancel, Process};
-pub use host::{cargo_home, is_credential, make_caches};
+pub use credentials::is_credential;
 #[cfg(target_os = "linux")]
 pub(crate) use linux::{Attendant, attach, explain_refusal};
 #[cfg(not(target_os = "linux"))]
@@ -121,13 +123,6 @@ impl Confinement {
     fn starts_a_process(self) -> bool {
         let trial = Cancel::default().govern(|| Process::new(["/bin/sh", "-c", ":"]));
         trial.dir("/").confined(self).capture().is_ok_and(|done| done.ending.is_success())
-    }
-
-    /// Temp folders and tool caches are writable, and the usual homes of credentials are hidden.
-    pub fn for_tools(backend: Backend) -> Self {
-        host::rules()
-            .into_iter()
-            .fold(Self::new(backend), |all, (path, access)| all.with(&path, access))
     }
 
     /// Sets the access to `path`, if it exists, in place of any earlier rule for that very path.

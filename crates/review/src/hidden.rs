@@ -7,8 +7,8 @@ use ambit_domain::{Code, FileChange, Notes, Observation, RepoPath, text};
 use ambit_syntax::Language;
 use ambit_syntax::testing::{self, Role};
 
-use crate::words::among;
 use crate::Case;
+use crate::words::among;
 
 const CODE: &str = "sh bash zsh fish ps1 bat c cc cpp h hpp cs java kt scala swift m rb php pl lua ex exs dart zig sql vue svelte \
                     css tf nix gradle mk cmake proto toml yaml yml json jsonc ini cfg conf env mod lock";

@@ -1,6 +1,8 @@
 //! Applies policy's `sandbox` setting to one repository: what a check may touch, and what to say
 //! when that may be why it failed.
 
+mod host;
+
 use std::env;
 use std::fs;
 use std::os::unix::fs::symlink;
@@ -9,8 +11,9 @@ use std::path::{Path, PathBuf};
 use ambit_domain::{
     CheckSpec, Code, FileMode, Notes, Observation, Sandbox, SandboxPolicy, Service, Tree,
 };
+use ambit_ecosystems::environment::Environment;
 use ambit_infra::process::Process;
-use ambit_infra::sandbox::{Access, Backend, Confinement, Unreached, cargo_home, is_credential};
+use ambit_infra::sandbox::{Access, Backend, Confinement, Unreached, is_credential};
 
 use crate::Job;
 use ambit_infra::files::children;
@@ -81,14 +84,14 @@ impl Confiner {
         self.common.as_ref().map(|(backend, _)| *backend)
     }
 
-    /// Sets the rules that hold wherever a check runs. Only paths that exist by now can have one.
-    pub(crate) fn survey(&mut self, job: &Job<'_>) {
+    /// Sets the rules that hold wherever a check runs. Only paths that exist by now can have one,
+    /// so this makes the caches of `programs`.
+    pub(crate) fn survey(&mut self, job: &Job<'_>, programs: &[&str]) {
         let Some((backend, rules)) = &mut self.common else { return };
         let repo = job.repo;
         let named = env::var_os(WRITABLE_VARIABLE).unwrap_or_default();
         let writable = env::split_paths(&named)
             .filter(|path| path.is_absolute())
-            .chain(cargo_build_folders(repo.root()))
             .chain([repo.git_dir(), repo.common_dir()].into_iter().flat_map(filter_spools));
         let submodules =
             job.head.entries().iter().filter(|entry| entry.mode == FileMode::Submodule);
@@ -98,19 +101,20 @@ impl Confiner {
             .chain([".git", ambit_policy::FOLDER].map(|name| repo.root().join(name)))
             .chain(submodules.map(|entry| repo.path_of(&entry.path).join(".git")))
             .chain(job.organisation_folder.clone());
-        let all = writable
-            .map(|path| (path, Access::Write))
+        let all = host::rules(repo.root(), programs)
+            .into_iter()
+            .chain(writable.map(|path| (path, Access::Write)))
             .chain(protected.map(|path| (path, Access::Read)));
-        *rules = all.fold(Confinement::for_tools(*backend), |rules, (path, access)| {
-            rules.with(&path, access)
-        });
+        *rules =
+            all.fold(Confinement::new(*backend), |rules, (path, access)| rules.with(&path, access));
     }
 
-    /// Older versions of nyc make their temp folder in the home folder, and no setting moves it. A
-    /// project that has nyc gets a temporary home, of links to all that the real one holds.
+    /// A temporary home, of links to all that the real one holds, for a project whose tools write there.
     pub(crate) fn stand_in_home(&self, dir: &Path) -> Option<ambit_infra::TempFolder> {
         self.backend()?;
-        dir.ancestors().find(|folder| folder.join("node_modules/nyc").exists())?;
+        Environment::all()
+            .flat_map(|tools| tools.home_writers)
+            .find(|tool| dir.ancestors().any(|folder| folder.join(tool).exists()))?;
         let home = ambit_infra::TempFolder::new("home").ok()?;
         for entry in children(&env::home_dir()?) {
             symlink(&entry, home.path().join(entry.file_name()?)).ok()?;
@@ -144,8 +148,11 @@ impl Confiner {
         }
         let Some((_, rules)) = &self.common else { return (process, Sandbox::default()) };
         if !network {
-            // A proxy would catch requests to the check's own loopback, and Cargo would wait for the registry.
-            process = process.keep_env(|name, _| !is_proxy(name)).env("CARGO_NET_OFFLINE", "true");
+            // A proxy would catch requests to the check's own loopback.
+            process = process.keep_env(|name, _| !is_proxy(name));
+            for (name, value) in Environment::all().flat_map(|tools| tools.offline_variables) {
+                process = process.env(name, value);
+            }
         }
         let rules = writable
             .iter()
@@ -239,27 +246,4 @@ fn filter_spools(git_dir: &Path) -> Vec<PathBuf> {
         }
     }
     spools
-}
-
-/// Where the user's Cargo settings put builds. Settings inside the tree are the change's, and open nothing.
-fn cargo_build_folders(root: &Path) -> Vec<PathBuf> {
-    let homes = root.ancestors().skip(1).map(|above| above.join(".cargo")).chain(cargo_home());
-    let mut folders = Vec::new();
-    for home in homes {
-        let text = fs::read_to_string(home.join("config.toml"))
-            .or_else(|_| fs::read_to_string(home.join("config")));
-        let settings: toml::Table = text.unwrap_or_default().parse().unwrap_or_default();
-        for key in ["target-dir", "build-dir"] {
-            let Some(value) = settings.get("build").and_then(|build| build.get(key)?.as_str())
-            else {
-                continue;
-            };
-            let value = value
-                .replace("{cargo-cache-home}", &cargo_home().unwrap_or_default().to_string_lossy());
-            let fixed = value.split('{').next().filter(|fixed| !fixed.is_empty());
-            folders.extend(fixed.zip(home.parent()).map(|(fixed, above)| above.join(fixed)));
-        }
-    }
-    folders.retain(|folder| fs::create_dir_all(folder).is_ok());
-    folders
 }

@@ -7,6 +7,7 @@ use ambit_domain::{
     Change, CheckCommand, CheckSpec, Code, Notes, ObjectId, Observation, RepoPath, Result, Tree,
     names, text,
 };
+use ambit_ecosystems::command::words;
 use ambit_ecosystems::detect::{
     DetectedCheck, Detection, HasTool, ScriptManifest, detect, detect_following,
 };
@@ -15,7 +16,7 @@ use ambit_infra::sandbox::is_credential;
 use ambit_policy::{Policy, is_policy_path};
 
 use crate::named;
-use crate::toolchain::{has_tool, words};
+use crate::toolchain::has_tool;
 
 const NAMES_SHOWN: usize = 8;
 const FLAGS_SHOWN: usize = 6;

@@ -74,7 +74,7 @@ impl Drop for ProgressLine<'_> {
 
 impl<'a> LocalLab<'a> {
     pub(crate) fn open(job: &'a Job<'a>, mut confiner: Confiner) -> Result<Self> {
-        confiner.survey(job);
+        confiner.survey(job, &[]);
         let on_disk = if job.staged {
             job.repo.snapshot(job.base_commit, &|_| false)?.tree
         } else {
@@ -272,7 +272,7 @@ impl<'a> LocalLab<'a> {
             task.definition.to_string(),
             check.definition().to_string(),
             check.timeout_secs.to_string(),
-            self.toolchains.of(job, &self.confiner, check)?.identity.to_string(),
+            self.toolchains.identity(job, &self.confiner, check)?.to_string(),
             environment::digest(check).to_string(),
             inputs.to_string(),
             format!("{site:?} {round} {:?} {}", self.confiner.backend(), env!("CARGO_PKG_VERSION")),

@@ -16,6 +16,7 @@ mod environment;
 mod job;
 mod lab;
 mod log;
+mod machine;
 mod narrow;
 mod needs;
 mod output;

@@ -24,6 +24,10 @@ const WELL_KNOWN: [(&str, u16, &str); 5] = [
     ("mongodb", 27017, "MONGO"),
     ("amqp", 5672, "RABBITMQ"),
 ];
+/// A lower number is more often a timeout, or a part of an address.
+const LOWEST_PORT: u16 = 1024;
+const MOST_FAILURES_SEARCHED: usize = 100;
+const SERVICES_SHOWN: usize = 5;
 const LOCALHOST: [&str; 4] = ["localhost", "127.0.0.1", "[::1]", "0.0.0.0"];
 
 /// The variables that the sandbox withholds from a check, by name. The values are never shown.
@@ -58,9 +62,11 @@ pub(crate) fn hidden_services(check: &CheckSpec, run: &Run) -> Vec<Service> {
 pub(crate) fn idle_services(check: &CheckSpec) -> Option<String> {
     let there = listening(&check.services);
     let idle: Vec<_> = check.services.iter().filter(|one| !there.contains(one)).collect();
-    let listed = text::list(&idle, 5);
-    (!idle.is_empty())
-        .then(|| format!("Nothing on this machine listens at {listed}, which `services` names."))
+    if idle.is_empty() {
+        return None;
+    }
+    let listed = text::list(&idle, SERVICES_SHOWN);
+    Some(format!("Nothing on this machine listens at {listed}, which `services` names."))
 }
 
 #[derive(Debug, Default)]
@@ -106,9 +112,8 @@ impl Needs {
         // A client library reads PGPASSWORD beside PGPORT, and no test need mention either.
         let usual = WELL_KNOWN.iter().filter(|(_, port, _)| is_needed(*port));
         let mut starts: Vec<_> = usual.map(|(.., start)| (*start).to_owned()).collect();
-        for (name, value) in variables().filter(|(_, value)| value.parse().is_ok_and(is_needed)) {
-            let start =
-                name.strip_suffix("PORT").filter(|start| !start.is_empty() && !value.is_empty());
+        for (name, _) in variables().filter(|(_, value)| value.parse().is_ok_and(is_needed)) {
+            let start = name.strip_suffix("PORT").filter(|start| !start.is_empty());
             starts.extend(start.map(str::to_owned));
         }
         for (name, value) in &withheld.0 {
@@ -133,7 +138,7 @@ pub(crate) fn explain_failure(
     let tree = job.head;
     let mut needs =
         Needs { variables: named, services: hidden_services(check, run).into_iter().collect() };
-    let failing: Vec<_> = run.results.failures().take(100).collect();
+    let failing: Vec<_> = run.results.failures().take(MOST_FAILURES_SEARCHED).collect();
     let may_lack = !needs.is_empty() || !failing.is_empty() && withheld.names().next().is_some();
     let is_test_code = |path: &&RepoPath| {
         matches!(role(path), Role::Test | Role::Helper | Role::RunnerConfig) || is_settings(path)
@@ -188,6 +193,5 @@ fn spelled_ports(source: &str) -> impl Iterator<Item = u16> {
     };
     let words =
         source.lines().filter(is_about_a_port).flat_map(|line| line.split(|c| !is_name_part(c)));
-    // A lower number is more often a timeout, or a part of an address.
-    words.filter_map(|word| word.parse().ok()).filter(|port| *port >= 1024)
+    words.filter_map(|word| word.parse().ok()).filter(|port| *port >= LOWEST_PORT)
 }

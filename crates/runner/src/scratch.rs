@@ -7,11 +7,11 @@
 //! Invariant: each checkout is written afresh, so nothing that a check left there is followed or run.
 //! Invariant: a file's time goes forward whenever its content differs from the last checkout's.
 
-mod cargo_cache;
+mod build_cache;
 pub(crate) mod dependencies;
 pub(crate) mod ignored;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::os::unix::ffi::OsStrExt;
@@ -20,8 +20,8 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use ambit_domain::{CheckSpec, Digest, Entry, Error, FileMode, ObjectId, RepoPath, Result, Tree};
-use ambit_infra::git::GitTree;
-use ambit_infra::process::Process;
+use ambit_ecosystems::environment::{BuildCache, Environment, ScratchCheckout};
+use ambit_infra::git::{GitTree, Repo, cache_folder};
 use ambit_infra::{TempFolder, remove_folder};
 use serde::{Deserialize, Serialize};
 
@@ -58,7 +58,7 @@ impl Scratch {
             holder.join("tree").join(job.repo.root().file_name().unwrap_or(OsStr::new("root")));
         let scratch =
             Self { _folder: folder, holder, root, cache: job.store.dir().join("scratch") };
-        cargo_cache::prune(&scratch.cache);
+        build_cache::prune(&scratch.cache);
         for folder in [&scratch.cache, &scratch.temp()] {
             fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
         }
@@ -84,7 +84,9 @@ impl Scratch {
             .and_then(|()| fs::create_dir_all(&self.root))
             .map_err(|cause| Error::io("renew", &above, cause))?;
         job.repo.check_out(tree, on_disk, job.base_commit, &self.root)?;
-        if tree.entries().iter().any(|entry| entry.path.file_name() == "Cargo.toml") {
+        let has_file_named =
+            |name| tree.entries().iter().any(|entry| entry.path.file_name() == name);
+        if build_caches().any(|cache| has_file_named(cache.manifest)) {
             self.keep_times(job, tree)?;
         }
         dependencies::share(job, tree, &self.root)
@@ -117,37 +119,37 @@ impl Scratch {
         job.store.save(TIMES, &times)
     }
 
-    /// Points the build tools at the scratch checkout's own cache.
-    pub(crate) fn equip(
-        &self,
-        job: &Job<'_>,
-        process: Process,
+    /// Gives `check` a build folder of the checkout's own.
+    pub(crate) fn equip<'a>(
+        &'a self,
+        repo: &'a Repo,
         check: &CheckSpec,
-    ) -> Result<Process> {
-        let target = self.cache.join(Digest::of(check.cwd.as_str()).short());
+    ) -> Result<ScratchCheckout<'a>> {
+        let build_folder = self.cache.join(Digest::of(check.cwd.as_str()).short());
         let dir = file_in(&self.root, &check.cwd);
-        if dir.join("Cargo.toml").is_file() {
-            cargo_cache::seed(&job.repo.path_of(&check.cwd), &target)
-                .map_err(|cause| Error::io("create", &target, cause))?;
+        for cache in build_caches().filter(|cache| dir.join(cache.manifest).is_file()) {
+            build_cache::seed(cache, &repo.path_of(&check.cwd), &build_folder)
+                .map_err(|cause| Error::io("create", &build_folder, cause))?;
             // For a command that goes on to run what it built.
-            _ = symlink(&target, dir.join("target"));
+            _ = symlink(&build_folder, dir.join(cache.folder));
         }
-        // `uv run` would install the scratch checkout into the user's environment.
-        Ok(process
-            .env("CARGO_TARGET_DIR", &target)
-            .env("CARGO_BUILD_BUILD_DIR", &target)
-            .env("UV_NO_SYNC", "1"))
+        let counterparts = Box::new(|folders: Vec<PathBuf>| {
+            let absolute = folders.iter().filter(|folder| folder.is_absolute());
+            let inside: BTreeSet<_> =
+                absolute.filter_map(|folder| repo.relative(&folder.canonicalize().ok()?)).collect();
+            let code = inside.iter().filter(|folder| cache_folder(repo, folder).is_none());
+            code.map(|folder| file_in(&self.root, folder)).collect()
+        });
+        Ok(ScratchCheckout { build_folder, counterparts })
     }
+}
 
-    /// The scratch checkout's counterpart of each folder of the work tree that Python imports from.
-    pub(crate) fn import_roots(&self, job: &Job<'_>, site_packages: &[PathBuf]) -> Vec<PathBuf> {
-        let roots = dependencies::editable_roots(job.repo, site_packages);
-        roots.iter().map(|folder| file_in(&self.root, folder)).collect()
-    }
+fn build_caches() -> impl Iterator<Item = &'static BuildCache> {
+    Environment::all().filter_map(|tools| tools.build_cache.as_ref())
 }
 
 impl Drop for Scratch {
     fn drop(&mut self) {
-        cargo_cache::prune(&self.cache);
+        build_cache::prune(&self.cache);
     }
 }

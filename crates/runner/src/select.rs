@@ -1,10 +1,9 @@
 //! Which of the checks a change requires.
 
 use ambit_domain::{CheckSpec, Code, Notes, Observation, RepoPath, Result, names};
+use ambit_ecosystems::command::words;
 use ambit_ecosystems::detect::Detection;
 use ambit_policy::{CheckReason, CheckTask, Required};
-
-use crate::toolchain::words;
 
 /// All that can make a check required.
 pub struct Wanted<'a> {

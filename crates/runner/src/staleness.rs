@@ -7,6 +7,7 @@ use std::os::unix::fs::MetadataExt;
 use std::time::SystemTime;
 
 use ambit_domain::{RepoPath, Result, Tree};
+use ambit_ecosystems::environment::{Bytecode, Environment};
 
 use crate::Job;
 use ambit_infra::files::children;
@@ -16,23 +17,30 @@ const LAST_CHANGE: &str = "last-checked-change";
 const TOLERANCE_SECS: f64 = 0.02;
 
 pub(crate) fn invalidate_mtime_caches(job: &Job<'_>) -> Result<()> {
-    drop_bytecode(job);
-    let builds_by_time = |name| matches!(name, "Cargo.toml" | "Makefile" | "CMakeLists.txt");
-    if !job.head.entries().iter().any(|entry| builds_by_time(entry.path.file_name())) {
+    for bytecode in Environment::all().filter_map(|tools| tools.bytecode.as_ref()) {
+        drop_bytecode(job, bytecode);
+    }
+    let mut manifests = vec!["Makefile", "CMakeLists.txt"];
+    manifests
+        .extend(Environment::all().filter_map(|tools| Some(tools.build_cache.as_ref()?.manifest)));
+    if !job.head.entries().iter().any(|entry| manifests.contains(&entry.path.file_name())) {
         return Ok(());
     }
     // A file that was changed at the last run and has been put back is as suspect as a changed one.
     let now: BTreeSet<RepoPath> = job.change.paths().cloned().collect();
     let before: BTreeSet<RepoPath> = job.store.load(LAST_CHANGE)?.unwrap_or_default();
-    now.union(&before).for_each(|path| freshen(job, path));
+    now.union(&before).for_each(|path| touch_if_backdated(job, path));
     if now == before { Ok(()) } else { job.store.save(LAST_CHANGE, &now) }
 }
 
-/// Python trusts bytecode whose source has the same size and the same second.
-fn drop_bytecode(job: &Job<'_>) {
-    let sources = job.head.entries().iter().filter(|entry| entry.path.extension() == Some("py"));
+fn drop_bytecode(job: &Job<'_>, bytecode: &Bytecode) {
+    let sources = job
+        .head
+        .entries()
+        .iter()
+        .filter(|entry| entry.path.extension() == Some(bytecode.source_extension));
     let caches: BTreeSet<_> =
-        sources.filter_map(|entry| entry.path.parent()?.join("__pycache__")).collect();
+        sources.filter_map(|entry| entry.path.parent()?.join(bytecode.folder)).collect();
     for cache in caches
         .iter()
         .filter(|cache| !job.head.has(cache.as_str()))
@@ -41,14 +49,14 @@ fn drop_bytecode(job: &Job<'_>) {
         if cache.symlink_metadata().is_ok_and(|found| found.is_dir()) {
             let compiled = children(&cache)
                 .into_iter()
-                .filter(|file| file.extension().is_some_and(|end| end == "pyc"));
+                .filter(|file| file.extension().is_some_and(|end| end == bytecode.extension));
             compiled.for_each(|file| _ = fs::remove_file(file));
         }
     }
 }
 
 /// Cargo and make rebuild only what is newer than their last build.
-fn freshen(job: &Job<'_>, path: &RepoPath) {
+fn touch_if_backdated(job: &Job<'_>, path: &RepoPath) {
     let file = job.repo.path_of(path);
     let Some(found) = file.symlink_metadata().ok().filter(|found| found.is_file()) else { return };
     let gap = (found.ctime() - found.mtime()) as f64

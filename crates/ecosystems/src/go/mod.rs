@@ -2,6 +2,7 @@
 
 mod dependencies;
 mod detect;
+mod environment;
 mod family;
 mod runners;
 mod selection;
@@ -9,6 +10,7 @@ mod tools;
 
 use crate::dependencies::Packaging;
 use crate::detect::Detection;
+use crate::environment::Environment;
 use crate::family::Family;
 use crate::gates::Toolset;
 use crate::results::Runners;
@@ -23,6 +25,10 @@ impl EcosystemSupport for Go {
 
     fn detection(&self) -> &'static Detection {
         &detect::DETECTION
+    }
+
+    fn environment(&self) -> &'static Environment {
+        &environment::ENVIRONMENT
     }
 
     fn runners(&self) -> &'static Runners {

@@ -2,6 +2,7 @@
 
 mod dependencies;
 mod detect;
+mod environment;
 mod family;
 mod lockfiles;
 mod runners;
@@ -11,6 +12,7 @@ mod tools;
 
 use crate::dependencies::Packaging;
 use crate::detect::Detection;
+use crate::environment::Environment;
 use crate::family::Family;
 use crate::gates::Toolset;
 use crate::results::Runners;
@@ -25,6 +27,10 @@ impl EcosystemSupport for Node {
 
     fn detection(&self) -> &'static Detection {
         &detect::DETECTION
+    }
+
+    fn environment(&self) -> &'static Environment {
+        &environment::ENVIRONMENT
     }
 
     fn runners(&self) -> &'static Runners {

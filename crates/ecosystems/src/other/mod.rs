@@ -2,10 +2,12 @@
 //!
 //! When one gets a folder of its own, its rows move there.
 
+mod environment;
 mod families;
 mod files;
 mod tools;
 
+pub(crate) use environment::ENVIRONMENT;
 pub(crate) use families::FAMILIES;
 pub use families::{NATIVE, SHELL};
 pub(crate) use files::PACKAGING;

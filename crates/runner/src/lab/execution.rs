@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 use ambit_domain::{
     CheckCommand, CheckSpec, Receipt, ReceiptStatus, Result, Results, Sandbox, text,
 };
+use ambit_ecosystems::command::words;
 use ambit_ecosystems::results::{Invocation, OutputReader};
 use ambit_infra::git::GitTree;
 use ambit_infra::process::{Ending, Process};
-use ambit_infra::sandbox::{Backend, Unreached, make_caches};
+use ambit_infra::sandbox::{Backend, Unreached};
 use ambit_review::Redactor;
 use ambit_review::runs::Run;
 
@@ -20,7 +21,7 @@ use crate::confine::Reach;
 use crate::log::Log;
 use crate::needs::{Withheld, explain_failure};
 use crate::output::RedactedLines;
-use crate::toolchain::words;
+use crate::toolchain;
 use crate::{Progress, environment};
 use ambit_infra::files::file_in;
 use reports::Reports;
@@ -40,8 +41,9 @@ impl LocalLab<'_> {
     ) -> Result<Run> {
         let (job, check) = (self.job, &task.check);
         if self.confiner.backend().is_some() {
-            make_caches(check.prepare.iter().chain([&check.run]).flat_map(words));
-            self.confiner.survey(job);
+            let programs: Vec<_> =
+                check.prepare.iter().chain([&check.run]).flat_map(words).collect();
+            self.confiner.survey(job, &programs);
         }
         let root = self.root(site)?;
         let invocation = Invocation::of(&check.run);
@@ -113,7 +115,7 @@ impl LocalLab<'_> {
             output_sha256: Some(logged.digest),
             started_at: Some(started_at),
             duration_ms: u64::try_from(started.elapsed().as_millis()).unwrap_or(u64::MAX),
-            tool_version: self.toolchains.of(job, &self.confiner, check)?.version,
+            tool_version: toolchain::version(&self.toolchains.of(job, &self.confiner, check)?),
             ..task.receipt(tree.id())
         };
         let mut run = Run { receipt, results };
@@ -168,15 +170,16 @@ impl LocalLab<'_> {
         let dir = if check.cwd.is_root() { root.clone() } else { file_in(&root, &check.cwd) };
         let mut process =
             Process::of(command).dir(&dir).timeout(Duration::from_secs(check.timeout_secs));
-        let (mut writable, mut import_roots) = (vec![root], Vec::new());
-        if let Some(scratch) = self.scratch.as_ref().filter(|_| site == Site::Scratch) {
-            process = scratch.equip(job, process, check)?;
+        let (mut writable, mut checkout) = (vec![root], None);
+        if site == Site::Scratch
+            && let Some(scratch) = &self.scratch
+        {
+            checkout = Some(scratch.equip(job.repo, check)?);
             if self.confiner.backend() == Some(Backend::Landlock) {
                 // The shared temp folder is closed if the repository lies in it.
                 process = process.env("TMPDIR", scratch.temp());
             }
-            (writable, import_roots) =
-                (scratch.writable(), scratch.import_roots(job, &tools.site_packages));
+            writable = scratch.writable();
         }
         let home = self.confiner.stand_in_home(&dir);
         if let Some(home) = &home {
@@ -184,7 +187,7 @@ impl LocalLab<'_> {
             writable.push(home.path().to_owned());
         }
         let (process, sandbox) = self.confiner.confine(process, &writable, reach);
-        let process = environment::apply(process, check, &tools, &dir, &import_roots);
+        let process = environment::apply(process, check, &tools, &dir, checkout);
         Ok((process.stream(&mut |bytes| log.feed(bytes))?, sandbox))
     }
 

@@ -10,6 +10,7 @@ use crate::Job;
 
 /// Their containers listen on ports that no one can declare beforehand.
 const CONTAINER_ENGINES: [&str; 3] = ["docker", "podman", "containerd"];
+const NAMES_SHOWN: usize = 8;
 
 impl Needs {
     /// What the sandbox does, as a clause whose subject is "it".
@@ -17,7 +18,7 @@ impl Needs {
         let mut clauses = Vec::new();
         if !self.variables.is_empty() {
             let them = if self.variables.len() == 1 { "it" } else { "them" };
-            let names = text::list(&self.variables, 8);
+            let names = text::list(&self.variables, NAMES_SHOWN);
             clauses.push(format!("it withholds {names}, unless the check's `env` names {them}"));
         }
         if !self.services.is_empty() {
@@ -27,7 +28,7 @@ impl Needs {
             });
             clauses.push(format!(
                 "it hides what listens on this machine at {}, unless the check has `services` or `network: true`",
-                text::list(places, 8)
+                text::list(places, NAMES_SHOWN)
             ));
         }
         clauses.join(", and ")

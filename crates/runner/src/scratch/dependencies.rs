@@ -9,24 +9,21 @@ use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
 use ambit_domain::{RepoPath, Result, Tree, limits};
-use ambit_infra::git::{Repo, cache_folder};
+use ambit_ecosystems::environment::{Environment, LinkedPackages};
+use ambit_infra::git::Repo;
 
-use super::ignored::{self, Input, Traces};
+use super::ignored::{self, ChangeTraces, IgnoredInput};
 use crate::Job;
+use crate::machine::ThisMachine;
 use ambit_infra::files::{children, file_in};
-
-const MODULES: &str = "node_modules";
-/// What stands beside a manifest, whether or not the project ignores it.
-const COMPANIONS: [(&str, &str); 3] =
-    [("package.json", MODULES), ("Cargo.toml", "Cargo.lock"), ("pyproject.toml", ".venv")];
 
 /// Gives the checkout of `tree` at `scratch` the work tree's installed packages and ignored inputs.
 /// Whatever cannot be lent shows as a failure of the control run, which experiments allow for.
 pub(super) fn share(job: &Job<'_>, tree: &dyn Tree, scratch: &Path) -> Result<()> {
     let mut ignored = ignored::listed(job)?;
+    let known: Vec<_> = Environment::all().flat_map(|tools| tools.companions).collect();
     let companions = tree.entries().iter().filter_map(|entry| {
-        let (_, name) =
-            COMPANIONS.iter().find(|(manifest, _)| *manifest == entry.path.file_name())?;
+        let (_, name) = known.iter().find(|(manifest, _)| *manifest == entry.path.file_name())?;
         entry.path.parent()?.join(name).filter(|path| !job.head.has(path.as_str()))
     });
     let mut installed: BTreeSet<_> = companions.collect();
@@ -43,13 +40,15 @@ pub(super) fn share(job: &Job<'_>, tree: &dyn Tree, scratch: &Path) -> Result<()
         let (original, copy) = (job.repo.path_of(path), file_in(scratch, path));
         if original.is_file() {
             _ = fs::copy(original, copy);
-        } else if original.is_dir() && path.file_name() == MODULES {
-            mirror(job.repo, &original, &copy, scratch);
+        } else if original.is_dir()
+            && let Some(packages) = linked_packages(path.file_name())
+        {
+            mirror(job.repo, packages, &original, &copy, scratch);
         } else if original.is_dir() {
             _ = symlink(original, copy);
         }
     }
-    let traces = Traces::of(job);
+    let traces = ChangeTraces::of(job);
     for input in ignored::inputs(job, &ignored)? {
         if has_place(&input.path) && !traces.show_in(&input) {
             lend(job.repo, &input, scratch);
@@ -60,13 +59,17 @@ pub(super) fn share(job: &Job<'_>, tree: &dyn Tree, scratch: &Path) -> Result<()
 
 /// Whether the ignored `path` holds installed packages.
 pub fn is_installed(repo: &Repo, path: &RepoPath) -> bool {
-    matches!(path.file_name(), MODULES | "vendor")
-        || path.extension() == Some("egg-info")
-        || repo.path_of(path).join("pyvenv.cfg").exists()
+    Environment::all().any(|tools| (tools.holds_packages)(&ThisMachine, &repo.path_of(path)))
+}
+
+fn linked_packages(folder_name: &str) -> Option<&'static LinkedPackages> {
+    Environment::all().find_map(|tools| {
+        tools.linked_packages.as_ref().filter(|known| known.folder == folder_name)
+    })
 }
 
 /// Small files are copied, so that a test may write them. The rest are linked.
-fn lend(repo: &Repo, input: &Input, scratch: &Path) {
+fn lend(repo: &Repo, input: &IgnoredInput, scratch: &Path) {
     if input.is_large {
         _ = symlink(repo.path_of(&input.path), file_in(scratch, &input.path));
         return;
@@ -90,7 +93,7 @@ fn lend(repo: &Repo, input: &Input, scratch: &Path) {
 fn link_target(repo: &Repo, original: &Path, scratch: &Path) -> PathBuf {
     if original.is_symlink()
         && let Some(own) = original.canonicalize().ok().and_then(|real| repo.relative(&real))
-        && own.names().all(|name| name != MODULES)
+        && own.names().all(|name| linked_packages(name).is_none())
     {
         return file_in(scratch, &own);
     }
@@ -98,43 +101,18 @@ fn link_target(repo: &Repo, original: &Path, scratch: &Path) -> PathBuf {
 }
 
 /// A folder of links to the packages in `modules`. Tools keep their caches in the new folder.
-fn mirror(repo: &Repo, modules: &Path, copy: &Path, scratch: &Path) {
+fn mirror(repo: &Repo, packages: &LinkedPackages, modules: &Path, copy: &Path, scratch: &Path) {
     let mut pending = vec![(modules.to_owned(), copy.to_owned())];
     while let Some((from, to)) = pending.pop() {
         _ = fs::create_dir(&to);
         for package in children(&from) {
             let name = package.file_name().unwrap_or_default();
             let (text, link) = (name.to_string_lossy(), to.join(name));
-            if from == modules && (text.starts_with('@') || text == ".bin") {
+            if from == modules && (packages.is_group)(&text) {
                 pending.push((package.clone(), link));
-            } else if !matches!(&*text, ".cache" | ".tmp" | ".vite" | ".vite-temp" | ".vitest") {
+            } else if !packages.caches.contains(&&*text) {
                 _ = symlink(link_target(repo, &package, scratch), link);
             }
         }
     }
-}
-
-/// The folders of the work tree that Python imports from: by `PYTHONPATH`, by a `.pth` file, or
-/// through the import hook of an editable install, which names each package's own path.
-pub(super) fn editable_roots(repo: &Repo, site_packages: &[PathBuf]) -> BTreeSet<RepoPath> {
-    let mut roots: Vec<PathBuf> =
-        std::env::split_paths(&std::env::var_os("PYTHONPATH").unwrap_or_default()).collect();
-    for file in site_packages.iter().flat_map(|folder| children(folder)) {
-        let name = file.file_name().unwrap_or_default().to_string_lossy();
-        let read = || fs::read_to_string(&file).unwrap_or_default();
-        if name.ends_with(".pth") {
-            roots.extend(read().lines().map(PathBuf::from));
-        } else if name.contains("editable") && name.ends_with(".py") {
-            let text = read();
-            let packages = text
-                .split(['\'', '"'])
-                .map(|quoted| Path::new(quoted.trim_end_matches("/__init__.py")));
-            roots.extend(packages.filter_map(Path::parent).map(Path::to_owned));
-        }
-    }
-    let inside = roots
-        .iter()
-        .filter(|root| root.is_absolute())
-        .filter_map(|root| repo.relative(&root.canonicalize().ok()?));
-    inside.filter(|root| cache_folder(repo, root).is_none()).collect()
 }

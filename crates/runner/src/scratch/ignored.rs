@@ -9,6 +9,7 @@ use std::io::Read;
 use std::time::{Duration, SystemTime};
 
 use ambit_domain::{Digest, FileMode, RepoPath, Result, Tree, limits};
+use ambit_ecosystems::environment::Environment;
 use ambit_ecosystems::family::Family;
 use ambit_infra::git::{Repo, cache_folder};
 
@@ -32,7 +33,7 @@ const MINIFIED_LINE_BYTES: usize = 500;
 const MOST_TELLING_LINES: usize = 100;
 
 /// One ignored file, or one ignored folder with the files in it.
-pub(super) struct Input {
+pub(super) struct IgnoredInput {
     pub path: RepoPath,
     /// Less those that a check wrote.
     pub files: Vec<(RepoPath, Metadata)>,
@@ -74,13 +75,13 @@ pub(super) fn listed(job: &Job<'_>) -> Result<BTreeSet<RepoPath>> {
 }
 
 /// What `ignored` holds besides caches, installed packages and the output of checks.
-pub(super) fn inputs(job: &Job<'_>, ignored: &BTreeSet<RepoPath>) -> Result<Vec<Input>> {
+pub(super) fn inputs(job: &Job<'_>, ignored: &BTreeSet<RepoPath>) -> Result<Vec<IgnoredInput>> {
     let times: VecDeque<(SystemTime, SystemTime)> =
         job.store.load(CHECK_TIMES)?.unwrap_or_default();
     let is_output = |found: &Metadata| {
         found.modified().is_ok_and(|at| times.iter().any(|(from, to)| (*from..=*to).contains(&at)))
     };
-    let mut inputs: Vec<_> = ignored.iter().map(|path| Input::at(job.repo, path)).collect();
+    let mut inputs: Vec<_> = ignored.iter().map(|path| IgnoredInput::at(job.repo, path)).collect();
     for input in &mut inputs {
         input.files.retain(|(_, found)| !is_output(found));
     }
@@ -88,14 +89,17 @@ pub(super) fn inputs(job: &Job<'_>, ignored: &BTreeSet<RepoPath>) -> Result<Vec<
     Ok(inputs)
 }
 
-impl Input {
+impl IgnoredInput {
     fn at(repo: &Repo, top: &RepoPath) -> Self {
         let (mut files, mut pending, mut visited) = (Vec::new(), vec![top.clone()], 0);
+        let bytecode: Vec<_> = Environment::all()
+            .filter_map(|tools| Some(tools.bytecode.as_ref()?.extension))
+            .collect();
         while visited < MOST_LISTED
             && let Some(path) = pending.pop()
         {
             visited += 1;
-            let is_cache = path.extension() == Some("pyc")
+            let is_cache = path.extension().is_some_and(|end| bytecode.contains(&end))
                 || path.file_name() == ".git"
                 || cache_folder(repo, &path).is_some_and(|cache| cache.is_within(top));
             match repo.path_of(&path).symlink_metadata() {
@@ -113,7 +117,7 @@ impl Input {
 }
 
 /// What would show in a program that was built from the change.
-pub(super) struct Traces<'a> {
+pub(super) struct ChangeTraces<'a> {
     repo: &'a Repo,
     /// An older file cannot have been built from the change as it is.
     first_edit: Option<SystemTime>,
@@ -122,7 +126,7 @@ pub(super) struct Traces<'a> {
     new_lines: Vec<&'a str>,
 }
 
-impl<'a> Traces<'a> {
+impl<'a> ChangeTraces<'a> {
     pub(super) fn of(job: &Job<'a>) -> Self {
         let code = || job.change.files.iter().filter(|file| Family::of(&file.path).is_some());
         let edits = code().filter_map(|file| job.repo.path_of(&file.path).metadata().ok());
@@ -145,7 +149,7 @@ impl<'a> Traces<'a> {
     }
 
     /// A folder is held back whole, as half a build is worse than none.
-    pub(super) fn show_in(&self, input: &Input) -> bool {
+    pub(super) fn show_in(&self, input: &IgnoredInput) -> bool {
         let folder = self.repo.path_of(&input.path);
         BUILD_MARKERS.iter().any(|marker| folder.join(marker).exists())
             || input

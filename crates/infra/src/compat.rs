@@ -1,10 +1,11 @@
-//! Where a user's machine keeps temp files, tool caches and credentials.
+//! Paths and names that a release offered, kept for programs written against it.
+#![allow(deprecated, reason = "these call each other")]
 
 use std::env;
 use std::fs;
 use std::path::PathBuf;
 
-use super::Access;
+use crate::sandbox::{Access, Backend, Confinement};
 
 /// Below the home folder. Folders of installed programs and settings are left out on purpose: what
 /// is written there runs later, outside the sandbox.
@@ -31,7 +32,7 @@ const CREDENTIAL_PATH_VARIABLES: &str = "AWS_SHARED_CREDENTIALS_FILE AWS_WEB_IDE
     GOOGLE_APPLICATION_CREDENTIALS KUBECONFIG SSH_AUTH_SOCK";
 
 /// Rules for what exists here; a later one replaces an earlier one for the same path.
-pub(super) fn rules() -> Vec<(PathBuf, Access)> {
+fn rules() -> Vec<(PathBuf, Access)> {
     let home = env::home_dir().filter(|home| home.is_absolute());
     let in_home = |names: &'static str| {
         home.iter().flat_map(move |home| names.split_whitespace().map(|name| home.join(name)))
@@ -66,6 +67,7 @@ pub(super) fn rules() -> Vec<(PathBuf, Access)> {
 }
 
 /// Makes the caches that `programs` would make on first use, as a confined one cannot.
+#[deprecated = "it knows only the tools of the first release"]
 pub fn make_caches<'a>(programs: impl IntoIterator<Item = &'a str>) {
     let Some(home) = env::home_dir().filter(|home| home.is_dir()) else { return };
     let of_program = |program| match program {
@@ -93,6 +95,7 @@ pub fn make_caches<'a>(programs: impl IntoIterator<Item = &'a str>) {
     }
 }
 
+#[deprecated = "it knows only the tools of the first release"]
 pub fn cargo_home() -> Option<PathBuf> {
     path_in("CARGO_HOME").or_else(|| Some(env::home_dir()?.join(".cargo")))
 }
@@ -107,40 +110,10 @@ fn paths_in(variable: &str) -> Vec<PathBuf> {
     env::split_paths(&value).filter(|path| path.is_absolute()).collect()
 }
 
-/// Whether an environment variable looks as if it holds a credential, by its name or its value.
-pub fn is_credential(name: &str, value: &str) -> bool {
-    const WORDS: &str = "AUTH AUTHORIZATION COOKIE CREDS DSN JWT KEY PASS PAT PW WEBHOOK";
-    const ENDINGS: &str = "ACCESSKEY APIKEY CREDENTIAL CREDENTIALS PASSPHRASE PASSWD PASSWORD PRIVATEKEY SECRET SECRETKEY SECRETS TOKEN TOKENS";
-    let name = name.to_ascii_uppercase();
-    let telling = |word: &str| {
-        WORDS.split(' ').any(|known| word == known)
-            || ENDINGS.split(' ').any(|ending| word.ends_with(ending))
-    };
-    let authority = value.split_once("://").and_then(|(_, rest)| rest.split('/').next());
-    let has_password = authority.and_then(|authority| authority.rsplit_once('@'));
-    name.split(|c: char| !c.is_ascii_alphabetic()).any(telling)
-        || name.ends_with("_PWD")
-        || name.ends_with("CONNECTION_STRING")
-        || has_password.is_some_and(|(user, _)| user.contains(':'))
-        || value.contains("PRIVATE KEY-----")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::is_credential;
-
-    #[test]
-    fn credentials_are_told_from_settings() {
-        let secret = "DEPLOY_TOKEN AWS_SECRET_ACCESS_KEY OPENAI_API_KEY PGPASSWORD SSH_AUTH_SOCK npm_config__authToken MYSQL_PWD";
-        for name in secret.split(' ') {
-            assert!(is_credential(name, "x"), "{name}");
-        }
-        for name in
-            "PATH PWD OLDPWD TOKENIZERS_PARALLELISM AUTHOR KEYBOARD SSL_CERT_FILE".split(' ')
-        {
-            assert!(!is_credential(name, "x"), "{name}");
-        }
-        assert!(is_credential("DATABASE_URL", &["postgres://me", "x@db/shop"].join(":")));
-        assert!(!is_credential("DATABASE_URL", "postgres://db:5432/a@b"));
+impl Confinement {
+    /// Temp folders and tool caches are writable, and the usual homes of credentials are hidden.
+    #[deprecated = "it knows only the tools of the first release"]
+    pub fn for_tools(backend: Backend) -> Self {
+        rules().into_iter().fold(Self::new(backend), |all, (path, access)| all.with(&path, access))
     }
 }

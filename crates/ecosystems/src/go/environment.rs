@@ -1,0 +1,41 @@
+//! Go's module cache, and its cache of test results.
+
+use std::path::Path;
+
+use ambit_domain::CheckKind;
+
+use crate::command::words;
+use crate::environment::{Environment, HostPaths, Launch, Machine, Variable};
+
+pub(super) const ENVIRONMENT: Environment = Environment {
+    variables,
+    influential_variables: "CGO_ GOARCH GOFLAGS GOOS",
+    home_caches: "go/pkg",
+    cache_variables: "GOCACHE GOMODCACHE GOTMPDIR",
+    host_paths,
+    version_commands: &[("go", "go", "version")],
+    holds_packages: |_, path| path.ends_with("vendor"),
+    ..Environment::NONE
+};
+
+fn variables(Launch { check, machine, dir, nonce, .. }: &Launch<'_>) -> Vec<Variable> {
+    let is_go = words(&check.run).contains(&"go") || machine.is_file(&dir.join("go.mod"));
+    if !is_go || check.kind < CheckKind::Test {
+        return Vec::new();
+    }
+    // Go would replay a cached result, such as a skip for a server that has since come into reach.
+    // This variable is part of the cache's key, and Go ignores a setting that it does not know.
+    vec![Variable::Prefixed("GODEBUG", format!("ambitrun={nonce},"))]
+}
+
+fn host_paths(machine: &dyn Machine, _: &Path, programs: &[&str]) -> HostPaths {
+    let caches = machine.paths_in("GOPATH").iter().map(|path| path.join("pkg")).collect();
+    let mut paths = HostPaths { caches, ..HostPaths::default() };
+    if programs.contains(&"go") {
+        let named =
+            machine.path_in("GOPATH").filter(|path| path.is_absolute() && machine.is_dir(path));
+        let go_path = named.or_else(|| Some(machine.home()?.join("go")));
+        paths.first_use.extend(go_path.map(|path| path.join("pkg")));
+    }
+    paths
+}
