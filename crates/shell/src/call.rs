@@ -121,7 +121,7 @@ impl Call {
         later: &mut std::slice::Iter<'_, Value>,
     ) {
         let (name, _) = word.text.split_once('=').unwrap_or((&word.text, ""));
-        let attached = (name.len() < word.text.len()).then(|| word.after(name.len() + 1));
+        let attached = if name == word.text { None } else { Some(word.after(name.len() + 1)) };
         let whole = entry.option(name).or_else(|| entry.abbreviated(name));
         if name.starts_with("--") || whole.is_some() || entry.is(Mark::WholeOptions) {
             let flag = whole.map_or(name, |(flag, _)| flag);

@@ -12,6 +12,7 @@ mod expand;
 mod flow;
 mod inline;
 mod programs;
+mod state;
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::rc::Rc;
@@ -24,6 +25,7 @@ use crate::effect::{Access, Effect, Surroundings};
 use crate::path_text;
 use crate::table::Table;
 use crate::value::{Origin, Stream, Value};
+use state::{CommandContext, State};
 
 /// The variable that holds a script's or function's arguments.
 const ARGUMENTS: &str = "@";
@@ -47,78 +49,9 @@ const SHOWN_TARGET_CHARS: usize = 200;
 /// The effects of `line` when it starts in the absolute folder `cwd`, in order and without repeats.
 pub fn effects(line: &str, cwd: &str, surroundings: &dyn Surroundings) -> Vec<Effect> {
     let mut simulator = Simulator::new(surroundings);
-    simulator.run_text(
-        &Value::typed(line),
-        &CommandContext { state: State::at(cwd), input: Stream::Empty },
-    );
+    let context = CommandContext { state: State::at(cwd), input: Stream::Empty };
+    simulator.run_text(&Value::typed(line), &context);
     simulator.effects
-}
-
-/// One way that the shell can stand.
-#[derive(Debug, Clone, PartialEq, Eq)]
-struct State {
-    cwd: Value,
-    /// Those that the line set. Each is a list: arrays and arguments have several values.
-    variables: BTreeMap<String, Rc<[Value]>>,
-    exits_on_error: bool,
-}
-
-impl State {
-    fn at(cwd: &str) -> Self {
-        Self { cwd: Value::typed(cwd), variables: BTreeMap::new(), exits_on_error: false }
-    }
-
-    fn set(&mut self, name: &str, values: impl Into<Rc<[Value]>>) {
-        self.variables.insert(name.to_owned(), values.into());
-    }
-
-    /// Notes that only the run will tell the variable's value.
-    fn set_unknown(&mut self, name: &str) {
-        self.set(name, [Value::unknown_variable(name)]);
-    }
-
-    fn get(&self, name: &str) -> Option<&Value> {
-        self.variables.get(name)?.first()
-    }
-
-    /// What copying it costs, in bytes. The values are shared; the names are not.
-    fn copy_cost(&self) -> usize {
-        self.variables.keys().map(|name| name.len() + FIELD_BYTES).sum()
-    }
-
-    /// `path` as an absolute path, as far as it is known.
-    fn locate(&self, path: &Value) -> Value {
-        if self.cwd.text.len() + path.text.len() > LONGEST_PATH {
-            return Value::hidden(text::clip(&path.text, SHOWN_CHARS));
-        }
-        // The guard's own process would resolve this link to another folder.
-        let own_folder = "/proc/self/cwd";
-        if path_text::below(path.prefix(), own_folder).is_some() {
-            return self.cwd.clone().then(&path.after(own_folder.len()));
-        }
-        if path.prefix().starts_with('/') || (path.is_hidden() && path.prefix().is_empty()) {
-            return path.clone();
-        }
-        self.cwd.child(path)
-    }
-
-    /// The same, if all of it is known.
-    fn absolute(&self, path: &Value) -> Option<String> {
-        self.locate(path).known().map(str::to_owned)
-    }
-}
-
-/// Where one command runs, and what it is fed.
-#[derive(Clone)]
-struct CommandContext {
-    state: State,
-    input: Stream,
-}
-
-impl CommandContext {
-    fn with_input(&self, input: Stream) -> Self {
-        Self { state: self.state.clone(), input }
-    }
 }
 
 struct Simulator<'a> {

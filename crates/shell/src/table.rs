@@ -167,7 +167,7 @@ impl ProgramEntry {
         let found = self.find(|spelling| flag != "--" && spelling.starts_with(flag))?;
         let rival =
             self.find(|spelling| spelling.starts_with(flag) && !found.1.flags.contains(&spelling));
-        rival.is_none().then_some(found)
+        if rival.is_none() { Some(found) } else { None }
     }
 
     fn find(&self, test: impl Fn(&str) -> bool) -> Option<(&'static str, &Rc<Clause>)> {

@@ -65,7 +65,7 @@ pub(crate) fn unescape(text: &str) -> String {
             out.push(c);
             continue;
         }
-        let (radix, most) = match chars.next_if(|c| !c.is_digit(8)) {
+        let (radix, most_digits) = match chars.next_if(|c| !c.is_digit(8)) {
             None if chars.peek().is_some() => (8, 3),
             Some('x') => (16, 2),
             Some('u') => (16, 4),
@@ -82,7 +82,7 @@ pub(crate) fn unescape(text: &str) -> String {
             }
         };
         let digits: String =
-            (0..most).map_while(|_| chars.next_if(|c| c.is_digit(radix))).collect();
+            (0..most_digits).map_while(|_| chars.next_if(|c| c.is_digit(radix))).collect();
         out.extend(u32::from_str_radix(&digits, radix).ok().and_then(char::from_u32));
     }
     out

@@ -4,6 +4,9 @@ use ambit_domain::limits::SHELL_MATCHES;
 
 use crate::ast::{Part, Word};
 
+/// A round splits a word or finishes one, so each result takes at most two.
+const MOST_ROUNDS: usize = 2 * SHELL_MATCHES;
+
 /// `a{b,c}` as `ab ac`. `None` when there are too many.
 pub(super) fn expand_braces(word: Word) -> Option<Vec<Word>> {
     if !word.iter().any(|part| matches!(part, Part::Bare(text) if text.contains('{'))) {
@@ -11,7 +14,7 @@ pub(super) fn expand_braces(word: Word) -> Option<Vec<Word>> {
     }
     let mut pending: Vec<Word> = vec![word.into_iter().flat_map(isolate_braces).collect()];
     let mut words = Vec::new();
-    for _ in 0..SHELL_MATCHES * 2 {
+    for _ in 0..MOST_ROUNDS {
         let Some(word) = pending.pop() else { return Some(words) };
         if word.len() > SHELL_MATCHES {
             return None;

@@ -72,7 +72,7 @@ impl<'a> Scanner<'a> {
     /// Up to the first `end` that no backslash quotes, which is dropped.
     fn until_unquoted(&mut self, end: char) -> &'a str {
         let text;
-        (text, self.rest) = split_at_unescaped(self.rest, end.encode_utf8(&mut [0; 4]));
+        (text, self.rest) = split_at_unescaped(self.rest, &end.to_string());
         text
     }
 
@@ -174,7 +174,7 @@ impl<'a> Scanner<'a> {
             *out += &single_quoted(word);
         } else if self.eat("((") {
             *out += "((";
-            *out += &self.nested(|inner| inner.balanced('(', ')', 2))?;
+            *out += &self.nested(|inner| inner.balanced('(', "))"))?;
         } else {
             return Some(false);
         }
@@ -226,11 +226,11 @@ impl<'a> Scanner<'a> {
         }
         let is_name = |c: char| c.is_ascii_alphanumeric() || c == '_';
         Some(Some(if self.eat("((") {
-            format!("$(({}", self.nested(|inner| inner.balanced('(', ')', 2))?)
+            format!("$(({}", self.nested(|inner| inner.balanced('(', "))"))?)
         } else if self.eat("(") {
             format!("$({}", self.nested(|inner| inner.commands(Until::Bracket))?)
         } else if self.eat("{") {
-            format!("${{{}", self.nested(|inner| inner.balanced('{', '}', 1))?)
+            format!("${{{}", self.nested(|inner| inner.balanced('{', "}"))?)
         } else if self.rest.starts_with(|c: char| c.is_ascii_digit() || "*@?!#-$".contains(c)) {
             format!("${{{}}}", self.next()?)
         } else if self.rest.starts_with(is_name) {
@@ -243,12 +243,12 @@ impl<'a> Scanner<'a> {
         }))
     }
 
-    /// Up to and with the bracket that closes the last of `open_count` open ones.
-    fn balanced(&mut self, open: char, close: char, mut open_count: usize) -> Option<String> {
-        let mut out = String::new();
+    /// Up to and with `closers`, one for each bracket that is open.
+    fn balanced(&mut self, open: char, closers: &str) -> Option<String> {
+        let (mut out, mut open_count) = (String::new(), closers.len());
         while open_count > 0 {
             let Some(c) = self.next() else { break };
-            open_count = open_count + usize::from(c == open) - usize::from(c == close);
+            open_count = open_count + usize::from(c == open) - usize::from(closers.contains(c));
             match c {
                 '\\' => out.extend([c].into_iter().chain(self.next())),
                 _ => self.word_character(c, &mut out)?,

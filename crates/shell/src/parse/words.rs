@@ -30,7 +30,7 @@ impl Parser {
             let text = slice(&source.script, node.byte_range());
             match node.kind() {
                 "command_name" | "concatenation" => pending.extend(children(node).iter().rev()),
-                "raw_string" => word.push(Part::Quoted(inside(text, 1).to_owned())),
+                "raw_string" => word.push(Part::Quoted(inside(text, "'").to_owned())),
                 "string" => self.double_quoted(node, &mut word),
                 kind if is_expansion(kind) => word.push(self.expansion(node, false)),
                 _ => {
@@ -124,14 +124,14 @@ fn is_expansion(kind: &str) -> bool {
     kind.ends_with("expansion") || kind.ends_with("substitution")
 }
 
-/// `text` without its first `opener` bytes and its last byte.
-fn inside(text: &str, opener: usize) -> &str {
-    slice(text, opener..text.len().saturating_sub(1))
+/// `text` without the bytes of its `opener` and its last byte.
+fn inside<'t>(text: &'t str, opener: &str) -> &'t str {
+    slice(text, opener.len()..text.len().saturating_sub(1))
 }
 
 /// `${name}` or `${name<modifier>}`, where the modifier holds no expansion of its own.
 fn variable(text: &str) -> Option<Expansion> {
-    let body = inside(text, 2);
+    let body = inside(text, "${");
     let end = body.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(body.len());
     let (name, modifier) = body.split_at_checked(end.max(1))?;
     // `${CARGO_HOME:-$HOME/.cargo}`: a tilde says the same, and hides nothing.
@@ -139,8 +139,8 @@ fn variable(text: &str) -> Option<Expansion> {
         .strip_prefix(":-${HOME}")
         .map_or(modifier.to_owned(), |rest| format!(":-~{rest}"));
     let is_plain = text.starts_with("${") && !modifier.contains(['$', '`', '(', '\\']);
-    is_plain.then(|| Expansion::Variable {
-        name: name.to_owned(),
-        modifier: modifier.replace(['"', '\''], ""),
-    })
+    if !is_plain {
+        return None;
+    }
+    Some(Expansion::Variable { name: name.to_owned(), modifier: modifier.replace(['"', '\''], "") })
 }

@@ -6,7 +6,7 @@ use super::FailureImpact::{self, Conditional, Decides, Ignored, Unreached};
 use super::failure::FailurePaths;
 use super::words::Variables;
 use super::{Command, Options};
-use crate::ast::{self, Arm, Assignment, Chain, Form, Pipeline, Word, commands_of};
+use crate::ast::{self, Arm, Assignment, Chain, Form, Pipeline, commands_of};
 use crate::words::among;
 
 const MOST_DEPTH: usize = 150;
@@ -24,12 +24,12 @@ pub(super) fn commands(
     options: Options,
     arguments: &[String],
 ) -> Option<Vec<Command>> {
-    let variables = Variables { arguments: arguments.to_vec(), named: BTreeMap::new() };
+    let variables = Variables { arguments: arguments.to_vec().into(), named: BTreeMap::new() };
     let state = State { options, variables, ..State::default() };
     let mut tracer = Tracer { state, failures: FailurePaths::of(script), ..Tracer::default() };
-    tracer
-        .sequence(script, StatusUse { is_used: true, errexit_applies: true, is_condition: false });
-    (tracer.steps <= MOST_STEPS).then_some(tracer.commands)
+    let status = StatusUse { is_used: true, errexit_applies: true, is_condition: false };
+    tracer.sequence(script, status);
+    if tracer.steps <= MOST_STEPS { Some(tracer.commands) } else { None }
 }
 
 /// What becomes of a statement's exit status.
@@ -69,6 +69,10 @@ struct Tracer<'s> {
     commands: Vec<Command>,
 }
 
+fn stage_texts(pipeline: &Pipeline) -> impl Iterator<Item = &str> {
+    pipeline.stages.iter().map(|stage| stage.source.text())
+}
+
 impl<'s> Tracer<'s> {
     fn counts(&self, status: StatusUse) -> bool {
         status.is_used || (status.errexit_applies && self.state.options.errexit)
@@ -91,33 +95,27 @@ impl<'s> Tracer<'s> {
     }
 
     fn chain(&mut self, chain: &'s Chain, status: StatusUse) {
+        let Some((first, others)) = chain.pipelines.split_first() else { return };
         // A status is handed on through `&&`; before `||` it counts only if what follows fails.
-        let mut uses = vec![status];
-        for next in chain.pipelines.iter().skip(1).rev() {
-            let is_handed_on = uses.last().is_some_and(|later| later.is_used);
+        let (mut status, mut later) = (status, Vec::new());
+        for next in others.iter().rev() {
+            later.push((next, status));
             let is_used =
-                if next.on_failure { self.failures.fails(&next.stages) } else { is_handed_on };
-            uses.push(status.without_errexit(is_used));
+                if next.on_failure { self.failures.fails(&next.stages) } else { status.is_used };
+            status = status.without_errexit(is_used);
         }
+        self.pipeline(first, status);
         let is_probe = PROBES.iter().any(|start| chain.source.text().starts_with(start));
-        for (index, (pipeline, status)) in
-            chain.pipelines.iter().zip(uses.into_iter().rev()).enumerate()
-        {
-            let (before, _) = chain.pipelines.split_at(index);
-            let texts =
-                |pipeline: &'s Pipeline| pipeline.stages.iter().map(|stage| stage.source.text());
+        for (count, (next, status)) in (1..).zip(later.into_iter().rev()) {
+            let (before, _) = chain.pipelines.split_at(count);
             // A retry is still the same gate.
-            let is_retry = matches!(before, [first] if texts(first).eq(texts(pipeline)));
+            let is_retry = count == 1 && stage_texts(first).eq(stage_texts(next));
             let impact = match self.known_success(before) {
-                _ if before.is_empty() => {
-                    self.pipeline(pipeline, status);
-                    continue;
-                }
-                Some(succeeds) if succeeds == pipeline.on_failure => Unreached,
-                None if is_probe || (pipeline.on_failure && !is_retry) => Conditional,
+                Some(succeeds) if succeeds == next.on_failure => Unreached,
+                None if is_probe || (next.on_failure && !is_retry) => Conditional,
                 _ => Decides,
             };
-            self.optional(impact, &pipeline.stages, |this| this.pipeline(pipeline, status));
+            self.optional(impact, &next.stages, |this| this.pipeline(next, status));
         }
     }
 
@@ -172,14 +170,18 @@ impl<'s> Tracer<'s> {
         }
         self.depth += 1;
         let words = self.words_of(command);
-        let only_prints = words.first().is_some_and(|name| among(NEVER_FAILING, name));
+        let starts_with = |names| words.first().is_some_and(|name| among(names, name));
+        let only_prints = starts_with(NEVER_FAILING);
         for script in command.substitutions() {
             self.subshell(script, if only_prints { status.without_errexit(false) } else { status });
         }
         match &command.form {
-            Form::Simple { assignments, words: written } => {
-                self.simple(assignments, written, words, status)
+            Form::Simple { assignments, words: written }
+                if written.is_empty() || starts_with(DECLARING) =>
+            {
+                self.state.variables.assign(assignments)
             }
+            Form::Simple { assignments, .. } => self.simple(assignments, words, status),
             Form::Group(body) => self.sequence(body, status),
             Form::Subshell(body) => self.subshell(body, status),
             Form::If(arms) => self.conditional(arms, status),
@@ -206,10 +208,8 @@ impl<'s> Tracer<'s> {
         let Some((first, others)) = arms.split_first() else { return };
         let commands_in = |arm: &'s Arm| commands_of(&arm.condition).chain(commands_of(&arm.body));
         let is_used = self.failures.fails(arms.iter().flat_map(commands_in));
-        self.sequence(
-            &first.condition,
-            StatusUse { is_used, errexit_applies: false, is_condition: true },
-        );
+        let tested = StatusUse { is_used, errexit_applies: false, is_condition: true };
+        self.sequence(&first.condition, tested);
         // When the other way is to fail, nothing gets past without running the first.
         let is_only_way = self.failures.fails(others.iter().flat_map(commands_in));
         let (of_first, of_others) =
@@ -232,18 +232,10 @@ impl<'s> Tracer<'s> {
         }
     }
 
-    fn simple(
-        &mut self,
-        assignments: &[Assignment],
-        written: &[Word],
-        words: Vec<String>,
-        status: StatusUse,
-    ) {
+    fn simple(&mut self, assignments: &[Assignment], words: Vec<String>, status: StatusUse) {
         self.steps += words.iter().map(String::len).sum::<usize>() / STEP_BYTES;
         let state = &mut self.state;
-        if written.is_empty() || words.first().is_some_and(|name| among(DECLARING, name)) {
-            return state.variables.assign(assignments);
-        }
+
         let Some((name, arguments)) = words.split_first() else { return };
         if let Some(body) = self.failures.functions.get(name.as_str()) {
             return self.call(body, arguments, status);
@@ -251,10 +243,7 @@ impl<'s> Tracer<'s> {
         match name.as_str() {
             "set" => state.options.apply(arguments.iter().map(String::as_str)),
             "exit" | "return" => state.greatest_impact = Unreached,
-            "shift" => {
-                state.variables.arguments =
-                    state.variables.arguments.iter().skip(1).cloned().collect()
-            }
+            "shift" => _ = state.variables.arguments.pop_front(),
             "trap" if arguments.first().is_some_and(|action| action.ends_with("exit 0")) => {
                 state.greatest_impact = state.greatest_impact.max(Ignored);
             }
@@ -283,7 +272,8 @@ impl<'s> Tracer<'s> {
         if self.open_calls.iter().any(|open| std::ptr::eq(*open, body)) {
             return;
         }
-        let outer = std::mem::replace(&mut self.state.variables.arguments, arguments.to_vec());
+        let outer =
+            std::mem::replace(&mut self.state.variables.arguments, arguments.to_vec().into());
         self.open_calls.push(body);
         let status = StatusUse { is_used: self.counts(status), ..status };
         self.branch(Decides, |this| this.command(body, status));
@@ -303,7 +293,8 @@ impl<'s> Tracer<'s> {
         match self.words_of(command).first()?.as_str() {
             _ if !command.redirects.is_empty() => None,
             "false" => Some(false),
-            name => among(NEVER_FAILING, name).then_some(true),
+            name if among(NEVER_FAILING, name) => Some(true),
+            _ => None,
         }
     }
 }

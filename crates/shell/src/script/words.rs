@@ -1,6 +1,6 @@
 //! A command's words, unquoted and with the script's own variables filled in.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use crate::ast::{Assignment, Expansion, Part, Word};
 
@@ -12,7 +12,7 @@ const MOST_ARGUMENTS: usize = 256;
 #[derive(Clone, Default)]
 pub(super) struct Variables {
     pub(super) named: BTreeMap<String, String>,
-    pub(super) arguments: Vec<String>,
+    pub(super) arguments: VecDeque<String>,
 }
 
 impl Variables {

@@ -149,10 +149,8 @@ impl Simulator<'_> {
     }
 
     fn change_folder(&mut self, name: &str, arguments: &[Value], before: State) -> StatesAfter {
-        let variable = |name: &str| {
-            let known = self.variable(name, &before).and_then(|values| values.into_iter().next());
-            known.unwrap_or_else(|| Value::unknown_variable(name))
-        };
+        let variable =
+            |name| self.first_value(name, &before).unwrap_or_else(|| Value::unknown_variable(name));
         let mut stack = before.variables.get(FOLDER_STACK).map(|s| s.to_vec()).unwrap_or_default();
         let target = match arguments.iter().find(|word| !is_option(word)) {
             _ if name == "popd" => stack.pop().unwrap_or_else(|| Value::hidden("$OLDPWD")),
@@ -178,10 +176,8 @@ impl Simulator<'_> {
         after.set("OLDPWD", [before.cwd.clone()]);
         after.variables.remove("PWD");
         let can_fail = after.cwd.known().is_some() && !self.is_folder(&after.cwd, &before);
-        StatesAfter {
-            succeeded: vec![after],
-            failed: if can_fail { vec![before] } else { Vec::new() },
-        }
+        let failed = if can_fail { vec![before] } else { Vec::new() };
+        StatesAfter { succeeded: vec![after], failed }
     }
 
     /// Runs a shell script if the line itself wrote it. One that is on disk is an ordinary program.

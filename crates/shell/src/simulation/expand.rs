@@ -125,7 +125,7 @@ impl Simulator<'_> {
             _ if head.starts_with('~') => "",
             _ => return Value::typed(text),
         };
-        let home = self.variable(name, state).and_then(|values| values.into_iter().next());
+        let home = self.first_value(name, state);
         home.unwrap_or_else(|| Value::hidden(head)).then(&Value::typed(text).after(head.len()))
     }
 
@@ -157,6 +157,10 @@ impl Simulator<'_> {
                 vec![if is_number { Value::typed(SOME_NUMBER) } else { Value::hidden(shown) }]
             }
         }
+    }
+
+    pub(super) fn first_value(&self, name: &str, state: &State) -> Option<Value> {
+        self.variable(name, state)?.into_iter().next()
     }
 
     /// `None` when the line did not set it, and it is not one of the few that Ambit knows.

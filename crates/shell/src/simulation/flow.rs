@@ -178,13 +178,10 @@ impl Simulator<'_> {
                     if redirect.is_standard { Stream::text(text) } else { context.input };
                 continue;
             }
-            let is_input = redirect.direction == Direction::In;
+            let access =
+                if redirect.direction == Direction::In { Access::Read } else { Access::Write };
             for path in self.expand(std::slice::from_ref(&redirect.target), &context) {
-                self.touch(
-                    if is_input { Access::Read } else { Access::Write },
-                    &path,
-                    &context.state,
-                );
+                self.touch(access, &path, &context.state);
                 match redirect.direction {
                     _ if !redirect.is_standard => {}
                     Direction::In => context.input = self.content(&path, &context),
@@ -239,12 +236,11 @@ impl Simulator<'_> {
 
     fn assign(&mut self, assignment: &Assignment, context: &mut CommandContext) {
         let Assignment { name, appends, is_array, values } = assignment;
-        let mut all = if *appends {
+        let earlier = || {
             self.variable(name, &context.state)
                 .unwrap_or_else(|| vec![Value::unknown_variable(name)])
-        } else {
-            Vec::new()
         };
+        let mut all = if *appends { earlier() } else { Vec::new() };
         if *is_array {
             all.extend(self.expand(values, context));
         } else {
@@ -286,15 +282,9 @@ impl Simulator<'_> {
                 break;
             }
             for state in &mut states {
-                for name in names {
-                    state.set(
-                        name,
-                        [if names.len() == 1 {
-                            value.clone()
-                        } else {
-                            Value::unknown_variable(name)
-                        }],
-                    );
+                match names {
+                    [name] => state.set(name, [value.clone()]),
+                    _ => names.iter().for_each(|name| state.set_unknown(name)),
                 }
             }
             let after = self.script(body, states.clone(), &context.input).all();

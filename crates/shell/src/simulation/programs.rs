@@ -108,7 +108,7 @@ impl Simulator<'_> {
             return self.emit(Effect::Inspect(argv));
         }
         let risk = call.note(Mark::Risk).map(str::to_owned);
-        let (network_uses, is_throwaway) = Default::default();
+
         let (surroundings, context, state) = (self.surroundings, &context, &context.state);
         let mut run = ProgramRun {
             simulator: self,
@@ -117,8 +117,8 @@ impl Simulator<'_> {
             state,
             surroundings,
             risk,
-            network_uses,
-            is_throwaway,
+            network_uses: Vec::new(),
+            is_throwaway: false,
         };
         run.is_throwaway = call.name() == "git" && git::throwaway::is_throwaway(&run);
         let printed = run.effects();
@@ -199,13 +199,9 @@ impl ProgramRun<'_, '_> {
             Role::Read | Role::CodeFile | Role::Requirements => Access::Read,
             Role::Mention if self.call.handler.is_empty() => return self.mention(value),
             Role::Upload => {
-                if let Some(at) = value.prefix().find(['@', '<'])
-                    && value
-                        .prefix()
-                        .get(..at)
-                        .is_some_and(|name| name.is_empty() || name.ends_with('='))
-                {
-                    self.touch(Access::Read, &value.after(at + 1));
+                let before = value.prefix().split_once(['@', '<']).map(|(before, _)| before);
+                if let Some(name) = before.filter(|name| name.is_empty() || name.ends_with('=')) {
+                    self.touch(Access::Read, &value.after(name.len() + 1));
                 }
                 return;
             }

@@ -192,7 +192,10 @@ impl CodeScanner<'_, '_> {
             let path = mode.after(
                 mode.text.len() - mode.text.trim_start_matches(['<', '>', '+', '|', ' ']).len(),
             );
-            let paths = if given.len() > 2 { self.values(given, 2) } else { vec![path] };
+            let paths = match given {
+                [_handle, _mode, path, ..] => self.values(&[path], 0),
+                _ => vec![path],
+            };
             return match mode.text.chars().next() {
                 Some('|') => self.run(&paths),
                 Some('<') => self.touch(Access::Read, &paths),

@@ -37,10 +37,8 @@ pub(super) fn command(run: &mut ProgramRun<'_, '_>) -> Option<Stream> {
         if verb == "token" || call.has("--show-token") || call.has("-t") {
             run.add_risk("prints a credential");
         }
-        run.use_network(
-            call.name(),
-            if verb == "status" { NetworkPurpose::LookUp } else { NetworkPurpose::Other },
-        );
+        let purpose = if verb == "status" { NetworkPurpose::LookUp } else { NetworkPurpose::Other };
+        run.use_network(call.name(), purpose);
         return None;
     }
     let reads = READING.contains(&verb) || matches!(noun, "search" | "status");
@@ -86,11 +84,10 @@ fn only_queries(run: &ProgramRun<'_, '_>) -> bool {
     let fields = run.call.values_of(&["-f", "--raw-field", "-F", "--field"]);
     let mut queries =
         fields.filter_map(|field| field.as_assignment()).filter(|(name, _)| *name == "query");
-    queries.next().is_some_and(|(_, query)| {
-        let opening = query.prefix().trim_start();
-        (opening.starts_with("query") || opening.starts_with('{'))
-            && !query.text.contains("mutation")
-    }) && queries.next().is_none()
+    let (Some((_, query)), None) = (queries.next(), queries.next()) else { return false };
+    let opening = query.prefix().trim_start();
+    (opening.starts_with("query") || opening.starts_with('{'))
+        && !query.text.contains("mutation")
         && run.call.with_role(Role::Method).all(|method| method.is("POST"))
 }
 

@@ -46,7 +46,8 @@ pub(crate) fn variable(name: &str) -> Option<String> {
     match name {
         // Cargo keeps its credentials there too, and those are known by this folder's usual name.
         "CARGO_HOME" => Some(format!("{FOLDER}/.cargo")),
-        _ => VARIABLES.contains(&name).then(|| FOLDER.to_owned()),
+        _ if VARIABLES.contains(&name) => Some(FOLDER.to_owned()),
+        _ => None,
     }
 }
 
