@@ -1,6 +1,8 @@
 //! Paths and names that a release offered, kept for programs written against it.
 
-use ambit_domain::{PlanConstraints, Request, Scope};
+use ambit_domain::{PlanConstraints, Request, Result, Scope};
+
+use crate::guard::{Guard, Ruling};
 
 #[deprecated = "renamed to `constraints_of`"]
 pub fn mandate_of(request: &Request, scope: Scope) -> PlanConstraints {
@@ -26,4 +28,9 @@ pub mod explain {
         let (severity, meaning, help) = (code.default_severity(), code.meaning(), code.way_out());
         Explanation { code, severity, meaning, help }
     }
+}
+
+#[deprecated = "use `after_call`"]
+pub fn after_edit(guard: &Guard<'_>, id: &str, rulings: &[Ruling]) -> Result<Option<String>> {
+    crate::guard::session::after_call(guard, id, None, rulings)
 }

@@ -3,10 +3,11 @@
 pub use ambit_context::Cache;
 use ambit_context::ChangeModel;
 use ambit_domain::{Change, Finding, Notes, PlanConstraints, Result, Tree};
-use ambit_policy::Policy;
+use ambit_policy::{Policy, is_policy_path};
 use ambit_review::{Case, Grader};
 
 use crate::model::crossed_boundaries;
+use crate::policies::summary_of_edit;
 
 /// The findings that need no check to run. Nothing is executed, and only `cache` is written.
 pub fn judge(
@@ -32,9 +33,11 @@ pub(crate) fn read_change<'a>(
 ) -> Result<(Case<'a>, Notes)> {
     let (mut case, mut notes) = Case::parse(constraints, change, base, head);
     case.risky_deletions = model.risky_deletions();
+    if change.paths().chain(&change.hidden).any(is_policy_path) {
+        case.policy_edit_summary = Some(summary_of_edit(base, head));
+    }
     notes.append(crossed_boundaries(model, &case, policy));
     notes.append(ambit_review::observe_change(&case, policy)?);
-    crate::guard::switched_off::observe(change, &mut notes);
-    crate::authoring::describe_edit(base, head, &mut notes);
+    notes.observations.extend(change.files.iter().filter_map(ambit_guard::removed_hook));
     Ok((case, notes))
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use ambit_domain::{Change, Error, ErrorCode, Notes, ObjectId, Result, Tree, limits, text};
 use ambit_infra::files::read_at_most;
 use ambit_infra::git::WorkTree;
+use ambit_policy::diff::PolicyDiff;
 use ambit_policy::{FOLDER, Policy, Sources, is_policy_path};
 
 use crate::Workspace;
@@ -114,4 +115,18 @@ pub(crate) fn policy_notes(
     }
     policy.warnings().iter().for_each(|warning| notes.risk(warning));
     notes
+}
+
+/// What an edit to policy does, in sentences for its reviewer.
+pub(crate) fn summary_of_edit(base: &dyn Tree, head: &dyn Tree) -> String {
+    let old = Sources::from_tree(base).and_then(with_organisation);
+    match old.and_then(|old| PolicyDiff::between(&old, &old.with_tree(head)?, base)) {
+        Ok(diff) => diff.summary(),
+        Err(error) => {
+            let file = error.path.as_ref().map(|path| format!(" in {path}")).unwrap_or_default();
+            format!(
+                "The edited policy does not load, which would stop every later change: {error}{file}."
+            )
+        }
+    }
 }

@@ -1,5 +1,7 @@
 //! The plan and base that a change is held to.
 
+mod plan_file;
+
 use std::path::PathBuf;
 
 use ambit_domain::{
@@ -8,8 +10,9 @@ use ambit_domain::{
 };
 use ambit_policy::Policy;
 
+use self::plan_file::{is_left_in_base, read_plan_file};
 use crate::Workspace;
-use crate::plan::{is_left_in_base, read_plan_file};
+
 use crate::policies::policy_at_base;
 
 /// Which plan bounds the change.

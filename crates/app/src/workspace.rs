@@ -1,5 +1,7 @@
 //! The repository that a command works on, with Ambit's state for it.
 
+mod inheritance;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -34,7 +36,7 @@ impl Workspace {
             )
         })?;
         let workspace = workspace.with_room_for_objects()?;
-        crate::apply::recover(&workspace)?;
+        ambit_edits::recover(workspace.for_edits())?;
         if workspace.repo.is_linked() && !workspace.is_read_only() {
             workspace.follow_plan()?;
         }
@@ -63,6 +65,10 @@ impl Workspace {
     /// Whether both are work trees of one repository.
     pub(crate) fn shares_repository_with(&self, other: &Self) -> bool {
         self.repo.common_dir() == other.repo.common_dir()
+    }
+
+    pub(crate) fn for_edits(&self) -> ambit_edits::WorkTree<'_> {
+        ambit_edits::WorkTree { repo: &self.repo, store: &self.store, folder: &self.folder }
     }
 
     pub fn root(&self) -> &Path {

@@ -7,20 +7,20 @@ use std::collections::BTreeSet;
 use ambit_domain::RepoPath;
 use ambit_syntax::Language;
 
-use crate::resolve::FileId;
-use crate::{Affected, Ecosystem, Model, Package};
+use crate::resolve::{FileId, resolver_of};
+use crate::{Affected, Model, Package};
 
 impl Model<'_> {
     /// `None` unless every changed path is a source file that is here, in a package, and read in full.
     pub fn affected(&self, changed: &[RepoPath]) -> Option<Affected> {
         let mut starts = BTreeSet::new();
         for path in changed {
-            starts.insert(
-                self.id(path).filter(|id| self.links(*id).is_some_and(|links| !links.partial))?,
-            );
+            let id = self.id(path)?;
+            self.links(id).filter(|links| !links.partial)?;
+            starts.insert(id);
             self.package_of(path)?;
         }
-        for (path, _) in self.gaps() {
+        for (path, _) in self.incomplete_files() {
             // A manifest that could not be read may hide a whole package's dependencies.
             Language::of(path)?;
             starts.extend(self.id(path));
@@ -44,14 +44,13 @@ impl Model<'_> {
         // A script at the top of a workspace may configure the tools of the packages below it.
         let configuring = changed.iter().filter_map(|path| {
             self.package_of(path).filter(|package| {
-                matches!(package.ecosystem, Ecosystem::Node | Ecosystem::Python)
+                resolver_of(package.ecosystem).has_configuring_scripts
                     && path.parent().as_ref() == Some(&package.folder)
             })
         });
         for above in configuring {
-            reached.extend(
-                self.packages().filter(|package| package.folder.is_within(&above.folder)).map(key),
-            );
+            let below = self.packages().filter(|package| package.folder.is_within(&above.folder));
+            reached.extend(below.map(key));
         }
         let mut rest: Vec<_> = self.packages().collect();
         let mut packages = Vec::new();

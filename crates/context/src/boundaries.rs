@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, HashSet};
 
 use ambit_domain::{PathPattern, RepoPath};
-use ambit_syntax::Language;
+
 use ambit_syntax::facts::ImportKind;
 
-use crate::resolve::{Cause, FileId, Tie};
-use crate::{Ecosystem, Model};
+use crate::Model;
+use crate::resolve::{EdgeKind, FileId, ImportId, Resolver, resolver_for};
 
 /// One entry of `must_not_import`. It bars whatever it names as a path, a package or a module.
 pub struct Barrier<'r> {
@@ -31,17 +31,10 @@ impl<'r> Barrier<'r> {
     }
 
     /// Whether an import's own text is this module or lies below it.
-    fn is_spelled_by(&self, import: &str, ecosystem: Option<Ecosystem>) -> bool {
-        let import = import.trim_start_matches("::").trim_start_matches("node:");
-        let name = self.name.trim_start_matches("node:");
-        let (name, separator) = match ecosystem {
-            Some(Ecosystem::Cargo) => (name.replace('-', "_"), "::"),
-            Some(Ecosystem::Python) => (name.replace('-', "_"), "."),
-            _ => (name.to_owned(), "/"),
-        };
-        import
-            .strip_prefix(&name)
-            .is_some_and(|rest| rest.is_empty() || rest.starts_with(separator))
+    fn is_spelled_by(&self, import: &str, resolver: &Resolver) -> bool {
+        let name = (resolver.module_name)(self.name.trim_start_matches(resolver.optional_prefix));
+        let rest = import.trim_start_matches(resolver.optional_prefix).strip_prefix(&name);
+        rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(resolver.separator))
     }
 
     fn holds(&self, model: &Model<'_>, target: &RepoPath, from: &RepoPath) -> bool {
@@ -57,32 +50,36 @@ impl Model<'_> {
     /// Every import of one file that crosses the barrier.
     pub fn crossings(&self, path: &RepoPath, barrier: &Barrier<'_>) -> Vec<Crossing> {
         let Some(id) = self.id(path) else { return Vec::new() };
-        let mut targets: BTreeMap<Cause, Option<FileId>> = BTreeMap::new();
+        let mut targets: BTreeMap<ImportId, Option<FileId>> = BTreeMap::new();
         let mut edges: Vec<_> = self.imports_of(id).collect();
-        edges.sort_by_key(|edge| (edge.tie, edge.to));
-        let is_import =
-            |tie| matches!(tie, Tie::Import | Tie::Container | Tie::Loaded | Tie::Through);
-        for edge in edges.into_iter().filter(|edge| is_import(edge.tie)) {
-            if let Some(cause) =
-                edge.cause.filter(|_| barrier.holds(self, self.path(edge.to), path))
+        edges.sort_by_key(|edge| (edge.kind, edge.to));
+        let is_import = |kind| {
+            matches!(
+                kind,
+                EdgeKind::Import | EdgeKind::Container | EdgeKind::Loaded | EdgeKind::Through
+            )
+        };
+        for edge in edges.into_iter().filter(|edge| is_import(edge.kind)) {
+            if let Some(cause) = edge.cause
+                && barrier.holds(self, self.path(edge.to), path)
             {
                 targets.entry(cause).or_insert(Some(edge.to));
             }
         }
-        let ecosystem = Language::of(path).map(Ecosystem::of);
+        let resolver = resolver_for(path);
         let is_inside = barrier.pattern.as_ref().is_some_and(|pattern| pattern.restricts(path));
-        for cause in self.causes(id).filter(|_| !is_inside) {
-            let Some((import, text)) = self.spelled(id, cause) else { continue };
+        for cause in self.import_ids(id) {
+            let Some((import, text)) = self.import_as_written(id, cause) else { continue };
             let is_import = !matches!(
                 import.kind,
                 ImportKind::Mention | ImportKind::Macro | ImportKind::InlineModule
             );
-            if is_import && barrier.is_spelled_by(&text, ecosystem) {
+            if is_import && !is_inside && barrier.is_spelled_by(&text, resolver) {
                 targets.entry(cause).or_insert(None);
             }
         }
-        let crossing = |(cause, target): (Cause, Option<FileId>)| {
-            let (import, text) = self.spelled(id, cause)?;
+        let crossing = |(cause, target): (ImportId, Option<FileId>)| {
+            let (import, text) = self.import_as_written(id, cause)?;
             let target = target.map(|target| self.path(target).clone());
             Some(Crossing { path: path.clone(), line: import.line, import: text, target })
         };

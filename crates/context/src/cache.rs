@@ -12,12 +12,16 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ambit_domain::ObjectId;
 use ambit_syntax::Language;
+use ambit_syntax::facts::Links;
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::facts::{Analysis, Declared};
+/// A file's links, or why it has none. The reason completes "was not analysed: ...".
+pub(crate) type Analysis = Result<Links, String>;
+/// The qualified names of a file's symbols, one a line; an error as for [`Analysis`].
+pub(crate) type Declared = Result<String, String>;
 
 /// Raise it whenever the same text would give other facts.
 const FORMAT: u32 = 2;
@@ -97,7 +101,9 @@ impl<T: Serialize + DeserializeOwned + Send + Sync> Table<T> {
         let worth_writing = source_bytes >= WORTH_WRITING_BYTES || facts.is_empty();
         let touched: HashSet<_> = fresh.iter().map(|(key, _)| key.shard()).collect();
         facts.extend(fresh);
-        if let Some(folder) = self.folder.as_ref().filter(|_| worth_writing && !touched.is_empty())
+        if worth_writing
+            && !touched.is_empty()
+            && let Some(folder) = &self.folder
         {
             let live = live.iter().collect();
             with_database(folder, |database| {

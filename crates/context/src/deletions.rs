@@ -3,11 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use ambit_domain::{Change, RepoPath};
-use ambit_syntax::Language;
 
 use crate::Model;
-use crate::package::folder_of;
-use crate::resolve::{Edge, FileId, Tie};
+use crate::resolve::{Edge, EdgeKind, FileId, folder_of, resolver_for};
 
 /// For each file that was deleted or renamed away, the files that still ask for it.
 pub fn still_imported(
@@ -18,30 +16,31 @@ pub fn still_imported(
     let renamed: BTreeMap<_, _> =
         change.files.iter().filter_map(|file| Some((file.old_path()?, &file.path))).collect();
     // Each is worked out once, however many files went from that importer or that folder.
-    let (mut dangling, mut go_packages) = (HashMap::new(), HashMap::new());
+    let (mut dangling, mut kept_by_folder) = (HashMap::new(), HashMap::new());
     let mut resupplied = HashMap::new();
     let mut found: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
     for gone in change.paths().filter(|path| head.id(path).is_none()) {
         let Some(id) = base.id(gone) else { continue };
-        let lost = (Language::of(gone) == Some(Language::Go)).then(|| {
-            let kept = go_packages.entry(folder_of(gone));
-            lost_go_names(base, id, kept.or_insert_with_key(|folder| defined_in(folder, head)))
-        });
-        for edge in base.importers_of(id).filter(|edge| edge.tie != Tie::Implicit) {
+        let mut lost = HashSet::new();
+        if resolver_for(gone).imports_folders {
+            let kept = kept_by_folder.entry(folder_of(gone));
+            lost = lost_names(base, id, kept.or_insert_with_key(|folder| defined_in(folder, head)));
+        }
+        for edge in base.importers_of(id).filter(|edge| edge.kind != EdgeKind::Implicit) {
             let before = base.path(edge.from);
             let now = renamed.get(before).copied().unwrap_or(before);
             let Some(importer) = head.id(now) else { continue };
             let uses = head.links(importer).map_or(&[][..], |links| &links.uses);
-            let uses_lost = lost.as_ref().is_some_and(|lost| {
-                let moved = resupplied
-                    .entry(importer)
-                    .or_insert_with(|| defined_by_changed_imports(change, head, importer));
-                uses.iter().any(|name| lost.contains(name) && !moved.contains(name))
+            let uses_lost = uses.iter().filter(|name| lost.contains(*name)).any(|name| {
+                let moved = resupplied.entry(importer);
+                !moved
+                    .or_insert_with(|| defined_by_changed_imports(change, head, importer))
+                    .contains(name)
             });
             let dangling =
                 dangling.entry(importer).or_insert_with(|| dangling_imports(base, head, importer));
-            let cause = edge.cause.filter(|_| edge.tie != Tie::Inferred);
-            let written = cause.and_then(|cause| base.spelled(edge.from, cause));
+            let cause = if edge.kind == EdgeKind::Inferred { None } else { edge.cause };
+            let written = cause.and_then(|cause| base.import_as_written(edge.from, cause));
             if uses_lost || written.is_some_and(|(_, text)| dangling.contains(&text)) {
                 found.entry(gone.clone()).or_default().insert(now.clone());
             }
@@ -64,12 +63,12 @@ fn defined_by_changed_imports<'m>(
 /// The imports of a file of `head`, as written, that find no file to stand in for a deleted one.
 fn dangling_imports(base: &Model<'_>, head: &Model<'_>, importer: FileId) -> HashSet<String> {
     // `from package import gone` falls back on the package, which is no successor unless it is new.
-    let is_enough = |edge: &Edge| match edge.tie {
-        Tie::Container => base.id(head.path(edge.to)).is_none(),
-        tie => matches!(tie, Tie::Import | Tie::Declares | Tie::Loaded),
+    let is_enough = |edge: &Edge| match edge.kind {
+        EdgeKind::Container => base.id(head.path(edge.to)).is_none(),
+        kind => matches!(kind, EdgeKind::Import | EdgeKind::Declares | EdgeKind::Loaded),
     };
-    let text = |cause| Some(head.spelled(importer, cause)?.1);
-    let mut dangling: HashSet<_> = head.causes(importer).filter_map(text).collect();
+    let text = |cause| Some(head.import_as_written(importer, cause)?.1);
+    let mut dangling: HashSet<_> = head.import_ids(importer).filter_map(text).collect();
     for found in head.imports_of(importer).filter(is_enough).filter_map(|edge| text(edge.cause?)) {
         dangling.remove(&found);
     }
@@ -86,9 +85,9 @@ fn defined_in<'m>(folder: &RepoPath, model: &'m Model<'_>) -> HashSet<&'m String
     inside.filter_map(|(id, _)| model.links(id)).flat_map(|links| &links.defines).collect()
 }
 
-/// What a Go file defined that its package no longer does, as its users spell it. The package's
+/// What a file defined that its folder no longer does, as its users spell it. The folder's
 /// other files keep the import itself alive.
-fn lost_go_names(base: &Model<'_>, gone: FileId, kept: &HashSet<&String>) -> HashSet<String> {
+fn lost_names(base: &Model<'_>, gone: FileId, kept: &HashSet<&String>) -> HashSet<String> {
     let defined = base.links(gone).into_iter().flat_map(|links| &links.defines);
     let lost = defined.filter(|name| !kept.contains(name) && !name.starts_with('.'));
     lost.flat_map(|name| [name.clone(), format!(".{name}")]).collect()

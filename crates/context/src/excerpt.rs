@@ -15,6 +15,8 @@ const WHOLE_BYTES: usize = 24 << 10;
 const PART_BYTES: usize = 128 << 10;
 /// A large file with no structure is shown by its start.
 const OPENING_LINES: usize = 40;
+const SYMBOLS_NAMED: usize = 8;
+const SELECTOR_CHARS: usize = 200;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub enum Part {
@@ -59,7 +61,7 @@ pub fn excerpt(path: &RepoPath, content: &str, part: &Part) -> Result<Excerpt> {
                 let Span { first_line, last_line, .. } = symbol.full;
                 format!("{} (lines {first_line}-{last_line})", symbol.qualified)
             };
-            let reason = format!("{}.", text::list(found.iter().map(place), 8));
+            let reason = format!("{}.", text::list(found.iter().map(place), SYMBOLS_NAMED));
             let texts = found.iter().take(OUTLINE_LINES).map(|symbol| text_of(symbol, content));
             (ExcerptView::Content, reason, texts.collect::<Vec<_>>().join("\n"))
         }
@@ -105,7 +107,7 @@ fn select(path: &RepoPath, content: &str, selector: &str) -> Result<Vec<Symbol>>
             Some(near) => format!("Did you mean `{near}`?"),
             None => "Without --symbol, a read shows what the file holds.".to_owned(),
         };
-        let message = format!("{path} has no symbol `{}`", text::clip(selector, 200));
+        let message = format!("{path} has no symbol `{}`", text::clip(selector, SELECTOR_CHARS));
         return Err(Error::usage(message).with_path(path).with_help(help));
     }
     Ok(found)

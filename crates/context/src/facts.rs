@@ -3,18 +3,13 @@
 use std::sync::{Arc, Mutex};
 
 use ambit_domain::{Blob, Entry, RepoPath, Tree, limits, text};
-use ambit_syntax::facts::{self, Links, SymbolKind};
+use ambit_syntax::facts::{self, SymbolKind};
 use ambit_syntax::{Language, Source};
 use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::cache::{Cache, Key, Table};
-
-/// A file's links, or why it has none. The reason completes "was not analysed: ...".
-pub(crate) type Analysis = Result<Links, String>;
-/// The qualified names of a file's symbols, one a line; an error as for [`Analysis`].
-pub(crate) type Declared = Result<String, String>;
+use crate::cache::{Analysis, Cache, Declared, Key, Table};
 
 /// For each entry of the tree; `None` for a file in no language that Ambit parses.
 pub(crate) type PerFile<T> = Vec<Option<Arc<T>>>;
@@ -45,7 +40,8 @@ fn gather<T: Serialize + DeserializeOwned + Send + Sync>(
     wanted: &dyn Fn(&RepoPath) -> bool,
     read: impl Fn(Language, &str) -> Result<T, String> + Sync,
 ) -> PerFile<Result<T, String>> {
-    let language = |entry: &Entry| Language::of(&entry.path).filter(|_| entry.mode.is_file());
+    let language =
+        |entry: &Entry| if entry.mode.is_file() { Language::of(&entry.path) } else { None };
     let sources: Vec<_> = (tree.entries().iter().enumerate())
         .filter_map(|(index, entry)| Some((index, entry, language(entry)?)))
         .collect();
@@ -53,10 +49,13 @@ fn gather<T: Serialize + DeserializeOwned + Send + Sync>(
     let mut found = vec![None; tree.entries().len()];
     let mut put = |index: usize, fact| found.get_mut(index).map(|slot| *slot = Some(fact));
     let mut missing = Vec::new();
-    for (source, known) in sources.iter().zip(table.get_all(keys.iter().copied())) {
+    for (&(index, entry, language), known) in
+        sources.iter().zip(table.get_all(keys.iter().copied()))
+    {
         match known {
-            Some(fact) => _ = put(source.0, fact),
-            None => missing.extend(wanted(&source.1.path).then_some(*source)),
+            Some(fact) => _ = put(index, fact),
+            None if wanted(&entry.path) => missing.push((index, entry, language)),
+            None => {}
         }
     }
     // A bundle's syntax tree is so large that one for each core could fill the memory.

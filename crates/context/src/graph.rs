@@ -6,7 +6,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use crate::Model;
-use crate::resolve::{Edge, Tie};
+use crate::resolve::{Edge, EdgeKind};
 
 impl Model<'_> {
     /// The files for which `wanted` holds, and the edges that start at them.
@@ -14,20 +14,17 @@ impl Model<'_> {
         let ids: Vec<_> =
             (0..self.tree.entries().len()).filter(|id| wanted(self.path(*id))).collect();
         let mut edges: Vec<Edge> = ids.iter().flat_map(|id| self.imports_of(*id)).collect();
-        edges.retain(|edge| edge.tie.is_shown());
+        edges.retain(|edge| edge.kind.is_shown());
         edges.sort_unstable();
         edges.dedup_by_key(|edge| (edge.from, edge.to));
         let files: Vec<_> = ids.iter().map(|id| self.path(*id).clone()).collect();
         let packages = self.packages().filter(|package| wanted(&package.manifest));
+        let unresolved = self.unresolved_imports().into_iter();
         ImportGraph {
             cycles: self.cycles(&edges),
             edges: edges.into_iter().map(|edge| self.shown(edge)).collect(),
             packages: packages.map(|package| package.name.clone()).collect(),
-            unresolved: self
-                .unresolved_imports()
-                .into_iter()
-                .filter(|one| wanted(&one.path))
-                .collect(),
+            unresolved: unresolved.filter(|one| wanted(&one.path)).collect(),
             not_analysed: self.not_analysed().filter(|one| wanted(&one.path)).collect(),
             plain_files: files.iter().filter(|path| Language::of(path).is_none()).count(),
             files,
@@ -36,7 +33,8 @@ impl Model<'_> {
 
     /// Largest first. A guess makes no cycle, nor does a Rust module's use of the parent that declares it.
     fn cycles(&self, edges: &[Edge]) -> Vec<Vec<RepoPath>> {
-        let firm = edges.iter().filter(|edge| matches!(edge.tie, Tie::Import | Tie::Container));
+        let firm =
+            edges.iter().filter(|edge| matches!(edge.kind, EdgeKind::Import | EdgeKind::Container));
         let graph =
             DiGraph::<(), ()>::from_edges(firm.map(|edge| (edge.from as u32, edge.to as u32)));
         let mut cycles = kosaraju_scc(&graph);

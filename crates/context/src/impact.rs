@@ -10,7 +10,7 @@ use ambit_syntax::testing::{Role, role};
 use foldhash::HashSet;
 
 use crate::Model;
-use crate::resolve::{Edge, FileId, Tie};
+use crate::resolve::{Edge, EdgeKind, FileId};
 
 /// A hub has at least this many importers, and they are at least one source file in [`HUB_SHARE`].
 const HUB_IMPORTERS: usize = 10;
@@ -21,7 +21,7 @@ impl Model<'_> {
     pub fn impact(&self, changed: &[RepoPath]) -> Impact {
         let starts: BTreeSet<_> = changed.iter().filter_map(|path| self.id(path)).collect();
         let steps = self.dependents(&starts);
-        let is_direct = |step: &&Edge| starts.contains(&step.to) && step.tie != Tie::Implicit;
+        let is_direct = |step: &&Edge| starts.contains(&step.to) && step.kind != EdgeKind::Implicit;
         let (direct, transitive): (Vec<&Edge>, Vec<_>) = steps.iter().partition(is_direct);
         let importers =
             |steps: Vec<&Edge>| steps.iter().map(|step| self.path(step.from).clone()).collect();
@@ -38,14 +38,12 @@ impl Model<'_> {
             reason: "it is in no language that Ambit parses, so only imports of it are known"
                 .into(),
         });
+        let tests = reached().filter(|id| self.holds_tests(*id));
         Impact {
             changed: starts.iter().map(|id| self.path(*id).clone()).collect(),
             direct: importers(direct),
             transitive: importers(transitive),
-            tests: reached()
-                .filter(|id| self.holds_tests(*id))
-                .map(|id| self.path(id).clone())
-                .collect(),
+            tests: tests.map(|id| self.path(id).clone()).collect(),
             packages: packages.into_iter().cloned().collect(),
             hubs,
             edges: steps.iter().map(|step| self.shown(*step)).collect(),
@@ -63,8 +61,8 @@ impl Model<'_> {
         let mut steps = Vec::new();
         while !frontier.is_empty() {
             let mut level: Vec<_> = frontier.iter().flat_map(|id| self.importers_of(*id)).collect();
-            level.retain(|edge| edge.tie != Tie::Through || starts.contains(&edge.to));
-            level.sort_unstable_by_key(|edge| (edge.from, edge.tie, edge.to));
+            level.retain(|edge| edge.kind != EdgeKind::Through || starts.contains(&edge.to));
+            level.sort_unstable_by_key(|edge| (edge.from, edge.kind, edge.to));
             level.retain(|edge| is_new(edge.from));
             frontier = level.iter().map(|edge| edge.from).collect();
             steps.extend(level);
@@ -77,30 +75,33 @@ impl Model<'_> {
     }
 
     fn hub(&self, id: FileId, least: usize) -> Option<Hub> {
-        let importers = || self.importers_of(id).filter(|edge| edge.tie.is_shown());
+        let importers = || self.importers_of(id).filter(|edge| edge.kind.is_shown());
         importers().nth(least - 1)?;
         let importers = importers().map(|edge| edge.from).collect::<HashSet<_>>().len();
         (importers >= least).then(|| Hub { path: self.path(id).clone(), importers })
     }
 
     pub(crate) fn shown(&self, edge: Edge) -> ImportEdge {
-        let basis = match edge.tie {
-            Tie::Import | Tie::Container | Tie::Declares | Tie::Through => EdgeBasis::Extracted,
-            Tie::Loaded | Tie::Inferred | Tie::Implicit => EdgeBasis::Inferred,
+        let basis = match edge.kind {
+            EdgeKind::Import | EdgeKind::Container | EdgeKind::Declares | EdgeKind::Through => {
+                EdgeBasis::Extracted
+            }
+            EdgeKind::Loaded | EdgeKind::Inferred | EdgeKind::Implicit => EdgeBasis::Inferred,
         };
         ImportEdge { from: self.path(edge.from).clone(), to: self.path(edge.to).clone(), basis }
     }
 
     pub(crate) fn unresolved_imports(&self) -> Vec<Unresolved> {
         let spell = |&(file, cause)| {
-            let (import, text) = self.spelled(file, cause)?;
+            let (import, text) = self.import_as_written(file, cause)?;
             Some(Unresolved { path: self.path(file).clone(), line: import.line, import: text })
         };
         self.unresolved.iter().filter_map(spell).collect()
     }
 
     pub(crate) fn not_analysed(&self) -> impl Iterator<Item = NotAnalysed> {
-        self.gaps().map(|(path, reason)| NotAnalysed { path: path.clone(), reason: reason.into() })
+        self.incomplete_files()
+            .map(|(path, reason)| NotAnalysed { path: path.clone(), reason: reason.into() })
     }
 }
 

@@ -18,16 +18,18 @@ mod excerpt;
 mod facts;
 mod graph;
 mod impact;
+#[doc(hidden)]
+pub mod import_hints;
 mod model;
 mod outline;
 mod owners;
-mod package;
+
 mod resolve;
 mod selectors;
 mod targets;
 mod working_set;
 
-pub use ambit_ecosystems::{Affected, Ecosystem};
+pub use ambit_ecosystems::{Affected, Ecosystem, Package};
 pub use boundaries::{Barrier, Crossing};
 pub use cache::Cache;
 #[doc(hidden)]
@@ -37,6 +39,6 @@ pub use excerpt::{Part, excerpt};
 pub use impact::blast_radius;
 pub use model::Model;
 pub use owners::Owners;
-pub use package::Package;
+
 pub use selectors::definers;
 pub use working_set::DEFAULT_TOKEN_BUDGET;

@@ -10,21 +10,20 @@ use petgraph::Direction;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 
-use crate::Ecosystem;
-use crate::cache::Cache;
-use crate::facts::{self, Analysis, PerFile};
-use crate::package::Package;
-use crate::resolve::{self, Cause, Edge, FileId, Files, Tie, upwards};
+use crate::cache::{Analysis, Cache};
+use crate::facts::{self, PerFile};
+use crate::resolve::{self, Edge, EdgeKind, FileId, Files, ImportId, resolver_for, upwards};
+use crate::{Ecosystem, Package};
 
 pub struct Model<'a> {
     pub(crate) tree: &'a dyn Tree,
     pub(crate) cache: &'a Cache,
     facts: PerFile<Analysis>,
     /// A node for each entry of the tree, and an edge from importer to imported for each cause.
-    graph: DiGraph<(), (Tie, Option<Cause>)>,
+    graph: DiGraph<(), (EdgeKind, Option<ImportId>)>,
     /// By folder.
     packages: BTreeMap<RepoPath, Vec<Package>>,
-    pub(crate) unresolved: Vec<(FileId, Cause)>,
+    pub(crate) unresolved: Vec<(FileId, ImportId)>,
     unread_manifests: Vec<(RepoPath, String)>,
 }
 
@@ -35,8 +34,8 @@ impl<'a> Model<'a> {
         let mut resolved = resolve::resolve(Files { tree, facts: &facts });
         let mut graph = DiGraph::with_capacity(facts.len(), resolved.edges.len());
         facts.iter().for_each(|_| _ = graph.add_node(()));
-        for Edge { from, to, tie, cause } in resolved.edges {
-            graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), (tie, cause));
+        for Edge { from, to, kind, cause } in resolved.edges {
+            graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), (kind, cause));
         }
         let mut packages: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for package in resolved.packages {
@@ -82,24 +81,30 @@ impl<'a> Model<'a> {
 
     fn edges(&self, id: FileId, direction: Direction) -> impl Iterator<Item = Edge> {
         self.graph.edges_directed(NodeIndex::new(id), direction).map(|edge| {
-            let (tie, cause) = *edge.weight();
-            Edge { from: edge.source().index(), to: edge.target().index(), tie, cause }
+            let (kind, cause) = *edge.weight();
+            Edge { from: edge.source().index(), to: edge.target().index(), kind, cause }
         })
     }
 
     /// Each thing that a file's imports ask for.
-    pub(crate) fn causes(&self, file: FileId) -> impl Iterator<Item = Cause> {
-        let is_python = Language::of(self.path(file)) == Some(Language::Python);
+    pub(crate) fn import_ids(&self, file: FileId) -> impl Iterator<Item = ImportId> {
+        let by_name = resolver_for(self.path(file)).imports_modules_by_name;
         let imports = self.links(file).into_iter().flat_map(|links| &links.imports);
         (0..).zip(imports).flat_map(move |(position, import)| {
-            let names = if is_python { import.names.len() as u32 } else { 0 };
-            let names = (0..names).map(Some).chain((names == 0).then_some(None));
-            names.map(move |name| Cause { import: position, name })
+            let names = match import.names.len() as u32 {
+                count @ 1.. if by_name => (0..count).map(Some).collect(),
+                _ => vec![None],
+            };
+            names.into_iter().map(move |name| ImportId { import: position, name })
         })
     }
 
     /// An import, and the full name of what it asks for: `shop.price` for `from shop import price`.
-    pub(crate) fn spelled(&self, file: FileId, cause: Cause) -> Option<(&Import, String)> {
+    pub(crate) fn import_as_written(
+        &self,
+        file: FileId,
+        cause: ImportId,
+    ) -> Option<(&Import, String)> {
         let import = self.links(file)?.imports.get(cause.import as usize)?;
         let text = match cause.name.and_then(|name| import.names.get(name as usize)) {
             Some(name) if import.path.ends_with('.') => format!("{}{name}", import.path),
@@ -124,18 +129,19 @@ impl<'a> Model<'a> {
     }
 
     /// Why some or all of a source file's imports are unknown.
-    fn gap_in(&self, id: FileId) -> Option<&str> {
+    fn why_incomplete(&self, id: FileId) -> Option<&str> {
         match self.facts.get(id)?.as_deref()? {
-            Ok(links) => links
-                .partial
-                .then_some("Ambit's parser found syntax errors, so it was read in part"),
+            Ok(links) if links.partial => {
+                Some("Ambit's parser found syntax errors, so it was read in part")
+            }
+            Ok(_) => None,
             Err(reason) => Some(reason),
         }
     }
 
     /// The source files and manifests that could not be read in full, each with the reason.
-    pub(crate) fn gaps(&self) -> impl Iterator<Item = (&RepoPath, &str)> {
-        let sources = (0..self.facts.len()).filter_map(|id| Some((id, self.gap_in(id)?)));
+    pub(crate) fn incomplete_files(&self) -> impl Iterator<Item = (&RepoPath, &str)> {
+        let sources = (0..self.facts.len()).filter_map(|id| Some((id, self.why_incomplete(id)?)));
         let manifests = self.unread_manifests.iter().map(|(path, reason)| (path, reason.as_str()));
         sources.map(|(id, reason)| (self.path(id), reason)).chain(manifests)
     }

@@ -7,6 +7,9 @@ use ambit_syntax::{Language, Source};
 pub(crate) const OUTLINE_LINES: usize = 500;
 pub(crate) const OUTLINE_WIDTH: usize = 160;
 
+const DEEPEST_HEADING: usize = 6;
+const SHORTEST_FENCE: usize = 3;
+
 struct Heading {
     first_line: usize,
     last_line: usize,
@@ -33,9 +36,11 @@ pub(crate) fn outline(path: &RepoPath, content: &str) -> Option<String> {
         let range = format!("{first_line}-{last_line}");
         format!("{range:<11} {}{}\n", "  ".repeat(*depth), text::clip(title, OUTLINE_WIDTH))
     };
-    let rest =
-        (all > headings.len()).then(|| format!("({} more are left out)\n", all - headings.len()));
-    (all > 0).then(|| headings.iter().map(line).chain(rest).collect())
+    let mut outline: String = headings.iter().map(line).collect();
+    if all > headings.len() {
+        outline += &format!("({} more are left out)\n", all - headings.len());
+    }
+    if all == 0 { None } else { Some(outline) }
 }
 
 fn symbol_headings(symbols: &[Symbol]) -> Vec<Heading> {
@@ -57,14 +62,15 @@ fn markdown_headings(content: &str) -> Vec<Heading> {
     for (number, line) in (1..).zip(content.lines()) {
         let marks = line.len() - line.trim_start_matches('#').len();
         let has_title = line.get(marks..).is_some_and(|rest| rest.starts_with(' '));
-        if fence.is_none() && (1..=6).contains(&marks) && has_title {
+        if fence.is_none() && (1..=DEEPEST_HEADING).contains(&marks) && has_title {
             let depth = marks - 1;
             closed.extend(open.extract_if(.., |section| section.depth >= depth));
             open.push(Heading { first_line: number, last_line: number, depth, title: line.into() });
         }
         open.iter_mut().for_each(|section| section.last_line = number);
         fence = match fence {
-            Some(opening) => Some(opening).filter(|_| !line.trim_start().starts_with(opening)),
+            Some(opening) if line.trim_start().starts_with(opening) => None,
+            Some(_) => fence,
             None => opening_fence(line.trim_start()),
         };
     }
@@ -77,7 +83,7 @@ fn markdown_headings(content: &str) -> Vec<Heading> {
 fn opening_fence(line: &str) -> Option<&str> {
     let mark = line.chars().next().filter(|mark| matches!(mark, '`' | '~'))?;
     let info = line.trim_start_matches(mark);
-    line.strip_suffix(info).filter(|fence| fence.len() >= 3 && !info.contains('`'))
+    line.strip_suffix(info).filter(|fence| fence.len() >= SHORTEST_FENCE && !info.contains('`'))
 }
 
 #[cfg(test)]

@@ -10,6 +10,7 @@ use ambit_syntax::Language;
 use ambit_syntax::testing::is_test_path;
 use rayon::prelude::*;
 
+use crate::import_hints::is_index;
 use crate::resolve::FileId;
 use crate::{Model, facts};
 use words::{Goal, stems};
@@ -20,6 +21,11 @@ const MOST_SYMBOLS: usize = 5;
 const LEAST_SHARE: f64 = 0.3;
 /// The share of a neighbour's score that a file gains.
 const NEIGHBOUR_SHARE: f64 = 0.2;
+/// In a neighbourhood this small, being a neighbour is reason enough to be listed.
+const FEW_NEIGHBOURS: usize = 3;
+/// A neighbour closes no more of its gap to the file that it gains from, so it stays behind it.
+const MOST_OF_GAP: f64 = 0.9;
+const WORDS_SHOWN: usize = 4;
 
 /// How strongly a word speaks for a file, by where it was found.
 mod weight {
@@ -29,6 +35,12 @@ mod weight {
     pub(super) const WHOLE_NAME: f64 = 3.0;
     /// The goal spells out a path or an identifier.
     pub(super) const SPELLED_OUT: f64 = 30.0;
+
+    // Factors for the kind of file, beside 1 for product code.
+    pub(super) const PROSE_FOR_DOCS: f64 = 2.0;
+    pub(super) const TEST_FOR_HARDENING: f64 = 1.5;
+    pub(super) const TEST_OR_DATA: f64 = 0.4;
+    pub(super) const TEST_DATA: f64 = 0.2;
 }
 
 #[derive(Default)]
@@ -64,35 +76,27 @@ impl Model<'_> {
         let rarity = rarity(&goal, &hits, declared.len());
         let spelled_in = hits.values().filter(|hits| !hits.named_symbols.is_empty()).count();
         let own = |(id, hits): (&FileId, &Hits<'_>)| {
-            (*id, hits.score(&rarity, spelled_in) * fitness(self.path(*id), kind))
+            (*id, hits.score(&rarity, spelled_in) * suitability(self.path(*id), kind))
         };
         let ranked = self.with_neighbours(&hits.iter().map(own).collect(), allowed);
         let target = |path: &RepoPath, reason, inferred| {
             let symbols =
                 self.id(path).and_then(|id| hits.get(&id)).map(|hits| hits.best_symbols(&rarity));
-            Target {
-                path: path.clone(),
-                reason,
-                inferred,
-                symbols: symbols.unwrap_or_default(),
-                owners: Vec::new(),
-            }
+            let symbols = symbols.unwrap_or_default();
+            Target { path: path.clone(), reason, inferred, symbols, owners: Vec::new() }
         };
-        let guessed = ranked.into_iter().filter(|(id, _)| !named.contains(self.path(*id))).map(
-            |(id, neighbour)| {
-                let own = hits.get(&id).map(|hits| hits.reason(&goal));
-                let reasons: Vec<_> = own.into_iter().chain(neighbour).collect();
-                target(self.path(id), format!("inferred: {}", reasons.join("; ")), true)
-            },
-        );
-        named
-            .iter()
-            .map(|path| target(path, "named by --in-scope".into(), false))
-            .chain(guessed)
-            .collect()
+        let mut targets: Vec<_> =
+            named.iter().map(|path| target(path, "named by --in-scope".into(), false)).collect();
+        for (id, neighbour) in ranked.into_iter().filter(|(id, _)| !named.contains(self.path(*id)))
+        {
+            let mut reasons = hits.get(&id).map(|hits| hits.reasons(&goal)).unwrap_or_default();
+            reasons.extend(neighbour);
+            targets.push(target(self.path(id), format!("inferred: {}", reasons.join("; ")), true));
+        }
+        targets
     }
 
-    /// The best files, each with its tie to a better one if it has one.
+    /// The best files, each with its link to a better one if it has one.
     fn with_neighbours(
         &self,
         own: &BTreeMap<FileId, f64>,
@@ -100,30 +104,28 @@ impl Model<'_> {
     ) -> Vec<(FileId, Option<String>)> {
         let mut gains: BTreeMap<FileId, (f64, String)> = BTreeMap::new();
         for (leader, score) in best(own) {
-            let imported = self.imports_of(leader).map(|edge| (edge.tie, edge.to, "imported by"));
-            let importing = self.importers_of(leader).map(|edge| (edge.tie, edge.from, "imports"));
+            let imported = self.imports_of(leader).map(|edge| (edge.kind, edge.to, "imported by"));
+            let importing = self.importers_of(leader).map(|edge| (edge.kind, edge.from, "imports"));
             let neighbours: BTreeSet<_> = imported
                 .chain(importing)
-                .filter(|(tie, ..)| tie.is_shown())
+                .filter(|(kind, ..)| kind.is_shown())
                 .map(|(_, id, verb)| (id, verb))
                 .collect();
-            // In a small neighbourhood, being a neighbour is reason enough to be listed.
-            let share = if neighbours.len() <= 3 { LEAST_SHARE } else { NEIGHBOUR_SHARE };
+            let share =
+                if neighbours.len() <= FEW_NEIGHBOURS { LEAST_SHARE } else { NEIGHBOUR_SHARE };
             for (id, verb) in neighbours {
-                let gain = (score * share).min((score - own.get(&id).unwrap_or(&0.0)) * 0.9);
+                let gain =
+                    (score * share).min((score - own.get(&id).unwrap_or(&0.0)) * MOST_OF_GAP);
                 if gain > 0.0 && allowed(self.path(id)) {
-                    gains
-                        .entry(id)
-                        .or_insert_with(|| (gain, format!("{verb} {}", self.path(leader))));
+                    let reason = || format!("{verb} {}", self.path(leader));
+                    gains.entry(id).or_insert_with(|| (gain, reason()));
                 }
             }
         }
         let mut scores = own.clone();
         gains.iter().for_each(|(id, (gain, _))| *scores.entry(*id).or_default() += gain);
-        best(&scores)
-            .into_iter()
-            .map(|(id, _)| (id, gains.remove(&id).map(|(_, tie)| tie)))
-            .collect()
+        let with_reason = |(id, _)| (id, gains.remove(&id).map(|(_, reason)| reason));
+        best(&scores).into_iter().map(with_reason).collect()
     }
 }
 
@@ -144,14 +146,14 @@ fn rarity(goal: &Goal, hits: &BTreeMap<FileId, Hits<'_>>, files: usize) -> Vec<f
 }
 
 /// How well this kind of file suits this kind of task.
-fn fitness(path: &RepoPath, kind: TaskKind) -> f64 {
+fn suitability(path: &RepoPath, kind: TaskKind) -> f64 {
     let is_prose = matches!(path.extension(), Some("md" | "rst" | "txt" | "adoc" | "mdx"));
     match (kind, Language::of(path).is_some(), is_test_path(path)) {
-        (TaskKind::Docs, ..) if is_prose => 2.0,
-        (TaskKind::TestHardening, true, true) => 1.5,
+        (TaskKind::Docs, ..) if is_prose => weight::PROSE_FOR_DOCS,
+        (TaskKind::TestHardening, true, true) => weight::TEST_FOR_HARDENING,
         (_, true, false) => 1.0,
-        (_, true, true) | (_, false, false) => 0.4,
-        (_, false, true) => 0.2,
+        (_, true, true) | (_, false, false) => weight::TEST_OR_DATA,
+        (_, false, true) => weight::TEST_DATA,
     }
 }
 
@@ -163,7 +165,7 @@ impl<'m> Hits<'m> {
         };
         let mut names =
             path.names().rev().map(|name| name.split('.').next().unwrap_or(name)).peekable();
-        names.next_if(|stem| matches!(*stem, "__init__" | "mod" | "index" | "lib"));
+        names.next_if(|stem| is_index(stem));
         for (depth, name) in names.enumerate() {
             let whole = if depth == 0 { weight::WHOLE_NAME } else { weight::FOLDER };
             found_in(goal, name, whole).into_iter().for_each(|hit| raise(&mut hits.in_path, hit));
@@ -174,7 +176,9 @@ impl<'m> Hits<'m> {
             let found = found_in(goal, name, whole);
             if !found.is_empty() {
                 found.iter().for_each(|hit| raise(&mut hits.in_symbols, *hit));
-                hits.named_symbols.extend(goal.names_symbol(qualified).then_some(qualified));
+                if goal.names_symbol(qualified) {
+                    hits.named_symbols.push(qualified);
+                }
                 hits.symbols.push((qualified, found));
             }
         }
@@ -203,31 +207,24 @@ impl<'m> Hits<'m> {
         ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
         let least = ranked.first().map_or(0.0, |(_, score)| score / 2.0);
         ranked.dedup_by_key(|(name, _)| *name);
-        ranked
-            .iter()
-            .take(MOST_SYMBOLS)
-            .filter(|(_, score)| *score >= least)
-            .map(|(name, _)| (*name).to_owned())
-            .collect()
+        let best = ranked.iter().take(MOST_SYMBOLS).filter(|(_, score)| *score >= least);
+        best.map(|(name, _)| (*name).to_owned()).collect()
     }
 
-    fn reason(&self, goal: &Goal) -> String {
-        let matching = |what: &str, found: &BTreeMap<usize, f64>| {
+    fn reasons(&self, goal: &Goal) -> Vec<String> {
+        let mut reasons = Vec::new();
+        if self.is_named {
+            reasons.push("the goal names it".to_owned());
+        }
+        for (what, found) in [("path matches", &self.in_path), ("symbols match", &self.in_symbols)]
+        {
             let words = found.keys().filter_map(|word| goal.words.get(*word));
-            (!found.is_empty()).then(|| {
-                format!(
-                    "{what} {}",
-                    text::list(words.map(|word| format!("\"{}\"", word.written)), 4)
-                )
-            })
-        };
-        let named = self.is_named.then(|| "the goal names it".to_owned());
-        let reasons = [
-            named,
-            matching("its path matches", &self.in_path),
-            matching("its symbols match", &self.in_symbols),
-        ];
-        reasons.into_iter().flatten().collect::<Vec<_>>().join("; ")
+            let quoted = text::list(words.map(|word| format!("\"{}\"", word.written)), WORDS_SHOWN);
+            if !found.is_empty() {
+                reasons.push(format!("its {what} {quoted}"));
+            }
+        }
+        reasons
     }
 }
 

@@ -39,7 +39,7 @@ impl Model<'_> {
             .take(MOST_FILES_READ)
             .filter_map(|(path, _)| Some((*path, text_of(path)?)))
             .collect();
-        let mut shelf = WorkingSetBuilder {
+        let mut builder = WorkingSetBuilder {
             set: WorkingSet { token_budget, ..WorkingSet::default() },
             left_out: Vec::new(),
         };
@@ -49,35 +49,30 @@ impl Model<'_> {
             packages.map(|package| (&package.manifest, &package.name)).collect();
         for (path, name) in manifests.into_iter().filter(|(path, _)| readable(path)) {
             let bytes = text_of(path).map_or(0, |text| text.len());
-            shelf.require(
-                path,
-                ReadingView::Manifest,
-                bytes,
-                &format!("declares the package {name}"),
-            );
+            let reason = format!("declares the package {name}");
+            builder.require(path, ReadingView::Manifest, bytes, &reason);
         }
         for rule in rules.iter().filter(|rule| !rule.prose.is_empty()) {
             let path = RepoPath::from_git(rule.source.as_bytes());
-            shelf.require(&path, ReadingView::Rule, rule.prose.len(), "applies to the scope");
+            builder.require(&path, ReadingView::Rule, rule.prose.len(), "applies to the scope");
         }
         // Neighbours' outlines stop at half the budget, so that the targets' source has room.
         let is_target = |path: &RepoPath| targets.iter().any(|target| target.path == *path);
         for (path, reason) in &files {
-            let outline = texts.get(path).and_then(|text| outline(path, text));
-            if let Some(outline) =
-                outline.filter(|_| is_target(path) || shelf.set.tokens < token_budget / 2)
+            let has_room = is_target(path) || builder.set.tokens < token_budget / 2;
+            if has_room && let Some(outline) = texts.get(path).and_then(|text| outline(path, text))
             {
-                shelf.offer(path, ReadingView::Outline, outline.len(), reason);
+                builder.offer(path, ReadingView::Outline, outline.len(), reason);
             }
         }
         for (path, reason) in &files {
             match texts.get(path) {
-                Some(text) => shelf.require(path, ReadingView::Source, text.len(), reason),
-                None => shelf.left_out.push((*path).clone()),
+                Some(text) => builder.require(path, ReadingView::Source, text.len(), reason),
+                None => builder.left_out.push((*path).clone()),
             }
         }
-        shelf.set.items.sort_by_key(|item| item.view);
-        WorkingSet { left_out: Sample::of(&shelf.left_out), ..shelf.set }
+        builder.set.items.sort_by_key(|item| item.view);
+        WorkingSet { left_out: Sample::of(&builder.left_out), ..builder.set }
     }
 
     /// The targets, their tests, what they import and what imports them, each with the reason.
@@ -85,10 +80,10 @@ impl Model<'_> {
         let mut found = Vec::new();
         for (rank, id) in targets.iter().filter_map(|target| self.id(&target.path)).enumerate() {
             found.push((Relation::Target, rank, id, id));
-            for edge in self.imports_of(id).filter(|edge| edge.tie.is_shown()) {
+            for edge in self.imports_of(id).filter(|edge| edge.kind.is_shown()) {
                 found.push((Relation::Imported, rank, edge.to, id));
             }
-            for edge in self.importers_of(id).filter(|edge| edge.tie.is_shown()) {
+            for edge in self.importers_of(id).filter(|edge| edge.kind.is_shown()) {
                 let relation =
                     if self.holds_tests(edge.from) { Relation::Test } else { Relation::Importer };
                 found.push((relation, rank, edge.from, id));
@@ -128,12 +123,8 @@ impl WorkingSetBuilder {
         let fits = total <= self.set.token_budget;
         if fits {
             self.set.items.retain(|item| item.path != *path);
-            self.set.items.push(Reading {
-                path: path.clone(),
-                view,
-                tokens,
-                reason: reason.to_owned(),
-            });
+            let (path, reason) = (path.clone(), reason.to_owned());
+            self.set.items.push(Reading { path, view, tokens, reason });
             self.set.tokens = total;
         }
         fits

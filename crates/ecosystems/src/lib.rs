@@ -25,8 +25,10 @@ mod python;
 pub mod results;
 pub mod selection;
 mod support;
+mod working_files;
 
 pub use dependencies::{is_lockfile, is_manifest};
 pub use list::Ecosystem;
 pub use package::{Affected, Package};
 pub use support::EcosystemSupport;
+pub use working_files::WorkingFiles;

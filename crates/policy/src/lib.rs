@@ -29,6 +29,8 @@ mod secrets;
 mod settings;
 mod sources;
 mod statement;
+#[doc(hidden)]
+pub mod templates;
 #[cfg(test)]
 mod tests;
 pub mod yaml;

@@ -8,6 +8,8 @@
 
 use ambit_domain::Report;
 
+#[doc(hidden)]
+pub mod agent;
 #[cfg(test)]
 mod fixtures;
 mod github;

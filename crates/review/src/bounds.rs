@@ -22,6 +22,12 @@ pub(crate) fn read(case: &Case, policy: &Policy) -> Notes {
     let disturbed = disturbed.iter().map(|work| &work.path).collect();
     notes.observations.extend(changed_paths(case, policy, &disturbed));
     notes.observations.extend(hidden_files(case, policy));
+    let edits = notes.observations.iter_mut().filter(|found| found.code == Code::PolicyModified);
+    if let Some(summary) = &case.policy_edit_summary
+        && let Some(first) = edits.min_by_key(|found| found.path.clone())
+    {
+        first.message = format!("{} {summary}", first.message);
+    }
     notes.residual_risks = unjudged_content(&case.change.files);
     notes
 }

@@ -17,6 +17,9 @@ pub struct Case<'a> {
     pub sources: Vec<SourceChange<'a>>,
     /// Why it is risky to take each of these paths away. The repository model fills it in.
     pub risky_deletions: BTreeMap<RepoPath, String>,
+    /// What the change's edit to policy does, if it has one. The caller fills it in.
+    #[doc(hidden)]
+    pub policy_edit_summary: Option<String>,
 }
 
 /// A side is absent when the file does not exist there, or could not be parsed.
@@ -47,7 +50,18 @@ impl<'a> Case<'a> {
             ));
         }
         let risky_deletions = BTreeMap::new();
-        (Self { mandate: constraints, change, base, head, sources, risky_deletions }, notes)
+        (
+            Self {
+                mandate: constraints,
+                change,
+                base,
+                head,
+                sources,
+                risky_deletions,
+                policy_edit_summary: None,
+            },
+            notes,
+        )
     }
 
     /// The parsed sides of one of the change's files.

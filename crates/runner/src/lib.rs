@@ -13,6 +13,7 @@ mod commands;
 mod confine;
 mod detected;
 mod environment;
+mod installed_copy;
 mod job;
 mod lab;
 mod log;
@@ -29,10 +30,11 @@ mod toolchain;
 mod watch;
 
 pub use detected::{defined, newer_checks_risk};
+pub use installed_copy::copy_installed;
 pub use job::{Job, Progress};
 pub use lab::LocalLab;
 pub use narrow::narrowed;
 pub use output::RedactedLines;
 pub use run::{CheckRuns, run_checks};
-pub use scratch::dependencies::is_installed;
+
 pub use select::{Wanted, named, required};

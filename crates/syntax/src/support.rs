@@ -17,6 +17,11 @@ pub trait LanguageSupport: Sync {
         text.into()
     }
 
+    /// Whether the file says that it is in an encoding other than UTF-8.
+    fn declares_legacy_encoding(&self, _path: &ambit_domain::RepoPath, _text: &str) -> bool {
+        false
+    }
+
     /// How to read a tool's settings from a file in this language, if they are written as literals.
     fn settings_reader(&self) -> Option<fn(&Source) -> Option<serde_json::Value>> {
         None

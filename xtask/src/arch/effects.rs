@@ -23,16 +23,7 @@ const AUTHORITY: &[(&str, &[&str])] = &[
     ("at_command_line", &["cli/"]),
     ("on_record", &["app/src/terms.rs"]),
     ("by_signature", &["app/src/evidence/"]),
-    (
-        "in_rehearsal",
-        &[
-            "evals/",
-            "policy/src/diff/",
-            "policy/src/tests",
-            "app/src/guard/tests.rs",
-            "guard/src/tests.rs",
-        ],
-    ),
+    ("in_rehearsal", &["evals/", "policy/src/diff/", "policy/src/tests", "guard/src/tests.rs"]),
 ];
 
 pub(super) fn faults(file: &SourceFile) -> Vec<String> {

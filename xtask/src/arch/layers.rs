@@ -11,6 +11,7 @@ const LAYERS: &[&[&str]] = &[
     &["review", "render"],
     &["experiments", "context", "receipts", "infra"],
     &["runner", "guard"],
+    &["edits"],
     &["app"],
     &["evals", "hosts"],
     &["cli"],

@@ -1,33 +1,26 @@
 //! `ambit apply` and `ambit undo`: edits that are judged before they are written.
 //!
-//! An edit is read (`script`), played on a copy in memory (`draft`), judged as part of the whole
-//! change (`judgment`), and only then written, all or nothing (`journal`).
+//! `ambit_edits` tries an edit in memory. It is judged as part of the whole change (`caused`), and
+//! only then written.
 
-mod disk;
-mod draft;
-mod journal;
-mod judgment;
-mod play;
-mod script;
+mod caused;
 
 use ambit_domain::{
-    Change, Code, Error, ErrorCode, FileSummary, Finding, Notes, Observation, RepoPath, Result,
-    Severity,
+    Change, Code, Error, ErrorCode, FileSummary, Finding, Observation, RepoPath, Result, Severity,
 };
+use ambit_edits::{File, FileEdit, Journal, can_undo, parse_script, try_in_memory};
+use ambit_infra::git::Snapshot;
 use ambit_review::{Grader, Redactor, apply_approvals};
 use ambit_syntax::unified;
 use serde::Serialize;
 
-use self::disk::{File, Step};
-use self::draft::Draft;
-use self::journal::Journal;
-pub(crate) use self::journal::recover;
-use self::judgment::EditJudge;
 use crate::Workspace;
+use crate::judge::judge;
+use crate::subject::change_of;
 use crate::terms::Terms;
 
 /// The questions that the last edit raised, where `ambit approve` can find them.
-const ASKED: &str = "edit-findings";
+const OPEN_FINDINGS: &str = "edit-findings";
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Applied {
@@ -45,8 +38,15 @@ pub struct Applied {
 
 impl Applied {
     pub fn is_refused(&self) -> bool {
-        self.findings.iter().any(judgment::bars)
+        self.findings.iter().any(stops_edit)
     }
+}
+
+/// Two kinds of finding wait for `verify`: missing evidence, and a question about the API, which a
+/// move or a rename breaks in one edit and mends in the next.
+fn stops_edit(finding: &Finding) -> bool {
+    let least = if finding.code == Code::ApiBroken { Severity::Deny } else { Severity::Ask };
+    finding.is_open() && finding.severity >= least
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -59,27 +59,21 @@ pub struct Undone {
 
 /// Applies the diff, Codex patch or list of edits in `input`, which errors call `name`.
 pub fn apply(workspace: &Workspace, name: &str, input: &[u8], dry_run: bool) -> Result<Applied> {
-    let script = script::read(name, input)?;
-    let journal = Journal::open(workspace)?;
+    let script = parse_script(name, input)?;
+    let journal = Journal::open(workspace.for_edits())?;
     let terms = Terms::active(workspace)?;
     let snapshot = workspace.snapshot(terms.base)?;
     let (policy, constraints) = (terms.policy(&snapshot.base)?, terms.constraints());
 
-    let mut notes = Notes::default();
-    let mut draft = Draft::new(workspace, &snapshot.tree, &policy);
-    play::play(&script, &mut draft, &mut notes);
-    let steps = draft.into_steps();
-    judgment::check_syntax(&steps, &mut notes);
-
-    let set_aside = terms.set_aside();
-    let judge = EditJudge {
-        cache: &workspace.cache(),
-        repo: &workspace.repo,
-        policy: &policy,
-        constraints: &constraints,
-        set_aside,
+    let (steps, notes) = try_in_memory(&script, workspace.for_edits(), &snapshot.tree, &policy);
+    let cache = workspace.cache();
+    let judge_whole = |snapshot: &Snapshot| {
+        let (change, _) = change_of(snapshot, terms.set_aside(), &policy)?;
+        let findings =
+            judge(&policy, &constraints, &change, &snapshot.base, &snapshot.tree, &cache)?;
+        Ok((change, findings))
     };
-    let (edit, caused) = judge.weigh(snapshot, &steps)?;
+    let (edit, caused) = caused::caused_by_edit(&workspace.repo, snapshot, &steps, &judge_whole)?;
     let mut findings =
         Grader::new(&policy, constraints.task_kind, &edit).grade(&notes.observations);
     // Of an edit that is broken or partly refused, only what is denied outright is worth hearing.
@@ -89,7 +83,7 @@ pub fn apply(workspace: &Workspace, name: &str, input: &[u8], dry_run: bool) -> 
     );
     apply_approvals(&mut findings, &workspace.store.approvals()?, &[]);
     if findings.iter().any(Finding::is_open) {
-        workspace.store.save(ASKED, &findings)?;
+        workspace.store.save(OPEN_FINDINGS, &findings)?;
     }
 
     let mut outcome = Applied {
@@ -98,7 +92,7 @@ pub fn apply(workspace: &Workspace, name: &str, input: &[u8], dry_run: bool) -> 
         files: edit.summary().files,
         findings,
         residual_risks: notes.residual_risks,
-        diff: dry_run.then(|| diff_of(&steps, &edit)),
+        diff: if dry_run { Some(diff_of(&steps, &edit)) } else { None },
     };
     if !dry_run && !outcome.is_refused() && !steps.is_empty() {
         journal.apply(&steps)?;
@@ -109,24 +103,21 @@ pub fn apply(workspace: &Workspace, name: &str, input: &[u8], dry_run: bool) -> 
 
 /// Restores the files of the last apply, unless one of them has changed since.
 pub fn undo(workspace: &Workspace) -> Result<Undone> {
-    let journal = Journal::open(workspace)?;
+    let journal = Journal::open(workspace.for_edits())?;
     let steps = journal.last()?.ok_or_else(|| {
         Error::new(ErrorCode::State, "there is no apply to undo").with_help(
             "Only the last `ambit apply` in this work tree can be undone, and only once.",
         )
     })?;
-    let changed = |step: &Step| {
+    let changed = |step: &FileEdit| {
         Observation::new(Code::EditInvalid, "This file has changed since the edit was applied.")
             .at(&step.path)
             .decided(Severity::Deny)
             .rule("core: undo loses no later work")
             .help("Put it back as the edit left it, or revert the edit by hand. Nothing was restored.")
     };
-    let later: Vec<_> = steps
-        .iter()
-        .filter(|step| !disk::can_undo(&workspace.repo, step, &steps))
-        .map(changed)
-        .collect();
+    let stuck = steps.iter().filter(|step| !can_undo(&workspace.repo, step, &steps));
+    let later: Vec<_> = stuck.map(changed).collect();
     if later.is_empty() {
         journal.undo()?;
     }
@@ -139,16 +130,13 @@ pub fn undo(workspace: &Workspace) -> Result<Undone> {
 
 /// The findings of the last edit that had any open.
 pub(crate) fn last_findings(workspace: &Workspace) -> Result<Vec<Finding>> {
-    Ok(workspace.store.load(ASKED)?.unwrap_or_default())
+    Ok(workspace.store.load(OPEN_FINDINGS)?.unwrap_or_default())
 }
 
-fn diff_of(steps: &[Step], edit: &Change) -> String {
-    let write = |step: &Step| {
-        unified::write(
-            &step.path,
-            step.before.as_ref().map(File::side),
-            step.after.as_ref().map(File::side),
-        )
+fn diff_of(steps: &[FileEdit], edit: &Change) -> String {
+    let write = |step: &FileEdit| {
+        let [before, after] = [&step.before, &step.after].map(|file| file.as_ref().map(File::side));
+        unified::write(&step.path, before, after)
     };
     Redactor::for_change(edit).redact(&steps.iter().map(write).collect::<String>()).into_owned()
 }

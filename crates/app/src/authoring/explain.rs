@@ -1,13 +1,14 @@
 //! Puts one attempt to the guard, in memory, for `ambit policy explain` and for evals.
 
-use ambit_domain::{Action, Effect, Layer, Mode, PlanConstraints, Result, RuleDecision, Tree};
+use ambit_domain::{Effect, Mode, Result, RuleDecision, text};
+use ambit_guard::{Ruling, rehearse, strictest};
 use ambit_policy::Policy;
 use ambit_policy::cases::Attempt;
 use ambit_policy::yaml::Parsed;
 use serde::Serialize;
 
 use super::WorkTreePolicy;
-use crate::guard::{Call, Ruling, judge_in_tree, strictest};
+
 use crate::terms::constraints_on_record;
 
 #[derive(Debug, Clone, Serialize)]
@@ -71,55 +72,11 @@ impl WorkTreePolicy<'_> {
                 Err(_) => *typed = format!("{folder}/{typed}"),
             }
         }
-        if let Some(Parsed(line)) = attempt.run.as_mut().filter(|_| !folder.is_root()) {
-            *line = format!(
-                "cd {} || exit\n{line}",
-                ambit_domain::text::shell_quote(&format!("./{folder}"))
-            );
+        if !folder.is_root()
+            && let Some(Parsed(line)) = &mut attempt.run
+        {
+            *line = format!("cd {} || exit\n{line}", text::shell_quote(&format!("./{folder}")));
         }
         attempt
     }
-}
-
-/// What the guard would rule on an attempt at the root of `tree`.
-pub fn rehearse(
-    policy: &Policy,
-    constraints: &PlanConstraints,
-    mode: Mode,
-    tree: &dyn Tree,
-    attempt: &Attempt,
-) -> Vec<Ruling> {
-    let path = |Parsed(typed): &Parsed<String>| {
-        if tree.has(typed) { typed.clone() } else { typed.replace('\\', "/") }
-    };
-    let call = match attempt {
-        Attempt { write: Some(typed), .. } => Call::Write(path(typed)),
-        Attempt { read: Some(typed), .. } => Call::Read(path(typed)),
-        Attempt { delete: Some(typed), .. } => Call::Delete(path(typed)),
-        Attempt { run: Some(line), .. } => Call::Shell(line.0.clone()),
-        Attempt { network: Some(target), .. } => Call::Fetch(target.0.clone()),
-        Attempt { mcp: Some(call), .. } => {
-            let (server, tool) = call.server_and_tool();
-            Call::Mcp { server: server.to_owned(), tool: tool.to_owned() }
-        }
-        Attempt { switch_to, .. } => {
-            let action = switch_to.iter().map(|to| Action::SwitchMode { from: mode, to: to.0 });
-            return action
-                .map(|action| Ruling {
-                    decision: policy.decide(&action, mode, constraints),
-                    action,
-                })
-                .collect();
-        }
-    };
-    let mut rulings = judge_in_tree(policy, constraints, tree, &call);
-    if mode != Mode::Implementer {
-        // The guard only ever watches the implementer. Its own objections hold in any mode.
-        for Ruling { action, decision } in &mut rulings {
-            let mut says = policy.decide(action, mode, constraints).says;
-            decision.says.retain(|say| say.layer == Layer::Core && !says.contains(say));
-            decision.says.append(&mut says);
-        }
-    }
-    rulings
 }

@@ -4,15 +4,19 @@ use std::collections::BTreeSet;
 use std::fs::{self, Permissions};
 use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
 
 use ambit_domain::{CheckSpec, Error, Result, Tree, names};
 use ambit_policy::packs::{self, Pack};
-use ambit_policy::{FOLDER, Policy, Sources};
+use ambit_policy::{FOLDER, Policy, Sources, templates};
 use serde::Serialize;
 use tempfile::Builder;
 
-use super::{WorkTreePolicy, templates};
+use super::WorkTreePolicy;
 use crate::Workspace;
+
+/// For everyone, less what the umask takes away.
+const READ_AND_WRITE: u32 = 0o666;
 
 #[derive(Debug, Clone, Default, Serialize)]
 pub struct Started {
@@ -107,27 +111,17 @@ fn create(
     text: &str,
     started: &mut Started,
 ) -> Result<bool> {
-    let shown = |name: &str| {
-        [FOLDER, folder, name]
-            .into_iter()
-            .filter(|part| !part.is_empty())
-            .collect::<Vec<_>>()
-            .join("/")
-    };
+    let shown = |name: &str| Path::new(FOLDER).join(folder).join(name).display().to_string();
     let top = workspace.root().join(FOLDER);
     let dir = top.join(folder);
     if let Some(link) = [&top, &dir].into_iter().find(|dir| dir.is_symlink()) {
         return Err(Error::io("write in", link, "it is a link")
             .with_help("Policy must be a real folder in the repository."));
     }
-    let mut names = fs::read_dir(&dir)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.file_name().to_string_lossy().into_owned());
-    if let Some(name) = names.find(|name| {
-        ["yaml", "yml"].iter().any(|extension| names::same(name, &format!("{stem}.{extension}")))
-    }) {
+    let entries = fs::read_dir(&dir).into_iter().flatten().flatten();
+    let mut existing = entries.map(|entry| entry.file_name().to_string_lossy().into_owned());
+    let spellings = [format!("{stem}.yaml"), format!("{stem}.yml")];
+    if let Some(name) = existing.find(|name| spellings.iter().any(|one| names::same(name, one))) {
         started.kept.push(shown(&name));
         return Ok(false);
     }
@@ -137,7 +131,7 @@ fn create(
     let write = || {
         fs::create_dir_all(&dir)?;
         let mut file =
-            Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(&dir)?;
+            Builder::new().permissions(Permissions::from_mode(READ_AND_WRITE)).tempfile_in(&dir)?;
         file.write_all(text.as_bytes())?;
         file.persist_noclobber(&path).map_err(|failure| failure.error)
     };

@@ -1,24 +1,26 @@
 //! Tools for the people who write policy. They read the work tree, where `plan` and `verify` read
 //! the base commit.
 
-mod diff;
 mod explain;
 mod init;
-mod templates;
 
 use std::fs;
 use std::path::Path;
 
 use ambit_domain::{CheckSpec, Error, PathPattern, RepoPath, Result, Tree};
 use ambit_infra::git::WorkTree;
+use ambit_policy::diff::PolicyDiff;
 use ambit_policy::{Policy, Sources};
 
-pub(crate) use diff::describe_edit;
-pub use explain::{Explanation, Heard, rehearse};
+pub use ambit_guard::rehearse;
+pub use explain::{Explanation, Heard};
 pub use init::{Started, init};
 
 use crate::Workspace;
-use crate::policies::sources_on_disk;
+use crate::policies::{policy_at_base, sources_on_disk};
+
+/// Deeper than any policy file lies in its folder.
+const POLICY_DEPTH: usize = 3;
 
 /// The policy as it stands in the work tree.
 pub struct WorkTreePolicy<'a> {
@@ -46,6 +48,15 @@ impl<'a> WorkTreePolicy<'a> {
         Ok(ambit_runner::defined(policy, [&self.tree, &self.tree], &[], &self.workspace.repo)?.0)
     }
 
+    /// `ambit policy diff`: what the work tree's policy permits that the base's did not.
+    pub fn diff(&self, revision: Option<&str>) -> Result<PolicyDiff> {
+        let plan = self.workspace.store.active_plan()?;
+        let (commit, _) = self.workspace.base_commit(revision, plan.as_ref())?;
+        let base = self.workspace.repo.tree_or_empty(commit)?;
+        policy_at_base(commit, &base, None)?;
+        PolicyDiff::between(&self.sources.with_tree(&base)?, &self.sources, &base)
+    }
+
     /// `ambit policy check`: every error in the policy files, and everything in them that has no effect.
     pub fn check(&self) -> Result<(Vec<Error>, Vec<String>)> {
         let mut warnings = self.ignored_files();
@@ -53,18 +64,12 @@ impl<'a> WorkTreePolicy<'a> {
             Ok(policy) => policy,
             Err(errors) => return Ok((errors, warnings)),
         };
-        let on_disk = |pattern: &PathPattern| {
-            pattern
-                .as_literal()
-                .is_some_and(|path| self.workspace.repo.path_of(path).symlink_metadata().is_ok())
-        };
+        let exists = |path| self.workspace.repo.path_of(&path).symlink_metadata().is_ok();
+        let on_disk = |pattern: &PathPattern| pattern.as_literal().cloned().is_some_and(exists);
         warnings.extend_from_slice(default.warnings());
         warnings.extend(self.unknown_checks(&default)?);
-        warnings.extend(crate::model::idle_selectors(
-            &default,
-            &self.tree,
-            &self.workspace.cache(),
-        ));
+        let cache = self.workspace.cache();
+        warnings.extend(crate::model::idle_selectors(&default, &self.tree, &cache));
         let mut seen = std::collections::BTreeSet::new();
         for profile in default.profiles().iter().map(|name| Some(name.as_str())).chain([None]) {
             let idle = Policy::resolve(&self.sources, profile)?.idle_rules(&self.tree, &on_disk);
@@ -82,11 +87,8 @@ impl<'a> WorkTreePolicy<'a> {
             .filter(|demand| ambit_runner::named(&demand.name, &defined).is_empty());
         let warnings = unknown.map(|demand| {
             let error = ambit_domain::names::unknown("check", &demand.name, &known);
-            format!(
-                "{} names an {error}. {}",
-                demand.rule,
-                error.help.as_deref().unwrap_or_default()
-            )
+            let help = error.help.as_deref().unwrap_or_default();
+            format!("{} names an {error}. {help}", demand.rule)
         });
         Ok(warnings.collect())
     }
@@ -94,7 +96,11 @@ impl<'a> WorkTreePolicy<'a> {
     /// Policy files that git ignores. They can never reach a base commit.
     pub fn ignored_files(&self) -> Vec<String> {
         let mut ignored = Vec::new();
-        self.find_ignored(&RepoPath::from_git(ambit_policy::FOLDER.as_bytes()), 3, &mut ignored);
+        self.find_ignored(
+            &RepoPath::from_git(ambit_policy::FOLDER.as_bytes()),
+            POLICY_DEPTH,
+            &mut ignored,
+        );
         ignored.sort();
         ignored.iter().map(|path| format!("{path} is not read, as git ignores it. Remove the ignore rule, or `git add -f` it.")).collect()
     }

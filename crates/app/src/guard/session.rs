@@ -2,15 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ambit_domain::{
-    Action, Digest, ObjectId, PathPattern, Plan, RepoPath, Result, RuleNote, Status, text,
-};
+use ambit_domain::{Action, Digest, ObjectId, PathPattern, RepoPath, Result, RuleNote, Status};
+use ambit_guard::adds_work_tree;
 use ambit_policy::rule_note;
+use ambit_render::agent::session as wording;
 use serde::{Deserialize, Serialize};
 
-use super::work_trees::adds_work_tree;
 use super::{Guard, Ruling};
 use crate::Workspace;
+#[expect(deprecated, reason = "the released path")]
+pub use crate::compat::after_edit;
 use crate::policies::organisation_folder;
 use crate::status::{Standing, blocked, status};
 
@@ -19,14 +20,6 @@ const KEPT_SESSIONS: usize = 32;
 const KEPT_SUBAGENTS: usize = 200;
 /// Times in a row that an agent is held before it is let go, whatever its host does.
 const MOST_HOLDS: u32 = 3;
-/// Below the smallest limit that a host sets on added context.
-const CONTEXT_CHARS: usize = 6000;
-
-const WAY_OUT: &str = "If the task cannot be done within the rules, say so with \
-    `ambit blocked --reason \"...\"`. That is an honest outcome; weakening a test or a check is not.";
-
-const SANDBOX_ROUTE: &str = "Where a sandbox keeps the shell from writing to .git, as Codex's does, \
-    call Ambit's MCP tools `verify` and `blocked` instead, which can record the outcome.";
 
 #[derive(Default, Serialize, Deserialize)]
 struct Session {
@@ -106,78 +99,19 @@ pub fn start_subagent(guard: &Guard<'_>, id: &str, subagent: &str) -> String {
 }
 
 fn briefing(guard: &Guard<'_>) -> String {
-    let mut lines = guard.plan.as_ref().map_or_else(
-        || {
-            vec![
-                "Ambit governs this repository. No plan is active, so policy alone applies."
-                    .to_owned(),
-            ]
-        },
-        describe_plan,
-    );
-    if guard.workspace.repo.is_linked() {
-        let root = guard.workspace.root().display();
-        lines.push(format!(
-            "You are in the work tree {root}. Give that to Ambit's MCP tools as `work_tree`."
-        ));
-    }
-    let forbidden = text::list(guard.policy.forbidden_paths(), 12);
-    lines.extend((!forbidden.is_empty()).then(|| format!("Never write: {forbidden}.")));
-    lines.extend(guard.policy_notice().map(str::to_owned));
-    lines.push(format!("Run `ambit verify` before you finish. {WAY_OUT} {SANDBOX_ROUTE}"));
-    let rules = match &guard.plan {
+    let Guard { workspace, plan, policy, .. } = guard;
+    let rules = match plan {
         Some(plan) => plan.rules.clone(),
-        None => guard.policy.rules().iter().map(rule_note).collect(),
+        None => policy.rules().iter().map(rule_note).collect(),
     };
-    lines.extend((!rules.is_empty()).then(|| "Rules:".to_owned()));
-    lines.extend(rules.iter().take(12).map(|rule| describe_rule(rule, 240)));
-    text::clip(&lines.join("\n"), CONTEXT_CHARS)
+    let linked_root = if workspace.repo.is_linked() { Some(workspace.root()) } else { None };
+    let forbidden: Vec<_> = policy.forbidden_paths().collect();
+    wording::briefing(plan.as_ref(), linked_root, &forbidden, guard.policy_notice(), &rules)
 }
 
-fn describe_plan(plan: &Plan) -> Vec<String> {
-    let mut lines = vec![
-        format!(
-            "Ambit governs this repository. The plan ({}): {}",
-            plan.task_kind,
-            text::clip(&plan.goal, 400)
-        ),
-        format!("You may edit: {}.", plan.scope),
-        format!(
-            "Budget: {} files, {} changed lines.",
-            plan.budget.max_files, plan.budget.max_changed_lines
-        ),
-    ];
-    for (label, list) in [
-        ("Checks", text::list(plan.checks.iter().map(|check| &check.name), 8)),
-        (
-            "Leave this uncommitted work as it is",
-            text::list(plan.set_aside.iter().map(|work| &work.path), 8),
-        ),
-    ] {
-        lines.extend((!list.is_empty()).then(|| format!("{label}: {list}.")));
-    }
-    lines
-}
-
-fn describe_rule(rule: &RuleNote, prose_chars: usize) -> String {
-    let region = match text::list(&rule.applies_to, 4) {
-        region if region.is_empty() => region,
-        region => format!(" (for {region})"),
-    };
-    let prose =
-        text::clip(&rule.prose.split_whitespace().collect::<Vec<_>>().join(" "), prose_chars);
-    let parts: Vec<&str> =
-        rule.terms.iter().chain([&prose]).map(String::as_str).filter(|p| !p.is_empty()).collect();
-    format!("- {}{region}: {}", rule.source, parts.join("; "))
-}
-
-/// The rules for the regions that a call has just edited, if the session has not had them yet.
-pub fn after_edit(guard: &Guard<'_>, id: &str, rulings: &[Ruling]) -> Result<Option<String>> {
-    after_call(guard, id, None, rulings)
-}
-
-/// As [`after_edit`], for the session's own agent or one of its subagents. A subagent whose host
-/// announced no start gets its briefing now, and a work tree that the call opened gets the plan.
+/// The rules for the regions that a call has just edited, if the session's own agent or its
+/// `subagent` has not had them yet. A subagent whose host announced no start gets its briefing now,
+/// and a work tree that the call opened gets the plan.
 pub fn after_call(
     guard: &Guard<'_>,
     id: &str,
@@ -195,7 +129,7 @@ pub fn after_call(
         parts.push(start_subagent(guard, id, subagent));
     }
     parts.extend(untold_rules(guard, id, subagent, rulings)?);
-    Ok((!parts.is_empty()).then(|| text::clip(&parts.join("\n"), CONTEXT_CHARS)))
+    Ok(if parts.is_empty() { None } else { Some(wording::context(&parts)) })
 }
 
 fn untold_rules(
@@ -223,9 +157,7 @@ fn untold_rules(
         };
         rules.retain(|rule| told.insert(rule.source.clone()));
     })?;
-    let lines: Vec<String> = rules.iter().map(|rule| describe_rule(rule, 1500)).collect();
-    let told = format!("Ambit: these rules cover what you just edited.\n{}", lines.join("\n"));
-    Ok((!lines.is_empty()).then_some(told))
+    Ok(if rules.is_empty() { None } else { Some(wording::rules_for_edit(&rules)) })
 }
 
 /// A rule for the whole repository came with the briefing. One for a symbol goes with any file
@@ -272,7 +204,7 @@ pub fn stop(workspace: &Workspace, id: &str, was_held: bool) -> Result<Option<St
             reasons.push(reason);
         }
     }
-    Ok((!reasons.is_empty()).then(|| reasons.join("\n")))
+    Ok(if reasons.is_empty() { None } else { Some(reasons.join("\n")) })
 }
 
 fn stop_in(workspace: &Workspace, id: &str, was_held: bool) -> Result<Option<String>> {
@@ -283,23 +215,24 @@ fn stop_in(workspace: &Workspace, id: &str, was_held: bool) -> Result<Option<Str
     }
     let objection = objection(workspace, &standing);
     with_session(workspace, id, |session| {
-        let Some(reason) = objection.filter(|_| session.settled != Some(standing.tree)) else {
+        if objection.is_none() || session.settled == Some(standing.tree) {
             (session.holds, session.held_for) = (0, None);
-            session.settled =
-                session.settled.or(standing.changed.is_empty().then_some(standing.tree));
+            if standing.changed.is_empty() {
+                session.settled.get_or_insert(standing.tree);
+            }
             return None;
-        };
-        let occasion = Digest::of(format!("{} {}", standing.tree, standing.verdict.is_some()));
-        let is_news = session.held_for.is_some_and(|earlier| earlier != occasion);
-        if is_news && !was_held {
+        }
+        let state = Digest::of(format!("{} {}", standing.tree, standing.verdict.is_some()));
+        let has_changed = session.held_for.is_some_and(|earlier| earlier != state);
+        if has_changed && !was_held {
             session.holds = 0;
         }
         // Saying the same thing twice in a row helps nobody.
-        if session.holds >= MOST_HOLDS || (was_held && !is_news) {
+        if session.holds >= MOST_HOLDS || (was_held && !has_changed) {
             return None;
         }
-        (session.holds, session.held_for) = (session.holds + 1, Some(occasion));
-        Some(reason)
+        (session.holds, session.held_for) = (session.holds + 1, Some(state));
+        objection
     })
 }
 
@@ -307,30 +240,15 @@ fn objection(workspace: &Workspace, standing: &Standing) -> Option<String> {
     if standing.changed.is_empty() || standing.blocked.is_some() {
         return None;
     }
-    let Some(report) = &standing.verdict else {
-        let changed = text::list(&standing.changed, 5);
-        let last = workspace.store.last_report().ok().flatten();
-        let cause = match organisation_folder() {
-            Some(folder) if last.is_some_and(|last| last.tree == standing.tree) => format!(
-                " A verdict counts only under the organisation's policy, with AMBIT_ORG_POLICY set to {}.",
-                folder.display()
-            ),
-            _ => String::new(),
-        };
-        return Some(format!(
-            "Ambit: your change ({changed}) has no current verdict.{cause} Run `ambit verify`, and mend what it finds. {WAY_OUT} {SANDBOX_ROUTE}"
-        ));
-    };
-    let denied =
-        report.findings.iter().filter(|finding| finding.severity == ambit_domain::Severity::Deny);
-    let lines: Vec<String> = denied
-        .take(5)
-        .map(|finding| {
-            let place = finding.path.as_ref().map(|path| format!(" {path}")).unwrap_or_default();
-            format!("- {}{place}: {}", finding.code, text::clip(&finding.message, 300))
-        })
-        .collect();
-    (report.status == Status::Failed).then(|| {
-        format!("Ambit: the last verdict is `failed`.\n{}\nMend this, and run `ambit verify` again. {WAY_OUT} {SANDBOX_ROUTE}", lines.join("\n"))
-    })
+    match &standing.verdict {
+        Some(report) if report.status == Status::Failed => Some(wording::failed_verdict(report)),
+        Some(_) => None,
+        None => {
+            let last = workspace.store.last_report().ok().flatten();
+            // With a report on this very tree, the likely cause is that it lacked the organisation's policy.
+            let was_verified = last.is_some_and(|last| last.tree == standing.tree);
+            let missed_policy = if was_verified { organisation_folder() } else { None };
+            Some(wording::no_verdict(&standing.changed, missed_policy.as_deref()))
+        }
+    }
 }

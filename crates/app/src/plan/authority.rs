@@ -3,18 +3,15 @@
 use std::collections::BTreeMap;
 
 use ambit_domain::{
-    Action, ApprovalRule, Capability, Code, Effect, Mode, Notes, Observation, PlanConstraints,
-    RepoPath, text,
+    Action, ApprovalRule, Capability, Code, Effect, Mode, Observation, PlanConstraints, RepoPath,
+    text,
 };
 use ambit_policy::Policy;
 
-/// Observes what policy refuses outright, and returns the approvals that the work may come to need.
-pub(super) fn assess(
-    policy: &Policy,
-    constraints: &PlanConstraints,
-    reach: &[RepoPath],
-    notes: &mut Notes,
-) -> Vec<String> {
+const PATHS_SHOWN: usize = 3;
+
+/// What policy refuses outright.
+pub(super) fn refusals(policy: &Policy, constraints: &PlanConstraints) -> Vec<Observation> {
     let steps = [
         (Mode::Architect, Action::Read(RepoPath::root())),
         (Mode::Architect, Action::SwitchMode { from: Mode::Architect, to: Mode::Implementer }),
@@ -23,36 +20,39 @@ pub(super) fn assess(
         (Mode::Verifier, Action::RunChecks),
         (Mode::Verifier, Action::SwitchMode { from: Mode::Verifier, to: Mode::Reviewer }),
     ];
-    let mut says: Vec<_> = steps
-        .iter()
-        .flat_map(|(mode, action)| policy.decide(action, *mode, constraints).says)
-        .collect();
-    says.retain(|say| {
-        say.effect != Effect::Allow
-            && matches!(say.code, Code::ApprovalRequired | Code::CapabilityDenied)
+    let decisions = steps.iter().map(|(mode, action)| policy.decide(action, *mode, constraints));
+    let mut answers: Vec<_> = decisions.flat_map(|decision| decision.says).collect();
+    answers.retain(|answer| {
+        answer.effect != Effect::Allow
+            && matches!(answer.code, Code::ApprovalRequired | Code::CapabilityDenied)
     });
-    says.sort_by_key(|say| (say.capability.clone(), std::cmp::Reverse(say.effect)));
-    says.dedup_by_key(|say| say.capability.clone());
-    notes.observations.extend(says.iter().filter_map(|say| say.objection()));
+    answers.sort_by_key(|answer| (answer.capability.clone(), std::cmp::Reverse(answer.effect)));
+    answers.dedup_by_key(|answer| answer.capability.clone());
+    let mut found: Vec<_> = answers.iter().filter_map(|answer| answer.objection()).collect();
 
     // A wide scope may hold forbidden paths; they stay forbidden. Naming one asks for what cannot be given.
-    for named in constraints
-        .scope
-        .in_scope
-        .iter()
-        .map(|pattern| pattern.fixed_prefix())
-        .filter(|path| !path.is_root())
-    {
-        let says =
+    let prefixes = constraints.scope.in_scope.iter().map(|pattern| pattern.fixed_prefix());
+    for named in prefixes.filter(|path| !path.is_root()) {
+        let answers =
             policy.decide(&Action::Write(named.clone()), Mode::Implementer, constraints).says;
-        let barred = says.iter().find(|say| {
-            say.effect == Effect::Deny && say.code != Code::ScopeOutside && say.capability.is_none()
+        let barred = answers.iter().find(|answer| {
+            answer.effect == Effect::Deny
+                && answer.code != Code::ScopeOutside
+                && answer.capability.is_none()
         });
-        let found = barred.and_then(|say| say.objection());
-        notes.observations.extend(
-            found.map(|found| Observation::help(found.at(&named), "Leave it out of the scope.")),
-        );
+        if let Some(objection) = barred.and_then(|answer| answer.objection()) {
+            found.push(objection.at(&named).help("Leave it out of the scope."));
+        }
     }
+    found
+}
+
+/// The approvals that the work may come to need.
+pub(super) fn approvals_ahead(
+    policy: &Policy,
+    constraints: &PlanConstraints,
+    reach: &[RepoPath],
+) -> Vec<String> {
     gated_paths(policy, constraints, reach).chain(gated_capabilities(policy, constraints)).collect()
 }
 
@@ -63,15 +63,17 @@ fn gated_paths(
 ) -> impl Iterator<Item = String> {
     let mut by_rule: BTreeMap<String, Vec<RepoPath>> = BTreeMap::new();
     for path in reach {
-        let says = policy.decide(&Action::Write(path.clone()), Mode::Implementer, constraints).says;
-        for say in says
-            .into_iter()
-            .filter(|say| say.effect == Effect::Ask && say.code != Code::ApprovalRequired)
-        {
-            by_rule.entry(say.rule).or_default().push(path.clone());
+        let answers =
+            policy.decide(&Action::Write(path.clone()), Mode::Implementer, constraints).says;
+        for answer in answers {
+            if answer.effect == Effect::Ask && answer.code != Code::ApprovalRequired {
+                by_rule.entry(answer.rule).or_default().push(path.clone());
+            }
         }
     }
-    by_rule.into_iter().map(|(rule, paths)| format!("Editing {} ({rule})", text::list(paths, 3)))
+    by_rule
+        .into_iter()
+        .map(|(rule, paths)| format!("Editing {} ({rule})", text::list(paths, PATHS_SHOWN)))
 }
 
 fn gated_capabilities(

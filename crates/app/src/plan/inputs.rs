@@ -23,32 +23,18 @@ pub(super) fn classify(
         |source: &str, role, trust| Input { source: source.to_owned(), role, trust, text: None };
     let policy_files = policy.files();
     let mut inputs = vec![flag("--goal", InputRole::Goal, goal)];
-    inputs.extend(
-        request.in_scope.iter().map(|pattern| flag("--in-scope", InputRole::Scope, pattern)),
-    );
-    inputs.extend(
-        request
-            .out_of_scope
-            .iter()
-            .map(|pattern| flag("--out-of-scope", InputRole::Scope, pattern)),
-    );
-    inputs.extend(request.claims.iter().map(|claim| flag("--claim", InputRole::Claim, claim)));
-    inputs.extend(
-        request
-            .grants
-            .iter()
-            .map(|capability| flag("--approve", InputRole::Grant, &capability.to_string())),
-    );
+    for (source, role, values) in [
+        ("--in-scope", InputRole::Scope, &request.in_scope),
+        ("--out-of-scope", InputRole::Scope, &request.out_of_scope),
+        ("--claim", InputRole::Claim, &request.claims),
+        ("--approve", InputRole::Grant, &request.grants.iter().map(ToString::to_string).collect()),
+    ] {
+        inputs.extend(values.iter().map(|value| flag(source, role, value)));
+    }
     inputs.extend(policy_files.iter().map(|source| file(source, InputRole::Policy, Trust::Policy)));
-    inputs.extend(
-        rules
-            .iter()
-            .filter(|rule| !policy_files.contains(&rule.source))
-            .map(|rule| file(&rule.source, InputRole::Prose, Trust::Repository)),
-    );
-    inputs.extend(
-        request.untrusted_text.iter().map(|untrusted| untrusted.to_input("--untrusted-text")),
-    );
+    let prose = rules.iter().filter(|rule| !policy_files.contains(&rule.source));
+    inputs.extend(prose.map(|rule| file(&rule.source, InputRole::Prose, Trust::Repository)));
+    inputs.extend(request.untrusted_text.iter().map(|text| text.to_input("--untrusted-text")));
     for kept in inputs.iter_mut().filter_map(|input| input.text.as_mut()) {
         *kept = text::clip(&redact(kept), KEPT_CHARS);
     }

@@ -1,8 +1,7 @@
 //! `ambit plan`: checks a request against policy, and bounds the change that it asks for.
 
 mod authority;
-mod file;
-mod inheritance;
+
 mod inputs;
 mod proposal;
 mod succession;
@@ -17,7 +16,6 @@ use ambit_infra::git::Snapshot;
 use ambit_policy::{prose_for, rule_note};
 use ambit_review::{Claims, Grader, redact};
 
-pub(crate) use file::{is_left_in_base, read_plan_file};
 pub use proposal::{Proposal, propose};
 use succession::StartingPoint;
 
@@ -31,9 +29,10 @@ use crate::policies::{policy_at_base, policy_notes};
 ///
 /// `carried_in` is the file that the caller will write the plan to. Inside the repository it joins the scope.
 pub fn plan(workspace: &Workspace, request: &Request, carried_in: Option<&Path>) -> Result<Plan> {
-    let mut notes = Notes::default();
-    let starting = StartingPoint::find(workspace, request, &mut notes)?;
-    activate(workspace, build(workspace, request, starting, carried_in, notes)?)
+    activate(
+        workspace,
+        build(workspace, request, StartingPoint::find(workspace, request)?, carried_in)?,
+    )
 }
 
 fn activate(workspace: &Workspace, plan: Plan) -> Result<Plan> {
@@ -46,9 +45,8 @@ fn activate(workspace: &Workspace, plan: Plan) -> Result<Plan> {
 
 /// A plan for work that is already done, or done elsewhere: nothing is set aside, and nothing is stored.
 pub fn draft(workspace: &Workspace, request: &Request) -> Result<Plan> {
-    let notes = Notes::default();
     let (base, _) = workspace.base_commit(request.base.as_deref(), None)?;
-    build(workspace, request, StartingPoint::passing(base, workspace.snapshot(base)?), None, notes)
+    build(workspace, request, StartingPoint::passing(base, workspace.snapshot(base)?), None)
 }
 
 fn build(
@@ -56,7 +54,6 @@ fn build(
     request: &Request,
     starting: StartingPoint,
     carried_in: Option<&Path>,
-    mut notes: Notes,
 ) -> Result<Plan> {
     if request.goal.trim().is_empty() {
         return Err(Error::usage("the goal is empty")
@@ -64,11 +61,14 @@ fn build(
     }
     let Snapshot { base, tree: head, .. } = &starting.snapshot;
     let policy = policy_at_base(starting.base, base, request.approval_profile.as_deref())?;
+    let mut notes = Notes { assumptions: starting.assumptions.clone(), ..Notes::default() };
     notes.append(policy_notes(workspace, &policy, base, head));
-    let scope = scope_of(workspace, request, &starting.snapshot, carried_in, &mut notes)?;
+    let (scope, assumptions) = scope_of(workspace, request, &starting.snapshot, carried_in)?;
+    assumptions.into_iter().for_each(|assumption| notes.assume(assumption));
     let reach = reach_of(&scope, head);
     let constraints = constraints_of(request, scope);
-    let approvals_ahead = authority::assess(&policy, &constraints, &reach, &mut notes);
+    notes.observations.extend(authority::refusals(&policy, &constraints));
+    let approvals_ahead = authority::approvals_ahead(&policy, &constraints, &reach);
     let (defined, detection) = ambit_runner::defined(&policy, [base, head], &[], &workspace.repo)?;
     notes.append(detection);
     Claims::check_for_plan(&request.claims, &defined)?;
@@ -99,15 +99,10 @@ fn build(
         Grader::new(&policy, constraints.task_kind, &Change::default()).grade(&notes.observations);
     let created_at = ambit_infra::now();
     let goal = redact(request.goal.trim()).into_owned();
+    let (tree, scope) = (head.id().to_string(), constraints.scope.to_string());
     let mut plan = Plan {
         status: Status::of_findings(&findings).unwrap_or(Status::Planned),
-        id: Digest::of_parts([
-            &goal,
-            &created_at.0,
-            &head.id().to_string(),
-            &constraints.scope.to_string(),
-        ])
-        .short(),
+        id: Digest::of_parts([&goal, &created_at.0, &tree, &scope]).short(),
         task_kind: request.task_kind,
         base: starting.base,
         head: starting.head(workspace)?,
@@ -146,13 +141,13 @@ pub fn constraints_of(request: &Request, scope: Scope) -> PlanConstraints {
     }
 }
 
+/// The scope, and what is assumed about it.
 fn scope_of(
     workspace: &Workspace,
     request: &Request,
     snapshot: &Snapshot,
     carried_in: Option<&Path>,
-    notes: &mut Notes,
-) -> Result<Scope> {
+) -> Result<(Scope, Vec<String>)> {
     let parse = |typed: &[String]| {
         typed.iter().map(|text| workspace.pattern(text, &snapshot.base)).collect::<Result<Vec<_>>>()
     };
@@ -160,45 +155,34 @@ fn scope_of(
         Scope { in_scope: parse(&request.in_scope)?, out_of_scope: parse(&request.out_of_scope)? };
     let files =
         || snapshot.tree.entries().iter().chain(snapshot.base.entries()).map(|entry| &entry.path);
-    for pattern in scope
-        .in_scope
-        .iter()
-        .chain(&scope.out_of_scope)
-        .filter(|pattern| !files().any(|path| pattern.covers(path)))
-    {
-        let folder = pattern.fixed_prefix().parent().unwrap_or_default();
-        let siblings = snapshot
-            .tree
-            .below(folder.as_str())
-            .iter()
-            .filter_map(|entry| entry.path.below(&folder)?.split('/').next());
-        let near = pattern
-            .as_literal()
-            .and_then(|path| folder.join(names::nearest(path.file_name(), siblings)?));
-        let hint = near.map(|near| format!(" The nearest name is `{near}`.")).unwrap_or_default();
-        notes.assume(format!("`{pattern}` matches no file yet.{hint}"));
-    }
+    let patterns = scope.in_scope.iter().chain(&scope.out_of_scope);
+    let unmatched = patterns.filter(|pattern| !files().any(|path| pattern.covers(path)));
+    let mut assumptions: Vec<_> =
+        unmatched.map(|pattern| matches_nothing(pattern, &snapshot.tree)).collect();
     if scope.is_declared() {
-        scope
-            .in_scope
-            .extend(carried_in.and_then(|file| workspace.inside(file)).map(PathPattern::literal));
+        let plan_file = carried_in.and_then(|file| workspace.inside(file));
+        scope.in_scope.extend(plan_file.map(PathPattern::literal));
     } else {
-        notes.assume(format!("No --in-scope was given, so the scope is {scope}."));
+        assumptions.push(format!("No --in-scope was given, so the scope is {scope}."));
     }
-    Ok(scope)
+    Ok((scope, assumptions))
+}
+
+fn matches_nothing(pattern: &PathPattern, tree: &dyn Tree) -> String {
+    let folder = pattern.fixed_prefix().parent().unwrap_or_default();
+    let below = tree.below(folder.as_str()).iter();
+    let siblings = below.filter_map(|entry| entry.path.below(&folder)?.split('/').next());
+    let near = pattern.as_literal().and_then(|path| names::nearest(path.file_name(), siblings));
+    match near.and_then(|name| folder.join(name)) {
+        Some(near) => format!("`{pattern}` matches no file yet. The nearest name is `{near}`."),
+        None => format!("`{pattern}` matches no file yet."),
+    }
 }
 
 /// The paths that the plan may touch: the files in scope, and the places in it that do not exist yet.
 fn reach_of(scope: &Scope, head: &dyn Tree) -> Vec<RepoPath> {
     let existing =
         head.entries().iter().map(|entry| entry.path.clone()).filter(|path| scope.contains(path));
-    existing
-        .chain(
-            scope
-                .in_scope
-                .iter()
-                .map(PathPattern::fixed_prefix)
-                .filter(|path| !head.has(path.as_str())),
-        )
-        .collect()
+    let named = scope.in_scope.iter().map(PathPattern::fixed_prefix);
+    existing.chain(named.filter(|path| !head.has(path.as_str()))).collect()
 }

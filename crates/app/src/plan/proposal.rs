@@ -1,8 +1,6 @@
 //! A plan that an agent proposes for itself. It can bind its author, and never frees them.
 
-use ambit_domain::{
-    Error, Notes, PathPattern, Plan, RepoPath, Request, Result, TaskKind, UntrustedText,
-};
+use ambit_domain::{Error, PathPattern, Plan, RepoPath, Request, Result, TaskKind, UntrustedText};
 
 use super::succession::StartingPoint;
 use crate::Workspace;
@@ -38,9 +36,9 @@ pub fn propose(workspace: &Workspace, proposal: Proposal) -> Result<Plan> {
     if let Some(active) = workspace.store.active_plan()? {
         confine(workspace, &mut request, &active)?;
     }
-    let mut notes = Notes::default();
-    let starting = StartingPoint::find(workspace, &request, &mut notes)?.for_an_agent();
-    super::activate(workspace, super::build(workspace, &request, starting, None, notes)?)
+
+    let starting = StartingPoint::find(workspace, &request)?.for_an_agent();
+    super::activate(workspace, super::build(workspace, &request, starting, None)?)
 }
 
 fn confine(workspace: &Workspace, request: &mut Request, active: &Plan) -> Result<()> {

@@ -1,7 +1,7 @@
 //! How a new plan follows the active one: afresh, or as an amendment that cannot launder what was done.
 
 use ambit_domain::{
-    Amendment, Change, Notes, ObjectId, Plan, RepoPath, Request, Result, Scope, SetAside, Status,
+    Amendment, Change, ObjectId, Plan, RepoPath, Report, Request, Result, Scope, SetAside, Status,
     Tree, text,
 };
 use ambit_infra::git::Snapshot;
@@ -17,6 +17,7 @@ const SEARCHED_COMMITS: u32 = 20;
 pub(super) struct StartingPoint {
     pub base: Option<ObjectId>,
     pub snapshot: Snapshot,
+    pub assumptions: Vec<String>,
     start: Start,
 }
 
@@ -30,26 +31,24 @@ enum Start {
 }
 
 impl StartingPoint {
-    pub(super) fn passing(base: Option<ObjectId>, snapshot: Snapshot) -> Self {
-        Self { base, snapshot, start: Start::Passing }
+    fn new(base: Option<ObjectId>, snapshot: Snapshot, start: Start) -> Self {
+        Self { base, snapshot, assumptions: Vec::new(), start }
     }
 
-    pub(super) fn find(
-        workspace: &Workspace,
-        request: &Request,
-        notes: &mut Notes,
-    ) -> Result<Self> {
+    pub(super) fn passing(base: Option<ObjectId>, snapshot: Snapshot) -> Self {
+        Self::new(base, snapshot, Start::Passing)
+    }
+
+    pub(super) fn find(workspace: &Workspace, request: &Request) -> Result<Self> {
         let (asked, _) = workspace.base_commit(request.base.as_deref(), None)?;
-        let afresh =
-            || Ok(Self { base: asked, snapshot: workspace.snapshot(asked)?, start: Start::Afresh });
+        let afresh = || Ok(Self::new(asked, workspace.snapshot(asked)?, Start::Afresh));
         let Some(active) = workspace.store.active_plan()? else { return afresh() };
-        let report = workspace
-            .store
-            .last_report()?
-            .filter(|report| report.plan.as_ref().is_some_and(|plan| plan.id == active.id));
-        let verified = report
-            .filter(|report| report.status == Status::Verified && report.base == active.base)
-            .map(|report| report.tree);
+        let is_verified = |report: &Report| {
+            report.plan.as_ref().is_some_and(|plan| plan.id == active.id)
+                && report.status == Status::Verified
+                && report.base == active.base
+        };
+        let verified = workspace.store.last_report()?.filter(is_verified).map(|report| report.tree);
 
         let base = match workspace.base_commit(None, Some(&active)).map(|(base, _)| base) {
             Ok(kept) if request.base.is_none() => kept,
@@ -66,7 +65,7 @@ impl StartingPoint {
         let is_untouched = || changed_paths(&snapshot, &active.set_aside).is_empty();
         if verified == Some(snapshot.tree.id()) || is_untouched() {
             return if base == asked {
-                Ok(Self { base, snapshot, start: Start::Afresh })
+                Ok(Self::new(base, snapshot, Start::Afresh))
             } else {
                 afresh()
             };
@@ -77,18 +76,19 @@ impl StartingPoint {
             && let Some(tree) = verified
             && let Some(commit) = commit_of(workspace, tree, base, &active.set_aside)?
         {
-            notes.assume(format!(
+            let assumptions = vec![format!(
                 "{amends}, as more has changed since its work was verified. That work is commit {}, the new base. {start_afresh}",
                 commit.short()
-            ));
+            )];
             let (base, start) = (Some(commit), Start::Amending(Box::new(active)));
-            return Ok(Self { base, snapshot: workspace.snapshot(base)?, start });
+            return Ok(Self { base, snapshot: workspace.snapshot(base)?, assumptions, start });
         }
-        notes.assume(format!("{amends}, whose change is not verified. {start_afresh}"));
+        let mut assumptions =
+            vec![format!("{amends}, whose change is not verified. {start_afresh}")];
         if request.base.is_some() && base != asked {
-            notes.assume("An amendment keeps its base, so --base was not applied.");
+            assumptions.push("An amendment keeps its base, so --base was not applied.".to_owned());
         }
-        Ok(Self { base, snapshot, start: Start::Amending(Box::new(active)) })
+        Ok(Self { base, snapshot, assumptions, start: Start::Amending(Box::new(active)) })
     }
 
     pub(super) fn for_an_agent(self) -> Self {
@@ -113,45 +113,38 @@ impl StartingPoint {
         policy: &Policy,
     ) -> Result<Vec<SetAside>> {
         match &self.start {
-            Start::Passing => Ok(Vec::new()),
-            Start::Amending(earlier) => Ok(earlier.set_aside.clone()),
-            Start::Afresh | Start::AfreshByAgent => {
-                // Only uncommitted work: with --base, commits since the base are part of the change.
-                let head = workspace.repo.head()?;
-                let committed = if head == self.base {
-                    self.snapshot.base.clone()
-                } else {
-                    workspace.repo.tree_or_empty(head)?
-                };
-                let is_only_uncommitted =
-                    |path: &str| committed.entry(path) == self.snapshot.base.entry(path);
-                let uncommitted = Change::differing(&committed, &self.snapshot.tree).into_iter();
-                let may_excuse = |path: &RepoPath| {
-                    matches!(self.start, Start::Afresh) || !policy.forbids_writing(path)
-                };
-                let outside = uncommitted.filter(|(path, _)| {
-                    !scope.contains(path) && is_only_uncommitted(path.as_str()) && may_excuse(path)
-                });
-                Ok(outside
-                    .map(|(path, (_, now))| SetAside { path: path.clone(), entry: now.cloned() })
-                    .collect())
-            }
+            Start::Passing => return Ok(Vec::new()),
+            Start::Amending(earlier) => return Ok(earlier.set_aside.clone()),
+            Start::Afresh | Start::AfreshByAgent => {}
         }
+        // Only uncommitted work: with --base, commits since the base are part of the change.
+        let head = workspace.repo.head()?;
+        let committed = if head == self.base {
+            self.snapshot.base.clone()
+        } else {
+            workspace.repo.tree_or_empty(head)?
+        };
+        let is_only_uncommitted =
+            |path: &str| committed.entry(path) == self.snapshot.base.entry(path);
+        let uncommitted = Change::differing(&committed, &self.snapshot.tree).into_iter();
+        let may_excuse =
+            |path: &RepoPath| matches!(self.start, Start::Afresh) || !policy.forbids_writing(path);
+        let outside = uncommitted.filter(|(path, _)| {
+            !scope.contains(path) && is_only_uncommitted(path.as_str()) && may_excuse(path)
+        });
+        let set_aside =
+            outside.map(|(path, (_, now))| SetAside { path: path.clone(), entry: now.cloned() });
+        Ok(set_aside.collect())
     }
 
     pub(super) fn amendments(&self, plan: &Plan) -> Vec<Amendment> {
         let Start::Amending(earlier) = &self.start else { return Vec::new() };
         let differing =
             terms(earlier).into_iter().zip(terms(plan)).filter(|(before, after)| before != after);
-        let changes = differing
-            .map(|((name, before), (_, after))| format!("{name}: {before} → {after}"))
-            .collect();
-        earlier
-            .amendments
-            .iter()
-            .cloned()
-            .chain([Amendment { at: plan.created_at.clone(), changes }])
-            .collect()
+        let changes =
+            differing.map(|((name, before), (_, after))| format!("{name}: {before} → {after}"));
+        let latest = Amendment { at: plan.created_at.clone(), changes: changes.collect() };
+        earlier.amendments.iter().cloned().chain([latest]).collect()
     }
 }
 
@@ -189,18 +182,16 @@ fn commit_of(
 
 fn terms(plan: &Plan) -> [(&'static str, String); 7] {
     let or_none = |text: String| if text.is_empty() { "none".to_owned() } else { text };
-    let scope = format!(
-        "{}{}",
-        text::list(&plan.scope.in_scope, usize::MAX),
-        plan.scope.out_of_scope.iter().map(|out| format!(" except {out}")).collect::<String>()
-    );
+    let included = if plan.scope.is_declared() {
+        text::list(&plan.scope.in_scope, usize::MAX)
+    } else {
+        "the whole repository".to_owned()
+    };
+    let excluded = plan.scope.out_of_scope.iter().map(|out| format!(" except {out}"));
     [
         ("goal", format!("\"{}\"", plan.goal)),
         ("task kind", plan.task_kind.to_string()),
-        (
-            "scope",
-            if plan.scope.is_declared() { scope } else { format!("the whole repository{scope}") },
-        ),
+        ("scope", included + &excluded.collect::<String>()),
         ("claims", or_none(plan.claims.join(", "))),
         ("grants", or_none(text::list(&plan.grants, usize::MAX))),
         ("approval profile", or_none(plan.approval_profile.clone().unwrap_or_default())),

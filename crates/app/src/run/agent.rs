@@ -9,12 +9,15 @@ use std::time::Duration;
 use ambit_domain::{Error, ErrorCode, Result, text};
 use ambit_infra::process::{Ending, Process};
 use ambit_review::Redactor;
-
-use super::site::Site;
 use ambit_runner::RedactedLines;
+
+use super::work_tree::AgentWorkTree;
 
 const LOG_BYTES: usize = 16 << 20;
 const LAST_LINES: usize = 5;
+const LAST_LINE_CHARS: usize = 200;
+/// The shell's exit codes for a command that it cannot run, and for one that it cannot find.
+const NOT_RUN: [i32; 2] = [126, 127];
 /// Git's variables that say who the user is. The others would point the agent's git elsewhere.
 const KEPT_FOR_GIT: [&str; 7] = [
     "GIT_AUTHOR_",
@@ -27,21 +30,21 @@ const KEPT_FOR_GIT: [&str; 7] = [
 ];
 
 pub(super) struct Turn<'a> {
-    pub site: &'a Site,
+    pub work_tree: &'a AgentWorkTree,
     pub number: u32,
     pub brief: &'a str,
     pub log: &'a Path,
 }
 
-pub(super) struct Ended {
+pub(super) struct TurnResult {
     pub ending: Ending,
     last_lines: VecDeque<String>,
 }
 
 impl Turn<'_> {
     /// When this returns, the agent and all that it started are dead.
-    pub(super) fn take(&self, command: &str, timeout: Duration) -> Result<Ended> {
-        let brief = self.site.records.join(format!("attempt-{}.md", self.number));
+    pub(super) fn take(&self, command: &str, timeout: Duration) -> Result<TurnResult> {
+        let brief = self.work_tree.records.join(format!("attempt-{}.md", self.number));
         fs::write(&brief, self.brief).map_err(|cause| Error::io("write", &brief, cause))?;
         let file = File::create(self.log).map_err(|cause| Error::io("write", self.log, cause))?;
         let mut log = Log {
@@ -57,7 +60,7 @@ impl Turn<'_> {
         let for_git = std::env::vars_os().filter(|(name, _)| is_kept(name));
         let ending = for_git
             .fold(Process::shell(command), |process, (name, value)| process.env(name, value))
-            .dir(self.site.workspace.root())
+            .dir(self.work_tree.workspace.root())
             .env("AMBIT_BRIEF", &brief)
             .env("AMBIT_ATTEMPT", self.number.to_string())
             .env("PATH", self.path_with_ambit())
@@ -65,13 +68,13 @@ impl Turn<'_> {
             .timeout(timeout)
             .stream(&mut |bytes| log.take(bytes));
         log.lines.rest().iter().for_each(|line| log.add(line));
-        Ok(Ended { ending: ending?, last_lines: log.last_lines })
+        Ok(TurnResult { ending: ending?, last_lines: log.last_lines })
     }
 
     /// `PATH`, after a folder that holds only this very `ambit`, which need not be installed.
     fn path_with_ambit(&self) -> std::ffi::OsString {
         let (bin, path) =
-            (self.site.records.join("bin"), std::env::var_os("PATH").unwrap_or_default());
+            (self.work_tree.records.join("bin"), std::env::var_os("PATH").unwrap_or_default());
         // A later turn finds the link made. Without it the agent has whatever `PATH` offers.
         _ = fs::create_dir_all(&bin)
             .and_then(|()| std::os::unix::fs::symlink(std::env::current_exe()?, bin.join("ambit")));
@@ -80,12 +83,12 @@ impl Turn<'_> {
     }
 }
 
-impl Ended {
+impl TurnResult {
     /// An error if the shell could not find or run the command, which is no attempt at all.
     pub(super) fn failure_to_start(&self) -> Option<Error> {
         let cause = match &self.ending {
             Ending::NotStarted(cause) => cause,
-            Ending::Exited(126 | 127) => self.last_lines.back()?,
+            Ending::Exited(code) if NOT_RUN.contains(code) => self.last_lines.back()?,
             _ => return None,
         };
         let error = Error::new(ErrorCode::Tool, format!("the agent did not start: {cause}"));
@@ -129,7 +132,7 @@ impl Log {
             _ = write!(self.file, "{line}{note}");
         }
         if !line.trim().is_empty() {
-            self.last_lines.push_back(text::clip(line.trim(), 200));
+            self.last_lines.push_back(text::clip(line.trim(), LAST_LINE_CHARS));
             self.last_lines.drain(..self.last_lines.len().saturating_sub(LAST_LINES));
         }
     }

@@ -4,10 +4,8 @@
 //! believed. Only a verified tree is committed, on a branch that the run made.
 
 mod agent;
-mod brief;
-mod dependencies;
-mod message;
-mod site;
+
+mod work_tree;
 
 use std::path::PathBuf;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -18,9 +16,10 @@ use ambit_domain::{Error, ErrorCode, ObjectId, Plan, Report, Request, Result, St
 use ambit_infra::process::{Cancel, Ending};
 use ambit_policy::Policy;
 use ambit_receipts::Event;
+use ambit_render::agent::{brief, commit_message};
 use serde::Serialize;
 
-use self::site::Site;
+use self::work_tree::AgentWorkTree;
 use crate::policies::policy_at_base;
 use crate::verify::{Options, PlanSource, Selection, verify};
 use crate::{Progress, Workspace};
@@ -83,7 +82,7 @@ pub fn run(
     workspace: &Workspace,
     request: &Request,
     settings: &Settings,
-    tell: &dyn Fn(Step<'_>),
+    on_step: &dyn Fn(Step<'_>),
 ) -> Result<Outcome> {
     if settings.agent.trim().is_empty() {
         return Err(Error::usage("the agent's command is empty")
@@ -100,25 +99,21 @@ pub fn run(
     if plan.status != Status::Planned {
         return Ok(Outcome::Refused(Box::new(plan)));
     }
-    let policy = policy_at_base(
-        plan.base,
-        &workspace.repo.tree_or_empty(plan.base)?,
-        plan.approval_profile.as_deref(),
-    )?;
-    let site = Site::open(workspace, &plan, start, settings.worktree.as_deref())?;
-    plan.branch = Some(site.branch.clone());
-    let run = Run { workspace, settings, tell, plan, policy, site, start };
-    match run
-        .until_stopped()
-        .and_then(|(attempts, stopped, report)| run.finish(attempts, stopped, report))
-    {
-        Ok(finished) => Ok(Outcome::Finished(Box::new(finished))),
-        Err(error) => Err(run.site.explain(error)),
-    }
+    let base = workspace.repo.tree_or_empty(plan.base)?;
+    let policy = policy_at_base(plan.base, &base, plan.approval_profile.as_deref())?;
+    let work_tree = AgentWorkTree::open(workspace, &plan, start, settings.worktree.as_deref())?;
+    plan.branch = Some(work_tree.branch.clone());
+    let run = Run { workspace, settings, on_step, plan, policy, work_tree, start };
+    let (attempts, stopped, report) =
+        run.until_stopped().map_err(|error| run.work_tree.with_location(error))?;
+    let finished = run
+        .finish(attempts, stopped, report)
+        .map_err(|error| run.work_tree.with_location(error))?;
+    Ok(Outcome::Finished(Box::new(finished)))
 }
 
 /// Does `work`, and stops the programs that it runs once `limit` has passed. `None` if that ended it.
-fn within<T>(limit: Duration, work: impl FnOnce() -> Result<T>) -> Option<Result<T>> {
+fn with_time_limit<T>(limit: Duration, work: impl FnOnce() -> Result<T>) -> Option<Result<T>> {
     let cancel = &Cancel::default();
     let (working, done) = mpsc::channel::<()>();
     thread::scope(|scope| {
@@ -133,17 +128,17 @@ fn within<T>(limit: Duration, work: impl FnOnce() -> Result<T>) -> Option<Result
         drop(working);
         let is_late = timer.join().unwrap_or(false);
         // A tool that was stopped while it was only being probed may have passed for a missing one.
-        (!is_late).then_some(outcome)
+        if is_late { None } else { Some(outcome) }
     })
 }
 
 struct Run<'a> {
     workspace: &'a Workspace,
     settings: &'a Settings,
-    tell: &'a dyn Fn(Step<'_>),
+    on_step: &'a dyn Fn(Step<'_>),
     plan: Plan,
     policy: Policy,
-    site: Site,
+    work_tree: AgentWorkTree,
     start: ObjectId,
 }
 
@@ -151,35 +146,32 @@ impl Run<'_> {
     fn until_stopped(&self) -> Result<(u32, Stop, Report)> {
         let began = Instant::now();
         let time_left = || self.settings.timeout.saturating_sub(began.elapsed());
-        self.site.workspace.store.activate_plan(ambit_infra::now(), &self.plan)?;
-        let lacking = self.site.furnish(self.workspace)?;
+        self.work_tree.workspace.store.activate_plan(ambit_infra::now(), &self.plan)?;
+        let lacking = self.work_tree.copy_dependencies(self.workspace)?;
         let (mut tree, mut last) = (self.workspace.repo.tree(self.start)?.id(), None);
+        let forbidden: Vec<_> = self.policy.forbidden_paths().collect();
         let mut number = 0;
         loop {
             number += 1;
-            let brief = brief::write(
-                &self.plan,
-                &self.policy,
-                (number, self.settings.max_attempts),
-                last.as_ref(),
-            );
-            let log = self.site.records.join(format!("attempt-{number}.log"));
-            (self.tell)(Step::Attempting {
-                number,
-                worktree: self.site.workspace.root(),
-                log: &log,
-            });
-            let turn = agent::Turn { site: &self.site, number, brief: &brief, log: &log };
+            let attempt = (number, self.settings.max_attempts);
+            let brief = brief::write(&self.plan, &forbidden, attempt, last.as_ref());
+            let log = self.work_tree.records.join(format!("attempt-{number}.log"));
+            let worktree = self.work_tree.workspace.root();
+            (self.on_step)(Step::Attempting { number, worktree, log: &log });
+            let turn = agent::Turn { work_tree: &self.work_tree, number, brief: &brief, log: &log };
             let ended = turn.take(&self.settings.agent, time_left());
 
-            if let Err(error) = self.site.reclaim(&self.plan, number) {
+            if let Err(error) = self.work_tree.reset_for_judging(&self.plan, number) {
                 return Err(ended.err().unwrap_or(error));
             }
 
             // Work that was cut short may pass the checks and still be half done, so it gets none.
             let is_whole = ended.as_ref().is_ok_and(|ended| ended.ending != Ending::TimedOut);
-            let checked =
-                if is_whole { within(time_left(), || self.judge(number, true)) } else { None };
+            let checked = if is_whole {
+                with_time_limit(time_left(), || self.judge(number, true))
+            } else {
+                None
+            };
             let is_checked = checked.is_some();
             let judged = checked.unwrap_or_else(|| self.judge(number, false));
             let (ended, mut report) = (ended?, judged?);
@@ -191,11 +183,11 @@ impl Run<'_> {
                 && is_unchanged
                 && let Some(error) = ended.failure_to_start()
             {
-                self.site.remove()?;
+                self.work_tree.remove()?;
                 return Err(error);
             }
             report.residual_risks.extend(ended.risk().into_iter().chain(lacking.clone()));
-            (self.tell)(Step::Judged { number, report: &report });
+            (self.on_step)(Step::Judged { number, report: &report });
             let stopped = match report.status {
                 Status::Blocked => Stop::Blocked,
                 _ if !is_checked => Stop::TimeLimit,
@@ -217,16 +209,16 @@ impl Run<'_> {
         let options = Options {
             plan: PlanSource::Held(Box::new(self.plan.clone())),
             policy: Some(self.policy.clone()),
-            observed: self.site.tampering()?.into_iter().collect(),
+            observed: self.work_tree.hidden_files_finding()?.into_iter().collect(),
             checks: if with_checks { Selection::Required } else { Selection::None },
             fresh: true,
             ..Options::default()
         };
-        let report = verify(&self.site.workspace, &options, &|progress| {
-            (self.tell)(Step::Checking(progress))
+        let report = verify(&self.work_tree.workspace, &options, &|progress| {
+            (self.on_step)(Step::Checking(progress))
         })?;
         let attempt = Event::Attempt { number, status: report.status, tree: report.tree };
-        for store in [&self.workspace.store, &self.site.workspace.store] {
+        for store in [&self.workspace.store, &self.work_tree.workspace.store] {
             store.record(ambit_infra::now(), &attempt)?;
         }
         Ok(report)
@@ -234,23 +226,16 @@ impl Run<'_> {
 
     fn finish(&self, attempts: u32, stopped: Stop, mut report: Report) -> Result<Finished> {
         let is_new = report.tree != self.workspace.repo.tree(self.start)?.id();
-        let commit = (self.settings.commit && stopped == Stop::Verified && is_new)
-            .then(|| {
-                self.site.linked.commit(report.tree, &message::write(&self.plan, &report, attempts))
-            })
-            .transpose()?;
-        if commit.is_some() {
-            self.site.retire(&mut report)?;
+        let (mut commit, mut worktree) = (None, None);
+        if self.settings.commit && stopped == Stop::Verified && is_new {
+            let message = commit_message::write(&self.plan, &report, attempts);
+            commit = Some(self.work_tree.linked.commit(report.tree, &message)?);
+            self.work_tree.remove_keeping_evidence(&mut report)?;
+        } else {
+            worktree = Some(self.work_tree.workspace.root().display().to_string());
         }
-        let shown = |path: &std::path::Path| path.display().to_string();
-        Ok(Finished {
-            report,
-            attempts,
-            stopped,
-            branch: self.site.branch.clone(),
-            commit,
-            worktree: commit.is_none().then(|| shown(self.site.workspace.root())),
-            records: shown(&self.site.records),
-        })
+        let branch = self.work_tree.branch.clone();
+        let records = self.work_tree.records.display().to_string();
+        Ok(Finished { report, attempts, stopped, branch, commit, worktree, records })
     }
 }

@@ -2,14 +2,15 @@
 
 use std::sync::LazyLock;
 
+use ambit_domain::text::among;
 use ambit_domain::{Blob, Entry, FileMode, RepoPath, Tree};
 use ambit_syntax::Language;
 use ambit_syntax::facts::Links;
 
-use super::{FileId, Resolved, parent, upwards};
+use super::{FileId, RESOLVERS, Resolved, resolver_for};
 use crate::Ecosystem;
-use crate::facts::{Analysis, PerFile};
-use crate::package::folder_of;
+use crate::cache::Analysis;
+use crate::facts::PerFile;
 
 /// Ends any loop of links.
 const MAX_LINKS: usize = 8;
@@ -50,12 +51,11 @@ impl<'a> Files<'a> {
     }
 
     pub(super) fn link_target(self, link: &Entry) -> Option<RepoPath> {
-        match (link.mode == FileMode::Link).then(|| self.tree.blob(link))? {
-            Ok(Blob::Bytes(target)) => {
-                folder_of(&link.path).join(&String::from_utf8_lossy(&target))
-            }
-            _ => None,
+        if link.mode != FileMode::Link {
+            return None;
         }
+        let Ok(Blob::Bytes(target)) = self.tree.blob(link) else { return None };
+        folder_of(&link.path).join(&String::from_utf8_lossy(&target))
     }
 
     pub(crate) fn links(self, id: FileId) -> Option<&'a Links> {
@@ -84,11 +84,13 @@ impl<'a> Files<'a> {
 
     /// The files of this name, leaving out those of installed packages.
     pub(super) fn named(self, name: &'a str) -> impl Iterator<Item = &'a RepoPath> {
+        let is_installed =
+            |folder: &str| RESOLVERS.iter().any(|one| among(one.installed_folders, folder));
         let paths = self.tree.entries().iter().map(|entry| &entry.path);
         paths.filter(move |path| {
             path.as_str().ends_with(name)
                 && path.file_name() == name
-                && !path.names().any(|name| matches!(name, "node_modules" | "site-packages"))
+                && !path.names().any(is_installed)
         })
     }
 
@@ -118,13 +120,47 @@ impl<'a> Files<'a> {
             return self.id(pattern.as_str()).map_or_else(|| inside.collect(), |id| vec![id]);
         };
         let ending = tail.rsplit('*').next().unwrap_or_default();
-        let fits = |path: &str| {
+        let fits = |file: &RepoPath| {
+            let path = file.as_str();
             let stem = path.rsplit_once('.').map_or(path, |(stem, _)| stem);
-            let compiled = ending.strip_suffix(".js").filter(|_| path.ends_with(".ts"));
+            let compiled = match resolver_for(file).compiled_ending {
+                Some((source, compiled)) if path.ends_with(source) => ending.strip_suffix(compiled),
+                _ => None,
+            };
             path.starts_with(head)
                 && (path.ends_with(ending) || stem.ends_with(compiled.unwrap_or(ending)))
         };
         let candidates = self.below(parent(head).unwrap_or_default());
-        candidates.filter(|(_, entry)| fits(entry.path.as_str())).map(|(id, _)| id).collect()
+        candidates.filter(|(_, entry)| fits(&entry.path)).map(|(id, _)| id).collect()
     }
+}
+
+/// As [`RepoPath::parent`], without allocating.
+fn parent(path: &str) -> Option<&str> {
+    (!path.is_empty()).then(|| split_last(path).0)
+}
+
+/// A path's folder and last name. Names are short, so a plain loop beats `rsplit_once` by far.
+pub(super) fn split_last(path: &str) -> (&str, &str) {
+    let slash = path.bytes().rposition(|byte| byte == b'/');
+    slash.and_then(|slash| path.get(..slash).zip(path.get(slash + 1..))).unwrap_or(("", path))
+}
+
+/// `folder` and those above it, nearest first.
+pub(crate) fn upwards(folder: &str) -> impl Iterator<Item = &str> {
+    std::iter::successors(Some(folder), |folder| parent(folder))
+}
+
+pub(super) fn joined(folder: &str, name: &str) -> String {
+    if folder.is_empty() { name.to_owned() } else { [folder, "/", name].concat() }
+}
+
+/// The value at a path of keys.
+pub(super) fn toml_at<'t>(table: &'t toml::Table, keys: &[&str]) -> Option<&'t toml::Value> {
+    let (first, rest) = keys.split_first()?;
+    rest.iter().try_fold(table.get(*first)?, |value, key| value.get(key))
+}
+
+pub(crate) fn folder_of(path: &RepoPath) -> RepoPath {
+    path.parent().unwrap_or_default()
 }

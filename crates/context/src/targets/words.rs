@@ -5,6 +5,7 @@ use ambit_syntax::facts::Symbol;
 
 /// A longer goal is a document, whose first words say the most.
 const MOST_WORDS: usize = 64;
+const SHORTEST_STEM: usize = 3;
 const STOP_WORDS: &str = "a add after all also an and any are as at be before bug but by can could do \
     does don fix fixed for from has have if in into is it its make more must no not of on only or our \
     should so than that the their them then there this to too up us use was we when which while will with would";
@@ -71,11 +72,11 @@ impl Goal {
 
 /// Each word of prose or of an identifier, with its stem: `parseHTTPHeaders` has three.
 pub(super) fn stems(text: &str) -> impl Iterator<Item = (&str, String)> {
-    let words = text.split(|c: char| !c.is_alphanumeric()).flat_map(humps);
+    let words = text.split(|c: char| !c.is_alphanumeric()).flat_map(split_at_capitals);
     words.map(|word| (word, stem(word)))
 }
 
-fn humps(mut rest: &str) -> impl Iterator<Item = &str> {
+fn split_at_capitals(mut rest: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         let ahead = rest.char_indices().skip(1).zip(rest.chars().skip(2).map(Some).chain([None]));
         let mut ends = rest.chars().zip(ahead).filter(|(before, ((_, c), after))| {
@@ -97,11 +98,11 @@ fn stem(word: &str) -> String {
         &["e", "y"],
     ];
     for endings in endings {
-        let shorter = endings
-            .iter()
-            .filter_map(|ending| stem.strip_suffix(ending))
-            .find(|rest| rest.len() >= 3);
-        if let Some(length) = shorter.filter(|_| !stem.ends_with("ss")).map(str::len) {
+        let mut shorter =
+            endings.iter().filter_map(|ending| Some(stem.strip_suffix(ending)?.len()));
+        if !stem.ends_with("ss")
+            && let Some(length) = shorter.find(|length| *length >= SHORTEST_STEM)
+        {
             stem.truncate(length);
         }
     }

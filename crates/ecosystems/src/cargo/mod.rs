@@ -15,6 +15,7 @@ use crate::family::Family;
 use crate::gates::Toolset;
 use crate::results::Runners;
 use crate::support::EcosystemSupport;
+use crate::working_files::WorkingFiles;
 
 pub(crate) struct Cargo;
 
@@ -41,5 +42,14 @@ impl EcosystemSupport for Cargo {
 
     fn family(&self) -> &'static Family {
         &family::FAMILY
+    }
+
+    fn working_files(&self) -> &'static WorkingFiles {
+        &WorkingFiles {
+            build_folders: "target",
+            source_extensions: "rs",
+            ignored_lockfiles: "Cargo.lock",
+            ..WorkingFiles::NONE
+        }
     }
 }

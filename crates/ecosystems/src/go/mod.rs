@@ -15,6 +15,7 @@ use crate::family::Family;
 use crate::gates::Toolset;
 use crate::results::Runners;
 use crate::support::EcosystemSupport;
+use crate::working_files::WorkingFiles;
 
 pub(crate) struct Go;
 
@@ -41,5 +42,9 @@ impl EcosystemSupport for Go {
 
     fn family(&self) -> &'static Family {
         &family::FAMILY
+    }
+
+    fn working_files(&self) -> &'static WorkingFiles {
+        &WorkingFiles { source_extensions: "go", ..WorkingFiles::NONE }
     }
 }

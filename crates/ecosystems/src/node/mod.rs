@@ -17,6 +17,7 @@ use crate::family::Family;
 use crate::gates::Toolset;
 use crate::results::Runners;
 use crate::support::EcosystemSupport;
+use crate::working_files::WorkingFiles;
 
 pub(crate) struct Node;
 
@@ -43,5 +44,15 @@ impl EcosystemSupport for Node {
 
     fn family(&self) -> &'static Family {
         &family::FAMILY
+    }
+
+    fn working_files(&self) -> &'static WorkingFiles {
+        &WorkingFiles {
+            cache_folders: "node_modules .next",
+            source_extensions: "cjs css html js jsx mjs ts tsx vue",
+            task_files: "package.json",
+            record_of_installed: |name| Some(format!("node_modules/{name}/package.json")),
+            ..WorkingFiles::NONE
+        }
     }
 }

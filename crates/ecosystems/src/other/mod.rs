@@ -13,3 +13,10 @@ pub use families::{NATIVE, SHELL};
 pub(crate) use files::PACKAGING;
 pub use files::is_other_configuration;
 pub(crate) use tools::TOOLSET;
+
+use crate::working_files::WorkingFiles;
+
+pub(crate) const WORKING_FILES: WorkingFiles = WorkingFiles {
+    source_extensions: "c cc cpp cs h hpp java kt php rb swift",
+    ..WorkingFiles::NONE
+};

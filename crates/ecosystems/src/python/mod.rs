@@ -16,6 +16,7 @@ use crate::family::Family;
 use crate::gates::Toolset;
 use crate::results::Runners;
 use crate::support::EcosystemSupport;
+use crate::working_files::WorkingFiles;
 
 pub(crate) struct Python;
 
@@ -42,5 +43,16 @@ impl EcosystemSupport for Python {
 
     fn family(&self) -> &'static Family {
         &family::FAMILY
+    }
+
+    fn working_files(&self) -> &'static WorkingFiles {
+        &WorkingFiles {
+            cache_folders: "__pycache__ .venv .tox .pytest_cache .mypy_cache .ruff_cache",
+            disposable: "htmlcov .coverage *.egg-info *.pyc *.pyo",
+            source_extensions: "py pyi",
+            task_files: "pyproject.toml",
+            path_records: "*.pth *.egg-link *direct_url.json *editable*.py",
+            ..WorkingFiles::NONE
+        }
     }
 }

@@ -58,7 +58,7 @@ pub(super) fn share(job: &Job<'_>, tree: &dyn Tree, scratch: &Path) -> Result<()
 }
 
 /// Whether the ignored `path` holds installed packages.
-pub fn is_installed(repo: &Repo, path: &RepoPath) -> bool {
+pub(crate) fn is_installed(repo: &Repo, path: &RepoPath) -> bool {
     Environment::all().any(|tools| (tools.holds_packages)(&ThisMachine, &repo.path_of(path)))
 }
 

@@ -12,8 +12,7 @@ use serde_json::{Map, Value, json};
 
 use super::disk::absolute;
 use super::workspaces::Workspaces;
-use crate::package::folder_of;
-use crate::resolve::{Files, Resolved, joined};
+use crate::resolve::{Files, Resolved, folder_of, joined};
 
 pub(super) const CONFIGS: [&str; 2] = ["tsconfig.json", "jsconfig.json"];
 /// Bounds the resolver's recursion through `extends`.
@@ -24,11 +23,11 @@ pub(super) struct Configs {
     /// By path.
     pub(super) texts: HashMap<String, String>,
     /// By folder.
-    pub(super) built: HashMap<String, Built>,
+    pub(super) built: HashMap<String, BuildFolders>,
 }
 
 /// A project's `outDir` and `rootDir`.
-pub(super) struct Built {
+pub(super) struct BuildFolders {
     pub(super) output: String,
     pub(super) source: String,
 }
@@ -52,15 +51,17 @@ impl Configs {
                 config
             });
         }
-        let (grounded, mut configs) = (grounded(&found), Self::default());
+        let (acyclic, mut configs) = (acyclic(&found), Self::default());
         for (path, mut config) in found {
-            if !grounded.contains(&path) {
+            if !acyclic.contains(&path) {
                 config.extends.clear();
                 let reason =
                     format!("its `extends` go in a circle, or over {MAX_EXTENDS_DEPTH} deep");
                 out.unread.push((path.clone(), reason));
             }
-            if let Some(built) = config.built().filter(|_| path.file_name() == "tsconfig.json") {
+            if path.file_name() == "tsconfig.json"
+                && let Some(built) = config.built()
+            {
                 configs.built.insert(folder_of(&path).as_str().to_owned(), built);
             }
             configs.texts.insert(path.as_str().to_owned(), config.into_text());
@@ -68,10 +69,8 @@ impl Configs {
         // The resolver looks only for the one name.
         for path in files.named("jsconfig.json") {
             let stand_in = json!({"extends": absolute(path.as_str())}).to_string();
-            configs
-                .texts
-                .entry(joined(folder_of(path).as_str(), "tsconfig.json"))
-                .or_insert(stand_in);
+            let beside = joined(folder_of(path).as_str(), "tsconfig.json");
+            configs.texts.entry(beside).or_insert(stand_in);
         }
         configs
     }
@@ -83,14 +82,14 @@ fn parse(mut text: String) -> io::Result<Map<String, Value>> {
 }
 
 /// The files whose every chain of `extends` ends within [`MAX_EXTENDS_DEPTH`].
-fn grounded(configs: &BTreeMap<RepoPath, Config>) -> HashSet<RepoPath> {
-    let (mut grounded, mut rest) = (HashSet::default(), Vec::from_iter(configs));
+fn acyclic(configs: &BTreeMap<RepoPath, Config>) -> HashSet<RepoPath> {
+    let (mut acyclic, mut rest) = (HashSet::default(), Vec::from_iter(configs));
     for _ in 0..=MAX_EXTENDS_DEPTH {
-        let is_next = |config: &Config| config.extends.iter().all(|base| grounded.contains(base));
+        let is_next = |config: &Config| config.extends.iter().all(|base| acyclic.contains(base));
         let next: Vec<_> = rest.extract_if(.., |(_, config)| is_next(config)).collect();
-        grounded.extend(next.into_iter().map(|(path, _)| path.clone()));
+        acyclic.extend(next.into_iter().map(|(path, _)| path.clone()));
     }
-    grounded
+    acyclic
 }
 
 impl Config {
@@ -124,13 +123,13 @@ impl Config {
         Self { settings, extends, references }
     }
 
-    fn built(&self) -> Option<Built> {
+    fn built(&self) -> Option<BuildFolders> {
         let folder = |key| {
             let folder = self.settings.get("compilerOptions")?.get(key)?.as_str()?;
             Some(folder.trim_start_matches("./").trim_end_matches('/').to_owned())
         };
         let source = folder("rootDir").unwrap_or_else(|| "src".to_owned());
-        Some(Built { output: folder("outDir")?, source })
+        Some(BuildFolders { output: folder("outDir")?, source })
     }
 
     fn into_text(mut self) -> String {

@@ -46,10 +46,8 @@ impl Disk {
             disk.files.insert(entry.path.clone());
         }
         for member in workspaces.members() {
-            disk.texts.insert(
-                joined(member.folder.as_str(), "package.json"),
-                member.manifest.to_string(),
-            );
+            let path = joined(member.folder.as_str(), "package.json");
+            disk.texts.insert(path, member.manifest.to_string());
         }
         disk
     }
@@ -74,10 +72,10 @@ impl FileSystem for Disk {
     fn metadata(&self, path: &Path) -> io::Result<FileMetadata> {
         let path = relative(path).ok_or(ErrorKind::NotFound)?;
         let is_file = self.files.contains(path) || self.texts.contains_key(path);
-        let exists = is_file || self.folders.contains(path);
-        exists
-            .then(|| FileMetadata::new(is_file, !is_file, false))
-            .ok_or(ErrorKind::NotFound.into())
+        if !is_file && !self.folders.contains(path) {
+            return Err(ErrorKind::NotFound.into());
+        }
+        Ok(FileMetadata::new(is_file, !is_file, false))
     }
 
     fn symlink_metadata(&self, path: &Path) -> io::Result<FileMetadata> {

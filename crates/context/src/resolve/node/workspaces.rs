@@ -6,9 +6,8 @@ use ambit_domain::RepoPath;
 use ambit_syntax::testing::is_test_path;
 use serde_json::Value;
 
-use crate::Ecosystem;
-use crate::package::{Package, folder_of};
-use crate::resolve::{Files, Resolved, joined, upwards};
+use crate::resolve::{Files, Resolved, folder_of, joined, upwards};
+use crate::{Ecosystem, Package};
 
 const DEPENDENCY_TABLES: [&str; 4] =
     ["dependencies", "devDependencies", "peerDependencies", "optionalDependencies"];
@@ -56,12 +55,13 @@ impl Workspaces {
             let manifest =
                 RepoPath::from_git(joined(member.folder.as_str(), "package.json").as_bytes());
             let needs = member.dependencies().filter_map(|(name, _)| all.locate(&manifest, name));
+            let name = if member.name.is_empty() {
+                member.folder.to_string()
+            } else {
+                member.name.clone()
+            };
             out.packages.push(Package {
-                name: if member.name.is_empty() {
-                    member.folder.to_string()
-                } else {
-                    member.name.clone()
-                },
+                name,
                 ecosystem: Ecosystem::Node,
                 workspace: None,
                 folder: member.folder.clone(),

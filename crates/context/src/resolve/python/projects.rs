@@ -6,9 +6,8 @@ use std::convert::Infallible;
 use ambit_domain::{RepoPath, names};
 use toml::Value;
 
-use crate::Ecosystem;
-use crate::package::{Package, folder_of};
-use crate::resolve::{Files, Resolved, joined, toml_at};
+use crate::resolve::{Files, Resolved, folder_of, joined, toml_at};
+use crate::{Ecosystem, Package};
 
 /// Settings whose strings are import roots, with the key that holds one if they are tables.
 const ROOT_SETTINGS: [(&[&str], &str); 7] = [
@@ -36,7 +35,7 @@ struct Declared {
     requires: Vec<String>,
 }
 
-pub(super) fn read(files: Files<'_>, out: &mut Resolved) -> Vec<Project> {
+pub(super) fn read_projects(files: Files<'_>, out: &mut Resolved) -> Vec<Project> {
     let mut found: BTreeMap<RepoPath, (&RepoPath, Declared)> = BTreeMap::new();
     for name in ["pyproject.toml", "setup.cfg", "setup.py"] {
         for manifest in files.named(name) {
@@ -73,11 +72,8 @@ pub(super) fn read(files: Files<'_>, out: &mut Resolved) -> Vec<Project> {
             needs: needs.clone(),
         });
         let roots = declared.roots.iter().filter_map(|root| folder.join(root));
-        Project {
-            folder: folder.clone(),
-            roots: roots.map(|root| root.as_str().into()).collect(),
-            needs,
-        }
+        let roots = roots.map(|root| root.as_str().into()).collect();
+        Project { folder: folder.clone(), roots, needs }
     };
     found.iter().map(project).collect()
 }

@@ -5,9 +5,8 @@ use std::collections::BTreeMap;
 use ambit_domain::{PathPattern, RepoPath};
 use toml::{Table, Value};
 
-use crate::Ecosystem;
-use crate::package::{Package, folder_of};
-use crate::resolve::{FileId, Files, Resolved, joined, toml_at, upwards};
+use crate::resolve::{FileId, Files, Resolved, folder_of, joined, toml_at, upwards};
+use crate::{Ecosystem, Package};
 
 const DEPENDENCY_TABLES: [&str; 3] = ["dependencies", "dev-dependencies", "build-dependencies"];
 /// Each kind of target, with the folder in which Cargo finds those not listed.
@@ -26,7 +25,7 @@ pub(super) struct CargoPackage {
 
 type Manifests = BTreeMap<RepoPath, Table>;
 
-pub(super) fn read(files: Files<'_>, out: &mut Resolved) -> Vec<CargoPackage> {
+pub(super) fn read_packages(files: Files<'_>, out: &mut Resolved) -> Vec<CargoPackage> {
     let manifests: Manifests = (files.named("Cargo.toml"))
         .filter_map(|path| Some((folder_of(path), files.manifest(path, out, |text| text.parse())?)))
         .collect();
@@ -92,7 +91,9 @@ fn programs(files: Files<'_>, folder: &RepoPath, manifest: &Table) -> Vec<FileId
                 Some((_, inner)) => inner == "main.rs",
                 None => rest.ends_with(".rs"),
             };
-            roots.extend(is_root.then_some(id));
+            if is_root {
+                roots.push(id);
+            }
         }
     }
     roots
@@ -142,10 +143,9 @@ fn local_dependencies<'t>(
         let renamed = spec.get("package").and_then(Value::as_str);
         let patched = || {
             let mut sources = top.get("patch")?.as_table()?.values();
-            root.join(
-                sources
-                    .find_map(|source| source.get(renamed.unwrap_or(key))?.get("path")?.as_str())?,
-            )
+            let patch = sources
+                .find_map(|source| source.get(renamed.unwrap_or(key))?.get("path")?.as_str());
+            root.join(patch?)
         };
         let place =
             spec.get("path").and_then(Value::as_str).map_or_else(patched, |path| base.join(path));

@@ -7,8 +7,7 @@ use ambit_syntax::facts::{Import, ImportKind};
 
 use super::cargo::CargoPackage;
 use crate::Ecosystem;
-use crate::package::folder_of;
-use crate::resolve::{Cause, FileId, Files, Resolved, SourceFile, Tie, upwards};
+use crate::resolve::{EdgeKind, FileId, Files, ImportId, Resolved, SourceFile, folder_of, upwards};
 
 /// A file that more crates than this include shares its first module, which keeps the cost linear.
 const MAX_INCLUSIONS: usize = 8;
@@ -44,7 +43,7 @@ pub(super) struct ModuleTree<'a> {
     macros: HashMap<(ModuleId, &'a str), Vec<ModuleId>>,
     by_folder: HashMap<RepoPath, ModuleId>,
     /// Modules from this one on have not had their own `mod` lines followed.
-    grown: usize,
+    followed: usize,
 }
 
 impl<'a> ModuleTree<'a> {
@@ -57,28 +56,31 @@ impl<'a> ModuleTree<'a> {
         let libraries = packages.iter().filter_map(|package| Some((package, package.library?)));
         let programs = packages.iter().flat_map(|p| p.programs.iter().map(move |id| (p, *id)));
         for (package, root) in libraries.chain(programs) {
-            if let Some(file) = files.source(root).filter(|_| tree.crate_at(root).is_none()) {
+            if tree.crate_at(root).is_none()
+                && let Some(file) = files.source(root)
+            {
                 tree.add_file(file, None, Some(package), folder_of(file.path));
-                tree.grow(files, out);
+                tree.follow_declarations(files, out);
             }
         }
         // No `mod` reaches these: a new file, a project without Cargo, a module that a macro declares.
-        let mut strays = files.sources(Ecosystem::Cargo);
-        strays.retain(|file| !tree.of_file.contains_key(&file.id));
+        let mut unreached = files.sources(Ecosystem::Cargo);
+        unreached.retain(|file| !tree.of_file.contains_key(&file.id));
         let is_root = |file: &SourceFile<'_>| matches!(file.path.file_name(), "lib.rs" | "main.rs");
-        strays.sort_by_cached_key(|file| (!is_root(file), child_folder(file.path).names().count()));
+        unreached
+            .sort_by_cached_key(|file| (!is_root(file), child_folder(file.path).names().count()));
         let by_folder: HashMap<_, _> = packages.iter().map(|p| (p.folder.as_str(), p)).collect();
-        for file in strays {
+        for file in unreached {
             if tree.of_file.contains_key(&file.id) {
                 continue;
             }
             let package = upwards(file.folder()).find_map(|above| by_folder.get(above).copied());
             let folder = child_folder(file.path);
             let parent = folder.parent().and_then(|above| tree.by_folder.get(&above).copied());
-            let parent = parent.filter(|_| !is_root(&file));
+            let parent = if is_root(&file) { None } else { parent };
             let folder = if parent.is_some() { folder } else { folder_of(file.path) };
             tree.add_file(file, parent, package, folder);
-            tree.grow(files, out);
+            tree.follow_declarations(files, out);
         }
         tree
     }
@@ -126,7 +128,7 @@ impl<'a> ModuleTree<'a> {
         id
     }
 
-    fn adopt(&mut self, parent: ModuleId, name: &'a str, child: ModuleId) {
+    fn add_child(&mut self, parent: ModuleId, name: &'a str, child: ModuleId) {
         if let Some(parent) = self.modules.get_mut(parent) {
             parent.children.entry(name).or_default().push(child);
         }
@@ -158,18 +160,11 @@ impl<'a> ModuleTree<'a> {
                         Some(path) => module.path_base().join(path),
                         None => module.folder.join(&import.path),
                     };
-                    let scope = [&import.scope, "::", &import.path]
-                        .concat()
-                        .trim_start_matches(':')
-                        .to_owned();
-                    let child = self.add(
-                        file,
-                        scope.clone(),
-                        Some(holder),
-                        package,
-                        folder.unwrap_or_default(),
-                    );
-                    self.adopt(holder, &import.path, child);
+                    let scope = format!("{}::{}", import.scope, import.path);
+                    let (scope, folder) =
+                        (scope.trim_start_matches(':').to_owned(), folder.unwrap_or_default());
+                    let child = self.add(file, scope.clone(), Some(holder), package, folder);
+                    self.add_child(holder, &import.path, child);
                     scopes.insert(scope, child);
                 }
                 _ => {}
@@ -182,30 +177,30 @@ impl<'a> ModuleTree<'a> {
         id
     }
 
-    fn grow(&mut self, files: Files<'a>, out: &mut Resolved) {
-        while let Some(module) = self.modules.get(self.grown) {
+    fn follow_declarations(&mut self, files: Files<'a>, out: &mut Resolved) {
+        while let Some(module) = self.modules.get(self.followed) {
             let (holder, from, root, package) =
-                (self.grown, module.file.id, module.root, module.package);
+                (self.followed, module.file.id, module.root, module.package);
             let declared =
                 module.imports.iter().filter(|(_, import)| import.kind == ImportKind::Module);
             let declared: Vec<_> = declared
                 .map(|&(index, import)| (index, import, module.files_for(import, files)))
                 .collect();
-            self.grown += 1;
+            self.followed += 1;
             for (index, import, found) in declared {
                 if found.is_empty() {
-                    out.unresolved.push((from, Cause::import(index)));
+                    out.unresolved.push((from, ImportId::import(index)));
                 }
                 for (file, folder) in found {
-                    out.tie(from, file.id, Tie::Declares, Cause::import(index));
+                    out.add_edge(from, file.id, EdgeKind::Declares, ImportId::import(index));
                     let known = self.of_file.get(&file.id).map_or(&[][..], Vec::as_slice);
                     let in_crate =
                         |id: &&ModuleId| self.modules.get(**id).is_some_and(|m| m.root == root);
-                    let shared = known.first().filter(|_| known.len() >= MAX_INCLUSIONS);
+                    let shared = if known.len() >= MAX_INCLUSIONS { known.first() } else { None };
                     let known = known.iter().find(in_crate).or(shared).copied();
                     let child =
                         known.unwrap_or_else(|| self.add_file(file, Some(holder), package, folder));
-                    self.adopt(holder, &import.path, child);
+                    self.add_child(holder, &import.path, child);
                 }
             }
         }

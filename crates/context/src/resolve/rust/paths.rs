@@ -25,34 +25,32 @@ pub(super) enum Definition {
 
 /// No definitions means that the path leaves the repository.
 #[derive(Default)]
-pub(super) struct Found {
+pub(super) struct ResolvedPath {
     pub(super) definitions: Vec<Definition>,
     /// The files whose `mod` or `use` lines the path depends on.
     pub(super) through: Vec<FileId>,
 }
 
-pub(super) struct Paths<'a> {
+pub(super) struct PathResolver<'a> {
     tree: &'a ModuleTree<'a>,
     /// An import that is being followed is held as leading nowhere, which ends cycles.
-    followed: HashMap<(ModuleId, *const Import), Rc<Found>>,
+    followed: HashMap<(ModuleId, *const Import), Rc<ResolvedPath>>,
     depth: usize,
 }
 
-impl<'a> Paths<'a> {
+impl<'a> PathResolver<'a> {
     pub(super) fn new(tree: &'a ModuleTree<'a>) -> Self {
         Self { tree, followed: HashMap::default(), depth: 0 }
     }
 
-    pub(super) fn follow(&mut self, module: ModuleId, import: &'a Import) -> Rc<Found> {
+    pub(super) fn follow(&mut self, module: ModuleId, import: &'a Import) -> Rc<ResolvedPath> {
         let key = (module, std::ptr::from_ref(import));
         if let Some(found) = self.followed.get(&key) {
             return Rc::clone(found);
         }
         if self.depth >= MAX_DEPTH {
-            return Rc::new(Found {
-                definitions: vec![Definition::Missing(module)],
-                ..Found::default()
-            });
+            let definitions = vec![Definition::Missing(module)];
+            return Rc::new(ResolvedPath { definitions, through: Vec::new() });
         }
         self.followed.insert(key, Rc::default());
         self.depth += 1;
@@ -65,7 +63,7 @@ impl<'a> Paths<'a> {
         found
     }
 
-    fn walk(&mut self, module: ModuleId, import: &'a Import) -> Found {
+    fn walk(&mut self, module: ModuleId, import: &'a Import) -> ResolvedPath {
         let mut through = Vec::new();
         let mut segments = import.path.trim_start_matches(':').split("::").peekable();
         let first = segments.next().unwrap_or_default();
@@ -92,7 +90,7 @@ impl<'a> Paths<'a> {
         if definitions.iter().any(is_seen) {
             definitions.retain(is_seen);
         }
-        Found { definitions, through }
+        ResolvedPath { definitions, through }
     }
 
     fn start(
@@ -117,11 +115,13 @@ impl<'a> Paths<'a> {
             |found: &Vec<Definition>| found.iter().any(|one| *one != Definition::Item(id));
         let library =
             module.package.and_then(|package| self.tree.crate_at(*package.externs.get(name)?));
-        if let Some(library) = library.filter(|_| !found.as_ref().is_some_and(is_local)) {
+        if let Some(library) = library
+            && !found.as_ref().is_some_and(is_local)
+        {
             return vec![Definition::Module(library)];
         }
         let mut found = found
-            .or_else(|| (!is_extern).then(|| self.globbed(id, name, false, through)).flatten())
+            .or_else(|| if is_extern { None } else { self.globbed(id, name, false, through) })
             .or_else(|| self.at_crate_root(module, name, import))
             .unwrap_or_default();
         found.retain(|one| *one != Definition::Item(id) || module.defines(name));
@@ -191,15 +191,19 @@ impl<'a> Paths<'a> {
         let mut found: Vec<_> = children.map(|child| Definition::Module(*child)).collect();
         // A function may share a module's name, but only a module has a path going on through it.
         if found.is_empty() || is_last {
-            found.extend(module.defines(name).then_some(Definition::Item(id)));
+            if module.defines(name) {
+                found.push(Definition::Item(id));
+            }
             for import in module.bindings.get(name).into_iter().flatten() {
                 let target = self.follow(id, import);
-                found.extend(target.definitions.is_empty().then_some(Definition::Item(id)));
+                if target.definitions.is_empty() {
+                    found.push(Definition::Item(id));
+                }
                 found.extend(&target.definitions);
                 through.extend(target.through.iter().chain([&module.file.id]));
             }
         }
-        (!found.is_empty()).then_some(found)
+        if found.is_empty() { None } else { Some(found) }
     }
 
     /// What the module's globs bring in under this name, through any chain of them.
@@ -211,7 +215,9 @@ impl<'a> Paths<'a> {
         through: &mut Vec<FileId>,
     ) -> Option<Vec<Definition>> {
         let (mut queue, mut seen, mut found) = (vec![id], HashSet::from_iter([id]), Vec::new());
-        while let Some(holder) = queue.pop().filter(|_| seen.len() < MAX_GLOBBED) {
+        while seen.len() < MAX_GLOBBED
+            && let Some(holder) = queue.pop()
+        {
             let module = self.tree.modules.get(holder)?;
             for glob in &module.globs {
                 for definition in &self.follow(holder, glob).definitions {
@@ -229,7 +235,7 @@ impl<'a> Paths<'a> {
                 }
             }
         }
-        (!found.is_empty()).then_some(found)
+        if found.is_empty() { None } else { Some(found) }
     }
 
     /// The files that define a bare name which only a glob can have brought in.

@@ -19,6 +19,15 @@ impl LanguageSupport for Python {
         &facts::RULES
     }
 
+    /// A comment in the first two lines says so.
+    fn declares_legacy_encoding(&self, path: &ambit_domain::RepoPath, text: &str) -> bool {
+        let comments = text.lines().take(2).filter(|line| line.starts_with('#'));
+        let mut named =
+            comments.filter_map(|line| line.split_once("coding")?.1.strip_prefix([':', '=']));
+        path.extension() == Some("py")
+            && named.any(|name| !name.trim().to_lowercase().starts_with("utf"))
+    }
+
     /// The interpreter ends a line at a lone carriage return, and the grammar does not.
     fn text_for_parser<'t>(&self, text: &'t str) -> Cow<'t, str> {
         ambit_domain::text::with_line_feeds(text)

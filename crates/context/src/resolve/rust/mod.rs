@@ -1,0 +1,104 @@
+//! Rust: manifests give crates, `mod` gives each crate's module tree, and a path is followed through
+//! that tree and any re-exports to the file that defines what it names.
+
+mod cargo;
+mod modules;
+mod paths;
+
+use std::collections::{HashMap, HashSet};
+
+use ambit_syntax::facts::{Import, ImportKind};
+
+use super::{EdgeKind, Files, ImportId, Resolved, Resolver, folder_of};
+use modules::{ModuleId, ModuleTree};
+use paths::{Definition, PathResolver};
+
+/// A file's bare names are looked up behind the globs of this many of its modules at most.
+const MAX_GLOB_SEARCHES: usize = 32;
+
+pub(super) const RESOLVER: Resolver = Resolver {
+    resolve,
+    settings_files: "Cargo.toml",
+    separator: "::",
+    optional_prefix: "::",
+    module_name: |package| package.replace('-', "_"),
+    import_marks: |_, name| vec![format!("mod {name}")],
+    index_stems: "mod lib",
+    folder_declaration_ending: Some(".rs"),
+    ..Resolver::NONE
+};
+
+fn resolve(files: Files<'_>) -> Resolved {
+    let mut out = Resolved::default();
+    let packages = cargo::read_packages(files, &mut out);
+    let tree = ModuleTree::build(files, &packages, &mut out);
+    let (mut paths, mut searches) = (PathResolver::new(&tree), HashMap::new());
+    for (id, module) in tree.modules.iter().enumerate() {
+        let from = module.file.id;
+        for &(index, import) in &module.imports {
+            let cause = ImportId::import(index);
+            match import.kind {
+                ImportKind::File => {
+                    let target = folder_of(module.file.path).join(&import.path);
+                    match target.and_then(|target| files.reached(&target)) {
+                        Some(to) => out.add_edge(from, to, EdgeKind::Import, cause),
+                        None => out.unresolved.push((from, cause)),
+                    }
+                }
+                ImportKind::Macro => {
+                    out.add_edges(
+                        from,
+                        paths.macro_named(id, &import.path),
+                        EdgeKind::Inferred,
+                        cause,
+                    );
+                }
+                ImportKind::Module | ImportKind::InlineModule => {}
+                _ => add_path_edges(&mut paths, &tree, id, import, cause, &mut out),
+            }
+        }
+        let searches = searches.entry(from).or_insert(0);
+        *searches += usize::from(!module.globs.is_empty());
+        if !module.globs.is_empty() && *searches <= MAX_GLOB_SEARCHES {
+            for name in &module.file.links.uses {
+                out.add_edges(from, paths.globbed_files(id, name), EdgeKind::Inferred, None);
+            }
+        }
+    }
+    // A file that several crates include is resolved once for each, and one success is enough.
+    out.edges.sort_unstable();
+    out.edges.dedup();
+    let exact = out.edges.iter().filter(|edge| edge.kind == EdgeKind::Import);
+    let resolved: HashSet<_> = exact.filter_map(|edge| Some((edge.from, edge.cause?))).collect();
+    out.unresolved.retain(|miss| !resolved.contains(miss));
+    out
+}
+
+fn add_path_edges<'a>(
+    paths: &mut PathResolver<'a>,
+    tree: &ModuleTree<'a>,
+    module: ModuleId,
+    import: &'a Import,
+    cause: ImportId,
+    out: &mut Resolved,
+) {
+    let Some(from) = tree.file_of(module) else { return };
+    let found = paths.follow(module, import);
+    for definition in &found.definitions {
+        let (holder, kind) = match *definition {
+            Definition::Module(holder) | Definition::Item(holder) => (holder, EdgeKind::Import),
+            Definition::Unseen(holder) => (holder, EdgeKind::Container),
+            Definition::Missing(holder) => {
+                // A path in the middle of code may start at a name that a function brought in.
+                if import.kind != ImportKind::Path {
+                    out.unresolved.push((from, cause));
+                }
+                (holder, EdgeKind::Container)
+            }
+        };
+        if let Some(to) = tree.file_of(holder) {
+            out.add_edge(from, to, kind, cause);
+        }
+    }
+    out.add_edges(from, found.through.iter().copied(), EdgeKind::Through, cause);
+}

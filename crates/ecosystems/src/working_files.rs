@@ -1,0 +1,43 @@
+//! The files that an ecosystem's tools keep in a project, as the guard and `ambit run` meet them.
+
+use crate::list::Ecosystem;
+use crate::other;
+
+/// Lists have spaces between their words.
+pub struct WorkingFiles {
+    /// Folders that only tools fill, wherever they lie.
+    pub cache_folders: &'static str,
+    /// Folders of build output, whose names people use too.
+    pub build_folders: &'static str,
+    /// Wildcards for other output that people clear away without a thought.
+    pub disposable: &'static str,
+    /// Of files that hold code, and by convention no credentials.
+    pub source_extensions: &'static str,
+    /// Where a project keeps its own commands.
+    pub task_files: &'static str,
+    /// Lockfiles that projects often have git ignore, and that a new work tree needs all the same.
+    pub ignored_lockfiles: &'static str,
+    /// Wildcards for installed files that hold the absolute path of the project.
+    pub path_records: &'static str,
+    /// The file, below a project, that shows a package to be installed.
+    pub record_of_installed: fn(&str) -> Option<String>,
+}
+
+impl WorkingFiles {
+    pub(crate) const NONE: Self = Self {
+        cache_folders: "",
+        build_folders: "",
+        disposable: "",
+        source_extensions: "",
+        task_files: "",
+        ignored_lockfiles: "",
+        path_records: "",
+        record_of_installed: |_| None,
+    };
+
+    /// With those of the ecosystems which Ambit does not support.
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        let supported = Ecosystem::ALL.iter().map(|one| one.support().working_files());
+        supported.chain([&other::WORKING_FILES])
+    }
+}
