@@ -24,6 +24,8 @@ pub struct Packaging {
     pub reader_of: fn(&RepoPath) -> Option<ReadDependencies>,
     /// The names of the folders into which dependencies are installed, inside a project.
     pub installed_folders: &'static str,
+    /// Files with passwords for its registries. `/a/b/` is secret only outside the repository.
+    pub credentials: &'static str,
     /// Its lockfile also lists versions that are never built, so only checksums are compared.
     pub locks_unused_versions: bool,
     /// The name in a manifest, if others in the workspace get that package by the name alone.
@@ -42,6 +44,7 @@ impl Packaging {
         lockfiles: "",
         reader_of: |_| None,
         installed_folders: "",
+        credentials: "",
         locks_unused_versions: false,
         workspace_name: |_, _| None,
         own_locked_packages: |_| Ok(BTreeSet::new()),

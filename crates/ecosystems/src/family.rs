@@ -12,6 +12,8 @@ pub struct Family {
     /// Completes "this ... code".
     pub name: &'static str,
     pub(crate) extensions: &'static str,
+    /// With one of these, a file that is named like a secret, as `.env.ts` is, is only source.
+    pub never_secret_extensions: &'static str,
     /// The programs that build or run its code.
     pub(crate) programs: &'static str,
     /// Those of them whose operands are subcommands or tasks, and not paths.
@@ -52,6 +54,7 @@ impl Family {
             name,
             extensions,
             programs,
+            never_secret_extensions: "",
             launchers: "",
             installers: "",
             built_by_installer: |_| None,

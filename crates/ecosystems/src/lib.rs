@@ -20,6 +20,7 @@ mod go;
 mod list;
 mod node;
 pub mod other;
+mod pack;
 mod package;
 mod python;
 pub mod results;
@@ -28,7 +29,8 @@ mod support;
 mod working_files;
 
 pub use dependencies::{is_lockfile, is_manifest};
-pub use list::Ecosystem;
+pub use list::{Ecosystem, PACKS};
+pub use pack::Pack;
 pub use package::{Affected, Package};
 pub use support::EcosystemSupport;
 pub use working_files::WorkingFiles;

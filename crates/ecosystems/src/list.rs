@@ -2,6 +2,7 @@
 
 use ambit_syntax::Language;
 
+use crate::pack::Pack;
 use crate::support::EcosystemSupport;
 use crate::{cargo, go, node, python};
 
@@ -13,6 +14,8 @@ ambit_domain::named_enum! {
         Go = "go",
     }
 }
+
+pub const PACKS: [Pack; 4] = [cargo::PACK, python::PACK, node::PACK, go::PACK];
 
 impl Ecosystem {
     /// Where two share a folder, the checks of the earlier have the plain names. Add new ones last.

@@ -1,5 +1,10 @@
 //! Paths and names that a release offered, kept for programs written against it.
 
+use ambit_ecosystems::{PACKS, Pack};
+
+/// The packs of the first release.
+pub const ALL: [Pack; 5] = [crate::packs::STRICT, PACKS[0], PACKS[1], PACKS[2], PACKS[3]];
+
 pub mod detect {
     use ambit_domain::{CheckSpec, RepoPath, Result, Tree};
     pub use ambit_ecosystems::detect::is_presumed;

@@ -232,7 +232,7 @@ impl Loader {
                 }
                 let siblings =
                     self.profiles.iter().filter(|((by, name), _)| by == owner && name != own_name);
-                let valid: Vec<&str> = (packs::ALL.iter().map(|pack| pack.name))
+                let valid: Vec<&str> = (packs::all().map(|pack| pack.name))
                     .chain(siblings.map(|(_, profile)| profile.name.as_str()))
                     .collect();
                 let error = names::unknown("pack", name, &valid);

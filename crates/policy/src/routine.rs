@@ -2,7 +2,9 @@
 //!
 //! Without this, a mode that lacks `RunArbitraryCommand` could not run `ls` or its own tests.
 
+use ambit_domain::text::among;
 use ambit_domain::{CheckCommand, CheckSpec};
+use ambit_ecosystems::gates::Toolset;
 
 use crate::commands::{after_git_options, base_name};
 
@@ -14,10 +16,8 @@ const TRANSPARENT: &str = ": [ ambit basename cat cd cmp comm cp cut date df dif
 const TRANSPARENT_GIT: &str = "add blame branch cat-file commit describe diff grep log ls-files ls-tree \
     merge-base mv rev-list rev-parse rm shortlog show status";
 
-/// How checks usually start.
-const CHECKS: &str = "cargo build,cargo check,cargo clippy,cargo fmt,cargo nextest,cargo test,\
-    go build,go test,go vet,gofmt,eslint,jest,tsc,vitest,node --test,npm test,npm run test,\
-    npm run lint,npm run build,pnpm test,pnpm lint,yarn test,yarn lint,mypy,pytest,ruff,unittest";
+/// Enough for an interpreter's options, a module and its subcommand.
+const MOST_LEADING_WORDS: usize = 6;
 
 /// A tool on the search path. `./ls` is whatever the repository put there.
 fn installed(program: &str) -> Option<String> {
@@ -27,13 +27,12 @@ fn installed(program: &str) -> Option<String> {
 }
 
 pub(crate) fn is_transparent(argv: &[String]) -> bool {
-    let listed = |list: &str, word: &str| list.split(' ').any(|known| known == word);
     let Some((program, args)) = argv.split_first() else { return true };
     match installed(program).as_deref() {
         Some("git") => {
-            after_git_options(args).first().is_none_or(|word| listed(TRANSPARENT_GIT, word))
+            after_git_options(args).first().is_none_or(|word| among(TRANSPARENT_GIT, word))
         }
-        Some(program) => listed(TRANSPARENT, program),
+        Some(program) => among(TRANSPARENT, program),
         None => false,
     }
 }
@@ -48,8 +47,8 @@ pub(crate) fn is_check<'a>(
     });
     let Some((program, args)) = argv.split_first() else { return false };
     let Some(program) = installed(program) else { return is_declared };
-    let mut words: Vec<&str> = args.iter().map(String::as_str).take(6).collect();
-    if program.starts_with("python") {
+    let mut words: Vec<&str> = args.iter().map(String::as_str).take(MOST_LEADING_WORDS).collect();
+    if Toolset::all().filter_map(|set| set.module_runner).any(|start| program.starts_with(start)) {
         // `python3 -B -m pytest` is `pytest`.
         let module = words.iter().position(|word| *word == "-m" || !word.starts_with('-'));
         let module = module.filter(|&at| words.get(at) == Some(&"-m") && !words.contains(&"-c"));
@@ -60,5 +59,6 @@ pub(crate) fn is_check<'a>(
     let starts = |check: &str| {
         check.split(' ').enumerate().all(|(at, wanted)| words.get(at) == Some(&wanted))
     };
-    is_declared || CHECKS.split(',').any(starts)
+    is_declared
+        || Toolset::all().flat_map(|set| set.routine_checks.split_terminator('|')).any(starts)
 }

@@ -1,21 +1,22 @@
 //! Files that hold credentials by convention, known by name alone.
 
+use ambit_domain::text::among;
 use ambit_domain::{PathPattern, RepoPath};
+use ambit_ecosystems::dependencies::Packaging;
+use ambit_ecosystems::family::Family;
 
 /// Parts of a name that mark a file as a template or as public.
 const HARMLESS: [&str; 10] =
     ["example", "examples", "sample", "template", "tpl", "dist", "defaults", "schema", "pub", "md"];
-/// Source files that happen to be named `.env.ts`.
-const CODE: [&str; 6] = ["js", "mjs", "cjs", "ts", "py", "rs"];
 const KEY_EXTENSIONS: [&str; 7] = ["key", "p12", "pfx", "jks", "keystore", "ppk", "p8"];
 /// Words that mark a `.pem` file as a certificate or a public key.
 const PUBLIC_PEM: [&str; 7] = ["cert", "crt", "chain", "pub", "bundle", "root", "csr"];
-const CREDENTIAL_FILES: [&str; 7] =
-    [".netrc", "_netrc", ".pypirc", ".pgpass", ".git-credentials", ".htpasswd", ".vault-token"];
+const CREDENTIAL_FILES: [&str; 6] =
+    [".netrc", "_netrc", ".pgpass", ".git-credentials", ".htpasswd", ".vault-token"];
 const CREDENTIAL_FOLDERS: [&str; 4] = [".ssh", ".gnupg", ".aws", ".azure"];
 
 /// Below a home folder, or anywhere else outside the repository.
-const OUTSIDE: [&str; 16] = [
+const OUTSIDE: [&str; 12] = [
     "/.kube/",
     "/.docker/config.json/",
     "/.config/gcloud/",
@@ -24,23 +25,23 @@ const OUTSIDE: [&str; 16] = [
     "/.password-store/",
     "/.local/share/keyrings/",
     "/library/keychains/",
-    "/.npmrc/",
-    "/.cargo/credentials/",
-    "/.cargo/credentials.toml/",
-    "/.gem/credentials/",
     "/.claude/.credentials.json/",
     "/.codex/auth.json/",
     "/etc/shadow/",
     "/run/secrets/",
 ];
 
+fn registry_credentials() -> impl Iterator<Item = &'static str> {
+    Packaging::all().flat_map(|packaging| packaging.credentials.split_whitespace())
+}
+
 /// What kind of secret a path is, as "a private key"; `None` for an ordinary file.
 pub(crate) fn built_in(path: &str) -> Option<&'static str> {
     let path = path.to_lowercase();
     let name = path.rsplit('/').next().unwrap_or(&path);
     let (stem, extension) = name.rsplit_once('.').unwrap_or((name, ""));
-    if name.split(['.', '-', '_']).any(|part| HARMLESS.contains(&part)) || CODE.contains(&extension)
-    {
+    let is_source = Family::all().any(|family| among(family.never_secret_extensions, extension));
+    if is_source || name.split(['.', '-', '_']).any(|part| HARMLESS.contains(&part)) {
         return None;
     }
     let is_private_pem = || {
@@ -55,6 +56,7 @@ pub(crate) fn built_in(path: &str) -> Option<&'static str> {
     {
         Some("a private key")
     } else if CREDENTIAL_FILES.contains(&name)
+        || registry_credentials().any(|known| known == name)
         || path.split('/').any(|folder| CREDENTIAL_FOLDERS.contains(&folder))
     {
         Some("a store of credentials")
@@ -67,7 +69,8 @@ pub(crate) fn built_in(path: &str) -> Option<&'static str> {
 pub(crate) fn outside(path: &str) -> Option<&'static str> {
     let closed = format!("/{}/", path.to_lowercase());
     let is_environment = closed.starts_with("//proc/") && closed.ends_with("/environ/");
-    let listed = OUTSIDE.iter().any(|known| closed.contains(known));
+    let of_registries = registry_credentials().filter(|known| known.starts_with('/'));
+    let listed = OUTSIDE.into_iter().chain(of_registries).any(|known| closed.contains(known));
     built_in(path).or((listed || is_environment).then_some("a store of credentials"))
 }
 

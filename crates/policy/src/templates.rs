@@ -7,7 +7,7 @@ use crate::sources::is_policy_path;
 
 pub fn profile(packs: &[Pack]) -> String {
     let names: Vec<_> = packs.iter().map(|pack| pack.name).collect();
-    let all: Vec<_> = packs::ALL.iter().map(|pack| pack.name).collect();
+    let all: Vec<_> = packs::all().map(|pack| pack.name).collect();
     // That pack asks about every use, and would shadow a looser rule.
     let network = if names.contains(&"strict") { "Ask" } else { "AskIfRisky" };
     format!(

@@ -4,14 +4,13 @@
 //! prose, a byte order mark. So a character is judged by its neighbours, and by the kind of file.
 
 use ambit_domain::{Code, FileChange, Notes, Observation, RepoPath, text};
+use ambit_ecosystems::other::{OTHER_MACHINE_READ_EXTENSIONS, is_code};
 use ambit_syntax::Language;
 use ambit_syntax::testing::{self, Role};
 
 use crate::Case;
 use crate::words::among;
 
-const CODE: &str = "sh bash zsh fish ps1 bat c cc cpp h hpp cs java kt scala swift m rb php pl lua ex exs dart zig sql vue svelte \
-                    css tf nix gradle mk cmake proto toml yaml yml json jsonc ini cfg conf env mod lock";
 /// Each costs a search of the old file. Past this many, a character is taken to be new.
 const MOST_SEARCHES: usize = 500;
 const LEAD_BYTES: usize = 6;
@@ -82,8 +81,10 @@ fn scrutiny(path: &RepoPath) -> Scrutiny {
     let is_translation = path.names().any(|name| among(TRANSLATIONS, name));
     let is_notice =
         among("AUTHORS CONTRIBUTORS CHANGELOG LICENSE README .mailmap", path.file_name());
-    let is_code = path.extension().map_or(!is_notice, |extension| among(CODE, extension));
-    let is_strict = (is_code && !is_translation)
+    let is_machine_read = path.extension().map_or(!is_notice, |extension| {
+        is_code(path) || among(OTHER_MACHINE_READ_EXTENSIONS, extension)
+    });
+    let is_strict = (is_machine_read && !is_translation)
         || Language::of(path).is_some()
         || is_instructions(path)
         || crate::is_manifest(path);

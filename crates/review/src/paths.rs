@@ -3,17 +3,7 @@
 use ambit_domain::{RepoPath, Tree};
 pub(crate) use ambit_ecosystems::dependencies::is_foreign;
 use ambit_ecosystems::is_manifest;
-use ambit_syntax::Language;
-
-use crate::words::among;
-
-/// Whether it is a program's source, in a language that Ambit parses or not.
-pub(crate) fn is_code(path: &RepoPath) -> bool {
-    const OTHERS: &str =
-        "c cc cpp h hpp cs java kt scala swift rb php ex exs dart zig lua vue svelte";
-    Language::of(path).is_some()
-        || path.extension().is_some_and(|extension| among(OTHERS, extension))
-}
+pub(crate) use ambit_ecosystems::other::is_code;
 
 /// Whether `folder` is the top of a package.
 pub(crate) fn has_manifest(tree: &dyn Tree, folder: &RepoPath) -> bool {

@@ -88,16 +88,15 @@ fn start(workspace: &Workspace, wanted: &[String], started: &mut Started) -> Res
 
 /// The `wanted` packs, then those for the manifests at the root and of each checked project.
 fn packs_for(wanted: &[String], tree: &dyn Tree, checks: &[CheckSpec]) -> Result<Vec<Pack>> {
-    let named = |name: &String| {
-        packs::named(name)
-            .ok_or_else(|| names::unknown("pack", name, &packs::ALL.map(|pack| pack.name)))
-    };
+    let known: Vec<_> = packs::all().map(|pack| pack.name).collect();
+    let named =
+        |name: &String| packs::named(name).ok_or_else(|| names::unknown("pack", name, &known));
     let mut packs: Vec<Pack> = wanted.iter().map(named).collect::<Result<_>>()?;
     let is_in_use = |manifest: &&str| {
         let is_source = |check: &CheckSpec| check.source.rsplit('/').next() == Some(manifest);
         tree.entry(manifest).is_some() || checks.iter().any(is_source)
     };
-    packs.extend(packs::ALL.into_iter().filter(|pack| pack.manifests.iter().any(is_in_use)));
+    packs.extend(packs::all().filter(|pack| pack.manifests.iter().any(is_in_use)));
     let mut seen = BTreeSet::new();
     packs.retain(|pack| seen.insert(pack.name));
     Ok(packs)

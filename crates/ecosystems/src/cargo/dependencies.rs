@@ -27,6 +27,7 @@ pub(super) const PACKAGING: Packaging = Packaging {
     now_runs_on_install: |file, tree| {
         file.path.file_name() == "build.rs" && is_new_beside("Cargo.toml", file, tree)
     },
+    credentials: "/.cargo/credentials/ /.cargo/credentials.toml/",
     ..Packaging::NONE
 };
 

@@ -9,6 +9,7 @@ use crate::gates::calls::Call;
 
 pub(crate) const FAMILY: Family = Family {
     installers: "cargo",
+    never_secret_extensions: "rs",
     project_files: "Cargo.toml",
     is_left_out: is_undeclared_module,
     builds_member,

@@ -124,12 +124,12 @@ impl<'a> Follower<'a> {
         let within_bounds = self.steps <= limits::GATE_STEPS
             && self.gates.len() < limits::GATES
             && self.open.len() <= limits::GATE_DEPTH;
-        let read = || script::commands(&step.script(), step.options, arguments);
-        let Some(commands) = (if within_bounds { read() } else { None }) else {
-            self.gave_up = true;
-            return Ok(());
-        };
-        for command in commands {
+        let mut commands = None;
+        if within_bounds {
+            commands = script::commands(&step.script(), step.options, arguments);
+        }
+        self.gave_up |= commands.is_none();
+        for command in commands.into_iter().flatten() {
             if self.gates.len() >= limits::GATES {
                 self.gave_up = true;
                 break;
@@ -142,14 +142,11 @@ impl<'a> Follower<'a> {
                 context.environment.extend(unwrapped.variables.iter().cloned());
             }
             if context.impact != FailureImpact::Ignored {
+                let launcher = plain_name(command.words.first().map_or("", String::as_str));
                 self.calls.push(Call {
                     folder: context.folder.clone(),
                     is_reached: context.impact != FailureImpact::Unreached,
-                    launcher: command
-                        .words
-                        .first()
-                        .map(|word| plain_name(word))
-                        .unwrap_or_default(),
+                    launcher,
                     program: unwrapped.program.clone(),
                     words: unwrapped.words.clone(),
                 });
@@ -392,14 +389,12 @@ impl<'a> Follower<'a> {
         }
         // What `cargo run` is for comes after its own flags.
         let passed = words.iter().skip_while(|word| *word != "--").skip(1).take(1);
-        let plain = words
-            .iter()
-            .take_while(|word| !word.starts_with(['-', '$']))
-            .take(MOST_NAME_WORDS)
-            .chain(passed);
+        let plain = words.iter().take_while(|word| !word.starts_with(['-', '$']));
         let name = match &driver {
             Some(path) => path.to_string(),
-            None => plain.cloned().collect::<Vec<_>>().join(" "),
+            None => {
+                plain.take(MOST_NAME_WORDS).chain(passed).cloned().collect::<Vec<_>>().join(" ")
+            }
         };
         // A file among the arguments, such as `tests.in`, does not say what the command is for.
         let naming =

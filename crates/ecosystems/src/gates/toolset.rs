@@ -19,6 +19,10 @@ pub struct Toolset {
     pub ecosystem: Option<Ecosystem>,
     /// Purposes, the main one first, and commands with `|` between them. `[word]` may be left out.
     pub(crate) tools: &'static [(&'static [Purpose], &'static str)],
+    /// How checks usually start, with `|` between them. The guard lets these run as it does checks.
+    pub routine_checks: &'static str,
+    /// The start of the name of a program that runs the tool which follows its `-m`.
+    pub module_runner: Option<&'static str>,
     /// Linters that rewrite files as a formatter does, and whose work a formatter can take over.
     pub(crate) formatting_linters: &'static str,
     /// Tools that run other tools, with `|` between them.
@@ -93,6 +97,8 @@ impl Toolset {
     pub(crate) const NONE: Self = Self {
         ecosystem: None,
         tools: &[],
+        routine_checks: "",
+        module_runner: None,
         formatting_linters: "",
         opaque_tools: "",
         has_inline_tests: false,

@@ -13,9 +13,18 @@ use crate::detect::Detection;
 use crate::environment::Environment;
 use crate::family::Family;
 use crate::gates::Toolset;
+use crate::pack::Pack;
 use crate::results::Runners;
 use crate::support::EcosystemSupport;
 use crate::working_files::WorkingFiles;
+
+pub(crate) const PACK: Pack = Pack {
+    name: "go",
+    other_names: &["golang"],
+    manifests: &["go.mod"],
+    denies: "go env -w GOFLAGS=-v",
+    text: include_str!("../../packs/go.yaml"),
+};
 
 pub(crate) struct Go;
 

@@ -25,6 +25,7 @@ pub(super) const TOOLSET: Toolset = Toolset {
         (&[Build], "go build"),
         (&[Audit], "govulncheck|gosec"),
     ],
+    routine_checks: "go build|go test|go vet|gofmt",
     flags: FLAGS,
     idle_flags: &[(GO_TESTS, "-list -c -n -count=0"), ("golangci-lint", "--issues-exit-code=0")],
     has_long_flags_with_one_dash: true,

@@ -39,6 +39,7 @@ pub(super) const PACKAGING: Packaging = Packaging {
         among("binding.gyp .pnpmfile.cjs", file.path.file_name())
             && is_new_beside("package.json", file, tree)
     },
+    credentials: "/.npmrc/",
     ..Packaging::NONE
 };
 

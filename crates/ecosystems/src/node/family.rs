@@ -7,6 +7,7 @@ pub(super) const FAMILY: Family = Family {
     installers: "npm pnpm yarn",
     is_bundled: true,
     tooling_files: "gulpfile.js Gruntfile.js dangerfile.js",
+    never_secret_extensions: "js mjs cjs ts",
     project_files: "package.json",
     driver_words: "jest mocha",
     type_checkers: "tsc",

@@ -15,9 +15,18 @@ use crate::detect::Detection;
 use crate::environment::Environment;
 use crate::family::Family;
 use crate::gates::Toolset;
+use crate::pack::Pack;
 use crate::results::Runners;
 use crate::support::EcosystemSupport;
 use crate::working_files::WorkingFiles;
+
+pub(crate) const PACK: Pack = Pack {
+    name: "node",
+    other_names: &["javascript", "typescript", "npm"],
+    manifests: &["package.json"],
+    denies: "npm publish",
+    text: include_str!("../../packs/node.yaml"),
+};
 
 pub(crate) struct Node;
 

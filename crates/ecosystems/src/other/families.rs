@@ -1,6 +1,8 @@
 //! The languages of no supported ecosystem.
 
+use ambit_domain::RepoPath;
 use ambit_domain::text::among;
+use ambit_syntax::Language;
 
 use crate::family::{Family, Target};
 use crate::gates::calls::Call;
@@ -53,6 +55,17 @@ pub(crate) const FAMILIES: &[Family] = &[
         "nim nimble elm elm-test crystal dub spago shadow-cljs haxe valac raco fpc gprbuild rescript odin mojo",
     ),
 ];
+
+/// Of scripts, queries, styles and settings.
+pub const OTHER_MACHINE_READ_EXTENSIONS: &str = "sh bash zsh fish ps1 bat m pl sql css tf nix gradle mk cmake \
+    proto toml yaml yml json jsonc ini cfg conf env mod lock";
+
+/// Whether it is a program's source, in a language that Ambit parses or in another common one.
+pub fn is_code(path: &RepoPath) -> bool {
+    const COMMON: &str =
+        "c cc cpp h hpp cs java kt scala swift rb php ex exs dart zig lua vue svelte";
+    Language::of(path).is_some() || path.extension().is_some_and(|end| among(COMMON, end))
+}
 
 fn compiled_sources(call: &Call) -> Option<Vec<Target>> {
     // Objects may come from rules of `make` that no file spells out.

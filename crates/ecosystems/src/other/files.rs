@@ -11,6 +11,7 @@ pub(crate) const PACKAGING: Packaging = Packaging {
     is_manifest: |path| among(MANIFESTS, path.file_name()),
     lockfiles: "Gemfile.lock composer.lock gradle.lockfile packages.lock.json Package.resolved \
                 pubspec.lock mix.lock flake.lock",
+    credentials: "/.gem/credentials/",
     ..Packaging::NONE
 };
 

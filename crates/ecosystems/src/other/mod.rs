@@ -9,7 +9,7 @@ mod tools;
 
 pub(crate) use environment::ENVIRONMENT;
 pub(crate) use families::FAMILIES;
-pub use families::{NATIVE, SHELL};
+pub use families::{NATIVE, OTHER_MACHINE_READ_EXTENSIONS, SHELL, is_code};
 pub(crate) use files::PACKAGING;
 pub use files::is_other_configuration;
 pub(crate) use tools::TOOLSET;

@@ -45,6 +45,7 @@ pub(super) const PACKAGING: Packaging = Packaging {
             && file.new_text().is_some_and(overrides_install)
             && !file.old_text().is_some_and(overrides_install)
     },
+    credentials: ".pypirc",
     ..Packaging::NONE
 };
 

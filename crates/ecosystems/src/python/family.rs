@@ -10,6 +10,7 @@ pub(super) const FAMILY: Family = Family {
     launchers: "tox nox hatch",
     built_by_installer,
     tooling_files: "setup.py noxfile.py tasks.py fabfile.py conf.py",
+    never_secret_extensions: "py",
     project_files: "pyproject.toml setup.py",
     ..Family::interpreted("Python", "py pyi", "python pytest unittest tox nox hatch django trial")
 };

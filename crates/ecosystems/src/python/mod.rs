@@ -14,9 +14,18 @@ use crate::detect::Detection;
 use crate::environment::Environment;
 use crate::family::Family;
 use crate::gates::Toolset;
+use crate::pack::Pack;
 use crate::results::Runners;
 use crate::support::EcosystemSupport;
 use crate::working_files::WorkingFiles;
+
+pub(crate) const PACK: Pack = Pack {
+    name: "python",
+    other_names: &[],
+    manifests: &["pyproject.toml", "setup.py", "setup.cfg", "requirements.txt", "tox.ini"],
+    denies: "twine upload",
+    text: include_str!("../../packs/python.yaml"),
+};
 
 pub(crate) struct Python;
 

@@ -36,6 +36,8 @@ pub(super) const TOOLSET: Toolset = Toolset {
     ],
     formatting_linters: "isort",
     opaque_tools: "tox|nox|hatch test",
+    routine_checks: "mypy|pytest|ruff|unittest",
+    module_runner: Some("python"),
     flags: FLAGS,
     flag_by_value,
     idle_flags: &[(

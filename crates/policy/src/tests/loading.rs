@@ -187,7 +187,7 @@ fn declared_checks_end_detection_unless_it_is_asked_for() {
 
 #[test]
 fn every_pack_loads_and_restricts() {
-    for pack in crate::packs::ALL {
+    for pack in crate::packs::all() {
         let policy = policy(&[(PROFILE, &format!("extends: {}", pack.name))]);
         assert_eq!(effect(&policy, &run(pack.denies, None)), Effect::Deny);
         assert_eq!(policy.warnings(), [""; 0]);
