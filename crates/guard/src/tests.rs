@@ -1,7 +1,10 @@
 //! Calls judged in memory. The lines are only read, never run.
 
-use ambit_domain::{Effect, FileMode, MemoryTree, PlanConstraints, Scope, SetAside, TaskKind};
+use ambit_domain::{
+    Action, Effect, FileMode, MemoryTree, PlanConstraints, RepoPath, Scope, SetAside, TaskKind,
+};
 use ambit_policy::{Policy, Sources};
+use ambit_syntax::unified;
 
 use crate::rehearsal::judge_in_tree;
 use crate::{Call, strictest};
@@ -130,4 +133,30 @@ fn planning_passes_only_while_it_can_only_narrow() {
     let grants =
         ambit_domain::Grants::from_operator(&ambit_domain::Operator::in_rehearsal(), [], true);
     check_lines(&PlanConstraints { grants, ..shop_plan() }, &[(plan, Effect::Ask)]);
+}
+
+#[test]
+fn a_patch_writes_the_files_that_it_names() {
+    let tree = tree();
+    let policy = Policy::resolve(&Sources::from_tree(&tree).unwrap(), None).unwrap();
+    let side = |text: &'static str| Some((FileMode::File, text.as_bytes()));
+    let changes = [[None, side("a\n")], [side("-- b\n"), None], [side("a"), side("b")]];
+    let files = ["a/b", "b/a", "é", "x y", "c.orig"].map(|name| name.parse::<RepoPath>().unwrap());
+    let diffs: Vec<_> = files
+        .iter()
+        .flat_map(|path| changes.map(|[old, new]| (path, unified::write(path, old, new))))
+        .collect();
+    for (first, opening) in &diffs {
+        for (second, closing) in diffs.iter().filter(|(path, _)| path != first) {
+            let call = Call::Shell(format!("git apply <<'E'\n{opening}{closing}E"));
+            let rulings = judge_in_tree(&policy, &PlanConstraints::default(), &tree, &call);
+            let mut actions: Vec<_> = rulings.into_iter().map(|ruling| ruling.action).collect();
+            actions.retain(|action| !matches!(action, Action::Run { risk: None, .. }));
+            assert_eq!(
+                actions,
+                [first, second].map(|&path| Action::Write(path.clone())),
+                "{call:?}"
+            );
+        }
+    }
 }

@@ -241,23 +241,6 @@ fn a_write_in_inline_code_is_found_among_any_look_alikes() {
 }
 
 #[test]
-fn a_patch_writes_the_files_that_it_names() {
-    let mut random = fastrand::Rng::with_seed(15);
-    let side = |text: &'static str| Some((ambit_domain::FileMode::File, text.as_bytes()));
-    for _ in 0..100 {
-        let names = random.choose_multiple(["a/b", "b/a", "é", "x y", "c.orig"], 2);
-        let diff = |name: &&str| {
-            let [old, new] = random
-                .choice([[None, side("a\n")], [side("-- b\n"), None], [side("a"), side("b")]])
-                .unwrap();
-            ambit_syntax::unified::write(&name.parse().unwrap(), old, new)
-        };
-        let line = format!("git apply <<'E'\n{}E", names.iter().map(diff).collect::<String>());
-        assert_eq!(altered(&line), format!("/r/{}", names.join(" /r/")), "{line}");
-    }
-}
-
-#[test]
 fn text_that_grows_faster_than_its_line_ends_as_hidden() {
     let (long, marks) = ("a".repeat(200_000), "{}".repeat(200_000));
     let variables: String = (0..9000).map(|number| format!("v{number}=;")).collect();

@@ -1,6 +1,7 @@
 //! The command lines of the tools that detected checks run.
 
 use ambit_domain::RepoPath;
+use ambit_domain::wildcard::matches_stars;
 
 use super::own_commands::{Detector, Flag, OwnCommand};
 
@@ -131,10 +132,7 @@ impl ToolSyntax {
 
     /// Whether the flag is copied, and whether it takes a value.
     fn look_up(&self, flag: &str) -> Option<(bool, bool)> {
-        let fits = |known: &&str| match known.strip_suffix('*') {
-            Some(start) => flag.starts_with(start),
-            None => known.trim_end_matches('=') == flag,
-        };
+        let fits = |known: &&str| matches_stars(known.trim_end_matches('='), flag);
         let lists = [(true, self.copied), (false, self.immaterial), (false, COMMON)];
         lists.into_iter().find_map(|(is_copied, list)| {
             Some((is_copied, list.split_whitespace().find(fits)?.ends_with('=')))

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use ambit_domain::wildcard::matches_stars;
+
 use super::Detection;
 
 /// They only affect output, speed or installing, or have been read as flags. Leaving them out is no news.
@@ -96,6 +98,5 @@ fn has_word(list: &str, text: &str) -> bool {
 /// A last `*` in `list` stands for any ending.
 fn listed(list: &str, word: &str) -> bool {
     let word = word.to_ascii_uppercase();
-    list.split_whitespace()
-        .any(|known| known.strip_suffix('*').map_or(known == word, |start| word.starts_with(start)))
+    list.split_whitespace().any(|known| matches_stars(known, &word))
 }

@@ -1,6 +1,7 @@
 //! Reads a tool's settings into terms, by the table's keys.
 
 use ambit_domain::limits;
+use ambit_domain::wildcard::matches_stars;
 use ambit_shell::words::split_words;
 use serde_json::Value;
 
@@ -154,11 +155,7 @@ fn matched(keys: &str, path: &[String]) -> Option<usize> {
         let parts = key.trim_start_matches('^').rsplit('.');
         let length = parts.clone().count();
         let fits = if key.starts_with('^') { path.len() == length } else { path.len() >= length };
-        let agrees =
-            parts.zip(path.iter().rev()).all(|(part, name)| match part.strip_suffix('*') {
-                Some(start) => name.starts_with(start),
-                None => part == name,
-            });
+        let agrees = parts.zip(path.iter().rev()).all(|(part, name)| matches_stars(part, name));
         (fits && agrees).then_some(length)
     })
 }
