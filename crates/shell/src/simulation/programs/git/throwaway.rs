@@ -95,7 +95,7 @@ pub(crate) fn remove_work_tree(run: &mut ProgramRun<'_, '_>) {
                 && (run.simulator.has_written(&link) || run.surroundings.is_new(&link))
         })
     };
-    if run.call.has("-f") && !run.call.operands.iter().all(|folder| is_own(folder)) {
+    if run.call.has("-f") && !run.call.operands.iter().all(is_own) {
         run.add_risk("discards the work in another checkout");
     }
 }
