@@ -184,9 +184,8 @@ fn passes(check: &str, receipts: &[Receipt]) -> Outcome {
 }
 
 fn api_unchanged(case: &Case) -> Result<Outcome> {
-    let mut own = Notes::default();
-    let breaks = api::breaks(case, &mut own)?;
-    if !breaks.is_empty() {
+    let breaks = api::breaks(case)?;
+    if let Some(breaks) = breaks.as_ref().filter(|breaks| !breaks.is_empty()) {
         let places = breaks.iter().map(|found| {
             format!(
                 "{}{}: {}",
@@ -212,7 +211,7 @@ fn api_unchanged(case: &Case) -> Result<Outcome> {
             file.path
         )));
     }
-    if !own.residual_risks.is_empty() {
+    if breaks.is_none() {
         return Ok(Outcome::untested("the re-exports were too tangled to compare".to_owned()));
     }
     let files = text::count(case.sources.len(), "changed source file");

@@ -64,7 +64,7 @@ pub fn observe_change(case: &Case, policy: &Policy) -> Result<Notes> {
     notes.append(in_gates);
     notes.append(in_dependencies);
     notes.append(unread::risks(case, &[unread_gates, unread_dependencies]));
-    api::read(case, notes)?;
+    notes.append(api::read(case)?);
     notes.append(hidden::read(case));
     suppressions::read(case, notes);
     stubs::read(case, notes);

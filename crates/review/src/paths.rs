@@ -10,8 +10,3 @@ pub(crate) fn has_manifest(tree: &dyn Tree, folder: &RepoPath) -> bool {
     let mut files = tree.below(folder.as_str()).iter().map(|entry| &entry.path);
     files.any(|path| is_manifest(path) && path.parent().as_ref() == Some(folder))
 }
-
-/// The file called `name` in the nearest folder above `path` that has one.
-pub(crate) fn nearest(tree: &dyn Tree, path: &RepoPath, name: &str) -> Option<RepoPath> {
-    path.ancestors().filter_map(|folder| folder.join(name)).find(|file| tree.has(file.as_str()))
-}

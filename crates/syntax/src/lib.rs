@@ -2,6 +2,8 @@
 //!
 //! Invariant: no I/O, and broken input still gives answers.
 
+#[doc(hidden)]
+pub mod api;
 mod compat;
 pub mod edit;
 pub mod facts;

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::Source;
+use crate::api::ApiRules;
 use crate::facts::FactRules;
 
 /// Each language implements this in its folder below `languages`.
@@ -11,6 +12,7 @@ pub trait LanguageSupport: Sync {
     fn extensions(&self) -> &'static [&'static str];
     fn grammar(&self) -> tree_sitter::Language;
     fn facts(&self) -> &'static FactRules;
+    fn api(&self) -> &'static ApiRules;
 
     /// Mends what the grammar would misread. Every byte must keep its offset.
     fn text_for_parser<'t>(&self, text: &'t str) -> Cow<'t, str> {

@@ -4,7 +4,7 @@ use super::*;
 use crate::rehearsal::{self, Edit};
 
 fn reader(case: &Case, notes: &mut Notes) {
-    read(case, notes).unwrap();
+    notes.append(read(case).unwrap());
 }
 
 /// The rows edit the first of `files`.

@@ -1,10 +1,13 @@
 //! JavaScript and its typed dialects.
 
+mod api;
 mod facts;
 mod links;
 pub(super) mod settings;
+mod signature;
 
 use crate::Source;
+use crate::api::ApiRules;
 use crate::facts::FactRules;
 use crate::support::LanguageSupport;
 
@@ -26,6 +29,10 @@ impl LanguageSupport for EcmaScript {
 
     fn facts(&self) -> &'static FactRules {
         &facts::RULES
+    }
+
+    fn api(&self) -> &'static ApiRules {
+        &api::RULES
     }
 
     fn settings_reader(&self) -> Option<fn(&Source) -> Option<serde_json::Value>> {

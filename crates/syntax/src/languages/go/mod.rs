@@ -1,7 +1,10 @@
 //! Go.
 
+mod api;
 mod facts;
+mod signature;
 
+use crate::api::ApiRules;
 use crate::facts::FactRules;
 use crate::support::LanguageSupport;
 
@@ -14,6 +17,10 @@ impl LanguageSupport for Go {
 
     fn facts(&self) -> &'static FactRules {
         &facts::RULES
+    }
+
+    fn api(&self) -> &'static ApiRules {
+        &api::RULES
     }
 
     fn grammar(&self) -> tree_sitter::Language {

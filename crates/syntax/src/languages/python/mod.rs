@@ -1,10 +1,13 @@
 //! Python.
 
+mod api;
 mod facts;
+mod signature;
 mod skim;
 
 use std::borrow::Cow;
 
+use crate::api::ApiRules;
 use crate::facts::FactRules;
 use crate::support::LanguageSupport;
 
@@ -26,6 +29,10 @@ impl LanguageSupport for Python {
             comments.filter_map(|line| line.split_once("coding")?.1.strip_prefix([':', '=']));
         path.extension() == Some("py")
             && named.any(|name| !name.trim().to_lowercase().starts_with("utf"))
+    }
+
+    fn api(&self) -> &'static ApiRules {
+        &api::RULES
     }
 
     /// The interpreter ends a line at a lone carriage return, and the grammar does not.

@@ -1,8 +1,11 @@
 //! Rust.
 
+mod api;
 mod facts;
 mod links;
+mod signature;
 
+use crate::api::ApiRules;
 use crate::facts::FactRules;
 use crate::support::LanguageSupport;
 
@@ -15,6 +18,10 @@ impl LanguageSupport for Rust {
 
     fn facts(&self) -> &'static FactRules {
         &facts::RULES
+    }
+
+    fn api(&self) -> &'static ApiRules {
+        &api::RULES
     }
 
     fn grammar(&self) -> tree_sitter::Language {
