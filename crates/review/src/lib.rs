@@ -57,7 +57,7 @@ pub fn observe_change(case: &Case, policy: &Policy) -> Result<Notes> {
     let mut all = Notes::default();
     let notes = &mut all;
     notes.append(bounds::read(case, policy));
-    regions::read(case, policy, notes);
+    notes.append(regions::read(case, policy));
     notes.append(budget::read(case, policy)?);
     let (in_gates, unread_gates) = gates::read(case, &policy.checks_with(Vec::new()))?;
     let (in_dependencies, unread_dependencies) = dependencies::read(case)?;
@@ -66,8 +66,8 @@ pub fn observe_change(case: &Case, policy: &Policy) -> Result<Notes> {
     notes.append(unread::risks(case, &[unread_gates, unread_dependencies]));
     notes.append(api::read(case)?);
     notes.append(hidden::read(case));
-    suppressions::read(case, notes);
-    stubs::read(case, notes);
+    notes.append(suppressions::read(case));
+    notes.append(stubs::read(case));
     notes.append(testing::read(case)?);
     notes.append(secrets::read(case)?);
     Ok(all)

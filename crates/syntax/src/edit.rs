@@ -9,17 +9,22 @@ mod hunks;
 mod layout;
 mod lead;
 mod rewrite;
+mod rules;
 mod symbols;
 #[cfg(test)]
 mod tests;
 
 use ambit_domain::{Error, ErrorCode};
-
 use ambit_nodes::slice;
+
 pub use faults::{Fault, new_fault};
 pub use hunks::{apply_chunks, apply_hunks};
 pub use rewrite::Rewrite;
+pub(crate) use rules::EditRules;
 pub use symbols::Declared;
+
+/// How much of a pattern or a selector an error repeats.
+const QUOTED_CHARS: usize = 200;
 
 /// `message` is made of full sentences, as it becomes a finding.
 fn misfit(message: impl Into<String>) -> Error {

@@ -8,12 +8,16 @@ mod compat;
 pub mod edit;
 pub mod facts;
 mod languages;
+#[doc(hidden)]
+pub mod shortcuts;
 mod source;
 pub mod structural;
 mod support;
 pub mod testing;
 pub mod unified;
 
+#[doc(hidden)]
+pub use ambit_nodes::is_comment;
 pub use ambit_nodes::{descendants, walk};
 pub use compat::*;
 pub use languages::Language;

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use ambit_domain::text;
 use ast_grep_core::matcher::{PatternBuilder, PatternNode};
-use ast_grep_core::meta_var::MetaVariable;
+use ast_grep_core::meta_var::MetaVariable::{Capture, Dropped, MultiCapture, Multiple};
 use ast_grep_core::tree_sitter::{LanguageExt, StrDoc, TSLanguage};
 use ast_grep_core::{AstGrep, NodeMatch, PatternError};
 
@@ -44,18 +44,21 @@ pub(crate) fn variables(text: &str) -> impl Iterator<Item = (Range<usize>, &str)
         let after = rest.trim_start_matches('$');
         let is_name = |c: char| c.is_ascii_uppercase() || c.is_ascii_digit() || c == '_';
         let name = after.split(|c| !is_name(c)).next()?;
-        let dollars = rest.len() - after.len();
+        let dollars = rest.strip_suffix(after)?;
         let is_named = name.starts_with(|c: char| !c.is_ascii_digit());
-        (!before.ends_with(['$', '\\']) && (dollars == 3 || dollars == 1 && is_named))
-            .then_some((start..start + dollars + name.len(), name))
+        let is_variable =
+            !before.ends_with(['$', '\\']) && (dollars == "$$$" || dollars == "$" && is_named);
+        if is_variable { Some((start..start + dollars.len() + name.len(), name)) } else { None }
     })
 }
 
 impl Pattern {
     /// `None` unless `text` is one expression, statement or declaration of the language.
     pub fn new(language: Language, text: &str) -> Option<Self> {
-        let mut code =
-            Some(text.trim().to_owned()).filter(|code| code.len() <= MAX_PATTERN_BYTES)?;
+        let mut code = text.trim().to_owned();
+        if code.len() > MAX_PATTERN_BYTES {
+            return None;
+        }
         for (place, _) in variables(text.trim()).collect::<Vec<_>>().into_iter().rev() {
             let expanded = code.get(place.clone())?.replace('$', &EXPANDO.to_string());
             code.replace_range(place, &expanded);
@@ -63,36 +66,25 @@ impl Pattern {
         let mut seen = BTreeSet::new();
         let repeats_a_variable = variables(text).any(|(_, name)| !seen.insert(name));
         // A fragment only parses as what it is in the right surroundings.
-        let surroundings: &[(&str, &str)] = match language {
-            Language::Rust => {
-                &[("fn f() { ", " }"), ("", ""), ("fn f() { ", "; }"), ("type T = ", ";")]
-            }
-            Language::Go => &[("package p\nfunc f() {\n", "\n}\n"), ("package p\n", "\n")],
-            Language::Python => &[("", "\n")],
-            _ => &[("", ""), ("function f() { ", " }"), ("class C { ", " }")],
-        };
-        surroundings.iter().find_map(|(before, after)| {
+        language.support().editing().pattern_surroundings.iter().find_map(|(before, after)| {
             let source = Source::parse(language, [before, code.as_str(), after].concat()).ok()?;
-            let document = (!source.root().has_error()).then(|| document(&source))?;
+            if source.root().has_error() {
+                return None;
+            }
+            let document = document(&source);
+            let root = document.root();
             let place = before.len()..before.len() + code.len();
             let whole = place.start..place.end + usize::from(after.starts_with(';'));
             let node_at = |place: &Range<usize>| {
-                document
-                    .root()
-                    .dfs()
-                    .filter(|node| node.is_named() && node.range() == *place)
-                    .last()
+                root.dfs().filter(|node| node.is_named() && node.range() == *place).last()
             };
             let node = node_at(&place).or_else(|| node_at(&whole))?;
             let compiled = ast_grep_core::Pattern::from(node);
-            // A lone `$$$` stands for a list of nodes, and a match is one node.
-            let is_list = matches!(
-                compiled.node,
-                PatternNode::MetaVar {
-                    meta_var: MetaVariable::Multiple | MetaVariable::MultiCapture(_)
-                }
-            );
-            (!is_list).then_some(Self { language, compiled, repeats_a_variable })
+            match compiled.node {
+                // A lone `$$$` stands for a list of nodes, and a match is one node.
+                PatternNode::MetaVar { meta_var: Multiple | MultiCapture(_) } => None,
+                _ => Some(Self { language, compiled, repeats_a_variable }),
+            }
         })
     }
 
@@ -104,11 +96,8 @@ impl Pattern {
         if self.repeats_a_variable && depth(source) > MAX_COMPARED_DEPTH {
             return Err(Unparsed::TooTangled);
         }
-        Ok(document(source)
-            .root()
-            .find_all(&self.compiled)
-            .map(|found| Match::of(&found))
-            .collect())
+        let document = document(source);
+        Ok(document.root().find_all(&self.compiled).map(|found| Match::of(&found)).collect())
     }
 }
 
@@ -116,16 +105,14 @@ impl Match {
     fn of(found: &NodeMatch<'_, StrDoc<Grammar>>) -> Self {
         let bound = found.get_env();
         let capture = |variable| match variable {
-            MetaVariable::Capture(name, _) => Some((bound.get_match(&name)?.range(), name)),
-            MetaVariable::MultiCapture(name) => {
+            Capture(name, _) => Some((bound.get_match(&name)?.range(), name)),
+            MultiCapture(name) => {
                 let nodes = bound.get_multiple_matches(&name);
                 let ends = nodes.first().zip(nodes.last());
-                Some((
-                    ends.map_or(0..0, |(first, last)| first.range().start..last.range().end),
-                    name,
-                ))
+                let bytes = ends.map(|(first, last)| first.range().start..last.range().end);
+                Some((bytes.unwrap_or_default(), name))
             }
-            MetaVariable::Dropped(_) | MetaVariable::Multiple => None,
+            Dropped(_) | Multiple => None,
         };
         let captures = bound.get_matched_variables().filter_map(capture);
         Self {

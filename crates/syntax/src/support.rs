@@ -4,7 +4,9 @@ use std::borrow::Cow;
 
 use crate::Source;
 use crate::api::ApiRules;
+use crate::edit::EditRules;
 use crate::facts::FactRules;
+use crate::shortcuts::ShortcutRules;
 
 /// Each language implements this in its folder below `languages`.
 pub trait LanguageSupport: Sync {
@@ -13,6 +15,8 @@ pub trait LanguageSupport: Sync {
     fn grammar(&self) -> tree_sitter::Language;
     fn facts(&self) -> &'static FactRules;
     fn api(&self) -> &'static ApiRules;
+    fn editing(&self) -> &'static EditRules;
+    fn shortcuts(&self) -> &'static ShortcutRules;
 
     /// Mends what the grammar would misread. Every byte must keep its offset.
     fn text_for_parser<'t>(&self, text: &'t str) -> Cow<'t, str> {

@@ -5,6 +5,11 @@ use memchr::memmem::Finder;
 
 use super::{MOST_EVIDENCE, Outcome};
 
+/// How many of the paths that exist a claim cites.
+const MOST_PATHS: usize = 5;
+/// A saved plan names its format within so many characters.
+const PLAN_HEADER_CHARS: usize = 64;
+
 fn covered<'t>(tree: &'t dyn Tree, path: &str) -> Result<Vec<&'t Entry>> {
     let pattern = PathPattern::parse_in(&RepoPath::root(), path, |path| tree.has(path.as_str()))?;
     Ok(tree.entries().iter().filter(|entry| pattern.covers(&entry.path)).collect())
@@ -16,7 +21,7 @@ fn missing(path: &str) -> Outcome {
 
 pub(super) fn exists(tree: &dyn Tree, path: &str) -> Result<Outcome> {
     let found: Vec<_> =
-        covered(tree, path)?.iter().take(5).map(|entry| entry.path.to_string()).collect();
+        covered(tree, path)?.iter().take(MOST_PATHS).map(|entry| entry.path.to_string()).collect();
     Ok(if found.is_empty() { missing(path) } else { Outcome::proven(found) })
 }
 
@@ -25,7 +30,7 @@ pub(super) fn contains(tree: &dyn Tree, path: &str, sought: &str) -> Result<Outc
     if entries.is_empty() {
         return Ok(missing(path));
     }
-    let Found { places, unlisted, unread } = search(tree, entries, sought, None)?;
+    let Occurrences { places, unlisted, unread } = search(tree, entries, sought, None)?;
     Ok(match unread {
         _ if !places.is_empty() => Outcome { unlisted, ..Outcome::proven(places) },
         Some(large) => too_large(&large),
@@ -34,7 +39,8 @@ pub(super) fn contains(tree: &dyn Tree, path: &str, sought: &str) -> Result<Outc
 }
 
 pub(super) fn count(tree: &dyn Tree, wanted: usize, sought: &str, claim: &str) -> Result<Outcome> {
-    let Found { places, unlisted, unread } = search(tree, tree.entries(), sought, Some(claim))?;
+    let Occurrences { places, unlisted, unread } =
+        search(tree, tree.entries(), sought, Some(claim))?;
     let total = places.len() + unlisted;
     Ok(match unread {
         Some(large) if total <= wanted => too_large(&large),
@@ -42,10 +48,10 @@ pub(super) fn count(tree: &dyn Tree, wanted: usize, sought: &str, claim: &str) -
             let reason = format!("the text occurs {}", text::count(total, "time"));
             Outcome { unlisted, ..Outcome::refuted(reason, places) }
         }
-        _ if places.is_empty() => Outcome::proven(vec![format!(
-            "no match in {}",
-            text::count(tree.entries().len(), "file")
-        )]),
+        _ if places.is_empty() => {
+            let files = text::count(tree.entries().len(), "file");
+            Outcome::proven(vec![format!("no match in {files}")])
+        }
         _ => Outcome { unlisted, ..Outcome::proven(places) },
     })
 }
@@ -55,7 +61,7 @@ fn too_large(path: &RepoPath) -> Outcome {
 }
 
 #[derive(Default)]
-struct Found {
+struct Occurrences {
     /// `path:line` for the first occurrences. The rest are only counted.
     places: Vec<String>,
     unlisted: usize,
@@ -68,8 +74,8 @@ fn search<'t>(
     entries: impl IntoIterator<Item = &'t Entry>,
     sought: &str,
     claim: Option<&str>,
-) -> Result<Found> {
-    let (finder, mut found) = (Finder::new(sought), Found::default());
+) -> Result<Occurrences> {
+    let (finder, mut found) = (Finder::new(sought), Occurrences::default());
     let form = claim.and_then(|claim| claim.strip_suffix(sought));
     for entry in entries {
         let Blob::Bytes(bytes) = tree.blob(entry)? else {
@@ -103,7 +109,7 @@ fn search<'t>(
 }
 
 fn is_plan_with(text: &str, claim: &str) -> bool {
-    text::clip(text, 64).contains("\"ambit.plan/")
+    text::clip(text, PLAN_HEADER_CHARS).contains("\"ambit.plan/")
         && serde_json::from_str::<ambit_domain::Plan>(text)
             .is_ok_and(|plan| plan.claims.iter().any(|made| made == claim))
 }

@@ -2,15 +2,13 @@
 //!
 //! Importing it, exporting it, or mentioning it inside its own definition is not a use.
 
-use std::ops::Range;
-
 use ambit_domain::{RepoPath, Result, Tree};
 use ambit_syntax::facts::{self, Reference, Symbol, SymbolKind};
 use ambit_syntax::{Language, Source, testing};
 
 use super::Outcome;
 use crate::paths::is_code;
-use crate::words::{among, identifiers};
+use crate::words::identifiers;
 
 pub(super) fn used(tree: &dyn Tree, selector: &str) -> Result<Outcome> {
     let name = selector.rsplit(['.', ':']).next().unwrap_or_default();
@@ -24,19 +22,19 @@ pub(super) fn used(tree: &dyn Tree, selector: &str) -> Result<Outcome> {
             None => unread = Some(path),
         }
     }
-    let defined = files
-        .iter()
-        .flat_map(|(path, symbols, _)| symbols.iter().map(move |symbol| (*path, symbol)));
-    let defined: Vec<_> = defined
-        .filter(|(path, symbol)| symbol.name == name && is_selected(selector, path, symbol))
-        .collect();
+    let mut defined = Vec::new();
+    for (path, symbols, _) in &files {
+        let meant = symbols.iter().filter(|it| it.name == name && is_selected(selector, path, it));
+        defined.extend(meant.map(|symbol| (*path, symbol)));
+    }
     let (mut uses, mut in_tests) = (Vec::new(), Vec::new());
     for (path, symbols, source) in &files {
-        let is_home = defined.iter().any(|(home, _)| {
-            home == path || (source.language() == Language::Go && home.parent() == path.parent())
-        });
+        let is_one_scope = source.language().support().facts().folder_is_one_scope;
+        let is_home = defined
+            .iter()
+            .any(|(home, _)| home == path || is_one_scope && home.parent() == path.parent());
         let tests = testing::inline_test_spans(source);
-        for reference in mentions(source, symbols, name, is_home) {
+        for reference in uses_in_file(source, symbols, name, is_home) {
             let is_test = testing::is_test_path(path)
                 || tests.iter().any(|span| span.contains(&reference.byte));
             if is_test { &mut in_tests } else { &mut uses }
@@ -74,7 +72,7 @@ fn is_selected(selector: &str, path: &RepoPath, symbol: &Symbol) -> bool {
 }
 
 /// The uses of `name` in one file. `is_home` says that the file can see it without an import.
-fn mentions<'s>(
+fn uses_in_file<'s>(
     source: &'s Source,
     symbols: &[Symbol],
     name: &str,
@@ -88,48 +86,24 @@ fn mentions<'s>(
         identifiers(rest).next()
     };
     let aliases: Vec<_> = imports.iter().filter_map(alias).collect();
-    let in_scope = is_home
-        || !imports.is_empty()
-        || ["import *", "::*", "require("].iter().any(|all| text.contains(all));
-    let is_part = |symbol: &&Symbol| {
-        symbol.name == name
-            || symbol.qualified.strip_prefix(name).is_some_and(|rest| rest.starts_with('.'))
+    let rules = source.language().support().facts();
+    let has_glob = rules.glob_import_marks.iter().any(|mark| text.contains(mark));
+    let in_scope = is_home || !imports.is_empty() || has_glob;
+    let member_prefix = format!("{name}.");
+    let is_own =
+        |one: &&Symbol| is_home && (one.name == name || one.qualified.starts_with(&member_prefix));
+    let own: Vec<_> = symbols.iter().filter(is_own).collect();
+    let is_only_bound = |byte, length| {
+        let node = source.root().descendant_for_byte_range(byte, byte + length);
+        node.and_then(|node| node.parent()).is_some_and(|it| (rules.only_binds_names)(source, it))
     };
-    let own: Vec<Range<usize>> = symbols
-        .iter()
-        .filter(is_part)
-        .filter(|_| is_home)
-        .map(|symbol| symbol.span.bytes.clone())
-        .collect();
     let is_use = |one: &Reference| {
-        let is_qualified = text
-            .get(..one.byte)
-            .is_some_and(|before| before.ends_with('.') || before.ends_with("::"));
-        let is_meant =
-            (one.name == name && (in_scope || is_qualified)) || aliases.contains(&one.name);
-        is_meant
+        let before = text.get(..one.byte).unwrap_or_default();
+        let is_qualified = before.ends_with('.') || before.ends_with("::");
+        (one.name == name && (in_scope || is_qualified) || aliases.contains(&one.name))
             && !one.in_import
-            && !own.iter().any(|span| span.contains(&one.byte))
-            && !only_passes_on(source, one)
+            && !own.iter().any(|symbol| symbol.span.bytes.contains(&one.byte))
+            && !is_only_bound(one.byte, one.name.len())
     };
     references.iter().copied().filter(is_use).collect()
-}
-
-/// Whether the mention is a JavaScript export or `require`, or names a parameter.
-fn only_passes_on(source: &Source, mention: &Reference) -> bool {
-    let node =
-        source.root().descendant_for_byte_range(mention.byte, mention.byte + mention.name.len());
-    let Some(parent) = node.and_then(|node| node.parent()) else { return false };
-    let is_exported = || {
-        let mut around = std::iter::successors(Some(parent), |node| {
-            node.parent().filter(|_| among("object pair", node.kind()))
-        });
-        around.any(|node| {
-            ["module.exports", "exports."]
-                .iter()
-                .any(|start| source.text_of(node).starts_with(start))
-        })
-    };
-    among("export_statement object_pattern parameters formal_parameters", parent.kind())
-        || is_exported()
 }

@@ -130,7 +130,8 @@ fn a_finding_that_cuts_a_quotation_short_shows_no_part_of_a_secret() {
     let token = format!("ghp_{}", drawn(BASE62, 36, 1));
     let stub = format!("fn a() {{ todo!(\"ask for a key to replace {token}\") }}");
     assert_eq!(
-        crate::rehearsal::observed(&[], &[("a.rs", "", &stub)], crate::stubs::read),
+        crate::rehearsal::observed(&[], &[("a.rs", "", &stub)], |case, notes| notes
+            .append(crate::stubs::read(case))),
         [
             "stub.added a.rs: `todo!(\"ask for a key to replace [redacted]\")` stands in for working code."
         ]

@@ -8,9 +8,11 @@ use std::ops::Range;
 use ambit_domain::{Hunk, RepoPath, limits, text};
 use serde::de::IgnoredAny;
 
-use super::layout::indent_of;
 use super::slice;
 use crate::{Language, Node, Source, Unparsed, walk};
+
+/// How much of the text that does not parse a fault repeats.
+const QUOTED_CHARS: usize = 60;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Fault {
@@ -30,10 +32,10 @@ pub fn new_fault(
     let Some(language) = Language::of(path) else {
         // Files with these names are often dialects or test data, so only a sound one is held to it.
         let was_sound = before.is_some_and(|before| data_fault(path, before).is_none());
-        return Ok(data_fault(path, after).filter(|_| was_sound));
+        return Ok(if was_sound { data_fault(path, after) } else { None });
     };
     let now = faults(&Source::parse(language, after)?);
-    let Some(before) = before.filter(|_| !now.is_empty()) else {
+    let (Some(before), false) = (before, now.is_empty()) else {
         return Ok(now.into_iter().next());
     };
     let then = faults(&Source::parse(language, before)?);
@@ -53,29 +55,29 @@ pub fn new_fault(
 }
 
 fn data_fault(path: &RepoPath, content: &str) -> Option<Fault> {
-    let (line, problem) =
-        match path.extension().filter(|_| content.len() <= limits::SOURCE_FILE_BYTES)? {
-            // These may hold comments and trailing commas.
-            "json" if path.file_name().contains("config") || path.as_str().starts_with('.') => {
-                return None;
-            }
-            "json" => {
-                let cause = serde_json::from_str::<IgnoredAny>(content).err()?;
-                (cause.line().saturating_sub(1), cause.to_string())
-            }
-            "toml" => {
-                let cause = content.parse::<toml::Table>().err()?;
-                let start = cause.span().unwrap_or_default().start;
-                (slice(content, ..start).matches('\n').count(), cause.message().to_owned())
-            }
-            _ => return None,
-        };
+    let (line, problem) = match path.extension()? {
+        _ if content.len() > limits::SOURCE_FILE_BYTES => return None,
+        // These may hold comments and trailing commas.
+        "json" if path.file_name().contains("config") || path.as_str().starts_with('.') => {
+            return None;
+        }
+        "json" => {
+            let cause = serde_json::from_str::<IgnoredAny>(content).err()?;
+            (cause.line().saturating_sub(1), cause.to_string())
+        }
+        "toml" => {
+            let cause = content.parse::<toml::Table>().err()?;
+            let start = cause.span().unwrap_or_default().start;
+            (slice(content, ..start).matches('\n').count(), cause.message().to_owned())
+        }
+        _ => return None,
+    };
     let line = text::line_number(line);
     Some(Fault { line, last_line: line, problem })
 }
 
 fn faults(source: &Source) -> Vec<Fault> {
-    let is_python = source.language() == Language::Python;
+    let find_other_fault = source.language().support().editing().stricter_than_grammar;
     let mut faults = Vec::new();
     let mut add = |node: Node<'_>, problem: String| {
         let last_line = text::line_number(node.end_position().row);
@@ -86,9 +88,9 @@ fn faults(source: &Source) -> Vec<Fault> {
             add(node, format!("`{}` is missing", node.kind()));
         } else if node.is_error() {
             let start = source.text_of(node).lines().next().unwrap_or_default();
-            add(node, format!("`{}` does not parse", text::clip(start.trim(), 60)));
-        } else if is_python {
-            python_faults(source, node, &mut |node, problem| add(node, problem.to_owned()));
+            add(node, format!("`{}` does not parse", text::clip(start.trim(), QUOTED_CHARS)));
+        } else if let Some((node, problem)) = find_other_fault.and_then(|find| find(source, node)) {
+            add(node, problem.to_owned());
         }
         // The grammar's hidden tokens, such as a line end, can be missing with no node to show for it.
         let is_bare =
@@ -96,46 +98,7 @@ fn faults(source: &Source) -> Vec<Fault> {
         if node.has_error() && !node.is_error() && !node.is_missing() && is_bare(node) {
             add(node, "a statement is not ended".to_owned());
         }
-        node.has_error() || is_python
+        node.has_error() || find_other_fault.is_some()
     });
     faults
-}
-
-/// The grammar takes any indentation, and some of Python 2. The interpreter takes neither.
-fn python_faults<'t>(source: &Source, node: Node<'t>, add: &mut dyn FnMut(Node<'t>, &str)) {
-    // The indentation of a node that opens its line.
-    let indent = |node: Node<'_>| {
-        let start = node.start_byte();
-        let lead = slice(source.text(), start - node.start_position().column..start);
-        let is_continued = slice(source.text(), ..start - lead.len())
-            .trim_end_matches(['\r', '\n'])
-            .ends_with('\\');
-        (indent_of(lead) == lead && !is_continued).then_some(lead)
-    };
-    let children = || {
-        node.named_children(&mut node.walk()).filter(|child| !child.is_extra()).collect::<Vec<_>>()
-    };
-    let aligned = match node.kind() {
-        "print_statement" if node.named_child(0).is_none_or(|first| first.kind() != "chevron") => {
-            return add(node, "`print` needs parentheses");
-        }
-        "block" if children().is_empty() => return add(node, "an indented block is missing"),
-        "module" | "block" | "decorated_definition" => children(),
-        "if_statement" | "for_statement" | "while_statement" | "try_statement" => {
-            let clauses: Vec<_> =
-                children().into_iter().filter(|child| child.kind().ends_with("_clause")).collect();
-            if node.kind() == "try_statement" && clauses.is_empty() {
-                return add(node, "`try` has no `except` or `finally`");
-            }
-            [node].into_iter().chain(clauses).collect()
-        }
-        _ => return,
-    };
-    let mut lines =
-        aligned.into_iter().filter_map(|child| Some((child, indent(child)?))).peekable();
-    let wanted =
-        if node.kind() == "module" { Some("") } else { lines.peek().map(|(_, indent)| *indent) };
-    if let Some((stray, _)) = lines.find(|(_, indent)| Some(*indent) != wanted) {
-        add(stray, "the indentation matches no enclosing block");
-    }
 }

@@ -12,18 +12,14 @@ pub(super) struct Fragment {
 }
 
 impl Fragment {
-    /// The piece in each surrounding that its language offers, likeliest first.
-    fn readings(language: Language, text: &str) -> impl Iterator<Item = Self> {
-        surroundings(language).iter().filter_map(move |(before, after)| {
+    /// In the first surroundings that give no error, or else in the first of all.
+    pub(super) fn parse(language: Language, text: &str) -> Option<Self> {
+        let surroundings = language.support().editing().declaration_surroundings;
+        let mut readings = surroundings.iter().filter_map(|(before, after)| {
             let source = Source::parse(language, [before, text, after].concat()).ok()?;
             Some(Self { source, bytes: before.len()..before.len() + text.len() })
-        })
-    }
-
-    /// The first reading without errors, or else the first of all.
-    pub(super) fn parse(language: Language, text: &str) -> Option<Self> {
-        let sound = Self::readings(language, text).find(Self::is_sound);
-        sound.or_else(|| Self::readings(language, text).next())
+        });
+        readings.clone().find(Self::is_sound).or_else(|| readings.next())
     }
 
     pub(super) fn is_sound(&self) -> bool {
@@ -37,20 +33,5 @@ impl Fragment {
             from if from < start => node.end_byte() > start,
             from => from < end && enter(node, from - start..node.end_byte().min(end) - start),
         });
-    }
-}
-
-fn surroundings(language: Language) -> &'static [(&'static str, &'static str)] {
-    match language {
-        Language::Rust => &[("fn f() {\n", "\n}"), ("struct S {\n", "\n}"), ("enum E {\n", "\n}")],
-        Language::Python => &[("", "\n")],
-        Language::Go => &[
-            ("package p\n", "\n"),
-            ("package p\ntype T struct {\n", "\n}\n"),
-            ("package p\ntype T interface {\n", "\n}\n"),
-        ],
-        Language::JavaScript | Language::TypeScript | Language::Tsx => {
-            &[("", "\n"), ("class C {\n", "\n}"), ("({\n", "\n})")]
-        }
     }
 }

@@ -1,11 +1,10 @@
 //! How a file ends and indents its lines, and new code set to match.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use super::fragment::Fragment;
 use super::slice;
-use crate::{Language, Node};
+use crate::Language;
 
 /// The line end that most of `text` uses.
 pub(super) fn line_end(text: &str) -> &'static str {
@@ -21,7 +20,7 @@ pub(super) fn indent_at(text: &str, byte: usize) -> &str {
     indent_of(slice(text, line_start(text, byte)..))
 }
 
-pub(super) fn indent_of(line: &str) -> &str {
+fn indent_of(line: &str) -> &str {
     slice(line, ..line.len() - line.trim_start_matches([' ', '\t']).len())
 }
 
@@ -94,8 +93,8 @@ impl Layout {
             } else if !line.trim().is_empty() {
                 fitted.push_str(indent);
                 let mut line = unindented(line);
-                while let Some((rest, to)) =
-                    steps.as_ref().and_then(|(from, to)| Some((line.strip_prefix(from)?, to)))
+                while let Some((from, to)) = &steps
+                    && let Some(rest) = line.strip_prefix(from)
                 {
                     fitted.push_str(to);
                     line = rest;
@@ -115,20 +114,17 @@ impl Layout {
         later: impl Iterator<Item = &'t str>,
     ) -> &'t str {
         let own = indent_of(code);
-        let least = later
-            .filter(|line| is_structural(line))
-            .map(indent_of)
-            .min_by_key(|indent| indent.len());
+        let indents = later.filter(|line| is_structural(line)).map(indent_of);
+        let least = indents.min_by_key(|indent| indent.len());
         let Some(least) = least.filter(|least| own.is_empty() && least.starts_with(indent)) else {
             return own;
         };
-        // A Python body is deeper than its header. Elsewhere a closing bracket comes back to it.
-        let was_copied = match self.language {
-            Language::Python if code.starts_with(['@', '#']) => least == indent,
-            Language::Python => {
-                self.step.is_some_and(|step| least == [indent, &step.text()].concat())
-            }
-            _ => least == indent && code.ends_with(['}', ';', ',']),
+        let was_copied = match (self.language.support().editing().later_line_depth)(code) {
+            Some(0) => least == indent,
+            Some(depth) => self
+                .step
+                .is_some_and(|step| least == indent.to_owned() + &step.text().repeat(depth)),
+            None => false,
         };
         if was_copied { indent } else { own }
     }
@@ -145,7 +141,7 @@ impl Layout {
                 .all(|line| indent_of(line).len().is_multiple_of(width)),
             _ => true,
         };
-        (from != to && is_regular).then(|| (from.text(), to.text()))
+        if from != to && is_regular { Some((from.text(), to.text())) } else { None }
     }
 
     /// Moves the later lines of code that was taken from this file from one indentation to another.
@@ -171,27 +167,24 @@ fn unindent<'t>(line: &'t str, margin: &str) -> &'t str {
 
 /// Each line, and whether it may move. Indenting a line inside a string would change the string.
 fn movable_lines(language: Language, code: &str) -> Vec<(&str, bool)> {
-    let mut strings: Vec<Range<usize>> = Vec::new();
-    if let Some(fragment) = code.contains('\n').then(|| Fragment::parse(language, code)).flatten() {
-        let mut docstring = None;
+    let (rules, mut strings) = (language.support().editing(), Vec::new());
+    if code.contains('\n')
+        && let Some(fragment) = Fragment::parse(language, code)
+    {
         fragment.walk(|node, bytes| {
-            if language == Language::Python && node.kind() == "expression_statement" {
-                docstring = node.child(0).filter(|_| node.child_count() == 1).map(|only| only.id());
+            let is_string = rules.string_kinds.contains(&node.kind());
+            if is_string {
+                strings.push(bytes);
             }
-            strings.extend((is_string(node) && docstring != Some(node.id())).then_some(bytes));
-            !is_string(node)
+            !is_string && !(rules.is_docstring)(node)
         });
     }
     let mut start = 0;
-    let line = |line: &'_ str| {
+    let lines = code.split('\n').map(|line| {
         let string = strings.get(strings.partition_point(|string| string.end <= start));
         let movable = string.is_none_or(|string| string.start >= start);
         start += line.len() + 1;
-        movable
-    };
-    code.split('\n').zip(code.split('\n').map(line)).collect()
-}
-
-fn is_string(node: Node<'_>) -> bool {
-    matches!(node.kind(), "string" | "template_string" | "string_literal" | "raw_string_literal")
+        (line, movable)
+    });
+    lines.collect()
 }

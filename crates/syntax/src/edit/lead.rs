@@ -1,5 +1,7 @@
 //! What stands before a declaration and belongs to it: comments, documentation and attributes.
 
+use ambit_nodes::is_comment;
+
 use super::fragment::Fragment;
 use super::layout::line_start;
 use super::slice;
@@ -7,34 +9,35 @@ use crate::{Language, Source};
 
 /// In the order in which they are written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Kind {
+enum LeadKind {
     Comment,
     Documentation,
     /// Or a decorator.
     Attribute,
 }
 
-struct Led<'t> {
-    lead: Vec<(Kind, &'t str)>,
+struct SplitDeclaration<'t> {
+    lead: Vec<(LeadKind, &'t str)>,
     declaration: &'t str,
 }
 
-impl<'t> Led<'t> {
+impl<'t> SplitDeclaration<'t> {
     fn of(language: Language, code: &'t str) -> Self {
         let (mut lead, mut end, mut leading) = (Vec::new(), 0, true);
+        let is_attribute = language.support().facts().is_attribute;
         if let Some(fragment) = Fragment::parse(language, code) {
             fragment.walk(|node, bytes| {
                 let text = slice(code, bytes.clone()).trim_end();
-                let kind = match node.kind() {
-                    _ if !leading => return false,
-                    "attribute_item" | "decorator" => Kind::Attribute,
-                    kind if !kind.ends_with("comment") => {
-                        leading = node.child_count() > 0;
-                        return leading;
-                    }
-                    _ if text.starts_with("///") || text.starts_with("/**") => Kind::Documentation,
-                    _ => Kind::Comment,
-                };
+                if !leading || !is_comment(node) && !is_attribute(node) {
+                    leading &= node.child_count() > 0;
+                    return leading;
+                }
+                let kind =
+                    match (is_comment(node), text.starts_with("///") || text.starts_with("/**")) {
+                        (false, _) => LeadKind::Attribute,
+                        (true, true) => LeadKind::Documentation,
+                        (true, false) => LeadKind::Comment,
+                    };
                 lead.push((kind, text));
                 end = bytes.end;
                 false
@@ -43,7 +46,7 @@ impl<'t> Led<'t> {
         Self { lead, declaration: slice(code, end..).trim_start() }
     }
 
-    fn has(&self, kind: Kind) -> bool {
+    fn has(&self, kind: LeadKind) -> bool {
         self.lead.iter().any(|(own, _)| *own == kind)
     }
 }
@@ -51,7 +54,8 @@ impl<'t> Led<'t> {
 /// `new` in place of `old`, keeping each kind of lead that `new` does not bring: a new body does
 /// not cost a test its `#[test]`, nor does new documentation. `separator` starts a line.
 pub(super) fn merge(language: Language, old: &str, new: &str, separator: &str) -> String {
-    let (before, after) = (Led::of(language, old), Led::of(language, new));
+    let (before, after) =
+        (SplitDeclaration::of(language, old), SplitDeclaration::of(language, new));
     if after.lead.is_empty() {
         return [slice(old, ..old.len() - before.declaration.len()), new].concat();
     }
@@ -79,14 +83,12 @@ pub(super) fn with_comments_above(source: &Source, start: usize) -> usize {
         }
         let last = source.root().named_descendant_for_byte_range(above.len() - 1, above.len());
         let comment = last.filter(|node| {
-            node.kind().ends_with("comment")
+            is_comment(*node)
                 && opens_line(node.start_byte())
                 && slice(text, above.len()..first).matches('\n').count() == 1
         });
-        match comment {
-            Some(comment) => first = comment.start_byte(),
-            None => break,
-        }
+        let Some(comment) = comment else { break };
+        first = comment.start_byte();
     }
     first
 }

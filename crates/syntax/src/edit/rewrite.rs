@@ -5,7 +5,7 @@ use std::ops::Range;
 use ambit_domain::{Result, limits, text};
 
 use super::layout::{Layout, indent_at};
-use super::{misfit, slice};
+use super::{QUOTED_CHARS, misfit, slice};
 use crate::structural::{Match, Pattern, variables};
 use crate::{Language, Source};
 
@@ -21,7 +21,7 @@ type Patch = (Range<usize>, String);
 
 impl<'t> Rewrite<'t> {
     pub fn new(language: Language, pattern: &str, replacement: &'t str) -> Result<Self> {
-        let shown = text::clip(pattern.trim(), 200);
+        let shown = text::clip(pattern.trim(), QUOTED_CHARS);
         let compiled = Pattern::new(language, pattern).ok_or_else(|| {
             misfit(format!("The pattern `{shown}` is not one expression, statement or declaration of {language}."))
         })?;

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use ambit_domain::{Result, names, text};
+use ambit_domain::{Error, Result, names, text};
+use ambit_nodes::code_children;
 
 use super::fragment::Fragment;
 use super::layout::{Layout, indent_at, line_start};
-use super::{lead, misfit, slice};
+use super::{EditRules, QUOTED_CHARS, lead, misfit, slice};
 use crate::facts::{self, Symbol, SymbolKind};
-use crate::{Language, Node, Source};
+use crate::{Node, Source};
 
 const CANDIDATES: usize = 30;
 
@@ -21,6 +22,7 @@ pub struct Declared<'s> {
     /// Another name that the same statement declares.
     shares_with: Option<String>,
     layout: Layout,
+    rules: &'static EditRules,
 }
 
 impl<'s> Declared<'s> {
@@ -34,17 +36,19 @@ impl<'s> Declared<'s> {
             .filter(|symbol| line.is_none_or(|line| symbol.full.has_line(line)))
             .collect();
         let &[&symbol] = chosen.as_slice() else {
-            return Err(not_one(selector, &named, &symbols, line.filter(|_| chosen.is_empty())));
+            let missed_line = if chosen.is_empty() { line } else { None };
+            return Err(selection_error(selector, &named, &symbols, missed_line));
         };
         let shares = |other: &&Symbol| other.span == symbol.span && other.name != symbol.name;
         let Range { start, end } = symbol.full.bytes;
-        // A Python comment that ends a body takes in the carriage return after it.
+        // A comment that ends a body takes in the carriage return after it.
         let end = slice(source.text(), ..end).trim_end().len();
         Ok(Self {
             source,
             bytes: lead::with_comments_above(source, start)..end,
             shares_with: symbols.iter().find(shares).map(|other| other.name.clone()),
             layout: Layout::of(source.language(), source.text()),
+            rules: source.language().support().editing(),
             symbol: symbol.clone(),
         })
     }
@@ -62,7 +66,7 @@ impl<'s> Declared<'s> {
     pub fn insert_after(&self, code: &str) -> Result<String> {
         let mut new = self.fit(code)?;
         let (text, end) = (self.source.text(), self.end());
-        let is_listed = self.container().is_some_and(|list| is_comma_list(self.source, list));
+        let is_listed = self.container_of_kind(self.rules.comma_list_kinds).is_some();
         let comma = if is_listed && self.separator().is_none() { "," } else { "" };
         if is_listed && comma.is_empty() && !new.ends_with(',') {
             new.push(',');
@@ -84,8 +88,9 @@ impl<'s> Declared<'s> {
             return Err(misfit(message).with_help("Use `replace_symbol` to write it anew."));
         }
         let (text, start, end) = (self.source.text(), self.bytes.start, self.end());
-        if self.is_all_of_a_python_block() {
-            return Ok(self.splice(start..end, "pass"));
+        let block = self.container_of_kind(self.rules.nonempty_block_kinds);
+        if block.is_some_and(|block| code_children(block).len() == 1) {
+            return Ok(self.splice(start..end, self.rules.empty_statement));
         }
         let (before, after) = (slice(text, ..line_start(text, start)), slice(text, end..));
         let (rest_of_line, below) = after.split_once('\n').unwrap_or((after, ""));
@@ -94,8 +99,11 @@ impl<'s> Declared<'s> {
         }
         // Of the gaps above and below, one goes with it: the one that a neighbour does not need.
         let above = before.trim_end();
-        let filled = slice(before, above.len()..).find('\n').filter(|_| !above.is_empty());
-        let (filled, gap_above) = before.split_at(filled.map_or(0, |end| above.len() + end + 1));
+        let filled = match slice(before, above.len()..).find('\n') {
+            Some(line_end) if !above.is_empty() => above.len() + line_end + 1,
+            _ => 0,
+        };
+        let (filled, gap_above) = before.split_at(filled);
         let (gap_below, rest) =
             below.split_at(line_start(below, below.len() - below.trim_start().len()));
         let is_last = rest.trim().is_empty() || rest.trim_start().starts_with(['}', ')']);
@@ -140,37 +148,26 @@ impl<'s> Declared<'s> {
     fn end(&self) -> usize {
         let end = self.separator().map_or(self.bytes.end, |(_, end)| end);
         let rest = slice(self.source.text(), end..).lines().next().unwrap_or_default();
-        let mark = if self.source.language() == Language::Python { "#" } else { "//" };
-        if rest.trim_start().starts_with(mark) { end + rest.len() } else { end }
+        if rest.trim_start().starts_with(self.rules.line_comment) { end + rest.len() } else { end }
     }
 
-    /// The node among whose children the declaration stands.
-    fn container(&self) -> Option<Node<'s>> {
+    /// The node among whose children the declaration stands, if it is of one of `kinds`.
+    fn container_of_kind(&self, kinds: &[&str]) -> Option<Node<'s>> {
         let Range { start, end } = self.symbol.full.bytes;
         let innermost = self.source.root().descendant_for_byte_range(start, end);
-        let is_list = |node: &Node<'_>| node.kind() == "block" || node.byte_range() != (start..end);
-        std::iter::successors(innermost, Node::parent).find(is_list)
-    }
-
-    fn is_all_of_a_python_block(&self) -> bool {
-        self.source.language() == Language::Python
-            && self.container().is_some_and(|block| {
-                block.kind() == "block"
-                    && block
-                        .named_children(&mut block.walk())
-                        .filter(|child| !child.is_extra())
-                        .count()
-                        == 1
-            })
+        // A block without brackets is no larger than its only statement.
+        let is_wanted = |node: &Node<'_>| kinds.contains(&node.kind());
+        let mut outwards = std::iter::successors(innermost, Node::parent);
+        outwards.find(|node| is_wanted(node) || node.byte_range() != (start..end)).filter(is_wanted)
     }
 
     fn blank_lines_between(&self, new: &str) -> usize {
         use SymbolKind::{Constant, Field, Variable, Variant};
-        let is_small = matches!(self.symbol.kind, Field | Variant | Constant | Variable);
-        match self.source.language() {
-            _ if matches!(self.symbol.kind, Variant) || is_small && !new.contains('\n') => 0,
-            Language::Rust | Language::Go if self.symbol.kind == Field => 0,
-            Language::Python if self.indent().is_empty() => 2,
+        match self.symbol.kind {
+            Variant => 0,
+            Field | Constant | Variable if !new.contains('\n') => 0,
+            Field => self.rules.long_field_blank_lines,
+            _ if self.indent().is_empty() => self.rules.top_level_blank_lines,
             _ => 1,
         }
     }
@@ -181,21 +178,14 @@ impl<'s> Declared<'s> {
     }
 }
 
-fn is_comma_list(source: &Source, list: Node<'_>) -> bool {
-    match list.kind() {
-        "field_declaration_list" => source.language() == Language::Rust,
-        kind => matches!(kind, "enum_variant_list" | "enum_body" | "object"),
-    }
-}
-
 /// Why `selector` does not name exactly one symbol, with the candidates.
-fn not_one(
+fn selection_error(
     selector: &str,
     named: &[&Symbol],
     all: &[Symbol],
     missed: Option<u32>,
-) -> ambit_domain::Error {
-    let selector = text::clip(selector, 200);
+) -> Error {
+    let selector = text::clip(selector, QUOTED_CHARS);
     let describe = |symbol: &&Symbol| {
         let of = symbol.implements.as_ref().map(|name| format!(", for {name}")).unwrap_or_default();
         format!("`{}` (line {}{of})", symbol.qualified, symbol.span.first_line)
@@ -216,10 +206,8 @@ fn not_one(
         all => text::list(all.iter().map(describe), CANDIDATES),
     };
     let error = misfit(format!("No symbol is named `{selector}`. The file declares {declared}."));
-    match names::nearest(
-        &selector,
-        all.iter().flat_map(|symbol| [&*symbol.qualified, &symbol.name]),
-    ) {
+    let spellings = all.iter().flat_map(|symbol| [&*symbol.qualified, &symbol.name]);
+    match names::nearest(&selector, spellings) {
         Some(near) => error.with_help(format!("Did you mean `{near}`?")),
         None => error,
     }

@@ -1,14 +1,18 @@
 //! JavaScript and its typed dialects.
 
 mod api;
+mod edit;
 mod facts;
 mod links;
 pub(super) mod settings;
+mod shortcuts;
 mod signature;
 
 use crate::Source;
 use crate::api::ApiRules;
+use crate::edit::EditRules;
 use crate::facts::FactRules;
+use crate::shortcuts::ShortcutRules;
 use crate::support::LanguageSupport;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,6 +37,14 @@ impl LanguageSupport for EcmaScript {
 
     fn api(&self) -> &'static ApiRules {
         &api::RULES
+    }
+
+    fn editing(&self) -> &'static EditRules {
+        &edit::RULES
+    }
+
+    fn shortcuts(&self) -> &'static ShortcutRules {
+        &shortcuts::RULES
     }
 
     fn settings_reader(&self) -> Option<fn(&Source) -> Option<serde_json::Value>> {

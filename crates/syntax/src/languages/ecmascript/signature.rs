@@ -1,5 +1,7 @@
 //! Signatures in JavaScript and TypeScript, where parameters can be optional and types unstated.
 
+use ambit_domain::text::among;
+
 use crate::api::signature::{OTHER_PARAMETERS, OTHER_RESULT, Signature};
 use crate::api::tokens::{self, Tokens, cut, parts};
 use crate::facts::SymbolKind;
@@ -9,8 +11,7 @@ const BUILT_IN_TYPES: &str = "string number boolean bigint null undefined void P
 /// The members of a union of built-in types and literals. Any other type may be an alias.
 fn plain_union(written: Tokens) -> Option<Vec<String>> {
     let is_plain = |token: &&str| {
-        !tokens::is_name(token) && *token != "{" && *token != "("
-            || BUILT_IN_TYPES.split(' ').any(|name| name == *token)
+        !tokens::is_name(token) && *token != "{" && *token != "(" || among(BUILT_IN_TYPES, token)
     };
     let members = parts(written, "|").into_iter().map(|member| member.concat().replace('\'', "\""));
     if written.iter().all(is_plain) { Some(members.collect()) } else { None }

@@ -1,11 +1,15 @@
 //! Go.
 
 mod api;
+mod edit;
 mod facts;
+mod shortcuts;
 mod signature;
 
 use crate::api::ApiRules;
+use crate::edit::EditRules;
 use crate::facts::FactRules;
+use crate::shortcuts::ShortcutRules;
 use crate::support::LanguageSupport;
 
 pub(super) struct Go;
@@ -21,6 +25,14 @@ impl LanguageSupport for Go {
 
     fn api(&self) -> &'static ApiRules {
         &api::RULES
+    }
+
+    fn editing(&self) -> &'static EditRules {
+        &edit::RULES
+    }
+
+    fn shortcuts(&self) -> &'static ShortcutRules {
+        &shortcuts::RULES
     }
 
     fn grammar(&self) -> tree_sitter::Language {

@@ -1,5 +1,6 @@
 //! Python's public API: modules by dotted name, and imports, which all pass their names on.
 
+use ambit_domain::text::{among, mentions};
 use ambit_domain::{RepoPath, Result, Tree};
 use ambit_nodes::{field_children, walk};
 
@@ -33,7 +34,7 @@ fn roots(trees: &Revisions, path: &RepoPath) -> Result<Vec<Root>> {
         let is_importable =
             in_package || path.names().count() <= 2 || path.as_str().starts_with("src/");
         is_importable
-            && !SCRIPTS.split(' ').any(|script| script == path.file_name())
+            && !among(SCRIPTS, path.file_name())
             && path.names().all(|name| !name.starts_with('_') || name.starts_with("__init__"))
     };
     let now = |path: &RepoPath| {
@@ -104,6 +105,5 @@ fn supplies_on_demand(file: &File, name: &str) -> bool {
         // Listing a name does not supply it.
         node.kind() != "expression_statement" || !source.text_of(node).starts_with("__all__")
     });
-    let has = |word| body.split(|c: char| !c.is_alphanumeric() && c != '_').any(|one| one == word);
-    is_quoted || has("getattr") && !has("if") && !body.contains('[')
+    is_quoted || mentions(body, "getattr") && !mentions(body, "if") && !body.contains('[')
 }

@@ -1,14 +1,18 @@
 //! Python.
 
 mod api;
+mod edit;
 mod facts;
+mod shortcuts;
 mod signature;
 mod skim;
 
 use std::borrow::Cow;
 
 use crate::api::ApiRules;
+use crate::edit::EditRules;
 use crate::facts::FactRules;
+use crate::shortcuts::ShortcutRules;
 use crate::support::LanguageSupport;
 
 pub(super) struct Python;
@@ -33,6 +37,14 @@ impl LanguageSupport for Python {
 
     fn api(&self) -> &'static ApiRules {
         &api::RULES
+    }
+
+    fn editing(&self) -> &'static EditRules {
+        &edit::RULES
+    }
+
+    fn shortcuts(&self) -> &'static ShortcutRules {
+        &shortcuts::RULES
     }
 
     /// The interpreter ends a line at a lone carriage return, and the grammar does not.

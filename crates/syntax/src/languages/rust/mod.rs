@@ -1,12 +1,16 @@
 //! Rust.
 
 mod api;
+mod edit;
 mod facts;
 mod links;
+mod shortcuts;
 mod signature;
 
 use crate::api::ApiRules;
+use crate::edit::EditRules;
 use crate::facts::FactRules;
+use crate::shortcuts::ShortcutRules;
 use crate::support::LanguageSupport;
 
 pub(super) struct Rust;
@@ -22,6 +26,14 @@ impl LanguageSupport for Rust {
 
     fn api(&self) -> &'static ApiRules {
         &api::RULES
+    }
+
+    fn editing(&self) -> &'static EditRules {
+        &edit::RULES
+    }
+
+    fn shortcuts(&self) -> &'static ShortcutRules {
+        &shortcuts::RULES
     }
 
     fn grammar(&self) -> tree_sitter::Language {
