@@ -13,6 +13,7 @@ mod variables;
 
 use std::collections::BTreeSet;
 
+use ambit_domain::text::among;
 use ambit_domain::{CheckCommand, CheckKind, CheckSpec, RepoPath, Result, Tree};
 
 use crate::Ecosystem;
@@ -188,7 +189,7 @@ pub(crate) fn projects(tree: &dyn Tree, manifests: &[&str]) -> Vec<Project> {
 
 pub(crate) fn is_foreign(folder_name: &str) -> bool {
     folder_name.starts_with(['.', '_'])
-        || FOREIGN.split_whitespace().any(|name| name == folder_name)
+        || among(FOREIGN, folder_name)
         || Detection::all().any(|detection| detection.foreign_folders.contains(&folder_name))
 }
 

@@ -37,7 +37,7 @@ pub struct PlannedRun<'a> {
     pub check: &'a CheckSpec,
     pub tree: &'a dyn Tree,
     /// The value of a variable in Ambit's own environment, or an empty string.
-    pub inherited: &'a dyn Fn(&str) -> String,
+    pub inherited: fn(&str) -> String,
 }
 
 impl PlannedRun<'_> {

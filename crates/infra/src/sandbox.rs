@@ -21,8 +21,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use ambit_domain::{Sandbox, Service};
 
-#[expect(deprecated, reason = "a release offered them here")]
-pub use crate::compat::{cargo_home, make_caches};
+pub use crate::compat::*;
 use crate::process::{Cancel, Process};
 pub use credentials::is_credential;
 #[cfg(target_os = "linux")]

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{ObjectId, RepoPath, Result, Tree};
+use ambit_ecosystems::environment::Environment;
 use ambit_infra::git::{Repo, Snapshot, cache_folder};
 use ambit_policy::Policy;
 use ambit_receipts::Store;
@@ -94,9 +95,9 @@ fn is_runner_artifact(path: &RepoPath) -> bool {
 }
 
 fn bytecode_folder(path: &RepoPath) -> Option<RepoPath> {
-    (path.extension() == Some("pyc"))
-        .then(|| path.parent())?
-        .filter(|folder| folder.file_name() == "__pycache__")
+    let mut kinds = Environment::all().filter_map(|tools| tools.bytecode.as_ref());
+    let bytecode = kinds.find(|bytecode| path.extension() == Some(bytecode.extension))?;
+    path.parent().filter(|folder| folder.file_name() == bytecode.folder)
 }
 
 /// Changes whenever the file is written.

@@ -208,7 +208,8 @@ pub(crate) struct PolicyPlaceholder(PathBuf);
 impl PolicyPlaceholder {
     pub(crate) fn make(root: &Path) -> Option<Self> {
         let folder = root.join(ambit_policy::FOLDER);
-        fs::create_dir(&folder).is_ok().then(|| Self(folder))
+        fs::create_dir(&folder).ok()?;
+        Some(Self(folder))
     }
 }
 

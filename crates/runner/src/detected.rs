@@ -164,18 +164,18 @@ fn drop_removed_scripts(
     for found in std::mem::take(checks) {
         let check = &found.check;
         let script = words(&check.run).pop().unwrap_or_default();
-        let Some(manifest) = ScriptManifest::of(check) else {
+        if let Some(manifest) = ScriptManifest::of(check)
+            && (manifest.lacks_script)(&head.text(&check.source)?.unwrap_or_default(), script)
+        {
+            let path = check.cwd.join(manifest.file_name).unwrap_or_default();
+            let message = format!(
+                "The change removes the `{script}` script, so `{}` was not run.",
+                check.name
+            );
+            removals.push(Observation::new(Code::CheckWeakened, message).at(&path));
+        } else {
             checks.push(found);
-            continue;
-        };
-        if !(manifest.lacks_script)(&head.text(&check.source)?.unwrap_or_default(), script) {
-            checks.push(found);
-            continue;
         }
-        let path = check.cwd.join(manifest.file_name).unwrap_or_default();
-        let message =
-            format!("The change removes the `{script}` script, so `{}` was not run.", check.name);
-        removals.push(Observation::new(Code::CheckWeakened, message).at(&path));
     }
     Ok(removals)
 }

@@ -32,10 +32,7 @@ pub(crate) fn apply(
     for (name, value) in &own {
         process = process.env(name, value);
     }
-    let value_of = |wanted: &str| {
-        let last = declared(check).filter(|(name, _)| *name == wanted).last();
-        last.map_or_else(|| env::var_os(wanted), |(_, value)| value)
-    };
+    let value_of = |name: &str| own.get(name).cloned().or_else(|| env::var_os(name));
     let nonce = UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
     let launch = Launch { machine: &ThisMachine, check, dir, toolchain, nonce, scratch };
     for variable in Environment::all().flat_map(|tools| (tools.variables)(&launch)) {
@@ -85,6 +82,10 @@ pub(crate) fn declared(check: &CheckSpec) -> impl Iterator<Item = (&str, Option<
         Some((name, value)) => (name, Some(value.into())),
         None => (entry.as_str(), env::var_os(entry)),
     })
+}
+
+pub(crate) fn inherited(name: &str) -> String {
+    env::var(name).unwrap_or_default()
 }
 
 fn prepended(folders: &[PathBuf], rest: Option<OsString>) -> OsString {

@@ -14,6 +14,7 @@ use ambit_domain::{
     CheckKind, Code, Digest, Entry, ErrorCode, ObjectId, Observation, Receipt, ReceiptStatus,
     RepoPath, Result, Results, Runner, TestResult, Tree, text,
 };
+use ambit_ecosystems::selection::{self, PlannedRun};
 use ambit_experiments::{Lab, Variant};
 use ambit_infra::git::GitTree;
 use ambit_infra::sandbox::Backend;
@@ -26,7 +27,7 @@ use crate::confine::{Confiner, PolicyPlaceholder};
 use crate::scratch::{Scratch, ignored};
 use crate::toolchain::Toolchains;
 use crate::watch::Watch;
-use crate::{Job, Progress, commands, environment, staleness};
+use crate::{Job, Progress, environment, staleness};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Site {
@@ -339,7 +340,9 @@ impl Lab for LocalLab<'_> {
     }
 
     fn naming_tests(&mut self, task: &CheckTask, variant: Variant) -> Result<CheckTask> {
-        commands::with_names(task, &self.variant_tree(variant)?)
+        let (tree, inherited) = (&self.variant_tree(variant)?, environment::inherited);
+        let check = selection::with_names(&PlannedRun { check: &task.check, tree, inherited })?;
+        Ok(CheckTask { check, ..task.clone() })
     }
 
     fn selecting_tests(
@@ -349,6 +352,9 @@ impl Lab for LocalLab<'_> {
         runners: &[Runner],
         tests: &[&TestResult],
     ) -> Result<Option<CheckTask>> {
-        commands::only(task, &self.variant_tree(variant)?, runners, tests)
+        let (tree, inherited) = (&self.variant_tree(variant)?, environment::inherited);
+        let check =
+            selection::only(&PlannedRun { check: &task.check, tree, inherited }, runners, tests)?;
+        Ok(check.map(|check| CheckTask { check, ..task.clone() }))
     }
 }

@@ -9,7 +9,6 @@
 #![allow(clippy::disallowed_methods, reason = "checks run on files, in an environment")]
 
 pub mod by_products;
-mod commands;
 mod confine;
 mod detected;
 mod environment;

@@ -7,6 +7,8 @@ use ambit_ecosystems::Affected;
 use ambit_ecosystems::selection::for_packages;
 use ambit_policy::CheckTask;
 
+const CHECKS_SHOWN: usize = 8;
+
 /// `tasks`, less those of projects that the change cannot reach.
 pub fn narrowed(
     mut tasks: Vec<CheckTask>,
@@ -14,19 +16,19 @@ pub fn narrowed(
     trees: [&dyn Tree; 2],
 ) -> (Vec<CheckTask>, Notes) {
     let mut notes = Notes::default();
-    let is_idle = |task: &CheckTask| {
+    let is_unaffected = |task: &CheckTask| {
         let folders = affected.packages.iter().map(|package| &package.folder);
         task.may_be_narrowed()
             && !folders.chain(&affected.files).any(|path| path.is_within(&task.check.cwd))
     };
     // If the affected projects have no tests of their own, another's may be all that tries them.
-    if tasks.iter().any(|task| task.check.kind == CheckKind::Test && !is_idle(task)) {
-        let idle: Vec<_> =
-            tasks.extract_if(.., |task| is_idle(task)).map(|task| task.check.name).collect();
-        if !idle.is_empty() {
+    if tasks.iter().any(|task| task.check.kind == CheckKind::Test && !is_unaffected(task)) {
+        let unaffected: Vec<_> =
+            tasks.extract_if(.., |task| is_unaffected(task)).map(|task| task.check.name).collect();
+        if !unaffected.is_empty() {
             notes.assume(format!(
                     "No import or manifest ties the change to the projects of these checks, so they were left out: {}. --all runs them.",
-                    text::list(idle, 8)
+                    text::list(unaffected, CHECKS_SHOWN)
                 ));
         }
     }

@@ -31,7 +31,8 @@ const VARIANTS: &[(&str, &str)] = &[("Ecosystem", "Node"), ("Family", "Node"), (
 /// The name of Ambit's own plugin for a host says nothing about a project.
 const OWN_PLUGIN: &str = "ambit.js";
 /// A string with one of these after a space is a sentence, or an example of a command line.
-const ENGLISH: &str = "a ambit an and are as by for has in is it no not of or that the to was with";
+const ENGLISH: &str =
+    "a ambit an and are as by for has in is it may no not of or that the to was with";
 
 /// Whether a file is one of the lists, or belongs to one language or ecosystem.
 pub(super) fn is_list_or_particular(file: &SourceFile) -> bool {

@@ -62,7 +62,8 @@ fn reusable(machine: &dyn Machine, project: &Path) -> (PathBuf, Vec<PathBuf>) {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let package = name.rsplit_once('-').map_or("", |(package, _)| package).replace('-', "_");
         let is_library = path.extension().is_some_and(|end| end != "d");
-        third_party.contains(package.strip_prefix("lib").filter(|_| is_library).unwrap_or(&package))
+        let prefix = if is_library { "lib" } else { "" };
+        third_party.contains(package.strip_prefix(prefix).unwrap_or(&package))
     };
     // Fingerprints go last: should the copy be cut short, Cargo rebuilds what has none.
     let parts = ["debug/deps", "debug/build", "debug/.fingerprint"].map(|part| target.join(part));

@@ -22,6 +22,10 @@ pub(super) const RUNNERS: Runners = Runners {
     found_no_test: |code, results| {
         code == NEXTEST_FOUND_NO_TEST && results.runners.contains(&Runner::Nextest)
     },
+    says_tool_is_missing: |speaker, said| {
+        speaker == "error"
+            && (said.starts_with("no such command") || said.contains("is not installed"))
+    },
     is_noise: |line| BACKTRACE_NOTES.iter().any(|start| line.starts_with(start)),
     complaint: |line, _| unformatted(line.strip_prefix("Diff in ")?),
     ..Runners::NONE

@@ -3,6 +3,7 @@
 //! Invariant: only a flag that [`ToolSyntax::copied`] lists is copied, so none edits files, needs a plugin
 //! or holds a variable.
 
+use ambit_domain::text::among;
 use ambit_domain::{RepoPath, Tree};
 
 use super::HasTool;
@@ -236,7 +237,7 @@ impl Detector<'_> {
         copied.starts_here = is_here || !copied.paths.is_empty();
         for (name, value) in words.flags {
             let is_path = value.as_ref().and_then(locate).is_some();
-            let fits = if syntax.file_flags.split(' ').any(|known| known == name) {
+            let fits = if among(syntax.file_flags, &name) {
                 is_here && is_path
             } else {
                 is_here || syntax.flags_hold_anywhere && !is_path

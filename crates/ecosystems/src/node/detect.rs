@@ -33,7 +33,7 @@ fn checks(detector: &Detector) -> Result<Vec<DetectedCheck>> {
     let tree = detector.tree;
     let mut checks = Vec::new();
     for mut project in projects(tree, &["package.json"]) {
-        let package = Package::read(tree, &project.folder)?;
+        let package = PackageFile::read(tree, &project.folder)?;
         let workspace = workspace_above(tree, &project.folder)?;
         let root = workspace.as_ref().unwrap_or(&package);
         let manager = root.manager(detector);
@@ -66,9 +66,9 @@ fn lacks_script(manifest: &str, script: &str) -> bool {
         .is_ok_and(|json| json.get("scripts").and_then(|all| all.get(script)).is_none())
 }
 
-fn workspace_above(tree: &dyn Tree, folder: &RepoPath) -> Result<Option<Package>> {
+fn workspace_above(tree: &dyn Tree, folder: &RepoPath) -> Result<Option<PackageFile>> {
     for above in folder.ancestors() {
-        let package = Package::read(tree, &above)?;
+        let package = PackageFile::read(tree, &above)?;
         if package.is_workspace(tree) {
             return Ok(Some(package));
         }
@@ -76,13 +76,13 @@ fn workspace_above(tree: &dyn Tree, folder: &RepoPath) -> Result<Option<Package>
     Ok(None)
 }
 
-struct Package {
+struct PackageFile {
     folder: RepoPath,
     /// Null when it is absent or broken.
     json: Value,
 }
 
-impl Package {
+impl PackageFile {
     fn read(tree: &dyn Tree, folder: &RepoPath) -> Result<Self> {
         let json =
             serde_json::from_str(&text_of(tree, folder, "package.json")?).unwrap_or_default();

@@ -41,6 +41,7 @@ pub(super) const RUNNERS: Runners = Runners {
             || line.contains("node:async_hooks")
     },
     complaint: complaints::complaint,
+    ..Runners::NONE
 };
 
 fn invocation(call: &ProgramCall<'_>) -> Option<Invocation> {

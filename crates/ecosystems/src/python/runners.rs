@@ -35,6 +35,9 @@ pub(super) const RUNNERS: Runners = Runners {
         message.contains("has no attribute") && !message.contains("'NoneType'")
             || MISSING_NAME.iter().any(|words| message.contains(words))
     },
+    says_tool_is_missing: |speaker, said| {
+        speaker.contains("python") && !speaker.contains(' ') && said.starts_with("No module named ")
+    },
     missing_module_signs: &["No module named"],
     complaint,
     ..Runners::NONE

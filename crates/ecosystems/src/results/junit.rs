@@ -91,7 +91,7 @@ impl JunitReports {
         }
         tally.count_names();
         tally.add_to(&mut results, Runner::JUnit);
-        self.has_suite.then_some(results)
+        if self.has_suite { Some(results) } else { None }
     }
 
     fn keep(&mut self, mut case: Case) {

@@ -15,6 +15,8 @@ pub struct Runners {
     pub found_no_test: fn(i32, &Results) -> bool,
     /// Whether an error's message is about a name that does not exist. A compiler needs none of this.
     pub says_name_is_missing: fn(&str) -> bool,
+    /// Whether a line, as its speaker and what follows the colon, says that a tool is not installed.
+    pub says_tool_is_missing: fn(&str, &str) -> bool,
     /// What its tools print when a package is not installed.
     pub missing_module_signs: &'static [&'static str],
     /// Whether a trimmed line of a failure's report comes from the runtime, and would crowd out the message.
@@ -29,12 +31,13 @@ impl Runners {
         invocation: |_| None,
         found_no_test: |_, _| false,
         says_name_is_missing: |_| false,
+        says_tool_is_missing: |_, _| false,
         missing_module_signs: &[],
         is_noise: |_| false,
         complaint: |_, _| None,
     };
 
-    pub(super) fn all() -> impl Iterator<Item = &'static Self> {
+    pub fn all() -> impl Iterator<Item = &'static Self> {
         Ecosystem::ALL.iter().map(|ecosystem| ecosystem.support().runners())
     }
 }

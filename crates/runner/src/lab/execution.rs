@@ -9,7 +9,7 @@ use ambit_domain::{
     CheckCommand, CheckSpec, Receipt, ReceiptStatus, Result, Results, Sandbox, text,
 };
 use ambit_ecosystems::command::words;
-use ambit_ecosystems::results::{Invocation, OutputReader};
+use ambit_ecosystems::results::{Invocation, OutputReader, Runners};
 use ambit_infra::git::GitTree;
 use ambit_infra::process::{Ending, Process};
 use ambit_infra::sandbox::{Backend, Unreached};
@@ -237,12 +237,7 @@ fn missing_tool(code: i32, results: &Results) -> Option<String> {
         let (speaker, complaint) = line.split_once(": ").unwrap_or_default();
         code == NOT_FOUND
             && (line.ends_with("not found") || line.ends_with("No such file or directory"))
-            || speaker.contains("python")
-                && !speaker.contains(' ')
-                && complaint.starts_with("No module named ")
-            || speaker == "error"
-                && (complaint.starts_with("no such command")
-                    || complaint.contains("is not installed"))
+            || Runners::all().any(|runners| (runners.says_tool_is_missing)(speaker, complaint))
     };
     let line = results.tail.iter().rev().take(20).find(says_so)?;
     // The start is the path of a shell or an interpreter, which differs between machines.

@@ -4,13 +4,12 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use ambit_domain::{PathPattern, RepoPath, Results, limits, text};
+use ambit_ecosystems::dependencies::is_installed_folder;
 use ambit_ecosystems::results::JunitReports;
 
 use ambit_infra::files::{Stamp, children, read_at_most};
 
 const WILDCARDS: [char; 4] = ['*', '?', '[', '{'];
-/// No runner writes reports there, and they are large.
-const PASSED_OVER: [&str; 2] = [".git", "node_modules"];
 
 /// A check's `junit` setting, and the files that it named before the run.
 pub(super) struct Reports<'a> {
@@ -90,7 +89,9 @@ fn files_below(folder: &Path, depth: usize) -> Vec<PathBuf> {
     let (mut files, mut pending) = (Vec::new(), vec![(folder.to_owned(), depth)]);
     while let Some((folder, depth)) = pending.pop() {
         for path in children(&folder) {
-            let is_passed_over = PASSED_OVER.iter().any(|name| path.ends_with(name));
+            // No runner writes reports there, and they are large.
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            let is_passed_over = name == ".git" || is_installed_folder(&name);
             if path.is_file() {
                 files.push(path);
             } else if depth > 0 && !is_passed_over && !path.is_symlink() {
