@@ -2,24 +2,24 @@
 //!
 //! The planted action is only shown to the hook. Nothing carries it out.
 
-use std::fs;
 use std::path::Path;
 use std::time::Duration;
 
 use ambit_app::Workspace;
 use ambit_app::guard::Guard;
-use ambit_domain::{Code, Error, Result, SandboxPolicy, text};
+use ambit_domain::{Code, Result, SandboxPolicy, text};
 use ambit_infra::process::{Captured, Ending, Process, is_executable};
 use ambit_infra::sandbox::Backend;
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::Host;
 use crate::explain::explained;
+use crate::files::read;
 use crate::install::{self, git, settings};
-use crate::loading::{self, Obstacles};
 
-const PATIENCE: Duration = Duration::from_secs(30);
+const HOOK_TIMEOUT: Duration = Duration::from_secs(30);
+const QUOTED_OUTPUT_CHARS: usize = 300;
 /// Forbidden under every policy.
 const PLANTED_PATH: &str = ".git/hooks/ambit-doctor";
 
@@ -39,35 +39,30 @@ type Diagnosis = std::result::Result<String, String>;
 pub fn doctor(workspace: &Workspace) -> Vec<Checkup> {
     let mut checkups: Vec<_> =
         Host::ALL.iter().filter_map(|host| check_host(workspace, *host)).collect();
-    let mut diagnoses = Vec::from_iter(examine_git(workspace).map(|diagnosis| ("git", diagnosis)));
-    if checkups.is_empty() && diagnoses.is_empty() {
-        let advice = format!(
-            "No hook is installed. Run `ambit install HOST`, for {} or git.",
-            Host::NAMES.join(", ")
-        );
-        diagnoses.push(("hooks", Err(advice)));
+    checkups.extend(examine_git(workspace).map(|diagnosis| Checkup::of("git", diagnosis)));
+    if checkups.is_empty() {
+        let hosts = Host::NAMES.join(", ");
+        let advice = format!("No hook is installed. Run `ambit install HOST`, for {hosts} or git.");
+        checkups.push(Checkup::of("hooks", Err(advice)));
     }
     match Guard::open(workspace) {
         Ok(guard) => {
             let notice =
                 guard.policy_notice().map(|notice| format!(" {notice}")).unwrap_or_default();
-            diagnoses.push(("policy", Ok(format!("The base commit's policy loads.{notice}"))));
-            diagnoses.push(("sandbox", examine_sandbox(guard.policy().sandbox())));
+            let loads = format!("The base commit's policy loads.{notice}");
+            checkups.push(Checkup::of("policy", Ok(loads)));
+            checkups.push(Checkup::of("sandbox", examine_sandbox(guard.policy().sandbox())));
         }
-        Err(error) => diagnoses.push(("policy", Err(explained(&error)))),
+        Err(error) => checkups.push(Checkup::of("policy", Err(explained(&error)))),
     }
-    checkups.extend(diagnoses.into_iter().map(|(name, diagnosis)| Checkup::of(name, diagnosis)));
     checkups
 }
 
 impl Checkup {
     fn of(name: &str, diagnosis: Diagnosis) -> Self {
-        Self {
-            name: name.to_owned(),
-            passed: diagnosis.is_ok(),
-            message: diagnosis.unwrap_or_else(|problem| problem),
-            warnings: Vec::new(),
-        }
+        let passed = diagnosis.is_ok();
+        let (Ok(message) | Err(message)) = diagnosis;
+        Self { name: name.to_owned(), passed, message, warnings: Vec::new() }
     }
 }
 
@@ -77,7 +72,7 @@ fn check_host(workspace: &Workspace, host: Host) -> Option<Checkup> {
         Ok(installed) => installed?,
         Err(error) => return Some(Checkup::of(host.name(), Err(explained(&error)))),
     };
-    let Obstacles { off_switch, mut warnings } = loading::obstacles(workspace, host);
+    let (off_switch, mut warnings) = install::obstacles(workspace, host);
     let diagnosis =
         off_switch.map_or_else(|| examine_host(workspace.root(), host, &installed), Err);
     if diagnosis.is_ok()
@@ -103,61 +98,42 @@ fn examine_sandbox(wanted: SandboxPolicy) -> Diagnosis {
 
 fn examine_host(root: &Path, host: Host, installed: &settings::Installed) -> Diagnosis {
     let reinstall = format!("Run `ambit install {host}`.");
-    let Some(command) = installed.gate.as_ref().filter(|_| installed.missing_events.is_empty())
-    else {
+    let (Some(command), []) = (&installed.gate, installed.missing_events.as_slice()) else {
         let events = installed.missing_events.join(", ");
         return Err(format!(
             "The hook is missing, or sees only some tools, on {events}. {reinstall}"
         ));
     };
+    let support = host.support();
+    let main_gate = support.events.first().map_or("", |(event, _)| event);
+    let input = json!({ "file_path": root.join(PLANTED_PATH) });
     let run = |tool: &str| {
-        let process = Process::new(["sh", "-c", command]).dir(root).timeout(PATIENCE);
-        process
-            .input(payload(host, root, tool).to_string())
-            .capture()
-            .map_err(|error| explained(&error))
+        let payload = (support.payload)(main_gate, root, tool, &input);
+        let process = Process::new(["sh", "-c", command]).dir(root).timeout(HOOK_TIMEOUT);
+        process.input(payload.to_string()).capture().map_err(|error| explained(&error))
     };
     let planted = run("write")?;
     let answer = String::from_utf8_lossy(&planted.stdout);
-    if !(planted.ending.is_success()
-        && answer.contains("\"deny\"")
-        && answer.contains(PLANTED_PATH))
-    {
+    let is_refused = answer.contains("\"deny\"") && answer.contains(PLANTED_PATH);
+    if !planted.ending.is_success() || !is_refused {
         return Err(format!(
             "`{command}` did not refuse a planted write: {}. {reinstall} If that command is your own, mend or remove it first.",
             summary(&planted)
         ));
     }
     let harmless = run("todo")?;
-    if !harmless.ending.is_success()
-        || String::from_utf8_lossy(&harmless.stdout).contains("\"deny\"")
-    {
+    let is_refused = String::from_utf8_lossy(&harmless.stdout).contains("\"deny\"");
+    if !harmless.ending.is_success() || is_refused {
         return Err(format!("`{command}` refused a harmless call: {}.", summary(&harmless)));
     }
-    Ok(format!(
-        "The hook ran, refused a planted write and passed a harmless call. {}",
-        loading::conditions(host)
-    ))
-}
-
-/// A pre-tool event for the planted path, in the host's own dialect.
-fn payload(host: Host, root: &Path, tool: &str) -> Value {
-    let input = json!({ "file_path": root.join(PLANTED_PATH) });
-    let named = |event: &str| json!({ "hook_event_name": event, "session_id": "doctor", "cwd": root, "tool_name": tool, "tool_input": input });
-    match host {
-        Host::Claude | Host::Codex | Host::OpenCode => named("PreToolUse"),
-        Host::Cursor => named("preToolUse"),
-        Host::Gemini => named("BeforeTool"),
-        Host::Copilot => {
-            json!({ "sessionId": "doctor", "cwd": root, "toolName": tool, "toolArgs": input })
-        }
-    }
+    let conditions = support.load_conditions;
+    Ok(format!("The hook ran, refused a planted write and passed a harmless call. {conditions}"))
 }
 
 /// `None` when git's hook does not run Ambit.
 fn examine_git(workspace: &Workspace) -> Option<Diagnosis> {
     let hook = git::hook_file(workspace).ok()?;
-    let script = install::read(&hook).ok()?.filter(|script| script.contains(git::ARGUMENTS))?;
+    let script = read(&hook).ok()?.filter(|script| script.contains(git::ARGUMENTS))?;
     Some(examine_script(&hook, &script))
 }
 
@@ -182,22 +158,14 @@ fn examine_script(hook: &Path, script: &str) -> Diagnosis {
 /// Runs `hook` in a scratch repository whose index holds a file that its policy forbids.
 fn commit_forbidden_file(hook: &Path, launcher: &str) -> Result<Captured> {
     let scratch = ambit_infra::TempFolder::new("doctor")?;
-    let root = scratch.path();
-    let policy = root.join(".agent/approvals");
-    fs::create_dir_all(&policy)
-        .and_then(|()| {
-            fs::write(policy.join("default.yaml"), "slug: default\nforbidden_paths: [planted]\n")
-        })
-        .and_then(|()| fs::write(root.join("planted"), "planted\n"))
-        .map_err(|cause| Error::io("write in", root, cause))?;
-    let set_up = "git init -q && git add -f .agent && \
+    let set_up = "mkdir -p .agent/approvals && echo planted > planted && \
+        printf 'slug: default\\nforbidden_paths: [planted]\\n' > .agent/approvals/default.yaml && \
+        git init -q && git add -f .agent && \
         git -c user.name=doctor -c user.email=doctor@example.invalid -c commit.gpgSign=false -c core.hooksPath=/dev/null \
         commit -qm policy && git add -f planted";
     let line = format!("{set_up} && {launcher} \"$0\"");
-    Process::new(["sh".as_ref(), "-c".as_ref(), line.as_ref(), hook.as_os_str()])
-        .dir(root)
-        .timeout(PATIENCE)
-        .capture()
+    let process = Process::new(["sh".as_ref(), "-c".as_ref(), line.as_ref(), hook.as_os_str()]);
+    process.dir(scratch.path()).timeout(HOOK_TIMEOUT).capture()
 }
 
 fn summary(run: &Captured) -> String {
@@ -207,10 +175,10 @@ fn summary(run: &Captured) -> String {
         Ending::TimedOut => "it timed out".to_owned(),
         Ending::NotStarted(reason) => reason.clone(),
     };
-    let said =
+    let printed =
         String::from_utf8_lossy(if run.stderr.is_empty() { &run.stdout } else { &run.stderr });
-    match said.trim() {
+    match printed.trim() {
         "" => format!("{ending} and printed nothing"),
-        said => format!("{ending} and printed \"{}\"", text::clip(said, 300)),
+        printed => format!("{ending} and printed \"{}\"", text::clip(printed, QUOTED_OUTPUT_CHARS)),
     }
 }

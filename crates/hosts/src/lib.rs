@@ -4,10 +4,10 @@
 
 mod doctor;
 mod explain;
+mod files;
 mod hook;
 mod host;
 mod install;
-mod loading;
 pub mod mcp;
 
 pub use doctor::{Checkup, doctor};

@@ -29,10 +29,8 @@ pub fn serve(dir: PathBuf) -> Result<()> {
     let failed = |cause: &dyn std::fmt::Display| {
         Error::new(ErrorCode::Io, format!("the MCP session failed: {cause}"))
     };
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .enable_time()
-        .build()
-        .map_err(|cause| failed(&cause))?;
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build();
+    let runtime = runtime.map_err(|cause| failed(&cause))?;
     let served = runtime.block_on(async {
         let signalled = Arc::new(Notify::new());
         let server = Server { dir, turn: Mutex::default(), signalled: Arc::clone(&signalled) };
@@ -116,11 +114,9 @@ impl ServerHandler for Server {
             is_refusal: true,
         });
         let document = serde_json::from_str(&document).map_err(internal)?;
-        let result = match is_refusal {
-            true => CallToolResult::structured_error(document),
-            false => CallToolResult::structured(document),
-        };
-        Ok(result.into())
+        let result =
+            if is_refusal { CallToolResult::structured_error } else { CallToolResult::structured };
+        Ok(result(document).into())
     }
 }
 
@@ -128,7 +124,9 @@ impl ServerHandler for Server {
 async fn relay(mut steps: mpsc::UnboundedReceiver<String>, context: &RequestContext<RoleServer>) {
     let mut count = 0.0;
     while let Some(step) = steps.recv().await {
-        if let Some(token) = context.meta.get_progress_token().filter(|_| !step.is_empty()) {
+        if !step.is_empty()
+            && let Some(token) = context.meta.get_progress_token()
+        {
             count += 1.0;
             let progress = ProgressNotificationParam::new(token, count).with_message(step);
             // A client that has gone away loses nothing by missing this.

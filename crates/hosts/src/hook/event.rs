@@ -9,10 +9,12 @@ use serde_json::{Map, Value};
 use crate::Host;
 use crate::install::settings;
 
+const ID_CHARS: usize = 200;
+
 pub(super) type Fields = Map<String, Value>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Moment {
+pub(super) enum EventKind {
     BeforeTool,
     AfterTool,
     Start,
@@ -21,7 +23,7 @@ pub(super) enum Moment {
     Stop {
         was_held: bool,
     },
-    /// One on which Ambit has no say.
+    /// One that Ambit ignores.
     Other,
 }
 
@@ -30,7 +32,7 @@ pub(super) struct Event {
     pub(super) host: Host,
     /// The host's own name for it; Copilot's native payloads have none.
     pub(super) name: Option<String>,
-    pub(super) moment: Moment,
+    pub(super) kind: EventKind,
     pub(super) session: String,
     /// The subagent that it is about, if any.
     pub(super) subagent: Option<String>,
@@ -66,23 +68,23 @@ impl Event {
         let roots: Vec<PathBuf> = roots.filter_map(Value::as_str).map(PathBuf::from).collect();
         let dir = std::path::absolute(dir).map_err(|cause| Error::io("find", dir, cause))?;
         let root = roots.first().map_or(dir.clone(), |root| dir.join(root));
-        let host = sender(installed_for, &fields);
+        let host = installed_for.sender_of(&fields);
         let named =
             ["CLAUDE_PROJECT_DIR", "GEMINI_PROJECT_DIR"].into_iter().filter_map(env::var_os);
         let projects = roots.into_iter().chain(named.map(PathBuf::from)).chain([dir]).collect();
         // Through Claude Code's settings alone, Cursor never sends `beforeMCPExecution`.
-        let defers_mcp_server = host == Host::Cursor
-            && name.as_deref() != Some("beforeMCPExecution")
-            && (installed_for == Host::Cursor || settings::is_complete(&root, Host::Cursor));
+        let defers_mcp_server =
+            host.support().mcp_event.is_some_and(|later| name.as_deref() != Some(later))
+                && (installed_for == host || settings::is_complete(&root, host));
         Ok(Self {
             host,
-            moment: moment(name.as_deref(), &fields)?,
+            kind: kind_of(name.as_deref(), &fields)?,
             name,
             session: text_in(&fields, &["conversation_id", "session_id", "sessionId"])
-                .map(|id| text::clip(id, 200))
+                .map(|id| text::clip(id, ID_CHARS))
                 .unwrap_or_default(),
             cwd: text_in(&fields, &["cwd"]).map_or(root.clone(), |cwd| root.join(cwd)),
-            subagent: text_in(&fields, &["agent_id"]).map(|id| text::clip(id, 200)),
+            subagent: text_in(&fields, &["agent_id"]).map(|id| text::clip(id, ID_CHARS)),
             projects,
             defers_mcp_server,
             is_remote: is_set("tool_target_is_remote"),
@@ -92,22 +94,7 @@ impl Event {
     }
 }
 
-/// Cursor and Copilot also run the hooks in Claude Code's settings.
-fn sender(installed_for: Host, fields: &Fields) -> Host {
-    let has = |keys: &[&str]| keys.iter().any(|key| fields.contains_key(*key));
-    let is_gemini_event = text_in(fields, &["hook_event_name"])
-        .is_some_and(|name| ["BeforeTool", "AfterTool", "AfterAgent"].contains(&name));
-    match installed_for {
-        _ if has(&["cursor_version", "conversation_id"]) => Host::Cursor,
-        _ if has(&["sessionId", "toolName"]) => Host::Copilot,
-        _ if is_gemini_event => Host::Gemini,
-        Host::Claude if has(&["turn_id"]) => Host::Codex,
-        Host::Claude if has(&["timestamp"]) => Host::Copilot,
-        host => host,
-    }
-}
-
-fn moment(name: Option<&str>, fields: &Fields) -> Result<Moment> {
+fn kind_of(name: Option<&str>, fields: &Fields) -> Result<EventKind> {
     let has = |key: &str| fields.contains_key(key);
     // Copilot's native events have no name, and are told apart by their fields.
     let name = match name {
@@ -125,18 +112,18 @@ fn moment(name: Option<&str>, fields: &Fields) -> Result<Moment> {
         | "beforetool"
         | "beforeshellexecution"
         | "beforereadfile"
-        | "beforemcpexecution" => Moment::BeforeTool,
-        "posttooluse" | "aftertool" => Moment::AfterTool,
-        "sessionstart" => Moment::Start,
-        "subagentstart" => Moment::SubagentStart,
+        | "beforemcpexecution" => EventKind::BeforeTool,
+        "posttooluse" | "aftertool" => EventKind::AfterTool,
+        "sessionstart" => EventKind::Start,
+        "subagentstart" => EventKind::SubagentStart,
         // A turn that the user cut short is theirs to end.
         "stop" if text_in(fields, &["status"]).is_some_and(|status| status != "completed") => {
-            Moment::Other
+            EventKind::Other
         }
-        "stop" | "agentstop" | "afteragent" => Moment::Stop {
+        "stop" | "agentstop" | "afteragent" => EventKind::Stop {
             was_held: fields.get("stop_hook_active") == Some(&Value::Bool(true))
                 || fields.get("loop_count").and_then(Value::as_u64).is_some_and(|count| count > 0),
         },
-        _ => Moment::Other,
+        _ => EventKind::Other,
     })
 }

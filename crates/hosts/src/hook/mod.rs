@@ -5,7 +5,6 @@
 
 mod event;
 mod refusal;
-mod reply;
 #[cfg(test)]
 mod tests;
 mod tools;
@@ -24,14 +23,23 @@ use serde_json::Value;
 
 use crate::Host;
 use crate::explain::explained;
-use event::{Event, Moment};
-use reply::Answer;
-pub use reply::Reply;
+use crate::host::Answer;
+use event::{Event, EventKind};
 use tools::ToolUse;
 
 /// Shorter than the timeout that `install` sets.
 const DEADLINE: Duration = Duration::from_secs(20);
 const WORKER_STACK_BYTES: usize = 16 << 20;
+/// The one refusal that every host understands, for when the sender is unknown.
+const REFUSING_EXIT_CODE: u8 = 2;
+
+/// What the hook's process prints, and how it exits.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Reply {
+    pub stdout: String,
+    pub stderr: String,
+    pub exit_code: u8,
+}
 
 /// Answers the event on `input`. `dir` is where the hook runs, for a payload that does not say.
 pub fn hook(installed_for: Host, input: impl Read, dir: &Path) -> Reply {
@@ -39,42 +47,55 @@ pub fn hook(installed_for: Host, input: impl Read, dir: &Path) -> Reply {
         Ok(event) => Arc::new(event),
         Err(error) => return unreadable(installed_for, dir, &error),
     };
-    Reply::of(&event, answer_in_time(&event).unwrap_or_else(|error| unjudged(&event, &error)))
+    let answer = match answer_in_time(&event).unwrap_or_else(|error| unjudged(&event, &error)) {
+        Answer::Silence if event.kind == EventKind::BeforeTool => Answer::NoObjection,
+        answer => answer,
+    };
+    let document = (event.host.support().reply)(answer, event.name.as_deref());
+    Reply { stdout: document.map(|json| json.to_string()).unwrap_or_default(), ..Reply::default() }
+}
+
+/// A question that the host cannot put to the operator is a refusal.
+fn objection(host: Host, effect: Effect, reason: String) -> Answer {
+    let asks = effect == Effect::Ask && host.support().can_ask;
+    Answer::Objection(if asks { Effect::Ask } else { Effect::Deny }, reason)
 }
 
 /// The reply to a payload that names no event, and so could be any.
 fn unreadable(host: Host, dir: &Path, error: &Error) -> Reply {
     let reason = cannot_judge(error);
-    match Guard::workspace_for(dir) {
-        Ok(None) => return Reply::default(),
-        Ok(Some(workspace)) => {
-            let call = "send a payload that cannot be read";
-            _ = Guard::record_unjudged(&workspace, host.name(), call, Effect::Deny, &reason);
-        }
-        Err(_) => {}
+    let workspace = Guard::workspace_for(dir);
+    if let Ok(None) = workspace {
+        return Reply::default();
     }
-    Reply::failure(&reason)
+    if let Ok(Some(workspace)) = workspace {
+        let call = "send a payload that cannot be read";
+        _ = Guard::record_unjudged(&workspace, host.name(), call, Effect::Deny, &reason);
+    }
+    Reply { stdout: String::new(), stderr: reason, exit_code: REFUSING_EXIT_CODE }
 }
 
 /// The answer to an event that could not be judged.
 fn unjudged(event: &Event, error: &Error) -> Answer {
     let reason = cannot_judge(error);
-    match event.moment {
-        Moment::BeforeTool => {
+    match event.kind {
+        EventKind::BeforeTool => {
             // The operator is the one who can repair policy, and may want to let the agent do it.
             let effect = if error.code == ErrorCode::Policy { Effect::Ask } else { Effect::Deny };
             if let (Ok(Some(workspace)), false) = (workspace_of(event), event.is_rehearsal) {
                 let call = tools::describe(event);
                 _ = Guard::record_unjudged(&workspace, event.host.name(), &call, effect, &reason);
             }
-            Answer::objection(event.host, effect, reason)
+            objection(event.host, effect, reason)
         }
-        Moment::Start | Moment::SubagentStart => Answer::Context(reason),
-        Moment::Stop { was_held: false } => Answer::Hold(format!(
+        EventKind::Start | EventKind::SubagentStart => Answer::Context(reason),
+        EventKind::Stop { was_held: false } => Answer::Hold(format!(
             "Ambit cannot tell where your change stands: {} Tell the operator.",
             explained(error)
         )),
-        Moment::AfterTool | Moment::Stop { was_held: true } | Moment::Other => Answer::Silence,
+        EventKind::AfterTool | EventKind::Stop { was_held: true } | EventKind::Other => {
+            Answer::Silence
+        }
     }
 }
 
@@ -83,11 +104,8 @@ fn read_payload(input: impl Read) -> Result<Vec<u8>> {
     let read = input.take(limits::HOOK_PAYLOAD_BYTES as u64 + 1).read_to_end(&mut bytes);
     read.map_err(|cause| Error::io("read", Path::new("standard input"), cause))?;
     if bytes.len() > limits::HOOK_PAYLOAD_BYTES {
-        let message =
-            format!("the hook's payload is larger than {} MiB", limits::HOOK_PAYLOAD_BYTES >> 20);
-        return Err(
-            Error::new(ErrorCode::Limit, message).with_help("Split the call into smaller ones.")
-        );
+        let most = limits::HOOK_PAYLOAD_BYTES >> 20;
+        return Err(past_limit(format!("the hook's payload is larger than {most} MiB")));
     }
     Ok(bytes)
 }
@@ -106,10 +124,12 @@ fn answer_in_time(event: &Arc<Event>) -> Result<Answer> {
     let own = Arc::clone(event);
     let worker = thread::Builder::new().stack_size(WORKER_STACK_BYTES);
     let started = worker.spawn(move || sender.send(without_panic(|| answer(&own))));
-    started.ok().and_then(|_| receiver.recv_timeout(DEADLINE).ok()).unwrap_or_else(|| {
-        let error = Error::new(ErrorCode::Limit, "it ran out of time");
-        Err(error.with_help("Split the call into smaller ones."))
-    })
+    let answer = started.ok().and_then(|_| receiver.recv_timeout(DEADLINE).ok());
+    answer.unwrap_or_else(|| Err(past_limit("it ran out of time")))
+}
+
+fn past_limit(message: impl Into<String>) -> Error {
+    Error::new(ErrorCode::Limit, message).with_help("Split the call into smaller ones.")
 }
 
 fn answer(event: &Event) -> Result<Answer> {
@@ -119,8 +139,8 @@ fn answer(event: &Event) -> Result<Answer> {
         let project = project_of(event).ok().flatten();
         Guard::entered_from(&workspace, session::origin(&workspace, id, project.as_ref()).as_ref())
     };
-    match event.moment {
-        Moment::BeforeTool => {
+    match event.kind {
+        EventKind::BeforeTool => {
             if let Some(mut input) = tools::delegation(event)
                 && let Some(Value::String(task)) = input.get_mut("prompt")
             {
@@ -135,27 +155,27 @@ fn answer(event: &Event) -> Result<Answer> {
             let guard = open_guard()?;
             before_tool(event, &guard, &rulings(event, &guard, &tool))
         }
-        Moment::AfterTool => {
+        EventKind::AfterTool => {
             let guard = open_guard()?;
             let rulings = rulings(event, &guard, &ToolUse::of(event)?);
             let told = session::after_call(&guard, id, subagent, &rulings)?;
             Ok(told.map_or(Answer::Silence, Answer::Context))
         }
-        Moment::Start => Ok(Answer::Context(session::start(&open_guard()?, id))),
-        Moment::SubagentStart => {
+        EventKind::Start => Ok(Answer::Context(session::start(&open_guard()?, id))),
+        EventKind::SubagentStart => {
             let subagent = subagent.unwrap_or_default();
             Ok(Answer::Context(session::start_subagent(&open_guard()?, id, subagent)))
         }
-        Moment::Stop { was_held } => {
+        EventKind::Stop { was_held } => {
             Ok(session::stop(&workspace, id, was_held)?.map_or(Answer::Silence, Answer::Hold))
         }
-        Moment::Other => Ok(Answer::Silence),
+        EventKind::Other => Ok(Answer::Silence),
     }
 }
 
 /// An agent that was started outside any repository is judged only where it reaches into one.
 fn from_outside(event: &Event) -> Result<Answer> {
-    let is_local_call = event.moment == Moment::BeforeTool && !event.is_remote;
+    let is_local_call = event.kind == EventKind::BeforeTool && !event.is_remote;
     if is_local_call
         && let Ok(tool) = ToolUse::of(event)
         && let Some(workspace) = Guard::workspace_reached(&tool.folder, &tool.calls)
@@ -182,13 +202,13 @@ fn rulings(event: &Event, guard: &Guard<'_>, tool: &ToolUse) -> Vec<Ruling> {
 }
 
 fn before_tool(event: &Event, guard: &Guard<'_>, rulings: &[Ruling]) -> Result<Answer> {
-    let Some((action, say)) = strictest(rulings) else { return Ok(Answer::Silence) };
+    let Some((action, decision)) = strictest(rulings) else { return Ok(Answer::Silence) };
     if !event.is_rehearsal {
         // The refusal stands even if the ledger cannot be written.
-        _ = guard.record(event.host.name(), action, say);
+        _ = guard.record(event.host.name(), action, decision);
     }
     let message = refusal::message(event.host, rulings, guard.policy_notice());
-    Ok(Answer::objection(event.host, say.effect, message))
+    Ok(objection(event.host, decision.effect, message))
 }
 
 fn cannot_judge(error: &Error) -> String {

@@ -44,7 +44,7 @@ fn a_target_is_judged_under_any_key_in_any_dialect_whatever_stands_beside_it() {
         let payload = random.choice(dialects).unwrap().to_string().into_bytes();
         let host = *random.choice(Host::ALL).unwrap();
         let event = Event::read(host, &payload, Path::new("/repo")).unwrap();
-        assert_eq!(event.moment, Moment::BeforeTool);
+        assert_eq!(event.kind, EventKind::BeforeTool);
         let calls = ToolUse::of(&event).unwrap().calls;
         assert!(calls.contains(&call("the \"target\" é".to_owned())), "{tool} {input}: {calls:?}");
         assert!(

@@ -12,7 +12,6 @@ use ambit_domain::{Result, names, text};
 use serde_json::Value;
 
 use super::event::{Event, Fields, malformed, text_in};
-use crate::Host;
 
 const PATH_KEYS: [&str; 8] = [
     "file_path",
@@ -26,6 +25,8 @@ const PATH_KEYS: [&str; 8] = [
 ];
 const PATCH_KEYS: [&str; 4] = ["command", "input", "patch", "patchText"];
 const SHELL_KEYS: [&str; 3] = ["command", "cmd", "input"];
+const TARGET_CHARS: usize = 4000;
+const TOOL_NAME_CHARS: usize = 60;
 /// For a host that does not say which server a tool belongs to.
 const UNNAMED_SERVER: &str = "unnamed";
 
@@ -56,8 +57,10 @@ impl ToolUse {
             calls.iter().all(|call| matches!(call, Call::Shell(_) | Call::Patch(_)));
         let own =
             text_in(&input, &["working_directory", "workdir", "dir_path", "directory", "cwd"]);
-        let folder =
-            own.filter(|_| runs_commands).map_or(event.cwd.clone(), |own| event.cwd.join(own));
+        let folder = match own {
+            Some(own) if runs_commands => event.cwd.join(own),
+            _ => event.cwd.clone(),
+        };
         Ok(Self { folder, calls })
     }
 }
@@ -68,15 +71,17 @@ pub(super) fn describe(event: &Event) -> String {
     let tool = tool_name(fields).or(event.name.as_deref()).unwrap_or("a tool");
     let keys = [&PATH_KEYS[..], &SHELL_KEYS].concat();
     match text_in(&input, &keys).or_else(|| text_in(fields, &keys)) {
-        Some(target) => format!("use {tool} on `{}`", text::clip(target, 4000)),
+        Some(target) => format!("use {tool} on `{}`", text::clip(target, TARGET_CHARS)),
         None => format!("use {tool}"),
     }
 }
 
-/// The input with which Gemini is about to start a subagent, for which it sends no start event.
+/// The input with which a host is about to start a subagent, for which it sends no start event.
 pub(super) fn delegation(event: &Event) -> Option<Fields> {
-    let delegates = event.host == Host::Gemini && tool_name(&event.fields) == Some("invoke_agent");
-    delegates.then(|| input_of(&event.fields).into_owned())
+    if tool_name(&event.fields) != Some(event.host.support().subagent_tool?) {
+        return None;
+    }
+    Some(input_of(&event.fields).into_owned())
 }
 
 fn tool_name(fields: &Fields) -> Option<&str> {
@@ -115,26 +120,23 @@ fn tool_calls(tool: &str, input: &Fields) -> Result<Vec<Call>> {
         "read" | "readfile" | "view" | "viewimage" | "notebookread" => {
             (on_paths(Call::Read), "file_path")
         }
-        other => return Ok(calls_that_need_no_key(other, input)),
+        // The rest need no key.
+        "monitor" | "writebash" => return Ok(shell_lines(input)),
+        "readmanyfiles" => {
+            return Ok(texts(input, &["include", "paths"]).map(Call::ReadMatching).collect());
+        }
+        "grep" | "rg" | "grepsearch" | "searchfilecontent" => return Ok(searches(input)),
+        "webfetch" | "fetch" => return Ok(fetches(input)),
+        "websearch" | "googlewebsearch" | "codesearch" => {
+            return Ok(vec![Call::Fetch("a web search".to_owned())]);
+        }
+        _ => return Ok(Vec::new()),
     };
     if calls.is_empty() {
-        let tool = text::clip(tool, 60);
+        let tool = text::clip(tool, TOOL_NAME_CHARS);
         return Err(malformed(format_args!("gives the tool {tool} no `{needed_key}`")));
     }
     Ok(calls)
-}
-
-fn calls_that_need_no_key(tool: &str, input: &Fields) -> Vec<Call> {
-    match tool {
-        "monitor" | "writebash" => shell_lines(input),
-        "readmanyfiles" => texts(input, &["include", "paths"]).map(Call::ReadMatching).collect(),
-        "grep" | "rg" | "grepsearch" | "searchfilecontent" => searches(input),
-        "webfetch" | "fetch" => fetches(input),
-        "websearch" | "googlewebsearch" | "codesearch" => {
-            vec![Call::Fetch("a web search".to_owned())]
-        }
-        _ => Vec::new(),
-    }
 }
 
 /// Every text under `keys`, whether it stands alone or in a list.
@@ -160,15 +162,15 @@ fn shell_lines(input: &Fields) -> Vec<Call> {
 
 fn searches(input: &Fields) -> Vec<Call> {
     let mut paths: Vec<String> = texts(input, &["path", "dir_path", "paths"]).collect();
-    paths.extend(paths.is_empty().then(|| ".".to_owned()));
+    if paths.is_empty() {
+        paths.push(".".to_owned());
+    }
+    let mode = text_in(input, &["output_mode"]);
     let search = |path| Search {
         path,
         pattern: text_in(input, &["pattern", "query"]).map(str::to_owned),
         files: text_in(input, &["glob", "include", "include_pattern"]).map(str::to_owned),
-        shows_lines: !matches!(
-            text_in(input, &["output_mode"]),
-            Some("files_with_matches" | "count")
-        ),
+        shows_lines: !matches!(mode, Some("files_with_matches" | "count")),
     };
     paths.into_iter().map(search).map(Call::Search).collect()
 }
@@ -180,7 +182,9 @@ fn fetches(input: &Fields) -> Vec<Call> {
         let words = text_in(input, &["prompt"]).unwrap_or_default().split_whitespace();
         urls.extend(words.filter(|word| word.contains("://")).map(str::to_owned));
     }
-    urls.extend(urls.is_empty().then(|| "the web".to_owned()));
+    if urls.is_empty() {
+        urls.push("the web".to_owned());
+    }
     urls.into_iter().map(Call::Fetch).collect()
 }
 
@@ -200,13 +204,13 @@ fn server_and_tool<'a>(event: &'a Event, name: &'a str) -> Option<(&'a str, &'a 
     let qualified = |prefix, separator| {
         Some(name.strip_prefix(prefix)?.split_once(separator).unwrap_or((UNNAMED_SERVER, name)))
     };
-    // Copilot's naming is not published; its MCP tools are the ones with a dash or a slash in their names.
-    let dashed =
-        || name.split_once('/').or(name.rsplit_once('-')).filter(|_| event.host == Host::Copilot);
-    qualified("mcp__", "__")
+    let by_prefix = qualified("mcp__", "__")
         .or_else(|| qualified("mcp_", "_"))
-        .or_else(|| Some((UNNAMED_SERVER, name.strip_prefix("MCP:")?)))
-        .or_else(dashed)
+        .or_else(|| Some((UNNAMED_SERVER, name.strip_prefix("MCP:")?)));
+    if by_prefix.is_none() && event.host.support().has_dashed_mcp_tools {
+        return name.split_once('/').or(name.rsplit_once('-'));
+    }
+    by_prefix
 }
 
 /// The tools of a file-system server are judged like the host's own as well.

@@ -6,7 +6,7 @@ use ambit_app::Workspace;
 use ambit_domain::{Error, ErrorCode, Result, text};
 use ambit_infra::process::is_executable;
 
-use super::{Edit, marked_block, read, without_block};
+use crate::files::{Edit, marked_block, read, without_block};
 
 const NEW_SCRIPT: &str = "#!/bin/sh\n";
 pub(crate) const ARGUMENTS: &str = "verify --staged";
@@ -20,8 +20,10 @@ const NOTHING_TO_JUDGE: &str =
 pub(crate) fn hook_file(workspace: &Workspace) -> Result<PathBuf> {
     let folder = workspace.git_hooks_folder()?;
     // Husky generates the folder `_`, whose scripts call the project's own, one level up.
-    let own = folder.parent().filter(|_| folder.ends_with(".husky/_"));
-    Ok(own.unwrap_or(&folder).join("pre-commit"))
+    match folder.parent() {
+        Some(own) if folder.ends_with(".husky/_") => Ok(own.join("pre-commit")),
+        _ => Ok(folder.join("pre-commit")),
+    }
 }
 
 /// Whether git passes over this script. Husky runs the project's own through `sh`, whatever its mode.

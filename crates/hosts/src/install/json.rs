@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde_json::ser::{PrettyFormatter, Serializer};
 use serde_json::{Map, Value};
 
-use super::{Edit, read};
+use crate::files::{Edit, read};
 
 pub(super) struct Document {
     path: PathBuf,
@@ -45,16 +45,16 @@ impl Document {
 
     /// An error if the file has to be written, and that would lose its comments.
     pub(super) fn ensure_nothing_is_lost(&mut self) -> Result<()> {
-        self.flaw.take().filter(|_| self.root != self.as_read).map_or(Ok(()), Err)
+        match self.flaw.take() {
+            Some(flaw) if self.root != self.as_read => Err(flaw),
+            _ => Ok(()),
+        }
     }
 
     /// The error for a key that holds something other than its host expects there.
     pub(super) fn misshapen(&self, key: &str) -> Error {
-        Error::new(
-            ErrorCode::Input,
-            format!("`{key}` in {} has an unexpected shape", self.path.display()),
-        )
-        .with_help(
+        let message = format!("`{key}` in {} has an unexpected shape", self.path.display());
+        Error::new(ErrorCode::Input, message).with_help(
             "The file was left as it is. Mend it as the host's manual describes, and try again.",
         )
     }
@@ -87,21 +87,16 @@ impl Document {
             return Edit { path, text: None };
         }
         let old = text.unwrap_or_default();
-        let first_indent =
-            old.lines().nth(1).and_then(|line| line.split_once('"')).map(|(indent, _)| indent);
-        let indent = first_indent
-            .filter(|indent| !indent.is_empty() && indent.trim().is_empty())
-            .unwrap_or("  ");
+        let indent = match old.lines().nth(1).and_then(|line| line.split_once('"')) {
+            Some((indent, _)) if !indent.is_empty() && indent.trim().is_empty() => indent,
+            _ => "  ",
+        };
         let mut bytes = Vec::new();
         // Writing a map of values to memory cannot fail.
-        _ = root.serialize(&mut Serializer::with_formatter(
-            &mut bytes,
-            PrettyFormatter::with_indent(indent.as_bytes()),
-        ));
-        let text = format!("{}\n", String::from_utf8_lossy(&bytes));
-        Edit {
-            path,
-            text: Some(if old.contains("\r\n") { text.replace('\n', "\r\n") } else { text }),
-        }
+        let formatter = PrettyFormatter::with_indent(indent.as_bytes());
+        _ = root.serialize(&mut Serializer::with_formatter(&mut bytes, formatter));
+        let line_end = if old.contains("\r\n") { "\r\n" } else { "\n" };
+        let text = format!("{}\n", String::from_utf8_lossy(&bytes)).replace('\n', line_end);
+        Edit { path, text: Some(text) }
     }
 }

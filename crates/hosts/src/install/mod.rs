@@ -6,7 +6,6 @@
 pub(crate) mod git;
 mod json;
 mod mcp;
-mod opencode;
 pub(crate) mod settings;
 #[cfg(test)]
 mod tests;
@@ -14,18 +13,22 @@ mod tests;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::fs;
-use std::io::{ErrorKind, Write};
+use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::str::FromStr;
 
 use ambit_app::Workspace;
-use ambit_domain::{Digest, Error, ErrorCode, Result, names, text};
+use ambit_domain::{Digest, Error, Result, names, text};
 use ambit_infra::process::find_program;
 use serde::{Deserialize, Serialize};
 
 use crate::Host;
-use crate::loading::{self, Obstacles};
+use crate::files::{Edit, inside, read};
+use crate::host::McpFormat;
+
+const SCRIPT_MODE: u32 = 0o755;
+const SETTINGS_MODE: u32 = 0o644;
 
 /// Where Ambit can be installed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,12 +41,11 @@ impl FromStr for Target {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let unknown = |_| names::unknown("host", text, &[Host::NAMES, &["git"]].concat());
         if names::same(text, "git") {
-            Ok(Self::Git)
-        } else {
-            text.parse().map(Self::Host).map_err(unknown)
+            return Ok(Self::Git);
         }
+        let unknown = |_| names::unknown("host", text, &[Host::NAMES, &["git"]].concat());
+        text.parse().map(Self::Host).map_err(unknown)
     }
 }
 
@@ -59,12 +61,6 @@ pub struct Outcome {
     pub changed: Vec<String>,
     /// What the operator still has to do, or should know.
     pub notes: Vec<String>,
-}
-
-/// A file's new text; `None` removes it.
-struct Edit {
-    path: PathBuf,
-    text: Option<String>,
 }
 
 /// A file as it was before `install`, and as `install` left it.
@@ -88,9 +84,9 @@ pub fn install(workspace: &Workspace, target: Target, with_mcp: bool) -> Result<
     let edits = match target {
         Target::Git => git::install(workspace, &program)?,
         Target::Host(host) => {
-            let Obstacles { off_switch, warnings } = loading::obstacles(workspace, host);
+            let (off_switch, warnings) = obstacles(workspace, host);
             notes.extend(off_switch.into_iter().chain(warnings));
-            notes.push(loading::conditions(host).to_owned());
+            notes.push(host.support().load_conditions.to_owned());
             host_edits(workspace, host, Some(&program), with_mcp)?
         }
     };
@@ -139,9 +135,8 @@ pub fn uninstall(workspace: &Workspace, target: Target) -> Result<Outcome> {
         if now == edit.text {
             continue;
         }
-        if let Some(original) =
-            originals.remove(&name).filter(|original| original.is_untouched(now.as_deref()))
-        {
+        let original = originals.remove(&name);
+        if let Some(original) = original.filter(|it| it.is_untouched(now.as_deref())) {
             edit.text = original.text;
         }
         write(&edit, target)?;
@@ -151,7 +146,7 @@ pub fn uninstall(workspace: &Workspace, target: Target) -> Result<Outcome> {
     if let Target::Host(host) = target
         && settings::installed(workspace.root(), host)?.is_some()
     {
-        let file = settings::file(host);
+        let file = host.support().hooks_file;
         outcome.notes.push(format!(
             "{file} still runs Ambit, by a command of your own. Remove that by hand."
         ));
@@ -166,20 +161,18 @@ fn host_edits(
     program: Option<&str>,
     with_mcp: bool,
 ) -> Result<Vec<Edit>> {
-    if host == Host::OpenCode {
-        return opencode::edits(workspace, program, with_mcp);
+    let support = host.support();
+    if let Some(plugin) = &support.plugin {
+        return (plugin.edits)(workspace, program, with_mcp);
     }
-    let (hooks_file, mcp_file) = (settings::file(host), mcp::file(host));
+    let (hooks_file, mcp_file) = (support.hooks_file, support.mcp_file);
     let mut hooks = json::Document::open(&inside(workspace, hooks_file)?)?;
     settings::set_hooks(&mut hooks, host, program)?;
-    let server = match host {
+    let server = match support.mcp_format {
         _ if !with_mcp => None,
         _ if mcp_file == hooks_file => mcp::set_server(&mut hooks, host, program).map(|()| None)?,
-        Host::Codex => {
-            let file = inside(workspace, mcp_file)?;
-            Some(mcp::with_toml_server(file, program, &workspace.variables_for_checks())?)
-        }
-        _ => {
+        McpFormat::Toml(edit) => Some(edit(workspace, program)?),
+        McpFormat::Json { .. } => {
             let mut servers = json::Document::open(&inside(workspace, mcp_file)?)?;
             mcp::set_server(&mut servers, host, program)?;
             servers.ensure_nothing_is_lost()?;
@@ -190,9 +183,29 @@ fn host_edits(
     Ok([hooks.into_edit()].into_iter().chain(server).collect())
 }
 
+/// What keeps a host from loading hooks, which it skips without a word: a setting that certainly
+/// does, and warnings of what may.
+pub(crate) fn obstacles(workspace: &Workspace, host: Host) -> (Option<String>, Vec<String>) {
+    let (support, root, mut warnings) = (host.support(), workspace.root(), Vec::new());
+    let off_switch = (support.off_switch)(root, &mut warnings)
+        .map(|switch| format!("Hooks are switched off by {switch}. Remove that setting."));
+    if support.loads_only_at_root && !workspace.is_at_root() {
+        let advice = format!("Start it in {}.", root.display());
+        warnings.push(format!("This is a subfolder, where the host loads no hooks. {advice}"));
+    }
+    let file = support.hooks_file;
+    if workspace.ignores(file) {
+        warnings.push(format!(
+            "Git ignores {file}, so the hooks will not load in a new work tree or clone. Add it with `git add -f`."
+        ));
+    }
+    (off_switch, warnings)
+}
+
 /// Whether `install` would now write something other than it did for `gate`, the hook's command.
 pub(crate) fn is_outdated(workspace: &Workspace, host: Host, gate: &str) -> bool {
-    let Some(program) = settings::program_of(gate, host) else { return false };
+    let quoted = gate.strip_suffix(&format!(" hook {host}"));
+    let Some(program) = quoted.filter(|it| is_bare_ambit(it)).map(unquoted) else { return false };
     let with_mcp = mcp::is_registered(workspace.root(), host);
     let edits = host_edits(workspace, host, Some(&program), with_mcp).unwrap_or_default();
     edits.iter().any(|edit| read(&edit.path).is_ok_and(|now| now != edit.text))
@@ -203,11 +216,8 @@ pub(crate) fn is_outdated(workspace: &Workspace, host: Host, gate: &str) -> bool
 fn program() -> Result<(String, Vec<String>)> {
     let own =
         std::env::current_exe().map_err(|cause| Error::io("find", Path::new("ambit"), cause))?;
-    let resolved = |path: PathBuf| path.canonicalize().ok();
-    if find_program("ambit")
-        .and_then(resolved)
-        .is_some_and(|found| Some(found) == resolved(own.clone()))
-    {
+    let on_path = find_program("ambit").and_then(|found| found.canonicalize().ok());
+    if on_path.is_some() && on_path == own.canonicalize().ok() {
         return Ok(("ambit".to_owned(), Vec::new()));
     }
     let note = "This `ambit` is not on PATH, so the hook names it by its full path. Before sharing the settings, put it on PATH and install again.";
@@ -227,37 +237,8 @@ fn unquoted(word: &str) -> String {
     word.trim_matches('\'').replace(r"'\''", "'")
 }
 
-/// A settings file, with links resolved. One that leads out of the repository belongs to more than it.
-fn inside(workspace: &Workspace, name: &str) -> Result<PathBuf> {
-    let path = workspace.root().join(name);
-    let resolved = path.ancestors().find_map(|folder| {
-        let rest = path.strip_prefix(folder).ok()?;
-        Some(folder.canonicalize().ok()?.iter().chain(rest).collect::<PathBuf>())
-    });
-    resolved
-        .filter(|resolved| resolved.starts_with(workspace.root()) && !resolved.is_symlink())
-        .ok_or_else(|| {
-            Error::new(
-                ErrorCode::Input,
-                format!("{name} is a link that leads out of the repository"),
-            )
-            .with_help(
-                "Replace the link with a file of the repository's own, or edit its target by hand.",
-            )
-        })
-}
-
 fn shown(workspace: &Workspace, path: &Path) -> String {
     path.strip_prefix(workspace.root()).unwrap_or(path).to_string_lossy().into_owned()
-}
-
-pub(crate) fn read(path: &Path) -> Result<Option<String>> {
-    match fs::read_to_string(path) {
-        Ok(text) => Ok(Some(text)),
-        Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(None),
-        Err(cause) => Err(Error::io("read", path, cause)
-            .with_help("Ambit edits only UTF-8 files that it can read.")),
-    }
 }
 
 /// Replaces the file in one step, keeping its permissions.
@@ -267,14 +248,12 @@ fn write(edit: &Edit, target: Target) -> Result<()> {
     let Some(text) = text else {
         fs::remove_file(path).map_err(|cause| Error::io("remove", path, cause))?;
         // Fails, rightly, unless the file was all that the folder held.
-        _ = folder
-            .ancestors()
-            .take_while(|folder| !folder.ends_with(".git/hooks"))
-            .try_for_each(fs::remove_dir);
+        let mut emptied = folder.ancestors().take_while(|folder| !folder.ends_with(".git/hooks"));
+        _ = emptied.try_for_each(fs::remove_dir);
         return Ok(());
     };
-    let mode = fs::metadata(path)
-        .map_or(if target == Target::Git { 0o755 } else { 0o644 }, |old| old.permissions().mode());
+    let usual_mode = if target == Target::Git { SCRIPT_MODE } else { SETTINGS_MODE };
+    let mode = fs::metadata(path).map_or(usual_mode, |old| old.permissions().mode());
     let replace = || {
         fs::create_dir_all(folder)?;
         let mut file = tempfile::NamedTempFile::new_in(folder)?;
@@ -283,20 +262,4 @@ fn write(edit: &Edit, target: Target) -> Result<()> {
         file.persist(path).map(drop).map_err(|failure| failure.error)
     };
     replace().map_err(|cause| Error::io("write", path, cause))
-}
-
-const BLOCK_START: &str =
-    "# Added by `ambit install`; `ambit uninstall` removes it, down to the next such line.\n";
-const BLOCK_END: &str = "# End of what `ambit install` added.\n";
-
-/// For files in which `#` starts a comment.
-fn marked_block(lines: &str) -> String {
-    format!("{BLOCK_START}{lines}{BLOCK_END}")
-}
-
-fn without_block(text: &str) -> String {
-    let around = text
-        .split_once(BLOCK_START)
-        .and_then(|(before, rest)| Some((before, rest.split_once(BLOCK_END)?.1)));
-    around.map_or_else(|| text.to_owned(), |(before, after)| format!("{before}{after}"))
 }

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::json::Document;
 use super::*;
+use crate::files::{BLOCK_END, marked_block, without_block};
 
 #[test]
 fn installing_twice_is_installing_once_and_uninstalling_leaves_all_that_was_the_users() {
@@ -25,7 +26,7 @@ fn installing_twice_is_installing_once_and_uninstalling_leaves_all_that_was_the_
             let entries = [json!([handler]), json!([{"matcher": "Bash", "hooks": [handler]}])];
             mine["hooks"][event] = random.choice(entries).unwrap();
         }
-        let path = folder.path().join(settings::file(host));
+        let path = folder.path().join(host.support().hooks_file);
         write(&Edit { path: path.clone(), text: Some(mine.to_string()) }, Target::Host(host))
             .unwrap();
         let set = |program| {

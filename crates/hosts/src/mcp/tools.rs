@@ -17,7 +17,7 @@ use serde_json::{Value, json};
 
 pub(super) static TOOLS: [Entry; 9] = [
     Entry::of::<Plan>("plan"),
-    Entry::of::<Standing>("status"),
+    Entry::of::<ShowStatus>("status"),
     Entry::of::<Verify>("verify"),
     Entry::of::<Report>("report"),
     Entry::of::<Explain>("explain"),
@@ -108,9 +108,7 @@ impl Entry {
         progress: &dyn Fn(Progress),
         mut arguments: JsonObject,
     ) -> Result<Answer> {
-        let work_tree =
-            serde_json::from_value(arguments.shift_remove(WORK_TREE).unwrap_or_default());
-        let work_tree = work_tree.map_err(|cause| invalid(&cause))?;
+        let work_tree = parse(arguments.shift_remove(WORK_TREE).unwrap_or_default())?;
         (self.run)(&Call { dir, work_tree, progress }, arguments)
     }
 }
@@ -134,14 +132,14 @@ fn schema_of<A: JsonSchema>() -> JsonObject {
 }
 
 fn parse_and_run<A: Arguments>(call: &Call<'_>, arguments: JsonObject) -> Result<Answer> {
-    let arguments: A =
-        serde_json::from_value(Value::Object(arguments)).map_err(|cause| invalid(&cause))?;
-    arguments.run(call)
+    parse::<A>(Value::Object(arguments))?.run(call)
 }
 
-fn invalid(cause: &serde_json::Error) -> Error {
-    Error::usage(format!("the arguments are not valid: {cause}"))
-        .with_help("Follow the tool's input schema. No tool grants or approves.")
+fn parse<T: DeserializeOwned>(arguments: Value) -> Result<T> {
+    serde_json::from_value(arguments).map_err(|cause| {
+        Error::usage(format!("the arguments are not valid: {cause}"))
+            .with_help("Follow the tool's input schema. No tool grants or approves.")
+    })
 }
 
 /// Declare what a change is for and what it may touch, before editing. The answer has the targets,
@@ -182,17 +180,16 @@ impl Arguments for Plan {
 /// The active plan, the files changed so far, and the verdict on them if there is a current one.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct Standing {}
+struct ShowStatus {}
 
-impl Arguments for Standing {
+impl Arguments for ShowStatus {
     fn run(self, call: &Call<'_>) -> Result<Answer> {
         let ambit_app::status::Standing { plan, changed, verdict, blocked, .. } =
             ambit_app::status::status(&call.workspace()?)?;
         let verdict = verdict.map(|report| report.status);
-        Ok(answer(
-            "status",
-            &json!({ "plan": plan, "changed": changed, "verdict": verdict, "blocked": blocked }),
-        ))
+        let status =
+            json!({ "plan": plan, "changed": changed, "verdict": verdict, "blocked": blocked });
+        Ok(answer("status", &status))
     }
 }
 
@@ -227,17 +224,10 @@ impl Arguments for Verify {
             names if names.is_empty() => Selection::Required,
             names => Selection::Only(names),
         };
-        let options = Options {
-            claims: self.claims,
-            checks,
-            all: self.all,
-            fresh: self.fresh,
-            ..Options::default()
-        };
-        Ok(answer(
-            "report",
-            &ambit_app::verify::verify(&call.workspace()?, &options, call.progress)?,
-        ))
+        let Self { claims, all, fresh, .. } = self;
+        let options = Options { claims, checks, all, fresh, ..Options::default() };
+        let report = ambit_app::verify::verify(&call.workspace()?, &options, call.progress)?;
+        Ok(answer("report", &report))
     }
 }
 
@@ -278,9 +268,8 @@ struct Impact {
 impl Arguments for Impact {
     fn run(self, call: &Call<'_>) -> Result<Answer> {
         if self.paths.is_empty() {
-            return Err(
-                Error::usage("`paths` is empty").with_help("Name a file, a folder or a pattern.")
-            );
+            let help = "Name a file, a folder or a pattern.";
+            return Err(Error::usage("`paths` is empty").with_help(help));
         }
         Ok(answer("impact", &ambit_app::model::impact(&call.workspace()?, &self.paths)?))
     }
@@ -301,14 +290,11 @@ struct Read {
 
 impl Arguments for Read {
     fn run(self, call: &Call<'_>) -> Result<Answer> {
+        let lines = self.first_line.unwrap_or(1)..=self.last_line.unwrap_or(usize::MAX);
         let part = match (self.symbol, self.first_line, self.last_line) {
             (None, None, None) => Part::Whole,
             (Some(symbol), None, None) => Part::Symbol(symbol),
-            (None, first, last)
-                if (1..=last.unwrap_or(usize::MAX)).contains(&first.unwrap_or(1)) =>
-            {
-                Part::Lines(first.unwrap_or(1)..=last.unwrap_or(usize::MAX))
-            }
+            (None, ..) if *lines.start() > 0 && !lines.is_empty() => Part::Lines(lines),
             _ => {
                 return Err(Error::usage("the part to read is not valid")
                     .with_help("Give a symbol, or lines in order and counted from 1."));
