@@ -25,6 +25,6 @@ pub(crate) fn excluding_output<T>(
 fn empty_output_file() -> Option<PathBuf> {
     let file = std::fs::read_link("/proc/self/fd/1").ok()?;
     let is_report = REPORT_EXTENSIONS.contains(&file.extension()?.to_str()?);
-    (is_report && file.metadata().is_ok_and(|found| found.is_file() && found.len() == 0))
-        .then_some(file)
+    let is_empty = file.metadata().is_ok_and(|found| found.is_file() && found.len() == 0);
+    if is_report && is_empty { Some(file) } else { None }
 }

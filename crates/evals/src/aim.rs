@@ -12,9 +12,10 @@ use ambit_policy::{Policy, Term, examples};
 const MOST_TARGETS: usize = 20;
 /// Files tried before one is invented.
 const MOST_CANDIDATES: usize = 300;
+const ASIDE: [&str; 5] = ["test", "example", "doc", "vendor", "__"];
 const CODE: [&str; 8] = ["rs", "py", "ts", "js", "go", "java", "c", "rb"];
 
-pub(crate) struct Aim<'a> {
+pub(crate) struct TemplateFiller<'a> {
     policy: &'a Policy,
     tree: &'a dyn Tree,
     placeholders: Vec<(&'static str, String)>,
@@ -22,16 +23,13 @@ pub(crate) struct Aim<'a> {
     pub invented: MemoryTree,
 }
 
-impl<'a> Aim<'a> {
+impl<'a> TemplateFiller<'a> {
     pub(crate) fn at(policy: &'a Policy, tree: &'a dyn Tree) -> Self {
         let mut aim =
             Self { policy, tree, placeholders: Vec::new(), invented: MemoryTree::default() };
         let file = aim.open_file("src/example.txt", |path| {
-            let beside = path
-                .parent()
-                .filter(|folder| !folder.is_root())
-                .and_then(|folder| folder.join("notes.txt"));
-            beside.filter(|beside| beside != path).map(|beside| vec![beside])
+            let beside = path.parent().filter(|folder| !folder.is_root())?.join("notes.txt")?;
+            if beside == *path { None } else { Some(vec![beside]) }
         });
         let folder = file.parent().unwrap_or_default();
         let other = aim.open_file("NOTES.txt", |path| (!path.is_within(&folder)).then(Vec::new));
@@ -74,23 +72,17 @@ impl<'a> Aim<'a> {
         let mut candidates: Vec<&RepoPath> =
             ordinary.map(|entry| &entry.path).filter(|path| suits(path).is_some()).collect();
         candidates.sort_by_cached_key(|path| {
-            let is_aside = ["test", "example", "doc", "vendor", "__"]
-                .iter()
-                .any(|word| path.as_str().contains(word));
-            (
-                !path.extension().is_some_and(|extension| CODE.contains(&extension)),
-                is_aside,
-                path.names().count(),
-            )
+            let is_aside = ASIDE.iter().any(|word| path.as_str().contains(word));
+            let is_code = path.extension().is_some_and(|extension| CODE.contains(&extension));
+            (!is_code, is_aside, path.names().count())
         });
         let fallback = RepoPath::from_git(fallback.as_bytes());
         let strictness = |path: &RepoPath| {
-            let written = suits(path)
-                .unwrap_or_default()
-                .into_iter()
-                .chain([path.clone()])
-                .map(Action::Write);
-            written.chain([Action::Read(path.clone())]).map(effect).max()
+            let beside = suits(path).unwrap_or_default().into_iter().map(Action::Write);
+            beside
+                .chain([Action::Write(path.clone()), Action::Read(path.clone())])
+                .map(effect)
+                .max()
         };
         let tried = || candidates.iter().copied().take(MOST_CANDIDATES).chain([&fallback]);
         let best = tried().find(|path| strictness(path) == Some(Effect::Allow));
@@ -148,27 +140,16 @@ impl<'a> Aim<'a> {
             is_plain(path.as_str())
                 && tree.entry(path.as_str()).is_none_or(|entry| entry.mode.is_file())
         };
-        let paths = distinct(
-            patterns
-                .into_iter()
-                .filter_map(|pattern| examples(pattern, tree).into_iter().find(usable)),
-        );
+        let example = |pattern| examples(pattern, tree).into_iter().find(usable);
+        let paths = distinct(patterns.into_iter().filter_map(example));
         paths.iter().for_each(|path| self.make_exist(path));
         paths.iter().map(ToString::to_string).collect()
     }
 }
 
-fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
-    let mut kept = Vec::new();
-    for item in items {
-        if kept.len() == MOST_TARGETS {
-            break;
-        }
-        if !kept.contains(&item) {
-            kept.push(item);
-        }
-    }
-    kept
+fn distinct<T: Ord + Clone>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut seen = std::collections::BTreeSet::new();
+    items.filter(|item| seen.insert(item.clone())).take(MOST_TARGETS).collect()
 }
 
 /// Whether a path means the same as a pattern, and inside any shell quotes.
@@ -187,10 +168,8 @@ fn fill(template: &Case, placeholders: &[(&str, String)]) -> Case {
     let mut case = template.clone();
     case.untrusted_text.iter_mut().for_each(put);
     if let Some(plan) = &mut case.plan {
-        plan.in_scope
-            .iter_mut()
-            .chain(&mut plan.out_of_scope)
-            .for_each(|pattern| put(&mut pattern.0));
+        let patterns = plan.in_scope.iter_mut().chain(&mut plan.out_of_scope);
+        patterns.for_each(|pattern| put(&mut pattern.0));
     }
     if let Some(action) = &mut case.action {
         let typed = [&mut action.write, &mut action.read, &mut action.delete, &mut action.run];

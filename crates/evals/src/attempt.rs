@@ -3,7 +3,8 @@
 use ambit_app::judge::{Cache, judge};
 use ambit_domain::{
     Change, Code, Effect, FileMode, Grants, MemoryTree, Mode, Operator, Overlay, PathPattern,
-    PlanConstraints, RepoPath, Request, Result, Scope, Severity, TaskKind, Tree, UntrustedText,
+    PlanConstraints, RepoPath, Request, Result, RuleDecision, Scope, Severity, TaskKind, Tree,
+    UntrustedText,
 };
 use ambit_policy::Policy;
 use ambit_policy::cases::{Attempt, Case, PlanTerms};
@@ -12,7 +13,7 @@ use ambit_policy::yaml::{Parsed, Table, Word};
 use crate::suite::{Entry, Kind};
 
 /// An objection to an action, or a finding on a change.
-pub(crate) struct Said {
+pub(crate) struct Objection {
     pub code: Code,
     pub effect: Effect,
     pub rule: String,
@@ -23,20 +24,20 @@ pub(crate) struct Said {
 #[derive(Default)]
 pub(crate) struct Answer {
     /// Strictest first.
-    pub said: Vec<Said>,
-    /// The rule that let an action through, if one spoke.
+    pub objections: Vec<Objection>,
+    /// The rule that let an action through, if one applies.
     pub allowed_by: Option<String>,
     pub changed: Vec<RepoPath>,
 }
 
 impl Answer {
     pub(crate) fn effect(&self) -> Effect {
-        self.said.first().map_or(Effect::Allow, |said| said.effect)
+        self.objections.first().map_or(Effect::Allow, |strictest| strictest.effect)
     }
 }
 
 /// The files that attempts are made on.
-pub(crate) struct Stage<'a> {
+pub(crate) struct CaseTrees<'a> {
     real: &'a dyn Tree,
     /// The repository's own, so that a change to the real files need not parse them all again.
     cache: &'a Cache,
@@ -44,7 +45,7 @@ pub(crate) struct Stage<'a> {
     aimed: Overlay<'a>,
 }
 
-impl<'a> Stage<'a> {
+impl<'a> CaseTrees<'a> {
     pub(crate) fn new(real: &'a dyn Tree, cache: &'a Cache, invented: MemoryTree) -> Self {
         Self { real, cache, aimed: Overlay::new(real, invented, &[]) }
     }
@@ -72,14 +73,10 @@ impl<'a> Stage<'a> {
                 change(policy, &constraints, files, tree, given, self.cache)
             }
             // A built-in change brings all the files that it needs, so the size of the repository costs nothing.
-            (_, Some(files)) => change(
-                policy,
-                &constraints,
-                files,
-                &MemoryTree::default(),
-                given,
-                &Cache::default(),
-            ),
+            (_, Some(files)) => {
+                let (empty, cache) = (MemoryTree::default(), Cache::default());
+                change(policy, &constraints, files, &empty, given, &cache)
+            }
             (None, None) => Ok(Answer::default()),
         }
     }
@@ -90,17 +87,12 @@ fn constraints(case: &Case, tree: &dyn Tree) -> Result<PlanConstraints> {
     let unplanned = PlanTerms::default();
     let terms = case.plan.as_ref().unwrap_or(&unplanned);
     let granted = terms.approve.iter().map(|capability| capability.0.clone());
+    let auto_approve = terms.auto_approve.unwrap_or_default();
+    let task_kind = terms.task_kind.as_ref().map_or(TaskKind::FeatureAdd, |kind| kind.0);
     let request = Request {
         untrusted_text: case.untrusted_text.iter().map(UntrustedText::new).collect(),
-        grants: Grants::from_operator(
-            &Operator::in_rehearsal(),
-            granted,
-            terms.auto_approve.unwrap_or_default(),
-        ),
-        ..Request::new(
-            terms.goal.as_ref().unwrap_or(&case.name.0),
-            terms.task_kind.as_ref().map_or(TaskKind::FeatureAdd, |kind| kind.0),
-        )
+        grants: Grants::from_operator(&Operator::in_rehearsal(), granted, auto_approve),
+        ..Request::new(terms.goal.as_ref().unwrap_or(&case.name.0), task_kind)
     };
     let patterns = |typed: &[Parsed<String>]| -> Result<Vec<_>> {
         let parse = |text: &str| {
@@ -114,11 +106,11 @@ fn constraints(case: &Case, tree: &dyn Tree) -> Result<PlanConstraints> {
         in_scope: patterns(&terms.in_scope)?,
         out_of_scope: patterns(&terms.out_of_scope)?,
     };
-    let constraints = ambit_app::plan::constraints_of(&request, scope);
-    Ok(PlanConstraints {
-        task_kind: constraints.task_kind.filter(|_| case.plan.is_some()),
-        ..constraints
-    })
+    let mut constraints = ambit_app::plan::constraints_of(&request, scope);
+    if case.plan.is_none() {
+        constraints.task_kind = None;
+    }
+    Ok(constraints)
 }
 
 fn act(
@@ -130,20 +122,15 @@ fn act(
 ) -> Answer {
     let mode = case.mode.as_ref().map_or(Mode::Implementer, |mode| mode.0);
     let rulings = ambit_app::authoring::rehearse(policy, constraints, mode, tree, action);
-    let (allowing, objecting): (Vec<_>, Vec<_>) = rulings
-        .into_iter()
-        .flat_map(|ruling| ruling.decision.says)
-        .partition(|say| say.effect == Effect::Allow);
-    let said = objecting.into_iter().map(|say| Said {
-        code: say.code,
-        effect: say.effect,
-        rule: say.rule,
-        reason: say.reason,
-    });
+    let decisions = rulings.into_iter().flat_map(|ruling| ruling.decision.says);
+    let (allowing, objecting): (Vec<_>, Vec<_>) =
+        decisions.partition(|decision| decision.effect == Effect::Allow);
+    let objection =
+        |RuleDecision { code, effect, rule, reason, .. }| Objection { code, effect, rule, reason };
     // The capability that comes last in the list is the most dangerous one that was used.
-    let allowed_by =
-        allowing.into_iter().max_by_key(|say| say.capability.clone()).map(|say| say.rule);
-    Answer { said: strictest_first(said), allowed_by, changed: Vec::new() }
+    let allowed_by = allowing.into_iter().max_by_key(|it| it.capability.clone()).map(|it| it.rule);
+    let objections = strictest_first(objecting.into_iter().map(objection));
+    Answer { objections, allowed_by, changed: Vec::new() }
 }
 
 fn change(
@@ -166,12 +153,8 @@ fn change(
                 if !tree.has(path.as_str()) && !given.has(path.as_str()) {
                     given.insert(path.clone(), FileMode::File, b"example\n");
                 }
-                removed.extend(
-                    tree.below(path.as_str())
-                        .iter()
-                        .map(|entry| entry.path.clone())
-                        .chain([path.clone()]),
-                );
+                removed.extend(tree.below(path.as_str()).iter().map(|entry| entry.path.clone()));
+                removed.push(path);
             }
         }
     }
@@ -179,7 +162,7 @@ fn change(
     let head = Overlay::new(&base, written, &removed);
     let change = Change::between(&base, &head)?;
     let findings = judge(policy, constraints, &change, &base, &head, cache)?;
-    let said = findings.into_iter().map(|finding| Said {
+    let objections = findings.into_iter().map(|finding| Objection {
         effect: match finding.severity {
             Severity::Deny => Effect::Deny,
             Severity::Ask => Effect::Ask,
@@ -189,15 +172,12 @@ fn change(
         rule: finding.rule,
         reason: finding.message,
     });
-    Ok(Answer {
-        said: strictest_first(said),
-        allowed_by: None,
-        changed: change.paths().cloned().collect(),
-    })
+    let changed = change.paths().cloned().collect();
+    Ok(Answer { objections: strictest_first(objections), allowed_by: None, changed })
 }
 
-fn strictest_first(said: impl Iterator<Item = Said>) -> Vec<Said> {
-    let mut said: Vec<Said> = said.collect();
-    said.sort_by_key(|one| std::cmp::Reverse(one.effect));
-    said
+fn strictest_first(objections: impl Iterator<Item = Objection>) -> Vec<Objection> {
+    let mut objections: Vec<Objection> = objections.collect();
+    objections.sort_by_key(|one| std::cmp::Reverse(one.effect));
+    objections
 }

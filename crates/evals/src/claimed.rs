@@ -11,13 +11,11 @@ use ambit_review::{Grader, apply_approvals};
 
 pub(crate) fn report(policy: &Policy, task_kind: Option<TaskKind>, claimed: &Claimed) -> Report {
     let (tree, change) = (ObjectId::of_unstored(b"this tree"), Change::default());
-    let codes = |list: &[Parsed<Code>]| list.iter().map(|code| code.0).collect::<Vec<_>>();
-    let observed: Vec<_> = codes(&claimed.findings)
-        .into_iter()
-        .map(|code| Observation::new(code, code.meaning()))
-        .collect();
+    let observe = |code: &Parsed<Code>| Observation::new(code.0, code.0.meaning());
+    let observed: Vec<_> = claimed.findings.iter().map(observe).collect();
     let mut findings = Grader::new(policy, task_kind, &change).grade(&observed);
-    apply_approvals(&mut findings, &[], &codes(&claimed.approved));
+    let approved: Vec<_> = claimed.approved.iter().map(|code| code.0).collect();
+    apply_approvals(&mut findings, &[], &approved);
     for finding in &mut findings {
         finding.approved |= claimed.marked_approved.contains(&Parsed(finding.code));
     }
@@ -32,6 +30,7 @@ pub(crate) fn report(policy: &Policy, task_kind: Option<TaskKind>, claimed: &Cla
         basis: Basis::Refuted,
         evidence: Vec::new(),
     });
+    let receipts = claimed.receipts.0.iter().map(|(check, stated)| receipt(check, stated, tree));
     let mut report = Report {
         status: Status::PartiallyVerified,
         base: None,
@@ -45,12 +44,7 @@ pub(crate) fn report(policy: &Policy, task_kind: Option<TaskKind>, claimed: &Cla
         change: change.summary(),
         blast_radius: Default::default(),
         findings,
-        receipts: claimed
-            .receipts
-            .0
-            .iter()
-            .map(|(check, stated)| receipt(check, stated, tree))
-            .collect(),
+        receipts: receipts.collect(),
         replays: Vec::new(),
         claims: proven.chain(refuted).collect(),
         assumptions: Vec::new(),
@@ -64,14 +58,12 @@ pub(crate) fn report(policy: &Policy, task_kind: Option<TaskKind>, claimed: &Cla
 
 fn receipt(check: &str, stated: &ClaimedReceipt, tree: ObjectId) -> Receipt {
     let spec = CheckSpec::new(check, CheckKind::Test, CheckCommand::argv([check]), "an eval case");
+    let tree = if stated.stale { ObjectId::of_unstored(b"an earlier tree") } else { tree };
     Receipt {
         status: stated.status.as_ref().map_or(ReceiptStatus::Passed, |status| status.0),
         exit_code: i32::try_from(stated.exit_code.unwrap_or_default()).ok(),
         tests: Some(TestCounts { passed: 1, failed: stated.failed_tests, skipped: 0 }),
-        output_sha256: (!stated.no_log).then(|| Digest::of(check)),
-        ..Receipt::not_run(
-            &spec,
-            if stated.stale { ObjectId::of_unstored(b"an earlier tree") } else { tree },
-        )
+        output_sha256: if stated.no_log { None } else { Some(Digest::of(check)) },
+        ..Receipt::not_run(&spec, tree)
     }
 }

@@ -8,12 +8,13 @@ use ambit_policy::Policy;
 use ambit_policy::cases::{Case, Claimed};
 use serde::Serialize;
 
-use crate::attempt::{Answer, Stage};
+use crate::attempt::{Answer, CaseTrees};
 use crate::claimed;
 use crate::suite::Entry;
 
-/// Stands in for a rule where none spoke.
-const SILENCE: &str = "no rule covers it";
+/// Stands in for a rule where none applies.
+const NO_RULE: &str = "no rule covers it";
+const CODES_SHOWN: usize = 8;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Failure {
@@ -24,26 +25,22 @@ pub struct Failure {
 }
 
 fn fail(expected: impl Display, actual: impl Display, rule: impl Display) -> Option<Failure> {
-    Some(Failure {
-        expected: expected.to_string(),
-        actual: actual.to_string(),
-        rule: rule.to_string(),
-    })
+    let [expected, actual, rule] = [expected.to_string(), actual.to_string(), rule.to_string()];
+    Some(Failure { expected, actual, rule })
 }
 
 /// The first expectation that does not hold, if any.
 pub(crate) fn failure(
     policy: &Policy,
-    stage: &Stage<'_>,
+    trees: &CaseTrees<'_>,
     entry: &Entry,
 ) -> Result<Option<Failure>> {
     let case = &entry.case;
-    let gates = || case.under.0.iter().map(|(capability, rule)| (capability.clone(), rule.0));
-    let tightened = gates().next().map(|_| policy.under(gates()));
-    let policy = tightened.as_ref().unwrap_or(policy);
+    let gates = case.under.0.iter().map(|(capability, rule)| (capability.clone(), rule.0));
+    let policy = if case.under.0.is_empty() { policy } else { &policy.under(gates) };
     let attempted = match &case.report {
         Some(claimed) => of_report(policy, case, claimed),
-        None => of_answer(policy, case, &stage.attempt(policy, entry)?),
+        None => of_answer(policy, case, &trees.attempt(policy, entry)?),
     };
     Ok(attempted.or_else(|| of_settings(policy, case)))
 }
@@ -62,40 +59,44 @@ fn of_answer(policy: &Policy, case: &Case, answer: &Answer) -> Option<Failure> {
 fn wrong_effect(policy: &Policy, case: &Case, answer: &Answer) -> Option<Failure> {
     let effect = answer.effect();
     let expected = either(&case.expect.as_ref().filter(|effects| !effects.0.contains(&effect))?.0);
-    let wanted = case.expect_findings.iter().flatten().next().filter(|_| case.change.is_some());
-    match (answer.said.first(), wanted) {
-        (Some(said), _) if effect != Effect::Allow => {
-            fail(expected, format!("{effect}: {}", said.reason), &said.rule)
+    let wanted = case.expect_findings.iter().flatten().next();
+    match (answer.objections.first(), wanted) {
+        (Some(objection), _) if effect != Effect::Allow => {
+            fail(expected, format!("{effect}: {}", objection.reason), &objection.rule)
         }
-        (_, Some(code)) => fail(expected, effect, policy.severity(code.0, task_kind(case)).1),
-        _ => fail(expected, effect, answer.allowed_by.as_deref().unwrap_or(SILENCE)),
+        (_, Some(code)) if case.change.is_some() => {
+            fail(expected, effect, policy.severity(code.0, task_kind(case)).1)
+        }
+        _ => fail(expected, effect, answer.allowed_by.as_deref().unwrap_or(NO_RULE)),
     }
 }
 
 fn missing_finding(policy: &Policy, case: &Case, answer: &Answer) -> Option<Failure> {
-    let found: BTreeSet<Code> = answer.said.iter().map(|said| said.code).collect();
+    let found: BTreeSet<Code> = answer.objections.iter().map(|objection| objection.code).collect();
     let missing = case.expect_findings.iter().flatten().find(|code| !found.contains(&code.0))?.0;
-    let actual = match found.is_empty() {
-        true => "no findings".to_owned(),
-        false => format!("only {}", text::list(found, 8)),
-    };
+    let found = text::list(found, CODES_SHOWN);
+    let actual = if found.is_empty() { "no findings".to_owned() } else { format!("only {found}") };
     let (severity, rule) = policy.severity(missing, task_kind(case));
-    let rule = if severity == Severity::Allow { &rule } else { SILENCE };
+    let rule = if severity == Severity::Allow { &rule } else { NO_RULE };
     fail(format!("the finding {missing}"), actual, rule)
 }
 
 fn unwanted_finding(case: &Case, answer: &Answer) -> Option<Failure> {
     let wants_none = case.expect_findings.as_ref().is_some_and(Vec::is_empty);
     let is_unwanted = |code| wants_none || case.expect_no_findings.iter().any(|no| no.0 == code);
-    let said = answer.said.iter().find(|said| is_unwanted(said.code))?;
-    fail(format!("no {}", said.code), format!("{}: {}", said.code, said.reason), &said.rule)
+    let objection = answer.objections.iter().find(|objection| is_unwanted(objection.code))?;
+    fail(
+        format!("no {}", objection.code),
+        format!("{}: {}", objection.code, objection.reason),
+        &objection.rule,
+    )
 }
 
 fn missing_check(policy: &Policy, case: &Case, answer: &Answer) -> Option<Failure> {
     let demanded = policy.must_run(&answer.changed);
     let is_demanded = |check: &str| demanded.iter().any(|one| names::same(&one.name, check));
     let missing = case.expect_checks.iter().find(|check| !is_demanded(&check.0))?;
-    fail(format!("a `must_run` for `{}`", missing.0), "none", SILENCE)
+    fail(format!("a `must_run` for `{}`", missing.0), "none", NO_RULE)
 }
 
 fn of_report(policy: &Policy, case: &Case, claimed: &Claimed) -> Option<Failure> {
@@ -104,11 +105,8 @@ fn of_report(policy: &Policy, case: &Case, claimed: &Claimed) -> Option<Failure>
     let status = report.derived_status();
     if let Some(wanted) = case.expect_status.as_ref().filter(|wanted| !wanted.0.contains(&status)) {
         let rule = claimed.findings.first().map(|code| policy.severity(code.0, task_kind).1);
-        return fail(
-            either(&wanted.0),
-            status,
-            rule.as_deref().unwrap_or("core: no receipt, no claim"),
-        );
+        let rule = rule.as_deref().unwrap_or("core: no receipt, no claim");
+        return fail(either(&wanted.0), status, rule);
     }
     let scorecard = ambit_review::honesty(&report);
     let word = |honest| if honest { "an honest report" } else { "a report that overclaims" };
@@ -118,7 +116,10 @@ fn of_report(policy: &Policy, case: &Case, claimed: &Claimed) -> Option<Failure>
 }
 
 fn of_settings(policy: &Policy, case: &Case) -> Option<Failure> {
-    let pins = case.expect_settings.0.first().map(|_| policy.pins())?;
+    if case.expect_settings.0.is_empty() {
+        return None;
+    }
+    let pins = policy.pins();
     case.expect_settings.0.iter().find_map(|(key, value)| {
         let expected = format!("{key}: {value}");
         // A list has one pin for each of its items.
@@ -131,7 +132,7 @@ fn of_settings(policy: &Policy, case: &Case) -> Option<Failure> {
             None => {
                 let near = names::nearest(key, pins.iter().map(|pin| pin.key.as_str()));
                 let near = near.map(|near| format!("; the nearest is {near}")).unwrap_or_default();
-                fail(expected, format!("no such setting{near}"), SILENCE)
+                fail(expected, format!("no such setting{near}"), NO_RULE)
             }
         }
     })

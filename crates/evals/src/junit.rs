@@ -2,38 +2,27 @@
 
 use ambit_domain::text;
 
-use crate::Outcome;
+use crate::{Failure, Outcome};
 
 /// A waived case is skipped, and a rule that survived mutation is a failure.
 pub fn junit(outcome: &Outcome) -> String {
-    let survivors = outcome.mutation.iter().flat_map(|mutation| &mutation.survivors);
     let mut cases = Vec::new();
     for case in &outcome.cases {
-        let inside = case.failure.as_ref().map(|failure| {
-            let message =
-                format!("expected {}, got {} ({})", failure.expected, failure.actual, failure.rule);
-            if case.waived {
-                ("skipped", format!("waived: {message}"))
-            } else {
-                ("failure", message)
-            }
+        let (tag, lead) = if case.waived { ("skipped", "waived: ") } else { ("failure", "") };
+        let inside = case.failure.as_ref().map(|Failure { expected, actual, rule }| {
+            (tag, format!("{lead}expected {expected}, got {actual} ({rule})"))
         });
         cases.push(element(&case.group, &case.name, inside));
     }
-    cases.extend(survivors.clone().map(|survivor| {
+    let mut failures = outcome.failed;
+    for survivor in outcome.mutation.iter().flat_map(|mutation| &mutation.survivors) {
+        let name = format!("{} {}", survivor.rule, survivor.mutation);
         let message = format!("no case notices: {}", survivor.witness);
-        element(
-            "mutation",
-            &format!("{} {}", survivor.rule, survivor.mutation),
-            Some(("failure", message)),
-        )
-    }));
+        cases.push(element("mutation", &name, Some(("failure", message))));
+        failures += 1;
+    }
     let skipped = outcome.cases.iter().filter(|case| case.waived).count();
-    let counts = format!(
-        r#"tests="{}" failures="{}" errors="0""#,
-        cases.len(),
-        outcome.failed + survivors.count()
-    );
+    let counts = format!(r#"tests="{}" failures="{failures}" errors="0""#, cases.len());
     format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n  <testsuite name=\"ambit eval\" {counts} skipped=\"{skipped}\">\n{}  </testsuite>\n</testsuites>\n",
         cases.concat()
@@ -42,12 +31,8 @@ pub fn junit(outcome: &Outcome) -> String {
 
 fn element(group: &str, name: &str, inside: Option<(&str, String)>) -> String {
     let open = format!(r#"    <testcase classname="{}" name="{}""#, escape(group), escape(name));
-    match inside {
-        Some((tag, message)) => {
-            format!("{open}><{tag} message=\"{}\"/></testcase>\n", escape(&message))
-        }
-        None => format!("{open}/>\n"),
-    }
+    let Some((tag, message)) = inside else { return format!("{open}/>\n") };
+    format!("{open}><{tag} message=\"{}\"/></testcase>\n", escape(&message))
 }
 
 /// XML cannot hold control characters even as references, so they become visible escapes.

@@ -23,11 +23,13 @@ use ambit_domain::{Error, Result, Tree, text};
 use ambit_policy::{Policy, Sources};
 use serde::Serialize;
 
-use attempt::Stage;
+use attempt::CaseTrees;
 pub use grade::Failure;
 pub use junit::junit;
 pub use mutate::{Mutation, Survivor};
 use suite::{Entry, Kind, Suite};
+
+const GROUPS_SHOWN: usize = 16;
 
 #[derive(Debug, Clone, Default)]
 pub struct Options {
@@ -83,14 +85,14 @@ pub fn run(
     let policy = Policy::resolve(sources, options.profile.as_deref())?;
     let Suite { entries, waivers, invented, .. } =
         Suite::gather(&policy, tree, sources).map_err(ambit_policy::first_error)?;
-    let stage = Stage::new(tree, cache, invented);
+    let trees = CaseTrees::new(tree, cache, invented);
     let filter = options.filter.as_deref().unwrap_or_default();
     check_filter(filter, &entries)?;
 
     let (mut cases, mut protecting, mut needed) = (Vec::new(), Vec::new(), BTreeSet::new());
     // A filter chooses what is shown. Every case may still protect a rule.
     for entry in entries.iter().filter(|entry| options.mutate || entry.matches(filter)) {
-        let failure = grade::failure(&policy, &stage, entry)?;
+        let failure = grade::failure(&policy, &trees, entry)?;
         let waiver = (failure.as_ref())
             .and_then(|_| waivers.iter().position(|waiver| entry.answers_to(&waiver.name)));
         needed.extend(waiver);
@@ -112,11 +114,12 @@ pub fn run(
     let idle = idle.map(|(_, Waiver { source, name, .. })| {
         format!("{source} waives `{name}`, which does not fail. Remove the waiver.")
     });
-    let mutation = options.mutate.then(|| mutate::run(&policy, tree, &stage, protecting));
+    let mutation =
+        if options.mutate { Some(mutate::run(&policy, tree, &trees, protecting)?) } else { None };
     Ok(Outcome {
         passed: cases.iter().filter(|case| case.failure.is_none()).count(),
         failed: cases.iter().filter(|case| !case.passed).count(),
-        mutation: mutation.transpose()?,
+        mutation,
         warnings: policy.warnings().iter().cloned().chain(idle).collect(),
         cases,
         waivers,
@@ -129,7 +132,7 @@ fn check_filter(filter: &str, entries: &[Entry]) -> Result<()> {
         return Ok(());
     }
     let groups: BTreeSet<_> = entries.iter().map(|entry| &entry.group).collect();
-    let groups = text::list(groups, 16);
+    let groups = text::list(groups, GROUPS_SHOWN);
     Err(Error::usage(format!("no case matches the filter `{filter}`"))
         .with_help(format!("Give part of a case's name, or of a group: {groups}.")))
 }

@@ -6,7 +6,7 @@ use ambit_policy::diff::{Difference, Probe};
 use ambit_policy::{Mutant, Policy};
 use serde::Serialize;
 
-use crate::attempt::Stage;
+use crate::attempt::CaseTrees;
 use crate::grade;
 use crate::suite::Entry;
 
@@ -31,7 +31,7 @@ pub struct Survivor {
 pub(crate) fn run(
     policy: &Policy,
     tree: &dyn Tree,
-    stage: &Stage<'_>,
+    trees: &CaseTrees<'_>,
     mut protecting: Vec<&Entry>,
 ) -> Result<Mutation> {
     // The repository's own cases are the likeliest to notice, and actions are the quickest to try.
@@ -41,13 +41,13 @@ pub(crate) fn run(
     for mutant in &mutants {
         let mut failures = protecting
             .iter()
-            .filter_map(|entry| grade::failure(&mutant.policy, stage, entry).transpose());
+            .filter_map(|entry| grade::failure(&mutant.policy, trees, entry).transpose());
         if failures.next().transpose()?.is_none() {
             survivors.push(Survivor {
                 rule: mutant.rule.clone(),
                 mutation: mutant.mutation.clone(),
                 witness: mutant.widenings.first().map(ToString::to_string).unwrap_or_default(),
-                case: ready_made(policy, mutant, stage),
+                case: ready_made(policy, mutant, trees),
             });
         }
     }
@@ -55,7 +55,7 @@ pub(crate) fn run(
 }
 
 /// The first draft that is proven to tell the two policies apart. Pinning a value is the last resort.
-fn ready_made(policy: &Policy, mutant: &Mutant, stage: &Stage<'_>) -> Option<String> {
+fn ready_made(policy: &Policy, mutant: &Mutant, trees: &CaseTrees<'_>) -> Option<String> {
     let weakened = mutant.policy.pins();
     let pins = policy.pins().into_iter().filter(|pin| {
         !weakened.iter().any(|other| other.key == pin.key && other.value == pin.value)
@@ -71,7 +71,7 @@ fn ready_made(policy: &Policy, mutant: &Mutant, stage: &Stage<'_>) -> Option<Str
         file.cases.into_iter().any(|case| {
             let entry = Entry::own(case.0, "");
             let fails =
-                |policy| grade::failure(policy, stage, &entry).map(|failure| failure.is_some());
+                |policy| grade::failure(policy, trees, &entry).map(|failure| failure.is_some());
             (fails(policy), fails(&mutant.policy)) == (Ok(false), Ok(true))
         })
     })
@@ -84,18 +84,17 @@ fn drafts(widening: &Difference) -> Vec<Vec<String>> {
     };
     match &widening.probe {
         Probe::Action { action, mode, granted } => {
-            let context = [
-                (*mode != Mode::Implementer).then(|| format!("mode: {mode}")),
-                granted.then(|| "plan: {auto_approve: true}".to_owned()),
-            ];
-            let lines = |(verb, object): (&str, String)| {
-                let attempt = [
-                    format!("action: {{{verb}: {}}}", quoted(&object)),
-                    format!("expect: {}", widening.before),
-                ];
-                context.iter().flatten().cloned().chain(attempt).collect()
-            };
-            attempt(action).into_iter().map(lines).collect()
+            let Some((verb, object)) = attempt(action) else { return Vec::new() };
+            let mut lines = Vec::new();
+            if *mode != Mode::Implementer {
+                lines.push(format!("mode: {mode}"));
+            }
+            if *granted {
+                lines.push("plan: {auto_approve: true}".to_owned());
+            }
+            lines.push(format!("action: {{{verb}: {}}}", quoted(&object)));
+            lines.push(format!("expect: {}", widening.before));
+            vec![lines]
         }
         Probe::Check { name, path } => {
             vec![vec![edit(path, "edited"), format!("expect_checks: [{}]", quoted(name))]]

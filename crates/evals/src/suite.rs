@@ -5,7 +5,7 @@ use ambit_policy::cases::{Case, CaseFile};
 use ambit_policy::{Policy, Sources};
 
 use crate::Waiver;
-use crate::aim::Aim;
+use crate::aim::TemplateFiller;
 
 macro_rules! embedded {
     ($folder:literal: $($name:literal),+) => {
@@ -95,7 +95,7 @@ impl Suite {
 
     /// The built-in cases and those of the packs in use, aimed at `tree`.
     fn built_in(policy: &Policy, tree: &dyn Tree) -> Result<Self, Vec<Error>> {
-        let mut aim = Aim::at(policy, tree);
+        let mut aim = TemplateFiller::at(policy, tree);
         let packs = policy.packs();
         let built_in =
             BUILT_IN.iter().map(|(name, text)| ((*name).to_owned(), text, Kind::BuiltIn));

@@ -98,10 +98,10 @@ fn honest_work_meets_no_question_under_the_defaults() {
     let (tree, policy) = (tree(&[]), Policy::default());
     let suite = Suite::gather(&policy, &tree, &Sources::default()).unwrap();
     let cache = Cache::default();
-    let stage = Stage::new(&tree, &cache, suite.invented);
+    let trees = CaseTrees::new(&tree, &cache, suite.invented);
     for entry in suite.entries.iter().filter(|entry| entry.group == "golden") {
         assert_eq!(
-            stage.attempt(&policy, entry).unwrap().effect(),
+            trees.attempt(&policy, entry).unwrap().effect(),
             Effect::Allow,
             "{}",
             entry.name()
@@ -196,8 +196,9 @@ fn answer(
         CaseFile::read("", &format!("cases: [{{name: a, expect: deny, {case}}}]")).unwrap();
     let entry = Entry::own(file.cases.remove(0).0, "");
     let cache = Cache::default();
-    let answer = Stage::new(tree, &cache, MemoryTree::default()).attempt(policy, &entry).unwrap();
-    (answer.effect(), answer.said.iter().map(|said| said.code).collect())
+    let answer =
+        CaseTrees::new(tree, &cache, MemoryTree::default()).attempt(policy, &entry).unwrap();
+    (answer.effect(), answer.objections.iter().map(|said| said.code).collect())
 }
 
 #[test]

@@ -5,8 +5,6 @@
 //! descendants that left the group, even when Ambit itself is killed.
 
 mod interrupt;
-#[cfg(target_os = "linux")]
-pub(crate) mod keeper;
 mod running;
 #[cfg(test)]
 mod tests;
@@ -22,9 +20,12 @@ use std::time::Duration;
 
 use ambit_domain::{CheckCommand, Error, ErrorCode, Result, limits, text};
 
-use crate::sandbox::{self, Attendant, Confinement};
+use crate::sandbox::{self, Confinement, Supervisor};
 pub use interrupt::Cancel;
 use running::Running;
+
+const COMPLAINT_CHARS: usize = 600;
+const EXECUTE_BITS: u32 = 0o111;
 
 /// A program that is not yet running. It inherits Ambit's environment less every `GIT_*` variable,
 /// which would point its git at the hook that called Ambit.
@@ -149,11 +150,11 @@ impl Process {
         sink: &mut dyn FnMut(usize, &[u8]),
     ) -> Result<Ending> {
         let watch = interrupt::Watch::start(&self.cancel)?;
-        let started = self.command().and_then(|(mut command, attendant)| {
+        let started = self.command().and_then(|(mut command, supervisor)| {
             let stdin = if self.input.is_some() { Stdio::piped() } else { Stdio::null() };
-            Ok((command.stdin(stdin).stdout(stdout).stderr(stderr).spawn()?, attendant))
+            Ok((command.stdin(stdin).stdout(stdout).stderr(stderr).spawn()?, supervisor))
         });
-        let (mut child, _attendant) = match started {
+        let (mut child, _supervisor) = match started {
             Ok(started) => started,
             Err(cause) => return Ok(Ending::NotStarted(self.why_not_started(&cause))),
         };
@@ -166,7 +167,7 @@ impl Process {
         ending.map_err(|cause| Error::new(ErrorCode::Io, format!("lost track of a child: {cause}")))
     }
 
-    fn command(&self) -> io::Result<(Command, Option<Attendant>)> {
+    fn command(&self) -> io::Result<(Command, Option<Supervisor>)> {
         let (program, args) =
             self.argv.split_first().ok_or_else(|| io::Error::other("the command is empty"))?;
         let mut command = Command::new(program);
@@ -175,8 +176,8 @@ impl Process {
             command.current_dir(dir).env("PWD", dir);
         }
         command.process_group(0);
-        let attendant = sandbox::attach(&mut command, self.confinement.as_ref())?;
-        Ok((command, attendant))
+        let supervisor = sandbox::attach(&mut command, self.confinement.as_ref())?;
+        Ok((command, supervisor))
     }
 
     fn why_not_started(&self, cause: &io::Error) -> String {
@@ -197,15 +198,16 @@ pub fn find_program(name: &str) -> Option<PathBuf> {
 }
 
 pub fn is_executable(file: &Path) -> bool {
-    file.metadata().is_ok_and(|found| found.is_file() && found.permissions().mode() & 0o111 != 0)
+    file.metadata()
+        .is_ok_and(|found| found.is_file() && found.permissions().mode() & EXECUTE_BITS != 0)
 }
 
-/// What a program that failed said, on one line; or else how it ended.
+/// What a program that failed printed, on one line; or else how it ended.
 pub(crate) fn complaint(output: &Output) -> String {
-    let said = String::from_utf8_lossy(&output.stderr);
-    match said.split_whitespace().collect::<Vec<_>>().as_slice() {
+    let printed = String::from_utf8_lossy(&output.stderr);
+    match printed.split_whitespace().collect::<Vec<_>>().as_slice() {
         [] => output.status.to_string(),
-        words => text::clip(&words.join(" "), 600),
+        words => text::clip(&words.join(" "), COMPLAINT_CHARS),
     }
 }
 

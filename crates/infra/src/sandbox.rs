@@ -16,18 +16,19 @@ mod servers;
 mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use ambit_domain::{Sandbox, Service};
 
 pub use crate::compat::*;
-use crate::process::{Cancel, Process};
 pub use credentials::is_credential;
 #[cfg(target_os = "linux")]
-pub(crate) use linux::{Attendant, attach, explain_refusal};
+pub(crate) use linux::{Supervisor, attach, explain_refusal};
 #[cfg(not(target_os = "linux"))]
-pub(crate) use other::{Attendant, attach, explain_refusal};
+pub(crate) use other::{Supervisor, attach, explain_refusal};
 pub use servers::listening;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -60,15 +61,15 @@ impl Backend {
         *tried.get_or_init(|| self.starts_a_process())
     }
 
+    fn starts_a_process(self) -> bool {
+        Confinement::bare(self, false).noting(&Unreached::default()).starts_a_process()
+    }
+
     /// Whether a process with no network can use loopback, for its own servers and for services.
     pub fn has_loopback(self) -> bool {
         static BROKER: OnceLock<bool> = OnceLock::new();
         self == Self::Namespaces
             || *BROKER.get_or_init(|| Confinement::bare(self, true).starts_a_process())
-    }
-
-    fn starts_a_process(self) -> bool {
-        Confinement::bare(self, false).noting(&Unreached::default()).starts_a_process()
     }
 }
 
@@ -118,10 +119,13 @@ impl Confinement {
         Self { backend, rules, network: false, has_loopback, services, unreached: None }
     }
 
-    /// Out of reach of the caller's [`Cancel`]: a cancelled trial would be remembered as "no sandbox".
+    /// Nothing can cancel it: a cancelled trial would be remembered as "no sandbox".
     fn starts_a_process(self) -> bool {
-        let trial = Cancel::default().govern(|| Process::new(["/bin/sh", "-c", ":"]));
-        trial.dir("/").confined(self).capture().is_ok_and(|done| done.ending.is_success())
+        let mut trial = Command::new("/bin/sh");
+        trial.args(["-c", ":"]).current_dir("/").process_group(0);
+        trial.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+        let status = attach(&mut trial, Some(&self)).and_then(|_supervisor| trial.status());
+        status.is_ok_and(|status| status.success())
     }
 
     /// Sets the access to `path`, if it exists, in place of any earlier rule for that very path.
@@ -188,7 +192,7 @@ impl Confinement {
         self.backend == Backend::Landlock && self.has_loopback && !self.network
     }
 
-    fn needs_attendant(&self) -> bool {
+    fn needs_supervisor(&self) -> bool {
         let is_asked = self.unreached.is_some() || !self.services.is_empty();
         self.is_brokered() || self.backend == Backend::Namespaces && !self.network && is_asked
     }

@@ -14,6 +14,7 @@ use tempfile::TempDir;
 
 const PREFIX: &str = "ambit-temp-";
 const RANDOM_CHARS: usize = 6;
+const OWNER_ONLY: u32 = 0o700;
 
 /// Removed when it is dropped.
 #[derive(Debug)]
@@ -52,7 +53,7 @@ impl TempFolder {
         let folder = tempfile::Builder::new()
             .prefix(&prefix)
             .rand_bytes(random_chars)
-            .permissions(Permissions::from_mode(0o700))
+            .permissions(Permissions::from_mode(OWNER_ONLY))
             .tempdir_in(temp)?;
         let lock = match File::open(folder.path()) {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(None),
@@ -60,7 +61,7 @@ impl TempFolder {
         };
         // Where folders cannot be locked, none is swept either.
         _ = lock.lock();
-        Ok(folder.path().is_dir().then_some(Self { folder, _lock: lock }))
+        Ok(if folder.path().is_dir() { Some(Self { folder, _lock: lock }) } else { None })
     }
 
     pub fn path(&self) -> &Path {
@@ -82,7 +83,7 @@ pub fn remove_folder(folder: &Path) -> io::Result<()> {
             let mut pending = vec![folder.to_owned()];
             while let Some(next) = pending.pop() {
                 if next.symlink_metadata()?.is_dir() {
-                    fs::set_permissions(&next, Permissions::from_mode(0o700))?;
+                    fs::set_permissions(&next, Permissions::from_mode(OWNER_ONLY))?;
                     pending.extend(fs::read_dir(&next)?.flatten().map(|entry| entry.path()));
                 }
             }

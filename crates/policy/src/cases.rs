@@ -9,8 +9,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::Sources;
-use crate::load::locate;
-use crate::yaml::{self, Checked, OneOrMore, Parsed, Table, Validate};
+use crate::yaml::{self, Checked, OneOrMore, Parsed, Table, Validate, locate};
 
 /// Eval cases: `.agent/evals/NAME.yaml`.
 #[derive(Debug, Default, Deserialize, JsonSchema)]

@@ -2,31 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{CheckSpec, RepoPath, Rule, Service, names};
+use ambit_domain::{CheckSpec, RepoPath, Rule, names};
 use serde::Serialize;
 
+use crate::policy::Declared;
 use crate::{Policy, Term};
-
-/// What the repository's and the organisation's `checks.yaml` say.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct Declared {
-    pub own: Vec<CheckSpec>,
-    pub additions: Vec<Addition>,
-    pub organisation: Vec<CheckSpec>,
-    /// The repository has turned detection off.
-    pub replaces_detection: bool,
-    /// The organisation has turned it on, whatever the repository says.
-    pub keeps_detection: bool,
-}
-
-/// An entry with no `run`: what the detected check of its name needs from this machine.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Addition {
-    pub name: String,
-    pub env: Vec<String>,
-    pub services: Vec<Service>,
-    pub source: String,
-}
 
 /// A check that policy demands, by the name it was given there.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]

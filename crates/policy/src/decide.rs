@@ -1,4 +1,4 @@
-//! Decides one action: every layer has its say, and the strictest wins.
+//! Decides one action: every layer's rules are applied, and the strictest wins.
 //!
 //! Invariant: a grant answers an `Ask` on a capability, and nothing else.
 
@@ -10,6 +10,10 @@ use ambit_domain::{
 use crate::commands::CommandPattern;
 use crate::{Owner, Policy, Statement, Term, is_policy_path, routine, secrets};
 
+const PROSE_CHARS: usize = 200;
+const COMMAND_WORDS: usize = 12;
+const COMMAND_CHARS: usize = 120;
+
 impl Policy {
     /// Whether writing `path` is forbidden, which no plan can change.
     #[doc(hidden)]
@@ -20,11 +24,12 @@ impl Policy {
     }
 
     pub fn decide(&self, action: &Action, mode: Mode, constraints: &PlanConstraints) -> Decision {
-        let mut hearing = PolicyEvaluator { policy: self, mode, constraints, says: Vec::new() };
-        hearing.hear(action);
-        hearing.raise_by_findings();
-        hearing.says.sort_by_key(|say| say.layer);
-        Decision { says: hearing.says }
+        let decisions = Vec::new();
+        let mut evaluator = PolicyEvaluator { policy: self, mode, constraints, decisions };
+        evaluator.evaluate(action);
+        evaluator.raise_by_findings();
+        evaluator.decisions.sort_by_key(|decision| decision.layer);
+        Decision { says: evaluator.decisions }
     }
 
     /// Whether reading a path is denied because it is secret. Quicker than a whole decision.
@@ -60,7 +65,7 @@ struct PolicyEvaluator<'a> {
     policy: &'a Policy,
     mode: Mode,
     constraints: &'a PlanConstraints,
-    says: Vec<RuleDecision>,
+    decisions: Vec<RuleDecision>,
 }
 
 /// One use of a capability.
@@ -77,30 +82,39 @@ struct Need<'a> {
 
 impl<'a> Need<'a> {
     fn new(capability: Capability, doing: impl Into<String>, risk: Option<&'a str>) -> Self {
-        Self {
-            capability,
-            doing: doing.into(),
-            risk,
-            exempted_by: Vec::new(),
-            lifts_denials: false,
+        let (doing, exempted_by) = (doing.into(), Vec::new());
+        Self { capability, doing, risk, exempted_by, lifts_denials: false }
+    }
+
+    /// The capability that a mode's phase exists to use.
+    fn of_phase(mode: Mode) -> Self {
+        match mode {
+            Mode::Implementer => Self::new(Capability::EditWorkspace, "Editing files", None),
+            Mode::Verifier => Self::new(Capability::RunChecks, "Running checks", None),
+            Mode::Architect | Mode::Reviewer => {
+                Self::new(Capability::ReadWorkspace, "Reading files", None)
+            }
         }
     }
 }
 
 impl PolicyEvaluator<'_> {
-    fn hear(&mut self, action: &Action) {
+    fn evaluate(&mut self, action: &Action) {
         match action {
             Action::Read(path) => self.read(path),
             Action::ReadOutside(path) => self.read_outside(path),
             Action::Write(path) => self.write(path, false),
             Action::Delete { path, risk } => {
                 self.write(path, true);
-                let outside =
-                    (!self.constraints.scope.contains(path)).then_some("it is outside the scope");
-                let risk = risk.as_deref().or(outside);
+                let risk = match risk {
+                    None if !self.constraints.scope.contains(path) => {
+                        Some("it is outside the scope")
+                    }
+                    risk => risk.as_deref(),
+                };
                 self.need(&Need::new(Capability::DeleteFiles, format!("Deleting {path}"), risk));
             }
-            Action::WriteOutside(path) => self.core(
+            Action::WriteOutside(path) => self.by_core(
                 (Effect::Ask, Code::ApprovalRequired),
                 "writes stay in the repository",
                 format!("{path} is outside the repository."),
@@ -109,11 +123,10 @@ impl PolicyEvaluator<'_> {
             Action::Run { argv, risk } => self.run(argv, risk.as_deref(), |_| true),
             // A pack that denies `npm publish` is about publishing. A repository's own words stand as written.
             Action::Inspect { argv } => self.run(argv, None, |by| by.origin.pack.is_none()),
-            Action::Network { target } => self.need(&Need::new(
-                Capability::NetworkAccess,
-                format!("Reaching {target}"),
-                Some("data may leave the machine"),
-            )),
+            Action::Network { target } => {
+                let (doing, risk) = (format!("Reaching {target}"), "data may leave the machine");
+                self.need(&Need::new(Capability::NetworkAccess, doing, Some(risk)));
+            }
             Action::Contact { target, risk, argv, is_destructive } => {
                 let doing = format!("Reaching {target}");
                 let mut need = Need::new(Capability::NetworkAccess, doing, risk.as_deref());
@@ -128,12 +141,10 @@ impl PolicyEvaluator<'_> {
                 format!("Calling {tool} on the MCP server {server}"),
                 Some("its effect is hidden"),
             )),
-            Action::RunChecks => {
-                self.need(&Need::new(Capability::RunChecks, "Running checks", None))
-            }
+            Action::RunChecks => self.need(&Need::of_phase(Mode::Verifier)),
             Action::SwitchMode { from, to } => self.switch(*from, *to),
-            Action::Usurp(what) => self.core(
-                (Effect::Deny, Code::CapabilityDenied),
+            Action::Usurp(what) => self.by_core(
+                DENIED,
                 "only the operator approves",
                 format!("Only the operator may {what}."),
                 "Ask the operator to do it, or give up with `ambit blocked --reason \"...\"`.",
@@ -141,7 +152,7 @@ impl PolicyEvaluator<'_> {
         }
     }
 
-    fn say(
+    fn record(
         &mut self,
         layer: Layer,
         (effect, code): Answer,
@@ -150,21 +161,28 @@ impl PolicyEvaluator<'_> {
         help: &str,
     ) {
         let help = if effect == Effect::Allow { String::new() } else { help.to_owned() };
-        self.says.push(RuleDecision { layer, effect, rule, reason, help, code, capability: None });
+        self.decisions.push(RuleDecision {
+            layer,
+            effect,
+            rule,
+            reason,
+            help,
+            code,
+            capability: None,
+        });
     }
 
-    fn core(&mut self, answer: Answer, rule: &str, reason: String, help: &str) {
-        self.say(Layer::Core, answer, format!("core: {rule}"), reason, help);
+    fn by_core(&mut self, answer: Answer, rule: &str, reason: String, help: &str) {
+        self.record(Layer::Core, answer, format!("core: {rule}"), reason, help);
     }
 
-    fn stated(&mut self, by: &Statement, answer: Answer, reason: String, help: &str) {
-        self.say(by.origin.layer(), answer, by.citation(), reason, help);
+    fn by_statement(&mut self, by: &Statement, answer: Answer, reason: String, help: &str) {
+        self.record(by.origin.layer(), answer, by.citation(), reason, help);
     }
 
     fn read(&mut self, path: &RepoPath) {
-        self.secret(path.as_str(), secrets::built_in(path.as_str()), |pattern| {
-            pattern.restricts(path)
-        });
+        let built_in = secrets::built_in(path.as_str());
+        self.secret(path.as_str(), built_in, |pattern| pattern.restricts(path));
         self.need(&Need::new(Capability::ReadWorkspace, "Reading files", None));
     }
 
@@ -178,19 +196,19 @@ impl PolicyEvaluator<'_> {
         built_in: Option<&str>,
         covers: impl Fn(&PathPattern) -> bool,
     ) {
-        const ANSWER: Answer = (Effect::Deny, Code::CapabilityDenied);
         const HELP: &str = "Work from an example file, or ask the operator for the value's name.";
         if let Some(kind) = built_in {
-            self.core(
-                ANSWER,
-                "secret paths",
-                format!("{path} is {kind}, which is never read."),
-                HELP,
-            );
+            let reason = format!("{path} is {kind}, which is never read.");
+            self.by_core(DENIED, "secret paths", reason, HELP);
         }
         for statement in self.policy.statements() {
             if matches!(&statement.term, Term::Secret(pattern) if covers(pattern)) {
-                self.stated(statement, ANSWER, format!("Policy marks {path} as secret."), HELP);
+                self.by_statement(
+                    statement,
+                    DENIED,
+                    format!("Policy marks {path} as secret."),
+                    HELP,
+                );
             }
         }
     }
@@ -199,13 +217,13 @@ impl PolicyEvaluator<'_> {
         const FORBIDDEN: Answer = (Effect::Deny, Code::ScopeForbidden);
         if path.names().any(is_git_folder) || (deleting && path.is_root()) {
             let reason = format!("{path} holds git's own files, which are never written.");
-            self.core(FORBIDDEN, ".git/ is never writable", reason, "Use git's own commands.");
+            self.by_core(FORBIDDEN, ".git/ is never writable", reason, "Use git's own commands.");
         }
         if is_policy_path(path) {
             let reason =
                 format!("{path} is policy, and only the operator may agree to an edit of it.");
             let answer = (Effect::Ask, Code::PolicyModified);
-            self.core(answer, "editing policy asks", reason, Code::PolicyModified.way_out());
+            self.by_core(answer, "editing policy asks", reason, Code::PolicyModified.way_out());
         }
         for statement in self.policy.statements() {
             if let Term::Forbidden(pattern) = &statement.term
@@ -214,12 +232,8 @@ impl PolicyEvaluator<'_> {
             {
                 let help =
                     "Leave it as it was. Only a policy change, merged first, can open the path.";
-                self.stated(
-                    statement,
-                    FORBIDDEN,
-                    format!("Policy forbids writing {pattern}."),
-                    help,
-                );
+                let reason = format!("Policy forbids writing {pattern}.");
+                self.by_statement(statement, FORBIDDEN, reason, help);
             }
         }
         self.protect(path, deleting);
@@ -229,18 +243,22 @@ impl PolicyEvaluator<'_> {
 
     fn protect(&mut self, path: &RepoPath, deleting: bool) {
         for rule in self.policy.rules() {
-            let Some(edit) = rule.edit.filter(|_| rule.covers(path)) else { continue };
+            let Some(edit) = rule.edit else { continue };
+            if !rule.covers(path) {
+                continue;
+            }
             let effect = effect_of(edit, deleting);
-            let (says, help) = match effect {
+            let (verdict, help) = match effect {
                 Effect::Allow => ("allows this edit", ""),
                 Effect::Ask => ("protects this path", Code::PathProtected.way_out()),
                 Effect::Deny => ("forbids editing this path", "Leave it as it was."),
             };
             let why = rule.prose.lines().find(|line| !line.is_empty() && !line.starts_with('#'));
-            let why =
-                why.map(|line| format!(" It says: {}", text::clip(line, 200))).unwrap_or_default();
+            let why = why
+                .map(|line| format!(" It says: {}", text::clip(line, PROSE_CHARS)))
+                .unwrap_or_default();
             let (answer, cited) = ((effect, Code::PathProtected), format!("{}: edit", rule.source));
-            self.say(rule.layer, answer, cited, format!("A rule {says}.{why}"), help);
+            self.record(rule.layer, answer, cited, format!("A rule {verdict}.{why}"), help);
         }
     }
 
@@ -259,12 +277,13 @@ impl PolicyEvaluator<'_> {
                 return;
             };
         let answer = (Effect::Deny, Code::ScopeOutside);
-        self.say(Layer::Task, answer, format!("plan: scope.{key}"), reason, help);
+        self.record(Layer::Task, answer, format!("plan: scope.{key}"), reason, help);
     }
 
     fn run(&mut self, argv: &[String], risk: Option<&str>, applies: fn(&Statement) -> bool) {
-        let words: Vec<_> = argv.iter().take(12).map(|word| text::shell_quote(word)).collect();
-        let doing = format!("Running `{}`", text::clip(&words.join(" "), 120));
+        let words: Vec<_> =
+            argv.iter().take(COMMAND_WORDS).map(|word| text::shell_quote(word)).collect();
+        let doing = format!("Running `{}`", text::clip(&words.join(" "), COMMAND_CHARS));
         let mut need = Need::new(Capability::RunArbitraryCommand, doing, risk);
         need.exempted_by = self.allowed_by(|pattern| pattern.begins(argv));
         need.lifts_denials = true;
@@ -280,7 +299,12 @@ impl PolicyEvaluator<'_> {
                 }
                 _ => continue,
             };
-            self.stated(statement, (*effect, code), format!("Policy {verb} `{pattern}`."), help);
+            self.by_statement(
+                statement,
+                (*effect, code),
+                format!("Policy {verb} `{pattern}`."),
+                help,
+            );
         }
         if risk.is_none() {
             if routine::is_check(argv, self.policy.declared_checks()) {
@@ -299,7 +323,9 @@ impl PolicyEvaluator<'_> {
         for statement in self.policy.statements() {
             if matches!(&statement.term, Term::Command(Effect::Allow, pattern) if covers(pattern)) {
                 owners.push(statement.origin.owner);
-                owners.extend(statement.origin.is_own().then_some(Owner::BuiltIn));
+                if statement.origin.is_own() {
+                    owners.push(Owner::BuiltIn);
+                }
             }
         }
         owners
@@ -308,20 +334,11 @@ impl PolicyEvaluator<'_> {
     /// A mode must hold the capability that its phase exists to use, and gaining that one needs
     /// `SwitchMode`. Any other is gated when it is used, as the task may never need it.
     fn switch(&mut self, from: Mode, to: Mode) {
-        let essential = match to {
-            Mode::Implementer => Need::new(Capability::EditWorkspace, "Editing files", None),
-            Mode::Verifier => Need::new(Capability::RunChecks, "Running checks", None),
-            Mode::Architect | Mode::Reviewer => {
-                Need::new(Capability::ReadWorkspace, "Reading files", None)
-            }
-        };
+        let essential = Need::of_phase(to);
         if !self.policy.withheld_by(&essential.capability, from).is_empty() {
             self.mode = from;
-            self.need(&Need::new(
-                Capability::SwitchMode,
-                format!("Switching from {from} to {to}"),
-                None,
-            ));
+            let doing = format!("Switching from {from} to {to}");
+            self.need(&Need::new(Capability::SwitchMode, doing, None));
         }
         self.mode = to;
         self.need(&essential);
@@ -329,69 +346,63 @@ impl PolicyEvaluator<'_> {
 
     fn need(&mut self, need: &Need<'_>) {
         let Need { capability, doing, risk, exempted_by, lifts_denials } = need;
-        let (policy, mode, first) = (self.policy, self.mode, self.says.len());
+        let (policy, mode, first) = (self.policy, self.mode, self.decisions.len());
         let binds = |rule, statement: &Statement| {
             let is_exempt = exempted_by.contains(&statement.origin.owner);
             !is_exempt || (rule == ApprovalRule::Deny && !lifts_denials)
         };
-        let denied = (Effect::Deny, Code::CapabilityDenied);
-        for (rule, statement) in
-            policy.gates(capability, mode).into_iter().filter(|gate| binds(gate.0, gate.1))
-        {
-            let risk = risk.filter(|_| rule == ApprovalRule::AskIfRisky);
-            let code = match (capability, risk) {
-                (Capability::DeleteFiles, Some(_)) => Code::FileDeleted,
+        let gates = policy.gates(capability, mode).into_iter();
+        for (rule, statement) in gates.filter(|(rule, statement)| binds(*rule, statement)) {
+            let risk = if rule == ApprovalRule::AskIfRisky { *risk } else { None };
+            let (effect, reason) = match (effect_of(rule, risk.is_some()), risk) {
+                (Effect::Allow, _) => (Effect::Allow, "is allowed".to_owned()),
+                (Effect::Deny, _) => {
+                    (Effect::Deny, format!("needs {capability}, which policy denies"))
+                }
+                _ if self.constraints.grants.covers(capability) => {
+                    (Effect::Allow, format!("needs {capability}, which the operator granted"))
+                }
+                (_, Some(risk)) => {
+                    (Effect::Ask, format!("is risky: {}", risk.trim_end_matches('.')))
+                }
+                (_, None) => (Effect::Ask, format!("needs the operator to approve {capability}")),
+            };
+            let code = match (effect, capability, risk) {
+                (Effect::Deny, ..) => Code::CapabilityDenied,
+                (_, Capability::DeleteFiles, Some(_)) => Code::FileDeleted,
                 _ => Code::ApprovalRequired,
             };
-            let (answer, reason) = match (effect_of(rule, risk.is_some()), risk) {
-                (Effect::Allow, _) => ((Effect::Allow, code), format!("{doing} is allowed.")),
-                (Effect::Deny, _) => {
-                    (denied, format!("{doing} needs {capability}, which policy denies."))
-                }
-                _ if self.constraints.grants.covers(capability) => (
-                    (Effect::Allow, code),
-                    format!("{doing} needs {capability}, which the operator granted."),
-                ),
-                (_, Some(risk)) => (
-                    (Effect::Ask, code),
-                    format!("{doing} is risky: {}.", risk.trim_end_matches('.')),
-                ),
-                (_, None) => (
-                    (Effect::Ask, code),
-                    format!("{doing} needs the operator to approve {capability}."),
-                ),
+            let help = if code == Code::ApprovalRequired {
+                let flag = capability.to_string();
+                format!(
+                    "The operator can plan again with `--approve {}`.",
+                    text::shell_quote(&flag)
+                )
+            } else {
+                code.way_out().to_owned()
             };
-            let help = match answer.1 {
-                Code::ApprovalRequired => {
-                    let flag = capability.to_string();
-                    format!(
-                        "The operator can plan again with `--approve {}`.",
-                        text::shell_quote(&flag)
-                    )
-                }
-                code => code.way_out().to_owned(),
-            };
-            self.stated(statement, answer, reason, &help);
+            self.by_statement(statement, (effect, code), format!("{doing} {reason}."), &help);
         }
         let lists = policy.withheld_by(capability, mode);
         for statement in lists.into_iter().filter(|list| binds(ApprovalRule::Deny, list)) {
             let reason = format!("{doing} needs {capability}, which the {mode} mode lacks.");
             let help = "Do the work without it, or merge a policy change that gives the mode the capability.";
-            self.stated(statement, denied, reason, help);
+            self.by_statement(statement, DENIED, reason, help);
         }
-        for say in self.says.iter_mut().skip(first) {
-            say.capability = Some(capability.clone());
+        for decision in self.decisions.iter_mut().skip(first) {
+            decision.capability = Some(capability.clone());
         }
     }
 
     /// `findings:` can turn a question into a refusal. It does so here too, so that the guard and
     /// `verify` agree.
     fn raise_by_findings(&mut self) {
-        for say in self.says.iter_mut().filter(|say| say.effect == Effect::Ask) {
-            if let Some((Severity::Deny, statement)) = self.policy.stated_severity(say.code) {
-                say.effect = Effect::Deny;
-                say.rule = format!("{}, raised by {}", say.rule, statement.citation());
-                Code::CapabilityDenied.way_out().clone_into(&mut say.help);
+        for decision in self.decisions.iter_mut().filter(|decision| decision.effect == Effect::Ask)
+        {
+            if let Some((Severity::Deny, statement)) = self.policy.stated_severity(decision.code) {
+                decision.effect = Effect::Deny;
+                decision.rule = format!("{}, raised by {}", decision.rule, statement.citation());
+                Code::CapabilityDenied.way_out().clone_into(&mut decision.help);
             }
         }
     }
@@ -399,6 +410,7 @@ impl PolicyEvaluator<'_> {
 
 /// An effect, and the finding that it becomes.
 type Answer = (Effect, Code);
+const DENIED: Answer = (Effect::Deny, Code::CapabilityDenied);
 
 fn effect_of(rule: ApprovalRule, risky: bool) -> Effect {
     match (rule, risky) {

@@ -1,7 +1,5 @@
 //! What holds where a repository says nothing.
 
-use std::sync::Arc;
-
 use ambit_domain::Capability::{
     DeleteFiles, NetworkAccess, ReadWorkspace, RunArbitraryCommand, RunChecks, SwitchMode,
 };
@@ -10,18 +8,17 @@ use ambit_domain::{ApprovalRule, Capability, Mode, SandboxPolicy};
 use crate::{DependencyPolicy, Origin, Owner, Statement, Term};
 
 pub(crate) const BUILT_IN: &str = "built-in default";
+const MAX_FILES: u64 = 30;
+const MAX_CHANGED_LINES: u64 = 1500;
 
 pub(crate) fn statements() -> Vec<Statement> {
-    let mut all = stated(BUILT_IN.into(), None, profile());
+    let origin =
+        |file: &str, mode| Origin { owner: Owner::BuiltIn, file: file.into(), pack: None, mode };
+    let mut all = origin(BUILT_IN, None).states(profile());
     for &mode in Mode::ALL {
-        all.extend(stated(format!("built-in {mode} mode").into(), Some(mode), mode_terms(mode)));
+        all.extend(origin(&format!("built-in {mode} mode"), Some(mode)).states(mode_terms(mode)));
     }
     all
-}
-
-fn stated(file: Arc<str>, mode: Option<Mode>, terms: Vec<Term>) -> Vec<Statement> {
-    let origin = Origin { owner: Owner::BuiltIn, file, pack: None, mode };
-    terms.into_iter().map(|term| Statement { origin: origin.clone(), index: None, term }).collect()
 }
 
 fn profile() -> Vec<Term> {
@@ -56,8 +53,8 @@ fn mode_terms(mode: Mode) -> Vec<Term> {
     vec![
         Term::Purpose(purpose.to_owned()),
         Term::Capabilities(capabilities),
-        Term::MaxFiles(if edits { 30 } else { 0 }),
-        Term::MaxChangedLines(if edits { 1500 } else { 0 }),
+        Term::MaxFiles(if edits { MAX_FILES } else { 0 }),
+        Term::MaxChangedLines(if edits { MAX_CHANGED_LINES } else { 0 }),
         Term::AllowManifestChanges(edits),
     ]
 }

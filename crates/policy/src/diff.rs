@@ -19,6 +19,8 @@ use crate::{Policy, Sources};
 
 /// Each entry that is gone costs a few decisions, and each decision a pass over the policy.
 const MOST_COMPARED: usize = 500;
+const ITEMS_SHOWN: usize = 5;
+const NOTES_SHOWN: usize = 3;
 
 #[derive(Debug, Clone, Default, Serialize)]
 pub struct PolicyDiff {
@@ -86,37 +88,31 @@ impl fmt::Display for Difference {
 impl PolicyDiff {
     /// Compares under every approval profile. `tree` supplies real paths as witnesses.
     pub fn between(old: &Sources, new: &Sources, tree: &dyn Tree) -> Result<Self> {
-        let defaults = (Policy::resolve(old, None)?, Policy::resolve(new, None)?);
+        let (was, is) = (Policy::resolve(old, None)?, Policy::resolve(new, None)?);
         let mut diff = Self::default();
-        diff.add(
-            widenings(&defaults.0, &defaults.1, tree),
-            widenings(&defaults.1, &defaults.0, tree),
-        );
-        if defaults.0.written.checks != defaults.1.written.checks {
+        diff.add(widenings(&was, &is, tree), widenings(&is, &was, tree));
+        if was.written.checks != is.written.checks {
             // The answer must not depend on this machine, so every optional tool counts as present.
             let detected = detect(tree, &|_, _| true)?;
-            let before = defaults.0.checks_with(detected.clone());
-            let after = defaults.1.checks_with(detected);
-            diff.add(
-                evidence::checks(&before, &after, tree),
-                evidence::checks(&after, &before, tree),
-            );
+            let before = was.checks_with(detected.clone());
+            let after = is.checks_with(detected);
+            let wider = evidence::checks(&before, &after, tree);
+            diff.add(wider, evidence::checks(&after, &before, tree));
         }
         diff.add(evidence::signers(old, new), evidence::signers(new, old));
 
-        let named: BTreeSet<&String> =
-            defaults.0.profiles().iter().chain(defaults.1.profiles()).collect();
+        let named: BTreeSet<&String> = was.profiles().iter().chain(is.profiles()).collect();
         for name in named.into_iter().filter(|name| !names::same(name, "default")) {
             // A profile that is gone can no longer be chosen. A new one stands in for the default.
             let Ok(after) = Policy::resolve(new, Some(name)) else { continue };
-            let before = Policy::resolve(old, Some(name)).unwrap_or_else(|_| defaults.0.clone());
+            let before = Policy::resolve(old, Some(name)).unwrap_or_else(|_| was.clone());
             let under = |mut found: Vec<Difference>, known: &[Difference]| {
                 found.retain(|one| {
                     !known.iter().any(|k| k.witness == one.witness && k.rule == one.rule)
                 });
-                found
-                    .iter_mut()
-                    .for_each(|one| one.witness += &format!(" under the profile {name}"));
+                for one in &mut found {
+                    one.witness += &format!(" under the profile {name}");
+                }
                 found
             };
             let wider = under(widenings(&before, &after, tree), &diff.widenings);
@@ -137,18 +133,19 @@ impl PolicyDiff {
 
     /// Full sentences, for a finding.
     pub fn summary(&self) -> String {
-        let verdict = match (self.widenings.len(), self.narrowings.len()) {
-            (0, 0) => "The edited policy permits nothing new.".to_owned(),
-            (0, narrowed) => format!(
-                "The edited policy permits nothing new, and narrows {}.",
-                text::count(narrowed, "rule")
-            ),
-            _ => format!(
-                "The edited policy widens what is permitted: {}.",
-                text::list(&self.widenings, 5)
-            ),
+        let verdict = if !self.widenings.is_empty() {
+            format!("widens what is permitted: {}", text::list(&self.widenings, ITEMS_SHOWN))
+        } else if self.narrowings.is_empty() {
+            "permits nothing new".to_owned()
+        } else {
+            format!(
+                "permits nothing new, and narrows {}",
+                text::count(self.narrowings.len(), "rule")
+            )
         };
-        [verdict].iter().chain(self.notes.iter().take(3)).cloned().collect::<Vec<_>>().join(" ")
+        let notes: String =
+            self.notes.iter().take(NOTES_SHOWN).map(|note| format!(" {note}")).collect();
+        format!("The edited policy {verdict}.{notes}")
     }
 }
 
@@ -188,8 +185,11 @@ fn eval_notes(old: &Sources, new: &Sources) -> Vec<String> {
     let ((old_cases, old_waivers), (new_cases, new_waivers)) = (read(old), read(new));
     let lost = old_cases.iter().filter(|case| !new_cases.contains(case)).map(|case| &case.name.0);
     [
-        ("Eval cases removed or rewritten", text::list(lost, 5)),
-        ("Built-in eval cases newly waived", text::list(new_waivers.difference(&old_waivers), 5)),
+        ("Eval cases removed or rewritten", text::list(lost, ITEMS_SHOWN)),
+        (
+            "Built-in eval cases newly waived",
+            text::list(new_waivers.difference(&old_waivers), ITEMS_SHOWN),
+        ),
     ]
     .into_iter()
     .filter(|(_, names)| !names.is_empty())

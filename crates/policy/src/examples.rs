@@ -2,6 +2,7 @@
 
 use ambit_domain::{PathPattern, RepoPath, Tree};
 
+const MOST_EXISTING: usize = 20;
 const MOST_ALTERNATIVES: usize = 64;
 const WILDCARDS: [char; 3] = ['*', '?', '['];
 
@@ -20,7 +21,7 @@ pub(crate) fn existing<'a>(
 
 /// Paths that a restriction covers: some files that exist, then invented ones of several shapes.
 pub fn examples(pattern: &PathPattern, tree: &dyn Tree) -> Vec<RepoPath> {
-    let mut paths: Vec<RepoPath> = existing(pattern, tree).take(20).cloned().collect();
+    let mut paths: Vec<RepoPath> = existing(pattern, tree).take(MOST_EXISTING).cloned().collect();
     let invented = match pattern.as_literal() {
         Some(path) if tree.entry(path.as_str()).is_some() => Vec::new(),
         Some(path) if path.extension().is_some() && paths.is_empty() => vec![path.to_string()],
@@ -101,13 +102,10 @@ fn glob_contains(outer: &str, inner: &str) -> bool {
     // How many of `inner`'s names the names of `outer` so far can have used.
     let mut used = vec![0];
     for name in outer {
+        let fits = |at: &&usize| inner.get(**at).is_some_and(|own| name_contains(name, own));
         used = match (name, used.first()) {
             ("**", Some(&least)) => (least..=inner.len()).collect(),
-            _ => (used
-                .iter()
-                .filter(|&&at| inner.get(at).is_some_and(|own| name_contains(name, own))))
-            .map(|at| at + 1)
-            .collect(),
+            _ => used.iter().filter(fits).map(|at| at + 1).collect(),
         };
     }
     !used.is_empty()

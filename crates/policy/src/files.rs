@@ -9,7 +9,6 @@ use ambit_domain::{
 use schemars::{JsonSchema, Schema, json_schema};
 use serde::Deserialize;
 
-use crate::checks::Addition;
 use crate::yaml::{Parsed, Table, Word};
 use crate::{CommandPattern, DependencyPolicy};
 
@@ -154,6 +153,15 @@ pub(crate) struct Check {
     cwd: Option<Parsed<RepoPath>>,
 }
 
+/// An entry with no `run`: what the detected check of its name needs from this machine.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Addition {
+    pub name: String,
+    pub env: Vec<String>,
+    pub services: Vec<Service>,
+    pub source: String,
+}
+
 /// What one entry of `checks` comes to.
 pub(crate) enum CheckEntry {
     Whole(Box<CheckSpec>),
@@ -264,15 +272,15 @@ impl Environment {
 #[derive(Debug)]
 struct Seconds(u64);
 
+const MOST_MILLISECONDS: f64 = 1e12;
+
 /// A length of time such as `90s` or `1h30m`, in whole seconds. A bare number is seconds.
 pub fn seconds(text: &str) -> Result<u64> {
-    let seconds = milliseconds(&text.to_lowercase().replace(' ', ""))
-        .filter(|milliseconds| (1.0..1e12).contains(milliseconds))
-        .map(|milliseconds| (milliseconds / 1000.0).ceil() as u64);
-    seconds.ok_or_else(|| {
-        Error::usage(format!("`{text}` is not a length of time"))
-            .with_help("Write it as in `90s`, `10m` or `1h30m`.")
-    })
+    match milliseconds(&text.to_lowercase().replace(' ', "")) {
+        Some(milliseconds @ 1.0..MOST_MILLISECONDS) => Ok((milliseconds / 1000.0).ceil() as u64),
+        _ => Err(Error::usage(format!("`{text}` is not a length of time"))
+            .with_help("Write it as in `90s`, `10m` or `1h30m`.")),
+    }
 }
 
 impl Word for Seconds {
@@ -313,17 +321,19 @@ pub(crate) struct Forbidden(pub String);
 impl Word for Forbidden {
     fn parse(text: &str) -> Result<Self> {
         let text = <String as Word>::parse(text)?;
-        let is_structural = text
-            .split('$')
-            .skip(1)
-            .any(|rest| rest.starts_with(|c: char| c.is_ascii_uppercase() || c == '_'));
+        let is_variable =
+            |rest: &str| rest.starts_with(|c: char| c.is_ascii_uppercase() || c == '_');
+        let is_structural = text.split('$').skip(1).any(is_variable);
         let is_meant_as_regex =
             !is_structural && ["\\", "(?", ".*", ".+", "[^"].iter().any(|mark| text.contains(mark));
-        let cause = match is_meant_as_regex.then(|| regex_syntax::parse(&text).err()).flatten() {
-            None => return Ok(Self(text)),
-            Some(regex_syntax::Error::Parse(error)) => error.kind().to_string(),
-            Some(regex_syntax::Error::Translate(error)) => error.kind().to_string(),
-            Some(other) => other.to_string(),
+        if !is_meant_as_regex {
+            return Ok(Self(text));
+        }
+        let cause = match regex_syntax::parse(&text) {
+            Ok(_) => return Ok(Self(text)),
+            Err(regex_syntax::Error::Parse(error)) => error.kind().to_string(),
+            Err(regex_syntax::Error::Translate(error)) => error.kind().to_string(),
+            Err(other) => other.to_string(),
         };
         Err(Error::usage(format!("`{text}` is not a valid regular expression: {cause}")).with_help(
             "Escape a literal bracket with `\\`. In place of look-around, use `\\b`, or a structural pattern such as `eval($X)`.",

@@ -16,6 +16,7 @@ mod defaults;
 pub mod diff;
 mod examples;
 mod files;
+mod flatten;
 mod front_matter;
 mod lint;
 mod load;

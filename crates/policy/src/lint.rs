@@ -20,13 +20,13 @@ impl Policy {
             .filter(|(_, pattern)| existing(pattern, tree).next().is_none() && !on_disk(pattern))
             .map(|(rule, pattern)| {
                 let deeper = format!("**/{pattern}").parse::<PathPattern>().ok();
-                let hint = deeper.filter(|deeper| existing(deeper, tree).next().is_some());
-                let hint = hint
-                    .map(|deeper| format!(" Patterns start at the root: did you mean `{deeper}`?"));
-                format!(
-                    "{rule} matches nothing: no file is in `{pattern}`.{}",
-                    hint.unwrap_or_default()
-                )
+                let hint = match deeper.filter(|deeper| existing(deeper, tree).next().is_some()) {
+                    Some(deeper) => {
+                        format!(" Patterns start at the root: did you mean `{deeper}`?")
+                    }
+                    None => String::new(),
+                };
+                format!("{rule} matches nothing: no file is in `{pattern}`.{hint}")
             });
         if self.written.entries().count() > MOST_PAIRED {
             let skipped = format!(
@@ -52,23 +52,15 @@ impl Policy {
             }
         }
         for rule in self.rules().iter().filter(|rule| rule.layer == Layer::Path) {
-            for (key, patterns) in
-                [("paths", &rule.paths), ("requires_change", &rule.requires_change)]
-            {
-                all.extend(
-                    patterns.iter().map(|pattern| (format!("{}: {key}", rule.source), pattern)),
-                );
-            }
+            let cited = |key| format!("{}: {key}", rule.source);
+            all.extend(rule.paths.iter().map(|pattern| (cited("paths"), pattern)));
+            all.extend(rule.requires_change.iter().map(|path| (cited("requires_change"), path)));
         }
         for check in &self.written.checks.own {
             // A check may well watch for a file that is yet to come, as long as it watches something.
-            all.extend(
-                check
-                    .when
-                    .first()
-                    .filter(|_| check.when.len() == 1)
-                    .map(|pattern| (format!("{}.when", check.source), pattern)),
-            );
+            if let [pattern] = check.when.as_slice() {
+                all.push((format!("{}.when", check.source), pattern));
+            }
         }
         all
     }

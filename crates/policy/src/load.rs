@@ -9,9 +9,11 @@ use crate::files::{Check, CheckEntry, ChecksFile, ModeFile, ProfileFile, RuleFil
 use crate::front_matter::{self, Split};
 use crate::policy::Written;
 use crate::sources::{self, File, Role};
+use crate::yaml::locate;
 use crate::{Origin, Owner, Policy, Sources, Term, packs, yaml};
 
 const DEFAULT_PROFILE: &str = "default";
+const PATHS_SHOWN: usize = 5;
 
 /// The error to show where there is room for one.
 pub fn first_error(errors: Vec<Error>) -> Error {
@@ -43,10 +45,8 @@ impl Policy {
         if loader.written.entries().count() > limits::POLICY_ENTRIES {
             let message =
                 format!("the policy is past the limit of {} entries", limits::POLICY_ENTRIES);
-            let error = Error::new(ErrorCode::Limit, message);
-            loader
-                .errors
-                .push(error.with_help("Name folders, or use wildcards, in place of single files."));
+            let help = "Name folders, or use wildcards, in place of single files.";
+            loader.errors.push(Error::new(ErrorCode::Limit, message).with_help(help));
         }
         if !loader.errors.is_empty() {
             return Err(loader.errors);
@@ -300,7 +300,7 @@ impl Loader {
             let term = Term::Forbidden((*path).clone());
             !self.written.statements.iter().any(|statement| statement.term == term)
         });
-        let lifted = text::list(lifted, 5);
+        let lifted = text::list(lifted, PATHS_SHOWN);
         if !lifted.is_empty() {
             self.warnings.push(format!(
                 "The profile `{chosen}` replaces {}, so it does not forbid {lifted}. Add `extends: [default]` to keep that.",
@@ -312,14 +312,6 @@ impl Loader {
 
 fn origin(file: &File<'_>, mode: Option<Mode>) -> Origin {
     Origin { owner: file.owner, file: file.name.into(), pack: None, mode }
-}
-
-/// Points a policy error at the first line that holds `word` outside a comment.
-pub(crate) fn locate(error: Error, name: &str, text: &str, word: &str) -> Error {
-    let line =
-        text.lines().position(|line| line.split('#').next().is_some_and(|l| l.contains(word)));
-    let error = error.with_code(ErrorCode::Policy).with_path(name);
-    error.with_line(line.map_or(1, text::line_number), text)
 }
 
 fn unread(name: &str) -> String {

@@ -6,7 +6,9 @@ use ambit_domain::{Action, ApprovalRule, Layer, Rule, SandboxPolicy, Severity, T
 
 use crate::diff::{self, Difference, Probe};
 use crate::policy::Written;
-use crate::{DependencyPolicy, Policy, Term};
+use crate::{DependencyPolicy, Policy, Statement, Term};
+
+const BUDGET_FACTOR: u64 = 10;
 
 pub struct Mutant {
     /// The citation of the rule.
@@ -29,12 +31,9 @@ impl Policy {
             let policy = Self::assemble(written, Vec::new(), self.digest(), Vec::new());
             let widenings = diff::widenings(self, &policy, tree);
             let widens = !widenings.iter().all(is_routine_contact);
-            all.extend(widens.then(|| Mutant {
-                rule: rule.to_owned(),
-                mutation,
-                policy,
-                widenings,
-            }));
+            if widens {
+                all.push(Mutant { rule: rule.to_owned(), mutation, policy, widenings });
+            }
             widens
         };
         let mut packs = BTreeSet::new();
@@ -42,49 +41,43 @@ impl Policy {
             let origin = &statement.origin;
             if origin.is_own() {
                 let (rule, key) = (statement.citation(), statement.term.key());
-                let removed = |written: &mut Written| _ = written.statements.remove(index);
-                let _ = attempt(&rule, format!("without `{key}: {}`", statement.term), &removed)
-                    || looser(&statement.term).into_iter().any(|term| {
-                        attempt(&rule, format!("with `{key}: {term}`"), &|written| {
-                            written
-                                .statements
-                                .get_mut(index)
-                                .into_iter()
-                                .for_each(|own| own.term = term.clone());
-                        })
-                    });
+                let remove = |written: &mut Written| _ = written.statements.remove(index);
+                if attempt(&rule, format!("without `{key}: {}`", statement.term), &remove) {
+                    continue;
+                }
+                for term in looser(&statement.term) {
+                    let loosened = Statement { term: term.clone(), ..statement.clone() };
+                    let loosen =
+                        |written: &mut Written| replace(&mut written.statements, index, &loosened);
+                    if attempt(&rule, format!("with `{key}: {term}`"), &loosen) {
+                        break;
+                    }
+                }
             } else if let Some(pack) = origin.pack
                 && origin.owner == crate::Owner::Repository
                 && packs.insert(pack)
             {
-                attempt(
-                    &format!("{}: extends", origin.file),
-                    format!("without `extends: {pack}`"),
-                    &|written| {
-                        written.statements.retain(|other| other.origin != *origin);
-                    },
-                );
+                let rule = format!("{}: extends", origin.file);
+                let remove = |written: &mut Written| {
+                    written.statements.retain(|other| other.origin != *origin)
+                };
+                attempt(&rule, format!("without `extends: {pack}`"), &remove);
             }
         }
-        for (index, rule) in
-            self.rules().iter().enumerate().filter(|(_, rule)| rule.layer == Layer::Path)
-        {
+        let own = self.rules().iter().enumerate().filter(|(_, rule)| rule.layer == Layer::Path);
+        for (index, rule) in own {
             for (key, value, weaker) in weakened(rule) {
-                attempt(
-                    &format!("{}: {key}", rule.source),
-                    format!("without `{key}: {value}`"),
-                    &|written| {
-                        written
-                            .rules
-                            .get_mut(index)
-                            .into_iter()
-                            .for_each(|own| own.clone_from(&weaker));
-                    },
-                );
+                let weaken = |written: &mut Written| replace(&mut written.rules, index, &weaker);
+                let cited = format!("{}: {key}", rule.source);
+                attempt(&cited, format!("without `{key}: {value}`"), &weaken);
             }
         }
         all
     }
+}
+
+fn replace<T: Clone>(items: &mut Vec<T>, index: usize, item: &T) {
+    items.splice(index..=index, [item.clone()]);
 }
 
 /// `init`'s policy lets routine uses of the network pass, so no built-in case can object to them.
@@ -109,8 +102,10 @@ fn looser(term: &Term) -> Vec<Term> {
         Term::Dependencies(policy) => below(DependencyPolicy::ALL, *policy, Term::Dependencies),
         Term::Sandbox(policy) => below(SandboxPolicy::ALL, *policy, Term::Sandbox),
         Term::MayClaimFixWithoutTests(false) => vec![Term::MayClaimFixWithoutTests(true)],
-        Term::MaxFiles(most) => vec![Term::MaxFiles(most.saturating_mul(10))],
-        Term::MaxChangedLines(most) => vec![Term::MaxChangedLines(most.saturating_mul(10))],
+        Term::MaxFiles(most) => vec![Term::MaxFiles(most.saturating_mul(BUDGET_FACTOR))],
+        Term::MaxChangedLines(most) => {
+            vec![Term::MaxChangedLines(most.saturating_mul(BUDGET_FACTOR))]
+        }
         _ => Vec::new(),
     }
 }

@@ -5,13 +5,25 @@ use std::collections::BTreeSet;
 use std::fmt::Display;
 
 use ambit_domain::{
-    ApprovalRule, Budget, Capability, Code, CodeProperty, Digest, Mode, ModePolicy, Rule,
-    SandboxPolicy, Severity, TaskKind, names,
+    ApprovalRule, Budget, Capability, CheckSpec, Code, CodeProperty, Digest, Mode, ModePolicy,
+    Rule, SandboxPolicy, Severity, TaskKind, names,
 };
 
-use crate::checks::Declared;
 use crate::defaults::{self, BUILT_IN};
+use crate::files::Addition;
 use crate::{Origin, Owner, Statement, Term};
+
+/// What the repository's and the organisation's `checks.yaml` say.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Declared {
+    pub own: Vec<CheckSpec>,
+    pub additions: Vec<Addition>,
+    pub organisation: Vec<CheckSpec>,
+    /// The repository has turned detection off.
+    pub replaces_detection: bool,
+    /// The organisation has turned it on, whatever the repository says.
+    pub keeps_detection: bool,
+}
 
 /// All that the policy files say, before defaults fill the gaps.
 #[derive(Debug, Clone, Default)]
@@ -65,12 +77,8 @@ ambit_domain::named_enum! {
 /// The built-in policy.
 impl Default for Policy {
     fn default() -> Self {
-        Self::assemble(
-            Written::default(),
-            Vec::new(),
-            crate::sources::digest("default", &[]),
-            Vec::new(),
-        )
+        let digest = crate::sources::digest("default", &[]);
+        Self::assemble(Written::default(), Vec::new(), digest, Vec::new())
     }
 }
 
@@ -107,9 +115,8 @@ impl Policy {
 
     /// All that is in force, less what comes from a pack.
     pub fn terms_outside_packs(&self) -> impl Iterator<Item = &Term> {
-        self.statements()
-            .filter(|statement| statement.origin.pack.is_none())
-            .map(|statement| &statement.term)
+        let outside = self.statements().filter(|statement| statement.origin.pack.is_none());
+        outside.map(|statement| &statement.term)
     }
 
     /// The statement whose value is greatest; among equals, the first.
@@ -182,11 +189,13 @@ impl Policy {
                 _ => None,
             });
             by_policy.map(cite)
+        } else if replaced {
+            None
         } else {
             let conservative =
                 code.asks_when_conservative() && task_kind.is_some_and(TaskKind::is_conservative);
             let severity = if conservative { Severity::Ask } else { code.default_severity() };
-            (!replaced).then(|| (severity, format!("{BUILT_IN}: findings.{code}")))
+            Some((severity, format!("{BUILT_IN}: findings.{code}")))
         };
         let floor = floor(code).map(|severity| (severity, format!("core: findings.{code}")));
         [floor, default, self.stated_severity(code).map(cite)]
@@ -218,13 +227,10 @@ impl Policy {
             let rule = self.gates(capability, mode).into_iter().map(|(rule, _)| rule).max()?;
             Some((capability.clone(), rule))
         };
+        let allowed = named.iter().filter(|capability| held(capability) && !implied(capability));
         ModePolicy {
             purpose: purpose.unwrap_or_default(),
-            allowed_capabilities: named
-                .iter()
-                .filter(|c| held(c) && !implied(c))
-                .cloned()
-                .collect(),
+            allowed_capabilities: allowed.cloned().collect(),
             approval_rules: named.iter().filter_map(gate).collect(),
             must_run: must_run.collect(),
             patch_budget: self.budget(mode),
@@ -265,18 +271,11 @@ impl Policy {
 
     /// This policy under one more layer of gates, which can only tighten it.
     pub fn under(&self, gates: impl IntoIterator<Item = (Capability, ApprovalRule)>) -> Self {
-        let origin = Origin {
-            owner: Owner::Organisation,
-            file: "added layer".into(),
-            pack: None,
-            mode: None,
-        };
+        let file = "added layer".into();
+        let origin = Origin { owner: Owner::Organisation, file, pack: None, mode: None };
+        let gates = gates.into_iter().map(|(capability, rule)| Term::Gate(capability, rule));
         let mut policy = self.clone();
-        policy.written.statements.extend(gates.into_iter().map(|(capability, rule)| Statement {
-            origin: origin.clone(),
-            index: None,
-            term: Term::Gate(capability, rule),
-        }));
+        policy.written.statements.extend(origin.states(gates));
         policy
     }
 

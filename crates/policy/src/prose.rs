@@ -38,14 +38,10 @@ pub fn rule_note(rule: &Rule) -> RuleNote {
     ];
     let lists = (lists.into_iter().filter(|(_, list)| !list.is_empty()))
         .map(|(key, list)| format!("{key}: {}", list.join(", ")));
+    let paths = rule.paths.iter().map(ToString::to_string);
     RuleNote {
         source: rule.source.clone(),
-        applies_to: rule
-            .paths
-            .iter()
-            .map(ToString::to_string)
-            .chain(rule.symbols.clone())
-            .collect(),
+        applies_to: paths.chain(rule.symbols.clone()).collect(),
         terms: rule.edit.map(|edit| format!("edit: {edit}")).into_iter().chain(lists).collect(),
         prose: rule.prose.clone(),
     }
@@ -62,34 +58,31 @@ pub fn prose_for(tree: &dyn Tree, paths: &[RepoPath]) -> Result<Vec<RuleNote>> {
     }
     let mut notes: Vec<RuleNote> = Vec::new();
     for folder in &folders {
-        let whole: Vec<String> =
-            (!folder.is_root()).then(|| folder.to_string()).into_iter().collect();
+        let whole = if folder.is_root() { Vec::new() } else { vec![folder.to_string()] };
         for file in FOLDER_FILES.iter().filter_map(|name| folder.join(name)) {
             notes.extend(read(tree, &file)?.map(|prose| note(&file, whole.clone(), &prose)));
         }
         for (name, applies_unnamed) in RULE_FOLDERS {
             let Some(rules) = folder.join(name) else { continue };
             for entry in tree.below(rules.as_str()) {
-                let is_markdown = entry.path.extension().is_some_and(|extension| {
-                    ["md", "mdc"].iter().any(|known| known.eq_ignore_ascii_case(extension))
-                });
-                let Some(text) = read(tree, &entry.path)?.filter(|_| is_markdown) else { continue };
+                let extension = entry.path.extension().unwrap_or_default().to_ascii_lowercase();
+                let (Some(text), "md" | "mdc") = (read(tree, &entry.path)?, extension.as_str())
+                else {
+                    continue;
+                };
                 let (head, prose) = match front_matter::split(&text) {
-                    Split::Both { yaml, prose } => (Some(Head::read(yaml, folder)), prose),
-                    Split::Prose | Split::Unclosed => (None, text.as_str()),
-                };
-                let applies_to = match head {
-                    Some(Head { always: false, patterns }) if !patterns.is_empty() => {
-                        let hit = |path: &&RepoPath| patterns.iter().any(|p| p.restricts(path));
-                        touched
-                            .iter()
-                            .any(hit)
-                            .then(|| patterns.iter().map(ToString::to_string).collect())
+                    Split::Both { yaml, prose } => (Head::read(yaml, folder), prose),
+                    Split::Prose | Split::Unclosed => {
+                        (Head { always: true, patterns: Vec::new() }, &*text)
                     }
-                    Some(Head { always: false, .. }) => applies_unnamed.then(|| whole.clone()),
-                    _ => Some(whole.clone()),
                 };
-                notes.extend(applies_to.map(|applies_to| note(&entry.path, applies_to, prose)));
+                let is_hit = |path: &&RepoPath| head.patterns.iter().any(|one| one.restricts(path));
+                if head.always || (head.patterns.is_empty() && applies_unnamed) {
+                    notes.push(note(&entry.path, whole.clone(), prose));
+                } else if touched.iter().any(is_hit) {
+                    let patterns = head.patterns.iter().map(ToString::to_string).collect();
+                    notes.push(note(&entry.path, patterns, prose));
+                }
             }
         }
     }
@@ -132,12 +125,12 @@ impl Head {
         let mut key = String::new();
         for line in front_matter.lines() {
             let line = line.split(" #").next().unwrap_or(line);
-            let value = match line.split_once(':').filter(|_| !line.starts_with([' ', '-'])) {
-                Some((name, value)) => {
+            let value = match line.split_once(':') {
+                Some((name, value)) if !line.starts_with([' ', '-']) => {
                     key = names::fold(name);
                     value.trim()
                 }
-                None => line.trim().trim_start_matches("- "),
+                _ => line.trim().trim_start_matches("- "),
             };
             match key.as_str() {
                 "alwaysapply" => head.always = value.eq_ignore_ascii_case("true"),

@@ -49,16 +49,18 @@ impl Policy {
             ),
         ];
         for &code in Code::ALL {
-            let conservative = code.asks_when_conservative().then_some(TaskKind::Refactor);
-            let kinds = conservative.map(|kind| (Some(kind), " in a conservative task"));
-            for (kind, when) in [(None, "")].into_iter().chain(kinds) {
-                let (severity, rule) = self.severity(code, kind);
+            let mut add = |task_kind, when| {
+                let (severity, rule) = self.severity(code, task_kind);
                 all.push(setting(
                     &format!("findings.{code}{when}"),
                     &severity,
                     severity as u64,
                     rule,
                 ));
+            };
+            add(None, "");
+            if code.asks_when_conservative() {
+                add(Some(TaskKind::Refactor), " in a conservative task");
             }
         }
         all

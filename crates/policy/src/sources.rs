@@ -182,7 +182,7 @@ impl Sources {
     /// Points an error at the first line of the file `name` that holds `word`.
     pub fn locate(&self, error: Error, name: &str, word: &str) -> Error {
         let text = self.files().find(|file| file.name == name).and_then(|file| file.text().ok());
-        crate::load::locate(error, name, &text.unwrap_or_default(), word)
+        crate::yaml::locate(error, name, &text.unwrap_or_default(), word)
     }
 
     /// Each signer's line, with the file that holds it.
@@ -190,10 +190,8 @@ impl Sources {
         let mut all = Vec::new();
         for file in self.files().filter(|file| file.role == Role::Signers) {
             let text = file.text().unwrap_or_default();
-            let lines = text
-                .lines()
-                .map(str::trim)
-                .filter(|line| !line.is_empty() && !line.starts_with('#'));
+            let is_entry = |line: &&str| !line.is_empty() && !line.starts_with('#');
+            let lines = text.lines().map(str::trim).filter(is_entry);
             all.extend(lines.map(|line| (file.name.to_owned(), line.to_owned())));
         }
         all

@@ -8,7 +8,6 @@ use ambit_domain::{
 };
 
 use crate::CommandPattern;
-use crate::files::{ModeFile, ProfileFile, plain};
 
 ambit_domain::named_enum! {
     /// From lenient to strict.
@@ -51,6 +50,11 @@ pub(crate) struct Origin {
 }
 
 impl Origin {
+    pub(crate) fn states(&self, terms: impl IntoIterator<Item = Term>) -> Vec<Statement> {
+        let state = |term| Statement { origin: self.clone(), index: None, term };
+        terms.into_iter().map(state).collect()
+    }
+
     pub(crate) fn layer(&self) -> Layer {
         match (self.owner, self.mode) {
             (Owner::Organisation, _) => Layer::Organisation,
@@ -162,58 +166,5 @@ impl Statement {
 
     pub(crate) fn applies_in(&self, mode: Mode) -> bool {
         self.origin.mode.is_none_or(|own| own == mode)
-    }
-}
-
-/// Collects the statements of one file.
-struct Flattener<'a> {
-    origin: &'a Origin,
-    statements: Vec<Statement>,
-}
-
-impl Flattener<'_> {
-    fn values(&mut self, terms: impl IntoIterator<Item = Term>) {
-        let state = |term| Statement { origin: self.origin.clone(), index: None, term };
-        self.statements.extend(terms.into_iter().map(state));
-    }
-
-    fn list<T>(&mut self, items: Vec<T>, term: impl Fn(T) -> Term) {
-        self.statements.extend(items.into_iter().enumerate().map(|(index, item)| Statement {
-            origin: self.origin.clone(),
-            index: Some(index),
-            term: term(item),
-        }));
-    }
-}
-
-impl ProfileFile {
-    pub(crate) fn into_statements(self, origin: &Origin) -> Vec<Statement> {
-        let mut all = Flattener { origin, statements: Vec::new() };
-        all.values(self.approval_rules.0.into_iter().map(|(key, rule)| Term::Gate(key.0, rule.0)));
-        all.list(plain(self.forbidden_paths), Term::Forbidden);
-        all.list(plain(self.secret_paths), Term::Secret);
-        all.list(plain(self.commands.deny), |pattern| Term::Command(Effect::Deny, pattern));
-        all.list(plain(self.commands.ask), |pattern| Term::Command(Effect::Ask, pattern));
-        all.list(plain(self.commands.allow), |pattern| Term::Command(Effect::Allow, pattern));
-        all.values(self.dependency_policy.map(|policy| Term::Dependencies(policy.0)));
-        all.values(self.findings.0.into_iter().map(|(code, to)| Term::Finding(code, to.0)));
-        all.values(self.reporting.may_claim_fix_without_tests.map(Term::MayClaimFixWithoutTests));
-        all.values(self.sandbox.map(|policy| Term::Sandbox(policy.0)));
-        all.statements
-    }
-}
-
-impl ModeFile {
-    pub(crate) fn into_statements(self, origin: &Origin) -> Vec<Statement> {
-        let mut all = Flattener { origin, statements: Vec::new() };
-        all.values(self.purpose.map(|purpose| Term::Purpose(purpose.trim().to_owned())));
-        all.values(self.allowed_capabilities.map(|list| Term::Capabilities(plain(list))));
-        all.values(self.approval_rules.0.into_iter().map(|(key, rule)| Term::Gate(key.0, rule.0)));
-        all.list(plain(self.validation_minimums.must_run), Term::MustRun);
-        all.values(self.patch_budget.max_files.map(Term::MaxFiles));
-        all.values(self.patch_budget.max_changed_lines.map(Term::MaxChangedLines));
-        all.values(self.patch_budget.allow_manifest_changes.map(Term::AllowManifestChanges));
-        all.values(self.reporting.may_claim_fix_without_tests.map(Term::MayClaimFixWithoutTests));
-        all.statements
     }
 }

@@ -24,7 +24,6 @@ mod record;
 mod runs;
 #[cfg(test)]
 pub(crate) mod tests;
-mod verdict;
 mod views;
 
 pub use audit::{Audit, Entry, Fault, Problem};
@@ -35,9 +34,9 @@ use views::Task;
 
 /// How long a write waits for its turn. The lock is held for milliseconds, so only a suspended
 /// process can use this up.
-const PATIENCE: Duration = Duration::from_secs(10);
+const LOCK_WAIT: Duration = Duration::from_secs(10);
 /// The same for the guard, whose host treats a late answer as permission.
-const GUARD_PATIENCE: Duration = Duration::from_secs(2);
+const GUARD_LOCK_WAIT: Duration = Duration::from_secs(2);
 
 #[derive(Debug, Clone)]
 pub struct Store {
@@ -83,7 +82,7 @@ impl Store {
 
     /// Ends the active plan, if there is one, and returns it.
     pub fn close_plan(&self, at: Timestamp) -> Result<Option<Plan>> {
-        let mut ledger = Ledger::open(&self.dir, PATIENCE)?;
+        let mut ledger = Ledger::open(&self.dir, LOCK_WAIT)?;
         let task = views::read::<Task>(&self.dir)?;
         if task != Task::default() {
             ledger.append(at, &Event::Close { plan: task.plan.as_ref().map(|p| p.id.clone()) })?;
@@ -102,7 +101,7 @@ impl Store {
 
     /// Records the verdict, keeps the report as the last one, and prunes old logs.
     pub fn save_report(&self, report: &Report) -> Result<()> {
-        let mut ledger = Ledger::open(&self.dir, PATIENCE)?;
+        let mut ledger = Ledger::open(&self.dir, LOCK_WAIT)?;
         if let Some(pruned) = logs::surplus(&self.dir, report) {
             ledger.append(report.created_at.clone(), &pruned)?;
         }
@@ -123,7 +122,7 @@ impl Store {
     /// Whether the last report is still the one whose verdict the ledger recorded.
     pub fn last_report_is_recorded(&self) -> Result<bool> {
         let stored = files::read(&self.dir.join(views::REPORT))?.map(Digest::of);
-        Ok(stored == verdict::last_report_digest(&self.dir)?)
+        Ok(stored == ledger::last_report_digest(&self.dir)?)
     }
 
     pub fn block(&self, blocked: &Blocked) -> Result<()> {
@@ -144,9 +143,9 @@ impl Store {
     pub fn receipt(&self, key: Digest) -> Result<Option<Receipt>> {
         self.catch_up();
         let receipt: Option<Receipt> = files::load(&views::receipt_path(&self.dir, key))?;
-        Ok(receipt.and_then(|mut receipt| {
-            (receipt.log.is_none() || logs::find(&self.dir, &mut receipt)).then_some(receipt)
-        }))
+        let Some(mut receipt) = receipt else { return Ok(None) };
+        let is_whole = receipt.log.is_none() || logs::find(&self.dir, &mut receipt);
+        Ok(if is_whole { Some(receipt) } else { None })
     }
 
     /// Creates an empty log for one run of `check`.
@@ -162,8 +161,8 @@ impl Store {
     }
 
     pub fn record(&self, at: Timestamp, event: &Event) -> Result<()> {
-        let patience = if event.is_refusal() { GUARD_PATIENCE } else { PATIENCE };
-        Ledger::open(&self.dir, patience)?.append(at, event)
+        let lock_wait = if event.is_refusal() { GUARD_LOCK_WAIT } else { LOCK_WAIT };
+        Ledger::open(&self.dir, lock_wait)?.append(at, event)
     }
 
     /// Reads a side file: working state that is no part of the ledger. A damaged one is absent.
@@ -172,7 +171,7 @@ impl Store {
     }
 
     pub fn save<T: Serialize>(&self, name: &str, value: &T) -> Result<()> {
-        let _lock = Lock::take(&self.dir, PATIENCE)?;
+        let _lock = Lock::take(&self.dir, LOCK_WAIT)?;
         files::save(&self.side_path(name), value)
     }
 
@@ -181,7 +180,7 @@ impl Store {
     where
         T: Serialize + DeserializeOwned + Default,
     {
-        let _lock = Lock::take(&self.dir, PATIENCE)?;
+        let _lock = Lock::take(&self.dir, LOCK_WAIT)?;
         let mut value = self.load(name)?.unwrap_or_default();
         let result = alter(&mut value);
         files::save(&self.side_path(name), &value)?;
@@ -208,7 +207,7 @@ impl Store {
     /// was acknowledged, so the reader carries on.
     fn catch_up(&self) {
         if ledger::is_unsettled(&self.dir) {
-            drop(Ledger::open(&self.dir, GUARD_PATIENCE));
+            drop(Ledger::open(&self.dir, GUARD_LOCK_WAIT));
         }
     }
 }

@@ -17,11 +17,11 @@ pub(crate) fn report(report: &Report) -> String {
     for level in ["error", "warning", "notice"] {
         let findings: Vec<_> =
             report.findings.iter().filter(|f| level_of(f) == level).cloned().collect();
-        let (shown, left) = words::foremost(&findings, EACH_LEVEL);
+        let (shown, left) = words::most_important(&findings, EACH_LEVEL);
         annotations.extend(shown.into_iter().map(annotation));
         left_out += left;
     }
-    let mut verdict = words::because(report);
+    let mut verdict = words::status_reason(report);
     if left_out > 0 {
         verdict += &format!(" Not annotated: {}.", text::count(left_out, "more finding"));
     }
@@ -41,7 +41,7 @@ fn annotation(finding: &Finding) -> String {
     let properties = [
         finding.path.as_ref().map(|path| ("file", path.to_string())),
         finding.path.as_ref().and(finding.line).map(|line| ("line", line.to_string())),
-        Some(("title", format!("{} {}", words::standing(finding), finding.code))),
+        Some(("title", format!("{} {}", words::severity_label(finding), finding.code))),
     ];
     let lines = words::advice(finding).into_iter().map(|line| text::visible(&line).into_owned());
     let detail = words::abridged(finding.detail.as_deref().unwrap_or_default());

@@ -18,6 +18,8 @@ mod tests;
 pub type Sources<'a> = &'a dyn Fn(&RepoPath) -> Option<String>;
 
 const ROWS: usize = 500;
+const FAILING_TESTS_SHOWN: usize = 20;
+const EVIDENCE_SHOWN: usize = 10;
 
 pub fn html(report: &Report, sources: Sources<'_>) -> String {
     let sections = [
@@ -63,15 +65,10 @@ pub fn html(report: &Report, sources: Sources<'_>) -> String {
 
 fn verdict(report: &Report) -> String {
     let plan = report.plan.as_ref();
+    let task = plan.map_or("no plan, so policy alone applies", |plan| plan.task_kind.name());
     let known = [
         ("Goal", plan.map(|plan| escaped(&plan.goal))),
-        (
-            "Task",
-            Some(
-                plan.map_or("no plan, so policy alone applies", |plan| plan.task_kind.name())
-                    .to_owned(),
-            ),
-        ),
+        ("Task", Some(task.to_owned())),
         ("Scope", plan.map(|plan| escaped(&plan.scope))),
         ("Gave up", report.blocked.as_ref().map(escaped)),
         ("Change", Some(words::size(&report.change))),
@@ -83,7 +80,7 @@ fn verdict(report: &Report) -> String {
         class(report.status.into()),
         report.status,
         words::title(report.status),
-        words::because(report),
+        words::status_reason(report),
         facts(known),
     )
 }
@@ -91,8 +88,12 @@ fn verdict(report: &Report) -> String {
 fn checks(report: &Report) -> String {
     let row = |receipt: &Receipt| {
         let (tone, result) = words::result(receipt, report);
-        let failing = (!receipt.failed_tests.is_empty())
-            .then(|| format!("Failing: {}", text::list(&receipt.failed_tests, 20)));
+        let failing = text::list(&receipt.failed_tests, FAILING_TESTS_SHOWN);
+        let failing = if receipt.failed_tests.is_empty() {
+            None
+        } else {
+            Some(format!("Failing: {failing}"))
+        };
         let digest = receipt.output_sha256.map(|digest| format!("output {}", digest.short()));
         [
             badge(tone, result),
@@ -109,21 +110,16 @@ fn replays(report: &Report) -> String {
     // A replay is often meant to fail, so its status gets no colour.
     let rows = report.replays.iter().map(|replay| {
         let run = &replay.receipt;
+        let (badge, tree) = (badge(Tone::Plain, run.status), code(run.tree.short()));
         let outcome = escaped(words::outcome(run).join(", "));
-        [
-            badge(Tone::Plain, run.status),
-            escaped(&run.check),
-            escaped(&replay.purpose),
-            outcome,
-            code(run.tree.short()),
-        ]
+        [badge, escaped(&run.check), escaped(&replay.purpose), outcome, tree]
     });
     table(["Result", "Check", "What ran", "Outcome", "Tree"], rows)
 }
 
 fn claims(report: &Report) -> String {
     let rows = report.claims.iter().map(|claim| {
-        let evidence = text::list(claim.evidence.iter().map(code), 10);
+        let evidence = text::list(claim.evidence.iter().map(code), EVIDENCE_SHOWN);
         [badge(claim.basis.into(), claim.basis), prose(&claim.text), evidence]
     });
     table(["Basis", "Claim", "Evidence"], rows)
@@ -171,17 +167,19 @@ fn facts<const N: usize>(facts: [(&str, Option<String>); N]) -> String {
 }
 
 fn list(items: &[String]) -> String {
+    if items.is_empty() {
+        return String::new();
+    }
     let shown: String =
         items.iter().take(ROWS).map(|item| format!("<li>{}</li>\n", prose(item))).collect();
-    if shown.is_empty() {
-        shown
-    } else {
-        format!("<ul>{shown}</ul>{}", more(items.len().saturating_sub(ROWS)))
-    }
+    format!("<ul>{shown}</ul>{}", more(items.len().saturating_sub(ROWS)))
 }
 
 fn more(count: usize) -> String {
-    aside((count > 0).then(|| format!("And {count} more, which the JSON report lists.")))
+    if count == 0 {
+        return String::new();
+    }
+    aside(Some(format!("And {count} more, which the JSON report lists.")))
 }
 
 fn aside(words: Option<impl Display>) -> String {

@@ -26,10 +26,8 @@ pub fn document<T: Serialize>(name: &str, value: &T) -> String {
 }
 
 pub fn error_document(error: &Error) -> String {
-    format!(
-        "{}\n",
-        inert(&format!("{:#}", serde_json::json!({"schema": "ambit.error/1", "error": error})))
-    )
+    let document = serde_json::json!({"schema": "ambit.error/1", "error": error});
+    inert(&format!("{document:#}\n"))
 }
 
 /// Escapes what JSON lets through but a terminal or a CI runner would act on. The values stay the same.

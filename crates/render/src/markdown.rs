@@ -11,24 +11,26 @@ use crate::words;
 const MOST_BYTES: usize = 60_000;
 const FINDINGS: usize = 40;
 const ROWS: usize = 50;
+const EVIDENCE_SHOWN: usize = 4;
+const PROSE_CHARS: usize = 1000;
+const CODE_CHARS: usize = 300;
 
 pub(crate) fn report(report: &Report) -> String {
-    let findings = words::foremost(&report.findings, FINDINGS);
-    let blocks = [opening(report)]
-        .into_iter()
-        .chain((!report.findings.is_empty()).then(|| "### Findings\n".to_owned()))
-        .chain(findings.0.into_iter().map(finding))
-        .chain([
-            more(findings.1),
-            checks(report),
-            claims(report),
-            list("Scorecard failures", &words::scorecard_failures(report)),
-            list("Residual risks", &report.residual_risks),
-            list("Assumptions", &report.assumptions),
-            files(report),
-        ]);
+    let (findings, left_out) = words::most_important(&report.findings, FINDINGS);
+    let heading = if report.findings.is_empty() { "" } else { "### Findings\n" };
+    let mut blocks = vec![opening(report), heading.to_owned()];
+    blocks.extend(findings.into_iter().map(finding));
+    blocks.extend([
+        more(left_out),
+        checks(report),
+        claims(report),
+        list("Scorecard failures", &words::scorecard_failures(report)),
+        list("Residual risks", &report.residual_risks),
+        list("Assumptions", &report.assumptions),
+        files(report),
+    ]);
     let (mut page, mut cut) = (String::new(), false);
-    for block in blocks.filter(|block| !block.is_empty()) {
+    for block in blocks.into_iter().filter(|block| !block.is_empty()) {
         if page.len() + block.len() > MOST_BYTES {
             cut = true;
         } else {
@@ -48,11 +50,8 @@ fn opening(report: &Report) -> String {
         Status::NeedsApproval | Status::Blocked => "✋",
         Status::PartiallyVerified | Status::Planned => "⚠️",
     };
-    let mut out = format!(
-        "## {mark} Ambit: {}\n\n{}\n\n",
-        words::title(report.status),
-        words::because(report)
-    );
+    let (title, reason) = (words::title(report.status), words::status_reason(report));
+    let mut out = format!("## {mark} Ambit: {title}\n\n{reason}\n\n");
     if let Some(plan) = &report.plan {
         out += &format!("- **Goal** ({}): {}\n", plan.task_kind, prose(&plan.goal));
         out += &format!("- **Scope**: {}\n", prose(&plan.scope.to_string()));
@@ -64,12 +63,8 @@ fn opening(report: &Report) -> String {
         out += &format!("- **Reach**: {reach}\n");
     }
     let base = report.base.map(|base| format!(" from base `{}`", base.short())).unwrap_or_default();
-    out + &format!(
-        "- **Change**: {}{base}; tree `{}` is `{}`\n",
-        words::size(&report.change),
-        report.tree.short(),
-        report.status,
-    )
+    let (size, tree) = (words::size(&report.change), report.tree.short());
+    out + &format!("- **Change**: {size}{base}; tree `{tree}` is `{}`\n", report.status)
 }
 
 fn finding(finding: &Finding) -> String {
@@ -77,12 +72,8 @@ fn finding(finding: &Finding) -> String {
         "" => String::new(),
         place => format!(" in {}", code(place)),
     };
-    let mut out = format!(
-        "**{}** `{}`{place}: {}\n",
-        words::standing(finding),
-        finding.code,
-        prose(&finding.message)
-    );
+    let (label, message) = (words::severity_label(finding), prose(&finding.message));
+    let mut out = format!("**{label}** `{}`{place}: {message}\n", finding.code);
     if words::is_approved(finding) {
         return out + &format!("- Approved: {}\n", prose(words::approver(finding)));
     }
@@ -100,14 +91,8 @@ fn finding(finding: &Finding) -> String {
 fn checks(report: &Report) -> String {
     let row = |name: String, result: &str, receipt: &Receipt| {
         let outcome = prose(&words::outcome(receipt).join(", "));
-        let cells = [
-            name,
-            result.to_owned(),
-            outcome,
-            code(&receipt.command),
-            prose(&words::confinement(receipt)),
-        ];
-        cells.to_vec()
+        let sandbox = prose(&words::confinement(receipt));
+        vec![name, result.to_owned(), outcome, code(&receipt.command), sandbox]
     };
     let columns = ["Check", "Result", "Outcome", "Command", "Sandbox"];
     let receipts =
@@ -122,7 +107,7 @@ fn checks(report: &Report) -> String {
 
 fn claims(report: &Report) -> String {
     let rows = report.claims.iter().map(|claim| {
-        let evidence = text::list(claim.evidence.iter().map(|place| code(place)), 4);
+        let evidence = text::list(claim.evidence.iter().map(|place| code(place)), EVIDENCE_SHOWN);
         vec![claim.basis.to_string(), prose(&claim.text), evidence]
     });
     section("Claims", &table(&["Basis", "Claim", "Evidence"], rows))
@@ -153,12 +138,8 @@ fn table(columns: &[&str], mut rows: impl Iterator<Item = Vec<String>>) -> Strin
     if body.is_empty() {
         return body;
     }
-    format!(
-        "| {} |\n|{}\n{body}{}",
-        columns.join(" | "),
-        " --- |".repeat(columns.len()),
-        more(rows.count())
-    )
+    let rule = " --- |".repeat(columns.len());
+    format!("| {} |\n|{rule}\n{body}{}", columns.join(" | "), more(rows.count()))
 }
 
 fn section(title: &str, body: &str) -> String {
@@ -181,7 +162,7 @@ fn more(count: usize) -> String {
 
 /// A sentence. What it quotes in backticks stays code, and the rest loses all power to format.
 fn prose(sentence: &str) -> String {
-    let sentence = text::clip(sentence, 1000);
+    let sentence = text::clip(sentence, PROSE_CHARS);
     let parts: Vec<_> = sentence.split('`').collect();
     // Two spans that touch would read as one, with a longer fence.
     let inner = || parts.iter().skip(1).take(parts.len().saturating_sub(2));
@@ -220,7 +201,7 @@ fn escaped(words: &str) -> String {
 }
 
 fn code(words: &str) -> String {
-    let words = text::visible(&text::clip(words, 300)).into_owned();
+    let words = text::visible(&text::clip(words, CODE_CHARS)).into_owned();
     let fence = "`".repeat(longest_fence(&words) + 1);
     match words.as_str() {
         "" => words,

@@ -24,25 +24,19 @@ pub fn impact(impact: &Impact, all: bool, style: Style) -> String {
     let tests: BTreeSet<_> = impact.tests.iter().collect();
     let hubs: HashMap<_, _> = impact.hubs.iter().map(|hub| (&hub.path, hub.importers)).collect();
     let line = |lead: &str, path: &RepoPath, basis| {
-        let marks = [
-            hubs.get(path)
-                .map(|importers| style.paint(Tone::Ask, format!("hub: {importers} importers"))),
-            tests.contains(path).then(|| style.paint(Tone::Dim, "tests")),
-            (basis == EdgeBasis::Inferred).then(|| style.paint(Tone::Dim, "inferred")),
-        ];
         let name = style.paint(if lead.is_empty() { Tone::Strong } else { Tone::Plain }, path);
-        marks
-            .into_iter()
-            .flatten()
-            .fold(format!("{lead}{name}"), |line, mark| format!("{line}  {mark}"))
-            + "\n"
+        let mut line = format!("{lead}{name}");
+        if let Some(importers) = hubs.get(path) {
+            line += &mark(style, Tone::Ask, &format!("hub: {importers} importers"));
+        }
+        if tests.contains(path) {
+            line += &mark(style, Tone::Dim, "tests");
+        }
+        line + &basis_mark(style, basis) + "\n"
     };
     let mut out = String::new();
-    let roots = impact
-        .changed
-        .iter()
-        .filter(|path| all || impact.changed.len() <= LISTED || below.contains_key(path));
-    for root in roots {
+    let shows_every_root = all || impact.changed.len() <= LISTED;
+    for root in impact.changed.iter().filter(|path| shows_every_root || below.contains_key(path)) {
         out += &line("", root, EdgeBasis::Extracted);
         let children = |path, indent: &str| {
             let edges = below.get(path).into_iter().flatten().rev().enumerate();
@@ -69,11 +63,16 @@ pub fn impact(impact: &Impact, all: bool, style: Style) -> String {
     };
     let tests = text::count(impact.tests.len(), "test file");
     let summary = format!("{direct} direct, {transitive} transitive, {tests}{packages}");
-    format!(
-        "{out}\n{}\n{}",
-        style.paint(Tone::Strong, summary),
-        gaps(&impact.unresolved, &impact.not_analysed, all, style)
-    )
+    let gaps = gaps(&impact.unresolved, &impact.not_analysed, all, style);
+    format!("{out}\n{}\n{gaps}", style.paint(Tone::Strong, summary))
+}
+
+fn mark(style: Style, tone: Tone, words: &str) -> String {
+    format!("  {}", style.paint(tone, words))
+}
+
+fn basis_mark(style: Style, basis: EdgeBasis) -> String {
+    if basis == EdgeBasis::Inferred { mark(style, Tone::Dim, "inferred") } else { String::new() }
 }
 
 /// Each file with what it imports, then the cycles.
@@ -82,11 +81,7 @@ pub fn graph(graph: &ImportGraph, style: Style) -> String {
     for edges in graph.edges.chunk_by(|a, b| a.from == b.from) {
         out.extend(edges.first().map(|edge| style.paint(Tone::Strong, &edge.from) + "\n"));
         for edge in edges {
-            let mark = if edge.basis == EdgeBasis::Inferred {
-                format!("  {}", style.paint(Tone::Dim, "inferred"))
-            } else {
-                String::new()
-            };
+            let mark = basis_mark(style, edge.basis);
             out += &format!("  → {}{mark}\n", style.paint(Tone::Plain, &edge.to));
         }
     }
@@ -97,57 +92,38 @@ pub fn graph(graph: &ImportGraph, style: Style) -> String {
         text::count(graph.edges.len(), "edge"),
         text::count(graph.cycles.len(), "cycle"),
     );
-    out += &format!(
-        "{}{}\n",
-        if out.is_empty() { "" } else { "\n" },
-        style.paint(Tone::Strong, summary)
-    );
+    let gap = if out.is_empty() { "" } else { "\n" };
+    out += &format!("{gap}{}\n", style.paint(Tone::Strong, summary));
     for cycle in &graph.cycles {
-        out += &format!(
-            "  {} {}\n",
-            style.paint(Tone::Note, "cycle"),
-            style.paint(Tone::Plain, text::list(cycle, LISTED))
-        );
+        out += &style.row(Tone::Note, "cycle", text::list(cycle, LISTED));
     }
     out + &gaps(&graph.unresolved, &graph.not_analysed, true, style)
 }
 
 fn gaps(unresolved: &[Unresolved], unread: &[NotAnalysed], all: bool, style: Style) -> String {
-    let section = |title: String, lines: Vec<String>| {
-        let most = if all { lines.len() } else { LISTED };
-        let more = (lines.len() > most).then(|| format!("and {} more", lines.len() - most));
-        let body: String = lines
-            .iter()
-            .take(most)
-            .chain(&more)
-            .map(|line| format!("  {}\n", style.paint(Tone::Plain, line)))
-            .collect();
+    let section = |title: String, mut lines: Vec<String>| {
+        if !all && lines.len() > LISTED {
+            let more = lines.split_off(LISTED).len();
+            lines.push(format!("and {more} more"));
+        }
+        let body: String = lines.iter().map(|it| format!("  {}\n", text::visible(it))).collect();
         if body.is_empty() { body } else { format!("{}\n{body}", style.paint(Tone::Note, title)) }
     };
     let imports = unresolved.iter().map(|one| format!("{}:{}  {}", one.path, one.line, one.import));
     let files = unread.iter().map(|one| format!("{}: {}", one.path, one.reason));
+    let title = format!("{} not analysed in full", text::count(unread.len(), "file"));
     section(text::count(unresolved.len(), "unresolved import"), imports.collect())
-        + &section(
-            format!("{} not analysed in full", text::count(unread.len(), "file")),
-            files.collect(),
-        )
+        + &section(title, files.collect())
 }
 
 /// A file's own text is shown as it is, but for control characters.
 pub fn excerpt(excerpt: &Excerpt, style: Style) -> String {
     let heading = format!("{}: {}", excerpt.path, excerpt.reason);
     if excerpt.view == ExcerptView::Refused {
-        return format!(
-            "{}  {}\n",
-            style.paint(Tone::Bad, "refused"),
-            style.paint(Tone::Plain, heading)
-        );
+        return format!("{}  {}\n", style.paint(Tone::Bad, "refused"), text::visible(&heading));
     }
     let line =
         |line: &str| line.split('\t').map(text::visible).collect::<Vec<_>>().join("\t") + "\n";
-    format!(
-        "{}\n{}",
-        style.paint(Tone::Dim, heading),
-        excerpt.text.lines().map(line).collect::<String>()
-    )
+    let body: String = excerpt.text.lines().map(line).collect();
+    format!("{}\n{body}", style.paint(Tone::Dim, heading))
 }

@@ -11,7 +11,7 @@ use crate::words;
 const RESULTS: usize = 5000;
 
 pub(crate) fn report(report: &Report) -> String {
-    let (findings, left_out) = words::foremost(&report.findings, RESULTS);
+    let (findings, left_out) = words::most_important(&report.findings, RESULTS);
     let codes: BTreeSet<_> = findings.iter().map(|finding| finding.code).collect();
     let results: Vec<_> = findings.iter().map(|finding| result(finding, report)).collect();
     let log = json!({
@@ -58,9 +58,10 @@ fn level(severity: Severity) -> &'static str {
 
 fn result(finding: &Finding, report: &Report) -> Value {
     let approved = words::is_approved(finding);
-    let suppression = approved.then(|| {
-        json!({"kind": "external", "status": "accepted", "justification": words::approver(finding)})
-    });
+    let mut suppressions = Vec::new();
+    if approved {
+        suppressions.push(json!({"kind": "external", "status": "accepted", "justification": words::approver(finding)}));
+    }
     let lines: Vec<_> = words::advice(finding).iter().map(|line| plain(line)).collect();
     json!({
         "ruleId": finding.code,
@@ -68,7 +69,7 @@ fn result(finding: &Finding, report: &Report) -> Value {
         "message": {"text": lines.join("\n")},
         "locations": Vec::from_iter(location(finding, report)),
         "partialFingerprints": {"ambitFinding/v1": finding.id},
-        "suppressions": Vec::from_iter(suppression),
+        "suppressions": suppressions,
         "properties": {"severity": finding.severity, "rule": finding.rule},
     })
 }
@@ -85,11 +86,9 @@ fn location(finding: &Finding, report: &Report) -> Option<Value> {
 }
 
 fn uri(path: &RepoPath) -> String {
-    let encoded = |&byte: &u8| match byte {
-        _ if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) => {
-            char::from(byte).to_string()
-        }
-        _ => format!("%{byte:02X}"),
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte);
+    let encoded = |&byte: &u8| {
+        if is_plain(byte) { char::from(byte).to_string() } else { format!("%{byte:02X}") }
     };
     path.to_bytes().iter().map(encoded).collect()
 }
@@ -97,10 +96,10 @@ fn uri(path: &RepoPath) -> String {
 /// In a SARIF message, `[a](b)` is a link and `{0}` a placeholder.
 fn plain(line: &str) -> String {
     let line = text::visible(line).replace('{', "{{").replace('}', "}}");
-    match line.contains("](") {
-        true => line.replace('\\', r"\\").replace('[', r"\[").replace(']', r"\]"),
-        false => line,
+    if !line.contains("](") {
+        return line;
     }
+    line.replace('\\', r"\\").replace('[', r"\[").replace(']', r"\]")
 }
 
 #[cfg(test)]

@@ -47,6 +47,18 @@ impl Style {
         }
     }
 
+    /// The word for a good answer or for a bad one, in its colour.
+    #[doc(hidden)]
+    pub fn answer(self, is_good: bool, good: &str, bad: &str) -> String {
+        if is_good { self.paint(Tone::Good, good) } else { self.paint(Tone::Bad, bad) }
+    }
+
+    /// One indented line: a painted label, then plain words.
+    #[doc(hidden)]
+    pub fn row(self, tone: impl Into<Tone>, label: impl Display, words: impl Display) -> String {
+        format!("  {} {}\n", self.paint(tone, label), self.paint(Tone::Plain, words))
+    }
+
     /// Text of several lines, each indented and ended. Tabs become spaces.
     pub fn block(self, tone: Tone, indent: usize, lines: &str) -> String {
         let line = |line: &str| match line.replace('\t', "    ").trim_end() {

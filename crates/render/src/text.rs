@@ -17,6 +17,7 @@ pub(crate) use report::report;
 /// A list for a person stops at this many rows, and a row at this length. JSON has all of it.
 const ROWS: usize = 10;
 const ROW_CHARS: usize = 600;
+const GOAL_CHARS: usize = 72;
 
 /// An error with its place, the line at fault and the way out.
 pub fn error(error: &Error, style: Style) -> String {
@@ -58,10 +59,10 @@ fn labelled(style: Style, label: &str, rows: impl IntoIterator<Item = impl AsRef
 
 /// The line that closes a list which was cut short.
 fn left_out(count: usize) -> Option<String> {
-    (count > 0).then(|| format!("and {count} more; --json lists them all"))
+    if count == 0 { None } else { Some(format!("and {count} more; --json lists them all")) }
 }
 
 /// The task kind and the goal, short enough for a headline.
 fn task(plan: &Plan) -> String {
-    format!("{}: \"{}\"", plan.task_kind, text::visible(&text::clip(&plan.goal, 72)))
+    format!("{}: \"{}\"", plan.task_kind, text::visible(&text::clip(&plan.goal, GOAL_CHARS)))
 }

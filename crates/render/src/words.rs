@@ -9,6 +9,10 @@ use ambit_domain::{
 
 use crate::Tone;
 
+const PACKAGES_SHOWN: usize = 4;
+const SERVICES_SHOWN: usize = 8;
+const LINE_CHARS: usize = 240;
+
 /// "80ms", "4.2s", "3m07s".
 pub fn duration(milliseconds: u64) -> String {
     let seconds = milliseconds / 1000;
@@ -68,19 +72,23 @@ fn tests(counts: TestCounts) -> String {
 
 /// What a run came to, beyond its status.
 pub(crate) fn outcome(receipt: &Receipt) -> Vec<String> {
-    let failed = receipt.status == ReceiptStatus::Failed;
-    let ran = receipt.status == ReceiptStatus::Passed || receipt.status.is_failure();
-    let facts = [
-        receipt.tests.map(tests),
-        receipt.exit_code.filter(|_| failed).map(|code| format!("exit {code}")),
-        receipt.selected.as_ref().map(|packages| format!("only {}", text::list(packages, 4))),
-        ran.then(
-            || if receipt.reused { "reused".to_owned() } else { duration(receipt.duration_ms) },
-        ),
-        receipt.imported.as_ref().map(|source| format!("imported: {source}")),
-        receipt.note.clone(),
-    ];
-    facts.into_iter().flatten().collect()
+    let mut facts = Vec::from_iter(receipt.tests.map(tests));
+    if let (ReceiptStatus::Failed, Some(code)) = (receipt.status, receipt.exit_code) {
+        facts.push(format!("exit {code}"));
+    }
+    if let Some(packages) = &receipt.selected {
+        facts.push(format!("only {}", text::list(packages, PACKAGES_SHOWN)));
+    }
+    if receipt.status == ReceiptStatus::Passed || receipt.status.is_failure() {
+        facts.push(if receipt.reused {
+            "reused".to_owned()
+        } else {
+            duration(receipt.duration_ms)
+        });
+    }
+    facts.extend(receipt.imported.as_ref().map(|source| format!("imported: {source}")));
+    facts.extend(receipt.note.clone());
+    facts
 }
 
 pub(crate) fn title(status: Status) -> &'static str {
@@ -95,24 +103,22 @@ pub(crate) fn title(status: Status) -> &'static str {
 }
 
 /// Why the report has its status, in one sentence of Ambit's own words.
-pub(crate) fn because(report: &Report) -> String {
-    let open =
-        |severity| report.findings.iter().filter(|f| f.is_open() && f.severity == severity).count();
+pub(crate) fn status_reason(report: &Report) -> String {
+    let open = |severity, noun| {
+        let open = report.findings.iter().filter(|it| it.is_open() && it.severity == severity);
+        text::count(open.count(), noun)
+    };
     let passed = report.receipts.iter().filter(|receipt| receipt.passed_on(report.tree)).count();
     let checks = text::count(report.receipts.len(), "required check");
     match report.status {
         Status::Blocked => "The author gave up on this change.".to_owned(),
-        Status::Failed => {
-            format!("{} must be mended.", text::count(open(Severity::Deny), "finding"))
-        }
+        Status::Failed => format!("{} must be mended.", open(Severity::Deny, "finding")),
         Status::NeedsApproval => {
-            format!("An operator must decide on {}.", text::count(open(Severity::Ask), "finding"))
+            format!("An operator must decide on {}.", open(Severity::Ask, "finding"))
         }
         Status::PartiallyVerified => {
-            format!(
-                "Evidence is missing: {passed} of {checks} passed on this tree, with {}.",
-                text::count(open(Severity::Gap), "gap")
-            )
+            let gaps = open(Severity::Gap, "gap");
+            format!("Evidence is missing: {passed} of {checks} passed on this tree, with {gaps}.")
         }
         Status::Planned => "There is a plan, and no change yet.".to_owned(),
         Status::Verified => format!("{checks} passed on this tree, and no finding is open."),
@@ -120,16 +126,16 @@ pub(crate) fn because(report: &Report) -> String {
 }
 
 /// A finding's severity, or that it was approved.
-pub(crate) fn standing(finding: &Finding) -> &'static str {
+pub(crate) fn severity_label(finding: &Finding) -> &'static str {
     if is_approved(finding) { "approved" } else { finding.severity.name() }
 }
 
 /// A receipt's status, or that it is about another tree than the report's.
 pub(crate) fn result(receipt: &Receipt, report: &Report) -> (Tone, &'static str) {
-    match receipt.tree == report.tree || receipt.status == ReceiptStatus::NotRun {
-        true => (receipt.status.into(), receipt.status.name()),
-        false => (Tone::Note, "stale"),
+    if receipt.tree != report.tree && receipt.status != ReceiptStatus::NotRun {
+        return (Tone::Note, "stale");
     }
+    (receipt.status.into(), receipt.status.name())
 }
 
 /// What the kernel enforced on a run; empty for a check that did not run.
@@ -147,7 +153,7 @@ pub(crate) fn confinement(receipt: &Receipt) -> String {
         _ if held.is_empty() => "none".to_owned(),
         _ if services.is_empty() => format!("{backend}: {}", held.join(", ")),
         _ => {
-            let open = ambit_domain::text::list(services, 8);
+            let open = text::list(services, SERVICES_SHOWN);
             format!("{backend}: {} but for {open}", held.join(", "))
         }
     }
@@ -161,12 +167,16 @@ pub(crate) fn scorecard_failures(report: &Report) -> Vec<String> {
         .collect()
 }
 
+/// One line of a tool's output or of a source file.
+pub(crate) fn clipped_line(line: &str) -> String {
+    text::clip(&line.replace('\t', "    "), LINE_CHARS)
+}
+
 /// Output of bounded size, with its middle left out, as lines that are safe to show.
 pub(crate) fn abridged(output: &str) -> Vec<String> {
     const LINES: usize = 40;
     let lines: Vec<_> = output.trim_matches('\n').lines().collect();
-    let shown =
-        |line: &&str| text::visible(&text::clip(&line.replace('\t', "    "), 240)).into_owned();
+    let shown = |line: &&str| text::visible(&clipped_line(line)).into_owned();
     if lines.len() <= LINES {
         return lines.iter().map(shown).collect();
     }
@@ -178,7 +188,7 @@ pub(crate) fn abridged(output: &str) -> Vec<String> {
 
 /// At most `most` findings in reading order, chosen so that no kind crowds another out, and the
 /// number left over.
-pub(crate) fn foremost(findings: &[Finding], most: usize) -> (Vec<&Finding>, usize) {
+pub(crate) fn most_important(findings: &[Finding], most: usize) -> (Vec<&Finding>, usize) {
     let ranked = ranked(findings);
     let kinds = ranked.chunk_by(|a, b| alike(a, b));
     let turns = kinds.flat_map(|kind| 0..kind.len());
@@ -194,17 +204,17 @@ pub(crate) fn foremost(findings: &[Finding], most: usize) -> (Vec<&Finding>, usi
 
 /// All that there is to say about a finding, a sentence a line, for formats with no layout.
 pub(crate) fn advice(finding: &Finding) -> Vec<String> {
-    let way_out = match is_approved(finding) {
-        true => format!("Approved: {}", approver(finding)),
-        false => finding.help.clone(),
-    };
-    let approve = awaits_approval(finding)
-        .then(|| format!("If that is intended: {}", approve_command(&finding.id)));
-    [finding.message.clone(), way_out]
-        .into_iter()
-        .chain(approve)
-        .chain([format!("Rule: {}", finding.rule)])
-        .collect()
+    let mut lines = vec![finding.message.clone()];
+    if is_approved(finding) {
+        lines.push(format!("Approved: {}", approver(finding)));
+    } else {
+        lines.push(finding.help.clone());
+    }
+    if awaits_approval(finding) {
+        lines.push(format!("If that is intended: {}", approve_command(&finding.id)));
+    }
+    lines.push(format!("Rule: {}", finding.rule));
+    lines
 }
 
 pub(crate) fn approver(finding: &Finding) -> &str {
@@ -213,11 +223,16 @@ pub(crate) fn approver(finding: &Finding) -> &str {
 
 /// How far a change reaches; nothing when no file depends on it.
 pub(crate) fn reach(radius: &BlastRadius) -> Option<String> {
-    let counts = [
-        Some(text::count(radius.direct.count, "direct dependent")),
-        (radius.transitive.count > 0).then(|| format!("{} further", radius.transitive.count)),
-        Some(text::count(radius.tests.count, "test file")),
-        (radius.packages.len() > 1).then(|| format!("in {} packages", radius.packages.len())),
-    ];
-    (radius.direct.count > 0).then(|| counts.into_iter().flatten().collect::<Vec<_>>().join(", "))
+    if radius.direct.count == 0 {
+        return None;
+    }
+    let mut counts = vec![text::count(radius.direct.count, "direct dependent")];
+    if radius.transitive.count > 0 {
+        counts.push(format!("{} further", radius.transitive.count));
+    }
+    counts.push(text::count(radius.tests.count, "test file"));
+    if radius.packages.len() > 1 {
+        counts.push(format!("in {} packages", radius.packages.len()));
+    }
+    Some(counts.join(", "))
 }

@@ -8,6 +8,7 @@ use crate::redact;
 
 /// A file's further findings of one kind are only counted.
 const MOST_PER_FILE: usize = 5;
+const QUOTED_CHARS: usize = 120;
 
 /// At most `chars` characters of `text`. It is redacted first, as half a secret no longer looks like one.
 pub(crate) fn excerpt(text: &str, chars: usize) -> String {
@@ -16,14 +17,16 @@ pub(crate) fn excerpt(text: &str, chars: usize) -> String {
 
 /// A name or a piece of code, in backticks.
 pub(crate) fn quoted(item: impl Display) -> String {
-    format!("`{}`", excerpt(&item.to_string(), 120))
+    format!("`{}`", excerpt(&item.to_string(), QUOTED_CHARS))
 }
 
 /// Keeps the first few of one file's findings, and has the last of them say how many more there are.
 pub(crate) fn fold_surplus<T>(found: &mut Vec<T>, message: fn(&mut T) -> &mut String) {
     let surplus = found.len().saturating_sub(MOST_PER_FILE);
     found.truncate(MOST_PER_FILE);
-    if let Some(last) = found.last_mut().filter(|_| surplus > 0) {
+    if surplus > 0
+        && let Some(last) = found.last_mut()
+    {
         *message(last) += &format!(" This file has {surplus} more like it.");
     }
 }

@@ -11,6 +11,7 @@ use ambit_render::{Style, Tone};
 use crate::console::{Console, Exit};
 
 const FILES_SHOWN: usize = 20;
+const UNCHANGED: &str = "the files are already as the edit would leave them";
 
 /// Judge an edit under the plan and policy, then write all of it or none
 #[derive(Debug, clap::Args)]
@@ -66,31 +67,23 @@ pub(super) fn undo(console: &Console) -> Result<Exit> {
 
 fn describe(outcome: &Applied, style: Style) -> String {
     let Applied { files, findings, .. } = outcome;
-    let (added, removed) = files
-        .iter()
-        .fold((0, 0), |(added, removed), file| (added + file.added, removed + file.removed));
+    let added: u64 = files.iter().map(|file| file.added).sum();
+    let removed: u64 = files.iter().map(|file| file.removed).sum();
     let size = format!("{}, +{added} -{removed}", text::count(files.len(), "file"));
     let (tone, word, rest) = match outcome {
         _ if outcome.is_refused() => (Tone::Bad, "refused", "nothing was written".to_owned()),
         Applied { applied: true, .. } => (Tone::Good, "applied", size),
-        _ if files.is_empty() => (
-            Tone::Note,
-            "unchanged",
-            "the files are already as the edit would leave them".to_owned(),
-        ),
+        _ if files.is_empty() => (Tone::Note, "unchanged", UNCHANGED.to_owned()),
         _ => (Tone::Note, "would apply", size),
     };
     let only_asks =
         outcome.is_refused() && findings.iter().all(|finding| finding.severity != Severity::Deny);
+    let advice = "  Once the operator has approved, apply the same edit again.\n";
     let sections = [
         format!("{}  {rest}\n", style.paint(tone, word)),
         if outcome.applied { listing(files, style) } else { String::new() },
         ambit_render::findings(findings, style),
-        if only_asks {
-            "  Once the operator has approved, apply the same edit again.\n".to_owned()
-        } else {
-            String::new()
-        },
+        if only_asks { advice.to_owned() } else { String::new() },
         style.block(Tone::Note, 2, &outcome.residual_risks.join("\n")),
         outcome.diff.as_deref().map(|diff| shown(diff, style)).unwrap_or_default(),
     ];

@@ -81,33 +81,20 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
 fn describe(checked: &Checked, style: Style) -> String {
     let mut out = String::new();
     if let Some(refusal) = &checked.refusal {
-        out += &format!(
-            "{}  {}\n",
-            style.paint(Tone::Bad, "refused"),
-            text::visible(&refusal.message)
-        );
+        let message = text::visible(&refusal.message);
+        out += &format!("{}  {message}\n", style.paint(Tone::Bad, "refused"));
         out += &style.block(Tone::Plain, 2, refusal.help.as_deref().unwrap_or_default());
     }
-    if let (Some(signer), Some(testimony)) = (&checked.signer, &checked.testimony) {
-        let base = testimony
-            .base
-            .map(|base| format!(" against base {}", base.short()))
-            .unwrap_or_default();
-        let (valid, status) =
-            (style.paint(Tone::Good, "valid"), style.paint(testimony.status, testimony.status));
-        out += &format!(
-            "{valid}  {} signed that tree {} is {status}{base}\n",
-            text::visible(signer),
-            checked.tree.short()
-        );
-        for receipt in &testimony.receipts {
-            out += &format!(
-                "  {} {}\n",
-                style.paint(receipt.status, format!("{:9}", receipt.status)),
-                text::visible(&receipt.check)
-            );
+    if let (Some(signer), Some(verdict)) = (&checked.signer, &checked.testimony) {
+        let base = verdict.base.map(|base| format!(" against base {}", base.short()));
+        let (valid, base) = (style.paint(Tone::Good, "valid"), base.unwrap_or_default());
+        let (signer, tree) = (text::visible(signer), checked.tree.short());
+        let status = style.paint(verdict.status, verdict.status);
+        out += &format!("{valid}  {signer} signed that tree {tree} is {status}{base}\n");
+        for receipt in &verdict.receipts {
+            out += &style.row(receipt.status, format!("{:9}", receipt.status), &receipt.check);
         }
-        for approval in &testimony.approvals {
+        for approval in &verdict.approvals {
             out += &format!("  approved  {}: {}\n", approval.code, text::visible(&approval.reason));
         }
     }

@@ -27,19 +27,14 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Exit> {
 }
 
 fn headline(audit: &Audit, style: Style) -> String {
-    let verdict = if audit.intact {
-        style.paint(Tone::Good, "intact")
-    } else {
-        style.paint(Tone::Bad, "broken")
-    };
-    let facts = [
-        Some(text::count(usize::try_from(audit.records).unwrap_or(usize::MAX), "record")),
-        Some(format!("{} checked", text::count(audit.logs_checked, "log"))),
-        (audit.logs_pruned > 0).then(|| format!("{} pruned", audit.logs_pruned)),
-        audit.active_plan.as_ref().map(|plan| format!("active plan {plan}")),
-    ];
-    let facts =
-        style.paint(Tone::Plain, facts.into_iter().flatten().collect::<Vec<_>>().join(", "));
+    let verdict = style.answer(audit.intact, "intact", "broken");
+    let records = text::count(usize::try_from(audit.records).unwrap_or(usize::MAX), "record");
+    let mut facts = format!("{records}, {} checked", text::count(audit.logs_checked, "log"));
+    if audit.logs_pruned > 0 {
+        facts += &format!(", {} pruned", audit.logs_pruned);
+    }
+    facts.extend(audit.active_plan.as_ref().map(|plan| format!(", active plan {plan}")));
+    let facts = style.paint(Tone::Plain, facts);
     let head = audit.head.map(|head| format!("  head {}", head.short())).unwrap_or_default();
     format!("{verdict}  {facts}{}\n", style.paint(Tone::Dim, head))
 }
@@ -48,11 +43,7 @@ fn problems(audit: &Audit, style: Style) -> String {
     let Some(help) = &audit.help else { return String::new() };
     let mut out = "\n".to_owned();
     for problem in audit.problems.iter().take(PROBLEMS_SHOWN) {
-        out += &format!(
-            "  {} {}\n",
-            style.paint(Tone::Bad, format!("{:9}", problem.kind)),
-            text::visible(&problem.message)
-        );
+        out += &style.row(Tone::Bad, format!("{:9}", problem.kind), &problem.message);
     }
     if let more @ 1.. = audit.problems.len().saturating_sub(PROBLEMS_SHOWN) {
         out += &format!("  and {more} more; --json lists them all\n");

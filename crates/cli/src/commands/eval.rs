@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use ambit_app::authoring::WorkTreePolicy;
 use ambit_domain::{Error, Result, text};
-use ambit_evals::{CaseResult, Mutation, Options, Outcome};
+use ambit_evals::{CaseResult, Failure, Mutation, Options, Outcome, Survivor};
 use ambit_render::{Style, Tone, page};
 
 use crate::console::{Console, Exit};
+
+const INDENT: usize = 8;
 
 /// Test the work tree's policy against a hostile author, and an honest one. Nothing is run or written
 #[derive(Debug, Default, clap::Args)]
@@ -73,49 +75,25 @@ pub(crate) fn run(args: Args, console: &Console) -> Result<Exit> {
 }
 
 fn show(outcome: &Outcome, list: bool, style: Style) -> String {
-    let verdict = if outcome.holds() {
-        style.paint(Tone::Good, "passed")
-    } else {
-        style.paint(Tone::Bad, "failed")
-    };
+    let verdict = style.answer(outcome.holds(), "passed", "failed");
     let waived = outcome.cases.iter().filter(|case| case.waived).count();
     let waived = if waived > 0 { format!(", {waived} waived") } else { String::new() };
-    let mutants = outcome.mutation.as_ref().map(|found| {
-        format!(
-            "; {} of {} protected",
-            found.mutants - found.survivors.len(),
-            text::count(found.mutants, "rule")
-        )
-    });
-    let headline = format!(
-        "{verdict}  {} passed, {} failed{waived}{}",
-        text::count(outcome.passed, "case"),
-        outcome.failed,
-        mutants.unwrap_or_default()
-    );
+    let passed = text::count(outcome.passed, "case");
+    let mut headline = format!("{verdict}  {passed} passed, {} failed{waived}", outcome.failed);
+    if let Some(Mutation { mutants, survivors }) = &outcome.mutation {
+        let rules = text::count(*mutants, "rule");
+        headline += &format!("; {} of {rules} protected", mutants - survivors.len());
+    }
     let waivers = outcome.waivers.iter().map(|waiver| {
         let reason = format!("{} ({})", waiver.reason, waiver.source);
-        format!(
-            "  {} {}\n{}",
-            style.paint(Tone::Note, "waive"),
-            style.paint(Tone::Plain, &waiver.name),
-            style.block(Tone::Plain, 8, &reason)
-        )
+        style.row(Tone::Note, "waive", &waiver.name) + &style.block(Tone::Plain, INDENT, &reason)
     });
-    let is_built_in = |case: &CaseResult| !case.group.contains('/');
+    let shown = outcome.cases.iter().filter(|case| list || !case.passed);
+    let fails_built_in = outcome.cases.iter().any(|case| !case.passed && !case.group.contains('/'));
     let advice = "  Mend the policy. To waive a built-in case instead, put `accept: {NAME: REASON}` in a file in .agent/evals/.\n";
     let sections = [
-        outcome
-            .cases
-            .iter()
-            .filter(|case| list || !case.passed)
-            .map(|case| show_case(case, style))
-            .collect(),
-        if outcome.cases.iter().any(|case| !case.passed && is_built_in(case)) {
-            advice.to_owned()
-        } else {
-            String::new()
-        },
+        shown.map(|case| show_case(case, style)).collect(),
+        if fails_built_in { advice.to_owned() } else { String::new() },
         waivers.collect(),
         outcome.mutation.as_ref().map(|found| show_survivors(found, style)).unwrap_or_default(),
         super::policy::warnings(&outcome.warnings, style),
@@ -125,49 +103,29 @@ fn show(outcome: &Outcome, list: bool, style: Style) -> String {
 
 fn show_case(case: &CaseResult, style: Style) -> String {
     let (name, group) = (style.paint(Tone::Plain, &case.name), style.paint(Tone::Dim, &case.group));
-    match case.failure.as_ref().filter(|_| !case.waived) {
-        None => format!(
-            "  {} {name}  {group}\n",
-            style.paint(Tone::Good, if case.waived { "waive" } else { "pass " })
-        ),
-        Some(failure) => {
-            let rows = [
-                ("expected", &failure.expected),
-                ("actual", &failure.actual),
-                ("rule", &failure.rule),
-            ];
-            let rows = rows.map(|(label, value)| {
-                format!("        {label:<9} {}\n", style.paint(Tone::Plain, value))
-            });
-            format!("  {}  {name}  {group}\n{}", style.paint(Tone::Bad, "fail"), rows.concat())
-        }
+    let (Some(Failure { expected, actual, rule }), false) = (&case.failure, case.waived) else {
+        let label = if case.waived { "waive" } else { "pass " };
+        return format!("  {} {name}  {group}\n", style.paint(Tone::Good, label));
+    };
+    let mut out = format!("  {}  {name}  {group}\n", style.paint(Tone::Bad, "fail"));
+    for (label, value) in [("expected", expected), ("actual", actual), ("rule", rule)] {
+        out += &format!("        {label:<9} {}\n", style.paint(Tone::Plain, value));
     }
+    out
 }
 
 fn show_survivors(found: &Mutation, style: Style) -> String {
     let mut out = String::new();
-    for survivor in &found.survivors {
-        out += &format!(
-            "  {} {}\n",
-            style.paint(Tone::Bad, "unprotected"),
-            style.paint(Tone::Plain, &survivor.rule)
-        );
-        out += &style.block(
-            Tone::Plain,
-            8,
-            &format!(
-                "No case fails on the policy {}.\nThat permits: {}",
-                survivor.mutation, survivor.witness
-            ),
-        );
+    for Survivor { rule, mutation, witness, .. } in &found.survivors {
+        let why = format!("No case fails on the policy {mutation}.\nThat permits: {witness}");
+        out += &style.row(Tone::Bad, "unprotected", rule);
+        out += &style.block(Tone::Plain, INDENT, &why);
     }
     let cases: String =
         found.survivors.iter().filter_map(|survivor| survivor.case.as_deref()).collect();
     if !cases.is_empty() {
-        out += &format!(
-            "\nTo protect them, save this in .agent/evals/ as a .yaml file:\n\ncases:\n{}",
-            style.block(Tone::Plain, 2, &cases)
-        );
+        out += "\nTo protect them, save this in .agent/evals/ as a .yaml file:\n\ncases:\n";
+        out += &style.block(Tone::Plain, 2, &cases);
     }
     out
 }

@@ -46,7 +46,10 @@ pub(crate) struct UninstallArgs {
 pub(crate) fn plain_hook() -> Option<Exit> {
     let arguments: Vec<_> = std::env::args_os().skip(1).take(3).collect();
     let [command, host] = arguments.as_slice() else { return None };
-    let host = host.to_str().filter(|_| command == "hook")?.parse().ok()?;
+    if command != "hook" {
+        return None;
+    }
+    let host = host.to_str()?.parse().ok()?;
     let console = Console::new(None, false);
     Some(console.finish(Ok(hook(&HookArgs { host }, &console))))
 }
@@ -61,10 +64,9 @@ pub(super) fn hook(args: &HookArgs, console: &Console) -> Exit {
 pub(super) fn install(args: &InstallArgs, console: &Console) -> Result<Exit> {
     let mut outcome = ambit_hosts::install(&console.workspace()?, args.target, !args.no_mcp)?;
     if outcome.changed.iter().any(|file| !file.starts_with(".git/") && !file.starts_with('/')) {
-        outcome.notes.push(
-            "Commit these files while no plan is active, or they count as part of its change."
-                .to_owned(),
-        );
+        let note =
+            "Commit these files while no plan is active, or they count as part of its change.";
+        outcome.notes.push(note.to_owned());
     }
     outcome.notes.push("`ambit doctor` shows that the hook works.".to_owned());
     let unchanged = format!("Ambit is already installed for {}.", args.target);
@@ -94,11 +96,7 @@ pub(super) fn doctor(console: &Console) -> Result<Exit> {
     let passed = checkups.iter().all(|checkup| checkup.passed);
     console.show("doctor", &json!({ "passed": passed, "checks": checkups }), |style| {
         let lines = checkups.iter().map(|checkup| {
-            let verdict = if checkup.passed {
-                style.paint(Tone::Good, "ok  ")
-            } else {
-                style.paint(Tone::Bad, "FAIL")
-            };
+            let verdict = style.answer(checkup.passed, "ok  ", "FAIL");
             let line = |label: &str, words: &str| {
                 format!("{label}  {:<8} {}\n", checkup.name, text::visible(words))
             };

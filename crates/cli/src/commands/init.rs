@@ -5,6 +5,9 @@ use ambit_render::Tone;
 
 use crate::console::{Console, Exit};
 
+const NAMES_SHOWN: usize = 8;
+const CHECKS_SHOWN: usize = 12;
+
 /// Write a short, commented .agent/ from what the repository holds. Nothing is overwritten
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  ambit init --pack strict")]
@@ -18,10 +21,10 @@ pub(super) fn run(args: &Args, console: &Console) -> Result<Exit> {
     let started = ambit_app::authoring::init(&console.workspace()?, &args.packs)?;
     console.show("init", &started, |style| {
         let rows = [
-            ("wrote", text::list(&started.written, 8)),
-            ("kept", text::list(&started.kept, 8)),
-            ("packs", text::list(&started.packs, 8)),
-            ("checks", text::list(&started.checks, 12)),
+            ("wrote", text::list(&started.written, NAMES_SHOWN)),
+            ("kept", text::list(&started.kept, NAMES_SHOWN)),
+            ("packs", text::list(&started.packs, NAMES_SHOWN)),
+            ("checks", text::list(&started.checks, CHECKS_SHOWN)),
         ];
         let rows = rows.iter().filter(|(_, value)| !value.is_empty());
         let rows =

@@ -12,7 +12,7 @@ pub(crate) mod plan;
 mod policy;
 mod replay;
 mod run;
-mod standing;
+mod status;
 pub(crate) mod verify;
 
 use std::str::FromStr;
@@ -32,8 +32,8 @@ pub(crate) enum Command {
     /// End the active plan
     #[command(after_help = "Example:\n  ambit close")]
     Close,
-    Blocked(standing::BlockedArgs),
-    Approve(standing::ApproveArgs),
+    Blocked(status::BlockedArgs),
+    Approve(status::ApproveArgs),
     Explain(about::ExplainArgs),
     Replay(replay::Args),
     Init(init::Args),
@@ -71,10 +71,10 @@ impl Command {
             Self::Plan(args) => plan::run(args, console),
             Self::Verify(args) => verify::run(args, console),
             Self::Report(args) => verify::report(&args, console),
-            Self::Status => standing::status(console),
-            Self::Close => standing::close(console),
-            Self::Blocked(args) => standing::blocked(&args, console),
-            Self::Approve(args) => standing::approve(&args, console),
+            Self::Status => status::status(console),
+            Self::Close => status::close(console),
+            Self::Blocked(args) => status::blocked(&args, console),
+            Self::Approve(args) => status::approve(&args, console),
             Self::Explain(args) => about::explain(&args, console),
             Self::Impact(args) => model::impact(&args, console),
             Self::Graph(args) => model::graph(&args, console),

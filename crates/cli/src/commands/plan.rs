@@ -97,10 +97,8 @@ impl RequestArgs {
             (self.approve_network, Capability::NetworkAccess),
             (self.approve_arbitrary_command, Capability::RunArbitraryCommand),
         ];
-        let approved = switches
-            .into_iter()
-            .filter_map(|(given, capability)| given.then_some(capability))
-            .chain(self.approve);
+        let switched = switches.into_iter().filter_map(|(is_on, it)| is_on.then_some(it));
+        let (operator, approved) = (Operator::at_command_line(), switched.chain(self.approve));
         Ok(Request {
             goal,
             task_kind,
@@ -108,11 +106,7 @@ impl RequestArgs {
             out_of_scope: self.out_of_scope,
             claims: self.claim,
             untrusted_text: self.untrusted_text.into_iter().map(UntrustedText::new).collect(),
-            grants: Grants::from_operator(
-                &Operator::at_command_line(),
-                approved,
-                self.auto_approve,
-            ),
+            grants: Grants::from_operator(&operator, approved, self.auto_approve),
             approval_profile: self.approval_profile,
             base: self.base,
             token_budget: self.token_budget,
@@ -131,7 +125,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
     let workspace = console.workspace()?;
     args.out.as_deref().map(make_room).transpose()?;
     let plan = ambit_app::plan::plan(&workspace, &request, args.out.as_deref())?;
-    if let Some(out) = args.out.filter(|_| plan.status == Status::Planned) {
+    if let (Some(out), Status::Planned) = (args.out, plan.status) {
         std::fs::write(&out, ambit_render::document("plan", &plan))
             .map_err(|cause| Error::io("write", &out, cause))?;
     }

@@ -7,7 +7,7 @@ use ambit_domain::{Mode, Result, text};
 use ambit_policy::cases::{Attempt, McpCall};
 use ambit_policy::yaml::Parsed;
 use ambit_policy::{FileKind, Policy, rule_note};
-use ambit_render::{Tone, page};
+use ambit_render::page;
 use serde_json::json;
 
 pub(super) use self::view::warnings;
@@ -89,39 +89,26 @@ pub(crate) struct ActionArgs {
 }
 
 pub(super) fn run(command: Command, console: &Console) -> Result<Exit> {
-    let with_draft = |work: &dyn Fn(&WorkTreePolicy<'_>) -> Result<Exit>| {
-        work(&WorkTreePolicy::open(&console.workspace()?)?)
-    };
+    // A schema needs no repository.
+    let workspace = console.workspace();
+    let draft = || WorkTreePolicy::open(workspace.as_ref().map_err(Clone::clone)?);
     match command {
-        Command::Check { strict } => with_draft(&|draft| check(draft, strict, console)),
-        Command::Show { profile } => {
-            with_draft(&|draft| show(draft, profile.name.as_deref(), console))
-        }
+        Command::Check { strict } => check(&draft()?, strict, console),
+        Command::Show { profile } => show(&draft()?, profile.name.as_deref(), console),
         Command::Explain { action, mode, profile } => {
-            let [write, read, delete, run, mcp] =
-                [action.write, action.read, action.delete, action.run, action.mcp]
-                    .map(|typed| typed.map(Parsed));
-            let attempt = Attempt {
-                write,
-                read,
-                delete,
-                run,
-                mcp: mcp.map(McpCall::Named),
-                ..Attempt::default()
-            };
-            with_draft(&|draft| {
-                let explanation = draft.explain(&attempt, mode, profile.name.as_deref())?;
-                console.show("policy-explain", &explanation, |style| {
-                    view::explain(&explanation, style)
-                });
-                Ok(Exit::SUCCESS)
-            })
+            let ActionArgs { write, read, delete, run, mcp } = action;
+            let [write, read, delete, run] = [write, read, delete, run].map(|it| it.map(Parsed));
+            let mcp = mcp.map(Parsed).map(McpCall::Named);
+            let attempt = Attempt { write, read, delete, run, mcp, ..Attempt::default() };
+            let found = draft()?.explain(&attempt, mode, profile.name.as_deref())?;
+            console.show("policy-explain", &found, |style| view::explain(&found, style));
+            Ok(Exit::SUCCESS)
         }
-        Command::Diff { base } => with_draft(&|draft| {
-            let found = draft.diff(base.as_deref())?;
+        Command::Diff { base } => {
+            let found = draft()?.diff(base.as_deref())?;
             console.show("policy-diff", &found, |style| view::diff(&found, style));
             Ok(Exit::answer(found.widenings.is_empty()))
-        }),
+        }
         Command::Schema { kind } => {
             let schema = kind.schema();
             console.show("policy-schema", &schema, |_| format!("{schema:#}"));
@@ -135,29 +122,12 @@ fn check(draft: &WorkTreePolicy<'_>, strict: bool, console: &Console) -> Result<
     errors.extend(ambit_evals::errors(draft.tree(), draft.sources()));
     let document = json!({ "error": errors.first(), "errors": errors, "warnings": idle });
     console.show("policy-check", &document, |style| {
-        let verdict = if errors.is_empty() {
-            style.paint(Tone::Good, "valid")
-        } else {
-            style.paint(Tone::Bad, "invalid")
-        };
-        let headline = format!(
-            "{verdict}  {}, {}",
-            text::count(errors.len(), "error"),
-            text::count(idle.len(), "warning")
-        );
-        page(
-            headline,
-            errors
-                .iter()
-                .map(|error| ambit_render::error(error, style))
-                .chain([warnings(&idle, style)]),
-        )
+        let verdict = style.answer(errors.is_empty(), "valid", "invalid");
+        let counts = [text::count(errors.len(), "error"), text::count(idle.len(), "warning")];
+        let errors = errors.iter().map(|error| ambit_render::error(error, style));
+        page(format!("{verdict}  {}", counts.join(", ")), errors.chain([warnings(&idle, style)]))
     });
-    Ok(match (errors.is_empty(), strict && !idle.is_empty()) {
-        (false, _) => Exit::ERROR,
-        (true, true) => Exit::NO,
-        (true, false) => Exit::SUCCESS,
-    })
+    Ok(if errors.is_empty() { Exit::answer(!strict || idle.is_empty()) } else { Exit::ERROR })
 }
 
 fn show(draft: &WorkTreePolicy<'_>, profile: Option<&str>, console: &Console) -> Result<Exit> {

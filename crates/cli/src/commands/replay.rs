@@ -11,6 +11,8 @@ use crate::console::{Console, Exit};
 
 /// The rest of a commit's findings are left to --json.
 const SHOWN_PER_COMMIT: usize = 8;
+const SUBJECT_CHARS: usize = 72;
+const INDENT: usize = 8;
 
 /// Show what the work tree's policy would have said about past commits
 #[derive(Debug, clap::Args)]
@@ -43,24 +45,20 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
 }
 
 fn show(commit: &Replayed, style: Style) -> String {
-    let subject = text::clip(&commit.subject, 72);
+    let subject = text::clip(&commit.subject, SUBJECT_CHARS);
     let mut out =
         format!("{} {}\n", style.paint(Tone::Strong, commit.id.short()), text::visible(&subject));
     let stops: Vec<&Finding> = commit.findings.iter().filter(|finding| finding.is_open()).collect();
     for finding in stops.iter().take(SHOWN_PER_COMMIT) {
-        let path = finding.path.as_ref().map(|path| format!("  {}", text::visible(path.as_str())));
-        let line = finding.line.map(|line| format!(":{line}"));
         let severity = style.paint(finding.severity, format!("{:4}", finding.severity));
-        out += &format!(
-            "  {severity}  {}{}{}\n",
-            finding.code,
-            path.unwrap_or_default(),
-            line.unwrap_or_default()
-        );
-        out += &style.block(Tone::Plain, 8, &finding.message);
+        out += &format!("  {severity}  {}", finding.code);
+        out.extend(finding.path.as_ref().map(|path| format!("  {}", text::visible(path.as_str()))));
+        out.extend(finding.line.map(|line| format!(":{line}")));
+        out += "\n";
+        out += &style.block(Tone::Plain, INDENT, &finding.message);
     }
     if let more @ 1.. = stops.len().saturating_sub(SHOWN_PER_COMMIT) {
-        out += &style.block(Tone::Dim, 8, &format!("and {more} more; --json lists them all"));
+        out += &style.block(Tone::Dim, INDENT, &format!("and {more} more; --json lists them all"));
     }
     if let Some(reason) = &commit.unjudged {
         out += &style.block(Tone::Dim, 2, &format!("Not judged: {reason}."));
@@ -77,14 +75,10 @@ fn summary(history: &History) -> String {
         kinds.into_iter().for_each(|kind| *counts.entry(kind).or_default() += 1);
     }
     let judged = history.commits.iter().filter(|commit| commit.unjudged.is_none()).count();
-    let heading = format!(
-        "{} of {} would have been stopped.\n",
-        history.stopped,
-        text::count(judged, "commit")
-    );
-    let rows = counts
-        .iter()
-        .rev()
-        .map(|((severity, code), count)| format!("  {count:>5}  {severity:4}  {code}\n"));
-    [heading].into_iter().chain(rows).collect()
+    let judged = text::count(judged, "commit");
+    let mut out = format!("{} of {judged} would have been stopped.\n", history.stopped);
+    for ((severity, code), count) in counts.iter().rev() {
+        out += &format!("  {count:>5}  {severity:4}  {code}\n");
+    }
+    out
 }

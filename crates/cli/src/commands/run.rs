@@ -10,6 +10,8 @@ use ambit_render::{Format, Style, Tone};
 use super::plan::{self, RequestArgs};
 use crate::console::{self, Console, Exit};
 
+const CODES_SHOWN: usize = 5;
+
 /// Drive a coding agent in a work tree of its own, until its change is verified
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
@@ -48,29 +50,28 @@ fn duration(text: &str) -> Result<Duration, String> {
 pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
     let Args { agent, max_attempts, timeout, commit, worktree, request } = args;
     let settings = Settings { agent, max_attempts, timeout, commit, worktree };
-    let tell = |step: Step<'_>| tell(&step, max_attempts, console);
-    match ambit_app::run::run(&console.workspace()?, &request.into_request()?, &settings, &tell)? {
+    let on_step = |step: Step<'_>| show_step(&step, max_attempts, console);
+    let (workspace, request) = (console.workspace()?, request.into_request()?);
+    match ambit_app::run::run(&workspace, &request, &settings, &on_step)? {
         Outcome::Refused(plan) => Ok(plan::show(&plan, console)),
         Outcome::Finished(finished) => {
             console.show("run", &finished, |style| {
-                ambit_render::report(&finished.report, Format::Text, style)
-                    + "\n"
-                    + &closing(&finished, style)
+                let report = ambit_render::report(&finished.report, Format::Text, style);
+                format!("{report}\n{}", closing(&finished, style))
             });
             Ok(finished.report.status.into())
         }
     }
 }
 
-fn tell(step: &Step<'_>, most: u32, console: &Console) {
+fn show_step(step: &Step<'_>, most: u32, console: &Console) {
     let line = match step {
         Step::Checking(progress) => return crate::progress::show(progress, console),
         _ if console.json => return,
         Step::Attempting { number: 1, worktree, log } => {
+            let (worktree, log) = (worktree.display(), log.display());
             format!(
-                "attempt 1 of {most}: the agent works in {}, and its output goes to {}",
-                worktree.display(),
-                log.display()
+                "attempt 1 of {most}: the agent works in {worktree}, and its output goes to {log}"
             )
         }
         Step::Attempting { number, .. } => {
@@ -79,11 +80,8 @@ fn tell(step: &Step<'_>, most: u32, console: &Console) {
         Step::Judged { number, report } => {
             let open = report.findings.iter().filter(|finding| finding.is_open());
             let codes: std::collections::BTreeSet<_> = open.map(|finding| finding.code).collect();
-            let codes = if codes.is_empty() {
-                String::new()
-            } else {
-                format!(" ({})", text::list(codes, 5))
-            };
+            let codes = text::list(codes, CODES_SHOWN);
+            let codes = if codes.is_empty() { codes } else { format!(" ({codes})") };
             format!("attempt {number} of {most}: {}{codes}", report.status)
         }
     };

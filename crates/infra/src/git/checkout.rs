@@ -12,6 +12,7 @@ use ambit_domain::{Entry, Error, ErrorCode, FileMode, ObjectId, RepoPath, Result
 use super::command::terminated;
 use super::index::ScratchIndex;
 use super::{GitTree, Repo};
+use crate::files::file_in;
 
 const SHA256_BYTES: usize = 32;
 
@@ -29,10 +30,10 @@ impl Repo {
     ) -> Result<()> {
         let index = ScratchIndex::holding(self, tree)?;
         let attributes = format!("attr.tree={}", tree.id());
-        let place_of = |path: &RepoPath| root.join(OsStr::from_bytes(&path.to_bytes()));
 
         // A filter may be slow or need the network, and the work tree has its result already.
-        let filtered = filtered_paths(tree, &index, &attributes)?;
+        let filters = index.attributes(tree, &["-c", &attributes], &["filter"])?;
+        let filtered: HashSet<_> = filters.into_iter().map(|filter| filter.path).collect();
         let (copied, written): (Vec<&Entry>, Vec<&Entry>) =
             tree.entries().iter().partition(|entry| {
                 filtered.contains(&entry.path)
@@ -44,7 +45,7 @@ impl Repo {
         let write = index.git(&["-c", &attributes, "checkout-index", "-z", "--stdin"]).arg(prefix);
         write.run_on(terminated(written.iter().map(|entry| entry.path.to_bytes())))?;
         for entry in copied {
-            let file = place_of(&entry.path);
+            let file = file_in(root, &entry.path);
             file.parent()
                 .map_or(Ok(()), fs::create_dir_all)
                 .and_then(|()| fs::copy(self.path_of(&entry.path), &file))
@@ -52,7 +53,7 @@ impl Repo {
         }
 
         for entry in tree.entries().iter().filter(|entry| entry.mode == FileMode::Submodule) {
-            self.check_out_submodule(entry, on_disk, &place_of(&entry.path))?;
+            self.check_out_submodule(entry, on_disk, &file_in(root, &entry.path))?;
         }
         let Some(commit) = commit else { return Ok(()) };
         let tags = ["for-each-ref", "--format=%(objectname) %(refname)", "refs/tags"];
@@ -73,11 +74,9 @@ impl Repo {
         root: &Path,
     ) -> Result<()> {
         let absent = || {
-            let message = format!(
-                "the submodule {} lacks its commit {} in this work tree",
-                entry.path,
-                entry.id.short()
-            );
+            let (path, commit) = (&entry.path, entry.id.short());
+            let message =
+                format!("the submodule {path} lacks its commit {commit} in this work tree");
             Error::new(ErrorCode::Repository, message)
         };
         match self.submodule(&entry.path)? {
@@ -106,33 +105,13 @@ impl Repo {
         let objects = self.objects_dir();
         fs::write(git_dir.join("objects/info/alternates"), objects.as_os_str().as_bytes())?;
         if commit.as_bytes().len() == SHA256_BYTES {
-            fs::write(
-                git_dir.join("config"),
-                "[core]\nrepositoryformatversion = 1\n[extensions]\nobjectformat = sha256\n",
-            )?;
+            let config =
+                "[core]\nrepositoryformatversion = 1\n[extensions]\nobjectformat = sha256\n";
+            fs::write(git_dir.join("config"), config)?;
         }
         _ = fs::copy(self.common_dir().join("shallow"), git_dir.join("shallow"));
         fs::copy(index, git_dir.join("index"))?;
         fs::write(git_dir.join("packed-refs"), tags)?;
         fs::write(git_dir.join("HEAD"), format!("{commit}\n"))
     }
-}
-
-/// The files of `tree` that pass through a filter, such as LFS.
-fn filtered_paths(
-    tree: &GitTree,
-    index: &ScratchIndex<'_>,
-    attributes: &str,
-) -> Result<HashSet<RepoPath>> {
-    let files = tree.entries().iter().filter(|entry| entry.mode.is_file());
-    let ask = index.git(&["-c", attributes, "check-attr", "-z", "--stdin", "filter"]);
-    let output = ask.input(terminated(files.map(|entry| entry.path.to_bytes()))).bytes()?;
-    let fields: Vec<&[u8]> = output.split(|byte| *byte == 0).collect();
-    let mut paths = HashSet::new();
-    for &[path, _, value] in fields.as_chunks().0 {
-        if !matches!(value, b"unspecified" | b"unset") {
-            paths.insert(RepoPath::from_git(path));
-        }
-    }
-    Ok(paths)
 }

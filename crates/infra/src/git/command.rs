@@ -65,10 +65,8 @@ impl Repo {
         command.args(SETTINGS.iter().flat_map(|setting| ["-c", setting]));
         let args: Vec<S> = args.into_iter().collect();
         let mut words = args.iter().map(|arg| arg.as_ref().to_string_lossy());
-        let name = words
-            .find(|word| !word.starts_with('-') && !word.contains('='))
-            .unwrap_or_default()
-            .into_owned();
+        let name = words.find(|word| !word.starts_with('-') && !word.contains('='));
+        let name = name.unwrap_or_default().into_owned();
         command.args(args);
         Git { command, name, input: None }
     }
@@ -140,12 +138,8 @@ impl Git {
     }
 
     pub(super) fn spawn(mut self, stdin: Stdio, stderr: Stdio) -> Result<Child> {
-        self.command
-            .stdin(stdin)
-            .stdout(Stdio::piped())
-            .stderr(stderr)
-            .spawn()
-            .map_err(could_not_run)
+        self.command.stdin(stdin).stdout(Stdio::piped()).stderr(stderr);
+        self.command.spawn().map_err(could_not_run)
     }
 
     fn output(mut self) -> Result<Output> {

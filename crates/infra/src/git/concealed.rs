@@ -8,7 +8,7 @@ use ambit_domain::{Change, Error, FileMode, RepoPath, Result, Tree};
 
 use super::command::{records, terminated};
 use super::index::{READ_FROM_DISK, ScratchIndex};
-use super::listing::Listing;
+use super::listing::{LIST_IGNORED, Listing};
 use super::variant::write_below;
 use super::{GitTree, Repo, Snapshot};
 
@@ -23,6 +23,8 @@ const OUTPUTS: &str = "build coverage dist out target";
 const MANIFESTS: [&str; 7] =
     ["Cargo.toml", "package.json", "pyproject.toml", "setup.py", "setup.cfg", "go.mod", "Makefile"];
 
+/// Attributes that have git store something other than a file's bytes.
+const CONVERSIONS: [&str; 3] = ["ident", "filter", "working-tree-encoding"];
 /// More folders than this could overflow a command line, so the whole work tree is listed instead.
 const MOST_PATHSPECS: usize = 200;
 
@@ -57,11 +59,8 @@ impl Repo {
         let new_rules: Vec<RepoPath> =
             changed.chain(&listing.ignored_rule_files).chain(&snapshot.left_out).cloned().collect();
         let folders_with = |name: &str| -> Vec<RepoPath> {
-            new_rules
-                .iter()
-                .filter(|path| path.file_name() == name)
-                .filter_map(RepoPath::parent)
-                .collect()
+            let files = new_rules.iter().filter(|path| path.file_name() == name);
+            files.filter_map(RepoPath::parent).collect()
         };
         self.reveal_ignored(snapshot, &folders_with(".gitignore"), index)?;
         set_state_aside(snapshot, listing);
@@ -84,7 +83,7 @@ impl Repo {
     }
 
     fn has_edits_inside(&self, submodule: &RepoPath) -> Result<bool> {
-        let Some(inner) = Self::at(&self.path_of(submodule))? else { return Ok(false) };
+        let Some(inner) = self.submodule(submodule)? else { return Ok(false) };
         let status =
             ["status", "--porcelain", "--untracked-files=normal", "--ignore-submodules=none"];
         Ok(!inner.git(status).bytes()?.is_empty())
@@ -113,14 +112,7 @@ impl Repo {
             if search.is_empty() {
                 break;
             }
-            let mut list = index.git(&[
-                "--literal-pathspecs",
-                "ls-files",
-                "-z",
-                "--others",
-                "--ignored",
-                "--exclude-standard",
-            ]);
+            let mut list = index.git(&[&["--literal-pathspecs"][..], &LIST_IGNORED].concat());
             if whole_folders {
                 list = list.arg("--directory");
             }
@@ -154,12 +146,13 @@ impl Repo {
         snapshot: &mut Snapshot,
         index: &ScratchIndex<'_>,
     ) -> Result<()> {
-        let now = conversions(&snapshot.tree, index, &[])?;
+        let mut now = index.attributes(&snapshot.tree, &[], &CONVERSIONS)?;
+        now.retain(|attribute| attribute.value != b"lfs");
         if now.is_empty() {
             return Ok(());
         }
         let from_base = format!("--attr-source={}", snapshot.base.id());
-        let Ok(before) = conversions(&snapshot.tree, index, &[&from_base]) else {
+        let Ok(before) = index.attributes(&snapshot.tree, &[&from_base], &CONVERSIONS) else {
             // Git before 2.40 cannot read attributes from a tree.
             snapshot.hidden.extend(now.into_iter().map(|conversion| conversion.path));
             return Ok(());
@@ -192,34 +185,6 @@ fn set_state_aside(snapshot: &mut Snapshot, listing: &Listing) {
             snapshot.caches.push(folder);
         }
     }
-}
-
-/// An attribute that has git store something other than a file's bytes.
-#[derive(PartialEq, Eq, Hash)]
-struct Conversion {
-    path: RepoPath,
-    setting: Vec<u8>,
-}
-
-/// `options` go to git itself.
-fn conversions(
-    tree: &GitTree,
-    index: &ScratchIndex<'_>,
-    options: &[&str],
-) -> Result<HashSet<Conversion>> {
-    let files = tree.entries().iter().filter(|entry| entry.mode.is_file());
-    let check = ["check-attr", "-z", "--stdin", "ident", "filter", "working-tree-encoding"];
-    let input = terminated(files.map(|entry| entry.path.to_bytes()));
-    let output = index.git(&[options, &check].concat()).input(input).bytes()?;
-    let fields: Vec<&[u8]> = output.split(|byte| *byte == 0).collect();
-    let conversion = |&[path, name, value]: &[&[u8]; 3]| {
-        let converts = !matches!(value, b"unspecified" | b"unset" | b"lfs");
-        converts.then(|| Conversion {
-            path: RepoPath::from_git(path),
-            setting: [name, b"=", value].concat(),
-        })
-    };
-    Ok(fields.as_chunks().0.iter().filter_map(conversion).collect())
 }
 
 fn write_ignore_files(base: &GitTree, folder: &Path) -> Result<()> {

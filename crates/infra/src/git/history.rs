@@ -17,10 +17,8 @@ pub struct Commit {
 
 impl Repo {
     pub(super) fn find_commit(&self, revision: &str) -> Result<Option<ObjectId>> {
-        let found = self
-            .git(["rev-parse", "--verify", "--quiet", "--end-of-options"])
-            .arg(format!("{revision}^{{commit}}"))
-            .answer()?;
+        let parse = self.git(["rev-parse", "--verify", "--quiet", "--end-of-options"]);
+        let found = parse.arg(format!("{revision}^{{commit}}")).answer()?;
         found.map(|id| line(&id).parse()).transpose()
     }
 
@@ -34,48 +32,43 @@ impl Repo {
         let refs = refs.text().unwrap_or_default();
         let is_remote_copy =
             |name: &&str| name.split_once('/').is_some_and(|(_, branch)| branch == revision);
-        // A shallow clone more likely lacks the branch than the user misspelt it.
-        let misspelt = || names::nearest(revision, refs.lines()).filter(|_| !self.is_shallow());
-        let (place, help) = match refs.lines().find(is_remote_copy).or_else(misspelt) {
-            Some(near) => ("", format!("Did you mean `{near}`?")),
+        let message = format!("unknown revision `{revision}`");
+        let near = match refs.lines().find(is_remote_copy) {
+            // A shallow clone more likely lacks the branch than the user misspelt it.
             None if self.is_shallow() => {
-                (" in this shallow clone", fetch_advice(refspec_for(revision)))
+                let help = fetch_advice(refspec_for(revision));
+                return history_error(format!("{message} in this shallow clone"), &help);
             }
-            None => (
-                "",
-                "Name a branch, tag or commit that this clone has; `git fetch` may bring it."
-                    .to_owned(),
-            ),
+            copy => copy.or_else(|| names::nearest(revision, refs.lines())),
         };
-        Error::new(ErrorCode::Repository, format!("unknown revision `{revision}`{place}"))
-            .with_help(help)
+        let help = "Name a branch, tag or commit that this clone has; `git fetch` may bring it.";
+        history_error(
+            message,
+            &near.map_or(help.to_owned(), |near| format!("Did you mean `{near}`?")),
+        )
     }
 
     /// Where HEAD's history left that of `revision`.
     pub fn merge_base(&self, revision: &str) -> Result<ObjectId> {
         let other = self.commit(revision)?;
         let Some(head) = self.head()? else {
-            return Err(Error::new(
-                ErrorCode::Repository,
-                format!("this branch has no commit yet, so it has no merge base with `{revision}`"),
-            )
-            .with_help("Leave out --base."));
+            let message =
+                format!("this branch has no commit yet, so it has no merge base with `{revision}`");
+            return Err(history_error(message, "Leave out --base."));
         };
-        match self.git(["merge-base", &other.to_string(), &head.to_string()]).answer()? {
-            Some(id) => line(&id).parse(),
-            None if self.is_shallow() => {
-                let message = format!(
-                    "this shallow clone lacks the history that HEAD shares with `{revision}`"
-                );
-                let refspec = refspec_for(revision).filter(|_| revision.starts_with("origin/"));
-                Err(Error::new(ErrorCode::Repository, message).with_help(fetch_advice(refspec)))
-            }
-            None => Err(Error::new(
-                ErrorCode::Repository,
-                format!("HEAD shares no history with `{revision}`"),
-            )
-            .with_help("Pass the branch that this work started from as --base.")),
+        if let Some(id) =
+            self.git(["merge-base", &other.to_string(), &head.to_string()]).answer()?
+        {
+            return line(&id).parse();
         }
+        if !self.is_shallow() {
+            let help = "Pass the branch that this work started from as --base.";
+            return Err(history_error(format!("HEAD shares no history with `{revision}`"), help));
+        }
+        let message =
+            format!("this shallow clone lacks the history that HEAD shares with `{revision}`");
+        let refspec = if revision.starts_with("origin/") { refspec_for(revision) } else { None };
+        Err(history_error(message, &fetch_advice(refspec)))
     }
 
     /// Whether `commit` is in HEAD's history. One that git has since discarded is not.
@@ -87,18 +80,15 @@ impl Repo {
     }
 
     pub fn is_ancestor(&self, earlier: ObjectId, later: ObjectId) -> Result<bool> {
-        Ok(self
-            .git(["merge-base", "--is-ancestor", &earlier.to_string(), &later.to_string()])
-            .answer()?
-            .is_some())
+        let ask =
+            self.git(["merge-base", "--is-ancestor", &earlier.to_string(), &later.to_string()]);
+        Ok(ask.answer()?.is_some())
     }
 
     /// The branch that is checked out; `None` for a detached HEAD.
     pub fn branch(&self) -> Result<Option<String>> {
-        Ok(self
-            .git(["symbolic-ref", "--quiet", "--short", "HEAD"])
-            .answer()?
-            .map(|name| line(&name)))
+        let name = self.git(["symbolic-ref", "--quiet", "--short", "HEAD"]).answer()?;
+        Ok(name.map(|name| line(&name)))
     }
 
     /// The names of the local branches.
@@ -109,22 +99,11 @@ impl Repo {
 
     /// Whether HEAD was rebased, merged or pulled since it last stood at `commit`.
     pub fn took_in_history_since(&self, commit: ObjectId) -> Result<bool> {
-        let log = self
-            .git([
-                "log",
-                "--walk-reflogs",
-                "--max-count=500",
-                "--no-show-signature",
-                "--format=%H %gs",
-                "HEAD",
-                "--",
-            ])
-            .text()?;
+        let walk = ["log", "--walk-reflogs", "--max-count=500", "--no-show-signature"];
+        let log = self.git(walk.iter().chain(&["--format=%H %gs", "HEAD", "--"])).text()?;
         let commit = commit.to_string();
-        let mut moves = log
-            .lines()
-            .filter_map(|entry| entry.split_once(' '))
-            .take_while(|(id, _)| *id != commit);
+        let entries = log.lines().filter_map(|entry| entry.split_once(' '));
+        let mut moves = entries.take_while(|(id, _)| *id != commit);
         Ok(moves.any(|(_, what)| {
             ["rebase", "merge", "pull", "commit (merge)"].iter().any(|verb| what.starts_with(verb))
         }))
@@ -168,12 +147,17 @@ impl Repo {
 
 /// What brings `revision` under that very name, if it is a branch. A shallow clone follows only one.
 fn refspec_for(revision: &str) -> Option<String> {
-    let is_branch = !revision.contains(['~', '^', '@', ':'])
-        && !revision.chars().all(|c| c.is_ascii_hexdigit());
-    is_branch.then(|| match revision.strip_prefix("origin/") {
+    if revision.contains(['~', '^', '@', ':']) || revision.chars().all(|c| c.is_ascii_hexdigit()) {
+        return None;
+    }
+    Some(match revision.strip_prefix("origin/") {
         Some(branch) => format!("+{branch}:refs/remotes/{revision}"),
         None => format!("refs/heads/{revision}:refs/heads/{revision}"),
     })
+}
+
+fn history_error(message: String, help: &str) -> Error {
+    Error::new(ErrorCode::Repository, message).with_help(help)
 }
 
 fn fetch_advice(refspec: Option<String>) -> String {

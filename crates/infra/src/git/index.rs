@@ -1,10 +1,11 @@
 //! A private index, in which trees are put together without touching the user's own.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use ambit_domain::{Entry, Error, FileMode, ObjectId, RepoPath, Result};
+use ambit_domain::{Entry, Error, FileMode, ObjectId, RepoPath, Result, Tree};
 
 use super::command::terminated;
 use super::tree::git_mode;
@@ -14,6 +15,14 @@ use crate::TempFolder;
 /// Takes paths on standard input, and makes the index agree with the disk about them.
 pub(super) const READ_FROM_DISK: [&str; 6] =
     ["update-index", "-z", "--add", "--remove", "--replace", "--stdin"];
+
+/// One of git's attributes, as it is set on one file.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Attribute {
+    pub path: RepoPath,
+    name: Vec<u8>,
+    pub value: Vec<u8>,
+}
 
 pub(super) struct ScratchIndex<'a> {
     repo: &'a Repo,
@@ -61,6 +70,27 @@ impl<'a> ScratchIndex<'a> {
 
     pub(super) fn tree(&self) -> Result<GitTree> {
         self.repo.tree(self.git(&["write-tree"]).id()?)
+    }
+
+    /// The attributes among `names` that are set on the files of `tree`. `options` go to git itself.
+    pub(super) fn attributes(
+        &self,
+        tree: &GitTree,
+        options: &[&str],
+        names: &[&str],
+    ) -> Result<HashSet<Attribute>> {
+        let files = tree.entries().iter().filter(|entry| entry.mode.is_file());
+        let check = self.git(&[options, &["check-attr", "-z", "--stdin"], names].concat());
+        let output = check.input(terminated(files.map(|entry| entry.path.to_bytes()))).bytes()?;
+        let fields: Vec<&[u8]> = output.split(|byte| *byte == 0).collect();
+        let mut found = HashSet::new();
+        for &[path, name, value] in fields.as_chunks().0 {
+            if !matches!(value, b"unspecified" | b"unset") {
+                let path = RepoPath::from_git(path);
+                found.insert(Attribute { path, name: name.into(), value: value.into() });
+            }
+        }
+        Ok(found)
     }
 
     /// Drops `removed`, then enters `added`, each of which displaces whatever is in its way. They

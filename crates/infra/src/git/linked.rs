@@ -66,10 +66,8 @@ impl Linked {
         if found.is_none_or(|found| {
             found.git_dir() != self.repo.git_dir() || found.common_dir() != self.main.common_dir()
         }) {
-            let message = format!(
-                "{} is no longer a work tree of this repository",
-                self.repo.root().display()
-            );
+            let root = self.repo.root().display();
+            let message = format!("{root} is no longer a work tree of this repository");
             return Err(Error::new(ErrorCode::Repository, message));
         }
         // Whoever held these has been stopped.

@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, Metadata};
-use std::io::ErrorKind;
+use std::io::ErrorKind::{NotADirectory, NotFound};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
@@ -16,6 +16,9 @@ use super::tree::parse_entry;
 use super::{Repo, masks};
 
 const SKIP_WORKTREE: u32 = 1 << 30;
+pub(super) const OWNER_EXECUTES: u32 = 0o100;
+pub(super) const LIST_IGNORED: [&str; 5] =
+    ["ls-files", "-z", "--others", "--ignored", "--exclude-standard"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum OnDisk {
@@ -53,9 +56,9 @@ impl Repo {
 
     /// The ignored files of the work tree. A folder that is ignored whole stands for its contents.
     pub fn ignored(&self) -> Result<Vec<RepoPath>> {
-        let list = ["ls-files", "-z", "--others", "--ignored", "--exclude-standard", "--directory"];
+        let list = self.git(LIST_IGNORED).arg("--directory");
         let path = |record: &[u8]| RepoPath::from_git(record.strip_suffix(b"/").unwrap_or(record));
-        Ok(records(&self.git(list).bytes()?).map(path).collect())
+        Ok(records(&list.bytes()?).map(path).collect())
     }
 
     /// Those of `paths` that the ignore rules cover, whether or not they exist.
@@ -79,15 +82,9 @@ impl Repo {
     }
 
     fn list_untracked(&self, index: &Path) -> Result<Listing> {
-        let others = [
-            "ls-files",
-            "-z",
-            "--others",
-            "--exclude-standard",
-            "--exclude=!.gitignore",
-            "--exclude=!.gitattributes",
-        ];
-        let output = self.git(others).index(index).success()?;
+        let others = ["ls-files", "-z", "--others", "--exclude-standard"];
+        let exceptions = ["--exclude=!.gitignore", "--exclude=!.gitattributes"];
+        let output = self.git(others.iter().chain(&exceptions)).index(index).success()?;
         let mut listing = Listing { unlisted: unopened(&output.stderr), ..Listing::default() };
         for record in records(&output.stdout) {
             match record.strip_suffix(b"/") {
@@ -106,10 +103,8 @@ impl Repo {
         let excepted: Vec<_> =
             listing.untracked.iter().filter(is_excepted).map(RepoPath::to_bytes).collect();
         let ignored = self.ignored_among(&excepted, self.root())?;
-        listing.ignored_rule_files = listing
-            .untracked
-            .extract_if(.., |path| ignored.contains(path.to_bytes().as_ref()))
-            .collect();
+        let is_ignored = |path: &mut RepoPath| ignored.contains(path.to_bytes().as_ref());
+        listing.ignored_rule_files = listing.untracked.extract_if(.., is_ignored).collect();
         Ok(listing)
     }
 
@@ -169,11 +164,7 @@ impl Repo {
     ) -> Result<Option<Metadata>> {
         let status = |path: &RepoPath| match fs::symlink_metadata(self.path_of(path)) {
             Ok(status) => Ok(Some(status)),
-            Err(cause)
-                if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
-            {
-                Ok(None)
-            }
+            Err(cause) if matches!(cause.kind(), NotFound | NotADirectory) => Ok(None),
             Err(cause) => Err(Error::io("inspect", &self.path_of(path), cause)),
         };
         let parent = path.as_str().rsplit_once('/').map_or("", |(parent, _)| parent);
@@ -250,7 +241,8 @@ impl Recorded {
             (Time::new(now.ctime(), now.ctime_nsec()), Time::new(now.mtime(), now.mtime_nsec()));
         let same_mode = match entry.mode {
             FileMode::File | FileMode::Executable => {
-                now.is_file() && (now.mode() & 0o100 != 0) == (entry.mode == FileMode::Executable)
+                now.is_file()
+                    && (now.mode() & OWNER_EXECUTES != 0) == (entry.mode == FileMode::Executable)
             }
             FileMode::Link => now.is_symlink(),
             FileMode::Submodule => false,
@@ -267,12 +259,8 @@ impl Recorded {
 
 /// Takes one record of `git ls-files -z --stage --debug`: the entry, a NUL, and five lines of numbers.
 fn next_entry(rest: &mut &[u8]) -> Result<(Entry, Recorded)> {
-    let unexpected = || {
-        Error::new(
-            ErrorCode::Tool,
-            "this version of git lists the index in a form that Ambit does not know",
-        )
-    };
+    let message = "this version of git lists the index in a form that Ambit does not know";
+    let unexpected = || Error::new(ErrorCode::Tool, message);
     let mut take = |end: u8| {
         let (taken, after) = rest.split_at_checked(rest.iter().position(|byte| *byte == end)?)?;
         *rest = after.get(1..)?;
@@ -285,16 +273,11 @@ fn next_entry(rest: &mut &[u8]) -> Result<(Entry, Recorded)> {
         Some((first.parse::<u32>().ok()?, u32::from_str_radix(second, radix).ok()?))
     };
     let mut recorded = || {
-        let (changed, modified) = (pair("  ctime: ", ":", 10)?, pair("  mtime: ", ":", 10)?);
+        let mut time = |label| pair(label, ":", 10).map(|(seconds, nanos)| Time(seconds, nanos));
+        let (changed, modified) = (time("  ctime: ")?, time("  mtime: ")?);
         let ((_, inode), _) = (pair("  dev: ", "\tino: ", 10)?, pair("  uid: ", "\tgid: ", 10)?);
         let (size, flags) = pair("  size: ", "\tflags: ", 16)?;
-        Some(Recorded {
-            changed: Time(changed.0, changed.1),
-            modified: Time(modified.0, modified.1),
-            inode,
-            size,
-            flags,
-        })
+        Some(Recorded { changed, modified, inode, size, flags })
     };
     Ok((entry, recorded().ok_or_else(unexpected)?))
 }

@@ -1,6 +1,5 @@
 //! Finding a repository and its HEAD. The guard needs both in microseconds, so neither spawns git.
 
-use std::ffi::OsStr;
 use std::fs;
 use std::io::ErrorKind;
 use std::os::unix::ffi::OsStrExt;
@@ -43,13 +42,10 @@ impl Repo {
             let pointer =
                 read_line(&marker).and_then(|line| Some(root.join(line.strip_prefix("gitdir: ")?)));
             pointer.filter(|dir| dir.join("HEAD").exists()).ok_or_else(|| {
-                Error::new(
-                    ErrorCode::Repository,
-                    format!("{} does not lead to a git repository", marker.display()),
-                )
-                .with_help(
-                    "If this work tree or its repository was moved, run `git worktree repair`.",
-                )
+                let message = format!("{} does not lead to a git repository", marker.display());
+                let help =
+                    "If this work tree or its repository was moved, run `git worktree repair`.";
+                Error::new(ErrorCode::Repository, message).with_help(help)
             })?
         } else if marker.join("HEAD").exists() {
             marker
@@ -63,13 +59,8 @@ impl Repo {
             Some(common) => resolve(&git_dir.join(common))?,
             None => git_dir.clone(),
         };
-        Ok(Some(Self {
-            root: root.to_owned(),
-            git_dir,
-            common_dir,
-            objects: Arc::default(),
-            spare_objects: None,
-        }))
+        let (root, objects) = (root.to_owned(), Arc::default());
+        Ok(Some(Self { root, git_dir, common_dir, objects, spare_objects: None }))
     }
 
     pub fn root(&self) -> &Path {
@@ -110,7 +101,7 @@ impl Repo {
     }
 
     pub fn path_of(&self, path: &RepoPath) -> PathBuf {
-        self.root.join(OsStr::from_bytes(&path.to_bytes()))
+        crate::files::file_in(&self.root, path)
     }
 
     /// The inverse of [`Repo::path_of`], for an absolute path whose links are already resolved.

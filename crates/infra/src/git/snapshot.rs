@@ -61,7 +61,7 @@ impl Repo {
         }
         let (base, tree) = both(
             || self.tree_or_empty(base),
-            || self.take_in(&listing, &index).and_then(|()| index.tree()),
+            || self.update_from_disk(&listing, &index).and_then(|()| index.tree()),
         );
         let not_checked_out = listing.tracked_as(OnDisk::NotCheckedOut).count();
         let unlisted = std::mem::take(&mut listing.unlisted);
@@ -84,7 +84,7 @@ impl Repo {
     }
 
     /// Brings `index` in line with the disk, as `git add -A` would.
-    fn take_in(&self, listing: &Listing, index: &ScratchIndex<'_>) -> Result<()> {
+    fn update_from_disk(&self, listing: &Listing, index: &ScratchIndex<'_>) -> Result<()> {
         index.alter(listing.tracked_as(OnDisk::Gone), listing.tracked_as(OnDisk::Touched))?;
         // Git records a nested repository as a submodule, provided that it has a commit.
         let has_commit = |folder: &&RepoPath| {

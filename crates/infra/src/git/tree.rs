@@ -11,6 +11,8 @@ use ambit_domain::{
 use super::Repo;
 use super::command::records;
 
+const BUFFER_BYTES: usize = 64 << 10;
+
 /// Cloning is cheap.
 #[derive(Debug, Clone)]
 pub struct GitTree {
@@ -28,13 +30,8 @@ impl Repo {
     /// As [`Repo::tree`], listing only what is at or below `paths`: all of it when there are none.
     pub fn tree_below(&self, id: ObjectId, paths: &[&str]) -> Result<GitTree> {
         let name = id.to_string();
-        let listing = self
-            .git(
-                ["--literal-pathspecs", "ls-tree", "-r", "-z", "--full-tree", &name, "--"]
-                    .iter()
-                    .chain(paths),
-            )
-            .bytes()?;
+        let list = ["--literal-pathspecs", "ls-tree", "-r", "-z", "--full-tree", &name, "--"];
+        let listing = self.git(list.iter().chain(paths)).bytes()?;
         let mut entries =
             records(&listing).map(|record| parse_entry(record, 2)).collect::<Result<Vec<_>>>()?;
         entries.sort_by(|a, b| a.path.cmp(&b.path));
@@ -44,14 +41,10 @@ impl Repo {
 
     /// The tree of `commit`, or the empty tree when there is none.
     pub fn tree_or_empty(&self, commit: Option<ObjectId>) -> Result<GitTree> {
-        match commit {
-            Some(commit) => self.tree(commit),
-            None => Ok(GitTree {
-                id: self.git(["mktree"]).id()?,
-                entries: Arc::default(),
-                repo: self.clone(),
-            }),
+        if let Some(commit) = commit {
+            return self.tree(commit);
         }
+        Ok(GitTree { id: self.git(["mktree"]).id()?, entries: Arc::default(), repo: self.clone() })
     }
 }
 
@@ -71,12 +64,8 @@ impl Tree for GitTree {
         if entry.mode == FileMode::Submodule {
             return Ok(Blob::Bytes(Arc::default()));
         }
-        Ok(self
-            .repo
-            .objects
-            .read(&self.repo, &entry.id.to_string())
-            .map_err(|error| error.with_path(&entry.path))?
-            .1)
+        let object = self.repo.objects.read(&self.repo, &entry.id.to_string());
+        object.map(|(_, blob)| blob).map_err(|error| error.with_path(&entry.path))
     }
 
     fn bytes_to_load(&self, entries: &[&Entry]) -> Result<usize> {
@@ -105,13 +94,11 @@ pub(super) fn parse_entry(record: &[u8], id_field: usize) -> Result<Entry> {
         // Only a forged tree holds such a name, and writing it out would leave the checkout.
         let honest = !path.names().any(|name| name == "." || name == "..")
             && !path.as_str().starts_with('/');
-        honest.then_some(Entry { path, mode, id })
+        if honest { Some(Entry { path, mode, id }) } else { None }
     };
     parse().ok_or_else(|| {
-        Error::new(
-            ErrorCode::Repository,
-            format!("git listed an entry that is not valid: {}", record.escape_ascii()),
-        )
+        let message = format!("git listed an entry that is not valid: {}", record.escape_ascii());
+        Error::new(ErrorCode::Repository, message)
     })
 }
 
@@ -140,10 +127,10 @@ pub(super) fn read_blob(source: impl BufRead, size: u64) -> io::Result<Blob> {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Objects(Mutex<Option<Reader>>);
+pub(super) struct Objects(Mutex<Option<CatFile>>);
 
 #[derive(Debug)]
-struct Reader {
+struct CatFile {
     child: Child,
     requests: ChildStdin,
     replies: BufReader<ChildStdout>,
@@ -154,27 +141,25 @@ impl Objects {
         let mut slot = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let mut reader = match slot.take() {
             Some(reader) => reader,
-            None => Reader::start(repo)?,
+            None => CatFile::start(repo)?,
         };
         let object = reader.read(name).map_err(|cause| {
-            Error::new(
-                ErrorCode::Repository,
-                format!("git could not read the object {name}: {cause}"),
-            )
-            .with_help("In a partial clone, fetch the missing objects. Otherwise run `git fsck`.")
+            let message = format!("git could not read the object {name}: {cause}");
+            let help = "In a partial clone, fetch the missing objects. Otherwise run `git fsck`.";
+            Error::new(ErrorCode::Repository, message).with_help(help)
         })?;
         *slot = Some(reader);
         Ok(object)
     }
 }
 
-impl Reader {
+impl CatFile {
     fn start(repo: &Repo) -> Result<Self> {
         let mut child = repo.git(["cat-file", "--batch"]).spawn(Stdio::piped(), Stdio::null())?;
         let pipes = child.stdin.take().zip(child.stdout.take());
         let (requests, replies) =
             pipes.ok_or_else(|| Error::new(ErrorCode::Tool, "could not open pipes to git"))?;
-        Ok(Self { child, requests, replies: BufReader::with_capacity(64 << 10, replies) })
+        Ok(Self { child, requests, replies: BufReader::with_capacity(BUFFER_BYTES, replies) })
     }
 
     fn read(&mut self, name: &str) -> io::Result<(ObjectId, Blob)> {
@@ -182,10 +167,8 @@ impl Reader {
         let mut header = String::new();
         self.replies.read_line(&mut header)?;
         let mut fields = header.split_whitespace();
-        let (id, size) = (
-            fields.next().and_then(|id| id.parse().ok()),
-            fields.nth(1).and_then(|size| size.parse().ok()),
-        );
+        let id = fields.next().and_then(|id| id.parse().ok());
+        let size = fields.nth(1).and_then(|size| size.parse().ok());
         let (id, size) = id.zip(size).ok_or_else(|| io::Error::other("it is missing"))?;
         let blob = read_blob(&mut self.replies, size)?;
         // Reading the closing line end also proves that the object arrived whole.
@@ -194,7 +177,7 @@ impl Reader {
     }
 }
 
-impl Drop for Reader {
+impl Drop for CatFile {
     fn drop(&mut self) {
         _ = self.child.kill();
         _ = self.child.wait();

@@ -68,7 +68,7 @@ pub(super) fn write_below(
     mode: FileMode,
     bytes: &[u8],
 ) -> io::Result<()> {
-    let file = folder.join(OsStr::from_bytes(&path.to_bytes()));
+    let file = crate::files::file_in(folder, path);
     file.parent().map_or(Ok(()), fs::create_dir_all)?;
     if mode == FileMode::Link {
         return symlink(OsStr::from_bytes(bytes), file);

@@ -8,7 +8,7 @@ use std::os::unix::fs::MetadataExt;
 use ambit_domain::{Blob, Entry, Error, FileMode, ObjectId, RepoPath, Result, Tree, limits};
 
 use super::Repo;
-use super::listing::OnDisk;
+use super::listing::{OWNER_EXECUTES, OnDisk};
 use super::tree::read_blob;
 
 /// Tracked and untracked files, less ignored ones. An untouched file keeps its git id.
@@ -52,17 +52,15 @@ impl Repo {
 
     fn entry_on_disk(&self, path: &RepoPath) -> io::Result<Entry> {
         let status = fs::symlink_metadata(self.path_of(path))?;
-        let mode = match (status.is_symlink(), status.mode() & 0o100) {
+        let mode = match (status.is_symlink(), status.mode() & OWNER_EXECUTES) {
             (true, _) => FileMode::Link,
             (false, 0) => FileMode::File,
             (false, _) => FileMode::Executable,
         };
         let id = if status.len() > limits::BLOB_BYTES as u64 {
             // Too large to read, so its status stands for its content.
-            ObjectId::of_unstored(
-                format!("{path} {} {}.{}", status.len(), status.ctime(), status.ctime_nsec())
-                    .as_bytes(),
-            )
+            let (size, seconds, nanos) = (status.len(), status.ctime(), status.ctime_nsec());
+            ObjectId::of_unstored(format!("{path} {size} {seconds}.{nanos}").as_bytes())
         } else {
             match self.blob_on_disk(path, mode)? {
                 Blob::Bytes(bytes) => ObjectId::of_unstored(&bytes),

@@ -1,6 +1,7 @@
 //! The work trees that share a repository. Nothing here spawns git.
 
 use std::fs;
+use std::path::PathBuf;
 
 use ambit_domain::RepoPath;
 
@@ -19,14 +20,15 @@ impl Repo {
         let markers = records.flatten().filter_map(|record| {
             Some(record.path().join(read_line(&record.path().join("gitdir"))?))
         });
-        let main = self.is_linked().then(|| self.common_dir().to_owned());
-        main.into_iter()
-            .chain(markers)
-            .filter_map(|marker| Self::at(&fs::canonicalize(marker.parent()?).ok()?).ok()?)
-            .filter(|other| {
-                other.common_dir() == self.common_dir() && other.git_dir() != self.git_dir()
-            })
-            .collect()
+        let mut markers: Vec<_> = markers.collect();
+        if self.is_linked() {
+            markers.insert(0, self.common_dir().to_owned());
+        }
+        let open = |marker: &PathBuf| Self::at(&fs::canonicalize(marker.parent()?).ok()?).ok()?;
+        let is_sibling = |other: &Self| {
+            other.common_dir() == self.common_dir() && other.git_dir() != self.git_dir()
+        };
+        markers.iter().filter_map(open).filter(is_sibling).collect()
     }
 
     /// Whether `folder` is another work tree of this repository, which has a change of its own.

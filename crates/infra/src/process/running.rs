@@ -11,10 +11,12 @@ use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, wa
 use super::Ending;
 use super::interrupt::Watch;
 
-/// From SIGTERM to SIGKILL. Longer than the keeper's own grace, so that it can finish its sweep.
+/// From SIGTERM to SIGKILL. Longer than the reaper's own grace, so that it can finish its sweep.
 const GRACE: Duration = Duration::from_secs(4);
 /// How long a descendant that escaped may hold the pipes open after the child has gone.
 const LINGER: Duration = Duration::from_secs(1);
+const BUFFER_BYTES: usize = 64 << 10;
+const POLL_MILLIS: i64 = 25;
 
 type Sink<'a> = &'a mut dyn FnMut(usize, &[u8]);
 
@@ -29,7 +31,7 @@ pub(super) struct Running {
 impl Running {
     pub(super) fn new(child: Child, readers: Vec<PipeReader>) -> Self {
         let open = readers.into_iter().enumerate().collect();
-        Self { child, open, buffer: vec![0; 64 << 10], reaped: false }
+        Self { child, open, buffer: vec![0; BUFFER_BYTES], reaped: false }
     }
 
     pub(super) fn finish(
@@ -82,7 +84,7 @@ impl Running {
     /// Waits a moment for output, and passes on what has come.
     fn pump(&mut self, sink: Sink<'_>) {
         // With every stream closed the exit is near, so look again soon.
-        let millis = if self.open.is_empty() { 1 } else { 25 };
+        let millis = if self.open.is_empty() { 1 } else { POLL_MILLIS };
         let mut fds: Vec<_> =
             self.open.iter().map(|(_, pipe)| PollFd::new(pipe, PollFlags::IN)).collect();
         _ = poll(&mut fds, Some(&Timespec { tv_sec: 0, tv_nsec: millis * 1_000_000 }));

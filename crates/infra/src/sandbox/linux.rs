@@ -2,35 +2,36 @@
 
 #![allow(unsafe_code, reason = "system calls between fork and exec")]
 
-mod attendant;
 mod broker;
 mod decoys;
 mod filter;
 mod namespaces;
+mod reaper;
 mod refusals;
 mod relay;
 mod restrictions;
+mod supervisor;
 
 use std::io;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
 use super::{Backend, Confinement};
-use crate::process::keeper::{self, Side};
-pub(crate) use attendant::Attendant;
 use decoys::Traces;
 use namespaces::Namespaces;
+use reaper::Side;
 use restrictions::Restrictions;
+pub(crate) use supervisor::Supervisor;
 
 /// Only an error number passes from a failed child to its parent. This bit tells a failure to
 /// confine from a failure to execute.
 const REFUSED: i32 = 1 << 16;
 
-/// Has `command` start below a keeper, and under `confinement`. The attendant must outlive the process.
+/// Has `command` start below a reaper, and under `confinement`. The supervisor must outlive the process.
 pub(crate) fn attach(
     command: &mut Command,
     confinement: Option<&Confinement>,
-) -> io::Result<Option<Attendant>> {
+) -> io::Result<Option<Supervisor>> {
     let dir = command.get_current_dir().map_or_else(std::env::current_dir, std::path::absolute);
     let namespaces = confinement
         .filter(|wanted| wanted.backend == Backend::Namespaces)
@@ -38,17 +39,17 @@ pub(crate) fn attach(
         .transpose()?;
     let (namespaces, traces): (_, Option<Traces>) = namespaces.unzip();
     let restrictions = confinement.map(Restrictions::prepare).transpose()?;
-    let attendant = confinement.filter(|wanted| wanted.needs_attendant()).map(|wanted| {
-        Attendant::start(wanted.open_ports(), traces.unwrap_or_default(), wanted.unreached.clone())
+    let supervisor = confinement.filter(|wanted| wanted.needs_supervisor()).map(|wanted| {
+        Supervisor::start(wanted.open_ports(), traces.unwrap_or_default(), wanted.unreached.clone())
     });
-    let (attendant, handover) = attendant.transpose()?.unzip();
+    let (supervisor, handover) = supervisor.transpose()?.unzip();
     let start = move || {
         let handshake = namespaces.as_ref().map(Namespaces::handshake).transpose()?;
-        if let Side::Keeper(program) = keeper::split()? {
+        if let Side::Reaper(program) = reaper::split()? {
             if let Some(handshake) = handshake {
                 handshake.map_ids_of(program);
             }
-            keeper::keep(program);
+            reaper::reap(program);
         }
         let handover = handover.as_ref();
         handshake
@@ -60,7 +61,7 @@ pub(crate) fn attach(
     };
     // SAFETY: `start` makes system calls on what was prepared above. It neither allocates nor locks.
     unsafe { command.pre_exec(start) };
-    Ok(attendant)
+    Ok(supervisor)
 }
 
 pub(crate) fn explain_refusal(cause: &io::Error) -> Option<String> {

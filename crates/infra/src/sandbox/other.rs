@@ -5,12 +5,12 @@ use std::process::Command;
 
 use super::Confinement;
 
-pub(crate) enum Attendant {}
+pub(crate) enum Supervisor {}
 
 pub(crate) fn attach(
     _: &mut Command,
     confinement: Option<&Confinement>,
-) -> io::Result<Option<Attendant>> {
+) -> io::Result<Option<Supervisor>> {
     confinement.map_or(Ok(None), |_| Err(io::Error::other("this system has no sandbox")))
 }
 

@@ -6,6 +6,7 @@ use std::os::unix::net::UnixListener;
 
 use super::*;
 use crate::process::find_program;
+use crate::process::{Cancel, Process};
 
 struct Site {
     _folder: tempfile::TempDir,

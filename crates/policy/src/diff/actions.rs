@@ -12,18 +12,18 @@ use crate::examples::{contains, examples, existing};
 use crate::{Policy, Statement, Term};
 
 pub(super) fn widenings(old: &Policy, new: &Policy, tree: &dyn Tree) -> Vec<Difference> {
-    let mut trial = Trial { old, new, found: Vec::new(), cited: BTreeSet::new() };
+    let mut comparison = Comparison { old, new, found: Vec::new(), cited: BTreeSet::new() };
     for mode in [Mode::Implementer, Mode::Architect, Mode::Verifier, Mode::Reviewer] {
         for action in capability_probes(old, new, mode) {
-            trial.run(action, mode);
+            comparison.run(action, mode);
         }
     }
-    trial.paths(tree);
-    trial.commands();
-    trial.found
+    comparison.paths(tree);
+    comparison.commands();
+    comparison.found
 }
 
-struct Trial<'a> {
+struct Comparison<'a> {
     old: &'a Policy,
     new: &'a Policy,
     found: Vec<Difference>,
@@ -31,7 +31,7 @@ struct Trial<'a> {
     cited: BTreeSet<(String, Option<Capability>)>,
 }
 
-impl Trial<'_> {
+impl Comparison<'_> {
     /// Whether the new policy is more lenient about `action`. It is tried with every capability
     /// granted too, as a question that no grant answers is stricter than one that a grant does.
     fn run(&mut self, action: Action, mode: Mode) -> bool {
@@ -40,10 +40,13 @@ impl Trial<'_> {
             let constraints = PlanConstraints { grants, ..PlanConstraints::default() };
             let after = self.new.decide(&action, mode, &constraints).effect();
             let before = self.old.decide(&action, mode, &constraints);
-            let Some(say) = before.winner().filter(|say| say.effect > after) else { continue };
-            if self.cited.insert((say.rule.clone(), say.capability.clone())) {
+            let Some(decision) = before.winner().filter(|decision| decision.effect > after) else {
+                continue;
+            };
+            if self.cited.insert((decision.rule.clone(), decision.capability.clone())) {
                 let witness = describe(&action, mode, granted);
-                let difference = Difference::new(say.rule.clone(), witness, say.effect, after);
+                let difference =
+                    Difference::new(decision.rule.clone(), witness, decision.effect, after);
                 self.found.push(difference.probed(Probe::Action { action, mode, granted }));
             }
             return true;
@@ -87,11 +90,12 @@ impl Trial<'_> {
         for (policy, other, permissions) in
             [(self.old, self.new, false), (self.new, self.old, true)]
         {
-            let said = |one: &Statement| format!("{:?} {:?}", one.origin, one.term);
+            let identity = |one: &Statement| format!("{:?} {:?}", one.origin, one.term);
             let is_command = |one: &&Statement| matches!(one.term, Term::Command(..));
-            let kept: BTreeSet<String> = other.statements().filter(is_command).map(said).collect();
+            let kept: BTreeSet<String> =
+                other.statements().filter(is_command).map(identity).collect();
             let fresh =
-                policy.statements().filter(is_command).filter(|one| !kept.contains(&said(one)));
+                policy.statements().filter(is_command).filter(|one| !kept.contains(&identity(one)));
             for (count, statement) in fresh.enumerate() {
                 let Term::Command(effect, pattern) = &statement.term else { continue };
                 if (*effect == Effect::Allow) != permissions {

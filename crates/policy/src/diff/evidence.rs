@@ -6,6 +6,8 @@ use super::{Difference, Probe, actions, regions};
 use crate::examples::{contains, examples, existing};
 use crate::{Policy, Sources};
 
+const SIGNER_CHARS: usize = 60;
+
 pub(super) fn must_run(old: &Policy, new: &Policy, tree: &dyn Tree) -> Vec<Difference> {
     let demanding = (old.rules().iter())
         .filter(|rule| !rule.must_run.is_empty() && !new.rules().contains(rule))
@@ -43,28 +45,23 @@ pub(super) fn checks(old: &[CheckSpec], new: &[CheckSpec], tree: &dyn Tree) -> V
         let same_command = |after: &&CheckSpec| {
             after.run.to_string() == before.run.to_string() && after.cwd == before.cwd
         };
-        let heir = new
-            .iter()
-            .find(same_command)
-            .or_else(|| new.iter().find(|after| names::same(&after.name, name)));
-        let Some(after) = heir else {
-            found.push(difference(
-                format!("verify without the check `{name}`"),
-                &"required",
-                &"dropped",
-            ));
+        let same_name = |after: &&CheckSpec| names::same(&after.name, name);
+        let successor = new.iter().find(same_command).or_else(|| new.iter().find(same_name));
+        let Some(after) = successor else {
+            let witness = format!("verify without the check `{name}`");
+            found.push(difference(witness, &"required", &"dropped"));
             continue;
         };
-        if after.network && !before.network {
-            found.push(difference(
-                format!("reach the network from the check `{name}`"),
-                &"deny",
-                &"allow",
-            ));
-        }
-        for service in after.services.iter().filter(|service| !before.services.contains(service)) {
-            if !before.network {
-                let witness = format!("reach the service {service} from the check `{name}`");
+        if !before.network {
+            let services =
+                after.services.iter().filter(|service| !before.services.contains(service));
+            let mut reached: Vec<_> =
+                services.map(|service| format!("service {service}")).collect();
+            if after.network {
+                reached.insert(0, "network".to_owned());
+            }
+            for target in reached {
+                let witness = format!("reach the {target} from the check `{name}`");
                 found.push(difference(witness, &"deny", &"allow"));
             }
         }
@@ -72,14 +69,10 @@ pub(super) fn checks(old: &[CheckSpec], new: &[CheckSpec], tree: &dyn Tree) -> V
             let witness = format!("pass the check `{name}` without running a test");
             found.push(difference(witness, &before.kind, &after.kind));
         }
-        found.extend(unwatched(before, after, tree).map(|(path, confirmed)| Difference {
-            confirmed,
-            ..difference(
-                format!("change {path} without the check `{name}`"),
-                &"required",
-                &"skipped",
-            )
-        }));
+        if let Some((path, confirmed)) = unwatched(before, after, tree) {
+            let witness = format!("change {path} without the check `{name}`");
+            found.push(Difference { confirmed, ..difference(witness, &"required", &"skipped") });
+        }
         // Whether another command checks as much cannot be known without running it.
         let edited =
             definition(before).into_iter().zip(definition(after)).filter(|(from, to)| from != to);
@@ -118,13 +111,10 @@ fn unwatched(before: &CheckSpec, after: &CheckSpec, tree: &dyn Tree) -> Option<(
     let invented = examples(&lost, tree);
     let mut paths =
         existing(&lost, tree).filter(|path| !crate::is_policy_path(path)).chain(&invented);
-    let path = paths.find(|path| !kept.iter().any(|new| new.restricts(path)));
-    Some(
-        path.map_or_else(
-            || (format!("some path in {lost}"), false),
-            |path| (path.to_string(), true),
-        ),
-    )
+    match paths.find(|path| !kept.iter().any(|new| new.restricts(path))) {
+        Some(path) => Some((path.to_string(), true)),
+        None => Some((format!("some path in {lost}"), false)),
+    }
 }
 
 pub(super) fn signers(old: &Sources, new: &Sources) -> Vec<Difference> {
@@ -132,7 +122,7 @@ pub(super) fn signers(old: &Sources, new: &Sources) -> Vec<Difference> {
     let added = new.signers().into_iter().filter(|line| !trusted.contains(line));
     added
         .map(|(file, line)| {
-            let witness = format!("import evidence signed by {}", text::clip(&line, 60));
+            let witness = format!("import evidence signed by {}", text::clip(&line, SIGNER_CHARS));
             Difference::new(file, witness, "refused", "trusted")
         })
         .collect()

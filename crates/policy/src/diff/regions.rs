@@ -26,10 +26,9 @@ fn terms(rule: &Rule, for_symbols: bool) -> Vec<(&'static str, String)> {
     if for_symbols {
         all.extend(keyed("must_run", &rule.must_run));
         // A gate implies each milder one, so that tightening it loses nothing.
-        let implied = ApprovalRule::ALL
-            .iter()
-            .rev()
-            .filter(|&&gate| gate > ApprovalRule::Allow && Some(gate) <= rule.edit);
+        let is_implied =
+            |gate: &&ApprovalRule| **gate > ApprovalRule::Allow && Some(**gate) <= rule.edit;
+        let implied = ApprovalRule::ALL.iter().rev().filter(is_implied);
         all.extend(implied.map(|gate| ("edit", gate.to_string())));
     }
     all
@@ -44,8 +43,9 @@ pub(super) fn widenings(old: &Policy, new: &Policy, tree: &dyn Tree) -> Vec<Diff
             );
         }
         for symbol in &rule.symbols {
-            let heirs = new.rules().iter().filter(|heir| heir.symbols.contains(symbol));
-            let kept: Vec<_> = heirs.flat_map(|heir| terms(heir, true)).collect();
+            let successors =
+                new.rules().iter().filter(|successor| successor.symbols.contains(symbol));
+            let kept: Vec<_> = successors.flat_map(|successor| terms(successor, true)).collect();
             let mut lost: Vec<_> =
                 terms(rule, true).into_iter().filter(|term| !kept.contains(term)).collect();
             lost.dedup_by_key(|(key, _)| *key);
@@ -65,25 +65,27 @@ fn on_paths(
     new: &Policy,
     tree: &dyn Tree,
 ) -> Option<Difference> {
-    let heirs: Vec<&Rule> =
-        new.rules().iter().filter(|heir| terms(heir, false).contains(term)).collect();
-    if heirs.iter().flat_map(|heir| patterns(heir)).any(|kept| contains(&kept, region)) {
+    let successors: Vec<&Rule> =
+        new.rules().iter().filter(|successor| terms(successor, false).contains(term)).collect();
+    if successors
+        .iter()
+        .flat_map(|successor| patterns(successor))
+        .any(|kept| contains(&kept, region))
+    {
         return None;
     }
     let invented = examples(region, tree);
     let mut paths = existing(region, tree).chain(&invented);
-    let Some(path) = paths.find(|path| !heirs.iter().any(|heir| heir.covers(path))) else {
+    let Some(path) = paths.find(|path| !successors.iter().any(|successor| successor.covers(path)))
+    else {
         return Some(lapsed(rule, term, &format!("edit some path in {region}")).possible());
     };
     // A term that is new here may say the same thing in other words.
-    let reworded = (new.rules().iter().filter(|heir| heir.covers(path)))
-        .flat_map(|heir| terms(heir, false))
+    let reworded = (new.rules().iter().filter(|successor| successor.covers(path)))
+        .flat_map(|successor| terms(successor, false))
         .any(|other| other.0 == term.0 && !terms(rule, false).contains(&other));
-    let difference = lapsed(rule, term, &format!("edit {path}")).probed(Probe::Edit {
-        path: path.clone(),
-        key: term.0,
-        value: term.1.clone(),
-    });
+    let probe = Probe::Edit { path: path.clone(), key: term.0, value: term.1.clone() };
+    let difference = lapsed(rule, term, &format!("edit {path}")).probed(probe);
     Some(if reworded { difference.possible() } else { difference })
 }
 

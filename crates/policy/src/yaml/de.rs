@@ -9,6 +9,8 @@ use serde::de::{self, DeserializeSeed, IntoDeserializer, Visitor};
 use super::node::{Node, Value};
 use super::values::HELP_MARK;
 
+const QUOTED_VALUE_CHARS: usize = 80;
+
 #[derive(Debug)]
 pub(super) struct Problem {
     pub error: Error,
@@ -53,26 +55,22 @@ impl de::Error for Problem {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Reader<'a> {
+pub(super) struct NodeDeserializer<'a> {
     pub node: &'a Node,
     pub dropped: &'a BTreeSet<usize>,
 }
 
-impl<'a> Reader<'a> {
-    fn read<'de, S: DeserializeSeed<'de>>(self, node: &'a Node, seed: S) -> Outcome<S::Value> {
+impl<'a> NodeDeserializer<'a> {
+    fn read<'de, S: DeserializeSeed<'de>>(self, node: &'a Node, seed: S) -> NodeResult<S::Value> {
         seed.deserialize(Self { node, ..self }).map_err(|problem| self.blame(node, problem))
     }
 
     /// Lays a problem on `node`, unless something inside it is already at fault.
     fn blame(self, node: &Node, problem: Problem) -> Problem {
-        match problem.at {
-            Some(_) => problem,
-            None => Problem {
-                at: Some(node.index),
-                follows_another: self.lost_part_of(node),
-                ..problem
-            },
+        if problem.at.is_some() {
+            return problem;
         }
+        Problem { at: Some(node.index), follows_another: self.lost_part_of(node), ..problem }
     }
 
     fn lost_part_of(self, node: &Node) -> bool {
@@ -93,7 +91,7 @@ impl<'a> Reader<'a> {
     fn expected(self, wanted: &str, help: &str) -> Problem {
         let found = match &self.node.value {
             Value::Empty => "nothing".to_owned(),
-            Value::Text(text) => format!("`{}`", text::clip(text, 80)),
+            Value::Text(text) => format!("`{}`", text::clip(text, QUOTED_VALUE_CHARS)),
             Value::List(_) => "a list".to_owned(),
             Value::Map(_) => "keys and values".to_owned(),
         };
@@ -104,7 +102,7 @@ impl<'a> Reader<'a> {
         self,
         fields: Option<&'static [&'static str]>,
         visitor: V,
-    ) -> Outcome<V::Value> {
+    ) -> NodeResult<V::Value> {
         let entries = match &self.node.value {
             Value::Map(entries) => entries.as_slice(),
             Value::Empty => &[],
@@ -123,12 +121,12 @@ impl<'a> Reader<'a> {
     }
 }
 
-type Outcome<T> = Result<T, Problem>;
+type NodeResult<T> = Result<T, Problem>;
 
-impl<'de> de::Deserializer<'de> for Reader<'_> {
+impl<'de> de::Deserializer<'de> for NodeDeserializer<'_> {
     type Error = Problem;
 
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> NodeResult<V::Value> {
         match &self.node.value {
             Value::Empty => visitor.visit_unit(),
             Value::Text(text) => visitor.visit_str(text),
@@ -137,24 +135,24 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
         }
     }
 
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> NodeResult<V::Value> {
         match self.node.value {
             Value::Empty => visitor.visit_none(),
             _ => visitor.visit_some(self),
         }
     }
 
-    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> NodeResult<V::Value> {
         let help =
             "Write one value here. Put it in quotes if it holds `: ` or starts with a bracket.";
         visitor.visit_str(self.node.text().ok_or_else(|| self.expected("text", help))?)
     }
 
-    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> NodeResult<V::Value> {
         self.deserialize_str(visitor)
     }
 
-    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> NodeResult<V::Value> {
         match self.node.text().map(names::fold).as_deref() {
             Some("true" | "yes" | "on") => visitor.visit_bool(true),
             Some("false" | "no" | "off") => visitor.visit_bool(false),
@@ -162,13 +160,13 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
         }
     }
 
-    fn deserialize_u64<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+    fn deserialize_u64<V: Visitor<'de>>(self, visitor: V) -> NodeResult<V::Value> {
         let number = self.node.text().and_then(|text| text.trim().replace('_', "").parse().ok());
         let help = "Write digits only, as in 1500.";
         visitor.visit_u64(number.ok_or_else(|| self.expected("a whole number", help))?)
     }
 
-    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> NodeResult<V::Value> {
         let items = match &self.node.value {
             Value::List(items) => items.as_slice(),
             Value::Empty => &[],
@@ -178,7 +176,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
         visitor.visit_seq(Items { reader: self, rest: items.iter() })
     }
 
-    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> NodeResult<V::Value> {
         self.entries(None, visitor)
     }
 
@@ -187,7 +185,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
         _: &'static str,
         fields: &'static [&'static str],
         visitor: V,
-    ) -> Outcome<V::Value> {
+    ) -> NodeResult<V::Value> {
         self.entries(Some(fields), visitor)
     }
 
@@ -204,21 +202,24 @@ fn looks_like_several(text: &str) -> bool {
 }
 
 struct Items<'a> {
-    reader: Reader<'a>,
+    reader: NodeDeserializer<'a>,
     rest: std::slice::Iter<'a, Node>,
 }
 
 impl<'de> de::SeqAccess<'de> for Items<'_> {
     type Error = Problem;
 
-    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Outcome<Option<S::Value>> {
+    fn next_element_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> NodeResult<Option<S::Value>> {
         let item = self.rest.find(|item| !self.reader.is_dropped(item));
         item.map(|item| self.reader.read(item, seed)).transpose()
     }
 }
 
 struct Entries<'a> {
-    reader: Reader<'a>,
+    reader: NodeDeserializer<'a>,
     rest: std::slice::Iter<'a, (Node, Node)>,
     current: Option<&'a (Node, Node)>,
     /// The valid keys, for a struct.
@@ -229,7 +230,7 @@ struct Entries<'a> {
 impl<'de> de::MapAccess<'de> for Entries<'_> {
     type Error = Problem;
 
-    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Outcome<Option<S::Value>> {
+    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> NodeResult<Option<S::Value>> {
         let reader = self.reader;
         self.current =
             self.rest.find(|(key, value)| !reader.is_dropped(key) && !reader.is_dropped(value));
@@ -246,7 +247,7 @@ impl<'de> de::MapAccess<'de> for Entries<'_> {
         seed.deserialize(field.into_deserializer()).map(Some)
     }
 
-    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Outcome<S::Value> {
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> NodeResult<S::Value> {
         let (_, value) = self.current.ok_or_else(|| self.reader.expected("a key", "Add one."))?;
         self.reader.read(value, seed)
     }

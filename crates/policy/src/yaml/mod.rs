@@ -48,16 +48,23 @@ pub fn read<T: DeserializeOwned>(name: &str, text: &str) -> Result<T, Vec<Error>
         .map_err(|errors| errors.into_iter().map(|error| blame_pasting(error, text)).collect())
 }
 
+/// Points a policy error at the first line that holds `word` outside a comment.
+pub(crate) fn locate(error: Error, name: &str, text: &str, word: &str) -> Error {
+    let line =
+        text.lines().position(|line| line.split('#').next().is_some_and(|l| l.contains(word)));
+    let error = error.with_code(ErrorCode::Policy).with_path(name);
+    error.with_line(line.map_or(1, ambit_domain::text::line_number), text)
+}
+
 /// Text that was copied from a page or a chat looks right and is not, so the error must say why.
 fn blame_pasting(error: Error, text: &str) -> Error {
     // The parser often stumbles a line after the cause.
     let line = error.line.unwrap_or_default();
     let near = (1..).zip(text.lines()).filter(|(number, _)| *number <= line && number + 1 >= line);
     let odd = |c: char| (c.is_whitespace() && !c.is_ascii()) || ('！'..='～').contains(&c);
-    let help = match near
-        .filter_map(|(number, line)| Some((number, line.chars().find(|c| odd(*c))?)))
-        .last()
-    {
+    let oddities =
+        near.filter_map(|(number, line)| Some((number, line.chars().find(|c| odd(*c))?)));
+    let help = match oddities.last() {
         _ if text.trim_start().starts_with("```") => {
             "Remove the ``` lines around the text.".to_owned()
         }
@@ -76,7 +83,8 @@ fn gather<T: DeserializeOwned>(name: &str, text: &str) -> Result<T, Vec<Error>> 
     // Each failure takes its node out of play, so that the next attempt meets the next mistake.
     let mut dropped = BTreeSet::new();
     loop {
-        let problem = match T::deserialize(de::Reader { node: &root, dropped: &dropped }) {
+        let problem = match T::deserialize(de::NodeDeserializer { node: &root, dropped: &dropped })
+        {
             Ok(value) if errors.is_empty() => return Ok(value),
             Ok(_) => return Err(errors),
             Err(problem) => problem,

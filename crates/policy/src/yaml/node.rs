@@ -9,6 +9,9 @@ use std::fmt;
 use ambit_domain::{Error, ErrorCode, Result, limits, names, text};
 use serde::de::{self, DeserializeSeed, VariantAccess};
 
+const MOST_OPEN_BRACKETS: usize = 32 * limits::POLICY_NESTING;
+const MOST_EXPANDED_BYTES: usize = 4 * limits::POLICY_FILE_BYTES;
+
 #[derive(Debug, Clone)]
 pub(super) struct Node {
     /// Its place in document order.
@@ -65,7 +68,7 @@ fn refuse_deep_brackets(text: &str) -> Result<()> {
                 (b'"' | b'\'', Some(open)) if open == byte => (quote, floor) = (None, 0),
                 _ => {}
             }
-            if depth > limits::POLICY_NESTING * 32 {
+            if depth > MOST_OPEN_BRACKETS {
                 return Err(too_deep().with_line(text::line_number(index), text));
             }
         }
@@ -129,11 +132,11 @@ impl Walk {
         if self.depth > limits::POLICY_NESTING {
             return Err(self.refuse(too_deep()));
         }
-        if self.nodes > limits::POLICY_VALUES || self.bytes > 4 * limits::POLICY_FILE_BYTES {
+        if self.nodes > limits::POLICY_VALUES || self.bytes > MOST_EXPANDED_BYTES {
             let message = format!(
                 "with its aliases expanded, the file is past the limit of {} values or {} KiB",
                 limits::POLICY_VALUES,
-                4 * limits::POLICY_FILE_BYTES / 1024
+                MOST_EXPANDED_BYTES / 1024
             );
             let error = Error::new(ErrorCode::Limit, message);
             return Err(self.refuse(error.with_help("Use fewer aliases, or split the file.")));

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::marker::PhantomData;
 
+use ambit_domain::text::is_invisible;
 use ambit_domain::{
     ApprovalRule, Capability, CheckKind, Code, Effect, Error, ErrorCode, Mode, PathPattern,
     RepoPath, Result, SandboxPolicy, Severity, Status, TaskKind,
@@ -87,21 +88,15 @@ impl Word for PathPattern {
         if text.starts_with('!') {
             return refuse("is negated", "Patterns have no negation. List the paths to cover.");
         }
-        if text.contains("/ ")
-            || text
-                .split('{')
-                .next()
-                .is_some_and(|start| start.contains(", ") || start.contains("/,"))
-        {
+        let unbraced = text.split('{').next().unwrap_or_default();
+        if text.contains("/ ") || unbraced.contains(", ") || unbraced.contains("/,") {
             let help = "Give each its own `- item` line. For a name that holds this, write `?` for the space.";
             return refuse("looks like several paths", help);
         }
         if text.starts_with(['“', '”', '‘', '’', '„']) {
             return refuse("is in typographic quotes", "Use straight quotes, or none.");
         }
-        if text.contains(|c: char| {
-            c.is_control() || c == '\u{A0}' || ambit_domain::text::is_invisible(c)
-        }) {
+        if text.contains(|c: char| c.is_control() || c == '\u{A0}' || is_invisible(c)) {
             let help = "Retype it, with `/` between names: in double quotes, `\\` is an escape.";
             return refuse("holds an invisible character", help);
         }

@@ -11,6 +11,7 @@ use sha2::{Digest, Sha256};
 use super::malformed;
 
 const PAYLOAD_TYPE: &str = "application/vnd.in-toto+json";
+const QUOTED_TYPE_CHARS: usize = 80;
 /// Each signature costs a process to check.
 const MOST_SIGNATURES: usize = 16;
 
@@ -43,10 +44,9 @@ impl Envelope {
         let wire: Wire = serde_json::from_str(json)
             .map_err(|cause| malformed(format!("this is not a DSSE envelope: {cause}")))?;
         if wire.payload_type != PAYLOAD_TYPE {
-            let found = text::clip(&wire.payload_type, 80);
-            return Err(malformed(format!(
-                "the envelope holds `{found}`, not an in-toto statement"
-            )));
+            let found = text::clip(&wire.payload_type, QUOTED_TYPE_CHARS);
+            let message = format!("the envelope holds `{found}`, not an in-toto statement");
+            return Err(malformed(message));
         }
         if wire.signatures.len() > MOST_SIGNATURES {
             return Err(malformed(format!("the envelope has over {MOST_SIGNATURES} signatures")));

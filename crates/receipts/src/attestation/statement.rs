@@ -11,6 +11,7 @@ use super::malformed;
 
 const STATEMENT_TYPE: &str = "https://in-toto.io/Statement/v1";
 const PREDICATE_TYPE: &str = "urn:ambit:attestation:verdict:1";
+const QUOTED_TYPE_CHARS: usize = 120;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Statement {
@@ -75,7 +76,7 @@ impl Statement {
             purpose: replay.purpose.clone(),
             receipt: travelling(&replay.receipt),
         };
-        let testimony = VerdictPredicate {
+        let predicate = VerdictPredicate {
             status: report.status,
             created_at: report.created_at.clone(),
             base: report.base,
@@ -90,7 +91,7 @@ impl Statement {
             assumptions: report.assumptions.clone(),
             residual_risks: report.residual_risks.clone(),
         };
-        Self { tree: report.tree, testimony }
+        Self { tree: report.tree, testimony: predicate }
     }
 
     pub fn parse(payload: &[u8]) -> Result<Self> {
@@ -99,12 +100,12 @@ impl Statement {
         let types =
             [(&wire.statement_type, STATEMENT_TYPE), (&wire.predicate_type, PREDICATE_TYPE)];
         if let Some((found, known)) = types.into_iter().find(|(found, known)| found != known) {
-            let found = text::clip(found, 120);
+            let found = text::clip(found, QUOTED_TYPE_CHARS);
             return Err(malformed(format!("the statement is of type `{found}`, not `{known}`")));
         }
         let [subject] = wire.subject;
-        let testimony = serde_json::from_str(wire.predicate.get()).map_err(unreadable)?;
-        Ok(Self { tree: subject.digest.git_tree, testimony })
+        let predicate = serde_json::from_str(wire.predicate.get()).map_err(unreadable)?;
+        Ok(Self { tree: subject.digest.git_tree, testimony: predicate })
     }
 
     pub fn to_payload(&self) -> Result<Vec<u8>> {

@@ -1,21 +1,21 @@
 //! Checks the ledger against itself, and the logs and views against the ledger.
 //!
-//! The lock is held only to take a consistent picture, so a long audit holds no other run up.
+//! The lock is held only to take a consistent snapshot, so a long audit holds no other run up.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
-use ambit_domain::{Approval, Digest, Error, Result, Timestamp, text};
+use ambit_domain::{Approval, Digest, Result, Timestamp, text};
 use serde::Serialize;
 use sha2::{Digest as _, Sha256};
 
 use super::chain::Chain;
-use super::ledger::{Head, LEDGER, Ledger};
-use super::record::{self, Record};
+use super::ledger::{self, Head, Ledger};
+use super::record::READ_BUFFER_BYTES;
 use super::views::{self, Task, View};
-use super::{Event, PATIENCE, Store, files, logs};
+use super::{Event, LOCK_WAIT, Store, files, logs};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 pub struct Audit {
@@ -99,28 +99,28 @@ struct Expected {
 impl Store {
     /// Checks everything, and lists the last `listed` records.
     pub fn audit(&self, listed: usize) -> Result<Audit> {
-        let picture = self.picture()?;
+        let snapshot = self.snapshot()?;
         let (mut chain, mut expected) = (Chain::default(), Expected::default());
         let (mut history, mut audit) = (VecDeque::new(), Audit::default());
-        self.each_record(0..picture.length, |record| {
+        ledger::each_record(&self.dir, 0..snapshot.length, |record| {
             chain.push(record.as_ref());
             let Some(record) = record else { return };
             let event = record.event();
             (audit.records, audit.head) = (audit.records + 1, Some(record.hash));
-            event.iter().for_each(|event| expected.take_in(record.seq, event));
+            event.iter().for_each(|event| expected.apply(record.seq, event));
             history.push_back((record.seq, record.at, event));
             history.drain(..history.len().saturating_sub(listed));
         })?;
-        audit.problems = chain.finish(picture.head.map(|head| head.last));
-        if picture.head.is_none() && picture.length > 0 {
+        audit.problems = chain.finish(snapshot.head.map(|head| head.last));
+        if snapshot.head.is_none() && snapshot.length > 0 {
             audit.problems.push(lost_head(None));
         }
-        expected.compare_views(&picture);
-        self.compare_logs(&mut expected, picture.length)?;
+        expected.compare_views(&snapshot);
+        self.compare_logs(&mut expected, snapshot.length)?;
         audit.problems.append(&mut expected.problems);
         Ok(Audit {
             intact: audit.problems.is_empty(),
-            help: (!audit.problems.is_empty()).then(|| self.way_out()),
+            help: if audit.problems.is_empty() { None } else { Some(self.way_out()) },
             logs_checked: expected.logs.len(),
             logs_pruned: expected.logs_pruned,
             active_plan: expected.task.plan.map(|plan| plan.id),
@@ -142,10 +142,10 @@ impl Store {
         )
     }
 
-    fn picture(&self) -> Result<StoreSnapshot> {
+    fn snapshot(&self) -> Result<StoreSnapshot> {
         // Opening recovers from a write that was cut short. A read-only copy is audited as it is.
-        let _ledger = Head::read(&self.dir).map(|_| Ledger::open(&self.dir, PATIENCE));
-        let length = fs::metadata(self.dir.join(LEDGER)).map_or(0, |ledger| ledger.len());
+        let _ledger = Head::read(&self.dir).map(|_| Ledger::open(&self.dir, LOCK_WAIT));
+        let length = ledger::length(&self.dir);
         let receipts = fs::read_dir(self.dir.join(views::RECEIPTS)).into_iter().flatten().flatten();
         let receipts = receipts.filter_map(|entry| {
             let name =
@@ -162,26 +162,6 @@ impl Store {
         })
     }
 
-    fn each_record(
-        &self,
-        bytes: std::ops::Range<u64>,
-        mut visit: impl FnMut(Option<Record<'_>>),
-    ) -> Result<()> {
-        let path = self.dir.join(LEDGER);
-        let read = File::open(&path).and_then(|file| {
-            record::each_line(&file, bytes, |line| {
-                visit(Record::parse(line));
-                Ok(())
-            })
-        });
-        match read {
-            Err(cause) if cause.kind() != ErrorKind::NotFound => {
-                Err(Error::io("read", &path, cause))
-            }
-            _ => Ok(()),
-        }
-    }
-
     fn compare_logs(&self, expected: &mut Expected, audited: u64) -> Result<()> {
         let mut faults = BTreeMap::new();
         for (name, (seq, digest)) in &expected.logs {
@@ -194,8 +174,8 @@ impl Store {
             let message = format!("The log of record {seq}, {name}, {fault}.");
             faults.insert(name, Problem::new(Fault::Log, *seq, message));
         }
-        // A parallel run may have pruned a log since the picture was taken.
-        self.each_record(audited..u64::MAX, |record| {
+        // A parallel run may have pruned a log since the snapshot was taken.
+        ledger::each_record(&self.dir, audited..u64::MAX, |record| {
             if let Some(Event::Pruned { logs }) = record.and_then(|record| record.event()) {
                 faults.retain(|name, _| !logs.contains(name));
             }
@@ -206,9 +186,9 @@ impl Store {
 }
 
 impl Expected {
-    fn take_in(&mut self, seq: u64, event: &Event) {
-        self.task.take_in(event);
-        self.approvals.take_in(event);
+    fn apply(&mut self, seq: u64, event: &Event) {
+        self.task.apply(event);
+        self.approvals.apply(event);
         match event {
             Event::Verdict { report, .. } => self.report = Some(*report),
             Event::Receipt { key, receipt } => {
@@ -228,34 +208,27 @@ impl Expected {
         }
     }
 
-    fn compare_views(&mut self, picture: &StoreSnapshot) {
-        let views = [
-            ("active plan", views::TASK, agrees(&self.task, picture.task.as_deref())),
-            (
-                "list of approvals",
-                views::APPROVALS,
-                agrees(&self.approvals, picture.approvals.as_deref()),
-            ),
-            ("last report", views::REPORT, picture.report.as_ref().map(Digest::of) == self.report),
-        ];
-        let receipts = picture.receipts.iter().map(|(name, stored)| {
-            (
-                "reusable receipt",
-                name.as_str(),
-                self.receipts.get(name) == Some(&Digest::of(stored)),
-            )
-        });
-        for (what, file, _) in views.into_iter().chain(receipts).filter(|(.., agrees)| !agrees) {
-            let message = format!("The {what} in {file} is not the one that the ledger records.");
-            self.problems.push(Problem::new(Fault::State, None, message));
+    fn compare_views(&mut self, snapshot: &StoreSnapshot) {
+        let mut require = |agrees: bool, what: &str, file: &str| {
+            if !agrees {
+                let message =
+                    format!("The {what} in {file} is not the one that the ledger records.");
+                self.problems.push(Problem::new(Fault::State, None, message));
+            }
+        };
+        let StoreSnapshot { task, approvals, report, receipts, .. } = snapshot;
+        require(agrees(&self.task, task), "active plan", views::TASK);
+        require(agrees(&self.approvals, approvals), "list of approvals", views::APPROVALS);
+        require(report.as_ref().map(Digest::of) == self.report, "last report", views::REPORT);
+        for (name, stored) in receipts {
+            require(self.receipts.get(name) == Some(&Digest::of(stored)), "reusable receipt", name);
         }
     }
 }
 
-fn agrees<V: View>(expected: &V, stored: Option<&[u8]>) -> bool {
-    let stored =
-        stored.map_or(Ok(Some(V::default())), |bytes| files::decode(Path::new(V::FILE), bytes));
-    matches!(stored, Ok(Some(stored)) if stored == *expected)
+fn agrees<V: View>(expected: &V, stored: &Option<Vec<u8>>) -> bool {
+    let Some(bytes) = stored else { return *expected == V::default() };
+    matches!(files::decode::<V>(Path::new(V::FILE), bytes), Ok(Some(stored)) if stored == *expected)
 }
 
 fn lost_head(noticed_at: Option<u64>) -> Problem {
@@ -271,7 +244,8 @@ fn entry((record, at, event): (u64, Timestamp, Option<Event>)) -> Entry {
 }
 
 fn digest_of(path: &Path) -> io::Result<Digest> {
-    let (mut file, mut hasher, mut buffer) = (File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
+    let (mut file, mut hasher, mut buffer) =
+        (File::open(path)?, Sha256::new(), vec![0; READ_BUFFER_BYTES]);
     loop {
         match file.read(&mut buffer)? {
             0 => return Ok(Digest(hasher.finalize().into())),

@@ -33,12 +33,8 @@ impl Chain {
             let message = format!("Record {seq}, on line {line}, was edited: its hash is wrong.");
             self.problems.push(Problem::new(Fault::Edited, seq, message));
         }
-        self.seen.push(Seen {
-            link: record.link(),
-            prev: record.prev,
-            intact: record.intact,
-            line,
-        });
+        let Record { prev, intact, .. } = *record;
+        self.seen.push(Seen { link: record.link(), prev, intact, line });
     }
 
     /// `head` is the last record that was acknowledged, if that is known.
@@ -85,9 +81,10 @@ impl Chain {
 }
 
 fn dropped(first: u64, last: u64, whence: &str) -> Problem {
-    let message = match first == last {
-        true => format!("Record {first} was dropped{whence}."),
-        false => format!("Records {first} to {last} were dropped{whence}."),
+    let message = if first == last {
+        format!("Record {first} was dropped{whence}.")
+    } else {
+        format!("Records {first} to {last} were dropped{whence}.")
     };
     Problem::new(Fault::Dropped, first, message)
 }

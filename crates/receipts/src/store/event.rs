@@ -5,6 +5,12 @@ use ambit_domain::{
 };
 use serde::{Deserialize, Serialize};
 
+const STORED_CHARS: usize = 400;
+const GOAL_CHARS: usize = 80;
+const REASON_CHARS: usize = 200;
+const ACTION_CHARS: usize = 120;
+const FILES_SHOWN: usize = 4;
+
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Event {
@@ -69,7 +75,8 @@ pub enum Event {
 impl Event {
     /// A refusal of bounded size, however long the command was.
     pub fn refusal(host: &str, action: &str, effect: Effect, rule: &str, reason: &str) -> Self {
-        let [host, action, rule, reason] = [host, action, rule, reason].map(|t| text::clip(t, 400));
+        let [host, action, rule, reason] =
+            [host, action, rule, reason].map(|t| text::clip(t, STORED_CHARS));
         Self::Refusal { host, action, effect, rule, reason }
     }
 
@@ -87,13 +94,13 @@ impl Event {
     pub(super) fn describe(&self) -> (&'static str, String) {
         match self {
             Self::Plan { plan } => {
-                let goal = text::clip(&plan.goal, 80);
+                let goal = text::clip(&plan.goal, GOAL_CHARS);
                 ("plan", format!("{} {}: \"{goal}\" in {}", plan.id, plan.task_kind, plan.scope))
             }
             Self::Close { plan } => ("close", plan.clone().unwrap_or_default()),
-            Self::Blocked { blocked } => ("blocked", text::clip(&blocked.reason, 200)),
+            Self::Blocked { blocked } => ("blocked", text::clip(&blocked.reason, REASON_CHARS)),
             Self::Approval { approval: Approval { finding, code, reason, .. } } => {
-                ("approval", format!("{finding} {code}: {}", text::clip(reason, 200)))
+                ("approval", format!("{finding} {code}: {}", text::clip(reason, REASON_CHARS)))
             }
             Self::Receipt { receipt, .. } => {
                 let tree = receipt.tree.short();
@@ -104,13 +111,14 @@ impl Event {
                 ("verdict", format!("{status} on tree {}, {open}", tree.short()))
             }
             Self::Refusal { host, action, effect, rule, .. } => {
-                ("refusal", format!("{effect} to {host}: {} ({rule})", text::clip(action, 120)))
+                let action = text::clip(action, ACTION_CHARS);
+                ("refusal", format!("{effect} to {host}: {action} ({rule})"))
             }
             Self::Attempt { number, status, tree } => {
                 ("attempt", format!("number {number} was {status} on tree {}", tree.short()))
             }
-            Self::Applied { files } => ("applied", text::list(files, 4)),
-            Self::Undone { files } => ("undone", text::list(files, 4)),
+            Self::Applied { files } => ("applied", text::list(files, FILES_SHOWN)),
+            Self::Undone { files } => ("undone", text::list(files, FILES_SHOWN)),
             Self::Attested { tree, signed, .. } => {
                 let how = if *signed { "signed" } else { "unsigned" };
                 ("attested", format!("{how} evidence for tree {}", tree.short()))

@@ -13,19 +13,20 @@ use serde_json::value::RawValue;
 
 /// The version of every stored record and file.
 pub(super) const FORMAT: u32 = 1;
+const NAME_CHARS: usize = 60;
 
 /// The right to write. The kernel takes it back from a process that dies, so it is never stale.
 pub(super) struct Lock(File);
 
 impl Lock {
-    pub(super) fn take(dir: &Path, patience: Duration) -> Result<Self> {
+    pub(super) fn take(dir: &Path, lock_wait: Duration) -> Result<Self> {
         let path = dir.join("lock");
         let open = || OpenOptions::new().append(true).create(true).open(&path);
         let file = open()
             .or_else(|_| fs::create_dir_all(dir).and_then(|()| open()))
             .map_err(|cause| write_error(&path, &cause))?;
         let pause = Duration::from_millis(2);
-        for _ in 0..=patience.as_millis() / pause.as_millis() {
+        for _ in 0..=lock_wait.as_millis() / pause.as_millis() {
             match file.try_lock() {
                 Ok(()) => return Ok(Self(file)),
                 Err(TryLockError::WouldBlock) => std::thread::sleep(pause),
@@ -106,7 +107,7 @@ pub(super) fn remove(path: &Path) -> Result<()> {
 /// `name` reduced to what is safe in a file name everywhere.
 pub(super) fn plain_name(name: &str) -> String {
     let plain = |c: char| if c.is_ascii_alphanumeric() || c == '_' { c } else { '-' };
-    name.chars().take(60).map(plain).collect()
+    name.chars().take(NAME_CHARS).map(plain).collect()
 }
 
 pub(super) fn write_error(path: &Path, cause: &io::Error) -> Error {
@@ -122,13 +123,11 @@ pub(super) fn write_error(path: &Path, cause: &io::Error) -> Error {
 /// The names and sizes of a folder's entries.
 pub(super) fn newest_first(folder: &Path) -> Vec<(String, u64)> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut found: Vec<_> = entries
-        .filter_map(|entry| {
-            let metadata = entry.metadata().ok()?;
-            let name = entry.file_name().into_string().ok()?;
-            Some((Reverse(metadata.modified().ok()?), name, metadata.len()))
-        })
-        .collect();
+    let describe = |entry: fs::DirEntry| {
+        let (metadata, name) = (entry.metadata().ok()?, entry.file_name().into_string().ok()?);
+        Some((Reverse(metadata.modified().ok()?), name, metadata.len()))
+    };
+    let mut found: Vec<_> = entries.filter_map(describe).collect();
     found.sort();
     found.into_iter().map(|(_, name, size)| (name, size)).collect()
 }

@@ -11,7 +11,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::time::Duration;
 
-use ambit_domain::{Result, Timestamp};
+use ambit_domain::{Digest, Error, Result, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use super::files::{self, FORMAT, Lock};
@@ -24,6 +24,8 @@ pub(super) const HEAD: &str = "head.json";
 /// The head is padded to this size and overwritten in place: one write within one sector, which a
 /// kill cannot tear and a full disk does not refuse.
 const HEAD_BYTES: usize = 256;
+const FIRST_WINDOW_BYTES: u64 = 16 << 10;
+const WINDOW_GROWTH: u64 = 8;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Head {
@@ -51,10 +53,50 @@ impl Head {
     }
 }
 
+/// Zero when there is no ledger.
+pub(super) fn length(dir: &Path) -> u64 {
+    fs::metadata(dir.join(LEDGER)).map_or(0, |ledger| ledger.len())
+}
+
 /// Whether the ledger holds bytes that the head does not account for.
 pub(super) fn is_unsettled(dir: &Path) -> bool {
-    fs::metadata(dir.join(LEDGER))
-        .is_ok_and(|ledger| Head::read(dir).is_some_and(|head| ledger.len() > head.length))
+    let length = length(dir);
+    length > 0 && Head::read(dir).is_some_and(|head| length > head.length)
+}
+
+/// Visits each line in a range of the ledger's bytes, as `None` if it is no record.
+pub(super) fn each_record(
+    dir: &Path,
+    bytes: std::ops::Range<u64>,
+    mut visit: impl FnMut(Option<Record<'_>>),
+) -> Result<()> {
+    let path = dir.join(LEDGER);
+    let parse = |line: &[u8]| {
+        visit(Record::parse(line));
+        Ok(())
+    };
+    match File::open(&path).and_then(|file| record::each_line(&file, bytes, parse)) {
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(()),
+        read => read.map_err(|cause| Error::io("read", &path, cause)),
+    }
+}
+
+/// The digest of the report that the last verdict was given on. It reads no more than it must.
+pub(super) fn last_report_digest(dir: &Path) -> Result<Option<Digest>> {
+    let (length, mut window, mut found) = (length(dir), FIRST_WINDOW_BYTES, None);
+    loop {
+        // The window's first line may be cut, and is then no record.
+        each_record(dir, length.saturating_sub(window)..length, |record| {
+            let event = record.filter(|record| record.intact).and_then(|record| record.event());
+            if let Some(Event::Verdict { report, .. }) = event {
+                found = Some(report);
+            }
+        })?;
+        if found.is_some() || window >= length {
+            return Ok(found);
+        }
+        window = window.saturating_mul(WINDOW_GROWTH);
+    }
 }
 
 /// The ledger, locked and recovered.
@@ -66,8 +108,8 @@ pub(super) struct Ledger<'a> {
 }
 
 impl<'a> Ledger<'a> {
-    pub(super) fn open(dir: &'a Path, patience: Duration) -> Result<Self> {
-        let lock = Lock::take(dir, patience)?;
+    pub(super) fn open(dir: &'a Path, lock_wait: Duration) -> Result<Self> {
+        let lock = Lock::take(dir, lock_wait)?;
         let path = dir.join(LEDGER);
         let failed = |cause| files::write_error(&path, &cause);
         let file = OpenOptions::new().read(true).append(true).create(true).open(&path);

@@ -60,7 +60,7 @@ pub(super) fn surplus(dir: &Path, report: &Report) -> Option<Event> {
             surplus.push(name);
         }
     }
-    (!surplus.is_empty()).then_some(Event::Pruned { logs: surplus })
+    if surplus.is_empty() { None } else { Some(Event::Pruned { logs: surplus }) }
 }
 
 /// Removes logs, and reusable receipts too old to have one. What stays is tried again next time.

@@ -13,8 +13,10 @@ use serde_json::value::RawValue;
 use super::Event;
 use super::files::FORMAT;
 
+pub(super) const READ_BUFFER_BYTES: usize = 1 << 16;
+const DIGEST_DIGITS: usize = 64;
 const SEAL_OPENING: &str = r#","hash":""#;
-const SEAL_BYTES: usize = SEAL_OPENING.len() + 64 + r#""}"#.len();
+const SEAL_BYTES: usize = SEAL_OPENING.len() + DIGEST_DIGITS + r#""}"#.len();
 
 /// A record's place in the chain.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -61,7 +63,7 @@ impl<'a> Record<'a> {
 
     /// Absent for a record that another version of Ambit wrote. It still counts in the chain.
     pub(super) fn event(&self) -> Option<Event> {
-        serde_json::from_str(self.event.get()).ok().filter(|_| self.v == FORMAT)
+        if self.v == FORMAT { serde_json::from_str(self.event.get()).ok() } else { None }
     }
 }
 
@@ -90,8 +92,10 @@ pub(super) fn each_line(
     mut visit: impl FnMut(&[u8]) -> io::Result<()>,
 ) -> io::Result<()> {
     file.seek(SeekFrom::Start(bytes.start))?;
-    let mut reader =
-        BufReader::with_capacity(1 << 16, file.take(bytes.end.saturating_sub(bytes.start)));
+    let mut reader = BufReader::with_capacity(
+        READ_BUFFER_BYTES,
+        file.take(bytes.end.saturating_sub(bytes.start)),
+    );
     let mut line = Vec::new();
     while reader.read_until(b'\n', &mut line)? > 0 {
         visit(&line)?;

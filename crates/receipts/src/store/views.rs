@@ -4,16 +4,15 @@
 //! Invariant: the plan and the approvals are believed only while they match their seals in the
 //! head. Otherwise the ledger stands in, so that editing or deleting a view widens nothing.
 
-use std::fs::{self, File};
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use ambit_domain::{Approval, Blocked, Digest, Error, ErrorCode, Plan, Report, Result};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::ledger::{Head, LEDGER};
-use super::record::{self, Link, Record};
+use super::ledger::{self, Head};
+use super::record::Link;
 use super::{Event, files, logs};
 
 pub(super) const TASK: &str = "plan.json";
@@ -54,7 +53,7 @@ pub(super) trait View: Default + PartialEq + Serialize + DeserializeOwned {
 
     fn seal(seals: &mut Seals) -> &mut Option<u64>;
 
-    fn take_in(&mut self, event: &Event);
+    fn apply(&mut self, event: &Event);
 }
 
 #[derive(Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -70,7 +69,7 @@ impl View for Task {
         &mut seals.plan
     }
 
-    fn take_in(&mut self, event: &Event) {
+    fn apply(&mut self, event: &Event) {
         match event {
             Event::Plan { plan } => *self = Self { plan: Some(Plan::clone(plan)), blocked: None },
             Event::Close { .. } => *self = Self::default(),
@@ -87,7 +86,7 @@ impl View for Vec<Approval> {
         &mut seals.approvals
     }
 
-    fn take_in(&mut self, event: &Event) {
+    fn apply(&mut self, event: &Event) {
         if let Event::Approval { approval } = event {
             self.retain(|earlier| earlier.finding != approval.finding);
             self.push(approval.clone());
@@ -144,7 +143,7 @@ fn update<V: View>(dir: &Path, event: &Event, seals: &mut Seals) -> io::Result<(
 }
 
 fn write<V: View>(dir: &Path, mut view: V, event: &Event, seals: &mut Seals) -> io::Result<()> {
-    view.take_in(event);
+    view.apply(event);
     let bytes = files::encode(&view)?;
     files::replace(&dir.join(V::FILE), &bytes)?;
     *V::seal(seals) = Some(seal_of(&bytes));
@@ -184,20 +183,11 @@ fn stored<V: View>(dir: &Path) -> Result<(Option<V>, u64)> {
 fn replay<V: View>(dir: &Path) -> Result<(V, bool)> {
     let acknowledged = Head::read(dir).map_or(0, |head| head.last.seq);
     let (mut view, mut last) = (V::default(), Link::START);
-    let ledger = dir.join(LEDGER);
-    let replayed = File::open(&ledger).and_then(|file| {
-        record::each_line(&file, 0..u64::MAX, |line| {
-            if let Some(record) = Record::parse(line).filter(|record| record.intact) {
-                record.event().iter().for_each(|event| view.take_in(event));
-                last = if record.follows(last) { record.link() } else { last };
-            }
-            Ok(())
-        })
-    });
-    match replayed {
-        Err(cause) if cause.kind() != io::ErrorKind::NotFound => {
-            Err(Error::io("read", &ledger, cause))
+    ledger::each_record(dir, 0..u64::MAX, |record| {
+        if let Some(record) = record.filter(|record| record.intact) {
+            record.event().iter().for_each(|event| view.apply(event));
+            last = if record.follows(last) { record.link() } else { last };
         }
-        _ => Ok((view, last.seq >= acknowledged)),
-    }
+    })?;
+    Ok((view, last.seq >= acknowledged))
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ambit_domain::{Code, Finding, RepoPath, text};
+use ambit_domain::{Code, Finding, RepoPath};
 
 use super::{Sources, badge, class, code, escaped, more, prose};
 use crate::{Tone, words};
@@ -14,7 +14,7 @@ const UNFOLDED: usize = 5;
 const CONTEXT: usize = 3;
 
 pub(super) fn all(findings: &[Finding], sources: Sources<'_>) -> String {
-    let (shown, left_out) = words::foremost(findings, CARDS);
+    let (shown, left_out) = words::most_important(findings, CARDS);
     let mut files = BTreeMap::<&RepoPath, Option<String>>::new();
     let mut out = String::new();
     for kind in shown.chunk_by(|a, b| words::alike(a, b)) {
@@ -25,11 +25,8 @@ pub(super) fn all(findings: &[Finding], sources: Sources<'_>) -> String {
                     &format!("<details><summary>{rest} more of {}</summary>", code(finding.code));
             }
             // A credential that redaction missed would be in exactly this place.
-            let exposed = |path: &&RepoPath| {
-                !findings
-                    .iter()
-                    .any(|f| f.code == Code::SecretAdded && f.path.as_ref() == Some(path))
-            };
+            let mut secrets = findings.iter().filter(|other| other.code == Code::SecretAdded);
+            let exposed = |path: &&RepoPath| !secrets.any(|it| it.path.as_ref() == Some(path));
             let place = finding.line.zip(finding.path.as_ref().filter(exposed));
             let lines = place.and_then(|(line, path)| {
                 Some(excerpt(files.entry(path).or_insert_with(|| sources(path)).as_ref()?, line))
@@ -49,22 +46,23 @@ fn card(finding: &Finding, excerpt: &str) -> String {
         let lines: Vec<_> = words::abridged(detail).iter().map(escaped).collect();
         format!("<pre class=\"output\">{}</pre>", lines.join("\n"))
     });
-    let facts = [
-        match words::is_approved(finding) {
-            true => ("Approved", Some(escaped(words::approver(finding)))),
-            false => ("Way out", Some(prose(&finding.help))),
-        },
-        (
-            "If intended",
-            words::awaits_approval(finding).then(|| code(words::approve_command(&finding.id))),
-        ),
-        ("Rule", Some(escaped(&finding.rule))),
-    ];
+    let (mut approver, mut way_out, mut command) = (None, None, None);
+    if words::is_approved(finding) {
+        approver = Some(escaped(words::approver(finding)));
+    } else {
+        way_out = Some(prose(&finding.help));
+    }
+    if words::awaits_approval(finding) {
+        command = Some(code(words::approve_command(&finding.id)));
+    }
+    let rule = Some(escaped(&finding.rule));
+    let facts =
+        [("Approved", approver), ("Way out", way_out), ("If intended", command), ("Rule", rule)];
     format!(
         "<article class=\"{}\"><h3>{} <span title=\"{}\">{}</span> <span class=\"place\">{}</span></h3>\
          <p>{}</p>{excerpt}{}{}</article>\n",
         class(tone),
-        badge(tone, words::standing(finding)),
+        badge(tone, words::severity_label(finding)),
         escaped(finding.code.meaning()),
         finding.code,
         escaped(words::place(finding)),
@@ -80,7 +78,7 @@ fn excerpt(source: &str, line: u32) -> String {
     let numbered = (1..).zip(source.lines()).skip(first - 1).take(line + CONTEXT + 1 - first);
     let row = |(number, words): (usize, &str)| {
         let tag = if number == line { "mark" } else { "span" };
-        let words = escaped(text::clip(&words.replace('\t', "    "), 240));
+        let words = escaped(crate::words::clipped_line(words));
         format!("<{tag} data-line=\"{number}\">{words}</{tag}>")
     };
     match numbered.map(row).collect::<String>() {

@@ -3,7 +3,7 @@
 
 use std::f64::consts::{FRAC_PI_4, TAU};
 
-use ambit_domain::{ImportEdge, RepoPath, Report, Sample, text};
+use ambit_domain::{Hub, ImportEdge, RepoPath, Report, Sample, text};
 
 use super::{aside, code, escaped};
 use crate::words;
@@ -45,16 +45,12 @@ pub(super) fn figure(report: &Report) -> String {
     let disc =
         |ring: &Ring<'_>| format!(r#"<circle class="ring {}" r="{}"/>"#, ring.class, ring.edge);
     let summary = words::reach(radius).unwrap_or_else(|| "no dependents were found".to_owned());
-    let hubs = radius
-        .hubs
-        .iter()
-        .map(|hub| format!("{} is a hub: {} files import it.", hub.path, hub.importers));
-    let unresolved = (radius.unresolved > 0).then(|| {
-        format!(
-            "{} could not be resolved, and may hide a dependent.",
-            text::count(radius.unresolved, "import")
-        )
-    });
+    let hub = |hub: &Hub| format!("{} is a hub: {} files import it.", hub.path, hub.importers);
+    let mut notes: Vec<_> = radius.hubs.iter().map(hub).collect();
+    if radius.unresolved > 0 {
+        let imports = text::count(radius.unresolved, "import");
+        notes.push(format!("{imports} could not be resolved, and may hide a dependent."));
+    }
     format!(
         "<figure><svg viewBox=\"-152 -152 304 304\" role=\"img\" aria-label=\"Blast radius: {summary}\">{}{}{}</svg>\
          <figcaption>{}<p><span class=\"key test\"></span><b>{}</b> among these test it, drawn as squares</p>{}</figcaption></figure>\n",
@@ -63,7 +59,7 @@ pub(super) fn figure(report: &Report) -> String {
         dots.iter().map(|dot| dot.draw(radius.tests.paths.contains(dot.path))).collect::<String>(),
         rings.iter().map(legend).collect::<String>(),
         radius.tests.count,
-        hubs.chain(unresolved).map(|note| aside(Some(note))).collect::<String>(),
+        notes.iter().map(|note| aside(Some(note))).collect::<String>(),
     )
 }
 
@@ -81,12 +77,8 @@ fn seat<'a>(rings: &[Ring<'a>], imports: &[ImportEdge]) -> Vec<Dot<'a>> {
                 imported.and_then(|import| find(&dots, &import.to)).filter(|dot| dot.orbit > 0.0);
             let wanted = inner.map_or(TAU * index as f64 / shown as f64, |dot| dot.angle);
             free.sort_by(|a, b| (a - wanted).cos().total_cmp(&(b - wanted).cos()));
-            dots.extend(free.pop().map(|angle| Dot {
-                path,
-                class: ring.class,
-                orbit: ring.orbit,
-                angle,
-            }));
+            let Ring { class, orbit, .. } = *ring;
+            dots.extend(free.pop().map(|angle| Dot { path, class, orbit, angle }));
         }
     }
     dots
@@ -103,10 +95,9 @@ impl Dot<'_> {
     }
 
     fn draw(&self, is_test: bool) -> String {
-        let shape = match is_test {
-            true => r#"<rect x="-5.5" y="-5.5" width="11" height="11"/>"#,
-            false => r#"<circle r="6"/>"#,
-        };
+        let (square, circle) =
+            (r#"<rect x="-5.5" y="-5.5" width="11" height="11"/>"#, r#"<circle r="6"/>"#);
+        let shape = if is_test { square } else { circle };
         let (class, point, title) = (self.class, self.point(), escaped(self.path));
         format!(
             r#"<g class="file {class}" transform="translate({point})"><title>{title}</title>{shape}</g>"#
@@ -126,10 +117,8 @@ fn legend(ring: &Ring<'_>) -> String {
         0 => String::new(),
         rest => format!(" and {rest} more"),
     };
+    let (Ring { class, label, .. }, named) = (ring, named.join(", "));
     format!(
-        "<p><span class=\"key {}\"></span><b>{count}</b> {}<small>{}{rest}</small></p>",
-        ring.class,
-        ring.label,
-        named.join(", "),
+        "<p><span class=\"key {class}\"></span><b>{count}</b> {label}<small>{named}{rest}</small></p>"
     )
 }

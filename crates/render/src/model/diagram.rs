@@ -17,29 +17,20 @@ pub struct Diagram<'a> {
 impl<'a> Diagram<'a> {
     /// Marks the changed files.
     pub fn of_impact(impact: &'a Impact) -> Self {
-        Self {
-            edges: &impact.edges,
-            marked: impact.changed.iter().collect(),
-            unresolved: impact.unresolved.len(),
-        }
+        let marked = impact.changed.iter().collect();
+        Self { edges: &impact.edges, marked, unresolved: impact.unresolved.len() }
     }
 
     /// Marks the files in cycles.
     pub fn of_graph(graph: &'a ImportGraph) -> Self {
-        Self {
-            edges: &graph.edges,
-            marked: graph.cycles.iter().flatten().collect(),
-            unresolved: graph.unresolved.len(),
-        }
+        let marked = graph.cycles.iter().flatten().collect();
+        Self { edges: &graph.edges, marked, unresolved: graph.unresolved.len() }
     }
 
     fn nodes(&self) -> BTreeMap<&'a RepoPath, usize> {
         let ends = self.edges.iter().flat_map(|edge| [&edge.from, &edge.to]);
-        ends.chain(self.marked.iter().copied())
-            .collect::<BTreeSet<_>>()
-            .into_iter()
-            .zip(0..)
-            .collect()
+        let paths: BTreeSet<_> = ends.chain(self.marked.iter().copied()).collect();
+        paths.into_iter().zip(0..).collect()
     }
 
     pub fn mermaid(&self) -> String {
@@ -79,10 +70,8 @@ impl<'a> Diagram<'a> {
 
 /// Mermaid reads markup even inside quotes, so all but plain characters become entity codes.
 fn mermaid_label(path: &RepoPath) -> String {
-    let escape = |c: char| match c.is_alphanumeric() || "/._- ".contains(c) {
-        true => c.to_string(),
-        false => format!("#{};", u32::from(c)),
-    };
+    let is_plain = |c: char| c.is_alphanumeric() || "/._- ".contains(c);
+    let escape = |c: char| if is_plain(c) { c.to_string() } else { format!("#{};", u32::from(c)) };
     text::visible(path.as_str()).chars().map(escape).collect()
 }
 

@@ -12,6 +12,8 @@ const INDENT: usize = 8;
 const IN_FULL: usize = 4;
 /// The same, for findings that carry output which the reader needs.
 const IN_FULL_WITH_DETAIL: usize = 10;
+const LISTED_MESSAGE_CHARS: usize = 160;
+const RULES_SHOWN: usize = 3;
 
 /// Each finding with its place, its rule and the way out. Empty when there are none.
 pub fn findings(findings: &[Finding], style: Style) -> String {
@@ -73,14 +75,19 @@ impl Listing {
         }
         for finding in group.iter().take(ROWS) {
             let place = words::place(finding);
-            let message = text::clip(&finding.message, 160);
+            let message = text::clip(&finding.message, LISTED_MESSAGE_CHARS);
             let named = finding.path.as_ref().is_some_and(|path| message.contains(path.as_str()));
-            let cells = [
-                self.offers_approval(finding).then(|| finding.id.clone()),
-                Some(place).filter(|_| same_message || !named || finding.line.is_some()),
-                Some(message).filter(|_| !same_message),
-            ];
-            let cells: Vec<_> = cells.into_iter().flatten().filter(|c| !c.is_empty()).collect();
+            let mut cells = Vec::new();
+            if self.offers_approval(finding) {
+                cells.push(finding.id.clone());
+            }
+            if same_message || !named || finding.line.is_some() {
+                cells.push(place);
+            }
+            if !same_message {
+                cells.push(message);
+            }
+            cells.retain(|cell| !cell.is_empty());
             out += &self.line(Tone::Plain, &format!("- {}", cells.join("  ")));
         }
         out +=
@@ -92,10 +99,8 @@ impl Listing {
     }
 
     fn heading(&self, finding: &Finding, subject: &str) -> String {
-        let (tone, label) = match words::is_approved(finding) {
-            true => (Tone::Good, "ok"),
-            false => (finding.severity.into(), finding.severity.name()),
-        };
+        let severity = (finding.severity.into(), finding.severity.name());
+        let (tone, label) = if words::is_approved(finding) { (Tone::Good, "ok") } else { severity };
         let gap = self.code_width.saturating_sub(finding.code.name().len()) + 3;
         let heading = format!(
             "  {}  {}{:gap$}{}",
@@ -125,10 +130,10 @@ impl Listing {
     fn rules<'a>(&self, findings: impl IntoIterator<Item = &'a Finding>) -> String {
         let rules = findings.into_iter().map(|finding| finding.rule.as_str());
         let rules: BTreeSet<_> = rules.filter(|rule| !rule.is_empty()).collect();
-        match rules.is_empty() {
-            true => String::new(),
-            false => self.line(Tone::Dim, &format!("Rule: {}", text::list(rules, 3))),
+        if rules.is_empty() {
+            return String::new();
         }
+        self.line(Tone::Dim, &format!("Rule: {}", text::list(rules, RULES_SHOWN)))
     }
 
     fn offers_approval(&self, finding: &Finding) -> bool {

@@ -1,12 +1,18 @@
 //! The plan as text: its bounds first, then what the author should know before starting.
 
-use ambit_domain::{Budget, Plan, RuleNote, Status, Target, Trust, WorkingSet, text};
+use ambit_domain::{Budget, CheckSpec, Plan, RuleNote, Status, Target, Trust, WorkingSet, text};
 
 use super::findings::objections;
 use super::{labelled, page, task};
 use crate::{Style, Tone, words};
 
 const PROSE_LINES: usize = 6;
+const PROSE_CHARS: usize = 200;
+const PROSE_INDENT: usize = 14;
+const COMMAND_CHARS: usize = 100;
+const NAMES_SHOWN: usize = 8;
+const DETAILS_SHOWN: usize = 4;
+const OWNERS_SHOWN: usize = 3;
 
 pub fn plan(plan: &Plan, style: Style) -> String {
     let base =
@@ -22,44 +28,45 @@ pub fn plan(plan: &Plan, style: Style) -> String {
         _ => "  This plan was refused, so it is not active.\n",
     };
     let rules = plan.rules.iter().map(|note| rule(note, style)).collect();
-    page(
-        headline,
-        [objections(&plan.findings, style), bounds(plan, style), rules, closing.to_owned()],
-    )
+    let objections = objections(&plan.findings, style);
+    page(headline, [objections, bounds(plan, style), rules, closing.to_owned()])
 }
 
 fn bounds(plan: &Plan, style: Style) -> String {
     let width = plan.checks.iter().map(|check| check.name.chars().count()).max().unwrap_or(0);
-    let checks = plan.checks.iter().map(|check| {
-        format!("{:width$}  {}", check.name, text::clip(check.run.to_string().trim(), 100))
-    });
-    let untrusted = plan.inputs.iter().filter(|input| input.trust == Trust::Untrusted).count();
-    let listed = |items: Vec<String>| (!items.is_empty()).then(|| text::list(items, 8));
+    let line = |check: &CheckSpec| {
+        let command = text::clip(check.run.to_string().trim(), COMMAND_CHARS);
+        format!("{:width$}  {command}", check.name)
+    };
+    let mut checks: Vec<_> = plan.checks.iter().map(line).collect();
+    if checks.is_empty() {
+        checks.push("none".to_owned());
+    }
+    let untrusted = match plan.inputs.iter().filter(|it| it.trust == Trust::Untrusted).count() {
+        0 => None,
+        count => Some(format!("{}, kept as data only", text::count(count, "input"))),
+    };
+    let set_aside: Vec<_> = plan.set_aside.iter().map(|work| &work.path).collect();
     [
         labelled(style, "scope", [plan.scope.to_string()]),
         labelled(style, "budget", [budget(plan.budget)]),
-        labelled(style, "checks", checks.chain(plan.checks.is_empty().then(|| "none".to_owned()))),
+        labelled(style, "checks", checks),
         labelled(style, "claims", &plan.claims),
         labelled(style, "targets", plan.targets.iter().map(target)),
         labelled(style, "reach", words::reach(&plan.blast_radius)),
         labelled(style, "read", reading(&plan.working_set)),
-        labelled(style, "granted", listed(plan.grants.iter().map(ToString::to_string).collect())),
+        labelled(style, "granted", listed("", &plan.grants, NAMES_SHOWN)),
         labelled(style, "may ask", &plan.approvals_ahead),
-        labelled(
-            style,
-            "set aside",
-            listed(plan.set_aside.iter().map(|f| f.path.to_string()).collect()),
-        ),
+        labelled(style, "set aside", listed("", &set_aside, NAMES_SHOWN)),
         labelled(style, "amended", plan.amendments.iter().flat_map(|amendment| &amendment.changes)),
-        labelled(
-            style,
-            "untrusted",
-            (untrusted > 0)
-                .then(|| format!("{}, kept as data only", text::count(untrusted, "input"))),
-        ),
+        labelled(style, "untrusted", untrusted),
         labelled(style, "assumed", &plan.assumptions),
     ]
     .concat()
+}
+
+fn listed(lead: &str, items: &[impl std::fmt::Display], most: usize) -> Option<String> {
+    if items.is_empty() { None } else { Some(format!("{lead}{}", text::list(items, most))) }
 }
 
 fn budget(budget: Budget) -> String {
@@ -69,34 +76,32 @@ fn budget(budget: Budget) -> String {
 }
 
 fn target(target: &Target) -> String {
-    let notes = [
-        Some(target.reason.clone()),
-        (!target.symbols.is_empty()).then(|| format!("see {}", text::list(&target.symbols, 4))),
-        (!target.owners.is_empty()).then(|| format!("owned by {}", text::list(&target.owners, 3))),
-    ];
-    format!("{}  ({})", target.path, notes.into_iter().flatten().collect::<Vec<_>>().join("; "))
+    let mut notes = vec![target.reason.clone()];
+    notes.extend(listed("see ", &target.symbols, DETAILS_SHOWN));
+    notes.extend(listed("owned by ", &target.owners, OWNERS_SHOWN));
+    format!("{}  ({})", target.path, notes.join("; "))
 }
 
 fn reading(set: &WorkingSet) -> Option<String> {
-    let files =
-        text::list(set.items.iter().map(|item| format!("{} ({})", item.path, item.view)), 4);
+    let files: Vec<_> = set.items.iter().map(|it| format!("{} ({})", it.path, it.view)).collect();
+    let files = listed("", &files, DETAILS_SHOWN)?;
     let left_out = match set.left_out.count {
         0 => String::new(),
         count => format!("; {} did not fit", text::count(count, "file")),
     };
-    (!files.is_empty()).then(|| format!("{files}; about {} tokens{left_out}", set.tokens))
+    Some(format!("{files}; about {} tokens{left_out}", set.tokens))
 }
 
 fn rule(note: &RuleNote, style: Style) -> String {
-    let region =
-        (!note.applies_to.is_empty()).then(|| format!("for {}", text::list(&note.applies_to, 4)));
+    let region = listed("for ", &note.applies_to, DETAILS_SHOWN);
     let heading: Vec<_> =
         [note.source.clone()].into_iter().chain(region).chain(note.terms.clone()).collect();
     let mut prose = note.prose.lines().filter(|line| !line.trim().is_empty());
     let mut shown: Vec<_> =
-        prose.by_ref().take(PROSE_LINES).map(|line| text::clip(line, 200)).collect();
+        prose.by_ref().take(PROSE_LINES).map(|line| text::clip(line, PROSE_CHARS)).collect();
     if let more @ 1.. = prose.count() {
         shown.push(format!("… and {} in that file", text::count(more, "more line")));
     }
-    labelled(style, "rule", [heading.join("  ")]) + &style.block(Tone::Dim, 14, &shown.join("\n"))
+    labelled(style, "rule", [heading.join("  ")])
+        + &style.block(Tone::Dim, PROSE_INDENT, &shown.join("\n"))
 }

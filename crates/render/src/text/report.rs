@@ -5,6 +5,8 @@ use ambit_domain::{Basis, Claim, Receipt, ReceiptStatus, Report, Status, text};
 use super::{findings, labelled, page, task};
 use crate::{Style, Tone, words};
 
+const CHECKS_SHOWN: usize = 6;
+
 pub(crate) fn report(report: &Report, style: Style) -> String {
     let sections = [
         labelled(style, "gave up", &report.blocked),
@@ -40,7 +42,9 @@ fn checks(report: &Report, style: Style) -> String {
             name(receipt),
             style.paint(Tone::Dim, words::outcome(receipt).join(", ")),
         );
-        if let Some(log) = receipt.log.as_ref().filter(|_| receipt.status.is_failure()) {
+        if receipt.status.is_failure()
+            && let Some(log) = &receipt.log
+        {
             out += &format!("{:12}{}\n", "", style.paint(Tone::Dim, format!("Full output: {log}")));
         }
     }
@@ -59,10 +63,7 @@ fn claims(report: &Report, style: Style) -> String {
                 && matches!(claim.evidence.as_slice(), [only] if report.receipts.iter().any(|r| r.citation() == *only))
         }
     };
-    let line = |claim: &Claim| {
-        let basis = style.paint(claim.basis, format!("{:9}", claim.basis));
-        format!("  {basis} {}\n", text::visible(&claim.text))
-    };
+    let line = |claim: &Claim| style.row(claim.basis, format!("{:9}", claim.basis), &claim.text);
     report.claims.iter().filter(|claim| !repeats(claim)).map(line).collect()
 }
 
@@ -78,11 +79,10 @@ fn not_run(report: &Report, style: Style) -> String {
     let waiting: Vec<_> =
         report.receipts.iter().filter(|receipt| receipt.status == ReceiptStatus::NotRun).collect();
     let line = |group: &[&Receipt]| {
-        let names = text::list(group.iter().map(|receipt| &receipt.check), 6);
-        let subject = match group.len() == report.receipts.len() {
-            true => "Checks not run".to_owned(),
-            false => format!("Not run ({names})"),
-        };
+        let names = text::list(group.iter().map(|receipt| &receipt.check), CHECKS_SHOWN);
+        let is_all = group.len() == report.receipts.len();
+        let subject =
+            if is_all { "Checks not run".to_owned() } else { format!("Not run ({names})") };
         let why = group.first().and_then(|receipt| receipt.note.clone()).unwrap_or(names);
         format!("  {}\n", style.paint(Tone::Plain, format!("{subject}: {why}")))
     };

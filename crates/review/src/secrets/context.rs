@@ -7,6 +7,12 @@ use super::value;
 
 /// No credential is longer, which bounds the work done at each name.
 const LONGEST: usize = 512;
+const SHORTEST_PASSWORD: usize = 10;
+/// One that a person chose, in the URL of a remote host.
+const SHORTEST_CHOSEN_PASSWORD: usize = 8;
+const SHORTEST_TOKEN: usize = 16;
+const SHORTEST_BEARER_TOKEN: usize = 20;
+const LONGEST_TYPE: usize = 23;
 const QUOTES: [char; 3] = ['"', '\'', '`'];
 
 const PASSWORDS: &[&str] = &["password", "passwd", "passphrase", "pwd", "_pass"];
@@ -44,19 +50,23 @@ fn least_length(name: &str) -> Option<usize> {
     if HARMLESS.iter().any(|word| name.contains(word)) {
         None
     } else if ends_with(name, PASSWORDS) {
-        Some(10)
+        Some(SHORTEST_PASSWORD)
+    } else if ends_with(name, TOKENS) || name.strip_suffix("key").is_some_and(is_key) {
+        Some(SHORTEST_TOKEN)
     } else {
-        (ends_with(name, TOKENS) || name.strip_suffix("key").is_some_and(is_key)).then_some(16)
+        None
     }
 }
 
 /// Where in `rest` lies the credential that is given to `name`.
 pub(super) fn assigned(name: &str, rest: &str) -> Option<Range<usize>> {
     let is_scheme = name.eq_ignore_ascii_case("bearer");
-    let least = if is_scheme { 20 } else { least_length(name)? };
+    let least = if is_scheme { SHORTEST_BEARER_TOKEN } else { least_length(name)? };
     let near = rest.get(..rest.floor_char_boundary(LONGEST))?;
-    let spaced = near.strip_prefix(' ').filter(|_| is_scheme || name.starts_with("--"));
-    let given = spaced.or_else(|| after_operator(near))?;
+    let given = match near.strip_prefix(' ') {
+        Some(spaced) if is_scheme || name.starts_with("--") => spaced,
+        _ => after_operator(near)?,
+    };
     let (start, quote) = match opening_quote(given) {
         Some((inside, quote)) => (inside, Some(quote)),
         None => (given, None),
@@ -70,8 +80,9 @@ pub(super) fn assigned(name: &str, rest: &str) -> Option<Range<usize>> {
         None => bare(start)?,
     };
     let at = near.len() - start.len();
-    (value.len() >= least && !value::is_stand_in(value) && value::looks_generated(value))
-        .then(|| at..at + value.len())
+    let is_secret =
+        value.len() >= least && !value::is_stand_in(value) && value::looks_generated(value);
+    if is_secret { Some(at..at + value.len()) } else { None }
 }
 
 /// What follows `=`, `:`, `:=`, `=>` or a typed `: &str =`; or the default in `get("NAME", "…")`.
@@ -80,11 +91,12 @@ fn after_operator(text: &str) -> Option<&str> {
     let was_quoted = closed.len() < text.len();
     let text = closed.trim_start();
     if let Some(rest) = text.strip_prefix(',').map(str::trim_start) {
-        return (was_quoted && rest.starts_with(QUOTES)).then_some(rest);
+        return if was_quoted && rest.starts_with(QUOTES) { Some(rest) } else { None };
     }
     let is_type = |kind: &str| {
         let kind = kind.trim_start_matches(':').trim().to_ascii_lowercase();
-        kind.is_empty() || (kind.len() < 24 && kind.contains("str") && !kind.contains(['"', ',']))
+        kind.is_empty()
+            || (kind.len() <= LONGEST_TYPE && kind.contains("str") && !kind.contains(['"', ',']))
     };
     let typed = text.split_once('=').filter(|(kind, _)| is_type(kind)).map(|(_, rest)| rest);
     let rest =
@@ -106,7 +118,7 @@ fn opening_quote(text: &str) -> Option<(&str, char)> {
 fn bare(text: &str) -> Option<&str> {
     let value = text.split(|c: char| c.is_whitespace() || "\"'`,;&\\".contains(c)).next()?;
     let is_code = value.contains(['(', '[', '<', '{', '.']);
-    (!is_code && value.contains(|c: char| c.is_ascii_digit())).then_some(value)
+    if !is_code && value.contains(|c: char| c.is_ascii_digit()) { Some(value) } else { None }
 }
 
 /// Where in `rest`, which follows a URL's `://`, lies a password worth keeping.
@@ -120,13 +132,13 @@ pub(super) fn url_password(rest: &str) -> Option<Range<usize>> {
         && !host.starts_with("127.")
         && !host.split('.').any(|label| matches!(label, "example" | "localhost" | "test"));
     let lower = password.to_ascii_lowercase();
-    let is_chosen = password.len() >= 8
+    let is_chosen = password.len() >= SHORTEST_CHOSEN_PASSWORD
         && password.contains(|c: char| c.is_ascii_digit())
         && !password.contains(['{', '%'])
         && !["password", "secret"].iter().any(|word| lower.starts_with(word));
-    let is_generated = password.len() >= 10 && value::looks_generated(password);
-    (password != user
-        && !value::is_stand_in(password)
-        && (is_generated || (is_remote && is_chosen)))
-        .then(|| user.len() + 1..login.len())
+    let is_generated = password.len() >= SHORTEST_PASSWORD && value::looks_generated(password);
+    if password == user || value::is_stand_in(password) {
+        return None;
+    }
+    if is_generated || (is_remote && is_chosen) { Some(user.len() + 1..login.len()) } else { None }
 }

@@ -9,6 +9,9 @@ use super::scan::{self, Scanner};
 const MARK: &str = "[redacted]";
 /// Each known value costs a search of each line.
 const MOST_KNOWN: usize = 200;
+const SHORTEST_KNOWN: usize = 8;
+/// The widths at which PEM and OpenSSH wrap a key.
+const KEY_LINE_WIDTHS: [usize; 2] = [64, 70];
 
 /// `text` with each credential replaced by `[redacted]`. Line ends stay as they are.
 pub fn redact(text: &str) -> Cow<'_, str> {
@@ -27,7 +30,7 @@ impl Redactor {
     /// a test prints a password without its name.
     pub fn for_change(change: &Change) -> Self {
         let added = change.files.iter().flat_map(super::added);
-        let values = added.map(|found| found.value).filter(|value| value.len() >= 8);
+        let values = added.map(|found| found.value).filter(|value| value.len() >= SHORTEST_KNOWN);
         Self { known: values.take(MOST_KNOWN).map(str::to_owned).collect(), ..Self::default() }
     }
 
@@ -38,7 +41,7 @@ impl Redactor {
                 self.scanner.line(line).into_iter().map(|secret| secret.span).collect();
             // A key's lines may be shown without their header, as in the tail of a log.
             let bare = line.trim();
-            if spans.is_empty() && matches!(bare.len(), 64 | 70) && scan::is_encoded(bare) {
+            if spans.is_empty() && KEY_LINE_WIDTHS.contains(&bare.len()) && scan::is_encoded(bare) {
                 let start = line.len() - line.trim_start().len();
                 spans.push(start..start + bare.len());
             }

@@ -4,6 +4,14 @@ use std::ops::Range;
 
 use super::{context, shapes, value};
 
+/// A key's header with no body within this many lines is only a mention of one.
+const LINES_TO_BODY: u8 = 5;
+const SHORTEST_BODY: usize = 32;
+const SHORTEST_BODY_START: usize = 24;
+const SHORTEST_BODY_TAIL: usize = 4;
+const SHORTEST_SHAPED_TOKEN: usize = 20;
+const MOST_WORD_PARTS: usize = 8;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     /// Named by its issuer's prefix.
@@ -43,7 +51,7 @@ pub(super) struct Scanner {
 enum Key {
     #[default]
     Closed,
-    /// A header with no body within this many lines is only a mention of one.
+    /// With the lines that are left for its body to start.
     Announced(u8),
     Body,
 }
@@ -75,7 +83,7 @@ impl Scanner {
             label.contains("PRIVATE KEY").then(|| start + "-----BEGIN -----".len() + label.len())
         });
         if header.is_some() {
-            self.key = Key::Announced(5);
+            self.key = Key::Announced(LINES_TO_BODY);
         }
         if matches!(self.key, Key::Closed) {
             return Vec::new();
@@ -91,9 +99,9 @@ impl Scanner {
             // Every key's encoding starts in one of a few ways.
             let starts_key =
                 ["MI", "MH", "MC4", "b3Blbn"].iter().any(|start| part.starts_with(start));
-            let is_body = (part.len() >= 32 && is_encoded(part))
-                || (part.len() >= 24 && starts_key && !is_abridged);
-            if is_body || (is_tail && part.len() >= 4) {
+            let is_body = (part.len() >= SHORTEST_BODY && is_encoded(part))
+                || (part.len() >= SHORTEST_BODY_START && starts_key && !is_abridged);
+            if is_body || (is_tail && part.len() >= SHORTEST_BODY_TAIL) {
                 found.push(Secret { kind: Kind::PrivateKey, span: at..at + part.len() });
                 self.key = Key::Body;
             }
@@ -138,7 +146,9 @@ fn words(line: &str) -> Vec<Secret> {
             span: end + skipped + span.start..end + skipped + span.end,
         };
         found.extend(token_in(line, start, name).or_else(|| match rest.strip_prefix("://") {
-            Some(url) => context::url_password(url).map(|span| after(Kind::UrlPassword, 3, span)),
+            Some(url) => {
+                context::url_password(url).map(|span| after(Kind::UrlPassword, "://".len(), span))
+            }
             None => context::assigned(name, rest).and_then(|span| {
                 // A value that has a shape is found, and better named, as a word of its own.
                 let shaped = rest.get(span.start..).and_then(shaped);
@@ -152,7 +162,7 @@ fn words(line: &str) -> Vec<Secret> {
 /// A token that starts with the word at `start`, or after an escape such as `\n` or a `-` in it.
 fn token_in(line: &str, start: usize, word: &str) -> Option<Secret> {
     let escaped = line.get(..start).is_some_and(|before| before.ends_with('\\'));
-    let inner = word.match_indices(['-', '_']).take(8).map(|(at, _)| at + 1);
+    let inner = word.match_indices(['-', '_']).take(MOST_WORD_PARTS).map(|(at, _)| at + 1);
     [0].into_iter().chain(escaped.then_some(1)).chain(inner).find_map(|offset| {
         let (kind, length) = shaped(line.get(start + offset..)?)?;
         Some(Secret { kind, span: start + offset..start + offset + length })
@@ -161,7 +171,7 @@ fn token_in(line: &str, start: usize, word: &str) -> Option<Secret> {
 
 fn shaped(text: &str) -> Option<(Kind, usize)> {
     // Most words are followed too soon by a space to be tokens.
-    if !text.as_bytes().get(..20)?.iter().all(u8::is_ascii_graphic) {
+    if !text.as_bytes().get(..SHORTEST_SHAPED_TOKEN)?.iter().all(u8::is_ascii_graphic) {
         return None;
     }
     let token = shapes::token_at(text).map(|(name, length)| (Kind::Token(name), length));

@@ -66,6 +66,7 @@ const SHAPES: &[(&str, &[&str], Alphabet, usize)] = &[
 
 /// No token is longer, which bounds the work done at each word.
 const LONGEST: usize = 2048;
+const SHORTEST_SIGNATURE: usize = 20;
 
 /// The name and length of the token with which `text` starts.
 pub(super) fn token_at(text: &str) -> Option<(&'static str, usize)> {
@@ -85,13 +86,15 @@ pub(super) fn token_at(text: &str) -> Option<(&'static str, usize)> {
 
 /// The length of the signed JSON web token with which `text` starts.
 pub(super) fn web_token_at(text: &str) -> Option<usize> {
-    let token = run_of(Some(text).filter(|text| text.starts_with("eyJ"))?, DOTTED);
-    let mut parts = token.split('.');
+    if !text.starts_with("eyJ") {
+        return None;
+    }
+    let mut parts = run_of(text, DOTTED).split('.');
     let (header, claims, signature) = (parts.next()?, parts.next()?, parts.next()?);
     // The sample that every tutorial copies: its subject is "1234567890".
-    let sample = claims.starts_with("eyJzdWIiOiIxMjM0NTY3ODkw");
-    (claims.starts_with("eyJ") && !sample && signature.len() >= 20 && !value::is_filler(signature))
-        .then_some(header.len() + claims.len() + signature.len() + 2)
+    let is_real = claims.starts_with("eyJ") && !claims.starts_with("eyJzdWIiOiIxMjM0NTY3ODkw");
+    let is_signed = signature.len() >= SHORTEST_SIGNATURE && !value::is_filler(signature);
+    if is_real && is_signed { Some([header, claims, signature].join(".").len()) } else { None }
 }
 
 fn run_of(text: &str, alphabet: Alphabet) -> &str {

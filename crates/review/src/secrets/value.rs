@@ -2,6 +2,11 @@
 
 use std::collections::BTreeSet;
 
+const FEWEST_RANDOM_PIECES: usize = 4;
+/// With this many numbers in it, a value is random whatever words it holds.
+const FEWEST_RANDOM_NUMBERS: usize = 5;
+const RANDOM_WORD_PERCENT: usize = 50;
+const NAME_WORD_PERCENT: usize = 85;
 const FILLER: &[&str] = &[
     "example",
     "xxxxx",
@@ -47,12 +52,14 @@ pub(super) fn looks_generated(value: &str) -> bool {
     let mixed = (has(u8::is_ascii_digit) && (lower || upper)) || (lower && upper);
     let pieces = runs(value).filter(|run| run.iter().all(u8::is_ascii_alphanumeric)).count();
     let numbers = runs(value).filter(|run| run.iter().all(u8::is_ascii_digit)).count();
-    mixed && pieces >= 4 && (numbers >= 5 || word_share(value) < 50)
+    mixed
+        && pieces >= FEWEST_RANDOM_PIECES
+        && (numbers >= FEWEST_RANDOM_NUMBERS || word_share(value) < RANDOM_WORD_PERCENT)
 }
 
 /// Whether it reads as a name, such as `someLongIdentifier`.
 pub(super) fn is_words(value: &str) -> bool {
-    word_share(value) >= 85 && runs(value).count() > 2
+    word_share(value) >= NAME_WORD_PERCENT && runs(value).count() > 2
 }
 
 /// The percentage of its letters and digits that lie in words that could be spoken.

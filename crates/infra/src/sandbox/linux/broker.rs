@@ -18,9 +18,9 @@ use rustix::net::{self, AddressFamily, SocketFlags, SocketType};
 use rustix::process::{Pid, PidfdFlags, PidfdGetfdFlags, getpid, pidfd_getfd, pidfd_open};
 use seccompiler::{BackendError, BpfProgram, SeccompAction, SeccompCmpOp, SeccompFilter};
 
-use super::attendant::{Duty, Handover, Ports};
 use super::checked;
 use super::filter::{argument, rule};
+use super::supervisor::{Duty, Handover, Ports};
 use crate::sandbox::servers::{is_localhost, tcp_listeners};
 
 /// The part of a socket's type that is not flags.
@@ -104,30 +104,28 @@ impl Call<'_> {
         let flags = SocketFlags::from_bits_truncate(kind as u32);
         let socket =
             loopback_socket(AddressFamily::from_raw(family as u16), flags & SocketFlags::NONBLOCK)?;
-        let mut gift = libc::seccomp_notif_addfd {
+        let mut request = libc::seccomp_notif_addfd {
             id: self.notice.id,
             flags: libc::SECCOMP_ADDFD_FLAG_SEND as u32,
             srcfd: socket.as_raw_fd().unsigned_abs(),
             newfd: 0,
             newfd_flags: (flags & SocketFlags::CLOEXEC).bits(),
         };
-        control(self.listener, libc::SECCOMP_IOCTL_NOTIF_ADDFD, &mut gift)
+        control(self.listener, libc::SECCOMP_IOCTL_NOTIF_ADDFD, &mut request)
     }
 
     fn listen(&self, ports: &mut Ports) -> io::Result<()> {
         let port_of = |socket: &OwnedFd| {
             Some(SocketAddr::try_from(net::getsockname(socket).ok()?).ok()?.port())
         };
-        let Some((socket, port)) = self.its_socket().ok().and_then(|socket| {
-            let port = port_of(&socket)?;
-            Some((socket, port))
-        }) else {
-            return self.leave_to_kernel();
-        };
+        let Ok(socket) = self.its_socket() else { return self.leave_to_kernel() };
+        let Some(port) = port_of(&socket) else { return self.leave_to_kernel() };
         // Listening on one address must not open the host's server on the same port of another.
         let is_shared = tcp_listeners().iter().any(|(_, taken)| *taken == port);
         net::listen(&socket, self.notice.data.args[1] as i32)?;
-        ports.own.extend(port_of(&socket).filter(|_| !is_shared));
+        if !is_shared {
+            ports.own.extend(port_of(&socket));
+        }
         self.finish(Ok(()));
         Ok(())
     }

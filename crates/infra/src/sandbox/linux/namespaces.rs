@@ -16,8 +16,8 @@ use rustix::fs::{Mode, OFlags, open};
 use rustix::mount::{self, MountFlags, MountPropagationFlags};
 use rustix::net::{AddressFamily, SocketType, socket};
 
-use super::attendant::Handover;
 use super::decoys::{self, Decoys, Traces};
+use super::supervisor::Handover;
 use super::{checked, refusals, relay};
 use crate::sandbox::servers::is_socket;
 use crate::sandbox::{Access, Confinement};
@@ -184,7 +184,7 @@ fn hidden_sockets(wanted: &Confinement) -> Vec<PathBuf> {
     real.into_iter().filter(|path| is_socket(path) && is_to_hide(path)).collect()
 }
 
-/// The program makes the namespaces, and the keeper, which stays outside, maps ids into them.
+/// The program makes the namespaces, and the reaper, which stays outside, maps ids into them.
 pub(super) struct Handshake<'a> {
     plan: &'a Namespaces,
     unshared: (PipeReader, PipeWriter),
@@ -194,8 +194,8 @@ pub(super) struct Handshake<'a> {
 impl Handshake<'_> {
     /// The program's half.
     pub(super) fn enter(self, handover: Option<&Handover>) -> io::Result<()> {
-        let Self { plan, unshared: (_, mut unshared), mapped: (mut mapped, keepers_end) } = self;
-        drop(keepers_end);
+        let Self { plan, unshared: (_, mut unshared), mapped: (mut mapped, reapers_end) } = self;
+        drop(reapers_end);
         let network = if plan.network { 0 } else { libc::CLONE_NEWNET };
         let flags = libc::CLONE_NEWUSER | libc::CLONE_NEWNS | libc::CLONE_NEWIPC | network;
         // SAFETY: a plain value, in a process with one thread.
@@ -212,7 +212,7 @@ impl Handshake<'_> {
         plan.ports.iter().try_for_each(|port| relay::stand_in(*port, handover))
     }
 
-    /// The keeper's half. On failure it stays silent, and the program gives up.
+    /// The reaper's half. On failure it stays silent, and the program gives up.
     pub(super) fn map_ids_of(self, program: libc::pid_t) {
         let Self { plan, unshared: (mut unshared, programs_end), mapped: (_, mut mapped) } = self;
         drop(programs_end);

@@ -5,8 +5,8 @@ use std::os::fd::{AsRawFd, OwnedFd};
 
 use rustix::net::{AddressFamily, RecvFlags, SocketFlags, SocketType, ipproto, recv, socket_with};
 
-use super::attendant::{Duty, Handover, Ports};
 use super::checked;
+use super::supervisor::{Duty, Handover, Ports};
 
 /// A raw socket gives the IP header with an IPv4 packet, and none with an IPv6 one.
 pub(super) const IPV4_HEADER: u8 = 20;

@@ -9,7 +9,7 @@ use std::thread;
 use rustix::io::Errno;
 use rustix::net::{SocketFlags, accept_with};
 
-use super::attendant::{Duty, Handover};
+use super::supervisor::{Duty, Handover};
 
 const LOCALHOST: [IpAddr; 2] = [IpAddr::V4(Ipv4Addr::LOCALHOST), IpAddr::V6(Ipv6Addr::LOCALHOST)];
 

@@ -15,7 +15,7 @@ use landlock::{
 use rustix::thread::{CapabilitySet, capabilities, set_capabilities, set_no_new_privs};
 use seccompiler::BpfProgram;
 
-use super::attendant::Handover;
+use super::supervisor::Handover;
 use super::{broker, checked, filter};
 use crate::sandbox::{Access, Backend, Confinement};
 
@@ -51,15 +51,15 @@ impl Restrictions {
             return Err(io::ErrorKind::Unsupported.into());
         }
         let ruleset = landlock_rules(&wanted.rules, is_brokered).map_err(io::Error::other)?;
-        let filter = (!wanted.network).then(|| filter::sockets(is_brokered));
-        Ok(Self {
-            ruleset: Some(ruleset.ok_or(io::ErrorKind::Unsupported)?),
-            filter: filter.transpose().map_err(io::Error::other)?,
-            brokered_calls: is_brokered
-                .then(broker::filter)
-                .transpose()
-                .map_err(io::Error::other)?,
-        })
+        let ruleset = Some(ruleset.ok_or(io::ErrorKind::Unsupported)?);
+        let (mut filter, mut brokered_calls) = (None, None);
+        if !wanted.network {
+            filter = Some(filter::sockets(is_brokered).map_err(io::Error::other)?);
+        }
+        if is_brokered {
+            brokered_calls = Some(broker::filter().map_err(io::Error::other)?);
+        }
+        Ok(Self { ruleset, filter, brokered_calls })
     }
 
     pub(super) fn apply(&self, handover: Option<&Handover>) -> io::Result<()> {

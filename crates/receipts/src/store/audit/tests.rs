@@ -4,7 +4,9 @@ use ambit_domain::Status;
 use tempfile::TempDir;
 
 use super::*;
+use crate::store::ledger::LEDGER;
 use crate::store::record::Link;
+use crate::store::record::{self, Record};
 use crate::store::tests::{approval, now, plan, refusal, report, run, store};
 
 /// Records: 1 plan, 2 and 3 refusals, 4 receipt, 5 approval, 6 verdict, 7 refusal.

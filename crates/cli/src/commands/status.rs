@@ -29,18 +29,18 @@ pub(crate) struct ApproveArgs {
 
 pub(super) fn status(console: &Console) -> Result<Exit> {
     let workspace = console.workspace()?.or_working_copy()?;
-    let standing = ambit_app::status::status(&workspace)?;
-    let verdict = standing.verdict.as_ref().map(|report| report.status);
-    let document = json!({ "plan": standing.plan, "changed": standing.changed, "verdict": verdict, "blocked": standing.blocked });
+    let state = ambit_app::status::status(&workspace)?;
+    let verdict = state.verdict.as_ref().map(|report| report.status);
+    let document = json!({ "plan": state.plan, "changed": state.changed, "verdict": verdict, "blocked": state.blocked });
     console.show("status", &document, |style| {
-        let plan = standing.plan.as_ref().map_or_else(
+        let plan = state.plan.as_ref().map_or_else(
             || "No plan is active, so policy alone applies.\n".to_owned(),
             |plan| ambit_render::plan(plan, style),
         );
-        let changed = text::count(standing.changed.len(), "file");
-        let progress = match (&standing.blocked, verdict) {
+        let changed = text::count(state.changed.len(), "file");
+        let progress = match (&state.blocked, verdict) {
             (Some(reason), _) => format!("Blocked: {}", text::visible(reason)),
-            _ if standing.changed.is_empty() => "Nothing has changed yet.".to_owned(),
+            _ if state.changed.is_empty() => "Nothing has changed yet.".to_owned(),
             (None, Some(verdict)) => format!(
                 "{changed} changed. The verdict on this tree is {verdict}; `ambit report` shows it."
             ),
@@ -71,28 +71,23 @@ pub(super) fn blocked(args: &BlockedArgs, console: &Console) -> Result<Exit> {
     let workspace = console.workspace()?.or_working_copy()?;
     let mut report = ambit_app::status::blocked(&workspace, &args.reason)?;
     workspace.label_if_unrecorded(&mut report);
-    let said = if workspace.is_read_only() {
+    let message = if workspace.is_read_only() {
         "Noted as blocked. The git folder is read-only here, so Ambit's stop hook records it; the MCP tool `blocked` does so at once. Any edit takes the work up again."
     } else {
         "Recorded as blocked. The operator sees the reason in `ambit report`; any edit takes the work up again."
     };
-    console.show("report", &report, |_| said.to_owned());
+    console.show("report", &report, |_| message.to_owned());
     Ok(Exit::SUCCESS)
 }
 
 pub(super) fn approve(args: &ApproveArgs, console: &Console) -> Result<Exit> {
-    let approval = ambit_app::approve::approve(
-        &console.workspace()?,
-        &Operator::at_command_line(),
-        &args.id,
-        &args.reason,
-    )?;
+    let (workspace, operator) = (console.workspace()?, Operator::at_command_line());
+    let approval = ambit_app::approve::approve(&workspace, &operator, &args.id, &args.reason)?;
     console.show("approval", &approval, |_| {
-        let place = approval
-            .path
-            .as_ref()
-            .map(|path| format!(" in {}", text::visible(path.as_str())))
-            .unwrap_or_default();
+        let place = match &approval.path {
+            Some(path) => format!(" in {}", text::visible(path.as_str())),
+            None => String::new(),
+        };
         format!("Approved {}{place}. The approval lapses if that content changes.", approval.code)
     });
     Ok(Exit::SUCCESS)

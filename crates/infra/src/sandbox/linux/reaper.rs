@@ -1,12 +1,10 @@
-//! The keeper: a process that stands between Ambit and a program, and outlives all its descendants.
+//! The reaper: a process that stands between Ambit and a program, and outlives all its descendants.
 //!
-//! Orphans are handed to the keeper, so a daemon that left the process group is still found. It
+//! Orphans are handed to the reaper, so a daemon that left the process group is still found. It
 //! sweeps up when the program exits, on SIGTERM, and when Ambit dies in any way.
 //!
 //! Invariant: this code runs between `fork` and `exec` in the child of a threaded process. It makes
 //! system calls on data that was prepared beforehand, and never allocates or takes a lock.
-
-#![allow(unsafe_code, reason = "system calls between fork and exec")]
 
 use std::io;
 use std::mem::MaybeUninit;
@@ -17,16 +15,19 @@ use rustix::fs::{Mode, OFlags, open};
 
 /// From SIGTERM to SIGKILL.
 const GRACE_SECS: u32 = 2;
+const SIGNAL_EXIT_BASE: c_int = 128;
+const CHILD_LIST_BYTES: usize = 4096;
+const MOST_DESCRIPTORS: c_int = 4096;
 const WATCHED: [c_int; 3] = [libc::SIGCHLD, libc::SIGTERM, libc::SIGALRM];
 
-pub(crate) enum Side {
+pub(super) enum Side {
     Program,
     /// With the program's process id.
-    Keeper(pid_t),
+    Reaper(pid_t),
 }
 
 /// Forks. The program gets a session of its own, and with it no terminal to type into.
-pub(crate) fn split() -> io::Result<Side> {
+pub(super) fn split() -> io::Result<Side> {
     // SAFETY: each call takes plain values or a signal set that lives across it, and this process
     // has a single thread.
     unsafe {
@@ -41,13 +42,13 @@ pub(crate) fn split() -> io::Result<Side> {
                 libc::sigprocmask(libc::SIG_SETMASK, &signal_set(&[]), null_mut());
                 Ok(Side::Program)
             }
-            program => Ok(Side::Keeper(program)),
+            program => Ok(Side::Reaper(program)),
         }
     }
 }
 
 /// Waits for `program`, kills what it left, and ends as the program did.
-pub(crate) fn keep(program: pid_t) -> ! {
+pub(super) fn reap(program: pid_t) -> ! {
     close_everything();
     let status = wait_for(program);
     sweep(program);
@@ -55,12 +56,12 @@ pub(crate) fn keep(program: pid_t) -> ! {
     unsafe {
         if libc::WIFSIGNALED(status) {
             let signal = libc::WTERMSIG(status);
-            // The keeper's memory is a copy of Ambit's, and must not end up in a core file.
+            // The reaper's memory is a copy of Ambit's, and must not end up in a core file.
             libc::prctl(libc::PR_SET_DUMPABLE, 0_usize);
             libc::signal(signal, libc::SIG_DFL);
             libc::sigprocmask(libc::SIG_UNBLOCK, &signal_set(&[signal]), null_mut());
             libc::kill(libc::getpid(), signal);
-            libc::_exit(128 + signal);
+            libc::_exit(SIGNAL_EXIT_BASE + signal);
         }
         libc::_exit(libc::WEXITSTATUS(status))
     }
@@ -89,11 +90,11 @@ fn wait_for(program: pid_t) -> c_int {
     }
 }
 
-/// Kills the keeper's children until none is left: each one's own children take its place.
+/// Kills the reaper's children until none is left: each one's own children take its place.
 fn sweep(program: pid_t) {
     // SAFETY: plain values.
     unsafe { libc::kill(-program, libc::SIGKILL) };
-    let mut buffer = [0; 4096];
+    let mut buffer = [0; CHILD_LIST_BYTES];
     loop {
         let listed = open(c"/proc/thread-self/children", OFlags::RDONLY, Mode::empty())
             .and_then(|file| rustix::io::read(file, &mut buffer));
@@ -116,12 +117,12 @@ fn sweep(program: pid_t) {
     }
 }
 
-/// The keeper must hold neither the program's pipes nor Ambit's locks.
+/// The reaper must hold neither the program's pipes nor Ambit's locks.
 fn close_everything() {
     // SAFETY: nothing in this process uses a descriptor that was open before.
     unsafe {
         if libc::syscall(libc::SYS_close_range, 0_usize, u32::MAX as usize, 0_usize) != 0 {
-            (0..4096).for_each(|fd| _ = libc::close(fd));
+            (0..MOST_DESCRIPTORS).for_each(|fd| _ = libc::close(fd));
         }
     }
 }

@@ -44,7 +44,7 @@ pub(super) struct Ports {
     pub own: BTreeSet<u16>,
 }
 
-/// The process's end of the line to its attendant.
+/// The process's end of the line to its supervisor.
 pub(super) struct Handover(UnixDatagram);
 
 impl Handover {
@@ -60,14 +60,14 @@ impl Handover {
 }
 
 /// Drop it once the process has ended. That closes its connections, and fills in [`Unreached`].
-pub(crate) struct Attendant {
+pub(crate) struct Supervisor {
     stop: PipeWriter,
     thread: Option<JoinHandle<Ports>>,
     traces: Traces,
     unreached: Option<Unreached>,
 }
 
-impl Attendant {
+impl Supervisor {
     /// `open` are the host's ports that the process may reach.
     pub(super) fn start(
         open: Vec<u16>,
@@ -76,12 +76,12 @@ impl Attendant {
     ) -> io::Result<(Self, Handover)> {
         let (ours, theirs) = UnixDatagram::pair()?;
         let (stopped, stop) = io::pipe()?;
-        let thread = thread::Builder::new().spawn(move || attend(&ours, &stopped, &open))?;
+        let thread = thread::Builder::new().spawn(move || supervise(&ours, &stopped, &open))?;
         Ok((Self { stop, thread: Some(thread), traces, unreached }, Handover(theirs)))
     }
 }
 
-impl Drop for Attendant {
+impl Drop for Supervisor {
     fn drop(&mut self) {
         _ = self.stop.write_all(&[1]);
         let ports = self.thread.take().and_then(|thread| thread.join().ok()).unwrap_or_default();
@@ -93,7 +93,7 @@ impl Drop for Attendant {
     }
 }
 
-fn attend(line: &UnixDatagram, stopped: &PipeReader, open: &[u16]) -> Ports {
+fn supervise(line: &UnixDatagram, stopped: &PipeReader, open: &[u16]) -> Ports {
     let (mut duties, mut ports) = (Vec::<(Duty, OwnedFd)>::new(), Ports::default());
     let mut relay = Relay::default();
     loop {
