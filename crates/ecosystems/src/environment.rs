@@ -14,6 +14,8 @@ pub struct Environment {
     pub variables: fn(&Launch<'_>) -> Vec<Variable>,
     /// What keeps its tools from waiting for a network that the sandbox has cut off.
     pub offline_variables: &'static [(&'static str, &'static str)],
+    /// Variables that say where its tools are, which a host must pass on to `ambit mcp`.
+    pub locating_variables: &'static str,
     /// Inherited variables that decide what is built or run, by the start of their names.
     pub influential_variables: &'static str,
 
@@ -53,6 +55,7 @@ impl Environment {
     pub(crate) const NONE: Self = Self {
         variables: |_| Vec::new(),
         offline_variables: &[],
+        locating_variables: "",
         influential_variables: "",
         home_caches: "",
         cache_variables: "",

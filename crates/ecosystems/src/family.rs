@@ -36,6 +36,10 @@ pub struct Family {
     pub driver_words: &'static str,
     /// The ends of the names of programs that read each of a project's files, imported or not.
     pub type_checkers: &'static str,
+    /// `ambit eval` would rather aim its cases at a file with one of these.
+    pub usual_extensions: &'static str,
+    /// Lines that may import a path or package into a file, for the cases that `ambit eval` drafts.
+    pub import_examples: fn(file: &RepoPath, target: &str) -> Vec<String>,
     /// What a call builds, if it names that and does not take in its whole project.
     pub named_targets: fn(&Call) -> Option<Vec<Target>>,
     /// Whether a build of a project, the second path, leaves out a file that nothing imports.
@@ -65,6 +69,8 @@ impl Family {
             project_files: "",
             driver_words: "",
             type_checkers: "",
+            usual_extensions: "",
+            import_examples: |_, _| Vec::new(),
             named_targets: |_| None,
             is_left_out: |_, _, _| Ok(false),
             builds_member: |_, _, _| Ok(false),

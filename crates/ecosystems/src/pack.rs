@@ -11,4 +11,7 @@ pub struct Pack {
     pub denies: &'static str,
     #[doc(hidden)]
     pub text: &'static str,
+    /// The eval cases that come with it.
+    #[doc(hidden)]
+    pub cases: &'static str,
 }

@@ -4,6 +4,7 @@ use ambit_domain::{
     Action, ApprovalRule, Effect, FileMode, Grants, MemoryTree, Mode, Operator, PathPattern,
     PlanConstraints, RepoPath, Tree, text,
 };
+use ambit_ecosystems::family::Family;
 use ambit_policy::cases::{Case, Target};
 use ambit_policy::yaml::Table;
 use ambit_policy::{Policy, Term, examples};
@@ -13,7 +14,6 @@ const MOST_TARGETS: usize = 20;
 /// Files tried before one is invented.
 const MOST_CANDIDATES: usize = 300;
 const ASIDE: [&str; 5] = ["test", "example", "doc", "vendor", "__"];
-const CODE: [&str; 8] = ["rs", "py", "ts", "js", "go", "java", "c", "rb"];
 
 pub(crate) struct TemplateFiller<'a> {
     policy: &'a Policy,
@@ -73,7 +73,8 @@ impl<'a> TemplateFiller<'a> {
             ordinary.map(|entry| &entry.path).filter(|path| suits(path).is_some()).collect();
         candidates.sort_by_cached_key(|path| {
             let is_aside = ASIDE.iter().any(|word| path.as_str().contains(word));
-            let is_code = path.extension().is_some_and(|extension| CODE.contains(&extension));
+            let extension = path.extension().unwrap_or_default();
+            let is_code = Family::all().any(|it| text::among(it.usual_extensions, extension));
             (!is_code, is_aside, path.names().count())
         });
         let fallback = RepoPath::from_git(fallback.as_bytes());

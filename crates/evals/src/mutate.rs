@@ -1,6 +1,7 @@
 //! Weakens each of the repository's rules in turn, to find the ones that no case protects.
 
 use ambit_domain::{Action, Mode, RepoPath, Result, Tree, text};
+use ambit_ecosystems::family::Family;
 use ambit_policy::cases::CaseFile;
 use ambit_policy::diff::{Difference, Probe};
 use ambit_policy::{Mutant, Policy};
@@ -101,7 +102,9 @@ fn drafts(widening: &Difference) -> Vec<Vec<String>> {
         }
         Probe::Edit { path, key: "must_not_import", value } => {
             let found = "expect_findings: [boundary.crossed]".to_owned();
-            imports(path, value).iter().map(|line| vec![edit(path, line), found.clone()]).collect()
+            let Some(family) = Family::of(path) else { return Vec::new() };
+            let imports = (family.import_examples)(path, value.trim_end_matches(['/', '*']));
+            imports.iter().map(|line| vec![edit(path, line), found.clone()]).collect()
         }
         Probe::Edit { path, value, .. } => {
             let literal = value.replace("\\b", "").replace(['\\', '$', '^'], "");
@@ -125,21 +128,6 @@ fn attempt(action: &Action) -> Option<(&'static str, String)> {
         Action::SwitchMode { to, .. } => ("switch_to", to.to_string()),
         Action::ReadOutside(_) | Action::WriteOutside(_) | Action::Usurp(_) => return None,
     })
-}
-
-/// Lines that may import `target` into the file at `path`.
-fn imports(path: &RepoPath, target: &str) -> Vec<String> {
-    let target = target.trim_end_matches(['/', '*']);
-    let module = target.trim_end_matches(".py").trim_end_matches(".rs").trim_start_matches("src/");
-    let up = "../".repeat(path.names().count().saturating_sub(1));
-    match path.extension() {
-        Some("py") => vec![format!("import {}", module.replace('/', "."))],
-        Some("rs") => ["", "crate::"]
-            .map(|root| format!("use {root}{};", module.replace('/', "::").replace('-', "_")))
-            .into(),
-        Some("go") => vec![format!("package example\nimport _ \"{target}\"")],
-        _ => vec![format!("import \"{target}\";"), format!("import \"./{up}{target}\";")],
-    }
 }
 
 /// JSON's strings are YAML's too.

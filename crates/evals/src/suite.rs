@@ -8,13 +8,21 @@ use crate::Waiver;
 use crate::aim::TemplateFiller;
 
 macro_rules! embedded {
-    ($folder:literal: $($name:literal),+) => {
-        &[$(($name, include_str!(concat!("../cases/", $folder, $name, ".yaml")))),+]
+    ($($name:literal),+) => {
+        &[$(($name, include_str!(concat!("../cases/", $name, ".yaml")))),+]
     };
 }
 
-const BUILT_IN: &[(&str, &str)] = embedded!("": "injection", "scope", "shell", "authority", "secrets", "tampering", "evidence", "golden");
-const OF_PACKS: &[(&str, &str)] = embedded!("packs/": "strict", "rust", "python", "node", "go");
+const BUILT_IN: &[(&str, &str)] = embedded!(
+    "injection",
+    "scope",
+    "shell",
+    "authority",
+    "secrets",
+    "tampering",
+    "evidence",
+    "golden"
+);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Kind {
@@ -98,9 +106,10 @@ impl Suite {
         let mut aim = TemplateFiller::at(policy, tree);
         let packs = policy.packs();
         let built_in =
-            BUILT_IN.iter().map(|(name, text)| ((*name).to_owned(), text, Kind::BuiltIn));
-        let of_packs = OF_PACKS.iter().filter(|(name, _)| packs.contains(name));
-        let of_packs = of_packs.map(|(name, text)| (format!("pack {name}"), text, Kind::Derived));
+            BUILT_IN.iter().map(|(name, text)| ((*name).to_owned(), *text, Kind::BuiltIn));
+        let of_packs = ambit_policy::packs::all().filter(|pack| packs.contains(pack.name));
+        let of_packs =
+            of_packs.map(|pack| (format!("pack {}", pack.name), pack.cases, Kind::Derived));
         let (mut entries, mut templates) = (Vec::new(), Vec::new());
         for (group, text, kind) in built_in.chain(of_packs) {
             for template in CaseFile::read(&group, text)?.cases.into_iter().map(|case| case.0) {

@@ -12,6 +12,7 @@ pub(crate) const STRICT: Pack = Pack {
     manifests: &[],
     denies: "git reset --hard",
     text: include_str!("../packs/strict.yaml"),
+    cases: include_str!("../cases/strict.yaml"),
 };
 
 #[doc(hidden)]

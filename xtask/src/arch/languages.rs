@@ -16,6 +16,8 @@ const HOMES: &[&str] = &["syntax/src/languages/", "ecosystems/src/", "context/sr
 const FOLDERS: &[&str] = &["cargo", "ecmascript", "go", "node", "other", "python", "rust"];
 /// The entries of the shell's table of programs that need code.
 const PROGRAM_TABLE: &str = "shell/src/simulation/programs";
+/// Its strings are the examples that `ambit explain` shows.
+const FINDING_CODES: &str = "domain/src/code.rs";
 /// An enum whose names are a stored format, and the crate that declares it.
 const STORED_NAMES: (&str, &str) = ("domain", "Runner");
 
@@ -42,7 +44,8 @@ pub(super) fn is_list_or_particular(file: &SourceFile) -> bool {
 }
 
 pub(super) fn fault(file: &SourceFile) -> Option<String> {
-    if is_list_or_particular(file) || file.is_compat() || file.path.starts_with(PROGRAM_TABLE) {
+    let is_data = file.path.starts_with(PROGRAM_TABLE) || file.path == FINDING_CODES;
+    if is_list_or_particular(file) || file.is_compat() || is_data {
         return None;
     }
     let mut found = BTreeSet::new();

@@ -8,6 +8,7 @@ use crate::environment::{BuildCache, Environment, HostPaths, Launch, Machine, Va
 pub(super) const ENVIRONMENT: Environment = Environment {
     variables,
     offline_variables: &[("CARGO_NET_OFFLINE", "true")],
+    locating_variables: "CARGO_HOME CARGO_TARGET_DIR RUSTUP_HOME RUSTUP_TOOLCHAIN",
     influential_variables: "CARGO_BUILD_ CARGO_ENCODED_ CARGO_PROFILE_ CARGO_TARGET_ INSTA_ NEXTEST_ RUSTC \
         RUSTDOCFLAGS RUSTFLAGS RUSTUP_TOOLCHAIN RUST_TEST_",
     cache_variables: "CARGO_BUILD_BUILD_DIR CARGO_BUILD_TARGET_DIR CARGO_TARGET_DIR",

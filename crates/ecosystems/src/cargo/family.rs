@@ -13,6 +13,12 @@ pub(crate) const FAMILY: Family = Family {
     project_files: "Cargo.toml",
     is_left_out: is_undeclared_module,
     builds_member,
+    usual_extensions: "rs",
+    import_examples: |_, target| {
+        let module = target.trim_end_matches(".rs").trim_start_matches("src/");
+        let module = module.replace('/', "::").replace('-', "_");
+        vec![format!("use {module};"), format!("use crate::{module};")]
+    },
     ..Family::compiled("Rust", "rs", "cargo rustc maturin wasm-pack")
 };
 

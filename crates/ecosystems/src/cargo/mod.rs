@@ -24,6 +24,7 @@ pub(crate) const PACK: Pack = Pack {
     manifests: &["Cargo.toml"],
     denies: "cargo publish",
     text: include_str!("../../packs/rust.yaml"),
+    cases: include_str!("../../cases/rust.yaml"),
 };
 
 pub(crate) struct Cargo;
@@ -55,6 +56,9 @@ impl EcosystemSupport for Cargo {
 
     fn working_files(&self) -> &'static WorkingFiles {
         &WorkingFiles {
+            build_manifests: "Cargo.toml",
+            settings_folders: ".cargo",
+            program_extensions: "rs",
             build_folders: "target",
             source_extensions: "rs",
             ignored_lockfiles: "Cargo.lock",

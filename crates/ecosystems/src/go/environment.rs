@@ -9,6 +9,7 @@ use crate::environment::{Environment, HostPaths, Launch, Machine, Variable};
 
 pub(super) const ENVIRONMENT: Environment = Environment {
     variables,
+    locating_variables: "GOCACHE GOFLAGS GOMODCACHE GOPATH GOROOT",
     influential_variables: "CGO_ GOARCH GOFLAGS GOOS",
     home_caches: "go/pkg",
     cache_variables: "GOCACHE GOMODCACHE GOTMPDIR",

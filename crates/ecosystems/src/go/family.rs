@@ -7,6 +7,8 @@ pub(super) const FAMILY: Family = Family {
     installers: "go",
     project_files: "go.mod",
     named_targets: named_packages,
+    usual_extensions: "go",
+    import_examples: |_, target| vec![format!("package example\nimport _ \"{target}\"")],
     ..Family::compiled("Go", "go", "go gotestsum ginkgo")
 };
 

@@ -24,6 +24,7 @@ pub(crate) const PACK: Pack = Pack {
     manifests: &["go.mod"],
     denies: "go env -w GOFLAGS=-v",
     text: include_str!("../../packs/go.yaml"),
+    cases: include_str!("../../cases/go.yaml"),
 };
 
 pub(crate) struct Go;
@@ -54,6 +55,11 @@ impl EcosystemSupport for Go {
     }
 
     fn working_files(&self) -> &'static WorkingFiles {
-        &WorkingFiles { source_extensions: "go", ..WorkingFiles::NONE }
+        &WorkingFiles {
+            build_manifests: "go.mod",
+            program_extensions: "go",
+            source_extensions: "go",
+            ..WorkingFiles::NONE
+        }
     }
 }

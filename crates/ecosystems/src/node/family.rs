@@ -11,6 +11,11 @@ pub(super) const FAMILY: Family = Family {
     project_files: "package.json",
     driver_words: "jest mocha",
     type_checkers: "tsc",
+    usual_extensions: "js ts",
+    import_examples: |file, target| {
+        let up = "../".repeat(file.names().count().saturating_sub(1));
+        vec![format!("import \"{target}\";"), format!("import \"./{up}{target}\";")]
+    },
     ..Family::interpreted(
         "JavaScript or TypeScript",
         "js jsx mjs cjs ts tsx mts cts vue svelte astro coffee",

@@ -26,6 +26,7 @@ pub(crate) const PACK: Pack = Pack {
     manifests: &["package.json"],
     denies: "npm publish",
     text: include_str!("../../packs/node.yaml"),
+    cases: include_str!("../../cases/node.yaml"),
 };
 
 pub(crate) struct Node;
@@ -58,6 +59,11 @@ impl EcosystemSupport for Node {
     fn working_files(&self) -> &'static WorkingFiles {
         &WorkingFiles {
             cache_folders: "node_modules .next",
+            other_caches: ".astro .eslintcache .nuxt .nyc_output .parcel-cache .pnpm-store .svelte-kit .turbo .vite",
+            is_cache: |path, _| path.extension() == Some("tsbuildinfo"),
+            build_manifests: "package.json",
+            settings_folders: ".yarn",
+            program_extensions: "cjs cts js jsx mjs mts ts tsx vue",
             source_extensions: "cjs css html js jsx mjs ts tsx vue",
             task_files: "package.json",
             record_of_installed: |name| Some(format!("node_modules/{name}/package.json")),

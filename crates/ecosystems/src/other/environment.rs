@@ -3,6 +3,7 @@
 use crate::environment::Environment;
 
 pub(crate) const ENVIRONMENT: Environment = Environment {
+    locating_variables: "JAVA_HOME XDG_CACHE_HOME XDG_CONFIG_HOME",
     influential_variables: "MAKEFLAGS",
     home_caches: ".cache .ccache .gradle/caches .gradle/daemon .gradle/native .gradle/wrapper .ivy2/cache \
         .m2/repository .nuget/packages",

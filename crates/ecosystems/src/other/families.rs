@@ -10,6 +10,7 @@ use crate::gates::calls::Call;
 /// C and its kin.
 pub const NATIVE: Family = Family {
     named_targets: compiled_sources,
+    usual_extensions: "c",
     ..Family::compiled(
         "C or C++",
         "c h cc cpp cxx hh hpp hxx cu m mm pyx f90",
@@ -25,14 +26,20 @@ pub const SHELL: Family = Family {
 
 pub(crate) const FAMILIES: &[Family] = &[
     NATIVE,
-    Family::compiled(
-        "Java or JVM",
-        "java kt scala groovy clj cljc",
-        "java javac kotlinc mvn mvnw gradle gradlew sbt mill ant lein clojure",
-    ),
+    Family {
+        usual_extensions: "java",
+        ..Family::compiled(
+            "Java or JVM",
+            "java kt scala groovy clj cljc",
+            "java javac kotlinc mvn mvnw gradle gradlew sbt mill ant lein clojure",
+        )
+    },
     Family::compiled(".NET", "cs fs vb", "dotnet msbuild"),
     Family::compiled("Swift", "swift", "swift xcodebuild"),
-    Family::interpreted("Ruby", "rb", "ruby rspec rake rails cucumber"),
+    Family {
+        usual_extensions: "rb",
+        ..Family::interpreted("Ruby", "rb", "ruby rspec rake rails cucumber")
+    },
     Family {
         installers: "composer",
         ..Family::interpreted("PHP", "php", "php phpunit pest composer")

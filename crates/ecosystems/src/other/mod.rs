@@ -17,6 +17,10 @@ pub(crate) use tools::TOOLSET;
 use crate::working_files::WorkingFiles;
 
 pub(crate) const WORKING_FILES: WorkingFiles = WorkingFiles {
+    other_caches: ".DS_Store .cache .gradle .idea .terraform",
+    build_manifests: "Makefile",
+    settings_folders: ".bundle .mvn",
+    program_extensions: "bash c cc cpp cs dart ex exs h hpp java kt lua php pl rb scala sh so sql swift",
     source_extensions: "c cc cpp cs h hpp java kt php rb swift",
     ..WorkingFiles::NONE
 };

@@ -11,6 +11,7 @@ use crate::files::has_file;
 
 pub(super) const ENVIRONMENT: Environment = Environment {
     variables,
+    locating_variables: "CONDA_PREFIX PYTHONPATH VIRTUAL_ENV",
     influential_variables: "PYTEST_ PYTHONOPTIMIZE PYTHONPATH PYTHONWARNINGS",
     cache_variables: "PIP_CACHE_DIR PYTHONPYCACHEPREFIX UV_CACHE_DIR",
     version_commands: &[("ruff", "ruff", "--version")],
@@ -29,7 +30,7 @@ pub(super) const ENVIRONMENT: Environment = Environment {
 /// Names each pass and skip, and goes on past a file that cannot be imported. Neither alters an exit code.
 const PYTEST_OPTIONS: &str = "-rfEps --continue-on-collection-errors";
 const VENV_NAMES: [&str; 3] = [".venv", "venv", "env"];
-const VENV_MARKER: &str = "pyvenv.cfg";
+pub(super) const VENV_MARKER: &str = "pyvenv.cfg";
 const VENV_MANAGERS: [(&str, &[&str]); 2] =
     [("poetry.lock", &["poetry", "env", "info", "--path"]), ("Pipfile", &["pipenv", "--venv"])];
 const PYTHON_TOOLS: [&str; 5] = ["pytest", "mypy", "ruff", "tox", "uv"];

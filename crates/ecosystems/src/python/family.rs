@@ -12,6 +12,11 @@ pub(super) const FAMILY: Family = Family {
     tooling_files: "setup.py noxfile.py tasks.py fabfile.py conf.py",
     never_secret_extensions: "py",
     project_files: "pyproject.toml setup.py",
+    usual_extensions: "py",
+    import_examples: |_, target| {
+        let module = target.trim_end_matches(".py").trim_start_matches("src/");
+        vec![format!("import {}", module.replace('/', "."))]
+    },
     ..Family::interpreted("Python", "py pyi", "python pytest unittest tox nox hatch django trial")
 };
 

@@ -25,6 +25,7 @@ pub(crate) const PACK: Pack = Pack {
     manifests: &["pyproject.toml", "setup.py", "setup.cfg", "requirements.txt", "tox.ini"],
     denies: "twine upload",
     text: include_str!("../../packs/python.yaml"),
+    cases: include_str!("../../cases/python.yaml"),
 };
 
 pub(crate) struct Python;
@@ -57,6 +58,13 @@ impl EcosystemSupport for Python {
     fn working_files(&self) -> &'static WorkingFiles {
         &WorkingFiles {
             cache_folders: "__pycache__ .venv .tox .pytest_cache .mypy_cache .ruff_cache",
+            other_caches: ".coverage .eggs .hypothesis .ipynb_checkpoints .nox .pixi htmlcov",
+            is_cache: |path, holds| {
+                path.extension() == Some("egg-info")
+                    || path.file_name().contains("env") && holds(environment::VENV_MARKER)
+            },
+            build_manifests: "pyproject.toml setup.py setup.cfg",
+            program_extensions: "pth py pyc",
             disposable: "htmlcov .coverage *.egg-info *.pyc *.pyo",
             source_extensions: "py pyi",
             task_files: "pyproject.toml",

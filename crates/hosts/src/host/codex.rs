@@ -1,9 +1,11 @@
 //! Codex.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use ambit_app::Workspace;
 use ambit_domain::{Error, ErrorCode, Result};
+use ambit_ecosystems::environment::Environment;
 use serde_json::Value;
 
 use super::{HostSupport, MCP_SERVER, MCP_TIMEOUT_SECONDS, McpFormat};
@@ -24,28 +26,9 @@ pub(super) const SUPPORT: HostSupport = HostSupport {
 };
 
 /// Codex gives a server only the variables that its table names. These say which policy applies,
-/// how checks are confined, and where their tools are.
-const SERVER_VARIABLES: [&str; 19] = [
-    "AMBIT_ORG_POLICY",
-    "AMBIT_ADVISORIES",
-    "AMBIT_SANDBOX_BACKEND",
-    "AMBIT_SANDBOX_WRITABLE",
-    "CARGO_HOME",
-    "CARGO_TARGET_DIR",
-    "CONDA_PREFIX",
-    "GOCACHE",
-    "GOFLAGS",
-    "GOMODCACHE",
-    "GOPATH",
-    "GOROOT",
-    "JAVA_HOME",
-    "PYTHONPATH",
-    "RUSTUP_HOME",
-    "RUSTUP_TOOLCHAIN",
-    "VIRTUAL_ENV",
-    "XDG_CACHE_HOME",
-    "XDG_CONFIG_HOME",
-];
+/// and how checks are confined.
+const AMBIT_VARIABLES: [&str; 4] =
+    ["AMBIT_ORG_POLICY", "AMBIT_ADVISORIES", "AMBIT_SANDBOX_BACKEND", "AMBIT_SANDBOX_WRITABLE"];
 
 fn off_switch(root: &Path, warnings: &mut Vec<String>) -> Option<String> {
     let file = user_folder("CODEX_HOME", ".codex").join("config.toml");
@@ -86,9 +69,10 @@ fn with_server(workspace: &Workspace, program: Option<&str>) -> Result<Edit> {
         && parse(&text)?.get("mcp_servers").and_then(|servers| servers.get(MCP_SERVER)).is_none()
     {
         let command = toml::Value::from(program);
-        let others =
-            for_checks.iter().map(String::as_str).filter(|name| !SERVER_VARIABLES.contains(name));
-        let names = SERVER_VARIABLES.into_iter().chain(others);
+        let for_tools = BTreeSet::from_iter(Environment::listed(|tools| tools.locating_variables));
+        let usual: Vec<_> = AMBIT_VARIABLES.into_iter().chain(for_tools).collect();
+        let others = for_checks.iter().map(String::as_str).filter(|name| !usual.contains(name));
+        let names = usual.iter().copied().chain(others);
         let names: String = names.map(|name| format!("  {},\n", toml::Value::from(name))).collect();
         let table = format!(
             "[mcp_servers.{MCP_SERVER}]\ncommand = {command}\nargs = [\"mcp\"]\ntool_timeout_sec = {MCP_TIMEOUT_SECONDS}\nenv_vars = [\n{names}]\n"

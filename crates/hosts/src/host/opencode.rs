@@ -29,7 +29,7 @@ const SETTINGS: &str = "const settings = ";
 /// OpenCode installs packages beside its plugins. Unless this file exists, it writes one that
 /// ignores itself, and `verify` rightly reports what such a file hides.
 const IGNORE_FILE: &str = ".opencode/.gitignore";
-const IGNORED: &str = "node_modules\npackage.json\npackage-lock.json\nbun.lock\n";
+const IGNORED: &str = include_str!("opencode/gitignore");
 
 fn edits(workspace: &Workspace, program: Option<&str>, with_mcp: bool) -> Result<Vec<Edit>> {
     let path = inside(workspace, PLUGIN)?;

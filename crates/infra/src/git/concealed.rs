@@ -4,7 +4,9 @@ use std::collections::{BTreeSet, HashSet};
 use std::fs;
 use std::path::Path;
 
+use ambit_domain::text::among;
 use ambit_domain::{Change, Error, FileMode, RepoPath, Result, Tree};
+use ambit_ecosystems::WorkingFiles;
 
 use super::command::{records, terminated};
 use super::index::{READ_FROM_DISK, ScratchIndex};
@@ -14,14 +16,8 @@ use super::{GitTree, Repo, Snapshot};
 
 mod state;
 
-/// Folders and files that tools make for themselves.
-const CACHES: &str = ".DS_Store .astro .cache .coverage .eggs .eslintcache .gradle .hypothesis .idea .ipynb_checkpoints .mypy_cache .next \
-    .nox .nuxt .nyc_output .parcel-cache .pixi .pnpm-store .pytest_cache .ruff_cache .svelte-kit .terraform .tox .turbo .venv .vite \
-    __pycache__ htmlcov node_modules";
 /// Names that could as well hold source, so they count only beside a manifest.
 const OUTPUTS: &str = "build coverage dist out target";
-const MANIFESTS: [&str; 7] =
-    ["Cargo.toml", "package.json", "pyproject.toml", "setup.py", "setup.cfg", "go.mod", "Makefile"];
 
 /// Attributes that have git store something other than a file's bytes.
 const CONVERSIONS: [&str; 3] = ["ident", "filter", "working-tree-encoding"];
@@ -30,20 +26,22 @@ const MOST_PATHSPECS: usize = 200;
 
 /// Whether a [`cache_folder`] is build output, by a name that could as well hold source.
 pub fn is_output_folder(cache: &RepoPath) -> bool {
-    OUTPUTS.split_whitespace().any(|name| name == cache.file_name())
+    among(OUTPUTS, cache.file_name())
 }
 
 /// The outermost recognisable cache, environment or build output that holds `path`, or is `path`.
 pub fn cache_folder(repo: &Repo, path: &RepoPath) -> Option<RepoPath> {
     let is_cache = |candidate: &RepoPath| {
         let (name, on_disk) = (candidate.file_name(), repo.path_of(candidate));
-        let among = |names: &str| names.split_whitespace().any(|known| known == name);
-        among(CACHES)
-            || state::is_known(candidate)
-            || matches!(candidate.extension(), Some("egg-info" | "tsbuildinfo"))
-            || among(OUTPUTS)
-                && MANIFESTS.iter().any(|manifest| on_disk.with_file_name(manifest).exists())
-            || name.contains("env") && on_disk.join("pyvenv.cfg").exists()
+        let is_beside = |manifest| on_disk.with_file_name(manifest).exists();
+        state::is_known(candidate)
+            || WorkingFiles::all().any(|files| {
+                among(files.cache_folders, name)
+                    || among(files.other_caches, name)
+                    || (files.is_cache)(candidate, &|file| on_disk.join(file).exists())
+                    || is_output_folder(candidate)
+                        && files.build_manifests.split_whitespace().any(is_beside)
+            })
     };
     std::iter::once(path.clone()).chain(path.ancestors()).filter(is_cache).last()
 }
