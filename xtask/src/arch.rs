@@ -5,6 +5,8 @@ mod compat;
 mod effects;
 mod languages;
 mod layers;
+#[cfg(test)]
+mod node_names;
 mod notes;
 mod source;
 
