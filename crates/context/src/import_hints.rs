@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 
 use ambit_domain::text::among;
 use ambit_domain::{RepoPath, wildcard};
+use ambit_syntax::Language;
 
 use crate::resolve::{RESOLVERS, resolver_for};
 
@@ -56,11 +57,11 @@ pub fn bears_on_folders(path: &RepoPath, folders: &BTreeSet<RepoPath>) -> bool {
     if !path.parent().is_some_and(|folder| folder.is_root() || folders.contains(&folder)) {
         return false;
     }
-    let ending = resolver_for(path).folder_declaration_ending;
-    let declared = ending.and_then(|ending| path.as_str().strip_suffix(ending));
+    // A source file may declare the modules in the folder of its name.
+    let declared = Language::of(path).and(path.as_str().rsplit_once('.'));
     let mut settings =
         RESOLVERS.iter().flat_map(|resolver| resolver.settings_files.split_whitespace());
     heads_folder(path)
-        || declared.is_some_and(|folder| folders.contains(folder))
+        || declared.is_some_and(|(folder, _)| folders.contains(folder))
         || settings.any(|name| wildcard::matches(name, path.file_name()))
 }

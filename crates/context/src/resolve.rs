@@ -46,9 +46,8 @@ pub(crate) fn resolve(files: Files<'_>) -> Resolved {
 fn symbolic_links(files: Files<'_>) -> Resolved {
     let mut out = Resolved::default();
     for (id, entry) in files.below("") {
-        if let Some(target) = files.link_target(entry).and_then(|target| files.reached(&target)) {
-            out.add_edge(id, target, EdgeKind::Import, None);
-        }
+        let target = files.link_target(entry).and_then(|target| files.reached(&target));
+        out.add_edges(id, target, EdgeKind::Import, None);
     }
     out
 }

@@ -4,17 +4,17 @@
 //! the name that would be written, and nothing outside the repository can be named.
 
 use std::collections::BTreeMap;
+use std::fs::canonicalize;
 use std::ops::Bound::{Included, Unbounded};
 
 use ambit_domain::{
     Action, Code, Effect, Error, FileMode, Mode, Notes, Observation, PathPattern, PlanConstraints,
     RepoPath, RuleDecision, Severity, Tree, limits, text,
 };
+use ambit_guard::reserved_action_of_writing;
 use ambit_policy::Policy;
 
 use crate::disk::{self, File, FileEdit, WorkTree};
-
-use ambit_guard::reserved_action_of_writing;
 
 /// As many as the kernel follows.
 const MOST_LINKS: usize = 40;
@@ -22,18 +22,18 @@ const MOST_LINKS: usize = 40;
 pub(crate) const QUOTED_CHARS: usize = 200;
 
 /// Why one part of an edit cannot be made.
-pub(crate) type Refusal = Box<Observation>;
+pub(crate) type Refusal = Observation;
 
 pub(crate) fn invalid(path: &RepoPath, message: impl Into<String>) -> Refusal {
     // No `findings:` setting can make a part that does not apply count as applied.
     let found = Observation::new(Code::EditInvalid, message).decided(Severity::Deny);
     let found = found.rule("core: an edit applies whole");
-    Box::new(if path.is_root() { found } else { found.at(path) })
+    if path.is_root() { found } else { found.at(path) }
 }
 
 pub(crate) fn refusal_of(path: &RepoPath, error: &Error) -> Refusal {
     let help = error.help.clone().unwrap_or_default();
-    Box::new(invalid(path, &error.message).line(error.line).help(help))
+    invalid(path, &error.message).line(error.line).help(help)
 }
 
 /// Whether a link that a path ends in stands for its target, or for itself.
@@ -55,14 +55,8 @@ pub(crate) struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     pub(crate) fn new(work_tree: WorkTree<'a>, tree: &'a dyn Tree, policy: &'a Policy) -> Self {
-        Self {
-            work_tree,
-            tree,
-            policy,
-            steps: BTreeMap::new(),
-            bytes_held: 0,
-            notes: Notes::default(),
-        }
+        let (steps, bytes_held, notes) = Default::default();
+        Self { work_tree, tree, policy, steps, bytes_held, notes }
     }
 
     /// Sorted by path, less what ends as it began.
@@ -92,7 +86,7 @@ impl<'a> Draft<'a> {
                 .decided(Severity::Deny)
                 .rule("core: writes stay in the repository")
                 .help("Edit only files inside the repository.");
-            Box::new(if named.is_root() { found } else { found.at(&named) })
+            if named.is_root() { found } else { found.at(&named) }
         };
         let (mut at, mut ahead, mut links) = (from.clone(), Vec::new(), 0);
         let mut route = Some(written.to_owned());
@@ -120,11 +114,10 @@ impl<'a> Draft<'a> {
     /// The rest of an absolute path below the root, which it may reach through a link.
     fn below_root(&self, absolute: &str) -> Option<String> {
         let ends = absolute.match_indices('/').map(|(end, _)| end).chain([absolute.len()]);
-        let (_, rest) =
-            ends.filter_map(|end| absolute.split_at_checked(end)).find(|(folder, _)| {
-                std::fs::canonicalize(folder).is_ok_and(|real| real == self.work_tree.repo.root())
-            })?;
-        Some(rest.to_owned())
+        let mut splits = ends.filter_map(|end| absolute.split_at_checked(end));
+        let is_root =
+            |folder| canonicalize(folder).is_ok_and(|at| at == self.work_tree.repo.root());
+        splits.find(|(folder, _)| is_root(*folder)).map(|(_, rest)| rest.to_owned())
     }
 
     fn link_at(&self, path: &RepoPath) -> Option<String> {
@@ -170,14 +163,13 @@ impl<'a> Draft<'a> {
         let near = others.filter(is_near).map(RepoPath::as_str);
         let near = ambit_domain::names::nearest(path.as_str(), near);
         let help = near.map(|near| format!("Did you mean {near}?")).unwrap_or_default();
-        Box::new(invalid(path, "There is no such file.").help(help))
+        invalid(path, "There is no such file.").help(help)
     }
 
     /// Refuses a path that is never written, whatever the edit.
     pub(crate) fn check_writable(&self, path: &RepoPath) -> Result<(), Refusal> {
-        self.objection(&Action::Write(path.clone()), path, |answer| {
-            answer.code == Code::ScopeForbidden
-        })?;
+        let is_forbidden = |answer: &RuleDecision| answer.code == Code::ScopeForbidden;
+        self.objection(&Action::Write(path.clone()), path, is_forbidden)?;
         // The guard sees only `ambit apply`, not the files that it would write.
         if let Some(action) = reserved_action_of_writing(path) {
             self.objection(&action, path, |_| true)?;
@@ -195,7 +187,7 @@ impl<'a> Draft<'a> {
         if let Some(nested) = path.ancestors().find(|folder| !folder.is_root() && is_nested(folder))
         {
             let found = invalid(path, format!("It belongs to the repository in {nested}."));
-            return Err(Box::new(found.help("Apply the edit there.")));
+            return Err(found.help("Apply the edit there."));
         }
         Ok(())
     }
@@ -206,19 +198,18 @@ impl<'a> Draft<'a> {
         path: &RepoPath,
         counts: impl Fn(&RuleDecision) -> bool,
     ) -> Result<(), Refusal> {
-        let says = self.policy.decide(action, Mode::Implementer, &PlanConstraints::default()).says;
-        let denial = says.iter().find(|answer| answer.effect == Effect::Deny && counts(answer));
-        denial
-            .and_then(|answer| answer.objection())
-            .map_or(Ok(()), |found| Err(Box::new(found.at(path))))
+        let decision = self.policy.decide(action, Mode::Implementer, &PlanConstraints::default());
+        let denial = decision.says.iter().find(|one| one.effect == Effect::Deny && counts(one));
+        denial.and_then(RuleDecision::objection).map_or(Ok(()), |found| Err(found.at(path)))
     }
 
     /// As [`Draft::write`], where no file may be yet.
     pub(crate) fn create(&mut self, path: &RepoPath, file: File) -> Result<(), Refusal> {
         self.check_writable(path)?;
         if self.read(path)?.is_some() {
-            let found = invalid(path, "The file exists already.");
-            return Err(Box::new(found.help("Edit it, or delete it first.")));
+            return Err(
+                invalid(path, "The file exists already.").help("Edit it, or delete it first.")
+            );
         }
         self.write(path, Some(file))
     }

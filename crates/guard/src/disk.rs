@@ -6,7 +6,7 @@ use std::path::Path;
 
 use ambit_domain::{ObjectId, RepoPath, Timestamp, limits, text};
 use ambit_infra::files::read_at_most;
-use ambit_infra::git::{Repo, cache_folder};
+use ambit_infra::git::Repo;
 
 use crate::view::{EntryKind, FileView, texts_in};
 
@@ -20,11 +20,8 @@ impl Disk<'_> {
     /// The paths that a git command lists with `-z`.
     fn listed(&self, command: &[&str]) -> Vec<RepoPath> {
         let output = self.repo.git(command).answer().ok().flatten().unwrap_or_default();
-        output
-            .split(|byte| *byte == 0)
-            .filter(|path| !path.is_empty())
-            .map(RepoPath::from_git)
-            .collect()
+        let paths = output.split(|byte| *byte == 0).filter(|path| !path.is_empty());
+        paths.map(RepoPath::from_git).collect()
     }
 }
 
@@ -92,28 +89,7 @@ impl FileView for Disk<'_> {
         made_at.zip(self.planned_at.as_ref()).is_some_and(|(made, planned)| made > *planned)
     }
 
-    fn remotes(&self) -> Vec<String> {
-        let settings = self.repo.git(["config", "--get-regexp", r"^remote\..*\.url$"]).text();
-        let settings = settings.unwrap_or_default();
-        settings.lines().filter_map(|line| Some(line.split_once(' ')?.1.to_owned())).collect()
-    }
-
-    fn is_ignored(&self, path: &RepoPath) -> bool {
-        let check = self.repo.git(["check-ignore", "--quiet", "--", &format!("./{path}")]);
-        check.answer().is_ok_and(|answer| answer.is_some())
-    }
-
-    fn is_cache(&self, path: &RepoPath) -> bool {
-        cache_folder(self.repo, path).is_some()
-    }
-
-    fn lacks_branch(&self, name: &str) -> bool {
-        let check =
-            self.repo.git(["show-ref", "--verify", "--quiet", &format!("refs/heads/{name}")]);
-        check.answer().is_ok_and(|answer| answer.is_none())
-    }
-
-    fn git_alias(&self, name: &str) -> Option<String> {
-        self.repo.git(["config", "--get", &format!("alias.{name}")]).text().ok()
+    fn repo(&self) -> Option<&Repo> {
+        Some(self.repo)
     }
 }

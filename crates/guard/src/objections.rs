@@ -64,9 +64,9 @@ fn seriousness(action: &Action) -> Seriousness {
 
 /// Refusals before questions, then the gravest first, then in the order of the rulings.
 fn ordered(rulings: &[Ruling]) -> Vec<(&Action, &RuleDecision)> {
-    let says =
-        rulings.iter().flat_map(|one| one.decision.says.iter().map(|answer| (&one.action, answer)));
-    let mut all: Vec<_> = says.filter(|(_, answer)| answer.effect != Effect::Allow).collect();
+    let answers =
+        rulings.iter().flat_map(|one| std::iter::repeat(&one.action).zip(&one.decision.says));
+    let mut all: Vec<_> = answers.filter(|(_, answer)| answer.effect != Effect::Allow).collect();
     all.sort_by_key(|(action, answer)| Reverse((answer.effect, seriousness(action))));
     all
 }
@@ -78,14 +78,12 @@ pub fn strictest(rulings: &[Ruling]) -> Option<(&Action, &RuleDecision)> {
 
 /// Each different reason to stop a call, from [`strictest`] down, and how many more there are like them.
 pub fn objections(rulings: &[Ruling]) -> (Vec<&RuleDecision>, usize) {
-    let mut seen = BTreeSet::new();
-    let mut counts = BTreeMap::new();
-    let says = ordered(rulings).into_iter().map(|(_, answer)| answer);
-    let (shown, more): (Vec<_>, Vec<_>) =
-        says.filter(|answer| seen.insert(&answer.reason)).partition(|answer| {
-            let count = counts.entry(&answer.rule).or_insert(0);
-            *count += 1;
-            *count <= MOST_PER_RULE
-        });
-    (shown, more.len())
+    let (mut seen, mut counts) = (BTreeSet::new(), BTreeMap::new());
+    let mut shown: Vec<_> = ordered(rulings).into_iter().map(|(_, answer)| answer).collect();
+    shown.retain(|answer| seen.insert(&answer.reason));
+    shown.retain(|answer| {
+        *counts.entry(&answer.rule).and_modify(|n| *n += 1).or_insert(1) <= MOST_PER_RULE
+    });
+    let more = seen.len() - shown.len();
+    (shown, more)
 }

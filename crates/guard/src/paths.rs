@@ -115,12 +115,10 @@ impl<'a> PathResolver<'a> {
             listing.is_partial = is_partial;
             for (name, kind) in names {
                 let is_folder = kind == EntryKind::Folder;
-                let is_left_out = any_matches(&selection.except, &name)
-                    || (selection.skips_dot_files && name.starts_with('.'))
-                    || (!is_folder
-                        && !selection.only.is_empty()
-                        && !any_matches(&selection.only, &name));
-                if !is_left_out {
+                let is_wanted =
+                    is_folder || selection.only.is_empty() || any_matches(&selection.only, &name);
+                let is_hidden = selection.skips_dot_files && name.starts_with('.');
+                if is_wanted && !is_hidden && !any_matches(&selection.except, &name) {
                     let path = join(&folder, &name);
                     if is_folder && name != ".git" && !places::is_tool_folder(&name) {
                         pending.push_back(path.clone());
@@ -252,10 +250,11 @@ impl Surroundings for PathResolver<'_> {
     }
 
     fn lacks_branch(&self, name: &str) -> bool {
-        self.view.lacks_branch(name)
+        let check = ["show-ref", "--verify", "--quiet", &format!("refs/heads/{name}")];
+        self.view.repo().is_some_and(|repo| repo.git(check).answer() == Ok(None))
     }
 
     fn git_alias(&self, name: &str) -> Option<String> {
-        self.view.git_alias(name)
+        self.view.repo()?.git(["config", "--get", &format!("alias.{name}")]).text().ok()
     }
 }

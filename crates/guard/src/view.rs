@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use ambit_domain::{Blob, FileMode, RepoPath, Tree};
+use ambit_infra::git::Repo;
 use ambit_shell::path_text;
 use ambit_syntax::Language;
 
@@ -41,28 +42,8 @@ pub trait FileView {
         false
     }
 
-    /// The addresses of the repository's remotes. This may start git.
-    fn remotes(&self) -> Vec<String> {
-        Vec::new()
-    }
-
-    /// This may start git.
-    fn is_ignored(&self, _path: &RepoPath) -> bool {
-        false
-    }
-
-    /// Whether `path` is in a cache or build folder that takes more than its name to recognise.
-    fn is_cache(&self, _path: &RepoPath) -> bool {
-        false
-    }
-
-    /// Whether the repository is known to have no branch of this name. This may start git.
-    fn lacks_branch(&self, _name: &str) -> bool {
-        false
-    }
-
-    /// This may start git.
-    fn git_alias(&self, _name: &str) -> Option<String> {
+    /// For what only git can say. A tree in memory has no remotes, branches or ignored files.
+    fn repo(&self) -> Option<&Repo> {
         None
     }
 }

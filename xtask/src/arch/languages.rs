@@ -4,16 +4,17 @@
 
 use std::collections::BTreeSet;
 
+use ambit_domain::text::among;
 use proc_macro2::TokenTree;
 
 use super::source::{Name, SourceFile, inside, is_mark, is_word, names_in};
 
 const LISTS: &[&str] =
     &["syntax/src/languages.rs", "ecosystems/src/list.rs", "context/src/resolve.rs"];
-/// Each folder in one of these belongs to one language or ecosystem.
+/// A folder in one of these may belong to one language or ecosystem.
 const HOMES: &[&str] = &["syntax/src/languages/", "ecosystems/src/", "context/src/resolve/"];
-/// The names of those folders. Add one with each language.
-const FOLDERS: &[&str] = &["cargo", "ecmascript", "go", "node", "other", "python", "rust"];
+/// Such a folder is named by one of [`WORDS`], or by one of these.
+const OTHER_FOLDERS: &[&str] = &["node", "other"];
 /// The entries of the shell's table of programs that need code.
 const PROGRAM_TABLE: &str = "shell/src/simulation/programs";
 /// Its strings are the examples that `ambit explain` shows.
@@ -25,7 +26,7 @@ const STORED_NAMES: (&str, &str) = ("domain", "Runner");
 const WORDS: &str = "cargo clippy libtest nextest rs rust rustc rustdoc rustfmt rustup \
     conftest mypy pip py pycache pyc pyi pyproject pytest python python3 pythonpath ruff sitepackages unittest venv virtualenv \
     cjs ecmascript eslint javascript jest js jsx mjs mocha nodemodules npm npx packagejson packagelock pnpm ts tsc tsconfig tsx \
-    typescript vitest yarn go gofmt golang csharp dotnet gradle java maven php ruby";
+    typescript vitest yarn go gofmt golang cpp csharp dotnet gradle java maven php ruby";
 /// Words that mean other things too, and tell only as a whole string.
 const WHOLE_STRINGS: &[&str] = &["node", "node:", "__init__"];
 /// The same, as variants.
@@ -40,7 +41,8 @@ const ENGLISH: &str =
 pub(super) fn is_list_or_particular(file: &SourceFile) -> bool {
     let below_home = HOMES.iter().find_map(|home| file.path.strip_prefix(home));
     let folder = below_home.and_then(|rest| rest.split(['/', '.']).next());
-    LISTS.contains(&file.path.as_str()) || folder.is_some_and(|folder| FOLDERS.contains(&folder))
+    let is_particular = |name: &str| OTHER_FOLDERS.contains(&name) || among(WORDS, name);
+    LISTS.contains(&file.path.as_str()) || folder.is_some_and(is_particular)
 }
 
 pub(super) fn fault(file: &SourceFile) -> Option<String> {
@@ -105,7 +107,7 @@ fn declares_folder(file: &SourceFile, before: &[TokenTree]) -> bool {
 fn telling_string(literal: &str) -> Option<String> {
     let text = literal.split_once('"')?.1.rsplit_once('"')?.0;
     let mut inner_words = text.split_whitespace().skip(1);
-    if inner_words.any(|word| ENGLISH.split(' ').any(|english| english == word)) {
+    if inner_words.any(|word| among(ENGLISH, word)) {
         return None;
     }
     if WHOLE_STRINGS.contains(&text) {
@@ -128,7 +130,7 @@ fn telling_word(text: &str) -> Option<String> {
     let pairs =
         words.windows(2).filter(|pair| pair.iter().all(|word| word.len() > 2)).map(<[_]>::concat);
     let mut candidates = pairs.chain(words.iter().map(ToString::to_string));
-    candidates.find(|word| WORDS.split_whitespace().any(|known| known == word))
+    candidates.find(|word| among(WORDS, word))
 }
 
 #[cfg(test)]

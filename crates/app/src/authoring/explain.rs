@@ -44,17 +44,17 @@ impl WorkTreePolicy<'_> {
         let constraints = constraints_on_record(plan.as_ref());
         let rulings =
             rehearse(&policy, &constraints, mode, &self.tree, &self.rooted(attempt.clone()));
-        let objection = strictest(&rulings).map(|(_, say)| say);
-        let heard = |ruling: &Ruling| Heard {
+        let objection = strictest(&rulings).map(|(_, answer)| answer);
+        let explained = |ruling: &Ruling| Heard {
             action: ruling.action.to_string(),
             winner: ruling.decision.winner().cloned(),
             says: ruling.decision.says.clone(),
         };
         Ok(Explanation {
-            effect: objection.map_or(Effect::Allow, |say| say.effect),
-            rule: objection.map(|say| say.rule.clone()),
+            effect: objection.map_or(Effect::Allow, |answer| answer.effect),
+            rule: objection.map(|answer| answer.rule.clone()),
             plan: plan.as_ref().map(|plan| plan.id.clone()),
-            actions: rulings.iter().map(heard).collect(),
+            actions: rulings.iter().map(explained).collect(),
             warnings: policy.warnings().to_vec(),
         })
     }

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use ambit_domain::{
-    Action, Digest, Effect, Error, ObjectId, Plan, PlanConstraints, Result, RuleDecision, Tree,
+    Action, Digest, Effect, ObjectId, Plan, PlanConstraints, Result, RuleDecision, Tree,
 };
 pub use ambit_guard::{Call, Ruling, Search, host_settings, objections, strictest};
 use ambit_guard::{CallJudge, Caller, Disk, OtherWorkTree, Places, paths_named};
@@ -56,7 +56,9 @@ impl<'a> Guard<'a> {
         let profile = plan.as_ref().and_then(|plan| plan.approval_profile.as_deref());
         let policy = Policy::resolve(&with_organisation(sources)?, profile).map_err(|error| {
             let is_committed = error.path.as_ref().is_some_and(|path| digests.contains_key(path));
-            if is_committed { with_repair(error, plan.is_some()) } else { error }
+            let then = if plan.is_some() { ", then run `ambit close` and plan again" } else { "" };
+            let help = format!("Policy is read from the base commit, so commit the repair{then}.");
+            if is_committed { error.with_more_help(help) } else { error }
         })?;
         let constraints = constraints_on_record(plan.as_ref());
         let repo = &workspace.repo;
@@ -168,7 +170,9 @@ impl<'a> Guard<'a> {
     /// Puts a refusal in the ledger, less any credential in it.
     pub fn record(&self, host: &str, action: &Action, answer: &RuleDecision) -> Result<()> {
         let RuleDecision { effect, rule, reason, .. } = answer;
-        record_refusal(self.workspace, host, &action.to_string(), *effect, rule, reason)
+        let event =
+            Event::refusal(host, &redact(&action.to_string()), *effect, rule, &redact(reason));
+        self.workspace.store.record(ambit_infra::now(), &event)
     }
 
     /// As [`Guard::record`], for a call that was stopped because it could not be judged.
@@ -179,7 +183,8 @@ impl<'a> Guard<'a> {
         effect: Effect,
         reason: &str,
     ) -> Result<()> {
-        record_refusal(workspace, host, call, effect, UNJUDGED_RULE, reason)
+        let event = Event::refusal(host, &redact(call), effect, UNJUDGED_RULE, &redact(reason));
+        workspace.store.record(ambit_infra::now(), &event)
     }
 
     /// A sentence for when the policy in the work tree is not the one in force.
@@ -219,18 +224,6 @@ impl Workspace {
     }
 }
 
-fn record_refusal(
-    workspace: &Workspace,
-    host: &str,
-    action: &str,
-    effect: Effect,
-    rule: &str,
-    reason: &str,
-) -> Result<()> {
-    let event = Event::refusal(host, &redact(action), effect, rule, &redact(reason));
-    workspace.store.record(ambit_infra::now(), &event)
-}
-
 /// Line ends do not count, as a checkout may convert them.
 fn digest_of(bytes: &[u8]) -> Digest {
     Digest::of(bytes.iter().copied().filter(|byte| *byte != b'\r').collect::<Vec<u8>>())
@@ -252,10 +245,4 @@ fn base_policy(workspace: &Workspace, base: Option<ObjectId>) -> Result<BasePoli
     // On a read-only disk every decision reads the commit again, and is only slower.
     _ = workspace.store.save(POLICY_CACHE, &policy);
     Ok(policy)
-}
-
-fn with_repair(error: Error, has_plan: bool) -> Error {
-    let then = if has_plan { ", then run `ambit close` and plan again" } else { "" };
-    error
-        .with_more_help(format!("Policy is read from the base commit, so commit the repair{then}."))
 }

@@ -63,26 +63,15 @@ pub(crate) struct Resolved {
 }
 
 impl Resolved {
-    pub(super) fn add_edge(
-        &mut self,
-        from: FileId,
-        to: FileId,
-        kind: EdgeKind,
-        cause: impl Into<Option<ImportId>>,
-    ) {
-        if from != to {
-            self.edges.push(Edge { from, to, kind, cause: cause.into() });
-        }
-    }
-
     pub(super) fn add_edges(
         &mut self,
         from: FileId,
         targets: impl IntoIterator<Item = FileId>,
         kind: EdgeKind,
-        cause: impl Into<Option<ImportId>> + Copy,
+        cause: impl Into<Option<ImportId>>,
     ) {
-        targets.into_iter().for_each(|to| self.add_edge(from, to, kind, cause));
+        let (others, cause) = (targets.into_iter().filter(|to| *to != from), cause.into());
+        self.edges.extend(others.map(|to| Edge { from, to, kind, cause }));
     }
 
     pub(super) fn merge(mut self, other: Self) -> Self {

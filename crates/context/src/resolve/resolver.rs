@@ -20,8 +20,6 @@ pub(crate) struct Resolver {
     pub(crate) import_marks: fn(folder: &str, name: &str) -> Vec<String>,
     /// The stems of the files that an import of their folder means.
     pub(crate) index_stems: &'static str,
-    /// The ending of a file that declares the modules in the folder of its name.
-    pub(crate) folder_declaration_ending: Option<&'static str>,
     /// The ending of a source file, and that by which patterns name it once it is compiled.
     pub(crate) compiled_ending: Option<(&'static str, &'static str)>,
     /// An import means all the files of a folder, and these use each other without one.
@@ -42,7 +40,6 @@ impl Resolver {
         module_name: str::to_owned,
         import_marks: |_, _| Vec::new(),
         index_stems: "",
-        folder_declaration_ending: None,
         compiled_ending: None,
         imports_folders: false,
         imports_modules_by_name: false,

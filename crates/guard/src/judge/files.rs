@@ -1,7 +1,7 @@
 //! Effects on paths. An effect on a folder is an effect on every file that it holds.
 
 use ambit_domain::{Action, PathPattern, RepoPath};
-
+use ambit_infra::git::{Repo, cache_folder};
 use ambit_shell::path_text::{below, join};
 use ambit_shell::{Access, Listing, Selection, Surroundings};
 
@@ -29,12 +29,12 @@ impl EffectJudge<'_> {
             Access::Fill => self.fill(&self.paths.follow(path)),
             Access::MakeFolder if self.paths.is_folder(path) => {}
             Access::MakeFolder => self.write_at(&self.paths.follow(path), true),
-            Access::Unlink
-                if self.paths.kind(&self.paths.entry(path)) == Some(EntryKind::Folder) =>
-            {
-                self.write_at(&self.paths.entry(path), true);
-            }
-            Access::Unlink => self.touch(Access::Delete, path),
+            Access::Unlink => match self.paths.entry(path) {
+                entry if self.paths.kind(&entry) == Some(EntryKind::Folder) => {
+                    self.write_at(&entry, true)
+                }
+                entry => self.remove(&entry, Access::Delete),
+            },
             Access::Delete | Access::MoveAway => self.remove(&self.paths.entry(path), access),
             Access::Revert => self.revert(&self.paths.entry(path)),
             Access::Shelve => self.protect_set_aside(&self.paths.entry(path)),
@@ -43,6 +43,16 @@ impl EffectJudge<'_> {
 
     fn inside(&self, resolved: &str) -> Option<RepoPath> {
         self.paths.places.inside(resolved)
+    }
+
+    fn is_ignored(&self, path: &RepoPath) -> bool {
+        let check = |repo: &Repo| repo.git(["check-ignore", "--quiet", "--", &format!("./{path}")]);
+        self.paths.view.repo().is_some_and(|repo| matches!(check(repo).answer(), Ok(Some(_))))
+    }
+
+    /// Whether `path` is in a cache or build folder that takes more than its name to recognise.
+    fn is_in_cache(&self, path: &RepoPath) -> bool {
+        self.paths.view.repo().and_then(|repo| cache_folder(repo, path)).is_some()
     }
 
     /// A link's own name, and where it leads.
@@ -118,8 +128,7 @@ impl EffectJudge<'_> {
             _ => None,
         };
         let is_shown = |file: &String| {
-            let is_ignored =
-                || self.inside(file).is_some_and(|path| self.paths.view.is_ignored(&path));
+            let is_ignored = || self.inside(file).is_some_and(|path| self.is_ignored(&path));
             matcher.as_ref().is_none_or(|matcher| matcher.finds(self.paths.text(file).as_deref()))
                 && !(selection.skips_ignored && is_ignored())
         };
@@ -194,11 +203,8 @@ impl EffectJudge<'_> {
         let is_exempt = self.constraints.scope.contains(&path)
             || (is_folder && self.could_hold_scope(&path))
             || self.is_by_product(&path, resolved, is_folder);
-        if is_exempt {
-            self.decide_unscoped(Action::Write(path))
-        } else {
-            self.decide(Action::Write(path))
-        }
+        let action = Action::Write(path);
+        if is_exempt { self.decide_unscoped(action) } else { self.decide(action) }
     }
 
     /// Judges a write by everything but the scope.
@@ -229,18 +235,17 @@ impl EffectJudge<'_> {
 
     /// Whether a path can be no part of the change, and is nobody's work: a cache, or new ignored output.
     fn is_by_product(&self, path: &RepoPath, resolved: &str, is_folder: bool) -> bool {
-        let view = self.paths.view;
         let exists = self.paths.kind(resolved).is_some();
-        let is_cache = view.is_cache(path) || path.names().any(places::is_cache_folder);
+        let is_cache = self.is_in_cache(path) || path.names().any(places::is_cache_folder);
         let is_new_output = || {
             let probe = if is_folder { path.join("file") } else { Some(path.clone()) };
             (!exists || places::is_disposable(path.file_name()))
-                && probe.is_some_and(|path| view.is_ignored(&path))
+                && probe.is_some_and(|path| self.is_ignored(&path))
         };
         !path.is_root()
             && !self.is_secret(resolved)
             && (is_cache || is_new_output())
-            && !(exists && view.is_in_base(path))
+            && !(exists && self.paths.view.is_in_base(path))
     }
 
     fn fill(&mut self, resolved: &str) {
@@ -308,8 +313,7 @@ impl EffectJudge<'_> {
             self.restrictions_at(&join(resolved, &restricted));
         }
         self.protect_set_aside(resolved);
-        let is_disposable =
-            path.names().any(places::is_disposable) || self.paths.view.is_cache(&path);
+        let is_disposable = path.names().any(places::is_disposable) || self.is_in_cache(&path);
         if is_disposable && !(kind.is_some() && self.paths.view.is_in_base(&path)) {
             return self.decide_unscoped(Action::Delete { path, risk: None });
         }
@@ -349,7 +353,7 @@ impl EffectJudge<'_> {
         if exists && access == Access::Delete {
             self.deleted.insert(path.clone());
         }
-        // Removing a stray file takes it out of the change, so the scope is no objection.
+        // Removing such a file takes it out of the change, so the scope is no objection.
         let action = Action::Delete { path, risk };
         if is_untracked_outside_scope { self.decide_unscoped(action) } else { self.decide(action) }
     }

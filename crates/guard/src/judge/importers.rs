@@ -82,9 +82,8 @@ impl EffectJudge<'_> {
         let names: BTreeSet<&str> = deleted.iter().map(|path| import_names(path).1).collect();
         let mut found =
             BTreeSet::from_iter(self.paths.view.files_with_words(&Vec::from_iter(names)));
-        for folder in
-            deleted.iter().filter(|path| goes_by_folder(path)).filter_map(RepoPath::parent)
-        {
+        let by_folder = deleted.iter().filter(|path| goes_by_folder(path));
+        for folder in by_folder.filter_map(RepoPath::parent) {
             let beside = self.paths.view.list(&self.paths.places.absolute(&folder), MOST_READ);
             found.extend(beside.iter().filter_map(|(name, _)| folder.join(name)));
         }
@@ -97,11 +96,8 @@ impl EffectJudge<'_> {
             Reverse(deleted.iter().map(shared).max())
         });
         candidates.truncate(MOST_READ);
-        let spellings: Vec<String> = deleted
-            .iter()
-            .flat_map(import_hints::likely_spellings)
-            .map(|text| regex::escape(&text))
-            .collect();
+        let spellings = deleted.iter().flat_map(import_hints::likely_spellings);
+        let spellings: Vec<String> = spellings.map(|text| regex::escape(&text)).collect();
         if let Ok(import) = regex::Regex::new(&spellings.join("|")) {
             candidates.sort_by_cached_key(|path| {
                 !self.text_of(path).is_some_and(|text| import.is_match(&text))
@@ -110,7 +106,7 @@ impl EffectJudge<'_> {
         candidates
     }
 
-    /// As little of the work tree as it takes to resolve the imports of `suspects`.
+    /// As little of the work tree as it takes to resolve the imports of `candidates`.
     fn partial_tree(
         &self,
         files: &[RepoPath],

@@ -182,15 +182,16 @@ impl EffectJudge<'_> {
     }
 
     fn record(&mut self, action: Action, decision: Decision) {
-        let ruling = self.unless_seen(action, decision);
-        self.rulings.extend(ruling);
+        if self.is_first_ruling(&action, &decision) {
+            self.rulings.push(Ruling { action, decision });
+        }
     }
 
-    fn unless_seen(&mut self, action: Action, decision: Decision) -> Option<Ruling> {
+    fn is_first_ruling(&mut self, action: &Action, decision: &Decision) -> bool {
         self.is_denied |= decision.effect() == Permission::Deny;
         let against = decision.says.iter().filter(|answer| answer.effect != Permission::Allow);
-        let reasons = against.map(|answer| answer.reason.clone()).collect();
-        self.seen.insert((action.to_string(), reasons)).then_some(Ruling { action, decision })
+        self.seen
+            .insert((action.to_string(), against.map(|answer| answer.reason.clone()).collect()))
     }
 
     /// Something whose effect cannot be seen is a risky command. `why` completes "It ...".
@@ -205,8 +206,9 @@ impl EffectJudge<'_> {
             "Spell out the command and its paths, or use the host's file tools."
                 .clone_into(&mut answer.help);
         }
-        let ruling = self.unless_seen(action, decision);
-        self.hidden_rulings.extend(ruling);
+        if self.is_first_ruling(&action, &decision) {
+            self.hidden_rulings.push(Ruling { action, decision });
+        }
     }
 
     fn ask_operator(&mut self, action: Action, reason: &str, help: &str) {

@@ -41,8 +41,7 @@ impl EffectJudge<'_> {
     fn risk_of(&self, target: &str, purpose: &Purpose) -> Option<String> {
         let address = Address::parse(target);
         let is_loopback = address.as_ref().is_some_and(Address::is_loopback);
-        let remotes =
-            || self.paths.view.remotes().into_iter().filter_map(|url| Address::parse(&url));
+        let remotes = || self.remotes().unwrap_or_default().into_iter();
         let is_own =
             || address.as_ref().is_some_and(|at| remotes().any(|remote| at.is_within(&remote)));
         let risk = match purpose {
@@ -61,6 +60,12 @@ impl EffectJudge<'_> {
             Purpose::Other => UNKNOWN,
         };
         Some(risk.to_owned())
+    }
+
+    fn remotes(&self) -> Option<Vec<Address>> {
+        let command = ["config", "--get-regexp", r"^remote\..*\.url$"];
+        let settings = self.paths.view.repo()?.git(command).text().ok()?;
+        Some(settings.lines().filter_map(|line| Address::parse(line.split_once(' ')?.1)).collect())
     }
 
     fn in_repository(&self, path: &str) -> Option<RepoPath> {
@@ -90,11 +95,8 @@ impl EffectJudge<'_> {
             return Some(format!("it installs from {path}, which this call edits"));
         }
         let before = self.paths.view.base_texts(&is_manifest);
-        let declared: BTreeSet<_> = before
-            .iter()
-            .filter_map(|(path, text)| fetched_dependencies(path, text))
-            .flatten()
-            .collect();
+        let listed = before.iter().filter_map(|(path, text)| fetched_dependencies(path, text));
+        let declared: BTreeSet<_> = listed.flatten().collect();
         let is_declared =
             |name: &str| declared.iter().any(|(known, _)| is_same_package(known, name));
         let mut new: BTreeSet<String> =

@@ -124,11 +124,10 @@ impl ModuleResolver<'_> {
                     .or_insert_with(|| self.find(file, specifier, config.as_deref())),
             };
             match found {
-                Some(to) if import.kind == ImportKind::Loaded => {
-                    out.add_edge(file.id, to, EdgeKind::Loaded, cause)
+                _ if import.kind == ImportKind::Loaded => {
+                    out.add_edges(file.id, found, EdgeKind::Loaded, cause)
                 }
-                None if import.kind == ImportKind::Loaded => {}
-                Some(to) => out.add_edge(file.id, to, EdgeKind::Import, cause),
+                Some(to) => out.add_edges(file.id, [to], EdgeKind::Import, cause),
                 None if import.kind == ImportKind::File
                     || self.looks_local(file, specifier, config.as_deref()) =>
                 {

@@ -308,18 +308,18 @@ impl<'a> Index<'a> {
             }
             Lookup::Missing | Lookup::External => return,
         };
-        if let (Some(to), true) = (module.file(), import.names.is_empty()) {
-            out.add_edge(file.id, to, kind, cause);
+        if import.names.is_empty() {
+            out.add_edges(file.id, module.file(), kind, cause);
         }
         for (position, name) in (0..).zip(&import.names) {
             let cause = ImportId { name: Some(position), ..cause };
             let submodule = || self.get(path, name).map(|(_, submodule)| submodule.file());
             match module {
-                Module::File(to) | Module::Stub(to) => out.add_edge(file.id, to, kind, cause),
+                Module::File(to) | Module::Stub(to) => out.add_edges(file.id, [to], kind, cause),
                 _ => match (submodule(), module.file()) {
-                    (Some(Some(to)), _) => out.add_edge(file.id, to, kind, cause),
+                    (Some(Some(to)), _) => out.add_edges(file.id, [to], kind, cause),
                     (_, Some(package)) => {
-                        out.add_edge(file.id, package, kind.max(EdgeKind::Container), cause)
+                        out.add_edges(file.id, [package], kind.max(EdgeKind::Container), cause)
                     }
                     (Some(None), None) => {}
                     (None, None) => out.unresolved.push((file.id, cause)),

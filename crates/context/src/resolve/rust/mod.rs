@@ -24,7 +24,6 @@ pub(super) const RESOLVER: Resolver = Resolver {
     module_name: |package| package.replace('-', "_"),
     import_marks: |_, name| vec![format!("mod {name}")],
     index_stems: "mod lib",
-    folder_declaration_ending: Some(".rs"),
     ..Resolver::NONE
 };
 
@@ -41,7 +40,7 @@ fn resolve(files: Files<'_>) -> Resolved {
                 ImportKind::File => {
                     let target = folder_of(module.file.path).join(&import.path);
                     match target.and_then(|target| files.reached(&target)) {
-                        Some(to) => out.add_edge(from, to, EdgeKind::Import, cause),
+                        Some(to) => out.add_edges(from, [to], EdgeKind::Import, cause),
                         None => out.unresolved.push((from, cause)),
                     }
                 }
@@ -96,9 +95,7 @@ fn add_path_edges<'a>(
                 (holder, EdgeKind::Container)
             }
         };
-        if let Some(to) = tree.file_of(holder) {
-            out.add_edge(from, to, kind, cause);
-        }
+        out.add_edges(from, tree.file_of(holder), kind, cause);
     }
     out.add_edges(from, found.through.iter().copied(), EdgeKind::Through, cause);
 }

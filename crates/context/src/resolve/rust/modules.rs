@@ -112,6 +112,7 @@ impl<'a> ModuleTree<'a> {
             parent.and_then(|parent| self.modules.get(parent)).map_or(id, |parent| parent.root);
         self.by_folder.entry(folder.clone()).or_insert(id);
         let (children, imports, bindings, globs) = Default::default();
+        let is_open = file.links.partial;
         self.modules.push(Module {
             file,
             scope,
@@ -122,7 +123,7 @@ impl<'a> ModuleTree<'a> {
             imports,
             bindings,
             globs,
-            is_open: file.links.partial,
+            is_open,
             folder,
         });
         id
@@ -192,7 +193,7 @@ impl<'a> ModuleTree<'a> {
                     out.unresolved.push((from, ImportId::import(index)));
                 }
                 for (file, folder) in found {
-                    out.add_edge(from, file.id, EdgeKind::Declares, ImportId::import(index));
+                    out.add_edges(from, [file.id], EdgeKind::Declares, ImportId::import(index));
                     let known = self.of_file.get(&file.id).map_or(&[][..], Vec::as_slice);
                     let in_crate =
                         |id: &&ModuleId| self.modules.get(**id).is_some_and(|m| m.root == root);

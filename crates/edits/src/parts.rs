@@ -1,4 +1,4 @@
-//! Plays each part of an edit on the draft, in order. A part that is refused does not stop the
+//! Tries each part of an edit on the draft, in order. A part that is refused does not stop the
 //! rest from being tried, so that one answer lists all that is wrong.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -37,7 +37,7 @@ pub fn try_in_memory(
         Script::Edits(edits) => edits.iter().map(|edit| try_edit(edit, &mut draft)).collect(),
     };
     let (steps, mut notes) = draft.finish();
-    notes.observations.extend(results.into_iter().filter_map(|part| Some(*part.err()?)));
+    notes.observations.extend(results.into_iter().filter_map(Result::err));
     notes.append(new_syntax_errors(&steps));
     (steps, notes)
 }
@@ -56,9 +56,8 @@ impl<'f> Decoded<'f> {
             text::decode(&file.bytes).ok_or_else(|| invalid(path, "It is a binary file."))?;
         let declares_legacy =
             |language: Language| language.support().declares_legacy_encoding(path, &text);
-        let is_legacy = encoding == Encoding::Utf8
-            && text.is_ascii()
-            && Language::of(path).is_some_and(declares_legacy);
+        let is_ascii = encoding == Encoding::Utf8 && text.is_ascii();
+        let is_legacy = is_ascii && Language::of(path).is_some_and(declares_legacy);
         let encoding = if is_legacy { Encoding::Legacy } else { encoding };
         Ok(Self { path, file, text: text.into_owned(), encoding })
     }
@@ -66,7 +65,7 @@ impl<'f> Decoded<'f> {
     fn parse(&self) -> Tried<Source> {
         let language = Language::of(self.path).ok_or_else(|| {
             let message = "Edits by syntax need Rust, Python, JavaScript, TypeScript or Go.";
-            Box::new(invalid(self.path, message).help("Use a diff for this file."))
+            invalid(self.path, message).help("Use a diff for this file.")
         })?;
         Source::parse(language, self.text.as_str())
             .map_err(|why| invalid(self.path, format!("It was not parsed: {why}.")))
@@ -84,7 +83,7 @@ impl<'f> Decoded<'f> {
             _ => {
                 let message = "The file is in a legacy encoding, which has no place for a character of the new text.";
                 let help = "Write the character as an escape, or save the file as UTF-8 first.";
-                Err(Box::new(invalid(self.path, message).help(help)))
+                Err(invalid(self.path, message).help(help))
             }
         }
     }
@@ -138,16 +137,10 @@ fn patched(diff: &FileDiff, draft: &Draft<'_>) -> Tried<(RepoPath, File)> {
     let from_nothing = diff.hunks.iter().all(|hunk| {
         hunk.start == 0 && hunk.lines.iter().all(|line| matches!(line, Line::Added(_)))
     });
-    let is_new = diff.fate == Created
-        || diff.fate == Changed
-            && from_nothing
-            && !diff.hunks.is_empty()
-            && draft.read(&path)?.is_none();
-    let mut file = if is_new {
-        File::new(diff.new_mode.unwrap_or(FileMode::File), [])
-    } else {
-        draft.open(&path)?
-    };
+    let only_adds = diff.fate == Changed && from_nothing && !diff.hunks.is_empty();
+    let is_new = diff.fate == Created || only_adds && draft.read(&path)?.is_none();
+    let empty = File::new(diff.new_mode.unwrap_or(FileMode::File), []);
+    let mut file = if is_new { empty } else { draft.open(&path)? };
     if !diff.hunks.is_empty() {
         let mut decoded = Decoded::of(&path, &file)?;
         match_bytes(diff, &mut decoded)?;
@@ -169,9 +162,8 @@ fn match_bytes(diff: &FileDiff, decoded: &mut Decoded<'_>) -> Tried {
         Encoding::Legacy => {}
         _ if diff.is_legacy && decoded.file.bytes.is_ascii() => decoded.encoding = Encoding::Legacy,
         _ if diff.is_legacy => {
-            let found =
-                invalid(decoded.path, "The diff is in a legacy encoding, and the file is not.");
-            return Err(Box::new(found.help("Save the diff as UTF-8.")));
+            let message = "The diff is in a legacy encoding, and the file is not.";
+            return Err(invalid(decoded.path, message).help("Save the diff as UTF-8."));
         }
         Encoding::Utf8Bom if quotes_mark => {
             decoded.text.insert(0, '\u{FEFF}');
@@ -291,7 +283,7 @@ fn rewrite(paths: &[String], pattern: &str, replacement: &str, draft: &mut Draft
         let Some(edited) = rewrite.apply(&source).transpose() else { continue };
         matched = true;
         let written = draft.open(path).and_then(|_| draft.write(path, Some(decoded.with(edited)?)));
-        draft.notes.observations.extend(written.err().map(|refusal| *refusal));
+        draft.notes.observations.extend(written.err());
     }
     if matched {
         return Ok(());
@@ -299,7 +291,5 @@ fn rewrite(paths: &[String], pattern: &str, replacement: &str, draft: &mut Draft
     let (pattern, paths) =
         (text::clip(pattern.trim(), QUOTED_CHARS), text::list(paths, PATHS_SHOWN));
     let found = invalid(&root, format!("`{pattern}` matches nothing in {paths}."));
-    Err(Box::new(
-        found.help("A pattern is code: `$X` stands for one node, and `$$$XS` for several."),
-    ))
+    Err(found.help("A pattern is code: `$X` stands for one node, and `$$$XS` for several."))
 }
