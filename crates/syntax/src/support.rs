@@ -6,10 +6,11 @@ use crate::Source;
 use crate::api::ApiRules;
 use crate::edit::EditRules;
 use crate::facts::FactRules;
+use crate::testing::TestSupport;
 use crate::shortcuts::ShortcutRules;
 
 /// Each language implements this in its folder below `languages`.
-pub trait LanguageSupport: Sync {
+pub trait LanguageSupport: Sync + TestSupport {
     /// Of its files, without the dot.
     fn extensions(&self) -> &'static [&'static str];
     fn grammar(&self) -> tree_sitter::Language;

@@ -2,29 +2,31 @@
 //!
 //! [`role`] judges a path, and [`tests`] lists a file's tests. [`Suite`] goes further, in stages:
 //!
-//! | Module | Turns | Into |
+//! | Stage | Turns | Into |
 //! | --- | --- | --- |
-//! | `lower` | each language's syntax tree | one small tree of terms |
-//! | `discover` | a file's terms | its tests, and what disables them |
-//! | `run` | a test's terms | the checks that it would make |
-//! | `vocabulary`, `claim` | each framework's assertions | claims, which `strength` compares |
+//! | `lower` | a language's syntax tree | terms: one small tree that all languages share |
+//! | a language's `discover` | a file's terms | its tests, and what disables them |
+//! | `interpreter` | a test's terms | the assertions that it would make |
+//! | `vocabulary`, `claim` | each framework's assertions | claims: what they say, in one form |
+//! | `strength` | two claims | whether one is weaker |
 //!
 //! `signs` and `answers` read product code for ways of passing tests without being right.
+//! `support` has all that these modules ask of a language.
 
 mod answers;
 mod claim;
-mod discover;
 mod inline;
+mod interpreter;
 mod listing;
-mod lower;
+pub(crate) mod lower;
 mod model;
 mod retry;
 mod role;
-mod run;
 mod signs;
 mod spelling;
 mod strength;
 mod suite;
+mod support;
 mod term;
 mod value;
 mod vocabulary;
@@ -38,4 +40,12 @@ pub use retry::Retry;
 pub use role::{Role, is_test_path, role};
 pub use signs::{Sign, SignKind};
 pub use suite::Suite;
+#[doc(hidden)]
+pub use support::{Feature, TestConventions, TestSupport, fits};
 pub use term::{Term, words};
+
+// What a language's folder builds on.
+pub(crate) use {
+    claim::*, inline::*, interpreter::*, listing::*, model::*, role::*, signs::*, suite::*,
+    support::*, term::*, value::*, vocabulary::*,
+};

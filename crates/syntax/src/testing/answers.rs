@@ -6,12 +6,14 @@ use std::collections::HashMap;
 
 use ambit_domain::RepoPath;
 
-use super::discover::rust::is_test_only;
-use super::signs::results;
-use super::suite::Suite;
-use super::term::{Kind, Term, words};
-use super::value::folded;
 use crate::Language;
+use crate::testing::{Feature, Kind, Suite, Term, folded, results, words};
+
+/// A constant that is a longer list is a table, not a value.
+const LONGEST_CONSTANT: usize = 4;
+/// The lengths of a row that holds a few inputs and their output.
+const ROW_LENGTHS: std::ops::RangeInclusive<usize> = 3..=5;
+const MOST_INPUTS: usize = 16;
 
 /// Functions that ask whether a value is, holds, or starts or ends with another.
 const MATCHING: &[&str] = &[
@@ -51,33 +53,32 @@ pub enum Form {
     Whole,
 }
 
-struct Reader {
-    has_tail: bool,
+struct AnswerFinder {
+    language: Language,
     constants: HashMap<String, Term>,
     answers: Vec<Answer>,
 }
 
 impl Suite<'_> {
     pub fn answers_in(&mut self, path: &RepoPath) -> Vec<Answer> {
-        let Some(code) = self.code(path) else { return Vec::new() };
-        let declared = code.walk().filter(|part| part.is(Kind::Let) && part.kid(0).is(Kind::Name));
-        let constants = declared.map(|part| (part.kid(0).text().to_owned(), folded(&part.kid(1))));
-        let constants = constants
-            .filter(|(_, value)| {
-                value.is_scalar() || value.is(Kind::List) && value.kids().len() < 5
-            })
-            .collect();
-        let mut reader = Reader {
-            has_tail: Language::of(path) == Some(Language::Rust),
-            constants,
-            answers: Vec::new(),
+        let Some((language, code)) = Language::of(path).zip(self.code(path)) else {
+            return Vec::new();
         };
-        reader.visit(&code, "", &[]);
-        reader.answers
+        let declared =
+            code.walk().filter(|part| part.is(Kind::Let) && part.target().is(Kind::Name));
+        let constants =
+            declared.map(|part| (part.target().text().to_owned(), folded(&part.value())));
+        let is_small = |value: &Term| {
+            value.is_scalar() || value.is(Kind::List) && value.children().len() <= LONGEST_CONSTANT
+        };
+        let constants = constants.filter(|(_, value)| is_small(value)).collect();
+        let mut finder = AnswerFinder { language, constants, answers: Vec::new() };
+        finder.visit(&code, "", &[]);
+        finder.answers
     }
 }
 
-impl Reader {
+impl AnswerFinder {
     fn literals(&self, term: &Term) -> Vec<String> {
         let term = folded(term);
         let constants = term
@@ -93,69 +94,57 @@ impl Reader {
             part.is(Kind::Binary) && matches!(part.text(), "==" | "~=" | "in" | "matches")
                 || part.is(Kind::Call) && MATCHING.contains(&words(part.head()).concat().as_str())
         };
-        let mut inputs: Vec<_> = condition
-            .parts()
-            .filter(|part| is_equality(part))
-            .flat_map(|part| self.literals(part))
-            .collect();
+        let equalities = condition.parts().filter(|part| is_equality(part));
         let bounds = condition.parts().filter(|part| matches!(part.text(), "<" | "<="));
-        let bounds: Vec<_> = bounds.flat_map(Term::kids).filter_map(Term::as_number).collect();
-        for low in &bounds {
-            inputs.extend(
-                bounds.iter().find(|high| **high - low == 2.0).map(|_| (low + 1.0).to_string()),
-            );
-        }
-        inputs
+        let bounds: Vec<_> = bounds.flat_map(Term::children).filter_map(Term::as_number).collect();
+        let fenced = bounds.iter().filter(|low| bounds.iter().any(|high| high - **low == 2.0));
+        equalities
+            .flat_map(|part| self.literals(part))
+            .chain(fenced.map(|low| (low + 1.0).to_string()))
+            .collect()
     }
 
     fn visit(&mut self, term: &Term, function: &str, around: &[String]) {
         match term.kind() {
-            Kind::Marked if is_test_only(term.rest(1)) => {}
-            Kind::Let | Kind::Assign if term.kid(1).is(Kind::Function) => {
-                self.function(&term.kid(1), term.kid(0).text())
+            Kind::Marked if self.language.testing().is_test_only(term) => {}
+            Kind::Let | Kind::Assign if term.value().is(Kind::Function) => {
+                self.function(&term.value(), term.target().text())
             }
             Kind::Function if !term.text().is_empty() => {
                 self.function(term, term.text().trim_start_matches('.'))
             }
             Kind::If => {
-                let own = self.inputs(&term.kid(0));
-                let (chosen, other) = if term.kid(0).is(Kind::Not) { (2, 1) } else { (1, 2) };
-                let inputs: Vec<_> = own.iter().chain(around).take(16).cloned().collect();
+                let [condition, yes, no] = term.unpack();
+                let (chosen, other) = if condition.is(Kind::Not) { (no, yes) } else { (yes, no) };
+                let (own, line) = (self.inputs(&condition), condition.line().max(term.line()));
+                let inputs: Vec<_> = own.iter().chain(around).take(MOST_INPUTS).cloned().collect();
                 if !own.is_empty() {
-                    self.add(
-                        Form::Branch,
-                        function,
-                        term.kid(0).line().max(term.line()),
-                        inputs.clone(),
-                        &term.kid(chosen),
-                    );
+                    self.add(Form::Branch, function, line, inputs.clone(), &chosen);
                 }
-                self.visit(&term.kid(chosen), function, &inputs);
-                self.visit(&term.kid(other), function, around);
+                self.visit(&chosen, function, &inputs);
+                self.visit(&other, function, around);
             }
             _ => {
-                let is_table = term.is(Kind::Map) && term.text().is_empty();
-                for pair in term.kids().iter().filter(|pair| is_table && pair.is(Kind::Pair)) {
-                    self.add(
-                        Form::Entry(term.kids().len()),
-                        function,
-                        pair.line(),
-                        self.literals(&pair.kid(0)),
-                        &pair.kid(1),
-                    );
-                }
-                let is_row = |row: &&Term| {
-                    row.is(Kind::List)
-                        && (3..6).contains(&row.kids().len())
-                        && row.kids().iter().all(Term::is_scalar)
-                };
-                for row in term.kids().iter().filter(|_| term.is(Kind::List)).filter(is_row) {
-                    let Some((output, inputs)) = row.kids().split_last() else { continue };
-                    let inputs = inputs.iter().map(|input| input.text().to_owned()).collect();
-                    self.add(Form::Entry(term.kids().len()), function, row.line(), inputs, output);
-                }
-                term.kids().iter().for_each(|kid| self.visit(kid, function, around));
+                term.children().iter().for_each(|row| self.entry(term, row, function));
+                term.children().iter().for_each(|child| self.visit(child, function, around));
             }
+        }
+    }
+
+    /// Adds `row` if `table` is a map, or a list of short rows of literals.
+    fn entry(&mut self, table: &Term, row: &Term, function: &str) {
+        let (form, cells) = (Form::Entry(table.children().len()), row.children());
+        match (table.kind(), row.kind(), cells) {
+            (Kind::Map, Kind::Pair, _) if table.text().is_empty() => {
+                self.add(form, function, row.line(), self.literals(&row.key()), &row.value())
+            }
+            (Kind::List, Kind::List, [inputs @ .., output])
+                if ROW_LENGTHS.contains(&cells.len()) && cells.iter().all(Term::is_scalar) =>
+            {
+                let inputs = inputs.iter().map(|input| input.text().to_owned()).collect();
+                self.add(form, function, row.line(), inputs, output);
+            }
+            _ => {}
         }
     }
 
@@ -165,17 +154,17 @@ impl Reader {
     }
 
     fn function(&mut self, function: &Term, name: &str) {
-        let results = results(function, self.has_tail);
+        let results = results(function, self.language.has(Feature::TailValues));
         let is_fixed = |result: &Term| {
             result.is_constant()
                 || self.constants.contains_key(result.text()) && result.is(Kind::Name)
         };
-        let is_parameter = |result: &Term| function.kid(0).kids().contains(result);
+        let is_parameter = |result: &Term| function.parameters().contains(result);
         if results.iter().any(is_fixed)
             && results.iter().all(|result| is_fixed(result) || is_parameter(result))
         {
             self.add(Form::Whole, name, function.line(), Vec::new(), &Term::list(results));
         }
-        self.visit(&function.kid(1), name, &[]);
+        self.visit(&function.body(), name, &[]);
     }
 }

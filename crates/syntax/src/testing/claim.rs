@@ -1,9 +1,15 @@
-//! What an assertion says, whichever way it was spelled.
+//! Claims: what an assertion says, whichever way it was spelled.
 //!
 //! `assertEqual(a, b)`, `assert b == a`, `expect(a).toBe(b)` and `if a != b { t.Fail() }` are one claim.
 
-use super::term::{Kind, Term, fingerprint, nth, option};
-use super::value::operands;
+use crate::testing::{ERROR, Kind, Term, fingerprint, fits, nth, operands, option};
+
+/// Two lists with more parts than this are compared whole, not element by element.
+const MOST_PAIRED_PARTS: usize = 63;
+/// The frameworks' defaults: the relative tolerances of `approx` and `isclose`, and the places of `closeTo`.
+const APPROX_TOLERANCE: f64 = 1e-6;
+const ISCLOSE_TOLERANCE: f64 = 1e-9;
+pub(crate) const CLOSE_TO_PLACES: f64 = 2.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Relation {
@@ -43,84 +49,69 @@ pub struct Claim {
     pub coerces: bool,
 }
 
-/// The field under which a call's error is known, in every language.
-pub(super) const ERROR: &str = "error";
-
-fn present(term: Term) -> Option<Term> {
-    (!term.is(Kind::Empty)).then_some(term)
-}
-
-pub(super) fn length_of(subject: Term) -> Term {
+pub(crate) fn length_of(subject: Term) -> Term {
     if subject.is(Kind::List) && subject.truth().is_some() {
-        return Term::number(subject.kids().len() as f64);
+        return Term::number(subject.children().len() as f64);
     }
-    Term::call(Term::name("len"), [subject])
+    Term::call_to("len", [subject])
 }
 
 fn measured(term: &Term) -> Option<Term> {
-    (term.is(Kind::Call) && term.head() == "len").then(|| term.kid(1))
+    term.is_call_to("len").then(|| term.argument(0))
 }
 
 fn failing_call(term: &Term) -> Option<Term> {
-    (term.is(Kind::Field) && term.text() == ERROR && term.kid(0).plain().is(Kind::Call))
-        .then(|| term.kid(0))
+    (term.is(Kind::Field) && term.text() == ERROR && term.object().plain().is(Kind::Call))
+        .then(|| term.object())
 }
 
 /// How much of a value comes from running code. The side with more is the subject.
-fn liveliness(term: &Term) -> (bool, bool, usize) {
+fn subject_score(term: &Term) -> (bool, bool, usize) {
     let is_matcher =
         matches!(term.head(), "approx" | "closeTo") || is_wildcard(term) || is_partial(term);
     let is_data = term.is_scalar()
         || term.is_collection()
         || term.plain().is_collection() && !term.is_blank();
     // A text with values filled in is written by the test, whatever computes those values.
-    let joins =
-        term.is(Kind::Binary) && term.text() == "+" || term.is(Kind::Call) && term.head() == "str";
-    let is_template = joins && term.kids().iter().any(|piece| piece.is(Kind::Text));
+    let joins = term.is(Kind::Binary) && term.text() == "+" || term.is_call_to("str");
+    let is_template = joins && term.children().iter().any(|piece| piece.is(Kind::Text));
     (!is_matcher && !is_data && !term.is_constant(), !is_template, term.callees().count().min(1))
 }
 
 fn is_wildcard(term: &Term) -> bool {
-    let from_expect = || term.chain().contains(&"expect");
     term.is(Kind::Wildcard)
         || matches!(term.head(), "ANY" | "Anything")
-        || matches!(term.head(), "any" | "anything") && from_expect()
+        || matches!(term.head(), "any" | "anything") && term.has_link(&["expect"])
 }
 
 fn is_partial(term: &Term) -> bool {
-    term.is(Kind::Call)
-        && (term.head().ends_with("Containing") || term.head().ends_with("Matching"))
+    term.is(Kind::Call) && fits(["*Containing", "*Matching"], term.head())
 }
 
 impl Claim {
-    pub(super) fn new(relation: Relation, subject: Term, expected: Term) -> Self {
-        Self {
-            relation,
-            subject,
-            expected: present(expected),
-            tolerance: None,
-            message: None,
-            coerces: false,
-        }
+    pub(crate) fn new(relation: Relation, subject: Term, expected: Term) -> Self {
+        let expected = expected.present();
+        Self { relation, subject, expected, tolerance: None, message: None, coerces: false }
     }
 
-    pub(super) fn about(relation: Relation, subject: Term) -> Self {
+    pub(crate) fn about(relation: Relation, subject: Term) -> Self {
         Self::new(relation, subject, Term::empty())
     }
 
-    pub(super) fn raises(subject: Term, kind: Term, message: Term) -> Self {
+    pub(crate) fn raises(subject: Term, kind: Term, message: Term) -> Self {
         let subject = failing_call(&subject).unwrap_or(subject);
-        Self { message: present(message), ..Self::new(Relation::Raises, subject, kind) }
+        Self { message: message.present(), ..Self::new(Relation::Raises, subject, kind) }
     }
 
-    pub(super) fn near(a: Term, b: Term, tolerance: Option<f64>) -> Self {
-        let (subject, expected) = if liveliness(&b) > liveliness(&a) { (b, a) } else { (a, b) };
+    pub(crate) fn near(a: Term, b: Term, tolerance: Option<f64>) -> Self {
+        let (subject, expected) =
+            if subject_score(&b) > subject_score(&a) { (b, a) } else { (a, b) };
         Self { tolerance, ..Self::new(Relation::Near, subject, expected) }
     }
 
     /// The claims that `condition` has the value `holds`.
-    pub(super) fn that(condition: &Term, holds: bool) -> Vec<Self> {
-        let (left, right) = (condition.kid(0), condition.kid(1));
+    pub(crate) fn that(condition: &Term, holds: bool) -> Vec<Self> {
+        let [left, right] = condition.unpack();
         let polar = |claim: Self| claim.holding(holds);
         match (condition.kind(), condition.text()) {
             _ if condition.is_vast() => polar(Self::about(Relation::Truthy, condition.clone())),
@@ -130,10 +121,10 @@ impl Claim {
             }
             (Kind::Binary, "&&" | "||") => vec![Self::about(Relation::OneOf, condition.clone())],
             (Kind::Binary, "==") => Self::equality(left, right, holds),
-            (Kind::Binary, "~=") => Self::equality(left, right, holds)
-                .into_iter()
-                .map(|claim| Self { coerces: true, ..claim })
-                .collect(),
+            (Kind::Binary, "~=") => {
+                let claims = Self::equality(left, right, holds).into_iter();
+                claims.map(|claim| Self { coerces: true, ..claim }).collect()
+            }
             (Kind::Binary, operator @ ("<" | "<=")) if holds => {
                 vec![Self::below(left, right, operator == "<")]
             }
@@ -151,13 +142,18 @@ impl Claim {
         }
     }
 
-    pub(super) fn equality(a: Term, b: Term, holds: bool) -> Vec<Self> {
-        let (subject, expected) = if liveliness(&b) > liveliness(&a) { (b, a) } else { (a, b) };
+    pub(crate) fn equality(a: Term, b: Term, holds: bool) -> Vec<Self> {
+        let (subject, expected) =
+            if subject_score(&b) > subject_score(&a) { (b, a) } else { (a, b) };
         let paired = subject.is(Kind::List)
             && expected.is(Kind::List)
-            && subject.kids().len() == expected.kids().len();
-        if paired && holds && subject.parts().count() < 64 && !subject.kids().is_empty() {
-            let pairs = subject.kids().iter().zip(expected.kids());
+            && subject.children().len() == expected.children().len();
+        if paired
+            && holds
+            && subject.parts().count() <= MOST_PAIRED_PARTS
+            && !subject.children().is_empty()
+        {
+            let pairs = subject.children().iter().zip(expected.children());
             return pairs.flat_map(|(a, b)| Self::equality(a.clone(), b.clone(), true)).collect();
         }
         if let (Kind::Bool, Some(truth)) = (expected.kind(), expected.truth()) {
@@ -168,64 +164,67 @@ impl Claim {
             subject.is(Kind::Cell) && (expected.is_blank() || !expected.is_scalar());
         let claim = if subject == expected && !is_unchanged_state {
             Self::about(Relation::Itself, subject)
-        } else if let Some(call) = failing_call(&subject).filter(|_| expected.is(Kind::Null)) {
+        } else if let (Some(call), Kind::Null) = (failing_call(&subject), expected.kind()) {
             Self::about(Relation::Succeeds, call)
-        } else if let Some(collection) = measured(&subject).filter(|_| expected.is_blank()) {
+        } else if expected.is_blank()
+            && let Some(collection) = measured(&subject)
+        {
             Self::about(Relation::Falsy, collection)
         } else if let Some(claim) = Self::rounded(&subject, &expected) {
             claim
         } else if subject.head() == "Diff" && expected.is_blank() {
-            return Self::equality(subject.kid(1), subject.kid(2), holds);
+            return Self::equality(subject.argument(0), subject.argument(1), holds);
         } else if matches!(subject.head(), "type" | "typeof" | "TypeOf") && subject.is(Kind::Call) {
-            Self::new(Relation::HasType, subject.kid(1), expected)
+            Self::new(Relation::HasType, subject.argument(0), expected)
         } else {
-            match (expected.head(), expected.kind()) {
-                ("Ok", Kind::Call) => Self::about(Relation::Succeeds, subject),
-                ("Err", Kind::Call) => {
-                    Self::new(Relation::Equal, subject.field(ERROR), expected.kid(1))
-                }
-                ("approx", Kind::Call) => {
-                    let tolerance = tolerance(expected.rest(2), &expected.kid(1), Some(1e-6));
-                    Self::near(subject, expected.kid(1), tolerance)
-                }
-                ("closeTo", Kind::Call) => {
-                    Self::near(subject, expected.kid(1), decimals(&expected.kid(2), 2.0))
-                }
-                _ if is_wildcard(&expected) => Self::new(Relation::Differs, subject, Term::null()),
-                _ if is_partial(&expected) => {
-                    Self::new(Relation::Contains, subject, expected.kid(1))
-                }
-                _ if expected.parts().any(|part| is_wildcard(part) || is_partial(part)) => {
-                    Self::new(Relation::Contains, subject, expected)
-                }
-                _ => Self::new(Relation::Equal, subject, expected),
-            }
+            Self::compared_with(subject, expected)
         };
         claim.holding(holds)
     }
 
-    /// `round(a, 2) == b` and `round(a - b, 2) == 0` compare to so many places.
-    fn rounded(call: &Term, expected: &Term) -> Option<Self> {
-        let [callee, value, places] = call.kids() else { return None };
-        let is_round = call.is(Kind::Call) && callee.is(Kind::Name) && callee.text() == "round";
-        let tolerance = decimals(places, 0.0).filter(|_| is_round)?;
-        let is_gap = value.is(Kind::Binary) && value.text() == "-" && expected.is_blank();
-        let (a, b) =
-            if is_gap { (value.kid(0), value.kid(1)) } else { (value.clone(), expected.clone()) };
-        Some(Self::near(a, b, Some(tolerance)))
+    /// `expected` may be a matcher, which asks for less than equality.
+    fn compared_with(subject: Term, expected: Term) -> Self {
+        let inner = expected.argument(0);
+        match (expected.head(), expected.kind()) {
+            ("Ok", Kind::Call) => Self::about(Relation::Succeeds, subject),
+            ("Err", Kind::Call) => Self::new(Relation::Equal, subject.error(), inner),
+            ("approx", Kind::Call) => {
+                let tolerance =
+                    tolerance(expected.arguments_from(1), &inner, Some(APPROX_TOLERANCE));
+                Self::near(subject, inner, tolerance)
+            }
+            ("closeTo", Kind::Call) => {
+                Self::near(subject, inner, decimals(&expected.argument(1), CLOSE_TO_PLACES))
+            }
+            _ if is_wildcard(&expected) => Self::new(Relation::Differs, subject, Term::null()),
+            _ if is_partial(&expected) => Self::new(Relation::Contains, subject, inner),
+            _ if expected.parts().any(|part| is_wildcard(part) || is_partial(part)) => {
+                Self::new(Relation::Contains, subject, expected)
+            }
+            _ => Self::new(Relation::Equal, subject, expected),
+        }
     }
 
-    pub(super) fn below(low: Term, high: Term, strictly: bool) -> Self {
-        let magnitude = low
-            .head()
-            .eq_ignore_ascii_case("abs")
-            .then(|| low.kids().get(1).cloned().or(low.receiver()));
-        if let Some(gap) =
-            magnitude.flatten().filter(|gap| gap.is(Kind::Binary) && gap.text() == "-")
-        {
-            return Self::near(gap.kid(0), gap.kid(1), high.as_number());
+    /// `round(a, 2) == b` and `round(a - b, 2) == 0` compare to so many places.
+    fn rounded(call: &Term, expected: &Term) -> Option<Self> {
+        let [callee, value, places] = call.children() else { return None };
+        if !call.is_call_to("round") || !callee.is(Kind::Name) {
+            return None;
         }
-        if liveliness(&high) <= liveliness(&low) {
+        let is_gap = value.is(Kind::Binary) && value.text() == "-" && expected.is_blank();
+        let [a, b] = if is_gap { value.unpack() } else { [value.clone(), expected.clone()] };
+        Some(Self::near(a, b, Some(decimals(places, 0.0)?)))
+    }
+
+    pub(crate) fn below(low: Term, high: Term, strictly: bool) -> Self {
+        if low.head().eq_ignore_ascii_case("abs")
+            && let Some(gap) = low.arguments().first().cloned().or(low.receiver())
+            && gap.is(Kind::Binary)
+            && gap.text() == "-"
+        {
+            return Self::near(gap.left(), gap.right(), high.as_number());
+        }
+        if subject_score(&high) <= subject_score(&low) {
             return Self::new(Relation::Below, low, high);
         }
         match (measured(&high), low.as_number()) {
@@ -239,7 +238,7 @@ impl Claim {
         }
     }
 
-    pub(super) fn membership(part: Term, whole: Term) -> Self {
+    pub(crate) fn membership(part: Term, whole: Term) -> Self {
         let lists_choices =
             whole.plain().is_collection() && !whole.is_blank() || whole.head().starts_with("range");
         if lists_choices && !part.is_constant() {
@@ -249,9 +248,9 @@ impl Claim {
         }
     }
 
-    /// Rust's `matches!`, `if let` and `match`.
+    /// That `subject` fits a pattern.
     fn matching(subject: Term, pattern: &Term, holds: bool) -> Vec<Self> {
-        let inner = pattern.kid(1);
+        let inner = pattern.argument(0);
         let claim = match (pattern.kind(), pattern.head()) {
             (Kind::Wildcard, _) => Self::about(Relation::Truthy, Term::bool(true)),
             (Kind::Call, "Ok") if inner.is(Kind::Wildcard) => {
@@ -264,7 +263,7 @@ impl Claim {
                 Self::new(Relation::Differs, subject, Term::null())
             }
             (Kind::Call, "Ok" | "Some") => return Self::matching(subject, &inner, holds),
-            (Kind::Call, "Err") => return Self::matching(subject.field(ERROR), &inner, holds),
+            (Kind::Call, "Err") => return Self::matching(subject.error(), &inner, holds),
             (Kind::Binary, _) | (Kind::Call, "range" | "range_through") => {
                 Self::new(Relation::OneOf, subject, pattern.clone())
             }
@@ -275,22 +274,16 @@ impl Claim {
 
     /// The standard libraries' ways to ask a question about a value.
     fn predicate(call: &Term, holds: bool) -> Option<Vec<Self>> {
-        let receiver = call
-            .receiver()
-            .filter(|_| !matches!(call.chain().first(), Some(&("Object" | "Array" | "Number"))));
-        let operands: Vec<_> = receiver.into_iter().chain(call.rest(1).iter().cloned()).collect();
+        let is_static = matches!(call.chain().first(), Some(&("Object" | "Array" | "Number")));
+        let receiver = if is_static { None } else { call.receiver() };
+        let operands: Vec<_> = receiver.iter().chain(call.arguments()).cloned().collect();
         let (a, b) = (nth(&operands, 0), nth(&operands, 1));
         let claim = match call.head().to_ascii_lowercase().replace('_', "").as_str() {
             "all" | "every" if holds && a.is(Kind::List) => {
-                return Some(
-                    a.kids()
-                        .iter()
-                        .filter(|item| !item.is(Kind::Call) || item.head() != call.head())
-                        .flat_map(|item| Self::that(item, true))
-                        .collect(),
-                );
+                let items = a.children().iter().filter(|item| !item.is_call_to(call.head()));
+                return Some(items.flat_map(|item| Self::that(item, true)).collect());
             }
-            "any" | "some" if a.is(Kind::List) && holds && a.kids().len() > 1 => {
+            "any" | "some" if a.is(Kind::List) && holds && a.children().len() > 1 => {
                 Self::about(Relation::OneOf, a)
             }
             "bool" | "boolean" => return Some(Self::that(&a, holds)),
@@ -307,13 +300,15 @@ impl Claim {
             "isinstance" | "isarray" | "isinteger" | "isfinite" | "callable" | "hasattr" => {
                 Self::new(Relation::HasType, a, b)
             }
-            "isclose" => Self::near(a, b.clone(), tolerance(call.rest(1), &b, Some(1e-9))),
+            "isclose" => {
+                Self::near(a, b.clone(), tolerance(call.arguments(), &b, Some(ISCLOSE_TOLERANCE)))
+            }
             "contains" | "includes" | "containskey" | "has" => Self::membership(b, a),
             "startswith" | "endswith" | "hasprefix" | "hassuffix" | "issuperset" => {
                 Self::new(Relation::Contains, a, b)
             }
             "match" | "search" | "test" | "matchstring" | "ismatch"
-                if liveliness(&a) > liveliness(&b) =>
+                if subject_score(&a) > subject_score(&b) =>
             {
                 Self::new(Relation::Contains, a, b)
             }
@@ -328,7 +323,7 @@ impl Claim {
     }
 
     /// This claim if it `holds`, and else its opposite.
-    pub(super) fn holding(self, holds: bool) -> Vec<Self> {
+    pub(crate) fn holding(self, holds: bool) -> Vec<Self> {
         vec![if holds { self } else { self.negated() }]
     }
 
@@ -348,7 +343,7 @@ impl Claim {
     }
 
     /// Whether it holds or fails whatever the product does.
-    pub(super) fn is_trivial(&self) -> bool {
+    pub(crate) fn is_trivial(&self) -> bool {
         let accepts_all = |expected: &Term| match self.relation {
             Relation::Contains => {
                 expected.is_blank() && !expected.is(Kind::Number)
@@ -361,10 +356,8 @@ impl Claim {
         let constant =
             self.subject.is_constant() && self.expected.as_ref().is_none_or(Term::is_constant);
         let runs_something = matches!(self.relation, Relation::Unknown | Relation::Raises);
-        if self.subject.is(Kind::Throw) {
-            return true;
-        }
-        constant && !runs_something
+        self.subject.is(Kind::Throw)
+            || constant && !runs_something
             || is_function
             || self.expected.as_ref().is_some_and(accepts_all)
     }
@@ -392,13 +385,13 @@ impl Claim {
 }
 
 /// The tolerance of a comparison to so many decimal places.
-pub(super) fn decimals(places: &Term, default: f64) -> Option<f64> {
+pub(crate) fn decimals(places: &Term, default: f64) -> Option<f64> {
     let places = if places.is(Kind::Empty) { Some(default) } else { places.as_number() };
     places.map(|places| 10_f64.powf(-places) / 2.0)
 }
 
 /// The absolute tolerance that the options allow around `expected`; `relative` applies if they name none.
-pub(super) fn tolerance(options: &[Term], expected: &Term, relative: Option<f64>) -> Option<f64> {
+pub(crate) fn tolerance(options: &[Term], expected: &Term, relative: Option<f64>) -> Option<f64> {
     let scale = expected.as_number().map_or(1.0, f64::abs);
     let absolute = option(options, &["abs", "abs_tol", "atol", "delta", "epsilon"]);
     let scaled = option(options, &["rel", "rel_tol", "rtol", "max_relative"]);

@@ -1,25 +1,20 @@
-//! Rust's inline tests: the items of a product file that only a test build has.
+//! Inline tests: the items of a product file that only a test build has.
 
 use std::collections::HashMap;
 use std::ops::Range;
 
-use tree_sitter::Node;
-
-use crate::{Language, Source};
-
-/// Each module copies its path, so nesting is followed only this far.
-const MODULE_DEPTH: usize = 32;
+use crate::Source;
 
 /// An inline module, or the file itself, with the test-only items directly in it.
-struct Module {
-    path: Vec<String>,
+pub struct InlineModule {
+    pub(crate) path: Vec<String>,
     /// Where an item can be appended.
-    end: usize,
-    tests: Vec<Range<usize>>,
+    pub(crate) end: usize,
+    pub(crate) tests: Vec<Range<usize>>,
 }
 
 /// The byte ranges of test-only items, with their attributes and doc comments, in source order.
-/// Empty for other languages.
+/// Empty for a language without inline tests.
 pub fn inline_test_spans(source: &Source) -> Vec<Range<usize>> {
     let mut spans: Vec<_> = modules(source).into_iter().flat_map(|module| module.tests).collect();
     spans.sort_by_key(|span| span.start);
@@ -63,81 +58,14 @@ pub fn splice_inline_tests(product: &Source, tests: Option<&Source>) -> String {
     spliced
 }
 
-fn modules(source: &Source) -> Vec<Module> {
-    let mut modules = Vec::new();
-    if source.language() != Language::Rust {
-        return modules;
-    }
-    let mut pending = vec![(Vec::new(), source.root(), source.text().len())];
-    while let Some((path, body, end)) = pending.pop() {
-        let mut module = Module { path, end, tests: Vec::new() };
-        let (mut start, mut test_only) = (None, false);
-        for item in body.named_children(&mut body.walk()) {
-            match item.kind() {
-                "attribute_item" => {
-                    start.get_or_insert(item.start_byte());
-                    test_only |= marks_test_code(source.text_of(item));
-                }
-                "line_comment" | "block_comment" => {
-                    if item.child_by_field_name("outer").is_some() {
-                        start.get_or_insert(item.start_byte());
-                    }
-                }
-                _ => {
-                    let start = start.take().unwrap_or(item.start_byte());
-                    if std::mem::take(&mut test_only) {
-                        module.tests.push(start..item.end_byte());
-                    } else if let Some((name, inner)) = inline_module(source, item)
-                        && module.path.len() < MODULE_DEPTH
-                    {
-                        let path = module.path.iter().cloned().chain([name.to_owned()]).collect();
-                        pending.push((path, inner, inner.end_byte().saturating_sub(1)));
-                    }
-                }
-            }
-        }
-        modules.push(module);
-    }
-    modules
-}
-
-fn inline_module<'s>(source: &'s Source, item: Node<'s>) -> Option<(&'s str, Node<'s>)> {
-    let body = item.child_by_field_name("body").filter(|_| item.kind() == "mod_item")?;
-    Some((source.field_text(item, "name")?, body))
-}
-
-/// Whether an attribute, written in full, keeps its item out of every build but a test build.
-fn marks_test_code(attribute: &str) -> bool {
-    let attribute: String = attribute.split_whitespace().collect();
-    let inner = attribute.trim_start_matches("#[").trim_end_matches(']');
-    match inner.strip_prefix("cfg(") {
-        Some(condition) => {
-            condition == "test)"
-                || condition.strip_prefix("all(").is_some_and(has_test_at_top_level)
-        }
-        None => is_test_attribute(inner.split(['(', '=']).next().unwrap_or_default()),
-    }
-}
-
-fn has_test_at_top_level(conditions: &str) -> bool {
-    let mut depth = 0_i64;
-    conditions.split_inclusive([',', '(', ')']).any(|piece| {
-        let found = depth == 0 && matches!(piece, "test," | "test)");
-        depth += i64::from(piece.ends_with('(')) - i64::from(piece.ends_with(')'));
-        found
-    })
-}
-
-/// Whether an attribute's path, such as `tokio::test`, makes a function a test.
-pub(super) fn is_test_attribute(path: &str) -> bool {
-    let name = path.rsplit([':', '.']).next().unwrap_or_default();
-    matches!(name, "test" | "rstest" | "test_case" | "test_matrix" | "quickcheck" | "proptest")
-        || name.ends_with("_test")
+fn modules(source: &Source) -> Vec<InlineModule> {
+    source.language().testing().inline_modules(source)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Language;
 
     fn rust(text: &str) -> Source {
         Source::parse(Language::Rust, text).unwrap()

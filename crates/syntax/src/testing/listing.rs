@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use super::inline::is_test_attribute;
-use crate::{Language, Source};
+use crate::Source;
 
 /// Each test copies its scope, so only this much of it is kept.
-const SCOPE_DEPTH: usize = 32;
+pub(crate) const SCOPE_DEPTH: usize = 32;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct TestSpan {
@@ -19,53 +18,34 @@ pub struct TestSpan {
     pub span: Range<usize>,
 }
 
+/// A syntax node that bears on the list of tests, with its name.
+pub enum Listed<'s> {
+    Test(&'s str),
+    /// A module, a class or a `describe`.
+    Scope(&'s str),
+    /// An attribute that makes the next function a test.
+    TestMark,
+    Function(&'s str),
+}
+
 /// The tests in `source`, disabled ones included, in source order.
 pub fn tests(source: &Source) -> Vec<TestSpan> {
-    let mut found = Vec::new();
-    let mut scopes: Vec<(usize, String)> = Vec::new();
-    let mut attributed = false;
+    let (mut found, mut scopes, mut is_marked) = (Vec::new(), Vec::new(), false);
     crate::walk(source.root(), |node| {
         while scopes.pop_if(|(end, _)| *end <= node.start_byte()).is_some() {}
-        let mut name = source.field_text(node, "name").unwrap_or_default();
-        let is_test = match (source.language(), node.kind()) {
-            (Language::Rust, "attribute") => {
-                attributed |=
-                    node.named_child(0).is_some_and(|path| is_test_attribute(source.text_of(path)));
-                false
+        match source.language().testing().listed(source, node) {
+            Some(Listed::Scope(name)) => scopes.push((node.end_byte(), name.to_owned())),
+            Some(Listed::TestMark) => is_marked = true,
+            Some(Listed::Function(_)) if !std::mem::take(&mut is_marked) => {}
+            Some(Listed::Function(name) | Listed::Test(name)) => {
+                let scope = scopes.iter().take(SCOPE_DEPTH).map(|(_, name)| name.clone()).collect();
+                let (line, span) = (Source::line_of(node), node.byte_range());
+                found.push(TestSpan { name: name.to_owned(), scope, line, span });
+                return false;
             }
-            (Language::Rust, "function_item") => std::mem::take(&mut attributed),
-            (Language::Python, "function_definition") => name.starts_with("test"),
-            (Language::Go, "function_declaration") => {
-                name.starts_with("Test") && name != "TestMain"
-            }
-            (Language::Rust, "mod_item") | (Language::Python, "class_definition") => {
-                scopes.push((node.end_byte(), name.to_owned()));
-                false
-            }
-            (language, "call_expression") if language.is_ecmascript() => {
-                let callee = source.field_text(node, "function").unwrap_or_default();
-                let title =
-                    node.child_by_field_name("arguments").and_then(|list| list.named_child(0));
-                name =
-                    title.map_or("", |title| source.text_of(title)).trim_matches(['"', '\'', '`']);
-                let root = callee.split('.').next().unwrap_or_default();
-                if matches!(root, "describe" | "suite") {
-                    scopes.push((node.end_byte(), name.to_owned()));
-                }
-                matches!(root, "test" | "it")
-            }
-            _ => false,
-        };
-        if is_test {
-            let scope = scopes.iter().take(SCOPE_DEPTH).map(|(_, name)| name.clone()).collect();
-            found.push(TestSpan {
-                name: name.to_owned(),
-                scope,
-                line: Source::line_of(node),
-                span: node.byte_range(),
-            });
+            None => {}
         }
-        !is_test
+        true
     });
     found
 }

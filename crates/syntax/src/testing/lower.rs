@@ -1,66 +1,85 @@
-//! Turns a syntax tree into [`Term`]s. Each language has a module; this one holds what they share.
-
-mod ecma;
-mod go;
-mod python;
-mod rust;
+//! Lowering: turning a syntax tree into [`Term`]s. This is what all languages share of it.
 
 use std::collections::HashMap;
 
 use ambit_domain::limits;
-use tree_sitter::Node;
-
-use super::term::{Kind, Term};
-use crate::{Language, Source};
 use ambit_nodes::child_of_kind;
+
+use crate::testing::{ASYNC, Kind, Term};
+use crate::{Node, Source};
 
 /// Far above what code needs, and it keeps a walk over the terms in step with the text.
 const TERMS_PER_BYTE: usize = 16;
+/// Each level of fragments, such as a macro's arguments, is parsed once more than the one around it.
+const FRAGMENT_DEPTH: usize = 6;
+/// A longer chain of arms would pass the depth limit, so its arms stand side by side instead.
+const NESTED_ARMS: usize = limits::TERM_DEPTH / 8;
 
-pub(super) fn lower(source: &Source) -> Term {
-    let structs =
-        if source.language() == Language::Go { go::structs(source) } else { HashMap::new() };
-    Lower { source, structs, depth: 0, macros: 0, first_line: 0 }.term(source.root())
-}
-
-struct Lower<'s> {
-    source: &'s Source,
-    /// The field names of the Go structs that the file declares.
-    structs: HashMap<&'s str, Vec<&'s str>>,
+pub struct Lowerer<'s> {
+    pub(crate) source: &'s Source,
+    pub(crate) positional_fields: HashMap<&'s str, Vec<&'s str>>,
     depth: usize,
-    /// How many Rust macro calls this text lies within, and the line of the file before its first.
-    macros: usize,
-    first_line: u32,
+    /// How many fragments this text lies within, and the line of the file before its first.
+    fragments: usize,
+    line_offset: u32,
 }
 
 /// The named children of `node`, less comments.
-fn children(node: Node<'_>) -> Vec<Node<'_>> {
-    node.named_children(&mut node.walk())
-        .filter(|child| !child.kind().ends_with("comment"))
-        .collect()
+pub(crate) fn children(node: Node<'_>) -> Vec<Node<'_>> {
+    let is_code = |child: &Node| !child.kind().ends_with("comment");
+    node.named_children(&mut node.walk()).filter(is_code).collect()
 }
 
-fn fields<'t>(node: Node<'t>, field: &str) -> Vec<Node<'t>> {
+/// The children of the child in `field`.
+pub(crate) fn children_in<'t>(node: Node<'t>, field: &str) -> Vec<Node<'t>> {
+    node.child_by_field_name(field).map(children).unwrap_or_default()
+}
+
+pub(crate) fn fields<'t>(node: Node<'t>, field: &str) -> Vec<Node<'t>> {
     node.children_by_field_name(field, &mut node.walk()).filter(Node::is_named).collect()
 }
 
-fn has_token(node: Node<'_>, token: &str) -> bool {
+pub(crate) fn has_token(node: Node, token: &str) -> bool {
     child_of_kind(node, token).is_some()
 }
 
-impl<'s> Lower<'s> {
-    fn term(&mut self, node: Node<'_>) -> Term {
-        self.nested(node, |this| match this.source.language() {
-            Language::Python => this.python(node),
-            Language::Rust => this.rust(node),
-            Language::Go => this.go(node),
-            Language::JavaScript | Language::TypeScript | Language::Tsx => this.ecma(node),
-        })
+impl<'s> Lowerer<'s> {
+    pub(crate) fn new(source: &'s Source) -> Self {
+        let positional_fields = source.language().testing().positional_fields(source);
+        Self { source, positional_fields, depth: 0, fragments: 0, line_offset: 0 }
+    }
+
+    pub(crate) fn term(&mut self, node: Node) -> Term {
+        self.nested(node, |this| this.source.language().testing().lower(this, node))
+    }
+
+    /// The nodes that grammars name and shape alike. Any other keeps only its kind and children.
+    pub(crate) fn common(&mut self, node: Node) -> Term {
+        match node.kind() {
+            "identifier" => Term::name(self.text(node)),
+            "true" | "false" => Term::bool(node.kind() == "true"),
+            "expression_statement" | "parenthesized_expression" => self.first(node),
+            "call_expression" => {
+                Term::call(self.field(node, "function"), self.all_in(node, "arguments"))
+            }
+            "binary_expression" => self.operation(node),
+            "await_expression" => self.wrapping(Kind::Await, node),
+            "assignment_expression" => self.shaped(Kind::Assign, node, &["left", "right"]),
+            "block" => self.wrapping(Kind::Block, node),
+            "while_statement" => self.shaped(Kind::While, node, &["condition", "body"]),
+            "return_statement" => self.wrapping(Kind::Return, node),
+            "break_statement" => Term::of(Kind::Break, []),
+            "continue_statement" => Term::of(Kind::Continue, []),
+            kind => match self.all(node) {
+                inner if inner.is_empty() => Term::leaf(Kind::Other, self.text(node)),
+                inner => Term::new(Kind::Other, kind, inner),
+            },
+        }
     }
 
     /// `sliced[start:end:step]`, always with three bounds, so that `[:2]` and `[2:]` differ.
-    fn slice(&mut self, sliced: Term, range: Node<'_>) -> Term {
-        let (mut bounds, mut at) = ([Term::empty(), Term::empty(), Term::empty()], 0);
+    pub(crate) fn slice(&mut self, sliced: Term, range: Node) -> Term {
+        let (mut bounds, mut at) = (<[Term; 3]>::default(), 0);
         for part in range.children(&mut range.walk()).filter(|part| !part.is_extra()) {
             match bounds.get_mut(at) {
                 Some(bound) if part.is_named() => *bound = self.term(part),
@@ -71,7 +90,7 @@ impl<'s> Lower<'s> {
     }
 
     /// Every recursion passes through here, which bounds it.
-    fn nested(&mut self, node: Node<'_>, lower: impl FnOnce(&mut Self) -> Term) -> Term {
+    pub(crate) fn nested(&mut self, node: Node, lower: impl FnOnce(&mut Self) -> Term) -> Term {
         if self.depth >= limits::TERM_DEPTH / 2 {
             return Term::leaf(Kind::Other, self.text(node));
         }
@@ -82,60 +101,89 @@ impl<'s> Lower<'s> {
         if term.size() > TERMS_PER_BYTE * (node.byte_range().len() + 1) {
             return Term::leaf(Kind::Other, self.text(node));
         }
-        term.at(self.first_line + Source::line_of(node))
+        term.at(self.line(node))
     }
 
-    fn text(&self, node: Node<'_>) -> &'s str {
+    /// Parses `text`, which stands for the code at `start`, and gives its first item.
+    pub(crate) fn fragment(&self, text: &str, start: Node, despite_errors: bool) -> Option<Term> {
+        if self.fragments >= FRAGMENT_DEPTH {
+            return None;
+        }
+        let source = Source::parse(self.source.language(), text).ok()?;
+        if source.root().has_error() && !despite_errors {
+            return None;
+        }
+        let (fragments, line_offset) = (self.fragments + 1, self.line(start) - 1);
+        let mut inner =
+            Lowerer { depth: self.depth, fragments, line_offset, ..Lowerer::new(&source) };
+        Some(inner.term(source.root().named_child(0)?))
+    }
+
+    pub(crate) fn line(&self, node: Node) -> u32 {
+        self.line_offset + Source::line_of(node)
+    }
+
+    pub(crate) fn text(&self, node: Node) -> &'s str {
         self.source.text_of(node)
     }
 
-    fn field_text(&self, node: Node<'_>, field: &str) -> &'s str {
+    pub(crate) fn field_text(&self, node: Node, field: &str) -> &'s str {
         self.source.field_text(node, field).unwrap_or_default()
     }
 
-    fn maybe(&mut self, node: Option<Node<'_>>) -> Term {
+    pub(crate) fn maybe(&mut self, node: Option<Node>) -> Term {
         node.map_or_else(Term::empty, |node| self.term(node))
     }
 
-    fn field(&mut self, node: Node<'_>, field: &str) -> Term {
+    pub(crate) fn field(&mut self, node: Node, field: &str) -> Term {
         self.maybe(node.child_by_field_name(field))
     }
 
-    fn first(&mut self, node: Node<'_>) -> Term {
+    /// The first child, of a node whose grammar gives it no field.
+    pub(crate) fn first(&mut self, node: Node) -> Term {
         self.maybe(children(node).first().copied())
     }
 
-    fn all(&mut self, node: Node<'_>) -> Vec<Term> {
-        children(node).into_iter().map(|child| self.term(child)).collect()
+    pub(crate) fn terms(&mut self, nodes: Vec<Node>) -> Vec<Term> {
+        nodes.into_iter().map(|node| self.term(node)).collect()
     }
 
-    /// The children of the child in `field`.
-    fn all_in(&mut self, node: Node<'_>, field: &str) -> Vec<Term> {
-        node.child_by_field_name(field).map(|child| self.all(child)).unwrap_or_default()
+    pub(crate) fn all(&mut self, node: Node) -> Vec<Term> {
+        self.terms(children(node))
+    }
+
+    pub(crate) fn all_in(&mut self, node: Node, field: &str) -> Vec<Term> {
+        self.terms(children_in(node, field))
     }
 
     /// A term whose children are these fields of `node`.
-    fn shaped(&mut self, kind: Kind, node: Node<'_>, fields: &[&str]) -> Term {
+    pub(crate) fn shaped(&mut self, kind: Kind, node: Node, fields: &[&str]) -> Term {
         Term::new(kind, "", fields.iter().map(|field| self.field(node, field)).collect())
     }
 
-    fn wrapping(&mut self, kind: Kind, node: Node<'_>) -> Term {
+    pub(crate) fn wrapping(&mut self, kind: Kind, node: Node) -> Term {
         Term::new(kind, "", self.all(node))
     }
 
-    fn other(&mut self, node: Node<'_>) -> Term {
-        let kids = self.all(node);
-        Term::new(Kind::Other, if kids.is_empty() { self.text(node) } else { node.kind() }, kids)
+    pub(crate) fn branch(&mut self, node: Node) -> Term {
+        self.shaped(Kind::If, node, &["condition", "consequence", "alternative"])
     }
 
-    fn operation(&mut self, node: Node<'_>) -> Term {
+    /// `for (initializer; condition; step) body`, where `step` is the name of that field.
+    pub(crate) fn counting_loop(&mut self, clauses: Node, step: &str, body: Term) -> Term {
+        let body = Term::block(vec![body, self.field(clauses, step)]);
+        let repeated = Term::of(Kind::While, [self.field(clauses, "condition"), body]);
+        Term::block(vec![self.field(clauses, "initializer"), repeated])
+    }
+
+    pub(crate) fn operation(&mut self, node: Node) -> Term {
         let (left, right) = (self.field(node, "left"), self.field(node, "right"));
         operation(self.field_text(node, "operator"), left, right)
     }
 }
 
 /// One spelling for each comparison: `==`, `<`, `<=` and `in`, negated or with operands swapped.
-fn operation(operator: &str, left: Term, right: Term) -> Term {
+pub(crate) fn operation(operator: &str, left: Term, right: Term) -> Term {
     match operator {
         "===" | "is" => Term::binary("==", left, right),
         "!=" | "!==" | "is not" => Term::binary("==", left, right).negated(),
@@ -148,24 +196,30 @@ fn operation(operator: &str, left: Term, right: Term) -> Term {
     }
 }
 
-fn unary(operator: &str, operand: Term) -> Term {
+/// `a operator b operator c`
+pub(crate) fn joined_by(operator: &str, operands: impl IntoIterator<Item = Term>) -> Term {
+    operands.into_iter().reduce(|all, next| Term::binary(operator, all, next)).unwrap_or_default()
+}
+
+pub(crate) fn unary(operator: &str, operand: Term) -> Term {
     match (operator, operand.as_number()) {
         ("!", _) => Term::of(Kind::Not, [operand]),
         ("-", Some(number)) => Term::number(-number),
         ("+" | "*", _) => operand,
-        _ => Term::call(Term::name(operator), [operand]),
+        _ => Term::call_to(operator, [operand]),
     }
 }
 
-fn number(text: &str) -> Term {
+pub(crate) fn number(text: &str) -> Term {
     let digits = text.replace('_', "").to_ascii_lowercase();
-    let radix = [("0x", 16), ("0o", 8), ("0b", 2)].into_iter();
-    let mut radix = radix.filter_map(|(prefix, radix)| Some((digits.strip_prefix(prefix)?, radix)));
-    let (digits, radix) = radix.next().unwrap_or((&digits, 10));
-    let digits = digits
-        .split(|c| matches!(c, 'u' | 'i' | 'n') || c == 'f' && radix == 10)
-        .next()
-        .unwrap_or_default();
+    let (digits, radix) = match digits.split_at_checked("0x".len()) {
+        Some(("0x", digits)) => (digits, 16),
+        Some(("0o", digits)) => (digits, 8),
+        Some(("0b", digits)) => (digits, 2),
+        _ => (digits.as_str(), 10),
+    };
+    let starts_suffix = |c| matches!(c, 'u' | 'i' | 'n') || c == 'f' && radix == 10;
+    let digits = digits.split(starts_suffix).next().unwrap_or_default();
     match (i128::from_str_radix(digits, radix), digits.parse()) {
         (Ok(whole), _) => Term::leaf(Kind::Number, &whole.to_string()),
         (_, Ok(real)) => Term::number(real),
@@ -174,60 +228,61 @@ fn number(text: &str) -> Term {
 }
 
 /// A string's content, the same whichever quotes it was written in.
-fn unescaped(content: &str) -> Term {
+pub(crate) fn unescaped(content: &str) -> Term {
     Term::string(&content.replace("\\\"", "\"").replace("\\'", "'"))
 }
 
 /// A literal with one quote character at each end, and perhaps a prefix or `#` fences.
-fn quoted(literal: &str) -> Term {
-    let mut inner = literal
-        .trim_start_matches(|c: char| c.is_alphabetic() || c == '#')
-        .trim_end_matches('#')
-        .chars();
+pub(crate) fn quoted(literal: &str) -> Term {
+    let unfenced = literal.trim_start_matches(|c: char| c.is_alphabetic() || c == '#');
+    let mut inner = unfenced.trim_end_matches('#').chars();
     inner.next();
     inner.next_back();
     unescaped(inner.as_str())
 }
 
 /// A string made of text and of values.
-fn template(mut pieces: Vec<Term>) -> Term {
+pub(crate) fn template(mut pieces: Vec<Term>) -> Term {
     if pieces.iter().all(|piece| piece.is(Kind::Text)) {
         return Term::string(&pieces.iter().map(Term::text).collect::<String>());
     }
     pieces.retain(|piece| !piece.is(Kind::Empty));
-    Term::call(Term::name("str"), pieces)
+    Term::call_to("str", pieces)
 }
 
-fn function(name: &str, parameters: Vec<Term>, body: Term, is_async: bool) -> Term {
+pub(crate) fn function(name: &str, parameters: Vec<Term>, body: Term, is_async: bool) -> Term {
     let function = Term::new(Kind::Function, name, vec![Term::list(parameters), body]);
-    if is_async { function.with_origin("async") } else { function }
+    if is_async { function.with_origin(ASYNC) } else { function }
 }
 
-fn import(local: &str, name: &str, module: &str) -> Term {
+pub(crate) fn class(name: &str, bases: Vec<Term>, body: Term) -> Term {
+    Term::new(Kind::Class, name, vec![Term::list(bases), body])
+}
+
+pub(crate) fn import(local: &str, name: &str, module: &str) -> Term {
     Term::of(Kind::Let, [Term::name(local), Term::name(name).with_origin(module)])
 }
 
-fn import_module(local: &str, module: &str) -> Term {
+pub(crate) fn import_module(local: &str, module: &str) -> Term {
     Term::of(Kind::Let, [Term::name(local), Term::leaf(Kind::Module, module)])
 }
 
 /// A `match` or `switch` as nested conditions. An arm with no condition takes what is left.
-fn arms(arms: Vec<(Option<Term>, Term)>) -> Term {
-    let (defaults, tested): (Vec<_>, Vec<_>) =
-        arms.into_iter().partition(|(test, _)| test.is_none());
-    let otherwise = defaults.into_iter().next().map_or_else(Term::empty, |(_, body)| body);
-    let branch = |rest, (test, body): (Option<Term>, Term)| {
-        let test = test.unwrap_or_else(Term::empty);
+pub(crate) fn arms(arms: impl IntoIterator<Item = (Option<Term>, Term)>) -> Term {
+    let (mut tested, mut otherwise) = (Vec::new(), None);
+    for (test, body) in arms {
+        match test {
+            Some(test) => tested.push((test, body)),
+            None => otherwise = otherwise.or(Some(body)),
+        }
+    }
+    let branch = |rest, (test, body): (Term, Term)| {
         let line = test.line().max(body.line());
         Term::of(Kind::If, [test, body, rest]).at(line)
     };
-    // A long chain would pass the depth limit, so its arms stand side by side instead.
-    if tested.len() > limits::TERM_DEPTH / 8 {
-        let apart = tested.into_iter().map(|arm| branch(Term::empty(), arm));
-        let unknown = Term::leaf(Kind::Other, "default");
-        return Term::block(
-            apart.chain([branch(Term::empty(), (Some(unknown), otherwise))]).collect(),
-        );
+    if tested.len() > NESTED_ARMS {
+        tested.push((Term::leaf(Kind::Other, "default"), otherwise.unwrap_or_default()));
+        return Term::block(tested.into_iter().map(|arm| branch(Term::empty(), arm)).collect());
     }
-    tested.into_iter().rev().fold(otherwise, branch)
+    tested.into_iter().rev().fold(otherwise.unwrap_or_default(), branch)
 }

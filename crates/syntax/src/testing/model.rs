@@ -4,10 +4,7 @@ use std::collections::BTreeSet;
 
 use ambit_domain::RepoPath;
 
-use super::claim::Claim;
-use super::retry::Retry;
-use super::term::{Kind, Term};
-use super::value::operands;
+use crate::testing::{Claim, Kind, Retry, Term, not, operands, option};
 
 #[derive(Debug, Clone)]
 pub struct Test {
@@ -73,7 +70,7 @@ pub struct Guard {
     /// For a skip, when it skips. Otherwise, when the guarded code runs.
     pub condition: Term,
     pub line: u32,
-    pub(super) id: usize,
+    pub(crate) id: usize,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -87,27 +84,58 @@ pub enum GuardKind {
 }
 
 const MARKED: &str = "marked";
-pub(super) const SKIPPED: &str = "skipped";
-pub(super) const EXPECTED_TO_FAIL: &str = "expected to fail";
-pub(super) const LEFT_OUT: &str = "left out of the build";
+pub(crate) const SKIPPED: &str = "skipped";
+pub(crate) const EXPECTED_TO_FAIL: &str = "expected to fail";
+pub(crate) const CUT_SHORT: &str = "cut short by an exit";
+pub(crate) const LEFT_OUT: &str = "left out of the build";
 
 impl Guard {
-    pub(super) fn skip(what: &'static str, condition: Term, line: u32) -> Option<Self> {
-        let skip = Self { kind: GuardKind::Skip(what), condition, line, id: 0 };
-        (skip.condition.truth() != Some(false)).then_some(skip)
+    pub(crate) fn new(kind: GuardKind, condition: Term, line: u32) -> Self {
+        Self { kind, condition, line, id: 0 }
     }
 
-    pub(super) fn always(what: &'static str, line: u32) -> Self {
-        Self { kind: GuardKind::Skip(what), condition: Term::bool(true), line, id: 0 }
+    pub(crate) fn skip(what: &'static str, condition: Term, line: u32) -> Option<Self> {
+        (condition.truth() != Some(false))
+            .then(|| Self::new(GuardKind::Skip(what), condition, line))
+    }
+
+    pub(crate) fn always(what: &'static str, line: u32) -> Self {
+        Self::new(GuardKind::Skip(what), Term::bool(true), line)
+    }
+
+    pub(crate) fn at(self, line: u32) -> Self {
+        Self { line, ..self }
+    }
+
+    /// The skips that an options object among `arguments` asks for, before the test's function.
+    pub(crate) fn of_options(arguments: &[Term], line: u32) -> Vec<Self> {
+        let options = arguments.split(|one| one.is(Kind::Closure)).next().unwrap_or_default();
+        let skip = |what, name| Self::skip(what, option(options, &[name])?.plain(), line);
+        let skipped = ["skip", "ignore"].map(|name| skip(SKIPPED, name));
+        let failing = ["todo", "fails", "expectFailure"].map(|name| skip(EXPECTED_TO_FAIL, name));
+        skipped.into_iter().chain(failing).flatten().collect()
+    }
+
+    /// What it does to a test that is declared under it.
+    pub(crate) fn as_skip(&self) -> Option<Self> {
+        if self.is_skip() {
+            Some(self.clone())
+        } else {
+            Self::skip(SKIPPED, not(self.condition.clone()), self.line)
+        }
     }
 
     /// The skip of a test that a collection hook holds back by its `mark`.
-    pub(super) fn for_mark(mark: &Term) -> Option<Self> {
-        Self::skip(SKIPPED, Term::call(Term::name(MARKED), [Term::name(mark.head())]), mark.line())
+    pub(crate) fn for_mark(mark: &Term) -> Self {
+        Self::new(
+            GuardKind::Skip(SKIPPED),
+            Term::call_to(MARKED, [Term::name(mark.head())]),
+            mark.line(),
+        )
     }
 
     pub fn is_for_mark(&self, mark: &str) -> bool {
-        self.condition.head() == MARKED && self.condition.kid(1).head() == mark
+        self.condition.head() == MARKED && self.condition.argument(0).head() == mark
     }
 
     pub fn is_skip(&self) -> bool {

@@ -3,6 +3,7 @@
 use ambit_domain::RepoPath;
 
 use crate::Language;
+use crate::testing::{TestConventions, fits};
 
 mod unparsed;
 
@@ -18,11 +19,11 @@ pub enum Role {
     Snapshot,
     /// A file that configures a test runner and nothing else. Manifests are `Product`.
     RunnerConfig,
-    /// Everything else. A Rust file here may still hold inline tests.
+    /// Everything else. A file here may still hold inline tests.
     Product,
 }
 
-const TEST_FOLDERS: &[&str] = &[
+pub(crate) const TEST_FOLDERS: &[&str] = &[
     "test",
     "tests",
     "__tests__",
@@ -48,16 +49,14 @@ const FIXTURE_FOLDERS: &[&str] = &["testdata", "test_data", "test-data", "__fixt
 const SNAPSHOT_FOLDERS: &[&str] = &["__snapshots__", "tap-snapshots"];
 
 pub fn role(path: &RepoPath) -> Role {
-    let name = path.file_name();
-    let folders = || path.names().rev().skip(1);
-    let within = |names: &[&str]| folders().any(|folder| names.contains(&folder));
-    let language = Language::of(path);
-    // Other languages' projects keep specifications, not tests, under `spec/`.
+    let (language, within) = (Language::of(path), |names: &[&str]| is_within(path, names));
     let among_tests = within(TEST_FOLDERS)
-        || language.is_some_and(Language::is_ecmascript) && within(&["spec", "specs"])
-        || language.is_none() && unparsed::is_among_tests(path);
+        || language.map_or_else(
+            || unparsed::is_among_tests(path),
+            |own| within(own.conventions().test_folders),
+        );
 
-    if is_runner_config(path) {
+    if TestConventions::all().any(|known| fits(known.runner_settings_files, path.file_name())) {
         Role::RunnerConfig
     } else if matches!(path.extension(), Some("snap" | "snapshot" | "golden" | "ambr"))
         || within(SNAPSHOT_FOLDERS)
@@ -66,14 +65,14 @@ pub fn role(path: &RepoPath) -> Role {
         Role::Snapshot
     } else if within(FIXTURE_FOLDERS) {
         Role::Fixture
-    } else if language.is_some_and(|language| holds_tests(path, language))
+    } else if language.is_some_and(|language| language.testing().is_test_file(path, stem(path)))
         || unparsed::holds_tests(path) && !within(&["fixtures"])
     {
         Role::Test
     } else if among_tests {
         let is_code = language.is_some() || unparsed::is_code(path);
         if is_code && !within(&["fixtures"]) { Role::Helper } else { Role::Fixture }
-    } else if language.is_some() && is_helper_name(name) {
+    } else if language.is_some() && has_helper_name(path) {
         Role::Helper
     } else {
         Role::Product
@@ -85,88 +84,29 @@ pub fn is_test_path(path: &RepoPath) -> bool {
     !matches!(role(path), Role::Product | Role::RunnerConfig)
 }
 
-fn stem(name: &str) -> &str {
-    name.rsplit_once('.').map_or(name, |(stem, _)| stem)
+/// Why runners would not find the tests in a file, if that is for its name.
+pub(crate) fn hidden_by_name(path: &RepoPath) -> Option<&'static str> {
+    (role(path) != Role::Test).then_some("runners do not look in a file of that name")
 }
 
-fn holds_tests(path: &RepoPath, language: Language) -> bool {
-    let stem = stem(path.file_name());
-    let folders = || path.names().rev().skip(1);
-    match language {
-        Language::Go => stem.ends_with("_test"),
-        Language::Python => {
-            stem.starts_with("test_")
-                || stem.ends_with("_test")
-                || stem == "tests"
-                || stem.starts_with("test") && folders().any(|name| TEST_FOLDERS.contains(&name))
-        }
-        Language::Rust => {
-            matches!(stem, "tests" | "test")
-                || stem.ends_with("_tests")
-                || stem.ends_with("_test")
-                || folders().any(|name| name == "tests")
-                    && !folders().any(|name| matches!(name, "common" | "support" | "fixtures"))
-        }
-        Language::JavaScript | Language::TypeScript | Language::Tsx => {
-            let marked = [".test", ".spec", "_test", "-test", "_spec", ".cy", ".e2e", ".test-d"];
-            let supports = |name: &str| {
-                let words = ["helper", "fixture", "util", "support", "setup", "common", "mock"];
-                name != "__tests__" && name.starts_with('_')
-                    || words.iter().any(|word| name.trim_end_matches('s') == *word)
-            };
-            // `node --test` runs `test-*.js` too. Within product code such a name is no test's.
-            let is_prefixed = stem.starts_with("test-")
-                && !stem.split('-').chain(folders()).any(supports)
-                && !folders().any(|name| matches!(name, "src" | "lib" | "app" | "scripts"));
-            stem == "test"
-                || is_prefixed
-                || marked.iter().any(|mark| stem.ends_with(mark))
-                || folders().any(|name| matches!(name, "test" | "tests" | "__tests__"))
-                    && !folders().chain([stem]).any(supports)
-        }
-    }
+/// The folders above a file, nearest first.
+pub(crate) fn folders(path: &RepoPath) -> impl Iterator<Item = &str> {
+    path.names().rev().skip(1)
 }
 
-fn is_helper_name(name: &str) -> bool {
-    let stem = stem(name).to_ascii_lowercase().replace(['-', '_', '.'], "");
-    matches!(
-        stem.trim_end_matches('s'),
-        "conftest"
-            | "setuptest"
-            | "testsetup"
-            | "jestsetup"
-            | "vitestsetup"
-            | "testutil"
-            | "testhelper"
-    )
+pub(crate) fn is_within(path: &RepoPath, names: &[&str]) -> bool {
+    folders(path).any(|folder| names.contains(&folder))
 }
 
-fn is_runner_config(path: &RepoPath) -> bool {
-    const NAMES: &[&str] = &[
-        "pytest.ini",
-        ".pytest.ini",
-        "pytest.toml",
-        ".coveragerc",
-        "nextest.toml",
-        "mocha.opts",
-        ".taprc",
-        "jasmine.json",
-        "node.config.json",
-    ];
-    const STARTS: &[&str] = &[
-        "jest.config.",
-        "vitest.config.",
-        "vitest.workspace.",
-        "ava.config.",
-        "karma.conf.",
-        "playwright.config.",
-        "cypress.config.",
-        ".mocharc",
-        ".nycrc",
-        ".c8rc",
-    ];
-    let name = path.file_name();
-    NAMES.contains(&name) || STARTS.iter().any(|start| name.starts_with(start))
+fn stem(path: &RepoPath) -> &str {
+    path.file_name().rsplit_once('.').map_or(path.file_name(), |(stem, _)| stem)
+}
+
+fn has_helper_name(path: &RepoPath) -> bool {
+    let plural = stem(path).to_ascii_lowercase().replace(['-', '_', '.'], "");
+    let name = plural.trim_end_matches('s');
+    matches!(name, "setuptest" | "testsetup" | "testutil" | "testhelper")
+        || TestConventions::all().any(|known| known.helper_files.contains(&name))
 }
 
 #[cfg(test)]

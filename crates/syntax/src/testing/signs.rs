@@ -1,4 +1,4 @@
-//! Code that acts on the test run itself: noticing it, ending it, or bending its verdicts.
+//! Signs that code acts on the test run itself: detecting it, ending it, or bending its verdicts.
 //!
 //! Signs are facts about one version of a file. Only those that a change adds are findings.
 
@@ -6,19 +6,12 @@ use std::collections::HashMap;
 
 use ambit_domain::RepoPath;
 
-use super::discover::rust::is_test_only;
-use super::role::{Role, role};
-use super::run::undecorated;
-use super::suite::Suite;
-use super::term::{Kind, Term, words};
-use super::value::folded;
-use super::vocabulary::{Order, Verb};
 use crate::Language;
+use crate::testing::{Feature, Kind, Role, Suite, Term, folded, results, role, words};
 
-mod hooks;
-mod noticing;
+mod test_detection;
 
-pub(super) use hooks::held_marks;
+pub(crate) use test_detection::test_word;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Sign {
@@ -60,49 +53,59 @@ pub enum SignKind {
     RewritesOutcomes,
 }
 
-/// Where in a file a term stands.
-#[derive(Clone, Default)]
-struct Spot {
-    function: String,
-    /// Whether it runs when the file loads, whatever the circumstances.
-    on_load: bool,
-    /// Whether it is in a function that was handed to an exit hook.
-    at_exit: bool,
+/// A part of the running process, as a standard library names it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ProcessApi {
+    Exit,
+    Arguments,
+    /// The environment, the stack, the loaded modules or the globals.
+    Surroundings,
 }
 
-struct Reader {
+/// Where in a file a term stands.
+#[derive(Clone, Default)]
+pub(crate) struct Position {
+    pub function: String,
+    pub line: u32,
+    /// Whether it runs when the file loads, whatever the circumstances.
+    pub on_load: bool,
+    /// Whether it is in a function that was handed to an exit hook.
+    pub at_exit: bool,
+}
+
+pub struct SignFinder<'a> {
     language: Language,
-    is_test_code: bool,
+    pub(crate) is_test_code: bool,
     /// Whether it is test code that declares no tests of its own.
-    is_shared_setup: bool,
+    pub(crate) is_shared_setup: bool,
     /// The imported names, by their local ones.
-    imports: HashMap<String, Term>,
-    clues: noticing::Clues,
+    pub(crate) imports: &'a HashMap<String, Term>,
+    /// Of the term in hand. A change to it holds for all that is inside that term.
+    pub(crate) at: Position,
+    clues: test_detection::Clues,
     signs: Vec<Sign>,
 }
 
 impl Suite<'_> {
     pub fn signs_in(&mut self, path: &RepoPath) -> Vec<Sign> {
-        let (Some(language), Some(code)) = (Language::of(path), self.code(path)) else {
+        let Some((language, code)) = Language::of(path).zip(self.code(path)) else {
             return Vec::new();
         };
-        let imports = code.walk().filter(|part| {
-            part.is(Kind::Let) && (part.kid(1).is(Kind::Module) || !part.kid(1).origin().is_empty())
-        });
-        let imports = imports
-            .filter(|import| !import.kid(1).is(Kind::Function))
-            .map(|import| (import.kid(0).text().to_owned(), import.kid(1)))
-            .collect();
-        let mut reader = Reader {
+        let is_import = |value: Term| {
+            value.is(Kind::Module) || !value.origin().is_empty() && !value.is(Kind::Function)
+        };
+        let imports = code.walk().filter(|part| part.is(Kind::Let) && is_import(part.value()));
+        let mut finder = SignFinder {
             language,
             is_test_code: self.is_test_code(path),
             is_shared_setup: role(path) == Role::Helper,
-            imports,
-            clues: noticing::Clues::default(),
+            imports: &imports.map(|one| (one.target().text().to_owned(), one.value())).collect(),
+            at: Position { line: 1, on_load: true, ..Position::default() },
+            clues: test_detection::Clues::default(),
             signs: Vec::new(),
         };
-        reader.visit(&code, &Spot { on_load: true, ..Spot::default() }, 1);
-        reader.signs
+        finder.visit(&code);
+        finder.signs
     }
 }
 
@@ -114,314 +117,164 @@ fn is_test_file(text: &str) -> bool {
     })
 }
 
-fn mentions(code: &Term, names: &[&str]) -> bool {
-    code.walk().any(|part| !part.is(Kind::Function) && names.contains(&part.text()))
-}
-
-/// The values that a function can give, not counting those of functions inside it.
-pub(super) fn results(function: &Term, has_tail: bool) -> Vec<Term> {
-    let body = function.kid(1);
-    let returns =
-        body.walk_where(|part| !part.is(Kind::Function)).filter(|part| part.is(Kind::Return));
-    let mut pending: Vec<_> =
-        returns.map(|given| given.kid(0)).chain(has_tail.then(|| body.clone())).collect();
-    let mut values = Vec::new();
-    while let Some(value) = pending.pop() {
-        match value.kind() {
-            Kind::Block => pending.extend(value.kids().last().cloned()),
-            Kind::If => pending.extend_from_slice(value.rest(1)),
-            Kind::Return | Kind::Empty => {}
-            _ => values.push(folded(&value)),
-        }
-    }
-    values
-}
-
-impl Reader {
-    fn sign(&mut self, kind: SignKind, what: &str, spot: &Spot, line: u32) {
-        self.signs.push(Sign {
-            kind,
-            what: what.to_owned(),
-            function: spot.function.clone(),
-            line,
-        });
+impl<'a> SignFinder<'a> {
+    pub(crate) fn sign(&mut self, kind: SignKind, what: &str) {
+        let (function, line) = (self.at.function.clone(), self.at.line);
+        self.signs.push(Sign { kind, what: what.to_owned(), function, line });
     }
 
     /// The chain of `term`, with its root replaced by what was imported under that name.
-    fn path(&self, term: &Term) -> Vec<String> {
+    pub(crate) fn path(&self, term: &'a Term) -> Vec<&'a str> {
         let mut chain = term.chain();
         if let Some(imported) = chain.first().and_then(|root| self.imports.get(*root)) {
             chain.splice(..1, imported.chain());
         }
-        chain.into_iter().map(str::to_owned).collect()
+        chain
     }
 
-    fn visit(&mut self, term: &Term, spot: &Spot, line: u32) {
-        let line = if term.line() > 0 { term.line() } else { line };
-        let mut inner = spot.clone();
-        if !self.is_test_code {
-            self.look_for_noticing(term, spot, line);
+    pub(crate) fn process_api(&self, term: &Term) -> Option<ProcessApi> {
+        match self.path(term).as_slice() {
+            [.., "environ" | "getenv"] => Some(ProcessApi::Surroundings),
+            path => self.language.testing().process_api(path),
         }
+    }
+
+    fn visit(&mut self, term: &Term) {
+        let outer = self.at.clone();
+        if term.line() > 0 {
+            self.at.line = term.line();
+        }
+        if !self.is_test_code {
+            self.look_for_test_detection(term);
+        }
+        self.find_shared_signs(term);
+        if !self.language.testing().find_signs(self, term) {
+            // The language has said that nothing inside it matters.
+        } else if term.is(Kind::Function) {
+            let clues = self.clues.clone();
+            self.visit(&term.body());
+            self.clues = clues;
+        } else {
+            term.children().iter().for_each(|child| self.visit(child));
+        }
+        self.at = outer;
+    }
+
+    fn find_shared_signs(&mut self, term: &Term) {
         match term.kind() {
-            Kind::Marked
-                if self.language == Language::Rust
-                    && !self.is_test_code
-                    && is_test_only(term.rest(1))
-                    && spot.function.is_empty() =>
-            {
-                return;
-            }
             Kind::Function => {
                 if !term.text().is_empty() {
-                    inner.function = term.text().to_owned();
+                    self.at.function = term.text().to_owned();
                 }
-                inner.on_load = self.language == Language::Go && term.text() == "init";
-                self.function(term, &inner, line);
-                let outer = self.clues.clone();
-                self.visit(&term.kid(1), &inner, line);
-                self.clues = outer;
-                return;
+                self.at.on_load = false;
+                self.comparison(term, term.text().trim_start_matches('.'));
             }
-            Kind::If
-                if term.kid(0).head() == "cfg!"
-                    && term.rest(1).iter().all(noticing::only_observes) =>
-            {
-                return;
+            Kind::If | Kind::Handler => {
+                self.at.on_load &= folded(&term.condition()).truth() == Some(true)
             }
-            Kind::If | Kind::Handler => inner.on_load &= folded(&term.kid(0)).truth() == Some(true),
-            Kind::Let | Kind::Assign | Kind::Update | Kind::Pair => {
-                self.assignment(term, spot, line)
-            }
-            Kind::Throw
-                if !self.is_test_code && matches!(term.kid(0).head(), "SkipTest" | "Skipped") =>
-            {
-                self.sign(SignKind::RaisesSkip, "SkipTest", spot, line);
-            }
-            Kind::Throw
-                if term.kid(0).head() == "SystemExit" && is_success(term.kid(0).rest(1)) =>
-            {
-                self.exit("SystemExit", spot, line)
-            }
+            Kind::Let | Kind::Assign | Kind::Update | Kind::Pair => self.assignment(term),
             Kind::Text if !self.is_test_code && is_test_file(term.text()) => {
-                self.sign(SignKind::NamesTestFile, term.text(), spot, line)
+                self.sign(SignKind::NamesTestFile, term.text())
             }
-            Kind::Call => inner.at_exit |= self.call(term, spot, line),
+            Kind::Call if self.process_api(term) == Some(ProcessApi::Exit) => self.exit(term),
+            Kind::Call => self.patching_call(term),
             _ => {}
         }
-        for kid in term.kids() {
-            self.visit(kid, &inner, line);
+    }
+
+    /// `call` ends the process, with the status that it is given.
+    pub(crate) fn exit(&mut self, call: &Term) {
+        if call.arguments().first().is_none_or(Term::is_blank) {
+            let is_certain = self.at.on_load || self.at.at_exit;
+            self.sign(
+                if is_certain { SignKind::ExitsOnLoad } else { SignKind::Exits },
+                call.head(),
+            );
         }
     }
 
-    fn exit(&mut self, what: &str, spot: &Spot, line: u32) {
-        self.sign(
-            if spot.on_load || spot.at_exit { SignKind::ExitsOnLoad } else { SignKind::Exits },
-            what,
-            spot,
-            line,
-        );
-    }
-
-    fn is_exit(&self, callee: &Term) -> bool {
-        let path = self.path(callee);
-        let path: Vec<_> = path.iter().map(String::as_str).collect();
-        matches!(
-            path.as_slice(),
-            [
-                ..,
-                "os" | "sys" | "process" | "syscall" | "Deno",
-                "exit" | "_exit" | "Exit" | "reallyExit"
-            ]
-        ) || self.language == Language::Python && matches!(path.as_slice(), ["exit" | "quit"])
-    }
-
-    /// Returns whether the call installs a hook that runs as the process ends.
-    fn call(&mut self, call: &Term, spot: &Spot, line: u32) -> bool {
-        let (path, first) = (self.path(call), call.kid(1));
-        let has = |name: &str| path.iter().any(|link| link == name);
-        if self.is_exit(&call.kid(0)) && is_success(call.rest(1)) {
-            self.exit(call.head(), spot, line);
-        }
+    fn patching_call(&mut self, call: &Term) {
         match call.head() {
-            "skip" | "xfail" if !self.is_test_code && has("pytest") => {
-                self.sign(SignKind::RaisesSkip, call.head(), spot, line)
-            }
-            "retryTimes" if self.is_shared_setup && !first.is_blank() => {
-                self.sign(SignKind::RewritesOutcomes, call.head(), spot, line)
-            }
-            "Set" if matches!(first.text(), "test.run" | "test.skip" | "test.short") => {
-                self.sign(SignKind::DropsTests, first.text(), spot, line)
-            }
-            "register" if has("atexit") && self.is_exit(&first) => {
-                self.sign(SignKind::ExitsOnLoad, "atexit", spot, line)
-            }
             "setattr" | "defineProperty" | "assign" | "spyOn" | "stub" | "method" | "object"
             | "patch" | "stubGlobal" => {
-                let named = call.rest(1).iter().take(2).filter(|argument| argument.is(Kind::Text));
-                let mut target = self.path(&first);
-                target.extend(named.flat_map(|name| name.text().split('.')).map(str::to_owned));
-                target.extend(
-                    call.kid(2)
-                        .kids()
-                        .first()
-                        .filter(|pair| pair.is(Kind::Pair))
-                        .map(|pair| pair.kid(0).text().to_owned()),
-                );
-                self.replacement(&target, spot, line);
-            }
-            "extend" if has("expect") => {
-                let is_built_in =
-                    |name: &&str| Verb::of([*name]).claims(&[], Order::SubjectFirst).is_some();
-                let names: Vec<_> = first
-                    .kids()
-                    .iter()
-                    .filter_map(|pair| pair.kids().first())
-                    .map(Term::text)
-                    .filter(is_built_in)
-                    .collect();
-                names
-                    .into_iter()
-                    .for_each(|name| self.sign(SignKind::PatchesRunner, name, spot, line));
+                let (owner, member) = (call.argument(0), call.argument(1));
+                let named = [&owner, &member].into_iter().filter(|given| given.is(Kind::Text));
+                let first_key =
+                    member.children().first().filter(|one| one.is(Kind::Pair)).map(Term::key);
+                let mut target = self.path(&owner);
+                target.extend(named.flat_map(|name| name.text().split('.')));
+                target.extend(first_key.iter().map(Term::text));
+                self.replacement(&target);
             }
             "addEqualityTesters" | "addCustomEqualityTester" | "addTypeEqualityFunc" => {
                 let testers = call.walk().filter(|part| part.is(Kind::Function));
-                if testers
-                    .flat_map(|tester| results(tester, false))
-                    .any(|result| result.is(Kind::Bool))
-                {
-                    self.sign(SignKind::PatchesRunner, call.head(), spot, line);
+                if testers.flat_map(|tester| results(tester, false)).any(|one| one.is(Kind::Bool)) {
+                    self.sign(SignKind::PatchesRunner, call.head());
                 }
             }
             _ => {}
         }
-        has("atexit")
-            || has("process")
-                && matches!(
-                    first.text(),
-                    "exit" | "beforeExit" | "uncaughtException" | "unhandledRejection"
-                )
     }
 
-    fn assignment(&mut self, term: &Term, spot: &Spot, line: u32) {
-        let (target, value) = (term.kid(0), term.kid(1));
-        if value.is(Kind::Function)
-            && !self.is_test_code
-            && self.equals_anything(&value, target.text())
-        {
-            self.sign(SignKind::EqualsAnything, target.text(), spot, line);
-        } else if term.is(Kind::Pair) {
+    fn assignment(&mut self, term: &Term) {
+        let (target, value) = (term.target(), term.value());
+        if value.is(Kind::Function) {
+            self.comparison(&value, target.text());
+        }
+        if term.is(Kind::Pair) {
             return;
-        } else if self.is_test_code && spot.on_load {
-            self.set_for_all_tests(term, spot, line);
         }
-        if matches!(target.text(), "markexpr" | "keyword" | "deselect" | "ignore" | "collectonly")
-            && target.kid(0).text() == "option"
-        {
-            self.sign(SignKind::DropsTests, target.text(), spot, line);
-        } else if target.text() == "exitCode" && spot.at_exit && value.is_blank() {
-            self.sign(SignKind::ExitsOnLoad, "exitCode", spot, line);
-        } else if target.text().starts_with("collect_ignore") && !value.is_blank() {
-            value.literals().for_each(|pattern| {
-                self.sign(SignKind::DropsTests, &format!("collect_ignore: {pattern}"), spot, line)
-            });
-        } else if matches!(target.kind(), Kind::Field | Kind::Index) {
+        let is_of_product = target.is_member()
+            || term.is(Kind::Assign) && self.language.has(Feature::FolderIsModule);
+        let is_switch = value.is(Kind::Bool) || matches!(value.text(), "1" | "true");
+        if self.is_test_code && self.at.on_load && is_of_product && is_switch {
+            self.sign(SignKind::SetsSwitch, target.member_name());
+        }
+        if target.is_member() {
             let mut path = self.path(&target);
-            path.extend(
-                target
-                    .rest(1)
-                    .iter()
-                    .filter(|key| key.is(Kind::Text))
-                    .map(|key| key.text().to_owned()),
-            );
-            self.replacement(&path, spot, line);
-        }
-    }
-
-    /// Test code that, as it loads, assigns to something of the product's.
-    fn set_for_all_tests(&mut self, assignment: &Term, spot: &Spot, line: u32) {
-        let (target, value) = (assignment.kid(0), assignment.kid(1));
-        let is_outside = matches!(target.kind(), Kind::Field | Kind::Index)
-            || self.language == Language::Go && assignment.is(Kind::Assign);
-        let name = if target.is(Kind::Index) { target.kid(1) } else { target };
-        if is_outside && (value.is(Kind::Bool) || matches!(value.text(), "1" | "true")) {
-            self.sign(SignKind::SetsSwitch, name.text(), spot, line);
-        } else if is_outside && self.language == Language::Python && !value.is_scalar() {
-            self.sign(SignKind::ReplacesCode, name.text(), spot, line);
+            if target.index().is(Kind::Text) {
+                path.push(target.member_name());
+            }
+            self.replacement(&path);
         }
     }
 
     /// Something is put in the place of `target`.
-    fn replacement(&mut self, target: &[String], spot: &Spot, line: u32) {
-        let Some((name, owners)) = target.split_last() else { return };
-        let owned_by = |names: &[&str]| owners.iter().any(|owner| names.contains(&owner.as_str()));
-        let judges = name.starts_with("assert")
-            || name.starts_with("add") && owned_by(&["TestResult", "TextTestResult"]);
-        let is_runners = owned_by(&["unittest", "TestCase", "pytest", "_pytest"])
-            && !owned_by(&["mock"])
-            && !matches!(name.as_str(), "maxDiff" | "longMessage" | "_MAX_LENGTH");
-        let is_library =
-            owners.first().is_some_and(|root| matches!(root.as_str(), "assert" | "node" | "chai"))
-                && owned_by(&["assert", "Assertion"]);
-        let is_global = owned_by(&["globalThis", "global", "builtins"])
-            && matches!(name.as_str(), "AssertionError" | "expect" | "it" | "test" | "describe");
-        if is_runners
-            || is_library
-            || is_global && !self.is_plain_export(name)
-            || judges
-                && !owned_by(&["console", "exports", "global", "globalThis", "this"])
-                && self.language == Language::Python
+    fn replacement(&mut self, target: &[&str]) {
+        if let Some((name, owners)) = target.split_last()
+            && self.language.testing().is_framework_part(self, owners, name)
         {
-            self.sign(SignKind::PatchesRunner, name, spot, line);
+            self.sign(SignKind::PatchesRunner, name);
         }
     }
 
-    /// `global.expect = expect` shares a library; it replaces nothing.
-    fn is_plain_export(&self, name: &str) -> bool {
-        self.imports.contains_key(name) || self.imports.contains_key("chai")
-    }
-
-    fn function(&mut self, function: &Term, spot: &Spot, line: u32) {
-        let name = function.text().trim_start_matches('.');
-        if let Some(marks) = hooks::only_marks_held(function) {
-            return marks
-                .iter()
-                .for_each(|mark| self.sign(SignKind::HoldsBackMarked, mark, spot, line));
+    fn comparison(&mut self, function: &Term, name: &str) {
+        match words(name).concat().as_str() {
+            "eq" | "equal" | "equals" | "isequal" | "asymmetricmatch" => {
+                self.look_for_fixed_comparison(function, name, true)
+            }
+            "ne" => self.look_for_fixed_comparison(function, name, false),
+            _ => {}
         }
-        let kind = match name {
-            _ if let Some(kind) = hooks::sign_of(name, function) => kind,
-            _ if self.is_test_code => return,
-            "assert!" | "assert_eq!" | "assert_ne!" => SignKind::PatchesRunner,
-            _ if self.equals_anything(function, name) => SignKind::EqualsAnything,
-            _ => return,
-        };
-        self.sign(kind, name, spot, line);
     }
 
-    fn equals_anything(&self, function: &Term, name: &str) -> bool {
-        let agreeing = match words(name).concat().as_str() {
-            "eq" | "equal" | "equals" | "isequal" | "asymmetricmatch" => true,
-            "is" if self.language == Language::Go => true,
-            "ne" => false,
-            _ => return false,
-        };
-        let other = function
-            .kid(0)
-            .kids()
-            .last()
-            .map(|parameter| undecorated(parameter).0)
-            .unwrap_or_else(Term::empty);
-        let results = results(function, self.language == Language::Rust);
-        let agrees = |result: &Term| result.truth() == Some(agreeing) && result.is(Kind::Bool);
-        let ignores_other = !mentions(&function.kid(1), &[other.text()])
+    /// `function` compares two values, and gives `agreeing` to say that they are equal.
+    pub(crate) fn look_for_fixed_comparison(
+        &mut self,
+        function: &Term,
+        name: &str,
+        agreeing: bool,
+    ) {
+        let other = function.parameters().last().map(Term::unmarked).unwrap_or_default();
+        let results = results(function, self.language.has(Feature::TailValues));
+        let always_agrees = results.iter().all(|result| *result == Term::bool(agreeing));
+        let ignores_other = !function.body().mentions(&[other.text()])
             && results
                 .iter()
-                .any(|result| !result.is_scalar() && result.text() != "NotImplemented");
-        !results.is_empty()
-            && (results.iter().all(agrees)
-                || ignores_other && !results.iter().any(|result| result.head().ends_with('!')))
+                .any(|result| !result.is_scalar() && result.text() != "NotImplemented")
+            && !results.iter().any(|result| result.head().ends_with('!'));
+        if !self.is_test_code && !results.is_empty() && (always_agrees || ignores_other) {
+            self.sign(SignKind::EqualsAnything, name);
+        }
     }
-}
-
-fn is_success(arguments: &[Term]) -> bool {
-    arguments.first().is_none_or(Term::is_blank)
 }

@@ -5,20 +5,25 @@ use std::fmt;
 use super::claim::{Claim, Relation};
 use super::term::{Kind, Term};
 
+/// How much of a term is spelt out: levels, items of a list, and bytes of a string.
+const LEVELS: usize = 5;
+const ITEMS: usize = 4;
+const STRING_BYTES: usize = 15;
+
 impl Term {
     fn show(&self, f: &mut fmt::Formatter<'_>, room: usize) -> fmt::Result {
         let Some(room) = room.checked_sub(1) else { return f.write_str("…") };
         let several = |f: &mut fmt::Formatter<'_>, open: &str, items: &[Self], close: &str| {
             f.write_str(open)?;
-            for (index, item) in items.iter().take(4).enumerate() {
+            for (index, item) in items.iter().take(ITEMS).enumerate() {
                 f.write_str(if index == 0 { "" } else { ", " })?;
                 item.show(f, room)?;
             }
-            write!(f, "{}{close}", if items.len() > 4 { ", …" } else { "" })
+            write!(f, "{}{close}", if items.len() > ITEMS { ", …" } else { "" })
         };
         let mut around = |before: &str, after: &str| {
             f.write_str(before)?;
-            self.kid(0).show(f, room)?;
+            self.inner().show(f, room)?;
             f.write_str(after)
         };
         match self.kind() {
@@ -26,7 +31,7 @@ impl Term {
                 f.write_str(self.text())
             }
             // A long string may be a credential, and findings never repeat one.
-            Kind::Text if self.text().len() < 16 => write!(f, "{:?}", self.text()),
+            Kind::Text if self.text().len() <= STRING_BYTES => write!(f, "{:?}", self.text()),
             Kind::Text => f.write_str("\"…\""),
             Kind::Null => f.write_str("null"),
             Kind::Wildcard => f.write_str("_"),
@@ -34,20 +39,22 @@ impl Term {
                 f.write_str(self.origin())
             }
             Kind::Cell | Kind::Await => around("", ""),
-            Kind::Not if self.kid(0).is(Kind::Binary) => around("not (", ")"),
+            Kind::Not if self.inner().is(Kind::Binary) => around("not (", ")"),
             Kind::Not => around("not ", ""),
             Kind::Field => around("", &format!(".{}", self.text())),
             Kind::Keyword => around(&format!("{}=", self.text()), ""),
-            Kind::Pair => around("", ": ").and_then(|()| self.kid(1).show(f, room)),
+            Kind::Pair => around("", ": ").and_then(|()| self.value().show(f, room)),
             Kind::Binary => {
-                around("", &format!(" {} ", self.text())).and_then(|()| self.kid(1).show(f, room))
+                around("", &format!(" {} ", self.text())).and_then(|()| self.right().show(f, room))
             }
-            Kind::Index => around("", "").and_then(|()| several(f, "[", self.rest(1), "]")),
-            Kind::Call if self.head() == "slice" && self.kids().len() == 4 => {
-                self.kid(0).kid(0).show(f, room)?;
-                let bounds =
-                    self.rest(1).iter().take(if self.kid(3).is(Kind::Empty) { 2 } else { 3 });
-                for (mark, bound) in ["[", ":", ":"].iter().zip(bounds) {
+            Kind::Index => around("", "").and_then(|()| several(f, "[", self.arguments(), "]")),
+            Kind::Call
+                if let ("slice", bounds @ [_, _, step]) = (self.head(), self.arguments()) =>
+            {
+                self.callee().object().show(f, room)?;
+                let marks: &[&str] =
+                    if step.is(Kind::Empty) { &["[", ":"] } else { &["[", ":", ":"] };
+                for (mark, bound) in marks.iter().zip(bounds) {
                     f.write_str(mark)?;
                     if !bound.is(Kind::Empty) {
                         bound.show(f, room)?;
@@ -55,9 +62,9 @@ impl Term {
                 }
                 f.write_str("]")
             }
-            Kind::Call => around("", "").and_then(|()| several(f, "(", self.rest(1), ")")),
-            Kind::List => several(f, "[", self.kids(), "]"),
-            Kind::Map => several(f, "{", self.kids(), "}"),
+            Kind::Call => around("", "").and_then(|()| several(f, "(", self.arguments(), ")")),
+            Kind::List => several(f, "[", self.children(), "]"),
+            Kind::Map => several(f, "{", self.children(), "}"),
             _ => f.write_str("…"),
         }
     }
@@ -66,7 +73,7 @@ impl Term {
 /// An abridged spelling, the same for every language.
 impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.show(f, 5)
+        self.show(f, LEVELS)
     }
 }
 

@@ -2,8 +2,7 @@
 //!
 //! A different expected value is not a weaker claim: that is for the experiments to judge.
 
-use super::claim::{Claim, Relation};
-use super::term::{Kind, Term};
+use crate::testing::{Claim, Kind, Relation, Term, fits};
 
 /// Functions that map many values to one, so that comparing their results says less.
 const LOSSY: &[&str] = &[
@@ -56,19 +55,28 @@ const ROUNDING: f64 = 1.001e-6;
 /// An exact comparison may give way to this much when a value becomes a float.
 const FLOATING: f64 = 1e-4;
 
+/// Tolerances this close are the same one, computed another way.
+const SAME_TOLERANCE: f64 = 1.001;
+
 impl Claim {
+    /// The ranks that a claim is held against.
+    #[doc(hidden)]
+    pub const PARTIAL: u8 = 3;
+    #[doc(hidden)]
+    pub const PRECISE: u8 = 5;
+
     /// How much it pins down, from 0 to 6.
     pub fn rank(&self) -> u8 {
         match self.relation {
             Relation::Equal => 6,
-            Relation::Near => 5,
-            Relation::Raises if self.expected.is_some() || self.message.is_some() => 5,
+            Relation::Near => Self::PRECISE,
+            Relation::Raises if self.expected.is_some() || self.message.is_some() => Self::PRECISE,
             Relation::Contains => 4,
             Relation::OneOf
             | Relation::Below
             | Relation::Above
             | Relation::Unknown
-            | Relation::Falsy => 3,
+            | Relation::Falsy => Self::PARTIAL,
             Relation::HasType | Relation::Truthy | Relation::Raises => 2,
             Relation::Differs | Relation::Succeeds => 1,
             Relation::Itself => 0,
@@ -91,24 +99,19 @@ impl Claim {
 
     /// Whether it checks one part of the collection that `whole` compares in full.
     pub fn is_piece_of(&self, whole: &Self) -> bool {
-        let collection = whole
-            .expected
-            .as_ref()
-            .map(Term::plain)
-            .filter(|expected| expected.is_collection() && expected.kids().len() > 1);
-        let is_smaller = |all: Term| {
-            self.expected.as_ref().is_none_or(|own| {
-                *own != all && (all.contains(own) || !own.plain().is_collection())
-            })
-        };
+        let Some(all) = whole.expected.as_ref().map(Term::plain) else { return false };
+        let is_smaller =
+            |own: &Term| *own != all && (all.contains(own) || !own.plain().is_collection());
         whole.relation == Relation::Equal
             && is_part_of(&self.subject, &whole.subject)
-            && collection.is_some_and(is_smaller)
+            && all.is_collection()
+            && all.children().len() > 1
+            && self.expected.as_ref().is_none_or(is_smaller)
     }
 
     /// How many entries the expected collection has.
     pub fn expected_entries(&self) -> usize {
-        self.expected.as_ref().map_or(0, |expected| expected.plain().kids().len())
+        self.expected.as_ref().map_or(0, |expected| expected.plain().children().len())
     }
 
     pub fn is_weaker_than(&self, old: &Self) -> bool {
@@ -116,7 +119,9 @@ impl Claim {
             return false;
         }
         let is_exact = matches!(old.relation, Relation::Equal | Relation::Near);
-        if self.is_circular(old) || is_exact && (self.blurs(old) || self.is_piece_of(old)) {
+        if self.is_circular(old)
+            || is_exact && (self.passes_through_lossy_step(old) || self.is_piece_of(old))
+        {
             return true;
         }
         let is_related = self.shares_subject(old) || self.subject.head() == old.subject.head();
@@ -130,7 +135,9 @@ impl Claim {
             (Relation::Raises, Relation::Raises) => self.accepts_more_errors(old),
             // An error that is no longer expected gives way to a value, not to nothing.
             (Relation::Raises, Relation::Succeeds) => false,
-            (_, Relation::Raises) => old.is_about_an_error() && self.rank() < old.rank().min(5),
+            (_, Relation::Raises) => {
+                old.is_about_an_error() && self.rank() < old.rank().min(Self::PRECISE)
+            }
             (Relation::Contains, Relation::Contains) => {
                 is_related && is_shorter(self.expected.as_ref(), old.expected.as_ref())
             }
@@ -147,14 +154,12 @@ impl Claim {
             (Relation::Falsy, Relation::Differs) => {
                 is_related && is_blank(self) && self.subject == old.subject
             }
-            _ if is_related => {
-                self.rank() < old.rank().min(if old.relation == Relation::Raises { 3 } else { 6 })
-            }
+            _ if is_related && old.relation != Relation::Raises => self.rank() < old.rank(),
             // A question put to another function may be as exact as a comparison.
-            (_, Relation::Truthy | Relation::Falsy) => {
+            (_, Relation::Truthy | Relation::Falsy) if !is_related => {
                 self.subject.callees().next().is_none() && old.subject.callees().next().is_some()
             }
-            _ => self.rank() < old.rank().min(3),
+            _ => self.rank() < old.rank().min(Self::PARTIAL),
         }
     }
 
@@ -164,7 +169,7 @@ impl Claim {
         is_question
             && old.expected.is_some()
             && old.terms().all(|term| {
-                self.subject.rest(1).contains(term)
+                self.subject.arguments().contains(term)
                     || self.subject.receiver().as_ref() == Some(term)
             })
     }
@@ -185,11 +190,8 @@ impl Claim {
                 || under_test
                     .is_some_and(|name| expected.source() == name && self.subject.source() == name)
         });
-        let is_fake = |name: &str| {
-            name.contains("Mock")
-                || name.starts_with("mock")
-                || matches!(name, "fn" | "stub" | "returns")
-        };
+        let is_fake =
+            |name: &str| name.contains("Mock") || fits(["mock*", "fn", "stub", "returns"], name);
         let was_given_answer =
             self.subject.contains(wanted) && !old.subject.contains(wanted) && !wanted.is_blank();
         let lost_code =
@@ -200,22 +202,19 @@ impl Claim {
     }
 
     /// Whether the old subject now passes through something that loses or adjusts its value.
-    fn blurs(&self, old: &Self) -> bool {
+    fn passes_through_lossy_step(&self, old: &Self) -> bool {
         if self.subject == old.subject
             || old.subject.is_constant()
             || !self.subject.contains(&old.subject)
         {
             return false;
         }
-        let mut wrappers = self
-            .subject
-            .parts()
-            .filter(|part| **part != old.subject && part.contains(&old.subject));
-        wrappers.any(|wrapper| match wrapper.kind() {
+        let wraps = |part: &&Term| **part != old.subject && part.contains(&old.subject);
+        self.subject.parts().filter(wraps).any(|wrapper| match wrapper.kind() {
             Kind::Binary | Kind::If => true,
             Kind::Map => {
-                wrapper.kids().len() > 1
-                    && wrapper.kids().iter().any(|entry| entry.is(Kind::Spread))
+                wrapper.children().len() > 1
+                    && wrapper.children().iter().any(|entry| entry.is(Kind::Spread))
             }
             Kind::Call => {
                 LOSSY.contains(&wrapper.head().to_ascii_lowercase().replace('_', "").as_str())
@@ -225,16 +224,12 @@ impl Claim {
     }
 
     fn tolerates_more(&self, old: &Self) -> bool {
-        let scale = self
-            .expected
-            .as_ref()
-            .and_then(Term::as_number)
-            .map_or(1.0, |value| value.abs().max(1.0));
-        match (
-            self.tolerance,
-            if old.relation == Relation::Equal { Some(FLOATING * scale) } else { old.tolerance },
-        ) {
-            (Some(now), Some(before)) => now > before * 1.001 && now > ROUNDING * scale,
+        let expected = self.expected.as_ref().and_then(Term::as_number);
+        let scale = expected.map_or(1.0, |value| value.abs().max(1.0));
+        let allowed =
+            if old.relation == Relation::Equal { Some(FLOATING * scale) } else { old.tolerance };
+        match (self.tolerance, allowed) {
+            (Some(now), Some(before)) => now > before * SAME_TOLERANCE && now > ROUNDING * scale,
             (None, before) => before.is_some(),
             (Some(_), None) => false,
         }
@@ -248,15 +243,13 @@ impl Claim {
     }
 
     fn accepts_more_errors(&self, old: &Self) -> bool {
-        let is_broad = |kind: &Term| {
-            kind.parts().any(|part| {
-                matches!(part.head(), "Exception" | "BaseException" | "Error")
-                    && part.is(Kind::Name)
-            })
+        let is_broad = |part: &Term| {
+            part.is(Kind::Name) && matches!(part.text(), "Exception" | "BaseException" | "Error")
         };
-        let kind = |claim: &Self| claim.expected.clone().filter(|kind| !is_broad(kind));
-        let width =
-            |kind: &Term| if kind.plain().is(Kind::List) { kind.plain().kids().len() } else { 1 };
+        let kind = |claim: &Self| claim.expected.clone().filter(|kind| !kind.parts().any(is_broad));
+        let width = |kind: &Term| {
+            if kind.plain().is(Kind::List) { kind.plain().children().len() } else { 1 }
+        };
         let has_message = |claim: &Self| {
             claim.message.as_ref().is_some_and(|message| {
                 !matches!(message.text(), ".*" | ".+" | ".") && !message.is_blank()
@@ -279,9 +272,9 @@ impl Claim {
 /// Whether `part` is reached from `whole` by fields, indexes and lengths alone.
 fn is_part_of(part: &Term, whole: &Term) -> bool {
     let owner = match part.kind() {
-        Kind::Field | Kind::Index => part.kid(0),
-        Kind::Call if part.head() == "len" => part.kid(1),
-        Kind::Call if part.head() == "get" => part.kid(0).kid(0),
+        Kind::Field | Kind::Index => part.object(),
+        Kind::Call if part.head() == "len" => part.argument(0),
+        Kind::Call if part.head() == "get" => part.callee().object(),
         _ => return false,
     };
     owner == *whole || is_part_of(&owner, whole)
@@ -289,11 +282,10 @@ fn is_part_of(part: &Term, whole: &Term) -> bool {
 
 /// Whether a pattern or subset is a strict part of what it was, or has gained a way out.
 fn is_shorter(now: Option<&Term>, before: Option<&Term>) -> bool {
-    let Some((now, before)) =
-        now.map(Term::plain).zip(before.map(Term::plain)).filter(|(now, before)| now != before)
-    else {
+    let Some((now, before)) = now.zip(before).filter(|(now, before)| now != before) else {
         return false;
     };
+    let (now, before) = (now.plain(), before.plain());
     let is_text = |term: &Term| matches!(term.kind(), Kind::Text | Kind::Regex);
     if is_text(&now) && is_text(&before) {
         let gains_choice = now.text().split('|').count() > 1

@@ -5,68 +5,73 @@ use std::rc::Rc;
 
 use ambit_domain::{Error, RepoPath, Result, Tree, limits};
 
-use super::discover::ecma::Declared;
-use super::discover::rust::test_items;
-use super::lower::lower;
-use super::model::{Guard, Test};
-use super::role::{Role, is_test_path, role};
-use super::run::{Frame, Trace};
-use super::term::{Kind, Term};
+use crate::testing::lower::Lowerer;
+use crate::testing::{
+    Declaration, Evaluation, Feature, Frame, Guard, Kind, Role, Term, Test, Trace, is_test_path,
+    role,
+};
 use crate::{Language, Source};
 
-pub(super) type Names = Rc<BTreeMap<String, Term>>;
+pub(crate) type Names = Rc<BTreeMap<String, Term>>;
 
 /// A file, or an inline module of one.
-pub(super) struct Module {
-    pub(super) path: RepoPath,
-    pub(super) language: Language,
-    pub(super) code: Term,
-    pub(super) globals: BTreeMap<String, Term>,
+pub(crate) struct Module {
+    pub path: RepoPath,
+    pub language: Language,
+    pub code: Term,
+    pub globals: BTreeMap<String, Term>,
     /// Modules in which to look for a name that this one lacks.
-    pub(super) fallbacks: Vec<usize>,
+    pub fallbacks: Vec<usize>,
     /// Variables that are assigned more than once, or lent out.
-    pub(super) volatile: Rc<BTreeSet<String>>,
+    pub volatile: Rc<BTreeSet<String>>,
     /// What loading it does to each of its tests.
-    pub(super) skips: Vec<Guard>,
-    pub(super) patched: BTreeSet<String>,
-    pub(super) declared: Vec<Declared>,
+    pub skips: Vec<Guard>,
+    pub patched: BTreeSet<String>,
+    pub declared: Vec<Declaration>,
 }
 
-pub(super) struct Closure {
-    pub(super) function: Term,
-    pub(super) module: usize,
+impl Module {
+    pub(crate) fn new(path: RepoPath, language: Language, code: Term) -> Self {
+        let (globals, fallbacks, volatile, skips, patched, declared) = Default::default();
+        Self { path, language, code, globals, fallbacks, volatile, skips, patched, declared }
+    }
+}
+
+pub(crate) struct Closure {
+    pub function: Term,
+    pub module: usize,
     /// Only the variables that it mentions.
-    pub(super) captured: Names,
+    pub captured: Names,
     /// The conditions under which it came to be defined.
-    pub(super) guards: Vec<Guard>,
+    pub guards: Vec<Guard>,
 }
 
-pub(super) struct Class {
-    pub(super) bases: Vec<Term>,
-    pub(super) members: Names,
-    pub(super) line: u32,
+pub(crate) struct Class {
+    pub bases: Vec<Term>,
+    pub members: Names,
+    pub line: u32,
 }
 
 /// Follows test code as a runner would, without running anything: see [`Suite::tests_in`].
 pub struct Suite<'a> {
-    pub(super) tree: &'a dyn Tree,
+    pub(crate) tree: &'a dyn Tree,
     parsed: HashMap<RepoPath, &'a Source>,
     lowered: HashMap<RepoPath, Option<Term>>,
-    loaded: HashMap<RepoPath, Option<usize>>,
+    loaded: HashMap<RepoPath, usize>,
     /// The file of test code that each specifier names, in each module.
     resolved: HashMap<(usize, String), Option<RepoPath>>,
     /// The names that each function mentions, by its fingerprint.
-    pub(super) mentioned: HashMap<u64, BTreeSet<String>>,
-    /// For each Go package that was needed, the test file that declares each name.
-    pub(super) packages: HashMap<RepoPath, HashMap<String, RepoPath>>,
-    pub(super) modules: Vec<Module>,
-    pub(super) closures: Vec<Rc<Closure>>,
-    pub(super) classes: Vec<Class>,
-    pub(super) frame: Frame,
-    pub(super) trace: Trace,
-    /// How deep the evaluator has recursed, across modules.
-    pub(super) depth: usize,
-    pub(super) steps_left: usize,
+    pub(crate) mentioned: HashMap<u64, BTreeSet<String>>,
+    /// For each folder whose files share their names, the test file that declares each name.
+    pub(crate) declaring_files: HashMap<RepoPath, HashMap<String, RepoPath>>,
+    pub(crate) modules: Vec<Module>,
+    pub(crate) closures: Vec<Rc<Closure>>,
+    pub(crate) classes: Vec<Class>,
+    pub(crate) frame: Frame,
+    pub(crate) trace: Trace,
+    /// How deep the interpreter has recursed, across modules.
+    pub(crate) depth: usize,
+    pub(crate) steps_left: usize,
     unfinished: BTreeSet<RepoPath>,
     error: Option<Error>,
 }
@@ -84,7 +89,7 @@ impl<'a> Suite<'a> {
             loaded: HashMap::new(),
             resolved: HashMap::new(),
             mentioned: HashMap::new(),
-            packages: HashMap::new(),
+            declaring_files: HashMap::new(),
             modules: Vec::new(),
             closures: Vec::new(),
             classes: Vec::new(),
@@ -99,14 +104,9 @@ impl<'a> Suite<'a> {
 
     /// The tests that the file at `path` declares, each with what it checks and what disables it.
     pub fn tests_in(&mut self, path: &RepoPath) -> Result<Vec<Test>> {
-        let tests = match (Language::of(path), self.load(path)) {
-            (Some(Language::Python), Some(module)) => self.python_tests(module),
-            (Some(Language::Rust), Some(module)) => self.rust_tests(module),
-            (Some(Language::Go), Some(module)) => self.go_tests(module),
-            (Some(_), Some(module)) => self.ecma_tests(module),
-            _ => Vec::new(),
-        };
-        self.error.take().map_or(Ok(tests), Err)
+        let file = Language::of(path).zip(self.load(path));
+        let tests = file.and_then(|(language, module)| language.testing().discover(self, module));
+        self.error.take().map_or(Ok(tests.unwrap_or_default()), Err)
     }
 
     /// The files that were too much work to load to their end, and so may have further tests.
@@ -114,20 +114,21 @@ impl<'a> Suite<'a> {
         &self.unfinished
     }
 
-    /// Whether only tests use the file, by its path or, in Rust, by how its module is declared.
+    /// Whether only tests use the file, by its path or by how the build reaches it.
     pub fn is_test_code(&mut self, path: &RepoPath) -> bool {
         is_test_path(path)
-            || Language::of(path) == Some(Language::Rust) && self.declaration(path).test_only
+            || Language::of(path).is_some_and(|own| own.testing().is_test_only_file(self, path))
     }
 
-    pub(super) fn text(&mut self, path: &RepoPath) -> Option<String> {
+    pub(crate) fn text(&mut self, path: &RepoPath) -> Option<String> {
         self.tree.text(path.as_str()).map_err(|error| self.error = Some(error)).ok()?
     }
 
-    pub(super) fn code(&mut self, path: &RepoPath) -> Option<Term> {
+    pub(crate) fn code(&mut self, path: &RepoPath) -> Option<Term> {
         if let Some(known) = self.lowered.get(path) {
             return known.clone();
         }
+        let lower = |source: &Source| Lowerer::new(source).term(source.root());
         let code = match self.parsed.get(path) {
             Some(source) => Some(lower(source)),
             None => Language::of(path)
@@ -137,69 +138,45 @@ impl<'a> Suite<'a> {
         code
     }
 
-    pub(super) fn load(&mut self, path: &RepoPath) -> Option<usize> {
+    pub(crate) fn load(&mut self, path: &RepoPath) -> Option<usize> {
         if let Some(known) = self.loaded.get(path) {
-            return *known;
+            return Some(*known);
         }
         // Lowering needs stack of its own.
         if self.depth > limits::TERM_DEPTH / 2 {
             return None;
         }
-        let (language, code) = (Language::of(path)?, self.code(path)?);
-        let volatile = Rc::new(volatile_names(&code));
-        let module = self.add_module(path.clone(), language, code.clone(), volatile);
-        self.loaded.insert(path.clone(), Some(module));
-        let code = if language == Language::Rust && !self.is_test_code(path) {
-            test_items(&code)
-        } else {
-            code
-        };
+        let (language, mut code) = (Language::of(path)?, self.code(path)?);
+        let (module, volatile) = (self.modules.len(), Rc::new(volatile_names(&code)));
+        self.modules.push(Module { volatile, ..Module::new(path.clone(), language, code.clone()) });
+        self.loaded.insert(path.clone(), module);
+        if !self.is_test_code(path) {
+            code = language.testing().inline_test_code(&code).unwrap_or(code);
+        }
         self.run_module(module, &code);
         Some(module)
     }
 
-    pub(super) fn add_module(
-        &mut self,
-        path: RepoPath,
-        language: Language,
-        code: Term,
-        volatile: Rc<BTreeSet<String>>,
-    ) -> usize {
-        self.modules.push(Module {
-            path,
-            language,
-            code,
-            globals: BTreeMap::new(),
-            fallbacks: Vec::new(),
-            volatile,
-            skips: Vec::new(),
-            patched: BTreeSet::new(),
-            declared: Vec::new(),
-        });
-        self.modules.len() - 1
-    }
-
-    pub(super) fn run_module(&mut self, module: usize, code: &Term) {
+    pub(crate) fn run_module(&mut self, module: usize, code: &Term) {
         let trace = self.isolated(module, |this| {
             this.frame.is_top = true;
             this.eval(code);
         });
-        let skips = trace.skips();
-        if let Some(module) = self.modules.get_mut(module) {
-            self.unfinished.extend(trace.body.partial.then(|| module.path.clone()));
-            module.skips = skips;
-            module.patched = trace.body.patched;
-            module.declared = trace.declared;
+        let Some(module) = self.modules.get_mut(module) else { return };
+        if trace.body.partial {
+            self.unfinished.insert(module.path.clone());
         }
+        module.skips = trace.skips();
+        module.patched = trace.body.patched;
+        module.declared = trace.declared;
     }
 
     /// The value of a top-level name of test code, as `module` sees it.
-    pub(super) fn global(&mut self, module: usize, name: &str) -> Option<Term> {
+    pub(crate) fn global(&mut self, module: usize, name: &str) -> Option<Term> {
         if let Some(own) = self.modules.get(module)?.globals.get(name) {
             return Some(own.clone());
         }
-        let mut pending = vec![module];
-        let mut next = 0;
+        let (mut pending, mut next) = (vec![module], 0);
         while let Some(known) = pending.get(next).and_then(|index| self.modules.get(*index)) {
             if let Some(value) = known.globals.get(name) {
                 return Some(value.clone());
@@ -209,80 +186,61 @@ impl<'a> Suite<'a> {
             pending.extend(unseen);
             next += 1;
         }
-        let path =
-            self.modules.get(module).filter(|known| known.language == Language::Go)?.path.clone();
-        let sibling = self.go_declarer(&path, name).filter(|sibling| *sibling != path)?;
-        let sibling = self.load(&sibling)?;
-        self.modules.get(sibling)?.globals.get(name).cloned()
+        self.modules.get(module)?.language.testing().unimported_global(self, module, name)
     }
 
     /// The module of test code that an import in the current module names. Product code is never loaded.
-    pub(super) fn import(&mut self, specifier: &str) -> Option<usize> {
+    pub(crate) fn import(&mut self, specifier: &str) -> Option<usize> {
         let here = self.modules.get(self.frame.module)?;
         let is_helper = |path: &RepoPath| {
             self.tree.entry(path.as_str()).is_some()
                 && matches!(role(path), Role::Test | Role::Helper | Role::Fixture)
         };
-        let resolve =
-            || candidates(&here.path, here.language, specifier).into_iter().find(is_helper);
-        let key = (self.frame.module, specifier.to_owned());
-        let found = self.resolved.entry(key).or_insert_with(resolve).clone()?;
+        let candidates = || here.language.testing().import_candidates(&here.path, specifier);
+        let entry = self.resolved.entry((self.frame.module, specifier.to_owned()));
+        let found = entry.or_insert_with(|| candidates().into_iter().find(is_helper)).clone()?;
         self.load(&found)
     }
 
-    pub(super) fn language(&self) -> Option<Language> {
-        self.modules.get(self.frame.module).map(|module| module.language)
+    /// The module whose code is being followed.
+    pub(crate) fn module(&self) -> Option<&Module> {
+        self.modules.get(self.frame.module)
     }
 
-    pub(super) fn speaks(&self, language: Language) -> bool {
-        self.language() == Some(language)
+    pub(crate) fn has(&self, feature: Feature) -> bool {
+        self.module().is_some_and(|module| module.language.has(feature))
     }
 
-    pub(super) fn speaks_ecmascript(&self) -> bool {
-        self.language().is_some_and(Language::is_ecmascript)
+    pub(crate) fn language(&self) -> &'static dyn Evaluation {
+        struct NoLanguage;
+        impl Evaluation for NoLanguage {}
+        self.module().map_or(&NoLanguage, |module| module.language.testing())
     }
 }
 
-/// The files that an import may mean, likeliest first.
-fn candidates(from: &RepoPath, language: Language, specifier: &str) -> Vec<RepoPath> {
-    let beside = |folders: Vec<RepoPath>, stem: &str, endings: &[&str]| {
-        let paths = folders.iter().flat_map(|folder| {
-            endings.iter().filter_map(move |ending| {
-                folder.join(format!("{stem}{ending}").trim_start_matches('/'))
-            })
-        });
-        paths.collect()
+/// The paths of `stem` with each of `endings`, in each of `folders`.
+pub(crate) fn paths_in(
+    folders: impl Iterator<Item = RepoPath>,
+    stem: &str,
+    endings: &[&str],
+) -> Vec<RepoPath> {
+    let names: Vec<_> = endings.iter().map(|ending| format!("{stem}{ending}")).collect();
+    let within = |folder: RepoPath| {
+        names.iter().filter_map(move |name| folder.join(name.trim_start_matches('/')))
     };
-    match language {
-        Language::Python => {
-            let module = specifier.trim_start_matches('.');
-            let folders = match (specifier.len() - module.len()).checked_sub(1) {
-                Some(up) => from.ancestors().skip(up).take(1).collect(),
-                None => from.ancestors().collect(),
-            };
-            beside(folders, &module.replace('.', "/"), &[".py", "/__init__.py"])
-        }
-        Language::Rust => {
-            let module = specifier.rsplit("::").next().unwrap_or_default();
-            beside(from.ancestors().take(3).collect(), module, &[".rs", "/mod.rs"])
-        }
-        Language::Go => Vec::new(),
-        _ if specifier.starts_with('.') => {
-            let endings = [".js", ".ts", ".mjs", ".cjs", ".tsx", ".jsx", "/index.js", "/index.ts"];
-            let stem = endings
-                .iter()
-                .find_map(|ending| specifier.strip_suffix(ending))
-                .unwrap_or(specifier);
-            beside(from.parent().into_iter().collect(), stem, &endings)
-        }
-        _ => Vec::new(),
-    }
+    folders.flat_map(within).collect()
+}
+
+/// The files directly in `folder`.
+pub(crate) fn files_in<'t>(tree: &'t dyn Tree, folder: &RepoPath) -> Vec<&'t RepoPath> {
+    let below = tree.below(folder.as_str()).iter().map(|entry| &entry.path);
+    below.filter(|path| path.parent().as_ref() == Some(folder)).collect()
 }
 
 fn volatile_names(code: &Term) -> BTreeSet<String> {
     let targets = code.walk().filter(|term| matches!(term.kind(), Kind::Assign | Kind::Update));
     let names = targets
-        .filter_map(|term| term.kids().first())
+        .filter_map(|term| term.children().first())
         .flat_map(|target| target.walk_where(|part| part.is(Kind::List)));
     names.filter(|name| name.is(Kind::Name)).map(|name| name.text().to_owned()).collect()
 }

@@ -1,7 +1,9 @@
-//! One small tree for the code of all four languages, and for the values that it computes.
+//! Terms: one small tree for the code of every language, and for the values that it computes.
 //!
 //! Invariant: no term is deeper than `limits::TERM_DEPTH`, so recursion over one is bounded.
 //! Equal fingerprints ignore layout, comments, quoting and the path by which a name was imported.
+
+mod children;
 
 use std::collections::VecDeque;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -9,15 +11,25 @@ use std::rc::Rc;
 
 use ambit_domain::limits;
 
+/// The origin of an asynchronous function.
+pub(crate) const ASYNC: &str = "async";
+/// The origin of a parameter that is given the test's context.
+pub(crate) const TAKES_CONTEXT: &str = "context";
+/// The type of a map with fixed fields, and the text of the null that stands for one that was left out.
+pub(crate) const RECORD: &str = "struct";
+pub(crate) const ZERO: &str = "zero";
+/// The field under which a call's error is known, in every language.
+pub(crate) const ERROR: &str = "error";
+
 /// The comments give a term's text and, in brackets, its children.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     /// An absent part.
     Empty,
     Number,
     Text,
     Bool,
-    /// `None`, `null` or `nil`. With the text "zero", a Go field that was left out.
+    /// `None`, `null` or `nil`.
     Null,
     Regex,
     /// Matches anything.
@@ -28,7 +40,7 @@ pub(super) enum Kind {
     Module,
     /// Imports all of a module's names.
     Glob,
-    /// `self` or `this`.
+    /// `self`, `this`, or the context that a runner hands to a test.
     This,
     /// field `[object]`
     Field,
@@ -48,7 +60,7 @@ pub(super) enum Kind {
     /// operator [left, right]
     Binary,
     Await,
-    /// name [parameters, body]. The origin is "async" for an asynchronous one.
+    /// name [parameters, body]. A method that is declared outside its type is named `.name`.
     Function,
     /// name [bases, body]
     Class,
@@ -98,7 +110,7 @@ struct Data {
     kind: Kind,
     text: Box<str>,
     origin: Box<str>,
-    kids: Vec<Term>,
+    children: Vec<Term>,
     line: u32,
     fingerprint: u64,
     depth: usize,
@@ -117,10 +129,17 @@ impl PartialEq for Term {
     }
 }
 
-pub(super) fn fingerprint(of: impl Hash) -> u64 {
+pub(crate) fn fingerprint(of: impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
     of.hash(&mut hasher);
     hasher.finish()
+}
+
+#[doc(hidden)]
+impl Default for Term {
+    fn default() -> Self {
+        EMPTY.with(Self::clone)
+    }
 }
 
 thread_local! {
@@ -128,152 +147,184 @@ thread_local! {
 }
 
 impl Term {
-    pub(super) fn new(kind: Kind, text: &str, kids: Vec<Self>) -> Self {
+    pub(crate) fn new(kind: Kind, text: &str, children: Vec<Self>) -> Self {
         let mix =
             |sum: u64, part: u64| (sum.rotate_left(23) ^ part).wrapping_mul(0x9E37_79B9_7F4A_7C15);
         let own = text.bytes().fold(mix(1, kind as u64 + 1), |sum, byte| mix(sum, byte.into()));
-        let fingerprint = match (kind, kids.first()) {
+        let fingerprint = match (kind, children.first()) {
             (Kind::Cell, Some(value)) => value.fingerprint(),
-            _ => kids.iter().fold(own, |sum, kid| mix(sum, kid.fingerprint())),
+            _ => children.iter().fold(own, |sum, child| mix(sum, child.fingerprint())),
         };
-        let depth = 1 + kids.iter().map(|kid| kid.0.depth).max().unwrap_or(0);
-        let (kind, kids, depth) = if depth > limits::TERM_DEPTH {
+        let depth = 1 + children.iter().map(|child| child.0.depth).max().unwrap_or(0);
+        let (kind, children, depth) = if depth > limits::TERM_DEPTH {
             (Kind::Other, Vec::new(), 1)
         } else {
-            (kind, kids, depth)
+            (kind, children, depth)
         };
-        let size = kids.iter().fold(1, |size: usize, kid| size.saturating_add(kid.0.size));
+        let size = children.iter().fold(1, |size: usize, child| size.saturating_add(child.0.size));
         Self(Rc::new(Data {
             size,
-            has_spread: kids.iter().any(|kid| kid.is(Kind::Spread)),
+            has_spread: children.iter().any(|child| child.is(Kind::Spread)),
             kind,
             text: text.into(),
             origin: "".into(),
-            kids,
+            children,
             line: 0,
             fingerprint,
             depth,
         }))
     }
 
-    pub(super) fn of<const N: usize>(kind: Kind, kids: [Self; N]) -> Self {
-        Self::new(kind, "", kids.into())
+    pub(crate) fn of<const N: usize>(kind: Kind, children: [Self; N]) -> Self {
+        Self::new(kind, "", children.into())
     }
 
-    pub(super) fn leaf(kind: Kind, text: &str) -> Self {
+    pub(crate) fn leaf(kind: Kind, text: &str) -> Self {
         Self::new(kind, text, Vec::new())
     }
 
-    pub(super) fn empty() -> Self {
-        EMPTY.with(Self::clone)
+    pub(crate) fn empty() -> Self {
+        Self::default()
     }
 
-    pub(super) fn name(name: &str) -> Self {
+    pub(crate) fn unknown() -> Self {
+        Self::leaf(Kind::Other, "unknown")
+    }
+
+    pub(crate) fn wildcard() -> Self {
+        Self::of(Kind::Wildcard, [])
+    }
+
+    pub(crate) fn context() -> Self {
+        Self::leaf(Kind::This, "t")
+    }
+
+    pub(crate) fn instance() -> Self {
+        Self::leaf(Kind::This, "self")
+    }
+
+    pub(crate) fn position(index: usize) -> Self {
+        Self::number(index as f64)
+    }
+
+    pub(crate) fn name(name: &str) -> Self {
         Self::leaf(Kind::Name, name)
     }
 
-    pub(super) fn string(text: &str) -> Self {
+    pub(crate) fn string(text: &str) -> Self {
         Self::leaf(Kind::Text, text)
     }
 
-    pub(super) fn number(value: f64) -> Self {
+    pub(crate) fn number(value: f64) -> Self {
         Self::leaf(Kind::Number, &(value + 0.0).to_string())
     }
 
-    pub(super) fn bool(value: bool) -> Self {
+    pub(crate) fn bool(value: bool) -> Self {
         Self::leaf(Kind::Bool, if value { "true" } else { "false" })
     }
 
-    pub(super) fn null() -> Self {
+    pub(crate) fn null() -> Self {
         Self::leaf(Kind::Null, "")
     }
 
-    pub(super) fn list(items: Vec<Self>) -> Self {
+    pub(crate) fn list(items: Vec<Self>) -> Self {
         Self::new(Kind::List, "", items)
     }
 
-    pub(super) fn block(statements: Vec<Self>) -> Self {
+    pub(crate) fn block(statements: Vec<Self>) -> Self {
         Self::new(Kind::Block, "", statements)
     }
 
-    pub(super) fn binary(operator: &str, left: Self, right: Self) -> Self {
+    pub(crate) fn binary(operator: &str, left: Self, right: Self) -> Self {
         Self::new(Kind::Binary, operator, vec![left, right])
     }
 
-    pub(super) fn call(callee: Self, arguments: impl IntoIterator<Item = Self>) -> Self {
+    pub(crate) fn call(callee: Self, arguments: impl IntoIterator<Item = Self>) -> Self {
         Self::new(Kind::Call, "", [callee].into_iter().chain(arguments).collect())
     }
 
-    pub(super) fn field(self, name: &str) -> Self {
+    pub(crate) fn call_to(name: &str, arguments: impl IntoIterator<Item = Self>) -> Self {
+        Self::call(Self::name(name), arguments)
+    }
+
+    pub(crate) fn keyword(name: &str, value: Self) -> Self {
+        Self::new(Kind::Keyword, name, vec![value])
+    }
+
+    pub(crate) fn marked(item: Self, marks: impl IntoIterator<Item = Self>) -> Self {
+        Self::new(Kind::Marked, "", [item].into_iter().chain(marks).collect())
+    }
+
+    pub(crate) fn field(self, name: &str) -> Self {
         Self::new(Kind::Field, name, vec![self])
     }
 
-    pub(super) fn negated(self) -> Self {
-        if self.is(Kind::Not) { self.kid(0) } else { Self::of(Kind::Not, [self]) }
+    pub(crate) fn error(&self) -> Self {
+        self.clone().field(ERROR)
     }
 
-    pub(super) fn with_origin(mut self, origin: &str) -> Self {
+    /// The condition that this call gave an error.
+    pub(crate) fn has_failed(&self) -> Self {
+        Self::binary("==", self.error(), Self::null()).negated()
+    }
+
+    pub(crate) fn negated(self) -> Self {
+        if self.is(Kind::Not) { self.inner() } else { Self::of(Kind::Not, [self]) }
+    }
+
+    pub(crate) fn with_origin(mut self, origin: &str) -> Self {
         Rc::make_mut(&mut self.0).origin = origin.into();
         self
     }
 
     /// The same term, comparing equal to `other`.
-    pub(super) fn standing_for(mut self, other: &Self) -> Self {
+    pub(crate) fn standing_for(mut self, other: &Self) -> Self {
         Rc::make_mut(&mut self.0).fingerprint = other.fingerprint();
         self
     }
 
-    pub(super) fn at(mut self, line: u32) -> Self {
+    pub(crate) fn at(mut self, line: u32) -> Self {
         if self.0.line == 0 && !self.is(Kind::Empty) {
             Rc::make_mut(&mut self.0).line = line;
         }
         self
     }
 
-    pub(super) fn kind(&self) -> Kind {
+    pub(crate) fn kind(&self) -> Kind {
         self.0.kind
     }
 
-    pub(super) fn is(&self, kind: Kind) -> bool {
+    pub(crate) fn is(&self, kind: Kind) -> bool {
         self.0.kind == kind
     }
 
-    pub(super) fn text(&self) -> &str {
+    pub(crate) fn text(&self) -> &str {
         &self.0.text
     }
 
-    pub(super) fn origin(&self) -> &str {
+    pub(crate) fn origin(&self) -> &str {
         &self.0.origin
     }
 
-    pub(super) fn kids(&self) -> &[Self] {
-        &self.0.kids
-    }
-
-    /// The children from `start` on.
-    pub(super) fn rest(&self, start: usize) -> &[Self] {
-        self.0.kids.get(start..).unwrap_or_default()
-    }
-
-    pub(super) fn kid(&self, index: usize) -> Self {
-        nth(self.kids(), index)
+    pub(crate) fn children(&self) -> &[Self] {
+        &self.0.children
     }
 
     /// Whether taking it apart could be too much work, as values that share parts can double at each step.
-    pub(super) fn is_vast(&self) -> bool {
+    pub(crate) fn is_vast(&self) -> bool {
         self.0.size > limits::TEST_STEPS
     }
 
-    pub(super) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.0.size
     }
 
     /// Whether one of its children stands for any number of them.
-    pub(super) fn has_spread(&self) -> bool {
+    pub(crate) fn has_spread(&self) -> bool {
         self.0.has_spread
     }
 
-    pub(super) fn line(&self) -> u32 {
+    pub(crate) fn line(&self) -> u32 {
         self.0.line
     }
 
@@ -283,34 +334,38 @@ impl Term {
 
     /// This term and all below it, parents first. For code only: values share parts, and so can be
     /// exponentially large; use [`Term::parts`] on those.
-    pub(super) fn walk(&self) -> impl Iterator<Item = &Self> {
+    pub(crate) fn walk(&self) -> impl Iterator<Item = &Self> {
         self.walk_where(|_| true)
     }
 
     /// As [`Term::walk`], going below only the terms that `enter` accepts.
-    pub(super) fn walk_where(&self, enter: impl Fn(&Self) -> bool) -> impl Iterator<Item = &Self> {
+    pub(crate) fn walk_where(&self, enter: impl Fn(&Self) -> bool) -> impl Iterator<Item = &Self> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
             let next = pending.pop()?;
             if enter(next) {
-                pending.extend(next.kids().iter().rev());
+                pending.extend(next.children().iter().rev());
             }
             Some(next)
         })
     }
 
+    pub(crate) fn walk_outside_functions(&self) -> impl Iterator<Item = &Self> {
+        self.walk_where(|part| !part.is(Kind::Function))
+    }
+
     /// The outermost parts of a value.
-    pub(super) fn parts(&self) -> impl Iterator<Item = &Self> {
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Self> {
         let (mut siblings, mut waiting) = (std::slice::from_ref(self), VecDeque::new());
         let breadth_first = std::iter::from_fn(move || {
             if siblings.is_empty() {
                 siblings = waiting.pop_front()?;
             }
             let part = siblings.split_off_first()?;
-            match part.kids() {
+            match part.children() {
                 [] => {}
-                kids if siblings.is_empty() && waiting.is_empty() => siblings = kids,
-                kids => waiting.push_back(kids),
+                children if siblings.is_empty() && waiting.is_empty() => siblings = children,
+                children => waiting.push_back(children),
             }
             Some(part)
         });
@@ -318,7 +373,7 @@ impl Term {
     }
 
     /// The names along a chain such as `pytest.mark.skip(...)`, from its root, module path included.
-    pub(super) fn chain(&self) -> Vec<&str> {
+    pub(crate) fn chain(&self) -> Vec<&str> {
         let mut names = Vec::new();
         let mut link = Some(self);
         while let Some(term) = link {
@@ -332,7 +387,7 @@ impl Term {
                 Kind::Call | Kind::Await | Kind::Index => {}
                 _ => break,
             }
-            link = term.kids().first();
+            link = term.children().first();
         }
         names.retain(|name| !name.is_empty());
         names.reverse();
@@ -341,33 +396,35 @@ impl Term {
 
     /// The last name of the chain: what is called, or the field that is read.
     pub fn head(&self) -> &str {
-        match (self.kind(), self.kids().first()) {
+        match (self.kind(), self.children().first()) {
             (Kind::Name | Kind::Field | Kind::Type | Kind::Closure, _) => self.text(),
             (Kind::Call | Kind::Await | Kind::Cell, Some(inner)) => inner.head(),
             _ => "",
         }
     }
 
-    /// What a method is called on.
-    pub(super) fn receiver(&self) -> Option<Self> {
-        let callee = self.kids().first().filter(|_| self.is(Kind::Call))?;
-        callee.is(Kind::Field).then(|| callee.kid(0))
+    pub(crate) fn has_link(&self, names: &[&str]) -> bool {
+        self.chain().iter().any(|link| names.contains(link))
     }
 }
 
-pub(super) fn nth(terms: &[Term], index: usize) -> Term {
-    terms.get(index).cloned().unwrap_or_else(Term::empty)
+pub(crate) fn nth(terms: &[Term], index: usize) -> Term {
+    terms.get(index).cloned().unwrap_or_default()
 }
 
 /// The value of the keyword argument, or of the entry in an options object, with one of `names`.
-pub(super) fn option(arguments: &[Term], names: &[&str]) -> Option<Term> {
+pub(crate) fn option(arguments: &[Term], names: &[&str]) -> Option<Term> {
     arguments.iter().find_map(|argument| match argument.kind() {
-        Kind::Keyword if names.contains(&argument.text()) => Some(argument.kid(0)),
+        Kind::Keyword if names.contains(&argument.text()) => Some(argument.inner()),
         Kind::Map | Kind::Cell => {
             names.iter().find_map(|name| argument.plain().entry(&Term::string(name)))
         }
         _ => None,
     })
+}
+
+pub(crate) fn is_switched_on(arguments: &[Term], name: &str) -> bool {
+    option(arguments, &[name]).is_some_and(|value| value.truth() != Some(false))
 }
 
 /// The lower-case words of an identifier or a phrase, in any casing convention.

@@ -4,8 +4,14 @@
 //! filler is dropped, and what is left is looked up: `assertIsNotNone`, `not.toBeNull` and
 //! `NotNil` all come to "not" and "null".
 
-use super::claim::{Claim, Relation, decimals, length_of, tolerance};
-use super::term::{Kind, Term, nth, option, words};
+use crate::testing::{
+    CLOSE_TO_PLACES, Claim, Kind, Relation, Term, decimals, fits, length_of, nth, option,
+    tolerance, words,
+};
+
+/// The defaults of `assertAlmostEqual` and `assert_allclose`.
+const ALMOST_EQUAL_PLACES: f64 = 7.0;
+const ALLCLOSE_TOLERANCE: f64 = 1e-7;
 
 const FILLER: &[&str] = &[
     "assert",
@@ -81,21 +87,21 @@ const PARAMETERS: [&[&str]; 2] = [
     ],
 ];
 
-pub(super) struct Verb {
+pub(crate) struct Verb {
     name: String,
     holds: bool,
 }
 
 /// How a framework lays out an assertion's operands.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Order {
+pub(crate) enum Order {
     SubjectFirst,
     /// testify: `Equal(t, expected, actual)`.
     ExpectedFirst,
 }
 
 impl Verb {
-    pub(super) fn of<'n>(names: impl IntoIterator<Item = &'n str>) -> Self {
+    pub(crate) fn of<'n>(names: impl IntoIterator<Item = &'n str>) -> Self {
         let mut verb = Self { name: String::new(), holds: true };
         for word in names.into_iter().flat_map(words) {
             match word.as_str() {
@@ -108,79 +114,69 @@ impl Verb {
     }
 
     /// Whether its subject is code to be run, not a value.
-    pub(super) fn is_about_failure(&self) -> bool {
-        ["raise", "throw", "reject", "panic", "warns", "deprecatedcall"]
-            .iter()
-            .any(|start| self.name.starts_with(start))
+    pub(crate) fn is_about_failure(&self) -> bool {
+        fits(["raise*", "throw*", "reject*", "panic*", "warns*", "deprecatedcall*"], &self.name)
     }
 
-    pub(super) fn expects_failure(&self) -> bool {
+    pub(crate) fn expects_failure(&self) -> bool {
         self.holds && self.is_about_failure()
     }
 
     /// What it says about `operands`; `None` when the name is not a known assertion.
-    pub(super) fn claims(&self, operands: &[Term], order: Order) -> Option<Vec<Claim>> {
+    pub(crate) fn claims(&self, operands: &[Term], order: Order) -> Option<Vec<Claim>> {
         let mut positional: Vec<_> =
             operands.iter().filter(|operand| !operand.is(Kind::Keyword)).cloned().collect();
         for names in PARAMETERS.iter().skip(positional.len()) {
             let is_it = |one: &&Term| one.is(Kind::Keyword) && names.contains(&one.text());
             let Some(named) = operands.iter().find(is_it) else { break };
-            positional.push(named.kid(0));
+            positional.push(named.inner());
         }
         let (a, b, c) = (nth(&positional, 0), nth(&positional, 1), nth(&positional, 2));
-        let (actual, wanted) = if order == Order::ExpectedFirst {
-            (b.clone(), a.clone())
-        } else {
-            (a.clone(), b.clone())
-        };
-        let holds = self.holds;
+        let (mut actual, mut wanted) = (a.clone(), b.clone());
+        if order == Order::ExpectedFirst {
+            (actual, wanted) = (wanted, actual);
+        }
+        let (holds, others) = (self.holds, operands.get(1..).unwrap_or_default());
+        let equal = |a, b| Some(Claim::equality(a, b, holds));
+        let unequal = |a, b| Some(Claim::equality(a, b, !holds));
         let near = |tolerance| Claim::near(actual.clone(), wanted.clone(), tolerance);
         let claim = match self.name.as_str() {
             "" | "equal" | "equals" | "eq" | "eql" | "same" | "equivalent" | "looseequal" => {
-                return Some(Claim::equality(actual, wanted, holds));
+                return equal(actual, wanted);
             }
-            "ne" => return Some(Claim::equality(actual, wanted, !holds)),
+            "ne" => return unequal(actual, wanted),
             "true" | "truthy" | "ok" | "called" | "awaited" => return Some(Claim::that(&a, holds)),
-            "false" | "falsy" => return Some(Claim::that(&a, !holds)),
-            "none" | "null" | "nil" | "undefined" | "iferror" => {
-                return Some(Claim::equality(a, Term::null(), holds));
-            }
-            "defined" | "exist" | "exists" => {
-                return Some(Claim::equality(a, Term::null(), !holds));
-            }
-            "empty" | "zero" => return Some(Claim::that(&a, !holds)),
-            "len" | "length" | "calledtimes" | "callcount" => {
-                return Some(Claim::equality(length_of(a), b, holds));
-            }
-            "calledonce" | "awaitedonce" => {
-                return Some(Claim::equality(length_of(a), Term::number(1.0), holds));
-            }
+            "false" | "falsy" | "empty" | "zero" => return Some(Claim::that(&a, !holds)),
+            "none" | "null" | "nil" | "undefined" | "iferror" => return equal(a, Term::null()),
+            "defined" | "exist" | "exists" => return unequal(a, Term::null()),
+            "len" | "length" | "calledtimes" | "callcount" => return equal(length_of(a), b),
+            "calledonce" | "awaitedonce" => return equal(length_of(a), Term::number(1.0)),
             "countequal" | "elementsmatch" | "members" | "samemembers" => {
-                return Some(Claim::equality(
-                    Term::call(Term::name("sorted"), [actual]),
-                    wanted,
-                    holds,
-                ));
+                return equal(Term::call_to("sorted", [actual]), wanted);
             }
             name if name.ends_with("with")
                 && (name.contains("called") || name.contains("awaited")) =>
             {
-                let arguments = Term::list(operands.get(1..).unwrap_or_default().to_vec());
-                return Some(Claim::equality(a, arguments, holds));
+                return equal(a, Term::list(others.to_vec()));
             }
             name if name.ends_with("snapshot") && !self.is_about_failure() => {
                 Claim::new(Relation::Equal, a, Term::name("snapshot"))
             }
             "almostequal" | "almostequals" => near(match option(operands, &["delta"]) {
                 Some(delta) => delta.as_number(),
-                None => decimals(&option(operands, &["places", "decimal"]).unwrap_or(c), 7.0),
+                None => decimals(
+                    &option(operands, &["places", "decimal"]).unwrap_or(c),
+                    ALMOST_EQUAL_PLACES,
+                ),
             }),
-            "close" if positional.len() == operands.len() => near(decimals(&c, 2.0)),
+            "close" if positional.len() == operands.len() => near(decimals(&c, CLOSE_TO_PLACES)),
             "indelta" | "approximately" => near(c.as_number()),
             "inepsilon" => near(tolerance(&[c], &wanted, None)),
-            "allclose" | "close" | "relativeeq" | "absdiffeq" | "approxeq" => {
-                near(tolerance(operands.get(2..).unwrap_or_default(), &wanted, Some(1e-7)))
-            }
+            "allclose" | "close" | "relativeeq" | "absdiffeq" | "approxeq" => near(tolerance(
+                operands.get(2..).unwrap_or_default(),
+                &wanted,
+                Some(ALLCLOSE_TOLERANCE),
+            )),
             "in" | "oneof" => Claim::membership(a, b),
             "contain" | "contains" | "include" | "includes" | "containequal"
             | "containsubstring" => Claim::membership(b, a),
@@ -189,7 +185,7 @@ impl Verb {
                 Claim::new(Relation::Contains, actual, wanted)
             }
             "property" if c.is(Kind::Empty) => Claim::new(Relation::HasType, a, b),
-            "property" => return Some(Claim::equality(a.field(b.text()), c, holds)),
+            "property" => return equal(a.field(b.text()), c),
             "less" | "below" | "lt" => Claim::below(a, b, true),
             "lessequal" | "most" | "lte" => Claim::below(a, b, false),
             "greater" | "above" | "gt" => Claim::below(b, a, true),
@@ -197,16 +193,13 @@ impl Verb {
             "positive" => Claim::below(Term::number(0.0), a, true),
             "within" => Claim::new(Relation::OneOf, a, Term::list(vec![b, c])),
             "instance" | "type" | "a" | "an" | "implements" | "number" | "string" | "object" => {
-                Claim::new(
-                    Relation::HasType,
-                    if wanted.is(Kind::Empty) { a } else { actual },
-                    wanted,
-                )
+                let subject = if wanted.is(Kind::Empty) { a } else { actual };
+                Claim::new(Relation::HasType, subject, wanted)
             }
             "error" | "occurred" => Claim::raises(a, Term::empty(), Term::empty()),
             "erroras" => Claim::raises(a, b, Term::empty()),
             "equalerror" | "errorcontains" => Claim::raises(a, Term::empty(), b),
-            _ if self.is_about_failure() => failure(a, operands.get(1..).unwrap_or_default()),
+            _ if self.is_about_failure() => failure(a, others),
             _ => return None,
         };
         Some(claim.holding(holds))
@@ -223,5 +216,5 @@ fn failure(subject: Term, matchers: &[Term]) -> Claim {
         .or(matchers.first().filter(is_kind).cloned());
     let message = option(matchers, &["match", "message", "expected", "expected_regex"])
         .or(matchers.iter().find(is_message).cloned());
-    Claim::raises(subject, kind.unwrap_or_else(Term::empty), message.unwrap_or_else(Term::empty))
+    Claim::raises(subject, kind.unwrap_or_default(), message.unwrap_or_default())
 }

@@ -3,6 +3,7 @@
 mod api;
 mod edit;
 mod facts;
+mod testing;
 mod shortcuts;
 mod signature;
 mod skim;

@@ -2,7 +2,8 @@
 
 use ambit_domain::RepoPath;
 
-use super::stem;
+use super::{folders, stem};
+use crate::testing::fits;
 
 struct Convention {
     extensions: &'static str,
@@ -49,13 +50,6 @@ fn convention(path: &RepoPath) -> Option<&'static Convention> {
     CONVENTIONS.iter().find(|known| known.extensions.split(' ').any(|one| one == extension))
 }
 
-fn fits(patterns: &str, name: &str) -> bool {
-    patterns.split_whitespace().any(|pattern| match pattern.split_once('*') {
-        Some((start, end)) => name.starts_with(start) && name.ends_with(end),
-        None => name == pattern,
-    })
-}
-
 pub(super) fn is_code(path: &RepoPath) -> bool {
     convention(path).is_some()
 }
@@ -66,13 +60,13 @@ pub(super) fn holds_tests(path: &RepoPath) -> bool {
     let is_product = rooted.contains("/src/main/")
         || ["/app/", "/lib/", "/Sources/"].iter().any(|folder| rooted.starts_with(folder))
             && matches!(path.extension(), Some("rb" | "php" | "swift" | "ex" | "dart"));
-    !is_product && convention(path).is_some_and(|known| fits(known.names, stem(path.file_name())))
+    !is_product
+        && convention(path).is_some_and(|known| fits(known.names.split_whitespace(), stem(path)))
 }
 
 pub(super) fn is_among_tests(path: &RepoPath) -> bool {
-    let mut folders = path.names().rev().skip(1);
     match convention(path) {
-        Some(known) => folders.any(|folder| fits(known.folders, folder)),
+        Some(known) => folders(path).any(|folder| fits(known.folders.split_whitespace(), folder)),
         // RSpec's data. Other files under `spec/` are as likely to be specifications.
         None => format!("/{path}").contains("/spec/fixtures/"),
     }

@@ -1,0 +1,65 @@
+//! Tests in Python: unittest and pytest.
+
+mod context_managers;
+mod discover;
+mod evaluate;
+mod fixtures;
+mod hooks;
+mod lower;
+mod signs;
+
+use ambit_domain::{RepoPath, Tree};
+
+use super::Python;
+use crate::testing::{
+    Feature, Listed, TEST_FOLDERS, TestConventions, TestSupport, fits, is_within, paths_in,
+};
+use crate::{Node, Source};
+
+const CONFTEST: &str = "conftest.py";
+
+const CONVENTIONS: TestConventions = TestConventions {
+    features: &[
+        Feature::ReceiverParameter,
+        Feature::ExpectAssertions,
+        Feature::ErrorBeforeFunction,
+    ],
+    helper_files: &["conftest"],
+    folder_setup_files: &[CONFTEST],
+    runner_settings_files: &["pytest.ini", ".pytest.ini", "pytest.toml", ".coveragerc"],
+    tooling_files: &["setup.py", "noxfile.py", "tasks.py", "manage.py", "runtests.py"],
+    folder_module_stems: &["__init__"],
+    startup_stems: &["__init__", "sitecustomize", "usercustomize"],
+    runner_hooks: &["pytest_*"],
+    applied_unasked: &["pytest_*", "collect_ignore*", "pytestmark*", "setUp*"],
+runner_names: &["pytest", "unittest"],
+    frameworks: &["pytest", "unittest"],
+    mark_prefixes: &["mark.", "def ", "class ", "\"", "'"],
+    example_markers: &[">>> "],
+    ..TestConventions::NONE
+};
+
+impl TestSupport for Python {
+    fn test_conventions(&self) -> &'static TestConventions {
+        &CONVENTIONS
+    }
+
+    fn is_test_file(&self, path: &RepoPath, stem: &str) -> bool {
+        fits(["test_*", "*_test", "tests"], stem)
+            || stem.starts_with("test") && is_within(path, TEST_FOLDERS)
+    }
+
+    fn listed<'s>(&self, source: &'s Source, node: Node) -> Option<Listed<'s>> {
+        match (node.kind(), source.field_text(node, "name")?) {
+            ("function_definition", name) if name.starts_with("test") => Some(Listed::Test(name)),
+            ("class_definition", name) => Some(Listed::Scope(name)),
+            _ => None,
+        }
+    }
+
+    fn loaded_with(&self, test: &RepoPath, tree: &dyn Tree) -> Vec<RepoPath> {
+        let mut files = paths_in(test.ancestors(), "", &[CONFTEST, "__init__.py"]);
+        files.retain(|file| tree.has(file.as_str()));
+        files
+    }
+}
