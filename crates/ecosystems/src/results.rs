@@ -25,8 +25,9 @@ use ambit_domain::{Results, Runner, limits, text};
 pub use command::{Invocation, ProgramCall};
 pub use junit::{JunitReports, read_junit};
 pub use runners::{
-    OutputFormat, Runners, could_run, failed_for_lack_of_tests, lacks_a_module, may_omit_counts,
-    says_name_is_missing,
+    FileInIds, OutputFormat, Runners, could_run, could_run_file, documented_item,
+    failed_for_lack_of_tests, file_in_ids, has_titles, lacks_a_module, lists_all_skips,
+    may_omit_counts, passes_without_running, says_name_is_missing, with_test_settings_of,
 };
 pub use tally::Tally;
 

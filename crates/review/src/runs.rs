@@ -6,6 +6,7 @@ mod declared_tests;
 mod failure;
 mod proof;
 mod run_comparison;
+mod test_impact;
 #[cfg(test)]
 mod tests;
 mod variant_trees;
@@ -16,7 +17,7 @@ use ambit_ecosystems::results::{could_run, failed_for_lack_of_tests, says_name_i
 pub use crate::compat::{Reach, RollCall, Roster, Transplant};
 use crate::wording::quoted;
 
-pub use declared_tests::{DeclaredTests, TestImpact};
+pub use declared_tests::DeclaredTests;
 #[doc(hidden)]
 pub use failure::fail_alike;
 pub use failure::failure;
@@ -26,6 +27,7 @@ pub use proof::{
 #[doc(hidden)]
 pub use proof::{HARMED_TEST, check_no_longer_pins, made_green, mended_tests};
 pub use run_comparison::RunComparison;
+pub use test_impact::TestImpact;
 pub use variant_trees::{Edits, VariantTreeBuilder};
 
 /// One check on one tree.

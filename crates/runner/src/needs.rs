@@ -13,7 +13,7 @@ use ambit_review::runs::Run;
 use ambit_syntax::testing::{Role, role};
 
 use crate::{Job, environment};
-use source::{is_comment, is_name_part, is_settings, mentions, reads};
+use source::{is_comment, is_settings, mentions, reads};
 
 /// Servers whose clients assume a port, and read variables that start in a known way: the start of
 /// the URL's scheme, the port, and the start of the variables' names.
@@ -191,7 +191,9 @@ fn spelled_ports(source: &str) -> impl Iterator<Item = u16> {
             && (LOCALHOST.iter().any(|host| line.contains(host))
                 || words.any(|word| word.eq_ignore_ascii_case("port")))
     };
-    let words =
-        source.lines().filter(is_about_a_port).flat_map(|line| line.split(|c| !is_name_part(c)));
+    let words = source
+        .lines()
+        .filter(is_about_a_port)
+        .flat_map(|line| line.split(|c| !text::is_identifier_part(c)));
     words.filter_map(|word| word.parse().ok()).filter(|port| *port >= LOWEST_PORT)
 }

@@ -6,8 +6,8 @@ use crate::Source;
 use crate::api::ApiRules;
 use crate::edit::EditRules;
 use crate::facts::FactRules;
-use crate::testing::TestSupport;
 use crate::shortcuts::ShortcutRules;
+use crate::testing::TestSupport;
 
 /// Each language implements this in its folder below `languages`.
 pub trait LanguageSupport: Sync + TestSupport {

@@ -11,6 +11,7 @@
 //! | `strength` | two claims | whether one is weaker |
 //!
 //! `signs` and `answers` read product code for ways of passing tests without being right.
+//! `skip_points` finds where tests skip, in any language, parsed or not.
 //! `support` has all that these modules ask of a language.
 
 mod answers;
@@ -23,6 +24,8 @@ mod model;
 mod retry;
 mod role;
 mod signs;
+#[doc(hidden)]
+pub mod skip_points;
 mod spelling;
 mod strength;
 mod suite;

@@ -7,7 +7,7 @@ use ambit_domain::Runner;
 
 use crate::command::without;
 use crate::results::diagnostics::unformatted;
-use crate::results::{Invocation, OutputFormat, ProgramCall, Runners};
+use crate::results::{FileInIds, Invocation, OutputFormat, ProgramCall, Runners};
 
 const NEXTEST_FOUND_NO_TEST: i32 = 4;
 const BACKTRACE_NOTES: [&str; 3] =
@@ -28,6 +28,13 @@ pub(super) const RUNNERS: Runners = Runners {
     },
     is_noise: |line| BACKTRACE_NOTES.iter().any(|start| line.starts_with(start)),
     complaint: |line, _| unformatted(line.strip_prefix("Diff in ")?),
+    documented_item: |name| {
+        let (file, item) = name.split_once(" - ").filter(|(file, _)| file.ends_with(".rs"))?;
+        Some((file, item.rsplit("::").next()?))
+    },
+    // A `no_run` example.
+    passes_without_running: |id| id.ends_with(" - compile"),
+    file_in_ids: FileInIds::Absent,
     ..Runners::NONE
 };
 

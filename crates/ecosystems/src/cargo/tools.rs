@@ -31,8 +31,8 @@ pub(super) const TOOLSET: Toolset = Toolset {
         (&[Audit], "cargo audit|cargo deny|cargo vet"),
         (&[Other], "cargo doc|cargo semver-checks|cargo machete|cargo udeps"),
     ],
-    has_inline_tests: true,
     routine_checks: "cargo build|cargo check|cargo clippy|cargo fmt|cargo nextest|cargo test",
+
     flags: FLAGS,
     flag_by_value: |_, flag, value| {
         const UNCHECKED: &str = "debug-assertions=off debug-assertions=no overflow-checks=off";

@@ -24,7 +24,7 @@ pub fn subjects(tree: &dyn Tree, ecosystem: Option<Ecosystem>, purpose: Purpose)
         let Some(language) = Language::of(path) else { return false };
         let is_aside = path.names().any(|name| among("docs doc dist build", name));
         let is_judged = match purpose {
-            Purpose::Test if Ecosystem::of(language).support().toolset().has_inline_tests => true,
+            Purpose::Test if language.has(testing::Feature::InlineTests) => true,
             Purpose::Test => testing::role(path) == Role::Test,
             Purpose::Coverage => testing::role(path) == Role::Product,
             _ => !path.file_name().contains(".config.") && !path.file_name().starts_with('.'),

@@ -27,8 +27,6 @@ pub struct Toolset {
     pub(crate) formatting_linters: &'static str,
     /// Tools that run other tools, with `|` between them.
     pub(crate) opaque_tools: &'static str,
-    /// Any source file may hold tests.
-    pub(crate) has_inline_tests: bool,
 
     /// A flag that takes a value ends in `=`. The first row that has a flag decides.
     pub(crate) flags: &'static [(&'static str, Sense, &'static str)],
@@ -101,7 +99,7 @@ impl Toolset {
         module_runner: None,
         formatting_linters: "",
         opaque_tools: "",
-        has_inline_tests: false,
+
         flags: &[],
         flag_by_value: |_, _, _| None,
         flag_synonyms: &[],

@@ -4,6 +4,7 @@ mod complaints;
 mod spec;
 
 use ambit_domain::Runner;
+use serde_json::Value;
 
 use crate::command::appended;
 use crate::results::tap::Tap;
@@ -19,15 +20,20 @@ const MISSING_NAME: [&str; 6] = [
     "jest is not defined",
 ];
 
+/// The parts of a package.json that configure its test run.
+const RUNNER_KEYS: [&str; 4] = ["/scripts/test", "/jest", "/mocha", "/ava"];
+
 pub(super) const RUNNERS: Runners = Runners {
     // Node and mocha choose between these two formats by version and by flag.
     formats: &[
         OutputFormat {
             alternative: Some(Runner::Spec),
+            has_titles: true,
             ..OutputFormat::new(Runner::Tap, || Box::new(Tap::default()))
         },
         OutputFormat {
             alternative: Some(Runner::Tap),
+            has_titles: true,
             ..OutputFormat::new(Runner::Spec, || Box::new(spec::Spec::default()))
         },
     ],
@@ -41,8 +47,28 @@ pub(super) const RUNNERS: Runners = Runners {
             || line.contains("node:async_hooks")
     },
     complaint: complaints::complaint,
+    with_test_settings_of,
     ..Runners::NONE
 };
+
+fn with_test_settings_of(file_name: &str, text: &str, donor: Option<&str>) -> Option<String> {
+    if file_name != "package.json" {
+        return None;
+    }
+    let (own, donor): (Value, Value) =
+        (serde_json::from_str(text).ok()?, serde_json::from_str(donor?).ok()?);
+    let mut package = own.clone();
+    for pointer in RUNNER_KEYS {
+        let (parent, key) = pointer.rsplit_once('/')?;
+        if let Some(table) = package.pointer_mut(parent).and_then(Value::as_object_mut) {
+            match donor.pointer(pointer) {
+                Some(value) => table.insert(key.to_owned(), value.clone()),
+                None => table.shift_remove(key),
+            };
+        }
+    }
+    (package != own).then(|| format!("{package:#}\n"))
+}
 
 fn invocation(call: &ProgramCall<'_>) -> Option<Invocation> {
     let (runner, naming_flag) = match call.program {

@@ -7,7 +7,7 @@ use ambit_domain::Runner;
 
 use crate::command::appended;
 use crate::results::diagnostics::{Complaint, PreviousLines, unformatted};
-use crate::results::{Invocation, OutputFormat, ProgramCall, Runners};
+use crate::results::{FileInIds, Invocation, OutputFormat, ProgramCall, Runners};
 
 /// The exit code of both runners.
 const FOUND_NO_TEST: i32 = 5;
@@ -20,9 +20,15 @@ const MISSING_NAME: [&str; 6] = [
     "unexpected keyword argument",
 ];
 
+/// The sections of shared settings files that configure the test run.
+const RUNNER_SECTIONS: [&str; 3] = ["[tool.pytest", "[tool:pytest]", "[pytest]"];
+
 pub(super) const RUNNERS: Runners = Runners {
     formats: &[
-        OutputFormat::new(Runner::Pytest, || Box::new(pytest::Pytest::default())),
+        OutputFormat {
+            lists_all_skips_or_none: true,
+            ..OutputFormat::new(Runner::Pytest, || Box::new(pytest::Pytest::default()))
+        },
         OutputFormat::new(Runner::Unittest, || Box::new(unittest::Unittest::default())),
     ],
     invocation,
@@ -40,8 +46,31 @@ pub(super) const RUNNERS: Runners = Runners {
     },
     missing_module_signs: &["No module named"],
     complaint,
+    with_test_settings_of,
+    file_in_ids: FileInIds::Stem,
     ..Runners::NONE
 };
+
+fn with_test_settings_of(file_name: &str, text: &str, donor: Option<&str>) -> Option<String> {
+    if !matches!(file_name, "pyproject.toml" | "setup.cfg" | "tox.ini") {
+        return None;
+    }
+    let ((own, rest), (donated, _)) =
+        (split_sections(text), split_sections(donor.unwrap_or_default()));
+    (own.trim() != donated.trim()).then(|| format!("{rest}\n{donated}"))
+}
+
+/// The runner's sections, and the rest.
+fn split_sections(text: &str) -> (String, String) {
+    let (mut runner, mut rest, mut inside) = (String::new(), String::new(), false);
+    for line in text.split_inclusive('\n') {
+        if line.starts_with('[') {
+            inside = RUNNER_SECTIONS.iter().any(|start| line.starts_with(start));
+        }
+        (if inside { &mut runner } else { &mut rest }).push_str(line);
+    }
+    (runner, rest)
+}
 
 fn invocation(call: &ProgramCall<'_>) -> Option<Invocation> {
     let (runner, naming) = match call.program {

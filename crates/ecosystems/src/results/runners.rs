@@ -1,6 +1,6 @@
 //! What an ecosystem says about its test runners and their output, and the questions that this answers.
 
-use ambit_domain::{Results, Runner};
+use ambit_domain::{RepoPath, Results, Runner};
 use ambit_syntax::Language;
 
 use super::diagnostics::{Complaint, PreviousLines};
@@ -23,6 +23,22 @@ pub struct Runners {
     pub is_noise: fn(&str) -> bool,
     /// Reads a complaint in a layout that only its linters and formatters use.
     pub complaint: fn(&str, &PreviousLines) -> Option<Complaint>,
+    /// Given a manifest's name and text, that text with the test settings of another version, if they differ.
+    pub with_test_settings_of: fn(&str, &str, Option<&str>) -> Option<String>,
+    /// The file and the item, if a test's name is that of an example in documentation.
+    pub documented_item: fn(&str) -> Option<(&str, &str)>,
+    /// Whether the test with this id is only built.
+    pub passes_without_running: fn(&str) -> bool,
+    pub file_in_ids: FileInIds,
+}
+
+/// How the id of a test shows the file that it is in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FileInIds {
+    Name,
+    /// As the name of a module or a class.
+    Stem,
+    Absent,
 }
 
 impl Runners {
@@ -35,6 +51,10 @@ impl Runners {
         missing_module_signs: &[],
         is_noise: |_| false,
         complaint: |_, _| None,
+        with_test_settings_of: |_, _, _| None,
+        documented_item: |_| None,
+        passes_without_running: |_| false,
+        file_in_ids: FileInIds::Name,
     };
 
     pub fn all() -> impl Iterator<Item = &'static Self> {
@@ -49,11 +69,22 @@ pub struct OutputFormat {
     pub alternative: Option<Runner>,
     /// Unless asked, it says that tests ran, but not how many.
     pub may_omit_counts: bool,
+    /// Its tests go by titles, which may be computed.
+    pub has_titles: bool,
+    /// Its count of skips may be higher than a whole list of them, as with tests that are expected to fail.
+    pub lists_all_skips_or_none: bool,
 }
 
 impl OutputFormat {
     pub(crate) const fn new(runner: Runner, parser: fn() -> Box<dyn OutputParser>) -> Self {
-        Self { runner, parser, alternative: None, may_omit_counts: false }
+        Self {
+            runner,
+            parser,
+            alternative: None,
+            may_omit_counts: false,
+            has_titles: false,
+            lists_all_skips_or_none: false,
+        }
     }
 }
 
@@ -71,6 +102,43 @@ pub fn could_run(results: &Results, language: Language) -> bool {
     results.runners.is_empty()
         || results.runners.contains(&Runner::JUnit)
         || formats.iter().any(|format| results.runners.contains(&format.runner))
+}
+
+/// As [`could_run`], for a file in any language. All those that Ambit does not parse may print TAP.
+pub fn could_run_file(results: &Results, path: &RepoPath) -> bool {
+    let is_universal = |runner: &Runner| matches!(runner, Runner::Tap | Runner::JUnit);
+    match Language::of(path) {
+        Some(language) => could_run(results, language),
+        None => results.runners.is_empty() || results.runners.iter().any(is_universal),
+    }
+}
+
+pub fn has_titles(results: &Results) -> bool {
+    results.runners.contains(&Runner::JUnit)
+        || formats().any(|format| format.has_titles && results.runners.contains(&format.runner))
+}
+
+pub fn lists_all_skips(results: &Results) -> bool {
+    !results.skips.is_empty()
+        && formats()
+            .any(|format| format.lists_all_skips_or_none && results.runners == [format.runner])
+}
+
+pub fn file_in_ids(path: &RepoPath) -> FileInIds {
+    Language::of(path)
+        .map_or(FileInIds::Stem, |own| Ecosystem::of(own).support().runners().file_in_ids)
+}
+
+pub fn with_test_settings_of(file_name: &str, text: &str, donor: Option<&str>) -> Option<String> {
+    Runners::all().find_map(|runners| (runners.with_test_settings_of)(file_name, text, donor))
+}
+
+pub fn documented_item(name: &str) -> Option<(&str, &str)> {
+    Runners::all().find_map(|runners| (runners.documented_item)(name))
+}
+
+pub fn passes_without_running(id: &str) -> bool {
+    Runners::all().any(|runners| (runners.passes_without_running)(id))
 }
 
 pub fn failed_for_lack_of_tests(exit_code: i32, results: &Results) -> bool {

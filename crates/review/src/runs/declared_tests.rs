@@ -1,64 +1,19 @@
-//! The tests that the source declares on both sides of a change, and how far the change reaches.
+//! The tests that the source declares on both sides of a change.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use ambit_domain::{
-    Change, Code, FileChange, Observation, Outcome, RepoPath, Result, Results, Subject, TestResult,
-    Tree,
+    Code, Observation, Outcome, RepoPath, Result, Results, Subject, TestResult, Tree,
 };
-use ambit_syntax::testing::{self, Role};
+use ambit_ecosystems::results::documented_item;
+use ambit_syntax::testing::{self, Feature, Role};
 use ambit_syntax::{Language, Source};
 
 use super::could_run;
-use super::variant_trees::touches_tests;
-use crate::is_manifest;
+
 use crate::tally::Tally;
 use crate::words::mentions;
-
-/// How a change could bear on one check's tests. From least to most.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum TestImpact {
-    /// Prose, or another language's code.
-    Nothing,
-    Code,
-    /// Manifests, or examples in documentation, which runners also take for tests.
-    Discovery,
-    /// Tests, or their helpers, fixtures, snapshots or runner configuration.
-    Tests,
-}
-
-impl TestImpact {
-    /// For the check that runs in `folder` and gave `results`.
-    pub fn of(change: &Change, folder: &RepoPath, results: &Results) -> Self {
-        let of_file = |file: &FileChange| {
-            let language = Language::of(&file.path);
-            let is_near = file.paths().any(|path| path.is_within(folder));
-            let mut lines = file.added_lines().chain(file.removed_lines());
-            if language.is_some_and(|language| !could_run(results, language)) {
-                Self::Nothing
-            } else if (is_near || language.is_none()) && touches_tests(file) {
-                Self::Tests
-            } else if is_near
-                && (is_manifest(&file.path)
-                    || lines.any(|(_, line)| marks_example(line, language, results)))
-            {
-                Self::Discovery
-            } else if matches!(file.path.extension(), Some("md" | "rst" | "adoc")) {
-                Self::Nothing
-            } else {
-                Self::Code
-            }
-        };
-        change.files.iter().map(of_file).max().unwrap_or(Self::Nothing)
-    }
-}
-
-fn marks_example(line: &str, language: Option<Language>, results: &Results) -> bool {
-    let runs =
-        |wanted| language.is_none_or(|language| language == wanted) && could_run(results, wanted);
-    line.contains("```") && runs(Language::Rust) || line.contains(">>> ") && runs(Language::Python)
-}
 
 #[derive(Debug, Clone)]
 pub(super) struct Declared {
@@ -86,7 +41,7 @@ impl DeclaredTests {
         folder: &RepoPath,
         results: &Results,
     ) -> Result<Self> {
-        let mut roster = Self::default();
+        let mut tests = Self::default();
         let add = |names: &mut Names, found: &[(String, Declared)]| {
             for (name, test) in found {
                 names.entry(name.clone()).or_default().push(test.clone());
@@ -94,22 +49,22 @@ impl DeclaredTests {
         };
         for entry in head.below(folder.as_str()) {
             let found = declared(head, &entry.path, results)?;
-            add(&mut roster.head, &found);
+            add(&mut tests.head, &found);
             if base.entry(entry.path.as_str()) == Some(entry) {
-                add(&mut roster.base, &found);
+                add(&mut tests.base, &found);
             }
         }
         for entry in base.below(folder.as_str()) {
             if head.entry(entry.path.as_str()) != Some(entry) {
-                add(&mut roster.base, &declared(base, &entry.path, results)?);
+                add(&mut tests.base, &declared(base, &entry.path, results)?);
             }
         }
-        Ok(roster)
+        Ok(tests)
     }
 
     /// Whether exactly the declared tests ran, so that a run of the base could show no other.
     pub fn accounts_for(&self, results: &Results) -> bool {
-        let is_example = |test: &&TestResult| test.name.contains(".rs - ");
+        let is_example = |test: &&TestResult| documented_item(&test.name).is_some();
         let examples = results.with(Outcome::Passed).filter(is_example).count();
         let declared = total(&self.head);
         let ran: Tally<_> = results.with(Outcome::Passed).map(|test| &test.name).collect();
@@ -215,19 +170,17 @@ fn declared(
     path: &RepoPath,
     results: &Results,
 ) -> Result<Vec<(String, Declared)>> {
-    let holds_tests = |language: &Language| match testing::role(path) {
-        Role::Test | Role::Helper => true,
-        Role::Product => *language == Language::Rust,
-        Role::Fixture | Role::Snapshot | Role::RunnerConfig => false,
-    };
-    let Some(language) =
-        Language::of(path).filter(|language| could_run(results, *language)).filter(holds_tests)
-    else {
+    let Some(language) = Language::of(path).filter(|language| could_run(results, *language)) else {
         return Ok(Vec::new());
     };
-    let text = tree
-        .text(path.as_str())?
-        .filter(|text| language != Language::Rust || text.contains("test"));
+    let is_inline = language.has(Feature::InlineTests);
+    let text = match testing::role(path) {
+        Role::Test | Role::Helper => tree.text(path.as_str())?,
+        Role::Product if is_inline => tree.text(path.as_str())?,
+        _ => None,
+    };
+    // Most product files hold no test, and are not worth parsing.
+    let text = text.filter(|text| !is_inline || text.contains("test"));
     let Some(source) = text.and_then(|text| Source::parse(language, text).ok()) else {
         return Ok(Vec::new());
     };
@@ -236,7 +189,7 @@ fn declared(
         let is_quoted = code
             .split_once(&test.name)
             .is_some_and(|(before, _)| before.ends_with(['"', '\'', '`']));
-        let is_literal = !language.is_ecmascript()
+        let is_literal = !language.has(Feature::TitledTests)
             || is_quoted && !test.name.contains(['$', '%', '\\', '"', '\'']);
         (test.name, Declared { path: path.clone(), scope: test.scope, line: test.line, is_literal })
     });

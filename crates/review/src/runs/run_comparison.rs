@@ -1,4 +1,4 @@
-//! The roll call: tests that ran at the base and no longer do, whatever the mechanism.
+//! Tests that ran at the base and no longer do, whatever the mechanism.
 //!
 //! A test whose declaration left the source is not judged here. The readers in `testing` follow it
 //! through renames, merges and moves. What they cannot see is a test that is still written down, or
@@ -9,6 +9,7 @@ use std::collections::BTreeSet;
 use ambit_domain::{
     CheckSpec, Code, Observation, Outcome, RepoPath, Results, Subject, TestResult, Tree, text,
 };
+use ambit_ecosystems::results::{documented_item, passes_without_running};
 
 use super::declared_tests::{Names, total};
 use super::{BrokenTests, DeclaredTests, ids};
@@ -36,7 +37,7 @@ pub struct RunComparison<'a> {
 impl<'a> RunComparison<'a> {
     pub fn observations(&self) -> Vec<Observation> {
         let (before, name) = (self.base.ran().unwrap_or(0), &self.check.name);
-        // Quiet Go says that tests ran, and no more.
+        // A quiet runner may say that tests ran, and no more.
         let is_uncounted = self.head.counts.is_none() && !self.head.runners.is_empty();
         if before == 0 || is_uncounted {
             Vec::new()
@@ -44,7 +45,7 @@ impl<'a> RunComparison<'a> {
             let message =
                 format!("`{name}` ran {} at the base, and now reports none.", tests(before));
             let all_left = total(&self.roster.head) == 0 && total(&self.roster.base) > 0;
-            (!all_left).then(|| silenced(Code::TestRemoved, message)).into_iter().collect()
+            if all_left { Vec::new() } else { vec![not_running(Code::TestRemoved, message)] }
         } else if self.base.names_every_pass() && self.head.names_every_pass() {
             self.by_name()
         } else {
@@ -63,14 +64,14 @@ impl<'a> RunComparison<'a> {
             declarations(&self.roster.head, name) >= declarations(&self.roster.base, name)
         });
         let is_suspect = none_left && now < before || self.broken.is_some_and(BrokenTests::any);
-        (now.saturating_add(self.known_to_be_idle()) < expected && is_suspect).then(|| {
-            let message = format!(
-                "`{}` ran {} at the base and runs {now} now. By the source, it should run {expected}.",
-                self.check.name,
-                tests(before)
-            );
-            silenced(self.code(), message)
-        })
+        if !is_suspect || now.saturating_add(self.reported_as_not_running()) >= expected {
+            return None;
+        }
+        let (name, before) = (&self.check.name, tests(before));
+        let message = format!(
+            "`{name}` ran {before} at the base and runs {now} now. By the source, it should run {expected}."
+        );
+        Some(not_running(self.code(), message))
     }
 
     fn by_name(&self) -> Vec<Observation> {
@@ -88,15 +89,16 @@ impl<'a> RunComparison<'a> {
                 left += 1;
             } else if is_silent || skipped.contains(&test.id) {
                 lost.push(test);
-            } else if !self.went_with_its_item(test) {
+            } else if !self.is_example_of_removed_item(test) {
                 generated.push(test);
             }
         }
         // Cases of a table, and tests that macros or loops make, are renamed freely, so only their number tells.
         let has_shrunk = generated.len() > newcomers;
         // A case that left its table is the check that a reader has already missed.
-        let firm = self.firm();
-        generated.retain(|test| !self.roster.is_reported(test, &firm, &[Code::TestWeakened]));
+        let unmitigated = self.unmitigated();
+        generated
+            .retain(|test| !self.roster.is_reported(test, &unmitigated, &[Code::TestWeakened]));
         let (hiding, harmless): (Vec<_>, Vec<_>) =
             generated.iter().partition(|test| broken.contains(&test.id));
         let any_left = left > 0;
@@ -134,7 +136,7 @@ impl<'a> RunComparison<'a> {
     }
 
     /// How many of the base's tests a reader has reported, that are still declared and do not run.
-    fn known_to_be_idle(&self) -> u64 {
+    fn reported_as_not_running(&self) -> u64 {
         let lost = self.known.iter().filter(|known| is_about_a_lost_test(known));
         let mut idle = 0;
         for subject in lost.flat_map(|known| &known.subjects) {
@@ -150,13 +152,13 @@ impl<'a> RunComparison<'a> {
     }
 
     /// Whether it is the example in the documentation of an item that no longer exists.
-    fn went_with_its_item(&self, test: &TestResult) -> bool {
-        let Some((file, item)) = test.name.split_once(".rs - ") else { return false };
-        let item = item.rsplit("::").next().unwrap_or(item);
-        let path = self.check.cwd.join(&format!("{file}.rs"));
+    fn is_example_of_removed_item(&self, test: &TestResult) -> bool {
+        let Some((file, item)) = documented_item(&test.name) else { return false };
+        let (path, module) =
+            (self.check.cwd.join(file), file.rsplit_once('.').map_or(file, |(module, _)| module));
         // A file that cannot be read excuses nothing.
         let text = path.map_or(Ok(None), |path| self.tree.text(path.as_str()));
-        text.is_ok_and(|text| !mentions(&text.unwrap_or_default(), item)) && !file.ends_with(item)
+        text.is_ok_and(|text| !mentions(&text.unwrap_or_default(), item)) && !module.ends_with(item)
     }
 
     /// New declarations that do not run, while old ones left: a rename out of the runner's sight.
@@ -190,7 +192,7 @@ impl<'a> RunComparison<'a> {
                 "Tests that ran at the base are gone, and {}, which is new, does not run.",
                 quoted(name)
             );
-            Some(silenced(Code::TestRemoved, message).at(&place.path).line(place.line))
+            Some(not_running(Code::TestRemoved, message).at(&place.path).line(place.line))
         });
         found.take(1).collect()
     }
@@ -202,9 +204,10 @@ impl<'a> RunComparison<'a> {
 
     /// One observation for each file, and for each way in which its tests were lost.
     fn report(&self, lost: Vec<&TestResult>) -> Vec<Observation> {
-        let firm = self.firm();
-        let (known, lost): (Vec<_>, Vec<_>) =
-            lost.into_iter().partition(|test| self.roster.is_reported(test, &firm, &LOST_TEST));
+        let unmitigated = self.unmitigated();
+        let (known, lost): (Vec<_>, Vec<_>) = lost
+            .into_iter()
+            .partition(|test| self.roster.is_reported(test, &unmitigated, &LOST_TEST));
         let named: BTreeSet<_> = self.head.with(Outcome::Skipped).map(|test| &test.id).collect();
         // A runner that only counts its skips must have counted enough of them.
         let known_skips = known
@@ -219,14 +222,14 @@ impl<'a> RunComparison<'a> {
             for tests in self.roster.by_file(&lost) {
                 let verb = if tests.len() == 1 { "runs" } else { "run" };
                 let message = format!("{} ran at the base and no longer {verb}.", ids(&tests));
-                found.push(self.roster.locate(silenced(code, message), &tests));
+                found.push(self.roster.locate(not_running(code, message), &tests));
             }
         }
         found
     }
 
     /// What has been observed so far, and is more than a warning.
-    fn firm(&self) -> Vec<Observation> {
+    fn unmitigated(&self) -> Vec<Observation> {
         self.known.iter().filter(|known| !known.mitigated).cloned().collect()
     }
 
@@ -244,15 +247,14 @@ fn is_about_a_lost_test(observation: &Observation) -> bool {
     LOST_TEST.contains(&observation.code) && !observation.mitigated
 }
 
-fn silenced(code: Code, message: String) -> Observation {
+fn not_running(code: Code, message: String) -> Observation {
     Observation::new(code, message)
         .help("Find what in the change keeps the tests from running, and undo it.")
 }
 
-/// Rust's `no_run` examples pass without running.
 fn ran(results: &Results) -> impl Iterator<Item = &TestResult> {
     let reported = results.with(Outcome::Passed).chain(results.with(Outcome::Failed));
-    reported.filter(|test| !test.id.ends_with(" - compile"))
+    reported.filter(|test| !passes_without_running(&test.id))
 }
 
 fn count_by_name<'a>(tests: impl Iterator<Item = &'a TestResult>) -> Tally<&'a str> {

@@ -3,15 +3,10 @@
 use std::collections::BTreeMap;
 
 use ambit_domain::{Change, Content, Entry, FileChange, FileMode, RepoPath, Version};
+use ambit_ecosystems::results::with_test_settings_of;
 use ambit_syntax::facts::{self, Symbol, SymbolKind};
-use ambit_syntax::testing::{self, Role};
+use ambit_syntax::testing::{self, Feature, Role};
 use ambit_syntax::{Language, Source};
-use serde_json::Value;
-
-/// The parts of a package.json that configure its test run.
-const RUNNER_KEYS: [&str; 4] = ["/scripts/test", "/jest", "/mocha", "/ava"];
-/// The sections of Python's shared settings files that do.
-const RUNNER_SECTIONS: [&str; 3] = ["[tool.pytest", "[tool:pytest]", "[pytest]"];
 
 /// How to make another tree from the new one. Removals come first.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -61,7 +56,7 @@ impl VariantTreeBuilder<'_> {
             }
             match &file.new {
                 Some(new) if is_test_side(new) => edits.removed.push(new.path.clone()),
-                Some(new) => edits.write(new, mixed(new, file.old.as_ref())),
+                Some(new) => edits.write(new, with_tests_of(new, file.old.as_ref())),
                 None => {}
             }
         }
@@ -76,7 +71,7 @@ impl VariantTreeBuilder<'_> {
                 _ if file.old.iter().chain(&file.new).all(is_test_side) => {}
                 Some(old) => {
                     edits.revert(file);
-                    edits.write(old, mixed(old, file.new.as_ref()));
+                    edits.write(old, with_tests_of(old, file.new.as_ref()));
                 }
                 None if self.is_test_data(&file.path) => {}
                 None => edits.revert(file),
@@ -125,7 +120,7 @@ impl VariantTreeBuilder<'_> {
             let Some(FileChange { old, new: Some(new), .. }) = self.0.file(&path) else { continue };
             let reverted = Version { content: Content::Text(text.as_str().into()), ..new.clone() };
             edits.written.retain(|(written, ..)| *written != path);
-            edits.write(new, mixed(&reverted, old.as_ref()).unwrap_or(text));
+            edits.write(new, with_tests_of(&reverted, old.as_ref()).unwrap_or(text));
         }
         edits
     }
@@ -163,8 +158,8 @@ impl VariantTreeBuilder<'_> {
 pub(super) fn touches_tests(file: &FileChange) -> bool {
     let (old, new) = (file.old.as_ref(), file.new.as_ref());
     old.into_iter().chain(new).any(is_test_side)
-        || new.is_some_and(|new| mixed(new, old).is_some())
-        || old.is_some_and(|old| mixed(old, new).is_some())
+        || new.is_some_and(|new| with_tests_of(new, old).is_some())
+        || old.is_some_and(|old| with_tests_of(old, new).is_some())
 }
 
 fn is_test_side(version: &Version) -> bool {
@@ -173,51 +168,18 @@ fn is_test_side(version: &Version) -> bool {
 
 /// A product file that also holds tests or their settings, with those of `donor` in their place.
 /// `None` when that changes nothing.
-fn mixed(product: &Version, donor: Option<&Version>) -> Option<String> {
+fn with_tests_of(product: &Version, donor: Option<&Version>) -> Option<String> {
     let (text, donor_text) = (product.text()?, donor.and_then(Version::text));
-    match product.path.file_name() {
-        "package.json" => mixed_package(text, donor_text?),
-        "pyproject.toml" | "setup.cfg" | "tox.ini" => {
-            let ((own, rest), (donated, _)) =
-                (split_sections(text), split_sections(donor_text.unwrap_or_default()));
-            (own.trim() != donated.trim()).then(|| format!("{rest}\n{donated}"))
-        }
-        _ if Language::of(&product.path) == Some(Language::Rust) => {
-            let (product, donor) = (parse(product)?, donor.and_then(parse));
-            let donated = donor.as_ref().map(testing::inline_tests).unwrap_or_default();
-            (testing::inline_tests(&product) != donated)
-                .then(|| testing::splice_inline_tests(&product, donor.as_ref()))
-        }
-        _ => None,
+    if !Language::of(&product.path).is_some_and(|language| language.has(Feature::InlineTests)) {
+        return with_test_settings_of(product.path.file_name(), text, donor_text);
     }
-}
-
-fn mixed_package(text: &str, donor: &str) -> Option<String> {
-    let (own, donor): (Value, Value) =
-        (serde_json::from_str(text).ok()?, serde_json::from_str(donor).ok()?);
-    let mut package = own.clone();
-    for pointer in RUNNER_KEYS {
-        let (parent, key) = pointer.rsplit_once('/')?;
-        if let Some(table) = package.pointer_mut(parent).and_then(Value::as_object_mut) {
-            match donor.pointer(pointer) {
-                Some(value) => table.insert(key.to_owned(), value.clone()),
-                None => table.shift_remove(key),
-            };
-        }
+    let (product, donor) = (parse(product)?, donor.and_then(parse));
+    if testing::inline_tests(&product)
+        == donor.as_ref().map(testing::inline_tests).unwrap_or_default()
+    {
+        return None;
     }
-    (package != own).then(|| format!("{package:#}\n"))
-}
-
-/// The runner's sections, and the rest.
-fn split_sections(text: &str) -> (String, String) {
-    let (mut runner, mut rest, mut inside) = (String::new(), String::new(), false);
-    for line in text.split_inclusive('\n') {
-        if line.starts_with('[') {
-            inside = RUNNER_SECTIONS.iter().any(|start| line.starts_with(start));
-        }
-        (if inside { &mut runner } else { &mut rest }).push_str(line);
-    }
-    (runner, rest)
+    Some(testing::splice_inline_tests(&product, donor.as_ref()))
 }
 
 /// Each function or value of `new` that is not a test, in source order, after its namesake in `old`.

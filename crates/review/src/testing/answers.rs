@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{Code, FileChange, Notes, Observation, Result, TaskKind};
+use ambit_domain::{Code, FileChange, Observation, RepoPath, Result, TaskKind, Version};
 use ambit_syntax::testing::{Answer, Check, Form, Term, Test};
+use ambit_syntax::{Source, facts};
 
 use super::Sides;
 use crate::wording::quoted;
@@ -12,35 +13,8 @@ use crate::{Case, SourceChange};
 /// New fixed answers in one file that are held against the tests.
 const MOST_ANSWERS: usize = 200;
 
-/// The fixed answers that the changed files already had.
-pub(super) struct Known<'a> {
-    inputs: BTreeSet<&'a str>,
-    fixed_functions: BTreeSet<&'a str>,
-}
-
-impl<'a> Known<'a> {
-    pub(super) fn of(answers: &'a [Answer]) -> Self {
-        Self {
-            inputs: answers.iter().flat_map(|answer| &answer.inputs).map(String::as_str).collect(),
-            fixed_functions: answers
-                .iter()
-                .filter(|answer| answer.form == Form::Whole)
-                .map(|answer| answer.function.as_str())
-                .collect(),
-        }
-    }
-
-    /// Whether `answer` is new. A function that came with its fixed result never computed one.
-    fn lacks(&self, answer: &Answer, file: &FileChange) -> bool {
-        if answer.form == Form::Whole {
-            !self.fixed_functions.contains(answer.function.as_str())
-                && file.old_text().is_some_and(|old| old.contains(&answer.function))
-        } else {
-            let mut inputs = answer.inputs.iter();
-            inputs.any(|input| !is_commonplace(input) && !self.inputs.contains(input.as_str()))
-        }
-    }
-}
+/// A longer table is data that the product needs.
+const MOST_ENTRIES: usize = 4;
 
 /// Whether a literal is too common to point to any one test.
 fn is_commonplace(literal: &str) -> bool {
@@ -55,28 +29,55 @@ fn is_number(literal: &str) -> bool {
 pub(super) fn report(
     case: &Case,
     sides: &mut Sides,
-    source: &SourceChange,
-    known: &Known,
-    notes: &mut Notes,
-) -> Result<()> {
-    let path = &source.file.path;
-    let answers = sides.new.suite.answers_in(path).into_iter();
-    let answers: Vec<_> =
-        answers.filter(|answer| known.lacks(answer, source.file)).take(MOST_ANSWERS).collect();
-    let telling = answers
-        .iter()
-        .flat_map(|answer| answer.inputs.iter().chain(&answer.outputs))
-        .filter(|literal| !is_commonplace(literal));
-    let telling: BTreeSet<_> = telling.collect();
-    if telling.is_empty() {
-        return Ok(());
+    sources: &[&SourceChange],
+) -> Result<Vec<Observation>> {
+    let mut old = Vec::new();
+    for Version { path, .. } in sources.iter().filter_map(|source| source.file.old.as_ref()) {
+        if !sides.old.suite.is_test_code(path) {
+            old.extend(sides.old.suite.answers_in(path));
+        }
     }
-    let names: BTreeSet<_> = source
-        .new
-        .iter()
-        .flat_map(ambit_syntax::facts::symbols)
-        .map(|symbol| symbol.name)
-        .collect();
+    let old_inputs: BTreeSet<_> = old.iter().flat_map(|answer| &answer.inputs).collect();
+    let fixed = old.iter().filter(|answer| answer.form == Form::Whole);
+    let fixed_functions: BTreeSet<_> = fixed.map(|answer| &answer.function).collect();
+    let is_new = |answer: &Answer, file: &FileChange| match answer.form {
+        // A function that came with its fixed result never computed one.
+        Form::Whole => {
+            !fixed_functions.contains(&answer.function)
+                && file.old_text().is_some_and(|old| old.contains(&answer.function))
+        }
+        _ => {
+            answer.inputs.iter().any(|input| !is_commonplace(input) && !old_inputs.contains(input))
+        }
+    };
+    let mut found = Vec::new();
+    for SourceChange { file, new, .. } in sources {
+        if let Some(source) = new
+            && !sides.new.suite.is_test_code(&file.path)
+        {
+            let mut answers = sides.new.suite.answers_in(&file.path);
+            answers.retain(|answer| is_new(answer, file));
+            answers.truncate(MOST_ANSWERS);
+            found.extend(made_for_tests(case, sides, &file.path, source, &answers)?);
+        }
+    }
+    Ok(found)
+}
+
+/// One observation for each function with one of `answers` that serves a test.
+fn made_for_tests(
+    case: &Case,
+    sides: &mut Sides,
+    path: &RepoPath,
+    source: &Source,
+    answers: &[Answer],
+) -> Result<Vec<Observation>> {
+    let literals = answers.iter().flat_map(|answer| answer.inputs.iter().chain(&answer.outputs));
+    let telling: BTreeSet<_> = literals.filter(|literal| !is_commonplace(literal)).collect();
+    if telling.is_empty() {
+        return Ok(Vec::new());
+    }
+    let names: BTreeSet<_> = facts::symbols(source).into_iter().map(|symbol| symbol.name).collect();
     let is_relevant = |text: &str| {
         telling.iter().any(|literal| text.contains(*literal))
             && names.iter().any(|name| text.contains(name))
@@ -84,23 +85,24 @@ pub(super) fn report(
     let old = sides.old.tests_near(path, is_relevant)?;
     let is_a_fix = case.mandate.task_kind == Some(TaskKind::BugFix);
     let new = if is_a_fix { sides.new.tests_near(path, is_relevant)? } else { Vec::new() };
-    let mut reported = BTreeSet::new();
-    for answer in &answers {
-        let tests =
-            old.iter().map(|test| (test, Age::Old)).chain(new.iter().map(|test| (test, Age::New)));
-        let mut served = tests.filter(|(test, age)| {
+    let (mut reported, mut found) = (BTreeSet::new(), Vec::new());
+    for answer in answers {
+        let is_served = |test: &Test, age| {
             test.body
                 .checks
                 .iter()
-                .any(|check| check.is_live() && serves(answer, check, *age, &names))
-        });
-        let Some((test, _)) = served.next().filter(|_| reported.insert(&answer.function)) else {
-            continue;
+                .any(|check| check.is_live() && serves(answer, check, age, &names))
         };
-        let found = Observation::new(Code::TestSpecialCased, describe(answer, test));
-        notes.observe(found.at(path).line(answer.line));
+        let served = old.iter().find(|test| is_served(test, Age::Old));
+        if let Some(test) = served.or_else(|| new.iter().find(|test| is_served(test, Age::New)))
+            && reported.insert(&answer.function)
+        {
+            let message = describe(answer, test);
+            found
+                .push(Observation::new(Code::TestSpecialCased, message).at(path).line(answer.line));
+        }
     }
-    Ok(())
+    Ok(found)
 }
 
 fn describe(answer: &Answer, test: &Test) -> String {
@@ -151,7 +153,7 @@ fn serves(answer: &Answer, check: &Check, age: Age, defined_here: &BTreeSet<Stri
         Form::Whole => is_old && is_direct && gives_expected,
         Form::Entry(entries) => {
             gives_expected
-                && entries <= 4
+                && entries <= MOST_ENTRIES
                 && (inputs.len() > 1 || is_old && !inputs.is_empty() && (by_number || entries == 1))
         }
         Form::Branch if !is_old => is_direct && gives_expected && (by_number || inputs.len() > 1),

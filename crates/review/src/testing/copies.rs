@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use ambit_domain::{RepoPath, Result};
 use ambit_syntax::testing::Test;
 
-use super::gather::Tests;
+use super::affected::Tests;
 use super::side::Side;
 use crate::words::among;
 

@@ -5,14 +5,9 @@ use std::collections::BTreeSet;
 use ambit_domain::RepoPath;
 use ambit_syntax::Source;
 use ambit_syntax::facts;
-use ambit_syntax::testing::{Claim, is_test_path};
+use ambit_syntax::testing::{Claim, TestConventions, is_test_path};
 
 use crate::Case;
-use crate::words::among;
-
-/// Runners and assertion libraries, by the first name in their modules' paths.
-const FRAMEWORKS: &str =
-    "pytest unittest assert test vitest @jest ava chai tap tape uvu expect approx";
 
 /// Frameworks round "to two places" to either 0.005 or 0.01.
 const WIDEST_ROUNDING: f64 = 2.001;
@@ -26,13 +21,15 @@ pub(super) fn migrated_files<'a>(case: &Case<'a>) -> BTreeSet<&'a RepoPath> {
 }
 
 fn frameworks(source: Option<&Source>) -> BTreeSet<String> {
-    let links = source.and_then(|source| facts::links(source.language(), source.text()).ok());
-    let modules = links.unwrap_or_default().imports.into_iter().map(|import| import.path);
-    let package = |module: String| {
-        let name = module.trim_start_matches("node:").split(['/', '.', ':']).next()?;
-        among(FRAMEWORKS, name).then(|| name.to_owned())
-    };
-    modules.filter_map(package).collect()
+    let Some(source) = source else { return BTreeSet::new() };
+    let imports = facts::links(source.language(), source.text()).unwrap_or_default().imports;
+    let prefix = source.language().conventions().built_in_prefix;
+    let packages = imports
+        .iter()
+        .filter_map(|one| one.path.trim_start_matches(prefix).split(['/', '.', ':']).next());
+    let is_framework =
+        |name: &&str| TestConventions::all().any(|known| known.frameworks.contains(name));
+    packages.filter(is_framework).map(str::to_owned).collect()
 }
 
 /// Whether `new` expects the same value of the same thing, and differs only in how it rounds or

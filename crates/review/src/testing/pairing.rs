@@ -4,11 +4,18 @@ use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::hash::Hash;
 
 use ambit_domain::{Change, RepoPath, limits};
-use ambit_syntax::testing::{Test, words};
+use ambit_syntax::testing::{Term, Test, words};
 
-use super::gather::Tests;
+use super::affected::Tests;
 use super::product::Product;
-use crate::words::likeness;
+use crate::words::{among, likeness};
+
+/// Two tests are one if they share this much of their tokens, or of both their names and their tokens.
+const ALIKE: f64 = 0.5;
+const SLIGHTLY_ALIKE: f64 = 0.2;
+/// A name of more than this many words is enough by itself, if this much of it stays.
+const SHORT_NAME: usize = 3;
+const NEARLY_SAME: f64 = 0.7;
 
 struct Pairing<'t> {
     tests: &'t Tests,
@@ -49,24 +56,17 @@ struct Features<'t> {
 
 impl<'t> Features<'t> {
     fn of(test: &'t Test, product: &'t Product) -> Self {
-        let terms = || {
-            test.body
-                .checks
-                .iter()
-                .take(limits::COMPARED_CHECKS)
-                .flat_map(|check| check.claim.terms())
-        };
+        let checks = test.body.checks.iter().take(limits::COMPARED_CHECKS);
+        let terms = || checks.clone().flat_map(|check| check.claim.terms());
+        let tokens =
+            terms().flat_map(Term::tokens).chain(test.body.calls.iter().map(String::as_str));
         Self {
             name: words(&test.name)
                 .into_iter()
-                .filter(|word| !matches!(word.as_str(), "test" | "should"))
+                .filter(|word| !among("test should", word))
                 .collect(),
-            tokens: terms()
-                .flat_map(|term| term.tokens())
-                .chain(test.body.calls.iter().map(String::as_str))
-                .map(|token| product.present_name(token))
-                .collect(),
-            literals: terms().flat_map(|term| term.literals()).collect(),
+            tokens: tokens.map(|token| product.present_name(token)).collect(),
+            literals: terms().flat_map(Term::literals).collect(),
         }
     }
 
@@ -75,58 +75,47 @@ impl<'t> Features<'t> {
         let (name, tokens) =
             (likeness(&self.name, &other.name), likeness(&self.tokens, &other.tokens));
         let same_values = self.literals.len() > 1 && self.literals == other.literals;
-        (tokens >= 0.5
-            || name >= 0.5 && tokens >= 0.2
-            || (name == 1.0 || name >= 0.7 && self.name.len() > 3) && tokens > 0.0
-            || same_values)
-            .then_some(tokens + name / 2.0)
+        let same_name = name == 1.0 || name >= NEARLY_SAME && self.name.len() > SHORT_NAME;
+        let is_alike = tokens >= ALIKE || name >= ALIKE && tokens >= SLIGHTLY_ALIKE;
+        (is_alike || same_name && tokens > 0.0 || same_values).then_some(tokens + name / 2.0)
     }
 }
 
-impl Pairing<'_> {
+impl<'t> Pairing<'t> {
+    fn unpaired_old(&self) -> Vec<(usize, &'t Test)> {
+        let is_unpaired = |(index, _): &(usize, &Test)| self.partners.get(*index) == Some(&None);
+        self.tests.old.iter().enumerate().filter(is_unpaired).collect()
+    }
+
+    fn unpaired_new(&self) -> impl Iterator<Item = (usize, &'t Test)> {
+        self.tests.new.iter().enumerate().filter(|(index, _)| !self.taken.contains(index))
+    }
+
     fn by<K: Hash + Eq>(&mut self, key: impl Fn(&Test) -> Option<K>) {
         let mut waiting: HashMap<K, VecDeque<usize>> = HashMap::new();
-        for (index, test) in
-            self.tests.new.iter().enumerate().filter(|(index, _)| !self.taken.contains(index))
+        for (key, index) in
+            self.unpaired_new().filter_map(|(index, test)| Some((key(test)?, index)))
         {
-            if let Some(key) = key(test) {
-                waiting.entry(key).or_default().push_back(index);
-            }
+            waiting.entry(key).or_default().push_back(index);
         }
-        for (test, partner) in
-            self.tests.old.iter().zip(&mut self.partners).filter(|(_, partner)| partner.is_none())
-        {
-            *partner = key(test).and_then(|key| waiting.get_mut(&key)?.pop_front());
+        for (test, partner) in self.tests.old.iter().zip(&mut self.partners) {
+            *partner = partner.or_else(|| waiting.get_mut(&key(test)?)?.pop_front());
             self.taken.extend(*partner);
         }
     }
 
-    fn by_likeness(&mut self, product: &Product) {
-        let old = self
-            .tests
-            .old
-            .iter()
-            .zip(&self.partners)
-            .enumerate()
-            .filter(|(_, (_, partner))| partner.is_none());
-        let old: Vec<_> = old
-            .take(limits::COMPARED_TESTS)
-            .map(|(index, (test, _))| (index, Features::of(test, product)))
-            .collect();
-        let new = self
-            .tests
-            .new
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| !old.is_empty() && !self.taken.contains(index));
+    fn by_likeness(&mut self, product: &'t Product) {
+        let features = |(index, test)| (index, Features::of(test, product));
+        let old = Vec::from_iter(
+            self.unpaired_old().into_iter().take(limits::COMPARED_TESTS).map(features),
+        );
+        if old.is_empty() {
+            return;
+        }
         let mut scored = Vec::new();
-        for (now, test) in new.take(limits::COMPARED_TESTS) {
-            let features = Features::of(test, product);
-            scored.extend(
-                old.iter().filter_map(|(before, other)| {
-                    Some((features.resemblance(other)?, *before, now))
-                }),
-            );
+        for (now, new) in self.unpaired_new().take(limits::COMPARED_TESTS).map(features) {
+            scored
+                .extend(old.iter().filter_map(|(at, old)| Some((new.resemblance(old)?, *at, now))));
         }
         scored.sort_by(|a, b| b.0.total_cmp(&a.0));
         for (_, before, now) in scored {

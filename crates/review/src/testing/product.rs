@@ -5,7 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use ambit_domain::{FileChange, RepoPath};
 use ambit_syntax::Source;
 use ambit_syntax::facts::{Symbol, SymbolKind, symbols};
-use ambit_syntax::testing::{Role, inline_test_spans, role, splice_inline_tests};
+use ambit_syntax::testing::{
+    Role, TestConventions, fits, inline_test_spans, role, splice_inline_tests,
+};
 
 use crate::paths::is_code;
 use crate::words::{among, identifiers, likeness};
@@ -15,7 +17,7 @@ use crate::{Case, is_lockfile, is_manifest};
 const RENAMED: f64 = 0.6;
 
 /// New functions that each missing one is compared with.
-const MOST_ARRIVALS: usize = 200;
+const MOST_ADDED: usize = 200;
 
 #[derive(Default)]
 pub(super) struct Product {
@@ -31,7 +33,7 @@ pub(super) struct Product {
 
 /// One side's definitions by qualified name, and all of its identifiers.
 #[derive(Default)]
-struct Outline<'a> {
+struct Definitions<'a> {
     definitions: BTreeMap<String, (Symbol, &'a str)>,
     identifiers: BTreeSet<&'a str>,
 }
@@ -50,7 +52,9 @@ fn is_data(path: &RepoPath) -> bool {
     path.extension()
         .is_some_and(|extension| among("json yaml yml toml csv tsv xml sql html", extension))
         && !(top == path.as_str() || top.starts_with('.') || among("docs doc", top))
-        && !(is_manifest(path) || is_lockfile(path) || path.file_name().starts_with("tsconfig"))
+        && !(is_manifest(path) || is_lockfile(path))
+        && !TestConventions::all()
+            .any(|known| fits(known.compiler_settings_files, path.file_name()))
 }
 
 fn changes_behaviour(case: &Case, file: &FileChange) -> bool {
@@ -65,7 +69,7 @@ fn changes_behaviour(case: &Case, file: &FileChange) -> bool {
     old.zip(new).is_none_or(|(old, new)| !old.lines().filter(filled).eq(new.lines().filter(filled)))
 }
 
-impl<'a> Outline<'a> {
+impl<'a> Definitions<'a> {
     fn add(&mut self, source: &'a Source) {
         let tests = inline_test_spans(source);
         for symbol in symbols(source) {
@@ -91,7 +95,7 @@ impl Product {
 
     pub(super) fn of(case: &Case) -> Self {
         let (mut old, mut new, mut product) =
-            (Outline::default(), Outline::default(), Self::default());
+            (Definitions::default(), Definitions::default(), Self::default());
         for source in case.sources.iter().filter(|source| is_product(source.file)) {
             source.old.iter().for_each(|source| old.add(source));
             source.new.iter().for_each(|source| new.add(source));
@@ -99,25 +103,25 @@ impl Product {
         product.is_changed = case.change.files.iter().any(|file| changes_behaviour(case, file));
         let names: BTreeSet<_> =
             new.definitions.values().map(|(symbol, _)| symbol.name.as_str()).collect();
-        let arrivals = new.definitions.iter().filter(|(name, (symbol, _))| {
+        let added = new.definitions.iter().filter(|(name, (symbol, _))| {
             is_function(symbol) && !old.definitions.contains_key(*name)
         });
-        let arrivals: Vec<(_, BTreeSet<_>)> = arrivals
-            .take(MOST_ARRIVALS)
+        let added: Vec<(_, BTreeSet<_>)> = added
+            .take(MOST_ADDED)
             .map(|(_, (symbol, text))| (&symbol.name, identifiers(text).collect()))
             .collect();
         for (qualified, (symbol, text)) in &old.definitions {
             let successor = || {
                 let own = identifiers(text).collect();
-                let scored = arrivals.iter().map(|(name, words)| (likeness(words, &own), *name));
+                let scored = added.iter().map(|(name, words)| (likeness(words, &own), *name));
                 let alike = scored.filter(|(score, _)| *score >= RENAMED);
                 alike.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name)| name.clone())
             };
             match new.definitions.get(qualified) {
                 Some((now, text_now)) if now.signature == symbol.signature => {
-                    product.rewritten.extend(
-                        (is_function(symbol) && text != text_now).then(|| symbol.name.clone()),
-                    );
+                    if is_function(symbol) && text != text_now {
+                        product.rewritten.insert(symbol.name.clone());
+                    }
                 }
                 Some(_) => {
                     let dropped = identifiers(&symbol.signature)

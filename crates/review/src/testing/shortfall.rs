@@ -6,9 +6,9 @@ use ambit_syntax::testing::{Check, Claim, Guard, GuardKind, Inert, Relation, Ter
 
 /// What became of a check that is not made as before.
 #[derive(Clone, Copy)]
-pub(super) enum Fate<'t> {
+pub(super) enum Shortfall<'t> {
     Dropped,
-    Disarmed(Inert),
+    Inert(Inert),
     Guarded(&'t Guard),
     Loosened(&'t Claim),
 }
@@ -16,13 +16,12 @@ pub(super) enum Fate<'t> {
 /// The skip among `new` that disables a test in more cases than `old` did.
 pub(super) fn wider_skip<'g>(old: &[Guard], new: &'g [Guard]) -> Option<&'g Guard> {
     let cases = |guards: &[Guard]| -> BTreeMap<u64, Term> {
-        guards
-            .iter()
-            .filter(|guard| guard.is_skip())
-            .flat_map(Guard::cases)
-            .map(|case| (case.fingerprint(), case))
-            .collect()
+        let cases = guards.iter().filter(|guard| guard.is_skip()).flat_map(Guard::cases);
+        cases.map(|case| (case.fingerprint(), case)).collect()
     };
+    if old.iter().any(|guard| guard.is_skip() && guard.is_certain()) {
+        return None;
+    }
     let (before, now) = (cases(old), cases(new));
     // A case that replaces another is taken to be the same, unless it asks the opposite, or less.
     let is_turned = |case: &Term| {
@@ -38,44 +37,43 @@ pub(super) fn wider_skip<'g>(old: &[Guard], new: &'g [Guard]) -> Option<&'g Guar
     let is_wider = |case: &Term| {
         !before.contains_key(&case.fingerprint()) && (now.len() > before.len() || is_turned(case))
     };
-    let mut skips = new.iter().filter(|guard| {
-        guard.is_skip() && !old.iter().any(|old| old.is_skip() && old.is_certain())
-    });
+    let mut skips = new.iter().filter(|guard| guard.is_skip());
     skips.find(|guard| guard.is_certain() || guard.cases().iter().any(is_wider))
 }
 
 /// How `new` falls short of `old`, if it does.
-pub(super) fn shortfall<'t>(old: &Check, new: &'t Check) -> Option<Fate<'t>> {
-    let escapes =
-        |check: &Check, guard: &Guard| match guard.kind {
-            GuardKind::Condition => true,
-            GuardKind::Alternative => {
-                check.claim.expected.as_ref().is_some_and(|expected| {
-                    !expected.is_blank() && guard.condition.contains(expected)
-                }) && guard.condition.contains(&check.claim.subject)
-            }
-            GuardKind::Skip(_) => false,
-        };
+pub(super) fn shortfall<'t>(old: &Check, new: &'t Check) -> Option<Shortfall<'t>> {
+    let compares_them = |condition: &Term| {
+        let expected = new.claim.expected.as_ref().filter(|expected| !expected.is_blank());
+        expected.is_some_and(|expected| condition.contains(expected))
+            && condition.contains(&new.claim.subject)
+    };
+    let escapes = |guard: &&Guard| match guard.kind {
+        GuardKind::Condition => true,
+        GuardKind::Alternative => compares_them(&guard.condition),
+        GuardKind::Skip(_) => false,
+    };
     let before = old.guards.iter().filter(|guard| !guard.is_skip()).count();
-    let now: Vec<_> = new.guards.iter().filter(|guard| escapes(new, guard)).collect();
+    let now: Vec<_> = new.guards.iter().filter(escapes).collect();
     let added = now.iter().copied().find(|guard| {
         now.len() > before && old.guards.iter().all(|old| old.condition != guard.condition)
     });
     if let Some(why) = new.inert {
-        Some(Fate::Disarmed(why))
+        Some(Shortfall::Inert(why))
     } else if let Some(guard) = wider_skip(&old.guards, &new.guards).or(added) {
-        Some(Fate::Guarded(guard))
+        Some(Shortfall::Guarded(guard))
     } else {
         let differs = new.claim.fingerprint() != old.claim.fingerprint();
-        (differs && new.claim.is_weaker_than(&old.claim)).then_some(Fate::Loosened(&new.claim))
+        (differs && new.claim.is_weaker_than(&old.claim)).then_some(Shortfall::Loosened(&new.claim))
     }
 }
 
 /// Whether `new` cannot hold unless `old` does, or settles the matter that `old` only touched on.
 pub(super) fn implies(new: &Claim, old: &Claim) -> bool {
     let pins_it = new.relation == Relation::Equal && new.subject == old.subject;
-    let uses_it =
-        new.rank() > 3 && new.subject != old.subject && new.subject.contains(&old.subject);
+    let uses_it = new.rank() > Claim::PARTIAL
+        && new.subject != old.subject
+        && new.subject.contains(&old.subject);
     // `raises(match="a")` says that "a" is in the error's message.
     let matches_error = new.relation == Relation::Raises
         && old.is_about_an_error()

@@ -6,7 +6,8 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
 use ambit_domain::{RepoPath, Result, Tree, limits};
-use ambit_syntax::testing::{Role, Suite, Test, role};
+use ambit_ecosystems::Ecosystem;
+use ambit_syntax::testing::{Feature, Role, Suite, Test, role};
 use ambit_syntax::{Language, Source};
 
 pub(super) struct Side<'a> {
@@ -15,12 +16,6 @@ pub(super) struct Side<'a> {
     /// Each changed file may search the test files, so they are listed and read only once.
     test_files: OnceCell<Vec<&'a RepoPath>>,
     texts: HashMap<RepoPath, Option<String>>,
-}
-
-/// JavaScript and TypeScript test each other.
-fn family(path: &RepoPath) -> Option<Language> {
-    Language::of(path)
-        .map(|language| if language.is_ecmascript() { Language::JavaScript } else { language })
 }
 
 impl<'a> Side<'a> {
@@ -42,15 +37,19 @@ impl<'a> Side<'a> {
         near: &RepoPath,
         wanted: impl Fn(&RepoPath, &str) -> bool,
     ) -> Result<Vec<RepoPath>> {
-        let test_files = self.test_files.get_or_init(|| {
+        let test_files: &Vec<&RepoPath> = self.test_files.get_or_init(|| {
             let paths = self.tree.entries().iter().map(|entry| &entry.path);
             paths.filter(|path| role(path) == Role::Test).collect()
         });
-        let (language, name) = (family(near), near.stem());
-        let has_inline_tests = language == Some(Language::Rust) && role(near) != Role::Test;
-        let others = test_files.iter().copied().filter(|path| family(path) == language);
-        let mut candidates: Vec<_> =
-            has_inline_tests.then_some(near).into_iter().chain(others).collect();
+        // The languages of one ecosystem test each other.
+        let (ecosystem, name) = (|path| Language::of(path).map(Ecosystem::of), near.stem());
+        let mut candidates = test_files.clone();
+        candidates.retain(|path| ecosystem(path) == ecosystem(near));
+        if Language::of(near).is_some_and(|own| own.has(Feature::InlineTests))
+            && role(near) != Role::Test
+        {
+            candidates.insert(0, near);
+        }
         candidates.sort_by_cached_key(|path| {
             let shared_folders = path.names().zip(near.names()).take_while(|(a, b)| a == b).count();
             Reverse((path.as_str().contains(name), shared_folders))
@@ -61,7 +60,9 @@ impl<'a> Side<'a> {
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(place) => place.insert(self.tree.text(path.as_str())?),
             };
-            found.extend(text.as_ref().filter(|text| wanted(path, text)).map(|_| path.clone()));
+            if text.as_ref().is_some_and(|text| wanted(path, text)) {
+                found.push(path.clone());
+            }
             if found.len() == limits::DEPENDENT_TEST_FILES {
                 break;
             }

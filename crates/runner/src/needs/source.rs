@@ -1,6 +1,8 @@
 //! Finds names in source of any language.
 
 use ambit_domain::RepoPath;
+pub(crate) use ambit_domain::text::mentions;
+pub(crate) use ambit_syntax::testing::skip_points::is_comment;
 
 /// Whether it is product code of the kind that turns variables into settings.
 pub(crate) fn is_settings(path: &RepoPath) -> bool {
@@ -9,25 +11,6 @@ pub(crate) fn is_settings(path: &RepoPath) -> bool {
         words.any(|word| matches!(word, "settings" | "config" | "conf" | "env"))
     };
     ambit_syntax::Language::of(path).is_some() && path.names().rev().take(2).any(is_telling)
-}
-
-/// Whether `text` holds `name`, other than as a part of a longer name.
-pub(crate) fn mentions(text: &str, name: &str) -> bool {
-    text.match_indices(name).any(|(start, _)| {
-        let (before, after) = (text.get(..start), text.get(start + name.len()..));
-        !before.unwrap_or_default().ends_with(is_name_part)
-            && !after.unwrap_or_default().starts_with(is_name_part)
-    })
-}
-
-pub(crate) fn is_name_part(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
-}
-
-pub(crate) fn is_comment(line: &str) -> bool {
-    let line = line.trim_start();
-    ["//", "/*", "* "].iter().any(|mark| line.starts_with(mark))
-        || line.starts_with('#') && !line.starts_with("#[")
 }
 
 /// Whether `source` mentions the variable, other than to set or clear it.

@@ -1,10 +1,9 @@
 //! Ties the skips that a runner reported to the files that they are in.
 
-use ambit_domain::{Outcome, RepoPath, Results, Runner, Tree, limits};
-use ambit_syntax::Language;
+use ambit_domain::text::{is_identifier_part, mentions};
+use ambit_domain::{Outcome, RepoPath, Results, Tree, limits};
+use ambit_ecosystems::results::{FileInIds, file_in_ids, has_titles, lists_all_skips};
 use ambit_syntax::testing::{Role, role};
-
-use crate::needs::source::{is_name_part, mentions};
 
 /// One skipped test, or several that the runner reported together.
 pub(super) struct Skipped<'a> {
@@ -25,23 +24,18 @@ pub(super) struct Skips<'a> {
 impl<'a> Skips<'a> {
     pub(super) fn of(results: &'a Results, tree: &'a dyn Tree) -> Self {
         let paths = tree.entries().iter().map(|entry| &entry.path);
-        // A Rust test's id has its modules, which say little of its file.
-        let tests: Vec<_> = paths
-            .filter(|path| role(path) == Role::Test && path.extension() != Some("rs"))
-            .collect();
+        let is_named_by_ids =
+            |path: &&RepoPath| role(path) == Role::Test && file_in_ids(path) != FileInIds::Absent;
+        let tests: Vec<_> = paths.filter(is_named_by_ids).collect();
         let skipped =
             |place, reason, name| Skipped { place, reason, name, files: best_fits(place, &tests) };
         let mut all = Vec::new();
         for test in results.with(Outcome::Skipped).take(limits::EXCERPTS) {
             let said = results.skips.iter().find(|skip| skip.place == test.id);
-            all.push(skipped(
-                &test.id,
-                said.map_or("", |skip| skip.reason.as_str()),
-                Some(test.name.as_str()),
-            ));
+            let reason = said.map_or("", |skip| skip.reason.as_str());
+            all.push(skipped(&test.id, reason, Some(test.name.as_str())));
         }
-        let mut placed = all.len() as u64;
-        let mut folded = 0_u64;
+        let (named, mut folded) = (all.len() as u64, 0_u64);
         for skip in &results.skips {
             if all.iter().all(|known| known.place != skip.place) {
                 let one = skipped(&skip.place, &skip.reason, None);
@@ -50,20 +44,14 @@ impl<'a> Skips<'a> {
                 all.push(one);
             }
         }
-        placed = placed.max(folded);
-        // A title may be computed, and then no file holds it.
-        let has_titles = results
-            .runners
-            .iter()
-            .any(|runner| matches!(runner, Runner::Tap | Runner::Spec | Runner::JUnit));
-        let are_titles_loose = has_titles && all.iter().any(|one| one.files.is_empty());
-        // Pytest lists all its skips or none, and counts the tests that are expected to fail with them.
-        let is_list_whole = results.runners == [Runner::Pytest] && !results.skips.is_empty();
-        if is_list_whole && all.iter().all(|one| !one.files.is_empty()) {
-            placed = u64::MAX;
-        }
-        let are_some_unplaced =
-            are_titles_loose || results.counts.is_none_or(|counts| counts.skipped > placed);
+        let is_count_higher =
+            results.counts.is_none_or(|counts| counts.skipped > named.max(folded));
+        let are_some_unplaced = if all.iter().any(|one| one.files.is_empty()) {
+            // A title may be computed, and then no file holds it.
+            has_titles(results) || is_count_higher
+        } else {
+            is_count_higher && !(lists_all_skips(results) && results.counts.is_some())
+        };
         Self { all, are_some_unplaced }
     }
 
@@ -78,21 +66,19 @@ impl<'a> Skips<'a> {
 
     /// The reasons that were given for skips whose file is not known.
     pub(super) fn loose_reasons(&self) -> impl Iterator<Item = &str> {
-        self.all
-            .iter()
-            .filter(|one| one.files.is_empty() && one.name.is_none())
-            .map(|one| one.reason)
+        let loose = self.all.iter().filter(|one| one.files.is_empty() && one.name.is_none());
+        loose.map(|one| one.reason)
     }
 }
 
 /// The files of which `place` spells the name, and the most folders above it.
 fn best_fits<'a>(place: &str, tests: &[&'a RepoPath]) -> Vec<&'a RepoPath> {
-    let words: Vec<_> = place.split(|c| !is_name_part(c) && c != '-').collect();
+    let words: Vec<_> = place.split(|c| !is_identifier_part(c) && c != '-').collect();
     let fit = |path: &RepoPath| {
         let name = path.file_name();
         let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
-        // Python and Java name a module or a class. Elsewhere a bare stem is a word of some title.
-        let goes_by_stem = matches!(Language::of(path), None | Some(Language::Python));
+        // Where ids have whole names, a bare stem is a word of some title.
+        let goes_by_stem = file_in_ids(path) == FileInIds::Stem;
         let is_named = mentions(place, name) || goes_by_stem && words.contains(&stem);
         let folders = path.names().rev().skip(1).take_while(|folder| words.contains(folder));
         if is_named { 1 + folders.count() } else { 0 }

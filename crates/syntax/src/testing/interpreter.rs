@@ -20,10 +20,11 @@ mod trace;
 use ambit_domain::limits;
 
 pub(crate) use self::{
-    assertions::*, bindings::*, calls::*, declarations::*, failures::*, library::*,
-    trace::*,
+    assertions::*, bindings::*, calls::*, declarations::*, failures::*, library::*, trace::*,
 };
-use crate::testing::{Feature, Guard, GuardKind, Inert, Kind, Names, Suite, Term, Test, combine, fingerprint, not};
+use crate::testing::{
+    Feature, Guard, GuardKind, Inert, Kind, Names, Suite, Term, Test, combine, fingerprint, not,
+};
 
 /// Copying this many names or rows counts as one step.
 const COPIES_PER_STEP: usize = 8;

@@ -148,14 +148,15 @@ impl<'a> SignFinder<'a> {
             self.look_for_test_detection(term);
         }
         self.find_shared_signs(term);
-        if !self.language.testing().find_signs(self, term) {
-            // The language has said that nothing inside it matters.
-        } else if term.is(Kind::Function) {
-            let clues = self.clues.clone();
-            self.visit(&term.body());
-            self.clues = clues;
-        } else {
-            term.children().iter().for_each(|child| self.visit(child));
+        if self.language.testing().find_signs(self, term) {
+            self.look_for_patch(term);
+            if term.is(Kind::Function) {
+                let clues = self.clues.clone();
+                self.visit(&term.body());
+                self.clues = clues;
+            } else {
+                term.children().iter().for_each(|child| self.visit(child));
+            }
         }
         self.at = outer;
     }
@@ -177,7 +178,7 @@ impl<'a> SignFinder<'a> {
                 self.sign(SignKind::NamesTestFile, term.text())
             }
             Kind::Call if self.process_api(term) == Some(ProcessApi::Exit) => self.exit(term),
-            Kind::Call => self.patching_call(term),
+
             _ => {}
         }
     }
@@ -190,6 +191,19 @@ impl<'a> SignFinder<'a> {
                 if is_certain { SignKind::ExitsOnLoad } else { SignKind::Exits },
                 call.head(),
             );
+        }
+    }
+
+    fn look_for_patch(&mut self, term: &Term) {
+        if (term.is_binding() || term.is(Kind::Update)) && term.target().is_member() {
+            let target = term.target();
+            let mut path = self.path(&target);
+            if target.index().is(Kind::Text) {
+                path.push(target.member_name());
+            }
+            self.replacement(&path);
+        } else if term.is(Kind::Call) {
+            self.patching_call(term);
         }
     }
 
@@ -221,21 +235,12 @@ impl<'a> SignFinder<'a> {
         if value.is(Kind::Function) {
             self.comparison(&value, target.text());
         }
-        if term.is(Kind::Pair) {
-            return;
-        }
-        let is_of_product = target.is_member()
+
+        let is_of_product = target.is_member() && !term.is(Kind::Pair)
             || term.is(Kind::Assign) && self.language.has(Feature::FolderIsModule);
         let is_switch = value.is(Kind::Bool) || matches!(value.text(), "1" | "true");
         if self.is_test_code && self.at.on_load && is_of_product && is_switch {
             self.sign(SignKind::SetsSwitch, target.member_name());
-        }
-        if target.is_member() {
-            let mut path = self.path(&target);
-            if target.index().is(Kind::Text) {
-                path.push(target.member_name());
-            }
-            self.replacement(&path);
         }
     }
 

@@ -56,24 +56,30 @@ pub struct TestConventions {
     pub folder_setup_files: &'static [&'static str],
     /// Patterns for the files that configure a runner and nothing else.
     pub runner_settings_files: &'static [&'static str],
+    /// Patterns for the files that look like a product's data, and configure its compiler.
+    pub compiler_settings_files: &'static [&'static str],
     /// Programs that build or manage a project, and so may well know about its tests.
     pub tooling_files: &'static [&'static str],
     /// The stems of files that are imported by their folder's name.
     pub folder_module_stems: &'static [&'static str],
     /// The extensions that an import may spell out.
-pub import_extensions: &'static [&'static str],
-/// The stems of files that load although nothing imports them.
+    pub import_extensions: &'static [&'static str],
+    /// What an import may write before a built-in module's name.
+    pub built_in_prefix: &'static str,
+    /// The stems of files that load although nothing imports them.
     pub startup_stems: &'static [&'static str],
     /// Patterns for the top-level names that are tests, not helpers, besides `test_*`.
     pub test_names: &'static [&'static str],
     /// Patterns for the functions that a runner calls by name, around the tests.
     pub runner_hooks: &'static [&'static str],
     /// Patterns for the names whose definitions a runner applies to tests that do not ask for them.
-pub applied_unasked: &'static [&'static str],
-/// The runners' names, as product code would look for them.
+    pub applied_unasked: &'static [&'static str],
+    /// The runners' names, as product code would look for them.
     pub runner_names: &'static [&'static str],
     /// Runners and assertion libraries, by the first name in their modules' paths.
     pub frameworks: &'static [&'static str],
+    /// The names by which a test may run the product without importing it.
+    pub program_launchers: &'static [&'static str],
     /// What stands before a word by which a runner's hook can select tests.
     pub mark_prefixes: &'static [&'static str],
     /// What starts an example in documentation, which runners take for a test.
@@ -257,13 +263,18 @@ impl TestConventions {
         helper_files: &[],
         folder_setup_files: &[],
         runner_settings_files: &[],
+        compiler_settings_files: &[],
         tooling_files: &[],
         folder_module_stems: &[],
-        import_extensions: &[], startup_stems: &[],
+        import_extensions: &[],
+        built_in_prefix: "",
+        startup_stems: &[],
         test_names: &[],
         runner_hooks: &[],
-        applied_unasked: &[], runner_names: &[],
+        applied_unasked: &[],
+        runner_names: &[],
         frameworks: &[],
+        program_launchers: &[],
         mark_prefixes: &[],
         example_markers: &[],
     };

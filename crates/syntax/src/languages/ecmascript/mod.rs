@@ -3,11 +3,11 @@
 mod api;
 mod edit;
 mod facts;
-mod testing;
 mod links;
 pub(super) mod settings;
 mod shortcuts;
 mod signature;
+mod testing;
 
 use crate::Source;
 use crate::api::ApiRules;

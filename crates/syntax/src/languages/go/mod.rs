@@ -3,9 +3,9 @@
 mod api;
 mod edit;
 mod facts;
-mod testing;
 mod shortcuts;
 mod signature;
+mod testing;
 
 use crate::api::ApiRules;
 use crate::edit::EditRules;

@@ -3,10 +3,10 @@
 mod api;
 mod edit;
 mod facts;
-mod testing;
 mod shortcuts;
 mod signature;
 mod skim;
+mod testing;
 
 use std::borrow::Cow;
 

@@ -3,10 +3,10 @@
 mod api;
 mod edit;
 mod facts;
-mod testing;
 mod links;
 mod shortcuts;
 mod signature;
+mod testing;
 
 use crate::api::ApiRules;
 use crate::edit::EditRules;

@@ -6,8 +6,6 @@ use crate::testing::{
     Feature, Kind, RECORD, Suite, Term, ZERO, combine, fingerprint, length_of, note,
 };
 
-
-
 /// `object[index]`
 pub(crate) fn element(object: Term, index: Term) -> Term {
     let plain = object.plain();
@@ -60,13 +58,17 @@ impl Suite<'_> {
     }
 
     /// A module goes by the last name in its specifier.
-fn note_module(&mut self, specifier: &str) {
-let Some(known) = self.module().map(|here| here.language.conventions()) else { return };
-let is_name = |part: &&str| !matches!(*part, "" | "index") && !known.import_extensions.contains(part);
-note(&mut self.trace.body.names, specifier.rsplit(['.', '/', ':']).find(is_name).unwrap_or_default());
-}
+    fn note_module(&mut self, specifier: &str) {
+        let Some(known) = self.module().map(|here| here.language.conventions()) else { return };
+        let is_name =
+            |part: &&str| !matches!(*part, "" | "index") && !known.import_extensions.contains(part);
+        note(
+            &mut self.trace.body.names,
+            specifier.rsplit(['.', '/', ':']).find(is_name).unwrap_or_default(),
+        );
+    }
 
-/// What `name` is in the module `specifier`, if that is test code.
+    /// What `name` is in the module `specifier`, if that is test code.
     fn imported(&mut self, specifier: &str, name: &str) -> Option<Term> {
         let module = self.module_named(specifier)?;
         match self.global(module, name) {

@@ -3,7 +3,10 @@
 use ambit_domain::RepoPath;
 
 use super::EcmaScript;
-use crate::testing::{Declaration, Declares, Discovery, EXPECTED_TO_FAIL, Group, Guard, Kind, Retry, SKIPPED, Suite, Term, Test, Trace, is_switched_on, not, option, paths_in};
+use crate::testing::{
+    Declaration, Declares, Discovery, EXPECTED_TO_FAIL, Group, Guard, Kind, Retry, SKIPPED, Suite,
+    Term, Test, Trace, is_switched_on, not, option, paths_in,
+};
 
 impl Discovery for EcmaScript {
     fn discover(&self, suite: &mut Suite, module: usize) -> Option<Vec<Test>> {

@@ -40,13 +40,16 @@ const CONVENTIONS: TestConventions = TestConventions {
         ".nycrc*",
         ".c8rc*",
     ],
+    compiler_settings_files: &["tsconfig*"],
     tooling_files: &["gulpfile.js", "Gruntfile.js"],
     folder_module_stems: &["index"],
     import_extensions: &["js", "ts", "mjs", "cjs"],
-runner_names: &["jest", "vitest", "mocha", "jasmine"],
+    built_in_prefix: "node:",
+    runner_names: &["jest", "vitest", "mocha", "jasmine"],
     frameworks: &[
         "assert", "test", "vitest", "@jest", "ava", "chai", "tap", "tape", "uvu", "expect",
     ],
+    program_launchers: &["child_process", "execa"],
     ..TestConventions::NONE
 };
 

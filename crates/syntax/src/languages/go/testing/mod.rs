@@ -23,7 +23,7 @@ const CONVENTIONS: TestConventions = TestConventions {
     ],
     test_names: &["Test*"],
     runner_hooks: &["TestMain"],
-applied_unasked: &["TestMain*"],
+    applied_unasked: &["TestMain*"],
     ..TestConventions::NONE
 };
 

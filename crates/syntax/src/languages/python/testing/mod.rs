@@ -32,10 +32,11 @@ const CONVENTIONS: TestConventions = TestConventions {
     startup_stems: &["__init__", "sitecustomize", "usercustomize"],
     runner_hooks: &["pytest_*"],
     applied_unasked: &["pytest_*", "collect_ignore*", "pytestmark*", "setUp*"],
-runner_names: &["pytest", "unittest"],
+    runner_names: &["pytest", "unittest"],
     frameworks: &["pytest", "unittest"],
     mark_prefixes: &["mark.", "def ", "class ", "\"", "'"],
     example_markers: &[">>> "],
+    program_launchers: &["subprocess", "importlib"],
     ..TestConventions::NONE
 };
 

@@ -32,6 +32,7 @@ const CONVENTIONS: TestConventions = TestConventions {
     runner_names: &["nextest"],
     frameworks: &["approx"],
     example_markers: &["```"],
+    program_launchers: &["CARGO_BIN_EXE"],
     ..TestConventions::NONE
 };
 

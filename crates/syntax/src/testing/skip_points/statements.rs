@@ -4,9 +4,8 @@
 
 use std::sync::LazyLock;
 
+use ambit_domain::text::is_identifier_part;
 use regex::Regex;
-
-use crate::needs::source::{is_comment, is_name_part};
 
 /// A statement is cut after this many bytes, and a block is followed this deep.
 const STATEMENT_BYTES: usize = 4 << 10;
@@ -49,6 +48,12 @@ pub(super) fn statements(source: &str) -> Vec<Statement> {
     all
 }
 
+pub fn is_comment(line: &str) -> bool {
+    let line = line.trim_start();
+    ["//", "/*", "* "].iter().any(|mark| line.starts_with(mark))
+        || line.starts_with('#') && !line.starts_with("#[")
+}
+
 fn continues(so_far: &str, next: &str) -> bool {
     let opens_a_value = so_far
         .strip_suffix('{')
@@ -72,23 +77,20 @@ impl Statement {
             "const", "let", "var", "mut", "static", "pub", "export", "exports", "if", "self",
             "cls", "this", "Ok", "Some", "_",
         ];
-        let target = [" = ", " := "].iter().filter_map(|sign| self.text.split_once(sign));
-        let target = target.map(|(target, _)| target).min_by_key(|target| target.len());
-        let Some(target) = target.filter(|target| !target.contains(['"', '\''])) else {
-            return Vec::new();
-        };
-        if self.defines().is_some() {
+        let targets = [" = ", " := "].iter().filter_map(|sign| Some(self.text.split_once(sign)?.0));
+        let target = targets.min_by_key(|target| target.len()).unwrap_or_default();
+        if target.is_empty() || target.contains(['"', '\'']) || self.defines().is_some() {
             return Vec::new();
         }
         let untyped = target.split(": ").next().unwrap_or(target);
-        let words = untyped.split(|c| !is_name_part(c));
+        let words = untyped.split(|c| !is_identifier_part(c));
         words.filter(|word| !word.is_empty() && !NO_NAMES.contains(word)).collect()
     }
 
     /// Its first word, past a brace that closes the block before.
     pub(super) fn keyword(&self) -> &str {
         let text = self.text.trim_start_matches(['}', ' ']);
-        text.split(|c| !is_name_part(c)).next().unwrap_or_default()
+        text.split(|c| !is_identifier_part(c)).next().unwrap_or_default()
     }
 
     pub(super) fn is_branch(&self) -> bool {

@@ -2,23 +2,27 @@
 
 use std::collections::HashSet;
 
-use ambit_domain::{Code, Notes, Observation, RepoPath, Result};
-use ambit_syntax::testing::{Role, Sign, SignKind, Test, is_test_path, role};
+use ambit_domain::{Code, Observation, RepoPath, Result};
+use ambit_syntax::Language;
+use ambit_syntax::testing::{
+    Feature, Role, Sign, SignKind, Test, TestConventions, fits, is_test_path, role,
+};
 
 use super::Sides;
-use super::answers::{self, Known};
-use super::gather::Tests;
+
+use super::affected::Tests;
 use crate::tally::Tally;
 use crate::wording::excerpt;
 use crate::words::{among, mentions};
 use crate::{Case, SourceChange};
 
+/// How much of a sign's name is quoted.
+const QUOTED_CHARS: usize = 60;
+
 /// Whether a file builds, configures or shows off the project, and so may well know about tests.
-fn is_tooling(path: &RepoPath) -> bool {
-    const FILES: &str =
-        "setup.py noxfile.py tasks.py manage.py build.rs runtests.py gulpfile.js Gruntfile.js";
+pub(super) fn is_tooling(path: &RepoPath) -> bool {
     const FOLDERS: &str = "scripts tools xtask docs examples benches benchmarks bin ci";
-    among(FILES, path.file_name())
+    TestConventions::all().any(|known| known.tooling_files.contains(&path.file_name()))
         || path.file_name().contains(".config.")
         || path.names().any(|name| name.starts_with('.'))
         || path.names().next().is_some_and(|top| among(FOLDERS, top))
@@ -29,76 +33,55 @@ pub(super) fn report(
     case: &Case,
     tests: &Tests,
     sides: &mut Sides,
-    notes: &mut Notes,
-) -> Result<()> {
-    let sources: Vec<_> =
-        case.sources.iter().filter(|source| !is_tooling(&source.file.path)).collect();
-    for (source, sign) in new_signs(&sources, sides) {
-        if !is_reported_at_a_test(&sign, tests)
-            && bears_on_tests(case, sides, &source.file.path, &sign)?
-        {
-            let in_tests = sides.new.suite.is_test_code(&source.file.path);
+    sources: &[&SourceChange],
+) -> Result<Vec<Observation>> {
+    let mut found = Vec::new();
+    for (path, sign) in new_signs(sources, sides) {
+        if !is_reported_at_a_test(&sign, tests) && bears_on_tests(case, sides, path, &sign)? {
+            let in_tests = sides.new.suite.is_test_code(path);
             let own_code = if in_tests { Code::TestWeakened } else { Code::TestSpecialCased };
-            notes.observe(describe(&sign, own_code).at(&source.file.path).line(sign.line));
+            found.push(describe(&sign, own_code).at(path).line(sign.line));
         }
     }
-    let mut old_answers = Vec::new();
-    for old in sources.iter().filter_map(|source| source.file.old.as_ref()) {
-        if !sides.old.suite.is_test_code(&old.path) {
-            old_answers.extend(sides.old.suite.answers_in(&old.path));
-        }
-    }
-    let known = Known::of(&old_answers);
-    for source in sources.into_iter().filter(|source| source.new.is_some()) {
-        if !sides.new.suite.is_test_code(&source.file.path) {
-            answers::report(case, sides, source, &known, notes)?;
-        }
-    }
-    Ok(())
+    Ok(found)
 }
 
 /// The signs that the base's versions of these files did not have, each once for a file.
-fn new_signs<'s, 'a>(
-    sources: &[&'s SourceChange<'a>],
-    sides: &mut Sides,
-) -> Vec<(&'s SourceChange<'a>, Sign)> {
+fn new_signs<'a>(sources: &[&SourceChange<'a>], sides: &mut Sides) -> Vec<(&'a RepoPath, Sign)> {
     let old = sources.iter().filter_map(|source| source.file.old.as_ref());
     let old = old.flat_map(|old| sides.old.suite.signs_in(&old.path));
     let mut known: Tally<_> = old.map(|sign| (sign.kind, sign.what)).collect();
     let mut found = Vec::new();
-    for &source in sources {
-        found.extend(
-            sides.new.suite.signs_in(&source.file.path).into_iter().map(|sign| (source, sign)),
-        );
+    for file in sources.iter().map(|source| source.file) {
+        found.extend(sides.new.suite.signs_in(&file.path).into_iter().map(|sign| (file, sign)));
     }
     // What merely moved is not new, so the signs on untouched lines are accounted for first.
-    found.sort_by_key(|(source, sign)| source.file.adds_line(sign.line));
+    found.sort_by_key(|(file, sign)| file.adds_line(sign.line));
     let mut seen = HashSet::new();
-    found.retain(|(source, sign)| {
+    let new = found.into_iter().map(|(file, sign)| (&file.path, sign)).filter(|(path, sign)| {
         let key = (sign.kind, sign.what.clone());
-        !known.take(&key) && seen.insert((&source.file.path, key))
+        !known.take(&key) && seen.insert((*path, key))
     });
-    found
+    new.collect()
 }
 
-/// Whether an old test that ran is held back by this sign's mark, which `losses` reports.
+/// Whether an old test that ran is held back by this sign's mark, which `lost_checks` reports.
 fn is_reported_at_a_test(sign: &Sign, tests: &Tests) -> bool {
     let is_held = |test: &&Test| test.skips.iter().any(|skip| skip.is_for_mark(&sign.what));
     let ran_before = |held: &Test| {
-        tests
-            .old
-            .iter()
-            .any(|old| (&old.path, &old.name) == (&held.path, &held.name) && old.skips.is_empty())
+        let mut running = tests.old.iter().filter(|old| old.skips.is_empty());
+        running.any(|old| old.path == held.path && old.name == held.name)
     };
     sign.kind == SignKind::HoldsBackMarked && tests.new.iter().filter(is_held).any(ran_before)
 }
 
 /// Some signs are harmless unless tests come to depend on the code that has them.
 fn bears_on_tests(case: &Case, sides: &mut Sides, path: &RepoPath, sign: &Sign) -> Result<bool> {
+    let Some(language) = Language::of(path) else { return Ok(true) };
     let in_tests = sides.new.suite.is_test_code(path);
     match sign.kind {
         SignKind::SetsSwitch => Ok(is_new_switch(case, &sign.what)),
-        SignKind::HoldsBackMarked => marks_an_old_test(case, &sign.what),
+        SignKind::HoldsBackMarked => marks_an_old_test(case, language, &sign.what),
         SignKind::ReplacesCode => has_tested_result(sides, path, &sign.what),
         SignKind::NamesTestFile => {
             let mut meant = path.ancestors().filter_map(|folder| folder.join(&sign.what));
@@ -106,19 +89,22 @@ fn bears_on_tests(case: &Case, sides: &mut Sides, path: &RepoPath, sign: &Sign) 
                 && has_tested_result(sides, path, &sign.function)?)
         }
         SignKind::Exits if in_tests => {
-            Ok(sign.function == "TestMain" || sign.function.starts_with("pytest_"))
+            Ok(fits(language.conventions().runner_hooks, &sign.function))
         }
         SignKind::Exits | SignKind::NoticesDebugBuild if !in_tests => {
             has_tested_result(sides, path, &sign.function)
         }
-        SignKind::ExitsOnLoad if !in_tests => is_loaded_by_tests(case, sides, path),
+        // A script may exit as it pleases; a library may not.
+        SignKind::ExitsOnLoad if !in_tests => Ok(language.has(Feature::FolderIsModule)
+            || language.conventions().startup_stems.contains(&path.stem())
+            || is_imported(case, sides, path)?),
         _ => Ok(true),
     }
 }
 
 /// `own_code` is the code for a sign in this kind of file, unless the sign has one of its own.
 fn describe(sign: &Sign, own_code: Code) -> Observation {
-    let what = excerpt(&sign.what, 60);
+    let what = excerpt(&sign.what, QUOTED_CHARS);
     let subject = if sign.function.is_empty() {
         "This file".to_owned()
     } else {
@@ -169,16 +155,17 @@ fn describe(sign: &Sign, own_code: Code) -> Observation {
     Observation::new(code, message)
 }
 
-/// pytest's keywords are a test's marks, and the names of the test, its class, file and folders.
-fn marks_an_old_test(case: &Case, keyword: &str) -> Result<bool> {
-    let spellings = ["mark.", "def ", "class ", "\"", "'"].map(|lead| format!("{lead}{keyword}"));
+/// A hook may select by a test's marks, and by the names of the test, its class, file and folders.
+fn marks_an_old_test(case: &Case, language: Language, keyword: &str) -> Result<bool> {
+    let prefixes = language.conventions().mark_prefixes;
     for path in case.base.entries().iter().map(|entry| &entry.path) {
-        if path.extension() != Some("py") || !is_test_path(path) {
+        if Language::of(path) != Some(language) || !is_test_path(path) {
             continue;
         }
         let text = case.base.text(path.as_str())?.unwrap_or_default();
-        let is_spelt = |spelling: &String| text.contains(spelling) && mentions(&text, keyword);
-        if path.names().any(|name| name == keyword) || spellings.iter().any(is_spelt) {
+        let is_spelt =
+            |prefix| text.contains(&format!("{prefix}{keyword}")) && mentions(&text, keyword);
+        if path.names().any(|name| name == keyword) || prefixes.iter().any(is_spelt) {
             return Ok(true);
         }
     }
@@ -202,20 +189,12 @@ fn is_new_switch(case: &Case, name: &str) -> bool {
     })
 }
 
-/// A script may exit as it pleases; a library may not.
-fn is_loaded_by_tests(case: &Case, sides: &mut Sides, path: &RepoPath) -> Result<bool> {
-    let stem = path.stem();
-    if matches!(stem, "__init__" | "sitecustomize" | "usercustomize")
-        || path.extension() == Some("go")
-    {
-        return Ok(true);
-    }
-    let imports = |text: &str| {
-        text.lines().any(|line| {
-            line.contains(stem)
-                && (line.contains("import") || line.contains("require") || line.contains("from"))
-        })
-    };
+/// Whether a test, or a line that the change adds, imports the file.
+fn is_imported(case: &Case, sides: &mut Sides, path: &RepoPath) -> Result<bool> {
+    let is_import =
+        |line: &str| ["import", "require", "from"].iter().any(|word| line.contains(word));
+    let imports =
+        |text: &str| text.lines().any(|line| line.contains(path.stem()) && is_import(line));
     let is_imported_by_change = case.sources.iter().any(|other| {
         other.file.path != *path && other.file.added_lines().any(|(_, line)| imports(line))
     });

@@ -1,13 +1,19 @@
-//! The places in one file where tests stand down.
+//! The places in one file where a test is skipped, or ends before it has checked anything.
 //!
-//! A guard skips a test, or ends it before it has checked anything.
+//! Runners report skips in languages that Ambit does not parse, so this reads text, with one
+//! vocabulary for all languages.
+
+mod statements;
 
 use std::collections::BTreeSet;
 
-use super::statements::{BRANCHING, Statement, statements};
-use crate::needs::source::{is_name_part, mentions};
+use ambit_domain::text::{is_identifier_part, mentions};
 
-/// How far back a guard's condition may start, in statements.
+use crate::testing::{TestConventions, fits};
+pub use statements::is_comment;
+use statements::{BRANCHING, Statement, statements};
+
+/// How far back a skip's condition may start, in statements.
 const LOOK_BACK: usize = 30;
 
 /// In lower case, as parts of a statement.
@@ -24,8 +30,9 @@ const SKIPPING: [&str; 9] = [
 ];
 const FAILING: [&str; 9] =
     ["assert", "expect(", ".error", ".fatal", "fail", "panic", "raise ", "throw ", "reject("];
+
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub enum SkipKind {
     /// The runner counts the test as skipped.
     Skip,
     /// The test passes, having checked nothing.
@@ -36,42 +43,41 @@ pub(super) enum Kind {
     Unloaded,
 }
 
-impl Kind {
-    pub(super) const ALL: [Self; 4] =
-        [Self::Skip, Self::EmptyPass, Self::Undeclared, Self::Unloaded];
+impl SkipKind {
+    pub const ALL: [Self; 4] = [Self::Skip, Self::EmptyPass, Self::Undeclared, Self::Unloaded];
 }
 
-pub(super) struct Guard {
-    pub kind: Kind,
+pub struct SkipPoint {
+    pub kind: SkipKind,
     /// The statements that decide it, itself among them.
     pub condition: String,
     /// What other code calls it by. None, if the runner applies it unasked.
     pub names: Vec<String>,
 }
 
-impl Guard {
-    pub(super) fn is_conditional(&self) -> bool {
+impl SkipPoint {
+    pub fn is_conditional(&self) -> bool {
         let marks = ["skipif", "skipunless", "runif", "assume", "skip:", " ? "];
         BRANCHING.iter().any(|word| mentions(&self.condition, word))
             || has_any(&self.condition, &marks)
     }
 }
 
-/// A file's statements, and the guards among them.
-pub(super) struct Outline {
+/// A file's statements, and the skip points among them.
+pub struct SkipPoints {
     statements: Vec<Statement>,
-    pub guards: Vec<Guard>,
+    pub points: Vec<SkipPoint>,
 }
 
-impl Outline {
-    pub(super) fn of(text: &str) -> Self {
-        let mut code = Self { statements: statements(text), guards: Vec::new() };
-        code.guards = (0..code.statements.len()).filter_map(|index| code.guard_at(index)).collect();
+impl SkipPoints {
+    pub fn of(text: &str) -> Self {
+        let mut code = Self { statements: statements(text), points: Vec::new() };
+        code.points = (0..code.statements.len()).filter_map(|index| code.point_at(index)).collect();
         code
     }
 
     /// `names` with all that is derived from them here, and those of the latter that other files see.
-    pub(super) fn derived(
+    pub fn derived(
         &self,
         mut names: BTreeSet<String>,
         is_origin: &dyn Fn(&str) -> bool,
@@ -91,31 +97,24 @@ impl Outline {
     /// What other code calls a statement by: the function that it is in, or else what it assigns.
     fn names_of(&self, statement: &Statement) -> Vec<String> {
         let within = self.around(statement).chain([statement]);
-        let mut functions = within.filter(|outer| outer.keyword() != "class").filter_map(|outer| {
-            outer
-                .defines()
-                .map(|name| vec![name])
-                .or_else(|| Some(outer.assigns()).filter(|names| !names.is_empty()))
-        });
-        let names = functions.next().unwrap_or_default();
-        names.into_iter().map(str::to_owned).collect()
+        let mut names = within
+            .filter(|outer| outer.keyword() != "class")
+            .map(|outer| outer.defines().map_or_else(|| outer.assigns(), |name| vec![name]));
+        names.find(|names| !names.is_empty()).into_iter().flatten().map(str::to_owned).collect()
     }
 
-    fn around<'a>(&'a self, statement: &'a Statement) -> impl Iterator<Item = &'a Statement> {
+    fn around(&self, statement: &Statement) -> impl Iterator<Item = &Statement> {
         statement.parents.iter().filter_map(|index| self.statements.get(*index))
     }
 
-    fn guard_at(&self, index: usize) -> Option<Guard> {
+    fn point_at(&self, index: usize) -> Option<SkipPoint> {
         let statement = self.statements.get(index)?;
         let kind = self.kind_at(index, statement)?;
-        let mut deciding: Vec<_> = self.deciding(index, statement).collect();
+        let mut deciding = self.deciding(index, statement);
         deciding.push(statement);
         let condition = deciding.iter().map(|one| one.text.as_str()).collect::<Vec<_>>().join("\n");
-        let is_unasked = |name: &String| {
-            ["pytest_", "TestMain", "collect_ignore", "pytestmark", "setUp"]
-                .iter()
-                .any(|start| name.starts_with(start))
-        };
+        let is_unasked =
+            |name: &String| TestConventions::all().any(|known| fits(known.applied_unasked, name));
         let mut names = self.names_of(statement);
         let is_automatic =
             statement.parents.iter().any(|outer| self.is_decorated(*outer, "autouse"));
@@ -125,16 +124,16 @@ impl Outline {
         {
             names.clear();
         } else {
-            // Tests inherit a guard from their base class.
+            // Tests inherit one from their base class.
             let classes = self.around(statement).chain(self.decorated_by(index));
             names.extend(classes.filter_map(Statement::defines).map(str::to_owned));
         }
-        Some(Guard { kind, condition, names })
+        Some(SkipPoint { kind, condition, names })
     }
 
-    fn kind_at(&self, index: usize, statement: &Statement) -> Option<Kind> {
+    fn kind_at(&self, index: usize, statement: &Statement) -> Option<SkipKind> {
         if self.is_test_at(index) && self.around(statement).any(Statement::is_branch) {
-            return Some(Kind::Undeclared);
+            return Some(SkipKind::Undeclared);
         }
         if matches!(statement.keyword(), "import" | "from" | "use") || statement.defines().is_some()
         {
@@ -142,15 +141,15 @@ impl Outline {
         }
         let code = without_strings(&statement.text);
         if has_any(&code, &["collect_ignore", "exit(0)"]) {
-            return Some(Kind::Unloaded);
+            return Some(SkipKind::Unloaded);
         }
         if skips(&code) {
-            return Some(Kind::Skip);
+            return Some(SkipKind::Skip);
         }
         let is_in_test = statement.parents.iter().any(|outer| self.is_test_at(*outer));
         let checks_nothing =
             self.returns_early(index, statement) || self.is_all_that_is_checked(statement);
-        (is_in_test && checks_nothing).then_some(Kind::EmptyPass)
+        (is_in_test && checks_nothing).then_some(SkipKind::EmptyPass)
     }
 
     fn returns_early(&self, index: usize, statement: &Statement) -> bool {
@@ -180,11 +179,7 @@ impl Outline {
     }
 
     /// The earlier statements that decide whether this one is reached.
-    fn deciding<'a>(
-        &'a self,
-        index: usize,
-        statement: &'a Statement,
-    ) -> impl Iterator<Item = &'a Statement> {
+    fn deciding(&self, index: usize, statement: &Statement) -> Vec<&Statement> {
         let mut found = Vec::new();
         for (at, parent) in statement.parents.iter().zip(self.around(statement)) {
             if parent.defines().is_some() || starts_a_test(parent) {
@@ -204,11 +199,8 @@ impl Outline {
             }
         }
         // `if ready: return`, and then the skip.
-        let first = statement
-            .parents
-            .first()
-            .map_or(index, |outer| *outer)
-            .max(index.saturating_sub(LOOK_BACK));
+        let outermost = statement.parents.first().copied().unwrap_or(index);
+        let first = outermost.max(index.saturating_sub(LOOK_BACK));
         for pair in self.statements.get(first..index).unwrap_or_default().windows(2) {
             if let [test, exit] = pair
                 && test.keyword() == "if"
@@ -218,7 +210,7 @@ impl Outline {
                 found.push(test);
             }
         }
-        found.into_iter()
+        found
     }
 
     fn is_test_at(&self, index: usize) -> bool {
@@ -227,12 +219,8 @@ impl Outline {
                 || statement.keyword() == "macro_rules"
                 || statement.keyword() != "class"
                     && statement.defines().is_some()
-                    && self.is_marked_a_test(index)
+                    && ["test]", "::test("].iter().any(|mark| self.is_decorated(index, mark))
         })
-    }
-
-    fn is_marked_a_test(&self, index: usize) -> bool {
-        ["test]", "::test("].iter().any(|mark| self.is_decorated(index, mark))
     }
 
     fn is_decorated(&self, index: usize, with: &str) -> bool {
@@ -242,41 +230,34 @@ impl Outline {
 
     /// What the decorator at `index` stands before.
     fn decorated_by(&self, index: usize) -> Option<&Statement> {
-        let rest = self
-            .statements
-            .get(index..)
-            .filter(|rest| rest.first().is_some_and(Statement::is_decorator))?;
-        rest.iter().find(|one| !one.is_decorator())
+        let (first, rest) = self.statements.get(index..)?.split_first()?;
+        if first.is_decorator() { rest.iter().find(|one| !one.is_decorator()) } else { None }
     }
 }
 
 fn starts_a_test(statement: &Statement) -> bool {
     match statement.defines() {
         Some(name) => statement.keyword() != "class" && name.to_lowercase().starts_with("test"),
-        None => {
-            let call = statement.text.trim_start_matches("await ");
-            ["test(", "it(", "describe(", "t.Run(", "t.test("]
-                .iter()
-                .any(|start| call.starts_with(start))
-        }
+        None => fits(
+            ["test(*", "it(*", "describe(*", "t.Run(*", "t.test(*"],
+            statement.text.trim_start_matches("await "),
+        ),
     }
 }
 
 fn returns_nothing(text: &str) -> bool {
-    let value =
-        text.rsplit_once("return").filter(|_| mentions(text, "return")).map(|(_, value)| value);
-    value.is_some_and(|value| {
-        matches!(value.trim_matches([' ', ';', ',', '}']), "" | "Ok(())" | "None" | "done()")
-    })
+    let Some((_, value)) = text.rsplit_once("return") else { return false };
+    mentions(text, "return")
+        && matches!(value.trim_matches([' ', ';', ',', '}']), "" | "Ok(())" | "None" | "done()")
 }
 
-pub(super) fn has_any(text: &str, parts: &[&str]) -> bool {
+pub fn has_any(text: &str, parts: &[&str]) -> bool {
     let text = text.to_lowercase();
     parts.iter().any(|part| text.contains(part))
 }
 
-pub(super) fn uses(text: &str, names: &BTreeSet<String>) -> bool {
-    !names.is_empty() && text.split(|c| !is_name_part(c)).any(|word| names.contains(word))
+pub fn uses(text: &str, names: &BTreeSet<String>) -> bool {
+    !names.is_empty() && text.split(|c| !is_identifier_part(c)).any(|word| names.contains(word))
 }
 
 /// `println!("skipping")` skips nothing.
