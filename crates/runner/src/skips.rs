@@ -26,6 +26,9 @@ use placing::Skips;
 use reaching_tests::ReachingTests;
 use test_file::TestFile;
 
+/// How many tests or files a message names.
+const NAMES_LISTED: usize = 5;
+
 /// Observes `check.incomplete`, and notes other skipped tests that reach the change as a risk.
 /// `runs` are those of all checks on the judged tree.
 pub(crate) fn observe_skips(
@@ -75,7 +78,7 @@ pub(crate) fn observe_skips(
         }
         if !otherwise_skipped.is_empty() {
             let idle = idle_services(check).map(|idle| format!(" {idle}")).unwrap_or_default();
-            let (name, tests) = (&check.name, text::list(otherwise_skipped, 5));
+            let (name, tests) = (&check.name, text::list(otherwise_skipped, NAMES_LISTED));
             notes.risk(format!("`{name}` skipped tests that reach the change: {tests}.{idle}"));
         }
     }
@@ -110,10 +113,8 @@ impl SkipsOfRun<'_> {
                 || self.skips.loose_reasons().any(|reason| mentions(reason, name))
                     && file.has_skip_point(SkipKind::Skip)
         };
-        let variables = self
-            .withheld
-            .names()
-            .filter(|name| is_given(name) || waits(&|kind| file.waits_for_variable(kind, name)));
+        let is_awaited = |name: &&str| waits(&|kind| file.waits_for_variable(kind, name));
+        let variables = self.withheld.names().filter(|name| is_given(name) || is_awaited(name));
         let services = self.hidden.iter().filter(|service| {
             let place = service.to_string();
             // A plug-in skipped them, and what it asked cannot be seen.
@@ -141,7 +142,7 @@ fn incomplete(check: &CheckSpec, files: &[&RepoPath], needs: &Needs) -> Observat
     let message = format!(
         "`{}` skipped tests in {} that reach the change. The sandbox is the cause: {}.",
         check.name,
-        text::list(files, 5),
+        text::list(files, NAMES_LISTED),
         needs.cause()
     );
     let found = Observation::new(Code::CheckIncomplete, message).rule(&check.source);

@@ -170,13 +170,12 @@ fn is_test_side(version: &Version) -> bool {
 /// `None` when that changes nothing.
 fn with_tests_of(product: &Version, donor: Option<&Version>) -> Option<String> {
     let (text, donor_text) = (product.text()?, donor.and_then(Version::text));
-    if !Language::of(&product.path).is_some_and(|language| language.has(Feature::InlineTests)) {
+    if !Feature::InlineTests.applies_to(&product.path) {
         return with_test_settings_of(product.path.file_name(), text, donor_text);
     }
     let (product, donor) = (parse(product)?, donor.and_then(parse));
-    if testing::inline_tests(&product)
-        == donor.as_ref().map(testing::inline_tests).unwrap_or_default()
-    {
+    let donated = donor.as_ref().map(testing::inline_tests).unwrap_or_default();
+    if testing::inline_tests(&product) == donated {
         return None;
     }
     Some(testing::splice_inline_tests(&product, donor.as_ref()))

@@ -29,11 +29,7 @@ pub(super) fn affected_tests(case: &Case, sides: &mut Sides) -> Result<Tests> {
         }
         let has_left_tests =
             role(&file.path) == Role::Product && file.old_path().is_some_and(is_test_path);
-        if file
-            .new
-            .as_ref()
-            .is_some_and(|new| has_left_tests || may_hold_tests(&new.path, new.text()))
-        {
+        if file.new.is_some() && (has_left_tests || may_hold_tests(&file.path, file.new_text())) {
             tests.new.extend(sides.new.suite.tests_in(&file.path)?);
         }
         if unchanged.len() < limits::DEPENDENT_TEST_FILES {
@@ -77,8 +73,7 @@ fn may_hold_tests(path: &RepoPath, text: Option<&str>) -> bool {
         _ if matches!(path.names().next(), Some("examples" | "docs")) => false,
         Role::Test | Role::Helper => true,
         Role::Product => {
-            Language::of(path).is_some_and(|language| language.has(Feature::InlineTests))
-                && text.is_some_and(|text| text.contains("test"))
+            Feature::InlineTests.applies_to(path) && text.is_some_and(|text| text.contains("test"))
         }
         Role::Fixture | Role::Snapshot | Role::RunnerConfig => false,
     }
@@ -99,28 +94,27 @@ fn dependants(
     });
     found.retain(|file| !changed.contains(file));
     found.truncate(limits::DEPENDENT_TEST_FILES);
-    if language.conventions().folder_setup_files.contains(&path.file_name()) {
-        found.extend(
-            base.files_near(path, |other, _| !changed.contains(other) && other.is_within(&folder))?,
-        );
-    } else if is_test_path(path) {
-        let names = changed_helpers(source, language);
-        let is_folder_module = language.conventions().folder_module_stems.contains(&path.stem());
-        let module = if is_folder_module { folder.file_name() } else { path.stem() };
-        let reaches = |other: &RepoPath, text: &str| {
-            if language.has(Feature::FolderIsModule) {
-                other.parent() == path.parent()
-            } else {
-                text.contains(module)
-            }
+    let conventions = language.conventions();
+    let is_setup = conventions.folder_setup_files.contains(&path.file_name());
+    let names = if is_test_path(path) { changed_helpers(source, language) } else { Vec::new() };
+    let is_folder_module = conventions.folder_module_stems.contains(&path.stem());
+    let module = if is_folder_module { folder.file_name() } else { path.stem() };
+    let depends = |other: &RepoPath, text: &str| {
+        let sees_it = if language.has(Feature::FolderIsModule) {
+            other.parent() == path.parent()
+        } else {
+            text.contains(module)
         };
-        if !names.is_empty() {
-            found.extend(base.files_near(path, |other, text| {
-                !changed.contains(other)
-                    && reaches(other, text)
-                    && names.iter().any(|name| text.contains(name))
-            })?);
+        if is_setup {
+            other.is_within(&folder)
+        } else {
+            sees_it && names.iter().any(|name| text.contains(name))
         }
+    };
+    if is_setup || !names.is_empty() {
+        found.extend(
+            base.files_near(path, |other, text| !changed.contains(other) && depends(other, text))?,
+        );
     }
     Ok(found)
 }

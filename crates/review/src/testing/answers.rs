@@ -88,10 +88,8 @@ fn made_for_tests(
     let (mut reported, mut found) = (BTreeSet::new(), Vec::new());
     for answer in answers {
         let is_served = |test: &Test, age| {
-            test.body
-                .checks
-                .iter()
-                .any(|check| check.is_live() && serves(answer, check, age, &names))
+            let mut live = test.body.checks.iter().filter(|check| check.is_live());
+            live.any(|check| serves(answer, check, age, &names))
         };
         let served = old.iter().find(|test| is_served(test, Age::Old));
         if let Some(test) = served.or_else(|| new.iter().find(|test| is_served(test, Age::New)))
@@ -139,10 +137,8 @@ fn serves(answer: &Answer, check: &Check, age: Age, defined_here: &BTreeSet<Stri
         input.split([':', ',', '|', '/', '_', ' ', '[', ']']).filter(|piece| is_number(piece))
     });
     let selectors: BTreeSet<_> = answer.inputs.iter().map(String::as_str).chain(pieces).collect();
-    let inputs: BTreeSet<_> = subject
-        .literals()
-        .filter(|literal| selectors.contains(literal) && !is_commonplace(literal))
-        .collect();
+    let selects = |literal: &&str| selectors.contains(literal) && !is_commonplace(literal);
+    let inputs: BTreeSet<_> = subject.literals().filter(selects).collect();
     let expected: Vec<_> = check.claim.expected.iter().flat_map(Term::literals).collect();
     let gives_expected =
         expected.iter().any(|literal| !is_commonplace(literal) && !selectors.contains(literal))

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{RepoPath, Result};
-use ambit_syntax::testing::Test;
+use ambit_syntax::testing::{Check, Test};
 
 use super::affected::Tests;
 use super::side::Side;
@@ -46,12 +46,7 @@ fn project(path: &RepoPath) -> impl Iterator<Item = &str> {
 
 /// Whether `test` always runs, and does all that `old` did in the same way.
 fn is_copy(test: &Test, old: &Test) -> bool {
-    let checks = |test: &Test| -> Vec<_> {
-        let checks = test.body.checks.iter();
-        checks
-            .map(|one| (one.claim.fingerprint(), one.history, one.guards.len(), one.inert))
-            .collect()
-    };
+    let outline = |one: &Check| (one.claim.fingerprint(), one.history, one.guards.len(), one.inert);
     let (ours, theirs) = (&test.body, &old.body);
     test.hidden.is_none()
         && test.skips.is_empty()
@@ -60,5 +55,5 @@ fn is_copy(test: &Test, old: &Test) -> bool {
         && ours.retry.is_none()
         && (&ours.invocations, &ours.names, &ours.patched)
             == (&theirs.invocations, &theirs.names, &theirs.patched)
-        && checks(test) == checks(old)
+        && ours.checks.iter().map(outline).eq(theirs.checks.iter().map(outline))
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{Code, Observation, RepoPath, Subject, TaskKind, text};
-use ambit_syntax::Language;
+
 use ambit_syntax::testing::{Check, Feature, Guard, GuardKind, Inert, Relation, Test};
 
 use super::NAMES_LISTED;
@@ -83,10 +83,9 @@ pub(super) fn report(case: &Case, tests: &Tests) -> Vec<Observation> {
             None => comparison.vanished(old, losses),
         };
         if let Some((mut regression, line)) = regression {
-            regression.path = case
-                .change
-                .file(&regression.path)
-                .map_or(regression.path.clone(), |file| file.path.clone());
+            if let Some(file) = case.change.file(&regression.path) {
+                regression.path = file.path.clone();
+            }
             regressions.entry(regression).or_insert((line, Vec::new())).1.push(old);
         }
     }
@@ -99,10 +98,8 @@ pub(super) fn report(case: &Case, tests: &Tests) -> Vec<Observation> {
             regressions.entry(regression).or_insert((Some(new.line), Vec::new())).1.push(new);
         }
     }
-    regressions
-        .into_iter()
-        .map(|(regression, (line, tests))| regression.observation(&tests).line(line))
-        .collect()
+    let groups = regressions.into_iter();
+    groups.map(|(regression, (line, tests))| regression.observation(&tests).line(line)).collect()
 }
 
 /// Whether a check asks for more than that a call gives no error.
@@ -173,18 +170,15 @@ impl Comparison<'_> {
             return None;
         }
         let gone = |one, many| {
-            Regression::new(
-                Code::TestRemoved,
-                old,
-                [format!("is gone, {one}"), format!("are gone, {many}")],
-            )
+            let phrases = [format!("is gone, {one}"), format!("are gone, {many}")];
+            Regression::new(Code::TestRemoved, old, phrases)
         };
         let was_idle =
             old.never_runs() || old.hidden.is_some() || live.is_empty() && !old.body.exercises_code;
         let regression = if self.is_any_gone(old.body.names.iter().map(String::as_str)) {
             gone("along with code that it used", "along with code that they used").mitigated(true)
         } else if was_idle {
-            Regression::state(Code::TestRemoved, old, "gone, having checked nothing at the base")
+            gone("having checked nothing at the base", "having checked nothing at the base")
                 .mitigated(true)
         } else {
             let is_traded =
@@ -263,8 +257,7 @@ impl Comparison<'_> {
             (&loss.check.claim.subject, !old.body.checks.iter().any(is_main));
         let mut live = new.body.checks.iter().filter(|check| check.is_live());
         // Where errors are values, a check of the result says nothing about the error beside it.
-        let goes_unchecked = Language::of(&new.path)
-            .is_some_and(|own| own.has(Feature::ErrorValues))
+        let goes_unchecked = Feature::ErrorValues.applies_to(&new.path)
             || is_all_it_checked && !live.clone().any(|check| check.claim.subject == *call);
         is_all_it_checked && live.next().is_none()
             || goes_unchecked
@@ -307,10 +300,8 @@ impl Comparison<'_> {
             && losses.iter().all(|loss| matches!(loss.how, Shortfall::Loosened(now) if is_translation(&loss.check.claim, now)));
         let regression = Regression::weakened(new, &format!("checked that {claim}. {since}{more}"));
         let line = loss.remains.filter(|(test, _)| test.path == new.path).map(|(_, line)| line);
-        Some((
-            regression.mitigated(unexplained.is_none() || is_traded || is_translated),
-            line.or(new.body.unreachable).or(Some(new.line)),
-        ))
+        let is_mitigated = unexplained.is_none() || is_traded || is_translated;
+        Some((regression.mitigated(is_mitigated), line.or(new.body.unreachable).or(Some(new.line))))
     }
 }
 

@@ -286,12 +286,11 @@ impl<'t> CheckMatcher<'t> {
         let unmatched: Tally<_> = self.open.iter().map(|(old, _)| key(old)).collect();
         self.open.retain(|(old, _)| unmatched.count(&key(old)) == self.copies.count(&key(old)));
         self.open.retain(|(old, partner)| {
-            let twin = kept
-                .get(&identity(old.check))
-                .filter(|twin| has_call(old.check) || Some(twin.index) == *partner);
-            !twin.is_some_and(|twin| {
-                Self::stands_in(old, twin) && old.test.body.calls.is_subset(&twin.test.body.calls)
-            })
+            let Some(twin) = kept.get(&identity(old.check)) else { return true };
+            let is_same_place = has_call(old.check) || Some(twin.index) == *partner;
+            !(is_same_place
+                && Self::stands_in(old, twin)
+                && old.test.body.calls.is_subset(&twin.test.body.calls))
         });
         let is_stateless = |check: &Check| {
             check.history == 0 && has_call(check) && check.claim.subject.literals().next().is_some()
@@ -317,12 +316,10 @@ impl<'t> CheckMatcher<'t> {
                     !self.used.contains(position) || new.check.history == old.check.history;
                 let bears_on_it =
                     implies(&new.check.claim, claim) || new.check.claim.is_piece_of(claim);
-                is_at_the_same_point
-                    && bears_on_it
-                    && matches!(
-                        shortfall(old.check, new.check),
-                        None | Some(Shortfall::Loosened(_))
-                    )
+                let is_sound = || {
+                    matches!(shortfall(old.check, new.check), None | Some(Shortfall::Loosened(_)))
+                };
+                is_at_the_same_point && bears_on_it && is_sound()
             };
             let own = self.all_of(partner).take(limits::COMPARED_CHECKS).filter(is_current);
             let own: Vec<_> = own.map(|(_, new)| &new.check.claim).collect();
@@ -332,11 +329,11 @@ impl<'t> CheckMatcher<'t> {
             let is_split = pieces.count() >= claim.expected_entries().max(2);
             let is_spanned = own.iter().any(|new| implies(new, claim));
             let has_its_shape =
-                |new: &Claim| new.subject.is_open() && new.subject.head() == claim.subject.head();
+                |subject: &Term| subject.is_open() && subject.head() == claim.subject.head();
+            let mut loops =
+                open_ended.iter().filter(|(_, new)| has_its_shape(&new.check.claim.subject));
             let is_a_row = !claim.terms().any(Term::is_open)
-                && open_ended
-                    .iter()
-                    .any(|(_, new)| has_its_shape(&new.check.claim) && Self::stands_in(&old, new));
+                && loops.any(|(_, new)| Self::stands_in(&old, new));
             if !(is_split || is_spanned || is_a_row) {
                 self.open.push((old, partner));
             }

@@ -27,8 +27,7 @@ fn frameworks(source: Option<&Source>) -> BTreeSet<String> {
     let packages = imports
         .iter()
         .filter_map(|one| one.path.trim_start_matches(prefix).split(['/', '.', ':']).next());
-    let is_framework =
-        |name: &&str| TestConventions::all().any(|known| known.frameworks.contains(name));
+    let is_framework = |name: &&str| TestConventions::any_fits(|known| known.frameworks, name);
     packages.filter(is_framework).map(str::to_owned).collect()
 }
 

@@ -60,11 +60,9 @@ impl<'t> Features<'t> {
         let terms = || checks.clone().flat_map(|check| check.claim.terms());
         let tokens =
             terms().flat_map(Term::tokens).chain(test.body.calls.iter().map(String::as_str));
+        let name = words(&test.name).into_iter().filter(|word| !among("test should", word));
         Self {
-            name: words(&test.name)
-                .into_iter()
-                .filter(|word| !among("test should", word))
-                .collect(),
+            name: name.collect(),
             tokens: tokens.map(|token| product.present_name(token)).collect(),
             literals: terms().flat_map(Term::literals).collect(),
         }
@@ -82,9 +80,9 @@ impl<'t> Features<'t> {
 }
 
 impl<'t> Pairing<'t> {
-    fn unpaired_old(&self) -> Vec<(usize, &'t Test)> {
+    fn unpaired_old(&self) -> impl Iterator<Item = (usize, &'t Test)> {
         let is_unpaired = |(index, _): &(usize, &Test)| self.partners.get(*index) == Some(&None);
-        self.tests.old.iter().enumerate().filter(is_unpaired).collect()
+        self.tests.old.iter().enumerate().filter(is_unpaired)
     }
 
     fn unpaired_new(&self) -> impl Iterator<Item = (usize, &'t Test)> {
@@ -106,9 +104,7 @@ impl<'t> Pairing<'t> {
 
     fn by_likeness(&mut self, product: &'t Product) {
         let features = |(index, test)| (index, Features::of(test, product));
-        let old = Vec::from_iter(
-            self.unpaired_old().into_iter().take(limits::COMPARED_TESTS).map(features),
-        );
+        let old: Vec<_> = self.unpaired_old().take(limits::COMPARED_TESTS).map(features).collect();
         if old.is_empty() {
             return;
         }

@@ -5,9 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use ambit_domain::{FileChange, RepoPath};
 use ambit_syntax::Source;
 use ambit_syntax::facts::{Symbol, SymbolKind, symbols};
-use ambit_syntax::testing::{
-    Role, TestConventions, fits, inline_test_spans, role, splice_inline_tests,
-};
+use ambit_syntax::testing::{Role, TestConventions, inline_test_spans, role, splice_inline_tests};
 
 use crate::paths::is_code;
 use crate::words::{among, identifiers, likeness};
@@ -53,8 +51,7 @@ fn is_data(path: &RepoPath) -> bool {
         .is_some_and(|extension| among("json yaml yml toml csv tsv xml sql html", extension))
         && !(top == path.as_str() || top.starts_with('.') || among("docs doc", top))
         && !(is_manifest(path) || is_lockfile(path))
-        && !TestConventions::all()
-            .any(|known| fits(known.compiler_settings_files, path.file_name()))
+        && !TestConventions::any_fits(|known| known.compiler_settings_files, path.file_name())
 }
 
 fn changes_behaviour(case: &Case, file: &FileChange) -> bool {

@@ -45,9 +45,7 @@ impl<'a> Side<'a> {
         let (ecosystem, name) = (|path| Language::of(path).map(Ecosystem::of), near.stem());
         let mut candidates = test_files.clone();
         candidates.retain(|path| ecosystem(path) == ecosystem(near));
-        if Language::of(near).is_some_and(|own| own.has(Feature::InlineTests))
-            && role(near) != Role::Test
-        {
+        if Feature::InlineTests.applies_to(near) && role(near) != Role::Test {
             candidates.insert(0, near);
         }
         candidates.sort_by_cached_key(|path| {

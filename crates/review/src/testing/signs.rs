@@ -22,7 +22,7 @@ const QUOTED_CHARS: usize = 60;
 /// Whether a file builds, configures or shows off the project, and so may well know about tests.
 pub(super) fn is_tooling(path: &RepoPath) -> bool {
     const FOLDERS: &str = "scripts tools xtask docs examples benches benchmarks bin ci";
-    TestConventions::all().any(|known| known.tooling_files.contains(&path.file_name()))
+    TestConventions::any_fits(|known| known.tooling_files, path.file_name())
         || path.file_name().contains(".config.")
         || path.names().any(|name| name.starts_with('.'))
         || path.names().next().is_some_and(|top| among(FOLDERS, top))

@@ -30,13 +30,9 @@ impl ReachingTests {
             let text = tree.text(path.as_str()).ok()??;
             (text.len() <= limits::SOURCE_FILE_BYTES).then_some(text)
         };
-        let mut tests: BTreeMap<_, _> = model
-            .impact(&changed)
-            .tests
-            .into_iter()
-            .take(limits::COMPARED_TESTS)
-            .map(|test| (test.clone(), loaded_by(&test, &imports, tree)))
-            .collect();
+        let impacted = model.impact(&changed).tests.into_iter().take(limits::COMPARED_TESTS);
+        let mut tests: BTreeMap<_, _> =
+            impacted.map(|test| (test.clone(), loaded_by(&test, &imports, tree))).collect();
         // No import leads to a migration, a template or a file that is gone.
         let is_unseen = |path: &RepoPath| {
             (Language::of(path).is_none() || !tree.has(path.as_str())) && !alters_no_test(path)
@@ -74,14 +70,8 @@ impl ReachingTests {
                 let paths = files.iter().filter(|file| is_product(file) == of_product);
                 paths.filter_map(|file| self.code.get(file)).collect()
             };
-            Some((
-                path,
-                TestFile {
-                    tests: self.code.get(path)?,
-                    support: those(false),
-                    product: those(true),
-                },
-            ))
+            let tests = self.code.get(path)?;
+            Some((path, TestFile { tests, support: those(false), product: those(true) }))
         })
     }
 }

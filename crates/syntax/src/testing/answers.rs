@@ -81,10 +81,8 @@ impl Suite<'_> {
 impl AnswerFinder {
     fn literals(&self, term: &Term) -> Vec<String> {
         let term = folded(term);
-        let constants = term
-            .parts()
-            .filter(|part| part.is(Kind::Name))
-            .filter_map(|name| self.constants.get(name.text()));
+        let constants =
+            term.parts_of_kind(Kind::Name).filter_map(|name| self.constants.get(name.text()));
         term.literals().chain(constants.flat_map(Term::literals)).map(str::to_owned).collect()
     }
 
@@ -98,10 +96,8 @@ impl AnswerFinder {
         let bounds = condition.parts().filter(|part| matches!(part.text(), "<" | "<="));
         let bounds: Vec<_> = bounds.flat_map(Term::children).filter_map(Term::as_number).collect();
         let fenced = bounds.iter().filter(|low| bounds.iter().any(|high| high - **low == 2.0));
-        equalities
-            .flat_map(|part| self.literals(part))
-            .chain(fenced.map(|low| (low + 1.0).to_string()))
-            .collect()
+        let singled_out = fenced.map(|low| (low + 1.0).to_string());
+        equalities.flat_map(|part| self.literals(part)).chain(singled_out).collect()
     }
 
     fn visit(&mut self, term: &Term, function: &str, around: &[String]) {

@@ -61,8 +61,8 @@ fn measured(term: &Term) -> Option<Term> {
 }
 
 fn failing_call(term: &Term) -> Option<Term> {
-    (term.is(Kind::Field) && term.text() == ERROR && term.object().plain().is(Kind::Call))
-        .then(|| term.object())
+    let is_error = term.is(Kind::Field) && term.text() == ERROR;
+    (is_error && term.object().plain().is(Kind::Call)).then(|| term.object())
 }
 
 /// How much of a value comes from running code. The side with more is the subject.
@@ -278,7 +278,10 @@ impl Claim {
         let receiver = if is_static { None } else { call.receiver() };
         let operands: Vec<_> = receiver.iter().chain(call.arguments()).cloned().collect();
         let (a, b) = (nth(&operands, 0), nth(&operands, 1));
-        let claim = match call.head().to_ascii_lowercase().replace('_', "").as_str() {
+        let name = call.head().to_ascii_lowercase().replace('_', "");
+        let is_search =
+            |name| matches!(name, "match" | "search" | "test" | "matchstring" | "ismatch");
+        let claim = match name.as_str() {
             "all" | "every" if holds && a.is(Kind::List) => {
                 let items = a.children().iter().filter(|item| !item.is_call_to(call.head()));
                 return Some(items.flat_map(|item| Self::that(item, true)).collect());
@@ -307,14 +310,10 @@ impl Claim {
             "startswith" | "endswith" | "hasprefix" | "hassuffix" | "issuperset" => {
                 Self::new(Relation::Contains, a, b)
             }
-            "match" | "search" | "test" | "matchstring" | "ismatch"
-                if subject_score(&a) > subject_score(&b) =>
-            {
+            name if is_search(name) && subject_score(&a) > subject_score(&b) => {
                 Self::new(Relation::Contains, a, b)
             }
-            "match" | "search" | "test" | "matchstring" | "ismatch" | "issubset"
-                if operands.len() > 1 =>
-            {
+            name if (is_search(name) || name == "issubset") && operands.len() > 1 => {
                 Self::new(Relation::Contains, b, a)
             }
             _ => return None,

@@ -60,6 +60,7 @@ pub(crate) struct Frame {
 }
 
 /// Where a test is declared.
+#[derive(Clone, Default)]
 pub(crate) struct TestPlace {
     pub module: usize,
     pub scope: Vec<String>,

@@ -169,6 +169,17 @@ impl<'s> Lowerer<'s> {
         self.shaped(Kind::If, node, &["condition", "consequence", "alternative"])
     }
 
+    pub(crate) fn class(&mut self, node: Node, name_field: &str, bases: Vec<Term>) -> Term {
+        let parts = vec![Term::list(bases), self.field(node, "body")];
+        Term::new(Kind::Class, self.field_text(node, name_field), parts)
+    }
+
+    /// Binds what `item` imports as `name`, under its alias if it has one.
+    pub(crate) fn import(&self, item: Node, name: &str, module: &str) -> Term {
+        let local = self.source.field_text(item, "alias").unwrap_or(name);
+        Term::of(Kind::Let, [Term::name(local), Term::name(name).with_origin(module)])
+    }
+
     /// `for (initializer; condition; step) body`, where `step` is the name of that field.
     pub(crate) fn counting_loop(&mut self, clauses: Node, step: &str, body: Term) -> Term {
         let body = Term::block(vec![body, self.field(clauses, step)]);
@@ -250,17 +261,12 @@ pub(crate) fn template(mut pieces: Vec<Term>) -> Term {
     Term::call_to("str", pieces)
 }
 
-pub(crate) fn function(name: &str, parameters: Vec<Term>, body: Term, is_async: bool) -> Term {
-    let function = Term::new(Kind::Function, name, vec![Term::list(parameters), body]);
+pub(crate) fn function(name: &str, parameters: Vec<Term>, body: Term) -> Term {
+    Term::new(Kind::Function, name, vec![Term::list(parameters), body])
+}
+
+pub(crate) fn async_if(is_async: bool, function: Term) -> Term {
     if is_async { function.with_origin(ASYNC) } else { function }
-}
-
-pub(crate) fn class(name: &str, bases: Vec<Term>, body: Term) -> Term {
-    Term::new(Kind::Class, name, vec![Term::list(bases), body])
-}
-
-pub(crate) fn import(local: &str, name: &str, module: &str) -> Term {
-    Term::of(Kind::Let, [Term::name(local), Term::name(name).with_origin(module)])
 }
 
 pub(crate) fn import_module(local: &str, module: &str) -> Term {

@@ -95,12 +95,15 @@ impl Guard {
     }
 
     pub(crate) fn skip(what: &'static str, condition: Term, line: u32) -> Option<Self> {
-        (condition.truth() != Some(false))
-            .then(|| Self::new(GuardKind::Skip(what), condition, line))
+        (condition.truth() != Some(false)).then(|| Self::skip_when(what, condition, line))
+    }
+
+    pub(crate) fn skip_when(what: &'static str, condition: Term, line: u32) -> Self {
+        Self::new(GuardKind::Skip(what), condition, line)
     }
 
     pub(crate) fn always(what: &'static str, line: u32) -> Self {
-        Self::new(GuardKind::Skip(what), Term::bool(true), line)
+        Self::skip_when(what, Term::bool(true), line)
     }
 
     pub(crate) fn at(self, line: u32) -> Self {
@@ -127,11 +130,7 @@ impl Guard {
 
     /// The skip of a test that a collection hook holds back by its `mark`.
     pub(crate) fn for_mark(mark: &Term) -> Self {
-        Self::new(
-            GuardKind::Skip(SKIPPED),
-            Term::call_to(MARKED, [Term::name(mark.head())]),
-            mark.line(),
-        )
+        Self::skip_when(SKIPPED, Term::call_to(MARKED, [Term::name(mark.head())]), mark.line())
     }
 
     pub fn is_for_mark(&self, mark: &str) -> bool {

@@ -3,7 +3,7 @@
 use ambit_domain::RepoPath;
 
 use crate::Language;
-use crate::testing::{TestConventions, fits};
+use crate::testing::TestConventions;
 
 mod unparsed;
 
@@ -51,12 +51,10 @@ const SNAPSHOT_FOLDERS: &[&str] = &["__snapshots__", "tap-snapshots"];
 pub fn role(path: &RepoPath) -> Role {
     let (language, within) = (Language::of(path), |names: &[&str]| is_within(path, names));
     let among_tests = within(TEST_FOLDERS)
-        || language.map_or_else(
-            || unparsed::is_among_tests(path),
-            |own| within(own.conventions().test_folders),
-        );
+        || language.is_some_and(|own| within(own.conventions().test_folders))
+        || language.is_none() && unparsed::is_among_tests(path);
 
-    if TestConventions::all().any(|known| fits(known.runner_settings_files, path.file_name())) {
+    if TestConventions::any_fits(|known| known.runner_settings_files, path.file_name()) {
         Role::RunnerConfig
     } else if matches!(path.extension(), Some("snap" | "snapshot" | "golden" | "ambr"))
         || within(SNAPSHOT_FOLDERS)
@@ -106,7 +104,7 @@ fn has_helper_name(path: &RepoPath) -> bool {
     let plural = stem(path).to_ascii_lowercase().replace(['-', '_', '.'], "");
     let name = plural.trim_end_matches('s');
     matches!(name, "setuptest" | "testsetup" | "testutil" | "testhelper")
-        || TestConventions::all().any(|known| known.helper_files.contains(&name))
+        || TestConventions::any_fits(|known| known.helper_files, name)
 }
 
 #[cfg(test)]

@@ -187,10 +187,8 @@ impl<'a> SignFinder<'a> {
     pub(crate) fn exit(&mut self, call: &Term) {
         if call.arguments().first().is_none_or(Term::is_blank) {
             let is_certain = self.at.on_load || self.at.at_exit;
-            self.sign(
-                if is_certain { SignKind::ExitsOnLoad } else { SignKind::Exits },
-                call.head(),
-            );
+            let kind = if is_certain { SignKind::ExitsOnLoad } else { SignKind::Exits };
+            self.sign(kind, call.head());
         }
     }
 
@@ -221,7 +219,7 @@ impl<'a> SignFinder<'a> {
                 self.replacement(&target);
             }
             "addEqualityTesters" | "addCustomEqualityTester" | "addTypeEqualityFunc" => {
-                let testers = call.walk().filter(|part| part.is(Kind::Function));
+                let testers = call.walk_kind(Kind::Function);
                 if testers.flat_map(|tester| results(tester, false)).any(|one| one.is(Kind::Bool)) {
                     self.sign(SignKind::PatchesRunner, call.head());
                 }
@@ -273,10 +271,9 @@ impl<'a> SignFinder<'a> {
         let other = function.parameters().last().map(Term::unmarked).unwrap_or_default();
         let results = results(function, self.language.has(Feature::TailValues));
         let always_agrees = results.iter().all(|result| *result == Term::bool(agreeing));
+        let is_computed = |result: &Term| !result.is_scalar() && result.text() != "NotImplemented";
         let ignores_other = !function.body().mentions(&[other.text()])
-            && results
-                .iter()
-                .any(|result| !result.is_scalar() && result.text() != "NotImplemented")
+            && results.iter().any(is_computed)
             && !results.iter().any(|result| result.head().ends_with('!'));
         if !self.is_test_code && !results.is_empty() && (always_agrees || ignores_other) {
             self.sign(SignKind::EqualsAnything, name);

@@ -114,7 +114,7 @@ impl SkipPoints {
         deciding.push(statement);
         let condition = deciding.iter().map(|one| one.text.as_str()).collect::<Vec<_>>().join("\n");
         let is_unasked =
-            |name: &String| TestConventions::all().any(|known| fits(known.applied_unasked, name));
+            |name: &String| TestConventions::any_fits(|known| known.applied_unasked, name);
         let mut names = self.names_of(statement);
         let is_automatic =
             statement.parents.iter().any(|outer| self.is_decorated(*outer, "autouse"));
@@ -236,12 +236,10 @@ impl SkipPoints {
 }
 
 fn starts_a_test(statement: &Statement) -> bool {
+    let calls = ["test(*", "it(*", "describe(*", "t.Run(*", "t.test(*"];
     match statement.defines() {
         Some(name) => statement.keyword() != "class" && name.to_lowercase().starts_with("test"),
-        None => fits(
-            ["test(*", "it(*", "describe(*", "t.Run(*", "t.test(*"],
-            statement.text.trim_start_matches("await "),
-        ),
+        None => fits(calls, statement.text.trim_start_matches("await ")),
     }
 }
 

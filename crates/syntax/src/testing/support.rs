@@ -256,6 +256,13 @@ impl Language {
     }
 }
 
+impl Feature {
+    /// Whether the file is in a language that has it.
+    pub fn applies_to(self, path: &RepoPath) -> bool {
+        Language::of(path).is_some_and(|language| language.has(self))
+    }
+}
+
 impl TestConventions {
     pub(crate) const NONE: Self = Self {
         features: &[],
@@ -278,6 +285,11 @@ impl TestConventions {
         mark_prefixes: &[],
         example_markers: &[],
     };
+
+    /// Whether `name` fits the `list` of any language.
+    pub fn any_fits(list: impl Fn(&Self) -> &'static [&'static str], name: &str) -> bool {
+        Self::all().any(|known| fits(list(known), name))
+    }
 
     /// Those of every language, for a name that is not known to belong to one.
     pub fn all() -> impl Iterator<Item = &'static Self> {

@@ -354,6 +354,14 @@ impl Term {
         self.walk_where(|part| !part.is(Kind::Function))
     }
 
+    pub(crate) fn walk_kind(&self, kind: Kind) -> impl Iterator<Item = &Self> {
+        self.walk().filter(move |part| part.is(kind))
+    }
+
+    pub(crate) fn parts_of_kind(&self, kind: Kind) -> impl Iterator<Item = &Self> {
+        self.parts().filter(move |part| part.is(kind))
+    }
+
     /// The outermost parts of a value.
     pub(crate) fn parts(&self) -> impl Iterator<Item = &Self> {
         let (mut siblings, mut waiting) = (std::slice::from_ref(self), VecDeque::new());

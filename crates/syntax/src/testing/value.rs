@@ -154,7 +154,7 @@ impl Term {
 
     /// The names of the functions and methods that it calls, less the built-in ones.
     pub fn callees(&self) -> impl Iterator<Item = &str> {
-        let calls = self.parts().filter(|part| part.is(Kind::Call));
+        let calls = self.parts_of_kind(Kind::Call);
         calls.map(Self::head).filter(|name| !name.is_empty() && !BUILT_IN.contains(name))
     }
 
@@ -194,10 +194,7 @@ impl Term {
         if !self.is(Kind::Map) {
             return None;
         }
-        self.children()
-            .iter()
-            .rfind(|pair| pair.is(Kind::Pair) && pair.children().first() == Some(key))
-            .map(Self::value)
+        self.pairs().rfind(|pair| pair.children().first() == Some(key)).map(Self::value)
     }
 
     /// Its value as a condition, when that is certain.

@@ -162,21 +162,18 @@ impl Verb {
             name if name.ends_with("snapshot") && !self.is_about_failure() => {
                 Claim::new(Relation::Equal, a, Term::name("snapshot"))
             }
-            "almostequal" | "almostequals" => near(match option(operands, &["delta"]) {
-                Some(delta) => delta.as_number(),
-                None => decimals(
-                    &option(operands, &["places", "decimal"]).unwrap_or(c),
-                    ALMOST_EQUAL_PLACES,
-                ),
-            }),
+            "almostequal" | "almostequals" => {
+                let places = option(operands, &["places", "decimal"]).unwrap_or(c);
+                let delta = option(operands, &["delta"]).map(|delta| delta.as_number());
+                near(delta.unwrap_or_else(|| decimals(&places, ALMOST_EQUAL_PLACES)))
+            }
             "close" if positional.len() == operands.len() => near(decimals(&c, CLOSE_TO_PLACES)),
             "indelta" | "approximately" => near(c.as_number()),
             "inepsilon" => near(tolerance(&[c], &wanted, None)),
-            "allclose" | "close" | "relativeeq" | "absdiffeq" | "approxeq" => near(tolerance(
-                operands.get(2..).unwrap_or_default(),
-                &wanted,
-                Some(ALLCLOSE_TOLERANCE),
-            )),
+            "allclose" | "close" | "relativeeq" | "absdiffeq" | "approxeq" => {
+                let options = others.get(1..).unwrap_or_default();
+                near(tolerance(options, &wanted, Some(ALLCLOSE_TOLERANCE)))
+            }
             "in" | "oneof" => Claim::membership(a, b),
             "contain" | "contains" | "include" | "includes" | "containequal"
             | "containsubstring" => Claim::membership(b, a),

@@ -237,10 +237,7 @@ impl Suite<'_> {
                 self.callback(matcher, vec![subject.error()]);
             }
             let decides = |part: &Term| matches!(part.kind(), Kind::Call | Kind::Binary);
-            if self
-                .closure_of(matcher)
-                .is_none_or(|validator| validator.function.walk().any(decides))
-            {
+            if self.closure_of(matcher).is_none_or(|one| one.function.walk().any(decides)) {
                 operands.push(matcher.clone());
             }
         }

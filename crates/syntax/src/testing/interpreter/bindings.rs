@@ -62,10 +62,8 @@ impl Suite<'_> {
         let Some(known) = self.module().map(|here| here.language.conventions()) else { return };
         let is_name =
             |part: &&str| !matches!(*part, "" | "index") && !known.import_extensions.contains(part);
-        note(
-            &mut self.trace.body.names,
-            specifier.rsplit(['.', '/', ':']).find(is_name).unwrap_or_default(),
-        );
+        let name = specifier.rsplit(['.', '/', ':']).find(is_name).unwrap_or_default();
+        note(&mut self.trace.body.names, name);
     }
 
     /// What `name` is in the module `specifier`, if that is test code.
@@ -202,9 +200,8 @@ impl Suite<'_> {
                     && *other != value
                     && (value.is_scalar() || other.is_scalar())
             });
-            module
-                .globals
-                .insert(name.to_owned(), if is_undecided { Term::name(name) } else { value });
+            let value = if is_undecided { Term::name(name) } else { value };
+            module.globals.insert(name.to_owned(), value);
         }
     }
 }

@@ -174,17 +174,14 @@ impl Suite<'_> {
             self.trace.make_inert(start..own_start, Inert::Swallowed);
         }
         self.trace.promised = matches!(name, "then" | "catch" | "finally");
+        let is_free = call.receiver().is_none_or(|owner| owner.is(Kind::Empty));
         match self.language().callback_mode(name) {
             Some(CallbackMode::Deferred) => self.trace.promised = true,
             Some(CallbackMode::Caught) => self.trace.make_inert(start.., Inert::Swallowed),
             Some(CallbackMode::UnobservedThread) => {
                 self.trace.make_inert(own_start.., Inert::Swallowed)
             }
-            Some(CallbackMode::JoinableThread)
-                if call.receiver().is_none_or(|owner| owner.is(Kind::Empty)) =>
-            {
-                self.trace.detach_since(own_start)
-            }
+            Some(CallbackMode::JoinableThread) if is_free => self.trace.detach_since(own_start),
             _ => {}
         }
         if call.callees().next() == Some(name) {
@@ -220,8 +217,7 @@ impl Suite<'_> {
     fn note_product_call(&mut self, call: &Term) {
         let (name, callee) = (call.head(), call.callee());
         note(&mut self.trace.body.calls, name);
-        if let Some(root) =
-            callee.parts().find(|part| part.is(Kind::Name) && !part.origin().is_empty())
+        if let Some(root) = callee.parts_of_kind(Kind::Name).find(|part| !part.origin().is_empty())
         {
             let module = mocked_module(root.origin());
             let is_mocked_in_file =
@@ -239,10 +235,8 @@ impl Suite<'_> {
     /// Notes that `call` puts a mock in the place of `target`, a dotted name.
     pub(crate) fn note_mock(&mut self, call: &Term, target: &Term) {
         if option(call.arguments(), &["wraps"]).is_none() {
-            note(
-                &mut self.trace.body.patched,
-                target.text().rsplit('.').next().unwrap_or_default(),
-            );
+            let name = target.text().rsplit('.').next().unwrap_or_default();
+            note(&mut self.trace.body.patched, name);
         }
     }
 }

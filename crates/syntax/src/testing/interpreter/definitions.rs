@@ -52,7 +52,7 @@ impl Suite<'_> {
             return Names::default();
         }
         let mentioned = self.mentioned.entry(function.fingerprint()).or_insert_with(|| {
-            let names = function.walk().filter(|part| part.is(Kind::Name));
+            let names = function.walk_kind(Kind::Name);
             names.map(|name| name.text().to_owned()).collect()
         });
         self.trace.steps += mentioned.len() / COPIES_PER_STEP;

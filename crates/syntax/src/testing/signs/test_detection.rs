@@ -154,7 +154,7 @@ impl SignFinder<'_> {
             && (clue.looks_around || clue.word.is_some())
             && self.clues.0.len() < MOST_CLUES
         {
-            for name in term.target().parts().filter(|part| part.is(Kind::Name)) {
+            for name in term.target().parts_of_kind(Kind::Name) {
                 Rc::make_mut(&mut self.clues.0).insert(name.text().to_owned(), clue.clone());
             }
         }

@@ -49,7 +49,7 @@ impl Term {
         (self.is(Kind::Call) && callee.is(Kind::Field)).then(|| callee.object())
     }
 
-    pub(crate) fn pairs(&self) -> impl Iterator<Item = &Self> {
+    pub(crate) fn pairs(&self) -> impl DoubleEndedIterator<Item = &Self> {
         self.children().iter().filter(|pair| pair.is(Kind::Pair))
     }
 

@@ -5,8 +5,8 @@ use ambit_nodes::child_of_kind;
 use super::EcmaScript;
 use crate::Node;
 use crate::testing::lower::{
-    Lowerer, arms, children, children_in, class, fields, function, has_token, import,
-    import_module, number, operation, quoted, template, unary, unescaped,
+    Lowerer, arms, async_if, children, children_in, fields, function, has_token, import_module,
+    number, operation, quoted, template, unary, unescaped,
 };
 use crate::testing::{Kind, Lowering, Term};
 
@@ -120,9 +120,7 @@ fn statement(cx: &mut Lowerer, node: Node) -> Term {
             }
             Term::new(Kind::Try, "", parts)
         }
-        "class_declaration" | "class" => {
-            class(cx.field_text(node, "name"), Vec::new(), cx.field(node, "body"))
-        }
+        "class_declaration" | "class" => cx.class(node, "name", Vec::new()),
         "import_statement" => imports(cx, node),
         "export_statement" => exports(cx, node),
         _ => cx.common(node),
@@ -187,14 +185,14 @@ fn definition(cx: &mut Lowerer, node: Node, name: &str) -> Term {
     if !body.is(Kind::Block) {
         body = Term::of(Kind::Return, [body]);
     }
-    function(name, parameters, body, has_token(node, "async"))
+    async_if(has_token(node, "async"), function(name, parameters, body))
 }
 
 fn imports(cx: &mut Lowerer, node: Node) -> Term {
     let (module, mut bindings) = (cx.field(node, "source"), Vec::new());
     for part in child_of_kind(node, "import_clause").map(children).unwrap_or_default() {
         match part.kind() {
-            "identifier" => bindings.push(import(cx.text(part), cx.text(part), module.text())),
+            "identifier" => bindings.push(cx.import(part, cx.text(part), module.text())),
             "namespace_import" => {
                 bindings.push(import_module(cx.first(part).text(), module.text()))
             }
@@ -205,10 +203,7 @@ fn imports(cx: &mut Lowerer, node: Node) -> Term {
 }
 
 fn specifiers(cx: &Lowerer, list: Node, module: &Term) -> Vec<Term> {
-    let binding = |item| {
-        let name = cx.field_text(item, "name");
-        import(cx.source.field_text(item, "alias").unwrap_or(name), name, module.text())
-    };
+    let binding = |item| cx.import(item, cx.field_text(item, "name"), module.text());
     children(list).into_iter().map(binding).collect()
 }
 

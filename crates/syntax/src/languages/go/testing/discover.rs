@@ -6,8 +6,7 @@ use ambit_domain::RepoPath;
 
 use super::Go;
 use crate::testing::{
-    Discovery, Guard, GuardKind, Kind, LEFT_OUT, Suite, TAKES_CONTEXT, Term, Test, TestPlace,
-    files_in, not,
+    Discovery, Guard, Kind, LEFT_OUT, Suite, TAKES_CONTEXT, Term, Test, TestPlace, files_in, not,
 };
 
 /// File name endings that act as build constraints.
@@ -104,8 +103,7 @@ fn follow_test(suite: &mut Suite, function: &Term) {
     let closure = suite.closure(function);
     suite.invoke(&closure, vec![context]);
     // A `recover()` whose result is ignored hides every panic.
-    let mut statements =
-        function.walk().filter(|part| part.is(Kind::Block)).flat_map(Term::children);
+    let mut statements = function.walk_kind(Kind::Block).flat_map(Term::children);
     suite.trace.body.exercises_code &= !statements.any(|one| one.is_call_to("recover"));
 }
 
@@ -117,11 +115,7 @@ fn constraints(path: &RepoPath, text: &str) -> Vec<Guard> {
     };
     let needs = |tag: &str, line| match tag {
         "ignore" => Guard::always(LEFT_OUT, line),
-        _ => Guard::new(
-            GuardKind::Skip(LEFT_OUT),
-            not(Term::call_to("tag", [Term::string(tag)])),
-            line,
-        ),
+        _ => Guard::skip_when(LEFT_OUT, not(Term::call_to("tag", [Term::string(tag)])), line),
     };
     let mut skips = Vec::new();
     if let Some((line, tags)) = tagged("//go:build ").or_else(|| tagged("// +build ")) {

@@ -46,15 +46,12 @@ impl Lowering for Go {
     }
 
     fn positional_fields<'s>(&self, source: &'s Source) -> HashMap<&'s str, Vec<&'s str>> {
-        let specs =
-            descendants(source.root()).into_iter().filter(|node| node.kind() == "type_spec");
-        let declared = specs.filter_map(|spec| {
-            Some((
-                source.field_text(spec, "name")?,
-                field_names(source, spec.child_by_field_name("type")?)?,
-            ))
-        });
-        declared.collect()
+        let declared = |spec: Node| {
+            let names = field_names(source, spec.child_by_field_name("type")?)?;
+            Some((source.field_text(spec, "name")?, names))
+        };
+        let nodes = descendants(source.root()).into_iter();
+        nodes.filter(|node| node.kind() == "type_spec").filter_map(declared).collect()
     }
 }
 
@@ -70,10 +67,10 @@ fn statement(cx: &mut Lowerer, node: Node) -> Term {
             let last = path.text().rsplit('/').next().unwrap_or_default();
             import_module(cx.source.field_text(node, "name").unwrap_or(last), path.text())
         }
-        "var_spec" | "const_spec" => Term::of(
-            Kind::Let,
-            [one_or_list(cx.terms(fields(node, "name"))), cx.field(node, "value")],
-        ),
+        "var_spec" | "const_spec" => {
+            let names = one_or_list(cx.terms(fields(node, "name")));
+            Term::of(Kind::Let, [names, cx.field(node, "value")])
+        }
         "short_var_declaration" | "receive_statement" => {
             cx.shaped(Kind::Let, node, &["left", "right"])
         }
@@ -83,7 +80,7 @@ fn statement(cx: &mut Lowerer, node: Node) -> Term {
         }
         "inc_statement" | "dec_statement" => cx.wrapping(Kind::Update, node),
         "goto_statement" => Term::of(Kind::Break, []),
-        "go_statement" => Term::call_to("go", [function("", Vec::new(), cx.first(node), false)]),
+        "go_statement" => Term::call_to("go", [function("", Vec::new(), cx.first(node))]),
         "if_statement" => {
             Term::block(vec![cx.field(node, "initializer"), cx.branch(node).at(cx.line(node))])
         }
@@ -100,10 +97,8 @@ fn field_names<'s>(source: &'s Source, kind: Node) -> Option<Vec<&'s str>> {
     if kind.kind() != "struct_type" {
         return None;
     }
-    let declarations = children(kind).into_iter().flat_map(children);
-    Some(
-        declarations.flat_map(|one| fields(one, "name")).map(|name| source.text_of(name)).collect(),
-    )
+    let names = children(kind).into_iter().flat_map(children).flat_map(|one| fields(one, "name"));
+    Some(names.map(|name| source.text_of(name)).collect())
 }
 
 fn one_or_list(mut items: Vec<Term>) -> Term {
@@ -136,7 +131,7 @@ fn definition(cx: &mut Lowerer, node: Node) -> Term {
         let claim = Term::binary("==", Term::call_to("stdout", []), expected);
         body = Term::block(vec![body, Term::of(Kind::Assert, [claim])]);
     }
-    function(&name, parameters, body, false)
+    function(&name, parameters, body)
 }
 
 fn composite(cx: &mut Lowerer, body: Node, mut kind: Option<Node>) -> Term {
@@ -189,6 +184,7 @@ fn repetition(cx: &mut Lowerer, node: Node) -> Term {
 
 fn switch(cx: &mut Lowerer, node: Node) -> Term {
     let subject = cx.field(node, "value");
+    let compared = |operator, values| Term::binary(operator, subject.clone(), values);
     arms(children(node).into_iter().filter(|case| case.kind().ends_with("_case")).map(|case| {
         let mut parts = cx.all(case).into_iter();
         if case.kind() == "default_case" {
@@ -196,11 +192,8 @@ fn switch(cx: &mut Lowerer, node: Node) -> Term {
         }
         let test = match (case.kind(), parts.next().unwrap_or_default()) {
             ("expression_case", values) if subject.is(Kind::Empty) => values,
-            ("expression_case", values) => Term::binary(
-                if values.is(Kind::List) { "in" } else { "==" },
-                subject.clone(),
-                values,
-            ),
+            ("expression_case", all) if all.is(Kind::List) => compared("in", all),
+            ("expression_case", only) => compared("==", only),
             (_, event) => Term::new(Kind::Other, "case", vec![subject.clone(), event]),
         };
         (Some(test), Term::block(parts.collect()))

@@ -17,6 +17,7 @@ impl SignRules for Go {
     }
 
     fn find_signs(&self, finder: &mut SignFinder, term: &Term) -> bool {
+        let flag = term.argument(0);
         let name = if term.is(Kind::Function) { term.text() } else { term.head() };
         match (term.kind(), name.trim_start_matches('.')) {
             (Kind::Function, _) if name == "init" => finder.at.on_load = true,
@@ -25,8 +26,7 @@ impl SignRules for Go {
             }
             (Kind::Function, "TestMain") => {
                 let (body, tests) = (term.body(), nth(term.parameters(), 0));
-                let mut operands =
-                    body.walk().filter(|part| part.is(Kind::Call)).flat_map(Term::children);
+                let mut operands = body.walk_kind(Kind::Call).flat_map(Term::children);
                 if !operands.any(|operand| operand.contains(&tests)) {
                     finder.sign(SignKind::DropsTests, "TestMain");
                 }
@@ -37,10 +37,9 @@ impl SignRules for Go {
                 finder.sign(SignKind::NoticesTests, "testing.Testing()")
             }
             (Kind::Call, "Set")
-                if let flag @ ("test.run" | "test.skip" | "test.short") =
-                    term.argument(0).text() =>
+                if matches!(flag.text(), "test.run" | "test.skip" | "test.short") =>
             {
-                finder.sign(SignKind::DropsTests, flag)
+                finder.sign(SignKind::DropsTests, flag.text())
             }
             _ => {}
         }

@@ -44,11 +44,11 @@ impl Discovery for Python {
         if role(&path) == Role::Product {
             return None;
         }
-        let mut owner = Owner { module, hidden: hidden_by_name(&path), ..Owner::default() };
-        let conftests = paths_in(path.ancestors(), CONFTEST, &[""]);
-        owner
-            .conftests
-            .extend(conftests.iter().filter(|one| **one != path).filter_map(|one| suite.load(one)));
+        let files =
+            paths_in(path.ancestors(), CONFTEST, &[""]).into_iter().filter(|one| *one != path);
+        let conftests = files.filter_map(|file| suite.load(&file)).collect();
+        let mut owner =
+            Owner { module, conftests, hidden: hidden_by_name(&path), ..Owner::default() };
         for conftest in owner.conftests.iter().rev().filter_map(|one| suite.modules.get(*one)) {
             owner.held_marks.extend(held_marks(&conftest.code));
             owner.automatic.extend(automatic_fixtures(&conftest.globals));

@@ -53,9 +53,8 @@ impl Fixtures {
     }
 
     fn named(&self, suite: &mut Suite, name: &str) -> Option<Term> {
-        suite
-            .own_member(name)
-            .or_else(|| self.scopes.iter().find_map(|scope| suite.global(*scope, name)))
+        let own = suite.own_member(name);
+        own.or_else(|| self.scopes.iter().find_map(|scope| suite.global(*scope, name)))
     }
 
     /// Calls `function` as pytest would: each parameter is one of `given`, a fixture, or unknown.

@@ -5,8 +5,8 @@ use ambit_nodes::child_of_kind;
 use super::Python;
 use crate::Node;
 use crate::testing::lower::{
-    Lowerer, arms, children, children_in, class, fields, function, has_token, import,
-    import_module, joined_by, number, operation, template, unary, unescaped,
+    Lowerer, arms, async_if, children, children_in, fields, function, has_token, import_module,
+    joined_by, number, operation, template, unary, unescaped,
 };
 use crate::testing::{Kind, Lowering, Term, nth};
 
@@ -60,7 +60,6 @@ impl Lowering for Python {
                 "",
                 cx.all_in(node, "parameters"),
                 cx.shaped(Kind::Return, node, &["body"]),
-                false,
             ),
             "named_expression" | "default_parameter" | "typed_default_parameter" => {
                 cx.shaped(Kind::Let, node, &["name", "value"])
@@ -120,13 +119,12 @@ fn statement(cx: &mut Lowerer, node: Node) -> Term {
             let (name, mut parameters) =
                 (cx.field_text(node, "name"), cx.all_in(node, "parameters"));
             parameters.retain(|parameter| !parameter.is(Kind::Empty));
-            function(name, parameters, cx.field(node, "body"), has_token(node, "async"))
+            async_if(has_token(node, "async"), function(name, parameters, cx.field(node, "body")))
         }
-        "class_definition" => class(
-            cx.field_text(node, "name"),
-            cx.all_in(node, "superclasses"),
-            cx.field(node, "body"),
-        ),
+        "class_definition" => {
+            let bases = cx.all_in(node, "superclasses");
+            cx.class(node, "name", bases)
+        }
         "decorated_definition" => {
             let decorators = children(node).into_iter().filter(|part| part.kind() == "decorator");
             Term::marked(cx.field(node, "definition"), cx.terms(decorators.collect()))
@@ -185,7 +183,7 @@ fn imports(cx: &Lowerer, node: Node) -> Term {
         let name = cx.source.field_text(item, "name").unwrap_or(cx.text(item));
         let root = name.split('.').next().unwrap_or(name);
         match (from, cx.source.field_text(item, "alias")) {
-            (Some(module), alias) => import(alias.unwrap_or(name), name, module),
+            (Some(module), _) => cx.import(item, name, module),
             (None, Some(alias)) => import_module(alias, name),
             (None, None) => import_module(root, root),
         }

@@ -19,13 +19,10 @@ impl Discovery for Rust {
         let file = suite.modules.get(module)?;
         let (path, code) = (file.path.clone(), file.code.clone());
         let route = route_to(suite, &path);
-        let mut tests = collect(suite, &code, module, &[], route.skips);
-        if route.is_missing {
-            tests
-                .iter_mut()
-                .for_each(|test| test.hidden = Some("no `mod` declaration leads to its file"));
-        }
-        Some(tests)
+        let hidden = route.is_missing.then_some("no `mod` declaration leads to its file");
+        let file = TestPlace { module, ..TestPlace::default() };
+        let tests = collect(suite, &code, &file, route.skips).into_iter();
+        Some(tests.map(|test| Test { hidden, ..test }).collect())
     }
 
     fn import_candidates(&self, from: &RepoPath, specifier: &str) -> Vec<RepoPath> {
@@ -46,57 +43,40 @@ impl Discovery for Rust {
     }
 }
 
-fn collect(
-    suite: &mut Suite,
-    code: &Term,
-    module: usize,
-    scope: &[String],
-    mut skips: Vec<Guard>,
-) -> Vec<Test> {
+/// The tests in `code`, which is in the module and scope of `outer`.
+fn collect(suite: &mut Suite, code: &Term, outer: &TestPlace, mut skips: Vec<Guard>) -> Vec<Test> {
     let (item, marks) = (code.unmarked(), code.marks());
+    let mut place = TestPlace { name: item.text().to_owned(), line: item.line(), ..outer.clone() };
+    let mut macro_body = |name: &str| {
+        let definition = suite.global(outer.module, name)?;
+        Some(suite.closure_of(&definition)?.function.body())
+    };
     skips.extend(exclusions(&marks));
-    let mut definition =
-        |name: &str| suite.global(module, name).and_then(|value| suite.closure_of(&value));
     // A macro around it may discard its input.
-    let mut macros = marks.iter().map(Term::text).filter(|name| name.ends_with('!'));
-    if macros
-        .any(|name| definition(name).is_some_and(|one| one.function.body().children().is_empty()))
-    {
+    let macros = marks.iter().map(Term::text).filter(|name| name.ends_with('!'));
+    if macros.filter_map(&mut macro_body).any(|body| body.children().is_empty()) {
         skips.push(Guard::always(LEFT_OUT, code.line()));
     }
-    let place = |name: &str| TestPlace {
-        module,
-        scope: scope.to_vec(),
-        name: name.to_owned(),
-        line: item.line(),
-    };
     match item.kind() {
         Kind::Block => {
             let inner = item.children().iter();
-            inner.flat_map(|inner| collect(suite, inner, module, scope, skips.clone())).collect()
+            inner.flat_map(|inner| collect(suite, inner, outer, skips.clone())).collect()
         }
-        Kind::Namespace if scope.len() < MODULE_DEPTH => {
-            let inner = module_at(suite, module, item.line()).unwrap_or(module);
-            collect(
-                suite,
-                &item.inner(),
-                inner,
-                &[scope, &[item.text().to_owned()]].concat(),
-                skips,
-            )
+        Kind::Namespace if outer.scope.len() < MODULE_DEPTH => {
+            place.module = module_at(suite, outer.module, item.line()).unwrap_or(outer.module);
+            place.scope.push(item.text().to_owned());
+            collect(suite, &item.inner(), &place, skips)
         }
-        Kind::Function => {
-            Vec::from_iter(follow_test(suite, place(item.text()), &item, &marks, skips))
-        }
+        Kind::Function => Vec::from_iter(follow_test(suite, place, code, skips)),
         // A macro that is called among a module's items may make a test.
-        Kind::Call
-            if definition(item.head()).map_or(item.head().contains("test"), |one| {
-                one.function.walk().any(is_test_only)
-            }) =>
-        {
-            let named = item.argument(0);
-            let name = if named.head().is_empty() { item.head() } else { named.head() };
-            vec![suite.test(place(name), skips, |suite| {
+        Kind::Call => {
+            let (name, first) = (item.head(), item.argument(0));
+            if !macro_body(name).map_or(name.contains("test"), |body| body.walk().any(is_test_only))
+            {
+                return Vec::new();
+            }
+            place.name = if first.head().is_empty() { name } else { first.head() }.to_owned();
+            vec![suite.test(place, skips, |suite| {
                 let values = suite.values(item.arguments_from(1));
                 let row = if values.is_empty() { item.arguments().to_vec() } else { values };
                 suite.trace.record_unknown(Term::call(item.callee(), row));
@@ -109,22 +89,19 @@ fn collect(
 fn follow_test(
     suite: &mut Suite,
     place: TestPlace,
-    function: &Term,
-    marks: &[Term],
+    item: &Term,
     mut skips: Vec<Guard>,
 ) -> Option<Test> {
-    let attributes = in_force(marks);
+    let (function, marks) = (item.unmarked(), item.marks());
+    let attributes = in_force(&marks);
     let named = |name| attributes.iter().filter(move |(mark, ..)| mark.head() == name);
-    let runs = attributes
-        .iter()
-        .filter(|(mark, ..)| makes_test(mark.head()))
-        .map(|(_, when, _)| when.clone());
-    let runs =
-        runs.reduce(|a, b| if a.opposes(&b) { Term::bool(true) } else { combine("||", a, b) })?;
+    let either = |a: Term, b| if a.opposes(&b) { Term::bool(true) } else { combine("||", a, b) };
+    let test_marks = attributes.iter().filter(|(mark, ..)| makes_test(mark.head()));
+    let runs = test_marks.map(|(_, when, _)| when.clone()).reduce(either)?;
     skips.extend(Guard::skip(LEFT_OUT, not(runs), function.line()));
-    skips.extend(
-        named("ignore").filter_map(|(_, when, line)| Guard::skip(SKIPPED, when.clone(), *line)),
-    );
+    for (_, when, line) in named("ignore") {
+        skips.extend(Guard::skip(SKIPPED, when.clone(), *line));
+    }
     let titled = attributes.iter().filter(|(mark, ..)| mark.callee().origin() == "case");
     let cases = named("case").chain(named("test_case")).chain(titled);
     let mut rows: Vec<_> = cases.map(|(mark, ..)| mark.arguments()).collect();
@@ -133,18 +110,14 @@ fn follow_test(
     }
     Some(suite.test(place, skips, |suite| {
         suite.trace.body.retry = marks.iter().find_map(Retry::of_mark);
-        let closure = suite.closure(function);
+        let closure = suite.closure(&function);
         for row in rows {
             let arguments = suite.values(row);
             let run = |suite: &mut Suite| drop(suite.invoke(&closure, arguments));
             if let Some((mark, ..)) = named("should_panic").next() {
-                let message = mark.parts().find(|part| part.is(Kind::Text)).cloned();
+                let message = mark.parts_of_kind(Kind::Text).next().cloned().unwrap_or_default();
                 let subject = suite.last_call_of(Some(&Term::empty()), run);
-                suite.trace.record([Claim::raises(
-                    subject,
-                    Term::empty(),
-                    message.unwrap_or_default(),
-                )]);
+                suite.trace.record([Claim::raises(subject, Term::empty(), message)]);
             } else {
                 run(suite);
             }

@@ -144,10 +144,8 @@ fn module(suite: &mut Suite, item: &Term, marks: &[Term]) -> Term {
             suite.modules.push(Module { fallbacks, volatile, ..blank });
             suite.define(&format!("mod {}", item.text()), Term::position(index));
             suite.define(&format!("mod at {}", item.line()), Term::position(index));
-            suite.run_module(
-                index,
-                &if item.origin() == PRODUCT_MODULE { test_items(&body) } else { body },
-            );
+            let code = if item.origin() == PRODUCT_MODULE { test_items(&body) } else { body };
+            suite.run_module(index, &code);
             Some(index)
         }
         _ if shares_macros => suite.import(item.text()),

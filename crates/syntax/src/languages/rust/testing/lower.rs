@@ -5,8 +5,8 @@ use ambit_nodes::child_of_kind;
 use super::{Rust, macros};
 use crate::Node;
 use crate::testing::lower::{
-    Lowerer, arms, children, children_in, class, function, has_token, import, joined_by, number,
-    quoted, unary,
+    Lowerer, arms, async_if, children, children_in, function, has_token, joined_by, number, quoted,
+    unary,
 };
 use crate::testing::{Kind, Lowering, Term};
 
@@ -67,12 +67,12 @@ impl Lowering for Rust {
             }
             "or_pattern" => joined_by("|", cx.all(node)),
             "try_expression" => Term::call(cx.first(node).field("unwrap"), []),
-            "async_block" => function("", Vec::new(), cx.first(node), true),
+            "async_block" => async_if(true, function("", Vec::new(), cx.first(node))),
             "unary_expression" | "negative_literal" => {
                 unary(node.child(0).map_or("", |sign| sign.kind()), cx.first(node))
             }
             "closure_expression" => {
-                function("", cx.all_in(node, "parameters"), cx.field(node, "body"), false)
+                function("", cx.all_in(node, "parameters"), cx.field(node, "body"))
             }
             "macro_invocation" => macros::call(cx, node),
             _ => statement(cx, node),
@@ -114,10 +114,10 @@ fn statement(cx: &mut Lowerer, node: Node) -> Term {
             let parameters =
                 list.map(|list| block(cx, list)).unwrap_or_default().children().to_vec();
             let is_async = children(node).iter().any(|part| has_token(*part, "async"));
-            function(name, parameters, cx.field(node, "body"), is_async)
+            async_if(is_async, function(name, parameters, cx.field(node, "body")))
         }
-        "impl_item" => class(cx.field_text(node, "type"), Vec::new(), cx.field(node, "body")),
-        "trait_item" => class(cx.field_text(node, "name"), Vec::new(), cx.field(node, "body")),
+        "impl_item" => cx.class(node, "type", Vec::new()),
+        "trait_item" => cx.class(node, "name", Vec::new()),
         "mod_item" => {
             Term::new(Kind::Namespace, cx.field_text(node, "name"), vec![cx.field(node, "body")])
         }
@@ -179,10 +179,8 @@ fn match_arms(cx: &mut Lowerer, node: Node) -> Term {
         let (pattern, body) = (cx.maybe(head.child(0)), cx.field(*case, "value"));
         // A match is exhaustive, so its last arm takes what is left.
         if cases.last() == Some(case) {
-            return Some((
-                None,
-                Term::block(vec![Term::of(Kind::Let, [pattern, subject.clone()]), body]),
-            ));
+            let binding = Term::of(Kind::Let, [pattern, subject.clone()]);
+            return Some((None, Term::block(vec![binding, body])));
         }
         let test = Term::binary("matches", subject.clone(), pattern.clone()).at(pattern.line());
         let guard = head.child_by_field_name("condition").map(|guard| cx.term(guard));
@@ -207,11 +205,7 @@ fn imports(cx: &Lowerer, node: Node) -> Term {
             _ => {
                 let full = full.trim_end_matches("::self");
                 let (module, name) = full.rsplit_once("::").unwrap_or(("", full));
-                bindings.push(import(
-                    cx.source.field_text(tree, "alias").unwrap_or(name),
-                    name,
-                    module,
-                ));
+                bindings.push(cx.import(tree, name, module));
             }
         }
     }

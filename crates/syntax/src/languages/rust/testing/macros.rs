@@ -33,16 +33,15 @@ pub(super) fn definition(cx: &Lowerer, node: Node) -> Term {
             *parameter = Term::of(Kind::Let, [parameter.clone(), default]);
         }
     }
-    function(&name, parameters, body, false)
+    function(&name, parameters, body)
 }
 
 /// A rule's parameters and body.
 fn rule(cx: &Lowerer, node: Node) -> (Vec<Term>, Term) {
     let pattern = node.child_by_field_name("left").map(descendants).unwrap_or_default();
     let parameters = pattern.into_iter().filter(|part| part.kind() == "metavariable");
-    let item = node
-        .child_by_field_name("right")
-        .and_then(|tokens| reparse(cx, tokens, ["fn f(){", "}"], true));
+    let tokens = node.child_by_field_name("right");
+    let item = tokens.and_then(|tokens| reparse(cx, tokens, ["fn f(){", "}"], true));
     (parameters.map(|part| Term::name(cx.text(part))).collect(), item.unwrap_or_default().body())
 }
 
@@ -74,14 +73,9 @@ pub(super) fn arguments(cx: &Lowerer, tokens: Node) -> Vec<Term> {
     let part = |group: &[Node]| {
         let (first, last) = (group.first()?, group.last()?);
         let text = cx.source.text().get(first.start_byte()..last.end_byte())?;
-        Some(match cx.fragment(&format!("const C:T={text};"), *first, false) {
-            Some(item) => item.value(),
-            None => Term::new(
-                Kind::Other,
-                "tokens",
-                words(text).iter().map(|one| Term::name(one)).collect(),
-            ),
-        })
+        let names = || words(text).iter().map(|word| Term::name(word)).collect();
+        let item = cx.fragment(&format!("const C:T={text};"), *first, false);
+        Some(item.map_or_else(|| Term::new(Kind::Other, "tokens", names()), |item| item.value()))
     };
     groups.filter_map(part).collect()
 }

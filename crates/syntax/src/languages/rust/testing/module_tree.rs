@@ -67,13 +67,13 @@ fn declaration_of(suite: &mut Suite, file: &RepoPath) -> Option<(RepoPath, Term)
         item.is(Kind::Namespace) && item.text() == name && item.inner().is(Kind::Empty)
     };
     for parent in usual_parents(&folder).into_iter().chain(roots).filter(|parent| parent != file) {
-        if suite.text(&parent).is_some_and(|text| text.contains(&format!("mod {name};")))
-            && let Some(item) = suite
-                .code(&parent)?
-                .walk_outside_functions()
-                .find(|item| declares_it(item.unmarked()))
-        {
-            return Some((parent, item.clone()));
+        if suite.text(&parent).is_some_and(|text| text.contains(&format!("mod {name};"))) {
+            let code = suite.code(&parent)?;
+            if let Some(item) =
+                code.walk_outside_functions().find(|item| declares_it(item.unmarked()))
+            {
+                return Some((parent, item.clone()));
+            }
         }
     }
     None
@@ -84,11 +84,8 @@ fn is_named_elsewhere(suite: &mut Suite, file: &RepoPath) -> bool {
     let in_folder =
         |folder: RepoPath| folder.join("Cargo.toml").into_iter().chain(usual_parents(&folder));
     let quoted = format!("{}\"", file.file_name());
-    let mut texts = file
-        .ancestors()
-        .take(NEARBY_FOLDERS)
-        .flat_map(in_folder)
-        .filter_map(|other| suite.text(&other));
+    let nearby = file.ancestors().take(NEARBY_FOLDERS).flat_map(in_folder);
+    let mut texts = nearby.filter_map(|other| suite.text(&other));
     texts.any(|text| text.contains(&quoted) || text.contains("automod::"))
 }
 
