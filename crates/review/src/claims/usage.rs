@@ -37,27 +37,26 @@ pub(super) fn used(tree: &dyn Tree, selector: &str) -> Result<Outcome> {
         for reference in uses_in_file(source, symbols, name, is_home) {
             let is_test = testing::is_test_path(path)
                 || tests.iter().any(|span| span.contains(&reference.byte));
-            if is_test { &mut in_tests } else { &mut uses }
-                .push(format!("{path}:{}", reference.line));
+            let places = if is_test { &mut in_tests } else { &mut uses };
+            places.push(format!("{path}:{}", reference.line));
         }
     }
     uses.dedup();
-    let definitions = defined
-        .iter()
-        .map(|(path, symbol)| format!("{path}:{} defines it", symbol.span.first_line));
-    let evidence =
-        definitions.chain(in_tests.iter().map(|place| format!("{place} is a test"))).collect();
-    Ok(match unread {
-        _ if !uses.is_empty() && (!defined.is_empty() || selector == name) => Outcome::proven(uses),
-        Some(path) => Outcome::untested(format!("Ambit cannot read {path}, which mentions it")),
-        None if defined.is_empty() => {
-            Outcome::refuted(format!("nothing defines `{selector}`"), evidence)
+    if !uses.is_empty() && (!defined.is_empty() || selector == name) {
+        return Ok(Outcome::proven(uses));
+    }
+    let reason = match unread {
+        Some(path) => {
+            return Ok(Outcome::untested(format!("Ambit cannot read {path}, which mentions it")));
         }
-        None if in_tests.is_empty() => {
-            Outcome::refuted("nothing refers to it".to_owned(), evidence)
-        }
-        None => Outcome::refuted("only tests refer to it".to_owned(), evidence),
-    })
+        None if defined.is_empty() => format!("nothing defines `{selector}`"),
+        None if in_tests.is_empty() => "nothing refers to it".to_owned(),
+        None => "only tests refer to it".to_owned(),
+    };
+    let homes =
+        defined.iter().map(|(path, it)| format!("{path}:{} defines it", it.span.first_line));
+    let tests = in_tests.iter().map(|place| format!("{place} is a test"));
+    Ok(Outcome::refuted(reason, homes.chain(tests).collect()))
 }
 
 /// The selector may start with the module's name, which is no part of a symbol's own.

@@ -42,7 +42,7 @@ fn outermost<'t>(tokens: &'t [&str]) -> impl Iterator<Item = usize> + 't {
             ")" | "]" | "}" | ">" => depth = depth.saturating_sub(1),
             _ => {}
         }
-        (before.min(depth) == 0).then_some(at)
+        if before == 0 || depth == 0 { Some(at) } else { None }
     })
 }
 

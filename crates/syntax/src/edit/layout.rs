@@ -38,7 +38,8 @@ impl Step {
         for line in lines.filter(|line| is_structural(line)) {
             let indent = indent_of(line);
             let opens = previous.trim_end().ends_with([':', '{', '[', '(']);
-            match indent.strip_prefix(indent_of(previous)).filter(|_| opens) {
+            match indent.strip_prefix(indent_of(previous)) {
+                _ if !opens => {}
                 None | Some("") => {}
                 Some(step) if step.starts_with('\t') => *votes.entry(Self::Tab).or_default() += 1,
                 Some(step) => *votes.entry(Self::Spaces(step.len())).or_default() += 1,

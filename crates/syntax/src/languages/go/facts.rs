@@ -27,12 +27,10 @@ fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
     let spec = match node.kind() {
         "type_declaration" | "const_declaration" | "var_declaration" | "var_spec_list" => {
             // Only a declaration without brackets is one symbol, keyword and all.
+            let is_list =
+                child_of_kind(node, "(").or(child_of_kind(node, "var_spec_list")).is_some();
             match code_children(node).first() {
-                Some(&spec)
-                    if spec.kind() != "var_spec_list" && child_of_kind(node, "(").is_none() =>
-                {
-                    spec
-                }
+                Some(&spec) if !is_list => spec,
                 _ => return outline.members(node, place, place.parent),
             }
         }
@@ -87,7 +85,7 @@ fn links(language: Language, text: &str) -> Result<Links, Unparsed> {
     walk(source.root(), |node| {
         let (kind, line) = (node.kind_id(), Source::line_of(node));
         if kind == plain || kind == of_type || kind == member {
-            mentioned.insert((kind == member, source.text_of(node)));
+            mentioned.insert((if kind == member { "." } else { "" }, source.text_of(node)));
         } else if kind == import {
             let path = source.field_text(node, "path").unwrap_or_default().trim_matches(['"', '`']);
             links.imports.push(Import::new(ImportKind::Named, path, line));
@@ -106,14 +104,12 @@ fn links(language: Language, text: &str) -> Result<Links, Unparsed> {
     let defined: BTreeSet<_> = symbols
         .iter()
         .filter(|symbol| symbol.parent.is_none() && !matches!(&*symbol.name, "_" | "init" | "main"))
-        .map(|symbol| (symbol.kind == SymbolKind::Method, symbol.name.as_str()))
+        .map(|symbol| (if symbol.kind == SymbolKind::Method { "." } else { "" }, &*symbol.name))
         .collect();
-    let spelled = |names: &BTreeSet<(bool, &str)>| -> Vec<String> {
-        let spell =
-            |(is_method, name): &(bool, &str)| [if *is_method { "." } else { "" }, name].concat();
-        names.iter().map(spell).collect::<BTreeSet<_>>().into_iter().collect()
-    };
-    links.uses = spelled(&(&mentioned - &defined));
-    links.defines = spelled(&defined);
+    let spell = |(prefix, name): &(&str, &str)| [*prefix, *name].concat();
+    links.uses = mentioned.difference(&defined).map(spell).collect();
+    links.defines = defined.iter().map(spell).collect();
+    links.uses.sort_unstable();
+    links.defines.sort_unstable();
     Ok(links)
 }

@@ -88,7 +88,7 @@ fn named_module<'t>(content: &'t str, before: &str) -> Option<(ImportKind, &'t s
     let is_whole = rest.is_empty()
         || rest.strip_prefix(':').is_some_and(|attribute| attribute.bytes().all(is_word));
     let kind = if is_loaded { ImportKind::Loaded } else { ImportKind::Mention };
-    (is_name && is_whole && (is_dotted || is_loaded)).then_some((kind, name))
+    if is_name && is_whole && (is_dotted || is_loaded) { Some((kind, name)) } else { None }
 }
 
 fn push_on_one_line(statements: &mut String, statement: &str) {

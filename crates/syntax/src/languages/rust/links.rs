@@ -285,7 +285,7 @@ fn name(token: &str) -> Option<&str> {
     let is_name = name.len() <= MAX_NAME_BYTES
         && name.starts_with(|c: char| c.is_alphabetic() || c == '_')
         && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-    is_name.then_some(name)
+    if is_name { Some(name) } else { None }
 }
 
 fn string(token: &str) -> Option<&str> {
