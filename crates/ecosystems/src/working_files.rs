@@ -6,6 +6,8 @@ use ambit_domain::text::among;
 use crate::list::Ecosystem;
 use crate::other;
 
+type CacheTest = fn(&RepoPath, holds: &dyn Fn(&str) -> bool) -> bool;
+
 /// Lists have spaces between their words.
 pub struct WorkingFiles {
     /// Folders that only tools fill, wherever they lie.
@@ -13,7 +15,7 @@ pub struct WorkingFiles {
     /// More that tools make for themselves, which a new ignore rule may hide without a finding.
     pub other_caches: &'static str,
     /// Knows such a path by more than its name, given a way to ask what it holds.
-    pub is_cache: fn(&RepoPath, holds: &dyn Fn(&str) -> bool) -> bool,
+    pub is_cache: CacheTest,
     /// Files beside which a folder such as `dist` is build output.
     pub build_manifests: &'static str,
     /// Hidden folders from which its tools take orders.

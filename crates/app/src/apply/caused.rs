@@ -6,13 +6,15 @@ use ambit_domain::{Change, Code, CodeProperty, Finding, RepoPath, Result, Tree};
 use ambit_edits::{File, FileEdit};
 use ambit_infra::git::{Repo, Revision, Snapshot};
 
+type JudgedChange = (Change, Vec<Finding>);
+
 /// The edit as a change of its own, and the findings that it causes.
 pub(super) fn caused_by_edit(
     repo: &Repo,
     mut before: Snapshot,
     steps: &[FileEdit],
-    judge: &dyn Fn(&Snapshot) -> Result<(Change, Vec<Finding>)>,
-) -> Result<(Change, Vec<Finding>)> {
+    judge: &dyn Fn(&Snapshot) -> Result<JudgedChange>,
+) -> Result<JudgedChange> {
     // Git does not see an ignored file, but an edit to one is judged like any other.
     let is_unseen =
         |step: &&FileEdit| step.before.is_some() && before.tree.entry(step.path.as_str()).is_none();
