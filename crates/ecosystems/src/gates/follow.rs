@@ -10,7 +10,7 @@ use ambit_shell::script::{self, FailureImpact, Options};
 use ambit_shell::wrappers::{self, Unwrapped};
 
 use super::calls::Call;
-use super::gate::{self, Context, Gate, PackageScript};
+use super::gate::{self, Context, Gate};
 use super::pipelines::{self, github};
 use super::tasks::{self, SKIPPED_HOOKS, Step, TaskKind, TaskRunner, Tasks};
 use super::tools::{Purpose, Tool};
@@ -29,8 +29,6 @@ pub struct Follower<'a> {
     pub gave_up: bool,
     /// Whether something launches tools out of sight, as `docker compose run app pytest` does.
     pub(crate) met_launcher: bool,
-    /// Whether to record every variable that a gate is given. Comparing gates must not.
-    pub(crate) keeps_environment: bool,
     /// By the runner's files and the folder.
     loaded: BTreeMap<(&'static str, RepoPath), Option<Rc<Tasks>>>,
     /// The tasks and scripts being followed, so that a cycle ends.
@@ -38,7 +36,7 @@ pub struct Follower<'a> {
     steps: usize,
     gates: Vec<Gate>,
     /// Every command on the way, gate or not, but for those whose failure is ignored.
-    calls: Vec<Call>,
+    pub(crate) calls: Vec<Call>,
 }
 
 /// Whether the file is a shell script, by its name or its first line.
@@ -76,7 +74,6 @@ impl<'a> Follower<'a> {
             tree,
             gave_up: false,
             met_launcher: false,
-            keeps_environment: false,
             loaded: BTreeMap::new(),
             open: Vec::new(),
             steps: 0,
@@ -137,10 +134,6 @@ impl<'a> Follower<'a> {
             let unwrapped = wrappers::unwrap(&command.words);
             let mut context = self.context_of(&command, step, outer);
             context.variables.extend(unwrapped.variables.iter().cloned());
-            if self.keeps_environment {
-                context.environment.extend(step.environment_of(&command));
-                context.environment.extend(unwrapped.variables.iter().cloned());
-            }
             if context.impact != FailureImpact::Ignored {
                 let launcher = plain_name(command.words.first().map_or("", String::as_str));
                 self.calls.push(Call {
@@ -219,12 +212,6 @@ impl<'a> Follower<'a> {
         if runner.kind == TaskKind::PackageScript {
             let hooks = ["pre", "post"].map(|when| tasks.by_name.get(&format!("{when}{name}")));
             steps.extend(hooks.into_iter().flatten().flatten().cloned());
-            if self.keeps_environment && outer.via.first().is_some_and(|first| *first != tasks.path)
-            {
-                let (folder, environment) = (outer.folder.clone(), outer.environment.clone());
-                let script = PackageScript { name: name.to_owned(), folder, environment };
-                context.package_script.get_or_insert(script);
-            }
         }
         context.edits_fail = runner.kind == TaskKind::Hook;
         context.all_gates |= context.edits_fail

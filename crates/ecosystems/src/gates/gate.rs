@@ -34,10 +34,6 @@ pub struct Context {
     pub cause: Option<String>,
     /// Only those that can alter a gate.
     pub variables: BTreeMap<String, String>,
-    /// All the variables that it is given, if the follower keeps them.
-    pub environment: BTreeMap<String, String>,
-    /// If it does, also the first package script that another file called on the way.
-    pub package_script: Option<PackageScript>,
     pub terms: Terms,
     /// The files that led here, outermost first.
     pub via: Vec<RepoPath>,
@@ -45,13 +41,6 @@ pub struct Context {
     pub all_gates: bool,
     /// Changing a file counts as failing, as it does in a pre-commit hook.
     pub edits_fail: bool,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct PackageScript {
-    pub name: String,
-    pub folder: RepoPath,
-    pub environment: BTreeMap<String, String>,
 }
 
 impl Context {

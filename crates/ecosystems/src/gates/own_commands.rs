@@ -13,13 +13,15 @@ use super::tools::{Purpose, Tool};
 use crate::dependencies::is_foreign;
 use crate::detect::{CommandSource, OwnCommand, OwnCommands, PACKAGE_SCRIPT, Variables};
 
+mod variables;
+
 /// What the pipelines, hooks and tasks of `tree` run, in that order. Its hooks also choose among the
 /// files of `judged`.
 pub fn own_commands(tree: &dyn Tree, judged: &dyn Tree) -> Result<OwnCommands> {
     let mut follower = Follower::new(tree);
-    follower.keeps_environment = true;
     let mut own = OwnCommands::default();
     let in_ci = follower.gates(Follower::pipelines)?;
+    let mut finder = variables::VariableFinder::new(tree, std::mem::take(&mut follower.calls));
     let mut is_partial = follower.gave_up || follower.met_launcher;
     let (mut in_hooks, mut in_tasks) = (Vec::new(), Vec::new());
     let paths: Vec<_> = tree.entries().iter().map(|entry| &entry.path).collect();
@@ -50,13 +52,14 @@ pub fn own_commands(tree: &dyn Tree, judged: &dyn Tree) -> Result<OwnCommands> {
         (CommandSource::Task, in_tasks),
     ] {
         for gate in gates.iter().filter(|gate| gate.impact() != FailureImpact::Unreached) {
-            let command = command(gate, source, shared_variables(gate, &gates), [tree, judged]);
-            if let Some(script) = gate.context.package_script.clone() {
+            let found = finder.variables_of(gate)?;
+            let command = command(gate, source, found.variables, [tree, judged]);
+            if let Some((manifest, script, variables)) = found.script {
                 own.commands.push(OwnCommand {
                     tool: PACKAGE_SCRIPT.to_owned(),
-                    arguments: vec![script.name],
-                    folder: script.folder,
-                    variables: script.environment.into_iter().collect(),
+                    arguments: vec![script],
+                    folder: manifest.parent().unwrap_or_default(),
+                    variables,
                     ..command.clone()
                 });
             }
@@ -71,18 +74,6 @@ pub fn own_commands(tree: &dyn Tree, judged: &dyn Tree) -> Result<OwnCommands> {
         }
     }
     Ok(own)
-}
-
-/// The variables on which all runs of the same command agree.
-fn shared_variables(gate: &Gate, gates: &[Gate]) -> Variables {
-    let is_same = |other: &&Gate| {
-        (&other.tool, &other.arguments) == (&gate.tool, &gate.arguments)
-            && (&other.context.via, &other.context.folder)
-                == (&gate.context.via, &gate.context.folder)
-            && other.impact() <= gate.impact()
-    };
-    let variables = |run: &Gate| run.context.environment.clone().into_iter().collect();
-    Variables::shared(gates.iter().filter(is_same).map(variables).collect::<Vec<_>>().iter())
 }
 
 fn is_excused(gate: &Gate) -> bool {

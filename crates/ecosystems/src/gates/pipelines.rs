@@ -48,7 +48,7 @@ pub fn declares_commands(path: &RepoPath) -> bool {
 }
 
 /// A workflow or an action that a pipeline can call.
-fn is_callable(path: &RepoPath) -> bool {
+pub(crate) fn is_callable(path: &RepoPath) -> bool {
     among("action.yml action.yaml", path.file_name())
 }
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{RepoPath, Result, Tree, limits, text};
-use ambit_shell::script::{Command, FailureImpact, Options};
+use ambit_shell::script::{FailureImpact, Options};
 use serde_json::Value;
 
 use super::follow::Follower;
@@ -49,25 +49,6 @@ impl Step {
         });
         let set = mentioned.map(|(name, value)| format!("{name}={}\n", text::shell_quote(value)));
         set.chain([self.run.clone()]).collect()
-    }
-
-    /// A script's own variable reaches `command` only if it is exported, or set in front of it.
-    pub(crate) fn environment_of(&self, command: &Command) -> BTreeMap<String, String> {
-        let program = command.words.first().map_or("", String::as_str);
-        let script = self.run.replace("\\\n", " ");
-        let hands_on = |line: &str, name: &str| {
-            let mut words = line.split(|c: char| !c.is_alphanumeric() && c != '_');
-            let after =
-                line.split_once(&format!("{name}=")).and_then(|(_, after)| after.split_once(' '));
-            line.trim() == "set -a"
-                || words.clone().any(|word| word == "export") && words.any(|word| word == name)
-                || after.is_some_and(|(_, after)| after.contains(program) || after.contains('$'))
-        };
-        let mut own = command.variables.clone();
-        own.retain(|name, _| {
-            self.variables.contains_key(name) || script.lines().any(|line| hands_on(line, name))
-        });
-        self.variables.clone().into_iter().chain(own).collect()
     }
 
     /// Takes the variables of a table such as a job's `env`.
