@@ -6,7 +6,6 @@
 //! Invariant: no I/O, and nothing that the change brings can excuse it.
 
 use ambit_domain::{Notes, Result};
-use ambit_ecosystems::document;
 use ambit_policy::Policy;
 
 mod api;
@@ -37,8 +36,6 @@ mod unread;
 mod wording;
 mod words;
 
-#[doc(hidden)]
-pub use ambit_ecosystems::dependencies::fetched_dependencies;
 pub use ambit_ecosystems::{is_lockfile, is_manifest};
 pub use case::{Case, SourceChange};
 pub use claims::Claims;
