@@ -134,13 +134,6 @@ impl From<Form> for Command {
     }
 }
 
-impl From<Command> for Chain {
-    fn from(command: Command) -> Self {
-        let pipeline = Pipeline { stages: vec![command], ..Pipeline::default() };
-        Self { pipelines: vec![pipeline], ..Self::default() }
-    }
-}
-
 /// The text of a word that has no quotes and no expansion.
 pub(super) fn bare_text(word: &[Part]) -> Option<&str> {
     if let [Part::Bare(text)] = word { Some(text) } else { None }

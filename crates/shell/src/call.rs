@@ -1,8 +1,9 @@
 //! One program's arguments, sorted into options and operands by the table.
 
 use std::rc::Rc;
+use std::slice::Iter;
 
-use crate::table::{Clause, Mark, ProgramEntry, Role, Table};
+use crate::table::{Clause, Mark, ProgramEntry, Role, Table, bare_name};
 use crate::value::Value;
 
 #[derive(Default)]
@@ -23,8 +24,8 @@ pub(super) struct Call {
     pub(super) command_is_line: bool,
     /// Empty if it has none.
     pub(super) handler: &'static str,
-    /// The clauses about the last subcommand itself.
-    own: Vec<Rc<Clause>>,
+    /// What the table says about the last name of `path`.
+    entry: Rc<ProgramEntry>,
 }
 
 /// An option as it was given.
@@ -48,55 +49,47 @@ impl GivenOption {
 
 impl Call {
     pub(super) fn parse(table: &mut Table, program: &str, arguments: &[Value]) -> Self {
-        let (name, mut entry) = table.program(program).unwrap_or_else(|| table.unknown(program));
-        let mut call = Self { path: vec![name], ..Self::default() };
-        let mut rest = arguments;
-        while let Some((subcommand, later)) = call.take(&entry, table, rest) {
-            (entry, rest) = (subcommand, later);
-        }
-        call.own = entry.own().cloned().collect();
-        call.handler = entry.handler().unwrap_or_default();
-        call.assign_roles(entry.operand_roles());
+        let (name, entry) = table.program(program).unwrap_or_else(|| {
+            (bare_name(program).to_owned(), table.entry(&["*".to_owned()]).unwrap_or_default())
+        });
+        let mut call = Self { path: vec![name], entry, ..Self::default() };
+        call.take(table, arguments);
+        call.handler = call.entry.own().rev().find_map(|own| own.handler).unwrap_or_default();
+        call.assign_roles();
         call
     }
 
-    /// Takes arguments to the end, or up to a subcommand, which it returns with what follows.
-    fn take<'v>(
-        &mut self,
-        entry: &ProgramEntry,
-        table: &mut Table,
-        arguments: &'v [Value],
-    ) -> Option<(Rc<ProgramEntry>, &'v [Value])> {
+    /// Takes arguments to the end. Those after a subcommand are taken by that one's entry.
+    fn take(&mut self, table: &mut Table, arguments: &[Value]) {
         self.arguments = arguments.to_vec();
+        let entry = self.entry.clone();
         let roles = entry.operand_roles();
         let mut words = arguments.iter();
         let mut takes_options = true;
-        while let Some(word) = words.as_slice().first() {
-            let from_here = words.as_slice();
-            words.next();
+        while let Some(word) = words.next() {
             let is_toolchain =
                 word.prefix().starts_with('+') && roles.first() == Some(&Role::Subcommand);
             if takes_options && word.is("--") {
                 (takes_options, self.dashes) = (false, Some(self.operands.len()));
-            } else if takes_options && word.prefix().starts_with('-') && word.text != "-" {
-                self.option(entry, word, &mut words);
+            } else if takes_options && word.is_option() {
+                self.option(word, &mut words);
             } else if !is_toolchain {
                 match roles.get(self.operands.len()).or(roles.last()) {
+                    // `flock FILE -c LINE` has an option where its command would be.
                     Some(role @ (Role::Command | Role::Line))
-                        if self.starts_command(entry, from_here) =>
+                        if self.dashes.is_some() || entry.option(&word.text).is_none() =>
                     {
-                        (self.command, self.command_is_line) =
-                            (from_here.to_vec(), *role == Role::Line);
-                        return None;
+                        self.command = [word].into_iter().chain(words).cloned().collect();
+                        self.command_is_line = *role == Role::Line;
+                        return;
                     }
-                    Some(Role::Subcommand) if self.operands.is_empty() => {
-                        let path =
-                            [self.path.as_slice(), std::slice::from_ref(&word.text)].concat();
-                        if word.known().is_some()
-                            && let Some(subcommand) = table.entry(&path)
-                        {
-                            self.path = path;
-                            return Some((subcommand, words.as_slice()));
+                    Some(Role::Subcommand)
+                        if self.operands.is_empty() && word.known().is_some() =>
+                    {
+                        let path = [self.path.clone(), vec![word.text.clone()]].concat();
+                        if let Some(subcommand) = table.entry(&path) {
+                            (self.path, self.entry) = (path, subcommand);
+                            return self.take(table, words.as_slice());
                         }
                     }
                     Some(Role::Rest) => takes_options = false,
@@ -105,58 +98,35 @@ impl Call {
                 self.operands.push(word.clone());
             }
         }
-        None
     }
 
-    /// `flock FILE -c LINE` has an option where its command would be.
-    fn starts_command(&self, entry: &ProgramEntry, words: &[Value]) -> bool {
-        self.dashes.is_some()
-            || words.first().is_some_and(|word| entry.option(&word.text).is_none())
-    }
-
-    fn option(
-        &mut self,
-        entry: &ProgramEntry,
-        word: &Value,
-        later: &mut std::slice::Iter<'_, Value>,
-    ) {
+    fn option(&mut self, word: &Value, later: &mut Iter<'_, Value>) {
         let (name, _) = word.text.split_once('=').unwrap_or((&word.text, ""));
         let attached = if name == word.text { None } else { Some(word.after(name.len() + 1)) };
-        let whole = entry.option(name).or_else(|| entry.abbreviated(name));
-        if name.starts_with("--") || whole.is_some() || entry.is(Mark::WholeOptions) {
-            let flag = whole.map_or(name, |(flag, _)| flag);
-            return self.give(flag, whole.map(|(_, clause)| clause), attached, later);
+        if self.entry.option(name).is_some() {
+            return self.give(name, attached, later);
+        }
+        if name.starts_with("--") || self.entry.is(Mark::WholeOptions) {
+            return self.give(self.entry.abbreviated(name).unwrap_or(name), attached, later);
         }
         for (at, letter) in word.prefix().char_indices().skip(1).take_while(|(_, c)| *c != '=') {
             let flag = format!("-{letter}");
-            let clause = entry.option(&flag).map(|(_, clause)| clause);
-            if clause.is_some_and(|clause| !clause.roles.is_empty()) {
-                let attached =
-                    Some(word.after(at + letter.len_utf8())).filter(|value| !value.text.is_empty());
-                return self.give(&flag, clause, attached, later);
+            if self.entry.option(&flag).is_some_and(|clause| !clause.roles.is_empty()) {
+                let rest = word.after(at + letter.len_utf8());
+                return self.give(&flag, Some(rest).filter(|rest| !rest.text.is_empty()), later);
             }
-            self.give(&flag, clause, None, later);
+            self.give(&flag, None, later);
         }
     }
 
-    fn give(
-        &mut self,
-        flag: &str,
-        clause: Option<&Rc<Clause>>,
-        attached: Option<Value>,
-        later: &mut std::slice::Iter<'_, Value>,
-    ) {
-        let is_open = clause.is_none() && attached.is_none();
-        let next = if is_open { later.as_slice().first().cloned() } else { None };
-        let mut given =
-            GivenOption { flag: flag.to_owned(), clause: clause.cloned(), value: attached, next };
+    fn give(&mut self, flag: &str, attached: Option<Value>, later: &mut Iter<'_, Value>) {
+        let (clause, following) = (self.entry.option(flag).cloned(), later.as_slice().first());
+        let next = if clause.is_none() && attached.is_none() { following.cloned() } else { None };
+        let mut given = GivenOption { flag: flag.to_owned(), clause, value: attached, next };
         match given.role() {
-            None => {}
             // BSD's `sed -i ''` gives the suffix as a word of its own.
-            Some(Role::Suffix) if later.as_slice().first().is_some_and(|w| w.is("")) => {
-                _ = later.next()
-            }
-            Some(Role::Suffix) => {}
+            Some(Role::Suffix) if following.is_some_and(|word| word.is("")) => _ = later.next(),
+            Some(Role::Suffix) | None => {}
             Some(Role::Pair) => _ = later.nth(1),
             Some(role @ (Role::Command | Role::Line)) => {
                 self.command = given.value.take().into_iter().chain(later.cloned()).collect();
@@ -167,7 +137,8 @@ impl Call {
         self.options.push(given);
     }
 
-    fn assign_roles(&mut self, roles: &[Role]) {
+    fn assign_roles(&mut self) {
+        let roles = self.entry.operand_roles();
         // `grep -e PATTERN FILE`: an option has stood in for the first operand.
         let stands_in = |role| matches!(role, Some(Role::Code | Role::CodeFile | Role::Pattern));
         let is_given = stands_in(roles.first().copied())
@@ -237,18 +208,16 @@ impl Call {
             return self.is(Mark::ListsWhenBare);
         };
         let is_networked = self.is(Mark::Network) || self.is(Mark::Request);
-        let is_version =
-            last.is("--version") || (is_networked && (last.is("-V") || last.is("version")));
-        if before.is_empty()
-            && (is_version || last.is("--help") || (is_networked && last.is("-help")))
-        {
+        let asks = matches!(last.known(), Some("--help" | "--version"))
+            || (is_networked && matches!(last.known(), Some("-help" | "-V" | "version")));
+        if before.is_empty() && asks {
             return true;
         }
         if self.name() == "aws" && last.is("help") {
             return before.len() <= ["SERVICE", "OPERATION"].len();
         }
         // Operands may be subcommands that the table lacks. After others, `--help` may be one more.
-        let lists_subcommands = self.own.iter().any(|own| own.roles == [Role::Subcommand]);
+        let lists_subcommands = self.entry.own().any(|own| own.roles == [Role::Subcommand]);
         let takes_subcommands = matches!(self.handler, "forge" | "service")
             || (lists_subcommands && self.handler.is_empty());
         let Some((option, earlier)) = self.options.split_last() else { return false };
@@ -268,7 +237,7 @@ impl Call {
     /// The clauses in force that have `mark`.
     pub(super) fn clauses_marked(&self, mark: Mark) -> impl Iterator<Item = &Rc<Clause>> {
         let options = self.options.iter().filter_map(|option| option.clause.as_ref());
-        options.chain(&self.own).filter(move |clause| clause.marks.contains(&mark))
+        options.chain(self.entry.own()).filter(move |clause| clause.marks.contains(&mark))
     }
 
     pub(super) fn is(&self, mark: Mark) -> bool {

@@ -193,12 +193,6 @@ pub struct ListedPath {
     pub is_link: bool,
 }
 
-impl ListedPath {
-    pub(crate) fn file(path: String) -> Self {
-        Self { path, ..Self::default() }
-    }
-}
-
 /// The files and settings around a shell line. Paths given to it are absolute.
 pub trait Surroundings {
     /// The repository's root.

@@ -7,12 +7,12 @@ mod words;
 use std::rc::Rc;
 
 use ambit_domain::limits::SHELL_DEPTH;
-use ambit_nodes::children;
+use ambit_nodes::{children, field_children};
 use tree_sitter::Node;
 
 use crate::ast::{
     Arm, Assignment, Chain, Command, Direction, Excerpt, Form, Part, Pipeline, Redirect, Script,
-    Word, bare_text,
+    bare_text,
 };
 use respell::{TEXT_MARK, respell};
 
@@ -46,10 +46,6 @@ struct Parser {
     /// Some of the text is missing from the script.
     has_gaps: bool,
     is_too_deep: bool,
-}
-
-fn field<'t>(node: Node<'t>, name: &str) -> Vec<Node<'t>> {
-    node.children_by_field_name(name, &mut node.walk()).collect()
 }
 
 /// The nodes before and after the first one of `kind`.
@@ -123,9 +119,8 @@ impl Parser {
                     }
                 }
                 _ => {
-                    pipeline
-                        .stages
-                        .push(Command { source: self.excerpt(node), ..self.command(node) });
+                    let source = self.excerpt(node);
+                    pipeline.stages.push(Command { source, ..self.command(node) });
                     awaits_command = false;
                 }
             }
@@ -152,18 +147,19 @@ impl Parser {
                 Form::While(Arm { condition: self.script(condition), body: self.script(body) })
             }
             "for_statement" => {
-                let mut values = self.words(&field(node, "value"));
+                let mut values = self.words(&field_children(node, "value"));
                 if values.is_empty() {
                     values.push(Self::all_arguments());
                 }
-                let body = self.script(&field(node, "body"));
+                let body = self.script(&field_children(node, "body"));
                 Form::For { name: self.field_text(node, "variable"), values, body }
             }
             "c_style_for_statement" => self.counting_loop(node, &parts),
             "function_definition" => {
-                let mut body = Command::from(Form::Group(self.script(&field(node, "body"))));
+                let mut body =
+                    Command::from(Form::Group(self.script(&field_children(node, "body"))));
                 body.source = self.excerpt(node);
-                for redirect in field(node, "redirect") {
+                for redirect in field_children(node, "redirect") {
                     self.redirect(redirect, &mut body);
                 }
                 Form::Function { name: self.field_text(node, "name"), body: Rc::new(body) }
@@ -177,9 +173,8 @@ impl Parser {
     }
 
     fn conditional(&mut self, parts: &[Node<'_>]) -> Form {
-        let is_clause = |node: &Node<'_>| matches!(node.kind(), "elif_clause" | "else_clause");
         let (clauses, first): (Vec<Node<'_>>, Vec<Node<'_>>) =
-            parts.iter().partition(|n| is_clause(n));
+            parts.iter().partition(|part| matches!(part.kind(), "elif_clause" | "else_clause"));
         let arms = [first].into_iter().chain(clauses.into_iter().map(children)).map(|nodes| {
             let (condition, body) = match split_at_kind(&nodes, "then") {
                 (body, []) => (&[][..], body),
@@ -191,15 +186,16 @@ impl Parser {
     }
 
     fn case(&mut self, node: Node<'_>, parts: &[Node<'_>]) -> Form {
-        let mut tested = field(node, "value");
+        let mut tested = field_children(node, "value");
         let mut arms = Vec::new();
         for item in parts.iter().filter(|part| part.kind() == "case_item") {
             let nodes = children(*item);
             let (patterns, body) = split_at_kind(&nodes, ")");
             tested.extend(patterns);
-            let test =
-                Command::from(Form::Expression(self.expression(&std::mem::take(&mut tested))));
-            arms.push(Arm { condition: vec![test.into()], body: self.script(body) });
+            let test = Form::Expression(self.expression(&std::mem::take(&mut tested)));
+            let pipelines = vec![Pipeline { stages: vec![test.into()], ..Pipeline::default() }];
+            let condition = vec![Chain { pipelines, ..Chain::default() }];
+            arms.push(Arm { condition, body: self.script(body) });
         }
         if arms.is_empty() { Form::Expression(self.expression(&tested)) } else { Form::Case(arms) }
     }
@@ -209,7 +205,7 @@ impl Parser {
         let initializer = node.child_by_field_name("initializer");
         let name = initializer.map(|first| self.field_text(first, "name")).unwrap_or_default();
         let values = vec![self.expression(split_at_kind(parts, "))").0)];
-        Form::For { name, values, body: self.script(&field(node, "body")) }
+        Form::For { name, values, body: self.script(&field_children(node, "body")) }
     }
 
     /// The grammar skips line ends that the shell would not, and so can take a command for an argument.
@@ -265,21 +261,18 @@ impl Parser {
         if operator == "<<<" {
             // A respelled line has none, unless the grammar has misread it.
             self.has_gaps = true;
-            let target = self.expression(&[node]);
-            return command.redirects.push(Redirect {
-                direction: Direction::Text,
-                is_standard: false,
-                target,
-            });
+            let (direction, target) = (Direction::Text, self.expression(&[node]));
+            return command.redirects.push(Redirect { direction, is_standard: false, target });
         }
-        let mut words = self.words(&field(node, "destination")).into_iter();
+        let mut words = self.words(&field_children(node, "destination")).into_iter();
         let target = if operator.ends_with('-') { None } else { words.next() };
         if let Form::Simple { words: arguments, .. } = &mut command.form {
             arguments.extend(words);
         }
         let Some(mut target) = target else { return };
+        let is_descriptor = |text: &str| text.chars().all(|c| c.is_ascii_digit() || c == '-');
         let mut direction = match operator {
-            "<&" | ">&" if is_descriptor(&target) => return,
+            "<&" | ">&" if bare_text(&target).is_some_and(is_descriptor) => return,
             "<" | "<&" => Direction::In,
             ">>" | "&>>" => Direction::Append,
             _ => Direction::Out,
@@ -295,8 +288,4 @@ impl Parser {
         let is_standard = descriptor.is_empty() || descriptor == standard;
         command.redirects.push(Redirect { direction, is_standard, target });
     }
-}
-
-fn is_descriptor(word: &Word) -> bool {
-    bare_text(word).is_some_and(|text| text.chars().all(|c| c.is_ascii_digit() || c == '-'))
 }

@@ -65,7 +65,11 @@ impl Patch {
         let mut patch = Self::default();
         while let Some((index, line)) = lines.next() {
             last = index;
-            if line.trim() == END && !patch.takes_as_context(line, lines.clone()) {
+            // An indented end marker is a line of the file being patched, if the real end follows.
+            let may_be_context = line.starts_with(' ') && !patch.files.is_empty();
+            if line.trim() == END
+                && !(may_be_context && lines.clone().any(|(_, later)| later.trim() == END))
+            {
                 return match lines.find(|(_, line)| line.trim().starts_with("***")) {
                     Some((index, _)) => Err(fault(index, "it goes on after `*** End Patch`")),
                     None => Ok(patch),
@@ -74,15 +78,6 @@ impl Patch {
             patch.take(line).map_err(|problem| fault(index, problem))?;
         }
         Err(fault(last, "it does not close with `*** End Patch`"))
-    }
-
-    /// Whether an indented end marker is a line of the file being patched: the real end follows.
-    fn takes_as_context<'a>(
-        &self,
-        line: &str,
-        mut later: impl Iterator<Item = (usize, &'a str)>,
-    ) -> bool {
-        line.starts_with(' ') && !self.files.is_empty() && later.any(|(_, line)| line.trim() == END)
     }
 
     fn take(&mut self, line: &str) -> Result<(), &'static str> {
@@ -172,10 +167,8 @@ mod tests {
     fn every_kind_of_section_is_read() {
         let [add, update, delete] = &Patch::parse(FULL).unwrap().files[..] else { panic!() };
         assert_eq!(add.path, "notes/to do.txt");
-        assert_eq!(
-            add.operation,
-            Operation::Add { content: "first\n*** Delete File: text\n".into() }
-        );
+        let content = "first\n*** Delete File: text\n".into();
+        assert_eq!(add.operation, Operation::Add { content });
         let Operation::Update { move_to, chunks } = &update.operation else { panic!() };
         assert_eq!(move_to.as_deref(), Some("src/new.rs"));
         assert_eq!(chunks[0].anchors, ["impl A", "fn total()"]);

@@ -1,6 +1,6 @@
 //! What the names in a command say about it. The lists are in `program_names.txt`.
 
-use crate::words::among;
+use ambit_domain::text::among;
 
 const LISTS: &str = include_str!("program_names.txt");
 

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::parse::parse_as_written;
+pub use trace::commands;
 
 mod failure;
 #[cfg(test)]
@@ -57,12 +57,4 @@ pub struct Command {
     /// Where `cd` has led, relative to where the script started.
     pub folder: String,
     pub fate: FailureImpact,
-}
-
-/// `None` when the script is too large or tangled to follow.
-pub fn commands(text: &str, options: Options, arguments: &[String]) -> Option<Vec<Command>> {
-    if text.len() > ambit_domain::limits::SHELL_LINE_BYTES {
-        return None;
-    }
-    trace::commands(&parse_as_written(text)?, options, arguments)
 }

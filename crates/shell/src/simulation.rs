@@ -110,14 +110,6 @@ impl<'a> Simulator<'a> {
         self.effects.iter().any(|effect| matches!(effect, Effect::Link { .. }))
     }
 
-    /// The words of each program that the line has run so far.
-    fn commands(&self) -> impl Iterator<Item = &[String]> {
-        self.effects.iter().filter_map(|effect| match effect {
-            Effect::Run { argv, .. } => Some(argv.as_slice()),
-            _ => None,
-        })
-    }
-
     fn has_written(&self, path: &str) -> bool {
         self.written.contains_key(&path_text::simplify(path))
     }
@@ -128,27 +120,11 @@ impl<'a> Simulator<'a> {
             matches!(effect, Effect::Touch(Access::Revert | Access::WriteAll | Access::Fill, _))
         };
         // The source of a copy was judged when it was copied.
-        let is_seen = matches!(
-            self.written.get(&path_text::simplify(path)),
-            Some(Stream::Text(_) | Stream::File(_))
-        );
-        is_seen
+        let content = self.written.get(&path_text::simplify(path));
+        matches!(content, Some(Stream::Text(_) | Stream::File(_)))
             && !self.surroundings.exists(path)
             && !self.has_made_link()
             && !self.effects.iter().any(fills)
-    }
-
-    /// Follows commands that run on another machine or in a container, and returns their effects.
-    fn elsewhere(
-        &mut self,
-        inner: impl FnOnce(&mut Self, &CommandContext),
-        input: &Stream,
-    ) -> Vec<Effect> {
-        let mut other =
-            Self { steps: self.steps, depth: self.depth, ..Self::new(self.surroundings) };
-        inner(&mut other, &CommandContext { state: State::at("/elsewhere"), input: input.clone() });
-        self.spend(other.steps.saturating_sub(self.steps));
-        other.effects
     }
 
     /// Pays for one step that handles `bytes` of text; `false` once the budget is spent.
@@ -207,9 +183,8 @@ impl<'a> Simulator<'a> {
             return;
         }
         let located = state.locate(path);
-        if let Some(socket) =
-            ["/dev/tcp/", "/dev/udp/"].iter().find_map(|p| located.text.strip_prefix(p))
-        {
+        let text = &located.text;
+        if let Some(socket) = text.strip_prefix("/dev/tcp/").or(text.strip_prefix("/dev/udp/")) {
             return self.emit(Effect::Network(socket.replace('/', ":")));
         }
         if let Some(known) = located.known() {
@@ -223,19 +198,15 @@ impl<'a> Simulator<'a> {
         }
         let folder = located.prefix().rsplit_once('/').map(|(folder, _)| format!("{folder}/"));
         match (access, folder, located.origin) {
-            (Access::Mention | Access::Output, ..) | (Access::Read, _, Origin::Unlisted { .. }) => {
-            }
-            (_, Some(folder), Origin::Unlisted { .. }) => {
-                let name = path_text::base_name(&located.text).to_owned();
+            (Access::Mention | Access::Output, ..) | (Access::Read, _, Origin::Unlisted) => {}
+            (_, Some(folder), Origin::Unlisted) => {
+                let name = path_text::base_name(text).to_owned();
                 self.emit(Effect::Unlisted { access, folder, name });
             }
             (_, folder, _) => {
-                let shown = if path.known().is_some() { &located.text } else { &path.text };
-                self.emit(Effect::HiddenTarget {
-                    access,
-                    shown: text::clip(shown, SHOWN_TARGET_CHARS),
-                    folder,
-                });
+                let shown = if path.known().is_some() { text } else { &path.text };
+                let shown = text::clip(shown, SHOWN_TARGET_CHARS);
+                self.emit(Effect::HiddenTarget { access, shown, folder });
             }
         }
     }
@@ -306,9 +277,9 @@ impl<'a> Simulator<'a> {
             Stream::Paths(list) => list(self.surroundings),
             Stream::Text(text) if text.known().is_some() => {
                 let lines = text.text.split(['\n', '\0']).filter(|line| !line.is_empty());
-                lines.map(|line| Value { text: line.to_owned(), origin: text.origin }).collect()
+                lines.map(|line| text.with_text(line)).collect()
             }
-            Stream::Text(text) => vec![text.map(|text| text.trim_end().to_owned())],
+            Stream::Text(text) => vec![text.with_text(text.text.trim_end())],
             Stream::File(_) | Stream::Unknown => vec![Value::hidden(shown)],
         }
     }

@@ -150,29 +150,21 @@ impl ProgramEntry {
         self.own().any(|clause| clause.marks.contains(&mark))
     }
 
-    pub(super) fn handler(&self) -> Option<&'static str> {
-        self.own().rev().find_map(|clause| clause.handler)
-    }
-
     /// An option by one of its spellings; the last clause prevails.
-    pub(super) fn option(&self, flag: &str) -> Option<(&'static str, &Rc<Clause>)> {
-        self.find(|spelling| spelling == flag)
+    pub(super) fn option(&self, flag: &str) -> Option<&Rc<Clause>> {
+        self.clauses.iter().rfind(|clause| clause.flags.contains(&flag))
     }
 
-    /// A long option by its first letters, as git and GNU programs accept.
-    pub(super) fn abbreviated(&self, flag: &str) -> Option<(&'static str, &Rc<Clause>)> {
-        if !flag.starts_with("--") {
+    /// A long option's spelling by its first letters, as git and GNU programs accept.
+    pub(super) fn abbreviated(&self, flag: &str) -> Option<&'static str> {
+        if !flag.starts_with("--") || flag == "--" {
             return None;
         }
-        let found = self.find(|spelling| flag != "--" && spelling.starts_with(flag))?;
-        let rival =
-            self.find(|spelling| spelling.starts_with(flag) && !found.1.flags.contains(&spelling));
-        if rival.is_none() { Some(found) } else { None }
-    }
-
-    fn find(&self, test: impl Fn(&str) -> bool) -> Option<(&'static str, &Rc<Clause>)> {
-        let mut clauses = self.clauses.iter().rev();
-        clauses.find_map(|clause| Some((*clause.flags.iter().find(|flag| test(flag))?, clause)))
+        let spellings = self.clauses.iter().rev().flat_map(|clause| &clause.flags);
+        let mut fitting = spellings.filter(|spelling| spelling.starts_with(flag));
+        let found = fitting.next()?;
+        let synonyms = &self.option(found)?.flags;
+        if fitting.all(|rival| synonyms.contains(rival)) { Some(found) } else { None }
     }
 }
 
@@ -191,18 +183,13 @@ impl Table {
         [name.as_str(), unversioned].into_iter().find_map(named)
     }
 
-    /// The same for a program that the table lacks.
-    pub(super) fn unknown(&mut self, path: &str) -> (String, Rc<ProgramEntry>) {
-        (bare_name(path).to_owned(), self.entry(&["*".to_owned()]).unwrap_or_default())
-    }
-
     /// `path` is a program's name, and then its subcommands.
     pub(super) fn entry(&mut self, path: &[String]) -> Option<Rc<ProgramEntry>> {
         self.looked_up.entry(path.to_vec()).or_insert_with(|| look_up(path).map(Rc::new)).clone()
     }
 }
 
-fn bare_name(path: &str) -> &str {
+pub(super) fn bare_name(path: &str) -> &str {
     base_name(path).trim_end_matches(".exe")
 }
 
@@ -270,10 +257,8 @@ mod tests {
             let body = if line.starts_with(' ') { line } else { line.split_once(':').unwrap().1 };
             for text in body.split(';') {
                 let clause = clause(text).unwrap_or_else(|| panic!("unknown word in: {line}"));
-                let has_note = |mark: &Mark| {
-                    matches!(mark, Mark::Risk | Mark::Usurp | Mark::Install | Mark::Sets)
-                };
-                let needs_note = clause.marks.iter().any(has_note);
+                let with_notes = [Mark::Risk, Mark::Usurp, Mark::Install, Mark::Sets];
+                let needs_note = clause.marks.iter().any(|mark| with_notes.contains(mark));
                 assert_eq!(needs_note, !clause.note.is_empty(), "{line}");
                 assert!(clause.flags.is_empty() || clause.roles.len() <= 1, "{line}");
             }

@@ -150,13 +150,12 @@ fn a_definition_never_hides_what_else_its_name_could_run() {
 
 #[test]
 fn any_name_in_any_quoting_is_read_back() {
+    let characters: Vec<char> = "aé '\"\\$`;|&()<>{},*?[]#~=!\n".chars().collect();
     let mut random = fastrand::Rng::with_seed(12);
     for _ in 0..1000 {
         let (mut name, mut word) = ("/n".to_owned(), "/n".to_owned());
         for _ in 0..random.usize(..6) {
-            let c = random
-                .choice("aé '\"\\$`;|&()<>{},*?[]#~=!\n".chars().collect::<Vec<_>>())
-                .unwrap();
+            let c = *random.choice(&characters).unwrap();
             name.push(c);
             word += &match random.usize(..4) {
                 0 if c != '\n' => format!("\\{c}"),

@@ -16,41 +16,30 @@ pub(super) const SOME_NUMBER: &str = "0";
 pub(super) struct Value {
     pub(super) text: String,
     pub(super) origin: Origin,
+    /// How many leading bytes are certain.
+    certain: usize,
 }
 
-/// `known` counts the leading bytes that are certain.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+/// From the best known to the least.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Origin {
     #[default]
     Typed,
     /// One of the files that a program such as `find` would name.
     Listed,
     /// Further files of a listing that was too long to follow, or that only git could make.
-    Unlisted {
-        known: usize,
-    },
-    Hidden {
-        known: usize,
-    },
-}
-
-impl Origin {
-    fn known_to(self, known: usize) -> Self {
-        match self {
-            Self::Unlisted { .. } => Self::Unlisted { known },
-            Self::Hidden { .. } => Self::Hidden { known },
-            Self::Typed | Self::Listed => self,
-        }
-    }
+    Unlisted,
+    Hidden,
 }
 
 impl Value {
     pub(super) fn typed(text: impl Into<String>) -> Self {
-        Self { text: text.into(), origin: Origin::Typed }
+        let text = text.into();
+        Self { certain: text.len(), text, origin: Origin::Typed }
     }
 
     pub(super) fn hidden(shown: impl Into<String>) -> Self {
-        Self { text: shown.into(), origin: Origin::Hidden { known: 0 } }
+        Self { text: shown.into(), origin: Origin::Hidden, certain: 0 }
     }
 
     pub(super) fn unknown_variable(name: &str) -> Self {
@@ -61,7 +50,7 @@ impl Value {
     pub(super) fn unlisted(folder: &str, name: &str) -> Self {
         let below = format!("**/{name}");
         let text = path_text::join(folder, &below);
-        Self { origin: Origin::Unlisted { known: text.len() - below.len() }, text }
+        Self { certain: text.len() - below.len(), text, origin: Origin::Unlisted }
     }
 
     /// The files of a listing. Any `name` below `folder` stands for those that it lacks or that are too many.
@@ -69,7 +58,7 @@ impl Value {
         let is_cut = listing.is_partial || listing.found.len() > SHELL_MATCHES;
         let files = listing.found.into_iter().take(SHELL_MATCHES);
         let mut values: Vec<_> =
-            files.map(|file| Self { text: file.path, origin: Origin::Listed }).collect();
+            files.map(|file| Self { origin: Origin::Listed, ..Self::typed(file.path) }).collect();
         if is_cut {
             values.push(Self::unlisted(folder, name));
         }
@@ -85,33 +74,23 @@ impl Value {
     }
 
     pub(super) fn is_hidden(&self) -> bool {
-        matches!(self.origin, Origin::Hidden { .. })
+        self.origin == Origin::Hidden
+    }
+
+    pub(super) fn is_option(&self) -> bool {
+        self.prefix().starts_with('-') && self.text != "-"
     }
 
     /// The leading text that is certain.
     pub(super) fn prefix(&self) -> &str {
-        match self.origin {
-            Origin::Typed | Origin::Listed => &self.text,
-            Origin::Unlisted { known } | Origin::Hidden { known } => {
-                self.text.get(..known).unwrap_or_default()
-            }
-        }
+        slice(&self.text, ..self.certain)
     }
 
     pub(super) fn push(&mut self, other: &Self) {
-        let known = if self.known().is_some() {
-            self.text.len() + other.prefix().len()
-        } else {
-            self.prefix().len()
-        };
-        self.origin = match (self.origin, other.origin) {
-            (Origin::Hidden { .. }, _) | (_, Origin::Hidden { .. }) => Origin::Hidden { known },
-            (Origin::Unlisted { .. }, _) | (_, Origin::Unlisted { .. }) => {
-                Origin::Unlisted { known }
-            }
-            (Origin::Typed, Origin::Typed) => Origin::Typed,
-            _ => Origin::Listed,
-        };
+        if self.known().is_some() {
+            self.certain += other.certain;
+        }
+        self.origin = self.origin.max(other.origin);
         self.text += &other.text;
     }
 
@@ -130,22 +109,18 @@ impl Value {
     }
 
     pub(super) fn base_name(&self) -> Self {
-        self.map(|path| path_text::base_name(path).to_owned())
+        self.with_text(path_text::base_name(&self.text))
     }
 
     pub(super) fn joined(values: &[Self], separator: &str) -> Self {
-        let mut all = Self::default();
-        for (index, value) in values.iter().enumerate() {
-            all.text += if index > 0 { separator } else { "" };
-            all.push(value);
-        }
-        all
+        let Some((first, others)) = values.split_first() else { return Self::default() };
+        others.iter().fold(first.clone(), |all, value| all.then_text(separator).then(value))
     }
 
     /// Without its first `bytes` bytes.
     pub(super) fn after(&self, bytes: usize) -> Self {
-        let known = self.prefix().len().saturating_sub(bytes);
-        Self { text: slice(&self.text, bytes..).to_owned(), origin: self.origin.known_to(known) }
+        let certain = self.certain.saturating_sub(bytes);
+        Self { text: slice(&self.text, bytes..).to_owned(), certain, ..*self }
     }
 
     pub(super) fn strip_prefix(&self, start: &str) -> Option<Self> {
@@ -167,21 +142,18 @@ impl Value {
     }
 
     /// Another text made from this one, and no better known.
-    pub(super) fn map(&self, change: impl FnOnce(&str) -> String) -> Self {
-        let text = change(&self.text);
-        let known = if text.starts_with(self.prefix()) { self.prefix().len() } else { 0 };
-        Self { text, origin: self.origin.known_to(known) }
+    pub(super) fn with_text(&self, text: impl Into<String>) -> Self {
+        let text = text.into();
+        let kept = if text.starts_with(self.prefix()) { self.certain } else { 0 };
+        Self { certain: if self.known().is_some() { text.len() } else { kept }, text, ..*self }
     }
 
     /// A command of `xargs` or `find -exec`, with `item` in place of each `mark`.
     pub(super) fn filled_in(command: &[Self], mark: &str, item: &Self) -> Vec<Self> {
         let marks: usize = command.iter().map(|word| word.text.matches(mark).count()).sum();
-        let too_long = Self::hidden(mark);
         let fits = marks.saturating_mul(item.text.len()) <= SHELL_LINE_BYTES;
-        command
-            .iter()
-            .map(|word| word.replacing(mark, if fits { item } else { &too_long }))
-            .collect()
+        let item = if fits { item } else { &Self::hidden(mark) };
+        command.iter().map(|word| word.replacing(mark, item)).collect()
     }
 
     fn replacing(&self, mark: &str, by: &Self) -> Self {
@@ -214,7 +186,7 @@ impl Stream {
     }
 
     pub(super) fn line(value: Value) -> Self {
-        Self::text(value.then(&Value::typed("\n")))
+        Self::text(value.then_text("\n"))
     }
 
     /// How much of it is held as text.

@@ -39,11 +39,6 @@ pub fn has_variable(word: &str) -> bool {
     word.split('$').skip(1).any(|after| !after.is_empty() && !after.starts_with([')', '|', '/']))
 }
 
-/// Whether `word` is one of the words of `list`.
-pub(crate) fn among(list: &str, word: &str) -> bool {
-    list.split_whitespace().any(|known| known == word)
-}
-
 /// The text before the first `closer` that no backslash quotes, and the text after it.
 pub(crate) fn split_at_unescaped<'a>(text: &'a str, closer: &str) -> (&'a str, &'a str) {
     let mut chars = text.chars();

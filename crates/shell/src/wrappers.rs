@@ -73,8 +73,7 @@ fn wrapped_command<'w>(
     mut arguments: &'w [String],
     variables: &mut Vec<(String, String)>,
 ) -> Option<&'w [String]> {
-    let clause_of = |word: &str| entry.option(word).map(|(_, clause)| clause);
-    let mut clauses = arguments.iter().filter_map(|word| clause_of(word));
+    let mut clauses = arguments.iter().filter_map(|word| entry.option(word));
     if clauses.any(|clause| clause.marks.contains(&Mark::RunsItself)) {
         return None;
     }
@@ -84,7 +83,7 @@ fn wrapped_command<'w>(
     loop {
         let (word, mut later) = arguments.split_first()?;
         if word.starts_with('-') || word.is_empty() {
-            match clause_of(word) {
+            match entry.option(word) {
                 Some(clause) if clause.roles == [Role::Code] => return None,
                 Some(clause) if clause.marks.contains(&Mark::Sets) => {
                     variables.push((clause.note.to_owned(), "1".to_owned()));
@@ -104,7 +103,7 @@ fn wrapped_command<'w>(
 
 /// Whether the word after `option` is its value, and not the start of the command.
 fn takes_value(entry: &ProgramEntry, option: &str) -> bool {
-    let role = entry.option(option).and_then(|(_, clause)| clause.roles.first());
+    let role = entry.option(option).and_then(|clause| clause.roles.first());
     !matches!(role, None | Some(Role::Command | Role::Line | Role::Script | Role::Suffix))
 }
 

@@ -17,21 +17,13 @@ const MOST_SYNTAX: usize = SHELL_STEPS * 4;
 
 /// `None` when the line nests too deeply, or holds too much syntax.
 pub(super) fn respell(line: &str) -> Option<String> {
-    Scanner { rest: line, depth: 0, syntax_left: MOST_SYNTAX }.commands(Until::End)
+    Scanner { rest: line, depth: 0, syntax_left: MOST_SYNTAX }.commands(None)
 }
 
 struct Scanner<'a> {
     rest: &'a str,
     depth: usize,
     syntax_left: usize,
-}
-
-/// Where a list of commands stops.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Until {
-    End,
-    /// After the `)` that closes a substitution.
-    Bracket,
 }
 
 /// A heredoc whose body starts at the next line end.
@@ -63,10 +55,12 @@ impl<'a> Scanner<'a> {
         self.rest.strip_prefix(prefix).map(|rest| self.rest = rest).is_some()
     }
 
-    /// Takes `word` if a whole word is next.
-    fn eat_word(&mut self, word: &str) -> bool {
+    /// Takes one of `words` if it is next, as a whole word.
+    fn eat_word(&mut self, words: &[&'static str]) -> Option<&'static str> {
         let is_whole = |rest: &str| rest.chars().next().is_none_or(ends_word);
-        self.rest.strip_prefix(word).is_some_and(is_whole) && self.eat(word)
+        let word = words.iter().find(|word| self.rest.strip_prefix(*word).is_some_and(is_whole))?;
+        self.eat(word);
+        Some(word)
     }
 
     /// Up to the first `end` that no backslash quotes, which is dropped.
@@ -98,7 +92,8 @@ impl<'a> Scanner<'a> {
         Some(respelled)
     }
 
-    fn commands(&mut self, until: Until) -> Option<String> {
+    /// To the end of the text, or up to and with the `closer` of a substitution.
+    fn commands(&mut self, closer: Option<char>) -> Option<String> {
         let (mut done, mut out) = (String::new(), String::new());
         let mut heredocs: Vec<Heredoc> = Vec::new();
         let (mut open_parens, mut in_test, mut at_word_start) = (0_usize, false, true);
@@ -140,7 +135,7 @@ impl<'a> Scanner<'a> {
                 }
                 ')' => {
                     out.push(c);
-                    if until == Until::Bracket && open_parens == 0 {
+                    if closer == Some(c) && open_parens == 0 {
                         break;
                     }
                     (open_parens, in_array) = (open_parens.saturating_sub(1), false);
@@ -163,14 +158,12 @@ impl<'a> Scanner<'a> {
 
     /// Takes one of the words that the grammar treats specially, if it is next.
     fn whole_word(&mut self, out: &mut String, in_test: &mut bool) -> Option<bool> {
-        if let Some(bracket) = ["[[", "]]"].into_iter().find(|word| self.eat_word(word)) {
+        if let Some(bracket) = self.eat_word(&["[[", "]]"]) {
             *in_test = bracket == "[[";
             *out += bracket;
         } else if *in_test {
             return Some(false);
-        } else if let Some(word) =
-            ["[", "]", "==", "=~", "{}"].into_iter().find(|w| self.eat_word(w))
-        {
+        } else if let Some(word) = self.eat_word(&["[", "]", "==", "=~", "{}"]) {
             *out += &single_quoted(word);
         } else if self.eat("((") {
             *out += "((";
@@ -220,7 +213,7 @@ impl<'a> Scanner<'a> {
         if opener == '`' {
             let quoted = self.until_unquoted('`');
             let inner = quoted.replace(r"\`", "`").replace(r"\$", "$").replace(r"\\", r"\");
-            let (commands, _) = self.deeper(&inner, |inner| inner.commands(Until::End))?;
+            let (commands, _) = self.deeper(&inner, |inner| inner.commands(None))?;
             let commands = if commands.trim().is_empty() { "printf ''" } else { &commands };
             return Some(Some(format!("$( {commands}\n)")));
         }
@@ -228,7 +221,7 @@ impl<'a> Scanner<'a> {
         Some(Some(if self.eat("((") {
             format!("$(({}", self.nested(|inner| inner.balanced('(', "))"))?)
         } else if self.eat("(") {
-            format!("$({}", self.nested(|inner| inner.commands(Until::Bracket))?)
+            format!("$({}", self.nested(|inner| inner.commands(Some(')')))?)
         } else if self.eat("{") {
             format!("${{{}", self.nested(|inner| inner.balanced('{', "}"))?)
         } else if self.rest.starts_with(|c: char| c.is_ascii_digit() || "*@?!#-$".contains(c)) {

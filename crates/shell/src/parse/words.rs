@@ -62,8 +62,8 @@ impl Parser {
     }
 
     fn quoted_text(&self, start: usize, end: usize) -> Option<Part> {
-        let mut chars =
-            self.text.get(start..end).filter(|text| !text.is_empty())?.chars().peekable();
+        let text = self.text.get(start..end).filter(|text| !text.is_empty())?;
+        let mut chars = text.chars().peekable();
         let unquoted = std::iter::from_fn(|| match chars.next()? {
             '\\' => chars.next_if(|c| "$`\"\\".contains(*c)).or(Some('\\')),
             c => Some(c),
@@ -135,11 +135,9 @@ fn variable(text: &str) -> Option<Expansion> {
     let end = body.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(body.len());
     let (name, modifier) = body.split_at_checked(end.max(1))?;
     // `${CARGO_HOME:-$HOME/.cargo}`: a tilde says the same, and hides nothing.
-    let modifier = &modifier
-        .strip_prefix(":-${HOME}")
-        .map_or(modifier.to_owned(), |rest| format!(":-~{rest}"));
-    let is_plain = text.starts_with("${") && !modifier.contains(['$', '`', '(', '\\']);
-    if !is_plain {
+    let from_home = modifier.strip_prefix(":-${HOME}").map(|rest| format!(":-~{rest}"));
+    let modifier = from_home.as_deref().unwrap_or(modifier);
+    if !text.starts_with("${") || modifier.contains(['$', '`', '(', '\\']) {
         return None;
     }
     Some(Expansion::Variable { name: name.to_owned(), modifier: modifier.replace(['"', '\''], "") })

@@ -18,13 +18,9 @@ impl<'s> FailurePaths<'s> {
             ["[", "test ", "(("].iter().any(|start| last.source.text().starts_with(start))
         };
         let closing_test = script.last().filter(is_test).map(|last| last.source.bytes.start);
-        let exits =
-            descendants(commands_of(script)).into_iter().filter(|command| is_failing_exit(command));
+        let exits = descendants(commands_of(script)).into_iter().filter(|c| is_failing_exit(c));
         let last_exit = exits.map(|exit| exit.source.bytes.start).max();
-        Self {
-            functions: BTreeMap::new(),
-            last_status_check: closing_test.or(last_exit).unwrap_or(0),
-        }
+        Self { last_status_check: closing_test.or(last_exit).unwrap_or(0), ..Self::default() }
     }
 
     /// Whether running these makes the script fail, now or through a status that they save.

@@ -1,12 +1,13 @@
 //! Scripts in which the command `gate` stands for a check.
 
+use super::FailureImpact::{Conditional, Decides, Ignored, Unreached};
 use super::*;
 
 /// The best fate that the command `gate` has anywhere in the script.
 fn fate(script: &str) -> FailureImpact {
     let all = commands(script, Options::default(), &[]).unwrap();
     let gates = all.iter().filter(|command| command.words.iter().any(|word| word == "gate"));
-    gates.map(|command| command.fate).min().unwrap_or(FailureImpact::Unreached)
+    gates.map(|command| command.fate).min().unwrap_or(Unreached)
 }
 
 fn assert_all(wanted: FailureImpact, scripts: &[&str]) {
@@ -18,7 +19,7 @@ fn assert_all(wanted: FailureImpact, scripts: &[&str]) {
 #[test]
 fn a_status_that_is_passed_on_decides() {
     assert_all(
-        FailureImpact::Decides,
+        Decides,
         &[
             "gate",
             "gate && echo ok",
@@ -44,7 +45,7 @@ fn a_status_that_is_passed_on_decides() {
 #[test]
 fn a_status_that_is_lost_is_ignored() {
     assert_all(
-        FailureImpact::Ignored,
+        Ignored,
         &[
             "gate || true",
             "gate > log 2>&1 || :",
@@ -66,12 +67,9 @@ fn a_status_that_is_lost_is_ignored() {
 
 #[test]
 fn a_command_that_may_not_run_says_so() {
+    assert_all(Conditional, &["[ -n \"$FAST\" ] && exit 0\ngate", "if [ \"$A\" ]; then gate; fi"]);
     assert_all(
-        FailureImpact::Conditional,
-        &["[ -n \"$FAST\" ] && exit 0\ngate", "if [ \"$A\" ]; then gate; fi"],
-    );
-    assert_all(
-        FailureImpact::Unreached,
+        Unreached,
         &[
             "exit 0\ngate",
             "true || gate",
@@ -92,23 +90,21 @@ fn nothing_runs_after_a_plain_exit() {
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..1000 {
         let rest: String = (0..10).map(|_| parts[random.usize(..parts.len())]).collect();
-        assert_eq!(fate(&format!("exit 0\n{rest}")), FailureImpact::Unreached, "{rest}");
+        assert_eq!(fate(&format!("exit 0\n{rest}")), Unreached, "{rest}");
     }
 }
 
 #[test]
 fn a_variable_never_keeps_a_value_that_was_replaced() {
-    assert_eq!(
-        fate(&format!("TOOL=gate\nTOOL={}\n$TOOL", "a".repeat(2000))),
-        FailureImpact::Unreached
-    );
+    let script = format!("TOOL=gate\nTOOL={}\n$TOOL", "a".repeat(2000));
+    assert_eq!(fate(&script), Unreached);
 }
 
 #[test]
 fn values_that_multiply_stay_bounded() {
     let calls: String =
         (0..15).map(|n| format!("f{n}() {{ f{} {}; }}\n", n + 1, "$1".repeat(9))).collect();
-    assert_eq!(fate(&format!("{calls}f15() {{ gate; }}\nf0 a")), FailureImpact::Decides);
+    assert_eq!(fate(&format!("{calls}f15() {{ gate; }}\nf0 a")), Decides);
     let variables: String = (0..120).map(|n| format!("v{n}={}\n", "a".repeat(1000))).collect();
     assert_eq!(commands(&(variables + &"a\n".repeat(20_000)), Options::default(), &[]), None);
 }

@@ -1,13 +1,14 @@
 //! Walks a script from the top, handing each statement what becomes of its exit status.
 
-use std::collections::BTreeMap;
+use ambit_domain::limits::SHELL_LINE_BYTES;
+use ambit_domain::text::among;
 
 use super::FailureImpact::{self, Conditional, Decides, Ignored, Unreached};
 use super::failure::FailurePaths;
 use super::words::Variables;
 use super::{Command, Options};
 use crate::ast::{self, Arm, Assignment, Chain, Form, Pipeline, commands_of};
-use crate::words::among;
+use crate::parse::parse_as_written;
 
 const MOST_DEPTH: usize = 150;
 const MOST_STEPS: usize = 100_000;
@@ -19,12 +20,13 @@ const PROBES: [&str; 6] = ["[", "test ", "command -v", "which ", "type ", "hash 
 const NEVER_FAILING: &str = "true : echo printf";
 const DECLARING: &str = "declare export local readonly typeset unset unsetenv";
 
-pub(super) fn commands(
-    script: &[Chain],
-    options: Options,
-    arguments: &[String],
-) -> Option<Vec<Command>> {
-    let variables = Variables { arguments: arguments.to_vec().into(), named: BTreeMap::new() };
+/// `None` when the script is too large or tangled to follow.
+pub fn commands(text: &str, options: Options, arguments: &[String]) -> Option<Vec<Command>> {
+    if text.len() > SHELL_LINE_BYTES {
+        return None;
+    }
+    let script = &parse_as_written(text)?;
+    let variables = Variables { arguments: arguments.to_vec().into(), ..Variables::default() };
     let state = State { options, variables, ..State::default() };
     let mut tracer = Tracer { state, failures: FailurePaths::of(script), ..Tracer::default() };
     let status = StatusUse { is_used: true, errexit_applies: true, is_condition: false };
@@ -176,9 +178,7 @@ impl<'s> Tracer<'s> {
             self.subshell(script, if only_prints { status.without_errexit(false) } else { status });
         }
         match &command.form {
-            Form::Simple { assignments, words: written }
-                if written.is_empty() || starts_with(DECLARING) =>
-            {
+            Form::Simple { assignments, words } if words.is_empty() || starts_with(DECLARING) => {
                 self.state.variables.assign(assignments)
             }
             Form::Simple { assignments, .. } => self.simple(assignments, words, status),
@@ -212,15 +212,14 @@ impl<'s> Tracer<'s> {
         self.sequence(&first.condition, tested);
         // When the other way is to fail, nothing gets past without running the first.
         let is_only_way = self.failures.fails(others.iter().flat_map(commands_in));
-        let (of_first, of_others) =
-            match first.condition.last().and_then(|last| self.known_success(&last.pipelines)) {
-                Some(true) => (Decides, Unreached),
-                Some(false) => (Unreached, Decides),
-                None => (if is_only_way { Decides } else { Conditional }, Conditional),
-            };
-        self.optional(of_first, commands_of(&first.body), |this| {
-            this.sequence(&first.body, status)
-        });
+        let known = first.condition.last().and_then(|last| self.known_success(&last.pipelines));
+        let (of_first, of_others) = match known {
+            Some(true) => (Decides, Unreached),
+            Some(false) => (Unreached, Decides),
+            None => (if is_only_way { Decides } else { Conditional }, Conditional),
+        };
+        let body = &first.body;
+        self.optional(of_first, commands_of(body), |this| this.sequence(body, status));
         for arm in others {
             self.optional(of_others, commands_in(arm), |this| {
                 if arm.condition.is_empty() {
@@ -235,7 +234,6 @@ impl<'s> Tracer<'s> {
     fn simple(&mut self, assignments: &[Assignment], words: Vec<String>, status: StatusUse) {
         self.steps += words.iter().map(String::len).sum::<usize>() / STEP_BYTES;
         let state = &mut self.state;
-
         let Some((name, arguments)) = words.split_first() else { return };
         if let Some(body) = self.failures.functions.get(name.as_str()) {
             return self.call(body, arguments, status);

@@ -47,8 +47,8 @@ impl Variables {
             let value = values.iter().map(|word| self.value(word)).collect::<Vec<_>>().join(" ");
             self.named.remove(name);
             if value.len() <= LONGEST_VALUE && self.named.len() < MOST_VARIABLES {
-                self.named
-                    .insert(name.clone(), if *is_array { format!("({value})") } else { value });
+                let value = if *is_array { format!("({value})") } else { value };
+                self.named.insert(name.clone(), value);
             }
         }
     }
@@ -67,10 +67,8 @@ impl Variables {
             return None;
         }
         let inside = expansion.trim_start_matches(['$', '{']).trim_end_matches('}');
-        let (name, default) = match inside.split_once(":-") {
-            Some((name, default)) => (name, Some(default.trim_matches('"'))),
-            None => (inside, None),
-        };
+        let mut halves = inside.splitn(2, ":-");
+        let (name, default) = (halves.next()?, halves.next().map(|text| text.trim_matches('"')));
         let position = name.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
         let known = position.and_then(|index| self.arguments.get(index)).or(self.named.get(name));
         known.filter(|value| value.len() <= LONGEST_VALUE).map(String::as_str).or(default)

@@ -1,8 +1,7 @@
 //! Commands that change the shell itself: `cd`, `export`, `eval`, functions and their kin.
 
 use super::flow::StatesAfter;
-use super::programs;
-use super::{ARGUMENTS, CommandContext, Simulator, State};
+use super::{ARGUMENTS, CommandContext, Simulator, State, programs};
 use crate::effect::{Access, Effect};
 use crate::path_text;
 use crate::value::{Stream, Value};
@@ -18,27 +17,23 @@ impl Simulator<'_> {
         context: CommandContext,
         outer: State,
     ) -> StatesAfter {
-        let is_prefix =
-            |word: &Value| ["command", "builtin", "time"].iter().any(|name| word.is(name));
+        let is_prefix = |word: &Value| matches!(word.known(), Some("command" | "builtin" | "time"));
         let skipped = words.windows(2).take_while(|pair| {
             matches!(pair, [prefix, next] if is_prefix(prefix) && !next.text.starts_with('-'))
         });
         let (prefixes, words) = words.split_at(skipped.count());
-        let Some((name, arguments)) = words.split_first() else {
-            return StatesAfter::certain(context.state);
-        };
+        let Some(name) = words.first() else { return StatesAfter::certain(context.state) };
         let heeds_definitions = prefixes.iter().all(|prefix| prefix.is("time"));
-        let defined =
-            if heeds_definitions { self.defined(name, arguments, &context, &outer) } else { None };
+        let defined = if heeds_definitions { self.defined(words, &context) } else { None };
         let Some(mut outcome) = defined else {
-            return self.builtin(name, arguments, &context, &outer).unwrap_or_else(|| {
+            return self.builtin(words, &context, outer.clone()).unwrap_or_else(|| {
                 self.program(words, context);
                 StatesAfter::either(vec![outer])
             });
         };
         // The definition may have been made in another shell, or on a path that is not taken.
         outcome.absorb(self.run_optional(|this| {
-            this.builtin(name, arguments, &context, &outer).unwrap_or_else(|| {
+            this.builtin(words, &context, outer.clone()).unwrap_or_else(|| {
                 if this.is_described(&name.text) {
                     this.program(words, context);
                 } else {
@@ -53,13 +48,12 @@ impl Simulator<'_> {
     /// `None` when `name` is a program.
     fn builtin(
         &mut self,
-        name: &Value,
-        arguments: &[Value],
+        words: &[Value],
         context: &CommandContext,
-        outer: &State,
+        mut outer: State,
     ) -> Option<StatesAfter> {
-        let mut outer = outer.clone();
-        let operands: Vec<&Value> = arguments.iter().filter(|word| !is_option(word)).collect();
+        let (name, arguments) = words.split_first()?;
+        let operands: Vec<&Value> = arguments.iter().filter(|word| !word.is_option()).collect();
         match name.known()? {
             "cd" | "pushd" | "popd" => {
                 return Some(self.change_folder(&name.text, arguments, outer));
@@ -94,7 +88,7 @@ impl Simulator<'_> {
                 for (name, value) in operands.iter().filter_map(|word| word.as_assignment()) {
                     self.aliases.insert(name.to_owned(), value);
                     // The definition can outlive this line, so it is judged as if it were used.
-                    self.defined(&Value::typed(name), &[], context, &outer);
+                    self.defined(&[Value::typed(name)], context);
                 }
             }
             "eval" => return Some(self.run_text(&Value::joined(arguments, " "), context)),
@@ -102,8 +96,8 @@ impl Simulator<'_> {
             "source" | "." => {
                 // The script is followed in place, and `commands:` may still name it.
                 self.emit(Effect::Wrap(operands.iter().map(|word| word.text.clone()).collect()));
-                if let Some(outcome) =
-                    operands.first().and_then(|path| self.run_file(path, context))
+                if let Some(path) = operands.first()
+                    && let Some(outcome) = self.run_file(path, context)
                 {
                     return Some(outcome);
                 }
@@ -116,13 +110,8 @@ impl Simulator<'_> {
     }
 
     /// Runs a function or an alias that the line defined.
-    fn defined(
-        &mut self,
-        name: &Value,
-        arguments: &[Value],
-        context: &CommandContext,
-        outer: &State,
-    ) -> Option<StatesAfter> {
+    fn defined(&mut self, words: &[Value], context: &CommandContext) -> Option<StatesAfter> {
+        let (name, arguments) = words.split_first()?;
         let name = name.known()?;
         let (bodies, alias) = (self.functions.get(name).cloned(), self.aliases.remove(name));
         if bodies.is_none() && alias.is_none() {
@@ -141,7 +130,7 @@ impl Simulator<'_> {
         }
         for state in outcome.succeeded.iter_mut().chain(&mut outcome.failed) {
             state.variables.remove(ARGUMENTS);
-            if let Some(own) = outer.variables.get(ARGUMENTS) {
+            if let Some(own) = context.state.variables.get(ARGUMENTS) {
                 state.set(ARGUMENTS, own.clone());
             }
         }
@@ -152,7 +141,7 @@ impl Simulator<'_> {
         let variable =
             |name| self.first_value(name, &before).unwrap_or_else(|| Value::unknown_variable(name));
         let mut stack = before.variables.get(FOLDER_STACK).map(|s| s.to_vec()).unwrap_or_default();
-        let target = match arguments.iter().find(|word| !is_option(word)) {
+        let target = match arguments.iter().find(|word| !word.is_option()) {
             _ if name == "popd" => stack.pop().unwrap_or_else(|| Value::hidden("$OLDPWD")),
             Some(word) if word.is("-") => variable("OLDPWD"),
             Some(word) if before.get("CDPATH").is_some() => Value::hidden(&word.text),
@@ -164,13 +153,12 @@ impl Simulator<'_> {
         }
         let mut after = before.clone();
         after.cwd = before.locate(&target);
-        if let Some(path) = after.cwd.known() {
-            let is_physical = arguments.iter().any(|word| word.is("-P"));
-            after.cwd = Value::typed(if is_physical {
-                self.surroundings.physical(path)
-            } else {
-                path_text::simplify(path)
-            });
+        match after.cwd.known() {
+            Some(path) if arguments.iter().any(|word| word.is("-P")) => {
+                after.cwd = Value::typed(self.surroundings.physical(path));
+            }
+            Some(path) => after.cwd = Value::typed(path_text::simplify(path)),
+            None => {}
         }
         after.set(FOLDER_STACK, stack);
         after.set("OLDPWD", [before.cwd.clone()]);
@@ -193,37 +181,26 @@ impl Simulator<'_> {
 
     /// The code that a stream carries, unless it is a file on disk or cannot be seen.
     pub(super) fn code_in(&mut self, stream: &Stream, shown: &str) -> Option<Value> {
-        match stream {
-            Stream::Text(code) if self.pay_to_copy(stream.bytes()) => {
-                return Some(Value::clone(code));
-            }
-            Stream::Text(_) | Stream::Empty | Stream::File(_) => {}
-            Stream::Paths(_) | Stream::Unknown => {
-                self.emit_hidden(shown, "runs code that is only known at run time");
-            }
+        if matches!(stream, Stream::Paths(_) | Stream::Unknown) {
+            self.emit_hidden(shown, "runs code that is only known at run time");
         }
-        None
+        let Stream::Text(code) = stream else { return None };
+        if self.pay_to_copy(stream.bytes()) { Some(Value::clone(code)) } else { None }
     }
 }
 
-fn is_option(word: &Value) -> bool {
-    word.prefix().starts_with('-') && word.text != "-"
-}
-
-fn set(arguments: &[Value], state: &mut State) {
-    let mut words = arguments.iter();
-    while let Some(word) = words.as_slice().first().filter(|word| word.text.starts_with(['-', '+']))
-    {
-        words.next();
+fn set(mut words: &[Value], state: &mut State) {
+    while let Some(word) = words.first().filter(|word| word.text.starts_with(['-', '+'])) {
+        words.split_off_first();
         if word.is("--") {
-            return state.set(ARGUMENTS, words.as_slice());
+            return state.set(ARGUMENTS, words);
         }
-        let named = if word.text.ends_with('o') { words.next() } else { None };
+        let named = if word.text.ends_with('o') { words.split_off_first() } else { None };
         if word.text.contains('e') || named.is_some_and(|option| option.is("errexit")) {
             state.exits_on_error = word.text.starts_with('-');
         }
     }
-    if !words.as_slice().is_empty() {
-        state.set(ARGUMENTS, words.as_slice());
+    if !words.is_empty() {
+        state.set(ARGUMENTS, words);
     }
 }

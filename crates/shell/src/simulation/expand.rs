@@ -108,11 +108,8 @@ impl Simulator<'_> {
         };
         let bytes = values.iter().map(|value| value.text.len() + VALUE_BYTES).sum();
         let is_literal = !matches!(part, Part::Expansion { .. });
-        if (is_literal && bytes < FREE_LITERAL_BYTES) || self.pay_for_step(bytes) {
-            values
-        } else {
-            Vec::new()
-        }
+        let is_free = is_literal && bytes < FREE_LITERAL_BYTES;
+        if is_free || self.pay_for_step(bytes) { values } else { Vec::new() }
     }
 
     /// `text` with a leading `~` expanded.
@@ -129,21 +126,16 @@ impl Simulator<'_> {
         home.unwrap_or_else(|| Value::hidden(head)).then(&Value::typed(text).after(head.len()))
     }
 
-    fn expansion(
-        &mut self,
-        expansion: &Expansion,
-        shown: &str,
-        context: &CommandContext,
-    ) -> Vec<Value> {
+    fn expansion(&mut self, of: &Expansion, shown: &str, context: &CommandContext) -> Vec<Value> {
         let mut output =
             |script: &Script| self.capture(|this| this.run_in_subshell(script, context)).1;
-        match expansion {
+        match of {
             Expansion::Variable { name, modifier } => {
                 let values = self.variable(name, &context.state);
                 modified(name, values, modifier).unwrap_or_else(|| vec![Value::hidden(shown)])
             }
             Expansion::Output(script) => match output(script) {
-                Stream::Text(text) => vec![text.map(|text| text.trim_end_matches('\n').to_owned())],
+                Stream::Text(text) => vec![text.with_text(text.text.trim_end_matches('\n'))],
                 stream => self.lines_in(&stream, shown),
             },
             Expansion::Pipe(script) => {
@@ -153,7 +145,7 @@ impl Simulator<'_> {
             }
             Expansion::Number(scripts) | Expansion::Opaque(scripts) => {
                 scripts.iter().for_each(|script| _ = output(script));
-                let is_number = matches!(expansion, Expansion::Number(_));
+                let is_number = matches!(of, Expansion::Number(_));
                 vec![if is_number { Value::typed(SOME_NUMBER) } else { Value::hidden(shown) }]
             }
         }
@@ -174,15 +166,12 @@ impl Simulator<'_> {
                 Value::typed(SOME_NUMBER)
             }
             "IFS" => Value::typed(" "),
-            _ => match name.parse::<usize>() {
-                Ok(position) => {
-                    let arguments = state.variables.get(ARGUMENTS)?;
-                    arguments.get(position.checked_sub(1)?).cloned().unwrap_or_default()
-                }
-                Err(_) => Value::typed(
-                    self.surroundings.variable(name).or_else(|| installed::variable(name))?,
-                ),
-            },
+            _ if let Ok(position) = name.parse::<usize>() => {
+                let arguments = state.variables.get(ARGUMENTS)?;
+                arguments.get(position.checked_sub(1)?).cloned().unwrap_or_default()
+            }
+            _ if let Some(inherited) = self.surroundings.variable(name) => Value::typed(inherited),
+            _ => Value::typed(installed::variable(name)?),
         };
         Some(vec![value])
     }
@@ -196,9 +185,7 @@ fn split(value: &Value, state: &State) -> Vec<Value> {
             value.text.split(|c| separators.contains(c)).map(Value::typed).collect()
         }
         (Origin::Typed, None) => vec![Value::hidden(&value.text)],
-        (Origin::Listed, _) => {
-            value.text.lines().map(|line| Value { text: line.to_owned(), ..*value }).collect()
-        }
+        (Origin::Listed, _) => value.text.lines().map(|line| value.with_text(line)).collect(),
         _ => vec![value.clone()],
     }
 }
@@ -231,23 +218,20 @@ fn modified(name: &str, values: Option<Vec<Value>>, modifier: &str) -> Option<Ve
     let changed = match operator {
         "" if !operand.is_empty() => return None,
         ":-" | ":=" if text.is_empty() && operand.starts_with('~') => return None,
-        ":-" | ":=" if text.is_empty() => Some(operand.to_owned()),
-        "#" => cuts().find(head_matches).map(|(_, tail)| tail.to_owned()),
-        "##" => cuts().rfind(head_matches).map(|(_, tail)| tail.to_owned()),
-        "%" => cuts().rfind(tail_matches).map(|(head, _)| head.to_owned()),
-        "%%" => cuts().find(tail_matches).map(|(head, _)| head.to_owned()),
+        ":-" | ":=" if text.is_empty() => operand,
+        "#" => cuts().find(head_matches).map_or(text, |(_, tail)| tail),
+        "##" => cuts().rfind(head_matches).map_or(text, |(_, tail)| tail),
+        "%" => cuts().rfind(tail_matches).map_or(text, |(head, _)| head),
+        "%%" => cuts().find(tail_matches).map_or(text, |(head, _)| head),
         "/" | "//" => {
             let (from, to) = operand.split_once('/').unwrap_or((operand, ""));
-            if from.is_empty()
-                || from.starts_with(['#', '%'])
-                || wildcard::is_wild(from)
-                || to.len() > LONGEST_REPLACEMENT
-            {
+            let is_pattern = from.starts_with(['#', '%']) || wildcard::is_wild(from);
+            if from.is_empty() || is_pattern || to.len() > LONGEST_REPLACEMENT {
                 return None;
             }
-            Some(text.replacen(from, to, if operator == "/" { 1 } else { MOST_REPLACEMENTS }))
+            &text.replacen(from, to, if operator == "/" { 1 } else { MOST_REPLACEMENTS })
         }
-        _ => None,
+        _ => text,
     };
-    Some(vec![changed.map_or_else(|| value.clone(), |changed| value.map(|_| changed))])
+    Some(vec![value.with_text(changed)])
 }

@@ -117,9 +117,8 @@ impl Simulator<'_> {
             if self.is_over_budget() {
                 break;
             }
-            let reaching =
-                if pipeline.on_failure { &mut outcome.failed } else { &mut outcome.succeeded };
-            let reaching = std::mem::take(reaching);
+            let StatesAfter { succeeded, failed } = &mut outcome;
+            let reaching = std::mem::take(if pipeline.on_failure { failed } else { succeeded });
             if reaching.is_empty() {
                 self.capture(|this| this.pipeline(pipeline, &states, input));
             } else if pipeline.on_failure {
@@ -133,10 +132,7 @@ impl Simulator<'_> {
     }
 
     /// Runs something that may not run at all, so that what it prints is not certain.
-    pub(super) fn run_optional(
-        &mut self,
-        inner: impl FnOnce(&mut Self) -> StatesAfter,
-    ) -> StatesAfter {
+    pub(super) fn run_optional<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
         let (outcome, printed) = self.capture(inner);
         if !matches!(printed, Stream::Empty) {
             self.print(Stream::Unknown);
@@ -236,11 +232,8 @@ impl Simulator<'_> {
 
     fn assign(&mut self, assignment: &Assignment, context: &mut CommandContext) {
         let Assignment { name, appends, is_array, values } = assignment;
-        let earlier = || {
-            self.variable(name, &context.state)
-                .unwrap_or_else(|| vec![Value::unknown_variable(name)])
-        };
-        let mut all = if *appends { earlier() } else { Vec::new() };
+        let earlier = if *appends { self.variable(name, &context.state) } else { Some(Vec::new()) };
+        let mut all = earlier.unwrap_or_else(|| vec![Value::unknown_variable(name)]);
         if *is_array {
             all.extend(self.expand(values, context));
         } else {

@@ -12,14 +12,16 @@ mod tokens;
 
 use std::collections::BTreeMap;
 
+use ambit_domain::text::among;
+
 use evaluate::arguments;
-use language::{CallKind, KnownCall};
+use language::CallKind;
 pub(super) use language::{Feature, InlineLanguage};
-use tokens::{Token, tokenize};
+use tokens::Token::{self, Group, Mark, Name, Shell, Template, Text};
+use tokens::tokenize;
 
 use super::{CommandContext, Simulator};
 use crate::value::{Stream, Value};
-use crate::words::among;
 
 /// In tokens, where a bracketed group is one. It keeps the cost in step with the code's length.
 const LONGEST_STATEMENT: usize = 200;
@@ -51,10 +53,10 @@ pub(super) fn only_prints(code: &Value) -> bool {
         packageVersion sessionInfo c sum mean sqrt paste math pi";
     fn is_plain(token: &Token) -> bool {
         match token {
-            Token::Name(name) => name.parse::<f64>().is_ok() || among(PRINTING, name),
-            Token::Group(_, inner) => inner.iter().all(is_plain),
-            Token::Text(_) | Token::Mark(_) => true,
-            Token::Template(_) | Token::Shell(_) => false,
+            Name(name) => name.parse::<f64>().is_ok() || among(PRINTING, name),
+            Group(_, inner) => inner.iter().all(is_plain),
+            Text(_) | Mark(_) => true,
+            Template(_) | Shell(_) => false,
         }
     }
     let plain = code.known().filter(|code| !code.contains(['`', '$', '#', '[', '\\']));
@@ -78,7 +80,7 @@ struct CodeScanner<'m, 'a> {
 /// The tokens up to the end of the statement or clause.
 fn statement(tokens: &[Token]) -> &[Token] {
     let ends = |token: &Token| {
-        matches!(token, Token::Mark('\n' | ';' | ':'))
+        matches!(token, Mark('\n' | ';' | ':'))
             || ["or", "if", "for"].iter().any(|word| token.is_name(word))
     };
     tokens.get(..LONGEST_STATEMENT).unwrap_or(tokens).split(ends).next().unwrap_or_default()
@@ -94,8 +96,8 @@ impl CodeScanner<'_, '_> {
     /// The module that `require("node:fs/promises")` or `__import__("os")` loads.
     fn loaded_module<'t>(&self, tokens: &'t [Token]) -> Option<&'t str> {
         tokens.windows(2).find_map(|pair| {
-            let [Token::Name(loader), Token::Group('(', name)] = pair else { return None };
-            let [Token::Text(name)] = name.as_slice() else { return None };
+            let [Name(loader), Group('(', name)] = pair else { return None };
+            let [Text(name)] = name.as_slice() else { return None };
             (loader == "require" || loader.contains("import")).then(|| self.module_name(name))
         })
     }
@@ -109,16 +111,12 @@ impl CodeScanner<'_, '_> {
             let (before, from_here) = tokens.split_at(at);
             self.bind(from_here);
             match from_here {
-                [Token::Name(name), after @ ..]
-                    if self.language.calls.contains_key(name.as_str()) =>
-                {
+                [Name(name), after @ ..] if self.language.calls.contains_key(name.as_str()) => {
                     self.call(before, name, after);
                 }
-                [Token::Name(name), Token::Group('(', given), ..] => {
-                    self.unlisted_call(name, given)
-                }
-                [Token::Shell(line), ..] => self.run(&[Value::typed(line)]),
-                [Token::Group(_, inner), ..] => self.block(inner),
+                [Name(name), Group('(', given), ..] => self.unlisted_call(name, given),
+                [Shell(line), ..] => self.run(&[Value::typed(line)]),
+                [Group(_, inner), ..] => self.block(inner),
                 _ => {}
             }
             if self.language.has(Feature::Redirects) {
@@ -129,15 +127,13 @@ impl CodeScanner<'_, '_> {
 
     fn call(&mut self, before: &[Token], name: &str, after: &[Token]) {
         let given = match after {
-            [Token::Group('(', given), ..] => given,
-            [Token::Text(_) | Token::Template(_) | Token::Name(_), ..]
-                if self.language.has(Feature::BareCalls) =>
-            {
+            [Group('(', given), ..] => given,
+            [Text(_) | Template(_) | Name(_), ..] if self.language.has(Feature::BareCalls) => {
                 statement(after)
             }
             _ => return,
         };
-        let receiver = before.strip_suffix(&[Token::Mark('.')]).map(chain_ending);
+        let receiver = before.strip_suffix(&[Mark('.')]).map(chain_ending);
         let module = match receiver {
             Some(receiver) => self.loaded_module(receiver).or_else(|| {
                 let name =
@@ -146,23 +142,23 @@ impl CodeScanner<'_, '_> {
             }),
             None => self.modules.get(name).or_else(|| self.modules.get("*")).map(String::as_str),
         };
-        let fits = |known: &&KnownCall| match known.pattern.split_once('.') {
-            _ if known.is_on_receiver => receiver.is_some(),
+        let fits = |(pattern, _): &&(&str, CallKind)| match pattern.split_once('.') {
+            Some(("", _)) => receiver.is_some(),
             Some((wanted, _)) => module == Some(wanted),
-            None => !known.pattern.starts_with('^') || receiver.is_none(),
+            None => !pattern.starts_with('^') || receiver.is_none(),
         };
         if matches!(before.last().and_then(Token::name), Some("def" | "function")) {
             return;
         }
         let known = self.language.calls.get(name).and_then(|calls| calls.iter().find(fits));
-        let Some(&KnownCall { kind, is_on_receiver, .. }) = known else { return };
+        let Some(&(pattern, kind)) = known else { return };
         // `Image.open(path)` is a module's function, and not a path's method.
         let is_module =
-            matches!(receiver, Some([Token::Name(name)]) if !self.variables.contains_key(name));
+            matches!(receiver, Some([Name(name)]) if !self.variables.contains_key(name));
         let opens_argument = kind == CallKind::Open
-            && (is_module || matches!(given.first(), Some(Token::Text(_))))
+            && (is_module || matches!(given.first(), Some(Text(_))))
             && perform::starts_with_path(given);
-        let receiver = if is_on_receiver && !opens_argument { receiver } else { None };
+        let receiver = if pattern.starts_with('.') && !opens_argument { receiver } else { None };
         let given: Vec<&[Token]> = receiver.into_iter().chain(arguments(given)).collect();
         self.perform(kind, name, &given);
     }
@@ -172,9 +168,8 @@ impl CodeScanner<'_, '_> {
 fn chain_ending(tokens: &[Token]) -> &[Token] {
     const KEYWORDS: [&str; 7] = ["in", "and", "or", "if", "else", "return", "with"];
     let continues = |pair: &&[Token]| match pair {
-        [Token::Name(_) | Token::Group(..) | Token::Text(_), Token::Mark('.')]
-        | [Token::Mark('.'), Token::Name(_)] => true,
-        [Token::Name(name), Token::Group('(' | '[', _)] => !KEYWORDS.contains(&name.as_str()),
+        [Name(_) | Group(..) | Text(_), Mark('.')] | [Mark('.'), Name(_)] => true,
+        [Name(name), Group('(' | '[', _)] => !KEYWORDS.contains(&name.as_str()),
         _ => false,
     };
     let length = 1 + tokens.windows(2).rev().take(LONGEST_CHAIN).take_while(continues).count();

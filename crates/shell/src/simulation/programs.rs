@@ -81,18 +81,15 @@ impl Simulator<'_> {
             return self.emit_hidden(&program.text, "is a command that is only known at run time");
         }
         if let Some(subcommand) = base_name(&program.text).strip_prefix("git-") {
-            return self
-                .program(&[&["git", subcommand].map(Value::typed), arguments].concat(), context);
+            let words = [&["git", subcommand].map(Value::typed), arguments].concat();
+            return self.program(&words, context);
         }
         if program.text.contains('/') {
             self.run_written(program, arguments, &context);
         }
         let mut call = Call::parse(&mut self.table, &program.text, arguments);
-        if call.path == ["yarn"]
-            && call.operands.is_empty()
-            && !call.asks_for_help()
-            && !call.has("-v")
-        {
+        let is_bare_yarn = call.path == ["yarn"] && call.operands.is_empty();
+        if is_bare_yarn && !call.asks_for_help() && !call.has("-v") {
             let spelt_out = [&[Value::typed("install")], arguments].concat();
             call = Call::parse(&mut self.table, &program.text, &spelt_out);
         }
@@ -107,16 +104,13 @@ impl Simulator<'_> {
             self.print(Stream::Unknown);
             return self.emit(Effect::Inspect(argv));
         }
-        let risk = call.note(Mark::Risk).map(str::to_owned);
-
-        let (surroundings, context, state) = (self.surroundings, &context, &context.state);
         let mut run = ProgramRun {
+            surroundings: self.surroundings,
             simulator: self,
             call: &call,
-            context,
-            state,
-            surroundings,
-            risk,
+            context: &context,
+            state: &context.state,
+            risk: call.note(Mark::Risk).map(str::to_owned),
             network_uses: Vec::new(),
             is_throwaway: false,
         };
@@ -277,16 +271,13 @@ impl ProgramRun<'_, '_> {
         for (role, wildcard) in self.call.values() {
             let Some(text) = wildcard.known() else { continue };
             let name = base_name(text.trim_end_matches("/**").trim_end_matches("/*"));
+            // A wildcard that names a folder or alternatives is taken for every file.
+            let is_broad = text.contains('{') || text.ends_with("/*") || text.ends_with("**");
             match role {
                 Role::Only if text.starts_with('!') => {
                     selection.except.push(name.trim_start_matches('!').to_owned())
                 }
-                // A wildcard that names a folder or alternatives is taken for every file.
-                Role::Only
-                    if text.contains('{') || text.ends_with("/*") || text.ends_with("**") =>
-                {
-                    selection.only.push("*".to_owned())
-                }
+                Role::Only if is_broad => selection.only.push("*".to_owned()),
                 Role::Only => selection.only.push(name.to_owned()),
                 Role::Except => selection.except.push(name.to_owned()),
                 _ => {}
@@ -307,13 +298,25 @@ impl ProgramRun<'_, '_> {
         self.simulator.run_words(command, self.call.command_is_line, self.context)
     }
 
+    /// Runs `command` with each of `items` in place of `mark`. For `parallel`, it is a shell line.
+    fn run_for_each(&mut self, command: &[Value], mark: &str, items: &[Value]) {
+        let context = self.context.with_input(Stream::Empty);
+        let is_line = self.call.name() == "parallel";
+        for item in items {
+            if self.simulator.is_over_budget() {
+                break;
+            }
+            self.simulator.run_words(&Value::filled_in(command, mark, item), is_line, &context);
+        }
+    }
+
     /// A filter over a list of files, or of commits, still names some of them.
     fn filtered(&self) -> Stream {
         let passes_on = self.call.is(Mark::Filter) && self.call.operands.is_empty();
-        match &self.context.input {
-            listing @ Stream::Paths(_) if passes_on => listing.clone(),
+        match self.context.input.clone() {
+            listing @ Stream::Paths(_) if passes_on => listing,
             Stream::Text(ids) if passes_on && ids.is(&format!("{}\n", git::SOME_COMMIT)) => {
-                self.context.input.clone()
+                Stream::Text(ids)
             }
             _ => Stream::Unknown,
         }

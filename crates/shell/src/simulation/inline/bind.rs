@@ -103,10 +103,8 @@ impl CodeScanner<'_, '_> {
     /// Of `for path, text in pairs`, only the first name is followed.
     fn bind_loop(&mut self, name: &str, rest: &[Token]) {
         let mut halves = rest.splitn(2, |token| token.is_name("in") || token.is_name("of"));
-        let (Some(others @ ([] | [Mark(','), ..])), Some(items)) = (halves.next(), halves.next())
-        else {
-            return;
-        };
+        let Some(others @ ([] | [Mark(','), ..])) = halves.next() else { return };
+        let Some(items) = halves.next() else { return };
         self.assign(name, items);
         others.iter().filter_map(Token::name).for_each(|other| self.forget(other));
     }
@@ -133,12 +131,9 @@ impl CodeScanner<'_, '_> {
     }
 
     fn import(&mut self, module: &str, names: &[Token]) {
-        for name in names {
-            match name {
-                Name(name) => _ = self.modules.insert(name.clone(), module.to_owned()),
-                Mark('*') => _ = self.modules.insert("*".to_owned(), module.to_owned()),
-                _ => {}
-            }
+        for token in names {
+            let name = if *token == Mark('*') { Some("*") } else { token.name() };
+            self.modules.extend(name.map(|name| (name.to_owned(), module.to_owned())));
         }
     }
 }

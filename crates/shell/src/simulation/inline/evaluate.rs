@@ -2,7 +2,7 @@
 
 use ambit_domain::limits::SHELL_MATCHES;
 
-use super::tokens::Token;
+use super::tokens::Token::{self, Group, Mark, Name, Shell, Template, Text};
 use super::{CodeScanner, Feature};
 use crate::effect::ListedPath;
 use crate::path_text;
@@ -13,21 +13,17 @@ const SOME_TEMP_FILE: &str = "/tmp/tmp.XXXXXXXXXX";
 
 /// The positional arguments of a call, and any that are given by name, in order.
 pub(super) fn arguments(tokens: &[Token]) -> Vec<&[Token]> {
-    tokens
-        .split(|token| *token == Token::Mark(','))
-        .filter(|tokens| tokens.iter().any(|token| *token != Token::Mark('\n')))
-        .collect()
+    let is_given = |argument: &&[Token]| argument.iter().any(|token| *token != Mark('\n'));
+    tokens.split(|token| *token == Mark(',')).filter(is_given).collect()
 }
 
 /// Of a dictionary's entry, the key; of a row in a list of rows, the first cell.
 fn key_of(item: &[Token]) -> &[Token] {
-    match item {
-        [Token::Group('(' | '[', cells)] => arguments(cells).first().copied().unwrap_or(item),
-        _ => item
-            .split(|token| matches!(token, Token::Mark(':' | '\n')))
-            .find(|key| !key.is_empty())
-            .unwrap_or(item),
+    if let [Group('(' | '[', cells)] = item {
+        return arguments(cells).first().copied().unwrap_or(item);
     }
+    let mut parts = item.split(|token| matches!(token, Mark(':' | '\n')));
+    parts.find(|key| !key.is_empty()).unwrap_or(item)
 }
 
 fn unknown() -> Vec<Value> {
@@ -55,13 +51,13 @@ impl CodeScanner<'_, '_> {
     /// A list gives each of its items, so that a loop's variable takes them all.
     pub(super) fn evaluate(&mut self, tokens: &[Token]) -> Vec<Value> {
         let tokens = match tokens {
-            [Token::Name(_), Token::Mark('='), value @ ..] => value,
+            [Name(_), Mark('='), value @ ..] => value,
             _ => tokens,
         };
         let is_operator = |(at, token): &(usize, &Token)| match token {
-            Token::Mark('+' | '/') => true,
-            Token::Mark('.') if self.language.has(Feature::DotConcatenates) => {
-                !matches!(tokens.get(at + 1), Some(Token::Name(name)) if !name.starts_with('$'))
+            Mark('+' | '/') => true,
+            Mark('.') if self.language.has(Feature::DotConcatenates) => {
+                !matches!(tokens.get(at + 1), Some(Name(name)) if !name.starts_with('$'))
             }
             _ => false,
         };
@@ -70,14 +66,14 @@ impl CodeScanner<'_, '_> {
         for end in operators.chain([tokens.len()]).collect::<Vec<_>>() {
             let term = tokens.get(start..end).unwrap_or_default();
             let term = self.term(term).unwrap_or_else(|| match term {
-                [Token::Name(name)] => vec![Value::hidden(name)],
+                [Name(name)] => vec![Value::hidden(name)],
                 _ => unknown(),
             });
             if !self.pay_for(&term) {
                 return unknown();
             }
             values = if start == 0 { term } else { combine(&values, separator, &term) };
-            separator = if tokens.get(end) == Some(&Token::Mark('/')) { "/" } else { "" };
+            separator = if tokens.get(end) == Some(&Mark('/')) { "/" } else { "" };
             start = end + 1;
         }
         values
@@ -85,7 +81,6 @@ impl CodeScanner<'_, '_> {
 
     /// The code that an expression compiles, or reads from a file; `None` if it does neither.
     pub(super) fn program_in(&mut self, tokens: &[Token]) -> Option<Vec<Value>> {
-        use Token::{Group, Mark, Name};
         let file = match tokens {
             [Name(name)] => return self.programs.get(name).cloned(),
             [Name(compile), Group('(', given)]
@@ -132,13 +127,13 @@ impl CodeScanner<'_, '_> {
             return None;
         }
         let mut values = match first {
-            Token::Text(text) => Some(vec![Value::typed(text)]),
-            Token::Template(template) => Some(self.fill(template)),
-            Token::Group(_, items) => Some(
+            Text(text) => Some(vec![Value::typed(text)]),
+            Template(template) => Some(self.fill(template)),
+            Group(_, items) => Some(
                 arguments(items).into_iter().flat_map(|item| self.evaluate(key_of(item))).collect(),
             ),
-            Token::Name(name) => match rest.split_first() {
-                Some((Token::Group('(', given), later)) => {
+            Name(name) => match rest.split_first() {
+                Some((Group('(', given), later)) => {
                     rest = later;
                     self.function(name, given)
                 }
@@ -147,10 +142,9 @@ impl CodeScanner<'_, '_> {
                 }
                 _ => self.variable(name),
             },
-            Token::Shell(_) | Token::Mark(_) => return None,
+            Shell(_) | Mark(_) => return None,
         };
         while !rest.is_empty() {
-            use Token::{Group, Mark, Name};
             let [Mark('.'), Name(name), after @ ..] = rest else { return None };
             (values, rest) = match (values, after) {
                 (Some(receiver), [Group('(', given), later @ ..]) => {
@@ -199,11 +193,11 @@ impl CodeScanner<'_, '_> {
     /// `sys.argv[1]` and `os.environ["NAME"]`.
     fn element(&self, collection: &str, index: &[Token]) -> Option<Value> {
         match (collection, index) {
-            ("argv", [Token::Name(position)]) => {
+            ("argv", [Name(position)]) => {
                 let given = self.context.state.variables.get(ARGUMENTS)?;
                 given.get(position.parse::<usize>().ok()?.checked_sub(1)?).cloned()
             }
-            ("environ" | "env", [Token::Text(name)]) => {
+            ("environ" | "env", [Text(name)]) => {
                 self.simulator.variable(name, &self.context.state)?.pop()
             }
             _ => None,
@@ -227,23 +221,19 @@ impl CodeScanner<'_, '_> {
         let parts: Vec<Vec<Value>> =
             arguments(given).iter().map(|part| self.evaluate(part)).collect();
         let joined = start.into_iter().chain(parts).reduce(|path, part| combine(&path, "/", &part));
+        let (simulator, state) = (&self.simulator, &self.context.state);
         let home = |path: Value| match path.known() {
-            Some(text) if text.starts_with('~') => {
-                self.simulator.with_home(text, &self.context.state)
-            }
+            Some(text) if text.starts_with('~') => simulator.with_home(text, state),
             _ => path,
         };
         joined.unwrap_or_else(|| vec![Value::typed(".")]).into_iter().map(home).collect()
     }
 
     fn function(&mut self, name: &str, given: &[Token]) -> Option<Vec<Value>> {
+        let is_in = |list| self.language.list(list).contains(&name);
         match name {
-            _ if self.language.list("path-makers").contains(&name) => {
-                Some(self.joined(None, given))
-            }
-            _ if self.language.list("temp-makers").contains(&name) => {
-                Some(vec![Value::typed(SOME_TEMP_FILE)])
-            }
+            _ if is_in("path-makers") => Some(self.joined(None, given)),
+            _ if is_in("temp-makers") => Some(vec![Value::typed(SOME_TEMP_FILE)]),
             "StringIO" | "BytesIO" => Some(vec![Value::typed("/dev/null")]),
             "dedent" | "Request" => Some(self.evaluate(arguments(given).first()?)),
             "dirname" => Some(parents(&self.evaluate(given))),
@@ -275,10 +265,8 @@ impl CodeScanner<'_, '_> {
             "iterdir" => self.glob(&combine(&receiver, "/", &[Value::typed("*")])),
             "items" | "keys" => Some(receiver),
             "split" if given.is_empty() => {
-                let words = receiver
-                    .iter()
-                    .map(|line| Some(line.known()?.split_whitespace().map(Value::typed)));
-                Some(words.collect::<Option<Vec<_>>>()?.into_iter().flatten().collect())
+                let lines: Vec<&str> = receiver.iter().map(Value::known).collect::<Option<_>>()?;
+                Some(lines.into_iter().flat_map(str::split_whitespace).map(Value::typed).collect())
             }
             _ => None,
         }
@@ -289,7 +277,7 @@ impl CodeScanner<'_, '_> {
         let mut listing =
             self.simulator.surroundings.glob(self.context.state.cwd.known()?, pattern.known()?);
         if listing.found.is_empty() {
-            listing.found.push(ListedPath::file(pattern.text.clone()));
+            listing.found.push(ListedPath { path: pattern.text.clone(), ..ListedPath::default() });
         }
         let folder =
             pattern.text.split('*').next()?.rsplit_once('/').map_or(".", |(folder, _)| folder);

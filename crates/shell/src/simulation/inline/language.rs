@@ -68,19 +68,11 @@ ambit_domain::named_enum! {
     }
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct KnownCall {
-    pub(super) kind: CallKind,
-    /// Its first argument is the receiver, as a kind that ends in `-receiver` says.
-    pub(super) is_on_receiver: bool,
-    pub(super) pattern: &'static str,
-}
-
 #[derive(Default)]
 pub(crate) struct InlineLanguage {
     features: Vec<Feature>,
-    /// By the last part of their names.
-    pub(super) calls: BTreeMap<&'static str, Vec<KnownCall>>,
+    /// Their patterns and kinds, by the last part of their names.
+    pub(super) calls: BTreeMap<&'static str, Vec<(&'static str, CallKind)>>,
     /// The words on its other lines, by their kind.
     lists: BTreeMap<&'static str, Vec<&'static str>>,
 }
@@ -97,20 +89,13 @@ impl InlineLanguage {
     pub(crate) fn named(name: &str) -> Self {
         let mut language = Self::default();
         for (_, kind, words) in lines().filter(|(of, ..)| *of == name || *of == "any") {
-            let (words, is_on_receiver) = (words.split(' '), kind.ends_with("-receiver"));
+            let words = words.split(' ');
             if kind == "features" {
                 language.features.extend(words.flat_map(str::parse::<Feature>));
-            } else if let Some(&kind) = CallKind::ALL
-                .iter()
-                .find(|known| known.name() == kind.trim_end_matches("-receiver"))
-            {
+            } else if let Some(&kind) = CallKind::ALL.iter().find(|known| known.name() == kind) {
                 for pattern in words {
                     let name = pattern.rsplit(['.', '^']).next().unwrap_or(pattern);
-                    language.calls.entry(name).or_default().push(KnownCall {
-                        kind,
-                        is_on_receiver,
-                        pattern,
-                    });
+                    language.calls.entry(name).or_default().push((pattern, kind));
                 }
             } else {
                 language.lists.entry(kind).or_default().extend(words);
@@ -151,14 +136,10 @@ mod tests {
         assert_eq!(lines().count(), written.count());
         for (name, kind, words) in lines() {
             let lists = ["fields", "interpreters", "module-prefixes", "path-makers", "temp-makers"];
-            assert!(
-                InlineLanguage::named(name).lists.keys().all(|kind| lists.contains(kind)),
-                "{name}"
-            );
-            assert!(
-                kind != "features" || words.split(' ').all(|word| Feature::NAMES.contains(&word)),
-                "{words}"
-            );
+            let language = InlineLanguage::named(name);
+            assert!(language.lists.keys().all(|kind| lists.contains(kind)), "{name}");
+            let are_features = words.split(' ').all(|word| Feature::NAMES.contains(&word));
+            assert!(kind != "features" || are_features, "{words}");
         }
     }
 }

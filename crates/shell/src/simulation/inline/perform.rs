@@ -1,6 +1,8 @@
 //! The effects of the calls that inline code makes.
 
-use super::tokens::Token;
+use ambit_domain::text::among;
+
+use super::tokens::Token::{self, Group, Mark, Name, Text};
 use super::{CallKind, CodeScanner, Feature, scan, statement};
 use crate::effect::{Access, Effect};
 use crate::simulation::programs::databases::{WIPES, wipes};
@@ -9,22 +11,22 @@ use crate::value::{Stream, Value};
 /// The name by which an argument is given, if it has one.
 fn name_of(argument: &[Token]) -> Option<&str> {
     match argument {
-        [Token::Name(name), Token::Mark('=' | ':'), ..] => Some(name),
+        [Name(name), Mark('=' | ':'), ..] => Some(name),
         _ => None,
     }
 }
 
 /// Whether an argument is neither named nor a collection.
 fn is_plain(argument: &[Token]) -> bool {
-    name_of(argument).is_none() && !matches!(argument, [Token::Group(..)])
+    name_of(argument).is_none() && !matches!(argument, [Group(..)])
 }
 
 /// Whether the first of `open`'s arguments is a path, and not a mode such as `"wb"`.
 pub(super) fn starts_with_path(given: &[Token]) -> bool {
     match given {
-        [] | [Token::Name(_), Token::Mark('='), ..] => false,
-        [Token::Text(text), ..] => !text.chars().all(|c| "rwxabt+".contains(c)),
-        [Token::Name(name), ..] => !name.contains("mode"),
+        [] | [Name(_), Mark('='), ..] => false,
+        [Text(text), ..] => !text.chars().all(|c| "rwxabt+".contains(c)),
+        [Name(name), ..] => !name.contains("mode"),
         _ => true,
     }
 }
@@ -140,16 +142,11 @@ impl CodeScanner<'_, '_> {
     pub(super) fn unlisted_call(&mut self, name: &str, given: &[Token]) {
         let reads = ["read", "load", "open", "parse"].iter().any(|verb| name.contains(verb));
         match given {
-            [Token::Text(path), ..] if reads => self.touch(Access::Mention, &[Value::typed(path)]),
-            [_, Token::Mark(','), Token::Text(field)]
-            | [_, Token::Mark(','), Token::Text(field), Token::Mark(','), ..]
+            [Text(path), ..] if reads => self.touch(Access::Mention, &[Value::typed(path)]),
+            [_, Mark(','), Text(field)] | [_, Mark(','), Text(field), Mark(','), ..]
                 if !self.language.calls.contains_key(field.as_str()) => {}
-            [Token::Name(module), ..]
-                if name == "getattr"
-                    && ["os", "shutil", "subprocess"].contains(&module.as_str()) =>
-            {
-                self.simulator
-                    .emit_hidden("getattr", "calls a function that is only known at run time");
+            [Name(module), ..] if name == "getattr" && among("os shutil subprocess", module) => {
+                self.simulator.emit_hidden(name, "calls a function that is only known at run time");
             }
             _ => {}
         }
@@ -159,14 +156,11 @@ impl CodeScanner<'_, '_> {
     fn start(&mut self, given: &[&[Token]]) {
         let is_words = |tokens: &&&[Token]| {
             let is_callback =
-                tokens.contains(&Token::Mark('=')) || tokens.iter().any(|t| t.is_name("function"));
-            !is_callback && !matches!(tokens, [Token::Group('{', _)])
+                tokens.contains(&Mark('=')) || tokens.iter().any(|t| t.is_name("function"));
+            !is_callback && !matches!(tokens, [Group('{', _)])
         };
-        let count = if self.language.has(Feature::CommandIsOneArgument) {
-            1
-        } else {
-            given.iter().take_while(is_words).count()
-        };
+        let is_one_list = self.language.has(Feature::CommandIsOneArgument);
+        let count = if is_one_list { 1 } else { given.iter().take_while(is_words).count() };
         let words: Vec<_> = (0..count).flat_map(|at| self.values(given, at)).collect();
         let outer = self.context.state.cwd.clone();
         if let Some(folder) = named(given, "cwd").and_then(|at| self.values(given, at).pop()) {
@@ -186,15 +180,13 @@ impl CodeScanner<'_, '_> {
     fn open(&mut self, given: &[&[Token]]) {
         let second = self.values(given, 1);
         // Perl's own form: a handle, then the mode, with the path in the same string or the next.
-        if let Some(mode) =
-            second.first().filter(|mode| mode.prefix().starts_with(['<', '>', '+', '|']))
+        if let Some(mode) = second.first()
+            && mode.prefix().starts_with(['<', '>', '+', '|'])
         {
-            let path = mode.after(
-                mode.text.len() - mode.text.trim_start_matches(['<', '>', '+', '|', ' ']).len(),
-            );
+            let path = mode.text.trim_start_matches(['<', '>', '+', '|', ' ']);
             let paths = match given {
                 [_handle, _mode, path, ..] => self.values(&[path], 0),
-                _ => vec![path],
+                _ => vec![mode.after(mode.text.len() - path.len())],
             };
             return match mode.text.chars().next() {
                 Some('|') => self.run(&paths),
@@ -203,7 +195,7 @@ impl CodeScanner<'_, '_> {
             };
         }
         if self.language.has(Feature::FileHandles)
-            && let Some([Token::Name(handle)]) = given.first()
+            && let Some([Name(handle)]) = given.first()
             && !self.variables.contains_key(handle)
         {
             return self.touch(Access::Read, &second);
@@ -213,36 +205,33 @@ impl CodeScanner<'_, '_> {
             None if given.get(1).is_some_and(|tokens| name_of(tokens).is_some()) => Vec::new(),
             None => second,
         };
-        let writes = modes
-            .iter()
-            .any(|mode| mode.known().is_none_or(|mode| mode.contains(['w', 'a', 'x', '+'])));
+        let writes = |mode: &Value| mode.known().is_none_or(|it| it.contains(['w', 'a', 'x', '+']));
         let paths = self.values(given, 0);
-        self.touch(if writes { Access::Write } else { Access::Read }, &paths);
+        self.touch(if modes.iter().any(writes) { Access::Write } else { Access::Read }, &paths);
     }
 
     /// `print > FILE`, `print | COMMAND`, `getline < FILE` and `COMMAND | getline`.
     pub(super) fn redirect(&mut self, tokens: &[Token]) {
-        if let [command @ Token::Text(_), Token::Mark('|'), getline, ..] = tokens
+        if let [command @ Text(_), Mark('|'), getline, ..] = tokens
             && getline.is_name("getline")
         {
             let line = self.evaluate(std::slice::from_ref(command));
             return self.run(&line);
         }
-        let Some(Token::Name(word)) = tokens.first() else { return };
+        let Some(Name(word)) = tokens.first() else { return };
         let marks: &[char] = match word.as_str() {
             "print" | "printf" => &['>', '|'],
             "getline" => &['<'],
             _ => return,
         };
         let clause = statement(tokens);
-        let is_redirect =
-            |token: &Token| matches!(token, Token::Mark(mark) if marks.contains(mark));
+        let is_redirect = |token: &Token| matches!(token, Mark(mark) if marks.contains(mark));
         let redirect = clause.iter().rposition(is_redirect).and_then(|at| clause.get(at..));
         let Some([mark, target @ ..]) = redirect else { return };
         let target = self.evaluate(target);
         match mark {
-            Token::Mark('<') => self.touch(Access::Read, &target),
-            Token::Mark('>') => self.touch(Access::Write, &target),
+            Mark('<') => self.touch(Access::Read, &target),
+            Mark('>') => self.touch(Access::Write, &target),
             _ => {
                 let context = self.context.with_input(Stream::Unknown);
                 target.iter().for_each(|line| _ = self.simulator.run_text(line, &context));

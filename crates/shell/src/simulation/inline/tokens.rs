@@ -1,6 +1,7 @@
 //! Splits inline code into names, strings and punctuation, with brackets nested.
 
 use ambit_domain::limits::SHELL_DEPTH;
+use ambit_nodes::slice;
 
 use super::{Feature, InlineLanguage};
 use crate::words::{split_at_unescaped, unescape};
@@ -37,17 +38,19 @@ pub(super) fn tokenize(code: &str, language: &InlineLanguage) -> Option<Vec<Toke
     while let Some(c) = rest.chars().next() {
         let after = rest.get(c.len_utf8()..)?;
         let is_name = |c: char| c.is_alphanumeric() || c == '_' || c == '$';
+        let expects_operand = matches!(tokens.last(), None | Some(Token::Mark(_)));
         rest = match c {
             '#' if language.has(Feature::HashComments) => after.trim_start_matches(|c| c != '\n'),
             '/' if has_slashes && after.starts_with('/') => after.trim_start_matches(|c| c != '\n'),
             '/' if has_slashes && after.starts_with('*') => {
                 after.split_once("*/").map_or("", |(_, r)| r)
             }
-            '/' if language.has(Feature::RegexLiterals) && expects_operand(tokens.last()) => {
+            // Where a value is due, `/` opens a regular expression.
+            '/' if language.has(Feature::RegexLiterals) && expects_operand => {
                 tokens.push(Token::Name("RegExp".to_owned()));
                 split_at_unescaped(after, "/").1
             }
-            '\'' | '"' | '`' => string(rest, c, language, &mut tokens),
+            '\'' | '"' | '`' => string(rest, language, &mut tokens),
             '(' | '[' | '{' if open.len() >= SHELL_DEPTH => return None,
             '(' | '[' | '{' => {
                 open.push((c, std::mem::take(&mut tokens)));
@@ -89,20 +92,12 @@ fn close(open: &mut Vec<(char, Vec<Token>)>, tokens: &mut Vec<Token>) {
     }
 }
 
-/// Where a value is due, `/` opens a regular expression.
-fn expects_operand(previous: Option<&Token>) -> bool {
-    matches!(previous, None | Some(Token::Mark(_)))
-}
-
-fn string<'a>(
-    text: &'a str,
-    quote: char,
-    language: &InlineLanguage,
-    tokens: &mut Vec<Token>,
-) -> &'a str {
-    let triple = quote.to_string().repeat(3);
+/// Takes the string that `text` opens with, and returns what follows it.
+fn string<'a>(text: &'a str, language: &InlineLanguage, tokens: &mut Vec<Token>) -> &'a str {
+    let quote = slice(text, ..1);
+    let triple = quote.repeat(3);
     let is_triple = language.has(Feature::TripleQuotes) && text.starts_with(&triple);
-    let (closer, inside) = text.split_at(if is_triple { triple.len() } else { quote.len_utf8() });
+    let (closer, inside) = text.split_at(if is_triple { triple.len() } else { quote.len() });
     let (body, rest) = split_at_unescaped(inside, closer);
     let is_prefix =
         |name: &str| name.len() <= "rb".len() && name.chars().all(|c| "rbfuRBFU".contains(c));
@@ -111,13 +106,12 @@ fn string<'a>(
     });
     let prefix = prefix.as_ref().and_then(Token::name).unwrap_or_default().to_lowercase();
     let body = if prefix.contains('r') { body.to_owned() } else { unescape(body) };
+    let has_holes = body.contains("#{") || body.contains('$');
     tokens.push(match quote {
         _ if prefix.contains('f') => Token::Template(body),
-        '`' if language.has(Feature::BacktickTemplates) => Token::Template(body.replace("${", "{")),
-        '`' if language.has(Feature::BacktickShell) => Token::Shell(body),
-        '"' if language.has(Feature::Interpolation)
-            && (body.contains("#{") || body.contains('$')) =>
-        {
+        "`" if language.has(Feature::BacktickTemplates) => Token::Template(body.replace("${", "{")),
+        "`" if language.has(Feature::BacktickShell) => Token::Shell(body),
+        "\"" if language.has(Feature::Interpolation) && has_holes => {
             Token::Template(body.replace("#{", "{").replace('$', "{$"))
         }
         _ => Token::Text(body),

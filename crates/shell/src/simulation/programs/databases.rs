@@ -1,10 +1,11 @@
 //! Commands and statements that wipe a database.
 
+use ambit_domain::text::among;
+
 use super::ProgramRun;
 use crate::path_text::base_name;
 use crate::simulation::inline::InlineLanguage;
 use crate::table::{Mark, Role};
-use crate::words::among;
 
 pub(crate) const WIPES: &str = "wipes a database, or a table in one";
 

@@ -16,10 +16,9 @@ pub(super) fn transfer(run: &mut ProgramRun<'_, '_>) {
     if call.name() == "install" && call.has("-d") {
         return run.touch_all(Access::MakeFolder, &sources);
     }
-    let into = call.with_role(Role::Into).next().cloned();
-    let is_folder_given = into.is_some();
+    let into = call.with_role(Role::Into).next();
     let destination = match (into, call.operands.as_slice()) {
-        (Some(folder), _) => folder,
+        (Some(folder), _) => folder.clone(),
         (None, [_, .., last]) => {
             sources.pop();
             last.clone()
@@ -30,17 +29,14 @@ pub(super) fn transfer(run: &mut ProgramRun<'_, '_>) {
     };
     if let Some(remote) = sources.iter().chain([&destination]).find(|path| is_remote(call, path)) {
         let is_upload = is_remote(call, &destination);
-        run.use_network(
-            &remote.text,
-            if is_upload { NetworkPurpose::Send } else { NetworkPurpose::Other },
-        );
-        if (is_upload && call.has("--delete")) || (!is_upload && call.has("--remove-source-files"))
-        {
+        let purpose = if is_upload { NetworkPurpose::Send } else { NetworkPurpose::Other };
+        run.use_network(&remote.text, purpose);
+        if call.has(if is_upload { "--delete" } else { "--remove-source-files" }) {
             run.add_risk(REMOVES_REMOTELY);
         }
     }
     let replaces = call.has("-T") || (is_link && call.has("-n"));
-    let goes_inside = is_folder_given
+    let goes_inside = into.is_some()
         || sources.len() > 1
         || destination.text.ends_with('/')
         || (!replaces && run.simulator.is_folder(&destination, run.state));
@@ -50,7 +46,8 @@ pub(super) fn transfer(run: &mut ProgramRun<'_, '_>) {
         let name = if call.has("--parents") { source.clone() } else { source.base_name() };
         let mut target = destination.clone();
         if goes_inside && !is_contents {
-            target = target.map(|path| format!("{}/", path.trim_end_matches('/'))).then(&name);
+            target =
+                target.with_text(format!("{}/", target.text.trim_end_matches('/'))).then(&name);
         }
         if is_link || (call.name() == "cp" && (call.has("-s") || call.has("-l"))) {
             link(run, source, &target);
@@ -111,9 +108,8 @@ fn link(run: &mut ProgramRun<'_, '_>, source: &Value, target: &Value) {
 /// `chmod -x FILE` has its mode where an option would be, so its first operand is a file too.
 pub(super) fn mode(run: &mut ProgramRun<'_, '_>) {
     let is_mode = |word: &Value| {
-        word.text.starts_with('-')
-            && word.text.contains(['r', 'w', 'x', 'X', 'i'])
-            && !word.text.starts_with("--")
+        let letters = word.text.strip_prefix('-').unwrap_or_default();
+        !letters.starts_with('-') && letters.contains(['r', 'w', 'x', 'X', 'i'])
     };
     if run.call.arguments.iter().any(is_mode)
         && let Some(first) = run.call.operands.first()
@@ -141,11 +137,10 @@ pub(super) fn tar(run: &mut ProgramRun<'_, '_>) {
         let mut options = Value::typed("-").then(bundle);
         // In a bundle, `f` takes the next word wherever it stands.
         if bundle.text.contains('f') {
-            options = options.map(|letters| letters.replace('f', "") + "f");
+            options = options.with_text(options.text.replace('f', "") + "f");
         }
-        return run
-            .simulator
-            .program(&[&[Value::typed("tar"), options], rest].concat(), run.context.clone());
+        let words = [&[Value::typed("tar"), options], rest].concat();
+        return run.simulator.program(&words, run.context.clone());
     }
     let archive = call.values_of(&["-f", "--file"]).next();
     run.touch_all(if call.has("-c") { Access::Write } else { Access::Read }, archive);
@@ -177,9 +172,10 @@ pub(super) fn download(run: &mut ProgramRun<'_, '_>) {
     let call = run.call;
     let mut files: Vec<Value> = call.with_role(Role::Write).cloned().collect();
     if call.has("-O") == (call.name() == "curl") {
-        let name =
-            |url: &str| path_text::base_name(url.split('?').next().unwrap_or(url)).to_owned();
-        files.extend(call.with_role(Role::Url).map(|url| url.map(name)));
+        for url in call.with_role(Role::Url) {
+            let address = url.text.split('?').next().unwrap_or_default();
+            files.push(url.with_text(path_text::base_name(address)));
+        }
     }
     for file in &files {
         run.touch(Access::Write, file);

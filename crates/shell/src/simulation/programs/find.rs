@@ -2,16 +2,16 @@
 
 mod expression;
 
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use super::ProgramRun;
-use super::launch::run_for_each;
 use crate::effect::{Access, ListedPath, Selection};
 use crate::path_text;
 use crate::simulation::State;
 use crate::table::Role;
 use crate::value::{Lister, Stream, Value};
-use expression::{DepthRange, Expression, FindTest, Visit};
+use expression::{Expression, FindTest, Visit};
 
 pub(super) fn find(run: &mut ProgramRun<'_, '_>) -> Option<Stream> {
     let words = run.call.arguments.as_slice();
@@ -25,7 +25,8 @@ pub(super) fn find(run: &mut ProgramRun<'_, '_>) -> Option<Stream> {
         test = FindTest::All(vec![test, FindTest::Act]);
     }
     let sought = expression.sought.take().unwrap_or_else(|| "*".to_owned());
-    let query = Query { test, depths: expression.depths, sought, selection: Selection::default() };
+    let depths = expression.least_depth..=expression.most_depth.unwrap_or(usize::MAX);
+    let query = Query { test, depths, sought, selection: Selection::default() };
     let list = query.lister(starts, run.state);
     run.touch_all(Access::Write, expression.reports);
     for word in expression.unknown {
@@ -39,26 +40,21 @@ pub(super) fn find(run: &mut ProgramRun<'_, '_>) -> Option<Stream> {
         if expression.deletes {
             run.touch_all(Access::Unlink, &files);
         }
-        for (command, _) in &expression.commands {
-            run_for_each(run, command, "{}", &files, false);
+        for command in &expression.commands {
+            run.run_for_each(command, "{}", &files);
         }
-        if expression
-            .commands
-            .iter()
-            .any(|(command, moves)| *moves && command.len() > ["PROGRAM", "{}"].len())
-        {
-            run.simulator.emit_hidden(
-                "-execdir",
-                "runs a command in folders that are only known at run time",
-            );
-        }
+    }
+    if expression.acts_from_own_folder {
+        let why = "runs a command in folders that are only known at run time";
+        run.simulator.emit_hidden("-execdir", why);
     }
     Some(Stream::Paths(list))
 }
 
 struct Query {
     test: FindTest,
-    depths: DepthRange,
+    /// How far below its start a listed file may be.
+    depths: RangeInclusive<usize>,
     sought: String,
     selection: Selection,
 }
@@ -78,9 +74,8 @@ impl Query {
                 listing.found = self.chosen(&start.text, listing.found);
                 // With no match today, the name still says where the command is aimed.
                 if listing.found.is_empty() && !listing.is_partial {
-                    listing
-                        .found
-                        .push(ListedPath::file(path_text::join(&start.text, &self.sought)));
+                    let path = path_text::join(&start.text, &self.sought);
+                    listing.found.push(ListedPath { path, ..ListedPath::default() });
                 }
                 Value::listing(listing, &start.text, &self.sought)
             };
@@ -94,10 +89,8 @@ impl Query {
         for ListedPath { path, is_folder, is_link } in found {
             let depth = path.split('/').filter(|name| !name.is_empty()).count();
             let file = ListedPath { path: path_text::join(start, &path), is_folder, is_link };
-            let is_skipped = depth < self.depths.least
-                || self.depths.most.is_some_and(|most| depth > most)
-                || pruned.iter().any(|folder| path_text::below(&file.path, folder).is_some());
-            if is_skipped {
+            let is_inside = |folder: &String| path_text::below(&file.path, folder).is_some();
+            if !self.depths.contains(&depth) || pruned.iter().any(is_inside) {
                 continue;
             }
             let mut visit = Visit::default();
@@ -127,14 +120,13 @@ pub(super) fn fd(run: &mut ProgramRun<'_, '_>) -> Option<Stream> {
     };
     let test = FindTest::All(vec![FindTest::IsFolder(false), FindTest::Act]);
     let starts = call.operands.split_first().map_or(&[][..], |(_pattern, starts)| starts);
-    let list = Query { test, depths: DepthRange { least: 1, most: None }, sought, selection }
-        .lister(starts, run.state);
+    let list = Query { test, depths: 1..=usize::MAX, sought, selection }.lister(starts, run.state);
     if !call.command.is_empty() {
         let mut command = call.command.clone();
         if !command.iter().any(|word| word.text.contains("{}")) {
             command.push(Value::typed("{}"));
         }
-        run_for_each(run, &command, "{}", &list(run.surroundings), false);
+        run.run_for_each(&command, "{}", &list(run.surroundings));
     }
     Some(Stream::Paths(list))
 }

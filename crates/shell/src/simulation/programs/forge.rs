@@ -55,11 +55,8 @@ pub(super) fn command(run: &mut ProgramRun<'_, '_>) -> Option<Stream> {
     }
     named.iter().for_each(|repository| read_from(run, repository));
     let prints_name = call.values_of(&["-q", "--jq"]).any(|query| query.is(".nameWithOwner"));
-    if prints_name && named.is_empty() {
-        Some(Stream::line(Value::typed("{owner}/{repo}")))
-    } else {
-        None
-    }
+    let own_name = Stream::line(Value::typed("{owner}/{repo}"));
+    if prints_name && named.is_empty() { Some(own_name) } else { None }
 }
 
 pub(super) fn api(run: &mut ProgramRun<'_, '_>) {
@@ -97,10 +94,7 @@ fn read_from(run: &mut ProgramRun<'_, '_>, repository: &Value) {
         return run.use_network(run.call.name(), network::own_remotes(run));
     }
     let first = repository.prefix().split('/').next().unwrap_or_default();
-    let purpose = if first.contains(['.', ':']) || run.call.is(Mark::Diverts) {
-        NetworkPurpose::Read
-    } else {
-        NetworkPurpose::ReadForge
-    };
+    let is_address = first.contains(['.', ':']) || run.call.is(Mark::Diverts);
+    let purpose = if is_address { NetworkPurpose::Read } else { NetworkPurpose::ReadForge };
     run.use_address(repository, purpose);
 }

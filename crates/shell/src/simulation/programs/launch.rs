@@ -5,7 +5,7 @@ use super::databases::WIPES;
 use super::network::REMOVES_REMOTELY;
 use crate::effect::{Access, Effect};
 use crate::simulation::inline::{self, Feature, InlineLanguage};
-use crate::simulation::{ARGUMENTS, CommandContext, Simulator};
+use crate::simulation::{ARGUMENTS, CommandContext, Simulator, State};
 use crate::table::{Mark, Role};
 use crate::value::{Origin, Stream, Value};
 
@@ -19,10 +19,8 @@ pub(super) fn shell(run: &mut ProgramRun<'_, '_>) -> Stream {
     let (_, operands) = operands.split_at(late_options);
     let mut context = run.context.clone();
     context.state.exits_on_error = run.call.has("-e");
-    if let Some(start_up) =
-        context.state.variables.remove("BASH_ENV").and_then(|path| path.first().cloned())
-    {
-        run.simulator.run_file(&start_up, &context);
+    if let Some([start_up, ..]) = context.state.variables.remove("BASH_ENV").as_deref() {
+        run.simulator.run_file(start_up, &context);
     }
     let (_, printed) = run.simulator.capture(|simulator| match operands.split_first() {
         Some((script, arguments)) if is_inline => {
@@ -40,11 +38,8 @@ pub(super) fn shell(run: &mut ProgramRun<'_, '_>) -> Stream {
         _ => {
             context.state.set(ARGUMENTS, operands);
             // A file that is piped in goes by no name that policy could speak of.
-            let input = if matches!(context.input, Stream::File(_)) {
-                &Stream::Unknown
-            } else {
-                &context.input
-            };
+            let is_file = matches!(context.input, Stream::File(_));
+            let input = if is_file { &Stream::Unknown } else { &context.input };
             if let Some(script) = simulator.code_in(input, run.call.name()) {
                 simulator.run_text(&script, &CommandContext { input: Stream::Empty, ..context });
             }
@@ -65,7 +60,7 @@ pub(super) fn interpreter(run: &mut ProgramRun<'_, '_>, language: &InlineLanguag
         run.touch(Access::Mention, &file);
         run.simulator.load_temporary_script(&file, run.context);
         let shown = if file.is("-") { run.call.name() } else { &file.text };
-        let is_listed = matches!(file.origin, Origin::Unlisted { .. });
+        let is_listed = file.origin == Origin::Unlisted;
         let content =
             if is_listed { Stream::Empty } else { run.simulator.content(&file, run.context) };
         run.simulator.code_in(&content, shown)
@@ -112,13 +107,17 @@ pub(super) fn unread(run: &mut ProgramRun<'_, '_>) {
 pub(super) fn elsewhere(run: &mut ProgramRun<'_, '_>) {
     let call = run.call;
     let is_ssh = call.name() == "ssh";
-    let follow =
-        |simulator: &mut Simulator<'_>, context: &CommandContext| match call.command.as_slice() {
-            [] if is_ssh => simulator.program(&[Value::typed("sh")], context.clone()),
-            words => _ = simulator.run_words(words, is_ssh, context),
-        };
+    let Simulator { steps, depth, surroundings, .. } = *run.simulator;
+    let mut there = Simulator { steps, depth, ..Simulator::new(surroundings) };
+    let context =
+        CommandContext { state: State::at("/elsewhere"), input: run.context.input.clone() };
+    match call.command.as_slice() {
+        [] if is_ssh => there.program(&[Value::typed("sh")], context),
+        words => _ = there.run_words(words, is_ssh, &context),
+    }
+    run.simulator.spend(there.steps.saturating_sub(steps));
     let is_remote = call.is(Mark::Network);
-    for effect in run.simulator.elsewhere(follow, &run.context.input) {
+    for effect in there.effects {
         match effect {
             Effect::Run { risk: Some(risk), .. } if risk == WIPES => run.add_risk(&risk),
             // On a server, `sudo` is how anything is done.
@@ -156,27 +155,10 @@ pub(super) fn xargs(run: &mut ProgramRun<'_, '_>) {
         call.values_of(&["-I", "-J", "-i", "--replace"]).next().map(|mark| mark.text.as_str());
     let has_braces = is_parallel && command.iter().any(|word| word.text.contains("{}"));
     if given.is_some() || call.has("-i") || has_braces {
-        run_for_each(run, command, given.unwrap_or("{}"), &lines, is_parallel);
+        run.run_for_each(command, given.unwrap_or("{}"), &lines);
     } else if is_parallel || !command.is_empty() {
         let words: Vec<_> = command.iter().cloned().chain(lines.iter().flat_map(items)).collect();
         run.simulator.run_words(&words, is_parallel, &run.context.with_input(Stream::Empty));
-    }
-}
-
-/// Runs `command` with each of `items` in place of `mark`.
-pub(super) fn run_for_each(
-    run: &mut ProgramRun<'_, '_>,
-    command: &[Value],
-    mark: &str,
-    items: &[Value],
-    is_line: bool,
-) {
-    let context = run.context.with_input(Stream::Empty);
-    for item in items {
-        if run.simulator.is_over_budget() {
-            break;
-        }
-        run.simulator.run_words(&Value::filled_in(command, mark, item), is_line, &context);
     }
 }
 

@@ -78,10 +78,8 @@ pub(super) fn by_table(run: &mut ProgramRun<'_, '_>) {
         None => NetworkPurpose::Other,
     };
     let address = addresses.first().filter(|address| address.text.contains(['.', ':', '$']));
-    run.use_network(
-        &address.map_or_else(|| call.path.join(" "), |address| address.text.clone()),
-        purpose,
-    );
+    let target = address.map_or_else(|| call.path.join(" "), |address| address.text.clone());
+    run.use_network(&target, purpose);
 }
 
 /// Whether an option or a variable could point the program at another server.
@@ -107,10 +105,8 @@ fn public_look_ups(run: &ProgramRun<'_, '_>) -> usize {
 }
 
 pub(super) fn own_remotes(run: &ProgramRun<'_, '_>) -> NetworkPurpose {
-    let folder = run.state.cwd.known();
-    folder.map_or(NetworkPurpose::Other, |folder| NetworkPurpose::ReadRemotes {
-        folder: folder.to_owned(),
-    })
+    let Some(folder) = run.state.cwd.known() else { return NetworkPurpose::Other };
+    NetworkPurpose::ReadRemotes { folder: folder.to_owned() }
 }
 
 /// What an HTTP request does, by its method and its body.
@@ -148,6 +144,7 @@ pub(super) fn httpie(run: &mut ProgramRun<'_, '_>) {
 
 fn install(run: &ProgramRun<'_, '_>, manifests: &'static str) -> NetworkPurpose {
     let (call, state) = (run.call, run.state);
+    let Some(folder) = state.cwd.known() else { return NetworkPurpose::Other };
     let (mut packages, mut paths) = (Vec::new(), Vec::new());
     for (role, value) in call.values() {
         let is_list = role == Role::Requirements && !value.text.contains("://");
@@ -155,10 +152,8 @@ fn install(run: &ProgramRun<'_, '_>, manifests: &'static str) -> NetworkPurpose 
         match role {
             Role::Package | Role::Requirements if is_path => {
                 // `.[dev]` is a project and its extras.
-                let path = value.map(|path| path.split('[').next().unwrap_or(path).to_owned());
-                let Some(path) = state.absolute(&path) else {
-                    return NetworkPurpose::Other;
-                };
+                let path = value.with_text(value.text.split('[').next().unwrap_or_default());
+                let Some(path) = state.absolute(&path) else { return NetworkPurpose::Other };
                 paths.push(path);
             }
             // Another package of the same repository.
@@ -167,12 +162,7 @@ fn install(run: &ProgramRun<'_, '_>, manifests: &'static str) -> NetworkPurpose 
             _ => {}
         }
     }
-    match state.cwd.known() {
-        Some(folder) => {
-            NetworkPurpose::Install { folder: folder.to_owned(), manifests, packages, paths }
-        }
-        None => NetworkPurpose::Other,
-    }
+    NetworkPurpose::Install { folder: folder.to_owned(), manifests, packages, paths }
 }
 
 /// `npx`, `uvx` and their kin fetch the program that they run, unless the project has it.
@@ -197,8 +187,8 @@ pub(super) fn fetch_and_run(run: &mut ProgramRun<'_, '_>) -> Option<Stream> {
         run.use_network("the package registry", purpose);
     }
     let mut command = call.command.clone();
-    if has_version && let Some(program) = command.first_mut() {
-        *program = program.map(|name| name.rsplit_once('@').map_or(name, |(name, _)| name).into());
+    if has_version && let Some((name, _)) = program.text.rsplit_once('@') {
+        command.splice(..1, [program.with_text(name)]);
     }
     Some(run.launch(&command))
 }

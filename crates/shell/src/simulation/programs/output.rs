@@ -11,23 +11,20 @@ use crate::words::unescape;
 
 pub(super) fn echo(arguments: &[Value]) -> Stream {
     let is_option = |word: &&Value| {
-        let letters = word.known().and_then(|text| text.strip_prefix('-'));
-        letters.is_some_and(|letters| {
-            !letters.is_empty() && letters.chars().all(|c| "neE".contains(c))
-        })
+        let letters = word.known().and_then(|text| text.strip_prefix('-')).unwrap_or_default();
+        !letters.is_empty() && letters.chars().all(|c| "neE".contains(c))
     };
     let (options, words) = arguments.split_at(arguments.iter().take_while(is_option).count());
     let has = |letter| options.iter().any(|option| option.text.contains(letter));
     // Some shells' `echo` resolves escapes without being asked.
-    let text = Value::joined(words, " ").map(unescape);
+    let joined = Value::joined(words, " ");
+    let text = joined.with_text(unescape(&joined.text));
     if has('n') { Stream::text(text) } else { Stream::line(text) }
 }
 
 pub(super) fn printf(arguments: &[Value]) -> Option<Stream> {
-    let (format, values) =
-        arguments.split_at_checked(usize::from(arguments.first()?.is("--")))?.1.split_first()?;
-    let format = unescape(format.known()?);
-    let mut values = values.iter();
+    let mut values = arguments.iter().skip(usize::from(arguments.first()?.is("--")));
+    let format = unescape(values.next()?.known()?);
     let mut printed = Value::default();
     loop {
         let (mut pieces, left) = (format.split('%'), values.len());
@@ -42,7 +39,7 @@ pub(super) fn printf(arguments: &[Value]) -> Option<Stream> {
             let value = values.next().cloned().unwrap_or_default();
             printed.push(&match conversion {
                 "s" | "d" => value,
-                "b" => value.map(unescape),
+                "b" => value.with_text(unescape(&value.text)),
                 _ => return None,
             });
             printed.push(&Value::typed(literal));
@@ -72,16 +69,11 @@ pub(super) fn some_name(call: &Call) -> Option<Stream> {
 }
 
 pub(super) fn mktemp(run: &mut ProgramRun<'_, '_>) -> Stream {
-    let template = run.call.operands.first().cloned();
-    let temp =
-        || Value::typed(run.surroundings.variable("TMPDIR").unwrap_or_else(|| "/tmp".into()));
-    let folder = match run.call.values_of(&["-p", "--tmpdir"]).next() {
-        Some(folder) => Some(folder.clone()),
-        None if template.is_none() || run.call.has("-t") || run.call.has("--tmpdir") => {
-            Some(temp())
-        }
-        None => None,
-    };
+    let (call, template) = (run.call, run.call.operands.first().cloned());
+    let mut folder = call.values_of(&["-p", "--tmpdir"]).next().cloned();
+    if folder.is_none() && (template.is_none() || call.has("-t") || call.has("--tmpdir")) {
+        folder = Some(Value::typed(run.surroundings.variable("TMPDIR").unwrap_or("/tmp".into())));
+    }
     let name = template.unwrap_or_else(|| Value::typed("tmp.XXXXXXXXXX"));
     let path = folder.map_or(name.clone(), |folder| folder.child(&name));
     run.touch(if run.call.has("-d") { Access::MakeFolder } else { Access::Write }, &path);
@@ -91,22 +83,18 @@ pub(super) fn mktemp(run: &mut ProgramRun<'_, '_>) -> Stream {
 pub(super) fn basename(call: &Call) -> Option<Stream> {
     let mut operands = call.operands.iter();
     let (path, suffix) = (operands.next()?, operands.next().map_or(Some(""), Value::known)?);
-    let name = |path: &str| {
-        let name = path_text::base_name(path);
-        name.strip_suffix(suffix).unwrap_or(name).to_owned()
-    };
-    Some(Stream::line(path.map(name)))
+    let name = path_text::base_name(&path.text);
+    Some(Stream::line(path.with_text(name.strip_suffix(suffix).unwrap_or(name))))
 }
 
 pub(super) fn dirname(call: &Call) -> Option<Stream> {
-    let folder = |path: &str| match path.trim_end_matches('/').rsplit_once('/') {
-        Some(("", _)) => "/".to_owned(),
-        Some((folder, _)) => folder.to_owned(),
-        None => ".".to_owned(),
-    };
     let path = call.operands.first()?;
-    path.known()?;
-    Some(Stream::line(path.map(folder)))
+    let folder = match path.known()?.trim_end_matches('/').rsplit_once('/') {
+        Some(("", _)) => "/",
+        Some((folder, _)) => folder,
+        None => ".",
+    };
+    Some(Stream::line(path.with_text(folder)))
 }
 
 /// The path stays unresolved: it names the same file, and the caller resolves it.
@@ -136,11 +124,8 @@ pub(super) fn tee(run: &mut ProgramRun<'_, '_>) -> Stream {
             earlier @ (Stream::Text(_) | Stream::Unknown) if run.call.has("-a") => earlier,
             _ => Stream::Empty,
         };
-        run.simulator.record_written(
-            path,
-            earlier.followed_by(run.context.input.clone()),
-            run.state,
-        );
+        let content = earlier.followed_by(run.context.input.clone());
+        run.simulator.record_written(path, content, run.state);
     }
     run.context.input.clone()
 }

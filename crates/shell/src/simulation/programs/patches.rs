@@ -68,15 +68,11 @@ fn named_files(diff: &str, strip: Option<usize>) -> Vec<String> {
         let moved =
             ["rename from ", "rename to ", "copy to "].iter().find_map(|p| line.strip_prefix(p));
         names.extend(moved.map(|name| name.trim_matches('"').to_owned()));
-        if let Some((_, new)) =
-            line.strip_prefix("diff --git ").and_then(|pair| pair.rsplit_once(" b/"))
-        {
-            names.extend(stripped(&format!("b/{new}")));
-        }
+        let header = line.strip_prefix("diff --git ").and_then(|pair| pair.rsplit_once(" b/"));
+        names.extend(header.and_then(|(_, new)| stripped(&format!("b/{new}"))));
         let markers = [("--- ", "+++ "), ("*** ", "--- ")];
-        if let Some((old, new)) =
-            markers.iter().find_map(|(a, b)| previous.strip_prefix(a).zip(line.strip_prefix(b)))
-        {
+        let sides = |(old, new)| previous.strip_prefix(old).zip(line.strip_prefix(new));
+        if let Some((old, new)) = markers.into_iter().find_map(sides) {
             let old = stripped(old).filter(|old| !old.ends_with(".orig"));
             names.extend(old.into_iter().chain(stripped(new)));
         }

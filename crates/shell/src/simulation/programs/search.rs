@@ -28,17 +28,17 @@ pub(super) fn search(run: &mut ProgramRun<'_, '_>) -> Option<Stream> {
     for path in paths {
         let is_folder = run.simulator.is_folder(&path, run.state);
         let is_named = !is_folder && path.origin != Origin::Listed;
-        match selection(run, &path) {
-            _ if is_folder && !call.is(Mark::Recursive) => continue,
-            Some(selection) if shows_lines && !is_named => {
-                run.simulator.emit(Effect::Search(selection))
-            }
-            _ if shows_lines || (is_named && path.known().is_some()) => {
-                run.touch(Access::Read, &path)
-            }
-            _ => {}
+        if is_folder && !call.is(Mark::Recursive) {
+            continue;
         }
-        searched.push((selection(run, &path), path));
+        let selection = selection(run, &path);
+        let shows_matching_files = shows_lines && !is_named;
+        if shows_matching_files && let Some(selection) = &selection {
+            run.simulator.emit(Effect::Search(selection.clone()));
+        } else if shows_lines || (is_named && path.known().is_some()) {
+            run.touch(Access::Read, &path);
+        }
+        searched.push((selection, path));
     }
     if call.has("-c") && !lists_files && !call.is(Mark::Recursive) && searched.len() == 1 {
         return Some(Stream::line(Value::typed(SOME_NUMBER)));

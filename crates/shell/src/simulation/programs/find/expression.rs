@@ -69,24 +69,19 @@ impl FindTest {
     }
 }
 
-/// How far below its start a listed file may be.
-#[derive(Clone, Copy, Default)]
-pub(super) struct DepthRange {
-    pub(super) least: usize,
-    pub(super) most: Option<usize>,
-}
-
 /// Reads an expression, and gathers what it does.
 #[derive(Default)]
 pub(super) struct Expression<'v> {
     pub(super) words: &'v [Value],
-    pub(super) depths: DepthRange,
+    pub(super) least_depth: usize,
+    pub(super) most_depth: Option<usize>,
     /// The first name that it looks for.
     pub(super) sought: Option<String>,
     pub(super) acts: bool,
     pub(super) deletes: bool,
-    /// Each with whether it runs in the file's own folder.
-    pub(super) commands: Vec<(&'v [Value], bool)>,
+    pub(super) commands: Vec<&'v [Value]>,
+    /// One of them runs in the file's own folder, with more arguments than the file.
+    pub(super) acts_from_own_folder: bool,
     pub(super) reports: Vec<&'v Value>,
     /// Words that could be any test or action.
     pub(super) unknown: Vec<&'v Value>,
@@ -149,8 +144,8 @@ impl<'v> Expression<'v> {
             "-maxdepth" | "-mindepth" => {
                 let number = self.next().and_then(|number| number.text.parse().ok());
                 match name {
-                    "-maxdepth" => self.depths.most = number,
-                    _ => self.depths.least = number.unwrap_or(0),
+                    "-maxdepth" => self.most_depth = number,
+                    _ => self.least_depth = number.unwrap_or(0),
                 }
                 FindTest::Always
             }
@@ -160,7 +155,9 @@ impl<'v> Expression<'v> {
                 let length =
                     self.words.iter().take_while(|word| !word.is(";") && !word.is("+")).count();
                 let command = self.words.split_off(..length).unwrap_or_default();
-                self.commands.push((command, name.ends_with("dir")));
+                self.commands.push(command);
+                self.acts_from_own_folder |=
+                    name.ends_with("dir") && length > ["PROGRAM", "{}"].len();
                 self.next();
                 self.act()
             }

@@ -1,6 +1,7 @@
 //! Forcing or deleting a branch loses nothing if there was no such branch before the line.
 
 use super::{some_commit, throwaway};
+use crate::effect::Effect;
 use crate::simulation::programs::ProgramRun;
 use crate::value::{Stream, Value};
 
@@ -17,14 +18,16 @@ pub(crate) fn branch(run: &mut ProgramRun<'_, '_>) -> Option<Stream> {
 
 /// Whether `git branch` only makes a new branch, or deletes one that the line opened and left empty.
 fn loses_nothing(run: &ProgramRun<'_, '_>) -> bool {
-    let earlier =
-        || run.simulator.commands().filter(|argv| argv.iter().any(|w| w.ends_with("git")));
-    let leaves_branches = |argv: &[String]| {
+    let earlier = run.simulator.effects.iter().filter_map(|effect| match effect {
+        Effect::Run { argv, .. } if argv.iter().any(|word| word.ends_with("git")) => Some(argv),
+        _ => None,
+    });
+    let leaves_branches = |argv: &Vec<String>| {
         argv.get(1).is_some_and(|subcommand| LEAVING_BRANCHES.contains(&subcommand.as_str()))
     };
     let was_opened = |name: &str| {
         let opens = |pair: &[String]| matches!(pair, [flag, new] if (flag == "-b" || flag == "-c") && new == name);
-        earlier().any(|argv| argv.windows(2).any(opens))
+        earlier.clone().any(|argv| argv.windows(2).any(opens))
     };
     let words: Option<Vec<&str>> = run.call.arguments.iter().map(Value::known).collect();
     let name = match words.as_deref() {
@@ -36,7 +39,7 @@ fn loses_nothing(run: &ProgramRun<'_, '_>) -> bool {
     // Git expands names such as `@{-1}`.
     !name.starts_with('-')
         && name.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c))
-        && earlier().all(leaves_branches)
+        && earlier.clone().all(leaves_branches)
         && throwaway::is_in_project(run)
         && run.surroundings.lacks_branch(name)
 }

@@ -56,12 +56,10 @@ fn commit_ids(call: &Call) -> Option<Stream> {
     let words: Vec<&str> = call.arguments.iter().map(Value::known).collect::<Option<_>>()?;
     let mut options = words.iter().take_while(|word| **word != "--");
     // After `--grep`, the format would be the text to look for.
-    let is_formatted = options.any(|word| is_ids(word))
-        && !words
-            .windows(2)
-            .any(|pair| matches!(pair, ["--grep" | "--author", next] if is_ids(next)));
-    let prints_only_ids =
-        is_formatted && words.iter().all(|word| is_ids(word) || only_selects(word));
+    let is_sought = |pair: &[&str]| matches!(pair, ["--grep" | "--author", next] if is_ids(next));
+    let prints_only_ids = options.any(|word| is_ids(word))
+        && !words.windows(2).any(is_sought)
+        && words.iter().all(|word| is_ids(word) || only_selects(word));
     prints_only_ids.then(some_commit)
 }
 

@@ -41,10 +41,9 @@ pub(crate) fn remote(run: &mut ProgramRun<'_, '_>) {
     }
     for address in addresses.iter().filter(|address| !address.prefix().starts_with('/')) {
         // A remote on this machine may be a tunnel, so a push there asks like any other.
-        run.use_address(
-            address,
-            if sends || is_diverted { NetworkPurpose::Other } else { NetworkPurpose::Read },
-        );
+        let purpose =
+            if sends || is_diverted { NetworkPurpose::Other } else { NetworkPurpose::Read };
+        run.use_address(address, purpose);
     }
     if is("push") {
         let is_scratch = |to: &Value| {
@@ -58,13 +57,12 @@ pub(crate) fn remote(run: &mut ProgramRun<'_, '_>) {
     if is("clone")
         && let Some(source) = given
     {
-        let named = source.map(|url| path_text::base_name(url).trim_end_matches(".git").to_owned());
+        let named = source.with_text(path_text::base_name(&source.text).trim_end_matches(".git"));
         let folder = call.with_role(Role::Fill).next().unwrap_or(&named);
         run.touch(Access::Fill, folder);
         let folder = path_text::simplify(&run.state.locate(folder).text);
-        run.simulator
-            .remotes
-            .extend(addresses.into_iter().map(|address| (folder.clone(), address)));
+        let remotes = addresses.into_iter().map(|address| (folder.clone(), address));
+        run.simulator.remotes.extend(remotes);
     }
 }
 

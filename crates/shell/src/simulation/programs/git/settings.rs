@@ -1,7 +1,5 @@
 //! Git's settings: aliases, the commands that they name, and the routes around its hooks.
 
-use std::rc::Rc;
-
 use super::remotes::{note_remote, redirects_remotes};
 use crate::simulation::programs::ProgramRun;
 use crate::simulation::programs::ambit::operators_setting;
@@ -56,9 +54,8 @@ fn skips_hooks(name: &str, value: &Value) -> bool {
 
 /// An exported variable outlives the line in hosts that keep one shell.
 pub(crate) fn check_exports(simulator: &mut Simulator<'_>, before: &State, after: &State) {
-    for (name, values) in
-        after.variables.iter().filter(|(name, v)| before.variables.get(*name) != Some(v))
-    {
+    let changed = after.variables.iter().filter(|(name, v)| before.variables.get(*name) != Some(v));
+    for (name, values) in changed {
         if values.iter().any(|value| skips_hooks(name, value)) {
             simulator.usurp(SKIP_HOOKS);
         }
@@ -88,9 +85,7 @@ pub(crate) fn check(run: &mut ProgramRun<'_, '_>) {
     if !call.is(Mark::Hooks) {
         return;
     }
-    let is_switched =
-        |(name, values): (&String, &Rc<[Value]>)| values.iter().any(|v| skips_hooks(name, v));
-    if state.variables.iter().any(is_switched)
+    if state.variables.iter().any(|(name, values)| values.iter().any(|v| skips_hooks(name, v)))
         || settings().any(|setting| redirects_hooks(&setting.text))
     {
         run.usurp(SKIP_HOOKS);
@@ -109,29 +104,19 @@ pub(crate) fn alias(run: &mut ProgramRun<'_, '_>) {
     let Some(name) = call.operands.first().and_then(Value::known) else { return };
     let key = format!("alias.{name}");
     let mut inline = call.values_of(&["-c"]).filter_map(|setting| setting.split_once('='));
-    let definition =
-        inline.find(|(setting, _)| setting.eq_ignore_ascii_case(&key)).map(|(_, value)| value);
-    let Some(definition) =
-        definition.or_else(|| run.surroundings.git_alias(name).map(Value::typed))
-    else {
-        return;
-    };
+    let given = inline.find(|(setting, _)| setting.eq_ignore_ascii_case(&key));
+    let saved = || run.surroundings.git_alias(name).map(Value::typed);
+    let Some(definition) = given.map(|(_, value)| value).or_else(saved) else { return };
     let at = call.arguments.iter().position(|word| word.is(name)).unwrap_or_default();
     let (global, own) = call.arguments.split_at(at);
     run_alias(run, &definition, global, own.get(1..).unwrap_or_default());
 }
 
-fn run_alias(
-    run: &mut ProgramRun<'_, '_>,
-    definition: &Value,
-    global: &[Value],
-    arguments: &[Value],
-) {
+fn run_alias(run: &mut ProgramRun<'_, '_>, definition: &Value, global: &[Value], own: &[Value]) {
+    let options: Vec<Value> = global.iter().filter(|word| !word.is("-C")).cloned().collect();
     let mut context = run.context.clone();
-    context.state.set(ARGUMENTS, arguments);
-    context
-        .state
-        .set("GIT_OPTIONS", global.iter().filter(|w| !w.is("-C")).cloned().collect::<Vec<_>>());
+    context.state.set(ARGUMENTS, own);
+    context.state.set("GIT_OPTIONS", options);
     let line = match definition.strip_prefix("!") {
         Some(line) => line,
         None if global.iter().any(|word| word.is("-C")) => Value::typed("git ").then(definition),

@@ -23,10 +23,9 @@ pub(crate) fn is_throwaway(run: &ProgramRun<'_, '_>) -> bool {
     let is_whole = !simulator.has_written(&git)
         && surroundings.is_folder(&git)
         && surroundings.physical(&git) == git;
-    let holds_project = below(surroundings.root(), &top).is_some()
-        || surroundings
-            .text(&join(surroundings.root(), ".git"))
-            .is_some_and(|link| link.contains(&git));
+    let root = surroundings.root();
+    let holds_project = below(root, &top).is_some()
+        || surroundings.text(&join(root, ".git")).is_some_and(|link| link.contains(&git));
     // A project of its own may live in a temp folder. A copy that the agent made is not one.
     let policy = join(&top, ".agent");
     let is_governed = surroundings.exists(&join(&git, "ambit/plan.json"))
