@@ -10,7 +10,6 @@ use crate::experiment::{Experiment, JudgedCheck};
 use crate::target::{Behaviour, Target};
 use crate::trials::Trials;
 use crate::{Inputs, Variant};
-use ambit_policy::CheckTask;
 
 /// One steady test is proof enough.
 const MOST_CANDIDATES: usize = 10;
@@ -43,44 +42,39 @@ pub(crate) struct FixProof {
 }
 
 impl Experiment for FixProof {
-    fn trees(&self, trials: &mut Trials<'_>, check: &JudgedCheck<'_>) -> Result<Vec<Variant>> {
+    fn trees(&self, check: &mut JudgedCheck<'_>) -> Result<Vec<Variant>> {
+        let Trials { task, inputs, .. } = check.trials;
         // Layout is no behaviour.
         let can_prove =
-            check.is_suite() || check.head.is_clean() && check.task.check.kind != CheckKind::Format;
-        let is_wanted = needs_proof(&trials.inputs)
+            check.is_suite || check.head.is_clean() && task.check.kind != CheckKind::Format;
+        let is_wanted = needs_proof(&inputs)
             && !matches!(self.best, Proof::By { .. } | Proof::BySignature(_))
             && can_prove
-            && trials.inputs.has_base_commit
+            && inputs.has_base_commit
             && check.impact != TestImpact::Nothing;
         Ok(if is_wanted { vec![Variant::BASE] } else { Vec::new() })
     }
 
-    fn interpret(
-        &mut self,
-        trials: &mut Trials<'_>,
-        check: &JudgedCheck<'_>,
-        runs: &[Run],
-    ) -> Result<Notes> {
+    fn interpret(&mut self, check: &mut JudgedCheck<'_>, runs: &[Run]) -> Result<Notes> {
         let [base] = runs else { return Ok(Notes::default()) };
-        let mut proof = proof(trials, check, base, self.best == Proof::OnlyAdditions)?;
-        let control = trials.run_made(check.task, Variant::CONTROL);
+        let mut proof = proof(check, base, self.best == Proof::OnlyAdditions)?;
+        let control = check.trials.run_made(Variant::CONTROL);
         let control_failed = control.is_some_and(|run| run.receipt.status.is_failure());
         if proof == Proof::None && check.head.is_clean() && control_failed {
             proof = Proof::Untried(format!(
                 "`{}` fails in a scratch checkout even of the change, so it needs something that only the work tree has",
-                check.task.check.name
+                check.trials.task.check.name
             ));
         }
         self.best = proof.max(std::mem::take(&mut self.best));
         Ok(Notes::default())
     }
 
-    fn conclude(&self, inputs: &Inputs<'_>, checks: &[JudgedCheck<'_>]) -> Notes {
+    fn conclude(&self, inputs: &Inputs<'_>, suites: &[&Run]) -> Notes {
         let mut notes = Notes::default();
         if !needs_proof(inputs) {
             return notes;
         }
-        let mut suites = checks.iter().filter(|check| check.is_suite());
         let unproven = |why: &str| {
             Observation::new(Code::FixUnproven, why)
                 .rule("approval profile: reporting.may_claim_fix_without_tests")
@@ -107,7 +101,7 @@ impl Experiment for FixProof {
                 unproven(&format!("The tests could not be tried on the base's code: {why}."))
                     .help("Supply what is missing, or give the check a `prepare` step that makes it. Then verify again."),
             ),
-            Proof::None if suites.all(|check| check.head.results.ran() == Some(0)) => notes.observe(
+            Proof::None if suites.iter().all(|run| run.results.ran() == Some(0)) => notes.observe(
                 unproven("No test ran, so nothing shows that the bug was there and is gone.")
                     .help("Get a `test` check to run, with a test that reproduces the bug."),
             ),
@@ -127,13 +121,8 @@ fn needs_proof(inputs: &Inputs<'_>) -> bool {
 }
 
 /// With `needs_additions`, the new tests are known not to build on the base for want of new names.
-fn proof(
-    trials: &mut Trials<'_>,
-    check: &JudgedCheck<'_>,
-    base: &Run,
-    needs_additions: bool,
-) -> Result<Proof> {
-    let JudgedCheck { task, head, impact, .. } = *check;
+fn proof(check: &mut JudgedCheck<'_>, base: &Run, needs_additions: bool) -> Result<Proof> {
+    let (trials, impact) = (&mut check.trials, check.impact);
     if base.receipt.log.is_none()
         && let Some(why) = &base.receipt.note
     {
@@ -144,17 +133,16 @@ fn proof(
     if !base.is_clean() && !lacks_old_package {
         let as_they_stood =
             if impact == TestImpact::Tests { Variant::OLD_TESTS } else { Variant::CONTROL };
-        best = mended(trials, task, Variant::BASE, as_they_stood, true)?;
+        best = mended(trials, Variant::BASE, as_they_stood, true)?;
     }
     if impact != TestImpact::Tests || matches!(best, Proof::By { .. }) {
         return Ok(best);
     }
-    let by_new_tests = if check.is_suite() {
-        proof_by_new_tests(trials, task, head)?
-    } else if !needs_additions
-        && (only_declares_types(trials.inputs.change) || task.check.kind == CheckKind::Custom)
-    {
-        mended(trials, task, Variant::OLD_CODE, Variant::CONTROL, true)?
+    let is_custom = trials.task.check.kind == CheckKind::Custom;
+    let by_new_tests = if check.is_suite {
+        proof_by_new_tests(trials, check.head)?
+    } else if !needs_additions && (is_custom || only_declares_types(trials.inputs.change)) {
+        mended(trials, Variant::OLD_CODE, Variant::CONTROL, true)?
     } else {
         // A compiler would fail the new tests on the old code whatever they check.
         Proof::None
@@ -162,8 +150,8 @@ fn proof(
     Ok(best.max(by_new_tests))
 }
 
-fn proof_by_new_tests(trials: &mut Trials<'_>, task: &CheckTask, head: &Run) -> Result<Proof> {
-    let on_old_code = trials.run(task, Variant::OLD_CODE)?;
+fn proof_by_new_tests(trials: &mut Trials<'_>, head: &Run) -> Result<Proof> {
+    let on_old_code = trials.run(Variant::OLD_CODE)?;
     if on_old_code.is_clean() && !on_old_code.falls_short_of(head) {
         return Ok(Proof::None);
     }
@@ -172,8 +160,8 @@ fn proof_by_new_tests(trials: &mut Trials<'_>, task: &CheckTask, head: &Run) -> 
         && on_old_code.results.counts == head.results.counts
         && on_old_code.results.failures().next().is_none();
     let counts_build_errors = tests_pass || only_declares_types(trials.inputs.change);
-    let direct = mended(trials, task, Variant::OLD_CODE, Variant::CONTROL, counts_build_errors)?;
-    let control = trials.run(task, Variant::CONTROL)?;
+    let direct = mended(trials, Variant::OLD_CODE, Variant::CONTROL, counts_build_errors)?;
+    let control = trials.run(Variant::CONTROL)?;
     if matches!(direct, Proof::By { .. })
         || !on_old_code.falls_short_of(&control)
         || control.has_unbuilt_tests()
@@ -184,7 +172,7 @@ fn proof_by_new_tests(trials: &mut Trials<'_>, task: &CheckTask, head: &Run) -> 
     changed_signatures.retain(|name| {
         on_old_code.results.tail.iter().any(|line| line.contains(&format!("{name}(")))
     });
-    Ok(match mended(trials, task, Variant::OLD_BODIES, Variant::CONTROL, false)? {
+    Ok(match mended(trials, Variant::OLD_BODIES, Variant::CONTROL, false)? {
         proof @ Proof::By { .. } => proof,
         _ if changed_signatures.is_empty() => Proof::OnlyAdditions,
         _ => Proof::BySignature(changed_signatures),
@@ -194,28 +182,23 @@ fn proof_by_new_tests(trials: &mut Trials<'_>, task: &CheckTask, head: &Run) -> 
 /// Something that fails every time on `before`, and passes every time on `after`.
 fn mended(
     trials: &mut Trials<'_>,
-    task: &CheckTask,
     before: Variant,
     after: Variant,
     counts_build_errors: bool,
 ) -> Result<Proof> {
-    let failing = trials.run(task, before)?;
+    let failing = trials.run(before)?;
     if failing.is_clean() {
         return Ok(Proof::None);
     }
-    let passing = trials.run(task, after)?;
+    let passing = trials.run(after)?;
     if mended_test(&failing, &passing, counts_build_errors).is_none() {
         return Ok(Proof::None);
     }
     let mut tests = mended_tests(&failing, &passing, counts_build_errors);
     tests.truncate(MOST_CANDIDATES);
-    let (mut targets, mut is_short) = (Target::all(&tests), false);
-    for (variant, first, wanted) in
-        [(after, &passing, Behaviour::Passes), (before, &failing, Behaviour::Fails)]
-    {
-        let series;
-        (targets, series) =
-            trials.retain_by_series(task, (variant, first), targets, |did| did == wanted)?;
+    let (mut targets, mut is_short) = (Target::all(tests), false);
+    for (variant, wanted) in [(after, Behaviour::Passes), (before, Behaviour::Fails)] {
+        let series = trials.retain_by_series(variant, &mut targets, |did| did == wanted)?;
         let is_any_flaky = series.behaviours.contains(&Behaviour::Flaky);
         is_short |= series.is_short;
         if targets.is_empty() {
@@ -223,7 +206,7 @@ fn mended(
         }
     }
     let test = targets.first().and_then(|target| target.test());
-    let witness = format!("`{}`", test.map_or(&task.check.name, |test| &test.id));
+    let witness = format!("`{}`", test.map_or(&trials.task.check.name, |test| &test.id));
     Ok(Proof::By { witness, is_short })
 }
 

@@ -46,6 +46,7 @@ pub(crate) enum Doubt {
     NewlyFlaky,
 }
 
+#[derive(Default)]
 pub(crate) struct FlakyTests {
     records: Vec<Record>,
     /// This verification's, by check and by the test's id.
@@ -124,11 +125,9 @@ fn observation(check: &str, ids: &BTreeSet<&String>, doubt: Doubt) -> Observatio
         Doubt::NeverGreen => format!(
             "{names} both passed and failed on the same code, and no run of `{check}` passed as a whole."
         ),
-        Doubt::AlwaysFailsNow => {
-            format!(
-                "{names} both passed and failed at the base, and failed every time on the change."
-            )
-        }
+        Doubt::AlwaysFailsNow => format!(
+            "{names} both passed and failed at the base, and failed every time on the change."
+        ),
         Doubt::NewlyFlaky => {
             format!("{names} both passed and failed on the change, and never failed at the base.")
         }

@@ -25,10 +25,7 @@ mod trees;
 mod trials;
 mod unpinned_behaviour;
 
-use std::cell::OnceCell;
-use std::collections::HashMap;
-
-use ambit_domain::{Notes, Observation, Receipt, ReceiptStatus, Replay, Result};
+use ambit_domain::{CheckKind, Notes, Observation, Receipt, ReceiptStatus, Replay, Result};
 use ambit_policy::CheckTask;
 use ambit_review::runs::{Run, TestImpact};
 
@@ -38,7 +35,7 @@ pub use flaky::FlakyHistory;
 use flaky::FlakyTests;
 pub use lab::{Inputs, Lab};
 pub use trees::Variant;
-use trials::Trials;
+use trials::{Logbook, Trials};
 
 /// In the order in which they run. Each is given what those before it observed.
 fn all_experiments() -> Vec<Box<dyn Experiment>> {
@@ -67,69 +64,72 @@ pub fn conduct<'a>(
     known: Vec<Observation>,
     flaky_history: FlakyHistory,
 ) -> Result<Conclusions> {
-    let flaky = FlakyTests::new(flaky_history);
-    let mut trials =
-        Trials { inputs, lab, known, flaky, replays: Vec::new(), first_runs: HashMap::new() };
+    let mut log = Logbook { known, flaky: FlakyTests::new(flaky_history), ..Logbook::default() };
     let (mut notes, mut kept, mut newly_failed) = (Notes::default(), Vec::new(), Vec::new());
-    for (task, run) in judged {
-        let (explained, explanation) = failure::explain(&mut trials, &task, run, &newly_failed)?;
-        trials.known.extend(explanation.observations.iter().cloned());
+    for (task, mut run) in judged {
+        let mut trials = Trials { task: &task, inputs, lab, log: &mut log };
+        let (explained, explanation) = trials.explain(&mut run, &newly_failed)?;
+        log.known.extend(explanation.observations.iter().cloned());
         notes.append(explanation);
         match explained {
-            Explained::Dropped => {}
-            Explained::NotNew(run) => kept.push((task, run)),
-            Explained::New(run) => {
-                newly_failed.push(run.results.clone());
-                kept.push((task, run));
-            }
+            Explained::Dropped => continue,
+            Explained::NotNew => {}
+            Explained::New => newly_failed.push(run.results.clone()),
         }
+        kept.push((task, run));
     }
     // A change that fails has more pressing things to mend than what these would find.
     if newly_failed.is_empty() && !inputs.change.is_empty() {
-        notes.append(run_experiments(&mut trials, &judged_checks(&inputs, &kept))?);
+        notes.append(run_experiments(inputs, lab, &mut log, &kept)?);
     }
-    let (flaky_observations, flaky_history) = trials.flaky.conclude();
+    let (flaky_observations, flaky_history) = log.flaky.conclude();
     notes.observations.extend(flaky_observations);
     let receipts = kept.into_iter().map(|(_, run)| run.receipt).collect();
-    Ok(Conclusions { receipts, replays: trials.replays, notes, flaky_history })
+    Ok(Conclusions { receipts, replays: log.replays, notes, flaky_history })
 }
 
-fn run_experiments(trials: &mut Trials<'_>, checks: &[JudgedCheck<'_>]) -> Result<Notes> {
+/// Puts each experiment to those of `judged` that could run, test suites first.
+fn run_experiments(
+    inputs: Inputs<'_>,
+    lab: &mut dyn Lab,
+    log: &mut Logbook,
+    judged: &[(CheckTask, Run)],
+) -> Result<Notes> {
+    let ran = judged.iter().filter(|(_, run)| run.receipt.status != ReceiptStatus::Unavailable);
+    let (suites, others): (Vec<_>, Vec<_>) =
+        ran.clone().partition(|(task, run)| is_suite(task, run));
     let (mut experiments, mut notes) = (all_experiments(), Notes::default());
-    for check in checks {
+    for (task, head) in suites.iter().copied().chain(others) {
+        let elsewhere = ran.clone().filter(|(other, _)| other.check.name != task.check.name);
+        let mut check = JudgedCheck {
+            trials: Trials { task, inputs, lab, log },
+            is_suite: is_suite(task, head),
+            head,
+            elsewhere: elsewhere.map(|(_, run)| &run.results).collect(),
+            impact: TestImpact::of(inputs.change, &task.check.cwd, &head.results),
+            declared: None,
+            old_test_failures: None,
+        };
         for experiment in &mut experiments {
             let mut runs = Vec::new();
-            for variant in experiment.trees(trials, check)? {
-                runs.push(trials.run(check.task, variant)?);
+            for variant in experiment.trees(&mut check)? {
+                runs.push(check.trials.run(variant)?);
             }
             if !runs.is_empty() {
-                let found = experiment.interpret(trials, check, &runs)?;
-                trials.known.extend(found.observations.iter().cloned());
+                let found = experiment.interpret(&mut check, &runs)?;
+                check.trials.log.known.extend(found.observations.iter().cloned());
                 notes.append(found);
             }
         }
     }
+    let suites: Vec<_> = suites.into_iter().map(|(_, run)| run).collect();
     for experiment in &experiments {
-        notes.append(experiment.conclude(&trials.inputs, checks));
+        notes.append(experiment.conclude(&inputs, &suites));
     }
     Ok(notes)
 }
 
-/// Those of `judged` that could run, test suites first.
-fn judged_checks<'a>(inputs: &Inputs<'_>, judged: &'a [(CheckTask, Run)]) -> Vec<JudgedCheck<'a>> {
-    let ran = judged.iter().filter(|(_, run)| run.receipt.status != ReceiptStatus::Unavailable);
-    let mut checks = Vec::new();
-    for (task, head) in ran.clone() {
-        let others = ran.clone().filter(|(other, _)| other.check.name != task.check.name);
-        checks.push(JudgedCheck {
-            task,
-            head,
-            elsewhere: others.map(|(_, run)| &run.results).collect(),
-            impact: TestImpact::of(inputs.change, &task.check.cwd, &head.results),
-            declared: OnceCell::new(),
-            old_test_failures: OnceCell::new(),
-        });
-    }
-    checks.sort_by_key(|check| !check.is_suite());
-    checks
+fn is_suite(task: &CheckTask, run: &Run) -> bool {
+    let kind = task.check.kind;
+    kind == CheckKind::Test || kind == CheckKind::Custom && run.results.counts.is_some()
 }

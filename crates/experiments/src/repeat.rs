@@ -6,12 +6,12 @@
 use std::time::Duration;
 
 use ambit_domain::Result;
+use ambit_policy::CheckTask;
 use ambit_review::runs::Run;
 
 use crate::Variant;
 use crate::target::{Behaviour, Target};
 use crate::trials::Trials;
-use ambit_policy::CheckTask;
 
 /// Where a conclusion needs a result on each of two trees. With the first runs, a coin gives both
 /// by chance about once in 800 times.
@@ -23,14 +23,6 @@ const DECIDING_SERIES: u32 = 3;
 /// A series ends early once its runs have taken this long.
 pub(crate) const SERIES_TIME: Duration = Duration::from_secs(20);
 
-/// Where a series runs.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Place {
-    /// The judged tree, where its own checks ran.
-    Judged,
-    Scratch(Variant),
-}
-
 pub(crate) struct Series {
     /// One for each target.
     pub behaviours: Vec<Behaviour>,
@@ -40,108 +32,95 @@ pub(crate) struct Series {
     pub replacement: Option<Run>,
 }
 
-impl Place {
-    fn variant(self) -> Variant {
-        match self {
-            Self::Judged => Variant::CONTROL,
-            Self::Scratch(variant) => variant,
-        }
-    }
-}
-
 impl Trials<'_> {
     /// What `targets` do in up to `rounds` more runs than `first`.
     pub(crate) fn repeat(
         &mut self,
-        task: &CheckTask,
-        (place, first): (Place, &Run),
+        variant: Variant,
+        first: &Run,
         targets: &[Target<'_>],
         rounds: u32,
     ) -> Result<Series> {
-        let (tree, _) = self.lab.tree(place.variant())?;
-        let name = &task.check.name;
+        let (tree, _) = self.lab.tree(variant)?;
+        let name = &self.task.check.name;
         let expected = |target: &Target| {
-            let is_flaky = self.flaky.is_flaky_on(tree, name, *target);
+            let is_flaky = self.log.flaky.is_flaky_on(tree, name, *target);
             if is_flaky { Behaviour::Flaky } else { target.result_in(first) }
         };
         let mut behaviours: Vec<_> = targets.iter().map(expected).collect();
-        let is_open =
-            |behaviour: &Behaviour| matches!(behaviour, Behaviour::Passes | Behaviour::Fails);
-        let open: Vec<_> = (targets.iter().copied().zip(behaviours.iter().copied()))
-            .filter(|(_, behaviour)| is_open(behaviour))
-            .collect();
-        let is_doubted = open.iter().any(|(target, _)| self.flaky.has_record(name, *target));
+        let is_open = |did: &Behaviour| matches!(did, Behaviour::Passes | Behaviour::Fails);
+        let open = targets.iter().copied().filter(|target| is_open(&expected(target)));
+        let open: Vec<_> = open.collect();
+        let is_doubted = open.iter().any(|target| self.log.flaky.has_record(name, *target));
         let rounds = if is_doubted { rounds.max(LONG_SERIES) } else { rounds };
 
-        let mut series = self.repeat_open(task, (place, first), &open, rounds)?;
+        let mut series = self.repeat_open(variant, first, &open, rounds)?;
         let slots = behaviours.iter_mut().filter(|behaviour| is_open(behaviour));
         slots.zip(series.behaviours).for_each(|(slot, found)| *slot = found);
         for (target, behaviour) in targets.iter().zip(&behaviours) {
             if *behaviour == Behaviour::Flaky {
-                self.flaky.saw(tree, name, *target);
+                self.log.flaky.saw(tree, name, *target);
             }
         }
         series.behaviours = behaviours;
         Ok(series)
     }
 
-    /// Those of `targets` for whose behaviour in a short series on `variant` `is_kept` holds.
-    pub(crate) fn retain_by_series<'r>(
+    /// Keeps those of `targets` for whose behaviour in a short series on `variant` `is_kept` holds.
+    pub(crate) fn retain_by_series(
         &mut self,
-        task: &CheckTask,
-        (variant, first): (Variant, &Run),
-        targets: Vec<Target<'r>>,
+        variant: Variant,
+        targets: &mut Vec<Target<'_>>,
         is_kept: impl Fn(Behaviour) -> bool,
-    ) -> Result<(Vec<Target<'r>>, Series)> {
-        let series = self.repeat(task, (Place::Scratch(variant), first), &targets, SHORT_SERIES)?;
-        let kept = targets.into_iter().zip(&series.behaviours).filter(|(_, did)| is_kept(**did));
-        Ok((kept.map(|(target, _)| target).collect(), series))
+    ) -> Result<Series> {
+        let first = self.run(variant)?;
+        let series = self.repeat(variant, &first, targets, SHORT_SERIES)?;
+        let kept = targets.iter().zip(&series.behaviours).filter(|(_, did)| is_kept(**did));
+        *targets = kept.map(|(target, _)| *target).collect();
+        Ok(series)
     }
 
-    /// `open` holds each target with its result in `first`.
+    /// Each of `open` passed or failed in `first`.
     fn repeat_open(
         &mut self,
-        task: &CheckTask,
-        (place, first): (Place, &Run),
-        open: &[(Target<'_>, Behaviour)],
+        variant: Variant,
+        first: &Run,
+        open: &[Target<'_>],
         rounds: u32,
     ) -> Result<Series> {
         let mut series = Series { behaviours: Vec::new(), is_short: false, replacement: None };
         if open.is_empty() {
             return Ok(series);
         }
-        let targets: Vec<_> = open.iter().map(|(target, _)| *target).collect();
-        let tests: Vec<_> = targets.iter().filter_map(|target| target.test()).collect();
+        let tests: Vec<_> = open.iter().filter_map(|target| target.test()).collect();
         let runners = &first.results.runners;
-        let whole = self.lab.naming_tests(task, place.variant())?;
+        let whole = self.lab.naming_tests(self.task, variant)?;
 
         let mut alone = vec![Behaviour::Unknown; open.len()];
-        if let Some(selected) =
-            self.lab.selecting_tests(&whole, place.variant(), runners, &tests)?
-        {
+        if let Some(selected) = self.lab.selecting_tests(&whole, variant, runners, &tests)? {
             let mut spent = Duration::ZERO;
             for round in 1..=rounds {
-                let run = self.run_again(&selected, place, round)?;
-                add_results(&mut alone, &targets, &run);
+                let run = self.run_again(&selected, variant, round)?;
+                add_results(&mut alone, open, &run);
                 // The first run may have had to build.
                 spent += if round == 1 { Duration::ZERO } else { duration_of(&run) };
                 let is_decided =
-                    |found: &Behaviour| matches!(found, Behaviour::Flaky | Behaviour::Unknown);
+                    |did: &Behaviour| matches!(did, Behaviour::Flaky | Behaviour::Unknown);
                 series.is_short = round < rounds && spent > SERIES_TIME;
                 if round == rounds || series.is_short || alone.iter().all(is_decided) {
-                    self.list_repeat(place, round, &run);
+                    self.list_repeat(variant, round, &run);
                     break;
                 }
             }
         }
 
         // A reused run may be from when the machine was otherwise, so it cannot make a test flaky.
-        let seed = |(_, expected): &(Target, Behaviour)| {
-            if first.receipt.reused { Behaviour::Unknown } else { *expected }
-        };
-        let mut in_suite: Vec<_> = open.iter().map(seed).collect();
-        let is_contrary = |(found, (_, expected)): (&Behaviour, &(Target, Behaviour))| {
-            *found != Behaviour::Flaky && found != expected
+        let mut in_suite = vec![Behaviour::Unknown; open.len()];
+        if !first.receipt.reused {
+            add_results(&mut in_suite, open, first);
+        }
+        let is_contrary = |(found, target): (&Behaviour, &Target)| {
+            *found != Behaviour::Flaky && *found != target.result_in(first)
         };
         let whole_rounds = if alone.contains(&Behaviour::Unknown) {
             rounds
@@ -152,13 +131,13 @@ impl Trials<'_> {
         };
         let mut spent = Duration::ZERO;
         for round in 1..=whole_rounds {
-            let run = self.run_again(&whole, place, round)?;
-            add_results(&mut in_suite, &targets, &run);
+            let run = self.run_again(&whole, variant, round)?;
+            add_results(&mut in_suite, open, &run);
             spent += duration_of(&run);
             series.is_short |= round < whole_rounds && spent > SERIES_TIME;
             let is_decided = in_suite.iter().all(|found| *found == Behaviour::Flaky);
             if round == whole_rounds || series.is_short || is_decided {
-                self.list_repeat(place, round, &run);
+                self.list_repeat(variant, round, &run);
                 if first.receipt.reused {
                     series.replacement = Some(run);
                 }
@@ -173,20 +152,17 @@ impl Trials<'_> {
         Ok(series)
     }
 
-    fn run_again(&mut self, task: &CheckTask, place: Place, round: u32) -> Result<Run> {
-        match place {
-            Place::Judged => self.lab.run_again_as_judged(task, round),
-            Place::Scratch(variant) => self.lab.run_on(task, variant, round),
+    fn run_again(&mut self, task: &CheckTask, variant: Variant, round: u32) -> Result<Run> {
+        if variant == Variant::JUDGED {
+            self.lab.run_again_as_judged(task, round)
+        } else {
+            self.lab.run_on(task, variant, round)
         }
     }
 
     /// A series is listed by its last run.
-    fn list_repeat(&mut self, place: Place, round: u32, run: &Run) {
-        let tree = match place {
-            Place::Judged => "the change",
-            Place::Scratch(variant) => variant.purpose,
-        };
-        self.list(&format!("{tree}, repeat {round}"), run);
+    fn list_repeat(&mut self, variant: Variant, round: u32, run: &Run) {
+        self.list(&format!("{}, repeat {round}", variant.purpose), run);
     }
 }
 

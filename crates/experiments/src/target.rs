@@ -19,11 +19,9 @@ impl<'r> Target<'r> {
     }
 
     /// Each of `tests`; the check itself if there is none.
-    pub(crate) fn all(tests: &[&'r TestResult]) -> Vec<Self> {
-        if tests.is_empty() {
-            return vec![Self::Check];
-        }
-        tests.iter().copied().map(Self::Test).collect()
+    pub(crate) fn all(tests: impl IntoIterator<Item = &'r TestResult>) -> Vec<Self> {
+        let tests: Vec<_> = tests.into_iter().map(Self::Test).collect();
+        if tests.is_empty() { vec![Self::Check] } else { tests }
     }
 
     pub(crate) fn result_in(self, run: &Run) -> Behaviour {

@@ -17,6 +17,8 @@ impl PartialEq for Variant {
 }
 
 impl Variant {
+    /// The judged tree, where its own checks ran. It is only for repeats.
+    pub(crate) const JUDGED: Self = Self { purpose: "the change", ..Self::CONTROL };
     pub const BASE: Self = Self { purpose: "the base", edits: |change| change.undone() };
     /// The judged tree itself, to show what a scratch checkout alone does to its tests.
     pub const CONTROL: Self =

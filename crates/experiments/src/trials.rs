@@ -2,16 +2,16 @@
 
 use std::collections::HashMap;
 
-use ambit_domain::{Observation, Replay, Result};
+use ambit_domain::{Observation, Receipt, Replay, Result};
 use ambit_policy::CheckTask;
 use ambit_review::runs::Run;
 
 use crate::flaky::FlakyTests;
 use crate::{Inputs, Lab, Variant};
 
-pub(crate) struct Trials<'a> {
-    pub inputs: Inputs<'a>,
-    pub lab: &'a mut dyn Lab,
+/// What is kept from one check to the next.
+#[derive(Default)]
+pub(crate) struct Logbook {
     /// What has been observed so far. Compare codes and subjects, so that one fact is one finding.
     pub known: Vec<Observation>,
     pub flaky: FlakyTests,
@@ -20,14 +20,22 @@ pub(crate) struct Trials<'a> {
     pub first_runs: HashMap<(String, &'static str), Run>,
 }
 
+/// Runs one check.
+pub(crate) struct Trials<'a> {
+    pub task: &'a CheckTask,
+    pub inputs: Inputs<'a>,
+    pub lab: &'a mut dyn Lab,
+    pub log: &'a mut Logbook,
+}
+
 impl Trials<'_> {
     /// The check on `variant`, asked to name its tests, and listed among the report's replays.
     /// Asking again costs nothing.
-    pub(crate) fn run(&mut self, task: &CheckTask, variant: Variant) -> Result<Run> {
-        if let Some(run) = self.run_made(task, variant) {
+    pub(crate) fn run(&mut self, variant: Variant) -> Result<Run> {
+        if let Some(run) = self.run_made(variant) {
             return Ok(run.clone());
         }
-        let task = self.lab.naming_tests(task, variant)?;
+        let task = self.lab.naming_tests(self.task, variant)?;
         let run = if variant == Variant::BASE
             && let Some(pass) = self.lab.earlier_pass(&task, variant)?
         {
@@ -36,21 +44,20 @@ impl Trials<'_> {
             self.lab.run_on(&task, variant, 0)?
         };
         self.list(variant.purpose, &run);
-        self.first_runs.insert((task.check.name, variant.purpose), run.clone());
+        self.log.first_runs.insert((task.check.name, variant.purpose), run.clone());
         Ok(run)
     }
 
     /// As [`Trials::run`], if something has asked for it already.
-    pub(crate) fn run_made(&self, task: &CheckTask, variant: Variant) -> Option<&Run> {
-        self.first_runs.get(&(task.check.name.clone(), variant.purpose))
+    pub(crate) fn run_made(&self, variant: Variant) -> Option<&Run> {
+        self.log.first_runs.get(&(self.task.check.name.clone(), variant.purpose))
     }
 
     pub(crate) fn list(&mut self, purpose: &str, run: &Run) {
-        let is_listed = self.replays.iter().any(|replay| {
-            replay.receipt.log == run.receipt.log && replay.receipt.tree == run.receipt.tree
-        });
-        if !is_listed {
-            self.replays.push(Replay { purpose: purpose.to_owned(), receipt: run.receipt.clone() });
+        let (replays, receipt) = (&mut self.log.replays, run.receipt.clone());
+        let is_same = |old: &Receipt| old.log == receipt.log && old.tree == receipt.tree;
+        if !replays.iter().any(|replay| is_same(&replay.receipt)) {
+            replays.push(Replay { purpose: purpose.to_owned(), receipt });
         }
     }
 }
