@@ -6,11 +6,13 @@ use std::path::Path;
 use ambit_domain::{
     Change, Digest, Error, ErrorCode, Notes, ObjectId, Plan, RepoPath, Result, SetAside, text,
 };
+use ambit_ecosystems::dependencies::is_installed_folder;
+use ambit_ecosystems::environment::Environment;
 use ambit_infra::git::{Snapshot, is_output_folder};
 use ambit_policy::Policy;
+use ambit_runner::by_products::{self, ByProducts, stamp};
 
 use crate::Workspace;
-use ambit_runner::by_products::{self, ByProducts, stamp};
 
 impl Workspace {
     /// The merge base with `revision`; else the plan's base; else HEAD, if there is one. With it
@@ -106,15 +108,16 @@ pub(crate) fn change_of(
     let intact = set_aside.iter().filter(|kept| kept.is_intact(&snapshot.tree));
     let intact: BTreeSet<RepoPath> = intact.map(|kept| kept.path.clone()).collect();
     let mut change = Change::between_except(&snapshot.base, &snapshot.tree, &intact)?;
-    // Python writes bytecode wherever it imports from. Any other cache in a forbidden folder was put there.
+    // Bytecode is written wherever code is imported from. Any other cache in a forbidden folder was put there.
     let is_planted = |cache: &&RepoPath| {
-        cache.file_name() != "__pycache__"
+        let mut bytecodes = Environment::all().filter_map(|tools| tools.bytecode.as_ref());
+        bytecodes.all(|bytecode| bytecode.folder != cache.file_name())
             && cache.parent().is_some_and(|folder| policy.forbids_writing(&folder))
     };
     let (planted, mut outputs): (Vec<&RepoPath>, Vec<&RepoPath>) =
         snapshot.caches.iter().partition(is_planted);
     // A tool's own cache is no risk. A folder of code that checks may load is.
-    outputs.retain(|cache| is_output_folder(cache) || cache.file_name() == "node_modules");
+    outputs.retain(|cache| is_output_folder(cache) || is_installed_folder(cache.file_name()));
     change.hidden = snapshot
         .hidden
         .iter()

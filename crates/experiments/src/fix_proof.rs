@@ -4,6 +4,7 @@ use ambit_domain::{Change, CheckKind, Code, Notes, Observation, RepoPath, Result
 use ambit_ecosystems::family::Family;
 use ambit_ecosystems::results::lacks_a_module;
 use ambit_review::runs::{Run, TestImpact, VariantTreeBuilder, mended_test, mended_tests};
+use ambit_syntax::Language;
 use ambit_syntax::testing::is_test_path;
 
 use crate::experiment::{Experiment, JudgedCheck};
@@ -213,7 +214,8 @@ fn mended(
 /// Whether the product code that changed is all type declarations, which no test can run.
 fn only_declares_types(change: &Change) -> bool {
     let is_declaration = |path: &RepoPath| {
-        [".d.ts", ".d.mts", ".d.cts", ".pyi"].iter().any(|end| path.as_str().ends_with(end))
+        let suffixes = Language::of(path).map(|language| language.support().declaration_suffixes());
+        suffixes.unwrap_or_default().iter().any(|end| path.as_str().ends_with(end))
     };
     let code = change.paths().filter(|path| Family::of(path).is_some());
     let mut product = code.filter(|path| !is_test_path(path)).peekable();

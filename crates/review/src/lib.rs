@@ -51,9 +51,7 @@ pub use unread::is_configuration;
 /// Runs every reader over the change.
 #[doc(hidden)]
 pub fn observe_change(case: &Case, policy: &Policy) -> Result<Notes> {
-    let mut all = Notes::default();
-    let notes = &mut all;
-    notes.append(bounds::read(case, policy));
+    let mut notes = bounds::read(case, policy);
     notes.append(regions::read(case, policy));
     notes.append(budget::read(case, policy)?);
     let (in_gates, unread_gates) = gates::read(case, &policy.checks_with(Vec::new()))?;
@@ -67,5 +65,5 @@ pub fn observe_change(case: &Case, policy: &Policy) -> Result<Notes> {
     notes.append(stubs::read(case));
     notes.append(testing::read(case)?);
     notes.append(secrets::read(case)?);
-    Ok(all)
+    Ok(notes)
 }

@@ -2,6 +2,16 @@
 
 pub use ambit_shell::patch;
 
+use crate::Language;
+
+impl Language {
+    /// Whether it is JavaScript or one of its typed dialects.
+    #[deprecated = "ask for the property that is meant"]
+    pub fn is_ecmascript(self) -> bool {
+        matches!(self, Self::JavaScript | Self::TypeScript | Self::Tsx)
+    }
+}
+
 pub mod script {
     pub use ambit_shell::script::{Command, FailureImpact as Fate, Options, commands};
 }

@@ -27,11 +27,6 @@ impl Language {
         Self::ALL.iter().copied().find(|one| one.support().extensions().contains(&extension))
     }
 
-    /// Whether it is JavaScript or one of its typed dialects.
-    pub fn is_ecmascript(self) -> bool {
-        matches!(self, Self::JavaScript | Self::TypeScript | Self::Tsx)
-    }
-
     #[doc(hidden)]
     pub fn support(self) -> &'static dyn LanguageSupport {
         match self {

@@ -19,6 +19,11 @@ pub trait LanguageSupport: Sync + TestSupport {
     fn editing(&self) -> &'static EditRules;
     fn shortcuts(&self) -> &'static ShortcutRules;
 
+    /// The endings of files that only declare types, and hold nothing that a test could run.
+    fn declaration_suffixes(&self) -> &'static [&'static str] {
+        &[]
+    }
+
     /// Mends what the grammar would misread. Every byte must keep its offset.
     fn text_for_parser<'t>(&self, text: &'t str) -> Cow<'t, str> {
         text.into()

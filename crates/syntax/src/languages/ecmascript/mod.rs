@@ -32,6 +32,10 @@ impl LanguageSupport for EcmaScript {
         }
     }
 
+    fn declaration_suffixes(&self) -> &'static [&'static str] {
+        &[".d.ts", ".d.mts", ".d.cts"]
+    }
+
     fn facts(&self) -> &'static FactRules {
         &facts::RULES
     }

@@ -23,6 +23,10 @@ impl LanguageSupport for Python {
         &["py", "pyi"]
     }
 
+    fn declaration_suffixes(&self) -> &'static [&'static str] {
+        &[".pyi"]
+    }
+
     fn facts(&self) -> &'static FactRules {
         &facts::RULES
     }
