@@ -31,11 +31,3 @@ pub mod shell {
 pub(crate) mod unified {
     pub use crate::unified::FileOperation as Fate;
 }
-
-impl crate::Language {
-    /// Whether it is JavaScript or one of its typed dialects.
-    #[deprecated = "match on the variants"]
-    pub fn is_ecmascript(self) -> bool {
-        matches!(self, Self::JavaScript | Self::TypeScript | Self::Tsx)
-    }
-}
