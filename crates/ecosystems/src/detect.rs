@@ -108,32 +108,29 @@ pub struct DetectedCheck {
 /// The checks of every project in `tree`. They are named `test` at the root and `web:test` in the
 /// folder `web`; a second language in one folder has `node:test` or the like.
 pub fn detect(tree: &dyn Tree, has_tool: HasTool<'_>) -> Result<Vec<CheckSpec>> {
-    let found = detect_following(&OwnCommands::default(), tree, tree, has_tool)?;
+    let found = Detector { own: &OwnCommands::default(), tree, judged: tree, has_tool }.checks()?;
     Ok(found.into_iter().map(|found| found.check).collect())
 }
 
-/// As [`detect`], with the paths and flags of the project's `own` commands. A path is taken only if
-/// `judged`, the tree on which the checks will run, still has it.
-pub fn detect_following(
-    own: &OwnCommands,
-    tree: &dyn Tree,
-    judged: &dyn Tree,
-    has_tool: HasTool<'_>,
-) -> Result<Vec<DetectedCheck>> {
-    let detector = Detector { own, tree, judged, has_tool };
-    let (mut all, mut taken) = (Vec::new(), BTreeSet::new());
-    for ecosystem in Ecosystem::DETECTION_ORDER {
-        for mut found in (ecosystem.support().detection().checks)(&detector)? {
-            let check = &mut found.check;
-            let place = if check.cwd.is_root() { String::new() } else { format!("{}:", check.cwd) };
-            let plain = format!("{place}{}", check.name);
-            let is_free = taken.insert(plain.clone());
-            check.name = if is_free { plain } else { format!("{place}{ecosystem}:{}", check.name) };
-            all.push(found);
+impl Detector<'_> {
+    /// As [`detect`], with the paths and flags of the project's own commands.
+    pub fn checks(&self) -> Result<Vec<DetectedCheck>> {
+        let (mut all, mut taken) = (Vec::new(), BTreeSet::new());
+        for ecosystem in Ecosystem::DETECTION_ORDER {
+            for mut found in (ecosystem.support().detection().checks)(self)? {
+                let check = &mut found.check;
+                let place =
+                    if check.cwd.is_root() { String::new() } else { format!("{}:", check.cwd) };
+                let plain = format!("{place}{}", check.name);
+                let is_free = taken.insert(plain.clone());
+                check.name =
+                    if is_free { plain } else { format!("{place}{ecosystem}:{}", check.name) };
+                all.push(found);
+            }
         }
+        all.sort_by(|a, b| (a.check.kind, &a.check.cwd).cmp(&(b.check.kind, &b.check.cwd)));
+        Ok(all)
     }
-    all.sort_by(|a, b| (a.check.kind, &a.check.cwd).cmp(&(b.check.kind, &b.check.cwd)));
-    Ok(all)
 }
 
 /// Whether a check comes with the language, so that nothing shows that the project holds itself to it.

@@ -27,7 +27,7 @@ pub struct Environment {
     /// Settings below the home folder, each hidden from checks if it holds the word beside it.
     pub mixed_settings: &'static [(&'static str, &'static str)],
     /// The places that take more to find, given the repository's root and the words of a check.
-    pub host_paths: fn(&dyn Machine, &Path, &[&str]) -> HostPaths,
+    pub host_paths: fn(&Machine, &Path, &[&str]) -> HostPaths,
     /// Installed tools that write in the home folder itself, by their path below a project.
     pub home_writers: &'static [&'static str],
 
@@ -45,7 +45,7 @@ pub struct Environment {
     /// Manifests, each with what is installed beside it whether or not the project ignores that.
     pub companions: &'static [(&'static str, &'static str)],
     /// Whether an ignored path holds installed packages.
-    pub holds_packages: fn(&dyn Machine, &Path) -> bool,
+    pub holds_packages: fn(&Machine, &Path) -> bool,
     pub linked_packages: Option<LinkedPackages>,
     pub build_cache: Option<BuildCache>,
     pub bytecode: Option<Bytecode>,
@@ -78,10 +78,8 @@ impl Environment {
         // Receipts list versions in this order.
         let mut known = Ecosystem::ALL.to_vec();
         known.sort_by_key(|ecosystem| ecosystem.name());
-        known
-            .into_iter()
-            .map(|ecosystem| ecosystem.support().environment())
-            .chain([&crate::other::ENVIRONMENT])
+        let supported = known.into_iter().map(|ecosystem| ecosystem.support().environment());
+        supported.chain([&crate::other::ENVIRONMENT])
     }
 
     /// The items of one of the lists, for every ecosystem.
@@ -91,25 +89,35 @@ impl Environment {
 }
 
 /// Read access to the machine on which checks run.
-pub trait Machine {
-    fn home(&self) -> Option<PathBuf>;
+pub struct Machine {
+    pub home: fn() -> Option<PathBuf>,
+    pub variable: fn(&str) -> Option<OsString>,
+    pub find_program: fn(&str) -> Option<PathBuf>,
+    pub is_executable: fn(&Path) -> bool,
+    pub is_file: fn(&Path) -> bool,
+    pub is_dir: fn(&Path) -> bool,
+    pub children: fn(&Path) -> Vec<PathBuf>,
+    pub text: fn(&Path) -> Option<String>,
+}
+
+impl Machine {
     /// The absolute paths in a variable that may list several.
-    fn paths_in(&self, variable: &str) -> Vec<PathBuf>;
+    pub fn paths_in(&self, variable: &str) -> Vec<PathBuf> {
+        let value = (self.variable)(variable).unwrap_or_default();
+        std::env::split_paths(&value).filter(|path| path.is_absolute()).collect()
+    }
+
     /// A variable's value as one path.
-    fn path_in(&self, variable: &str) -> Option<PathBuf>;
-    fn find_program(&self, name: &str) -> Option<PathBuf>;
-    fn is_executable(&self, path: &Path) -> bool;
-    fn is_file(&self, path: &Path) -> bool;
-    fn is_dir(&self, path: &Path) -> bool;
-    fn children(&self, folder: &Path) -> Vec<PathBuf>;
-    fn text(&self, file: &Path) -> Option<String>;
+    pub fn path_in(&self, variable: &str) -> Option<PathBuf> {
+        (self.variable)(variable).map(PathBuf::from)
+    }
 }
 
 /// A run that is about to start in `dir`.
 pub struct Launch<'a> {
-    pub machine: &'a dyn Machine,
+    pub machine: &'a Machine,
     pub check: &'a CheckSpec,
-    pub dir: &'a Path,
+    pub dir: PathBuf,
     pub toolchain: &'a Toolchain,
     /// No other run has this number.
     pub nonce: u128,
@@ -146,7 +154,7 @@ pub struct HostPaths {
 
 /// A folder of the repository, and where it lies on the machine.
 pub struct ProjectFolder<'a> {
-    pub machine: &'a dyn Machine,
+    pub machine: &'a Machine,
     pub path: &'a RepoPath,
     pub dir: PathBuf,
 }
@@ -185,12 +193,12 @@ pub struct Toolchain {
 }
 
 impl Toolchain {
-    pub fn locate(&self, machine: &dyn Machine, name: &str) -> Option<PathBuf> {
+    pub fn locate(&self, machine: &Machine, name: &str) -> Option<PathBuf> {
         if name.contains('/') {
             return None;
         }
         let mut own = self.program_folders.iter().map(|folder| folder.join(name));
-        own.find(|file| machine.is_executable(file)).or_else(|| machine.find_program(name))
+        own.find(|file| (machine.is_executable)(file)).or_else(|| (machine.find_program)(name))
     }
 }
 
@@ -209,7 +217,13 @@ pub struct BuildCache {
     /// Its usual name, beside the manifest.
     pub folder: &'static str,
     /// A project's build folder, and what any checkout can take from it, in the order of copying.
-    pub reusable: fn(&dyn Machine, &Path) -> (PathBuf, Vec<PathBuf>),
+    pub reusable: fn(&Machine, &Path) -> (PathBuf, Vec<PathBuf>),
+}
+
+impl BuildCache {
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        Environment::all().filter_map(|tools| tools.build_cache.as_ref())
+    }
 }
 
 /// Compiled sources that a runtime keeps in a folder beside them, and trusts by their size and time.
@@ -217,4 +231,10 @@ pub struct Bytecode {
     pub source_extension: &'static str,
     pub folder: &'static str,
     pub extension: &'static str,
+}
+
+impl Bytecode {
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        Environment::all().filter_map(|tools| tools.bytecode.as_ref())
+    }
 }

@@ -6,7 +6,6 @@
 //!
 //! Invariant: memory is bounded by `limits`, however long the output.
 
-mod command;
 pub(crate) mod diagnostics;
 mod junit;
 #[cfg(test)]
@@ -22,10 +21,10 @@ use std::collections::VecDeque;
 
 use ambit_domain::{Results, Runner, limits, text};
 
-pub use command::{Invocation, ProgramCall};
+use diagnostics::DiagnosticReader;
 pub use junit::{JunitReports, read_junit};
 pub use runners::{
-    FileInIds, OutputFormat, Runners, could_run, could_run_file, documented_item,
+    FileInIds, Invocation, ProgramCall, Runners, could_run, could_run_file, documented_item,
     failed_for_lack_of_tests, file_in_ids, has_titles, lacks_a_module, lists_all_skips,
     may_omit_counts, passes_without_running, says_name_is_missing, with_test_settings_of,
 };
@@ -44,7 +43,7 @@ pub trait OutputParser {
 
 pub struct OutputReader {
     parsers: Vec<(Runner, Box<dyn OutputParser>, Tally)>,
-    diagnostics: diagnostics::DiagnosticReader,
+    diagnostics: DiagnosticReader,
     /// The checkouts' folders, cut from paths so that runs in two checkouts can be compared.
     roots: Vec<String>,
     tail: VecDeque<String>,
@@ -53,14 +52,18 @@ pub struct OutputReader {
 impl OutputReader {
     /// `sole` is the runner that the command consists of, if it is that plain.
     pub fn new(sole: Option<Runner>, roots: &[String]) -> Self {
-        let wanted = runners::formats().filter(|format| {
-            sole.is_none_or(|sole| sole == format.runner || Some(sole) == format.alternative)
-        });
+        let mut parsers = Vec::new();
+        for runners in Runners::all() {
+            let is_any =
+                sole.is_none_or(|sole| runners.mixes_formats && runners.print_any(&[sole]));
+            let wanted =
+                runners.formats.iter().filter(|(runner, _)| is_any || sole == Some(*runner));
+            parsers
+                .extend(wanted.map(|(runner, new)| (*runner, new(), Tally::new(sole.is_some()))));
+        }
         Self {
-            parsers: wanted
-                .map(|format| (format.runner, (format.parser)(), Tally::new(sole.is_some())))
-                .collect(),
-            diagnostics: diagnostics::DiagnosticReader::default(),
+            parsers,
+            diagnostics: DiagnosticReader::default(),
             roots: roots.iter().map(|root| format!("{root}/")).collect(),
             tail: VecDeque::new(),
         }
@@ -89,12 +92,13 @@ impl OutputReader {
     }
 
     pub fn finish(self) -> Results {
-        let mut results = Results { tail: self.tail.into(), ..Results::default() };
+        let DiagnosticReader { found: diagnostics, truncated, .. } = self.diagnostics;
+        let mut results =
+            Results { diagnostics, truncated, tail: self.tail.into(), ..Results::default() };
         for (runner, mut parser, mut tally) in self.parsers {
             parser.finish(&mut tally);
             tally.add_to(&mut results, runner);
         }
-        self.diagnostics.add_to(&mut results);
         results
     }
 }

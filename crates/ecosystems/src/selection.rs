@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use ambit_domain::{CheckCommand, CheckSpec, Outcome, Result, Runner, TestResult, Tree};
 
 use crate::Ecosystem;
+use crate::environment::Machine;
 use crate::package::Affected;
 use crate::results::Invocation;
 
@@ -21,13 +22,7 @@ pub trait TestSelection {
 
     fn only(&self, run: &PlannedRun<'_>, wanted: &WantedTests<'_>) -> Result<Option<CheckSpec>>;
 
-    /// `trees` are the base's and the change's.
-    fn affected_packages(
-        &self,
-        _check: &CheckSpec,
-        _affected: &Affected,
-        _trees: [&dyn Tree; 2],
-    ) -> Option<PackageSelection> {
+    fn affected_packages(&self, _check: &NarrowedCheck<'_>) -> Option<PackageSelection> {
         None
     }
 }
@@ -36,15 +31,38 @@ pub trait TestSelection {
 pub struct PlannedRun<'a> {
     pub check: &'a CheckSpec,
     pub tree: &'a dyn Tree,
-    /// The value of a variable in Ambit's own environment, or an empty string.
-    pub inherited: fn(&str) -> String,
+    pub machine: &'a Machine,
 }
 
 impl PlannedRun<'_> {
+    /// The check with its runner asked to name every test, where that is safe.
+    pub fn with_names(&self) -> Result<CheckSpec> {
+        if let Some(invocation) = Invocation::of(&self.check.run) {
+            return Ok(self.with_command(invocation.naming));
+        }
+        let mut all = Ecosystem::ALL.iter().map(|ecosystem| ecosystem.support());
+        let named = all.find_map(|support| support.naming_behind_script(self).transpose());
+        named.unwrap_or_else(|| Ok(self.check.clone()))
+    }
+
+    /// The check, narrowed to `tests` and perhaps their namesakes. `None` if its runner cannot be told.
+    pub fn only(&self, printed: &[Runner], tests: &[&TestResult]) -> Result<Option<CheckSpec>> {
+        let has_unloaded = tests.iter().any(|test| test.outcome == Outcome::NotLoaded);
+        if tests.is_empty() || tests.len() > MOST_TESTS || has_unloaded {
+            return Ok(None);
+        }
+        let names: BTreeSet<_> = tests.iter().map(|test| test.name.as_str()).collect();
+        let direct = Invocation::of(&self.check.run).map(|invocation| invocation.runner);
+        let wanted = WantedTests { tests, names: Vec::from_iter(names), direct, printed };
+        let mut all = Ecosystem::ALL.iter().map(|ecosystem| ecosystem.support());
+        all.find_map(|support| support.only(self, &wanted).transpose()).transpose()
+    }
+
     pub(crate) fn variable(&self, name: &str) -> String {
         let mut entries = self.check.env.iter().rev();
         let own = entries.find_map(|entry| entry.strip_prefix(name)?.strip_prefix('='));
-        own.map_or_else(|| (self.inherited)(name), str::to_owned)
+        let inherited = || (self.machine.variable)(name)?.into_string().ok();
+        own.map(str::to_owned).or_else(inherited).unwrap_or_default()
     }
 
     pub(crate) fn with_command(&self, run: CheckCommand) -> CheckSpec {
@@ -87,48 +105,23 @@ pub struct PackageSelection {
     pub arguments: Vec<String>,
 }
 
-/// The check with its runner asked to name every test, where that is safe.
-pub fn with_names(run: &PlannedRun<'_>) -> Result<CheckSpec> {
-    if let Some(invocation) = Invocation::of(&run.check.run) {
-        return Ok(run.with_command(invocation.naming));
-    }
-    for ecosystem in Ecosystem::ALL {
-        if let Some(check) = ecosystem.support().naming_behind_script(run)? {
-            return Ok(check);
-        }
-    }
-    Ok(run.check.clone())
+/// A detected check that need only cover what a change affects.
+pub struct NarrowedCheck<'a> {
+    pub check: &'a CheckSpec,
+    pub affected: &'a Affected,
+    pub base: &'a dyn Tree,
+    pub head: &'a dyn Tree,
 }
 
-/// The check, narrowed to `tests` and perhaps their namesakes. `None` if its runner cannot be told.
-pub fn only(
-    run: &PlannedRun<'_>,
-    printed: &[Runner],
-    tests: &[&TestResult],
-) -> Result<Option<CheckSpec>> {
-    let has_unloaded = tests.iter().any(|test| test.outcome == Outcome::NotLoaded);
-    if tests.is_empty() || tests.len() > MOST_TESTS || has_unloaded {
-        return Ok(None);
+impl NarrowedCheck<'_> {
+    /// Its command for only the affected packages, and those packages' names.
+    pub fn command(&self) -> Option<(CheckCommand, Vec<String>)> {
+        let CheckCommand::Argv(mut words) = self.check.run.clone() else { return None };
+        let mut all = Ecosystem::ALL.iter().map(|ecosystem| ecosystem.support());
+        let selection = all.find_map(|support| support.affected_packages(self));
+        let selection = selection.filter(|selection| selection.names.len() <= MOST_PACKAGES)?;
+        let at = words.iter().position(|word| word == selection.whole)?;
+        words.splice(at..=at, selection.arguments);
+        Some((CheckCommand::Argv(words), selection.names))
     }
-    let names: BTreeSet<_> = tests.iter().map(|test| test.name.as_str()).collect();
-    let direct = Invocation::of(&run.check.run).map(|invocation| invocation.runner);
-    let wanted = WantedTests { tests, names: Vec::from_iter(names), direct, printed };
-    let mut ecosystems = Ecosystem::ALL.iter();
-    ecosystems.find_map(|ecosystem| ecosystem.support().only(run, &wanted).transpose()).transpose()
-}
-
-/// A detected check's command for only the `affected` packages, and those packages' names.
-pub fn for_packages(
-    check: &CheckSpec,
-    affected: &Affected,
-    trees: [&dyn Tree; 2],
-) -> Option<(CheckCommand, Vec<String>)> {
-    let CheckCommand::Argv(mut words) = check.run.clone() else { return None };
-    let selection = Ecosystem::ALL
-        .iter()
-        .find_map(|ecosystem| ecosystem.support().affected_packages(check, affected, trees))
-        .filter(|selection| selection.names.len() <= MOST_PACKAGES)?;
-    let at = words.iter().position(|word| word == selection.whole)?;
-    words.splice(at..=at, selection.arguments);
-    Some((CheckCommand::Argv(words), selection.names))
 }

@@ -3,13 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{ObjectId, RepoPath, Result, Tree};
-use ambit_ecosystems::environment::Environment;
+use ambit_ecosystems::environment::Bytecode;
+use ambit_infra::files::Stamp;
 use ambit_infra::git::{Repo, Snapshot, cache_folder};
 use ambit_policy::Policy;
 use ambit_receipts::Store;
 use serde::{Deserialize, Serialize};
-
-use ambit_infra::files::Stamp;
 
 const STATE: &str = "by-products";
 
@@ -33,15 +32,9 @@ impl ByProducts {
     }
 
     fn is_in_cache(&self, path: &RepoPath) -> bool {
-        is_runner_artifact(path) || self.folder_of(path).is_some()
-    }
-
-    fn folder_of(&self, path: &RepoPath) -> Option<RepoPath> {
-        if self.folders.is_empty() {
-            None
-        } else {
-            path.ancestors().find(|folder| self.folders.contains(folder))
-        }
+        is_runner_artifact(path)
+            || !self.folders.is_empty()
+                && path.ancestors().any(|above| self.folders.contains(&above))
     }
 
     /// After checks have run on `judged`, records each untracked file that it lacks. Returns those
@@ -53,10 +46,8 @@ impl ByProducts {
         judged: &dyn Tree,
     ) -> Result<Vec<RepoPath>> {
         let (mut now, mut forbidden) = (Self::default(), Vec::new());
-        for path in
-            repo.untracked()?.into_iter().filter(|path| judged.entry(path.as_str()).is_none())
-        {
-            if is_runner_artifact(&path) || now.folder_of(&path).is_some() {
+        for path in repo.untracked()? {
+            if judged.entry(path.as_str()).is_some() || now.is_in_cache(&path) {
                 continue;
             }
             match cache_folder(repo, &path)
@@ -91,13 +82,11 @@ pub fn snapshot(repo: &Repo, store: &Store, base: Option<ObjectId>) -> Result<Sn
 
 /// What a test runner leaves whoever starts it. No check depends on one: bytecode is deleted first.
 fn is_runner_artifact(path: &RepoPath) -> bool {
-    path.file_name() == ".coverage" || bytecode_folder(path).is_some()
-}
-
-fn bytecode_folder(path: &RepoPath) -> Option<RepoPath> {
-    let mut kinds = Environment::all().filter_map(|tools| tools.bytecode.as_ref());
-    let bytecode = kinds.find(|bytecode| path.extension() == Some(bytecode.extension))?;
-    path.parent().filter(|folder| folder.file_name() == bytecode.folder)
+    let is_of_kind = |bytecode: &Bytecode| {
+        path.extension() == Some(bytecode.extension)
+            && path.names().nth_back(1) == Some(bytecode.folder)
+    };
+    path.file_name() == ".coverage" || Bytecode::all().any(is_of_kind)
 }
 
 /// Changes whenever the file is written.

@@ -3,20 +3,20 @@
 
 mod host;
 
-use std::env;
-use std::fs;
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
+use std::{env, fs};
 
 use ambit_domain::{
     CheckSpec, Code, FileMode, Notes, Observation, Sandbox, SandboxPolicy, Service, Tree,
 };
 use ambit_ecosystems::environment::Environment;
+use ambit_infra::files::children;
 use ambit_infra::process::Process;
 use ambit_infra::sandbox::{Access, Backend, Confinement, Unreached, is_credential};
 
 use crate::Job;
-use ambit_infra::files::children;
+use crate::environment::MACHINE;
 
 /// The operator's choice of backend, to find out whether one is the cause of a failure.
 const BACKEND_VARIABLE: &str = "AMBIT_SANDBOX_BACKEND";
@@ -27,6 +27,10 @@ const NETWORK_ERRORS: &str = "Network is unreachable|network is unreachable|ENET
     Temporary failure in name resolution|Name or service not known|dial tcp|Connection refused|ECONNREFUSED|--offline|offline mode";
 const READ_ONLY_ERRORS: &str = "Read-only file system|read-only file system|EROFS";
 const DENIED_ERRORS: &str = "Permission denied|permission denied|EACCES";
+
+/// Words in a failed check's output that point at the sandbox, with `|` between them, and the rule
+/// that may be the cause.
+pub(crate) type Symptom = (&'static str, String);
 
 /// What a confined process may connect to, beyond its own servers.
 #[derive(Clone, Copy)]
@@ -56,25 +60,20 @@ impl Confiner {
             .into_iter()
             .filter(|backend| chosen.as_ref().is_none_or(|name| name == backend.name()));
         let backend = allowed.find(|backend| backend.works());
-        let lack = match &chosen {
-            Some(name) => format!("{BACKEND_VARIABLE} is `{name}`, and no such sandbox works here"),
-            None => "this system offers neither user namespaces nor Landlock".to_owned(),
-        };
-        match (backend, setting) {
-            (Some(_), _) => {}
-            (None, SandboxPolicy::Required) => {
-                return Err(Box::new(
-                    Observation::new(
-                        Code::CheckMissing,
-                        format!("Policy requires a sandbox, but {lack}. No check was run."),
-                    )
-                    .rule("approval profile: sandbox")
-                    .help("Verify on a Linux system that has one, or set `sandbox: preferred`."),
-                ));
+        if backend.is_none() {
+            let lack = match &chosen {
+                Some(name) => {
+                    format!("{BACKEND_VARIABLE} is `{name}`, and no such sandbox works here")
+                }
+                None => "this system offers neither user namespaces nor Landlock".to_owned(),
+            };
+            if setting == SandboxPolicy::Required {
+                let message = format!("Policy requires a sandbox, but {lack}. No check was run.");
+                let help = "Verify on a Linux system that has one, or set `sandbox: preferred`.";
+                let refusal = Observation::new(Code::CheckMissing, message).help(help);
+                return Err(Box::new(refusal.rule("approval profile: sandbox")));
             }
-            (None, _) => {
-                notes.risk(format!("Checks ran with all of the user's files and network: {lack}."))
-            }
+            notes.risk(format!("Checks ran with all of the user's files and network: {lack}."));
         }
         let common = backend.map(|backend| (backend, Confinement::new(backend)));
         Ok((Self { common, hides_variables: true }, notes))
@@ -89,10 +88,8 @@ impl Confiner {
     pub(crate) fn survey(&mut self, job: &Job<'_>, programs: &[&str]) {
         let Some((backend, rules)) = &mut self.common else { return };
         let repo = job.repo;
-        let named = env::var_os(WRITABLE_VARIABLE).unwrap_or_default();
-        let writable = env::split_paths(&named)
-            .filter(|path| path.is_absolute())
-            .chain([repo.git_dir(), repo.common_dir()].into_iter().flat_map(filter_spools));
+        let spools = [repo.git_dir(), repo.common_dir()].into_iter().flat_map(filter_spools);
+        let writable = MACHINE.paths_in(WRITABLE_VARIABLE).into_iter().chain(spools);
         let submodules =
             job.head.entries().iter().filter(|entry| entry.mode == FileMode::Submodule);
         let protected = [repo.root(), repo.git_dir(), repo.common_dir()]
@@ -166,37 +163,23 @@ impl Confiner {
         (process.confined(rules), enforced)
     }
 
-    /// Words in a failed check's output that point at the sandbox, each with what to say then.
-    pub(crate) fn symptoms(&self, check: &CheckSpec) -> Vec<(String, String)> {
-        let mut symptoms = Vec::new();
-        let mut add =
-            |words: &str, hint: &str| {
-                symptoms.extend(words.split('|').map(|word| {
-                    (word.to_owned(), format!("The sandbox may be the cause: {hint}"))
-                }));
-            };
-        let Some(backend) = self.backend() else { return symptoms };
-        let write_errors = match backend {
-            Backend::Namespaces => READ_ONLY_ERRORS,
-            Backend::Landlock => DENIED_ERRORS,
+    pub(crate) fn symptoms(&self, check: &CheckSpec) -> Vec<Symptom> {
+        let Some(backend) = self.backend() else { return Vec::new() };
+        let (write_errors, reach) = match backend {
+            Backend::Namespaces => (READ_ONLY_ERRORS, "but its own loopback"),
+            _ if backend.has_loopback() => (DENIED_ERRORS, "but TCP to its own servers"),
+            Backend::Landlock => (DENIED_ERRORS, "on this system, not even a loopback"),
         };
-        let reach = match backend {
-            Backend::Namespaces => "no network but its own loopback",
-            Backend::Landlock if backend.has_loopback() => "no network but TCP to its own servers",
-            Backend::Landlock => "no network on this system, not even a loopback",
-        };
-        add(
-            write_errors,
-            &format!(
-                "a check can write only its work tree (less .git and .agent), temp folders and tool caches. \
+        let on_writes = format!(
+            "a check can write only its work tree (less .git and .agent), temp folders and tool caches. \
              {WRITABLE_VARIABLE} adds folders, and `sandbox: off` lifts the limits."
-            ),
         );
+        let on_network = format!(
+            "a check has no network {reach}. Fetch in its `prepare`, or set `network: true`."
+        );
+        let mut symptoms = vec![(write_errors, on_writes)];
         if !check.network {
-            add(
-                NETWORK_ERRORS,
-                &format!("a check has {reach}. Fetch in its `prepare`, or set `network: true`."),
-            );
+            symptoms.push((NETWORK_ERRORS, on_network));
         }
         symptoms
     }

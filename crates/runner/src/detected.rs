@@ -9,7 +9,7 @@ use ambit_domain::{
 };
 use ambit_ecosystems::command::words;
 use ambit_ecosystems::detect::{
-    DetectedCheck, Detection, HasTool, ScriptManifest, detect, detect_following,
+    DetectedCheck, Detection, Detector, HasTool, ScriptManifest, detect,
 };
 use ambit_infra::git::Repo;
 use ambit_infra::sandbox::is_credential;
@@ -51,10 +51,9 @@ pub fn defined(
     }
     let mut checks = policy.checks_with(found.iter().map(|found| found.check.clone()).collect());
     for idle in policy.idle_additions(&checks) {
-        let message = format!(
-            "The entry `{}` has no `run`, and no check of that name is detected.",
-            idle.name
-        );
+        let name = idle.name;
+        let message =
+            format!("The entry `{name}` has no `run`, and no check of that name is detected.");
         let help = "Give it a `run`, or a name that `ambit verify --list-checks` shows.";
         notes.observe(Observation::new(Code::CheckMissing, message).rule(idle.rule).help(help));
     }
@@ -97,11 +96,11 @@ fn heed_policy(policy: &Policy, changed: &[RepoPath], found: &mut [DetectedCheck
 fn detected(
     base: &dyn Tree,
     head: &dyn Tree,
-    tools: HasTool<'_>,
+    has_tool: HasTool<'_>,
 ) -> Result<(Vec<DetectedCheck>, Notes)> {
     let mut notes = Notes::default();
-    let own = ambit_ecosystems::gates::own_commands(base, head)?;
-    let mut checks = detect_following(&own, base, head, tools)?;
+    let own = &ambit_ecosystems::gates::own_commands(base, head)?;
+    let mut checks = Detector { own, tree: base, judged: head, has_tool }.checks()?;
     let same_gate = |a: &CheckSpec, b: &CheckSpec| {
         a.cwd == b.cwd
             && a.kind == b.kind
@@ -111,22 +110,16 @@ fn detected(
     // was already there could be anything, and would make a gate of the change's own choosing.
     let is_own_script =
         |check: &CheckSpec| ScriptManifest::of(check).is_some() && base.has(&check.source);
-    let mut added = detect_following(&own, head, head, tools)?;
+    let mut added = Detector { own, tree: head, judged: head, has_tool }.checks()?;
     added.retain(|new| {
         !is_own_script(&new.check) && !checks.iter().any(|old| same_gate(&old.check, &new.check))
     });
-    let gone: Vec<_> = checks
-        .extract_if(.., |DetectedCheck { check, .. }| {
-            !check.cwd.is_root() && !head.has(check.cwd.as_str())
-        })
-        .collect();
-    let listed = |checks: &[DetectedCheck]| {
-        text::list(checks.iter().map(|found| &found.check.name), NAMES_SHOWN)
-    };
+    let is_gone = |folder: &RepoPath| !folder.is_root() && !head.has(folder.as_str());
+    let gone: Vec<_> = checks.extract_if(.., |found| is_gone(&found.check.cwd)).collect();
     if !gone.is_empty() {
         notes.assume(format!(
             "The change removes the folders of these checks, so they were not run: {}.",
-            listed(&gone)
+            names_of(&gone)
         ));
     }
     for DetectedCheck { check, .. } in &mut added {
@@ -135,12 +128,21 @@ fn detected(
         }
     }
     if !added.is_empty() {
-        notes.assume(format!("These checks were detected in the change itself, as the base has no such project or tests: {}.", listed(&added)));
+        notes.assume(format!("These checks were detected in the change itself, as the base has no such project or tests: {}.", names_of(&added)));
     }
-    checks.extend(added);
-    checks.iter_mut().for_each(drop_credentials);
-    notes.observations.extend(drop_removed_scripts(&mut checks, head)?);
-    Ok((checks, notes))
+    let mut kept = Vec::new();
+    for mut found in checks.into_iter().chain(added) {
+        drop_credentials(&mut found);
+        match script_removal(&found.check, head)? {
+            Some(removal) => notes.observe(removal),
+            None => kept.push(found),
+        }
+    }
+    Ok((kept, notes))
+}
+
+fn names_of<'a>(checks: impl IntoIterator<Item = &'a DetectedCheck>) -> String {
+    text::list(checks.into_iter().map(|found| &found.check.name), NAMES_SHOWN)
 }
 
 /// A check's definition is shown and stored, and only policy may hand it a credential.
@@ -156,28 +158,15 @@ fn drop_credentials(DetectedCheck { check, unset, .. }: &mut DetectedCheck) {
 }
 
 /// A script that is gone could only fail, which nobody can approve. Its removal is what needs approval.
-fn drop_removed_scripts(
-    checks: &mut Vec<DetectedCheck>,
-    head: &dyn Tree,
-) -> Result<Vec<Observation>> {
-    let mut removals = Vec::new();
-    for found in std::mem::take(checks) {
-        let check = &found.check;
-        let script = words(&check.run).pop().unwrap_or_default();
-        if let Some(manifest) = ScriptManifest::of(check)
-            && (manifest.lacks_script)(&head.text(&check.source)?.unwrap_or_default(), script)
-        {
-            let path = check.cwd.join(manifest.file_name).unwrap_or_default();
-            let message = format!(
-                "The change removes the `{script}` script, so `{}` was not run.",
-                check.name
-            );
-            removals.push(Observation::new(Code::CheckWeakened, message).at(&path));
-        } else {
-            checks.push(found);
-        }
+fn script_removal(check: &CheckSpec, head: &dyn Tree) -> Result<Option<Observation>> {
+    let Some(manifest) = ScriptManifest::of(check) else { return Ok(None) };
+    let (name, script) = (&check.name, words(&check.run).pop().unwrap_or_default());
+    if !(manifest.lacks_script)(&head.text(&check.source)?.unwrap_or_default(), script) {
+        return Ok(None);
     }
-    Ok(removals)
+    let path = check.cwd.join(manifest.file_name).unwrap_or_default();
+    let message = format!("The change removes the `{script}` script, so `{name}` was not run.");
+    Ok(Some(Observation::new(Code::CheckWeakened, message).at(&path)))
 }
 
 fn left_out_notes(found: &[DetectedCheck]) -> Notes {
@@ -187,7 +176,7 @@ fn left_out_notes(found: &[DetectedCheck]) -> Notes {
         notes.assume(format!(
             "The project's own CI, hooks and tasks do not enforce these checks, so they were left out: {}. \
              `must_run` in policy keeps one.",
-            text::list(unused.iter().map(|found| &found.check.name), NAMES_SHOWN)
+            names_of(unused)
         ));
     }
     for DetectedCheck { check, omitted, .. } in used {
@@ -229,9 +218,8 @@ fn missing_tool_notes(missing: BTreeSet<String>) -> Notes {
         for tool in detection.optional_tools.iter().filter(|tool| missing.contains(**tool)) {
             notes.assume(format!("{tool} is not installed, so its check was left out."));
         }
-        for (tool, other) in
-            detection.replaceable_tools.iter().filter(|(tool, _)| missing.contains(*tool))
-        {
+        let replaceable = detection.replaceable_tools.iter();
+        for (tool, other) in replaceable.filter(|(tool, _)| missing.contains(*tool)) {
             notes.risk(format!(
                 "{tool} is not installed, so {other} stands in. What {other} installs may differ from the lockfile."
             ));

@@ -1,41 +1,42 @@
-//! The variables that a check runs with.
+//! The machine and the variables that a check runs with.
 
 use std::collections::BTreeMap;
-use std::env;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::time::UNIX_EPOCH;
+use std::{env, fs};
 
 use ambit_domain::{CheckSpec, Digest};
-use ambit_ecosystems::environment::{Environment, Launch, ScratchCheckout, Toolchain, Variable};
-use ambit_infra::process::Process;
+use ambit_ecosystems::environment::{Environment, Launch, Machine, Variable};
+use ambit_infra::files::children;
+use ambit_infra::process::{Process, find_program, is_executable};
 use ambit_infra::sandbox::listening;
 
-use crate::machine::ThisMachine;
+pub(crate) const MACHINE: &Machine = &Machine {
+    home: env::home_dir,
+    variable: |name| env::var_os(name),
+    find_program,
+    is_executable,
+    is_file: Path::is_file,
+    is_dir: Path::is_dir,
+    children,
+    text: |file| fs::read_to_string(file).ok(),
+};
 
-/// Sets the variables of a run of `check` in `dir`.
-pub(crate) fn apply(
-    mut process: Process,
-    check: &CheckSpec,
-    toolchain: &Toolchain,
-    dir: &Path,
-    scratch: Option<ScratchCheckout<'_>>,
-) -> Process {
+/// Sets the variables of a run.
+pub(crate) fn apply(mut process: Process, launch: &Launch<'_>) -> Process {
+    let Launch { check, toolchain, .. } = launch;
     for (name, value) in &toolchain.variables {
         process = process.env(name, value);
     }
     if !toolchain.program_folders.is_empty() {
         process = process.env("PATH", prepended(&toolchain.program_folders, env::var_os("PATH")));
     }
-    let own: BTreeMap<_, _> =
-        declared(check).filter_map(|(name, value)| Some((name, value?))).collect();
+    let own: BTreeMap<_, _> = declared(check).collect();
     for (name, value) in &own {
         process = process.env(name, value);
     }
     let value_of = |name: &str| own.get(name).cloned().or_else(|| env::var_os(name));
-    let nonce = UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
-    let launch = Launch { machine: &ThisMachine, check, dir, toolchain, nonce, scratch };
-    for variable in Environment::all().flat_map(|tools| (tools.variables)(&launch)) {
+    for variable in Environment::all().flat_map(|tools| (tools.variables)(launch)) {
         process = match variable {
             Variable::Unset(name) | Variable::Default(name, _) if own.contains_key(name) => process,
             Variable::Unset(name) => process.keep_env(|other, _| other != name),
@@ -63,29 +64,20 @@ pub(crate) fn digest(check: &CheckSpec) -> Digest {
     let mut inherited: Vec<_> =
         env::vars_os().filter(|(name, _)| is_influential(&name.to_string_lossy())).collect();
     inherited.sort();
-    let named = declared(check).filter_map(|(name, value)| Some((name.into(), value?)));
+    let named = declared(check).map(|(name, value)| (name.into(), value));
     // A run in which a service was down does not stand for one in which it is up.
     let served = listening(&check.services).into_iter();
-    Digest::of_parts(
-        inherited
-            .into_iter()
-            .chain(named)
-            .chain(served.map(|service| (service.to_string().into(), OsString::new())))
-            .flat_map(|(name, value)| [name, value])
-            .map(OsString::into_encoded_bytes),
-    )
+    let served = served.map(|service| (service.to_string().into(), OsString::new()));
+    let all = inherited.into_iter().chain(named).chain(served);
+    Digest::of_parts(all.flat_map(|(name, value)| [name, value]).map(OsString::into_encoded_bytes))
 }
 
-/// Each variable of the check's `env` with its value, which is absent if Ambit has none to pass on.
-pub(crate) fn declared(check: &CheckSpec) -> impl Iterator<Item = (&str, Option<OsString>)> {
-    check.env.iter().map(|entry| match entry.split_once('=') {
-        Some((name, value)) => (name, Some(value.into())),
-        None => (entry.as_str(), env::var_os(entry)),
+/// Each variable of the check's `env` with its value, less those for which Ambit has none to pass on.
+pub(crate) fn declared(check: &CheckSpec) -> impl Iterator<Item = (&str, OsString)> {
+    check.env.iter().filter_map(|entry| match entry.split_once('=') {
+        Some((name, value)) => Some((name, value.into())),
+        None => Some((entry.as_str(), env::var_os(entry)?)),
     })
-}
-
-pub(crate) fn inherited(name: &str) -> String {
-    env::var(name).unwrap_or_default()
 }
 
 fn prepended(folders: &[PathBuf], rest: Option<OsString>) -> OsString {

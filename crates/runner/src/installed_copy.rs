@@ -8,30 +8,25 @@ use std::io;
 use std::os::unix::fs::symlink;
 use std::path::Path;
 
-use ambit_domain::text::among;
 use ambit_domain::{RepoPath, Result, limits, wildcard};
 use ambit_ecosystems::WorkingFiles;
 use ambit_infra::files::children;
 use ambit_infra::git::Repo;
 use ambit_infra::remove_folder;
 
-use crate::scratch::dependencies::is_installed;
+use crate::scratch::dependencies::{is_free_place, is_installed};
 
 /// Copies the ignored folders of packages from `user` to `work_tree`. Returns a sentence for each
 /// that could not be.
 pub fn copy_installed(user: &Repo, work_tree: &Repo) -> Result<Vec<String>> {
     let mut installed = user.ignored()?;
-    let is_lockfile =
-        |name: &str| WorkingFiles::all().any(|files| among(files.ignored_lockfiles, name));
+    let is_lockfile = |name: &str| WorkingFiles::lists(|files| files.ignored_lockfiles, name);
     installed.retain(|path| is_installed(user, path) || is_lockfile(path.file_name()));
     let (mut copied, mut failures) = (Vec::new(), Vec::new());
     let roots = Roots { user: user.root(), work_tree: work_tree.root() };
     for path in installed {
         let (original, copy) = (user.path_of(&path), work_tree.path_of(&path));
-        // The folder must be the checkout's own, and not one that a link leads to.
-        let has_place = copy.symlink_metadata().is_err()
-            && copy.parent().is_some_and(|up| up.canonicalize().is_ok_and(|real| real == up));
-        if !has_place {
+        if !is_free_place(&copy) {
             continue;
         }
         match original.canonicalize().and_then(|real| roots.copy(&real, &copy)) {

@@ -8,26 +8,27 @@ mod execution;
 mod kept;
 
 use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
 use std::time::SystemTime;
 
 use ambit_domain::{
     CheckKind, Code, Digest, Entry, ErrorCode, ObjectId, Observation, Receipt, ReceiptStatus,
     RepoPath, Result, Results, Runner, TestResult, Tree, text,
 };
-use ambit_ecosystems::selection::{self, PlannedRun};
+use ambit_ecosystems::selection::PlannedRun;
 use ambit_experiments::{Lab, Variant};
 use ambit_infra::git::GitTree;
 use ambit_infra::sandbox::Backend;
 use ambit_policy::CheckTask;
 use ambit_review::runs::{Edits, Run, VariantTreeBuilder};
 
-use self::kept::{KeptRuns, Lifetime};
+use self::kept::KeptRuns;
 use crate::by_products::{self, ByProducts, stamp};
 use crate::confine::{Confiner, PolicyPlaceholder};
+use crate::environment::{self, MACHINE};
 use crate::scratch::{Scratch, ignored};
 use crate::toolchain::Toolchains;
-use crate::watch::Watch;
-use crate::{Job, Progress, environment, staleness};
+use crate::{Job, Progress, staleness, watch};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Site {
@@ -39,7 +40,7 @@ pub struct LocalLab<'a> {
     job: &'a Job<'a>,
     kept: KeptRuns<'a>,
     confiner: Confiner,
-    toolchains: Toolchains,
+    toolchains: Toolchains<'a>,
     /// The trees that experiments have asked for, by purpose.
     variants: HashMap<&'static str, GitTree>,
     /// Where the judged tree's own checks run.
@@ -47,8 +48,6 @@ pub struct LocalLab<'a> {
     /// The tree that the work tree held at the start.
     on_disk: GitTree,
     used_work_tree: bool,
-    /// Whether any of them really ran.
-    has_run: bool,
     scratch: Option<Scratch>,
     /// The `prepare` commands that have succeeded in the present checkout, with their folders.
     prepared: HashSet<(String, RepoPath)>,
@@ -81,23 +80,18 @@ impl<'a> LocalLab<'a> {
         } else {
             job.head.clone()
         };
-        let is_elsewhere = on_disk.id() != job.head.id();
         // Landlock cannot protect `.git` inside a work tree that is writable.
-        let site = if is_elsewhere || confiner.backend() == Some(Backend::Landlock) {
-            Site::Scratch
-        } else {
-            Site::WorkTree
-        };
+        let needs_scratch =
+            on_disk.id() != job.head.id() || confiner.backend() == Some(Backend::Landlock);
         Ok(Self {
             job,
             kept: KeptRuns::new(job.store, job.fresh),
             confiner,
-            toolchains: Toolchains::default(),
+            toolchains: Toolchains::new(job),
             variants: HashMap::new(),
-            site,
+            site: if needs_scratch { Site::Scratch } else { Site::WorkTree },
             on_disk,
             used_work_tree: false,
-            has_run: false,
             scratch: None,
             prepared: HashSet::new(),
             command_start: None,
@@ -117,7 +111,7 @@ impl<'a> LocalLab<'a> {
         let judged = judged?;
         let logs = judged.iter().map(|(_, run)| run.receipt.log.clone().unwrap_or_default());
         let question = format!("{:?} {}", self.job.constraints.task_kind, self.job.base.id());
-        self.kept.set_verification_key(Digest::of_parts(logs.chain([question])));
+        self.kept.verification_key = Some(Digest::of_parts(logs.chain([question])));
         Ok(judged)
     }
 
@@ -137,7 +131,7 @@ impl<'a> LocalLab<'a> {
             return Ok(run);
         }
         let earlier = job.store.receipt(key)?;
-        let run = self.run_judged(task, 0, self.has_run)?;
+        let run = self.run_judged(task, 0, true)?;
         if run.is_clean() {
             self.recovered.extend(earlier.filter(|receipt| receipt.status.is_failure()));
         }
@@ -147,27 +141,21 @@ impl<'a> LocalLab<'a> {
     /// With `continues`, a scratch checkout keeps what the checks before this one have built.
     fn run_judged(&mut self, task: &CheckTask, round: u32, continues: bool) -> Result<Run> {
         let (job, site, check) = (self.job, self.site, &task.check);
-        let root = match site {
-            Site::WorkTree => self.enter_work_tree().map(|()| job.repo.root().to_owned())?,
-            Site::Scratch => {
-                if !(continues && self.scratch.is_some())
-                    && let Some(unavailable) = self.check_out(task, job.head)?
-                {
-                    return Ok(unavailable);
-                }
-                self.scratch()?.root().to_owned()
-            }
-        };
-        self.has_run = true;
-        let watch = Watch::start(job, &root);
-        let progress =
-            Progress::Running { check: check.name.clone(), command: check.run.to_string() };
-        let run = self.execute(task, job.head, site, &progress, true);
+        if site == Site::WorkTree {
+            self.enter_work_tree()?;
+        } else if !(continues && self.scratch.is_some())
+            && let Some(unavailable) = self.check_out(task, job.head)?
+        {
+            return Ok(unavailable);
+        }
+        let root = self.root(site)?;
+        let stamps = watch::stamps(job, &root);
+        let run = self.execute(task, job.head, site, None);
         if let Some(start) = self.command_start.take().filter(|_| site == Site::WorkTree) {
             ignored::note_check_time(job, start)?;
             self.inputs = None;
         }
-        let (run, altered) = (run?, watch.altered()?);
+        let (run, altered) = (run?, watch::altered(job, &root, &stamps)?);
         let mut key = self.key(task, job.head, site, round)?;
         if let Some(first) = altered.first() {
             let message =
@@ -179,14 +167,7 @@ impl<'a> LocalLab<'a> {
             (self.site, self.scratch) = (Site::Scratch, None);
         }
         let is_lasting = round == 0 && run.is_clean();
-        let lifetime = if is_lasting { Lifetime::Lasting } else { Lifetime::ThisVerification };
-        self.kept.remember(key, &run, lifetime).map(|()| run)
-    }
-
-    /// Whether the work tree still holds the judged tree, after all the time that checks have taken.
-    fn work_tree_is_unmoved(&self) -> Result<bool> {
-        let Job { repo, store, base_commit, head, .. } = self.job;
-        Ok(by_products::snapshot(repo, store, *base_commit)?.tree.id() == head.id())
+        self.kept.remember(key, run, is_lasting)
     }
 
     fn variant_tree(&mut self, variant: Variant) -> Result<GitTree> {
@@ -235,6 +216,11 @@ impl<'a> LocalLab<'a> {
         Ok(())
     }
 
+    fn root(&mut self, site: Site) -> Result<PathBuf> {
+        let root = if site == Site::Scratch { &self.scratch()?.root } else { self.job.repo.root() };
+        Ok(root.to_owned())
+    }
+
     fn scratch(&mut self) -> Result<&mut Scratch> {
         let scratch = self.scratch.take().map_or_else(|| Scratch::open(self.job), Ok)?;
         Ok(self.scratch.insert(scratch))
@@ -247,12 +233,8 @@ impl<'a> LocalLab<'a> {
         match self.scratch()?.check_out(job, tree, &on_disk) {
             Err(error) if error.code == ErrorCode::Repository => {
                 self.scratch = None;
-                let receipt = Receipt {
-                    status: ReceiptStatus::Unavailable,
-                    note: Some(format!("its tree could not be checked out, as {}", error.message)),
-                    ..task.receipt(tree.id())
-                };
-                Ok(Some(Run { receipt, results: Results::default() }))
+                let why = format!("its tree could not be checked out, as {}", error.message);
+                Ok(Some(unavailable(task, tree, &why)))
             }
             done => done.map(|()| None),
         }
@@ -263,26 +245,29 @@ impl<'a> LocalLab<'a> {
         let inputs = self.inputs.map_or_else(|| ignored::digest(job), Ok)?;
         self.inputs = Some(inputs);
         // Files that the tree lacks, but that a check in the work tree sees.
-        let hidden = job
-            .change
-            .hidden
-            .iter()
-            .filter(|_| site == Site::WorkTree && tree.id() == job.head.id());
+        let sees_hidden = site == Site::WorkTree && tree.id() == job.head.id();
+        let hidden = if sees_hidden { job.change.hidden.as_slice() } else { &[] };
+        let stamps = hidden.iter().map(|path| format!("{path} {:?}", stamp(job.repo, path)));
         let parts = [
             tree.id().to_string(),
             task.definition.to_string(),
             check.definition().to_string(),
             check.timeout_secs.to_string(),
-            self.toolchains.identity(job, &self.confiner, check)?.to_string(),
+            self.toolchains.identity(&self.confiner, check)?.to_string(),
             environment::digest(check).to_string(),
             inputs.to_string(),
             format!("{site:?} {round} {:?} {}", self.confiner.backend(), env!("CARGO_PKG_VERSION")),
         ];
-        Ok(Digest::of_parts(
-            parts
-                .into_iter()
-                .chain(hidden.map(|path| format!("{path} {:?}", stamp(job.repo, path)))),
-        ))
+        Ok(Digest::of_parts(parts.into_iter().chain(stamps)))
+    }
+}
+
+/// A run that could not start. `why` is a clause.
+pub(crate) fn unavailable(task: &CheckTask, tree: &GitTree, why: &str) -> Run {
+    let (status, note) = (ReceiptStatus::Unavailable, Some(why.to_owned()));
+    Run {
+        receipt: Receipt { status, note, ..task.receipt(tree.id()) },
+        results: Results::default(),
     }
 }
 
@@ -293,7 +278,7 @@ impl Lab for LocalLab<'_> {
     }
 
     fn run_on(&mut self, task: &CheckTask, variant: Variant, round: u32) -> Result<Run> {
-        let (tree, purpose) = (&self.variant_tree(variant)?, variant.purpose);
+        let tree = &self.variant_tree(variant)?;
         let key = self.key(task, tree, Site::Scratch, round)?;
         if let Some(run) = self.kept.recall(key)? {
             return Ok(run);
@@ -301,21 +286,21 @@ impl Lab for LocalLab<'_> {
         if let Some(unavailable) = self.check_out(task, tree)? {
             return Ok(unavailable);
         }
-        let progress = Progress::Replaying { check: task.check.name.clone(), purpose };
-        let run = self.execute(task, tree, Site::Scratch, &progress, false)?;
+        let run = self.execute(task, tree, Site::Scratch, Some(variant.purpose))?;
         // A linter's complaints follow from the tree and the tools. Any other failure may be the machine's.
         let only_complains = task.check.kind < CheckKind::Test
             && run.is_conclusive()
             && !run.results.diagnostics.is_empty();
         let is_lasting = round == 0 && (run.is_clean() || only_complains);
-        let lifetime = if is_lasting { Lifetime::Lasting } else { Lifetime::ThisVerification };
         let key = self.key(task, tree, Site::Scratch, round)?;
-        self.kept.remember(key, &run, lifetime).map(|()| run)
+        self.kept.remember(key, run, is_lasting)
     }
 
     fn run_again_as_judged(&mut self, task: &CheckTask, round: u32) -> Result<Run> {
         let job = self.job;
-        if self.site == Site::WorkTree && !self.work_tree_is_unmoved()? {
+        // The work tree may have moved on, in all the time that checks have taken.
+        let now = || by_products::snapshot(job.repo, job.store, job.base_commit);
+        if self.site == Site::WorkTree && now()?.tree.id() != job.head.id() {
             self.site = Site::Scratch;
         }
         let key = self.key(task, job.head, self.site, round)?;
@@ -340,9 +325,9 @@ impl Lab for LocalLab<'_> {
     }
 
     fn naming_tests(&mut self, task: &CheckTask, variant: Variant) -> Result<CheckTask> {
-        let (tree, inherited) = (&self.variant_tree(variant)?, environment::inherited);
-        let check = selection::with_names(&PlannedRun { check: &task.check, tree, inherited })?;
-        Ok(CheckTask { check, ..task.clone() })
+        let tree = &self.variant_tree(variant)?;
+        let run = PlannedRun { check: &task.check, tree, machine: MACHINE };
+        Ok(CheckTask { check: run.with_names()?, ..task.clone() })
     }
 
     fn selecting_tests(
@@ -352,9 +337,8 @@ impl Lab for LocalLab<'_> {
         runners: &[Runner],
         tests: &[&TestResult],
     ) -> Result<Option<CheckTask>> {
-        let (tree, inherited) = (&self.variant_tree(variant)?, environment::inherited);
-        let check =
-            selection::only(&PlannedRun { check: &task.check, tree, inherited }, runners, tests)?;
-        Ok(check.map(|check| CheckTask { check, ..task.clone() }))
+        let tree = &self.variant_tree(variant)?;
+        let run = PlannedRun { check: &task.check, tree, machine: MACHINE };
+        Ok(run.only(runners, tests)?.map(|check| CheckTask { check, ..task.clone() }))
     }
 }

@@ -16,8 +16,6 @@ mod installed_copy;
 mod job;
 mod lab;
 mod log;
-mod machine;
-mod narrow;
 mod needs;
 mod output;
 mod run;
@@ -32,8 +30,6 @@ pub use detected::{defined, newer_checks_risk};
 pub use installed_copy::copy_installed;
 pub use job::{Job, Progress};
 pub use lab::LocalLab;
-pub use narrow::narrowed;
 pub use output::RedactedLines;
 pub use run::{CheckRuns, run_checks};
-
-pub use select::{Wanted, named, required};
+pub use select::{Wanted, named, narrowed, required};

@@ -5,12 +5,12 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
+use ambit_domain::text::mentions;
 use ambit_domain::{Digest, Error, Result, Results, limits};
 use ambit_ecosystems::results::OutputReader;
-
 use sha2::{Digest as _, Sha256};
 
-use crate::needs::source::mentions;
+use crate::confine::Symptom;
 use crate::output::RedactedLines;
 
 /// How much of the end of an overlong output is kept.
@@ -26,24 +26,27 @@ pub(crate) struct Log {
     end: VecDeque<String>,
     end_bytes: usize,
     dropped: u64,
-    lines: RedactedLines,
-    /// Words that point at the sandbox, each with what to say then.
-    symptoms: Vec<(String, String)>,
-    hint: Option<String>,
-    /// The names of withheld variables, and those of them that the output has mentioned.
-    withheld: Vec<String>,
-    named: BTreeSet<String>,
+    pub lines: RedactedLines,
     reader: OutputReader,
+    clues: Clues,
+}
+
+/// What the output shows of the sandbox's part in a failure.
+#[derive(Default)]
+pub(crate) struct Clues {
+    pub symptoms: Vec<Symptom>,
+    /// For the first symptom that showed.
+    pub hint: Option<String>,
+    /// The names of withheld variables, and those of them that the output has mentioned.
+    pub withheld: Vec<String>,
+    pub named: BTreeSet<String>,
 }
 
 pub(crate) struct Logged {
     pub path: PathBuf,
     pub digest: Digest,
     pub results: Results,
-    /// For the first symptom that the output showed.
-    pub hint: Option<String>,
-    /// The withheld variables that it mentioned.
-    pub named: BTreeSet<String>,
+    pub clues: Clues,
 }
 
 impl Log {
@@ -51,14 +54,12 @@ impl Log {
         path: PathBuf,
         reader: OutputReader,
         lines: RedactedLines,
-        symptoms: Vec<(String, String)>,
-        withheld: Vec<String>,
+        clues: Clues,
     ) -> Result<Self> {
-        let file =
-            BufWriter::new(File::create(&path).map_err(|cause| Error::io("write", &path, cause))?);
+        let file = File::create(&path).map_err(|cause| Error::io("write", &path, cause))?;
         Ok(Self {
             path,
-            file,
+            file: BufWriter::new(file),
             failure: None,
             digest: Sha256::new(),
             written: 0,
@@ -66,11 +67,8 @@ impl Log {
             end_bytes: 0,
             dropped: 0,
             lines,
-            symptoms,
-            hint: None,
-            withheld,
-            named: BTreeSet::new(),
             reader,
+            clues,
         })
     }
 
@@ -83,12 +81,8 @@ impl Log {
     /// Starts afresh on results and symptoms, as what came before was not the check's own output.
     pub(crate) fn restart(&mut self, reader: OutputReader) {
         self.end_line();
-        (self.reader, self.hint) = (reader, None);
-        self.withheld.extend(std::mem::take(&mut self.named));
-    }
-
-    pub(crate) fn redact(&mut self, text: &str) -> String {
-        self.lines.redact(text)
+        (self.reader, self.clues.hint) = (reader, None);
+        self.clues.withheld.extend(std::mem::take(&mut self.clues.named));
     }
 
     pub(crate) fn finish(mut self) -> Result<Logged> {
@@ -102,13 +96,7 @@ impl Log {
             return Err(Error::io("write", &self.path, cause));
         }
         let digest = Digest(self.digest.finalize().into());
-        Ok(Logged {
-            path: self.path,
-            digest,
-            results: self.reader.finish(),
-            hint: self.hint,
-            named: self.named,
-        })
+        Ok(Logged { path: self.path, digest, results: self.reader.finish(), clues: self.clues })
     }
 
     fn end_line(&mut self) {
@@ -119,14 +107,14 @@ impl Log {
 
     fn add(&mut self, line: String) {
         self.reader.line(&line);
-        if self.hint.is_none() {
-            self.hint = self
-                .symptoms
-                .iter()
-                .find(|(words, _)| line.contains(words))
-                .map(|(_, hint)| hint.clone());
+        let Clues { symptoms, hint, withheld, named } = &mut self.clues;
+        let shows = |(words, _): &&Symptom| words.split('|').any(|word| line.contains(word));
+        if hint.is_none()
+            && let Some((_, rule)) = symptoms.iter().find(shows)
+        {
+            *hint = Some(format!("The sandbox may be the cause: {rule}"));
         }
-        self.named.extend(self.withheld.extract_if(.., |name| mentions(&line, name)));
+        named.extend(withheld.extract_if(.., |name| mentions(&line, name)));
         if self.written < limits::LOG_BYTES {
             return self.write(&line);
         }
@@ -159,14 +147,9 @@ mod tests {
     fn logged(feed: impl FnOnce(&mut Log)) -> (String, Logged) {
         let folder = tempfile::tempdir().unwrap();
         let handed = [("DB_PASSWORD".to_owned(), "hunter2hunter2".into())];
-        let mut log = Log::open(
-            folder.path().join("log"),
-            OutputReader::new(None, &[]),
-            RedactedLines::new(Default::default(), handed),
-            Vec::new(),
-            Vec::new(),
-        )
-        .unwrap();
+        let lines = RedactedLines::new(Default::default(), handed);
+        let (path, reader) = (folder.path().join("log"), OutputReader::new(None, &[]));
+        let mut log = Log::open(path, reader, lines, Clues::default()).unwrap();
         feed(&mut log);
         let done = log.finish().unwrap();
         let text = std::fs::read_to_string(&done.path).unwrap();

@@ -93,7 +93,7 @@ impl Needs {
         let is_read = |name: &str| sources.iter().any(|source| reads(source, name));
         self.variables.extend(withheld.names().filter(|name| is_read(name)).map(str::to_owned));
         let declared = environment::declared(check)
-            .filter_map(|(name, value)| Some((name.to_owned(), value?.into_string().ok()?)));
+            .filter_map(|(name, value)| Some((name.to_owned(), value.into_string().ok()?)));
         let is_relevant = |name: &String| self.variables.contains(name) || is_read(name);
         let values: Vec<_> =
             variables().filter(|(name, _)| is_relevant(name)).chain(declared).collect();
@@ -148,12 +148,11 @@ pub(crate) fn explain_failure(
     let most = if may_lack && is_suite { limits::SEARCHED_TEST_FILES } else { 0 };
     let sources: Vec<_> =
         paths.take(most).filter_map(|path| tree.text(path.as_str()).ok()?).collect();
-    for source in
-        sources.iter().filter(|source| failing.iter().any(|test| mentions(source, &test.name)))
-    {
-        needs
-            .variables
-            .extend(withheld.names().filter(|name| reads(source, name)).map(str::to_owned));
+    for source in &sources {
+        if failing.iter().any(|test| mentions(source, &test.name)) {
+            let read = withheld.names().filter(|name| reads(source, name));
+            needs.variables.extend(read.map(str::to_owned));
+        }
     }
     if needs.is_empty() {
         return idle_services(check);
@@ -174,13 +173,10 @@ fn port_in(name: &str, value: &str) -> Option<u16> {
     }
     let (_, after) = LOCALHOST.iter().find_map(|host| value.rsplit_once(host))?;
     let stated = after.strip_prefix(':').or_else(|| Some(value.split_once("port=")?.1));
-    match stated {
-        Some(rest) => rest.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok(),
-        None => WELL_KNOWN
-            .iter()
-            .find(|(scheme, ..)| value.starts_with(scheme))
-            .map(|(_, port, _)| *port),
+    if let Some(rest) = stated {
+        return rest.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok();
     }
+    WELL_KNOWN.iter().find(|(scheme, ..)| value.starts_with(scheme)).map(|(_, port, _)| *port)
 }
 
 /// The numbers on lines that speak of this machine or of a port.
@@ -191,9 +187,7 @@ fn spelled_ports(source: &str) -> impl Iterator<Item = u16> {
             && (LOCALHOST.iter().any(|host| line.contains(host))
                 || words.any(|word| word.eq_ignore_ascii_case("port")))
     };
-    let words = source
-        .lines()
-        .filter(is_about_a_port)
-        .flat_map(|line| line.split(|c| !text::is_identifier_part(c)));
+    let lines = source.lines().filter(is_about_a_port);
+    let words = lines.flat_map(|line| line.split(|c| !text::is_identifier_part(c)));
     words.filter_map(|word| word.parse().ok()).filter(|port| *port >= LOWEST_PORT)
 }

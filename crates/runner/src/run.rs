@@ -1,15 +1,14 @@
 //! Runs the chosen checks on the judged tree, and says what each run shows by itself.
 
 use ambit_context::ChangeModel;
-use ambit_domain::{
-    CheckKind, CheckSpec, Code, Notes, Observation, Receipt, ReceiptStatus, Result, Results, text,
-};
+use ambit_domain::{CheckKind, CheckSpec, Code, Notes, Observation, ReceiptStatus, Result, text};
 use ambit_ecosystems::results::{Invocation, may_omit_counts};
 use ambit_policy::CheckTask;
 use ambit_review::runs::Run;
 
 use crate::confine::Confiner;
-use crate::{Job, LocalLab, skips};
+use crate::lab::{LocalLab, unavailable};
+use crate::{Job, skips};
 
 #[derive(Default)]
 pub struct CheckRuns<'a> {
@@ -31,7 +30,11 @@ pub fn run_checks<'a>(
     tasks.sort_by_key(|task| task.check.kind);
     let (confiner, mut notes) = match Confiner::new(job) {
         Ok(confined) => confined,
-        Err(refusal) => return Ok(refused(job, tasks, *refusal)),
+        Err(refusal) => {
+            let refused = |task| unavailable(task, job.head, "policy requires a sandbox");
+            let runs = tasks.iter().map(|task| (task.clone(), refused(task))).collect();
+            return Ok(CheckRuns { runs, notes: Notes::from_iter([*refusal]), lab: None });
+        }
     };
     let mut lab = LocalLab::open(job, confiner)?;
     let runs = lab.judge_all(&tasks)?;
@@ -48,19 +51,6 @@ pub fn run_checks<'a>(
     }
     notes.append(skips::observe_skips(job, model, &by_check));
     Ok(CheckRuns { runs, notes, lab: Some(lab) })
-}
-
-fn refused<'a>(job: &Job<'_>, tasks: Vec<CheckTask>, refusal: Observation) -> CheckRuns<'a> {
-    let mut runs = Vec::new();
-    for task in tasks {
-        let receipt = Receipt {
-            status: ReceiptStatus::Unavailable,
-            note: Some("policy requires a sandbox".to_owned()),
-            ..task.receipt(job.head.id())
-        };
-        runs.push((task, Run { receipt, results: Results::default() }));
-    }
-    CheckRuns { runs, notes: Notes::from_iter([refusal]), lab: None }
 }
 
 /// That it could not start, that its JUnit report is not whole, or that its tests needed more tries.

@@ -12,21 +12,20 @@ pub(crate) mod dependencies;
 pub(crate) mod ignored;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::symlink;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::SystemTime;
 
-use ambit_domain::{CheckSpec, Digest, Entry, Error, FileMode, ObjectId, RepoPath, Result, Tree};
-use ambit_ecosystems::environment::{BuildCache, Environment, ScratchCheckout};
+use ambit_domain::{Digest, Entry, Error, FileMode, ObjectId, RepoPath, Result, Tree};
+use ambit_ecosystems::environment::{BuildCache, ScratchCheckout};
+use ambit_infra::files::file_in;
 use ambit_infra::git::{GitTree, Repo, cache_folder};
 use ambit_infra::{TempFolder, remove_folder};
 use serde::{Deserialize, Serialize};
 
 use crate::Job;
-use ambit_infra::files::file_in;
 
 const TIMES: &str = "scratch-times";
 
@@ -34,7 +33,8 @@ pub(crate) struct Scratch {
     _folder: TempFolder,
     /// Private to the user. It holds the checkout and a temp folder.
     holder: PathBuf,
-    root: PathBuf,
+    pub root: PathBuf,
+    pub temp: PathBuf,
     cache: PathBuf,
 }
 
@@ -50,27 +50,16 @@ impl Scratch {
         // Runs in one work tree take turns, so each can have the same path.
         let repository = Digest::of(job.repo.git_dir().as_os_str().as_bytes()).short();
         let folder = TempFolder::named(&format!("scratch-{repository}"))?;
-        let holder = folder
-            .path()
-            .canonicalize()
-            .map_err(|cause| Error::io("use the temp folder", folder.path(), cause))?;
-        let root =
-            holder.join("tree").join(job.repo.root().file_name().unwrap_or(OsStr::new("root")));
-        let scratch =
-            Self { _folder: folder, holder, root, cache: job.store.dir().join("scratch") };
-        build_cache::prune(&scratch.cache);
-        for folder in [&scratch.cache, &scratch.temp()] {
+        let unusable = |cause| Error::io("use the temp folder", folder.path(), cause);
+        let holder = folder.path().canonicalize().map_err(unusable)?;
+        let name = job.repo.root().file_name().unwrap_or("root".as_ref());
+        let (root, temp) = (holder.join("tree").join(name), holder.join("tmp"));
+        let cache = job.store.dir().join("scratch");
+        build_cache::prune(&cache);
+        for folder in [&cache, &temp] {
             fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
         }
-        Ok(scratch)
-    }
-
-    pub(crate) fn root(&self) -> &Path {
-        &self.root
-    }
-
-    pub(crate) fn temp(&self) -> PathBuf {
-        self.holder.join("tmp")
+        Ok(Self { _folder: folder, holder, root, temp, cache })
     }
 
     pub(crate) fn writable(&self) -> Vec<PathBuf> {
@@ -86,7 +75,7 @@ impl Scratch {
         job.repo.check_out(tree, on_disk, job.base_commit, &self.root)?;
         let has_file_named =
             |name| tree.entries().iter().any(|entry| entry.path.file_name() == name);
-        if build_caches().any(|cache| has_file_named(cache.manifest)) {
+        if BuildCache::all().any(|cache| has_file_named(cache.manifest)) {
             self.keep_times(job, tree)?;
         }
         dependencies::share(job, tree, &self.root)
@@ -119,16 +108,16 @@ impl Scratch {
         job.store.save(TIMES, &times)
     }
 
-    /// Gives `check` a build folder of the checkout's own.
+    /// Gives the project in `cwd` a build folder of the checkout's own.
     pub(crate) fn equip<'a>(
         &'a self,
         repo: &'a Repo,
-        check: &CheckSpec,
+        cwd: &RepoPath,
     ) -> Result<ScratchCheckout<'a>> {
-        let build_folder = self.cache.join(Digest::of(check.cwd.as_str()).short());
-        let dir = file_in(&self.root, &check.cwd);
-        for cache in build_caches().filter(|cache| dir.join(cache.manifest).is_file()) {
-            build_cache::seed(cache, &repo.path_of(&check.cwd), &build_folder)
+        let build_folder = self.cache.join(Digest::of(cwd.as_str()).short());
+        let dir = file_in(&self.root, cwd);
+        for cache in BuildCache::all().filter(|cache| dir.join(cache.manifest).is_file()) {
+            build_cache::seed(cache, &repo.path_of(cwd), &build_folder)
                 .map_err(|cause| Error::io("create", &build_folder, cause))?;
             // For a command that goes on to run what it built.
             _ = symlink(&build_folder, dir.join(cache.folder));
@@ -142,10 +131,6 @@ impl Scratch {
         });
         Ok(ScratchCheckout { build_folder, counterparts })
     }
-}
-
-fn build_caches() -> impl Iterator<Item = &'static BuildCache> {
-    Environment::all().filter_map(|tools| tools.build_cache.as_ref())
 }
 
 impl Drop for Scratch {

@@ -1,9 +1,17 @@
-//! Which of the checks a change requires.
+//! Which of the checks a change requires, and for which packages.
+//!
+//! Invariant: a declared check, and one that policy or the operator names, always runs whole.
 
-use ambit_domain::{CheckSpec, Code, Notes, Observation, RepoPath, Result, names};
+use ambit_domain::{
+    CheckKind, CheckSpec, Code, Notes, Observation, RepoPath, Result, Tree, names, text,
+};
+use ambit_ecosystems::Affected;
 use ambit_ecosystems::command::words;
 use ambit_ecosystems::detect::Detection;
+use ambit_ecosystems::selection::NarrowedCheck;
 use ambit_policy::{CheckReason, CheckTask, Required};
+
+const CHECKS_SHOWN: usize = 8;
 
 /// All that can make a check required.
 pub struct Wanted<'a> {
@@ -56,8 +64,8 @@ pub fn required(defined: &[CheckSpec], wanted: &Wanted<'_>) -> Result<(Vec<Check
 /// each project's of that name.
 pub fn named<'a>(name: &str, defined: &'a [CheckSpec]) -> Vec<&'a CheckSpec> {
     let those = |fits: &dyn Fn(&CheckSpec) -> bool| {
-        Some(defined.iter().filter(|check| fits(check)).collect::<Vec<_>>())
-            .filter(|found| !found.is_empty())
+        let found: Vec<_> = defined.iter().filter(|check| fits(check)).collect();
+        if found.is_empty() { None } else { Some(found) }
     };
     let by_alias = || {
         let mut aliases = Detection::all().flat_map(|detection| detection.aliases);
@@ -74,4 +82,37 @@ pub fn named<'a>(name: &str, defined: &'a [CheckSpec]) -> Vec<&'a CheckSpec> {
         .or_else(by_alias)
         .or_else(|| those(&in_any_project))
         .unwrap_or_default()
+}
+
+/// `tasks`, less those of projects that the change cannot reach, and narrowed to the
+/// packages that it affects.
+pub fn narrowed(
+    mut tasks: Vec<CheckTask>,
+    affected: &Affected,
+    [base, head]: [&dyn Tree; 2],
+) -> (Vec<CheckTask>, Notes) {
+    let mut notes = Notes::default();
+    let is_unaffected = |task: &CheckTask| {
+        let folders = affected.packages.iter().map(|package| &package.folder);
+        task.may_be_narrowed()
+            && !folders.chain(&affected.files).any(|path| path.is_within(&task.check.cwd))
+    };
+    // If the affected projects have no tests of their own, another's may be all that tries them.
+    if tasks.iter().any(|task| task.check.kind == CheckKind::Test && !is_unaffected(task)) {
+        let unaffected: Vec<_> =
+            tasks.extract_if(.., |task| is_unaffected(task)).map(|task| task.check.name).collect();
+        if !unaffected.is_empty() {
+            notes.assume(format!(
+                    "No import or manifest ties the change to the projects of these checks, so they were left out: {}. --all runs them.",
+                    text::list(unaffected, CHECKS_SHOWN)
+                ));
+        }
+    }
+    for task in tasks.iter_mut().filter(|task| task.may_be_narrowed()) {
+        let narrowed = NarrowedCheck { check: &task.check, affected, base, head };
+        if let Some((run, selected)) = narrowed.command() {
+            (task.check.run, task.selected) = (run, Some(selected));
+        }
+    }
+    (tasks, notes)
 }

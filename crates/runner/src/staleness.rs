@@ -4,25 +4,23 @@
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::os::unix::fs::MetadataExt;
+use std::path::PathBuf;
 use std::time::SystemTime;
 
 use ambit_domain::{RepoPath, Result, Tree};
-use ambit_ecosystems::environment::{Bytecode, Environment};
+use ambit_ecosystems::environment::{BuildCache, Bytecode};
+use ambit_infra::files::children;
 
 use crate::Job;
-use ambit_infra::files::children;
 
 const LAST_CHANGE: &str = "last-checked-change";
 /// Writing a file sets its two times at once. A wider gap means that it was moved in or backdated.
 const TOLERANCE_SECS: f64 = 0.02;
 
 pub(crate) fn invalidate_mtime_caches(job: &Job<'_>) -> Result<()> {
-    for bytecode in Environment::all().filter_map(|tools| tools.bytecode.as_ref()) {
-        drop_bytecode(job, bytecode);
-    }
+    Bytecode::all().for_each(|bytecode| drop_bytecode(job, bytecode));
     let mut manifests = vec!["Makefile", "CMakeLists.txt"];
-    manifests
-        .extend(Environment::all().filter_map(|tools| Some(tools.build_cache.as_ref()?.manifest)));
+    manifests.extend(BuildCache::all().map(|cache| cache.manifest));
     if !job.head.entries().iter().any(|entry| manifests.contains(&entry.path.file_name())) {
         return Ok(());
     }
@@ -34,23 +32,19 @@ pub(crate) fn invalidate_mtime_caches(job: &Job<'_>) -> Result<()> {
 }
 
 fn drop_bytecode(job: &Job<'_>, bytecode: &Bytecode) {
-    let sources = job
-        .head
-        .entries()
-        .iter()
-        .filter(|entry| entry.path.extension() == Some(bytecode.source_extension));
+    let paths = job.head.entries().iter().map(|entry| &entry.path);
+    let sources = paths.filter(|path| path.extension() == Some(bytecode.source_extension));
     let caches: BTreeSet<_> =
-        sources.filter_map(|entry| entry.path.parent()?.join(bytecode.folder)).collect();
-    for cache in caches
-        .iter()
-        .filter(|cache| !job.head.has(cache.as_str()))
-        .map(|cache| job.repo.path_of(cache))
-    {
+        sources.filter_map(|path| path.parent()?.join(bytecode.folder)).collect();
+    let is_compiled =
+        |file: &PathBuf| file.extension().is_some_and(|end| end == bytecode.extension);
+    for cache in caches.iter().filter(|cache| !job.head.has(cache.as_str())) {
+        let cache = job.repo.path_of(cache);
         if cache.symlink_metadata().is_ok_and(|found| found.is_dir()) {
-            let compiled = children(&cache)
+            children(&cache)
                 .into_iter()
-                .filter(|file| file.extension().is_some_and(|end| end == bytecode.extension));
-            compiled.for_each(|file| _ = fs::remove_file(file));
+                .filter(is_compiled)
+                .for_each(|file| _ = fs::remove_file(file));
         }
     }
 }

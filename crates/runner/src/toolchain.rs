@@ -14,7 +14,7 @@ use ambit_infra::process::{Process, find_program, is_executable};
 
 use crate::Job;
 use crate::confine::Confiner;
-use crate::machine::ThisMachine;
+use crate::environment::MACHINE;
 
 const PROBE_TIMEOUT: Duration = Duration::from_secs(20);
 const VERSION_CHARS: usize = 200;
@@ -22,29 +22,28 @@ const VERSION_CHARS: usize = 200;
 /// A folder, and a command to run there.
 type Question = (RepoPath, Vec<String>);
 
-/// Asks each tool once.
-#[derive(Default)]
-pub(crate) struct Toolchains {
+pub(crate) struct Toolchains<'a> {
+    job: &'a Job<'a>,
+    /// Each tool is asked once.
     answers: RefCell<HashMap<Question, Option<String>>>,
 }
 
-impl Toolchains {
+impl<'a> Toolchains<'a> {
+    pub(crate) fn new(job: &'a Job<'a>) -> Self {
+        Self { job, answers: RefCell::default() }
+    }
+
     /// After something may have been installed.
     pub(crate) fn forget(&self) {
         self.answers.take();
     }
 
-    pub(crate) fn of(
-        &self,
-        job: &Job<'_>,
-        confiner: &Confiner,
-        check: &CheckSpec,
-    ) -> Result<Toolchain> {
+    pub(crate) fn of(&self, confiner: &Confiner, check: &CheckSpec) -> Result<Toolchain> {
         let probe = Probe {
-            folder: project_folder(job.repo, &check.cwd),
-            tree: job.head,
+            folder: project_folder(self.job.repo, &check.cwd),
+            tree: self.job.head,
             programs: words(&check.run).iter().filter_map(|word| word.rsplit('/').next()).collect(),
-            ask: &|argv| self.ask(job.repo, confiner, &check.cwd, argv),
+            ask: &|argv| self.ask(confiner, &check.cwd, argv),
         };
         let mut toolchain = Toolchain::default();
         for tools in Environment::all() {
@@ -53,15 +52,12 @@ impl Toolchains {
         // Asking any other program could set it running, so it is known by its file alone.
         for (users, name, argument) in Environment::all().flat_map(|tools| tools.version_commands) {
             if users.split(' ').any(|user| probe.programs.contains(user))
-                && let Some(file) = toolchain.locate(&ThisMachine, name)
+                && let Some(file) = toolchain.locate(MACHINE, name)
                 && let Some(answer) = (probe.ask)(&[&file.to_string_lossy(), argument])?
                 && let Some(line) = answer.lines().next()
             {
-                toolchain.versions.push(if line.contains(' ') {
-                    line.to_owned()
-                } else {
-                    format!("{name} {line}")
-                });
+                let named = if line.contains(' ') { line } else { &format!("{name} {line}") };
+                toolchain.versions.push(named.to_owned());
             }
         }
         for tools in Environment::all() {
@@ -71,25 +67,15 @@ impl Toolchains {
     }
 
     /// Changes with the versions, the programs' files and the installed packages.
-    pub(crate) fn identity(
-        &self,
-        job: &Job<'_>,
-        confiner: &Confiner,
-        check: &CheckSpec,
-    ) -> Result<Digest> {
-        let (toolchain, words) = (self.of(job, confiner, check)?, words(&check.run));
+    pub(crate) fn identity(&self, confiner: &Confiner, check: &CheckSpec) -> Result<Digest> {
+        let (toolchain, words) = (self.of(confiner, check)?, words(&check.run));
         let mut files: Vec<_> =
-            words.iter().filter_map(|word| toolchain.locate(&ThisMachine, word)).collect();
-        files.extend(
-            words
-                .iter()
-                .map(PathBuf::from)
-                .filter(|file| file.is_absolute() && is_executable(file)),
-        );
-        for (_, dir) in project_folder(job.repo, &check.cwd).upwards() {
-            files.extend(
-                Environment::listed(|tools| tools.install_records).map(|name| dir.join(name)),
-            );
+            words.iter().filter_map(|word| toolchain.locate(MACHINE, word)).collect();
+        let named = words.iter().map(PathBuf::from);
+        files.extend(named.filter(|file| file.is_absolute() && is_executable(file)));
+        for (_, dir) in project_folder(self.job.repo, &check.cwd).upwards() {
+            let records = Environment::listed(|tools| tools.install_records);
+            files.extend(records.map(|name| dir.join(name)));
         }
         let stamps = files.iter().filter_map(|file| {
             let found = file.metadata().ok()?;
@@ -101,18 +87,12 @@ impl Toolchains {
     }
 
     /// In the sandbox, as the tree can choose the toolchain.
-    fn ask(
-        &self,
-        repo: &Repo,
-        confiner: &Confiner,
-        folder: &RepoPath,
-        argv: &[&str],
-    ) -> Result<Option<String>> {
+    fn ask(&self, confiner: &Confiner, folder: &RepoPath, argv: &[&str]) -> Result<Option<String>> {
         let question = (folder.clone(), argv.iter().map(|word| (*word).to_owned()).collect());
         if let Some(known) = self.answers.borrow().get(&question) {
             return Ok(known.clone());
         }
-        let process = Process::new(argv).dir(repo.path_of(folder)).timeout(PROBE_TIMEOUT);
+        let process = Process::new(argv).dir(self.job.repo.path_of(folder)).timeout(PROBE_TIMEOUT);
         let done = confiner.read_only(process).capture()?;
         let output = String::from_utf8_lossy(&done.stdout).into_owned();
         let answer = if done.ending.is_success() { Some(output) } else { None };
@@ -134,5 +114,5 @@ pub(crate) fn has_tool(repo: &Repo, folder: &RepoPath, tool: &str) -> bool {
 }
 
 fn project_folder<'a>(repo: &Repo, path: &'a RepoPath) -> ProjectFolder<'a> {
-    ProjectFolder { machine: &ThisMachine, path, dir: repo.path_of(path) }
+    ProjectFolder { machine: MACHINE, path, dir: repo.path_of(path) }
 }

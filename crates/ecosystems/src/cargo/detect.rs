@@ -125,7 +125,7 @@ fn linters(detector: &Detector, project: &Project) -> Result<Vec<DetectedCheck>>
         if kind == CheckKind::Format {
             copied.flags.push(("--check".to_owned(), None));
         }
-        let is_unused = detector.does_without(syntax, &[&CARGO_FMT, &CLIPPY, &CARGO_TEST], folder);
+        let is_unused = detector.lacks(syntax, &[&CARGO_FMT, &CLIPPY, &CARGO_TEST], folder);
         let found = project.check(&copied, name, kind, &format!("cargo {name}"), words(&copied));
         checks.push(DetectedCheck { is_unused, ..found });
     }

@@ -25,9 +25,9 @@ fn variables(launch: &Launch<'_>) -> Vec<Variable> {
     names.map(|name| Variable::Default(name, scratch.build_folder.clone().into())).into()
 }
 
-fn host_paths(machine: &dyn Machine, root: &Path, programs: &[&str]) -> HostPaths {
+fn host_paths(machine: &Machine, root: &Path, programs: &[&str]) -> HostPaths {
     let named = machine.path_in("CARGO_HOME").filter(|path| path.is_absolute());
-    let home = named.or_else(|| Some(machine.home()?.join(".cargo")));
+    let home = named.or_else(|| Some((machine.home)()?.join(".cargo")));
     let in_home =
         |names: &[&str]| names.iter().filter_map(|name| Some(home.as_ref()?.join(name))).collect();
     HostPaths {
@@ -39,11 +39,12 @@ fn host_paths(machine: &dyn Machine, root: &Path, programs: &[&str]) -> HostPath
 }
 
 /// Where the user's settings put builds. Settings inside the tree are the change's, and open nothing.
-fn build_folders(machine: &dyn Machine, root: &Path, cargo_home: Option<PathBuf>) -> Vec<PathBuf> {
+fn build_folders(machine: &Machine, root: &Path, cargo_home: Option<PathBuf>) -> Vec<PathBuf> {
     let cache_home = cargo_home.clone().unwrap_or_default();
     let mut folders = Vec::new();
     for home in root.ancestors().skip(1).map(|above| above.join(".cargo")).chain(cargo_home) {
-        let text = ["config.toml", "config"].iter().find_map(|name| machine.text(&home.join(name)));
+        let text =
+            ["config.toml", "config"].iter().find_map(|name| (machine.text)(&home.join(name)));
         let settings: toml::Table = text.unwrap_or_default().parse().unwrap_or_default();
         let setting = |key| settings.get("build")?.get(key)?.as_str();
         for value in ["target-dir", "build-dir"].into_iter().filter_map(setting) {
@@ -56,9 +57,9 @@ fn build_folders(machine: &dyn Machine, root: &Path, cargo_home: Option<PathBuf>
 }
 
 /// The user's builds of third-party packages.
-fn reusable(machine: &dyn Machine, project: &Path) -> (PathBuf, Vec<PathBuf>) {
+fn reusable(machine: &Machine, project: &Path) -> (PathBuf, Vec<PathBuf>) {
     let target = project.join(machine.path_in("CARGO_TARGET_DIR").unwrap_or("target".into()));
-    let third_party = third_party(&machine.text(&project.join("Cargo.lock")).unwrap_or_default());
+    let third_party = third_party(&(machine.text)(&project.join("Cargo.lock")).unwrap_or_default());
     let is_third_party = |path: &PathBuf| {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let package = name.rsplit_once('-').map_or("", |(package, _)| package).replace('-', "_");
@@ -68,19 +69,17 @@ fn reusable(machine: &dyn Machine, project: &Path) -> (PathBuf, Vec<PathBuf>) {
     };
     // Fingerprints go last: should the copy be cut short, Cargo rebuilds what has none.
     let parts = ["debug/deps", "debug/build", "debug/.fingerprint"].map(|part| target.join(part));
-    (target, parts.iter().flat_map(|part| machine.children(part)).filter(is_third_party).collect())
+    let builds = parts.iter().flat_map(|part| (machine.children)(part));
+    (target, builds.filter(is_third_party).collect())
 }
 
 /// The names in the lockfile that only packages from a registry or git bear.
 fn third_party(lockfile: &str) -> BTreeSet<String> {
     let lockfile: toml::Table = lockfile.parse().unwrap_or_default();
-    let names = |is_remote: bool| -> BTreeSet<String> {
-        let packages =
-            lockfile.get("package").and_then(toml::Value::as_array).into_iter().flatten();
-        let wanted = packages.filter(|package| package.get("source").is_some() == is_remote);
-        wanted
-            .filter_map(|package| Some(package.get("name")?.as_str()?.replace('-', "_")))
-            .collect()
-    };
-    &names(true) - &names(false)
+    let (mut remote, mut local) = (BTreeSet::new(), BTreeSet::new());
+    for package in lockfile.get("package").and_then(toml::Value::as_array).into_iter().flatten() {
+        let names = if package.get("source").is_some() { &mut remote } else { &mut local };
+        names.extend(package.get("name").and_then(|name| Some(name.as_str()?.replace('-', "_"))));
+    }
+    &remote - &local
 }

@@ -7,7 +7,7 @@ use ambit_domain::Runner;
 
 use crate::command::without;
 use crate::results::diagnostics::unformatted;
-use crate::results::{FileInIds, Invocation, OutputFormat, ProgramCall, Runners};
+use crate::results::{FileInIds, Invocation, ProgramCall, Runners};
 
 const NEXTEST_FOUND_NO_TEST: i32 = 4;
 const BACKTRACE_NOTES: [&str; 3] =
@@ -15,8 +15,8 @@ const BACKTRACE_NOTES: [&str; 3] =
 
 pub(super) const RUNNERS: Runners = Runners {
     formats: &[
-        OutputFormat::new(Runner::Libtest, || Box::new(libtest::Libtest::default())),
-        OutputFormat::new(Runner::Nextest, || Box::new(nextest::Nextest)),
+        (Runner::Libtest, || Box::new(libtest::Libtest::default())),
+        (Runner::Nextest, || Box::new(nextest::Nextest)),
     ],
     invocation,
     found_no_test: |code, results| {

@@ -99,17 +99,9 @@ pub struct Detector<'a> {
 
 impl Detector<'_> {
     /// Whether the project plainly does without a linter: it runs `others`, and never this one.
-    pub(crate) fn does_without(
-        &self,
-        linter: &ToolSyntax,
-        others: &[&ToolSyntax],
-        at: &RepoPath,
-    ) -> bool {
+    pub(crate) fn lacks(&self, linter: &ToolSyntax, others: &[&ToolSyntax], at: &RepoPath) -> bool {
         let is_mentioned = |syntax: &&ToolSyntax| {
-            let mut commands = self.own.commands.iter();
-            commands.any(|command| {
-                syntax.is_run_by(command) && self.copy(syntax, command, at).is_some()
-            })
+            self.own.commands.iter().any(|command| self.copy(syntax, command, at).is_some())
         };
         !self.own.may_hide_linters
             && self.runs(linter, at).is_empty()
@@ -172,23 +164,22 @@ impl Detector<'_> {
 
     /// The runs that can fail and that reach `project`, in the first source that has any.
     pub(crate) fn runs(&self, syntax: &ToolSyntax, project: &RepoPath) -> Vec<CopiedRun> {
-        let commands = self.own.commands.iter();
-        let found: Vec<_> = commands
-            .filter(|command| command.can_fail && syntax.is_run_by(command))
-            .filter_map(|command| Some((command.source, self.copy(syntax, command, project)?)))
-            .collect();
+        let commands = self.own.commands.iter().filter(|command| command.can_fail);
+        let copied =
+            |command: &OwnCommand| Some((command.source, self.copy(syntax, command, project)?));
+        let found: Vec<_> = commands.filter_map(copied).collect();
         let first = found.iter().map(|(source, _)| *source).min();
         found.into_iter().filter(|(source, _)| Some(*source) == first).map(|(_, run)| run).collect()
     }
 
-    /// `None` for a command that looks at nothing in `project`.
+    /// `None` for a command that runs another tool, or looks at nothing in `project`.
     fn copy(
         &self,
         syntax: &ToolSyntax,
         command: &OwnCommand,
         project: &RepoPath,
     ) -> Option<CopiedRun> {
-        let mut words = syntax.arguments_of(command);
+        let mut words = syntax.arguments_of(command)?;
         let is_here = command.folder == *project;
         let finds_labels =
             is_here || syntax.finds_labels_from_above && project.is_within(&command.folder);
@@ -215,20 +206,15 @@ impl Detector<'_> {
         if !named.iter().any(reaches) && (!named.is_empty() || !reaches(&command.folder)) {
             return None;
         }
-        let mut copied = CopiedRun {
-            omitted: words.omitted,
-            file: command.file.clone(),
-            ..CopiedRun::default()
-        };
-        copied.variables = command.variables.clone();
+        let (file, variables) = (command.file.clone(), command.variables.clone());
+        let mut copied =
+            CopiedRun { omitted: words.omitted, file, variables, ..CopiedRun::default() };
         if syntax.has_label.is_some() {
             copied.paths = labels;
         } else if is_here || !named.iter().any(|path| project.is_within(path)) {
             let relative = |path: &RepoPath| {
-                syntax.spell(
-                    path.below(project).unwrap_or_default(),
-                    self.tree.entry(path.as_str()).is_some(),
-                )
+                let is_file = self.tree.entry(path.as_str()).is_some();
+                syntax.spell(path.below(project).unwrap_or_default(), is_file)
             };
             copied.paths =
                 named.iter().filter(|path| path.is_within(project)).map(relative).collect();

@@ -10,7 +10,7 @@ fn found_with(tools: HasTool<'_>, files: &[(&str, &str)]) -> Vec<String> {
 }
 
 fn found(files: &[(&str, &str)]) -> Vec<String> {
-    found_with(&|_, _: &RepoPath| true, files)
+    found_with(&|_, _| true, files)
 }
 
 #[test]
@@ -30,7 +30,7 @@ fn a_cargo_workspace_is_checked_once_and_its_fixtures_never() {
             "test: cargo test --workspace --no-fail-fast",
         ]
     );
-    assert_eq!(found_with(&|_, _: &RepoPath| false, &files).len(), 2);
+    assert_eq!(found_with(&|_, _| false, &files).len(), 2);
 }
 
 #[test]
@@ -69,7 +69,7 @@ fn a_workspace_lends_its_manager_and_covers_its_members() {
         ("p/a/package.json", r#"{"scripts": {"test": "jest", "lint": "eslint ."}}"#),
     ];
     assert_eq!(found(&files), ["lint: yarn run lint", "p/a:test: yarn test"]);
-    let checks = detect(&MemoryTree::of(files), &|_, _: &RepoPath| false).unwrap();
+    let checks = detect(&MemoryTree::of(files), &|_, _| false).unwrap();
     let install = "cd ../../; [ -d node_modules ] || npm install --no-package-lock --no-save";
     assert_eq!(checks[1].prepare.as_ref().unwrap().to_string(), install);
 }
@@ -78,10 +78,8 @@ fn a_workspace_lends_its_manager_and_covers_its_members() {
 fn python_uses_the_runner_that_its_tests_are_written_for() {
     let discover = "test: python3 -m unittest discover -v";
     assert_eq!(found(&[("tests/__init__.py", ""), ("tests/test_a.py", CASE)]), [discover]);
-    assert_eq!(
-        found(&[("tests/test_a.py", CASE)]),
-        [format!("{discover} --start-directory=tests")]
-    );
+    let from_tests = format!("{discover} --start-directory=tests");
+    assert_eq!(found(&[("tests/test_a.py", CASE)]), [from_tests]);
     assert_eq!(found(&[("test_a.py", "def test_a(): pass\n")]), ["test: python3 -m pytest"]);
     assert_eq!(
         found(&[("tox.ini", "[pytest]\n"), ("tests.py", CASE)]),
@@ -119,7 +117,7 @@ fn ruff_and_mypy_run_only_where_configured() {
 }
 
 fn prepared(files: &[(&str, &str)]) -> Vec<String> {
-    let checks = detect(&MemoryTree::of(files.iter().copied()), &|_, _: &RepoPath| true).unwrap();
+    let checks = detect(&MemoryTree::of(files.iter().copied()), &|_, _| true).unwrap();
     checks.iter().filter_map(|check| Some(check.prepare.as_ref()?.to_string())).collect()
 }
 
@@ -130,14 +128,8 @@ fn a_workspace_is_installed_from_its_root() {
         prepared(&[root, ("pnpm-workspace.yaml", ""), ("pnpm-lock.yaml", "")]),
         ["[ -d node_modules ] || pnpm install --frozen-lockfile"]
     );
-    let under = |root| {
-        prepared(&[
-            ("pyproject.toml", root),
-            ("uv.lock", ""),
-            ("p/a/setup.py", ""),
-            ("p/a/test_a.py", CASE),
-        ])
-    };
+    let [setup, test] = [("p/a/setup.py", ""), ("p/a/test_a.py", CASE)];
+    let under = |root| prepared(&[("pyproject.toml", root), ("uv.lock", ""), setup, test]);
     assert_eq!(
         under("[tool.uv.workspace]\n"),
         ["cd ../../; [ -d .venv ] || ! command -v uv || uv sync --frozen --all-packages"]
@@ -162,8 +154,8 @@ fn a_linter_that_uv_will_install_counts_as_present() {
     ] {
         let settings = format!("[tool.ruff]\n{groups}\n");
         let files = [("pyproject.toml", &*settings), ("uv.lock", "")];
-        let with_uv = found_with(&|tool, _: &RepoPath| tool == "uv", &files);
+        let with_uv = found_with(&|tool, _| tool == "uv", &files);
         assert_eq!(with_uv.len(), usize::from(is_installed), "{groups}");
-        assert_eq!(found_with(&|_, _: &RepoPath| false, &files), [""; 0]);
+        assert_eq!(found_with(&|_, _| false, &files), [""; 0]);
     }
 }

@@ -64,10 +64,6 @@ impl ToolSyntax {
         normalise: |_| {},
     };
 
-    pub(super) fn is_run_by(&self, command: &OwnCommand) -> bool {
-        self.names.iter().chain(self.substitutes).any(|tool| *tool == command.tool)
-    }
-
     /// A path below the project, as the tool takes it.
     pub(super) fn spell(&self, path: &str, is_file: bool) -> String {
         match self.spell_folder {
@@ -78,10 +74,11 @@ impl ToolSyntax {
         }
     }
 
-    pub(super) fn arguments_of(&self, command: &OwnCommand) -> Arguments {
-        let mut found = Arguments::default();
-        if !self.names.contains(&command.tool.as_str()) {
-            return found;
+    /// `None` unless the command runs this tool or a substitute, whose arguments say nothing.
+    pub(super) fn arguments_of(&self, command: &OwnCommand) -> Option<Arguments> {
+        let (tool, mut found) = (command.tool.as_str(), Arguments::default());
+        if !self.names.contains(&tool) {
+            return if self.substitutes.contains(&tool) { Some(found) } else { None };
         }
         let mut words = command.arguments.iter().peekable();
         while let Some(word) = words.next() {
@@ -115,7 +112,7 @@ impl ToolSyntax {
             }
         }
         (self.normalise)(&mut found);
-        found
+        Some(found)
     }
 
     /// A flag, and the value that is joined to it as in `--ignore=a` or `-Dwarnings`.

@@ -47,7 +47,7 @@ fn checks(detector: &Detector) -> Result<Vec<DetectedCheck>> {
         let words = [vet.flag_words(), vet.paths_or(every_package())].concat();
         // Nothing else would build the packages that the tests leave out.
         let is_unused = tested == every_package()
-            && detector.does_without(&GO_VET, &[&GO_VET, &GO_TEST], &module.folder);
+            && detector.lacks(&GO_VET, &[&GO_VET, &GO_TEST], &module.folder);
         let found = module.check(&vet, "vet", CheckKind::Lint, "go vet", words);
         checks.push(DetectedCheck { is_unused, ..found });
         let words = [test.flag_words(), tested].concat();

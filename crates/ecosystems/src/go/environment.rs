@@ -20,7 +20,7 @@ pub(super) const ENVIRONMENT: Environment = Environment {
 };
 
 fn variables(Launch { check, machine, dir, nonce, .. }: &Launch<'_>) -> Vec<Variable> {
-    let is_go = words(&check.run).contains(&"go") || machine.is_file(&dir.join("go.mod"));
+    let is_go = words(&check.run).contains(&"go") || (machine.is_file)(&dir.join("go.mod"));
     if !is_go || check.kind < CheckKind::Test {
         return Vec::new();
     }
@@ -29,13 +29,13 @@ fn variables(Launch { check, machine, dir, nonce, .. }: &Launch<'_>) -> Vec<Vari
     vec![Variable::Prefixed("GODEBUG", format!("ambitrun={nonce},"))]
 }
 
-fn host_paths(machine: &dyn Machine, _: &Path, programs: &[&str]) -> HostPaths {
+fn host_paths(machine: &Machine, _: &Path, programs: &[&str]) -> HostPaths {
     let caches = machine.paths_in("GOPATH").iter().map(|path| path.join("pkg")).collect();
     let mut paths = HostPaths { caches, ..HostPaths::default() };
     if programs.contains(&"go") {
         let named =
-            machine.path_in("GOPATH").filter(|path| path.is_absolute() && machine.is_dir(path));
-        let go_path = named.or_else(|| Some(machine.home()?.join("go")));
+            machine.path_in("GOPATH").filter(|path| path.is_absolute() && (machine.is_dir)(path));
+        let go_path = named.or_else(|| Some((machine.home)()?.join("go")));
         paths.first_use.extend(go_path.map(|path| path.join("pkg")));
     }
     paths

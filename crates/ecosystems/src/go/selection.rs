@@ -3,12 +3,11 @@
 
 use std::collections::BTreeMap;
 
-use ambit_domain::{CheckKind, CheckSpec, RepoPath, Result, Runner, Tree};
+use ambit_domain::{CheckKind, CheckSpec, RepoPath, Result, Runner};
 
-use crate::Affected;
 use crate::command::{inserted, spaced_words};
 use crate::files::has_file;
-use crate::selection::{PackageSelection, PlannedRun, TestSelection, WantedTests};
+use crate::selection::{NarrowedCheck, PackageSelection, PlannedRun, TestSelection, WantedTests};
 
 impl TestSelection for super::Go {
     fn naming_behind_script(&self, run: &PlannedRun<'_>) -> Result<Option<CheckSpec>> {
@@ -31,12 +30,8 @@ impl TestSelection for super::Go {
         }))
     }
 
-    fn affected_packages(
-        &self,
-        check: &CheckSpec,
-        affected: &Affected,
-        [base, head]: [&dyn Tree; 2],
-    ) -> Option<PackageSelection> {
+    fn affected_packages(&self, narrowed: &NarrowedCheck<'_>) -> Option<PackageSelection> {
+        let NarrowedCheck { check, affected, base, head } = *narrowed;
         if spaced_words(&check.run).first() != Some(&"go") {
             return None;
         }
@@ -62,10 +57,8 @@ impl TestSelection for super::Go {
             head.below(check.cwd.as_str()).iter().map(|entry| &entry.path).filter(is_in_module);
         let leaves_some =
             all.any(|file| file.parent().is_some_and(|folder| !folders.contains_key(&folder)));
-        if !is_tested
-            || !leaves_some
-            || !folders.values().all(|files| files.iter().any(always_builds))
-        {
+        let all_build = || folders.values().all(|files| files.iter().any(always_builds));
+        if !is_tested || !leaves_some || !all_build() {
             return None;
         }
         let relative = |folder: &RepoPath| {

@@ -76,17 +76,21 @@ fn workspace_above(tree: &dyn Tree, folder: &RepoPath) -> Result<Option<PackageF
     Ok(None)
 }
 
-struct PackageFile {
+pub(super) struct PackageFile {
     folder: RepoPath,
     /// Null when it is absent or broken.
     json: Value,
 }
 
 impl PackageFile {
-    fn read(tree: &dyn Tree, folder: &RepoPath) -> Result<Self> {
+    pub(super) fn read(tree: &dyn Tree, folder: &RepoPath) -> Result<Self> {
         let json =
             serde_json::from_str(&text_of(tree, folder, "package.json")?).unwrap_or_default();
         Ok(Self { folder: folder.clone(), json })
+    }
+
+    pub(super) fn script_body(&self, name: &str) -> Option<&str> {
+        self.json.get("scripts")?.get(name)?.as_str()
     }
 
     /// The first of `names` that is a script, and one that ends and edits nothing.
@@ -97,14 +101,13 @@ impl PackageFile {
                 && !line.contains("no test specified")
                 && !line.split_whitespace().any(|word| unfit.contains(&word))
         };
-        let scripts = self.json.get("scripts")?;
-        let body = |name: &str| scripts.get(name).and_then(Value::as_str);
         // A hook that audits dependencies needs the network, and fails on news rather than on code.
         let audits = |name: &str| {
-            let hook = body(&format!("post{name}")).unwrap_or_default();
+            let hook = self.script_body(&format!("post{name}")).unwrap_or_default();
             hook.split_whitespace().any(|word| matches!(word, "aud" | "audit"))
         };
-        let fit = || names.iter().copied().filter(|name| body(name).is_some_and(is_gate));
+        let is_fit = |name: &&str| self.script_body(name).is_some_and(is_gate);
+        let fit = || names.iter().copied().filter(is_fit);
         fit().find(|name| !audits(name)).or_else(|| fit().next())
     }
 

@@ -48,13 +48,13 @@ fn variables(launch: &Launch<'_>) -> Vec<Variable> {
     variables
 }
 
-fn host_paths(machine: &dyn Machine, _: &Path, programs: &[&str]) -> HostPaths {
+fn host_paths(machine: &Machine, _: &Path, programs: &[&str]) -> HostPaths {
     let cache_of = |program: &&str| match *program {
         "npm" | "npx" => Some(".npm"),
         "pnpm" => Some(".local/share/pnpm/store"),
         "yarn" => Some(".yarn/berry"),
         _ => None,
     };
-    let caches = programs.iter().filter_map(|name| Some(machine.home()?.join(cache_of(name)?)));
+    let caches = programs.iter().filter_map(|name| Some((machine.home)()?.join(cache_of(name)?)));
     HostPaths { first_use: caches.collect(), ..HostPaths::default() }
 }

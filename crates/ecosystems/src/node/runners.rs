@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use crate::command::appended;
 use crate::results::tap::Tap;
-use crate::results::{Invocation, OutputFormat, ProgramCall, Runners};
+use crate::results::{Invocation, ProgramCall, Runners};
 
 const MISSING_NAME: [&str; 6] = [
     " is not a function",
@@ -24,19 +24,13 @@ const MISSING_NAME: [&str; 6] = [
 const RUNNER_KEYS: [&str; 4] = ["/scripts/test", "/jest", "/mocha", "/ava"];
 
 pub(super) const RUNNERS: Runners = Runners {
-    // Node and mocha choose between these two formats by version and by flag.
     formats: &[
-        OutputFormat {
-            alternative: Some(Runner::Spec),
-            has_titles: true,
-            ..OutputFormat::new(Runner::Tap, || Box::new(Tap::default()))
-        },
-        OutputFormat {
-            alternative: Some(Runner::Tap),
-            has_titles: true,
-            ..OutputFormat::new(Runner::Spec, || Box::new(spec::Spec::default()))
-        },
+        (Runner::Tap, || Box::new(Tap::default())),
+        (Runner::Spec, || Box::new(spec::Spec::default())),
     ],
+    // Node and mocha choose by version and by flag.
+    mixes_formats: true,
+    has_titles: true,
     invocation,
     found_no_test: |code, results| code == 1 && results.tail.iter().any(|line| says_no_test(line)),
     says_name_is_missing: |message| MISSING_NAME.iter().any(|words| message.contains(words)),

@@ -3,10 +3,9 @@
 use std::collections::BTreeSet;
 
 use ambit_domain::{CheckCommand, CheckSpec, Result, Runner, TestResult};
-use serde_json::Value;
 
+use super::detect::PackageFile;
 use crate::command::{appended, inserted, passed_on, words};
-use crate::files::text_of;
 use crate::results::Invocation;
 use crate::selection::{PlannedRun, TestSelection, WantedTests};
 
@@ -91,11 +90,9 @@ impl Script {
         if line.contains([';', '&', '|', '<', '>', '#', '\n']) {
             return Ok(None);
         }
-        let package: Value =
-            serde_json::from_str(&text_of(*tree, &check.cwd, "package.json")?).unwrap_or_default();
-        let body = package.get("scripts").and_then(|scripts| scripts.get(name)?.as_str());
-        Ok(body
-            .map(|body| Self { body: CheckCommand::Shell(body.into()), is_npm: manager == "npm" }))
+        let package = PackageFile::read(*tree, &check.cwd)?;
+        let body = package.script_body(name).map(|body| CheckCommand::Shell(body.into()));
+        Ok(body.map(|body| Self { body, is_npm: manager == "npm" }))
     }
 
     /// `command`, which runs this script, with `flags` passed on to it.

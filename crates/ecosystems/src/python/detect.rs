@@ -194,7 +194,6 @@ fn mentions_pytest(tree: &dyn Tree, project: &RepoPath) -> Result<bool> {
             return Ok(true);
         }
     }
-    Ok(upwards(project).any(|folder| {
-        ["pytest.ini", "pytest.toml"].iter().any(|name| has_file(tree, &folder, name))
-    }))
+    let is_set_up = |name| upwards(project).any(|folder| has_file(tree, &folder, name));
+    Ok(is_set_up("pytest.ini") || is_set_up("pytest.toml"))
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use ambit_domain::{RepoPath, Result};
 
 use crate::environment::{
-    Bytecode, Environment, Launch, Probe, ProjectFolder, Toolchain, Variable,
+    Bytecode, Environment, Launch, Machine, Probe, ProjectFolder, Toolchain, Variable,
 };
 use crate::files::has_file;
 
@@ -20,8 +20,7 @@ pub(super) const ENVIRONMENT: Environment = Environment {
     has_tool,
     companions: &[("pyproject.toml", ".venv")],
     holds_packages: |machine, path| {
-        path.extension().is_some_and(|end| end == "egg-info")
-            || machine.is_file(&path.join(VENV_MARKER))
+        path.extension().is_some_and(|end| end == "egg-info") || is_venv(machine, path)
     },
     bytecode: Some(Bytecode { source_extension: "py", folder: "__pycache__", extension: "pyc" }),
     ..Environment::NONE
@@ -49,7 +48,7 @@ fn variables(launch: &Launch<'_>) -> Vec<Variable> {
         (launch.machine, launch.check.run.to_string(), launch.dir.join("src"));
     let is_python = command.starts_with("python") || command.starts_with("pytest");
     let mut roots = Vec::new();
-    if is_python && machine.is_dir(&src) && !machine.is_file(&src.join("__init__.py")) {
+    if is_python && (machine.is_dir)(&src) && !(machine.is_file)(&src.join("__init__.py")) {
         roots.push(src);
     }
     if let Some(scratch) = &launch.scratch {
@@ -65,9 +64,9 @@ fn variables(launch: &Launch<'_>) -> Vec<Variable> {
 /// hook of an editable install, which names each package's own path.
 fn import_roots(Launch { machine, toolchain, .. }: &Launch<'_>) -> Vec<PathBuf> {
     let mut roots = machine.paths_in("PYTHONPATH");
-    for file in toolchain.package_folders.iter().flat_map(|folder| machine.children(folder)) {
+    for file in toolchain.package_folders.iter().flat_map(|folder| (machine.children)(folder)) {
         let name = file.file_name().unwrap_or_default().to_string_lossy();
-        let read = || machine.text(&file).unwrap_or_default();
+        let read = || (machine.text)(&file).unwrap_or_default();
         if name.ends_with(".pth") {
             roots.extend(read().lines().map(PathBuf::from));
         } else if name.contains("editable") && name.ends_with(".py") {
@@ -88,10 +87,10 @@ fn uses_python(probe: &Probe<'_>) -> bool {
 fn add_venv(probe: &Probe<'_>, toolchain: &mut Toolchain) -> Result<()> {
     let Some(venv) = project_venv(probe)? else { return Ok(()) };
     let (machine, bin) = (probe.folder.machine, venv.join("bin"));
-    let libs = machine.children(&venv.join("lib"));
+    let libs = (machine.children)(&venv.join("lib"));
     toolchain.package_folders.extend(libs.iter().map(|lib| lib.join("site-packages")));
     if uses_python(probe)
-        || probe.programs.iter().any(|name| machine.is_executable(&bin.join(name)))
+        || probe.programs.iter().any(|name| (machine.is_executable)(&bin.join(name)))
     {
         toolchain.program_folders.push(bin);
         toolchain.variables.push(("VIRTUAL_ENV", venv));
@@ -117,7 +116,7 @@ fn add_interpreter(probe: &Probe<'_>, toolchain: &mut Toolchain) -> Result<()> {
         let folders = answer.lines().filter(|line| line.ends_with("-packages"));
         toolchain.package_folders.extend(folders.map(PathBuf::from));
     }
-    let installed = toolchain.package_folders.iter().flat_map(|folder| machine.children(folder));
+    let installed = toolchain.package_folders.iter().flat_map(|folder| (machine.children)(folder));
     let is_record =
         |path: &PathBuf| path.extension().is_some_and(|end| end == "dist-info" || end == "pth");
     toolchain.packages.extend(installed.filter(is_record));
@@ -132,22 +131,22 @@ fn project_venv(probe: &Probe<'_>) -> Result<Option<PathBuf>> {
     {
         return Ok(Some(venv));
     }
-    let answer = match VENV_MANAGERS
-        .iter()
-        .find(|(sign, _)| has_file(probe.tree, probe.folder.path, sign))
-    {
+    let is_used = |(sign, _): &&(&str, _)| has_file(probe.tree, probe.folder.path, sign);
+    let answer = match VENV_MANAGERS.iter().find(is_used) {
         Some((_, query)) if uses_python(probe) => (probe.ask)(query)?,
         _ => None,
     };
     let venv = answer.map(|path| PathBuf::from(path.trim()));
-    Ok(venv.filter(|venv| probe.folder.machine.is_file(&venv.join(VENV_MARKER))))
+    Ok(venv.filter(|venv| is_venv(probe.folder.machine, venv)))
+}
+
+fn is_venv(machine: &Machine, folder: &Path) -> bool {
+    (machine.is_file)(&folder.join(VENV_MARKER))
 }
 
 fn nearest_venv(folder: &ProjectFolder<'_>) -> Option<(RepoPath, PathBuf)> {
     folder.upwards().find_map(|(path, dir)| {
-        let name = VENV_NAMES
-            .iter()
-            .find(|name| folder.machine.is_file(&dir.join(name).join(VENV_MARKER)))?;
+        let name = VENV_NAMES.iter().find(|name| is_venv(folder.machine, &dir.join(name)))?;
         Some((path.join(name)?, dir.join(name)))
     })
 }
@@ -158,5 +157,5 @@ fn has_tool(folder: &ProjectFolder<'_>, tool: &str) -> Option<bool> {
     if tool == "uv" {
         return Some(false);
     }
-    if folder.machine.is_executable(&venv.join("bin").join(tool)) { Some(true) } else { None }
+    if (folder.machine.is_executable)(&venv.join("bin").join(tool)) { Some(true) } else { None }
 }

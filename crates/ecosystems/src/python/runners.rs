@@ -7,7 +7,7 @@ use ambit_domain::Runner;
 
 use crate::command::appended;
 use crate::results::diagnostics::{Complaint, PreviousLines, unformatted};
-use crate::results::{FileInIds, Invocation, OutputFormat, ProgramCall, Runners};
+use crate::results::{FileInIds, Invocation, ProgramCall, Runners};
 
 /// The exit code of both runners.
 const FOUND_NO_TEST: i32 = 5;
@@ -25,17 +25,12 @@ const RUNNER_SECTIONS: [&str; 3] = ["[tool.pytest", "[tool:pytest]", "[pytest]"]
 
 pub(super) const RUNNERS: Runners = Runners {
     formats: &[
-        OutputFormat {
-            lists_all_skips_or_none: true,
-            ..OutputFormat::new(Runner::Pytest, || Box::new(pytest::Pytest::default()))
-        },
-        OutputFormat::new(Runner::Unittest, || Box::new(unittest::Unittest::default())),
+        (Runner::Pytest, || Box::new(pytest::Pytest::default())),
+        (Runner::Unittest, || Box::new(unittest::Unittest::default())),
     ],
+    list_all_skips_or_none: &[Runner::Pytest],
     invocation,
-    found_no_test: |code, results| {
-        let is_own = |runner: &Runner| matches!(runner, Runner::Pytest | Runner::Unittest);
-        code == FOUND_NO_TEST && results.runners.iter().any(is_own)
-    },
+    found_no_test: |code, results| code == FOUND_NO_TEST && RUNNERS.print_any(&results.runners),
     says_name_is_missing: |message| {
         // A method that was renamed, but not a value that is wrongly `None`.
         message.contains("has no attribute") && !message.contains("'NoneType'")
@@ -73,15 +68,13 @@ fn split_sections(text: &str) -> (String, String) {
 }
 
 fn invocation(call: &ProgramCall<'_>) -> Option<Invocation> {
-    let (runner, naming) = match call.program {
-        "pytest" | "py.test" => (Runner::Pytest, call.command.clone()),
-        "unittest" if call.has("-v") || call.has("--verbose") => {
-            (Runner::Unittest, call.command.clone())
-        }
-        "unittest" => (Runner::Unittest, appended(call.command, &["-v"])),
+    let is_verbose = call.has("-v") || call.has("--verbose");
+    Some(match call.program {
+        "pytest" | "py.test" => Invocation::new(Runner::Pytest, call.command.clone()),
+        "unittest" if is_verbose => Invocation::new(Runner::Unittest, call.command.clone()),
+        "unittest" => Invocation::new(Runner::Unittest, appended(call.command, &["-v"])),
         _ => return None,
-    };
-    Some(Invocation::new(runner, naming))
+    })
 }
 
 /// A file that ruff, black or isort would rewrite.

@@ -2,7 +2,7 @@
 //!
 //! Invariant: a complaint holds no line number, so it stays the same when the code around it moves.
 
-use ambit_domain::{Diagnostic, Results, limits, text};
+use ambit_domain::{Diagnostic, limits, text};
 
 use super::{Runners, TEXT_CHARS, is_number};
 
@@ -11,8 +11,8 @@ pub(crate) type Complaint = (String, String);
 
 #[derive(Default)]
 pub(super) struct DiagnosticReader {
-    found: Vec<Diagnostic>,
-    truncated: bool,
+    pub found: Vec<Diagnostic>,
+    pub truncated: bool,
     previous: PreviousLines,
 }
 
@@ -42,9 +42,8 @@ impl DiagnosticReader {
         }
         // Biome stops printing at twenty.
         self.truncated |= text.starts_with("Diagnostics not shown:");
-        if let Some(path) =
-            text.split(':').next().filter(|path| is_path(path) && !text.contains(' '))
-        {
+        let path = text.split(':').next().unwrap_or_default();
+        if is_path(path) && !text.contains(' ') {
             path.clone_into(&mut self.previous.file);
         }
         if !text.is_empty() {
@@ -77,11 +76,6 @@ impl DiagnosticReader {
             // Without a column it is more often a line of a test's log.
             None
         }
-    }
-
-    pub(super) fn add_to(self, results: &mut Results) {
-        results.diagnostics = self.found;
-        results.truncated |= self.truncated;
     }
 }
 

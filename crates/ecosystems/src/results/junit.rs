@@ -80,9 +80,7 @@ impl JunitReports {
                 Outcome::Passed => {}
                 Outcome::Skipped => tally.explain_skip(&id, &case.message, 1),
                 Outcome::Failed | Outcome::NotLoaded => {
-                    if tally.is_failure(&id) {
-                        tally.record_further_failure();
-                    }
+                    tally.further_failures += u64::from(tally.is_failure(&id));
                     tally.start_quote(&id);
                     case.message.lines().for_each(|line| tally.quote(line));
                 }
@@ -206,11 +204,8 @@ impl Case {
 
     fn of(tag: &BytesStart<'_>, suite: String) -> Self {
         let (class, name) = (attribute(tag, "classname"), attribute(tag, "name"));
-        let id = if class.is_empty() || class == name {
-            name.clone()
-        } else {
-            format!("{class}.{name}")
-        };
+        let has_class = !class.is_empty() && class != name;
+        let id = if has_class { format!("{class}.{name}") } else { name.clone() };
         // Pytest puts parameters in brackets and Go a subtest after a slash, but a title may hold a slash.
         let suffixes: &[char] = if name.contains(' ') { &['['] } else { &['[', '/'] };
         let function = name.split(suffixes).next().unwrap_or_default();

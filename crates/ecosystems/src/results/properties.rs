@@ -22,11 +22,8 @@ fn random_run(random: &mut Rng) -> Vec<(String, Outcome)> {
 
 fn counts(run: &Run) -> TestCounts {
     let count = |wanted| run.iter().filter(|(_, outcome)| *outcome == wanted).count() as u64;
-    TestCounts {
-        passed: count(Outcome::Passed),
-        failed: count(Outcome::Failed),
-        skipped: count(Outcome::Skipped),
-    }
+    let [passed, failed, skipped] = [Outcome::Passed, Outcome::Failed, Outcome::Skipped].map(count);
+    TestCounts { passed, failed, skipped }
 }
 
 /// One template for each test, by its outcome, with its name for `@` and its number for `%`.

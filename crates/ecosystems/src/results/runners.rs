@@ -1,14 +1,26 @@
 //! What an ecosystem says about its test runners and their output, and the questions that this answers.
 
-use ambit_domain::{RepoPath, Results, Runner};
+use ambit_domain::{CheckCommand, RepoPath, Results, Runner};
+use ambit_shell::wrappers;
 use ambit_syntax::Language;
 
+use super::OutputParser;
 use super::diagnostics::{Complaint, PreviousLines};
-use super::{Invocation, OutputParser, ProgramCall};
 use crate::Ecosystem;
+use crate::command::spaced_words;
+
+type NewParser = fn() -> Box<dyn OutputParser>;
 
 pub struct Runners {
-    pub formats: &'static [OutputFormat],
+    pub formats: &'static [(Runner, NewParser)],
+    /// The same programs may print any of these formats.
+    pub mixes_formats: bool,
+    /// Unless asked, they say that tests ran, but not how many.
+    pub may_omit_counts: bool,
+    /// Their tests go by titles, which may be computed.
+    pub has_titles: bool,
+    /// Those whose count of skips may be higher than a whole list of them, as with tests that are expected to fail.
+    pub list_all_skips_or_none: &'static [Runner],
     /// Recognises a call of one of its runners.
     pub invocation: fn(&ProgramCall<'_>) -> Option<Invocation>,
     /// Whether an exit code other than 0 only means that there was no test to run.
@@ -44,6 +56,10 @@ pub enum FileInIds {
 impl Runners {
     pub(crate) const NONE: Self = Self {
         formats: &[],
+        mixes_formats: false,
+        may_omit_counts: false,
+        has_titles: false,
+        list_all_skips_or_none: &[],
         invocation: |_| None,
         found_no_test: |_, _| false,
         says_name_is_missing: |_| false,
@@ -60,48 +76,69 @@ impl Runners {
     pub fn all() -> impl Iterator<Item = &'static Self> {
         Ecosystem::ALL.iter().map(|ecosystem| ecosystem.support().runners())
     }
-}
 
-pub struct OutputFormat {
-    pub runner: Runner,
-    pub parser: fn() -> Box<dyn OutputParser>,
-    /// The same programs may print this format instead.
-    pub alternative: Option<Runner>,
-    /// Unless asked, it says that tests ran, but not how many.
-    pub may_omit_counts: bool,
-    /// Its tests go by titles, which may be computed.
-    pub has_titles: bool,
-    /// Its count of skips may be higher than a whole list of them, as with tests that are expected to fail.
-    pub lists_all_skips_or_none: bool,
-}
-
-impl OutputFormat {
-    pub(crate) const fn new(runner: Runner, parser: fn() -> Box<dyn OutputParser>) -> Self {
-        Self {
-            runner,
-            parser,
-            alternative: None,
-            may_omit_counts: false,
-            has_titles: false,
-            lists_all_skips_or_none: false,
-        }
+    /// Whether one of `formats` is its own.
+    pub(crate) fn print_any(&self, formats: &[Runner]) -> bool {
+        self.formats.iter().any(|(own, _)| formats.contains(own))
     }
 }
 
-pub(super) fn formats() -> impl Iterator<Item = &'static OutputFormat> {
-    Runners::all().flat_map(|runners| runners.formats)
+/// A command that is one plain run of a test runner.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Invocation {
+    pub runner: Runner,
+    /// The same run, asked to name every test.
+    pub naming: CheckCommand,
+    /// The flag that asks for names, if it may simply be put last.
+    pub naming_flag: Option<&'static str>,
+}
+
+impl Invocation {
+    pub fn of(command: &CheckCommand) -> Option<Self> {
+        if let CheckCommand::Shell(line) = command
+            && line.trim().contains([';', '&', '|', '<', '>', '`', '(', '#', '\n'])
+        {
+            return None;
+        }
+        let words = spaced_words(command);
+        let (program, arguments) =
+            words.get(wrappers::program_position(&words)..)?.split_first()?;
+        let call = ProgramCall { command, program: program.rsplit('/').next()?, arguments };
+        Runners::all().find_map(|runners| (runners.invocation)(&call))
+    }
+
+    pub(crate) fn new(runner: Runner, naming: CheckCommand) -> Self {
+        Self { runner, naming, naming_flag: None }
+    }
+}
+
+/// A command that runs one program.
+pub struct ProgramCall<'a> {
+    pub command: &'a CheckCommand,
+    /// Without its folder, and whatever launches it.
+    pub program: &'a str,
+    pub arguments: &'a [&'a str],
+}
+
+impl ProgramCall<'_> {
+    pub(crate) fn has(&self, flag: &str) -> bool {
+        self.arguments.contains(&flag)
+    }
+
+    pub(crate) fn subcommand(&self) -> Option<&str> {
+        self.arguments.iter().copied().find(|word| !word.starts_with(['+', '-']))
+    }
 }
 
 pub fn may_omit_counts(results: &Results) -> bool {
-    formats().any(|format| format.may_omit_counts && results.runners.contains(&format.runner))
+    Runners::all().any(|runners| runners.may_omit_counts && runners.print_any(&results.runners))
 }
 
 /// Whether tests in `language` could be among those of `results`.
 pub fn could_run(results: &Results, language: Language) -> bool {
-    let formats = Ecosystem::of(language).support().runners().formats;
     results.runners.is_empty()
         || results.runners.contains(&Runner::JUnit)
-        || formats.iter().any(|format| results.runners.contains(&format.runner))
+        || Ecosystem::of(language).support().runners().print_any(&results.runners)
 }
 
 /// As [`could_run`], for a file in any language. All those that Ambit does not parse may print TAP.
@@ -115,13 +152,12 @@ pub fn could_run_file(results: &Results, path: &RepoPath) -> bool {
 
 pub fn has_titles(results: &Results) -> bool {
     results.runners.contains(&Runner::JUnit)
-        || formats().any(|format| format.has_titles && results.runners.contains(&format.runner))
+        || Runners::all().any(|runners| runners.has_titles && runners.print_any(&results.runners))
 }
 
 pub fn lists_all_skips(results: &Results) -> bool {
-    !results.skips.is_empty()
-        && formats()
-            .any(|format| format.lists_all_skips_or_none && results.runners == [format.runner])
+    let mut formats = Runners::all().flat_map(|runners| runners.list_all_skips_or_none);
+    !results.skips.is_empty() && formats.any(|runner| results.runners == [*runner])
 }
 
 pub fn file_in_ids(path: &RepoPath) -> FileInIds {

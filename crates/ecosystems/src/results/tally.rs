@@ -1,6 +1,6 @@
 //! What one parser has gathered so far.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{HashMap, HashSet};
 
 use ambit_domain::{Outcome, Results, Runner, Skip, TestCounts, TestResult, limits, text};
 
@@ -21,13 +21,14 @@ pub struct Tally {
     skips: Vec<Skip>,
     /// The ids of the failures in `tests`.
     failures: HashSet<String>,
-    excerpts: HashMap<String, VecDeque<String>>,
+    excerpts: HashMap<String, Vec<String>>,
     quoting: Option<String>,
     /// The next line that is quoted is the first of a new report.
     replaces_quote: bool,
     name_bytes: usize,
     truncated: bool,
-    further_failures: u64,
+    /// How often a test that had failed already failed once more, in another of its cases.
+    pub(crate) further_failures: u64,
 }
 
 impl Tally {
@@ -65,11 +66,6 @@ impl Tally {
         }
     }
 
-    /// A test that has failed already fails once more, in another of its cases.
-    pub(crate) fn record_further_failure(&mut self) {
-        self.further_failures += 1;
-    }
-
     pub(crate) fn is_failure(&self, id: &str) -> bool {
         self.failures.contains(id)
     }
@@ -85,7 +81,7 @@ impl Tally {
     /// The summary of one part of a run.
     pub(crate) fn add(&mut self, more: TestCounts) {
         self.recognised = true;
-        self.counts = Some(sum(self.counts.unwrap_or_default(), more));
+        add_counts(&mut self.counts, more);
     }
 
     /// Takes the counts from the names, for a runner that prints no summary.
@@ -135,10 +131,9 @@ impl Tally {
             lines.clear();
         }
         if lines.len() > EXCERPT_HEAD + EXCERPT_TAIL {
-            lines.drain(EXCERPT_HEAD..EXCERPT_HEAD + 2);
-            lines.insert(EXCERPT_HEAD, "…".to_owned());
+            lines.splice(EXCERPT_HEAD..EXCERPT_HEAD + 2, ["…".to_owned()]);
         }
-        lines.push_back(text::clip(line.trim_end(), TEXT_CHARS));
+        lines.push(text::clip(line.trim_end(), TEXT_CHARS));
     }
 
     pub(crate) fn add_to(mut self, results: &mut Results, runner: Runner) {
@@ -150,7 +145,7 @@ impl Tally {
             let dotted = test.id.split_once("::").map(|(_, rest)| rest.replace("::", "."));
             let keys = [test.id.as_str(), dotted.as_deref().unwrap_or_default(), &test.name];
             if let Some(lines) = keys.into_iter().find_map(|key| self.excerpts.get(key)) {
-                test.excerpt = Vec::from(lines.clone()).join("\n");
+                test.excerpt = lines.join("\n");
             }
         }
         results.runners.push(runner);
@@ -159,17 +154,16 @@ impl Tally {
         results.truncated |= self.truncated;
         results.further_failures += self.further_failures;
         if let Some(counts) = self.counts {
-            results.counts = Some(sum(results.counts.unwrap_or_default(), counts));
+            add_counts(&mut results.counts, counts);
         }
     }
 }
 
-fn sum(a: TestCounts, b: TestCounts) -> TestCounts {
-    TestCounts {
-        passed: a.passed.saturating_add(b.passed),
-        failed: a.failed.saturating_add(b.failed),
-        skipped: a.skipped.saturating_add(b.skipped),
-    }
+fn add_counts(total: &mut Option<TestCounts>, more: TestCounts) {
+    let total = total.get_or_insert_default();
+    total.passed = total.passed.saturating_add(more.passed);
+    total.failed = total.failed.saturating_add(more.failed);
+    total.skipped = total.skipped.saturating_add(more.skipped);
 }
 
 /// Blank lines, rules, and the stack frames of runtimes, which would crowd out the message.

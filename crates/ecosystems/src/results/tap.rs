@@ -92,18 +92,14 @@ impl OutputParser for Tap {
 
 impl Tap {
     fn block(&mut self, text: &str, line: &str, tally: &mut Tally) {
+        let is_framing =
+            text == "..." || text.starts_with("failureType:") || text.starts_with("stack:");
         match (text, &mut self.point) {
             ("type: 'suite'", Some(Point { outcome: Outcome::Passed, .. }))
-            | ("failureType: 'subtestsFailed'", _) => {
-                self.point = None;
-            }
+            | ("failureType: 'subtestsFailed'", _) => self.point = None,
             // Only a whole file has an exit code: it crashed, or could not be imported.
-            (_, Some(point)) if text.starts_with("exitCode:") => {
-                point.outcome = Outcome::NotLoaded;
-            }
-            _ if text == "..."
-                || text.starts_with("failureType:")
-                || text.starts_with("stack:") => {}
+            (_, Some(point)) if text.starts_with("exitCode:") => point.outcome = Outcome::NotLoaded,
+            _ if is_framing => {}
             _ => tally.quote(line),
         }
     }
@@ -118,10 +114,8 @@ impl Tap {
 
 /// Reads `not ok 3 - title # SKIP reason`.
 fn test_point(text: &str) -> Option<(String, Outcome)> {
-    let (mut outcome, rest) = match text.strip_prefix("not ok ") {
-        Some(rest) => (Outcome::Failed, rest),
-        None => (Outcome::Passed, text.strip_prefix("ok ")?),
-    };
+    let rest = text.strip_prefix("not ").unwrap_or(text).strip_prefix("ok ")?;
+    let mut outcome = if text.starts_with("not ") { Outcome::Failed } else { Outcome::Passed };
     let (number, title) = rest.split_once(' ').unwrap_or((rest, ""));
     let title = title.strip_prefix("- ").unwrap_or(title);
     let (title, directive) = title.split_once(" # ").unwrap_or((title, ""));

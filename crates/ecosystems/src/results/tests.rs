@@ -31,6 +31,8 @@ type Row = (&'static str, [u64; 3], &'static [&'static str], &'static [&'static 
 
 const UNITTEST_FAILURES: &[&str] = &["test_a.T.test_bad", "test_a.T.test_sub"];
 const PYTEST_FAILURES: &[&str] = &["test_a.py::T::test_bad", "test_a.py::T::test_sub"];
+const JEST_FAILURES: &[&str] = &["j/a.test.js > grp > bad"];
+const VITEST_FAILURES: &[&str] = &["v/a.test.js > grp > bad"];
 const ROWS: [Row; 16] = [
     (sample!("uvu"), [2, 2, 1], &["named > x", "two words"], &[], "strictly equal"),
     (sample!("libtest"), [3, 1, 1], &["tests::bad"], &[], "left: 1"),
@@ -42,28 +44,10 @@ const ROWS: [Row; 16] = [
     (sample!("pytest-verbose"), [2, 3, 2], PYTEST_FAILURES, &[], "1 != 2"),
     (sample!("node-tap"), [3, 2, 2], &["grp > bad"], &["c.test.mjs"], "error: 'x'"),
     (sample!("node-spec"), [3, 2, 2], &["bad", "grp"], &["c.test.mjs"], "Error: x"),
-    (sample!("jest"), [2, 1, 2], &["j/a.test.js > grp > bad"], &["j/b.test.js"], "Received: 1"),
-    (
-        sample!("jest-quiet"),
-        [2, 1, 2],
-        &["j/a.test.js > grp > bad"],
-        &["j/b.test.js"],
-        "Received: 1",
-    ),
-    (
-        sample!("vitest"),
-        [2, 1, 2],
-        &["v/a.test.js > grp > bad"],
-        &["v/b.test.js"],
-        "expected 1 to be 2",
-    ),
-    (
-        sample!("vitest-quiet"),
-        [2, 1, 2],
-        &["v/a.test.js > grp > bad"],
-        &["v/b.test.js"],
-        "expected 1 to be 2",
-    ),
+    (sample!("jest"), [2, 1, 2], JEST_FAILURES, &["j/b.test.js"], "Received: 1"),
+    (sample!("jest-quiet"), [2, 1, 2], JEST_FAILURES, &["j/b.test.js"], "Received: 1"),
+    (sample!("vitest"), [2, 1, 2], VITEST_FAILURES, &["v/b.test.js"], "expected 1 to be 2"),
+    (sample!("vitest-quiet"), [2, 1, 2], VITEST_FAILURES, &["v/b.test.js"], "expected 1 to be 2"),
     (sample!("mocha"), [1, 1, 1], &["bad"], &[], "Error: x"),
     (sample!("go"), [1, 2, 1], &["ex/a TestA", "ex/a TestA/x_y"], &[], "a_test.go:3: no"),
 ];
@@ -76,10 +60,8 @@ fn each_runner_is_read_without_being_named() {
         assert_eq!(results.counts, counts(passed, failed, skipped), "{output}");
         assert_eq!(ids(&results, Outcome::Failed), failures, "{output}");
         assert_eq!(ids(&results, Outcome::NotLoaded), unloaded, "{output}");
-        assert!(
-            results.with(Outcome::Failed).any(|test| test.excerpt.contains(words)),
-            "{results:#?}"
-        );
+        let mut failed = results.with(Outcome::Failed);
+        assert!(failed.any(|test| test.excerpt.contains(words)), "{results:#?}");
     }
 }
 
@@ -129,10 +111,8 @@ fn quiet_go_has_no_counts_unless_nothing_ran() {
     assert_eq!((results.counts, ids(&results, Outcome::Failed).len()), (None, 2));
     assert_eq!(read(None, "ok  \tex/a\t0.1s\n").counts, None);
     assert_eq!(read(None, "ok  \tex/a\t0.1s\tcoverage: [no statements]\n").counts, None);
-    assert_eq!(
-        read(None, "ok  \tex/a\t0.1s [no tests to run]\n?   \tex/b\t[no test files]").ran(),
-        Some(0)
-    );
+    let none = "ok  \tex/a\t0.1s [no tests to run]\n?   \tex/b\t[no test files]";
+    assert_eq!(read(None, none).ran(), Some(0));
 }
 
 #[test]
@@ -223,10 +203,8 @@ fn only_a_plain_command_is_one_runner() {
     let naming = |line: &str| {
         Invocation::of(&CheckCommand::Shell(line.to_owned())).map(|found| found.naming.to_string())
     };
-    assert_eq!(
-        naming("A=1 uv run python3 -B -m unittest").unwrap(),
-        "A=1 uv run python3 -B -m unittest -v"
-    );
+    let launched = "A=1 uv run python3 -B -m unittest";
+    assert_eq!(naming(launched).unwrap(), format!("{launched} -v"));
     assert_eq!(naming("cargo +stable test -q --lib").unwrap(), "cargo +stable test --lib");
     assert_eq!(naming("go test ./...").unwrap(), "go test -v ./...");
     assert_eq!(naming("pytest -k 'a  or b'").unwrap(), "pytest -k 'a  or b'");

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use ambit_ecosystems::environment::{Environment, Machine};
+use ambit_ecosystems::environment::Environment;
 use ambit_infra::sandbox::Access;
 
-use crate::machine::ThisMachine;
+use crate::environment::MACHINE;
 
 const TEMP_FOLDERS: [&str; 3] = ["/tmp", "/var/tmp", "/dev/shm"];
 /// Below the home folder.
@@ -24,7 +24,7 @@ const CREDENTIAL_PATH_VARIABLES: &str = "AWS_SHARED_CREDENTIALS_FILE AWS_WEB_IDE
 pub(super) fn rules(root: &Path, programs: &[&str]) -> Vec<(PathBuf, Access)> {
     let home = env::home_dir().filter(|home| home.is_absolute());
     let in_home = |name: &str| Some(home.as_ref()?.join(name));
-    let named_by = |variable| ThisMachine.paths_in(variable);
+    let named_by = |variable| MACHINE.paths_in(variable);
     let cache_variables = || Environment::listed(|tools| tools.cache_variables);
 
     let mut writable = Vec::from(TEMP_FOLDERS.map(PathBuf::from));
@@ -34,21 +34,19 @@ pub(super) fn rules(root: &Path, programs: &[&str]) -> Vec<(PathBuf, Access)> {
     let mut hidden: Vec<_> = CREDENTIALS.split_whitespace().filter_map(in_home).collect();
     hidden.extend(CREDENTIAL_PATH_VARIABLES.split_whitespace().flat_map(named_by));
     let mut first_use: Vec<_> =
-        cache_variables().filter_map(|name| ThisMachine.path_in(name)).collect();
+        cache_variables().filter_map(|name| MACHINE.path_in(name)).collect();
     first_use.extend(in_home(".cache"));
     for tools in Environment::all() {
-        let paths = (tools.host_paths)(&ThisMachine, root, programs);
+        let paths = (tools.host_paths)(MACHINE, root, programs);
         writable.extend(paths.caches);
-        writable.extend(
-            paths.build_folders.into_iter().filter(|folder| fs::create_dir_all(folder).is_ok()),
-        );
+        let can_be_made = |folder: &PathBuf| fs::create_dir_all(folder).is_ok();
+        writable.extend(paths.build_folders.into_iter().filter(can_be_made));
         first_use.extend(paths.first_use);
         hidden.extend(paths.credentials);
         for (name, word) in tools.mixed_settings {
-            hidden.extend(
-                in_home(name)
-                    .filter(|file| fs::read_to_string(file).is_ok_and(|text| text.contains(word))),
-            );
+            let has_word = |text: String| text.contains(word);
+            hidden
+                .extend(in_home(name).filter(|file| fs::read_to_string(file).is_ok_and(has_word)));
         }
     }
     hidden.retain(|path| path.as_os_str() != "/dev/null");

@@ -2,14 +2,15 @@
 
 mod reports;
 
-use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
 use ambit_domain::{
     CheckCommand, CheckSpec, Receipt, ReceiptStatus, Result, Results, Sandbox, text,
 };
 use ambit_ecosystems::command::words;
+use ambit_ecosystems::environment::Launch;
 use ambit_ecosystems::results::{Invocation, OutputReader, Runners};
+use ambit_infra::files::file_in;
 use ambit_infra::git::GitTree;
 use ambit_infra::process::{Ending, Process};
 use ambit_infra::sandbox::{Backend, Unreached};
@@ -18,49 +19,43 @@ use ambit_review::runs::Run;
 
 use super::{CheckTask, LocalLab, Site};
 use crate::confine::Reach;
-use crate::log::Log;
+use crate::environment::{self, MACHINE};
+use crate::log::{Clues, Log, Logged};
 use crate::needs::{Withheld, explain_failure};
 use crate::output::RedactedLines;
-use crate::toolchain;
-use crate::{Progress, environment};
-use ambit_infra::files::file_in;
+use crate::{Progress, toolchain};
 use reports::Reports;
 
 /// The shell's exit code for a program that it cannot find.
 const NOT_FOUND: i32 = 127;
+const NAMED_FAILURES: usize = 100;
 
 impl LocalLab<'_> {
-    /// `site` must already hold `tree`.
+    /// `site` must already hold `tree`. Each tree but the judged one has a `purpose`.
     pub(super) fn execute(
         &mut self,
         task: &CheckTask,
         tree: &GitTree,
         site: Site,
-        progress: &Progress,
-        is_judged: bool,
+        purpose: Option<&'static str>,
     ) -> Result<Run> {
-        let (job, check) = (self.job, &task.check);
+        let (job, check, is_judged) = (self.job, &task.check, purpose.is_none());
         if self.confiner.backend().is_some() {
             let programs: Vec<_> =
                 check.prepare.iter().chain([&check.run]).flat_map(words).collect();
             self.confiner.survey(job, &programs);
         }
         let root = self.root(site)?;
-        let invocation = Invocation::of(&check.run);
+        let runner = Invocation::of(&check.run).map(|invocation| invocation.runner);
         // Dependencies that a scratch checkout borrows still lie in the work tree.
         let roots = [&root, job.repo.root()].map(|root| root.display().to_string());
-        let reader = || OutputReader::new(invocation.as_ref().map(|found| found.runner), &roots);
-        let handed = environment::declared(check)
-            .filter_map(|(name, value)| Some((name.to_owned(), value?)));
+        let reader = || OutputReader::new(runner, &roots);
+        let handed = environment::declared(check).map(|(name, value)| (name.to_owned(), value));
         let lines = RedactedLines::new(Redactor::for_change(job.change), handed);
         let withheld = Withheld::from(check, job.policy);
-        let mut log = Log::open(
-            job.store.new_log(&check.name)?,
-            reader(),
-            lines,
-            self.confiner.symptoms(check),
-            withheld.names().map(str::to_owned).collect(),
-        )?;
+        let mut clues = Clues { symptoms: self.confiner.symptoms(check), ..Clues::default() };
+        clues.withheld.extend(withheld.names().map(str::to_owned));
+        let mut log = Log::open(job.store.new_log(&check.name)?, reader(), lines, clues)?;
         let (started_at, started) = (ambit_infra::now(), Instant::now());
         let (unreached, mut reports) = (Unreached::default(), None);
         let reach = if check.network {
@@ -71,63 +66,60 @@ impl LocalLab<'_> {
 
         let unprepared = self.prepare(check, site, is_judged, &mut log)?;
         // A guessed `prepare` may fail for want of a network that the check turns out not to need.
-        let (ending, sandbox) = match unprepared.clone().filter(|_| is_judged && !check.detected) {
-            Some(failure) => failure,
-            None => {
+        let (ending, sandbox) = match unprepared.clone() {
+            Some(failure) if is_judged && !check.detected => failure,
+            _ => {
                 log.restart(reader());
-                (job.progress)(progress.clone());
+                let name = check.name.clone();
+                (job.progress)(match purpose {
+                    Some(purpose) => Progress::Replaying { check: name, purpose },
+                    None => Progress::Running { check: name, command: check.run.to_string() },
+                });
                 let dir = file_in(&root, &check.cwd);
                 reports = check.junit.as_deref().map(|setting| Reports::before_run(setting, dir));
-                self.command_start = Some(std::time::SystemTime::now());
+                self.command_start = Some(SystemTime::now());
                 self.start(&check.run, check, site, reach, &mut log)?
             }
         };
         let report = reports.map(|reports| Ok(redacted(reports.read(&root)?, &mut log)));
-        let logged = log.finish()?;
+        let Logged { path, digest, results: printed, clues } = log.finish()?;
         let mut results = match report {
-            Some(Ok(report)) => Results {
-                tail: logged.results.tail,
-                diagnostics: logged.results.diagnostics,
-                ..report
-            },
-            Some(Err(fault)) => Results { report_fault: Some(fault), ..logged.results },
-            None => logged.results,
+            Some(Ok(report)) => {
+                Results { tail: printed.tail, diagnostics: printed.diagnostics, ..report }
+            }
+            Some(Err(fault)) => Results { report_fault: Some(fault), ..printed },
+            None => printed,
         };
         results.unreached = unreached.services();
         let (status, cause) = status_of(&ending, &results);
-        let failed_step = unprepared.and(check.prepare.as_ref());
+        let most = if status.is_failure() { NAMED_FAILURES } else { 0 };
+        let has_started = !matches!(ending, Ending::NotStarted(_));
         let receipt = Receipt {
             status,
             exit_code: if let Ending::Exited(code) = ending { Some(code) } else { None },
             tests: results.counts,
-            failed_tests: results
-                .failures()
-                .take(100)
-                .filter(|_| status.is_failure())
-                .map(|test| test.id.clone())
-                .collect(),
-            sandbox: if matches!(ending, Ending::NotStarted(_)) {
-                Sandbox::default()
-            } else {
-                sandbox
-            },
-            log: Some(logged.path.display().to_string()),
-            output_sha256: Some(logged.digest),
+            failed_tests: results.failures().take(most).map(|test| test.id.clone()).collect(),
+            sandbox: if has_started { sandbox } else { Sandbox::default() },
+            log: Some(path.display().to_string()),
+            output_sha256: Some(digest),
             started_at: Some(started_at),
             duration_ms: u64::try_from(started.elapsed().as_millis()).unwrap_or(u64::MAX),
-            tool_version: toolchain::version(&self.toolchains.of(job, &self.confiner, check)?),
+            tool_version: toolchain::version(&self.toolchains.of(&self.confiner, check)?),
             ..task.receipt(tree.id())
         };
         let mut run = Run { receipt, results };
-        if status != ReceiptStatus::Passed {
-            let lack =
-                is_judged.then(|| explain_failure(check, &run, &withheld, logged.named, job));
-            let fault =
-                run.results.report_fault.as_ref().filter(|_| status == ReceiptStatus::Failed);
-            let fault = fault.map(|fault| format!("Its tests may go unnamed: {fault}."));
-            let hints: Vec<_> = lack.flatten().or(logged.hint).into_iter().chain(fault).collect();
-            let hint = (!hints.is_empty()).then(|| hints.join(" "));
-            run.receipt.note = note_on(cause, failed_step, hint);
+        let failed_step = unprepared.and(check.prepare.as_ref());
+        if let Some(cause) = cause {
+            let also = if failed_step.is_some() { ", and its `prepare` step failed" } else { "" };
+            run.receipt.note = Some(cause + also);
+        } else if status != ReceiptStatus::Passed {
+            let step = failed_step.map(|command| format!("Its `prepare` step failed: {command}."));
+            let lack = is_judged.then(|| explain_failure(check, &run, &withheld, clues.named, job));
+            let mut hints: Vec<_> = step.into_iter().chain(lack.flatten().or(clues.hint)).collect();
+            if let (ReceiptStatus::Failed, Some(fault)) = (status, &run.results.report_fault) {
+                hints.push(format!("Its tests may go unnamed: {fault}."));
+            }
+            run.receipt.note = Some(hints.join(" ")).filter(|note| !note.is_empty());
         }
         Ok(run)
     }
@@ -154,7 +146,7 @@ impl LocalLab<'_> {
         if ending.is_success() || check.detected {
             self.prepared.insert(step);
         }
-        Ok((!ending.is_success()).then_some((ending, sandbox)))
+        Ok(if ending.is_success() { None } else { Some((ending, sandbox)) })
     }
 
     fn start(
@@ -166,7 +158,7 @@ impl LocalLab<'_> {
         log: &mut Log,
     ) -> Result<(Ending, Sandbox)> {
         let (job, root) = (self.job, self.root(site)?);
-        let tools = self.toolchains.of(job, &self.confiner, check)?;
+        let toolchain = &self.toolchains.of(&self.confiner, check)?;
         let dir = if check.cwd.is_root() { root.clone() } else { file_in(&root, &check.cwd) };
         let mut process =
             Process::of(command).dir(&dir).timeout(Duration::from_secs(check.timeout_secs));
@@ -174,10 +166,10 @@ impl LocalLab<'_> {
         if site == Site::Scratch
             && let Some(scratch) = &self.scratch
         {
-            checkout = Some(scratch.equip(job.repo, check)?);
+            checkout = Some(scratch.equip(job.repo, &check.cwd)?);
             if self.confiner.backend() == Some(Backend::Landlock) {
                 // The shared temp folder is closed if the repository lies in it.
-                process = process.env("TMPDIR", scratch.temp());
+                process = process.env("TMPDIR", &scratch.temp);
             }
             writable = scratch.writable();
         }
@@ -187,13 +179,10 @@ impl LocalLab<'_> {
             writable.push(home.path().to_owned());
         }
         let (process, sandbox) = self.confiner.confine(process, &writable, reach);
-        let process = environment::apply(process, check, &tools, &dir, checkout);
+        let nonce = UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
+        let launch = Launch { machine: MACHINE, check, dir, toolchain, nonce, scratch: checkout };
+        let process = environment::apply(process, &launch);
         Ok((process.stream(&mut |bytes| log.feed(bytes))?, sandbox))
-    }
-
-    fn root(&mut self, site: Site) -> Result<PathBuf> {
-        Ok(if site == Site::Scratch { self.scratch()?.root() } else { self.job.repo.root() }
-            .to_owned())
     }
 }
 
@@ -205,29 +194,10 @@ fn status_of(ending: &Ending, results: &Results) -> (ReceiptStatus, Option<Strin
         Ending::TimedOut => (ReceiptStatus::TimedOut, None),
         Ending::Exited(0) if !has_failures => (ReceiptStatus::Passed, None),
         Ending::Exited(code) if !has_failures && results.failures().next().is_none() => {
-            match missing_tool(*code, results) {
-                Some(why) => (ReceiptStatus::Unavailable, Some(why)),
-                None => (ReceiptStatus::Failed, None),
-            }
+            let why = missing_tool(*code, results);
+            (if why.is_some() { ReceiptStatus::Unavailable } else { ReceiptStatus::Failed }, why)
         }
         Ending::Exited(_) | Ending::Signalled(_) => (ReceiptStatus::Failed, None),
-    }
-}
-
-/// What a receipt says of a check that did not pass: why it could not run, or what may have failed it.
-fn note_on(
-    cause: Option<String>,
-    failed_prepare: Option<&CheckCommand>,
-    hint: Option<String>,
-) -> Option<String> {
-    match (cause, failed_prepare) {
-        (Some(cause), Some(_)) => Some(format!("{cause}, and its `prepare` step failed")),
-        (Some(cause), None) => Some(cause),
-        (None, Some(command)) => {
-            let hint = hint.map(|hint| format!(" {hint}")).unwrap_or_default();
-            Some(format!("Its `prepare` step failed: {command}.{hint}"))
-        }
-        (None, None) => hint,
     }
 }
 
@@ -254,7 +224,7 @@ fn redacted(mut report: Results, log: &mut Log) -> Results {
         report.tests.iter_mut().flat_map(|test| [&mut test.id, &mut test.name, &mut test.excerpt]);
     let skips = report.skips.iter_mut().flat_map(|skip| [&mut skip.place, &mut skip.reason]);
     for text in tests.chain(skips).chain(&mut report.passed_on_retry) {
-        *text = log.redact(text);
+        *text = log.lines.redact(text);
     }
     report
 }

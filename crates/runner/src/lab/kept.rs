@@ -13,14 +13,6 @@ use serde::{Deserialize, Serialize};
 
 const KEPT_RUNS: &str = "kept-runs";
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Lifetime {
-    /// For as long as its key stays the same.
-    Lasting,
-    /// For this verification, and for an exact repeat of it.
-    ThisVerification,
-}
-
 /// What a receipt in the ledger lacks.
 #[derive(Serialize, Deserialize)]
 struct Stored {
@@ -36,17 +28,14 @@ pub(super) struct KeptRuns<'a> {
     /// Reuses only this verification's own runs.
     fresh: bool,
     /// Of the question and the receipts that an exact repeat would share.
-    verification_key: Option<Digest>,
-    own: HashMap<Digest, (Run, Lifetime)>,
+    pub verification_key: Option<Digest>,
+    /// Each with whether it is lasting.
+    own: HashMap<Digest, (Run, bool)>,
 }
 
 impl<'a> KeptRuns<'a> {
     pub(super) fn new(store: &'a Store, fresh: bool) -> Self {
         Self { store, fresh, verification_key: None, own: HashMap::new() }
-    }
-
-    pub(super) fn set_verification_key(&mut self, verification_key: Digest) {
-        self.verification_key = Some(verification_key);
     }
 
     pub(super) fn recall(&self, key: Digest) -> Result<Option<Run>> {
@@ -65,22 +54,25 @@ impl<'a> KeptRuns<'a> {
         Ok(holds.then_some(run))
     }
 
-    pub(super) fn remember(&mut self, key: Digest, run: &Run, lifetime: Lifetime) -> Result<()> {
-        match lifetime {
-            Lifetime::Lasting => self.save(key, run, None)?,
-            Lifetime::ThisVerification => self.store.remove(&name_of(key))?,
+    /// A lasting run holds for as long as its key stays the same. Any other holds for this
+    /// verification, and for an exact repeat of it.
+    pub(super) fn remember(&mut self, key: Digest, run: Run, is_lasting: bool) -> Result<Run> {
+        if is_lasting {
+            self.save(key, &run, None)?;
+        } else {
+            self.store.remove(&name_of(key))?;
         }
         self.store.save_receipt(ambit_infra::now(), key, &run.receipt)?;
         if run.receipt.status != ReceiptStatus::Unavailable {
-            self.own.insert(key, (run.clone(), lifetime));
+            self.own.insert(key, (run.clone(), is_lasting));
         }
-        Ok(())
+        Ok(run)
     }
 
     /// Lets an exact repeat of this verification reuse all of its runs.
     pub(super) fn keep_for_exact_repeat(self) -> Result<()> {
-        for (key, (run, lifetime)) in &self.own {
-            if *lifetime == Lifetime::ThisVerification && self.verification_key.is_some() {
+        for (key, (run, is_lasting)) in &self.own {
+            if !is_lasting && self.verification_key.is_some() {
                 self.save(*key, run, self.verification_key)?;
             }
         }

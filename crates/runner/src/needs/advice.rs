@@ -37,38 +37,35 @@ impl Needs {
     /// The exact edit of policy, in whole sentences.
     pub(crate) fn way_out(&self, check: &CheckSpec, job: &Job<'_>) -> String {
         let check = &as_written(check, job.policy);
-        let mut keys = Vec::new();
-        if !self.variables.is_empty() {
-            keys.push(format!("env: [{}]", flow_list(check.env.iter().chain(&self.variables))));
-        }
         // One that is declared and still hidden is more than this system's sandbox can open.
-        let takes_network = |service: &Service| {
+        let takes_network = self.services.iter().any(|service| {
             let place = service.to_string();
             check.services.contains(service)
                 || CONTAINER_ENGINES.iter().any(|name| place.contains(name))
-        };
-        if self.services.iter().any(takes_network) {
+        });
+        // A detected check's line replaces any earlier one, so it repeats what that added.
+        let repeats = check.detected && !takes_network;
+        let mut keys = Vec::new();
+        if !self.variables.is_empty() || repeats && !check.env.is_empty() {
+            keys.push(format!("env: [{}]", flow_list(check.env.iter().chain(&self.variables))));
+        }
+        if takes_network {
             keys.push("network: true".to_owned());
         } else if !self.services.is_empty() {
             let all: BTreeSet<_> = check.services.iter().chain(&self.services).collect();
             keys.push(format!("services: [{}]", flow_list(all)));
+        } else if repeats && !check.services.is_empty() {
+            keys.push(format!("services: [{}]", flow_list(&check.services)));
         }
+        let (name, joined) = (&check.name, keys.join(", "));
         let edit = if !check.detected {
             let lines: Vec<_> = keys.iter().map(|key| format!("`{key}`")).collect();
             let file = check.source.split(": ").next().unwrap_or_default();
-            format!("In {file}, give the check `{}` {}.", check.name, lines.join(" and "))
-        } else if self.services.iter().any(takes_network) {
-            let (name, keys) = (&check.name, keys.join(", "));
-            format!("In .agent/checks.yaml, declare `{name}` with its `run`, and with `{keys}`.")
+            format!("In {file}, give the check `{name}` {}.", lines.join(" and "))
+        } else if takes_network {
+            format!("In .agent/checks.yaml, declare `{name}` with its `run`, and with `{joined}`.")
         } else {
-            // The line replaces any earlier one, so it repeats what that added.
-            if self.variables.is_empty() && !check.env.is_empty() {
-                keys.insert(0, format!("env: [{}]", flow_list(&check.env)));
-            }
-            if self.services.is_empty() && !check.services.is_empty() {
-                keys.push(format!("services: [{}]", flow_list(&check.services)));
-            }
-            let line = format!("{}: {{{}}}", scalar(&check.name), keys.join(", "));
+            let line = format!("{}: {{{joined}}}", scalar(name));
             format!("In .agent/checks.yaml, under `checks:`, put the line `{line}`.")
         };
         let then = match job.constraints.task_kind {

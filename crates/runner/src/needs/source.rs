@@ -29,8 +29,8 @@ pub(crate) fn reads(source: &str, variable: &str) -> bool {
     let is_read = |line: &str| {
         let (before, after) = line.rsplit_once(variable).unwrap_or_default();
         let after = after.trim_start_matches(['"', '\'', ']', ' ']);
-        let is_assigned = after.starts_with("= ") && before.to_lowercase().contains("env");
         let before = before.to_lowercase();
+        let is_assigned = after.starts_with("= ") && before.contains("env");
         !is_comment(line) && !is_assigned && !WRITERS.iter().any(|writer| before.contains(writer))
     };
     source.contains(variable)

@@ -11,7 +11,7 @@ use ambit_domain::limits;
 use ambit_ecosystems::environment::BuildCache;
 use ambit_infra::files::children;
 
-use crate::machine::ThisMachine;
+use crate::environment::MACHINE;
 
 /// Makes `target` if it is not there, from the builds of the project in `project`.
 pub(super) fn seed(cache: &BuildCache, project: &Path, target: &Path) -> io::Result<()> {
@@ -19,7 +19,7 @@ pub(super) fn seed(cache: &BuildCache, project: &Path, target: &Path) -> io::Res
         return Ok(());
     }
     fs::create_dir_all(target)?;
-    let (from, builds) = (cache.reusable)(&ThisMachine, project);
+    let (from, builds) = (cache.reusable)(MACHINE, project);
     let files: Vec<_> = builds.iter().flat_map(|build| files_below(build)).collect();
     if files.iter().map(|(_, size)| size).sum::<u64>() > limits::SCRATCH_CACHE_BYTES / 2 {
         return Ok(());

@@ -10,12 +10,12 @@ use std::path::{Path, PathBuf};
 
 use ambit_domain::{RepoPath, Result, Tree, limits};
 use ambit_ecosystems::environment::{Environment, LinkedPackages};
+use ambit_infra::files::{children, file_in};
 use ambit_infra::git::Repo;
 
 use super::ignored::{self, ChangeTraces, IgnoredInput};
 use crate::Job;
-use crate::machine::ThisMachine;
-use ambit_infra::files::{children, file_in};
+use crate::environment::MACHINE;
 
 /// Gives the checkout of `tree` at `scratch` the work tree's installed packages and ignored inputs.
 /// Whatever cannot be lent shows as a failure of the control run, which experiments allow for.
@@ -30,22 +30,16 @@ pub(super) fn share(job: &Job<'_>, tree: &dyn Tree, scratch: &Path) -> Result<()
     installed.extend(ignored.iter().filter(|path| is_installed(job.repo, path)).cloned());
     ignored.retain(|path| !installed.contains(path));
 
-    // The folder must be the checkout's own, and not one that a link leads to.
-    let has_place = |path: &RepoPath| {
-        let place = file_in(scratch, path);
-        place.symlink_metadata().is_err()
-            && place.parent().is_some_and(|up| up.canonicalize().is_ok_and(|real| real == up))
-    };
+    let has_place = |path: &RepoPath| is_free_place(&file_in(scratch, path));
     for path in installed.iter().filter(|path| has_place(path)) {
         let (original, copy) = (job.repo.path_of(path), file_in(scratch, path));
         if original.is_file() {
             _ = fs::copy(original, copy);
-        } else if original.is_dir()
-            && let Some(packages) = linked_packages(path.file_name())
-        {
-            mirror(job.repo, packages, &original, &copy, scratch);
         } else if original.is_dir() {
-            _ = symlink(original, copy);
+            match linked_packages(path.file_name()) {
+                Some(packages) => mirror(job.repo, packages, &original, &copy, scratch),
+                None => _ = symlink(original, copy),
+            }
         }
     }
     let traces = ChangeTraces::of(job);
@@ -57,9 +51,15 @@ pub(super) fn share(job: &Job<'_>, tree: &dyn Tree, scratch: &Path) -> Result<()
     Ok(())
 }
 
+/// Whether nothing is there yet, in a folder that is the checkout's own and not one that a link leads to.
+pub(crate) fn is_free_place(place: &Path) -> bool {
+    place.symlink_metadata().is_err()
+        && place.parent().is_some_and(|up| up.canonicalize().is_ok_and(|real| real == up))
+}
+
 /// Whether the ignored `path` holds installed packages.
 pub(crate) fn is_installed(repo: &Repo, path: &RepoPath) -> bool {
-    Environment::all().any(|tools| (tools.holds_packages)(&ThisMachine, &repo.path_of(path)))
+    Environment::all().any(|tools| (tools.holds_packages)(MACHINE, &repo.path_of(path)))
 }
 
 fn linked_packages(folder_name: &str) -> Option<&'static LinkedPackages> {

@@ -9,12 +9,12 @@ use std::io::Read;
 use std::time::{Duration, SystemTime};
 
 use ambit_domain::{Digest, FileMode, RepoPath, Result, Tree, limits};
-use ambit_ecosystems::environment::Environment;
+use ambit_ecosystems::environment::Bytecode;
 use ambit_ecosystems::family::Family;
+use ambit_infra::files::{Stamp, children};
 use ambit_infra::git::{Repo, cache_folder};
 
 use crate::Job;
-use ambit_infra::files::{Stamp, children};
 
 const CHECK_TIMES: &str = "check-times";
 /// File times come from a coarser clock than the one that Ambit reads.
@@ -53,9 +53,8 @@ pub(crate) fn note_check_time(job: &Job<'_>, start: SystemTime) -> Result<()> {
 pub(crate) fn digest(job: &Job<'_>) -> Result<Digest> {
     let inputs = inputs(job, &listed(job)?)?;
     let paths = inputs.iter().flat_map(|input| &input.files).map(|(path, _)| path);
-    Ok(Digest::of_parts(
-        paths.map(|path| format!("{path} {:?}", Stamp::of(&job.repo.path_of(path)))),
-    ))
+    let stamped = |path| format!("{path} {:?}", Stamp::of(&job.repo.path_of(path)));
+    Ok(Digest::of_parts(paths.map(stamped)))
 }
 
 /// The outermost ignored paths, also inside submodules, less what only the change ignores.
@@ -92,9 +91,7 @@ pub(super) fn inputs(job: &Job<'_>, ignored: &BTreeSet<RepoPath>) -> Result<Vec<
 impl IgnoredInput {
     fn at(repo: &Repo, top: &RepoPath) -> Self {
         let (mut files, mut pending, mut visited) = (Vec::new(), vec![top.clone()], 0);
-        let bytecode: Vec<_> = Environment::all()
-            .filter_map(|tools| Some(tools.bytecode.as_ref()?.extension))
-            .collect();
+        let bytecode: Vec<_> = Bytecode::all().map(|bytecode| bytecode.extension).collect();
         while visited < MOST_LISTED
             && let Some(path) = pending.pop()
         {
@@ -151,11 +148,9 @@ impl<'a> ChangeTraces<'a> {
     /// A folder is held back whole, as half a build is worse than none.
     pub(super) fn show_in(&self, input: &IgnoredInput) -> bool {
         let folder = self.repo.path_of(&input.path);
+        let mut files = input.files.iter();
         BUILD_MARKERS.iter().any(|marker| folder.join(marker).exists())
-            || input
-                .files
-                .iter()
-                .any(|(path, found)| self.show_in_file(path, found, *path != input.path))
+            || files.any(|(path, found)| self.show_in_file(path, found, *path != input.path))
     }
 
     fn show_in_file(&self, path: &RepoPath, found: &Metadata, is_in_folder: bool) -> bool {

@@ -19,10 +19,8 @@ pub(super) fn complaint(line: &str, previous: &PreviousLines) -> Option<Complain
         return Some((path.to_owned(), format!("{message} {rule}")));
     }
     if let Some(by_xo) = text.strip_prefix("⚠  ") {
-        return Some((
-            previous.file.clone(),
-            format!("warning {}", positioned(by_xo.trim_start())?),
-        ));
+        let message = format!("warning {}", positioned(by_xo.trim_start())?);
+        return Some((previous.file.clone(), message));
     }
     let by_oxfmt =
         || line.strip_suffix("ms)")?.split_once(" (").filter(|(_, time)| is_number(time));

@@ -26,7 +26,8 @@ pub(super) struct Spec {
 
 impl OutputParser for Spec {
     fn line(&mut self, line: &str, tally: &mut Tally) {
-        let text = line.trim();
+        let (text, indent) = (line.trim(), indent_of(line));
+        let label = text.trim_end_matches(':');
         if let Some(total) = line.strip_prefix("ℹ ") {
             return self.node.line(total, tally);
         }
@@ -34,9 +35,7 @@ impl OutputParser for Spec {
         self.is_vitest |= line.starts_with(" RUN  v");
         if self.summary(line, tally) || line.starts_with("Test Suites: ") {
             tally.end_quote();
-        } else if let Some(file) =
-            ["PASS ", "FAIL "].iter().find_map(|start| line.strip_prefix(start))
-        {
+        } else if let Some(file) = line.strip_prefix("PASS ").or(line.strip_prefix("FAIL ")) {
             *self = Self { file: Some(without_time(file.trim()).to_owned()), ..Self::default() };
             tally.end_quote();
         } else if let Some(heading) = line.strip_prefix("  ● ") {
@@ -51,15 +50,11 @@ impl OutputParser for Spec {
         } else if let Some((outcome, title)) = marked(text)
             && listed(text).is_none()
         {
-            self.test(indent_of(line), title, outcome, tally);
-        } else if self.mocha_done
-            && text.ends_with(':')
-            && tally.is_failure(text.trim_end_matches(':'))
-        {
-            tally.start_quote(text.trim_end_matches(':'));
-        } else if self.file.is_some() && !self.in_reports && indent_of(line) > 0 && !text.is_empty()
-        {
-            self.suites.open(indent_of(line), text.to_owned());
+            self.test(indent, title, outcome, tally);
+        } else if self.mocha_done && text.ends_with(':') && tally.is_failure(label) {
+            tally.start_quote(label);
+        } else if self.file.is_some() && !self.in_reports && indent > 0 && !text.is_empty() {
+            self.suites.open(indent, text.to_owned());
         } else {
             tally.quote(line);
         }
@@ -135,11 +130,9 @@ impl Spec {
         if self.is_vitest && (outcome == Outcome::Failed || is_vitest_file(title)) {
             return;
         }
-        let (title, outcome) =
-            match [" # SKIP", " # TODO"].iter().find_map(|mark| title.split_once(mark)) {
-                Some((title, _)) => (without_time(title), Outcome::Skipped),
-                None => (without_time(title), outcome),
-            };
+        let skipped = [" # SKIP", " # TODO"].iter().find_map(|mark| title.split_once(mark));
+        let title = without_time(skipped.map_or(title, |(title, _)| title));
+        let outcome = if skipped.is_some() { Outcome::Skipped } else { outcome };
         let id = self.suites.id_of(indent, title);
         let (id, name) = match &self.file {
             Some(file) => (format!("{file} > {id}"), title),
@@ -147,11 +140,8 @@ impl Spec {
         };
         if outcome == Outcome::Failed {
             // Node reports a file that could not be imported as a test of that name.
-            tally.record_with_report(
-                &id,
-                name,
-                if is_script(&id) { Outcome::NotLoaded } else { outcome },
-            );
+            let outcome = if is_script(&id) { Outcome::NotLoaded } else { outcome };
+            tally.record_with_report(&id, name, outcome);
         } else if !self.in_reports {
             tally.record(&id, name, outcome);
         }
@@ -162,9 +152,7 @@ impl Spec {
         let file = self.file.as_deref().unwrap_or_default();
         match heading {
             "Console" => tally.end_quote(),
-            "Test suite failed to run" => {
-                tally.record_with_report(file, file, Outcome::NotLoaded);
-            }
+            "Test suite failed to run" => tally.record_with_report(file, file, Outcome::NotLoaded),
             _ => {
                 let id = format!("{file} > {}", heading.replace(" › ", " > "));
                 tally.record_with_report(&id, last_title(heading), Outcome::Failed);
@@ -183,10 +171,8 @@ fn vitest_failure(heading: &str, tally: &mut Tally) {
 
 /// `suite  "title"`, or the title alone.
 fn uvu_failure(heading: &str, tally: &mut Tally) {
-    let Some((suite, title)) = heading.strip_suffix('"').and_then(|rest| rest.split_once('"'))
-    else {
-        return;
-    };
+    let parts = heading.strip_suffix('"').and_then(|rest| rest.split_once('"'));
+    let Some((suite, title)) = parts else { return };
     let suite = suite.trim();
     let id = if suite.is_empty() { title.to_owned() } else { format!("{suite} > {title}") };
     tally.record_with_report(&id, title, Outcome::Failed);

@@ -37,9 +37,8 @@ pub(super) fn checks(detector: &Detector, project: &Project) -> Result<Vec<Detec
         let is_configured =
             name == "ruff" && has_ruff_settings || name == "mypy" && mypy_settings.is_some();
         // A run from above belongs to the project that it starts in.
-        let copied = detector
-            .linter_run(syntax, folder)
-            .filter(|copied| is_configured || copied.starts_here);
+        let copied = detector.linter_run(syntax, folder);
+        let copied = copied.filter(|copied| is_configured || copied.starts_here);
         if copied.is_none() && !is_configured {
             continue;
         }
@@ -64,10 +63,8 @@ pub(super) fn checks(detector: &Detector, project: &Project) -> Result<Vec<Detec
         {
             found.check.run = where_present(words, &passing, may_have_none);
         }
-        checks.push(DetectedCheck {
-            is_unused: detector.does_without(syntax, &all, folder),
-            ..found
-        });
+        found.is_unused = detector.lacks(syntax, &all, folder);
+        checks.push(found);
     }
     Ok(checks)
 }

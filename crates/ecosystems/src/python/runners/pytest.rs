@@ -1,5 +1,6 @@
 //! pytest: names from `-v` or from the short summary that `-r` asks for, and counts from the last line.
 
+use ambit_domain::text::among;
 use ambit_domain::{Outcome, TestCounts};
 
 use crate::results::{OutputParser, Tally, count_of, is_number};
@@ -93,11 +94,8 @@ fn report(line: &str, tally: &mut Tally) {
     };
     let stages = ["ERROR collecting ", "ERROR at setup of ", "ERROR at teardown of "];
     let title = stages.iter().find_map(|stage| title.strip_prefix(stage)).unwrap_or(title);
-    tally.start_quote(if title.contains('[') {
-        title
-    } else {
-        title.split(' ').next().unwrap_or(title)
-    });
+    let first_word = title.split(' ').next().unwrap_or(title);
+    tally.start_quote(if title.contains('[') { title } else { first_word });
 }
 
 fn record(id: &str, outcome: Outcome, tally: &mut Tally) {
@@ -144,10 +142,7 @@ fn summary(text: &str) -> Option<TestCounts> {
     seconds.trim_end_matches('s').parse::<f64>().ok()?;
     let kinds = "passed failed skipped xfailed xpassed error errors deselected warning warnings";
     let is_item = |item: &str| item.split_once(' ').is_some_and(|(number, _)| is_number(number));
-    let known = list
-        .split([' ', ','])
-        .nth(1)
-        .is_some_and(|kind| kinds.split(' ').any(|known| known == kind));
+    let known = list.split([' ', ',']).nth(1).is_some_and(|kind| among(kinds, kind));
     if list != "no tests ran" && !(known && list.split(", ").all(is_item)) {
         return None;
     }

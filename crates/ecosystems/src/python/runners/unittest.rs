@@ -24,9 +24,8 @@ pub(super) struct Unittest {
 
 impl OutputParser for Unittest {
     fn line(&mut self, line: &str, tally: &mut Tally) {
-        let rule = ['=', '-']
-            .into_iter()
-            .find(|&c| line.len() == RULE_WIDTH && line.chars().all(|other| other == c));
+        let is_rule = |c: &char| line.len() == RULE_WIDTH && line.chars().all(|other| other == *c);
+        let rule = ['=', '-'].into_iter().find(is_rule);
         let after_rule = std::mem::replace(&mut self.after_rule, rule);
         if after_rule == Some('-')
             && let Some(number) = ran(line)
@@ -82,7 +81,7 @@ impl Unittest {
             None => (id.as_str(), Outcome::Failed),
         };
         if self.failed.len() < limits::RESULTS && !self.failed.insert(Digest::of(id)) {
-            tally.record_further_failure();
+            tally.further_failures += 1;
         }
         tally.record_with_report(id, last_name(id), outcome);
     }
@@ -126,11 +125,8 @@ fn test_id(text: &str) -> Option<String> {
     if name.is_empty() || place.is_empty() || name.contains(' ') || place.contains(' ') {
         return None;
     }
-    Some(if place.ends_with(&format!(".{name}")) {
-        place.to_owned()
-    } else {
-        format!("{place}.{name}")
-    })
+    let ending = format!(".{name}");
+    Some(place.strip_suffix(&ending).unwrap_or(place).to_owned() + &ending)
 }
 
 fn last_name(id: &str) -> &str {

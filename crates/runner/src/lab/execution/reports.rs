@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use ambit_domain::{PathPattern, RepoPath, Results, limits, text};
 use ambit_ecosystems::dependencies::is_installed_folder;
 use ambit_ecosystems::results::JunitReports;
-
 use ambit_infra::files::{Stamp, children, read_at_most};
 
 const WILDCARDS: [char; 4] = ['*', '?', '[', '{'];
