@@ -15,10 +15,17 @@ const LISTS: &[&str] =
 const HOMES: &[&str] = &["syntax/src/languages/", "ecosystems/src/", "context/src/resolve/"];
 /// Such a folder is named by one of [`WORDS`], or by one of these.
 const OTHER_FOLDERS: &[&str] = &["node", "other"];
-/// The entries of the shell's table of programs that need code.
-const PROGRAM_TABLE: &str = "shell/src/simulation/programs";
-/// Its strings are the examples that `ambit explain` shows.
-const FINDING_CODES: &str = "domain/src/code.rs";
+/// Tables whose rows mention languages among other things, and which nothing branches on.
+const TABLES: &[&str] = &[
+    // The entries of the shell's table of programs that need code.
+    "shell/src/simulation/programs",
+    // The examples that `ambit explain` shows.
+    "domain/src/code.rs",
+    // The extensions of files that are read as text, whatever bytes they hold.
+    "domain/src/change/file.rs",
+    // The issuers of tokens, such as npm.
+    "review/src/secrets/shapes.rs",
+];
 /// An enum whose names are a stored format, and the crate that declares it.
 const STORED_NAMES: (&str, &str) = ("domain", "Runner");
 
@@ -46,8 +53,8 @@ pub(super) fn is_list_or_particular(file: &SourceFile) -> bool {
 }
 
 pub(super) fn fault(file: &SourceFile) -> Option<String> {
-    let is_data = file.path.starts_with(PROGRAM_TABLE) || file.path == FINDING_CODES;
-    if is_list_or_particular(file) || file.is_compat() || is_data {
+    let is_table = TABLES.iter().any(|table| file.path.starts_with(table));
+    if is_list_or_particular(file) || file.is_compat() || is_table {
         return None;
     }
     let mut found = BTreeSet::new();
