@@ -66,39 +66,34 @@ pub fn html(report: &Report, sources: Sources<'_>) -> String {
 fn verdict(report: &Report) -> String {
     let plan = report.plan.as_ref();
     let task = plan.map_or("no plan, so policy alone applies", |plan| plan.task_kind.name());
-    let known = [
-        ("Goal", plan.map(|plan| escaped(&plan.goal))),
-        ("Task", Some(task.to_owned())),
-        ("Scope", plan.map(|plan| escaped(&plan.scope))),
-        ("Gave up", report.blocked.as_ref().map(escaped)),
-        ("Change", Some(words::size(&report.change))),
-        ("Base", report.base.map(|base| code(base.short()))),
-        ("Tree", Some(code(report.tree.short()))),
+    let facts = [
+        plan.map(|plan| fact("Goal", escaped(&plan.goal))),
+        Some(fact("Task", task.to_owned())),
+        plan.map(|plan| fact("Scope", escaped(&plan.scope))),
+        report.blocked.as_ref().map(|reason| fact("Gave up", escaped(reason))),
+        Some(fact("Change", words::size(&report.change))),
+        report.base.map(|base| fact("Base", code(base.short()))),
+        Some(fact("Tree", code(report.tree.short()))),
     ];
     format!(
-        r#"<header class="{}" data-status="{}"><h1>{}</h1><p>{}</p>{}</header>"#,
+        r#"<header class="{}" data-status="{}"><h1>{}</h1><p>{}</p><dl>{}</dl></header>"#,
         class(report.status.into()),
         report.status,
         words::title(report.status),
         words::status_reason(report),
-        facts(known),
+        facts.into_iter().flatten().collect::<String>(),
     )
 }
 
 fn checks(report: &Report) -> String {
     let row = |receipt: &Receipt| {
         let (tone, result) = words::result(receipt, report);
-        let failing = text::list(&receipt.failed_tests, FAILING_TESTS_SHOWN);
-        let failing = if receipt.failed_tests.is_empty() {
-            None
-        } else {
-            Some(format!("Failing: {failing}"))
-        };
+        let failing = words::listed("Failing: ", &receipt.failed_tests, FAILING_TESTS_SHOWN);
         let digest = receipt.output_sha256.map(|digest| format!("output {}", digest.short()));
         [
             badge(tone, result),
             escaped(&receipt.check),
-            escaped(words::outcome(receipt).join(", ")) + &aside(failing),
+            escaped(words::outcome(receipt)) + &aside(failing),
             code(&receipt.command) + &aside(receipt.tool_version.as_ref()) + &aside(digest),
             escaped(words::confinement(receipt)),
         ]
@@ -111,8 +106,7 @@ fn replays(report: &Report) -> String {
     let rows = report.replays.iter().map(|replay| {
         let run = &replay.receipt;
         let (badge, tree) = (badge(Tone::Plain, run.status), code(run.tree.short()));
-        let outcome = escaped(words::outcome(run).join(", "));
-        [badge, escaped(&run.check), escaped(&replay.purpose), outcome, tree]
+        [badge, escaped(&run.check), escaped(&replay.purpose), escaped(words::outcome(run)), tree]
     });
     table(["Result", "Check", "What ran", "Outcome", "Tree"], rows)
 }
@@ -143,12 +137,9 @@ fn section(id: &str, title: &str, body: &str) -> String {
     }
 }
 
-fn table<const N: usize>(
-    columns: [&str; N],
-    mut rows: impl Iterator<Item = [String; N]>,
-) -> String {
-    let row = |cells: [String; N]| format!("<tr><td>{}</td></tr>\n", cells.join("</td><td>"));
-    let body: String = rows.by_ref().take(ROWS).map(row).collect();
+fn table<const N: usize>(columns: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
+    let mut rows = rows.map(|cells| format!("<tr><td>{}</td></tr>\n", cells.join("</td><td>")));
+    let body: String = rows.by_ref().take(ROWS).collect();
     if body.is_empty() {
         return body;
     }
@@ -159,20 +150,15 @@ fn table<const N: usize>(
     )
 }
 
-/// Names with their values, which are markup already. One with no value is left out.
-fn facts<const N: usize>(facts: [(&str, Option<String>); N]) -> String {
-    let fact =
-        |(name, value): (&str, Option<String>)| Some(format!("<dt>{name}</dt><dd>{}</dd>", value?));
-    format!("<dl>{}</dl>", facts.into_iter().filter_map(fact).collect::<String>())
+/// A row of a description list. `markup` is escaped already.
+fn fact(name: &str, markup: String) -> String {
+    format!("<dt>{name}</dt><dd>{markup}</dd>")
 }
 
 fn list(items: &[String]) -> String {
-    if items.is_empty() {
-        return String::new();
-    }
-    let shown: String =
-        items.iter().take(ROWS).map(|item| format!("<li>{}</li>\n", prose(item))).collect();
-    format!("<ul>{shown}</ul>{}", more(items.len().saturating_sub(ROWS)))
+    let mut rows = items.iter().map(|item| format!("<li>{}</li>\n", prose(item)));
+    let shown: String = rows.by_ref().take(ROWS).collect();
+    if shown.is_empty() { shown } else { format!("<ul>{shown}</ul>{}", more(rows.count())) }
 }
 
 fn more(count: usize) -> String {

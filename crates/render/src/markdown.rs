@@ -4,6 +4,7 @@
 //! can make no link, image, mention, heading or HTML.
 
 use ambit_domain::{Finding, Receipt, Report, Status, text};
+use itertools::Itertools;
 
 use crate::words;
 
@@ -90,7 +91,7 @@ fn finding(finding: &Finding) -> String {
 
 fn checks(report: &Report) -> String {
     let row = |name: String, result: &str, receipt: &Receipt| {
-        let outcome = prose(&words::outcome(receipt).join(", "));
+        let outcome = prose(&words::outcome(receipt));
         let sandbox = prose(&words::confinement(receipt));
         vec![name, result.to_owned(), outcome, code(&receipt.command), sandbox]
     };
@@ -123,18 +124,14 @@ fn files(report: &Report) -> String {
 }
 
 fn list(title: &str, items: &[String]) -> String {
-    let shown: String =
-        items.iter().take(ROWS).map(|item| format!("- {}\n", prose(item))).collect();
+    let shown = items.iter().take(ROWS).map(|item| format!("- {}\n", prose(item))).join("");
     section(title, &(shown + &more(items.len().saturating_sub(ROWS))))
 }
 
 fn table(columns: &[&str], mut rows: impl Iterator<Item = Vec<String>>) -> String {
     // A table splits at `|` before it looks for code spans, so even those need the backslash.
-    let line = |cells: Vec<String>| {
-        let cells: Vec<_> = cells.iter().map(|cell| cell.replace('|', "\\|")).collect();
-        format!("| {} |\n", cells.join(" | "))
-    };
-    let body: String = rows.by_ref().take(ROWS).map(line).collect();
+    let line = |cells: Vec<String>| cells.iter().map(|cell| cell.replace('|', "\\|")).join(" | ");
+    let body = rows.by_ref().take(ROWS).map(|cells| format!("| {} |\n", line(cells))).join("");
     if body.is_empty() {
         return body;
     }
@@ -228,16 +225,10 @@ mod tests {
 
     #[test]
     fn a_question_reads_as_a_pull_request_comment() {
-        let skipped = fixtures::finding(
-            Code::TestSkipped,
-            "src/price.rs",
-            Some(41),
-            "`rounds_up` is ignored.",
-        );
-        insta::assert_snapshot!(report(&fixtures::report(
-            vec![skipped],
-            vec![receipt("test", "passed")]
-        )));
+        let message = "`rounds_up` is ignored.";
+        let skipped = fixtures::finding(Code::TestSkipped, "src/price.rs", Some(41), message);
+        let asking = fixtures::report(vec![skipped], vec![receipt("test", "passed")]);
+        insta::assert_snapshot!(report(&asking));
     }
 
     #[test]
@@ -269,8 +260,7 @@ mod tests {
             ..fixtures::finding(Code::CheckFailed, &n.to_string(), None, "It failed.")
         };
         let page = report(&fixtures::report((0..300).map(failed).collect(), vec![]));
-        assert!(
-            page.len() < 65_536 && page.contains("260 more") && page.contains("too long to show")
-        );
+        assert!(page.len() < 65_536);
+        assert!(page.contains("260 more") && page.contains("too long to show"));
     }
 }

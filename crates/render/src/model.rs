@@ -5,8 +5,9 @@ use std::collections::{BTreeSet, HashMap};
 use ambit_domain::{
     EdgeBasis, Excerpt, ExcerptView, Impact, ImportGraph, NotAnalysed, RepoPath, Unresolved, text,
 };
+use itertools::Itertools;
 
-use crate::{Style, Tone};
+use crate::{Style, Tone, words};
 
 mod diagram;
 
@@ -19,8 +20,7 @@ const LISTED: usize = 10;
 /// Each dependent stands under the file through which it is reached. `all` lifts the cut.
 pub fn impact(impact: &Impact, all: bool, style: Style) -> String {
     let shown = if all { impact.edges.len() } else { TREE_LINES.min(impact.edges.len()) };
-    let mut below: HashMap<_, Vec<_>> = HashMap::new();
-    impact.edges.iter().take(shown).for_each(|edge| below.entry(&edge.to).or_default().push(edge));
+    let below = impact.edges.iter().take(shown).into_group_map_by(|edge| &edge.to);
     let tests: BTreeSet<_> = impact.tests.iter().collect();
     let hubs: HashMap<_, _> = impact.hubs.iter().map(|hub| (&hub.path, hub.importers)).collect();
     let line = |lead: &str, path: &RepoPath, basis| {
@@ -40,9 +40,7 @@ pub fn impact(impact: &Impact, all: bool, style: Style) -> String {
         out += &line("", root, EdgeBasis::Extracted);
         let children = |path, indent: &str| {
             let edges = below.get(path).into_iter().flatten().rev().enumerate();
-            edges
-                .map(|(from_end, edge)| (*edge, indent.to_owned(), from_end == 0))
-                .collect::<Vec<_>>()
+            edges.map(|(from_end, edge)| (*edge, indent.to_owned(), from_end == 0)).collect_vec()
         };
         let mut pending = children(root, "");
         while let Some((edge, indent, is_last)) = pending.pop() {
@@ -57,10 +55,7 @@ pub fn impact(impact: &Impact, all: bool, style: Style) -> String {
         out += &style.block(Tone::Dim, 0, &more);
     }
     let (direct, transitive) = (impact.direct.len(), impact.transitive.len());
-    let packages = match impact.packages.as_slice() {
-        [] => String::new(),
-        names => format!("  packages: {}", text::list(names, LISTED)),
-    };
+    let packages = words::listed("  packages: ", &impact.packages, LISTED).unwrap_or_default();
     let tests = text::count(impact.tests.len(), "test file");
     let summary = format!("{direct} direct, {transitive} transitive, {tests}{packages}");
     let gaps = gaps(&impact.unresolved, &impact.not_analysed, all, style);
@@ -122,8 +117,7 @@ pub fn excerpt(excerpt: &Excerpt, style: Style) -> String {
     if excerpt.view == ExcerptView::Refused {
         return format!("{}  {}\n", style.paint(Tone::Bad, "refused"), text::visible(&heading));
     }
-    let line =
-        |line: &str| line.split('\t').map(text::visible).collect::<Vec<_>>().join("\t") + "\n";
+    let line = |line: &str| line.split('\t').map(text::visible).join("\t") + "\n";
     let body: String = excerpt.text.lines().map(line).collect();
     format!("{}\n{body}", style.paint(Tone::Dim, heading))
 }

@@ -107,41 +107,31 @@ mod tests {
     use super::*;
     use crate::fixtures::{self, finding};
 
-    fn results(findings: Vec<Finding>) -> Value {
-        let log: Value =
-            serde_json::from_str(&report(&fixtures::report(findings, vec![]))).unwrap();
-        log["runs"][0]["results"].clone()
+    fn only_result(finding: Finding) -> Value {
+        let log = report(&fixtures::report(vec![finding], vec![]));
+        serde_json::from_str::<Value>(&log).unwrap()["runs"][0]["results"][0].clone()
     }
 
     #[test]
     fn a_result_has_a_uri_a_line_and_no_link() {
-        let results =
-            results(vec![finding(Code::SecretAdded, "a b/é:#.py", Some(3), "[x](y) {0}")]);
-        let place = &results[0]["locations"][0]["physicalLocation"];
+        let result = only_result(finding(Code::SecretAdded, "a b/é:#.py", Some(3), "[x](y) {0}"));
+        let place = &result["locations"][0]["physicalLocation"];
         assert_eq!(place["artifactLocation"]["uri"], "a%20b/%C3%A9%3A%23.py");
         assert_eq!(place["region"]["startLine"], 3);
-        assert!(results[0]["message"]["text"].as_str().unwrap().starts_with(r"\[x\](y) {{0}}"));
+        assert!(result["message"]["text"].as_str().unwrap().starts_with(r"\[x\](y) {{0}}"));
     }
 
     #[test]
     fn a_finding_about_the_whole_change_still_has_a_place() {
-        let results =
-            results(vec![Finding { path: None, ..finding(Code::BudgetLines, "x", None, "Big.") }]);
-        assert_eq!(
-            results[0]["locations"][0]["physicalLocation"]["artifactLocation"]["uri"],
-            "src/price.rs"
-        );
+        let whole = Finding { path: None, ..finding(Code::BudgetLines, "x", None, "Big.") };
+        let place = &only_result(whole)["locations"][0]["physicalLocation"];
+        assert_eq!(place["artifactLocation"]["uri"], "src/price.rs");
     }
 
     #[test]
     fn an_approved_finding_is_a_suppressed_note() {
-        let results = results(vec![Finding {
-            approved: true,
-            ..finding(Code::TestSkipped, "x", None, "Off.")
-        }]);
-        assert_eq!(
-            [&results[0]["level"], &results[0]["suppressions"][0]["status"]],
-            ["note", "accepted"]
-        );
+        let skipped = finding(Code::TestSkipped, "x", None, "Off.");
+        let result = only_result(Finding { approved: true, ..skipped });
+        assert_eq!([&result["level"], &result["suppressions"][0]["status"]], ["note", "accepted"]);
     }
 }

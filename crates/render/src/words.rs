@@ -6,6 +6,7 @@ use ambit_domain::{
     BlastRadius, ChangeSummary, Finding, Receipt, ReceiptStatus, Report, Sandbox, Severity, Status,
     TestCounts, text,
 };
+use itertools::Itertools;
 
 use crate::Tone;
 
@@ -28,6 +29,11 @@ pub(crate) fn size(change: &ChangeSummary) -> String {
         0 => "no change".to_owned(),
         files => format!("{}, +{} -{}", text::count(files, "file"), change.added, change.removed),
     }
+}
+
+/// `lead` and the first `most` items; nothing if there are none.
+pub(crate) fn listed(lead: &str, items: &[impl std::fmt::Display], most: usize) -> Option<String> {
+    if items.is_empty() { None } else { Some(format!("{lead}{}", text::list(items, most))) }
 }
 
 /// "src/price.rs:41"; empty for a finding about the whole change.
@@ -53,26 +59,21 @@ pub(crate) fn approve_command(id: &str) -> String {
 
 /// Findings in reading order: open ones first, the strictest first, and like with like.
 pub(crate) fn ranked(findings: &[Finding]) -> Vec<&Finding> {
-    let mut ranked: Vec<_> = findings.iter().collect();
-    ranked.sort_by_key(|finding| (is_approved(finding), Reverse(finding.severity), finding.code));
-    ranked
+    findings.iter().sorted_by_key(|it| (is_approved(it), Reverse(it.severity), it.code)).collect()
 }
 
 pub(crate) fn alike(a: &Finding, b: &Finding) -> bool {
     (a.code, a.severity, a.approved) == (b.code, b.severity, b.approved)
 }
 
-fn tests(counts: TestCounts) -> String {
-    let others = [(counts.failed, "failed"), (counts.skipped, "skipped")];
-    let others = others.iter().filter(|(count, _)| *count > 0);
-    others.fold(format!("{} passed", counts.passed), |all, (count, what)| {
-        format!("{all}, {count} {what}")
-    })
-}
-
 /// What a run came to, beyond its status.
-pub(crate) fn outcome(receipt: &Receipt) -> Vec<String> {
-    let mut facts = Vec::from_iter(receipt.tests.map(tests));
+pub(crate) fn outcome(receipt: &Receipt) -> String {
+    let mut facts = Vec::new();
+    if let Some(TestCounts { passed, failed, skipped }) = receipt.tests {
+        facts.push(format!("{passed} passed"));
+        let others = [(failed, "failed"), (skipped, "skipped")].into_iter().filter(|it| it.0 > 0);
+        facts.extend(others.map(|(count, what)| format!("{count} {what}")));
+    }
     if let (ReceiptStatus::Failed, Some(code)) = (receipt.status, receipt.exit_code) {
         facts.push(format!("exit {code}"));
     }
@@ -80,15 +81,12 @@ pub(crate) fn outcome(receipt: &Receipt) -> Vec<String> {
         facts.push(format!("only {}", text::list(packages, PACKAGES_SHOWN)));
     }
     if receipt.status == ReceiptStatus::Passed || receipt.status.is_failure() {
-        facts.push(if receipt.reused {
-            "reused".to_owned()
-        } else {
-            duration(receipt.duration_ms)
-        });
+        let time = if receipt.reused { "reused".to_owned() } else { duration(receipt.duration_ms) };
+        facts.push(time);
     }
     facts.extend(receipt.imported.as_ref().map(|source| format!("imported: {source}")));
     facts.extend(receipt.note.clone());
-    facts
+    facts.join(", ")
 }
 
 pub(crate) fn title(status: Status) -> &'static str {
@@ -147,15 +145,12 @@ pub(crate) fn confinement(receipt: &Receipt) -> String {
         (credentials_hidden, "credentials"),
         (network_isolated, "network"),
     ];
-    let held: Vec<_> = limits.iter().filter(|(held, _)| **held).map(|(_, what)| *what).collect();
+    let held = limits.iter().filter(|(held, _)| **held).map(|(_, what)| what).join(", ");
     match receipt.status {
         ReceiptStatus::NotRun | ReceiptStatus::Unavailable => String::new(),
         _ if held.is_empty() => "none".to_owned(),
-        _ if services.is_empty() => format!("{backend}: {}", held.join(", ")),
-        _ => {
-            let open = text::list(services, SERVICES_SHOWN);
-            format!("{backend}: {} but for {open}", held.join(", "))
-        }
+        _ if services.is_empty() => format!("{backend}: {held}"),
+        _ => format!("{backend}: {held} but for {}", text::list(services, SERVICES_SHOWN)),
     }
 }
 
@@ -190,16 +185,10 @@ pub(crate) fn abridged(output: &str) -> Vec<String> {
 /// number left over.
 pub(crate) fn most_important(findings: &[Finding], most: usize) -> (Vec<&Finding>, usize) {
     let ranked = ranked(findings);
-    let kinds = ranked.chunk_by(|a, b| alike(a, b));
-    let turns = kinds.flat_map(|kind| 0..kind.len());
-    let mut chosen: Vec<_> = turns.zip(0..).collect();
-    chosen.sort_unstable();
-    chosen.truncate(most);
-    chosen.sort_unstable_by_key(|&(_, position): &(usize, usize)| position);
-    let shown: Vec<_> =
-        chosen.iter().filter_map(|&(_, position)| ranked.get(position).copied()).collect();
-    let left = findings.len() - shown.len();
-    (shown, left)
+    let turns = ranked.chunk_by(|a, b| alike(a, b)).flat_map(|kind| 0..kind.len());
+    let chosen = turns.zip(0_usize..).k_smallest(most).map(|(_, position)| position).sorted();
+    let shown = chosen.filter_map(|position| ranked.get(position).copied());
+    (shown.collect(), findings.len().saturating_sub(most))
 }
 
 /// All that there is to say about a finding, a sentence a line, for formats with no layout.

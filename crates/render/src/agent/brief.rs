@@ -6,6 +6,7 @@
 use ambit_domain::{
     Finding, InputRole, PathPattern, Plan, Receipt, Report, RuleNote, Severity, TaskKind, text,
 };
+use itertools::Itertools;
 
 const MOST_FINDINGS: usize = 30;
 const MOST_LISTED: usize = 40;
@@ -32,8 +33,7 @@ pub fn write(
     last: Option<&Report>,
 ) -> String {
     let untrusted = plan.inputs.iter().filter(|input| input.role == InputRole::UntrustedText);
-    let untrusted: String =
-        untrusted.filter_map(|input| input.text.as_deref()).map(quote).collect();
+    let untrusted = untrusted.filter_map(|input| input.text.as_deref()).map(quote).join("");
     let background =
         if untrusted.is_empty() { untrusted } else { format!("{DATA}\n\n{untrusted}") };
     let (goal, kind, duty) = (&plan.goal, plan.task_kind, requirements(plan.task_kind));
@@ -42,7 +42,7 @@ pub fn write(
         ("Goal", format!("{goal}\n\nThis is a {kind} task, and attempt {number} of {most}.{duty}")),
         ("What is wrong with the last attempt", last.map(feedback).unwrap_or_default()),
         ("Scope", scope(plan, forbidden)),
-        ("Rules", plan.rules.iter().map(rule).collect::<Vec<_>>().join("\n")),
+        ("Rules", plan.rules.iter().map(rule).join("\n")),
         ("Working set", working_set(plan)),
         ("Claims that must hold", bullets(&plan.claims)),
         ("Checks that must pass", bullets(checks)),
@@ -50,8 +50,7 @@ pub fn write(
         ("How to finish, or give up", FINISHING.to_owned()),
     ];
     let filled = sections.iter().filter(|(_, body)| !body.is_empty());
-    let written = filled.map(|(title, body)| format!("# {title}\n\n{}\n", body.trim_end()));
-    written.collect::<Vec<_>>().join("\n")
+    filled.map(|(title, body)| format!("# {title}\n\n{}\n", body.trim_end())).join("\n")
 }
 
 fn requirements(kind: TaskKind) -> &'static str {
@@ -85,20 +84,16 @@ fn scope(plan: &Plan, forbidden: &[&PathPattern]) -> String {
 }
 
 fn rule(note: &RuleNote) -> String {
-    let region = if note.applies_to.is_empty() {
-        "the whole repository".to_owned()
-    } else {
-        note.applies_to.join(", ")
-    };
+    let paths = note.applies_to.join(", ");
+    let region = if note.applies_to.is_empty() { "the whole repository" } else { &paths };
     let heading = text::visible(&format!("## {}, for {region}", note.source)).into_owned();
     format!("{heading}\n\n{}{}\n", bullets(&note.terms), text::clip(note.prose.trim(), PROSE_CHARS))
 }
 
 fn working_set(plan: &Plan) -> String {
     let readings = plan.working_set.items.iter().map(|item| (&item.path, &item.reason));
-    let mut seen = std::collections::BTreeSet::new();
     let files = plan.targets.iter().map(|target| (&target.path, &target.reason)).chain(readings);
-    let listed = files.filter(|(path, _)| seen.insert(*path)).take(MOST_LISTED);
+    let listed = files.unique_by(|(path, _)| *path).take(MOST_LISTED);
     bullets(listed.map(|(path, why)| format!("{path} ({why})")))
 }
 
@@ -109,10 +104,9 @@ fn feedback(report: &Report) -> String {
         report.status,
         quote(&files)
     );
-    let findings: Vec<_> =
-        report.findings.iter().filter(|finding| finding.severity > Severity::Warn).collect();
-    told.extend(findings.iter().take(MOST_FINDINGS).map(|finding| describe(finding)));
-    if let more @ 1.. = findings.len().saturating_sub(MOST_FINDINGS) {
+    let mut findings = report.findings.iter().filter(|finding| finding.severity > Severity::Warn);
+    told.extend(findings.by_ref().take(MOST_FINDINGS).map(describe));
+    if let more @ 1.. = findings.count() {
         told += &format!("\n`ambit report` lists {more} more.\n");
     }
     told.extend(report.receipts.iter().filter(|receipt| receipt.status.is_failure()).map(failure));

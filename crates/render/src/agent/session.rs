@@ -2,7 +2,10 @@
 
 use std::path::Path;
 
-use ambit_domain::{PathPattern, Plan, RepoPath, Report, RuleNote, Severity, text};
+use ambit_domain::{Finding, PathPattern, Plan, RepoPath, Report, RuleNote, Severity, text};
+use itertools::Itertools;
+
+use crate::words::listed;
 
 /// Below the smallest limit that a host sets on added context.
 const CONTEXT_CHARS: usize = 6000;
@@ -39,9 +42,7 @@ pub fn briefing(
             "You are in the work tree {root}. Give that to Ambit's MCP tools as `work_tree`."
         ));
     }
-    if !forbidden.is_empty() {
-        lines.push(format!("Never write: {}.", text::list(forbidden, RESTRICTIONS_SHOWN)));
-    }
+    lines.extend(listed("Never write: ", forbidden, RESTRICTIONS_SHOWN).map(|line| line + "."));
     lines.extend(notice.map(str::to_owned));
     lines.push(format!("Run `ambit verify` before you finish. {WAY_OUT}"));
     if !rules.is_empty() {
@@ -53,8 +54,8 @@ pub fn briefing(
 }
 
 pub fn rules_for_edit(rules: &[RuleNote]) -> String {
-    let lines = rules.iter().map(|rule| describe_rule(rule, PROSE_CHARS_AFTER_EDIT));
-    format!("Ambit: these rules cover what you just edited.\n{}", Vec::from_iter(lines).join("\n"))
+    let lines = rules.iter().map(|rule| describe_rule(rule, PROSE_CHARS_AFTER_EDIT)).join("\n");
+    format!("Ambit: these rules cover what you just edited.\n{lines}")
 }
 
 pub fn no_verdict(changed: &[RepoPath], missed_policy: Option<&Path>) -> String {
@@ -72,11 +73,11 @@ pub fn no_verdict(changed: &[RepoPath], missed_policy: Option<&Path>) -> String 
 
 pub fn failed_verdict(report: &Report) -> String {
     let denied = report.findings.iter().filter(|finding| finding.severity == Severity::Deny);
-    let lines = denied.take(SHOWN_AT_STOP).map(|finding| {
+    let line = |finding: &Finding| {
         let place = finding.path.as_ref().map(|path| format!(" {path}")).unwrap_or_default();
         format!("- {}{place}: {}", finding.code, text::clip(&finding.message, MESSAGE_CHARS))
-    });
-    let lines = Vec::from_iter(lines).join("\n");
+    };
+    let lines = denied.take(SHOWN_AT_STOP).map(line).join("\n");
     format!(
         "Ambit: the last verdict is `failed`.\n{lines}\nMend this, and run `ambit verify` again. {WAY_OUT}"
     )
@@ -102,8 +103,7 @@ fn describe_plan(plan: &Plan) -> Vec<String> {
 fn describe_rule(rule: &RuleNote, prose_chars: usize) -> String {
     let region = text::list(&rule.applies_to, REGIONS_SHOWN);
     let region = if region.is_empty() { region } else { format!(" (for {region})") };
-    let prose = text::clip(&Vec::from_iter(rule.prose.split_whitespace()).join(" "), prose_chars);
-    let mut parts: Vec<&str> = rule.terms.iter().chain([&prose]).map(String::as_str).collect();
-    parts.retain(|part| !part.is_empty());
-    format!("- {}{region}: {}", rule.source, parts.join("; "))
+    let prose = text::clip(&rule.prose.split_whitespace().join(" "), prose_chars);
+    let parts = rule.terms.iter().chain([&prose]).filter(|part| !part.is_empty()).join("; ");
+    format!("- {}{region}: {parts}", rule.source)
 }

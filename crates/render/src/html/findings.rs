@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use ambit_domain::{Code, Finding, RepoPath};
+use itertools::Itertools;
 
-use super::{Sources, badge, class, code, escaped, more, prose};
+use super::{Sources, badge, class, code, escaped, fact, more, prose};
 use crate::{Tone, words};
 
 const CARDS: usize = 300;
@@ -41,26 +42,22 @@ pub(super) fn all(findings: &[Finding], sources: Sources<'_>) -> String {
 }
 
 fn card(finding: &Finding, excerpt: &str) -> String {
-    let tone = if words::is_approved(finding) { Tone::Good } else { finding.severity.into() };
     let detail = finding.detail.as_deref().map(|detail| {
-        let lines: Vec<_> = words::abridged(detail).iter().map(escaped).collect();
-        format!("<pre class=\"output\">{}</pre>", lines.join("\n"))
+        let lines = words::abridged(detail).iter().map(escaped).join("\n");
+        format!("<pre class=\"output\">{lines}</pre>")
     });
-    let (mut approver, mut way_out, mut command) = (None, None, None);
-    if words::is_approved(finding) {
-        approver = Some(escaped(words::approver(finding)));
+    let (tone, mut facts) = if words::is_approved(finding) {
+        (Tone::Good, fact("Approved", escaped(words::approver(finding))))
     } else {
-        way_out = Some(prose(&finding.help));
-    }
+        (finding.severity.into(), fact("Way out", prose(&finding.help)))
+    };
     if words::awaits_approval(finding) {
-        command = Some(code(words::approve_command(&finding.id)));
+        facts += &fact("If intended", code(words::approve_command(&finding.id)));
     }
-    let rule = Some(escaped(&finding.rule));
-    let facts =
-        [("Approved", approver), ("Way out", way_out), ("If intended", command), ("Rule", rule)];
+    facts += &fact("Rule", escaped(&finding.rule));
     format!(
         "<article class=\"{}\"><h3>{} <span title=\"{}\">{}</span> <span class=\"place\">{}</span></h3>\
-         <p>{}</p>{excerpt}{}{}</article>\n",
+         <p>{}</p>{excerpt}{}<dl>{facts}</dl></article>\n",
         class(tone),
         badge(tone, words::severity_label(finding)),
         escaped(finding.code.meaning()),
@@ -68,7 +65,6 @@ fn card(finding: &Finding, excerpt: &str) -> String {
         escaped(words::place(finding)),
         prose(&finding.message),
         detail.unwrap_or_default(),
-        super::facts(facts),
     )
 }
 
@@ -78,11 +74,9 @@ fn excerpt(source: &str, line: u32) -> String {
     let numbered = (1..).zip(source.lines()).skip(first - 1).take(line + CONTEXT + 1 - first);
     let row = |(number, words): (usize, &str)| {
         let tag = if number == line { "mark" } else { "span" };
-        let words = escaped(crate::words::clipped_line(words));
+        let words = escaped(words::clipped_line(words));
         format!("<{tag} data-line=\"{number}\">{words}</{tag}>")
     };
-    match numbered.map(row).collect::<String>() {
-        rows if rows.is_empty() => rows,
-        rows => format!("<pre class=\"excerpt\">{rows}</pre>"),
-    }
+    let rows: String = numbered.map(row).collect();
+    if rows.is_empty() { rows } else { format!("<pre class=\"excerpt\">{rows}</pre>") }
 }

@@ -23,8 +23,7 @@ struct Ring<'a> {
 
 struct Dot<'a> {
     path: &'a RepoPath,
-    class: &'static str,
-    orbit: f64,
+    ring: &'a Ring<'a>,
     angle: f64,
 }
 
@@ -65,7 +64,7 @@ pub(super) fn figure(report: &Report) -> String {
 
 /// Seats each ring's files, from the middle outwards: as near as there is room to the file that
 /// they import, or else evenly.
-fn seat<'a>(rings: &[Ring<'a>], imports: &[ImportEdge]) -> Vec<Dot<'a>> {
+fn seat<'a>(rings: &'a [Ring<'a>], imports: &[ImportEdge]) -> Vec<Dot<'a>> {
     let mut dots: Vec<Dot<'a>> = Vec::new();
     for ring in rings {
         let shown = ring.files.paths.len().min(ring.room);
@@ -74,11 +73,10 @@ fn seat<'a>(rings: &[Ring<'a>], imports: &[ImportEdge]) -> Vec<Dot<'a>> {
         for (index, path) in ring.files.paths.iter().take(shown).enumerate() {
             let imported = imports.iter().find(|import| import.from == *path);
             let inner =
-                imported.and_then(|import| find(&dots, &import.to)).filter(|dot| dot.orbit > 0.0);
+                imported.and_then(|it| find(&dots, &it.to)).filter(|it| it.ring.orbit > 0.0);
             let wanted = inner.map_or(TAU * index as f64 / shown as f64, |dot| dot.angle);
             free.sort_by(|a, b| (a - wanted).cos().total_cmp(&(b - wanted).cos()));
-            let Ring { class, orbit, .. } = *ring;
-            dots.extend(free.pop().map(|angle| Dot { path, class, orbit, angle }));
+            dots.extend(free.pop().map(|angle| Dot { path, ring, angle }));
         }
     }
     dots
@@ -91,14 +89,14 @@ fn find<'d, 'a>(dots: &'d [Dot<'a>], path: &RepoPath) -> Option<&'d Dot<'a>> {
 impl Dot<'_> {
     fn point(&self) -> String {
         let angle = self.angle - FRAC_PI_4;
-        format!("{:.1} {:.1}", self.orbit * angle.cos(), self.orbit * angle.sin())
+        format!("{:.1} {:.1}", self.ring.orbit * angle.cos(), self.ring.orbit * angle.sin())
     }
 
     fn draw(&self, is_test: bool) -> String {
         let (square, circle) =
             (r#"<rect x="-5.5" y="-5.5" width="11" height="11"/>"#, r#"<circle r="6"/>"#);
         let shape = if is_test { square } else { circle };
-        let (class, point, title) = (self.class, self.point(), escaped(self.path));
+        let (class, point, title) = (self.ring.class, self.point(), escaped(self.path));
         format!(
             r#"<g class="file {class}" transform="translate({point})"><title>{title}</title>{shape}</g>"#
         )
@@ -111,13 +109,12 @@ fn line(dots: &[Dot<'_>], import: &ImportEdge) -> Option<String> {
 }
 
 fn legend(ring: &Ring<'_>) -> String {
-    let Sample { count, paths } = ring.files;
-    let named: Vec<_> = paths.iter().take(NAMED).map(code).collect();
-    let rest = match count.saturating_sub(named.len()) {
+    let Ring { class, label, files: Sample { count, paths }, .. } = ring;
+    let named = paths.iter().take(NAMED).map(code).collect::<Vec<_>>().join(", ");
+    let rest = match count.saturating_sub(paths.len().min(NAMED)) {
         0 => String::new(),
         rest => format!(" and {rest} more"),
     };
-    let (Ring { class, label, .. }, named) = (ring, named.join(", "));
     format!(
         "<p><span class=\"key {class}\"></span><b>{count}</b> {label}<small>{named}{rest}</small></p>"
     )

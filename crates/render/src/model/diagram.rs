@@ -27,14 +27,10 @@ impl<'a> Diagram<'a> {
         Self { edges: &graph.edges, marked, unresolved: graph.unresolved.len() }
     }
 
-    fn nodes(&self) -> BTreeMap<&'a RepoPath, usize> {
+    pub fn mermaid(&self) -> String {
         let ends = self.edges.iter().flat_map(|edge| [&edge.from, &edge.to]);
         let paths: BTreeSet<_> = ends.chain(self.marked.iter().copied()).collect();
-        paths.into_iter().zip(0..).collect()
-    }
-
-    pub fn mermaid(&self) -> String {
-        let nodes = self.nodes();
+        let nodes: BTreeMap<_, usize> = paths.into_iter().zip(0..).collect();
         let mut out =
             format!("flowchart LR\n  %% {}\n", text::count(self.unresolved, "unresolved import"));
         if self.edges.len() > MERMAID_EDGES {

@@ -17,12 +17,12 @@ const RULES_SHOWN: usize = 3;
 
 /// Each finding with its place, its rule and the way out. Empty when there are none.
 pub fn findings(findings: &[Finding], style: Style) -> String {
-    Listing::new(findings, style, true).all(findings)
+    Listing::render(findings, style, true)
 }
 
 /// For a refused plan, which leaves nothing that `ambit approve` could name.
 pub(super) fn objections(findings: &[Finding], style: Style) -> String {
-    Listing::new(findings, style, false).all(findings)
+    Listing::render(findings, style, false)
 }
 
 struct Listing {
@@ -32,19 +32,16 @@ struct Listing {
 }
 
 impl Listing {
-    fn new(findings: &[Finding], style: Style, approvable: bool) -> Self {
+    fn render(findings: &[Finding], style: Style, approvable: bool) -> String {
         let code_width = findings.iter().map(|finding| finding.code.name().len()).max();
-        Self { style, code_width: code_width.unwrap_or(0), approvable }
-    }
-
-    fn all(&self, findings: &[Finding]) -> String {
+        let listing = Self { style, code_width: code_width.unwrap_or(0), approvable };
         let (mut out, mut details) = (String::new(), HashSet::new());
         for group in words::ranked(findings).chunk_by(|a, b| words::alike(a, b)) {
             let has_detail = group.iter().any(|finding| finding.detail.is_some());
             let most = if has_detail { IN_FULL_WITH_DETAIL } else { IN_FULL };
             match group {
-                [first, ..] if group.len() > most => out += &self.many(first, group),
-                _ => out.extend(group.iter().map(|finding| self.one(finding, &mut details))),
+                [first, ..] if group.len() > most => out += &listing.many(first, group),
+                _ => out.extend(group.iter().map(|finding| listing.one(finding, &mut details))),
             }
         }
         out
@@ -64,7 +61,7 @@ impl Listing {
             }
             detail => self.detail(detail),
         };
-        out + &self.way_out(finding, &finding.id) + &self.rules([finding])
+        out + &self.way_out(finding, &finding.id) + &self.rules(&[finding])
     }
 
     fn many(&self, first: &Finding, group: &[&Finding]) -> String {
@@ -90,25 +87,20 @@ impl Listing {
             cells.retain(|cell| !cell.is_empty());
             out += &self.line(Tone::Plain, &format!("- {}", cells.join("  ")));
         }
-        out +=
-            &self.line(Tone::Dim, &left_out(group.len().saturating_sub(ROWS)).unwrap_or_default());
+        out.extend(left_out(group.len().saturating_sub(ROWS)).map(|it| self.line(Tone::Dim, &it)));
         if words::is_approved(first) {
             return out;
         }
-        out + &self.way_out(first, "ID") + &self.rules(group.iter().copied())
+        out + &self.way_out(first, "ID") + &self.rules(group)
     }
 
     fn heading(&self, finding: &Finding, subject: &str) -> String {
         let severity = (finding.severity.into(), finding.severity.name());
         let (tone, label) = if words::is_approved(finding) { (Tone::Good, "ok") } else { severity };
         let gap = self.code_width.saturating_sub(finding.code.name().len()) + 3;
-        let heading = format!(
-            "  {}  {}{:gap$}{}",
-            self.style.paint(tone, format!("{label:4}")),
-            self.style.paint(Tone::Strong, finding.code),
-            "",
-            text::visible(subject),
-        );
+        let label = self.style.paint(tone, format!("{label:4}"));
+        let code = self.style.paint(Tone::Strong, finding.code);
+        let heading = format!("  {label}  {code}{:gap$}{}", "", text::visible(subject));
         format!("{}\n", heading.trim_end())
     }
 
@@ -127,8 +119,8 @@ impl Listing {
         out
     }
 
-    fn rules<'a>(&self, findings: impl IntoIterator<Item = &'a Finding>) -> String {
-        let rules = findings.into_iter().map(|finding| finding.rule.as_str());
+    fn rules(&self, findings: &[&Finding]) -> String {
+        let rules = findings.iter().map(|finding| finding.rule.as_str());
         let rules: BTreeSet<_> = rules.filter(|rule| !rule.is_empty()).collect();
         if rules.is_empty() {
             return String::new();

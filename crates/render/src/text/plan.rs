@@ -1,10 +1,12 @@
 //! The plan as text: its bounds first, then what the author should know before starting.
 
 use ambit_domain::{Budget, CheckSpec, Plan, RuleNote, Status, Target, Trust, WorkingSet, text};
+use itertools::Itertools;
 
 use super::findings::objections;
 use super::{labelled, page, task};
-use crate::{Style, Tone, words};
+use crate::words::{self, listed};
+use crate::{Style, Tone};
 
 const PROSE_LINES: usize = 6;
 const PROSE_CHARS: usize = 200;
@@ -17,12 +19,8 @@ const OWNERS_SHOWN: usize = 3;
 pub fn plan(plan: &Plan, style: Style) -> String {
     let base =
         plan.base.map_or_else(|| "no commit yet".to_owned(), |id| format!("base {}", id.short()));
-    let headline = format!(
-        "{}  {}  {}",
-        style.paint(plan.status, plan.status),
-        task(plan),
-        style.paint(Tone::Dim, format!("plan {}  {base}", plan.id)),
-    );
+    let ids = style.paint(Tone::Dim, format!("plan {}  {base}", plan.id));
+    let headline = format!("{}  {}  {ids}", style.paint(plan.status, plan.status), task(plan));
     let closing = match plan.status {
         Status::Planned => "  Make the change, then run `ambit verify`.\n",
         _ => "  This plan was refused, so it is not active.\n",
@@ -65,10 +63,6 @@ fn bounds(plan: &Plan, style: Style) -> String {
     .concat()
 }
 
-fn listed(lead: &str, items: &[impl std::fmt::Display], most: usize) -> Option<String> {
-    if items.is_empty() { None } else { Some(format!("{lead}{}", text::list(items, most))) }
-}
-
 fn budget(budget: Budget) -> String {
     let manifests = if budget.allow_manifest_changes { "" } else { ", no manifest changes" };
     let files = text::count(usize::try_from(budget.max_files).unwrap_or(usize::MAX), "file");
@@ -94,14 +88,12 @@ fn reading(set: &WorkingSet) -> Option<String> {
 
 fn rule(note: &RuleNote, style: Style) -> String {
     let region = listed("for ", &note.applies_to, DETAILS_SHOWN);
-    let heading: Vec<_> =
-        [note.source.clone()].into_iter().chain(region).chain(note.terms.clone()).collect();
+    let heading = [&note.source].into_iter().chain(&region).chain(&note.terms).join("  ");
     let mut prose = note.prose.lines().filter(|line| !line.trim().is_empty());
     let mut shown: Vec<_> =
         prose.by_ref().take(PROSE_LINES).map(|line| text::clip(line, PROSE_CHARS)).collect();
     if let more @ 1.. = prose.count() {
         shown.push(format!("… and {} in that file", text::count(more, "more line")));
     }
-    labelled(style, "rule", [heading.join("  ")])
-        + &style.block(Tone::Dim, PROSE_INDENT, &shown.join("\n"))
+    labelled(style, "rule", [heading]) + &style.block(Tone::Dim, PROSE_INDENT, &shown.join("\n"))
 }

@@ -36,12 +36,9 @@ fn checks(report: &Report, style: Style) -> String {
     let mut out = String::new();
     for receipt in ran() {
         let (tone, status) = words::result(receipt, report);
-        out += &format!(
-            "  {} {:width$}  {}\n",
-            style.paint(tone, format!("{status:9}")),
-            name(receipt),
-            style.paint(Tone::Dim, words::outcome(receipt).join(", ")),
-        );
+        let status = style.paint(tone, format!("{status:9}"));
+        let outcome = style.paint(Tone::Dim, words::outcome(receipt));
+        out += &format!("  {status} {:width$}  {outcome}\n", name(receipt));
         if receipt.status.is_failure()
             && let Some(log) = &receipt.log
         {

@@ -111,10 +111,8 @@ fn no_text_steers_the_terminal_or_starts_a_line() {
         plan(&fixtures::plan(hostile), Style::PLAIN),
         error(&broken, Style::PLAIN),
     ] {
-        assert!(
-            !shown.contains(['\x1b', '\r', '\u{202e}']) && !shown.contains("\nverified"),
-            "{shown}"
-        );
+        assert!(!shown.contains(['\x1b', '\r', '\u{202e}']), "{shown}");
+        assert!(!shown.contains("\nverified"), "{shown}");
     }
 }
 
