@@ -54,7 +54,7 @@ impl Packaging {
 
     /// With that of the ecosystems which Ambit does not support.
     pub fn all() -> impl Iterator<Item = &'static Self> {
-        Ecosystem::ALL.iter().map(|one| one.support().packaging()).chain([&other::PACKAGING])
+        Ecosystem::ALL.iter().map(|one| &one.support().packaging).chain([&other::PACKAGING])
     }
 }
 
@@ -81,7 +81,7 @@ pub fn is_installed_folder(name: &str) -> bool {
 
 /// The ecosystem for which `path` lists dependencies, and the file's reader.
 pub fn reader_of(path: &RepoPath) -> Option<(Ecosystem, ReadDependencies)> {
-    Ecosystem::ALL.iter().find_map(|one| Some((*one, (one.support().packaging().reader_of)(path)?)))
+    Ecosystem::ALL.iter().find_map(|one| Some((*one, (one.support().packaging.reader_of)(path)?)))
 }
 
 /// The name and source of each package that a manifest has an install fetch, and of each redirect.

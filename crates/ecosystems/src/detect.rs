@@ -63,7 +63,7 @@ impl Detection {
     };
 
     pub fn all() -> impl Iterator<Item = &'static Self> {
-        Ecosystem::ALL.iter().map(|ecosystem| ecosystem.support().detection())
+        Ecosystem::ALL.iter().map(|ecosystem| &ecosystem.support().detection)
     }
 }
 
@@ -117,7 +117,7 @@ impl Detector<'_> {
     pub fn checks(&self) -> Result<Vec<DetectedCheck>> {
         let (mut all, mut taken) = (Vec::new(), BTreeSet::new());
         for ecosystem in Ecosystem::DETECTION_ORDER {
-            for mut found in (ecosystem.support().detection().checks)(self)? {
+            for mut found in (ecosystem.support().detection.checks)(self)? {
                 let check = &mut found.check;
                 let place =
                     if check.cwd.is_root() { String::new() } else { format!("{}:", check.cwd) };

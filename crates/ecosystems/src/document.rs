@@ -20,7 +20,7 @@ pub fn parse(path: &RepoPath, text: &str) -> Option<Value> {
     {
         return read_settings(&Source::parse(language, text).ok()?);
     }
-    let toolsets = || Ecosystem::ALL.iter().map(|one| one.support().toolset());
+    let toolsets = || Ecosystem::ALL.iter().map(|one| &one.support().toolset);
     match (path.extension(), path.file_name()) {
         (Some("json" | "jsonc" | "json5"), _) => json_with_comments(text),
         (Some("toml" | "lock"), _) | (_, "config") => toml(text),

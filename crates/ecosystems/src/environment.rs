@@ -78,7 +78,7 @@ impl Environment {
         // Receipts list versions in this order.
         let mut known = Ecosystem::ALL.to_vec();
         known.sort_by_key(|ecosystem| ecosystem.name());
-        let supported = known.into_iter().map(|ecosystem| ecosystem.support().environment());
+        let supported = known.into_iter().map(|ecosystem| &ecosystem.support().environment);
         supported.chain([&crate::other::ENVIRONMENT])
     }
 

@@ -86,7 +86,7 @@ impl Family {
     }
 
     pub fn all() -> impl Iterator<Item = &'static Self> {
-        Ecosystem::ALL.iter().map(|one| one.support().family()).chain(other::FAMILIES)
+        Ecosystem::ALL.iter().map(|one| &one.support().family).chain(other::FAMILIES)
     }
 
     /// `None` for documentation, data and settings.

@@ -1,7 +1,7 @@
 //! What each ecosystem's projects look like, and how its tools behave.
 //!
-//! Shared modules hold the traits and the logic that is the same everywhere. Each ecosystem
-//! implements the traits in its own folder, and `list` names it.
+//! Shared modules hold the types and the logic that are the same everywhere. Each ecosystem
+//! fills in an [`EcosystemSupport`] in its own folder, and `list` names it.
 //!
 //! Invariant: no I/O. Files arrive through [`ambit_domain::Tree`], and [`environment::Machine`].
 //!

@@ -33,12 +33,12 @@ impl Ecosystem {
     }
 
     #[doc(hidden)]
-    pub fn support(self) -> &'static dyn EcosystemSupport {
+    pub fn support(self) -> &'static EcosystemSupport {
         match self {
-            Self::Cargo => &cargo::Cargo,
-            Self::Python => &python::Python,
-            Self::Node => &node::Node,
-            Self::Go => &go::Go,
+            Self::Cargo => &cargo::SUPPORT,
+            Self::Python => &python::SUPPORT,
+            Self::Node => &node::SUPPORT,
+            Self::Go => &go::SUPPORT,
         }
     }
 }

@@ -40,7 +40,7 @@ impl PlannedRun<'_> {
         if let Some(invocation) = Invocation::of(&self.check.run) {
             return Ok(self.with_command(invocation.naming));
         }
-        let mut all = Ecosystem::ALL.iter().map(|ecosystem| ecosystem.support());
+        let mut all = Ecosystem::ALL.iter().map(|ecosystem| ecosystem.support().selection);
         let named = all.find_map(|support| support.naming_behind_script(self).transpose());
         named.unwrap_or_else(|| Ok(self.check.clone()))
     }
@@ -54,7 +54,7 @@ impl PlannedRun<'_> {
         let names: BTreeSet<_> = tests.iter().map(|test| test.name.as_str()).collect();
         let direct = Invocation::of(&self.check.run).map(|invocation| invocation.runner);
         let wanted = WantedTests { tests, names: Vec::from_iter(names), direct, printed };
-        let mut all = Ecosystem::ALL.iter().map(|ecosystem| ecosystem.support());
+        let mut all = Ecosystem::ALL.iter().map(|ecosystem| ecosystem.support().selection);
         all.find_map(|support| support.only(self, &wanted).transpose()).transpose()
     }
 
@@ -117,7 +117,7 @@ impl NarrowedCheck<'_> {
     /// Its command for only the affected packages, and those packages' names.
     pub fn command(&self) -> Option<(CheckCommand, Vec<String>)> {
         let CheckCommand::Argv(mut words) = self.check.run.clone() else { return None };
-        let mut all = Ecosystem::ALL.iter().map(|ecosystem| ecosystem.support());
+        let mut all = Ecosystem::ALL.iter().map(|ecosystem| ecosystem.support().selection);
         let selection = all.find_map(|support| support.affected_packages(self));
         let selection = selection.filter(|selection| selection.names.len() <= MOST_PACKAGES)?;
         let at = words.iter().position(|word| word == selection.whole)?;

@@ -9,13 +9,14 @@ use crate::results::Runners;
 use crate::selection::TestSelection;
 use crate::working_files::WorkingFiles;
 
-/// Each ecosystem implements this in its folder.
-pub trait EcosystemSupport: Sync + TestSelection {
-    fn packaging(&self) -> &'static Packaging;
-    fn detection(&self) -> &'static Detection;
-    fn environment(&self) -> &'static Environment;
-    fn working_files(&self) -> &'static WorkingFiles;
-    fn runners(&self) -> &'static Runners;
-    fn toolset(&self) -> &'static Toolset;
-    fn family(&self) -> &'static Family;
+/// Each ecosystem fills this in, in its folder.
+pub struct EcosystemSupport {
+    pub packaging: Packaging,
+    pub detection: Detection,
+    pub environment: Environment,
+    pub working_files: WorkingFiles,
+    pub runners: Runners,
+    pub toolset: Toolset,
+    pub family: Family,
+    pub selection: &'static dyn TestSelection,
 }

@@ -62,7 +62,7 @@ impl WorkingFiles {
 
     /// With those of the ecosystems which Ambit does not support.
     pub fn all() -> impl Iterator<Item = &'static Self> {
-        let supported = Ecosystem::ALL.iter().map(|one| one.support().working_files());
+        let supported = Ecosystem::ALL.iter().map(|one| &one.support().working_files);
         supported.chain([&other::WORKING_FILES])
     }
 }

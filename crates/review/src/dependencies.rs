@@ -69,7 +69,7 @@ fn compare(listings: Vec<Listing>, case: &Case) -> Result<Vec<Observation>> {
     let before = old_by_name(&manifests);
     let workspace_name = |listing: &Listing| {
         let old = listing.file.old.as_ref()?;
-        (listing.ecosystem.support().packaging().workspace_name)(&old.path, old.text()?)
+        (listing.ecosystem.support().packaging.workspace_name)(&old.path, old.text()?)
     };
     let own: BTreeSet<_> = manifests.iter().filter_map(workspace_name).collect();
     let (mut found, mut explained) = (Vec::new(), BTreeSet::new());
@@ -82,7 +82,7 @@ fn compare(listings: Vec<Listing>, case: &Case) -> Result<Vec<Observation>> {
     }
     for mut lockfile in lockfiles {
         if lockfile.new.difference(&lockfile.old).any(|new| new.kind == DependencyKind::Local) {
-            let own = (lockfile.ecosystem.support().packaging().own_locked_packages)(case.head)?;
+            let own = (lockfile.ecosystem.support().packaging.own_locked_packages)(case.head)?;
             lockfile
                 .new
                 .retain(|new| new.kind != DependencyKind::Local || !own.contains(&new.name));
@@ -185,7 +185,7 @@ fn report_manifest(file: &FileChange, demands: &[Demand]) -> Vec<Observation> {
 /// What follows from a manifest's own finding is only a warning. A new source or checksum never does.
 fn report_lockfile(listing: &Listing, explained: bool) -> Vec<Observation> {
     let before = old_by_name(std::slice::from_ref(listing));
-    let packaging = listing.ecosystem.support().packaging();
+    let packaging = &listing.ecosystem.support().packaging;
     let sources: BTreeSet<_> =
         listing.old.iter().map(|old| old.source.as_str()).chain([""]).collect();
     let (mut added, mut moved, mut suspect) = (Vec::new(), Vec::new(), Vec::new());

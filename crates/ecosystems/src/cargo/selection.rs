@@ -12,7 +12,9 @@ use crate::selection::{NarrowedCheck, PackageSelection, PlannedRun, TestSelectio
 /// Cargo refuses these beside packages to which they do not apply.
 const PACKAGE_BOUND_FLAGS: [&str; 3] = ["--exclude", "--features", "-F"];
 
-impl TestSelection for super::Cargo {
+pub(super) struct Selection;
+
+impl TestSelection for Selection {
     fn only(&self, run: &PlannedRun<'_>, wanted: &WantedTests<'_>) -> Result<Option<CheckSpec>> {
         let is_cargo = matches!(wanted.direct, Some(Runner::Libtest | Runner::Nextest));
         if !is_cargo || !wanted.have_plain_names() {

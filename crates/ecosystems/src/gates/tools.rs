@@ -61,7 +61,7 @@ impl Tool {
     }
 
     pub fn toolset(&self) -> &'static Toolset {
-        self.ecosystem.map_or(&other::TOOLSET, |ecosystem| ecosystem.support().toolset())
+        self.ecosystem.map_or(&other::TOOLSET, |ecosystem| &ecosystem.support().toolset)
     }
 
     /// Whether its name starts with one of `tools`, which have `|` between them.

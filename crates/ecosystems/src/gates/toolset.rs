@@ -134,6 +134,6 @@ impl Toolset {
 
     /// The last holds the tools of no supported ecosystem, and what is true of every tool.
     pub fn all() -> impl Iterator<Item = &'static Self> {
-        Ecosystem::ALL.iter().map(|one| one.support().toolset()).chain([&other::TOOLSET])
+        Ecosystem::ALL.iter().map(|one| &one.support().toolset).chain([&other::TOOLSET])
     }
 }

@@ -9,7 +9,9 @@ use crate::command::{inserted, spaced_words};
 use crate::files::has_file;
 use crate::selection::{NarrowedCheck, PackageSelection, PlannedRun, TestSelection, WantedTests};
 
-impl TestSelection for super::Go {
+pub(super) struct Selection;
+
+impl TestSelection for Selection {
     fn naming_behind_script(&self, run: &PlannedRun<'_>) -> Result<Option<CheckSpec>> {
         let tests_a_module =
             run.check.kind == CheckKind::Test && has_file(run.tree, &run.check.cwd, "go.mod");

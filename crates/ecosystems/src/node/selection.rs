@@ -9,7 +9,9 @@ use crate::command::{appended, inserted, passed_on, words};
 use crate::results::Invocation;
 use crate::selection::{PlannedRun, TestSelection, WantedTests};
 
-impl TestSelection for super::Node {
+pub(super) struct Selection;
+
+impl TestSelection for Selection {
     fn naming_behind_script(&self, run: &PlannedRun<'_>) -> Result<Option<CheckSpec>> {
         let Some(script) = Script::of(run)? else { return Ok(None) };
         Ok(Some(match Invocation::of(&script.body).and_then(|body| body.naming_flag) {

@@ -9,13 +9,7 @@ mod selection;
 mod tasks;
 mod tools;
 
-use crate::dependencies::Packaging;
-use crate::detect::Detection;
-use crate::environment::Environment;
-use crate::family::Family;
-use crate::gates::Toolset;
 use crate::pack::Pack;
-use crate::results::Runners;
 use crate::support::EcosystemSupport;
 use crate::working_files::WorkingFiles;
 
@@ -28,48 +22,27 @@ pub(crate) const PACK: Pack = Pack {
     cases: include_str!("../../cases/python.yaml"),
 };
 
-pub(crate) struct Python;
-
-impl EcosystemSupport for Python {
-    fn packaging(&self) -> &'static Packaging {
-        &dependencies::PACKAGING
-    }
-
-    fn detection(&self) -> &'static Detection {
-        &detect::DETECTION
-    }
-
-    fn environment(&self) -> &'static Environment {
-        &environment::ENVIRONMENT
-    }
-
-    fn runners(&self) -> &'static Runners {
-        &runners::RUNNERS
-    }
-
-    fn toolset(&self) -> &'static Toolset {
-        &tools::TOOLSET
-    }
-
-    fn family(&self) -> &'static Family {
-        &family::FAMILY
-    }
-
-    fn working_files(&self) -> &'static WorkingFiles {
-        &WorkingFiles {
-            cache_folders: "__pycache__ .venv .tox .pytest_cache .mypy_cache .ruff_cache",
-            other_caches: ".coverage .eggs .hypothesis .ipynb_checkpoints .nox .pixi htmlcov",
-            is_cache: |path, holds| {
-                path.extension() == Some("egg-info")
-                    || path.file_name().contains("env") && holds(environment::VENV_MARKER)
-            },
-            build_manifests: "pyproject.toml setup.py setup.cfg",
-            program_extensions: "pth py pyc",
-            disposable: "htmlcov .coverage *.egg-info *.pyc *.pyo",
-            source_extensions: "py pyi",
-            task_files: "pyproject.toml",
-            path_records: "*.pth *.egg-link *direct_url.json *editable*.py",
-            ..WorkingFiles::NONE
-        }
-    }
-}
+pub(crate) const SUPPORT: EcosystemSupport = EcosystemSupport {
+    packaging: dependencies::PACKAGING,
+    detection: detect::DETECTION,
+    environment: environment::ENVIRONMENT,
+    runners: runners::RUNNERS,
+    toolset: tools::TOOLSET,
+    family: family::FAMILY,
+    selection: &selection::Selection,
+    working_files: WorkingFiles {
+        cache_folders: "__pycache__ .venv .tox .pytest_cache .mypy_cache .ruff_cache",
+        other_caches: ".coverage .eggs .hypothesis .ipynb_checkpoints .nox .pixi htmlcov",
+        is_cache: |path, holds| {
+            path.extension() == Some("egg-info")
+                || path.file_name().contains("env") && holds(environment::VENV_MARKER)
+        },
+        build_manifests: "pyproject.toml setup.py setup.cfg",
+        program_extensions: "pth py pyc",
+        disposable: "htmlcov .coverage *.egg-info *.pyc *.pyo",
+        source_extensions: "py pyi",
+        task_files: "pyproject.toml",
+        path_records: "*.pth *.egg-link *direct_url.json *editable*.py",
+        ..WorkingFiles::NONE
+    },
+};

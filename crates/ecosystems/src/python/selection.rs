@@ -8,7 +8,9 @@ use crate::command::appended;
 use crate::files::has_file;
 use crate::selection::{PlannedRun, TestSelection, WantedTests};
 
-impl TestSelection for super::Python {
+pub(super) struct Selection;
+
+impl TestSelection for Selection {
     fn only(&self, run: &PlannedRun<'_>, wanted: &WantedTests<'_>) -> Result<Option<CheckSpec>> {
         if wanted.are_run_by(Runner::Pytest) && wanted.have_plain_names() {
             return Ok(Some(only_in_pytest(run, wanted)));

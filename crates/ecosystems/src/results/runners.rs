@@ -74,7 +74,7 @@ impl Runners {
     };
 
     pub fn all() -> impl Iterator<Item = &'static Self> {
-        Ecosystem::ALL.iter().map(|ecosystem| ecosystem.support().runners())
+        Ecosystem::ALL.iter().map(|ecosystem| &ecosystem.support().runners)
     }
 
     /// Whether one of `formats` is its own.
@@ -138,7 +138,7 @@ pub fn may_omit_counts(results: &Results) -> bool {
 pub fn could_run(results: &Results, language: Language) -> bool {
     results.runners.is_empty()
         || results.runners.contains(&Runner::JUnit)
-        || Ecosystem::of(language).support().runners().print_any(&results.runners)
+        || Ecosystem::of(language).support().runners.print_any(&results.runners)
 }
 
 /// As [`could_run`], for a file in any language. All those that Ambit does not parse may print TAP.
@@ -162,7 +162,7 @@ pub fn lists_all_skips(results: &Results) -> bool {
 
 pub fn file_in_ids(path: &RepoPath) -> FileInIds {
     Language::of(path)
-        .map_or(FileInIds::Stem, |own| Ecosystem::of(own).support().runners().file_in_ids)
+        .map_or(FileInIds::Stem, |own| Ecosystem::of(own).support().runners.file_in_ids)
 }
 
 pub fn with_test_settings_of(file_name: &str, text: &str, donor: Option<&str>) -> Option<String> {

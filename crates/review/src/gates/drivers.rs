@@ -56,7 +56,7 @@ pub(super) fn can_fail(path: &RepoPath, text: &str) -> bool {
 }
 
 fn endings(source: &Source) -> Endings {
-    let toolset = Ecosystem::of(source.language()).support().toolset();
+    let toolset = &Ecosystem::of(source.language()).support().toolset;
     let mut endings = Endings::default();
     for node in descendants(source.root()) {
         match succeeds(toolset, source, node) {
