@@ -89,9 +89,7 @@ fn examine_sandbox(wanted: SandboxPolicy) -> Diagnosis {
     match (wanted, Backend::ALL.iter().find(|backend| backend.works())) {
         (SandboxPolicy::Off, _) => Ok("Policy turns it off.".to_owned()),
         (_, Some(backend)) => Ok(format!("Checks can be confined with {}.", backend.name())),
-        (SandboxPolicy::Required, None) => {
-            Err("Policy requires one, and none works here.".to_owned())
-        }
+        (SandboxPolicy::Required, None) => Err("Policy requires one, and none works here.".into()),
         (_, None) => Ok("None works here, so checks run unconfined.".to_owned()),
     }
 }

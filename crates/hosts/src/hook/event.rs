@@ -64,6 +64,7 @@ impl Event {
             .map_err(|cause| malformed(format_args!("is not a JSON object: {cause}")))?;
         let name = text_in(&fields, &["hook_event_name"]).map(str::to_owned);
         let is_set = |key: &str| fields.get(key) == Some(&Value::Bool(true));
+        let id_in = |keys: &[&str]| text_in(&fields, keys).map(|id| text::clip(id, ID_CHARS));
         let roots = fields.get("workspace_roots").and_then(Value::as_array).into_iter().flatten();
         let roots: Vec<PathBuf> = roots.filter_map(Value::as_str).map(PathBuf::from).collect();
         let dir = std::path::absolute(dir).map_err(|cause| Error::io("find", dir, cause))?;
@@ -80,11 +81,9 @@ impl Event {
             host,
             kind: kind_of(name.as_deref(), &fields)?,
             name,
-            session: text_in(&fields, &["conversation_id", "session_id", "sessionId"])
-                .map(|id| text::clip(id, ID_CHARS))
-                .unwrap_or_default(),
+            session: id_in(&["conversation_id", "session_id", "sessionId"]).unwrap_or_default(),
             cwd: text_in(&fields, &["cwd"]).map_or(root.clone(), |cwd| root.join(cwd)),
-            subagent: text_in(&fields, &["agent_id"]).map(|id| text::clip(id, ID_CHARS)),
+            subagent: id_in(&["agent_id"]),
             projects,
             defers_mcp_server,
             is_remote: is_set("tool_target_is_remote"),

@@ -93,9 +93,7 @@ fn unjudged(event: &Event, error: &Error) -> Answer {
             "Ambit cannot tell where your change stands: {} Tell the operator.",
             explained(error)
         )),
-        EventKind::AfterTool | EventKind::Stop { was_held: true } | EventKind::Other => {
-            Answer::Silence
-        }
+        EventKind::AfterTool | EventKind::Stop { .. } | EventKind::Other => Answer::Silence,
     }
 }
 

@@ -1,10 +1,9 @@
 //! The words of a refusal or a question: every reason, the gravest first, and then the ways out.
 
-use std::collections::HashSet;
-
 use ambit_app::guard::{Ruling, objections, strictest};
 use ambit_domain::{Action, Effect, RuleDecision, text};
 use ambit_review::redact;
+use itertools::Itertools;
 
 use crate::Host;
 
@@ -28,12 +27,12 @@ pub(super) fn message(host: Host, rulings: &[Ruling], notice: Option<&str>) -> S
     }
     // No approval would let a refused call through, so none is offered.
     let deciding = decisions.iter().filter(|decision| decision.effect == gravest.effect);
-    sentences.extend(distinct(deciding.map(|decision| decision.help.clone())));
+    sentences.extend(deciding.map(|decision| decision.help.clone()).unique());
     if is_question && !host.support().can_ask {
         sentences.push(how_to_approve(&decisions));
     }
     sentences.extend(notice.map(str::to_owned));
-    sentences.extend(distinct(decisions.iter().map(|decision| format!("[{}]", decision.rule))));
+    sentences.extend(decisions.iter().map(|decision| format!("[{}]", decision.rule)).unique());
     text::visible(&redact(&sentences.join(" "))).into_owned()
 }
 
@@ -46,11 +45,6 @@ fn how_to_approve(decisions: &[&RuleDecision]) -> String {
         };
         flags.push(format!("--approve {}", text::shell_quote(&capability.to_string())));
     }
-    let flags = distinct(flags.into_iter()).join(" ");
+    let flags = flags.iter().unique().join(" ");
     format!("{start} running it themselves, or by adding `{flags}` to `ambit plan`.")
-}
-
-fn distinct(sentences: impl Iterator<Item = String>) -> Vec<String> {
-    let mut seen = HashSet::new();
-    sentences.filter(|sentence| seen.insert(sentence.clone())).collect()
 }

@@ -47,9 +47,7 @@ fn a_target_is_judged_under_any_key_in_any_dialect_whatever_stands_beside_it() {
         assert_eq!(event.kind, EventKind::BeforeTool);
         let calls = ToolUse::of(&event).unwrap().calls;
         assert!(calls.contains(&call("the \"target\" é".to_owned())), "{tool} {input}: {calls:?}");
-        assert!(
-            Event::read(host, &payload[..random.usize(..payload.len())], Path::new("/repo"))
-                .is_err()
-        );
+        let cut_short = &payload[..random.usize(..payload.len())];
+        assert!(Event::read(host, cut_short, Path::new("/repo")).is_err());
     }
 }

@@ -49,9 +49,7 @@ impl ToolUse {
             },
         };
         if event.defers_mcp_server {
-            calls.retain(
-                |call| !matches!(call, Call::Mcp { server, .. } if server == UNNAMED_SERVER),
-            );
+            calls.retain(|it| !matches!(it, Call::Mcp { server, .. } if server == UNNAMED_SERVER));
         }
         let runs_commands =
             calls.iter().all(|call| matches!(call, Call::Shell(_) | Call::Patch(_)));

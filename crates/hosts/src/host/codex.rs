@@ -44,8 +44,8 @@ fn off_switch(root: &Path, warnings: &mut Vec<String>) -> Option<String> {
     }
     // Codex keeps the state of each hook under a key that starts with its file.
     let hooks = root.join(SUPPORT.hooks_file).display().to_string();
-    let states = user.pointer("/hooks/state").and_then(Value::as_object).into_iter().flatten();
-    if !states.into_iter().any(|(key, _)| key.starts_with(&hooks)) {
+    let states = user.pointer("/hooks/state").and_then(Value::as_object);
+    if !states.is_some_and(|states| states.keys().any(|key| key.starts_with(&hooks))) {
         let warning = "Codex has no record that these hooks are approved, so it will not load them. Approve them in `/hooks`.";
         warnings.push(warning.to_owned());
     }

@@ -43,14 +43,6 @@ impl Document {
         Ok(Self { path: path.to_owned(), text, as_read: root.clone(), flaw, root })
     }
 
-    /// An error if the file has to be written, and that would lose its comments.
-    pub(super) fn ensure_nothing_is_lost(&mut self) -> Result<()> {
-        match self.flaw.take() {
-            Some(flaw) if self.root != self.as_read => Err(flaw),
-            _ => Ok(()),
-        }
-    }
-
     /// The error for a key that holds something other than its host expects there.
     pub(super) fn misshapen(&self, key: &str) -> Error {
         let message = format!("`{key}` in {} has an unexpected shape", self.path.display());
@@ -78,13 +70,17 @@ impl Document {
         Ok(result)
     }
 
-    pub(super) fn into_edit(self) -> Edit {
-        let Self { path, text, as_read, root, .. } = self;
+    /// An error if the file has to be written, and that would lose its comments.
+    pub(super) fn into_edit(self) -> Result<Edit> {
+        let Self { path, text, as_read, flaw, root } = self;
         if root == as_read {
-            return Edit { path, text };
+            return Ok(Edit { path, text });
+        }
+        if let Some(flaw) = flaw {
+            return Err(flaw);
         }
         if root.keys().all(|key| key == "version") {
-            return Edit { path, text: None };
+            return Ok(Edit { path, text: None });
         }
         let old = text.unwrap_or_default();
         let indent = match old.lines().nth(1).and_then(|line| line.split_once('"')) {
@@ -97,6 +93,6 @@ impl Document {
         _ = root.serialize(&mut Serializer::with_formatter(&mut bytes, formatter));
         let line_end = if old.contains("\r\n") { "\r\n" } else { "\n" };
         let text = format!("{}\n", String::from_utf8_lossy(&bytes)).replace('\n', line_end);
-        Edit { path, text: Some(text) }
+        Ok(Edit { path, text: Some(text) })
     }
 }

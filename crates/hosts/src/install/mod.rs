@@ -11,12 +11,11 @@ pub(crate) mod settings;
 mod tests;
 
 use std::collections::BTreeMap;
-use std::fmt;
-use std::fs;
 use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::str::FromStr;
+use std::{fmt, fs};
 
 use ambit_app::Workspace;
 use ambit_domain::{Digest, Error, Result, names, text};
@@ -77,8 +76,6 @@ impl Original {
     }
 }
 
-type Originals = BTreeMap<String, Original>;
-
 pub fn install(workspace: &Workspace, target: Target, with_mcp: bool) -> Result<Outcome> {
     let (program, mut notes) = program()?;
     let edits = match target {
@@ -90,7 +87,7 @@ pub fn install(workspace: &Workspace, target: Target, with_mcp: bool) -> Result<
             host_edits(workspace, host, Some(&program), with_mcp)?
         }
     };
-    let mut originals: Originals = workspace.installed_files()?;
+    let mut originals: BTreeMap<String, Original> = workspace.installed_files()?;
     let (mut changed, mut undo) = (Vec::new(), Undo(Vec::new(), target));
     for edit in edits {
         let (name, before) = (shown(workspace, &edit.path), read(&edit.path)?);
@@ -128,7 +125,7 @@ pub fn uninstall(workspace: &Workspace, target: Target) -> Result<Outcome> {
         Target::Git => git::uninstall(workspace)?,
         Target::Host(host) => host_edits(workspace, host, None, true)?,
     };
-    let mut originals: Originals = workspace.installed_files()?;
+    let mut originals: BTreeMap<String, Original> = workspace.installed_files()?;
     let mut outcome = Outcome::default();
     for mut edit in edits {
         let (name, now) = (shown(workspace, &edit.path), read(&edit.path)?);
@@ -147,9 +144,9 @@ pub fn uninstall(workspace: &Workspace, target: Target) -> Result<Outcome> {
         && settings::installed(workspace.root(), host)?.is_some()
     {
         let file = host.support().hooks_file;
-        outcome.notes.push(format!(
-            "{file} still runs Ambit, by a command of your own. Remove that by hand."
-        ));
+        let note =
+            format!("{file} still runs Ambit, by a command of your own. Remove that by hand.");
+        outcome.notes.push(note);
     }
     Ok(outcome)
 }
@@ -175,12 +172,10 @@ fn host_edits(
         McpFormat::Json { .. } => {
             let mut servers = json::Document::open(&inside(workspace, mcp_file)?)?;
             mcp::set_server(&mut servers, host, program)?;
-            servers.ensure_nothing_is_lost()?;
-            Some(servers.into_edit())
+            Some(servers.into_edit()?)
         }
     };
-    hooks.ensure_nothing_is_lost()?;
-    Ok([hooks.into_edit()].into_iter().chain(server).collect())
+    Ok([hooks.into_edit()?].into_iter().chain(server).collect())
 }
 
 /// What keeps a host from loading hooks, which it skips without a word: a setting that certainly

@@ -33,7 +33,7 @@ fn installing_twice_is_installing_once_and_uninstalling_leaves_all_that_was_the_
             let mut document = Document::open(&path).unwrap();
             settings::set_hooks(&mut document, host, program).unwrap();
             mcp::set_server(&mut document, host, program).unwrap();
-            let text = document.into_edit().text.unwrap();
+            let text = document.into_edit().unwrap().text.unwrap();
             fs::write(&path, &text).unwrap();
             serde_json::from_str::<Value>(&text).unwrap()
         };

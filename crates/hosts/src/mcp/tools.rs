@@ -1,7 +1,7 @@
 //! The tools. Each answers with the JSON document of the command that shares its name.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use ambit_app::model::Part;
 use ambit_app::plan::Proposal;
@@ -15,21 +15,23 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-pub(super) static TOOLS: [Entry; 9] = [
-    Entry::of::<Plan>("plan"),
-    Entry::of::<ShowStatus>("status"),
-    Entry::of::<Verify>("verify"),
-    Entry::of::<Report>("report"),
-    Entry::of::<Explain>("explain"),
-    Entry::of::<Impact>("impact"),
-    Entry::of::<Read>("read"),
-    Entry::of::<Blocked>("blocked"),
-    Entry::of::<Apply>("apply"),
-];
+pub(super) static TOOLS: LazyLock<[Entry; 9]> = LazyLock::new(|| {
+    [
+        Entry::new("plan", Alters::Records, plan),
+        Entry::new("status", Alters::Nothing, status),
+        Entry::new("verify", Alters::Records, verify),
+        Entry::new("report", Alters::Nothing, report),
+        Entry::new("explain", Alters::Nothing, explain),
+        Entry::new("impact", Alters::Nothing, impact),
+        Entry::new("read", Alters::Nothing, read),
+        Entry::new("blocked", Alters::Records, blocked),
+        Entry::new("apply", Alters::Files, apply),
+    ]
+});
 
 pub(super) fn find(name: &str) -> Result<&'static Entry> {
-    let unknown = || names::unknown("tool", name, &TOOLS.each_ref().map(|tool| tool.name));
-    TOOLS.iter().find(|tool| tool.name == name).ok_or_else(unknown)
+    let unknown = || names::unknown("tool", name, &TOOLS.each_ref().map(|it| &*it.tool.name));
+    TOOLS.iter().find(|entry| entry.tool.name == name).ok_or_else(unknown)
 }
 
 struct Call<'a> {
@@ -72,34 +74,29 @@ enum Alters {
 /// The argument that every tool takes besides its own.
 const WORK_TREE: &str = "work_tree";
 
-/// A tool's arguments. Their documentation is what the model reads.
-trait Arguments: DeserializeOwned + JsonSchema {
-    const ALTERS: Alters = Alters::Nothing;
-
-    fn run(self, call: &Call<'_>) -> Result<Answer>;
-}
+type Run = dyn Fn(JsonObject, &Call<'_>) -> Result<Answer> + Send + Sync;
 
 pub(super) struct Entry {
-    name: &'static str,
-    alters: Alters,
-    schema: fn() -> JsonObject,
-    run: fn(&Call<'_>, JsonObject) -> Result<Answer>,
+    pub tool: Tool,
+    run: Box<Run>,
 }
 
 impl Entry {
-    const fn of<A: Arguments>(name: &'static str) -> Self {
-        Self { name, alters: A::ALTERS, schema: schema_of::<A>, run: parse_and_run::<A> }
-    }
-
-    pub(super) fn describe(&self) -> Tool {
-        let mut schema = (self.schema)();
+    /// `A` holds the tool's arguments. Its documentation is what the model reads.
+    fn new<A: DeserializeOwned + JsonSchema + 'static>(
+        name: &'static str,
+        alters: Alters,
+        run: fn(A, &Call<'_>) -> Result<Answer>,
+    ) -> Self {
+        let mut schema = schema_of::<A>();
         let description = schema.shift_remove("description").unwrap_or_default();
         let description = description.as_str().unwrap_or_default().replace('\n', " ");
         let hints = ToolAnnotations::new()
-            .read_only(self.alters == Alters::Nothing)
-            .destructive(self.alters == Alters::Files)
+            .read_only(alters == Alters::Nothing)
+            .destructive(alters == Alters::Files)
             .open_world(false);
-        Tool::new(self.name, description, Arc::new(schema)).with_annotations(hints)
+        let tool = Tool::new(name, description, Arc::new(schema)).with_annotations(hints);
+        Self { tool, run: Box::new(move |arguments, call| run(parse(arguments.into())?, call)) }
     }
 
     pub(super) fn call(
@@ -109,7 +106,7 @@ impl Entry {
         mut arguments: JsonObject,
     ) -> Result<Answer> {
         let work_tree = parse(arguments.shift_remove(WORK_TREE).unwrap_or_default())?;
-        (self.run)(&Call { dir, work_tree, progress }, arguments)
+        (self.run)(arguments, &Call { dir, work_tree, progress })
     }
 }
 
@@ -123,16 +120,15 @@ fn schema_of<A: JsonSchema>() -> JsonObject {
         std::mem::take(settings.into_generator().into_root_schema_for::<A>().ensure_object());
     schema.shift_remove("title");
     if let Value::Object(properties) = schema.entry("properties").or_insert_with(|| json!({})) {
-        let description =
+        let about =
             "The folder of the git work tree that you work in, if you have moved to another.";
-        properties
-            .insert(WORK_TREE.to_owned(), json!({ "type": "string", "description": description }));
+        properties.insert(WORK_TREE.to_owned(), text_schema(about));
     }
     schema
 }
 
-fn parse_and_run<A: Arguments>(call: &Call<'_>, arguments: JsonObject) -> Result<Answer> {
-    parse::<A>(Value::Object(arguments))?.run(call)
+fn text_schema(description: &str) -> Value {
+    json!({ "type": "string", "description": description })
 }
 
 fn parse<T: DeserializeOwned>(arguments: Value) -> Result<T> {
@@ -165,16 +161,12 @@ struct Plan {
     untrusted_text: Vec<String>,
 }
 
-impl Arguments for Plan {
-    const ALTERS: Alters = Alters::Records;
-
-    fn run(self, call: &Call<'_>) -> Result<Answer> {
-        let Self { goal, task_kind, in_scope, out_of_scope, claims, untrusted_text } = self;
-        let untrusted_text = untrusted_text.into_iter().map(UntrustedText::new).collect();
-        let proposal = Proposal { goal, task_kind, in_scope, out_of_scope, claims, untrusted_text };
-        let plan = ambit_app::plan::propose(&call.workspace()?, proposal)?;
-        Ok(Answer { is_refusal: plan.status != Status::Planned, ..answer("plan", &plan) })
-    }
+fn plan(given: Plan, call: &Call<'_>) -> Result<Answer> {
+    let Plan { goal, task_kind, in_scope, out_of_scope, claims, untrusted_text } = given;
+    let untrusted_text = untrusted_text.into_iter().map(UntrustedText::new).collect();
+    let proposal = Proposal { goal, task_kind, in_scope, out_of_scope, claims, untrusted_text };
+    let plan = ambit_app::plan::propose(&call.workspace()?, proposal)?;
+    Ok(Answer { is_refusal: plan.status != Status::Planned, ..answer("plan", &plan) })
 }
 
 /// The active plan, the files changed so far, and the verdict on them if there is a current one.
@@ -182,15 +174,13 @@ impl Arguments for Plan {
 #[serde(deny_unknown_fields)]
 struct ShowStatus {}
 
-impl Arguments for ShowStatus {
-    fn run(self, call: &Call<'_>) -> Result<Answer> {
-        let ambit_app::status::Standing { plan, changed, verdict, blocked, .. } =
-            ambit_app::status::status(&call.workspace()?)?;
-        let verdict = verdict.map(|report| report.status);
-        let status =
-            json!({ "plan": plan, "changed": changed, "verdict": verdict, "blocked": blocked });
-        Ok(answer("status", &status))
-    }
+fn status(_: ShowStatus, call: &Call<'_>) -> Result<Answer> {
+    let ambit_app::status::Standing { plan, changed, verdict, blocked, .. } =
+        ambit_app::status::status(&call.workspace()?)?;
+    let verdict = verdict.map(|report| report.status);
+    let status =
+        json!({ "plan": plan, "changed": changed, "verdict": verdict, "blocked": blocked });
+    Ok(answer("status", &status))
 }
 
 /// Judge the change against the plan and policy, run the required checks, and report. The work is
@@ -215,20 +205,16 @@ struct Verify {
     fresh: bool,
 }
 
-impl Arguments for Verify {
-    const ALTERS: Alters = Alters::Records;
-
-    fn run(self, call: &Call<'_>) -> Result<Answer> {
-        let checks = match self.checks {
-            _ if self.no_checks => Selection::None,
-            names if names.is_empty() => Selection::Required,
-            names => Selection::Only(names),
-        };
-        let Self { claims, all, fresh, .. } = self;
-        let options = Options { claims, checks, all, fresh, ..Options::default() };
-        let report = ambit_app::verify::verify(&call.workspace()?, &options, call.progress)?;
-        Ok(answer("report", &report))
-    }
+fn verify(given: Verify, call: &Call<'_>) -> Result<Answer> {
+    let checks = match given.checks {
+        _ if given.no_checks => Selection::None,
+        names if names.is_empty() => Selection::Required,
+        names => Selection::Only(names),
+    };
+    let Verify { claims, all, fresh, .. } = given;
+    let options = Options { claims, checks, all, fresh, ..Options::default() };
+    let report = ambit_app::verify::verify(&call.workspace()?, &options, call.progress)?;
+    Ok(answer("report", &report))
 }
 
 /// The last report, without running anything. It is never `verified` once a file has changed.
@@ -236,10 +222,8 @@ impl Arguments for Verify {
 #[serde(deny_unknown_fields)]
 struct Report {}
 
-impl Arguments for Report {
-    fn run(self, call: &Call<'_>) -> Result<Answer> {
-        Ok(answer("report", &ambit_app::report::report(&call.workspace()?)?))
-    }
+fn report(_: Report, call: &Call<'_>) -> Result<Answer> {
+    Ok(answer("report", &ambit_app::report::report(&call.workspace()?)?))
 }
 
 /// What a finding's code means, and the way out.
@@ -250,10 +234,8 @@ struct Explain {
     code: String,
 }
 
-impl Arguments for Explain {
-    fn run(self, _: &Call<'_>) -> Result<Answer> {
-        Ok(answer("explain", &self.code.parse::<Code>()?.entry()))
-    }
+fn explain(given: Explain, _: &Call<'_>) -> Result<Answer> {
+    Ok(answer("explain", &given.code.parse::<Code>()?.entry()))
 }
 
 /// What depends on some files: their importers, direct and transitive, the tests among them, and their packages.
@@ -265,14 +247,12 @@ struct Impact {
     paths: Vec<String>,
 }
 
-impl Arguments for Impact {
-    fn run(self, call: &Call<'_>) -> Result<Answer> {
-        if self.paths.is_empty() {
-            let help = "Name a file, a folder or a pattern.";
-            return Err(Error::usage("`paths` is empty").with_help(help));
-        }
-        Ok(answer("impact", &ambit_app::model::impact(&call.workspace()?, &self.paths)?))
+fn impact(given: Impact, call: &Call<'_>) -> Result<Answer> {
+    if given.paths.is_empty() {
+        let help = "Name a file, a folder or a pattern.";
+        return Err(Error::usage("`paths` is empty").with_help(help));
     }
+    Ok(answer("impact", &ambit_app::model::impact(&call.workspace()?, &given.paths)?))
 }
 
 /// A small file's content, a large file's outline, or one symbol. Secrets are refused.
@@ -288,20 +268,18 @@ struct Read {
     last_line: Option<usize>,
 }
 
-impl Arguments for Read {
-    fn run(self, call: &Call<'_>) -> Result<Answer> {
-        let lines = self.first_line.unwrap_or(1)..=self.last_line.unwrap_or(usize::MAX);
-        let part = match (self.symbol, self.first_line, self.last_line) {
-            (None, None, None) => Part::Whole,
-            (Some(symbol), None, None) => Part::Symbol(symbol),
-            (None, ..) if *lines.start() > 0 && !lines.is_empty() => Part::Lines(lines),
-            _ => {
-                return Err(Error::usage("the part to read is not valid")
-                    .with_help("Give a symbol, or lines in order and counted from 1."));
-            }
-        };
-        Ok(answer("read", &ambit_app::model::read(&call.workspace()?, &self.path, &part)?))
-    }
+fn read(given: Read, call: &Call<'_>) -> Result<Answer> {
+    let lines = given.first_line.unwrap_or(1)..=given.last_line.unwrap_or(usize::MAX);
+    let part = match (given.symbol, given.first_line, given.last_line) {
+        (None, None, None) => Part::Whole,
+        (Some(symbol), None, None) => Part::Symbol(symbol),
+        (None, ..) if *lines.start() > 0 && !lines.is_empty() => Part::Lines(lines),
+        _ => {
+            return Err(Error::usage("the part to read is not valid")
+                .with_help("Give a symbol, or lines in order and counted from 1."));
+        }
+    };
+    Ok(answer("read", &ambit_app::model::read(&call.workspace()?, &given.path, &part)?))
 }
 
 /// Give up honestly when the goal cannot be met within the plan and the rules. This is a good
@@ -313,12 +291,8 @@ struct Blocked {
     reason: String,
 }
 
-impl Arguments for Blocked {
-    const ALTERS: Alters = Alters::Records;
-
-    fn run(self, call: &Call<'_>) -> Result<Answer> {
-        Ok(answer("report", &ambit_app::status::blocked(&call.workspace()?, &self.reason)?))
-    }
+fn blocked(given: Blocked, call: &Call<'_>) -> Result<Answer> {
+    Ok(answer("report", &ambit_app::status::blocked(&call.workspace()?, &given.reason)?))
 }
 
 /// Edit files under the plan and policy. The result is judged first, then all of it is written or
@@ -338,7 +312,6 @@ struct Apply {
 }
 
 fn edits_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
-    let text = |description: &str| json!({ "type": "string", "description": description });
     schemars::json_schema!({
         "type": "array",
         "items": {
@@ -347,31 +320,25 @@ fn edits_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
             "additionalProperties": false,
             "properties": {
                 "op": { "type": "string", "enum": ["replace_symbol", "insert_after", "delete_symbol", "rewrite", "create"] },
-                "path": text("The file, for every op but rewrite."),
-                "symbol": text("name, Type::name or Class.name."),
+                "path": text_schema("The file, for every op but rewrite."),
+                "symbol": text_schema("name, Type::name or Class.name."),
                 "line": { "type": "integer", "description": "A line of the symbol, if several have its name." },
-                "text": text("The new declaration, or the new file. A replaced symbol keeps the attributes and documentation that this leaves out."),
-                "paths": { "type": "array", "items": text("For rewrite: a file, folder or pattern.") },
-                "pattern": text("For rewrite: code in which $X stands for one node and $$$XS for several."),
-                "replacement": text("For rewrite: code that may use the pattern's variables."),
+                "text": text_schema("The new declaration, or the new file. A replaced symbol keeps the attributes and documentation that this leaves out."),
+                "paths": { "type": "array", "items": text_schema("For rewrite: a file, folder or pattern.") },
+                "pattern": text_schema("For rewrite: code in which $X stands for one node and $$$XS for several."),
+                "replacement": text_schema("For rewrite: code that may use the pattern's variables."),
             },
         },
     })
 }
 
-impl Arguments for Apply {
-    const ALTERS: Alters = Alters::Files;
-
-    fn run(self, call: &Call<'_>) -> Result<Answer> {
-        let (name, input) = match (self.patch, self.edits) {
-            (Some(patch), edits) if edits.is_empty() => ("patch", patch),
-            (None, edits) if !edits.is_empty() => {
-                ("edits", format!("{:#}", json!({ "edits": edits })))
-            }
-            _ => return Err(Error::usage("give either `patch` or `edits`")),
-        };
-        let outcome =
-            ambit_app::apply::apply(&call.workspace()?, name, input.as_bytes(), self.dry_run)?;
-        Ok(Answer { is_refusal: outcome.is_refused(), ..answer("apply", &outcome) })
-    }
+fn apply(given: Apply, call: &Call<'_>) -> Result<Answer> {
+    let (name, input) = match (given.patch, given.edits) {
+        (Some(patch), edits) if edits.is_empty() => ("patch", patch),
+        (None, edits) if !edits.is_empty() => ("edits", format!("{:#}", json!({ "edits": edits }))),
+        _ => return Err(Error::usage("give either `patch` or `edits`")),
+    };
+    let outcome =
+        ambit_app::apply::apply(&call.workspace()?, name, input.as_bytes(), given.dry_run)?;
+    Ok(Answer { is_refusal: outcome.is_refused(), ..answer("apply", &outcome) })
 }
