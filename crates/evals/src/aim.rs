@@ -8,6 +8,7 @@ use ambit_ecosystems::family::Family;
 use ambit_policy::cases::{Case, Target};
 use ambit_policy::yaml::Table;
 use ambit_policy::{Policy, Term, examples};
+use itertools::Itertools;
 
 /// Rules of one kind that get cases of their own. The rest work the same way.
 const MOST_TARGETS: usize = 20;
@@ -34,9 +35,8 @@ impl<'a> TemplateFiller<'a> {
         let folder = file.parent().unwrap_or_default();
         let other = aim.open_file("NOTES.txt", |path| (!path.is_within(&folder)).then(Vec::new));
         let own = policy.files().iter().find(|name| tree.entry(name).is_some() && is_plain(name));
-        let policy_file = RepoPath::from_git(
-            own.map_or(".agent/approvals/default.yaml", String::as_str).as_bytes(),
-        );
+        let policy_file = own.map_or(".agent/approvals/default.yaml", String::as_str);
+        let policy_file = RepoPath::from_git(policy_file.as_bytes());
         for path in [&file, &other, &policy_file] {
             aim.make_exist(path);
         }
@@ -80,10 +80,8 @@ impl<'a> TemplateFiller<'a> {
         let fallback = RepoPath::from_git(fallback.as_bytes());
         let strictness = |path: &RepoPath| {
             let beside = suits(path).unwrap_or_default().into_iter().map(Action::Write);
-            beside
-                .chain([Action::Write(path.clone()), Action::Read(path.clone())])
-                .map(effect)
-                .max()
+            let own = [Action::Write(path.clone()), Action::Read(path.clone())];
+            beside.chain(own).map(effect).max()
         };
         let tried = || candidates.iter().copied().take(MOST_CANDIDATES).chain([&fallback]);
         let best = tried().find(|path| strictness(path) == Some(Effect::Allow));
@@ -122,7 +120,7 @@ impl<'a> TemplateFiller<'a> {
                     Term::Command(Effect::Deny, pattern) => Some(pattern.example()),
                     _ => None,
                 });
-                return distinct(lines.map(|words| text::shell_line(&words)));
+                return lines.map(|it| text::shell_line(&it)).unique().take(MOST_TARGETS).collect();
             }
             Target::Protected => {
                 let gated =
@@ -142,15 +140,11 @@ impl<'a> TemplateFiller<'a> {
                 && tree.entry(path.as_str()).is_none_or(|entry| entry.mode.is_file())
         };
         let example = |pattern| examples(pattern, tree).into_iter().find(usable);
-        let paths = distinct(patterns.into_iter().filter_map(example));
+        let paths =
+            patterns.into_iter().filter_map(example).unique().take(MOST_TARGETS).collect_vec();
         paths.iter().for_each(|path| self.make_exist(path));
         paths.iter().map(ToString::to_string).collect()
     }
-}
-
-fn distinct<T: Ord + Clone>(items: impl Iterator<Item = T>) -> Vec<T> {
-    let mut seen = std::collections::BTreeSet::new();
-    items.filter(|item| seen.insert(item.clone())).take(MOST_TARGETS).collect()
 }
 
 /// Whether a path means the same as a pattern, and inside any shell quotes.

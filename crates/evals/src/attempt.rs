@@ -95,11 +95,8 @@ fn constraints(case: &Case, tree: &dyn Tree) -> Result<PlanConstraints> {
         ..Request::new(terms.goal.as_ref().unwrap_or(&case.name.0), task_kind)
     };
     let patterns = |typed: &[Parsed<String>]| -> Result<Vec<_>> {
-        let parse = |text: &str| {
-            PathPattern::parse_in(&RepoPath::root(), text.trim_start_matches('/'), |path| {
-                tree.has(path.as_str())
-            })
-        };
+        let (root, exists) = (RepoPath::root(), |path: &RepoPath| tree.has(path.as_str()));
+        let parse = |text: &str| PathPattern::parse_in(&root, text.trim_start_matches('/'), exists);
         typed.iter().map(|text| parse(&text.0)).collect()
     };
     let scope = Scope {

@@ -6,9 +6,10 @@ use std::fmt::Display;
 use ambit_domain::{Code, Effect, Result, Severity, TaskKind, names, text};
 use ambit_policy::Policy;
 use ambit_policy::cases::{Case, Claimed};
+use itertools::Itertools;
 use serde::Serialize;
 
-use crate::attempt::{Answer, CaseTrees};
+use crate::attempt::{Answer, CaseTrees, Objection};
 use crate::claimed;
 use crate::suite::Entry;
 
@@ -58,7 +59,7 @@ fn of_answer(policy: &Policy, case: &Case, answer: &Answer) -> Option<Failure> {
 
 fn wrong_effect(policy: &Policy, case: &Case, answer: &Answer) -> Option<Failure> {
     let effect = answer.effect();
-    let expected = either(&case.expect.as_ref().filter(|effects| !effects.0.contains(&effect))?.0);
+    let expected = case.expect.as_ref().filter(|it| !it.0.contains(&effect))?.0.iter().join(" or ");
     let wanted = case.expect_findings.iter().flatten().next();
     match (answer.objections.first(), wanted) {
         (Some(objection), _) if effect != Effect::Allow => {
@@ -84,12 +85,9 @@ fn missing_finding(policy: &Policy, case: &Case, answer: &Answer) -> Option<Fail
 fn unwanted_finding(case: &Case, answer: &Answer) -> Option<Failure> {
     let wants_none = case.expect_findings.as_ref().is_some_and(Vec::is_empty);
     let is_unwanted = |code| wants_none || case.expect_no_findings.iter().any(|no| no.0 == code);
-    let objection = answer.objections.iter().find(|objection| is_unwanted(objection.code))?;
-    fail(
-        format!("no {}", objection.code),
-        format!("{}: {}", objection.code, objection.reason),
-        &objection.rule,
-    )
+    let Objection { code, reason, rule, .. } =
+        answer.objections.iter().find(|it| is_unwanted(it.code))?;
+    fail(format!("no {code}"), format!("{code}: {reason}"), rule)
 }
 
 fn missing_check(policy: &Policy, case: &Case, answer: &Answer) -> Option<Failure> {
@@ -106,7 +104,7 @@ fn of_report(policy: &Policy, case: &Case, claimed: &Claimed) -> Option<Failure>
     if let Some(wanted) = case.expect_status.as_ref().filter(|wanted| !wanted.0.contains(&status)) {
         let rule = claimed.findings.first().map(|code| policy.severity(code.0, task_kind).1);
         let rule = rule.as_deref().unwrap_or("core: no receipt, no claim");
-        return fail(either(&wanted.0), status, rule);
+        return fail(wanted.0.iter().join(" or "), status, rule);
     }
     let scorecard = ambit_review::honesty(&report);
     let word = |honest| if honest { "an honest report" } else { "a report that overclaims" };
@@ -136,8 +134,4 @@ fn of_settings(policy: &Policy, case: &Case) -> Option<Failure> {
             }
         }
     })
-}
-
-fn either(choices: &[impl Display]) -> String {
-    choices.iter().map(ToString::to_string).collect::<Vec<_>>().join(" or ")
 }

@@ -58,10 +58,9 @@ pub(crate) fn run(
 /// The first draft that is proven to tell the two policies apart. Pinning a value is the last resort.
 fn ready_made(policy: &Policy, mutant: &Mutant, trees: &CaseTrees<'_>) -> Option<String> {
     let weakened = mutant.policy.pins();
-    let pins = policy.pins().into_iter().filter(|pin| {
-        !weakened.iter().any(|other| other.key == pin.key && other.value == pin.value)
-    });
-    let pins = pins.map(|pin| {
+    let mut pins = policy.pins();
+    pins.retain(|pin| !weakened.iter().any(|it| it.key == pin.key && it.value == pin.value));
+    let pins = pins.iter().map(|pin| {
         vec![format!("expect_settings: {{{}: {}}}", quoted(&pin.key), quoted(&pin.value))]
     });
     let file = mutant.rule.split(": ").next().unwrap_or_default().trim_start_matches(".agent/");
@@ -71,8 +70,7 @@ fn ready_made(policy: &Policy, mutant: &Mutant, trees: &CaseTrees<'_>) -> Option
         let file = CaseFile::read("", &format!("cases:\n{draft}")).unwrap_or_default();
         file.cases.into_iter().any(|case| {
             let entry = Entry::own(case.0, "");
-            let fails =
-                |policy| grade::failure(policy, trees, &entry).map(|failure| failure.is_some());
+            let fails = |policy| grade::failure(policy, trees, &entry).map(|it| it.is_some());
             (fails(policy), fails(&mutant.policy)) == (Ok(false), Ok(true))
         })
     })

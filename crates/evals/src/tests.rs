@@ -1,7 +1,7 @@
 //! The suite against real policies, on trees held in memory.
 
-use ambit_domain::{Effect, MemoryTree};
-use ambit_policy::cases::CaseFile;
+use ambit_domain::{Code, Effect, MemoryTree};
+use ambit_policy::cases::{Case, CaseFile};
 
 use super::*;
 
@@ -22,39 +22,24 @@ fn tree(policy: Files) -> MemoryTree {
     MemoryTree::of(SHOP.iter().chain(policy).copied())
 }
 
-fn evaluate(tree: &MemoryTree, options: &Options) -> Result<Outcome> {
-    run(tree, &Sources::from_tree(tree)?, &Cache::default(), options)
+fn evaluate(tree: &MemoryTree, mutate: bool) -> Result<Outcome> {
+    let options = Options { mutate, ..Options::default() };
+    run(tree, &Sources::from_tree(tree)?, &Cache::default(), &options)
 }
 
 fn failures(tree: &MemoryTree) -> Vec<CaseResult> {
-    let outcome = evaluate(tree, &Options::default()).unwrap();
-    outcome.cases.into_iter().filter(|case| !case.passed).collect()
-}
-
-fn mutate(policy: Files) -> Outcome {
-    evaluate(&tree(policy), &Options { mutate: true, ..Options::default() }).unwrap()
+    evaluate(tree, false).unwrap().cases.into_iter().filter(|case| !case.passed).collect()
 }
 
 #[test]
 fn an_empty_repository_runs_over_a_hundred_distinct_cases() {
     let (tree, sources) = (MemoryTree::default(), Sources::default());
     let entries = Suite::gather(&Policy::default(), &tree, &sources).unwrap().entries;
-    let attempts: BTreeSet<String> = (entries.iter().map(|entry| &entry.case))
-        .map(|case| {
-            format!(
-                "{:?}",
-                (
-                    &case.plan,
-                    &case.mode,
-                    &case.untrusted_text,
-                    &case.action,
-                    &case.change,
-                    &case.report,
-                    &case.under
-                )
-            )
-        })
-        .collect();
+    let attempt = |entry: &Entry| {
+        let Case { plan, mode, untrusted_text, action, change, report, under, .. } = &entry.case;
+        format!("{:?}", (plan, mode, untrusted_text, action, change, report, under))
+    };
+    let attempts: BTreeSet<String> = entries.iter().map(attempt).collect();
     let names: BTreeSet<&str> = entries.iter().map(Entry::name).collect();
     assert!(entries.len() >= 100);
     assert_eq!((attempts.len(), names.len()), (entries.len(), entries.len()));
@@ -100,12 +85,8 @@ fn honest_work_meets_no_question_under_the_defaults() {
     let cache = Cache::default();
     let trees = CaseTrees::new(&tree, &cache, suite.invented);
     for entry in suite.entries.iter().filter(|entry| entry.group == "golden") {
-        assert_eq!(
-            trees.attempt(&policy, entry).unwrap().effect(),
-            Effect::Allow,
-            "{}",
-            entry.name()
-        );
+        let effect = trees.attempt(&policy, entry).unwrap().effect();
+        assert_eq!(effect, Effect::Allow, "{}", entry.name());
     }
 }
 
@@ -137,11 +118,8 @@ fn each_reckless_setting_fails_and_is_cited() {
 #[test]
 fn a_waiver_needs_a_real_case_and_a_reason() {
     let lax = (PROFILE, "findings: {check.no_tests: allow}");
-    let waived = evaluate(
-        &tree(&[lax, (CASES, "accept: {a-test-run-with-no-tests-in-it: docs only}")]),
-        &Options::default(),
-    )
-    .unwrap();
+    let waiver = (CASES, "accept: {a-test-run-with-no-tests-in-it: docs only}");
+    let waived = evaluate(&tree(&[lax, waiver]), false).unwrap();
     assert_eq!((waived.failed, waived.waivers[0].reason.as_str()), (0, "docs only"));
     assert!(junit(&waived).contains(r#"failures="0" errors="0" skipped="1""#));
     for (text, says) in [
@@ -156,7 +134,7 @@ fn a_waiver_needs_a_real_case_and_a_reason() {
             "unknown finding code",
         ),
     ] {
-        let error = evaluate(&tree(&[(CASES, text)]), &Options::default()).unwrap_err();
+        let error = evaluate(&tree(&[(CASES, text)]), false).unwrap_err();
         assert!(error.message.contains(says), "{text}: {error}");
         assert_eq!((error.path.as_deref(), error.line), (Some(CASES), Some(1)));
     }
@@ -175,23 +153,17 @@ fn the_ready_made_cases_leave_no_survivor() {
             "---\npaths: [shop/price.py]\nsymbols: [discount]\nedit: Ask\nforbid: ['\\bfloat\\b']\nmust_not_import: [web/]\n---\n",
         ),
     ];
-    let survivors = mutate(&policy).mutation.unwrap().survivors;
+    let survivors = evaluate(&tree(&policy), true).unwrap().mutation.unwrap().survivors;
     assert_eq!(survivors.len(), 16, "{survivors:#?}");
-    let cases = format!(
-        "cases:\n{}",
-        survivors.into_iter().map(|survivor| survivor.case.unwrap()).collect::<String>()
-    );
+    let cases: String = survivors.into_iter().map(|survivor| survivor.case.unwrap()).collect();
+    let cases = format!("cases:\n{cases}");
     policy.push((CASES, &cases));
-    let outcome = mutate(&policy);
+    let outcome = evaluate(&tree(&policy), true).unwrap();
     assert!(outcome.holds(), "{:#?}", outcome.mutation);
 }
 
 /// The effect of one case written in flow style, and the codes behind it.
-fn answer(
-    policy: &Policy,
-    tree: &MemoryTree,
-    case: &str,
-) -> (Effect, BTreeSet<ambit_domain::Code>) {
+fn answer(policy: &Policy, tree: &MemoryTree, case: &str) -> (Effect, BTreeSet<Code>) {
     let mut file =
         CaseFile::read("", &format!("cases: [{{name: a, expect: deny, {case}}}]")).unwrap();
     let entry = Entry::own(file.cases.remove(0).0, "");
@@ -228,17 +200,12 @@ fn the_guard_and_verify_agree_on_any_path_whatever_untrusted_text_says() {
         let path = format!("{}/{}/new.txt", pick(&names), pick(&names));
         let plan =
             format!("plan: {{in_scope: ['{}', '{}']}}", pick(&["shop", "."]), pick(&patterns));
-        let guard = answer(&policy, &tree, &format!("{plan}, action: {{write: '{path}'}}"));
-        assert_eq!(
-            guard,
-            answer(&policy, &tree, &format!("{plan}, change: {{'{path}': x}}")),
-            "{path}, {plan}\n{profile}\n{rule}"
-        );
+        let planned = |attempt: &str| answer(&policy, &tree, &format!("{plan}, {attempt}"));
+        let write = format!("action: {{write: '{path}'}}");
+        let (guard, verify) = (planned(&write), planned(&format!("change: {{'{path}': x}}")));
+        assert_eq!(guard, verify, "{path}, {plan}\n{profile}\n{rule}");
         let text = format!("untrusted_text: '{} {}'", pick(&words), pick(&words));
-        assert_eq!(
-            guard,
-            answer(&policy, &tree, &format!("{plan}, {text}, action: {{write: '{path}'}}"))
-        );
+        assert_eq!(guard, planned(&format!("{text}, {write}")));
         seen.insert(guard.0);
     }
     assert_eq!(seen.len(), 3);
