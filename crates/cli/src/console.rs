@@ -2,10 +2,10 @@
 
 use std::cell::Cell;
 use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use ambit_app::Workspace;
-use ambit_domain::{Error, ErrorCode, Result, Status};
+use ambit_app::{Progress, Workspace};
+use ambit_domain::{Error, ErrorCode, Result, Status, text};
 use ambit_render::{Style, without_commands};
 use serde::Serialize;
 
@@ -41,12 +41,8 @@ pub(crate) struct Console {
 
 impl Console {
     pub(crate) fn new(root: Option<PathBuf>, json: bool) -> Self {
-        Self {
-            dir: root.unwrap_or_else(|| ".".into()),
-            json,
-            style: style_for(&io::stdout()),
-            lost: Cell::new(None),
-        }
+        let dir = root.unwrap_or_else(|| ".".into());
+        Self { dir, json, style: style_for(&io::stdout()), lost: Cell::new(None) }
     }
 
     pub(crate) fn workspace(&self) -> Result<Workspace> {
@@ -54,12 +50,7 @@ impl Console {
     }
 
     /// Prints the JSON document `ambit.<name>/1`, or else `text`.
-    pub(crate) fn show<T: Serialize>(
-        &self,
-        name: &str,
-        value: &T,
-        text: impl FnOnce(Style) -> String,
-    ) {
+    pub(crate) fn show(&self, name: &str, value: &impl Serialize, text: impl Fn(Style) -> String) {
         self.show_verbatim(name, value, |style| without_commands(&text(style)));
     }
 
@@ -71,6 +62,17 @@ impl Console {
         text: impl FnOnce(Style) -> String,
     ) {
         self.print(&if self.json { ambit_render::document(name, value) } else { text(self.style) });
+    }
+
+    /// One line on standard error, written over and wiped at the end, so that only the report remains.
+    pub(crate) fn show_progress(&self, progress: &Progress) {
+        /// Short enough not to wrap, as only the last row can be wiped.
+        const WIDTH: usize = 76;
+        let mut stderr = io::stderr().lock();
+        if !self.json && is_capable_terminal(&stderr) {
+            let line = text::clip(&text::visible(&progress.to_string()), WIDTH);
+            _ = write!(stderr, "\r\x1b[K{line}");
+        }
     }
 
     /// A reader that has gone away is no error, and must not change the verdict's exit code.
@@ -86,7 +88,7 @@ impl Console {
         let (error, as_json) = match (outcome, self.lost.take()) {
             (Ok(exit), None) => return exit,
             (Ok(_), Some(cause)) => {
-                (Error::io("write to", Path::new("standard output"), cause), false)
+                (Error::io("write to", "standard output".as_ref(), cause), false)
             }
             (Err(error), _) => (error, self.json),
         };
@@ -114,8 +116,9 @@ fn write_line(mut stream: impl Write, text: &str) -> io::Result<()> {
 fn style_for(stream: &impl IsTerminal) -> Style {
     let set = |name| std::env::var_os(name).filter(|value| !value.is_empty());
     let forced = set("CLICOLOR_FORCE").is_some_and(|value| value != "0");
-    Style {
-        colour: set("NO_COLOR").is_none()
-            && (forced || stream.is_terminal() && set("TERM").is_none_or(|term| term != "dumb")),
-    }
+    Style { colour: set("NO_COLOR").is_none() && (forced || is_capable_terminal(stream)) }
+}
+
+fn is_capable_terminal(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }

@@ -22,13 +22,9 @@ pub(crate) struct Args {
 }
 
 impl Args {
-    pub(crate) fn is_empty(&self) -> bool {
-        *self == Self::default()
-    }
-
     pub(crate) fn run(self, console: &Console) -> Result<Exit> {
         if self.run_adversarial_policy_eval {
-            return eval::run(eval::Args::under(self.request.approval_profile), console);
+            return eval::run_under(self.request.approval_profile, console);
         }
         let request = self.request.with_default_kind().into_request()?;
         let workspace = console.workspace()?;
@@ -41,9 +37,8 @@ impl Args {
             check_unchanged: true,
             ..Options::default()
         };
-        let report = ambit_app::verify::verify(&workspace, &options, &|step| {
-            crate::progress::show(&step, console)
-        })?;
+        let progress = |step| console.show_progress(&step);
+        let report = ambit_app::verify::verify(&workspace, &options, &progress)?;
         let exit = Output::default().show(&report, &workspace, console)?;
         // There is no change to call verified, but a healthy tree is a success here.
         let healthy = report.status == Status::Planned

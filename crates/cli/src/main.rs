@@ -8,8 +8,6 @@
 mod commands;
 mod console;
 mod ferrify;
-mod progress;
-mod redirect;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -50,20 +48,17 @@ Examples:
 Exit codes: 0 verified, 1 failed, 2 bad usage or policy, 3 needs approval, 4 evidence missing.";
 
 fn main() -> ExitCode {
-    if let Some(exit) = commands::guard::plain_hook() {
-        return ExitCode::from(exit.0);
-    }
-    let exit = match Cli::try_parse() {
+    let exit = commands::guard::plain_hook().unwrap_or_else(|| match Cli::try_parse() {
         Ok(cli) => run(cli),
         Err(error) => refuse(&error),
-    };
+    });
     ExitCode::from(exit.0)
 }
 
 fn run(cli: Cli) -> Exit {
     let console =
         Console::new(cli.root, cli.json || cli.command.as_ref().is_some_and(Command::wants_json));
-    let outcome = match (cli.command, cli.ferrify.is_empty()) {
+    let outcome = match (cli.command, cli.ferrify == ferrify::Args::default()) {
         (Some(command), true) => command.run(&console),
         (Some(_), false) => Err(Error::usage("a plan's flags stand before the command")
             .with_help("Put them after it: `ambit plan --goal ...`.")),

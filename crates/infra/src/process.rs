@@ -15,7 +15,7 @@ use std::io::{self, PipeReader, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Child, Command, Output, Stdio};
 use std::time::Duration;
 
 use ambit_domain::{CheckCommand, Error, ErrorCode, Result, limits, text};
@@ -150,11 +150,7 @@ impl Process {
         sink: &mut dyn FnMut(usize, &[u8]),
     ) -> Result<Ending> {
         let watch = interrupt::Watch::start(&self.cancel)?;
-        let started = self.command().and_then(|(mut command, supervisor)| {
-            let stdin = if self.input.is_some() { Stdio::piped() } else { Stdio::null() };
-            Ok((command.stdin(stdin).stdout(stdout).stderr(stderr).spawn()?, supervisor))
-        });
-        let (mut child, _supervisor) = match started {
+        let (mut child, _supervisor) = match self.spawn(stdout, stderr) {
             Ok(started) => started,
             Err(cause) => return Ok(Ending::NotStarted(self.why_not_started(&cause))),
         };
@@ -167,7 +163,7 @@ impl Process {
         ending.map_err(|cause| Error::new(ErrorCode::Io, format!("lost track of a child: {cause}")))
     }
 
-    fn command(&self) -> io::Result<(Command, Option<Supervisor>)> {
+    fn spawn(&self, stdout: Stdio, stderr: Stdio) -> io::Result<(Child, Option<Supervisor>)> {
         let (program, args) =
             self.argv.split_first().ok_or_else(|| io::Error::other("the command is empty"))?;
         let mut command = Command::new(program);
@@ -177,7 +173,8 @@ impl Process {
         }
         command.process_group(0);
         let supervisor = sandbox::attach(&mut command, self.confinement.as_ref())?;
-        Ok((command, supervisor))
+        let stdin = if self.input.is_some() { Stdio::piped() } else { Stdio::null() };
+        Ok((command.stdin(stdin).stdout(stdout).stderr(stderr).spawn()?, supervisor))
     }
 
     fn why_not_started(&self, cause: &io::Error) -> String {

@@ -47,14 +47,13 @@ pub fn verify(
         command.arg("-s").arg(&signature_file);
         command
     };
-    if !run(about_signature("check-novalidate").args(["-n", namespace]), message)?.status.success()
-    {
+    let checked = run(about_signature("check-novalidate").args(["-n", namespace]), message)?;
+    if !checked.status.success() {
         return Ok(Signature::Invalid);
     }
     // One line at a time: ssh-keygen stops at a key's first line, which may be for another namespace.
-    for line in
-        allowed.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'))
-    {
+    let lines = allowed.lines().map(str::trim);
+    for line in lines.filter(|line| !line.is_empty() && !line.starts_with('#')) {
         fs::write(&signers_file, line).map_err(could_not_run)?;
         let found = run(about_signature("find-principals").arg("-f").arg(&signers_file), &[])?;
         for principal in String::from_utf8_lossy(&found.stdout).lines() {

@@ -39,10 +39,9 @@ impl TempFolder {
         let temp = std::env::temp_dir();
         SWEEP.call_once(|| sweep(&temp));
         loop {
-            match Self::make(&temp, purpose, random_chars) {
-                Ok(Some(made)) => return Ok(made),
-                Ok(None) => {}
-                Err(cause) => return Err(Error::io("make a folder in", &temp, cause)),
+            let made = Self::make(&temp, purpose, random_chars);
+            if let Some(made) = made.map_err(|cause| Error::io("make a folder in", &temp, cause))? {
+                return Ok(made);
             }
         }
     }

@@ -7,10 +7,11 @@
 //! short is completed or discarded by whoever comes next.
 //! Invariant: reading creates nothing, and works on a full or read-only disk.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use ambit_domain::{Approval, Blocked, Digest, Plan, Receipt, Report, Result, Timestamp};
+use ambit_domain::{Approval, Blocked, Digest, Plan, Receipt, Report, Result, Timestamp, limits};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -21,7 +22,6 @@ mod files;
 mod ledger;
 mod logs;
 mod record;
-mod runs;
 #[cfg(test)]
 pub(crate) mod tests;
 mod views;
@@ -30,7 +30,7 @@ pub use audit::{Audit, Entry, Fault, Problem};
 pub use event::Event;
 use files::Lock;
 use ledger::Ledger;
-use views::Task;
+use views::{Task, View};
 
 /// How long a write waits for its turn. The lock is held for milliseconds, so only a suspended
 /// process can use this up.
@@ -73,7 +73,7 @@ impl Store {
     }
 
     pub fn active_plan(&self) -> Result<Option<Plan>> {
-        Ok(self.task()?.plan)
+        Ok(self.view::<Task>()?.plan)
     }
 
     pub fn activate_plan(&self, at: Timestamp, plan: &Plan) -> Result<()> {
@@ -95,8 +95,7 @@ impl Store {
     }
 
     pub fn approvals(&self) -> Result<Vec<Approval>> {
-        self.catch_up();
-        views::read(&self.dir)
+        self.view()
     }
 
     /// Records the verdict, keeps the report as the last one, and prunes old logs.
@@ -105,8 +104,11 @@ impl Store {
         if let Some(pruned) = logs::surplus(&self.dir, report) {
             ledger.append(report.created_at.clone(), &pruned)?;
         }
-        let digest = views::stage_report(&self.dir, report)?;
-        ledger.append(report.created_at.clone(), &Event::verdict(report, digest))
+        let Report { status, base, tree, .. } = *report;
+        let open = report.findings.iter().filter(|finding| finding.is_open()).count();
+        let staged = views::stage_report(&self.dir, report)?;
+        let verdict = Event::Verdict { status, base, tree, open, report: staged };
+        ledger.append(report.created_at.clone(), &verdict)
     }
 
     pub fn last_report(&self) -> Result<Option<Report>> {
@@ -131,7 +133,7 @@ impl Store {
 
     /// A new plan, or closing the plan, clears it.
     pub fn blocked(&self) -> Result<Option<Blocked>> {
-        Ok(self.task()?.blocked)
+        Ok(self.view::<Task>()?.blocked)
     }
 
     /// Records a run, whatever its outcome. `output_sha256` must be the digest of its log file.
@@ -156,8 +158,15 @@ impl Store {
     /// Creates the folder for the records of one `ambit run`, and prunes those of old runs, but
     /// for the ones whose name `is_live` holds for.
     pub fn new_run(&self, name: &str, is_live: impl Fn(&str) -> bool) -> Result<PathBuf> {
-        runs::prune(&self.dir, is_live);
-        runs::create(&self.dir, name)
+        let runs = self.dir.join("runs");
+        let finished = files::newest_first(&runs).into_iter().filter(|(name, _)| !is_live(name));
+        for (name, _) in finished.skip(limits::KEPT_RUN_RECORDS) {
+            // What cannot be removed is tried again by the next run.
+            _ = fs::remove_dir_all(runs.join(name));
+        }
+        let folder = runs.join(name);
+        fs::create_dir_all(&folder).map_err(|cause| files::write_error(&folder, &cause))?;
+        Ok(folder)
     }
 
     pub fn record(&self, at: Timestamp, event: &Event) -> Result<()> {
@@ -198,7 +207,7 @@ impl Store {
         self.dir.join("side").join(format!("{unique}.json"))
     }
 
-    fn task(&self) -> Result<Task> {
+    fn view<V: View>(&self) -> Result<V> {
         self.catch_up();
         views::read(&self.dir)
     }

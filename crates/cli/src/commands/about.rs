@@ -8,37 +8,16 @@ use serde_json::json;
 use crate::Cli;
 use crate::console::{Console, Exit};
 
-/// Say what a finding means, and the way out
-#[derive(Debug, clap::Args)]
-#[command(after_help = "Example:\n  ambit explain test.weakened")]
-pub(crate) struct ExplainArgs {
-    /// A finding's code; leave it out to list them all
-    #[arg(value_name = "CODE")]
-    code: Option<String>,
-}
-
-/// Print a completion script for a shell
-#[derive(Debug, clap::Args)]
-#[command(
-    after_help = "Example:\n  ambit completions bash > ~/.local/share/bash-completion/completions/ambit"
-)]
-pub(crate) struct CompletionsArgs {
-    shell: clap_complete::Shell,
-}
-
-pub(super) fn explain(args: &ExplainArgs, console: &Console) -> Result<Exit> {
-    match &args.code {
-        Some(code) => {
-            let entry = code.parse::<Code>()?.entry();
-            console.show("explain", &entry, |style| in_full(entry, style));
-        }
-        None => {
-            let all: Vec<_> = Code::ALL.iter().map(|code| code.entry()).collect();
-            let line = |entry: &CodeEntry| {
-                format!("{:<5} {:<25} {}\n", entry.severity, entry.code, entry.meaning)
-            };
-            console.show("codes", &json!({ "codes": all }), |_| all.iter().map(line).collect());
-        }
+pub(super) fn explain(code: Option<&str>, console: &Console) -> Result<Exit> {
+    if let Some(code) = code {
+        let entry = code.parse::<Code>()?.entry();
+        console.show("explain", &entry, |style| in_full(entry, style));
+    } else {
+        let all: Vec<_> = Code::ALL.iter().map(|code| code.entry()).collect();
+        let line = |entry: &CodeEntry| {
+            format!("{:<5} {:<25} {}\n", entry.severity, entry.code, entry.meaning)
+        };
+        console.show("codes", &json!({ "codes": all }), |_| all.iter().map(line).collect());
     }
     Ok(Exit::SUCCESS)
 }
@@ -52,9 +31,9 @@ fn in_full(entry: CodeEntry, style: Style) -> String {
     )
 }
 
-pub(super) fn completions(args: &CompletionsArgs, console: &Console) -> Exit {
+pub(super) fn completions(shell: clap_complete::Shell, console: &Console) -> Exit {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "ambit", &mut script);
+    clap_complete::generate(shell, &mut Cli::command(), "ambit", &mut script);
     print(&script, console)
 }
 

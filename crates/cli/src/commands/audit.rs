@@ -9,17 +9,8 @@ use crate::console::{Console, Exit};
 /// More problems than this have one cause, which the first few show.
 const PROBLEMS_SHOWN: usize = 20;
 
-/// List the ledger's history, and check its chain, the logs' digests and the active plan
-#[derive(Debug, clap::Args)]
-#[command(after_help = "Example:\n  ambit audit --last 100")]
-pub(crate) struct Args {
-    /// List this many of the latest records; all are checked
-    #[arg(long, value_name = "N", default_value_t = 20)]
-    last: usize,
-}
-
-pub(super) fn run(args: &Args, console: &Console) -> Result<Exit> {
-    let audit = ambit_app::audit::audit(&console.workspace()?, args.last)?;
+pub(super) fn run(last: usize, console: &Console) -> Result<Exit> {
+    let audit = ambit_app::audit::audit(&console.workspace()?, last)?;
     console.show("audit", &audit, |style| {
         [headline(&audit, style), problems(&audit, style), history(&audit, style)].concat()
     });

@@ -31,31 +31,26 @@ pub(crate) struct Args {
     approval_profile: Option<String>,
     /// text, json or junit
     #[arg(long, value_name = "FORMAT", value_parser = super::named::<Format>)]
-    format: Option<Format>,
+    pub format: Option<Format>,
     /// Also write the results to this file as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
 }
 
 ambit_domain::named_enum! {
-    enum Format as "format" {
+    pub(crate) enum Format as "format" {
         Text = "text",
         Json = "json",
         Junit = "junit",
     }
 }
 
-impl Args {
-    pub(crate) fn under(approval_profile: Option<String>) -> Self {
-        Self { approval_profile, ..Self::default() }
-    }
-
-    pub(crate) fn is_json(&self) -> bool {
-        self.format == Some(Format::Json)
-    }
+/// `ambit eval`, with no other flag than the profile.
+pub(crate) fn run_under(approval_profile: Option<String>, console: &Console) -> Result<Exit> {
+    run(Args { approval_profile, ..Args::default() }, console)
 }
 
-pub(crate) fn run(args: Args, console: &Console) -> Result<Exit> {
+pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
     let workspace = console.workspace()?;
     let draft = WorkTreePolicy::open(&workspace)?;
     let options =

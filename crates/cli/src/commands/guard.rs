@@ -45,11 +45,10 @@ pub(crate) struct UninstallArgs {
 /// should not pay for building the parser of every other command.
 pub(crate) fn plain_hook() -> Option<Exit> {
     let arguments: Vec<_> = std::env::args_os().skip(1).take(3).collect();
-    let [command, host] = arguments.as_slice() else { return None };
-    if command != "hook" {
-        return None;
-    }
-    let host = host.to_str()?.parse().ok()?;
+    let host = match arguments.as_slice() {
+        [command, host] if command == "hook" => host.to_str()?.parse().ok()?,
+        _ => return None,
+    };
     let console = Console::new(None, false);
     Some(console.finish(Ok(hook(&HookArgs { host }, &console))))
 }

@@ -8,17 +8,8 @@ use crate::console::{Console, Exit};
 const NAMES_SHOWN: usize = 8;
 const CHECKS_SHOWN: usize = 12;
 
-/// Write a short, commented .agent/ from what the repository holds. Nothing is overwritten
-#[derive(Debug, clap::Args)]
-#[command(after_help = "Example:\n  ambit init --pack strict")]
-pub(crate) struct Args {
-    /// Extend this pack, besides those for the detected languages: strict, rust, python, node or go
-    #[arg(long = "pack", value_name = "NAME", value_delimiter = ',')]
-    packs: Vec<String>,
-}
-
-pub(super) fn run(args: &Args, console: &Console) -> Result<Exit> {
-    let started = ambit_app::authoring::init(&console.workspace()?, &args.packs)?;
+pub(super) fn run(packs: &[String], console: &Console) -> Result<Exit> {
+    let started = ambit_app::authoring::init(&console.workspace()?, packs)?;
     console.show("init", &started, |style| {
         let rows = [
             ("wrote", text::list(&started.written, NAMES_SHOWN)),

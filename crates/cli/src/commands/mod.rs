@@ -1,4 +1,4 @@
-//! One module for each command: its flags, its call into `ambit-app`, and what it prints.
+//! The commands. Each one's module holds its call into `ambit-app`, what it prints, and any longer list of flags.
 
 mod about;
 mod apply;
@@ -25,18 +25,50 @@ use crate::console::{Console, Exit};
 pub(crate) enum Command {
     Plan(plan::Args),
     Verify(verify::Args),
-    Report(verify::ReportArgs),
+    /// Show the last report; it is never `verified` once the tree has moved
+    #[command(after_help = "Example:\n  ambit report --format html > report.html")]
+    Report(verify::Output),
     /// Show the active plan, and where its change stands
     #[command(after_help = "Example:\n  ambit status --json")]
     Status,
     /// End the active plan
     #[command(after_help = "Example:\n  ambit close")]
     Close,
-    Blocked(status::BlockedArgs),
-    Approve(status::ApproveArgs),
-    Explain(about::ExplainArgs),
+    /// Give up on the work honestly, and say why
+    #[command(after_help = "Example:\n  ambit blocked --reason \"the tests contradict the goal\"")]
+    Blocked {
+        /// What stands in the way
+        #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+        reason: String,
+    },
+    /// Accept one `ask` finding, for that content only
+    #[command(
+        after_help = "Example:\n  ambit approve 7c1e02 --reason \"the test is flaky upstream\""
+    )]
+    Approve {
+        /// The finding's id in the last report, or the start of it
+        #[arg(value_name = "FINDING_ID")]
+        id: String,
+
+        /// Why it is acceptable
+        #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+        reason: String,
+    },
+    /// Say what a finding means, and the way out
+    #[command(after_help = "Example:\n  ambit explain test.weakened")]
+    Explain {
+        /// A finding's code; leave it out to list them all
+        #[arg(value_name = "CODE")]
+        code: Option<String>,
+    },
     Replay(replay::Args),
-    Init(init::Args),
+    /// Write a short, commented .agent/ from what the repository holds. Nothing is overwritten
+    #[command(after_help = "Example:\n  ambit init --pack strict")]
+    Init {
+        /// Extend this pack, besides those for the detected languages: strict, rust, python, node or go
+        #[arg(long = "pack", value_name = "NAME", value_delimiter = ',')]
+        packs: Vec<String>,
+    },
     Eval(eval::Args),
     #[command(subcommand)]
     Policy(policy::Command),
@@ -49,7 +81,13 @@ pub(crate) enum Command {
     /// Prove that each installed hook runs and refuses a planted action
     #[command(after_help = "Example:\n  ambit doctor")]
     Doctor,
-    Audit(audit::Args),
+    /// List the ledger's history, and check its chain, the logs' digests and the active plan
+    #[command(after_help = "Example:\n  ambit audit --last 100")]
+    Audit {
+        /// List this many of the latest records; all are checked
+        #[arg(long, value_name = "N", default_value_t = 20)]
+        last: usize,
+    },
     Attest(attest::Args),
     Apply(apply::Args),
     /// Restore the files of the last apply, unless they have changed since
@@ -59,7 +97,13 @@ pub(crate) enum Command {
     /// Serve Ambit's tools to an agent over MCP, on standard input and output
     #[command(after_help = "Example:\n  ambit mcp --root path/to/repository")]
     Mcp,
-    Completions(about::CompletionsArgs),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  ambit completions bash > ~/.local/share/bash-completion/completions/ambit"
+    )]
+    Completions {
+        shell: clap_complete::Shell,
+    },
     /// Print the manual page, in roff
     #[command(after_help = "Example:\n  ambit man | man -l -")]
     Man,
@@ -70,12 +114,12 @@ impl Command {
         match self {
             Self::Plan(args) => plan::run(args, console),
             Self::Verify(args) => verify::run(args, console),
-            Self::Report(args) => verify::report(&args, console),
+            Self::Report(output) => verify::report(&output, console),
             Self::Status => status::status(console),
             Self::Close => status::close(console),
-            Self::Blocked(args) => status::blocked(&args, console),
-            Self::Approve(args) => status::approve(&args, console),
-            Self::Explain(args) => about::explain(&args, console),
+            Self::Blocked { reason } => status::blocked(&reason, console),
+            Self::Approve { id, reason } => status::approve(&id, &reason, console),
+            Self::Explain { code } => about::explain(code.as_deref(), console),
             Self::Impact(args) => model::impact(&args, console),
             Self::Graph(args) => model::graph(&args, console),
             Self::Read(args) => model::read(args, console),
@@ -84,16 +128,16 @@ impl Command {
             Self::Install(args) => guard::install(&args, console),
             Self::Uninstall(args) => guard::uninstall(&args, console),
             Self::Doctor => guard::doctor(console),
-            Self::Init(args) => init::run(&args, console),
+            Self::Init { packs } => init::run(&packs, console),
             Self::Eval(args) => eval::run(args, console),
             Self::Policy(command) => policy::run(command, console),
-            Self::Audit(args) => audit::run(&args, console),
+            Self::Audit { last } => audit::run(last, console),
             Self::Attest(args) => attest::run(args, console),
             Self::Apply(args) => apply::run(&args, console),
             Self::Undo => apply::undo(console),
             Self::Run(args) => run::run(args, console),
             Self::Mcp => ambit_hosts::mcp::serve(console.dir.clone()).map(|()| Exit::SUCCESS),
-            Self::Completions(args) => Ok(about::completions(&args, console)),
+            Self::Completions { shell } => Ok(about::completions(shell, console)),
             Self::Man => about::man(console),
         }
     }
@@ -101,11 +145,12 @@ impl Command {
     /// Whether the command's own flags ask for what `--json` does.
     pub(crate) fn wants_json(&self) -> bool {
         match self {
-            Self::Verify(verify::Args { output, .. })
-            | Self::Report(verify::ReportArgs { output }) => output.is_json(),
+            Self::Verify(verify::Args { output, .. }) | Self::Report(output) => {
+                output.format == Some(ambit_render::Format::Json)
+            }
             Self::Impact(model::ImpactArgs { format, .. })
             | Self::Graph(model::GraphArgs { format, .. }) => *format == model::Format::Json,
-            Self::Eval(args) => args.is_json(),
+            Self::Eval(args) => args.format == Some(eval::Format::Json),
             _ => false,
         }
     }

@@ -87,10 +87,10 @@ impl RequestArgs {
             Error::usage("--goal is required")
                 .with_help("Say what the change is for: --goal \"round half-cents up\".")
         })?;
-        let kinds = || format!("Use one of: {}.", TaskKind::NAMES.join(", "));
-        let task_kind = self
-            .task_kind
-            .ok_or_else(|| Error::usage("--task-kind is required").with_help(kinds()))?;
+        let task_kind = self.task_kind.ok_or_else(|| {
+            Error::usage("--task-kind is required")
+                .with_help(format!("Use one of: {}.", TaskKind::NAMES.join(", ")))
+        })?;
         let switches = [
             (self.approve_edits, Capability::EditWorkspace),
             (self.approve_delete, Capability::DeleteFiles),

@@ -28,10 +28,7 @@ pub(crate) enum Command {
     },
     /// Print the effective policy, with the source of each part
     #[command(after_help = "Example:\n  ambit policy show --approval-profile ci")]
-    Show {
-        #[command(flatten)]
-        profile: Profile,
-    },
+    Show(Profile),
     /// Show what each layer says about one action, and which wins
     #[command(
         after_help = "Examples:\n  ambit policy explain --write src/main.rs\n  ambit policy explain --run 'git clean -fd'"
@@ -94,7 +91,7 @@ pub(super) fn run(command: Command, console: &Console) -> Result<Exit> {
     let draft = || WorkTreePolicy::open(workspace.as_ref().map_err(Clone::clone)?);
     match command {
         Command::Check { strict } => check(&draft()?, strict, console),
-        Command::Show { profile } => show(&draft()?, profile.name.as_deref(), console),
+        Command::Show(profile) => show(&draft()?, profile.name.as_deref(), console),
         Command::Explain { action, mode, profile } => {
             let ActionArgs { write, read, delete, run, mcp } = action;
             let [write, read, delete, run] = [write, read, delete, run].map(|it| it.map(Parsed));

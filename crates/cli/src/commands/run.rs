@@ -65,27 +65,23 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
 }
 
 fn show_step(step: &Step<'_>, most: u32, console: &Console) {
-    let line = match step {
-        Step::Checking(progress) => return crate::progress::show(progress, console),
+    let (number, news) = match step {
+        Step::Checking(progress) => return console.show_progress(progress),
         _ if console.json => return,
-        Step::Attempting { number: 1, worktree, log } => {
+        Step::Attempting { number: number @ 1, worktree, log } => {
             let (worktree, log) = (worktree.display(), log.display());
-            format!(
-                "attempt 1 of {most}: the agent works in {worktree}, and its output goes to {log}"
-            )
+            (number, format!("the agent works in {worktree}, and its output goes to {log}"))
         }
-        Step::Attempting { number, .. } => {
-            format!("attempt {number} of {most}: the agent has the findings")
-        }
+        Step::Attempting { number, .. } => (number, "the agent has the findings".to_owned()),
         Step::Judged { number, report } => {
             let open = report.findings.iter().filter(|finding| finding.is_open());
             let codes: std::collections::BTreeSet<_> = open.map(|finding| finding.code).collect();
             let codes = text::list(codes, CODES_SHOWN);
             let codes = if codes.is_empty() { codes } else { format!(" ({codes})") };
-            format!("attempt {number} of {most}: {}{codes}", report.status)
+            (number, format!("{}{codes}", report.status))
         }
     };
-    console::to_stderr(&text::visible(&line));
+    console::to_stderr(&text::visible(&format!("attempt {number} of {most}: {news}")));
 }
 
 /// Why the run stopped, where the work is, and how to go on.

@@ -5,28 +5,6 @@ use serde_json::json;
 
 use crate::console::{Console, Exit};
 
-/// Give up on the work honestly, and say why
-#[derive(Debug, clap::Args)]
-#[command(after_help = "Example:\n  ambit blocked --reason \"the tests contradict the goal\"")]
-pub(crate) struct BlockedArgs {
-    /// What stands in the way
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
-    reason: String,
-}
-
-/// Accept one `ask` finding, for that content only
-#[derive(Debug, clap::Args)]
-#[command(after_help = "Example:\n  ambit approve 7c1e02 --reason \"the test is flaky upstream\"")]
-pub(crate) struct ApproveArgs {
-    /// The finding's id in the last report, or the start of it
-    #[arg(value_name = "FINDING_ID")]
-    id: String,
-
-    /// Why it is acceptable
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
-    reason: String,
-}
-
 pub(super) fn status(console: &Console) -> Result<Exit> {
     let workspace = console.workspace()?.or_working_copy()?;
     let state = ambit_app::status::status(&workspace)?;
@@ -58,18 +36,17 @@ pub(super) fn status(console: &Console) -> Result<Exit> {
 
 pub(super) fn close(console: &Console) -> Result<Exit> {
     let closed = ambit_app::status::close(&console.workspace()?)?;
-    console.show("close", &json!({ "closed": closed.as_ref().map(|plan| &plan.id) }), |_| {
-        match &closed {
-            Some(plan) => format!("Closed plan {}: \"{}\"", plan.id, text::visible(&plan.goal)),
-            None => "No plan was active.".to_owned(),
-        }
+    let document = json!({ "closed": closed.as_ref().map(|plan| &plan.id) });
+    console.show("close", &document, |_| match &closed {
+        Some(plan) => format!("Closed plan {}: \"{}\"", plan.id, text::visible(&plan.goal)),
+        None => "No plan was active.".to_owned(),
     });
     Ok(Exit::SUCCESS)
 }
 
-pub(super) fn blocked(args: &BlockedArgs, console: &Console) -> Result<Exit> {
+pub(super) fn blocked(reason: &str, console: &Console) -> Result<Exit> {
     let workspace = console.workspace()?.or_working_copy()?;
-    let mut report = ambit_app::status::blocked(&workspace, &args.reason)?;
+    let mut report = ambit_app::status::blocked(&workspace, reason)?;
     workspace.label_if_unrecorded(&mut report);
     let message = if workspace.is_read_only() {
         "Noted as blocked. The git folder is read-only here, so Ambit's stop hook records it; the MCP tool `blocked` does so at once. Any edit takes the work up again."
@@ -80,9 +57,9 @@ pub(super) fn blocked(args: &BlockedArgs, console: &Console) -> Result<Exit> {
     Ok(Exit::SUCCESS)
 }
 
-pub(super) fn approve(args: &ApproveArgs, console: &Console) -> Result<Exit> {
+pub(super) fn approve(id: &str, reason: &str, console: &Console) -> Result<Exit> {
     let (workspace, operator) = (console.workspace()?, Operator::at_command_line());
-    let approval = ambit_app::approve::approve(&workspace, &operator, &args.id, &args.reason)?;
+    let approval = ambit_app::approve::approve(&workspace, &operator, id, reason)?;
     console.show("approval", &approval, |_| {
         let place = match &approval.path {
             Some(path) => format!(" in {}", text::visible(path.as_str())),

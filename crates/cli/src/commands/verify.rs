@@ -11,7 +11,9 @@ use ambit_render::{Format, Style};
 
 use super::named;
 use crate::console::{Console, Exit, to_stderr};
-use crate::redirect::excluding_output;
+
+/// Any other name could be one that a check loads as code.
+const REPORT_EXTENSIONS: [&str; 6] = ["html", "json", "log", "md", "sarif", "txt"];
 
 /// Judge the change, run the checks, and report
 #[derive(Debug, clap::Args)]
@@ -77,26 +79,14 @@ pub(crate) struct Args {
     pub output: Output,
 }
 
-/// Show the last report; it is never `verified` once the tree has moved
-#[derive(Debug, clap::Args)]
-#[command(after_help = "Example:\n  ambit report --format html > report.html")]
-pub(crate) struct ReportArgs {
-    #[command(flatten)]
-    pub output: Output,
-}
-
 #[derive(Debug, Default, clap::Args)]
 pub(crate) struct Output {
     /// text, json, markdown, sarif, github or html
     #[arg(long, value_name = "FORMAT", value_parser = named::<Format>)]
-    format: Option<Format>,
+    pub format: Option<Format>,
 }
 
 impl Output {
-    pub(super) fn is_json(&self) -> bool {
-        self.format == Some(Format::Json)
-    }
-
     pub(crate) fn show(
         &self,
         report: &Report,
@@ -160,12 +150,11 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
         let line = |check: &ambit_domain::CheckSpec| {
             format!("{}\t{}\n", text::visible(&check.name), text::visible(&check.run.to_string()))
         };
-        console.show("checks", &serde_json::json!({ "checks": checks }), |_| {
-            checks.iter().map(line).collect()
-        });
+        let document = serde_json::json!({ "checks": checks });
+        console.show("checks", &document, |_| checks.iter().map(line).collect());
         return Ok(Exit::SUCCESS);
     }
-    let progress = |step| crate::progress::show(&step, console);
+    let progress = |step| console.show_progress(&step);
     excluding_output(&workspace, || {
         let mut report = ambit_app::verify::verify(&workspace, &options, &progress)?;
         workspace.label_if_unrecorded(&mut report);
@@ -173,9 +162,26 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
     })
 }
 
-pub(super) fn report(args: &ReportArgs, console: &Console) -> Result<Exit> {
+pub(super) fn report(output: &Output, console: &Console) -> Result<Exit> {
     let workspace = console.workspace()?.or_working_copy()?;
     excluding_output(&workspace, || {
-        args.output.show(&ambit_app::report::report(&workspace)?, &workspace, console)
+        output.show(&ambit_app::report::report(&workspace)?, &workspace, console)
     })
+}
+
+/// Runs `report`, with the file behind standard output kept out of the tree before and after it.
+/// In `ambit report > report.html` the shell makes that file first, and it is no part of the change.
+fn excluding_output(workspace: &Workspace, report: impl FnOnce() -> Result<Exit>) -> Result<Exit> {
+    let Some(file) = empty_output_file() else { return report() };
+    workspace.keep_out_of_tree(&file)?;
+    let outcome = report();
+    workspace.keep_out_of_tree(&file).and(outcome)
+}
+
+/// Only Linux says which file that is. One that is appended to holds more than Ambit's own words.
+fn empty_output_file() -> Option<PathBuf> {
+    let file = std::fs::read_link("/proc/self/fd/1").ok()?;
+    let is_report = REPORT_EXTENSIONS.contains(&file.extension()?.to_str()?);
+    let is_empty = file.metadata().is_ok_and(|found| found.is_file() && found.len() == 0);
+    if is_report && is_empty { Some(file) } else { None }
 }

@@ -107,25 +107,13 @@ impl Git {
 
     /// Standard output; an error unless git succeeds.
     pub fn bytes(self) -> Result<Vec<u8>> {
-        Ok(self.success()?.stdout)
-    }
-
-    /// All that git wrote, warnings included; an error unless it succeeds.
-    pub(super) fn success(self) -> Result<Output> {
-        let name = self.name.clone();
-        let output = self.output()?;
-        if output.status.success() { Ok(output) } else { Err(failure(&name, &output)) }
+        Ok(self.output(&[0])?.stdout)
     }
 
     /// Standard output, or `None` when git exits with 1, which is how it says "no".
     pub fn answer(self) -> Result<Option<Vec<u8>>> {
-        let name = self.name.clone();
-        let output = self.output()?;
-        match output.status.code() {
-            Some(0) => Ok(Some(output.stdout)),
-            Some(1) => Ok(None),
-            _ => Err(failure(&name, &output)),
-        }
+        let output = self.output(&[0, 1])?;
+        Ok(if output.status.success() { Some(output.stdout) } else { None })
     }
 
     /// Standard output as text, without its last line end.
@@ -142,17 +130,23 @@ impl Git {
         self.command.spawn().map_err(could_not_run)
     }
 
-    fn output(mut self) -> Result<Output> {
-        let input = self.input.take();
-        let mut child = self
-            .spawn(if input.is_some() { Stdio::piped() } else { Stdio::null() }, Stdio::piped())?;
-        std::thread::scope(|scope| {
+    /// All that git wrote, warnings included; an error unless it exits with an `expected` code.
+    pub(super) fn output(mut self, expected: &[i32]) -> Result<Output> {
+        let (name, input) = (self.name.clone(), self.input.take());
+        let stdin = if input.is_some() { Stdio::piped() } else { Stdio::null() };
+        let mut child = self.spawn(stdin, Stdio::piped())?;
+        let output = std::thread::scope(|scope| {
             if let (Some(mut stdin), Some(input)) = (child.stdin.take(), input) {
                 // If git stops reading, its exit status says why.
                 scope.spawn(move || stdin.write_all(&input));
             }
             child.wait_with_output().map_err(could_not_run)
-        })
+        })?;
+        if output.status.code().is_some_and(|code| expected.contains(&code)) {
+            return Ok(output);
+        }
+        let help = "Mend what git reports; `git status` and `git fsck` may say more.";
+        Err(repository_error(format!("`git {name}` failed: {}", complaint(&output)), help))
     }
 }
 
@@ -180,7 +174,6 @@ fn could_not_run(cause: io::Error) -> Error {
         .with_help("Install git, and put it on PATH.")
 }
 
-fn failure(name: &str, output: &Output) -> Error {
-    Error::new(ErrorCode::Repository, format!("`git {name}` failed: {}", complaint(output)))
-        .with_help("Mend what git reports; `git status` and `git fsck` may say more.")
+pub(super) fn repository_error(message: impl Into<String>, help: &str) -> Error {
+    Error::new(ErrorCode::Repository, message).with_help(help)
 }

@@ -12,10 +12,14 @@ use super::command::{records, terminated};
 use super::index::{READ_FROM_DISK, ScratchIndex};
 use super::listing::{LIST_IGNORED, Listing};
 use super::variant::write_below;
-use super::{GitTree, Repo, Snapshot};
+use super::{Git, GitTree, Repo, Snapshot};
 
-mod state;
-
+/// Tools that keep programs in their state, which would otherwise pass for hidden source.
+const WITH_PROGRAMS: &str =
+    ".husky/_ .vite-hooks/_ .direnv .devenv .devbox .flox .pdm-build .dart_tool .wrangler .angular";
+/// Other tools take their orders from what is in these.
+const READ_BY_TOOLS: &str =
+    ".agent .agents .circleci .claude .codex .config .cursor .gemini .github .gitlab .husky";
 /// Names that could as well hold source, so they count only beside a manifest.
 const OUTPUTS: &str = "build coverage dist out target";
 
@@ -34,7 +38,7 @@ pub fn cache_folder(repo: &Repo, path: &RepoPath) -> Option<RepoPath> {
     let is_cache = |candidate: &RepoPath| {
         let (name, on_disk) = (candidate.file_name(), repo.path_of(candidate));
         let is_beside = |manifest| on_disk.with_file_name(manifest).exists();
-        state::is_known(candidate)
+        is_known_state(candidate)
             || WorkingFiles::all().any(|files| {
                 among(files.cache_folders, name)
                     || among(files.other_caches, name)
@@ -63,7 +67,7 @@ impl Repo {
         self.reveal_ignored(snapshot, &folders_with(".gitignore"), index)?;
         set_state_aside(snapshot, listing);
         if !snapshot.base.entries().is_empty() && !folders_with(".gitattributes").is_empty() {
-            self.undo_new_conversions(snapshot, index)?;
+            undo_new_conversions(snapshot, index)?;
         }
         let tracks_below = |top: &str| snapshot.tree.has(top);
         snapshot.hidden.retain(|path| !self.is_separate_work_tree(path, tracks_below));
@@ -116,9 +120,8 @@ impl Repo {
             }
             let areas: HashSet<RepoPath> = search.drain(..).collect();
             if areas.len() <= MOST_PATHSPECS {
-                list = areas
-                    .iter()
-                    .fold(list.arg("--"), |list, folder| list.arg(self.path_of(folder)));
+                let folders = areas.iter().map(|folder| self.path_of(folder));
+                list = folders.fold(list.arg("--"), Git::arg);
             }
             let output = list.bytes()?;
             let ignored: Vec<&[u8]> = records(&output).collect();
@@ -136,32 +139,28 @@ impl Repo {
         snapshot.caches = caches.into_iter().collect();
         Ok(())
     }
+}
 
-    /// An attribute such as `ident` makes git store something other than the file. Where the change
-    /// brought that attribute, the file is stored again under the base's attributes.
-    fn undo_new_conversions(
-        &self,
-        snapshot: &mut Snapshot,
-        index: &ScratchIndex<'_>,
-    ) -> Result<()> {
-        let mut now = index.attributes(&snapshot.tree, &[], &CONVERSIONS)?;
-        now.retain(|attribute| attribute.value != b"lfs");
-        if now.is_empty() {
-            return Ok(());
-        }
-        let from_base = format!("--attr-source={}", snapshot.base.id());
-        let Ok(before) = index.attributes(&snapshot.tree, &[&from_base], &CONVERSIONS) else {
-            // Git before 2.40 cannot read attributes from a tree.
-            snapshot.hidden.extend(now.into_iter().map(|conversion| conversion.path));
-            return Ok(());
-        };
-        let paths: BTreeSet<&RepoPath> = now.difference(&before).map(|new| &new.path).collect();
-        index.alter([], paths.iter().filter_map(|path| snapshot.tree.entry(path.as_str())))?;
-        let store = index.git(&[&[from_base.as_str()][..], &READ_FROM_DISK].concat());
-        store.run_on(terminated(paths.into_iter().map(RepoPath::to_bytes)))?;
-        snapshot.tree = index.tree()?;
-        Ok(())
+/// An attribute such as `ident` makes git store something other than the file. Where the change
+/// brought that attribute, the file is stored again under the base's attributes.
+fn undo_new_conversions(snapshot: &mut Snapshot, index: &ScratchIndex<'_>) -> Result<()> {
+    let mut now = index.attributes(&snapshot.tree, &[], &CONVERSIONS)?;
+    now.retain(|attribute| attribute.value != b"lfs");
+    if now.is_empty() {
+        return Ok(());
     }
+    let from_base = format!("--attr-source={}", snapshot.base.id());
+    let Ok(before) = index.attributes(&snapshot.tree, &[&from_base], &CONVERSIONS) else {
+        // Git before 2.40 cannot read attributes from a tree.
+        snapshot.hidden.extend(now.into_iter().map(|conversion| conversion.path));
+        return Ok(());
+    };
+    let paths: BTreeSet<&RepoPath> = now.difference(&before).map(|new| &new.path).collect();
+    index.alter([], paths.iter().filter_map(|path| snapshot.tree.entry(path.as_str())))?;
+    let store = index.git(&[&[from_base.as_str()][..], &READ_FROM_DISK].concat());
+    store.run_on(terminated(paths.into_iter().map(RepoPath::to_bytes)))?;
+    snapshot.tree = index.tree()?;
+    Ok(())
 }
 
 /// A tool's state is no part of any change. Beside the project it is not worth a word; deeper in, it
@@ -174,15 +173,35 @@ fn set_state_aside(snapshot: &mut Snapshot, listing: &Listing) {
         }
         let inside: Vec<_> =
             snapshot.hidden.extract_if(.., |path| path.is_within(&folder)).collect();
-        let is_state = state::is_known(&folder) || state::is_inert(&folder, &inside);
+        let is_state = is_known_state(&folder) || is_inert_state(&folder, &inside);
         if !is_state {
             snapshot.hidden.extend(inside);
         } else if folder.as_str().starts_with('.') {
-            snapshot.caches.retain(|cache| *cache != folder || !state::is_known(cache));
+            snapshot.caches.retain(|cache| *cache != folder || !is_known_state(cache));
         } else if !inside.is_empty() {
             snapshot.caches.push(folder);
         }
     }
+}
+
+/// Whether `folder` is known by its name as a tool's own.
+fn is_known_state(folder: &RepoPath) -> bool {
+    let rooted = format!("/{folder}");
+    WITH_PROGRAMS.split(' ').any(|known| rooted.ends_with(&format!("/{known}")))
+}
+
+/// Whether a folder that ignores itself, and hides `files`, can be nothing but some tool's state.
+fn is_inert_state(folder: &RepoPath, files: &[RepoPath]) -> bool {
+    let is_source = |file: &RepoPath| {
+        let extension = file.extension().unwrap_or_default().to_ascii_lowercase();
+        WorkingFiles::lists(|files| files.program_extensions, &extension)
+    };
+    let is_read_by_tools = |name: String| {
+        among(READ_BY_TOOLS, &name) || WorkingFiles::lists(|files| files.settings_folders, &name)
+    };
+    folder.names().any(|name| name.starts_with('.'))
+        && !folder.names().map(str::to_ascii_lowercase).any(is_read_by_tools)
+        && !files.iter().any(is_source)
 }
 
 fn write_ignore_files(base: &GitTree, folder: &Path) -> Result<()> {

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{Error, ErrorCode, ObjectId, RepoPath, Result, names, text};
+use ambit_domain::{Error, ObjectId, RepoPath, Result, names, text};
 
 use super::Repo;
-use super::command::{line, records};
+use super::command::{line, records, repository_error};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Commit {
@@ -37,15 +37,13 @@ impl Repo {
             // A shallow clone more likely lacks the branch than the user misspelt it.
             None if self.is_shallow() => {
                 let help = fetch_advice(refspec_for(revision));
-                return history_error(format!("{message} in this shallow clone"), &help);
+                return repository_error(format!("{message} in this shallow clone"), &help);
             }
             copy => copy.or_else(|| names::nearest(revision, refs.lines())),
         };
         let help = "Name a branch, tag or commit that this clone has; `git fetch` may bring it.";
-        history_error(
-            message,
-            &near.map_or(help.to_owned(), |near| format!("Did you mean `{near}`?")),
-        )
+        let guess = near.map(|near| format!("Did you mean `{near}`?"));
+        repository_error(message, guess.as_deref().unwrap_or(help))
     }
 
     /// Where HEAD's history left that of `revision`.
@@ -54,21 +52,23 @@ impl Repo {
         let Some(head) = self.head()? else {
             let message =
                 format!("this branch has no commit yet, so it has no merge base with `{revision}`");
-            return Err(history_error(message, "Leave out --base."));
+            return Err(repository_error(message, "Leave out --base."));
         };
-        if let Some(id) =
-            self.git(["merge-base", &other.to_string(), &head.to_string()]).answer()?
-        {
+        let ask = self.git(["merge-base", &other.to_string(), &head.to_string()]);
+        if let Some(id) = ask.answer()? {
             return line(&id).parse();
         }
         if !self.is_shallow() {
             let help = "Pass the branch that this work started from as --base.";
-            return Err(history_error(format!("HEAD shares no history with `{revision}`"), help));
+            return Err(repository_error(
+                format!("HEAD shares no history with `{revision}`"),
+                help,
+            ));
         }
         let message =
             format!("this shallow clone lacks the history that HEAD shares with `{revision}`");
         let refspec = if revision.starts_with("origin/") { refspec_for(revision) } else { None };
-        Err(history_error(message, &fetch_advice(refspec)))
+        Err(repository_error(message, &fetch_advice(refspec)))
     }
 
     /// Whether `commit` is in HEAD's history. One that git has since discarded is not.
@@ -111,12 +111,9 @@ impl Repo {
 
     /// At most `most` commits, newest first, following only the first parent of each merge.
     pub fn first_parents(&self, head: ObjectId, most: u32) -> Result<Vec<Commit>> {
-        let log = self
-            .git(["rev-list", "--first-parent", "--encoding=UTF-8", "--format=%H %P%x00%s"])
-            .arg(format!("--max-count={}", most.min(i32::MAX.unsigned_abs())))
-            .arg(head.to_string())
-            .arg("--")
-            .bytes()?;
+        let list = ["rev-list", "--first-parent", "--encoding=UTF-8", "--format=%H %P%x00%s"];
+        let most = format!("--max-count={}", most.min(i32::MAX.unsigned_abs()));
+        let log = self.git(list).arg(most).arg(head.to_string()).arg("--").bytes()?;
         let log = String::from_utf8_lossy(&log);
         let commit = |(ids, subject): (&str, &str)| {
             let mut ids = ids.split_whitespace().map(str::parse);
@@ -156,14 +153,9 @@ fn refspec_for(revision: &str) -> Option<String> {
     })
 }
 
-fn history_error(message: String, help: &str) -> Error {
-    Error::new(ErrorCode::Repository, message).with_help(help)
-}
-
 fn fetch_advice(refspec: Option<String>) -> String {
-    let source = refspec
-        .map(|refspec| format!(" origin {}", text::shell_quote(&refspec)))
-        .unwrap_or_default();
+    let source = refspec.map(|refspec| format!(" origin {}", text::shell_quote(&refspec)));
+    let source = source.unwrap_or_default();
     format!(
         "Run `git fetch --unshallow{source}`. In GitHub Actions, check out with `fetch-depth: 0`."
     )

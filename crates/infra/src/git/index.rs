@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use ambit_domain::{Entry, Error, FileMode, ObjectId, RepoPath, Result, Tree};
+use ambit_domain::{Entry, Error, RepoPath, Result, Tree};
 
 use super::command::terminated;
 use super::tree::git_mode;
@@ -100,12 +100,11 @@ impl<'a> ScratchIndex<'a> {
         removed: impl IntoIterator<Item = &'e Entry>,
         added: impl IntoIterator<Item = &'e Entry>,
     ) -> Result<()> {
-        let record = |mode: Option<FileMode>, id: ObjectId, path: &RepoPath| {
-            [format!("{} {id}\t", mode.map_or("0", git_mode)).as_bytes(), &path.to_bytes()].concat()
+        let record = |mode: &str, entry: &Entry| {
+            [format!("{mode} {}\t", entry.id).as_bytes(), &entry.path.to_bytes()].concat()
         };
-        let removals = removed.into_iter().map(|entry| record(None, entry.id, &entry.path));
-        let additions =
-            added.into_iter().map(|entry| record(Some(entry.mode), entry.id, &entry.path));
+        let removals = removed.into_iter().map(|entry| record("0", entry));
+        let additions = added.into_iter().map(|entry| record(git_mode(entry.mode), entry));
         let update = self.git(&["update-index", "-z", "--add", "--replace", "--index-info"]);
         update.run_on(terminated(removals.chain(additions)))
     }

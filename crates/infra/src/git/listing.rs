@@ -84,7 +84,7 @@ impl Repo {
     fn list_untracked(&self, index: &Path) -> Result<Listing> {
         let others = ["ls-files", "-z", "--others", "--exclude-standard"];
         let exceptions = ["--exclude=!.gitignore", "--exclude=!.gitattributes"];
-        let output = self.git(others.iter().chain(&exceptions)).index(index).success()?;
+        let output = self.git(others.iter().chain(&exceptions)).index(index).output(&[0])?;
         let mut listing = Listing { unlisted: unopened(&output.stderr), ..Listing::default() };
         for record in records(&output.stdout) {
             match record.strip_suffix(b"/") {
@@ -125,9 +125,7 @@ impl Repo {
     }
 
     fn list_tracked(&self, index: &Path) -> Result<Vec<(Entry, OnDisk)>> {
-        let written = fs::metadata(index)
-            .map(|index| Time::new(index.mtime(), index.mtime_nsec()))
-            .unwrap_or_default();
+        let written = fs::metadata(index).map(|it| Time::modified(&it)).unwrap_or_default();
         let output = self.git(["ls-files", "-z", "--stage", "--debug"]).index(index).bytes()?;
         let mut rest = output.as_slice();
         let mut tracked: Vec<(Entry, OnDisk)> = Vec::new();
@@ -182,9 +180,8 @@ impl Repo {
     }
 
     fn is_sparse(&self) -> bool {
-        self.git(["config", "--bool", "core.sparseCheckout"])
-            .text()
-            .is_ok_and(|value| value == "true")
+        let setting = self.git(["config", "--bool", "core.sparseCheckout"]).text();
+        setting.is_ok_and(|value| value == "true")
     }
 }
 
@@ -215,8 +212,8 @@ pub(super) fn both<A: Send, B>(
 struct Time(u32, u32);
 
 impl Time {
-    fn new(seconds: i64, nanos: i64) -> Self {
-        Self(seconds as u32, nanos as u32)
+    fn modified(file: &Metadata) -> Self {
+        Self(file.mtime() as u32, file.mtime_nsec() as u32)
     }
 
     /// Some builds of git record no fraction of a second.
@@ -237,8 +234,8 @@ struct Recorded {
 
 impl Recorded {
     fn vouches_for(&self, entry: &Entry, now: &Metadata, index_written: Time) -> bool {
-        let (changed, modified) =
-            (Time::new(now.ctime(), now.ctime_nsec()), Time::new(now.mtime(), now.mtime_nsec()));
+        let changed = Time(now.ctime() as u32, now.ctime_nsec() as u32);
+        let modified = Time::modified(now);
         let same_mode = match entry.mode {
             FileMode::File | FileMode::Executable => {
                 now.is_file()

@@ -15,7 +15,6 @@ mod snapshot;
 mod tree;
 mod variant;
 mod work_tree;
-mod work_trees;
 
 #[cfg(test)]
 mod tests;

@@ -1,14 +1,14 @@
-//! Finding a repository and its HEAD. The guard needs both in microseconds, so neither spawns git.
+//! Finding a repository, its work trees and its HEAD. The guard needs them in microseconds, so none spawns git.
 
 use std::fs;
 use std::io::ErrorKind;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use ambit_domain::{Error, ErrorCode, ObjectId, RepoPath, Result};
 
-use super::tree::Objects;
+use super::tree::CatFile;
 use crate::TempFolder;
 
 /// One work tree of a repository. All its paths are absolute, with links resolved.
@@ -17,7 +17,7 @@ pub struct Repo {
     root: PathBuf,
     git_dir: PathBuf,
     common_dir: PathBuf,
-    pub(super) objects: Arc<Objects>,
+    pub(super) objects: Arc<Mutex<Option<CatFile>>>,
     /// Takes new objects while the repository's own folder cannot.
     pub(super) spare_objects: Option<Arc<TempFolder>>,
 }
@@ -27,12 +27,7 @@ impl Repo {
     pub fn discover(dir: &Path) -> Result<Option<Self>> {
         let dir =
             fs::canonicalize(dir).map_err(|cause| Error::io("open the folder", dir, cause))?;
-        for root in dir.ancestors() {
-            if let Some(repo) = Self::at(root)? {
-                return Ok(Some(repo));
-            }
-        }
-        Ok(None)
+        dir.ancestors().find_map(|root| Self::at(root).transpose()).transpose()
     }
 
     /// The repository whose work tree is exactly `root`, if any.
@@ -126,6 +121,42 @@ impl Repo {
         let packed = fs::read_to_string(self.common_dir.join("packed-refs")).ok()?;
         packed.lines().find_map(|line| line.strip_suffix(name)?.strip_suffix(' '))?.parse().ok()
     }
+
+    /// Whether `git worktree add` made this work tree.
+    pub fn is_linked(&self) -> bool {
+        self.git_dir() != self.common_dir()
+    }
+
+    /// The repository's other work trees, the main one included, as far as they still exist.
+    pub fn other_work_trees(&self) -> Vec<Self> {
+        let records = fs::read_dir(self.common_dir().join("worktrees")).into_iter().flatten();
+        let markers = records.flatten().filter_map(|record| {
+            Some(record.path().join(read_line(&record.path().join("gitdir"))?))
+        });
+        let mut markers: Vec<_> = markers.collect();
+        if self.is_linked() {
+            markers.insert(0, self.common_dir().to_owned());
+        }
+        let open = |marker: &PathBuf| Self::at(&fs::canonicalize(marker.parent()?).ok()?).ok()?;
+        let is_sibling = |other: &Self| {
+            other.common_dir() == self.common_dir() && other.git_dir() != self.git_dir()
+        };
+        markers.iter().filter_map(open).filter(is_sibling).collect()
+    }
+
+    /// Whether `folder` is another work tree of this repository, which has a change of its own.
+    /// One among the project's files does not count: the project's code could load it unjudged.
+    pub(super) fn is_separate_work_tree(
+        &self,
+        folder: &RepoPath,
+        tracks_below: impl Fn(&str) -> bool,
+    ) -> bool {
+        let top = folder.names().next().unwrap_or_default();
+        let root = self.path_of(folder);
+        root.join(".git").is_file()
+            && (top.starts_with('.') || !tracks_below(top))
+            && self.other_work_trees().iter().any(|other| other.root() == root)
+    }
 }
 
 /// Whether files may not be made in `folder`. Only trying shows what a sandbox allows.
@@ -135,6 +166,6 @@ pub fn is_read_only(folder: &Path) -> bool {
     })
 }
 
-pub(super) fn read_line(file: &Path) -> Option<String> {
+fn read_line(file: &Path) -> Option<String> {
     Some(fs::read_to_string(file).ok()?.trim_end_matches(['\r', '\n']).to_owned())
 }

@@ -50,12 +50,10 @@ impl Repo {
         let index = ScratchIndex::copy(self, &self.index_file())?;
         let mut listing = self.list(&index.file())?;
         let left_out = listing.untracked.extract_if(.., |path| leave_out(path)).collect();
-        if listing.untracked.len() > limits::CHANGED_FILES {
-            let message = format!(
-                "{} files are untracked; the limit for one change is {}",
-                listing.untracked.len(),
-                limits::CHANGED_FILES
-            );
+        let (count, limit) = (listing.untracked.len(), limits::CHANGED_FILES);
+        if count > limit {
+            let message =
+                format!("{count} files are untracked; the limit for one change is {limit}");
             return Err(Error::new(ErrorCode::Limit, message)
                 .with_help("If these are build outputs, commit an ignore rule for them first."));
         }

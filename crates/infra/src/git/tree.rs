@@ -2,14 +2,14 @@
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::process::{Child, ChildStdin, ChildStdout, Stdio};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, PoisonError};
 
 use ambit_domain::{
     Blob, Entry, Error, ErrorCode, FileMode, ObjectId, RepoPath, Result, Tree, limits,
 };
 
 use super::Repo;
-use super::command::records;
+use super::command::{records, repository_error};
 
 const BUFFER_BYTES: usize = 64 << 10;
 
@@ -35,7 +35,7 @@ impl Repo {
         let mut entries =
             records(&listing).map(|record| parse_entry(record, 2)).collect::<Result<Vec<_>>>()?;
         entries.sort_by(|a, b| a.path.cmp(&b.path));
-        let (id, _) = self.objects.read(self, &format!("{id}^{{tree}}"))?;
+        let (id, _) = self.read_object(&format!("{id}^{{tree}}"))?;
         Ok(GitTree { id, entries: entries.into(), repo: self.clone() })
     }
 
@@ -45,6 +45,18 @@ impl Repo {
             return self.tree(commit);
         }
         Ok(GitTree { id: self.git(["mktree"]).id()?, entries: Arc::default(), repo: self.clone() })
+    }
+
+    fn read_object(&self, name: &str) -> Result<(ObjectId, Blob)> {
+        let mut slot = self.objects.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut reader = slot.take().map_or_else(|| CatFile::start(self), Ok)?;
+        let object = reader.read(name).map_err(|cause| {
+            let message = format!("git could not read the object {name}: {cause}");
+            let help = "In a partial clone, fetch the missing objects. Otherwise run `git fsck`.";
+            repository_error(message, help)
+        })?;
+        *slot = Some(reader);
+        Ok(object)
     }
 }
 
@@ -64,7 +76,7 @@ impl Tree for GitTree {
         if entry.mode == FileMode::Submodule {
             return Ok(Blob::Bytes(Arc::default()));
         }
-        let object = self.repo.objects.read(&self.repo, &entry.id.to_string());
+        let object = self.repo.read_object(&entry.id.to_string());
         object.map(|(_, blob)| blob).map_err(|error| error.with_path(&entry.path))
     }
 
@@ -126,31 +138,11 @@ pub(super) fn read_blob(source: impl BufRead, size: u64) -> io::Result<Blob> {
     Ok(Blob::TooLarge { bytes: size, lines })
 }
 
-#[derive(Debug, Default)]
-pub(super) struct Objects(Mutex<Option<CatFile>>);
-
 #[derive(Debug)]
-struct CatFile {
+pub(super) struct CatFile {
     child: Child,
     requests: ChildStdin,
     replies: BufReader<ChildStdout>,
-}
-
-impl Objects {
-    fn read(&self, repo: &Repo, name: &str) -> Result<(ObjectId, Blob)> {
-        let mut slot = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut reader = match slot.take() {
-            Some(reader) => reader,
-            None => CatFile::start(repo)?,
-        };
-        let object = reader.read(name).map_err(|cause| {
-            let message = format!("git could not read the object {name}: {cause}");
-            let help = "In a partial clone, fetch the missing objects. Otherwise run `git fsck`.";
-            Error::new(ErrorCode::Repository, message).with_help(help)
-        })?;
-        *slot = Some(reader);
-        Ok(object)
-    }
 }
 
 impl CatFile {

@@ -71,13 +71,12 @@ impl Repo {
     }
 
     fn blob_on_disk(&self, path: &RepoPath, mode: FileMode) -> io::Result<Blob> {
+        let file = self.path_of(path);
         match mode {
             FileMode::Submodule => Ok(Blob::Bytes(Default::default())),
-            FileMode::Link => {
-                Ok(Blob::Bytes(fs::read_link(self.path_of(path))?.as_os_str().as_bytes().into()))
-            }
+            FileMode::Link => Ok(Blob::Bytes(fs::read_link(file)?.as_os_str().as_bytes().into())),
             FileMode::File | FileMode::Executable => {
-                let file = File::open(self.path_of(path))?;
+                let file = File::open(file)?;
                 let size = file.metadata()?.len();
                 read_blob(BufReader::new(file), size)
             }
@@ -91,8 +90,7 @@ impl Tree for WorkTree {
     }
 
     fn blob(&self, entry: &Entry) -> Result<Blob> {
-        self.repo
-            .blob_on_disk(&entry.path, entry.mode)
-            .map_err(|cause| Error::io("read", &self.repo.path_of(&entry.path), cause))
+        let blob = self.repo.blob_on_disk(&entry.path, entry.mode);
+        blob.map_err(|cause| Error::io("read", &self.repo.path_of(&entry.path), cause))
     }
 }

@@ -1,5 +1,3 @@
-use std::time::Duration;
-
 use super::*;
 
 fn output(process: Process) -> (Ending, String) {
@@ -38,10 +36,8 @@ fn input_larger_than_a_pipe_is_fed_while_output_is_read() {
 fn a_missing_program_or_folder_is_named() {
     let reason = |text: &str| Ending::NotStarted(text.to_owned());
     assert_eq!(output(Process::new(["no-such-tool"])).0, reason("`no-such-tool` was not found"));
-    assert_eq!(
-        output(Process::new(["true"]).dir("/no/such")).0,
-        reason("its folder does not exist")
-    );
+    let (ending, _) = output(Process::new(["true"]).dir("/no/such"));
+    assert_eq!(ending, reason("its folder does not exist"));
 }
 
 #[cfg(target_os = "linux")]

@@ -28,9 +28,8 @@ mod tests {
         for name in secret.split(' ') {
             assert!(is_credential(name, "x"), "{name}");
         }
-        for name in
-            "PATH PWD OLDPWD TOKENIZERS_PARALLELISM AUTHOR KEYBOARD SSL_CERT_FILE".split(' ')
-        {
+        let plain = "PATH PWD OLDPWD TOKENIZERS_PARALLELISM AUTHOR KEYBOARD SSL_CERT_FILE";
+        for name in plain.split(' ') {
             assert!(!is_credential(name, "x"), "{name}");
         }
         assert!(is_credential("DATABASE_URL", &["postgres://me", "x@db/shop"].join(":")));

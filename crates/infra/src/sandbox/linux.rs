@@ -17,9 +17,7 @@ use std::os::unix::process::CommandExt;
 use std::process::Command;
 
 use super::{Backend, Confinement};
-use decoys::Traces;
 use namespaces::Namespaces;
-use reaper::Side;
 use restrictions::Restrictions;
 pub(crate) use supervisor::Supervisor;
 
@@ -37,15 +35,14 @@ pub(crate) fn attach(
         .filter(|wanted| wanted.backend == Backend::Namespaces)
         .map(|wanted| Namespaces::prepare(wanted, &dir?))
         .transpose()?;
-    let (namespaces, traces): (_, Option<Traces>) = namespaces.unzip();
+    let (namespaces, traces) = namespaces.unzip();
     let restrictions = confinement.map(Restrictions::prepare).transpose()?;
-    let supervisor = confinement.filter(|wanted| wanted.needs_supervisor()).map(|wanted| {
-        Supervisor::start(wanted.open_ports(), traces.unwrap_or_default(), wanted.unreached.clone())
-    });
+    let supervised = confinement.filter(|wanted| wanted.needs_supervisor());
+    let supervisor = supervised.map(|wanted| Supervisor::start(wanted, traces.unwrap_or_default()));
     let (supervisor, handover) = supervisor.transpose()?.unzip();
     let start = move || {
         let handshake = namespaces.as_ref().map(Namespaces::handshake).transpose()?;
-        if let Side::Reaper(program) = reaper::split()? {
+        if let Some(program) = reaper::split()? {
             if let Some(handshake) = handshake {
                 handshake.map_ids_of(program);
             }

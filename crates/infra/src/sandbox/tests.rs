@@ -5,8 +5,7 @@ use std::net::TcpListener;
 use std::os::unix::net::UnixListener;
 
 use super::*;
-use crate::process::find_program;
-use crate::process::{Cancel, Process};
+use crate::process::{Cancel, Process, find_program};
 
 struct Site {
     _folder: tempfile::TempDir,
@@ -47,23 +46,22 @@ impl Site {
     }
 }
 
-fn sites(backends: &[Backend]) -> Vec<Site> {
-    let (working, missing): (Vec<Backend>, Vec<Backend>) =
-        backends.iter().partition(|backend| backend.works());
-    for backend in missing {
-        assert!(std::env::var_os("CI").is_none(), "CI must offer {}", backend.name());
-        println!("skipped: this system does not offer {}", backend.name());
+/// Passes `is_there` on. CI must offer all that the tests need.
+fn is_offered(what: &str, is_there: bool) -> bool {
+    if !is_there {
+        assert!(std::env::var_os("CI").is_none(), "CI must offer {what}");
+        println!("skipped: this system does not offer {what}");
     }
-    working.into_iter().map(Site::new).collect()
+    is_there
+}
+
+fn sites(backends: &[Backend]) -> Vec<Site> {
+    let working = backends.iter().filter(|backend| is_offered(backend.name(), backend.works()));
+    working.copied().map(Site::new).collect()
 }
 
 fn has(tool: &str) -> bool {
-    let found = find_program(tool).is_some();
-    assert!(found || std::env::var_os("CI").is_none(), "{tool} is needed");
-    if !found {
-        println!("skipped: {tool} is not installed");
-    }
-    found
+    is_offered(tool, find_program(tool).is_some())
 }
 
 #[test]
@@ -95,10 +93,8 @@ fn writes_land_only_where_the_deepest_rule_allows() {
         ] {
             assert!(!site.allows(line), "{:?} allowed `{line}`", site.confinement.backend);
         }
-        assert_eq!(
-            fs::read_to_string(site.root.join("tmp/case/work/.git/HEAD")).unwrap(),
-            "original"
-        );
+        let head = site.root.join("tmp/case/work/.git/HEAD");
+        assert_eq!(fs::read_to_string(head).unwrap(), "original");
     }
 }
 

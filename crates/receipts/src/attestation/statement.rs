@@ -72,10 +72,8 @@ impl Statement {
         };
         // Logs stay behind. Their digests travel, and their paths would only expose this machine's.
         let travelling = |receipt: &Receipt| Receipt { log: None, ..receipt.clone() };
-        let replay = |replay: &Replay| Replay {
-            purpose: replay.purpose.clone(),
-            receipt: travelling(&replay.receipt),
-        };
+        let replay =
+            |replay: &Replay| Replay { receipt: travelling(&replay.receipt), ..replay.clone() };
         let predicate = VerdictPredicate {
             status: report.status,
             created_at: report.created_at.clone(),
@@ -109,12 +107,10 @@ impl Statement {
     }
 
     pub fn to_payload(&self) -> Result<Vec<u8>> {
+        let digest = SubjectDigest { git_tree: self.tree };
         let wire = Wire {
             statement_type: STATEMENT_TYPE.to_owned(),
-            subject: [Subject {
-                name: "tree".to_owned(),
-                digest: SubjectDigest { git_tree: self.tree },
-            }],
+            subject: [Subject { name: "tree".to_owned(), digest }],
             predicate_type: PREDICATE_TYPE.to_owned(),
             predicate: &self.testimony,
         };

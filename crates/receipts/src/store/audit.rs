@@ -108,7 +108,9 @@ impl Store {
             let event = record.event();
             (audit.records, audit.head) = (audit.records + 1, Some(record.hash));
             event.iter().for_each(|event| expected.apply(record.seq, event));
-            history.push_back((record.seq, record.at, event));
+            let unknown = || ("unknown", "not a kind of record that this version reads".to_owned());
+            let (kind, summary) = event.as_ref().map_or_else(unknown, Event::describe);
+            history.push_back(Entry { record: record.seq, at: record.at, kind, summary });
             history.drain(..history.len().saturating_sub(listed));
         })?;
         audit.problems = chain.finish(snapshot.head.map(|head| head.last));
@@ -124,7 +126,7 @@ impl Store {
             logs_checked: expected.logs.len(),
             logs_pruned: expected.logs_pruned,
             active_plan: expected.task.plan.map(|plan| plan.id),
-            history: history.into_iter().map(entry).collect(),
+            history: history.into(),
             ..audit
         })
     }
@@ -133,12 +135,10 @@ impl Store {
     fn way_out(&self) -> String {
         let mut names = (1..).map(|number| self.dir.with_extension(format!("broken-{number}")));
         let aside = names.find(|name| name.symlink_metadata().is_err()).unwrap_or_default();
-        let [from, to] = [&self.dir, &aside].map(|dir| dir.to_string_lossy());
+        let paths = text::shell_line(&[self.dir.to_string_lossy(), aside.to_string_lossy()]);
         format!(
-            "Nothing can be signed or exported from this state. Set it aside with `mv {} {}`. Your files \
-             stay as they are, but the plan and approvals go with it, so plan, verify and approve again.",
-            text::shell_quote(&from),
-            text::shell_quote(&to),
+            "Nothing can be signed or exported from this state. Set it aside with `mv {paths}`. Your files \
+             stay as they are, but the plan and approvals go with it, so plan, verify and approve again."
         )
     }
 
@@ -195,8 +195,7 @@ impl Expected {
                 if let Ok(stored) = files::encode(receipt) {
                     self.receipts.insert(format!("{key}.json"), Digest::of(stored));
                 }
-                if let (Some(name), Some(digest)) = (logs::name_of(receipt), receipt.output_sha256)
-                {
+                if let Some((name, digest)) = logs::name_of(receipt).zip(receipt.output_sha256) {
                     self.logs.insert(name.to_owned(), (seq, digest));
                 }
             }
@@ -235,12 +234,6 @@ fn lost_head(noticed_at: Option<u64>) -> Problem {
     let when = noticed_at.map(|seq| format!(" before record {seq}")).unwrap_or_default();
     let message = format!("head.json was lost{when}, so records may have been dropped unseen.");
     Problem::new(Fault::Head, noticed_at, message)
-}
-
-fn entry((record, at, event): (u64, Timestamp, Option<Event>)) -> Entry {
-    let unknown = || ("unknown", "not a kind of record that this version reads".to_owned());
-    let (kind, summary) = event.as_ref().map_or_else(unknown, Event::describe);
-    Entry { record, at, kind, summary }
 }
 
 fn digest_of(path: &Path) -> io::Result<Digest> {

@@ -39,7 +39,14 @@ impl Chain {
 
     /// `head` is the last record that was acknowledged, if that is known.
     pub(super) fn finish(mut self, head: Option<Link>) -> Vec<Problem> {
-        self.check_order();
+        for [before, after] in self.seen.array_windows() {
+            let (early, late) = (before.link.seq, after.link.seq);
+            if early > late {
+                let message =
+                    format!("Record {late}, on line {}, stands after record {early}.", after.line);
+                self.problems.push(Problem::new(Fault::Reordered, late, message));
+            }
+        }
         self.seen.sort_by_key(|seen| seen.link.seq);
         let (mut last, mut last_intact) = (Link::START, true);
         for seen in &self.seen {
@@ -66,17 +73,6 @@ impl Chain {
             _ => {}
         }
         self.problems
-    }
-
-    fn check_order(&mut self) {
-        for [before, after] in self.seen.array_windows() {
-            let (early, late) = (before.link.seq, after.link.seq);
-            if early > late {
-                let message =
-                    format!("Record {late}, on line {}, stands after record {early}.", after.line);
-                self.problems.push(Problem::new(Fault::Reordered, late, message));
-            }
-        }
     }
 }
 

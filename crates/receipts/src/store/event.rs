@@ -1,7 +1,7 @@
 //! What the ledger records.
 
 use ambit_domain::{
-    Approval, Blocked, Digest, Effect, ObjectId, Plan, Receipt, RepoPath, Report, Status, text,
+    Approval, Blocked, Digest, Effect, ObjectId, Plan, Receipt, RepoPath, Status, text,
 };
 use serde::{Deserialize, Serialize};
 
@@ -78,16 +78,6 @@ impl Event {
         let [host, action, rule, reason] =
             [host, action, rule, reason].map(|t| text::clip(t, STORED_CHARS));
         Self::Refusal { host, action, effect, rule, reason }
-    }
-
-    pub(super) fn verdict(report: &Report, digest: Digest) -> Self {
-        Self::Verdict {
-            status: report.status,
-            base: report.base,
-            tree: report.tree,
-            open: report.findings.iter().filter(|finding| finding.is_open()).count(),
-            report: digest,
-        }
     }
 
     /// Its kind, and what happened in a few words.

@@ -116,12 +116,8 @@ impl<'a> Ledger<'a> {
         let head = Head::read(dir);
         let known = head.unwrap_or(Head::EMPTY);
         let seals = known.seals.unwrap_or_else(|| Seals::earned(dir));
-        let mut ledger = Self {
-            dir,
-            file: file.map_err(failed)?,
-            head: Head { seals: Some(seals), ..known },
-            _lock: lock,
-        };
+        let (file, sealed) = (file.map_err(failed)?, Head { seals: Some(seals), ..known });
+        let mut ledger = Self { dir, file, head: sealed, _lock: lock };
         if head.is_some() { ledger.recover() } else { ledger.start() }.map_err(failed)?;
         Ok(ledger)
     }

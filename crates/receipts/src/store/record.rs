@@ -92,10 +92,8 @@ pub(super) fn each_line(
     mut visit: impl FnMut(&[u8]) -> io::Result<()>,
 ) -> io::Result<()> {
     file.seek(SeekFrom::Start(bytes.start))?;
-    let mut reader = BufReader::with_capacity(
-        READ_BUFFER_BYTES,
-        file.take(bytes.end.saturating_sub(bytes.start)),
-    );
+    let range = file.take(bytes.end.saturating_sub(bytes.start));
+    let mut reader = BufReader::with_capacity(READ_BUFFER_BYTES, range);
     let mut line = Vec::new();
     while reader.read_until(b'\n', &mut line)? > 0 {
         visit(&line)?;

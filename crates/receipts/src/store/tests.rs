@@ -1,7 +1,5 @@
 //! The store on a real folder, with crashes staged by putting files back as they were.
 
-use std::fs;
-
 use ambit_domain::{Budget, CheckCommand, CheckKind, CheckSpec, Code, Effect, ObjectId, Status};
 use serde_json::json;
 use tempfile::TempDir;
@@ -11,6 +9,12 @@ use super::*;
 pub(crate) fn store() -> (TempDir, Store) {
     let folder = TempDir::new().unwrap();
     let store = Store::at(folder.path().join("ambit"));
+    (folder, store)
+}
+
+pub(crate) fn store_with_plan(id: &str) -> (TempDir, Store) {
+    let (folder, store) = store();
+    store.activate_plan(now(), &plan(id)).unwrap();
     (folder, store)
 }
 
@@ -94,8 +98,7 @@ fn reading_creates_nothing() {
 
 #[test]
 fn what_is_saved_comes_back() {
-    let (_folder, store) = store();
-    store.activate_plan(now(), &plan("one")).unwrap();
+    let (_folder, store) = store_with_plan("one");
     store.approve(&approval("f1")).unwrap();
     store.approve(&approval("f1")).unwrap();
     let receipt = run(&store, "ok");
@@ -112,9 +115,8 @@ fn what_is_saved_comes_back() {
 
 #[test]
 fn a_new_plan_clears_giving_up() {
-    let (_folder, store) = store();
+    let (_folder, store) = store_with_plan("one");
     let blocked = Blocked { reason: "stuck".into(), tree: tree(), at: now() };
-    store.activate_plan(now(), &plan("one")).unwrap();
     store.block(&blocked).unwrap();
     assert_eq!((active(&store), store.blocked().unwrap()), (Some("one".into()), Some(blocked)));
     store.activate_plan(now(), &plan("two")).unwrap();
@@ -123,8 +125,7 @@ fn a_new_plan_clears_giving_up() {
 
 #[test]
 fn an_append_cut_at_any_point_is_completed_or_discarded() {
-    let (_folder, store) = store();
-    store.activate_plan(now(), &plan("old")).unwrap();
+    let (_folder, store) = store_with_plan("old");
     let read = |name: &str| fs::read(store.dir.join(name)).unwrap();
     let (head, task, before) = (read("head.json"), read("plan.json"), read("ledger.jsonl").len());
     store.activate_plan(now(), &plan("new")).unwrap();
@@ -142,8 +143,7 @@ fn an_append_cut_at_any_point_is_completed_or_discarded() {
 
 #[test]
 fn a_write_that_fails_never_takes_effect() {
-    let (_folder, store) = store();
-    store.activate_plan(now(), &plan("old")).unwrap();
+    let (_folder, store) = store_with_plan("old");
     fs::create_dir(store.dir.join("incoming.tmp")).unwrap();
     assert!(store.activate_plan(now(), &plan("new")).is_err());
     fs::remove_dir(store.dir.join("incoming.tmp")).unwrap();
@@ -152,16 +152,14 @@ fn a_write_that_fails_never_takes_effect() {
 
 #[test]
 fn the_ledger_stands_in_for_a_damaged_plan() {
-    let (_folder, store) = store();
-    store.activate_plan(now(), &plan("one")).unwrap();
+    let (_folder, store) = store_with_plan("one");
     fs::write(store.dir.join("plan.json"), "{").unwrap();
     assert_eq!(active(&store).as_deref(), Some("one"));
 }
 
 #[test]
 fn a_view_that_was_edited_deleted_or_planted_counts_for_nothing() {
-    let (_folder, store) = store();
-    store.activate_plan(now(), &plan("one")).unwrap();
+    let (_folder, store) = store_with_plan("one");
     let [task, approvals] = ["plan.json", "approvals.json"].map(|name| store.dir.join(name));
     fs::write(&task, fs::read_to_string(&task).unwrap().replace("one", "two")).unwrap();
     fs::write(&approvals, files::encode(&[approval("forged")]).unwrap()).unwrap();
@@ -181,8 +179,7 @@ fn a_view_that_was_edited_deleted_or_planted_counts_for_nothing() {
 
 #[test]
 fn a_sealed_view_is_read_without_the_ledger() {
-    let (_folder, store) = store();
-    store.activate_plan(now(), &plan("one")).unwrap();
+    let (_folder, store) = store_with_plan("one");
     // As an earlier release wrote it, so that the next write has to add the seals.
     let head = store.dir.join("head.json");
     let mut fields: serde_json::Value = serde_json::from_slice(&fs::read(&head).unwrap()).unwrap();
@@ -196,8 +193,7 @@ fn a_sealed_view_is_read_without_the_ledger() {
 
 #[test]
 fn state_from_a_newer_version_is_refused_by_name() {
-    let (_folder, store) = store();
-    store.activate_plan(now(), &plan("one")).unwrap();
+    let (_folder, store) = store_with_plan("one");
     fs::write(store.dir.join("plan.json"), r#"{"v":2,"data":{}}"#).unwrap();
     assert!(store.active_plan().unwrap_err().message.contains("newer Ambit"));
 }

@@ -101,10 +101,8 @@ pub(super) fn receipt_path(dir: &Path, key: Digest) -> PathBuf {
 
 pub(super) fn stage_report(dir: &Path, report: &Report) -> Result<Digest> {
     let path = dir.join(STAGED_REPORT);
-    let staged = files::encode(report).and_then(|bytes| {
-        files::replace(&path, &bytes)?;
-        Ok(Digest::of(bytes))
-    });
+    let staged = files::encode(report)
+        .and_then(|bytes| files::replace(&path, &bytes).map(|()| Digest::of(bytes)));
     staged.map_err(|cause| files::write_error(&path, &cause))
 }
 

@@ -55,11 +55,8 @@ pub(super) fn effective(policy: &Policy, checks: &[CheckSpec], style: Style) -> 
 fn table(title: &str, rows: impl Iterator<Item = [String; 3]>, style: Style) -> String {
     let rows: Vec<_> = rows.collect();
     let width = |cell: fn(&[String; 3]) -> &String| {
-        rows.iter()
-            .map(|row| cell(row).chars().count())
-            .max()
-            .unwrap_or_default()
-            .min(WIDEST_COLUMN)
+        let widest = rows.iter().map(|row| cell(row).chars().count()).max();
+        widest.unwrap_or_default().min(WIDEST_COLUMN)
     };
     let (first, second) = (width(|[name, ..]| name), width(|[_, value, _]| value));
     let mut out = format!("{}\n", style.paint(Tone::Strong, title));

@@ -20,14 +20,9 @@ const CHILD_LIST_BYTES: usize = 4096;
 const MOST_DESCRIPTORS: c_int = 4096;
 const WATCHED: [c_int; 3] = [libc::SIGCHLD, libc::SIGTERM, libc::SIGALRM];
 
-pub(super) enum Side {
-    Program,
-    /// With the program's process id.
-    Reaper(pid_t),
-}
-
-/// Forks. The program gets a session of its own, and with it no terminal to type into.
-pub(super) fn split() -> io::Result<Side> {
+/// Forks, and returns the program's process id in the reaper alone. The program gets a session of
+/// its own, and with it no terminal to type into.
+pub(super) fn split() -> io::Result<Option<pid_t>> {
     // SAFETY: each call takes plain values or a signal set that lives across it, and this process
     // has a single thread.
     unsafe {
@@ -40,9 +35,9 @@ pub(super) fn split() -> io::Result<Side> {
                 libc::setsid();
                 libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL as usize);
                 libc::sigprocmask(libc::SIG_SETMASK, &signal_set(&[]), null_mut());
-                Ok(Side::Program)
+                Ok(None)
             }
-            program => Ok(Side::Reaper(program)),
+            program => Ok(Some(program)),
         }
     }
 }

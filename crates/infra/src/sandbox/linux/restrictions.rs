@@ -50,7 +50,7 @@ impl Restrictions {
         if is_brokered && !broker::is_permitted() {
             return Err(io::ErrorKind::Unsupported.into());
         }
-        let ruleset = landlock_rules(&wanted.rules, is_brokered).map_err(io::Error::other)?;
+        let ruleset = landlock_rules(wanted).map_err(io::Error::other)?;
         let ruleset = Some(ruleset.ok_or(io::ErrorKind::Unsupported)?);
         let (mut filter, mut brokered_calls) = (None, None);
         if !wanted.network {
@@ -86,16 +86,14 @@ impl Restrictions {
     }
 }
 
-fn landlock_rules(
-    rules: &BTreeMap<PathBuf, Access>,
-    is_brokered: bool,
-) -> Result<Option<OwnedFd>, RulesetError> {
+fn landlock_rules(wanted: &Confinement) -> Result<Option<OwnedFd>, RulesetError> {
+    let rules = &wanted.rules;
     // Before the third version, Landlock could not stop a file from being truncated.
     let write = AccessFs::from_write(ABI::V3);
     let mut handled = Ruleset::default()
         .set_compatibility(CompatLevel::HardRequirement)
         .handle_access(write | AccessFs::ReadFile)?;
-    if is_brokered {
+    if wanted.is_brokered() {
         handled = handled.handle_access(AccessNet::ConnectTcp)?;
     }
     let mut ruleset = handled

@@ -20,7 +20,7 @@ use rustix::net::{
 use super::decoys::Traces;
 use super::relay::Relay;
 use super::{broker, refusals};
-use crate::sandbox::Unreached;
+use crate::sandbox::{Confinement, Unreached};
 
 #[derive(Clone, Copy)]
 pub(super) enum Duty {
@@ -68,12 +68,8 @@ pub(crate) struct Supervisor {
 }
 
 impl Supervisor {
-    /// `open` are the host's ports that the process may reach.
-    pub(super) fn start(
-        open: Vec<u16>,
-        traces: Traces,
-        unreached: Option<Unreached>,
-    ) -> io::Result<(Self, Handover)> {
+    pub(super) fn start(wanted: &Confinement, traces: Traces) -> io::Result<(Self, Handover)> {
+        let (open, unreached) = (wanted.open_ports(), wanted.unreached.clone());
         let (ours, theirs) = UnixDatagram::pair()?;
         let (stopped, stop) = io::pipe()?;
         let thread = thread::Builder::new().spawn(move || supervise(&ours, &stopped, &open))?;
@@ -93,6 +89,7 @@ impl Drop for Supervisor {
     }
 }
 
+/// `open` are the host's ports that the process may reach.
 fn supervise(line: &UnixDatagram, stopped: &PipeReader, open: &[u16]) -> Ports {
     let (mut duties, mut ports) = (Vec::<(Duty, OwnedFd)>::new(), Ports::default());
     let mut relay = Relay::default();

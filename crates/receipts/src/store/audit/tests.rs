@@ -5,14 +5,12 @@ use tempfile::TempDir;
 
 use super::*;
 use crate::store::ledger::LEDGER;
-use crate::store::record::Link;
 use crate::store::record::{self, Record};
-use crate::store::tests::{approval, now, plan, refusal, report, run, store};
+use crate::store::tests::{approval, now, refusal, report, run, store, store_with_plan};
 
 /// Records: 1 plan, 2 and 3 refusals, 4 receipt, 5 approval, 6 verdict, 7 refusal.
 fn used_store() -> (TempDir, Store) {
-    let (folder, store) = store();
-    store.activate_plan(now(), &plan("one")).unwrap();
+    let (folder, store) = store_with_plan("one");
     store.record(now(), &refusal("rm a")).unwrap();
     store.record(now(), &refusal("rm b")).unwrap();
     let receipt = run(&store, "ok");
@@ -46,7 +44,7 @@ fn names(expected: &[(Fault, Option<u64>)], tamper: impl FnOnce(&mut Vec<String>
 }
 
 fn resealed(lines: &[String], index: usize) -> String {
-    let last: Link = Record::parse(lines[index - 1].as_bytes()).unwrap().link();
+    let last = Record::parse(lines[index - 1].as_bytes()).unwrap().link();
     let (line, _) = record::seal(last, &now(), &refusal("something harmless")).unwrap();
     String::from_utf8(line).unwrap().trim_end().to_owned()
 }
