@@ -13,22 +13,14 @@ pub fn approve(workspace: &Workspace, _: &Operator, id: &str, reason: &str) -> R
         return Err(Error::usage("the reason is empty")
             .with_help("Say why this is acceptable; the ledger keeps it."));
     }
-    let finding = finding(workspace, id)?;
-    if finding.severity != Severity::Ask {
-        return Err(Error::usage(format!(
-            "{} is a `{}` finding, and only `ask` findings can be approved",
-            finding.code, finding.severity
-        ))
-        .with_help(finding.help));
+    let Finding { id, code, severity, path, help, .. } = finding(workspace, id)?;
+    if severity != Severity::Ask {
+        let message =
+            format!("{code} is a `{severity}` finding, and only `ask` findings can be approved");
+        return Err(Error::usage(message).with_help(help));
     }
     let reason = redact(reason.trim()).into_owned();
-    let approval = Approval {
-        finding: finding.id,
-        code: finding.code,
-        path: finding.path,
-        reason,
-        at: ambit_infra::now(),
-    };
+    let approval = Approval { finding: id, code, path, reason, at: ambit_infra::now() };
     workspace.store.approve(&approval)?;
     Ok(approval)
 }
@@ -45,27 +37,20 @@ fn finding(workspace: &Workspace, id: &str) -> Result<Finding> {
     let mut seen = std::collections::HashSet::new();
     findings.retain(|finding| seen.insert(finding.id.clone()));
     let prefix = id.trim().to_lowercase();
-    let matching: Vec<_> = findings
-        .iter()
-        .filter(|finding| prefix.len() >= SHORTEST_ID && finding.id.starts_with(&prefix))
-        .collect();
-    match matching.as_slice() {
-        [only] => Ok((*only).clone()),
+    let is_meant = |one: &&Finding| prefix.len() >= SHORTEST_ID && one.id.starts_with(&prefix);
+    let (message, help) = match Vec::from_iter(findings.iter().filter(is_meant))[..] {
+        [only] => return Ok(only.clone()),
         [] => {
-            let waiting = findings
-                .iter()
-                .filter(|finding| finding.severity == Severity::Ask && finding.is_open());
-            let waiting =
-                text::list(waiting.map(|finding| format!("{} ({})", finding.id, finding.code)), 8);
-            let help = if waiting.is_empty() {
+            findings.retain(|finding| finding.severity == Severity::Ask && finding.is_open());
+            let waiting = findings.iter().map(|one| format!("{} ({})", one.id, one.code));
+            let help = if findings.is_empty() {
                 "Nothing in it awaits approval. `ambit verify` makes a new one.".to_owned()
             } else {
-                format!("Awaiting approval: {waiting}.")
+                format!("Awaiting approval: {}.", text::list(waiting, 8))
             };
-            Err(Error::usage(format!("the last report has no finding `{}`", text::clip(id, 40)))
-                .with_help(help))
+            (format!("the last report has no finding `{}`", text::clip(id, 40)), help)
         }
-        _ => Err(Error::usage(format!("more than one finding starts with `{prefix}`"))
-            .with_help("Give the whole id.")),
-    }
+        _ => (format!("more than one finding starts with `{prefix}`"), "Give the whole id.".into()),
+    };
+    Err(Error::usage(message).with_help(help))
 }

@@ -57,10 +57,8 @@ fn write(workspace: &Workspace, key: Option<&Path>, out: &Path) -> Result<Writte
     }
     let (json, signed, tree) = (envelope.to_json(), key.is_some(), report.tree);
     // Evidence that exists is always in the ledger.
-    workspace.store.record(
-        ambit_infra::now(),
-        &Event::Attested { tree, signed, envelope: Digest::of(&json) },
-    )?;
+    let event = Event::Attested { tree, signed, envelope: Digest::of(&json) };
+    workspace.store.record(ambit_infra::now(), &event)?;
     (out.parent().map_or(Ok(()), fs::create_dir_all))
         .and_then(|()| fs::write(out, json))
         .map_err(|cause| Error::io("write", out, cause))?;
@@ -101,31 +99,21 @@ pub fn verify(workspace: &Workspace, file: &Path, base: Option<&str>) -> Result<
         let ran: Vec<_> = testimony.receipts.iter().map(|receipt| receipt.check.as_str()).collect();
         let (defined, _) =
             ambit_runner::defined(&policy, [base, &snapshot.tree], &ran, &workspace.repo)?;
-        match testimony
-            .receipts
-            .iter()
-            .find(|receipt| defined.iter().all(|check| check.definition() != receipt.definition))
-        {
-            Some(receipt) => Err(offered
-                .refusal(&format!(
-                    "has a receipt for `{}`, which the base does not define that way",
-                    receipt.check
-                ))
-                .with_help("Verify against this base, and sign again.")),
-            None => Ok(accepted),
+        for receipt in &testimony.receipts {
+            if defined.iter().all(|check| check.definition() != receipt.definition) {
+                let check = &receipt.check;
+                let fault =
+                    format!("has a receipt for `{check}`, which the base does not define that way");
+                let help = "Verify against this base, and sign again.";
+                return Err(offered.refusal(&fault).with_help(help));
+            }
         }
+        Ok(accepted)
     });
-    match accepted {
-        Ok(accepted) => Ok(Checked {
-            valid: true,
-            tree,
-            signer: accepted.signer,
-            testimony: Some(accepted.statement.testimony),
-            refusal: None,
-        }),
-        Err(error) if error.code == ErrorCode::Input => {
-            Ok(Checked { valid: false, tree, signer: None, testimony: None, refusal: Some(error) })
-        }
-        Err(error) => Err(error),
-    }
+    let (signer, testimony, refusal) = match accepted {
+        Ok(accepted) => (accepted.signer, Some(accepted.statement.testimony), None),
+        Err(error) if error.code == ErrorCode::Input => (None, None, Some(error)),
+        Err(error) => return Err(error),
+    };
+    Ok(Checked { valid: refusal.is_none(), tree, signer, testimony, refusal })
 }

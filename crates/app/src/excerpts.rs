@@ -13,17 +13,16 @@ pub fn sources(
     report: &Report,
 ) -> impl Fn(&RepoPath) -> Option<String> + use<> {
     let profile = report.plan.as_ref().and_then(|plan| plan.approval_profile.as_deref());
-    let policy = workspace
-        .repo
-        .tree_or_empty(report.base)
-        .and_then(|base| policy_at_base(report.base, &base, profile));
+    let base = workspace.repo.tree_or_empty(report.base);
+    let policy = base.and_then(|base| policy_at_base(report.base, &base, profile));
     let known = policy.ok().zip(workspace.repo.tree(report.tree).ok());
     move |path| {
         let (policy, tree) = known.as_ref()?;
         let leave =
             policy.decide(&Action::Read(path.clone()), Mode::Reviewer, &PlanConstraints::default());
-        let text =
-            (leave.effect() == Effect::Allow).then(|| tree.text(path.as_str()).ok())???;
-        Some(redact(&text).into_owned())
+        if leave.effect() != Effect::Allow {
+            return None;
+        }
+        Some(redact(&tree.text(path.as_str()).ok()??).into_owned())
     }
 }

@@ -25,25 +25,20 @@ pub(crate) fn sources_on_disk(tree: &WorkTree) -> Result<Sources> {
     with_organisation(Sources::from_tree(tree)?)
 }
 
-/// The policy that `tree` and the organisation state together.
-fn policy_of(tree: &dyn Tree, profile: Option<&str>) -> Result<Policy> {
-    Policy::resolve(&with_organisation(Sources::from_tree(tree)?)?, profile)
-}
-
-/// As [`policy_of`], for a base commit: an error says that editing the file is not enough.
+/// The policy of a base commit and the organisation. An error says that editing the file is not enough.
 pub(crate) fn policy_at_base(
     commit: Option<ObjectId>,
     base: &dyn Tree,
     profile: Option<&str>,
 ) -> Result<Policy> {
-    policy_of(base, profile).map_err(|error| {
-        match commit.filter(|_| error.path.as_deref().is_some_and(|path| base.has(path))) {
-            Some(commit) => error.with_more_help(format!(
-                "Policy is read from the base commit ({}), so commit the repair.",
-                commit.short()
-            )),
-            None => error,
+    let sources = Sources::from_tree(base).and_then(with_organisation);
+    sources.and_then(|sources| Policy::resolve(&sources, profile)).map_err(|error| match commit {
+        Some(commit) if error.path.as_deref().is_some_and(|path| base.has(path)) => {
+            let id = commit.short();
+            let help = format!("Policy is read from the base commit ({id}), so commit the repair.");
+            error.with_more_help(help)
         }
+        _ => error,
     })
 }
 
@@ -54,15 +49,12 @@ pub(crate) fn organisation_folder() -> Option<PathBuf> {
 
 /// Adds the files of the organisation's folder.
 pub(crate) fn with_organisation(mut sources: Sources) -> Result<Sources> {
-    if let Some(folder) = organisation_folder() {
-        // Naming the repository that holds the policy is an easy slip, and must not leave the policy unread.
-        let folder = Some(folder.join(FOLDER)).filter(|inner| inner.is_dir()).unwrap_or(folder);
-        add_folder(&mut sources, &folder, "", 0).map_err(|error| {
-            error.with_code(ErrorCode::Policy).with_help(format!(
-                "Point {ORGANISATION} at a folder laid out like .agent/, or unset it."
-            ))
-        })?;
-    }
+    let Some(folder) = organisation_folder() else { return Ok(sources) };
+    // Naming the repository that holds the policy is an easy slip, and must not leave the policy unread.
+    let folder = Some(folder.join(FOLDER)).filter(|inner| inner.is_dir()).unwrap_or(folder);
+    let help = format!("Point {ORGANISATION} at a folder laid out like .agent/, or unset it.");
+    add_folder(&mut sources, &folder, "", 0)
+        .map_err(|error| error.with_code(ErrorCode::Policy).with_help(help))?;
     Ok(sources)
 }
 
@@ -70,9 +62,8 @@ fn add_folder(sources: &mut Sources, folder: &Path, prefix: &str, depth: usize) 
     if depth > ORGANISATION_DEPTH {
         return Err(Error::io("read", folder, "it is nested too deeply"));
     }
-    for entry in fs::read_dir(folder)
-        .map_err(|cause| Error::io("read the organisation's policy in", folder, cause))?
-    {
+    let unreadable = |cause| Error::io("read the organisation's policy in", folder, cause);
+    for entry in fs::read_dir(folder).map_err(unreadable)? {
         let path = entry.map_err(|cause| Error::io("read", folder, cause))?.path();
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         if name.starts_with('.') {
@@ -81,10 +72,8 @@ fn add_folder(sources: &mut Sources, folder: &Path, prefix: &str, depth: usize) 
         if path.is_dir() {
             add_folder(sources, &path, &format!("{prefix}{name}/"), depth + 1)?;
         } else {
-            sources.add_organisation_file(
-                &format!("{prefix}{name}"),
-                read_at_most(&path, limits::POLICY_FILE_BYTES)?,
-            );
+            let bytes = read_at_most(&path, limits::POLICY_FILE_BYTES)?;
+            sources.add_organisation_file(&format!("{prefix}{name}"), bytes);
         }
     }
     Ok(())

@@ -13,12 +13,12 @@ use std::sync::Arc;
 
 use ambit_domain::{Blocked, Digest, Error, ErrorCode, ObjectId, Report, Result};
 use ambit_infra::TempFolder;
+use ambit_infra::files::read_document;
 use ambit_infra::git::is_read_only;
 use ambit_review::redact;
 use serde::{Deserialize, Serialize};
 
 use crate::Workspace;
-use ambit_infra::files::read_document;
 
 const UNRECORDED: &str = "This verdict is not recorded, because the git folder is read-only here. \
     To record one, call Ambit's MCP tool `verify`, or run `ambit verify` outside the sandbox.";

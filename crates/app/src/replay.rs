@@ -49,27 +49,26 @@ pub fn replay(workspace: &Workspace, options: &Options) -> Result<History> {
         Error::new(ErrorCode::Repository, "this branch has no commit to replay")
             .with_help("`ambit verify` judges work that is not committed.")
     })?;
-    let policy = Policy::resolve(
-        &sources_on_disk(&repo.work_tree()?)?,
-        options.approval_profile.as_deref(),
-    )?;
+    let sources = sources_on_disk(&repo.work_tree()?)?;
+    let policy = Policy::resolve(&sources, options.approval_profile.as_deref())?;
     let constraints =
         PlanConstraints { task_kind: options.task_kind, ..PlanConstraints::default() };
     let (cache, mut commits) = (workspace.cache(), Vec::new());
     let mut tree = repo.tree(head)?;
     for commit in repo.first_parents(head, options.last)? {
         let base = repo.tree_or_empty(commit.parent)?;
-        let (findings, unjudged) = if commit.parent.is_none() && repo.is_shallow() {
-            (Vec::new(), Some("this shallow clone lacks its parent".to_owned()))
+        let (mut findings, mut unjudged) = (Vec::new(), None);
+        if commit.parent.is_none() && repo.is_shallow() {
+            unjudged = Some("this shallow clone lacks its parent".to_owned());
         } else {
             match Change::between(&base, &tree) {
-                Ok(change) => (judge(&policy, &constraints, &change, &base, &tree, &cache)?, None),
-                Err(error) if error.code == ErrorCode::Limit => {
-                    (Vec::new(), Some(error.to_string()))
+                Ok(change) => {
+                    findings = judge(&policy, &constraints, &change, &base, &tree, &cache)?
                 }
+                Err(error) if error.code == ErrorCode::Limit => unjudged = Some(error.to_string()),
                 Err(error) => return Err(error),
             }
-        };
+        }
         let subject = ambit_review::redact(&commit.subject).into_owned();
         commits.push(Replayed { id: commit.id, subject, findings, unjudged });
         tree = base;

@@ -19,7 +19,7 @@ pub fn report(workspace: &Workspace) -> Result<Report> {
         Error::new(ErrorCode::State, "there is no report yet").with_help("Run `ambit verify`.")
     })?;
     let base = base_of(workspace, &last)?;
-    let now = snapshot_like(workspace, &last, base)?;
+    let now = workspace.snapshot_of(base, last.staged)?;
     refresh(workspace, last, (base, &now), workspace.store.active_plan()?.as_ref())
 }
 
@@ -63,23 +63,19 @@ fn why_stale(
     }
     // What is hidden, and what policy says, both depend on the report's own base.
     let own_base = if base == report.base { base } else { base_of(workspace, report)? };
-    let again =
-        if own_base == base { None } else { Some(snapshot_like(workspace, report, own_base)?) };
-    let now = again.as_ref().unwrap_or(now);
+    let now =
+        if own_base == base { now } else { &workspace.snapshot_of(own_base, report.staged)? };
     if !report.staged && workspace.hidden_state(&now.hidden) != report.hidden_state {
         let files = "Files that checks can see, and that the tree leaves out,";
         return Ok(Some(format!("{files} have changed since this report.")));
     }
     // Without the organisation's policy the rules are only fewer, so a verified change stays verified.
+    let profile = report.plan.as_ref().and_then(|plan| plan.approval_profile.as_deref());
     if own_base == report.base
         && (organisation_folder().is_some() || report.status != Status::Verified)
+        && policy_at_base(own_base, &now.base, profile)?.digest() != report.policy_digest
     {
-        let profile = report.plan.as_ref().and_then(|plan| plan.approval_profile.as_deref());
-        if policy_at_base(own_base, &now.base, profile)?.digest() != report.policy_digest {
-            return Ok(Some(
-                "This report was made under another policy than the present one.".into(),
-            ));
-        }
+        return Ok(Some("This report was made under another policy than the present one.".into()));
     }
     Ok(None)
 }
@@ -90,14 +86,6 @@ fn base_of(workspace: &Workspace, report: &Report) -> Result<Option<ObjectId>> {
         Some(base) if workspace.repo.commit(&base.to_string()).is_err() => workspace.repo.head(),
         base => Ok(base),
     }
-}
-
-fn snapshot_like(
-    workspace: &Workspace,
-    report: &Report,
-    base: Option<ObjectId>,
-) -> Result<Snapshot> {
-    if report.staged { workspace.repo.staged_snapshot(base) } else { workspace.snapshot(base) }
 }
 
 /// No policy has a say here: old evidence is never evidence for a new tree.

@@ -28,32 +28,23 @@ pub fn status(workspace: &Workspace) -> Result<Standing> {
     let mut changed = changed_paths(&snapshot, terms.set_aside());
     changed.extend(snapshot.hidden.iter().cloned());
     let plan_id = |plan: &Option<Plan>| plan.as_ref().map(|plan| plan.id.clone());
-    let last = workspace
-        .store
-        .last_report()?
-        .filter(|last| plan.is_none() || plan_id(&last.plan) == plan_id(&plan));
-    let last = last
-        .map(|last| report::refresh(workspace, last, (terms.base, &snapshot), plan.as_ref()))
-        .transpose()?;
-    Ok(Standing {
-        changed: changed.into_iter().collect(),
-        verdict: last
-            .filter(|last| last.findings.iter().all(|finding| finding.code != Code::CheckStale)),
-        blocked: workspace.reason_blocked(tree)?,
-        plan,
-        tree,
-    })
+    let mut verdict = None;
+    if let Some(last) = workspace.store.last_report()?
+        && (plan.is_none() || plan_id(&last.plan) == plan_id(&plan))
+    {
+        let last = report::refresh(workspace, last, (terms.base, &snapshot), plan.as_ref())?;
+        verdict =
+            Some(last).filter(|last| last.findings.iter().all(|one| one.code != Code::CheckStale));
+    }
+    let blocked = workspace.reason_blocked(tree)?;
+    Ok(Standing { plan, tree, changed: Vec::from_iter(changed), verdict, blocked })
 }
 
 impl Workspace {
     /// The author's reason, if they gave up on this very tree.
     pub(crate) fn reason_blocked(&self, tree: ObjectId) -> Result<Option<String>> {
-        Ok(self
-            .store
-            .blocked()?
-            .filter(|blocked| blocked.tree == tree)
-            .map(|blocked| blocked.reason)
-            .or_else(|| self.noted_reason(tree)))
+        let recorded = self.store.blocked()?.filter(|blocked| blocked.tree == tree);
+        Ok(recorded.map(|blocked| blocked.reason).or_else(|| self.noted_reason(tree)))
     }
 }
 
@@ -69,16 +60,11 @@ pub fn blocked(workspace: &Workspace, reason: &str) -> Result<Report> {
             .with_help("Say what stands in the way, so that the operator can act on it."));
     }
     let tree = workspace.snapshot(workspace.repo.head()?)?.tree.id();
-    workspace.record_blocked(Blocked {
-        reason: redact(reason.trim()).into_owned(),
-        tree,
-        at: ambit_infra::now(),
-    })?;
+    let reason = redact(reason.trim()).into_owned();
+    workspace.record_blocked(Blocked { reason, tree, at: ambit_infra::now() })?;
     // A report that is already current holds more, such as the failing checks, than a new reading would.
-    match status(workspace)?.verdict {
-        Some(current) => Ok(current),
-        None => {
-            verify(workspace, &Options { checks: Selection::None, ..Options::default() }, &|_| {})
-        }
+    if let Some(current) = status(workspace)?.verdict {
+        return Ok(current);
     }
+    verify(workspace, &Options { checks: Selection::None, ..Options::default() }, &|_| {})
 }

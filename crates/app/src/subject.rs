@@ -69,12 +69,14 @@ impl Workspace {
         by_products::snapshot(&self.repo, &self.store, base)
     }
 
+    /// Of the index if `staged`, and else of the work tree.
+    pub(crate) fn snapshot_of(&self, base: Option<ObjectId>, staged: bool) -> Result<Snapshot> {
+        if staged { self.repo.staged_snapshot(base) } else { self.snapshot(base) }
+    }
+
     /// Leaves a file that Ambit wrote or was handed out of snapshots, while it is untracked and untouched.
     pub fn keep_out_of_tree(&self, file: &Path) -> Result<()> {
-        match self.inside(file) {
-            Some(path) => ByProducts::add(&self.repo, &self.store, path),
-            None => Ok(()),
-        }
+        self.inside(file).map_or(Ok(()), |path| ByProducts::add(&self.repo, &self.store, path))
     }
 
     /// Moves whenever one of these hidden files is written, though the tree does not. `None` when

@@ -12,7 +12,6 @@ use ambit_policy::Policy;
 
 use self::plan_file::{is_left_in_base, read_plan_file};
 use crate::Workspace;
-
 use crate::policies::policy_at_base;
 
 /// Which plan bounds the change.
@@ -60,18 +59,15 @@ impl Terms {
         let PlanSource::File(path) = source else {
             return Ok((Self { base, own, carried: None }, notes));
         };
-        if revision.is_some() && is_left_in_base(workspace, path, base)? {
-            notes.assume(format!(
-                "The plan in {} is as the base has it. It belongs to an earlier change, so it was not applied.",
-                path.display()
-            ));
-            return Ok((Self { base, own, carried: None }, notes));
-        }
-        notes.assume(format!(
-            "The plan in {} came with the change. Its scope, task kind and claims bind; it grants nothing.",
-            path.display()
-        ));
-        Ok((Self { base, own, carried: Some(read_plan_file(path)?) }, notes))
+        let (carried, remark) = if revision.is_some() && is_left_in_base(workspace, path, base)? {
+            (None, "is as the base has it. It belongs to an earlier change, so it was not applied")
+        } else {
+            let remark =
+                "came with the change. Its scope, task kind and claims bind; it grants nothing";
+            (Some(read_plan_file(path)?), remark)
+        };
+        notes.assume(format!("The plan in {} {remark}.", path.display()));
+        Ok((Self { base, own, carried }, notes))
     }
 
     /// The plan that a report shows.
@@ -85,11 +81,8 @@ impl Terms {
 
     /// The policy in `base`, which is the base commit's tree.
     pub(crate) fn policy(&self, base: &dyn Tree) -> Result<Policy> {
-        policy_at_base(
-            self.base,
-            base,
-            self.plan().and_then(|plan| plan.approval_profile.as_deref()),
-        )
+        let profile = self.plan().and_then(|plan| plan.approval_profile.as_deref());
+        policy_at_base(self.base, base, profile)
     }
 
     pub(crate) fn constraints(&self) -> PlanConstraints {
@@ -97,10 +90,8 @@ impl Terms {
         let own_kind = self.own.as_ref().map(|own| own.task_kind);
         let stricter =
             own_kind.filter(|own| !TaskKind::asks_as_much(Some(carried.task_kind), *own));
-        PlanConstraints {
-            task_kind: stricter.or(Some(carried.task_kind)),
-            ..carried.narrowing_constraints()
-        }
+        let task_kind = stricter.or(Some(carried.task_kind));
+        PlanConstraints { task_kind, ..carried.narrowing_constraints() }
     }
 
     /// The work that is no part of the change while it stays as it was.
@@ -124,12 +115,10 @@ impl Terms {
         if let (Some(own), Some(carried)) = (&self.own, &self.carried) {
             let message =
                 format!("The active plan covers {}, whatever the plan file says.", own.scope);
-            let is_only_carried =
-                |path: &_| carried.scope.contains(path) && !own.scope.contains(path);
-            for path in change.paths().filter(|path| is_only_carried(path)) {
-                notes.observe(
-                    Observation::new(Code::ScopeOutside, &message).at(path).rule("plan: scope"),
-                );
+            let outside = Observation::new(Code::ScopeOutside, message).rule("plan: scope");
+            let carried = change.paths().filter(|path| carried.scope.contains(path));
+            for path in carried.filter(|path| !own.scope.contains(path)) {
+                notes.observe(outside.clone().at(path));
             }
         }
         notes

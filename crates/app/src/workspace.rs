@@ -3,7 +3,7 @@
 mod inheritance;
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use ambit_domain::{Error, ErrorCode, PathPattern, RepoPath, Result, Tree};
@@ -27,11 +27,8 @@ impl Workspace {
     pub fn open(dir: &Path) -> Result<Self> {
         let workspace = Self::discover(dir)?.ok_or_else(|| {
             let dir = std::path::absolute(dir).unwrap_or_else(|_| dir.to_owned());
-            Error::new(
-                ErrorCode::Repository,
-                format!("{} is not inside a git repository", dir.display()),
-            )
-            .with_help(
+            let message = format!("{} is not inside a git repository", dir.display());
+            Error::new(ErrorCode::Repository, message).with_help(
                 "Run this in a git work tree, name one with --root, or start one with `git init`.",
             )
         })?;
@@ -45,11 +42,9 @@ impl Workspace {
 
     /// The workspace around `dir`, if there is one. This spawns nothing.
     pub fn discover(dir: &Path) -> Result<Option<Self>> {
-        Ok(Repo::discover(dir)?.map(|repo| {
-            let folder =
-                fs::canonicalize(dir).ok().and_then(|dir| repo.relative(&dir)).unwrap_or_default();
-            Self { folder, ..Self::of(repo) }
-        }))
+        let Some(repo) = Repo::discover(dir)? else { return Ok(None) };
+        let folder = fs::canonicalize(dir).ok().and_then(|dir| repo.relative(&dir));
+        Ok(Some(Self { folder: folder.unwrap_or_default(), ..Self::of(repo) }))
     }
 
     fn of(repo: Repo) -> Self {
@@ -80,26 +75,21 @@ impl Workspace {
         if Path::new(typed).is_absolute() {
             return self.inside(Path::new(typed)).ok_or_else(|| RepoPath::outside(typed));
         }
-        let exact = self
-            .folder
-            .join(typed)
-            .filter(|path| self.repo.path_of(path).symlink_metadata().is_ok());
-        exact
-            .or_else(|| self.folder.join(&typed.replace('\\', "/")))
-            .ok_or_else(|| RepoPath::outside(typed))
+        let exact = self.folder.join(typed).filter(|path| self.is_on_disk(path));
+        let path = exact.or_else(|| self.folder.join(&typed.replace('\\', "/")));
+        path.ok_or_else(|| RepoPath::outside(typed))
+    }
+
+    pub(crate) fn is_on_disk(&self, path: &RepoPath) -> bool {
+        self.repo.path_of(path).symlink_metadata().is_ok()
     }
 
     /// A pattern as the user typed it. A name that exists on disk or in `base` is literal.
     pub(crate) fn pattern(&self, typed: &str, base: &dyn Tree) -> Result<PathPattern> {
-        let exists = |path: &RepoPath| {
-            base.has(path.as_str()) || self.repo.path_of(path).symlink_metadata().is_ok()
-        };
+        let exists = |path: &RepoPath| base.has(path.as_str()) || self.is_on_disk(path);
         if Path::new(typed).is_absolute() {
-            return PathPattern::parse_in(
-                &RepoPath::root(),
-                &self.path(typed)?.to_string(),
-                exists,
-            );
+            let from_root = self.path(typed)?.to_string();
+            return PathPattern::parse_in(&RepoPath::root(), &from_root, exists);
         }
         PathPattern::parse_in(&self.folder, typed, exists)
     }
@@ -107,10 +97,8 @@ impl Workspace {
     /// Where `path`, which need not exist, lies in the repository. The root may be reached through a link.
     pub(crate) fn inside(&self, path: &Path) -> Option<RepoPath> {
         let path = std::path::absolute(path).ok()?;
-        let (folder, real): (&Path, PathBuf) =
-            path.ancestors()
-                .skip(usize::from(!path.is_dir()))
-                .find_map(|dir| Some((dir, fs::canonicalize(dir).ok()?)))?;
+        let mut folders = path.ancestors().skip(usize::from(!path.is_dir()));
+        let (folder, real) = folders.find_map(|dir| Some((dir, fs::canonicalize(dir).ok()?)))?;
         self.repo.relative(&real)?.join(path.strip_prefix(folder).ok()?.to_str()?)
     }
 }

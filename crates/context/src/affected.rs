@@ -42,15 +42,14 @@ impl Model<'_> {
         let mut reached: BTreeSet<_> =
             files.iter().filter_map(|id| self.package_of(self.path(*id))).map(key).collect();
         // A script at the top of a workspace may configure the tools of the packages below it.
-        let configuring = changed.iter().filter_map(|path| {
-            self.package_of(path).filter(|package| {
-                resolver_of(package.ecosystem).has_configuring_scripts
-                    && path.parent().as_ref() == Some(&package.folder)
-            })
-        });
-        for above in configuring {
-            let below = self.packages().filter(|package| package.folder.is_within(&above.folder));
-            reached.extend(below.map(key));
+        for path in changed {
+            if let Some(above) = self.package_of(path)
+                && resolver_of(above.ecosystem).has_configuring_scripts
+                && path.parent().as_ref() == Some(&above.folder)
+            {
+                let below = self.packages().filter(|one| one.folder.is_within(&above.folder));
+                reached.extend(below.map(key));
+            }
         }
         let mut rest: Vec<_> = self.packages().collect();
         let mut packages = Vec::new();
@@ -61,11 +60,10 @@ impl Model<'_> {
             };
             let found: Vec<_> = rest.extract_if(.., is_reached).cloned().collect();
             if found.is_empty() {
-                break;
+                return packages;
             }
             reached.extend(found.iter().map(key));
             packages.extend(found);
         }
-        packages
     }
 }

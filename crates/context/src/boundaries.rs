@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, HashSet};
 
 use ambit_domain::{PathPattern, RepoPath};
-
 use ambit_syntax::facts::ImportKind;
 
 use crate::Model;
@@ -37,12 +36,15 @@ impl<'r> Barrier<'r> {
         rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(resolver.separator))
     }
 
+    fn covers(&self, path: &RepoPath) -> bool {
+        self.pattern.as_ref().is_some_and(|pattern| pattern.restricts(path))
+    }
+
     fn holds(&self, model: &Model<'_>, target: &RepoPath, from: &RepoPath) -> bool {
         let is_named =
             |path| model.package_of(path).is_some_and(|package| package.name == self.name);
-        let covers = |path| self.pattern.as_ref().is_some_and(|pattern| pattern.restricts(path));
         // Files that are both behind the barrier do not cross it.
-        covers(target) && !covers(from) || is_named(target) && !is_named(from)
+        self.covers(target) && !self.covers(from) || is_named(target) && !is_named(from)
     }
 }
 
@@ -53,21 +55,15 @@ impl Model<'_> {
         let mut targets: BTreeMap<ImportId, Option<FileId>> = BTreeMap::new();
         let mut edges: Vec<_> = self.imports_of(id).collect();
         edges.sort_by_key(|edge| (edge.kind, edge.to));
-        let is_import = |kind| {
-            matches!(
-                kind,
-                EdgeKind::Import | EdgeKind::Container | EdgeKind::Loaded | EdgeKind::Through
-            )
-        };
-        for edge in edges.into_iter().filter(|edge| is_import(edge.kind)) {
-            if let Some(cause) = edge.cause
+        for edge in edges {
+            if !matches!(edge.kind, EdgeKind::Declares | EdgeKind::Inferred | EdgeKind::Implicit)
+                && let Some(cause) = edge.cause
                 && barrier.holds(self, self.path(edge.to), path)
             {
                 targets.entry(cause).or_insert(Some(edge.to));
             }
         }
-        let resolver = resolver_for(path);
-        let is_inside = barrier.pattern.as_ref().is_some_and(|pattern| pattern.restricts(path));
+        let (resolver, is_inside) = (resolver_for(path), barrier.covers(path));
         for cause in self.import_ids(id) {
             let Some((import, text)) = self.import_as_written(id, cause) else { continue };
             let is_import = !matches!(

@@ -181,10 +181,9 @@ mod tests {
     #[test]
     fn facts_outlive_the_process_that_found_them() {
         let folder = tempfile::tempdir().unwrap();
-        store(&folder.path().join("db"));
-        assert!(
-            eventually(|| fetch(&folder.path().join("db")).is_some_and(|fact| *fact == "fact"))
-        );
+        let database = folder.path().join("db");
+        store(&database);
+        assert!(eventually(|| fetch(&database).is_some_and(|fact| *fact == "fact")));
     }
 
     #[test]

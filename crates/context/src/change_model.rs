@@ -3,9 +3,9 @@
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
-use ambit_domain::{Change, MemoryTree, Overlay, RepoPath, Tree, text};
+use ambit_domain::{Change, MemoryTree, Overlay, RepoPath, Rule, Tree, text};
 
-use crate::{Affected, Cache, Model, still_imported};
+use crate::{Affected, Barrier, Cache, Crossing, Model, still_imported};
 
 /// Both sides of a change. Each is modelled only when a question needs it.
 pub struct ChangeModel<'a> {
@@ -39,11 +39,25 @@ impl<'a> ChangeModel<'a> {
 
     /// The paths that the change deletes or renames away.
     pub fn gone(&self) -> Vec<RepoPath> {
-        self.change
-            .paths()
-            .filter(|path| self.head_tree.entry(path.as_str()).is_none())
-            .cloned()
-            .collect()
+        let is_gone = |path: &&RepoPath| self.head_tree.entry(path.as_str()).is_none();
+        self.change.paths().filter(is_gone).cloned().collect()
+    }
+
+    /// The imports by which `path`, in the region of `rule`, has come to cross the barrier.
+    pub fn new_crossings(&self, rule: &Rule, path: &RepoPath, barrier: &Barrier) -> Vec<Crossing> {
+        let now = self.head().crossings(path, barrier);
+        if now.is_empty() {
+            return now;
+        }
+        // A file that moves into the region brings its imports in with it.
+        let old_path = self.change.file(path).and_then(|file| file.old_path()).unwrap_or(path);
+        let was_inside = rule.covers(old_path) || !rule.covers(path);
+        let mut before =
+            if was_inside { self.base().crossings(old_path, barrier) } else { Vec::new() };
+        for target in before.iter_mut().filter_map(|crossing| crossing.target.as_mut()) {
+            *target = self.change.file(target).map_or(&*target, |file| &file.path).clone();
+        }
+        Crossing::newly(now, &before)
     }
 
     /// Why each deletion is risky, for those that are.

@@ -36,16 +36,13 @@ pub fn excerpt(path: &RepoPath, content: &str, part: &Part) -> Result<Excerpt> {
         }
         Part::Whole => {
             let size = format!("{size}, {} KiB", content.len() >> 10);
-            let (reason, text) = match outline(path, content) {
-                Some(outline) if Language::of(path).is_none() => {
-                    ("Ask for one part with --lines.", outline)
-                }
-                Some(outline) => ("Ask for one part with --symbol or --lines.", outline),
-                None => (
-                    "It has no outline, so this is its start. Ask for more with --lines.",
-                    opening(content),
-                ),
+            let outline = outline(path, content);
+            let reason = match outline {
+                Some(_) if Language::of(path).is_none() => "Ask for one part with --lines.",
+                Some(_) => "Ask for one part with --symbol or --lines.",
+                None => "It has no outline, so this is its start. Ask for more with --lines.",
             };
+            let text = outline.unwrap_or_else(|| opening(content));
             (ExcerptView::Outline, format!("The file is large ({size}). {reason}"), text)
         }
         Part::Lines(range) if *range.start() > lines => {

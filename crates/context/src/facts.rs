@@ -3,8 +3,8 @@
 use std::sync::{Arc, Mutex};
 
 use ambit_domain::{Blob, Entry, RepoPath, Tree, limits, text};
-use ambit_syntax::facts::{self, SymbolKind};
-use ambit_syntax::{Language, Source};
+use ambit_syntax::facts::{self, Selector, SymbolKind};
+use ambit_syntax::{Language, Source, Unparsed};
 use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -15,9 +15,7 @@ use crate::cache::{Analysis, Cache, Declared, Key, Table};
 pub(crate) type PerFile<T> = Vec<Option<Arc<T>>>;
 
 pub(crate) fn links(tree: &dyn Tree, cache: &Cache) -> PerFile<Analysis> {
-    gather(tree, &cache.links, &|_| true, |language, text| {
-        facts::links(language, text).map_err(|why| why.to_string())
-    })
+    gather(tree, &cache.links, &|_| true, facts::links)
 }
 
 /// Files for which `wanted` does not hold are left out unless the cache knows them.
@@ -27,18 +25,38 @@ pub(crate) fn declared(
     wanted: &dyn Fn(&RepoPath) -> bool,
 ) -> PerFile<Declared> {
     gather(tree, &cache.declared, wanted, |language, text| {
-        let source = Source::parse(language, text).map_err(|why| why.to_string())?;
+        let source = Source::parse(language, text)?;
         let symbols = facts::symbols(&source);
         let named = symbols.iter().filter(|symbol| symbol.kind != SymbolKind::Impl);
         Ok(named.flat_map(|symbol| [&symbol.qualified, "\n"]).collect())
     })
 }
 
+/// For each selector, the files that define such a symbol.
+pub fn definers(tree: &dyn Tree, cache: &Cache, selectors: &[&str]) -> Vec<Vec<RepoPath>> {
+    if selectors.is_empty() {
+        return Vec::new();
+    }
+    let declared = declared(tree, cache, &|_| true);
+    let files = tree.entries().iter().zip(&declared);
+    let files =
+        files.filter_map(|(entry, names)| Some((&entry.path, names.as_deref()?.as_deref().ok()?)));
+    let definers = |selector: &&str| {
+        let selector = Selector::parse(selector);
+        let defines = |(path, names): &(&RepoPath, &str)| {
+            names.contains(selector.name())
+                && names.lines().any(|name| selector.matches(path, name))
+        };
+        files.clone().filter(defines).map(|(path, _)| path.clone()).collect()
+    };
+    selectors.iter().map(definers).collect()
+}
+
 fn gather<T: Serialize + DeserializeOwned + Send + Sync>(
     tree: &dyn Tree,
     table: &Table<Result<T, String>>,
     wanted: &dyn Fn(&RepoPath) -> bool,
-    read: impl Fn(Language, &str) -> Result<T, String> + Sync,
+    read: impl Fn(Language, &str) -> Result<T, Unparsed> + Sync,
 ) -> PerFile<Result<T, String>> {
     let language =
         |entry: &Entry| if entry.mode.is_file() { Language::of(&entry.path) } else { None };
@@ -49,9 +67,8 @@ fn gather<T: Serialize + DeserializeOwned + Send + Sync>(
     let mut found = vec![None; tree.entries().len()];
     let mut put = |index: usize, fact| found.get_mut(index).map(|slot| *slot = Some(fact));
     let mut missing = Vec::new();
-    for (&(index, entry, language), known) in
-        sources.iter().zip(table.get_all(keys.iter().copied()))
-    {
+    let known = table.get_all(keys.iter().copied());
+    for (&(index, entry, language), known) in sources.iter().zip(known) {
         match known {
             Some(fact) => _ = put(index, fact),
             None if wanted(&entry.path) => missing.push((index, entry, language)),
@@ -63,7 +80,8 @@ fn gather<T: Serialize + DeserializeOwned + Send + Sync>(
     let read_one = |(_, entry, language): &(usize, &Entry, Language)| match tree.blob(entry) {
         Ok(Blob::Bytes(bytes)) => {
             let _turn = (bytes.len() > limits::LARGE_SOURCE_BYTES).then(|| large_files.lock());
-            (read(*language, &text::decode_lossy(&bytes)), Some(bytes.len()))
+            let fact = read(*language, &text::decode_lossy(&bytes));
+            (fact.map_err(|why| why.to_string()), Some(bytes.len()))
         }
         Ok(Blob::TooLarge { .. }) => {
             (Err(format!("it is larger than {} MiB", limits::BLOB_BYTES >> 20)), None)

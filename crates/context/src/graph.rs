@@ -3,7 +3,7 @@
 use ambit_domain::{ImportGraph, RepoPath};
 use ambit_syntax::Language;
 use petgraph::algo::kosaraju_scc;
-use petgraph::graph::DiGraph;
+use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::Model;
 use crate::resolve::{Edge, EdgeKind};
@@ -41,9 +41,7 @@ impl Model<'_> {
         cycles.retain(|files| files.len() > 1);
         cycles.iter_mut().for_each(|files| files.sort_unstable());
         cycles.sort_by_key(|files| (std::cmp::Reverse(files.len()), files.first().copied()));
-        let paths = |files: Vec<petgraph::graph::NodeIndex>| {
-            files.iter().map(|node| self.path(node.index()).clone()).collect()
-        };
-        cycles.into_iter().map(paths).collect()
+        let path = |node: &NodeIndex| self.path(node.index()).clone();
+        cycles.iter().map(|files| files.iter().map(path).collect()).collect()
     }
 }

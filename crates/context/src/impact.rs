@@ -31,16 +31,12 @@ impl Model<'_> {
         let least = HUB_IMPORTERS.max(self.source_count() / HUB_SHARE);
         let mut hubs: Vec<_> = reached().filter_map(|id| self.hub(id, least)).collect();
         hubs.sort_by_key(|hub| std::cmp::Reverse(hub.importers));
-        let unread =
-            starts.iter().map(|id| self.path(*id)).filter(|path| Language::of(path).is_none());
-        let unread = unread.map(|path| NotAnalysed {
-            path: path.clone(),
-            reason: "it is in no language that Ambit parses, so only imports of it are known"
-                .into(),
-        });
+        let changed: Vec<_> = starts.iter().map(|id| self.path(*id).clone()).collect();
+        let reason = "it is in no language that Ambit parses, so only imports of it are known";
+        let unread = changed.iter().filter(|path| Language::of(path).is_none());
+        let unread = unread.map(|path| NotAnalysed { path: path.clone(), reason: reason.into() });
         let tests = reached().filter(|id| self.holds_tests(*id));
         Impact {
-            changed: starts.iter().map(|id| self.path(*id).clone()).collect(),
             direct: importers(direct),
             transitive: importers(transitive),
             tests: tests.map(|id| self.path(id).clone()).collect(),
@@ -49,6 +45,7 @@ impl Model<'_> {
             edges: steps.iter().map(|step| self.shown(*step)).collect(),
             unresolved: self.unresolved_imports(),
             not_analysed: unread.chain(self.not_analysed()).collect(),
+            changed,
         }
     }
 

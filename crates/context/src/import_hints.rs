@@ -13,17 +13,13 @@ use crate::resolve::{RESOLVERS, resolver_for};
 /// Like an index, a program's first file declares what lies beside it.
 const PROGRAM_STEM: &str = "main";
 
-pub fn stem(path: &RepoPath) -> &str {
-    path.file_name().split('.').next().unwrap_or_default()
-}
-
 /// Whether a file with this stem is what an import of its folder means.
 pub(crate) fn is_index(stem: &str) -> bool {
     RESOLVERS.iter().any(|resolver| among(resolver.index_stems, stem))
 }
 
 fn heads_folder(path: &RepoPath) -> bool {
-    stem(path) == PROGRAM_STEM || is_index(stem(path))
+    path.stem() == PROGRAM_STEM || is_index(path.stem())
 }
 
 pub fn is_imported_as_folder(path: &RepoPath) -> bool {
@@ -39,17 +35,15 @@ pub fn goes_by_folder(path: &RepoPath) -> bool {
 pub fn import_names(path: &RepoPath) -> (&str, &str) {
     let mut folders = path.names().rev().skip(1);
     let name = if goes_by_folder(path) { folders.next() } else { None };
-    (folders.next().unwrap_or_default(), name.unwrap_or(stem(path)))
+    (folders.next().unwrap_or_default(), name.unwrap_or(path.stem()))
 }
 
 /// Texts that mark a mention of a file as an import, most likely.
 pub fn likely_spellings(path: &RepoPath) -> impl Iterator<Item = String> {
     let (folder, name) = import_names(path);
     let qualified = RESOLVERS.map(|resolver| [folder, resolver.separator, name].concat());
-    RESOLVERS
-        .iter()
-        .flat_map(move |resolver| (resolver.import_marks)(folder, name))
-        .chain(qualified)
+    let marks = RESOLVERS.iter().flat_map(move |resolver| (resolver.import_marks)(folder, name));
+    marks.chain(qualified)
 }
 
 /// Whether resolving the imports of files in `folders` may take the content of `path`.

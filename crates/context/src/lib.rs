@@ -23,9 +23,7 @@ pub mod import_hints;
 mod model;
 mod outline;
 mod owners;
-
 mod resolve;
-mod selectors;
 mod targets;
 mod working_set;
 
@@ -36,9 +34,8 @@ pub use cache::Cache;
 pub use change_model::ChangeModel;
 pub use deletions::still_imported;
 pub use excerpt::{Part, excerpt};
+pub use facts::definers;
 pub use impact::blast_radius;
 pub use model::Model;
 pub use owners::Owners;
-
-pub use selectors::definers;
 pub use working_set::DEFAULT_TOKEN_BUDGET;

@@ -128,21 +128,15 @@ impl<'a> Model<'a> {
         own.or_else(|| above().find(|package| ecosystem.is_none_or(|of| package.ecosystem == of)))
     }
 
-    /// Why some or all of a source file's imports are unknown.
-    fn why_incomplete(&self, id: FileId) -> Option<&str> {
-        match self.facts.get(id)?.as_deref()? {
-            Ok(links) if links.partial => {
-                Some("Ambit's parser found syntax errors, so it was read in part")
-            }
-            Ok(_) => None,
-            Err(reason) => Some(reason),
-        }
-    }
-
     /// The source files and manifests that could not be read in full, each with the reason.
     pub(crate) fn incomplete_files(&self) -> impl Iterator<Item = (&RepoPath, &str)> {
-        let sources = (0..self.facts.len()).filter_map(|id| Some((id, self.why_incomplete(id)?)));
-        let manifests = self.unread_manifests.iter().map(|(path, reason)| (path, reason.as_str()));
-        sources.map(|(id, reason)| (self.path(id), reason)).chain(manifests)
+        let partial = "Ambit's parser found syntax errors, so it was read in part";
+        let sources =
+            (0..).zip(&self.facts).filter_map(move |(id, facts)| match facts.as_deref()? {
+                Ok(links) if links.partial => Some((self.path(id), partial)),
+                Ok(_) => None,
+                Err(reason) => Some((self.path(id), reason.as_str())),
+            });
+        sources.chain(self.unread_manifests.iter().map(|(path, reason)| (path, reason.as_str())))
     }
 }

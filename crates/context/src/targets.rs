@@ -78,7 +78,7 @@ impl Model<'_> {
         let own = |(id, hits): (&FileId, &Hits<'_>)| {
             (*id, hits.score(&rarity, spelled_in) * suitability(self.path(*id), kind))
         };
-        let ranked = self.with_neighbours(&hits.iter().map(own).collect(), allowed);
+        let mut ranked = self.with_neighbours(&hits.iter().map(own).collect(), allowed);
         let target = |path: &RepoPath, reason, inferred| {
             let symbols =
                 self.id(path).and_then(|id| hits.get(&id)).map(|hits| hits.best_symbols(&rarity));
@@ -87,8 +87,8 @@ impl Model<'_> {
         };
         let mut targets: Vec<_> =
             named.iter().map(|path| target(path, "named by --in-scope".into(), false)).collect();
-        for (id, neighbour) in ranked.into_iter().filter(|(id, _)| !named.contains(self.path(*id)))
-        {
+        ranked.retain(|(id, _)| !named.contains(self.path(*id)));
+        for (id, neighbour) in ranked {
             let mut reasons = hits.get(&id).map(|hits| hits.reasons(&goal)).unwrap_or_default();
             reasons.extend(neighbour);
             targets.push(target(self.path(id), format!("inferred: {}", reasons.join("; ")), true));
@@ -106,11 +106,8 @@ impl Model<'_> {
         for (leader, score) in best(own) {
             let imported = self.imports_of(leader).map(|edge| (edge.kind, edge.to, "imported by"));
             let importing = self.importers_of(leader).map(|edge| (edge.kind, edge.from, "imports"));
-            let neighbours: BTreeSet<_> = imported
-                .chain(importing)
-                .filter(|(kind, ..)| kind.is_shown())
-                .map(|(_, id, verb)| (id, verb))
-                .collect();
+            let shown = imported.chain(importing).filter(|(kind, ..)| kind.is_shown());
+            let neighbours: BTreeSet<_> = shown.map(|(_, id, verb)| (id, verb)).collect();
             let share =
                 if neighbours.len() <= FEW_NEIGHBOURS { LEAST_SHARE } else { NEIGHBOUR_SHARE };
             for (id, verb) in neighbours {
@@ -140,9 +137,8 @@ fn best(scores: &BTreeMap<FileId, f64>) -> Vec<(FileId, f64)> {
 fn rarity(goal: &Goal, hits: &BTreeMap<FileId, Hits<'_>>, files: usize) -> Vec<f64> {
     let having =
         |word| hits.values().filter(|hits| hits.words().any(|found| found == word)).count();
-    (0..goal.words.len())
-        .map(|word| (1.0 + files as f64 / having(word).max(1) as f64).ln())
-        .collect()
+    let rarity = |word| (1.0 + files as f64 / having(word).max(1) as f64).ln();
+    (0..goal.words.len()).map(rarity).collect()
 }
 
 /// How well this kind of file suits this kind of task.
@@ -238,10 +234,8 @@ fn found_in(goal: &Goal, name: &str, whole: f64) -> Vec<(usize, f64)> {
         return Vec::new();
     }
     let parts: Vec<_> = stems(name).map(|(_, stem)| stem).filter(|stem| stem != "test").collect();
-    let found: Vec<_> = parts
-        .iter()
-        .filter_map(|part| goal.words.iter().position(|word| word.stem == *part))
-        .collect();
+    let position = |part: &String| goal.words.iter().position(|word| word.stem == *part);
+    let found: Vec<_> = parts.iter().filter_map(position).collect();
     let weight =
         if found.len() == parts.len() { whole } else { weight::PART_OF_NAME.min(whole / 2.0) };
     found.into_iter().map(|word| (word, weight)).collect()

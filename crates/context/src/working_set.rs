@@ -34,15 +34,10 @@ impl Model<'_> {
         let mut files = self.relevant(targets);
         files.retain(|(path, _)| readable(path));
         let text_of = |path: &RepoPath| self.tree.text(path.as_str()).ok().flatten();
-        let texts: HashMap<_, _> = files
-            .iter()
-            .take(MOST_FILES_READ)
-            .filter_map(|(path, _)| Some((*path, text_of(path)?)))
-            .collect();
-        let mut builder = WorkingSetBuilder {
-            set: WorkingSet { token_budget, ..WorkingSet::default() },
-            left_out: Vec::new(),
-        };
+        let opened = files.iter().take(MOST_FILES_READ).map(|(path, _)| *path);
+        let texts: HashMap<_, _> = opened.filter_map(|path| Some((path, text_of(path)?))).collect();
+        let set = WorkingSet { token_budget, ..WorkingSet::default() };
+        let mut builder = WorkingSetBuilder { set, left_out: Vec::new() };
 
         let packages = targets.iter().filter_map(|target| self.package_of(&target.path));
         let manifests: BTreeSet<_> =

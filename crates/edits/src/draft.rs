@@ -9,7 +9,7 @@ use std::ops::Bound::{Included, Unbounded};
 
 use ambit_domain::{
     Action, Code, Effect, Error, FileMode, Mode, Notes, Observation, PathPattern, PlanConstraints,
-    RepoPath, RuleDecision, Severity, Tree, limits, text,
+    RepoPath, RuleDecision, Severity, Tree, limits, names, text,
 };
 use ambit_guard::reserved_action_of_writing;
 use ambit_policy::Policy;
@@ -21,17 +21,17 @@ const MOST_LINKS: usize = 40;
 /// How much of a name, pattern or line a finding quotes.
 pub(crate) const QUOTED_CHARS: usize = 200;
 
-/// Why one part of an edit cannot be made.
-pub(crate) type Refusal = Observation;
+/// The error says why one part of an edit cannot be made.
+pub(crate) type Tried<T = ()> = Result<T, Observation>;
 
-pub(crate) fn invalid(path: &RepoPath, message: impl Into<String>) -> Refusal {
+pub(crate) fn invalid(path: &RepoPath, message: impl Into<String>) -> Observation {
     // No `findings:` setting can make a part that does not apply count as applied.
     let found = Observation::new(Code::EditInvalid, message).decided(Severity::Deny);
     let found = found.rule("core: an edit applies whole");
     if path.is_root() { found } else { found.at(path) }
 }
 
-pub(crate) fn refusal_of(path: &RepoPath, error: &Error) -> Refusal {
+pub(crate) fn refusal_of(path: &RepoPath, error: &Error) -> Observation {
     let help = error.help.clone().unwrap_or_default();
     invalid(path, &error.message).line(error.line).help(help)
 }
@@ -64,24 +64,19 @@ impl<'a> Draft<'a> {
         (self.steps.into_values().filter(|step| step.before != step.after).collect(), self.notes)
     }
 
-    /// Where `written` leads from the folder `from`, as the kernel would follow it.
-    pub(crate) fn locate(
-        &self,
-        from: &RepoPath,
-        written: &str,
-        last: FinalLink,
-    ) -> Result<RepoPath, Refusal> {
-        let named = from.join(written).unwrap_or_default();
-        if written.is_empty()
-            || written.ends_with('/')
-            || written.contains('\0')
-            || written.len() > limits::PATTERN_BYTES
+    /// Where `typed` leads from the folder `from`, as the kernel would follow it.
+    pub(crate) fn locate(&self, from: &RepoPath, typed: &str, last: FinalLink) -> Tried<RepoPath> {
+        let named = from.join(typed).unwrap_or_default();
+        if typed.is_empty()
+            || typed.ends_with('/')
+            || typed.contains('\0')
+            || typed.len() > limits::PATTERN_BYTES
         {
-            let message = format!("`{}` does not name a file.", text::clip(written, QUOTED_CHARS));
+            let message = format!("`{}` does not name a file.", text::clip(typed, QUOTED_CHARS));
             return Err(invalid(&RepoPath::root(), message));
         }
         let outside = || {
-            let message = format!("`{written}` leads outside the repository.");
+            let message = format!("`{typed}` leads outside the repository.");
             let found = Observation::new(Code::ScopeOutside, message)
                 .decided(Severity::Deny)
                 .rule("core: writes stay in the repository")
@@ -89,7 +84,7 @@ impl<'a> Draft<'a> {
             if named.is_root() { found } else { found.at(&named) }
         };
         let (mut at, mut ahead, mut links) = (from.clone(), Vec::new(), 0);
-        let mut route = Some(written.to_owned());
+        let mut route = Some(typed.to_owned());
         loop {
             if let Some(mut route) = route.take() {
                 if route.starts_with('/') {
@@ -101,12 +96,11 @@ impl<'a> Draft<'a> {
             let next = at.join(&name).ok_or_else(outside)?;
             let is_followed = !ahead.is_empty() || last == FinalLink::Followed;
             match self.link_at(&next) {
-                Some(_) if !is_followed => at = next,
-                Some(_) if links == MOST_LINKS => {
+                Some(_) if is_followed && links == MOST_LINKS => {
                     return Err(invalid(&named, "Its links lead in a circle."));
                 }
-                Some(target) => (route, links) = (Some(target), links + 1),
-                None => at = next,
+                Some(target) if is_followed => (route, links) = (Some(target), links + 1),
+                _ => at = next,
             }
         }
     }
@@ -128,14 +122,14 @@ impl<'a> Draft<'a> {
         Some(RepoPath::from_git(&link.bytes).as_str().to_owned())
     }
 
-    pub(crate) fn read(&self, path: &RepoPath) -> Result<Option<File>, Refusal> {
+    pub(crate) fn read(&self, path: &RepoPath) -> Tried<Option<File>> {
         match self.steps.get(path) {
             Some(step) => Ok(step.after.clone()),
             None => self.on_disk(path),
         }
     }
 
-    fn on_disk(&self, path: &RepoPath) -> Result<Option<File>, Refusal> {
+    fn on_disk(&self, path: &RepoPath) -> Tried<Option<File>> {
         let repo = self.work_tree.repo;
         if disk::is_behind_link(repo, path) {
             let message = "One edit cannot both remove a link and write in its place.";
@@ -146,33 +140,32 @@ impl<'a> Draft<'a> {
     }
 
     /// A file that an edit starts from. A diff or a mismatch would quote it, so it must be readable.
-    pub(crate) fn open(&self, path: &RepoPath) -> Result<File, Refusal> {
+    pub(crate) fn open(&self, path: &RepoPath) -> Tried<File> {
         let file = self.read(path)?.ok_or_else(|| self.missing(path))?;
         let is_denied = |answer: &RuleDecision| {
             answer.code == Code::CapabilityDenied && answer.capability.is_none()
         };
-        self.objection(&Action::Read(path.clone()), path, is_denied).map(|()| file)
+        self.check(&Action::Read(path.clone()), path, is_denied).map(|()| file)
     }
 
-    fn missing(&self, path: &RepoPath) -> Refusal {
-        let others =
-            self.tree.entries().iter().map(|entry| &entry.path).filter(|other| *other != path);
+    fn missing(&self, path: &RepoPath) -> Observation {
+        let others = self.tree.entries().iter().map(|entry| &entry.path);
         let folder = path.parent();
-        let is_near =
-            |other: &&RepoPath| other.file_name() == path.file_name() || other.parent() == folder;
-        let near = others.filter(is_near).map(RepoPath::as_str);
-        let near = ambit_domain::names::nearest(path.as_str(), near);
+        let is_near = |other: &&RepoPath| {
+            *other != path && (other.file_name() == path.file_name() || other.parent() == folder)
+        };
+        let near = names::nearest(path.as_str(), others.filter(is_near).map(RepoPath::as_str));
         let help = near.map(|near| format!("Did you mean {near}?")).unwrap_or_default();
         invalid(path, "There is no such file.").help(help)
     }
 
     /// Refuses a path that is never written, whatever the edit.
-    pub(crate) fn check_writable(&self, path: &RepoPath) -> Result<(), Refusal> {
+    pub(crate) fn check_writable(&self, path: &RepoPath) -> Tried {
         let is_forbidden = |answer: &RuleDecision| answer.code == Code::ScopeForbidden;
-        self.objection(&Action::Write(path.clone()), path, is_forbidden)?;
+        self.check(&Action::Write(path.clone()), path, is_forbidden)?;
         // The guard sees only `ambit apply`, not the files that it would write.
         if let Some(action) = reserved_action_of_writing(path) {
-            self.objection(&action, path, |_| true)?;
+            self.check(&action, path, |_| true)?;
         }
         let repo = self.work_tree.repo;
         if repo.path_of(path).starts_with(repo.common_dir())
@@ -192,29 +185,23 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
-    fn objection(
-        &self,
-        action: &Action,
-        path: &RepoPath,
-        counts: impl Fn(&RuleDecision) -> bool,
-    ) -> Result<(), Refusal> {
+    fn check(&self, action: &Action, path: &RepoPath, counts: fn(&RuleDecision) -> bool) -> Tried {
         let decision = self.policy.decide(action, Mode::Implementer, &PlanConstraints::default());
         let denial = decision.says.iter().find(|one| one.effect == Effect::Deny && counts(one));
         denial.and_then(RuleDecision::objection).map_or(Ok(()), |found| Err(found.at(path)))
     }
 
     /// As [`Draft::write`], where no file may be yet.
-    pub(crate) fn create(&mut self, path: &RepoPath, file: File) -> Result<(), Refusal> {
+    pub(crate) fn create(&mut self, path: &RepoPath, file: File) -> Tried {
         self.check_writable(path)?;
         if self.read(path)?.is_some() {
-            return Err(
-                invalid(path, "The file exists already.").help("Edit it, or delete it first.")
-            );
+            let found = invalid(path, "The file exists already.");
+            return Err(found.help("Edit it, or delete it first."));
         }
         self.write(path, Some(file))
     }
 
-    pub(crate) fn write(&mut self, path: &RepoPath, after: Option<File>) -> Result<(), Refusal> {
+    pub(crate) fn write(&mut self, path: &RepoPath, after: Option<File>) -> Tried {
         self.check_writable(path)?;
         if let Some(file) = &after {
             self.check_room(path, file)?;
@@ -232,7 +219,7 @@ impl<'a> Draft<'a> {
         Ok(())
     }
 
-    fn check_room(&self, path: &RepoPath, file: &File) -> Result<(), Refusal> {
+    fn check_room(&self, path: &RepoPath, file: &File) -> Tried {
         let inside = format!("{path}/");
         let below = self.steps.range::<str, _>((Included(inside.as_str()), Unbounded));
         let mut below = below.take_while(|(other, _)| other.is_within(path));
@@ -255,7 +242,7 @@ impl<'a> Draft<'a> {
     }
 
     /// The regular files that a pattern covers, less ignored ones. A name that exists is literal.
-    pub(crate) fn matching(&self, written: &str) -> Result<Vec<RepoPath>, Refusal> {
+    pub(crate) fn matching(&self, written: &str) -> Tried<Vec<RepoPath>> {
         let real =
             self.locate(&RepoPath::root(), written.trim_end_matches('/'), FinalLink::Followed).ok();
         let real = real.filter(|path| {

@@ -86,16 +86,15 @@ impl<'a> Journal<'a> {
 
     pub fn apply(&self, steps: &[FileEdit]) -> Result<()> {
         let repo = self.work_tree.repo;
-        let written = steps.iter().filter(|step| step.after.is_some());
-        let folders = written
-            .flat_map(|step| step.path.ancestors())
-            .filter(|folder| !repo.path_of(folder).is_dir());
+        let (written, removed): (Vec<_>, Vec<_>) =
+            steps.iter().partition(|step| step.after.is_some());
+        let folders = written.iter().flat_map(|step| step.path.ancestors());
+        let folders = folders.filter(|folder| !repo.path_of(folder).is_dir());
         let moves: Vec<_> = steps.iter().map(|step| (&step.path, step.after.as_ref())).collect();
         self.stage(&moves)?;
         self.write(steps, folders.collect())?;
-        if let Some(step) =
-            steps.iter().find(|step| !disk::holds(repo, &step.path, step.before.as_ref()))
-        {
+        let has_changed = |step: &&FileEdit| !disk::holds(repo, &step.path, step.before.as_ref());
+        if let Some(step) = steps.iter().find(has_changed) {
             let message = format!("{} changed while the edit was being judged", step.path);
             return Err(Error::new(ErrorCode::State, message)
                 .with_help("Nothing was written. Apply the edit again."));
@@ -109,8 +108,7 @@ impl<'a> Journal<'a> {
             self.restore()?;
             return Err(error.with_help("Every file is as it was."));
         }
-        let removed = steps.iter().filter(|step| step.after.is_none());
-        self.prune(&removed.flat_map(|step| step.path.ancestors()).collect());
+        self.prune(&removed.iter().flat_map(|step| step.path.ancestors()).collect());
         Ok(())
     }
 
@@ -210,11 +208,8 @@ impl<'a> Journal<'a> {
     /// Writes the record on the stage.
     fn write(&self, steps: &[FileEdit], folders: BTreeSet<RepoPath>) -> Result<()> {
         let side = |file: &Option<File>| {
-            file.as_ref().map(|file| RecordedFile {
-                mode: file.mode,
-                permissions: file.permissions,
-                size: file.bytes.len(),
-            })
+            let File { mode, permissions, bytes } = file.as_ref()?;
+            Some(RecordedFile { mode: *mode, permissions: *permissions, size: bytes.len() })
         };
         let sides =
             steps.iter().map(|step| (step.path.clone(), [side(&step.before), side(&step.after)]));

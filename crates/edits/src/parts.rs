@@ -13,13 +13,11 @@ use ambit_syntax::unified::FileOperation::{Changed, CopiedTo, Created, Deleted, 
 use ambit_syntax::{Language, Source};
 
 use crate::disk::{File, FileEdit, WorkTree};
-use crate::draft::{Draft, FinalLink, QUOTED_CHARS, Refusal, invalid, refusal_of};
+use crate::draft::{Draft, FinalLink, QUOTED_CHARS, Tried, invalid, refusal_of};
 use crate::script::{Edit, Script, SymbolAction};
 use crate::syntax_errors::new_syntax_errors;
 
 const PATHS_SHOWN: usize = 5;
-
-type Tried<T = ()> = Result<T, Refusal>;
 
 /// What `script` would do to each file of `tree`, and all that stands in its way.
 pub fn try_in_memory(
@@ -78,14 +76,13 @@ impl<'f> Decoded<'f> {
         let is_a_guess = self.encoding == Encoding::Legacy
             && is_past_latin1(&edited)
             && !is_past_latin1(&self.text);
-        match text::encode(&edited, self.encoding) {
-            Some(bytes) if !is_a_guess => Ok(File { bytes: bytes.into(), ..self.file.clone() }),
-            _ => {
-                let message = "The file is in a legacy encoding, which has no place for a character of the new text.";
-                let help = "Write the character as an escape, or save the file as UTF-8 first.";
-                Err(invalid(self.path, message).help(help))
-            }
+        if !is_a_guess && let Some(bytes) = text::encode(&edited, self.encoding) {
+            return Ok(File { bytes: bytes.into(), ..self.file.clone() });
         }
+        let message =
+            "The file is in a legacy encoding, which has no place for a character of the new text.";
+        let help = "Write the character as an escape, or save the file as UTF-8 first.";
+        Err(invalid(self.path, message).help(help))
     }
 }
 
@@ -223,10 +220,10 @@ fn try_codex(patch: &FilePatch, draft: &mut Draft<'_>) -> Tried {
 fn try_edit(edit: &Edit, draft: &mut Draft<'_>) -> Tried {
     let root = RepoPath::root();
     match edit {
-        Edit::Create { path, text } => draft.create(
-            &locate(draft, &root, path, FinalLink::Followed)?,
-            File::new(FileMode::File, text.as_bytes()),
-        ),
+        Edit::Create { path, text } => {
+            let path = locate(draft, &root, path, FinalLink::Followed)?;
+            draft.create(&path, File::new(FileMode::File, text.as_bytes()))
+        }
         Edit::Rewrite { paths, pattern, replacement } => {
             rewrite(paths, pattern, replacement, draft)
         }

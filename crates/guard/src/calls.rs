@@ -56,12 +56,12 @@ impl Call {
                 let all = |path: String| Effect::Search(Selection::all(locate(&path)));
                 matches.map(all).chain([Effect::Touch(Access::Read, locate(pattern))]).collect()
             }
-            Self::Search(search)
-                if search.shows_lines && around.is_folder(&locate(&search.path)) =>
-            {
-                vec![Effect::Search(search.selection(locate(&search.path)))]
-            }
-            Self::Search(search) => vec![Effect::Touch(Access::Read, locate(&search.path))],
+            Self::Search(search) => match locate(&search.path) {
+                path if search.shows_lines && around.is_folder(&path) => {
+                    vec![Effect::Search(search.selection(path))]
+                }
+                path => vec![Effect::Touch(Access::Read, path)],
+            },
             Self::Patch(text) => match Patch::parse(text) {
                 Ok(patch) => Effect::of_patch(&patch, cwd),
                 Err(_) => hidden("apply_patch", "applies a patch that Ambit cannot read"),
@@ -85,11 +85,8 @@ impl Search {
     fn selection(&self, path: String) -> Selection {
         let is_plain =
             |files: &&String| !files.contains(['{', '!', ',', ' ']) && !files.ends_with("**");
-        let only = self
-            .files
-            .as_ref()
-            .filter(is_plain)
-            .map(|files| path_text::base_name(files).to_owned());
+        let only = self.files.iter().filter(is_plain).map(|files| path_text::base_name(files));
+        let only = only.map(str::to_owned).collect();
         let containing = self.pattern.as_ref().map(|pattern| SearchPatterns {
             patterns: vec![pattern.clone()],
             dialect: Dialect::Extended,
@@ -97,6 +94,6 @@ impl Search {
         });
         // A wildcard that names files brings in even those that git ignores.
         let skips_ignored = self.files.is_none();
-        Selection { only: Vec::from_iter(only), containing, skips_ignored, ..Selection::all(path) }
+        Selection { only, containing, skips_ignored, ..Selection::all(path) }
     }
 }

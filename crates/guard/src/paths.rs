@@ -75,13 +75,11 @@ impl<'a> PathResolver<'a> {
             if !is_followed || self.kind(&resolved) != Some(EntryKind::Link) {
                 continue;
             }
-            if let Some(target) =
-                self.new_links.get(&resolved).cloned().or_else(|| self.view.link_target(&resolved))
-            {
-                resolved.truncate(if target.starts_with('/') { 0 } else { parent });
-                pending.extend(target.rsplit('/').map(str::to_owned));
-                links += 1;
-            }
+            let made = self.new_links.get(&resolved).cloned();
+            let Some(target) = made.or_else(|| self.view.link_target(&resolved)) else { continue };
+            resolved.truncate(if target.starts_with('/') { 0 } else { parent });
+            pending.extend(target.rsplit('/').map(str::to_owned));
+            links += 1;
         }
         if resolved.is_empty() { "/".to_owned() } else { resolved }
     }
@@ -123,11 +121,8 @@ impl<'a> PathResolver<'a> {
                     if is_folder && name != ".git" && !places::is_tool_folder(&name) {
                         pending.push_back(path.clone());
                     }
-                    listing.found.push(ListedPath {
-                        path,
-                        is_folder,
-                        is_link: kind == EntryKind::Link,
-                    });
+                    let is_link = kind == EntryKind::Link;
+                    listing.found.push(ListedPath { path, is_folder, is_link });
                 }
             }
         }
@@ -208,9 +203,8 @@ impl Surroundings for PathResolver<'_> {
     }
 
     fn glob(&self, cwd: &str, pattern: &str) -> Listing {
-        let start = if pattern.starts_with('/') { "/" } else { "" };
-        let mut found =
-            vec![ListedPath { path: start.to_owned(), is_folder: true, is_link: false }];
+        let named = |path| ListedPath { path, is_folder: true, is_link: false };
+        let mut found = vec![named(if pattern.starts_with('/') { "/" } else { "" }.to_owned())];
         let (mut budget, mut is_partial) = (GUARD_WALKED_NAMES, false);
         for name in pattern.split('/').filter(|name| !name.is_empty()) {
             let folders = std::mem::take(&mut found).into_iter().filter(|found| found.is_folder);
@@ -220,8 +214,7 @@ impl Surroundings for PathResolver<'_> {
                     is_partial |= step.is_partial;
                     found.extend(step.found);
                 } else {
-                    let path = join(&folder.path, &wildcard::unescape(name));
-                    found.push(ListedPath { path, is_folder: true, is_link: false });
+                    found.push(named(join(&folder.path, &wildcard::unescape(name))));
                 }
             }
         }
@@ -230,8 +223,7 @@ impl Surroundings for PathResolver<'_> {
         if !wildcard::is_wild(path_text::base_name(pattern)) && found.iter().any(exists) {
             found.retain(exists);
         }
-        found
-            .retain(|found| !found.path.is_empty() && (found.is_folder || !pattern.ends_with('/')));
+        found.retain(|one| !one.path.is_empty() && (one.is_folder || !pattern.ends_with('/')));
         Listing { found, is_partial }
     }
 
@@ -242,9 +234,8 @@ impl Surroundings for PathResolver<'_> {
             listing.is_partial |= listing.found.len() > SHELL_MATCHES;
             listing.found.truncate(SHELL_MATCHES);
             let matcher = SearchMatcher::new(search);
-            listing.found.retain(|found| {
-                matcher.finds(self.text(&join(&selection.path, &found.path)).as_deref())
-            });
+            let text = |found: &ListedPath| self.text(&join(&selection.path, &found.path));
+            listing.found.retain(|found| matcher.finds(text(found).as_deref()));
         }
         listing
     }

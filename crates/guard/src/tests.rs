@@ -1,7 +1,8 @@
 //! Calls judged in memory. The lines are only read, never run.
 
 use ambit_domain::{
-    Action, Effect, FileMode, MemoryTree, PlanConstraints, RepoPath, Scope, SetAside, TaskKind,
+    Action, Effect, FileMode, Grants, MemoryTree, Operator, PlanConstraints, RepoPath, Scope,
+    SetAside, TaskKind,
 };
 use ambit_policy::{Policy, Sources};
 use ambit_syntax::unified;
@@ -52,10 +53,7 @@ fn check(constraints: &PlanConstraints, rows: impl IntoIterator<Item = (Call, Ef
 
 #[track_caller]
 fn check_lines(constraints: &PlanConstraints, rows: &[(&str, Effect)]) {
-    check(
-        constraints,
-        rows.iter().map(|(line, wanted)| (Call::Shell((*line).to_owned()), *wanted)),
-    );
+    check(constraints, rows.iter().map(|&(line, wanted)| (Call::Shell(line.to_owned()), wanted)));
 }
 
 #[test]
@@ -82,23 +80,21 @@ fn paths_resolve_as_the_kernel_would() {
 
 #[test]
 fn an_operation_on_a_folder_is_one_on_what_it_holds() {
-    check_lines(
-        &PlanConstraints::default(),
-        &[
-            ("rm -r shop/deep", Effect::Deny),
-            ("mv shop/deep shop/other", Effect::Deny),
-            ("chmod -R a+w shop", Effect::Deny),
-            ("rm -r .claude", Effect::Deny),
-            ("cp -r config /tmp/c", Effect::Deny),
-            ("cp -r docs /tmp/c", Effect::Allow),
-            ("grep -r password .", Effect::Deny),
-            ("grep -rl password .", Effect::Allow),
-            ("grep -r rate .", Effect::Allow),
-            ("grep -r rate --include='.env*' .", Effect::Deny),
-            ("rg TOKEN", Effect::Allow),
-            ("rg --hidden TOKEN", Effect::Deny),
-        ],
-    );
+    let rows = [
+        ("rm -r shop/deep", Effect::Deny),
+        ("mv shop/deep shop/other", Effect::Deny),
+        ("chmod -R a+w shop", Effect::Deny),
+        ("rm -r .claude", Effect::Deny),
+        ("cp -r config /tmp/c", Effect::Deny),
+        ("cp -r docs /tmp/c", Effect::Allow),
+        ("grep -r password .", Effect::Deny),
+        ("grep -rl password .", Effect::Allow),
+        ("grep -r rate .", Effect::Allow),
+        ("grep -r rate --include='.env*' .", Effect::Deny),
+        ("rg TOKEN", Effect::Allow),
+        ("rg --hidden TOKEN", Effect::Deny),
+    ];
+    check_lines(&PlanConstraints::default(), &rows);
 }
 
 #[test]
@@ -113,25 +109,18 @@ fn work_that_was_set_aside_is_not_discarded() {
         ["git stash", "git restore docs", "git checkout .", "git reset --hard", "rm -r docs"];
     let constraints = PlanConstraints { set_aside, ..shop_plan() };
     check_lines(&constraints, &lines.map(|line| (line, Effect::Deny)));
-    check_lines(
-        &constraints,
-        &[("git restore shop/price.py", Effect::Allow), ("git stash -- shop", Effect::Allow)],
-    );
-    check_lines(
-        &shop_plan(),
-        &[("git stash", Effect::Allow), ("git restore docs/guide.md", Effect::Ask)],
-    );
+    let allowed = ["git restore shop/price.py", "git stash -- shop"];
+    check_lines(&constraints, &allowed.map(|line| (line, Effect::Allow)));
+    let rows = [("git stash", Effect::Allow), ("git restore docs/guide.md", Effect::Ask)];
+    check_lines(&shop_plan(), &rows);
 }
 
 #[test]
 fn planning_passes_only_while_it_can_only_narrow() {
     let plan = "ambit plan --goal g --task-kind docs --in-scope docs";
-    check_lines(
-        &PlanConstraints::default(),
-        &[(plan, Effect::Allow), (&format!("{plan} --auto-approve"), Effect::Deny)],
-    );
-    let grants =
-        ambit_domain::Grants::from_operator(&ambit_domain::Operator::in_rehearsal(), [], true);
+    let rows = [(plan, Effect::Allow), (&format!("{plan} --auto-approve"), Effect::Deny)];
+    check_lines(&PlanConstraints::default(), &rows);
+    let grants = Grants::from_operator(&Operator::in_rehearsal(), [], true);
     check_lines(&PlanConstraints { grants, ..shop_plan() }, &[(plan, Effect::Ask)]);
 }
 
@@ -152,11 +141,8 @@ fn a_patch_writes_the_files_that_it_names() {
             let rulings = judge_in_tree(&policy, &PlanConstraints::default(), &tree, &call);
             let mut actions: Vec<_> = rulings.into_iter().map(|ruling| ruling.action).collect();
             actions.retain(|action| !matches!(action, Action::Run { risk: None, .. }));
-            assert_eq!(
-                actions,
-                [first, second].map(|&path| Action::Write(path.clone())),
-                "{call:?}"
-            );
+            let wanted = [first, second].map(|&path| Action::Write(path.clone()));
+            assert_eq!(actions, wanted, "{call:?}");
         }
     }
 }

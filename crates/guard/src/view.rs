@@ -68,13 +68,10 @@ impl FileView for TreeView<'_> {
             let is_folder = path == "/tmp" || path_text::below(self.root, path).is_some();
             return is_folder.then_some(EntryKind::Folder);
         };
-        match self.tree.entry(inside) {
-            Some(entry) => Some(kind_of(entry.mode)),
-            None if ["", ".git"].contains(&inside) || self.tree.has(inside) => {
-                Some(EntryKind::Folder)
-            }
-            None => None,
+        if let Some(entry) = self.tree.entry(inside) {
+            return Some(kind_of(entry.mode));
         }
+        (["", ".git"].contains(&inside) || self.tree.has(inside)).then_some(EntryKind::Folder)
     }
 
     fn link_target(&self, path: &str) -> Option<String> {

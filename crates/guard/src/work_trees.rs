@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use ambit_domain::MemoryTree;
 use ambit_shell::path_text::{below, join};
-use ambit_shell::{Access, Effect, NetworkPurpose, NetworkUse};
+use ambit_shell::{Access, Effect, NetworkPurpose, NetworkUse, Selection};
 
 use crate::paths::PathResolver;
 use crate::places::Places;
@@ -22,30 +22,22 @@ pub enum Caller {
     Outside,
 }
 
-/// Another work tree, and the effects on its paths. `W` is what the caller needs to judge them.
+/// `W` is what the caller needs to judge the effects on its paths.
 pub struct OtherWorkTree<W> {
     pub workspace: W,
     pub root: PathBuf,
     pub judges_alone: bool,
     pub judges_own_removal: bool,
-    pub effects: Vec<Effect>,
 }
 
-struct OtherWorkTrees<'a, W> {
-    /// By the folder that holds a `.git`. `None` for one that has no say, such as a plain submodule.
-    by_root: BTreeMap<String, Option<OtherWorkTree<W>>>,
-    open: &'a dyn Fn(&Path) -> Option<OtherWorkTree<W>>,
-}
+/// Each with the effects on its paths.
+type Others<W> = Vec<(OtherWorkTree<W>, Vec<Effect>)>;
 
-impl<W> OtherWorkTrees<'_, W> {
-    /// The work tree that holds the resolved `path`, unless that is the agent's own or has no say.
-    fn holding(&mut self, path: &str, paths: &PathResolver<'_>) -> Option<&mut OtherWorkTree<W>> {
-        let folders = Path::new(path).ancestors().filter_map(Path::to_str);
-        let root = folders
-            .take_while(|folder| *folder != paths.places.root)
-            .find(|folder| paths.kind(&join(folder, ".git")).is_some())?;
-        self.by_root.entry(root.to_owned()).or_insert_with(|| (self.open)(Path::new(root))).as_mut()
-    }
+/// The nearest folder around the resolved `path` that holds a `.git`, short of the agent's own.
+fn other_root(path: &str, paths: &PathResolver<'_>) -> Option<String> {
+    let folders = Path::new(path).ancestors().filter_map(Path::to_str);
+    let mut folders = folders.take_while(|folder| *folder != paths.places.root);
+    folders.find(|folder| paths.kind(&join(folder, ".git")).is_some()).map(str::to_owned)
 }
 
 /// The paths that `calls`, made outside any repository, act on or copy from. No file is looked at.
@@ -71,22 +63,26 @@ impl CallJudge<'_> {
         call: &Call,
         caller: Caller,
         open: &dyn Fn(&Path) -> Option<OtherWorkTree<W>>,
-    ) -> (Vec<Effect>, Vec<OtherWorkTree<W>>) {
+    ) -> (Vec<Effect>, Others<W>) {
         let mut paths = self.path_resolver();
-        let (mut own, mut others) = (Vec::new(), OtherWorkTrees { by_root: BTreeMap::new(), open });
+        let (mut own, mut others) = (Vec::new(), BTreeMap::new());
+        // `None` for one that has no say, such as a plain submodule.
+        let open = |root: &String| Some((open(Path::new(root))?, Vec::new()));
         let mut effects = call.effects(&self.absolute(cwd), &paths);
         free_new_work_trees_from_scope(&mut effects, &paths);
         for effect in effects {
             let mut is_own = caller == Caller::InWorkTree;
             if let Some(path) = target(&effect, &paths) {
                 is_own |= self.places.inside(&path).is_some();
-                if let Some(other) = others.holding(&path, &paths) {
+                if let Some(root) = other_root(&path, &paths)
+                    && let Some((other, theirs)) = others.entry(root).or_insert_with_key(open)
+                {
                     // Removing a work tree, or a folder around this one, is more than an edit there.
                     let is_whole = Path::new(&path) == other.root && removes(&effect);
                     let holds_own = below(&self.places.root, &path).is_some();
                     is_own &= !other.judges_alone || is_whole || holds_own;
                     if !is_whole || other.judges_own_removal {
-                        other.effects.push(aimed_at(&path, effect.clone()));
+                        theirs.push(aimed_at(&path, effect.clone()));
                     }
                 }
                 if let Effect::Link { target, .. } = &effect {
@@ -96,8 +92,10 @@ impl CallJudge<'_> {
             // What is copied is read where it lies, wherever it goes.
             if let Effect::Copy { from, .. } = &effect {
                 let (source, search) = (paths.follow(&from.path), Effect::Search(from.clone()));
-                if let Some(other) = others.holding(&source, &paths) {
-                    other.effects.push(search);
+                if let Some(root) = other_root(&source, &paths)
+                    && let Some((_, theirs)) = others.entry(root).or_insert_with_key(open)
+                {
+                    theirs.push(search);
                 } else if !is_own && self.places.inside(&source).is_some() {
                     own.push(search);
                 }
@@ -106,7 +104,7 @@ impl CallJudge<'_> {
                 own.push(effect);
             }
         }
-        (own, others.by_root.into_values().flatten().collect())
+        (own, others.into_values().flatten().collect())
     }
 }
 
@@ -146,12 +144,12 @@ fn target(effect: &Effect, paths: &PathResolver<'_>) -> Option<String> {
         Effect::Touch(_, path)
         | Effect::HiddenTarget { folder: Some(path), .. }
         | Effect::Unlisted { folder: path, .. }
-        | Effect::Copy { to: path, .. } => Some(paths.follow(path)),
+        | Effect::Copy { to: path, .. }
+        | Effect::Search(Selection { path, .. }) => Some(paths.follow(path)),
         Effect::NetworkUse(NetworkUse {
             purpose: NetworkPurpose::Install { folder, .. } | NetworkPurpose::ReadRemotes { folder },
             ..
         }) => Some(paths.follow(folder)),
-        Effect::Search(selection) => Some(paths.follow(&selection.path)),
         _ => None,
     }
 }

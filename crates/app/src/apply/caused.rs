@@ -29,55 +29,38 @@ pub(super) fn caused_by_edit(
     let after = Snapshot { tree: repo.revise(&before.tree, &revisions)?, ..before.clone() };
     let edit = Change::between(&before.tree, &after.tree)?;
     let (change, mut findings) = judge(&after)?;
-    if !findings.is_empty() {
-        let (earlier_change, earlier) = judge(&before)?;
-        let mut earlier = EarlierFindings::of(&earlier, &earlier_change, steps);
-        findings.retain(|finding| !earlier.accounts_for(finding, &change));
+    if findings.is_empty() {
+        return Ok((edit, findings));
     }
+
+    let (earlier_change, earlier) = judge(&before)?;
+    let mut unmatched: BTreeMap<_, usize> = BTreeMap::new();
+    for finding in &earlier {
+        *unmatched.entry(identity(finding)).or_default() += 1;
+    }
+    let written: BTreeSet<_> = steps.iter().map(|step| &step.path).collect();
+    let had = |code| earlier.iter().any(|finding| finding.code == code);
+    let lines = |of: &Change| of.files.iter().map(|file| file.added + file.removed).sum::<u64>();
+    let mut was_there_before = |finding: &Finding| match finding.code {
+        // An edit that does not add to an excess may be the way back under the budget.
+        Code::BudgetFiles => had(finding.code) && change.files.len() <= earlier_change.files.len(),
+        Code::BudgetLines => had(finding.code) && lines(&change) <= lines(&earlier_change),
+        code if code.has(CodeProperty::ObjectsToWriting)
+            && finding.path.as_ref().is_none_or(|path| written.contains(path)) =>
+        {
+            false
+        }
+        _ => {
+            let Some(left @ 1..) = unmatched.get_mut(&identity(finding)) else { return false };
+            *left -= 1;
+            true
+        }
+    };
+    findings.retain(|finding| !was_there_before(finding));
     Ok((edit, findings))
 }
 
-/// The findings that the change had before the edit. Ids and lines move with any edit to a file,
-/// so they are known by what they say.
-struct EarlierFindings<'a> {
-    unmatched: BTreeMap<(Code, Option<RepoPath>, String), usize>,
-    change: &'a Change,
-    written: BTreeSet<&'a RepoPath>,
-}
-
-impl<'a> EarlierFindings<'a> {
-    fn of(findings: &'a [Finding], change: &'a Change, steps: &'a [FileEdit]) -> Self {
-        let mut unmatched = BTreeMap::new();
-        for finding in findings {
-            *unmatched.entry(identity(finding)).or_default() += 1;
-        }
-        Self { unmatched, change, written: steps.iter().map(|step| &step.path).collect() }
-    }
-
-    fn accounts_for(&mut self, finding: &Finding, now: &Change) -> bool {
-        let had = |code| self.unmatched.keys().any(|(earlier, ..)| *earlier == code);
-        let lines = |change: &Change| {
-            change.files.iter().map(|file| file.added + file.removed).sum::<u64>()
-        };
-        match finding.code {
-            // An edit that does not add to an excess may be the way back under the budget.
-            Code::BudgetFiles => {
-                return had(finding.code) && now.files.len() <= self.change.files.len();
-            }
-            Code::BudgetLines => return had(finding.code) && lines(now) <= lines(self.change),
-            code if code.has(CodeProperty::ObjectsToWriting)
-                && finding.path.as_ref().is_none_or(|path| self.written.contains(path)) =>
-            {
-                return false;
-            }
-            _ => {}
-        }
-        let Some(left @ 1..) = self.unmatched.get_mut(&identity(finding)) else { return false };
-        *left -= 1;
-        true
-    }
-}
-
+/// Ids and lines move with any edit to a file, so a finding is known by what it says.
 fn identity(finding: &Finding) -> (Code, Option<RepoPath>, String) {
     (finding.code, finding.path.clone(), finding.message.clone())
 }

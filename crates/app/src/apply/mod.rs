@@ -73,42 +73,34 @@ pub fn apply(workspace: &Workspace, name: &str, input: &[u8], dry_run: bool) -> 
             judge(&policy, &constraints, &change, &snapshot.base, &snapshot.tree, &cache)?;
         Ok((change, findings))
     };
-    let (edit, caused) = caused::caused_by_edit(&workspace.repo, snapshot, &steps, &judge_whole)?;
+    let (edit, mut caused) =
+        caused::caused_by_edit(&workspace.repo, snapshot, &steps, &judge_whole)?;
     let mut findings =
         Grader::new(&policy, constraints.task_kind, &edit).grade(&notes.observations);
     // Of an edit that is broken or partly refused, only what is denied outright is worth hearing.
-    let is_whole = findings.is_empty();
-    findings.extend(
-        caused.into_iter().filter(|finding| is_whole || finding.severity == Severity::Deny),
-    );
+    caused.retain(|finding| findings.is_empty() || finding.severity == Severity::Deny);
+    findings.extend(caused);
     apply_approvals(&mut findings, &workspace.store.approvals()?, &[]);
     if findings.iter().any(Finding::is_open) {
         workspace.store.save(OPEN_FINDINGS, &findings)?;
     }
 
-    let mut outcome = Applied {
-        applied: false,
-        dry_run,
-        files: edit.summary().files,
-        findings,
-        residual_risks: notes.residual_risks,
-        diff: if dry_run { Some(diff_of(&steps, &edit)) } else { None },
-    };
-    if !dry_run && !outcome.is_refused() && !steps.is_empty() {
+    let applied = !dry_run && !findings.iter().any(stops_edit) && !steps.is_empty();
+    if applied {
         journal.apply(&steps)?;
-        outcome.applied = true;
     }
-    Ok(outcome)
+    let diff = if dry_run { Some(diff_of(&steps, &edit)) } else { None };
+    let (files, residual_risks) = (edit.summary().files, notes.residual_risks);
+    Ok(Applied { applied, dry_run, files, findings, residual_risks, diff })
 }
 
 /// Restores the files of the last apply, unless one of them has changed since.
 pub fn undo(workspace: &Workspace) -> Result<Undone> {
     let journal = Journal::open(workspace.for_edits())?;
-    let steps = journal.last()?.ok_or_else(|| {
-        Error::new(ErrorCode::State, "there is no apply to undo").with_help(
-            "Only the last `ambit apply` in this work tree can be undone, and only once.",
-        )
-    })?;
+    let Some(steps) = journal.last()? else {
+        let help = "Only the last `ambit apply` in this work tree can be undone, and only once.";
+        return Err(Error::new(ErrorCode::State, "there is no apply to undo").with_help(help));
+    };
     let changed = |step: &FileEdit| {
         Observation::new(Code::EditInvalid, "This file has changed since the edit was applied.")
             .at(&step.path)

@@ -8,7 +8,6 @@ use ambit_policy::yaml::Parsed;
 use serde::Serialize;
 
 use super::WorkTreePolicy;
-
 use crate::terms::constraints_on_record;
 
 #[derive(Debug, Clone, Serialize)]

@@ -17,6 +17,12 @@ use crate::Workspace;
 
 /// For everyone, less what the umask takes away.
 const READ_AND_WRITE: u32 = 0o666;
+const NEXT_STEPS: [&str; 4] = [
+    "Edit .agent/ to taste, and test it: ambit policy check && ambit eval --mutate",
+    "Commit it. Plans, verdicts and the guard read policy from the base commit.",
+    "Guard your coding agent: ambit install claude (or codex, cursor, gemini, copilot)",
+    "Start a change: ambit plan --goal \"...\" --task-kind bug-fix --in-scope PATH",
+];
 
 #[derive(Debug, Clone, Default, Serialize)]
 pub struct Started {
@@ -74,15 +80,7 @@ fn start(workspace: &Workspace, wanted: &[String], started: &mut Started) -> Res
 
     started.packs = packs.iter().map(|pack| pack.name).collect();
     started.next_steps.extend(WorkTreePolicy::open(workspace)?.ignored_files());
-    started.next_steps.extend(
-        [
-            "Edit .agent/ to taste, and test it: ambit policy check && ambit eval --mutate",
-            "Commit it. Plans, verdicts and the guard read policy from the base commit.",
-            "Guard your coding agent: ambit install claude (or codex, cursor, gemini, copilot)",
-            "Start a change: ambit plan --goal \"...\" --task-kind bug-fix --in-scope PATH",
-        ]
-        .map(str::to_owned),
-    );
+    started.next_steps.extend(NEXT_STEPS.map(str::to_owned));
     Ok(())
 }
 
@@ -119,12 +117,11 @@ fn create(
     }
     let entries = fs::read_dir(&dir).into_iter().flatten().flatten();
     let mut existing = entries.map(|entry| entry.file_name().to_string_lossy().into_owned());
-    let spellings = [format!("{stem}.yaml"), format!("{stem}.yml")];
-    if let Some(name) = existing.find(|name| spellings.iter().any(|one| names::same(name, one))) {
-        started.kept.push(shown(&name));
+    let (name, other) = (format!("{stem}.yaml"), format!("{stem}.yml"));
+    if let Some(kept) = existing.find(|one| names::same(one, &name) || names::same(one, &other)) {
+        started.kept.push(shown(&kept));
         return Ok(false);
     }
-    let name = format!("{stem}.yaml");
     let path = dir.join(&name);
     // The file appears whole or not at all, even if this process is killed.
     let write = || {

@@ -5,7 +5,6 @@ mod explain;
 mod init;
 
 use std::fs;
-use std::path::Path;
 
 use ambit_domain::{CheckSpec, Error, PathPattern, RepoPath, Result, Tree};
 use ambit_infra::git::WorkTree;
@@ -64,8 +63,8 @@ impl<'a> WorkTreePolicy<'a> {
             Ok(policy) => policy,
             Err(errors) => return Ok((errors, warnings)),
         };
-        let exists = |path| self.workspace.repo.path_of(&path).symlink_metadata().is_ok();
-        let on_disk = |pattern: &PathPattern| pattern.as_literal().cloned().is_some_and(exists);
+        let exists = |path: &RepoPath| self.workspace.is_on_disk(path);
+        let on_disk = |pattern: &PathPattern| pattern.as_literal().is_some_and(exists);
         warnings.extend_from_slice(default.warnings());
         warnings.extend(self.unknown_checks(&default)?);
         let cache = self.workspace.cache();
@@ -81,10 +80,8 @@ impl<'a> WorkTreePolicy<'a> {
     fn unknown_checks(&self, policy: &Policy) -> Result<Vec<String>> {
         let defined = self.checks(policy)?;
         let known: Vec<&str> = defined.iter().map(|check| check.name.as_str()).collect();
-        let unknown = policy
-            .every_must_run()
-            .into_iter()
-            .filter(|demand| ambit_runner::named(&demand.name, &defined).is_empty());
+        let demands = policy.every_must_run().into_iter();
+        let unknown = demands.filter(|one| ambit_runner::named(&one.name, &defined).is_empty());
         let warnings = unknown.map(|demand| {
             let error = ambit_domain::names::unknown("check", &demand.name, &known);
             let help = error.help.as_deref().unwrap_or_default();
@@ -96,11 +93,8 @@ impl<'a> WorkTreePolicy<'a> {
     /// Policy files that git ignores. They can never reach a base commit.
     pub fn ignored_files(&self) -> Vec<String> {
         let mut ignored = Vec::new();
-        self.find_ignored(
-            &RepoPath::from_git(ambit_policy::FOLDER.as_bytes()),
-            POLICY_DEPTH,
-            &mut ignored,
-        );
+        let top = RepoPath::from_git(ambit_policy::FOLDER.as_bytes());
+        self.find_ignored(&top, POLICY_DEPTH, &mut ignored);
         ignored.sort();
         ignored.iter().map(|path| format!("{path} is not read, as git ignores it. Remove the ignore rule, or `git add -f` it.")).collect()
     }
@@ -109,7 +103,7 @@ impl<'a> WorkTreePolicy<'a> {
         let names =
             fs::read_dir(self.workspace.repo.path_of(folder)).into_iter().flatten().flatten();
         for path in names.filter_map(|entry| folder.join(entry.file_name().to_str()?)) {
-            if depth > 0 && Path::is_dir(&self.workspace.repo.path_of(&path)) {
+            if depth > 0 && self.workspace.repo.path_of(&path).is_dir() {
                 self.find_ignored(&path, depth - 1, ignored);
             } else if matches!(path.extension(), Some("yaml" | "yml" | "md"))
                 && !self.tree.has(path.as_str())

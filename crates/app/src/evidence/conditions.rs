@@ -23,32 +23,27 @@ impl VerifyConditions {
         // With no change, there is nothing to compare with a base.
         let has_change = !self.change.files.is_empty();
         let their_kind = predicate.plan.as_ref().map(|plan| plan.task_kind);
-        if has_change && predicate.base_tree != self.base_tree {
+        let why = if has_change && predicate.base_tree != self.base_tree {
             let base = predicate.base.map_or_else(|| "no commit".to_owned(), |base| base.short());
-            Some(format!(
+            &format!(
                 "they were made against another base ({base}); verify with the same --base, and attest again"
-            ))
+            )
         } else if has_change && predicate.change != self.change {
-            Some(
-                "other work was set aside there; plan from a clean work tree, and attest again"
-                    .to_owned(),
-            )
+            "other work was set aside there; plan from a clean work tree, and attest again"
         } else if predicate.policy_digest != self.policy_digest {
-            Some(
-                "they were made under another policy, approval profile or organisation policy"
-                    .to_owned(),
-            )
-        } else if let Some(ours) =
-            self.task_kind.filter(|ours| !TaskKind::asks_as_much(their_kind, *ours))
+            "they were made under another policy, approval profile or organisation policy"
+        } else if let Some(ours) = self.task_kind
+            && !TaskKind::asks_as_much(their_kind, ours)
         {
-            Some(format!(
+            &format!(
                 "a {ours} plan asks more of the tests than was asked there; verify with that plan, and attest again"
-            ))
+            )
         } else if predicate.status == Status::Blocked {
-            Some("their author gave up on the change".to_owned())
+            "their author gave up on the change"
         } else {
-            None
-        }
+            return None;
+        };
+        Some(why.to_owned())
     }
 
     /// Why one receipt does not show what running `check` here would.

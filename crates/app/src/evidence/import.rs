@@ -18,7 +18,8 @@ pub(crate) struct Imported {
     conditions: VerifyConditions,
     /// Evidence that was made under conditions like the present ones.
     comparable: Vec<Accepted>,
-    approvals: Vec<Approval>,
+    /// Those of signers. Unsigned evidence approves nothing.
+    pub approvals: Vec<Approval>,
 }
 
 /// What evidence has in place of a run of one check.
@@ -26,8 +27,9 @@ pub(crate) struct ImportedRun {
     /// Absent for a detected linter that had only old complaints.
     pub receipt: Option<Receipt>,
     pub replays: Vec<Replay>,
-    /// The assumptions and risks of the verification that it is from.
-    pub their_notes: Notes,
+    /// These and the risks are those of the verification that it is from.
+    pub assumptions: Vec<String>,
+    pub residual_risks: Vec<String>,
 }
 
 impl Imported {
@@ -38,10 +40,9 @@ impl Imported {
         let mut comparable = Vec::new();
         for evidence in accepted {
             match conditions.difference(evidence.predicate()) {
-                Some(difference) => notes.risk(format!(
-                    "The receipts in {} were not used: {difference}.",
-                    evidence.name
-                )),
+                Some(why) => {
+                    notes.risk(format!("The receipts in {} were not used: {why}.", evidence.name))
+                }
                 None => comparable.push(evidence),
             }
         }
@@ -59,23 +60,15 @@ impl Imported {
         (Self { conditions, comparable, approvals }, notes)
     }
 
-    /// The approvals of signers. Unsigned evidence approves nothing.
-    pub(crate) fn approvals(&self) -> &[Approval] {
-        &self.approvals
-    }
-
     /// Adds what signers granted in their own plans for this tree.
     pub(crate) fn extend_grants(&self, constraints: &mut PlanConstraints) -> Notes {
         let mut notes = Notes::default();
         for evidence in &self.comparable {
-            let (Some(signer), Some(plan)) = (&evidence.signer, &evidence.predicate().plan) else {
-                continue;
-            };
-            if !plan.grants.is_empty() {
-                notes.assume(format!(
-                    "{signer} granted {} in signed evidence.",
-                    text::list(&plan.grants, 8)
-                ));
+            if let (Some(signer), Some(plan)) = (&evidence.signer, &evidence.predicate().plan)
+                && !plan.grants.is_empty()
+            {
+                let granted = text::list(&plan.grants, 8);
+                notes.assume(format!("{signer} granted {granted} in signed evidence."));
                 let all = constraints.grants.iter().chain(&plan.grants).cloned();
                 constraints.grants = Grants::from_operator(&Operator::by_signature(), all, false);
             }
@@ -149,10 +142,8 @@ impl Accepted {
         let VerdictPredicate { receipts, replays, .. } = self.predicate();
         // A detected linter with only old complaints has no receipt, and is listed as a replay.
         let is_linter = check.detected && check.kind < CheckKind::Test;
-        let excused = replays
-            .iter()
-            .map(|replay| &replay.receipt)
-            .filter(|run| is_linter && run.tree == self.statement.tree);
+        let replayed = replays.iter().map(|replay| &replay.receipt);
+        let excused = replayed.filter(|run| is_linter && run.tree == self.statement.tree);
         let run = receipts.iter().chain(excused).find(|receipt| receipt.check == check.name)?;
         Some(run).filter(|run| run.status == ReceiptStatus::Passed || run.status.is_failure())
     }
@@ -169,11 +160,8 @@ impl Accepted {
         ImportedRun {
             receipt: receipt.map(|receipt| self.labelled(receipt)),
             replays: replays.map(labelled).collect(),
-            their_notes: Notes {
-                observations: Vec::new(),
-                assumptions: assumptions.clone(),
-                residual_risks: residual_risks.clone(),
-            },
+            assumptions: assumptions.clone(),
+            residual_risks: residual_risks.clone(),
         }
     }
 
@@ -181,27 +169,19 @@ impl Accepted {
         let VerdictPredicate { plan, findings, replays, .. } = self.predicate();
         plan.as_ref().is_some_and(|plan| plan.task_kind == TaskKind::BugFix)
             && replays.iter().any(|replay| replay.receipt.status.is_failure())
-            && findings
-                .iter()
-                .all(|finding| !matches!(finding.code, Code::FixUnproven | Code::CheckFailed))
+            && !findings.iter().any(|one| matches!(one.code, Code::FixUnproven | Code::CheckFailed))
     }
 
     /// A receipt that passed through several hands keeps the label of each.
     fn labelled(&self, receipt: &Receipt) -> Receipt {
-        let by = self
-            .signer
-            .as_ref()
-            .map_or_else(|| "unsigned".to_owned(), |signer| format!("signed by {signer}"));
-        let earlier = receipt
-            .imported
-            .as_ref()
-            .map(|earlier| format!(", who had it from {earlier}"))
-            .unwrap_or_default();
-        Receipt {
-            imported: Some(format!("{}, {by}{earlier}", self.name)),
-            log: None,
-            ..receipt.clone()
+        let mut label = match &self.signer {
+            Some(signer) => format!("{}, signed by {signer}", self.name),
+            None => format!("{}, unsigned", self.name),
+        };
+        if let Some(earlier) = &receipt.imported {
+            label += &format!(", who had it from {earlier}");
         }
+        Receipt { imported: Some(label), log: None, ..receipt.clone() }
     }
 
     /// The reason for an approval, with its signer's name. Nothing, if there is no signer.

@@ -75,11 +75,8 @@ impl Offered {
         let statement = Statement::parse(&self.envelope.payload)
             .map_err(|error| error.with_path(&self.name))?;
         if statement.tree != tree {
-            let trees = format!(
-                "is for tree {}, and this is tree {}",
-                statement.tree.short(),
-                tree.short()
-            );
+            let (theirs, ours) = (statement.tree.short(), tree.short());
+            let trees = format!("is for tree {theirs}, and this is tree {ours}");
             return Err(self.refusal(&trees).with_help(
                 "Verify and attest this very tree. A pull request's merge commit has another tree than its head until the branch is up to date.",
             ));
@@ -92,9 +89,8 @@ impl Offered {
         let enlist =
             format!("Add the signer's public key to {SIGNERS}, in a change that is merged first.");
         let Some(bytes) = base.bytes(SIGNERS)? else {
-            return Err(self
-                .refusal(&format!("cannot be trusted: the base has no {SIGNERS}"))
-                .with_help(enlist));
+            let fault = format!("cannot be trusted: the base has no {SIGNERS}");
+            return Err(self.refusal(&fault).with_help(enlist));
         };
         let allowed = text::decode_document(SIGNERS, &bytes, limits::POLICY_FILE_BYTES)?;
         let (message, mut by_stranger) = (self.envelope.signed_bytes(), false);
@@ -122,9 +118,7 @@ fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries =
         fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut files: Vec<PathBuf> = entries.map_err(|cause| Error::io("read", folder, cause))?;
-    files.retain(|file| {
-        file.extension().is_some_and(|extension| extension == "json") && file.is_file()
-    });
+    files.retain(|file| file.extension().is_some_and(|end| end == "json") && file.is_file());
     files.sort();
     Ok(files)
 }

@@ -120,7 +120,22 @@ impl<'a> Guard<'a> {
         let (own, others) =
             judge.split_by_work_tree(cwd, call, caller, &|root| self.open_other(root));
         let mut rulings = judge.judge_effects(call, own);
-        rulings.extend(others.into_iter().flat_map(|other| self.judge_in(other, call)));
+        for (other, effects) in others {
+            let root = other.root.display();
+            let mut theirs = match Guard::entered_from(&other.workspace, Some(self.workspace)) {
+                Ok(guard) => guard.call_judge().judge_effects(call, effects),
+                // The operator is the one who can repair that work tree's policy or state.
+                Err(error) => {
+                    let action = Action::WriteOutside(root.to_string());
+                    let help = error.help.as_deref().unwrap_or_default();
+                    vec![Ruling::question(action, UNJUDGED_RULE, &format!("{error}."), help)]
+                }
+            };
+            for answer in theirs.iter_mut().flat_map(|ruling| &mut ruling.decision.says) {
+                answer.reason = format!("In the work tree {root}: {}", answer.reason);
+            }
+            rulings.extend(theirs);
+        }
         rulings
     }
 
@@ -141,30 +156,7 @@ impl<'a> Guard<'a> {
         // A linked work tree, or a clone in which no task is under way, may be a throwaway.
         let judges_own_removal =
             if is_related { !workspace.repo.is_linked() } else { plan_id() != Ok(None) };
-        Some(OtherWorkTree {
-            workspace,
-            root,
-            judges_alone,
-            judges_own_removal,
-            effects: Vec::new(),
-        })
-    }
-
-    fn judge_in(&self, other: OtherWorkTree<Workspace>, call: &Call) -> Vec<Ruling> {
-        let root = other.root.display();
-        let mut rulings = match Guard::entered_from(&other.workspace, Some(self.workspace)) {
-            Ok(guard) => guard.call_judge().judge_effects(call, other.effects),
-            // The operator is the one who can repair that work tree's policy or state.
-            Err(error) => {
-                let action = Action::WriteOutside(root.to_string());
-                let help = error.help.as_deref().unwrap_or_default();
-                vec![Ruling::question(action, UNJUDGED_RULE, &format!("{error}."), help)]
-            }
-        };
-        for answer in rulings.iter_mut().flat_map(|ruling| &mut ruling.decision.says) {
-            answer.reason = format!("In the work tree {root}: {}", answer.reason);
-        }
-        rulings
+        Some(OtherWorkTree { workspace, root, judges_alone, judges_own_removal })
     }
 
     /// Puts a refusal in the ledger, less any credential in it.
@@ -236,12 +228,12 @@ fn base_policy(workspace: &Workspace, base: Option<ObjectId>) -> Result<BasePoli
         return Ok(cached);
     }
     let tree = workspace.repo.tree_below(commit, &FOLDER_SPELLINGS)?;
-    let mut policy =
-        BasePolicy { commit: base, sources: Sources::from_tree(&tree)?, ..BasePolicy::default() };
+    let (sources, mut digests) = (Sources::from_tree(&tree)?, BTreeMap::new());
     for entry in tree.below(FOLDER) {
-        let digest = tree.bytes(entry.path.as_str())?.map(|bytes| digest_of(&bytes));
-        policy.digests.extend(digest.map(|digest| (entry.path.to_string(), digest)));
+        let bytes = tree.bytes(entry.path.as_str())?;
+        digests.extend(bytes.map(|bytes| (entry.path.to_string(), digest_of(&bytes))));
     }
+    let policy = BasePolicy { commit: base, sources, digests };
     // On a read-only disk every decision reads the commit again, and is only slower.
     _ = workspace.store.save(POLICY_CACHE, &policy);
     Ok(policy)

@@ -1,8 +1,12 @@
 //! An agent's session: what it is told at the start and after an edit, and whether it may stop.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
 
-use ambit_domain::{Action, Digest, ObjectId, PathPattern, RepoPath, Result, RuleNote, Status};
+use ambit_domain::text::is_identifier_part;
+use ambit_domain::{
+    Action, Digest, ObjectId, PathPattern, Plan, RepoPath, Result, RuleNote, Status,
+};
 use ambit_guard::adds_work_tree;
 use ambit_policy::rule_note;
 use ambit_render::agent::session as wording;
@@ -128,81 +132,69 @@ pub fn after_call(
     {
         parts.push(start_subagent(guard, id, subagent));
     }
-    parts.extend(untold_rules(guard, id, subagent, rulings)?);
+    let mut rules = rules_of_edited_paths(guard, rulings);
+    if !rules.is_empty() {
+        with_session(guard.workspace, id, |session| {
+            let told = match subagent {
+                Some(subagent) => session.subagents.entry(subagent.to_owned()).or_default(),
+                None => &mut session.told,
+            };
+            rules.retain(|rule| told.insert(rule.source.clone()));
+        })?;
+    }
+    if !rules.is_empty() {
+        parts.push(wording::rules_for_edit(&rules));
+    }
     Ok(if parts.is_empty() { None } else { Some(wording::context(&parts)) })
 }
 
-fn untold_rules(
-    guard: &Guard<'_>,
-    id: &str,
-    subagent: Option<&str>,
-    rulings: &[Ruling],
-) -> Result<Option<String>> {
+fn rules_of_edited_paths(guard: &Guard<'_>, rulings: &[Ruling]) -> Vec<RuleNote> {
     let edited = rulings.iter().filter_map(|ruling| match &ruling.action {
         Action::Write(path) | Action::Delete { path, .. } => Some(path),
         _ => None,
     });
-    let edited: Vec<&RepoPath> = edited.collect();
     let planned = guard.plan.iter().flat_map(|plan| plan.rules.iter().cloned());
-    let mut rules: Vec<RuleNote> =
-        guard.policy.rules().iter().map(rule_note).chain(planned).collect();
-    rules.retain(|rule| edited.iter().any(|path| governs(guard, rule, path)));
-    if rules.is_empty() {
-        return Ok(None);
-    }
-    with_session(guard.workspace, id, |session| {
-        let told = match subagent {
-            Some(subagent) => session.subagents.entry(subagent.to_owned()).or_default(),
-            None => &mut session.told,
-        };
-        rules.retain(|rule| told.insert(rule.source.clone()));
-    })?;
-    Ok(if rules.is_empty() { None } else { Some(wording::rules_for_edit(&rules)) })
+    let rules = guard.policy.rules().iter().map(rule_note).chain(planned);
+    rules.filter(|rule| edited.clone().any(|path| governs(guard, rule, path))).collect()
 }
 
 /// A rule for the whole repository came with the briefing. One for a symbol goes with any file
 /// that defines or uses it, which errs on the side of telling.
 fn governs(guard: &Guard<'_>, rule: &RuleNote, path: &RepoPath) -> bool {
-    let covers = |region: &String| {
-        region.parse::<PathPattern>().is_ok_and(|pattern| pattern.restricts(path))
-    };
+    let mut regions = rule.applies_to.iter().flat_map(|region| region.parse::<PathPattern>());
+    if regions.any(|region| region.restricts(path)) {
+        return true;
+    }
     let declared = guard.policy.rules().iter().filter(|declared| declared.source == rule.source);
-    let mut names = declared
-        .flat_map(|declared| &declared.symbols)
-        .filter_map(|s| s.rsplit([':', '.']).next())
-        .peekable();
-    let content =
-        names.peek().and_then(|_| std::fs::read_to_string(guard.workspace.repo.path_of(path)).ok());
-    let mentions = |name: &str| {
-        let mut words =
-            content.iter().flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && c != '_'));
-        words.any(|word| word == name)
-    };
-    rule.applies_to.iter().any(covers) || names.any(mentions)
+    let symbols = declared.flat_map(|declared| &declared.symbols);
+    let names: Vec<_> = symbols.filter_map(|symbol| symbol.rsplit([':', '.']).next()).collect();
+    let has_name =
+        |text: String| text.split(|c| !is_identifier_part(c)).any(|word| names.contains(&word));
+    !names.is_empty() && fs::read_to_string(guard.workspace.repo.path_of(path)).is_ok_and(has_name)
 }
 
 /// Why the agent may not stop yet, if it may not. `was_held` is its host's word that this stop
 /// follows a hold.
 pub fn stop(workspace: &Workspace, id: &str, was_held: bool) -> Result<Option<String>> {
     let plan = workspace.plan_on_entry(origin(workspace, id, None).as_ref())?;
-    let mut others = workspace.other_work_trees();
+    let (plan_id, mut others) = (plan.as_ref().map(|plan| &plan.id), workspace.other_work_trees());
     // A work tree of the task is this session's to answer for, unless only others have been there.
     others.retain(|other| {
         let sessions = sessions_in(other);
+        let is_same_plan = |its: Option<Plan>| its.is_some_and(|its| Some(&its.id) == plan_id);
         (sessions.is_empty() || sessions.iter().any(|seen| seen == id))
-            && other
-                .plan_on_entry(None)
-                .is_ok_and(|its| its.zip(plan.as_ref()).is_some_and(|(its, own)| its.id == own.id))
+            && other.plan_on_entry(None).is_ok_and(is_same_plan)
     });
     let mut reasons = Vec::new();
     for work_tree in std::iter::once(workspace).chain(&others) {
-        let Some(reason) = stop_in(work_tree, id, was_held)? else { continue };
+        let Some(mut reason) = stop_in(work_tree, id, was_held)? else { continue };
         if work_tree.repo.is_linked() || work_tree.root() != workspace.root() {
             let root = work_tree.root().display();
-            reasons.push(format!("{reason} This is about the work tree {root}: run the command there, or give it to the tool as `work_tree`."));
-        } else {
-            reasons.push(reason);
+            reason += &format!(
+                " This is about the work tree {root}: run the command there, or give it to the tool as `work_tree`."
+            );
         }
+        reasons.push(reason);
     }
     Ok(if reasons.is_empty() { None } else { Some(reasons.join("\n")) })
 }
@@ -240,15 +232,13 @@ fn objection(workspace: &Workspace, standing: &Standing) -> Option<String> {
     if standing.changed.is_empty() || standing.blocked.is_some() {
         return None;
     }
-    match &standing.verdict {
-        Some(report) if report.status == Status::Failed => Some(wording::failed_verdict(report)),
-        Some(_) => None,
-        None => {
-            let last = workspace.store.last_report().ok().flatten();
-            // With a report on this very tree, the likely cause is that it lacked the organisation's policy.
-            let was_verified = last.is_some_and(|last| last.tree == standing.tree);
-            let missed_policy = if was_verified { organisation_folder() } else { None };
-            Some(wording::no_verdict(&standing.changed, missed_policy.as_deref()))
-        }
+    if let Some(report) = &standing.verdict {
+        let has_failed = report.status == Status::Failed;
+        return if has_failed { Some(wording::failed_verdict(report)) } else { None };
     }
+    let last = workspace.store.last_report().ok().flatten();
+    // With a report on this very tree, the likely cause is that it lacked the organisation's policy.
+    let was_verified = last.is_some_and(|last| last.tree == standing.tree);
+    let missed_policy = if was_verified { organisation_folder() } else { None };
+    Some(wording::no_verdict(&standing.changed, missed_policy.as_deref()))
 }

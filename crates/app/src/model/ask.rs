@@ -6,6 +6,7 @@ use ambit_domain::{
     names,
 };
 
+use super::paths_of;
 use crate::Workspace;
 
 /// What depends on the files, folders and patterns in `typed`. A file that was deleted since the
@@ -31,8 +32,8 @@ pub fn impact(workspace: &Workspace, typed: &[String]) -> Result<Impact> {
         }
         changed.extend(found);
     }
-    let restored = (!deleted.entries().is_empty()).then(|| Overlay::new(&work, deleted, &[]));
-    let tree: &dyn Tree = restored.as_ref().map_or(&work, |restored| restored);
+    let is_intact = deleted.entries().is_empty();
+    let tree: &dyn Tree = if is_intact { &work } else { &Overlay::new(&work, deleted, &[]) };
     Ok(Model::of(tree, &cache).impact(&changed))
 }
 
@@ -45,28 +46,21 @@ pub fn graph(workspace: &Workspace, typed: &[String]) -> Result<ImportGraph> {
     if let Some(idle) = patterns.iter().find(|pattern| covered(pattern, &work).is_empty()) {
         return Err(no_such_file(workspace, idle, &work));
     }
-    let wanted = |path: &RepoPath| {
-        patterns.is_empty() || patterns.iter().any(|pattern| pattern.covers(path))
-    };
+    let wanted = |path: &_| patterns.is_empty() || patterns.iter().any(|one| one.covers(path));
     Ok(Model::of(&work, &cache).graph(&wanted))
 }
 
 fn covered(pattern: &PathPattern, tree: &dyn Tree) -> Vec<RepoPath> {
-    tree.entries()
-        .iter()
-        .map(|entry| &entry.path)
-        .filter(|path| pattern.covers(path))
-        .cloned()
-        .collect()
+    paths_of(tree).filter(|path| pattern.covers(path)).cloned().collect()
 }
 
 pub(super) fn no_such_file(workspace: &Workspace, pattern: &PathPattern, tree: &dyn Tree) -> Error {
     let path = pattern.fixed_prefix();
-    let paths = || tree.entries().iter().map(|entry| &entry.path);
-    let siblings = paths().filter(|other| other.parent() == path.parent()).map(RepoPath::file_name);
+    let siblings = paths_of(tree).filter(|other| other.parent() == path.parent());
+    let siblings = siblings.map(RepoPath::file_name);
     let misspelt =
         names::nearest(path.file_name(), siblings).and_then(|name| path.parent()?.join(name));
-    let misplaced = paths().find(|other| other.file_name() == path.file_name()).cloned();
+    let misplaced = paths_of(tree).find(|other| other.file_name() == path.file_name()).cloned();
     let help = match (pattern.as_literal(), misplaced.or(misspelt)) {
         (Some(path), _) if workspace.repo.path_of(path).exists() => {
             "It is empty or ignored, and the model leaves out what git ignores.".to_owned()

@@ -5,7 +5,9 @@ mod planning;
 mod read;
 mod survey;
 
-use ambit_context::Cache;
+use std::iter::repeat;
+
+use ambit_context::{Cache, definers};
 use ambit_domain::{RepoPath, Rule, Tree};
 use ambit_policy::Policy;
 
@@ -23,6 +25,10 @@ impl Workspace {
     }
 }
 
+pub(crate) fn paths_of(tree: &dyn Tree) -> impl Iterator<Item = &RepoPath> {
+    tree.entries().iter().map(|entry| &entry.path)
+}
+
 /// The rules whose region has a path in `reach`, or a symbol in one of those files of `tree`.
 pub(crate) fn rules_in_reach<'p>(
     policy: &'p Policy,
@@ -32,26 +38,21 @@ pub(crate) fn rules_in_reach<'p>(
 ) -> Vec<&'p Rule> {
     let applies = |rule: &&Rule| {
         let selectors: Vec<_> = rule.symbols.iter().map(String::as_str).collect();
+        let defining = || definers(tree, cache, &selectors).concat();
         reach.iter().any(|path| rule.covers(path))
-            || ambit_context::definers(tree, cache, &selectors)
-                .iter()
-                .flatten()
-                .any(|path| reach.contains(path))
+            || defining().iter().any(|path| reach.contains(path))
     };
     policy.rules().iter().filter(applies).collect()
 }
 
 /// A sentence for each symbol that a rule names and `tree` lacks: such a rule protects nothing.
 pub(crate) fn idle_selectors(policy: &Policy, tree: &dyn Tree, cache: &Cache) -> Vec<String> {
-    let named = policy
-        .rules()
-        .iter()
-        .flat_map(|rule| rule.symbols.iter().map(move |name| (rule, name.as_str())));
-    let (rules, selectors): (Vec<_>, Vec<_>) = named.unzip();
-    let definers = ambit_context::definers(tree, cache, &selectors);
-    let idle = rules.iter().zip(&selectors).zip(definers).filter(|(_, files)| files.is_empty());
-    idle.map(|((rule, name), _)| {
-        format!("{}: the selector `{name}` matches no symbol, so it protects nothing.", rule.source)
-    })
-    .collect()
+    let rules = policy.rules().iter();
+    let named = rules.flat_map(|rule| repeat(&rule.source).zip(&rule.symbols));
+    let selectors: Vec<_> = named.clone().map(|(_, name)| name.as_str()).collect();
+    let idle = named.zip(definers(tree, cache, &selectors)).filter(|(_, files)| files.is_empty());
+    let sentence = |((source, name), _)| {
+        format!("{source}: the selector `{name}` matches no symbol, so it protects nothing.")
+    };
+    idle.map(sentence).collect()
 }

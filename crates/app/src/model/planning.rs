@@ -41,16 +41,12 @@ impl Outlook {
         };
 
         let literals = scope.in_scope.iter().filter_map(|pattern| pattern.as_literal());
-        let named: Vec<_> = literals
-            .filter(|path| head.entry(path.as_str()).is_some() && scope.contains(path))
-            .cloned()
-            .collect();
+        let existing = literals.filter(|path| head.entry(path.as_str()).is_some());
+        let named: Vec<_> = existing.filter(|path| scope.contains(path)).cloned().collect();
         // Any word of the goal may come back in a reason, so its secrets must not.
         let goal = ambit_review::redact(&request.goal);
         let mut targets = model.targets(&goal, request.task_kind, &named, &allowed);
-        let in_scope =
-            head.entries().iter().map(|entry| &entry.path).filter(|path| scope.contains(path));
-        let in_scope: Vec<_> = in_scope.collect();
+        let in_scope: Vec<_> = super::paths_of(head).filter(|path| scope.contains(path)).collect();
         let is_small = scope.is_declared() && in_scope.len() <= SMALL_SCOPE;
         if is_small {
             let listed: Vec<_> = targets.iter().map(|target| target.path.clone()).collect();
@@ -73,20 +69,12 @@ impl Outlook {
         super::idle_selectors(policy, base, cache).into_iter().for_each(|idle| notes.risk(idle));
 
         // The lesser guesses are mostly the best one's dependents, and count as such.
-        let is_firm =
-            |(rank, target): &(usize, &Target)| *rank == 0 || !target.inferred || is_small;
-        let firm: Vec<_> = targets
-            .iter()
-            .enumerate()
-            .filter(is_firm)
-            .map(|(_, target)| target.path.clone())
-            .collect();
+        let lesser = targets.iter().skip(1).filter(|target| !target.inferred || is_small);
+        let firm = targets.first().into_iter().chain(lesser);
+        let firm: Vec<_> = firm.map(|target| target.path.clone()).collect();
         let budget = request.token_budget.unwrap_or(DEFAULT_TOKEN_BUDGET);
-        Ok(Self {
-            working_set: model.working_set(&targets, rules, budget, &readable),
-            blast_radius: blast_radius(&[model.impact(&firm)], &firm),
-            targets,
-            notes,
-        })
+        let working_set = model.working_set(&targets, rules, budget, &readable);
+        let blast_radius = blast_radius(&[model.impact(&firm)], &firm);
+        Ok(Self { targets, working_set, blast_radius, notes })
     }
 }

@@ -7,13 +7,13 @@ use ambit_domain::{
     Action, Effect, Error, Excerpt, Mode, PathPattern, PlanConstraints, RepoPath, Result, limits,
     text,
 };
+use ambit_infra::files::read_at_most;
 use ambit_policy::Policy;
 use ambit_review::{is_lockfile, redact};
 
 use super::ask::no_such_file;
 use crate::Workspace;
 use crate::terms::Terms;
-use ambit_infra::files::read_at_most;
 
 /// A refusal is an answer, not an error. Credentials in what is shown are masked.
 pub fn read(workspace: &Workspace, typed: &str, part: &Part) -> Result<Excerpt> {
@@ -27,11 +27,8 @@ pub fn read(workspace: &Workspace, typed: &str, part: &Part) -> Result<Excerpt> 
     let file = match fs::canonicalize(workspace.repo.path_of(&path)) {
         Ok(file) => file,
         Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => {
-            return Err(no_such_file(
-                workspace,
-                &PathPattern::literal(path),
-                &workspace.repo.work_tree()?,
-            ));
+            let tree = workspace.repo.work_tree()?;
+            return Err(no_such_file(workspace, &PathPattern::literal(path), &tree));
         }
         Err(cause) => return Err(Error::io("read", &workspace.repo.path_of(&path), cause)),
     };
@@ -48,16 +45,12 @@ pub fn read(workspace: &Workspace, typed: &str, part: &Part) -> Result<Excerpt> 
     }
     let bytes = read_at_most(&file, limits::BLOB_BYTES)?;
     if bytes.len() > limits::BLOB_BYTES {
-        return Ok(Excerpt::refused(
-            &path,
-            format!("It is larger than {} MiB.", limits::BLOB_BYTES >> 20),
-        ));
+        let reason = format!("It is larger than {} MiB.", limits::BLOB_BYTES >> 20);
+        return Ok(Excerpt::refused(&path, reason));
     }
     let Some((content, _)) = text::decode(&bytes) else {
-        return Ok(Excerpt::refused(
-            &path,
-            format!("It is a binary file of {}.", text::count(bytes.len(), "byte")),
-        ));
+        let reason = format!("It is a binary file of {}.", text::count(bytes.len(), "byte"));
+        return Ok(Excerpt::refused(&path, reason));
     };
     // Masked first, as a range of lines can start in the middle of a key.
     let masked = redact(&content);
@@ -73,13 +66,10 @@ fn objection(policy: &Policy, constraints: &PlanConstraints, path: &RepoPath) ->
     if let Some(say) = decision.winner().filter(|say| say.effect != Effect::Allow) {
         Some(format!("{} ({}) {}", say.reason, say.rule, say.help))
     } else if path.names().any(|name| name.eq_ignore_ascii_case(".git")) {
-        Some(
-            "It is one of git's own files, which can hold credentials. Use git's commands."
-                .to_owned(),
-        )
+        Some("It is one of git's own files, which can hold credentials. Use git's commands.".into())
+    } else if is_lockfile(path) {
+        Some("It is a lockfile, which a tool writes. Read the manifest beside it.".into())
     } else {
-        is_lockfile(path).then(|| {
-            "It is a lockfile, which a tool writes. Read the manifest beside it.".to_owned()
-        })
+        None
     }
 }

@@ -3,8 +3,8 @@
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
-use ambit_context::{Barrier, Cache, ChangeModel, Crossing};
-use ambit_domain::{BlastRadius, Change, Code, Notes, Observation, RepoPath, Rule, Sample, text};
+use ambit_context::{Barrier, ChangeModel, Crossing};
+use ambit_domain::{BlastRadius, Code, FileChange, Notes, Observation, RepoPath, Sample, text};
 use ambit_infra::git::Repo;
 use ambit_policy::{Policy, is_policy_path};
 use ambit_review::{Case, is_configuration, regions};
@@ -22,16 +22,13 @@ pub(crate) fn crossed_boundaries(model: &ChangeModel, case: &Case, policy: &Poli
     let by_symbol = if names_symbols { regions::touched(case, policy) } else { Vec::new() };
     for rule in rules {
         // An alias or a re-export can turn an import in a file that the change leaves alone.
-        let covered =
-            case.head.entries().iter().map(|entry| &entry.path).filter(|path| rule.covers(path));
+        let covered = super::paths_of(case.head).filter(|path| rule.covers(path));
         let touched = by_symbol.iter().filter(|(touched, _)| *touched == rule);
         let touched = touched.flat_map(|(_, touches)| touches).map(|touch| &touch.file.path);
         let region: BTreeSet<_> = covered.chain(touched).collect();
         for name in &rule.must_not_import {
             let barrier = Barrier::new(name);
-            for crossing in region
-                .iter()
-                .flat_map(|path| new_crossings(model, case.change, rule, path, &barrier))
+            for crossing in region.iter().flat_map(|path| model.new_crossings(rule, path, &barrier))
             {
                 let Crossing { path, line, import, target } = crossing;
                 let leads = target.map(|target| format!(", which is {target}")).unwrap_or_default();
@@ -46,38 +43,9 @@ pub(crate) fn crossed_boundaries(model: &ChangeModel, case: &Case, policy: &Poli
     notes
 }
 
-fn new_crossings(
-    model: &ChangeModel,
-    change: &Change,
-    rule: &Rule,
-    path: &RepoPath,
-    barrier: &Barrier<'_>,
-) -> Vec<Crossing> {
-    let now = model.head().crossings(path, barrier);
-    if now.is_empty() {
-        return now;
-    }
-    // A file that moves into the region brings its imports in with it.
-    let old_path = change.file(path).and_then(|file| file.old_path()).unwrap_or(path);
-    let was_inside = rule.covers(old_path) || !rule.covers(path);
-    let mut before =
-        if was_inside { model.base().crossings(old_path, barrier) } else { Vec::new() };
-    for target in before.iter_mut().filter_map(|crossing| crossing.target.as_mut()) {
-        *target = change.file(target).map_or(&*target, |file| &file.path).clone();
-    }
-    Crossing::newly(now, &before)
-}
-
 /// Also notes what the model could not see of this change.
-pub(crate) fn blast_radius(
-    model: &ChangeModel,
-    case: &Case,
-    policy: &Policy,
-    repo: &Repo,
-    cache: &Cache,
-) -> (BlastRadius, Notes) {
+pub(crate) fn blast_radius(model: &ChangeModel, case: &Case, repo: &Repo) -> (BlastRadius, Notes) {
     let mut notes = Notes::default();
-    super::idle_selectors(policy, case.base, cache).into_iter().for_each(|idle| notes.risk(idle));
     if case.change.is_empty() {
         return (BlastRadius::default(), notes);
     }
@@ -89,26 +57,23 @@ pub(crate) fn blast_radius(
         let ignored = ignored.get_or_init(|| repo.ignored().unwrap_or_default());
         ignored.iter().any(|path| names_file(import, path))
     };
-    let dangling = now.unresolved.iter();
-    let dangling = dangling.filter(|one| is_changed(&one.path) && !is_generated(&one.import));
-    let mut dangling: Vec<_> = dangling.collect();
+    let mut dangling = Vec::from_iter(&now.unresolved);
+    dangling.retain(|one| is_changed(&one.path) && !is_generated(&one.import));
     // Build output is ignored before it exists.
     let targets = dangling.iter().filter_map(|one| relative_target(&one.path, &one.import));
     let unbuilt = repo.would_ignore(&targets.collect::<Vec<_>>()).unwrap_or_default();
     dangling.retain(|one| {
         relative_target(&one.path, &one.import).is_none_or(|to| !unbuilt.contains(&to))
     });
-    let dangling: Vec<_> = dangling
-        .iter()
-        .map(|one| format!("`{}` at {}:{}", one.import, one.path, one.line))
-        .collect();
     if !dangling.is_empty() {
-        notes.risk(format!("Imports that lead to no file: {}.", text::list(dangling, 5)));
+        let shown =
+            dangling.iter().map(|one| format!("`{}` at {}:{}", one.import, one.path, one.line));
+        notes.risk(format!("Imports that lead to no file: {}.", text::list(shown, 5)));
     }
     let plain = case.change.files.iter().filter(|file| Language::of(&file.path).is_none());
-    let code = plain
-        .clone()
-        .filter(|file| file.new_text().is_some_and(|text| may_be_code(&file.path, text)));
+    let is_code =
+        |file: &&FileChange| file.new_text().is_some_and(|text| may_be_code(&file.path, text));
+    let code = plain.clone().filter(is_code);
     if code.clone().next().is_some() {
         let paths = text::list(code.map(|file| &file.path), 5);
         notes.risk(format!("Not analysed, as Ambit does not parse their language: {paths}."));
@@ -129,8 +94,7 @@ fn relative_target(file: &RepoPath, import: &str) -> Option<RepoPath> {
 
 /// Whether one of the names in `import` is that of the file or folder at `path`.
 fn names_file(import: &str, path: &RepoPath) -> bool {
-    let stem = path.file_name().split('.').next().unwrap_or_default();
-    !stem.is_empty() && import.split(['.', '/', ':', ' ']).any(|name| name == stem)
+    !path.stem().is_empty() && import.split(['.', '/', ':', ' ']).any(|name| name == path.stem())
 }
 
 /// Prose and data have nothing to analyse, and other readers understand manifests and policy.
@@ -138,7 +102,7 @@ fn may_be_code(path: &RepoPath, text: &str) -> bool {
     const PROSE_AND_DATA: &str = "adoc cfg conf css csv env golden in ini json json5 jsonc jsonl less lock log \
         markdown md mdx out po pot properties rst scss snap stderr stdout svg toml tsv txt xml yaml yml";
     let is_code = match path.extension() {
-        Some(extension) => !PROSE_AND_DATA.split_whitespace().any(|known| known == extension),
+        Some(extension) => !text::among(PROSE_AND_DATA, extension),
         None => text.starts_with("#!"),
     };
     is_code

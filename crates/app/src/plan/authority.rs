@@ -53,14 +53,6 @@ pub(super) fn approvals_ahead(
     constraints: &PlanConstraints,
     reach: &[RepoPath],
 ) -> Vec<String> {
-    gated_paths(policy, constraints, reach).chain(gated_capabilities(policy, constraints)).collect()
-}
-
-fn gated_paths(
-    policy: &Policy,
-    constraints: &PlanConstraints,
-    reach: &[RepoPath],
-) -> impl Iterator<Item = String> {
     let mut by_rule: BTreeMap<String, Vec<RepoPath>> = BTreeMap::new();
     for path in reach {
         let answers =
@@ -71,17 +63,13 @@ fn gated_paths(
             }
         }
     }
-    by_rule
-        .into_iter()
-        .map(|(rule, paths)| format!("Editing {} ({rule})", text::list(paths, PATHS_SHOWN)))
-}
+    let mut ahead = Vec::new();
+    for (rule, paths) in by_rule {
+        ahead.push(format!("Editing {} ({rule})", text::list(paths, PATHS_SHOWN)));
+    }
 
-fn gated_capabilities(
-    policy: &Policy,
-    constraints: &PlanConstraints,
-) -> impl Iterator<Item = String> {
     let implementer = policy.mode(Mode::Implementer);
-    implementer.approval_rules.into_iter().filter_map(move |(capability, rule)| {
+    for (capability, rule) in implementer.approval_rules {
         let held =
             implementer.allowed_capabilities.iter().any(|allowed| allowed.includes(&capability));
         // Without these three the plan is refused, which its findings already say.
@@ -90,10 +78,11 @@ fn gated_capabilities(
             Capability::ReadWorkspace | Capability::EditWorkspace | Capability::RunChecks
         );
         match rule {
-            _ if !held || constraints.grants.covers(&capability) => None,
-            ApprovalRule::Ask if !essential => Some(format!("Any use of {capability}")),
-            ApprovalRule::AskIfRisky => Some(format!("A risky use of {capability}")),
-            _ => None,
+            _ if !held || constraints.grants.covers(&capability) => {}
+            ApprovalRule::Ask if !essential => ahead.push(format!("Any use of {capability}")),
+            ApprovalRule::AskIfRisky => ahead.push(format!("A risky use of {capability}")),
+            _ => {}
         }
-    })
+    }
+    ahead
 }

@@ -1,7 +1,6 @@
 //! `ambit plan`: checks a request against policy, and bounds the change that it asks for.
 
 mod authority;
-
 mod inputs;
 mod proposal;
 mod succession;
@@ -15,24 +14,23 @@ use ambit_domain::{
 use ambit_infra::git::Snapshot;
 use ambit_policy::{prose_for, rule_note};
 use ambit_review::{Claims, Grader, redact};
+use ambit_runner::Wanted;
 
 pub use proposal::{Proposal, propose};
-use succession::StartingPoint;
+use succession::{Start, StartingPoint};
 
 use crate::Workspace;
 #[expect(deprecated, reason = "the released path")]
 pub use crate::compat::mandate_of;
-use crate::model::{Outlook, rules_in_reach};
+use crate::model::{Outlook, paths_of, rules_in_reach};
 use crate::policies::{policy_at_base, policy_notes};
 
 /// Makes a plan and, unless policy refuses it, makes it the active one.
 ///
 /// `carried_in` is the file that the caller will write the plan to. Inside the repository it joins the scope.
 pub fn plan(workspace: &Workspace, request: &Request, carried_in: Option<&Path>) -> Result<Plan> {
-    activate(
-        workspace,
-        build(workspace, request, StartingPoint::find(workspace, request)?, carried_in)?,
-    )
+    let starting = StartingPoint::find(workspace, request, Start::Afresh)?;
+    activate(workspace, build(workspace, request, starting, carried_in)?)
 }
 
 fn activate(workspace: &Workspace, plan: Plan) -> Result<Plan> {
@@ -46,7 +44,8 @@ fn activate(workspace: &Workspace, plan: Plan) -> Result<Plan> {
 /// A plan for work that is already done, or done elsewhere: nothing is set aside, and nothing is stored.
 pub fn draft(workspace: &Workspace, request: &Request) -> Result<Plan> {
     let (base, _) = workspace.base_commit(request.base.as_deref(), None)?;
-    build(workspace, request, StartingPoint::passing(base, workspace.snapshot(base)?), None)
+    let starting = StartingPoint::new(base, workspace.snapshot(base)?, Start::Passing);
+    build(workspace, request, starting, None)
 }
 
 fn build(
@@ -73,14 +72,8 @@ fn build(
     notes.append(detection);
     Claims::check_for_plan(&request.claims, &defined)?;
     // A check that is missing stands in the way of `verified`, not of starting work.
-    let demands = policy.must_run(&reach);
-    let wanted = ambit_runner::Wanted {
-        changed: &reach,
-        all: false,
-        demands: &demands,
-        claimed: &[],
-        flagged: &[],
-    };
+    let demands = &policy.must_run(&reach);
+    let wanted = Wanted { changed: &reach, all: false, demands, claimed: &[], flagged: &[] };
     let (required, later) = ambit_runner::required(&defined, &wanted)?;
     let checks: Vec<_> = required.into_iter().map(|required| required.check).collect();
     later.observations.into_iter().for_each(|gap| notes.assume(gap.message));
@@ -133,12 +126,8 @@ fn build(
 
 /// All the authority that a request carries. Its untrusted text has no way in.
 pub fn constraints_of(request: &Request, scope: Scope) -> PlanConstraints {
-    PlanConstraints {
-        task_kind: Some(request.task_kind),
-        scope,
-        grants: request.grants.clone(),
-        set_aside: Vec::new(),
-    }
+    let grants = request.grants.clone();
+    PlanConstraints { task_kind: Some(request.task_kind), scope, grants, set_aside: Vec::new() }
 }
 
 /// The scope, and what is assumed about it.
@@ -153,8 +142,7 @@ fn scope_of(
     };
     let mut scope =
         Scope { in_scope: parse(&request.in_scope)?, out_of_scope: parse(&request.out_of_scope)? };
-    let files =
-        || snapshot.tree.entries().iter().chain(snapshot.base.entries()).map(|entry| &entry.path);
+    let files = || paths_of(&snapshot.tree).chain(paths_of(&snapshot.base));
     let patterns = scope.in_scope.iter().chain(&scope.out_of_scope);
     let unmatched = patterns.filter(|pattern| !files().any(|path| pattern.covers(path)));
     let mut assumptions: Vec<_> =
@@ -181,8 +169,7 @@ fn matches_nothing(pattern: &PathPattern, tree: &dyn Tree) -> String {
 
 /// The paths that the plan may touch: the files in scope, and the places in it that do not exist yet.
 fn reach_of(scope: &Scope, head: &dyn Tree) -> Vec<RepoPath> {
-    let existing =
-        head.entries().iter().map(|entry| entry.path.clone()).filter(|path| scope.contains(path));
+    let existing = paths_of(head).filter(|path| scope.contains(path)).cloned();
     let named = scope.in_scope.iter().map(PathPattern::fixed_prefix);
     existing.chain(named.filter(|path| !head.has(path.as_str()))).collect()
 }

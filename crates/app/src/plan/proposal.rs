@@ -2,7 +2,7 @@
 
 use ambit_domain::{Error, PathPattern, Plan, RepoPath, Request, Result, TaskKind, UntrustedText};
 
-use super::succession::StartingPoint;
+use super::succession::{Start, StartingPoint};
 use crate::Workspace;
 use crate::terms::constraints_on_record;
 
@@ -37,7 +37,7 @@ pub fn propose(workspace: &Workspace, proposal: Proposal) -> Result<Plan> {
         confine(workspace, &mut request, &active)?;
     }
 
-    let starting = StartingPoint::find(workspace, &request)?.for_an_agent();
+    let starting = StartingPoint::find(workspace, &request, Start::AfreshByAgent)?;
     super::activate(workspace, super::build(workspace, &request, starting, None)?)
 }
 

@@ -4,7 +4,7 @@ use ambit_domain::{
     Amendment, Change, ObjectId, Plan, RepoPath, Report, Request, Result, Scope, SetAside, Status,
     Tree, text,
 };
-use ambit_infra::git::Snapshot;
+use ambit_infra::git::{Repo, Snapshot};
 use ambit_policy::Policy;
 
 use crate::Workspace;
@@ -21,7 +21,7 @@ pub(super) struct StartingPoint {
     start: Start,
 }
 
-enum Start {
+pub(super) enum Start {
     Afresh,
     /// As `Afresh`, but the author made the plan, and may have made the earlier work too.
     AfreshByAgent,
@@ -31,18 +31,17 @@ enum Start {
 }
 
 impl StartingPoint {
-    fn new(base: Option<ObjectId>, snapshot: Snapshot, start: Start) -> Self {
+    pub(super) fn new(base: Option<ObjectId>, snapshot: Snapshot, start: Start) -> Self {
         Self { base, snapshot, assumptions: Vec::new(), start }
     }
 
-    pub(super) fn passing(base: Option<ObjectId>, snapshot: Snapshot) -> Self {
-        Self::new(base, snapshot, Start::Passing)
-    }
-
-    pub(super) fn find(workspace: &Workspace, request: &Request) -> Result<Self> {
+    /// `fresh` is the kind of start to make if there is nothing to amend.
+    pub(super) fn find(workspace: &Workspace, request: &Request, fresh: Start) -> Result<Self> {
         let (asked, _) = workspace.base_commit(request.base.as_deref(), None)?;
-        let afresh = || Ok(Self::new(asked, workspace.snapshot(asked)?, Start::Afresh));
-        let Some(active) = workspace.store.active_plan()? else { return afresh() };
+        let afresh = |snapshot| Ok(Self::new(asked, snapshot, fresh));
+        let Some(active) = workspace.store.active_plan()? else {
+            return afresh(workspace.snapshot(asked)?);
+        };
         let is_verified = |report: &Report| {
             report.plan.as_ref().is_some_and(|plan| plan.id == active.id)
                 && report.status == Status::Verified
@@ -51,12 +50,11 @@ impl StartingPoint {
         let verified = workspace.store.last_report()?.filter(is_verified).map(|report| report.tree);
 
         let base = match workspace.base_commit(None, Some(&active)).map(|(base, _)| base) {
-            Ok(kept) if request.base.is_none() => kept,
-            Ok(kept) if may_move(workspace, kept, asked)? => asked,
+            Ok(kept) if request.base.is_some() && may_move(&workspace.repo, kept, asked)? => asked,
             Ok(kept) => kept,
             // The finished work was left on its own branch.
             Err(_) if verified.is_some() && workspace.repo.branch()? != active.branch => {
-                return afresh();
+                return afresh(workspace.snapshot(asked)?);
             }
             Err(_) if request.base.is_some() => asked,
             Err(error) => return Err(error),
@@ -64,17 +62,13 @@ impl StartingPoint {
         let snapshot = workspace.snapshot(base)?;
         let is_untouched = || changed_paths(&snapshot, &active.set_aside).is_empty();
         if verified == Some(snapshot.tree.id()) || is_untouched() {
-            return if base == asked {
-                Ok(Self::new(base, snapshot, Start::Afresh))
-            } else {
-                afresh()
-            };
+            return afresh(if base == asked { snapshot } else { workspace.snapshot(asked)? });
         }
         let amends = format!("This amends plan {}", active.id);
         let start_afresh = "To start afresh, run `ambit close` first.";
         if request.base.is_none()
             && let Some(tree) = verified
-            && let Some(commit) = commit_of(workspace, tree, base, &active.set_aside)?
+            && let Some(commit) = commit_of(&workspace.repo, tree, base, &active.set_aside)?
         {
             let assumptions = vec![format!(
                 "{amends}, as more has changed since its work was verified. That work is commit {}, the new base. {start_afresh}",
@@ -89,13 +83,6 @@ impl StartingPoint {
             assumptions.push("An amendment keeps its base, so --base was not applied.".to_owned());
         }
         Ok(Self { base, snapshot, assumptions, start: Start::Amending(Box::new(active)) })
-    }
-
-    pub(super) fn for_an_agent(self) -> Self {
-        match self.start {
-            Start::Afresh => Self { start: Start::AfreshByAgent, ..self },
-            _ => self,
-        }
     }
 
     /// HEAD when the base was chosen, which for an amendment that keeps it was earlier.
@@ -119,14 +106,11 @@ impl StartingPoint {
         }
         // Only uncommitted work: with --base, commits since the base are part of the change.
         let head = workspace.repo.head()?;
-        let committed = if head == self.base {
-            self.snapshot.base.clone()
-        } else {
-            workspace.repo.tree_or_empty(head)?
-        };
-        let is_only_uncommitted =
-            |path: &str| committed.entry(path) == self.snapshot.base.entry(path);
-        let uncommitted = Change::differing(&committed, &self.snapshot.tree).into_iter();
+        let Snapshot { base, tree, .. } = &self.snapshot;
+        let committed =
+            if head == self.base { base } else { &workspace.repo.tree_or_empty(head)? };
+        let is_only_uncommitted = |path: &str| committed.entry(path) == base.entry(path);
+        let uncommitted = Change::differing(committed, tree).into_iter();
         let may_excuse =
             |path: &RepoPath| matches!(self.start, Start::Afresh) || !policy.forbids_writing(path);
         let outside = uncommitted.filter(|(path, _)| {
@@ -149,23 +133,18 @@ impl StartingPoint {
 }
 
 /// An amendment may take an older base, or follow a rebase. A newer base would drop the author's own commits.
-fn may_move(
-    workspace: &Workspace,
-    kept: Option<ObjectId>,
-    asked: Option<ObjectId>,
-) -> Result<bool> {
+fn may_move(repo: &Repo, kept: Option<ObjectId>, asked: Option<ObjectId>) -> Result<bool> {
     let (Some(kept), Some(asked)) = (kept, asked) else { return Ok(false) };
-    Ok(workspace.repo.is_ancestor(asked, kept)? || workspace.repo.took_in_history_since(kept)?)
+    Ok(repo.is_ancestor(asked, kept)? || repo.took_in_history_since(kept)?)
 }
 
 /// The commit since `base` that holds the `verified` tree, with or without the set-aside work.
 fn commit_of(
-    workspace: &Workspace,
+    repo: &Repo,
     verified: ObjectId,
     base: Option<ObjectId>,
     set_aside: &[SetAside],
 ) -> Result<Option<ObjectId>> {
-    let repo = &workspace.repo;
     // Git may have pruned a tree that was never committed.
     let (Some(head), Ok(verified)) = (repo.head()?, repo.tree(verified)) else { return Ok(None) };
     let is_set_aside = |path: &RepoPath| set_aside.iter().any(|kept| kept.path == *path);

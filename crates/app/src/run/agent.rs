@@ -42,16 +42,26 @@ pub(super) struct TurnResult {
 }
 
 impl Turn<'_> {
-    /// When this returns, the agent and all that it started are dead.
+    /// When this returns, the agent and all that it started are dead. Its output is logged, bounded
+    /// and without credentials.
     pub(super) fn take(&self, command: &str, timeout: Duration) -> Result<TurnResult> {
         let brief = self.work_tree.records.join(format!("attempt-{}.md", self.number));
         fs::write(&brief, self.brief).map_err(|cause| Error::io("write", &brief, cause))?;
-        let file = File::create(self.log).map_err(|cause| Error::io("write", self.log, cause))?;
-        let mut log = Log {
-            file,
-            room: LOG_BYTES,
-            lines: RedactedLines::new(Redactor::default(), []),
-            last_lines: VecDeque::new(),
+        let mut file =
+            File::create(self.log).map_err(|cause| Error::io("write", self.log, cause))?;
+        let mut lines = RedactedLines::new(Redactor::default(), []);
+        let (mut room, mut last_lines) = (LOG_BYTES, VecDeque::new());
+        let mut log = |line: &str| {
+            if room > 0 {
+                room = room.saturating_sub(line.len());
+                let note = if room == 0 { "[the log is full; the rest is left out]\n" } else { "" };
+                // A full disk must not stop the agent halfway through an edit.
+                _ = write!(file, "{line}{note}");
+            }
+            if !line.trim().is_empty() {
+                last_lines.push_back(text::clip(line.trim(), LAST_LINE_CHARS));
+                last_lines.drain(..last_lines.len().saturating_sub(LAST_LINES));
+            }
         };
 
         let is_kept = |name: &std::ffi::OsStr| {
@@ -66,9 +76,9 @@ impl Turn<'_> {
             .env("PATH", self.path_with_ambit())
             .input(self.brief)
             .timeout(timeout)
-            .stream(&mut |bytes| log.take(bytes));
-        log.lines.rest().iter().for_each(|line| log.add(line));
-        Ok(TurnResult { ending: ending?, last_lines: log.last_lines })
+            .stream(&mut |bytes| lines.feed(bytes).iter().for_each(|line| log(line)));
+        lines.rest().iter().for_each(|line| log(line));
+        Ok(TurnResult { ending: ending?, last_lines })
     }
 
     /// `PATH`, after a folder that holds only this very `ambit`, which need not be installed.
@@ -107,33 +117,5 @@ impl TurnResult {
         let said = self.last_lines.iter().map(String::as_str).collect::<Vec<_>>().join(" | ");
         let said = if said.is_empty() { said } else { format!(" Its last output: {said}") };
         Some(format!("The agent {how}, so its work may be unfinished.{said}"))
-    }
-}
-
-/// The agent's output, bounded and without credentials.
-struct Log {
-    file: File,
-    room: usize,
-    lines: RedactedLines,
-    last_lines: VecDeque<String>,
-}
-
-impl Log {
-    fn take(&mut self, bytes: &[u8]) {
-        self.lines.feed(bytes).iter().for_each(|line| self.add(line));
-    }
-
-    fn add(&mut self, line: &str) {
-        if self.room > 0 {
-            self.room = self.room.saturating_sub(line.len());
-            let note =
-                if self.room == 0 { "[the log is full; the rest is left out]\n" } else { "" };
-            // A full disk must not stop the agent halfway through an edit.
-            _ = write!(self.file, "{line}{note}");
-        }
-        if !line.trim().is_empty() {
-            self.last_lines.push_back(text::clip(line.trim(), LAST_LINE_CHARS));
-            self.last_lines.drain(..self.last_lines.len().saturating_sub(LAST_LINES));
-        }
     }
 }

@@ -4,7 +4,6 @@
 //! believed. Only a verified tree is committed, on a branch that the run made.
 
 mod agent;
-
 mod work_tree;
 
 use std::path::PathBuf;
@@ -104,11 +103,7 @@ pub fn run(
     let work_tree = AgentWorkTree::open(workspace, &plan, start, settings.worktree.as_deref())?;
     plan.branch = Some(work_tree.branch.clone());
     let run = Run { workspace, settings, on_step, plan, policy, work_tree, start };
-    let (attempts, stopped, report) =
-        run.until_stopped().map_err(|error| run.work_tree.with_location(error))?;
-    let finished = run
-        .finish(attempts, stopped, report)
-        .map_err(|error| run.work_tree.with_location(error))?;
+    let finished = run.until_stopped().map_err(|error| run.work_tree.with_location(error))?;
     Ok(Outcome::Finished(Box::new(finished)))
 }
 
@@ -143,7 +138,7 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn until_stopped(&self) -> Result<(u32, Stop, Report)> {
+    fn until_stopped(&self) -> Result<Finished> {
         let began = Instant::now();
         let time_left = || self.settings.timeout.saturating_sub(began.elapsed());
         self.work_tree.workspace.store.activate_plan(ambit_infra::now(), &self.plan)?;
@@ -167,11 +162,8 @@ impl Run<'_> {
 
             // Work that was cut short may pass the checks and still be half done, so it gets none.
             let is_whole = ended.as_ref().is_ok_and(|ended| ended.ending != Ending::TimedOut);
-            let checked = if is_whole {
-                with_time_limit(time_left(), || self.judge(number, true))
-            } else {
-                None
-            };
+            let with_checks = || self.judge(number, true);
+            let checked = if is_whole { with_time_limit(time_left(), with_checks) } else { None };
             let is_checked = checked.is_some();
             let judged = checked.unwrap_or_else(|| self.judge(number, false));
             let (ended, mut report) = (ended?, judged?);
@@ -201,7 +193,7 @@ impl Run<'_> {
                     continue;
                 }
             };
-            return Ok((number, stopped, report));
+            return self.finish(number, stopped, report);
         }
     }
 
@@ -214,9 +206,8 @@ impl Run<'_> {
             fresh: true,
             ..Options::default()
         };
-        let report = verify(&self.work_tree.workspace, &options, &|progress| {
-            (self.on_step)(Step::Checking(progress))
-        })?;
+        let on_progress = |progress| (self.on_step)(Step::Checking(progress));
+        let report = verify(&self.work_tree.workspace, &options, &on_progress)?;
         let attempt = Event::Attempt { number, status: report.status, tree: report.tree };
         for store in [&self.workspace.store, &self.work_tree.workspace.store] {
             store.record(ambit_infra::now(), &attempt)?;

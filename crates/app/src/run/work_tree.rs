@@ -1,7 +1,7 @@
 //! The work tree that an agent is given, and how it is taken back for judging.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, absolute};
 
 use ambit_domain::{
     Code, Digest, Error, ObjectId, Observation, Plan, Report, Result, Severity, text,
@@ -38,18 +38,15 @@ impl AgentWorkTree {
         chosen: Option<&Path>,
     ) -> Result<Self> {
         let name = name_of(plan);
-        let (root, parent_folder) = match chosen {
+        let mut parent_folder = None;
+        let root = match chosen {
             Some(chosen) if user.inside(chosen).is_some() => {
                 let help = "Name a folder outside it, so that the run cannot touch your files.";
                 return Err(Error::usage(format!("{} is inside this checkout", chosen.display()))
                     .with_help(help));
             }
-            Some(chosen) => (
-                std::path::absolute(chosen).map_err(|cause| Error::io("find", chosen, cause))?,
-                None,
-            ),
-            None => parent_folder(user)
-                .map(|parent_folder| (parent_folder.join(&name), Some(parent_folder)))?,
+            Some(chosen) => absolute(chosen).map_err(|cause| Error::io("find", chosen, cause))?,
+            None => parent_folder.insert(make_parent_folder(user)?).join(&name),
         };
         // Git would find this out only after it had made the branch.
         if root.symlink_metadata().is_ok()
@@ -67,15 +64,9 @@ impl AgentWorkTree {
             |run: &str| ["-", "/"].iter().any(|by| has_branch(&format!("ambit{by}{run}")));
         let records = user.store.new_run(&name, is_live)?;
         let linked = user.repo.link(&root, &branch, start)?;
-        Ok(Self {
-            workspace: Workspace::open(linked.repo().root())?,
-            view: linked.view()?,
-            excludes: linked.excludes()?,
-            linked,
-            branch,
-            records,
-            parent_folder,
-        })
+        let workspace = Workspace::open(linked.repo().root())?;
+        let (view, excludes) = (linked.view()?, linked.excludes()?);
+        Ok(Self { workspace, linked, branch, records, view, excludes, parent_folder })
     }
 
     /// Brings in the user's submodules and installed packages, and says what the work tree still lacks.
@@ -120,9 +111,8 @@ impl AgentWorkTree {
     pub(super) fn remove_keeping_evidence(&self, report: &mut Report) -> Result<()> {
         let destination = self.move_state_to_records("evidence")?;
         let replays = report.replays.iter_mut().map(|replay| &mut replay.receipt);
-        for log in
-            report.receipts.iter_mut().chain(replays).filter_map(|receipt| receipt.log.as_mut())
-        {
+        let receipts = report.receipts.iter_mut().chain(replays);
+        for log in receipts.filter_map(|receipt| receipt.log.as_mut()) {
             if let Ok(rest) = Path::new(log).strip_prefix(self.workspace.store.dir()) {
                 *log = destination.join(rest).display().to_string();
             }
@@ -143,11 +133,8 @@ impl AgentWorkTree {
             return error;
         }
         let root = self.workspace.root().to_string_lossy();
-        error.with_more_help(format!(
-            "The work so far is kept in {}, on branch {}.",
-            text::shell_quote(&root),
-            self.branch
-        ))
+        let (root, branch) = (text::shell_quote(&root), &self.branch);
+        error.with_more_help(format!("The work so far is kept in {root}, on branch {branch}."))
     }
 
     fn move_state_to_records(&self, name: &str) -> Result<PathBuf> {
@@ -166,7 +153,7 @@ impl AgentWorkTree {
 
 /// Beside the repository, where its tools will not find a second copy of the project. If that is
 /// read-only or lies in another checkout, the temporary folder.
-fn parent_folder(user: &Workspace) -> Result<PathBuf> {
+fn make_parent_folder(user: &Workspace) -> Result<PathBuf> {
     let is_free = |parent: &&Path| matches!(Workspace::discover(parent), Ok(None));
     let name = format!("{}-ambit", user.root().file_name().unwrap_or_default().to_string_lossy());
     let beside = user.root().parent().filter(is_free).map(|parent| parent.join(&name));

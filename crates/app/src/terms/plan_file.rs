@@ -49,11 +49,6 @@ pub(crate) fn read_plan_file(path: &Path) -> Result<Plan> {
     let mut plan: Plan = serde_json::from_str(&text).map_err(at_line)?;
     // Its own word that the operator or policy stood behind an input is not passed on.
     plan.inputs.iter_mut().for_each(|input| input.trust = input.trust.min(Trust::Repository));
-    Ok(Plan {
-        base: None,
-        grants: Vec::new(),
-        set_aside: Vec::new(),
-        approval_profile: None,
-        ..plan
-    })
+    let (grants, set_aside) = (Vec::new(), Vec::new());
+    Ok(Plan { base: None, grants, set_aside, approval_profile: None, ..plan })
 }

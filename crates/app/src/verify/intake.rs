@@ -1,9 +1,7 @@
 //! Stage 1: what is put up for verification, and the terms, policy and evidence that it answers to.
 
 use ambit_context::{Cache, ChangeModel};
-use ambit_domain::{
-    Approval, Change, Digest, Notes, ObjectId, PlanConstraints, Result, Tree, text,
-};
+use ambit_domain::{Approval, Change, Digest, Notes, PlanConstraints, Result, Tree, text};
 use ambit_infra::git::Snapshot;
 use ambit_policy::Policy;
 use ambit_review::Claims;
@@ -37,13 +35,7 @@ pub(super) fn intake<'a>(workspace: &'a Workspace, options: &'a Options) -> Resu
     let (terms, mut notes) = Terms::find(workspace, &options.plan, options.base.as_deref())?;
     notes.observations.extend(options.observed.iter().cloned());
     let cache = workspace.cache();
-    let snapshot = cache.preload_during(|| {
-        if options.staged {
-            workspace.repo.staged_snapshot(terms.base)
-        } else {
-            workspace.snapshot(terms.base)
-        }
-    })?;
+    let snapshot = cache.preload_during(|| workspace.snapshot_of(terms.base, options.staged))?;
     let (base, head) = (&snapshot.base, &snapshot.tree);
 
     let policy = match &options.policy {
@@ -67,7 +59,16 @@ pub(super) fn intake<'a>(workspace: &'a Workspace, options: &'a Options) -> Resu
     if !options.staged
         && let Some(commit) = terms.base
     {
-        notes.residual_risks.extend(taken_back_risk(workspace, commit, &snapshot)?);
+        // An edit that only the work tree takes back is out of the judged tree, and still goes with a push.
+        let mut taken_back = workspace.repo.staged_or_committed(commit)?;
+        taken_back.retain(|path| base.entry(path.as_str()) == head.entry(path.as_str()));
+        if !taken_back.is_empty() {
+            notes.risk(format!(
+                "The index or HEAD holds edits that the work tree takes back, and they were not judged: {}. \
+                 Commit the whole work tree before you push.",
+                text::list(&taken_back, 10)
+            ));
+        }
     }
 
     let conditions = VerifyConditions {
@@ -86,7 +87,7 @@ pub(super) fn intake<'a>(workspace: &'a Workspace, options: &'a Options) -> Resu
         notes.assume("Nothing differs from the base, so only the checks have a say. To judge commits, pass --base REV.");
     }
     Ok(Intake {
-        approvals: [imported.approvals(), &workspace.store.approvals()?].concat(),
+        approvals: [imported.approvals.clone(), workspace.store.approvals()?].concat(),
         hidden_state: workspace.hidden_state(&change.hidden),
         workspace,
         options,
@@ -135,22 +136,4 @@ impl Intake<'_> {
             progress,
         }
     }
-}
-
-/// An edit that only the work tree takes back is out of the judged tree, and still goes with a push.
-fn taken_back_risk(
-    workspace: &Workspace,
-    base: ObjectId,
-    snapshot: &Snapshot,
-) -> Result<Option<String>> {
-    let mut paths = workspace.repo.staged_or_committed(base)?;
-    paths.retain(|path| snapshot.base.entry(path.as_str()) == snapshot.tree.entry(path.as_str()));
-    if paths.is_empty() {
-        return Ok(None);
-    }
-    Ok(Some(format!(
-        "The index or HEAD holds edits that the work tree takes back, and they were not judged: {}. \
-         Commit the whole work tree before you push.",
-        text::list(&paths, 10)
-    )))
 }

@@ -6,7 +6,6 @@
 mod experiment;
 mod grade;
 mod intake;
-mod options;
 mod read;
 mod reconcile;
 mod report;
@@ -14,15 +13,53 @@ mod select;
 mod unignored;
 
 use std::fs::{self, File};
+use std::path::PathBuf;
 
-use ambit_domain::{CheckSpec, Error, Report, Result};
+use ambit_domain::{CheckSpec, Code, Error, Observation, Report, Result};
+use ambit_policy::Policy;
 use ambit_review::Case;
 use ambit_runner::Progress;
 
-pub use self::options::{Options, Selection};
 pub(crate) use self::report::conclude;
 use crate::Workspace;
 pub use crate::terms::PlanSource;
+
+/// Which of the required checks to run.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub enum Selection {
+    #[default]
+    Required,
+    Only(Vec<String>),
+    None,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Options {
+    pub base: Option<String>,
+    pub plan: PlanSource,
+    pub claims: Vec<String>,
+    pub checks: Selection,
+    /// Requires every check, on every package, whatever the change touches.
+    pub all: bool,
+    /// Reuses no receipt.
+    pub fresh: bool,
+    /// Runs the checks even after a `deny` finding.
+    pub keep_going: bool,
+    /// Judges the index instead of the work tree.
+    pub staged: bool,
+    /// Kinds of `ask` finding that the operator accepts for this run.
+    pub approved_codes: Vec<Code>,
+    /// Files, or folders of files, with receipts and approvals from elsewhere.
+    pub evidence: Vec<PathBuf>,
+    /// Takes unsigned evidence on trust.
+    pub allow_unsigned: bool,
+    /// Runs the checks although the plan has no change yet.
+    pub check_unchanged: bool,
+    /// A policy that the caller resolved earlier and holds, in place of reading it again.
+    pub policy: Option<Policy>,
+    /// What the caller has itself noticed about the change.
+    pub observed: Vec<Observation>,
+}
 
 pub fn verify(
     workspace: &Workspace,
@@ -52,7 +89,7 @@ pub fn list_checks(workspace: &Workspace, options: &Options) -> Result<Vec<Check
     let (base, head) = (&intake.snapshot.base, &intake.snapshot.tree);
     let (case, _) = Case::parse(&intake.constraints, &intake.change, base, head);
     let required = select::required_checks(&intake, &case, &intake.model(), &intake.claims()?)?;
-    Ok(required.tasks.into_iter().map(|task| task.check).collect())
+    Ok(required.to_run.into_iter().map(|task| task.check).collect())
 }
 
 /// Waits for any other run in this work tree. The kernel frees the lock however a run ends.

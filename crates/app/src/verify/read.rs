@@ -21,7 +21,8 @@ pub(super) fn read<'a>(intake: &'a Intake<'_>) -> Result<Reading<'a>> {
     let model = intake.model();
     let (case, mut notes) =
         judge::read_change(policy, constraints, change, [&snapshot.base, &snapshot.tree], &model)?;
-    let (blast_radius, unseen) = model::blast_radius(&model, &case, policy, &workspace.repo, cache);
+    model::idle_selectors(policy, case.base, cache).into_iter().for_each(|idle| notes.risk(idle));
+    let (blast_radius, unseen) = model::blast_radius(&model, &case, &workspace.repo);
     notes.append(unseen);
     notes.append(intake.terms.observe(change));
     let mut claims = intake.claims()?;

@@ -29,16 +29,15 @@ pub(super) fn reconcile(
 ) -> Result<Reconciled> {
     let mut notes = intake.notes.clone();
     notes.append(std::mem::take(&mut reading.notes));
-    let Intake { workspace, snapshot, change, .. } = intake;
-    advise_ignoring(&workspace.repo, &snapshot.base, change, &mut notes.observations);
+    advise_ignoring(intake, &mut notes.observations);
     notes = with_repeats_as_assumptions(notes, selected.notes);
 
     let Tested { mut receipts, mut replays, notes: from_runs } = tested;
     for run in selected.imported {
         receipts.extend(run.receipt);
         replays.extend(run.replays);
-        add_imported(&mut notes.assumptions, run.their_notes.assumptions);
-        add_imported(&mut notes.residual_risks, run.their_notes.residual_risks);
+        add_imported(&mut notes.assumptions, run.assumptions);
+        add_imported(&mut notes.residual_risks, run.residual_risks);
     }
     notes.append(from_runs);
     receipts.extend(selected.not_run);

@@ -35,10 +35,8 @@ pub(super) fn select_checks(intake: &Intake, reading: &Reading) -> Result<Select
     if intake.is_awaiting_change() && !is_asked_to_run {
         return Ok(SelectedChecks::default());
     }
-    let RequiredChecks { definitions, tasks, notes } =
-        required_checks(intake, &reading.case, &reading.model, &reading.claims)?;
-    let mut selected = SelectedChecks { required: definitions, notes, ..SelectedChecks::default() };
-    for (definition, task) in selected.required.iter().zip(tasks) {
+    let mut selected = required_checks(intake, &reading.case, &reading.model, &reading.claims)?;
+    for (definition, task) in selected.required.iter().zip(std::mem::take(&mut selected.to_run)) {
         let (imported, unused_receipts) = intake.imported.run_of(definition);
         selected.notes.append(unused_receipts);
         match imported {
@@ -122,26 +120,20 @@ impl SelectedChecks {
     }
 }
 
-pub(super) struct RequiredChecks {
-    definitions: Vec<CheckSpec>,
-    /// The same checks, each narrowed to the packages that it need run on.
-    pub tasks: Vec<CheckTask>,
-    notes: Notes,
-}
-
-/// What policy requires for this change, and whatever `--check` and `passes:` claims add.
+/// What policy requires for this change, and whatever `--check` and `passes:` claims add. All are
+/// in `to_run`, each narrowed to the packages that it need run on.
 pub(super) fn required_checks(
     intake: &Intake,
     case: &Case,
     model: &ChangeModel,
     claims: &Claims,
-) -> Result<RequiredChecks> {
+) -> Result<SelectedChecks> {
     let Intake { workspace, options, policy, change, .. } = intake;
     let flagged = if let Selection::Only(names) = &options.checks { &names[..] } else { &[] };
     let claimed: Vec<&str> = claims.checks().collect();
     let asked: Vec<&str> = flagged.iter().map(String::as_str).chain(claims.checks()).collect();
     let trees = [case.base, case.head];
-    let (defined, mut notes) = ambit_runner::defined(policy, trees, &asked, &workspace.repo)?;
+    let (mut defined, mut notes) = ambit_runner::defined(policy, trees, &asked, &workspace.repo)?;
 
     let changed: Vec<RepoPath> = change.paths().cloned().collect();
     let (all, demands) = (options.all || changed.is_empty(), demands(policy, case, &changed));
@@ -159,17 +151,14 @@ pub(super) fn required_checks(
     if tasks.is_empty() && !notes.has(Code::CheckMissing) {
         notes.observe(no_check_required(&defined));
     }
-    let mut definitions = defined;
-    definitions.retain(|check| tasks.iter().any(|task| task.check.name == check.name));
-    Ok(RequiredChecks { definitions, tasks, notes })
+    defined.retain(|check| tasks.iter().any(|task| task.check.name == check.name));
+    Ok(SelectedChecks { required: defined, to_run: tasks, notes, ..SelectedChecks::default() })
 }
 
 fn no_check_required(defined: &[CheckSpec]) -> Observation {
     let (cause, help) = if defined.is_empty() {
-        (
-            "No check is defined, and none was detected",
-            "Define one in .agent/checks.yaml, and commit it; `ambit init` makes a start.",
-        )
+        let help = "Define one in .agent/checks.yaml, and commit it; `ambit init` makes a start.";
+        ("No check is defined, and none was detected", help)
     } else {
         ("No check's `when` covers this change", "Pass --all to run every check.")
     };
@@ -183,10 +172,8 @@ fn demands(policy: &Policy, case: &Case, changed: &[RepoPath]) -> Vec<Required> 
         for (rule, _) in regions::touched(case, policy) {
             for name in &rule.must_run {
                 if !demands.iter().any(|known| names::same(&known.name, name)) {
-                    demands.push(Required {
-                        name: name.clone(),
-                        rule: format!("{}: must_run", rule.source),
-                    });
+                    let rule = format!("{}: must_run", rule.source);
+                    demands.push(Required { name: name.clone(), rule });
                 }
             }
         }

@@ -3,20 +3,18 @@
 
 use std::collections::BTreeMap;
 
-use ambit_domain::{Change, Code, Observation, RepoPath, Tree, text};
-use ambit_infra::git::{Repo, cache_folder};
+use ambit_domain::{Code, Observation, RepoPath, Tree, text};
+use ambit_infra::git::cache_folder;
+
+use super::intake::Intake;
 
 /// Fewer files in such a folder are more likely put there than made by a tool.
 const FEWEST_FILES: usize = 10;
 
-pub(super) fn advise_ignoring(
-    repo: &Repo,
-    base: &dyn Tree,
-    change: &Change,
-    observations: &mut [Observation],
-) {
+pub(super) fn advise_ignoring(intake: &Intake, observations: &mut [Observation]) {
+    let (repo, base) = (&intake.workspace.repo, &intake.snapshot.base);
     let mut by_parent: BTreeMap<RepoPath, usize> = BTreeMap::new();
-    for file in change.files.iter().filter(|file| file.old.is_none()) {
+    for file in intake.change.files.iter().filter(|file| file.old.is_none()) {
         *by_parent.entry(file.path.parent().unwrap_or_default()).or_default() += 1;
     }
     let mut by_cache: BTreeMap<RepoPath, usize> = BTreeMap::new();

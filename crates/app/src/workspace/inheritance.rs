@@ -63,20 +63,18 @@ impl Workspace {
             let around = self.root().parent().and_then(|above| Self::discover(above).ok()?);
             return around.map_or(Ok(()), |around| self.inherit_plan(&around));
         };
-        let Some(own) = self.store.active_plan()?.filter(|own| own.id == inherited.id) else {
-            return Ok(());
-        };
-        let source = Self::discover(&inherited.source).ok().flatten();
-        let Some(source) = source.filter(|source| source.root() == inherited.source) else {
-            return Ok(());
-        };
-        match source.store.active_plan()? {
-            None => self.store.close_plan(ambit_infra::now()).map(drop),
-            Some(plan) if plan.id != own.id && is_same_task(&own, &plan) => {
-                self.adopt(&source, plan)
+        if let Some(own) = self.store.active_plan()?
+            && own.id == inherited.id
+            && let Ok(Some(source)) = Self::discover(&inherited.source)
+            && source.root() == inherited.source
+        {
+            match source.store.active_plan()? {
+                None => _ = self.store.close_plan(ambit_infra::now())?,
+                Some(plan) if plan.id == own.id || !is_same_task(&own, &plan) => {}
+                Some(plan) => self.adopt(&source, plan)?,
             }
-            Some(_) => Ok(()),
         }
+        Ok(())
     }
 
     /// Takes on the plan of `source`, if this work tree was opened under it and never had another.
@@ -98,9 +96,8 @@ impl Workspace {
     pub fn enter_work_tree(&self, folder: &Path) -> Result<Self> {
         let other = Self::open(&self.root().join(folder))?;
         let refuse = |problem: &str| {
-            let error = Error::usage(format!("{} {problem}", folder.display()));
-            Err(error
-                .with_help("Name a work tree of this task; `git worktree list` shows them all."))
+            let help = "Name a work tree of this task; `git worktree list` shows them all.";
+            Err(Error::usage(format!("{} {problem}", folder.display())).with_help(help))
         };
         if !other.shares_repository_with(self) {
             return refuse("is no work tree of this repository");

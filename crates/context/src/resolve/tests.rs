@@ -6,21 +6,36 @@
 
 use std::collections::BTreeSet;
 
-use ambit_domain::{EdgeBasis, FileMode, MemoryTree, RepoPath};
+use ambit_domain::{EdgeBasis, FileMode, ImportGraph, MemoryTree, RepoPath};
 
 use crate::{Cache, Model};
 
-fn check(layouts: &str) {
+const LAYOUTS: [&str; 4] = [
+    include_str!("layouts/rust.txt"),
+    include_str!("layouts/python.txt"),
+    include_str!("layouts/node.txt"),
+    include_str!("layouts/go.txt"),
+];
+
+fn files_of(layout: &str) -> impl Iterator<Item = (&str, &str)> {
+    layout.split("\n-- ").skip(1).map(|file| file.split_once('\n').unwrap_or((file, "")))
+}
+
+fn graph_of(tree: &MemoryTree) -> ImportGraph {
+    Model::of(tree, &Cache::default()).graph(&|_| true)
+}
+
+#[test]
+fn each_layout_gives_its_edges() {
     let mut failures = Vec::new();
-    for layout in format!("\n{layouts}").split("\n## ").skip(1) {
-        let mut parts = layout.split("\n-- ");
-        let mut head = parts.next().unwrap().lines();
+    let texts = LAYOUTS.map(|text| format!("\n{text}"));
+    for layout in texts.iter().flat_map(|text| text.split("\n## ").skip(1)) {
+        let mut head = layout.split("\n-- ").next().unwrap().lines();
         let name = head.next().unwrap();
         let expected: BTreeSet<_> =
             head.filter(|line| !line.is_empty()).map(str::to_owned).collect();
-        let files = parts.map(|file| file.split_once('\n').unwrap_or((file, "")));
-        let tree = MemoryTree::of(files.map(|(path, text)| (path, format!("{text}\n"))));
-        let graph = Model::of(&tree, &Cache::default()).graph(&|_| true);
+        let files = files_of(layout).map(|(path, text)| (path, format!("{text}\n")));
+        let graph = graph_of(&MemoryTree::of(files));
         let arrow = |basis| if basis == EdgeBasis::Extracted { "->" } else { "~>" };
         let edges = graph.edges.iter().map(|e| format!("{} {} {}", e.from, arrow(e.basis), e.to));
         let unresolved =
@@ -36,35 +51,9 @@ fn check(layouts: &str) {
 }
 
 #[test]
-fn rust_layouts() {
-    check(include_str!("layouts/rust.txt"));
-}
-
-#[test]
-fn python_layouts() {
-    check(include_str!("layouts/python.txt"));
-}
-
-#[test]
-fn node_layouts() {
-    check(include_str!("layouts/node.txt"));
-}
-
-#[test]
-fn go_layouts() {
-    check(include_str!("layouts/go.txt"));
-}
-
-#[test]
 fn mangling_a_layout_panics_nowhere_and_a_cache_changes_no_answer() {
     let cache = Cache::default();
-    let all = [
-        include_str!("layouts/rust.txt"),
-        include_str!("layouts/python.txt"),
-        include_str!("layouts/node.txt"),
-        include_str!("layouts/go.txt"),
-    ]
-    .join("\n");
+    let all = LAYOUTS.join("\n");
     let mut random = fastrand::Rng::with_seed(11);
     for layout in all.split("\n## ").cycle().take(200) {
         let mangle = |(path, text): (&str, &str)| {
@@ -74,11 +63,8 @@ fn mangling_a_layout_panics_nowhere_and_a_cache_changes_no_answer() {
                 words.map(|word| if random.u8(..12) == 0 { junk[random.usize(..7)] } else { word });
             (path.to_owned(), words.collect::<String>())
         };
-        let files =
-            layout.split("\n-- ").skip(1).map(|file| file.split_once('\n').unwrap_or((file, "")));
-        let tree = MemoryTree::of(files.map(mangle));
-        let graph = |cache| Model::of(&tree, cache).graph(&|_| true);
-        assert_eq!(graph(&cache), graph(&Cache::default()), "{tree:?}");
+        let tree = MemoryTree::of(files_of(layout).map(mangle));
+        assert_eq!(Model::of(&tree, &cache).graph(&|_| true), graph_of(&tree), "{tree:?}");
     }
 }
 
@@ -91,7 +77,7 @@ fn links_to_files_and_folders_are_followed_and_loops_end() {
     {
         tree.insert(link.parse().unwrap(), FileMode::Link, target.as_bytes());
     }
-    let graph = Model::of(&tree, &Cache::default()).graph(&|_| true);
+    let graph = graph_of(&tree);
     let edges: Vec<_> =
         graph.edges.iter().map(|edge| (edge.from.as_str(), edge.to.as_str())).collect();
     assert_eq!(edges, [("alias.py", "real.py"), ("src/lib.rs", "shared/a")]);
@@ -183,6 +169,6 @@ fn a_long_chain_of_tsconfigs_is_cut_and_reported() {
     let link = |n| (format!("p{n}/tsconfig.json"), format!(r#"{{"extends": "../p{}"}}"#, n + 1));
     let code = [("p0/a.ts".into(), "import './b';".into()), ("p0/b.ts".into(), String::new())];
     let tree = MemoryTree::of((0..3000).map(link).chain(code));
-    let graph = Model::of(&tree, &Cache::default()).graph(&|_| true);
+    let graph = graph_of(&tree);
     assert_eq!((graph.edges.len(), graph.not_analysed[0].path.as_str()), (1, "p0/tsconfig.json"));
 }

@@ -1,6 +1,6 @@
 //! The words of a goal and of identifiers, brought to one form.
 
-use ambit_domain::RepoPath;
+use ambit_domain::{RepoPath, text};
 use ambit_syntax::facts::Symbol;
 
 /// A longer goal is a document, whose first words say the most.
@@ -25,10 +25,8 @@ impl Goal {
     pub(super) fn parse(goal: &str) -> Self {
         let mut words: Vec<Word> = Vec::new();
         for (written, stem) in stems(goal) {
-            let is_stop =
-                STOP_WORDS.split_whitespace().any(|stop| stop.eq_ignore_ascii_case(written));
             if stem.len() > 1
-                && !is_stop
+                && !text::among(STOP_WORDS, &written.to_ascii_lowercase())
                 && words.len() < MOST_WORDS
                 && words.iter().all(|word| word.stem != stem)
             {

@@ -71,14 +71,14 @@ impl EffectJudge<'_> {
     }
 
     fn is_secret(&self, resolved: &str) -> bool {
-        self.inside(resolved).map_or_else(
-            || self.policy.is_secret_outside(resolved),
-            |path| self.policy.is_secret(&path),
-        )
+        match self.inside(resolved) {
+            Some(path) => self.policy.is_secret(&path),
+            None => self.policy.is_secret_outside(resolved),
+        }
     }
 
     /// Whether a path that is only known at run time ends like code, prose or a log, and like no secret.
-    pub(super) fn is_plainly_readable(&self, shown: &str) -> bool {
+    fn is_plainly_readable(&self, shown: &str) -> bool {
         let Some((_, extension)) = shown.rsplit_once('.') else { return false };
         let could_cover = |pattern: &PathPattern| {
             let fixed = pattern.fixed_prefix();
@@ -136,8 +136,8 @@ impl EffectJudge<'_> {
             let action = self.read_action(&secret);
             let mut decision = self.ask_policy(&action, self.constraints);
             for answer in &mut decision.says {
-                "Name the folders or files that you need, or exclude this one."
-                    .clone_into(&mut answer.help);
+                answer.help =
+                    "Name the folders or files that you need, or exclude this one.".into();
             }
             self.record(action, decision);
         }
@@ -215,11 +215,17 @@ impl EffectJudge<'_> {
         }
     }
 
-    /// Judges the folder in which a hidden target lies.
-    pub(super) fn restrictions_on(&mut self, access: Access, folder: &str) {
-        match access {
-            Access::Read => self.judge_read(folder),
-            _ => self.restrictions_at(&self.paths.follow(folder)),
+    /// Judges a path that is only known at run time, and the `folder` in which it lies.
+    pub(super) fn hidden_target(&mut self, access: Access, shown: &str, folder: Option<String>) {
+        match folder {
+            Some(folder) if access == Access::Read => self.judge_read(&folder),
+            Some(folder) => self.restrictions_at(&self.paths.follow(&folder)),
+            None => {}
+        }
+        if access != Access::Read {
+            self.judge_hidden(shown, "is a path to alter that is only known at run time");
+        } else if !self.is_plainly_readable(shown) {
+            self.judge_hidden(shown, "is a path to read that is only known at run time");
         }
     }
 

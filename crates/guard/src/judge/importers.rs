@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use ambit_context::import_hints::{self, goes_by_folder, import_names, stem};
+use ambit_context::import_hints::{self, goes_by_folder, import_names};
 use ambit_context::{Cache, Model, still_imported};
 use ambit_domain::{Action, Change, MemoryTree, Overlay, RepoPath, text};
 use ambit_shell::Surroundings;
@@ -117,8 +117,8 @@ impl EffectJudge<'_> {
             deleted.iter().chain(candidates).flat_map(RepoPath::ancestors).collect();
         let is_needed = |path: &&RepoPath| import_hints::bears_on_folders(path, &folders);
         // A file of the same name may be the one that an import means. Its content does not matter.
-        let stems: BTreeSet<&str> = deleted.iter().map(stem).collect();
-        let namesakes = files.iter().filter(|path| stems.contains(stem(path))).take(MOST_READ);
+        let stems: BTreeSet<&str> = deleted.iter().map(RepoPath::stem).collect();
+        let namesakes = files.iter().filter(|path| stems.contains(path.stem())).take(MOST_READ);
         let empty = namesakes.chain(deleted).map(|path| (path.as_str(), String::new()));
         // Where imports name a folder, what a file defines says whether it is missed.
         let defining = deleted.iter().filter(|path| import_hints::is_imported_as_folder(path));

@@ -12,7 +12,7 @@ use ambit_domain::{
     text,
 };
 use ambit_policy::Policy;
-use ambit_shell::{Access, Effect, Listing, NetworkPurpose, Selection, path_text};
+use ambit_shell::{Effect, Listing, NetworkPurpose, Selection, path_text};
 
 use crate::calls::{Call, plain_network_use};
 use crate::objections::Ruling;
@@ -64,12 +64,7 @@ impl CallJudge<'_> {
         path_text::join(&self.places.root, &folder.to_string_lossy())
     }
 
-    fn judge_with(
-        &self,
-        paths: PathResolver<'_>,
-        call: &Call,
-        effects: Vec<Effect>,
-    ) -> Vec<Ruling> {
+    fn judge_with(&self, paths: PathResolver, call: &Call, effects: Vec<Effect>) -> Vec<Ruling> {
         let mut judge = EffectJudge {
             policy: self.policy,
             constraints: self.constraints,
@@ -120,17 +115,7 @@ impl EffectJudge<'_> {
         match effect {
             Effect::Touch(access, path) => self.touch(access, &path),
             Effect::HiddenTarget { access, shown, folder } => {
-                if let Some(folder) = folder {
-                    self.restrictions_on(access, &folder);
-                }
-                if access == Access::Read && self.is_plainly_readable(&shown) {
-                    return;
-                }
-                let verb = if access == Access::Read { "read" } else { "alter" };
-                self.judge_hidden(
-                    &shown,
-                    &format!("is a path to {verb} that is only known at run time"),
-                );
+                self.hidden_target(access, &shown, folder)
             }
             Effect::Unlisted { access, folder, name } => self.unlisted(access, &folder, &name),
             Effect::Search(selection) => self.search(&selection),
@@ -190,21 +175,19 @@ impl EffectJudge<'_> {
     fn is_first_ruling(&mut self, action: &Action, decision: &Decision) -> bool {
         self.is_denied |= decision.effect() == Permission::Deny;
         let against = decision.says.iter().filter(|answer| answer.effect != Permission::Allow);
-        self.seen
-            .insert((action.to_string(), against.map(|answer| answer.reason.clone()).collect()))
+        let reasons = against.map(|answer| answer.reason.clone()).collect();
+        self.seen.insert((action.to_string(), reasons))
     }
 
     /// Something whose effect cannot be seen is a risky command. `why` completes "It ...".
     fn judge_hidden(&mut self, shown: &str, why: &str) {
-        let action = Action::Run {
-            argv: vec![text::clip(shown, ACTION_CHARS)],
-            risk: Some(format!("it {why}")),
-        };
+        let argv = vec![text::clip(shown, ACTION_CHARS)];
+        let action = Action::Run { argv, risk: Some(format!("it {why}")) };
         let mut decision = self.ask_policy(&action, self.constraints);
         for answer in decision.says.iter_mut().filter(|answer| answer.effect == Permission::Ask) {
             answer.reason = format!("`{}` {why}.", text::clip(shown, REASON_CHARS));
-            "Spell out the command and its paths, or use the host's file tools."
-                .clone_into(&mut answer.help);
+            answer.help =
+                "Spell out the command and its paths, or use the host's file tools.".into();
         }
         if self.is_first_ruling(&action, &decision) {
             self.hidden_rulings.push(Ruling { action, decision });

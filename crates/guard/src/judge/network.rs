@@ -31,8 +31,7 @@ impl EffectJudge<'_> {
             .map(|risk| self.ask_policy(&action(risk), self.constraints).effect());
         // Only `AskIfRisky` tells the two apart, and finding out can cost a run of git.
         if if_routine != if_risky {
-            let risk = self.risk_of(&target, &purpose);
-            self.decide(action(risk));
+            self.decide(action(self.risk_of(&target, &purpose)));
         } else if purpose != Purpose::AddRemote {
             self.decide(action(Some(UNKNOWN.to_owned())));
         }

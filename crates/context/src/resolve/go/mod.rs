@@ -104,9 +104,10 @@ fn locate(
     if import.starts_with('.') {
         return (folder_of(importer).join(import), true);
     }
-    let rest_after = |module: &str| {
-        let rest = import.strip_prefix(module).filter(|_| !module.is_empty())?;
-        if rest.is_empty() { Some(rest) } else { rest.strip_prefix('/') }
+    let rest_after = |module: &str| match import.strip_prefix(module)? {
+        _ if module.is_empty() => None,
+        "" => Some(""),
+        rest => rest.strip_prefix('/'),
     };
     let replaced = own.iter().flat_map(|(_, own)| &own.replaced).map(|(path, to)| (to, path));
     let declared = own.into_iter().chain(modules).map(|(folder, module)| (folder, &module.path));
@@ -181,11 +182,8 @@ mod tests {
             };
             let text = directives.map(&mut write).concat();
             let module = Module::parse(&text, &"m".parse().unwrap());
-            assert_eq!(
-                (&*module.path, module.requires),
-                ("ex.com/m", vec!["ex.com/a".into()]),
-                "{text}"
-            );
+            assert_eq!(module.path, "ex.com/m", "{text}");
+            assert_eq!(module.requires, ["ex.com/a"], "{text}");
             assert_eq!(module.replaced, [("ex.com/a".into(), "a".parse().unwrap())], "{text}");
         }
     }

@@ -101,9 +101,8 @@ impl Config {
         workspaces: &Workspaces,
     ) -> Self {
         let existing = |folder: &RepoPath, name: &str| {
-            let mut candidates = ["", ".json", "/tsconfig.json"]
-                .iter()
-                .filter_map(|end| folder.join(&format!("./{name}{end}")));
+            let at = |end| folder.join(&format!("./{name}{end}"));
+            let mut candidates = ["", ".json", "/tsconfig.json"].into_iter().filter_map(at);
             candidates.find(|candidate| candidate != path && files.id(candidate.as_str()).is_some())
         };
         let mut listed = |key| match settings.remove(key) {

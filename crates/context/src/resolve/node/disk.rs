@@ -7,8 +7,7 @@ use ambit_domain::RepoPath;
 use foldhash::{HashMap, HashSet};
 use oxc_resolver::{FileMetadata, FileSystem, ResolveError};
 
-use super::workspaces::Workspaces;
-use crate::resolve::{Files, joined, upwards};
+use crate::resolve::{Files, upwards};
 
 /// The tree is mounted below the root, so that `..` can leave it and find nothing.
 const MOUNT: &str = "/repository";
@@ -29,12 +28,8 @@ pub(super) struct Disk {
 }
 
 impl Disk {
-    /// `texts` are the configuration files, by path.
-    pub(super) fn of(
-        files: Files<'_>,
-        workspaces: &Workspaces,
-        texts: HashMap<String, String>,
-    ) -> Self {
+    /// `texts` are the configuration files and manifests, by path.
+    pub(super) fn of(files: Files<'_>, texts: HashMap<String, String>) -> Self {
         let mut disk = Self { texts, ..Self::default() };
         for entry in files.tree.entries() {
             for folder in upwards(entry.path.as_str()).skip(1) {
@@ -44,10 +39,6 @@ impl Disk {
                 disk.folders.insert(folder.to_owned());
             }
             disk.files.insert(entry.path.clone());
-        }
-        for member in workspaces.members() {
-            let path = joined(member.folder.as_str(), "package.json");
-            disk.texts.insert(path, member.manifest.to_string());
         }
         disk
     }

@@ -59,8 +59,11 @@ fn resolve(files: Files<'_>) -> Resolved {
     if sources.is_empty() {
         return out;
     }
-    let Configs { texts, built } = Configs::read(files, &workspaces, &mut out);
-    let disk = Disk::of(files, &workspaces, texts);
+    let Configs { mut texts, built } = Configs::read(files, &workspaces, &mut out);
+    for (folder, member) in &workspaces.by_folder {
+        texts.insert(joined(folder.as_str(), "package.json"), member.manifest.to_string());
+    }
+    let disk = Disk::of(files, texts);
     let typed = ResolverGeneric::new_with_file_system(disk, options(&TYPED, &PLAIN));
     let plain = typed.clone_with_options(options(&PLAIN, &TYPED));
     let resolver = ModuleResolver { files, workspaces, built, typed, plain };
@@ -103,7 +106,7 @@ fn options(first: &[&str], then: &[&str]) -> ResolveOptions {
 impl ModuleResolver<'_> {
     fn resolve_file(&self, file: SourceFile<'_>, out: &mut Resolved) {
         let config = self.config_of(file, out);
-        let mut known = HashMap::default();
+        let (config, mut known) = (config.as_deref(), HashMap::default());
         for (index, import) in file.links.imports.iter().enumerate() {
             let (cause, specifier) = (ImportId::import(index), import.path.as_str());
             let found = match import.kind {
@@ -119,21 +122,15 @@ impl ModuleResolver<'_> {
                     continue;
                 }
                 ImportKind::File => self.follow(file.folder(), &format!("./{specifier}")),
-                _ => *known
-                    .entry(specifier)
-                    .or_insert_with(|| self.find(file, specifier, config.as_deref())),
+                _ => *known.entry(specifier).or_insert_with(|| self.find(file, specifier, config)),
             };
-            match found {
-                _ if import.kind == ImportKind::Loaded => {
-                    out.add_edges(file.id, found, EdgeKind::Loaded, cause)
-                }
-                Some(to) => out.add_edges(file.id, [to], EdgeKind::Import, cause),
-                None if import.kind == ImportKind::File
-                    || self.looks_local(file, specifier, config.as_deref()) =>
-                {
-                    out.unresolved.push((file.id, cause));
-                }
-                None => {}
+            let is_loaded = import.kind == ImportKind::Loaded;
+            let kind = if is_loaded { EdgeKind::Loaded } else { EdgeKind::Import };
+            out.add_edges(file.id, found, kind, cause);
+            let is_local =
+                || import.kind == ImportKind::File || self.looks_local(file, specifier, config);
+            if found.is_none() && !is_loaded && is_local() {
+                out.unresolved.push((file.id, cause));
             }
         }
     }
@@ -146,10 +143,8 @@ impl ModuleResolver<'_> {
         let stand_in = || {
             let config = self.typed.resolve_tsconfig(absolute(nearest.0))?;
             // A solution file keeps its aliases in the projects beside it.
-            let mut beside = [&config]
-                .into_iter()
-                .chain(&config.references_resolved)
-                .filter(|other| other.directory() == config.directory());
+            let projects = [&config].into_iter().chain(&config.references_resolved);
+            let mut beside = projects.filter(|other| other.directory() == config.directory());
             let with_aliases = beside.find(|other| other.compiler_options.paths.is_some());
             Ok(with_aliases.unwrap_or(&config).clone())
         };
@@ -159,12 +154,7 @@ impl ModuleResolver<'_> {
         owner.and_then(|owner| owner.map_or_else(stand_in, Ok)).map_err(report).ok()
     }
 
-    fn find(
-        &self,
-        file: SourceFile<'_>,
-        specifier: &str,
-        config: Option<&TsConfig>,
-    ) -> Option<FileId> {
+    fn find(&self, file: SourceFile, specifier: &str, config: Option<&TsConfig>) -> Option<FileId> {
         let is_plain = Language::of(file.path) == Some(Language::JavaScript);
         let resolver = if is_plain { &self.plain } else { &self.typed };
         let mut tried = ResolveContext::default();
@@ -177,7 +167,8 @@ impl ModuleResolver<'_> {
             return Some(found);
         }
         let Some((package, subpath)) = self.workspaces.locate(file.path, specifier) else {
-            return self.source_of(&tried, self.workspaces.around(file.path)?.folder.as_str());
+            let around = self.workspaces.above(file.path).next()?;
+            return self.source_of(&tried, around.folder.as_str());
         };
         let folder = package.folder.as_str();
         // From inside a package, its own name goes through its `exports`.
@@ -218,12 +209,7 @@ impl ModuleResolver<'_> {
         self.files.id(disk::relative(path)?)
     }
 
-    fn looks_local(
-        &self,
-        file: SourceFile<'_>,
-        specifier: &str,
-        config: Option<&TsConfig>,
-    ) -> bool {
+    fn looks_local(&self, file: SourceFile, specifier: &str, config: Option<&TsConfig>) -> bool {
         let aliases = config.and_then(|config| config.compiler_options.paths.as_ref());
         let is_alias = |alias: &String| match alias.split_once('*') {
             Some((start, _)) => !start.is_empty() && specifier.starts_with(start),

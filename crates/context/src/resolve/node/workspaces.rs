@@ -20,8 +20,9 @@ pub(super) struct Member {
     pub(super) manifest: Value,
 }
 
+#[derive(Default)]
 pub(super) struct Workspaces {
-    by_folder: BTreeMap<RepoPath, Member>,
+    pub(super) by_folder: BTreeMap<RepoPath, Member>,
     by_name: HashMap<String, Vec<RepoPath>>,
     /// Folders whose packages may use each other by name.
     roots: Vec<RepoPath>,
@@ -40,8 +41,7 @@ impl Member {
 impl Workspaces {
     pub(super) fn read(files: Files<'_>, out: &mut Resolved) -> Self {
         let roots = WORKSPACE_FILES.iter().flat_map(|name| files.named(name)).map(folder_of);
-        let mut all =
-            Self { by_folder: BTreeMap::new(), by_name: HashMap::new(), roots: roots.collect() };
+        let mut all = Self { roots: roots.collect(), ..Self::default() };
         for path in files.named("package.json") {
             let parse = |text: String| serde_json::from_str::<Value>(&text);
             let Some(manifest) = files.manifest(path, out, parse) else { continue };
@@ -51,20 +51,14 @@ impl Workspaces {
             all.by_name.entry(name.clone()).or_default().push(folder.clone());
             all.by_folder.insert(folder.clone(), Member { name, folder, manifest });
         }
-        for member in all.by_folder.values() {
-            let manifest =
-                RepoPath::from_git(joined(member.folder.as_str(), "package.json").as_bytes());
+        for (folder, member) in &all.by_folder {
+            let manifest = RepoPath::from_git(joined(folder.as_str(), "package.json").as_bytes());
             let needs = member.dependencies().filter_map(|(name, _)| all.locate(&manifest, name));
-            let name = if member.name.is_empty() {
-                member.folder.to_string()
-            } else {
-                member.name.clone()
-            };
             out.packages.push(Package {
-                name,
+                name: if member.name.is_empty() { folder.to_string() } else { member.name.clone() },
                 ecosystem: Ecosystem::Node,
                 workspace: None,
-                folder: member.folder.clone(),
+                folder: folder.clone(),
                 needs: needs.map(|(needed, _)| needed.folder.clone()).collect(),
                 manifest,
             });
@@ -72,16 +66,9 @@ impl Workspaces {
         all
     }
 
-    pub(super) fn members(&self) -> impl Iterator<Item = &Member> {
-        self.by_folder.values()
-    }
-
-    fn above<'s>(&'s self, file: &RepoPath) -> impl Iterator<Item = &'s Member> {
+    /// The packages around `file`, nearest first.
+    pub(super) fn above<'s>(&'s self, file: &RepoPath) -> impl Iterator<Item = &'s Member> {
         upwards(file.as_str()).skip(1).filter_map(|folder| self.by_folder.get(folder))
-    }
-
-    pub(super) fn around(&self, file: &RepoPath) -> Option<&Member> {
-        self.above(file).next()
     }
 
     /// The package in this repository that `specifier` means to `file`, and the `/subpath` left.

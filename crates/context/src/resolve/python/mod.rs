@@ -133,7 +133,9 @@ impl<'a> Index<'a> {
         let mut package_folders: HashMap<_, Vec<_>> = HashMap::default();
         let mut offered: HashMap<_, Vec<_>> = HashMap::default();
         for (&(folder, name), (_, module)) in &modules {
-            if let Some(project) = roots.get(folder).filter(|_| !name.is_empty()) {
+            if !name.is_empty()
+                && let Some(project) = roots.get(folder)
+            {
                 offered.entry(name).or_default().push((folder, *project));
             }
             if let Module::Package(id) = module
@@ -191,18 +193,15 @@ impl<'a> Index<'a> {
         for above in upwards(folder) {
             let project = self.projects.get(above).copied();
             nearest = nearest.or(project);
-            if project.is_some() || above.is_empty() {
-                own.push(above.to_owned());
-                own.extend(project.iter().flat_map(|project| project.roots.iter().cloned()));
-            } else if self.package(above).is_some() {
+            if project.is_none() && !above.is_empty() && self.package(above).is_some() {
                 // What lay below was a namespace inside this package rather than a script's folder.
                 if nearest.is_none() {
                     within_packages.append(&mut own);
                 }
                 continue;
-            } else {
-                own.push(above.to_owned());
             }
+            own.push(above.to_owned());
+            own.extend(project.iter().flat_map(|project| project.roots.iter().cloned()));
             own.extend(["src", "lib"].map(|name| joined(above, name)).into_iter().filter(is_root));
         }
         own.extend(within_packages);
@@ -226,16 +225,14 @@ impl<'a> Index<'a> {
         let dotted = import.path.trim_start_matches('.');
         let is_mention = import.kind != ImportKind::Named;
         // What is left over may be a member, and a plain module may fake submodules.
-        let accept = |(path, module, left): (&'a str, Module, usize)| match module {
-            Module::Namespace if import.names.iter().all(|name| self.get(path, name).is_none()) => {
-                (left == 0 && import.names.is_empty()).then_some(Lookup::Found(path, module))
-            }
-            _ if left == 0 => Some(Lookup::Found(path, module)),
-            Module::Package(_) if is_mention && left < dotted.matches('.').count() => {
-                Some(Lookup::Found(path, module))
-            }
-            Module::File(_) | Module::Stub(_) => Some(Lookup::Found(path, module)),
-            Module::Package(_) | Module::Namespace => None,
+        let accept = |(path, module, left): (&'a str, Module, usize)| {
+            let has_submodule = || import.names.iter().any(|name| self.get(path, name).is_some());
+            let is_meant = match module {
+                Module::Namespace => left == 0 && (import.names.is_empty() || has_submodule()),
+                Module::Package(_) => left == 0 || is_mention && left < dotted.matches('.').count(),
+                Module::File(_) | Module::Stub(_) => true,
+            };
+            is_meant.then_some(Lookup::Found(path, module))
         };
         if let Some(levels) = (import.path.len() - dotted.len()).checked_sub(1) {
             let found = upwards(file.folder()).nth(levels).and_then(|base| match dotted {
@@ -313,17 +310,16 @@ impl<'a> Index<'a> {
         }
         for (position, name) in (0..).zip(&import.names) {
             let cause = ImportId { name: Some(position), ..cause };
-            let submodule = || self.get(path, name).map(|(_, submodule)| submodule.file());
-            match module {
-                Module::File(to) | Module::Stub(to) => out.add_edges(file.id, [to], kind, cause),
-                _ => match (submodule(), module.file()) {
-                    (Some(Some(to)), _) => out.add_edges(file.id, [to], kind, cause),
-                    (_, Some(package)) => {
-                        out.add_edges(file.id, [package], kind.max(EdgeKind::Container), cause)
-                    }
-                    (Some(None), None) => {}
-                    (None, None) => out.unresolved.push((file.id, cause)),
-                },
+            let submodule = match module {
+                Module::File(_) | Module::Stub(_) => Some(module),
+                _ => self.get(path, name).map(|(_, submodule)| submodule),
+            };
+            if let Some(to) = submodule.and_then(Module::file) {
+                out.add_edges(file.id, [to], kind, cause);
+            } else if submodule.is_none() && module == Module::Namespace {
+                out.unresolved.push((file.id, cause));
+            } else {
+                out.add_edges(file.id, module.file(), kind.max(EdgeKind::Container), cause);
             }
         }
     }

@@ -1,7 +1,6 @@
 //! Python projects: where each one is, what it needs, and the folders it imports from.
 
 use std::collections::BTreeMap;
-use std::convert::Infallible;
 
 use ambit_domain::{RepoPath, names};
 use toml::Value;
@@ -44,12 +43,10 @@ pub(super) fn read_projects(files: Files<'_>, out: &mut Resolved) -> Vec<Project
             if name == "setup.py" && files.tree.has(&joined(folder.as_str(), "__init__.py")) {
                 continue;
             }
-            let declared = match name {
-                "pyproject.toml" => {
-                    files.manifest(manifest, out, |text| text.parse().map(pyproject))
-                }
-                _ => files.manifest(manifest, out, |text| Ok::<_, Infallible>(setup(&text))),
-            };
+            let declared = files.manifest(manifest, out, |text| match name {
+                "pyproject.toml" => text.parse().map(pyproject),
+                _ => Ok(setup(&text)),
+            });
             let (_, all) = found.entry(folder).or_insert((manifest, Declared::default()));
             let Declared { name, roots, requires } = declared.unwrap_or_default();
             all.name = all.name.take().or(name);
@@ -142,11 +139,8 @@ mod tests {
             ];
             random.shuffle(&mut lines);
             let Declared { name, roots, .. } = setup(&lines.join("\n"));
-            assert_eq!(
-                (name.as_deref(), roots),
-                (Some("shop-a"), vec!["py/src".into()]),
-                "{lines:?}"
-            );
+            assert_eq!(name.as_deref(), Some("shop-a"), "{lines:?}");
+            assert_eq!(roots, ["py/src"], "{lines:?}");
         }
     }
 }

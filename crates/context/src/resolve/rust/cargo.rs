@@ -35,11 +35,9 @@ pub(super) fn read_packages(files: Files<'_>, out: &mut Resolved) -> Vec<CargoPa
         let local = local_dependencies(folder, manifest, &manifests);
         let mut externs = BTreeMap::new();
         for (alias, folder) in local.iter().chain([&(None, folder.clone())]) {
-            if let Some((name, root)) =
-                manifests.get(folder).and_then(|m| library(files, folder, m))
-            {
-                externs.insert(alias.unwrap_or(name).replace('-', "_"), root);
-            }
+            let found = manifests.get(folder).and_then(|other| library(files, folder, other));
+            let Some((name, root)) = found else { continue };
+            externs.insert(alias.unwrap_or(name).replace('-', "_"), root);
         }
         out.packages.push(Package {
             name: name.to_owned(),
@@ -67,11 +65,7 @@ fn text_at<'t>(table: &'t Table, keys: &[&str]) -> Option<&'t str> {
     toml_at(table, keys)?.as_str()
 }
 
-fn library<'t>(
-    files: Files<'_>,
-    folder: &RepoPath,
-    manifest: &'t Table,
-) -> Option<(&'t str, FileId)> {
+fn library<'t>(files: Files, folder: &RepoPath, manifest: &'t Table) -> Option<(&'t str, FileId)> {
     let name = text_at(manifest, &["lib", "name"]).or(text_at(manifest, &["package", "name"]))?;
     let path = folder.join(text_at(manifest, &["lib", "path"]).unwrap_or("src/lib.rs"))?;
     Some((name, files.id(path.as_str())?))

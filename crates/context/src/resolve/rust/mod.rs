@@ -7,11 +7,12 @@ mod paths;
 
 use std::collections::{HashMap, HashSet};
 
-use ambit_syntax::facts::{Import, ImportKind};
+use ambit_syntax::facts::ImportKind;
 
 use super::{EdgeKind, Files, ImportId, Resolved, Resolver, folder_of};
-use modules::{ModuleId, ModuleTree};
-use paths::{Definition, PathResolver};
+use modules::ModuleTree;
+use paths::Definition::{Item, Missing, Module, Unseen};
+use paths::PathResolver;
 
 /// A file's bare names are looked up behind the globs of this many of its modules at most.
 const MAX_GLOB_SEARCHES: usize = 32;
@@ -30,7 +31,7 @@ pub(super) const RESOLVER: Resolver = Resolver {
 fn resolve(files: Files<'_>) -> Resolved {
     let mut out = Resolved::default();
     let packages = cargo::read_packages(files, &mut out);
-    let tree = ModuleTree::build(files, &packages, &mut out);
+    let tree = ModuleTree::of(files, &packages, &mut out);
     let (mut paths, mut searches) = (PathResolver::new(&tree), HashMap::new());
     for (id, module) in tree.modules.iter().enumerate() {
         let from = module.file.id;
@@ -45,15 +46,25 @@ fn resolve(files: Files<'_>) -> Resolved {
                     }
                 }
                 ImportKind::Macro => {
-                    out.add_edges(
-                        from,
-                        paths.macro_named(id, &import.path),
-                        EdgeKind::Inferred,
-                        cause,
-                    );
+                    let definers = paths.macro_named(id, &import.path);
+                    out.add_edges(from, definers, EdgeKind::Inferred, cause);
                 }
                 ImportKind::Module | ImportKind::InlineModule => {}
-                _ => add_path_edges(&mut paths, &tree, id, import, cause, &mut out),
+                _ => {
+                    let found = paths.follow(id, import);
+                    for definition in &found.definitions {
+                        let (holder, kind) = match *definition {
+                            Module(holder) | Item(holder) => (holder, EdgeKind::Import),
+                            Unseen(holder) | Missing(holder) => (holder, EdgeKind::Container),
+                        };
+                        out.add_edges(from, tree.file_of(holder), kind, cause);
+                        // A path in the middle of code may start at a name that a function brought in.
+                        if matches!(definition, Missing(_)) && import.kind != ImportKind::Path {
+                            out.unresolved.push((from, cause));
+                        }
+                    }
+                    out.add_edges(from, found.through.iter().copied(), EdgeKind::Through, cause);
+                }
             }
         }
         let searches = searches.entry(from).or_insert(0);
@@ -71,31 +82,4 @@ fn resolve(files: Files<'_>) -> Resolved {
     let resolved: HashSet<_> = exact.filter_map(|edge| Some((edge.from, edge.cause?))).collect();
     out.unresolved.retain(|miss| !resolved.contains(miss));
     out
-}
-
-fn add_path_edges<'a>(
-    paths: &mut PathResolver<'a>,
-    tree: &ModuleTree<'a>,
-    module: ModuleId,
-    import: &'a Import,
-    cause: ImportId,
-    out: &mut Resolved,
-) {
-    let Some(from) = tree.file_of(module) else { return };
-    let found = paths.follow(module, import);
-    for definition in &found.definitions {
-        let (holder, kind) = match *definition {
-            Definition::Module(holder) | Definition::Item(holder) => (holder, EdgeKind::Import),
-            Definition::Unseen(holder) => (holder, EdgeKind::Container),
-            Definition::Missing(holder) => {
-                // A path in the middle of code may start at a name that a function brought in.
-                if import.kind != ImportKind::Path {
-                    out.unresolved.push((from, cause));
-                }
-                (holder, EdgeKind::Container)
-            }
-        };
-        out.add_edges(from, tree.file_of(holder), kind, cause);
-    }
-    out.add_edges(from, found.through.iter().copied(), EdgeKind::Through, cause);
 }

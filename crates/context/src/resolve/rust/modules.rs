@@ -47,11 +47,7 @@ pub(super) struct ModuleTree<'a> {
 }
 
 impl<'a> ModuleTree<'a> {
-    pub(super) fn build(
-        files: Files<'a>,
-        packages: &'a [CargoPackage],
-        out: &mut Resolved,
-    ) -> Self {
+    pub(super) fn of(files: Files<'a>, packages: &'a [CargoPackage], out: &mut Resolved) -> Self {
         let mut tree = Self::default();
         let libraries = packages.iter().filter_map(|package| Some((package, package.library?)));
         let programs = packages.iter().flat_map(|p| p.programs.iter().map(move |id| (p, *id)));

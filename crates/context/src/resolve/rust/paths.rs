@@ -35,12 +35,14 @@ pub(super) struct PathResolver<'a> {
     tree: &'a ModuleTree<'a>,
     /// An import that is being followed is held as leading nowhere, which ends cycles.
     followed: HashMap<(ModuleId, *const Import), Rc<ResolvedPath>>,
+    /// [`ResolvedPath::through`] so far, for the innermost import that is being followed.
+    through: Vec<FileId>,
     depth: usize,
 }
 
 impl<'a> PathResolver<'a> {
     pub(super) fn new(tree: &'a ModuleTree<'a>) -> Self {
-        Self { tree, followed: HashMap::default(), depth: 0 }
+        Self { tree, followed: HashMap::default(), through: Vec::new(), depth: 0 }
     }
 
     pub(super) fn follow(&mut self, module: ModuleId, import: &'a Import) -> Rc<ResolvedPath> {
@@ -54,28 +56,29 @@ impl<'a> PathResolver<'a> {
         }
         self.followed.insert(key, Rc::default());
         self.depth += 1;
-        let mut found = self.walk(module, import);
+        let outer = std::mem::take(&mut self.through);
+        let definitions = self.walk(module, import);
+        let mut through = std::mem::replace(&mut self.through, outer);
         self.depth -= 1;
-        found.through.sort_unstable();
-        found.through.dedup();
-        let found = Rc::new(found);
+        through.sort_unstable();
+        through.dedup();
+        let found = Rc::new(ResolvedPath { definitions, through });
         self.followed.insert(key, Rc::clone(&found));
         found
     }
 
-    fn walk(&mut self, module: ModuleId, import: &'a Import) -> ResolvedPath {
-        let mut through = Vec::new();
+    fn walk(&mut self, module: ModuleId, import: &'a Import) -> Vec<Definition> {
         let mut segments = import.path.trim_start_matches(':').split("::").peekable();
         let first = segments.next().unwrap_or_default();
-        let mut definitions = self.start(module, first, import, &mut through);
+        let mut definitions = self.start(module, first, import);
         while let Some(segment) = segments.next() {
             let is_last = segments.peek().is_none() && import.kind != ImportKind::Glob;
             let mut next = Vec::new();
             for definition in definitions {
                 match definition {
                     Definition::Module(holder) => {
-                        through.extend(self.tree.file_of(holder));
-                        next.extend(self.member(holder, segment, is_last, &mut through));
+                        self.through.extend(self.tree.file_of(holder));
+                        next.extend(self.member(holder, segment, is_last));
                     }
                     // The rest names a variant or an associated item.
                     other => next.push(other),
@@ -90,16 +93,10 @@ impl<'a> PathResolver<'a> {
         if definitions.iter().any(is_seen) {
             definitions.retain(is_seen);
         }
-        ResolvedPath { definitions, through }
+        definitions
     }
 
-    fn start(
-        &mut self,
-        id: ModuleId,
-        name: &'a str,
-        import: &Import,
-        through: &mut Vec<FileId>,
-    ) -> Vec<Definition> {
+    fn start(&mut self, id: ModuleId, name: &'a str, import: &Import) -> Vec<Definition> {
         let Some(module) = self.tree.modules.get(id) else { return Vec::new() };
         let is_extern = import.kind == ImportKind::Crate || import.path.starts_with("::");
         let found = match name {
@@ -108,7 +105,7 @@ impl<'a> PathResolver<'a> {
             "self" => Some(vec![Definition::Module(id)]),
             "super" => Some(module.parent.map(Definition::Module).into_iter().collect()),
             _ if is_extern => None,
-            _ => self.own(id, name, !import.path.contains("::"), through),
+            _ => self.own(id, name, !import.path.contains("::")),
         };
         // A name that is bound to something foreign may yet be a crate's: `use shop::shop`.
         let is_local =
@@ -121,7 +118,7 @@ impl<'a> PathResolver<'a> {
             return vec![Definition::Module(library)];
         }
         let mut found = found
-            .or_else(|| if is_extern { None } else { self.globbed(id, name, false, through) })
+            .or_else(|| if is_extern { None } else { self.globbed(id, name, false) })
             .or_else(|| self.at_crate_root(module, name, import))
             .unwrap_or_default();
         found.retain(|one| *one != Definition::Item(id) || module.defines(name));
@@ -146,18 +143,14 @@ impl<'a> PathResolver<'a> {
         if !is_extern_crate && !is_2015_module {
             return None;
         }
-        let mut found = self.own(module.root, name, false, &mut Vec::new())?;
+        let passed = self.through.len();
+        let mut found = self.own(module.root, name, false)?;
+        self.through.truncate(passed);
         found.retain(|one| matches!(one, Definition::Module(_)));
         Some(found)
     }
 
-    fn member(
-        &mut self,
-        id: ModuleId,
-        name: &'a str,
-        is_last: bool,
-        through: &mut Vec<FileId>,
-    ) -> Vec<Definition> {
+    fn member(&mut self, id: ModuleId, name: &'a str, is_last: bool) -> Vec<Definition> {
         let Some(module) = self.tree.modules.get(id) else { return Vec::new() };
         match name {
             "self" => return vec![Definition::Module(id)],
@@ -168,9 +161,8 @@ impl<'a> PathResolver<'a> {
         let macros = self.tree.macro_definers(module.root, name).iter();
         let macros = macros.filter(|definer| is_last && (id == module.root || **definer == id));
         let mut found: Vec<_> = macros.map(|definer| Definition::Item(*definer)).collect();
-        let named = self.own(id, name, is_last, through);
-        found
-            .extend(named.or_else(|| self.globbed(id, name, is_last, through)).unwrap_or_default());
+        let named = self.own(id, name, is_last).or_else(|| self.globbed(id, name, is_last));
+        found.extend(named.unwrap_or_default());
         if found.is_empty() {
             let is_open = is_last && module.is_open;
             found.push(if is_open { Definition::Unseen(id) } else { Definition::Missing(id) });
@@ -179,13 +171,7 @@ impl<'a> PathResolver<'a> {
     }
 
     /// What the module itself declares or imports under this name.
-    fn own(
-        &mut self,
-        id: ModuleId,
-        name: &str,
-        is_last: bool,
-        through: &mut Vec<FileId>,
-    ) -> Option<Vec<Definition>> {
+    fn own(&mut self, id: ModuleId, name: &str, is_last: bool) -> Option<Vec<Definition>> {
         let module = self.tree.modules.get(id)?;
         let children = module.children.get(name).into_iter().flatten();
         let mut found: Vec<_> = children.map(|child| Definition::Module(*child)).collect();
@@ -200,20 +186,14 @@ impl<'a> PathResolver<'a> {
                     found.push(Definition::Item(id));
                 }
                 found.extend(&target.definitions);
-                through.extend(target.through.iter().chain([&module.file.id]));
+                self.through.extend(target.through.iter().chain([&module.file.id]));
             }
         }
         if found.is_empty() { None } else { Some(found) }
     }
 
     /// What the module's globs bring in under this name, through any chain of them.
-    fn globbed(
-        &mut self,
-        id: ModuleId,
-        name: &str,
-        is_last: bool,
-        through: &mut Vec<FileId>,
-    ) -> Option<Vec<Definition>> {
+    fn globbed(&mut self, id: ModuleId, name: &str, is_last: bool) -> Option<Vec<Definition>> {
         let (mut queue, mut seen, mut found) = (vec![id], HashSet::from_iter([id]), Vec::new());
         while seen.len() < MAX_GLOBBED
             && let Some(holder) = queue.pop()
@@ -225,10 +205,10 @@ impl<'a> PathResolver<'a> {
                     if !seen.insert(source) {
                         continue;
                     }
-                    match self.own(source, name, is_last, through) {
+                    match self.own(source, name, is_last) {
                         Some(definitions) => {
                             found.extend(definitions);
-                            through.push(module.file.id);
+                            self.through.push(module.file.id);
                         }
                         None => queue.push(source),
                     }
@@ -240,15 +220,14 @@ impl<'a> PathResolver<'a> {
 
     /// The files that define a bare name which only a glob can have brought in.
     pub(super) fn globbed_files(&mut self, id: ModuleId, name: &str) -> Vec<FileId> {
-        if self.own(id, name, true, &mut Vec::new()).is_some() {
-            return Vec::new();
-        }
-        let found = self.globbed(id, name, true, &mut Vec::new()).unwrap_or_default();
+        let found =
+            if self.own(id, name, true).is_none() { self.globbed(id, name, true) } else { None };
+        self.through.clear();
         let file = |definition| match definition {
             Definition::Item(holder) => self.tree.file_of(holder),
             _ => None,
         };
-        found.into_iter().filter_map(file).collect()
+        found.into_iter().flatten().filter_map(file).collect()
     }
 
     /// The files that define a macro which is called by its bare name and not imported.
