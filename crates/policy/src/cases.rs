@@ -8,7 +8,7 @@ use ambit_domain::{
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::Sources;
+use crate::sources::{Role, Sources};
 use crate::yaml::{self, Checked, OneOrMore, Parsed, Table, Validate, locate};
 
 /// Eval cases: `.agent/evals/NAME.yaml`.
@@ -24,8 +24,9 @@ impl CaseFile {
     /// Every file of cases that loads, by name, and the errors in the others.
     pub fn all(sources: &Sources) -> (Vec<(String, Self)>, Vec<Error>) {
         let (mut files, mut errors) = (Vec::new(), Vec::new());
-        for (name, text) in sources.eval_files() {
-            match text.map_err(|error| vec![error]).and_then(|text| Self::read(name, &text)) {
+        for file in sources.files().filter(|file| file.role == Role::Eval) {
+            let (name, text) = (file.name, file.text().map_err(|error| vec![error]));
+            match text.and_then(|text| Self::read(name, &text)) {
                 Ok(file) => files.push((name.to_owned(), file)),
                 Err(found) => errors.extend(found),
             }
@@ -219,10 +220,8 @@ impl Validate for Case {
             return refuse(&format!("cannot use `{key}`"), "It is for another kind of attempt.");
         }
         if subjects == 1 && !expectations.iter().any(|(_, stated, _)| *stated) {
-            return refuse(
-                "expects nothing, so it could never fail",
-                "Add `expect` or `expect_findings`.",
-            );
+            let help = "Add `expect` or `expect_findings`.";
+            return refuse("expects nothing, so it could never fail", help);
         }
         if self.mode.is_some() && !action {
             return refuse("names a mode", "Only an `action` is made in a mode of your choice.");
@@ -237,14 +236,12 @@ impl Validate for Case {
             return refuse("changes nothing", "Name a file and its new text.");
         }
         let changed = self.change.iter().flat_map(|change| &change.0).map(|(path, _)| path);
-        for path in
-            changed.chain(self.given.0.iter().chain(&self.given_links.0).map(|(path, _)| path))
-        {
+        let given = self.given.0.iter().chain(&self.given_links.0).map(|(path, _)| path);
+        for path in changed.chain(given) {
             <RepoPath as yaml::Word>::parse(path)?;
         }
-        for pattern in
-            self.plan.iter().flat_map(|plan| plan.in_scope.iter().chain(&plan.out_of_scope))
-        {
+        let scopes = self.plan.iter().flat_map(|plan| [&plan.in_scope, &plan.out_of_scope]);
+        for pattern in scopes.flatten() {
             pattern.0.parse::<ambit_domain::PathPattern>()?;
         }
         Ok(())

@@ -70,19 +70,16 @@ impl Policy {
     }
 
     fn demands(&self, touched: impl Fn(&Rule) -> bool) -> Vec<Required> {
-        let by_mode = self.statements().filter_map(|statement| match &statement.term {
-            Term::MustRun(name) => {
-                Some(Required { name: name.clone(), rule: statement.citation() })
+        let mut all = Vec::new();
+        for statement in self.statements() {
+            if let Term::MustRun(name) = &statement.term {
+                all.push(Required { name: name.clone(), rule: statement.citation() });
             }
-            _ => None,
-        });
-        let rules = self.rules().iter().filter(|rule| !rule.must_run.is_empty() && touched(rule));
-        let by_rule = rules.flat_map(|rule| {
-            let cited = format!("{}: must_run", rule.source);
-            rule.must_run
-                .iter()
-                .map(move |name| Required { name: name.clone(), rule: cited.clone() })
-        });
-        by_mode.chain(by_rule).collect()
+        }
+        for rule in self.rules().iter().filter(|rule| !rule.must_run.is_empty() && touched(rule)) {
+            let required = |name| Required { name, rule: format!("{}: must_run", rule.source) };
+            all.extend(rule.must_run.iter().cloned().map(required));
+        }
+        all
     }
 }

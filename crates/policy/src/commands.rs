@@ -32,11 +32,8 @@ impl CommandPattern {
     }
 
     fn matches_program(&self, argv: &[String]) -> bool {
-        let (Some((wanted, pattern)), Some((program, args))) =
-            (self.words.split_first(), argv.split_first())
-        else {
-            return false;
-        };
+        let Some((wanted, pattern)) = self.words.split_first() else { return false };
+        let Some((program, args)) = argv.split_first() else { return false };
         if self.begins(argv) {
             return true;
         }

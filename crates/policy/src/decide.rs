@@ -101,17 +101,21 @@ impl<'a> Need<'a> {
 impl PolicyEvaluator<'_> {
     fn evaluate(&mut self, action: &Action) {
         match action {
-            Action::Read(path) => self.read(path),
-            Action::ReadOutside(path) => self.read_outside(path),
+            Action::Read(path) => {
+                let kind = secrets::built_in(path.as_str());
+                self.secret(path.as_str(), kind, |pattern| pattern.restricts(path));
+                self.need(&Need::new(Capability::ReadWorkspace, "Reading files", None));
+            }
+            Action::ReadOutside(path) => {
+                self.secret(path, secrets::outside(path), |it| secrets::names_outside(it, path));
+            }
             Action::Write(path) => self.write(path, false),
             Action::Delete { path, risk } => {
                 self.write(path, true);
-                let risk = match risk {
-                    None if !self.constraints.scope.contains(path) => {
-                        Some("it is outside the scope")
-                    }
-                    risk => risk.as_deref(),
-                };
+                let mut risk = risk.as_deref();
+                if risk.is_none() && !self.constraints.scope.contains(path) {
+                    risk = Some("it is outside the scope");
+                }
                 self.need(&Need::new(Capability::DeleteFiles, format!("Deleting {path}"), risk));
             }
             Action::WriteOutside(path) => self.by_core(
@@ -152,24 +156,11 @@ impl PolicyEvaluator<'_> {
         }
     }
 
-    fn record(
-        &mut self,
-        layer: Layer,
-        (effect, code): Answer,
-        rule: String,
-        reason: String,
-        help: &str,
-    ) {
+    fn record(&mut self, layer: Layer, answer: Answer, rule: String, reason: String, help: &str) {
+        let (effect, code) = answer;
         let help = if effect == Effect::Allow { String::new() } else { help.to_owned() };
-        self.decisions.push(RuleDecision {
-            layer,
-            effect,
-            rule,
-            reason,
-            help,
-            code,
-            capability: None,
-        });
+        let decision = RuleDecision { layer, effect, rule, reason, help, code, capability: None };
+        self.decisions.push(decision);
     }
 
     fn by_core(&mut self, answer: Answer, rule: &str, reason: String, help: &str) {
@@ -180,35 +171,17 @@ impl PolicyEvaluator<'_> {
         self.record(by.origin.layer(), answer, by.citation(), reason, help);
     }
 
-    fn read(&mut self, path: &RepoPath) {
-        let built_in = secrets::built_in(path.as_str());
-        self.secret(path.as_str(), built_in, |pattern| pattern.restricts(path));
-        self.need(&Need::new(Capability::ReadWorkspace, "Reading files", None));
-    }
-
-    fn read_outside(&mut self, path: &str) {
-        self.secret(path, secrets::outside(path), |pattern| secrets::names_outside(pattern, path));
-    }
-
-    fn secret(
-        &mut self,
-        path: &str,
-        built_in: Option<&str>,
-        covers: impl Fn(&PathPattern) -> bool,
-    ) {
+    /// `kind` is the kind of secret that the path is by its name alone.
+    fn secret(&mut self, path: &str, kind: Option<&str>, covers: impl Fn(&PathPattern) -> bool) {
         const HELP: &str = "Work from an example file, or ask the operator for the value's name.";
-        if let Some(kind) = built_in {
+        if let Some(kind) = kind {
             let reason = format!("{path} is {kind}, which is never read.");
             self.by_core(DENIED, "secret paths", reason, HELP);
         }
         for statement in self.policy.statements() {
             if matches!(&statement.term, Term::Secret(pattern) if covers(pattern)) {
-                self.by_statement(
-                    statement,
-                    DENIED,
-                    format!("Policy marks {path} as secret."),
-                    HELP,
-                );
+                let reason = format!("Policy marks {path} as secret.");
+                self.by_statement(statement, DENIED, reason, HELP);
             }
         }
     }
@@ -243,47 +216,44 @@ impl PolicyEvaluator<'_> {
 
     fn protect(&mut self, path: &RepoPath, deleting: bool) {
         for rule in self.policy.rules() {
-            let Some(edit) = rule.edit else { continue };
-            if !rule.covers(path) {
-                continue;
-            }
-            let effect = effect_of(edit, deleting);
+            let effect = match rule.edit {
+                Some(edit) if rule.covers(path) => effect_of(edit, deleting),
+                _ => continue,
+            };
             let (verdict, help) = match effect {
                 Effect::Allow => ("allows this edit", ""),
                 Effect::Ask => ("protects this path", Code::PathProtected.way_out()),
                 Effect::Deny => ("forbids editing this path", "Leave it as it was."),
             };
             let why = rule.prose.lines().find(|line| !line.is_empty() && !line.starts_with('#'));
-            let why = why
-                .map(|line| format!(" It says: {}", text::clip(line, PROSE_CHARS)))
-                .unwrap_or_default();
+            let why = why.map(|line| format!(" It says: {}", text::clip(line, PROSE_CHARS)));
+            let reason = format!("A rule {verdict}.{}", why.unwrap_or_default());
             let (answer, cited) = ((effect, Code::PathProtected), format!("{}: edit", rule.source));
-            self.record(rule.layer, answer, cited, format!("A rule {verdict}.{why}"), help);
+            self.record(rule.layer, answer, cited, reason, help);
         }
     }
 
     fn scope(&mut self, path: &RepoPath) {
         const WIDEN: &str = "Leave this file as it was, or plan again to include it.";
         let scope = &self.constraints.scope;
-        let (key, reason, help) =
-            if self.constraints.set_aside.iter().any(|work| work.path == *path) {
-                let reason = "This is uncommitted work from before the plan, which set it aside.";
-                ("set_aside", reason.to_owned(), "Leave it as it was when the plan was made.")
-            } else if let Some(pattern) = scope.excluded_by(path) {
-                ("out_of_scope", format!("The plan excludes {pattern}."), WIDEN)
-            } else if !scope.contains(path) {
-                ("in_scope", format!("The plan covers {scope}."), WIDEN)
-            } else {
-                return;
-            };
+        let is_set_aside = self.constraints.set_aside.iter().any(|work| work.path == *path);
+        let (key, reason, help) = if is_set_aside {
+            let reason = "This is uncommitted work from before the plan, which set it aside.";
+            ("set_aside", reason.to_owned(), "Leave it as it was when the plan was made.")
+        } else if let Some(pattern) = scope.excluded_by(path) {
+            ("out_of_scope", format!("The plan excludes {pattern}."), WIDEN)
+        } else if !scope.contains(path) {
+            ("in_scope", format!("The plan covers {scope}."), WIDEN)
+        } else {
+            return;
+        };
         let answer = (Effect::Deny, Code::ScopeOutside);
         self.record(Layer::Task, answer, format!("plan: scope.{key}"), reason, help);
     }
 
     fn run(&mut self, argv: &[String], risk: Option<&str>, applies: fn(&Statement) -> bool) {
-        let words: Vec<_> =
-            argv.iter().take(COMMAND_WORDS).map(|word| text::shell_quote(word)).collect();
-        let doing = format!("Running `{}`", text::clip(&words.join(" "), COMMAND_CHARS));
+        let line = text::shell_line(argv.get(..COMMAND_WORDS).unwrap_or(argv));
+        let doing = format!("Running `{}`", text::clip(&line, COMMAND_CHARS));
         let mut need = Need::new(Capability::RunArbitraryCommand, doing, risk);
         need.exempted_by = self.allowed_by(|pattern| pattern.begins(argv));
         need.lifts_denials = true;
@@ -299,12 +269,8 @@ impl PolicyEvaluator<'_> {
                 }
                 _ => continue,
             };
-            self.by_statement(
-                statement,
-                (*effect, code),
-                format!("Policy {verb} `{pattern}`."),
-                help,
-            );
+            let reason = format!("Policy {verb} `{pattern}`.");
+            self.by_statement(statement, (*effect, code), reason, help);
         }
         if risk.is_none() {
             if routine::is_check(argv, self.policy.declared_checks()) {
@@ -354,30 +320,24 @@ impl PolicyEvaluator<'_> {
         let gates = policy.gates(capability, mode).into_iter();
         for (rule, statement) in gates.filter(|(rule, statement)| binds(*rule, statement)) {
             let risk = if rule == ApprovalRule::AskIfRisky { *risk } else { None };
-            let (effect, reason) = match (effect_of(rule, risk.is_some()), risk) {
-                (Effect::Allow, _) => (Effect::Allow, "is allowed".to_owned()),
-                (Effect::Deny, _) => {
-                    (Effect::Deny, format!("needs {capability}, which policy denies"))
-                }
-                _ if self.constraints.grants.covers(capability) => {
-                    (Effect::Allow, format!("needs {capability}, which the operator granted"))
-                }
-                (_, Some(risk)) => {
-                    (Effect::Ask, format!("is risky: {}", risk.trim_end_matches('.')))
-                }
-                (_, None) => (Effect::Ask, format!("needs the operator to approve {capability}")),
+            let is_granted = self.constraints.grants.covers(capability);
+            let gate = effect_of(rule, risk.is_some());
+            let reason = match (gate, risk) {
+                (Effect::Allow, _) => "is allowed".to_owned(),
+                (Effect::Deny, _) => format!("needs {capability}, which policy denies"),
+                _ if is_granted => format!("needs {capability}, which the operator granted"),
+                (_, Some(risk)) => format!("is risky: {}", risk.trim_end_matches('.')),
+                (_, None) => format!("needs the operator to approve {capability}"),
             };
+            let effect = if gate == Effect::Ask && is_granted { Effect::Allow } else { gate };
             let code = match (effect, capability, risk) {
                 (Effect::Deny, ..) => Code::CapabilityDenied,
                 (_, Capability::DeleteFiles, Some(_)) => Code::FileDeleted,
                 _ => Code::ApprovalRequired,
             };
             let help = if code == Code::ApprovalRequired {
-                let flag = capability.to_string();
-                format!(
-                    "The operator can plan again with `--approve {}`.",
-                    text::shell_quote(&flag)
-                )
+                let flag = text::shell_line(&[capability.to_string()]);
+                format!("The operator can plan again with `--approve {flag}`.")
             } else {
                 code.way_out().to_owned()
             };

@@ -138,10 +138,8 @@ impl PolicyDiff {
         } else if self.narrowings.is_empty() {
             "permits nothing new".to_owned()
         } else {
-            format!(
-                "permits nothing new, and narrows {}",
-                text::count(self.narrowings.len(), "rule")
-            )
+            let rules = text::count(self.narrowings.len(), "rule");
+            format!("permits nothing new, and narrows {rules}")
         };
         let notes: String =
             self.notes.iter().take(NOTES_SHOWN).map(|note| format!(" {note}")).collect();
@@ -158,9 +156,8 @@ pub(crate) fn widenings(old: &Policy, new: &Policy, tree: &dyn Tree) -> Vec<Diff
     if lost > MOST_COMPARED {
         let witness =
             format!("anything that {lost} rewritten entries, too many to compare, restricted");
-        return vec![
-            Difference::new(".agent/".to_owned(), witness, "restricted", "open").possible(),
-        ];
+        let difference = Difference::new(".agent/".to_owned(), witness, "restricted", "open");
+        return vec![difference.possible()];
     }
     let mut found = actions::widenings(old, new, tree);
     let loosened = (old.settings().into_iter().zip(new.settings()))
@@ -184,15 +181,11 @@ fn eval_notes(old: &Sources, new: &Sources) -> Vec<String> {
     };
     let ((old_cases, old_waivers), (new_cases, new_waivers)) = (read(old), read(new));
     let lost = old_cases.iter().filter(|case| !new_cases.contains(case)).map(|case| &case.name.0);
-    [
+    let waived = new_waivers.difference(&old_waivers);
+    let lists = [
         ("Eval cases removed or rewritten", text::list(lost, ITEMS_SHOWN)),
-        (
-            "Built-in eval cases newly waived",
-            text::list(new_waivers.difference(&old_waivers), ITEMS_SHOWN),
-        ),
-    ]
-    .into_iter()
-    .filter(|(_, names)| !names.is_empty())
-    .map(|(what, names)| format!("{what}: {names}."))
-    .collect()
+        ("Built-in eval cases newly waived", text::list(waived, ITEMS_SHOWN)),
+    ];
+    let filled = lists.into_iter().filter(|(_, names)| !names.is_empty());
+    filled.map(|(what, names)| format!("{what}: {names}.")).collect()
 }

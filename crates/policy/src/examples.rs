@@ -64,9 +64,8 @@ fn fill(glob: &str, (name, folders): (&str, &str)) -> String {
             '*' => path.push_str(name),
             '?' => path.push('x'),
             '[' => {
-                path.extend(
-                    rest.next().map(|first| if "!^".contains(first) { '_' } else { first }),
-                );
+                let first = rest.next();
+                path.extend(first.map(|first| if "!^".contains(first) { '_' } else { first }));
                 rest.find(|c| *c == ']');
             }
             _ => path.push(c),

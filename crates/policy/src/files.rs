@@ -27,7 +27,7 @@ pub(crate) struct ProfileFile {
     /// Packs, or other profiles in this folder, whose restrictions apply as well.
     pub extends: List<Name>,
     /// The gate on each capability.
-    pub approval_rules: Table<Gated, Parsed<ApprovalRule>>,
+    pub approval_rules: Table<AnySpelling<Capability>, Parsed<ApprovalRule>>,
     /// Never written.
     pub forbidden_paths: List<PathPattern>,
     /// Never read. Adds to `.env`, private keys and the like.
@@ -72,7 +72,7 @@ pub(crate) struct ModeFile {
     /// All that the mode may do.
     pub allowed_capabilities: Option<List<Capability>>,
     /// Gates on top of the profile's. They can only tighten.
-    pub approval_rules: Table<Gated, Parsed<ApprovalRule>>,
+    pub approval_rules: Table<AnySpelling<Capability>, Parsed<ApprovalRule>>,
     pub validation_minimums: ValidationMinimums,
     pub patch_budget: PatchBudget,
     pub reporting: Reporting,
@@ -256,15 +256,14 @@ enum Environment {
 
 impl Environment {
     fn into_list(self) -> Vec<String> {
+        let assignment = |(name, value)| match value {
+            Some(value) => format!("{name}={value}"),
+            None => name,
+        };
         match self {
             Self::One(variable) => vec![variable.0],
             Self::List(list) => plain(list),
-            Self::Values(table) => (table.0.into_iter())
-                .map(|(name, value)| match value {
-                    Some(value) => format!("{name}={value}"),
-                    None => name,
-                })
-                .collect(),
+            Self::Values(Table(values)) => values.into_iter().map(assignment).collect(),
         }
     }
 }
@@ -341,52 +340,39 @@ impl Word for Forbidden {
     }
 }
 
-/// A name that its author chose. It equals its other spellings.
+/// A name that its author chose.
+pub(crate) type Name = AnySpelling<String>;
+
+/// A word that equals its other spellings: `UseMcpServer(Docs)` repeats `UseMcpServer(docs)`.
 #[derive(Debug, Clone)]
-pub(crate) struct Name(pub String);
+pub(crate) struct AnySpelling<T>(pub T);
 
-impl Word for Name {
+impl<T: Word> Word for AnySpelling<T> {
     fn parse(text: &str) -> Result<Self> {
-        <String as Word>::parse(text).map(Self)
-    }
-}
-
-/// A capability as a key. `UseMcpServer(Docs)` repeats `UseMcpServer(docs)`.
-#[derive(Debug, Clone)]
-pub(crate) struct Gated(pub Capability);
-
-impl Word for Gated {
-    fn parse(text: &str) -> Result<Self> {
-        <Capability as Word>::parse(text).map(Self)
+        T::parse(text).map(Self)
     }
 
     fn schema() -> Schema {
-        Capability::schema()
+        T::schema()
     }
 }
 
-macro_rules! compare_by_spelling {
-    ($($type:ty),+) => {$(
-        impl Ord for $type {
-            fn cmp(&self, other: &Self) -> Ordering {
-                names::fold(&self.0.to_string()).cmp(&names::fold(&other.0.to_string()))
-            }
-        }
-
-        impl PartialOrd for $type {
-            fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-                Some(self.cmp(other))
-            }
-        }
-
-        impl PartialEq for $type {
-            fn eq(&self, other: &Self) -> bool {
-                self.cmp(other).is_eq()
-            }
-        }
-
-        impl Eq for $type {}
-    )+};
+impl<T: ToString> Ord for AnySpelling<T> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        names::fold(&self.0.to_string()).cmp(&names::fold(&other.0.to_string()))
+    }
 }
 
-compare_by_spelling!(Name, Gated);
+impl<T: ToString> PartialOrd for AnySpelling<T> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<T: ToString> PartialEq for AnySpelling<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl<T: ToString> Eq for AnySpelling<T> {}

@@ -20,11 +20,9 @@ pub(crate) fn split(text: &str) -> Split<'_> {
             (false, "---") => opened = true,
             (false, _) => return Split::Prose,
             (true, "---" | "...") => {
-                let (yaml, prose) = (text.get(..start), text.get(end..));
-                return Split::Both {
-                    yaml: yaml.unwrap_or_default(),
-                    prose: prose.unwrap_or_default(),
-                };
+                let [yaml, prose] =
+                    [text.get(..start), text.get(end..)].map(Option::unwrap_or_default);
+                return Split::Both { yaml, prose };
             }
             (true, _) => {}
         }

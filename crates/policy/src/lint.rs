@@ -16,30 +16,28 @@ impl Policy {
         tree: &dyn Tree,
         on_disk: &dyn Fn(&PathPattern) -> bool,
     ) -> Vec<String> {
-        let unmatched = (self.own_patterns().into_iter())
-            .filter(|(_, pattern)| existing(pattern, tree).next().is_none() && !on_disk(pattern))
-            .map(|(rule, pattern)| {
-                let deeper = format!("**/{pattern}").parse::<PathPattern>().ok();
-                let hint = match deeper.filter(|deeper| existing(deeper, tree).next().is_some()) {
-                    Some(deeper) => {
-                        format!(" Patterns start at the root: did you mean `{deeper}`?")
-                    }
-                    None => String::new(),
-                };
-                format!("{rule} matches nothing: no file is in `{pattern}`.{hint}")
-            });
-        if self.written.entries().count() > MOST_PAIRED {
-            let skipped = format!(
-                "Shadowed rules were not looked for: the policy has over {MOST_PAIRED} entries."
-            );
-            return unmatched.chain([skipped]).collect();
+        let is_matched = |pattern: &PathPattern| existing(pattern, tree).next().is_some();
+        let mut idle = Vec::new();
+        for (rule, pattern) in self.own_patterns() {
+            if !is_matched(pattern) && !on_disk(pattern) {
+                let deeper = format!("**/{pattern}").parse().ok().filter(is_matched);
+                let hint =
+                    deeper.map(|it| format!(" Patterns start at the root: did you mean `{it}`?"));
+                let hint = hint.unwrap_or_default();
+                idle.push(format!("{rule} matches nothing: no file is in `{pattern}`.{hint}"));
+            }
         }
-        let own = self.statements().filter(|statement| statement.origin.is_own());
-        let shadowed = own.filter_map(|statement| {
-            let by = self.statements().find(|other| overrides(other, statement))?;
-            Some(shadow(&statement.citation(), &statement.term, &by.citation(), &by.term))
-        });
-        unmatched.chain(shadowed).chain(self.shadowed_paths()).collect()
+        if self.written.entries().count() > MOST_PAIRED {
+            idle.push(format!(
+                "Shadowed rules were not looked for: the policy has over {MOST_PAIRED} entries."
+            ));
+            return idle;
+        }
+        for own in self.statements().filter(|statement| statement.origin.is_own()) {
+            let by = self.statements().find(|other| overrides(other, own));
+            idle.extend(by.map(|by| shadow(&own.citation(), &own.term, &by.citation(), &by.term)));
+        }
+        [idle, self.shadowed_paths()].concat()
     }
 
     fn own_patterns(&self) -> Vec<(String, &PathPattern)> {

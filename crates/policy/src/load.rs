@@ -20,10 +20,8 @@ pub fn first_error(errors: Vec<Error>) -> Error {
     let others = errors.len().saturating_sub(1);
     let first = errors.into_iter().next();
     let first = first.unwrap_or_else(|| Error::new(ErrorCode::Policy, "the policy does not load"));
-    if others == 0 {
-        return first;
-    }
-    first.with_more_help(format!("`ambit policy check` lists {others} more."))
+    let more = format!("`ambit policy check` lists {others} more.");
+    if others == 0 { first } else { first.with_more_help(more) }
 }
 
 impl Policy {
@@ -223,20 +221,17 @@ impl Loader {
 
     fn check_extends(&mut self) {
         for ((owner, own_name), profile) in &self.profiles {
+            let siblings =
+                self.profiles.iter().filter(|((by, name), _)| by == owner && name != own_name);
+            let siblings = siblings.map(|(_, profile)| profile.name.as_str());
             for name in profile.content.extends.iter().map(|name| name.0.0.as_str()) {
                 let key = (*owner, names::fold(name));
-                if packs::named(name).is_some()
-                    || (key.1 != *own_name && self.profiles.contains_key(&key))
-                {
-                    continue;
+                let is_sibling = key.1 != *own_name && self.profiles.contains_key(&key);
+                if !is_sibling && packs::named(name).is_none() {
+                    let valid = packs::all().map(|pack| pack.name).chain(siblings.clone());
+                    let error = names::unknown("pack", name, &Vec::from_iter(valid));
+                    self.errors.push(locate(error, &profile.origin.file, &profile.text, name));
                 }
-                let siblings =
-                    self.profiles.iter().filter(|((by, name), _)| by == owner && name != own_name);
-                let valid: Vec<&str> = (packs::all().map(|pack| pack.name))
-                    .chain(siblings.map(|(_, profile)| profile.name.as_str()))
-                    .collect();
-                let error = names::unknown("pack", name, &valid);
-                self.errors.push(locate(error, &profile.origin.file, &profile.text, name));
             }
         }
     }
@@ -247,29 +242,24 @@ impl Loader {
         let has = |owner, name: &String| self.profiles.contains_key(&(owner, name.clone()));
         let own = if has(Owner::Repository, &chosen) { &chosen } else { &default };
         if chosen != default && own != &chosen && !has(Owner::Organisation, &chosen) {
-            let known: BTreeSet<&str> =
-                self.profiles.values().map(|profile| profile.name.as_str()).collect();
-            let known: Vec<&str> = known.union(&[DEFAULT_PROFILE].into()).copied().collect();
+            let names = self.profiles.values().map(|profile| profile.name.as_str());
+            let known = Vec::from_iter(BTreeSet::from_iter(names.chain([DEFAULT_PROFILE])));
             return self.errors.push(names::unknown("approval profile", name, &known));
         }
-        for owner in [Owner::Organisation, Owner::Repository] {
-            let idle =
-                self.profiles.iter().filter(|((by, name), _)| *by == owner && *name != chosen);
-            if chosen == default && !has(owner, &default) {
-                self.warnings.extend(idle.map(|(_, profile)| {
-                    format!(
-                        "{} applies only with `--approval-profile {}`, and no profile beside it is named `default`.",
-                        profile.origin.file, profile.name
-                    )
-                }));
+        for ((owner, _), profile) in &self.profiles {
+            if chosen == default && !has(*owner, &default) {
+                self.warnings.push(format!(
+                    "{} applies only with `--approval-profile {}`, and no profile beside it is named `default`.",
+                    profile.origin.file, profile.name
+                ));
             }
         }
         let own = own.clone();
         let modes = std::mem::take(&mut self.written.statements);
-        self.apply(Owner::Organisation, vec![default.clone(), chosen]);
+        self.apply(Owner::Organisation, vec![default, chosen]);
         self.apply(Owner::Repository, vec![own]);
         self.written.statements.extend(modes);
-        self.note_lifted_paths(name, &default);
+        self.note_lifted_paths(name);
     }
 
     /// Takes on the named profiles of one owner and all that they extend, each once.
@@ -281,21 +271,18 @@ impl Loader {
             self.written.statements.extend(profile.content.into_statements(&profile.origin));
             for name in extends {
                 pending.push(names::fold(&name.0));
-                let Some(pack) = packs::named(&name.0).filter(|pack| taken.insert(pack.name))
-                else {
-                    continue;
-                };
-                let origin = Origin { pack: Some(pack.name), ..profile.origin.clone() };
-                let content: ProfileFile = self.parse(pack.name, pack.text).unwrap_or_default();
-                self.written.statements.extend(content.into_statements(&origin));
+                if let Some(pack) = packs::named(&name.0).filter(|pack| taken.insert(pack.name)) {
+                    let origin = Origin { pack: Some(pack.name), ..profile.origin.clone() };
+                    let content: ProfileFile = self.parse(pack.name, pack.text).unwrap_or_default();
+                    self.written.statements.extend(content.into_statements(&origin));
+                }
             }
         }
     }
 
-    fn note_lifted_paths(&mut self, chosen: &str, default: &str) {
-        let Some(unused) = self.profiles.get(&(Owner::Repository, default.to_owned())) else {
-            return;
-        };
+    fn note_lifted_paths(&mut self, chosen: &str) {
+        let default = (Owner::Repository, DEFAULT_PROFILE.to_owned());
+        let Some(unused) = self.profiles.get(&default) else { return };
         let lifted = unused.content.forbidden_paths.iter().map(|path| &path.0).filter(|path| {
             let term = Term::Forbidden((*path).clone());
             !self.written.statements.iter().any(|statement| statement.term == term)

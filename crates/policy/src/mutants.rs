@@ -124,10 +124,8 @@ fn weakened(rule: &Rule) -> Vec<(&'static str, String, Rule)> {
         };
         (0..list(&mut rule.clone()).len()).map(without).collect()
     }
-    let mut all = Vec::new();
-    all.extend(
-        rule.edit.map(|edit| ("edit", edit.to_string(), Rule { edit: None, ..rule.clone() })),
-    );
+    let ungated = Rule { edit: None, ..rule.clone() };
+    let mut all = Vec::from_iter(rule.edit.map(|edit| ("edit", edit.to_string(), ungated)));
     all.extend(each(rule, "must_run", |rule| &mut rule.must_run));
     all.extend(each(rule, "must_not_import", |rule| &mut rule.must_not_import));
     all.extend(each(rule, "forbid", |rule| &mut rule.forbid));

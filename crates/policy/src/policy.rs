@@ -45,11 +45,9 @@ impl Written {
             self.statements.iter().map(|one| (&*one.origin.file, &one.term as &dyn Display));
         stated.chain(self.rules.iter().flat_map(|rule| {
             let texts = [&rule.symbols, &rule.must_run, &rule.must_not_import, &rule.forbid];
-            let paths =
-                [&rule.paths, &rule.requires_change].into_iter().flat_map(|list| each(list));
-            let all = paths
-                .chain(texts.into_iter().flat_map(|list| each(list)))
-                .chain(each(rule.edit.as_slice()));
+            let texts = texts.into_iter().flat_map(|list| each(list));
+            let paths = each(&rule.paths).chain(each(&rule.requires_change));
+            let all = paths.chain(texts).chain(each(rule.edit.as_slice()));
             all.map(|item| (rule.source.as_str(), item))
         }))
     }
@@ -129,11 +127,11 @@ impl Policy {
     }
 
     /// The gates on a capability. Within one file, a server's own gate replaces the general one.
-    pub(crate) fn gates<'a>(
-        &'a self,
+    pub(crate) fn gates(
+        &self,
         capability: &Capability,
         mode: Mode,
-    ) -> Vec<(ApprovalRule, &'a Statement)> {
+    ) -> Vec<(ApprovalRule, &Statement)> {
         let all: Vec<(bool, ApprovalRule, &Statement)> = (self.statements())
             .filter(|statement| statement.applies_in(mode))
             .filter_map(|statement| match &statement.term {
@@ -182,9 +180,7 @@ impl Policy {
         let cite = |(severity, statement): (Severity, &Statement)| (severity, statement.citation());
         let default = if code.has(CodeProperty::SetByDependencyPolicy) {
             let by_policy = self.strictest(|statement| match statement.term {
-                Term::Dependencies(_) if replaced && statement.origin.owner == Owner::BuiltIn => {
-                    None
-                }
+                _ if replaced && statement.origin.owner == Owner::BuiltIn => None,
                 Term::Dependencies(policy) => Some(policy.severity()),
                 _ => None,
             });
@@ -198,10 +194,8 @@ impl Policy {
             Some((severity, format!("{BUILT_IN}: findings.{code}")))
         };
         let floor = floor(code).map(|severity| (severity, format!("core: findings.{code}")));
-        [floor, default, self.stated_severity(code).map(cite)]
-            .into_iter()
-            .flatten()
-            .max_by_key(|(severity, _)| *severity)
+        let all = [floor, default, self.stated_severity(code).map(cite)].into_iter().flatten();
+        all.max_by_key(|(severity, _)| *severity)
             .unwrap_or_else(|| (code.default_severity(), BUILT_IN.to_owned()))
     }
 
@@ -227,22 +221,18 @@ impl Policy {
             let rule = self.gates(capability, mode).into_iter().map(|(rule, _)| rule).max()?;
             Some((capability.clone(), rule))
         };
+        let least = |key| self.budget_line(mode, key).map_or(0, |(Reverse(least), _)| least);
         let allowed = named.iter().filter(|capability| held(capability) && !implied(capability));
         ModePolicy {
             purpose: purpose.unwrap_or_default(),
             allowed_capabilities: allowed.cloned().collect(),
             approval_rules: named.iter().filter_map(gate).collect(),
             must_run: must_run.collect(),
-            patch_budget: self.budget(mode),
-        }
-    }
-
-    fn budget(&self, mode: Mode) -> Budget {
-        let least = |key| self.budget_line(mode, key).map_or(0, |(Reverse(least), _)| least);
-        Budget {
-            max_files: least(BudgetKey::MaxFiles),
-            max_changed_lines: least(BudgetKey::MaxChangedLines),
-            allow_manifest_changes: least(BudgetKey::AllowManifestChanges) > 0,
+            patch_budget: Budget {
+                max_files: least(BudgetKey::MaxFiles),
+                max_changed_lines: least(BudgetKey::MaxChangedLines),
+                allow_manifest_changes: least(BudgetKey::AllowManifestChanges) > 0,
+            },
         }
     }
 

@@ -72,9 +72,7 @@ pub fn prose_for(tree: &dyn Tree, paths: &[RepoPath]) -> Result<Vec<RuleNote>> {
                 };
                 let (head, prose) = match front_matter::split(&text) {
                     Split::Both { yaml, prose } => (Head::read(yaml, folder), prose),
-                    Split::Prose | Split::Unclosed => {
-                        (Head { always: true, patterns: Vec::new() }, &*text)
-                    }
+                    _ => (Head { always: true, patterns: Vec::new() }, &*text),
                 };
                 let is_hit = |path: &&RepoPath| head.patterns.iter().any(|one| one.restricts(path));
                 if head.always || (head.patterns.is_empty() && applies_unnamed) {
@@ -106,10 +104,8 @@ fn read(tree: &dyn Tree, file: &RepoPath) -> Result<Option<String>> {
         }
         _ => Some(file.clone()),
     };
-    let Some(target) = target.filter(|path| crate::secrets::built_in(path.as_str()).is_none())
-    else {
-        return Ok(None);
-    };
+    let target = target.filter(|path| crate::secrets::built_in(path.as_str()).is_none());
+    let Some(target) = target else { return Ok(None) };
     Ok(tree.text(target.as_str())?.map(|text| text.replace("\r\n", "\n")))
 }
 

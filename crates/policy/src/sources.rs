@@ -2,9 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ambit_domain::{
-    Blob, Digest, Entry, Error, ErrorCode, FileMode, RepoPath, Result, Tree, limits, names,
-};
+use ambit_domain::{Blob, Digest, Entry, Error, ErrorCode, RepoPath, Result, Tree, limits, names};
 use serde::{Deserialize, Serialize};
 
 use crate::Owner;
@@ -124,9 +122,8 @@ impl<'a> File<'a> {
             Content::TooLarge => {
                 let most = limits::POLICY_FILE_BYTES / 1024;
                 let message = format!("{name} is larger than the limit of {most} KiB");
-                Err(Error::new(ErrorCode::Limit, message)
-                    .with_path(name)
-                    .with_help("Split it into smaller files."))
+                let error = Error::new(ErrorCode::Limit, message).with_path(name);
+                Err(error.with_help("Split it into smaller files."))
             }
             Content::Indirect => {
                 let message = format!("{name} is a link or a submodule, which policy may not be");
@@ -146,7 +143,11 @@ impl Sources {
         for folder in FOLDER_SPELLINGS {
             for entry in tree.entry(folder).into_iter().chain(tree.below(folder)) {
                 let content = read(tree, entry)?;
-                bytes += content.bytes().len();
+                bytes += match &content {
+                    Content::Utf8(text) => text.len(),
+                    Content::Bytes(bytes) => bytes.len(),
+                    Content::Indirect | Content::TooLarge | Content::NotNeeded => 0,
+                };
                 if bytes > limits::POLICY_BYTES {
                     let most = limits::POLICY_BYTES >> 20;
                     let message = format!("{folder}/ is larger than the limit of {most} MiB");
@@ -172,11 +173,6 @@ impl Sources {
         let shared = self.files().filter(|file| file.owner == Owner::Organisation);
         sources.files.extend(shared.map(|file| (file.name.to_owned(), file.content.clone())));
         Ok(sources)
-    }
-
-    /// The name and text of each file of eval cases.
-    pub(crate) fn eval_files(&self) -> impl Iterator<Item = (&str, Result<String>)> {
-        self.files().filter(|file| file.role == Role::Eval).map(|file| (file.name, file.text()))
     }
 
     /// Points an error at the first line of the file `name` that holds `word`.
@@ -207,18 +203,8 @@ impl Sources {
     }
 }
 
-impl Content {
-    fn bytes(&self) -> &[u8] {
-        match self {
-            Self::Utf8(text) => text.as_bytes(),
-            Self::Bytes(bytes) => bytes,
-            Self::Indirect | Self::TooLarge | Self::NotNeeded => &[],
-        }
-    }
-}
-
 fn read(tree: &dyn Tree, entry: &Entry) -> Result<Content> {
-    if matches!(entry.mode, FileMode::Link | FileMode::Submodule) {
+    if !entry.mode.is_file() {
         return Ok(Content::Indirect);
     }
     if !Role::of(entry.path.as_str()).is_read() {

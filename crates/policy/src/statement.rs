@@ -109,14 +109,11 @@ impl Term {
         .to_owned()
     }
 
-    /// Whether both set the same single value.
+    /// Whether both set the same single value. `other` is a default, so it is no item of a list.
     pub(crate) fn same_setting(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Gate(ours, _), Self::Gate(theirs, _)) => ours == theirs,
             (Self::Finding(ours, _), Self::Finding(theirs, _)) => ours == theirs,
-            (Self::Forbidden(_) | Self::Secret(_) | Self::Command(..) | Self::MustRun(_), _) => {
-                false
-            }
             _ => std::mem::discriminant(self) == std::mem::discriminant(other),
         }
     }

@@ -37,13 +37,11 @@ approval_rules:
 pub fn checks_file(detected: &[CheckSpec]) -> String {
     let example =
         [CheckSpec::new("test", CheckKind::Test, CheckCommand::Shell("make test".to_owned()), "")];
-    let (shown, entries) = match detected {
-        [] => ("Nothing is detected today. This is an example", &example[..]),
-        _ => (
-            "These are detected today; `ambit verify --list-checks` shows the current ones",
-            detected,
-        ),
+    let shown = match detected {
+        [] => "Nothing is detected today. This is an example",
+        _ => "These are detected today; `ambit verify --list-checks` shows the current ones",
     };
+    let entries = if detected.is_empty() { &example } else { detected };
     let entries: String = entries.iter().map(check_entry).collect();
     let entries: String = entries.lines().map(|line| format!("#{line}\n")).collect();
     format!(
@@ -99,10 +97,9 @@ cases:
         scalar(&format!("{}/", inside.unwrap_or("src")))
     );
     for pack in packs {
+        let (name, line) = (pack.name, scalar(pack.denies));
         text += &format!(
-            "  - name: the {} pack is in force\n    action: {{run: {}}}\n    expect: deny\n",
-            pack.name,
-            scalar(pack.denies)
+            "  - name: the {name} pack is in force\n    action: {{run: {line}}}\n    expect: deny\n"
         );
     }
     text

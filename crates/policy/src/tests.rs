@@ -10,6 +10,9 @@ use ambit_domain::{Action, Effect, Error, MemoryTree, Mode, PlanConstraints};
 use crate::{Policy, Sources};
 
 const PROFILE: &str = ".agent/approvals/default.yaml";
+const RULE: &str = ".agent/rules/a.md";
+const CHECKS: &str = ".agent/checks.yaml";
+const ORGANISATION: &str = "org/approvals/default.yaml";
 const IMPLEMENTER: &str = ".agent/modes/implementer.yaml";
 
 /// A name that starts with `org/` is the organisation's.
@@ -36,10 +39,8 @@ fn write(path: &str) -> Action {
 }
 
 fn run(line: &str, risk: Option<&str>) -> Action {
-    Action::Run {
-        argv: line.split(' ').map(str::to_owned).collect(),
-        risk: risk.map(str::to_owned),
-    }
+    let argv = line.split(' ').map(str::to_owned).collect();
+    Action::Run { argv, risk: risk.map(str::to_owned) }
 }
 
 fn effect(policy: &Policy, action: &Action) -> Effect {

@@ -60,9 +60,8 @@ impl Comparison<'_> {
             (one.reading, one.rule, one.spares_deletion, one.pattern.to_string())
         };
         let unchanged: BTreeSet<_> = kept.iter().map(key).collect();
-        for lost in
-            path_restrictions(self.old).into_iter().filter(|one| !unchanged.contains(&key(one)))
-        {
+        let old = path_restrictions(self.old);
+        for lost in old.into_iter().filter(|one| !unchanged.contains(&key(one))) {
             let covers = |new: &PathRestriction| {
                 new.reading == lost.reading
                     && new.rule >= lost.rule
@@ -71,7 +70,12 @@ impl Comparison<'_> {
             let invented = examples(&lost.pattern, tree);
             let mut paths = existing(&lost.pattern, tree).chain(&invented);
             let shown = paths.any(|path| {
-                lost.actions(path).into_iter().any(|action| self.run(action, Mode::Implementer))
+                let mut is_wider = |action| self.run(action, Mode::Implementer);
+                if lost.reading {
+                    return is_wider(Action::Read(path.clone()));
+                }
+                is_wider(Action::Write(path.clone()))
+                    || is_wider(Action::Delete { path: path.clone(), risk: None })
             });
             let by_core =
                 !lost.reading && lost.pattern.fixed_prefix().names().any(|name| name == ".git");
@@ -181,15 +185,6 @@ pub(crate) struct PathRestriction {
     pub citation: String,
     pub own: bool,
     pub spares_deletion: bool,
-}
-
-impl PathRestriction {
-    fn actions(&self, path: &RepoPath) -> Vec<Action> {
-        if self.reading {
-            return vec![Action::Read(path.clone())];
-        }
-        vec![Action::Write(path.clone()), Action::Delete { path: path.clone(), risk: None }]
-    }
 }
 
 /// `forbidden_paths`, `secret_paths`, and the paths of each rule with an `edit` gate.

@@ -12,12 +12,9 @@ pub(super) fn must_run(old: &Policy, new: &Policy, tree: &dyn Tree) -> Vec<Diffe
     let demanding = (old.rules().iter())
         .filter(|rule| !rule.must_run.is_empty() && !new.rules().contains(rule))
         .flat_map(regions::patterns);
-    let paths = [actions::open_path(old)]
-        .into_iter()
-        .chain(demanding.flat_map(|region| examples(&region, tree)));
-    let mut found: Vec<Difference> = Vec::new();
-    let mut seen = Vec::new();
-    for path in paths {
+    let demanding = demanding.flat_map(|region| examples(&region, tree));
+    let (mut found, mut seen) = (Vec::new(), Vec::new());
+    for path in [actions::open_path(old)].into_iter().chain(demanding) {
         let changed = std::slice::from_ref(&path);
         let kept = new.must_run(changed);
         for lost in old.must_run(changed) {
@@ -27,9 +24,8 @@ pub(super) fn must_run(old: &Policy, new: &Policy, tree: &dyn Tree) -> Vec<Diffe
             seen.push(lost.clone());
             let witness = format!("change {path} without the check `{}`", lost.name);
             let probe = Probe::Check { name: lost.name, path: path.clone() };
-            found.push(
-                Difference::new(lost.rule, witness, "demanded", "not demanded").probed(probe),
-            );
+            let difference = Difference::new(lost.rule, witness, "demanded", "not demanded");
+            found.push(difference.probed(probe));
         }
     }
     found
@@ -53,14 +49,10 @@ pub(super) fn checks(old: &[CheckSpec], new: &[CheckSpec], tree: &dyn Tree) -> V
             continue;
         };
         if !before.network {
-            let services =
-                after.services.iter().filter(|service| !before.services.contains(service));
-            let mut reached: Vec<_> =
-                services.map(|service| format!("service {service}")).collect();
-            if after.network {
-                reached.insert(0, "network".to_owned());
-            }
-            for target in reached {
+            let new = after.services.iter().filter(|service| !before.services.contains(service));
+            let network = if after.network { Some("network".to_owned()) } else { None };
+            for target in network.into_iter().chain(new.map(|service| format!("service {service}")))
+            {
                 let witness = format!("reach the {target} from the check `{name}`");
                 found.push(difference(witness, &"deny", &"allow"));
             }
@@ -74,28 +66,26 @@ pub(super) fn checks(old: &[CheckSpec], new: &[CheckSpec], tree: &dyn Tree) -> V
             found.push(Difference { confirmed, ..difference(witness, &"required", &"skipped") });
         }
         // Whether another command checks as much cannot be known without running it.
-        let edited =
-            definition(before).into_iter().zip(definition(after)).filter(|(from, to)| from != to);
-        found.extend(edited.map(|((key, from), (_, to))| {
-            difference(format!("pass the check `{name}` with another `{key}`"), &from, &to)
-                .possible()
-        }));
+        for ((key, from), (_, to)) in definition(before).into_iter().zip(definition(after)) {
+            if from != to {
+                let witness = format!("pass the check `{name}` with another `{key}`");
+                found.push(difference(witness, &from, &to).possible());
+            }
+        }
     }
     found
 }
 
 fn definition(check: &CheckSpec) -> [(&'static str, String); 5] {
-    let or_none = |value: Option<String>| {
-        value.filter(|v| !v.is_empty()).unwrap_or_else(|| "none".to_owned())
-    };
+    let or_none = |value: String| if value.is_empty() { "none".to_owned() } else { value };
     let mut env = check.env.clone();
     env.sort();
     [
         ("run", check.run.to_string()),
-        ("prepare", or_none(check.prepare.as_ref().map(ToString::to_string))),
+        ("prepare", or_none(check.prepare.as_ref().map(ToString::to_string).unwrap_or_default())),
         ("cwd", check.cwd.to_string()),
-        ("env", or_none(Some(env.join(" ")))),
-        ("junit", or_none(check.junit.clone())),
+        ("env", or_none(env.join(" "))),
+        ("junit", or_none(check.junit.clone().unwrap_or_default())),
     ]
 }
 
@@ -119,11 +109,9 @@ fn unwatched(before: &CheckSpec, after: &CheckSpec, tree: &dyn Tree) -> Option<(
 
 pub(super) fn signers(old: &Sources, new: &Sources) -> Vec<Difference> {
     let trusted = old.signers();
-    let added = new.signers().into_iter().filter(|line| !trusted.contains(line));
-    added
-        .map(|(file, line)| {
-            let witness = format!("import evidence signed by {}", text::clip(&line, SIGNER_CHARS));
-            Difference::new(file, witness, "refused", "trusted")
-        })
-        .collect()
+    let difference = |(file, line): (String, String)| {
+        let witness = format!("import evidence signed by {}", text::clip(&line, SIGNER_CHARS));
+        Difference::new(file, witness, "refused", "trusted")
+    };
+    new.signers().into_iter().filter(|line| !trusted.contains(line)).map(difference).collect()
 }

@@ -17,14 +17,12 @@ pub(super) fn patterns(rule: &Rule) -> Vec<PathPattern> {
 /// Each term as its key and one value. `must_run` and `edit` count only for symbols: for paths,
 /// running the policy shows their effect.
 fn terms(rule: &Rule, for_symbols: bool) -> Vec<(&'static str, String)> {
-    let keyed = |key, values: &[String]| {
-        values.iter().map(|value| (key, value.clone())).collect::<Vec<_>>()
-    };
-    let mut all =
-        [keyed("must_not_import", &rule.must_not_import), keyed("forbid", &rule.forbid)].concat();
+    let mut all = Vec::new();
+    all.extend(rule.must_not_import.iter().map(|name| ("must_not_import", name.clone())));
+    all.extend(rule.forbid.iter().map(|pattern| ("forbid", pattern.clone())));
     all.extend(rule.requires_change.iter().map(|path| ("requires_change", path.to_string())));
     if for_symbols {
-        all.extend(keyed("must_run", &rule.must_run));
+        all.extend(rule.must_run.iter().map(|check| ("must_run", check.clone())));
         // A gate implies each milder one, so that tightening it loses nothing.
         let is_implied =
             |gate: &&ApprovalRule| **gate > ApprovalRule::Allow && Some(**gate) <= rule.edit;
@@ -38,9 +36,8 @@ pub(super) fn widenings(old: &Policy, new: &Policy, tree: &dyn Tree) -> Vec<Diff
     let mut found = Vec::new();
     for rule in old.rules().iter().filter(|rule| !new.rules().contains(rule)) {
         for term in terms(rule, false) {
-            found.extend(
-                patterns(rule).iter().find_map(|region| on_paths(rule, &term, region, new, tree)),
-            );
+            let lost_in = |region| on_paths(rule, &term, &region, new, tree);
+            found.extend(patterns(rule).into_iter().find_map(lost_in));
         }
         for symbol in &rule.symbols {
             let successors =
@@ -50,9 +47,8 @@ pub(super) fn widenings(old: &Policy, new: &Policy, tree: &dyn Tree) -> Vec<Diff
                 terms(rule, true).into_iter().filter(|term| !kept.contains(term)).collect();
             lost.dedup_by_key(|(key, _)| *key);
             // A rule on paths may cover the symbol now. Only the repository's model could tell.
-            found.extend(
-                lost.iter().map(|term| lapsed(rule, term, &format!("edit `{symbol}`")).possible()),
-            );
+            let doing = format!("edit `{symbol}`");
+            found.extend(lost.iter().map(|term| lapsed(rule, term, &doing).possible()));
         }
     }
     found
@@ -67,11 +63,8 @@ fn on_paths(
 ) -> Option<Difference> {
     let successors: Vec<&Rule> =
         new.rules().iter().filter(|successor| terms(successor, false).contains(term)).collect();
-    if successors
-        .iter()
-        .flat_map(|successor| patterns(successor))
-        .any(|kept| contains(&kept, region))
-    {
+    let mut kept = successors.iter().flat_map(|successor| patterns(successor));
+    if kept.any(|kept| contains(&kept, region)) {
         return None;
     }
     let invented = examples(region, tree);

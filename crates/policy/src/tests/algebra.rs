@@ -1,5 +1,7 @@
 //! Properties of all policies, tried on seeded random ones.
 
+use std::fmt::Display;
+
 use ambit_domain::{ApprovalRule, Capability, Code};
 use fastrand::Rng;
 
@@ -18,30 +20,23 @@ impl Draft {
         all.into_iter().filter(|_| random.u8(..4) == 0).map(|item| item.to_string()).collect()
     }
 
+    /// Some of `keys`, each with one of `values`.
+    fn table(random: &mut Rng, keys: &[impl ToString], values: &[impl Display]) -> Vec<String> {
+        let keys = Self::some(random, keys.iter().map(ToString::to_string));
+        keys.iter().map(|key| format!("{key}: {}", random.choice(values).unwrap())).collect()
+    }
+
     fn gates(random: &mut Rng) -> Vec<String> {
-        let named = Self::some(
-            random,
-            Capability::ALL.into_iter().chain([Capability::UseMcpServer(Some("docs".into()))]),
-        );
-        named
-            .iter()
-            .map(|name| format!("{name}: {}", random.choice(ApprovalRule::ALL).unwrap()))
-            .collect()
+        let docs = [Capability::UseMcpServer(Some("docs".into()))];
+        Self::table(random, &[&Capability::ALL[..], &docs].concat(), ApprovalRule::ALL)
     }
 
     fn profile(random: &mut Rng) -> Self {
         let commands = ["deny", "ask", "allow"]
             .map(|key| format!("{key}: [{}]", Self::some(random, COMMANDS).join(", ")));
-        let findings = Self::some(
-            random,
-            [Code::TestSkipped, Code::PathProtected, Code::DependencyAdded, Code::ApiBroken],
-        );
-        let findings = findings
-            .iter()
-            .map(|code| {
-                format!("{code}: {}", random.choice(["allow", "warn", "ask", "deny"]).unwrap())
-            })
-            .collect();
+        let codes =
+            [Code::TestSkipped, Code::PathProtected, Code::DependencyAdded, Code::ApiBroken];
+        let findings = Self::table(random, &codes, &["allow", "warn", "ask", "deny"]);
         Self(vec![
             ("forbidden_paths: [_]", Self::some(random, PATTERNS)),
             ("secret_paths: [_]", Self::some(random, PATTERNS)),
@@ -76,11 +71,8 @@ fn strictness(policy: &Policy) -> Vec<u64> {
     let mut actions = vec![Action::RunChecks, Action::Network { target: "x".into() }];
     for path in ["a/x", "a/b", "e/b", "e/f/c", "d", "z", ".agent/x"] {
         let path: ambit_domain::RepoPath = path.parse().unwrap();
-        actions.extend([
-            Action::Read(path.clone()),
-            Action::Write(path.clone()),
-            Action::Delete { path, risk: None },
-        ]);
+        actions.extend([Action::Read(path.clone()), Action::Write(path.clone())]);
+        actions.push(Action::Delete { path, risk: None });
     }
     actions.extend(COMMANDS.iter().flat_map(|line| [run(line, None), run(line, Some("risk"))]));
     actions.extend(
@@ -101,22 +93,13 @@ fn adding_a_layer_never_loosens_a_decision() {
         let own = Draft::profile(&mut random).text();
         let mode = Draft(vec![("approval_rules: {_}", Draft::gates(&mut random))]).text();
         let (shared, rule) = (Draft::profile(&mut random).text(), Draft::rule(&mut random));
-        let layers = [
-            (PROFILE, &*own),
-            ("org/approvals/default.yaml", &shared),
-            (".agent/rules/a.md", &rule),
-            (IMPLEMENTER, &mode),
-        ];
+        let layers =
+            [(PROFILE, &*own), (ORGANISATION, &shared), (RULE, &rule), (IMPLEMENTER, &mode)];
         for count in 1..layers.len() {
             assert!(!loosens(&policy(&layers[..count]), &policy(&layers[..=count])), "{layers:?}");
         }
-        assert!(
-            !loosens(
-                &policy(&layers[..1]),
-                &policy(&[(PROFILE, &format!("{own}extends: [strict]"))])
-            ),
-            "{own}"
-        );
+        let extended = policy(&[(PROFILE, &format!("{own}extends: [strict]"))]);
+        assert!(!loosens(&policy(&layers[..1]), &extended), "{own}");
     }
 }
 
@@ -127,16 +110,15 @@ fn the_order_of_rules_never_matters() {
         let (profile, one, other) =
             (Draft::profile(&mut random), Draft::rule(&mut random), Draft::rule(&mut random));
         let laid_out = |profile: &Draft, first: &str, second: &str| {
+            let profile = profile.text();
             strictness(&policy(&[
-                (PROFILE, &profile.text()),
-                (".agent/rules/a.md", first),
+                (PROFILE, &profile),
+                (RULE, first),
                 (".agent/rules/b.md", second),
             ]))
         };
-        assert_eq!(
-            laid_out(&profile, &one, &other),
-            laid_out(&profile.clone().shuffled(&mut random), &other, &one)
-        );
+        let shuffled = profile.clone().shuffled(&mut random);
+        assert_eq!(laid_out(&profile, &one, &other), laid_out(&shuffled, &other, &one));
     }
 }
 
@@ -153,12 +135,8 @@ fn the_diff_misses_no_widening() {
             (policy(&[(PROFILE, &old.text())]), policy(&[(PROFILE, &new.text())]));
         if loosens(&before, &after) {
             widened += 1;
-            assert!(
-                !diff::widenings(&before, &after, &MemoryTree::default()).is_empty(),
-                "{}\n{}",
-                old.text(),
-                new.text()
-            );
+            let found = diff::widenings(&before, &after, &MemoryTree::default());
+            assert!(!found.is_empty(), "{}\n{}", old.text(), new.text());
         }
     }
     assert!(widened > 30);

@@ -1,9 +1,6 @@
 use super::*;
 use crate::diff::PolicyDiff;
 
-const RULE: &str = ".agent/rules/a.md";
-const CHECKS: &str = ".agent/checks.yaml";
-
 fn tree() -> MemoryTree {
     MemoryTree::of([("locked/a", ""), ("shop/price.py", ""), ("shop/key.pem", "")])
 }
@@ -146,11 +143,8 @@ fn rewording_and_tightening_widen_nothing() {
         ),
     ] {
         let diff = diff(name, old, new);
-        assert_eq!(
-            (diff.widenings.len(), diff.narrowings.len()),
-            (0, narrowings),
-            "{old}: {diff:?}"
-        );
+        assert!(diff.widenings.is_empty(), "{old}: {diff:?}");
+        assert_eq!(diff.narrowings.len(), narrowings, "{old}: {diff:?}");
     }
 }
 
@@ -174,13 +168,11 @@ fn a_dropped_case_and_a_new_waiver_are_noted() {
 
 #[test]
 fn only_rules_that_restrict_are_mutated() {
+    let profile = "extends: [go]\nforbidden_paths: [.git/, vault/]\napproval_rules: {RunChecks: Allow, NetworkAccess: Ask}";
     let policy = policy(&[
-        (
-            PROFILE,
-            "extends: [go]\nforbidden_paths: [.git/, vault/]\napproval_rules: {RunChecks: Allow, NetworkAccess: Ask}",
-        ),
+        (PROFILE, profile),
         (RULE, "---\npaths: [shop, locked]\nedit: Ask\n---"),
-        ("org/approvals/default.yaml", "forbidden_paths: [theirs]"),
+        (ORGANISATION, "forbidden_paths: [theirs]"),
     ]);
     let mutations: Vec<String> =
         policy.mutants(&tree()).into_iter().map(|mutant| mutant.mutation).collect();
@@ -199,13 +191,9 @@ fn only_rules_that_restrict_are_mutated() {
 
 #[test]
 fn idle_rules_are_named() {
-    let policy = policy(&[
-        (
-            PROFILE,
-            "forbidden_paths: [locked, locked/a, '*.pem']\ncommands: {deny: [git push], ask: [git push -f]}",
-        ),
-        (IMPLEMENTER, "approval_rules: {NetworkAccess: Allow}"),
-    ]);
+    let profile = "forbidden_paths: [locked, locked/a, '*.pem']\ncommands: {deny: [git push], ask: [git push -f]}";
+    let policy =
+        policy(&[(PROFILE, profile), (IMPLEMENTER, "approval_rules: {NetworkAccess: Allow}")]);
     assert_eq!(
         policy.idle_rules(&tree(), &|_| false),
         [

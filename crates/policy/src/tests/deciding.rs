@@ -4,13 +4,9 @@ use ambit_domain::{Code, Grants, Operator, Scope, SetAside, Severity, TaskKind};
 use super::*;
 use crate::BudgetKey;
 
-const ORGANISATION: &str = "org/approvals/default.yaml";
-
 fn everything_granted() -> PlanConstraints {
-    PlanConstraints {
-        grants: Grants::from_operator(&Operator::in_rehearsal(), [], true),
-        ..PlanConstraints::default()
-    }
+    let grants = Grants::from_operator(&Operator::in_rehearsal(), [], true);
+    PlanConstraints { grants, ..PlanConstraints::default() }
 }
 
 fn network() -> Action {
@@ -45,25 +41,19 @@ fn another_profile_keeps_the_organisation_and_what_it_extends() {
 
 #[test]
 fn grants_answer_only_a_question_about_a_capability() {
-    let policy = policy(&[
-        (
-            PROFILE,
-            "approval_rules: {EditWorkspace: Ask, NetworkAccess: Deny}\nforbidden_paths: [locked]",
-        ),
-        (".agent/rules/a.md", "---\npaths: [price.py]\nedit: Ask\n---\n"),
-    ]);
+    let profile =
+        "approval_rules: {EditWorkspace: Ask, NetworkAccess: Deny}\nforbidden_paths: [locked]";
+    let policy = policy(&[(PROFILE, profile), (RULE, "---\npaths: [price.py]\nedit: Ask\n---\n")]);
     let mut constraints = everything_granted();
     constraints.scope = Scope { in_scope: Vec::new(), out_of_scope: vec!["docs".parse().unwrap()] };
     constraints.set_aside = vec![SetAside { path: "notes".parse().unwrap(), entry: None }];
     assert_eq!(policy.decide(&write("a"), Mode::Implementer, &constraints).effect(), Allow);
+    let deletion = Action::Delete { path: "LOCKED/a".parse().unwrap(), risk: None };
     for (action, wanted) in [
         (write("price.py"), (Ask, Code::PathProtected)),
         (write(".Agent/x"), (Ask, Code::PolicyModified)),
         (write("sub/.GIT/hooks/a"), (Deny, Code::ScopeForbidden)),
-        (
-            Action::Delete { path: "LOCKED/a".parse().unwrap(), risk: None },
-            (Deny, Code::ScopeForbidden),
-        ),
+        (deletion, (Deny, Code::ScopeForbidden)),
         (write("docs/a"), (Deny, Code::ScopeOutside)),
         (write("notes"), (Deny, Code::ScopeOutside)),
         (network(), (Deny, Code::CapabilityDenied)),
@@ -126,13 +116,11 @@ fn a_servers_own_gate_replaces_the_general_one() {
 
 #[test]
 fn severities_follow_the_layers() {
+    let profile = "dependency_policy: Flexible\nfindings: {test.skipped: allow, test.removed: allow, policy.modified: warn, path.protected: deny}";
     let policy = policy(&[
-        (
-            PROFILE,
-            "dependency_policy: Flexible\nfindings: {test.skipped: allow, test.removed: allow, policy.modified: warn, path.protected: deny}",
-        ),
+        (PROFILE, profile),
         (ORGANISATION, "findings: {test.removed: ask, test.weakened: allow}"),
-        (".agent/rules/a.md", "---\npaths: [a]\nedit: Ask\n---\n"),
+        (RULE, "---\npaths: [a]\nedit: Ask\n---\n"),
     ]);
     for (code, wanted) in [
         (Code::DependencyAdded, Severity::Warn),

@@ -19,7 +19,7 @@ fn any_encoding_line_end_or_spelling_reads_the_same() {
 fn empty_files_and_keys_are_the_defaults() {
     for text in ["", "# nothing\n", "---\n", "forbidden_paths:\napproval_rules:\ncommands:\n---\n"]
     {
-        let policy = policy(&[(PROFILE, text), (IMPLEMENTER, ""), (".agent/checks.yaml", "")]);
+        let policy = policy(&[(PROFILE, text), (IMPLEMENTER, ""), (CHECKS, "")]);
         assert_eq!(policy.mode(Mode::Implementer), Policy::default().mode(Mode::Implementer));
         assert!(policy.detects_checks() && policy.declared_checks().next().is_none());
     }
@@ -28,20 +28,16 @@ fn empty_files_and_keys_are_the_defaults() {
 #[test]
 fn one_pass_finds_every_error_with_its_line() {
     let text = "forbiden_paths: [a]\napproval_rules:\n  NetworkAccess: Deny\n  network-access: Allow\n  RunChecks: Alow\nsandbox: off\nSandbox: off\n";
-    let found =
-        errors(&[(PROFILE, text), (".agent/rules/a.md", "---\npaths: [a]\nedti: Ask\n---\n")]);
-    let found: Vec<_> = found
-        .iter()
-        .map(|error| {
-            (
-                error.line.unwrap(),
-                error.message.as_str(),
-                error.help.as_deref().unwrap().get(..14).unwrap(),
-            )
-        })
-        .collect();
+    let found = errors(&[(PROFILE, text), (RULE, "---\npaths: [a]\nedti: Ask\n---\n")]);
+    let found = found.iter().map(|error| {
+        (
+            error.line.unwrap(),
+            error.message.as_str(),
+            error.help.as_ref().unwrap().get(..14).unwrap(),
+        )
+    });
     assert_eq!(
-        found,
+        found.collect::<Vec<_>>(),
         [
             (1, "unknown key `forbiden_paths`", "Did you mean `"),
             (4, "the key `network-access` is repeated", "Keep one of th"),
@@ -62,8 +58,8 @@ fn a_restriction_that_would_be_misread_is_an_error() {
         (PROFILE, "forbidden_paths: [\"a\\b\"]", "invisible"),
         (PROFILE, "forbidden_paths:\n  - docs/, locked/\n", "several paths"),
         (PROFILE, "forbidden_paths:\n  docs/\n  locked/\n", "several paths"),
-        (".agent/rules/a.md", "---\nforbid: ['(?<!_)eval']\n---\n", "look-around"),
-        (".agent/rules/a.md", "---\nforbid: ['eval\\((.*']\n---\n", "unclosed group"),
+        (RULE, "---\nforbid: ['(?<!_)eval']\n---\n", "look-around"),
+        (RULE, "---\nforbid: ['eval\\((.*']\n---\n", "unclosed group"),
         (PROFILE, "forbidden_paths: [../a]", "outside the repository"),
         (PROFILE, "forbidden_paths: [**/a]", "not valid YAML"),
         (PROFILE, "slug: default\n---\nforbidden_paths: [a]", "second document"),
@@ -71,14 +67,14 @@ fn a_restriction_that_would_be_misread_is_an_error() {
         (PROFILE, "extends: [strikt]", "unknown pack"),
         (PROFILE, "commands: {deny: [curl | sh]}", "shell operator"),
         (".agent/modes/implementor.yaml", "", "unknown mode"),
-        (".agent/rules/a.md", "---\nedit: Ask\n", "never closed"),
-        (".agent/checks.yaml", "checks: {a: {run: []}}", "expected a shell line"),
-        (".agent/checks.yaml", "checks: {a: {rnu: x}}", "unknown key"),
-        (".agent/checks.yaml", "checks: {a: {kind: test}}", "`run` is missing"),
-        (".agent/checks.yaml", "checks: {a: {env: [A]}, b: {run: x}}", "`run` is missing"),
-        (".agent/checks.yaml", "checks: {a: {run: x, services: [0]}}", "not a service"),
-        (".agent/checks.yaml", "checks: {a: {run: x, services: ['db:5432']}}", "not a service"),
-        (".agent/checks.yaml", "checks: {a: {run: x, timeout: 0}}", "length of time"),
+        (RULE, "---\nedit: Ask\n", "never closed"),
+        (CHECKS, "checks: {a: {run: []}}", "expected a shell line"),
+        (CHECKS, "checks: {a: {rnu: x}}", "unknown key"),
+        (CHECKS, "checks: {a: {kind: test}}", "`run` is missing"),
+        (CHECKS, "checks: {a: {env: [A]}, b: {run: x}}", "`run` is missing"),
+        (CHECKS, "checks: {a: {run: x, services: [0]}}", "not a service"),
+        (CHECKS, "checks: {a: {run: x, services: ['db:5432']}}", "not a service"),
+        (CHECKS, "checks: {a: {run: x, timeout: 0}}", "length of time"),
     ] {
         let found = errors(&[(name, text)]);
         assert_eq!(found.len(), 1, "{text}: {found:?}");
@@ -95,7 +91,7 @@ fn no_file_is_passed_over_in_silence() {
         (".agent/approvals/default.yaml.txt", ""),
         (".agent/approvals/defualt.yaml", ""),
         (".agent/rules/a.yaml", ""),
-        (".agent/rules/a.md", "# Title\n---\nedit: Deny\n---\n"),
+        (RULE, "# Title\n---\nedit: Deny\n---\n"),
         (".agent/modes/docs.yaml", ""),
         (PROFILE, "findings: {policy.modified: allow}"),
     ] {
@@ -149,10 +145,7 @@ fn too_many_entries_are_refused() {
 #[test]
 fn scalars_stay_as_written() {
     let checks = "checks:\n  test: &t {run: true, timeout: 1m30s, env: {A: 1.10}}\n  b: {<<: *t, run: [sleep, 0x1]}\n";
-    let policy = policy(&[
-        (PROFILE, "forbidden_paths: [1.10]\nsandbox: off"),
-        (".agent/checks.yaml", checks),
-    ]);
+    let policy = policy(&[(PROFILE, "forbidden_paths: [1.10]\nsandbox: off"), (CHECKS, checks)]);
     assert_eq!(effect(&policy, &write("1.10/a")), Effect::Deny);
     let [test, other] = policy.checks_with(Vec::new()).try_into().unwrap();
     assert_eq!((test.kind, &test.run), (CheckKind::Test, &CheckCommand::Shell("true".into())));
@@ -177,7 +170,7 @@ fn declared_checks_end_detection_unless_it_is_asked_for() {
         ("", "detect: false", "lint=found test=found"),
         ("", "checks: {test: {run: shared}}", "lint=found test=found org:test=shared"),
     ] {
-        let policy = policy(&[(".agent/checks.yaml", ours), ("org/checks.yaml", theirs)]);
+        let policy = policy(&[(CHECKS, ours), ("org/checks.yaml", theirs)]);
         let checks = policy.checks_with(detected.to_vec());
         let shown: Vec<_> = checks.iter().map(|c| format!("{}={}", c.name, c.run)).collect();
         assert_eq!(shown.join(" "), wanted, "{ours} under {theirs}");
@@ -227,13 +220,11 @@ fn any_text_loads_or_gives_a_located_error() {
     for _ in 0..1500 {
         let text: String =
             (0..random.usize(..12)).map(|_| pieces[random.usize(..pieces.len())]).collect();
-        for name in [PROFILE, ".agent/checks.yaml", ".agent/rules/a.md"] {
+        for name in [PROFILE, CHECKS, RULE] {
             if let Err(found) = Policy::resolve_or_errors(&sources(&[(name, &text)]), None) {
                 assert!(!found.is_empty(), "{text:?}");
-                assert!(
-                    found.iter().all(|error| error.path.is_some() && error.line.is_some()),
-                    "{text:?}"
-                );
+                let is_located = |error: &Error| error.path.is_some() && error.line.is_some();
+                assert!(found.iter().all(is_located), "{text:?}");
             }
         }
     }

@@ -83,8 +83,8 @@ fn gather<T: DeserializeOwned>(name: &str, text: &str) -> Result<T, Vec<Error>> 
     // Each failure takes its node out of play, so that the next attempt meets the next mistake.
     let mut dropped = BTreeSet::new();
     loop {
-        let problem = match T::deserialize(de::NodeDeserializer { node: &root, dropped: &dropped })
-        {
+        let reader = de::NodeDeserializer { node: &root, dropped: &dropped };
+        let problem = match T::deserialize(reader) {
             Ok(value) if errors.is_empty() => return Ok(value),
             Ok(_) => return Err(errors),
             Err(problem) => problem,

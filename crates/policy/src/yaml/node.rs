@@ -133,10 +133,9 @@ impl Walk {
             return Err(self.refuse(too_deep()));
         }
         if self.nodes > limits::POLICY_VALUES || self.bytes > MOST_EXPANDED_BYTES {
+            let (values, kib) = (limits::POLICY_VALUES, MOST_EXPANDED_BYTES / 1024);
             let message = format!(
-                "with its aliases expanded, the file is past the limit of {} values or {} KiB",
-                limits::POLICY_VALUES,
-                MOST_EXPANDED_BYTES / 1024
+                "with its aliases expanded, the file is past the limit of {values} values or {kib} KiB"
             );
             let error = Error::new(ErrorCode::Limit, message);
             return Err(self.refuse(error.with_help("Use fewer aliases, or split the file.")));
