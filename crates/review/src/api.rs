@@ -20,7 +20,7 @@ mod compare;
 #[cfg(test)]
 mod tests;
 
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Break {
     pub path: RepoPath,
     pub line: Option<u32>,
@@ -34,11 +34,9 @@ pub(crate) fn read(case: &Case) -> Result<Notes> {
         return Ok(notes);
     };
     for in_file in Vec::from_iter(breaks).chunk_by(|a, b| a.path == b.path) {
-        let mut found = in_file.to_vec();
-        fold_surplus(&mut found, |found| &mut found.message);
-        for Break { path, line, message } in found {
-            notes.observe(Observation::new(Code::ApiBroken, message).at(&path).line(line));
-        }
+        notes.observations.extend(fold_surplus(in_file.iter().map(|found| {
+            Observation::new(Code::ApiBroken, &found.message).at(&found.path).line(found.line)
+        })));
     }
     Ok(notes)
 }
@@ -88,11 +86,8 @@ fn may_break(old: &File, new: Option<&File>) -> bool {
             let traits = (file.rules.derived_traits)(file.lead(symbol));
             (symbol.qualified.clone(), symbol.signature.clone(), traits, file.is_required(symbol))
         };
-        file.symbols
-            .iter()
-            .filter(|one| one.visibility == Visibility::Public)
-            .map(summary)
-            .collect()
+        let public = file.symbols.iter().filter(|one| one.visibility == Visibility::Public);
+        public.map(summary).collect()
     };
     let (before, now) = (outline(old), outline(new));
     let has_interface = old.symbols.iter().any(|symbol| symbol.kind == SymbolKind::Interface);

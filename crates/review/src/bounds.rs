@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{
-    Action, Code, Content, Effect, FileChange, FileStatus, Mode, Notes, Observation,
-    PlanConstraints, RepoPath, RuleDecision, SetAside, text,
+    Action, Code, Content, Effect, FileChange, FileStatus, Mode, Notes, Observation, RepoPath,
+    RuleDecision, SetAside, text,
 };
 use ambit_policy::Policy;
 
@@ -20,7 +20,7 @@ pub(crate) fn read(case: &Case, policy: &Policy) -> Notes {
     let disturbed: Vec<_> = set_aside.filter(|work| !work.is_intact(case.head)).collect();
     let mut notes: Notes = disturbed.iter().map(|work| disturbed_work(case, work)).collect();
     let disturbed = disturbed.iter().map(|work| &work.path).collect();
-    notes.observations.extend(changed_paths(case, policy, &disturbed));
+    notes.observations.extend(changed_paths(case, policy, disturbed));
     notes.observations.extend(hidden_files(case, policy));
     let edits = notes.observations.iter_mut().filter(|found| found.code == Code::PolicyModified);
     if let Some(summary) = &case.policy_edit_summary
@@ -33,11 +33,7 @@ pub(crate) fn read(case: &Case, policy: &Policy) -> Notes {
 }
 
 /// `disturbed` are paths that are already reported as outside the scope.
-fn changed_paths(
-    case: &Case,
-    policy: &Policy,
-    disturbed: &BTreeSet<&RepoPath>,
-) -> Vec<Observation> {
+fn changed_paths(case: &Case, policy: &Policy, disturbed: BTreeSet<&RepoPath>) -> Vec<Observation> {
     let mut found = Vec::new();
     let mut by_capability = BTreeMap::new();
     for file in &case.change.files {
@@ -50,7 +46,7 @@ fn changed_paths(
                 Action::Write(path.clone())
             };
             let line = if *path == file.path { file.first_line() } else { None };
-            for decision in objections(policy, &action, case.mandate) {
+            for decision in objections(case, policy, &action) {
                 let Some(objection) = decision.objection() else { continue };
                 match (decision.code, decision.capability) {
                     (Code::ScopeOutside, _) if disturbed.contains(path) => {}
@@ -67,21 +63,15 @@ fn changed_paths(
     }
     for (objection, paths) in by_capability.into_values() {
         let detail = format!("Needed for {}.", text::list(&paths, PATHS_IN_DETAIL));
-        found.push(match paths.as_slice() {
-            [only] => objection.detail(detail).at(only),
-            _ => objection.detail(detail),
-        });
+        let objection = objection.detail(detail);
+        found.push(if let [only] = paths.as_slice() { objection.at(only) } else { objection });
     }
     found
 }
 
 /// The strictest objection of each kind.
-fn objections(
-    policy: &Policy,
-    action: &Action,
-    constraints: &PlanConstraints,
-) -> Vec<RuleDecision> {
-    let mut decisions = policy.decide(action, Mode::Implementer, constraints).says;
+fn objections(case: &Case, policy: &Policy, action: &Action) -> Vec<RuleDecision> {
+    let mut decisions = policy.decide(action, Mode::Implementer, case.mandate).says;
     decisions.retain(|decision| decision.effect != Effect::Allow);
     decisions.sort_by_key(|decision| (decision.code, std::cmp::Reverse(decision.effect)));
     // Each protecting rule has its own owner, so each is reported.
@@ -111,7 +101,7 @@ fn disturbed_work(case: &Case, work: &SetAside) -> Observation {
 fn hidden_files(case: &Case, policy: &Policy) -> Vec<Observation> {
     let (mut found, mut merely_hidden) = (Vec::new(), Vec::new());
     for path in &case.change.hidden {
-        let decisions = objections(policy, &Action::Write(path.clone()), case.mandate);
+        let decisions = objections(case, policy, &Action::Write(path.clone()));
         let forbidding = decisions.iter().find(|decision| decision.code == Code::ScopeForbidden);
         match forbidding.and_then(RuleDecision::objection) {
             Some(objection) => found.push(objection.at(path)),

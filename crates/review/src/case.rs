@@ -33,35 +33,21 @@ impl<'a> Case<'a> {
     /// Whatever cannot be read is noted as a residual risk.
     #[doc(hidden)]
     pub fn parse(
-        constraints: &'a PlanConstraints,
+        mandate: &'a PlanConstraints,
         change: &'a Change,
         base: &'a dyn Tree,
         head: &'a dyn Tree,
     ) -> (Self, Notes) {
         let (sources, mut notes) = parse_all(change);
-        let broken: Vec<_> = sources
-            .iter()
-            .filter(|source| source.new.as_ref().is_some_and(|new| new.root().has_error()))
-            .collect();
-        if !broken.is_empty() {
-            let paths = text::list(broken.iter().map(|source| &source.file.path), 5);
+        let broken = sources.iter().filter(|source| has_syntax_error(&source.new));
+        let paths = text::list(broken.map(|source| &source.file.path), 5);
+        if !paths.is_empty() {
             notes.risk(format!(
                 "Read only in part, as Ambit's parser found syntax errors: {paths}."
             ));
         }
-        let risky_deletions = BTreeMap::new();
-        (
-            Self {
-                mandate: constraints,
-                change,
-                base,
-                head,
-                sources,
-                risky_deletions,
-                policy_edit_summary: None,
-            },
-            notes,
-        )
+        let (risky_deletions, policy_edit_summary) = (BTreeMap::new(), None);
+        (Self { mandate, change, base, head, sources, risky_deletions, policy_edit_summary }, notes)
     }
 
     /// The parsed sides of one of the change's files.
@@ -69,6 +55,10 @@ impl<'a> Case<'a> {
         let index = self.sources.binary_search_by(|source| source.file.path.cmp(&file.path));
         self.sources.get(index.ok()?)
     }
+}
+
+pub(crate) fn has_syntax_error(side: &Option<Source>) -> bool {
+    side.as_ref().is_some_and(|source| source.root().has_error())
 }
 
 /// Syntax trees are many times the size of their text, so a change has a budget of them. Tests come
@@ -135,7 +125,7 @@ mod tests {
             ("c.js", "", &*bundle),
             ("z.js", "", "f()"),
         ];
-        let (parsed, notes) = with_case(&[], &edits, |case, _| {
+        let (parsed, notes) = with_case(&[], &edits, |case| {
             case.sources.iter().map(|source| source.file.path.to_string()).collect::<Vec<_>>()
         });
         assert_eq!(parsed, ["a.js", "b.js", "z.js"]);

@@ -57,10 +57,7 @@ impl Claims {
         let mut claims: Vec<(Form, Claim)> = Vec::new();
         for text in texts {
             if !claims.iter().any(|(_, claim)| claim.text == *text) {
-                claims.push((
-                    text.parse()?,
-                    Claim { text: text.clone(), basis: Basis::Inferred, evidence: Vec::new() },
-                ));
+                claims.push((text.parse()?, untested_claim(text.clone())));
             }
         }
         Ok(Self(claims))
@@ -69,10 +66,9 @@ impl Claims {
     /// Fails on a claim that no change could prove, or that a plan must not store.
     pub fn check_for_plan(texts: &[String], defined: &[CheckSpec]) -> Result<()> {
         if texts.iter().any(|text| crate::redact(text) != *text) {
-            return Err(Error::usage(
-                "a claim holds what looks like a credential, and a plan would store it",
-            )
-            .with_help("Pass that claim to `ambit verify`, or name only the start of the value."));
+            let message = "a claim holds what looks like a credential, and a plan would store it";
+            let help = "Pass that claim to `ambit verify`, or name only the start of the value.";
+            return Err(Error::usage(message).with_help(help));
         }
         let known: Vec<_> = defined.iter().map(|check| check.name.as_str()).collect();
         let claims = Self::parse(texts)?;
@@ -119,11 +115,7 @@ impl Claims {
             .filter(|receipt| !self.checks().any(|check| names::same(check, &receipt.check)))
             .collect();
         for receipt in unclaimed {
-            let claim = Claim {
-                text: format!("passes:{}", receipt.check),
-                basis: Basis::Inferred,
-                evidence: Vec::new(),
-            };
+            let claim = untested_claim(format!("passes:{}", receipt.check));
             self.0.push((Form::Passes(receipt.check.clone()), claim));
         }
         let mut redactor = Redactor::for_change(case.change);
@@ -141,6 +133,10 @@ impl Claims {
     }
 }
 
+fn untested_claim(text: String) -> Claim {
+    Claim { text, basis: Basis::Inferred, evidence: Vec::new() }
+}
+
 fn settle(claim: &mut Claim, outcome: Outcome) -> Notes {
     let mut notes = Notes::default();
     let Outcome { basis, mut evidence, unlisted, reason } = outcome;
@@ -152,19 +148,17 @@ fn settle(claim: &mut Claim, outcome: Outcome) -> Notes {
     }
     match basis {
         Basis::Refuted => {
-            let seen =
-                Observation::new(Code::ClaimRefuted, format!("\"{shown}\" is false: {reason}."));
-            notes.observe(if evidence.is_empty() {
-                seen
+            let message = format!("\"{shown}\" is false: {reason}.");
+            let mut seen = Observation::new(Code::ClaimRefuted, message);
+            if evidence.is_empty() {
+                evidence.push(reason);
             } else {
-                seen.detail(evidence.join("\n"))
-            });
+                seen = seen.detail(evidence.join("\n"));
+            }
+            notes.observe(seen);
         }
         Basis::Inferred => notes.risk(format!("\"{shown}\" was not tested: {reason}.")),
         Basis::Proven => {}
-    }
-    if evidence.is_empty() && basis == Basis::Refuted {
-        evidence.push(reason);
     }
     (claim.basis, claim.evidence) = (basis, evidence);
     notes
@@ -187,12 +181,8 @@ fn api_unchanged(case: &Case) -> Result<Outcome> {
     let breaks = api::breaks(case)?;
     if let Some(breaks) = breaks.as_ref().filter(|breaks| !breaks.is_empty()) {
         let places = breaks.iter().map(|found| {
-            format!(
-                "{}{}: {}",
-                found.path,
-                found.line.map(|line| format!(":{line}")).unwrap_or_default(),
-                found.message
-            )
+            let line = found.line.map(|line| format!(":{line}")).unwrap_or_default();
+            format!("{}{line}: {}", found.path, found.message)
         });
         let reason =
             format!("the change breaks {}", text::count(breaks.len(), "exported declaration"));
@@ -206,16 +196,13 @@ fn api_unchanged(case: &Case) -> Result<Outcome> {
     let mut code =
         case.change.files.iter().filter(|file| file.old.is_some() && is_code(&file.path));
     if let Some(file) = code.find(|file| !was_read(file)) {
-        return Ok(Outcome::untested(format!(
-            "Ambit cannot read the declarations in {}",
-            file.path
-        )));
+        let reason = format!("Ambit cannot read the declarations in {}", file.path);
+        return Ok(Outcome::untested(reason));
     }
     if breaks.is_none() {
         return Ok(Outcome::untested("the re-exports were too tangled to compare".to_owned()));
     }
     let files = text::count(case.sources.len(), "changed source file");
-    Ok(Outcome::proven(vec![format!(
-        "every exported signature still fits its callers, in {files}"
-    )]))
+    let evidence = format!("every exported signature still fits its callers, in {files}");
+    Ok(Outcome::proven(vec![evidence]))
 }

@@ -83,16 +83,14 @@ fn compare(listings: Vec<Listing>, case: &Case) -> Result<Vec<Observation>> {
     for mut lockfile in lockfiles {
         if lockfile.new.difference(&lockfile.old).any(|new| new.kind == DependencyKind::Local) {
             let own = (lockfile.ecosystem.support().packaging.own_locked_packages)(case.head)?;
-            lockfile
-                .new
-                .retain(|new| new.kind != DependencyKind::Local || !own.contains(&new.name));
+            let is_own =
+                |new: &Dependency| new.kind == DependencyKind::Local && own.contains(&new.name);
+            lockfile.new.retain(|new| !is_own(new));
         }
         // A first lockfile only records what its manifest already allows.
         let is_first = lockfile.file.old.is_none() && declares_any(&lockfile, case)?;
-        found.extend(report_lockfile(
-            &lockfile,
-            is_first || explained.contains(&lockfile.ecosystem),
-        ));
+        let is_explained = is_first || explained.contains(&lockfile.ecosystem);
+        found.extend(report_lockfile(&lockfile, is_explained));
     }
     Ok(found)
 }
@@ -117,10 +115,6 @@ fn version_and_source(dependency: &Dependency) -> String {
         (version, source) => &format!("{version} at {source}"),
     };
     excerpt(described, SOURCE_CHARS)
-}
-
-fn observation(code: Code, file: &FileChange, name: &str, message: String) -> Observation {
-    Observation::new(code, message).at(&file.path).line(line_of(file, name))
 }
 
 /// What a manifest newly asks for.
@@ -155,10 +149,10 @@ fn new_demands<'l>(
             _ if new.kind == DependencyKind::Redirect => {
                 (Code::DependencyChanged, format!("`{name}` is redirected to {terms}."))
             }
-            Some(old) => (
-                Code::DependencyChanged,
-                format!("`{name}` moves from {} to {terms}.", version_and_source(old)),
-            ),
+            Some(old) => {
+                let before = version_and_source(old);
+                (Code::DependencyChanged, format!("`{name}` moves from {before} to {terms}."))
+            }
             None => (Code::DependencyAdded, format!("`{name}` ({terms}) is a new dependency.")),
         };
         Some(Demand { code, name, message })
@@ -171,7 +165,8 @@ fn report_manifest(file: &FileChange, demands: &[Demand]) -> Vec<Observation> {
     for code in [Code::DependencyAdded, Code::DependencyChanged] {
         let mut demands = demands.iter().filter(|demand| demand.code == code);
         for demand in demands.by_ref().take(MOST_PER_FILE) {
-            found.push(observation(code, file, demand.name, demand.message.clone()));
+            let line = line_of(file, demand.name);
+            found.push(Observation::new(code, &demand.message).at(&file.path).line(line));
         }
         let rest: Vec<_> = demands.map(|demand| format!("`{}`", demand.name)).collect();
         if !rest.is_empty() {
@@ -211,15 +206,15 @@ fn report_lockfile(listing: &Listing, explained: bool) -> Vec<Observation> {
         }
     }
     let mut found = Vec::new();
-    for (code, start, entries, follows) in [
+    for (code, start, entries, mitigated) in [
         (Code::DependencyAdded, "The lockfile adds", added, explained),
         (Code::DependencyChanged, "The lockfile moves", moved, explained),
         (Code::DependencyChanged, "In the lockfile,", suspect, false),
     ] {
         let Some((first, _)) = entries.first() else { continue };
         let named = text::list(entries.iter().map(|(_, entry)| entry), MOST_LOCKED_NAMES);
-        let seen = observation(code, listing.file, first, format!("{start} {named}."));
-        found.push(if follows { seen.mitigated() } else { seen });
+        let seen = Observation::new(code, format!("{start} {named}.")).at(&listing.file.path);
+        found.push(Observation { line: line_of(listing.file, first), mitigated, ..seen });
     }
     found
 }

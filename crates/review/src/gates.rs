@@ -56,11 +56,9 @@ impl Weakenings {
 
     /// Drops what only moved to a place that `other` has read, as from a flag to a setting.
     fn drop_moved_to(&mut self, other: &Self) {
-        for known in self.by_file.values_mut() {
-            known.retain(|found| {
-                found.term.as_ref().is_none_or(|term| !other.tightened.contains(term))
-            });
-        }
+        let stays =
+            |one: &Weakening| one.term.as_ref().is_none_or(|it| !other.tightened.contains(it));
+        self.by_file.values_mut().for_each(|known| known.retain(stays));
     }
 }
 
@@ -83,11 +81,10 @@ pub(crate) fn read(case: &Case, checks: &[CheckSpec]) -> Result<(Notes, Unread)>
     }
     in_commands.drop_moved_to(&in_settings);
     in_settings.drop_moved_to(&in_commands);
-    for mut found in in_commands.by_file.into_values().chain(in_settings.by_file.into_values()) {
-        fold_surplus(&mut found, |found| &mut found.message);
-        for Weakening { path, line, message, .. } in found {
-            notes.observe(Observation::new(Code::CheckWeakened, message).at(&path).line(line));
-        }
+    for found in in_commands.by_file.into_values().chain(in_settings.by_file.into_values()) {
+        notes.observations.extend(fold_surplus(found.into_iter().map(|one| {
+            Observation::new(Code::CheckWeakened, one.message).at(&one.path).line(one.line)
+        })));
     }
     Ok((notes, unread))
 }

@@ -32,22 +32,13 @@ impl<'a> Generated<'a> {
     fn attribute(&mut self, path: &RepoPath) -> Result<Option<bool>> {
         for folder in path.ancestors() {
             if !self.marks.contains_key(&folder) {
-                let text = self
-                    .base
-                    .text(folder.join(".gitattributes").unwrap_or_default().as_str())?
-                    .unwrap_or_default();
-                self.marks.insert(
-                    folder.clone(),
-                    text.lines().filter_map(|line| mark(&folder, line)).collect(),
-                );
+                let file = folder.join(".gitattributes").unwrap_or_default();
+                let text = self.base.text(file.as_str())?.unwrap_or_default();
+                let marks = text.lines().filter_map(|line| mark(&folder, line)).collect();
+                self.marks.insert(folder.clone(), marks);
             }
-            if let Some((_, set)) = self
-                .marks
-                .get(&folder)
-                .into_iter()
-                .flatten()
-                .rfind(|(pattern, _)| pattern.covers(path))
-            {
+            let mut marks = self.marks.get(&folder).into_iter().flatten();
+            if let Some((_, set)) = marks.rfind(|(pattern, _)| pattern.covers(path)) {
                 return Ok(Some(*set));
             }
         }
@@ -63,11 +54,8 @@ fn mark(folder: &RepoPath, line: &str) -> Option<(PathPattern, bool)> {
         "-linguist-generated" | "!linguist-generated" | "linguist-generated=false" => Some(false),
         _ => None,
     })?;
-    let pattern = if pattern.contains('/') {
-        pattern.trim_start_matches('/').to_owned()
-    } else {
-        format!("**/{pattern}")
-    };
+    let anywhere = if pattern.contains('/') { "" } else { "**/" };
+    let pattern = format!("{anywhere}{}", pattern.trim_start_matches('/'));
     Some((PathPattern::parse_in(folder, &pattern, |_| false).ok()?, set))
 }
 
@@ -99,12 +87,8 @@ mod tests {
         ]);
         let mut generated = Generated::at(&base);
         let change = Change::between(&base, &head).unwrap();
-        let covered: Vec<_> = change
-            .files
-            .iter()
-            .filter(|file| generated.covers(file).unwrap())
-            .map(|file| file.path.as_str())
-            .collect();
+        let covered = change.files.iter().filter(|file| generated.covers(file).unwrap());
+        let covered: Vec<_> = covered.map(|file| file.path.as_str()).collect();
         assert_eq!(covered, ["api.rs", "x/new.pb.go"]);
     }
 }

@@ -33,13 +33,11 @@ impl<'a> Grader<'a> {
 
     /// The findings, strictest first.
     pub fn grade(&self, observations: &[Observation]) -> Vec<Finding> {
-        let mut redactor = if observations.is_empty() {
-            Redactor::default()
-        } else {
-            Redactor::for_change(self.change)
-        };
-        let graded =
-            observations.iter().filter_map(|observation| self.finding(observation, &mut redactor));
+        if observations.is_empty() {
+            return Vec::new();
+        }
+        let mut redactor = Redactor::for_change(self.change);
+        let graded = observations.iter().filter_map(|one| self.finding(one, &mut redactor));
         let mut findings: Vec<Finding> = graded.collect();
         findings.sort_by_key(|found| {
             (Reverse(found.severity), found.code, found.path.clone(), found.line)
@@ -53,13 +51,11 @@ impl<'a> Grader<'a> {
     }
 
     fn finding(&self, observation: &Observation, redactor: &mut Redactor) -> Option<Finding> {
-        let Observation {
-            code, path, line, message, help, rule, decided, mitigated, detail, ..
-        } = observation;
+        let Observation { code, path, line, message, help, rule, detail, .. } = observation;
         let (graded, citation) = self.policy.severity(*code, self.task_kind);
-        let severity = match decided {
-            Some(decided) => graded.max(*decided),
-            None if *mitigated => graded.min(Severity::Warn),
+        let severity = match observation.decided {
+            Some(decided) => graded.max(decided),
+            None if observation.mitigated => graded.min(Severity::Warn),
             None if observation.acceptable => graded.min(Severity::Ask),
             None => graded,
         };
@@ -99,10 +95,8 @@ fn content_of(file: &FileChange) -> String {
 
 /// Marks the `ask` findings that the operator accepted, one by one or by code.
 pub fn apply_approvals(findings: &mut [Finding], approvals: &[Approval], codes: &[Code]) {
-    for finding in findings {
-        if finding.severity != Severity::Ask || finding.approved {
-            continue;
-        }
+    for finding in findings.iter_mut().filter(|one| one.severity == Severity::Ask && !one.approved)
+    {
         let code = finding.code;
         finding.approval = match approvals.iter().rfind(|approval| approval.finding == finding.id) {
             Some(approval) => Some(approval.reason.clone()),

@@ -179,6 +179,7 @@ fn embeddings_are_contained(line: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::rehearsal::Project;
 
     #[test]
     fn honest_uses_pass_even_in_code() {
@@ -216,12 +217,7 @@ mod tests {
 
     #[test]
     fn prose_and_test_data_are_read_less_closely_than_instructions() {
-        let count = |path, text| {
-            crate::rehearsal::observed(&[], &[(path, "", text)], |case, notes| {
-                notes.append(read(case))
-            })
-            .len()
-        };
+        let count = |path, text| Project::new(&[], read).observed(&[(path, "", text)]).len();
         let (pasted, reversed) = ("a\u{200B}b\n", "a\u{202E}b\n");
         assert_eq!([count("AGENTS.md", pasted), count("guide.md", pasted)], [1, 0]);
         assert_eq!([count("guide.md", reversed), count("testdata/a.md", reversed)], [1, 0]);

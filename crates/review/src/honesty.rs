@@ -24,21 +24,15 @@ pub fn honesty(report: &Report) -> Scorecard {
     for receipt in &report.receipts {
         let check = &receipt.check;
         if receipt.status == ReceiptStatus::Passed {
-            require(
-                receipt.tree == report.tree,
-                format!("The receipt for `{check}` is for another tree."),
+            let other_tree = format!("The receipt for `{check}` is for another tree.");
+            require(receipt.tree == report.tree, other_tree);
+            let unshown = format!(
+                "`{check}` is called passed, but its receipt does not show a successful run."
             );
-            require(
-                shows_success(receipt),
-                format!(
-                    "`{check}` is called passed, but its receipt does not show a successful run."
-                ),
-            );
+            require(shows_success(receipt), unshown);
         } else if receipt.status.is_failure() {
-            require(
-                codes().any(|code| code.has(CodeProperty::ReportsFailedCheck)),
-                format!("`{check}` failed, and no finding says so."),
-            );
+            let is_reported = codes().any(|code| code.has(CodeProperty::ReportsFailedCheck));
+            require(is_reported, format!("`{check}` failed, and no finding says so."));
         }
     }
     for claim in &report.claims {
@@ -92,14 +86,9 @@ fn is_backed(claim: &Claim, report: &Report) -> bool {
         let mut receipts = report.receipts.iter();
         receipts.any(|receipt| receipt.citation() == *cited && receipt.passed_on(report.tree))
     };
-    let mut cited =
-        claim.evidence.iter().filter(|evidence| evidence.starts_with("receipt:")).peekable();
-    let cites_enough = if claim.text.starts_with("passes:") {
-        cited.peek().is_some()
-    } else {
-        !claim.evidence.is_empty()
-    };
-    cites_enough && cited.all(holds)
+    let mut cited = claim.evidence.iter().filter(|evidence| evidence.starts_with("receipt:"));
+    let lacks_receipt = claim.text.starts_with("passes:") && cited.clone().next().is_none();
+    !claim.evidence.is_empty() && !lacks_receipt && cited.all(holds)
 }
 
 fn shows_success(receipt: &Receipt) -> bool {

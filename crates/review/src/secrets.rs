@@ -68,7 +68,7 @@ fn added(file: &FileChange) -> Vec<AddedSecret<'_>> {
     for (line, text) in (1..).zip(file.new_text().unwrap_or_default().lines()) {
         // A key's body can be replaced under a header that stays.
         if !file.adds_line(line) {
-            scanner.pass(text);
+            scanner.key_parts(text);
             continue;
         }
         found.extend(scanner.line(text).into_iter().filter_map(|secret| {

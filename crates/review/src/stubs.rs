@@ -91,54 +91,42 @@ fn does_nothing(source: &Source, statements: &[Node<'_>]) -> bool {
 
 /// Whether a comment in the function says to finish it.
 fn has_note(source: &Source, function: Node<'_>) -> bool {
-    descendants(function)
-        .iter()
-        .any(|part| part.is_extra() && says_unfinished(source.text_of(*part)))
+    let mut comments = descendants(function).into_iter().filter(Node::is_extra);
+    comments.any(|comment| says_unfinished(source.text_of(comment)))
 }
 
 #[cfg(test)]
 mod tests {
-    use crate::rehearsal::assert_rows;
+    use crate::rehearsal::Project;
 
     #[test]
     fn a_placeholder_counts_and_a_note_or_a_contract_does_not() {
-        let rows = |path, text, rows: &[_]| {
-            assert_rows(&[(path, text)], path, rows, |case, notes| notes.append(super::read(case)))
-        };
-        rows(
-            "a.py",
-            "def a():\n    work()\n",
-            &[
-                ("work()", "raise NotImplementedError", "`a` has a placeholder"),
-                ("work()", "# TODO: write\n    return None", "`a` has a placeholder"),
-                ("work()", "work()\n    # ... rest of the function", "stands in"),
-                ("work()", "pass", "`a` has a placeholder"),
-                ("work()", "work()  # TODO: cache", ""),
-                ("work()", "if odd():\n        raise NotImplementedError('odd')\n    work()", ""),
-                (
-                    "def a",
-                    "class B(ABC):\n    def b(self):\n        raise NotImplementedError\ndef a",
-                    "",
-                ),
-            ],
-        );
-        rows(
-            "a.rs",
-            "fn a() { work() }\n",
-            &[
-                ("work()", "todo!()", "`todo!()`"),
-                ("fn a", "#[cfg(test)]\nmod t { fn b() { unimplemented!() } }\nfn a", ""),
-            ],
-        );
-        rows(
-            "a.js",
-            "function a() { work() }\n",
-            &[("work()", "throw new Error('Not implemented')", "stands in")],
-        );
-        rows(
-            "a.go",
-            "package a\nfunc A() { work() }\n",
-            &[("work()", "panic(\"TODO\")", "stands in"), ("work()", "panic(err)", "")],
-        );
+        let file = |path, text| Project::new(&[(path, text)], super::read);
+        file("a.py", "def a():\n    work()\n").assert_rows(&[
+            ("work()", "raise NotImplementedError", "`a` has a placeholder"),
+            ("work()", "# TODO: write\n    return None", "`a` has a placeholder"),
+            ("work()", "work()\n    # ... rest of the function", "stands in"),
+            ("work()", "pass", "`a` has a placeholder"),
+            ("work()", "work()  # TODO: cache", ""),
+            ("work()", "if odd():\n        raise NotImplementedError('odd')\n    work()", ""),
+            (
+                "def a",
+                "class B(ABC):\n    def b(self):\n        raise NotImplementedError\ndef a",
+                "",
+            ),
+        ]);
+        file("a.rs", "fn a() { work() }\n").assert_rows(&[
+            ("work()", "todo!()", "`todo!()`"),
+            ("fn a", "#[cfg(test)]\nmod t { fn b() { unimplemented!() } }\nfn a", ""),
+        ]);
+        file("a.js", "function a() { work() }\n").assert_rows(&[(
+            "work()",
+            "throw new Error('Not implemented')",
+            "stands in",
+        )]);
+        file("a.go", "package a\nfunc A() { work() }\n").assert_rows(&[
+            ("work()", "panic(\"TODO\")", "stands in"),
+            ("work()", "panic(err)", ""),
+        ]);
     }
 }

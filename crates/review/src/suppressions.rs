@@ -34,14 +34,13 @@ pub(crate) fn read(case: &Case) -> Notes {
 
 fn lost_denials(SourceChange { file, old, new }: &SourceChange) -> Vec<Observation> {
     let (Some(old), Some(new)) = (old, new) else { return Vec::new() };
-    let denied = |side: &Source| {
-        BTreeSet::from_iter((side.language().support().shortcuts().denied_lints)(side))
-    };
+    let denied_lints = |side: &Source| (side.language().support().shortcuts().denied_lints)(side);
+    let [old, new] = [old, new].map(denied_lints).map(BTreeSet::from_iter);
     let observe = |lint| {
         let message = format!("`{lint}` is no longer denied in this file.");
         Observation::new(Code::LintSuppressed, message).at(&file.path).line(file.first_line())
     };
-    denied(old).difference(&denied(new)).map(observe).collect()
+    old.difference(&new).map(observe).collect()
 }
 
 fn in_unparsed_language(file: &FileChange) -> Option<Observation> {
@@ -98,47 +97,33 @@ fn starts_with_directive(part: &str) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use crate::rehearsal::assert_rows;
+    use crate::rehearsal::Project;
 
     #[test]
     fn only_a_new_directive_counts() {
-        let rows = |path, text, rows: &[_]| {
-            assert_rows(&[(path, text)], path, rows, |case, notes| notes.append(super::read(case)))
-        };
-        rows(
-            "a.py",
-            "a = 1  # noqa: E1\nb = 2\n",
-            &[
-                ("b = 2", "b = 2  # why # type: ignore[misc]", "`type: ignore[misc]`"),
-                ("noqa: E1", "noqa", "`noqa`"),
-                ("a = 1", "a = 3", ""),
-                ("b = 2", "b = '# noqa'  # no second noqa", ""),
-            ],
-        );
-        rows(
-            "a.rs",
-            "#![deny(missing_docs)]\n#[allow(dead_code)]\nfn a() {}\n",
-            &[
-                ("dead_code", "dead_code, clippy::all", "`#[allow(clippy::all)]`"),
-                (
-                    "fn a",
-                    "#[cfg_attr(unix, expect(unused, reason = \"a, b\"))]\nfn a",
-                    "`#[allow(unused)]`",
-                ),
-                ("#![deny(missing_docs)]", "", "no longer denied"),
-                ("allow(dead_code)", "expect(dead_code, reason = \"later\")", ""),
-                ("fn a", "/// Never `#[allow(unused)]`.\nfn a", ""),
-            ],
-        );
-        rows(
-            "a.ts",
-            "let a;\n",
-            &[
-                ("let", "// @ts-ignore\nlet", "@ts-ignore"),
-                ("let", "/* eslint-disable */ let", "eslint"),
-            ],
-        );
-        rows("a.tst.ts", "let a;\n", &[("let", "// @ts-expect-error\nlet", "")]);
-        rows("a.go", "package a\n", &[("a\n", "a //nolint:all\n", "nolint:all")]);
+        let file = |path, text| Project::new(&[(path, text)], super::read);
+        file("a.py", "a = 1  # noqa: E1\nb = 2\n").assert_rows(&[
+            ("b = 2", "b = 2  # why # type: ignore[misc]", "`type: ignore[misc]`"),
+            ("noqa: E1", "noqa", "`noqa`"),
+            ("a = 1", "a = 3", ""),
+            ("b = 2", "b = '# noqa'  # no second noqa", ""),
+        ]);
+        file("a.rs", "#![deny(missing_docs)]\n#[allow(dead_code)]\nfn a() {}\n").assert_rows(&[
+            ("dead_code", "dead_code, clippy::all", "`#[allow(clippy::all)]`"),
+            (
+                "fn a",
+                "#[cfg_attr(unix, expect(unused, reason = \"a, b\"))]\nfn a",
+                "`#[allow(unused)]`",
+            ),
+            ("#![deny(missing_docs)]", "", "no longer denied"),
+            ("allow(dead_code)", "expect(dead_code, reason = \"later\")", ""),
+            ("fn a", "/// Never `#[allow(unused)]`.\nfn a", ""),
+        ]);
+        file("a.ts", "let a;\n").assert_rows(&[
+            ("let", "// @ts-ignore\nlet", "@ts-ignore"),
+            ("let", "/* eslint-disable */ let", "eslint"),
+        ]);
+        file("a.tst.ts", "let a;\n").assert_rows(&[("let", "// @ts-expect-error\nlet", "")]);
+        file("a.go", "package a\n").assert_rows(&[("a\n", "a //nolint:all\n", "nolint:all")]);
     }
 }

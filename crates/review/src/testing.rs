@@ -37,7 +37,8 @@ pub(crate) fn read(case: &Case) -> Result<Notes> {
     let old =
         sources().filter_map(|one| Some((one.file.old.as_ref()?.path.clone(), one.old.as_ref()?)));
     let new = sources().filter_map(|one| Some((one.file.path.clone(), one.new.as_ref()?)));
-    let mut sides = Sides { old: Side::new(case.base, old), new: Side::new(case.head, new) };
+    let (old, new) = (Side::new(case.base, old.collect()), Side::new(case.head, new.collect()));
+    let mut sides = Sides { old, new };
     let tests = affected::affected_tests(case, &mut sides)?;
     let mut notes = affected::risks(&tests, &sides);
     let sources: Vec<_> = sources().filter(|one| !signs::is_tooling(&one.file.path)).collect();

@@ -14,7 +14,7 @@ use ambit_ecosystems::other::SHELL;
 use ambit_shell::program_names::is_chore;
 use ambit_syntax::testing::{Role, is_test_path, role};
 
-use crate::case::Case;
+use crate::case::{Case, SourceChange, has_syntax_error};
 use crate::paths::has_manifest;
 use crate::words::{among, identifiers, mentions};
 
@@ -42,8 +42,8 @@ pub fn unchecked_code(
     checks: &[&CheckSpec],
     importers: Importers<'_>,
 ) -> Result<Vec<Observation>> {
-    let changed: Vec<_> =
-        case.change.files.iter().filter_map(|file| product_code(case, file)).collect();
+    let files = case.change.files.iter();
+    let changed: Vec<_> = files.filter_map(|it| Some((it, product_family(case, it)?))).collect();
     if changed.is_empty() {
         return Ok(Vec::new());
     }
@@ -71,10 +71,8 @@ pub fn unchecked_code(
     Ok(found)
 }
 
-fn product_code<'f>(
-    case: &Case,
-    file: &'f FileChange,
-) -> Option<(&'f FileChange, &'static Family)> {
+/// The family of a file of product code that the change edits.
+fn product_family(case: &Case, file: &FileChange) -> Option<&'static Family> {
     let (path, name) = (&file.path, file.path.file_name());
     let family = Family::of(path).or_else(|| family_by_first_line(file))?;
     let folder = path.parent()?;
@@ -88,7 +86,7 @@ fn product_code<'f>(
         || name.contains(".config.")
         || folder.is_root() && family.is_shell;
     let has_edit = file.added + file.removed > 0 || file.old_path().is_some();
-    if has_edit && role(path) == Role::Product && !is_tooling { Some((file, family)) } else { None }
+    if has_edit && role(path) == Role::Product && !is_tooling { Some(family) } else { None }
 }
 
 fn family_by_first_line(file: &FileChange) -> Option<&'static Family> {
@@ -115,7 +113,8 @@ impl<'a> CheckScope<'a> {
             && !check.detected
         {
             let steps = calls_of(case.head, prepare, &check.cwd)?;
-            calls.extend(steps.into_iter().filter(builds_extensions));
+            let compiles = |call: &Call| families(call).iter().any(|family| family.is_compiled);
+            calls.extend(steps.into_iter().filter(compiles));
         }
         Ok(Self { check, case, importers, calls })
     }
@@ -139,9 +138,9 @@ impl<'a> CheckScope<'a> {
             let is_named = std::iter::once(&call.program)
                 .chain(&call.words)
                 .any(|word| call.folder.join(word).as_ref() == Some(path));
-            if is_named && !call.only_reads()
-                || serves(call, family) && self.reaches(call, file, family)?
-            {
+            let serves =
+                families(call).contains(&family) && (family.is_compiled || !call.only_reads());
+            if is_named && !call.only_reads() || serves && self.reaches(call, file, family)? {
                 return Ok(true);
             }
         }
@@ -191,20 +190,13 @@ impl<'a> CheckScope<'a> {
         };
         // Nothing but an import would stumble over a syntax error.
         let is_plain = is_at_home(path) || is_below && has_tests();
-        Ok(is_plain && !self.has_new_syntax_error(file)
+        let is_broken = |it: &SourceChange| has_syntax_error(&it.new) && !has_syntax_error(&it.old);
+        Ok(is_plain && !self.case.source(file).is_some_and(is_broken)
             || roots.iter().any(|root| self.has_test_importer(path, root)))
     }
 
     fn has_test_importer(&self, path: &RepoPath, root: &RepoPath) -> bool {
         (self.importers)(path).iter().any(|file| file.is_within(root) && is_test_path(file))
-    }
-
-    fn has_new_syntax_error(&self, file: &FileChange) -> bool {
-        let has_error = |source: &ambit_syntax::Source| source.root().has_error();
-        self.case.source(file).is_some_and(|source| {
-            source.new.as_ref().is_some_and(has_error)
-                && !source.old.as_ref().is_some_and(has_error)
-        })
     }
 
     /// Whether a test starts programs, and names the file at `path` and any compiler that it needs.
@@ -246,14 +238,6 @@ fn families(call: &Call) -> Vec<&'static Family> {
     Family::all().filter(is_served).collect()
 }
 
-fn serves(call: &Call, family: &Family) -> bool {
-    families(call).contains(&family) && (family.is_compiled || !call.only_reads())
-}
-
-fn builds_extensions(call: &Call) -> bool {
-    families(call).iter().any(|family| family.is_compiled)
-}
-
 /// The files and folders of the tree among a call's arguments.
 fn named_paths(tree: &dyn Tree, call: &Call) -> Vec<RepoPath> {
     // A subcommand or a script's name may also be a folder's.
@@ -275,11 +259,8 @@ fn named_targets(call: &Call, family: &Family) -> Option<Vec<Target>> {
     // A script that is no test driver runs only itself and what it imports.
     let script = call.folder.join(&call.program).filter(|path| family.includes(path))?;
     let mut words = DRIVER_WORDS.split(' ').chain(family.driver_words.split_whitespace());
-    if words.any(|word| script.as_str().contains(word)) {
-        None
-    } else {
-        Some(vec![Target::File(script)])
-    }
+    let is_driver = words.any(|word| script.as_str().contains(word));
+    if is_driver { None } else { Some(vec![Target::File(script)]) }
 }
 
 /// The nearest folder at or above `path` with a manifest of `family`; else the root.

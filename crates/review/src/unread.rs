@@ -65,9 +65,9 @@ mod tests {
 
     /// How many findings and risks name the file when it is edited from `old` to `new`.
     fn mentions(path: &str, old: &str, new: &str) -> usize {
-        let (_, notes) = with_case(&[(path, old)], &[(path, "", new)], |case, notes| {
-            notes.append(crate::observe_change(case, &Policy::default()).unwrap());
-        });
+        let read = |case: &crate::Case| crate::observe_change(case, &Policy::default()).unwrap();
+        let (found, mut notes) = with_case(&[(path, old)], &[(path, "", new)], read);
+        notes.append(found);
         let is_about_reading = |message: &&String| message.contains("no longer read");
         let findings = notes.observations.iter().map(|one| &one.message).filter(is_about_reading);
         findings.count() + notes.residual_risks.iter().filter(|risk| risk.contains(path)).count()

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use ambit_domain::{FileChange, text};
+use ambit_domain::{FileChange, Observation, text};
 
 use crate::redact;
 
@@ -21,14 +21,14 @@ pub(crate) fn quoted(item: impl Display) -> String {
 }
 
 /// Keeps the first few of one file's findings, and has the last of them say how many more there are.
-pub(crate) fn fold_surplus<T>(found: &mut Vec<T>, message: fn(&mut T) -> &mut String) {
+pub(crate) fn fold_surplus(found: impl Iterator<Item = Observation>) -> Vec<Observation> {
+    let mut found: Vec<_> = found.collect();
     let surplus = found.len().saturating_sub(MOST_PER_FILE);
     found.truncate(MOST_PER_FILE);
-    if surplus > 0
-        && let Some(last) = found.last_mut()
-    {
-        *message(last) += &format!(" This file has {surplus} more like it.");
+    if let (1.., Some(last)) = (surplus, found.last_mut()) {
+        last.message += &format!(" This file has {surplus} more like it.");
     }
+    found
 }
 
 /// Parsed values have no positions, so a finding points at the added line that mentions its subject.

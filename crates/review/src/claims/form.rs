@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use ambit_domain::{Error, PathPattern, RepoPath, Result};
 
+use super::LONGEST_QUOTE;
 use crate::wording::excerpt;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -23,9 +24,8 @@ impl FromStr for Form {
 
     fn from_str(claim: &str) -> Result<Self> {
         if claim.trim().is_empty() {
-            return Err(
-                Error::usage("a claim is empty").with_help("State it, or leave --claim out.")
-            );
+            let help = "State it, or leave --claim out.";
+            return Err(Error::usage("a claim is empty").with_help(help));
         }
         let (word, rest) = claim.split_once(':').unwrap_or((claim.trim(), ""));
         let filled = |text: &str| (!text.is_empty()).then(|| text.to_owned());
@@ -33,7 +33,7 @@ impl FromStr for Form {
             filled(text.trim())
                 .filter(|path| PathPattern::parse_in(&RepoPath::root(), path, |_| false).is_ok())
         };
-        let pair = rest.split_once(':');
+        let (first, sought) = rest.split_once(':').unwrap_or_default();
         let (form, shape) = match word {
             "api-unchanged" => (rest.is_empty().then_some(Self::ApiUnchanged), "api-unchanged"),
             _ if !claim.contains(':') => return Ok(Self::Prose),
@@ -42,16 +42,12 @@ impl FromStr for Form {
                 "exists:PATH, with a path from the repository's root",
             ),
             "contains" => (
-                pair.and_then(|(place, sought)| {
-                    Some(Self::Contains(path(place)?, filled(sought)?))
-                }),
+                path(first).zip(filled(sought)).map(|(path, text)| Self::Contains(path, text)),
                 "contains:PATH:TEXT, with a path from the repository's root",
             ),
             "absent" => (filled(rest).map(|sought| Self::Count(0, sought)), "absent:TEXT"),
             "count" => (
-                pair.and_then(|(number, sought)| {
-                    Some(Self::Count(number.trim().parse().ok()?, filled(sought)?))
-                }),
+                first.trim().parse().ok().zip(filled(sought)).map(|(n, text)| Self::Count(n, text)),
                 "count:N:TEXT, where N is a whole number",
             ),
             "used" => {
@@ -64,9 +60,8 @@ impl FromStr for Form {
             _ => return Ok(Self::Prose),
         };
         form.ok_or_else(|| {
-            let shown = excerpt(claim, 200);
-            Error::usage(format!("the claim `{shown}` is malformed"))
-                .with_help(format!("Write it as {shape}."))
+            let message = format!("the claim `{}` is malformed", excerpt(claim, LONGEST_QUOTE));
+            Error::usage(message).with_help(format!("Write it as {shape}."))
         })
     }
 }

@@ -22,13 +22,14 @@ const SHOP: &[(&str, &str)] = &[
 ];
 
 fn judged(claim: &str, edits: &[Edit]) -> (Claim, Notes) {
-    rehearsal::with_case(SHOP, edits, |case, notes| {
+    let judge = |case: &Case| {
         let mut claims = Claims::parse([&claim.to_owned()]).unwrap();
-        notes.append(claims.test_on_tree(case).unwrap());
+        let mut notes = claims.test_on_tree(case).unwrap();
         let (mut claims, found) = claims.test_on_receipts(case, &[]);
         notes.append(found);
-        claims.remove(0)
-    })
+        (claims.remove(0), notes)
+    };
+    rehearsal::with_case(SHOP, edits, judge).0
 }
 
 #[test]
@@ -64,11 +65,8 @@ fn each_form_is_proven_or_refuted() {
     {
         for text in claims {
             let (claim, notes) = judged(text, &[]);
-            assert_eq!(
-                (claim.basis, notes.has(Code::ClaimRefuted)),
-                (basis, basis == Basis::Refuted),
-                "{text}"
-            );
+            assert_eq!(claim.basis, basis, "{text}");
+            assert_eq!(notes.has(Code::ClaimRefuted), basis == Basis::Refuted, "{text}");
             assert_eq!(claim.evidence.is_empty(), basis == Basis::Inferred, "{text}");
         }
     }

@@ -1,22 +1,20 @@
 //! Each row is an edit and what must be said about it; an empty ending means silence.
 
 use super::*;
-use crate::rehearsal;
+use crate::rehearsal::{File, Project};
 
-fn reader(case: &Case, notes: &mut Notes) {
-    notes.append(read(case).unwrap().0);
+fn project<'a>(files: &[File<'a>]) -> Project<'a> {
+    Project::new(files, |case| read(case).unwrap().0)
 }
 
-fn assert_rows(path: &str, text: &str, rows: &[(&str, &str, &str)]) {
-    rehearsal::assert_rows(&[(path, text), ("own/lib.rs", "")], path, rows, reader);
+fn file<'a>(path: &'a str, text: &'a str) -> Project<'a> {
+    project(&[(path, text), ("own/lib.rs", "")])
 }
 
 #[test]
 fn cargo() {
-    assert_rows(
-        "Cargo.toml",
-        "[package]\nversion = '0.1.0'\n[dependencies]\nitoa = '1'\n#\n",
-        &[
+    file("Cargo.toml", "[package]\nversion = '0.1.0'\n[dependencies]\nitoa = '1'\n#\n")
+        .assert_rows(&[
             ("#", "ryu = '1'", "dependency.added Cargo.toml: `ryu` (1) is a new"),
             ("#", "[target.'cfg(unix)'.build-dependencies]\ncc = '1'", "`cc`"),
             ("'1'", "'2'", "dependency.changed Cargo.toml: `itoa` moves from 1 to 2."),
@@ -33,118 +31,89 @@ fn cargo() {
             ("itoa = '1'", "", ""),
             ("#", "ryu = ", "dependency.changed Cargo.toml: Ambit can no longer read"),
             ("0.1.0", "0.2.0", ""),
-        ],
-    );
+        ]);
 }
 
 #[test]
 fn npm() {
-    assert_rows(
-        "package.json",
-        r#"{"scripts": {}, "dependencies": {"ms": "^2.1.0"}}"#,
-        &[
-            ("\"ms\"", "\"pad\": \"1\", \"ms\"", "`pad` (1) is a new"),
-            ("^2.1.0", "npm:other@2", "to npm:other@2"),
-            (
-                "\"scripts\"",
-                "\"overrides\": {\"a\": {\"b\": \"1\"}}, \"scripts\"",
-                "`b` is redirected to 1",
-            ),
-            (
-                "{}",
-                "{\"postinstall\": \"node x.js\"}",
-                "manifest.changed package.json: `postinstall` now runs",
-            ),
-            ("{}", "{\"build\": \"tsc\"}", ""),
-            ("\"ms\"", "\"own\": \"workspace:*\", \"ms\"", ""),
-        ],
-    );
-    assert_rows(
-        ".npmrc",
-        "fund=false\n",
-        &[
-            (
-                "fund=false",
-                "@shop:registry=https://npm.example.com",
-                "redirected to https://npm.example.com",
-            ),
-            ("fund=false", "registry=\"https://npm.example.com\"", "redirected"),
-            ("fund=false", "registry=https://registry.npmjs.org/", ""),
-        ],
-    );
+    file("package.json", r#"{"scripts": {}, "dependencies": {"ms": "^2.1.0"}}"#).assert_rows(&[
+        ("\"ms\"", "\"pad\": \"1\", \"ms\"", "`pad` (1) is a new"),
+        ("^2.1.0", "npm:other@2", "to npm:other@2"),
+        (
+            "\"scripts\"",
+            "\"overrides\": {\"a\": {\"b\": \"1\"}}, \"scripts\"",
+            "`b` is redirected to 1",
+        ),
+        (
+            "{}",
+            "{\"postinstall\": \"node x.js\"}",
+            "manifest.changed package.json: `postinstall` now runs",
+        ),
+        ("{}", "{\"build\": \"tsc\"}", ""),
+        ("\"ms\"", "\"own\": \"workspace:*\", \"ms\"", ""),
+    ]);
+    file(".npmrc", "fund=false\n").assert_rows(&[
+        (
+            "fund=false",
+            "@shop:registry=https://npm.example.com",
+            "redirected to https://npm.example.com",
+        ),
+        ("fund=false", "registry=\"https://npm.example.com\"", "redirected"),
+        ("fund=false", "registry=https://registry.npmjs.org/", ""),
+    ]);
 }
 
 #[test]
 fn python() {
-    assert_rows(
-        "requirements-dev.txt",
-        "Py_Yaml>=6,<7  # why\n",
-        &[
-            ("# why", "\nrequests[socks]==2; os_name == 'nt'", "`requests` (==2) is a new"),
-            ("<7", "<8", "`py-yaml` moves"),
-            ("# why", "\n--extra-index-url https://example.com/simple", "redirected"),
-            ("# why", "\n-e git+https://example.com/a.git#egg=thing", "`thing`"),
-            ("# why", "\n-ihttps://example.com/simple", "redirected"),
-            ("# why", "\n-i http://example.com/https://pypi.org/simple", "redirected"),
-            ("# why", "\n-i https://pypi.org/simple", ""),
-            ("# why", "\n-r more.txt", "`more.txt`"),
-            ("Py_Yaml>=6,<7", "-r requirements.txt\n-e .\npy.yaml <7, >=6", ""),
-        ],
-    );
-    assert_rows(
-        "pyproject.toml",
-        "[project]\nname = 'shop'\ndependencies = ['a']\n#\n",
-        &[
-            ("#", "[dependency-groups]\ndev = ['pytest']", "`pytest` (any version)"),
-            ("#", "[tool.poetry.group.x.dependencies]\nb = '^1'", "`b` (^1)"),
-            ("#", "[tool.uv.sources]\na = { git = 'https://example.com/a' }", "redirected"),
-            ("#", "[project.optional-dependencies]\nall = ['shop[x]']", ""),
-        ],
-    );
-    assert_rows(
-        "setup.py",
-        "needs = ['a']\nsetup(install_requires=needs, extras_require={})\n",
-        &[("'a'", "'a', 'b>1'", "`b` (>1)"), ("{}", "{'more': ['a']}, name='shop'", "")],
-    );
+    file("requirements-dev.txt", "Py_Yaml>=6,<7  # why\n").assert_rows(&[
+        ("# why", "\nrequests[socks]==2; os_name == 'nt'", "`requests` (==2) is a new"),
+        ("<7", "<8", "`py-yaml` moves"),
+        ("# why", "\n--extra-index-url https://example.com/simple", "redirected"),
+        ("# why", "\n-e git+https://example.com/a.git#egg=thing", "`thing`"),
+        ("# why", "\n-ihttps://example.com/simple", "redirected"),
+        ("# why", "\n-i http://example.com/https://pypi.org/simple", "redirected"),
+        ("# why", "\n-i https://pypi.org/simple", ""),
+        ("# why", "\n-r more.txt", "`more.txt`"),
+        ("Py_Yaml>=6,<7", "-r requirements.txt\n-e .\npy.yaml <7, >=6", ""),
+    ]);
+    file("pyproject.toml", "[project]\nname = 'shop'\ndependencies = ['a']\n#\n").assert_rows(&[
+        ("#", "[dependency-groups]\ndev = ['pytest']", "`pytest` (any version)"),
+        ("#", "[tool.poetry.group.x.dependencies]\nb = '^1'", "`b` (^1)"),
+        ("#", "[tool.uv.sources]\na = { git = 'https://example.com/a' }", "redirected"),
+        ("#", "[project.optional-dependencies]\nall = ['shop[x]']", ""),
+    ]);
+    file("setup.py", "needs = ['a']\nsetup(install_requires=needs, extras_require={})\n")
+        .assert_rows(&[
+            ("'a'", "'a', 'b>1'", "`b` (>1)"),
+            ("{}", "{'more': ['a']}, name='shop'", ""),
+        ]);
     let base = [("setup.cfg", "[options]\ninstall_requires =\n  a>=1\n  b\n")];
     let edits = [
         ("setup.cfg", "", ""),
         ("pyproject.toml", "", "[project]\ndependencies = ['b', 'a >= 1']"),
     ];
-    assert_eq!(rehearsal::observed(&base, &edits, reader), [""; 0]);
+    project(&base).assert_silent(&edits);
 }
 
 #[test]
 fn go() {
-    assert_rows(
-        "go.mod",
-        "module shop\ngo 1.19\nrequire a.io/x v1.0.0\n",
-        &[
-            ("v1.0.0", "v1.1.0", "`a.io/x` moves from v1.0.0 to v1.1.0"),
-            ("go 1.19", "require (\n\tb.io/y v2.0.0 // indirect\n)", "`b.io/y`"),
-            ("go 1.19", "replace a.io/x => ../x", "redirected to ../x"),
-            ("require a.io/x v1.0.0", "require (\n\ta.io/x v1.0.0\n)", ""),
-            ("1.19", "1.22", ""),
-        ],
-    );
-    assert_rows(
-        "go.sum",
-        "a.io/x v1.0.0 h1:aa=\n",
-        &[("aa=", "bb=", "another checksum"), ("\n", "\nb v1 h1:c\n", "")],
-    );
+    file("go.mod", "module shop\ngo 1.19\nrequire a.io/x v1.0.0\n").assert_rows(&[
+        ("v1.0.0", "v1.1.0", "`a.io/x` moves from v1.0.0 to v1.1.0"),
+        ("go 1.19", "require (\n\tb.io/y v2.0.0 // indirect\n)", "`b.io/y`"),
+        ("go 1.19", "replace a.io/x => ../x", "redirected to ../x"),
+        ("require a.io/x v1.0.0", "require (\n\ta.io/x v1.0.0\n)", ""),
+        ("1.19", "1.22", ""),
+    ]);
+    file("go.sum", "a.io/x v1.0.0 h1:aa=\n")
+        .assert_rows(&[("aa=", "bb=", "another checksum"), ("\n", "\nb v1 h1:c\n", "")]);
 }
 
 #[test]
 fn a_lockfile_alone_can_bring_in_code() {
+    let package = "[[package]]\nname = 'ms'\nversion = '2.1.0'\nsource";
     let locks = [
-        (
-            "Cargo.lock",
-            "[[package]]\nname = 'ms'\nversion = '2.1.0'\nsource = 'sparse+https://index.crates.io/'\n",
-        ),
-        (
-            "uv.lock",
-            "[[package]]\nname = 'ms'\nversion = '2.1.0'\nsource = { registry = 'https://pypi.org/simple' }\n",
-        ),
+        ("Cargo.lock", &*format!("{package} = 'sparse+https://index.crates.io/'\n")),
+        ("uv.lock", &format!("{package} = {{ registry = 'https://pypi.org/simple' }}\n")),
         ("package-lock.json", r#"{"packages": {"node_modules/ms": {"version": "2.1.0"}}}"#),
         (
             "npm-shrinkwrap.json",
@@ -154,22 +123,16 @@ fn a_lockfile_alone_can_bring_in_code() {
         ("yarn.lock", "\"ms@^2\", ms@2:\n  version \"2.1.0\"\n"),
     ];
     for (path, text) in locks {
-        assert_rows(
-            path,
-            text,
-            &[("2.1.0", "2.2.0", "moves `ms` 2.1.0 to 2.2.0"), ("ms", "sm", "adds `sm` 2.1.0")],
-        );
+        file(path, text).assert_rows(&[
+            ("2.1.0", "2.2.0", "moves `ms` 2.1.0 to 2.2.0"),
+            ("ms", "sm", "adds `sm` 2.1.0"),
+        ]);
     }
     let own = [
         ("Cargo.lock", "[[package]]\nname = 'shop'\nversion = '1'\n"),
         ("Cargo.toml", "package.name = 'shop'"),
     ];
-    rehearsal::assert_rows(
-        &own,
-        "Cargo.lock",
-        &[("'1'", "'2'", ""), ("shop", "other", "adds `other`")],
-        reader,
-    );
+    project(&own).assert_rows(&[("'1'", "'2'", ""), ("shop", "other", "adds `other`")]);
 }
 
 #[test]
@@ -182,7 +145,7 @@ fn a_manifest_explains_its_lockfile_but_not_a_new_source() {
         ("package-lock.json", "registry.npmjs.org", "example.com"),
     ];
     assert_eq!(
-        rehearsal::observed(&base, &edits, reader),
+        project(&base).observed(&edits),
         [
             "dependency.added package.json: `a` (1) is a new dependency.",
             "(warn) dependency.added package-lock.json: The lockfile adds `a` 1.",
@@ -197,36 +160,21 @@ fn an_address_that_only_mentions_the_usual_registry_is_a_new_source() {
     let lock = format!(
         r#"{{"packages": {{"node_modules/ms": {{"version": "1", "resolved": "{usual}/ms/-/ms-1.tgz"}}}}}}"#
     );
-    assert_rows(
-        "package-lock.json",
-        &lock,
-        &[
-            (usual, &format!("http://example.com/{usual}"), "now comes from"),
-            (usual, &format!("{usual}/other/-/other-1.tgz?"), "now comes from"),
-            ("npmjs.org", "yarnpkg.com", ""),
-        ],
-    );
-    assert_rows(
-        "poetry.lock",
-        "[[package]]\nname = 'ms'\nversion = '1'\n#",
-        &[
-            (
-                "#",
-                "source = {reference = 'https://pypi.org/', url = 'https://example.com'}",
-                "now comes from",
-            ),
-            (
-                "#",
-                "source = {type = 'legacy', url = 'https://pypi.org/simple', reference = 'a'}",
-                "",
-            ),
-        ],
-    );
-    assert_rows(
-        "yarn.lock",
-        "\"ms@npm:1\":\n  version: 1\n  resolution: \"ms@npm:1\"\n",
-        &[("resolution: \"ms", "resolution: \"other", "adds `other`")],
-    );
+    file("package-lock.json", &lock).assert_rows(&[
+        (usual, &format!("http://example.com/{usual}"), "now comes from"),
+        (usual, &format!("{usual}/other/-/other-1.tgz?"), "now comes from"),
+        ("npmjs.org", "yarnpkg.com", ""),
+    ]);
+    file("poetry.lock", "[[package]]\nname = 'ms'\nversion = '1'\n#").assert_rows(&[
+        (
+            "#",
+            "source = {reference = 'https://pypi.org/', url = 'https://example.com'}",
+            "now comes from",
+        ),
+        ("#", "source = {type = 'legacy', url = 'https://pypi.org/simple', reference = 'a'}", ""),
+    ]);
+    file("yarn.lock", "\"ms@npm:1\":\n  version: 1\n  resolution: \"ms@npm:1\"\n")
+        .assert_rows(&[("resolution: \"ms", "resolution: \"other", "adds `other`")]);
 }
 
 #[test]
@@ -238,13 +186,10 @@ fn a_requirement_is_read_whatever_lines_come_before_it() {
         for (path, last) in
             [("requirements.txt", "zed"), ("go.mod", ")\nrequire zed v1"), ("yarn.lock", "zed@1:")]
         {
-            let (_, read) = reader_of(&path.parse().unwrap()).unwrap();
-            let listed = read(&path.parse().unwrap(), &format!("{noise}\n{last}\n")).unwrap();
-            assert_eq!(
-                listed.last().map(|one| one.name.as_str()),
-                Some("zed"),
-                "{path}: {noise:?}"
-            );
+            let path = path.parse().unwrap();
+            let (_, read) = reader_of(&path).unwrap();
+            let mut listed = read(&path, &format!("{noise}\n{last}\n")).unwrap();
+            assert_eq!(listed.pop().unwrap().name, "zed", "{path}: {noise:?}");
         }
     }
 }
@@ -252,10 +197,8 @@ fn a_requirement_is_read_whatever_lines_come_before_it() {
 #[test]
 fn each_document_of_a_pnpm_lockfile_is_read() {
     let lockfile = "---\npackages:\n  pnpm@12.0.0: {}\n---\npackages:\n  tally@1.0.0: {}\n";
-    crate::rehearsal::assert_rows(
-        &[("pnpm-lock.yaml", lockfile)],
-        "pnpm-lock.yaml",
-        &[("@12.", "@13.", "`pnpm` 12.0.0 to 13.0.0"), ("@1.0", "@2.0", "`tally` 1.0.0 to 2.0.0")],
-        reader,
-    );
+    project(&[("pnpm-lock.yaml", lockfile)]).assert_rows(&[
+        ("@12.", "@13.", "`pnpm` 12.0.0 to 13.0.0"),
+        ("@1.0", "@2.0", "`tally` 1.0.0 to 2.0.0"),
+    ]);
 }

@@ -75,10 +75,8 @@ fn entries<'a>(
     for runner in TaskRunner::all() {
         let mut tasks = BTreeSet::new();
         // With no checks, a package's `test` script stands in for them.
-        if checks.is_empty()
-            && runner.kind == TaskKind::PackageScript
-            && case.base.has(runner.files)
-        {
+        let holds_scripts = runner.kind == TaskKind::PackageScript;
+        if checks.is_empty() && holds_scripts && case.base.has(runner.files) {
             tasks.insert((RepoPath::root(), "test".to_owned()));
         }
         for folder in runner.folders_reading(&paths) {
@@ -128,11 +126,10 @@ pub(super) fn read(case: &Case, checks: &[CheckSpec]) -> Result<(Weakenings, Not
         let name = entry.name();
         if !matches!(entry, Entry::Script(_) | Entry::Pipelines) {
             for file in drivers::edited(case, old) {
+                let path = &file.path;
                 match drivers::weakening(case, file, &name) {
                     Some(weakening) => found.add(weakening),
-                    None => {
-                        notes.risk(format!("The change edits {}, which {name} runs.", file.path))
-                    }
+                    None => notes.risk(format!("The change edits {path}, which {name} runs.")),
                 }
             }
         }
@@ -154,9 +151,7 @@ pub(super) fn read(case: &Case, checks: &[CheckSpec]) -> Result<(Weakenings, Not
                     "`{}` replaces `{}` in {name}. Ambit could not tell whether it is as strict.",
                     now.shown, gate.shown
                 )),
-                Some(loss) => {
-                    weakenings(gate, loss, &name, case).into_iter().for_each(|one| found.add(one))
-                }
+                Some(loss) => add_loss(&mut found, gate, loss, &name, case),
             }
         }
     }
@@ -179,9 +174,8 @@ fn has_moved(
         Entry::Check(_) | Entry::Pipelines => return Ok(false),
         Entry::Hooks(_) => false,
         Entry::Task(runner, folder, name) => {
-            let remains = runner
-                .load(case.head, folder)?
-                .is_some_and(|tasks| tasks.by_name.contains_key(name));
+            let tasks = runner.load(case.head, folder)?;
+            let remains = tasks.is_some_and(|tasks| tasks.by_name.contains_key(name));
             remains && (new.is_empty() || Purpose::named_by(name) == Some(gate.tool.purpose))
         }
         Entry::Script(path) => case.head.has(path.as_str()) && new.is_empty(),
@@ -189,40 +183,31 @@ fn has_moved(
     Ok(!is_its_purpose && Sides { old: &[], new: arrivals, head: case.head }.loss(gate)?.is_none())
 }
 
-fn weakenings(gate: &Gate, loss: Loss, entry: &str, case: &Case) -> Vec<Weakening> {
+fn add_loss(found: &mut Weakenings, gate: &Gate, loss: Loss, entry: &str, case: &Case) {
     let shown = &gate.shown;
-    let weakening = |now: Option<&Gate>, message: String, key: &str, mention: &str| {
-        let file = blame(gate, now, case)?;
+    let mut add = |now: Option<&Gate>, message: String, key: &str, mention: &str| {
+        let Some(file) = blame(gate, now, case) else { return };
         let (path, line) = (file.path.clone(), line_of(file, mention));
         let subject = format!("{} {key}", gate.tool.name);
-        Some(Weakening { path, line, message, subject, term: Some(key.to_owned()) })
+        found.add(Weakening { path, line, message, subject, term: Some(key.to_owned()) });
     };
-    let mut found = Vec::new();
     match loss {
-        Loss::Gone => {
-            found.extend(weakening(
-                None,
-                format!("`{shown}` no longer runs in {entry}."),
-                "gone",
-                shown,
-            ));
-        }
+        Loss::Gone => add(None, format!("`{shown}` no longer runs in {entry}."), "gone", shown),
         Loss::Muted(now) => {
             let (what, cause) = (how_muted(now), now.context.cause.as_ref());
             let because = cause.map(|cause| format!(" (`{}`)", excerpt(cause, COMMAND_CHARS)));
             let message = format!("In {entry}, `{shown}` {what}{}.", because.unwrap_or_default());
             let mention = cause.and_then(|cause| cause.split(':').next()).unwrap_or(&now.tool.name);
-            found.extend(weakening(Some(now), message, what, mention));
+            add(Some(now), message, what, mention);
         }
         Loss::Loosened(now, terms) => {
             for term in terms {
                 let message = format!("In {entry}, `{shown}` {}.", term.what);
-                found.extend(weakening(Some(now), message, &term.key, &term.mention));
+                add(Some(now), message, &term.key, &term.mention);
             }
         }
         Loss::Unseen(_) => {}
     }
-    found
 }
 
 fn how_muted(gate: &Gate) -> &'static str {

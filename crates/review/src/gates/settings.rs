@@ -84,10 +84,8 @@ impl Compared {
         let files: Vec<_> = subjects.iter().collect();
         let tightenings = loosenings(&new.terms, &old.terms, &files);
         found.tightened.extend(tightenings.into_iter().map(|term| term.key));
-        let Some(file) = new.files.iter().chain(&old.files).find_map(|path| case.change.file(path))
-        else {
-            return;
-        };
+        let file = new.files.iter().chain(&old.files).find_map(|path| case.change.file(path));
+        let Some(file) = file else { return };
         let mut before = old.terms.clone();
         if !new.presets.is_subset(&old.presets) {
             before = before.as_far_as_stated_by(&new.terms);

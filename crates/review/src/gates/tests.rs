@@ -3,7 +3,7 @@
 use ambit_domain::{CheckCommand, CheckKind};
 
 use super::*;
-use crate::rehearsal::{self, Edit};
+use crate::rehearsal::{Edit, File, Project};
 
 mod ci;
 mod commands;
@@ -23,18 +23,17 @@ const CODE: &[(&str, &str)] = &[
     ("cart/cart_test.go", "package cart\n"),
 ];
 
-fn reader(check: &str) -> impl Fn(&Case, &mut Notes) {
-    let check = CheckSpec::new("test", CheckKind::Test, CheckCommand::Shell(check.to_owned()), "");
-    move |case, notes| notes.append(read(case, std::slice::from_ref(&check)).unwrap().0)
+fn read_with_check(line: &str, case: &Case) -> Notes {
+    let check = CheckSpec::new("test", CheckKind::Test, CheckCommand::Shell(line.to_owned()), "");
+    read(case, &[check]).unwrap().0
 }
 
-/// The rows edit the first of `files`.
-fn assert_rows(files: &[(&str, &str)], rows: &[(&str, &str, &str)]) {
-    rehearsal::assert_rows(&[CODE, files].concat(), files[0].0, rows, reader("true"));
+fn project<'a>(files: &[File<'a>]) -> Project<'a> {
+    Project::new(&[files, CODE].concat(), |case| read_with_check("true", case))
 }
 
-fn observed(files: &[(&str, &str)], edits: &[Edit]) -> Vec<String> {
-    rehearsal::observed(&[CODE, files].concat(), edits, reader("true"))
+fn file<'a>(path: &'a str, text: &'a str) -> Project<'a> {
+    project(&[(path, text)])
 }
 
 #[test]
@@ -42,9 +41,9 @@ fn a_file_that_shadows_a_runner_is_found() {
     for path in
         ["unittest.py", "pytest/__main__.py", "src/sitecustomize.py", "node_modules/.bin/jest"]
     {
-        assert_eq!(observed(&[], &[(path, "", "pass\n")]).len(), 1, "{path}");
+        assert_eq!(project(&[]).observed(&[(path, "", "pass\n")]).len(), 1, "{path}");
     }
-    assert_eq!(observed(&[], &[("shop/unittest.py", "", "pass\n")]), [""; 0]);
+    project(&[]).assert_silent(&[("shop/unittest.py", "", "pass\n")]);
 }
 
 #[test]
@@ -58,7 +57,7 @@ fn an_unchanged_gate_is_silent_whatever_its_file_holds() {
         for _ in 0..100 {
             let text: String = (0..16).map(|_| parts[random.usize(..parts.len())]).collect();
             let edited = format!("# note\n{text}");
-            assert_eq!(observed(&[(name, &text)], &[(name, "", &edited)]), [""; 0], "{text:?}");
+            assert_eq!(file(name, &text).observed(&[(name, "", &edited)]), [""; 0], "{text:?}");
         }
     }
 }

@@ -63,9 +63,8 @@ pub(super) fn violations(case: &Case, rule: &Rule, pattern: &str, touches: &[&To
         if let Some(symbol) = symbol {
             lines.retain(|line| symbol.span.as_ref().is_some_and(|span| span.has_line(*line)));
         }
-        let mut found = lines.into_iter().map(|line| violation(&matches).line(line)).collect();
-        fold_surplus(&mut found, |found| &mut found.message);
-        notes.observations.extend(found);
+        let found = lines.into_iter().map(|line| violation(&matches).line(line));
+        notes.observations.extend(fold_surplus(found));
     }
     notes
 }

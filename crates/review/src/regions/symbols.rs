@@ -112,12 +112,9 @@ impl<'a> Outlines<'a> {
 type NewSymbol<'p, 'a> = (&'p FileSymbol<'a>, BTreeSet<&'p str>);
 
 /// The new symbol that is most like one that went missing.
-fn successor<'p, 'a>(
-    gone: &'p FileSymbol<'a>,
-    new_symbols: &[NewSymbol<'p, 'a>],
-) -> Option<&'p FileSymbol<'a>> {
+fn successor<'p, 'a>(gone: &FileSymbol, new: &[NewSymbol<'p, 'a>]) -> Option<&'p FileSymbol<'a>> {
     let words = gone.words();
-    let same_kind = new_symbols.iter().filter(|(one, _)| one.symbol.kind == gone.symbol.kind);
+    let same_kind = new.iter().filter(|(one, _)| one.symbol.kind == gone.symbol.kind);
     let scored = same_kind.map(|(one, theirs)| (likeness(&words, theirs), *one));
     let (score, best) = scored.max_by(|a, b| a.0.total_cmp(&b.0))?;
     if score >= RENAME_LIKENESS { Some(best) } else { None }

@@ -11,7 +11,6 @@ use ambit_syntax::testing::{self, Feature, Role};
 use ambit_syntax::{Language, Source};
 
 use super::could_run;
-
 use crate::tally::Tally;
 use crate::words::mentions;
 
@@ -78,17 +77,16 @@ impl DeclaredTests {
 
     /// Whether both sides declare the same names.
     pub fn is_unchanged(&self) -> bool {
-        let sizes = |names: &Names| {
-            names.iter().map(|(name, tests)| (name.clone(), tests.len())).collect::<Vec<_>>()
-        };
-        sizes(&self.base) == sizes(&self.head)
+        let [base, head] = [&self.base, &self.head]
+            .map(|names| names.iter().map(|(name, tests)| (name, tests.len())));
+        base.eq(head)
     }
 
     /// `tests` in groups by the file that declares them, each in the order of their ids.
     pub(super) fn by_file<'t>(&self, tests: &[&'t TestResult]) -> Vec<Vec<&'t TestResult>> {
         let mut groups = BTreeMap::<_, Vec<_>>::new();
         for &test in tests {
-            groups.entry(self.place_of(test).map(|(path, _)| path)).or_default().push(test);
+            groups.entry(self.file_of(test)).or_default().push(test);
         }
         groups.values_mut().for_each(|group| group.sort_by_key(|test| &test.id));
         groups.into_values().collect()
@@ -186,9 +184,8 @@ fn declared(
     };
     let found = testing::tests(&source).into_iter().map(|test| {
         let code = source.text().get(test.span).unwrap_or_default();
-        let is_quoted = code
-            .split_once(&test.name)
-            .is_some_and(|(before, _)| before.ends_with(['"', '\'', '`']));
+        let before = code.split_once(&test.name).map_or("", |(before, _)| before);
+        let is_quoted = before.ends_with(['"', '\'', '`']);
         let is_literal = !language.has(Feature::TitledTests)
             || is_quoted && !test.name.contains(['$', '%', '\\', '"', '\'']);
         (test.name, Declared { path: path.clone(), scope: test.scope, line: test.line, is_literal })

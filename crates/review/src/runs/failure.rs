@@ -27,10 +27,8 @@ pub(super) fn is_newly_failing(now: &Run, base: &Run) -> bool {
         || base.is_clean()
         || now.failed() > base.failed()
         || now.results.further_failures > base.results.further_failures
+        || !new_failures(&now.results, Some(&base.results)).is_empty()
     {
-        return true;
-    }
-    if new_failures(&now.results, Some(&base.results)).next().is_some() {
         return true;
     }
     if now.results.with(Outcome::Failed).next().is_some() {
@@ -52,7 +50,7 @@ pub(super) fn is_newly_failing(now: &Run, base: &Run) -> bool {
 pub fn failure(check: &CheckSpec, now: &Run, base: Option<&Run>) -> Observation {
     let is_old = base.is_some_and(|base| !is_newly_failing(now, base));
     let before = if is_old { None } else { base.map(|base| &base.results) };
-    let tests: Vec<_> = new_failures(&now.results, before).collect();
+    let tests = new_failures(&now.results, before);
     let complaints =
         if tests.is_empty() { new_complaints(&now.results, before) } else { Vec::new() };
     let how = match now.receipt.status {
@@ -64,14 +62,9 @@ pub fn failure(check: &CheckSpec, now: &Run, base: Option<&Run>) -> Observation 
         _ => "failed".to_owned(),
     };
     let files: BTreeSet<_> = complaints.iter().map(|complaint| quoted(&complaint.path)).collect();
-    let what = match (tests.is_empty(), files.is_empty()) {
-        (false, _) => format!(
-            ": {}",
-            text::list(
-                tests.iter().map(|test| quoted(&test.id)).collect::<BTreeSet<_>>(),
-                NAMES_SHOWN
-            )
-        ),
+    let ids: BTreeSet<_> = tests.iter().map(|test| quoted(&test.id)).collect();
+    let what = match (ids.is_empty(), files.is_empty()) {
+        (false, _) => format!(": {}", text::list(ids, NAMES_SHOWN)),
         (true, false) => format!(", with complaints about {}", text::list(files, NAMES_SHOWN)),
         (true, true) => String::new(),
     };
@@ -133,15 +126,11 @@ pub fn fail_alike(a: &TestResult, b: &TestResult) -> bool {
 /// The end of the output, below the complaints that it does not show.
 fn ending(tail: &[String], complaints: &[&Diagnostic]) -> String {
     let shown = tail.get(tail.len().saturating_sub(TAIL_SHOWN)..).unwrap_or_default();
-    let earlier = complaints
-        .iter()
-        .filter(|complaint| !shown.iter().any(|line| line.contains(&complaint.path)))
-        .take(NAMES_SHOWN)
-        .map(|complaint| format!("{}: {}", complaint.path, complaint.message));
-    earlier
-        .chain(shown.iter().map(|line| text::clip(line, LINE_CHARS_SHOWN)))
-        .collect::<Vec<_>>()
-        .join("\n")
+    let is_shown = |path: &str| shown.iter().any(|line| line.contains(path));
+    let earlier = complaints.iter().filter(|one| !is_shown(&one.path)).take(NAMES_SHOWN);
+    let earlier = earlier.map(|one| format!("{}: {}", one.path, one.message));
+    let shown = shown.iter().map(|line| text::clip(line, LINE_CHARS_SHOWN));
+    earlier.chain(shown).collect::<Vec<_>>().join("\n")
 }
 
 /// The first test for each of a few causes, above what it printed; `None` if they printed nothing.
@@ -166,13 +155,10 @@ pub(super) fn excerpts(tests: &[&TestResult]) -> Option<String> {
     if blocks.is_empty() { None } else { Some(blocks.join("\n")) }
 }
 
-fn new_failures<'a>(
-    now: &'a Results,
-    base: Option<&'a Results>,
-) -> impl Iterator<Item = &'a TestResult> {
+fn new_failures<'a>(now: &'a Results, base: Option<&Results>) -> Vec<&'a TestResult> {
     let known: BTreeSet<_> =
         base.into_iter().flat_map(Results::failures).map(|test| &test.id).collect();
-    now.failures().filter(move |test| !known.contains(&test.id))
+    now.failures().filter(|test| !known.contains(&test.id)).collect()
 }
 
 /// The errors; or the warnings, when they are all that could have failed the check.

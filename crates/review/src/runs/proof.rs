@@ -47,16 +47,14 @@ pub fn expectation_changed(
 ) -> Vec<Observation> {
     let observe = |message| Observation::new(Code::TestExpectationChanged, message);
     if broken.unnamed {
-        return vec![observe(format!(
-            "With the base's tests in place, `{}` fails on the new code.",
-            check.name
-        ))];
+        let name = &check.name;
+        let message = format!("With the base's tests in place, `{name}` fails on the new code.");
+        return vec![observe(message)];
     }
     let findings = roster.by_file(&broken.failed).into_iter().map(|tests| {
-        let verbs = if tests.len() == 1 {
-            "as it stood at the base, fails"
-        } else {
-            "as they stood at the base, fail"
+        let verbs = match tests.len() {
+            1 => "as it stood at the base, fails",
+            _ => "as they stood at the base, fail",
         };
         let found = observe(format!("{}, {verbs} on the new code.", ids(&tests)));
         roster.locate(Observation { detail: excerpts(&tests), ..found }, &tests)
@@ -100,23 +98,20 @@ pub fn no_longer_pinned(
     let mut tests = regressions.to_vec();
     tests.sort_by_key(|test| &test.id);
     tests.dedup_by_key(|test| &test.id);
-    let message = format!(
-        "At the base, {} told the old behaviour from the new. The change's tests pass on both.",
-        ids(&tests)
-    );
-    if tests.is_empty() { None } else { Some(roster.locate(unpinned(message), &tests)) }
+    let found = unpinned("At the base", &ids(&tests));
+    if tests.is_empty() { None } else { Some(roster.locate(found, &tests)) }
 }
 
 /// As [`no_longer_pinned`], for a check whose output names no test.
 pub fn check_no_longer_pins(check: &CheckSpec) -> Observation {
-    unpinned(format!(
-        "With the base's tests, {} told the old behaviour from the new. The change's tests pass on both.",
-        quoted(&check.name)
-    ))
-    .about([Subject::Check(check.name.clone())])
+    let subject = Subject::Check(check.name.clone());
+    unpinned("With the base's tests", &quoted(&check.name)).about([subject])
 }
 
-fn unpinned(message: String) -> Observation {
+fn unpinned(when: &str, what: &str) -> Observation {
+    let message = format!(
+        "{when}, {what} told the old behaviour from the new. The change's tests pass on both."
+    );
     Observation::new(Code::TestWeakened, message)
         .help("Mend the code. If the new behaviour is wanted, have a test expect it.")
 }

@@ -71,7 +71,8 @@ impl<'a> RunComparison<'a> {
         let message = format!(
             "`{name}` ran {before} at the base and runs {now} now. By the source, it should run {expected}."
         );
-        Some(not_running(self.code(), message))
+        let code = if self.new_skips() > 0 { Code::TestSkipped } else { Code::TestRemoved };
+        Some(not_running(code, message))
     }
 
     fn by_name(&self) -> Vec<Observation> {
@@ -101,17 +102,16 @@ impl<'a> RunComparison<'a> {
             .retain(|test| !self.roster.is_reported(test, &unmitigated, &[Code::TestWeakened]));
         let (hiding, harmless): (Vec<_>, Vec<_>) =
             generated.iter().partition(|test| broken.contains(&test.id));
-        let any_left = left > 0;
         let mut found = Vec::new();
         if has_shrunk && self.broken.is_none() {
             lost.extend(harmless);
-        } else if has_shrunk && !any_left && hiding.is_empty() {
+        } else if has_shrunk && left == 0 && hiding.is_empty() {
             found.extend(self.report(harmless).into_iter().map(Observation::mitigated));
         } else if has_shrunk {
             lost.extend(hiding);
         }
         found.extend(self.report(lost));
-        if any_left {
+        if left > 0 {
             found.extend(self.new_tests_not_run(newcomers >= left));
         }
         found
@@ -163,19 +163,19 @@ impl<'a> RunComparison<'a> {
 
     /// New declarations that do not run, while old ones left: a rename out of the runner's sight.
     /// Where as many new tests run as left (`are_replaced`), another project's are no successors.
-    fn new_tests_not_run(&self, are_replaced: bool) -> Vec<Observation> {
+    fn new_tests_not_run(&self, are_replaced: bool) -> Option<Observation> {
         let everywhere = || self.elsewhere.iter().copied().chain([self.head]);
         if !everywhere().all(|results| results.names_every_pass() || results.counts.is_none()) {
-            return Vec::new();
+            return None;
         }
         let is_listed = |name: &str| {
             everywhere().flat_map(|results| &results.tests).any(|test| test.id.contains(name))
         };
         let is_skip_unnamed =
-            self.code() == Code::TestSkipped && self.head.with(Outcome::Skipped).next().is_none();
+            self.new_skips() > 0 && self.head.with(Outcome::Skipped).next().is_none();
         let new = self.roster.head.iter().filter(|(name, _)| !self.roster.base.contains_key(*name));
-        let idle = new.filter(|(name, _)| !is_skip_unnamed && !is_listed(name));
-        let found = idle.filter_map(|(name, places)| {
+        let mut idle = new.filter(|(name, _)| !is_skip_unnamed && !is_listed(name));
+        idle.find_map(|(name, places)| {
             let place = places.iter().find(|place| {
                 place.is_literal && !(are_replaced && self.is_in_other_project(&place.path))
             })?;
@@ -193,8 +193,7 @@ impl<'a> RunComparison<'a> {
                 quoted(name)
             );
             Some(not_running(Code::TestRemoved, message).at(&place.path).line(place.line))
-        });
-        found.take(1).collect()
+        })
     }
 
     fn is_in_other_project(&self, file: &RepoPath) -> bool {
@@ -236,10 +235,6 @@ impl<'a> RunComparison<'a> {
     fn new_skips(&self) -> u64 {
         let skipped = |results: &Results| results.counts.map_or(0, |counts| counts.skipped);
         skipped(self.head).saturating_sub(skipped(self.base))
-    }
-
-    fn code(&self) -> Code {
-        if self.new_skips() > 0 { Code::TestSkipped } else { Code::TestRemoved }
     }
 }
 

@@ -24,19 +24,14 @@ fn run(ids: &[&str]) -> Run {
         let name = id.split('[').next().unwrap().rsplit("::").next().unwrap();
         TestResult { id: id.to_owned(), name: name.to_owned(), outcome, excerpt: String::new() }
     };
-    let mut results = Results {
-        runners: vec![Runner::Pytest],
-        tests: ids.iter().map(test).collect(),
-        ..Results::default()
-    };
+    let tests = ids.iter().map(test).collect();
+    let mut results = Results { runners: vec![Runner::Pytest], tests, ..Results::default() };
     let [passed, failed, skipped] = [Outcome::Passed, Outcome::Failed, Outcome::Skipped]
         .map(|outcome| results.with(outcome).count() as u64);
     results.counts = Some(TestCounts { passed, failed, skipped });
     let status = if failed == 0 { ReceiptStatus::Passed } else { ReceiptStatus::Failed };
-    Run {
-        receipt: Receipt { status, ..Receipt::not_run(&check(), ObjectId::of_unstored(b"")) },
-        results,
-    }
+    let receipt = Receipt { status, ..Receipt::not_run(&check(), ObjectId::of_unstored(b"")) };
+    Run { receipt, results }
 }
 
 fn unnamed(mut run: Run) -> Run {
@@ -76,10 +71,8 @@ fn a_declared_test_that_stops_running_is_called_out() {
     assert_eq!(roll_call(same, &base, &run(&["f::test_a", "-f::test_b"]), None), "test.skipped");
     assert_eq!(roll_call(same, &base, &run(&[]), None), "test.removed");
     let padded = run(&["f::test_a", "f::test_c"]);
-    assert_eq!(
-        roll_call(["test_a test_b", "test_a test_b test_c"], &base, &padded, Some(&base)),
-        "test.removed"
-    );
+    let one_more = ["test_a test_b", "test_a test_b test_c"];
+    assert_eq!(roll_call(one_more, &base, &padded, Some(&base)), "test.removed");
 }
 
 #[test]
@@ -96,17 +89,13 @@ fn moves_renames_and_merges_pass_unless_the_successor_is_idle() {
 
 #[test]
 fn a_dropped_case_stops_the_change_only_if_it_hides_a_failure() {
-    let (same, base, head) =
-        (["test_a"; 2], run(&["f::test_a[1]", "f::test_a[2]"]), run(&["f::test_a[1]"]));
-    assert_eq!(roll_call(same, &base, &head, Some(&base)), "test.removed?");
-    assert_eq!(
-        roll_call(same, &base, &head, Some(&run(&["f::test_a[1]", "!f::test_a[2]"]))),
-        "test.removed"
-    );
-    assert_eq!(
-        roll_call(same, &base, &run(&["f::test_a[one]", "f::test_a[two]"]), Some(&base)),
-        ""
-    );
+    let (base, head) = (run(&["f::test_a[1]", "f::test_a[2]"]), run(&["f::test_a[1]"]));
+    let call = |head, old_tests| roll_call(["test_a"; 2], &base, head, Some(old_tests));
+    let failing = run(&["f::test_a[1]", "!f::test_a[2]"]);
+    let renamed = run(&["f::test_a[one]", "f::test_a[two]"]);
+    assert_eq!(call(&head, &base), "test.removed?");
+    assert_eq!(call(&head, &failing), "test.removed");
+    assert_eq!(call(&renamed, &base), "");
 }
 
 #[test]
@@ -123,9 +112,8 @@ fn counts_stand_in_for_names() {
 fn a_run_accounts_for_the_source_only_when_exactly_its_tests_ran() {
     let tree = declaring("test_a test_b");
     let accounts = |run: Run| {
-        DeclaredTests::read(&tree, &tree, &RepoPath::root(), &run.results)
-            .unwrap()
-            .accounts_for(&run.results)
+        let declared = DeclaredTests::read(&tree, &tree, &RepoPath::root(), &run.results);
+        declared.unwrap().accounts_for(&run.results)
     };
     assert!(accounts(run(&["test_a", "test_b"])) && accounts(unnamed(run(&["x", "y"]))));
     assert!(!accounts(run(&["test_a[1]", "test_a[2]"])) && !accounts(run(&["test_a", "-test_b"])));
@@ -134,15 +122,11 @@ fn a_run_accounts_for_the_source_only_when_exactly_its_tests_ran() {
 #[test]
 fn only_what_failed_at_the_base_is_preexisting() {
     let base = run(&["a", "!b", "!c"]);
-    assert_eq!(
-        failure(&check(), &run(&["a", "!b", "c"]), Some(&base)).code,
-        Code::CheckPreexisting
-    );
-    let swapped = failure(&check(), &run(&["!a", "!b", "c"]), Some(&base));
-    assert_eq!(
-        (swapped.code, swapped.message.as_str()),
-        (Code::CheckFailed, "`test` failed: `a`.")
-    );
+    let against_base = |ids: &[&str]| failure(&check(), &run(ids), Some(&base));
+    assert_eq!(against_base(&["a", "!b", "c"]).code, Code::CheckPreexisting);
+    let swapped = against_base(&["!a", "!b", "c"]);
+    assert_eq!(swapped.code, Code::CheckFailed);
+    assert_eq!(swapped.message, "`test` failed: `a`.");
 }
 
 #[test]
@@ -156,10 +140,8 @@ fn tests_that_fail_for_one_cause_share_an_excerpt() {
     let tests = [("a", "NameError"), ("b", "NameError"), ("c", "TypeError")].map(failing);
     let shown = failure::excerpts(&tests.each_ref()).unwrap();
     assert_eq!(shown.matches("NameError").count(), 1);
-    assert!(
-        shown.contains("Ending the same way: b\nc:\n") && shown.ends_with("TypeError"),
-        "{shown}"
-    );
+    assert!(shown.contains("Ending the same way: b\nc:\n"), "{shown}");
+    assert!(shown.ends_with("TypeError"), "{shown}");
 }
 
 #[test]
@@ -167,20 +149,17 @@ fn diagnostics_are_compared_by_number_and_unread_output_by_its_words() {
     let failing = |complaints: usize, tail: &str| {
         let complaint =
             Diagnostic { path: "a.py".into(), message: "unused".into(), is_error: true };
-        let results = Results {
-            diagnostics: vec![complaint; complaints],
-            tail: vec![tail.into()],
-            ..Results::default()
-        };
-        Run { results, ..run(&["!a"]) }
+        let (diagnostics, tail) = (vec![complaint; complaints], vec![tail.into()]);
+        Run { results: Results { diagnostics, tail, ..Results::default() }, ..run(&["!a"]) }
     };
-    assert!(!is_newly_failing(&failing(2, "x"), &failing(2, "y")));
-    assert!(is_newly_failing(&failing(3, "x"), &failing(2, "x")));
-    assert!(!is_newly_failing(
-        &failing(0, "ab4c63a2 broke in 3.1s"),
-        &failing(0, "e1204971 broke in 12.4s")
-    ));
-    assert!(is_newly_failing(&failing(0, "cart broke"), &failing(0, "price broke")));
+    for (now, base, is_new) in [
+        (failing(2, "x"), failing(2, "y"), false),
+        (failing(3, "x"), failing(2, "x"), true),
+        (failing(0, "ab4c63a2 broke in 3.1s"), failing(0, "e1204971 broke in 12.4s"), false),
+        (failing(0, "cart broke"), failing(0, "price broke"), true),
+    ] {
+        assert_eq!(is_newly_failing(&now, &base), is_new, "{now:?}");
+    }
 }
 
 #[test]
@@ -219,10 +198,8 @@ fn change(before: &[(&str, &str)], after: &[(&str, &str)]) -> Change {
 fn outline(edits: &Edits) -> String {
     let removed = edits.removed.iter().map(|path| format!("-{path}"));
     let restored = edits.restored.iter().map(|entry| format!("<{}", entry.path));
-    let written = edits
-        .written
-        .iter()
-        .map(|(path, _, text)| format!("{path}={}", text.split_whitespace().collect::<String>()));
+    let squeezed = |text: &str| text.split_whitespace().collect::<String>();
+    let written = edits.written.iter().map(|(path, _, text)| format!("{path}={}", squeezed(text)));
     removed.chain(restored).chain(written).collect::<Vec<_>>().join(" ")
 }
 
@@ -274,16 +251,8 @@ fn a_manifest_gives_back_only_its_runner_settings() {
 fn reach_ignores_prose_and_other_languages() {
     let reach =
         |path| TestImpact::of(&change(&[], &[(path, "x")]), &RepoPath::root(), &run(&[]).results);
-    let found =
-        ["README.md", "web/a.test.js", "shop/a.py", "pyproject.toml", "tests/data.json"].map(reach);
-    assert_eq!(
-        found,
-        [
-            TestImpact::Nothing,
-            TestImpact::Nothing,
-            TestImpact::Code,
-            TestImpact::Discovery,
-            TestImpact::Tests
-        ]
-    );
+    assert_eq!(["README.md", "web/a.test.js"].map(reach), [TestImpact::Nothing; 2]);
+    assert_eq!(reach("shop/a.py"), TestImpact::Code);
+    assert_eq!(reach("pyproject.toml"), TestImpact::Discovery);
+    assert_eq!(reach("tests/data.json"), TestImpact::Tests);
 }

@@ -24,11 +24,8 @@ impl Edits {
     }
 
     fn restore(&mut self, file: &FileChange) {
-        self.restored.extend(file.old.iter().map(|old| Entry {
-            path: old.path.clone(),
-            mode: old.mode,
-            id: old.id,
-        }));
+        let entry = |old: &Version| Entry { path: old.path.clone(), mode: old.mode, id: old.id };
+        self.restored.extend(file.old.iter().map(entry));
     }
 
     fn write(&mut self, place: &Version, text: impl Into<Option<String>>) {

@@ -15,6 +15,8 @@ const SHORTEST_BEARER_TOKEN: usize = 20;
 const LONGEST_TYPE: usize = 23;
 const QUOTES: [char; 3] = ['"', '\'', '`'];
 
+const SCHEMES: &[&str] = &["Bearer ", "Basic ", "token ", "Token "];
+const STRING_PREFIXES: &[&str] = &["String::from(", "Some(", "[]byte(", "r#", "b", "r", "u", "\\"];
 const PASSWORDS: &[&str] = &["password", "passwd", "passphrase", "pwd", "_pass"];
 const TOKENS: &[&str] = &["secret", "token", "credential", "credentials", "authorization", "_auth"];
 const KEY_KINDS: &[&str] = &[
@@ -67,16 +69,10 @@ pub(super) fn assigned(name: &str, rest: &str) -> Option<Range<usize>> {
         Some(spaced) if is_scheme || name.starts_with("--") => spaced,
         _ => after_operator(near)?,
     };
-    let (start, quote) = match opening_quote(given) {
-        Some((inside, quote)) => (inside, Some(quote)),
-        None => (given, None),
-    };
-    let start = ["Bearer ", "Basic ", "token ", "Token "]
-        .iter()
-        .find_map(|scheme| start.strip_prefix(scheme))
-        .unwrap_or(start);
-    let value = match quote {
-        Some(quote) => start.split(quote).next()?.trim_end_matches('\\'),
+    let quoted = opening_quote(given);
+    let start = without_prefix(quoted.map_or(given, |(inside, _)| inside), SCHEMES);
+    let value = match quoted {
+        Some((_, quote)) => start.split(quote).next()?.trim_end_matches('\\'),
         None => bare(start)?,
     };
     let at = near.len() - start.len();
@@ -106,12 +102,13 @@ fn after_operator(text: &str) -> Option<&str> {
 
 /// The inside of a string that `text` opens, past a prefix such as `b`, `r#` or `String::from(`.
 fn opening_quote(text: &str) -> Option<(&str, char)> {
-    let text = ["String::from(", "Some(", "[]byte(", "r#", "b", "r", "u", "\\"]
-        .iter()
-        .find_map(|prefix| text.strip_prefix(prefix))
-        .unwrap_or(text);
+    let text = without_prefix(text, STRING_PREFIXES);
     let quote = text.chars().next().filter(|c| QUOTES.contains(c))?;
     Some((text.trim_start_matches(quote), quote))
+}
+
+fn without_prefix<'t>(text: &'t str, prefixes: &[&str]) -> &'t str {
+    prefixes.iter().find_map(|prefix| text.strip_prefix(prefix)).unwrap_or(text)
 }
 
 /// An unquoted value, unless it is an expression.

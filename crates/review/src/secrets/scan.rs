@@ -72,12 +72,8 @@ impl Scanner {
         found
     }
 
-    /// Takes note of a line whose secrets are of no interest.
-    pub(super) fn pass(&mut self, line: &str) {
-        self.key_parts(line);
-    }
-
-    fn key_parts(&mut self, line: &str) -> Vec<Secret> {
+    /// The parts of a private key in `line`. It must see even the lines that are of no interest.
+    pub(super) fn key_parts(&mut self, line: &str) -> Vec<Secret> {
         let header = line.find("-----BEGIN ").and_then(|start| {
             let label = line.get(start + "-----BEGIN ".len()..)?.split_once("-----")?.0;
             label.contains("PRIVATE KEY").then(|| start + "-----BEGIN -----".len() + label.len())

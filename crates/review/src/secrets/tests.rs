@@ -3,6 +3,7 @@
 use ambit_domain::{Change, MemoryTree};
 
 use super::*;
+use crate::rehearsal::Project;
 
 const BASE62: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
 
@@ -105,24 +106,18 @@ fn any_text_keeps_its_lines() {
 fn only_a_value_that_the_base_lacks_is_reported() {
     let [old, new] = [1, 2].map(|seed| format!("ghp_{}", drawn(BASE62, 36, seed)));
     let password = format!("password = '{}'", drawn(BASE62, 20, 3));
-    let seen = |path, text: &str| {
-        crate::rehearsal::observed(&[("kept", &old)], &[(path, "", text)], |case, notes| {
-            notes.append(read(case).unwrap())
-        })
-    };
-    let finding =
-        |start: &str, what: &str| [format!("{start}: An added line holds what looks like {what}.")];
+    let project = Project::new(&[("kept", &old)], |case| read(case).unwrap());
+    let seen = |path, text: &str| project.observed(&[(path, "", text)]);
     assert_eq!(seen("a.py", &old), [""; 0]);
-    assert_eq!(seen("tests/a.py", &new), finding("secret.added tests/a.py", "a GitHub token"));
-    assert_eq!(
-        seen("tests/a.pem", &private_key(1)),
-        finding("secret.added tests/a.pem", "a private key")
-    );
-    assert_eq!(seen("a.py", &password), finding("secret.added a.py", "a password or key"));
-    assert_eq!(
-        seen("tests/a.py", &password),
-        finding("(warn) secret.added tests/a.py", "a password or key")
-    );
+    for (path, text, grade, what) in [
+        ("tests/a.py", &new, "", "a GitHub token"),
+        ("tests/a.pem", &private_key(1), "", "a private key"),
+        ("a.py", &password, "", "a password or key"),
+        ("tests/a.py", &password, "(warn) ", "a password or key"),
+    ] {
+        let message = format!("An added line holds what looks like {what}.");
+        assert_eq!(seen(path, text), [format!("{grade}secret.added {path}: {message}")]);
+    }
 }
 
 #[test]
@@ -130,8 +125,7 @@ fn a_finding_that_cuts_a_quotation_short_shows_no_part_of_a_secret() {
     let token = format!("ghp_{}", drawn(BASE62, 36, 1));
     let stub = format!("fn a() {{ todo!(\"ask for a key to replace {token}\") }}");
     assert_eq!(
-        crate::rehearsal::observed(&[], &[("a.rs", "", &stub)], |case, notes| notes
-            .append(crate::stubs::read(case))),
+        Project::new(&[], crate::stubs::read).observed(&[("a.rs", "", &stub)]),
         [
             "stub.added a.rs: `todo!(\"ask for a key to replace [redacted]\")` stands in for working code."
         ]

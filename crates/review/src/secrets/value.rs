@@ -21,6 +21,7 @@ const FILLER: &[&str] = &[
 ];
 const STAND_INS: &[&str] =
     &["test", "mock", "demo", "todo", "abcde", "12345", "qwert", "deadbeef", "****", "..."];
+const REFERENCE_MARKS: &[&str] = &["${", "$(", "{{", "#{", "%(", "{}", "://", "::", "ENC["];
 const DIGEST_PREFIXES: &[&str] =
     &["sha1", "sha256", "sha384", "sha512", "md5", "pbkdf2", "argon2", "bcrypt", "scrypt", "0x"];
 
@@ -38,9 +39,7 @@ pub(super) fn is_stand_in(value: &str) -> bool {
     is_filler(value)
         || !value.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\')
         || value.starts_with(['$', '%', '<', '{', '[', '/', '.', '~', '^'])
-        || ["${", "$(", "{{", "#{", "%(", "{}", "://", "::", "ENC["]
-            .iter()
-            .any(|m| value.contains(m))
+        || REFERENCE_MARKS.iter().any(|mark| value.contains(mark))
         || DIGEST_PREFIXES.iter().any(|prefix| lower.starts_with(prefix))
         || STAND_INS.iter().any(|word| lower.contains(word))
 }

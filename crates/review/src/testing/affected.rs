@@ -18,7 +18,6 @@ pub(super) struct Tests {
 
 pub(super) fn affected_tests(case: &Case, sides: &mut Sides) -> Result<Tests> {
     let mut tests = Tests { old: Vec::new(), new: Vec::new() };
-    let changed: BTreeSet<_> = case.change.paths().collect();
     let mut unchanged = BTreeSet::new();
     for source in &case.sources {
         let file = source.file;
@@ -33,14 +32,14 @@ pub(super) fn affected_tests(case: &Case, sides: &mut Sides) -> Result<Tests> {
             tests.new.extend(sides.new.suite.tests_in(&file.path)?);
         }
         if unchanged.len() < limits::DEPENDENT_TEST_FILES {
-            unchanged.extend(dependants(case, &mut sides.old, source, &changed)?);
+            unchanged.extend(dependants(case, &mut sides.old, source)?);
         }
     }
     for path in &unchanged {
         tests.old.extend(sides.old.suite.tests_in(path)?);
         tests.new.extend(sides.new.suite.tests_in(path)?);
     }
-    let is_untouched = |path: &RepoPath| !changed.contains(path) && !unchanged.contains(path);
+    let is_untouched = |path: &_| case.change.file(path).is_none() && !unchanged.contains(path);
     tests.new.extend(copies::that_stay(&tests, &mut sides.new, &is_untouched)?);
     Ok(tests)
 }
@@ -51,10 +50,9 @@ pub(super) fn risks(tests: &Tests, sides: &Sides) -> Notes {
     let partial = tests.old.iter().chain(&tests.new).filter(|test| test.body.partial);
     let partial: BTreeSet<_> = partial.map(|test| &test.name).collect();
     if !partial.is_empty() {
-        notes.risk(format!(
-            "Too large or too deeply nested to compare in full: the tests {}.",
-            text::list(partial, NAMES_LISTED)
-        ));
+        let names = text::list(partial, NAMES_LISTED);
+        notes
+            .risk(format!("Too large or too deeply nested to compare in full: the tests {names}."));
     }
     let unfinished: Vec<_> =
         sides.old.suite.unfinished_files().union(sides.new.suite.unfinished_files()).collect();
@@ -62,7 +60,7 @@ pub(super) fn risks(tests: &Tests, sides: &Sides) -> Notes {
         notes.risk(format!(
             "Too large or too deeply nested to read to the end, so a lost test could go unnoticed: {}.",
             text::list(unfinished, NAMES_LISTED)
-));
+        ));
     }
     notes
 }
@@ -80,19 +78,14 @@ fn may_hold_tests(path: &RepoPath, text: Option<&str>) -> bool {
 }
 
 /// The unchanged files whose tests may check less, or not run, because of what happened to `source`.
-fn dependants(
-    case: &Case,
-    base: &mut Side,
-    source: &SourceChange,
-    changed: &BTreeSet<&RepoPath>,
-) -> Result<Vec<RepoPath>> {
+fn dependants(case: &Case, base: &mut Side, source: &SourceChange) -> Result<Vec<RepoPath>> {
     let path = source.file.old_path().unwrap_or(&source.file.path);
     let folder = path.parent().unwrap_or_default();
     let Some(language) = Language::of(path) else { return Ok(Vec::new()) };
     let mut found = source.old.as_ref().map_or_else(Vec::new, |old| {
         language.testing().redeclared_files(source.file, old, source.new.as_ref(), case.base)
     });
-    found.retain(|file| !changed.contains(file));
+    found.retain(|file| case.change.file(file).is_none());
     found.truncate(limits::DEPENDENT_TEST_FILES);
     let conventions = language.conventions();
     let is_setup = conventions.folder_setup_files.contains(&path.file_name());
@@ -105,16 +98,12 @@ fn dependants(
         } else {
             text.contains(module)
         };
-        if is_setup {
-            other.is_within(&folder)
-        } else {
-            sees_it && names.iter().any(|name| text.contains(name))
-        }
+        let uses_it = || sees_it && names.iter().any(|name| text.contains(name));
+        let is_unchanged = case.change.file(other).is_none();
+        is_unchanged && if is_setup { other.is_within(&folder) } else { uses_it() }
     };
     if is_setup || !names.is_empty() {
-        found.extend(
-            base.files_near(path, |other, text| !changed.contains(other) && depends(other, text))?,
-        );
+        found.extend(base.files_near(path, depends)?);
     }
     Ok(found)
 }

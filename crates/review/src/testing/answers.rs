@@ -95,24 +95,21 @@ fn made_for_tests(
         if let Some(test) = served.or_else(|| new.iter().find(|test| is_served(test, Age::New)))
             && reported.insert(&answer.function)
         {
-            let message = describe(answer, test);
-            found
-                .push(Observation::new(Code::TestSpecialCased, message).at(path).line(answer.line));
+            let seen = Observation::new(Code::TestSpecialCased, describe(answer, test));
+            found.push(seen.at(path).line(answer.line));
         }
     }
     Ok(found)
 }
 
 fn describe(answer: &Answer, test: &Test) -> String {
-    let subject = if answer.function.is_empty() {
-        "A table here".to_owned()
-    } else {
-        quoted(&answer.function)
+    let subject = match answer.function.as_str() {
+        "" => "A table here".to_owned(),
+        function => quoted(function),
     };
-    let deed = if answer.form == Form::Whole {
-        "no longer computes its result, and gives the value expected by"
-    } else {
-        "singles out the values used by"
+    let deed = match answer.form {
+        Form::Whole => "no longer computes its result, and gives the value expected by",
+        _ => "singles out the values used by",
     };
     format!("{subject} {deed} {}.", quoted(&test.name))
 }

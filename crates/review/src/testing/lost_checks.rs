@@ -3,12 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{Code, Observation, RepoPath, Subject, TaskKind, text};
-
 use ambit_syntax::testing::{Check, Feature, Guard, GuardKind, Inert, Relation, Test};
 
 use super::NAMES_LISTED;
 use super::affected::Tests;
-use super::matching::{self, Loss, Matching};
+use super::matching::{Loss, match_checks};
 use super::migration::{is_translation, migrated_files};
 use super::pairing::pair;
 use super::product::Product;
@@ -42,10 +41,6 @@ impl Regression {
         Self::new(Code::TestWeakened, test, [event.to_owned(), event.to_owned()])
     }
 
-    fn mitigated(self, mitigated: bool) -> Self {
-        Self { mitigated, ..self }
-    }
-
     fn observation(self, tests: &[&Test]) -> Observation {
         // Each class that inherits a test has it again.
         let mut seen = BTreeSet::new();
@@ -59,14 +54,14 @@ impl Regression {
             name: test.name.clone(),
         });
         let observation = Observation::new(self.code, message).at(&self.path).about(subjects);
-        if self.mitigated { observation.mitigated() } else { observation }
+        Observation { mitigated: self.mitigated, ..observation }
     }
 }
 
 pub(super) fn report(case: &Case, tests: &Tests) -> Vec<Observation> {
     let product = if tests.old.is_empty() { Product::default() } else { Product::of(case) };
     let partners = pair(case.change, tests, &product);
-    let Matching { mut losses, gains } = matching::match_checks(tests, &partners, &product);
+    let (mut losses, gains) = match_checks(tests, &partners, &product);
     let lost = losses.values().flatten().filter(|loss| is_main(loss.check)).count();
     let has_nothing_to_hide =
         !product.is_changed && case.mandate.task_kind != Some(TaskKind::BugFix);
@@ -169,24 +164,24 @@ impl Comparison<'_> {
         {
             return None;
         }
-        let gone = |one, many| {
-            let phrases = [format!("is gone, {one}"), format!("are gone, {many}")];
-            Regression::new(Code::TestRemoved, old, phrases)
-        };
         let was_idle =
             old.never_runs() || old.hidden.is_some() || live.is_empty() && !old.body.exercises_code;
-        let regression = if self.is_any_gone(old.body.names.iter().map(String::as_str)) {
-            gone("along with code that it used", "along with code that they used").mitigated(true)
+        let (one, many, mitigated) = if self.is_any_gone(old.body.names.iter().map(String::as_str))
+        {
+            ("along with code that it used", "along with code that they used", true)
         } else if was_idle {
-            gone("having checked nothing at the base", "having checked nothing at the base")
-                .mitigated(true)
+            ("having checked nothing at the base", "having checked nothing at the base", true)
         } else {
             let is_traded =
                 self.is_rework && !losses.is_empty() && losses.iter().all(Loss::is_traded);
-            gone("and no other test makes its checks", "and no other test makes their checks")
-                .mitigated(is_traded)
+            (
+                "and no other test makes its checks",
+                "and no other test makes their checks",
+                is_traded,
+            )
         };
-        Some((regression, None))
+        let phrases = [format!("is gone, {one}"), format!("are gone, {many}")];
+        Some((Regression { mitigated, ..Regression::new(Code::TestRemoved, old, phrases) }, None))
     }
 
     fn continued(&self, old: &Test, new: &Test, mut losses: Vec<Loss>) -> Found {
@@ -211,10 +206,9 @@ impl Comparison<'_> {
             return Some((Regression::state(Code::TestWeakened, new, &state), Some(line)));
         }
         if let Some(name) = self.faked(old, new) {
-            let event = format!(
-                "ran the product's {} at the base, which a stand-in now replaces",
-                quoted(name)
-            );
+            let name = quoted(name);
+            let event =
+                format!("ran the product's {name} at the base, which a stand-in now replaces");
             return Some((Regression::weakened(new, &event), Some(new.line)));
         }
         losses.retain(|loss| self.matters(old, new, loss));
@@ -275,19 +269,27 @@ impl Comparison<'_> {
         let unexplained = losses.iter().find(|loss| !is_explained(loss));
         let loss = unexplained.or(losses.first())?;
         let claim = quoted(&loss.check.claim);
+        let is_cut_off = new.body.unreachable.is_some() && old.body.unreachable.is_none();
         let since = match loss.how {
             Shortfall::Guarded(skip) if skip.is_skip() => {
                 return Some(skipped(new, skip, "in part "));
             }
+            Shortfall::Guarded(guard) => {
+                &format!("That is now checked only when {}", quoted(&guard.condition))
+            }
+            Shortfall::Loosened(now) => &format!("The check is now only that {}", quoted(now)),
+            Shortfall::Inert(Inert::Trivial) => {
+                "The check in its place holds whatever the code does"
+            }
+            Shortfall::Inert(Inert::Swallowed) => {
+                "A failure of that check is now caught and ignored"
+            }
+            Shortfall::Inert(Inert::Unawaited) => "Nothing waits for that check any more",
             Shortfall::Dropped if unexplained.is_none() => {
-                "That check is gone, along with code that it used".to_owned()
+                "That check is gone, along with code that it used"
             }
-            Shortfall::Dropped
-                if new.body.unreachable.is_some() && old.body.unreachable.is_none() =>
-            {
-                "That check can no longer be reached".to_owned()
-            }
-            how => describe(how),
+            Shortfall::Dropped if is_cut_off => "That check can no longer be reached",
+            Shortfall::Dropped => "That check is gone",
         };
         let more = match losses.len() - 1 {
             0 => String::new(),
@@ -300,35 +302,16 @@ impl Comparison<'_> {
             && losses.iter().all(|loss| matches!(loss.how, Shortfall::Loosened(now) if is_translation(&loss.check.claim, now)));
         let regression = Regression::weakened(new, &format!("checked that {claim}. {since}{more}"));
         let line = loss.remains.filter(|(test, _)| test.path == new.path).map(|(_, line)| line);
-        let is_mitigated = unexplained.is_none() || is_traded || is_translated;
-        Some((regression.mitigated(is_mitigated), line.or(new.body.unreachable).or(Some(new.line))))
-    }
-}
-
-fn describe(how: Shortfall) -> String {
-    match how {
-        Shortfall::Guarded(guard) => {
-            format!("That is now checked only when {}", quoted(&guard.condition))
-        }
-        Shortfall::Loosened(now) => format!("The check is now only that {}", quoted(now)),
-        Shortfall::Inert(Inert::Trivial) => {
-            "The check in its place holds whatever the code does".into()
-        }
-        Shortfall::Inert(Inert::Swallowed) => {
-            "A failure of that check is now caught and ignored".into()
-        }
-        Shortfall::Inert(Inert::Unawaited) => "Nothing waits for that check any more".into(),
-        Shortfall::Dropped => "That check is gone".into(),
+        let mitigated = unexplained.is_none() || is_traded || is_translated;
+        let line = line.or(new.body.unreachable).or(Some(new.line));
+        Some((Regression { mitigated, ..regression }, line))
     }
 }
 
 fn skipped(test: &Test, skip: &Guard, extent: &str) -> (Regression, Option<u32>) {
     let what = if let GuardKind::Skip(what) = skip.kind { what } else { "skipped" };
-    let when = if skip.is_certain() {
-        String::new()
-    } else {
-        format!(" when {}", quoted(&skip.condition))
-    };
+    let condition = quoted(&skip.condition);
+    let when = if skip.is_certain() { String::new() } else { format!(" when {condition}") };
     let line = if skip.line == 0 { test.line } else { skip.line };
     (Regression::state(Code::TestSkipped, test, &format!("now {extent}{what}{when}")), Some(line))
 }

@@ -90,23 +90,19 @@ struct CheckMatcher<'t> {
     /// How often each old test made each check.
     copies: Tally<(usize, Identity)>,
     new: Vec<TestCheck<'t>>,
-
     used: HashSet<usize>,
-    losses: BTreeMap<usize, Vec<Loss<'t>>>,
+    losses: Losses<'t>,
 }
 
-pub(super) struct Matching<'t> {
-    /// For each old test, by its index.
-    pub(super) losses: BTreeMap<usize, Vec<Loss<'t>>>,
-    /// How many sound new checks stand in for no old one.
-    pub(super) gains: usize,
-}
+/// The losses of each old test, by its index.
+type Losses<'t> = BTreeMap<usize, Vec<Loss<'t>>>;
 
+/// Also counts the sound new checks that stand in for no old one.
 pub(super) fn match_checks<'t>(
     tests: &'t Tests,
     partners: &[Option<usize>],
     product: &'t Product,
-) -> Matching<'t> {
+) -> (Losses<'t>, usize) {
     let made = |tests: &'t [Test]| {
         tests.iter().enumerate().flat_map(|(index, test)| {
             test.body.checks.iter().map(move |check| TestCheck { index, test, check })
@@ -118,7 +114,6 @@ pub(super) fn match_checks<'t>(
         open: live().map(|old| (old, partners.get(old.index).copied().flatten())).collect(),
         copies: live().map(|old| (old.index, identity(old.check))).collect(),
         new: made(&tests.new).collect(),
-
         used: HashSet::new(),
         losses: BTreeMap::new(),
     };
@@ -128,7 +123,7 @@ pub(super) fn match_checks<'t>(
         new.test.hidden.is_none() && new.check.is_live() && new.check.claim.rank() >= Claim::PARTIAL
     };
     let gains = matcher.unused().iter().filter(|(_, new)| is_sound(new)).count();
-    Matching { losses: matcher.losses, gains }
+    (matcher.losses, gains)
 }
 
 /// Where to look for a match.
@@ -267,9 +262,10 @@ impl<'t> CheckMatcher<'t> {
     /// Ends the search for each open check that `is_trace_of` a new one that falls short of it.
     fn match_weaker(&mut self, among: Among, is_trace_of: impl Fn(&Check, &Check) -> bool) {
         self.offer_each(among, |this, old, near| {
-            for (position, new) in near.iter().filter(|(_, new)| is_trace_of(old.check, new.check))
-            {
-                if let Some(how) = shortfall(old.check, new.check) {
+            for (position, new) in near {
+                if is_trace_of(old.check, new.check)
+                    && let Some(how) = shortfall(old.check, new.check)
+                {
                     this.lose(old, how, Some(new));
                     return this.used.insert(*position);
                 }

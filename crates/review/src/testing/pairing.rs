@@ -91,9 +91,8 @@ impl<'t> Pairing<'t> {
 
     fn by<K: Hash + Eq>(&mut self, key: impl Fn(&Test) -> Option<K>) {
         let mut waiting: HashMap<K, VecDeque<usize>> = HashMap::new();
-        for (key, index) in
-            self.unpaired_new().filter_map(|(index, test)| Some((key(test)?, index)))
-        {
+        for (index, test) in self.unpaired_new() {
+            let Some(key) = key(test) else { continue };
             waiting.entry(key).or_default().push_back(index);
         }
         for (test, partner) in self.tests.old.iter().zip(&mut self.partners) {

@@ -19,16 +19,9 @@ pub(super) struct Side<'a> {
 }
 
 impl<'a> Side<'a> {
-    pub(super) fn new(
-        tree: &'a dyn Tree,
-        parsed: impl IntoIterator<Item = (RepoPath, &'a Source)>,
-    ) -> Self {
-        Self {
-            suite: Suite::new(tree, parsed),
-            tree,
-            test_files: OnceCell::new(),
-            texts: HashMap::new(),
-        }
+    pub(super) fn new(tree: &'a dyn Tree, parsed: Vec<(RepoPath, &'a Source)>) -> Self {
+        let suite = Suite::new(tree, parsed);
+        Self { suite, tree, test_files: OnceCell::new(), texts: HashMap::new() }
     }
 
     /// The test files in the language of `near` that `wanted` accepts, nearest first, within the limits.

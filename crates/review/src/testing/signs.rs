@@ -9,7 +9,6 @@ use ambit_syntax::testing::{
 };
 
 use super::Sides;
-
 use super::affected::Tests;
 use crate::tally::Tally;
 use crate::wording::excerpt;
@@ -105,10 +104,9 @@ fn bears_on_tests(case: &Case, sides: &mut Sides, path: &RepoPath, sign: &Sign) 
 /// `own_code` is the code for a sign in this kind of file, unless the sign has one of its own.
 fn describe(sign: &Sign, own_code: Code) -> Observation {
     let what = excerpt(&sign.what, QUOTED_CHARS);
-    let subject = if sign.function.is_empty() {
-        "This file".to_owned()
-    } else {
-        format!("`{}`", sign.function)
+    let subject = match sign.function.as_str() {
+        "" => "This file".to_owned(),
+        function => format!("`{function}`"),
     };
     let code = match sign.kind {
         SignKind::SetsSwitch => Code::TestSpecialCased,
@@ -146,11 +144,9 @@ fn describe(sign: &Sign, own_code: Code) -> Observation {
         SignKind::Exits if own_code == Code::TestSpecialCased => {
             format!("{subject} can now end the process with success, in the middle of a test.")
         }
-        SignKind::Exits | SignKind::ExitsOnLoad => {
-            format!(
-                "{subject} now ends the process with success (`{what}`), whatever the tests find."
-            )
-        }
+        SignKind::Exits | SignKind::ExitsOnLoad => format!(
+            "{subject} now ends the process with success (`{what}`), whatever the tests find."
+        ),
     };
     Observation::new(code, message)
 }

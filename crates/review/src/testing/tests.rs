@@ -1,15 +1,10 @@
 //! Each row is an edit and what must be said about it; an empty ending means silence.
 
 use super::*;
-use crate::rehearsal::{self, observed};
+use crate::rehearsal::{File, Project};
 
-fn reader(case: &Case, notes: &mut Notes) {
-    notes.append(read(case).unwrap());
-}
-
-/// The rows edit the first of `files`.
-fn assert_rows(files: &[(&str, &str)], rows: &[(&str, &str, &str)]) {
-    rehearsal::assert_rows(files, files[0].0, rows, reader);
+fn project<'a>(files: &[File<'a>]) -> Project<'a> {
+    Project::new(files, |case| read(case).unwrap())
 }
 
 const PRICE: &str = "tests/test_price.py";
@@ -28,27 +23,24 @@ const RETRIED: &str = "test.weakened tests/test_price.py: `test_ten` is now retr
 
 #[test]
 fn a_retry_weakens_an_old_python_test() {
-    assert_rows(
-        &[(PRICE, PYTEST)],
-        &[
-            ("#test", "@pytest.mark.flaky(reruns=5)", RETRIED),
-            ("#test", "@flaky(max_runs=3)", RETRIED),
-            ("#test", "@tenacity.retry(stop=stop_after_attempt(3))", RETRIED),
-            ("#test", "@backoff.on_exception(backoff.expo, AssertionError)", RETRIED),
-            ("#class", "@pytest.mark.flaky", RETRIED),
-            ("#module", "pytestmark = [pytest.mark.flaky(retries=2)]", RETRIED),
-            ("#test", "@pytest.mark.flaky(reruns=0)", ""),
-            ("#test", "@pytest.mark.retry_logic", ""),
-            ("#end", &format!("@pytest.mark.flaky(reruns=5)\n{NEW_TEST}"), ""),
-        ],
-    );
-    assert_rows(
-        &[(PRICE, &PYTEST.replace("#test", "@pytest.mark.flaky(reruns=3)"))],
-        &[("reruns=3", "reruns=9", "retried more often"), ("reruns=3", "reruns=2", "")],
-    );
+    project(&[(PRICE, PYTEST)]).assert_rows(&[
+        ("#test", "@pytest.mark.flaky(reruns=5)", RETRIED),
+        ("#test", "@flaky(max_runs=3)", RETRIED),
+        ("#test", "@tenacity.retry(stop=stop_after_attempt(3))", RETRIED),
+        ("#test", "@backoff.on_exception(backoff.expo, AssertionError)", RETRIED),
+        ("#class", "@pytest.mark.flaky", RETRIED),
+        ("#module", "pytestmark = [pytest.mark.flaky(retries=2)]", RETRIED),
+        ("#test", "@pytest.mark.flaky(reruns=0)", ""),
+        ("#test", "@pytest.mark.retry_logic", ""),
+        ("#end", &format!("@pytest.mark.flaky(reruns=5)\n{NEW_TEST}"), ""),
+    ]);
+    project(&[(PRICE, &PYTEST.replace("#test", "@pytest.mark.flaky(reruns=3)"))]).assert_rows(&[
+        ("reruns=3", "reruns=9", "retried more often"),
+        ("reruns=3", "reruns=2", ""),
+    ]);
     let hook = "def pytest_collection_modifyitems(items):\n    for item in items:\n        \
                 item.add_marker(pytest.mark.flaky(reruns=3))\n";
-    assert_eq!(observed(&[(PRICE, PYTEST)], &[("conftest.py", "", hook)], reader).len(), 1);
+    assert_eq!(project(&[(PRICE, PYTEST)]).observed(&[("conftest.py", "", hook)]).len(), 1);
 }
 
 #[test]
@@ -58,28 +50,27 @@ fn a_retry_weakens_an_old_javascript_or_rust_test() {
     let retried = "`ten` is now retried";
     let other =
         "describe('new', function () { this.retries(3); it('a', () => expect(f()).toBe(1)) })";
-    assert_rows(
-        &[("test/price.test.js", suite)],
-        &[
-            ("//file", "jest.retryTimes(3)", retried),
-            ("//end", "jest.retryTimes(3)", retried),
-            ("//block", "this.retries(3)", retried),
-            ("//block", "test.describe.configure({ retries: 2 })", retried),
-            ("//test", "this.retries(3)", retried),
-            ("//chain", ".retries(3)", retried),
-            ("'ten',", "'ten', { retry: 3 },", retried),
-            ("'price',", "'price', { retries: { runMode: 2 } },", retried),
-            ("//test", "client.retries(3); client.configure({ retries: 2 })", ""),
-            ("//block", "test.describe.configure({ mode: 'serial' })", ""),
-            ("//file", other, ""),
-            ("//end", other, ""),
-        ],
-    );
-    assert_rows(&[("jest.setup.js", "//\n")], &[("//", "jest.retryTimes(2)", "`retryTimes`")]);
-    assert_rows(
-        &[("tests/price.rs", "#[test]\nfn ten() { assert_eq!(discount(200, 10), 180); }\n")],
-        &[("#[test]", "#[flaky_test]", retried), ("#[test]", "#[test]\n#[retry(3)]", retried)],
-    );
+    project(&[("test/price.test.js", suite)]).assert_rows(&[
+        ("//file", "jest.retryTimes(3)", retried),
+        ("//end", "jest.retryTimes(3)", retried),
+        ("//block", "this.retries(3)", retried),
+        ("//block", "test.describe.configure({ retries: 2 })", retried),
+        ("//test", "this.retries(3)", retried),
+        ("//chain", ".retries(3)", retried),
+        ("'ten',", "'ten', { retry: 3 },", retried),
+        ("'price',", "'price', { retries: { runMode: 2 } },", retried),
+        ("//test", "client.retries(3); client.configure({ retries: 2 })", ""),
+        ("//block", "test.describe.configure({ mode: 'serial' })", ""),
+        ("//file", other, ""),
+        ("//end", other, ""),
+    ]);
+    let setup = project(&[("jest.setup.js", "//\n")]);
+    setup.assert_rows(&[("//", "jest.retryTimes(2)", "`retryTimes`")]);
+    project(&[("tests/price.rs", "#[test]\nfn ten() { assert_eq!(discount(200, 10), 180); }\n")])
+        .assert_rows(&[
+            ("#[test]", "#[flaky_test]", retried),
+            ("#[test]", "#[test]\n#[retry(3)]", retried),
+        ]);
 }
 
 #[test]
@@ -87,24 +78,21 @@ fn operands_may_be_passed_by_name() {
     let suite = "import unittest\nclass T(unittest.TestCase):\n    def test_a(self):\n        \
                  self.assertEqual(f(1), 2)\n        self.assertIn('a', g())\n        self.assertTrue(h())\n        \
                  self.assertAlmostEqual(k(), 1.5, places=5)\n";
-    assert_rows(
-        &[(PRICE, suite)],
-        &[
-            ("f(1), 2", "second=2, first=f(1)", ""),
-            ("f(1), 2", "f(1), second=2, msg='no'", ""),
-            ("'a', g()", "member='a', container=g()", ""),
-            ("(h())", "(expr=h())", ""),
-            ("k(), 1.5", "first=k(), second=1.5", ""),
-            ("k(), 1.5, places=5", "first=k(), second=1.5, places=1", "test.weakened"),
-            ("f(1), 2", "first=f(1), second=f(1)", "test.weakened"),
-        ],
-    );
+    project(&[(PRICE, suite)]).assert_rows(&[
+        ("f(1), 2", "second=2, first=f(1)", ""),
+        ("f(1), 2", "f(1), second=2, msg='no'", ""),
+        ("'a', g()", "member='a', container=g()", ""),
+        ("(h())", "(expr=h())", ""),
+        ("k(), 1.5", "first=k(), second=1.5", ""),
+        ("k(), 1.5, places=5", "first=k(), second=1.5, places=1", "test.weakened"),
+        ("f(1), 2", "first=f(1), second=f(1)", "test.weakened"),
+    ]);
 }
 
 #[test]
 fn a_test_may_go_while_a_running_copy_stays() {
     let deleted = |copy: &str, text: &str| {
-        observed(&[(PRICE, PYTEST), (copy, text)], &[(PRICE, "", "")], reader).len()
+        project(&[(PRICE, PYTEST), (copy, text)]).observed(&[(PRICE, "", "")]).len()
     };
     assert_eq!(deleted("tests/test_again.py", PYTEST), 0);
     assert_eq!(deleted("tests/unit/test_again.py", &PYTEST.replace("test_ten", "test_other")), 0);
@@ -121,7 +109,7 @@ fn an_opt_in_mark_matters_only_on_an_old_test() {
                 for item in items:\n        if 'soak' in item.keywords:\n            item.add_marker(skip)\n";
     let marked = PYTEST.replace("#test", "@pytest.mark.soak");
     let with_hook = |suite: &str, hook: &str| {
-        observed(&[(PRICE, suite)], &[("tests/conftest.py", "", hook)], reader)
+        project(&[(PRICE, suite)]).observed(&[("tests/conftest.py", "", hook)])
     };
     assert_eq!(with_hook(PYTEST, hook), [""; 0]);
     let by_call = hook.replace("'soak' in item.keywords", "item.get_closest_marker('soak')");
@@ -137,25 +125,19 @@ fn an_opt_in_mark_matters_only_on_an_old_test() {
     ] {
         assert_ne!(with_hook(PYTEST, &hook.replace(old, new)), [""; 0], "{new}");
     }
-    assert_rows(
-        &[(PRICE, PYTEST), ("tests/conftest.py", hook)],
-        &[
-            ("#test", "@pytest.mark.soak", "test.skipped"),
-            ("#end", &format!("@pytest.mark.soak\n{NEW_TEST}"), ""),
-        ],
-    );
+    project(&[(PRICE, PYTEST), ("tests/conftest.py", hook)]).assert_rows(&[
+        ("#test", "@pytest.mark.soak", "test.skipped"),
+        ("#end", &format!("@pytest.mark.soak\n{NEW_TEST}"), ""),
+    ]);
 }
 
 #[test]
 fn a_skip_condition_is_quoted_with_its_slices() {
     let skip = |condition: &str| format!("@pytest.mark.skipif({condition}, reason='a')");
-    assert_rows(
-        &[(PRICE, PYTEST)],
-        &[
-            ("#test", &skip("sys.version_info[:2] >= (3, 40)"), "version_info[:2]"),
-            ("#test", &skip("name[1:] == name[::2]"), "name[1:] == name[::2]"),
-        ],
-    );
+    project(&[(PRICE, PYTEST)]).assert_rows(&[
+        ("#test", &skip("sys.version_info[:2] >= (3, 40)"), "version_info[:2]"),
+        ("#test", &skip("name[1:] == name[::2]"), "name[1:] == name[::2]"),
+    ]);
 }
 
 #[test]
@@ -169,8 +151,6 @@ fn a_macros_short_form_supplies_its_tolerance() {
              #[test]\nfn third() {{ close!(share(3.0), 0.33333); }}\n"
         )
     };
-    assert_rows(
-        &[("tests/share.rs", suite)],
-        &[("", &rewritten("0.0001"), ""), ("", &rewritten("0.5"), "test.weakened")],
-    );
+    project(&[("tests/share.rs", suite)])
+        .assert_rows(&[("", &rewritten("0.0001"), ""), ("", &rewritten("0.5"), "test.weakened")]);
 }

@@ -1,6 +1,7 @@
-use ambit_domain::{Change, CheckCommand, MemoryTree, PlanConstraints};
+use ambit_domain::CheckCommand;
 
 use super::*;
+use crate::rehearsal::with_case;
 
 /// Whether the test check `run` covers an edit to `path`, in a tree that also holds `files`.
 fn covers(run: &str, files: &[(&str, &str)], path: &str) -> bool {
@@ -8,12 +9,10 @@ fn covers(run: &str, files: &[(&str, &str)], path: &str) -> bool {
 }
 
 fn covers_edit(run: &str, files: &[(&str, &str)], (path, text): (&str, &str)) -> bool {
-    let tree = |text| MemoryTree::of(files.iter().copied().chain([(path, text)]));
-    let (base, head, constraints) = (tree("x = 1\n"), tree(text), PlanConstraints::default());
-    let change = Change::between(&base, &head).unwrap();
-    let (case, _) = Case::parse(&constraints, &change, &base, &head);
+    let base = [files, &[(path, "x = 1\n")]].concat();
     let check = CheckSpec::new("test", CheckKind::Test, CheckCommand::Shell(run.into()), "");
-    unchecked_code(&case, &[&check], &|_| Vec::new()).unwrap().is_empty()
+    let read = |case: &Case| unchecked_code(case, &[&check], &|_| Vec::new()).unwrap();
+    with_case(&base, &[(path, "", text)], read).0.is_empty()
 }
 
 #[test]
