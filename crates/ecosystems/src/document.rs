@@ -120,13 +120,9 @@ mod tests {
 
     #[test]
     fn constants_that_multiply_are_refused() {
-        let script = |uses| {
-            format!(
-                "const a = '{}'; export default {{ b: [{}] }}",
-                "x".repeat(1 << 20),
-                "a,".repeat(uses)
-            )
-        };
+        let long = "x".repeat(1 << 20);
+        let script =
+            |uses| format!("const a = '{long}'; export default {{ b: [{}] }}", "a,".repeat(uses));
         assert!(read("c.js", &script(2)).is_some());
         assert!(read("c.js", &script(100)).is_none());
     }

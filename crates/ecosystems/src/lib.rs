@@ -20,7 +20,6 @@ mod go;
 mod list;
 mod node;
 pub mod other;
-mod pack;
 mod package;
 mod python;
 pub mod results;
@@ -30,7 +29,6 @@ mod working_files;
 
 pub use dependencies::{is_lockfile, is_manifest};
 pub use list::{Ecosystem, PACKS};
-pub use pack::Pack;
 pub use package::{Affected, Package};
-pub use support::EcosystemSupport;
+pub use support::{EcosystemSupport, Pack};
 pub use working_files::WorkingFiles;

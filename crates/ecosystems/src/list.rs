@@ -2,8 +2,7 @@
 
 use ambit_syntax::Language;
 
-use crate::pack::Pack;
-use crate::support::EcosystemSupport;
+use crate::support::{EcosystemSupport, Pack};
 use crate::{cargo, go, node, python};
 
 ambit_domain::named_enum! {

@@ -8,8 +8,7 @@ mod runners;
 mod selection;
 mod tools;
 
-use crate::pack::Pack;
-use crate::support::EcosystemSupport;
+use crate::support::{EcosystemSupport, Pack};
 use crate::working_files::WorkingFiles;
 
 pub(crate) const PACK: Pack = Pack {

@@ -32,7 +32,6 @@ pub(super) const TOOLSET: Toolset = Toolset {
         (&[Other], "cargo doc|cargo semver-checks|cargo machete|cargo udeps"),
     ],
     routine_checks: "cargo build|cargo check|cargo clippy|cargo fmt|cargo nextest|cargo test",
-
     flags: FLAGS,
     flag_by_value: |_, flag, value| {
         const UNCHECKED: &str = "debug-assertions=off debug-assertions=no overflow-checks=off";
@@ -52,9 +51,9 @@ pub(super) const TOOLSET: Toolset = Toolset {
     is_harmless_setting: |name, value| name.ends_with("wrapper") && value.ends_with("sccache"),
     umbrella_terms: &[("all-features", "features"), ("all-targets", "tests")],
     task_runners: &[ALIASES],
-    follow_call: |follower, program, arguments, context| match arguments.split_first() {
-        Some((name, rest)) if program == CARGO && !among(BUILT_INS, name) => {
-            follower.task(&ALIASES, name, rest, context)
+    follow_call: |follower, call| match (call.program, call.arguments) {
+        (CARGO, [name, rest @ ..]) if !among(BUILT_INS, name) => {
+            follower.task(&ALIASES, name, rest, call.context)
         }
         _ => Ok(false),
     },

@@ -48,9 +48,8 @@ impl Arguments {
                         words.next();
                     }
                     // A value that comes from outside, such as a shard's number, says nothing.
-                    for part in
-                        value.split(',').filter(|part| !has_variable(part) && !part.is_empty())
-                    {
+                    let parts = value.split(',').filter(|part| !has_variable(part));
+                    for part in parts.filter(|part| !part.is_empty()) {
                         read.terms.add(sense, Term::new(flag, part));
                     }
                 }

@@ -39,15 +39,27 @@ pub struct Follower<'a> {
     pub(crate) calls: Vec<Call>,
 }
 
+/// A command that may call a task.
+#[derive(Clone, Copy)]
+pub(crate) struct TaskCall<'a> {
+    pub program: &'a str,
+    pub arguments: &'a [String],
+    pub context: &'a Context,
+}
+
+impl TaskCall<'_> {
+    /// The folder that the value of a flag such as `-C` names.
+    pub(crate) fn folder_named(&self, value: Option<&String>) -> RepoPath {
+        value.and_then(|to| self.context.folder.join(to)).unwrap_or_default()
+    }
+}
+
 /// Whether the file is a shell script, by its name or its first line.
 pub fn is_shell_script(path: &RepoPath, text: &str) -> bool {
-    let interpreter = text.lines().next().and_then(|line| line.strip_prefix("#!"));
-    match interpreter {
-        Some(line) => line.split(['/', ' ']).any(|word| among("sh bash dash zsh ksh", word)),
-        None => {
-            matches!(path.extension(), Some("sh" | "bash")) || path.as_str().starts_with(".husky/")
-        }
+    if let Some(line) = text.lines().next().and_then(|line| line.strip_prefix("#!")) {
+        return line.split(['/', ' ']).any(|word| among("sh bash dash zsh ksh", word));
     }
+    matches!(path.extension(), Some("sh" | "bash")) || path.as_str().starts_with(".husky/")
 }
 
 /// The programs that one of a check's commands comes to run, through its tasks and scripts.
@@ -135,11 +147,10 @@ impl<'a> Follower<'a> {
             let mut context = self.context_of(&command, step, outer);
             context.variables.extend(unwrapped.variables.iter().cloned());
             if context.impact != FailureImpact::Ignored {
-                let launcher = plain_name(command.words.first().map_or("", String::as_str));
                 self.calls.push(Call {
                     folder: context.folder.clone(),
                     is_reached: context.impact != FailureImpact::Unreached,
-                    launcher,
+                    launcher: plain_name(command.words.first().map_or("", String::as_str)),
                     program: unwrapped.program.clone(),
                     words: unwrapped.words.clone(),
                 });
@@ -277,7 +288,7 @@ impl<'a> Follower<'a> {
                 self.shell(name, arguments, context)?
             }
             (_, Some(path)) => self.script(path, None, arguments, context)?,
-            _ => self.task_call(name, arguments, context)?,
+            _ => self.task_call(TaskCall { program: name, arguments, context })?,
         };
         if !followed && !self.add_known(&command.words, context) {
             self.add_unknown(&command.words, local, context);
@@ -286,15 +297,10 @@ impl<'a> Follower<'a> {
     }
 
     /// Follows a call of a task runner. Returns whether it led to a task.
-    fn task_call(
-        &mut self,
-        program: &str,
-        arguments: &[String],
-        context: &Context,
-    ) -> Result<bool> {
-        let mut followed = tasks::follow_call(self, program, arguments, context)?;
+    fn task_call(&mut self, call: TaskCall) -> Result<bool> {
+        let mut followed = tasks::follow_call(self, call)?;
         for toolset in Toolset::all() {
-            followed = followed || (toolset.follow_call)(self, program, arguments, context)?;
+            followed = followed || (toolset.follow_call)(self, call)?;
         }
         Ok(followed)
     }
@@ -321,8 +327,8 @@ impl<'a> Follower<'a> {
         let Some((operand, rest)) = rest.split_first() else { return Ok(true) };
         let mut options = Options { errexit: among("source .", name), ..Options::default() };
         options.apply(flags.iter().map(String::as_str));
-        if name == "eval" || flags.iter().any(|flag| !flag.starts_with("--") && flag.ends_with('c'))
-        {
+        let gives_line = |flag: &String| !flag.starts_with("--") && flag.ends_with('c');
+        if name == "eval" || flags.iter().any(gives_line) {
             let line = if name == "eval" { arguments.join(" ") } else { operand.clone() };
             return self.nested(&Step { options, ..Step::new(line) }, context).map(|()| true);
         }
@@ -377,12 +383,8 @@ impl<'a> Follower<'a> {
         // What `cargo run` is for comes after its own flags.
         let passed = words.iter().skip_while(|word| *word != "--").skip(1).take(1);
         let plain = words.iter().take_while(|word| !word.starts_with(['-', '$']));
-        let name = match &driver {
-            Some(path) => path.to_string(),
-            None => {
-                plain.take(MOST_NAME_WORDS).chain(passed).cloned().collect::<Vec<_>>().join(" ")
-            }
-        };
+        let leading: Vec<_> = plain.take(MOST_NAME_WORDS).chain(passed).cloned().collect();
+        let name = driver.as_ref().map_or_else(|| leading.join(" "), RepoPath::to_string);
         // A file among the arguments, such as `tests.in`, does not say what the command is for.
         let naming =
             name.split(' ').enumerate().filter(|(at, word)| *at == 0 || !word.contains('.'));

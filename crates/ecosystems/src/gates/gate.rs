@@ -71,15 +71,10 @@ pub struct Gate {
 }
 
 impl Gate {
-    pub(crate) fn new(
-        tool: Tool,
-        arguments: &[String],
-        context: &Context,
-        tree: &dyn Tree,
-    ) -> Self {
+    pub(crate) fn new(tool: Tool, arguments: &[String], outer: &Context, tree: &dyn Tree) -> Self {
         let shown = format!("{} {}", tool.name, arguments.join(" ")).trim_end().to_owned();
-        let rewrites = flags::rewrites(&tool, arguments) && !context.edits_fail;
-        let mut context = context.clone();
+        let rewrites = flags::rewrites(&tool, arguments) && !outer.edits_fail;
+        let mut context = outer.clone();
         let mut read = Arguments::of(&tool, arguments);
         let mut arguments = arguments.to_vec();
         for (name, value) in &std::mem::take(&mut context.variables) {

@@ -53,7 +53,7 @@ pub fn own_commands(tree: &dyn Tree, judged: &dyn Tree) -> Result<OwnCommands> {
     ] {
         for gate in gates.iter().filter(|gate| gate.impact() != FailureImpact::Unreached) {
             let found = finder.variables_of(gate)?;
-            let command = command(gate, source, found.variables, [tree, judged]);
+            let command = command(gate, source, [tree, judged]);
             if let Some((manifest, script, variables)) = found.script {
                 own.commands.push(OwnCommand {
                     tool: PACKAGE_SCRIPT.to_owned(),
@@ -69,7 +69,7 @@ pub fn own_commands(tree: &dyn Tree, judged: &dyn Tree) -> Result<OwnCommands> {
                 own.may_hide_tests |= source == CommandSource::Ci
                     && (runs_anything || gate.tool.purpose == Purpose::Test);
             } else {
-                own.commands.push(command);
+                own.commands.push(OwnCommand { variables: found.variables, ..command });
             }
         }
     }
@@ -92,12 +92,7 @@ fn is_opaque(gate: &Gate) -> bool {
         || gate.tool.toolset().opaque_tools.split('|').any(|tool| tool == name)
 }
 
-fn command(
-    gate: &Gate,
-    source: CommandSource,
-    variables: Variables,
-    trees: [&dyn Tree; 2],
-) -> OwnCommand {
+fn command(gate: &Gate, source: CommandSource, trees: [&dyn Tree; 2]) -> OwnCommand {
     let mut selected = None;
     let mut arguments = gate.arguments.clone();
     if gate.context.edits_fail {
@@ -118,7 +113,7 @@ fn command(
             && !is_excused(gate)
             && !selected.as_ref().is_some_and(BTreeSet::is_empty),
         selected: selected.into_iter().flatten().collect(),
-        variables,
+        variables: Variables::default(),
     }
 }
 

@@ -1,5 +1,6 @@
 //! CI definitions, read into the steps that run on an ordinary push or pull request.
 
+use ambit_domain::text::among;
 use ambit_domain::{RepoPath, limits};
 use ambit_shell::script::FailureImpact::{self, Ignored, Unreached};
 use ambit_shell::script::Options;
@@ -7,7 +8,6 @@ use serde_json::Value;
 
 use super::tasks::{Step, is_task_file};
 use crate::document::{at, entries, items, scalar, strings};
-use ambit_domain::text::among;
 
 pub(crate) mod github;
 
@@ -98,9 +98,8 @@ fn gather(value: &Value, file: &Value, outer: &Step, steps: &mut Vec<Step>) {
 
 /// The items of `value`, or of what it points to if it is GitLab's `!reference [job, key]`.
 fn referred<'v>(value: &'v Value, file: &'v Value) -> &'v [Value] {
-    let keys = value.as_array().filter(|keys| keys.len() > 1);
-    let found =
-        keys.and_then(|keys| keys.iter().try_fold(file, |table, key| table.get(key.as_str()?)));
+    let keys @ [_, _, ..] = items(value) else { return items(value) };
+    let found = keys.iter().try_fold(file, |table, key| table.get(key.as_str()?));
     items(found.unwrap_or(value))
 }
 

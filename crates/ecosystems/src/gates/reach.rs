@@ -2,6 +2,7 @@
 //!
 //! An exclusion that matches none of them, such as `dist/`, loosens nothing.
 
+use ambit_domain::text::among;
 use ambit_domain::{PathPattern, RepoPath, Tree};
 use ambit_syntax::Language;
 use ambit_syntax::testing::{self, Role};
@@ -10,7 +11,6 @@ use regex::{Regex, RegexBuilder};
 use super::tools::Purpose;
 use crate::dependencies::is_foreign;
 use crate::list::Ecosystem;
-use ambit_domain::text::among;
 
 /// Whether Ambit parses the file, and it is in a language of `ecosystem`, if that is given.
 pub(crate) fn is_source_of(ecosystem: Option<Ecosystem>, path: &RepoPath) -> bool {

@@ -6,8 +6,7 @@ use ambit_domain::{RepoPath, Result, Tree, limits, text};
 use ambit_shell::script::{FailureImpact, Options};
 use serde_json::Value;
 
-use super::follow::Follower;
-use super::gate::Context;
+use super::follow::{Follower, TaskCall};
 use super::terms::Terms;
 use super::toolset::Toolset;
 use crate::document::{self, entries, scalar};
@@ -147,27 +146,19 @@ pub fn is_task_file(path: &RepoPath) -> bool {
 }
 
 /// Follows a call of a runner that belongs to no ecosystem. Returns whether it led to a task.
-pub(crate) fn follow_call(
-    follower: &mut Follower,
-    program: &str,
-    arguments: &[String],
-    outer: &Context,
-) -> Result<bool> {
-    let (runner, arguments) = match (program, arguments) {
-        ("make", _) => (&make::MAKE, arguments),
-        ("just", _) => (&just::JUST, arguments),
-        ("task", _) => (&declared::TASKFILE, arguments),
+pub(crate) fn follow_call(follower: &mut Follower, call: TaskCall) -> Result<bool> {
+    let (runner, arguments) = match (call.program, call.arguments) {
+        ("make", all) => (&make::MAKE, all),
+        ("just", all) => (&just::JUST, all),
+        ("task", all) => (&declared::TASKFILE, all),
         ("pre-commit" | "prek", [run, rest @ ..]) if run == "run" => (&declared::PRE_COMMIT, rest),
         _ => return Ok(false),
     };
-    let (mut context, mut names) = (outer.clone(), Vec::new());
+    let (mut context, mut names) = (call.context.clone(), Vec::new());
     let mut words = arguments.iter();
     while let Some(word) = words.next() {
         match word.as_str() {
-            "-C" | "--directory" => {
-                context.folder =
-                    words.next().and_then(|to| outer.folder.join(to)).unwrap_or_default();
-            }
+            "-C" | "--directory" => context.folder = call.folder_named(words.next()),
             "--hook-stage" | "--color" | "--from-ref" | "--to-ref" | "-c" | "--config" => {
                 _ = words.next()
             }

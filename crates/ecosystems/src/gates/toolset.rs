@@ -2,8 +2,7 @@
 
 use ambit_domain::{CheckSpec, RepoPath, Result, Tree};
 
-use super::follow::Follower;
-use super::gate::Context;
+use super::follow::{Follower, TaskCall};
 use super::settings::{SettingsFile, ToolSettings};
 use super::tasks::TaskRunner;
 use super::terms::{Sense, Term};
@@ -69,7 +68,7 @@ pub struct Toolset {
 
     pub(crate) task_runners: &'static [TaskRunner],
     /// Follows a program and its arguments, if they call a task. Returns whether they led to one.
-    pub(crate) follow_call: fn(&mut Follower, &str, &[String], &Context) -> Result<bool>,
+    pub(crate) follow_call: fn(&mut Follower, TaskCall) -> Result<bool>,
     /// GitHub actions, by the ends of their names, and their commands. `{input:default}` is filled in.
     pub(crate) actions: &'static [(&'static str, &'static str)],
     /// pre-commit hooks whose ids do not spell their commands.
@@ -120,7 +119,7 @@ impl Toolset {
         json_or_yaml_files: "",
         case_sensitive_sections: "",
         task_runners: &[],
-        follow_call: |_, _, _, _| Ok(false),
+        follow_call: |_, _| Ok(false),
         actions: &[],
         hooks: &[],
         hook_flag: |_, _| None,

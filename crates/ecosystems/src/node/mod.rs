@@ -10,8 +10,7 @@ mod selection;
 mod tasks;
 mod tools;
 
-use crate::pack::Pack;
-use crate::support::EcosystemSupport;
+use crate::support::{EcosystemSupport, Pack};
 use crate::working_files::WorkingFiles;
 
 pub(crate) const PACK: Pack = Pack {

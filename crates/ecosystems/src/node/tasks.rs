@@ -1,10 +1,10 @@
 //! The scripts of `package.json`, and the command lines that call them.
 
 use ambit_domain::text::{among, shell_line};
-use ambit_domain::{RepoPath, Result};
+use ambit_domain::{RepoPath, Result, Tree};
 
 use crate::document::{at, strings};
-use crate::gates::follow::Follower;
+use crate::gates::follow::{Follower, TaskCall};
 use crate::gates::gate::Context;
 use crate::gates::tasks::{Step, TaskKind, TaskRunner};
 use crate::gates::tools::Tool;
@@ -19,17 +19,11 @@ pub(super) const SCRIPTS: TaskRunner = TaskRunner {
     },
 };
 
-pub(super) fn follow_call(
-    follower: &mut Follower,
-    program: &str,
-    arguments: &[String],
-    context: &Context,
-) -> Result<bool> {
+pub(super) fn follow_call(follower: &mut Follower, call: TaskCall) -> Result<bool> {
+    let TaskCall { program, arguments, context } = call;
     match (program, arguments) {
         ("bun", [first, ..]) if first == "test" => return Ok(false),
-        ("npm" | "yarn" | "pnpm" | "bun", _) => {
-            return package_script(follower, program, arguments, context);
-        }
+        ("npm" | "yarn" | "pnpm" | "bun", _) => return package_script(follower, call),
         ("run-s" | "run-p" | "npm-run-all" | "npm-run-all2", _) => {
             matching_scripts(follower, arguments, context)?
         }
@@ -47,21 +41,16 @@ pub(super) fn follow_call(
     Ok(true)
 }
 
-fn package_script(
-    follower: &mut Follower,
-    manager: &str,
-    arguments: &[String],
-    outer: &Context,
-) -> Result<bool> {
-    let mut context = outer.clone();
+fn package_script(follower: &mut Follower, call: TaskCall) -> Result<bool> {
+    let TaskCall { program: manager, arguments, .. } = call;
+    let mut context = call.context.clone();
     let mut words = arguments.iter();
     let mut everywhere = arguments.iter().any(|word| among("--workspaces -ws", word));
     let name = loop {
         match words.next().map(String::as_str) {
             None => return Ok(false),
             Some("--prefix" | "--cwd" | "-C" | "--dir") => {
-                context.folder =
-                    words.next().and_then(|to| outer.folder.join(to)).unwrap_or_default();
+                context.folder = call.folder_named(words.next())
             }
             Some("--filter" | "-F" | "--workspace" | "workspace") => {
                 everywhere |= words.next().is_some()
@@ -72,7 +61,7 @@ fn package_script(
             Some(word) => break word,
         }
     };
-    // npm keeps the flags before `--` for itfollower.
+    // npm keeps the flags before `--` for itself.
     let passed =
         words.skip_while(|word| manager == "npm" && word.starts_with('-') && *word != "--");
     let passed: Vec<_> = passed.filter(|word| *word != "--").cloned().collect();
@@ -81,7 +70,10 @@ fn package_script(
     }
     let is_built_in = among("ci install audit", name);
     if everywhere && !is_built_in {
-        return in_workspaces(follower, name, &passed, &context).map(|()| true);
+        for folder in packages_below(follower.tree, &context.folder) {
+            follower.task(&SCRIPTS, name, &passed, &Context { folder, ..context.clone() })?;
+        }
+        return Ok(true);
     }
     if is_built_in && !arguments.iter().any(|word| word == "run") {
         return Ok(false);
@@ -98,20 +90,10 @@ fn package_script(
     Ok(is_tool)
 }
 
-/// Follows the script of that name in each package below the context's folder.
-fn in_workspaces(
-    follower: &mut Follower,
-    name: &str,
-    arguments: &[String],
-    context: &Context,
-) -> Result<()> {
-    let paths = follower.tree.below(context.folder.as_str()).iter().map(|entry| &entry.path);
+fn packages_below(tree: &dyn Tree, top: &RepoPath) -> Vec<RepoPath> {
+    let paths = tree.below(top.as_str()).iter().map(|entry| &entry.path);
     let manifests = paths.filter(|path| path.file_name() == "package.json");
-    for folder in manifests.filter_map(RepoPath::parent).filter(|folder| *folder != context.folder)
-    {
-        follower.task(&SCRIPTS, name, arguments, &Context { folder, ..context.clone() })?;
-    }
-    Ok(())
+    manifests.filter_map(RepoPath::parent).filter(|folder| folder != top).collect()
 }
 
 fn matching_scripts(follower: &mut Follower, patterns: &[String], context: &Context) -> Result<()> {

@@ -75,12 +75,10 @@ fn declared(file: &Value) -> Vec<Dependency> {
     // An extra may ask for the project's other extras.
     let own = scalar(at(file, "project/name")).map(|name| normalized(&name));
     all.retain(|dependency| Some(&dependency.name) != own.as_ref());
-    let sources =
-        entries(at(file, "tool/uv/sources")).filter(|(_, spec)| at(spec, "workspace") != true);
-    let overrides = values(OVERRIDES).flat_map(requirement_list);
-    all.extend(
-        overrides.chain(sources.flat_map(requirement_tables)).map(Dependency::into_redirect),
-    );
+    all.extend(values(OVERRIDES).flat_map(requirement_list).map(Dependency::into_redirect));
+    let sources = entries(at(file, "tool/uv/sources"));
+    let outside = sources.filter(|(_, spec)| at(spec, "workspace") != true);
+    all.extend(outside.flat_map(requirement_tables).map(Dependency::into_redirect));
     for index in values(INDEXES).flat_map(items) {
         all.extend(scalar(index.get("url").unwrap_or(index)).and_then(|url| index_redirect(&url)));
     }
@@ -203,21 +201,17 @@ fn setup_script(source: &Source) -> Vec<Dependency> {
         node.kind() == "keyword_argument"
             && among("install_requires setup_requires tests_require extras_require", name)
     };
-    let direct: Vec<_> =
-        nodes.iter().filter(is_list).filter_map(|node| node.child_by_field_name("value")).collect();
-    let names: Vec<_> = direct
-        .iter()
-        .flat_map(|value| descendants(*value))
-        .filter(|node| node.kind() == "identifier")
-        .map(|node| source.text_of(node))
-        .collect();
-    let assigned = nodes
-        .iter()
-        .filter(|node| source.field_text(**node, "left").is_some_and(|left| names.contains(&left)));
+    let lists = nodes.iter().filter(is_list);
+    let direct: Vec<_> = lists.filter_map(|node| node.child_by_field_name("value")).collect();
+    let parts = direct.iter().flat_map(|value| descendants(*value));
+    let variables = parts.filter(|node| node.kind() == "identifier");
+    let names: Vec<_> = variables.map(|node| source.text_of(node)).collect();
+    let is_named = |left| names.contains(&left);
+    let assigned =
+        nodes.iter().filter(|node| source.field_text(**node, "left").is_some_and(is_named));
+    let assigned = assigned.filter_map(|node| node.child_by_field_name("right"));
     let mut all = Vec::new();
-    for value in
-        direct.iter().copied().chain(assigned.filter_map(|node| node.child_by_field_name("right")))
-    {
+    for value in direct.iter().copied().chain(assigned) {
         let mut key = None;
         walk(value, |node| {
             if node.kind() == "string_content" {

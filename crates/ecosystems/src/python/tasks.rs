@@ -7,8 +7,7 @@ use ambit_syntax::{Language, Source, descendants};
 use serde_json::Value;
 
 use crate::document::{self, at, entries, items, strings};
-use crate::gates::follow::Follower;
-use crate::gates::gate::Context;
+use crate::gates::follow::{Follower, TaskCall};
 use crate::gates::tasks::{Step, TaskKind, TaskRunner, Tasks, UNKNOWN, fill, is_true};
 use crate::gates::terms::{Sense, Term};
 
@@ -19,12 +18,8 @@ pub(super) const NOX: TaskRunner =
 pub(super) const PYPROJECT: TaskRunner =
     TaskRunner { kind: TaskKind::Task, files: "pyproject.toml", read: pyproject };
 
-pub(super) fn follow_call(
-    follower: &mut Follower,
-    program: &str,
-    arguments: &[String],
-    context: &Context,
-) -> Result<bool> {
+pub(super) fn follow_call(follower: &mut Follower, call: TaskCall) -> Result<bool> {
+    let TaskCall { program, arguments, context } = call;
     match (program, arguments) {
         ("task" | "poe", [name, rest @ ..]) => follower.task(&PYPROJECT, name, rest, context),
         ("pdm" | "hatch", [run, line @ ..]) if run == "run" => {
@@ -106,10 +101,10 @@ fn tox(tasks: &mut Tasks, text: &str, _: &dyn Tree) -> Result<()> {
 
 /// One command, which may start with the environments that it is for, and with `-` to ignore its failure.
 fn tox_step(line: &str) -> Step {
-    let line = line
-        .split_once(": ")
-        .filter(|(factor, _)| !factor.contains(' '))
-        .map_or(line, |(_, rest)| rest);
+    let line = match line.split_once(": ") {
+        Some((factor, rest)) if !factor.contains(' ') => rest,
+        _ => line,
+    };
     let substitute = |inside: &str| match inside.split_once(':').unwrap_or((inside, "")) {
         ("posargs", default) => default.to_owned(),
         ("envpython" | "env_python", _) => "python".to_owned(),

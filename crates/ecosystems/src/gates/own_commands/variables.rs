@@ -45,13 +45,13 @@ impl<'a> VariableFinder<'a> {
 
     pub(super) fn variables_of(&mut self, gate: &Gate) -> Result<GateVariables> {
         let mut found = GateVariables::default();
-        let mut way = gate.context.via.as_slice();
-        while let Some((file, rest)) = way.split_first() {
+        let mut way = gate.context.via.iter();
+        while let Some(file) = way.next() {
             if !self.sites.contains_key(file) {
                 let sites = self.sites_in(file)?;
                 self.sites.insert(file.clone(), sites);
             }
-            let sites = self.leading_to(gate, file, rest);
+            let sites = self.leading_to(gate, file, way.as_slice());
             let holds_scripts = |runner: &&TaskRunner| {
                 runner.kind == TaskKind::PackageScript && runner.files == file.file_name()
             };
@@ -63,7 +63,6 @@ impl<'a> VariableFinder<'a> {
                 found.script = Some((file.clone(), site.task.clone(), found.variables.clone()));
             }
             found.variables.extend(Variables::shared(sites.iter().map(|site| &site.variables)));
-            way = rest;
         }
         Ok(found)
     }

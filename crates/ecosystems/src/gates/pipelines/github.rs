@@ -1,15 +1,14 @@
 //! GitHub Actions: triggers, conditions, matrices and the actions that stand for commands.
 
-use ambit_domain::text::shell_quote;
+use ambit_domain::text::{among, shell_quote};
 use ambit_shell::script::FailureImpact::{self, Conditional, Decides, Ignored, Unreached};
 use ambit_shell::script::Options;
 use serde_json::Value;
 
-use crate::document::{at, entries, items, scalar, strings};
+use crate::document::{at, entries, items, scalar, strings, text_at};
 use crate::gates::Toolset;
 use crate::gates::tasks::{Step, UNKNOWN, fill};
 use crate::gates::terms::{Sense, Term};
-use ambit_domain::text::among;
 
 /// The command that a step gets for `uses:`; its argument is the action.
 pub(crate) const USES: &str = "uses:";
@@ -76,7 +75,7 @@ pub(crate) fn steps(file: &Value, outer: &Step) -> Vec<Step> {
                 // An action starts at the root, whatever the default for `run` is.
                 here.folder = None;
             }
-            let title = scalar(at(step, "name")).unwrap_or_default().to_ascii_lowercase();
+            let title = text_at(step, "name").to_ascii_lowercase();
             here.all_gates = title.split(' ').count() <= MOST_TITLE_WORDS
                 && ["test", "tests", "lint", "checks"].iter().any(|word| title.ends_with(word))
                 && step.get("run").is_some();
@@ -96,8 +95,7 @@ fn is_judged_later(step: &Value, job: &Value) -> bool {
     let outcome = format!("steps.{id}.outcome");
     let can_fail = |script: String| {
         let failures = ["exit 1", "exit $", "false", "setFailed"];
-        script.starts_with('[')
-            || script.starts_with("test ")
+        ["[", "test "].iter().any(|start| script.starts_with(start))
             || failures.iter().any(|words| script.contains(words))
     };
     items(at(job, "steps")).iter().any(|other| {
@@ -142,12 +140,10 @@ fn within(outer: &Step, level: &Value, matrix: &Value) -> Step {
 
 /// For a clause of `continue-on-error`. A value that the matrix supplies may excuse only some of its jobs.
 fn excuses_every_job(clause: &str, matrix: &Value) -> bool {
-    match clause.strip_prefix("matrix.") {
-        Some(key) => {
-            matrix.get(key).is_some() && values(matrix, key).iter().all(|value| value == "true")
-        }
-        None => clause != "false" && !clause.contains("matrix."),
-    }
+    let Some(key) = clause.strip_prefix("matrix.") else {
+        return clause != "false" && !clause.contains("matrix.");
+    };
+    matrix.get(key).is_some() && values(matrix, key).iter().all(|value| value == "true")
 }
 
 fn expression(text: &str) -> String {
@@ -194,16 +190,12 @@ fn impact_of(clause: &str, matrix: &Value) -> FailureImpact {
 fn action(step: &Value) -> Option<String> {
     let uses = scalar(at(step, "uses"))?;
     let name = uses.split('@').next().unwrap_or_default();
-    let input = |key: &str| scalar(at(at(step, "with"), key)).unwrap_or_default();
+    let input = |key: &str| text_at(at(step, "with"), key);
     let mut actions = Toolset::all().flat_map(|set| set.actions);
     let Some((_, command)) = actions.find(|(action, _)| name.ends_with(action)) else {
         // Retrying and virtual-display actions run the command that they are given.
-        return Some(format!(
-            "{USES} {}\n{}\n{}",
-            shell_quote(name),
-            input("command"),
-            input("run")
-        ));
+        let [command, run] = ["command", "run"].map(input);
+        return Some(format!("{USES} {}\n{command}\n{run}", shell_quote(name)));
     };
     let value = |inside: &str| match inside.split_once(':').unwrap_or((inside, "")) {
         ("src", _) => fill(&input("src"), "${{", "}}", |inside| match inside {

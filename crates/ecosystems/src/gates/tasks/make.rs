@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ambit_domain::text::shell_quote;
+use ambit_domain::text::{among, shell_quote};
 use ambit_domain::{Result, Tree};
 use ambit_shell::script::FailureImpact::{self, Conditional, Decides, Ignored, Unreached};
 use ambit_shell::script::Options;
@@ -10,7 +10,6 @@ use ambit_shell::script::Options;
 use super::just::{LONGEST_VALUE, recipe_line};
 use super::{Step, TaskKind, TaskRunner, Tasks, UNKNOWN, fill};
 use crate::gates::gate;
-use ambit_domain::text::among;
 
 pub(super) const MAKE: TaskRunner =
     TaskRunner { kind: TaskKind::Recipe, files: "GNUmakefile makefile Makefile *.mk", read };
