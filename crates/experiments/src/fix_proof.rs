@@ -1,11 +1,9 @@
 //! Fail before, pass after: a bug fix needs a test, or another check, that fails on the base's code.
 
-use ambit_domain::{Change, CheckKind, Code, Notes, Observation, RepoPath, Result, TaskKind, text};
-use ambit_ecosystems::family::Family;
+use ambit_domain::{CheckKind, Code, Notes, Observation, RepoPath, Result, TaskKind, text};
 use ambit_ecosystems::results::lacks_a_module;
 use ambit_review::runs::{Run, TestImpact, VariantTreeBuilder, mended_test, mended_tests};
 use ambit_syntax::Language;
-use ambit_syntax::testing::is_test_path;
 
 use crate::experiment::{Experiment, JudgedCheck};
 use crate::target::{Behaviour, Target};
@@ -142,7 +140,7 @@ fn proof(check: &mut JudgedCheck<'_>, base: &Run, needs_additions: bool) -> Resu
     let is_custom = trials.task.check.kind == CheckKind::Custom;
     let by_new_tests = if check.is_suite {
         proof_by_new_tests(trials, check.head)?
-    } else if !needs_additions && (is_custom || only_declares_types(trials.inputs.change)) {
+    } else if !needs_additions && (is_custom || only_declares_types(&trials.inputs)) {
         mended(trials, Variant::OLD_CODE, Variant::CONTROL, true)?
     } else {
         // A compiler would fail the new tests on the old code whatever they check.
@@ -160,7 +158,7 @@ fn proof_by_new_tests(trials: &mut Trials<'_>, head: &Run) -> Result<Proof> {
     let tests_pass = on_old_code.results.ran() > Some(0)
         && on_old_code.results.counts == head.results.counts
         && on_old_code.results.failures().next().is_none();
-    let counts_build_errors = tests_pass || only_declares_types(trials.inputs.change);
+    let counts_build_errors = tests_pass || only_declares_types(&trials.inputs);
     let direct = mended(trials, Variant::OLD_CODE, Variant::CONTROL, counts_build_errors)?;
     let control = trials.run(Variant::CONTROL)?;
     if matches!(direct, Proof::By { .. })
@@ -212,12 +210,11 @@ fn mended(
 }
 
 /// Whether the product code that changed is all type declarations, which no test can run.
-fn only_declares_types(change: &Change) -> bool {
+fn only_declares_types(inputs: &Inputs<'_>) -> bool {
     let is_declaration = |path: &RepoPath| {
         let suffixes = Language::of(path).map(|language| language.support().declaration_suffixes());
         suffixes.unwrap_or_default().iter().any(|end| path.as_str().ends_with(end))
     };
-    let code = change.paths().filter(|path| Family::of(path).is_some());
-    let mut product = code.filter(|path| !is_test_path(path)).peekable();
-    product.peek().is_some() && product.all(is_declaration)
+    inputs.changed_product_code().next().is_some()
+        && inputs.changed_product_code().all(is_declaration)
 }

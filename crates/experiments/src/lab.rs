@@ -3,9 +3,11 @@
 use ambit_domain::{
     Change, ObjectId, Receipt, RepoPath, Result, Runner, TaskKind, TestResult, Tree,
 };
+use ambit_ecosystems::family::Family;
+use ambit_ecosystems::{is_lockfile, is_manifest};
 use ambit_policy::{CheckTask, Policy};
 use ambit_review::runs::Run;
-use ambit_review::{is_lockfile, is_manifest};
+use ambit_syntax::testing::is_test_path;
 
 use crate::Variant;
 
@@ -25,6 +27,11 @@ pub struct Inputs<'a> {
 }
 
 impl Inputs<'_> {
+    /// The changed source files that are not files of tests. They may hold inline tests.
+    pub(crate) fn changed_product_code(&self) -> impl Iterator<Item = &RepoPath> {
+        self.change.paths().filter(|path| Family::of(path).is_some() && !is_test_path(path))
+    }
+
     /// Every tree runs with the packages that are installed for the change, which may then lack the base's.
     pub(crate) fn changes_packages(&self) -> bool {
         self.change.paths().any(|path| is_manifest(path) || is_lockfile(path))

@@ -230,7 +230,7 @@ impl Run {
             .collect()
     }
 
-    /// Exactly these findings, as [`Run::findings`] writes them.
+    /// Exactly these findings, each as `code path`, or as `code` if it has no path.
     #[track_caller]
     pub(crate) fn finds_only(self, wanted: &[&str]) -> Self {
         let truth = self.findings() == wanted;
