@@ -16,7 +16,7 @@ pub fn parse(path: &RepoPath, text: &str) -> Option<Value> {
         return None;
     }
     if let Some(language) = Language::of(path)
-        && let Some(read_settings) = language.support().settings_reader()
+        && let Some(read_settings) = language.support().settings_reader
     {
         return read_settings(&Source::parse(language, text).ok()?);
     }

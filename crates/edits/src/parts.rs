@@ -53,7 +53,7 @@ impl<'f> Decoded<'f> {
         let (text, encoding) =
             text::decode(&file.bytes).ok_or_else(|| invalid(path, "It is a binary file."))?;
         let declares_legacy =
-            |language: Language| language.support().declares_legacy_encoding(path, &text);
+            |language: Language| (language.support().declares_legacy_encoding)(path, &text);
         let is_ascii = encoding == Encoding::Utf8 && text.is_ascii();
         let is_legacy = is_ascii && Language::of(path).is_some_and(declares_legacy);
         let encoding = if is_legacy { Encoding::Legacy } else { encoding };

@@ -212,7 +212,7 @@ fn mended(
 /// Whether the product code that changed is all type declarations, which no test can run.
 fn only_declares_types(inputs: &Inputs<'_>) -> bool {
     let is_declaration = |path: &RepoPath| {
-        let suffixes = Language::of(path).map(|language| language.support().declaration_suffixes());
+        let suffixes = Language::of(path).map(|language| language.support().declaration_suffixes);
         suffixes.unwrap_or_default().iter().any(|end| path.as_str().ends_with(end))
     };
     inputs.changed_product_code().next().is_some()

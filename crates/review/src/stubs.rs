@@ -48,7 +48,7 @@ fn stubs(edited: &Edited) -> Vec<Mark> {
         return Vec::new();
     }
     let (tests, mut found) = (testing::inline_test_spans(source), Vec::new());
-    let stub_site = source.language().support().shortcuts().stub_site;
+    let stub_site = source.language().support().shortcuts.stub_site;
     edited.walk(|node| {
         if !node.is_named() || tests.iter().any(|span| span.contains(&node.start_byte())) {
             return node == source.root();
@@ -85,7 +85,7 @@ fn does_nothing(source: &Source, statements: &[Node<'_>]) -> bool {
     let [only] = statements else { return statements.is_empty() };
     let value = source.text_of(*only).trim_start_matches("return").trim_end_matches(';');
     let value = text::clip(value, SEARCHED_CHARS).replace(' ', "");
-    let own_empty_values = source.language().support().shortcuts().empty_values;
+    let own_empty_values = source.language().support().shortcuts.empty_values;
     value.is_empty() || among(EMPTY_VALUES, &value) || among(own_empty_values, &value)
 }
 

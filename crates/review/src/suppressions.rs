@@ -34,7 +34,7 @@ pub(crate) fn read(case: &Case) -> Notes {
 
 fn lost_denials(SourceChange { file, old, new }: &SourceChange) -> Vec<Observation> {
     let (Some(old), Some(new)) = (old, new) else { return Vec::new() };
-    let denied_lints = |side: &Source| (side.language().support().shortcuts().denied_lints)(side);
+    let denied_lints = |side: &Source| (side.language().support().shortcuts.denied_lints)(side);
     let [old, new] = [old, new].map(denied_lints).map(BTreeSet::from_iter);
     let observe = |lint| {
         let message = format!("`{lint}` is no longer denied in this file.");
@@ -58,7 +58,7 @@ fn silences(what: &str) -> String {
 
 fn suppressions(edited: &Edited) -> Vec<Mark> {
     let (source, mut found) = (edited.source, Vec::new());
-    let rules = source.language().support().shortcuts();
+    let rules = source.language().support().shortcuts;
     let is_directive = |part: &&str| {
         (rules.overrule_directive)(edited.path, part).unwrap_or_else(|| starts_with_directive(part))
     };
@@ -88,7 +88,7 @@ fn comment_parts(comment: &str) -> impl Iterator<Item = &str> {
 /// Tools borrow each other's spellings, so one language's directive counts in all.
 fn starts_with_directive(part: &str) -> bool {
     let folded = text::clip(part, SEARCHED_CHARS).to_ascii_lowercase().replace(' ', "");
-    let lists = Language::ALL.iter().map(|language| language.support().shortcuts().directives);
+    let lists = Language::ALL.iter().map(|language| language.support().shortcuts.directives);
     let mut starts = lists.chain([DIRECTIVES]).flat_map(str::split_whitespace);
     // "no second try" is not `nosec`.
     let is_split_word = folded.starts_with("no") && part.get(2..3) == Some(" ");

@@ -28,7 +28,7 @@ pub fn symbols(source: &Source) -> Vec<Symbol> {
 /// How a file's text refers to other files. It takes text rather than a [`Source`], as a language
 /// may have a quicker way than parsing all of it.
 pub fn links(language: Language, text: &str) -> Result<Links, Unparsed> {
-    (language.support().facts().links)(language, text)
+    (language.support().facts.links)(language, text)
 }
 
 /// A name that code mentions. Comments and strings mention nothing.
@@ -44,7 +44,7 @@ pub struct Reference<'s> {
 
 /// Every mention of a name in source order, except where a [`Symbol`] is given its name.
 pub fn references(source: &Source) -> Vec<Reference<'_>> {
-    let rules = source.language().support().facts();
+    let rules = source.language().support().facts;
     let declared: HashSet<_> = symbols(source).iter().map(|symbol| symbol.name_byte).collect();
     let (mut references, mut import_end) = (Vec::new(), 0);
     walk(source.root(), |node| {

@@ -24,18 +24,23 @@ ambit_domain::named_enum! {
 impl Language {
     pub fn of(path: &RepoPath) -> Option<Self> {
         let extension = path.extension()?;
-        Self::ALL.iter().copied().find(|one| one.support().extensions().contains(&extension))
+        Self::ALL.iter().copied().find(|one| one.support().extensions.contains(&extension))
     }
 
     #[doc(hidden)]
-    pub fn support(self) -> &'static dyn LanguageSupport {
+    pub fn grammar(self) -> tree_sitter::Language {
+        (self.support().grammar)()
+    }
+
+    #[doc(hidden)]
+    pub fn support(self) -> &'static LanguageSupport {
         match self {
-            Self::Rust => &rust::Rust,
-            Self::Python => &python::Python,
-            Self::JavaScript => &ecmascript::EcmaScript::JavaScript,
-            Self::TypeScript => &ecmascript::EcmaScript::TypeScript,
-            Self::Tsx => &ecmascript::EcmaScript::Tsx,
-            Self::Go => &go::Go,
+            Self::Rust => &rust::SUPPORT,
+            Self::Python => &python::SUPPORT,
+            Self::JavaScript => &ecmascript::JAVASCRIPT,
+            Self::TypeScript => &ecmascript::TYPESCRIPT,
+            Self::Tsx => &ecmascript::TSX,
+            Self::Go => &go::SUPPORT,
         }
     }
 }

@@ -31,7 +31,7 @@ impl std::fmt::Display for Unparsed {
 pub struct Source {
     language: Language,
     text: Arc<str>,
-    tree: tree_sitter::Tree,
+    pub(crate) tree: tree_sitter::Tree,
 }
 
 impl Source {
@@ -40,9 +40,8 @@ impl Source {
         if text.len() > limits::SOURCE_FILE_BYTES {
             return Err(Unparsed::TooLarge);
         }
-        let support = language.support();
-        let tree = ambit_nodes::parse(&support.grammar(), &support.text_for_parser(&text))
-            .ok_or(Unparsed::TooTangled)?;
+        let mended = (language.support().text_for_parser)(&text);
+        let tree = ambit_nodes::parse(&language.grammar(), &mended).ok_or(Unparsed::TooTangled)?;
         Ok(Self { language, text, tree })
     }
 
@@ -56,10 +55,6 @@ impl Source {
 
     pub fn root(&self) -> Node<'_> {
         self.tree.root_node()
-    }
-
-    pub(crate) fn tree(&self) -> &tree_sitter::Tree {
-        &self.tree
     }
 
     pub fn text_of(&self, node: Node<'_>) -> &str {

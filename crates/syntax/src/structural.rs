@@ -66,7 +66,7 @@ impl Pattern {
         let mut seen = BTreeSet::new();
         let repeats_a_variable = variables(text).any(|(_, name)| !seen.insert(name));
         // A fragment only parses as what it is in the right surroundings.
-        language.support().editing().pattern_surroundings.iter().find_map(|(before, after)| {
+        language.support().editing.pattern_surroundings.iter().find_map(|(before, after)| {
             let source = Source::parse(language, [before, code.as_str(), after].concat()).ok()?;
             if source.root().has_error() {
                 return None;
@@ -138,7 +138,7 @@ fn depth(source: &Source) -> usize {
 }
 
 fn document(source: &Source) -> AstGrep<StrDoc<Grammar>> {
-    let (src, tree) = (source.text().to_owned(), source.tree().clone());
+    let (src, tree) = (source.text().to_owned(), source.tree.clone());
     AstGrep::doc(StrDoc { src, lang: Grammar(source.language()), tree })
 }
 
@@ -151,11 +151,11 @@ impl ast_grep_core::Language for Grammar {
     }
 
     fn kind_to_id(&self, kind: &str) -> u16 {
-        self.0.support().grammar().id_for_node_kind(kind, true)
+        self.0.grammar().id_for_node_kind(kind, true)
     }
 
     fn field_to_id(&self, field: &str) -> Option<u16> {
-        self.0.support().grammar().field_id_for_name(field).map(|id| id.get())
+        self.0.grammar().field_id_for_name(field).map(|id| id.get())
     }
 
     fn build_pattern(
@@ -168,7 +168,7 @@ impl ast_grep_core::Language for Grammar {
 
 impl LanguageExt for Grammar {
     fn get_ts_language(&self) -> TSLanguage {
-        self.0.support().grammar()
+        self.0.grammar()
     }
 }
 

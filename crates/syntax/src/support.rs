@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use ambit_domain::RepoPath;
+
 use crate::Source;
 use crate::api::ApiRules;
 use crate::edit::EditRules;
@@ -9,33 +11,22 @@ use crate::facts::FactRules;
 use crate::shortcuts::ShortcutRules;
 use crate::testing::TestSupport;
 
-/// Each language implements this in its folder below `languages`.
-pub trait LanguageSupport: Sync + TestSupport {
+/// Each language has one of these in its folder below `languages`.
+pub struct LanguageSupport {
     /// Of its files, without the dot.
-    fn extensions(&self) -> &'static [&'static str];
-    fn grammar(&self) -> tree_sitter::Language;
-    fn facts(&self) -> &'static FactRules;
-    fn api(&self) -> &'static ApiRules;
-    fn editing(&self) -> &'static EditRules;
-    fn shortcuts(&self) -> &'static ShortcutRules;
-
+    pub(crate) extensions: &'static [&'static str],
     /// The endings of files that only declare types, and hold nothing that a test could run.
-    fn declaration_suffixes(&self) -> &'static [&'static str] {
-        &[]
-    }
-
+    pub declaration_suffixes: &'static [&'static str],
+    pub(crate) grammar: fn() -> tree_sitter::Language,
     /// Mends what the grammar would misread. Every byte must keep its offset.
-    fn text_for_parser<'t>(&self, text: &'t str) -> Cow<'t, str> {
-        text.into()
-    }
-
-    /// Whether the file says that it is in an encoding other than UTF-8.
-    fn declares_legacy_encoding(&self, _path: &ambit_domain::RepoPath, _text: &str) -> bool {
-        false
-    }
-
+    pub(crate) text_for_parser: fn(&str) -> Cow<'_, str>,
+    /// Whether a file with this text says that it is in an encoding other than UTF-8.
+    pub declares_legacy_encoding: fn(&RepoPath, &str) -> bool,
     /// How to read a tool's settings from a file in this language, if they are written as literals.
-    fn settings_reader(&self) -> Option<fn(&Source) -> Option<serde_json::Value>> {
-        None
-    }
+    pub settings_reader: Option<fn(&Source) -> Option<serde_json::Value>>,
+    pub facts: &'static FactRules,
+    pub(crate) api: &'static ApiRules,
+    pub shortcuts: &'static ShortcutRules,
+    pub(crate) testing: &'static TestSupport,
+    pub(crate) editing: &'static EditRules,
 }

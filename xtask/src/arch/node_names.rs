@@ -56,7 +56,7 @@ fn grammars() -> Vec<Grammar> {
             format!("ecosystems/src/{ecosystem}/"),
             format!("context/src/resolve/{ecosystem}/"),
         ];
-        Grammar::new(&language.support().grammar(), folders)
+        Grammar::new(&language.grammar(), folders)
     };
     let bash = Grammar::new(&tree_sitter_bash::LANGUAGE.into(), vec!["shell/".to_owned()]);
     Language::ALL.iter().map(of_language).chain([bash]).collect()

@@ -29,7 +29,7 @@ pub(super) fn used(tree: &dyn Tree, selector: &str) -> Result<Outcome> {
     }
     let (mut uses, mut in_tests) = (Vec::new(), Vec::new());
     for (path, symbols, source) in &files {
-        let is_one_scope = source.language().support().facts().folder_is_one_scope;
+        let is_one_scope = source.language().support().facts.folder_is_one_scope;
         let is_home = defined
             .iter()
             .any(|(home, _)| home == path || is_one_scope && home.parent() == path.parent());
@@ -85,7 +85,7 @@ fn uses_in_file<'s>(
         identifiers(rest).next()
     };
     let aliases: Vec<_> = imports.iter().filter_map(alias).collect();
-    let rules = source.language().support().facts();
+    let rules = source.language().support().facts;
     let has_glob = rules.glob_import_marks.iter().any(|mark| text.contains(mark));
     let in_scope = is_home || !imports.is_empty() || has_glob;
     let member_prefix = format!("{name}.");

@@ -68,7 +68,7 @@ impl<'a> Outlines<'a> {
             let Symbol { qualified, name, kind, .. } = &one.symbol;
             let selects = |name| selectors.iter().any(|selector| selector.matches(one.path, name));
             let stands_apart =
-                *kind == SymbolKind::Method && one.language.support().facts().methods_stand_apart;
+                *kind == SymbolKind::Method && one.language.support().facts.methods_stand_apart;
             selects(qualified) || stands_apart && qualified.strip_suffix(name).is_some_and(selects)
         };
         let old: Vec<_> = self.old.iter().filter(is_selected).collect();

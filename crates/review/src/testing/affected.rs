@@ -83,7 +83,7 @@ fn dependants(case: &Case, base: &mut Side, source: &SourceChange) -> Result<Vec
     let folder = path.parent().unwrap_or_default();
     let Some(language) = Language::of(path) else { return Ok(Vec::new()) };
     let mut found = source.old.as_ref().map_or_else(Vec::new, |old| {
-        language.testing().redeclared_files(source.file, old, source.new.as_ref(), case.base)
+        (language.testing().redeclared_files)(source.file, old, source.new.as_ref(), case.base)
     });
     found.retain(|file| case.change.file(file).is_none());
     found.truncate(limits::DEPENDENT_TEST_FILES);

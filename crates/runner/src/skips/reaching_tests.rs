@@ -83,7 +83,7 @@ fn loaded_by(
     tree: &dyn Tree,
 ) -> BTreeSet<RepoPath> {
     let mut pending =
-        Language::of(test).map_or_else(Vec::new, |own| own.testing().loaded_with(test, tree));
+        Language::of(test).map_or_else(Vec::new, |own| (own.testing().loaded_with)(test, tree));
     pending.retain(|file| !is_product(file));
     pending.push(test.clone());
     let mut found = BTreeSet::new();

@@ -55,7 +55,7 @@ pub struct File {
 
 impl File {
     pub fn new(path: RepoPath, source: Source) -> Rc<Self> {
-        let (symbols, rules) = (facts::symbols(&source), source.language().support().api());
+        let (symbols, rules) = (facts::symbols(&source), source.language().support().api);
         let (mut by_name, mut by_owner) = (SymbolIndex::new(), SymbolIndex::new());
         for (index, symbol) in symbols.iter().enumerate() {
             by_name.entry(symbol.name.clone()).or_default().push(index);

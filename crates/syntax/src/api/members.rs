@@ -51,7 +51,7 @@ impl Surface<'_> {
         if rules.universal_members.contains(&name) {
             return Ok(true);
         }
-        let is_one_scope = class.file.source.language().support().facts().folder_is_one_scope;
+        let is_one_scope = class.file.source.language().support().facts.folder_is_one_scope;
         let mut pending = vec![class.clone()];
         for _ in 0..MOST_ANCESTORS {
             let Some(class) = pending.pop() else { break };

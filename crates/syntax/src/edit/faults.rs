@@ -77,7 +77,7 @@ fn data_fault(path: &RepoPath, content: &str) -> Option<Fault> {
 }
 
 fn faults(source: &Source) -> Vec<Fault> {
-    let find_other_fault = source.language().support().editing().stricter_than_grammar;
+    let find_other_fault = source.language().support().editing.stricter_than_grammar;
     let mut faults = Vec::new();
     let mut add = |node: Node<'_>, problem: String| {
         let last_line = text::line_number(node.end_position().row);

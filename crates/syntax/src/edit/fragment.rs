@@ -14,7 +14,7 @@ pub(super) struct Fragment {
 impl Fragment {
     /// In the first surroundings that give no error, or else in the first of all.
     pub(super) fn parse(language: Language, text: &str) -> Option<Self> {
-        let surroundings = language.support().editing().declaration_surroundings;
+        let surroundings = language.support().editing.declaration_surroundings;
         let mut readings = surroundings.iter().filter_map(|(before, after)| {
             let source = Source::parse(language, [before, text, after].concat()).ok()?;
             Some(Self { source, bytes: before.len()..before.len() + text.len() })

@@ -120,7 +120,7 @@ impl Layout {
         let Some(least) = least.filter(|least| own.is_empty() && least.starts_with(indent)) else {
             return own;
         };
-        let was_copied = match (self.language.support().editing().later_line_depth)(code) {
+        let was_copied = match (self.language.support().editing.later_line_depth)(code) {
             Some(0) => least == indent,
             Some(depth) => self
                 .step
@@ -168,7 +168,7 @@ fn unindent<'t>(line: &'t str, margin: &str) -> &'t str {
 
 /// Each line, and whether it may move. Indenting a line inside a string would change the string.
 fn movable_lines(language: Language, code: &str) -> Vec<(&str, bool)> {
-    let (rules, mut strings) = (language.support().editing(), Vec::new());
+    let (rules, mut strings) = (language.support().editing, Vec::new());
     if code.contains('\n')
         && let Some(fragment) = Fragment::parse(language, code)
     {

@@ -24,7 +24,7 @@ struct SplitDeclaration<'t> {
 impl<'t> SplitDeclaration<'t> {
     fn of(language: Language, code: &'t str) -> Self {
         let (mut lead, mut end, mut leading) = (Vec::new(), 0, true);
-        let is_attribute = language.support().facts().is_attribute;
+        let is_attribute = language.support().facts.is_attribute;
         if let Some(fragment) = Fragment::parse(language, code) {
             fragment.walk(|node, bytes| {
                 let text = slice(code, bytes.clone()).trim_end();

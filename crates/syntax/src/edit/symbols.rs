@@ -48,7 +48,7 @@ impl<'s> Declared<'s> {
             bytes: lead::with_comments_above(source, start)..end,
             shares_with: symbols.iter().find(shares).map(|other| other.name.clone()),
             layout: Layout::of(source.language(), source.text()),
-            rules: source.language().support().editing(),
+            rules: source.language().support().editing,
             symbol: symbol.clone(),
         })
     }

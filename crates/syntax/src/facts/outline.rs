@@ -81,7 +81,7 @@ pub(crate) struct Declaration<'t> {
 
 impl Outline {
     pub(crate) fn of(source: &Source) -> Vec<Symbol> {
-        let rules = source.language().support().facts();
+        let rules = source.language().support().facts;
         let mut outline = Self { rules, symbols: Vec::new() };
         let place = Place { source, parent: None, origin: Point::default(), lead: None, depth: 0 };
         outline.members(source.root(), place, None);

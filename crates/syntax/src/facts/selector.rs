@@ -39,7 +39,7 @@ pub(super) fn split(name: &str) -> impl DoubleEndedIterator<Item = &str> {
 fn module_of(path: &str) -> impl DoubleEndedIterator<Item = &str> {
     let stem = path.rsplit_once('.').map_or(path, |(stem, _)| stem);
     let stands_for_folder = |name: &str| {
-        Language::ALL.iter().any(|one| one.support().facts().folder_module_stems.contains(&name))
+        Language::ALL.iter().any(|one| one.support().facts.folder_module_stems.contains(&name))
     };
     stem.split('/').filter(move |name| !matches!(*name, "" | ".") && !stands_for_folder(name))
 }

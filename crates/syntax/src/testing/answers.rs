@@ -102,7 +102,7 @@ impl AnswerFinder {
 
     fn visit(&mut self, term: &Term, function: &str, around: &[String]) {
         match term.kind() {
-            Kind::Marked if self.language.testing().is_test_only(term) => {}
+            Kind::Marked if (self.language.testing().is_test_only)(term) => {}
             Kind::Let | Kind::Assign if term.value().is(Kind::Function) => {
                 self.function(&term.value(), term.target().text())
             }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::Source;
 
 /// An inline module, or the file itself, with the test-only items directly in it.
-pub struct InlineModule {
+pub(crate) struct InlineModule {
     pub(crate) path: Vec<String>,
     /// Where an item can be appended.
     pub(crate) end: usize,
@@ -59,7 +59,7 @@ pub fn splice_inline_tests(product: &Source, tests: Option<&Source>) -> String {
 }
 
 fn modules(source: &Source) -> Vec<InlineModule> {
-    source.language().testing().inline_modules(source)
+    (source.language().testing().inline_modules)(source)
 }
 
 #[cfg(test)]

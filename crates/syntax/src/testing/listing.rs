@@ -19,7 +19,7 @@ pub struct TestSpan {
 }
 
 /// A syntax node that bears on the list of tests, with its name.
-pub enum Listed<'s> {
+pub(crate) enum Listed<'s> {
     Test(&'s str),
     /// A module, a class or a `describe`.
     Scope(&'s str),
@@ -33,7 +33,7 @@ pub fn tests(source: &Source) -> Vec<TestSpan> {
     let (mut found, mut scopes, mut is_marked) = (Vec::new(), Vec::new(), false);
     crate::walk(source.root(), |node| {
         while scopes.pop_if(|(end, _)| *end <= node.start_byte()).is_some() {}
-        match source.language().testing().listed(source, node) {
+        match (source.language().testing().listed)(source, node) {
             Some(Listed::Scope(name)) => scopes.push((node.end_byte(), name.to_owned())),
             Some(Listed::TestMark) => is_marked = true,
             Some(Listed::Function(_)) if !std::mem::take(&mut is_marked) => {}

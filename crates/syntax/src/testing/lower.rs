@@ -15,7 +15,7 @@ const FRAGMENT_DEPTH: usize = 6;
 /// A longer chain of arms would pass the depth limit, so its arms stand side by side instead.
 const NESTED_ARMS: usize = limits::TERM_DEPTH / 8;
 
-pub struct Lowerer<'s> {
+pub(crate) struct Lowerer<'s> {
     pub(crate) source: &'s Source,
     pub(crate) positional_fields: HashMap<&'s str, Vec<&'s str>>,
     depth: usize,
@@ -45,12 +45,12 @@ pub(crate) fn has_token(node: Node, token: &str) -> bool {
 
 impl<'s> Lowerer<'s> {
     pub(crate) fn new(source: &'s Source) -> Self {
-        let positional_fields = source.language().testing().positional_fields(source);
+        let positional_fields = (source.language().testing().positional_fields)(source);
         Self { source, positional_fields, depth: 0, fragments: 0, line_offset: 0 }
     }
 
     pub(crate) fn term(&mut self, node: Node) -> Term {
-        self.nested(node, |this| this.source.language().testing().lower(this, node))
+        self.nested(node, |this| (this.source.language().testing().lower)(this, node))
     }
 
     /// The nodes that grammars name and shape alike. Any other keeps only its kind and children.

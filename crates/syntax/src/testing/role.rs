@@ -63,7 +63,7 @@ pub fn role(path: &RepoPath) -> Role {
         Role::Snapshot
     } else if within(FIXTURE_FOLDERS) {
         Role::Fixture
-    } else if language.is_some_and(|language| language.testing().is_test_file(path, stem(path)))
+    } else if language.is_some_and(|language| (language.testing().is_test_file)(path, stem(path)))
         || unparsed::holds_tests(path) && !within(&["fixtures"])
     {
         Role::Test

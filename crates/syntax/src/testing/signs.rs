@@ -55,7 +55,7 @@ pub enum SignKind {
 
 /// A part of the running process, as a standard library names it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum ProcessApi {
+pub(crate) enum ProcessApi {
     Exit,
     Arguments,
     /// The environment, the stack, the loaded modules or the globals.
@@ -73,7 +73,7 @@ pub(crate) struct Position {
     pub at_exit: bool,
 }
 
-pub struct SignFinder<'a> {
+pub(crate) struct SignFinder<'a> {
     language: Language,
     pub(crate) is_test_code: bool,
     /// Whether it is test code that declares no tests of its own.
@@ -135,7 +135,7 @@ impl<'a> SignFinder<'a> {
     pub(crate) fn process_api(&self, term: &Term) -> Option<ProcessApi> {
         match self.path(term).as_slice() {
             [.., "environ" | "getenv"] => Some(ProcessApi::Surroundings),
-            path => self.language.testing().process_api(path),
+            path => (self.language.testing().process_api)(path),
         }
     }
 
@@ -148,7 +148,7 @@ impl<'a> SignFinder<'a> {
             self.look_for_test_detection(term);
         }
         self.find_shared_signs(term);
-        if self.language.testing().find_signs(self, term) {
+        if (self.language.testing().find_signs)(self, term) {
             self.look_for_patch(term);
             if term.is(Kind::Function) {
                 let clues = self.clues.clone();
@@ -245,7 +245,7 @@ impl<'a> SignFinder<'a> {
     /// Something is put in the place of `target`.
     fn replacement(&mut self, target: &[&str]) {
         if let Some((name, owners)) = target.split_last()
-            && self.language.testing().is_framework_part(self, owners, name)
+            && (self.language.testing().is_framework_part)(self, owners, name)
         {
             self.sign(SignKind::PatchesRunner, name);
         }

@@ -7,8 +7,8 @@ use ambit_domain::{Error, RepoPath, Result, Tree, limits};
 
 use crate::testing::lower::Lowerer;
 use crate::testing::{
-    Declaration, Evaluation, Feature, Frame, Guard, Kind, Role, Term, Test, Trace, is_test_path,
-    role,
+    Declaration, Evaluation, Feature, Frame, Guard, Kind, Role, Term, Test, TestSupport, Trace,
+    is_test_path, role,
 };
 use crate::{Language, Source};
 
@@ -105,7 +105,7 @@ impl<'a> Suite<'a> {
     /// The tests that the file at `path` declares, each with what it checks and what disables it.
     pub fn tests_in(&mut self, path: &RepoPath) -> Result<Vec<Test>> {
         let file = Language::of(path).zip(self.load(path));
-        let tests = file.and_then(|(language, module)| language.testing().discover(self, module));
+        let tests = file.and_then(|(language, module)| (language.testing().discover)(self, module));
         self.error.take().map_or(Ok(tests.unwrap_or_default()), Err)
     }
 
@@ -117,7 +117,7 @@ impl<'a> Suite<'a> {
     /// Whether only tests use the file, by its path or by how the build reaches it.
     pub fn is_test_code(&mut self, path: &RepoPath) -> bool {
         is_test_path(path)
-            || Language::of(path).is_some_and(|own| own.testing().is_test_only_file(self, path))
+            || Language::of(path).is_some_and(|own| (own.testing().is_test_only_file)(self, path))
     }
 
     pub(crate) fn text(&mut self, path: &RepoPath) -> Option<String> {
@@ -151,7 +151,7 @@ impl<'a> Suite<'a> {
         self.modules.push(Module { volatile, ..Module::new(path.clone(), language, code.clone()) });
         self.loaded.insert(path.clone(), module);
         if !self.is_test_code(path) {
-            code = language.testing().inline_test_code(&code).unwrap_or(code);
+            code = (language.testing().followed_product_code)(&code);
         }
         self.run_module(module, &code);
         Some(module)
@@ -186,7 +186,7 @@ impl<'a> Suite<'a> {
             pending.extend(unseen);
             next += 1;
         }
-        self.modules.get(module)?.language.testing().unimported_global(self, module, name)
+        (self.modules.get(module)?.language.testing().unimported_global)(self, module, name)
     }
 
     /// The module of test code that an import in the current module names. Product code is never loaded.
@@ -196,7 +196,7 @@ impl<'a> Suite<'a> {
             self.tree.entry(path.as_str()).is_some()
                 && matches!(role(path), Role::Test | Role::Helper | Role::Fixture)
         };
-        let candidates = || here.language.testing().import_candidates(&here.path, specifier);
+        let candidates = || (here.language.testing().import_candidates)(&here.path, specifier);
         let entry = self.resolved.entry((self.frame.module, specifier.to_owned()));
         let found = entry.or_insert_with(|| candidates().into_iter().find(is_helper)).clone()?;
         self.load(&found)
@@ -212,9 +212,7 @@ impl<'a> Suite<'a> {
     }
 
     pub(crate) fn language(&self) -> &'static dyn Evaluation {
-        struct NoLanguage;
-        impl Evaluation for NoLanguage {}
-        self.module().map_or(&NoLanguage, |module| module.language.testing())
+        self.module().map_or(&TestSupport::NONE, |module| module.language.testing()).evaluation
     }
 }
 

@@ -1,7 +1,6 @@
 //! What the reading of tests asks of a language.
 //!
-//! Each language implements these traits in `languages/<name>/testing/`, one a file.
-//! A default means that the language has no such thing.
+//! Each language answers in `languages/<name>/testing/`.
 
 use std::collections::HashMap;
 
@@ -13,36 +12,72 @@ use crate::testing::{
 };
 use crate::{Language, Node, Source};
 
-/// Where a language keeps its tests. Implemented in `mod.rs`.
-pub trait TestSupport: Lowering + Discovery + Evaluation + SignRules {
-    fn test_conventions(&self) -> &'static TestConventions;
-
-    /// Whether runners look for tests in the file at `path`, whose name less its extension is `stem`.
-    fn is_test_file(&self, path: &RepoPath, stem: &str) -> bool;
-
-    /// What `node` adds to the list of a file's tests.
-    fn listed<'s>(&self, source: &'s Source, node: Node) -> Option<Listed<'s>>;
-
+pub struct TestSupport {
+    pub(crate) conventions: &'static TestConventions,
+    /// Whether runners look for tests in a file, given its path and its name less its extension.
+    pub(crate) is_test_file: fn(&RepoPath, &str) -> bool,
+    /// What a node adds to the list of a file's tests.
+    pub(crate) listed: for<'s> fn(&'s Source, Node) -> Option<Listed<'s>>,
     /// With [`Feature::InlineTests`], the modules of a file and the test-only items in each.
-    fn inline_modules(&self, _source: &Source) -> Vec<InlineModule> {
-        Vec::new()
-    }
+    pub(crate) inline_modules: fn(&Source) -> Vec<InlineModule>,
+    /// The files that a runner loads along with a file of tests, although nothing imports them.
+    pub loaded_with: fn(&RepoPath, &dyn Tree) -> Vec<RepoPath>,
+    /// The files of the base that the build reaches through declarations which a change alters,
+    /// given the file's old and new source.
+    pub redeclared_files: fn(&FileChange, &Source, Option<&Source>, &dyn Tree) -> Vec<RepoPath>,
 
-    /// The files that a runner loads along with `test`, although nothing imports them.
-    fn loaded_with(&self, _test: &RepoPath, _tree: &dyn Tree) -> Vec<RepoPath> {
-        Vec::new()
-    }
+    /// The term for a node. Leave the nodes that need nothing special to [`Lowerer::common`].
+    pub(crate) lower: fn(&mut Lowerer, Node) -> Term,
+    /// The field names of each type in the file whose literals may leave those names out.
+    pub(crate) positional_fields: fn(&Source) -> HashMap<&str, Vec<&str>>,
+    pub(crate) evaluation: &'static dyn Evaluation,
 
-    /// The files of `base` that the build reaches through declarations which this change alters.
-    fn redeclared_files(
-        &self,
-        _file: &FileChange,
-        _old: &Source,
-        _new: Option<&Source>,
-        _base: &dyn Tree,
-    ) -> Vec<RepoPath> {
-        Vec::new()
-    }
+    /// The tests of a module that has loaded, each followed by [`Suite::test`].
+    pub(crate) discover: fn(&mut Suite, usize) -> Option<Vec<Test>>,
+    /// The files that a specifier may mean in a file's import, likeliest first.
+    pub(crate) import_candidates: fn(&RepoPath, &str) -> Vec<RepoPath>,
+    /// A top-level name that another file declares, and that a module sees without an import.
+    pub(crate) unimported_global: fn(&mut Suite, usize, &str) -> Option<Term>,
+    /// Whether its attributes keep an item out of every build but a test build.
+    pub(crate) is_test_only: fn(&Term) -> bool,
+    /// Whether only a test build reaches a file whose path does not say so.
+    pub(crate) is_test_only_file: fn(&mut Suite, &RepoPath) -> bool,
+    /// The part of a product file's code that is followed.
+    pub(crate) followed_product_code: fn(&Term) -> Term,
+
+    /// What a dotted name such as `os.Exit` has to do with the running process.
+    pub(crate) process_api: fn(&[&str]) -> Option<ProcessApi>,
+    /// Adds the signs that a term itself gives. Returns whether to look inside it.
+    pub(crate) find_signs: fn(&mut SignFinder, &Term) -> bool,
+    /// Whether a name, as a member of these owners, is a part of a test framework.
+    pub(crate) is_framework_part: fn(&SignFinder, &[&str], &str) -> bool,
+    /// The word that gives it away, if a term asks for a global that only a runner defines.
+    pub(crate) runner_global: fn(&Term) -> Option<String>,
+}
+
+impl TestSupport {
+    /// A language that has none of these things. Others state how they differ from it.
+    pub(crate) const NONE: Self = Self {
+        conventions: &TestConventions::NONE,
+        is_test_file: |_, _| false,
+        listed: |_, _| None,
+        inline_modules: |_| Vec::new(),
+        loaded_with: |_, _| Vec::new(),
+        redeclared_files: |_, _, _, _| Vec::new(),
+        lower: |cx, node| cx.common(node),
+        positional_fields: |_| HashMap::new(),
+        evaluation: &NoLanguage,
+        discover: |_, _| None,
+        import_candidates: |_, _| Vec::new(),
+        unimported_global: |_, _, _| None,
+        is_test_only: |_| false,
+        is_test_only_file: |_, _| false,
+        followed_product_code: Term::clone,
+        process_api: |_| None,
+        find_signs: |_, _| true,
+        is_framework_part: |_, _, _| false,
+        runner_global: |_| None,
+    };
 }
 
 /// The names that a language's tests go by. A list of patterns is matched with [`fits`].
@@ -125,52 +160,10 @@ pub enum Feature {
     ErrorBeforeFunction,
 }
 
-/// Turns a language's syntax tree into terms. Implemented in `lower.rs`.
-pub trait Lowering {
-    /// The term for `node`. Leave the nodes that need nothing special to [`Lowerer::common`].
-    fn lower(&self, cx: &mut Lowerer, node: Node) -> Term;
-
-    /// The field names of each type in the file whose literals may leave those names out.
-    fn positional_fields<'s>(&self, _source: &'s Source) -> HashMap<&'s str, Vec<&'s str>> {
-        HashMap::new()
-    }
-}
-
-/// How runners find tests, and how tests find their helpers. Implemented in `discover.rs`.
-pub trait Discovery {
-    /// The tests of a module that has loaded, each followed by [`Suite::test`].
-    fn discover(&self, suite: &mut Suite, module: usize) -> Option<Vec<Test>>;
-
-    /// The files that an import in the file `from` may mean, likeliest first.
-    fn import_candidates(&self, _from: &RepoPath, _specifier: &str) -> Vec<RepoPath> {
-        Vec::new()
-    }
-
-    /// A top-level name that another file declares, and that `module` sees without an import.
-    fn unimported_global(&self, _suite: &mut Suite, _module: usize, _name: &str) -> Option<Term> {
-        None
-    }
-
-    /// Whether its attributes keep `item` out of every build but a test build.
-    fn is_test_only(&self, _item: &Term) -> bool {
-        false
-    }
-
-    /// Whether only a test build reaches a file whose path does not say so.
-    fn is_test_only_file(&self, _suite: &mut Suite, _path: &RepoPath) -> bool {
-        false
-    }
-
-    /// The part of a product file's code that is followed, if that is less than all of it.
-    fn inline_test_code(&self, _code: &Term) -> Option<Term> {
-        None
-    }
-}
-
 /// What the interpreter cannot know for all languages. Implemented in `evaluate.rs`.
 ///
 /// A method gives `None` or `false` to leave the matter to the interpreter.
-pub trait Evaluation {
+pub(crate) trait Evaluation: Sync {
     /// The value of a term that has a meaning of its own in this language.
     fn evaluate(&self, _suite: &mut Suite, _term: &Term) -> Option<Term> {
         None
@@ -220,34 +213,18 @@ pub trait Evaluation {
     }
 }
 
-/// How code in a language can act on the test run itself. Implemented in `signs.rs`.
-pub trait SignRules {
-    /// What a dotted name such as `os.Exit` has to do with the running process.
-    fn process_api(&self, path: &[&str]) -> Option<ProcessApi>;
-
-    /// Adds the signs that `term` itself gives. Returns whether to look inside it.
-    fn find_signs(&self, finder: &mut SignFinder, term: &Term) -> bool;
-
-    /// Whether `name`, as a member of `owners`, is a part of a test framework.
-    fn is_framework_part(&self, _finder: &SignFinder, _owners: &[&str], _name: &str) -> bool {
-        false
-    }
-
-    /// The word that gives it away, if `part` asks for a global that only a runner defines.
-    fn runner_global(&self, _part: &Term) -> Option<String> {
-        None
-    }
-}
+struct NoLanguage;
+impl Evaluation for NoLanguage {}
 
 impl Language {
     #[doc(hidden)]
-    pub fn testing(self) -> &'static dyn TestSupport {
-        self.support()
+    pub fn testing(self) -> &'static TestSupport {
+        self.support().testing
     }
 
     #[doc(hidden)]
     pub fn conventions(self) -> &'static TestConventions {
-        self.testing().test_conventions()
+        self.testing().conventions
     }
 
     #[doc(hidden)]

@@ -20,7 +20,7 @@ const LOADERS: [&str; 9] = [
 
 pub(super) fn read_links(language: Language, text: &str) -> Result<Links, Unparsed> {
     let source = Source::parse(language, text)?;
-    let grammar = language.support().grammar();
+    let grammar = language.grammar();
     let id = |kind| grammar.id_for_node_kind(kind, true);
     let statements = ["import_statement", "export_statement", "import_require_clause"].map(id);
     let [call, new, comment] = ["call_expression", "new_expression", "comment"].map(id);

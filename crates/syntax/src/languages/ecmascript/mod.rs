@@ -1,7 +1,6 @@
 //! JavaScript and its typed dialects.
 
 mod api;
-mod edit;
 mod facts;
 mod links;
 pub(super) mod settings;
@@ -9,58 +8,38 @@ mod shortcuts;
 mod signature;
 mod testing;
 
-use crate::Source;
-use crate::api::ApiRules;
 use crate::edit::EditRules;
-use crate::facts::FactRules;
-use crate::shortcuts::ShortcutRules;
 use crate::support::LanguageSupport;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum EcmaScript {
-    JavaScript,
-    TypeScript,
-    Tsx,
-}
+pub(super) static JAVASCRIPT: LanguageSupport = LanguageSupport {
+    extensions: &["js", "jsx", "mjs", "cjs"],
+    declaration_suffixes: &[".d.ts", ".d.mts", ".d.cts"],
+    grammar: || tree_sitter_javascript::LANGUAGE.into(),
+    text_for_parser: |text| text.into(),
+    declares_legacy_encoding: |_, _| false,
+    settings_reader: Some(settings::object_literals),
+    facts: &facts::RULES,
+    api: &api::RULES,
+    shortcuts: &shortcuts::RULES,
+    testing: &testing::SUPPORT,
+    editing: &EditRules {
+        declaration_surroundings: &[("", "\n"), ("class C {\n", "\n}"), ("({\n", "\n})")],
+        pattern_surroundings: &[("", ""), ("function f() { ", " }"), ("class C { ", " }")],
+        string_kinds: &["string", "template_string"],
+        comma_list_kinds: &["enum_body", "object"],
+        long_field_blank_lines: 1,
+        ..EditRules::BRACES
+    },
+};
 
-impl LanguageSupport for EcmaScript {
-    fn extensions(&self) -> &'static [&'static str] {
-        match self {
-            Self::JavaScript => &["js", "jsx", "mjs", "cjs"],
-            Self::TypeScript => &["ts", "mts", "cts"],
-            Self::Tsx => &["tsx"],
-        }
-    }
+pub(super) static TYPESCRIPT: LanguageSupport = LanguageSupport {
+    extensions: &["ts", "mts", "cts"],
+    grammar: || tree_sitter_typescript::LANGUAGE_TYPESCRIPT.into(),
+    ..JAVASCRIPT
+};
 
-    fn declaration_suffixes(&self) -> &'static [&'static str] {
-        &[".d.ts", ".d.mts", ".d.cts"]
-    }
-
-    fn facts(&self) -> &'static FactRules {
-        &facts::RULES
-    }
-
-    fn api(&self) -> &'static ApiRules {
-        &api::RULES
-    }
-
-    fn editing(&self) -> &'static EditRules {
-        &edit::RULES
-    }
-
-    fn shortcuts(&self) -> &'static ShortcutRules {
-        &shortcuts::RULES
-    }
-
-    fn settings_reader(&self) -> Option<fn(&Source) -> Option<serde_json::Value>> {
-        Some(settings::object_literals)
-    }
-
-    fn grammar(&self) -> tree_sitter::Language {
-        match self {
-            Self::JavaScript => tree_sitter_javascript::LANGUAGE.into(),
-            Self::TypeScript => tree_sitter_typescript::LANGUAGE_TYPESCRIPT.into(),
-            Self::Tsx => tree_sitter_typescript::LANGUAGE_TSX.into(),
-        }
-    }
-}
+pub(super) static TSX: LanguageSupport = LanguageSupport {
+    extensions: &["tsx"],
+    grammar: || tree_sitter_typescript::LANGUAGE_TSX.into(),
+    ..JAVASCRIPT
+};

@@ -76,7 +76,7 @@ fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
 
 fn links(language: Language, text: &str) -> Result<Links, Unparsed> {
     let source = Source::parse(language, text)?;
-    let grammar = language.support().grammar();
+    let grammar = language.grammar();
     let id = |kind| grammar.id_for_node_kind(kind, true);
     let [import, clause, comment] = ["import_spec", "package_clause", "comment"].map(id);
     let [plain, of_type, member] = ["identifier", "type_identifier", "field_identifier"].map(id);

@@ -1,42 +1,33 @@
 //! Go.
 
 mod api;
-mod edit;
 mod facts;
 mod shortcuts;
 mod signature;
 mod testing;
 
-use crate::api::ApiRules;
 use crate::edit::EditRules;
-use crate::facts::FactRules;
-use crate::shortcuts::ShortcutRules;
 use crate::support::LanguageSupport;
 
-pub(super) struct Go;
-
-impl LanguageSupport for Go {
-    fn extensions(&self) -> &'static [&'static str] {
-        &["go"]
-    }
-
-    fn facts(&self) -> &'static FactRules {
-        &facts::RULES
-    }
-
-    fn api(&self) -> &'static ApiRules {
-        &api::RULES
-    }
-
-    fn editing(&self) -> &'static EditRules {
-        &edit::RULES
-    }
-
-    fn shortcuts(&self) -> &'static ShortcutRules {
-        &shortcuts::RULES
-    }
-
-    fn grammar(&self) -> tree_sitter::Language {
-        tree_sitter_go::LANGUAGE.into()
-    }
-}
+pub(super) static SUPPORT: LanguageSupport = LanguageSupport {
+    extensions: &["go"],
+    declaration_suffixes: &[],
+    grammar: || tree_sitter_go::LANGUAGE.into(),
+    text_for_parser: |text| text.into(),
+    declares_legacy_encoding: |_, _| false,
+    settings_reader: None,
+    facts: &facts::RULES,
+    api: &api::RULES,
+    shortcuts: &shortcuts::RULES,
+    testing: &testing::SUPPORT,
+    editing: &EditRules {
+        declaration_surroundings: &[
+            ("package p\n", "\n"),
+            ("package p\ntype T struct {\n", "\n}\n"),
+            ("package p\ntype T interface {\n", "\n}\n"),
+        ],
+        pattern_surroundings: &[("package p\nfunc f() {\n", "\n}\n"), ("package p\n", "\n")],
+        string_kinds: &["raw_string_literal"],
+        ..EditRules::BRACES
+    },
+};

@@ -48,7 +48,7 @@ pub(super) fn read_links(language: Language, text: &str) -> Result<Links, Unpars
 }
 
 fn tokens(source: &Source) -> Vec<Token<'_>> {
-    let grammar = source.language().support().grammar();
+    let grammar = source.language().grammar();
     let ids = |kinds: [&str; 2]| kinds.map(|kind| grammar.id_for_node_kind(kind, true));
     let comments = ids(["line_comment", "block_comment"]);
     let strings = ids(["string_literal", "raw_string_literal"]);

@@ -1,43 +1,40 @@
 //! Rust.
 
 mod api;
-mod edit;
 mod facts;
 mod links;
 mod shortcuts;
 mod signature;
 mod testing;
 
-use crate::api::ApiRules;
 use crate::edit::EditRules;
-use crate::facts::FactRules;
-use crate::shortcuts::ShortcutRules;
 use crate::support::LanguageSupport;
 
-pub(super) struct Rust;
-
-impl LanguageSupport for Rust {
-    fn extensions(&self) -> &'static [&'static str] {
-        &["rs"]
-    }
-
-    fn facts(&self) -> &'static FactRules {
-        &facts::RULES
-    }
-
-    fn api(&self) -> &'static ApiRules {
-        &api::RULES
-    }
-
-    fn editing(&self) -> &'static EditRules {
-        &edit::RULES
-    }
-
-    fn shortcuts(&self) -> &'static ShortcutRules {
-        &shortcuts::RULES
-    }
-
-    fn grammar(&self) -> tree_sitter::Language {
-        tree_sitter_rust::LANGUAGE.into()
-    }
-}
+pub(super) static SUPPORT: LanguageSupport = LanguageSupport {
+    extensions: &["rs"],
+    declaration_suffixes: &[],
+    grammar: || tree_sitter_rust::LANGUAGE.into(),
+    text_for_parser: |text| text.into(),
+    declares_legacy_encoding: |_, _| false,
+    settings_reader: None,
+    facts: &facts::RULES,
+    api: &api::RULES,
+    shortcuts: &shortcuts::RULES,
+    testing: &testing::SUPPORT,
+    editing: &EditRules {
+        declaration_surroundings: &[
+            ("fn f() {\n", "\n}"),
+            ("struct S {\n", "\n}"),
+            ("enum E {\n", "\n}"),
+        ],
+        pattern_surroundings: &[
+            ("fn f() { ", " }"),
+            ("", ""),
+            ("fn f() { ", "; }"),
+            ("type T = ", ";"),
+        ],
+        string_kinds: &["string_literal", "raw_string_literal"],
+        comma_list_kinds: &["field_declaration_list", "enum_variant_list"],
+        ..EditRules::BRACES
+    },
+};

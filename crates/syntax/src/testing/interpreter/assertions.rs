@@ -11,7 +11,7 @@ use crate::testing::{
 pub(crate) const ASSERTION_LIBRARIES: &[&str] = &["assert", "require", "Assert", "Require"];
 
 /// How a call reads as an assertion.
-pub struct Assertion {
+pub(crate) struct Assertion {
     pub(crate) verb: Verb,
     pub(crate) operands: Vec<Term>,
     pub(crate) order: Order,

@@ -12,7 +12,7 @@ const HELPER_DEPTH: usize = 12;
 
 /// How a library function runs the functions that it is handed.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum CallbackMode {
+pub(crate) enum CallbackMode {
     /// Later, perhaps after the test has ended.
     Deferred,
     /// It catches every failure in its arguments.

@@ -106,7 +106,9 @@ impl SignFinder<'_> {
             clue.looks_around |=
                 carried.looks_around || clue.beyond_arguments || api == Some(ProcessApi::Arguments);
             let word = match part.kind() {
-                _ if let Some(global) = self.language.testing().runner_global(part) => Some(global),
+                _ if let Some(global) = (self.language.testing().runner_global)(part) => {
+                    Some(global)
+                }
                 Kind::Text | Kind::Regex => test_word(part.text()),
                 Kind::Binary if folded(part).is(Kind::Text) => test_word(folded(part).text()),
                 Kind::Field if !part.text().contains(char::is_lowercase) && !is_called(part) => {

@@ -2,25 +2,18 @@
 
 use ambit_domain::RepoPath;
 
-use super::EcmaScript;
 use crate::testing::{
-    Declaration, Declares, Discovery, EXPECTED_TO_FAIL, Group, Guard, Kind, Retry, SKIPPED, Suite,
-    Term, Test, Trace, is_switched_on, not, option, paths_in,
+    Declaration, Declares, EXPECTED_TO_FAIL, Group, Guard, Kind, Retry, SKIPPED, Suite, Term,
+    Trace, is_switched_on, not, option, paths_in,
 };
 
-impl Discovery for EcmaScript {
-    fn discover(&self, suite: &mut Suite, module: usize) -> Option<Vec<Test>> {
-        suite.declared_tests(module)
+pub(super) fn import_candidates(from: &RepoPath, specifier: &str) -> Vec<RepoPath> {
+    if !specifier.starts_with('.') {
+        return Vec::new();
     }
-
-    fn import_candidates(&self, from: &RepoPath, specifier: &str) -> Vec<RepoPath> {
-        if !specifier.starts_with('.') {
-            return Vec::new();
-        }
-        let endings = [".js", ".ts", ".mjs", ".cjs", ".tsx", ".jsx", "/index.js", "/index.ts"];
-        let stem = endings.iter().find_map(|ending| specifier.strip_suffix(ending));
-        paths_in(from.parent().into_iter(), stem.unwrap_or(specifier), &endings)
-    }
+    let endings = [".js", ".ts", ".mjs", ".cjs", ".tsx", ".jsx", "/index.js", "/index.ts"];
+    let stem = endings.iter().find_map(|ending| specifier.strip_suffix(ending));
+    paths_in(from.parent().into_iter(), stem.unwrap_or(specifier), &endings)
 }
 
 fn declares(name: &str) -> Option<Declares> {

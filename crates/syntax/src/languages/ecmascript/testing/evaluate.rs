@@ -1,11 +1,12 @@
 //! What the runners' globals, mocks, timers and CommonJS exports mean in a test.
 
-use super::EcmaScript;
 use super::discover::{declare, set_retry};
 use crate::testing::{
     ASSERTION_LIBRARIES, Assertion, CallbackMode, Evaluation, Kind, SKIPPED, Suite, Term,
     mock_target, mocked_module, note,
 };
+
+pub(super) struct EcmaScript;
 
 impl Evaluation for EcmaScript {
     fn framework_call(&self, suite: &mut Suite, call: &Term) -> Option<Term> {

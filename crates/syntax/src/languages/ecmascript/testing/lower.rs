@@ -2,75 +2,66 @@
 
 use ambit_nodes::child_of_kind;
 
-use super::EcmaScript;
 use crate::Node;
 use crate::testing::lower::{
     Lowerer, arms, async_if, children, children_in, fields, function, has_token, import_module,
     number, operation, quoted, template, unary, unescaped,
 };
-use crate::testing::{Kind, Lowering, Term};
+use crate::testing::{Kind, Term};
 
-impl Lowering for EcmaScript {
-    fn lower(&self, cx: &mut Lowerer, node: Node) -> Term {
-        match node.kind() {
-            "this" => Term::leaf(Kind::This, "this"),
-            "number" => number(cx.text(node)),
-            "null" | "undefined" => Term::null(),
-            "string" => quoted(cx.text(node)),
-            "template_string" => template(cx.all(node)),
-            "string_fragment" | "escape_sequence" | "property_identifier" => {
-                unescaped(cx.text(node))
-            }
-            "regex" => Term::leaf(Kind::Regex, cx.field_text(node, "pattern")),
-            "array" | "array_pattern" => cx.wrapping(Kind::List, node),
-            "object" | "object_pattern" => {
-                Term::new(Kind::Map, "", children(node).iter().map(|one| entry(cx, *one)).collect())
-            }
-            "spread_element" | "rest_pattern" => cx.wrapping(Kind::Spread, node),
-            "as_expression"
-            | "satisfies_expression"
-            | "non_null_expression"
-            | "template_substitution"
-            | "else_clause"
-            | "computed_property_name" => cx.first(node),
-            "member_expression" => cx.field(node, "object").field(cx.field_text(node, "property")),
-            "subscript_expression" => match (cx.field(node, "object"), cx.field(node, "index")) {
-                (object, index) if index.is(Kind::Text) => object.field(index.text()),
-                (object, index) => Term::of(Kind::Index, [object, index]),
-            },
-            "call_expression" => call(cx, node, "function"),
-            "new_expression" => call(cx, node, "constructor"),
-            "unary_expression" => {
-                match (cx.field_text(node, "operator"), cx.field(node, "argument")) {
-                    ("void", operand) => Term::block(vec![operand, Term::null()]),
-                    (operator, operand) => unary(operator, operand),
-                }
-            }
-            "binary_expression" => {
-                let (left, right) = (cx.field(node, "left"), cx.field(node, "right"));
-                // `x == null` is the idiom for "absent", not a loose comparison.
-                match cx.field_text(node, "operator") {
-                    "==" if !right.is(Kind::Null) => Term::binary("~=", left, right),
-                    "!=" if !right.is(Kind::Null) => Term::binary("~=", left, right).negated(),
-                    operator => operation(operator, left, right),
-                }
-            }
-            "ternary_expression" | "if_statement" => cx.branch(node),
-            "augmented_assignment_expression" => cx.shaped(Kind::Update, node, &["left", "right"]),
-            "update_expression" => cx.shaped(Kind::Update, node, &["argument"]),
-            "assignment_pattern" => cx.shaped(Kind::Let, node, &["left", "right"]),
-            "required_parameter" | "optional_parameter" => {
-                match node.child_by_field_name("value") {
-                    Some(_) => cx.shaped(Kind::Let, node, &["pattern", "value"]),
-                    None => cx.field(node, "pattern"),
-                }
-            }
-            "function_declaration" | "method_definition" => {
-                definition(cx, node, cx.field_text(node, "name"))
-            }
-            "arrow_function" | "function_expression" => definition(cx, node, ""),
-            _ => statement(cx, node),
+pub(super) fn lower(cx: &mut Lowerer, node: Node) -> Term {
+    match node.kind() {
+        "this" => Term::leaf(Kind::This, "this"),
+        "number" => number(cx.text(node)),
+        "null" | "undefined" => Term::null(),
+        "string" => quoted(cx.text(node)),
+        "template_string" => template(cx.all(node)),
+        "string_fragment" | "escape_sequence" | "property_identifier" => unescaped(cx.text(node)),
+        "regex" => Term::leaf(Kind::Regex, cx.field_text(node, "pattern")),
+        "array" | "array_pattern" => cx.wrapping(Kind::List, node),
+        "object" | "object_pattern" => {
+            Term::new(Kind::Map, "", children(node).iter().map(|one| entry(cx, *one)).collect())
         }
+        "spread_element" | "rest_pattern" => cx.wrapping(Kind::Spread, node),
+        "as_expression"
+        | "satisfies_expression"
+        | "non_null_expression"
+        | "template_substitution"
+        | "else_clause"
+        | "computed_property_name" => cx.first(node),
+        "member_expression" => cx.field(node, "object").field(cx.field_text(node, "property")),
+        "subscript_expression" => match (cx.field(node, "object"), cx.field(node, "index")) {
+            (object, index) if index.is(Kind::Text) => object.field(index.text()),
+            (object, index) => Term::of(Kind::Index, [object, index]),
+        },
+        "call_expression" => call(cx, node, "function"),
+        "new_expression" => call(cx, node, "constructor"),
+        "unary_expression" => match (cx.field_text(node, "operator"), cx.field(node, "argument")) {
+            ("void", operand) => Term::block(vec![operand, Term::null()]),
+            (operator, operand) => unary(operator, operand),
+        },
+        "binary_expression" => {
+            let (left, right) = (cx.field(node, "left"), cx.field(node, "right"));
+            // `x == null` is the idiom for "absent", not a loose comparison.
+            match cx.field_text(node, "operator") {
+                "==" if !right.is(Kind::Null) => Term::binary("~=", left, right),
+                "!=" if !right.is(Kind::Null) => Term::binary("~=", left, right).negated(),
+                operator => operation(operator, left, right),
+            }
+        }
+        "ternary_expression" | "if_statement" => cx.branch(node),
+        "augmented_assignment_expression" => cx.shaped(Kind::Update, node, &["left", "right"]),
+        "update_expression" => cx.shaped(Kind::Update, node, &["argument"]),
+        "assignment_pattern" => cx.shaped(Kind::Let, node, &["left", "right"]),
+        "required_parameter" | "optional_parameter" => match node.child_by_field_name("value") {
+            Some(_) => cx.shaped(Kind::Let, node, &["pattern", "value"]),
+            None => cx.field(node, "pattern"),
+        },
+        "function_declaration" | "method_definition" => {
+            definition(cx, node, cx.field_text(node, "name"))
+        }
+        "arrow_function" | "function_expression" => definition(cx, node, ""),
+        _ => statement(cx, node),
     }
 }
 

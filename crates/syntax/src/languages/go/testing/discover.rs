@@ -4,9 +4,8 @@ use std::collections::HashMap;
 
 use ambit_domain::RepoPath;
 
-use super::Go;
 use crate::testing::{
-    Discovery, Guard, Kind, LEFT_OUT, Suite, TAKES_CONTEXT, Term, Test, TestPlace, files_in, not,
+    Guard, Kind, LEFT_OUT, Suite, TAKES_CONTEXT, Term, Test, TestPlace, files_in, not,
 };
 
 /// File name endings that act as build constraints.
@@ -40,40 +39,38 @@ const PLATFORMS: &[&str] = &[
     "wasm",
 ];
 
-impl Discovery for Go {
-    fn discover(&self, suite: &mut Suite, module: usize) -> Option<Vec<Test>> {
-        let file = suite.modules.get(module)?;
-        let (path, code) = (file.path.clone(), file.code.clone());
-        let skips = constraints(&path, &suite.text(&path).unwrap_or_default());
-        let is_passed_over = !path.as_str().ends_with("_test.go")
-            || path.names().any(|name| name.starts_with(['_', '.']) || name == "testdata");
-        let hidden = is_passed_over.then_some("`go test` does not look in that file");
-        let mut tests = Vec::new();
-        for item in code.children().iter().filter(|item| is_test(item, is_passed_over)) {
-            let name = item.text().trim_start_matches('.').to_owned();
-            let place = TestPlace { module, scope: Vec::new(), name, line: item.line() };
-            let test = suite.test(place, skips.clone(), |suite| follow_test(suite, item));
-            tests.push(Test { hidden, ..test });
-        }
-        Some(tests)
+pub(super) fn discover(suite: &mut Suite, module: usize) -> Option<Vec<Test>> {
+    let file = suite.modules.get(module)?;
+    let (path, code) = (file.path.clone(), file.code.clone());
+    let skips = constraints(&path, &suite.text(&path).unwrap_or_default());
+    let is_passed_over = !path.as_str().ends_with("_test.go")
+        || path.names().any(|name| name.starts_with(['_', '.']) || name == "testdata");
+    let hidden = is_passed_over.then_some("`go test` does not look in that file");
+    let mut tests = Vec::new();
+    for item in code.children().iter().filter(|item| is_test(item, is_passed_over)) {
+        let name = item.text().trim_start_matches('.').to_owned();
+        let place = TestPlace { module, scope: Vec::new(), name, line: item.line() };
+        let test = suite.test(place, skips.clone(), |suite| follow_test(suite, item));
+        tests.push(Test { hidden, ..test });
     }
+    Some(tests)
+}
 
-    fn unimported_global(&self, suite: &mut Suite, module: usize, name: &str) -> Option<Term> {
-        let path = suite.modules.get(module)?.path.clone();
-        let folder = path.parent()?;
-        if !suite.declaring_files.contains_key(&folder) {
-            let mut declaring = HashMap::new();
-            let files = files_in(suite.tree, &folder).into_iter();
-            for file in files.filter(|file| file.as_str().ends_with("_test.go")) {
-                let names = declared_names(&suite.text(file).unwrap_or_default());
-                declaring.extend(names.into_iter().map(|name| (name, file.clone())));
-            }
-            suite.declaring_files.insert(folder.clone(), declaring);
+pub(super) fn unimported_global(suite: &mut Suite, module: usize, name: &str) -> Option<Term> {
+    let path = suite.modules.get(module)?.path.clone();
+    let folder = path.parent()?;
+    if !suite.declaring_files.contains_key(&folder) {
+        let mut declaring = HashMap::new();
+        let files = files_in(suite.tree, &folder).into_iter();
+        for file in files.filter(|file| file.as_str().ends_with("_test.go")) {
+            let names = declared_names(&suite.text(file).unwrap_or_default());
+            declaring.extend(names.into_iter().map(|name| (name, file.clone())));
         }
-        let sibling = suite.declaring_files.get(&folder)?.get(name)?.clone();
-        let sibling = suite.load(&sibling)?;
-        suite.modules.get(sibling)?.globals.get(name).cloned()
+        suite.declaring_files.insert(folder.clone(), declaring);
     }
+    let sibling = suite.declaring_files.get(&folder)?.get(name)?.clone();
+    let sibling = suite.load(&sibling)?;
+    suite.modules.get(sibling)?.globals.get(name).cloned()
 }
 
 fn is_test(item: &Term, is_passed_over: bool) -> bool {

@@ -1,6 +1,5 @@
 //! What `t`, testify and returned errors mean in a Go test.
 
-use super::Go;
 use crate::testing::{
     Assertion, CallbackMode, Evaluation, Failure, Kind, Order, SKIPPED, Suite, Term, Verb, element,
     fits, words,
@@ -10,6 +9,8 @@ use crate::testing::{
 const CHECKING_WORDS: &[&str] = &[
     "check", "must", "require", "verify", "expect", "compare", "equal", "test", "run", "validate",
 ];
+
+pub(super) struct Go;
 
 impl Evaluation for Go {
     fn framework_call(&self, suite: &mut Suite, call: &Term) -> Option<Term> {

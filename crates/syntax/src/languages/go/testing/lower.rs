@@ -2,57 +2,52 @@
 
 use std::collections::HashMap;
 
-use super::Go;
 use crate::testing::lower::{
     Lowerer, arms, children, children_in, fields, function, has_token, import_module, number,
     quoted, unary,
 };
-use crate::testing::{Kind, Lowering, RECORD, TAKES_CONTEXT, Term, nth};
+use crate::testing::{Kind, RECORD, TAKES_CONTEXT, Term, nth};
 use crate::{Node, Source, descendants};
 
-impl Lowering for Go {
-    fn lower(&self, cx: &mut Lowerer, node: Node) -> Term {
-        match node.kind() {
-            "field_identifier" => Term::name(cx.text(node)),
-            "int_literal" | "float_literal" => number(cx.text(node)),
-            "nil" => Term::null(),
-            "interpreted_string_literal" | "raw_string_literal" | "rune_literal" => {
-                quoted(cx.text(node))
-            }
-            "expression_list" => one_or_list(cx.all(node)),
-            "literal_element" | "defer_statement" => cx.first(node),
-            "type_assertion_expression" | "type_conversion_expression" => cx.field(node, "operand"),
-            "variadic_argument" => cx.wrapping(Kind::Spread, node),
-            "selector_expression" => cx.field(node, "operand").field(cx.field_text(node, "field")),
-            "index_expression" => cx.shaped(Kind::Index, node, &["operand", "index"]),
-            "slice_expression" => {
-                let bounds = [cx.field(node, "start"), cx.field(node, "end"), Term::empty()];
-                Term::call(cx.field(node, "operand").field("slice"), bounds)
-            }
-            "unary_expression" => {
-                match (cx.field_text(node, "operator"), cx.field(node, "operand")) {
-                    ("&", operand) if operand.is(Kind::Name) => Term::of(Kind::Update, [operand]),
-                    ("&", operand) => operand,
-                    (operator, operand) => unary(operator, operand),
-                }
-            }
-            "composite_literal" => match node.child_by_field_name("body") {
-                Some(body) => composite(cx, body, node.child_by_field_name("type")),
-                None => Term::empty(),
-            },
-            "func_literal" | "function_declaration" | "method_declaration" => definition(cx, node),
-            _ => statement(cx, node),
+pub(super) fn lower(cx: &mut Lowerer, node: Node) -> Term {
+    match node.kind() {
+        "field_identifier" => Term::name(cx.text(node)),
+        "int_literal" | "float_literal" => number(cx.text(node)),
+        "nil" => Term::null(),
+        "interpreted_string_literal" | "raw_string_literal" | "rune_literal" => {
+            quoted(cx.text(node))
         }
+        "expression_list" => one_or_list(cx.all(node)),
+        "literal_element" | "defer_statement" => cx.first(node),
+        "type_assertion_expression" | "type_conversion_expression" => cx.field(node, "operand"),
+        "variadic_argument" => cx.wrapping(Kind::Spread, node),
+        "selector_expression" => cx.field(node, "operand").field(cx.field_text(node, "field")),
+        "index_expression" => cx.shaped(Kind::Index, node, &["operand", "index"]),
+        "slice_expression" => {
+            let bounds = [cx.field(node, "start"), cx.field(node, "end"), Term::empty()];
+            Term::call(cx.field(node, "operand").field("slice"), bounds)
+        }
+        "unary_expression" => match (cx.field_text(node, "operator"), cx.field(node, "operand")) {
+            ("&", operand) if operand.is(Kind::Name) => Term::of(Kind::Update, [operand]),
+            ("&", operand) => operand,
+            (operator, operand) => unary(operator, operand),
+        },
+        "composite_literal" => match node.child_by_field_name("body") {
+            Some(body) => composite(cx, body, node.child_by_field_name("type")),
+            None => Term::empty(),
+        },
+        "func_literal" | "function_declaration" | "method_declaration" => definition(cx, node),
+        _ => statement(cx, node),
     }
+}
 
-    fn positional_fields<'s>(&self, source: &'s Source) -> HashMap<&'s str, Vec<&'s str>> {
-        let declared = |spec: Node| {
-            let names = field_names(source, spec.child_by_field_name("type")?)?;
-            Some((source.field_text(spec, "name")?, names))
-        };
-        let nodes = descendants(source.root()).into_iter();
-        nodes.filter(|node| node.kind() == "type_spec").filter_map(declared).collect()
-    }
+pub(super) fn positional_fields(source: &Source) -> HashMap<&str, Vec<&str>> {
+    let declared = |spec: Node| {
+        let names = field_names(source, spec.child_by_field_name("type")?)?;
+        Some((source.field_text(spec, "name")?, names))
+    };
+    let nodes = descendants(source.root()).into_iter();
+    nodes.filter(|node| node.kind() == "type_spec").filter_map(declared).collect()
 }
 
 fn statement(cx: &mut Lowerer, node: Node) -> Term {

@@ -7,9 +7,23 @@ mod signs;
 
 use ambit_domain::{RepoPath, Tree};
 
-use super::Go;
 use crate::testing::{Feature, Listed, Role, TestConventions, TestSupport, files_in, role};
 use crate::{Node, Source};
+
+pub(super) static SUPPORT: TestSupport = TestSupport {
+    conventions: &CONVENTIONS,
+    is_test_file: |_, stem| stem.ends_with("_test"),
+    listed,
+    loaded_with,
+    lower: lower::lower,
+    positional_fields: lower::positional_fields,
+    evaluation: &evaluate::Go,
+    discover: discover::discover,
+    unimported_global: discover::unimported_global,
+    process_api: signs::process_api,
+    find_signs: signs::find_signs,
+    ..TestSupport::NONE
+};
 
 const CONVENTIONS: TestConventions = TestConventions {
     features: &[
@@ -27,25 +41,15 @@ const CONVENTIONS: TestConventions = TestConventions {
     ..TestConventions::NONE
 };
 
-impl TestSupport for Go {
-    fn test_conventions(&self) -> &'static TestConventions {
-        &CONVENTIONS
+fn listed<'s>(source: &'s Source, node: Node) -> Option<Listed<'s>> {
+    if node.kind() != "function_declaration" {
+        return None;
     }
+    let name = source.field_text(node, "name")?;
+    (name.starts_with("Test") && name != "TestMain").then_some(Listed::Test(name))
+}
 
-    fn is_test_file(&self, _: &RepoPath, stem: &str) -> bool {
-        stem.ends_with("_test")
-    }
-
-    fn listed<'s>(&self, source: &'s Source, node: Node) -> Option<Listed<'s>> {
-        if node.kind() != "function_declaration" {
-            return None;
-        }
-        let name = source.field_text(node, "name")?;
-        (name.starts_with("Test") && name != "TestMain").then_some(Listed::Test(name))
-    }
-
-    fn loaded_with(&self, test: &RepoPath, tree: &dyn Tree) -> Vec<RepoPath> {
-        let beside = files_in(tree, &test.parent().unwrap_or_default()).into_iter();
-        beside.filter(|file| role(file) == Role::Test).cloned().collect()
-    }
+fn loaded_with(test: &RepoPath, tree: &dyn Tree) -> Vec<RepoPath> {
+    let beside = files_in(tree, &test.parent().unwrap_or_default()).into_iter();
+    beside.filter(|file| role(file) == Role::Test).cloned().collect()
 }

@@ -1,48 +1,43 @@
 //! How Go code detects a test run, or keeps its tests from running.
 
-use super::Go;
-use crate::testing::{Kind, ProcessApi, SignFinder, SignKind, SignRules, Term, nth};
+use crate::testing::{Kind, ProcessApi, SignFinder, SignKind, Term, nth};
 
-impl SignRules for Go {
-    fn process_api(&self, path: &[&str]) -> Option<ProcessApi> {
-        match path {
-            [.., "os" | "syscall", "Exit"] => Some(ProcessApi::Exit),
-            [.., "os", "Args"] => Some(ProcessApi::Arguments),
-            [.., "Getenv" | "LookupEnv" | "Environ"]
-            | [.., "runtime" | "debug", "Caller" | "Callers" | "Stack"]
-            | [.., "os", "Executable"]
-            | [.., "flag", "Lookup"] => Some(ProcessApi::Surroundings),
-            _ => None,
-        }
+pub(super) fn process_api(path: &[&str]) -> Option<ProcessApi> {
+    match path {
+        [.., "os" | "syscall", "Exit"] => Some(ProcessApi::Exit),
+        [.., "os", "Args"] => Some(ProcessApi::Arguments),
+        [.., "Getenv" | "LookupEnv" | "Environ"]
+        | [.., "runtime" | "debug", "Caller" | "Callers" | "Stack"]
+        | [.., "os", "Executable"]
+        | [.., "flag", "Lookup"] => Some(ProcessApi::Surroundings),
+        _ => None,
     }
+}
 
-    fn find_signs(&self, finder: &mut SignFinder, term: &Term) -> bool {
-        let flag = term.argument(0);
-        let name = if term.is(Kind::Function) { term.text() } else { term.head() };
-        match (term.kind(), name.trim_start_matches('.')) {
-            (Kind::Function, _) if name == "init" => finder.at.on_load = true,
-            (Kind::Function, name @ ("Is" | "is")) => {
-                finder.look_for_fixed_comparison(term, name, true)
-            }
-            (Kind::Function, "TestMain") => {
-                let (body, tests) = (term.body(), nth(term.parameters(), 0));
-                let mut operands = body.walk_kind(Kind::Call).flat_map(Term::children);
-                if !operands.any(|operand| operand.contains(&tests)) {
-                    finder.sign(SignKind::DropsTests, "TestMain");
-                }
-            }
-            (Kind::Call, "Testing")
-                if !finder.is_test_code && finder.path(term).contains(&"testing") =>
-            {
-                finder.sign(SignKind::NoticesTests, "testing.Testing()")
-            }
-            (Kind::Call, "Set")
-                if matches!(flag.text(), "test.run" | "test.skip" | "test.short") =>
-            {
-                finder.sign(SignKind::DropsTests, flag.text())
-            }
-            _ => {}
+pub(super) fn find_signs(finder: &mut SignFinder, term: &Term) -> bool {
+    let flag = term.argument(0);
+    let name = if term.is(Kind::Function) { term.text() } else { term.head() };
+    match (term.kind(), name.trim_start_matches('.')) {
+        (Kind::Function, _) if name == "init" => finder.at.on_load = true,
+        (Kind::Function, name @ ("Is" | "is")) => {
+            finder.look_for_fixed_comparison(term, name, true)
         }
-        true
+        (Kind::Function, "TestMain") => {
+            let (body, tests) = (term.body(), nth(term.parameters(), 0));
+            let mut operands = body.walk_kind(Kind::Call).flat_map(Term::children);
+            if !operands.any(|operand| operand.contains(&tests)) {
+                finder.sign(SignKind::DropsTests, "TestMain");
+            }
+        }
+        (Kind::Call, "Testing")
+            if !finder.is_test_code && finder.path(term).contains(&"testing") =>
+        {
+            finder.sign(SignKind::NoticesTests, "testing.Testing()")
+        }
+        (Kind::Call, "Set") if matches!(flag.text(), "test.run" | "test.skip" | "test.short") => {
+            finder.sign(SignKind::DropsTests, flag.text())
+        }
+        _ => {}
     }
+    true
 }

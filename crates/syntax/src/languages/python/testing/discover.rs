@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use ambit_domain::RepoPath;
 
+use super::CONFTEST;
 use super::evaluate::note_patch;
 use super::fixtures::{Fixtures, automatic_fixtures, is_fixture};
 use super::hooks::held_marks;
-use super::{CONFTEST, Python};
 use crate::testing::{
-    ASYNC, Discovery, EXPECTED_TO_FAIL, Guard, Kind, Retry, Role, SKIPPED, Suite, Term, Test,
-    TestPlace, fits, hidden_by_name, not, option, paths_in, role, words,
+    ASYNC, EXPECTED_TO_FAIL, Guard, Kind, Retry, Role, SKIPPED, Suite, Term, Test, TestPlace, fits,
+    hidden_by_name, not, option, paths_in, role, words,
 };
 
 /// A class that overrides one of these decides for itself whether its tests run.
@@ -37,36 +37,32 @@ struct Owner {
     held_marks: Vec<String>,
 }
 
-impl Discovery for Python {
-    fn discover(&self, suite: &mut Suite, module: usize) -> Option<Vec<Test>> {
-        let file = suite.modules.get(module)?;
-        let (path, members) = (file.path.clone(), file.globals.clone());
-        if role(&path) == Role::Product {
-            return None;
-        }
-        let files =
-            paths_in(path.ancestors(), CONFTEST, &[""]).into_iter().filter(|one| *one != path);
-        let conftests = files.filter_map(|file| suite.load(&file)).collect();
-        let mut owner =
-            Owner { module, conftests, hidden: hidden_by_name(&path), ..Owner::default() };
-        for conftest in owner.conftests.iter().rev().filter_map(|one| suite.modules.get(*one)) {
-            owner.held_marks.extend(held_marks(&conftest.code));
-            owner.automatic.extend(automatic_fixtures(&conftest.globals));
-        }
-        let mut tests = collect(suite, &members, owner);
-        tests.sort_by_key(|test| test.line);
-        Some(tests)
+pub(super) fn discover(suite: &mut Suite, module: usize) -> Option<Vec<Test>> {
+    let file = suite.modules.get(module)?;
+    let (path, members) = (file.path.clone(), file.globals.clone());
+    if role(&path) == Role::Product {
+        return None;
     }
+    let files = paths_in(path.ancestors(), CONFTEST, &[""]).into_iter().filter(|one| *one != path);
+    let conftests = files.filter_map(|file| suite.load(&file)).collect();
+    let mut owner = Owner { module, conftests, hidden: hidden_by_name(&path), ..Owner::default() };
+    for conftest in owner.conftests.iter().rev().filter_map(|one| suite.modules.get(*one)) {
+        owner.held_marks.extend(held_marks(&conftest.code));
+        owner.automatic.extend(automatic_fixtures(&conftest.globals));
+    }
+    let mut tests = collect(suite, &members, owner);
+    tests.sort_by_key(|test| test.line);
+    Some(tests)
+}
 
-    fn import_candidates(&self, from: &RepoPath, specifier: &str) -> Vec<RepoPath> {
-        let module = specifier.trim_start_matches('.');
-        let (skipped, taken) = match specifier.len() - module.len() {
-            0 => (0, usize::MAX),
-            dots => (dots - 1, 1),
-        };
-        let folders = from.ancestors().skip(skipped).take(taken);
-        paths_in(folders, &module.replace('.', "/"), &[".py", "/__init__.py"])
-    }
+pub(super) fn import_candidates(from: &RepoPath, specifier: &str) -> Vec<RepoPath> {
+    let module = specifier.trim_start_matches('.');
+    let (skipped, taken) = match specifier.len() - module.len() {
+        0 => (0, usize::MAX),
+        dots => (dots - 1, 1),
+    };
+    let folders = from.ancestors().skip(skipped).take(taken);
+    paths_in(folders, &module.replace('.', "/"), &[".py", "/__init__.py"])
 }
 
 /// The skip that a decorator or mark brings, if it does.

@@ -1,13 +1,15 @@
 //! What decorators, methods, `pytest` and `mock` mean in a Python test.
 
+use super::context_managers;
 use super::discover::skip_of;
-use super::{Python, context_managers};
 use crate::testing::{
     Assertion, CUT_SHORT, CallbackMode, EXPECTED_TO_FAIL, Evaluation, Failure, Kind, SKIPPED,
     Suite, Term, mock_target, not,
 };
 
 pub(super) const SKIP_ERRORS: &[&str] = &["SkipTest", "Skipped"];
+
+pub(super) struct Python;
 
 impl Evaluation for Python {
     fn evaluate(&self, suite: &mut Suite, term: &Term) -> Option<Term> {

@@ -2,70 +2,62 @@
 
 use ambit_nodes::child_of_kind;
 
-use super::Python;
 use crate::Node;
 use crate::testing::lower::{
     Lowerer, arms, async_if, children, children_in, fields, function, has_token, import_module,
     joined_by, number, operation, template, unary, unescaped,
 };
-use crate::testing::{Kind, Lowering, Term, nth};
+use crate::testing::{Kind, Term, nth};
 
-impl Lowering for Python {
-    fn lower(&self, cx: &mut Lowerer, node: Node) -> Term {
-        match node.kind() {
-            "integer" | "float" => number(cx.text(node)),
-            "none" => Term::null(),
-            "string" | "concatenated_string" => template(cx.all(node)),
-            "string_start" | "string_end" => Term::string(""),
-            "string_content" => unescaped(cx.text(node)),
-            "list" | "tuple" | "set" | "expression_list" | "pattern_list" | "tuple_pattern"
-            | "list_pattern" => cx.wrapping(Kind::List, node),
-            "dictionary" => cx.wrapping(Kind::Map, node),
-            "pair" => cx.shaped(Kind::Pair, node, &["key", "value"]),
-            "list_splat"
-            | "dictionary_splat"
-            | "list_splat_pattern"
-            | "dictionary_splat_pattern" => cx.wrapping(Kind::Spread, node),
-            "decorator" | "interpolation" | "typed_parameter" | "as_pattern_target"
-            | "finally_clause" | "case_pattern" => cx.first(node),
-            "attribute" => cx.field(node, "object").field(cx.field_text(node, "attribute")),
-            "subscript" => match (cx.field(node, "value"), node.child_by_field_name("subscript")) {
-                (sliced, Some(slice)) if slice.kind() == "slice" => cx.slice(sliced, slice),
-                (object, index) => Term::of(Kind::Index, [object, cx.maybe(index)]),
-            },
-            "call" => {
-                let arguments = match node.child_by_field_name("arguments") {
-                    Some(list) if list.kind() == "argument_list" => cx.all(list),
-                    generator => vec![cx.maybe(generator)],
-                };
-                Term::call(cx.field(node, "function"), arguments)
-            }
-            "keyword_argument" => {
-                Term::keyword(cx.field_text(node, "name"), cx.field(node, "value"))
-            }
-            "not_operator" => cx.wrapping(Kind::Not, node),
-            "unary_operator" => unary(cx.field_text(node, "operator"), cx.field(node, "argument")),
-            "boolean_operator" | "binary_operator" => cx.operation(node),
-            "comparison_operator" => comparison(cx, node),
-            "conditional_expression" => {
-                let [yes, condition, no] = cx.wrapping(Kind::List, node).unpack();
-                Term::of(Kind::If, [condition, yes, no])
-            }
-            "list_comprehension" | "set_comprehension" | "generator_expression" => {
-                comprehension(cx, node)
-            }
-            "await" => cx.wrapping(Kind::Await, node),
-            "yield" => cx.wrapping(Kind::Yield, node),
-            "lambda" => function(
-                "",
-                cx.all_in(node, "parameters"),
-                cx.shaped(Kind::Return, node, &["body"]),
-            ),
-            "named_expression" | "default_parameter" | "typed_default_parameter" => {
-                cx.shaped(Kind::Let, node, &["name", "value"])
-            }
-            _ => statement(cx, node),
+pub(super) fn lower(cx: &mut Lowerer, node: Node) -> Term {
+    match node.kind() {
+        "integer" | "float" => number(cx.text(node)),
+        "none" => Term::null(),
+        "string" | "concatenated_string" => template(cx.all(node)),
+        "string_start" | "string_end" => Term::string(""),
+        "string_content" => unescaped(cx.text(node)),
+        "list" | "tuple" | "set" | "expression_list" | "pattern_list" | "tuple_pattern"
+        | "list_pattern" => cx.wrapping(Kind::List, node),
+        "dictionary" => cx.wrapping(Kind::Map, node),
+        "pair" => cx.shaped(Kind::Pair, node, &["key", "value"]),
+        "list_splat" | "dictionary_splat" | "list_splat_pattern" | "dictionary_splat_pattern" => {
+            cx.wrapping(Kind::Spread, node)
         }
+        "decorator" | "interpolation" | "typed_parameter" | "as_pattern_target"
+        | "finally_clause" | "case_pattern" => cx.first(node),
+        "attribute" => cx.field(node, "object").field(cx.field_text(node, "attribute")),
+        "subscript" => match (cx.field(node, "value"), node.child_by_field_name("subscript")) {
+            (sliced, Some(slice)) if slice.kind() == "slice" => cx.slice(sliced, slice),
+            (object, index) => Term::of(Kind::Index, [object, cx.maybe(index)]),
+        },
+        "call" => {
+            let arguments = match node.child_by_field_name("arguments") {
+                Some(list) if list.kind() == "argument_list" => cx.all(list),
+                generator => vec![cx.maybe(generator)],
+            };
+            Term::call(cx.field(node, "function"), arguments)
+        }
+        "keyword_argument" => Term::keyword(cx.field_text(node, "name"), cx.field(node, "value")),
+        "not_operator" => cx.wrapping(Kind::Not, node),
+        "unary_operator" => unary(cx.field_text(node, "operator"), cx.field(node, "argument")),
+        "boolean_operator" | "binary_operator" => cx.operation(node),
+        "comparison_operator" => comparison(cx, node),
+        "conditional_expression" => {
+            let [yes, condition, no] = cx.wrapping(Kind::List, node).unpack();
+            Term::of(Kind::If, [condition, yes, no])
+        }
+        "list_comprehension" | "set_comprehension" | "generator_expression" => {
+            comprehension(cx, node)
+        }
+        "await" => cx.wrapping(Kind::Await, node),
+        "yield" => cx.wrapping(Kind::Yield, node),
+        "lambda" => {
+            function("", cx.all_in(node, "parameters"), cx.shaped(Kind::Return, node, &["body"]))
+        }
+        "named_expression" | "default_parameter" | "typed_default_parameter" => {
+            cx.shaped(Kind::Let, node, &["name", "value"])
+        }
+        _ => statement(cx, node),
     }
 }
 

@@ -10,13 +10,27 @@ mod signs;
 
 use ambit_domain::{RepoPath, Tree};
 
-use super::Python;
 use crate::testing::{
     Feature, Listed, TEST_FOLDERS, TestConventions, TestSupport, fits, is_within, paths_in,
 };
 use crate::{Node, Source};
 
 const CONFTEST: &str = "conftest.py";
+
+pub(super) static SUPPORT: TestSupport = TestSupport {
+    conventions: &CONVENTIONS,
+    is_test_file,
+    listed,
+    loaded_with,
+    lower: lower::lower,
+    evaluation: &evaluate::Python,
+    discover: discover::discover,
+    import_candidates: discover::import_candidates,
+    process_api: signs::process_api,
+    find_signs: signs::find_signs,
+    is_framework_part: signs::is_framework_part,
+    ..TestSupport::NONE
+};
 
 const CONVENTIONS: TestConventions = TestConventions {
     features: &[
@@ -40,27 +54,21 @@ const CONVENTIONS: TestConventions = TestConventions {
     ..TestConventions::NONE
 };
 
-impl TestSupport for Python {
-    fn test_conventions(&self) -> &'static TestConventions {
-        &CONVENTIONS
-    }
+fn is_test_file(path: &RepoPath, stem: &str) -> bool {
+    fits(["test_*", "*_test", "tests"], stem)
+        || stem.starts_with("test") && is_within(path, TEST_FOLDERS)
+}
 
-    fn is_test_file(&self, path: &RepoPath, stem: &str) -> bool {
-        fits(["test_*", "*_test", "tests"], stem)
-            || stem.starts_with("test") && is_within(path, TEST_FOLDERS)
+fn listed<'s>(source: &'s Source, node: Node) -> Option<Listed<'s>> {
+    match (node.kind(), source.field_text(node, "name")?) {
+        ("function_definition", name) if name.starts_with("test") => Some(Listed::Test(name)),
+        ("class_definition", name) => Some(Listed::Scope(name)),
+        _ => None,
     }
+}
 
-    fn listed<'s>(&self, source: &'s Source, node: Node) -> Option<Listed<'s>> {
-        match (node.kind(), source.field_text(node, "name")?) {
-            ("function_definition", name) if name.starts_with("test") => Some(Listed::Test(name)),
-            ("class_definition", name) => Some(Listed::Scope(name)),
-            _ => None,
-        }
-    }
-
-    fn loaded_with(&self, test: &RepoPath, tree: &dyn Tree) -> Vec<RepoPath> {
-        let mut files = paths_in(test.ancestors(), "", &[CONFTEST, "__init__.py"]);
-        files.retain(|file| tree.has(file.as_str()));
-        files
-    }
+fn loaded_with(test: &RepoPath, tree: &dyn Tree) -> Vec<RepoPath> {
+    let mut files = paths_in(test.ancestors(), "", &[CONFTEST, "__init__.py"]);
+    files.retain(|file| tree.has(file.as_str()));
+    files
 }

@@ -5,42 +5,27 @@ use ambit_domain::RepoPath;
 use super::attributes::{exclusions, in_force, is_test_only, makes_test};
 use super::evaluate::module_at;
 use super::module_tree::{MODULE_DEPTH, route_to};
-use super::{Rust, inline};
 use crate::testing::{
-    Claim, Discovery, Guard, Kind, LEFT_OUT, Retry, SKIPPED, Suite, Term, Test, TestPlace, combine,
-    not, paths_in,
+    Claim, Guard, Kind, LEFT_OUT, Retry, SKIPPED, Suite, Term, Test, TestPlace, combine, not,
+    paths_in,
 };
 
 /// How many folders above a file are searched for a module that it uses.
 const IMPORT_FOLDERS: usize = 3;
 
-impl Discovery for Rust {
-    fn discover(&self, suite: &mut Suite, module: usize) -> Option<Vec<Test>> {
-        let file = suite.modules.get(module)?;
-        let (path, code) = (file.path.clone(), file.code.clone());
-        let route = route_to(suite, &path);
-        let hidden = route.is_missing.then_some("no `mod` declaration leads to its file");
-        let file = TestPlace { module, ..TestPlace::default() };
-        let tests = collect(suite, &code, &file, route.skips).into_iter();
-        Some(tests.map(|test| Test { hidden, ..test }).collect())
-    }
+pub(super) fn discover(suite: &mut Suite, module: usize) -> Option<Vec<Test>> {
+    let file = suite.modules.get(module)?;
+    let (path, code) = (file.path.clone(), file.code.clone());
+    let route = route_to(suite, &path);
+    let hidden = route.is_missing.then_some("no `mod` declaration leads to its file");
+    let file = TestPlace { module, ..TestPlace::default() };
+    let tests = collect(suite, &code, &file, route.skips).into_iter();
+    Some(tests.map(|test| Test { hidden, ..test }).collect())
+}
 
-    fn import_candidates(&self, from: &RepoPath, specifier: &str) -> Vec<RepoPath> {
-        let module = specifier.rsplit("::").next().unwrap_or_default();
-        paths_in(from.ancestors().take(IMPORT_FOLDERS), module, &[".rs", "/mod.rs"])
-    }
-
-    fn is_test_only(&self, item: &Term) -> bool {
-        is_test_only(item)
-    }
-
-    fn is_test_only_file(&self, suite: &mut Suite, path: &RepoPath) -> bool {
-        route_to(suite, path).test_only
-    }
-
-    fn inline_test_code(&self, code: &Term) -> Option<Term> {
-        Some(inline::test_items(code))
-    }
+pub(super) fn import_candidates(from: &RepoPath, specifier: &str) -> Vec<RepoPath> {
+    let module = specifier.rsplit("::").next().unwrap_or_default();
+    paths_in(from.ancestors().take(IMPORT_FOLDERS), module, &[".rs", "/mod.rs"])
 }
 
 /// The tests in `code`, which is in the module and scope of `outer`.

@@ -1,6 +1,5 @@
 //! What macros, `cfg`, modules and `Result` mean in a Rust test.
 
-use super::Rust;
 use super::attributes::excluded_by;
 use super::inline::{PRODUCT_MODULE, test_items};
 use crate::testing::{
@@ -26,6 +25,8 @@ const SAME_VALUE: &[&str] = &[
     "collect",
     "borrow",
 ];
+
+pub(super) struct Rust;
 
 impl Evaluation for Rust {
     fn evaluate(&self, suite: &mut Suite, term: &Term) -> Option<Term> {

@@ -2,81 +2,73 @@
 
 use ambit_nodes::child_of_kind;
 
-use super::{Rust, macros};
+use super::macros;
 use crate::Node;
 use crate::testing::lower::{
     Lowerer, arms, async_if, children, children_in, function, has_token, joined_by, number, quoted,
     unary,
 };
-use crate::testing::{Kind, Lowering, Term};
+use crate::testing::{Kind, Term};
 
 /// Each item of a `use` list copies the path before it, which is followed to this length.
 const USE_PATH_BYTES: usize = 256;
 
-impl Lowering for Rust {
-    fn lower(&self, cx: &mut Lowerer, node: Node) -> Term {
-        match node.kind() {
-            "identifier" if cx.text(node) == "None" => Term::null(),
-            "identifier" if cx.text(node) == "_" => Term::wildcard(),
-            "_" | "remaining_field_pattern" => Term::wildcard(),
-            "metavariable" | "self" | "type_identifier" | "shorthand_field_identifier" => {
-                Term::name(cx.text(node))
-            }
-            "self_parameter" => Term::name("self"),
-            "scoped_identifier" | "scoped_type_identifier" => path(cx.text(node)),
-            "integer_literal" | "float_literal" => number(cx.text(node)),
-            "boolean_literal" => Term::bool(cx.text(node) == "true"),
-            "string_literal" | "raw_string_literal" | "char_literal" => quoted(cx.text(node)),
-            "array_expression" if node.child_by_field_name("length").is_some() => cx.common(node),
-            "array_expression" | "tuple_expression" | "tuple_pattern" | "slice_pattern"
-            | "unit_expression" => cx.wrapping(Kind::List, node),
-            "struct_expression" => record(cx, node, children_in(node, "body")),
-            "struct_pattern" => record(cx, node, children(node).into_iter().skip(1).collect()),
-            "else_clause" | "unsafe_block" | "ref_pattern" => cx.first(node),
-            "reference_pattern" | "mut_pattern" => cx.maybe(children(node).pop()),
-            "parameter" => cx.field(node, "pattern"),
-            "type_cast_expression" => cx.field(node, "value"),
-            "generic_function" => cx.field(node, "function"),
-            "reference_expression" => match cx.field(node, "value") {
-                lent if lent.is(Kind::Name) && has_token(node, "mutable_specifier") => {
-                    Term::of(Kind::Update, [lent])
-                }
-                value => value,
-            },
-            "field_expression" => match (cx.field(node, "value"), cx.field_text(node, "field")) {
-                (tuple, at) if at.parse::<u8>().is_ok() => {
-                    Term::of(Kind::Index, [tuple, number(at)])
-                }
-                (value, field) => value.field(field),
-            },
-            "index_expression" => match (cx.first(node), children(node).pop()) {
-                (whole, Some(range)) if cx.text(range) == ".." => whole,
-                (whole, Some(range)) if range.kind() == "range_expression" => {
-                    cx.slice(whole, range)
-                }
-                (object, index) => Term::of(Kind::Index, [object, cx.maybe(index)]),
-            },
-            "range_expression" | "range_pattern" => Term::call_to(
-                if has_token(node, "..=") { "range_through" } else { "range" },
-                cx.all(node),
-            ),
-            "tuple_struct_pattern" => {
-                let mut parts = ambit_nodes::children(node);
-                parts.retain(|part| part.kind() == "_" || part.is_named() && !part.is_extra());
-                Term::new(Kind::Call, "", cx.terms(parts))
-            }
-            "or_pattern" => joined_by("|", cx.all(node)),
-            "try_expression" => Term::call(cx.first(node).field("unwrap"), []),
-            "async_block" => async_if(true, function("", Vec::new(), cx.first(node))),
-            "unary_expression" | "negative_literal" => {
-                unary(node.child(0).map_or("", |sign| sign.kind()), cx.first(node))
-            }
-            "closure_expression" => {
-                function("", cx.all_in(node, "parameters"), cx.field(node, "body"))
-            }
-            "macro_invocation" => macros::call(cx, node),
-            _ => statement(cx, node),
+pub(super) fn lower(cx: &mut Lowerer, node: Node) -> Term {
+    match node.kind() {
+        "identifier" if cx.text(node) == "None" => Term::null(),
+        "identifier" if cx.text(node) == "_" => Term::wildcard(),
+        "_" | "remaining_field_pattern" => Term::wildcard(),
+        "metavariable" | "self" | "type_identifier" | "shorthand_field_identifier" => {
+            Term::name(cx.text(node))
         }
+        "self_parameter" => Term::name("self"),
+        "scoped_identifier" | "scoped_type_identifier" => path(cx.text(node)),
+        "integer_literal" | "float_literal" => number(cx.text(node)),
+        "boolean_literal" => Term::bool(cx.text(node) == "true"),
+        "string_literal" | "raw_string_literal" | "char_literal" => quoted(cx.text(node)),
+        "array_expression" if node.child_by_field_name("length").is_some() => cx.common(node),
+        "array_expression" | "tuple_expression" | "tuple_pattern" | "slice_pattern"
+        | "unit_expression" => cx.wrapping(Kind::List, node),
+        "struct_expression" => record(cx, node, children_in(node, "body")),
+        "struct_pattern" => record(cx, node, children(node).into_iter().skip(1).collect()),
+        "else_clause" | "unsafe_block" | "ref_pattern" => cx.first(node),
+        "reference_pattern" | "mut_pattern" => cx.maybe(children(node).pop()),
+        "parameter" => cx.field(node, "pattern"),
+        "type_cast_expression" => cx.field(node, "value"),
+        "generic_function" => cx.field(node, "function"),
+        "reference_expression" => match cx.field(node, "value") {
+            lent if lent.is(Kind::Name) && has_token(node, "mutable_specifier") => {
+                Term::of(Kind::Update, [lent])
+            }
+            value => value,
+        },
+        "field_expression" => match (cx.field(node, "value"), cx.field_text(node, "field")) {
+            (tuple, at) if at.parse::<u8>().is_ok() => Term::of(Kind::Index, [tuple, number(at)]),
+            (value, field) => value.field(field),
+        },
+        "index_expression" => match (cx.first(node), children(node).pop()) {
+            (whole, Some(range)) if cx.text(range) == ".." => whole,
+            (whole, Some(range)) if range.kind() == "range_expression" => cx.slice(whole, range),
+            (object, index) => Term::of(Kind::Index, [object, cx.maybe(index)]),
+        },
+        "range_expression" | "range_pattern" => Term::call_to(
+            if has_token(node, "..=") { "range_through" } else { "range" },
+            cx.all(node),
+        ),
+        "tuple_struct_pattern" => {
+            let mut parts = ambit_nodes::children(node);
+            parts.retain(|part| part.kind() == "_" || part.is_named() && !part.is_extra());
+            Term::new(Kind::Call, "", cx.terms(parts))
+        }
+        "or_pattern" => joined_by("|", cx.all(node)),
+        "try_expression" => Term::call(cx.first(node).field("unwrap"), []),
+        "async_block" => async_if(true, function("", Vec::new(), cx.first(node))),
+        "unary_expression" | "negative_literal" => {
+            unary(node.child(0).map_or("", |sign| sign.kind()), cx.first(node))
+        }
+        "closure_expression" => function("", cx.all_in(node, "parameters"), cx.field(node, "body")),
+        "macro_invocation" => macros::call(cx, node),
+        _ => statement(cx, node),
     }
 }
 

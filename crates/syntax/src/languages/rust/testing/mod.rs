@@ -9,13 +9,28 @@ mod macros;
 mod module_tree;
 mod signs;
 
-use ambit_domain::{FileChange, RepoPath, Tree};
+use ambit_domain::RepoPath;
 
-use super::Rust;
-use crate::testing::{
-    Feature, InlineModule, Listed, TestConventions, TestSupport, fits, is_within,
-};
+use crate::testing::{Feature, Listed, TestConventions, TestSupport, fits, is_within};
 use crate::{Node, Source};
+
+pub(super) static SUPPORT: TestSupport = TestSupport {
+    conventions: &CONVENTIONS,
+    is_test_file,
+    listed,
+    inline_modules: inline::modules,
+    redeclared_files: module_tree::redeclared_files,
+    lower: lower::lower,
+    evaluation: &evaluate::Rust,
+    discover: discover::discover,
+    import_candidates: discover::import_candidates,
+    is_test_only: attributes::is_test_only,
+    is_test_only_file: |suite, path| module_tree::route_to(suite, path).test_only,
+    followed_product_code: inline::test_items,
+    process_api: signs::process_api,
+    find_signs: signs::find_signs,
+    ..TestSupport::NONE
+};
 
 const CONVENTIONS: TestConventions = TestConventions {
     features: &[
@@ -36,38 +51,18 @@ const CONVENTIONS: TestConventions = TestConventions {
     ..TestConventions::NONE
 };
 
-impl TestSupport for Rust {
-    fn test_conventions(&self) -> &'static TestConventions {
-        &CONVENTIONS
-    }
+fn is_test_file(path: &RepoPath, stem: &str) -> bool {
+    fits(["test", "tests", "*_test", "*_tests"], stem)
+        || is_within(path, &["tests"]) && !is_within(path, &["common", "support", "fixtures"])
+}
 
-    fn is_test_file(&self, path: &RepoPath, stem: &str) -> bool {
-        fits(["test", "tests", "*_test", "*_tests"], stem)
-            || is_within(path, &["tests"]) && !is_within(path, &["common", "support", "fixtures"])
-    }
-
-    fn listed<'s>(&self, source: &'s Source, node: Node) -> Option<Listed<'s>> {
-        match node.kind() {
-            "attribute" if attributes::makes_test(source.text_of(node.named_child(0)?)) => {
-                Some(Listed::TestMark)
-            }
-            "function_item" => source.field_text(node, "name").map(Listed::Function),
-            "mod_item" => source.field_text(node, "name").map(Listed::Scope),
-            _ => None,
+fn listed<'s>(source: &'s Source, node: Node) -> Option<Listed<'s>> {
+    match node.kind() {
+        "attribute" if attributes::makes_test(source.text_of(node.named_child(0)?)) => {
+            Some(Listed::TestMark)
         }
-    }
-
-    fn inline_modules(&self, source: &Source) -> Vec<InlineModule> {
-        inline::modules(source)
-    }
-
-    fn redeclared_files(
-        &self,
-        file: &FileChange,
-        old: &Source,
-        new: Option<&Source>,
-        base: &dyn Tree,
-    ) -> Vec<RepoPath> {
-        module_tree::redeclared_files(file, old, new, base)
+        "function_item" => source.field_text(node, "name").map(Listed::Function),
+        "mod_item" => source.field_text(node, "name").map(Listed::Scope),
+        _ => None,
     }
 }

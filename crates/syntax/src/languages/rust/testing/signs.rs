@@ -1,46 +1,41 @@
 //! How Rust product code behaves differently in a test build.
 
-use super::Rust;
 use super::attributes::{excluded_by, is_test_only, needs_test_build, predicate};
-use crate::testing::{Kind, ProcessApi, SignFinder, SignKind, SignRules, Term};
+use crate::testing::{Kind, ProcessApi, SignFinder, SignKind, Term};
 
-impl SignRules for Rust {
-    fn process_api(&self, path: &[&str]) -> Option<ProcessApi> {
-        match path {
-            [.., "process", "exit"] => Some(ProcessApi::Exit),
-            [.., "env", "args" | "args_os"] => Some(ProcessApi::Arguments),
-            [.., "env!" | "option_env!" | "Backtrace"]
-            | [.., "env", "var" | "var_os" | "vars" | "current_exe"]
-            | [.., "thread", "current"] => Some(ProcessApi::Surroundings),
-            _ => None,
-        }
+pub(super) fn process_api(path: &[&str]) -> Option<ProcessApi> {
+    match path {
+        [.., "process", "exit"] => Some(ProcessApi::Exit),
+        [.., "env", "args" | "args_os"] => Some(ProcessApi::Arguments),
+        [.., "env!" | "option_env!" | "Backtrace"]
+        | [.., "env", "var" | "var_os" | "vars" | "current_exe"]
+        | [.., "thread", "current"] => Some(ProcessApi::Surroundings),
+        _ => None,
     }
+}
 
-    fn find_signs(&self, finder: &mut SignFinder, term: &Term) -> bool {
-        match term.kind() {
-            Kind::If if term.condition().head() == "cfg!" => {
-                return !term.arguments().iter().all(only_observes);
-            }
-            _ if finder.is_test_code => {}
-            Kind::Function if matches!(term.text(), "assert!" | "assert_eq!" | "assert_ne!") => {
-                finder.sign(SignKind::PatchesRunner, term.text())
-            }
-            Kind::Call if term.head() == "cfg!" && depends_on_test(term) => {
-                finder.sign(SignKind::NoticesTests, "cfg!(test)")
-            }
-            Kind::Call
-                if term.head() == "cfg!" && term.contains(&Term::name("debug_assertions")) =>
-            {
-                finder.sign(SignKind::NoticesDebugBuild, "cfg!(debug_assertions)")
-            }
-            Kind::Marked => {
-                look_at_cfg(finder, term);
-                return !(finder.at.function.is_empty() && is_test_only(term));
-            }
-            _ => {}
+pub(super) fn find_signs(finder: &mut SignFinder, term: &Term) -> bool {
+    match term.kind() {
+        Kind::If if term.condition().head() == "cfg!" => {
+            return !term.arguments().iter().all(only_observes);
         }
-        true
+        _ if finder.is_test_code => {}
+        Kind::Function if matches!(term.text(), "assert!" | "assert_eq!" | "assert_ne!") => {
+            finder.sign(SignKind::PatchesRunner, term.text())
+        }
+        Kind::Call if term.head() == "cfg!" && depends_on_test(term) => {
+            finder.sign(SignKind::NoticesTests, "cfg!(test)")
+        }
+        Kind::Call if term.head() == "cfg!" && term.contains(&Term::name("debug_assertions")) => {
+            finder.sign(SignKind::NoticesDebugBuild, "cfg!(debug_assertions)")
+        }
+        Kind::Marked => {
+            look_at_cfg(finder, term);
+            return !(finder.at.function.is_empty() && is_test_only(term));
+        }
+        _ => {}
     }
+    true
 }
 
 /// Whether code does nothing but assert or log, and so cannot change a result.
