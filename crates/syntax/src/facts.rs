@@ -13,17 +13,12 @@ use std::collections::HashSet;
 use tree_sitter::Node;
 
 pub use links::{Import, ImportKind, Links};
+pub use outline::symbols;
 pub(crate) use rules::FactRules;
 pub use selector::Selector;
 pub use symbol::{Span, Symbol, SymbolKind, Visibility, find};
 
 use crate::{Language, Source, Unparsed, walk};
-
-/// The file's declarations in source order, each before its members. What a function declares
-/// inside its own body is left out.
-pub fn symbols(source: &Source) -> Vec<Symbol> {
-    outline::Outline::of(source)
-}
 
 /// How a file's text refers to other files. It takes text rather than a [`Source`], as a language
 /// may have a quicker way than parsing all of it.

@@ -87,11 +87,8 @@ mod tests {
 
     #[test]
     fn extreme_nesting_is_walked_without_recursion() {
-        let source = Source::parse(
-            Language::Python,
-            format!("x = {}1{}", "(".repeat(50_000), ")".repeat(50_000)),
-        )
-        .unwrap();
+        let text = format!("x = {}1{}", "(".repeat(50_000), ")".repeat(50_000));
+        let source = Source::parse(Language::Python, text).unwrap();
         assert!(descendants(source.root()).len() > 50_000);
     }
 }

@@ -78,11 +78,8 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<FileDiff>> {
         }
     }
     if files.is_empty() {
-        return Err(parser.fault_at(
-            0,
-            "it names no file",
-            "Open each file with `--- a/PATH` and `+++ b/PATH`.",
-        ));
+        let help = "Open each file with `--- a/PATH` and `+++ b/PATH`.";
+        return Err(parser.fault_at(0, "it names no file", help));
     }
     Ok(files)
 }
@@ -114,6 +111,10 @@ impl<'t> DiffParser<'t> {
         Error::new(ErrorCode::Input, format!("the diff cannot be applied: {problem}"))
             .with_line(text::line_number(index), &text)
             .with_help(help)
+    }
+
+    fn malformed(&self, index: usize, problem: &str) -> Error {
+        self.fault_at(index, problem, REMAKE)
     }
 
     fn skip_prose(&mut self, line: &str) -> Result<()> {
@@ -152,7 +153,7 @@ impl<'t> DiffParser<'t> {
             if self.is_at_names() { self.take("--- ").zip(self.take("+++ ")) } else { None };
         if file.names.is_empty() {
             let (names, fate) = names::choose(git, labels)
-                .ok_or_else(|| self.fault_at(opening, "a file's name cannot be read", REMAKE))?;
+                .ok_or_else(|| self.malformed(opening, "a file's name cannot be read"))?;
             file.names = names;
             file.fate = fate.unwrap_or(file.fate);
         }
@@ -162,7 +163,7 @@ impl<'t> DiffParser<'t> {
         let changes_nothing = file.fate == FileOperation::Changed && file.new_mode.is_none();
         if file.hunks.is_empty() && (changes_nothing || labels.is_some()) {
             self.peek().map(|line| self.skip_prose(line)).transpose()?;
-            return Err(self.fault_at(opening, "a file has no hunk", REMAKE));
+            return Err(self.malformed(opening, "a file has no hunk"));
         }
         file.is_legacy = !decode(&mut file.hunks);
         Ok(file)
@@ -189,10 +190,9 @@ impl<'t> DiffParser<'t> {
         } else if let Some(name) = self.take("copy to ") {
             file.fate = FileOperation::CopiedTo(names::parse_name(name));
         } else {
-            return Ok(self
-                .take("similarity index ")
-                .or_else(|| self.take("dissimilarity index "))
-                .is_some());
+            let score =
+                self.take("similarity index ").or_else(|| self.take("dissimilarity index "));
+            return Ok(score.is_some());
         }
         Ok(true)
     }
@@ -214,16 +214,10 @@ impl<'t> DiffParser<'t> {
         let is_crlf = self.lines.get(opening).is_some_and(|line| line.ends_with("\r\n"));
         let ranges = self.take("@@").and_then(ranges);
         let (start, mut old, mut new) = ranges.ok_or_else(|| {
-            self.fault_at(
-                opening,
-                "a hunk does not open with `@@ -LINE,COUNT +LINE,COUNT @@`",
-                REMAKE,
-            )
+            self.malformed(opening, "a hunk does not open with `@@ -LINE,COUNT +LINE,COUNT @@`")
         })?;
-        let mut hunk = Hunk {
-            start: if old == 0 { start } else { start.saturating_sub(1) },
-            lines: Vec::new(),
-        };
+        let start = if old == 0 { start } else { start.saturating_sub(1) };
+        let mut lines = Vec::new();
         while old > 0 || new > 0 {
             // Trimming a diff loses the blank lines that end it. They still have to match the file.
             let past_the_end = if old == new && old <= CONTEXT_LINES { "" } else { "?" };
@@ -241,14 +235,13 @@ impl<'t> DiffParser<'t> {
             };
             let is_line = matches!(mark, " " | "-" | "+") || raw.trim_end_matches('\r').is_empty();
             if !is_line || old < from_old || new < from_new {
-                let problem = "a hunk's lines do not add up to its counts";
-                return Err(self.fault_at(opening, problem, REMAKE));
+                return Err(self.malformed(opening, "a hunk's lines do not add up to its counts"));
             }
             (old, new) = (old - from_old, new - from_new);
-            hunk.lines.push(line);
+            lines.push(line);
         }
         self.refuse_overrun(opening)?;
-        Ok(hunk)
+        Ok(Hunk { start, lines })
     }
 
     /// Passes any surplus context. A surplus change would be lost, so it is an error.
@@ -259,11 +252,7 @@ impl<'t> DiffParser<'t> {
         // `git format-patch` closes with a signature.
         let is_change = |line: &str| line.starts_with(['+', '-']) && line.trim_end() != "--";
         if self.peek().is_some_and(is_change) && !self.is_at_names() {
-            return Err(self.fault_at(
-                opening,
-                "a hunk has more lines than its counts say",
-                REMAKE,
-            ));
+            return Err(self.malformed(opening, "a hunk has more lines than its counts say"));
         }
         Ok(())
     }

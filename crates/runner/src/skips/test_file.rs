@@ -66,7 +66,7 @@ impl TestFile<'_> {
 
     fn depends_on(&self, kind: SkipKind, is_origin: &dyn Fn(&str) -> bool) -> bool {
         // A test may well return early on what the product did, and mean no skip by it.
-        let product = self.product.iter().filter(|_| kind == SkipKind::Skip);
+        let product = if kind == SkipKind::Skip { self.product.as_slice() } else { &[] };
         let files: Vec<_> =
             self.support.iter().chain(product).copied().chain([self.tests]).collect();
         if !files.iter().any(|code| is_origin(&code.text)) {

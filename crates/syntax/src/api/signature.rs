@@ -85,16 +85,12 @@ impl<'d> Signature<'d> {
         }
         Some(canonical)
     }
-}
 
-/// Whether `before`, as written in `old`, is surely another type than `after` is in `new`.
-pub(crate) fn types_differ(
-    old: &Signature,
-    before: Tokens,
-    new: &Signature,
-    after: Tokens,
-) -> bool {
-    before != after && old.canonical(before).zip(new.canonical(after)).is_some_and(|(a, b)| a != b)
+    /// Whether `before`, as written here, is surely another type than `after` is in `new`.
+    pub(crate) fn type_differs(&self, before: Tokens, new: &Signature, after: Tokens) -> bool {
+        before != after
+            && self.canonical(before).zip(new.canonical(after)).is_some_and(|(a, b)| a != b)
+    }
 }
 
 /// How `now` fails the callers of `was`, completing "it ..."; `None` when it serves them.

@@ -6,6 +6,8 @@ use super::fragment::Fragment;
 use super::slice;
 use crate::Language;
 
+const TAB: &str = "\t";
+
 /// The line end that most of `text` uses.
 pub(super) fn line_end(text: &str) -> &'static str {
     if text.matches("\r\n").count() * 2 > text.matches('\n').count() { "\r\n" } else { "\n" }
@@ -24,37 +26,20 @@ fn indent_of(line: &str) -> &str {
     slice(line, ..line.len() - line.trim_start_matches([' ', '\t']).len())
 }
 
-/// One level of indentation.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Step {
-    Tab,
-    Spaces(usize),
-}
-
-impl Step {
-    /// The commonest step after a line that opens a block. Other steps are alignment.
-    fn of<'t>(lines: impl Iterator<Item = &'t str>) -> Option<Self> {
-        let (mut votes, mut previous) = (BTreeMap::<Self, usize>::new(), "");
-        for line in lines.filter(|line| is_structural(line)) {
-            let indent = indent_of(line);
-            let opens = previous.trim_end().ends_with([':', '{', '[', '(']);
-            match indent.strip_prefix(indent_of(previous)) {
-                _ if !opens => {}
-                None | Some("") => {}
-                Some(step) if step.starts_with('\t') => *votes.entry(Self::Tab).or_default() += 1,
-                Some(step) => *votes.entry(Self::Spaces(step.len())).or_default() += 1,
-            }
-            previous = line;
+/// One level of indentation: the commonest step after a line that opens a block. Others are alignment.
+fn step_of<'t>(lines: impl Iterator<Item = &'t str>) -> Option<String> {
+    let (mut votes, mut previous) = (BTreeMap::<String, usize>::new(), "");
+    for line in lines.filter(|line| is_structural(line)) {
+        if previous.trim_end().ends_with([':', '{', '[', '('])
+            && let Some(added) = indent_of(line).strip_prefix(indent_of(previous))
+            && !added.is_empty()
+        {
+            let step = if added.starts_with(TAB) { TAB.into() } else { " ".repeat(added.len()) };
+            *votes.entry(step).or_default() += 1;
         }
-        votes.into_iter().rev().max_by_key(|(_, votes)| *votes).map(|(step, _)| step)
+        previous = line;
     }
-
-    fn text(self) -> String {
-        match self {
-            Self::Tab => "\t".to_owned(),
-            Self::Spaces(width) => " ".repeat(width),
-        }
-    }
+    votes.into_iter().rev().max_by_key(|(_, votes)| *votes).map(|(step, _)| step)
 }
 
 /// Blank lines and the ` * ` lines of a block comment say nothing about nesting.
@@ -64,13 +49,13 @@ fn is_structural(line: &str) -> bool {
 
 pub(super) struct Layout {
     language: Language,
-    step: Option<Step>,
+    step: Option<String>,
     pub line_end: &'static str,
 }
 
 impl Layout {
     pub(super) fn of(language: Language, file: &str) -> Self {
-        Self { language, step: Step::of(file.lines()), line_end: line_end(file) }
+        Self { language, step: step_of(file.lines()), line_end: line_end(file) }
     }
 
     /// `code` as it should stand at `indent`. Its first line gets no indentation, and its last no end.
@@ -122,10 +107,8 @@ impl Layout {
         };
         let was_copied = match (self.language.support().editing.later_line_depth)(code) {
             Some(0) => least == indent,
-            Some(depth) => self
-                .step
-                .is_some_and(|step| least == indent.to_owned() + &step.text().repeat(depth)),
-            None => false,
+Some(depth) if let Some(step) = &self.step => least == indent.to_owned() + &step.repeat(depth),
+_ => false,
         };
         if was_copied { indent } else { own }
     }
@@ -135,14 +118,10 @@ impl Layout {
         &self,
         lines: impl Iterator<Item = &'t str> + Clone,
     ) -> Option<(String, String)> {
-        let (from, to) = (Step::of(lines.clone())?, self.step?);
-        let is_regular = match (from, to) {
-            (Step::Spaces(width), Step::Spaces(_)) => lines
-                .filter(|line| is_structural(line))
-                .all(|line| indent_of(line).len().is_multiple_of(width)),
-            _ => true,
-        };
-        if from != to && is_regular { Some((from.text(), to.text())) } else { None }
+        let (from, to) = (step_of(lines.clone())?, self.step.clone()?);
+        let mut indents = lines.filter(|line| is_structural(line)).map(indent_of);
+        let is_regular = to == TAB || indents.all(|indent| indent.len().is_multiple_of(from.len()));
+        if from != to && is_regular { Some((from, to)) } else { None }
     }
 
     /// Moves the later lines of code that was taken from this file from one indentation to another.

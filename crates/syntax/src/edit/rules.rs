@@ -8,7 +8,7 @@ type Surroundings = &'static [(&'static str, &'static str)];
 /// Finds a node at fault in or directly below the given one, and says what is wrong as a clause.
 type FaultFinder = for<'t> fn(&Source, Node<'t>) -> Option<(Node<'t>, &'static str)>;
 
-pub struct EditRules {
+pub(crate) struct EditRules {
     /// For a declaration or a member.
     pub(crate) declaration_surroundings: Surroundings,
     /// For a structural pattern: an expression, a statement or a declaration.

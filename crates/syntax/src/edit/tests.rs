@@ -1,6 +1,6 @@
 //! Edits to small files, and the exact text that they must leave.
 
-use ambit_domain::{RepoPath, Result};
+use ambit_domain::Result;
 
 use super::*;
 use crate::Language::{self, Go, JavaScript, Python, Rust, TypeScript};
@@ -52,36 +52,16 @@ fn a_replacement_keeps_each_kind_of_lead_that_it_does_not_bring() {
         replaces(Rust, file, "f", code, &format!("use a;\n\n{wanted}\n"));
     }
     let file = "x = 1\n# Why.\n@cache\ndef f():\n    pass  # old\n";
-    replaces(
-        Python,
-        file,
-        "f",
-        "def f():\n    return 1",
-        "x = 1\n# Why.\n@cache\ndef f():\n    return 1\n",
-    );
-    replaces(
-        Python,
-        file,
-        "f",
-        "# Why.\n@other\ndef f(): ...",
-        "x = 1\n# Why.\n@other\ndef f(): ...\n",
-    );
+    let wanted = "x = 1\n# Why.\n@cache\ndef f():\n    return 1\n";
+    replaces(Python, file, "f", "def f():\n    return 1", wanted);
+    let wanted = "x = 1\n# Why.\n@other\ndef f(): ...\n";
+    replaces(Python, file, "f", "# Why.\n@other\ndef f(): ...", wanted);
     let file = "class A {\n  /** Old. */\n  @log()\n  f(): void {}\n}\n";
-    replaces(
-        TypeScript,
-        file,
-        "A.f",
-        "/** New. */\nf() {}",
-        "class A {\n  /** New. */\n  @log()\n  f() {}\n}\n",
-    );
+    let wanted = "class A {\n  /** New. */\n  @log()\n  f() {}\n}\n";
+    replaces(TypeScript, file, "A.f", "/** New. */\nf() {}", wanted);
     let file = "package p\n\n// F is old.\nfunc (c *C) F() {}\n";
-    replaces(
-        Go,
-        file,
-        "(*C).F",
-        "// F is new.\nfunc (c C) F() {}",
-        "package p\n\n// F is new.\nfunc (c C) F() {}\n",
-    );
+    let wanted = "package p\n\n// F is new.\nfunc (c C) F() {}\n";
+    replaces(Go, file, "(*C).F", "// F is new.\nfunc (c C) F() {}", wanted);
 }
 
 #[test]
@@ -98,13 +78,8 @@ fn a_method_is_indented_to_fit_however_it_was_given() {
         replaces(Python, file, "A.f", code, wanted);
     }
     let tabbed = |text: &str| text.replace("    ", "\t");
-    replaces(
-        Python,
-        &tabbed(file),
-        "A.f",
-        "def f(self):\n    if a:\n\n        b()",
-        &tabbed(wanted),
-    );
+    let code = "def f(self):\n    if a:\n\n        b()";
+    replaces(Python, &tabbed(file), "A.f", code, &tabbed(wanted));
     let wanted = "impl A {\n    fn f() {\n        g();\n    }\n}\n";
     for code in ["fn f() {\n    g();\n}", "fn f() {\n        g();\n    }"] {
         replaces(Rust, "impl A {\n    fn f() {}\n}\n", "A::f", code, wanted);
@@ -129,36 +104,16 @@ fn indenting_leaves_strings_as_they_are_but_moves_docstrings() {
 
 #[test]
 fn an_insertion_is_spaced_and_punctuated_like_its_neighbours() {
-    inserts(
-        Python,
-        "def f():\n    pass\n",
-        "f",
-        "def g():\n    pass\n",
-        "def f():\n    pass\n\n\ndef g():\n    pass\n",
-    );
+    let wanted = "def f():\n    pass\n\n\ndef g():\n    pass\n";
+    inserts(Python, "def f():\n    pass\n", "f", "def g():\n    pass\n", wanted);
     inserts(Python, "A = 1  # one\nC = 3", "A", "B = 2", "A = 1  # one\nB = 2\nC = 3");
-    inserts(
-        Rust,
-        "impl A {\n    fn f() {}\n}\n",
-        "f",
-        "fn g() {}",
-        "impl A {\n    fn f() {}\n\n    fn g() {}\n}\n",
-    );
+    let wanted = "impl A {\n    fn f() {}\n\n    fn g() {}\n}\n";
+    inserts(Rust, "impl A {\n    fn f() {}\n}\n", "f", "fn g() {}", wanted);
     inserts(Rust, "enum E {\n    A,\n    C\n}\n", "A", "B", "enum E {\n    A,\n    B,\n    C\n}\n");
-    inserts(
-        Rust,
-        "struct S {\n    a: u8\n}\n",
-        "a",
-        "b: u8",
-        "struct S {\n    a: u8,\n    b: u8\n}\n",
-    );
-    replaces(
-        Rust,
-        "struct S {\n    a: u8,\n}\n",
-        "S::a",
-        "a: u16,",
-        "struct S {\n    a: u16,\n}\n",
-    );
+    let wanted = "struct S {\n    a: u8,\n    b: u8\n}\n";
+    inserts(Rust, "struct S {\n    a: u8\n}\n", "a", "b: u8", wanted);
+    let wanted = "struct S {\n    a: u16,\n}\n";
+    replaces(Rust, "struct S {\n    a: u8,\n}\n", "S::a", "a: u16,", wanted);
 }
 
 #[test]
@@ -166,25 +121,16 @@ fn a_deletion_takes_its_lead_and_one_gap() {
     let file = "fn a() {}\n\n// Why.\n/// B.\n#[test]\nfn b() {} // b\n\nfn c() {}\n";
     deletes(Rust, file, "b", "fn a() {}\n\nfn c() {}\n");
     deletes(Rust, "fn a() {}\n\nfn b() {}\n", "a", "fn b() {}\n");
-    deletes(
-        Rust,
-        "impl A {\n    fn a() {}\n\n    fn b() {}\n}\n",
-        "b",
-        "impl A {\n    fn a() {}\n}\n",
-    );
+    let wanted = "impl A {\n    fn a() {}\n}\n";
+    deletes(Rust, "impl A {\n    fn a() {}\n\n    fn b() {}\n}\n", "b", wanted);
     deletes(Rust, "enum E { A, B }\n", "A", "enum E { B }\n");
     deletes(Python, "#!/bin/python\ndef a(): ...\n", "a", "#!/bin/python\n");
-    deletes(
-        Python,
-        "class A:\n    @x\n    def f(self): ...\n\n\nb = 1\n",
-        "f",
-        "class A:\n    pass\n\n\nb = 1\n",
-    );
+    let wanted = "class A:\n    pass\n\n\nb = 1\n";
+    deletes(Python, "class A:\n    @x\n    def f(self): ...\n\n\nb = 1\n", "f", wanted);
     deletes(TypeScript, "class A {\n  a = 1;\n  b = 2;\n}\n", "a", "class A {\n  b = 2;\n}\n");
     let shared = Source::parse(Python, "a, b = 1, 2\n").unwrap();
-    assert!(
-        Declared::find(&shared, "a", None).unwrap().delete().unwrap_err().message.contains("`b`")
-    );
+    let error = Declared::find(&shared, "a", None).unwrap().delete().unwrap_err();
+    assert!(error.message.contains("`b`"));
 }
 
 #[test]
@@ -208,13 +154,10 @@ fn a_rewrite_reaches_inside_its_own_matches_and_keeps_the_layout() {
     rewrites(JavaScript, "var a = 1;\n", "var $A = $B", "let $A = $B", "let a = 1;\n");
     rewrites(JavaScript, "a();\n  log(1, 2);\nb();\n", "log($$$)", "", "a();\nb();\n");
     rewrites(Python, "f()\nf(1,\n  2)\n", "f($$$A)", "g($$$A)", "g()\ng(1,\n  2)\n");
-    rewrites(
-        Python,
-        "def f():\n\tif a:\n\t\tb()\n\t\tc()\n",
-        "if $C:\n    $$$BODY",
-        "with lock:\n    if $C:\n        $$$BODY\n",
-        "def f():\n\twith lock:\n\t\tif a:\n\t\t\tb()\n\t\t\tc()\n",
-    );
+    let file = "def f():\n\tif a:\n\t\tb()\n\t\tc()\n";
+    let wanted = "def f():\n\twith lock:\n\t\tif a:\n\t\t\tb()\n\t\t\tc()\n";
+let replacement = "with lock:\n    if $C:\n        $$$BODY\n";
+rewrites(Python, file, "if $C:\n    $$$BODY", replacement, wanted);
     assert!(Rewrite::new(Python, "f($A)", "g($B)").err().unwrap().message.contains("`$B`"));
     let nested = Source::parse(Python, format!("{}1{}", "f(".repeat(60), ")".repeat(60))).unwrap();
     let long = Source::parse(Python, format!("f({})", "a".repeat(1 << 20))).unwrap();
@@ -226,9 +169,7 @@ fn a_rewrite_reaches_inside_its_own_matches_and_keeps_the_layout() {
 #[test]
 fn only_new_syntax_errors_count() {
     let line = |name: &str, before, after| {
-        new_fault(&RepoPath::from_git(name.as_bytes()), before, after)
-            .unwrap()
-            .map(|fault| fault.line)
+        new_fault(&name.parse().unwrap(), before, after).unwrap().map(|fault| fault.line)
     };
     for (name, after) in [
         ("a.py", "def f(:\n    pass\n"),
@@ -244,30 +185,26 @@ fn only_new_syntax_errors_count() {
         ("a.ts", "const a: = 1;\n"),
         ("package.json", "{\"a\": 1,}"),
     ] {
-        assert!(
-            line(name, Some(if name.ends_with("json") { "{}" } else { "" }), after).is_some(),
-            "{after}"
-        );
+        let before = if name.ends_with("json") { "{}" } else { "" };
+        assert!(line(name, Some(before), after).is_some(), "{after}");
     }
-    assert_eq!(
-        line("a.py", None, "if a: b; c\nelse:\n  # d\n    e = (\n1)\nf = 1; \\\n  g = 2\n"),
-        None
-    );
+    let sound = "if a: b; c\nelse:\n  # d\n    e = (\n1)\nf = 1; \\\n  g = 2\n";
+    assert_eq!(line("a.py", None, sound), None);
     let broken = "fn a() { let = ; }\n\nfn b() {}\n";
     assert_eq!(line("a.rs", Some(broken), "fn z() {}\nfn a() { let = ; }\n\nfn b() { 1 }\n"), None);
     assert_eq!(line("a.rs", Some(broken), "fn a() { let = ; }\n\nfn b() { 1 + }\n"), Some(3));
     assert_eq!(line("Cargo.toml", Some("a = 1\n"), "a = 1\nb =\n"), Some(2));
 }
 
+fn patched(text: &str, chunks: &str) -> Result<String> {
+    let patch =
+        Patch::parse(&format!("*** Begin Patch\n*** Update File: f\n{chunks}*** End Patch"));
+    let Operation::Update { chunks, .. } = &patch.unwrap().files[0].operation else { panic!() };
+    apply_chunks(text, chunks)
+}
+
 #[test]
 fn codex_chunks_follow_their_anchors_and_keep_the_lines_that_they_only_quote() {
-    let patched = |text: &str, chunks: &str| {
-        let patch =
-            Patch::parse(&format!("*** Begin Patch\n*** Update File: f\n{chunks}*** End Patch"))
-                .unwrap();
-        let Operation::Update { chunks, .. } = &patch.files[0].operation else { panic!() };
-        apply_chunks(text, chunks)
-    };
     for (text, chunks, wanted) in [
         (
             "def a():\n  x\ndef b():\n  x\n",
@@ -298,10 +235,8 @@ fn inserting_a_symbol_and_deleting_it_leaves_any_file_as_it_was() {
     for (language, header, declaration, gap) in dialects.into_iter().cycle().take(60) {
         let code = |name: &str| declaration.replace('N', name);
         let file = |names: &[String]| {
-            format!(
-                "{header}{}\n",
-                names.iter().map(|name| code(name)).collect::<Vec<_>>().join(gap)
-            )
+            let declarations: Vec<_> = names.iter().map(|name| code(name)).collect();
+            format!("{header}{}\n", declarations.join(gap))
         };
         let mut names: Vec<_> =
             (0..random.usize(1..4)).map(|number| format!("f{number}")).collect();
@@ -327,9 +262,6 @@ fn any_change_written_as_codex_chunks_applies() {
             chunks += if mark != '+' && random.bool() { "@@\n" } else { "" };
             chunks += &format!("{mark}{line}");
         }
-        let patch =
-            Patch::parse(&format!("*** Begin Patch\n*** Update File: f\n{chunks}*** End Patch"));
-        let Operation::Update { chunks, .. } = &patch.unwrap().files[0].operation else { panic!() };
-        assert_eq!(apply_chunks(&old, chunks), Ok(new), "{chunks:?}");
+        assert_eq!(patched(&old, &chunks), Ok(new), "{chunks}");
     }
 }

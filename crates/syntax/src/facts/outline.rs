@@ -18,7 +18,7 @@ pub(crate) const MOST_NAMES: usize = 256;
 
 pub(crate) struct Outline {
     rules: &'static FactRules,
-    symbols: Vec<Symbol>,
+    pub(crate) symbols: Vec<Symbol>,
 }
 
 /// Where a node stands.
@@ -79,23 +79,25 @@ pub(crate) struct Declaration<'t> {
     pub(crate) body: Option<Node<'t>>,
 }
 
-impl Outline {
-    pub(crate) fn of(source: &Source) -> Vec<Symbol> {
-        let rules = source.language().support().facts;
-        let mut outline = Self { rules, symbols: Vec::new() };
-        let place = Place { source, parent: None, origin: Point::default(), lead: None, depth: 0 };
-        outline.members(source.root(), place, None);
-        let mut symbols = outline.symbols;
-        (rules.apply_export_lists)(source, &mut symbols);
-        let mut exported = Vec::with_capacity(symbols.len());
-        for symbol in &mut symbols {
-            symbol.exported = symbol.visibility == Visibility::Public
-                && symbol.parent.is_none_or(|parent| exported.get(parent) == Some(&true));
-            exported.push(symbol.exported);
-        }
-        symbols
+/// The file's declarations in source order, each before its members. What a function declares
+/// inside its own body is left out.
+pub fn symbols(source: &Source) -> Vec<Symbol> {
+    let rules = source.language().support().facts;
+    let mut outline = Outline { rules, symbols: Vec::new() };
+    let place = Place { source, parent: None, origin: Point::default(), lead: None, depth: 0 };
+    outline.members(source.root(), place, None);
+    let mut symbols = outline.symbols;
+    (rules.apply_export_lists)(source, &mut symbols);
+    let mut exported = Vec::with_capacity(symbols.len());
+    for symbol in &mut symbols {
+        symbol.exported = symbol.visibility == Visibility::Public
+            && symbol.parent.is_none_or(|parent| exported.get(parent) == Some(&true));
+        exported.push(symbol.exported);
     }
+    symbols
+}
 
+impl Outline {
     /// Declares each child of `body` as a member of `parent`.
     pub(crate) fn members(&mut self, body: Node<'_>, place: Place<'_>, parent: Option<usize>) {
         if place.depth >= MAX_DEPTH {
@@ -151,10 +153,6 @@ impl Outline {
             full: place.span(place.lead.unwrap_or(Point::start_of(node)), node),
         });
         self.symbols.len() - 1
-    }
-
-    pub(crate) fn get_mut(&mut self, index: usize) -> Option<&mut Symbol> {
-        self.symbols.get_mut(index)
     }
 
     pub(crate) fn parent(&self, place: Place<'_>) -> Option<&Symbol> {

@@ -153,10 +153,8 @@ fn imports_survive_a_syntax_error() {
         (Language::TypeScript, "import './before';\nfunction (((", "./before"),
     ] {
         let links = links(language, text).unwrap();
-        assert!(
-            links.partial && links.imports.iter().any(|import| import.path == path),
-            "{links:?}"
-        );
+        assert!(links.partial, "{links:?}");
+        assert!(links.imports.iter().any(|import| import.path == path), "{links:?}");
     }
 }
 
@@ -243,11 +241,8 @@ fn a_selector_is_any_end_of_a_full_name_in_any_spelling() {
             (0..random.usize(1..4)).map(|_| random.choice(names).unwrap()).collect();
         let text =
             parts.join(random.choice([".", "::"]).unwrap()) + random.choice(["", "()"]).unwrap();
-        assert_eq!(
-            Selector::parse(&text).matches(&path, "Cart.total"),
-            names.ends_with(&parts),
-            "{text}"
-        );
+        let matches = Selector::parse(&text).matches(&path, "Cart.total");
+        assert_eq!(matches, names.ends_with(&parts), "{text}");
     }
 }
 

@@ -145,15 +145,11 @@ impl Claim {
     pub(crate) fn equality(a: Term, b: Term, holds: bool) -> Vec<Self> {
         let (subject, expected) =
             if subject_score(&b) > subject_score(&a) { (b, a) } else { (a, b) };
-        let paired = subject.is(Kind::List)
-            && expected.is(Kind::List)
-            && subject.children().len() == expected.children().len();
-        if paired
-            && holds
-            && subject.parts().count() <= MOST_PAIRED_PARTS
-            && !subject.children().is_empty()
-        {
-            let pairs = subject.children().iter().zip(expected.children());
+        let (items, wanted) = (subject.children(), expected.children());
+        let are_lists = subject.is(Kind::List) && expected.is(Kind::List);
+        let paired = are_lists && !items.is_empty() && items.len() == wanted.len();
+        if paired && holds && subject.parts().count() <= MOST_PAIRED_PARTS {
+            let pairs = items.iter().zip(wanted);
             return pairs.flat_map(|(a, b)| Self::equality(a.clone(), b.clone(), true)).collect();
         }
         if let (Kind::Bool, Some(truth)) = (expected.kind(), expected.truth()) {
@@ -251,15 +247,12 @@ impl Claim {
     /// That `subject` fits a pattern.
     fn matching(subject: Term, pattern: &Term, holds: bool) -> Vec<Self> {
         let inner = pattern.argument(0);
+        let takes_any = inner.is(Kind::Wildcard);
         let claim = match (pattern.kind(), pattern.head()) {
             (Kind::Wildcard, _) => Self::about(Relation::Truthy, Term::bool(true)),
-            (Kind::Call, "Ok") if inner.is(Kind::Wildcard) => {
-                Self::about(Relation::Succeeds, subject)
-            }
-            (Kind::Call, "Err") if inner.is(Kind::Wildcard) => {
-                Self::about(Relation::Raises, subject)
-            }
-            (Kind::Call, "Some") if inner.is(Kind::Wildcard) => {
+            (Kind::Call, "Ok") if takes_any => Self::about(Relation::Succeeds, subject),
+            (Kind::Call, "Err") if takes_any => Self::about(Relation::Raises, subject),
+            (Kind::Call, "Some") if takes_any => {
                 Self::new(Relation::Differs, subject, Term::null())
             }
             (Kind::Call, "Ok" | "Some") => return Self::matching(subject, &inner, holds),

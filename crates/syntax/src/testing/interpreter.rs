@@ -59,13 +59,14 @@ pub(crate) struct Frame {
     pub results: Vec<Term>,
 }
 
-/// Where a test is declared.
+/// Where a test is declared, and the skips that it gets there.
 #[derive(Clone, Default)]
 pub(crate) struct TestPlace {
     pub module: usize,
     pub scope: Vec<String>,
     pub name: String,
     pub line: u32,
+    pub skips: Vec<Guard>,
 }
 
 impl Suite<'_> {
@@ -80,14 +81,9 @@ impl Suite<'_> {
         std::mem::replace(&mut self.trace, trace)
     }
 
-    /// The test that `work` follows. `skips` are those that its declaration brings.
-    pub(crate) fn test(
-        &mut self,
-        place: TestPlace,
-        mut skips: Vec<Guard>,
-        work: impl FnOnce(&mut Self),
-    ) -> Test {
-        let TestPlace { module, scope, name, line } = place;
+    /// The test that `work` follows.
+    pub(crate) fn test(&mut self, place: TestPlace, work: impl FnOnce(&mut Self)) -> Test {
+        let TestPlace { module, scope, name, line, mut skips } = place;
         let trace = self.isolated(module, |this| {
             this.trace.in_test = true;
             this.trace.line = line;

@@ -178,7 +178,6 @@ impl<'a> SignFinder<'a> {
                 self.sign(SignKind::NamesTestFile, term.text())
             }
             Kind::Call if self.process_api(term) == Some(ProcessApi::Exit) => self.exit(term),
-
             _ => {}
         }
     }
@@ -254,20 +253,15 @@ impl<'a> SignFinder<'a> {
     fn comparison(&mut self, function: &Term, name: &str) {
         match words(name).concat().as_str() {
             "eq" | "equal" | "equals" | "isequal" | "asymmetricmatch" => {
-                self.look_for_fixed_comparison(function, name, true)
+                self.find_fixed_comparison(function, name, true)
             }
-            "ne" => self.look_for_fixed_comparison(function, name, false),
+            "ne" => self.find_fixed_comparison(function, name, false),
             _ => {}
         }
     }
 
     /// `function` compares two values, and gives `agreeing` to say that they are equal.
-    pub(crate) fn look_for_fixed_comparison(
-        &mut self,
-        function: &Term,
-        name: &str,
-        agreeing: bool,
-    ) {
+    pub(crate) fn find_fixed_comparison(&mut self, function: &Term, name: &str, agreeing: bool) {
         let other = function.parameters().last().map(Term::unmarked).unwrap_or_default();
         let results = results(function, self.language.has(Feature::TailValues));
         let always_agrees = results.iter().all(|result| *result == Term::bool(agreeing));

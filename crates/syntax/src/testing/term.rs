@@ -162,17 +162,11 @@ impl Term {
             (kind, children, depth)
         };
         let size = children.iter().fold(1, |size: usize, child| size.saturating_add(child.0.size));
-        Self(Rc::new(Data {
-            size,
-            has_spread: children.iter().any(|child| child.is(Kind::Spread)),
-            kind,
-            text: text.into(),
-            origin: "".into(),
-            children,
-            line: 0,
-            fingerprint,
-            depth,
-        }))
+        let has_spread = children.iter().any(|child| child.is(Kind::Spread));
+        let (text, origin, line) = (text.into(), "".into(), 0);
+        let data =
+            Data { kind, text, origin, children, line, fingerprint, depth, size, has_spread };
+        Self(Rc::new(data))
     }
 
     pub(crate) fn of<const N: usize>(kind: Kind, children: [Self; N]) -> Self {

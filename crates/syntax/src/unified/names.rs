@@ -85,11 +85,8 @@ pub(super) fn choose(
         names.extend(new.strip_prefix("b/"));
     }
     names.extend([&*new, &old].into_iter().filter(|name| *name != NO_FILE));
-    if names.is_empty() {
-        None
-    } else {
-        Some((names.into_iter().map(str::to_owned).collect(), operation))
-    }
+    let names: Vec<_> = names.into_iter().map(str::to_owned).collect();
+    if names.is_empty() { None } else { Some((names, operation)) }
 }
 
 /// `diff -N` dates a file that is not there to the epoch, in local time.
@@ -109,11 +106,8 @@ fn is_absent(label: &str) -> bool {
 /// The one name that `a/NAME b/NAME` gives twice. It may hold spaces, and the prefixes may be any or none.
 fn git_name(both: &str) -> Option<String> {
     let both = both.trim_end_matches(' ');
-    let middle = both.len() / 2;
-    let spaces = both
-        .match_indices(' ')
-        .map(|(at, _)| at)
-        .filter(|at| at.abs_diff(middle) <= LONGEST_PREFIX);
+    let is_central = |at: &usize| at.abs_diff(both.len() / 2) <= LONGEST_PREFIX;
+    let spaces = both.match_indices(' ').map(|(at, _)| at).filter(is_central);
     spaces.filter_map(|at| both.split_at_checked(at)).find_map(|(old, new)| {
         let (old, new) = (parse_name(old), parse_name(new.get(1..)?));
         if old == new { Some(new) } else { shared_rest(&old, &new).map(str::to_owned) }

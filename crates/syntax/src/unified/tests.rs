@@ -2,6 +2,7 @@
 
 use ambit_domain::RepoPath;
 
+use super::FileOperation::{Changed, Created, Deleted, RenamedTo};
 use super::*;
 use crate::edit::apply_hunks;
 
@@ -19,45 +20,25 @@ fn patched(text: &str, hunks: &str) -> Result<String> {
 #[test]
 fn the_name_and_fate_are_read_from_every_kind_of_header() {
     for (header, name, fate) in [
-        (
-            "diff --git a/x y/z b/x y/z\n--- a/x y/z\t\n+++ b/x y/z\t\n",
-            "x y/z",
-            FileOperation::Changed,
-        ),
-        ("diff --git a/x a/x\n--- a/x\n+++ a/x\n", "a/x", FileOperation::Changed),
-        ("diff --git i/x w/x\n--- i/x\n+++ w/x\n", "x", FileOperation::Changed),
-        (
-            "diff --git \"a/\\303\\251\\t\" \"b/\\303\\251\\t\"\n--- a\n+++ b\n",
-            "é\t",
-            FileOperation::Changed,
-        ),
+        ("diff --git a/x y/z b/x y/z\n--- a/x y/z\t\n+++ b/x y/z\t\n", "x y/z", Changed),
+        ("diff --git a/x a/x\n--- a/x\n+++ a/x\n", "a/x", Changed),
+        ("diff --git i/x w/x\n--- i/x\n+++ w/x\n", "x", Changed),
+        ("diff --git \"a/\\303\\251\\t\" \"b/\\303\\251\\t\"\n--- a\n+++ b\n", "é\t", Changed),
         (
             "diff --git a/x b/y\nsimilarity index 9%\nrename from x\nrename to y\n--- a/x\n+++ b/y\n",
             "x",
-            FileOperation::RenamedTo("y".into()),
+            RenamedTo("y".into()),
         ),
-        ("--- /dev/null\n+++ b/é\n", "é", FileOperation::Created),
-        ("--- a/x\n+++ /dev/null\n", "x", FileOperation::Deleted),
+        ("--- /dev/null\n+++ b/é\n", "é", Created),
+        ("--- a/x\n+++ /dev/null\n", "x", Deleted),
         (
             "--- s/x.orig\t2026-01-01 10:00:00 +0000\n+++ s/x\t2026-01-01 10:00:00 +0000\n",
             "s/x",
-            FileOperation::Changed,
+            Changed,
         ),
-        (
-            "--- old/x\t1969-12-31 19:00:00.000000000 -0500\n+++ new/x\t2026-01-01\n",
-            "x",
-            FileOperation::Created,
-        ),
-        (
-            "--- old/x\t1970-01-01 00:00:01 +0100\n+++ new/x\t2026-01-01\n",
-            "x",
-            FileOperation::Changed,
-        ),
-        (
-            "Subject: x\n\n---\n x | 2 +-\n\n```diff\n--- a/x\n+++ b/x\n",
-            "x",
-            FileOperation::Changed,
-        ),
+        ("--- old/x\t1969-12-31 19:00:00.000000000 -0500\n+++ new/x\t2026-01-01\n", "x", Created),
+        ("--- old/x\t1970-01-01 00:00:01 +0100\n+++ new/x\t2026-01-01\n", "x", Changed),
+        ("Subject: x\n\n---\n x | 2 +-\n\n```diff\n--- a/x\n+++ b/x\n", "x", Changed),
     ] {
         let file = only(&format!("{header}{BODY}-- \n2.43.0\n"));
         assert_eq!((file.names[0].as_str(), file.fate), (name, fate), "{header}");
@@ -124,11 +105,8 @@ fn what_is_written_applies_and_damage_to_it_never_panics() {
         if old == new {
             continue;
         }
-        let diff = write(
-            &path,
-            Some((FileMode::File, old.as_bytes())),
-            Some((FileMode::File, new.as_bytes())),
-        );
+        let [before, after] = [&old, &new].map(|text| Some((FileMode::File, text.as_bytes())));
+        let diff = write(&path, before, after);
         let file = only(&diff);
         assert_eq!(file.names, [path.as_str()]);
         assert_eq!(apply_hunks(&old, &file.hunks).as_ref(), Ok(&new), "{diff}");

@@ -56,11 +56,8 @@ fn hunks(old: &str, new: &str) -> String {
             0 => format!("{start},0"),
             count => format!("{},{count}", start as usize - lead + 1),
         };
-        out += &format!(
-            "@@ -{} +{} @@\n",
-            range(first.before.start, last.before.end),
-            range(first.after.start, last.after.end)
-        );
+        let old_range = range(first.before.start, last.before.end);
+        out += &format!("@@ -{old_range} +{} @@\n", range(first.after.start, last.after.end));
         let mut show = |mark: &str, lines: &[&str], from: usize, to: usize| {
             for line in lines.get(from..to).unwrap_or_default() {
                 let end =

@@ -65,7 +65,7 @@ fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
             _ => Visibility::Public,
         };
         let index = outline.add(&Declaration { kind, visibility, name, node, body }, place);
-        if let (Some(symbol), Some(receiver)) = (outline.get_mut(index), receiver) {
+        if let (Some(symbol), Some(receiver)) = (outline.symbols.get_mut(index), receiver) {
             symbol.qualified = format!("{receiver}.{}", symbol.name);
         }
         if let Some(members) = members {

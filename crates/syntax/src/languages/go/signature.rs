@@ -1,6 +1,6 @@
 //! Whether a Go declaration still has the types that its callers expect.
 
-use crate::api::signature::{self, OTHER_PARAMETERS, OTHER_RESULT, Signature};
+use crate::api::signature::{OTHER_PARAMETERS, OTHER_RESULT, Signature};
 use crate::api::tokens::{self, Tokens, parenthesised, parts};
 
 pub(super) fn plain_type<'s>(tokens: &[&'s str]) -> Vec<&'s str> {
@@ -30,7 +30,7 @@ pub(super) fn has_other_type(old: &Signature, new: &Signature) -> bool {
 /// A function type may name its parameters, or be given a name, and take the same values.
 fn types_differ(old: &Signature, before: Tokens, new: &Signature, after: Tokens) -> bool {
     if before.first() != Some(&"func") && after.first() != Some(&"func") {
-        return signature::types_differ(old, before, new, after);
+        return old.type_differs(before, new, after);
     }
     let arity = |side: &Signature, written: Tokens| {
         let named = written.first().and_then(|name| side.named_type(name));

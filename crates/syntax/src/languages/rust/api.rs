@@ -4,7 +4,6 @@ use ambit_domain::{RepoPath, Result, Tree};
 
 use super::signature::{call_incompatibility, plain_type};
 use crate::Language;
-use crate::api::signature::types_differ;
 use crate::api::{
     ApiRules, Binding, Declared, File, Module, Revisions, Root, Surface, Target, Viewer, tokens,
 };
@@ -25,7 +24,7 @@ pub(super) static RULES: ApiRules = ApiRules {
     derived_traits,
     lost_traits,
     call_incompatibility,
-    has_other_type: |old, new| types_differ(old, old.stated_type(), new, new.stated_type()),
+    has_other_type: |old, new| old.type_differs(old.stated_type(), new, new.stated_type()),
     plain_type,
     kinds_are_distinct: true,
     ..ApiRules::NONE

@@ -70,7 +70,7 @@ fn declare(outline: &mut Outline, node: Node<'_>, place: Place<'_>) {
         None => Visibility::Private,
     };
     let index = outline.add(&Declaration { kind, visibility, name, node, body }, place);
-    if let Some((symbol, name)) = outline.get_mut(index).zip(field("trait")) {
+    if let Some((symbol, name)) = outline.symbols.get_mut(index).zip(field("trait")) {
         symbol.implements = Some(text::clip(place.source.text_of(name), NAME_CHARS));
     }
     if let Some(members) = members.filter(|body| body.kind() != "block" && kind != Kind::Variant) {

@@ -1,6 +1,6 @@
 //! Whether a Rust function still takes and returns what its callers expect.
 
-use crate::api::signature::{OTHER_PARAMETERS, OTHER_RESULT, Signature, types_differ};
+use crate::api::signature::{OTHER_PARAMETERS, OTHER_RESULT, Signature};
 use crate::api::tokens::{self, Tokens, cut};
 
 /// A type without paths, lifetimes and `dyn`.
@@ -34,7 +34,7 @@ pub(super) fn call_incompatibility(old: &Signature, new: &Signature) -> Option<S
         || !before.iter().zip(&after).all(|(was, now)| parameter_fits(old, was, new, now))
     {
         OTHER_PARAMETERS
-    } else if types_differ(old, was, new, now) && !promises_more {
+    } else if old.type_differs(was, new, now) && !promises_more {
         OTHER_RESULT
     } else {
         return None;
@@ -51,7 +51,7 @@ fn parameter_fits(old: &Signature, before: Tokens, new: &Signature, after: Token
             let borrows = was.strip_prefix("&mut").is_some_and(|inner| now == format!("&{inner}"));
             let derefs = (was.starts_with("&Vec<") && now.starts_with("&["))
                 || matches!((&*was, &*now), ("&String", "&str") | ("&PathBuf", "&Path"));
-            is_generic || borrows || derefs || !types_differ(old, before, new, after)
+            is_generic || borrows || derefs || !old.type_differs(before, new, after)
         }
         // Any receiver may become `&self`, and `mut self` is only a binding.
         (None, None) if !after.contains(&"&") => !before.contains(&"&"),

@@ -27,13 +27,9 @@ impl Suite<'_> {
     pub(super) fn call(&mut self, term: &Term) -> Term {
         let (written, start) = (term.callee(), self.trace.check_count());
         let (callee, object) = if written.is(Kind::Field) {
-            let object = self.eval(&written.object());
-            match self.member(object.clone(), written.text()) {
-                absent if absent.is(Kind::Null) => {
-                    (object.clone().field(written.text()), Some(object))
-                }
-                callee => (callee, Some(object)),
-            }
+            let (object, name) = (self.eval(&written.object()), written.text());
+            let member = self.member(object.clone(), name);
+            (if member.is(Kind::Null) { object.clone().field(name) } else { member }, Some(object))
         } else {
             (self.eval(&written), None)
         };

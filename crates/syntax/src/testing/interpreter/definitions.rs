@@ -37,12 +37,8 @@ impl Suite<'_> {
         } else {
             self.trace.conditions().cloned().collect()
         };
-        self.closures.push(Rc::new(Closure {
-            function: function.clone(),
-            module,
-            captured,
-            guards,
-        }));
+        let closure = Closure { function: function.clone(), module, captured, guards };
+        self.closures.push(Rc::new(closure));
         Term::leaf(Kind::Closure, function.text()).with_origin(&slot).standing_for(function)
     }
 

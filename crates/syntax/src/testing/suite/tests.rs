@@ -69,10 +69,8 @@ fn hostile_shapes_cost_bounded_work() {
     assert_eq!(tests_of("test_a.py", &text).len(), 1);
 
     let doubling = "    a = all([a, a])\n".repeat(50);
-    assert_eq!(
-        tests_of("test_a.py", &format!("def test_a(a):\n{doubling}    assert a\n")).len(),
-        1
-    );
+    let text = format!("def test_a(a):\n{doubling}    assert a\n");
+    assert_eq!(tests_of("test_a.py", &text).len(), 1);
 
     let calls: String = (0..11)
         .map(|n| format!("function f{n}() {{ {} }}\n", format!("f{}();", n + 1).repeat(9)))

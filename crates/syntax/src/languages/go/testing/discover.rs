@@ -48,9 +48,9 @@ pub(super) fn discover(suite: &mut Suite, module: usize) -> Option<Vec<Test>> {
     let hidden = is_passed_over.then_some("`go test` does not look in that file");
     let mut tests = Vec::new();
     for item in code.children().iter().filter(|item| is_test(item, is_passed_over)) {
-        let name = item.text().trim_start_matches('.').to_owned();
-        let place = TestPlace { module, scope: Vec::new(), name, line: item.line() };
-        let test = suite.test(place, skips.clone(), |suite| follow_test(suite, item));
+        let (name, line) = (item.text().trim_start_matches('.').to_owned(), item.line());
+        let place = TestPlace { module, scope: Vec::new(), name, line, skips: skips.clone() };
+        let test = suite.test(place, |suite| follow_test(suite, item));
         tests.push(Test { hidden, ..test });
     }
     Some(tests)

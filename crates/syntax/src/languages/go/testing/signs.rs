@@ -19,9 +19,7 @@ pub(super) fn find_signs(finder: &mut SignFinder, term: &Term) -> bool {
     let name = if term.is(Kind::Function) { term.text() } else { term.head() };
     match (term.kind(), name.trim_start_matches('.')) {
         (Kind::Function, _) if name == "init" => finder.at.on_load = true,
-        (Kind::Function, name @ ("Is" | "is")) => {
-            finder.look_for_fixed_comparison(term, name, true)
-        }
+        (Kind::Function, name @ ("Is" | "is")) => finder.find_fixed_comparison(term, name, true),
         (Kind::Function, "TestMain") => {
             let (body, tests) = (term.body(), nth(term.parameters(), 0));
             let mut operands = body.walk_kind(Kind::Call).flat_map(Term::children);

@@ -166,12 +166,12 @@ fn follow_test(suite: &mut Suite, name: &str, value: &Term, owner: &Owner) -> Op
     skips.extend(files.clone().flat_map(|file| file.skips.clone()));
     let patched = files.skip(1).flat_map(|conftest| conftest.patched.clone()).collect();
     let (scope, bare_name) = (owner.scope.clone(), name.split(' ').next()?.to_owned());
-    let test = suite.test(TestPlace { module, scope, name: bare_name, line }, skips, |suite| {
+    let test = suite.test(TestPlace { module, scope, name: bare_name, line, skips }, |suite| {
         suite.trace.class = owner.class.clone();
         suite.trace.body.patched = patched;
         suite.trace.body.retry = marks.iter().find_map(Retry::of_mark);
         marks.iter().for_each(|mark| note_patch(suite, mark));
-        Fixtures { scopes }.run_test(suite, value, &marks, owner.automatic.clone());
+        Fixtures { scopes, automatic: &owner.automatic }.run_test(suite, value, &marks);
     });
     let hidden = if name.contains(' ') {
         Some("a later definition has the same name")

@@ -25,26 +25,21 @@ pub(super) fn automatic_fixtures(members: &BTreeMap<String, Term>) -> impl Itera
 }
 
 /// The fixtures that a test can ask for.
-pub(super) struct Fixtures {
+pub(super) struct Fixtures<'a> {
     /// Its module and its `conftest.py` files, nearest first.
     pub scopes: Vec<usize>,
+    /// Those that it uses without asking.
+    pub automatic: &'a [Term],
 }
 
-impl Fixtures {
-    /// `hooks` are the fixtures that it uses without asking.
-    pub(super) fn run_test(
-        &self,
-        suite: &mut Suite,
-        test: &Term,
-        marks: &[Term],
-        mut hooks: Vec<Term>,
-    ) {
+impl Fixtures<'_> {
+    pub(super) fn run_test(&self, suite: &mut Suite, test: &Term, marks: &[Term]) {
         let used =
             marks.iter().filter(|mark| mark.head() == "usefixtures").flat_map(Term::arguments);
         let names = used.map(Term::text).chain(SET_UP_FUNCTIONS.iter().copied());
-        hooks.extend(names.filter_map(|name| self.named(suite, name)));
-        for hook in hooks {
-            self.call(suite, &hook, &[], 0);
+        let named: Vec<_> = names.filter_map(|name| self.named(suite, name)).collect();
+        for hook in self.automatic.iter().chain(&named) {
+            self.call(suite, hook, &[], 0);
         }
         run_methods(suite, SET_UP_METHODS);
         let tables = marks.iter().filter(|mark| matches!(mark.head(), "parametrize" | "expand"));

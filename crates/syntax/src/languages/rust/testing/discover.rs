@@ -18,8 +18,8 @@ pub(super) fn discover(suite: &mut Suite, module: usize) -> Option<Vec<Test>> {
     let (path, code) = (file.path.clone(), file.code.clone());
     let route = route_to(suite, &path);
     let hidden = route.is_missing.then_some("no `mod` declaration leads to its file");
-    let file = TestPlace { module, ..TestPlace::default() };
-    let tests = collect(suite, &code, &file, route.skips).into_iter();
+    let file = TestPlace { module, skips: route.skips, ..TestPlace::default() };
+    let tests = collect(suite, &code, &file).into_iter();
     Some(tests.map(|test| Test { hidden, ..test }).collect())
 }
 
@@ -29,30 +29,27 @@ pub(super) fn import_candidates(from: &RepoPath, specifier: &str) -> Vec<RepoPat
 }
 
 /// The tests in `code`, which is in the module and scope of `outer`.
-fn collect(suite: &mut Suite, code: &Term, outer: &TestPlace, mut skips: Vec<Guard>) -> Vec<Test> {
+fn collect(suite: &mut Suite, code: &Term, outer: &TestPlace) -> Vec<Test> {
     let (item, marks) = (code.unmarked(), code.marks());
     let mut place = TestPlace { name: item.text().to_owned(), line: item.line(), ..outer.clone() };
     let mut macro_body = |name: &str| {
         let definition = suite.global(outer.module, name)?;
         Some(suite.closure_of(&definition)?.function.body())
     };
-    skips.extend(exclusions(&marks));
+    place.skips.extend(exclusions(&marks));
     // A macro around it may discard its input.
     let macros = marks.iter().map(Term::text).filter(|name| name.ends_with('!'));
     if macros.filter_map(&mut macro_body).any(|body| body.children().is_empty()) {
-        skips.push(Guard::always(LEFT_OUT, code.line()));
+        place.skips.push(Guard::always(LEFT_OUT, code.line()));
     }
     match item.kind() {
-        Kind::Block => {
-            let inner = item.children().iter();
-            inner.flat_map(|inner| collect(suite, inner, outer, skips.clone())).collect()
-        }
+        Kind::Block => item.children().iter().flat_map(|one| collect(suite, one, &place)).collect(),
         Kind::Namespace if outer.scope.len() < MODULE_DEPTH => {
             place.module = module_at(suite, outer.module, item.line()).unwrap_or(outer.module);
             place.scope.push(item.text().to_owned());
-            collect(suite, &item.inner(), &place, skips)
+            collect(suite, &item.inner(), &place)
         }
-        Kind::Function => Vec::from_iter(follow_test(suite, place, code, skips)),
+        Kind::Function => Vec::from_iter(follow_test(suite, place, code)),
         // A macro that is called among a module's items may make a test.
         Kind::Call => {
             let (name, first) = (item.head(), item.argument(0));
@@ -61,7 +58,7 @@ fn collect(suite: &mut Suite, code: &Term, outer: &TestPlace, mut skips: Vec<Gua
                 return Vec::new();
             }
             place.name = if first.head().is_empty() { name } else { first.head() }.to_owned();
-            vec![suite.test(place, skips, |suite| {
+            vec![suite.test(place, |suite| {
                 let values = suite.values(item.arguments_from(1));
                 let row = if values.is_empty() { item.arguments().to_vec() } else { values };
                 suite.trace.record_unknown(Term::call(item.callee(), row));
@@ -71,21 +68,16 @@ fn collect(suite: &mut Suite, code: &Term, outer: &TestPlace, mut skips: Vec<Gua
     }
 }
 
-fn follow_test(
-    suite: &mut Suite,
-    place: TestPlace,
-    item: &Term,
-    mut skips: Vec<Guard>,
-) -> Option<Test> {
+fn follow_test(suite: &mut Suite, mut place: TestPlace, item: &Term) -> Option<Test> {
     let (function, marks) = (item.unmarked(), item.marks());
     let attributes = in_force(&marks);
     let named = |name| attributes.iter().filter(move |(mark, ..)| mark.head() == name);
     let either = |a: Term, b| if a.opposes(&b) { Term::bool(true) } else { combine("||", a, b) };
     let test_marks = attributes.iter().filter(|(mark, ..)| makes_test(mark.head()));
     let runs = test_marks.map(|(_, when, _)| when.clone()).reduce(either)?;
-    skips.extend(Guard::skip(LEFT_OUT, not(runs), function.line()));
+    place.skips.extend(Guard::skip(LEFT_OUT, not(runs), function.line()));
     for (_, when, line) in named("ignore") {
-        skips.extend(Guard::skip(SKIPPED, when.clone(), *line));
+        place.skips.extend(Guard::skip(SKIPPED, when.clone(), *line));
     }
     let titled = attributes.iter().filter(|(mark, ..)| mark.callee().origin() == "case");
     let cases = named("case").chain(named("test_case")).chain(titled);
@@ -93,7 +85,7 @@ fn follow_test(
     if rows.is_empty() {
         rows.push(&[]);
     }
-    Some(suite.test(place, skips, |suite| {
+    Some(suite.test(place, |suite| {
         suite.trace.body.retry = marks.iter().find_map(Retry::of_mark);
         let closure = suite.closure(&function);
         for row in rows {
