@@ -50,5 +50,5 @@ pub use term::{Term, words};
 // What a language's folder builds on.
 pub(crate) use {
     claim::*, inline::*, interpreter::*, listing::*, model::*, role::*, signs::*, suite::*,
-    support::*, term::*, value::*, vocabulary::*,
+    term::*, value::*, vocabulary::*,
 };

@@ -107,8 +107,10 @@ impl Layout {
         };
         let was_copied = match (self.language.support().editing.later_line_depth)(code) {
             Some(0) => least == indent,
-Some(depth) if let Some(step) = &self.step => least == indent.to_owned() + &step.repeat(depth),
-_ => false,
+            Some(depth) if let Some(step) = &self.step => {
+                least == indent.to_owned() + &step.repeat(depth)
+            }
+            _ => false,
         };
         if was_copied { indent } else { own }
     }

@@ -156,8 +156,8 @@ fn a_rewrite_reaches_inside_its_own_matches_and_keeps_the_layout() {
     rewrites(Python, "f()\nf(1,\n  2)\n", "f($$$A)", "g($$$A)", "g()\ng(1,\n  2)\n");
     let file = "def f():\n\tif a:\n\t\tb()\n\t\tc()\n";
     let wanted = "def f():\n\twith lock:\n\t\tif a:\n\t\t\tb()\n\t\t\tc()\n";
-let replacement = "with lock:\n    if $C:\n        $$$BODY\n";
-rewrites(Python, file, "if $C:\n    $$$BODY", replacement, wanted);
+    let replacement = "with lock:\n    if $C:\n        $$$BODY\n";
+    rewrites(Python, file, "if $C:\n    $$$BODY", replacement, wanted);
     assert!(Rewrite::new(Python, "f($A)", "g($B)").err().unwrap().message.contains("`$B`"));
     let nested = Source::parse(Python, format!("{}1{}", "f(".repeat(60), ")".repeat(60))).unwrap();
     let long = Source::parse(Python, format!("f({})", "a".repeat(1 << 20))).unwrap();

@@ -136,7 +136,7 @@ impl Suite<'_> {
             return Term::unknown();
         }
         self.depth += 1;
-        let value = self.language().evaluate(self, term).unwrap_or_else(|| self.value_of(term));
+        let value = (self.language().evaluate)(self, term).unwrap_or_else(|| self.value_of(term));
         self.depth -= 1;
         value
     }

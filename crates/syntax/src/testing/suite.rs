@@ -7,8 +7,8 @@ use ambit_domain::{Error, RepoPath, Result, Tree, limits};
 
 use crate::testing::lower::Lowerer;
 use crate::testing::{
-    Declaration, Evaluation, Feature, Frame, Guard, Kind, Role, Term, Test, TestSupport, Trace,
-    is_test_path, role,
+    Declaration, Feature, Frame, Guard, Kind, Role, Term, Test, TestSupport, Trace, is_test_path,
+    role,
 };
 use crate::{Language, Source};
 
@@ -211,8 +211,8 @@ impl<'a> Suite<'a> {
         self.module().is_some_and(|module| module.language.has(feature))
     }
 
-    pub(crate) fn language(&self) -> &'static dyn Evaluation {
-        self.module().map_or(&TestSupport::NONE, |module| module.language.testing()).evaluation
+    pub(crate) fn language(&self) -> &'static TestSupport {
+        self.module().map_or(&TestSupport::NONE, |module| module.language.testing())
     }
 }
 

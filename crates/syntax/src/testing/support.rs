@@ -30,7 +30,28 @@ pub struct TestSupport {
     pub(crate) lower: fn(&mut Lowerer, Node) -> Term,
     /// The field names of each type in the file whose literals may leave those names out.
     pub(crate) positional_fields: fn(&Source) -> HashMap<&str, Vec<&str>>,
-    pub(crate) evaluation: &'static dyn Evaluation,
+
+    // What the interpreter cannot know for all languages. `None` or `false` leaves the matter to it.
+    /// The value of a term that has a meaning of its own in this language.
+    pub(crate) evaluate: fn(&mut Suite, &Term) -> Option<Term>,
+    /// The value of a call that skips, fails, mocks or declares a test.
+    pub(crate) framework_call: fn(&mut Suite, &Term) -> Option<Term>,
+    /// Corrects the shared reading of a call as an assertion.
+    pub(crate) adjust_assertion: fn(&Term, &mut Assertion),
+    /// The value of a call that is no assertion, and is not to be noted as one into the product.
+    pub(crate) library_call: fn(&mut Suite, &Term) -> Option<Term>,
+    /// How the library function of this name runs the functions that it is handed.
+    pub(crate) callback_mode: fn(&str) -> Option<CallbackMode>,
+    /// The function that a callee reaches on an object, and the receiver that it takes first.
+    pub(crate) bound_method: fn(&Suite, callee: &Term, object: &Term) -> Option<(Term, Term)>,
+    /// The module that an object stands for, if only its use shows that it is one.
+    pub(crate) as_module: fn(&Term) -> Option<Term>,
+    /// The module within the present file that a specifier names.
+    pub(crate) inline_module: fn(&mut Suite, &str) -> Option<usize>,
+    /// Binds `value` to the names in `pattern`.
+    pub(crate) bind: fn(&mut Suite, pattern: &Term, value: &Term) -> bool,
+    /// Assigns `value` to `target`, a field or an element of `owner`.
+    pub(crate) store: fn(&mut Suite, target: &Term, owner: &Term, value: &Term) -> bool,
 
     /// The tests of a module that has loaded, each followed by [`Suite::test`].
     pub(crate) discover: fn(&mut Suite, usize) -> Option<Vec<Test>>,
@@ -66,7 +87,16 @@ impl TestSupport {
         redeclared_files: |_, _, _, _| Vec::new(),
         lower: |cx, node| cx.common(node),
         positional_fields: |_| HashMap::new(),
-        evaluation: &NoLanguage,
+        evaluate: |_, _| None,
+        framework_call: |_, _| None,
+        adjust_assertion: |_, _| {},
+        library_call: |_, _| None,
+        callback_mode: |_| None,
+        bound_method: |_, _, _| None,
+        as_module: |_| None,
+        inline_module: |_, _| None,
+        bind: |_, _, _| false,
+        store: |_, _, _, _| false,
         discover: |_, _| None,
         import_candidates: |_, _| Vec::new(),
         unimported_global: |_, _, _| None,
@@ -159,62 +189,6 @@ pub enum Feature {
     /// The expected error comes first: `assertRaises(Error, function, arguments...)`.
     ErrorBeforeFunction,
 }
-
-/// What the interpreter cannot know for all languages. Implemented in `evaluate.rs`.
-///
-/// A method gives `None` or `false` to leave the matter to the interpreter.
-pub(crate) trait Evaluation: Sync {
-    /// The value of a term that has a meaning of its own in this language.
-    fn evaluate(&self, _suite: &mut Suite, _term: &Term) -> Option<Term> {
-        None
-    }
-
-    /// The value of a call that skips, fails, mocks or declares a test.
-    fn framework_call(&self, _suite: &mut Suite, _call: &Term) -> Option<Term> {
-        None
-    }
-
-    /// Corrects the shared reading of a call as an assertion.
-    fn adjust_assertion(&self, _call: &Term, _assertion: &mut Assertion) {}
-
-    /// The value of a call that is no assertion, and is not to be noted as one into the product.
-    fn library_call(&self, _suite: &mut Suite, _call: &Term) -> Option<Term> {
-        None
-    }
-
-    /// How the library function `name` runs the functions that it is handed.
-    fn callback_mode(&self, _name: &str) -> Option<CallbackMode> {
-        None
-    }
-
-    /// The function that calling `callee` on `object` reaches, and the receiver that it takes first.
-    fn bound_method(&self, _suite: &Suite, _callee: &Term, _object: &Term) -> Option<(Term, Term)> {
-        None
-    }
-
-    /// The module that `object` stands for, if only its use shows that it is one.
-    fn as_module(&self, _object: &Term) -> Option<Term> {
-        None
-    }
-
-    /// The module within the present file that `specifier` names.
-    fn inline_module(&self, _suite: &mut Suite, _specifier: &str) -> Option<usize> {
-        None
-    }
-
-    /// Binds `value` to the names in `pattern`.
-    fn bind(&self, _suite: &mut Suite, _pattern: &Term, _value: &Term) -> bool {
-        false
-    }
-
-    /// Assigns `value` to `target`, a field or an element of `owner`.
-    fn store(&self, _suite: &mut Suite, _target: &Term, _owner: &Term, _value: &Term) -> bool {
-        false
-    }
-}
-
-struct NoLanguage;
-impl Evaluation for NoLanguage {}
 
 impl Language {
     #[doc(hidden)]

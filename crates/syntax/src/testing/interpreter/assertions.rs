@@ -135,7 +135,7 @@ impl Suite<'_> {
             is_certain: by_name || sounds_like_one || in_library && name != "New",
             coerces: false,
         };
-        self.language().adjust_assertion(call, &mut assertion);
+        (self.language().adjust_assertion)(call, &mut assertion);
         assertion
     }
 

@@ -76,12 +76,12 @@ impl Suite<'_> {
     }
 
     pub(super) fn module_named(&mut self, specifier: &str) -> Option<usize> {
-        self.language().inline_module(self, specifier).or_else(|| self.import(specifier))
+        (self.language().inline_module)(self, specifier).or_else(|| self.import(specifier))
     }
 
     pub(super) fn member(&mut self, object: Term, name: &str) -> Term {
         note(&mut self.trace.body.names, name);
-        let object = self.language().as_module(&object).unwrap_or(object);
+        let object = (self.language().as_module)(&object).unwrap_or(object);
         let is_left_out = || {
             object.entry(&Term::string(name)).is_none()
                 && object.children().iter().all(|pair| pair.is(Kind::Pair))
@@ -134,7 +134,7 @@ impl Suite<'_> {
     }
 
     pub(crate) fn bind(&mut self, pattern: &Term, value: Term) {
-        if self.language().bind(self, pattern, &value) {
+        if (self.language().bind)(self, pattern, &value) {
             return;
         }
         match pattern.kind() {
@@ -177,7 +177,7 @@ impl Suite<'_> {
             self.trace.fields.insert(format!(".{name}"), value);
         } else if let Some(class) = owner.slot(Kind::Type).and_then(|at| self.classes.get_mut(at)) {
             Rc::make_mut(&mut class.members).insert(name.to_owned(), value);
-        } else if !self.language().store(self, target, &owner, &value) {
+        } else if !(self.language().store)(self, target, &owner, &value) {
             if matches!(value.kind(), Kind::Closure | Kind::Call | Kind::Name) {
                 note(&mut self.trace.body.patched, name);
             }

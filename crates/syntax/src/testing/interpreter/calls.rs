@@ -39,11 +39,10 @@ impl Suite<'_> {
         self.trace.promised = false;
         let Some((helper, receiver)) = self.helper(&callee, object, &arguments) else {
             let (call, language) = (Term::call(callee, arguments), self.language());
-            return language
-                .framework_call(self, &call)
+            return (language.framework_call)(self, &call)
                 .or_else(|| self.framework_call(&call))
                 .or_else(|| self.library_call(&written, &call))
-                .or_else(|| language.library_call(self, &call))
+                .or_else(|| (language.library_call)(self, &call))
                 .unwrap_or_else(|| self.unfollowed_call(&call, start));
         };
         arguments.splice(..0, receiver);
@@ -69,7 +68,7 @@ impl Suite<'_> {
         arguments: &[Term],
     ) -> Option<(Term, Option<Term>)> {
         if let Some(object) = &object
-            && let Some((method, receiver)) = self.language().bound_method(self, callee, object)
+            && let Some((method, receiver)) = (self.language().bound_method)(self, callee, object)
         {
             return Some((method, Some(receiver)));
         }
@@ -171,7 +170,7 @@ impl Suite<'_> {
         }
         self.trace.promised = matches!(name, "then" | "catch" | "finally");
         let is_free = call.receiver().is_none_or(|owner| owner.is(Kind::Empty));
-        match self.language().callback_mode(name) {
+        match (self.language().callback_mode)(name) {
             Some(CallbackMode::Deferred) => self.trace.promised = true,
             Some(CallbackMode::Caught) => self.trace.make_inert(start.., Inert::Swallowed),
             Some(CallbackMode::UnobservedThread) => {

@@ -2,74 +2,71 @@
 
 use super::discover::{declare, set_retry};
 use crate::testing::{
-    ASSERTION_LIBRARIES, Assertion, CallbackMode, Evaluation, Kind, SKIPPED, Suite, Term,
-    mock_target, mocked_module, note,
+    ASSERTION_LIBRARIES, Assertion, CallbackMode, Kind, SKIPPED, Suite, Term, mock_target,
+    mocked_module, note,
 };
 
-pub(super) struct EcmaScript;
-
-impl Evaluation for EcmaScript {
-    fn framework_call(&self, suite: &mut Suite, call: &Term) -> Option<Term> {
-        if let Some(value) = set_retry(&mut suite.trace, call) {
-            return Some(value);
-        } else if !suite.trace.in_test
-            && let Some(value) = declare(suite, call)
+pub(super) fn framework_call(suite: &mut Suite, call: &Term) -> Option<Term> {
+    if let Some(value) = set_retry(&mut suite.trace, call) {
+        return Some(value);
+    } else if !suite.trace.in_test
+        && let Some(value) = declare(suite, call)
+    {
+        return Some(value);
+    }
+    match call.head() {
+        "skip" | "todo" | "fixme" if call.is_on_runner() => match call.argument(0) {
+            reason if matches!(reason.kind(), Kind::Empty | Kind::Text) => {
+                suite.trace.skip_rest(SKIPPED)
+            }
+            condition => suite.trace.skip_if(SKIPPED, condition),
+        },
+        "pending" if call.chain().len() == 1 => suite.trace.skip_rest(SKIPPED),
+        "plan" | "assertions" | "hasAssertions" | "end"
+            if call.is_on_context() || call.has_link(&["expect"]) =>
         {
-            return Some(value);
+            suite.trace.waits = true
         }
-        match call.head() {
-            "skip" | "todo" | "fixme" if call.is_on_runner() => match call.argument(0) {
-                reason if matches!(reason.kind(), Kind::Empty | Kind::Text) => {
-                    suite.trace.skip_rest(SKIPPED)
-                }
-                condition => suite.trace.skip_if(SKIPPED, condition),
-            },
-            "pending" if call.chain().len() == 1 => suite.trace.skip_rest(SKIPPED),
-            "plan" | "assertions" | "hasAssertions" | "end"
-                if call.is_on_context() || call.has_link(&["expect"]) =>
-            {
-                suite.trace.waits = true
-            }
-            // It only prints.
-            "assert" if call.chain().first() == Some(&"console") => {}
-            "mock" | "doMock" | "unstable_mockModule" | "module"
-                if call.has_link(&["jest", "vi", "mock"]) && call.chain().len() > 1 =>
-            {
-                mock_module(suite, &mock_target(call)?, &call.argument(1))
-            }
-            _ => {
-                suite.note_mock(call, &mocked_member(call)?);
-                return None;
-            }
+        // It only prints.
+        "assert" if call.chain().first() == Some(&"console") => {}
+        "mock" | "doMock" | "unstable_mockModule" | "module"
+            if call.has_link(&["jest", "vi", "mock"]) && call.chain().len() > 1 =>
+        {
+            mock_module(suite, &mock_target(call)?, &call.argument(1))
         }
-        Some(Term::empty())
+        _ => {
+            suite.note_mock(call, &mocked_member(call)?);
+            return None;
+        }
     }
+    Some(Term::empty())
+}
 
-    fn adjust_assertion(&self, call: &Term, assertion: &mut Assertion) {
-        assertion.coerces = matches!(call.head(), "equal" | "deepEqual")
-            && call.has_link(ASSERTION_LIBRARIES)
-            && !call.has_link(&["strict", "chai"]);
-    }
+pub(super) fn adjust_assertion(call: &Term, assertion: &mut Assertion) {
+    assertion.coerces = matches!(call.head(), "equal" | "deepEqual")
+        && call.has_link(ASSERTION_LIBRARIES)
+        && !call.has_link(&["strict", "chai"]);
+}
 
-    fn callback_mode(&self, name: &str) -> Option<CallbackMode> {
-        match name {
-            "setTimeout" | "setImmediate" | "setInterval" | "nextTick" | "queueMicrotask"
-            | "unref" => Some(CallbackMode::Deferred),
-            "allSettled" => Some(CallbackMode::Caught),
-            _ => None,
+pub(super) fn callback_mode(name: &str) -> Option<CallbackMode> {
+    match name {
+        "setTimeout" | "setImmediate" | "setInterval" | "nextTick" | "queueMicrotask" | "unref" => {
+            Some(CallbackMode::Deferred)
         }
+        "allSettled" => Some(CallbackMode::Caught),
+        _ => None,
     }
+}
 
-    fn store(&self, suite: &mut Suite, target: &Term, owner: &Term, value: &Term) -> bool {
-        if matches!(owner.chain().as_slice(), ["exports"] | ["module", "exports"]) {
-            suite.define(target.text(), value.clone());
-        } else if owner.text() == "module" && target.text() == "exports" {
-            value.plain().pairs().for_each(|pair| suite.define(pair.key().text(), pair.value()));
-        } else {
-            return false;
-        }
-        true
+pub(super) fn store(suite: &mut Suite, target: &Term, owner: &Term, value: &Term) -> bool {
+    if matches!(owner.chain().as_slice(), ["exports"] | ["module", "exports"]) {
+        suite.define(target.text(), value.clone());
+    } else if owner.text() == "module" && target.text() == "exports" {
+        value.plain().pairs().for_each(|pair| suite.define(pair.key().text(), pair.value()));
+    } else {
+        return false;
     }
+    true
 }
 
 /// The name of the member that `call` replaces.

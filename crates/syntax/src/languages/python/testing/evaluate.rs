@@ -3,120 +3,113 @@
 use super::context_managers;
 use super::discover::skip_of;
 use crate::testing::{
-    Assertion, CUT_SHORT, CallbackMode, EXPECTED_TO_FAIL, Evaluation, Failure, Kind, SKIPPED,
-    Suite, Term, mock_target, not,
+    Assertion, CUT_SHORT, CallbackMode, EXPECTED_TO_FAIL, Failure, Kind, SKIPPED, Suite, Term,
+    mock_target, not,
 };
 
 pub(super) const SKIP_ERRORS: &[&str] = &["SkipTest", "Skipped"];
 
-pub(super) struct Python;
-
-impl Evaluation for Python {
-    fn evaluate(&self, suite: &mut Suite, term: &Term) -> Option<Term> {
-        match term.kind() {
-            Kind::Marked => return Some(decorated(suite, term)),
-            Kind::With => context_managers::with(suite, term),
-            Kind::Yield => context_managers::yield_value(suite, term),
-            Kind::Throw => match suite.eval(&term.inner()).head() {
-                error if SKIP_ERRORS.contains(&error) => suite.trace.skip_rest(SKIPPED),
-                error if error.contains("Assertion") || error == "failureException" => {
-                    suite.fail(Failure::Thrown)
-                }
-                _ => suite.fail(Failure::Error),
-            },
-            Kind::Function if term.text().starts_with("test") && suite.trace.guards.is_empty() => {
-                keep_shadowed(suite, term.text());
-                return None;
+pub(super) fn evaluate(suite: &mut Suite, term: &Term) -> Option<Term> {
+    match term.kind() {
+        Kind::Marked => return Some(decorated(suite, term)),
+        Kind::With => context_managers::with(suite, term),
+        Kind::Yield => context_managers::yield_value(suite, term),
+        Kind::Throw => match suite.eval(&term.inner()).head() {
+            error if SKIP_ERRORS.contains(&error) => suite.trace.skip_rest(SKIPPED),
+            error if error.contains("Assertion") || error == "failureException" => {
+                suite.fail(Failure::Thrown)
             }
-            _ => return None,
-        }
-        Some(Term::empty())
-    }
-
-    fn framework_call(&self, suite: &mut Suite, call: &Term) -> Option<Term> {
-        let (first, on_pytest) = (call.argument(0), call.has_link(&["pytest"]));
-        let acts_at_once = || (on_pytest || call.is_on_runner()) && !call.has_link(&["mark"]);
-        match call.head() {
-            "skip" | "skipTest" if acts_at_once() => suite.trace.skip_rest(SKIPPED),
-            "xfail" if acts_at_once() => suite.trace.skip_rest(EXPECTED_TO_FAIL),
-            "exit" if on_pytest => suite.trace.skip_rest(CUT_SHORT),
-            "fail" if on_pytest => suite.fail(Failure::Reported),
-            "importorskip" => {
-                suite.trace.skip_if(SKIPPED, not(Term::call_to("importable", [first.clone()])));
-                return Some(Term::leaf(Kind::Module, first.text()));
-            }
-            "add_marker" | "applymarker" => {
-                suite.trace.skip_if(SKIPPED, skip_of(&first)?.condition)
-            }
-            _ => {
-                note_patch(suite, call);
-                return None;
-            }
-        }
-        Some(Term::empty())
-    }
-
-    fn adjust_assertion(&self, call: &Term, assertion: &mut Assertion) {
-        assertion.is_candidate |= assertion.verb.is_about_failure() && call.has_link(&["pytest"]);
-    }
-
-    fn library_call(&self, suite: &mut Suite, call: &Term) -> Option<Term> {
-        if !suite.trace.in_test {
-            // `skip("why")(test)` is a decorator applied by hand.
-            return Some(match call.arguments() {
-                [item] if is_definition(item) && call.head() != "wraps" => {
-                    Term::marked(item.clone(), [call.callee()])
-                }
-                _ => call.clone(),
-            });
-        } else if !call.callee().is(Kind::Type) {
+            _ => suite.fail(Failure::Error),
+        },
+        Kind::Function if term.text().starts_with("test") && suite.trace.guards.is_empty() => {
+            keep_shadowed(suite, term.text());
             return None;
         }
-        // An instance of a class of test code may equal everything.
-        let comparison = suite.class_member(&call.callee(), "__eq__")?;
-        (suite.invoke(&comparison, Vec::new()).truth() == Some(true)).then(Term::wildcard)
+        _ => return None,
     }
+    Some(Term::empty())
+}
 
-    fn callback_mode(&self, name: &str) -> Option<CallbackMode> {
-        matches!(name, "Thread" | "Timer").then_some(CallbackMode::UnobservedThread)
-    }
-
-    fn bound_method(&self, suite: &Suite, callee: &Term, object: &Term) -> Option<(Term, Term)> {
-        if object.head() == "super" {
-            let lineage = suite.lineage(suite.trace.class.as_ref()?);
-            let mut overridden =
-                lineage.iter().filter_map(|class| suite.class_member(class, callee.head()));
-            let is_entered =
-                |method: &Term| suite.trace.entered.contains(&method.unmarked().fingerprint());
-            return Some((overridden.find(|method| !is_entered(method))?, Term::instance()));
+pub(super) fn framework_call(suite: &mut Suite, call: &Term) -> Option<Term> {
+    let (first, on_pytest) = (call.argument(0), call.has_link(&["pytest"]));
+    let acts_at_once = || (on_pytest || call.is_on_runner()) && !call.has_link(&["mark"]);
+    match call.head() {
+        "skip" | "skipTest" if acts_at_once() => suite.trace.skip_rest(SKIPPED),
+        "xfail" if acts_at_once() => suite.trace.skip_rest(EXPECTED_TO_FAIL),
+        "exit" if on_pytest => suite.trace.skip_rest(CUT_SHORT),
+        "fail" if on_pytest => suite.fail(Failure::Reported),
+        "importorskip" => {
+            suite.trace.skip_if(SKIPPED, not(Term::call_to("importable", [first.clone()])));
+            return Some(Term::leaf(Kind::Module, first.text()));
         }
-        let has_mark = |name| callee.marks().iter().any(|mark| mark.head() == name);
-        let function = callee.unmarked();
-        let is_bound =
-            !has_mark("staticmethod") && (object.is(Kind::This) || has_mark("classmethod"));
-        (is_bound && function.is(Kind::Closure) && !function.text().is_empty())
-            .then(|| (function, object.clone()))
-    }
-
-    /// `from a import b` does not tell a module from a value.
-    fn as_module(&self, object: &Term) -> Option<Term> {
-        let (package, name) = (object.origin(), object.text());
-        if !object.is(Kind::Name) || package.is_empty() || !name.starts_with(char::is_lowercase) {
+        "add_marker" | "applymarker" => suite.trace.skip_if(SKIPPED, skip_of(&first)?.condition),
+        _ => {
+            note_patch(suite, call);
             return None;
         }
-        let dot = if package.ends_with('.') { "" } else { "." };
-        Some(Term::leaf(Kind::Module, &format!("{package}{dot}{name}")))
     }
+    Some(Term::empty())
+}
 
-    /// `test.__test__ = False` marks the function.
-    fn store(&self, suite: &mut Suite, target: &Term, owner: &Term, value: &Term) -> bool {
-        let is_mark = suite.frame.is_top && owner.unmarked().is(Kind::Closure);
-        if is_mark {
-            let mark = Term::keyword(target.text(), value.clone());
-            suite.define(target.object().text(), Term::marked(owner.clone(), [mark]));
-        }
-        is_mark
+pub(super) fn adjust_assertion(call: &Term, assertion: &mut Assertion) {
+    assertion.is_candidate |= assertion.verb.is_about_failure() && call.has_link(&["pytest"]);
+}
+
+pub(super) fn library_call(suite: &mut Suite, call: &Term) -> Option<Term> {
+    if !suite.trace.in_test {
+        // `skip("why")(test)` is a decorator applied by hand.
+        return Some(match call.arguments() {
+            [item] if is_definition(item) && call.head() != "wraps" => {
+                Term::marked(item.clone(), [call.callee()])
+            }
+            _ => call.clone(),
+        });
+    } else if !call.callee().is(Kind::Type) {
+        return None;
     }
+    // An instance of a class of test code may equal everything.
+    let comparison = suite.class_member(&call.callee(), "__eq__")?;
+    (suite.invoke(&comparison, Vec::new()).truth() == Some(true)).then(Term::wildcard)
+}
+
+pub(super) fn callback_mode(name: &str) -> Option<CallbackMode> {
+    matches!(name, "Thread" | "Timer").then_some(CallbackMode::UnobservedThread)
+}
+
+pub(super) fn bound_method(suite: &Suite, callee: &Term, object: &Term) -> Option<(Term, Term)> {
+    if object.head() == "super" {
+        let lineage = suite.lineage(suite.trace.class.as_ref()?);
+        let mut overridden =
+            lineage.iter().filter_map(|class| suite.class_member(class, callee.head()));
+        let is_entered =
+            |method: &Term| suite.trace.entered.contains(&method.unmarked().fingerprint());
+        return Some((overridden.find(|method| !is_entered(method))?, Term::instance()));
+    }
+    let has_mark = |name| callee.marks().iter().any(|mark| mark.head() == name);
+    let function = callee.unmarked();
+    let is_bound = !has_mark("staticmethod") && (object.is(Kind::This) || has_mark("classmethod"));
+    (is_bound && function.is(Kind::Closure) && !function.text().is_empty())
+        .then(|| (function, object.clone()))
+}
+
+/// `from a import b` does not tell a module from a value.
+pub(super) fn as_module(object: &Term) -> Option<Term> {
+    let (package, name) = (object.origin(), object.text());
+    if !object.is(Kind::Name) || package.is_empty() || !name.starts_with(char::is_lowercase) {
+        return None;
+    }
+    let dot = if package.ends_with('.') { "" } else { "." };
+    Some(Term::leaf(Kind::Module, &format!("{package}{dot}{name}")))
+}
+
+/// `test.__test__ = False` marks the function.
+pub(super) fn store(suite: &mut Suite, target: &Term, owner: &Term, value: &Term) -> bool {
+    let is_mark = suite.frame.is_top && owner.unmarked().is(Kind::Closure);
+    if is_mark {
+        let mark = Term::keyword(target.text(), value.clone());
+        suite.define(target.object().text(), Term::marked(owner.clone(), [mark]));
+    }
+    is_mark
 }
 
 /// Notes what `call`, which may be a decorator, replaces with a mock.

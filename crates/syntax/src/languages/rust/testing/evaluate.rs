@@ -3,8 +3,8 @@
 use super::attributes::excluded_by;
 use super::inline::{PRODUCT_MODULE, test_items};
 use crate::testing::{
-    CallbackMode, Claim, Evaluation, Flow, Inert, Kind, Module, Relation, Suite, Term, combine,
-    not, nth, operands_of,
+    CallbackMode, Claim, Flow, Inert, Kind, Module, Relation, Suite, Term, combine, not, nth,
+    operands_of,
 };
 
 /// Methods that change how a value is held, not what it is.
@@ -26,90 +26,83 @@ const SAME_VALUE: &[&str] = &[
     "borrow",
 ];
 
-pub(super) struct Rust;
-
-impl Evaluation for Rust {
-    fn evaluate(&self, suite: &mut Suite, term: &Term) -> Option<Term> {
-        Some(match term.kind() {
-            Kind::Marked if term.inner().is(Kind::Namespace) => {
-                module(suite, &term.inner(), term.arguments())
-            }
-            Kind::Marked if suite.trace.in_test => {
-                conditional(suite, &term.inner(), term.arguments())
-            }
-            Kind::Namespace => module(suite, term, &[]),
-            Kind::Return => {
-                let value = suite.eval(&term.inner());
-                suite.jump(if value.is_call_to("Err") { Kind::Throw } else { Kind::Return }, value)
-            }
-            // An iterator that nothing consumes never runs.
-            Kind::Let | Kind::Assign
-                if matches!(term.value().head(), "map" | "inspect")
-                    && (term.target().is(Kind::Wildcard)
-                        || term.target().text().starts_with('_')) =>
-            {
-                let start = suite.trace.check_count();
-                let value = suite.assignment(term);
-                suite.trace.make_inert(start.., Inert::Unawaited);
-                value
-            }
-            _ => return None,
-        })
-    }
-
-    fn framework_call(&self, suite: &mut Suite, call: &Term) -> Option<Term> {
-        match call.head() {
-            "panic!" | "unreachable!" | "bail!" => Some(suite.jump(Kind::Throw, Term::empty())),
-            "assert!" | "debug_assert!" | "prop_assert!" | "ensure!" => {
-                suite.assert_first(call, call.arguments());
-                Some(call.clone())
-            }
-            _ => None,
+pub(super) fn evaluate(suite: &mut Suite, term: &Term) -> Option<Term> {
+    Some(match term.kind() {
+        Kind::Marked if term.inner().is(Kind::Namespace) => {
+            module(suite, &term.inner(), term.arguments())
         }
-    }
+        Kind::Marked if suite.trace.in_test => conditional(suite, &term.inner(), term.arguments()),
+        Kind::Namespace => module(suite, term, &[]),
+        Kind::Return => {
+            let value = suite.eval(&term.inner());
+            suite.jump(if value.is_call_to("Err") { Kind::Throw } else { Kind::Return }, value)
+        }
+        // An iterator that nothing consumes never runs.
+        Kind::Let | Kind::Assign
+            if matches!(term.value().head(), "map" | "inspect")
+                && (term.target().is(Kind::Wildcard) || term.target().text().starts_with('_')) =>
+        {
+            let start = suite.trace.check_count();
+            let value = suite.assignment(term);
+            suite.trace.make_inert(start.., Inert::Unawaited);
+            value
+        }
+        _ => return None,
+    })
+}
 
-    fn library_call(&self, suite: &mut Suite, call: &Term) -> Option<Term> {
-        let operands = operands_of(call);
-        let (first, has_receiver) = (nth(&operands, 0), operands.len() > call.arguments().len());
-        match call.head() {
-            "unwrap" | "expect" if has_receiver => {
-                if first.parts().any(|part| matches!(part.head(), "join" | "spawn")) {
-                    suite.trace.rejoin();
-                }
-                suite.trace.record([Claim::about(Relation::Succeeds, first.clone())]);
-                Some(first)
+pub(super) fn framework_call(suite: &mut Suite, call: &Term) -> Option<Term> {
+    match call.head() {
+        "panic!" | "unreachable!" | "bail!" => Some(suite.jump(Kind::Throw, Term::empty())),
+        "assert!" | "debug_assert!" | "prop_assert!" | "ensure!" => {
+            suite.assert_first(call, call.arguments());
+            Some(call.clone())
+        }
+        _ => None,
+    }
+}
+
+pub(super) fn library_call(suite: &mut Suite, call: &Term) -> Option<Term> {
+    let operands = operands_of(call);
+    let (first, has_receiver) = (nth(&operands, 0), operands.len() > call.arguments().len());
+    match call.head() {
+        "unwrap" | "expect" if has_receiver => {
+            if first.parts().any(|part| matches!(part.head(), "join" | "spawn")) {
+                suite.trace.rejoin();
             }
-            "unwrap_err" | "expect_err" => {
-                suite.trace.record([Claim::about(Relation::Raises, first.clone())]);
-                Some(first.error())
-            }
-            "Ok" if first.is(Kind::List) && first.is_blank() => Some(call.clone()),
-            _ if operands.len() != 1 => None,
-            "Some" | "Ok" | "black_box" => Some(first),
-            "from" if !has_receiver => Some(first),
-            name => SAME_VALUE.contains(&name).then_some(first),
+            suite.trace.record([Claim::about(Relation::Succeeds, first.clone())]);
+            Some(first)
         }
-    }
-
-    fn callback_mode(&self, name: &str) -> Option<CallbackMode> {
-        match name {
-            "catch_unwind" => Some(CallbackMode::Caught),
-            "spawn" => Some(CallbackMode::JoinableThread),
-            _ => None,
+        "unwrap_err" | "expect_err" => {
+            suite.trace.record([Claim::about(Relation::Raises, first.clone())]);
+            Some(first.error())
         }
+        "Ok" if first.is(Kind::List) && first.is_blank() => Some(call.clone()),
+        _ if operands.len() != 1 => None,
+        "Some" | "Ok" | "black_box" => Some(first),
+        "from" if !has_receiver => Some(first),
+        name => SAME_VALUE.contains(&name).then_some(first),
     }
+}
 
-    fn inline_module(&self, suite: &mut Suite, specifier: &str) -> Option<usize> {
-        match specifier.rsplit("::").next()? {
-            "super" | "self" | "crate" => Some(suite.frame.module),
-            name => suite.global(suite.frame.module, &format!("mod {name}"))?.text().parse().ok(),
-        }
+pub(super) fn callback_mode(name: &str) -> Option<CallbackMode> {
+    match name {
+        "catch_unwind" => Some(CallbackMode::Caught),
+        "spawn" => Some(CallbackMode::JoinableThread),
+        _ => None,
     }
+}
 
-    /// `let name;` gives no value.
-    fn bind(&self, _: &mut Suite, pattern: &Term, value: &Term) -> bool {
-        pattern.is(Kind::Name) && value.is(Kind::Empty)
+pub(super) fn inline_module(suite: &mut Suite, specifier: &str) -> Option<usize> {
+    match specifier.rsplit("::").next()? {
+        "super" | "self" | "crate" => Some(suite.frame.module),
+        name => suite.global(suite.frame.module, &format!("mod {name}"))?.text().parse().ok(),
     }
+}
+
+/// `let name;` gives no value.
+pub(super) fn bind(_: &mut Suite, pattern: &Term, value: &Term) -> bool {
+    pattern.is(Kind::Name) && value.is(Kind::Empty)
 }
 
 /// `cfg` can take a statement out of the build.
