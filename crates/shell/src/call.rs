@@ -74,6 +74,7 @@ impl Call {
             } else if takes_options && word.is_option() {
                 self.option(word, &mut words);
             } else if !is_toolchain {
+                let is_first = self.operands.is_empty();
                 match roles.get(self.operands.len()).or(roles.last()) {
                     // `flock FILE -c LINE` has an option where its command would be.
                     Some(role @ (Role::Command | Role::Line))
@@ -83,9 +84,7 @@ impl Call {
                         self.command_is_line = *role == Role::Line;
                         return;
                     }
-                    Some(Role::Subcommand)
-                        if self.operands.is_empty() && word.known().is_some() =>
-                    {
+                    Some(Role::Subcommand) if is_first && word.known().is_some() => {
                         let path = [self.path.clone(), vec![word.text.clone()]].concat();
                         if let Some(subcommand) = table.entry(&path) {
                             (self.path, self.entry) = (path, subcommand);

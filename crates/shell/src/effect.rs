@@ -1,6 +1,6 @@
 //! What a shell line can do, and what reading one needs to know about the files around it.
 
-use crate::patch::{Operation, Patch};
+use crate::patch::{FilePatch, Operation, Patch};
 use crate::path_text;
 
 /// Paths are absolute and otherwise as typed: `..` and links are left for the caller to resolve.
@@ -124,21 +124,16 @@ impl Effect {
     /// The effects of applying a Codex patch in the absolute folder `cwd`.
     pub fn of_patch(patch: &Patch, cwd: &str) -> Vec<Self> {
         let touch = |access, path: &str| Self::Touch(access, path_text::join(cwd, path));
-        let mut effects = Vec::new();
-        for file in &patch.files {
-            match &file.operation {
-                Operation::Delete => effects.push(touch(Access::Delete, &file.path)),
-                Operation::Update { move_to: Some(to), .. } => effects.extend([
-                    touch(Access::Read, &file.path),
-                    touch(Access::MoveAway, &file.path),
-                    touch(Access::Write, to),
-                ]),
-                Operation::Add { .. } | Operation::Update { .. } => {
-                    effects.push(touch(Access::Write, &file.path));
-                }
-            }
-        }
-        effects
+        let effects = |FilePatch { path, operation }: &FilePatch| match operation {
+            Operation::Delete => vec![touch(Access::Delete, path)],
+            Operation::Update { move_to: Some(to), .. } => vec![
+                touch(Access::Read, path),
+                touch(Access::MoveAway, path),
+                touch(Access::Write, to),
+            ],
+            Operation::Add { .. } | Operation::Update { .. } => vec![touch(Access::Write, path)],
+        };
+        patch.files.iter().flat_map(effects).collect()
     }
 }
 

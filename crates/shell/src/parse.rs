@@ -156,9 +156,8 @@ impl Parser {
             }
             "c_style_for_statement" => self.counting_loop(node, &parts),
             "function_definition" => {
-                let mut body =
-                    Command::from(Form::Group(self.script(&field_children(node, "body"))));
-                body.source = self.excerpt(node);
+                let group = Form::Group(self.script(&field_children(node, "body")));
+                let mut body = Command { source: self.excerpt(node), ..group.into() };
                 for redirect in field_children(node, "redirect") {
                     self.redirect(redirect, &mut body);
                 }

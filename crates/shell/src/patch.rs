@@ -7,6 +7,7 @@ use ambit_domain::{Error, ErrorCode, Result, text};
 
 const BEGIN: &str = "*** Begin Patch";
 const END: &str = "*** End Patch";
+const MOVE_TO: &str = "*** Move to:";
 const END_OF_FILE: &str = "*** End of File";
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -94,17 +95,13 @@ impl Patch {
             Some(Operation::Add { content }) if is_added_text => {
                 content.extend([line.get(1..).unwrap_or_default(), "\n"]);
             }
-            Some(Operation::Update { move_to, chunks }) => {
-                if chunks.is_empty()
-                    && let Some(path) = marker.strip_prefix("*** Move to:")
-                {
-                    if move_to.replace(path.trim().to_owned()).is_some() {
-                        return Err("a file is moved twice");
-                    }
-                } else {
-                    extend_chunks(chunks, line)?;
+            Some(Operation::Update { move_to, chunks }) => match marker.strip_prefix(MOVE_TO) {
+                Some(_) if chunks.is_empty() && move_to.is_some() => {
+                    return Err("a file is moved twice");
                 }
-            }
+                Some(path) if chunks.is_empty() => *move_to = Some(path.trim().to_owned()),
+                _ => extend_chunks(chunks, line)?,
+            },
             _ if marker.is_empty() => {}
             None if marker.starts_with("*** Environment ID:") => {}
             Some(Operation::Add { .. }) => return Err("a line of a new file lacks its `+`"),

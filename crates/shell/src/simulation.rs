@@ -247,14 +247,13 @@ impl<'a> Simulator<'a> {
     }
 
     fn is_folder(&self, path: &Value, state: &State) -> bool {
-        state.locate(path).known().is_some_and(|path| {
-            let simple = path_text::simplify(path);
-            let inside = format!("{simple}/");
-            let made_below = self.made_folders.range(inside.clone()..).next();
-            self.made_folders.contains(&simple)
-                || made_below.is_some_and(|made| made.starts_with(&inside))
-                || self.surroundings.is_folder(path)
-        })
+        let Some(path) = state.absolute(path) else { return false };
+        let simple = path_text::simplify(&path);
+        let inside = format!("{simple}/");
+        let made_below = self.made_folders.range(inside.clone()..).next();
+        self.made_folders.contains(&simple)
+            || made_below.is_some_and(|made| made.starts_with(&inside))
+            || self.surroundings.is_folder(&path)
     }
 
     /// A stream's text, reading a file if need be.

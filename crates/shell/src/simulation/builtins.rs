@@ -53,11 +53,10 @@ impl Simulator<'_> {
         mut outer: State,
     ) -> Option<StatesAfter> {
         let (name, arguments) = words.split_first()?;
+        let name = name.known()?;
         let operands: Vec<&Value> = arguments.iter().filter(|word| !word.is_option()).collect();
-        match name.known()? {
-            "cd" | "pushd" | "popd" => {
-                return Some(self.change_folder(&name.text, arguments, outer));
-            }
+        match name {
+            "cd" | "pushd" | "popd" => return Some(self.change_folder(name, arguments, outer)),
             "export" | "declare" | "typeset" | "local" | "readonly" => {
                 let mut state = context.state.clone();
                 for (name, value) in operands.iter().filter_map(|word| word.as_assignment()) {

@@ -137,9 +137,8 @@ impl Simulator<'_> {
 
     /// Follows a program that the line itself has just written.
     fn run_written(&mut self, program: &Value, arguments: &[Value], context: &CommandContext) {
-        let Some(code) = self.code_in(&self.content(program, context), &program.text) else {
-            return;
-        };
+        let content = self.content(program, context);
+        let Some(code) = self.code_in(&content, &program.text) else { return };
         let mut context = context.clone();
         context.state.set(ARGUMENTS, arguments);
         let interpreter = code.text.lines().next().filter(|line| line.starts_with("#!"));
@@ -246,12 +245,10 @@ impl ProgramRun<'_, '_> {
 
     /// What is only known at run time cannot vouch for an address, so it is left out.
     fn use_address(&mut self, address: &Value, purpose: NetworkPurpose) {
-        match address.known() {
-            Some(known) => self.use_network(known, purpose),
-            None if address.prefix().is_empty() => {
-                self.use_network(&address.text, NetworkPurpose::Other)
-            }
-            None => self.use_network(&format!("{}…", address.prefix()), purpose),
+        match (address.known(), address.prefix()) {
+            (Some(known), _) => self.use_network(known, purpose),
+            (None, "") => self.use_network(&address.text, NetworkPurpose::Other),
+            (None, start) => self.use_network(&format!("{start}…"), purpose),
         }
     }
 
@@ -313,12 +310,10 @@ impl ProgramRun<'_, '_> {
     /// A filter over a list of files, or of commits, still names some of them.
     fn filtered(&self) -> Stream {
         let passes_on = self.call.is(Mark::Filter) && self.call.operands.is_empty();
-        match self.context.input.clone() {
-            listing @ Stream::Paths(_) if passes_on => listing,
-            Stream::Text(ids) if passes_on && ids.is(&format!("{}\n", git::SOME_COMMIT)) => {
-                Stream::Text(ids)
-            }
-            _ => Stream::Unknown,
-        }
+        let is_list = match &self.context.input {
+            Stream::Text(ids) => ids.is(&format!("{}\n", git::SOME_COMMIT)),
+            input => matches!(input, Stream::Paths(_)),
+        };
+        if passes_on && is_list { self.context.input.clone() } else { Stream::Unknown }
     }
 }

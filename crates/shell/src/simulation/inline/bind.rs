@@ -57,9 +57,7 @@ impl CodeScanner<'_, '_> {
                 }
             }
             [Name(name), Mark('+' | '/' | '.'), Mark('='), ..] => self.forget(name),
-            [Name(word), Name(name), rest @ ..]
-                if ["for", "const", "let"].contains(&word.as_str()) =>
-            {
+            [Name(word), Name(name), rest @ ..] if matches!(&**word, "for" | "const" | "let") => {
                 self.bind_loop(name, statement(rest));
             }
             [Name(maker), Group('(', _), Name(word), Name(name), ..]

@@ -144,6 +144,7 @@ impl CodeScanner<'_, '_> {
             },
             Shell(_) | Mark(_) => return None,
         };
+        let is_temp_file = |paths: &[Value]| paths.iter().all(|path| path.is(SOME_TEMP_FILE));
         while !rest.is_empty() {
             let [Mark('.'), Name(name), after @ ..] = rest else { return None };
             (values, rest) = match (values, after) {
@@ -160,11 +161,7 @@ impl CodeScanner<'_, '_> {
                     (self.simulator.variable(variable, &self.context.state), later)
                 }
                 (Some(paths), _) if name == "parent" => (Some(parents(&paths)), after),
-                (Some(file), _)
-                    if name == "name" && file.iter().all(|path| path.is(SOME_TEMP_FILE)) =>
-                {
-                    (Some(file), after)
-                }
+                (Some(file), _) if name == "name" && is_temp_file(&file) => (Some(file), after),
                 (Some(_), _) => return None,
                 (None, _) => (self.field_of_module(name), after),
             };

@@ -52,12 +52,11 @@ impl CodeScanner<'_, '_> {
     pub(super) fn perform(&mut self, kind: CallKind, name: &str, given: &[&[Token]]) {
         let (first, second) = (self.values(given, 0), self.values(given, 1));
         let first_name = given.first().and_then(|first| name_of(first));
+        let lacks_path = first_name.is_some_and(|name| !name.contains("path"));
         match kind {
             CallKind::Open => self.open(given),
             // `to_csv(index=False)` returns its text.
-            CallKind::Write
-                if name.starts_with("to_")
-                    && first_name.is_some_and(|name| !name.contains("path")) => {}
+            CallKind::Write if name.starts_with("to_") && lacks_path => {}
             CallKind::Write => self.touch(Access::Write, &first),
             CallKind::Filter if named(given, "inplace").is_some() => {
                 self.touch(Access::Write, &first)

@@ -72,14 +72,13 @@ fn copy(run: &mut ProgramRun<'_, '_>, source: &Value, target: &Value) {
     if is_remote(run.call, target) {
         return run.read_all(source);
     }
-    match (run.selection(source), run.state.absolute(target)) {
-        (Some(from), Some(to)) if !is_remote(run.call, source) => {
-            run.simulator.emit(Effect::Copy { from, to })
-        }
-        _ => {
-            run.read_all(source);
-            run.touch(Access::Write, target);
-        }
+    if !is_remote(run.call, source)
+        && let (Some(from), Some(to)) = (run.selection(source), run.state.absolute(target))
+    {
+        run.simulator.emit(Effect::Copy { from, to });
+    } else {
+        run.read_all(source);
+        run.touch(Access::Write, target);
     }
     // A copy of a program goes by a name that the table does not know.
     let content = match run.simulator.content(source, run.context) {

@@ -15,8 +15,8 @@ use expression::{Expression, FindTest, Visit};
 
 pub(super) fn find(run: &mut ProgramRun<'_, '_>) -> Option<Stream> {
     let words = run.call.arguments.as_slice();
-    let words =
-        words.get(words.iter().take_while(|w| w.is("-H") || w.is("-L") || w.is("-P")).count()..)?;
+    let is_link_option = |word: &&Value| word.is("-H") || word.is("-L") || word.is("-P");
+    let words = words.get(words.iter().take_while(is_link_option).count()..)?;
     let is_start = |word: &&Value| !word.prefix().starts_with(['-', '(', '!']);
     let (starts, words) = words.split_at(words.iter().take_while(is_start).count());
     let mut expression = Expression { words, ..Expression::default() };
@@ -93,13 +93,13 @@ impl Query {
             if !self.depths.contains(&depth) || pruned.iter().any(is_inside) {
                 continue;
             }
-            let mut visit = Visit::default();
-            self.test.holds(&file, true, &mut visit);
+            let mut visit = Visit { file, ..Visit::default() };
+            self.test.holds(&mut visit, true);
             if visit.is_pruned && is_folder {
-                pruned.push(file.path.clone());
+                pruned.push(visit.file.path.clone());
             }
             if visit.may_act {
-                chosen.push(file);
+                chosen.push(visit.file);
             }
         }
         chosen

@@ -41,8 +41,7 @@ pub(super) fn command(run: &mut ProgramRun<'_, '_>) -> Option<Stream> {
         run.use_network(call.name(), purpose);
         return None;
     }
-    let reads = READING.contains(&verb) || matches!(noun, "search" | "status");
-    if !reads {
+    if !READING.contains(&verb) && !matches!(noun, "search" | "status") {
         run.use_network(call.name(), NetworkPurpose::Send);
         return None;
     }

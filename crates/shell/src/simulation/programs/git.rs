@@ -29,10 +29,7 @@ fn top(run: &ProgramRun<'_, '_>) -> Value {
 }
 
 /// The paths that some pathspecs cover. Git's own wildcards cross folders.
-fn paths<'v>(
-    run: &ProgramRun<'_, '_>,
-    pathspecs: impl IntoIterator<Item = &'v Value>,
-) -> Vec<Value> {
+fn paths(run: &ProgramRun<'_, '_>, pathspecs: &[Value]) -> Vec<Value> {
     let covered = |spec: &Value| match (spec.known(), run.state.cwd.known()) {
         (Some(text), _) if text.starts_with(":/") => vec![top(run).then(&spec.after(1))],
         (Some(text), _) if text.starts_with(':') => vec![top(run)],
@@ -43,5 +40,5 @@ fn paths<'v>(
         }
         _ => vec![spec.clone()],
     };
-    pathspecs.into_iter().flat_map(covered).collect()
+    pathspecs.iter().flat_map(covered).collect()
 }

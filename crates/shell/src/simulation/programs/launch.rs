@@ -120,18 +120,13 @@ pub(super) fn elsewhere(run: &mut ProgramRun<'_, '_>) {
     for effect in there.effects {
         match effect {
             Effect::Run { risk: Some(risk), .. } if risk == WIPES => run.add_risk(&risk),
+            _ if !is_remote => {}
             // On a server, `sudo` is how anything is done.
-            Effect::Run { risk: Some(risk), argv }
-                if is_remote && argv.first().is_some_and(|name| name != "sudo") =>
-            {
-                run.add_risk(&risk);
-            }
-            Effect::Touch(Access::Delete, path) if is_remote && !path.starts_with("/tmp/") => {
-                run.add_risk(REMOVES_REMOTELY);
-            }
-            Effect::HiddenTarget { access: Access::Delete, .. } if is_remote => {
-                run.add_risk(REMOVES_REMOTELY);
-            }
+            Effect::Run { argv, .. } if argv.first().is_none_or(|name| name == "sudo") => {}
+            Effect::Run { risk: Some(risk), .. } => run.add_risk(&risk),
+            Effect::Touch(_, path) if path.starts_with("/tmp/") => {}
+            Effect::Touch(Access::Delete, _) => run.add_risk(REMOVES_REMOTELY),
+            Effect::HiddenTarget { access: Access::Delete, .. } => run.add_risk(REMOVES_REMOTELY),
             _ => {}
         }
     }

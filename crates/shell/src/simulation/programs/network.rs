@@ -68,10 +68,9 @@ pub(super) fn by_table(run: &mut ProgramRun<'_, '_>) {
     }
     let is_site = |word: &&Value| word.text.contains("http") && word.text.contains("://");
     let names_a_site = call.arguments.iter().filter(is_site).count() > public_look_ups(run);
+    let only_asks = call.is(Mark::LookUp) || call.is(Mark::Dry);
     let purpose = match call.note(Mark::Install) {
-        _ if (call.is(Mark::LookUp) || call.is(Mark::Dry)) && !names_a_site => {
-            NetworkPurpose::LookUp
-        }
+        _ if only_asks && !names_a_site => NetworkPurpose::LookUp,
         _ if call.is(Mark::Remotes) => own_remotes(run),
         Some(manifests) => install(run, manifests),
         None if call.is(Mark::Sends) => NetworkPurpose::Send,

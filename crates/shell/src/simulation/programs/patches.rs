@@ -11,16 +11,12 @@ const UNSEEN: &str = "applies a patch that Ambit cannot read";
 /// `apply_patch`, with Codex's envelope as its argument or its input.
 pub(super) fn envelope(run: &mut ProgramRun<'_, '_>) {
     let argument = run.call.arguments.first().cloned();
-    let text = argument.or_else(|| run.simulator.text_in(&run.context.input));
-    let patch = text.as_ref().and_then(|text| Patch::parse(&text.text).ok());
-    match (&patch, run.state.cwd.known()) {
-        (Some(patch), Some(cwd)) => {
-            Effect::of_patch(patch, cwd).into_iter().for_each(|effect| run.simulator.emit(effect));
-        }
-        _ => run.simulator.emit_hidden(run.call.name(), UNSEEN),
-    }
-    let is_expanded = |patch: Patch| patch.files.iter().any(|file| file.path.contains('$'));
-    if text.is_some_and(|text| text.is_hidden()) && patch.is_some_and(is_expanded) {
+    let text = argument.or_else(|| run.simulator.text_in(&run.context.input)).unwrap_or_default();
+    let (Ok(patch), Some(cwd)) = (Patch::parse(&text.text), run.state.cwd.known()) else {
+        return run.simulator.emit_hidden(run.call.name(), UNSEEN);
+    };
+    Effect::of_patch(&patch, cwd).into_iter().for_each(|effect| run.simulator.emit(effect));
+    if text.is_hidden() && patch.files.iter().any(|file| file.path.contains('$')) {
         run.simulator.emit_hidden(run.call.name(), UNSEEN);
     }
 }

@@ -25,36 +25,32 @@ pub(super) enum FindTest {
 
 #[derive(Default)]
 pub(super) struct Visit {
+    pub(super) file: ListedPath,
     pub(super) may_act: bool,
     pub(super) is_pruned: bool,
 }
 
 impl FindTest {
     /// `None` when it could go either way. `is_certain` says that the test is surely reached.
-    pub(super) fn holds(
-        &self,
-        file: &ListedPath,
-        is_certain: bool,
-        visit: &mut Visit,
-    ) -> Option<bool> {
+    pub(super) fn holds(&self, visit: &mut Visit, is_certain: bool) -> Option<bool> {
         match self {
             Self::All(tests) | Self::Any(tests) => {
                 let stops_at = matches!(self, Self::Any(_));
                 let mut is_open = false;
                 for test in tests {
-                    match test.holds(file, is_certain && !is_open, visit) {
+                    match test.holds(visit, is_certain && !is_open) {
                         Some(result) if result == stops_at => return Some(stops_at),
                         result => is_open |= result.is_none(),
                     }
                 }
                 if is_open { None } else { Some(!stops_at) }
             }
-            Self::Not(test) => test.holds(file, is_certain, visit).map(|holds| !holds),
+            Self::Not(test) => test.holds(visit, is_certain).map(|holds| !holds),
             Self::Name(pattern) => {
-                Some(wildcard::matches(pattern, path_text::base_name(&file.path)))
+                Some(wildcard::matches(pattern, path_text::base_name(&visit.file.path)))
             }
-            Self::Path(pattern) => Some(wildcard::matches(pattern, &file.path)),
-            Self::IsFolder(wanted) => Some(file.is_folder == *wanted && !file.is_link),
+            Self::Path(pattern) => Some(wildcard::matches(pattern, &visit.file.path)),
+            Self::IsFolder(wanted) => Some(visit.file.is_folder == *wanted && !visit.file.is_link),
             Self::Always => Some(true),
             Self::Unknown => None,
             Self::Prune => {
@@ -223,11 +219,12 @@ mod tests {
     fn any_expression_has_the_precedence_that_find_gives_it() {
         let mut random = fastrand::Rng::with_seed(1);
         let file = ListedPath { path: "./a".to_owned(), ..ListedPath::default() };
+        let mut visit = Visit { file, ..Visit::default() };
         for _ in 0..300 {
             let (text, holds) = written(&mut random, 3);
             let words: Vec<_> = text.split(' ').map(Value::typed).collect();
             let test = Expression { words: &words, ..Expression::default() }.alternatives(0);
-            assert_eq!(test.holds(&file, true, &mut Visit::default()), Some(holds), "{text}");
+            assert_eq!(test.holds(&mut visit, true), Some(holds), "{text}");
         }
     }
 }

@@ -70,7 +70,7 @@ pub(crate) fn files(run: &ProgramRun<'_, '_>) -> Stream {
             vec![Value::unlisted(&folder.text, "*")]
         }
         [pathspec] if pathspec.known().is_some_and(|text| !text.contains("HEAD")) => {
-            paths(run, [pathspec])
+            paths(run, &run.call.operands)
         }
         _ => vec![Value::unlisted(".", "*")],
     })

@@ -14,7 +14,7 @@ const REACHING_VARIABLES: [&str; 5] =
 pub(crate) fn is_throwaway(run: &ProgramRun<'_, '_>) -> bool {
     let ProgramRun { simulator, state, surroundings, .. } = run;
     let is_in_temp = state.cwd.known().is_some_and(|cwd| surroundings.is_temporary(cwd));
-    if !is_in_temp || reaches_out(run) || simulator.has_made_link() {
+    if !is_in_temp || reaches_out(run) {
         return false;
     }
     let Some(top) = top_of(run) else { return true };
@@ -35,15 +35,14 @@ pub(crate) fn is_throwaway(run: &ProgramRun<'_, '_>) -> bool {
 
 /// Whether a git command works on the project's own repository.
 pub(super) fn is_in_project(run: &ProgramRun<'_, '_>) -> bool {
-    !reaches_out(run)
-        && !run.simulator.has_made_link()
-        && top_of(run).is_some_and(|top| top == run.surroundings.root())
+    !reaches_out(run) && top_of(run).is_some_and(|top| top == run.surroundings.root())
 }
 
 fn reaches_out(run: &ProgramRun<'_, '_>) -> bool {
     REACHING_OPTIONS.iter().any(|flag| run.call.has(flag))
         || REACHING_VARIABLES.iter().any(|name| run.state.get(name).is_some())
         || run.call.values_of(&["-c"]).any(|set| set.text.to_lowercase().contains("worktree"))
+        || run.simulator.has_made_link()
 }
 
 /// The nearest folder with a `.git`. There is none for a repository that the line itself makes.
@@ -87,12 +86,11 @@ pub(crate) fn add_work_tree(run: &mut ProgramRun<'_, '_>) {
 /// A work tree in a temp folder is the agent's to remove, if the agent opened it.
 pub(crate) fn remove_work_tree(run: &mut ProgramRun<'_, '_>) {
     let is_own = |folder: &Value| {
-        run.state.locate(folder).known().is_some_and(|folder| {
-            // Git also takes the last name of a work tree that lies elsewhere.
-            let link = join(folder, ".git");
-            run.surroundings.is_temporary(folder)
-                && (run.simulator.has_written(&link) || run.surroundings.is_new(&link))
-        })
+        let Some(folder) = run.state.absolute(folder) else { return false };
+        // Git also takes the last name of a work tree that lies elsewhere.
+        let link = join(&folder, ".git");
+        run.surroundings.is_temporary(&folder)
+            && (run.simulator.has_written(&link) || run.surroundings.is_new(&link))
     };
     if run.call.has("-f") && !run.call.operands.iter().all(is_own) {
         run.add_risk("discards the work in another checkout");
