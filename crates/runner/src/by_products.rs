@@ -6,9 +6,10 @@ use ambit_domain::{ObjectId, RepoPath, Result, Tree};
 use ambit_ecosystems::environment::Bytecode;
 use ambit_infra::files::Stamp;
 use ambit_infra::git::{Repo, Snapshot, cache_folder};
-use ambit_policy::Policy;
 use ambit_receipts::Store;
 use serde::{Deserialize, Serialize};
+
+use crate::Job;
 
 const STATE: &str = "by-products";
 
@@ -37,22 +38,17 @@ impl ByProducts {
                 && path.ancestors().any(|above| self.folders.contains(&above))
     }
 
-    /// After checks have run on `judged`, records each untracked file that it lacks. Returns those
+    /// After checks have run on the judged tree, records each untracked file that it lacks. Returns those
     /// that policy forbids writing, which stay part of the change.
-    pub(crate) fn record(
-        repo: &Repo,
-        store: &Store,
-        policy: &Policy,
-        judged: &dyn Tree,
-    ) -> Result<Vec<RepoPath>> {
+    pub(crate) fn record(job: &Job<'_>) -> Result<Vec<RepoPath>> {
+        let Job { repo, store, policy, head: judged, .. } = *job;
         let (mut now, mut forbidden) = (Self::default(), Vec::new());
         for path in repo.untracked()? {
             if judged.entry(path.as_str()).is_some() || now.is_in_cache(&path) {
                 continue;
             }
-            match cache_folder(repo, &path)
-                .filter(|cache| *cache != path && !judged.has(cache.as_str()))
-            {
+            let is_new_folder = |cache: &RepoPath| *cache != path && !judged.has(cache.as_str());
+            match cache_folder(repo, &path).filter(is_new_folder) {
                 Some(cache) => _ = now.folders.insert(cache),
                 None if policy.forbids_writing(&path) => forbidden.push(path),
                 None => now.files.extend(stamp(repo, &path).map(|stamp| (path, stamp))),

@@ -119,11 +119,6 @@ impl Confiner {
         Some(home)
     }
 
-    /// For a question to a tool.
-    pub(crate) fn read_only(&self, process: Process) -> Process {
-        self.confine(process, &[], Reach::Nothing).0
-    }
-
     /// Also returns what the kernel will enforce. Call it before the check's own variables are set.
     pub(crate) fn confine(
         &self,

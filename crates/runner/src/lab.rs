@@ -192,11 +192,10 @@ impl<'a> LocalLab<'a> {
     }
 
     fn record_by_products(&mut self) -> Result<()> {
-        let job = self.job;
         if !self.used_work_tree {
             return Ok(());
         }
-        let forbidden = ByProducts::record(job.repo, job.store, job.policy, job.head)?;
+        let forbidden = ByProducts::record(self.job)?;
         let Some(first) = forbidden.first() else { return Ok(()) };
         let message =
             format!("A check created {}, which policy forbids writing.", text::list(&forbidden, 5));
@@ -265,10 +264,8 @@ impl<'a> LocalLab<'a> {
 /// A run that could not start. `why` is a clause.
 pub(crate) fn unavailable(task: &CheckTask, tree: &GitTree, why: &str) -> Run {
     let (status, note) = (ReceiptStatus::Unavailable, Some(why.to_owned()));
-    Run {
-        receipt: Receipt { status, note, ..task.receipt(tree.id()) },
-        results: Results::default(),
-    }
+    let receipt = Receipt { status, note, ..task.receipt(tree.id()) };
+    Run { receipt, results: Results::default() }
 }
 
 impl Lab for LocalLab<'_> {

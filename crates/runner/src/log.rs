@@ -28,7 +28,7 @@ pub(crate) struct Log {
     dropped: u64,
     pub lines: RedactedLines,
     reader: OutputReader,
-    clues: Clues,
+    pub clues: Clues,
 }
 
 /// What the output shows of the sandbox's part in a failure.
@@ -50,12 +50,7 @@ pub(crate) struct Logged {
 }
 
 impl Log {
-    pub(crate) fn open(
-        path: PathBuf,
-        reader: OutputReader,
-        lines: RedactedLines,
-        clues: Clues,
-    ) -> Result<Self> {
+    pub(crate) fn open(path: PathBuf, reader: OutputReader, lines: RedactedLines) -> Result<Self> {
         let file = File::create(&path).map_err(|cause| Error::io("write", &path, cause))?;
         Ok(Self {
             path,
@@ -68,7 +63,7 @@ impl Log {
             dropped: 0,
             lines,
             reader,
-            clues,
+            clues: Clues::default(),
         })
     }
 
@@ -149,7 +144,7 @@ mod tests {
         let handed = [("DB_PASSWORD".to_owned(), "hunter2hunter2".into())];
         let lines = RedactedLines::new(Default::default(), handed);
         let (path, reader) = (folder.path().join("log"), OutputReader::new(None, &[]));
-        let mut log = Log::open(path, reader, lines, Clues::default()).unwrap();
+        let mut log = Log::open(path, reader, lines).unwrap();
         feed(&mut log);
         let done = log.finish().unwrap();
         let text = std::fs::read_to_string(&done.path).unwrap();

@@ -41,10 +41,9 @@ fn drop_bytecode(job: &Job<'_>, bytecode: &Bytecode) {
     for cache in caches.iter().filter(|cache| !job.head.has(cache.as_str())) {
         let cache = job.repo.path_of(cache);
         if cache.symlink_metadata().is_ok_and(|found| found.is_dir()) {
-            children(&cache)
-                .into_iter()
-                .filter(is_compiled)
-                .for_each(|file| _ = fs::remove_file(file));
+            for file in children(&cache).into_iter().filter(is_compiled) {
+                _ = fs::remove_file(file);
+            }
         }
     }
 }

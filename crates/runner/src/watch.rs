@@ -34,9 +34,7 @@ pub(crate) fn altered(job: &Job<'_>, root: &Path, then: &[Option<Stamp>]) -> Res
             if entry.mode.is_file() && file.is_file() { fs::read(file).ok() } else { None }
         };
         let contents: Vec<_> = touched.iter().map(read).collect();
-        let revisions = touched
-            .iter()
-            .zip(&contents)
+        let revisions = std::iter::zip(&touched, &contents)
             .map(|(entry, bytes)| (&entry.path, bytes.as_deref().map(|bytes| (entry.mode, bytes))));
         repo.revise(head, &revisions.collect::<Vec<_>>())?
     };

@@ -39,11 +39,10 @@ pub(super) const RUNNERS: Runners = Runners {
 };
 
 fn invocation(call: &ProgramCall<'_>) -> Option<Invocation> {
-    Some(match (call.program, call.subcommand()?) {
-        ("cargo", "test") => {
-            Invocation::new(Runner::Libtest, without(call.command, &["-q", "--quiet"]))
-        }
-        ("cargo", "nextest") => Invocation::new(Runner::Nextest, call.command.clone()),
+    let (runner, naming) = match (call.program, call.subcommand()?) {
+        ("cargo", "test") => (Runner::Libtest, without(call.command, &["-q", "--quiet"])),
+        ("cargo", "nextest") => (Runner::Nextest, call.command.clone()),
         _ => return None,
-    })
+    };
+    Some(Invocation::new(runner, naming))
 }

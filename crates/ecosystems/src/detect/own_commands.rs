@@ -81,9 +81,8 @@ impl CopiedRun {
         if other.paths.is_empty() {
             self.paths.clear();
         } else if !self.paths.is_empty() {
-            let new: Vec<_> =
-                other.paths.iter().filter(|path| !self.paths.contains(path)).cloned().collect();
-            self.paths.extend(new);
+            let new = other.paths.iter().filter(|path| !self.paths.contains(path));
+            self.paths.extend(new.cloned().collect::<Vec<_>>());
         }
     }
 }

@@ -112,9 +112,8 @@ impl PackageFile {
     }
 
     fn has_dependencies(&self) -> bool {
-        let tables = ["dependencies", "devDependencies"]
-            .map(|key| self.json.get(key).and_then(Value::as_object));
-        tables.into_iter().flatten().any(|table| !table.is_empty())
+        let table = |key| self.json.get(key)?.as_object();
+        ["dependencies", "devDependencies"].into_iter().filter_map(table).any(|all| !all.is_empty())
     }
 
     fn is_workspace(&self, tree: &dyn Tree) -> bool {

@@ -146,11 +146,10 @@ pub(crate) fn listed(text: &str) -> Option<&str> {
 /// `::error file=path,line=3::message`, which some tools print when they run in GitHub Actions.
 fn annotated(text: &str) -> Option<Complaint> {
     let (command, message) = text.strip_prefix("::")?.split_once("::")?;
-    let (grade @ ("error" | "error:" | "warning" | "warning:"), properties) =
-        command.split_once(' ')?
-    else {
+    let (grade, properties) = command.split_once(' ')?;
+    if !matches!(grade, "error" | "error:" | "warning" | "warning:") {
         return None;
-    };
+    }
     let path = properties.split(',').find_map(|property| property.strip_prefix("file="))?;
     let message = message.split("%0A").next()?;
     let message = located(message).map_or(message.to_owned(), |(_, message)| message);
@@ -177,11 +176,9 @@ fn without_line_numbers(message: &str) -> String {
 }
 
 pub(crate) fn is_path(text: &str) -> bool {
-    let extension = text.rsplit_once('.').map(|(_, extension)| extension);
-    !text.contains(' ')
-        && extension.is_some_and(|extension| {
-            !extension.is_empty() && extension.bytes().all(|byte| byte.is_ascii_alphabetic())
-        })
+    let (_, extension) = text.rsplit_once('.').unwrap_or_default();
+    let is_word = !extension.is_empty() && extension.bytes().all(|byte| byte.is_ascii_alphabetic());
+    is_word && !text.contains(' ')
 }
 
 #[cfg(test)]

@@ -74,7 +74,8 @@ impl JunitReports {
                 Some(true) => format!("{} > {}", case.suite, case.id),
                 _ => case.id.clone(),
             };
-            let outcome = case.outcome();
+            // Node reports the failure of a test that is still to do, and does not count it.
+            let outcome = if case.is_to_do { Outcome::Skipped } else { case.stated };
             match outcome {
                 Outcome::Passed if case.was_retried => results.passed_on_retry.push(id.clone()),
                 Outcome::Passed => {}
@@ -237,11 +238,6 @@ impl Case {
         }
         (self.stated, self.message) = (outcome, message + "\n");
         true
-    }
-
-    /// Node reports the failure of a test that is still to do, and does not count it.
-    fn outcome(&self) -> Outcome {
-        if self.is_to_do { Outcome::Skipped } else { self.stated }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The Test Anything Protocol, as node's runner, tape and bats write it.
 
-use ambit_domain::{Outcome, TestCounts};
+use ambit_domain::{Outcome, TestCounts, TestResult};
 
 use super::{OutputParser, Suites, Tally, indent_of, is_number};
 
@@ -8,16 +8,10 @@ use super::{OutputParser, Suites, Tally, indent_of, is_number};
 pub(crate) struct Tap {
     subtests: Suites,
     /// The last test point, held back until its YAML block has said whether it is only a suite.
-    point: Option<Point>,
+    point: Option<TestResult>,
     in_block: bool,
     totals: Totals,
     has_plan: bool,
-}
-
-struct Point {
-    id: String,
-    name: String,
-    outcome: Outcome,
 }
 
 /// The closing lines `tests 3`, `pass 2`, `fail 1`, which node prints in both of its formats.
@@ -75,7 +69,7 @@ impl OutputParser for Tap {
             if outcome == Outcome::Failed {
                 tally.start_quote(&id);
             }
-            self.point = Some(Point { id, name, outcome });
+            self.point = Some(TestResult { id, name, outcome, excerpt: String::new() });
         } else if line.strip_prefix("1..").is_some_and(is_number) {
             self.has_plan = true;
         }
@@ -95,7 +89,7 @@ impl Tap {
         let is_framing =
             text == "..." || text.starts_with("failureType:") || text.starts_with("stack:");
         match (text, &mut self.point) {
-            ("type: 'suite'", Some(Point { outcome: Outcome::Passed, .. }))
+            ("type: 'suite'", Some(TestResult { outcome: Outcome::Passed, .. }))
             | ("failureType: 'subtestsFailed'", _) => self.point = None,
             // Only a whole file has an exit code: it crashed, or could not be imported.
             (_, Some(point)) if text.starts_with("exitCode:") => point.outcome = Outcome::NotLoaded,
@@ -106,8 +100,8 @@ impl Tap {
 
     fn record_point(&mut self, tally: &mut Tally) {
         tally.end_quote();
-        if let Some(Point { id, name, outcome }) = self.point.take() {
-            tally.record(&id, &name, outcome);
+        if let Some(point) = self.point.take() {
+            tally.record(&point.id, &point.name, point.outcome);
         }
     }
 }

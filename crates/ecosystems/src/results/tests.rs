@@ -1,6 +1,6 @@
 //! The samples are the real output of each runner.
 
-use ambit_domain::{CheckCommand, Outcome, TestCounts};
+use ambit_domain::{CheckCommand, Diagnostic, Outcome, TestCounts};
 
 use super::*;
 
@@ -178,14 +178,11 @@ fn diagnostics_keep_their_file_and_lose_their_line() {
         warning: unused import\n  --> src/c.rs:9:1\nDiff in /repo/src/d.rs:12:\nshop/e.py:3:8: F401 `os` is unused\n\
         shop/e.py:4: note: see the manual\nsrc/f.ts(3,7): error TS2322: wrong type\n/repo/src/g.js\n  1:7  error  'a' is unused  no-unused-vars\n\
         \n  h.ts:9:8\n  ✖   9:8  Expression expected.\n  1 test passed\n";
-    assert_eq!(read(None, output).failures().count(), 0);
-    let found: Vec<_> = read(None, output)
-        .diagnostics
-        .iter()
-        .map(|found| format!("{} {} {}", found.is_error, found.path, found.message))
-        .collect();
+    let results = read(None, output);
+    assert_eq!(results.failures().count(), 0);
+    let shown = |found: &Diagnostic| format!("{} {} {}", found.is_error, found.path, found.message);
     assert_eq!(
-        found,
+        Vec::from_iter(results.diagnostics.iter().map(shown)),
         [
             "true src/a.rs error[E0425]: cannot find value `x`",
             "false src/c.rs warning: unused import",
@@ -224,10 +221,8 @@ fn shuffled_and_cut_output_names_each_failure_once() {
         let mut piece = || {
             let line = lines[random.usize(..lines.len())];
             let keep = if random.bool() { usize::MAX } else { random.usize(..40) };
-            line.chars()
-                .take(keep)
-                .chain([if random.u8(..8) == 0 { '>' } else { '\n' }])
-                .collect::<String>()
+            let end = if random.u8(..8) == 0 { '>' } else { '\n' };
+            line.chars().take(keep).chain([end]).collect::<String>()
         };
         let output: String = (0..60).map(|_| piece()).collect();
         let runners = Runner::ALL.iter().map(|runner| read(Some(*runner), &output));

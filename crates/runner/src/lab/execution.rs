@@ -20,7 +20,7 @@ use ambit_review::runs::Run;
 use super::{CheckTask, LocalLab, Site};
 use crate::confine::Reach;
 use crate::environment::{self, MACHINE};
-use crate::log::{Clues, Log, Logged};
+use crate::log::{Log, Logged};
 use crate::needs::{Withheld, explain_failure};
 use crate::output::RedactedLines;
 use crate::{Progress, toolchain};
@@ -53,16 +53,13 @@ impl LocalLab<'_> {
         let handed = environment::declared(check).map(|(name, value)| (name.to_owned(), value));
         let lines = RedactedLines::new(Redactor::for_change(job.change), handed);
         let withheld = Withheld::from(check, job.policy);
-        let mut clues = Clues { symptoms: self.confiner.symptoms(check), ..Clues::default() };
-        clues.withheld.extend(withheld.names().map(str::to_owned));
-        let mut log = Log::open(job.store.new_log(&check.name)?, reader(), lines, clues)?;
+        let mut log = Log::open(job.store.new_log(&check.name)?, reader(), lines)?;
+        log.clues.symptoms = self.confiner.symptoms(check);
+        log.clues.withheld.extend(withheld.names().map(str::to_owned));
         let (started_at, started) = (ambit_infra::now(), Instant::now());
         let (unreached, mut reports) = (Unreached::default(), None);
-        let reach = if check.network {
-            Reach::Network
-        } else {
-            Reach::Services(&check.services, &unreached)
-        };
+        let services = Reach::Services(&check.services, &unreached);
+        let reach = if check.network { Reach::Network } else { services };
 
         let unprepared = self.prepare(check, site, is_judged, &mut log)?;
         // A guessed `prepare` may fail for want of a network that the check turns out not to need.
@@ -211,11 +208,9 @@ fn missing_tool(code: i32, results: &Results) -> Option<String> {
     };
     let line = results.tail.iter().rev().take(20).find(says_so)?;
     // The start is the path of a shell or an interpreter, which differs between machines.
-    let complaint = line
-        .split(": ")
-        .skip(1)
-        .filter(|part| !part.starts_with("line ") && part.parse::<u32>().is_err());
-    Some(text::clip(complaint.collect::<Vec<_>>().join(": ").trim_end_matches('.'), 200))
+    let is_line_number = |part: &str| part.starts_with("line ") || part.parse::<u32>().is_ok();
+    let complaint: Vec<_> = line.split(": ").skip(1).filter(|part| !is_line_number(part)).collect();
+    Some(text::clip(complaint.join(": ").trim_end_matches('.'), 200))
 }
 
 /// A report is as free to hold a credential as the output is.

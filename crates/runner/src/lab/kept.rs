@@ -48,8 +48,7 @@ impl<'a> KeptRuns<'a> {
         let stored = self.store.load::<Stored>(&name_of(key))?;
         let Some((receipt, stored)) = self.store.receipt(key)?.zip(stored) else { return Ok(None) };
         let holds = receipt.output_sha256 == stored.output
-            && (stored.verification_key.is_none()
-                || stored.verification_key == self.verification_key);
+            && stored.verification_key.is_none_or(|key| Some(key) == self.verification_key);
         let run = Run { receipt: Receipt { reused: true, ..receipt }, results: stored.results };
         Ok(holds.then_some(run))
     }

@@ -63,9 +63,8 @@ pub(crate) fn is_installed(repo: &Repo, path: &RepoPath) -> bool {
 }
 
 fn linked_packages(folder_name: &str) -> Option<&'static LinkedPackages> {
-    Environment::all().find_map(|tools| {
-        tools.linked_packages.as_ref().filter(|known| known.folder == folder_name)
-    })
+    let mut all = Environment::all().filter_map(|tools| tools.linked_packages.as_ref());
+    all.find(|known| known.folder == folder_name)
 }
 
 /// Small files are copied, so that a test may write them. The rest are linked.

@@ -88,16 +88,13 @@ impl Spec {
             return true;
         }
         match without_time(text).splitn(4, ' ').collect::<Vec<_>>()[..] {
-            [number, "passing"] if is_number(number) => {
+            [first, ..] if !is_number(first) => return false,
+            [_, "passing"] => {
                 tally.summary(counts(text));
                 self.mocha_done = true;
             }
-            [number, "pending" | "failing"] if is_number(number) && self.mocha_done => {
-                tally.add(counts(text))
-            }
-            [number, "test" | "tests", kind @ ("passed" | "failed" | "skipped" | "todo")]
-                if is_number(number) =>
-            {
+            [_, "pending" | "failing"] if self.mocha_done => tally.add(counts(text)),
+            [number, "test" | "tests", kind @ ("passed" | "failed" | "skipped" | "todo")] => {
                 tally.add(counts(&format!("{number} {kind}")));
             }
             _ => return false,

@@ -108,12 +108,8 @@ fn paths(
 
 /// The lines of mypy's own section, in the first file that has one.
 fn mypy_settings(tree: &dyn Tree, folder: &RepoPath) -> Result<Option<String>> {
-    for (name, table) in [
-        ("mypy.ini", "mypy"),
-        (".mypy.ini", "mypy"),
-        ("pyproject.toml", "tool.mypy"),
-        ("setup.cfg", "mypy"),
-    ] {
+    for name in ["mypy.ini", ".mypy.ini", "pyproject.toml", "setup.cfg"] {
+        let table = if name == "pyproject.toml" { "tool.mypy" } else { "mypy" };
         let text = text_of(tree, folder, name)?;
         if has_table(&text, table) {
             let rest = text.lines().skip_while(|line| line.trim() != format!("[{table}]")).skip(1);
@@ -147,12 +143,8 @@ fn packages(tree: &dyn Tree, project: &RepoPath) -> Vec<String> {
     }
     let files = tree.below(project.as_str()).iter().filter_map(|entry| entry.path.below(project));
     let tops = files.filter_map(|file| file.strip_suffix("/__init__.py"));
-    let own = |name: &&str| {
-        !name.contains('/')
-            && !name.starts_with('-')
-            && !is_foreign(name)
-            && !TEST_FOLDERS.contains(name)
-    };
-    let found: Vec<_> = tops.filter(own).map(str::to_owned).collect();
+    let tops = tops.filter(|name| !name.contains('/') && !name.starts_with('-'));
+    let own = tops.filter(|name| !is_foreign(name) && !TEST_FOLDERS.contains(name));
+    let found: Vec<_> = own.map(str::to_owned).collect();
     if found.is_empty() { vec![".".to_owned()] } else { found }
 }

@@ -37,7 +37,7 @@ impl OutputParser for Unittest {
         {
             self.verdict(line, ran, tally);
         } else if after_rule == Some('=')
-            && let Some(heading) = failure_heading(line)
+            && let Some(("FAIL" | "ERROR" | "UNEXPECTED SUCCESS", heading)) = line.split_once(": ")
         {
             self.failure(heading, tally);
         } else if self.failed.is_empty() {
@@ -112,10 +112,6 @@ impl Unittest {
 fn ran(line: &str) -> Option<u64> {
     let (number, rest) = line.strip_prefix("Ran ")?.split_once(' ')?;
     if rest.starts_with("test") { number.parse().ok() } else { None }
-}
-
-fn failure_heading(line: &str) -> Option<&str> {
-    ["FAIL: ", "ERROR: ", "UNEXPECTED SUCCESS: "].iter().find_map(|start| line.strip_prefix(start))
 }
 
 /// Reads `name (module.Class.name)`. Before Python 3.11 the brackets stop at the class.

@@ -77,10 +77,9 @@ fn named_files(setting: &str, dir: &Path) -> Vec<PathBuf> {
     let extension = Path::new(rest).extension().filter(|end| *end != "*");
     let is_shallow = extension.is_some() && !rest.contains("**");
     let depth = if is_shallow { rest.matches('/').count() } else { usize::MAX };
+    let is_spelled = |file: &PathBuf| extension.is_some() && file.extension() == extension;
     let files = files_below(&folder, depth).into_iter().filter(matches);
-    files
-        .filter(|file| is_xml(file) || extension.is_some() && file.extension() == extension)
-        .collect()
+    files.filter(|file| is_xml(file) || is_spelled(file)).collect()
 }
 
 /// `depth` counts the folders to go down. Links to folders are not followed, as they can loop.
