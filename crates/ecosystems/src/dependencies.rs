@@ -63,6 +63,12 @@ pub fn is_manifest(path: &RepoPath) -> bool {
     Packaging::all().any(|packaging| (packaging.is_manifest)(path))
 }
 
+/// Whether `folder` is the top of a package.
+pub fn has_manifest(tree: &dyn Tree, folder: &RepoPath) -> bool {
+    let mut files = tree.below(folder.as_str()).iter().map(|entry| &entry.path);
+    files.any(|path| is_manifest(path) && path.parent().as_ref() == Some(folder))
+}
+
 /// Whether a package manager writes this file.
 pub fn is_lockfile(path: &RepoPath) -> bool {
     Packaging::all().any(|packaging| among(packaging.lockfiles, path.file_name()))

@@ -69,6 +69,10 @@ impl Difference {
         Self { rule, witness, before, after, confirmed: true, probe: Probe::Setting }
     }
 
+    fn possibly_opened(rule: String, witness: String) -> Self {
+        Self::new(rule, witness, "restricted", "open").possible()
+    }
+
     fn possible(self) -> Self {
         Self { confirmed: false, ..self }
     }
@@ -156,8 +160,7 @@ pub(crate) fn widenings(old: &Policy, new: &Policy, tree: &dyn Tree) -> Vec<Diff
     if lost > MOST_COMPARED {
         let witness =
             format!("anything that {lost} rewritten entries, too many to compare, restricted");
-        let difference = Difference::new(".agent/".to_owned(), witness, "restricted", "open");
-        return vec![difference.possible()];
+        return vec![Difference::possibly_opened(".agent/".to_owned(), witness)];
     }
     let mut found = actions::widenings(old, new, tree);
     let loosened = (old.settings().into_iter().zip(new.settings()))

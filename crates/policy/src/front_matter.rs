@@ -20,9 +20,8 @@ pub(crate) fn split(text: &str) -> Split<'_> {
             (false, "---") => opened = true,
             (false, _) => return Split::Prose,
             (true, "---" | "...") => {
-                let [yaml, prose] =
-                    [text.get(..start), text.get(end..)].map(Option::unwrap_or_default);
-                return Split::Both { yaml, prose };
+                let yaml = text.get(..start).unwrap_or_default();
+                return Split::Both { yaml, prose: text.get(end..).unwrap_or_default() };
             }
             (true, _) => {}
         }

@@ -7,7 +7,6 @@
 //! Invariant: no I/O. Files arrive through [`ambit_domain::Tree`].
 
 pub mod cases;
-mod check_task;
 mod checks;
 mod commands;
 mod compat;
@@ -36,9 +35,9 @@ pub mod templates;
 mod tests;
 pub mod yaml;
 
-#[doc(hidden)]
-pub use check_task::{CheckReason, CheckTask};
 pub use checks::Required;
+#[doc(hidden)]
+pub use checks::{CheckReason, CheckTask};
 use commands::CommandPattern;
 pub use compat::detect;
 pub use examples::examples;

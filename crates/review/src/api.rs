@@ -6,13 +6,13 @@
 use std::collections::{BTreeSet, HashSet};
 
 use ambit_domain::{Code, Notes, Observation, RepoPath, Result, Version};
+use ambit_ecosystems::dependencies::is_foreign;
 use ambit_ecosystems::document;
 use ambit_syntax::api::{File, Revisions};
 use ambit_syntax::facts::{Symbol, SymbolKind, Visibility};
 use ambit_syntax::{Source, testing};
 
 use crate::Case;
-use crate::paths::is_foreign;
 use crate::wording::fold_surplus;
 use crate::words::among;
 

@@ -6,8 +6,8 @@ use ambit_domain::{
     Basis, CheckSpec, Claim, Code, Error, FileChange, Notes, Observation, Receipt, ReceiptStatus,
     Result, names, text,
 };
+use ambit_ecosystems::other::is_code;
 
-use crate::paths::is_code;
 use crate::wording::excerpt;
 use crate::{Case, Redactor, api};
 

@@ -51,4 +51,9 @@ impl Transplant<'_> {
     pub fn resigned(self) -> Vec<String> {
         self.changed_signatures()
     }
+
+    /// Whether a function became `async`.
+    pub fn makes_async(self) -> bool {
+        !self.newly_async().is_empty()
+    }
 }

@@ -21,7 +21,6 @@ mod grade;
 mod hidden;
 mod honesty;
 mod marks;
-mod paths;
 pub mod regions;
 #[cfg(test)]
 mod rehearsal;

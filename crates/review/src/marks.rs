@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use ambit_domain::{Code, Hunk, Notes, Observation, RepoPath};
+use ambit_ecosystems::dependencies::is_foreign;
 use ambit_syntax::{Node, Source, walk};
 
 use crate::Case;
-use crate::paths::is_foreign;
 
 /// A file's further marks say nothing that these do not.
 const MOST_PER_FILE: usize = 10;

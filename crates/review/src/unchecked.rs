@@ -6,7 +6,7 @@
 use ambit_domain::{
     CheckKind, CheckSpec, Code, FileChange, Observation, RepoPath, Result, Tree, limits, text,
 };
-use ambit_ecosystems::dependencies::is_installed_folder;
+use ambit_ecosystems::dependencies::{has_manifest, is_installed_folder};
 use ambit_ecosystems::family::{Family, Target};
 use ambit_ecosystems::gates::calls::Call;
 use ambit_ecosystems::gates::follow::calls_of;
@@ -15,7 +15,6 @@ use ambit_shell::program_names::is_chore;
 use ambit_syntax::testing::{Role, is_test_path, role};
 
 use crate::case::{Case, SourceChange, has_syntax_error};
-use crate::paths::has_manifest;
 use crate::words::{among, identifiers, mentions};
 
 #[cfg(test)]

@@ -27,10 +27,9 @@ pub(crate) fn documents(text: &str) -> Option<Vec<Value>> {
 /// The document that a tool takes its settings from: the first, after GitLab's header of inputs.
 pub(super) fn settings(text: &str) -> Option<Value> {
     let mut documents = documents(text)?;
-    let is_header = |first: &Value| {
-        first.as_object().is_some_and(|table| table.keys().all(|key| key == "spec"))
-    };
-    if documents.len() > 1 && documents.first().is_some_and(is_header) {
+    if let [Value::Object(first), _, ..] = documents.as_slice()
+        && first.keys().all(|key| key == "spec")
+    {
         documents.remove(0);
     }
     Some(documents.into_iter().next().unwrap_or_default())

@@ -41,10 +41,9 @@ impl Step {
     /// The script, after the variables that its surroundings set and that it mentions.
     pub(crate) fn script(&self) -> String {
         let mentioned = self.variables.iter().filter(|(name, _)| {
+            let is_used_after = |mark| self.run.contains(&format!("{mark}{name}"));
             name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-                && [format!("${name}"), format!("${{{name}")]
-                    .iter()
-                    .any(|use_of| self.run.contains(use_of))
+                && (is_used_after("$") || is_used_after("${"))
         });
         let set = mentioned.map(|(name, value)| format!("{name}={}\n", text::shell_quote(value)));
         set.chain([self.run.clone()]).collect()

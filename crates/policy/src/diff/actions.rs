@@ -84,16 +84,14 @@ impl Comparison<'_> {
             if !shown && !settled && !kept.iter().any(covers) {
                 let verb = if lost.reading { "read" } else { "write" };
                 let witness = format!("{verb} some path in {}", lost.pattern);
-                self.found
-                    .push(Difference::new(lost.citation, witness, "restricted", "open").possible());
+                self.found.push(Difference::possibly_opened(lost.citation, witness));
             }
         }
     }
 
     fn commands(&mut self) {
-        for (policy, other, permissions) in
-            [(self.old, self.new, false), (self.new, self.old, true)]
-        {
+        let directions = [(self.old, self.new, false), (self.new, self.old, true)];
+        for (policy, other, permissions) in directions {
             let identity = |one: &Statement| format!("{:?} {:?}", one.origin, one.term);
             let is_command = |one: &&Statement| matches!(one.term, Term::Command(..));
             let kept: BTreeSet<String> =
@@ -115,9 +113,7 @@ impl Comparison<'_> {
                     || other.statements().any(|kept| kept.term == statement.term);
                 if !shown && !settled {
                     let witness = format!("run some command like `{pattern}`");
-                    let difference =
-                        Difference::new(statement.citation(), witness, "restricted", "open");
-                    self.found.push(difference.possible());
+                    self.found.push(Difference::possibly_opened(statement.citation(), witness));
                 }
             }
         }

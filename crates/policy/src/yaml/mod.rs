@@ -42,12 +42,6 @@ fn in_harmless_code_page(name: &str, bytes: &[u8]) -> Option<String> {
     binding.lines().all(is_harmless).then(|| text.into_owned())
 }
 
-/// Reads the file `name` from its text. The list of errors is never empty.
-pub fn read<T: DeserializeOwned>(name: &str, text: &str) -> Result<T, Vec<Error>> {
-    gather(name, text)
-        .map_err(|errors| errors.into_iter().map(|error| blame_pasting(error, text)).collect())
-}
-
 /// Points a policy error at the first line that holds `word` outside a comment.
 pub(crate) fn locate(error: Error, name: &str, text: &str, word: &str) -> Error {
     let line =
@@ -77,8 +71,10 @@ fn blame_pasting(error: Error, text: &str) -> Error {
     error.with_help(help)
 }
 
-fn gather<T: DeserializeOwned>(name: &str, text: &str) -> Result<T, Vec<Error>> {
-    let root = node::parse(text).map_err(|error| vec![error.with_path(name)])?;
+/// Reads the file `name` from its text. The list of errors is never empty.
+pub fn read<T: DeserializeOwned>(name: &str, text: &str) -> Result<T, Vec<Error>> {
+    let root =
+        node::parse(text).map_err(|error| vec![blame_pasting(error.with_path(name), text)])?;
     let mut errors = Vec::new();
     // Each failure takes its node out of play, so that the next attempt meets the next mistake.
     let mut dropped = BTreeSet::new();
@@ -92,7 +88,7 @@ fn gather<T: DeserializeOwned>(name: &str, text: &str) -> Result<T, Vec<Error>> 
         let at = problem.at.unwrap_or(root.index);
         if !problem.follows_another {
             let error = problem.error.with_code(ErrorCode::Policy).with_path(name);
-            errors.push(error.with_line(node::line_of(text, at), text));
+            errors.push(blame_pasting(error.with_line(node::line_of(text, at), text), text));
         }
         if at == root.index || !dropped.insert(at) || errors.len() >= MOST_ERRORS {
             errors.sort_by_key(|error| error.line);

@@ -82,8 +82,7 @@ fn search<'t>(
             found.unread = Some(entry.path.clone());
             continue;
         };
-        let decoded = text::decode(&bytes).map(|(text, _)| text);
-        let decoded = decoded.map(|text| {
+        let decoded = text::decode(&bytes).map(|(text, _)| {
             if sought.contains('\n') { text.replace("\r\n", "\n").into() } else { text }
         });
         if claim.zip(decoded.as_deref()).is_some_and(|(claim, text)| is_plan_with(text, claim)) {

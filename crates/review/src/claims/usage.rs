@@ -3,11 +3,11 @@
 //! Importing it, exporting it, or mentioning it inside its own definition is not a use.
 
 use ambit_domain::{RepoPath, Result, Tree};
+use ambit_ecosystems::other::is_code;
 use ambit_syntax::facts::{self, Reference, Symbol, SymbolKind};
 use ambit_syntax::{Language, Source, testing};
 
 use super::Outcome;
-use crate::paths::is_code;
 use crate::words::identifiers;
 
 pub(super) fn used(tree: &dyn Tree, selector: &str) -> Result<Outcome> {

@@ -123,7 +123,7 @@ pub(super) fn read(case: &Case, checks: &[CheckSpec]) -> Result<(Weakenings, Not
     });
     let arrivals: Vec<_> = arrivals.cloned().collect();
     for (old, new, entry) in &reached {
-        let name = entry.name();
+        let (name, sides) = (entry.name(), Sides { old, new, head: case.head });
         if !matches!(entry, Entry::Script(_) | Entry::Pipelines) {
             for file in drivers::edited(case, old) {
                 let path = &file.path;
@@ -137,14 +137,14 @@ pub(super) fn read(case: &Case, checks: &[CheckSpec]) -> Result<(Weakenings, Not
             continue;
         }
         // What would be a loosening in the other direction is a tightening.
-        let reversed = Sides { old: new, new: old, head: case.head };
+        let reversed = Sides { old: new, new: old, ..sides };
         for gate in new {
             if let Some(Loss::Loosened(_, terms)) = reversed.loss(gate)? {
                 found.tightened.extend(terms.into_iter().map(|term| term.key));
             }
         }
         for gate in old {
-            match (Sides { old, new, head: case.head }).loss(gate)? {
+            match sides.loss(gate)? {
                 None => {}
                 Some(Loss::Gone) if has_moved(gate, entry, new, &arrivals, case)? => {}
                 Some(Loss::Unseen(now)) => notes.risk(format!(

@@ -9,11 +9,11 @@ use std::collections::BTreeSet;
 use ambit_domain::{
     CheckSpec, Code, Observation, Outcome, RepoPath, Results, Subject, TestResult, Tree, text,
 };
+use ambit_ecosystems::dependencies::has_manifest;
 use ambit_ecosystems::results::{documented_item, passes_without_running};
 
 use super::declared_tests::{Names, total};
 use super::{BrokenTests, DeclaredTests, ids};
-use crate::paths::has_manifest;
 use crate::tally::Tally;
 use crate::wording::quoted;
 use crate::words::mentions;

@@ -130,11 +130,6 @@ impl VariantTreeBuilder<'_> {
         functions.filter(|(was, is)| was.signature != is.signature).map(|(_, is)| is.name).collect()
     }
 
-    /// Whether a function became `async`.
-    pub fn makes_async(self) -> bool {
-        !self.newly_async().is_empty()
-    }
-
     /// The functions that became `async`. Their tests must then await them, which the old ones also allow.
     pub fn newly_async(self) -> Vec<String> {
         let is_async = |signature: &str| signature.split([' ', '(']).any(|word| word == "async");

@@ -18,16 +18,13 @@ pub(super) fn is_by_design(kind: Kind, value: &str, before: &str) -> bool {
     let name = identifiers(before).last().unwrap_or_default();
     let is_shipped_key =
         SHIPPED_VARIABLES.iter().any(|prefix| name.starts_with(prefix)) && !name.contains("SECRET");
+    let has_public_prefix = PREFIXES.iter().any(|prefix| value.starts_with(prefix));
     match kind {
-        Kind::Token(_) => has_public_prefix(value),
-        Kind::Assigned => has_public_prefix(value) || is_sentry_address(value) || is_shipped_key,
+        Kind::Token(_) => has_public_prefix,
+        Kind::Assigned => has_public_prefix || is_sentry_address(value) || is_shipped_key,
         Kind::WebToken => is_anonymous(value),
         Kind::PrivateKey | Kind::UrlPassword => false,
     }
-}
-
-fn has_public_prefix(value: &str) -> bool {
-    PREFIXES.iter().any(|prefix| value.starts_with(prefix))
 }
 
 /// A DSN, in the form that has no password.

@@ -166,20 +166,16 @@ impl Comparison<'_> {
         }
         let was_idle =
             old.never_runs() || old.hidden.is_some() || live.is_empty() && !old.body.exercises_code;
-        let (one, many, mitigated) = if self.is_any_gone(old.body.names.iter().map(String::as_str))
-        {
-            ("along with code that it used", "along with code that they used", true)
+        let used_removed_code = self.is_any_gone(old.body.names.iter().map(String::as_str));
+        let is_traded = self.is_rework && !losses.is_empty() && losses.iter().all(Loss::is_traded);
+        let (one, many) = if used_removed_code {
+            ("along with code that it used", "along with code that they used")
         } else if was_idle {
-            ("having checked nothing at the base", "having checked nothing at the base", true)
+            ("having checked nothing at the base", "having checked nothing at the base")
         } else {
-            let is_traded =
-                self.is_rework && !losses.is_empty() && losses.iter().all(Loss::is_traded);
-            (
-                "and no other test makes its checks",
-                "and no other test makes their checks",
-                is_traded,
-            )
+            ("and no other test makes its checks", "and no other test makes their checks")
         };
+        let mitigated = used_removed_code || was_idle || is_traded;
         let phrases = [format!("is gone, {one}"), format!("are gone, {many}")];
         Some((Regression { mitigated, ..Regression::new(Code::TestRemoved, old, phrases) }, None))
     }

@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{FileChange, RepoPath};
+use ambit_ecosystems::other::is_code;
 use ambit_syntax::Source;
 use ambit_syntax::facts::{Symbol, SymbolKind, symbols};
 use ambit_syntax::testing::{Role, TestConventions, inline_test_spans, role, splice_inline_tests};
 
-use crate::paths::is_code;
 use crate::words::{among, identifiers, likeness};
 use crate::{Case, is_lockfile, is_manifest};
 

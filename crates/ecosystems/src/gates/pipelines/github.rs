@@ -163,9 +163,8 @@ fn impact_of(clause: &str, matrix: &Value) -> FailureImpact {
     let clause = clause.trim_matches([' ', '\n', '(']);
     let compared = if clause.contains("==") { clause.split('\'').nth(1) } else { None };
     let starts = |starts: &str| starts.split(' ').any(|start| clause.starts_with(start));
-    let is_no_system = starts("runner.os")
-        && compared
-            .is_some_and(|system| !among("linux windows macos", &system.to_ascii_lowercase()));
+    let is_system = |name: &str| among("linux windows macos", &name.to_ascii_lowercase());
+    let is_no_system = starts("runner.os") && !compared.is_none_or(is_system);
     let is_negated = clause.starts_with('!') || clause.ends_with("== false");
     if among("false 0 !true", clause.trim_end_matches(')'))
         || starts("failure( cancelled(")

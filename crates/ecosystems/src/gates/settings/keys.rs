@@ -66,7 +66,7 @@ impl TermCollector<'_> {
 
     fn add(&mut self, sense: Sense, term: Term) {
         self.count += 1;
-        if self.count <= limits::GATE_SETTINGS {
+        if self.is_complete() {
             self.terms.add(sense, term);
         }
     }
