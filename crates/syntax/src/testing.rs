@@ -21,7 +21,6 @@ mod interpreter;
 mod listing;
 pub(crate) mod lower;
 mod model;
-mod retry;
 mod role;
 mod signs;
 #[doc(hidden)]
@@ -38,8 +37,7 @@ pub use answers::{Answer, Form};
 pub use claim::{Claim, Relation};
 pub use inline::{inline_test_spans, inline_tests, splice_inline_tests};
 pub use listing::{TestSpan, tests};
-pub use model::{Body, Check, Guard, GuardKind, Inert, Test};
-pub use retry::Retry;
+pub use model::{Body, Check, Guard, GuardKind, Inert, Retry, Test};
 pub use role::{Role, is_test_path, role};
 pub use signs::{Sign, SignKind};
 pub use suite::Suite;

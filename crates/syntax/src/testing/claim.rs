@@ -125,12 +125,10 @@ impl Claim {
                 let claims = Self::equality(left, right, holds).into_iter();
                 claims.map(|claim| Self { coerces: true, ..claim }).collect()
             }
-            (Kind::Binary, operator @ ("<" | "<=")) if holds => {
-                vec![Self::below(left, right, operator == "<")]
+            (Kind::Binary, sign @ ("<" | "<=")) if holds => {
+                vec![Self::below(left, right, sign == "<")]
             }
-            (Kind::Binary, operator @ ("<" | "<=")) => {
-                vec![Self::below(right, left, operator == "<=")]
-            }
+            (Kind::Binary, sign @ ("<" | "<=")) => vec![Self::below(right, left, sign == "<=")],
             (Kind::Binary, "in") => polar(Self::membership(left, right)),
             (Kind::Binary, "instanceof") => polar(Self::new(Relation::HasType, left, right)),
             (Kind::Binary, "matches") => Self::matching(left, &right, holds),
@@ -316,22 +314,19 @@ impl Claim {
 
     /// This claim if it `holds`, and else its opposite.
     pub(crate) fn holding(self, holds: bool) -> Vec<Self> {
-        vec![if holds { self } else { self.negated() }]
-    }
-
-    fn negated(self) -> Self {
         let relation = match self.relation {
+            same if holds => same,
             Relation::Truthy => Relation::Falsy,
             Relation::Falsy => Relation::Truthy,
             Relation::Below => Relation::Above,
             Relation::Above => Relation::Below,
-            Relation::Raises => return Self::about(Relation::Succeeds, self.subject),
+            Relation::Raises => return vec![Self::about(Relation::Succeeds, self.subject)],
             Relation::Succeeds => Relation::Raises,
             Relation::Differs => Relation::Equal,
             Relation::Unknown => Relation::Unknown,
             _ => Relation::Differs,
         };
-        Self { relation, ..self }
+        vec![Self { relation, ..self }]
     }
 
     /// Whether it holds or fails whatever the product does.

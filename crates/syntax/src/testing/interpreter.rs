@@ -59,13 +59,14 @@ pub(crate) struct Frame {
     pub results: Vec<Term>,
 }
 
-/// Where a test is declared, and the skips that it gets there.
+/// Where a test is declared, and what hides or skips it there.
 #[derive(Clone, Default)]
 pub(crate) struct TestPlace {
     pub module: usize,
     pub scope: Vec<String>,
     pub name: String,
     pub line: u32,
+    pub hidden: Option<&'static str>,
     pub skips: Vec<Guard>,
 }
 
@@ -83,7 +84,7 @@ impl Suite<'_> {
 
     /// The test that `work` follows.
     pub(crate) fn test(&mut self, place: TestPlace, work: impl FnOnce(&mut Self)) -> Test {
-        let TestPlace { module, scope, name, line, mut skips } = place;
+        let TestPlace { module, scope, name, line, hidden, mut skips } = place;
         let trace = self.isolated(module, |this| {
             this.trace.in_test = true;
             this.trace.line = line;
@@ -98,7 +99,7 @@ impl Suite<'_> {
             check.guards.extend(skips.iter().cloned());
         }
         skips.extend(later);
-        Test { path: trace.path, name, scope, line, hidden: None, skips, body }
+        Test { path: trace.path, name, scope, line, hidden, skips, body }
     }
 
     /// Follows `work`, then lets the guards that it set lapse, if they last no longer than `extent`.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use ambit_domain::limits;
-use ambit_nodes::child_of_kind;
+use ambit_nodes::{child_of_kind, is_comment};
 
 use crate::testing::{ASYNC, Kind, Term};
 use crate::{Node, Source};
@@ -26,8 +26,7 @@ pub(crate) struct Lowerer<'s> {
 
 /// The named children of `node`, less comments.
 pub(crate) fn children(node: Node<'_>) -> Vec<Node<'_>> {
-    let is_code = |child: &Node| !child.kind().ends_with("comment");
-    node.named_children(&mut node.walk()).filter(is_code).collect()
+    node.named_children(&mut node.walk()).filter(|child| !is_comment(*child)).collect()
 }
 
 /// The children of the child in `field`.

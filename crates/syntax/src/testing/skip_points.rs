@@ -187,8 +187,7 @@ impl SkipPoints {
             }
             found.push(parent);
             if matches!(parent.keyword(), "except" | "catch" | "rescue" | "else" | "elif") {
-                let earlier = self.statements.iter().take(*at).rev().take(LOOK_BACK);
-                for one in earlier {
+                for one in self.statements.iter().take(*at).rev().take(LOOK_BACK) {
                     found.push(one);
                     if one.indent <= parent.indent
                         && matches!(one.keyword(), "try" | "if" | "begin")

@@ -151,9 +151,7 @@ impl Claim {
                 Relation::Truthy | Relation::Falsy | Relation::Differs,
                 Relation::Truthy | Relation::Falsy,
             ) => false,
-            (Relation::Falsy, Relation::Differs) => {
-                is_related && is_blank(self) && self.subject == old.subject
-            }
+            (Relation::Falsy, Relation::Differs) => is_blank(self) && self.subject == old.subject,
             _ if is_related && old.relation != Relation::Raises => self.rank() < old.rank(),
             // A question put to another function may be as exact as a comparison.
             (_, Relation::Truthy | Relation::Falsy) if !is_related => {
@@ -247,16 +245,14 @@ impl Claim {
             part.is(Kind::Name) && matches!(part.text(), "Exception" | "BaseException" | "Error")
         };
         let kind = |claim: &Self| claim.expected.clone().filter(|kind| !kind.parts().any(is_broad));
-        let width = |kind: &Term| {
-            if kind.plain().is(Kind::List) { kind.plain().children().len() } else { 1 }
-        };
+        let width = |kind: &Term| if kind.is(Kind::List) { kind.children().len() } else { 1 };
         let has_message = |claim: &Self| {
             claim.message.as_ref().is_some_and(|message| {
                 !matches!(message.text(), ".*" | ".+" | ".") && !message.is_blank()
             })
         };
         match (kind(old), kind(self)) {
-            (Some(before), Some(now)) if width(&now) > width(&before) => true,
+            (Some(before), Some(now)) if width(&now.plain()) > width(&before.plain()) => true,
             (Some(_), None) => has_message(old) || !has_message(self),
             (Some(before), Some(now)) if before != now => false,
             (None, Some(_)) => false,

@@ -40,8 +40,8 @@ pub struct TestSupport {
     pub(crate) adjust_assertion: fn(&Term, &mut Assertion),
     /// The value of a call that is no assertion, and is not to be noted as one into the product.
     pub(crate) library_call: fn(&mut Suite, &Term) -> Option<Term>,
-    /// How the library function of this name runs the functions that it is handed.
-    pub(crate) callback_mode: fn(&str) -> Option<CallbackMode>,
+    /// How library functions, by name, run the functions that they are handed.
+    pub(crate) callback_modes: &'static [(&'static str, CallbackMode)],
     /// The function that a callee reaches on an object, and the receiver that it takes first.
     pub(crate) bound_method: fn(&Suite, callee: &Term, object: &Term) -> Option<(Term, Term)>,
     /// The module that an object stands for, if only its use shows that it is one.
@@ -91,7 +91,7 @@ impl TestSupport {
         framework_call: |_, _| None,
         adjust_assertion: |_, _| {},
         library_call: |_, _| None,
-        callback_mode: |_| None,
+        callback_modes: &[],
         bound_method: |_, _, _| None,
         as_module: |_| None,
         inline_module: |_, _| None,

@@ -170,7 +170,8 @@ impl Suite<'_> {
         }
         self.trace.promised = matches!(name, "then" | "catch" | "finally");
         let is_free = call.receiver().is_none_or(|owner| owner.is(Kind::Empty));
-        match (self.language().callback_mode)(name) {
+        let known = self.language().callback_modes.iter().find(|(known, _)| *known == name);
+        match known.map(|(_, mode)| mode) {
             Some(CallbackMode::Deferred) => self.trace.promised = true,
             Some(CallbackMode::Caught) => self.trace.make_inert(start.., Inert::Swallowed),
             Some(CallbackMode::UnobservedThread) => {

@@ -79,8 +79,8 @@ impl Suite<'_> {
         let (before, start) = (self.frame.locals.clone(), self.trace.check_count());
         let (line, guard) = (self.trace.line, self.trace.guards_made + 1);
         let value = self.under(Some(condition.clone()), work);
-        let (flow, checks) =
-            (std::mem::take(&mut self.trace.flow), start..self.trace.check_count());
+        let flow = std::mem::take(&mut self.trace.flow);
+        let checks = start..self.trace.check_count();
         self.trace.line = line;
         self.trace.steps += checks.len() + before.len() / COPIES_PER_STEP;
         let locals = std::mem::replace(&mut self.frame.locals, before);

@@ -125,16 +125,15 @@ impl Suite<'_> {
                 }
             };
             let (scope, name) = (test.group.titles.to_vec(), test.title.clone());
-            let place = TestPlace { module, scope, name, line: test.line, skips };
-            let followed = self.test(place, |this| {
+            let place = TestPlace { module, scope, name, line: test.line, hidden, skips };
+            tests.push(self.test(place, |this| {
                 let of_blocks = own_hooks.clone().filter_map(|hook| hook.group.retry).next_back();
                 this.trace.body.retry = test.group.retry.or(of_blocks);
                 run_hooks(this, Declares::HookBefore);
                 this.trace.waits = false;
                 this.follow(&test.function, test.rows.as_ref(), &test.arguments);
                 run_hooks(this, Declares::HookAfter);
-            });
-            tests.push(Test { hidden, ..followed });
+            }));
         }
         Some(tests)
     }

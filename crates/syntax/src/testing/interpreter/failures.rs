@@ -117,9 +117,9 @@ impl Suite<'_> {
                 self.trace.make_inert(tried.clone(), Inert::Swallowed);
             } else if !must_raise {
                 let escape = Guard::new(GuardKind::Condition, succeeded.clone(), self.trace.line);
-                self.trace
-                    .checks(tried.clone())
-                    .for_each(|check| check.guards.push(escape.clone()));
+                for check in self.trace.checks(tried.clone()) {
+                    check.guards.push(escape.clone());
+                }
             }
         }
         self.trace.flow = Flow::Next;

@@ -15,11 +15,9 @@ pub(super) fn framework_call(suite: &mut Suite, call: &Term) -> Option<Term> {
         return Some(value);
     }
     match call.head() {
-        "skip" | "todo" | "fixme" if call.is_on_runner() => match call.argument(0) {
-            reason if matches!(reason.kind(), Kind::Empty | Kind::Text) => {
-                suite.trace.skip_rest(SKIPPED)
-            }
-            condition => suite.trace.skip_if(SKIPPED, condition),
+        "skip" | "todo" | "fixme" if call.is_on_runner() => match call.argument(0).kind() {
+            Kind::Empty | Kind::Text => suite.trace.skip_rest(SKIPPED),
+            _ => suite.trace.skip_if(SKIPPED, call.argument(0)),
         },
         "pending" if call.chain().len() == 1 => suite.trace.skip_rest(SKIPPED),
         "plan" | "assertions" | "hasAssertions" | "end"
@@ -48,15 +46,15 @@ pub(super) fn adjust_assertion(call: &Term, assertion: &mut Assertion) {
         && !call.has_link(&["strict", "chai"]);
 }
 
-pub(super) fn callback_mode(name: &str) -> Option<CallbackMode> {
-    match name {
-        "setTimeout" | "setImmediate" | "setInterval" | "nextTick" | "queueMicrotask" | "unref" => {
-            Some(CallbackMode::Deferred)
-        }
-        "allSettled" => Some(CallbackMode::Caught),
-        _ => None,
-    }
-}
+pub(super) const CALLBACK_MODES: &[(&str, CallbackMode)] = &[
+    ("setTimeout", CallbackMode::Deferred),
+    ("setImmediate", CallbackMode::Deferred),
+    ("setInterval", CallbackMode::Deferred),
+    ("nextTick", CallbackMode::Deferred),
+    ("queueMicrotask", CallbackMode::Deferred),
+    ("unref", CallbackMode::Deferred),
+    ("allSettled", CallbackMode::Caught),
+];
 
 pub(super) fn store(suite: &mut Suite, target: &Term, owner: &Term, value: &Term) -> bool {
     if matches!(owner.chain().as_slice(), ["exports"] | ["module", "exports"]) {

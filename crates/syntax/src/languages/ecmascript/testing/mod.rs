@@ -17,7 +17,7 @@ pub(super) static SUPPORT: TestSupport = TestSupport {
     lower: lower::lower,
     framework_call: evaluate::framework_call,
     adjust_assertion: evaluate::adjust_assertion,
-    callback_mode: evaluate::callback_mode,
+    callback_modes: evaluate::CALLBACK_MODES,
     store: evaluate::store,
     discover: |suite, module| suite.declared_tests(module),
     import_candidates: discover::import_candidates,

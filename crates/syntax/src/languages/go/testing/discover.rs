@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use ambit_domain::RepoPath;
+use ambit_domain::text::is_identifier_part;
 
 use crate::testing::{
     Guard, Kind, LEFT_OUT, Suite, TAKES_CONTEXT, Term, Test, TestPlace, files_in, not,
@@ -46,12 +47,12 @@ pub(super) fn discover(suite: &mut Suite, module: usize) -> Option<Vec<Test>> {
     let is_passed_over = !path.as_str().ends_with("_test.go")
         || path.names().any(|name| name.starts_with(['_', '.']) || name == "testdata");
     let hidden = is_passed_over.then_some("`go test` does not look in that file");
+    let file = TestPlace { module, hidden, skips, ..TestPlace::default() };
     let mut tests = Vec::new();
     for item in code.children().iter().filter(|item| is_test(item, is_passed_over)) {
         let (name, line) = (item.text().trim_start_matches('.').to_owned(), item.line());
-        let place = TestPlace { module, scope: Vec::new(), name, line, skips: skips.clone() };
-        let test = suite.test(place, |suite| follow_test(suite, item));
-        tests.push(Test { hidden, ..test });
+        let place = TestPlace { name, line, ..file.clone() };
+        tests.push(suite.test(place, |suite| follow_test(suite, item)));
     }
     Some(tests)
 }
@@ -128,9 +129,7 @@ fn constraints(path: &RepoPath, text: &str) -> Vec<Guard> {
 
 /// The top-level names that a gofmt-ed file declares; a method's is `.name`.
 fn declared_names(text: &str) -> Vec<String> {
-    let word = |text: &str| {
-        text.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default().to_owned()
-    };
+    let word = |text: &str| text.split(|c| !is_identifier_part(c)).next().unwrap_or("").to_owned();
     let (mut names, mut in_group) = (Vec::new(), false);
     for line in text.lines() {
         match line.split_once(' ') {

@@ -40,9 +40,7 @@ pub(super) fn adjust_assertion(call: &Term, assertion: &mut Assertion) {
     }
 }
 
-pub(super) fn callback_mode(name: &str) -> Option<CallbackMode> {
-    (name == "go").then_some(CallbackMode::Deferred)
-}
+pub(super) const CALLBACK_MODES: &[(&str, CallbackMode)] = &[("go", CallbackMode::Deferred)];
 
 /// In `value, err := f()`, the first name stands for the call, and the second for its error.
 pub(super) fn bind(suite: &mut Suite, pattern: &Term, value: &Term) -> bool {

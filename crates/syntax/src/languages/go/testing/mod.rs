@@ -19,7 +19,7 @@ pub(super) static SUPPORT: TestSupport = TestSupport {
     positional_fields: lower::positional_fields,
     framework_call: evaluate::framework_call,
     adjust_assertion: evaluate::adjust_assertion,
-    callback_mode: evaluate::callback_mode,
+    callback_modes: evaluate::CALLBACK_MODES,
     bind: evaluate::bind,
     discover: discover::discover,
     unimported_global: discover::unimported_global,

@@ -166,7 +166,8 @@ fn follow_test(suite: &mut Suite, name: &str, value: &Term, owner: &Owner) -> Op
     skips.extend(files.clone().flat_map(|file| file.skips.clone()));
     let patched = files.skip(1).flat_map(|conftest| conftest.patched.clone()).collect();
     let (scope, bare_name) = (owner.scope.clone(), name.split(' ').next()?.to_owned());
-    let test = suite.test(TestPlace { module, scope, name: bare_name, line, skips }, |suite| {
+    let place = TestPlace { module, scope, name: bare_name, line, hidden: None, skips };
+    let test = suite.test(place, |suite| {
         suite.trace.class = owner.class.clone();
         suite.trace.body.patched = patched;
         suite.trace.body.retry = marks.iter().find_map(Retry::of_mark);

@@ -72,9 +72,8 @@ pub(super) fn library_call(suite: &mut Suite, call: &Term) -> Option<Term> {
     (suite.invoke(&comparison, Vec::new()).truth() == Some(true)).then(Term::wildcard)
 }
 
-pub(super) fn callback_mode(name: &str) -> Option<CallbackMode> {
-    matches!(name, "Thread" | "Timer").then_some(CallbackMode::UnobservedThread)
-}
+pub(super) const CALLBACK_MODES: &[(&str, CallbackMode)] =
+    &[("Thread", CallbackMode::UnobservedThread), ("Timer", CallbackMode::UnobservedThread)];
 
 pub(super) fn bound_method(suite: &Suite, callee: &Term, object: &Term) -> Option<(Term, Term)> {
     if object.head() == "super" {

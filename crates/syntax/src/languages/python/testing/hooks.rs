@@ -54,9 +54,8 @@ pub(super) fn only_marks_held(hook: &Term) -> Option<Vec<String>> {
     }
     let (body, mut marks) = (hook.body(), Vec::new());
     let acts = |part: &Term| {
-        let drops =
-            part.is(Kind::Call) && DROPPING.contains(&part.head()) && !part.has_link(&["mark"]);
-        drops || part.is_call_to("add_marker")
+        let drops = DROPPING.contains(&part.head()) && !part.has_link(&["mark"]);
+        part.is(Kind::Call) && (drops || part.head() == "add_marker")
     };
     for part in body.walk_where(|part| mark_asked_for(part).is_none()) {
         if let Some((mark, item)) = mark_asked_for(part) {

@@ -27,7 +27,7 @@ pub(super) static SUPPORT: TestSupport = TestSupport {
     framework_call: evaluate::framework_call,
     adjust_assertion: evaluate::adjust_assertion,
     library_call: evaluate::library_call,
-    callback_mode: evaluate::callback_mode,
+    callback_modes: evaluate::CALLBACK_MODES,
     bound_method: evaluate::bound_method,
     as_module: evaluate::as_module,
     store: evaluate::store,

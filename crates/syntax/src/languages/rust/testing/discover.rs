@@ -18,9 +18,8 @@ pub(super) fn discover(suite: &mut Suite, module: usize) -> Option<Vec<Test>> {
     let (path, code) = (file.path.clone(), file.code.clone());
     let route = route_to(suite, &path);
     let hidden = route.is_missing.then_some("no `mod` declaration leads to its file");
-    let file = TestPlace { module, skips: route.skips, ..TestPlace::default() };
-    let tests = collect(suite, &code, &file).into_iter();
-    Some(tests.map(|test| Test { hidden, ..test }).collect())
+    let file = TestPlace { module, hidden, skips: route.skips, ..TestPlace::default() };
+    Some(collect(suite, &code, &file))
 }
 
 pub(super) fn import_candidates(from: &RepoPath, specifier: &str) -> Vec<RepoPath> {

@@ -85,13 +85,8 @@ pub(super) fn library_call(suite: &mut Suite, call: &Term) -> Option<Term> {
     }
 }
 
-pub(super) fn callback_mode(name: &str) -> Option<CallbackMode> {
-    match name {
-        "catch_unwind" => Some(CallbackMode::Caught),
-        "spawn" => Some(CallbackMode::JoinableThread),
-        _ => None,
-    }
-}
+pub(super) const CALLBACK_MODES: &[(&str, CallbackMode)] =
+    &[("catch_unwind", CallbackMode::Caught), ("spawn", CallbackMode::JoinableThread)];
 
 pub(super) fn inline_module(suite: &mut Suite, specifier: &str) -> Option<usize> {
     match specifier.rsplit("::").next()? {

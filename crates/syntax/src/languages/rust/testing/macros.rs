@@ -81,12 +81,8 @@ pub(super) fn arguments(cx: &Lowerer, tokens: Node) -> Vec<Term> {
 }
 
 /// The item that the tokens make, less their brackets, between `before` and `after`.
-fn reparse(
-    cx: &Lowerer,
-    tokens: Node,
-    [before, after]: [&str; 2],
-    despite_errors: bool,
-) -> Option<Term> {
+fn reparse(cx: &Lowerer, tokens: Node, around: [&str; 2], despite_errors: bool) -> Option<Term> {
+    let [before, after] = around;
     let text = cx.text(tokens);
     let inside = text.get(1..text.len().checked_sub(1)?)?;
     cx.fragment(&format!("{before}{inside}\n{after}"), tokens, despite_errors)

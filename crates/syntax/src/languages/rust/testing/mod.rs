@@ -24,7 +24,7 @@ pub(super) static SUPPORT: TestSupport = TestSupport {
     evaluate: evaluate::evaluate,
     framework_call: evaluate::framework_call,
     library_call: evaluate::library_call,
-    callback_mode: evaluate::callback_mode,
+    callback_modes: evaluate::CALLBACK_MODES,
     inline_module: evaluate::inline_module,
     bind: evaluate::bind,
     discover: discover::discover,

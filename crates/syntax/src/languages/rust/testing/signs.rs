@@ -66,8 +66,8 @@ fn look_at_cfg(finder: &mut SignFinder, marked: &Term) {
         && item.text() != "main"
         || is_import && !item.children().is_empty();
     if only_in_tests && is_statement || is_absent_in_tests && (is_statement || is_code) {
-        let (what, line) =
-            (if only_in_tests { "#[cfg(test)]" } else { "#[cfg(not(test))]" }, finder.at.line);
+        let what = if only_in_tests { "#[cfg(test)]" } else { "#[cfg(not(test))]" };
+        let line = finder.at.line;
         finder.at.line = line.min(mark.line().max(1));
         finder.sign(SignKind::NoticesTests, what);
         finder.at.line = line;
