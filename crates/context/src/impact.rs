@@ -8,6 +8,7 @@ use ambit_domain::{
 use ambit_syntax::Language;
 use ambit_syntax::testing::{Role, role};
 use foldhash::HashSet;
+use itertools::Itertools;
 
 use crate::Model;
 use crate::resolve::{Edge, EdgeKind, FileId};
@@ -26,11 +27,9 @@ impl Model<'_> {
         let importers =
             |steps: Vec<&Edge>| steps.iter().map(|step| self.path(step.from).clone()).collect();
         let reached = || starts.iter().copied().chain(steps.iter().map(|step| step.from));
-        let packages: BTreeSet<_> =
-            reached().filter_map(|id| Some(&self.package_of(self.path(id))?.name)).collect();
+        let packages = reached().filter_map(|id| Some(&self.package_of(self.path(id))?.name));
         let least = HUB_IMPORTERS.max(self.source_count() / HUB_SHARE);
-        let mut hubs: Vec<_> = reached().filter_map(|id| self.hub(id, least)).collect();
-        hubs.sort_by_key(|hub| std::cmp::Reverse(hub.importers));
+        let hubs = reached().filter_map(|id| self.hub(id, least));
         let changed: Vec<_> = starts.iter().map(|id| self.path(*id).clone()).collect();
         let reason = "it is in no language that Ambit parses, so only imports of it are known";
         let unread = changed.iter().filter(|path| Language::of(path).is_none());
@@ -40,8 +39,8 @@ impl Model<'_> {
             direct: importers(direct),
             transitive: importers(transitive),
             tests: tests.map(|id| self.path(id).clone()).collect(),
-            packages: packages.into_iter().cloned().collect(),
-            hubs,
+            packages: packages.sorted().dedup().cloned().collect(),
+            hubs: hubs.sorted_by_key(|hub| std::cmp::Reverse(hub.importers)).collect(),
             edges: steps.iter().map(|step| self.shown(*step)).collect(),
             unresolved: self.unresolved_imports(),
             not_analysed: unread.chain(self.not_analysed()).collect(),
@@ -110,14 +109,13 @@ pub fn blast_radius(impacts: &[Impact], changed: &[RepoPath]) -> BlastRadius {
     let transitive = Sample::of(all(|impact| &impact.transitive).filter(|path| seen.insert(path)));
     let mut sampled: HashSet<_> = direct.paths.iter().chain(&transitive.paths).collect();
     let edges = impacts.iter().flat_map(|impact| &impact.edges);
-    let packages: BTreeSet<_> = impacts.iter().flat_map(|impact| &impact.packages).collect();
+    let packages = impacts.iter().flat_map(|impact| &impact.packages);
     let mut changed: HashSet<_> = changed.iter().collect();
     let hubs = impacts.iter().flat_map(|impact| &impact.hubs);
-    let mut tests = HashSet::default();
     BlastRadius {
         edges: edges.filter(|edge| sampled.remove(&edge.from)).cloned().collect(),
-        tests: Sample::of(all(|impact| &impact.tests).filter(|path| tests.insert(*path))),
-        packages: packages.into_iter().cloned().collect(),
+        tests: Sample::of(all(|impact| &impact.tests).unique()),
+        packages: packages.sorted().dedup().cloned().collect(),
         hubs: hubs.filter(|hub| changed.remove(&hub.path)).cloned().collect(),
         unresolved: impacts.first().map_or(0, |impact| impact.unresolved.len()),
         not_analysed: Sample::default(),

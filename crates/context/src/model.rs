@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use ambit_domain::{Entry, RepoPath, Tree};
 use ambit_syntax::Language;
 use ambit_syntax::facts::{Import, ImportKind, Links};
+use itertools::Itertools;
 use petgraph::Direction;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
@@ -31,7 +32,7 @@ impl<'a> Model<'a> {
     /// Whatever cannot be read, parsed or resolved is recorded in the model, so this cannot fail.
     pub fn of(tree: &'a dyn Tree, cache: &'a Cache) -> Self {
         let facts = facts::links(tree, cache);
-        let mut resolved = resolve::resolve(Files { tree, facts: &facts });
+        let resolved = resolve::resolve(Files { tree, facts: &facts });
         let mut graph = DiGraph::with_capacity(facts.len(), resolved.edges.len());
         facts.iter().for_each(|_| _ = graph.add_node(()));
         for Edge { from, to, kind, cause } in resolved.edges {
@@ -41,11 +42,9 @@ impl<'a> Model<'a> {
         for package in resolved.packages {
             packages.entry(package.folder.clone()).or_default().push(package);
         }
-        resolved.unresolved.sort_unstable();
-        resolved.unresolved.dedup();
-        resolved.unread.sort_unstable();
-        resolved.unread.dedup_by(|a, b| a.0 == b.0);
-        let (unresolved, unread_manifests) = (resolved.unresolved, resolved.unread);
+        let unresolved = resolved.unresolved.into_iter().sorted_unstable().dedup().collect();
+        let unread = resolved.unread.into_iter().sorted_unstable();
+        let unread_manifests = unread.dedup_by(|a, b| a.0 == b.0).collect();
         Self { tree, cache, facts, graph, packages, unresolved, unread_manifests }
     }
 

@@ -3,6 +3,7 @@
 use ambit_domain::{RepoPath, text};
 use ambit_syntax::facts::{self, Symbol, SymbolKind};
 use ambit_syntax::{Language, Source};
+use itertools::Itertools;
 
 pub(crate) const OUTLINE_LINES: usize = 500;
 pub(crate) const OUTLINE_WIDTH: usize = 160;
@@ -26,10 +27,9 @@ pub(crate) fn outline(path: &RepoPath, content: &str) -> Option<String> {
     };
     let all = headings.len();
     // The deepest level goes first, for as long as the rest is too long.
-    let mut depths: Vec<_> = headings.iter().map(|heading| heading.depth).collect();
-    depths.sort_unstable();
-    if let Some(too_deep) = depths.get(OUTLINE_LINES) {
-        headings.retain(|heading| heading.depth < (*too_deep).max(1));
+    let mut depths = headings.iter().map(|heading| heading.depth).sorted_unstable();
+    if let Some(too_deep) = depths.nth(OUTLINE_LINES) {
+        headings.retain(|heading| heading.depth < too_deep.max(1));
     }
     headings.truncate(OUTLINE_LINES);
     let line = |Heading { first_line, last_line, depth, title }: &Heading| {
@@ -74,9 +74,7 @@ fn markdown_headings(content: &str) -> Vec<Heading> {
             None => opening_fence(line.trim_start()),
         };
     }
-    closed.append(&mut open);
-    closed.sort_by_key(|heading| heading.first_line);
-    closed
+    closed.into_iter().chain(open).sorted_by_key(|heading| heading.first_line).collect()
 }
 
 /// The backticks or tildes with which `line` opens a block of code.

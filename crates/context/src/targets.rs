@@ -80,9 +80,8 @@ impl Model<'_> {
         };
         let mut ranked = self.with_neighbours(&hits.iter().map(own).collect(), allowed);
         let target = |path: &RepoPath, reason, inferred| {
-            let symbols =
-                self.id(path).and_then(|id| hits.get(&id)).map(|hits| hits.best_symbols(&rarity));
-            let symbols = symbols.unwrap_or_default();
+            let hits = self.id(path).and_then(|id| hits.get(&id));
+            let symbols = hits.map(|hits| hits.best_symbols(&rarity)).unwrap_or_default();
             Target { path: path.clone(), reason, inferred, symbols, owners: Vec::new() }
         };
         let mut targets: Vec<_> =

@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use ambit_domain::{Reading, ReadingView, RepoPath, RuleNote, Sample, Target, WorkingSet};
+use itertools::Itertools;
 
 use crate::Model;
 use crate::outline::outline;
@@ -84,9 +85,6 @@ impl Model<'_> {
                 found.push((relation, rank, edge.from, id));
             }
         }
-        found.sort_unstable();
-        let mut seen = BTreeSet::new();
-        found.retain(|(_, _, id, _)| seen.insert(*id));
         let explained = |(relation, _, id, target)| {
             let target = self.path(target);
             let reason = match relation {
@@ -97,7 +95,7 @@ impl Model<'_> {
             };
             (self.path(id), reason)
         };
-        found.into_iter().map(explained).collect()
+        found.into_iter().sorted_unstable().unique_by(|(_, _, id, _)| *id).map(explained).collect()
     }
 }
 

@@ -1,10 +1,11 @@
 //! Judges the whole change with and without an edit, to tell what the edit itself causes.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use ambit_domain::{Change, Code, CodeProperty, Finding, RepoPath, Result, Tree};
 use ambit_edits::{File, FileEdit};
 use ambit_infra::git::{Repo, Revision, Snapshot};
+use itertools::Itertools;
 
 type JudgedChange = (Change, Vec<Finding>);
 
@@ -34,10 +35,7 @@ pub(super) fn caused_by_edit(
     }
 
     let (earlier_change, earlier) = judge(&before)?;
-    let mut unmatched: BTreeMap<_, usize> = BTreeMap::new();
-    for finding in &earlier {
-        *unmatched.entry(identity(finding)).or_default() += 1;
-    }
+    let mut unmatched = earlier.iter().map(identity).counts();
     let written: BTreeSet<_> = steps.iter().map(|step| &step.path).collect();
     let had = |code| earlier.iter().any(|finding| finding.code == code);
     let lines = |of: &Change| of.files.iter().map(|file| file.added + file.removed).sum::<u64>();

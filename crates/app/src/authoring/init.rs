@@ -1,6 +1,5 @@
 //! `ambit init`: a short, commented `.agent/`, made from what the repository holds.
 
-use std::collections::BTreeSet;
 use std::fs::{self, Permissions};
 use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
@@ -9,6 +8,7 @@ use std::path::Path;
 use ambit_domain::{CheckSpec, Error, Result, Tree, names};
 use ambit_policy::packs::{self, Pack};
 use ambit_policy::{FOLDER, Policy, Sources, templates};
+use itertools::Itertools;
 use serde::Serialize;
 use tempfile::Builder;
 
@@ -95,9 +95,7 @@ fn packs_for(wanted: &[String], tree: &dyn Tree, checks: &[CheckSpec]) -> Result
         tree.entry(manifest).is_some() || checks.iter().any(is_source)
     };
     packs.extend(packs::all().filter(|pack| pack.manifests.iter().any(is_in_use)));
-    let mut seen = BTreeSet::new();
-    packs.retain(|pack| seen.insert(pack.name));
-    Ok(packs)
+    Ok(packs.into_iter().unique_by(|pack| pack.name).collect())
 }
 
 /// Writes `.agent/<folder>/<stem>.yaml`, unless it exists under any spelling.

@@ -1,9 +1,9 @@
 //! What installing a hook needs to know about a workspace.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use ambit_domain::Result;
+use itertools::Itertools;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -47,8 +47,7 @@ impl Workspace {
     pub fn variables_for_checks(&self) -> Vec<String> {
         let Ok(guard) = Guard::open(self) else { return Vec::new() };
         let entries = guard.policy.checks_with(Vec::new()).into_iter().flat_map(|check| check.env);
-        let names: BTreeSet<String> = entries.filter(|entry| !entry.contains('=')).collect();
-        names.into_iter().collect()
+        entries.filter(|entry| !entry.contains('=')).sorted().dedup().collect()
     }
 
     /// The record that `install` keeps of the files that it changed.

@@ -46,8 +46,7 @@ fn with_session<R>(
     alter: impl FnOnce(&mut Session) -> R,
 ) -> Result<R> {
     workspace.store.update(SESSIONS, |sessions: &mut Vec<Session>| {
-        let known =
-            sessions.iter().position(|session| session.id == id).map(|at| sessions.remove(at));
+        let known = sessions.extract_if(.., |session| session.id == id).next();
         let mut session =
             known.unwrap_or_else(|| Session { id: id.to_owned(), ..Session::default() });
         let result = alter(&mut session);

@@ -55,18 +55,15 @@ pub(super) fn approvals_ahead(
 ) -> Vec<String> {
     let mut by_rule: BTreeMap<String, Vec<RepoPath>> = BTreeMap::new();
     for path in reach {
-        let answers =
-            policy.decide(&Action::Write(path.clone()), Mode::Implementer, constraints).says;
-        for answer in answers {
+        let write = Action::Write(path.clone());
+        for answer in policy.decide(&write, Mode::Implementer, constraints).says {
             if answer.effect == Effect::Ask && answer.code != Code::ApprovalRequired {
                 by_rule.entry(answer.rule).or_default().push(path.clone());
             }
         }
     }
-    let mut ahead = Vec::new();
-    for (rule, paths) in by_rule {
-        ahead.push(format!("Editing {} ({rule})", text::list(paths, PATHS_SHOWN)));
-    }
+    let edit = |(rule, paths)| format!("Editing {} ({rule})", text::list(paths, PATHS_SHOWN));
+    let mut ahead: Vec<_> = by_rule.into_iter().map(edit).collect();
 
     let implementer = policy.mode(Mode::Implementer);
     for (capability, rule) in implementer.approval_rules {

@@ -13,14 +13,10 @@ pub(super) fn classify(
     policy: &Policy,
     rules: &[RuleNote],
 ) -> Vec<Input> {
-    let flag = |source: &str, role, text: &str| Input {
-        source: source.to_owned(),
-        role,
-        trust: Trust::Operator,
-        text: Some(text.to_owned()),
-    };
-    let file =
-        |source: &str, role, trust| Input { source: source.to_owned(), role, trust, text: None };
+    let input =
+        |source: &str, role, trust, text| Input { source: source.into(), role, trust, text };
+    let flag = |source, role, text: &str| input(source, role, Trust::Operator, Some(text.into()));
+    let file = |source: &str, role, trust| input(source, role, trust, None);
     let policy_files = policy.files();
     let mut inputs = vec![flag("--goal", InputRole::Goal, goal)];
     for (source, role, values) in [

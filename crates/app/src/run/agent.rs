@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::fs::{self, File};
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
 use ambit_domain::{Error, ErrorCode, Result, text};
@@ -88,8 +88,7 @@ impl Turn<'_> {
         // A later turn finds the link made. Without it the agent has whatever `PATH` offers.
         _ = fs::create_dir_all(&bin)
             .and_then(|()| std::os::unix::fs::symlink(std::env::current_exe()?, bin.join("ambit")));
-        let folders: Vec<PathBuf> = [bin].into_iter().chain(std::env::split_paths(&path)).collect();
-        std::env::join_paths(folders).unwrap_or(path)
+        std::env::join_paths([bin].into_iter().chain(std::env::split_paths(&path))).unwrap_or(path)
     }
 }
 

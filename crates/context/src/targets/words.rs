@@ -2,6 +2,7 @@
 
 use ambit_domain::{RepoPath, text};
 use ambit_syntax::facts::Symbol;
+use itertools::Itertools;
 
 /// A longer goal is a document, whose first words say the most.
 const MOST_WORDS: usize = 64;
@@ -23,16 +24,11 @@ pub(super) struct Goal {
 
 impl Goal {
     pub(super) fn parse(goal: &str) -> Self {
-        let mut words: Vec<Word> = Vec::new();
-        for (written, stem) in stems(goal) {
-            if stem.len() > 1
-                && !text::among(STOP_WORDS, &written.to_ascii_lowercase())
-                && words.len() < MOST_WORDS
-                && words.iter().all(|word| word.stem != stem)
-            {
-                words.push(Word { written: written.to_owned(), stem });
-            }
-        }
+        let is_telling = |word: &Word| {
+            word.stem.len() > 1 && !text::among(STOP_WORDS, &word.written.to_ascii_lowercase())
+        };
+        let words = stems(goal).map(|(written, stem)| Word { written: written.to_owned(), stem });
+        let words = words.filter(is_telling).unique_by(|word| word.stem.clone());
         let spelled = goal.split_whitespace().filter_map(|token| {
             let bare = token.split(['(', '\'']).find(|part| !part.is_empty())?;
             let bare = bare.trim_matches(|c: char| !c.is_alphanumeric() && c != '_');
@@ -42,7 +38,10 @@ impl Goal {
                 || token.contains("()");
             is_code.then(|| bare.to_owned())
         });
-        Self { words, spelled: spelled.take(MOST_WORDS).collect() }
+        Self {
+            words: words.take(MOST_WORDS).collect(),
+            spelled: spelled.take(MOST_WORDS).collect(),
+        }
     }
 
     /// A quick test that rules out most names.

@@ -79,8 +79,7 @@ impl EffectJudge<'_> {
         packages: &[String],
         paths: &[String],
     ) -> Option<String> {
-        let named: Option<Vec<RepoPath>> =
-            paths.iter().map(|path| self.in_repository(path)).collect();
+        let named: Option<Vec<_>> = paths.iter().map(|path| self.in_repository(path)).collect();
         let (Some(named), Some(_)) = (named, self.in_repository(folder)) else {
             return Some("it installs what is declared outside the repository".to_owned());
         };

@@ -1,10 +1,11 @@
 //! Go: an import names a package, so it is an edge to each of that package's files.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::convert::Infallible;
 
 use ambit_domain::RepoPath;
 use ambit_syntax::facts::ImportKind;
+use itertools::Itertools;
 
 use super::{
     EdgeKind, FileId, Files, ImportId, Resolved, Resolver, SourceFile, folder_of, upwards,
@@ -139,19 +140,14 @@ fn importable(folder: &[SourceFile<'_>]) -> Vec<FileId> {
 
 /// The files of one package use each other without imports.
 fn add_sibling_edges(siblings: &[SourceFile<'_>], out: &mut Resolved) {
-    let mut definers: HashMap<_, Vec<_>> = HashMap::new();
-    for file in siblings {
-        for name in &file.links.defines {
-            definers.entry((&file.links.package, name)).or_default().push(file);
-        }
-    }
+    let defined =
+        siblings.iter().flat_map(|file| file.links.defines.iter().map(move |name| (file, name)));
+    let definers = defined.map(|(file, name)| ((&file.links.package, name), file)).into_group_map();
     for file in siblings {
         let named =
             file.links.uses.iter().filter_map(|name| definers.get(&(&file.links.package, name)));
         let visible = named.flatten().filter(|definer| is_test(file) || !is_test(definer));
-        let mut used: Vec<_> = visible.map(|definer| definer.id).collect();
-        used.sort_unstable();
-        used.dedup();
+        let used = visible.map(|definer| definer.id).sorted_unstable().dedup();
         out.add_edges(file.id, used, EdgeKind::Inferred, None);
         if is_test(file) {
             let subjects = siblings.iter().filter(|subject| !is_test(subject));

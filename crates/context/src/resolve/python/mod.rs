@@ -265,9 +265,8 @@ impl<'a> Index<'a> {
         }
         let mut others: Vec<_> = self.offered.get(top).into_iter().flatten().collect();
         others.sort_by_key(|(root, project)| (!search.needs.contains(project), *root));
-        let mut found =
-            others.iter().filter_map(|(root, _)| self.descend(root, dotted).and_then(accept));
-        found.next().or_else(|| self.guess(import)).unwrap_or(outcome)
+        let found = others.iter().find_map(|(root, _)| self.descend(root, dotted).and_then(accept));
+        found.or_else(|| self.guess(import)).unwrap_or(outcome)
     }
 
     /// A package's name alone could be an installed one's, so a submodule has to match as well.

@@ -81,11 +81,7 @@ fn programs(files: Files<'_>, folder: &RepoPath, manifest: &Table) -> Vec<FileId
         let place = joined(folder.as_str(), place);
         for (id, entry) in files.below(&place) {
             let rest = entry.path.as_str().get(place.len() + 1..).unwrap_or_default();
-            let is_root = match rest.split_once('/') {
-                Some((_, inner)) => inner == "main.rs",
-                None => rest.ends_with(".rs"),
-            };
-            if is_root {
+            if rest.split_once('/').map_or(rest.ends_with(".rs"), |(_, inner)| inner == "main.rs") {
                 roots.push(id);
             }
         }
