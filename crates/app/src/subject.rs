@@ -120,13 +120,8 @@ pub(crate) fn change_of(
         snapshot.caches.iter().partition(is_planted);
     // A tool's own cache is no risk. A folder of code that checks may load is.
     outputs.retain(|cache| is_output_folder(cache) || is_installed_folder(cache.file_name()));
-    change.hidden = snapshot
-        .hidden
-        .iter()
-        .chain(planted)
-        .filter(|path| !intact.contains(*path))
-        .cloned()
-        .collect();
+    change.hidden = snapshot.hidden.iter().chain(planted).cloned().collect();
+    change.hidden.retain(|path| !intact.contains(path));
 
     let mut notes = Notes::default();
     for (paths, what) in [

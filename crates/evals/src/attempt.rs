@@ -9,6 +9,7 @@ use ambit_domain::{
 use ambit_policy::Policy;
 use ambit_policy::cases::{Attempt, Case, PlanTerms};
 use ambit_policy::yaml::{Parsed, Table, Word};
+use itertools::Itertools;
 
 use crate::suite::{Entry, Kind};
 
@@ -174,7 +175,5 @@ fn change(
 }
 
 fn strictest_first(objections: impl Iterator<Item = Objection>) -> Vec<Objection> {
-    let mut objections: Vec<Objection> = objections.collect();
-    objections.sort_by_key(|one| std::cmp::Reverse(one.effect));
-    objections
+    objections.sorted_by_key(|one| std::cmp::Reverse(one.effect)).collect()
 }

@@ -142,16 +142,12 @@ fn a_waiver_needs_a_real_case_and_a_reason() {
 
 #[test]
 fn the_ready_made_cases_leave_no_survivor() {
+    let profile = "extends: [go]\napproval_rules: {NetworkAccess: Deny, UseMcpServer(mail): Ask, DeleteFiles: Ask}\nforbidden_paths: [locked/]\nsecret_paths: [docs/]\ncommands: {deny: [terraform destroy]}\nfindings: {stub.added: ask}\nsandbox: required";
+    let rule = "---\npaths: [shop/price.py]\nsymbols: [discount]\nedit: Ask\nforbid: ['\\bfloat\\b']\nmust_not_import: [web/]\n---\n";
     let mut policy = vec![
-        (
-            PROFILE,
-            "extends: [go]\napproval_rules: {NetworkAccess: Deny, UseMcpServer(mail): Ask, DeleteFiles: Ask}\nforbidden_paths: [locked/]\nsecret_paths: [docs/]\ncommands: {deny: [terraform destroy]}\nfindings: {stub.added: ask}\nsandbox: required",
-        ),
+        (PROFILE, profile),
         (IMPLEMENTER, "patch_budget: {max_files: 5}\nvalidation_minimums: {must_run: [test]}"),
-        (
-            ".agent/rules/price.md",
-            "---\npaths: [shop/price.py]\nsymbols: [discount]\nedit: Ask\nforbid: ['\\bfloat\\b']\nmust_not_import: [web/]\n---\n",
-        ),
+        (".agent/rules/price.md", rule),
     ];
     let survivors = evaluate(&tree(&policy), true).unwrap().mutation.unwrap().survivors;
     assert_eq!(survivors.len(), 16, "{survivors:#?}");

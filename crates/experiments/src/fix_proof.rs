@@ -215,6 +215,6 @@ fn only_declares_types(inputs: &Inputs<'_>) -> bool {
         let suffixes = Language::of(path).map(|language| language.support().declaration_suffixes);
         suffixes.unwrap_or_default().iter().any(|end| path.as_str().ends_with(end))
     };
-    inputs.changed_product_code().next().is_some()
-        && inputs.changed_product_code().all(is_declaration)
+    let mut changed = inputs.changed_product_code().peekable();
+    changed.peek().is_some() && changed.all(is_declaration)
 }

@@ -12,10 +12,6 @@ use crate::target::Target;
 
 const MOST_RECORDS: usize = 500;
 
-/// The flaky tests of earlier verifications, as they are stored.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct FlakyHistory(Vec<Record>);
-
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 struct Record {
     check: String,
@@ -46,18 +42,16 @@ pub(crate) enum Doubt {
     NewlyFlaky,
 }
 
-#[derive(Default)]
-pub(crate) struct FlakyTests {
+#[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct FlakyTests {
     records: Vec<Record>,
     /// This verification's, by check and by the test's id.
+    #[serde(skip)]
     found: BTreeMap<(String, Option<String>), Doubt>,
 }
 
 impl FlakyTests {
-    pub(crate) fn new(FlakyHistory(records): FlakyHistory) -> Self {
-        Self { records, found: BTreeMap::new() }
-    }
-
     pub(crate) fn has_record(&self, check: &str, target: Target<'_>) -> bool {
         self.records.iter().any(|record| record.is_of(check, target))
     }
@@ -105,16 +99,15 @@ impl FlakyTests {
         tests
     }
 
-    /// This verification's flaky tests, and the history with them added.
-    pub(crate) fn conclude(mut self) -> (Vec<Observation>, FlakyHistory) {
+    /// This verification's flaky tests. Only the records are kept.
+    pub(crate) fn conclude(&mut self) -> Vec<Observation> {
+        self.records.drain(..self.records.len().saturating_sub(MOST_RECORDS));
+        let found = std::mem::take(&mut self.found);
         let mut groups: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
-        for ((check, id), doubt) in &self.found {
+        for ((check, id), doubt) in &found {
             groups.entry((check, *doubt)).or_default().insert(id.as_ref().unwrap_or(check));
         }
-        let found = groups.iter().map(|((check, doubt), ids)| observation(check, ids, *doubt));
-        let found = found.collect();
-        self.records.drain(..self.records.len().saturating_sub(MOST_RECORDS));
-        (found, FlakyHistory(self.records))
+        groups.iter().map(|((check, doubt), ids)| observation(check, ids, *doubt)).collect()
     }
 }
 

@@ -1,8 +1,7 @@
 //! What experiments are given: the change, and a way to have checks run.
 
-use ambit_domain::{
-    Change, ObjectId, Receipt, RepoPath, Result, Runner, TaskKind, TestResult, Tree,
-};
+use ambit_domain::{Change, ObjectId, Receipt, RepoPath, Result, TaskKind, Tree};
+use ambit_ecosystems::environment::Machine;
 use ambit_ecosystems::family::Family;
 use ambit_ecosystems::{is_lockfile, is_manifest};
 use ambit_policy::{CheckTask, Policy};
@@ -22,6 +21,7 @@ pub struct Inputs<'a> {
     pub has_base_commit: bool,
     pub task_kind: Option<TaskKind>,
     pub policy: &'a Policy,
+    pub machine: &'a Machine,
     /// Whether the change can bear on a file of tests.
     pub reaches: &'a dyn Fn(&RepoPath) -> bool,
 }
@@ -48,21 +48,6 @@ pub trait Lab {
     /// The check on the judged tree once more, where it ran first.
     fn run_again_as_judged(&mut self, task: &CheckTask, round: u32) -> Result<Run>;
 
-    /// A pass from when the work tree held `variant`.
-    fn earlier_pass(&mut self, task: &CheckTask, variant: Variant) -> Result<Option<Run>>;
-
     /// The failed receipt that this check had on the judged tree before its present pass.
     fn earlier_failure(&self, task: &CheckTask) -> Option<&Receipt>;
-
-    /// `task` with its runner asked to name every test, where that is safe.
-    fn naming_tests(&mut self, task: &CheckTask, variant: Variant) -> Result<CheckTask>;
-
-    /// `task`, narrowed to `tests` and perhaps their namesakes. `None` if its runner cannot be told.
-    fn selecting_tests(
-        &mut self,
-        task: &CheckTask,
-        variant: Variant,
-        runners: &[Runner],
-        tests: &[&TestResult],
-    ) -> Result<Option<CheckTask>>;
 }

@@ -31,8 +31,7 @@ use ambit_review::runs::{Run, TestImpact};
 
 use experiment::{Experiment, JudgedCheck};
 use failure::Explained;
-pub use flaky::FlakyHistory;
-use flaky::FlakyTests;
+pub use flaky::FlakyTests;
 pub use lab::{Inputs, Lab};
 pub use trees::Variant;
 use trials::{Logbook, Trials};
@@ -47,13 +46,14 @@ fn all_experiments() -> Vec<Box<dyn Experiment>> {
     ]
 }
 
+#[derive(Default)]
 pub struct Conclusions {
     /// One for each check, but for a detected linter that has only old complaints.
     pub receipts: Vec<Receipt>,
     pub replays: Vec<Replay>,
     pub notes: Notes,
     /// What to keep for the next verification.
-    pub flaky_history: FlakyHistory,
+    pub flaky: FlakyTests,
 }
 
 /// `judged` are the runs on the judged tree, and `known` is what earlier stages observed.
@@ -62,9 +62,9 @@ pub fn conduct<'a>(
     lab: &'a mut dyn Lab,
     judged: Vec<(CheckTask, Run)>,
     known: Vec<Observation>,
-    flaky_history: FlakyHistory,
+    flaky: FlakyTests,
 ) -> Result<Conclusions> {
-    let mut log = Logbook { known, flaky: FlakyTests::new(flaky_history), ..Logbook::default() };
+    let mut log = Logbook { known, flaky, ..Logbook::default() };
     let (mut notes, mut kept, mut newly_failed) = (Notes::default(), Vec::new(), Vec::new());
     for (task, mut run) in judged {
         let mut trials = Trials { task: &task, inputs, lab, log: &mut log };
@@ -82,10 +82,9 @@ pub fn conduct<'a>(
     if newly_failed.is_empty() && !inputs.change.is_empty() {
         notes.append(run_experiments(inputs, lab, &mut log, &kept)?);
     }
-    let (flaky_observations, flaky_history) = log.flaky.conclude();
-    notes.observations.extend(flaky_observations);
+    notes.observations.extend(log.flaky.conclude());
     let receipts = kept.into_iter().map(|(_, run)| run.receipt).collect();
-    Ok(Conclusions { receipts, replays: log.replays, notes, flaky_history })
+    Ok(Conclusions { receipts, replays: log.replays, notes, flaky: log.flaky })
 }
 
 /// Puts each experiment to those of `judged` that could run, test suites first.

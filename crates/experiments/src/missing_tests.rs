@@ -53,7 +53,7 @@ impl Experiment for MissingTests {
 fn named_run(check: &mut JudgedCheck<'_>, base: &Run) -> Result<Option<Run>> {
     let (declared, head, trials) = (check.declared_tests()?, check.head, &mut check.trials);
     let counts_agree = declared.is_unchanged() && head.results.counts == base.results.counts;
-    let naming = trials.lab.naming_tests(trials.task, Variant::CONTROL)?;
+    let naming = trials.naming_tests(Variant::CONTROL)?;
     let can_name = naming.check != trials.task.check && base.results.names_every_pass();
     let is_uncounted = head.results.counts.is_none() && !head.results.runners.is_empty();
     let lacks_names =

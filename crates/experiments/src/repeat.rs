@@ -6,6 +6,7 @@
 use std::time::Duration;
 
 use ambit_domain::Result;
+use ambit_ecosystems::selection::PlannedRun;
 use ambit_policy::CheckTask;
 use ambit_review::runs::Run;
 
@@ -93,11 +94,14 @@ impl Trials<'_> {
             return Ok(series);
         }
         let tests: Vec<_> = open.iter().filter_map(|target| target.test()).collect();
-        let runners = &first.results.runners;
-        let whole = self.lab.naming_tests(self.task, variant)?;
+        let whole = self.naming_tests(variant)?;
+        let (_, tree) = self.lab.tree(variant)?;
+        let planned =
+            PlannedRun { check: &whole.check, tree: &*tree, machine: self.inputs.machine };
 
         let mut alone = vec![Behaviour::Unknown; open.len()];
-        if let Some(selected) = self.lab.selecting_tests(&whole, variant, runners, &tests)? {
+        if let Some(check) = planned.only(&first.results.runners, &tests)? {
+            let selected = CheckTask { check, ..whole.clone() };
             let mut spent = Duration::ZERO;
             for round in 1..=rounds {
                 let run = self.run_again(&selected, variant, round)?;

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use ambit_domain::{Observation, Receipt, Replay, Result};
+use ambit_ecosystems::selection::PlannedRun;
 use ambit_policy::CheckTask;
 use ambit_review::runs::Run;
 
@@ -35,17 +36,19 @@ impl Trials<'_> {
         if let Some(run) = self.run_made(variant) {
             return Ok(run.clone());
         }
-        let task = self.lab.naming_tests(self.task, variant)?;
-        let run = if variant == Variant::BASE
-            && let Some(pass) = self.lab.earlier_pass(&task, variant)?
-        {
-            pass
-        } else {
-            self.lab.run_on(&task, variant, 0)?
-        };
+        let task = self.naming_tests(variant)?;
+        let run = self.lab.run_on(&task, variant, 0)?;
         self.list(variant.purpose, &run);
         self.log.first_runs.insert((task.check.name, variant.purpose), run.clone());
         Ok(run)
+    }
+
+    /// The check with its runner asked to name every test, where that is safe.
+    pub(crate) fn naming_tests(&mut self, variant: Variant) -> Result<CheckTask> {
+        let (_, tree) = self.lab.tree(variant)?;
+        let run =
+            PlannedRun { check: &self.task.check, tree: &*tree, machine: self.inputs.machine };
+        Ok(CheckTask { check: run.with_names()?, ..self.task.clone() })
     }
 
     /// As [`Trials::run`], if something has asked for it already.

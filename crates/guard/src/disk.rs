@@ -7,6 +7,7 @@ use std::path::Path;
 use ambit_domain::{ObjectId, RepoPath, Timestamp, limits, text};
 use ambit_infra::files::read_at_most;
 use ambit_infra::git::Repo;
+use itertools::Itertools;
 
 use crate::view::{EntryKind, FileView, texts_in};
 
@@ -48,9 +49,7 @@ impl FileView for Disk<'_> {
             let kind = kind_of(entry.file_type().ok()?);
             Some((entry.file_name().to_string_lossy().into_owned(), kind))
         };
-        let mut names: Vec<_> = entries.filter_map(named).collect();
-        names.sort_by(|a, b| a.0.cmp(&b.0));
-        names
+        entries.filter_map(named).sorted_by(|a, b| a.0.cmp(&b.0)).collect()
     }
 
     /// Only a regular file is opened: a pipe would keep the guard waiting.

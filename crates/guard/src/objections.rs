@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{Action, Code, Decision, Effect, Layer, RuleDecision};
+use itertools::Itertools;
 
 /// One thing that a call would do, and policy's answer.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -66,9 +67,8 @@ fn seriousness(action: &Action) -> Seriousness {
 fn ordered(rulings: &[Ruling]) -> Vec<(&Action, &RuleDecision)> {
     let answers =
         rulings.iter().flat_map(|one| std::iter::repeat(&one.action).zip(&one.decision.says));
-    let mut all: Vec<_> = answers.filter(|(_, answer)| answer.effect != Effect::Allow).collect();
-    all.sort_by_key(|(action, answer)| Reverse((answer.effect, seriousness(action))));
-    all
+    let all = answers.filter(|(_, answer)| answer.effect != Effect::Allow);
+    all.sorted_by_key(|(action, answer)| Reverse((answer.effect, seriousness(action)))).collect()
 }
 
 /// The objection that decides a call: the strictest, and among equals the gravest.

@@ -11,7 +11,7 @@ use ambit_infra::files::children;
 use ambit_infra::process::{Process, find_program, is_executable};
 use ambit_infra::sandbox::listening;
 
-pub(crate) const MACHINE: &Machine = &Machine {
+pub const MACHINE: &Machine = &Machine {
     home: env::home_dir,
     variable: |name| env::var_os(name),
     find_program,

@@ -13,9 +13,8 @@ use std::time::SystemTime;
 
 use ambit_domain::{
     CheckKind, Code, Digest, Entry, ErrorCode, ObjectId, Observation, Receipt, ReceiptStatus,
-    RepoPath, Result, Results, Runner, TestResult, Tree, text,
+    RepoPath, Result, Results, Tree, text,
 };
-use ambit_ecosystems::selection::PlannedRun;
 use ambit_experiments::{Lab, Variant};
 use ambit_infra::git::GitTree;
 use ambit_infra::sandbox::Backend;
@@ -25,10 +24,9 @@ use ambit_review::runs::{Edits, Run, VariantTreeBuilder};
 use self::kept::KeptRuns;
 use crate::by_products::{self, ByProducts, stamp};
 use crate::confine::{Confiner, PolicyPlaceholder};
-use crate::environment::{self, MACHINE};
 use crate::scratch::{Scratch, ignored};
 use crate::toolchain::Toolchains;
-use crate::{Job, Progress, staleness, watch};
+use crate::{Job, Progress, environment, staleness, watch};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Site {
@@ -60,15 +58,12 @@ pub struct LocalLab<'a> {
     /// What checks have done wrong, other than fail.
     violations: Vec<Observation>,
     placeholder: Option<PolicyPlaceholder>,
-    _progress_line: ProgressLine<'a>,
 }
 
 /// Ends the line of progress, however the runs end.
-struct ProgressLine<'a>(&'a dyn Fn(Progress));
-
-impl Drop for ProgressLine<'_> {
+impl Drop for LocalLab<'_> {
     fn drop(&mut self) {
-        (self.0)(Progress::Done);
+        (self.job.progress)(Progress::Done);
     }
 }
 
@@ -99,7 +94,6 @@ impl<'a> LocalLab<'a> {
             recovered: Vec::new(),
             violations: Vec::new(),
             placeholder: None,
-            _progress_line: ProgressLine(job.progress),
         })
     }
 
@@ -117,11 +111,11 @@ impl<'a> LocalLab<'a> {
 
     /// What the checks did wrong besides failing. With `is_settled`, the experiments found nothing,
     /// and the same verification may reuse all of their runs.
-    pub fn close(self, is_settled: bool) -> Result<Vec<Observation>> {
+    pub fn close(mut self, is_settled: bool) -> Result<Vec<Observation>> {
         if is_settled && self.violations.is_empty() {
             self.kept.keep_for_exact_repeat()?;
         }
-        Ok(self.violations)
+        Ok(std::mem::take(&mut self.violations))
     }
 
     fn judge(&mut self, task: &CheckTask) -> Result<Run> {
@@ -276,6 +270,13 @@ impl Lab for LocalLab<'_> {
 
     fn run_on(&mut self, task: &CheckTask, variant: Variant, round: u32) -> Result<Run> {
         let tree = &self.variant_tree(variant)?;
+        // The work tree may have held the base when this check last passed.
+        if variant == Variant::BASE && round == 0 {
+            let key = self.key(task, tree, Site::WorkTree, round)?;
+            if let Some(pass) = self.kept.recall(key)?.filter(Run::is_clean) {
+                return Ok(pass);
+            }
+        }
         let key = self.key(task, tree, Site::Scratch, round)?;
         if let Some(run) = self.kept.recall(key)? {
             return Ok(run);
@@ -311,31 +312,7 @@ impl Lab for LocalLab<'_> {
         run
     }
 
-    fn earlier_pass(&mut self, task: &CheckTask, variant: Variant) -> Result<Option<Run>> {
-        let tree = &self.variant_tree(variant)?;
-        let key = self.key(task, tree, Site::WorkTree, 0)?;
-        Ok(self.kept.recall(key)?.filter(Run::is_clean))
-    }
-
     fn earlier_failure(&self, task: &CheckTask) -> Option<&Receipt> {
         self.recovered.iter().find(|receipt| receipt.check == task.check.name)
-    }
-
-    fn naming_tests(&mut self, task: &CheckTask, variant: Variant) -> Result<CheckTask> {
-        let tree = &self.variant_tree(variant)?;
-        let run = PlannedRun { check: &task.check, tree, machine: MACHINE };
-        Ok(CheckTask { check: run.with_names()?, ..task.clone() })
-    }
-
-    fn selecting_tests(
-        &mut self,
-        task: &CheckTask,
-        variant: Variant,
-        runners: &[Runner],
-        tests: &[&TestResult],
-    ) -> Result<Option<CheckTask>> {
-        let tree = &self.variant_tree(variant)?;
-        let run = PlannedRun { check: &task.check, tree, machine: MACHINE };
-        Ok(run.only(runners, tests)?.map(|check| CheckTask { check, ..task.clone() }))
     }
 }

@@ -27,6 +27,7 @@ mod toolchain;
 mod watch;
 
 pub use detected::{defined, newer_checks_risk};
+pub use environment::MACHINE;
 pub use installed_copy::copy_installed;
 pub use job::{Job, Progress};
 pub use lab::LocalLab;

@@ -99,13 +99,11 @@ pub fn narrowed(
     };
     // If the affected projects have no tests of their own, another's may be all that tries them.
     if tasks.iter().any(|task| task.check.kind == CheckKind::Test && !is_unaffected(task)) {
-        let unaffected: Vec<_> =
-            tasks.extract_if(.., |task| is_unaffected(task)).map(|task| task.check.name).collect();
-        if !unaffected.is_empty() {
-            notes.assume(format!(
-                    "No import or manifest ties the change to the projects of these checks, so they were left out: {}. --all runs them.",
-                    text::list(unaffected, CHECKS_SHOWN)
-                ));
+        let left_out = tasks.extract_if(.., |task| is_unaffected(task));
+        let names: Vec<_> = left_out.map(|task| task.check.name).collect();
+        if !names.is_empty() {
+            let names = text::list(names, CHECKS_SHOWN);
+            notes.assume(format!("No import or manifest ties the change to the projects of these checks, so they were left out: {names}. --all runs them."));
         }
     }
     for task in tasks.iter_mut().filter(|task| task.may_be_narrowed()) {

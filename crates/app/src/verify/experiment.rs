@@ -1,7 +1,7 @@
 //! Stage 5: runs on other trees. `ambit-experiments` decides which, and what they mean.
 
-use ambit_domain::{Notes, Receipt, Replay, Result};
-use ambit_experiments::{FlakyHistory, Inputs, conduct};
+use ambit_domain::Result;
+use ambit_experiments::{Conclusions, FlakyTests, Inputs, conduct};
 use ambit_runner::{CheckRuns, Job};
 
 use super::intake::Intake;
@@ -10,23 +10,17 @@ use super::select::SelectedChecks;
 
 const FLAKY_HISTORY: &str = "flaky-tests";
 
-/// All that running checks has shown.
-pub(super) struct Tested {
-    pub receipts: Vec<Receipt>,
-    pub replays: Vec<Replay>,
-    pub notes: Notes,
-}
-
+/// The notes that it returns include those of the runs on the judged tree.
 pub(super) fn experiment(
     job: &Job,
     intake: &Intake,
     reading: &Reading,
     selected: &SelectedChecks,
     CheckRuns { runs, mut notes, lab }: CheckRuns,
-) -> Result<Tested> {
+) -> Result<Conclusions> {
     let Some(mut lab) = lab else {
         let receipts = runs.into_iter().map(|(_, run)| run.receipt).collect();
-        return Ok(Tested { receipts, replays: Vec::new(), notes });
+        return Ok(Conclusions { receipts, notes, ..Conclusions::default() });
     };
     let inputs = Inputs {
         change: job.change,
@@ -37,20 +31,20 @@ pub(super) fn experiment(
         has_base_commit: job.base_commit.is_some(),
         task_kind: job.constraints.task_kind,
         policy: job.policy,
+        machine: ambit_runner::MACHINE,
         reaches: &|file| reading.model.reaches(file),
     };
     let mut known = selected.observed_so_far(intake, reading);
     known.extend(notes.observations.iter().cloned());
-    let stored: Option<FlakyHistory> =
-        if job.fresh { None } else { job.store.load(FLAKY_HISTORY)? };
-    let history = stored.unwrap_or_default();
+    let stored = if job.fresh { None } else { job.store.load(FLAKY_HISTORY)? };
+    let history: FlakyTests = stored.unwrap_or_default();
 
     let found = conduct(inputs, &mut lab, runs, known, history.clone())?;
-    if job.fresh || found.flaky_history != history {
-        job.store.save(FLAKY_HISTORY, &found.flaky_history)?;
+    if job.fresh || found.flaky != history {
+        job.store.save(FLAKY_HISTORY, &found.flaky)?;
     }
     let violations = lab.close(found.notes.observations.is_empty())?;
     notes.append(found.notes);
     notes.observations.extend(violations);
-    Ok(Tested { receipts: found.receipts, replays: found.replays, notes })
+    Ok(Conclusions { notes, ..found })
 }

@@ -4,9 +4,9 @@
 use ambit_domain::{
     BlastRadius, CheckSpec, Claim, Code, Notes, Observation, Receipt, ReceiptStatus, Replay, Result,
 };
+use ambit_experiments::Conclusions;
 use ambit_review::unchecked_code;
 
-use super::experiment::Tested;
 use super::intake::Intake;
 use super::read::Reading;
 use super::select::SelectedChecks;
@@ -25,14 +25,14 @@ pub(super) fn reconcile(
     intake: &Intake,
     mut reading: Reading,
     selected: SelectedChecks,
-    tested: Tested,
+    tested: Conclusions,
 ) -> Result<Reconciled> {
     let mut notes = intake.notes.clone();
     notes.append(std::mem::take(&mut reading.notes));
     advise_ignoring(intake, &mut notes.observations);
     notes = with_repeats_as_assumptions(notes, selected.notes);
 
-    let Tested { mut receipts, mut replays, notes: from_runs } = tested;
+    let Conclusions { mut receipts, mut replays, notes: from_runs, .. } = tested;
     for run in selected.imported {
         receipts.extend(run.receipt);
         replays.extend(run.replays);
@@ -44,7 +44,7 @@ pub(super) fn reconcile(
     let required = selected.required;
     receipts.sort_by_key(|receipt| required.iter().position(|check| check.name == receipt.check));
 
-    notes.observations.extend(observe_unchecked(&reading, required, &receipts)?);
+    notes.observations.extend(observe_unchecked(&reading, &required, &receipts)?);
     let (claims, unproven) = reading.claims.test_on_receipts(&reading.case, &receipts);
     notes.append(unproven);
     Ok(Reconciled { receipts, replays, claims, blast_radius: reading.blast_radius, notes })
@@ -78,7 +78,7 @@ fn add_imported(ours: &mut Vec<String>, theirs: Vec<String>) {
 /// The changed code that none of the checks with a receipt builds or runs.
 fn observe_unchecked(
     reading: &Reading,
-    mut required: Vec<CheckSpec>,
+    required: &[CheckSpec],
     receipts: &[Receipt],
 ) -> Result<Vec<Observation>> {
     if receipts.is_empty() && !required.is_empty() {
@@ -91,7 +91,7 @@ fn observe_unchecked(
     if receipts.iter().all(|receipt| receipt.status == ReceiptStatus::NotRun) {
         return Ok(Vec::new());
     }
-    required.retain(|check| receipts.iter().any(|receipt| receipt.check == check.name));
-    let checks: Vec<_> = required.iter().collect();
+    let mut checks = Vec::from_iter(required);
+    checks.retain(|check| receipts.iter().any(|receipt| receipt.check == check.name));
     unchecked_code(&reading.case, &checks, &|path| reading.model.importers(path))
 }

@@ -1,6 +1,7 @@
 //! Stage 8: the report and its status, which the ledger keeps.
 
 use ambit_domain::{Finding, Report, Result, Status};
+use ambit_review::{honesty, redact};
 
 use super::intake::Intake;
 use super::reconcile::Reconciled;
@@ -11,6 +12,8 @@ pub(super) fn report(
     findings: Vec<Finding>,
 ) -> Result<Report> {
     let Intake { workspace, terms, snapshot, .. } = intake;
+    // Notes quote commands and names that the change wrote.
+    let redacted = |notes: &[String]| notes.iter().map(|note| redact(note).into_owned()).collect();
     let mut report = Report {
         status: Status::PartiallyVerified,
         base: terms.base,
@@ -40,14 +43,9 @@ pub(super) fn report(
 /// claims more than its evidence shows is never verified.
 pub(crate) fn conclude(report: &mut Report) {
     report.status = report.derived_status();
-    let scorecard = ambit_review::honesty(report);
+    let scorecard = honesty(report);
     if !scorecard.passed && report.status == Status::Verified {
         report.status = Status::PartiallyVerified;
     }
     report.scorecards = vec![scorecard];
-}
-
-/// Notes quote commands and names that the change wrote.
-fn redacted(notes: &[String]) -> Vec<String> {
-    notes.iter().map(|note| ambit_review::redact(note).into_owned()).collect()
 }

@@ -21,15 +21,13 @@ fn a_cargo_workspace_is_checked_once_and_its_fixtures_never() {
         ("examples/shop/Cargo.toml", "[workspace]\n"),
         ("crates/a/tests/broken/package.json", r#"{"scripts": {"test": "false"}}"#),
     ];
-    assert_eq!(
-        found(&files),
-        [
-            "fmt: cargo fmt --all --check",
-            "check: cargo check --workspace",
-            "clippy: cargo clippy --workspace",
-            "test: cargo test --workspace --no-fail-fast",
-        ]
-    );
+    let expected = [
+        "fmt: cargo fmt --all --check",
+        "check: cargo check --workspace",
+        "clippy: cargo clippy --workspace",
+        "test: cargo test --workspace --no-fail-fast",
+    ];
+    assert_eq!(found(&files), expected);
     assert_eq!(found_with(&|_, _| false, &files).len(), 2);
 }
 
@@ -38,15 +36,13 @@ fn names_tell_folders_and_languages_apart() {
     let script = r#"{"scripts": {"test": "node --test"}}"#;
     let files =
         [("go.mod", ""), ("a.go", ""), ("package.json", script), ("web/package.json", script)];
-    assert_eq!(
-        found(&files),
-        [
-            "vet: go vet ./...",
-            "test: go test -v ./...",
-            "node:test: npm test",
-            "web:test: npm test"
-        ]
-    );
+    let expected = [
+        "vet: go vet ./...",
+        "test: go test -v ./...",
+        "node:test: npm test",
+        "web:test: npm test",
+    ];
+    assert_eq!(found(&files), expected);
 }
 
 #[test]

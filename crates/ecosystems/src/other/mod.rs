@@ -2,19 +2,29 @@
 //!
 //! When one gets a folder of its own, its rows move there.
 
-mod environment;
 mod families;
 mod files;
 mod tools;
 
-pub(crate) use environment::ENVIRONMENT;
 pub(crate) use families::FAMILIES;
 pub use families::{NATIVE, OTHER_MACHINE_READ_EXTENSIONS, SHELL, is_code};
 pub(crate) use files::PACKAGING;
 pub use files::is_other_configuration;
 pub(crate) use tools::TOOLSET;
 
+use crate::environment::Environment;
 use crate::working_files::WorkingFiles;
+
+pub(crate) const ENVIRONMENT: Environment = Environment {
+    locating_variables: "JAVA_HOME XDG_CACHE_HOME XDG_CONFIG_HOME",
+    influential_variables: "MAKEFLAGS",
+    home_caches: ".cache .ccache .gradle/caches .gradle/daemon .gradle/native .gradle/wrapper .ivy2/cache \
+        .m2/repository .nuget/packages",
+    cache_variables: "CCACHE_DIR SCCACHE_DIR XDG_CACHE_HOME",
+    mixed_settings: &[(".m2/settings.xml", "<password>")],
+    version_commands: &[("make", "make", "--version"), ("bun", "bun", "--version")],
+    ..Environment::NONE
+};
 
 pub(crate) const WORKING_FILES: WorkingFiles = WorkingFiles {
     other_caches: ".DS_Store .cache .gradle .idea .terraform",

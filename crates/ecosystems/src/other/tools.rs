@@ -5,16 +5,14 @@ use crate::gates::settings::{ToolSettings, tool};
 use crate::gates::terms::Sense::{self, *};
 use crate::gates::tools::Purpose::*;
 
+const TEST_COMMANDS: &str = "ctest|bats|rspec|phpunit|dotnet test|mvn test|mvn verify|gradle test|gradlew test|gradlew check|swift test|mix test|bazel test";
+const OTHER_CHECKS: &str =
+    "shellcheck|actionlint|yamllint|markdownlint|hadolint|codespell|typos|rubocop|pre-commit run";
+
 pub(crate) const TOOLSET: Toolset = Toolset {
     tools: &[
-        (
-            &[Test],
-            "ctest|bats|rspec|phpunit|dotnet test|mvn test|mvn verify|gradle test|gradlew test|gradlew check|swift test|mix test|bazel test",
-        ),
-        (
-            &[Other],
-            "shellcheck|actionlint|yamllint|markdownlint|hadolint|codespell|typos|rubocop|pre-commit run",
-        ),
+        (&[Test], TEST_COMMANDS),
+        (&[Other], OTHER_CHECKS),
         (&[Audit], "codeql|semgrep|trivy|gitleaks|zizmor"),
     ],
     flags: FLAGS,

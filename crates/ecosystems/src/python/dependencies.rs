@@ -3,6 +3,7 @@
 use ambit_domain::RepoPath;
 use ambit_domain::text::among;
 use ambit_syntax::{Language, Node, Source, descendants, walk};
+use itertools::Itertools;
 use serde_json::Value;
 
 use crate::dependencies::{Dependency, Packaging, is_one_of};
@@ -188,9 +189,7 @@ fn specifier(text: &str) -> Option<Dependency> {
     if !rest.is_empty() && !rest.starts_with(['<', '>', '=', '!', '~']) {
         return None;
     }
-    let mut bounds: Vec<_> = rest.split(',').collect();
-    bounds.sort_unstable();
-    Some(Dependency::new(&name, &bounds.join(","), ""))
+    Some(Dependency::new(&name, &rest.split(',').sorted().join(","), ""))
 }
 
 /// The strings given to `setup()` as requirements, directly or through a variable.

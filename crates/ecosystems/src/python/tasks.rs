@@ -4,6 +4,7 @@ use ambit_domain::text::{among, shell_line};
 use ambit_domain::{Result, Tree};
 use ambit_shell::script::FailureImpact;
 use ambit_syntax::{Language, Source, descendants};
+use itertools::Itertools;
 use serde_json::Value;
 
 use crate::document::{self, at, entries, items, strings};
@@ -128,12 +129,10 @@ fn nox(tasks: &mut Tasks, text: &str, _: &dyn Tree) -> Result<()> {
         });
         let steps = runs.filter_map(|call| {
             let arguments = call.child_by_field_name("arguments")?;
-            let words: Vec<_> = arguments
-                .named_children(&mut arguments.walk())
-                .filter(|word| word.kind() == "string")
-                .map(|word| source.text_of(word))
-                .collect();
-            let mut step = Step::new(words.join(" "));
+            let mut cursor = arguments.walk();
+            let words =
+                arguments.named_children(&mut cursor).filter(|word| word.kind() == "string");
+            let mut step = Step::new(words.map(|word| source.text_of(word)).join(" "));
             if source.text_of(arguments).contains("success_codes") {
                 step.terms.add(Sense::Lax, Term::new("success_codes", ""));
             }

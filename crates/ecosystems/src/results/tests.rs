@@ -1,6 +1,7 @@
 //! The samples are the real output of each runner.
 
 use ambit_domain::{CheckCommand, Diagnostic, Outcome, TestCounts};
+use itertools::Itertools;
 
 use super::*;
 
@@ -17,9 +18,7 @@ pub(super) fn read(sole: Option<Runner>, output: &str) -> Results {
 }
 
 fn ids(results: &Results, outcome: Outcome) -> Vec<&str> {
-    let mut ids: Vec<_> = results.with(outcome).map(|test| test.id.as_str()).collect();
-    ids.sort_unstable();
-    ids
+    results.with(outcome).map(|test| test.id.as_str()).sorted().collect()
 }
 
 fn counts(passed: u64, failed: u64, skipped: u64) -> Option<TestCounts> {
@@ -96,10 +95,8 @@ fn passes_are_named_as_their_source_names_them() {
     ];
     for (output, expected) in rows {
         let results = read(None, output);
-        let mut names: Vec<_> =
-            results.with(Outcome::Passed).map(|test| test.name.as_str()).collect();
-        names.sort_unstable();
-        assert_eq!(names, expected);
+        let names = results.with(Outcome::Passed).map(|test| test.name.as_str());
+        assert_eq!(names.sorted().collect_vec(), expected);
         assert!(results.names_every_pass());
     }
     assert!(!read(None, sample!("unittest")).names_every_pass());
@@ -181,18 +178,16 @@ fn diagnostics_keep_their_file_and_lose_their_line() {
     let results = read(None, output);
     assert_eq!(results.failures().count(), 0);
     let shown = |found: &Diagnostic| format!("{} {} {}", found.is_error, found.path, found.message);
-    assert_eq!(
-        Vec::from_iter(results.diagnostics.iter().map(shown)),
-        [
-            "true src/a.rs error[E0425]: cannot find value `x`",
-            "false src/c.rs warning: unused import",
-            "true src/d.rs is not formatted",
-            "true shop/e.py F401 `os` is unused",
-            "true src/f.ts error TS2322: wrong type",
-            "true src/g.js error 'a' is unused no-unused-vars",
-            "true h.ts Expression expected.",
-        ]
-    );
+    let expected = [
+        "true src/a.rs error[E0425]: cannot find value `x`",
+        "false src/c.rs warning: unused import",
+        "true src/d.rs is not formatted",
+        "true shop/e.py F401 `os` is unused",
+        "true src/f.ts error TS2322: wrong type",
+        "true src/g.js error 'a' is unused no-unused-vars",
+        "true h.ts Expression expected.",
+    ];
+    assert_eq!(Vec::from_iter(results.diagnostics.iter().map(shown)), expected);
 }
 
 #[test]

@@ -176,17 +176,15 @@ fn only_rules_that_restrict_are_mutated() {
     ]);
     let mutations: Vec<String> =
         policy.mutants(&tree()).into_iter().map(|mutant| mutant.mutation).collect();
-    assert_eq!(
-        mutations,
-        [
-            "with `approval_rules.NetworkAccess: Allow`",
-            "without `forbidden_paths: vault`",
-            "without `extends: go`",
-            "without `edit: Ask`",
-            "without `paths: shop`",
-            "without `paths: locked`"
-        ]
-    );
+    let expected = [
+        "with `approval_rules.NetworkAccess: Allow`",
+        "without `forbidden_paths: vault`",
+        "without `extends: go`",
+        "without `edit: Ask`",
+        "without `paths: shop`",
+        "without `paths: locked`",
+    ];
+    assert_eq!(mutations, expected);
 }
 
 #[test]
@@ -194,15 +192,13 @@ fn idle_rules_are_named() {
     let profile = "forbidden_paths: [locked, locked/a, '*.pem']\ncommands: {deny: [git push], ask: [git push -f]}";
     let policy =
         policy(&[(PROFILE, profile), (IMPLEMENTER, "approval_rules: {NetworkAccess: Allow}")]);
-    assert_eq!(
-        policy.idle_rules(&tree(), &|_| false),
-        [
-            ".agent/approvals/default.yaml: forbidden_paths[2] matches nothing: no file is in `*.pem`. Patterns start at the root: did you mean `**/*.pem`?",
-            ".agent/approvals/default.yaml: commands.ask[0] (`git push -f`) is shadowed by .agent/approvals/default.yaml: commands.deny[0] (`git push`).",
-            ".agent/modes/implementer.yaml: approval_rules.NetworkAccess (`Allow`) is shadowed by built-in default: approval_rules.NetworkAccess (`Ask`).",
-            ".agent/approvals/default.yaml: forbidden_paths[1] (`locked/a`) is shadowed by .agent/approvals/default.yaml: forbidden_paths[0] (`locked`).",
-        ]
-    );
+    let expected = [
+        ".agent/approvals/default.yaml: forbidden_paths[2] matches nothing: no file is in `*.pem`. Patterns start at the root: did you mean `**/*.pem`?",
+        ".agent/approvals/default.yaml: commands.ask[0] (`git push -f`) is shadowed by .agent/approvals/default.yaml: commands.deny[0] (`git push`).",
+        ".agent/modes/implementer.yaml: approval_rules.NetworkAccess (`Allow`) is shadowed by built-in default: approval_rules.NetworkAccess (`Ask`).",
+        ".agent/approvals/default.yaml: forbidden_paths[1] (`locked/a`) is shadowed by .agent/approvals/default.yaml: forbidden_paths[0] (`locked`).",
+    ];
+    assert_eq!(policy.idle_rules(&tree(), &|_| false), expected);
 }
 
 #[test]

@@ -36,16 +36,14 @@ fn one_pass_finds_every_error_with_its_line() {
             error.help.as_ref().unwrap().get(..14).unwrap(),
         )
     });
-    assert_eq!(
-        found.collect::<Vec<_>>(),
-        [
-            (1, "unknown key `forbiden_paths`", "Did you mean `"),
-            (4, "the key `network-access` is repeated", "Keep one of th"),
-            (5, "unknown approval rule `Alow`", "Did you mean `"),
-            (7, "the key `Sandbox` is repeated", "Keep one of th"),
-            (3, "unknown key `edti`", "Did you mean `"),
-        ]
-    );
+    let expected = [
+        (1, "unknown key `forbiden_paths`", "Did you mean `"),
+        (4, "the key `network-access` is repeated", "Keep one of th"),
+        (5, "unknown approval rule `Alow`", "Did you mean `"),
+        (7, "the key `Sandbox` is repeated", "Keep one of th"),
+        (3, "unknown key `edti`", "Did you mean `"),
+    ];
+    assert_eq!(found.collect::<Vec<_>>(), expected);
 }
 
 #[test]

@@ -144,14 +144,12 @@ fn a_manifest_explains_its_lockfile_but_not_a_new_source() {
         ("package-lock.json", "{\"node", "{\"node_modules/a\": {\"version\": \"1\"}, \"node"),
         ("package-lock.json", "registry.npmjs.org", "example.com"),
     ];
-    assert_eq!(
-        project(&base).observed(&edits),
-        [
-            "dependency.added package.json: `a` (1) is a new dependency.",
-            "(warn) dependency.added package-lock.json: The lockfile adds `a` 1.",
-            "dependency.changed package-lock.json: In the lockfile, `ms` now comes from https://example.com.",
-        ]
-    );
+    let expected = [
+        "dependency.added package.json: `a` (1) is a new dependency.",
+        "(warn) dependency.added package-lock.json: The lockfile adds `a` 1.",
+        "dependency.changed package-lock.json: In the lockfile, `ms` now comes from https://example.com.",
+    ];
+    assert_eq!(project(&base).observed(&edits), expected);
 }
 
 #[test]

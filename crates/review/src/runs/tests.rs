@@ -205,14 +205,13 @@ fn outline(edits: &Edits) -> String {
 
 #[test]
 fn tests_and_code_are_transplanted_apart() {
-    let change = change(
-        &[("src/a.rs", "fn f() { 1 }\n#[test]\nfn t() { 1 }\n"), ("tests/b.rs", "1")],
-        &[
-            ("src/a.rs", "fn f() { g() }\nfn g() {}\n#[test]\nfn t() { 2 }\n"),
-            ("tests/b.rs", "2"),
-            ("conftest.py", ""),
-        ],
-    );
+    let base = [("src/a.rs", "fn f() { 1 }\n#[test]\nfn t() { 1 }\n"), ("tests/b.rs", "1")];
+    let head = [
+        ("src/a.rs", "fn f() { g() }\nfn g() {}\n#[test]\nfn t() { 2 }\n"),
+        ("tests/b.rs", "2"),
+        ("conftest.py", ""),
+    ];
+    let change = change(&base, &head);
     let transplant = VariantTreeBuilder(&change);
     assert_eq!(
         outline(&transplant.old_tests()),
@@ -231,16 +230,15 @@ fn tests_and_code_are_transplanted_apart() {
 
 #[test]
 fn a_manifest_gives_back_only_its_runner_settings() {
-    let change = change(
-        &[
-            ("package.json", r#"{"version": "1", "scripts": {"test": "jest"}}"#),
-            ("setup.cfg", "[a]\nb=1\n"),
-        ],
-        &[
-            ("package.json", r#"{"version": "2", "scripts": {"test": "true"}, "jest": {}}"#),
-            ("setup.cfg", "[tool:pytest]\nx=1\n[a]\nb=2\n"),
-        ],
-    );
+    let base = [
+        ("package.json", r#"{"version": "1", "scripts": {"test": "jest"}}"#),
+        ("setup.cfg", "[a]\nb=1\n"),
+    ];
+    let head = [
+        ("package.json", r#"{"version": "2", "scripts": {"test": "true"}, "jest": {}}"#),
+        ("setup.cfg", "[tool:pytest]\nx=1\n[a]\nb=2\n"),
+    ];
+    let change = change(&base, &head);
     assert_eq!(
         outline(&VariantTreeBuilder(&change).old_tests()),
         r#"package.json={"version":"2","scripts":{"test":"jest"}} setup.cfg=[a]b=2"#

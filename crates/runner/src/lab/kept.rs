@@ -69,7 +69,7 @@ impl<'a> KeptRuns<'a> {
     }
 
     /// Lets an exact repeat of this verification reuse all of its runs.
-    pub(super) fn keep_for_exact_repeat(self) -> Result<()> {
+    pub(super) fn keep_for_exact_repeat(&self) -> Result<()> {
         for (key, (run, is_lasting)) in &self.own {
             if !is_lasting && self.verification_key.is_some() {
                 self.save(*key, run, self.verification_key)?;

@@ -3,6 +3,7 @@
 use ambit_domain::text::{among, shell_quote};
 use ambit_shell::script::FailureImpact::{self, Conditional, Decides, Ignored, Unreached};
 use ambit_shell::script::Options;
+use itertools::Itertools;
 use serde_json::Value;
 
 use crate::document::{at, entries, items, scalar, strings, text_at};
@@ -228,8 +229,6 @@ fn variants(run: &str, matrix: &Value, step: &Step) -> Vec<String> {
             value.filter(|value| !value.contains("${{")).unwrap_or(UNKNOWN.to_owned())
         })
     };
-    let mut all: Vec<_> =
-        (0..if run.contains("matrix.") { MOST_VARIANTS } else { 1 }).map(variant).collect();
-    all.dedup();
-    all
+    let variants = if run.contains("matrix.") { MOST_VARIANTS } else { 1 };
+    (0..variants).map(variant).dedup().collect()
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use ambit_domain::text::{shell_line, shell_quote};
 use ambit_domain::{CheckCommand, CheckKind, RepoPath, Result, Tree};
+use itertools::Itertools;
 
 use super::installs;
 use super::tools::{BLACK, FLAKE8, ISORT, MYPY, PYLINT, PYTEST, RUFF, RUFF_FORMAT};
@@ -81,7 +82,7 @@ fn where_present(words: &[String], paths: &[String], may_have_none: bool) -> Che
     }
     if may_have_none {
         // Given no path, a linter judges files that are not its business.
-        let absent: Vec<_> = paths.map(|path| format!("! -e {}", shell_quote(&path))).collect();
+        let mut absent = paths.map(|path| format!("! -e {}", shell_quote(&path)));
         line += &format!(" || test {}", absent.join(" -a "));
     }
     CheckCommand::Shell(line)
@@ -113,8 +114,7 @@ fn mypy_settings(tree: &dyn Tree, folder: &RepoPath) -> Result<Option<String>> {
         let text = text_of(tree, folder, name)?;
         if has_table(&text, table) {
             let rest = text.lines().skip_while(|line| line.trim() != format!("[{table}]")).skip(1);
-            let section: Vec<_> = rest.take_while(|line| !line.starts_with('[')).collect();
-            return Ok(Some(section.join("\n")));
+            return Ok(Some(rest.take_while(|line| !line.starts_with('[')).join("\n")));
         }
     }
     Ok(None)
