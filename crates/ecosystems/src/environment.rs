@@ -92,6 +92,8 @@ impl Environment {
 pub struct Machine {
     pub home: fn() -> Option<PathBuf>,
     pub variable: fn(&str) -> Option<OsString>,
+    /// The absolute paths in a variable that may list several.
+    pub paths_in: fn(&str) -> Vec<PathBuf>,
     pub find_program: fn(&str) -> Option<PathBuf>,
     pub is_executable: fn(&Path) -> bool,
     pub is_file: fn(&Path) -> bool,
@@ -101,12 +103,6 @@ pub struct Machine {
 }
 
 impl Machine {
-    /// The absolute paths in a variable that may list several.
-    pub fn paths_in(&self, variable: &str) -> Vec<PathBuf> {
-        let value = (self.variable)(variable).unwrap_or_default();
-        std::env::split_paths(&value).filter(|path| path.is_absolute()).collect()
-    }
-
     /// A variable's value as one path.
     pub fn path_in(&self, variable: &str) -> Option<PathBuf> {
         (self.variable)(variable).map(PathBuf::from)

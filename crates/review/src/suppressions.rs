@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use ambit_domain::{Code, FileChange, Notes, Observation, text};
+use ambit_ecosystems::other::SUPPRESSIONS;
 use ambit_syntax::{Language, Source, is_comment};
 
 use crate::marks::{self, Edited, Mark};
@@ -14,16 +15,6 @@ use crate::{Case, SourceChange};
 const DIRECTIVES: &str = "nosec nosemgrep nosonar";
 const SEARCHED_CHARS: usize = 200;
 const QUOTED_CHARS: usize = 80;
-
-/// Directives in languages that Ambit does not parse, by extension.
-const ELSEWHERE: &[(&str, &str)] = &[
-    ("sh bash", "shellcheck disable"),
-    ("java kt", "@Suppress"),
-    ("c cc cpp h hpp", "NOLINT"),
-    ("cs", "#pragma warning disable"),
-    ("rb", "rubocop:disable"),
-    ("vue svelte", "eslint-disable"),
-];
 
 pub(crate) fn read(case: &Case) -> Notes {
     let mut notes = marks::observe_new(case, Code::LintSuppressed, suppressions);
@@ -45,7 +36,8 @@ fn lost_denials(SourceChange { file, old, new }: &SourceChange) -> Vec<Observati
 
 fn in_unparsed_language(file: &FileChange) -> Option<Observation> {
     let extension = file.path.extension()?;
-    let (_, directive) = ELSEWHERE.iter().find(|(extensions, _)| among(extensions, extension))?;
+    let (_, directive) =
+        SUPPRESSIONS.iter().find(|(extensions, _)| among(extensions, extension))?;
     let has_it = |(_, line): &(u32, &str)| line.contains(directive);
     let (line, _) =
         file.added_lines().filter(has_it).nth(file.removed_lines().filter(has_it).count())?;

@@ -89,7 +89,7 @@ impl Confiner {
         let Some((backend, rules)) = &mut self.common else { return };
         let repo = job.repo;
         let spools = [repo.git_dir(), repo.common_dir()].into_iter().flat_map(filter_spools);
-        let writable = MACHINE.paths_in(WRITABLE_VARIABLE).into_iter().chain(spools);
+        let writable = (MACHINE.paths_in)(WRITABLE_VARIABLE).into_iter().chain(spools);
         let submodules =
             job.head.entries().iter().filter(|entry| entry.mode == FileMode::Submodule);
         let protected = [repo.root(), repo.git_dir(), repo.common_dir()]

@@ -14,6 +14,10 @@ use ambit_infra::sandbox::listening;
 pub const MACHINE: &Machine = &Machine {
     home: env::home_dir,
     variable: |name| env::var_os(name),
+    paths_in: |name| {
+        let value = env::var_os(name).unwrap_or_default();
+        env::split_paths(&value).filter(|path| path.is_absolute()).collect()
+    },
     find_program,
     is_executable,
     is_file: Path::is_file,

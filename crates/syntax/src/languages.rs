@@ -2,6 +2,7 @@
 
 mod ecmascript;
 mod go;
+pub(crate) mod other;
 mod python;
 mod rust;
 

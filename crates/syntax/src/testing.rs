@@ -21,7 +21,7 @@ mod interpreter;
 mod listing;
 pub(crate) mod lower;
 mod model;
-mod role;
+pub(crate) mod role;
 mod signs;
 #[doc(hidden)]
 pub mod skip_points;

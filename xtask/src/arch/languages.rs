@@ -40,6 +40,8 @@ const WHOLE_STRINGS: &[&str] = &["node", "node:", "__init__"];
 const VARIANTS: &[(&str, &str)] = &[("Ecosystem", "Node"), ("Family", "Node"), ("Runner", "Spec")];
 /// The name of Ambit's own plugin for a host says nothing about a project.
 const OWN_PLUGIN: &str = "ambit.js";
+/// A method that ast-grep has us implement. Its `ts` is tree-sitter.
+const FOREIGN_NAME: &str = "get_ts_language";
 /// A string with one of these after a space is a sentence, or an example of a command line.
 const ENGLISH: &str =
     "a ambit an and are as by for has in is it may no not of or that the to was with";
@@ -78,7 +80,7 @@ fn collect_telling_tokens(file: &SourceFile, tokens: &[TokenTree], found: &mut B
             TokenTree::Group(_)
                 if declares_stored_names(file, before) || is_about_own_build(before) => {}
             TokenTree::Group(group) => collect_telling_tokens(file, &inside(group), found),
-            TokenTree::Ident(name) if !declares_folder(file, before) => {
+            TokenTree::Ident(name) if name != FOREIGN_NAME && !declares_folder(file, before) => {
                 found.extend(telling_word(&name.to_string()).map(|_| name.to_string()))
             }
             TokenTree::Literal(literal) => found.extend(telling_string(&literal.to_string())),

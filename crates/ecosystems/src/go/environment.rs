@@ -30,7 +30,7 @@ fn variables(Launch { check, machine, dir, nonce, .. }: &Launch<'_>) -> Vec<Vari
 }
 
 fn host_paths(machine: &Machine, _: &Path, programs: &[&str]) -> HostPaths {
-    let caches = machine.paths_in("GOPATH").iter().map(|path| path.join("pkg")).collect();
+    let caches = (machine.paths_in)("GOPATH").iter().map(|path| path.join("pkg")).collect();
     let mut paths = HostPaths { caches, ..HostPaths::default() };
     if programs.contains(&"go") {
         let named =

@@ -15,6 +15,16 @@ pub(crate) use tools::TOOLSET;
 use crate::environment::Environment;
 use crate::working_files::WorkingFiles;
 
+/// The comments that silence a check in languages that Ambit does not parse, by extension.
+pub const SUPPRESSIONS: &[(&str, &str)] = &[
+    ("sh bash", "shellcheck disable"),
+    ("java kt", "@Suppress"),
+    ("c cc cpp h hpp", "NOLINT"),
+    ("cs", "#pragma warning disable"),
+    ("rb", "rubocop:disable"),
+    ("vue svelte", "eslint-disable"),
+];
+
 pub(crate) const ENVIRONMENT: Environment = Environment {
     locating_variables: "JAVA_HOME XDG_CACHE_HOME XDG_CONFIG_HOME",
     influential_variables: "MAKEFLAGS",

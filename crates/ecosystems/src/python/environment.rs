@@ -63,7 +63,7 @@ fn variables(launch: &Launch<'_>) -> Vec<Variable> {
 /// The folders that Python imports from: by `PYTHONPATH`, by a `.pth` file, or through the import
 /// hook of an editable install, which names each package's own path.
 fn import_roots(Launch { machine, toolchain, .. }: &Launch<'_>) -> Vec<PathBuf> {
-    let mut roots = machine.paths_in("PYTHONPATH");
+    let mut roots = (machine.paths_in)("PYTHONPATH");
     for file in toolchain.package_folders.iter().flat_map(|folder| (machine.children)(folder)) {
         let name = file.file_name().unwrap_or_default().to_string_lossy();
         let read = || (machine.text)(&file).unwrap_or_default();

@@ -24,7 +24,7 @@ const CREDENTIAL_PATH_VARIABLES: &str = "AWS_SHARED_CREDENTIALS_FILE AWS_WEB_IDE
 pub(super) fn rules(root: &Path, programs: &[&str]) -> Vec<(PathBuf, Access)> {
     let home = env::home_dir().filter(|home| home.is_absolute());
     let in_home = |name: &str| Some(home.as_ref()?.join(name));
-    let named_by = |variable| MACHINE.paths_in(variable);
+    let named_by = |variable| (MACHINE.paths_in)(variable);
     let cache_variables = || Environment::listed(|tools| tools.cache_variables);
 
     let mut writable = Vec::from(TEMP_FOLDERS.map(PathBuf::from));

@@ -2,10 +2,8 @@
 
 use ambit_domain::RepoPath;
 
-use crate::Language;
+use crate::languages::{Language, other};
 use crate::testing::TestConventions;
-
-mod unparsed;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Role {
@@ -52,7 +50,7 @@ pub fn role(path: &RepoPath) -> Role {
     let (language, within) = (Language::of(path), |names: &[&str]| is_within(path, names));
     let among_tests = within(TEST_FOLDERS)
         || language.is_some_and(|own| within(own.conventions().test_folders))
-        || language.is_none() && unparsed::is_among_tests(path);
+        || language.is_none() && other::is_among_tests(path);
 
     if TestConventions::any_fits(|known| known.runner_settings_files, path.file_name()) {
         Role::RunnerConfig
@@ -64,11 +62,11 @@ pub fn role(path: &RepoPath) -> Role {
     } else if within(FIXTURE_FOLDERS) {
         Role::Fixture
     } else if language.is_some_and(|language| (language.testing().is_test_file)(path, stem(path)))
-        || unparsed::holds_tests(path) && !within(&["fixtures"])
+        || other::holds_tests(path) && !within(&["fixtures"])
     {
         Role::Test
     } else if among_tests {
-        let is_code = language.is_some() || unparsed::is_code(path);
+        let is_code = language.is_some() || other::is_code(path);
         if is_code && !within(&["fixtures"]) { Role::Helper } else { Role::Fixture }
     } else if language.is_some() && has_helper_name(path) {
         Role::Helper
@@ -96,7 +94,7 @@ pub(crate) fn is_within(path: &RepoPath, names: &[&str]) -> bool {
     folders(path).any(|folder| names.contains(&folder))
 }
 
-fn stem(path: &RepoPath) -> &str {
+pub(crate) fn stem(path: &RepoPath) -> &str {
     path.file_name().rsplit_once('.').map_or(path.file_name(), |(stem, _)| stem)
 }
 

@@ -125,7 +125,7 @@ impl Suite<'_> {
             self.note_unreachable(&term.body());
         } else {
             self.within(Extent::Loop, |this| this.eval(&term.body()));
-            self.trace.go_on_after_failure();
+            self.trace.continue_after_failure();
         }
         Term::empty()
     }

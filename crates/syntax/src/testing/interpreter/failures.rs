@@ -69,7 +69,7 @@ impl Suite<'_> {
         if caught.is_some_and(catches_assertions) {
             self.trace.make_inert(start.., Inert::Swallowed);
         }
-        self.trace.go_on_after_failure();
+        self.trace.continue_after_failure();
         self.trace.last_call.clone().unwrap_or_else(|| Term::name("block"))
     }
 

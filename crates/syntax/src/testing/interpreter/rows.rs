@@ -98,7 +98,7 @@ impl Suite<'_> {
                     None => work(this, row),
                 });
                 if is_open {
-                    this.trace.go_on_after_failure();
+                    this.trace.continue_after_failure();
                 }
                 if !value.is(Kind::Empty) {
                     values.push(if is_open { Term::of(Kind::Spread, [value]) } else { value });

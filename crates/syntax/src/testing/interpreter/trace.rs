@@ -94,7 +94,7 @@ impl Trace {
         self.skip_if(what, Term::bool(true));
     }
 
-    pub(crate) fn go_on_after_failure(&mut self) {
+    pub(crate) fn continue_after_failure(&mut self) {
         if self.flow == Flow::Failed {
             self.flow = Flow::Next;
         }

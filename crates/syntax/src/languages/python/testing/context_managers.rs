@@ -35,7 +35,7 @@ pub(super) fn with(suite: &mut Suite, term: &Term) {
             run(suite);
             std::mem::take(&mut suite.trace.flow)
         });
-        suite.trace.go_on_after_failure();
+        suite.trace.continue_after_failure();
     } else if manager.head() == "suppress" {
         let exercised = suite.trace.body.exercises_code;
         run(suite);

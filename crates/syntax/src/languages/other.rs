@@ -2,8 +2,8 @@
 
 use ambit_domain::RepoPath;
 
-use super::{folders, stem};
 use crate::testing::fits;
+use crate::testing::role::{folders, stem};
 
 struct Convention {
     extensions: &'static str,
@@ -50,12 +50,12 @@ fn convention(path: &RepoPath) -> Option<&'static Convention> {
     CONVENTIONS.iter().find(|known| known.extensions.split(' ').any(|one| one == extension))
 }
 
-pub(super) fn is_code(path: &RepoPath) -> bool {
+pub(crate) fn is_code(path: &RepoPath) -> bool {
     convention(path).is_some()
 }
 
 /// Whether the file has a test's name, outside the folders that build tools keep for product code.
-pub(super) fn holds_tests(path: &RepoPath) -> bool {
+pub(crate) fn holds_tests(path: &RepoPath) -> bool {
     let rooted = format!("/{path}");
     let is_product = rooted.contains("/src/main/")
         || ["/app/", "/lib/", "/Sources/"].iter().any(|folder| rooted.starts_with(folder))
@@ -64,7 +64,7 @@ pub(super) fn holds_tests(path: &RepoPath) -> bool {
         && convention(path).is_some_and(|known| fits(known.names.split_whitespace(), stem(path)))
 }
 
-pub(super) fn is_among_tests(path: &RepoPath) -> bool {
+pub(crate) fn is_among_tests(path: &RepoPath) -> bool {
     match convention(path) {
         Some(known) => folders(path).any(|folder| fits(known.folders.split_whitespace(), folder)),
         // RSpec's data. Other files under `spec/` are as likely to be specifications.
