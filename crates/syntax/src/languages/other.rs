@@ -5,7 +5,7 @@ use ambit_domain::RepoPath;
 use crate::testing::fits;
 use crate::testing::role::{folders, stem};
 
-struct Convention {
+pub(crate) struct Convention {
     extensions: &'static str,
     /// The names of test files, less their extension. `*` stands for any start or end.
     names: &'static str,
@@ -45,13 +45,9 @@ const CONVENTIONS: &[Convention] = &[
     Convention { extensions: "feature", names: "*", folders: "" },
 ];
 
-fn convention(path: &RepoPath) -> Option<&'static Convention> {
+pub(crate) fn convention(path: &RepoPath) -> Option<&'static Convention> {
     let extension = path.extension()?;
     CONVENTIONS.iter().find(|known| known.extensions.split(' ').any(|one| one == extension))
-}
-
-pub(crate) fn is_code(path: &RepoPath) -> bool {
-    convention(path).is_some()
 }
 
 /// Whether the file has a test's name, outside the folders that build tools keep for product code.

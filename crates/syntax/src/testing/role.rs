@@ -62,11 +62,11 @@ pub fn role(path: &RepoPath) -> Role {
     } else if within(FIXTURE_FOLDERS) {
         Role::Fixture
     } else if language.is_some_and(|language| (language.testing().is_test_file)(path, stem(path)))
-        || other::holds_tests(path) && !within(&["fixtures"])
+        || language.is_none() && other::holds_tests(path) && !within(&["fixtures"])
     {
         Role::Test
     } else if among_tests {
-        let is_code = language.is_some() || other::is_code(path);
+        let is_code = language.is_some() || other::convention(path).is_some();
         if is_code && !within(&["fixtures"]) { Role::Helper } else { Role::Fixture }
     } else if language.is_some() && has_helper_name(path) {
         Role::Helper

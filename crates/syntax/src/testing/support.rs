@@ -250,7 +250,10 @@ impl TestConventions {
 
 /// Whether `name` fits one of `patterns`, in which `*` stands for any start or end.
 pub fn fits(patterns: impl IntoIterator<Item = impl AsRef<str>>, name: &str) -> bool {
-    patterns.into_iter().any(|pattern| match pattern.as_ref().split_once('*') {
+    // This is asked of every file, and the first byte rules out most patterns.
+    let may_fit = |text: &str| text.starts_with('*') || text.bytes().next() == name.bytes().next();
+    let mut likely = patterns.into_iter().filter(|pattern| may_fit(pattern.as_ref()));
+    likely.any(|pattern| match pattern.as_ref().split_once('*') {
         Some((start, end)) => name.starts_with(start) && name.ends_with(end),
         None => name == pattern.as_ref(),
     })
