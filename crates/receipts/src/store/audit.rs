@@ -105,14 +105,16 @@ impl Store {
         ledger::each_record(&self.dir, 0..snapshot.length, |record| {
             chain.push(record.as_ref());
             let Some(record) = record else { return };
-            let event = record.event();
+            let event = record.event().inspect(|event| expected.apply(record.seq, event));
             (audit.records, audit.head) = (audit.records + 1, Some(record.hash));
-            event.iter().for_each(|event| expected.apply(record.seq, event));
-            let unknown = || ("unknown", "not a kind of record that this version reads".to_owned());
-            let (kind, summary) = event.as_ref().map_or_else(unknown, Event::describe);
-            history.push_back(Entry { record: record.seq, at: record.at, kind, summary });
+            history.push_back((record.seq, record.at, event));
             history.drain(..history.len().saturating_sub(listed));
         })?;
+        let unknown = || ("unknown", "not a kind of record that this version reads".to_owned());
+        for (record, at, event) in history {
+            let (kind, summary) = event.as_ref().map_or_else(unknown, Event::describe);
+            audit.history.push(Entry { record, at, kind, summary });
+        }
         audit.problems = chain.finish(snapshot.head.map(|head| head.last));
         if snapshot.head.is_none() && snapshot.length > 0 {
             audit.problems.push(lost_head(None));
@@ -126,7 +128,6 @@ impl Store {
             logs_checked: expected.logs.len(),
             logs_pruned: expected.logs_pruned,
             active_plan: expected.task.plan.map(|plan| plan.id),
-            history: history.into(),
             ..audit
         })
     }
