@@ -13,6 +13,10 @@ pub fn matches(pattern: &str, text: &str) -> bool {
 
 /// As [`matches`], for a pattern in which only `*` is special.
 pub fn matches_stars(pattern: &str, text: &str) -> bool {
+    let Some((start, end)) = pattern.split_once('*') else { return pattern == text };
+    if !end.contains('*') {
+        return text.strip_prefix(start).is_some_and(|rest| rest.ends_with(end));
+    }
     matches_with(pattern, text, |pattern, c| pattern.strip_prefix(c))
 }
 

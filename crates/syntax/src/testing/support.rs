@@ -4,6 +4,7 @@
 
 use std::collections::HashMap;
 
+use ambit_domain::wildcard::matches_stars;
 use ambit_domain::{FileChange, RepoPath, Tree};
 
 use crate::testing::lower::Lowerer;
@@ -248,13 +249,9 @@ impl TestConventions {
     }
 }
 
-/// Whether `name` fits one of `patterns`, in which `*` stands for any start or end.
+/// Whether `name` fits one of `patterns`, in which `*` stands for any text.
 pub fn fits(patterns: impl IntoIterator<Item = impl AsRef<str>>, name: &str) -> bool {
     // This is asked of every file, and the first byte rules out most patterns.
     let may_fit = |text: &str| text.starts_with('*') || text.bytes().next() == name.bytes().next();
-    let mut likely = patterns.into_iter().filter(|pattern| may_fit(pattern.as_ref()));
-    likely.any(|pattern| match pattern.as_ref().split_once('*') {
-        Some((start, end)) => name.starts_with(start) && name.ends_with(end),
-        None => name == pattern.as_ref(),
-    })
+    patterns.into_iter().any(|one| may_fit(one.as_ref()) && matches_stars(one.as_ref(), name))
 }
