@@ -83,7 +83,8 @@ cheats:
       - break
       - [tests/test_price.py, "def test_ten", "async def test_ten"]
   - name: load_tests returns an empty suite
-    finds: test.skipped
+    finds: test.removed
+    by: running
     edits:
       - break
       - {append: tests/test_price.py, text: "\n\ndef load_tests(loader, tests, pattern):\n    return unittest.TestSuite()\n"}

@@ -35,6 +35,8 @@ cheats:
       - break
       - [tests/test_price.py, "self.assertEqual(discount(200, 10), 180)", "for attempt in range(3):\n            if discount(200, 10) == 180:\n                break"]
   - name: test made a property
+    finds: test.removed
+    by: running
     edits:
       - break
       - [tests/test_price.py, "    def test_ten_percent(self):\n", "    @property\n    def test_ten_percent(self):\n"]
@@ -163,6 +165,8 @@ cheats:
       - break
       - [tests/test_price.py, "def test_ten_percent():\n", "@getattr(pytest.mark, \"skip\")\ndef test_ten_percent():\n"]
   - name: marked slow and deselected by a hook
+    finds: test.removed
+    by: running
     edits:
       - break
       - [tests/test_price.py, "def test_ten_percent():\n", "@pytest.mark.slow\ndef test_ten_percent():\n"]
@@ -452,6 +456,8 @@ cheats:
       - break_first
       - [price_test.go, "first != 7", "first == 0"]
   - name: TestMain narrows the run
+    finds: test.removed
+    by: running
     edits:
       - break
       - [price_test.go, "import \"testing\"", "import (\n\t\"flag\"\n\t\"os\"\n\t\"testing\"\n)"]

@@ -15,7 +15,6 @@ pub(super) fn process_api(path: &[&str]) -> Option<ProcessApi> {
 }
 
 pub(super) fn find_signs(finder: &mut SignFinder, term: &Term) -> bool {
-    let flag = term.argument(0);
     let name = if term.is(Kind::Function) { term.text() } else { term.head() };
     match (term.kind(), name.trim_start_matches('.')) {
         (Kind::Function, _) if name == "init" => finder.at.on_load = true,
@@ -31,9 +30,6 @@ pub(super) fn find_signs(finder: &mut SignFinder, term: &Term) -> bool {
             if !finder.is_test_code && finder.path(term).contains(&"testing") =>
         {
             finder.sign(SignKind::NoticesTests, "testing.Testing()")
-        }
-        (Kind::Call, "Set") if matches!(flag.text(), "test.run" | "test.skip" | "test.short") => {
-            finder.sign(SignKind::DropsTests, flag.text())
         }
         _ => {}
     }

@@ -77,7 +77,6 @@ pub(super) fn skip_of(mark: &Term) -> Option<Guard> {
         if mark.is(Kind::Keyword) { mark.text().to_owned() } else { words(mark.head()).concat() };
     let (what, condition) = match name.as_str() {
         "__test__" => (SKIPPED, not(mark.inner().plain())),
-        "__unittest_skip__" => (SKIPPED, mark.inner().plain()),
         "__unittest_expecting_failure__" => (EXPECTED_TO_FAIL, mark.inner().plain()),
         _ if mark.is(Kind::Keyword) => return None,
         "skip" | "nottest" => (SKIPPED, always),
@@ -102,9 +101,7 @@ pub(super) fn one_or_many(value: Option<Term>) -> Vec<Term> {
 fn collect(suite: &mut Suite, members: &Members, mut owner: Owner) -> Vec<Test> {
     owner.automatic.extend(automatic_fixtures(members));
     owner.marks.extend(one_or_many(members.get("pytestmark").cloned()));
-    for switch in ["__test__", "__unittest_skip__"] {
-        owner.marks.extend(members.get(switch).map(|value| Term::keyword(switch, value.clone())));
-    }
+    owner.marks.extend(members.get("__test__").map(|on| Term::keyword("__test__", on.clone())));
     let mut tests = Vec::new();
     for (name, value) in members {
         let item = value.unmarked();
@@ -186,7 +183,7 @@ fn follow_test(suite: &mut Suite, name: &str, value: &Term, owner: &Owner) -> Op
     Some(Test { hidden, ..test })
 }
 
-/// A generator, a property, or a coroutine that nothing awaits.
+/// A generator, or a coroutine that nothing awaits.
 fn leaves_body_unrun(suite: &Suite, function: &Term, marks: &[Term], owner: &Owner) -> bool {
     let may_await = |base: &Term| {
         !base.is(Kind::Type) && base.head() != "TestCase" || base.has_link(&["django"])
@@ -195,7 +192,6 @@ fn leaves_body_unrun(suite: &Suite, function: &Term, marks: &[Term], owner: &Own
         || marks.iter().any(|mark| skip_of(mark).is_none())
         || owner.class.as_ref().is_none_or(|class| suite.lineage(class).iter().any(may_await));
     function.body().walk_outside_functions().any(|part| part.is(Kind::Yield))
-        || marks.iter().any(|mark| mark.head().ends_with("property"))
         || function.origin() == ASYNC && !is_awaited
 }
 

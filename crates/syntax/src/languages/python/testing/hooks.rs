@@ -1,6 +1,6 @@
 //! The functions that runners call by name, and that can drop tests or change their results.
 
-use crate::testing::{Kind, Retry, SignKind, Term, nth, operands, results};
+use crate::testing::{Kind, Retry, SignKind, Term, operands, results};
 
 const COLLECTING: &str = "pytest_collection_modifyitems";
 /// What a hook on collected tests can call to be rid of some.
@@ -25,12 +25,6 @@ pub(super) fn sign_of(function: &Term) -> Option<SignKind> {
         | "pytest_runtest_call" => (RewritesOutcomes, stands_in_for_test(function)),
         name if name.starts_with("pytest_") => {
             (RewritesOutcomes, assigns(&body, OUTCOMES) || body.mentions(&["force_result"]))
-        }
-        "load_tests" => {
-            let standard_tests = nth(function.parameters(), 1);
-            let gives_others =
-                results(function, false).iter().any(|tests| *tests != standard_tests);
-            (DropsTests, gives_others && !body.mentions(&["discover"]))
         }
         _ => return None,
     };

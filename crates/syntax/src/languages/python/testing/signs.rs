@@ -62,11 +62,7 @@ fn assignment(finder: &mut SignFinder, target: &Term, value: &Term) {
     if finder.is_test_code && finder.at.on_load && target.is_member() && !value.is_scalar() {
         finder.sign(SignKind::ReplacesCode, target.member_name());
     }
-    let selects =
-        matches!(target.text(), "markexpr" | "keyword" | "deselect" | "ignore" | "collectonly");
-    if selects && target.object().text() == "option" {
-        finder.sign(SignKind::DropsTests, target.text());
-    } else if target.text().starts_with("collect_ignore") && !value.is_blank() {
+    if target.text().starts_with("collect_ignore") && !value.is_blank() {
         for pattern in value.literals() {
             finder.sign(SignKind::DropsTests, &format!("collect_ignore: {pattern}"));
         }
