@@ -3,14 +3,15 @@
 //! The base, the policy and the task kind decide which experiments are run and how their results
 //! are graded. A receipt made under laxer ones would bring none of the findings that these would.
 
-use ambit_domain::{ChangeSummary, CheckSpec, Digest, ObjectId, Receipt, Status, TaskKind};
+use ambit_domain::{Change, CheckSpec, Digest, ObjectId, Receipt, Status, TaskKind};
 use ambit_receipts::attestation::VerdictPredicate;
 
 /// The conditions of the verification that imports.
 pub(crate) struct VerifyConditions {
     pub base_tree: ObjectId,
     pub tree: ObjectId,
-    pub change: ChangeSummary,
+    /// With no change, there is nothing to compare with a base.
+    pub has_change: bool,
     pub policy_digest: Digest,
     pub task_kind: Option<TaskKind>,
     /// Every package must be checked.
@@ -19,16 +20,18 @@ pub(crate) struct VerifyConditions {
 
 impl VerifyConditions {
     /// Why none of the verdict's receipts and findings apply here, and the way out.
-    pub(super) fn difference(&self, predicate: &VerdictPredicate) -> Option<String> {
-        // With no change, there is nothing to compare with a base.
-        let has_change = !self.change.files.is_empty();
+    pub(super) fn difference(
+        &self,
+        predicate: &VerdictPredicate,
+        change: &Change,
+    ) -> Option<String> {
         let their_kind = predicate.plan.as_ref().map(|plan| plan.task_kind);
-        let why = if has_change && predicate.base_tree != self.base_tree {
+        let why = if self.has_change && predicate.base_tree != self.base_tree {
             let base = predicate.base.map_or_else(|| "no commit".to_owned(), |base| base.short());
             &format!(
                 "they were made against another base ({base}); verify with the same --base, and attest again"
             )
-        } else if has_change && predicate.change != self.change {
+        } else if self.has_change && predicate.change != change.summary() {
             "other work was set aside there; plan from a clean work tree, and attest again"
         } else if predicate.policy_digest != self.policy_digest {
             "they were made under another policy, approval profile or organisation policy"
@@ -52,7 +55,7 @@ impl VerifyConditions {
             Some("it is for another tree")
         } else if receipt.definition != check.definition() {
             Some("the check was defined differently there")
-        } else if receipt.selected.is_some() && (self.all || self.change.files.is_empty()) {
+        } else if receipt.selected.is_some() && (self.all || !self.has_change) {
             Some("it covers only some packages")
         } else {
             None
@@ -62,20 +65,18 @@ impl VerifyConditions {
 
 #[cfg(test)]
 mod tests {
-    use ambit_domain::{Change, CheckCommand, CheckKind, MemoryTree};
+    use ambit_domain::{CheckCommand, CheckKind};
 
     use super::*;
 
     #[test]
     fn a_receipt_serves_one_tree_and_one_definition_at_its_own_breadth() {
         let [tree, other] = [b"a", b"b"].map(|content| ObjectId::of_unstored(content));
-        let change =
-            Change::between(&MemoryTree::default(), &MemoryTree::of([("a", "1")])).unwrap();
         let policy_digest = Digest::of("");
         let conditions = |all| VerifyConditions {
             base_tree: other,
             tree,
-            change: change.summary(),
+            has_change: true,
             policy_digest,
             task_kind: None,
             all,

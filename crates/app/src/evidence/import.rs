@@ -7,8 +7,8 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use ambit_domain::{
-    Approval, CheckKind, CheckSpec, Code, Finding, Grants, Notes, Operator, PlanConstraints,
-    Receipt, ReceiptStatus, Replay, RepoPath, Severity, TaskKind, text,
+    Approval, Change, CheckKind, CheckSpec, Code, Finding, Grants, Notes, Operator,
+    PlanConstraints, Receipt, ReceiptStatus, Replay, RepoPath, Severity, TaskKind, text,
 };
 use ambit_receipts::attestation::VerdictPredicate;
 
@@ -33,13 +33,17 @@ pub(crate) struct ImportedRun {
 }
 
 impl Imported {
-    pub(crate) fn new(accepted: Vec<Accepted>, conditions: VerifyConditions) -> (Self, Notes) {
+    pub(crate) fn new(
+        accepted: Vec<Accepted>,
+        conditions: VerifyConditions,
+        change: &Change,
+    ) -> (Self, Notes) {
         let mut notes = Notes::default();
         // An approval names its content, so it holds wherever that very finding comes up.
         let approvals = accepted.iter().flat_map(Accepted::approvals).collect();
         let mut comparable = Vec::new();
         for evidence in accepted {
-            match conditions.difference(evidence.predicate()) {
+            match conditions.difference(evidence.predicate(), change) {
                 Some(why) => {
                     notes.risk(format!("The receipts in {} were not used: {why}.", evidence.name))
                 }

@@ -74,14 +74,14 @@ pub(super) fn intake<'a>(workspace: &'a Workspace, options: &'a Options) -> Resu
     let conditions = VerifyConditions {
         base_tree: base.id(),
         tree: head.id(),
-        change: change.summary(),
+        has_change: !change.files.is_empty(),
         policy_digest: policy.digest(),
         task_kind: constraints.task_kind,
         all: options.all,
     };
     let accepted = offered.iter().map(|file| file.accept(base, head.id(), options.allow_unsigned));
-    let (imported, unused_evidence) = Imported::new(accepted.collect::<Result<_>>()?, conditions);
-    notes.append(unused_evidence);
+    let (imported, unused) = Imported::new(accepted.collect::<Result<_>>()?, conditions, &change);
+    notes.append(unused);
     notes.append(imported.extend_grants(&mut constraints));
     if terms.plan().is_none() && change.is_empty() {
         notes.assume("Nothing differs from the base, so only the checks have a say. To judge commits, pass --base REV.");
