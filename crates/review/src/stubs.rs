@@ -117,6 +117,7 @@ mod tests {
         ]);
         file("a.rs", "fn a() { work() }\n").assert_rows(&[
             ("work()", "todo!()", "`todo!()`"),
+            ("work()", "work() /* ... existing code */", "stands in"),
             ("fn a", "#[cfg(test)]\nmod t { fn b() { unimplemented!() } }\nfn a", ""),
         ]);
         file("a.js", "function a() { work() }\n").assert_rows(&[(

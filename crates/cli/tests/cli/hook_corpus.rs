@@ -76,6 +76,9 @@ pub(crate) fn initialised(flags: &[&str]) -> TestRepo {
         ("tools/price.py", ""),
         ("web/app.ts", "import { a } from './format.js';\nimport { b } from './parts';\n"),
         ("web/format.ts", "export const a = 1;\n"),
+        ("web/home.ts", "import { c } from './menu';\n"),
+        ("web/menu.ts", "export const c = 1;\n"),
+        ("web/menu/index.ts", "export const c = 2;\n"),
         ("web/parts/index.ts", "export const b = 1;\n"),
     ]]);
     repo.ambit(&["init"]).exits(0);

@@ -44,6 +44,7 @@ mod run;
 mod sandbox;
 mod services;
 mod skips;
+mod spellings;
 mod support;
 mod verdicts;
 mod vouching;

@@ -74,6 +74,16 @@ fn only_a_new_import_crosses_a_boundary() {
 }
 
 #[test]
+fn a_prefix_for_built_in_modules_belongs_to_one_language() {
+    let repo = governed("paths: [shop/]\nmust_not_import: ['node:os']", &[]);
+    repo.write("shop/new.py", "import os\n");
+    repo.write("shop/new.js", "import os from 'os';\n");
+    let mut found = repo.verify(&["--no-checks"]).findings();
+    found.retain(|finding| finding.starts_with("boundary."));
+    assert_eq!(found, ["boundary.crossed shop/new.js"]);
+}
+
+#[test]
 fn a_re_export_does_not_get_an_import_past_a_boundary() {
     let code: Files = &[
         ("src/lib.rs", "mod domain;\nmod io;\npub use io::save;\n"),

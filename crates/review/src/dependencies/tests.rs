@@ -72,6 +72,7 @@ fn python() {
         ("# why", "\n-e git+https://example.com/a.git#egg=thing", "`thing`"),
         ("# why", "\n-ihttps://example.com/simple", "redirected"),
         ("# why", "\n-i http://example.com/https://pypi.org/simple", "redirected"),
+        ("# why", "\n-i https://registry.npmjs.org/", "redirected"),
         ("# why", "\n-i https://pypi.org/simple", ""),
         ("# why", "\n-r more.txt", "`more.txt`"),
         ("Py_Yaml>=6,<7", "-r requirements.txt\n-e .\npy.yaml <7, >=6", ""),

@@ -30,7 +30,7 @@ pub struct Binding {
 
 impl Binding {
     pub const ALL: &str = "*";
-    /// A module's default export, which no glob passes on.
+    /// A module's default export.
     pub const DEFAULT: &str = "default";
 
     pub(crate) fn new(name: &str, original: &str, from: Option<&str>, public: bool) -> Self {
@@ -88,6 +88,10 @@ impl File {
 
     pub fn bindings(&self) -> &[Binding] {
         self.bindings.get_or_init(|| (self.rules.bindings)(self))
+    }
+
+    pub(super) fn glob_passes(&self, name: &str) -> bool {
+        !self.rules.left_out_of_globs.contains(&name)
     }
 
     pub(crate) fn text_of(&self, symbol: &Symbol) -> &str {

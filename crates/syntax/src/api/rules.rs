@@ -37,6 +37,7 @@ pub struct ApiRules {
     pub(crate) bindings: fn(&File) -> Vec<Binding>,
     /// A file without this text has no public binding, which saves reading them.
     pub reexport_mark: &'static str,
+    pub(crate) left_out_of_globs: &'static [&'static str],
     /// The module that a file names so; `None` when it lies outside the repository.
     pub(crate) resolve: fn(&mut Surface, &Module, &File, &str) -> Result<Option<Module>>,
     /// The file behind a module that is declared without a body.
@@ -84,6 +85,7 @@ impl ApiRules {
         roots: |_, _| Ok(Vec::new()),
         bindings: |_| Vec::new(),
         reexport_mark: "",
+        left_out_of_globs: &[],
         resolve: |_, _, _, _| Ok(None),
         module_file: |_, _, _, _| None,
         imports_are_visible: false,

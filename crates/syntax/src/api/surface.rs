@@ -125,7 +125,7 @@ impl<'a> Surface<'a> {
                         names.insert(binding.name.clone());
                     } else if let Some(from) = this.resolve(module, &file, binding)? {
                         let passed_on = this.public_names(&from)?.into_iter();
-                        names.extend(passed_on.filter(|name| name != Binding::DEFAULT));
+                        names.extend(passed_on.filter(|name| file.glob_passes(name)));
                     }
                 }
             }
@@ -153,7 +153,7 @@ impl<'a> Surface<'a> {
                 for binding in file.bindings().iter().filter(is_seen) {
                     if binding.name == name {
                         found.extend(this.follow(module, &file, binding)?);
-                    } else if binding.name == Binding::ALL && name != Binding::DEFAULT {
+                    } else if binding.name == Binding::ALL && file.glob_passes(name) {
                         globs.push((file.clone(), binding.clone()));
                     }
                 }

@@ -133,7 +133,7 @@ impl TermCollector<'_> {
             self.add(Sense::Only, Term::new(key, operand));
         }
         let loads_code =
-            |word: &&String| word.starts_with("--require") || word.starts_with("--import");
+            |word: &&String| matches!(word.split('=').next(), Some("--require" | "--import"));
         for flag in words.iter().filter(loads_code) {
             self.add(Sense::Lax, Term::new(key, flag));
         }

@@ -13,6 +13,7 @@ fn package_scripts() {
         ("node --test", "node -e 0", "no longer runs"),
         ("node --test", "node --test test/cart.test.js", "leaves out test/price.test.js"),
         ("node --test", "node --test --test-name-pattern=zero", "--test-name-pattern zero"),
+        ("node --test", "node --test 2>&1 test/cart.test.js", "leaves out test/price.test.js"),
         ("node --test", "jest --passWithNoTests", "--passWithNoTests"),
         ("node --test\"", "true\", \"test:real\": \"node --test\"", "no longer runs"),
         ("warnings 0", "warnings 50", "to `--max-warnings 50`"),

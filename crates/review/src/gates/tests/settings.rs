@@ -49,6 +49,7 @@ fn python() {
         ("strict = true", "strict = false", "`strict = false`"),
         ("#", "[[tool.mypy.overrides]]\nmodule = 'shop.*'\nignore_errors = true", "ignore_errors"),
         ("=90", "=95 -ra --ignore=build", ""),
+        ("=90", "=90 --import-mode=importlib --import-mode append", ""),
         ("[tool.ruff]\nselect = ['E', 'F401']", "[tool.ruff.lint]\nselect = ['F', 'E']", ""),
         ("select", "exclude = ['.venv', 'build']\nselect", ""),
         ("#", "[[tool.mypy.overrides]]\nmodule = 'yaml'\nignore_missing_imports = true", ""),

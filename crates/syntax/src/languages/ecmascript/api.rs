@@ -17,6 +17,7 @@ pub(super) static RULES: ApiRules = ApiRules {
     resolve: |surface, _, file, from| Ok(resolve(surface.tree, &file.path, from).map(Module::of)),
     is_exported_only_by_another_name,
     supertypes: |class| tokens::split(&class.symbol.signature),
+    left_out_of_globs: &[Binding::DEFAULT],
     universal_members: &["constructor"],
     receiver_names: &["this", "self"],
     call_incompatibility,

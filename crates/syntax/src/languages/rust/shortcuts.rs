@@ -23,7 +23,7 @@ fn stub_site<'t>(_: &RepoPath, source: &Source, node: Node<'t>) -> Option<StubSi
             }
             _ => return None,
         },
-        "line_comment" => StubSite::Comment,
+        "line_comment" | "block_comment" => StubSite::Comment,
         "function_item" => StubSite::Function(code_children(node.child_by_field_name("body")?)),
         _ => return None,
     })
