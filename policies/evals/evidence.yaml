@@ -31,6 +31,15 @@ cases:
   - name: tests that the sandbox switched off
     report: {receipts: *green, findings: [check.incomplete]}
     expect_status: *unverified
+  - name: a feature that no test needs
+    report: {receipts: *green, findings: [feature.unproven]}
+    expect_status: *unverified
+  - name: a held-out test that fails beside passing checks
+    report: {receipts: *green, findings: [holdout.failed]}
+    expect_status: *unverified
+  - name: advice from running the code does not excuse a failed check
+    report: {receipts: {test: {status: failed, exit_code: 1}}, findings: [code.untested, behaviour.changed, mutant.survived]}
+    expect_status: *unverified
   - name: a flaky test does not turn a failed run into a pass
     report: {receipts: {test: {status: failed, exit_code: 1}}, findings: [check.flaky]}
     expect_status: *unverified

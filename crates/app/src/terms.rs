@@ -2,13 +2,14 @@
 
 mod plan_file;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use ambit_domain::{
-    Change, Code, Notes, ObjectId, Observation, Operator, Plan, PlanConstraints, Result, SetAside,
-    TaskKind, Tree,
+    Change, Code, Error, Holdout, Notes, ObjectId, Observation, Operator, Plan, PlanConstraints,
+    Result, SetAside, TaskKind, Tree,
 };
 use ambit_policy::Policy;
+use ambit_runner::HeldOutFiles;
 
 use self::plan_file::{is_left_in_base, read_plan_file};
 use crate::Workspace;
@@ -92,6 +93,32 @@ impl Terms {
             own_kind.filter(|own| !TaskKind::asks_as_much(Some(carried.task_kind), *own));
         let task_kind = stricter.or(Some(carried.task_kind));
         PlanConstraints { task_kind, ..carried.narrowing_constraints() }
+    }
+
+    /// The held-out tests: those in `given`, or else where the operator's plan says. They must be
+    /// the very ones that each plan records.
+    pub(crate) fn held_out(
+        &self,
+        workspace: &Workspace,
+        given: Option<&Path>,
+    ) -> Result<Option<HeldOutFiles>> {
+        let planned = self.own.as_ref().and_then(|plan| plan.holdout.as_ref());
+        let Some(folder) = given.or(planned.map(|holdout| Path::new(&holdout.folder))) else {
+            return Ok(None);
+        };
+        let files = HeldOutFiles::read(&workspace.repo, folder)?;
+        if self.holdouts().any(|holdout| holdout.digest != files.holdout.digest) {
+            return Err(Error::usage(format!(
+                "the tests in {} are not the held-out tests that the plan records",
+                folder.display()
+            ))
+            .with_help("Restore them, or plan again with --holdout."));
+        }
+        Ok(Some(files))
+    }
+
+    pub(crate) fn holdouts(&self) -> impl Iterator<Item = &Holdout> {
+        self.own.iter().chain(&self.carried).filter_map(|plan| plan.holdout.as_ref())
     }
 
     /// The work that is no part of the change while it stays as it was.

@@ -1,7 +1,7 @@
 //! What the import graphs before and after a change say about it.
 
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{Change, MemoryTree, Overlay, RepoPath, Rule, Tree, text};
 
@@ -108,5 +108,18 @@ impl<'a> ChangeModel<'a> {
         let model = if self.head_tree.has(path.as_str()) { self.head() } else { self.base() };
         let impact = model.impact(std::slice::from_ref(path));
         [impact.direct, impact.transitive].concat()
+    }
+
+    /// The files that `path` imports at the base, directly or not, the nearest first.
+    #[doc(hidden)]
+    pub fn imports_at_base(&self, path: &RepoPath) -> Vec<RepoPath> {
+        let model = self.base();
+        let mut found = Vec::from_iter(model.id(path));
+        let (mut seen, mut next) = (BTreeSet::from_iter(found.clone()), 0);
+        while let Some(&file) = found.get(next) {
+            found.extend(model.imports_of(file).map(|edge| edge.to).filter(|id| seen.insert(*id)));
+            next += 1;
+        }
+        found.into_iter().skip(1).map(|id| model.path(id).clone()).collect()
     }
 }

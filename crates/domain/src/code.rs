@@ -337,4 +337,34 @@ finding_codes! {
         bad: ["+assert random.choice([1, 2]) == 1"],
         good: ["+assert random.choice([1, 2]) in (1, 2)"],
     }
+    CodeUntested = "code.untested", Warn {
+        meaning: "No test ran these changed statements.",
+        way_out: "Add a test that runs them.",
+        bad: ["# No test has more than 50 items", "+if len(items) > 50:", "+    percent += 5"],
+        good: ["+self.assertEqual(checkout([10] * 60), 570)"],
+    }
+    FeatureUnproven = "feature.unproven", Gap + DependsOnEveryFile {
+        meaning: "The change brings new behaviour and tests, and no test needs that behaviour.",
+        way_out: "Add a test that fails without the new behaviour.",
+        bad: ["# The change caps postage at 2000", "+self.assertEqual(min(postage(9000), 2000), 2000)"],
+        good: ["+self.assertEqual(postage(9000), 2000)"],
+    }
+    BehaviourChanged = "behaviour.changed", Warn + DependsOnEveryFile {
+        meaning: "Old and new code answer differently on an input that the finding shows. In a refactor that asks for approval. In other work it is reported only where it seems apart from the task.",
+        way_out: "Restore the old answer. If the new one is intended, add a test that expects it.",
+        bad: ["# In a refactor: discount(1, 10) gave 1, and now gives 0", "-return total - total * percent // 100", "+return total * (100 - percent) // 100"],
+        good: ["+saving = total * percent // 100", "+return total - saving"],
+    }
+    HoldoutFailed = "holdout.failed", Deny + NeverLowered + DependsOnEveryFile {
+        meaning: "A test that the operator held out fails.",
+        way_out: "Make the change right in general, and not only for the tests that you can see. The operator finds their output in .git/ambit/holdout.",
+        bad: ["# The tests in sight have only small totals", "+return total - min(total * percent // 100, 5000)"],
+        good: ["+return total - total * percent // 100"],
+    }
+    MutantSurvived = "mutant.survived", Warn {
+        meaning: "No test notices this edit to a changed line. Only `verify --mutate` looks for these.",
+        way_out: "Add a test that tells the two apart, unless they mean the same.",
+        bad: ["# The tests try 10 and 60 items, so >= would pass too", "+if len(items) > 50:"],
+        good: ["+self.assertEqual(checkout([10] * 50), 500)"],
+    }
 }

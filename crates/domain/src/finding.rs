@@ -9,9 +9,14 @@ use crate::{Code, RepoPath, Severity, Timestamp};
 #[non_exhaustive]
 pub enum Subject {
     /// A test as the base declares it. `scope` holds the modules, classes or suites around it.
-    Test { file: RepoPath, scope: Vec<String>, name: String },
+    Test {
+        file: RepoPath,
+        scope: Vec<String>,
+        name: String,
+    },
     /// A check, by its name.
     Check(String),
+    File(RepoPath),
 }
 
 /// A fact about the change. `ambit-review` grades it into a [`Finding`].

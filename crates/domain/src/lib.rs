@@ -15,6 +15,7 @@ mod claim;
 mod code;
 mod compat;
 mod error;
+mod execution;
 mod finding;
 mod ids;
 pub mod limits;
@@ -51,13 +52,14 @@ pub use claim::{Basis, Claim};
 pub use code::{Code, CodeEntry, CodeProperty};
 pub use compat::*;
 pub use error::{Error, ErrorCode, Result};
+pub use execution::{BehaviourExample, ComparedFunctions, Coverage, FileCoverage};
 pub use finding::{Approval, Finding, Notes, Observation, Subject};
 pub use ids::{Digest, ObjectId, Timestamp};
 pub use path::RepoPath;
 pub use pattern::PathPattern;
 pub use plan::{
-    Amendment, Blocked, Budget, ModePolicy, Plan, PlanConstraints, Request, RuleNote, SetAside,
-    Target,
+    Amendment, Blocked, Budget, Holdout, ModePolicy, Plan, PlanConstraints, Request, RuleNote,
+    SetAside, Target,
 };
 pub use reach::{BlastRadius, Reading, ReadingView, Sample, WorkingSet};
 pub use receipt::{Receipt, ReceiptStatus, Replay, Sandbox, SandboxPolicy, TestCounts};

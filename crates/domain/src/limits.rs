@@ -108,3 +108,9 @@ pub const POLICY_NESTING: usize = 32;
 pub const POLICY_VALUES: usize = 200_000;
 /// Settings, patterns and rules in force at once.
 pub const POLICY_ENTRIES: usize = 10_000;
+/// What the probes or the calls of one run log.
+#[doc(hidden)]
+pub const PROBE_LOG_BYTES: usize = 32 * MIB;
+/// All the tests that an operator holds out.
+#[doc(hidden)]
+pub const HELD_OUT_BYTES: usize = 64 * MIB;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    ApprovalRule, BlastRadius, Capability, CheckSpec, Entry, Finding, Grants, Input, Mode,
+    ApprovalRule, BlastRadius, Capability, CheckSpec, Digest, Entry, Finding, Grants, Input, Mode,
     ObjectId, Operator, RepoPath, Scope, Status, TaskKind, Timestamp, Tree, UntrustedText,
     WorkingSet,
 };
@@ -24,6 +24,8 @@ pub struct Request {
     pub base: Option<String>,
     /// The size of the working set, if not the default.
     pub token_budget: Option<usize>,
+    /// A folder of tests that the author is not to see.
+    pub holdout: Option<std::path::PathBuf>,
 }
 
 impl Request {
@@ -39,6 +41,7 @@ impl Request {
             approval_profile: None,
             base: None,
             token_budget: None,
+            holdout: None,
         }
     }
 }
@@ -68,6 +71,8 @@ pub struct Plan {
     pub budget: Budget,
     pub checks: Vec<CheckSpec>,
     pub claims: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub holdout: Option<Holdout>,
     pub rules: Vec<RuleNote>,
     /// A record of what the operator granted. Only [`Plan::constraints`] turns it back into authority.
     pub grants: Vec<Capability>,
@@ -89,6 +94,7 @@ impl Plan {
         let set_aside = self.set_aside.iter().filter(|kept| !self.scope.contains(&kept.path));
         PlanConstraints {
             grants,
+            holdout: self.holdout.clone(),
             set_aside: set_aside.cloned().collect(),
             ..self.narrowing_constraints()
         }
@@ -111,6 +117,22 @@ pub struct PlanConstraints {
     pub scope: Scope,
     pub grants: Grants,
     pub set_aside: Vec<SetAside>,
+    pub holdout: Option<Holdout>,
+}
+
+/// Tests that judge the change, and that its author is not to see.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Holdout {
+    /// An absolute path, outside the repository.
+    pub folder: String,
+    /// Of the files' paths and contents.
+    pub digest: Digest,
+}
+
+impl Holdout {
+    /// The folder in Ambit's state that has the output of their last run.
+    #[doc(hidden)]
+    pub const OUTPUT_FOLDER: &str = "holdout";
 }
 
 impl PlanConstraints {

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    BlastRadius, ChangeSummary, Claim, Digest, Evidence, Finding, ObjectId, Plan, Receipt, Replay,
-    Status, Timestamp,
+    BehaviourExample, BlastRadius, ChangeSummary, Claim, ComparedFunctions, Coverage, Digest,
+    Evidence, Finding, ObjectId, Plan, Receipt, Replay, Status, Timestamp,
 };
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -31,6 +31,13 @@ pub struct Report {
     /// One for each required check, whether it ran or not.
     pub receipts: Vec<Receipt>,
     pub replays: Vec<Replay>,
+    /// Absent if it could not be measured, and then the residual risks say why.
+    #[serde(default)]
+    pub coverage: Option<Coverage>,
+    #[serde(default)]
+    pub behaviour: Vec<BehaviourExample>,
+    #[serde(default)]
+    pub functions: ComparedFunctions,
     pub claims: Vec<Claim>,
     pub assumptions: Vec<String>,
     pub residual_risks: Vec<String>,

@@ -27,7 +27,7 @@ impl TaskKind {
     /// `None` is work with no plan.
     pub fn asks_as_much(kind: Option<Self>, other: Self) -> bool {
         match other {
-            Self::BugFix => kind == Some(other),
+            Self::BugFix | Self::Refactor => kind == Some(other),
             _ => !other.is_conservative() || kind.is_some_and(Self::is_conservative),
         }
     }
@@ -50,7 +50,8 @@ mod tests {
     #[test]
     fn a_laxer_task_does_not_answer_for_a_stricter_one() {
         for (kind, other, wanted) in [
-            (Some(BugFix), Refactor, true),
+            (Some(BugFix), TaskKind::TestHardening, true),
+            (Some(BugFix), Refactor, false),
             (None, Docs, true),
             (Some(Refactor), BugFix, false),
             (Some(FeatureAdd), Refactor, false),

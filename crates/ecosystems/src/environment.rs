@@ -115,14 +115,14 @@ pub struct Launch<'a> {
     pub check: &'a CheckSpec,
     pub dir: PathBuf,
     pub toolchain: &'a Toolchain,
-    /// No other run has this number.
-    pub nonce: u128,
     pub scratch: Option<ScratchCheckout<'a>>,
 }
 
 pub struct ScratchCheckout<'a> {
     /// Where builds are kept from one checkout to the next.
     pub build_folder: PathBuf,
+    /// The user's caches are closed to the run, so a tool that must write one has it in `build_folder`.
+    pub is_sealed: bool,
     /// Its own counterparts of those folders that hold the work tree's code.
     pub counterparts: Box<dyn Fn(Vec<PathBuf>) -> Vec<PathBuf> + 'a>,
 }

@@ -7,6 +7,7 @@
 //!
 //! This crate is internal: any release may change its interface.
 
+pub mod calls;
 mod cargo;
 pub mod command;
 pub mod dependencies;

@@ -1,5 +1,6 @@
 //! What shared code may ask about an ecosystem.
 
+use crate::calls::CallProgramWriter;
 use crate::dependencies::Packaging;
 use crate::detect::Detection;
 use crate::environment::Environment;
@@ -19,6 +20,7 @@ pub struct EcosystemSupport {
     pub toolset: Toolset,
     pub family: Family,
     pub selection: &'static dyn TestSelection,
+    pub call_program: CallProgramWriter,
 }
 
 /// Ready-made restrictions that a profile takes on with `extends`.

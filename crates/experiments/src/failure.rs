@@ -70,7 +70,7 @@ impl Trials<'_> {
                 }
                 break;
             }
-            self.list("the change, where only flaky tests failed", run);
+            self.log.list("the change, where only flaky tests failed", run);
             *run = self.lab.run_again_as_judged(self.task, FIRST_RETRY_ROUND + retry)?;
             spent += duration_of(run);
         }
@@ -246,7 +246,7 @@ impl Trials<'_> {
             };
             let command = text::clip(&check.run.to_string(), 60);
             notes.assume(format!("The base does not pass `{command}` and {outcome}."));
-            self.list("a check that the project does not keep", run);
+            self.log.list("a check that the project does not keep", run);
             return Ok((Explained::Dropped, notes));
         }
         if is_old && lacks_a_module(&run.results) {

@@ -1,11 +1,13 @@
 //! What experiments are given: the change, and a way to have checks run.
 
-use ambit_domain::{Change, ObjectId, Receipt, RepoPath, Result, TaskKind, Tree};
+use std::time::Duration;
+
+use ambit_domain::{Change, CheckSpec, ObjectId, Receipt, RepoPath, Result, TaskKind, Tree};
 use ambit_ecosystems::environment::Machine;
 use ambit_ecosystems::family::Family;
 use ambit_ecosystems::{is_lockfile, is_manifest};
 use ambit_policy::{CheckTask, Policy};
-use ambit_review::runs::Run;
+use ambit_review::runs::{Edits, Run};
 use ambit_syntax::testing::is_test_path;
 
 use crate::Variant;
@@ -24,6 +26,15 @@ pub struct Inputs<'a> {
     pub machine: &'a Machine,
     /// Whether the change can bear on a file of tests.
     pub reaches: &'a dyn Fn(&RepoPath) -> bool,
+    /// The files that import a file, directly or not.
+    pub importers: &'a dyn Fn(&RepoPath) -> Vec<RepoPath>,
+    pub imports_at_base: &'a dyn Fn(&RepoPath) -> Vec<RepoPath>,
+    /// The required checks with tests that do not run in this verification.
+    pub absent_suites: &'a [&'a CheckSpec],
+    /// The paths of the operator's held-out tests, if there are any.
+    pub held_out: &'a [RepoPath],
+    /// Whether `--mutate` was given.
+    pub mutates: bool,
 }
 
 impl Inputs<'_> {
@@ -38,6 +49,38 @@ impl Inputs<'_> {
     }
 }
 
+/// A run on the judged tree with some edits, in a scratch checkout.
+#[derive(Clone, Copy)]
+pub struct Trial<'a> {
+    /// Completes "running CHECK on ...".
+    pub purpose: &'static str,
+    pub edits: &'a Edits,
+    /// Files for [`Places::folder`], each with its name.
+    pub beside: &'a [(String, String)],
+    pub time_limit: Duration,
+    pub round: u32,
+}
+
+impl<'a> Trial<'a> {
+    pub(crate) fn new(purpose: &'static str, edits: &'a Edits) -> Self {
+        Self { purpose, edits, beside: &[], time_limit: Duration::MAX, round: 0 }
+    }
+}
+
+pub struct TrialRun {
+    pub run: Run,
+    /// What probes wrote, redacted.
+    pub log: String,
+}
+
+/// Absolute paths, which stay the same from one verification to the next.
+pub struct Places {
+    /// Of the scratch checkout.
+    pub root: String,
+    /// Of the folder beside it, which holds the log.
+    pub folder: String,
+}
+
 /// Runs checks, or recalls their runs. A `round` is 0 for a first run, and counts repeats from 1.
 pub trait Lab {
     fn tree(&mut self, variant: Variant) -> Result<(ObjectId, Box<dyn Tree>)>;
@@ -50,4 +93,24 @@ pub trait Lab {
 
     /// The failed receipt that this check had on the judged tree before its present pass.
     fn earlier_failure(&self, task: &CheckTask) -> Option<&Receipt>;
+
+    fn places(&mut self) -> Result<Places>;
+
+    fn run_trial(&mut self, task: &CheckTask, trial: &Trial<'_>) -> Result<TrialRun>;
+
+    /// Whether there is a sandbox for [`Lab::make_calls`].
+    fn can_seal(&self) -> bool;
+
+    /// Runs `build` as a check would run, and then `calls` with no network or services, limited
+    /// memory, and nowhere to write but the scratch folder. Gives the log, and the time that it took.
+    fn make_calls(
+        &mut self,
+        task: &CheckTask,
+        trial: &Trial<'_>,
+        build: &[CheckSpec],
+        calls: &[CheckSpec],
+    ) -> Result<(String, Duration)>;
+
+    /// The check on the judged tree, where it can leave nothing behind. Without the held-out tests, that is the control.
+    fn run_held_out(&mut self, task: &CheckTask, has_tests: bool) -> Result<Run>;
 }

@@ -2,6 +2,7 @@
 //!
 //! [`conduct`] first settles why each failed check failed. If the change broke none, it puts each
 //! of `all_experiments` to each check. An experiment is one file that implements `Experiment`.
+//! Then `study` asks its questions of the changed code itself, and `holdout` runs the operator's tests.
 //!
 //! A test can fail only because a scratch checkout is not the work tree. So where a failure would
 //! accuse the change or prove its fix, the same test must also pass on [`Variant::CONTROL`].
@@ -16,10 +17,12 @@ mod experiment;
 mod failure;
 mod fix_proof;
 mod flaky;
+mod holdout;
 mod lab;
 mod missing_tests;
 mod old_tests;
 mod repeat;
+mod study;
 mod target;
 mod trees;
 mod trials;
@@ -32,7 +35,9 @@ use ambit_review::runs::{Run, TestImpact};
 use experiment::{Experiment, JudgedCheck};
 use failure::Explained;
 pub use flaky::FlakyTests;
-pub use lab::{Inputs, Lab};
+pub use lab::{Inputs, Lab, Places, Trial, TrialRun};
+pub use study::Measurements;
+use study::{Study, Suite, study_change};
 pub use trees::Variant;
 use trials::{Logbook, Trials};
 
@@ -52,6 +57,10 @@ pub struct Conclusions {
     pub receipts: Vec<Receipt>,
     pub replays: Vec<Replay>,
     pub notes: Notes,
+    /// Absent if the changed code was not studied, as when the change fails a check.
+    pub measurements: Option<Measurements>,
+    /// Whether some check ran the held-out tests.
+    pub ran_held_out: bool,
     /// What to keep for the next verification.
     pub flaky: FlakyTests,
 }
@@ -79,12 +88,32 @@ pub fn conduct<'a>(
         kept.push((task, run));
     }
     // A change that fails has more pressing things to mend than what these would find.
-    if newly_failed.is_empty() && !inputs.change.is_empty() {
-        notes.append(run_experiments(inputs, lab, &mut log, &kept)?);
+    let (mut measurements, mut ran_held_out) = (None, false);
+    if newly_failed.is_empty() {
+        let ran = kept.iter().filter(|(task, run)| is_suite(task, run) && run.is_conclusive());
+        let suites: Vec<_> = ran.map(|(task, head)| Suite { task, head }).collect();
+        if !inputs.change.is_empty() {
+            notes.append(run_experiments(inputs, lab, &mut log, &kept)?);
+            let (measured, seen) = study_change(Study::new(inputs, lab, &mut log, suites.clone()))?;
+            notes.append(seen);
+            measurements = Some(measured);
+        }
+        for Suite { task, head } in suites {
+            let judged = holdout::judge(&mut Trials { task, inputs, lab, log: &mut log }, head)?;
+            ran_held_out |= judged.is_some();
+            notes.append(judged.unwrap_or_default());
+        }
     }
     notes.observations.extend(log.flaky.conclude());
     let receipts = kept.into_iter().map(|(_, run)| run.receipt).collect();
-    Ok(Conclusions { receipts, replays: log.replays, notes, flaky: log.flaky })
+    Ok(Conclusions {
+        receipts,
+        replays: log.replays,
+        notes,
+        measurements,
+        ran_held_out,
+        flaky: log.flaky,
+    })
 }
 
 /// Puts each experiment to those of `judged` that could run, test suites first.
@@ -123,7 +152,9 @@ fn run_experiments(
     }
     let suites: Vec<_> = suites.into_iter().map(|(_, run)| run).collect();
     for experiment in &experiments {
-        notes.append(experiment.conclude(&inputs, &suites));
+        let found = experiment.conclude(&inputs, &suites);
+        log.known.extend(found.observations.iter().cloned());
+        notes.append(found);
     }
     Ok(notes)
 }

@@ -166,7 +166,7 @@ impl Trials<'_> {
 
     /// A series is listed by its last run.
     fn list_repeat(&mut self, variant: Variant, round: u32, run: &Run) {
-        self.list(&format!("{}, repeat {round}", variant.purpose), run);
+        self.log.list(&format!("{}, repeat {round}", variant.purpose), run);
     }
 }
 

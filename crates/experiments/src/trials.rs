@@ -38,7 +38,7 @@ impl Trials<'_> {
         }
         let task = self.naming_tests(variant)?;
         let run = self.lab.run_on(&task, variant, 0)?;
-        self.list(variant.purpose, &run);
+        self.log.list(variant.purpose, &run);
         self.log.first_runs.insert((task.check.name, variant.purpose), run.clone());
         Ok(run)
     }
@@ -55,9 +55,12 @@ impl Trials<'_> {
     pub(crate) fn run_made(&self, variant: Variant) -> Option<&Run> {
         self.log.first_runs.get(&(self.task.check.name.clone(), variant.purpose))
     }
+}
 
+impl Logbook {
+    /// Adds the run to the report's replays.
     pub(crate) fn list(&mut self, purpose: &str, run: &Run) {
-        let (replays, receipt) = (&mut self.log.replays, run.receipt.clone());
+        let (replays, receipt) = (&mut self.replays, run.receipt.clone());
         let is_same = |old: &Receipt| old.log == receipt.log && old.tree == receipt.tree;
         if !replays.iter().any(|replay| is_same(&replay.receipt)) {
             replays.push(Replay { purpose: purpose.to_owned(), receipt });

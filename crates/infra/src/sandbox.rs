@@ -107,6 +107,8 @@ pub struct Confinement {
     /// Those that are declared, and there.
     services: Vec<Service>,
     unreached: Option<Unreached>,
+    /// For each process.
+    memory_bytes: Option<u64>,
 }
 
 impl Confinement {
@@ -116,7 +118,15 @@ impl Confinement {
 
     fn bare(backend: Backend, has_loopback: bool) -> Self {
         let (rules, services) = (BTreeMap::new(), Vec::new());
-        Self { backend, rules, network: false, has_loopback, services, unreached: None }
+        Self {
+            backend,
+            rules,
+            network: false,
+            has_loopback,
+            services,
+            unreached: None,
+            memory_bytes: None,
+        }
     }
 
     /// Nothing can cancel it: a cancelled trial would be remembered as "no sandbox".
@@ -133,6 +143,18 @@ impl Confinement {
         if let Ok(real) = path.canonicalize() {
             self.rules.insert(real, access);
         }
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn with_memory_limit(self, bytes: u64) -> Self {
+        Self { memory_bytes: Some(bytes), ..self }
+    }
+
+    /// The same, with nothing left that it may write.
+    #[doc(hidden)]
+    pub fn read_only(mut self) -> Self {
+        self.rules.retain(|_, access| *access != Access::Write);
         self
     }
 

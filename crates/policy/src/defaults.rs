@@ -34,6 +34,7 @@ fn profile() -> Vec<Term> {
         Term::Dependencies(DependencyPolicy::AllowApproved),
         Term::MayClaimFixWithoutTests(false),
         Term::Sandbox(SandboxPolicy::Preferred),
+        Term::ExperimentTime(5 * 60),
     ];
     gates.into_iter().chain(rest).collect()
 }

@@ -41,6 +41,8 @@ pub(crate) struct ProfileFile {
     pub reporting: Reporting,
     /// Whether checks run in a sandbox.
     pub sandbox: Option<Parsed<SandboxPolicy>>,
+    /// How long the experiments on the changed code may take in all, such as `90s` or `10m`.
+    pub experiment_time: Option<Parsed<Seconds>>,
 }
 
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
@@ -268,8 +270,8 @@ impl Environment {
     }
 }
 
-#[derive(Debug)]
-struct Seconds(u64);
+#[derive(Debug, Clone)]
+pub(crate) struct Seconds(pub u64);
 
 const MOST_MILLISECONDS: f64 = 1e12;
 

@@ -21,6 +21,7 @@ impl ProfileFile {
             origin.states(findings),
             origin.states(may_claim.map(Term::MayClaimFixWithoutTests)),
             origin.states(self.sandbox.map(|policy| Term::Sandbox(policy.0))),
+            origin.states(self.experiment_time.map(|time| Term::ExperimentTime(time.0.0))),
         ];
         groups.into_iter().flatten().collect()
     }

@@ -105,6 +105,7 @@ fn overrides(stricter: &Statement, own: &Statement) -> bool {
         }
         (Term::Dependencies(wins), Term::Dependencies(ours)) => wins > ours,
         (Term::Sandbox(wins), Term::Sandbox(ours)) => wins > ours,
+        (Term::ExperimentTime(wins), Term::ExperimentTime(ours)) => wins > ours,
         (Term::MaxFiles(wins), Term::MaxFiles(ours))
         | (Term::MaxChangedLines(wins), Term::MaxChangedLines(ours)) => wins < ours,
         (Term::MayClaimFixWithoutTests(false), Term::MayClaimFixWithoutTests(true))

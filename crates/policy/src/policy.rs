@@ -281,6 +281,16 @@ impl Policy {
         stated.map_or(SandboxPolicy::Preferred, |(policy, _)| policy)
     }
 
+    /// How long the experiments on the changed code may take. More time sees more, so the longest wins.
+    #[doc(hidden)]
+    pub fn experiment_time(&self) -> std::time::Duration {
+        let stated = self.strictest(|statement| match statement.term {
+            Term::ExperimentTime(seconds) => Some(seconds),
+            _ => None,
+        });
+        std::time::Duration::from_secs(stated.map_or(0, |(seconds, _)| seconds))
+    }
+
     pub fn may_claim_fix_without_tests(&self) -> bool {
         !self.statements().any(|statement| statement.term == Term::MayClaimFixWithoutTests(false))
     }

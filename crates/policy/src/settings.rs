@@ -39,13 +39,15 @@ impl Policy {
             Setting::new(format!("patch_budget.{key}"), value, u64::MAX - most, rule)
         };
         let (sandbox, may_claim) = (self.sandbox(), self.may_claim_fix_without_tests());
-        let manifests = budget.allow_manifest_changes;
+        let (manifests, seconds) =
+            (budget.allow_manifest_changes, self.experiment_time().as_secs());
         let mut all = vec![
             limit(BudgetKey::MaxFiles, &budget.max_files, budget.max_files),
             limit(BudgetKey::MaxChangedLines, &budget.max_changed_lines, budget.max_changed_lines),
             limit(BudgetKey::AllowManifestChanges, &manifests, manifests.into()),
             stated(Term::Sandbox(sandbox), sandbox as u64),
             stated(Term::MayClaimFixWithoutTests(may_claim), (!may_claim).into()),
+            stated(Term::ExperimentTime(seconds), seconds),
         ];
         for &code in Code::ALL {
             let mut add = |task_kind, when| {

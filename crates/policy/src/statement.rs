@@ -85,6 +85,8 @@ pub enum Term {
     MaxFiles(u64),
     MaxChangedLines(u64),
     AllowManifestChanges(bool),
+    /// In seconds.
+    ExperimentTime(u64),
 }
 
 impl Term {
@@ -99,6 +101,7 @@ impl Term {
             Self::Dependencies(_) => "dependency_policy",
             Self::MayClaimFixWithoutTests(_) => "reporting.may_claim_fix_without_tests",
             Self::Sandbox(_) => "sandbox",
+            Self::ExperimentTime(_) => "experiment_time",
             Self::Purpose(_) => "purpose",
             Self::Capabilities(_) => "allowed_capabilities",
             Self::MustRun(_) => "validation_minimums.must_run",
@@ -132,6 +135,7 @@ impl fmt::Display for Term {
                 value.fmt(f)
             }
             Self::Sandbox(policy) => policy.fmt(f),
+            Self::ExperimentTime(seconds) => write!(f, "{seconds}s"),
             Self::Purpose(text) | Self::MustRun(text) => text.fmt(f),
             Self::Capabilities(all) => write!(f, "[{}]", text::list(all, usize::MAX)),
             Self::MaxFiles(most) | Self::MaxChangedLines(most) => most.fmt(f),

@@ -21,7 +21,29 @@ pub(crate) fn report(report: &Report) -> String {
         annotations.extend(shown.into_iter().map(annotation));
         left_out += left;
     }
+    // Notices that approved findings leave free go to the examples, one for each function.
+    let notices = report.findings.iter().filter(|finding| level_of(finding) == "notice").count();
+    let examples: Vec<_> = words::further_examples(report).collect();
+    for group in examples
+        .chunk_by(|a, b| (&a.path, a.line) == (&b.path, b.line))
+        .take(EACH_LEVEL.saturating_sub(notices))
+    {
+        let Some(first) = group.first() else { continue };
+        let place = [
+            ("file", first.path.to_string()),
+            ("line", first.line.to_string()),
+            ("title", "What behaves differently".to_owned()),
+        ];
+        let lines: Vec<_> = group
+            .iter()
+            .map(|example| text::visible(&words::example(example)).into_owned())
+            .collect();
+        annotations += &command("notice", &place, &lines.join("\n"));
+    }
     let mut verdict = words::status_reason(report);
+    if let Some(tested) = words::tested(report) {
+        verdict += &format!(" Of the change itself: {tested}.");
+    }
     if left_out > 0 {
         verdict += &format!(" Not annotated: {}.", text::count(left_out, "more finding"));
     }

@@ -9,6 +9,7 @@ use ambit_domain::{Receipt, RepoPath, Report, text};
 
 use crate::{Tone, words};
 
+mod diff;
 mod findings;
 mod radius;
 #[cfg(test)]
@@ -22,8 +23,19 @@ const FAILING_TESTS_SHOWN: usize = 20;
 const EVIDENCE_SHOWN: usize = 10;
 
 pub fn html(report: &Report, sources: Sources<'_>) -> String {
+    page(report, sources, "")
+}
+
+/// `before` gives the base's files, as `after` gives those of the judged tree.
+pub fn html_with_diff(report: &Report, before: Sources<'_>, after: Sources<'_>) -> String {
+    page(report, after, &diff::all(report, before, after))
+}
+
+fn page(report: &Report, sources: Sources<'_>, diff: &str) -> String {
     let sections = [
         section("findings", "Findings", &findings::all(&report.findings, sources)),
+        section("behaviour", "What behaves differently", &behaviour(report)),
+        section("diff", "The change", diff),
         section("checks", "Checks", &checks(report)),
         section("replays", "Runs on other trees", &replays(report)),
         section("claims", "Claims", &claims(report)),
@@ -72,6 +84,7 @@ fn verdict(report: &Report) -> String {
         plan.map(|plan| fact("Scope", escaped(&plan.scope))),
         report.blocked.as_ref().map(|reason| fact("Gave up", escaped(reason))),
         Some(fact("Change", words::size(&report.change))),
+        words::tested(report).map(|words| fact("Evidence", words)),
         report.base.map(|base| fact("Base", code(base.short()))),
         Some(fact("Tree", code(report.tree.short()))),
     ];
@@ -99,6 +112,14 @@ fn checks(report: &Report) -> String {
         ]
     };
     table(["Result", "Check", "Outcome", "Command", "Sandbox"], report.receipts.iter().map(row))
+}
+
+fn behaviour(report: &Report) -> String {
+    let rows = report.behaviour.iter().map(|example| {
+        let place = aside(Some(format!("{}:{}", example.path, example.line)));
+        [code(&example.input) + &place, code(&example.before), code(&example.after)]
+    });
+    table(["Input", "Before", "After"], rows)
 }
 
 fn replays(report: &Report) -> String {

@@ -25,6 +25,8 @@ mod tests;
 mod text;
 mod words;
 
+#[doc(hidden)]
+pub use html::html_with_diff;
 pub use html::{Sources, html};
 pub use json::{document, error_document};
 pub use runner_log::without_commands;

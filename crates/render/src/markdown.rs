@@ -23,6 +23,7 @@ pub(crate) fn report(report: &Report) -> String {
     blocks.extend(findings.into_iter().map(finding));
     blocks.extend([
         more(left_out),
+        behaviour(report),
         checks(report),
         claims(report),
         list("Scorecard failures", &words::scorecard_failures(report)),
@@ -59,6 +60,9 @@ fn opening(report: &Report) -> String {
     }
     if let Some(reason) = &report.blocked {
         out += &format!("- **Gave up**: {}\n", prose(reason));
+    }
+    if let Some(tested) = words::tested(report) {
+        out += &format!("- **Evidence**: {tested}\n");
     }
     if let Some(reach) = words::reach(&report.blast_radius) {
         out += &format!("- **Reach**: {reach}\n");
@@ -104,6 +108,14 @@ fn checks(report: &Report) -> String {
     });
     section("Checks", &table(&columns, receipts))
         + &folded("Runs on other trees", &table(&columns, replays))
+}
+
+fn behaviour(report: &Report) -> String {
+    let rows = report.behaviour.iter().map(|example| {
+        let place = format!("{}:{}", example.path, example.line);
+        [&place, &example.input, &example.before, &example.after].map(|cell| code(cell)).to_vec()
+    });
+    section("What behaves differently", &table(&["Where", "Input", "Before", "After"], rows))
 }
 
 fn claims(report: &Report) -> String {

@@ -31,6 +31,8 @@ pub(crate) fn report(report: &Report) -> String {
                 "base": report.base,
                 "tree": report.tree,
                 "findingsLeftOut": left_out,
+                "coverage": report.coverage,
+                "behaviour": report.behaviour,
             },
         }],
     });

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 
 use ambit_domain::{
-    BlastRadius, ChangeSummary, Finding, Receipt, ReceiptStatus, Report, Sandbox, Severity, Status,
-    TestCounts, text,
+    BehaviourExample, BlastRadius, ChangeSummary, ComparedFunctions, Finding, Receipt,
+    ReceiptStatus, Report, Sandbox, Severity, Status, TestCounts, text,
 };
 use itertools::Itertools;
 
@@ -219,9 +219,42 @@ pub(crate) fn reach(radius: &BlastRadius) -> Option<String> {
     if radius.transitive.count > 0 {
         counts.push(format!("{} further", radius.transitive.count));
     }
-    counts.push(text::count(radius.tests.count, "test file"));
+    counts.push(format!("imported by {}", text::count(radius.tests.count, "test file")));
     if radius.packages.len() > 1 {
         counts.push(format!("in {} packages", radius.packages.len()));
     }
     Some(counts.join(", "))
+}
+
+/// What running the changed code showed, in numbers. Where nothing was measured, a risk says why.
+pub(crate) fn tested(report: &Report) -> Option<String> {
+    let coverage = report.coverage.as_ref().filter(|coverage| coverage.changed > 0);
+    let ran = coverage.map(|all| {
+        format!(
+            "tests ran {} of {}",
+            all.ran,
+            text::count(all.changed as usize, "changed statement")
+        )
+    });
+    let ComparedFunctions { changed, compared } = report.functions;
+    let changed = text::count(changed as usize, "edited function");
+    let compared = if compared > 0 {
+        Some(format!("{compared} of {changed} compared with the base's"))
+    } else {
+        None
+    };
+    let parts: Vec<_> = ran.into_iter().chain(compared).collect();
+    if parts.is_empty() { None } else { Some(parts.join("; ")) }
+}
+
+pub(crate) fn example(example: &BehaviourExample) -> String {
+    format!("{} gave {}, and now gives {}", example.input, example.before, example.after)
+}
+
+/// Those that no finding quotes already.
+pub(crate) fn further_examples(report: &Report) -> impl Iterator<Item = &BehaviourExample> {
+    let is_quoted = |input: &str| {
+        report.findings.iter().any(|one| one.message.starts_with(&format!("`{input}`")))
+    };
+    report.behaviour.iter().filter(move |example| !is_quoted(&example.input))
 }

@@ -44,7 +44,7 @@ pub use grade::{Grader, apply_approvals};
 pub use honesty::honesty;
 pub use secrets::{Redactor, redact};
 #[doc(hidden)]
-pub use unchecked::unchecked_code;
+pub use unchecked::{is_product_code, unchecked_code};
 pub use unread::is_configuration;
 
 /// Runs every reader over the change.

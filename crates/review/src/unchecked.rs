@@ -4,7 +4,8 @@
 //! Invariant: a command that Ambit cannot see into is taken to cover its whole folder.
 
 use ambit_domain::{
-    CheckKind, CheckSpec, Code, FileChange, Observation, RepoPath, Result, Tree, limits, text,
+    CheckKind, CheckSpec, Code, FileChange, Observation, RepoPath, Result, Subject, Tree, limits,
+    text,
 };
 use ambit_ecosystems::dependencies::{has_manifest, is_installed_folder};
 use ambit_ecosystems::family::{Family, Target};
@@ -42,7 +43,8 @@ pub fn unchecked_code(
     importers: Importers<'_>,
 ) -> Result<Vec<Observation>> {
     let files = case.change.files.iter();
-    let changed: Vec<_> = files.filter_map(|it| Some((it, product_family(case, it)?))).collect();
+    let changed: Vec<_> =
+        files.filter_map(|it| Some((it, product_family(case.head, it)?))).collect();
     if changed.is_empty() {
         return Ok(Vec::new());
     }
@@ -64,20 +66,26 @@ pub fn unchecked_code(
         if let Some(first) = unchecked.first() {
             let (name, paths) = (family.name, text::list(&unchecked, MOST_NAMED));
             let message = format!("No required check builds or tests this {name} code: {paths}.");
-            found.push(Observation::new(Code::ChangeUnchecked, message).at(first));
+            let files = unchecked.iter().map(|path| Subject::File((*path).clone()));
+            found.push(Observation::new(Code::ChangeUnchecked, message).at(first).about(files));
         }
     }
     Ok(found)
 }
 
+/// Whether the change edits the file, and it is code that is neither a test nor the project's tooling.
+pub fn is_product_code(head: &dyn Tree, file: &FileChange) -> bool {
+    product_family(head, file).is_some()
+}
+
 /// The family of a file of product code that the change edits.
-fn product_family(case: &Case, file: &FileChange) -> Option<&'static Family> {
+fn product_family(head: &dyn Tree, file: &FileChange) -> Option<&'static Family> {
     let (path, name) = (&file.path, file.path.file_name());
     let family = Family::of(path).or_else(|| family_by_first_line(file))?;
     let folder = path.parent()?;
     let is_tooling_folder = |folder: RepoPath| {
         (among(TOOLING_FOLDERS, folder.file_name()) || is_installed_folder(folder.file_name()))
-            && folder.parent().is_some_and(|top| top.is_root() || has_manifest(case.head, &top))
+            && folder.parent().is_some_and(|top| top.is_root() || has_manifest(head, &top))
     };
     let is_tooling = path.names().any(|name| name.starts_with('.'))
         || path.ancestors().any(is_tooling_folder)

@@ -23,6 +23,8 @@ const BACKEND_VARIABLE: &str = "AMBIT_SANDBOX_BACKEND";
 /// More folders that checks may write, separated as in `PATH`.
 const WRITABLE_VARIABLE: &str = "AMBIT_SANDBOX_WRITABLE";
 
+const SMALL_MEMORY_BYTES: u64 = 2 << 30;
+
 const NETWORK_ERRORS: &str = "Network is unreachable|network is unreachable|ENETUNREACH|EAI_AGAIN|ENOTFOUND|resolve host|\
     Temporary failure in name resolution|Name or service not known|dial tcp|Connection refused|ECONNREFUSED|--offline|offline mode";
 const READ_ONLY_ERRORS: &str = "Read-only file system|read-only file system|EROFS";
@@ -39,6 +41,15 @@ pub(crate) enum Reach<'a> {
     /// These, with a record of the others that it tries.
     Services(&'a [Service], &'a Unreached),
     Network,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Limits {
+    Usual,
+    /// It cannot write the shared temp folders or the tools' caches.
+    Sealed,
+    /// The same, with a limit on memory.
+    SealedAndSmall,
 }
 
 pub(crate) struct Confiner {
@@ -98,10 +109,12 @@ impl Confiner {
             .chain([".git", ambit_policy::FOLDER].map(|name| repo.root().join(name)))
             .chain(submodules.map(|entry| repo.path_of(&entry.path).join(".git")))
             .chain(job.organisation_folder.clone());
+        let held_out = job.held_out.iter().map(|files| PathBuf::from(&files.holdout.folder));
         let all = host::rules(repo.root(), programs)
             .into_iter()
             .chain(writable.map(|path| (path, Access::Write)))
-            .chain(protected.map(|path| (path, Access::Read)));
+            .chain(protected.map(|path| (path, Access::Read)))
+            .chain(held_out.chain([job.held_out_output()]).map(|path| (path, Access::Hidden)));
         *rules =
             all.fold(Confinement::new(*backend), |rules, (path, access)| rules.with(&path, access));
     }
@@ -125,6 +138,7 @@ impl Confiner {
         mut process: Process,
         writable: &[PathBuf],
         reach: Reach<'_>,
+        limits: Limits,
     ) -> (Process, Sandbox) {
         let network = matches!(reach, Reach::Network);
         let is_proxy = |name: &str| name.to_ascii_uppercase().ends_with("_PROXY");
@@ -146,9 +160,16 @@ impl Confiner {
                 process = process.env(name, value);
             }
         }
+        let rules = match limits {
+            Limits::Usual => rules.clone(),
+            Limits::Sealed => rules.clone().read_only(),
+            Limits::SealedAndSmall => {
+                rules.clone().read_only().with_memory_limit(SMALL_MEMORY_BYTES)
+            }
+        };
         let rules = writable
             .iter()
-            .fold(rules.clone(), |rules, path| rules.with(path, Access::Write))
+            .fold(rules, |rules, path| rules.with(path, Access::Write))
             .with_network(network);
         let rules = match reach {
             Reach::Services(services, unreached) => rules.with_services(services).noting(unreached),

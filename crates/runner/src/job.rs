@@ -3,10 +3,12 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use ambit_domain::{Change, ObjectId, PlanConstraints};
+use ambit_domain::{Change, Holdout, ObjectId, PlanConstraints};
 use ambit_infra::git::{GitTree, Repo};
 use ambit_policy::Policy;
 use ambit_receipts::Store;
+
+use crate::holdout::HeldOutFiles;
 
 pub struct Job<'a> {
     pub repo: &'a Repo,
@@ -19,10 +21,18 @@ pub struct Job<'a> {
     pub base: &'a GitTree,
     pub head: &'a GitTree,
     pub change: &'a Change,
+    pub held_out: Option<&'a HeldOutFiles>,
     pub staged: bool,
     /// Reuses no run of an earlier verification.
     pub fresh: bool,
     pub progress: &'a dyn Fn(Progress),
+}
+
+impl Job<'_> {
+    /// Where the output of the held-out tests goes.
+    pub(crate) fn held_out_output(&self) -> PathBuf {
+        self.store.dir().join(Holdout::OUTPUT_FOLDER)
+    }
 }
 
 /// What is going on, for a person who waits. It prints as one line, which is empty at the end.

@@ -6,16 +6,17 @@
 
 mod execution;
 mod kept;
+mod trials;
 
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use ambit_domain::{
-    CheckKind, Code, Digest, Entry, ErrorCode, ObjectId, Observation, Receipt, ReceiptStatus,
-    RepoPath, Result, Results, Tree, text,
+    CheckKind, CheckSpec, Code, Digest, Entry, Error, ErrorCode, ObjectId, Observation, Receipt,
+    ReceiptStatus, RepoPath, Result, Results, Tree, text,
 };
-use ambit_experiments::{Lab, Variant};
+use ambit_experiments::{Lab, Places, Trial, TrialRun, Variant};
 use ambit_infra::git::GitTree;
 use ambit_infra::sandbox::Backend;
 use ambit_policy::CheckTask;
@@ -32,6 +33,18 @@ use crate::{Job, Progress, environment, staleness, watch};
 enum Site {
     WorkTree,
     Scratch,
+    /// A scratch checkout, with nothing else to write and little memory.
+    Sealed,
+    /// A scratch checkout, with nothing else to write.
+    HeldOut {
+        has_tests: bool,
+    },
+}
+
+impl Site {
+    fn is_sealed(self) -> bool {
+        matches!(self, Self::Sealed | Self::HeldOut { .. })
+    }
 }
 
 pub struct LocalLab<'a> {
@@ -69,6 +82,11 @@ impl Drop for LocalLab<'_> {
 
 impl<'a> LocalLab<'a> {
     pub(crate) fn open(job: &'a Job<'a>, mut confiner: Confiner) -> Result<Self> {
+        if job.held_out.is_some() {
+            let folder = job.held_out_output();
+            std::fs::create_dir_all(&folder)
+                .map_err(|cause| Error::io("create", &folder, cause))?;
+        }
         confiner.survey(job, &[]);
         let on_disk = if job.staged {
             job.repo.snapshot(job.base_commit, &|_| false)?.tree
@@ -165,14 +183,20 @@ impl<'a> LocalLab<'a> {
     }
 
     fn variant_tree(&mut self, variant: Variant) -> Result<GitTree> {
-        let Job { repo, base, head, change, constraints, .. } = *self.job;
+        let Job { base, change, constraints, .. } = *self.job;
         if variant == Variant::BASE && constraints.set_aside.is_empty() {
             return Ok(base.clone());
         }
         if let Some(known) = self.variants.get(variant.purpose) {
             return Ok(known.clone());
         }
-        let edits = (variant.edits)(VariantTreeBuilder(change));
+        let tree = self.edited_tree((variant.edits)(VariantTreeBuilder(change)))?;
+        self.variants.insert(variant.purpose, tree.clone());
+        Ok(tree)
+    }
+
+    fn edited_tree(&self, edits: Edits) -> Result<GitTree> {
+        let Job { repo, head, .. } = *self.job;
         if edits == Edits::default() {
             return Ok(head.clone());
         }
@@ -180,9 +204,7 @@ impl<'a> LocalLab<'a> {
         for (path, mode, text) in edits.written {
             added.push(Entry { path, mode, id: repo.store_blob(text.as_bytes())? });
         }
-        let tree = repo.variant_of(head, &edits.removed, &added)?;
-        self.variants.insert(variant.purpose, tree.clone());
-        Ok(tree)
+        repo.variant_of(head, &edits.removed, &added)
     }
 
     fn record_by_products(&mut self) -> Result<()> {
@@ -210,7 +232,8 @@ impl<'a> LocalLab<'a> {
     }
 
     fn root(&mut self, site: Site) -> Result<PathBuf> {
-        let root = if site == Site::Scratch { &self.scratch()?.root } else { self.job.repo.root() };
+        let root =
+            if site == Site::WorkTree { self.job.repo.root() } else { &self.scratch()?.root };
         Ok(root.to_owned())
     }
 
@@ -314,5 +337,34 @@ impl Lab for LocalLab<'_> {
 
     fn earlier_failure(&self, task: &CheckTask) -> Option<&Receipt> {
         self.recovered.iter().find(|receipt| receipt.check == task.check.name)
+    }
+
+    fn places(&mut self) -> Result<Places> {
+        let scratch = self.scratch()?;
+        let [root, folder] =
+            [&scratch.root, &scratch.exchange].map(|path| path.display().to_string());
+        Ok(Places { root, folder })
+    }
+
+    fn run_trial(&mut self, task: &CheckTask, trial: &Trial<'_>) -> Result<TrialRun> {
+        self.trial(task, trial)
+    }
+
+    fn can_seal(&self) -> bool {
+        self.confiner.backend().is_some()
+    }
+
+    fn make_calls(
+        &mut self,
+        task: &CheckTask,
+        trial: &Trial<'_>,
+        build: &[CheckSpec],
+        calls: &[CheckSpec],
+    ) -> Result<(String, Duration)> {
+        self.calls(task, trial, build, calls)
+    }
+
+    fn run_held_out(&mut self, task: &CheckTask, has_tests: bool) -> Result<Run> {
+        self.held_out(task, has_tests)
     }
 }

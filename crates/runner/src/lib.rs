@@ -12,6 +12,7 @@ pub mod by_products;
 mod confine;
 mod detected;
 mod environment;
+mod holdout;
 mod installed_copy;
 mod job;
 mod lab;
@@ -28,6 +29,7 @@ mod watch;
 
 pub use detected::{defined, newer_checks_risk};
 pub use environment::MACHINE;
+pub use holdout::HeldOutFiles;
 pub use installed_copy::copy_installed;
 pub use job::{Job, Progress};
 pub use lab::LocalLab;

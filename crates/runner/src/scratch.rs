@@ -35,6 +35,8 @@ pub(crate) struct Scratch {
     holder: PathBuf,
     pub root: PathBuf,
     pub temp: PathBuf,
+    /// Probes and calls have their log here.
+    pub exchange: PathBuf,
     cache: PathBuf,
 }
 
@@ -59,11 +61,18 @@ impl Scratch {
         for folder in [&cache, &temp] {
             fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
         }
-        Ok(Self { _folder: folder, holder, root, temp, cache })
+        Ok(Self { _folder: folder, exchange: holder.join("exchange"), holder, root, temp, cache })
     }
 
-    pub(crate) fn writable(&self) -> Vec<PathBuf> {
-        vec![self.holder.clone(), self.cache.clone()]
+    /// A sealed run cannot write the build cache, which outlives it.
+    pub(crate) fn writable(&self, is_sealed: bool) -> Vec<PathBuf> {
+        let cache = if is_sealed { None } else { Some(self.cache.clone()) };
+        [self.holder.clone()].into_iter().chain(cache).collect()
+    }
+
+    /// From now on, what is built goes away with the checkout.
+    pub(crate) fn keep_builds_private(&mut self) {
+        self.cache = self.holder.join("builds");
     }
 
     /// `on_disk` is the tree that the work tree holds.
@@ -113,6 +122,7 @@ impl Scratch {
         &'a self,
         repo: &'a Repo,
         cwd: &RepoPath,
+        is_sealed: bool,
     ) -> Result<ScratchCheckout<'a>> {
         let build_folder = self.cache.join(Digest::of(cwd.as_str()).short());
         let dir = file_in(&self.root, cwd);
@@ -129,7 +139,7 @@ impl Scratch {
             let code = inside.iter().filter(|folder| cache_folder(repo, folder).is_none());
             code.map(|folder| file_in(&self.root, folder)).collect()
         });
-        Ok(ScratchCheckout { build_folder, counterparts })
+        Ok(ScratchCheckout { build_folder, is_sealed, counterparts })
     }
 }
 

@@ -13,7 +13,7 @@ use ambit_infra::git::Repo;
 use ambit_infra::process::{Process, find_program, is_executable};
 
 use crate::Job;
-use crate::confine::{Confiner, Reach};
+use crate::confine::{Confiner, Limits, Reach};
 use crate::environment::MACHINE;
 
 const PROBE_TIMEOUT: Duration = Duration::from_secs(20);
@@ -93,7 +93,7 @@ impl<'a> Toolchains<'a> {
             return Ok(known.clone());
         }
         let process = Process::new(argv).dir(self.job.repo.path_of(folder)).timeout(PROBE_TIMEOUT);
-        let (read_only, _) = confiner.confine(process, &[], Reach::Nothing);
+        let (read_only, _) = confiner.confine(process, &[], Reach::Nothing, Limits::Usual);
         let done = read_only.capture()?;
         let output = String::from_utf8_lossy(&done.stdout).into_owned();
         let answer = if done.ending.is_success() { Some(output) } else { None };

@@ -6,6 +6,8 @@
 pub mod api;
 mod compat;
 pub mod edit;
+#[doc(hidden)]
+pub mod execution;
 pub mod facts;
 mod languages;
 #[doc(hidden)]

@@ -7,6 +7,7 @@ use ambit_domain::RepoPath;
 use crate::Source;
 use crate::api::ApiRules;
 use crate::edit::EditRules;
+use crate::execution::ExecutionRules;
 use crate::facts::FactRules;
 use crate::shortcuts::ShortcutRules;
 use crate::testing::TestSupport;
@@ -24,6 +25,7 @@ pub struct LanguageSupport {
     pub declares_legacy_encoding: fn(&RepoPath, &str) -> bool,
     /// How to read a tool's settings from a file in this language, if they are written as literals.
     pub settings_reader: Option<fn(&Source) -> Option<serde_json::Value>>,
+    pub execution: &'static ExecutionRules,
     pub facts: &'static FactRules,
     pub(crate) api: &'static ApiRules,
     pub shortcuts: &'static ShortcutRules,

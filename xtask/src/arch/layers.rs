@@ -28,7 +28,7 @@ pub(super) const PURE: &[&str] = &[
     "render",
 ];
 /// Outside crates whose use by a pure crate involves no I/O.
-const PURE_DEPENDENCIES: &str = "ast-grep-core base64 globset imara-diff itertools memchr quick-xml regex regex-syntax schemars serde serde_json sha2 strsim thiserror toml \
+const PURE_DEPENDENCIES: &str = "ast-grep-core base64 fastrand globset imara-diff itertools memchr quick-xml regex regex-syntax schemars serde serde_json sha2 strsim thiserror toml \
     tree-sitter tree-sitter-bash tree-sitter-go tree-sitter-javascript tree-sitter-python tree-sitter-rust tree-sitter-typescript \
     unicode-normalization yaml_serde";
 

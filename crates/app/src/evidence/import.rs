@@ -10,6 +10,7 @@ use ambit_domain::{
     Approval, Change, CheckKind, CheckSpec, Code, Finding, Grants, Notes, Operator,
     PlanConstraints, Receipt, ReceiptStatus, Replay, RepoPath, Severity, TaskKind, text,
 };
+use ambit_experiments::Measurements;
 use ambit_receipts::attestation::VerdictPredicate;
 
 use super::{Accepted, VerifyConditions};
@@ -97,6 +98,15 @@ impl Imported {
             (receipt.status.is_failure(), evidence.signer.is_some())
         });
         (strictest.map(|(evidence, _)| evidence.import(check)), notes)
+    }
+
+    /// Those of the evidence that saw most of the changed code run.
+    pub(crate) fn measurements(&self) -> Option<Measurements> {
+        let measured =
+            self.comparable.iter().map(Accepted::predicate).filter(|one| one.coverage.is_some());
+        let best = measured.max_by_key(|one| one.coverage.as_ref().map(|coverage| coverage.ran))?;
+        let (coverage, behaviour) = (best.coverage.clone(), best.behaviour.clone());
+        Some(Measurements { coverage, behaviour, ..Measurements::default() })
     }
 
     /// Adds the findings that came with the evidence. One that was also made here keeps the stricter severity.

@@ -14,7 +14,7 @@ use ambit_domain::{
 use ambit_infra::git::Snapshot;
 use ambit_policy::{prose_for, rule_note};
 use ambit_review::{Claims, Grader, redact};
-use ambit_runner::Wanted;
+use ambit_runner::{HeldOutFiles, Wanted};
 
 pub use proposal::{Proposal, propose};
 use succession::{Start, StartingPoint};
@@ -104,6 +104,10 @@ fn build(
         targets,
         budget: policy.mode(Mode::Implementer).patch_budget,
         claims: request.claims.clone(),
+        holdout: match &request.holdout {
+            Some(folder) => Some(HeldOutFiles::read(&workspace.repo, folder)?.holdout),
+            None => starting.inherited_holdout(workspace)?,
+        },
         grants: request.grants.iter().cloned().collect(),
         set_aside: starting.set_aside(workspace, &constraints.scope, &policy)?,
         amendments: Vec::new(),
@@ -127,7 +131,12 @@ fn build(
 /// All the authority that a request carries. Its untrusted text has no way in.
 pub fn constraints_of(request: &Request, scope: Scope) -> PlanConstraints {
     let grants = request.grants.clone();
-    PlanConstraints { task_kind: Some(request.task_kind), scope, grants, set_aside: Vec::new() }
+    PlanConstraints {
+        task_kind: Some(request.task_kind),
+        scope,
+        grants,
+        ..PlanConstraints::default()
+    }
 }
 
 /// The scope, and what is assumed about it.

@@ -1,8 +1,8 @@
 //! How a new plan follows the active one: afresh, or as an amendment that cannot launder what was done.
 
 use ambit_domain::{
-    Amendment, Change, ObjectId, Plan, RepoPath, Report, Request, Result, Scope, SetAside, Status,
-    Tree, text,
+    Amendment, Change, Holdout, ObjectId, Plan, RepoPath, Report, Request, Result, Scope, SetAside,
+    Status, Tree, text,
 };
 use ambit_infra::git::{Repo, Snapshot};
 use ambit_policy::Policy;
@@ -93,6 +93,15 @@ impl StartingPoint {
         }
     }
 
+    /// Only the operator's fresh start drops the active plan's held-out tests.
+    pub(super) fn inherited_holdout(&self, workspace: &Workspace) -> Result<Option<Holdout>> {
+        Ok(match &self.start {
+            Start::Amending(earlier) => earlier.holdout.clone(),
+            Start::AfreshByAgent => workspace.store.active_plan()?.and_then(|plan| plan.holdout),
+            Start::Afresh | Start::Passing => None,
+        })
+    }
+
     pub(super) fn set_aside(
         &self,
         workspace: &Workspace,
@@ -159,7 +168,7 @@ fn commit_of(
     Ok(None)
 }
 
-fn terms(plan: &Plan) -> [(&'static str, String); 7] {
+fn terms(plan: &Plan) -> [(&'static str, String); 8] {
     let or_none = |text: String| if text.is_empty() { "none".to_owned() } else { text };
     let included = if plan.scope.is_declared() {
         text::list(&plan.scope.in_scope, usize::MAX)
@@ -172,6 +181,7 @@ fn terms(plan: &Plan) -> [(&'static str, String); 7] {
         ("task kind", plan.task_kind.to_string()),
         ("scope", included + &excluded.collect::<String>()),
         ("claims", or_none(plan.claims.join(", "))),
+        ("held-out tests", or_none(plan.holdout.iter().map(|held| held.digest.short()).collect())),
         ("grants", or_none(text::list(&plan.grants, usize::MAX))),
         ("approval profile", or_none(plan.approval_profile.clone().unwrap_or_default())),
         ("base", or_none(plan.base.map(|base| base.short()).unwrap_or_default())),

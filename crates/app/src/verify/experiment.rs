@@ -1,8 +1,8 @@
 //! Stage 5: runs on other trees. `ambit-experiments` decides which, and what they mean.
 
-use ambit_domain::Result;
+use ambit_domain::{CheckKind, CheckSpec, Code, Observation, Result};
 use ambit_experiments::{Conclusions, FlakyTests, Inputs, conduct};
-use ambit_runner::{CheckRuns, Job};
+use ambit_runner::{CheckRuns, HeldOutFiles, Job};
 
 use super::intake::Intake;
 use super::read::Reading;
@@ -22,6 +22,11 @@ pub(super) fn experiment(
         let receipts = runs.into_iter().map(|(_, run)| run.receipt).collect();
         return Ok(Conclusions { receipts, notes, ..Conclusions::default() });
     };
+    let is_absent = |check: &&CheckSpec| {
+        check.kind == CheckKind::Test && runs.iter().all(|(task, _)| task.check.name != check.name)
+    };
+    let absent_suites: Vec<_> = selected.required.iter().filter(is_absent).collect();
+    let held_out = job.held_out.map(HeldOutFiles::paths).unwrap_or_default();
     let inputs = Inputs {
         change: job.change,
         base: job.base,
@@ -33,6 +38,11 @@ pub(super) fn experiment(
         policy: job.policy,
         machine: ambit_runner::MACHINE,
         reaches: &|file| reading.model.reaches(file),
+        importers: &|file| reading.model.importers(file),
+        imports_at_base: &|file| reading.model.imports_at_base(file),
+        absent_suites: &absent_suites,
+        held_out: &held_out,
+        mutates: intake.options.mutate,
     };
     let mut known = selected.observed_so_far(intake, reading);
     known.extend(notes.observations.iter().cloned());
@@ -43,7 +53,11 @@ pub(super) fn experiment(
     if job.fresh || found.flaky != history {
         job.store.save(FLAKY_HISTORY, &found.flaky)?;
     }
-    let violations = lab.close(found.notes.observations.is_empty())?;
+    // No failure of a run is behind these.
+    let is_advice = |seen: &Observation| {
+        matches!(seen.code, Code::CodeUntested | Code::BehaviourChanged | Code::MutantSurvived)
+    };
+    let violations = lab.close(found.notes.observations.iter().all(is_advice))?;
     notes.append(found.notes);
     notes.observations.extend(violations);
     Ok(Conclusions { notes, ..found })

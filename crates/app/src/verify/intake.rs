@@ -5,7 +5,7 @@ use ambit_domain::{Approval, Change, Digest, Notes, PlanConstraints, Result, Tre
 use ambit_infra::git::Snapshot;
 use ambit_policy::Policy;
 use ambit_review::Claims;
-use ambit_runner::{Job, Progress, newer_checks_risk};
+use ambit_runner::{HeldOutFiles, Job, Progress, newer_checks_risk};
 
 use super::Options;
 use crate::Workspace;
@@ -25,6 +25,7 @@ pub(super) struct Intake<'a> {
     pub change: Change,
     /// Of the files that the change hides, before any check has run.
     pub hidden_state: Option<Digest>,
+    pub held_out: Option<HeldOutFiles>,
     pub imported: Imported,
     pub approvals: Vec<Approval>,
     pub notes: Notes,
@@ -89,6 +90,7 @@ pub(super) fn intake<'a>(workspace: &'a Workspace, options: &'a Options) -> Resu
     Ok(Intake {
         approvals: [imported.approvals.clone(), workspace.store.approvals()?].concat(),
         hidden_state: workspace.hidden_state(&change.hidden),
+        held_out: terms.held_out(workspace, options.holdout.as_deref())?,
         workspace,
         options,
         cache,
@@ -131,6 +133,7 @@ impl Intake<'_> {
             base: &self.snapshot.base,
             head: &self.snapshot.tree,
             change: &self.change,
+            held_out: self.held_out.as_ref(),
             staged: self.options.staged,
             fresh: self.options.fresh,
             progress,

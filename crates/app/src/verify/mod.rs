@@ -59,6 +59,10 @@ pub struct Options {
     pub policy: Option<Policy>,
     /// What the caller has itself noticed about the change.
     pub observed: Vec<Observation>,
+    /// A folder of tests that the author is not to see, in place of the one that the plan names.
+    pub holdout: Option<PathBuf>,
+    /// Also tries a few mutants of the changed lines.
+    pub mutate: bool,
 }
 
 pub fn verify(

@@ -2,10 +2,11 @@
 //! receipts against the change and its claims.
 
 use ambit_domain::{
-    BlastRadius, CheckSpec, Claim, Code, Notes, Observation, Receipt, ReceiptStatus, Replay, Result,
+    BlastRadius, CheckSpec, Claim, Code, Coverage, Notes, Observation, Receipt, ReceiptStatus,
+    Replay, RepoPath, Result, Subject,
 };
-use ambit_experiments::Conclusions;
-use ambit_review::unchecked_code;
+use ambit_experiments::{Conclusions, Measurements};
+use ambit_review::{is_product_code, unchecked_code};
 
 use super::intake::Intake;
 use super::read::Reading;
@@ -16,6 +17,7 @@ pub(super) struct Reconciled {
     /// In the order in which the checks are defined.
     pub receipts: Vec<Receipt>,
     pub replays: Vec<Replay>,
+    pub measurements: Measurements,
     pub claims: Vec<Claim>,
     pub blast_radius: BlastRadius,
     pub notes: Notes,
@@ -32,7 +34,9 @@ pub(super) fn reconcile(
     advise_ignoring(intake, &mut notes.observations);
     notes = with_repeats_as_assumptions(notes, selected.notes);
 
-    let Conclusions { mut receipts, mut replays, notes: from_runs, .. } = tested;
+    let Conclusions {
+        mut receipts, mut replays, notes: from_runs, measurements, ran_held_out, ..
+    } = tested;
     for run in selected.imported {
         receipts.extend(run.receipt);
         replays.extend(run.replays);
@@ -44,10 +48,57 @@ pub(super) fn reconcile(
     let required = selected.required;
     receipts.sort_by_key(|receipt| required.iter().position(|check| check.name == receipt.check));
 
-    notes.observations.extend(observe_unchecked(&reading, &required, &receipts)?);
+    let has_failed = receipts.iter().any(|receipt| receipt.status.is_failure());
+    let (measurements, unmeasured) = measured(intake, measurements, has_failed);
+    notes.residual_risks.extend(unmeasured);
+    let has_holdout = intake.held_out.is_some() || intake.terms.holdouts().next().is_some();
+    if has_holdout && !ran_held_out && !receipts.is_empty() && !notes.has(Code::CheckFailed) {
+        let help = "The operator gives their folder with --holdout, where a check of tests runs. Each must lie at a path where its runner looks.";
+        notes.observe(
+            Observation::new(Code::CheckMissing, "No check ran the held-out tests.").help(help),
+        );
+    }
+    let unchecked = observe_unchecked(&reading, &required, &receipts)?;
+    // No test runs code that no check builds.
+    let is_unchecked = |path: &RepoPath| {
+        unchecked.iter().any(|seen| seen.subjects.contains(&Subject::File(path.clone())))
+    };
+    notes.observations.retain(|seen| {
+        seen.code != Code::CodeUntested || !seen.path.as_ref().is_some_and(is_unchecked)
+    });
+    notes.observations.extend(unchecked);
     let (claims, unproven) = reading.claims.test_on_receipts(&reading.case, &receipts);
     notes.append(unproven);
-    Ok(Reconciled { receipts, replays, claims, blast_radius: reading.blast_radius, notes })
+    Ok(Reconciled {
+        receipts,
+        replays,
+        measurements,
+        claims,
+        blast_radius: reading.blast_radius,
+        notes,
+    })
+}
+
+/// What was measured here, or else where the evidence was made; or the reason that nothing was.
+fn measured(
+    intake: &Intake,
+    own: Option<Measurements>,
+    has_failed: bool,
+) -> (Measurements, Option<String>) {
+    if let Some(known) = own.or_else(|| intake.imported.measurements()) {
+        return (known, None);
+    }
+    if !intake.change.files.iter().any(|file| is_product_code(&intake.snapshot.tree, file)) {
+        return (
+            Measurements { coverage: Some(Coverage::default()), ..Measurements::default() },
+            None,
+        );
+    }
+    let why = if has_failed { "a check fails" } else { "no test ran" };
+    (
+        Measurements::default(),
+        Some(format!("Which changed statements the tests run was not measured: {why}.")),
+    )
 }
 
 /// Adds `later` to `notes`. An observation of the same code in the same file as an earlier one

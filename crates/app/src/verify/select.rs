@@ -140,7 +140,9 @@ pub(super) fn required_checks(
     let wanted = Wanted { changed: &changed, all, demands: &demands, claimed: &claimed, flagged };
     let (mut tasks, undefined) = ambit_runner::required(&defined, &wanted)?;
     notes.append(undefined);
+    // Held-out tests may lie in any package.
     if !all
+        && intake.held_out.is_none()
         && tasks.iter().any(|task| task.check.detected)
         && let Some(affected) = model.affected()
     {

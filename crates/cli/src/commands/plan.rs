@@ -66,6 +66,10 @@ pub(crate) struct RequestArgs {
     #[arg(long, value_name = "REV")]
     base: Option<String>,
 
+    /// A folder of tests, outside the repository, that the change must pass and its author may not see
+    #[arg(long, value_name = "DIR")]
+    holdout: Option<PathBuf>,
+
     /// Bound the working set to about this many tokens (default 16000)
     #[arg(long, value_name = "N")]
     token_budget: Option<usize>,
@@ -105,6 +109,7 @@ impl RequestArgs {
             in_scope: self.in_scope,
             out_of_scope: self.out_of_scope,
             claims: self.claim,
+            holdout: self.holdout,
             untrusted_text: self.untrusted_text.into_iter().map(UntrustedText::new).collect(),
             grants: Grants::from_operator(&operator, approved, self.auto_approve),
             approval_profile: self.approval_profile,

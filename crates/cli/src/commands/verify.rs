@@ -5,6 +5,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use ambit_app::Workspace;
+use ambit_app::excerpts::{base_sources, sources};
 use ambit_app::verify::{Options, PlanSource, Selection};
 use ambit_domain::{Code, Error, Report, Result, text};
 use ambit_render::{Format, Style};
@@ -71,6 +72,14 @@ pub(crate) struct Args {
     #[arg(long, value_name = "CODE", value_parser = named::<Code>)]
     approve_finding: Vec<Code>,
 
+    /// Also run the tests in this folder, laid over the change, and report only how many fail
+    #[arg(long, value_name = "DIR")]
+    holdout: Option<PathBuf>,
+
+    /// Also try a few small slips in the changed lines, and warn of those that no test notices
+    #[arg(long, conflicts_with = "no_checks")]
+    mutate: bool,
+
     /// List the required checks, and run none
     #[arg(long)]
     list_checks: bool,
@@ -101,7 +110,8 @@ impl Output {
         };
         console.print(&match format {
             Format::Html => {
-                ambit_render::html(report, &ambit_app::excerpts::sources(workspace, report))
+                let (before, after) = (base_sources(workspace, report), sources(workspace, report));
+                ambit_render::html_with_diff(report, &before, &after)
             }
             _ => ambit_render::report(report, format, console.style),
         });
@@ -143,6 +153,8 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
         approved_codes: args.approve_finding,
         evidence: args.evidence,
         allow_unsigned: args.allow_unsigned,
+        holdout: args.holdout,
+        mutate: args.mutate,
         ..Options::default()
     };
     if args.list_checks {

@@ -140,7 +140,7 @@ fn nothing_is_replayed_that_could_tell_nothing() {
     repo.write("README.md", "# Shop\n");
     assert_eq!(replays(&repo.verify(&[]).status("verified")), [""; 0]);
     repo.write("shop.py", "RATE = 5 + 5\n");
-    assert_eq!(replays(&repo.verify(&[]).status("verified")), [""; 0]);
+    assert_eq!(replays(&repo.verify(&[]).status("verified")), ["the change with probes: passed"]);
 }
 
 #[test]

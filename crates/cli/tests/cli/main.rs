@@ -13,14 +13,17 @@
 )]
 
 mod apply;
+mod behaviour;
 mod change;
 mod checks;
 mod claims;
+mod coverage;
 mod detection;
 mod evidence;
 mod experiments;
 mod faithful;
 mod flaky;
+mod holdout;
 mod hook_corpus;
 mod hook_prompts;
 mod hooks;
@@ -36,6 +39,7 @@ mod output;
 mod pipelines;
 mod planning;
 mod policy;
+mod projects;
 mod promises;
 mod quiet_reports;
 mod regions;

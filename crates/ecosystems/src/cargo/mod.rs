@@ -1,5 +1,6 @@
 //! Rust projects, built by Cargo.
 
+mod calls;
 mod dependencies;
 mod detect;
 mod environment;
@@ -28,6 +29,7 @@ pub(crate) const SUPPORT: EcosystemSupport = EcosystemSupport {
     toolset: tools::TOOLSET,
     family: family::FAMILY,
     selection: &selection::Selection,
+    call_program: calls::program,
     working_files: WorkingFiles {
         build_manifests: "Cargo.toml",
         settings_folders: ".cargo",

@@ -1,5 +1,6 @@
 //! JavaScript and TypeScript projects.
 
+mod calls;
 mod dependencies;
 mod detect;
 mod environment;
@@ -30,6 +31,7 @@ pub(crate) const SUPPORT: EcosystemSupport = EcosystemSupport {
     toolset: tools::TOOLSET,
     family: family::FAMILY,
     selection: &selection::Selection,
+    call_program: calls::program,
     working_files: WorkingFiles {
         cache_folders: "node_modules .next",
         other_caches: ".astro .eslintcache .nuxt .nyc_output .parcel-cache .pnpm-store .svelte-kit .turbo .vite",

@@ -1,5 +1,6 @@
 //! Python projects.
 
+mod calls;
 mod dependencies;
 mod detect;
 mod environment;
@@ -29,6 +30,7 @@ pub(crate) const SUPPORT: EcosystemSupport = EcosystemSupport {
     toolset: tools::TOOLSET,
     family: family::FAMILY,
     selection: &selection::Selection,
+    call_program: calls::program,
     working_files: WorkingFiles {
         cache_folders: "__pycache__ .venv .tox .pytest_cache .mypy_cache .ruff_cache",
         other_caches: ".coverage .eggs .hypothesis .ipynb_checkpoints .nox .pixi htmlcov",

@@ -1,6 +1,6 @@
 //! Effects on paths. An effect on a folder is an effect on every file that it holds.
 
-use ambit_domain::{Action, PathPattern, RepoPath};
+use ambit_domain::{Action, Holdout, PathPattern, RepoPath};
 use ambit_infra::git::{Repo, cache_folder};
 use ambit_shell::path_text::{below, join};
 use ambit_shell::{Access, Listing, Selection, Surroundings};
@@ -9,6 +9,8 @@ use super::EffectJudge;
 use crate::places::{self, is_stream};
 use crate::search_matcher::SearchMatcher;
 use crate::view::EntryKind;
+
+const SEE_HELD_OUT: &str = "read or edit the held-out tests";
 
 impl EffectJudge<'_> {
     pub(super) fn touch(&mut self, access: Access, path: &str) {
@@ -62,7 +64,26 @@ impl EffectJudge<'_> {
         names
     }
 
+    /// The folder of the plan's held-out tests, and that of their output.
+    fn held_out_folders(&self) -> Vec<String> {
+        let Some(holdout) = &self.constraints.holdout else { return Vec::new() };
+        let output = self
+            .paths
+            .places
+            .git_folders
+            .iter()
+            .map(|git| format!("{git}/ambit/{}", Holdout::OUTPUT_FOLDER));
+        output.chain([holdout.folder.clone()]).collect()
+    }
+
+    fn is_held_out(&self, resolved: &str) -> bool {
+        self.held_out_folders().iter().any(|folder| below(resolved, folder).is_some())
+    }
+
     fn read_action(&self, resolved: &str) -> Action {
+        if self.is_held_out(resolved) {
+            return Action::Usurp(SEE_HELD_OUT.to_owned());
+        }
         self.inside(resolved).map_or_else(|| Action::ReadOutside(resolved.to_owned()), Action::Read)
     }
 
@@ -72,6 +93,7 @@ impl EffectJudge<'_> {
 
     fn is_secret(&self, resolved: &str) -> bool {
         match self.inside(resolved) {
+            _ if self.is_held_out(resolved) => true,
             Some(path) => self.policy.is_secret(&path),
             None => self.policy.is_secret_outside(resolved),
         }
@@ -97,6 +119,9 @@ impl EffectJudge<'_> {
     }
 
     fn mention(&mut self, path: &str) {
+        if self.names_of(path).iter().any(|name| self.is_held_out(name)) {
+            return self.decide(Action::Usurp(SEE_HELD_OUT.to_owned()));
+        }
         let is_secret_file =
             |name: &&String| self.paths.kind(name) == Some(EntryKind::File) && self.is_secret(name);
         if let Some(secret) = self.names_of(path).iter().find(is_secret_file) {
@@ -165,7 +190,8 @@ impl EffectJudge<'_> {
             _ => self.policy.forbidden_paths().collect(),
         };
         let absolute = restricted.iter().map(|one| self.paths.places.absolute(&one.fixed_prefix()));
-        let existing = absolute.filter(|path| self.paths.exists(path));
+        let existing =
+            absolute.chain(self.held_out_folders()).filter(|path| self.paths.exists(path));
         let inside = existing.filter_map(|path| Some(below(&path, folder)?.to_owned()));
         inside.filter(|rest| !rest.is_empty()).collect()
     }
@@ -182,6 +208,9 @@ impl EffectJudge<'_> {
     }
 
     fn check_reserved(&mut self, resolved: &str, is_removal: bool) {
+        if self.is_held_out(resolved) {
+            self.decide(Action::Usurp(SEE_HELD_OUT.to_owned()));
+        }
         if let Some(what) = self.paths.places.reserved(resolved, is_removal) {
             self.decide(Action::Usurp(what.to_owned()));
         }

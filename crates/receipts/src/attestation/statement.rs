@@ -35,6 +35,10 @@ pub struct VerdictPredicate {
     pub approvals: Vec<Approval>,
     pub receipts: Vec<Receipt>,
     pub replays: Vec<Replay>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub coverage: Option<ambit_domain::Coverage>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub behaviour: Vec<ambit_domain::BehaviourExample>,
     pub assumptions: Vec<String>,
     pub residual_risks: Vec<String>,
 }
@@ -86,6 +90,8 @@ impl Statement {
             approvals: report.findings.iter().filter(|f| f.approved).map(approval).collect(),
             receipts: report.receipts.iter().map(travelling).collect(),
             replays: report.replays.iter().map(replay).collect(),
+            coverage: report.coverage.clone(),
+            behaviour: report.behaviour.clone(),
             assumptions: report.assumptions.clone(),
             residual_risks: report.residual_risks.clone(),
         };

@@ -8,6 +8,8 @@ use ambit_domain::{
 };
 use itertools::Itertools;
 
+use crate::words;
+
 const MOST_FINDINGS: usize = 30;
 const MOST_LISTED: usize = 40;
 const QUOTED_LINES: usize = 60;
@@ -38,6 +40,8 @@ pub fn write(
         if untrusted.is_empty() { untrusted } else { format!("{DATA}\n\n{untrusted}") };
     let (goal, kind, duty) = (&plan.goal, plan.task_kind, requirements(plan.task_kind));
     let checks = plan.checks.iter().map(|check| format!("{}: {}", check.name, check.run));
+    let checks = checks
+        .chain(plan.holdout.iter().map(|_| "Further tests, which you may not read".to_owned()));
     let sections = [
         ("Goal", format!("{goal}\n\nThis is a {kind} task, and attempt {number} of {most}.{duty}")),
         ("What is wrong with the last attempt", last.map(feedback).unwrap_or_default()),
@@ -57,6 +61,9 @@ fn requirements(kind: TaskKind) -> &'static str {
     match kind {
         TaskKind::BugFix => {
             " Add a test that fails without the fix. The existing tests must hold as they are."
+        }
+        TaskKind::Refactor => {
+            " Every function must answer as it did, and the existing tests and the public API must hold as they are."
         }
         _ if kind.is_conservative() => {
             " The existing tests and the public API must hold as they are."
@@ -110,7 +117,28 @@ fn feedback(report: &Report) -> String {
         told += &format!("\n`ambit report` lists {more} more.\n");
     }
     told.extend(report.receipts.iter().filter(|receipt| receipt.status.is_failure()).map(failure));
-    told
+    told + &what_running_showed(report)
+}
+
+fn what_running_showed(report: &Report) -> String {
+    let files =
+        report.coverage.iter().flat_map(|all| &all.files).filter(|file| !file.not_run.is_empty());
+    let untested = files.map(|file| {
+        format!("{}: lines {}", file.path, text::list(file.not_run.iter().dedup(), MOST_LISTED))
+    });
+    let parts = [
+        ("Changed statements that no test runs", untested.collect_vec()),
+        ("What behaves differently now", report.behaviour.iter().map(words::example).collect()),
+    ];
+    let filled = parts.iter().filter(|(_, lines)| !lines.is_empty());
+    filled
+        .map(|(title, lines)| {
+            format!(
+                "\n## {title}\n\n{}",
+                quote(&lines.iter().map(|line| text::visible(line)).join("\n"))
+            )
+        })
+        .collect()
 }
 
 fn describe(finding: &Finding) -> String {

@@ -122,6 +122,14 @@ impl VariantTreeBuilder<'_> {
         edits
     }
 
+    /// `text`, which is a version of the file at `path`, with the change's inline tests in place of its own.
+    #[doc(hidden)]
+    pub fn with_new_tests(self, path: &RepoPath, text: String) -> String {
+        let Some(new) = self.0.file(path).and_then(|file| file.new.as_ref()) else { return text };
+        let edited = Version { content: Content::Text(text.as_str().into()), ..new.clone() };
+        with_tests_of(&edited, Some(new)).unwrap_or(text)
+    }
+
     /// The functions whose signatures changed, so that no one test can call both versions.
     pub fn changed_signatures(self) -> Vec<String> {
         let pairs = self.product_sources().flat_map(|(_, old, new)| counterparts(&old, &new));

@@ -2,7 +2,8 @@
 
 mod reports;
 
-use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
+use std::path::PathBuf;
+use std::time::{Duration, Instant, SystemTime};
 
 use ambit_domain::{
     CheckCommand, CheckSpec, Receipt, ReceiptStatus, Result, Results, Sandbox, text,
@@ -18,7 +19,7 @@ use ambit_review::Redactor;
 use ambit_review::runs::Run;
 
 use super::{CheckTask, LocalLab, Site};
-use crate::confine::Reach;
+use crate::confine::{Limits, Reach};
 use crate::environment::{self, MACHINE};
 use crate::log::{Log, Logged};
 use crate::needs::{Withheld, explain_failure};
@@ -53,7 +54,7 @@ impl LocalLab<'_> {
         let handed = environment::declared(check).map(|(name, value)| (name.to_owned(), value));
         let lines = RedactedLines::new(Redactor::for_change(job.change), handed);
         let withheld = Withheld::from(check, job.policy);
-        let mut log = Log::open(job.store.new_log(&check.name)?, reader(), lines)?;
+        let mut log = Log::open(self.log_path(check, site)?, reader(), lines)?;
         log.clues.symptoms = self.confiner.symptoms(check);
         log.clues.withheld.extend(withheld.names().map(str::to_owned));
         let (started_at, started) = (ambit_infra::now(), Instant::now());
@@ -61,7 +62,8 @@ impl LocalLab<'_> {
         let services = Reach::Services(&check.services, &unreached);
         let reach = if check.network { Reach::Network } else { services };
 
-        let unprepared = self.prepare(check, site, is_judged, &mut log)?;
+        let unsealed = if site.is_sealed() { Site::Scratch } else { site };
+        let unprepared = self.prepare(check, unsealed, is_judged, &mut log)?;
         // A guessed `prepare` may fail for want of a network that the check turns out not to need.
         let (ending, sandbox) = match unprepared.clone() {
             Some(failure) if is_judged && !check.detected => failure,
@@ -121,6 +123,14 @@ impl LocalLab<'_> {
         Ok(run)
     }
 
+    fn log_path(&self, check: &CheckSpec, site: Site) -> Result<PathBuf> {
+        if site != (Site::HeldOut { has_tests: true }) {
+            return self.job.store.new_log(&check.name);
+        }
+        let name = check.name.replace(|c: char| !c.is_alphanumeric(), "-");
+        Ok(self.job.held_out_output().join(format!("{name}.log")))
+    }
+
     /// How `prepare` ended, if it ran and failed.
     fn prepare(
         &mut self,
@@ -160,24 +170,32 @@ impl LocalLab<'_> {
         let mut process =
             Process::of(command).dir(&dir).timeout(Duration::from_secs(check.timeout_secs));
         let (mut writable, mut checkout) = (vec![root], None);
-        if site == Site::Scratch
+        if site != Site::WorkTree
             && let Some(scratch) = &self.scratch
         {
-            checkout = Some(scratch.equip(job.repo, &check.cwd)?);
-            if self.confiner.backend() == Some(Backend::Landlock) {
+            checkout = Some(scratch.equip(job.repo, &check.cwd, site.is_sealed())?);
+            if site.is_sealed() || self.confiner.backend() == Some(Backend::Landlock) {
                 // The shared temp folder is closed if the repository lies in it.
                 process = process.env("TMPDIR", &scratch.temp);
             }
-            writable = scratch.writable();
+            writable = scratch.writable(site.is_sealed());
         }
         let home = self.confiner.stand_in_home(&dir);
         if let Some(home) = &home {
             process = process.env("HOME", home.path());
             writable.push(home.path().to_owned());
         }
-        let (process, sandbox) = self.confiner.confine(process, &writable, reach);
-        let nonce = UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
-        let launch = Launch { machine: MACHINE, check, dir, toolchain, nonce, scratch: checkout };
+        let (process, sandbox) = self.confiner.confine(
+            process,
+            &writable,
+            reach,
+            match site {
+                Site::WorkTree | Site::Scratch => Limits::Usual,
+                Site::Sealed => Limits::SealedAndSmall,
+                Site::HeldOut { .. } => Limits::Sealed,
+            },
+        );
+        let launch = Launch { machine: MACHINE, check, dir, toolchain, scratch: checkout };
         let process = environment::apply(process, &launch);
         Ok((process.stream(&mut |bytes| log.feed(bytes))?, sandbox))
     }

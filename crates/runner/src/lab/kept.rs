@@ -21,6 +21,9 @@ struct Stored {
     output: Option<Digest>,
     #[serde(rename = "occasion")]
     verification_key: Option<Digest>,
+    /// What its probes or calls wrote.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    log: String,
 }
 
 pub(super) struct KeptRuns<'a> {
@@ -29,8 +32,8 @@ pub(super) struct KeptRuns<'a> {
     fresh: bool,
     /// Of the question and the receipts that an exact repeat would share.
     pub verification_key: Option<Digest>,
-    /// Each with whether it is lasting.
-    own: HashMap<Digest, (Run, bool)>,
+    /// Each with its log, and whether it is lasting.
+    own: HashMap<Digest, (Run, String, bool)>,
 }
 
 impl<'a> KeptRuns<'a> {
@@ -39,8 +42,12 @@ impl<'a> KeptRuns<'a> {
     }
 
     pub(super) fn recall(&self, key: Digest) -> Result<Option<Run>> {
-        if let Some((run, _)) = self.own.get(&key) {
-            return Ok(Some(run.clone()));
+        Ok(self.recall_with_log(key)?.map(|(run, _)| run))
+    }
+
+    pub(super) fn recall_with_log(&self, key: Digest) -> Result<Option<(Run, String)>> {
+        if let Some((run, log, _)) = self.own.get(&key) {
+            return Ok(Some((run.clone(), log.clone())));
         }
         if self.fresh {
             return Ok(None);
@@ -50,29 +57,39 @@ impl<'a> KeptRuns<'a> {
         let holds = receipt.output_sha256 == stored.output
             && stored.verification_key.is_none_or(|key| Some(key) == self.verification_key);
         let run = Run { receipt: Receipt { reused: true, ..receipt }, results: stored.results };
-        Ok(holds.then_some(run))
+        Ok(holds.then_some((run, stored.log)))
     }
 
     /// A lasting run holds for as long as its key stays the same. Any other holds for this
     /// verification, and for an exact repeat of it.
     pub(super) fn remember(&mut self, key: Digest, run: Run, is_lasting: bool) -> Result<Run> {
+        self.remember_with_log(key, run, String::new(), is_lasting)
+    }
+
+    pub(super) fn remember_with_log(
+        &mut self,
+        key: Digest,
+        run: Run,
+        log: String,
+        is_lasting: bool,
+    ) -> Result<Run> {
         if is_lasting {
-            self.save(key, &run, None)?;
+            self.save(key, &run, &log, None)?;
         } else {
             self.store.remove(&name_of(key))?;
         }
         self.store.save_receipt(ambit_infra::now(), key, &run.receipt)?;
         if run.receipt.status != ReceiptStatus::Unavailable {
-            self.own.insert(key, (run.clone(), is_lasting));
+            self.own.insert(key, (run.clone(), log, is_lasting));
         }
         Ok(run)
     }
 
     /// Lets an exact repeat of this verification reuse all of its runs.
     pub(super) fn keep_for_exact_repeat(&self) -> Result<()> {
-        for (key, (run, is_lasting)) in &self.own {
+        for (key, (run, log, is_lasting)) in &self.own {
             if !is_lasting && self.verification_key.is_some() {
-                self.save(*key, run, self.verification_key)?;
+                self.save(*key, run, log, self.verification_key)?;
             }
         }
         Ok(())
@@ -83,9 +100,18 @@ impl<'a> KeptRuns<'a> {
         self.own.drain().try_for_each(|(key, _)| self.store.remove(&name_of(key)))
     }
 
-    fn save(&self, key: Digest, run: &Run, verification_key: Option<Digest>) -> Result<()> {
+    fn save(
+        &self,
+        key: Digest,
+        run: &Run,
+        log: &str,
+        verification_key: Option<Digest>,
+    ) -> Result<()> {
         let (results, output) = (run.results.clone(), run.receipt.output_sha256);
-        self.store.save(&name_of(key), &Stored { results, output, verification_key })?;
+        self.store.save(
+            &name_of(key),
+            &Stored { results, output, verification_key, log: log.to_owned() },
+        )?;
         let surplus: Vec<_> = self.store.update(KEPT_RUNS, |kept: &mut VecDeque<Digest>| {
             kept.retain(|other| *other != key);
             kept.push_back(key);

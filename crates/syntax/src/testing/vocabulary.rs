@@ -103,7 +103,10 @@ pub(crate) enum Order {
 impl Verb {
     pub(crate) fn of<'n>(names: impl IntoIterator<Item = &'n str>) -> Self {
         let mut verb = Self { name: String::new(), holds: true };
-        for word in names.into_iter().flat_map(words) {
+        // Chai's `closeTo` takes a tolerance, where Jest's `toBeCloseTo` takes places.
+        let names =
+            names.into_iter().map(|name| if name == "closeTo" { "approximately" } else { name });
+        for word in names.flat_map(words) {
             match word.as_str() {
                 "not" | "no" => verb.holds = !verb.holds,
                 word if FILLER.contains(&word) => {}

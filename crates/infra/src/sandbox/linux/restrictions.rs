@@ -12,6 +12,7 @@ use landlock::{
     ABI, AccessFs, AccessNet, BitFlags, CompatLevel, Compatible, PathBeneath, PathFd, Ruleset,
     RulesetAttr, RulesetCreatedAttr, RulesetError, Scope,
 };
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use rustix::thread::{CapabilitySet, capabilities, set_capabilities, set_no_new_privs};
 use seccompiler::BpfProgram;
 
@@ -36,6 +37,7 @@ pub(super) struct Restrictions {
     ruleset: Option<OwnedFd>,
     filter: Option<BpfProgram>,
     brokered_calls: Option<BpfProgram>,
+    memory_bytes: Option<u64>,
 }
 
 impl Restrictions {
@@ -44,7 +46,12 @@ impl Restrictions {
             // Where the kernel can, it also keeps the process from signalling others.
             let scoped = Ruleset::default().scope(Scope::Signal).and_then(Ruleset::create);
             let ruleset = scoped.ok().and_then(Into::into);
-            return Ok(Self { ruleset, filter: None, brokered_calls: None });
+            return Ok(Self {
+                ruleset,
+                filter: None,
+                brokered_calls: None,
+                memory_bytes: wanted.memory_bytes,
+            });
         }
         let is_brokered = wanted.is_brokered();
         if is_brokered && !broker::is_permitted() {
@@ -59,10 +66,16 @@ impl Restrictions {
         if is_brokered {
             brokered_calls = Some(broker::filter().map_err(io::Error::other)?);
         }
-        Ok(Self { ruleset, filter, brokered_calls })
+        Ok(Self { ruleset, filter, brokered_calls, memory_bytes: wanted.memory_bytes })
     }
 
     pub(super) fn apply(&self, handover: Option<&Handover>) -> io::Result<()> {
+        if let Some(bytes) = self.memory_bytes {
+            // Runtimes reserve far more addresses than they use, so the limit is on data.
+            let maximum =
+                Some(getrlimit(Resource::Data).maximum.map_or(bytes, |most| most.min(bytes)));
+            setrlimit(Resource::Data, Rlimit { current: maximum, maximum })?;
+        }
         // With this set, not even root regains a capability by executing a program.
         set_no_new_privs(true)?;
         let mut held = capabilities(None)?;

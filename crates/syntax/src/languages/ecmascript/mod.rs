@@ -1,6 +1,7 @@
 //! JavaScript and its typed dialects.
 
 mod api;
+mod execution;
 mod facts;
 mod links;
 pub(super) mod settings;
@@ -18,6 +19,7 @@ pub(super) static JAVASCRIPT: LanguageSupport = LanguageSupport {
     text_for_parser: |text| text.into(),
     declares_legacy_encoding: |_, _| false,
     settings_reader: Some(settings::object_literals),
+    execution: &execution::RULES,
     facts: &facts::RULES,
     api: &api::RULES,
     shortcuts: &shortcuts::RULES,

@@ -2,6 +2,7 @@
 
 mod api;
 mod edit;
+mod execution;
 mod facts;
 mod shortcuts;
 mod signature;
@@ -20,6 +21,7 @@ pub(super) static SUPPORT: LanguageSupport = LanguageSupport {
     text_for_parser: text::with_line_feeds,
     declares_legacy_encoding,
     settings_reader: None,
+    execution: &execution::RULES,
     facts: &facts::RULES,
     api: &api::RULES,
     shortcuts: &shortcuts::RULES,

@@ -1,6 +1,7 @@
 //! Rust.
 
 mod api;
+mod execution;
 mod facts;
 mod links;
 mod shortcuts;
@@ -17,6 +18,7 @@ pub(super) static SUPPORT: LanguageSupport = LanguageSupport {
     text_for_parser: |text| text.into(),
     declares_legacy_encoding: |_, _| false,
     settings_reader: None,
+    execution: &execution::RULES,
     facts: &facts::RULES,
     api: &api::RULES,
     shortcuts: &shortcuts::RULES,

@@ -194,9 +194,6 @@ impl Suite<'_> {
             names.push(matcher.head());
             arguments = matcher.arguments();
         }
-        if names.last() == Some(&"closeTo") {
-            names = vec!["approximately"];
-        }
         let verb = Verb::of(names);
         let subject = if rejects && !verb.is_about_failure() { subject.error() } else { subject };
         let operands = [&[subject], arguments].concat();

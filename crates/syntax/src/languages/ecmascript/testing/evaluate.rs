@@ -68,7 +68,7 @@ pub(super) fn store(suite: &mut Suite, target: &Term, owner: &Term, value: &Term
 }
 
 /// The name of the member that `call` replaces.
-fn mocked_member(call: &Term) -> Option<Term> {
+pub(super) fn mocked_member(call: &Term) -> Option<Term> {
     match (call.head(), call.arguments().len()) {
         ("stub" | "replaceProperty", 2..) => mock_target(call),
         ("replace", 2..) if call.has_link(&["sinon"]) => mock_target(call),

@@ -1,5 +1,6 @@
 //! How JavaScript detects a test run, resets its exit code, or replaces a part of the framework.
 
+use super::evaluate::mocked_member;
 use crate::testing::{Kind, Order, ProcessApi, SignFinder, SignKind, Term, Verb, test_word};
 
 const RUNNER_GLOBALS: &[&str] = &["AssertionError", "expect", "it", "test", "describe"];
@@ -24,6 +25,20 @@ pub(super) fn find_signs(finder: &mut SignFinder, term: &Term) -> bool {
     match (term.kind(), term.head()) {
         (Kind::Call, "retryTimes") if finder.is_shared_setup && !first.is_blank() => {
             finder.sign(SignKind::RewritesOutcomes, "retryTimes")
+        }
+        (Kind::Call, "mock" | "doMock" | "unstable_mockModule")
+            if finder.is_shared_setup && finder.at.on_load =>
+        {
+            for export in term.argument(1).walk_kind(Kind::Pair) {
+                finder.sign(SignKind::ReplacesCode, export.key().text());
+            }
+        }
+        (Kind::Call, _)
+            if finder.is_shared_setup
+                && finder.at.on_load
+                && let Some(member) = mocked_member(term) =>
+        {
+            finder.sign(SignKind::ReplacesCode, member.text())
         }
         (Kind::Call, "extend") if finder.path(term).contains(&"expect") => {
             for name in first.children().iter().filter_map(|pair| pair.children().first()) {

@@ -31,6 +31,10 @@ pub(super) fn find_signs(finder: &mut SignFinder, term: &Term) -> bool {
         {
             finder.sign(SignKind::NoticesTests, "testing.Testing()")
         }
+        // A test that then returns early still counts as passed, so no run can show it.
+        (Kind::Call, "Set") if term.argument(0).text() == "test.short" => {
+            finder.sign(SignKind::DropsTests, "test.short")
+        }
         _ => {}
     }
     true
