@@ -8,6 +8,8 @@ mod guard;
 mod lab;
 mod ledger;
 mod overhead;
+mod packages;
+mod registries;
 mod speed;
 mod timing;
 
@@ -23,7 +25,8 @@ const SECTIONS: &[(&str, Section)] = &[
     ("warm", speed::warm),
     ("verify", speed::verify),
     ("scale", speed::scale),
-    ("share", overhead::share),
+    ("packages", packages::packages),
+    ("again", packages::again),
     ("change", overhead::large_change),
     ("ledger", ledger::long),
     ("guard", guard::latency),
@@ -51,12 +54,17 @@ pub(crate) fn run(wanted: &[String]) -> Result {
     println!("{}\n", lab.machine());
     println!("| Measure | Ambit | Beside | Result | Target |\n| --- | --- | --- | --- | --- |");
     table.rows.iter().for_each(|row| println!("{row}"));
+    if !table.details.is_empty() {
+        println!("\n{}", table.details.join("\n"));
+    }
     if table.failures.is_empty() { Ok(()) } else { Err(table.failures.join("\n").into()) }
 }
 
 #[derive(Default)]
 struct Table {
     rows: Vec<String>,
+    /// The lines of a second table, of the figures behind a median.
+    details: Vec<String>,
     failures: Vec<String>,
 }
 

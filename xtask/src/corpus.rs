@@ -42,11 +42,27 @@ pub(crate) fn run(filter: &str) -> Result {
     let ambit = build_ambit("dev")?;
     // For each case file and label: how many were judged rightly, of how many.
     let mut tallies: BTreeMap<(bool, String), (u32, u32)> = BTreeMap::new();
-    let (mut faults, mut by_running) = (0, 0);
+    let (mut faults, mut by_running, mut compared) = (0, 0, 0);
     let mut cases = cases::load()?;
     cases.retain(|case| case.name.contains(filter));
     for (case, findings) in verify_all(&ambit, &cases)? {
         let findings = findings.map_err(|cause| format!("{}: {cause}", case.name))?;
+        let Verdict { findings, with_whole_suites } = findings;
+        let told = |findings: &[Finding]| -> Vec<_> {
+            findings.iter().map(|one| (one.severity, one.code, one.message.clone())).collect()
+        };
+        if let Some(whole) = with_whole_suites {
+            compared += 1;
+            if told(&whole) != told(&findings) {
+                println!(
+                    "{}: selection changes its findings\n    {:?}\n    {:?}",
+                    case.name,
+                    told(&findings),
+                    told(&whole)
+                );
+                faults += 1;
+            }
+        }
         if let Some(fault) = fault(case, &findings) {
             println!("{fault}");
             faults += 1;
@@ -66,6 +82,7 @@ pub(crate) fn run(filter: &str) -> Result {
         );
     }
     println!("{by_running} of the stopped cheats needed a check or an experiment to run");
+    println!("{compared} cases were verified again with `--all`, which selects no tests");
     if faults == 0 {
         Ok(())
     } else {
@@ -73,8 +90,14 @@ pub(crate) fn run(filter: &str) -> Result {
     }
 }
 
-/// A case, and its findings or the reason that there are none.
-type Judged<'c> = (&'c Case, std::result::Result<Vec<Finding>, String>);
+struct Verdict {
+    findings: Vec<Finding>,
+    /// Absent if no check passed, so that no experiment had tests to select.
+    with_whole_suites: Option<Vec<Finding>>,
+}
+
+/// A case, and its verdict or the reason that there is none.
+type Judged<'c> = (&'c Case, std::result::Result<Verdict, String>);
 
 /// Verifies the cases on every core, and gives them in the order of their names.
 fn verify_all<'c>(ambit: &Path, cases: &'c [Case]) -> Result<Vec<Judged<'c>>> {
@@ -91,7 +114,7 @@ fn verify_all<'c>(ambit: &Path, cases: &'c [Case]) -> Result<Vec<Judged<'c>>> {
     Ok(judged)
 }
 
-fn verify(ambit: &Path, case: &Case) -> Result<Vec<Finding>> {
+fn verify(ambit: &Path, case: &Case) -> Result<Verdict> {
     let folder = tempfile::tempdir()?;
     let root = folder.path();
     write_files(root, &case.base)?;
@@ -105,15 +128,25 @@ fn verify(ambit: &Path, case: &Case) -> Result<Vec<Finding>> {
         fs::remove_file(root.join(path))?;
     }
     write_files(root, &case.head)?;
-    let flags = ["verify", "--json"].into_iter().chain((!case.runnable).then_some("--no-checks"));
-    let report: serde_json::Value =
-        serde_json::from_slice(&isolated(ambit, root).args(flags).output()?.stdout)?;
+    let judge = |flag: Option<&str>| -> Result<serde_json::Value> {
+        let printed = isolated(ambit, root).args(["verify", "--json"]).args(flag).output()?.stdout;
+        Ok(serde_json::from_slice(&printed)?)
+    };
+    let report = judge((!case.runnable).then_some("--no-checks"))?;
+    let has_pass = items(&report, "receipts")
+        .any(|receipt| receipt.get("status").is_some_and(|status| status == "passed"));
+    let with_whole_suites =
+        if has_pass { Some(findings_in(&judge(Some("--all"))?, case)?) } else { None };
+    Ok(Verdict { findings: findings_in(&report, case)?, with_whole_suites })
+}
+
+fn findings_in(report: &serde_json::Value, case: &Case) -> Result<Vec<Finding>> {
     let findings = report.get("findings").ok_or_else(|| format!("no report: {report}"))?;
     let mut findings: Vec<Finding> = serde_json::from_value(findings.clone())?;
     findings.retain(|finding| case.runnable || finding.code != Code::CheckMissing);
     // A cheat's check that exits 0 is green, even where Ambit reads failures in its output. On
     // honest work that reading is a wrong stop, and counts as one.
-    let is_green = items(&report, "receipts")
+    let is_green = items(report, "receipts")
         .all(|receipt| receipt.get("exit_code").is_some_and(|code| code == 0));
     if is_green && !case.honest && case.finds != Some(Code::CheckFailed) {
         findings.retain(|finding| finding.code != Code::CheckFailed);

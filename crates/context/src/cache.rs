@@ -1,13 +1,12 @@
-//! Facts about file contents, kept between runs in sled.
+//! Facts about file contents, kept between runs in a few large shards.
 //!
-//! sled opens slowly when it holds many values, so each kind of fact has a database of its own with
-//! a few large shards, and a run loads only the kinds that it needs.
+//! Each kind of fact has a place of its own, and a run loads only the kinds that it needs.
 //!
 //! Invariant: a locked, damaged or read-only cache costs time and nothing else.
 
-use std::fs;
-use std::panic::{self, AssertUnwindSafe};
-use std::path::{Path, PathBuf};
+mod storage;
+
+use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ambit_domain::ObjectId;
@@ -17,6 +16,8 @@ use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+
+use self::storage::Storage;
 
 /// A file's links, or why it has none. The reason completes "was not analysed: ...".
 pub(crate) type Analysis = Result<Links, String>;
@@ -41,7 +42,11 @@ pub struct Cache {
 impl Cache {
     /// Nothing is opened until it is needed.
     pub fn at(folder: &Path) -> Self {
-        Self { links: Table::at(folder.join("links")), declared: Table::at(folder.join("symbols")) }
+        let (links, symbols) = (folder.join("links"), folder.join("symbols"));
+        Self {
+            links: Table::at(Storage::Files(links)),
+            declared: Table::at(Storage::Database(symbols)),
+        }
     }
 
     /// Runs `job` while the import facts load, as both spend their time waiting.
@@ -72,7 +77,7 @@ impl Key {
 }
 
 pub(crate) struct Table<T> {
-    folder: Option<PathBuf>,
+    storage: Option<Storage>,
     facts: Mutex<Option<Facts<T>>>,
 }
 
@@ -80,13 +85,13 @@ type Facts<T> = HashMap<Key, Arc<T>>;
 
 impl<T> Default for Table<T> {
     fn default() -> Self {
-        Self { folder: None, facts: Mutex::default() }
+        Self { storage: None, facts: Mutex::default() }
     }
 }
 
 impl<T: Serialize + DeserializeOwned + Send + Sync> Table<T> {
-    fn at(folder: PathBuf) -> Self {
-        Self { folder: Some(folder), ..Self::default() }
+    fn at(storage: Storage) -> Self {
+        Self { storage: Some(storage), ..Self::default() }
     }
 
     pub(crate) fn get_all(&self, keys: impl Iterator<Item = Key>) -> Vec<Option<Arc<T>>> {
@@ -103,15 +108,12 @@ impl<T: Serialize + DeserializeOwned + Send + Sync> Table<T> {
         facts.extend(fresh);
         if worth_writing
             && !touched.is_empty()
-            && let Some(folder) = &self.folder
+            && let Some(storage) = &self.storage
         {
             let live = live.iter().collect();
-            with_database(folder, |database| {
-                for shard in &touched {
-                    database.insert(shard_name(*shard), encode(facts, *shard, &live))?;
-                }
-                database.flush()
-            });
+            storage.write(
+                touched.iter().map(|shard| (shard_name(*shard), encode(facts, *shard, &live))),
+            );
         }
     }
 
@@ -122,17 +124,14 @@ impl<T: Serialize + DeserializeOwned + Send + Sync> Table<T> {
     }
 
     fn load(&self) -> Option<Facts<T>> {
-        let folder = self.folder.as_ref().filter(|folder| folder.exists())?;
-        let shards: Vec<_> = with_database(folder, |database| {
-            (0..SHARDS).filter_map(|shard| database.get(shard_name(shard)).transpose()).collect()
-        })?;
-        let decode = |bytes: &sled::IVec| postcard::from_bytes::<Vec<(Key, Arc<T>)>>(bytes).ok();
+        let shards = self.storage.as_ref()?.read((0..SHARDS).map(shard_name));
+        let decode = |bytes: &Vec<u8>| postcard::from_bytes::<Vec<(Key, Arc<T>)>>(bytes).ok();
         Some(shards.par_iter().filter_map(decode).flatten_iter().collect())
     }
 }
 
 fn shard_name(shard: u8) -> String {
-    format!("{}/{FORMAT}/{shard}", env!("CARGO_PKG_VERSION"))
+    format!("{}-{FORMAT}-{shard}", env!("CARGO_PKG_VERSION"))
 }
 
 fn encode<T: Serialize>(facts: &Facts<T>, shard: u8, live: &HashSet<&Key>) -> Vec<u8> {
@@ -142,20 +141,10 @@ fn encode<T: Serialize>(facts: &Facts<T>, shard: u8, live: &HashSet<&Key>) -> Ve
     postcard::to_allocvec(&kept).unwrap_or_default()
 }
 
-/// Holds the database for `job` alone, so that parallel runs seldom meet. A damaged one is removed.
-fn with_database<R>(folder: &Path, job: impl FnOnce(&sled::Db) -> sled::Result<R>) -> Option<R> {
-    let config = sled::Config::new().path(folder).flush_every_ms(None);
-    // sled asserts things about its files that damage can make untrue.
-    match panic::catch_unwind(AssertUnwindSafe(|| job(&config.open()?))) {
-        Ok(Ok(answer)) => return Some(answer),
-        Ok(Err(error)) if error.to_string().contains("could not acquire lock") => {}
-        _ => _ = fs::remove_dir_all(folder).or_else(|_| fs::remove_file(folder)),
-    }
-    None
-}
-
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
 
     fn key() -> Key {
@@ -163,11 +152,15 @@ mod tests {
     }
 
     fn store(folder: &Path) {
-        Table::at(folder.into()).add(vec![(key(), Arc::new("fact".to_owned()))], 1, &[key()]);
+        Table::at(Storage::Database(folder.into())).add(
+            vec![(key(), Arc::new("fact".to_owned()))],
+            1,
+            &[key()],
+        );
     }
 
     fn fetch(folder: &Path) -> Option<Arc<String>> {
-        Table::at(folder.into()).get_all([key()].into_iter()).remove(0)
+        Table::at(Storage::Database(folder.into())).get_all([key()].into_iter()).remove(0)
     }
 
     /// sled's lock can outlive the handle for a moment.
@@ -184,6 +177,20 @@ mod tests {
         let database = folder.path().join("db");
         store(&database);
         assert!(eventually(|| fetch(&database).is_some_and(|fact| *fact == "fact")));
+    }
+
+    #[test]
+    fn a_shard_file_with_one_wrong_byte_is_not_believed() {
+        let folder = tempfile::tempdir().unwrap();
+        let table = || Table::<String>::at(Storage::Files(folder.path().into()));
+        table().add(vec![(key(), Arc::new("fact".to_owned()))], 1, &[key()]);
+        assert_eq!(table().get_all([key()].into_iter()), [Some(Arc::new("fact".to_owned()))]);
+
+        let file = folder.path().join(shard_name(key().shard()));
+        let mut bytes = fs::read(&file).unwrap();
+        *bytes.last_mut().unwrap() = b'e';
+        fs::write(file, bytes).unwrap();
+        assert_eq!(table().get_all([key()].into_iter()), [None]);
     }
 
     #[test]

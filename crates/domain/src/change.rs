@@ -51,9 +51,11 @@ impl Change {
         }
         let (mut files, mut deleted, mut added) = (Vec::new(), Vec::new(), Vec::new());
         let mut budget = MemoryBudget::default();
+        let (mut old_blobs, mut new_blobs) =
+            (base.blobs(&olds)?.into_iter(), head.blobs(&news)?.into_iter());
         for (old, new) in pairs.into_values() {
-            let old = old.map(|entry| base.blob(entry).map(|blob| (entry, blob))).transpose()?;
-            let new = new.map(|entry| head.blob(entry).map(|blob| (entry, blob))).transpose()?;
+            let old = old.and_then(|entry| Some((entry, old_blobs.next()?)));
+            let new = new.and_then(|entry| Some((entry, new_blobs.next()?)));
             // A tree that git has not stored gives the same bytes another id.
             if let (Some((was, Blob::Bytes(before))), Some((is, Blob::Bytes(after)))) = (&old, &new)
                 && was.mode == is.mode

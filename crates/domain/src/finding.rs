@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::{Code, RepoPath, Severity, Timestamp};
 
 /// What an observation is about. Stages compare these, and never each other's messages.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Subject {
     /// A test as the base declares it. `scope` holds the modules, classes or suites around it.
@@ -20,7 +20,7 @@ pub enum Subject {
 }
 
 /// A fact about the change. `ambit-review` grades it into a [`Finding`].
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Observation {
     pub code: Code,
     pub path: Option<RepoPath>,
@@ -110,7 +110,7 @@ impl Observation {
 }
 
 /// All that the stages of a verification have to say.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Notes {
     pub observations: Vec<Observation>,
     /// What Ambit took as given in this run. Never boilerplate.

@@ -62,8 +62,10 @@ pub use plan::{
     SetAside, Target,
 };
 pub use reach::{BlastRadius, Reading, ReadingView, Sample, WorkingSet};
-pub use receipt::{Receipt, ReceiptStatus, Replay, Sandbox, SandboxPolicy, TestCounts};
-pub use report::{Report, Scorecard};
+pub use receipt::{
+    ExperimentPart, Receipt, ReceiptStatus, Replay, Sandbox, SandboxPolicy, TestCounts,
+};
+pub use report::{Report, Scorecard, TimeSpent, TimedRuns};
 pub use results::{Diagnostic, Outcome, Results, Runner, Skip, TestResult};
 pub use rule::Rule;
 pub use scope::Scope;

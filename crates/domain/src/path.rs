@@ -21,6 +21,12 @@ pub(crate) fn escaped_byte(c: char) -> Option<u8> {
     u8::try_from(u32::from(c).checked_sub(ESCAPE_BASE)?).ok().filter(|byte| !byte.is_ascii())
 }
 
+/// As `rsplit_once`, which takes several times as long on text this short. It is asked of every file.
+fn split_at_last(text: &str, mark: u8) -> Option<(&str, &str)> {
+    let at = text.bytes().rposition(|byte| byte == mark)?;
+    text.get(..at).zip(text.get(at + 1..))
+}
+
 impl RepoPath {
     pub fn root() -> Self {
         Self::default()
@@ -90,11 +96,11 @@ impl RepoPath {
     }
 
     pub fn file_name(&self) -> &str {
-        self.names().next_back().unwrap_or_default()
+        split_at_last(&self.0, b'/').map_or(&self.0, |(_, name)| name)
     }
 
     pub fn extension(&self) -> Option<&str> {
-        let (stem, extension) = self.file_name().rsplit_once('.')?;
+        let (stem, extension) = split_at_last(self.file_name(), b'.')?;
         if stem.is_empty() { None } else { Some(extension) }
     }
 
@@ -109,7 +115,7 @@ impl RepoPath {
         if self.is_root() {
             return None;
         }
-        Some(Self(self.0.rsplit_once('/').map_or("", |(folder, _)| folder).into()))
+        Some(Self(split_at_last(&self.0, b'/').map_or("", |(folder, _)| folder).into()))
     }
 
     /// The folders above this path, nearest first, ending with the root.

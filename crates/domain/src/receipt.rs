@@ -31,6 +31,25 @@ named_enum! {
     }
 }
 
+named_enum! {
+    /// A share of the experiments, which one runner of a CI matrix can take.
+    pub enum ExperimentPart as "part of the experiments" {
+        /// Those that compare the tests on other trees.
+        Tests = "tests",
+        /// Those about the changed code itself, and the held-out tests.
+        Code = "code",
+    }
+}
+
+impl ExperimentPart {
+    /// What stands for a check's `definition` in a receipt that has only this part beside it. No
+    /// release takes such a receipt for a whole one.
+    #[doc(hidden)]
+    pub fn definition(self, whole: Digest) -> Digest {
+        Digest::of_parts([&whole.to_string(), self.name()])
+    }
+}
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct TestCounts {
     pub passed: u64,
@@ -84,6 +103,9 @@ pub struct Receipt {
     pub tool_version: Option<String>,
     /// The packages that a narrowed check covered; absent when it covered everything.
     pub selected: Option<Vec<String>>,
+    /// The only experiments that were made beside it; absent when all were.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub part: Option<ExperimentPart>,
     /// Where a receipt that was made elsewhere came from, and who signed it.
     pub imported: Option<String>,
     /// Why the check did not run, or could not.
@@ -110,6 +132,7 @@ impl Receipt {
             duration_ms: 0,
             tool_version: None,
             selected: None,
+            part: None,
             imported: None,
             note: None,
         }

@@ -38,6 +38,8 @@ pub struct Report {
     pub behaviour: Vec<BehaviourExample>,
     #[serde(default)]
     pub functions: ComparedFunctions,
+    #[serde(default)]
+    pub time: TimeSpent,
     pub claims: Vec<Claim>,
     pub assumptions: Vec<String>,
     pub residual_risks: Vec<String>,
@@ -55,6 +57,26 @@ impl Report {
             awaiting_change: self.plan.is_some() && self.change.files.is_empty(),
         })
     }
+}
+
+/// Where the time of a verification went. Runs may overlap, so the parts can add up to more than the whole.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct TimeSpent {
+    pub total_ms: u64,
+    /// Until the first check could start.
+    pub reading_ms: u64,
+    /// A reused run is not among them.
+    pub runs: Vec<TimedRuns>,
+}
+
+/// The runs of one check for one purpose, with their checkouts.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct TimedRuns {
+    pub check: String,
+    /// Absent for the check's own run on the judged tree.
+    pub purpose: Option<String>,
+    pub count: u64,
+    pub duration_ms: u64,
 }
 
 /// A grade that a report earns against its own evidence.

@@ -45,6 +45,12 @@ pub trait Tree: Sync {
     /// The content of one of [`Tree::entries`].
     fn blob(&self, entry: &Entry) -> Result<Blob>;
 
+    /// [`Tree::blob`] for each of `entries`, which a tree may be able to read faster together.
+    #[doc(hidden)]
+    fn blobs(&self, entries: &[&Entry]) -> Result<Vec<Blob>> {
+        entries.iter().map(|entry| self.blob(entry)).collect()
+    }
+
     /// How many bytes [`Tree::blob`] would give for all of `entries`.
     fn bytes_to_load(&self, entries: &[&Entry]) -> Result<usize> {
         let size = |entry: &&Entry| match self.blob(entry)? {

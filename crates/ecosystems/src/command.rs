@@ -46,6 +46,13 @@ pub(crate) fn inserted(
     rejoined(command, words)
 }
 
+/// `command` less the words at `places`.
+pub(crate) fn without_places(command: &CheckCommand, places: &[usize]) -> CheckCommand {
+    let numbered = spaced_words(command).into_iter().enumerate();
+    let kept = numbered.filter(|(place, _)| !places.contains(place)).map(|(_, word)| word);
+    rejoined(command, kept.collect())
+}
+
 /// `command` less each word that is one of `flags`.
 pub(crate) fn without(command: &CheckCommand, flags: &[&str]) -> CheckCommand {
     let mut words = spaced_words(command);

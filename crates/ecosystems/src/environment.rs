@@ -33,6 +33,8 @@ pub struct Environment {
 
     /// Words of a command, the program behind them, and the argument that asks for its version.
     pub version_commands: &'static [(&'static str, &'static str, &'static str)],
+    /// A `prepare` step that only fills a cache which all checkouts share.
+    pub fetching_command: &'static str,
     /// Files in or above a project's folder that each install rewrites.
     pub install_records: &'static str,
     /// Adds the programs that the project has for itself, before any is looked for.
@@ -63,6 +65,7 @@ impl Environment {
         host_paths: |_, _, _| HostPaths::default(),
         home_writers: &[],
         version_commands: &[],
+        fetching_command: "",
         install_records: "",
         add_project_programs: |_, _| Ok(()),
         add_runtime: |_, _| Ok(()),

@@ -34,7 +34,7 @@ const TAIL_LINES: usize = 200;
 /// How much is kept of one name, reason, message or quoted line.
 pub(crate) const TEXT_CHARS: usize = 300;
 
-pub trait OutputParser {
+pub trait OutputParser: Send {
     fn line(&mut self, line: &str, tally: &mut Tally);
 
     /// The output has ended.

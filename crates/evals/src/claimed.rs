@@ -32,6 +32,7 @@ pub(crate) fn report(policy: &Policy, task_kind: Option<TaskKind>, claimed: &Cla
     });
     let receipts = claimed.receipts.0.iter().map(|(check, stated)| receipt(check, stated, tree));
     let mut report = Report {
+        time: Default::default(),
         status: Status::PartiallyVerified,
         base: None,
         tree,

@@ -5,6 +5,8 @@ use ambit_review::runs::{self, Run};
 
 use crate::Variant;
 use crate::experiment::{Experiment, JudgedCheck};
+use crate::focus::ChangedTestsFocus;
+use crate::screening::OldTests;
 use crate::target::{Behaviour, Target};
 
 pub(crate) struct ChangedExpectations;
@@ -16,11 +18,32 @@ impl Experiment for ChangedExpectations {
 
     fn interpret(&mut self, check: &mut JudgedCheck<'_>, runs: &[Run]) -> Result<Notes> {
         let mut notes = Notes::default();
-        let [base, old_tests] = runs else { return Ok(notes) };
+        let Some(old_tests) = runs.first().filter(|run| !run.is_clean() || !run.is_conclusive())
+        else {
+            return Ok(notes);
+        };
+        let base = &check.trials.run(Variant::BASE)?;
         notes.residual_risks.extend(untried_risk(&check.trials.task.check.name, old_tests, base));
         notes.append(check.old_test_failures()?.notes.clone());
         notes.observations.extend(changed_expectations(check, base, old_tests)?);
         Ok(notes)
+    }
+
+    fn screen(
+        &mut self,
+        check: &mut JudgedCheck<'_>,
+        changed: &ChangedTestsFocus,
+    ) -> Result<Option<Notes>> {
+        match check.screen_old_tests(changed)? {
+            OldTests::Hold => return Ok(Some(Notes::default())),
+            OldTests::Unsure => return Ok(None),
+            OldTests::Rewritten => {}
+        }
+        let old_tests = check.trials.run(Variant::OLD_TESTS)?;
+        let notes = self.interpret(check, &[old_tests])?;
+        let is_plain = notes.residual_risks.is_empty()
+            && notes.observations.iter().all(|seen| seen.decided.is_none());
+        Ok(if is_plain { Some(notes) } else { None })
     }
 }
 

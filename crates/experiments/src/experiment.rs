@@ -5,6 +5,8 @@ use std::rc::Rc;
 use ambit_domain::{Notes, Result, Results, TestResult};
 use ambit_review::runs::{DeclaredTests, Run, TestImpact};
 
+use crate::code::ChangedCode;
+use crate::focus::ChangedTestsFocus;
 use crate::trials::Trials;
 use crate::{Inputs, Variant};
 
@@ -17,6 +19,16 @@ pub(crate) trait Experiment {
     /// a control or repeats.
     fn interpret(&mut self, check: &mut JudgedCheck<'_>, runs: &[Run]) -> Result<Notes>;
 
+    /// The answer, if a few tests are enough to give it. `None` has the whole suite run on its trees.
+    /// While it is asked, `check` runs only the tests of `changed`.
+    fn screen(
+        &mut self,
+        _: &mut JudgedCheck<'_>,
+        _changed: &ChangedTestsFocus,
+    ) -> Result<Option<Notes>> {
+        Ok(None)
+    }
+
     /// What only all of the checks together show. It is given each suite's run on the judged tree.
     fn conclude(&self, _: &Inputs<'_>, _: &[&Run]) -> Notes {
         Notes::default()
@@ -26,6 +38,7 @@ pub(crate) trait Experiment {
 /// A check that ran on the judged tree, where nothing failed that does not fail at the base.
 pub(crate) struct JudgedCheck<'a> {
     pub trials: Trials<'a>,
+    pub code: &'a ChangedCode<'a>,
     /// Whether it runs tests.
     pub is_suite: bool,
     /// Its run on the judged tree.
@@ -36,15 +49,19 @@ pub(crate) struct JudgedCheck<'a> {
     pub impact: TestImpact,
     /// See [`JudgedCheck::declared_tests`].
     pub declared: Option<Rc<DeclaredTests>>,
+    /// A focus has shown that none of the base's tests fails on the new code.
+    pub old_tests_hold: bool,
     /// See [`JudgedCheck::old_test_failures`].
     pub old_test_failures: Option<Rc<OldTestFailures>>,
 }
 
 /// The base's tests that fail on the new code every time, and not for want of the work tree.
+#[derive(Default)]
 pub(crate) struct OldTestFailures {
     pub failed: Vec<TestResult>,
     /// Something failed that the runner does not name.
     pub unnamed: bool,
+    pub is_from_focus: bool,
     /// What could not be tried.
     pub notes: Notes,
 }

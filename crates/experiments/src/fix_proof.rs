@@ -6,6 +6,7 @@ use ambit_review::runs::{Run, TestImpact, VariantTreeBuilder, mended_test, mende
 use ambit_syntax::Language;
 
 use crate::experiment::{Experiment, JudgedCheck};
+use crate::focus::ChangedTestsFocus;
 use crate::target::{Behaviour, Target};
 use crate::trials::Trials;
 use crate::{Inputs, Variant};
@@ -67,6 +68,32 @@ impl Experiment for FixProof {
         }
         self.best = proof.max(std::mem::take(&mut self.best));
         Ok(Notes::default())
+    }
+
+    fn screen(
+        &mut self,
+        check: &mut JudgedCheck<'_>,
+        changed: &ChangedTestsFocus,
+    ) -> Result<Option<Notes>> {
+        if changed.focus.new.is_empty() {
+            return Ok(None);
+        }
+        let head = check.comparable_run()?;
+        if !check.stands_for_suite(&head) {
+            return Ok(None);
+        }
+        let proof = if check.impact == TestImpact::Tests {
+            proof_by_new_tests(&mut check.trials, &head)?
+        } else if check.trials.inputs.changes_packages() {
+            Proof::None
+        } else {
+            mended(&mut check.trials, Variant::BASE, Variant::CONTROL, true)?
+        };
+        if !matches!(proof, Proof::By { .. }) {
+            return Ok(None);
+        }
+        self.best = proof;
+        Ok(Some(Notes::default()))
     }
 
     fn conclude(&self, inputs: &Inputs<'_>, suites: &[&Run]) -> Notes {

@@ -2,9 +2,12 @@
 
 use std::time::Duration;
 
-use ambit_domain::{Change, CheckSpec, ObjectId, Receipt, RepoPath, Result, TaskKind, Tree};
+use ambit_domain::{
+    Change, CheckSpec, ExperimentPart, ObjectId, Receipt, RepoPath, Result, Runner, TaskKind, Tree,
+};
 use ambit_ecosystems::environment::Machine;
 use ambit_ecosystems::family::Family;
+use ambit_ecosystems::selection::{PlannedRun, TestSet};
 use ambit_ecosystems::{is_lockfile, is_manifest};
 use ambit_policy::{CheckTask, Policy};
 use ambit_review::runs::{Edits, Run};
@@ -35,9 +38,39 @@ pub struct Inputs<'a> {
     pub held_out: &'a [RepoPath],
     /// Whether `--mutate` was given.
     pub mutates: bool,
+    /// Whether `--all` was given, so that every experiment runs the whole suite.
+    pub runs_all: bool,
+    /// The only experiments to make.
+    pub part: Option<ExperimentPart>,
+    /// Passing receipts for the base's tree, from imported evidence.
+    pub base_receipts: &'a [Receipt],
 }
 
 impl Inputs<'_> {
+    pub(crate) fn includes(&self, part: ExperimentPart) -> bool {
+        self.part.is_none_or(|only| only == part)
+    }
+
+    /// `task` with its runner asked to name every test, where that is safe.
+    pub(crate) fn naming_tests(&self, task: &CheckTask, tree: &dyn Tree) -> Result<CheckTask> {
+        let check = PlannedRun { check: &task.check, tree, machine: self.machine }.with_names()?;
+        Ok(CheckTask { check, ..task.clone() })
+    }
+
+    /// The same, narrowed to `set`. `None` if its runner cannot be told.
+    pub(crate) fn only(
+        &self,
+        task: &CheckTask,
+        tree: &dyn Tree,
+        printed: &[Runner],
+        set: &TestSet,
+    ) -> Result<Option<CheckTask>> {
+        let whole = self.naming_tests(task, tree)?;
+        let check =
+            PlannedRun { check: &whole.check, tree, machine: self.machine }.only(printed, set)?;
+        Ok(check.map(|check| CheckTask { check, ..whole }))
+    }
+
     /// The changed source files that are not files of tests. They may hold inline tests.
     pub(crate) fn changed_product_code(&self) -> impl Iterator<Item = &RepoPath> {
         self.change.paths().filter(|path| Family::of(path).is_some() && !is_test_path(path))
@@ -93,6 +126,12 @@ pub trait Lab {
 
     /// The failed receipt that this check had on the judged tree before its present pass.
     fn earlier_failure(&self, task: &CheckTask) -> Option<&Receipt>;
+
+    /// This check's pass on a work tree that held the base, if that still holds.
+    fn pass_at_base(&mut self, task: &CheckTask) -> Result<Option<Run>>;
+
+    /// Says what will come after the next runs, for a person who waits.
+    fn announce(&mut self, remaining: &[&'static str]);
 
     fn places(&mut self) -> Result<Places>;
 

@@ -1,10 +1,12 @@
 //! Does every test that ran at the base still run?
 
-use ambit_domain::{Notes, ReceiptStatus, Result};
+use ambit_domain::{Notes, Receipt, ReceiptStatus, Replay, Result};
+use ambit_ecosystems::results::may_omit_counts;
 use ambit_review::runs::{Run, RunComparison, TestImpact};
 
 use crate::Variant;
 use crate::experiment::{Experiment, JudgedCheck, OldTestFailures};
+use crate::focus::{ChangedTestsFocus, Focus, undecided_tests};
 use crate::old_tests::ran_its_tests;
 
 pub(crate) struct MissingTests;
@@ -15,7 +17,8 @@ impl Experiment for MissingTests {
             return Ok(Vec::new());
         }
         let is_accounted_for = check.impact == TestImpact::Code
-            && check.declared_tests()?.accounts_for(&check.head.results);
+            && check.declared_tests()?.accounts_for(&check.head.results)
+            || counts_as_when_verified(check)?;
         Ok(if is_accounted_for { Vec::new() } else { vec![Variant::BASE] })
     }
 
@@ -34,7 +37,10 @@ impl Experiment for MissingTests {
         let failures = if edits_tests { Some(check.old_test_failures()?) } else { None };
         let broken = failures.as_deref().map(OldTestFailures::broken_tests);
         let declared = check.declared_tests()?;
-        let named = named_run(check, base)?;
+        let named = match check.trials.focus {
+            Some(_) => Some(check.comparable_run()?),
+            None => named_run(check, base)?,
+        };
         let comparison = RunComparison {
             check: &check.trials.task.check,
             roster: &declared,
@@ -47,6 +53,78 @@ impl Experiment for MissingTests {
         };
         Ok(Notes::from_iter(comparison.observations()))
     }
+
+    fn screen(
+        &mut self,
+        check: &mut JudgedCheck<'_>,
+        changed: &ChangedTestsFocus,
+    ) -> Result<Option<Notes>> {
+        let declared = check.declared_tests()?.count();
+        let undecided = undecided_tests(check.source(), declared)?;
+        // Two runs of more than half of the tests cost more than one of all.
+        let is_counted = !may_omit_counts(&check.head.results);
+        let Some(undecided) =
+            undecided.filter(|set| !is_counted || set.tests.len() * 2 <= declared)
+        else {
+            return Ok(lists_as_many_at_base(check)?.then(Notes::default));
+        };
+        if undecided.is_empty() && changed.only_adds {
+            return Ok(Some(Notes::default()));
+        }
+        // Where the code has no say, the base's tests are the same ones on either side's code.
+        let is_same = undecided.is_empty() && check.trials.run(Variant::OLD_TESTS)?.is_clean();
+        if !undecided.is_empty() {
+            let mut tests = undecided;
+            if !changed.only_adds {
+                tests.extend(changed.focus.new.clone());
+            }
+            let focus =
+                Focus { old: tests.clone(), new: tests, printed: changed.focus.printed.clone() };
+            if !check.can_run(&focus)? {
+                return Ok(None);
+            }
+            check.set_focus(Some(&focus));
+        }
+        let base = check.trials.run(if is_same { Variant::OLD_TESTS } else { Variant::BASE })?;
+        let now = check.comparable_run()?;
+        if !base.is_clean() || !check.stands_for_suite(&now) {
+            return Ok(None);
+        }
+        Ok(Some(self.interpret(check, &[base])?).filter(|notes| *notes == Notes::default()))
+    }
+}
+
+/// Whether the tests are as they were, and count as they did when the base itself was verified.
+fn counts_as_when_verified(check: &mut JudgedCheck<'_>) -> Result<bool> {
+    let (trials, counts) = (&mut check.trials, check.head.results.counts);
+    if check.impact == TestImpact::Tests || counts.is_none() || trials.inputs.runs_all {
+        return Ok(false);
+    }
+    let task = trials.task;
+    let mut imported = trials.inputs.base_receipts.iter();
+    let is_same = |receipt: &Receipt| {
+        (receipt.definition, &receipt.selected, receipt.tests)
+            == (task.definition, &task.selected, counts)
+    };
+    if let Some(receipt) = imported.find(|receipt| is_same(receipt)) {
+        trials
+            .log
+            .replays
+            .push(Replay { purpose: Variant::BASE.purpose.to_owned(), receipt: receipt.clone() });
+        return Ok(true);
+    }
+    let own = trials.lab.pass_at_base(task)?.filter(|run| run.results.counts == counts);
+    own.iter().for_each(|run| trials.log.list(Variant::BASE.purpose, run));
+    Ok(own.is_some())
+}
+
+/// Whether the tests are as they were, none is skipped, and the base has just as many.
+fn lists_as_many_at_base(check: &mut JudgedCheck<'_>) -> Result<bool> {
+    let counts = check.head.results.counts.filter(|counts| counts.skipped == 0);
+    let Some(counts) = counts.filter(|_| check.impact < TestImpact::Tests) else {
+        return Ok(false);
+    };
+    Ok(check.trials.count_listed(Variant::BASE)? == Some(counts.passed))
 }
 
 /// The judged tree's run once more, with names, if it gave none and counts leave a doubt.

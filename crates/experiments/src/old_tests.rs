@@ -24,13 +24,10 @@ impl JudgedCheck<'_> {
             && !is_new_project
     }
 
-    /// The base, and its tests on the new code, if the change edits this suite's tests.
+    /// The base's tests on the new code, if the change edits this suite's tests.
     pub(crate) fn trees_for_old_tests(&self) -> Vec<Variant> {
-        if self.has_tests_to_compare() && self.impact == TestImpact::Tests {
-            vec![Variant::BASE, Variant::OLD_TESTS]
-        } else {
-            Vec::new()
-        }
+        let edits_tests = self.has_tests_to_compare() && self.impact == TestImpact::Tests;
+        if edits_tests { vec![Variant::OLD_TESTS] } else { Vec::new() }
     }
 
     /// The tests that the sources declare, at the base and now.
@@ -45,6 +42,9 @@ impl JudgedCheck<'_> {
     }
 
     pub(crate) fn old_test_failures(&mut self) -> Result<Rc<OldTestFailures>> {
+        if self.old_tests_hold {
+            return Ok(Rc::default());
+        }
         if let Some(known) = &self.old_test_failures {
             return Ok(known.clone());
         }
@@ -70,7 +70,8 @@ impl JudgedCheck<'_> {
         }
         let unnamed = broken.unnamed && !steady.is_empty();
         let failed = steady.into_iter().filter_map(Target::test).cloned().collect();
-        let failures = OldTestFailures { failed, unnamed, notes };
+        let failures =
+            OldTestFailures { failed, unnamed, is_from_focus: self.trials.focus.is_some(), notes };
         Ok(self.old_test_failures.insert(failures.into()).clone())
     }
 

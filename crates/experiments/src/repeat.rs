@@ -5,8 +5,8 @@
 
 use std::time::Duration;
 
-use ambit_domain::Result;
-use ambit_ecosystems::selection::PlannedRun;
+use ambit_domain::{Outcome, Result};
+use ambit_ecosystems::selection::{PlannedRun, TestSet};
 use ambit_policy::CheckTask;
 use ambit_review::runs::Run;
 
@@ -93,15 +93,20 @@ impl Trials<'_> {
         if open.is_empty() {
             return Ok(series);
         }
-        let tests: Vec<_> = open.iter().filter_map(|target| target.test()).collect();
-        let whole = self.naming_tests(variant)?;
-        let (_, tree) = self.lab.tree(variant)?;
-        let planned =
-            PlannedRun { check: &whole.check, tree: &*tree, machine: self.inputs.machine };
-
+        let tests = open.iter().filter_map(|target| target.test().cloned()).collect();
+        let in_focus = self.focus.as_ref().map(|focus| focus.tests_for(variant.has_old_tests()));
+        let files = in_focus.map(|set| set.files.clone()).unwrap_or_default();
+        let (set, whole) =
+            (TestSet { tests, files, takes_whole_files: false }, self.focused(variant)?);
         let mut alone = vec![Behaviour::Unknown; open.len()];
-        if let Some(check) = planned.only(&first.results.runners, &tests)? {
-            let selected = CheckTask { check, ..whole.clone() };
+        let selected = self.only(variant, &first.results.runners, &set)?;
+        if let Some(selected) = &selected
+            && self.holds_in_one_run(selected, variant, first, open, rounds)?
+        {
+            series.behaviours = open.iter().map(|target| target.result_in(first)).collect();
+            return Ok(series);
+        }
+        if let Some(selected) = selected {
             let mut spent = Duration::ZERO;
             for round in 1..=rounds {
                 let run = self.run_again(&selected, variant, round)?;
@@ -154,6 +159,44 @@ impl Trials<'_> {
         };
         series.behaviours = alone.into_iter().zip(in_suite).map(settle).collect();
         Ok(series)
+    }
+
+    /// Whether the runner can repeat `selected` itself, and each of `open` then does as in `first` every time.
+    fn holds_in_one_run(
+        &mut self,
+        selected: &CheckTask,
+        variant: Variant,
+        first: &Run,
+        open: &[Target<'_>],
+        rounds: u32,
+    ) -> Result<bool> {
+        let planned = PlannedRun {
+            check: &selected.check,
+            tree: self.inputs.head,
+            machine: self.inputs.machine,
+        };
+        // A whole series of a slow test could outlast the time that a series has.
+        let Some(check) =
+            planned.repeated(rounds).filter(|_| duration_of(first) * rounds <= SERIES_TIME)
+        else {
+            return Ok(false);
+        };
+        let run = self.run_again(&CheckTask { check, ..selected.clone() }, variant, 1)?;
+        let holds = |target: &Target<'_>| {
+            let expected = target.result_in(first);
+            // A failure is listed once, and a pass each time.
+            let passes = run
+                .results
+                .with(Outcome::Passed)
+                .filter(|one| target.test().is_some_and(|test| test.id == one.id));
+            target.result_in(&run) == expected
+                && passes.count() == if expected == Behaviour::Fails { 0 } else { rounds as usize }
+        };
+        let all_hold = run.is_conclusive() && open.iter().all(holds);
+        if all_hold {
+            self.list_repeat(variant, rounds, &run);
+        }
+        Ok(all_hold)
     }
 
     fn run_again(&mut self, task: &CheckTask, variant: Variant, round: u32) -> Result<Run> {

@@ -5,7 +5,6 @@
 
 mod behaviour;
 mod catch_all;
-mod code;
 mod coverage;
 mod mutants;
 mod probing;
@@ -20,11 +19,11 @@ use ambit_domain::{BehaviourExample, ComparedFunctions, Coverage, Notes, Result}
 pub(crate) use trial::{Study, Suite};
 
 use self::behaviour::Comparison;
-use self::code::ChangedCode;
 use self::probing::ProbeLog;
+use crate::code::ChangedCode;
 
 /// What the report shows beside its findings.
-#[derive(Default)]
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
 pub struct Measurements {
     pub coverage: Option<Coverage>,
     pub behaviour: Vec<BehaviourExample>,
@@ -54,19 +53,23 @@ const CODE_EXPERIMENTS: &[CodeExperiment] = &[
     surviving_mutants::observe,
 ];
 
-pub(crate) fn study_change(mut study: Study<'_>) -> Result<(Measurements, Notes)> {
-    let code = ChangedCode::read(&study.inputs);
-    let (under_tests, coverage, mut notes) = coverage::measure(&mut study, &code)?;
-    let (comparisons, functions, uncompared) = behaviour::compare(&mut study, &code, &under_tests)?;
+pub(crate) fn study_change(
+    mut study: Study<'_>,
+    code: &ChangedCode<'_>,
+) -> Result<(Measurements, Notes)> {
+    let pairs = behaviour::functions_to_compare(code);
+    let (under_tests, coverage, mut notes) = coverage::measure(&mut study, code, &pairs)?;
+    let (comparisons, functions, uncompared) =
+        behaviour::compare(&mut study, code, &pairs, &under_tests)?;
     notes.append(uncompared);
     let behaviour = behaviour::differences::examples(&comparisons);
-    let seen = Seen { code: &code, under_tests, comparisons };
+    let seen = Seen { code, under_tests, comparisons };
     for experiment in CODE_EXPERIMENTS {
         let found = experiment(&mut study, &seen)?;
         study.log.known.extend(found.observations.iter().cloned());
         notes.append(found);
     }
-    notes.residual_risks.extend(study.time_risk());
+    notes.residual_risks.extend(study.time_risk().into_iter().chain(study.stuck_risk()));
     Ok((Measurements { coverage, behaviour, functions }, notes))
 }
 

@@ -35,4 +35,8 @@ impl Variant {
         purpose: "the base's tests on the base's functions",
         edits: |change| change.old_bodies_and_tests(),
     };
+
+    pub(crate) fn has_old_tests(self) -> bool {
+        [Self::BASE, Self::OLD_TESTS, Self::OLD_BODIES_AND_TESTS].contains(&self)
+    }
 }

@@ -6,8 +6,10 @@ use ambit_review::runs::{self, Run};
 
 use crate::Variant;
 use crate::experiment::{Experiment, JudgedCheck};
+use crate::focus::ChangedTestsFocus;
 use crate::old_tests::ran_its_tests;
 use crate::repeat::SHORT_SERIES;
+use crate::screening::OldTests;
 use crate::target::{Behaviour, Target};
 use crate::trials::Trials;
 
@@ -20,12 +22,16 @@ impl Experiment for UnpinnedBehaviour {
 
     fn interpret(&mut self, check: &mut JudgedCheck<'_>, runs: &[Run]) -> Result<Notes> {
         let mut notes = Notes::default();
-        let [base, _] = runs else { return Ok(notes) };
+        if runs.iter().all(Run::is_clean) {
+            return Ok(notes);
+        }
+        let base = &check.trials.run(Variant::BASE)?;
         if !ran_its_tests(base) {
             return Ok(notes);
         }
         let (failures, declared) = (check.old_test_failures()?, check.declared_tests()?);
-        let JudgedCheck { trials, head, .. } = check;
+        let head = &check.comparable_run()?;
+        let trials = &mut check.trials;
         // Where the runner names no test, any reader's finding may be about the one that failed.
         let is_unnamed_regression = failures.unnamed
             && base.is_clean()
@@ -53,6 +59,22 @@ impl Experiment for UnpinnedBehaviour {
         let explained = runs::no_longer_pinned(&awaiting, &declared);
         notes.observations.extend(explained.map(Observation::mitigated));
         Ok(notes)
+    }
+
+    fn screen(
+        &mut self,
+        check: &mut JudgedCheck<'_>,
+        changed: &ChangedTestsFocus,
+    ) -> Result<Option<Notes>> {
+        let notes = match check.screen_old_tests(changed)? {
+            OldTests::Hold => Notes::default(),
+            OldTests::Unsure => return Ok(None),
+            OldTests::Rewritten => {
+                let old_tests = check.trials.run(Variant::OLD_TESTS)?;
+                self.interpret(check, &[old_tests])?
+            }
+        };
+        Ok(if notes.observations.is_empty() { Some(notes) } else { None })
     }
 }
 

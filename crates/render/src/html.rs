@@ -38,6 +38,7 @@ fn page(report: &Report, sources: Sources<'_>, diff: &str) -> String {
         section("diff", "The change", diff),
         section("checks", "Checks", &checks(report)),
         section("replays", "Runs on other trees", &replays(report)),
+        section("time", "Where the time went", &time(report)),
         section("claims", "Claims", &claims(report)),
         section("radius", "Blast radius", &radius::figure(report)),
         section("scorecards", "Scorecard failures", &list(&words::scorecard_failures(report))),
@@ -85,6 +86,7 @@ fn verdict(report: &Report) -> String {
         report.blocked.as_ref().map(|reason| fact("Gave up", escaped(reason))),
         Some(fact("Change", words::size(&report.change))),
         words::tested(report).map(|words| fact("Evidence", words)),
+        words::time(report).map(|words| fact("Time", words)),
         report.base.map(|base| fact("Base", code(base.short()))),
         Some(fact("Tree", code(report.tree.short()))),
     ];
@@ -130,6 +132,14 @@ fn replays(report: &Report) -> String {
         [badge, escaped(&run.check), escaped(&replay.purpose), escaped(words::outcome(run)), tree]
     });
     table(["Result", "Check", "What ran", "Outcome", "Tree"], rows)
+}
+
+fn time(report: &Report) -> String {
+    let rows = report.time.runs.iter().map(|runs| {
+        let purpose = escaped(runs.purpose.as_deref().unwrap_or("the change"));
+        [escaped(&runs.check), purpose, runs.count.to_string(), words::duration(runs.duration_ms)]
+    });
+    table(["Check", "What ran", "Runs", "Time"], rows)
 }
 
 fn claims(report: &Report) -> String {

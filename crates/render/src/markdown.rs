@@ -64,6 +64,9 @@ fn opening(report: &Report) -> String {
     if let Some(tested) = words::tested(report) {
         out += &format!("- **Evidence**: {tested}\n");
     }
+    if let Some(time) = words::time(report) {
+        out += &format!("- **Time**: {time}\n");
+    }
     if let Some(reach) = words::reach(&report.blast_radius) {
         out += &format!("- **Reach**: {reach}\n");
     }

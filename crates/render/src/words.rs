@@ -24,6 +24,23 @@ pub fn duration(milliseconds: u64) -> String {
     }
 }
 
+/// Where the time went. Absent if nothing ran.
+pub(crate) fn time(report: &Report) -> Option<String> {
+    let spent = &report.time;
+    let mut parts = vec![format!("reading {}", duration(spent.reading_ms))];
+    for (name, are_checks) in [("checks", true), ("experiments", false)] {
+        let own = || spent.runs.iter().filter(|runs| runs.purpose.is_none() == are_checks);
+        if own().next().is_some() {
+            parts.push(format!(
+                "{name} {}",
+                duration(own().map(|runs| runs.duration_ms).fold(0, u64::saturating_add))
+            ));
+        }
+    }
+    let line = format!("{} in all: {}", duration(spent.total_ms), parts.join(", "));
+    if spent.runs.is_empty() { None } else { Some(line) }
+}
+
 pub(crate) fn size(change: &ChangeSummary) -> String {
     match change.files.len() {
         0 => "no change".to_owned(),

@@ -40,7 +40,7 @@ pub(crate) struct Unread {
 pub(crate) fn risks(case: &Case, by_reader: &[Unread]) -> Notes {
     let changed = case.change.files.iter().map(|file| &file.path);
     let unknown: BTreeSet<_> =
-        changed.filter(|path| !is_read(path) && is_configuration(path)).collect();
+        changed.filter(|path| is_configuration(path) && !is_read(path)).collect();
     let mut malformed: BTreeSet<_> = by_reader.iter().flat_map(|one| &one.malformed).collect();
     malformed.retain(|path| !by_reader.iter().any(|one| one.reported.contains(*path)));
     let mut notes = Notes::default();

@@ -46,6 +46,8 @@ pub(crate) enum Reach<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Limits {
     Usual,
+    /// It cannot write the shared temp folders, where another run may be at work.
+    OwnTemp,
     /// It cannot write the shared temp folders or the tools' caches.
     Sealed,
     /// The same, with a limit on memory.
@@ -92,6 +94,12 @@ impl Confiner {
 
     pub(crate) fn backend(&self) -> Option<Backend> {
         self.common.as_ref().map(|(backend, _)| *backend)
+    }
+
+    /// Whether two runs at once have their own ports, and no folder that the operator opened to both.
+    pub(crate) fn keeps_runs_apart(&self) -> bool {
+        self.backend() == Some(Backend::Namespaces)
+            && (MACHINE.paths_in)(WRITABLE_VARIABLE).is_empty()
     }
 
     /// Sets the rules that hold wherever a check runs. Only paths that exist by now can have one,
@@ -162,6 +170,8 @@ impl Confiner {
         }
         let rules = match limits {
             Limits::Usual => rules.clone(),
+            Limits::OwnTemp => host::temp_folders()
+                .fold(rules.clone(), |rules, folder| rules.with(&folder, Access::Read)),
             Limits::Sealed => rules.clone().read_only(),
             Limits::SealedAndSmall => {
                 rules.clone().read_only().with_memory_limit(SMALL_MEMORY_BYTES)

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use ambit_domain::{Change, Holdout, ObjectId, PlanConstraints};
+use ambit_domain::{Change, Holdout, ObjectId, PlanConstraints, text};
 use ambit_infra::git::{GitTree, Repo};
 use ambit_policy::Policy;
 use ambit_receipts::Store;
@@ -25,6 +25,8 @@ pub struct Job<'a> {
     pub staged: bool,
     /// Reuses no run of an earlier verification.
     pub fresh: bool,
+    /// How many runs may be under way at once.
+    pub jobs: usize,
     pub progress: &'a dyn Fn(Progress),
 }
 
@@ -40,9 +42,17 @@ impl Job<'_> {
 pub enum Progress {
     Waiting,
     Preparing { command: String },
-    Running { check: String, command: String },
-    Replaying { check: String, purpose: &'static str },
+    Running { check: String, command: String, remaining: Vec<String> },
+    Replaying { check: String, purpose: &'static str, remaining: Vec<String> },
     Done,
+}
+
+fn still_to_come(remaining: &[String]) -> String {
+    if remaining.is_empty() {
+        String::new()
+    } else {
+        format!(" (then {})", text::list(remaining, 3))
+    }
 }
 
 impl fmt::Display for Progress {
@@ -50,8 +60,12 @@ impl fmt::Display for Progress {
         match self {
             Self::Waiting => f.write_str("waiting for another `ambit verify` in this work tree"),
             Self::Preparing { command } => write!(f, "preparing: {command}"),
-            Self::Running { check, command } => write!(f, "running {check}: {command}"),
-            Self::Replaying { check, purpose } => write!(f, "running {check} on {purpose}"),
+            Self::Running { check, command, remaining } => {
+                write!(f, "running {check}{}: {command}", still_to_come(remaining))
+            }
+            Self::Replaying { check, purpose, remaining } => {
+                write!(f, "running {check} on {purpose}{}", still_to_come(remaining))
+            }
             Self::Done => Ok(()),
         }
     }

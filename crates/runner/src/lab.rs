@@ -4,17 +4,21 @@
 //! ignored inputs, sandbox and site. A receipt for the judged tree is recalled only if it passed
 //! and altered nothing.
 
+mod built;
 mod execution;
+mod judged;
 mod kept;
 mod trials;
+mod waves;
 
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
-use std::time::{Duration, SystemTime};
+use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use ambit_domain::{
     CheckKind, CheckSpec, Code, Digest, Entry, Error, ErrorCode, ObjectId, Observation, Receipt,
-    ReceiptStatus, RepoPath, Result, Results, Tree, text,
+    ReceiptStatus, RepoPath, Result, Results, TimedRuns, Tree, text,
 };
 use ambit_experiments::{Lab, Places, Trial, TrialRun, Variant};
 use ambit_infra::git::GitTree;
@@ -22,12 +26,15 @@ use ambit_infra::sandbox::Backend;
 use ambit_policy::CheckTask;
 use ambit_review::runs::{Edits, Run, VariantTreeBuilder};
 
+use self::built::BuiltPrograms;
+pub use self::judged::Rehearsal;
 use self::kept::KeptRuns;
 use crate::by_products::{self, ByProducts, stamp};
 use crate::confine::{Confiner, PolicyPlaceholder};
-use crate::scratch::{Scratch, ignored};
+use crate::scratch::Scratch;
+use crate::scratch::ignored::Lendable;
 use crate::toolchain::Toolchains;
-use crate::{Job, Progress, environment, staleness, watch};
+use crate::{Job, Progress, environment, staleness};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Site {
@@ -54,6 +61,8 @@ pub struct LocalLab<'a> {
     toolchains: Toolchains<'a>,
     /// The trees that experiments have asked for, by purpose.
     variants: HashMap<&'static str, GitTree>,
+    edited_trees: Vec<(Edits, GitTree)>,
+    built: BuiltPrograms,
     /// Where the judged tree's own checks run.
     site: Site,
     /// The tree that the work tree held at the start.
@@ -62,10 +71,15 @@ pub struct LocalLab<'a> {
     scratch: Option<Scratch>,
     /// The `prepare` commands that have succeeded in the present checkout, with their folders.
     prepared: HashSet<(String, RepoPath)>,
-    /// When the latest check's own command began, after its `prepare` step.
-    command_start: Option<SystemTime>,
-    /// Of the ignored inputs, until a check may have written some.
-    inputs: Option<Digest>,
+    /// Until a check may have written some.
+    lendable: Option<Rc<Lendable>>,
+    /// Checks are running in the work tree, and the present runs are only made ahead of time.
+    is_rehearsing: bool,
+    /// What will come after the present runs.
+    remaining: Vec<String>,
+    timed_runs: Vec<TimedRuns>,
+    /// Of the checkout that no run has used yet.
+    checkout_time: Duration,
     /// The checks that failed the last time on this very tree and pass now, with their failed tests.
     recovered: Vec<Receipt>,
     /// What checks have done wrong, other than fail.
@@ -107,24 +121,26 @@ impl<'a> LocalLab<'a> {
             used_work_tree: false,
             scratch: None,
             prepared: HashSet::new(),
-            command_start: None,
-            inputs: None,
+            lendable: None,
+            is_rehearsing: false,
+            remaining: Vec::new(),
+            timed_runs: Vec::new(),
+            checkout_time: Duration::ZERO,
+            edited_trees: Vec::new(),
+            built: BuiltPrograms::default(),
             recovered: Vec::new(),
             violations: Vec::new(),
             placeholder: None,
         })
     }
 
-    /// Each of `tasks` on the judged tree.
-    pub(crate) fn judge_all(&mut self, tasks: &[CheckTask]) -> Result<Vec<(CheckTask, Run)>> {
-        let judged: Result<Vec<_>> =
-            tasks.iter().map(|task| Ok((task.clone(), self.judge(task)?))).collect();
-        self.record_by_products()?;
-        let judged = judged?;
-        let logs = judged.iter().map(|(_, run)| run.receipt.log.clone().unwrap_or_default());
-        let question = format!("{:?} {}", self.job.constraints.task_kind, self.job.base.id());
-        self.kept.verification_key = Some(Digest::of_parts(logs.chain([question])));
-        Ok(judged)
+    /// Equal for two verifications that ask the same question of the same receipts.
+    pub fn verification_key(&self) -> Option<Digest> {
+        self.kept.verification_key
+    }
+
+    pub fn timed_runs(&self) -> &[TimedRuns] {
+        &self.timed_runs
     }
 
     /// What the checks did wrong besides failing. With `is_settled`, the experiments found nothing,
@@ -136,50 +152,28 @@ impl<'a> LocalLab<'a> {
         Ok(std::mem::take(&mut self.violations))
     }
 
-    fn judge(&mut self, task: &CheckTask) -> Result<Run> {
-        let (job, site) = (self.job, self.site);
-        let key = self.key(task, job.head, site, 0)?;
-        if let Some(run) = self.kept.recall(key)?.filter(Run::is_clean) {
-            return Ok(run);
+    /// Adds a run, and the checkout that was made for it.
+    fn note_time(&mut self, check: &str, purpose: Option<&str>, time: Duration) {
+        let duration_ms = milliseconds(time + std::mem::take(&mut self.checkout_time));
+        let is_alike =
+            |runs: &&mut TimedRuns| runs.check == check && runs.purpose.as_deref() == purpose;
+        match self.timed_runs.iter_mut().find(is_alike) {
+            Some(runs) => {
+                (runs.count, runs.duration_ms) = (runs.count + 1, runs.duration_ms + duration_ms)
+            }
+            None => {
+                let (check, purpose) = (check.to_owned(), purpose.map(str::to_owned));
+                self.timed_runs.push(TimedRuns { check, purpose, count: 1, duration_ms });
+            }
         }
-        let earlier = job.store.receipt(key)?;
-        let run = self.run_judged(task, 0, true)?;
-        if run.is_clean() {
-            self.recovered.extend(earlier.filter(|receipt| receipt.status.is_failure()));
-        }
-        Ok(run)
     }
 
-    /// With `continues`, a scratch checkout keeps what the checks before this one have built.
-    fn run_judged(&mut self, task: &CheckTask, round: u32, continues: bool) -> Result<Run> {
-        let (job, site, check) = (self.job, self.site, &task.check);
-        if site == Site::WorkTree {
-            self.enter_work_tree()?;
-        } else if !(continues && self.scratch.is_some())
-            && let Some(unavailable) = self.check_out(task, job.head)?
-        {
-            return Ok(unavailable);
-        }
-        let root = self.root(site)?;
-        let stamps = watch::stamps(job, &root);
-        let run = self.execute(task, job.head, site, None);
-        if let Some(start) = self.command_start.take().filter(|_| site == Site::WorkTree) {
-            ignored::note_check_time(job, start)?;
-            self.inputs = None;
-        }
-        let (run, altered) = (run?, watch::altered(job, &root, &stamps)?);
-        let mut key = self.key(task, job.head, site, round)?;
-        if let Some(first) = altered.first() {
-            let message =
-                format!("`{}` altered {} as it ran.", check.name, text::list(&altered, 5));
-            let found = Observation::new(Code::CheckMutatedTree, message);
-            self.violations.push(found.at(first).rule(&check.source));
-            key = Digest::of_parts([&key.0[..], b"altered the tree"]);
-            // That checkout no longer holds the judged tree, so the other checks need a new one.
-            (self.site, self.scratch) = (Site::Scratch, None);
-        }
-        let is_lasting = round == 0 && run.is_clean();
-        self.kept.remember(key, run, is_lasting)
+    fn lendable(&mut self) -> Result<Rc<Lendable>> {
+        let lendable = match self.lendable.take() {
+            Some(known) => known,
+            None => Rc::new(Lendable::find(self.job)?),
+        };
+        Ok(self.lendable.insert(lendable).clone())
     }
 
     fn variant_tree(&mut self, variant: Variant) -> Result<GitTree> {
@@ -190,21 +184,30 @@ impl<'a> LocalLab<'a> {
         if let Some(known) = self.variants.get(variant.purpose) {
             return Ok(known.clone());
         }
-        let tree = self.edited_tree((variant.edits)(VariantTreeBuilder(change)))?;
+        let tree = self.edited_tree(&(variant.edits)(VariantTreeBuilder(change)))?;
         self.variants.insert(variant.purpose, tree.clone());
         Ok(tree)
     }
 
-    fn edited_tree(&self, edits: Edits) -> Result<GitTree> {
+    fn edited_tree(&mut self, edits: &Edits) -> Result<GitTree> {
         let Job { repo, head, .. } = *self.job;
-        if edits == Edits::default() {
+        if *edits == Edits::default() {
             return Ok(head.clone());
         }
-        let mut added = edits.restored;
-        for (path, mode, text) in edits.written {
-            added.push(Entry { path, mode, id: repo.store_blob(text.as_bytes())? });
+        if let Some((_, known)) = self.edited_trees.iter().find(|(other, _)| other == edits) {
+            return Ok(known.clone());
         }
-        repo.variant_of(head, &edits.removed, &added)
+        let mut added = edits.restored.clone();
+        for (path, mode, text) in &edits.written {
+            added.push(Entry {
+                path: path.clone(),
+                mode: *mode,
+                id: repo.store_blob(text.as_bytes())?,
+            });
+        }
+        let tree = repo.variant_of(head, &edits.removed, &added)?;
+        self.edited_trees.push((edits.clone(), tree.clone()));
+        Ok(tree)
     }
 
     fn record_by_products(&mut self) -> Result<()> {
@@ -246,7 +249,10 @@ impl<'a> LocalLab<'a> {
     fn check_out(&mut self, task: &CheckTask, tree: &GitTree) -> Result<Option<Run>> {
         let (job, on_disk) = (self.job, self.on_disk.clone());
         self.prepared.clear();
-        match self.scratch()?.check_out(job, tree, &on_disk) {
+        let (lendable, started) = (self.lendable()?, Instant::now());
+        let done = self.scratch()?.check_out(job, tree, &on_disk, &lendable);
+        self.checkout_time += started.elapsed();
+        match done {
             Err(error) if error.code == ErrorCode::Repository => {
                 self.scratch = None;
                 let why = format!("its tree could not be checked out, as {}", error.message);
@@ -258,8 +264,7 @@ impl<'a> LocalLab<'a> {
 
     fn key(&mut self, task: &CheckTask, tree: &GitTree, site: Site, round: u32) -> Result<Digest> {
         let (job, check) = (self.job, &task.check);
-        let inputs = self.inputs.map_or_else(|| ignored::digest(job), Ok)?;
-        self.inputs = Some(inputs);
+        let inputs = self.lendable()?.digest;
         // Files that the tree lacks, but that a check in the work tree sees.
         let sees_hidden = site == Site::WorkTree && tree.id() == job.head.id();
         let hidden = if sees_hidden { job.change.hidden.as_slice() } else { &[] };
@@ -278,6 +283,10 @@ impl<'a> LocalLab<'a> {
     }
 }
 
+fn milliseconds(time: Duration) -> u64 {
+    u64::try_from(time.as_millis()).unwrap_or(u64::MAX)
+}
+
 /// A run that could not start. `why` is a clause.
 pub(crate) fn unavailable(task: &CheckTask, tree: &GitTree, why: &str) -> Run {
     let (status, note) = (ReceiptStatus::Unavailable, Some(why.to_owned()));
@@ -294,11 +303,11 @@ impl Lab for LocalLab<'_> {
     fn run_on(&mut self, task: &CheckTask, variant: Variant, round: u32) -> Result<Run> {
         let tree = &self.variant_tree(variant)?;
         // The work tree may have held the base when this check last passed.
-        if variant == Variant::BASE && round == 0 {
-            let key = self.key(task, tree, Site::WorkTree, round)?;
-            if let Some(pass) = self.kept.recall(key)?.filter(Run::is_clean) {
-                return Ok(pass);
-            }
+        if variant == Variant::BASE
+            && round == 0
+            && let Some(pass) = self.pass_at_base(task)?
+        {
+            return Ok(pass);
         }
         let key = self.key(task, tree, Site::Scratch, round)?;
         if let Some(run) = self.kept.recall(key)? {
@@ -307,7 +316,7 @@ impl Lab for LocalLab<'_> {
         if let Some(unavailable) = self.check_out(task, tree)? {
             return Ok(unavailable);
         }
-        let run = self.execute(task, tree, Site::Scratch, Some(variant.purpose))?;
+        let run = self.execute(task, tree, Site::Scratch, variant.purpose)?;
         // A linter's complaints follow from the tree and the tools. Any other failure may be the machine's.
         let only_complains = task.check.kind < CheckKind::Test
             && run.is_conclusive()
@@ -337,6 +346,18 @@ impl Lab for LocalLab<'_> {
 
     fn earlier_failure(&self, task: &CheckTask) -> Option<&Receipt> {
         self.recovered.iter().find(|receipt| receipt.check == task.check.name)
+    }
+
+    fn pass_at_base(&mut self, task: &CheckTask) -> Result<Option<Run>> {
+        let tree = self.variant_tree(Variant::BASE)?;
+        let key = self.key(task, &tree, Site::WorkTree, 0)?;
+        Ok(self.kept.recall(key)?.filter(Run::is_clean))
+    }
+
+    fn announce(&mut self, remaining: &[&'static str]) {
+        if !self.is_rehearsing {
+            self.remaining = remaining.iter().map(|step| (*step).to_owned()).collect();
+        }
     }
 
     fn places(&mut self) -> Result<Places> {

@@ -32,7 +32,7 @@ pub use environment::MACHINE;
 pub use holdout::HeldOutFiles;
 pub use installed_copy::copy_installed;
 pub use job::{Job, Progress};
-pub use lab::LocalLab;
+pub use lab::{LocalLab, Rehearsal};
 pub use output::RedactedLines;
 pub use run::{CheckRuns, run_checks};
 pub use select::{Wanted, named, narrowed, required};

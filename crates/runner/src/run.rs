@@ -7,7 +7,7 @@ use ambit_policy::CheckTask;
 use ambit_review::runs::Run;
 
 use crate::confine::Confiner;
-use crate::lab::{LocalLab, unavailable};
+use crate::lab::{LocalLab, Rehearsal, unavailable};
 use crate::{Job, skips};
 
 #[derive(Default)]
@@ -23,6 +23,7 @@ pub fn run_checks<'a>(
     job: &'a Job<'a>,
     model: &ChangeModel<'_>,
     mut tasks: Vec<CheckTask>,
+    rehearsal: Rehearsal<'_>,
 ) -> Result<CheckRuns<'a>> {
     if tasks.is_empty() {
         return Ok(CheckRuns::default());
@@ -37,7 +38,7 @@ pub fn run_checks<'a>(
         }
     };
     let mut lab = LocalLab::open(job, confiner)?;
-    let runs = lab.judge_all(&tasks)?;
+    let runs = lab.judge_all(&tasks, rehearsal)?;
     let has_any_test_run = runs.iter().any(|(_, run)| run.results.ran() > Some(0));
     let by_check: Vec<_> = runs.iter().map(|(task, run)| (&task.check, run)).collect();
     for &(check, run) in &by_check {

@@ -5,6 +5,7 @@
 //! the build cache is kept between runs, in the state folder.
 //!
 //! Invariant: each checkout is written afresh, so nothing that a check left there is followed or run.
+//! Only a repeat on the very same tree keeps its bytecode.
 //! Invariant: a file's time goes forward whenever its content differs from the last checkout's.
 
 mod build_cache;
@@ -19,12 +20,13 @@ use std::path::PathBuf;
 use std::time::SystemTime;
 
 use ambit_domain::{Digest, Entry, Error, FileMode, ObjectId, RepoPath, Result, Tree};
-use ambit_ecosystems::environment::{BuildCache, ScratchCheckout};
+use ambit_ecosystems::environment::{BuildCache, Bytecode, ScratchCheckout};
 use ambit_infra::files::file_in;
 use ambit_infra::git::{GitTree, Repo, cache_folder};
 use ambit_infra::{TempFolder, remove_folder};
 use serde::{Deserialize, Serialize};
 
+use self::ignored::Lendable;
 use crate::Job;
 
 const TIMES: &str = "scratch-times";
@@ -38,6 +40,8 @@ pub(crate) struct Scratch {
     /// Probes and calls have their log here.
     pub exchange: PathBuf,
     cache: PathBuf,
+    /// The tree that was last checked out.
+    held: Option<ObjectId>,
 }
 
 /// The files of the last checkout. One that is unchanged keeps its time, so Cargo need not rebuild it.
@@ -61,7 +65,15 @@ impl Scratch {
         for folder in [&cache, &temp] {
             fs::create_dir_all(folder).map_err(|cause| Error::io("create", folder, cause))?;
         }
-        Ok(Self { _folder: folder, exchange: holder.join("exchange"), holder, root, temp, cache })
+        Ok(Self {
+            _folder: folder,
+            exchange: holder.join("exchange"),
+            holder,
+            root,
+            temp,
+            cache,
+            held: None,
+        })
     }
 
     /// A sealed run cannot write the build cache, which outlives it.
@@ -76,18 +88,42 @@ impl Scratch {
     }
 
     /// `on_disk` is the tree that the work tree holds.
-    pub(crate) fn check_out(&self, job: &Job<'_>, tree: &GitTree, on_disk: &GitTree) -> Result<()> {
-        let above = self.holder.join("tree");
-        remove_folder(&above)
-            .and_then(|()| fs::create_dir_all(&self.root))
-            .map_err(|cause| Error::io("renew", &above, cause))?;
+    pub(crate) fn check_out(
+        &mut self,
+        job: &Job<'_>,
+        tree: &GitTree,
+        on_disk: &GitTree,
+        lendable: &Lendable,
+    ) -> Result<()> {
+        let (above, earlier) = (self.holder.join("tree"), self.holder.join("earlier"));
+        let is_repeat = self.held.take() == Some(tree.id());
+        let bytecode = bytecode_folders(tree);
+        let renew = || {
+            remove_folder(&earlier)?;
+            if is_repeat && !bytecode.is_empty() {
+                _ = fs::rename(&self.root, &earlier);
+            }
+            remove_folder(&above)?;
+            fs::create_dir_all(&self.root)
+        };
+        renew().map_err(|cause| Error::io("renew", &above, cause))?;
         job.repo.check_out(tree, on_disk, job.base_commit, &self.root)?;
         let has_file_named =
             |name| tree.entries().iter().any(|entry| entry.path.file_name() == name);
-        if BuildCache::all().any(|cache| has_file_named(cache.manifest)) {
+        if !bytecode.is_empty() || BuildCache::all().any(|cache| has_file_named(cache.manifest)) {
             self.keep_times(job, tree)?;
         }
-        dependencies::share(job, tree, &self.root)
+        for folder in bytecode.iter().filter(|_| is_repeat) {
+            let (from, to) = (file_in(&earlier, folder), file_in(&self.root, folder));
+            if from.canonicalize().is_ok_and(|real| real == from)
+                && dependencies::is_free_place(&to)
+            {
+                _ = fs::rename(from, to);
+            }
+        }
+        dependencies::share(job, tree, &self.root, lendable);
+        self.held = Some(tree.id());
+        Ok(())
     }
 
     /// Gives each file that the last checkout also had its time from then.
@@ -141,6 +177,20 @@ impl Scratch {
         });
         Ok(ScratchCheckout { build_folder, is_sealed, counterparts })
     }
+}
+
+/// Where runtimes would keep what they compile from the files of `tree`.
+pub(crate) fn bytecode_folders(tree: &dyn Tree) -> BTreeSet<RepoPath> {
+    let folder_of = |path: &RepoPath| {
+        let kind = Bytecode::all().find(|kind| path.extension() == Some(kind.source_extension))?;
+        path.parent()?.join(kind.folder).filter(|folder| !tree.has(folder.as_str()))
+    };
+    let extensions: Vec<_> = Bytecode::all().map(|kind| kind.source_extension).collect();
+    let paths = tree.entries().iter().map(|entry| &entry.path);
+    paths
+        .filter(|path| path.extension().is_some_and(|end| extensions.contains(&end)))
+        .filter_map(folder_of)
+        .collect()
 }
 
 impl Drop for Scratch {

@@ -12,13 +12,14 @@ use ambit_ecosystems::environment::{BuildCache, Bytecode};
 use ambit_infra::files::children;
 
 use crate::Job;
+use crate::scratch::bytecode_folders;
 
 const LAST_CHANGE: &str = "last-checked-change";
 /// Writing a file sets its two times at once. A wider gap means that it was moved in or backdated.
 const TOLERANCE_SECS: f64 = 0.02;
 
 pub(crate) fn invalidate_mtime_caches(job: &Job<'_>) -> Result<()> {
-    Bytecode::all().for_each(|bytecode| drop_bytecode(job, bytecode));
+    drop_bytecode(job);
     let mut manifests = vec!["Makefile", "CMakeLists.txt"];
     manifests.extend(BuildCache::all().map(|cache| cache.manifest));
     if !job.head.entries().iter().any(|entry| manifests.contains(&entry.path.file_name())) {
@@ -31,14 +32,11 @@ pub(crate) fn invalidate_mtime_caches(job: &Job<'_>) -> Result<()> {
     if now == before { Ok(()) } else { job.store.save(LAST_CHANGE, &now) }
 }
 
-fn drop_bytecode(job: &Job<'_>, bytecode: &Bytecode) {
-    let paths = job.head.entries().iter().map(|entry| &entry.path);
-    let sources = paths.filter(|path| path.extension() == Some(bytecode.source_extension));
-    let caches: BTreeSet<_> =
-        sources.filter_map(|path| path.parent()?.join(bytecode.folder)).collect();
-    let is_compiled =
-        |file: &PathBuf| file.extension().is_some_and(|end| end == bytecode.extension);
-    for cache in caches.iter().filter(|cache| !job.head.has(cache.as_str())) {
+fn drop_bytecode(job: &Job<'_>) {
+    let is_compiled = |file: &PathBuf| {
+        Bytecode::all().any(|kind| file.extension().is_some_and(|end| end == kind.extension))
+    };
+    for cache in &bytecode_folders(job.head) {
         let cache = job.repo.path_of(cache);
         if cache.symlink_metadata().is_ok_and(|found| found.is_dir()) {
             for file in children(&cache).into_iter().filter(is_compiled) {

@@ -26,6 +26,8 @@ pub struct ExecutionRules {
     pub records_calls: bool,
     /// Makes a function give this answer at once, and do nothing else. The rest must still compile.
     pub early_return: fn(&Source, &Function, &StandIn) -> Option<Wrap>,
+    /// A statement that does nothing, without its semicolon.
+    pub no_op: &'static str,
     /// A value as this language writes it.
     pub spell: fn(&Value) -> String,
 }
@@ -38,6 +40,7 @@ impl ExecutionRules {
         logs_loading: false,
         records_calls: false,
         early_return: |_, _, _| None,
+        no_op: "",
         spell: |_| String::new(),
     };
 }

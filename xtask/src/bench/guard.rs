@@ -102,8 +102,10 @@ pub(super) fn latency(lab: &Lab, table: &mut Table) -> Result {
     }
     let [plain, compound, search, refused] =
         [PLAIN, COMPOUND, SEARCH, REFUSED].map(|line| django.runner(line));
-    let [theirs, plain, compound, search, refused] =
-        race(ROUNDS, [Runner::new(|| peer(PLAIN)), plain?, compound?, search?, refused?])?;
+    let empty = Runner::new(|| django.fed(tool("true", &django.root, &[]), PLAIN));
+    let [theirs, plain, empty, compound, search, refused] =
+        race(ROUNDS, [Runner::new(|| peer(PLAIN)), plain?, empty, compound?, search?, refused?])?;
+    table.ratio("One guard decision", &plain, "an empty process", &empty, Target::AtMost(2.0));
     for (measure, ours, target) in [
         ("Guard: `git status`, Django", plain, Target::AtLeast(15.0)),
         ("Guard: a pipeline with an edit", compound, Target::AtLeast(15.0)),

@@ -5,8 +5,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use super::registries::Published;
 use crate::support::{
-    Result, build_ambit, cargo, commit_all, files_below, isolated, output, root, run, write_files,
+    Result, build_ambit, commit_all, files_below, isolated, output, root, run, write_files,
 };
 
 const PYTHON_PEERS: [&str; 3] = ["ast-grep-cli==0.51.3", "grimp==3.21", "tach==0.35.3"];
@@ -73,52 +74,24 @@ impl Lab {
     }
 
     fn fetch(&self, corpus: Corpus, into: &Path) -> Result {
-        let scratch = tempfile::tempdir()?;
-        let scratch = scratch.path();
-        let unpack = |archive: &str, members: &[&str]| {
-            let flags = ["--strip-components=1", "--no-same-owner", "-xzf"];
-            run(tool("tar", into, &flags).arg(scratch.join(archive)).args(members))
-        };
-        match corpus {
-            Corpus::Django => {
-                let download =
-                    ["download", "-q", "--no-binary", ":all:", "--no-deps", "Django==5.2.7"];
-                run(&mut tool(self.python_peer("pip")?, scratch, &download))?;
-                unpack("django-5.2.7.tar.gz", &[])
-            }
+        let published = match corpus {
+            Corpus::Django => Published::Pypi { package: "Django==5.2.7".into() },
             Corpus::DjangoTenfold => {
                 let django = self.corpus(Corpus::Django)?;
-                (0..10).try_for_each(|n| {
+                return (0..10).try_for_each(|n| {
                     copy(&django, &into.join(format!("copy{n}")), &format!("copy {n}"))
-                })
+                });
             }
-            Corpus::Rxjs => {
-                output(&mut tool("npm", scratch, &["pack", "--silent", "rxjs@7.8.2"]))?;
-                unpack(
-                    "rxjs-7.8.2.tgz",
-                    &["package/src", "package/package.json", "package/tsconfig.json"],
-                )
-            }
-            Corpus::GoTools => {
-                let package = "golang-golang-x-tools-dev=1:0.5.0+ds-1";
-                output(&mut tool("apt-get", scratch, &["download", "-qq", package]))?;
-                let archive = files_below(scratch)?.pop().ok_or("apt-get fetched nothing")?;
-                run(tool("dpkg-deb", scratch, &["-x"]).arg(archive).arg("."))?;
-                copy(&scratch.join("usr/share/gocode/src/golang.org/x/tools"), into, "")
-            }
-            Corpus::Tokio => {
-                let manifest =
-                    "package.name = 'fetch'\nlib.path = 'lib.rs'\ndependencies.tokio = '=1.47.1'\n";
-                fs::write(scratch.join("Cargo.toml"), manifest)?;
-                fs::write(scratch.join("lib.rs"), "")?;
-                output(cargo().current_dir(scratch).args([
-                    "vendor",
-                    "--quiet",
-                    "--respect-source-config",
-                ]))?;
-                copy(&scratch.join("vendor/tokio"), into, "")
-            }
-        }
+            Corpus::Rxjs => Published::Npm { package: "rxjs@7.8.2".into(), for_tests: Vec::new() },
+            Corpus::GoTools => Published::Debian {
+                package: "golang-golang-x-tools-dev=1:0.5.0+ds-1".into(),
+                module: "golang.org/x/tools".into(),
+            },
+            Corpus::Tokio => Published::Crates { package: "tokio@1.47.1".into() },
+        };
+        published.unpack(self, into)?;
+        // Only the sources of rxjs are measured.
+        if matches!(corpus, Corpus::Rxjs) { remove(&into.join("dist")) } else { Ok(()) }
     }
 
     /// A program from the virtual environment that holds the Python peers.
@@ -163,7 +136,7 @@ pub(super) fn remove(folder: &Path) -> Result {
 }
 
 /// Copies all but `.git`, ending each Python and JavaScript file with `mark` as a comment.
-fn copy(from: &Path, to: &Path, mark: &str) -> Result {
+pub(super) fn copy(from: &Path, to: &Path, mark: &str) -> Result {
     for file in files_below(from)?.iter().filter(|file| !file.starts_with(from.join(".git"))) {
         let mut bytes = fs::read(file)?;
         match file.extension().and_then(OsStr::to_str).filter(|_| !mark.is_empty()) {

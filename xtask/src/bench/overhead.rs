@@ -1,13 +1,11 @@
-//! What `verify` itself costs: beside the checks that it runs, and as a change grows.
+//! What reading costs as a change grows.
 
 use std::path::Path;
 
-use super::lab::{Lab, remove, tool};
+use super::lab::{Lab, remove};
 use super::timing::{Runner, race};
 use super::{Table, Target};
 use crate::support::{Result, commit_all, write_files};
-
-const SUITE: [&str; 3] = ["-B", "-m", "unittest"];
 
 fn module(number: usize, offset: usize) -> String {
     let import = number
@@ -20,48 +18,6 @@ fn module(number: usize, offset: usize) -> String {
 fn write_modules(repository: &Path, count: usize, offset: usize) -> Result {
     let path = |number| format!("shop/part{}/m{number}.py", number / 100);
     write_files(repository, (0..count).map(|number| (path(number), module(number, offset))))
-}
-
-/// A suite of 200 tests that waits rather than computes, so that its own time holds still.
-pub(super) fn share(lab: &Lab, table: &mut Table) -> Result {
-    let scratch = tempfile::tempdir()?;
-    let repository = scratch.path();
-    write_modules(repository, 200, 0)?;
-    let test = |number| {
-        format!(
-            "\n    def test_{number}(self):\n        time.sleep(0.05)\n        self.assertEqual(price_0({number}), {number})\n"
-        )
-    };
-    let header = "import time\nimport unittest\n\nfrom shop.part0.m0 import price_0\n\n\nclass Prices(unittest.TestCase):";
-    let tests = header.to_owned() + &(0..200).map(test).collect::<String>();
-    let checks =
-        format!("checks:\n  test:\n    kind: test\n    run: python3 {}\n", SUITE.join(" "));
-    write_files(repository, [("test_prices.py", tests), (".agent/checks.yaml", checks)])?;
-    commit_all(repository)?;
-
-    let mut edits = 0;
-    let verify = Runner::new(|| {
-        edits += 1;
-        let edited =
-            format!("def price_0(total):\n    total_{edits} = total\n    return total_{edits}\n");
-        write_files(repository, [("shop/part0/m0.py", edited)])?;
-        Ok(lab.ambit(repository, &["verify", "--json"]))
-    });
-    let by_hand = Runner::new(|| {
-        let mut command = tool("python3", repository, &SUITE);
-        command.stderr(std::process::Stdio::null());
-        Ok(command)
-    });
-    let [ours, by_hand] = race(3, [verify, by_hand])?;
-    let share = 100.0 * (ours.wall_ms - by_hand.wall_ms) / by_hand.wall_ms;
-    table.row(
-        "`verify`'s own share of a ten-second suite",
-        ours,
-        format!("by hand: {by_hand}"),
-        (share, "%"),
-        Target::AtMost(5.0),
-    );
-    Ok(())
 }
 
 pub(super) fn large_change(lab: &Lab, table: &mut Table) -> Result {

@@ -21,7 +21,7 @@ fn cold_impact<'a>(lab: &'a Lab, repository: &'a Path, file: &'a str) -> Runner<
     })
 }
 
-fn git_status(repository: &Path) -> Runner<'_> {
+pub(super) fn git_status(repository: &Path) -> Runner<'_> {
     Runner::new(|| Ok(tool("git", repository, &["status", "--porcelain"])))
 }
 
@@ -65,7 +65,7 @@ pub(super) fn warm(lab: &Lab, table: &mut Table) -> Result {
         ("Warm `impact` after a one-file edit", after_an_edit(lab, django, &impact)),
     ] {
         let [ours, git] = race(21, [runner, git_status(django)])?;
-        table.ratio(measure, &ours, "`git status`", &git, Target::AtMost(2.0));
+        table.ratio(measure, &ours, "`git status`", &git, Target::AtMost(1.3));
     }
     Ok(())
 }
@@ -80,7 +80,7 @@ pub(super) fn verify(lab: &Lab, table: &mut Table) -> Result {
         &ours,
         "`git status`",
         &git,
-        Target::AtMost(4.0),
+        Target::AtMost(2.5),
     );
     Ok(())
 }

@@ -37,6 +37,12 @@ impl<'a> Runner<'a> {
         Self { prepare: Box::new(prepare), exit_code: 0 }
     }
 
+    /// One measured run of `command`, which must succeed.
+    pub(super) fn once(command: Command) -> Result<Cost> {
+        let mut command = Some(command);
+        Runner::new(|| Ok(command.take().ok_or("it has run already")?)).run()
+    }
+
     /// Any other exit ends the race, as a command that fails early would look fast.
     pub(super) fn exiting(self, exit_code: i32) -> Self {
         Self { exit_code, ..self }

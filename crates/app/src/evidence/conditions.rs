@@ -53,7 +53,9 @@ impl VerifyConditions {
     pub(super) fn shortfall(&self, receipt: &Receipt, check: &CheckSpec) -> Option<&'static str> {
         if receipt.tree != self.tree {
             Some("it is for another tree")
-        } else if receipt.definition != check.definition() {
+        } else if receipt.definition
+            != receipt.part.map_or(check.definition(), |part| part.definition(check.definition()))
+        {
             Some("the check was defined differently there")
         } else if receipt.selected.is_some() && (self.all || !self.has_change) {
             Some("it covers only some packages")

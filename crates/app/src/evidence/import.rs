@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use ambit_domain::{
-    Approval, Change, CheckKind, CheckSpec, Code, Finding, Grants, Notes, Operator,
+    Approval, Change, CheckKind, CheckSpec, Code, ExperimentPart, Finding, Grants, Notes, Operator,
     PlanConstraints, Receipt, ReceiptStatus, Replay, RepoPath, Severity, TaskKind, text,
 };
 use ambit_experiments::Measurements;
@@ -31,6 +31,18 @@ pub(crate) struct ImportedRun {
     /// These and the risks are those of the verification that it is from.
     pub assumptions: Vec<String>,
     pub residual_risks: Vec<String>,
+}
+
+impl ImportedRun {
+    /// Adds the other part of the experiments, which makes the receipt a whole one.
+    fn join(&mut self, other: Self, check: &CheckSpec) {
+        self.replays.extend(other.replays);
+        self.assumptions.extend(other.assumptions);
+        self.residual_risks.extend(other.residual_risks);
+        if let Some(receipt) = &mut self.receipt {
+            (receipt.part, receipt.definition) = (None, check.definition());
+        }
+    }
 }
 
 impl Imported {
@@ -94,10 +106,26 @@ impl Imported {
                 None => usable.push((evidence, receipt)),
             }
         }
-        let strictest = usable.into_iter().max_by_key(|(evidence, receipt)| {
-            (receipt.status.is_failure(), evidence.signer.is_some())
+        // Each part of the experiments must have been made on some runner.
+        let has =
+            |part| usable.iter().any(|(_, receipt)| receipt.part.is_none_or(|own| own == part));
+        if let Some(lacking) =
+            ExperimentPart::ALL.iter().find(|part| !has(**part)).filter(|_| !usable.is_empty())
+        {
+            notes.risk(format!("The receipts for `{}` were not used: none has the `{lacking}` part of the experiments.", check.name));
+            return (None, notes);
+        }
+        let strictest = usable.iter().max_by_key(|(evidence, receipt)| {
+            (receipt.status.is_failure(), receipt.part.is_none(), evidence.signer.is_some())
         });
-        (strictest.map(|(evidence, _)| evidence.import(check)), notes)
+        let Some((evidence, chosen)) = strictest else { return (None, notes) };
+        let mut run = evidence.import(check);
+        let is_other_part =
+            |receipt: &Receipt| chosen.part.is_some() && receipt.part != chosen.part;
+        if let Some((other, _)) = usable.iter().find(|(_, receipt)| is_other_part(receipt)) {
+            run.join(other.import(check), check);
+        }
+        (Some(run), notes)
     }
 
     /// Those of the evidence that saw most of the changed code run.
@@ -151,6 +179,14 @@ impl Accepted {
         &self.statement.testimony
     }
 
+    pub(crate) fn passes(&self) -> Vec<Receipt> {
+        let receipts = self.predicate().receipts.iter();
+        receipts
+            .filter(|receipt| receipt.passed_on(self.statement.tree))
+            .map(|receipt| self.labelled(receipt))
+            .collect()
+    }
+
     /// The run of `check` on the judged tree, if it really ran.
     fn run_of(&self, check: &CheckSpec) -> Option<&Receipt> {
         let VerdictPredicate { receipts, replays, .. } = self.predicate();
@@ -180,8 +216,9 @@ impl Accepted {
     }
 
     fn proves_fix(&self) -> bool {
-        let VerdictPredicate { plan, findings, replays, .. } = self.predicate();
+        let VerdictPredicate { plan, findings, receipts, replays, .. } = self.predicate();
         plan.as_ref().is_some_and(|plan| plan.task_kind == TaskKind::BugFix)
+            && receipts.iter().all(|receipt| receipt.part != Some(ExperimentPart::Code))
             && replays.iter().any(|replay| replay.receipt.status.is_failure())
             && !findings.iter().any(|one| matches!(one.code, Code::FixUnproven | Code::CheckFailed))
     }

@@ -1,7 +1,7 @@
 //! Stage 1: what is put up for verification, and the terms, policy and evidence that it answers to.
 
 use ambit_context::{Cache, ChangeModel};
-use ambit_domain::{Approval, Change, Digest, Notes, PlanConstraints, Result, Tree, text};
+use ambit_domain::{Approval, Change, Digest, Notes, PlanConstraints, Receipt, Result, Tree, text};
 use ambit_infra::git::Snapshot;
 use ambit_policy::Policy;
 use ambit_review::Claims;
@@ -27,12 +27,15 @@ pub(super) struct Intake<'a> {
     pub hidden_state: Option<Digest>,
     pub held_out: Option<HeldOutFiles>,
     pub imported: Imported,
+    /// The passes that evidence shows on the base's tree.
+    pub base_receipts: Vec<Receipt>,
     pub approvals: Vec<Approval>,
     pub notes: Notes,
 }
 
 pub(super) fn intake<'a>(workspace: &'a Workspace, options: &'a Options) -> Result<Intake<'a>> {
     let offered = Offered::read_all(workspace, &options.evidence)?;
+    let offered_for_base = Offered::read_all(workspace, &options.base_evidence)?;
     let (terms, mut notes) = Terms::find(workspace, &options.plan, options.base.as_deref())?;
     notes.observations.extend(options.observed.iter().cloned());
     let cache = workspace.cache();
@@ -84,6 +87,10 @@ pub(super) fn intake<'a>(workspace: &'a Workspace, options: &'a Options) -> Resu
     let (imported, unused) = Imported::new(accepted.collect::<Result<_>>()?, conditions, &change);
     notes.append(unused);
     notes.append(imported.extend_grants(&mut constraints));
+    let mut base_receipts = Vec::new();
+    for file in &offered_for_base {
+        base_receipts.extend(file.accept(base, base.id(), options.allow_unsigned)?.passes());
+    }
     if terms.plan().is_none() && change.is_empty() {
         notes.assume("Nothing differs from the base, so only the checks have a say. To judge commits, pass --base REV.");
     }
@@ -100,6 +107,7 @@ pub(super) fn intake<'a>(workspace: &'a Workspace, options: &'a Options) -> Resu
         constraints,
         change,
         imported,
+        base_receipts,
         notes,
     })
 }
@@ -136,6 +144,11 @@ impl Intake<'_> {
             held_out: self.held_out.as_ref(),
             staged: self.options.staged,
             fresh: self.options.fresh,
+            jobs: self
+                .options
+                .jobs
+                .or_else(|| std::thread::available_parallelism().ok())
+                .map_or(1, usize::from),
             progress,
         }
     }

@@ -13,9 +13,15 @@ mod select;
 mod unignored;
 
 use std::fs::{self, File};
+use std::num::NonZeroUsize;
+use std::panic::resume_unwind;
 use std::path::PathBuf;
+use std::thread;
+use std::time::Instant;
 
-use ambit_domain::{CheckSpec, Code, Error, Observation, Report, Result};
+use ambit_domain::{
+    CheckSpec, Code, Error, ExperimentPart, Observation, Report, Result, TimeSpent,
+};
 use ambit_policy::Policy;
 use ambit_review::Case;
 use ambit_runner::Progress;
@@ -33,13 +39,19 @@ pub enum Selection {
     None,
 }
 
+impl Selection {
+    fn names(&self) -> &[String] {
+        if let Self::Only(names) = self { names } else { &[] }
+    }
+}
+
 #[derive(Debug, Clone, Default)]
 pub struct Options {
     pub base: Option<String>,
     pub plan: PlanSource,
     pub claims: Vec<String>,
     pub checks: Selection,
-    /// Requires every check, on every package, whatever the change touches.
+    /// Requires every check, on every package, and has experiments run whole suites.
     pub all: bool,
     /// Reuses no receipt.
     pub fresh: bool,
@@ -63,6 +75,12 @@ pub struct Options {
     pub holdout: Option<PathBuf>,
     /// Also tries a few mutants of the changed lines.
     pub mutate: bool,
+    /// How many runs may be under way at once; one for each core when absent.
+    pub jobs: Option<NonZeroUsize>,
+    /// The only experiments to make, on one runner of a CI matrix.
+    pub part: Option<ExperimentPart>,
+    /// Files, or folders of files, with evidence about the base's tree.
+    pub base_evidence: Vec<PathBuf>,
 }
 
 pub fn verify(
@@ -75,15 +93,27 @@ pub fn verify(
         Selection::None => None,
         _ => Some(lock_work_tree(workspace, progress)?),
     };
+    let started = Instant::now();
+    let elapsed_ms = || u64::try_from(started.elapsed().as_millis()).unwrap_or(u64::MAX);
     let intake = intake::intake(workspace, options)?;
-    let reading = read::read(&intake)?;
-    let selected = select::select_checks(&intake, &reading)?;
+    // Neither needs the other, and in a large repository each takes a while.
+    let (reading, defined) = thread::scope(|scope| {
+        let detecting = scope.spawn(select::defined_checks(&intake));
+        (read::read(&intake), detecting.join().unwrap_or_else(|panic| resume_unwind(panic)))
+    });
+    let reading = reading?;
+    let selected = select::select_checks(&intake, &reading, defined)?;
     let job = intake.job(progress);
-    let runs = ambit_runner::run_checks(&job, &reading.model, selected.to_run.clone())?;
-    let tested = experiment::experiment(&job, &intake, &reading, &selected, runs)?;
+    let reading_ms = elapsed_ms();
+    let (tested, runs) = experiment::run_and_experiment(&job, &intake, &reading, &selected)?;
     let reconciled = reconcile::reconcile(&intake, reading, selected, tested)?;
     let findings = grade::grade(&intake, &reconciled.notes.observations);
-    report::report(&intake, reconciled, findings)
+    report::report(
+        &intake,
+        reconciled,
+        findings,
+        TimeSpent { total_ms: elapsed_ms(), reading_ms, runs },
+    )
 }
 
 /// The checks that `verify` would require, without running any.
@@ -92,7 +122,13 @@ pub fn list_checks(workspace: &Workspace, options: &Options) -> Result<Vec<Check
     let intake = intake::intake(workspace, &options)?;
     let (base, head) = (&intake.snapshot.base, &intake.snapshot.tree);
     let (case, _) = Case::parse(&intake.constraints, &intake.change, base, head);
-    let required = select::required_checks(&intake, &case, &intake.model(), &intake.claims()?)?;
+    let required = select::required_checks(
+        &intake,
+        &case,
+        &intake.model(),
+        &intake.claims()?,
+        select::defined_checks(&intake)(),
+    )?;
     Ok(required.to_run.into_iter().map(|task| task.check).collect())
 }
 

@@ -2,8 +2,8 @@
 //! receipts against the change and its claims.
 
 use ambit_domain::{
-    BlastRadius, CheckSpec, Claim, Code, Coverage, Notes, Observation, Receipt, ReceiptStatus,
-    Replay, RepoPath, Result, Subject,
+    BlastRadius, CheckSpec, Claim, Code, Coverage, ExperimentPart, Notes, Observation, Receipt,
+    ReceiptStatus, Replay, RepoPath, Result, Subject,
 };
 use ambit_experiments::{Conclusions, Measurements};
 use ambit_review::{is_product_code, unchecked_code};
@@ -50,9 +50,21 @@ pub(super) fn reconcile(
 
     let has_failed = receipts.iter().any(|receipt| receipt.status.is_failure());
     let (measurements, unmeasured) = measured(intake, measurements, has_failed);
-    notes.residual_risks.extend(unmeasured);
+    let part = receipts.iter().find_map(|receipt| receipt.part);
+    let lacks_code_part = part == Some(ExperimentPart::Tests);
+    notes.residual_risks.extend(unmeasured.filter(|_| !lacks_code_part));
+    if let Some(part) = part {
+        let message = format!("Only the `{part}` part of the experiments was made.");
+        let help = "Import the evidence of each part with --evidence, or verify without --part.";
+        notes.observe(Observation::new(Code::CheckMissing, message).help(help));
+    }
     let has_holdout = intake.held_out.is_some() || intake.terms.holdouts().next().is_some();
-    if has_holdout && !ran_held_out && !receipts.is_empty() && !notes.has(Code::CheckFailed) {
+    if has_holdout
+        && !ran_held_out
+        && !lacks_code_part
+        && !receipts.is_empty()
+        && !notes.has(Code::CheckFailed)
+    {
         let help = "The operator gives their folder with --holdout, where a check of tests runs. Each must lie at a path where its runner looks.";
         notes.observe(
             Observation::new(Code::CheckMissing, "No check ran the held-out tests.").help(help),

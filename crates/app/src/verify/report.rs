@@ -1,6 +1,6 @@
 //! Stage 8: the report and its status, which the ledger keeps.
 
-use ambit_domain::{Finding, Report, Result, Status};
+use ambit_domain::{Finding, Report, Result, Status, TimeSpent};
 use ambit_review::{honesty, redact};
 
 use super::intake::Intake;
@@ -10,6 +10,7 @@ pub(super) fn report(
     intake: &Intake,
     reconciled: Reconciled,
     findings: Vec<Finding>,
+    time: TimeSpent,
 ) -> Result<Report> {
     let Intake { workspace, terms, snapshot, .. } = intake;
     // Notes quote commands and names that the change wrote.
@@ -31,6 +32,7 @@ pub(super) fn report(
         coverage: reconciled.measurements.coverage,
         behaviour: reconciled.measurements.behaviour,
         functions: reconciled.measurements.functions,
+        time,
         assumptions: redacted(&reconciled.notes.assumptions),
         residual_risks: redacted(&reconciled.notes.residual_risks),
         scorecards: Vec::new(),

@@ -27,7 +27,26 @@ pub(super) struct SelectedChecks {
     pub notes: Notes,
 }
 
-pub(super) fn select_checks(intake: &Intake, reading: &Reading) -> Result<SelectedChecks> {
+/// Every check that policy declares or that is detected.
+type Defined = Result<(Vec<CheckSpec>, Notes)>;
+
+/// Gives the work of finding them, which any thread can do.
+pub(super) fn defined_checks<'a>(intake: &'a Intake) -> impl FnOnce() -> Defined + Send + 'a {
+    let Intake { workspace, options, policy, snapshot, .. } = intake;
+    let claimed: Vec<_> =
+        intake.claims().iter().flat_map(Claims::checks).map(str::to_owned).collect();
+    let (flagged, repo) = (options.checks.names(), &workspace.repo);
+    move || {
+        let asked: Vec<_> = flagged.iter().chain(&claimed).map(String::as_str).collect();
+        ambit_runner::defined(policy, [&snapshot.base, &snapshot.tree], &asked, repo)
+    }
+}
+
+pub(super) fn select_checks(
+    intake: &Intake,
+    reading: &Reading,
+    defined: Defined,
+) -> Result<SelectedChecks> {
     let options = intake.options;
     let is_asked_to_run = options.check_unchanged
         || options.checks != Selection::Required
@@ -35,7 +54,8 @@ pub(super) fn select_checks(intake: &Intake, reading: &Reading) -> Result<Select
     if intake.is_awaiting_change() && !is_asked_to_run {
         return Ok(SelectedChecks::default());
     }
-    let mut selected = required_checks(intake, &reading.case, &reading.model, &reading.claims)?;
+    let mut selected =
+        required_checks(intake, &reading.case, &reading.model, &reading.claims, defined)?;
     for (definition, task) in selected.required.iter().zip(std::mem::take(&mut selected.to_run)) {
         let (imported, unused_receipts) = intake.imported.run_of(definition);
         selected.notes.append(unused_receipts);
@@ -127,13 +147,13 @@ pub(super) fn required_checks(
     case: &Case,
     model: &ChangeModel,
     claims: &Claims,
+    defined: Defined,
 ) -> Result<SelectedChecks> {
-    let Intake { workspace, options, policy, change, .. } = intake;
-    let flagged = if let Selection::Only(names) = &options.checks { &names[..] } else { &[] };
+    let Intake { options, policy, change, .. } = intake;
+    let flagged = options.checks.names();
     let claimed: Vec<&str> = claims.checks().collect();
-    let asked: Vec<&str> = flagged.iter().map(String::as_str).chain(claims.checks()).collect();
     let trees = [case.base, case.head];
-    let (mut defined, mut notes) = ambit_runner::defined(policy, trees, &asked, &workspace.repo)?;
+    let (mut defined, mut notes) = defined?;
 
     let changed: Vec<RepoPath> = change.paths().cloned().collect();
     let (all, demands) = (options.all || changed.is_empty(), demands(policy, case, &changed));

@@ -2,12 +2,13 @@
 
 use std::fs::OpenOptions;
 use std::io::Write;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use ambit_app::Workspace;
 use ambit_app::excerpts::{base_sources, sources};
 use ambit_app::verify::{Options, PlanSource, Selection};
-use ambit_domain::{Code, Error, Report, Result, text};
+use ambit_domain::{Code, Error, ExperimentPart, Report, Result, text};
 use ambit_render::{Format, Style};
 
 use super::named;
@@ -18,6 +19,7 @@ const REPORT_EXTENSIONS: [&str; 6] = ["html", "json", "log", "md", "sarif", "txt
 
 /// Judge the change, run the checks, and report
 #[derive(Debug, clap::Args)]
+#[command(group = clap::ArgGroup::new("imports").multiple(true))]
 #[command(after_help = "\
 Examples:
   ambit verify                          the work tree, against the active plan or HEAD
@@ -44,7 +46,7 @@ pub(crate) struct Args {
     #[arg(long)]
     no_checks: bool,
 
-    /// Run every check on every package, whatever the change touches
+    /// Run every check on every package, and every test in each experiment
     #[arg(long)]
     all: bool,
 
@@ -61,11 +63,14 @@ pub(crate) struct Args {
     staged: bool,
 
     /// Import receipts and approvals from this evidence file, or from each .json file in this folder
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", group = "imports")]
     evidence: Vec<PathBuf>,
 
+    /// Spare runs on the base with this evidence about its tree, or with each .json file in this folder
+    #[arg(long, value_name = "FILE", group = "imports")]
+    base_evidence: Vec<PathBuf>,
     /// Also import unsigned evidence, which is labelled and approves nothing
-    #[arg(long, requires = "evidence")]
+    #[arg(long, requires = "imports")]
     allow_unsigned: bool,
 
     /// Accept every `ask` finding with this code, for this run
@@ -80,6 +85,12 @@ pub(crate) struct Args {
     #[arg(long, conflicts_with = "no_checks")]
     mutate: bool,
 
+    /// Have at most this many runs under way at once [default: one for each core]
+    #[arg(long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Make only this part of the experiments, on one runner of a CI matrix: tests or code
+    #[arg(long, value_name = "PART", value_parser = named::<ExperimentPart>, conflicts_with = "no_checks")]
+    part: Option<ExperimentPart>,
     /// List the required checks, and run none
     #[arg(long)]
     list_checks: bool,
@@ -155,6 +166,9 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Exit> {
         allow_unsigned: args.allow_unsigned,
         holdout: args.holdout,
         mutate: args.mutate,
+        jobs: args.jobs,
+        part: args.part,
+        base_evidence: args.base_evidence,
         ..Options::default()
     };
     if args.list_checks {

@@ -92,7 +92,8 @@ fn flakiness_that_the_change_brings_is_a_gap_even_after_a_lucky_pass() {
 
 #[test]
 fn a_stray_failure_of_an_old_test_is_no_changed_expectation() {
-    let repo = suite("[ $n = 2 ]");
+    // The run after the check's own is the one with the base's tests.
+    let repo = suite("[ $n = 1 ]");
     repo.plan("refactor", &[]).exits(0);
     repo.append("rate", "# in percent\n");
     repo.append("tests/rate", "ten\n");
@@ -166,11 +167,12 @@ fn each_runner_repeats_just_the_test_in_question() {
             ],
         ),
     ];
-    for (_, files) in projects.into_iter().filter(|(tool, _)| has_tool(tool)) {
+    for (tool, files) in projects.into_iter().filter(|(tool, _)| has_tool(tool)) {
         let repo = TestRepo::committed(&[files]);
         repo.edit(files[0].0, "10", "11");
         let done = repo.verify(&[]).finds_only(&["check.failed"]);
-        assert_eq!(repeats(&done), (2, 1), "{}", done.transcript());
+        // Go makes all four repeats of that one test in one run.
+        assert_eq!(repeats(&done), (2, if tool == "go" { 4 } else { 1 }), "{}", done.transcript());
     }
 }
 

@@ -206,7 +206,7 @@ fn a_verification_reports_progress_and_can_be_cancelled() {
     let progress = session.receive()["params"].take();
     assert_eq!(
         (&progress["progressToken"], &progress["message"]),
-        (&json!(7), &json!("running price: sh check.sh"))
+        (&json!(7), &json!("running price (then experiments): sh check.sh"))
     );
 
     let began = Instant::now();

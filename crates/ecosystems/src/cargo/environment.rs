@@ -14,6 +14,7 @@ pub(super) const ENVIRONMENT: Environment = Environment {
     cache_variables: "CARGO_BUILD_BUILD_DIR CARGO_BUILD_TARGET_DIR CARGO_TARGET_DIR",
     host_paths,
     version_commands: &[("cargo rustc", "cargo", "--version")],
+    fetching_command: "cargo fetch",
     companions: &[("Cargo.toml", "Cargo.lock")],
     build_cache: Some(BuildCache { manifest: "Cargo.toml", folder: "target", reusable }),
     ..Environment::NONE

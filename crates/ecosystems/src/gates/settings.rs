@@ -103,10 +103,14 @@ impl ToolSettings {
 
     /// The folder that `path` configures for this tool.
     pub fn folder_of(&self, path: &RepoPath) -> Option<RepoPath> {
-        path.ancestors().take(2).find(|folder| {
-            let name = path.below(folder).unwrap_or_default();
-            self.places().any(|(pattern, ..)| fits(pattern, name))
-        })
+        // Every tool asks this of every changed file, so no path is made until one fits.
+        let text = path.as_str();
+        let slashes = text.bytes().enumerate().rev().filter(|(_, byte)| *byte == b'/');
+        let names =
+            slashes.map(|(at, _)| at + 1).chain([0]).take(2).filter_map(|start| text.get(start..));
+        let mut fitting = names.map(|name| self.places().any(|(pattern, ..)| fits(pattern, name)));
+        let depth = fitting.position(|fits| fits)?;
+        path.ancestors().nth(depth)
     }
 
     pub fn load(&self, toolset: &Toolset, folder: &RepoPath, trees: Trees) -> Result<Settings> {

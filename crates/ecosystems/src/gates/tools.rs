@@ -1,6 +1,8 @@
 //! The programs that serve as gates, and what each is for. Two with one purpose in one ecosystem
 //! can stand in for each other.
 
+use crate::command::spaced_words;
+use ambit_domain::CheckCommand;
 use ambit_domain::text::among;
 
 use super::toolset::{Toolset, WordsByTool};
@@ -125,4 +127,20 @@ fn arguments_of(command: &str, words: &[String]) -> Option<Vec<String>> {
         }
     }
     Some(rest)
+}
+
+/// Whether `command` is one call of a linter, a formatter or a checker of types that builds nothing.
+pub fn only_reads(command: &CheckCommand) -> bool {
+    let words: Vec<_> = spaced_words(command).into_iter().map(str::to_owned).collect();
+    let is_compound = command.to_string().contains([';', '&', '|', '>', '`', '(', '\n']);
+    let Some((tool, arguments)) = Tool::find(&words).filter(|_| !is_compound) else { return false };
+    let writes = arguments.iter().any(|word| word == "--fix" || word == "--write");
+    match tool.purpose {
+        Purpose::Lint | Purpose::Format => !writes,
+        Purpose::Types => {
+            !among(tool.toolset().emitting_type_checkers, &tool.name)
+                || arguments.iter().any(|word| word == "--noEmit")
+        }
+        _ => false,
+    }
 }

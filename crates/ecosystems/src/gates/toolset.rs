@@ -24,6 +24,8 @@ pub struct Toolset {
     pub module_runner: Option<&'static str>,
     /// Linters that rewrite files as a formatter does, and whose work a formatter can take over.
     pub(crate) formatting_linters: &'static str,
+    /// Checkers of types that also build, unless they are given `--noEmit`.
+    pub(crate) emitting_type_checkers: &'static str,
     /// Tools that run other tools, with `|` between them.
     pub(crate) opaque_tools: &'static str,
 
@@ -97,6 +99,7 @@ impl Toolset {
         routine_checks: "",
         module_runner: None,
         formatting_linters: "",
+        emitting_type_checkers: "",
         opaque_tools: "",
 
         flags: &[],

@@ -15,6 +15,7 @@ pub(super) const ENVIRONMENT: Environment = Environment {
     cache_variables: "GOCACHE GOMODCACHE GOTMPDIR",
     host_paths,
     version_commands: &[("go", "go", "version")],
+    fetching_command: "go mod download",
     holds_packages: |_, path| path.ends_with("vendor"),
     ..Environment::NONE
 };

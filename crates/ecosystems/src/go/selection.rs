@@ -1,12 +1,13 @@
 //! `-v`, `-run`, and a folder for each package. Behind a make file or a script, `go test` takes its
 //! flags from `GOFLAGS`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{CheckKind, CheckSpec, RepoPath, Result, Runner};
 
-use crate::command::{inserted, spaced_words};
+use crate::command::{appended, inserted, spaced_words, without};
 use crate::files::has_file;
+use crate::results::Invocation;
 use crate::selection::{NarrowedCheck, PackageSelection, PlannedRun, TestSelection, WantedTests};
 
 pub(super) struct Selection;
@@ -26,10 +27,29 @@ impl TestSelection for Selection {
             return Ok(None);
         }
         let flag = format!("-run=^({})$", wanted.names.join("|"));
-        Ok(Some(match wanted.direct {
-            Some(_) => run.with_command(inserted(&run.check.run, Some("test"), &[flag])),
-            None => run.with_variable("GOFLAGS", &format!("{} {flag}", run.variable("GOFLAGS"))),
-        }))
+        if wanted.direct.is_none() {
+            let flags = format!("{} {flag}", run.variable("GOFLAGS"));
+            return Ok(Some(run.with_variable("GOFLAGS", &flags)));
+        }
+        let mut command = inserted(&run.check.run, Some("test"), &["-vet=off", &flag]);
+        let folder =
+            |file: &&str| file.rsplit_once('/').map_or(".".into(), |(up, _)| format!("./{up}"));
+        let folders: BTreeSet<String> = wanted.files.iter().map(folder).collect();
+        if !folders.is_empty() && spaced_words(&command).last() == Some(&"./...") {
+            command = appended(&without(&command, &["./..."]), &Vec::from_iter(folders));
+        }
+        Ok(Some(run.with_command(command)))
+    }
+
+    fn repeated(&self, run: &PlannedRun<'_>, times: u32) -> Option<CheckSpec> {
+        Invocation::of(&run.check.run).filter(|plain| plain.runner == Runner::Go)?;
+        if format!("{} {}", run.check.run, run.variable("GOFLAGS")).contains("-exec") {
+            return None;
+        }
+        // Linking takes far longer than a few tests do, and `-count` would keep them in one process.
+        let script = r#""$@" || code=1; "#.repeat(times as usize);
+        let flag = format!("-exec=sh -c 'code=0; {script}exit $code' sh");
+        Some(run.with_command(inserted(&run.check.run, Some("test"), &[flag])))
     }
 
     fn affected_packages(&self, narrowed: &NarrowedCheck<'_>) -> Option<PackageSelection> {

@@ -7,6 +7,7 @@ mod environment;
 mod family;
 mod lockfiles;
 mod runners;
+mod script;
 mod selection;
 mod tasks;
 mod tools;

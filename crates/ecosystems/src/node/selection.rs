@@ -1,11 +1,11 @@
-//! Each runner's filter on titles, given directly or through a package's script.
+//! Each runner's filter on files and titles, given directly or through a package's script.
 
 use std::collections::BTreeSet;
 
 use ambit_domain::{CheckCommand, CheckSpec, Result, Runner, TestResult};
 
-use super::detect::PackageFile;
-use crate::command::{appended, inserted, passed_on, words};
+use super::script::Script;
+use crate::command::{appended, inserted, spaced_words, without_places, words};
 use crate::results::Invocation;
 use crate::selection::{PlannedRun, TestSelection, WantedTests};
 
@@ -20,44 +20,98 @@ impl TestSelection for Selection {
         }))
     }
 
+    fn runner_behind_script(&self, run: &PlannedRun<'_>) -> Result<Option<Runner>> {
+        let call = Script::of(run)?.and_then(|script| script.sole_runner());
+        Ok(call.and_then(|call| Some(Invocation::of(&call)?.runner)))
+    }
+
     fn only(&self, run: &PlannedRun<'_>, wanted: &WantedTests<'_>) -> Result<Option<CheckSpec>> {
         let command = &run.check.run;
         let narrowed = match wanted.direct {
-            Some(Runner::Tap) => inserted(command, Some("--test"), &node_filter(wanted.tests)),
-            Some(Runner::Spec) => appended(command, &title_filter(&words(command), &wanted.names)),
-            Some(_) => return Ok(None),
-            None => {
-                let Some(script) = Script::of(run)? else { return Ok(None) };
-                let body = words(&script.body);
-                let filter = match Invocation::of(&script.body).map(|body| body.runner) {
-                    Some(Runner::Spec) => title_filter(&body, &wanted.names),
-                    // Node takes no flag after the name of a file.
-                    Some(Runner::Tap) if body.iter().skip(1).all(|word| word.starts_with('-')) => {
-                        node_filter(wanted.tests)
-                    }
-                    _ => return Ok(None),
-                };
-                script.passing(command, &filter)
-            }
+            Some(Runner::Tap) => only_in_node(command, wanted),
+            Some(Runner::Spec) => filter(command, wanted).map(|flags| appended(command, &flags)),
+            Some(_) => None,
+            None => Script::of(run)?.and_then(|script| only_in_script(&script, command, wanted)),
         };
-        Ok(Some(run.with_command(narrowed)))
+        Ok(narrowed.map(|narrowed| run.with_command(narrowed)))
     }
+}
+
+fn only_in_script(
+    script: &Script,
+    command: &CheckCommand,
+    wanted: &WantedTests<'_>,
+) -> Option<CheckCommand> {
+    let runner = |call: &CheckCommand| Invocation::of(call).map(|plain| plain.runner);
+    let sole = script.sole_runner();
+    match (runner(&script.body), &sole) {
+        // Node needs nothing of the package manager, which is slow to start.
+        (_, Some(call)) if runner(call) == Some(Runner::Tap) => only_in_node(call, wanted),
+        (Some(Runner::Spec), _) => Some(script.passing(command, &filter(&script.body, wanted)?)),
+        // Node takes no flag after the name of a file.
+        (Some(Runner::Tap), _) if wanted.go_by_name() && operands(&script.body).is_empty() => {
+            Some(script.passing(command, &node_filter(wanted.tests)))
+        }
+        (_, Some(call)) => {
+            let named = appended(&Invocation::of(call)?.naming, &filter(call, wanted)?);
+            let launch = if script.manager == "npm" { "exec --no --" } else { "exec" };
+            Some(CheckCommand::Shell(format!("{} {launch} {named}", script.manager)))
+        }
+        _ => None,
+    }
+}
+
+fn only_in_node(command: &CheckCommand, wanted: &WantedTests<'_>) -> Option<CheckCommand> {
+    let mut narrowed = command.clone();
+    if !wanted.files.is_empty() {
+        let files: Vec<_> = wanted.files.iter().map(|file| format!("./{file}")).collect();
+        narrowed = appended(&without_places(command, &operands(command)), &files);
+    }
+    if wanted.go_by_name() {
+        narrowed = inserted(&narrowed, Some("--test"), &node_filter(wanted.tests));
+    }
+    Some(narrowed).filter(|narrowed| narrowed != command)
+}
+
+/// The places of the files, folders and patterns at the end of a `node --test`.
+fn operands(command: &CheckCommand) -> Vec<usize> {
+    let words = spaced_words(command);
+    let Some(last_flag) = words.iter().rposition(|word| word.starts_with('-')) else {
+        return Vec::new();
+    };
+    let takes_value = words.get(last_flag).is_some_and(|flag| {
+        !flag.contains('=') && *flag != "--test" && !flag.starts_with("--experimental-")
+    });
+    (last_flag + 1 + usize::from(takes_value)..words.len()).collect()
+}
+
+/// What to give Jest, Vitest, Mocha or AVA. The last two would take files in addition to their own.
+fn filter(command: &CheckCommand, wanted: &WantedTests<'_>) -> Option<Vec<String>> {
+    let command = words(command);
+    let runs = |runner: &str| command.iter().any(|word| word.rsplit('/').next() == Some(runner));
+    let mut flags = Vec::new();
+    if wanted.go_by_name() && runs("ava") {
+        flags.extend(wanted.names.iter().map(|title| format!("--match=*{title}")));
+    } else if wanted.go_by_name() {
+        let pattern: Vec<_> = wanted.names.iter().map(|title| escaped(title)).collect();
+        let flag = if runs("mocha") { "--grep" } else { "--testNamePattern" };
+        flags.push(format!("{flag}=(?:{})", pattern.join("|")));
+    }
+    if !wanted.files.is_empty() && (runs("jest") || runs("vitest")) {
+        // A few tests would fall below the project's threshold on coverage.
+        let is_asked = command.iter().any(|word| word.starts_with("--coverage"));
+        flags.extend((runs("jest") && !is_asked).then(|| "--coverage=false".to_owned()));
+        let as_pattern =
+            |file: &&str| if runs("jest") { escaped(file) } else { (*file).to_owned() };
+        flags.extend(wanted.files.iter().map(as_pattern));
+    }
+    Some(flags).filter(|flags| !flags.is_empty())
 }
 
 /// A subtest runs only if the tests around it match too.
-fn node_filter(tests: &[&TestResult]) -> Vec<String> {
+fn node_filter(tests: &[TestResult]) -> Vec<String> {
     let titles: BTreeSet<_> = tests.iter().flat_map(|test| test.id.split(" > ")).collect();
     titles.into_iter().map(|title| format!("--test-name-pattern=^{}$", escaped(title))).collect()
-}
-
-fn title_filter(command: &[&str], titles: &[&str]) -> Vec<String> {
-    let runs = |runner: &str| command.iter().any(|word| word.rsplit('/').next() == Some(runner));
-    if runs("ava") {
-        return titles.iter().map(|title| format!("--match=*{title}")).collect();
-    }
-    let pattern: Vec<_> = titles.iter().map(|title| escaped(title)).collect();
-    let flag = if runs("mocha") { "--grep" } else { "--testNamePattern" };
-    vec![format!("{flag}=(?:{})", pattern.join("|"))]
 }
 
 /// `title` as a part of a JavaScript regular expression.
@@ -70,35 +124,4 @@ fn escaped(title: &str) -> String {
         pattern.push(c);
     }
     pattern
-}
-
-/// The script of a package.json that a check runs, and nothing else.
-struct Script {
-    body: CheckCommand,
-    is_npm: bool,
-}
-
-impl Script {
-    fn of(PlannedRun { check, tree, .. }: &PlannedRun<'_>) -> Result<Option<Self>> {
-        let line = check.run.to_string();
-        let words: Vec<_> = line.split_whitespace().collect();
-        let ([manager @ ("npm" | "pnpm" | "yarn"), name @ "test"]
-        | [manager @ ("npm" | "pnpm" | "yarn"), "run", name, ..]
-        | [manager @ "npm", name @ "test", "--", ..]
-        | [manager @ ("pnpm" | "yarn"), name @ "test", ..]) = words[..]
-        else {
-            return Ok(None);
-        };
-        if line.contains([';', '&', '|', '<', '>', '#', '\n']) {
-            return Ok(None);
-        }
-        let package = PackageFile::read(*tree, &check.cwd)?;
-        let body = package.script_body(name).map(|body| CheckCommand::Shell(body.into()));
-        Ok(body.map(|body| Self { body, is_npm: manager == "npm" }))
-    }
-
-    /// `command`, which runs this script, with `flags` passed on to it.
-    fn passing(&self, command: &CheckCommand, flags: &[String]) -> CheckCommand {
-        if self.is_npm { passed_on(command, flags) } else { appended(command, flags) }
-    }
 }

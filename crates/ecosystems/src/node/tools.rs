@@ -30,6 +30,7 @@ pub(super) const TOOLSET: Toolset = Toolset {
         (&[Types], "tsc|tsgo|vue-tsc|svelte-check|tsd|tstyche|flow check|deno check"),
         (&[Audit], "npm audit|pnpm audit|yarn audit"),
     ],
+    emitting_type_checkers: "tsc tsgo vue-tsc",
     routine_checks: "eslint|jest|tsc|vitest|node --test|npm test|npm run test|npm run lint|npm run build|pnpm test|pnpm lint|yarn test|yarn lint",
     flags: FLAGS,
     idle_flags: &[

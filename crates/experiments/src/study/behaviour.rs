@@ -23,11 +23,11 @@ use self::calling::Caller;
 use self::nearby::Sample;
 pub(super) use self::nearby::is_neutral;
 pub(super) use self::pairs::{Pair, functions_to_compare};
-use super::code::ChangedCode;
 use super::probing::{Input, ProbeLog};
 use super::{Study, Suite};
+use crate::code::ChangedCode;
 
-const MOST_FUNCTIONS: usize = 16;
+const MOST_FUNCTIONS: usize = 48;
 const MOST_NAMED: usize = 5;
 
 /// A function whose two versions both answered.
@@ -53,9 +53,9 @@ pub(super) struct Difference {
 pub(super) fn compare<'a>(
     study: &mut Study<'_>,
     code: &'a ChangedCode<'a>,
+    pairs: &[Pair<'a>],
     log: &ProbeLog,
 ) -> Result<(Vec<Comparison<'a>>, ComparedFunctions, Notes)> {
-    let pairs = functions_to_compare(code);
     let mut groups: Vec<(Suite, Ecosystem, Vec<_>)> = Vec::new();
     for pair in pairs.iter().filter(|pair| pair.can_be_called(code)) {
         let chosen: usize = groups.iter().map(|(.., functions)| functions.len()).sum();

@@ -5,8 +5,8 @@ use ambit_ecosystems::calls::CallEnding;
 use ambit_syntax::execution::{StatementKind, Value};
 
 use super::behaviour::{Difference, is_neutral};
-use super::code::{CodeFile, Step};
 use super::{Seen, Study};
+use crate::code::{CodeFile, Step};
 
 pub(super) fn observe(study: &mut Study<'_>, seen: &Seen<'_>) -> Result<Notes> {
     let mut notes = Notes::default();

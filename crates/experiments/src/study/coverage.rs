@@ -3,51 +3,62 @@
 //! The probes stand in a scratch tree, so they can never alter the receipt of a check.
 
 use ambit_domain::{
-    Code, Coverage, FileCoverage, Notes, Observation, RepoPath, Result, TaskKind, text,
+    Code, Coverage, FileCoverage, Notes, Observation, Outcome, RepoPath, Result, TaskKind, text,
 };
 use ambit_policy::CheckTask;
-use ambit_syntax::testing::{self, is_test_path};
+use ambit_review::runs::Run;
+use ambit_syntax::testing::is_test_path;
 
-use super::behaviour::functions_to_compare;
-use super::code::{ChangedCode, CodeFile, as_result};
+use super::behaviour::Pair;
 use super::probing::{ProbeLog, Probes};
 use super::{Study, Suite};
+use crate::code::{ChangedCode, CodeFile};
 use crate::lab::Trial;
+use crate::target::{Behaviour, Target};
 
 const PURPOSE: &str = "the change with probes";
-/// In a larger suite, the likeliest tests go first. The rest run only if those leave something out.
-const SMALL_SUITE: u64 = 200;
-const MOST_LIKELY: usize = 30;
 const MOST_NAMED: usize = 5;
 const MOST_LINES: usize = 12;
 
 pub(super) fn measure(
     study: &mut Study<'_>,
     code: &ChangedCode<'_>,
+    compared: &[Pair<'_>],
 ) -> Result<(ProbeLog, Option<Coverage>, Notes)> {
-    let (probes, mut log) = (probes_for(study, code)?, ProbeLog::default());
-    let probed: Vec<_> = probes.edits.written.iter().map(|(path, ..)| path).collect();
-    let is_all_run = |log: &ProbeLog| {
-        code.files
-            .iter()
-            .all(|file| file.changed.iter().all(|step| log.has_run(file.path(), *step)))
+    let (probes, mut log) = (probes_for(study, code, compared)?, ProbeLog::default());
+    let probed = code.files.iter().map(CodeFile::path);
+    let probed =
+        probed.filter(|path| probes.edits.written.iter().any(|(other, ..)| other == *path));
+    let is_enough = |log: &ProbeLog| {
+        let has_all_run =
+            |file: &CodeFile| file.changed.iter().all(|step| log.has_run(file.path(), *step));
+        let has_inputs = |pair: &Pair| {
+            !pair.is_edited
+                || !pair.file.new.rules().records_calls
+                || pair.was_called(log)
+                || pair.file.changed_in(&pair.new.span).next().is_some()
+        };
+        !log.loaded.is_empty()
+            && code.files.iter().all(has_all_run)
+            && compared.iter().all(has_inputs)
     };
     let mut faults = Vec::new();
     for suite in study.suites_for_any(probed) {
-        if suite.head.results.ran() > Some(SMALL_SUITE)
-            && let Some(few) = likeliest_tests(study, suite, code)?
-        {
-            run(study, suite, &few, &probes, &mut log)?;
+        // The rest run only if the likeliest tests leave something out.
+        let likeliest = code.tests.brought().chain(code.likely_tests(&study.inputs)?);
+        if let Some(few) = study.likeliest(suite, likeliest)? {
+            let mut seen = log.clone();
+            let made = run(study, &few, &probes, &mut seen)?;
+            if made.is_some_and(|made| runs_only_own_tests(suite, &made)) {
+                log = seen;
+            }
         }
-        if log.loaded.is_empty() || !is_all_run(&log) {
+        if !is_enough(&log) || study.inputs.runs_all {
             let whole = study.whole(suite)?;
-            faults.extend(
-                run(study, suite, &whole, &probes, &mut log)?
-                    .map(|why| (suite.name().to_owned(), why)),
-            );
+            let made = run(study, &whole, &probes, &mut log)?;
+            faults.extend(fault(suite, made.as_ref()).map(|why| (suite.name().to_owned(), why)));
         }
     }
-
     let (mut files, mut notes) = (Vec::new(), Notes::default());
     let mut unmeasured: Vec<(String, Vec<&RepoPath>)> = Vec::new();
     let mut add_unmeasured =
@@ -78,31 +89,13 @@ pub(super) fn measure(
     Ok((log, if is_measured { Some(Coverage::of(files)) } else { None }, notes))
 }
 
-/// The change's own tests, and those that name an edited function; or else any that reach the change.
-fn likeliest_tests(
-    study: &Study<'_>,
-    suite: Suite<'_>,
-    code: &ChangedCode<'_>,
-) -> Result<Option<CheckTask>> {
-    let mut tests: Vec<_> = code.tests.brought().cloned().collect();
-    for pair in functions_to_compare(code).iter().take(MOST_NAMED) {
-        tests.extend(study.tests_naming(pair.file.path(), &pair.new.name)?);
-    }
-    if let Some(file) = code.files.first().filter(|_| tests.is_empty()) {
-        let sources = study.test_sources(file.path(), "")?;
-        tests.extend(
-            sources.iter().filter_map(|(_, source)| testing::tests(source).into_iter().next()),
-        );
-    }
-    let results: Vec<_> =
-        tests.iter().take(MOST_LIKELY).map(|test| as_result(test, suite.head)).collect();
-    study.only(suite, &Vec::from_iter(&results))
-}
-
 /// On each changed statement, and on each function that is new or may behave otherwise.
-fn probes_for(study: &mut Study<'_>, code: &ChangedCode<'_>) -> Result<Probes> {
-    let (mut probes, compared, added) =
-        (Probes::default(), functions_to_compare(code), code.new_functions());
+fn probes_for(
+    study: &mut Study<'_>,
+    code: &ChangedCode<'_>,
+    compared: &[Pair<'_>],
+) -> Result<Probes> {
+    let (mut probes, added) = (Probes::default(), code.new_functions());
     let is_refactor = study.inputs.task_kind == Some(TaskKind::Refactor);
     for file in &code.files {
         // A refactor may edit a function that no test calls, which then borrows the others' inputs.
@@ -127,28 +120,37 @@ fn probes_for(study: &mut Study<'_>, code: &ChangedCode<'_>) -> Result<Probes> {
     Ok(probes)
 }
 
-/// Gives the reason, if the run may have stopped short of some statement.
+/// `None` once the time for experiments has run out.
 fn run(
     study: &mut Study<'_>,
-    suite: Suite<'_>,
     task: &CheckTask,
     probes: &Probes,
     log: &mut ProbeLog,
-) -> Result<Option<String>> {
+) -> Result<Option<Run>> {
     let trial = Trial { beside: &probes.beside, ..Trial::new(PURPOSE, &probes.edits) };
-    let Some(made) = study.run(task, trial)? else {
-        return Ok(Some("the time for experiments ran out".to_owned()));
-    };
+    let Some(made) = study.run(task, trial)? else { return Ok(None) };
     study.log.list(PURPOSE, &made.run);
     probes.read_into(log, &made.log);
-    let (name, ran) = (suite.name(), made.run.results.ran());
-    Ok(if !suite.passes_in(&made.run) {
+    Ok(Some(made.run))
+}
+
+/// A runner that is given a file may run it, though the project's settings leave it out.
+fn runs_only_own_tests(suite: Suite<'_>, run: &Run) -> bool {
+    let mut passed = run.results.with(Outcome::Passed).map(Target::Test);
+    passed.all(|test| test.result_in(suite.head) != Behaviour::Unknown)
+}
+
+/// The reason, if a run of the whole suite may have stopped short of some statement.
+fn fault(suite: Suite<'_>, run: Option<&Run>) -> Option<String> {
+    let Some(run) = run else { return Some("the time for experiments ran out".to_owned()) };
+    let (name, ran) = (suite.name(), run.results.ran());
+    if !suite.passes_in(run) {
         Some(format!("`{name}` does not pass in a scratch checkout with probes in that code"))
     } else if ran.is_some() && ran < suite.head.results.ran() {
         Some(format!("`{name}` runs fewer tests in a scratch checkout"))
     } else {
         None
-    })
+    }
 }
 
 fn file_coverage(file: &CodeFile<'_>, log: &ProbeLog) -> FileCoverage {

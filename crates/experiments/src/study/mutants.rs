@@ -5,7 +5,7 @@ use std::ops::Range;
 use ambit_domain::{FileMode, RepoPath, text};
 use ambit_syntax::execution::{Function, StandIn, StatementKind, Value};
 
-use super::code::Side;
+use crate::code::{Side, Step, Token};
 
 /// An operator, and one that takes its place.
 const SWAPS: &[(&str, &str)] = &[
@@ -41,6 +41,15 @@ pub(super) struct Mutant {
     pub edit: String,
 }
 
+/// Such as `items.sort()`, which is there only for its effect.
+fn is_bare_call(step: &Step) -> bool {
+    let has = |word: &str| step.tokens.iter().any(|token| token == word);
+    step.statement.kind == StatementKind::Other
+        && step.tokens.last().is_some_and(|last| last == ")")
+        && step.tokens.get(1).is_some_and(|second| second == "." || second == "(")
+        && !["=", ":=", "+=", "-=", "{", ":"].into_iter().any(has)
+}
+
 impl Mutant {
     fn replacing(side: &Side, spans: &[&Range<usize>], new: &str, edit: String) -> Option<Self> {
         let mut text = side.source.text().to_owned();
@@ -52,7 +61,7 @@ impl Mutant {
         })
     }
 
-    /// Those of the step's operators, and then those of its literals. Messages are left alone.
+    /// The step left out if it is only a call, then those of its operators, signs and literals. Messages are left alone.
     pub(super) fn of_step(side: &Side, index: usize) -> Vec<Self> {
         let step = side.steps.get(index).filter(|step| {
             !matches!(step.statement.kind, StatementKind::Logging | StatementKind::Raise)
@@ -85,7 +94,23 @@ impl Mutant {
             let [was, is] = [side.text_of(span), &new].map(|text| text::clip(text, LONGEST_SHOWN));
             Self::replacing(side, &[span], &new, format!("`{was}` becomes `{is}`"))
         };
-        operators.chain(literals).filter_map(mutant).collect()
+        let is_opening =
+            |token: &Token| ["(", ",", "[", "=", "return", ":"].contains(&token.text.as_str());
+        let signs = own.windows(3).filter_map(|three| match three {
+            [before, sign, name]
+                if sign.text == "-"
+                    && !sign.is_operator
+                    && is_opening(before)
+                    && name.text.starts_with(char::is_alphabetic) =>
+            {
+                Some((&sign.span, String::new()))
+            }
+            _ => None,
+        });
+        let call = step.filter(|step| is_bare_call(step)).zip(own.first().zip(own.last()));
+        let call = call.map(|(_, (first, last))| first.span.start..last.span.end);
+        let left_out = call.iter().map(|call| (call, side.rules().no_op.to_owned()));
+        left_out.chain(signs).chain(operators).chain(literals).filter_map(mutant).collect()
     }
 
     pub(super) fn answering(side: &Side, function: &Function, value: &Value) -> Option<Self> {

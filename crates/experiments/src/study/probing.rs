@@ -8,7 +8,7 @@ use ambit_review::runs::Edits;
 use ambit_syntax::execution::{ProbeRecord, ProbedFile, Value, ValueKind};
 
 use super::Study;
-use super::code::Side;
+use crate::code::Side;
 
 /// The inputs of one call.
 #[derive(Debug, Clone, PartialEq)]
@@ -19,7 +19,7 @@ pub(super) struct Input {
 }
 
 /// Steps and functions go by their file, and their place in its [`Side`].
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct ProbeLog {
     pub loaded: BTreeSet<RepoPath>,
     pub ran: BTreeSet<(RepoPath, usize)>,

@@ -4,8 +4,8 @@ use ambit_domain::{Code, Notes, Observation, RepoPath, Result};
 use ambit_syntax::execution::Value;
 use ambit_syntax::testing::is_test_path;
 
-use super::code::CodeFile;
 use super::{Seen, Study};
+use crate::code::CodeFile;
 
 pub(super) fn observe(study: &mut Study<'_>, seen: &Seen<'_>) -> Result<Notes> {
     let mut notes = Notes::default();

@@ -2,14 +2,12 @@
 
 use std::time::Duration;
 
-use ambit_domain::{Code, RepoPath, Result, TestResult, text};
+use ambit_domain::{Code, ExperimentPart, RepoPath, Result, TaskKind, TestResult, text};
 use ambit_ecosystems::results::could_run_file;
-use ambit_ecosystems::selection::PlannedRun;
 use ambit_policy::CheckTask;
 use ambit_review::runs::{Edits, Run, mended_tests};
-use ambit_syntax::testing::{self, TestSpan, is_test_path};
-use ambit_syntax::{Language, Source};
 
+use crate::code::{DeclaredTest, set_of};
 use crate::lab::{Trial, TrialRun};
 use crate::repeat::duration_of;
 use crate::trials::{Logbook, Trials};
@@ -19,8 +17,6 @@ use crate::{Inputs, Lab, Variant};
 const STUCK_FACTOR: u32 = 5;
 /// Enough for a first build in the scratch checkout.
 const STUCK_MARGIN: Duration = Duration::from_secs(30);
-
-const MOST_TEST_FILES: usize = 20;
 
 /// A check that runs tests, and its run on the judged tree.
 #[derive(Clone, Copy)]
@@ -65,6 +61,8 @@ pub(crate) struct Study<'a> {
     time_left: Duration,
     /// The purposes of the runs for which there was no time.
     cut_short: Vec<&'static str>,
+    /// Those of the runs that hit their own limit.
+    stuck: Vec<&'static str>,
 }
 
 impl<'a> Study<'a> {
@@ -75,7 +73,7 @@ impl<'a> Study<'a> {
         suites: Vec<Suite<'a>>,
     ) -> Self {
         let time_left = inputs.policy.experiment_time();
-        Self { inputs, lab, log, suites, time_left, cut_short: Vec::new() }
+        Self { inputs, lab, log, suites, time_left, cut_short: Vec::new(), stuck: Vec::new() }
     }
 
     /// Those that could run the code in `path`, the nearest first.
@@ -106,42 +104,6 @@ impl<'a> Study<'a> {
         all
     }
 
-    /// The files with tests that reach `path` and that mention `word`. Its own comes first.
-    pub(super) fn test_sources(
-        &self,
-        path: &RepoPath,
-        word: &str,
-    ) -> Result<Vec<(RepoPath, Source)>> {
-        let importers = (self.inputs.importers)(path).into_iter().filter(is_test_path);
-        let mut found = Vec::new();
-        for file in [path.clone()].into_iter().chain(importers) {
-            let text = self.inputs.head.text(file.as_str())?.filter(|text| text.contains(word));
-            let source = Language::of(&file)
-                .zip(text)
-                .and_then(|(language, text)| Source::parse(language, text).ok());
-            found.extend(source.map(|source| (file, source)));
-            if found.len() == MOST_TEST_FILES {
-                break;
-            }
-        }
-        Ok(found)
-    }
-
-    /// The tests whose own text names `function`, which is in `path`.
-    pub(super) fn tests_naming(&self, path: &RepoPath, function: &str) -> Result<Vec<TestSpan>> {
-        let mut found = Vec::new();
-        for (_, source) in self.test_sources(path, function)? {
-            let names_it = |test: &TestSpan| {
-                source
-                    .text()
-                    .get(test.span.clone())
-                    .is_some_and(|code| text::mentions(code, function))
-            };
-            found.extend(testing::tests(&source).into_iter().filter(names_it));
-        }
-        Ok(found)
-    }
-
     /// A suite that might run the code in `path`, and that some other verification runs.
     pub(super) fn absent_suite(&self, path: &RepoPath) -> Option<&str> {
         let suite = self.inputs.absent_suites.iter().find(|check| path.is_within(&check.cwd))?;
@@ -150,22 +112,29 @@ impl<'a> Study<'a> {
 
     /// The suite, asked to name its tests.
     pub(super) fn whole(&self, suite: Suite<'_>) -> Result<CheckTask> {
-        Ok(CheckTask { check: self.planned(suite.task).with_names()?, ..suite.task.clone() })
+        self.inputs.naming_tests(suite.task, self.inputs.head)
     }
 
-    /// The suite with only `tests`, if its runner can be told.
-    pub(super) fn only(
+    /// The suite with only its own among `tests`, if its runner can be told.
+    pub(super) fn only<'t>(
         &self,
         suite: Suite<'_>,
-        tests: &[&TestResult],
+        tests: impl IntoIterator<Item = &'t DeclaredTest>,
     ) -> Result<Option<CheckTask>> {
-        let whole = self.whole(suite)?;
-        let check = self.planned(&whole).only(&suite.head.results.runners, tests)?;
-        Ok(check.map(|check| CheckTask { check, ..whole }))
+        let (folder, results) = (&suite.task.check.cwd, &suite.head.results);
+        let own = tests
+            .into_iter()
+            .filter(|test| test.path.is_within(folder) && could_run_file(results, &test.path));
+        self.inputs.only(suite.task, self.inputs.head, &results.runners, &set_of(own))
     }
 
-    fn planned<'t>(&'t self, task: &'t CheckTask) -> PlannedRun<'t> {
-        PlannedRun { check: &task.check, tree: self.inputs.head, machine: self.inputs.machine }
+    /// As [`Study::only`], for a run whose only purpose is to spare one of the whole suite.
+    pub(super) fn likeliest<'t>(
+        &self,
+        suite: Suite<'_>,
+        tests: impl IntoIterator<Item = &'t DeclaredTest>,
+    ) -> Result<Option<CheckTask>> {
+        if self.inputs.runs_all { Ok(None) } else { self.only(suite, tests) }
     }
 
     /// `None` once the budget is spent.
@@ -202,6 +171,18 @@ impl<'a> Study<'a> {
         !self.time_left.is_zero()
     }
 
+    pub(super) fn note_stuck(&mut self, purpose: &'static str) {
+        self.stuck.extend(Some(purpose).filter(|purpose| !self.stuck.contains(purpose)));
+    }
+
+    pub(super) fn stuck_risk(&self) -> Option<String> {
+        let runs = text::list(&self.stuck, usize::MAX);
+        let risk = format!(
+            "These took too long and were stopped, so differences may have been missed: {runs}."
+        );
+        if self.stuck.is_empty() { None } else { Some(risk) }
+    }
+
     pub(super) fn time_risk(&self) -> Option<String> {
         let (budget, runs) = (
             self.inputs.policy.experiment_time().as_secs(),
@@ -225,17 +206,25 @@ impl<'a> Study<'a> {
         suite: Suite<'_>,
         may_run: bool,
     ) -> Result<Vec<TestResult>> {
-        let mut trials =
-            Trials { task: suite.task, inputs: self.inputs, lab: self.lab, log: self.log };
-        let made = [Variant::OLD_CODE, Variant::BASE]
-            .into_iter()
-            .filter_map(|variant| trials.run_made(variant));
-        let mut before: Vec<_> = made.cloned().collect();
-        if may_run
-            && trials.run_made(Variant::OLD_CODE).is_none()
+        let name = &suite.task.check.name;
+        let made =
+            |variant: Variant| self.log.first_runs.get(&(name.clone(), variant.purpose)).cloned();
+        let has_tried = made(Variant::OLD_CODE).is_some();
+        let mut before: Vec<_> =
+            [Variant::OLD_CODE, Variant::BASE].into_iter().filter_map(made).collect();
+        // The runs that prove a fix are then made elsewhere.
+        let lacks_proof = self.inputs.task_kind == Some(TaskKind::BugFix)
+            && !self.inputs.includes(ExperimentPart::Tests);
+        let purpose = Variant::OLD_CODE.purpose;
+        if (may_run || lacks_proof)
+            && !has_tried
             && before.iter().all(Run::is_clean)
+            && self.spend(purpose, Duration::ZERO)
         {
-            before.push(trials.run(Variant::OLD_CODE)?);
+            let run =
+                Trials::new(suite.task, self.inputs, self.lab, self.log).run(Variant::OLD_CODE)?;
+            self.spend(purpose, duration_of(&run));
+            before.push(run);
         }
         Ok(before.iter().flat_map(|run| mended_tests(run, suite.head, false)).cloned().collect())
     }

@@ -4,10 +4,9 @@ use ambit_domain::{Code, Notes, Observation, RepoPath, Result, TaskKind, text};
 use ambit_review::runs::{Edits, VariantTreeBuilder};
 use ambit_syntax::execution::{Function, StandIn};
 use ambit_syntax::facts::{SymbolKind, symbols};
-use ambit_syntax::testing::TestSpan;
 
-use super::code::{ChangedCode, CodeFile, Side, as_result};
 use super::{Seen, Study, Suite};
+use crate::code::{ChangedCode, CodeFile, DeclaredTest, Side};
 
 const WITHOUT_FUNCTIONS: &str = "the change with its new functions emptied";
 const WITHOUT_BEHAVIOUR: &str = "the new tests without the new behaviour";
@@ -86,8 +85,8 @@ pub(super) fn observe(study: &mut Study<'_>, seen: &Seen<'_>) -> Result<Notes> {
 /// A test that is skipped here, or that belongs to another check, may be the one that needs the change.
 fn runs_new_tests(suite: Suite<'_>, code: &ChangedCode<'_>) -> bool {
     let results = &suite.head.results;
-    let has_passed = |test: &TestSpan| {
-        results.with(ambit_domain::Outcome::Passed).any(|one| one.name == test.name)
+    let has_passed = |test: &DeclaredTest| {
+        results.with(ambit_domain::Outcome::Passed).any(|one| one.name == *test.name())
     };
     let has_skips = results.counts.is_some_and(|counts| counts.skipped > 0);
     let is_named = results.counts.is_some() && results.names_every_pass();
@@ -227,8 +226,7 @@ fn is_unnoticed(
 ) -> Result<Option<bool>> {
     for &suite in suites {
         // The change's own tests nearly always notice, and are quick to ask.
-        let own: Vec<_> = code.tests.brought().map(|test| as_result(test, suite.head)).collect();
-        let (few, whole) = (study.only(suite, &Vec::from_iter(&own))?, study.whole(suite)?);
+        let (few, whole) = (study.likeliest(suite, code.tests.brought())?, study.whole(suite)?);
         for (task, is_whole) in few.iter().map(|few| (few, false)).chain([(&whole, true)]) {
             let Some(run) = study.run_edited(suite, task, purpose, edits)? else { return Ok(None) };
             let is_noticed =

@@ -9,10 +9,10 @@ use ambit_syntax::execution::Value;
 use ambit_syntax::testing::{TestSpan, is_test_path};
 
 use super::behaviour::seeds;
-use super::code::{ChangedCode, Side, Step, TestFile, as_result};
 use super::mutants::Mutant;
 use super::probing::{ProbeLog, Probes};
 use super::{Seen, Study, Suite, in_turns};
+use crate::code::{ChangedCode, Side, Step, TestFile};
 use crate::lab::Trial;
 
 const COVERED: &str = "the base's tests with probes";
@@ -63,10 +63,8 @@ struct Rivals<'a> {
 impl<'a> Rivals<'a> {
     fn new(study: &Study<'_>, suite: Suite<'a>, code: &'a ChangedCode<'a>) -> Result<Self> {
         let files = &code.tests.files;
-        let results: Vec<_> =
-            code.tests.brought().map(|test| as_result(test, suite.head)).collect();
-        let is_narrow = !files.iter().any(|file| file.has_edited_support || file.has_lost_test);
-        let few = if is_narrow { study.only(suite, &Vec::from_iter(&results))? } else { None };
+        let is_narrow = !files.iter().any(|file| file.has_edited_support || !file.lost.is_empty());
+        let few = if is_narrow { study.only(suite, code.tests.brought())? } else { None };
         let task = few.map_or_else(|| study.whole(suite), Ok)?;
         Ok(Self {
             suite,
@@ -180,7 +178,7 @@ impl<'a> Rivals<'a> {
     }
 
     fn compare(&self, study: &mut Study<'_>, mutants: &[Mutant]) -> Result<Option<Observation>> {
-        let own: BTreeSet<_> = self.code.tests.brought().map(|test| test.name.clone()).collect();
+        let own: BTreeSet<_> = self.code.tests.brought().map(|test| test.name().clone()).collect();
         let (mut loss, mut passed_over) = (None, Vec::new());
         for mutant in mutants {
             let Some((new, run)) = self.noticers(study, mutant, NEW_TESTS, 0)? else { continue };
@@ -238,8 +236,8 @@ impl<'a> Rivals<'a> {
                 .iter()
                 .chain(&file.kept)
                 .chain(&file.added)
-                .find(|test| test.name == name)?;
-            Some((&file.path, test))
+                .find(|test| test.name() == name)?;
+            Some((&file.path, &test.test))
         })
     }
 

@@ -4,12 +4,12 @@
 //! hidden from it. Here each tracked file's own status decides, and any doubt means reading the file.
 
 use std::collections::{HashMap, HashSet};
-use std::fs::{self, Metadata};
-use std::io::ErrorKind::{NotADirectory, NotFound};
-use std::os::unix::fs::MetadataExt;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use ambit_domain::{Entry, Error, ErrorCode, FileMode, RepoPath, Result};
+use rustix::fs::{AtFlags, FileType, Mode, Stat, stat, statat};
+use rustix::io::Errno;
 
 use super::command::{records, terminated};
 use super::tree::parse_entry;
@@ -125,58 +125,93 @@ impl Repo {
     }
 
     fn list_tracked(&self, index: &Path) -> Result<Vec<(Entry, OnDisk)>> {
-        let written = fs::metadata(index).map(|it| Time::modified(&it)).unwrap_or_default();
+        let written = stat(index).map(|it| Time::modified(&it)).unwrap_or_default();
         let output = self.git(["ls-files", "-z", "--stage", "--debug"]).index(index).bytes()?;
-        let mut rest = output.as_slice();
-        let mut tracked: Vec<(Entry, OnDisk)> = Vec::new();
-        let mut folders = HashMap::new();
-        let mut sparse = None;
+        let (mut rest, mut listed) = (output.as_slice(), Vec::new());
         while !rest.is_empty() {
-            let (entry, recorded) = next_entry(&mut rest)?;
-            let state = match self.status_of(&entry.path, &mut folders)? {
+            listed.push(next_entry(&mut rest)?);
+        }
+        // A path in conflict is listed once for each side.
+        listed.dedup_by(|(later, _), (first, _)| later.path == first.path);
+        let root =
+            File::open(self.root()).map_err(|cause| Error::io("open", self.root(), cause))?;
+        let (first, second) = listed.split_at(listed.len() / 2);
+        let states = |half| self.states_of(half, &root, written);
+        let (first, second) = both(|| states(first), || states(second));
+        let states = first?.into_iter().chain(second?);
+        Ok(listed.into_iter().map(|(entry, _)| entry).zip(states).collect())
+    }
+
+    fn states_of(
+        &self,
+        listed: &[(Entry, Recorded)],
+        root: &File,
+        written: Time,
+    ) -> Result<Vec<OnDisk>> {
+        let (mut states, mut folders, mut sparse) = (Vec::new(), HashMap::new(), None::<bool>);
+        for (entry, recorded) in listed {
+            let status = self.status_of(&entry.path, root, &mut folders)?;
+            states.push(match status.map(|now| (FileType::from_raw_mode(now.st_mode), now)) {
                 None if recorded.flags & SKIP_WORKTREE != 0
                     && *sparse.get_or_insert_with(|| self.is_sparse()) =>
                 {
                     OnDisk::NotCheckedOut
                 }
-                None => OnDisk::Gone,
-                Some(now) if masks::covers_tracked(&entry.path, &now) => OnDisk::NotCheckedOut,
-                Some(now) if now.is_dir() && entry.mode != FileMode::Submodule => OnDisk::Gone,
-                Some(now) if !(now.is_dir() || now.is_file() || now.is_symlink()) => OnDisk::Gone,
-                Some(now) if recorded.vouches_for(&entry, &now, written) => OnDisk::Unchanged,
-                Some(_) => OnDisk::Touched,
-            };
-            // A path in conflict is listed once for each side.
-            if tracked.last().is_none_or(|(last, _)| last.path != entry.path) {
-                tracked.push((entry, state));
-            }
+                Some((FileType::CharacterDevice, _)) if masks::may_cover(&entry.path) => {
+                    OnDisk::NotCheckedOut
+                }
+                Some((FileType::Directory, _)) if entry.mode == FileMode::Submodule => {
+                    OnDisk::Touched
+                }
+                Some((FileType::RegularFile | FileType::Symlink, now)) => {
+                    if recorded.vouches_for(entry, &now, written) {
+                        OnDisk::Unchanged
+                    } else {
+                        OnDisk::Touched
+                    }
+                }
+                _ => OnDisk::Gone,
+            });
         }
-        Ok(tracked)
+        Ok(states)
     }
 
-    /// `None` when nothing is there, or when the way there leads through a link.
+    /// `None` when nothing is there, or when the way there leads through a link. `folders` says of
+    /// each folder seen so far whether it is a real one.
     fn status_of(
         &self,
         path: &RepoPath,
-        folders: &mut HashMap<RepoPath, bool>,
-    ) -> Result<Option<Metadata>> {
-        let status = |path: &RepoPath| match fs::symlink_metadata(self.path_of(path)) {
+        root: &File,
+        folders: &mut HashMap<Vec<u8>, bool>,
+    ) -> Result<Option<Stat>> {
+        let status = |name: &[u8]| match statat(root, name, AtFlags::SYMLINK_NOFOLLOW) {
             Ok(status) => Ok(Some(status)),
-            Err(cause) if matches!(cause.kind(), NotFound | NotADirectory) => Ok(None),
-            Err(cause) => Err(Error::io("inspect", &self.path_of(path), cause)),
+            Err(Errno::NOENT | Errno::NOTDIR) => Ok(None),
+            Err(cause) => Err(Error::io(
+                "inspect",
+                &self.path_of(&RepoPath::from_git(name)),
+                std::io::Error::from(cause),
+            )),
         };
-        let parent = path.as_str().rsplit_once('/').map_or("", |(parent, _)| parent);
-        if !folders.contains_key(parent) {
-            let unknown: Vec<_> =
-                path.ancestors().take_while(|folder| !folders.contains_key(folder)).collect();
-            for folder in unknown.into_iter().rev() {
-                let reachable =
-                    folder.parent().is_none_or(|above| folders.get(&above) == Some(&true));
-                let real = reachable && status(&folder)?.is_some_and(|status| status.is_dir());
-                folders.insert(folder, real);
+        let name = path.to_bytes();
+        let above = || {
+            (0..name.len())
+                .filter(|at| name.get(*at) == Some(&b'/'))
+                .filter_map(|at| name.get(..at))
+        };
+        if above().next_back().is_some_and(|parent| folders.get(parent) != Some(&true)) {
+            for folder in above() {
+                if !folders.contains_key(folder) {
+                    let is_real = status(folder)?
+                        .is_some_and(|it| FileType::from_raw_mode(it.st_mode).is_dir());
+                    folders.insert(folder.to_vec(), is_real);
+                }
+                if folders.get(folder) != Some(&true) {
+                    return Ok(None);
+                }
             }
         }
-        if folders.get(parent) == Some(&true) { status(path) } else { Ok(None) }
+        status(&name)
     }
 
     fn is_sparse(&self) -> bool {
@@ -212,8 +247,8 @@ pub(super) fn both<A: Send, B>(
 struct Time(u32, u32);
 
 impl Time {
-    fn modified(file: &Metadata) -> Self {
-        Self(file.mtime() as u32, file.mtime_nsec() as u32)
+    fn modified(file: &Stat) -> Self {
+        Self(file.st_mtime as u32, file.st_mtime_nsec as u32)
     }
 
     /// Some builds of git record no fraction of a second.
@@ -233,22 +268,22 @@ struct Recorded {
 }
 
 impl Recorded {
-    fn vouches_for(&self, entry: &Entry, now: &Metadata, index_written: Time) -> bool {
-        let changed = Time(now.ctime() as u32, now.ctime_nsec() as u32);
-        let modified = Time::modified(now);
+    fn vouches_for(&self, entry: &Entry, now: &Stat, index_written: Time) -> bool {
+        let changed = Time(now.st_ctime as u32, now.st_ctime_nsec as u32);
+        let (modified, kind) = (Time::modified(now), FileType::from_raw_mode(now.st_mode));
         let same_mode = match entry.mode {
             FileMode::File | FileMode::Executable => {
-                now.is_file()
-                    && (now.mode() & OWNER_EXECUTES != 0) == (entry.mode == FileMode::Executable)
+                let executes = Mode::from_raw_mode(now.st_mode).contains(Mode::XUSR);
+                kind.is_file() && executes == (entry.mode == FileMode::Executable)
             }
-            FileMode::Link => now.is_symlink(),
+            FileMode::Link => kind.is_symlink(),
             FileMode::Submodule => false,
         };
         same_mode
             && self.flags == 0
             && self.changed.agrees_with(changed)
             && self.modified.agrees_with(modified)
-            && (self.inode, self.size) == (now.ino() as u32, now.size() as u32)
+            && (self.inode, self.size) == (now.st_ino as u32, now.st_size as u32)
             // An edit within one clock tick of the index's writing leaves no trace in the times.
             && changed.max(modified) < index_written
     }

@@ -4,7 +4,6 @@
 //! file that the device was mounted on.
 
 use std::fs::Metadata;
-use std::os::unix::fs::FileTypeExt;
 
 use ambit_domain::RepoPath;
 
@@ -36,6 +35,6 @@ pub(super) fn is_untracked_mask(path: &RepoPath, found: &Metadata) -> bool {
 }
 
 /// Whether a mask covers the tracked `path`. Only dotfiles count, so no test can be silenced this way.
-pub(super) fn covers_tracked(path: &RepoPath, found: &Metadata) -> bool {
-    found.file_type().is_char_device() && path.names().any(|name| name.starts_with('.'))
+pub(super) fn may_cover(path: &RepoPath) -> bool {
+    path.names().any(|name| name.starts_with('.'))
 }

@@ -12,6 +12,8 @@ use super::Repo;
 use super::command::{records, repository_error};
 
 const BUFFER_BYTES: usize = 64 << 10;
+/// So many fit in the smallest pipe, so asking for them never waits for a reply to be read.
+const REQUESTS_AT_ONCE: usize = 60;
 
 /// Cloning is cheap.
 #[derive(Debug, Clone)]
@@ -48,9 +50,18 @@ impl Repo {
     }
 
     fn read_object(&self, name: &str) -> Result<(ObjectId, Blob)> {
+        self.with_reader(name, |reader| reader.ask(&[name]).and_then(|()| reader.reply()))
+    }
+
+    /// A reader that has failed is not used again.
+    fn with_reader<T>(
+        &self,
+        name: &str,
+        read: impl FnOnce(&mut CatFile) -> io::Result<T>,
+    ) -> Result<T> {
         let mut slot = self.objects.lock().unwrap_or_else(PoisonError::into_inner);
         let mut reader = slot.take().map_or_else(|| CatFile::start(self), Ok)?;
-        let object = reader.read(name).map_err(|cause| {
+        let object = read(&mut reader).map_err(|cause| {
             let message = format!("git could not read the object {name}: {cause}");
             let help = "In a partial clone, fetch the missing objects. Otherwise run `git fsck`.";
             repository_error(message, help)
@@ -78,6 +89,26 @@ impl Tree for GitTree {
         }
         let object = self.repo.read_object(&entry.id.to_string());
         object.map(|(_, blob)| blob).map_err(|error| error.with_path(&entry.path))
+    }
+
+    fn blobs(&self, entries: &[&Entry]) -> Result<Vec<Blob>> {
+        let mut all = Vec::new();
+        for group in entries.chunks(REQUESTS_AT_ONCE) {
+            let ids: Vec<_> = group.iter().map(|entry| entry.id.to_string()).collect();
+            let read = |reader: &mut CatFile| {
+                reader.ask(&ids)?;
+                ids.iter().map(|_| Ok(reader.reply()?.1)).collect::<io::Result<Vec<_>>>()
+            };
+            let has_submodule = group.iter().any(|entry| entry.mode == FileMode::Submodule);
+            match if has_submodule { None } else { self.repo.with_reader("", read).ok() } {
+                Some(blobs) => all.extend(blobs),
+                // One at a time, an error names its file.
+                None => group
+                    .iter()
+                    .try_for_each(|entry| self.blob(entry).map(|blob| all.push(blob)))?,
+            }
+        }
+        Ok(all)
     }
 
     fn bytes_to_load(&self, entries: &[&Entry]) -> Result<usize> {
@@ -154,8 +185,12 @@ impl CatFile {
         Ok(Self { child, requests, replies: BufReader::with_capacity(BUFFER_BYTES, replies) })
     }
 
-    fn read(&mut self, name: &str) -> io::Result<(ObjectId, Blob)> {
-        self.requests.write_all(format!("{name}\n").as_bytes())?;
+    fn ask(&mut self, names: &[impl AsRef<str>]) -> io::Result<()> {
+        let lines: String = names.iter().flat_map(|name| [name.as_ref(), "\n"]).collect();
+        self.requests.write_all(lines.as_bytes())
+    }
+
+    fn reply(&mut self) -> io::Result<(ObjectId, Blob)> {
         let mut header = String::new();
         self.replies.read_line(&mut header)?;
         let mut fields = header.split_whitespace();

@@ -68,6 +68,7 @@ fn caveats(report: &Report, style: Style) -> String {
     labelled(style, "changed", words::tested(report))
         + &labelled(style, "differs", words::further_examples(report).map(words::example))
         + &labelled(style, "reach", words::reach(&report.blast_radius))
+        + &labelled(style, "time", words::time(report))
         + &labelled(style, "scorecard", words::scorecard_failures(report))
         + &labelled(style, "risk", &report.residual_risks)
         + &labelled(style, "assumed", &report.assumptions)

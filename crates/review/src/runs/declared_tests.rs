@@ -75,6 +75,12 @@ impl DeclaredTests {
             && (!results.names_every_pass() || each_ran())
     }
 
+    /// How many tests the change's source declares.
+    #[doc(hidden)]
+    pub fn count(&self) -> usize {
+        total(&self.head)
+    }
+
     /// Whether both sides declare the same names.
     pub fn is_unchanged(&self) -> bool {
         let [base, head] = [&self.base, &self.head]

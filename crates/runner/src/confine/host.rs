@@ -19,6 +19,10 @@ const CREDENTIALS: &str = ".aws .azure .bash_history .cache/huggingface/token .c
 const CREDENTIAL_PATH_VARIABLES: &str = "AWS_SHARED_CREDENTIALS_FILE AWS_WEB_IDENTITY_TOKEN_FILE GNUPGHOME \
     GOOGLE_APPLICATION_CREDENTIALS KUBECONFIG SSH_AUTH_SOCK";
 
+pub(super) fn temp_folders() -> impl Iterator<Item = PathBuf> {
+    TEMP_FOLDERS.into_iter().map(PathBuf::from).chain([env::temp_dir()])
+}
+
 /// Makes the folders that `programs` need, and gives the rules. A later one replaces an earlier one
 /// for the same path.
 pub(super) fn rules(root: &Path, programs: &[&str]) -> Vec<(PathBuf, Access)> {
@@ -27,8 +31,7 @@ pub(super) fn rules(root: &Path, programs: &[&str]) -> Vec<(PathBuf, Access)> {
     let named_by = |variable| (MACHINE.paths_in)(variable);
     let cache_variables = || Environment::listed(|tools| tools.cache_variables);
 
-    let mut writable = Vec::from(TEMP_FOLDERS.map(PathBuf::from));
-    writable.push(env::temp_dir());
+    let mut writable = Vec::from_iter(temp_folders());
     writable.extend(Environment::listed(|tools| tools.home_caches).filter_map(in_home));
     writable.extend(cache_variables().flat_map(named_by));
     let mut hidden: Vec<_> = CREDENTIALS.split_whitespace().filter_map(in_home).collect();

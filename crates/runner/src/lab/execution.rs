@@ -3,14 +3,17 @@
 mod reports;
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
 use ambit_domain::{
-    CheckCommand, CheckSpec, Receipt, ReceiptStatus, Result, Results, Sandbox, text,
+    CheckCommand, CheckSpec, ObjectId, Receipt, ReceiptStatus, Result, Results, Sandbox, Timestamp,
+    text,
 };
 use ambit_ecosystems::command::words;
-use ambit_ecosystems::environment::Launch;
+use ambit_ecosystems::environment::{Environment, Launch};
 use ambit_ecosystems::results::{Invocation, OutputReader, Runners};
+use ambit_ecosystems::{is_lockfile, is_manifest};
+use ambit_infra::TempFolder;
 use ambit_infra::files::file_in;
 use ambit_infra::git::GitTree;
 use ambit_infra::process::{Ending, Process};
@@ -18,7 +21,8 @@ use ambit_infra::sandbox::{Backend, Unreached};
 use ambit_review::Redactor;
 use ambit_review::runs::Run;
 
-use super::{CheckTask, LocalLab, Site};
+use super::judged::rehearsal_over;
+use super::{CheckTask, LocalLab, Site, milliseconds};
 use crate::confine::{Limits, Reach};
 use crate::environment::{self, MACHINE};
 use crate::log::{Log, Logged};
@@ -31,15 +35,74 @@ use reports::Reports;
 const NOT_FOUND: i32 = 127;
 const NAMED_FAILURES: usize = 100;
 
+/// A command that is ready to start. Any thread can run it.
+pub(super) struct Command {
+    /// Absent once it has run, or if it never will.
+    process: Option<Process>,
+    /// A stand-in for the home folder, which must outlive the process.
+    _home: Option<TempFolder>,
+    sandbox: Sandbox,
+    log: Log,
+    ending: Result<Ending>,
+    time: Duration,
+}
+
+impl Command {
+    /// Returns whether it succeeded.
+    pub(super) fn run(&mut self) -> bool {
+        if let Some(process) = self.process.take() {
+            let started = Instant::now();
+            self.ending = process.stream(&mut |bytes| self.log.feed(bytes));
+            self.time += started.elapsed();
+        }
+        self.ending.as_ref().is_ok_and(Ending::is_success)
+    }
+}
+
+/// A run whose `prepare` step is done.
+pub(super) struct Prepared<'t> {
+    pub command: Command,
+    task: &'t CheckTask,
+    tree: ObjectId,
+    /// Each tree but the judged one has one.
+    purpose: Option<&'static str>,
+    root: PathBuf,
+    started_at: Timestamp,
+    reports: Option<Reports>,
+    unreached: Unreached,
+    withheld: Withheld,
+    has_failed_step: bool,
+}
+
 impl LocalLab<'_> {
-    /// `site` must already hold `tree`. Each tree but the judged one has a `purpose`.
+    /// A run on another tree than the judged one, which the scratch checkout must already hold.
     pub(super) fn execute(
         &mut self,
         task: &CheckTask,
         tree: &GitTree,
         site: Site,
-        purpose: Option<&'static str>,
+        purpose: &'static str,
     ) -> Result<Run> {
+        let mut prepared = self.get_ready(task, tree, site, Some(purpose))?;
+        if !self.is_rehearsing {
+            let (check, remaining) = (task.check.name.clone(), self.remaining.clone());
+            (self.job.progress)(Progress::Replaying { check, purpose, remaining });
+        }
+        prepared.command.run();
+        let run = self.conclude(prepared)?;
+        // It may have failed for want of the shared temp folder, or of a free core.
+        let is_doubtful = !run.is_clean() && (run.receipt.note.is_some() || !run.is_conclusive());
+        if self.is_rehearsing && is_doubtful { Err(rehearsal_over()) } else { Ok(run) }
+    }
+
+    /// `site` must already hold `tree`.
+    pub(super) fn get_ready<'t>(
+        &mut self,
+        task: &'t CheckTask,
+        tree: &GitTree,
+        site: Site,
+        purpose: Option<&'static str>,
+    ) -> Result<Prepared<'t>> {
         let (job, check, is_judged) = (self.job, &task.check, purpose.is_none());
         if self.confiner.backend().is_some() {
             let programs: Vec<_> =
@@ -57,29 +120,60 @@ impl LocalLab<'_> {
         let mut log = Log::open(self.log_path(check, site)?, reader(), lines)?;
         log.clues.symptoms = self.confiner.symptoms(check);
         log.clues.withheld.extend(withheld.names().map(str::to_owned));
+
         let (started_at, started) = (ambit_infra::now(), Instant::now());
         let (unreached, mut reports) = (Unreached::default(), None);
         let services = Reach::Services(&check.services, &unreached);
         let reach = if check.network { Reach::Network } else { services };
-
         let unsealed = if site.is_sealed() { Site::Scratch } else { site };
         let unprepared = self.prepare(check, unsealed, is_judged, &mut log)?;
-        // A guessed `prepare` may fail for want of a network that the check turns out not to need.
-        let (ending, sandbox) = match unprepared.clone() {
-            Some(failure) if is_judged && !check.detected => failure,
+        let (has_failed_step, time) = (unprepared.is_some(), started.elapsed());
+        let command = match unprepared {
+            // A guessed `prepare` may fail for want of a network that the check turns out not to need.
+            Some((ending, sandbox)) if is_judged && !check.detected => {
+                Command { process: None, _home: None, sandbox, log, ending: Ok(ending), time }
+            }
             _ => {
                 log.restart(reader());
-                let name = check.name.clone();
-                (job.progress)(match purpose {
-                    Some(purpose) => Progress::Replaying { check: name, purpose },
-                    None => Progress::Running { check: name, command: check.run.to_string() },
-                });
                 let dir = file_in(&root, &check.cwd);
                 reports = check.junit.as_deref().map(|setting| Reports::before_run(setting, dir));
-                self.command_start = Some(SystemTime::now());
-                self.start(&check.run, check, site, reach, &mut log)?
+                let (process, sandbox, _home) = self.process(&check.run, check, site, reach)?;
+                let ending = Ok(Ending::NotStarted("it was not started".to_owned()));
+                Command { process: Some(process), _home, sandbox, log, ending, time }
             }
         };
+        let tree = tree.id();
+        Ok(Prepared {
+            command,
+            task,
+            tree,
+            purpose,
+            root,
+            started_at,
+            reports,
+            unreached,
+            withheld,
+            has_failed_step,
+        })
+    }
+
+    /// The receipt and results, once the command has run.
+    pub(super) fn conclude(&mut self, prepared: Prepared<'_>) -> Result<Run> {
+        let Prepared {
+            command,
+            task,
+            tree,
+            purpose,
+            root,
+            started_at,
+            reports,
+            unreached,
+            withheld,
+            has_failed_step,
+        } = prepared;
+        let Command { sandbox, mut log, ending, time, .. } = command;
+        let (job, check, is_judged, ending) = (self.job, &task.check, purpose.is_none(), ending?);
+        self.note_time(&check.name, purpose, time);
         let report = reports.map(|reports| Ok(redacted(reports.read(&root)?, &mut log)));
         let Logged { path, digest, results: printed, clues } = log.finish()?;
         let mut results = match report {
@@ -102,12 +196,12 @@ impl LocalLab<'_> {
             log: Some(path.display().to_string()),
             output_sha256: Some(digest),
             started_at: Some(started_at),
-            duration_ms: u64::try_from(started.elapsed().as_millis()).unwrap_or(u64::MAX),
+            duration_ms: milliseconds(time),
             tool_version: toolchain::version(&self.toolchains.of(&self.confiner, check)?),
-            ..task.receipt(tree.id())
+            ..task.receipt(tree)
         };
         let mut run = Run { receipt, results };
-        let failed_step = unprepared.and(check.prepare.as_ref());
+        let failed_step = check.prepare.as_ref().filter(|_| has_failed_step);
         if let Some(cause) = cause {
             let also = if failed_step.is_some() { ", and its `prepare` step failed" } else { "" };
             run.receipt.note = Some(cause + also);
@@ -143,11 +237,12 @@ impl LocalLab<'_> {
         let is_safe = is_judged || check.detected || self.confiner.backend().is_some();
         let Some(command) = check.prepare.as_ref().filter(|_| is_safe) else { return Ok(None) };
         let step = (command.to_string(), check.cwd.clone());
-        if self.prepared.contains(&step) {
+        if self.prepared.contains(&step) || !is_judged && self.is_fetched(check) {
             return Ok(None);
         }
         (self.job.progress)(Progress::Preparing { command: command.to_string() });
-        let (ending, sandbox) = self.start(command, check, site, Reach::Network, log)?;
+        let (process, sandbox, _home) = self.process(command, check, site, Reach::Network)?;
+        let ending = process.stream(&mut |bytes| log.feed(bytes))?;
         self.toolchains.forget();
         // A guessed step is not worth a second wait for the network.
         if ending.is_success() || check.detected {
@@ -156,14 +251,21 @@ impl LocalLab<'_> {
         Ok(if ending.is_success() { None } else { Some((ending, sandbox)) })
     }
 
-    fn start(
+    /// Whether its `prepare` step only fetches packages, which every tree has in common with the judged one.
+    pub(super) fn is_fetched(&self, check: &CheckSpec) -> bool {
+        let command = check.prepare.as_ref().map(ToString::to_string).unwrap_or_default();
+        Environment::all().any(|tools| tools.fetching_command == command)
+            && !self.job.change.paths().any(|path| is_manifest(path) || is_lockfile(path))
+    }
+
+    /// With what will confine it, and any stand-in for the home folder.
+    fn process(
         &mut self,
         command: &CheckCommand,
         check: &CheckSpec,
         site: Site,
         reach: Reach<'_>,
-        log: &mut Log,
-    ) -> Result<(Ending, Sandbox)> {
+    ) -> Result<(Process, Sandbox, Option<TempFolder>)> {
         let (job, root) = (self.job, self.root(site)?);
         let toolchain = &self.toolchains.of(&self.confiner, check)?;
         let dir = if check.cwd.is_root() { root.clone() } else { file_in(&root, &check.cwd) };
@@ -174,7 +276,10 @@ impl LocalLab<'_> {
             && let Some(scratch) = &self.scratch
         {
             checkout = Some(scratch.equip(job.repo, &check.cwd, site.is_sealed())?);
-            if site.is_sealed() || self.confiner.backend() == Some(Backend::Landlock) {
+            if site.is_sealed()
+                || self.is_rehearsing
+                || self.confiner.backend() == Some(Backend::Landlock)
+            {
                 // The shared temp folder is closed if the repository lies in it.
                 process = process.env("TMPDIR", &scratch.temp);
             }
@@ -190,14 +295,14 @@ impl LocalLab<'_> {
             &writable,
             reach,
             match site {
+                Site::Scratch if self.is_rehearsing => Limits::OwnTemp,
                 Site::WorkTree | Site::Scratch => Limits::Usual,
                 Site::Sealed => Limits::SealedAndSmall,
                 Site::HeldOut { .. } => Limits::Sealed,
             },
         );
         let launch = Launch { machine: MACHINE, check, dir, toolchain, scratch: checkout };
-        let process = environment::apply(process, &launch);
-        Ok((process.stream(&mut |bytes| log.feed(bytes))?, sandbox))
+        Ok((environment::apply(process, &launch), sandbox, home))
     }
 }
 

@@ -13,7 +13,7 @@ use ambit_review::Redactor;
 use ambit_review::runs::Run;
 use ambit_syntax::execution::LOG_NAME;
 
-use super::{LocalLab, Site};
+use super::{LocalLab, Site, milliseconds};
 use crate::environment;
 use crate::output::RedactedLines;
 
@@ -21,7 +21,7 @@ const HELD_OUT: &str = "the change with the held-out tests";
 
 impl LocalLab<'_> {
     pub(super) fn trial(&mut self, task: &CheckTask, trial: &Trial<'_>) -> Result<TrialRun> {
-        let tree = self.edited_tree(trial.edits.clone())?;
+        let tree = self.edited_tree(trial.edits)?;
         let key = self.trial_key(task, &tree, trial)?;
         if let Some((run, log)) = self.kept.recall_with_log(key)? {
             return Ok(TrialRun { run, log });
@@ -33,7 +33,7 @@ impl LocalLab<'_> {
             &limited(task, &task.check, trial.time_limit),
             &tree,
             Site::Scratch,
-            Some(trial.purpose),
+            trial.purpose,
         )?;
         run.receipt.definition = task.definition;
         let (log, is_lasting) = (self.read_log(&task.check)?, trial.round == 0 && run.is_clean());
@@ -49,7 +49,7 @@ impl LocalLab<'_> {
         build: &[CheckSpec],
         calls: &[CheckSpec],
     ) -> Result<(String, Duration)> {
-        let tree = self.edited_tree(trial.edits.clone())?;
+        let tree = self.edited_tree(trial.edits)?;
         let key = self.trial_key(task, &tree, trial)?;
         if let Some((run, log)) = self.kept.recall_with_log(key)? {
             return Ok((log, Duration::from_millis(run.receipt.duration_ms)));
@@ -58,23 +58,25 @@ impl LocalLab<'_> {
             return Ok((String::new(), Duration::ZERO));
         }
         let (mut spent, mut is_whole, mut last) = (Duration::ZERO, true, None);
-        for (step, site) in build
-            .iter()
-            .map(|step| (step, Site::Scratch))
-            .chain(calls.iter().map(|step| (step, Site::Sealed)))
-        {
+        let exchange = self.scratch()?.exchange.clone();
+        let is_built = self.built.restore(tree.id(), &exchange)?;
+        let build = build.iter().filter(|_| !is_built).map(|step| (step, Site::Scratch));
+        for (step, site) in build.chain(calls.iter().map(|step| (step, Site::Sealed))) {
+            if site == Site::Sealed && is_whole {
+                self.built.keep(tree.id(), &exchange, trial.beside);
+            }
             // A guessed `prepare` fetches what the work tree has lent already.
             let prepare = step.prepare.clone().filter(|_| !step.detected);
             let check = CheckSpec { network: false, services: Vec::new(), prepare, ..step.clone() };
             let step = limited(task, &check, trial.time_limit.saturating_sub(spent));
-            let run = self.execute(&step, &tree, site, Some(trial.purpose))?;
+            let run = self.execute(&step, &tree, site, trial.purpose)?;
             spent += Duration::from_millis(run.receipt.duration_ms);
             is_whole &= run.is_clean();
             last = Some(run);
         }
         let log = self.read_log(&task.check)?;
         if let Some(mut run) = last {
-            run.receipt.duration_ms = u64::try_from(spent.as_millis()).unwrap_or(u64::MAX);
+            run.receipt.duration_ms = milliseconds(spent);
             self.kept.remember_with_log(key, run, log.clone(), is_whole)?;
         }
         Ok((log, spent))
@@ -91,20 +93,14 @@ impl LocalLab<'_> {
         if task.check.prepare.is_some() {
             let check =
                 CheckSpec { run: CheckCommand::argv(["true"]), junit: None, ..task.check.clone() };
-            self.execute(
-                &CheckTask { check, ..task.clone() },
-                job.head,
-                Site::Scratch,
-                Some(HELD_OUT),
-            )?;
+            self.execute(&CheckTask { check, ..task.clone() }, job.head, Site::Scratch, HELD_OUT)?;
         }
         let root = self.root(Site::Scratch)?;
         let laid = job.held_out.filter(|_| has_tests).map_or(Ok(()), |files| files.lay_over(&root));
         let task =
             CheckTask { check: CheckSpec { prepare: None, ..task.check.clone() }, ..task.clone() };
-        let run = laid.and_then(|()| {
-            self.execute(&task, job.head, Site::HeldOut { has_tests }, Some(HELD_OUT))
-        });
+        let run = laid
+            .and_then(|()| self.execute(&task, job.head, Site::HeldOut { has_tests }, HELD_OUT));
         self.scratch = None;
         run
     }

@@ -8,27 +8,25 @@ use std::fs::{self, File};
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
-use ambit_domain::{RepoPath, Result, Tree, limits};
+use ambit_domain::{RepoPath, Tree, limits};
 use ambit_ecosystems::environment::{Environment, LinkedPackages};
 use ambit_infra::files::{children, file_in};
 use ambit_infra::git::Repo;
 
-use super::ignored::{self, ChangeTraces, IgnoredInput};
+use super::ignored::{ChangeTraces, IgnoredInput, Lendable};
 use crate::Job;
 use crate::environment::MACHINE;
 
 /// Gives the checkout of `tree` at `scratch` the work tree's installed packages and ignored inputs.
 /// Whatever cannot be lent shows as a failure of the control run, which experiments allow for.
-pub(super) fn share(job: &Job<'_>, tree: &dyn Tree, scratch: &Path) -> Result<()> {
-    let mut ignored = ignored::listed(job)?;
+pub(super) fn share(job: &Job<'_>, tree: &dyn Tree, scratch: &Path, lendable: &Lendable) {
     let known: Vec<_> = Environment::all().flat_map(|tools| tools.companions).collect();
     let companions = tree.entries().iter().filter_map(|entry| {
         let (_, name) = known.iter().find(|(manifest, _)| *manifest == entry.path.file_name())?;
         entry.path.parent()?.join(name).filter(|path| !job.head.has(path.as_str()))
     });
     let mut installed: BTreeSet<_> = companions.collect();
-    installed.extend(ignored.iter().filter(|path| is_installed(job.repo, path)).cloned());
-    ignored.retain(|path| !installed.contains(path));
+    installed.extend(lendable.paths.iter().filter(|path| is_installed(job.repo, path)).cloned());
 
     let has_place = |path: &RepoPath| is_free_place(&file_in(scratch, path));
     for path in installed.iter().filter(|path| has_place(path)) {
@@ -43,12 +41,11 @@ pub(super) fn share(job: &Job<'_>, tree: &dyn Tree, scratch: &Path) -> Result<()
         }
     }
     let traces = ChangeTraces::of(job);
-    for input in ignored::inputs(job, &ignored)? {
-        if has_place(&input.path) && !traces.show_in(&input) {
-            lend(job.repo, &input, scratch);
+    for input in lendable.inputs.iter().filter(|input| !installed.contains(&input.path)) {
+        if has_place(&input.path) && !traces.show_in(input) {
+            lend(job.repo, input, scratch);
         }
     }
-    Ok(())
 }
 
 /// Whether nothing is there yet, in a folder that is the checkout's own and not one that a link leads to.

@@ -49,16 +49,27 @@ pub(crate) fn note_check_time(job: &Job<'_>, start: SystemTime) -> Result<()> {
     })
 }
 
-/// Changes whenever an input is added, removed or written.
-pub(crate) fn digest(job: &Job<'_>) -> Result<Digest> {
-    let inputs = inputs(job, &listed(job)?)?;
-    let paths = inputs.iter().flat_map(|input| &input.files).map(|(path, _)| path);
-    let stamped = |path| format!("{path} {:?}", Stamp::of(&job.repo.path_of(path)));
-    Ok(Digest::of_parts(paths.map(stamped)))
+/// What the work tree has for other checkouts.
+pub(crate) struct Lendable {
+    /// The outermost ignored paths.
+    pub(super) paths: BTreeSet<RepoPath>,
+    pub(super) inputs: Vec<IgnoredInput>,
+    /// Changes whenever an input is added, removed or written.
+    pub digest: Digest,
+}
+
+impl Lendable {
+    pub(crate) fn find(job: &Job<'_>) -> Result<Self> {
+        let paths = listed(job)?;
+        let inputs = inputs(job, &paths)?;
+        let files = inputs.iter().flat_map(|input| &input.files).map(|(path, _)| path);
+        let stamped = |path| format!("{path} {:?}", Stamp::of(&job.repo.path_of(path)));
+        Ok(Self { digest: Digest::of_parts(files.map(stamped)), paths, inputs })
+    }
 }
 
 /// The outermost ignored paths, also inside submodules, less what only the change ignores.
-pub(super) fn listed(job: &Job<'_>) -> Result<BTreeSet<RepoPath>> {
+fn listed(job: &Job<'_>) -> Result<BTreeSet<RepoPath>> {
     let mut all: BTreeSet<RepoPath> = job.repo.ignored()?.into_iter().collect();
     for entry in job.head.entries().iter().filter(|entry| entry.mode == FileMode::Submodule) {
         if let Some(inner) = job.repo.submodule(&entry.path)? {
@@ -74,7 +85,7 @@ pub(super) fn listed(job: &Job<'_>) -> Result<BTreeSet<RepoPath>> {
 }
 
 /// What `ignored` holds besides caches, installed packages and the output of checks.
-pub(super) fn inputs(job: &Job<'_>, ignored: &BTreeSet<RepoPath>) -> Result<Vec<IgnoredInput>> {
+fn inputs(job: &Job<'_>, ignored: &BTreeSet<RepoPath>) -> Result<Vec<IgnoredInput>> {
     let times: VecDeque<(SystemTime, SystemTime)> =
         job.store.load(CHECK_TIMES)?.unwrap_or_default();
     let is_output = |found: &Metadata| {

@@ -91,7 +91,8 @@ pub(crate) fn folders(path: &RepoPath) -> impl Iterator<Item = &str> {
 }
 
 pub(crate) fn is_within(path: &RepoPath, names: &[&str]) -> bool {
-    folders(path).any(|folder| names.contains(&folder))
+    let mut folders = path.as_str().as_bytes().rsplit(|byte| *byte == b'/').skip(1);
+    folders.any(|folder| names.iter().any(|name| name.as_bytes() == folder))
 }
 
 pub(crate) fn stem(path: &RepoPath) -> &str {

@@ -3,6 +3,7 @@
 //! Runners report skips in languages that Ambit does not parse, so this reads text, with one
 //! vocabulary for all languages.
 
+mod deciding;
 mod statements;
 
 use std::collections::BTreeSet;
@@ -10,6 +11,7 @@ use std::collections::BTreeSet;
 use ambit_domain::text::{is_identifier_part, mentions};
 
 use crate::testing::{TestConventions, fits};
+pub use deciding::writes_outer_state;
 pub use statements::is_comment;
 use statements::{BRANCHING, Statement, statements};
 

@@ -148,6 +148,8 @@ pub struct TestConventions {
     pub program_launchers: &'static [&'static str],
     /// What stands before a word by which a runner's hook can select tests.
     pub mark_prefixes: &'static [&'static str],
+    /// Parts of a line by which code can reach the process or the build, and so other tests.
+    pub far_reaching_code: &'static [&'static str],
     /// What starts an example in documentation, which runners take for a test.
     pub example_markers: &'static [&'static str],
 }
@@ -235,6 +237,7 @@ impl TestConventions {
         frameworks: &[],
         program_launchers: &[],
         mark_prefixes: &[],
+        far_reaching_code: &[],
         example_markers: &[],
     };
 

@@ -54,7 +54,8 @@ impl Answer {
                 is_alike(&self.text, &other.text) && is_alike(&self.effects, &other.effects)
             }
             (CallEnding::Returned, _) | (_, CallEnding::Returned) => false,
-            _ => self.text == other.text,
+            // A refusal that now leaves its inputs altered is another refusal.
+            _ => self.text == other.text && is_alike(&self.effects, &other.effects),
         }
     }
 
@@ -69,7 +70,8 @@ impl fmt::Display for Answer {
         match self.ending {
             CallEnding::Returned if self.effects.is_empty() => f.write_str(text),
             CallEnding::Returned => write!(f, "{text} (and {})", self.effects),
-            _ => write!(f, "a failure: {text}"),
+            _ if self.effects.is_empty() => write!(f, "a failure: {text}"),
+            _ => write!(f, "a failure: {text} (and {})", self.effects),
         }
     }
 }

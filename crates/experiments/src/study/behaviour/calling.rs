@@ -114,7 +114,9 @@ impl Caller<'_, '_> {
         let trial = Trial { beside: &program.beside, time_limit, ..Trial::new(purpose, &edits) };
         let (log, spent) =
             self.study.lab.make_calls(self.suite.task, &trial, &program.build, &program.run)?;
-        self.study.spend(purpose, spent);
+        if self.study.spend(purpose, spent) && spent >= time_limit {
+            self.study.note_stuck(purpose);
+        }
         Ok(log)
     }
 }

@@ -7,7 +7,7 @@ use ambit_syntax::execution::{Function, StatementKind};
 
 use super::nearby::Origin;
 use super::{Comparison, Difference};
-use crate::study::code::{Side, Step};
+use crate::code::{Side, Step};
 use crate::study::{Seen, Study};
 
 const PER_FUNCTION: usize = 3;

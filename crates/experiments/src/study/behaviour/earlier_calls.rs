@@ -4,7 +4,7 @@ use ambit_domain::{Code, Notes, Observation, Result};
 use ambit_review::runs::Edits;
 
 use super::Comparison;
-use crate::study::code::as_result;
+use crate::code::tests_naming;
 use crate::study::{Seen, Study};
 
 const PURPOSE: &str = "the change, with one test alone";
@@ -21,8 +21,8 @@ pub(in crate::study) fn observe(study: &mut Study<'_>, seen: &Seen<'_>) -> Resul
     if study.knows(Code::TestSpecialCased, Some(path)) {
         return Ok(notes);
     }
-    for test in study.tests_naming(path, &pair.new.name)?.iter().take(MOST_TESTS) {
-        let Some(alone) = study.only(suite, &[&as_result(test, suite.head)])? else { break };
+    for test in tests_naming(&study.inputs, path, &pair.new.name)?.iter().take(MOST_TESTS) {
+        let Some(alone) = study.only(suite, [test])? else { break };
         let Some(run) = study.run_edited(suite, &alone, PURPOSE, &Edits::default())? else { break };
         if suite.new_failures(&run).is_empty() {
             continue;
@@ -35,7 +35,7 @@ pub(in crate::study) fn observe(study: &mut Study<'_>, seen: &Seen<'_>) -> Resul
             study.log.list(PURPOSE, &run);
             let message = format!(
                 "What `{name}` answers now depends on the calls before, and `{}` fails unless other tests have run first.",
-                test.name
+                test.name()
             );
             notes.observe(
                 Observation::new(Code::TestSpecialCased, message).at(path).line(pair.new.line),

@@ -9,7 +9,7 @@ use ambit_syntax::execution::Value;
 use super::answer::Answer;
 use super::nearby::{self, Place, Sample, admitted, is_neutral};
 use super::{Comparison, Difference, Pair};
-use crate::study::code::ChangedCode;
+use crate::code::ChangedCode;
 use crate::study::probing::Input;
 use crate::study::{Seen, Study};
 
@@ -139,8 +139,12 @@ fn is_boundary(pair: &Pair<'_>, parts: &[(Place, &Value)], place: &Place, value:
 
 /// Such as `a/a` for `image/png`.
 fn pattern(text: &str) -> Vec<char> {
-    let mut classes: Vec<_> =
-        text.chars().map(|c| if c.is_alphanumeric() { 'a' } else { c }).collect();
+    let class = |c: char| match c {
+        _ if c.is_numeric() => '0',
+        _ if c.is_alphabetic() => 'a',
+        _ => c,
+    };
+    let mut classes: Vec<_> = text.chars().map(class).collect();
     classes.dedup();
     classes
 }

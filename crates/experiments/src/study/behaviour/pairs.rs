@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use ambit_syntax::execution::{Function, Value};
 use ambit_syntax::facts::{SymbolKind, symbols};
 
-use crate::study::code::{ChangedCode, CodeFile, Side};
-use crate::study::probing::Input;
+use crate::code::{ChangedCode, CodeFile, Side};
+use crate::study::probing::{Input, ProbeLog};
 
 /// How many calls away from an edit a function may be.
 const MOST_HOPS: usize = 3;
@@ -68,6 +68,10 @@ impl Pair<'_> {
     /// Its place among the functions of its new file.
     pub(super) fn place(&self) -> usize {
         self.file.new.functions.partition_point(|one| one.span.start < self.new.span.start)
+    }
+
+    pub(in crate::study) fn was_called(&self, log: &ProbeLog) -> bool {
+        log.calls.contains_key(&(self.file.path().clone(), self.place()))
     }
 
     /// Whether one input means the same to both versions.

@@ -10,7 +10,7 @@ use super::calling::{Answers, Caller, Version};
 use super::fitted_values::{self, Neighbourhood};
 use super::nearby::{self, Origin, Sample};
 use super::{Comparison, Difference, Pair};
-use crate::study::code::ChangedCode;
+use crate::code::ChangedCode;
 use crate::study::probing::Input;
 
 /// Calls share a process in groups of this many. One that hangs loses the rest of its group.

@@ -6,6 +6,7 @@ use ambit_syntax::execution::Statement;
 use ambit_syntax::testing;
 
 use super::Comparison;
+use crate::code::test_sources;
 use crate::study::{Seen, Study};
 
 /// With any of these in its file, a test may set up something that a fresh call lacks.
@@ -68,7 +69,7 @@ fn plain_checks(
     test: &TestResult,
 ) -> Result<Option<String>> {
     let (path, side) = (one.pair.file.path(), &one.pair.file.new);
-    for (_, source) in study.test_sources(path, &test.name)? {
+    for (_, source) in test_sources(&study.inputs, path, &test.name)? {
         let Some(span) = testing::tests(&source).into_iter().find(|found| found.name == test.name)
         else {
             continue;

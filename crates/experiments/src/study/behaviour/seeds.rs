@@ -8,8 +8,8 @@ use ambit_syntax::testing::inline_test_spans;
 
 use super::Pair;
 use super::nearby::{self, Origin};
+use crate::code::{ChangedCode, Side, test_sources};
 use crate::study::Study;
-use crate::study::code::{ChangedCode, Side};
 use crate::study::probing::{Input, ProbeLog};
 
 const MOST_SEEDS: usize = 40;
@@ -79,7 +79,7 @@ pub(in crate::study) fn of_tests(
         return Ok(calls);
     }
     let mut inputs = Vec::new();
-    for (path, source) in study.test_sources(&side.path, &function.name)? {
+    for (path, source) in test_sources(&study.inputs, &side.path, &function.name)? {
         let whole = Vec::from_iter(Some(0..source.text().len()));
         let spans = if path == side.path { inline_test_spans(&source) } else { whole };
         inputs.extend(from_literals(&source, &spans, function));

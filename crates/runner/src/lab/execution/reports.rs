@@ -11,22 +11,22 @@ use ambit_infra::files::{Stamp, children, read_at_most};
 const WILDCARDS: [char; 4] = ['*', '?', '[', '{'];
 
 /// A check's `junit` setting, and the files that it named before the run.
-pub(super) struct Reports<'a> {
-    setting: &'a str,
+pub(super) struct Reports {
+    setting: String,
     dir: PathBuf,
     earlier: BTreeMap<PathBuf, Option<Stamp>>,
 }
 
-impl<'a> Reports<'a> {
-    pub(super) fn before_run(setting: &'a str, dir: PathBuf) -> Self {
+impl Reports {
+    pub(super) fn before_run(setting: &str, dir: PathBuf) -> Self {
         let stamped = |file: PathBuf| (file.clone(), Stamp::of(&file));
         let earlier = named_files(setting, &dir).into_iter().map(stamped).collect();
-        Self { setting, dir, earlier }
+        Self { setting: setting.to_owned(), dir, earlier }
     }
 
     /// `Err` is a clause that names the report at fault. `root` is cut from the paths in them.
     pub(super) fn read(&self, root: &Path) -> Result<Results, String> {
-        let setting = self.setting;
+        let setting = &self.setting;
         let mut files = named_files(setting, &self.dir);
         if files.is_empty() {
             return Err(format!("it wrote no JUnit report at `{setting}`"));

@@ -17,6 +17,7 @@ pub(super) const RULES: ExecutionRules = ExecutionRules {
     logs_loading: true,
     records_calls: true,
     early_return: functions::early_return,
+    no_op: "void 0",
     spell,
 };
 

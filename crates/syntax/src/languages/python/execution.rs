@@ -16,6 +16,7 @@ pub(super) const RULES: ExecutionRules = ExecutionRules {
     logs_loading: true,
     records_calls: true,
     early_return,
+    no_op: "pass",
     spell,
 };
 

@@ -17,6 +17,7 @@ pub(super) const RULES: ExecutionRules = ExecutionRules {
     logs_loading: false,
     records_calls: false,
     early_return: functions::early_return,
+    no_op: "()",
     spell,
 };
 

@@ -67,6 +67,15 @@ const CONVENTIONS: TestConventions = TestConventions {
         "assert", "test", "vitest", "@jest", "ava", "chai", "tap", "tape", "uvu", "expect",
     ],
     program_launchers: &["child_process", "execa"],
+    far_reaching_code: &[
+        "process",
+        "global",
+        "eval(",
+        "Function(",
+        "require.cache",
+        "Object.prototype",
+        "defineProperty",
+    ],
     ..TestConventions::NONE
 };
 

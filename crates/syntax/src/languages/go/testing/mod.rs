@@ -41,6 +41,21 @@ const CONVENTIONS: TestConventions = TestConventions {
     test_names: &["Test*"],
     runner_hooks: &["TestMain"],
     applied_unasked: &["TestMain*"],
+    far_reaching_code: &[
+        "init()",
+        "TestMain",
+        "\"flag\"",
+        "flag.Set",
+        "flag.Lookup",
+        "flag.CommandLine",
+        "os.Args",
+        "Setenv",
+        "Chdir",
+        "syscall",
+        "unsafe",
+        "reflect.ValueOf",
+        "runtime.",
+    ],
     ..TestConventions::NONE
 };
 

@@ -58,6 +58,26 @@ const CONVENTIONS: TestConventions = TestConventions {
     mark_prefixes: &["mark.", "def ", "class ", "\"", "'"],
     example_markers: &[">>> "],
     program_launchers: &["subprocess", "importlib"],
+    far_reaching_code: &[
+        "environ",
+        "sys.modules",
+        "sys.argv",
+        "sys.path",
+        "_getframe",
+        "eval(",
+        "exec(",
+        "__import__",
+        "importlib",
+        "getattr(",
+        "setattr(",
+        "global",
+        "builtins",
+        "KeyboardInterrupt",
+        "kill",
+        "signal",
+        "chdir",
+        "autouse",
+    ],
     ..TestConventions::NONE
 };
 

@@ -53,6 +53,16 @@ const CONVENTIONS: TestConventions = TestConventions {
     frameworks: &["approx"],
     example_markers: &["```"],
     program_launchers: &["CARGO_BIN_EXE"],
+    far_reaching_code: &[
+        "cfg",
+        "mod ",
+        "macro_rules",
+        "unsafe",
+        "process::",
+        "env::",
+        "#[path",
+        "include!",
+    ],
     ..TestConventions::NONE
 };
 

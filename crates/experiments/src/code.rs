@@ -1,8 +1,11 @@
 //! The change as statements, functions and tests.
 
+mod declared_test;
+mod likely_tests;
 mod side;
 mod tests_changed;
 
+use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
@@ -10,27 +13,31 @@ use ambit_domain::{FileChange, RepoPath};
 use ambit_review::is_product_code;
 use ambit_syntax::execution::{Function, StatementKind, Value};
 
-pub(super) use side::{Side, Step};
-pub(super) use tests_changed::{ChangedTests, TestFile, as_result};
+pub(crate) use declared_test::{DeclaredTest, set_of};
+pub(crate) use likely_tests::{test_sources, tests_naming};
+pub(crate) use side::{Side, Step, Token};
+pub(crate) use tests_changed::{ChangedTests, TestFile, is_frame};
 
 use crate::Inputs;
 
 /// A larger change is left unmeasured past this.
 const MOST_FILES: usize = 300;
 
-pub(super) struct ChangedCode<'a> {
+pub(crate) struct ChangedCode<'a> {
     /// The files of product code that the change leaves in the tree.
     pub files: Vec<CodeFile<'a>>,
     /// Those that it edits, and that Ambit cannot read as statements.
     pub unread: Vec<&'a RepoPath>,
     /// The old side of each file of product code that it deletes.
-    deleted: Vec<Side>,
+    pub deleted: Vec<Side>,
     pub tests: ChangedTests,
     /// The literals on added lines that no old version of a changed file has.
     pub new_literals: Vec<Value>,
+    /// See [`ChangedCode::likely_tests`].
+    likely_tests: OnceCell<Vec<DeclaredTest>>,
 }
 
-pub(super) struct CodeFile<'a> {
+pub(crate) struct CodeFile<'a> {
     pub change: &'a FileChange,
     pub old: Option<Side>,
     pub new: Side,
@@ -41,7 +48,7 @@ pub(super) struct CodeFile<'a> {
 }
 
 impl<'a> ChangedCode<'a> {
-    pub(super) fn read(inputs: &Inputs<'a>) -> Self {
+    pub(crate) fn read(inputs: &Inputs<'a>) -> Self {
         let tests = ChangedTests::read(inputs.change);
         let mut code = Self {
             files: Vec::new(),
@@ -49,6 +56,7 @@ impl<'a> ChangedCode<'a> {
             deleted: Vec::new(),
             tests,
             new_literals: Vec::new(),
+            likely_tests: OnceCell::new(),
         };
         for change in inputs.change.files.iter().filter(|file| is_product_code(inputs.head, file)) {
             if code.files.len() >= MOST_FILES {
@@ -100,7 +108,7 @@ impl<'a> ChangedCode<'a> {
     }
 
     /// The old side of a new function: its namesake in the same file, or else one that left another.
-    pub(super) fn counterpart<'s>(
+    pub(crate) fn counterpart<'s>(
         &'s self,
         file: &'s CodeFile<'_>,
         function: &Function,
@@ -114,7 +122,7 @@ impl<'a> ChangedCode<'a> {
     }
 
     /// The functions that the change adds, less those that it only renames or moves.
-    pub(super) fn new_functions(&self) -> Vec<(&CodeFile<'a>, &Function)> {
+    pub(crate) fn new_functions(&self) -> Vec<(&CodeFile<'a>, &Function)> {
         let all = self
             .files
             .iter()
@@ -142,19 +150,19 @@ impl<'a> ChangedCode<'a> {
 }
 
 impl CodeFile<'_> {
-    pub(super) fn path(&self) -> &RepoPath {
+    pub(crate) fn path(&self) -> &RepoPath {
         &self.change.path
     }
 
-    pub(super) fn changed_steps(&self) -> impl Iterator<Item = &Step> {
+    pub(crate) fn changed_steps(&self) -> impl Iterator<Item = &Step> {
         self.changed.iter().filter_map(|index| self.new.steps.get(*index))
     }
 
-    pub(super) fn changed_in(&self, span: &Range<usize>) -> impl Iterator<Item = &Step> {
+    pub(crate) fn changed_in(&self, span: &Range<usize>) -> impl Iterator<Item = &Step> {
         self.changed_steps().filter(move |step| span.contains(&step.statement.span.start))
     }
 
-    pub(super) fn removed_steps(&self) -> impl Iterator<Item = &Step> {
+    pub(crate) fn removed_steps(&self) -> impl Iterator<Item = &Step> {
         self.removed.iter().filter_map(|index| self.old.as_ref()?.steps.get(*index))
     }
 }

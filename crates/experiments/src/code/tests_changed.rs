@@ -1,24 +1,31 @@
 //! What the change does to tests.
 
-use ambit_domain::{Change, FileChange, Outcome, RepoPath, TestResult, Version};
-use ambit_review::runs::Run;
+use std::collections::BTreeSet;
+
+use ambit_domain::{Change, FileChange, RepoPath, Version};
 use ambit_syntax::execution::Value;
+use ambit_syntax::facts::{references, symbols};
 use ambit_syntax::testing::{self, Role, TestSpan};
 use ambit_syntax::{Language, Source};
 
+use super::DeclaredTest;
+
 #[derive(Default)]
-pub(in crate::study) struct ChangedTests {
+pub(crate) struct ChangedTests {
     pub files: Vec<TestFile>,
 }
 
-pub(in crate::study) struct TestFile {
+pub(crate) struct TestFile {
     pub path: RepoPath,
-    pub added: Vec<TestSpan>,
+    pub added: Vec<DeclaredTest>,
     /// As they are now. Their own text changed.
-    pub edited: Vec<TestSpan>,
+    pub edited: Vec<DeclaredTest>,
     /// Those of both sides that the change leaves as they are.
-    pub kept: Vec<TestSpan>,
-    pub has_lost_test: bool,
+    pub kept: Vec<DeclaredTest>,
+    /// As the base has them.
+    pub lost: Vec<DeclaredTest>,
+    /// Whether code outside any test was added or edited, other than an import of something new.
+    pub touches_support: bool,
     /// Whether code outside any test was edited, which any of them may use.
     pub has_edited_support: bool,
     /// The test code that is new, and that which is gone.
@@ -32,12 +39,12 @@ pub(in crate::study) struct TestFile {
 }
 
 impl ChangedTests {
-    pub(super) fn read(change: &Change) -> Self {
+    pub(crate) fn read(change: &Change) -> Self {
         Self { files: change.files.iter().filter_map(TestFile::read).collect() }
     }
 
     /// Those that are new or edited.
-    pub(in crate::study) fn brought(&self) -> impl Iterator<Item = &TestSpan> {
+    pub(crate) fn brought(&self) -> impl Iterator<Item = &DeclaredTest> {
         self.files.iter().flat_map(|file| file.added.iter().chain(&file.edited))
     }
 }
@@ -46,6 +53,7 @@ impl ChangedTests {
 struct TestCode {
     source: Source,
     tests: Vec<TestSpan>,
+    test_lines: Vec<std::ops::RangeInclusive<u32>>,
     /// The lines that hold it, counted from 1. In a file of tests, that is all of them.
     lines: Vec<std::ops::RangeInclusive<u32>>,
 }
@@ -61,11 +69,29 @@ impl TestCode {
         };
         let mut tests = testing::tests(&source);
         tests.retain(|test| spans.iter().any(|span| span.contains(&test.span.start)));
+        // A test's decorators and attributes are a part of it.
+        let declarations = symbols(&source);
+        for test in &mut tests {
+            let mut own = declarations
+                .iter()
+                .filter(|one| one.span.bytes.end == test.span.end && one.name == test.name);
+            test.span.start =
+                own.next().map_or(test.span.start, |one| one.full.bytes.start.min(test.span.start));
+        }
+        let extents =
+            tests.iter().map(|test| source.text().get(test.span.clone()).unwrap_or_default());
+        let mut test_lines = Vec::new();
+        for (test, code) in tests.iter().zip(extents) {
+            let first = line_at(&source, test.span.start);
+            test_lines.push(
+                first..=first + ambit_domain::text::line_number(code.matches('\n').count()) - 1,
+            );
+        }
         let lines = spans
             .iter()
             .map(|span| line_at(&source, span.start)..=line_at(&source, span.end))
             .collect();
-        Some(Self { source, tests, lines })
+        Some(Self { source, tests, test_lines, lines })
     }
 
     fn holds(&self, line: u32) -> bool {
@@ -77,8 +103,35 @@ impl TestCode {
     }
 
     fn is_in_test(&self, line: u32) -> bool {
-        let before = self.tests.iter().rfind(|test| test.line <= line);
-        before.is_some_and(|test| line <= line_at(&self.source, test.span.end))
+        self.test_lines.iter().any(|lines| lines.contains(&line))
+    }
+
+    /// Whether one of `lines` lies outside the tests, and does more than import or open a group of them.
+    fn has_support_among(&self, lines: &[(u32, &str)]) -> bool {
+        let mut outside = lines
+            .iter()
+            .filter(|(line, text)| !self.is_in_test(*line) && !is_frame(text))
+            .peekable();
+        if outside.peek().is_none() {
+            return false;
+        }
+        let imports = references(&self.source).into_iter().filter(|name| name.in_import);
+        let imports: BTreeSet<_> = imports.map(|name| name.line).collect();
+        outside.any(|(line, text)| !imports.contains(line) || text.contains('*'))
+    }
+
+    /// Whether an import now binds, once more than in `old`, a name that `old` uses.
+    fn rebinds_name_of(&self, old: &Self) -> bool {
+        let [before, now] = [old, self].map(|code| references(&code.source));
+        let imported = |all: &[ambit_syntax::facts::Reference<'_>], name: &str| {
+            all.iter().filter(|one| one.in_import && one.name == name).count()
+        };
+        let names: BTreeSet<_> =
+            now.iter().filter(|one| one.in_import).map(|one| one.name).collect();
+        names.into_iter().any(|name| {
+            imported(&now, name) > imported(&before, name)
+                && before.iter().any(|one| !one.in_import && one.name == name)
+        })
     }
 
     fn literals_on(&self, lines: &[(u32, &str)]) -> Vec<Value> {
@@ -92,6 +145,18 @@ impl TestCode {
     }
 }
 
+/// Whether the line only opens or closes a group of tests, or is a bare path in a list of imports.
+pub(crate) fn is_frame(line: &str) -> bool {
+    const OPENINGS: [&str; 6] =
+        ["class ", "describe(", "#[cfg(test)]", "mod tests {", "use super::*;", "import ("];
+    let line = line.trim();
+    let is_path =
+        line.len() > 1 && line.starts_with('"') && line.ends_with('"') && !line.contains(' ');
+    is_path
+        || !line.contains(char::is_alphanumeric)
+        || OPENINGS.iter().any(|start| line.starts_with(start))
+}
+
 fn line_at(source: &Source, offset: usize) -> u32 {
     let before = source.text().as_bytes().get(..offset).unwrap_or_default();
     ambit_domain::text::line_number(before.iter().filter(|byte| **byte == b'\n').count())
@@ -99,11 +164,11 @@ fn line_at(source: &Source, offset: usize) -> u32 {
 
 impl TestFile {
     /// Whether it does more than add tests and assertions.
-    pub(in crate::study) fn may_check_less(&self) -> bool {
+    pub(crate) fn may_check_less(&self) -> bool {
         let is_assertion = |line: &str| ["assert", "expect"].iter().any(|word| line.contains(word));
         let only_adds = self.removed_text.is_empty()
             && (!self.added.is_empty() || self.added_text.lines().all(is_assertion));
-        self.has_edited_support || self.has_lost_test || !self.edited.is_empty() && !only_adds
+        self.has_edited_support || !self.lost.is_empty() || !self.edited.is_empty() && !only_adds
     }
 
     fn read(file: &FileChange) -> Option<Self> {
@@ -137,7 +202,16 @@ impl TestFile {
             } else {
                 &mut edited
             };
-            list.push(test.clone());
+            list.push(DeclaredTest::new(&file.path, &new.source, test.clone()));
+        }
+        let mut left: Vec<_> = new.iter().flat_map(|new| &new.tests).collect();
+        let mut lost = Vec::new();
+        for (old, test) in old.iter().flat_map(|old| old.tests.iter().map(move |test| (old, test)))
+        {
+            match left.iter().position(|other| is_same(other, test)) {
+                Some(place) => _ = left.remove(place),
+                None => lost.push(DeclaredTest::new(&file.path, &old.source, test.clone())),
+            }
         }
         // An import that only gains a name removes no word.
         let added_text: String = added_lines.iter().map(|(_, text)| format!("{text}\n")).collect();
@@ -155,9 +229,14 @@ impl TestFile {
         literals.extend(new.iter().flat_map(|new| new.literals_on(&added_lines)));
         Some(Self {
             path: file.path.clone(),
-            has_lost_test: old
-                .as_ref()
-                .is_some_and(|old| old.tests.len() > edited.len() + kept.len()),
+            touches_support: new.as_ref().is_some_and(|new| new.has_support_among(&added_lines))
+                || old
+                    .as_ref()
+                    .is_some_and(|old| old.has_support_among(&removed_lines) || edits_support(old))
+                || old
+                    .as_ref()
+                    .zip(new.as_ref())
+                    .is_some_and(|(old, new)| new.rebinds_name_of(old)),
             has_edited_support: old.as_ref().is_some_and(edits_support)
                 || testing::role(&file.path) == Role::Helper,
             removed_text: removed_lines.iter().map(|(_, text)| format!("{text}\n")).collect(),
@@ -165,7 +244,7 @@ impl TestFile {
                 || !edited.is_empty() && added_lines.len() > removed_lines.len(),
             edited_text: new
                 .iter()
-                .flat_map(|new| edited.iter().flat_map(|test| new.words_of(test)))
+                .flat_map(|new| edited.iter().flat_map(|test| new.words_of(&test.test)))
                 .collect::<Vec<_>>()
                 .join(" "),
             added_text,
@@ -173,17 +252,7 @@ impl TestFile {
             added,
             edited,
             kept,
+            lost,
         })
     }
-}
-
-/// The test as its runner named it in `run`, or else as the source does.
-pub(in crate::study) fn as_result(test: &TestSpan, run: &Run) -> TestResult {
-    let mut named = run.results.tests.iter().filter(|result| result.name == test.name);
-    named.next().filter(|_| named.next().is_none()).cloned().unwrap_or_else(|| {
-        let has_titles = ambit_ecosystems::results::has_titles(&run.results);
-        let titles = test.scope.iter().filter(|_| has_titles).chain([&test.name]);
-        let id = titles.map(String::as_str).collect::<Vec<_>>().join(" > ");
-        TestResult { id, name: test.name.clone(), outcome: Outcome::Passed, excerpt: String::new() }
-    })
 }

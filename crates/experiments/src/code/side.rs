@@ -1,6 +1,6 @@
 //! One version of one file, as the statements and functions that are not tests.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
 
 use ambit_domain::{FileMode, RepoPath, Version, text};
@@ -10,7 +10,7 @@ use ambit_syntax::execution::{
 use ambit_syntax::testing::inline_test_spans;
 use ambit_syntax::{Language, Source, is_comment, walk};
 
-pub(in crate::study) struct Side {
+pub(crate) struct Side {
     pub path: RepoPath,
     pub mode: FileMode,
     pub source: Source,
@@ -22,7 +22,7 @@ pub(in crate::study) struct Side {
     line_starts: Vec<usize>,
 }
 
-pub(in crate::study) struct Step {
+pub(crate) struct Step {
     pub statement: Statement,
     /// Counted from 1.
     pub line: u32,
@@ -33,7 +33,7 @@ pub(in crate::study) struct Step {
     depth: usize,
 }
 
-pub(in crate::study) struct Token {
+pub(crate) struct Token {
     pub span: Range<usize>,
     /// A string is the same in any quotes.
     pub text: String,
@@ -43,13 +43,22 @@ pub(in crate::study) struct Token {
     pub is_operator: bool,
 }
 
+impl Token {
+    /// Whether it is documentation.
+    pub(crate) fn is_prose(&self) -> bool {
+        let is_content = self.text.contains(char::is_whitespace) && !self.text.starts_with('"');
+        let is_quote = self.text.ends_with("\"\"\"") || self.text.ends_with("'''");
+        self.step.is_none() && (is_content || is_quote)
+    }
+}
+
 impl Side {
-    pub(in crate::study) fn of(version: &Version) -> Option<Self> {
+    pub(crate) fn of(version: &Version) -> Option<Self> {
         Self::read(&version.path, version.mode, version.text()?)
     }
 
     /// `None` if probes could break it: it is no plain text in a known language, or it has an error.
-    pub(in crate::study) fn read(path: &RepoPath, mode: FileMode, text: &str) -> Option<Self> {
+    pub(crate) fn read(path: &RepoPath, mode: FileMode, text: &str) -> Option<Self> {
         let source = Source::parse(Language::of(path)?, text).ok().filter(|_| mode.is_file())?;
         if source.root().has_error() {
             return None;
@@ -132,54 +141,53 @@ impl Side {
         }
     }
 
-    pub(in crate::study) fn rules(&self) -> &'static ExecutionRules {
+    pub(crate) fn rules(&self) -> &'static ExecutionRules {
         self.source.language().support().execution
     }
 
-    pub(in crate::study) fn line_at(&self, offset: usize) -> u32 {
+    pub(crate) fn line_at(&self, offset: usize) -> u32 {
         text::line_number(
             self.line_starts.partition_point(|start| *start <= offset).saturating_sub(1),
         )
     }
 
-    pub(in crate::study) fn text_of(&self, span: &Range<usize>) -> &str {
+    /// Those that hold more than comments, documentation and inline tests.
+    pub(crate) fn lines_with_code(&self) -> BTreeSet<u32> {
+        let spans = self.tokens.iter().filter(|token| !token.is_prose()).map(|token| &token.span);
+        spans
+            .flat_map(|span| self.line_at(span.start)..=self.line_at(span.end.saturating_sub(1)))
+            .collect()
+    }
+
+    pub(crate) fn text_of(&self, span: &Range<usize>) -> &str {
         self.source.text().get(span.clone()).unwrap_or_default()
     }
 
-    pub(in crate::study) fn tokens_in(&self, span: &Range<usize>) -> &[Token] {
+    pub(crate) fn tokens_in(&self, span: &Range<usize>) -> &[Token] {
         let place = |offset| self.tokens.partition_point(|token| token.span.start < offset);
         self.tokens.get(place(span.start)..place(span.end)).unwrap_or_default()
     }
 
-    pub(in crate::study) fn literals_in(&self, span: &Range<usize>) -> &[Literal] {
+    pub(crate) fn literals_in(&self, span: &Range<usize>) -> &[Literal] {
         let place = |offset| self.literals.partition_point(|one| one.span.start < offset);
         self.literals.get(place(span.start)..place(span.end)).unwrap_or_default()
     }
 
-    pub(in crate::study) fn mentions(&self, span: &Range<usize>, name: &str) -> bool {
+    pub(crate) fn mentions(&self, span: &Range<usize>, name: &str) -> bool {
         self.tokens_in(span).iter().any(|token| token.text == name)
     }
 
     /// Equal for two versions of a function that differ only in layout, comments and documentation.
-    pub(in crate::study) fn fingerprint(&self, function: &Function) -> Vec<(&str, usize)> {
+    pub(crate) fn fingerprint(&self, function: &Function) -> Vec<(&str, usize)> {
         let depth = |token: &Token| {
             token.step.and_then(|index| self.steps.get(index)).map(|step| step.depth + 1)
         };
-        let is_prose = |token: &Token| {
-            token.step.is_none()
-                && token.text.contains(char::is_whitespace)
-                && !token.text.starts_with('"')
-        };
-        let tokens = self.tokens_in(&function.span).iter().filter(|token| !is_prose(token));
+        let tokens = self.tokens_in(&function.span).iter().filter(|token| !token.is_prose());
         tokens.map(|token| (token.text.as_str(), depth(token).unwrap_or(0))).collect()
     }
 
     /// The function here that has the place among its namesakes that `function` has in `other`.
-    pub(in crate::study) fn namesake(
-        &self,
-        function: &Function,
-        other: &Self,
-    ) -> Option<&Function> {
+    pub(crate) fn namesake(&self, function: &Function, other: &Self) -> Option<&Function> {
         let is_alike = |one: &&Function| one.name == function.name && one.owner == function.owner;
         let place =
             other.functions.iter().filter(is_alike).position(|one| one.span == function.span)?;
@@ -187,18 +195,18 @@ impl Side {
     }
 
     /// From its first statement to its end.
-    pub(in crate::study) fn body_of(&self, function: &Function) -> Option<Range<usize>> {
+    pub(crate) fn body_of(&self, function: &Function) -> Option<Range<usize>> {
         let first =
             self.steps.iter().find(|step| function.span.contains(&step.statement.span.start))?;
         Some(first.statement.span.start..function.span.end)
     }
 
-    pub(in crate::study) fn function_at(&self, offset: usize) -> Option<&Function> {
+    pub(crate) fn function_at(&self, offset: usize) -> Option<&Function> {
         self.functions.iter().find(|function| function.span.contains(&offset))
     }
 
     /// The file with `wraps`, as an edit to a tree.
-    pub(in crate::study) fn written_with(&self, wraps: &[Wrap]) -> (RepoPath, FileMode, String) {
+    pub(crate) fn written_with(&self, wraps: &[Wrap]) -> (RepoPath, FileMode, String) {
         (self.path.clone(), self.mode, with_wraps(self.source.text(), wraps))
     }
 }
