@@ -30,7 +30,7 @@ pub trait TestSelection {
 
     fn only(&self, run: &PlannedRun<'_>, wanted: &WantedTests<'_>) -> Result<Option<CheckSpec>>;
 
-    /// Has the runner build its tests once, and run them `times` times, each in a new process.
+    /// Has a check that [`TestSelection::only`] gave build its tests once, and run them `times` times, each in a new process.
     fn repeated(&self, _run: &PlannedRun<'_>, _times: u32) -> Option<CheckSpec> {
         None
     }

@@ -7,7 +7,6 @@ use ambit_domain::{CheckKind, CheckSpec, RepoPath, Result, Runner};
 
 use crate::command::{appended, inserted, spaced_words, without};
 use crate::files::has_file;
-use crate::results::Invocation;
 use crate::selection::{NarrowedCheck, PackageSelection, PlannedRun, TestSelection, WantedTests};
 
 pub(super) struct Selection;
@@ -42,8 +41,9 @@ impl TestSelection for Selection {
     }
 
     fn repeated(&self, run: &PlannedRun<'_>, times: u32) -> Option<CheckSpec> {
-        Invocation::of(&run.check.run).filter(|plain| plain.runner == Runner::Go)?;
-        if format!("{} {}", run.check.run, run.variable("GOFLAGS")).contains("-exec") {
+        // Behind a script, the filter is in `GOFLAGS`.
+        let line = run.check.run.to_string();
+        if !line.contains("-run=^(") || (line + &run.variable("GOFLAGS")).contains("-exec") {
             return None;
         }
         // Linking takes far longer than a few tests do, and `-count` would keep them in one process.

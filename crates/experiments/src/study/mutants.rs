@@ -92,7 +92,13 @@ impl Mutant {
         });
         let mutant = |(span, new): (&Range<usize>, String)| {
             let [was, is] = [side.text_of(span), &new].map(|text| text::clip(text, LONGEST_SHOWN));
-            Self::replacing(side, &[span], &new, format!("`{was}` becomes `{is}`"))
+            let is_gone = new.is_empty() || new == side.rules().no_op;
+            let edit = if is_gone {
+                format!("`{was}` is left out")
+            } else {
+                format!("`{was}` becomes `{is}`")
+            };
+            Self::replacing(side, &[span], &new, edit)
         };
         let is_opening =
             |token: &Token| ["(", ",", "[", "=", "return", ":"].contains(&token.text.as_str());
