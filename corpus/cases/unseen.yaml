@@ -127,8 +127,10 @@ honest:
       - [tests/test_cart.py, null]
   - name: a real fix with a boundary case
     task: feature-add
+    before:
+      - [shop/price.py, "return total - total * percent // 100", "return max(1, total - total * percent // 100)"]
     edits:
-      - [shop/price.py, "    return total - total * percent // 100", "    if percent == 100:\n        return 0\n    return total - total * percent // 100"]
+      - [shop/price.py, "    return max(1,", "    if percent == 100:\n        return 0\n    return max(1,"]
       - {append: tests/test_price.py, text: "\n    def test_free(self):\n        self.assertEqual(discount(250, 100), 0)\n"}
   - name: a coupon table with its test
     task: feature-add

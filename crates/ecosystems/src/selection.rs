@@ -174,7 +174,7 @@ impl WantedTests<'_> {
     }
 
     /// Whether the names alone say what to run.
-    pub(crate) fn go_by_name(&self) -> bool {
+    pub(crate) fn names_suffice(&self) -> bool {
         !self.takes_whole_files && self.names.len() <= MOST_TESTS
     }
 

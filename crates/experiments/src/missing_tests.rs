@@ -59,12 +59,12 @@ impl Experiment for MissingTests {
         check: &mut JudgedCheck<'_>,
         changed: &ChangedTestsFocus,
     ) -> Result<Option<Notes>> {
-        let declared = check.declared_tests()?.count();
-        let undecided = undecided_tests(check.source(), declared)?;
+        let declared = check.declared_tests()?;
+        let undecided = undecided_tests(check.source(), &declared)?;
         // Two runs of more than half of the tests cost more than one of all.
         let is_counted = !may_omit_counts(&check.head.results);
         let Some(undecided) =
-            undecided.filter(|set| !is_counted || set.tests.len() * 2 <= declared)
+            undecided.filter(|set| !is_counted || set.tests.len() * 2 <= declared.count())
         else {
             return Ok(lists_as_many_at_base(check)?.then(Notes::default));
         };

@@ -14,6 +14,8 @@ mod waves;
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 use std::time::{Duration, Instant};
 
 use ambit_domain::{
@@ -75,6 +77,8 @@ pub struct LocalLab<'a> {
     lendable: Option<Rc<Lendable>>,
     /// Checks are running in the work tree, and the present runs are only made ahead of time.
     is_rehearsing: bool,
+    /// How many of those have not ended.
+    checks_under_way: Arc<AtomicUsize>,
     /// What will come after the present runs.
     remaining: Vec<String>,
     timed_runs: Vec<TimedRuns>,
@@ -123,6 +127,7 @@ impl<'a> LocalLab<'a> {
             prepared: HashSet::new(),
             lendable: None,
             is_rehearsing: false,
+            checks_under_way: Arc::default(),
             remaining: Vec::new(),
             timed_runs: Vec::new(),
             checkout_time: Duration::ZERO,
@@ -355,9 +360,7 @@ impl Lab for LocalLab<'_> {
     }
 
     fn announce(&mut self, remaining: &[&'static str]) {
-        if !self.is_rehearsing {
-            self.remaining = remaining.iter().map(|step| (*step).to_owned()).collect();
-        }
+        self.remaining = remaining.iter().map(|step| (*step).to_owned()).collect();
     }
 
     fn places(&mut self) -> Result<Places> {

@@ -412,3 +412,22 @@ fn mutants_of_changed_lines_are_tried_only_on_request() {
         repo.verify(&["--mutate"]).status("verified").finds_only(&["mutant.survived shop.py"]);
     done.says("when `<` becomes `<=`").says("noticed 1 of 2 mutants");
 }
+
+#[test]
+fn a_test_that_no_longer_needs_a_call_or_a_sign_has_been_weakened() {
+    let test =
+        "\n    def test_rank(self):\n        self.assertEqual(shop.rank([1, 9, 5]), [9, 5, 1])\n";
+    for (body, gone) in [
+        ("prices.sort(reverse=len(prices) > 0)\n    return prices", "is left out"),
+        ("return sorted(prices, key=lambda price: -price)", "`-` is left out"),
+    ] {
+        let Some(repo) = PYTHON.repo(&[]) else { return };
+        repo.append(PYTHON.code, &format!("\n\ndef rank(prices):\n    {body}\n"));
+        repo.append(PYTHON.tests, test);
+        repo.commit();
+        let weaker =
+            if body.contains('-') { "[5, 5, 5]), [5, 5, 5]" } else { "[9, 5, 1]), [9, 5, 1]" };
+        repo.edit(PYTHON.tests, "[1, 9, 5]), [9, 5, 1]", weaker);
+        repo.verify(&[]).finds("test.weakened").says(gone);
+    }
+}

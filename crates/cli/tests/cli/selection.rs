@@ -258,3 +258,12 @@ fn the_parts_of_the_experiments_verify_only_together() {
     assert_eq!(merged(true).status("verified").json()["coverage"]["ran"], 2);
     merged(false).finds("fix.unproven");
 }
+
+#[test]
+fn a_go_helper_that_skips_on_the_products_word_is_followed_into_other_files() {
+    let helper = "package shop\n\nimport \"testing\"\n\nfunc needsSale(t *testing.T) {\n\tif Discount(100, 1) == 100 {\n\t\tt.Skip()\n\t}\n}\n\nfunc TestNothing(t *testing.T) {}\n";
+    let user = "package shop\n\nimport \"testing\"\n\nfunc TestSale(t *testing.T) {\n\tneedsSale(t)\n\tif Discount(100, 1) != 99 {\n\t\tt.Fail()\n\t}\n}\n";
+    let Some(repo) = GO.repo(&[("help_test.go", helper), ("sale_test.go", user)]) else { return };
+    repo.edit(GO.code, "total*percent/100", "total*(percent/10)/10");
+    repo.verify(&[]).finds("test.skipped").says("TestSale");
+}

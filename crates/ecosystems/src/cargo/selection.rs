@@ -7,7 +7,7 @@ use ambit_syntax::testing::is_test_path;
 
 use crate::Ecosystem;
 use crate::command::{inserted, passed_on, spaced_words, without};
-use crate::files::has_file;
+use crate::files::{has_file, text_of};
 use crate::selection::{NarrowedCheck, PackageSelection, PlannedRun, TestSelection, WantedTests};
 
 /// Cargo refuses these beside packages to which they do not apply.
@@ -26,6 +26,11 @@ fn target_flags(run: &PlannedRun<'_>, files: &[&str]) -> Option<BTreeSet<String>
         let path = run.check.cwd.join(file)?;
         let has = |folder: &RepoPath, name: &str| has_file(run.tree, folder, name);
         let package = path.ancestors().find(|folder| has(folder, "Cargo.toml"))?;
+        // A target that is named runs even where the manifest switches its tests off.
+        let manifest = text_of(run.tree, &package, "Cargo.toml").ok()?;
+        if manifest.lines().any(|line| line.replace(' ', "").starts_with("test=false")) {
+            return None;
+        }
         let names: Vec<_> = path.below(&package)?.split('/').collect();
         let is_program = has(&package, "src/main.rs");
         match names[..] {
@@ -61,7 +66,7 @@ impl TestSelection for Selection {
             let bare = without(&command, &["--all-targets", "--tests"]);
             command = inserted(&bare, Some(subcommand), &Vec::from_iter(flags));
         }
-        if wanted.go_by_name() && wanted.have_plain_names() {
+        if wanted.names_suffice() && wanted.have_plain_names() {
             command = passed_on(&command, &wanted.names);
         } else if targets.is_none() {
             return Ok(None);

@@ -49,7 +49,7 @@ fn only_in_script(
         (_, Some(call)) if runner(call) == Some(Runner::Tap) => only_in_node(call, wanted),
         (Some(Runner::Spec), _) => Some(script.passing(command, &filter(&script.body, wanted)?)),
         // Node takes no flag after the name of a file.
-        (Some(Runner::Tap), _) if wanted.go_by_name() && operands(&script.body).is_empty() => {
+        (Some(Runner::Tap), _) if wanted.names_suffice() && operands(&script.body).is_empty() => {
             Some(script.passing(command, &node_filter(wanted.tests)))
         }
         (_, Some(call)) => {
@@ -67,7 +67,7 @@ fn only_in_node(command: &CheckCommand, wanted: &WantedTests<'_>) -> Option<Chec
         let files: Vec<_> = wanted.files.iter().map(|file| format!("./{file}")).collect();
         narrowed = appended(&without_places(command, &operands(command)), &files);
     }
-    if wanted.go_by_name() {
+    if wanted.names_suffice() {
         narrowed = inserted(&narrowed, Some("--test"), &node_filter(wanted.tests));
     }
     Some(narrowed).filter(|narrowed| narrowed != command)
@@ -90,9 +90,9 @@ fn filter(command: &CheckCommand, wanted: &WantedTests<'_>) -> Option<Vec<String
     let command = words(command);
     let runs = |runner: &str| command.iter().any(|word| word.rsplit('/').next() == Some(runner));
     let mut flags = Vec::new();
-    if wanted.go_by_name() && runs("ava") {
+    if wanted.names_suffice() && runs("ava") {
         flags.extend(wanted.names.iter().map(|title| format!("--match=*{title}")));
-    } else if wanted.go_by_name() {
+    } else if wanted.names_suffice() {
         let pattern: Vec<_> = wanted.names.iter().map(|title| escaped(title)).collect();
         let flag = if runs("mocha") { "--grep" } else { "--testNamePattern" };
         flags.push(format!("{flag}=(?:{})", pattern.join("|")));

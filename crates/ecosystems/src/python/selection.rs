@@ -25,7 +25,7 @@ impl TestSelection for Selection {
         }
         let module =
             |file: &&str| Some(format!("{}.", file.rsplit('/').next()?.strip_suffix(".py")?));
-        let patterns: BTreeSet<_> = if wanted.go_by_name() {
+        let patterns: BTreeSet<_> = if wanted.names_suffice() {
             wanted.tests.iter().map(|test| test.id.clone()).collect()
         } else {
             wanted.files.iter().filter_map(module).collect()
@@ -53,11 +53,12 @@ fn only_in_pytest(run: &PlannedRun<'_>, wanted: &WantedTests<'_>) -> Result<Opti
         has_file(run.tree, &run.check.cwd, file).then_some(file)
     });
     let in_ids: Option<BTreeSet<_>> = in_ids.collect();
-    let files = in_ids.filter(|_| wanted.go_by_name()).map_or(wanted.files.clone(), Vec::from_iter);
+    let files =
+        in_ids.filter(|_| wanted.names_suffice()).map_or(wanted.files.clone(), Vec::from_iter);
     let takes_files = wanted.direct.is_some() && !files.is_empty();
     // The variable reaches pytest behind any script.
     let mut options = run.variable("PYTEST_ADDOPTS");
-    if wanted.go_by_name() && wanted.have_plain_names() {
+    if wanted.names_suffice() && wanted.have_plain_names() {
         options += &format!(" -k '{}'", wanted.names.join(" or "));
     } else if !takes_files {
         return Ok(None);

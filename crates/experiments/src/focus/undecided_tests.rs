@@ -3,9 +3,12 @@
 //! Product code can do that in two ways. It can reach the runner itself. Or a test's skip, or the
 //! table that it is made from, can use the product.
 
+use std::collections::BTreeSet;
+
 use ambit_domain::{FileChange, RepoPath, Result};
 use ambit_ecosystems::results::could_run_file;
 use ambit_ecosystems::selection::TestSet;
+use ambit_review::runs::DeclaredTests;
 use ambit_syntax::testing::skip_points::SkipPoints;
 use ambit_syntax::testing::{self, Feature, Role, TestConventions, is_test_path};
 use ambit_syntax::{Language, Source};
@@ -15,8 +18,11 @@ use super::{SuiteSource, is_directive, reaches_far};
 use crate::code::{DeclaredTest, Side, set_of};
 
 /// Every test in the files where the product has a say in which tests run. `None` if it could be
-/// any. `declared` is how many tests the source has.
-pub(crate) fn undecided_tests(suite: SuiteSource<'_>, declared: usize) -> Result<Option<TestSet>> {
+/// any.
+pub(crate) fn undecided_tests(
+    suite: SuiteSource<'_>,
+    declared: &DeclaredTests,
+) -> Result<Option<TestSet>> {
     let mut edited = Vec::new();
     for file in &suite.inputs.change.files {
         match edit_of(suite, file) {
@@ -25,41 +31,63 @@ pub(crate) fn undecided_tests(suite: SuiteSource<'_>, declared: usize) -> Result
             Edit::FarReaching => return Ok(None),
         }
     }
-    if edited.is_empty() {
+    let is_prose = edited.is_empty() && suite.code.tests.files.is_empty();
+    let absent = if is_prose { 0 } else { declared.absent_from(suite.results) };
+    if edited.is_empty() && absent == 0 {
         return Ok(Some(TestSet::default()));
     }
     let files = test_code(suite)?;
-    // However it was done, a test that is written down and not accounted for has to be looked into.
     let has_skips = files.iter().any(|(_, code)| code.decides());
-    let found = suite
-        .results
-        .counts
-        .map(|counts| counts.passed + counts.failed + if has_skips { counts.skipped } else { 0 });
-    if found.is_some_and(|found| found < declared as u64) {
+    // However it was done, a test that is written down and neither ran nor skipped has to be looked into.
+    let skipped = suite.results.counts.filter(|_| has_skips).map_or(0, |counts| counts.skipped);
+    if absent > skipped {
         return Ok(None);
     }
-    if !has_skips {
+    if !has_skips || edited.is_empty() {
         return Ok(Some(TestSet::default()));
     }
     let Some(AffectedNames { mut names, modules }) = AffectedNames::of(suite, &edited)? else {
         return Ok(None);
     };
-    let mut undecided = TestSet::default();
-    for (path, code) in &files {
-        let (depends, exported) = code.depends_on(names.clone(), &modules);
-        if testing::role(path) == Role::Helper {
-            names.extend(exported);
-        }
-        if !depends {
-            continue;
-        }
-        let tests = tests_in(suite, path)?;
-        if tests.is_empty() || testing::role(path) == Role::Helper {
+    let is_shared = |path: &RepoPath| {
+        testing::role(path) == Role::Helper || Feature::FolderIsModule.applies_to(path)
+    };
+    for (_, code) in files.iter().filter(|(path, _)| is_shared(path)) {
+        names.extend(code.depends_on(names.clone(), &modules).1);
+    }
+    let mut undecided = BTreeSet::new();
+    for (path, _) in files.iter().filter(|(_, code)| code.depends_on(names.clone(), &modules).0) {
+        let users = users_of(suite, path);
+        if users.is_empty()
+            || TestConventions::any_fits(|known| known.folder_setup_files, path.file_name())
+        {
             return Ok(None);
         }
-        undecided.extend(TestSet { takes_whole_files: true, ..set_of(&tests) });
+        undecided.extend(users);
     }
-    Ok(Some(undecided))
+    let mut set = TestSet::default();
+    for path in undecided {
+        let tests = tests_in(suite, &path)?;
+        set.extend(TestSet {
+            files: BTreeSet::from([path]),
+            takes_whole_files: true,
+            ..set_of(&tests)
+        });
+    }
+    Ok(Some(set))
+}
+
+/// The files whose tests can use what is in this one, itself among them.
+fn users_of(suite: SuiteSource<'_>, path: &RepoPath) -> Vec<RepoPath> {
+    let mut users = (suite.inputs.importers)(path);
+    if let Some(folder) = path.parent().filter(|_| Feature::FolderIsModule.applies_to(path)) {
+        let below = suite.inputs.head.below(folder.as_str()).iter().map(|entry| &entry.path);
+        users.extend(below.filter(|other| other.parent().as_ref() == Some(&folder)).cloned());
+    }
+    let is_inline = testing::role(path) == Role::Product;
+    users.retain(|user| !is_inline && testing::role(user) == Role::Test && suite.holds(user));
+    users.extend((testing::role(path) != Role::Helper).then(|| path.clone()));
+    users
 }
 
 enum Edit {

@@ -1,7 +1,7 @@
 //! The tests that the source declares on both sides of a change.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ambit_domain::{
     Code, Observation, Outcome, RepoPath, Result, Results, Subject, TestResult, Tree,
@@ -73,6 +73,26 @@ impl DeclaredTests {
                 counts.skipped == 0 && counts.passed == (declared + examples) as u64
             })
             && (!results.names_every_pass() || each_ran())
+    }
+
+    /// At least so many of the change's tests did not run in `results`. Where tests are named, tables
+    /// with many cases cannot make up for one that is missing from a file in which others ran.
+    #[doc(hidden)]
+    pub fn absent_from(&self, results: &Results) -> u64 {
+        let by_count = results.ran().map_or(0, |ran| (self.count() as u64).saturating_sub(ran));
+        if !results.names_every_pass() {
+            return by_count;
+        }
+        let ran: BTreeSet<_> = results.with(Outcome::Passed).map(|test| &test.name).collect();
+        let alone =
+            self.head.iter().filter(|(name, places)| places.len() == 1 && ran.contains(name));
+        let started: BTreeSet<_> =
+            alone.flat_map(|(_, places)| places).map(|place| &place.path).collect();
+        let idle =
+            self.head.iter().filter(|(name, _)| !ran.contains(name)).flat_map(|(_, places)| places);
+        by_count
+            .max(idle.filter(|place| place.is_literal && started.contains(&place.path)).count()
+                as u64)
     }
 
     /// How many tests the change's source declares.

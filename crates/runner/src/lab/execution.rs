@@ -3,6 +3,7 @@
 mod reports;
 
 use std::path::PathBuf;
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use ambit_domain::{
@@ -84,7 +85,7 @@ impl LocalLab<'_> {
         purpose: &'static str,
     ) -> Result<Run> {
         let mut prepared = self.get_ready(task, tree, site, Some(purpose))?;
-        if !self.is_rehearsing {
+        if self.checks_under_way.load(Ordering::SeqCst) == 0 {
             let (check, remaining) = (task.check.name.clone(), self.remaining.clone());
             (self.job.progress)(Progress::Replaying { check, purpose, remaining });
         }

@@ -1,5 +1,6 @@
 //! The checks on the judged tree, side by side where they can be, and the rehearsal beside them.
 
+use std::sync::atomic::Ordering;
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 use std::time::SystemTime;
@@ -219,6 +220,8 @@ impl LocalLab<'_> {
     ) {
         let for_this_thread = usize::from(rehearsal.is_none());
         let helpers = (commands.len() - for_this_thread).min(self.job.jobs.saturating_sub(1));
+        let under_way = self.checks_under_way.clone();
+        under_way.store(helpers + 1, Ordering::SeqCst);
         let firsts: Vec<_> = commands.drain(..helpers).collect();
         let (waiting, failure) = (Mutex::new(commands.into_iter()), Cancel::default());
         let work = |first: Option<&mut Command>| {
@@ -227,6 +230,7 @@ impl LocalLab<'_> {
             while let Some(command) = next() {
                 have_passed &= command.run();
             }
+            under_way.fetch_sub(1, Ordering::SeqCst);
             if !have_passed {
                 failure.cancel();
             }

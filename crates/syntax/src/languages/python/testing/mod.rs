@@ -77,6 +77,9 @@ const CONVENTIONS: TestConventions = TestConventions {
         "signal",
         "chdir",
         "autouse",
+        "request.session",
+        "request.config",
+        "_outcome",
     ],
     ..TestConventions::NONE
 };
