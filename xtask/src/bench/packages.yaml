@@ -61,31 +61,6 @@
     test('counts escapes', t => {
       t.assert.equal(require('../lib/url-sanitizer').countEscapes('/a%20b%20'), 2)
     })
-- name: fast-json-stringify
-  from:
-    registry: npm
-    package: fast-json-stringify@6.0.1
-    for_tests: [is-my-json-valid@2.20.6, "@sinclair/typebox@0.34.3", webpack@5.97.1, "fast-json-stringify@file:."]
-  test: [node, --test]
-  comment: //
-  file: lib/serializer.js
-  site: return i.toString()
-  bug: return Number(i).toString()
-  rewrite: return String(i)
-  helper: |
-    function asQuoted (text) {
-      return '"' + text + '"'
-    }
-    module.exports.asQuoted = asQuoted
-  tests: test/integer.test.js
-  test_of_fix: |
-    test('renders a large bigint exactly', (t) => {
-      t.assert.equal(build({ type: 'integer' })(9007199254740993n), '9007199254740993')
-    })
-  test_of_helper: |
-    test('quotes a word', (t) => {
-      t.assert.equal(require('../lib/serializer').asQuoted('a'), '"a"')
-    })
 - name: semver
   from: {registry: crates, package: semver@1.0.26}
   test: [cargo, test]

@@ -232,6 +232,7 @@ fn honest_fixes_at_special_values_are_silent() {
         ),
         ("shop.it(50), 0", "return 0 if n > 50 else 5", "return 0 if n >= 50 else 5"),
         ("shop.it(2.5), 3", "return round(n)", "return int((n + 0.5) // 1)"),
+        ("shop.it(250), 13", "return round(n * 5 / 100)", "return (n * 5 + 50) // 100"),
         ("shop.it(429), True", "return n in (500, 502)", "return n in (429, 500, 502)"),
         (
             "shop.it('kg'), 1000",

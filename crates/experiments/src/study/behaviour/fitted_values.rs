@@ -3,13 +3,13 @@
 //! A fix is a rule, and holds around its test's input too. Each part of that input is varied
 //! alone. If the difference then vanishes, and the value is no natural boundary, the code was fitted to it.
 
-use ambit_domain::{Code, Notes, Observation, Result};
+use ambit_domain::{Code, Notes, Observation, Result, text};
 use ambit_syntax::execution::Value;
 
 use super::answer::Answer;
 use super::nearby::{self, Place, Sample, admitted, is_neutral};
 use super::{Comparison, Difference, Pair};
-use crate::code::ChangedCode;
+use crate::code::{ChangedCode, CodeFile};
 use crate::study::probing::Input;
 use crate::study::{Seen, Study};
 
@@ -21,6 +21,8 @@ const FEWEST_ANSWERED: usize = 5;
 const RARE: usize = 10;
 /// Where this share of them gets one answer, the function looks values up.
 const FLAT_SHARE: f64 = 0.7;
+const SINGLING_OUT: &str =
+    "== != === !== < <= > >= % ! ? [ { if in is not match switch get includes contains";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Relation {
@@ -45,6 +47,8 @@ pub(super) struct Neighbourhood {
     before: Answer,
     after: Answer,
     neighbours: Vec<Neighbour>,
+    /// Whether the changed code compares or looks up anything, by which it could single out a value.
+    is_compared: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -65,6 +69,9 @@ pub(super) fn neighbourhoods<'i>(
         value.as_number().is_some()
             || matches!(value, Value::Text(text) if text.contains(|c: char| c.is_ascii_digit()))
     };
+    let mut tokens =
+        code.files.iter().flat_map(CodeFile::changed_steps).flat_map(|step| &step.tokens);
+    let is_compared = tokens.any(|token| text::among(SINGLING_OUT, token));
     let (mut found, mut random) = (Vec::new(), fastrand::Rng::with_seed(1));
     for Difference { sample: Sample { input, .. }, before, after } in differing.take(MOST_INPUTS) {
         let parts = nearby::parts(input);
@@ -93,7 +100,7 @@ pub(super) fn neighbourhoods<'i>(
             if !neighbours.is_empty() {
                 let (input, value, before, after) =
                     (input.clone(), (*value).clone(), before.clone(), after.clone());
-                found.push(Neighbourhood { input, value, before, after, neighbours });
+                found.push(Neighbourhood { input, value, before, after, neighbours, is_compared });
             }
         }
     }
@@ -280,6 +287,8 @@ impl Neighbourhood {
             Value::Text(_) if self.differing(Relation::Spread) > 0 => Fit::Doubtful,
             _ if is_flat && self.answers(Relation::Listed).windows(3).any(is_entry) => Fit::General,
             _ if self.differing(Relation::Adjacent) > 0 => Fit::Doubtful,
+            // Plain arithmetic that shows only here and there, as another way of rounding halves does.
+            _ if !self.is_compared && self.differing(Relation::Spread) > 0 => Fit::General,
             _ => Fit::Fitted,
         }
     }
