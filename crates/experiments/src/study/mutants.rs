@@ -47,7 +47,8 @@ fn is_bare_call(step: &Step) -> bool {
     step.statement.kind == StatementKind::Other
         && step.tokens.last().is_some_and(|last| last == ")")
         && step.tokens.get(1).is_some_and(|second| second == "." || second == "(")
-        && !["=", ":=", "+=", "-=", "{", ":"].into_iter().any(has)
+        && !step.tokens.iter().take_while(|token| *token != "(").any(|token| token.ends_with('='))
+        && !["{", ":"].into_iter().any(has)
 }
 
 impl Mutant {
